@@ -1,0 +1,1 @@
+"""Radio link planning on real terrain."""

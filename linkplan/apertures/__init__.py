@@ -1,0 +1,1 @@
+"""Hardware physics: antennas and what is built to steer their waves."""

@@ -1,0 +1,26 @@
+"""Names for the array types, and the few index tricks that several packages share."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Complexes = NDArray[np.complex128]
+Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+
+
+def floats(values: ArrayLike) -> Floats:
+    """Return numbers as an array of doubles, without a copy if they are one already."""
+    return np.asarray(values, dtype=np.float64)
+
+
+def runs(mask: Mask) -> list[slice]:
+    """Return a slice for each unbroken run of true values."""
+    bounds = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
+    return [slice(start, stop) for start, stop in zip(bounds[::2], bounds[1::2], strict=True)]
+
+
+def enumerate_repeats(counts: Indices) -> tuple[Indices, Indices]:
+    """Return ``(i, j)`` for every ``j`` in ``range(counts[i])``, without a Python loop."""
+    owner = np.repeat(np.arange(counts.size), counts)
+    return owner, np.arange(owner.size) - (np.cumsum(counts) - counts)[owner]

@@ -1,0 +1,1 @@
+"""Loss behind hills, relative to free space."""

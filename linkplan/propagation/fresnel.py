@@ -1,0 +1,22 @@
+"""Fresnel zones."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from linkplan.arrays import Floats, floats
+from linkplan.propagation.free_space import wavelength_m
+
+
+def fresnel_radius_m(
+    *, d1_m: ArrayLike, d2_m: ArrayLike, frequency_ghz: float, zone: float = 1
+) -> Floats:
+    """Return the radius of a Fresnel zone at ``d1_m`` and ``d2_m`` from the two antennas.
+
+    Valid where both distances far exceed the radius. At either antenna the result is zero.
+
+    References
+    ----------
+    S. J. Orfanidis, Electromagnetic Waves and Antennas, eq. (17.14.11).
+    """
+    d1, d2 = floats(d1_m), floats(d2_m)
+    return np.sqrt(zone * wavelength_m(frequency_ghz) * d1 * d2 / (d1 + d2))

@@ -1,0 +1,58 @@
+"""Absorption by oxygen and water vapor, summed line by line as in ITU-R P.676-13, Annex 1."""
+
+from functools import cache, lru_cache
+
+import numpy as np
+
+from linkplan.arrays import Floats
+from linkplan.settings import resource_dir
+
+
+@lru_cache(maxsize=256)
+def gas_loss_db_km(
+    *, frequency_ghz: float, dry_pressure_hpa: float, temperature_k: float, water_vapor_g_m3: float
+) -> float:
+    """Return the specific attenuation of clear air.
+
+    The Recommendation covers 1 to 1,000 GHz. Below that the same sum gives less than
+    0.01 dB/km.
+    """
+    f, p = frequency_ghz, dry_pressure_hpa
+    theta = 300 / temperature_k
+    e = water_vapor_g_m3 * temperature_k / 216.7  # vapor pressure, hPa
+    refractivity = _oxygen(f, p, e, theta) + _dry_continuum(f, p, e, theta) + _water(f, p, e, theta)
+    return 0.1820 * f * refractivity
+
+
+def _oxygen(f: float, p: float, e: float, theta: float) -> float:
+    f0, a1, a2, a3, a4, a5, a6 = _lines("oxygen")
+    strength = a1 * 1e-7 * p * theta**3 * np.exp(a2 * (1 - theta))
+    width = a3 * 1e-4 * (p * theta ** (0.8 - a4) + 1.1 * e * theta)
+    width = np.sqrt(width**2 + 2.25e-6)  # Zeeman splitting
+    interference = (a5 + a6 * theta) * 1e-4 * (p + e) * theta**0.8
+    return float(strength @ _line_shape(f, f0, width, interference))
+
+
+def _water(f: float, p: float, e: float, theta: float) -> float:
+    f0, b1, b2, b3, b4, b5, b6 = _lines("water_vapor")
+    strength = b1 * 1e-1 * e * theta**3.5 * np.exp(b2 * (1 - theta))
+    width = b3 * 1e-4 * (p * theta**b4 + b5 * e * theta**b6)
+    width = 0.535 * width + np.sqrt(0.217 * width**2 + 2.1316e-12 * f0**2 / theta)  # Doppler
+    return float(strength @ _line_shape(f, f0, width, 0.0))
+
+
+def _dry_continuum(f: float, p: float, e: float, theta: float) -> float:
+    width = 5.6e-4 * (p + e) * theta**0.8
+    debye = 6.14e-5 / (width * (1 + (f / width) ** 2))
+    nitrogen = 1.4e-12 * p * theta**1.5 / (1 + 1.9e-5 * f**1.5)
+    return float(f * p * theta**2 * (debye + nitrogen))
+
+
+def _line_shape(f: float, f0: Floats, width: Floats, interference: Floats | float) -> Floats:
+    below, above = ((width - interference * df) / (df**2 + width**2) for df in (f0 - f, f0 + f))
+    return f / f0 * (below + above)
+
+
+@cache
+def _lines(gas: str) -> Floats:
+    return np.loadtxt(resource_dir("data") / "gas" / f"{gas}.csv", delimiter=",", unpack=True)

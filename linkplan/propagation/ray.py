@@ -1,0 +1,76 @@
+"""The direct ray between two antennas, and how points of the ground stand against it."""
+
+import math
+from dataclasses import dataclass, replace
+
+from numpy.typing import ArrayLike
+
+from linkplan.arrays import Floats, floats
+from linkplan.propagation import earth
+from linkplan.propagation.free_space import wavelength_m
+from linkplan.propagation.fresnel import fresnel_radius_m
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ray:
+    """A straight ray over the effective earth.
+
+    Distances run from end ``a``. All heights share one datum, normally sea level, and are given
+    without the earth's bulge: the methods add it.
+    """
+
+    length_m: float
+    a_height_m: float
+    b_height_m: float
+    frequency_ghz: float
+    k_factor: float
+
+    @property
+    def wavelength_m(self) -> float:
+        return wavelength_m(self.frequency_ghz)
+
+    @property
+    def slant_length_m(self) -> float:
+        """The distance from antenna to antenna."""
+        return math.hypot(self.length_m, self.b_height_m - self.a_height_m)
+
+    @property
+    def tilt_deg(self) -> float:
+        """The angle above the horizontal at which the ray leaves ``a``."""
+        rise_m = self.b_height_m - self.a_height_m
+        return earth.tilt_deg(rise_m=rise_m, length_m=self.length_m, k_factor=self.k_factor)
+
+    def reversed(self) -> "Ray":
+        """Return the ray from ``b`` to ``a``."""
+        return replace(self, a_height_m=self.b_height_m, b_height_m=self.a_height_m)
+
+    def at_k(self, k_factor: float) -> "Ray":
+        """Return the same hop in other air."""
+        return replace(self, k_factor=k_factor)
+
+    def height_m(self, distance_m: ArrayLike) -> Floats:
+        """Return the height of the ray."""
+        slope = (self.b_height_m - self.a_height_m) / self.length_m
+        return self.a_height_m + slope * floats(distance_m)
+
+    def bulge_m(self, distance_m: ArrayLike) -> Floats:
+        """Return what the earth's curvature adds to the ground."""
+        x = floats(distance_m)
+        return earth.bulge_m(d1_m=x, d2_m=self.length_m - x, k_factor=self.k_factor)
+
+    def radius_m(self, distance_m: ArrayLike) -> Floats:
+        """Return the radius of the first Fresnel zone."""
+        x = floats(distance_m)
+        return fresnel_radius_m(d1_m=x, d2_m=self.length_m - x, frequency_ghz=self.frequency_ghz)
+
+    def clearance_m(self, distance_m: ArrayLike, ground_m: ArrayLike) -> Floats:
+        """Return the height of the ray above the ground; negative where the ground is higher."""
+        return self.height_m(distance_m) - self.bulge_m(distance_m) - floats(ground_m)
+
+    def fresnel_ratio(self, distance_m: ArrayLike, ground_m: ArrayLike) -> Floats:
+        """Return the clearance in first Fresnel radii."""
+        return self.clearance_m(distance_m, ground_m) / self.radius_m(distance_m)
+
+    def nu(self, distance_m: ArrayLike, ground_m: ArrayLike) -> Floats:
+        """Return the diffraction parameter ν, which is positive for an obstruction."""
+        return -math.sqrt(2) * self.fresnel_ratio(distance_m, ground_m)
