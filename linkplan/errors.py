@@ -1,7 +1,14 @@
-"""What linkplan raises, and how each kind of failure is reported."""
+"""What linkplan raises or warns of, and how each kind of failure is reported."""
 
 from collections.abc import Iterable
 from typing import NamedTuple, Self
+
+
+class Notice(NamedTuple):
+    """A reason to doubt a result. Programs match the code; people read the message."""
+
+    code: str
+    message: str
 
 
 class LinkplanError(Exception):

@@ -18,6 +18,9 @@ from linkplan.arrays import Floats, Indices, Mask, enumerate_repeats, runs
 #: Ground this close to a site is where the mast stands, and is no obstacle.
 FOOTING_M = 1.0
 
+#: The limit on the points of a given profile, and on the cells that a path may cross.
+MOST_POINTS = 200_000
+
 _GROWTH = 1.25  # of arc length away from a site, where the Fresnel zone widens fastest
 _SAME_PLACE_M = 1e-4
 _SMALLEST_STEP_M = 0.01
@@ -55,14 +58,19 @@ class Profile:
         return cls(np.asarray(edges_m, float), np.tile(np.asarray(height_m, float), (3, 1)))
 
     @classmethod
-    def from_quarter_points(cls, edges_m: Floats, height_m: Floats) -> "Profile":
-        """Fit arcs to heights taken at ``quarter_points(edges_m)``.
+    def level(cls, length_m: float) -> "Profile":
+        """Return a profile that is zero all the way."""
+        return cls.steps([0, length_m], [0])
+
+    @staticmethod
+    def arcs_through_quarters(height_m: Floats) -> Floats:
+        """Return the ``heights_m`` of arcs, from heights taken at their ``quarter_points``.
 
         Those points lie well inside each arc, so a wall or a void at its edge cannot leak in.
         """
         first, middle, last = height_m
         start, end = 3 * (first - middle) + last, 3 * (last - middle) + first
-        return cls(edges_m, np.stack([start, np.where(np.isnan(start), np.nan, middle), end]))
+        return np.stack([start, np.where(np.isnan(start), np.nan, middle), end])
 
     @property
     def length_m(self) -> float:
@@ -95,6 +103,13 @@ class Profile:
     def split(self, distance_m: ArrayLike) -> "Profile":
         """Return the same curve with further edges."""
         return self._on_edges(merge_edges(self.length_m, self.edges_m, distance_m))
+
+    def merged(self) -> "Profile":
+        """Return a profile of level steps with its equal neighbors joined."""
+        level = self.heights_m[1]
+        same = (level[1:] == level[:-1]) | (self.missing[1:] & self.missing[:-1])
+        starts = np.append(True, ~same)
+        return Profile(self.edges_m[np.append(starts, True)], self.heights_m[:, starts])
 
     def combine(self, other: "Profile", how: Callable[[Floats, Floats], Floats]) -> "Profile":
         """Apply ``how`` to the heights of two profiles of the same path."""
@@ -191,6 +206,12 @@ def merge_edges(length_m: float, *distances_m: ArrayLike) -> Floats:
 def quarter_points(edges_m: Floats) -> Floats:
     """Return the distances a quarter, a half and three quarters of the way along each arc."""
     return _along_arcs(edges_m, (0.25, 0.5, 0.75))
+
+
+def span_km(stretches_m: list[tuple[float, float]]) -> str:
+    """Name the first few stretches of a path for a message."""
+    spans = [f"{start_m / 1000:.2f} to {end_m / 1000:.2f} km" for start_m, end_m in stretches_m]
+    return ", ".join(spans[:3]) + (f" and {len(spans) - 3} more places" if spans[3:] else "")
 
 
 def _along_arcs(edges_m: Floats, fractions: tuple[float, ...]) -> Floats:

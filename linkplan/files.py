@@ -1,0 +1,92 @@
+"""Reading text as people save it, and writing files that are never left half done."""
+
+import codecs
+import json
+import os
+import secrets
+import tomllib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from linkplan.errors import InputError, UnreadableError
+
+#: The largest request body, link file or profile file.
+MOST_BYTES = 20_000_000
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+
+
+def read_text(path: Path) -> str:
+    """Return a file's text, with plain line ends."""
+    try:
+        with path.open("rb") as file:
+            content = file.read(MOST_BYTES + 1)
+    except OSError as error:
+        raise InputError(str(path), f"cannot be read ({error.strerror}); check the path") from None
+    if len(content) > MOST_BYTES:
+        raise InputError(str(path), f"is larger than the limit of {MOST_BYTES // 10**6} MB")
+    return decode(content, name=str(path))
+
+
+def decode(content: bytes, *, name: str) -> str:
+    """Decode by the byte-order mark, else as UTF-8, else as Windows' Western code page."""
+    encodings = [encoding for mark, encoding in _MARKS if content.startswith(mark)][:1]
+    if not encodings and 0 in content[:2]:
+        encodings = ["utf-16-be" if content[0] == 0 else "utf-16-le"]
+    for encoding in encodings or ["utf-8", "cp1252"]:
+        try:
+            text = content.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    raise UnreadableError(name, "is not text in a known encoding; save it as UTF-8")
+
+
+def parse_json(text: str, *, name: str) -> Any:
+    """Parse JSON in which no field is given twice."""
+
+    def table(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        fields: dict[str, Any] = {}
+        for key, value in pairs:
+            if key in fields:
+                raise UnreadableError(name, f'gives the field "{key[:60]}" twice; keep one')
+            fields[key] = value
+        return fields
+
+    with _syntax_of("JSON", name):
+        return json.loads(text, object_pairs_hook=table)
+
+
+def parse_toml(text: str, *, name: str) -> dict[str, Any]:
+    """Parse TOML."""
+    with _syntax_of("TOML", name):
+        return tomllib.loads(text)
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a scratch file's name; the file takes the place of ``path`` only if all goes well."""
+    scratch = path.with_name(f".{path.name}.{os.getpid()}-{secrets.token_hex(4)}.part")
+    try:
+        yield scratch
+        scratch.replace(path)
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+@contextmanager
+def _syntax_of(language: str, name: str) -> Iterator[None]:
+    try:
+        yield
+    except RecursionError:
+        raise UnreadableError(name, f"is {language} nested too deeply; flatten it") from None
+    except ValueError as error:
+        raise UnreadableError(name, f"is not valid {language}; correct it: {error}") from None

@@ -1,0 +1,142 @@
+"""Copernicus GLO-30 for the whole world, fetched tile by tile and kept in the cache.
+
+The public bucket has no tile for open sea, and none for some withheld land. GLO-90 has all the
+land, so it stands in for a missing tile, and only a tile that both lack is sea.
+"""
+
+import threading
+from functools import cache, cached_property
+from pathlib import Path
+
+import numpy as np
+
+from linkplan.arrays import Floats, Indices
+from linkplan.errors import InputError, UnavailableError
+from linkplan.files import replacing
+from linkplan.settings import cache_dir, copernicus_url
+from linkplan.terrain.catalog import Entry, list_rasters
+from linkplan.terrain.download import download, exists
+from linkplan.terrain.header import WGS84_WKT, Header, opened
+from linkplan.terrain.layer import Layer
+from linkplan.terrain.raster import Raster
+from linkplan.terrain.source import Source
+
+CREDIT = (
+    "Produced using Copernicus WorldDEM-30 © DLR e.V. 2010-2014 and © Airbus Defence and Space"
+    " GmbH 2014-2018 provided under COPERNICUS by the European Union and ESA; all rights reserved"
+)
+
+# Mont Blanc's tile: a server that lacks it is not the bucket, and its "not found" is not the sea.
+_LANDMARK = (45, 6)
+
+
+class Tile(Raster):
+    """A tile has posts on its north and west edges, and answers up to its neighbors' posts."""
+
+    reach = (0.5, 1.0)
+
+
+class Sea(Raster):
+    """A degree of open sea, which has no file."""
+
+    def __init__(self, south: int, west: int, source: Source) -> None:
+        header = Header(
+            member="",
+            columns=2,
+            rows=2,
+            transform=[1, 0, west - 0.5, 0, -1, south + 1.5],
+            crs=WGS84_WKT,
+            crs_assumed=False,
+            unit="m",
+            product="copernicus",
+            picture=False,
+            bounds=[west, south, west + 1, south + 1],
+            cell_m=[30, 30],
+        )
+        super().__init__(Entry("open sea", "", header), source)
+
+    def cells(self, row: Indices, column: Indices) -> Floats:
+        return np.full(row.size, self.source.vertical_offset_m)
+
+
+class CopernicusLayer(Layer):
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.bounds = _degree_squares()
+        self._rasters: dict[int, Raster] = {}
+        self._locks: dict[int, threading.Lock] = {}
+
+    @cached_property
+    def folder(self) -> Path:
+        return cache_dir() / "copernicus"
+
+    def raster(self, number: int) -> Raster:
+        with self._locks.setdefault(number, threading.Lock()):
+            if number not in self._rasters:
+                west, south = self.bounds[:2, number].astype(int).tolist()
+                try:
+                    self._rasters[number] = self._fetch(south, west)
+                except OSError as error:
+                    remedy = "set LINKPLAN_CACHE_DIR to a folder with room"
+                    message = f"Copernicus tiles cannot be saved ({error.strerror}); {remedy}"
+                    raise UnavailableError(message) from error
+            return self._rasters[number]
+
+    def _fetch(self, south: int, west: int) -> Raster:
+        self.folder.mkdir(parents=True, exist_ok=True)
+        paths = {m: self.folder / f"{_tile_name(south, west, m)}.tif" for m in (30, 90)}
+        sea_mark = paths[90].with_suffix(".sea")
+        if sea_mark.exists():
+            return Sea(south, west, self.source)
+        path = next((path for path in paths.values() if path.exists()), None) or next(
+            (path for m, path in paths.items() if _save(_url(south, west, m), path)), None
+        )
+        if path:
+            entry = list_rasters(path, None)[0]
+            return Tile(entry._replace(header=entry.header._replace(unit="m")), self.source)
+        for resolution_m in paths:
+            if not exists(url := _url(*_LANDMARK, resolution_m)):
+                raise UnavailableError(
+                    f"{paths[30].name} was not found, but neither was {url}, which is land;"
+                    " check LINKPLAN_COPERNICUS_URL and any proxy"
+                )
+        sea_mark.touch()
+        return Sea(south, west, self.source)
+
+
+class _AbsentError(Exception):
+    """The server has no such tile."""
+
+
+def _save(url: str, path: Path) -> bool:
+    """Fetch a tile into the cache, whole and readable or not at all. False if there is none."""
+    try:
+        with replacing(path) as scratch:
+            if not download(url, scratch):
+                raise _AbsentError
+            with opened(scratch) as dataset:
+                for _, window in dataset.block_windows(1):
+                    dataset.read(1, window=window)
+    except _AbsentError:
+        return False
+    except InputError as error:
+        message = f"{path.name} arrived damaged from {url} and was not kept; try again later"
+        raise UnavailableError(message) from error
+    return True
+
+
+def _tile_name(south: int, west: int, resolution_m: int) -> str:
+    lat = f"{'S' if south < 0 else 'N'}{abs(south):02d}"
+    lon = f"{'W' if west < 0 else 'E'}{abs(west):03d}"
+    return f"Copernicus_DSM_COG_{resolution_m // 3}_{lat}_00_{lon}_00_DEM"
+
+
+def _url(south: int, west: int, resolution_m: int) -> str:
+    name = _tile_name(south, west, resolution_m)
+    return f"{copernicus_url(resolution_m)}/{name}/{name}.tif"
+
+
+@cache
+def _degree_squares() -> Floats:
+    south, west = np.mgrid[-90.0:90, -180.0:180].reshape(2, -1)
+    return np.stack([west, south, west + 1, south + 1])

@@ -1,0 +1,72 @@
+"""Fetching a file over HTTP, with time-outs, retries and a progress bar."""
+
+import time
+from collections.abc import Callable
+from pathlib import Path
+from urllib.parse import urlsplit
+from urllib.request import getproxies, proxy_bypass
+
+import urllib3
+from tqdm import tqdm
+
+from linkplan.errors import UnavailableError
+
+TIMEOUT_S = 20.0
+PAUSES_S = (0.5, 2.0, 5.0)  # one before each further attempt
+
+_MOST_BYTES = 500 * 2**20
+_WORTH_RETRYING = (408, 429, 500, 502, 503, 504)
+
+
+def download(url: str, path: Path) -> bool:
+    """Write what is at ``url`` to ``path``. Return false if the server says there is nothing."""
+
+    def save(response: urllib3.BaseHTTPResponse) -> None:
+        name, size = url.rpartition("/")[2], response.length_remaining
+        bar = tqdm(desc=name, total=size, unit="B", unit_scale=True, leave=False, disable=None)
+        with bar, path.open("wb") as file:
+            for chunk in response.stream(2**18):
+                file.write(chunk)
+                bar.update(len(chunk))
+                if file.tell() > _MOST_BYTES:
+                    raise UnavailableError(f"{url} is far too large for a tile; check the address")
+
+    return _request(url, save)
+
+
+def exists(url: str) -> bool:
+    """Tell whether the server has something at ``url``, without fetching it."""
+    return _request(url, lambda _: None)
+
+
+def _request(url: str, read: Callable[[urllib3.BaseHTTPResponse], None]) -> bool:
+    reason = ""
+    for pause_s in (0, *PAUSES_S):
+        time.sleep(pause_s)
+        try:
+            with _pool(url) as pool, pool.request("GET", url, preload_content=False) as response:
+                if response.status == 200:
+                    read(response)
+                    return True
+                if response.status == 404:
+                    return False
+                reason = f"the server answered {response.status}"
+                if response.status not in _WORTH_RETRYING:
+                    break
+        except urllib3.exceptions.ProtocolError:
+            reason = "the connection broke off"
+        except urllib3.exceptions.HTTPError:
+            reason = "the server did not answer"
+    raise UnavailableError(
+        f"{url} could not be fetched: {reason}. Check the connection and try again, or fetch the"
+        " area ahead with `linkplan terrain fetch`"
+    )
+
+
+def _pool(url: str) -> urllib3.PoolManager:
+    address = urlsplit(url)
+    proxy = None if proxy_bypass(address.netloc) else getproxies().get(address.scheme)
+    only_redirects = urllib3.Retry(connect=0, read=0, other=0, status=0, redirect=3)
+    if proxy:
+        return urllib3.ProxyManager(proxy, timeout=TIMEOUT_S, retries=only_redirects)
+    return urllib3.PoolManager(timeout=TIMEOUT_S, retries=only_redirects)

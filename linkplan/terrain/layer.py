@@ -1,0 +1,77 @@
+"""The rasters of one source, and which of them lie at a place."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from linkplan.arrays import Floats, Indices, Mask
+from linkplan.errors import InputError
+from linkplan.terrain.catalog import list_rasters
+from linkplan.terrain.geodesic import wrapped_deg
+from linkplan.terrain.raster import Raster
+from linkplan.terrain.source import Source
+
+_CHUNK = 256  # boxes are tested in bundles first, since neighbors in a list lie close together
+_SLACK_DEG = 1e-9
+
+
+class Layer(ABC):
+    """Rasters in order of preference, each opened only when something falls within its bounds."""
+
+    source: Source
+    #: Shape (4, n): the west, south, east and north of each raster.
+    bounds: Floats
+
+    @abstractmethod
+    def raster(self, number: int) -> Raster:
+        """Return the raster with those bounds."""
+
+    def touching(self, boxes: Floats) -> Iterator[tuple[int, Indices]]:
+        """Yield each raster's number with the boxes that touch it. A point is a box too."""
+        if not boxes.size:
+            return
+        everything = _hulls(boxes, boxes.shape[1])
+        chunks = _hulls(boxes, _CHUNK)
+        for number in np.flatnonzero(_overlap(self.bounds, everything)).tolist():
+            bounds = self.bounds[:, number]
+            near = np.flatnonzero(_overlap(chunks, bounds))[:, None] * _CHUNK + np.arange(_CHUNK)
+            near = near[near < boxes.shape[1]]
+            if (near := near[_overlap(boxes[:, near], bounds)]).size:
+                yield number, near
+
+
+class FileLayer(Layer):
+    """A file, or a folder in which the finest cells are preferred."""
+
+    def __init__(self, source: Source, path: Path) -> None:
+        self.source = source
+        entries = list_rasters(path, source.crs)
+        self.entries = sorted(entries, key=lambda entry: round(entry.header.cell_m[1], 1))
+        self.bounds = np.array([entry.header.bounds for entry in self.entries]).T
+        self._rasters: dict[int, Raster] = {}
+        for entry in entries if source.kind != "land_cover" else ():
+            if entry.header.picture:
+                remedy = "leave it out or, if it is land cover, add ,kind=land_cover"
+                raise InputError(Path(entry.path).name, f"holds colors, not heights; {remedy}")
+
+    def raster(self, number: int) -> Raster:
+        if number not in self._rasters:
+            self._rasters[number] = Raster(self.entries[number], self.source)
+        return self._rasters[number]
+
+
+def _hulls(boxes: Floats, size: int) -> Floats:
+    starts = np.arange(0, boxes.shape[1], size)
+    return np.vstack(
+        [np.fmin.reduceat(boxes[:2], starts, 1), np.fmax.reduceat(boxes[2:], starts, 1)]
+    )
+
+
+def _overlap(one: Floats, other: Floats) -> Mask:
+    west, south, east, north = one
+    apart_deg = np.abs(wrapped_deg((west + east - other[0] - other[2]) / 2))
+    same_lon = apart_deg <= (east - west + other[2] - other[0]) / 2 + _SLACK_DEG
+    overlap: Mask = same_lon & (south <= other[3] + _SLACK_DEG) & (north >= other[1] - _SLACK_DEG)
+    return overlap

@@ -1,0 +1,166 @@
+"""The ground along one path with all that stands on it, and how far it can be trusted."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from linkplan.arrays import Floats
+from linkplan.errors import Notice
+from linkplan.profile import Profile
+from linkplan.terrain.provenance import Provenance
+from linkplan.terrain.solids import Solids
+from linkplan.terrain.voids import Gap
+
+#: A raster does not show where one roof ends, so a site's own is taken to reach at most this far.
+OWN_ROOF_M = 50.0
+
+
+class Mast(NamedTuple):
+    """What a planner says about a site."""
+
+    agl_m: float = 0.0
+    #: A surveyed height, which replaces the terrain's.
+    ground_m: float | None = None
+
+
+#: Takes distances along and across the path; gives the ground and the raster clutter above it.
+Surroundings = Callable[[Floats, Floats], tuple[Floats, Floats]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Section:
+    """Heights are above sea level, but for ``cover`` and ``solids``, which stand on the ground."""
+
+    #: Short voids are bridged; longer ones are NaN.
+    ground: Profile
+    #: The ground at the two sites.
+    ends_m: tuple[float, float]
+    masts: tuple[Mast, Mast]
+    #: Clutter from rasters, or from a given profile.
+    cover: Profile
+    solids: Solids = field(default_factory=Solids)
+    #: How much higher the ground may be, under bridges and in hollows that may be sea.
+    doubt: Profile
+    #: The likely error of the heights that were measured.
+    error: Profile
+    #: One over water and zero elsewhere; and the same for the sea alone.
+    water: Profile
+    sea: Profile
+    #: One where the ground already includes trees and roofs, else zero.
+    surface: Profile
+    #: Missing for a given profile, which tells nothing of what lies to the side.
+    surroundings: Surroundings | None = None
+    finest_cell_m: float | None = None
+    gaps: list[Gap] = field(default_factory=list)
+    sources: list[Provenance] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
+
+    @classmethod
+    def given(cls, ground: Profile, cover: Profile, masts: tuple[Mast, Mast]) -> "Section":
+        """Take a planner's own profile on trust."""
+        nothing = Profile.level(ground.length_m)
+        return cls(
+            ground=ground,
+            ends_m=(float(ground.heights_m[0, 0]), float(ground.heights_m[2, -1])),
+            masts=masts,
+            cover=cover,
+            doubt=nothing,
+            error=nothing,
+            water=nothing,
+            sea=nothing,
+            surface=nothing,
+        )
+
+    @property
+    def length_m(self) -> float:
+        return self.ground.length_m
+
+    @property
+    def antennas_m(self) -> tuple[float, float]:
+        """The two antennas above sea level."""
+        return self.ends_m[0] + self.masts[0].agl_m, self.ends_m[1] + self.masts[1].agl_m
+
+    @property
+    def sea_fraction(self) -> float:
+        return min(1.0, float(self.sea.heights_m[1] @ np.diff(self.sea.edges_m)) / self.length_m)
+
+    def with_solids(self, solids: Solids) -> "Section":
+        """Return the section with more standing on it."""
+        return replace(self, solids=self.solids + solids) if solids else self
+
+    @cached_property
+    def all_clutter(self) -> Profile:
+        """The height of whatever stands on the ground."""
+        return self.cover.combine(self.solids.profile(self.length_m), np.maximum)
+
+    @cached_property
+    def clutter(self) -> Profile:
+        """The same without the roof or the trees that an antenna stands above."""
+        a_m, b_m = self._own_reach_m
+        if not (a_m or b_m or len(self._obstructing) < len(self.solids)):
+            return self.all_clutter
+        cover = self.cover.split([a_m, self.length_m - b_m])
+        x = cover.distances_m[1]
+        cover = Profile(cover.edges_m, cover.heights_m * ((x > a_m) & (x < self.length_m - b_m)))
+        return cover.combine(self._obstructing.profile(self.length_m), np.maximum)
+
+    @cached_property
+    def top(self) -> Profile:
+        """What a ray must clear."""
+        return self.ground + self.clutter if self.clutter.heights_m.any() else self.ground
+
+    @property
+    def site_clutter_m(self) -> tuple[float, float]:
+        """The height of the roof or the trees at each site."""
+        heights_m = self.all_clutter.heights_m
+        return float(heights_m[0, 0]), float(heights_m[2, -1])
+
+    def top_beside(self, along_m: Floats, across_m: Floats, *, solids: bool) -> Floats:
+        """Return the top of the ground and its clutter off the path; NaN where unknown."""
+        ground_m, cover_m = self._surroundings(along_m, across_m)
+        (a_m, b_m), (a_antenna_m, b_antenna_m) = self._own_reach_m, self.antennas_m
+        own = ((along_m < a_m) & (ground_m + cover_m <= a_antenna_m)) | (
+            (along_m > self.length_m - b_m) & (ground_m + cover_m <= b_antenna_m)
+        )
+        cover_m = np.where(own, 0, cover_m)
+        if solids:
+            cover_m = np.maximum(cover_m, self._obstructing.height_m(along_m, across_m))
+        return ground_m + cover_m
+
+    def eaves(self) -> tuple[Floats, Floats, Floats]:
+        """Return points round the tops of the solids: along, across and above sea level."""
+        x, y, height_m = self._obstructing.eaves()
+        x, y, height_m = (part[(x > 0) & (x < self.length_m)] for part in (x, y, height_m))
+        return x, y, self._surroundings(x, y)[0] + height_m
+
+    def _surroundings(self, along_m: Floats, across_m: Floats) -> tuple[Floats, Floats]:
+        if self.surroundings:
+            return self.surroundings(along_m, across_m)
+        x, _ = np.broadcast_arrays(along_m, across_m)
+        return self.ground.at(x), self.cover.at(x)
+
+    @cached_property
+    def _obstructing(self) -> Solids:
+        own = np.zeros(len(self.solids), bool)
+        for at_m, mast in zip((0, self.length_m), self.masts, strict=True):
+            own |= self.solids.under(at_m) & (self.solids.heights_m <= mast.agl_m)
+        return self.solids[~own]
+
+    @cached_property
+    def _own_reach_m(self) -> tuple[float, float]:
+        """How far from each site the cover runs on unbroken and lower than the antenna."""
+
+        def reach_m(ground: Profile, cover: Profile, antenna_m: float) -> float:
+            top = ground + cover
+            own = (cover.at(top.distances_m[1]) > 0) & (top.heights_m.max(axis=0) <= antenna_m)
+            return min(float(top.edges_m[np.argmin(np.append(own, False))]), OWN_ROOF_M)
+
+        if not self.cover.heights_m[1, [0, -1]].any():
+            return 0.0, 0.0
+        return (
+            reach_m(self.ground, self.cover, self.antennas_m[0]),
+            reach_m(self.ground.reversed(), self.cover.reversed(), self.antennas_m[1]),
+        )

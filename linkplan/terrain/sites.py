@@ -1,0 +1,79 @@
+"""The ground at the two ends of a path: from the terrain, or from a survey."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from linkplan.errors import InputError, Notice
+from linkplan.terrain.geodesic import Position
+from linkplan.terrain.layer import FileLayer
+from linkplan.terrain.mosaic import NOBODY, Mosaic
+from linkplan.terrain.plausibility import looks_like_feet
+from linkplan.terrain.raster import Raster
+from linkplan.terrain.section import Mast
+
+_LEAST_MISMATCH_M = 5.0
+
+
+class Footing(NamedTuple):
+    """The terrain at one site. Its height is NaN in a void."""
+
+    height_m: float
+    raster: Raster
+
+
+def find_footing(mosaic: Mosaic, position: Position, field: str) -> Footing:
+    """Return the terrain at a position, or raise an error with the likeliest remedy."""
+    found = mosaic.sample(np.array([position.lon]), np.array([position.lat]))
+    if found.owner[0] != NOBODY:
+        return Footing(float(found.values[0]), found.rasters[found.owner[0]])
+    lat, lon = position
+    slips = {
+        "latitude and longitude may be swapped": Position(lon, lat),
+        "longitude is positive to the east and negative to the west": Position(lat, -lon),
+        "latitude is positive to the north and negative to the south": Position(-lat, lon),
+    }
+    for slip, meant in slips.items():
+        if abs(meant.lat) <= 90 and _covers(mosaic, meant):
+            raise InputError(field, f"{position} is off the terrain, but {meant} is on it: {slip}")
+    raise InputError(
+        field,
+        f"{position} is off the terrain, which {_extent(mosaic)}. Check the position, add a raster"
+        " with --dem, or use --dem copernicus for anywhere in the world",
+    )
+
+
+def check_site(end: str, mast: Mast, footing: Footing) -> list[Notice]:
+    """Refuse a site whose height is unknown, and warn of one whose height is doubtful."""
+    name = footing.raster.name
+    if mast.ground_m is None:
+        if math.isnan(footing.height_m):
+            remedy = "give the site's surveyed height, or add a source that covers it"
+            raise InputError(f"{end}.ground_m", f"{name} has a void at this site; {remedy}")
+        return []
+    apart_m = mast.ground_m - footing.height_m
+    if not abs(apart_m) > max(2 * footing.raster.error_m, _LEAST_MISMATCH_M):
+        return []
+    if looks_like_feet(read_m=mast.ground_m, true_m=footing.height_m):
+        remedy = "It may be in feet."
+    elif looks_like_feet(read_m=footing.height_m, true_m=mast.ground_m):
+        remedy = f"The raster may be in feet: use {footing.raster.source.name},vertical_unit=ft."
+    else:
+        remedy = "Check the position, and that both count from sea level, not the GPS ellipsoid."
+    message = (
+        f"{end}.ground_m is {mast.ground_m:.1f} m, but {name} has {footing.height_m:.1f} m there."
+    )
+    return [Notice("ground_mismatch", f"{message} {remedy}")]
+
+
+def _covers(mosaic: Mosaic, position: Position) -> bool:
+    return bool(
+        mosaic.sample(np.array([position.lon]), np.array([position.lat])).owner[0] != NOBODY
+    )
+
+
+def _extent(mosaic: Mosaic) -> str:
+    bounds = np.hstack([layer.bounds for layer in mosaic.layers if isinstance(layer, FileLayer)])
+    (west, south), (east, north) = bounds[:2].min(axis=1), bounds[2:].max(axis=1)
+    return f"lies within lat {south:.3f} to {north:.3f} and lon {west:.3f} to {east:.3f}"

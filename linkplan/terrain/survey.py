@@ -1,0 +1,184 @@
+"""Cutting a section: every source along one path, brought together."""
+
+from collections.abc import Sequence
+from functools import reduce
+
+import numpy as np
+
+from linkplan.arrays import Floats
+from linkplan.errors import Notice
+from linkplan.profile import Profile
+from linkplan.terrain import copernicus
+from linkplan.terrain.buildings import Footprints
+from linkplan.terrain.clutter import ClutterLayer, Cover, check_coverage
+from linkplan.terrain.geodesic import Geodesic
+from linkplan.terrain.mosaic import Cut, Mosaic
+from linkplan.terrain.plausibility import check_heights, check_overlaps
+from linkplan.terrain.provenance import Provenance, describe
+from linkplan.terrain.sea import flood
+from linkplan.terrain.section import Mast, Section
+from linkplan.terrain.sites import Footing, check_site, find_footing
+from linkplan.terrain.solids import Solids
+from linkplan.terrain.voids import mend
+
+_SEA_LEVEL_M = 3.0  # water within this of zero is the sea, given tides and a DEM's noise
+
+
+class Survey:
+    """The work of cutting one section."""
+
+    def __init__(self, elevation: Mosaic, clutter: Sequence[ClutterLayer], path: Geodesic) -> None:
+        self.elevation, self.clutter, self.path = elevation, clutter, path
+        self.notices: list[Notice] = []
+
+    def section(
+        self, masts: tuple[Mast, Mast], buildings: Sequence[Footprints], reach_m: float
+    ) -> Section:
+        """Return the section, with the buildings within ``reach_m`` of the path."""
+        path = self.path
+        footings = [find_footing(self.elevation, *end) for end in ((path.a, "a"), (path.b, "b"))]
+        for end, mast, footing in zip("ab", masts, footings, strict=True):
+            self.notices += check_site(end, mast, footing)
+        cut = self.elevation.cut(path)
+        covers = [layer.along(path) for layer in self.clutter]
+        flooded = flood(cut)
+        water = self._highest([cover.water for cover in covers])
+        surface = cut.of_owner(lambda raster: raster.is_surface)
+
+        terrain_m = [
+            max(footing.height_m, 0) if flooded.sea.at(at_m) else footing.height_m
+            for footing, at_m in zip(footings, (0, path.length_m), strict=True)
+        ]
+        a_m, b_m = (
+            height_m if mast.ground_m is None else mast.ground_m
+            for mast, height_m in zip(masts, terrain_m, strict=True)
+        )
+        correction = self._correction(np.nan_to_num(np.subtract([a_m, b_m], terrain_m)), footings)
+        mended = mend(
+            flooded.ground + correction if correction.heights_m.any() else flooded.ground,
+            cell_m=cut.of_owner(lambda raster: raster.cell_m),
+            water=water,
+            ends_m=(a_m, b_m),
+            is_enclosed=self._is_enclosed,
+        )
+        open_sea = cut.of_owner(lambda raster: isinstance(raster, copernicus.Sea))
+        sea = self._highest([flooded.sea, open_sea, *(_sea(c, mended.ground) for c in covers)])
+        solids, building_sources = self._buildings(buildings, reach_m, surface)
+        self.notices += [
+            *check_heights(cut, path),
+            *check_overlaps(self.elevation, cut, path),
+            *flooded.notices,
+            *check_coverage(covers, self._highest([sea, surface])),
+            *self._check_surface(cut, masts, footings, bool(covers or buildings)),
+        ]
+
+        def surroundings(along_m: Floats, across_m: Floats) -> tuple[Floats, Floats]:
+            ground_m, cover_m = self._beside(along_m, across_m)
+            ground_m = np.where(flooded.sea.at(along_m), np.maximum(ground_m, 0), ground_m)
+            return ground_m + correction.at(along_m), cover_m
+
+        cover = self._highest([cover.height for cover in covers])
+        cuts = [cut, *(cover.cut for cover in covers)]
+        return Section(
+            ground=mended.ground,
+            ends_m=(a_m, b_m),
+            masts=masts,
+            cover=cover.combine(surface, lambda height_m, included: height_m * (1 - included)),
+            solids=solids,
+            doubt=mended.doubt + flooded.doubt,
+            error=cut.of_owner(lambda raster: raster.error_m),
+            water=self._highest([water, sea]),
+            sea=sea,
+            surface=surface,
+            surroundings=surroundings,
+            finest_cell_m=min(
+                (raster.header.cell_m[0] for cut in cuts for raster in cut.used), default=None
+            ),
+            gaps=mended.gaps,
+            sources=[*(entry for cut in cuts for entry in _sources(cut)), *building_sources],
+            notices=self.notices,
+        )
+
+    def _highest(self, profiles: list[Profile]) -> Profile:
+        start = Profile.level(self.path.length_m)
+        return reduce(lambda one, other: one.combine(other, np.fmax), profiles, start)
+
+    def _correction(self, offsets_m: Floats, footings: list[Footing]) -> Profile:
+        """Let each surveyed height pull the terrain with it, fading out over one cell."""
+        length_m = self.path.length_m
+        a_m, b_m = (min(footing.raster.cell_m, length_m / 3) for footing in footings)
+        return Profile.through(
+            [0, a_m, length_m - b_m, length_m], [offsets_m[0], 0, 0, offsets_m[1]]
+        )
+
+    def _is_enclosed(self, distance_m: float, reach_m: float) -> bool:
+        sides = self.path.at(distance_m, [-reach_m, reach_m])
+        return not np.isnan(self.elevation.sample(*sides).values).any()
+
+    def _beside(self, along_m: Floats, across_m: Floats) -> tuple[Floats, Floats]:
+        lon, lat = self.path.at(along_m, across_m)
+        ground = self.elevation.sample(lon.ravel(), lat.ravel())
+        cover_m = np.zeros(lon.size)
+        bare = ground.of_owner(lambda raster: raster.is_surface) == 0
+        for layer in self.clutter:
+            found_m = layer.height_m(lon.ravel()[bare], lat.ravel()[bare])
+            cover_m[bare] = np.fmax(cover_m[bare], found_m)
+        return ground.values.reshape(lon.shape), cover_m.reshape(lon.shape)
+
+    def _buildings(
+        self, files: Sequence[Footprints], reach_m: float, surface: Profile
+    ) -> tuple[Solids, list[Provenance]]:
+        solids, sources = Solids(), []
+        for file in files:
+            name, default_m = file.source.name, file.source.default_height_m
+            found, guessed = file.near(self.path, reach_m)
+            counted = surface.at(found.middles_m) == 0
+            solids += found[counted]
+            sources.append(
+                Provenance(name=name, kind="buildings", files=[name], credit=file.source.credit)
+            )
+            if not found:
+                message = f"{name} has no building within {reach_m:.0f} m of the path."
+                self.notices.append(Notice("clutter_incomplete", message))
+            elif count := int((guessed & counted).sum()):
+                message = (
+                    f"{count} of the {counted.sum()} buildings near the path have no height in"
+                    f" {name} and are taken as {default_m:g} m high (default_height_m)."
+                )
+                self.notices.append(Notice("building_height_assumed", message))
+        return solids, sources
+
+    @staticmethod
+    def _check_surface(
+        cut: Cut, masts: tuple[Mast, Mast], footings: list[Footing], has_clutter: bool
+    ) -> list[Notice]:
+        notices = []
+        if ends := [
+            f"{end}.ground_m"
+            for end, mast, footing in zip("ab", masts, footings, strict=True)
+            if footing.raster.is_surface and mast.ground_m is None
+        ]:
+            message = (
+                "The terrain is a surface model, so among trees or buildings a mast counts from"
+                f" their tops. Give {' and '.join(ends)} to count from the ground."
+            )
+            notices.append(Notice("surface_model", message))
+        if has_clutter and (names := {r.source.name for r in cut.used if r.is_surface}):
+            message = (
+                f"Clutter is not added over {', '.join(sorted(names))}, a surface model that"
+                " already includes it. To add it all the same, set model=bare_earth on that source."
+            )
+            notices.append(Notice("clutter_not_added", message))
+        return notices
+
+
+def _sea(cover: Cover, ground: Profile) -> Profile:
+    """Return one where land cover shows water, or nothing, at the level of the sea."""
+    wet = (cover.water + cover.blank).split(ground.edges_m)
+    at_sea_level = np.abs(ground.at(wet.distances_m[1])) <= _SEA_LEVEL_M
+    return Profile.steps(wet.edges_m, wet.heights_m[1] * at_sea_level).merged()
+
+
+def _sources(cut: Cut) -> list[Provenance]:
+    sources = {id(raster.source): raster.source for raster in cut.used}.values()
+    return [describe(s, [raster for raster in cut.used if raster.source is s]) for s in sources]

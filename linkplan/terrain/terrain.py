@@ -1,0 +1,73 @@
+"""All the sources that a planner has named, opened as one."""
+
+import math
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from linkplan import settings
+from linkplan.errors import InputError
+from linkplan.terrain.buildings import Footprints
+from linkplan.terrain.clutter import ClutterLayer
+from linkplan.terrain.copernicus import CopernicusLayer
+from linkplan.terrain.geodesic import Geodesic, Position
+from linkplan.terrain.layer import FileLayer, Layer
+from linkplan.terrain.mosaic import Mosaic
+from linkplan.terrain.section import Mast, Section
+from linkplan.terrain.sites import find_footing
+from linkplan.terrain.source import Source, Spec, read_sources
+from linkplan.terrain.survey import Survey
+
+_NO_MASTS = (Mast(), Mast())
+
+
+class Terrain:
+    """Ground heights and clutter. One terrain may serve many threads."""
+
+    def __init__(self, sources: list[Source]) -> None:
+        self.sources = sources
+        self.elevation = Mosaic([_layer(s) for s in sources if s.kind == "elevation"])
+        self.clutter = [
+            ClutterLayer(FileLayer(source, Path(source.path)))
+            for source in sources
+            if source.kind in ("land_cover", "clutter_height")
+        ]
+        self.buildings = [Footprints(source) for source in sources if source.kind == "buildings"]
+        if not self.elevation.layers:
+            raise InputError("dem", "no source holds ground heights; name a raster or copernicus")
+
+    @classmethod
+    def open(cls, *sources: Spec | Iterable[Spec], **source_settings: Any) -> "Terrain":
+        """Open files, folders, ``"copernicus"`` or ``"demo"``; the first listed wins.
+
+        Without a source, open those of ``LINKPLAN_DEM`` or else the demo. Settings such as
+        ``vertical_unit="ft"`` apply to every source. For one source alone, give a dictionary
+        with its ``path``, or write them after it: ``"dem.tif,vertical_unit=ft"``.
+        """
+        specs: list[Spec] = []
+        for given in sources:
+            specs += [given] if isinstance(given, str | os.PathLike | Mapping) else given
+        return cls(read_sources(specs or settings.terrain_sources(), source_settings))
+
+    def elevation_m(self, *, lat: float, lon: float) -> float | None:
+        """Return the terrain's height at a position; ``None`` in a void.
+
+        A position that no source covers is an ``InputError``.
+        """
+        height_m = find_footing(self.elevation, Position(lat, lon), "lat, lon").height_m
+        return None if math.isnan(height_m) else height_m
+
+    def section(
+        self, path: Geodesic, masts: tuple[Mast, Mast] = _NO_MASTS, *, reach_m: float = 50.0
+    ) -> Section:
+        """Cut the terrain along a path. Buildings are read as far as ``reach_m`` to each side."""
+        return Survey(self.elevation, self.clutter, path).section(masts, self.buildings, reach_m)
+
+
+def _layer(source: Source) -> Layer:
+    if source.path == "copernicus":
+        return CopernicusLayer(source)
+    if source.path == "demo":
+        return FileLayer(source, settings.resource_dir("data") / "terrain" / "jacksboro_srtm.tif")
+    return FileLayer(source, Path(source.path))

@@ -1,0 +1,18 @@
+"""Lengths as people spell them."""
+
+FOOT_M = 0.3048
+
+_SPELLINGS = {
+    1.0: ["m", "meter", "meters", "metre", "metres"],
+    0.01: ["cm", "centimeter", "centimeters", "centimetre", "centimetres"],
+    1000.0: ["km", "kilometer", "kilometers", "kilometre", "kilometres"],
+    FOOT_M: ["ft", "foot", "feet", "'", "international foot"],
+    1200 / 3937: ["us ft", "ftus", "foot us", "us survey foot", "us survey feet"],
+    5280 * FOOT_M: ["mi", "mile", "miles"],
+}
+_METRES = {name: metres for metres, names in _SPELLINGS.items() for name in names}
+
+
+def metres_per(unit: str) -> float | None:
+    """Return the length of a unit, or ``None`` if it is not one."""
+    return _METRES.get(unit.lower().replace("_", " ").replace("-", " ").strip(" ."))
