@@ -4,11 +4,20 @@ The theory is scalar and paraxial, so the ray should bend by less than about 5°
 time factor is exp(+jωt), and a positive ν is an obstruction.
 """
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import erfc
 
 from linkplan.arrays import Complexes, Floats, floats
+
+#: The sharpest bend at which the theory holds. A conducting edge departs from it by 0.08 dB
+#: for each degree of bend, one way or the other with the polarization.
+PARAXIAL_BEND_DEG = 5.0
+
+#: Below this ν, a clearance of 0.55 Fresnel radii, the quick methods count no loss.
+CLEAR_NU = -0.78
 
 
 def edge_field(nu: ArrayLike) -> Complexes:
@@ -25,6 +34,39 @@ def edge_field(nu: ArrayLike) -> Complexes:
 def edge_loss_db(nu: ArrayLike) -> Floats:
     """Return J(ν), the exact loss: 6.02 dB at grazing, and at best -1.37 dB at ν = -1.217."""
     return field_loss_db(edge_field(nu))
+
+
+def counted_loss_db(nu: ArrayLike) -> Floats:
+    """Return J(ν) as the quick methods count it: exact, but zero from ``CLEAR_NU`` down."""
+    return np.where(floats(nu) > CLEAR_NU, edge_loss_db(nu), 0.0)
+
+
+def significant_segment_field(nu: ArrayLike) -> Complexes:
+    """Return K(ν) as estimated from the part of the wavefront next to the edge.
+
+    The error reaches 3.5 % in the shadow and 7.5 % at ν = -0.4.
+
+    References
+    ----------
+    Hristov, eqs. (3.69) to (3.71).
+    """
+    v = np.abs(floats(nu))
+    phase = np.pi / 2 * ((np.sqrt(v**2 + 0.5) - v) ** 2 - v**2 - 0.5)
+    shadow = np.arctan2(1, np.sqrt(2) * v) / np.pi * np.exp(1j * phase)
+    field: Complexes = np.where(floats(nu) >= 0, shadow, 1 - shadow)
+    return field
+
+
+def is_sharp(*, bend_rad: float, width_m: float, wavelength_m: float) -> bool:
+    """Tell whether a crest is narrow enough, along the path, to count as a knife edge.
+
+    At the limit, two edges ``width_m`` apart lose 0.5 dB more than one.
+
+    References
+    ----------
+    Hristov, eq. (3.57).
+    """
+    return abs(bend_rad) * math.sqrt(width_m / wavelength_m) < 0.08
 
 
 def field_loss_db(field: ArrayLike) -> Floats:

@@ -1,0 +1,258 @@
+"""The quick methods side by side: which apply to a path, and the loss by each.
+
+A method is a function of a ``Scene`` and a line in ``METHODS``. It returns the loss in dB, or one
+sentence that says why it does not apply.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from linkplan.arrays import Floats, Mask
+from linkplan.profile import Profile
+from linkplan.propagation.diffraction import multiple_edges
+from linkplan.propagation.diffraction.delta_bullington import delta_bullington_loss_db
+from linkplan.propagation.diffraction.edges import Edges
+from linkplan.propagation.diffraction.knife_edge import PARAXIAL_BEND_DEG
+from linkplan.propagation.diffraction.obstacles import Obstacle, find_obstacles, outline
+from linkplan.propagation.diffraction.rounded import rounded_obstacle_loss_db
+from linkplan.propagation.diffraction.smooth_earth import smooth_earth_loss_db
+from linkplan.propagation.diffraction.vogler import vogler_loss_db
+from linkplan.propagation.ray import Ray
+
+#: Methods further apart than this deserve a warning. Even over one sharp ridge they differ by
+#: 10 dB or so, which delta-Bullington adds to the knife edge's loss by design.
+WIDE_SPREAD_DB = 15.0
+
+#: Ground is smooth if it keeps within this many mid-path Fresnel radii of an even surface.
+SMOOTH_RADII = 0.1
+
+_QUICK_VOGLER_WORK = 2_000_000  # about 10 ms
+_LEAST_SHOULDER_NU = 0.1
+_SHORTEST_SCATTER_PATH_M = 20_000.0
+_SEVERAL_BLOCK = "It is for one obstacle, and {} block this path."
+
+
+class Points(NamedTuple):
+    """A profile as delta-Bullington takes it: points from end to end, with nothing between."""
+
+    distance_m: Floats
+    ground_m: Floats
+    #: The ground with whatever stands on it, where that differs.
+    top_m: Floats | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scene:
+    """All that a method may ask about a path."""
+
+    ray: Ray
+    points: Points
+    outline: Edges
+    #: One for each of the ``obstacles``.
+    edges: Edges
+    obstacles: list[Obstacle]
+    vertical: bool
+    sea_fraction: float
+
+    @property
+    def blocking(self) -> int:
+        """How many obstacles the string touches."""
+        return self.edges.string.size - 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class Diffraction:
+    """The obstacles on a path, and what each quick method makes of them."""
+
+    obstacles: list[Obstacle]
+    edges: Edges
+    loss_db: dict[str, float]
+    #: For each of the other methods, the reason.
+    not_applicable: dict[str, str]
+
+    @property
+    def spread_db(self) -> float:
+        return max(self.loss_db.values()) - min(self.loss_db.values())
+
+    @property
+    def spreads_widely(self) -> bool:
+        return self.spread_db > WIDE_SPREAD_DB
+
+    @property
+    def bends_too_sharply(self) -> bool:
+        """Whether the path turns by more at some obstacle than edge theory allows."""
+        return self.edges.sharpest_bend_deg > PARAXIAL_BEND_DEG
+
+    def troposcatter_may_dominate(self, loss_db: float) -> bool:
+        """Tell whether a diffraction loss comes within 10 dB of the loss by troposcatter.
+
+        Beyond free space, the median scatter loss of ITU-R P.452 is near
+        50 + 5 log f + 0.573 θ dB, with f in GHz and the angle between the horizon rays in mrad.
+        That is good enough for a warning, and no more.
+        """
+        angle_mrad = 1000 * float(self.edges.bend_rad.sum())
+        scatter_db = 50 + 5 * math.log10(self.edges.frequency_ghz) + 0.573 * angle_mrad
+        far = angle_mrad > 0 and self.edges.length_m >= _SHORTEST_SCATTER_PATH_M
+        return far and loss_db > scatter_db - 10
+
+
+def compare_methods(
+    ray: Ray,
+    surface: Profile,
+    *,
+    ground: Profile | Points | None = None,
+    vertical: bool,
+    sea_fraction: float,
+) -> Diffraction:
+    """Find the obstacles on a path and run every quick method.
+
+    ``surface`` is the top of everything on the path, without gaps. ``ground`` is for
+    delta-Bullington alone: the bare ground, if it differs, or points to use exactly as given.
+    """
+    top = outline(ray, surface)
+    edges, obstacles = find_obstacles(ray, top)
+    scene = Scene(
+        ray=ray,
+        points=_points(ray, top, ground or surface),
+        outline=top,
+        edges=edges,
+        obstacles=obstacles,
+        vertical=vertical,
+        sea_fraction=sea_fraction,
+    )
+    answers = {name: method.quick(scene) for name, method in METHODS.items() if method.quick}
+    return Diffraction(
+        obstacles=obstacles,
+        edges=edges,
+        loss_db={name: loss for name, loss in answers.items() if not isinstance(loss, str)},
+        not_applicable={name: why for name, why in answers.items() if isinstance(why, str)},
+    )
+
+
+def _points(ray: Ray, top: Edges, ground: Profile | Points) -> Points:
+    if isinstance(ground, Points):
+        if ground.distance_m.size > 2:
+            return ground
+        ground = Profile.through(ground.distance_m, ground.ground_m)
+    return Points(top.distance_m, ground.at(top.distance_m), top.height_m(ray))
+
+
+def _delta_bullington(scene: Scene) -> float:
+    x, ground_m, top_m = scene.points
+    return delta_bullington_loss_db(
+        scene.ray,
+        x,
+        ground_m,
+        top_m=top_m,
+        vertical=scene.vertical,
+        sea_fraction=scene.sea_fraction,
+    )
+
+
+def _knife_edge(scene: Scene) -> float | str:
+    if scene.blocking > 1:
+        return _SEVERAL_BLOCK.format(scene.blocking)
+    return multiple_edges.main_edge_loss_db(scene.edges)
+
+
+def _rounded_obstacle(scene: Scene) -> float | str:
+    edges = scene.edges
+    if scene.blocking > 1:
+        return _SEVERAL_BLOCK.format(scene.blocking)
+    if not edges.count:
+        return 0.0
+    if edges.sharpest_bend_deg > PARAXIAL_BEND_DEG:
+        return f"The path bends by more than {PARAXIAL_BEND_DEG:g}° over the crest."
+    main = int(edges.local_nu.argmax())
+    loss_db = rounded_obstacle_loss_db(
+        d1_m=float(edges.distance_m[main + 1]),
+        d2_m=float(edges.length_m - edges.distance_m[main + 1]),
+        above_m=float(edges.above_m[main + 1]),
+        radius_m=scene.obstacles[main].crest_radius_m,
+        frequency_ghz=edges.frequency_ghz,
+    )
+    return "The ground is too broad to count as an isolated crest." if loss_db is None else loss_db
+
+
+def _smooth_earth(scene: Scene) -> float | str:
+    """Apply where one even surface fits all the ground near the ray; the sites may stand higher."""
+    ray, rough = scene.ray, "The ground near the ray is not smooth, as the sea or a plain is."
+    x, h = scene.outline.distance_m[1:-1], scene.outline.height_m(ray)[1:-1]
+
+    def near_ray(height_m: Floats) -> Mask:
+        clearance = ray.fresnel_ratio(x, height_m)
+        return clearance < max(float(clearance.min()), 0.0) + 1
+
+    near = near_ray(h)
+    if scene.edges.count > 1 or near.sum() < 3:
+        return rough
+    line = np.polynomial.Polynomial.fit(x[near], h[near], 1, w=np.sqrt(np.gradient(x))[near])
+    near |= near_ray(line(x))
+    if np.abs(h - line(x))[near].max() > SMOOTH_RADII * ray.radius_m(ray.length_m / 2):
+        return rough
+    a_m, b_m = ray.a_height_m - float(line(0)), ray.b_height_m - float(line(ray.length_m))
+    if min(a_m, b_m) <= 0:
+        return "An antenna is no higher than the smooth surface."
+    return smooth_earth_loss_db(
+        replace(ray, a_height_m=a_m, b_height_m=b_m),
+        vertical=scene.vertical,
+        sea_fraction=scene.sea_fraction,
+    )
+
+
+def _three_edge(scene: Scene) -> float | str:
+    edges = _shoulders(scene) if scene.blocking == 1 else scene.edges.only(scene.edges.string)
+    if edges is None or not multiple_edges.is_convex_hill(edges):
+        return "It is for one wide, convex hill, or three crests that form one."
+    return multiple_edges.three_edge_loss_db(edges)
+
+
+def _shoulders(scene: Scene) -> Edges | None:
+    """Return the one blocking hill as its crest and the two points where the rays graze it."""
+    edges, vertex = scene.edges, int(scene.edges.string[1])
+    radius_m, bend_rad = scene.obstacles[vertex - 1].crest_radius_m, edges.bend_rad[vertex]
+    x = edges.distance_m[vertex] + radius_m * bend_rad / 2 * np.array([-1, 0, 1])
+    if not 0 < x[0] < x[1] < x[2] < edges.length_m:
+        return None
+    y = edges.string_m(x) - np.array([0, radius_m * bend_rad**2 / 8, 0])
+    hill = Edges.between_ends(x, y, edges.length_m, edges.frequency_ghz)
+    # The product charges 6 dB for each shoulder, however near the crest it is.
+    return hill if hill.local_nu[::2].min() >= _LEAST_SHOULDER_NU else None
+
+
+def _rigorous(scene: Scene) -> float | str:
+    loss_db = vogler_loss_db(scene.edges, max_work=_QUICK_VOGLER_WORK)
+    if loss_db is None:
+        return "The obstacles are too many or too close together to solve quickly; use split_step."
+    return loss_db
+
+
+def _over_edges(loss_db: Callable[[Edges], float]) -> Callable[[Scene], float]:
+    return lambda scene: loss_db(scene.edges)
+
+
+class Method(NamedTuple):
+    #: ``None`` for a method that is too slow to run unasked.
+    quick: Callable[[Scene], float | str] | None
+    #: Whether its loss already contains the ground's reflection, which must not be added again.
+    includes_reflection: bool = False
+
+
+METHODS = {
+    "delta_bullington": Method(_delta_bullington, includes_reflection=True),
+    "knife_edge": Method(_knife_edge),
+    "rounded_obstacle": Method(_rounded_obstacle, includes_reflection=True),
+    "smooth_earth": Method(_smooth_earth, includes_reflection=True),
+    "deygout": Method(_over_edges(multiple_edges.deygout_loss_db)),
+    "deygout_3": Method(_over_edges(multiple_edges.deygout_3_loss_db)),
+    "epstein_peterson": Method(_over_edges(multiple_edges.epstein_peterson_loss_db)),
+    "giovaneli": Method(_over_edges(multiple_edges.giovaneli_loss_db)),
+    "bullington": Method(_over_edges(multiple_edges.bullington_loss_db)),
+    "three_edge": Method(_three_edge),
+    "rigorous": Method(_rigorous),
+    "split_step": Method(None, includes_reflection=True),
+}

@@ -1,0 +1,177 @@
+"""The hills on a profile that a diffraction method should count, each as one edge.
+
+A string pulled taut over real ground touches a rounded hill at many points, and a sum over those
+would grow without limit as the profile is refined. So the ground is first cut into hills at its
+valleys, and each hill is then replaced by one edge:
+
+- A hill that the string touches becomes the vertex where the rays over its two flanks meet.
+- A hill under the string becomes its point of greatest ν, if that is near enough to cost anything.
+
+Every step measures heights and areas and none counts samples, so the spacing matters only as far
+as it changes the ground itself.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from linkplan.arrays import Floats, Indices, floats
+from linkplan.profile import FOOTING_M, Profile, graded_edges
+from linkplan.propagation.diffraction.edges import Edges
+from linkplan.propagation.diffraction.knife_edge import CLEAR_NU, counted_loss_db, is_sharp
+from linkplan.propagation.ray import Ray
+
+#: A valley parts two hills if it lies this many units (see ``_unit_m``) below both.
+VALLEY_DEPTH = 0.5
+
+#: Under one span of the string, only this many of the nearest hills count.
+MOST_UNDER_A_SPAN = 3
+
+_RELIEF_SHARE = 0.02
+_CREST_DEPTH = 2.0  # units below the top, down to which the crest's radius is fitted
+_BULGE_SAMPLES = 257
+
+
+@dataclass(frozen=True, kw_only=True)
+class Obstacle:
+    """One hill, ridge or building."""
+
+    #: A point of the profile at the crest, on the ray's datum and without the earth's bulge.
+    distance_m: float
+    height_m: float
+    #: Of the hill's edge, between its neighbors on the string. Negative under the string.
+    nu: float
+    #: The angle through which the path turns here; zero under the string.
+    bend_deg: float
+    crest_radius_m: float
+    sharp: bool
+    #: The knife-edge loss of ``nu``. A wide crest loses more.
+    loss_db: float
+
+
+def outline(ray: Ray, surface: Profile) -> Edges:
+    """Return a profile as points close enough to follow both the ground and the earth's bulge."""
+    length_m = surface.length_m
+    more_m = np.append(graded_edges(length_m), np.linspace(0, length_m, _BULGE_SAMPLES))
+    x, h = surface.split(more_m).polyline()
+    off_footings = np.minimum(x, length_m - x) > 0.999 * FOOTING_M
+    return Edges.on(ray, distance_m=x[off_footings], height_m=h[off_footings])
+
+
+def find_obstacles(ray: Ray, ground: Edges) -> tuple[Edges, list[Obstacle]]:
+    """Return the edges that stand for the hills of an ``outline``, and a description of each."""
+    x = ground.distance_m[1:-1]
+    valleys = _valleys(ground.depth_m[1:-1] / _unit_m(ray, ground, x))
+    bounds = np.concatenate([[0], valleys, [x.size - 1]])
+    hills = _hill_edges(ground, bounds)
+    counted = _counted(hills)
+    edges = hills.only(np.concatenate([[0], counted + 1, [hills.count + 1]]))
+    return edges, [
+        _describe(ray, ground, slice(bounds[hill] + 1, bounds[hill + 1] + 2), edges, edge)
+        for edge, hill in enumerate(counted, start=1)
+    ]
+
+
+def _unit_m(ray: Ray, ground: Edges, distance_m: Floats) -> Floats:
+    """Return the height against which the shape of the ground is judged.
+
+    It is the Fresnel radius, enlarged on deeply blocked paths so that a notch in a mountain
+    top does not make two mountains.
+    """
+    return floats(np.hypot(ray.radius_m(distance_m), _RELIEF_SHARE * ground.above_m.max()))
+
+
+def _valleys(depth: Floats) -> Indices:
+    """Return the deepest points from which the ground rises by ``VALLEY_DEPTH`` on both sides."""
+    sinking = np.diff(depth) > 0
+    turns = np.concatenate([[0], 1 + np.flatnonzero(np.diff(sinking)), [depth.size - 1]])
+    valleys = []
+    top, floor, floor_at = math.inf, -math.inf, 0
+    for point, here in zip(turns.tolist(), depth[turns].tolist(), strict=True):
+        if min(floor - top, floor - here) >= VALLEY_DEPTH:
+            valleys.append(floor_at)
+            top, floor = here, here
+        elif here < top:
+            top, floor = here, here
+        elif here > floor:
+            floor, floor_at = here, point
+    return np.array(valleys, dtype=np.intp)
+
+
+def _hill_edges(ground: Edges, bounds: Indices) -> Edges:
+    """Return one edge for each hill. A hill runs from one of the ``bounds`` to the next."""
+    x, y, bend = (part[1:-1] for part in (ground.distance_m, ground.above_m, ground.bend_rad))
+    starts, valleys = bounds[:-1], bounds[1:-1]
+    hill = np.searchsorted(valleys, np.arange(x.size), side="right")
+    nu = ground.local_nu.copy()
+    nu[valleys] = -np.inf
+    nearest = np.lexsort((-nu, hill))[starts]
+    total = np.add.reduceat(bend, starts)
+    touches = total > 0
+
+    # The outer rays meet at the mean place of the bends, weighted by their angles. The string
+    # there has fallen below the arriving ray by each earlier bend times its lever.
+    mean_m = np.add.reduceat(bend * x, starts) / np.where(touches, total, 1)
+    vertex_m = np.where(touches, mean_m, x[nearest])
+    fallen_m = np.add.reduceat(bend * np.maximum(vertex_m[hill] - x, 0), starts)
+    above_m = np.where(touches, ground.string_m(vertex_m) + fallen_m, y[nearest])
+    return Edges.between_ends(vertex_m, above_m, ground.length_m, ground.frequency_ghz)
+
+
+def _counted(hills: Edges) -> Indices:
+    """Return the hills on the string, and the few nearest under each span, numbered from 0."""
+    before, after = hills.neighbors
+    # An edge on the string has neighbors of its own, so it is alone in its group.
+    group = before + after
+    order = np.lexsort((-hills.local_nu, group))
+    rank = np.arange(order.size) - np.searchsorted(group[order], group[order])
+    return np.sort(order[(rank < MOST_UNDER_A_SPAN) & (hills.local_nu[order] > CLEAR_NU)])
+
+
+def _describe(ray: Ray, ground: Edges, hill: slice, edges: Edges, edge: int) -> Obstacle:
+    x, depth_m = ground.distance_m[hill], ground.depth_m[hill]
+    vertex_m, bend_rad = edges.distance_m[edge], float(edges.bend_rad[edge])
+    before, after = (points[edge - 1] for points in edges.neighbors)
+    crest = hill.start + int(edges.nu_at(x, ground.above_m[hill], between=(before, after)).argmax())
+
+    fit_depth_m = _CREST_DEPTH * float(_unit_m(ray, ground, vertex_m))
+    radius_m = _crest_radius_m(x, depth_m - depth_m.min(), bend_rad, fit_depth_m)
+    # Even at grazing, the waves that matter arrive over the angle of half a Fresnel zone.
+    angle_rad = max(bend_rad, ray.wavelength_m / (2 * float(ray.radius_m(vertex_m))))
+    nu = float(edges.local_nu[edge - 1])
+    return Obstacle(
+        distance_m=float(ground.distance_m[crest]),
+        height_m=float(ground.height_m(ray, crest)),
+        nu=nu,
+        bend_deg=math.degrees(bend_rad),
+        crest_radius_m=radius_m,
+        sharp=is_sharp(
+            bend_rad=angle_rad, width_m=radius_m * angle_rad, wavelength_m=ray.wavelength_m
+        ),
+        loss_db=float(counted_loss_db(nu)),
+    )
+
+
+def _crest_radius_m(x: Floats, depth_m: Floats, bend_rad: float, fit_depth_m: float) -> float:
+    """Return the radius of the parabola that holds as much ground near the string as the hill.
+
+    Within δ of its two tangent rays, a parabola of radius R has a mean width Rθ + (4/3)√(2Rδ).
+    """
+
+    def fitted_m(within_m: float) -> float:
+        width_m = _mean_width_m(x, depth_m / within_m)
+        flanks = 4 / 3 * math.sqrt(2 * within_m)
+        return (2 * width_m / (flanks + math.sqrt(flanks**2 + 4 * bend_rad * width_m))) ** 2
+
+    # The deep fit is the steadier, but it would take the plain under a wall for its crest. A fit
+    # to any real hill, even a wedge, shrinks no faster than its depth, so this only catches those.
+    return min(fitted_m(fit_depth_m / share) * share for share in (1, 4, 16))
+
+
+def _mean_width_m(x: Floats, depth: Floats) -> float:
+    """Return the integral of 1 - depth, where that is positive, along straight pieces."""
+    start, end = 1 - depth[:-1], 1 - depth[1:]
+    inside = start.clip(min=0) + end.clip(min=0)
+    share = inside / np.maximum(np.abs(start) + np.abs(end), np.finfo(float).tiny)
+    return float(np.diff(x) @ (share * inside)) / 2

@@ -1,0 +1,80 @@
+"""Openings in an absorbing screen across the path, and the beam of a lit opening far away.
+
+Fields are relative to free space. By Babinet's principle, the obstacle that would just fill an
+opening gives ``complement`` of the opening's field.
+"""
+
+import math
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import j1
+
+from linkplan.arrays import Complexes, floats
+from linkplan.propagation.diffraction.knife_edge import edge_field, field_loss_db
+
+
+def slit_field(*, from_m: ArrayLike, to_m: ArrayLike, fresnel_radius_m: float) -> Complexes:
+    """Return the field behind an endless slit, whose two sides count from the direct ray."""
+    nu_per_m = math.sqrt(2) / fresnel_radius_m
+    return edge_field(nu_per_m * floats(from_m)) - edge_field(nu_per_m * floats(to_m))
+
+
+def rectangle_field(
+    *, left_m: float, right_m: float, bottom_m: float, top_m: float, fresnel_radius_m: float
+) -> complex:
+    """Return the field behind a rectangular opening, whose four sides count from the direct ray.
+
+    Valid while the opening is small beside its distance from both antennas.
+    """
+    across, up = slit_field(
+        from_m=[left_m, bottom_m], to_m=[right_m, top_m], fresnel_radius_m=fresnel_radius_m
+    )
+    return complex(across * up)
+
+
+def circle_field(*, radius_m: float, fresnel_radius_m: float) -> complex:
+    """Return the field behind a circular opening centered on the direct ray.
+
+    It is twice free space for an odd number of open zones, and nothing for an even number.
+    """
+    return complex(1 - np.exp(-1j * np.pi * (radius_m / fresnel_radius_m) ** 2))
+
+
+def complement(field: complex) -> complex:
+    """Return the field behind the obstacle that has the shape of an opening."""
+    return 1 - field
+
+
+class Beam(NamedTuple):
+    """A far-field pattern. What a small opening would put beyond 90° is ``None``."""
+
+    beamwidth_deg: float | None
+    side_lobe_deg: float | None
+    side_lobe_db: float | None
+
+
+def far_field_beam(shape: Literal["rectangle", "circle"], size_wavelengths: float) -> Beam:
+    """Return the half-power beamwidth and first side lobe of an evenly lit opening.
+
+    The size is the side of a rectangle or the radius of a circle. There is no obliquity factor.
+
+    References
+    ----------
+    S. J. Orfanidis, Electromagnetic Waves and Antennas, sections 17.8 and 17.9.
+    """
+    # The patterns are sin(u)/u and 2 J1(u)/u; these are their half-power points and first peaks.
+    if shape == "rectangle":
+        half_power_u, lobe_u, u_at_90 = 1.391557, 4.493409, math.pi * size_wavelengths
+        lobe = math.sin(lobe_u) / lobe_u
+    else:
+        half_power_u, lobe_u, u_at_90 = 1.616340, 5.135622, 2 * math.pi * size_wavelengths
+        lobe = 2 * j1(lobe_u) / lobe_u
+    if half_power_u > u_at_90:
+        return Beam(None, None, None)
+    beamwidth_deg = 2 * math.degrees(math.asin(half_power_u / u_at_90))
+    if lobe_u > u_at_90:
+        return Beam(beamwidth_deg, None, None)
+    lobe_deg = math.degrees(math.asin(lobe_u / u_at_90))
+    return Beam(beamwidth_deg, lobe_deg, -float(field_loss_db(lobe)))
