@@ -13,8 +13,11 @@ import numpy as np
 
 from linkplan.arrays import Floats, Mask
 from linkplan.profile import Profile
-from linkplan.propagation.diffraction import multiple_edges
-from linkplan.propagation.diffraction.delta_bullington import delta_bullington_loss_db
+from linkplan.propagation.diffraction import multiple_edges as classic
+from linkplan.propagation.diffraction.delta_bullington import (
+    LOWEST_ANTENNA_M,
+    delta_bullington_loss_db,
+)
 from linkplan.propagation.diffraction.edges import Edges
 from linkplan.propagation.diffraction.knife_edge import PARAXIAL_BEND_DEG
 from linkplan.propagation.diffraction.obstacles import Obstacle, find_obstacles, outline
@@ -87,6 +90,11 @@ class Diffraction:
         """Whether the path turns by more at some obstacle than edge theory allows."""
         return self.edges.sharpest_bend_deg > PARAXIAL_BEND_DEG
 
+    @property
+    def has_wide_crest(self) -> bool:
+        """Whether methods that take every crest for a knife edge will understate the loss."""
+        return any(not obstacle.sharp for obstacle in self.obstacles)
+
     def troposcatter_may_dominate(self, loss_db: float) -> bool:
         """Tell whether a diffraction loss comes within 10 dB of the loss by troposcatter.
 
@@ -138,7 +146,7 @@ def _points(ray: Ray, top: Edges, ground: Profile | Points) -> Points:
         if ground.distance_m.size > 2:
             return ground
         ground = Profile.through(ground.distance_m, ground.ground_m)
-    return Points(top.distance_m, ground.at(top.distance_m), top.height_m(ray))
+    return Points(top.distance_m, np.interp(top.distance_m, *ground.polyline()), top.height_m(ray))
 
 
 def _delta_bullington(scene: Scene) -> float:
@@ -156,7 +164,7 @@ def _delta_bullington(scene: Scene) -> float:
 def _knife_edge(scene: Scene) -> float | str:
     if scene.blocking > 1:
         return _SEVERAL_BLOCK.format(scene.blocking)
-    return multiple_edges.main_edge_loss_db(scene.edges)
+    return classic.main_edge_loss_db(scene.edges)
 
 
 def _rounded_obstacle(scene: Scene) -> float | str:
@@ -195,7 +203,7 @@ def _smooth_earth(scene: Scene) -> float | str:
     if np.abs(h - line(x))[near].max() > SMOOTH_RADII * ray.radius_m(ray.length_m / 2):
         return rough
     a_m, b_m = ray.a_height_m - float(line(0)), ray.b_height_m - float(line(ray.length_m))
-    if min(a_m, b_m) <= 0:
+    if min(a_m, b_m) < LOWEST_ANTENNA_M:
         return "An antenna is no higher than the smooth surface."
     return smooth_earth_loss_db(
         replace(ray, a_height_m=a_m, b_height_m=b_m),
@@ -206,9 +214,9 @@ def _smooth_earth(scene: Scene) -> float | str:
 
 def _three_edge(scene: Scene) -> float | str:
     edges = _shoulders(scene) if scene.blocking == 1 else scene.edges.only(scene.edges.string)
-    if edges is None or not multiple_edges.is_convex_hill(edges):
+    if edges is None or not classic.is_convex_hill(edges):
         return "It is for one wide, convex hill, or three crests that form one."
-    return multiple_edges.three_edge_loss_db(edges)
+    return classic.three_edge_loss_db(edges)
 
 
 def _shoulders(scene: Scene) -> Edges | None:
@@ -231,28 +239,34 @@ def _rigorous(scene: Scene) -> float | str:
     return loss_db
 
 
-def _over_edges(loss_db: Callable[[Edges], float]) -> Callable[[Scene], float]:
-    return lambda scene: loss_db(scene.edges)
-
-
 class Method(NamedTuple):
     #: ``None`` for a method that is too slow to run unasked.
     quick: Callable[[Scene], float | str] | None
     #: Whether its loss already contains the ground's reflection, which must not be added again.
-    includes_reflection: bool = False
+    includes_reflection: bool
+    #: Whether it takes every obstacle for a knife edge, however wide.
+    knife_edges: bool
+
+
+def _of_surface(quick: Callable[[Scene], float | str] | None) -> Method:
+    return Method(quick, includes_reflection=True, knife_edges=False)
+
+
+def _of_edges(quick: Callable[[Scene], float | str]) -> Method:
+    return Method(quick, includes_reflection=False, knife_edges=True)
 
 
 METHODS = {
-    "delta_bullington": Method(_delta_bullington, includes_reflection=True),
-    "knife_edge": Method(_knife_edge),
-    "rounded_obstacle": Method(_rounded_obstacle, includes_reflection=True),
-    "smooth_earth": Method(_smooth_earth, includes_reflection=True),
-    "deygout": Method(_over_edges(multiple_edges.deygout_loss_db)),
-    "deygout_3": Method(_over_edges(multiple_edges.deygout_3_loss_db)),
-    "epstein_peterson": Method(_over_edges(multiple_edges.epstein_peterson_loss_db)),
-    "giovaneli": Method(_over_edges(multiple_edges.giovaneli_loss_db)),
-    "bullington": Method(_over_edges(multiple_edges.bullington_loss_db)),
-    "three_edge": Method(_three_edge),
-    "rigorous": Method(_rigorous),
-    "split_step": Method(None, includes_reflection=True),
+    "delta_bullington": _of_surface(_delta_bullington),
+    "knife_edge": _of_edges(_knife_edge),
+    "rounded_obstacle": _of_surface(_rounded_obstacle),
+    "smooth_earth": _of_surface(_smooth_earth),
+    "deygout": _of_edges(lambda scene: classic.deygout_loss_db(scene.edges)),
+    "deygout_3": _of_edges(lambda scene: classic.deygout_3_loss_db(scene.edges)),
+    "epstein_peterson": _of_edges(lambda scene: classic.epstein_peterson_loss_db(scene.edges)),
+    "giovaneli": _of_edges(lambda scene: classic.giovaneli_loss_db(scene.edges)),
+    "bullington": _of_edges(lambda scene: classic.bullington_loss_db(scene.edges)),
+    "three_edge": _of_edges(_three_edge),
+    "rigorous": _of_edges(_rigorous),
+    "split_step": _of_surface(None),
 }

@@ -28,8 +28,12 @@ VALLEY_DEPTH = 0.5
 #: Under one span of the string, only this many of the nearest hills count.
 MOST_UNDER_A_SPAN = 3
 
+#: Where there would be more obstacles than this, as over a city, only deeper valleys part them.
+MOST_OBSTACLES = 40
+
 _RELIEF_SHARE = 0.02
 _CREST_DEPTH = 2.0  # units below the top, down to which the crest's radius is fitted
+_CREST_SLACK = 0.1  # units by which the fitted crest may pass under the real one
 _BULGE_SAMPLES = 257
 
 
@@ -62,10 +66,14 @@ def outline(ray: Ray, surface: Profile) -> Edges:
 def find_obstacles(ray: Ray, ground: Edges) -> tuple[Edges, list[Obstacle]]:
     """Return the edges that stand for the hills of an ``outline``, and a description of each."""
     x = ground.distance_m[1:-1]
-    valleys = _valleys(ground.depth_m[1:-1] / _unit_m(ray, ground, x))
-    bounds = np.concatenate([[0], valleys, [x.size - 1]])
-    hills = _hill_edges(ground, bounds)
-    counted = _counted(hills)
+    depth, least_depth = ground.depth_m[1:-1] / _unit_m(ray, ground, x), VALLEY_DEPTH
+    while True:
+        bounds = np.concatenate([[0], _valleys(depth, least_depth), [x.size - 1]])
+        hills = _hill_edges(ground, bounds)
+        counted = _counted(hills)
+        if counted.size <= MOST_OBSTACLES:
+            break
+        least_depth *= 2
     edges = hills.only(np.concatenate([[0], counted + 1, [hills.count + 1]]))
     return edges, [
         _describe(ray, ground, slice(bounds[hill] + 1, bounds[hill + 1] + 2), edges, edge)
@@ -82,14 +90,14 @@ def _unit_m(ray: Ray, ground: Edges, distance_m: Floats) -> Floats:
     return floats(np.hypot(ray.radius_m(distance_m), _RELIEF_SHARE * ground.above_m.max()))
 
 
-def _valleys(depth: Floats) -> Indices:
-    """Return the deepest points from which the ground rises by ``VALLEY_DEPTH`` on both sides."""
+def _valleys(depth: Floats, least_depth: float) -> Indices:
+    """Return the deepest points from which the ground rises by ``least_depth`` on both sides."""
     sinking = np.diff(depth) > 0
     turns = np.concatenate([[0], 1 + np.flatnonzero(np.diff(sinking)), [depth.size - 1]])
     valleys = []
     top, floor, floor_at = math.inf, -math.inf, 0
     for point, here in zip(turns.tolist(), depth[turns].tolist(), strict=True):
-        if min(floor - top, floor - here) >= VALLEY_DEPTH:
+        if min(floor - top, floor - here) >= least_depth:
             valleys.append(floor_at)
             top, floor = here, here
         elif here < top:
@@ -130,13 +138,17 @@ def _counted(hills: Edges) -> Indices:
 
 
 def _describe(ray: Ray, ground: Edges, hill: slice, edges: Edges, edge: int) -> Obstacle:
-    x, depth_m = ground.distance_m[hill], ground.depth_m[hill]
+    x, y, depth_m = ground.distance_m[hill], ground.above_m[hill], ground.depth_m[hill]
     vertex_m, bend_rad = edges.distance_m[edge], float(edges.bend_rad[edge])
     before, after = (points[edge - 1] for points in edges.neighbors)
-    crest = hill.start + int(edges.nu_at(x, ground.above_m[hill], between=(before, after)).argmax())
+    crest = hill.start + int(edges.nu_at(x, y, between=(before, after)).argmax())
 
-    fit_depth_m = _CREST_DEPTH * float(_unit_m(ray, ground, vertex_m))
-    radius_m = _crest_radius_m(x, depth_m - depth_m.min(), bend_rad, fit_depth_m)
+    unit_m = float(_unit_m(ray, ground, vertex_m))
+    radius_m = _crest_radius_m(x, depth_m - depth_m.min(), bend_rad, _CREST_DEPTH * unit_m)
+    if bend_rad:
+        # A round crest passes Rθ²/8 under the vertex, so a ridge that reaches into it is pointed.
+        under_vertex_m = edges.string_m(x) - y + bend_rad / 2 * np.abs(x - vertex_m)
+        radius_m = min(radius_m, 8 * (under_vertex_m.min() + _CREST_SLACK * unit_m) / bend_rad**2)
     # Even at grazing, the waves that matter arrive over the angle of half a Fresnel zone.
     angle_rad = max(bend_rad, ray.wavelength_m / (2 * float(ray.radius_m(vertex_m))))
     nu = float(edges.local_nu[edge - 1])
@@ -145,7 +157,7 @@ def _describe(ray: Ray, ground: Edges, hill: slice, edges: Edges, edge: int) -> 
         height_m=float(ground.height_m(ray, crest)),
         nu=nu,
         bend_deg=math.degrees(bend_rad),
-        crest_radius_m=radius_m,
+        crest_radius_m=float(radius_m),
         sharp=is_sharp(
             bend_rad=angle_rad, width_m=radius_m * angle_rad, wavelength_m=ray.wavelength_m
         ),

@@ -127,7 +127,8 @@ def march(
     beta, kappa, height_m = 2 * np.pi / grid.wavelength_m, grid.wavenumber, grid.height_m
     taper = erfc((np.abs(kappa) / (beta * grid.band_rad) - 0.7) / 0.1) / 2
     into_absorber_m = np.maximum(grid.bottom_m - height_m, height_m - grid.top_m).clip(min=0)
-    nepers_per_m = 60 * grid.band_rad / grid.absorber_m * (into_absorber_m / grid.absorber_m) ** 4
+    # A gentle onset matters: with a fourth power, the absorber's echo spoils losses past 100 dB.
+    nepers_per_m = 108 * grid.band_rad / grid.absorber_m * (into_absorber_m / grid.absorber_m) ** 8
 
     @lru_cache(maxsize=2)
     def step_of(step_m: float) -> tuple[Complexes, Floats]:

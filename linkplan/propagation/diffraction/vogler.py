@@ -51,6 +51,8 @@ class _Nodes(NamedTuple):
 
 def vogler_loss_db(edges: Edges, *, max_work: float = MAX_WORK) -> float | None:
     """Return the loss, or ``None`` if that takes more than ``MAX_EDGES`` or ``max_work``."""
+    if not edges.count:
+        return 0.0
     if edges.count > MAX_EDGES:
         return None
     hops = _hops(edges)

@@ -126,7 +126,7 @@ def _steps(length_m: float, spacing_m: float) -> int:
 def _screens(ground: Edges, steps: int) -> Edges:
     """Sample the ground evenly. A crest between two samples moves to the nearer one."""
     x, depth_m = np.linspace(0, ground.length_m, steps + 1), ground.depth_m
-    screen_depth_m = np.interp(x, ground.distance_m, depth_m)
+    screen_depth_m = np.pad(np.interp(x[1:-1], ground.distance_m[1:-1], depth_m[1:-1]), 1)
     crests = 1 + np.flatnonzero(depth_m[1:-1] <= np.minimum(depth_m[:-2], depth_m[2:]))
     nearest = np.rint(ground.distance_m[crests] / x[1]).astype(np.intp).clip(1, steps - 1)
     np.minimum.at(screen_depth_m, nearest, depth_m[crests])
