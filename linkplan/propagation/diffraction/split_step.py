@@ -25,7 +25,7 @@ from linkplan.propagation.diffraction.edges import Edges
 from linkplan.propagation.diffraction.knife_edge import field_loss_db
 
 #: The most samples across the grid, and the most samples times steps: about ten seconds.
-MAX_SAMPLES = 2**20
+MAX_SAMPLES = 2**18
 MAX_WORK = 110_000_000
 
 #: Waves are carried unweakened up to this fraction of a grid's ``band_rad``.
@@ -109,7 +109,8 @@ def split_step_loss_db(edges: Edges, *, spacing_m: float | None = None) -> float
         band_rad=spread_rad + 2 * (dip_rad if spacing_m is None else min(dip_rad, spread_rad)),
         wavelength_m=edges.wavelength_m,
     )
-    if grid.least_samples > MAX_SAMPLES or grid.work(x) > MAX_WORK:
+    work = grid.work(x) * (1 if spacing_m else 2)  # uneven steps cannot share their propagator
+    if grid.least_samples > MAX_SAMPLES or work > MAX_WORK:
         return None
     for field in march(grid, distance_m=x, top_m=-edges.depth_m, bend_rad=edges.bend_rad):
         last = field

@@ -28,7 +28,8 @@ MAX_STEPS = 3000
 NOTABLE_DB = 3.0
 
 _MAP_COLUMNS, _MAP_ROWS = 200, 120
-_MAP_USUAL_SAMPLES, _MAP_MAX_SAMPLES, _MAP_MAX_WORK = 2**16, 2**18, 55_000_000
+_MAP_USUAL_SAMPLES, _MAP_USUAL_WORK = 2**16, 15_000_000
+_MAP_MAX_WORK = 55_000_000  # about five seconds
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -107,8 +108,8 @@ def field_map(ray: Ray, surface: Profile) -> FieldMap | None:
     hidden = bounds_m[1:, None] < top_m
     # The waves that are followed rise from the antenna, and fall from it or any crest, so far only.
     rise_m = split_step.PASSBAND * grid.band_rad * screens.distance_m
-    lowest_lit_m = np.maximum.accumulate(screens.above_m + rise_m) - rise_m
-    too_steep = (above_m[:-1] > rise_m[1:]) | (above_m[1:] < lowest_lit_m[1:])
+    lowest_lit_m = np.maximum.accumulate(screens.above_m + rise_m)[:-1] - rise_m[1:]
+    too_steep = (above_m[:-1] > rise_m[1:]) | (above_m[1:] < lowest_lit_m)
     gain_db = np.where(hidden | too_steep, np.nan, 10 * np.log10(power.clip(min=1e-12)))
     return FieldMap(x, (bounds_m[:-1] + bounds_m[1:]) / 2, gain_db)
 
@@ -154,10 +155,10 @@ def _map_grid(screens: Edges, above_m: Floats) -> split_step.Grid | None:
     )
     # Samples grow in step with the band, and the work at most as its square.
     work = least.work(screens.distance_m)
-    if least.least_samples > _MAP_MAX_SAMPLES or work > _MAP_MAX_WORK:
+    if least.least_samples > split_step.MAX_SAMPLES or work > _MAP_MAX_WORK:
         return None
     useful = 20 * (top_m - bottom_m) / length_m / split_step.PASSBAND / least.band_rad
-    affordable = min(_MAP_USUAL_SAMPLES / least.least_samples, math.sqrt(_MAP_MAX_WORK / work))
+    affordable = min(_MAP_USUAL_SAMPLES / least.least_samples, math.sqrt(_MAP_USUAL_WORK / work))
     return replace(least, band_rad=least.band_rad * max(1.0, min(useful, affordable)))
 
 
