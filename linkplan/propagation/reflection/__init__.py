@@ -1,0 +1,1 @@
+"""Waves that reach the far antenna by way of the ground."""
