@@ -1,0 +1,185 @@
+"""Several passive repeaters in a row.
+
+Their gains cannot simply be added: two reflectors on a short middle leg act almost as one. A
+back-to-back pair launches a fresh beam, so it cuts the chain into spans from antenna to antenna.
+Within a span the Kirchhoff integral runs over all of the reflectors together.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import erfcx
+
+from linkplan.apertures.back_to_back import BackToBack
+from linkplan.apertures.beam import POINT_SOURCE, Beam, Legs, beam_loss_db
+from linkplan.apertures.cut import level_db
+from linkplan.apertures.flat_reflector import FlatReflector, opening_scale
+from linkplan.apertures.quadrature import gauss_points
+from linkplan.arrays import Complexes, Floats, floats
+from linkplan.errors import InputError, Notice
+from linkplan.propagation.free_space import free_space_loss_db, wavelength_m
+
+Stage = FlatReflector | BackToBack
+
+MAX_STAGES = 3
+MAX_POINTS = 500_000
+
+#: Up to this slope of a leg, the faces at its two ends are taken as upright to each other.
+_LEVEL_DEG = 10.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Chain:
+    """One link's repeaters and legs, in order from ``a``."""
+
+    stages: Sequence[Stage]
+    legs_m: Sequence[float]
+    frequency_ghz: float
+    a_beam: Beam = POINT_SOURCE
+    b_beam: Beam = POINT_SOURCE
+
+    def __post_init__(self) -> None:
+        if len(self.stages) > MAX_STAGES:
+            raise InputError("repeaters", f"use at most {MAX_STAGES} repeaters")
+        if len(self.legs_m) != len(self.stages) + 1 or not min(self.legs_m) > 0:
+            raise InputError("repeaters", "every repeater needs a leg of some length on each side")
+
+    @property
+    def free_space_db(self) -> float:
+        """The sum of all the legs' free-space losses."""
+        each_db = free_space_loss_db(distance_m=self.legs_m, frequency_ghz=self.frequency_ghz)
+        return float(each_db.sum())
+
+    @property
+    def gain_db(self) -> float:
+        """What the repeaters together take off ``free_space_db``, as a value to plan with."""
+        pairs_db = sum(s.far_field_gain_db for s in self.stages if isinstance(s, BackToBack))
+        return self.free_space_db + pairs_db - sum(span.loss_db() for span in self._spans())
+
+    def notices(self) -> list[Notice]:
+        """Return the reasons to doubt the gain."""
+        return list(dict.fromkeys(notice for span in self._spans() for notice in span.notices()))
+
+    def _spans(self) -> Iterator["_Span"]:
+        beam, first = self.a_beam, 0
+        far_end = BackToBack(toward_a=self.b_beam, toward_b=self.b_beam)
+        for index, stage in enumerate([*self.stages, far_end]):
+            if isinstance(stage, BackToBack):
+                faces = [s for s in self.stages[first:index] if isinstance(s, FlatReflector)]
+                legs_m = self.legs_m[first : index + 1]
+                yield _Span(beam, faces, stage.toward_a, legs_m, self.frequency_ghz)
+                beam, first = stage.toward_b, index + 1
+
+
+@dataclass(frozen=True)
+class _Span:
+    """The way from one antenna to the next, by up to three reflectors."""
+
+    a_beam: Beam
+    faces: Sequence[FlatReflector]
+    b_beam: Beam
+    legs_m: Sequence[float]
+    frequency_ghz: float
+
+    def loss_db(self) -> float:
+        """Return the loss by the joint integral, but no less than any one face causes alone.
+
+        The second condition keeps one face's ripple from making up for another's small size.
+        """
+        if not self.faces:
+            a, b, frequency_ghz = self.a_beam, self.b_beam, self.frequency_ghz
+            return float(
+                beam_loss_db(distance_m=self.legs_m[0], frequency_ghz=frequency_ghz, a=a, b=b)
+            )
+        alone_db = max(
+            float(legs.free_space_db - face.gain_db(legs)) for face, legs in self._each_alone()
+        )
+        return alone_db if len(self.faces) == 1 else max(alone_db, self._joint_loss_db())
+
+    def notices(self) -> Iterator[Notice]:
+        for beam, length_m in (self.a_beam, self.legs_m[0]), (self.b_beam, self.legs_m[-1]):
+            yield from beam.notices(distance_m=length_m, frequency_ghz=self.frequency_ghz)
+        for face, legs in self._each_alone():
+            yield from face.notices(legs)
+        for face in self.faces[1:]:
+            if np.abs(face.bend.a_tilt_deg) > _LEVEL_DEG:
+                message = (
+                    "The leg between two reflectors is steep, so each may see the other turned "
+                    "askew. If they are close together, expect less gain than computed."
+                )
+                yield Notice("reflectors_askew", message)
+
+    def _each_alone(self) -> Iterator[tuple[FlatReflector, Legs]]:
+        """Yield each face with the legs that it would have if the others were endless."""
+        for count, face in enumerate(self.faces, start=1):
+            legs = Legs(
+                a_length_m=sum(self.legs_m[:count]),
+                b_length_m=sum(self.legs_m[count:]),
+                frequency_ghz=self.frequency_ghz,
+                a_beam=self.a_beam,
+                b_beam=self.b_beam,
+            )
+            yield face, legs
+
+    def _joint_loss_db(self) -> float:
+        """Return the loss by endless mirrors, plus what the widths and the heights cut off."""
+        a_m = self.a_beam.near_range_m(self.legs_m[0], self.frequency_ghz)
+        b_m = self.b_beam.near_range_m(self.legs_m[-1], self.frequency_ghz)
+        unfolded_m = np.abs(a_m + sum(self.legs_m[1:-1]) + b_m)
+        unfolded_db = free_space_loss_db(distance_m=unfolded_m, frequency_ghz=self.frequency_ghz)
+        halves_m = floats([face.opening_m for face in self.faces]).T / 2
+        field = math.prod(self._through(a_m, halves, b_m) for halves in halves_m.tolist())
+        return float(unfolded_db - level_db(field))
+
+    def _through(self, a_m: Complexes, halves_m: list[float], b_m: Complexes) -> complex:
+        """Integrate, across the second slit, the waves that reach it from the two antennas."""
+        wave_m = wavelength_m(self.frequency_ghz)
+        from_a = _Wave(wave_m, a_m, halves_m[0], self.legs_m[1])
+        from_b = _Wave(wave_m, b_m)
+        if len(halves_m) == 3:
+            from_b = _Wave(wave_m, b_m, halves_m[2], self.legs_m[2])
+        half_m = halves_m[1]
+        phase_rad = from_a.phase_rad(half_m) + from_b.phase_rad(half_m)
+        x_m, weights_m = gauss_points(
+            0, half_m, phase_rad=phase_rad, most=MAX_POINTS, field="repeaters"
+        )
+        scale = opening_scale(from_a.range_m, from_b.range_m, wave_m=wave_m)
+        overlap_m = 2 * weights_m @ (from_a.field(x_m) * from_b.field(x_m))
+        return complex(overlap_m * scale / math.sqrt(math.pi))
+
+
+@dataclass(frozen=True)
+class _Wave:
+    """A beam in one dimension, either free or ``beyond_m`` past a slit at ``source_m``."""
+
+    wave_m: float
+    source_m: Complexes
+    half_slit_m: float = 0.0
+    beyond_m: float = 0.0
+
+    @property
+    def range_m(self) -> Complexes:
+        return self.source_m + self.beyond_m
+
+    def phase_rad(self, reach_m: float) -> float:
+        """Return a bound on how far the field turns from the axis out to ``reach_m``."""
+        slope = (reach_m + self.half_slit_m) / (self.beyond_m or float(np.abs(self.source_m)))
+        return 2 * math.pi * slope * reach_m / self.wave_m
+
+    def field(self, x_m: Floats) -> Complexes:
+        """Return the field relative to that of the free beam on its axis."""
+        exponent = -1j * np.pi * x_m**2 / (self.wave_m * self.range_m)
+        free: Complexes = np.exp(exponent)
+        if not self.beyond_m:
+            return free
+        scale = opening_scale(self.source_m, np.asarray(self.beyond_m + 0j), wave_m=self.wave_m)
+        crossing_m = x_m * self.source_m / self.range_m
+        field = free
+        for z in scale * (self.half_slit_m - crossing_m), scale * (self.half_slit_m + crossing_m):
+            # Each edge takes away free·erfc(z)/2, written so that neither factor overflows.
+            side = np.where(z.real < 0, -1, 1)
+            edge_wave = np.exp(exponent - z**2) * erfcx(side * z) / 2
+            field = field - np.where(side < 0, free - edge_wave, edge_wave)
+        return field

@@ -1,0 +1,197 @@
+"""A flat, rectangular, perfectly conducting reflector.
+
+Unfolded at the face, the path runs straight through an opening of the face's projected shape.
+The Kirchhoff integral of the two antennas' beams over a rectangle is a product of two error
+functions, one for each side. Relative to an endless mirror,
+
+    F = erf(c·w/2)·erf(c·h/2),  c² = (jπ/λ)(1/q1 + 1/q2)
+
+where q1 and q2 are the complex distances of the antennas. A small face gives the far-field
+formula, and a huge one F = 1. The theory is scalar and paraxial: the face must be several
+wavelengths across, and much smaller than either leg.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import erf
+
+from linkplan.apertures.beam import Legs
+from linkplan.apertures.bend import MAX_INCLUDED_DEG, Bend
+from linkplan.apertures.cut import level_db
+from linkplan.apertures.quadrature import gauss_points
+from linkplan.arrays import Complexes, Floats, floats
+from linkplan.errors import InputError, Notice
+from linkplan.propagation.free_space import free_space_loss_db, wavelength_m
+
+#: The most points for one call of the Kirchhoff integral.
+MAX_POINTS = 2_000_000
+
+#: The phase lag at the face's edge just short of the first, and deepest, trough of the ripple.
+_TROUGH_RAD = 5.0
+
+#: A rectangle's corners partly fill its troughs; a skewed face's corners may deepen them. The
+#: ripple is raised by twice the skew, up to this share: a fit to the integral over the true shape.
+_SKEW_ALLOWANCE = 0.4
+
+_FEWEST_WAVELENGTHS = 5
+_SHORTEST_LEG_FACES = 3
+_NOTABLE_TWIST_DEG = 10.0
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class FlatReflector:
+    """A face set to join two legs. Sizes, angles and legs may all be arrays that broadcast."""
+
+    width_m: ArrayLike
+    height_m: ArrayLike
+    bend: Bend
+
+    @property
+    def effective_area_m2(self) -> Floats:
+        """The area that either leg sees."""
+        return floats(self.width_m) * floats(self.height_m) * self.bend.foreshortening
+
+    @property
+    def opening_m(self) -> tuple[Floats, Floats]:
+        """The width and height of the face as a leg sees it.
+
+        Between sloping legs the face is seen as a parallelogram. This is then the rectangle with
+        the same area and the same second moments.
+        """
+        area_m2, (width_m, height_m) = self.effective_area_m2, self._edges_m
+        diagonal_m2 = width_m**2 + height_m**2
+        total_m = np.sqrt(diagonal_m2 + 2 * area_m2)
+        difference_m = np.sqrt(np.abs(diagonal_m2 - 2 * area_m2))
+        long_m = (total_m + difference_m) / 2
+        across_m = np.where(width_m > height_m, long_m, area_m2 / long_m)
+        return across_m, area_m2 / across_m
+
+    def far_field_gain_db(self, frequency_ghz: float) -> Floats:
+        """Return the two-way gain 20 log(4πA/λ²), which overstates a large face on a short leg."""
+        return level_db(4 * np.pi * self.effective_area_m2 / wavelength_m(frequency_ghz) ** 2)
+
+    def kirchhoff_gain_db(self, legs: Legs) -> Floats:
+        """Return the gain of a perfect face, ripple included.
+
+        A face that just fills the first Fresnel zone beats an endless mirror by up to 5.1 dB, and
+        one that takes in the second zone too falls 4.7 dB short of it. The integral runs over
+        the true parallelogram, row by row, so it is for a few cases rather than for a search.
+        """
+        a_m, b_m = (beam.range_m(length_m, legs.frequency_ghz) for beam, length_m in legs.ends)
+        scale = opening_scale(a_m, b_m, wave_m=wavelength_m(legs.frequency_ghz)) / 2
+        width_m, slant_m = self._edges_m
+        across, up = scale * width_m, scale * self.effective_area_m2 / width_m
+        shear = scale * slant_m * self.bend.skew
+        phase_rad = 2 * float(np.max(np.abs(up**2) + np.abs(shear) * np.abs(across + shear)))
+        row, weights = gauss_points(
+            0, 1, phase_rad=phase_rad, most=MAX_POINTS // shear.size, field="face_width_m"
+        )
+        across, up, shear = (z[..., None] for z in (across, up, shear))
+        rows = np.exp(-((up * row) ** 2)) * (erf(across + shear * row) + erf(across - shear * row))
+        field = (up * rows) @ weights / np.sqrt(np.pi)
+        return legs.free_space_db - _unfolded_db(a_m, b_m, legs.frequency_ghz) + level_db(field)
+
+    def gain_db(self, legs: Legs) -> Floats:
+        """Return the gain to plan with: what this face, and any larger one, gives at least.
+
+        It equals the Kirchhoff gain until a side nears the size of the first Fresnel zone, and
+        then follows the troughs of the ripple up to the gain of an endless mirror. Inside an
+        antenna's far field it is the lesser of the gains with the plain and the widened beam.
+        """
+        frequency_ghz = legs.frequency_ghz
+        a_m, b_m, near_a_m, near_b_m, *opening = np.broadcast_arrays(
+            *(beam.range_m(length_m, frequency_ghz) for beam, length_m in legs.ends),
+            *(beam.near_range_m(length_m, frequency_ghz) for beam, length_m in legs.ends),
+            *self.opening_m,
+            self.bend.skew,
+        )
+        loss_db = floats(_planning_loss_db(frequency_ghz, a_m, b_m, *opening))
+        near = (near_a_m != a_m) | (near_b_m != b_m)
+        close = (values[near] for values in (near_a_m, near_b_m, *opening))
+        loss_db[near] = np.maximum(loss_db[near], _planning_loss_db(frequency_ghz, *close))
+        return legs.free_space_db - loss_db
+
+    def refuse_in_line(self, field: str) -> None:
+        """Raise an error about the input ``field`` if one reflector cannot make this bend."""
+        if np.any(self.bend.is_in_line):
+            raise InputError(
+                field,
+                f"the legs meet at {np.max(self.bend.included_deg):.1f}°, and past "
+                f"{MAX_INCLUDED_DEG:.0f}° a flat reflector is in line with the ends and seen "
+                "nearly edge-on; use back-to-back antennas, two reflectors, or a ring segment",
+            )
+
+    def notices(self, legs: Legs) -> list[Notice]:
+        """Return the reasons to doubt the gain of one reflector, or to size it otherwise."""
+        notices = []
+        shortfall_db = float(self.far_field_gain_db(legs.frequency_ghz) - self.gain_db(legs))
+        if shortfall_db > 1:
+            message = (
+                "The reflector is large for its shorter leg, so its gain is taken as "
+                f"{shortfall_db:.1f} dB below the far-field formula. A larger face adds little."
+            )
+            notices.append(Notice("reflector_near_field", message))
+        if np.min(self.opening_m) < _FEWEST_WAVELENGTHS * wavelength_m(legs.frequency_ghz):
+            message = (
+                f"The reflector is seen as under {_FEWEST_WAVELENGTHS} wavelengths across, "
+                "so its gain is only an estimate."
+            )
+            notices.append(Notice("reflector_too_small", message))
+        shortest_m = min(float(length_m) for _, length_m in legs.ends)
+        if shortest_m < _SHORTEST_LEG_FACES * np.maximum(self.width_m, self.height_m):
+            message = (
+                f"A leg is under {_SHORTEST_LEG_FACES} times the reflector's size, "
+                "so its gain is only an estimate."
+            )
+            notices.append(Notice("reflector_too_close", message))
+        if (twist_deg := float(self.bend.polarization_twist_deg)) > _NOTABLE_TWIST_DEG:
+            message = (
+                f"The reflector turns the polarization by {twist_deg:.0f}°. The gain assumes "
+                "that one antenna's feed is turned to match."
+            )
+            notices.append(Notice("reflector_twists_polarization", message))
+        return notices
+
+    @property
+    def _edges_m(self) -> tuple[Floats, Floats]:
+        """The lengths of the level edge and of the other one, as a leg sees them."""
+        width_share, height_share = self.bend.edge_shares
+        return floats(self.width_m) * width_share, floats(self.height_m) * height_share
+
+
+def opening_scale(a_m: Complexes, b_m: Complexes, *, wave_m: float) -> Complexes:
+    """Return c, per metre, for an opening between sources at these complex distances."""
+    return np.sqrt(1j * np.pi / wave_m * (a_m + b_m) / (a_m * b_m))
+
+
+def _unfolded_db(a_m: Complexes, b_m: Complexes, frequency_ghz: float) -> Floats:
+    """Return the loss by way of an endless mirror."""
+    return free_space_loss_db(distance_m=np.abs(a_m + b_m), frequency_ghz=frequency_ghz)
+
+
+def _planning_loss_db(
+    frequency_ghz: float,
+    a_m: Complexes,
+    b_m: Complexes,
+    width_m: Floats,
+    height_m: Floats,
+    skew: Floats,
+) -> Floats:
+    scale = opening_scale(a_m, b_m, wave_m=wavelength_m(frequency_ghz)) / 2
+    depth = 1 + np.minimum(2 * skew, _SKEW_ALLOWANCE)
+    field = _troughs(scale * width_m, depth) * _troughs(scale * height_m, depth)
+    return _unfolded_db(a_m, b_m, frequency_ghz) - level_db(field)
+
+
+def _troughs(edge: Complexes, depth: Floats) -> Floats:
+    """Return |erf z|, held down to the troughs that lie ahead as z grows.
+
+    The ripple is the edge wave erfc z, which is no larger than |exp(-z²)/z√π|. It is counted
+    ``depth`` times.
+    """
+    square = edge**2
+    to_trough = np.maximum(1, _TROUGH_RAD / square.imag)
+    ripple = np.exp(-square.real * to_trough) / np.sqrt(np.pi * np.abs(square) * to_trough)
+    return floats(np.minimum(np.abs(erf(edge)), 1 - depth * ripple))
