@@ -1,0 +1,308 @@
+"""Strips over a crest that block, or reverse, parts of the zones that work against the hill's wave.
+
+With K the field of a knife edge, and u and ν in units of b/√2 across and up from the direct ray,
+
+    F = F_hill + (T - 1)·Σ √(j/2) ∫ exp(-jπu²/2)·[K(ν_lower(u)) - K(ν_upper(u))] du
+
+relative to free space. The theory is scalar and paraxial. Both antennas must be aimed at the
+crest, see the segments clear of all ground, and light them evenly.
+
+References
+----------
+H. D. Hristov, Fresnel Zones in Wireless Links, Zone Plate Lenses and Antennas, section 3.2.3,
+for the sizes. He gives only normalized patterns; F is the Kirchhoff integral over the strips.
+"""
+
+import cmath
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from linkplan.apertures.beam import POINT_SOURCE, Beam
+from linkplan.apertures.crest import Crest
+from linkplan.apertures.cut import Cut, level_db
+from linkplan.apertures.materials import Material
+from linkplan.apertures.quadrature import gauss_points
+from linkplan.arrays import Floats, floats
+from linkplan.errors import InputError, Notice
+from linkplan.propagation.diffraction.knife_edge import PARAXIAL_BEND_DEG, edge_field
+from linkplan.propagation.ray import Ray
+
+MAX_SEGMENTS = 16
+#: The most points along all of the segments together, for one field.
+MAX_POINTS = 24_000
+#: The most values of k at which the worst case is looked for.
+MAX_K_STEPS = 100
+
+_K_STEP_RAD = 0.02
+_PATTERN_POINTS = 241
+_WIDEST_PATTERN_DEG = 10.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Segment:
+    """A strip across the path. Heights are in the ray's datum, and hold at mid-length."""
+
+    lower_edge_height_m: float
+    width_m: float
+    length_m: float
+    #: Both long edges droop by x²/2r at x from the middle; ``None`` is a straight strip.
+    arc_radius_m: float | None = None
+
+    def __post_init__(self) -> None:
+        if not (self.width_m > 0 and self.length_m > 0):
+            raise InputError("segments", "a segment needs a positive width and length")
+        if self.arc_radius_m is not None and not self.arc_radius_m >= self.length_m / 2:
+            raise InputError("arc_radius_m", "an arc's radius is at least half its length")
+
+    @classmethod
+    def of_zone(cls, ray: Ray, *, distance_m: float, height_m: float, length_m: float) -> "Segment":
+        """Return the segment, one Fresnel zone or λ/2θ wide, whose middle is at ``height_m``."""
+        radius_m = -float(ray.clearance_m(distance_m, height_m))
+        width_m = float(ray.radius_m(distance_m)) ** 2 / (2 * radius_m)
+        return cls(
+            lower_edge_height_m=height_m - width_m / 2,
+            width_m=width_m,
+            length_m=length_m,
+            arc_radius_m=radius_m,
+        )
+
+    @property
+    def upper_edge_height_m(self) -> float:
+        return self.lower_edge_height_m + self.width_m
+
+    @property
+    def sag_m(self) -> float:
+        """How far the ends hang below the middle."""
+        return self.length_m**2 / (8 * self.arc_radius_m) if self.arc_radius_m else 0.0
+
+    def edges_m(self, along: Floats) -> Floats:
+        """Return the heights of the lower and upper edge at -1 to 1 along the length."""
+        middle_m = floats([[self.lower_edge_height_m], [self.upper_edge_height_m]])
+        return middle_m - self.sag_m * along**2
+
+
+class WorstCase(NamedTuple):
+    """The extremes over a range of k and a height error. They may fall at different k."""
+
+    #: The least gain over the bare hill in the same air, and the k at which it occurs.
+    gain_db: float
+    k_factor: float
+    #: The greatest loss below free space.
+    loss_db: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class SegmentRepeater:
+    """Segments in the plane of a crest. Each method takes the ray, so the air can change."""
+
+    crest: Crest
+    material: Material
+    segments: Sequence[Segment]
+
+    def __post_init__(self) -> None:
+        _require_count("segments", len(self.segments))
+        rising = sorted(self.segments, key=lambda segment: segment.lower_edge_height_m)
+        for low, high in pairwise(rising):
+            shared_m = min(low.length_m, high.length_m) * floats([0, 1])
+            top_m = low.edges_m(shared_m / low.length_m)[1]
+            if np.any(high.edges_m(shared_m / high.length_m)[0] < top_m - 1e-6):
+                raise InputError("segments", "two segments overlap; move them apart")
+
+    @classmethod
+    def design(
+        cls,
+        ray: Ray,
+        crest: Crest,
+        material: Material,
+        *,
+        count: int,
+        length_m: float,
+        gap_m: float,
+    ) -> "SegmentRepeater":
+        """Return the lowest segments that add in phase and clear the crest by ``gap_m``.
+
+        A segment from zone number n to n + 1 adds in phase where πn = arg(T - 1) - arg F_hill,
+        and so does every second zone above it. On a rounded crest the gap is widened until the
+        segments see both antennas.
+        """
+        _require_count("count", count)
+        above_m, zone_m = crest.above_ray_m(ray), float(ray.radius_m(crest.distance_m))
+        if above_m <= 0:
+            raise InputError("crest", "a ring segment needs a crest that blocks the direct ray")
+        ends_m = above_m + max(gap_m, crest.least_gap_m(ray))
+        lowest = (math.hypot(ends_m, length_m / 2) / zone_m) ** 2
+        lag_rad = cmath.phase(material.contrast(ray.frequency_ghz)) - cmath.phase(crest.field(ray))
+        zones = lowest + (lag_rad / math.pi - lowest) % 2 + 2 * np.arange(count)
+        heights_m = crest.height_m - above_m + zone_m * (np.sqrt(zones) + np.sqrt(zones + 1)) / 2
+        segments = tuple(
+            Segment.of_zone(ray, distance_m=crest.distance_m, height_m=height_m, length_m=length_m)
+            for height_m in heights_m.tolist()
+        )
+        return cls(crest=crest, material=material, segments=segments)
+
+    def own_field(self, ray: Ray, *, aside_m: float = 0.0, raised_m: float = 0.0) -> complex:
+        """Return what the segments add to the hill's field, when moved aside or raised."""
+        most = MAX_POINTS // len(self.segments)
+        strips = (self._strip(ray, s, aside_m, raised_m, most) for s in self.segments)
+        return self.material.contrast(ray.frequency_ghz) * sum(strips)
+
+    def field(self, ray: Ray) -> complex:
+        """Return the field of hill and segments together, relative to free space."""
+        return self.crest.field(ray) + self.own_field(ray)
+
+    def bare_loss_db(self, ray: Ray) -> float:
+        return -float(level_db(self.crest.field(ray)))
+
+    def own_loss_db(self, ray: Ray) -> float:
+        """Return the loss by way of the segments alone, which owes nothing to the hill's phase."""
+        return -float(level_db(self.own_field(ray)))
+
+    def gain_db(self, ray: Ray) -> float:
+        """Return the gain over the bare hill, if its wave has just the phase that is assumed."""
+        return float(level_db(self.field(ray) / self.crest.field(ray)))
+
+    def planning_gain_db(self, ray: Ray) -> float:
+        """Return ``gain_db`` on a knife edge; elsewhere, the gain if the hill's wave opposes."""
+        return float(level_db(self._weakest(ray, slack_rad=0) / self.crest.field(ray)))
+
+    def worst_case(
+        self, ray: Ray, *, k_factors: tuple[float, float], height_error_m: float = 0.0
+    ) -> WorstCase:
+        """Return the worst between two k-factors, with the segments too high or too low.
+
+        A height error δ turns the segments' wave against the hill's by βθδ, and a change Δθ of
+        the bend turns it by βzΔθ at z above the crest. Nulls between the samples are not missed.
+        """
+        top = replace(self.crest, height_m=max(s.upper_edge_height_m for s in self.segments))
+        beta = 2 * math.pi / ray.wavelength_m
+        first_rad, last_rad = (top.bend_rad(ray.at_k(k)) for k in k_factors)
+        slip_rad = beta * abs((top.height_m - self.crest.height_m) * (first_rad - last_rad))
+        steps = min(math.ceil(slip_rad / _K_STEP_RAD) + 1, MAX_K_STEPS)
+        curvatures = np.linspace(1 / k_factors[0], 1 / k_factors[1], steps + 1).tolist()
+        cases = []
+        for step, curvature in enumerate(curvatures):
+            air = ray.at_k(1 / curvature if curvature else math.inf)
+            slack_rad = beta * abs(top.bend_rad(air) * height_error_m)
+            slack_rad += slip_rad / steps if 0 < step < steps else 0
+            field = self._weakest(air, slack_rad=slack_rad, height_error_m=height_error_m)
+            gain_db = float(level_db(field / self.crest.field(air)))
+            cases.append(WorstCase(gain_db, air.k_factor, -float(level_db(field))))
+        return min(cases)._replace(loss_db=max(case.loss_db for case in cases))
+
+    def horizontal_pattern(self, ray: Ray) -> Cut:
+        """Return the segments' own level, relative to free space, to either side of ``b``.
+
+        The beam of a curved segment of length L is 0.886λ/L wide.
+        """
+        length_m = max(segment.length_m for segment in self.segments)
+        focal_m = float(ray.radius_m(self.crest.distance_m)) ** 2 / ray.wavelength_m
+        slope = _slopes(max(4 * ray.wavelength_m / length_m, length_m / focal_m))
+        return _cut(slope, [self.own_field(ray, aside_m=focal_m * s) for s in slope])
+
+    def vertical_pattern(self, ray: Ray) -> Cut:
+        """Return the segments' own level, relative to free space, below and above ``b``.
+
+        One segment's lobe is broad, and peaks above ``b``, toward the unbent ray.
+        """
+        edges_m = [segment.edges_m(floats([0])) for segment in self.segments]
+        slope = _slopes(2 * ray.wavelength_m / float(np.ptp(edges_m)))
+        heights_m = ray.b_height_m + (ray.length_m - self.crest.distance_m) * slope
+        return _cut(slope, [self.own_field(replace(ray, b_height_m=h)) for h in heights_m])
+
+    def notices(
+        self, ray: Ray, *, a_beam: Beam = POINT_SOURCE, b_beam: Beam = POINT_SOURCE
+    ) -> list[Notice]:
+        """Return the reasons to doubt the gain."""
+        crest, notices = self.crest, self.material.notices(ray.frequency_ghz)
+        if not crest.has_known_phase(ray):
+            message = (
+                "The crest is too rounded for the knife-edge model, so the phase of the hill's "
+                "own wave is unknown. Count only on the gain with that wave opposing the "
+                "segments', and find their height by trial on site."
+            )
+            notices.append(Notice("crest_too_rounded", message))
+        lowest_m = min(s.lower_edge_height_m - s.sag_m for s in self.segments)
+        if lowest_m - crest.height_m < (least_m := crest.least_gap_m(ray)) - 1e-6:
+            message = (
+                "The hill shades part of a segment, so expect less gain. Keep every segment at "
+                f"least {least_m:.1f} m above the crest."
+            )
+            notices.append(Notice("segment_shaded", message))
+        if (bend_deg := math.degrees(crest.bend_rad(ray))) > PARAXIAL_BEND_DEG:
+            message = (
+                f"The path bends by {bend_deg:.1f}° at the segments. Past {PARAXIAL_BEND_DEG:.0f}° "
+                "their sizes and gain are only estimates."
+            )
+            notices.append(Notice("segment_bend_too_sharp", message))
+        reach_m = max(segment.length_m for segment in self.segments) / 2
+        tapers = a_beam.taper(reach_m / crest.distance_m, ray.frequency_ghz) * b_beam.taper(
+            reach_m / (ray.length_m - crest.distance_m), ray.frequency_ghz
+        )
+        if level_db(tapers) < -1:
+            message = "The segments' ends lie outside an antenna's beam, so expect less gain."
+            notices.append(Notice("segment_outside_beam", message))
+        return notices
+
+    def _weakest(self, ray: Ray, *, slack_rad: float, height_error_m: float = 0.0) -> float:
+        """Return the least field as the segments' phase strays by up to ``slack_rad``."""
+        hill, own = self.crest.field(ray), self.own_field(ray)
+        if not self.crest.has_known_phase(ray):
+            slack_rad = math.pi
+        apart_rad = min(abs(cmath.phase(own / hill)) + slack_rad, math.pi)
+        weakest = abs(abs(hill) + cmath.rect(abs(own), apart_rad))
+        for raised_m in {height_error_m, -height_error_m} - {0}:
+            weakest = min(weakest, abs(hill + self.own_field(ray, raised_m=raised_m)))
+        return weakest
+
+    def _strip(
+        self, ray: Ray, segment: Segment, aside_m: float, raised_m: float, most: int
+    ) -> complex:
+        """Return the field through an opening of the segment's shape, less what the hill hides."""
+        distance_m = self.crest.distance_m
+        per_m = math.sqrt(2) / float(ray.radius_m(distance_m))
+
+        def u_and_nu(along: Floats) -> tuple[Floats, Floats]:
+            edges_m = np.maximum(segment.edges_m(along) + raised_m, self.crest.height_m)
+            return per_m * (aside_m + along * segment.length_m / 2), ray.nu(distance_m, edges_m)
+
+        # Each edge sends a wave of phase π(u² + ν²)/2, and the direct ray, if it passes, πu²/2.
+        u, nu = u_and_nu(np.linspace(-1, 1, 33))
+        squares = np.vstack([u**2 + nu**2, u**2 * (nu.min() < 1)])
+        phase_rad = np.pi / 2 * float(np.abs(np.diff(squares)).max()) * u.size
+        along, weights = gauss_points(-1, 1, phase_rad=phase_rad, most=most, field="segments")
+        u, nu = u_and_nu(along)
+        lower, upper = edge_field(nu)
+        integral = weights @ (np.exp(-0.5j * np.pi * u**2) * (lower - upper))
+        return complex(cmath.sqrt(0.5j) * integral * per_m * segment.length_m / 2)
+
+
+def most_useful_count(ray: Ray, crest: Crest, *, k_factors: tuple[float, float]) -> int:
+    """Return θ/2Δθ, the most segments worth building for this range of k, but at least one.
+
+    Refraction changes the bend by Δθ, and a grating of N segments has a null at Δθ/θ = 1/N.
+    """
+    bend_rad = crest.bend_rad(ray)
+    swing_rad = max(abs(crest.bend_rad(ray.at_k(k)) - bend_rad) for k in k_factors)
+    if 2 * swing_rad * MAX_SEGMENTS <= bend_rad:
+        return MAX_SEGMENTS
+    return math.floor(bend_rad / (2 * swing_rad)) if bend_rad > 2 * swing_rad else 1
+
+
+def _require_count(field: str, count: int) -> None:
+    if not 1 <= count <= MAX_SEGMENTS:
+        raise InputError(field, f"use 1 to {MAX_SEGMENTS} segments")
+
+
+def _slopes(span: float) -> Floats:
+    widest = math.tan(math.radians(_WIDEST_PATTERN_DEG))
+    return np.linspace(-1, 1, _PATTERN_POINTS) * min(span, widest)
+
+
+def _cut(slope: Floats, field: ArrayLike) -> Cut:
+    return Cut(angle_deg=np.degrees(np.arctan(slope)), level_db=level_db(field))
