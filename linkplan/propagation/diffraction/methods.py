@@ -98,7 +98,7 @@ class Diffraction:
     def troposcatter_may_dominate(self, loss_db: float) -> bool:
         """Tell whether a diffraction loss comes within 10 dB of the loss by troposcatter.
 
-        Beyond free space, the median scatter loss of ITU-R P.452 is near
+        Beyond free space, the median scatter loss of ITU-R P.452-17 is near
         50 + 5 log f + 0.573 θ dB, with f in GHz and the angle between the horizon rays in mrad.
         That is good enough for a warning, and no more.
         """

@@ -176,8 +176,8 @@ def _crest_radius_m(x: Floats, depth_m: Floats, bend_rad: float, fit_depth_m: fl
         flanks = 4 / 3 * math.sqrt(2 * within_m)
         return (2 * width_m / (flanks + math.sqrt(flanks**2 + 4 * bend_rad * width_m))) ** 2
 
-    # The deep fit is the steadier, but it would take the plain under a wall for its crest. A fit
-    # to any real hill, even a wedge, shrinks no faster than its depth, so this only catches those.
+    # The deep fit is the steadiest, but it would take the plain around a wall for its crest. The
+    # scaled shallow fits win only where the top is more pointed than a wedge, as a wall's is.
     return min(fitted_m(fit_depth_m / share) * share for share in (1, 4, 16))
 
 

@@ -78,14 +78,24 @@ class Grid:
         It is built from its Fourier coefficients, as a top rounded to the grid costs 0.3 dB.
         """
         tilt = 2 * np.pi * bend_rad / self.wavelength_m
-        opening_m = self.height_m[0] + self.extent_m - top_m
-        rate = self.wavenumber + tilt
-        level = np.abs(rate) * opening_m < 1e-6
-        at_top = np.exp(-1j * rate * (top_m - self.height_m[0]))
-        integral = 1j * (np.exp(-1j * tilt * self.extent_m) - at_top) / np.where(level, 1, rate)
-        integral[level] = opening_m
-        factor: Complexes = fft.ifft(integral, norm="forward") / self.extent_m
+        closed = (top_m - self.height_m[0]) / self.extent_m
+        rate = (self.wavenumber + tilt) * self.extent_m
+        level = np.abs(rate) < 1e-6
+        rate[level] = 1.0
+        terms = self._shift(closed, 1j * np.exp(-1j * tilt * self.extent_m * closed))
+        np.subtract(1j * np.exp(-1j * tilt * self.extent_m), terms, out=terms)
+        terms *= np.reciprocal(rate, out=rate)
+        terms[level] = 1 - closed
+        factor: Complexes = fft.ifft(terms, norm="forward", overwrite_x=True)
         return factor
+
+    def _shift(self, share: float, scale: complex) -> Complexes:
+        """Return scale·exp(-jκ·share·extent), as an outer product to spare most exponentials."""
+        samples = self.height_m.size
+        turn, side = -2j * np.pi * share, np.arange(math.isqrt(samples) + 1)
+        ramp = np.outer(scale * np.exp(turn * side.size * side), np.exp(turn * side)).ravel()
+        ramp[(samples + 1) // 2 :] *= np.exp(-turn * samples)  # the negative wavenumbers
+        return ramp[:samples]
 
 
 def split_step_loss_db(edges: Edges, *, spacing_m: float | None = None) -> float | None:
@@ -132,16 +142,19 @@ def march(
     nepers_per_m = 108 * grid.band_rad / grid.absorber_m * (into_absorber_m / grid.absorber_m) ** 8
 
     @lru_cache(maxsize=2)
-    def step_of(step_m: float) -> tuple[Complexes, Floats]:
-        return np.exp(0.5j * kappa**2 * step_m / beta), np.exp(-nepers_per_m * step_m)
+    def step_of(step_m: float) -> tuple[Complexes, Complexes, Floats]:
+        advance = np.exp(0.5j * kappa**2 * step_m / beta)
+        return advance, advance * taper, np.exp(-nepers_per_m * step_m)
 
     field = fft.ifft(np.exp(1j * kappa * height_m[0]), norm="forward") / grid.extent_m
     for point, steps in enumerate(grid.steps(distance_m)):
         if point:
-            field = field * grid.screen(top_m[point], bend_rad[point])
+            field *= grid.screen(top_m[point], bend_rad[point])
         span_m = distance_m[point + 1] - distance_m[point]
-        advance, absorb = step_of(round(span_m / steps, 9))
+        advance, tapered_advance, absorb = step_of(round(span_m / steps, 9))
         for step in range(steps):
-            spectrum = fft.fft(field) * advance
-            field = fft.ifft(spectrum if step else spectrum * taper) * absorb
+            spectrum = fft.fft(field, overwrite_x=True)
+            spectrum *= advance if step else tapered_advance
+            field = fft.ifft(spectrum, overwrite_x=True)
+            field *= absorb
         yield field * math.sqrt(grid.wavelength_m * distance_m[point + 1])

@@ -29,7 +29,7 @@ NOTABLE_DB = 3.0
 
 _MAP_COLUMNS, _MAP_ROWS = 200, 120
 _MAP_USUAL_SAMPLES, _MAP_USUAL_WORK = 2**16, 15_000_000
-_MAP_MAX_WORK = 55_000_000  # about five seconds
+_MAP_MAX_WORK = 55_000_000  # about six seconds
 
 
 @dataclass(frozen=True, kw_only=True)
