@@ -1,1 +1,32 @@
 """Radio link planning on real terrain."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from linkplan.documents.analysis import Analysis
+    from linkplan.documents.link import Link
+    from linkplan.errors import LinkplanError
+    from linkplan.planning.analyze import analyze
+    from linkplan.terrain import Terrain
+
+__all__ = ["Analysis", "Link", "LinkplanError", "Terrain", "analyze"]
+
+# Imported on first use, so that `linkplan --help` does not wait for GDAL and SciPy.
+_HOMES = {
+    "Analysis": "documents.analysis",
+    "Link": "documents.link",
+    "LinkplanError": "errors",
+    "Terrain": "terrain",
+    "analyze": "planning.analyze",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'linkplan' has no attribute {name!r}")
+    return getattr(import_module(f"linkplan.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

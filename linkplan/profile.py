@@ -22,6 +22,7 @@ FOOTING_M = 1.0
 MOST_POINTS = 200_000
 
 _GROWTH = 1.25  # of arc length away from a site, where the Fresnel zone widens fastest
+_ARCS_COMBED, _COMB = 6, np.linspace(0, 1, 33)[:, None]
 _SAME_PLACE_M = 1e-4
 _SMALLEST_STEP_M = 0.01
 _WALL_THICKNESS_M = 0.002
@@ -129,8 +130,8 @@ class Profile:
         """Find where ``measure(distance_m, height_m)`` is greatest between the two footings.
 
         The measure must be smooth. Over one arc it is then close to a parabola, whose vertex
-        says where to look between the arc's three points. Missing ground is passed over; the
-        answer is ``None`` if there is no other.
+        says where to look between the arc's three points; the best few arcs are then combed.
+        Missing ground is passed over; the answer is ``None`` if there is no other.
         """
         x, h = self._between_footings
         if not x.size:
@@ -138,11 +139,13 @@ class Profile:
         start, middle, end = values = measure(x, h)
         bend = np.minimum(start - 2 * middle + end, -1e-300)
         t = 0.5 + np.clip((start - end) / 4, bend / 2, -bend / 2) / bend
-        x_vertex, h_vertex = x[0] + t * (x[2] - x[0]), _parabola(h, t)
-        values = np.vstack([values, measure(x_vertex, h_vertex)])
-        row, arc = divmod(int(np.argmax(values)), t.size)
-        found = (x_vertex[arc], h_vertex[arc]) if row == 3 else (x[row, arc], h[row, arc])
-        return Peak(float(found[0]), float(found[1]), float(values[row, arc]))
+        best = np.maximum(values.max(axis=0), measure(x[0] + t * (x[2] - x[0]), _parabola(h, t)))
+        arcs = np.argsort(best)[-_ARCS_COMBED:]
+        t = np.vstack([t[arcs], np.broadcast_to(_COMB, (_COMB.size, arcs.size))])
+        x, h = x[0, arcs] + t * (x[2, arcs] - x[0, arcs]), _parabola(h[:, arcs], t)
+        values = measure(x, h)
+        top = values.argmax()
+        return Peak(float(x.flat[top]), float(h.flat[top]), float(values.flat[top]))
 
     def polyline(self, tolerance_m: float = 0.05) -> tuple[Floats, Floats]:
         """Return increasing distances and their heights, whose chords follow the arcs.

@@ -59,8 +59,8 @@ class InputPart(Document):
     def _refuse_unknown_fields(cls, data: Any) -> Any:
         for name in data if isinstance(data, Mapping) else ():
             if name not in cls.model_fields:
-                remedy = suggestion(str(name)[:60], cls.model_fields)
-                raise fault(f"unknown field; {remedy}", field=str(name)[:60])
+                word = str(name)[:60].encode(errors="replace").decode()
+                raise fault(f"unknown field; {suggestion(word, cls.model_fields)}", field=word)
         return data
 
 

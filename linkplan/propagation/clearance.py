@@ -10,7 +10,7 @@ from linkplan.propagation.ray import Ray
 
 # The profile follows the geodesic to about a millimetre. Required heights allow for that,
 # because ground near one end moves the antenna at the other by a thousand times as much.
-_PROFILE_ERROR_M = 0.002
+PROFILE_ERROR_M = 0.002
 
 
 class Rule(NamedTuple):
@@ -58,7 +58,7 @@ def required_b_height_m(ray: Ray, profile: Profile, rules: Iterable[Rule]) -> fl
 
     def rise_m(rule: Rule) -> float:
         peak = profile.peak(
-            lambda x, h: shortfall_m(ray, rule, x, h + _PROFILE_ERROR_M) * ray.length_m / x
+            lambda x, h: shortfall_m(ray, rule, x, h + PROFILE_ERROR_M) * ray.length_m / x
         )
         return peak.value if peak else -float("inf")
 

@@ -14,10 +14,10 @@ from numpy.typing import ArrayLike
 
 from linkplan.arrays import Floats, enumerate_repeats, floats
 from linkplan.profile import FOOTING_M, Profile, graded_edges
-from linkplan.propagation.clearance import _PROFILE_ERROR_M, Rule, shortfall_m
+from linkplan.propagation.clearance import PROFILE_ERROR_M, Rule, shortfall_m
 from linkplan.propagation.ray import Ray
 
-_CHORD_ERROR_M = _PROFILE_ERROR_M / 20
+_CHORD_ERROR_M = PROFILE_ERROR_M / 20
 
 
 class MastLimits(NamedTuple):
@@ -126,7 +126,7 @@ def _binding_points(ray: Ray, profile: Profile, rules: list[Rule]) -> tuple[Floa
         return np.empty(0), np.empty(0)
 
     def by_rule_m(x: Floats, h: Floats) -> Floats:
-        return np.stack([shortfall_m(ray, rule, x, h + _PROFILE_ERROR_M) for rule in rules])
+        return np.stack([shortfall_m(ray, rule, x, h + PROFILE_ERROR_M) for rule in rules])
 
     x = fine.distances_m[:, keep]
     each_m = by_rule_m(x, fine.heights_m[:, keep])

@@ -51,14 +51,27 @@ def read_cells(entry: Entry, row: Indices, column: Indices) -> Floats:
             if block is None:
                 _check_file(entry)
                 dataset = dataset or stack.enter_context(opened(Path(entry.path), key[2]))
-                block = read_block(dataset, *divmod(key[3], across))
+                block = _read_block(dataset, *divmod(key[3], across))
                 with _lock:
                     _cache[key] = block
             values[group] = block[row[group] % BLOCK, column[group] % BLOCK]
     return values
 
 
-def read_block(dataset: Any, block_row: int, block_column: int) -> Block:
+def count_voids(entry: Entry) -> tuple[int, Floats]:
+    """Read a whole raster, past the cache. Return its voids, and each block's extremes."""
+    _check_file(entry)
+    voids, extremes = 0, []
+    with opened(Path(entry.path), entry.header.member) as dataset:
+        for place in np.ndindex(-(-dataset.height // BLOCK), -(-dataset.width // BLOCK)):
+            block = _read_block(dataset, *place)
+            known = block[~np.isnan(block)]
+            voids += block.size - known.size
+            extremes += [known.min(), known.max()] if known.size else []
+    return voids, np.array(extremes, float)
+
+
+def _read_block(dataset: Any, block_row: int, block_column: int) -> Block:
     """Read one block of an open raster, scaled as the file asks and with NaN for voids."""
     window = Window(block_column * BLOCK, block_row * BLOCK, BLOCK, BLOCK)
     raw = dataset.read(1, window=window.crop(dataset.height, dataset.width), masked=True)

@@ -59,7 +59,7 @@ def _request(url: str, read: Callable[[urllib3.BaseHTTPResponse], None]) -> bool
             reason = "the server did not answer"
     raise UnavailableError(
         f"{url} could not be fetched: {reason}. Check the connection and try again, or fetch the"
-        " area ahead with `linkplan terrain fetch`"
+        " area ahead with `linkplan terrain --fetch`"
     )
 
 

@@ -28,6 +28,14 @@ class Layer(ABC):
     def raster(self, number: int) -> Raster:
         """Return the raster with those bounds."""
 
+    @property
+    def extent(self) -> list[float]:
+        """The west, south, east and north of all the rasters, the short way round."""
+        west, south, east, north = self.bounds
+        turned = west % 360 + np.stack([0 * west, east - west])
+        lon = min(np.stack([west, east]), turned, key=lambda sides: round(np.ptp(sides), 6))
+        return [float(side) for side in (lon.min(), south.min(), lon.max(), north.max())]
+
     def touching(self, boxes: Floats) -> Iterator[tuple[int, Indices]]:
         """Yield each raster's number with the boxes that touch it. A point is a box too."""
         if not boxes.size:

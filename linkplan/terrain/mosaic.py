@@ -18,6 +18,7 @@ NOBODY = -1
 
 _CORNERS = np.array([[0, 1, 0, 1], [0, 0, 1, 1]])[:, :, None]
 _HALF_A_CELL = (0.5, 0.5)
+_MOST_SEAMS = 3  # where unlike tiles meet, a borrowed post may itself lie in a seam
 
 
 class Samples(NamedTuple):
@@ -66,7 +67,7 @@ class Mosaic:
         grid = raster.to_grid(lon, lat)
         inside = raster.holds(grid, raster.reach)
         values = np.full(lon.size, np.nan)
-        values[inside] = self._bilinear(raster, grid[:, inside], across_seams=False)
+        values[inside] = self._bilinear(raster, grid[:, inside], seams=0)
         return values
 
     def cut(self, path: Geodesic) -> Cut:
@@ -120,8 +121,7 @@ class Mosaic:
         lon: Floats,
         lat: Floats,
         rasters: list[Raster],
-        *,
-        across_seams: bool = True,
+        seams: int = _MOST_SEAMS,
     ) -> Samples:
         values, owner = np.full(lon.size, np.nan), np.full(lon.size, NOBODY)
         for layer in layers:
@@ -132,19 +132,19 @@ class Mosaic:
                     continue
                 raster = layer.raster(number)
                 grid = raster.to_grid(lon[points], lat[points])
-                inside = raster.holds(grid, raster.reach if across_seams else _HALF_A_CELL)
+                inside = raster.holds(grid, raster.reach if seams == _MOST_SEAMS else _HALF_A_CELL)
                 points, grid = points[inside], grid[:, inside]
                 if self.stepped:
                     column, row = np.clip(np.floor(grid + 0.5).astype(np.intp), 0, raster.last)
                     values[points] = raster.cells(row, column)
                 else:
-                    values[points] = self._bilinear(raster, grid, across_seams)
+                    values[points] = self._bilinear(raster, grid, seams)
                 if raster not in rasters:
                     rasters.append(raster)
                 owner[points] = rasters.index(raster)
         return Samples(values, owner, rasters)
 
-    def _bilinear(self, raster: Raster, grid: Floats, across_seams: bool) -> Floats:
+    def _bilinear(self, raster: Raster, grid: Floats, seams: int) -> Floats:
         """Interpolate between four posts. A void at any that counts makes the result void.
 
         A post beyond the raster's edge comes from the raster that lies there. Where none does,
@@ -157,9 +157,9 @@ class Mosaic:
         column, row = nearest = np.clip(posts, 0, raster.last)
         heights = raster.cells(row, column)
         beyond: Mask = (posts != nearest).any(axis=0) & (weights > 0)
-        if across_seams and beyond.any():
+        if seams and beyond.any():
             lon, lat = raster.to_lon_lat(*posts[:, beyond])
-            theirs = self._sample(self.layers, lon, lat, [], across_seams=False).values
+            theirs = self._sample(self.layers, lon, lat, [], seams - 1).values
             heights[beyond] = np.where(np.isnan(theirs), heights[beyond], theirs)
         blend: Floats = np.where(weights > 0, weights * heights, 0).reshape(4, -1).sum(axis=0)
         return blend

@@ -3,7 +3,7 @@
 import numpy as np
 
 from linkplan.errors import Notice
-from linkplan.terrain.geodesic import Geodesic, wrapped_deg
+from linkplan.terrain.geodesic import Geodesic, Position
 from linkplan.terrain.layer import FileLayer
 from linkplan.terrain.mosaic import Cut, Mosaic
 from linkplan.terrain.raster import Raster
@@ -33,16 +33,22 @@ def check_heights(cut: Cut, path: Geodesic) -> list[Notice]:
         if np.isnan(heights_m).all():
             continue
         arc = np.nanargmax(heights_m)
-        lon, lat = path.at(cut.profile.distances_m[1, arc])
-        if heights_m[arc] > _highest_m(float(wrapped_deg(lon)), float(lat)):
-            sign = f"reaches {heights_m[arc]:,.0f} m, higher than any summit in that region"
-        elif _has_feet_across_only(raster):
-            sign = "is in feet across and does not state its vertical unit, so metres were assumed"
-        else:
-            continue
-        remedy = f"If its heights are in feet, use {raster.source.name},vertical_unit=ft"
-        notices[raster.source.name] = Notice("feet_suspected", f"{raster.name} {sign}. {remedy}.")
+        position = path.position(cut.profile.distances_m[1, arc])
+        if message := suspect_feet(raster, heights_m[arc], position):
+            notices[raster.source.name] = Notice("feet_suspected", message)
     return list(notices.values())
+
+
+def suspect_feet(raster: Raster, height_m: float, position: Position) -> str | None:
+    """Return a warning if a raster's height at a position, or its CRS, suggests feet."""
+    if height_m > _highest_m(position.lon, position.lat):
+        sign = f"reaches {height_m:,.0f} m, higher than any summit in that region"
+    elif _has_feet_across_only(raster):
+        sign = "is in feet across and does not state its vertical unit, so metres were assumed"
+    else:
+        return None
+    remedy = f"If its heights are in feet, use {raster.source.name},vertical_unit=ft"
+    return f"{raster.name} {sign}. {remedy}."
 
 
 def check_overlaps(mosaic: Mosaic, cut: Cut, path: Geodesic) -> list[Notice]:

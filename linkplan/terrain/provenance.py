@@ -2,6 +2,8 @@
 
 from typing import Literal
 
+from pyproj import CRS
+
 from linkplan.terrain import copernicus
 from linkplan.terrain.raster import Raster
 from linkplan.terrain.source import Source
@@ -46,7 +48,7 @@ def describe(source: Source, rasters: list[Raster]) -> Provenance:
         kind=source.kind,
         files=sorted({raster.name for raster in rasters}),
         resolution_m=round(max(raster.cell_m for raster in rasters), 1),
-        crs=_joined([raster.crs.name for raster in rasters]),
+        crs=_joined([_crs_name(raster.crs) for raster in rasters]),
         credit=source.credit or _joined([credit for credit in credits if credit]) or None,
     )
     if any(raster.header.crs_assumed for raster in rasters):
@@ -65,6 +67,11 @@ def describe(source: Source, rasters: list[Raster]) -> Provenance:
         if not source.vertical_offset_m and not all(raster.header.product for raster in rasters):
             provenance.assumed.append("heights above sea level (vertical_offset_m)")
     return provenance
+
+
+def _crs_name(crs: CRS) -> str:
+    projection = crs.coordinate_operation
+    return projection.method_name if projection and crs.name in ("unknown", "unnamed") else crs.name
 
 
 def _joined(words: list[str]) -> str:

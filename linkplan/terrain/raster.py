@@ -12,7 +12,7 @@ from linkplan.arrays import Floats, Indices, Mask, enumerate_repeats
 from linkplan.errors import InputError
 from linkplan.terrain.blocks import read_cells
 from linkplan.terrain.catalog import Entry
-from linkplan.terrain.geodesic import wrapped_deg
+from linkplan.terrain.geodesic import Position, wrapped_deg
 from linkplan.terrain.header import applied, from_wgs84
 from linkplan.terrain.source import Source
 from linkplan.units import metres_per
@@ -56,6 +56,11 @@ class Raster:
             return self.source.error_m
         return _PRODUCT_ERROR_M.get(self.header.product, min(max(self.cell_m / 5, 1.0), 10.0))
 
+    @property
+    def middle(self) -> Position:
+        west, south, east, north = self.header.bounds
+        return Position((south + north) / 2, float(wrapped_deg((west + east) / 2)))
+
     @cached_property
     def crs(self) -> CRS:
         return CRS.from_wkt(self.header.crs)
@@ -73,8 +78,10 @@ class Raster:
     def cells(self, row: Indices, column: Indices) -> Floats:
         """Return the values of cells: heights in metres, or class codes."""
         values = read_cells(self.entry, row, column)
-        if self.source.kind == "land_cover":
-            return values
+        return values if self.source.kind == "land_cover" else self.in_metres(values)
+
+    def in_metres(self, values: Floats) -> Floats:
+        """Return the heights that the file's values stand for."""
         return values * (metres_per(self.unit) or 1) + self.source.vertical_offset_m
 
     def to_grid(self, lon: Floats, lat: Floats) -> Floats:

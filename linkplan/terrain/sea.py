@@ -60,8 +60,10 @@ def flood(cut: Cut) -> Flooded:
     for run in runs(in_doubt):
         in_doubt[run] = run.start > 0 and run.stop < in_doubt.size
     depth_m = np.maximum(-heights, 0)
+    start_m, middle_m, end_m = raised_m = heights + np.where(sea, depth_m, 0)
+    raised_m[1, sea] = np.maximum(middle_m, (start_m + end_m) / 2)[sea]  # no dip at the shore
     return Flooded(
-        Profile(ground.edges_m, heights + np.where(sea, depth_m, 0)),
+        Profile(ground.edges_m, raised_m),
         Profile.steps(ground.edges_m, sea).merged(),
         Profile(ground.edges_m, np.where(in_doubt, depth_m, 0)),
         notices,

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from linkplan.arrays import Floats
+from linkplan.arrays import Floats, Mask
 from linkplan.errors import Notice
 from linkplan.profile import Profile
 from linkplan.terrain.provenance import Provenance
@@ -118,6 +118,27 @@ class Section:
         heights_m = self.all_clutter.heights_m
         return float(heights_m[0, 0]), float(heights_m[2, -1])
 
+    @property
+    def own_clutter_m(self) -> tuple[float, float]:
+        """The lowest antenna at each site that still stands above what ``clutter`` leaves out."""
+
+        def lowest_m(side: int) -> float:
+            roofs_m = self.solids.heights_m[self._own_solids[side]].tolist()
+            if reach_m := self._own_reach_m[side]:
+                top = self.ground + self.cover
+                top = top.reversed() if side else top
+                own_m = top.heights_m[:, top.edges_m[:-1] < reach_m - 1e-3]
+                roofs_m.append(own_m.max(initial=self.ends_m[side]) - self.ends_m[side])
+            return float(max(roofs_m, default=0.0))
+
+        return lowest_m(0), lowest_m(1)
+
+    def ground_beside(self, along_m: float, across_m: float) -> float:
+        """Return the ground at one point on the path or off it; NaN where unknown."""
+        if not across_m:
+            return float(self.ground.at(along_m))
+        return float(self._surroundings(np.array([along_m]), np.array([across_m]))[0][0])
+
     def top_beside(self, along_m: Floats, across_m: Floats, *, solids: bool) -> Floats:
         """Return the top of the ground and its clutter off the path; NaN where unknown."""
         ground_m, cover_m = self._surroundings(along_m, across_m)
@@ -143,11 +164,15 @@ class Section:
         return self.ground.at(x), self.cover.at(x)
 
     @cached_property
+    def _own_solids(self) -> list[Mask]:
+        return [
+            self.solids.under(at_m) & (self.solids.heights_m <= mast.agl_m)
+            for at_m, mast in zip((0, self.length_m), self.masts, strict=True)
+        ]
+
+    @cached_property
     def _obstructing(self) -> Solids:
-        own = np.zeros(len(self.solids), bool)
-        for at_m, mast in zip((0, self.length_m), self.masts, strict=True):
-            own |= self.solids.under(at_m) & (self.solids.heights_m <= mast.agl_m)
-        return self.solids[~own]
+        return self.solids[~(self._own_solids[0] | self._own_solids[1])]
 
     @cached_property
     def _own_reach_m(self) -> tuple[float, float]:

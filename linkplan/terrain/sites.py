@@ -7,7 +7,6 @@ import numpy as np
 
 from linkplan.errors import InputError, Notice
 from linkplan.terrain.geodesic import Position
-from linkplan.terrain.layer import FileLayer
 from linkplan.terrain.mosaic import NOBODY, Mosaic
 from linkplan.terrain.plausibility import looks_like_feet
 from linkplan.terrain.raster import Raster
@@ -74,6 +73,6 @@ def _covers(mosaic: Mosaic, position: Position) -> bool:
 
 
 def _extent(mosaic: Mosaic) -> str:
-    bounds = np.hstack([layer.bounds for layer in mosaic.layers if isinstance(layer, FileLayer)])
-    (west, south), (east, north) = bounds[:2].min(axis=1), bounds[2:].max(axis=1)
+    bounds = np.array([layer.extent for layer in mosaic.layers])
+    (west, south), (east, north) = bounds[:, :2].min(axis=0), bounds[:, 2:].max(axis=0)
     return f"lies within lat {south:.3f} to {north:.3f} and lon {west:.3f} to {east:.3f}"

@@ -1,0 +1,36 @@
+"""The ``linkplan`` command. Each subcommand imports what it needs only when it runs."""
+
+import io
+import sys
+from typing import Any
+
+import click
+
+from linkplan.cli.analyze import analyze
+from linkplan.cli.demo import demo
+from linkplan.cli.serve import serve
+from linkplan.cli.terrain import terrain
+from linkplan.errors import LinkplanError
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="backslashreplace")  # a name that the console lacks
+        try:
+            return super().invoke(ctx)
+        except LinkplanError as error:
+            for line in str(error).splitlines():
+                click.echo(f"{click.style('Error:', fg='red', bold=True)} {line}", err=True)
+            ctx.exit(error.exit_status)
+
+
+@click.group(
+    cls=_Commands,
+    commands=[analyze, demo, serve, terrain],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(package_name="linkplan")
+def main() -> None:
+    """Plan radio links on real terrain. Start with `linkplan demo`."""

@@ -1,0 +1,87 @@
+"""Options that several commands share."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from linkplan import settings
+from linkplan.documents.flat import FLAT_NAMES, with_flat_fields
+
+if TYPE_CHECKING:
+    from linkplan.documents.link import Link
+    from linkplan.terrain import Terrain
+
+Command = Callable[..., Any]
+
+FILE = click.Path(dir_okay=False, path_type=Path)
+
+_SOURCES = {
+    "--dem": (
+        "elevation",
+        'A raster, a folder, a TOML list of sources, "copernicus" or "demo". Repeat it for more;'
+        " the first listed wins. Settings follow commas: dem.tif,vertical_unit=ft",
+    ),
+    "--land-cover": ("land_cover", "A WorldCover or NLCD raster or folder."),
+    "--clutter-height": ("clutter_height", "A raster or folder of canopy or building heights."),
+    "--buildings": ("buildings", "A vector file of building footprints."),
+}
+_LINK_FLAGS = {
+    "frequency_ghz": "The link's frequency.",
+    "a_lat": "Degrees, north positive. Each --a-... has its --b-...",
+    "a_lon": "Degrees, east positive.",
+    "a_antenna_agl_m": "The antenna above the ground.",
+    "a_ground_m": "The surveyed ground above sea level.",
+    "a_diameter_m": "A dish of this size.",
+    "a_gain_dbi": "An antenna of this gain.",
+    "k_factor": 'Such as 1.33, 4/3 or "flat".',
+    "clearance_rules": "p530_temperate, p530_tropical or sixty_percent.",
+}
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of text.")
+
+
+def terrain_options(command: Command) -> Command:
+    """Add the options that name sources; ``open_terrain`` reads them."""
+    for flag, (kind, explanation) in reversed(_SOURCES.items()):
+        command = click.option(flag, kind, multiple=True, metavar="PATH", help=explanation)(command)
+    return command
+
+
+def open_terrain(options: Mapping[str, Any]) -> "Terrain":
+    """Open the sources named by options; the ground is ``LINKPLAN_DEM`` or the demo by default."""
+    from linkplan.terrain import Terrain
+    from linkplan.terrain.source import read_sources
+
+    sources = read_sources(options["elevation"] or settings.terrain_sources(), {})
+    for kind, _ in list(_SOURCES.values())[1:]:
+        sources += read_sources(options[kind], {"kind": kind})
+    return Terrain(sources)
+
+
+def link_options(command: Command) -> Command:
+    """Add the link file and the flags that stand in for it; ``read_link`` reads them."""
+    for name in reversed(FLAT_NAMES):
+        flag = f"--{name.replace('_', '-')}"
+        explanation, hidden = _LINK_FLAGS.get(name), name.startswith("b_")
+        command = click.option(flag, name, metavar="X", help=explanation, hidden=hidden)(command)
+    explanation = "A CSV or ITU profile to use instead of terrain."
+    command = click.option("--profile", "profile_file", type=FILE, help=explanation)(command)
+    return click.argument("link_file", type=FILE, required=False)(command)
+
+
+def read_link(options: Mapping[str, Any]) -> "Link":
+    """Return the link in the file, with the flags laid over it."""
+    from linkplan.documents.link import Link
+    from linkplan.formats.link_file import read_fields
+    from linkplan.formats.profiles import read_profile
+
+    flags = {name: options[name] for name in FLAT_NAMES if options[name] is not None}
+    if not (flags or options["link_file"]):
+        raise click.UsageError("Give a link file, or --frequency-ghz and the two ends as flags.")
+    fields = read_fields(options["link_file"]) if options["link_file"] else {}
+    if options["profile_file"]:
+        found = read_profile(options["profile_file"])
+        fields = {**found, **fields, "profile": found["profile"]}
+    return Link.model_validate(with_flat_fields(fields, flags))

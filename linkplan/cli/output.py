@@ -1,0 +1,59 @@
+"""Results to standard output and to files; warnings and progress to standard error."""
+
+from collections.abc import Collection, Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from linkplan.errors import InputError
+from linkplan.files import replacing
+
+if TYPE_CHECKING:
+    from linkplan.documents.analysis import Caution
+    from linkplan.validation import Document
+
+_COLORS = {"CLEAR": "green", "MARGINAL": "yellow", "OBSTRUCTED": "red", "UNKNOWN": "magenta"}
+
+
+def show_verdict(text: str) -> None:
+    """Print text whose first word is a verdict."""
+    verdict, space, rest = text.partition(" ")
+    click.echo(click.style(verdict, fg=_COLORS[verdict], bold=True) + space + rest)
+
+
+def show_json(document: "Document") -> None:
+    """Print a document in UTF-8, whatever the console's encoding."""
+    click.echo(document.model_dump_json(indent=2).encode())
+
+
+def show_warnings(warnings: Iterable["Caution"]) -> None:
+    from linkplan.reports.text import wrapped
+
+    for warning in warnings:
+        text = wrapped(f"Warning: {warning.message}", "  ").removeprefix("Warning:")
+        click.echo(click.style("Warning:", fg="yellow", bold=True) + text, err=True)
+
+
+def check_target(
+    path: Path, *, flag: str, endings: Collection[str] = (), inputs: Iterable[Path | None] = ()
+) -> None:
+    """Refuse, before the work starts, a file that cannot or must not be written."""
+    if endings and path.suffix.lower() not in endings:
+        raise InputError(flag, f"{path.name} must end in one of {', '.join(endings)}")
+    if not path.parent.is_dir():
+        raise InputError(flag, f"the folder {path.parent} does not exist; create it first")
+    if any(source and source.resolve() == path.resolve() for source in inputs):
+        raise InputError(flag, f"{path} is also an input; choose another name")
+
+
+def write_file(path: Path, content: bytes, *, quietly: bool = False) -> None:
+    """Write a whole file or none of it."""
+    try:
+        with replacing(path) as scratch:
+            scratch.write_bytes(content)
+    except OSError as error:
+        message = f"cannot be written ({error.strerror}); choose another place"
+        raise InputError(str(path), message) from None
+    if not quietly:
+        click.echo(f"Wrote {path}", err=True)

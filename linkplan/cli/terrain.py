@@ -1,0 +1,55 @@
+"""``linkplan terrain``."""
+
+from typing import Any
+
+import click
+
+from linkplan.cli import options, output
+from linkplan.settings import cache_dir
+
+
+@click.command()
+@click.argument("sources", nargs=-1)
+@options.terrain_options
+@click.option(
+    "--fetch",
+    type=float,
+    nargs=4,
+    metavar="WEST SOUTH EAST NORTH",
+    help="Download the Copernicus tiles of an area, for work offline.",
+)
+@click.option(
+    "--at", type=float, nargs=2, metavar="LAT LON", help="Print the height at a position."
+)
+@click.option("--quick", is_flag=True, help="Do not read every cell to count the voids.")
+@options.json_option
+def terrain(
+    sources: tuple[str, ...],
+    fetch: tuple[float, float, float, float] | None,
+    at: tuple[float, float] | None,
+    quick: bool,
+    as_json: bool,
+    **given: Any,
+) -> None:
+    """Show what terrain covers, or fetch some.
+
+    SOURCES are written as for --dem.
+    """
+    from linkplan.reports.inventory import inventory_text
+    from linkplan.terrain.inventory import Place, fetch_area, read_height, take_inventory
+
+    given["elevation"] = (*sources, *given["elevation"])
+    if fetch:
+        west, south, east, north = fetch
+        names = fetch_area(west=west, south=south, east=east, north=north)
+        sea = names.count("open sea")
+        click.echo(f"{len(names) - sea} land and {sea} sea tiles are in {cache_dir()}", err=True)
+        given["elevation"] = given["elevation"] or ("copernicus",)
+    opened = options.open_terrain(given)
+    if at:
+        height = read_height(opened, Place(lat=at[0], lon=at[1]))
+        text = "void" if height.elevation_m is None else f"{height.elevation_m:.2f} m"
+        output.show_json(height) if as_json else click.echo(text)
+    else:
+        inventory = take_inventory(opened, scan=not quick)
+        output.show_json(inventory) if as_json else click.echo(inventory_text(inventory))

@@ -1,0 +1,1 @@
+"""The documents that go in and come out: one schema for Python, commands, API and store."""

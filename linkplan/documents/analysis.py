@@ -1,0 +1,135 @@
+"""What linkplan finds. The terminal, the figures and the API are all views of this document."""
+
+from linkplan.documents.clearance import Clearance, Verdict
+from linkplan.documents.diffraction import Diffraction
+from linkplan.documents.fields import KWritten
+from linkplan.terrain.provenance import Provenance
+from linkplan.validation import Document
+
+
+class EndResult(Document):
+    """One end. Levels are those received at this end."""
+
+    name: str | None
+    lat: float | None
+    lon: float | None
+    ground_m: float
+    antenna_agl_m: float
+    antenna_amsl_m: float
+    azimuth_deg: float | None
+    """From true north."""
+    tilt_deg: float
+    """Above the horizontal, with curvature and refraction."""
+    gain_dbi: float | None
+    director_gain_db: float | None = None
+    required_agl_m: float | None
+    """The lowest antenna here that passes every rule, the other end staying put."""
+    rx_level_dbm: float | None
+    fade_margin_db: float | None
+
+
+class LegProfile(Document):
+    """Points whose straight connections follow the terrain to within 5 cm."""
+
+    distance_km: list[float]
+    elevation_m: list[float | None]
+    """The ground above sea level, without the earth's bulge; null in a gap."""
+    clutter_m: list[float] | None
+    """What stands on the ground, if anything does."""
+    spacing_m: float
+    """The mean distance between the points."""
+
+
+class Leg(Document):
+    length_km: float
+    verdict: Verdict
+    start_amsl_m: float
+    """The ray's height at the start of the leg."""
+    end_amsl_m: float
+    sea_fraction: float
+    clearance: Clearance
+    diffraction: Diffraction
+    reflection: None = None
+    profile: LegProfile
+
+
+class Losses(Document):
+    """They add up to the loss between isotropic antennas. A gain is negative."""
+
+    free_space_db: float
+    diffraction_db: float | None
+    """Null if the terrain has a gap too long to bridge."""
+    gas_db: float
+    reflection_db: float
+    repeater_db: float
+    total_db: float | None
+
+
+class Direction(Document):
+    """The budget one way, line by line."""
+
+    frequency_ghz: float
+    tx_power_dbm: float | None
+    tx_loss_db: float
+    """Feeder and other loss."""
+    tx_gain_dbi: float | None
+    eirp_dbm: float | None
+    path_loss_db: float | None
+    rx_gain_dbi: float | None
+    rx_loss_db: float
+    rx_level_dbm: float | None
+    rx_threshold_dbm: float | None
+    """Raised by the interference margin."""
+    fade_margin_db: float | None
+
+
+class Budget(Document):
+    a_to_b: Direction
+    b_to_a: Direction
+
+
+class TerrainGap(Document):
+    """A stretch without measured ground, by its distance from ``a``."""
+
+    start_km: float
+    end_km: float
+    bridged: bool
+
+
+class TerrainUsed(Document):
+    sources: list[Provenance]
+    """Empty for a given profile."""
+    resolution_m: float | None
+    """The coarsest cell of the ground heights."""
+    gaps: list[TerrainGap]
+
+
+class Caution(Document):
+    """A reason to doubt a result."""
+
+    code: str
+    message: str
+
+
+class Analysis(Document):
+    """Everything found about one link. What cannot be known is null."""
+
+    name: str | None
+    verdict: Verdict
+    """From geometry alone."""
+    meets_target: bool | None
+    """Whether the budget passes both ways; null without radios."""
+    summary: str
+    length_km: float
+    frequency_ghz: float
+    k_factor: KWritten
+    terrain_margin_m: float
+    a: EndResult
+    b: EndResult
+    legs: list[Leg]
+    losses: Losses
+    """At ``frequency_ghz``."""
+    budget: Budget
+    availability: None = None
+    terrain: TerrainUsed
+    warnings: list[Caution]

@@ -1,0 +1,72 @@
+"""How much room a leg has."""
+
+from typing import Literal
+
+from linkplan.documents.fields import KWritten
+from linkplan.validation import Document
+
+Verdict = Literal["obstructed", "unknown", "marginal", "clear"]
+
+
+class WorstPoint(Document):
+    """The point of least clearance relative to the first Fresnel radius."""
+
+    distance_km: float
+    """From the start of the leg."""
+    lat: float | None
+    lon: float | None
+    top_m: float
+    """The ground above sea level, with clutter and ``terrain_margin_m``."""
+    clearance_m: float
+    """Negative where the ground is above the ray."""
+    fresnel_radius_m: float
+    fresnel_ratio: float
+
+
+class ClearanceAtK(Document):
+    k_factor: KWritten
+    worst: WorstPoint | None
+
+
+class RuleResult(ClearanceAtK):
+    fresnel_ratio: float
+    """What the rule asks for."""
+    passes: bool | None
+    """Null if a gap in the terrain could break it."""
+
+
+class NearestPoint(Document):
+    """The point of least clearance in any direction, relative to the first Fresnel radius."""
+
+    distance_km: float
+    offset_m: float
+    """To the right of the path as seen from its start; negative to the left."""
+    lat: float | None
+    lon: float | None
+    clearance_m: float
+    fresnel_ratio: float
+
+
+class Ellipsoid(Document):
+    """The first Fresnel zone, checked to the sides as well as below."""
+
+    nearest: NearestPoint
+    blocked_share: float
+    """The greatest share of the zone's cross-section that is blocked, from 0 to 1."""
+    blocked_share_km: float | None
+    """Where that is."""
+    searched_fresnel_ratio: float
+    """How far to each side the search went, in first Fresnel radii."""
+
+
+class Clearance(Document):
+    frequency_ghz: float
+    """The link's lowest frequency, which has the widest zone."""
+    line_of_sight: bool | None
+    """At the link's k. Null if a gap in the terrain could hide an obstruction."""
+    worst: WorstPoint | None
+    """At the link's k, on the ground that is known."""
+    rules: list[RuleResult]
+    by_k: list[ClearanceAtK]
+    ellipsoid: Ellipsoid | None
+    """Null for a given profile, which tells nothing of the sides."""

@@ -1,0 +1,75 @@
+"""Kinds of value that several documents share, each with its limits."""
+
+import math
+import unicodedata
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, Field, ValidatorFunctionWrapHandler, WrapValidator
+
+from linkplan.validation import Number, fault, quoted
+
+SHORTEST_PATH_M, LONGEST_PATH_M = 10.0, 1_000_000.0
+LOWEST_GHZ, HIGHEST_GHZ = 0.03, 100.0
+
+
+def _explain_frequency(value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+    if isinstance(value, int | float) and value > HIGHEST_GHZ:
+        for unit, per_ghz in (("MHz", 10**3), ("kHz", 10**6), ("Hz", 10**9)):
+            if value <= HIGHEST_GHZ * per_ghz:
+                remedy = f"if it is in {unit}, write {value / per_ghz:g}"
+                raise fault(f"{value:g} is over the limit of {HIGHEST_GHZ:g} GHz; {remedy}")
+    return validate(value)
+
+
+def _explain_latitude(value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+    if isinstance(value, int | float) and 90 < abs(value) <= 180:
+        raise fault(f"must be from -90 to 90, not {value}; latitude and longitude may be swapped")
+    return validate(value)
+
+
+def _explain_k(value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+    try:
+        return validate(value)
+    except ValueError:
+        remedy = 'must be a number from 0.1 to 1000, such as 1.333, or "flat"'
+        raise fault(f"{remedy}, not {quoted(value)}") from None
+
+
+def _printable(text: str) -> str:
+    if any(unicodedata.category(character) == "Cc" for character in text):
+        raise fault("must be one line of text, without control characters")
+    return text
+
+
+FrequencyGhz = Annotated[
+    Number, Field(ge=LOWEST_GHZ, le=HIGHEST_GHZ), WrapValidator(_explain_frequency)
+]
+Latitude = Annotated[Number, Field(ge=-90, le=90), WrapValidator(_explain_latitude)]
+Longitude = Annotated[Number, Field(ge=-180, le=180)]
+KFactor = Annotated[
+    Annotated[Number, Field(ge=0.1, le=1000)] | Literal["flat"], WrapValidator(_explain_k)
+]
+KWritten = float | Literal["flat"]
+Name = Annotated[str, Field(max_length=200), AfterValidator(_printable)]
+AglM = Annotated[Number, Field(ge=0, le=100_000)]
+AmslM = Annotated[Number, Field(ge=-1000, le=10_000)]
+LossDb = Annotated[Number, Field(ge=0, le=200)]
+Share = Annotated[Number, Field(ge=0, le=1)]
+Polarization = Literal["vertical", "horizontal", "slant"]
+
+
+def k_value(k_factor: KWritten) -> float:
+    """Return a k-factor as physics takes it."""
+    return math.inf if k_factor == "flat" else k_factor
+
+
+def k_written(k_factor: float) -> KWritten:
+    """Return a k-factor as documents hold it."""
+    return "flat" if math.isinf(k_factor) else k_factor
+
+
+def k_text(k_factor: KWritten) -> str:
+    """Return a k-factor as planners say it."""
+    if k_factor == "flat":
+        return k_factor
+    return next((f"{n}/3" for n in (2, 4) if abs(k_factor - n / 3) < 1e-3), f"{k_factor:.3g}")

@@ -1,0 +1,71 @@
+"""A link's fields under one-word names, such as ``a_lat``, for flags and for tables."""
+
+import copy
+from collections.abc import Mapping
+from typing import Any
+
+_OF_THE_LINK = [
+    "name",
+    "frequency_ghz",
+    "polarization",
+    "k_factor",
+    "refractivity_gradient_n_km",
+    "clearance_rules",
+    "diffraction_method",
+    "terrain_margin_m",
+    "sea_fraction",
+]
+_OF_AN_END = [
+    "name",
+    "lat",
+    "lon",
+    "antenna_agl_m",
+    "ground_m",
+    "min_agl_m",
+    "max_agl_m",
+    "antenna.diameter_m",
+    "antenna.gain_dbi",
+    "radio.tx_power_dbm",
+    "radio.rx_threshold_dbm",
+    "radio.tx_frequency_ghz",
+    "feeder_loss_db",
+    "other_loss_db",
+    "interference_margin_db",
+]
+_ANTENNA_KINDS = {"diameter_m": "dish", "gain_dbi": "gain"}
+_AIR = ("k_factor", "refractivity_gradient_n_km")
+
+#: Each flat name, and the place of its field in a link.
+FLAT_NAMES = {
+    **{name: name for name in _OF_THE_LINK},
+    "target_fade_margin_db": "target.fade_margin_db",
+    **{f"{end}_{p.split('.')[-1]}": f"{end}.{p}" for end in "ab" for p in _OF_AN_END},
+}
+
+
+def with_flat_fields(link: Mapping[str, Any], texts: Mapping[str, str]) -> dict[str, Any]:
+    """Return an unchecked link with fields set from text, replacing what they would contradict."""
+    replaced = _AIR if any(name in texts for name in _AIR) else ()
+    result = {name: copy.deepcopy(value) for name, value in link.items() if name not in replaced}
+    for name, text in texts.items():
+        *parents, field = FLAT_NAMES[name].split(".")
+        table = result
+        for parent in parents:
+            if not isinstance(table.get(parent), dict):
+                table[parent] = {}
+            table = table[parent]
+        if field in _ANTENNA_KINDS and table.get("kind") != _ANTENNA_KINDS[field]:
+            for stale in [key for key in table if f"{parents[0]}_{key}" not in texts]:
+                del table[stale]
+            table["kind"] = _ANTENNA_KINDS[field]
+        table[field] = text if field == "name" else _number_or_word(text)
+    return result
+
+
+def _number_or_word(text: str) -> float | str:
+    """Read a number, or a fraction such as 4/3. Other text is left for the link to judge."""
+    top, slash, bottom = text.replace("−", "-").partition("/")
+    try:
+        return float(top) / (float(bottom) if slash else 1)
+    except (ValueError, ZeroDivisionError):
+        return text

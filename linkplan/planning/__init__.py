@@ -1,0 +1,1 @@
+"""What a planner asks, answered by joining terrain and physics."""

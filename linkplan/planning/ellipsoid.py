@@ -1,0 +1,129 @@
+"""The search for hillsides and buildings beside the ray."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from linkplan.arrays import Floats
+from linkplan.documents.clearance import Ellipsoid, NearestPoint
+from linkplan.errors import Notice
+from linkplan.planning.hop import Hop
+from linkplan.profile import Peak, graded_edges
+from linkplan.propagation import ellipsoid
+from linkplan.propagation.clearance import passes, worst_point
+from linkplan.propagation.fresnel import fresnel_radius_m
+from linkplan.propagation.ray import Ray
+
+#: How far the search goes to each side, in first Fresnel radii, unless the ground below is nearer.
+WIDEST_SEARCH = 5.0
+
+_MOST_SAMPLES = 2_000_000
+_MOST_SHARE_CUTS = 200
+
+
+class _Gaps(NamedTuple):
+    """Candidates for the nearest point."""
+
+    along_m: Floats
+    across_m: Floats
+    ratio: Floats
+
+
+def widest_search_m(length_m: float, frequency_ghz: float) -> float:
+    """Return the farthest from a path that anything can matter."""
+    radius_m = fresnel_radius_m(d1_m=length_m / 2, d2_m=length_m / 2, frequency_ghz=frequency_ghz)
+    return WIDEST_SEARCH * float(radius_m)
+
+
+def check_ellipsoid(hop: Hop, notices: list[Notice]) -> Ellipsoid | None:
+    """Find the least clearance in any direction, and warn if it breaks a rule that held below."""
+    below = worst_point(hop.ray, hop.top)
+    if below is None or hop.section.surroundings is None:
+        return None
+    reach = min(max(below.value, 1, *(rule.fresnel_ratio for rule in hop.rules)), WIDEST_SEARCH)
+    swath = _Swath(hop, below, reach)
+    gaps = swath.gaps(hop.ray)
+    nearest = _nearest(hop, gaps, below)
+    share, share_m = _greatest_share(hop, gaps, below)
+
+    for rule in hop.rules if below.value >= 0 else ():
+        ray = hop.ray.at_k(rule.k_factor)
+        side = nearest if ray == hop.ray else _nearest(hop, swath.gaps(ray), None)
+        if round(side.fresnel_ratio, 2) < rule.fresnel_ratio and passes(ray, hop.top, rule):
+            message = (
+                f"At {side.distance_km:.2f} km something {abs(side.offset_m):.1f} m to the"
+                f" {'right' if side.offset_m > 0 else 'left'} of the path comes within"
+                f" {side.fresnel_ratio:.2f} F1 of the ray, where a rule asks for"
+                f" {rule.fresnel_ratio:g} F1."
+            )
+            notices.append(Notice("side_intrusion", message))
+            break
+    if swath.has_gaps:
+        message = "The terrain has gaps beside the path, where the zone could not be checked."
+        notices.append(Notice("side_unchecked", message))
+    return Ellipsoid(
+        nearest=nearest,
+        blocked_share=share,
+        blocked_share_km=share_m / 1000 if share else None,
+        searched_fresnel_ratio=reach,
+    )
+
+
+class _Swath:
+    """The surface on both sides of a hop, sampled twice per cell in each direction."""
+
+    def __init__(self, hop: Hop, below: Peak, reach: float) -> None:
+        section, length_m = hop.section, hop.ray.length_m
+        width_m = 2 * reach * float(hop.ray.radius_m(length_m / 2))
+        step_m = max(
+            (section.finest_cell_m or length_m) / 2, math.sqrt(length_m * width_m / _MOST_SAMPLES)
+        )
+        cuts = min(math.ceil(length_m / step_m), _MOST_SAMPLES // 10)
+        graded_m = graded_edges(length_m)
+        even_m = np.linspace(graded_m[0], graded_m[-1], cuts + 1)
+        self.along_m = np.unique([*even_m, *graded_m, below.distance_m])
+        sides = np.linspace(-reach, reach, 2 * max(math.ceil(width_m / step_m / 2), 4) + 1)
+        self.across_m = hop.ray.radius_m(self.along_m)[:, None] * sides
+        top_m = section.top_beside(self.along_m[:, None], self.across_m, solids=False)
+        self.top_m = top_m + hop.margin_m
+        in_zone = np.isnan(top_m[:, np.abs(sides) <= 1.25]).any(axis=1)
+        self.has_gaps = not section.gaps and bool(in_zone.any())
+
+        x, y, eaves_m = section.eaves()
+        inside = (x >= graded_m[0]) & (x <= graded_m[-1])
+        self.eaves = x[inside], y[inside], eaves_m[inside] + hop.margin_m
+
+    def gaps(self, ray: Ray) -> _Gaps:
+        gap_m, across_m = ellipsoid.nearest_in_cuts(ray, self.along_m, self.across_m, self.top_m)
+        along_m = np.append(self.along_m, self.eaves[0])
+        gap_m = np.append(gap_m, ellipsoid.gap_to_walls_m(ray, *self.eaves))
+        return _Gaps(along_m, np.append(across_m, self.eaves[1]), gap_m / ray.radius_m(along_m))
+
+
+def _nearest(hop: Hop, gaps: _Gaps, below: Peak | None) -> NearestPoint:
+    x, y, ratio = (float(part[gaps.ratio.argmin()]) for part in gaps)
+    if below and below.value <= ratio:
+        x, y, ratio = below.distance_m, 0.0, below.value
+    ratio = min(ratio, 1e9)  # nothing at all is known beside the path
+    return NearestPoint(
+        distance_km=x / 1000,
+        offset_m=y,
+        **hop.lat_lon(x, y),
+        clearance_m=ratio * float(hop.ray.radius_m(x)),
+        fresnel_ratio=ratio,
+    )
+
+
+def _greatest_share(hop: Hop, gaps: _Gaps, below: Peak) -> tuple[float, float]:
+    """Return the most that any cross-section is blocked, and where."""
+    inside = np.flatnonzero(gaps.ratio < 1)
+    if not inside.size and below.value >= 1:
+        return 0.0, 0.0
+    inside = inside[np.argsort(gaps.ratio[inside])][:: inside.size // _MOST_SHARE_CUTS + 1]
+    # A wall's corner is the edge of its cross-section, so look just to each side of it too.
+    x = np.append(below.distance_m, gaps.along_m[inside, None] + [0, -0.1, 0.1])
+    y = ellipsoid.share_offsets_m(hop.ray, x)
+    top_m = hop.section.top_beside(x[:, None], y, solids=True) + hop.margin_m
+    shares = ellipsoid.blocked_share(hop.ray, x, y, top_m)
+    return float(shares.max()), float(x[shares.argmax()])

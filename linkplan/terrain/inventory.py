@@ -1,0 +1,112 @@
+"""What each source covers, and fetching an area ahead."""
+
+import numpy as np
+from pydantic import Field
+from tqdm import tqdm
+
+from linkplan.errors import InputError
+from linkplan.terrain import copernicus
+from linkplan.terrain.blocks import count_voids
+from linkplan.terrain.geodesic import wrapped_deg
+from linkplan.terrain.layer import FileLayer, Layer
+from linkplan.terrain.plausibility import suspect_feet
+from linkplan.terrain.provenance import Provenance, describe
+from linkplan.terrain.terrain import Terrain
+from linkplan.validation import Document, Input
+
+MOST_TILES = 400
+
+
+class Coverage(Provenance):
+    """A whole source. For ``copernicus``, ``files`` are the tiles in the cache."""
+
+    bounds: list[float]
+    """West, south, east and north in degrees; west is the greater across the 180th meridian."""
+    void_percent: float | None = None
+    lowest_m: float | None = None
+    highest_m: float | None = None
+    warnings: list[str] = []
+
+
+class Inventory(Document):
+    """The sources: ground heights in order of preference, then clutter."""
+
+    sources: list[Coverage]
+
+
+class Place(Input):
+    lat: float = Field(ge=-90, le=90)
+    lon: float = Field(ge=-180, le=180)
+
+
+class Elevation(Document):
+    elevation_m: float | None
+    """Above sea level; null in a void."""
+
+
+def read_height(terrain: Terrain, place: Place) -> Elevation:
+    """Return the terrain's height at a position."""
+    return Elevation(elevation_m=terrain.elevation_m(lat=place.lat, lon=place.lon))
+
+
+def take_inventory(terrain: Terrain, *, scan: bool = False) -> Inventory:
+    """Describe every source. With ``scan``, read each cell of height to find voids and range."""
+    layers = [*terrain.elevation.layers, *(clutter.layer for clutter in terrain.clutter)]
+    buildings = [
+        Coverage(
+            name=file.source.name,
+            kind="buildings",
+            files=[file.source.name],
+            credit=file.source.credit,
+            bounds=file.bounds,
+        )
+        for file in terrain.buildings
+    ]
+    return Inventory(sources=[*(_coverage(layer, scan) for layer in layers), *buildings])
+
+
+def fetch_area(*, west: float, south: float, east: float, north: float) -> list[str]:
+    """Bring the Copernicus tiles of an area into the cache, and return their names."""
+    if not (-90 <= south < north <= 90 and abs(west) <= 180 and abs(east) <= 180 and west != east):
+        raise InputError("area", "must be west, south, east and north in degrees, in that order")
+    layer = Terrain.open("copernicus").elevation.layers[0]
+    # Heights at an area's rim are interpolated with posts just outside it.
+    box = np.add([west, south, east + 360 * (east < west), north], [-0.003, -0.001, 0.003, 0.001])
+    numbers = [number for number, _ in layer.touching(box[:, None])]
+    if len(numbers) > MOST_TILES:
+        message = f"takes {len(numbers):,} tiles, past the limit of {MOST_TILES}; fetch it in parts"
+        raise InputError("area", message)
+    return [layer.raster(n).name for n in tqdm(numbers, unit="tile", leave=False, disable=None)]
+
+
+def _coverage(layer: Layer, scan: bool) -> Coverage:
+    if isinstance(layer, copernicus.CopernicusLayer):
+        return Coverage(
+            name="copernicus",
+            kind="elevation",
+            files=sorted(path.name for path in layer.folder.glob("*.tif")),
+            resolution_m=30,
+            vertical_unit="m",
+            model="surface",
+            credit=copernicus.CREDIT,
+            bounds=[-180, -90, 180, 90],
+        )
+    assert isinstance(layer, FileLayer)
+    rasters = [layer.raster(number) for number in range(len(layer.entries))]
+    west, south, east, north = layer.extent
+    if east - west < 360:
+        west, east = wrapped_deg([west, east]).tolist()
+    coverage = Coverage(**dict(describe(layer.source, rasters)), bounds=[west, south, east, north])
+    if scan and layer.source.kind != "land_cover":
+        voids = 0
+        heights_m: list[float] = []
+        for raster in tqdm(rasters, unit="file", leave=False, disable=None, delay=1):
+            count, extremes = count_voids(raster.entry)
+            found_m = raster.in_metres(extremes).tolist()
+            voids, heights_m = voids + count, heights_m + found_m
+            if warning := suspect_feet(raster, max(found_m, default=0), raster.middle):
+                coverage.warnings = [warning]
+        coverage.void_percent = 100 * voids / sum(r.header.rows * r.header.columns for r in rasters)
+        coverage.lowest_m = min(heights_m, default=None)
+        coverage.highest_m = max(heights_m, default=None)
+    return coverage

@@ -1,0 +1,23 @@
+"""The terrain that the service was given."""
+
+from apiflask import APIBlueprint
+
+from linkplan.terrain.inventory import Elevation, Inventory, Place, read_height, take_inventory
+from linkplan.web.context import current
+
+blueprint = APIBlueprint("terrain", __name__)
+
+
+@blueprint.get("/terrain")
+@blueprint.output(Inventory)
+def read_coverage() -> Inventory:
+    """List the sources and what they cover."""
+    return take_inventory(current().terrain)
+
+
+@blueprint.get("/terrain/elevation")
+@blueprint.input(Place, location="query", arg_name="place")
+@blueprint.output(Elevation)
+def read_elevation(place: Place) -> Elevation:
+    """Read the terrain's height at a position."""
+    return read_height(current().terrain, place)

@@ -1,0 +1,77 @@
+"""The application factory."""
+
+from importlib.metadata import version
+from pathlib import Path
+
+import flask_swagger_ui
+from apiflask import APIFlask
+from flask import Response, redirect, send_from_directory
+from werkzeug import Response as AnyResponse
+
+from linkplan import settings
+from linkplan.files import MOST_BYTES
+from linkplan.store.database import Database
+from linkplan.store.links import LinkStore
+from linkplan.terrain import Terrain
+from linkplan.web import openapi, problems
+from linkplan.web.api import analyses, links, terrain
+from linkplan.web.context import Context
+from linkplan.web.requests import JsonRequest
+
+_API = "/api/v1"
+_SWAGGER_FILES = Path(flask_swagger_ui.__file__).parent / "dist"
+
+
+def create_app(*, dem: Terrain | None = None, database_url: str | None = None) -> APIFlask:
+    """Return the service. By default ``LINKPLAN_DEM`` and ``LINKPLAN_DATABASE_URL`` set it up."""
+    app = APIFlask(
+        __name__,
+        title="linkplan",
+        version=version("linkplan"),
+        spec_path=f"{_API}/openapi.json",
+        docs_path=f"{_API}/docs",
+        docs_oauth2_redirect_path=None,
+    )
+    app.request_class = JsonRequest
+    app.json.sort_keys = False  # type: ignore[attr-defined]
+    app.config.update(
+        MAX_CONTENT_LENGTH=MOST_BYTES,
+        OPENAPI_VERSION="3.1.0",
+        AUTO_SERVERS=False,
+        DESCRIPTION="Radio link planning on real terrain.",
+        SWAGGER_UI_CSS=f"{_API}/docs/swagger-ui.css",
+        SWAGGER_UI_BUNDLE_JS=f"{_API}/docs/swagger-ui-bundle.js",
+        SWAGGER_UI_STANDALONE_PRESET_JS=f"{_API}/docs/swagger-ui-standalone-preset.js",
+        SWAGGER_UI_CONFIG={"validatorUrl": None},
+        DOCS_FAVICON=f"{_API}/docs/favicon-32x32.png",
+    )
+    app.extensions["linkplan"] = Context(
+        terrain=dem or Terrain.open(),
+        links=LinkStore(Database(database_url or settings.database_url())),
+    )
+    for routes in (analyses, links, terrain):
+        app.register_blueprint(routes.blueprint, url_prefix=_API)
+    problems.install(app)
+    app.spec_processor(openapi.tidy)
+
+    @app.get("/health")
+    def health() -> dict[str, str]:
+        """Tell that the service is running."""
+        return {"status": "ok", "version": app.version}
+
+    @app.get("/")
+    @app.doc(hide=True)
+    def home() -> AnyResponse:
+        return redirect(f"{_API}/docs")
+
+    @app.get(f"{_API}/docs/<name>")
+    @app.doc(hide=True)
+    def swagger_file(name: str) -> Response:
+        return send_from_directory(_SWAGGER_FILES, name)
+
+    @app.after_request
+    def forbid_sniffing(response: Response) -> Response:
+        response.headers["X-Content-Type-Options"] = "nosniff"
+        return response
+
+    return app

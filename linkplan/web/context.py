@@ -1,0 +1,19 @@
+"""What the routes work with."""
+
+from typing import NamedTuple
+
+from flask import current_app
+
+from linkplan.store.links import LinkStore
+from linkplan.terrain import Terrain
+
+
+class Context(NamedTuple):
+    terrain: Terrain
+    links: LinkStore
+
+
+def current() -> Context:
+    """Return the running service's terrain and store."""
+    context: Context = current_app.extensions["linkplan"]
+    return context

@@ -1,0 +1,58 @@
+"""Every failure as an RFC 9457 problem document."""
+
+import json
+from http import HTTPStatus
+
+from apiflask import APIFlask, HTTPError
+from flask import Response
+from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
+
+from linkplan.errors import InputError, LinkplanError
+from linkplan.files import MOST_BYTES
+from linkplan.validation import Document
+
+MEDIA_TYPE = "application/problem+json"
+
+
+class FieldError(Document):
+    field: str
+    message: str
+
+
+class ProblemDetails(Document):
+    """What went wrong. For bad input, ``errors`` names each field and its remedy."""
+
+    type: str = "about:blank"
+    title: str
+    status: int
+    detail: str
+    errors: list[FieldError] = []
+
+
+def install(app: APIFlask) -> None:
+    """Answer linkplan's errors and Flask's own alike."""
+
+    @app.errorhandler(LinkplanError)
+    def of_linkplan(error: LinkplanError) -> Response:
+        problems = error.problems if isinstance(error, InputError) else []
+        return _problem(error.http_status, str(error), [p._asdict() for p in problems])
+
+    @app.errorhandler(RequestEntityTooLarge)
+    def of_size(_: RequestEntityTooLarge) -> Response:
+        return _problem(413, f"The body is larger than the limit of {MOST_BYTES // 10**6} MB", [])
+
+    @app.errorhandler(HTTPException)
+    def of_flask(error: HTTPException) -> Response:
+        response = _problem(error.code or 500, error.description or "", [])
+        response.headers.extend(h for h in error.get_headers() if h[0] != "Content-Type")
+        return response
+
+    @app.errorhandler(HTTPError)
+    def of_apiflask(error: HTTPError) -> Response:
+        return _problem(error.status_code, error.message or "", [])
+
+
+def _problem(status: int, detail: str, errors: list[dict[str, str]]) -> Response:
+    title = HTTPStatus(status).phrase
+    body = {"type": "about:blank", "title": title, "status": status, "detail": detail}
+    return Response(json.dumps({**body, "errors": errors}), status, mimetype=MEDIA_TYPE)

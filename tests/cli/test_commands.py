@@ -1,0 +1,110 @@
+import json
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+
+from linkplan import analyze
+from linkplan.settings import resource_dir
+from tests.builders import EAST, WEST, example, plain, write_raster
+
+MARGINAL = resource_dir("data") / "links" / "marginal.toml"
+
+
+def flags(a=WEST, b=EAST):
+    ends = [
+        (f"--{e}-lat", lat, f"--{e}-lon", lon) for e, (lat, lon) in zip("ab", (a, b), strict=True)
+    ]
+    return (
+        *ends[0],
+        *ends[1],
+        "--frequency-ghz",
+        11,
+        "--a-antenna-agl-m",
+        30,
+        "--b-antenna-agl-m",
+        30,
+    )
+
+
+def test_the_demo_writes_a_report_on_each_hop(run, tmp_path):
+    result = run("demo")
+    verdicts = [line.split()[0] for line in result.stdout.splitlines() if line[:5].isupper()]
+    assert verdicts[:3] == ["CLEAR", "MARGINAL", "OBSTRUCTED"]
+    assert (tmp_path / "linkplan-demo" / "blocked.png").read_bytes().startswith(b"\x89PNG")
+    assert run("analyze", "linkplan-demo/marginal.toml").exit_code == 0
+
+
+def test_the_verdict_comes_first_then_the_fix_and_warnings_go_aside(run):
+    result = run("analyze", MARGINAL)
+    opening = " ".join(result.stdout.split("\n\n")[0].split())
+    assert opening.startswith("MARGINAL LaFollette to Jacksboro")
+    assert "raise the antenna at b to 57.9 m" in opening
+    assert ("Warning" in result.stderr, "Warning" in result.stdout) == (True, False)
+
+
+def test_json_is_the_analysis_and_flags_change_the_file(run):
+    printed = json.loads(run("analyze", MARGINAL, "--json", "--k-factor", "2/3").stdout)
+    assert printed == analyze(example("marginal", k_factor=2 / 3)).model_dump(mode="json")
+
+
+def test_flags_stand_in_for_the_file_and_name_every_kind_of_source(run, tmp_path):
+    write_raster(tmp_path / "dem.tif", plain(1000))
+    write_raster(tmp_path / "trees.tif", plain(8))
+    sources = ("--dem", "dem.tif,vertical_unit=ft", "--clutter-height", "trees.tif")
+    printed = json.loads(run("analyze", *flags(), *sources, "--json").stdout)
+    assert printed["legs"][0]["clearance"]["worst"]["top_m"] == pytest.approx(312.8)
+
+
+def test_a_figure_shows_names_as_written(run, tmp_path):
+    name = r"$\frac$ <b> & 東京"
+    assert run("analyze", MARGINAL, "--name", name, "-o", "p.svg", "-o", "p.txt").exit_code == 0
+    assert ElementTree.parse(tmp_path / "p.svg").getroot().tag.endswith("svg")
+    assert name in (tmp_path / "p.txt").read_text(encoding="utf-8")
+
+
+def test_a_hop_with_a_gap_can_be_printed_and_drawn(run, tmp_path):
+    values = plain()
+    values[:, 50:70] = np.nan
+    write_raster(tmp_path / "dem.tif", values)
+    result = run("analyze", *flags(), "--dem", "dem.tif", "-o", "p.png")
+    assert (result.exit_code, result.stdout.split()[0]) == (0, "UNKNOWN")
+
+
+def test_a_profile_goes_out_and_comes_back(run):
+    run("analyze", MARGINAL, "--profile-out", "p.csv", "--profile-format", "csv-feet")
+    printed = json.loads(run("analyze", MARGINAL, "--profile", "p.csv", "--json").stdout)
+    assert (printed["verdict"], printed["terrain"]["sources"]) == ("marginal", [])
+
+
+@pytest.mark.parametrize(
+    ("words", "expected"),
+    [
+        (["nowhere.toml"], "nowhere.toml: cannot be read"),
+        ([MARGINAL, "--dem", MARGINAL], "[[source]]"),
+        ([MARGINAL, "--dem", __file__], "test_commands.py: cannot be read"),
+        ([MARGINAL, "--a-lat", "nan"], "a.lat: must be a finite number"),
+        ([MARGINAL, "--b-antenna-agl-m", "-3"], "b.antenna_agl_m"),
+        ([MARGINAL, "-o", "p.gif"], "must end in one of .png"),
+        ([MARGINAL, "-o", "no/p.png"], "does not exist"),
+        ([MARGINAL, "--profile-out", MARGINAL], "also an input"),
+        (flags(), "--dem copernicus"),
+        ([], "Give a link file"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_bad_input_exits_with_2_and_writes_nothing(run, tmp_path, words, expected):
+    result = run("analyze", "-o", "out.json", *words)
+    assert (result.exit_code, result.stdout, list(tmp_path.iterdir())) == (2, "", [])
+    assert expected in result.stderr
+
+
+def test_terrain_tells_what_a_source_holds(run, tmp_path):
+    values = plain(1000)[:100]
+    values[:25] = -9999
+    write_raster(tmp_path / "dem.tif", values, unit="ft", nodata=-9999)
+    (source,) = json.loads(run("terrain", "dem.tif", "--json").stdout)["sources"]
+    assert (source["void_percent"], source["vertical_unit"]) == (25, "ft")
+    assert (source["resolution_m"], source["highest_m"]) == pytest.approx((92.7, 304.8))
+    assert "25 % of the cells" in run("terrain", "dem.tif").stdout
+    assert run("terrain", "--dem", "dem.tif", "--at", *WEST).stdout == "304.80 m\n"

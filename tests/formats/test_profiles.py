@@ -1,0 +1,87 @@
+import pytest
+from hypothesis import given as for_all
+from hypothesis import strategies as st
+
+from linkplan import analyze
+from linkplan.errors import InputError
+from linkplan.formats.profiles import LAYOUTS, read_profile, write_profile
+from tests import reference
+from tests.builders import example
+
+
+def read(folder, text, encoding="utf-8"):
+    (folder / "p.csv").write_bytes(text.encode(encoding))
+    return read_profile(folder / "p.csv")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "distance_km,elevation_m\n0,1219.2\n1.609344,304.8\n",
+        "Range (mi.),Terrain height (ft)\r\n0,4000\r\n1,1000\r\n",
+        "Survey\n\nNote;Höhe;ELEVATION [M];Distance [m]\nx;;1219,2;0\n;;;\ny;;304,8;1.609,344\n",
+        'd (m)\th(ft)\n0\t"4,000"\n1,609.344\t1,000\n',
+    ],
+)
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_one_profile_as_different_people_save_it(tmp_path, text, encoding):
+    profile = read(tmp_path, text, encoding)["profile"]
+    assert profile == {
+        "distance_km": pytest.approx([0, 1.609344]),
+        "elevation_m": pytest.approx([1219.2, 304.8]),
+    }
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("0,100\n1,200\n", "has no headings"),
+        ("distance,height\n0,100\n1,200\n", '"distance" has no unit'),
+        ("distance_km,ground_m,elevation_ft\n0,1,1\n1,2,2\n", "could each be"),
+        ("distance_km,elevation_m\n0,100\n1,\n2,100\n", "line 3, elevation_m: .* is empty"),
+        ("distance_km,elevation_m\n0,100\n1,nan\n", "line 3, elevation_m: must be a number"),
+        ("distance_km,elevation_m\n0,100\n2,100\n1,100\n", "line 4: the distance must rise"),
+        ("distance_km,elevation_m\n0,100\n1,5,120,5\n", "line 3: has more cells"),
+        ("distance_m\televation_m\n0\t100\n1,500\t100\n", "ambiguous"),
+        ("{Begin of Profile}\nNumber of Points:,3\n0,1\n1,1\n{End of Profile}\n", "announces 3"),
+        ("{Begin of Profile}\n0,1\n1,1\n", "End of Profile"),
+    ],
+)
+def test_a_doubtful_file_is_refused_with_its_cause(tmp_path, text, words):
+    with pytest.raises(InputError, match=words):
+        read(tmp_path, text)
+
+
+def test_the_itu_layout():
+    profile = read_profile(reference.path("formats/profiles/sg3-kippure-10km.csv"))["profile"]
+    x, h = profile["distance_km"], profile["elevation_m"]
+    assert (len(x), x[-1], h[0], h[-1], min(h)) == (27, 10, 754.4, 250.3, 238.3)
+    assert profile["clutter_m"][0] == 10
+
+
+def test_zone_letters_mark_the_sea():
+    fields = read_profile(reference.path("formats/profiles/p452-mixed-109km.csv"))
+    assert len(fields["profile"]["distance_km"]) == 110
+    assert fields["sea_fraction"] == pytest.approx(43 / 109)
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_a_written_profile_gives_the_same_analysis(tmp_path, layout):
+    fields = example("marginal", obstacles=[{"distance_km": 3, "top_agl_m": 23, "width_m": 40}])
+    first = analyze(fields)
+    again = analyze({**example("marginal"), **read(tmp_path, write_profile(first, layout))})
+    before, after = (analysis.legs[0].clearance.worst for analysis in (first, again))
+    assert after.clearance_m == pytest.approx(before.clearance_m, abs=0.05)
+    assert again.losses.total_db == pytest.approx(first.losses.total_db, abs=0.1)
+
+
+@for_all(st.sampled_from(["d (km),h (m)\n", "{Begin of Profile}\n"]), st.text('0123.,;"\n-e {}'))
+def test_garbage_is_only_ever_an_input_error(tmp_path_factory, head, body):
+    try:
+        fields = read(
+            tmp_path_factory.getbasetemp(),
+            f"{head}{body}\n" + "{End of Profile}" * (head[0] == "{"),
+        )
+    except InputError:
+        return
+    assert len(fields["profile"]["distance_km"]) == len(fields["profile"]["elevation_m"]) >= 2

@@ -1,0 +1,8 @@
+import pytest
+
+from linkplan.web.app import create_app
+
+
+@pytest.fixture
+def client(tmp_path):
+    return create_app(database_url=f"sqlite:///{tmp_path}/links.sqlite").test_client()

@@ -1,0 +1,121 @@
+import json
+import re
+import runpy
+from pathlib import Path
+
+import pytest
+from openapi_schema_validator import OAS31Validator
+from openapi_spec_validator import validate
+
+from linkplan import analyze
+from tests.builders import example
+
+LINKS = "/api/v1/links"
+
+
+def problem(response, status):
+    assert (response.status_code, response.mimetype) == (status, "application/problem+json")
+    assert response.json["status"] == status
+    return response.json
+
+
+def test_an_analysis_is_the_same_as_in_python_and_saves_nothing(client):
+    response = client.post("/api/v1/analyses", json=example("marginal"))
+    assert response.json == analyze(example("marginal")).model_dump(mode="json")
+    assert client.get(LINKS).json == {"links": [], "total": 0}
+
+
+def test_the_life_of_a_link(client):
+    name = "'); DROP TABLE links; <b>Säntis</b>"
+    created = client.post(LINKS, json=example("clear", name=name))
+    address = created.headers["Location"]
+    assert (created.status_code, created.json["revision"]) == (201, 1)
+    assert (created.json["link"]["name"], created.json["verdict"]) == (name, "clear")
+    assert client.get(address).json == created.json
+
+    first = {"If-Match": created.headers["ETag"]}
+    changed = client.put(address, json=example("blocked"), headers=first)
+    assert (changed.json["revision"], changed.json["verdict"]) == (2, "obstructed")
+    problem(client.put(address, json=example("marginal"), headers=first), 412)
+    problem(client.delete(address, headers=first), 412)
+    assert client.get(LINKS).json == {"links": [changed.json], "total": 1}
+    assert client.put(address, json=changed.json["link"]).json["revision"] == 3
+
+    assert client.delete(address).status_code == 204
+    problem(client.get(address), 404)
+    assert client.post(LINKS, json=example("clear")).json["id"] != created.json["id"]
+
+
+def test_paging(client):
+    ids = [client.post(LINKS, json=example("clear")).json["id"] for _ in range(3)]
+    page = client.get(f"{LINKS}?limit=1&offset=1").json
+    assert ([saved["id"] for saved in page["links"]], page["total"]) == ([ids[1]], 3)
+    assert problem(client.get(f"{LINKS}?limit=0"), 422)["errors"][0]["field"] == "limit"
+
+
+@pytest.mark.parametrize(
+    ("body", "status", "field"),
+    [
+        (json.dumps(example("clear", frequency_ghz=5800)), 422, "frequency_ghz"),
+        (json.dumps(example("clear", frequency_ghz=float("nan"))), 422, "frequency_ghz"),
+        (json.dumps(example("clear", frequency_ghz=10**400)), 422, "frequency_ghz"),
+        (json.dumps(example("clear", name="\ud800")), 422, "name"),
+        (json.dumps(example("clear", **{"\ud800": 1})), 422, "?"),
+        (json.dumps(example("clear", a={"lat": 37, "lon": -84, "antenna_agl_m": 9})), 422, "a"),
+        ("[]", 422, "link"),
+        ("{", 400, "body"),
+        ("", 400, "body"),
+        ("[" * 100_000, 400, "body"),
+    ],
+    ids=range(10),
+)
+def test_bad_input_names_its_field_and_saves_nothing(client, body, status, field):
+    response = client.post(LINKS, data=body, content_type="application/json")
+    assert [error["field"] for error in problem(response, status)["errors"]] == [field]
+    assert client.get(LINKS).json["total"] == 0
+
+
+def test_other_failures_are_problem_documents_too(client):
+    problem(client.get("/nowhere"), 404)
+    problem(client.get(f"{LINKS}/{10**30}"), 404)
+    assert "GET" in client.patch(LINKS).headers["Allow"]
+    problem(client.post(LINKS, data=json.dumps(example("clear")), content_type="text/plain"), 415)
+    huge = client.post(LINKS, data=b" " * 20_000_001, content_type="application/json")
+    assert "20 MB" in problem(huge, 413)["detail"]
+
+
+def test_terrain(client):
+    # Cross Mountain, the highest cell of the demo terrain.
+    summit = client.get("/api/v1/terrain/elevation?lat=36.19833333&lon=-84.23083333")
+    assert summit.json == {"elevation_m": pytest.approx(1076, abs=0.01)}
+    problem(client.get("/api/v1/terrain/elevation?lat=0&lon=0"), 422)
+    problem(client.get("/api/v1/terrain/elevation?lat=nan&lon=0"), 422)
+    (source,) = client.get("/api/v1/terrain").json["sources"]
+    assert source["bounds"] == pytest.approx([-84.41375, 36.159583, -84.077917, 36.44625])
+
+
+def test_the_openapi_document_is_valid_and_describes_the_answers(client):
+    document = client.get("/api/v1/openapi.json").json
+    validate(document)
+    answers = {
+        "Analysis": client.post("/api/v1/analyses", json=example("blocked")),
+        "SavedLink": client.post(LINKS, json=example("clear")),
+        "ProblemDetails": client.post(LINKS, json={}),
+    }
+    for name, response in answers.items():
+        schema = {**document, "$ref": f"#/components/schemas/{name}"}
+        OAS31Validator(schema).validate(response.json)
+
+
+def test_the_api_docs_load_nothing_from_other_hosts(client):
+    addresses = re.findall(r'(?:src|href)="([^"]+)"', client.get("/api/v1/docs").text)
+    assert len(addresses) >= 3
+    for address in addresses:
+        assert address.startswith("/api/v1/docs/")
+        with client.get(address) as response:
+            assert response.status_code == 200
+
+
+def test_wsgi():
+    app = runpy.run_path(str(Path(__file__).parents[2] / "wsgi.py"))["app"]
+    assert app.test_client().get("/health").json["status"] == "ok"
