@@ -9,12 +9,23 @@ from matplotlib.figure import Figure
 INK, MUTED = "#1f2933", "#667380"
 GROUND, GROUND_EDGE, EARTH, CLUTTER = "#d9c8a4", "#7d6643", "#b7a27b", "#6f9e5c"
 RAY, ZONE = "#0b5fb0", "#7fb5e6"
+SERIES = (RAY, "#c2571a", "#1b7a3d", MUTED)
 VERDICT = {"clear": "#1b7a3d", "marginal": "#b36b00", "obstructed": "#c0282d", "unknown": "#5b5fa8"}
 
 
 def new_figure(height_in: float = 5.6) -> Figure:
     """Return an empty figure. It does not touch pyplot, so threads may each draw their own."""
     return Figure(figsize=(11, height_in), dpi=130, layout="constrained")
+
+
+def title(figure: Figure, text: str) -> None:
+    """Head a figure with text that may be a user's."""
+    figure.suptitle(text, x=0.01, ha="left", color=INK, fontweight="bold", parse_math=False)
+
+
+def panels(figure: Figure, count: int) -> list[Axes]:
+    """Return axes side by side."""
+    return [figure.add_subplot(1, count, number + 1) for number in range(count)]
 
 
 def frame(axes: Axes, *, x: str, y: str) -> None:

@@ -144,7 +144,7 @@ def _title(figure: Figure, axes: Axes, analysis: Analysis) -> None:
     facts = f"{analysis.length_km:.2f} km, {analysis.frequency_ghz:g} GHz"
     name = textwrap.shorten(analysis.name or "", 60)
     title = ", ".join(filter(None, [name, facts, f"k = {k_text(analysis.k_factor)}"]))
-    figure.suptitle(title, x=0.01, ha="left", color=canvas.INK, fontweight="bold", parse_math=False)
+    canvas.title(figure, title)
     axes.set_title(
         textwrap.fill(analysis.summary, 135),
         loc="left",
