@@ -1,0 +1,106 @@
+"""How much rarer flat multipath outage is with a second antenna or a second channel.
+
+These are the forms of ITU-R P.530-8; later editions may differ. Neither kind helps against rain.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from linkplan.errors import Notice
+from linkplan.propagation.fading.estimate import Estimate
+from linkplan.propagation.fading.multipath import Leg
+
+METHOD = "ITU-R P.530-8"
+
+
+class Span(NamedTuple):
+    """The values of one quantity to which a formula was fitted."""
+
+    least: float
+    most: float
+    unit: str
+
+
+FREQUENCIES = Span(2, 11, "GHz")
+SPACE_LENGTHS, SPACINGS = Span(43, 240, "km"), Span(3, 23, "m")
+FREQUENCY_LENGTHS = Span(30, 70, "km")
+WIDEST_SEPARATION_GHZ, WIDEST_RELATIVE_SEPARATION = 0.5, 0.05
+
+
+@dataclass(frozen=True, kw_only=True)
+class SpaceDiversity:
+    """A second receiving antenna, above or below the first."""
+
+    spacing_m: float
+    #: Between the two antennas, feeders included; its sign does not matter.
+    gain_difference_db: float = 0.0
+
+    def improvement(self, leg: Leg, fade_db: float) -> float:
+        """Return I = (1 - exp(-0.04·S^0.87·f^-0.12·d^0.48·p0^-1.04))·10^((A - V)/10), or 1."""
+        spacing_m = min(self.spacing_m, SPACINGS.most)
+        apartness = 0.04 * spacing_m**0.87 * leg.frequency_ghz**-0.12 * leg.length_km**0.48
+        independence = -math.expm1(-apartness * leg.p0_percent**-1.04)
+        return max(independence * 10 ** ((fade_db - abs(self.gain_difference_db)) / 10), 1.0)
+
+    def misfits(self, leg: Leg) -> list[tuple[float, Span]]:
+        """Return each value that lies outside the formula's range, with that range."""
+        return _outside(
+            (leg.frequency_ghz, FREQUENCIES),
+            (leg.length_km, SPACE_LENGTHS),
+            (self.spacing_m, SPACINGS),
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class FrequencyDiversity:
+    """A second channel that carries the same traffic (1+1)."""
+
+    separation_ghz: float
+
+    def improvement(self, leg: Leg, fade_db: float) -> float:
+        """Return I = 80/(f·d)·(Δf/f)·10^(A/10), or 1."""
+        relative = min(self.separation_ghz, _separations(leg).most) / leg.frequency_ghz
+        return max(80 / (leg.frequency_ghz * leg.length_km) * relative * 10 ** (fade_db / 10), 1.0)
+
+    def misfits(self, leg: Leg) -> list[tuple[float, Span]]:
+        """Return each value that lies outside the formula's range, with that range."""
+        return _outside(
+            (leg.frequency_ghz, FREQUENCIES),
+            (leg.length_km, FREQUENCY_LENGTHS),
+            (self.separation_ghz, _separations(leg)),
+        )
+
+
+Diversity = SpaceDiversity | FrequencyDiversity
+
+
+def outage_left(diversity: Diversity, leg: Leg, fade_db: float) -> Estimate:
+    """Return 1/I. Outside the formula's range, all that is sure is that diversity does no harm."""
+    share = 1 / diversity.improvement(leg, fade_db)
+    return Estimate(share, 0.0, 1.0) if diversity.misfits(leg) else Estimate.of(share)
+
+
+def diversity_notices(diversity: Diversity, leg: Leg) -> list[Notice]:
+    """Return where a leg and its diversity lie outside the formula's range."""
+    if not (misfits := diversity.misfits(leg)):
+        return []
+    kind = "space" if isinstance(diversity, SpaceDiversity) else "frequency"
+    ranges = " and ".join(
+        f"from {span.least:g} to {span.most:g} {span.unit} (here {value:.4g})"
+        for value, span in misfits
+    )
+    message = (
+        f"The formula for {kind} diversity holds {ranges}. The improvement is extrapolated; "
+        "the outage without diversity is the upper bound."
+    )
+    return [Notice(f"{kind}_diversity_extrapolated", message)]
+
+
+def _separations(leg: Leg) -> Span:
+    widest_ghz = min(WIDEST_SEPARATION_GHZ, WIDEST_RELATIVE_SEPARATION * leg.frequency_ghz)
+    return Span(0, widest_ghz, "GHz between channels")
+
+
+def _outside(*checks: tuple[float, Span]) -> list[tuple[float, Span]]:
+    return [(value, span) for value, span in checks if not span.least <= value <= span.most]

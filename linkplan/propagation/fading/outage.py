@@ -1,0 +1,157 @@
+"""The outage of one direction of a link, from its fade margin.
+
+Make a ``Leg`` for each leg and one ``RainPath`` for them all, and keep them while margins vary:
+each remembers what does not depend on the margin. ``total`` adds up the causes.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from linkplan.errors import Notice
+from linkplan.propagation.fading.cross_polar import (
+    RAIN_HIGHEST_GHZ,
+    RAIN_LOWEST_GHZ,
+    CrossPolar,
+    clear_air_percent,
+    depolarizing_fade_db,
+)
+from linkplan.propagation.fading.diversity import Diversity, diversity_notices, outage_left
+from linkplan.propagation.fading.estimate import ALWAYS, NEVER, Estimate, total_percent
+from linkplan.propagation.fading.multipath import Leg
+from linkplan.propagation.fading.rain import RainPath
+from linkplan.propagation.fading.selective import Signature, selective_percent
+from linkplan.propagation.fading.worst_month import worst_month_percent
+
+
+class Outage(NamedTuple):
+    """The time for which a link is down."""
+
+    annual_percent: Estimate
+    worst_month_percent: Estimate
+
+
+_NO_OUTAGE = Outage(NEVER, NEVER)
+
+
+class MultipathOutage(NamedTuple):
+    """One leg's outage in clear air, by cause. ``total(*multipath)`` is their sum."""
+
+    flat: Outage
+    selective: Outage
+    cross_polar: Outage
+
+
+def total(*outages: Outage) -> Outage:
+    """Add outages as if they never overlapped and shared one worst month, which is cautious."""
+    return Outage(
+        total_percent(outage.annual_percent for outage in outages),
+        total_percent(outage.worst_month_percent for outage in outages),
+    )
+
+
+def multipath_outage(
+    leg: Leg,
+    margin_db: float,
+    *,
+    diversity: Sequence[Diversity] = (),
+    signature: Signature | None = None,
+    cross_polar: CrossPolar | None = None,
+) -> MultipathOutage:
+    """Return one leg's outage in clear air, given the whole link's flat fade margin.
+
+    Of several kinds of diversity only the best counts, and only against flat fading. With
+    diversity, the other two causes are therefore upper bounds.
+    """
+    selective = leaking = _NO_OUTAGE
+    if signature:
+        selective = _in_deep_fading(leg, selective_percent(leg, signature), bool(diversity))
+    if cross_polar:
+        leaking = _in_deep_fading(leg, clear_air_percent(leg, cross_polar), bool(diversity))
+    return MultipathOutage(_flat(leg, margin_db, diversity), selective, leaking)
+
+
+def multipath_notices(
+    leg: Leg,
+    *,
+    diversity: Sequence[Diversity] = (),
+    signature: Signature | None = None,
+    cross_polar: CrossPolar | None = None,
+) -> list[Notice]:
+    """Return the reasons to doubt ``multipath_outage``, at any margin."""
+    notices = leg.notices()
+    for kind in diversity:
+        notices += diversity_notices(kind, leg)
+    if diversity and (signature or cross_polar):
+        message = (
+            "Diversity is credited against flat fading only, so the selective and cross-polar "
+            "outages are upper bounds."
+        )
+        notices.append(Notice("diversity_partly_credited", message))
+    if cross_polar and cross_polar.spare_db <= 0:
+        message = (
+            "The two polarizations interfere even in calm air. Use antennas with better "
+            "discrimination, a canceler or a sturdier modulation."
+        )
+        notices.append(Notice("cross_polar_discrimination_too_low", message))
+    return notices
+
+
+def rain_outage(
+    path: RainPath, margin_db: float, *, cross_polar: CrossPolar | None = None
+) -> Outage:
+    """Return the outage in rain, which lasts while the fade or the depolarization is too much."""
+    annual = path.exceeded_percent(_tolerable_rain_db(path, margin_db, cross_polar))
+    if cross_polar and not _covers_depolarization(path):
+        annual = Estimate(annual.value, path.exceeded_percent(margin_db).at_least, 100.0)
+    return Outage(annual, annual.through(worst_month_percent))
+
+
+def rain_notices(
+    path: RainPath, margin_db: float, *, cross_polar: CrossPolar | None = None
+) -> list[Notice]:
+    """Return the reasons to doubt ``rain_outage`` at this margin."""
+    notices = path.notices(_tolerable_rain_db(path, margin_db, cross_polar))
+    if cross_polar and not _covers_depolarization(path):
+        message = (
+            f"Depolarization by rain is known from {RAIN_LOWEST_GHZ:g} to {RAIN_HIGHEST_GHZ:g} "
+            f"GHz. At {path.frequency_ghz:g} GHz it is extrapolated."
+        )
+        notices.append(Notice("rain_cross_polar_extrapolated", message))
+    return notices
+
+
+def _flat(leg: Leg, margin_db: float, diversity: Sequence[Diversity]) -> Outage:
+    if margin_db <= 0:
+        return Outage(ALWAYS, ALWAYS)
+    left = _best([outage_left(kind, leg, margin_db) for kind in diversity])
+    annual, worst_month = leg.annual_percent(margin_db), leg.worst_month_percent(margin_db)
+    return Outage(
+        leg.within_reach(left.through(lambda share: share * annual)),
+        leg.within_reach(left.through(lambda share: share * worst_month)),
+    )
+
+
+def _best(shares_left: Sequence[Estimate]) -> Estimate:
+    if not shares_left:
+        return Estimate.of(1.0)
+    return Estimate(
+        min(share.value for share in shares_left),
+        min(share.at_least for share in shares_left),
+        min(share.at_most for share in shares_left),
+    )
+
+
+def _in_deep_fading(leg: Leg, percent: float, has_diversity: bool) -> Outage:
+    worst_month = Estimate(percent, 0.0 if has_diversity and percent < 100 else percent, percent)
+    annual = worst_month.through(leg.over_the_year)
+    return Outage(leg.within_reach(annual), leg.within_reach(worst_month))
+
+
+def _tolerable_rain_db(path: RainPath, margin_db: float, cross_polar: CrossPolar | None) -> float:
+    if cross_polar is None:
+        return margin_db
+    return min(margin_db, depolarizing_fade_db(cross_polar, path.frequency_ghz))
+
+
+def _covers_depolarization(path: RainPath) -> bool:
+    return RAIN_LOWEST_GHZ <= path.frequency_ghz <= RAIN_HIGHEST_GHZ

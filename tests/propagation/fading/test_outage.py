@@ -1,0 +1,242 @@
+import math
+from dataclasses import dataclass, replace
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from linkplan.propagation.fading.cross_polar import CrossPolar, depolarizing_fade_db
+from linkplan.propagation.fading.diversity import FrequencyDiversity, SpaceDiversity
+from linkplan.propagation.fading.estimate import Estimate, total_percent
+from linkplan.propagation.fading.multipath import Leg
+from linkplan.propagation.fading.occurrence import Climate17, Climate19
+from linkplan.propagation.fading.outage import (
+    multipath_notices,
+    multipath_outage,
+    rain_notices,
+    rain_outage,
+    total,
+)
+from linkplan.propagation.fading.rain import RainPath
+from linkplan.propagation.fading.selective import Signature
+
+
+@dataclass(frozen=True)
+class KnownOccurrence:
+    p0_percent: float
+
+    def log10_p0(self, leg, frequency_ghz):
+        return math.log10(self.p0_percent)
+
+
+def leg(p0_percent=100, length_km=50, frequency_ghz=8):
+    return Leg(
+        length_km=length_km,
+        frequency_ghz=frequency_ghz,
+        a_amsl_m=100,
+        b_amsl_m=100,
+        climate=KnownOccurrence(p0_percent),
+    )
+
+
+def improvement(hop, margin_db, *diversity):
+    alone = multipath_outage(hop, margin_db).flat.worst_month_percent
+    helped = multipath_outage(hop, margin_db, diversity=diversity).flat.worst_month_percent
+    return alone.value / helped.value
+
+
+def codes(notices):
+    return [notice.code for notice in notices]
+
+
+# η for p0 = 100 %.
+ACTIVITY = 1 - math.exp(-0.2)
+SIGNATURE = Signature(width_mhz=30, minimum_phase_depth_db=20, non_minimum_phase_depth_db=20)
+RAIN = RainPath(length_km=20, frequency_ghz=18, rain_rate_mm_h=42, tilt_deg=90)
+
+
+def test_space_diversity_matches_the_pathloss_manual():
+    hop = leg(p0_percent=162.524, length_km=51.925, frequency_ghz=5.8825)
+    unequal = SpaceDiversity(spacing_m=18, gain_difference_db=-10)
+
+    assert improvement(hop, 34.5, SpaceDiversity(spacing_m=18)) == pytest.approx(37, abs=0.5)
+    assert improvement(hop, 34.5, unequal) == pytest.approx(3.7, abs=0.05)
+
+
+def test_frequency_diversity_stops_growing_at_five_percent():
+    # 80/(8·50) · 1 % · 10^4 = 20.
+    assert improvement(leg(), 40, FrequencyDiversity(separation_ghz=0.08)) == pytest.approx(20)
+    assert improvement(leg(), 40, FrequencyDiversity(separation_ghz=2)) == pytest.approx(100)
+
+
+def test_only_the_best_diversity_counts():
+    kinds = FrequencyDiversity(separation_ghz=0.08), FrequencyDiversity(separation_ghz=0.16)
+
+    assert improvement(leg(), 40, *kinds) == pytest.approx(40)
+
+
+def test_diversity_out_of_range_is_bounded_by_none_at_all():
+    hop, diversity = leg(length_km=20), [SpaceDiversity(spacing_m=10)]
+    outage = multipath_outage(hop, 40, diversity=diversity).flat.worst_month_percent
+
+    assert (outage.bound, outage.at_most) == ("extrapolated", pytest.approx(0.01))
+    assert codes(multipath_notices(hop, diversity=diversity)) == ["space_diversity_extrapolated"]
+
+
+def test_selective_outage_by_hand():
+    # The mean echo delay on 50 km is 0.7 ns.
+    expected = 100 * 2.15 * ACTIVITY * 0.030 * 0.49 / 6.3 * (0.1 + 0.1)
+    outage = multipath_outage(leg(), 40, signature=SIGNATURE)
+
+    assert outage.selective.worst_month_percent.value == pytest.approx(expected)
+    assert total(*outage).worst_month_percent.value == pytest.approx(expected + 0.01)
+
+
+def test_selective_outage_with_diversity_is_an_upper_bound():
+    equipment = {"signature": SIGNATURE, "diversity": [SpaceDiversity(spacing_m=10)]}
+
+    assert total(*multipath_outage(leg(), 40, **equipment)).annual_percent.bound == "upper"
+    assert codes(multipath_notices(leg(), **equipment)) == ["diversity_partly_credited"]
+
+
+def test_clear_air_cross_polar_outage_by_hand():
+    # XPD0 stops at 40 dB, which leaves 40 - 30 + 20 = 30 dB.
+    both = CrossPolar(antenna_xpd_db=42, required_ratio_db=30, canceler_db=20)
+    outage = multipath_outage(leg(), 40, cross_polar=both).cross_polar
+
+    assert outage.worst_month_percent.value == pytest.approx(70 * ACTIVITY / 1000)
+
+
+def test_polarizations_that_interfere_in_calm_air_never_work():
+    both = CrossPolar(antenna_xpd_db=20, required_ratio_db=30)
+
+    assert total(*multipath_outage(leg(), 40, cross_polar=both)).annual_percent == Estimate.of(100)
+    assert codes(multipath_notices(leg(), cross_polar=both)) == [
+        "cross_polar_discrimination_too_low"
+    ]
+
+
+@pytest.mark.parametrize(("frequency_ghz", "slope"), [(10, 19.825), (30, 22.6)])
+def test_rain_depolarizes_by_one_slope_per_decade(frequency_ghz, slope):
+    at_ten_db = 15 + 30 * math.log10(frequency_ghz) - slope
+    both = CrossPolar(antenna_xpd_db=35, required_ratio_db=at_ten_db + 5, canceler_db=5)
+
+    assert depolarizing_fade_db(both, frequency_ghz) == pytest.approx(10, rel=1e-4)
+
+
+def test_the_worse_of_fade_and_depolarization_sets_the_rain_outage():
+    both = CrossPolar(antenna_xpd_db=35, required_ratio_db=25)  # gives way at 17.7 dB
+
+    assert rain_outage(RAIN, 10, cross_polar=both) == rain_outage(RAIN, 10)
+    assert rain_outage(RAIN, 40, cross_polar=both) == rain_outage(RAIN, 60, cross_polar=both)
+    assert rain_notices(RAIN, 70, cross_polar=both) == []
+
+
+def test_depolarization_out_of_band_is_marked():
+    both = CrossPolar(antenna_xpd_db=35, required_ratio_db=35)
+    rain = replace(RAIN, length_km=3, frequency_ghz=38)
+
+    assert rain_outage(rain, 40, cross_polar=both).annual_percent.bound == "extrapolated"
+    assert codes(rain_notices(rain, 40, cross_polar=both)) == ["rain_cross_polar_extrapolated"]
+
+
+def test_sums_keep_a_bound_only_if_the_parts_agree_on_its_side():
+    known, upper, lower = Estimate.of(1), Estimate(1, 0, 1), Estimate(1, 1, 100)
+
+    assert total_percent([known, known]).bound is None
+    assert total_percent([known, upper]).bound == "upper"
+    assert total_percent([known, lower]).bound == "lower"
+    assert total_percent([upper, lower]).bound == "extrapolated"
+
+
+def decades(least, most):
+    return st.floats(math.log10(least), math.log10(most)).map(lambda power: 10**power)
+
+
+lengths, frequencies, heights = decades(0.01, 1000), decades(0.03, 100), st.floats(-500, 9000)
+legs = st.builds(
+    Leg,
+    length_km=lengths,
+    frequency_ghz=frequencies,
+    a_amsl_m=heights,
+    b_amsl_m=heights,
+    climate=st.builds(
+        Climate17,
+        dn1=st.floats(-1500, 0),
+        roughness_m=st.floats(0, 2000),
+        latitude_deg=st.none() | st.floats(-90, 90),
+    )
+    | st.builds(
+        Climate19, log10_k=st.floats(-9, 0), dn75=st.floats(0, 200), mean_terrain_amsl_m=heights
+    ),
+) | st.builds(leg, decades(1e-15, 1e6), lengths, frequencies)
+paths = st.builds(
+    RainPath,
+    length_km=lengths,
+    frequency_ghz=frequencies,
+    rain_rate_mm_h=st.just(0.0) | decades(0.01, 300),
+    tilt_deg=st.floats(0, 90),
+    elevation_deg=st.floats(-90, 90),
+)
+diversities = st.lists(
+    st.builds(SpaceDiversity, spacing_m=st.floats(0, 100), gain_difference_db=st.floats(-20, 20))
+    | st.builds(FrequencyDiversity, separation_ghz=st.floats(0, 2)),
+    max_size=2,
+)
+signatures = st.none() | st.builds(
+    Signature,
+    width_mhz=st.floats(0, 2000),
+    minimum_phase_depth_db=st.floats(0, 60),
+    non_minimum_phase_depth_db=st.floats(0, 60),
+)
+cross_polars = st.none() | st.builds(
+    CrossPolar,
+    antenna_xpd_db=st.floats(0, 60),
+    required_ratio_db=st.floats(0, 50),
+    canceler_db=st.floats(0, 40),
+)
+MARGINS_DB = [-400, -1, 0, 1e-9, 1e-3, 0.1, *(step / 2 for step in range(1, 64)), 40, 60, 150, 500]
+
+
+def assert_sane_and_falling(outages):
+    """Check outages in order of rising margin, to within rounding."""
+    for outage in outages:
+        assert outage.annual_percent.value <= outage.worst_month_percent.value * (1 + 1e-12)
+        assert all(0 <= each.at_least <= each.value <= each.at_most <= 100 for each in outage)
+    assert outages[0].annual_percent == outages[0].worst_month_percent == Estimate.of(100)
+    for period in zip(*outages, strict=True):
+        for end in ("value", "at_least", "at_most"):
+            percents = [getattr(each, end) for each in period]
+            assert percents == pytest.approx(sorted(percents, reverse=True), rel=1e-12, abs=0)
+
+
+@settings(max_examples=150)
+@given(legs, diversities, signatures, cross_polars)
+def test_multipath_outage_falls_with_margin(hop, diversity, signature, cross_polar):
+    equipment = {"diversity": diversity, "signature": signature, "cross_polar": cross_polar}
+    outages = [total(*multipath_outage(hop, margin, **equipment)) for margin in MARGINS_DB]
+
+    assert_sane_and_falling(outages)
+    if any(outage.annual_percent.bound for outage in outages):
+        assert multipath_notices(hop, **equipment)
+
+
+@settings(max_examples=150)
+@given(paths, cross_polars)
+def test_rain_outage_falls_with_margin(path, cross_polar):
+    along_the_curve = [path.a001_db * step / 8 for step in range(20)]
+    margins_db = sorted(MARGINS_DB[::4] + along_the_curve)
+    outages = [rain_outage(path, margin, cross_polar=cross_polar) for margin in margins_db]
+
+    assert_sane_and_falling(outages)
+    for margin_db, outage in zip(margins_db, outages, strict=True):
+        if outage.annual_percent.bound:
+            assert rain_notices(path, margin_db, cross_polar=cross_polar)
+
+
+@given(paths.filter(lambda path: path.rain_rate_mm_h > 0), decades(0.001, 1))
+def test_rain_fade_and_percentage_are_inverses(path, percent):
+    fade_db = path.fade_db(percent).value
+
+    assert 0 < fade_db < math.inf
+    assert path.exceeded_percent(fade_db).value == pytest.approx(percent)
