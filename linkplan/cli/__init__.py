@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from linkplan.cli.analyze import analyze
+from linkplan.cli.calc import calc
 from linkplan.cli.demo import demo
 from linkplan.cli.serve import serve
 from linkplan.cli.terrain import terrain
@@ -28,7 +29,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[analyze, demo, serve, terrain],
+    commands=[analyze, calc, demo, serve, terrain],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(package_name="linkplan")

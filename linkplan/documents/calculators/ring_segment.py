@@ -1,0 +1,135 @@
+"""The ``ring-segment`` calculator."""
+
+from pydantic import Field
+
+from linkplan.documents.calculators.common import (
+    Chart,
+    EdgeTop,
+    GainDbi,
+    HeightM,
+    KRange,
+    LevelPath,
+    PatternOutput,
+    PatternPlanes,
+    SheetResponse,
+    SizeM,
+    require_between_ends,
+)
+from linkplan.documents.fields import KWritten, LossDb
+from linkplan.documents.materials import Material
+from linkplan.errors import InputError
+from linkplan.validation import Document, InputPart, Number
+
+MOST_SEGMENTS = 16
+
+
+class GivenCrest(EdgeTop):
+    """The hilltop over which the segments stand."""
+
+    radius_m: Number = Field(default=0, ge=0, le=1e7)
+    """Its curvature along the path; 0 is a knife edge."""
+    loss_db: LossDb | None = None
+    """The bare hill's loss, if it is known not to be a knife edge's."""
+
+
+class GivenSegment(InputPart):
+    """A strip across the path."""
+
+    lower_edge_height_m: HeightM
+    """At mid-length."""
+    width_m: SizeM
+    length_m: SizeM
+    arc_radius_m: Number | None = Field(default=None, gt=0, le=1e9)
+    """Both long edges droop by x²/2r at x from the middle; null is straight."""
+
+
+class SegmentRequest(InputPart):
+    """Asks for the lowest segments that add in phase with the hill's own wave."""
+
+    count: int = Field(default=1, ge=1, le=MOST_SEGMENTS, strict=True)
+    length_m: SizeM | None = None
+    """By default, two first Fresnel radii."""
+    gap_m: Number = Field(default=0.5, ge=0, le=1000)
+    """The least room between the crest and the segments' drooping ends."""
+
+
+class RingSegmentInput(LevelPath):
+    """Curved strips over a crest that lift the field behind it: design them, or check them."""
+
+    example = {
+        "frequency_ghz": 10,
+        "length_km": 85,
+        "a_height_m": 150,
+        "b_height_m": 120,
+        "k_factor": 1,
+        "crest": {"distance_km": 35, "height_m": 348.2},
+        "material": {"kind": "opaque"},
+        "design": {"count": 2, "length_m": 21.1, "gap_m": 0.5},
+    }
+
+    crest: GivenCrest
+    material: Material
+    segments: list[GivenSegment] | None = Field(
+        default=None, min_length=1, max_length=MOST_SEGMENTS
+    )
+    design: SegmentRequest | None = None
+    k_range: KRange = [2 / 3, 2]
+    """For the worst case. It is widened to take in ``k_factor``."""
+    height_error_m: Number = Field(default=0.1, ge=0, le=50)
+    """How far the segments may end up from their heights, for the worst case."""
+    a_gain_dbi: GainDbi = 0
+    """Only to warn of segments that reach outside the antenna's beam."""
+    b_gain_dbi: GainDbi = 0
+
+    def check(self) -> None:
+        require_between_ends("crest.distance_km", self.crest.distance_km, self.length_km)
+        if (self.segments is None) == (self.design is None):
+            raise InputError(
+                "segments", 'give either "segments" to check or a "design" to work out'
+            )
+
+
+class PlacedSegment(Document):
+    """A segment, in the form that the input takes."""
+
+    lower_edge_height_m: float
+    width_m: float
+    length_m: float
+    arc_radius_m: float | None
+
+
+class SegmentsAtWorst(Document):
+    """The extremes over ``k_range`` and the height error."""
+
+    gain_db: float
+    k_factor: KWritten
+    """Where the least gain occurs; the greatest loss may be elsewhere."""
+    loss_db: float
+
+
+class RingSegmentOutput(PatternOutput):
+    gain_db: float
+    """Over the bare hill, if its wave has a knife edge's phase."""
+    planning_gain_db: float
+    """The same on a knife edge; on a rounded crest, the gain if the hill's wave opposes."""
+    bare_loss_db: float
+    loss_db: float
+    """Of hill and segments together, beyond free space."""
+    own_loss_db: float
+    """By way of the segments alone, which owes nothing to the hill's phase."""
+    bend_deg: float
+    most_useful_count: int
+    """More segments than this lose at the ends of ``k_range``."""
+    material: SheetResponse
+    worst_case: SegmentsAtWorst | None
+    sag_m: list[float]
+    """How far each segment's ends hang below its middle."""
+    segments: list[PlacedSegment]
+    patterns: PatternPlanes | None
+    """The segments' own level, relative to free space."""
+
+    def chart(self) -> Chart | None:
+        if self.patterns is None:
+            return None
+        title = f"Ring segments: {self.planning_gain_db:+.1f} dB over the bare hill"
+        return Chart(title, "Level over free space (dB)", self.patterns.panels("Segments alone"))
