@@ -19,6 +19,17 @@ from linkplan.cli import options, output
     multiple=True,
     help="Write the profile figure (.png, .svg) or the analysis (.json, .txt). May be repeated.",
 )
+@click.option(
+    "--figures",
+    "figures_folder",
+    type=options.FOLDER,
+    help="Write every figure that the analysis has into this folder.",
+)
+@click.option(
+    "--split-step",
+    is_flag=True,
+    help="Add the rigorous loss over the whole profile and, with --figures, a map of the field.",
+)
 @click.option("--profile-out", type=options.FILE, help="Write the terrain profile.")
 @click.option(
     "--profile-format",
@@ -30,6 +41,8 @@ from linkplan.cli import options, output
 def analyze(
     as_json: bool,
     targets: tuple[Path, ...],
+    figures_folder: Path | None,
+    split_step: bool,
     profile_out: Path | None,
     profile_format: str,
     **given: Any,
@@ -38,10 +51,11 @@ def analyze(
 
     LINK_FILE is TOML or JSON. Flags can stand in for it, or change its fields.
     """
+    from linkplan.documents.link import SplitStepOptions
     from linkplan.formats.profiles import write_profile
     from linkplan.planning.analyze import analyze
     from linkplan.reports.text import as_text
-    from linkplan.services.exports import EXPORTS
+    from linkplan.services.exports import EXPORTS, figure_files
 
     inputs = [given["link_file"], given["profile_file"]]
     for target in targets:
@@ -49,6 +63,10 @@ def analyze(
     if profile_out:
         output.check_target(profile_out, flag="--profile-out", inputs=inputs)
     link = options.read_link(given)
+    if split_step:
+        link.split_step = link.split_step or SplitStepOptions()
+    if link.split_step and figures_folder:
+        link.split_step.field_map = True
     analysis = analyze(link, None if link.profile else options.open_terrain(given))
 
     if as_json:
@@ -58,5 +76,9 @@ def analyze(
     output.show_warnings(analysis.warnings)
     for target in targets:
         output.write_file(target, EXPORTS[target.suffix.lower()](analysis))
+    if figures_folder:
+        output.make_folder(figures_folder, flag="--figures")
+        for name, content in figure_files(analysis):
+            output.write_file(figures_folder / name, content)
     if profile_out:
         output.write_file(profile_out, write_profile(analysis, profile_format).encode())

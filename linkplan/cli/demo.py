@@ -5,7 +5,6 @@ from pathlib import Path
 import click
 
 from linkplan.cli import options, output
-from linkplan.errors import InputError
 from linkplan.settings import resource_dir
 
 _HOPS = ("clear", "marginal", "blocked")
@@ -16,7 +15,7 @@ _HOPS = ("clear", "marginal", "blocked")
     "-o",
     "--output",
     "folder",
-    type=click.Path(file_okay=False, path_type=Path),
+    type=options.FOLDER,
     default="linkplan-demo",
     show_default=True,
     help="The folder for the reports.",
@@ -33,12 +32,7 @@ def demo(folder: Path, as_json: bool) -> None:
     from linkplan.services.exports import EXPORTS
     from linkplan.terrain import Terrain
 
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(
-            "-o", f"{folder} cannot be made ({error.strerror}); name another"
-        ) from None
+    output.make_folder(folder, flag="-o")
     terrain, documents = Terrain.open("demo"), []
     for name in _HOPS:
         example = resource_dir("data") / "links" / f"{name}.toml"

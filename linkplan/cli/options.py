@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 Command = Callable[..., Any]
 
 FILE = click.Path(dir_okay=False, path_type=Path)
+FOLDER = click.Path(file_okay=False, path_type=Path)
 
 _SOURCES = {
     "--dem": (

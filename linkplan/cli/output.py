@@ -28,7 +28,7 @@ def show_json(document: "Document") -> None:
 
 
 def show_warnings(warnings: Iterable["Caution"]) -> None:
-    from linkplan.reports.text import wrapped
+    from linkplan.reports.layout import wrapped
 
     for warning in warnings:
         text = wrapped(f"Warning: {warning.message}", "  ").removeprefix("Warning:")
@@ -45,6 +45,16 @@ def check_target(
         raise InputError(flag, f"the folder {path.parent} does not exist; create it first")
     if any(source and source.resolve() == path.resolve() for source in inputs):
         raise InputError(flag, f"{path} is also an input; choose another name")
+
+
+def make_folder(folder: Path, *, flag: str) -> None:
+    """Make a folder for output, unless it is there."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            flag, f"{folder} cannot be made ({error.strerror}); name another"
+        ) from None
 
 
 def write_file(path: Path, content: bytes, *, quietly: bool = False) -> None:

@@ -1,8 +1,10 @@
 """What linkplan finds. The terminal, the figures and the API are all views of this document."""
 
-from linkplan.documents.clearance import Clearance, Verdict
+from linkplan.documents.clearance import Clearance, Masts, Verdict
 from linkplan.documents.diffraction import Diffraction
 from linkplan.documents.fields import KWritten
+from linkplan.documents.installation import DirectorResult, RepeaterResult
+from linkplan.documents.reflection import Reflection
 from linkplan.terrain.provenance import Provenance
 from linkplan.validation import Document
 
@@ -21,11 +23,12 @@ class EndResult(Document):
     tilt_deg: float
     """Above the horizontal, with curvature and refraction."""
     gain_dbi: float | None
-    director_gain_db: float | None = None
+    director_gain_db: float | None
     required_agl_m: float | None
     """The lowest antenna here that passes every rule, the other end staying put."""
     rx_level_dbm: float | None
     fade_margin_db: float | None
+    director: DirectorResult | None
 
 
 class LegProfile(Document):
@@ -41,6 +44,11 @@ class LegProfile(Document):
 
 
 class Leg(Document):
+    """From one end or repeater to the next. Its distances count from its own start."""
+
+    start: str
+    """``a`` or a repeater, such as ``repeaters[0]``."""
+    end: str
     length_km: float
     verdict: Verdict
     start_amsl_m: float
@@ -48,8 +56,11 @@ class Leg(Document):
     end_amsl_m: float
     sea_fraction: float
     clearance: Clearance
+    masts: Masts | None
+    """Null if the terrain has a gap too long to bridge."""
     diffraction: Diffraction
-    reflection: None = None
+    reflection: Reflection | None
+    """Null without line of sight."""
     profile: LegProfile
 
 
@@ -73,8 +84,10 @@ class Direction(Document):
     tx_loss_db: float
     """Feeder and other loss."""
     tx_gain_dbi: float | None
+    tx_director_gain_db: float | None
     eirp_dbm: float | None
     path_loss_db: float | None
+    rx_director_gain_db: float | None
     rx_gain_dbi: float | None
     rx_loss_db: float
     rx_level_dbm: float | None
@@ -127,6 +140,7 @@ class Analysis(Document):
     a: EndResult
     b: EndResult
     legs: list[Leg]
+    repeaters: list[RepeaterResult]
     losses: Losses
     """At ``frequency_ghz``."""
     budget: Budget

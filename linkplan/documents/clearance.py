@@ -70,3 +70,26 @@ class Clearance(Document):
     by_k: list[ClearanceAtK]
     ellipsoid: Ellipsoid | None
     """Null for a given profile, which tells nothing of the sides."""
+
+
+class MastPair(Document):
+    a_agl_m: float
+    b_agl_m: float
+
+
+class MastCurve(Document):
+    """Pairs of heights that just pass; empty if every allowed pair passes, or none does."""
+
+    a_agl_m: list[float]
+    b_agl_m: list[float]
+
+
+class Masts(Document):
+    """The heights that pass every rule. Here ``a`` and ``b`` are the leg's ends."""
+
+    a_required_agl_m: float | None
+    """With the other end staying put; null if that is over ``max_agl_m``."""
+    b_required_agl_m: float | None
+    least_total: MastPair | None
+    """The pair with the least sum, within each end's bounds."""
+    curve: MastCurve

@@ -39,6 +39,8 @@ _AIR = ("k_factor", "refractivity_gradient_n_km")
 FLAT_NAMES = {
     **{name: name for name in _OF_THE_LINK},
     "target_fade_margin_db": "target.fade_margin_db",
+    "reflection_ground": "reflection.ground",
+    "split_step_spacing_m": "split_step.spacing_m",
     **{f"{end}_{p.split('.')[-1]}": f"{end}.{p}" for end in "ab" for p in _OF_AN_END},
 }
 

@@ -1,13 +1,13 @@
 """What a planner may build along the way: ring directors and passive repeaters."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from linkplan.documents.equipment import Antenna
 from linkplan.documents.fields import AglM, AmslM, Latitude, Longitude, LossDb, Name
 from linkplan.documents.materials import EpsR, LossTangent, Material, Opaque
-from linkplan.validation import InputPart, Number
+from linkplan.validation import InputPart, Number, fault
 
 MOST_REPEATERS = 3
 
@@ -29,6 +29,12 @@ class _Placed(InputPart):
     lon: Longitude | None = None
     distance_km: Number | None = Field(default=None, gt=0)
     """Its place on a given ``profile``, if it has no position."""
+
+    @model_validator(mode="after")
+    def _has_a_whole_position(self) -> Self:
+        if (self.lat is None) != (self.lon is None):
+            raise fault("is required; add it", field="lat" if self.lat is None else "lon")
+        return self
 
 
 class _Site(_Placed):
@@ -57,9 +63,10 @@ class BackToBack(_Site):
 
 
 class RingSegment(_Placed):
-    """Curved strips over a crest: the one that blocks most, or the one nearest a given place.
+    """Curved strips over the crest that blocks the path.
 
-    The phase of the hill's own wave sets their exact heights.
+    The terrain sets their place, so a given one is only checked. The phase of the hill's own wave
+    sets their exact heights.
     """
 
     kind: Literal["ring_segment"]

@@ -17,11 +17,33 @@ from linkplan.documents.fields import (
     Polarization,
     Share,
 )
+from linkplan.documents.hardware import (
+    MOST_REPEATERS,
+    BackToBack,
+    Director,
+    FlatReflector,
+    Repeater,
+    RingSegment,
+)
+from linkplan.documents.materials import Ground
 from linkplan.documents.path import MOST_OBSTACLES, GivenProfile, Obstacle
 from linkplan.errors import InputError, Problem
 from linkplan.validation import Input, InputPart, Number, fault
 
-DiffractionMethod = Literal["delta_bullington"]
+DiffractionMethod = Literal[
+    "delta_bullington",
+    "knife_edge",
+    "rounded_obstacle",
+    "smooth_earth",
+    "deygout",
+    "deygout_3",
+    "epstein_peterson",
+    "giovaneli",
+    "bullington",
+    "three_edge",
+    "rigorous",
+    "split_step",
+]
 
 
 class End(InputPart):
@@ -42,6 +64,7 @@ class End(InputPart):
     """The highest antenna to suggest."""
     antenna: Antenna | None = None
     radio: Radio | None = None
+    director: Director | None = None
     feeder_loss_db: LossDb = 0
     other_loss_db: LossDb = 0
     """Radome, branching and the like."""
@@ -49,9 +72,11 @@ class End(InputPart):
     """How far interference raises this end's threshold."""
 
     @model_validator(mode="after")
-    def _has_room_for_an_antenna(self) -> Self:
+    def _is_consistent(self) -> Self:
         if self.max_agl_m is not None and self.max_agl_m < self.min_agl_m:
             raise fault(f"must be at least min_agl_m, {self.min_agl_m:g}", field="max_agl_m")
+        if self.director and not self.antenna:
+            raise fault("is required for a director, whose gain depends on it", field="antenna")
         return self
 
 
@@ -76,6 +101,24 @@ class Climate(InputPart):
     temperature_k: Number = Field(default=288.15, ge=180, le=340)
     dry_pressure_hpa: Number = Field(default=1013.25, ge=100, le=1100)
     water_vapor_g_m3: Number = Field(default=7.5, ge=0, le=60)
+
+
+class ReflectionOptions(InputPart):
+    """How to treat the ground's reflections."""
+
+    ground: Ground | None = None
+    """By default water where the terrain shows it, and ``medium_ground`` elsewhere."""
+    counted: bool = Field(default=False, strict=True)
+    """Whether they enter the budget, which is sound only with surveyed heights."""
+
+
+class SplitStepOptions(InputPart):
+    """Asks for the rigorous loss over the whole profile, which takes seconds."""
+
+    spacing_m: Number | None = Field(default=None, gt=0)
+    """By default a thousandth of each leg."""
+    field_map: bool = Field(default=False, strict=True)
+    """Whether to add the field strength over the terrain, for a figure."""
 
 
 def _one_or_many(value: Any) -> str:
@@ -116,6 +159,10 @@ class Link(Input):
     clearance_rules: ClearanceRules = "p530_temperate"
     diffraction_method: DiffractionMethod = "delta_bullington"
     """The method whose loss enters the budget."""
+    split_step: SplitStepOptions | None = None
+    reflection: ReflectionOptions = ReflectionOptions()
+    repeaters: list[Repeater] = Field(default=[], max_length=MOST_REPEATERS)
+    """In order from ``a``."""
     terrain_margin_m: Number = Field(default=0, ge=0, le=1000)
     """Added to the ground between the ends, for map error and tree growth."""
     obstacles: list[Obstacle] = Field(default=[], max_length=MOST_OBSTACLES, fail_fast=True)
@@ -134,22 +181,51 @@ class Link(Input):
         return (end.radio and end.radio.tx_frequency_ghz) or self.frequency_ghz
 
     @property
+    def frequencies_ghz(self) -> set[float]:
+        return {self.frequency_ghz, *map(self.tx_frequency_ghz, (self.a, self.b))}
+
+    @property
     def lowest_frequency_ghz(self) -> float:
         """The frequency with the widest Fresnel zone."""
-        return min(self.frequency_ghz, *map(self.tx_frequency_ghz, (self.a, self.b)))
+        return min(self.frequencies_ghz)
+
+    @property
+    def turns(self) -> dict[str, FlatReflector | BackToBack]:
+        """The repeaters that end one leg and start the next, by their fields."""
+        numbered = {f"repeaters[{n}]": repeater for n, repeater in enumerate(self.repeaters)}
+        return {field: r for field, r in numbered.items() if not isinstance(r, RingSegment)}
+
+    @property
+    def ring_segment(self) -> RingSegment | None:
+        return next((r for r in self.repeaters if isinstance(r, RingSegment)), None)
 
     def check(self) -> None:
-        """Refuse fields that contradict each other, and positions that are missing."""
-        places = {
-            f"{name}.{axis}": getattr(end, axis)
-            for name, end in self.ends.items()
-            for axis in ("lat", "lon")
-        }
+        """Refuse fields that contradict each other, and places that are missing."""
+        self._check_places()
+        if self.ring_segment and len(self.repeaters) > 1:
+            raise InputError("repeaters", "a ring segment works over the whole path; use it alone")
+        if self.k_factor is not None and self.refractivity_gradient_n_km is not None:
+            raise InputError("k_factor", "is given with refractivity_gradient_n_km; keep one")
+        legs = len(self.turns) + 1
+        if isinstance(self.sea_fraction, list) and len(self.sea_fraction) != legs:
+            raise InputError("sea_fraction", f"must have one value for each leg, {legs} in all")
+
+    def _check_places(self) -> None:
+        sites = {**self.ends, **self.turns}
+        places = {f"{f}.{axis}": getattr(sites[f], axis) for f in sites for axis in ("lat", "lon")}
         missing = [field for field, degrees in places.items() if degrees is None]
         if missing and (self.profile is None or len(missing) < len(places)):
             remedy = "is required; add it, or give a profile and no positions"
             raise InputError.of(Problem(field, remedy) for field in missing)
-        if self.k_factor is not None and self.refractivity_gradient_n_km is not None:
-            raise InputError("k_factor", "is given with refractivity_gradient_n_km; keep one")
-        if isinstance(self.sea_fraction, list) and len(self.sea_fraction) != 1:
-            raise InputError("sea_fraction", "must have one value for each leg, which makes 1")
+        for field, repeater in self.turns.items():
+            if missing and repeater.distance_km is None:
+                raise InputError(f"{field}.distance_km", "is required without positions; add it")
+            if not self.profile and repeater.distance_km is not None:
+                raise InputError(f"{field}.distance_km", "is for a given profile; remove it")
+            if isinstance(repeater, FlatReflector) and (
+                (repeater.included_angle_deg is None) == bool(missing)
+            ):
+                remedy = (
+                    "is required without positions" if missing else "follows from the positions"
+                )
+                raise InputError(f"{field}.included_angle_deg", f"{remedy}; give one or the other")

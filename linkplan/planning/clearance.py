@@ -96,11 +96,12 @@ def _of_gaps(hop: Hop) -> list[Notice]:
 
 def _of_site_clutter(hop: Hop) -> list[Notice]:
     section, notices = hop.section, []
-    for end, mast, clutter_m in zip("ab", section.masts, section.site_clutter_m, strict=True):
+    for mast, clutter_m in zip(section.masts, section.site_clutter_m, strict=True):
         if clutter_m > mast.agl_m:
             message = (
-                f"The antenna at {end} is {mast.agl_m:g} m high, among trees or in a building"
-                f" {clutter_m:.0f} m high. antenna_agl_m counts from the ground, not the roof."
+                f"The antenna at {mast.field} is {mast.agl_m:g} m high, among trees or in a building"
+                f" {clutter_m:.0f} m high. Its height counts from the ground,"
+                " not the roof."
             )
             notices.append(Notice("antenna_in_clutter", message))
     sight = Rule(hop.ray.k_factor, 0)

@@ -1,31 +1,153 @@
-"""The diffraction loss of one hop."""
+"""The diffraction loss of one hop, by every method that applies."""
 
-from linkplan.documents.diffraction import Diffraction
+from linkplan.documents.diffraction import Diffraction, FieldMap, Hill, SplitStep
 from linkplan.documents.link import Link
-from linkplan.errors import Notice
+from linkplan.errors import InputError, Notice
+from linkplan.planning.curves import listed
 from linkplan.planning.hop import Hop
-from linkplan.propagation.diffraction.delta_bullington import (
-    VALIDATED_GHZ,
-    delta_bullington_loss_db,
-)
+from linkplan.propagation.diffraction import methods, whole_profile
+from linkplan.propagation.diffraction.delta_bullington import VALIDATED_GHZ
+from linkplan.propagation.diffraction.knife_edge import PARAXIAL_BEND_DEG
 from linkplan.propagation.ray import Ray
+
+#: Split-step takes about 2 ms a step. This bounds the steps of all of a link's marches together.
+MOST_STEPS = 12_000
+
+_FALLBACK = "delta_bullington"
+_MAP_STEPS = 3000  # a field map may cost as much as this many
 
 
 def find_diffraction(link: Link, hop: Hop, ray: Ray, notices: list[Notice]) -> Diffraction:
-    """Return the loss at the frequency of ``ray``."""
-    method = link.diffraction_method
+    """Return the loss at the frequency of ``ray``. Extras come only at the link's own."""
+    method: str = link.diffraction_method
     if hop.has_open_gap:
-        return Diffraction(method=method, loss_db=None, by_method={})
-    if not VALIDATED_GHZ[0] <= ray.frequency_ghz <= VALIDATED_GHZ[1]:
-        message = "The delta-Bullington method is validated only from 0.1 to 50 GHz."
-        notices.append(Notice("frequency_outside_method", message))
-    x, ground_m, top_m = hop.points
-    loss_db = delta_bullington_loss_db(
+        reasons = dict.fromkeys(methods.METHODS, "The terrain has a gap.")
+        return Diffraction(
+            method=method, loss_db=None, by_method={}, not_applicable=reasons, obstacles=[]
+        )
+    found = methods.compare_methods(
         ray,
-        x,
-        ground_m,
-        top_m=top_m,
+        hop.top,
+        ground=_given_points(hop) or hop.ground,
         vertical=link.polarization == "vertical",
         sea_fraction=hop.sea_fraction,
     )
-    return Diffraction(method=method, loss_db=loss_db, by_method={method: loss_db})
+    by_method, not_applicable = dict(found.loss_db), dict(found.not_applicable)
+    is_main = ray.frequency_ghz == link.frequency_ghz
+    marched = None
+    if method == "split_step" or (link.split_step and is_main):
+        marched = _march(link, hop, ray, notices)
+        by_method["split_step"] = marched.loss_db
+    else:
+        not_applicable["split_step"] = "It takes seconds, so it runs only on request."
+    if method in not_applicable:
+        message = f"{method} does not apply, so {_FALLBACK} is used. {not_applicable[method]}"
+        notices.append(Notice("method_not_applicable", message))
+        method = _FALLBACK
+    if is_main:
+        notices += _doubts(found, by_method, method, ray)
+    return Diffraction(
+        method=method,
+        loss_db=by_method[method],
+        by_method=by_method,
+        not_applicable=not_applicable,
+        obstacles=[
+            Hill(
+                distance_km=hill.distance_m / 1000,
+                **hop.lat_lon(hill.distance_m),
+                **{name: value for name, value in vars(hill).items() if name != "distance_m"},
+            )
+            for hill in found.obstacles
+        ],
+        split_step=marched,
+    )
+
+
+def check_work(link: Link, hops: list[Hop]) -> None:
+    """Refuse split-step marches that would not end in reasonable time."""
+    if not (link.split_step or link.diffraction_method == "split_step"):
+        return
+    spacing_m = link.split_step.spacing_m if link.split_step else None
+    steps = 0.0
+    for hop in hops:
+        try:
+            steps += whole_profile.steps_for(hop.ray.length_m, spacing_m)
+        except InputError as error:
+            raise InputError("split_step.spacing_m", error.problems[0].message) from None
+    steps *= len(link.frequencies_ghz) if link.diffraction_method == "split_step" else 1
+    steps += _MAP_STEPS * len(hops) if link.split_step and link.split_step.field_map else 0
+    if steps > MOST_STEPS:
+        raise InputError(
+            "split_step",
+            f"all legs and frequencies together take {steps:,.0f} steps, past the limit of"
+            f" {MOST_STEPS:,}; widen spacing_m, or drop field_map, worth {_MAP_STEPS:,} a leg",
+        )
+
+
+def _given_points(hop: Hop) -> methods.Points | None:
+    x = hop.given_m
+    if x is None or x.size < 3 or not hop.keeps_given_points:
+        return None
+    return methods.Points(x, hop.ground.at(x), hop.top.at(x))
+
+
+def _march(link: Link, hop: Hop, ray: Ray, notices: list[Notice]) -> SplitStep:
+    asked = link.split_step
+    found = whole_profile.profile_loss(ray, hop.top, spacing_m=asked.spacing_m if asked else None)
+    is_main = ray.frequency_ghz == link.frequency_ghz
+    if found.depends_on_spacing and is_main:
+        effect_db = max(abs(found.spacing_effect_db), found.unresolved_db)
+        message = (
+            f"The split-step loss depends on its spacing of {found.spacing_m:.3g} m by about"
+            f" {effect_db:.0f} dB. A finer spacing would probably give more."
+        )
+        notices.append(Notice("spacing_matters", message))
+    field_map = None
+    if asked and asked.field_map and is_main:
+        if picture := whole_profile.field_map(ray, hop.top):
+            field_map = FieldMap(
+                distance_km=(picture.distance_m / 1000).round(6).tolist(),
+                height_m=picture.height_m.round(3).tolist(),
+                gain_db=[listed(row, 1) for row in picture.gain_db],
+            )
+        else:
+            message = "The path is too steep and too many wavelengths high for a field map."
+            notices.append(Notice("no_field_map", message))
+    return SplitStep(
+        loss_db=found.loss_db,
+        spacing_m=found.spacing_m,
+        spacing_effect_db=found.spacing_effect_db,
+        field_map=field_map,
+    )
+
+
+def _doubts(
+    found: methods.Diffraction, by_method: dict[str, float], method: str, ray: Ray
+) -> list[Notice]:
+    notices = []
+    if method == _FALLBACK and not VALIDATED_GHZ[0] <= ray.frequency_ghz <= VALIDATED_GHZ[1]:
+        message = "The delta-Bullington method is validated only from 0.1 to 50 GHz."
+        notices.append(Notice("frequency_outside_method", message))
+    (least_db, least), *_, (most_db, most) = sorted((db, name) for name, db in by_method.items())
+    if most_db - least_db > methods.WIDE_SPREAD_DB:
+        message = (
+            f"The diffraction methods range from {least_db:.0f} dB ({least}) to {most_db:.0f} dB"
+            f" ({most}); the budget has {by_method[method]:.0f} dB. Test the path before building."
+        )
+        notices.append(Notice("methods_disagree", message))
+    if found.has_wide_crest and methods.METHODS[method].knife_edges:
+        message = f"{method} takes every crest for a knife edge, but one is wide and loses more."
+        notices.append(Notice("wide_crest", message))
+    if found.bends_too_sharply:
+        message = (
+            f"The path bends by {found.edges.sharpest_bend_deg:.1f}° at an obstacle. Past"
+            f" {PARAXIAL_BEND_DEG:g}° every diffraction method is only an estimate."
+        )
+        notices.append(Notice("bend_too_sharp", message))
+    if found.troposcatter_may_dominate(by_method[method]):
+        message = (
+            "This far beyond the horizon troposcatter may carry more signal than diffraction."
+            " It is not modeled, so the loss may be much too high."
+        )
+        notices.append(Notice("troposcatter", message))
+    return notices

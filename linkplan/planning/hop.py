@@ -1,21 +1,31 @@
 """One leg of a link laid over its ground, ready for the physics."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
-
-import numpy as np
+from typing import NamedTuple
 
 from linkplan.arrays import Floats
-from linkplan.profile import FOOTING_M, Profile, graded_edges
+from linkplan.documents.equipment import Antenna
+from linkplan.profile import FOOTING_M, Profile
 from linkplan.propagation.clearance import Rule
 from linkplan.propagation.ray import Ray
-from linkplan.terrain import Geodesic, Position, Section
+from linkplan.terrain import Geodesic, Mast, Position, Section
 
-_LEAST_POINTS = 500  # the smooth earth has no crests to make points of
+
+class Station(NamedTuple):
+    """An end of a leg: an end of the link, a reflector or a pair of antennas."""
+
+    mast: Mast
+    position: Position | None
+    antenna: Antenna | None
+    min_agl_m: float
+    max_agl_m: float = math.inf
 
 
 @dataclass(frozen=True, kw_only=True)
 class Hop:
+    stations: tuple[Station, Station]
     section: Section
     #: At the link's k and its lowest frequency.
     ray: Ray
@@ -24,13 +34,21 @@ class Hop:
     sea_fraction: float
     #: Missing for a given profile without positions.
     path: Geodesic | None
-    #: The distances of a given profile's points, which are used as they are.
+    #: The distances of a given profile's points.
     given_m: Floats | None = None
 
     @cached_property
     def top(self) -> Profile:
         """What the ray must clear: ground, clutter and margin."""
         return self.section.top + self.margin_m
+
+    @cached_property
+    def ground(self) -> Profile:
+        """The ground with the margin, but without clutter; the sites keep their own heights."""
+        if not self.margin_m:
+            return self.section.ground
+        x = [0, FOOTING_M, self.ray.length_m - FOOTING_M, self.ray.length_m]
+        return self.section.ground + Profile.through(x, [0, self.margin_m, self.margin_m, 0])
 
     @cached_property
     def ceiling(self) -> Profile:
@@ -42,29 +60,14 @@ class Hop:
     def has_open_gap(self) -> bool:
         return bool(self.top.missing.any())
 
-    @cached_property
-    def points(self) -> tuple[Floats, Floats, Floats]:
-        """Distances, ground and top, for the methods that are defined on points."""
-        section, length_m = self.section, self.ray.length_m
-        if self.given_m is not None and self.given_m.size > 2 and not section.solids:
-            x, top_m = self.given_m, self.top.at(self.given_m)
-        else:
-            more_m = np.append(np.linspace(0, length_m, _LEAST_POINTS + 1), graded_edges(length_m))
-            x, top_m = self.top.split(more_m).polyline()
-            keep = np.minimum(x, length_m - x) > FOOTING_M / 2
-            keep[[0, -1]] = True
-            x, top_m = x[keep], top_m[keep]
-        ground_m = section.ground.at(x) + self.margin_m
-        ground_m[[0, -1]] = section.ends_m
-        return x, ground_m, top_m
-
-    def position(self, along_m: float, across_m: float | None = None) -> Position | None:
-        """Return the position of a point on the leg or beside it, if the leg has positions."""
-        if self.path is None:
-            return None
-        return self.path.position(along_m * self.path.length_m / self.ray.length_m, across_m)
+    @property
+    def keeps_given_points(self) -> bool:
+        """Whether a given profile's points are all that there is to the leg."""
+        return self.given_m is not None and not self.section.solids
 
     def lat_lon(self, along_m: float, across_m: float | None = None) -> dict[str, float | None]:
-        """Return the same as a document's fields."""
-        lat, lon = self.position(along_m, across_m) or (None, None)
-        return {"lat": lat, "lon": lon}
+        """Return a point on the leg or beside it as a document's fields, null without positions."""
+        if self.path is None:
+            return {"lat": None, "lon": None}
+        scale = self.path.length_m / self.ray.length_m
+        return dict(self.path.position(along_m * scale, across_m)._asdict())

@@ -1,10 +1,13 @@
-"""Listed obstacles, set on the ground of a path."""
+"""Listed obstacles, set on the ground of a link's legs."""
+
+from typing import Any
 
 import numpy as np
 import shapely
 
 from linkplan.documents.path import Obstacle
 from linkplan.errors import InputError, Notice
+from linkplan.planning.ellipsoid import widest_search_m
 from linkplan.profile import FOOTING_M
 from linkplan.terrain import Geodesic, Section
 from linkplan.terrain.solids import Solids
@@ -15,59 +18,69 @@ ON_THE_PATH_M = 50.0
 _SCREEN_M = 0.01  # the thickness of an obstacle without a width
 
 
-def place_obstacles(
+def with_obstacles(
     obstacles: list[Obstacle],
-    section: Section,
-    path: Geodesic | None,
-    reach_m: float,
+    sections: list[Section],
+    paths: list[Geodesic | None],
+    frequency_ghz: float,
     notices: list[Notice],
-) -> Solids:
-    """Return obstacles as solids. One placed by distance reaches right across the zone."""
-    outlines, heights_m, unused = [], [], []
-    for number, obstacle in enumerate(obstacles):
-        field = f"obstacles[{number}]"
-        x, y = _place(obstacle, field, section.length_m, path)
-        half_m = max(obstacle.width_m, _SCREEN_M) / 2
-        beyond_m = max(-x, x - section.length_m)
-        across_the_zone = obstacle.lat is None or (not obstacle.width_m and abs(y) <= ON_THE_PATH_M)
-        if beyond_m > max(half_m, FOOTING_M) or not (across_the_zone or abs(y) - half_m < reach_m):
-            unused.append(obstacle.label or field)
-            continue
-        if half_m < FOOTING_M:  # one that stands at a site must not vanish under the mast's footing
-            x = min(max(x, FOOTING_M + half_m), section.length_m - FOOTING_M - half_m)
-        outlines.append(
-            shapely.box(x - half_m, -reach_m, x + half_m, reach_m)
-            if across_the_zone
-            else shapely.Point(x, y).buffer(half_m)
-        )
-        heights_m.append(_height_m(obstacle, field, section, x, 0 if across_the_zone else y))
-    if unused:
+) -> list[Section]:
+    """Stand each obstacle on every leg that it is near. Distances count along the legs."""
+    listed = {f"obstacles[{number}]": obstacle for number, obstacle in enumerate(obstacles)}
+    starts_m = np.cumsum([0, *(section.length_m for section in sections)])
+    for field, obstacle in listed.items():
+        if (obstacle.distance_km or 0) * 1000 > starts_m[-1] + FOOTING_M:
+            message = f"is past the end of the path at {starts_m[-1] / 1000:.3f} km; check the unit"
+            raise InputError(f"{field}.distance_km", message)
+
+    result, unused = [], dict(listed)
+    for section, path, start_m in zip(sections, paths, starts_m, strict=False):
+        reach_m = widest_search_m(section.length_m, frequency_ghz)
+        outlines, heights_m = [], []
+        for field, obstacle in listed.items():
+            x, y = _place(obstacle, field, section.length_m, path, start_m)
+            if (outline := _outline(obstacle, x, y, section.length_m, reach_m)) is not None:
+                outlines.append(outline)
+                heights_m.append(_height_m(obstacle, field, section, outline.centroid))
+                unused.pop(field, None)
+        result.append(section.with_solids(Solids(np.array(outlines, object), np.array(heights_m))))
+    for field, obstacle in list(unused.items())[:1]:
         message = (
-            f"{len(unused)} of the listed obstacles, {unused[0]} first, lie too far from the path"
-            " to count. Check their positions, or give them a width_m."
+            f"{len(unused)} of the listed obstacles, {obstacle.label or field} first, lie too far"
+            " from the path to count. Check their positions, or give them a width_m."
         )
         notices.append(Notice("obstacle_off_path", message))
-    return Solids(np.array(outlines, object), np.array(heights_m, float))
+    return result
 
 
 def _place(
-    obstacle: Obstacle, field: str, length_m: float, path: Geodesic | None
+    obstacle: Obstacle, field: str, length_m: float, path: Geodesic | None, start_m: float
 ) -> tuple[float, float]:
     if obstacle.distance_km is not None:
-        if obstacle.distance_km * 1000 > length_m + FOOTING_M:
-            message = f"is past the end of the path at {length_m / 1000:.3f} km; check the unit"
-            raise InputError(f"{field}.distance_km", message)
-        return obstacle.distance_km * 1000, 0.0
+        return obstacle.distance_km * 1000 - start_m, 0.0
     if path is None:
         raise InputError(field, "has a position but the ends have none; give its distance_km")
     x, y = path.locate(np.array([obstacle.lon]), np.array([obstacle.lat]))
     return float(x[0]) * length_m / path.length_m, float(y[0])
 
 
-def _height_m(obstacle: Obstacle, field: str, section: Section, x: float, y: float) -> float:
+def _outline(obstacle: Obstacle, x: float, y: float, length_m: float, reach_m: float) -> Any:
+    """Return a disc or, for what is only known to be on the path, a screen across the zone."""
+    half_m = max(obstacle.width_m, _SCREEN_M) / 2
+    across_the_zone = obstacle.lat is None or (not obstacle.width_m and abs(y) <= ON_THE_PATH_M)
+    if max(-x, x - length_m) > max(half_m, FOOTING_M):
+        return None
+    if half_m < FOOTING_M:  # one that stands at a site must not vanish under the mast's footing
+        x = min(max(x, FOOTING_M + half_m), length_m - FOOTING_M - half_m)
+    if across_the_zone:
+        return shapely.box(x - half_m, -reach_m, x + half_m, reach_m)
+    return shapely.Point(x, y).buffer(half_m) if abs(y) - half_m < reach_m else None
+
+
+def _height_m(obstacle: Obstacle, field: str, section: Section, middle: Any) -> float:
     if obstacle.top_amsl_m is None:
         return obstacle.top_agl_m or 0.0
-    ground_m = section.ground_beside(x, y)
-    if np.isnan(ground_m):
+    along_m = min(max(middle.x, 0), section.length_m)
+    if np.isnan(ground_m := section.ground_beside(along_m, round(middle.y, 3))):
         raise InputError(f"{field}.top_amsl_m", "lies in a gap in the terrain; give top_agl_m")
     return max(obstacle.top_amsl_m - ground_m, 0.0)

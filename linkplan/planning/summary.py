@@ -3,51 +3,66 @@
 import math
 
 from linkplan.documents.analysis import Analysis, Leg
-from linkplan.documents.clearance import WorstPoint
+from linkplan.documents.clearance import Masts
 from linkplan.documents.fields import k_text
 from linkplan.profile import span_km
+
+_WORTH_TWO_MASTS = 0.8  # raising both is offered if the taller is at most this much of one alone
 
 
 def summarize(analysis: Analysis) -> str:
     """Return the finding on the path and on the budget, then any remedy."""
-    finding = "; ".join(filter(None, [_finding(analysis), _side(analysis), _margin(analysis)]))
-    return " ".join(filter(None, [f"{analysis.verdict.capitalize()}: {finding}.", _fix(analysis)]))
+    leg = min(
+        (leg for leg in analysis.legs if leg.verdict == analysis.verdict),
+        key=lambda leg: leg.clearance.worst.fresnel_ratio if leg.clearance.worst else 0,
+    )
+    clauses = [_finding(analysis, leg), _side(analysis), _hardware(analysis), _margin(analysis)]
+    finding = f"{analysis.verdict.capitalize()}: {'; '.join(filter(None, clauses))}."
+    return f"{finding} {_fix(analysis, leg)}".strip()
 
 
-def _finding(analysis: Analysis) -> str:
-    leg = analysis.legs[0]
+def _finding(analysis: Analysis, leg: Leg) -> str:
+    def where(distance_km: float) -> str:
+        number = next(n for n, each in enumerate(analysis.legs, start=1) if each is leg)
+        return f"at {distance_km:.2f} km" + (f" on leg {number}" if analysis.legs[1:] else "")
+
     worst = leg.clearance.worst
-    if analysis.verdict == "unknown" or worst is None:
+    if leg.verdict == "unknown" or worst is None:
         gaps = [g for g in analysis.terrain.gaps if not g.bridged] or analysis.terrain.gaps
         if not gaps:
             return "ground below sea level may lie under water, whose surface would be in the way"
         spans = span_km([(gap.start_km * 1000, gap.end_km * 1000) for gap in gaps])
         return f"missing terrain at {spans} could hide an obstruction"
-    if analysis.verdict == "obstructed":
-        loss_db = analysis.losses.diffraction_db
-        cost = "" if loss_db is None else f", which costs {loss_db:.0f} dB"
-        return f"the ray passes {-worst.clearance_m:.1f} m too low {_where(worst)}{cost}"
-    if analysis.verdict == "marginal":
-        return _broken_rule(leg)
-    return (
-        f"every rule passes, and the tightest point, {_where(worst)}, has"
-        f" {worst.clearance_m:.1f} m of room ({worst.fresnel_ratio:.2f} F1)"
-    )
-
-
-def _broken_rule(leg: Leg) -> str:
+    if leg.verdict == "obstructed":
+        loss_db = leg.diffraction.loss_db
+        cost = "" if loss_db is None else f", and diffraction costs {loss_db:.0f} dB"
+        return f"the ray passes {-worst.clearance_m:.1f} m too low {where(worst.distance_km)}{cost}"
+    if leg.verdict == "clear":
+        return (
+            f"every rule passes, and the tightest point, {where(worst.distance_km)}, has"
+            f" {worst.clearance_m:.1f} m of room ({worst.fresnel_ratio:.2f} F1)"
+        )
     rule = next(rule for rule in leg.clearance.rules if rule.passes is False)
     assert rule.worst  # only known ground breaks a rule
     found = min(rule.worst.fresnel_ratio, rule.fresnel_ratio - 0.01)  # never round up to a pass
     return (
-        f"there is line of sight, but only {found:.2f} F1 of clearance {_where(rule.worst)},"
-        f" where the rule for k = {k_text(rule.k_factor)} asks for {rule.fresnel_ratio:g} F1"
+        f"there is line of sight, but only {found:.2f} F1 of clearance"
+        f" {where(rule.worst.distance_km)}, where the rule for k = {k_text(rule.k_factor)} asks for"
+        f" {rule.fresnel_ratio:g} F1"
     )
 
 
 def _side(analysis: Analysis) -> str:
     intrudes = any(warning.code == "side_intrusion" for warning in analysis.warnings)
     return "but something beside the path intrudes on the Fresnel zone" if intrudes else ""
+
+
+def _hardware(analysis: Analysis) -> str:
+    if not any(repeater.kind == "ring_segment" for repeater in analysis.repeaters):
+        return ""
+    gain_db = -analysis.losses.repeater_db
+    verb = "wins back" if gain_db >= 0 else "may cost a further"
+    return f"the ring segment {verb} {abs(gain_db):.1f} dB"
 
 
 def _margin(analysis: Analysis) -> str:
@@ -62,22 +77,33 @@ def _margin(analysis: Analysis) -> str:
     return f"the fade margin is {margin_db:.1f} dB{short}"
 
 
-def _fix(analysis: Analysis) -> str:
-    if analysis.verdict == "clear":
+def _fix(analysis: Analysis, leg: Leg) -> str:
+    if leg.verdict == "clear":
         return "Larger antennas or more power would help." if analysis.meets_target is False else ""
-    if analysis.verdict == "unknown":
+    if leg.verdict == "unknown":
         if not analysis.terrain.gaps:
             return "Set sea_floor to true or false on the source."
         return "Add a source that covers it, such as --dem copernicus."
-    if any(not gap.bridged for gap in analysis.terrain.gaps):
+    if leg.masts is None:
         return "The masts that would clear it are unknown, because the terrain has a gap."
-    ends = {"a": analysis.a, "b": analysis.b}
-    options = sorted((e.required_agl_m, n) for n, e in ends.items() if e.required_agl_m is not None)
-    if not options:
-        return "Neither antenna can be raised enough within its max_agl_m."
-    raises = [f"{name} to {math.ceil(agl_m * 10) / 10:.1f} m" for agl_m, name in options]
-    return f"To clear it, raise the antenna at {', or at '.join(raises)}."
+    search = ""
+    if leg.verdict == "obstructed" and len(analysis.legs) == 1:
+        search = "find a site for a passive repeater with `linkplan repeaters`"
+    if raises := _raises(leg, leg.masts):
+        return f"To clear it, raise {', or '.join(raises)}{search and f'; or {search}'}."
+    return f"No antennas within max_agl_m clear it{search and f'; {search}'}."
 
 
-def _where(point: WorstPoint) -> str:
-    return f"at {point.distance_km:.2f} km"
+def _raises(leg: Leg, masts: Masts) -> list[str]:
+    alone = [(masts.a_required_agl_m, leg.start), (masts.b_required_agl_m, leg.end)]
+    options = sorted((agl_m, name) for agl_m, name in alone if agl_m is not None)
+    raises = [f"{name} to {_metres(agl_m)}" for agl_m, name in options]
+    pair = masts.least_total
+    if pair and (not options or max(pair.a_agl_m, pair.b_agl_m) < _WORTH_TWO_MASTS * options[0][0]):
+        both = f"{leg.start} to {_metres(pair.a_agl_m)} and {leg.end} to {_metres(pair.b_agl_m)}"
+        raises.insert(0, both)
+    return raises
+
+
+def _metres(agl_m: float) -> str:
+    return f"{math.ceil(round(agl_m * 10, 6)) / 10:.1f} m"

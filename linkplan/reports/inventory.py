@@ -1,6 +1,6 @@
 """The sources of terrain, for the terminal."""
 
-from linkplan.reports.text import figure, wrapped
+from linkplan.reports.layout import figure, wrapped
 from linkplan.terrain.inventory import Coverage, Inventory
 
 

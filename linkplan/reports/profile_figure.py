@@ -9,10 +9,11 @@ from matplotlib.patheffects import withStroke
 
 from linkplan.arrays import Floats, floats
 from linkplan.documents.analysis import Analysis, Leg
-from linkplan.documents.fields import k_text, k_value
+from linkplan.documents.fields import k_value
 from linkplan.profile import graded_edges
 from linkplan.propagation.ray import Ray
 from linkplan.reports import canvas
+from linkplan.reports.text import title
 
 _HALO = [withStroke(linewidth=3, foreground="white")]
 
@@ -33,13 +34,14 @@ def profile_figure(analysis: Analysis) -> Figure:
     for name, end, at_km in (("a", analysis.a, 0.0), ("b", analysis.b, analysis.length_km)):
         label = f"{textwrap.shorten(end.name or name, 40) or name}\n{end.antenna_agl_m:g} m"
         _mast(axes, at_km, end.ground_m, end.antenna_amsl_m, label, "right" if at_km else "left")
+    _draw_hardware(axes, analysis, legs)
 
     canvas.frame(axes, x="Distance from a (km)", y="Height above sea level, plus earth bulge (m)")
     _title(figure, axes, analysis)
     handles, labels = axes.get_legend_handles_labels()
     distinct = dict(zip(labels, handles, strict=True))
     figure.legend(
-        distinct.values(), distinct, loc="outside lower center", ncols=7, frameon=False, fontsize=9
+        distinct.values(), distinct, loc="outside lower center", ncols=8, frameon=False, fontsize=9
     )
     return figure
 
@@ -76,7 +78,38 @@ class _LegView:
         axes.fill_between(*zone, color=canvas.ZONE, alpha=0.4, lw=0, label="First Fresnel zone")
         axes.plot(km, ray_m - 0.6 * radius_m, "--", color=canvas.RAY, lw=0.8, label="60 % of it")
         axes.plot(km, ray_m, color=canvas.RAY, lw=1.3, label="Ray")
+        self._draw_obstacles(axes)
+        self._draw_reflections(axes)
         self._draw_worst_point(axes)
+
+    def _raised(self, distance_km: float, height_m: float) -> tuple[float, float]:
+        """Return where a point of the profile is drawn."""
+        return self.start_km + distance_km, height_m + float(self.ray.bulge_m(distance_km * 1000))
+
+    def _draw_obstacles(self, axes: Axes) -> None:
+        way = [self._raised(0, self.leg.start_amsl_m)]
+        for number, hill in enumerate(self.leg.diffraction.obstacles, start=1):
+            crest = self._raised(hill.distance_km, hill.height_m)
+            way += [crest] if hill.bend_deg else []
+            axes.plot(*crest, marker=11, ls="", color=canvas.INK, ms=6, label="Obstacle")
+            axes.annotate(
+                str(number), crest, (0, 8), textcoords="offset points", ha="center", fontsize=8
+            )
+        if len(way) > 1:
+            x, y = zip(*way, self._raised(self.leg.length_km, self.leg.end_amsl_m), strict=True)
+            axes.plot(x, y, ":", color=canvas.INK, lw=0.9, label="Over the crests")
+
+    def _draw_reflections(self, axes: Axes) -> None:
+        leg = self.leg
+        for point in leg.reflection.points if leg.reflection and leg.reflection.significant else ():
+            way = [
+                (0, leg.start_amsl_m),
+                (point.distance_km, point.height_m),
+                (leg.length_km, leg.end_amsl_m),
+            ]
+            x, y = zip(*(self._raised(*corner) for corner in way), strict=True)
+            alpha = 0.35 + 0.65 * min(point.amplitude, 1)
+            axes.plot(x, y, color=canvas.SERIES[1], lw=0.8, alpha=alpha, label="Reflection")
 
     def _draw_ground(self, axes: Axes, floor_m: float) -> None:
         km, ground_m, top_m = self.km(self.x), self.ground_m, self.top_m
@@ -140,11 +173,29 @@ def _mast(axes: Axes, km: float, ground_m: float, antenna_m: float, label: str, 
     )
 
 
+def _draw_hardware(axes: Axes, analysis: Analysis, legs: list[_LegView]) -> None:
+    color = canvas.SERIES[1]
+    for repeater in analysis.repeaters:
+        km, foot_m = repeater.distance_km, repeater.ground_m
+        if repeater.kind == "ring_segment":
+            foot_m += float(legs[0].ray.bulge_m(km * 1000))
+        name = textwrap.shorten(repeater.name or repeater.kind.replace("_", " "), 40)
+        side = "right" if km > analysis.length_km / 2 else "left"
+        _mast(axes, km, foot_m, foot_m + repeater.agl_m, f"{name}\n{repeater.agl_m:.3g} m", side)
+    for end, leg in ((analysis.a, legs[0]), (analysis.b, legs[-1])):
+        if ring := end.director:
+            at_m = ring.distance_m if end is analysis.a else leg.ray.length_m - ring.distance_m
+            center_m = ring.center_amsl_m + float(leg.ray.bulge_m(at_m))
+            for sign in (-1, 1):
+                rim_m = [
+                    center_m + sign * ring.inner_radius_m,
+                    center_m + sign * ring.outer_radius_m,
+                ]
+                axes.plot([leg.km(at_m)] * 2, rim_m, color=color, lw=3, label="Ring director")
+
+
 def _title(figure: Figure, axes: Axes, analysis: Analysis) -> None:
-    facts = f"{analysis.length_km:.2f} km, {analysis.frequency_ghz:g} GHz"
-    name = textwrap.shorten(analysis.name or "", 60)
-    title = ", ".join(filter(None, [name, facts, f"k = {k_text(analysis.k_factor)}"]))
-    canvas.title(figure, title)
+    canvas.title(figure, textwrap.shorten(title(analysis), 110))
     axes.set_title(
         textwrap.fill(analysis.summary, 135),
         loc="left",

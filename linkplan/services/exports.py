@@ -1,9 +1,10 @@
 """An analysis in each format that it can be saved in."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from linkplan.documents.analysis import Analysis
-from linkplan.reports.text import as_text, wrapped
+from linkplan.reports.layout import wrapped
+from linkplan.reports.text import as_text
 
 
 def _json(analysis: Analysis) -> bytes:
@@ -23,6 +24,15 @@ def _image(image_format: str) -> Callable[[Analysis], bytes]:
         return render(profile_figure(analysis), image_format)
 
     return draw
+
+
+def figure_files(analysis: Analysis) -> Iterator[tuple[str, bytes]]:
+    """Yield the name and content of a PNG file for each figure."""
+    from linkplan.reports.canvas import render
+    from linkplan.reports.figures import all_figures
+
+    for name, figure in all_figures(analysis):
+        yield f"{name}.png", render(figure, "png")
 
 
 #: By the ending of a file's name.

@@ -1,5 +1,6 @@
 """What a result says about each source that it used."""
 
+from collections.abc import Iterable
 from typing import Literal
 
 from pyproj import CRS
@@ -67,6 +68,17 @@ def describe(source: Source, rasters: list[Raster]) -> Provenance:
         if not source.vertical_offset_m and not all(raster.header.product for raster in rasters):
             provenance.assumed.append("heights above sea level (vertical_offset_m)")
     return provenance
+
+
+def merged(entries: Iterable[Provenance]) -> list[Provenance]:
+    """Join the entries that differ only in their files and cell size, as those of two legs do."""
+    joined: dict[str, Provenance] = {}
+    for entry in entries:
+        key = entry.model_dump_json(exclude={"files", "resolution_m"})
+        kept = joined.setdefault(key, entry.model_copy())
+        kept.files = sorted({*kept.files, *entry.files})
+        kept.resolution_m = max(kept.resolution_m or 0, entry.resolution_m or 0) or None
+    return list(joined.values())
 
 
 def _crs_name(crs: CRS) -> str:

@@ -24,6 +24,8 @@ class Mast(NamedTuple):
     agl_m: float = 0.0
     #: A surveyed height, which replaces the terrain's.
     ground_m: float | None = None
+    #: What messages call the site.
+    field: str = "site"
 
 
 #: Takes distances along and across the path; gives the ground and the raster clutter above it.
@@ -82,6 +84,12 @@ class Section:
     def antennas_m(self) -> tuple[float, float]:
         """The two antennas above sea level."""
         return self.ends_m[0] + self.masts[0].agl_m, self.ends_m[1] + self.masts[1].agl_m
+
+    @property
+    def resolution_m(self) -> float | None:
+        """The coarsest cell of the ground heights."""
+        cells_m = (source.resolution_m for source in self.sources if source.kind == "elevation")
+        return max(filter(None, cells_m), default=None)
 
     @property
     def sea_fraction(self) -> float:

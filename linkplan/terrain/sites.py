@@ -43,9 +43,9 @@ def find_footing(mosaic: Mosaic, position: Position, field: str) -> Footing:
     )
 
 
-def check_site(end: str, mast: Mast, footing: Footing) -> list[Notice]:
+def check_site(mast: Mast, footing: Footing) -> list[Notice]:
     """Refuse a site whose height is unknown, and warn of one whose height is doubtful."""
-    name = footing.raster.name
+    end, name = mast.field, footing.raster.name
     if mast.ground_m is None:
         if math.isnan(footing.height_m):
             remedy = "give the site's surveyed height, or add a source that covers it"

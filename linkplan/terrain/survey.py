@@ -12,7 +12,7 @@ from linkplan.terrain import copernicus
 from linkplan.terrain.buildings import Footprints
 from linkplan.terrain.clutter import ClutterLayer, Cover, check_coverage
 from linkplan.terrain.geodesic import Geodesic
-from linkplan.terrain.mosaic import Cut, Mosaic
+from linkplan.terrain.mosaic import Cut, Mosaic, Samples
 from linkplan.terrain.plausibility import check_heights, check_overlaps
 from linkplan.terrain.provenance import Provenance, describe
 from linkplan.terrain.sea import flood
@@ -36,9 +36,10 @@ class Survey:
     ) -> Section:
         """Return the section, with the buildings within ``reach_m`` of the path."""
         path = self.path
-        footings = [find_footing(self.elevation, *end) for end in ((path.a, "a"), (path.b, "b"))]
-        for end, mast, footing in zip("ab", masts, footings, strict=True):
-            self.notices += check_site(end, mast, footing)
+        footings = []
+        for mast, position in zip(masts, (path.a, path.b), strict=True):
+            footings.append(find_footing(self.elevation, position, mast.field))
+            self.notices += check_site(mast, footings[-1])
         cut = self.elevation.cut(path)
         covers = [layer.along(path) for layer in self.clutter]
         flooded = flood(cut)
@@ -117,12 +118,7 @@ class Survey:
 
     def _beside(self, along_m: Floats, across_m: Floats) -> tuple[Floats, Floats]:
         lon, lat = self.path.at(along_m, across_m)
-        ground = self.elevation.sample(lon.ravel(), lat.ravel())
-        cover_m = np.zeros(lon.size)
-        bare = ground.of_owner(lambda raster: raster.is_surface) == 0
-        for layer in self.clutter:
-            found_m = layer.height_m(lon.ravel()[bare], lat.ravel()[bare])
-            cover_m[bare] = np.fmax(cover_m[bare], found_m)
+        ground, cover_m = sample_points(self.elevation, self.clutter, lon.ravel(), lat.ravel())
         return ground.values.reshape(lon.shape), cover_m.reshape(lon.shape)
 
     def _buildings(
@@ -154,8 +150,8 @@ class Survey:
     ) -> list[Notice]:
         notices = []
         if ends := [
-            f"{end}.ground_m"
-            for end, mast, footing in zip("ab", masts, footings, strict=True)
+            f"{mast.field}.ground_m"
+            for mast, footing in zip(masts, footings, strict=True)
             if footing.raster.is_surface and mast.ground_m is None
         ]:
             message = (
@@ -170,6 +166,18 @@ class Survey:
             )
             notices.append(Notice("clutter_not_added", message))
         return notices
+
+
+def sample_points(
+    elevation: Mosaic, clutter: Sequence[ClutterLayer], lon: Floats, lat: Floats
+) -> tuple[Samples, Floats]:
+    """Return the ground at positions, and the raster clutter that it does not already include."""
+    ground = elevation.sample(lon, lat)
+    cover_m = np.zeros(lon.size)
+    bare = ground.of_owner(lambda raster: raster.is_surface) == 0
+    for layer in clutter:
+        cover_m[bare] = np.fmax(cover_m[bare], layer.height_m(lon[bare], lat[bare]))
+    return ground, cover_m
 
 
 def _sea(cover: Cover, ground: Profile) -> Profile:

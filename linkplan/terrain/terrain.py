@@ -7,19 +7,20 @@ from pathlib import Path
 from typing import Any
 
 from linkplan import settings
+from linkplan.arrays import Floats
 from linkplan.errors import InputError
 from linkplan.terrain.buildings import Footprints
 from linkplan.terrain.clutter import ClutterLayer
 from linkplan.terrain.copernicus import CopernicusLayer
 from linkplan.terrain.geodesic import Geodesic, Position
 from linkplan.terrain.layer import FileLayer, Layer
-from linkplan.terrain.mosaic import Mosaic
+from linkplan.terrain.mosaic import Mosaic, Samples
 from linkplan.terrain.section import Mast, Section
 from linkplan.terrain.sites import find_footing
 from linkplan.terrain.source import Source, Spec, read_sources
-from linkplan.terrain.survey import Survey
+from linkplan.terrain.survey import Survey, sample_points
 
-_NO_MASTS = (Mast(), Mast())
+_NO_MASTS = (Mast(field="a"), Mast(field="b"))
 
 
 class Terrain:
@@ -57,6 +58,10 @@ class Terrain:
         """
         height_m = find_footing(self.elevation, Position(lat, lon), "lat, lon").height_m
         return None if math.isnan(height_m) else height_m
+
+    def sample(self, lon: Floats, lat: Floats) -> tuple[Samples, Floats]:
+        """Return the ground at many positions, NaN where unknown, and the raster clutter on it."""
+        return sample_points(self.elevation, self.clutter, lon, lat)
 
     def section(
         self, path: Geodesic, masts: tuple[Mast, Mast] = _NO_MASTS, *, reach_m: float = 50.0

@@ -59,7 +59,7 @@ def test_what_needs_equipment_is_null_without_it():
 
 
 def test_models_outside_their_range_say_so():
-    assert "near_field" in codes(analyze(given([0, 0.05], [0, 0], a=A)))
+    assert "antenna_near_field" in codes(analyze(given([0, 0.05], [0, 0], a=A)))
     low = analyze(given([0, 5], [0, 0], frequency_ghz=0.05, a=A))
     assert {"dish_too_small", "frequency_outside_method"} <= set(codes(low))
 

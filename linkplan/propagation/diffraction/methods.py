@@ -78,14 +78,6 @@ class Diffraction:
     not_applicable: dict[str, str]
 
     @property
-    def spread_db(self) -> float:
-        return max(self.loss_db.values()) - min(self.loss_db.values())
-
-    @property
-    def spreads_widely(self) -> bool:
-        return self.spread_db > WIDE_SPREAD_DB
-
-    @property
     def bends_too_sharply(self) -> bool:
         """Whether the path turns by more at some obstacle than edge theory allows."""
         return self.edges.sharpest_bend_deg > PARAXIAL_BEND_DEG

@@ -65,7 +65,7 @@ def profile_loss(ray: Ray, surface: Profile, *, spacing_m: float | None = None) 
 
     ``spacing_m`` is rounded to divide the path evenly.
     """
-    steps = DEFAULT_STEPS if spacing_m is None else _steps(ray.length_m, spacing_m)
+    steps = steps_for(ray.length_m, spacing_m)
     ground = outline(ray, surface)
     screens = _screens(ground, steps)
     loss_db = _loss_db(screens)
@@ -114,7 +114,10 @@ def field_map(ray: Ray, surface: Profile) -> FieldMap | None:
     return FieldMap(x, (bounds_m[:-1] + bounds_m[1:]) / 2, gain_db)
 
 
-def _steps(length_m: float, spacing_m: float) -> int:
+def steps_for(length_m: float, spacing_m: float | None) -> int:
+    """Return the number of steps that a spacing makes, if it is within bounds."""
+    if spacing_m is None:
+        return DEFAULT_STEPS
     if not spacing_m > 0 or not MIN_STEPS - 0.5 < length_m / spacing_m < MAX_STEPS + 0.5:
         raise InputError(
             "spacing_m",

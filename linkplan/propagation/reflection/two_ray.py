@@ -1,8 +1,9 @@
 """The direct and the reflected ray over smooth, level ground, between isotropic antennas."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
+from linkplan.propagation.diffraction.delta_bullington import LOWEST_ANTENNA_M
 from linkplan.propagation.diffraction.knife_edge import field_loss_db
 from linkplan.propagation.diffraction.smooth_earth import smooth_earth_loss_db
 from linkplan.propagation.ray import Ray
@@ -74,5 +75,7 @@ def two_ray(ray: Ray, ground: Ground, polarization: Polarization) -> TwoRay:
 
 
 def _diffraction_loss_db(ray: Ray, ground: Ground, polarization: Polarization) -> float:
+    a_m, b_m = (max(height_m, LOWEST_ANTENNA_M) for height_m in (ray.a_height_m, ray.b_height_m))
+    ray = replace(ray, a_height_m=a_m, b_height_m=b_m)
     sea_fraction = float(ground.conductivity_s_m >= _SALTY_S_M)
     return smooth_earth_loss_db(ray, vertical=polarization == "vertical", sea_fraction=sea_fraction)

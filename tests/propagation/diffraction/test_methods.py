@@ -125,7 +125,7 @@ def test_three_crests_on_the_string():
     assert found.loss_db["three_edge"] == pytest.approx(42.458, abs=0.05)
     assert found.loss_db["bullington"] == pytest.approx(25.062, abs=0.05)
     assert "3 block this path" in found.not_applicable["knife_edge"]
-    assert found.spreads_widely
+    assert np.ptp([*found.loss_db.values()]) > 15
 
 
 @pytest.mark.parametrize("steps", [400, 4000, 40_000])
@@ -170,7 +170,7 @@ def test_a_clear_path_loses_nothing_and_every_quick_method_answers():
     assert found.obstacles == []
     assert set(found.loss_db.values()) == {0}
     assert {*found.loss_db, *found.not_applicable, "split_step"} == set(METHODS)
-    assert not found.spreads_widely
+    assert np.ptp([*found.loss_db.values()]) < 15
 
 
 def test_a_city_gives_a_bounded_number_of_obstacles():

@@ -1,0 +1,111 @@
+"""Directors and repeaters as they would be built, and what they would give."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from linkplan.documents.cut import PatternCut
+from linkplan.documents.fields import KWritten
+from linkplan.validation import Document
+
+
+class DirectorResult(Document):
+    kind: Literal["metal", "dielectric"]
+    distance_m: float
+    lat: float | None
+    lon: float | None
+    center_amsl_m: float
+    center_agl_m: float | None
+    ground_clearance_m: float | None
+    """From the ring's lowest point to the ground or its clutter."""
+    inner_radius_m: float
+    outer_radius_m: float
+    thickness_m: float | None
+    gain_db: float
+    """Over the bare antenna, in the open. The end's ``director_gain_db`` is what was counted."""
+    worst_gain_db: float
+    """Over the usual range of k."""
+    nearest_useful_m: float | None
+    farthest_useful_m: float | None
+    sideways_tolerance_m: float | None
+    """This and the next two are the errors that cost 1 dB; null if none within reason does."""
+    along_tolerance_m: float | None
+    frequency_tolerance_ghz: float | None
+    pattern: PatternCut
+    """In dBi."""
+    bare_pattern: PatternCut
+
+
+class _Placed(Document):
+    name: str | None
+    lat: float | None
+    lon: float | None
+    distance_km: float
+    """From ``a``, along the legs."""
+    ground_m: float
+    agl_m: float
+    """Of its center."""
+
+
+class _Turning(_Placed):
+    a_azimuth_deg: float | None
+    """The direction of the leg toward ``a``, as seen from here."""
+    a_tilt_deg: float
+    b_azimuth_deg: float | None
+    b_tilt_deg: float
+    far_field_gain_db: float
+    """By the handbook formula. The budget has ``losses.repeater_db``, which may be less."""
+
+
+class FlatReflectorResult(_Turning):
+    kind: Literal["flat_reflector"] = "flat_reflector"
+    face_width_m: float
+    face_height_m: float
+    included_angle_deg: float
+    """Between the legs, in space."""
+    plan_included_angle_deg: float
+    effective_area_m2: float
+    face_azimuth_deg: float | None
+    """Of the face's normal."""
+    face_tilt_deg: float
+    """Of the face's normal; if it is negative, the top edge leans forward."""
+
+
+class BackToBackResult(_Turning):
+    kind: Literal["back_to_back"] = "back_to_back"
+    gain_dbi: float
+    """Of each antenna."""
+
+
+class BuiltSegment(Document):
+    lower_edge_agl_m: float
+    """At mid-length."""
+    lower_edge_amsl_m: float
+    width_m: float
+    length_m: float
+    arc_radius_m: float | None
+    sag_m: float
+
+
+class RingSegmentResult(_Placed):
+    kind: Literal["ring_segment"] = "ring_segment"
+    segments: list[BuiltSegment]
+    crest_is_sharp: bool
+    gain_db: float
+    """Over the bare hill. Unless the crest is a knife edge, the hill's wave is taken to oppose."""
+    in_phase_gain_db: float
+    """With the hill's wave adding, which a trial of heights on site may find."""
+    own_loss_db: float
+    """Below free space, by way of the segments alone."""
+    worst_gain_db: float
+    """Over the usual range of k, with the ``height_error_m``."""
+    worst_k_factor: KWritten
+    most_useful_count: int
+    horizontal_pattern: PatternCut
+    """The segments' own level, relative to free space."""
+    vertical_pattern: PatternCut
+
+
+RepeaterResult = Annotated[
+    FlatReflectorResult | BackToBackResult | RingSegmentResult, Field(discriminator="kind")
+]

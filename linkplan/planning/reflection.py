@@ -1,0 +1,137 @@
+"""The ground's reflections on a hop with line of sight."""
+
+import math
+from typing import Literal
+
+from linkplan.documents.clearance import Masts
+from linkplan.documents.link import Link
+from linkplan.documents.reflection import (
+    HeightBand,
+    LevelAgainstHeight,
+    LevelAgainstK,
+    Reflection,
+    ReflectionPoint,
+)
+from linkplan.errors import Notice
+from linkplan.planning.antennas import discrimination_of
+from linkplan.planning.curves import listed
+from linkplan.planning.hop import Hop
+from linkplan.planning.materials import ground_of
+from linkplan.propagation.ray import Ray
+from linkplan.propagation.reflection import nulls, point
+from linkplan.propagation.reflection.ground import GROUNDS, Ground
+from linkplan.propagation.reflection.path import Reflections
+from linkplan.propagation.reflection.surface import Surface
+
+_NOTABLE_NULL_DB = 10.0
+
+# How much of a source's error changes from cell to cell, and so looks like roughness.
+_NOISE_SHARE = 0.2
+_GIVEN_NOISE_M = 0.3
+
+
+def surface_of(link: Link, hop: Hop) -> Surface:
+    """Return the reflecting ground. It lies where the terrain says, without the margin."""
+    section, chosen = hop.section, link.reflection.ground
+
+    def material(distance_m: float) -> Ground:
+        if chosen:
+            return ground_of(chosen)
+        # A stated share of sea does not say where the sea is.
+        if section.sea.at(distance_m) or (link.sea_fraction is not None and hop.sea_fraction > 0.5):
+            return GROUNDS["sea_water"]
+        return GROUNDS["fresh_water" if section.water.at(distance_m) else "medium_ground"]
+
+    is_given = hop.given_m is not None
+    return Surface(
+        ground=section.ground,
+        top=section.top,
+        material=material,
+        water_m=section.water.stretches(section.water.heights_m[1] > 0),
+        resolution_m=section.resolution_m,
+        noise_m=_GIVEN_NOISE_M if is_given else _NOISE_SHARE * float(section.error.heights_m.max()),
+    )
+
+
+def reflections_of(link: Link, hop: Hop, ray: Ray) -> Reflections:
+    """Return the reflections at the frequency of ``ray``."""
+    a, b = (discrimination_of(station.antenna, ray.frequency_ghz) for station in hop.stations)
+    return Reflections(
+        ray=ray,
+        surface=surface_of(link, hop),
+        polarization=link.polarization,
+        a_discrimination=a,
+        b_discrimination=b,
+    )
+
+
+def describe_reflections(
+    found: Reflections, hop: Hop, masts: Masts | None, notices: list[Notice]
+) -> Reflection:
+    """Return the reflection points, and how the level moves with k and with each antenna."""
+    curve = nulls.level_against_k(found)
+    required = (masts.a_required_agl_m, masts.b_required_agl_m) if masts else (None, None)
+    reflection = Reflection(
+        significant=found.significant,
+        null_depth_db=found.null_depth_db,
+        gain_db=found.added_gain_db,
+        points=[_point(hop, each) for each in found.points],
+        against_k=curve
+        and LevelAgainstK(inverse_k=curve.inverse_k.tolist(), gain_db=listed(curve.gain_db, 2)),
+        a=_against_height(found, hop, "a", required[0]),
+        b=_against_height(found, hop, "b", required[1]),
+    )
+    if reflection.null_depth_db >= _NOTABLE_NULL_DB:
+        notices.append(Notice("reflection_null", _advice(reflection, hop)))
+    return reflection
+
+
+def _point(hop: Hop, found: point.ReflectionPoint) -> ReflectionPoint:
+    alike = {name: getattr(found, name, None) for name in ReflectionPoint.model_fields}
+    converted = {
+        "distance_km": found.distance_m / 1000,
+        "grazing_deg": math.degrees(found.grazing_rad),
+        "zone_start_km": found.zone_start_m / 1000,
+        "zone_end_km": found.zone_end_m / 1000,
+    }
+    return ReflectionPoint.model_validate(alike | converted | hop.lat_lon(found.distance_m))
+
+
+def _against_height(
+    found: Reflections, hop: Hop, end: Literal["a", "b"], required_agl_m: float | None
+) -> LevelAgainstHeight | None:
+    station, ground_m = hop.stations["ab".index(end)], hop.section.ends_m["ab".index(end)]
+    lowest_agl_m = station.mast.agl_m if required_agl_m is None else required_agl_m
+    study = nulls.study_height(
+        found, end, lowest_m=ground_m + lowest_agl_m, highest_m=ground_m + station.max_agl_m
+    )
+    if study is None:
+        return None
+    return LevelAgainstHeight(
+        agl_m=(study.height_m - ground_m).round(3).tolist(),
+        gain_db=listed(study.gain_db, 2),
+        worst_gain_db=listed(study.worst_gain_db, 2),
+        null_spacing_m=study.lobe_spacing_m,
+        safe=[
+            HeightBand(from_agl_m=lo - ground_m, to_agl_m=hi - ground_m) for lo, hi in study.safe_m
+        ],
+        best_agl_m=None if study.best_height_m is None else study.best_height_m - ground_m,
+        diversity_spacing_m=study.diversity_spacing_m,
+        diversity_null_depth_db=study.diversity_null_depth_db,
+    )
+
+
+def _advice(reflection: Reflection, hop: Hop) -> str:
+    strongest, (first, second) = reflection.points[0], (s.mast.field for s in hop.stations)
+    advice = (
+        f"A ground reflection at {strongest.distance_km:.2f} km can fade the signal by up to"
+        f" {reflection.null_depth_db:.0f} dB."
+    )
+    if reflection.a and reflection.b:
+        advice += (
+            f" Space diversity would cure it, spaced {reflection.a.diversity_spacing_m:.1f} m at"
+            f" {first} and {reflection.b.diversity_spacing_m:.1f} m at {second}."
+        )
+    if hop.section.error.at(strongest.distance_km * 1000) > strongest.height_tolerance_m:
+        advice += " The terrain is too inexact to tell which antenna heights avoid the null."
+    return advice

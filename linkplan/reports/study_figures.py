@@ -1,0 +1,94 @@
+"""The figures behind a leg's choices: field strength, mast heights and reflection nulls."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from linkplan.documents.analysis import Leg
+from linkplan.documents.clearance import Masts
+from linkplan.documents.diffraction import FieldMap
+from linkplan.documents.reflection import LevelAgainstHeight, LevelAgainstK
+from linkplan.reports import canvas
+
+_LEVEL = "Level over the direct ray (dB)"
+
+
+def field_figure(title: str, leg: Leg, field: FieldMap) -> Figure:
+    """Draw the split-step field over the terrain, at true heights."""
+    figure = canvas.new_figure()
+    canvas.title(figure, f"Field strength: {title}")
+    axes, profile = figure.add_subplot(), leg.profile
+    gain_db = np.array(field.gain_db, float)
+    faintest_db = (
+        max(min(np.nanpercentile(gain_db, 3), -30), -90) if np.isfinite(gain_db).any() else -30
+    )
+    mesh = axes.pcolormesh(
+        field.distance_km, field.height_m, gain_db, vmin=faintest_db, vmax=6, rasterized=True
+    )
+    figure.colorbar(mesh, label="Relative to free space (dB); blank where not computed")
+    bottom_m = field.height_m[0] - (field.height_m[-1] - field.height_m[0]) / 20
+    ground_m = np.array(profile.elevation_m, float)
+    top_m = ground_m + np.array(profile.clutter_m or 0)
+    axes.fill_between(profile.distance_km, bottom_m, top_m, color=canvas.GROUND, lw=0)
+    axes.plot(profile.distance_km, top_m, color=canvas.GROUND_EDGE, lw=0.8)
+    for km, foot_m, antenna_m in [
+        (0, ground_m[0], leg.start_amsl_m),
+        (leg.length_km, ground_m[-1], leg.end_amsl_m),
+    ]:
+        axes.plot([km, km], [foot_m, antenna_m], color=canvas.INK, lw=2)
+        axes.plot(km, antenna_m, "o", color="white", markeredgecolor=canvas.INK, clip_on=False)
+    axes.set(
+        xlim=(-0.01 * leg.length_km, 1.01 * leg.length_km), ylim=(bottom_m, field.height_m[-1])
+    )
+    canvas.frame(axes, x=f"Distance from {leg.start} (km)", y="Height above sea level (m)")
+    return figure
+
+
+def masts_figure(title: str, leg: Leg, masts: Masts, present_m: tuple[float, float]) -> Figure:
+    """Draw the pairs of antenna heights that just pass, with the present pair and the best."""
+    figure = canvas.new_figure()
+    canvas.title(figure, f"Antenna heights: {title}")
+    axes, a_m, b_m = figure.add_subplot(), masts.curve.a_agl_m, masts.curve.b_agl_m
+    pairs = [present_m]
+    axes.plot(a_m, b_m, color=canvas.RAY, label="Just passes the rules")
+    axes.plot(*present_m, "s", color=canvas.VERDICT[leg.verdict], label="As planned")
+    if best := masts.least_total:
+        pairs.append((best.a_agl_m, best.b_agl_m))
+        label = f"Least total: {best.a_agl_m:.1f} m and {best.b_agl_m:.1f} m"
+        axes.plot(*pairs[-1], "o", color=canvas.INK, label=label)
+    reach_m = 2 * float(np.max(pairs))  # the curve's ends can lie kilometres up
+    right_m = 1.1 * max(min(a_m[-1], reach_m), present_m[0])
+    top_m = 1.1 * max(min(b_m[0], reach_m), present_m[1])
+    x, y = [*a_m, max(right_m, a_m[-1])], [*b_m, b_m[-1]]
+    axes.fill_between(
+        x, y, max(top_m, b_m[0]), color=canvas.VERDICT["clear"], alpha=0.12, label="Clear"
+    )
+    axes.set(xlim=(0, right_m), ylim=(0, top_m))
+    axes.legend(frameon=False, loc="upper right")
+    canvas.frame(axes, x=f"Antenna at {leg.start} (m)", y=f"Antenna at {leg.end} (m)")
+    return figure
+
+
+def reflection_figure(
+    title: str, against_k: LevelAgainstK, studies: dict[str, LevelAgainstHeight]
+) -> Figure:
+    """Draw the level against each antenna's height and against k."""
+    figure = canvas.new_figure(4.6)
+    canvas.title(figure, f"Ground reflection: {title}")
+    *by_height, by_k = panels = canvas.panels(figure, len(studies) + 1)
+    for axes, (name, study) in zip(by_height, studies.items(), strict=True):
+        axes.plot(
+            study.agl_m, np.array(study.gain_db, float), color=canvas.RAY, label="At the link's k"
+        )
+        worst_db = np.array(study.worst_gain_db, float)
+        axes.plot(study.agl_m, worst_db, "--", color=canvas.SERIES[1], lw=1, label="Worst over k")
+        for band in study.safe:
+            axes.axvspan(band.from_agl_m, band.to_agl_m, color=canvas.VERDICT["clear"], alpha=0.12)
+        canvas.frame(axes, x=f"Antenna at {name} (m)", y=_LEVEL if axes is panels[0] else "")
+    by_k.plot(against_k.inverse_k, np.array(against_k.gain_db, float), color=canvas.RAY)
+    canvas.frame(by_k, x="1/k (0 is a flat earth, 0.75 standard air)", y="")
+    lowest_db = min(axes.get_ylim()[0] for axes in panels)
+    for axes in panels:
+        axes.set_ylim(lowest_db, 7)
+    handles = by_height[0].get_legend_handles_labels()
+    figure.legend(*handles, loc="outside lower center", ncols=2, frameon=False)
+    return figure
