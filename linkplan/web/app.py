@@ -14,7 +14,7 @@ from linkplan.store.database import Database
 from linkplan.store.links import LinkStore
 from linkplan.terrain import Terrain
 from linkplan.web import openapi, problems
-from linkplan.web.api import analyses, calculators, links, terrain
+from linkplan.web.api import analyses, calculators, links, search, terrain
 from linkplan.web.context import Context
 from linkplan.web.requests import JsonRequest
 
@@ -49,7 +49,7 @@ def create_app(*, dem: Terrain | None = None, database_url: str | None = None) -
         terrain=dem or Terrain.open(),
         links=LinkStore(Database(database_url or settings.database_url())),
     )
-    for routes in (analyses, calculators, links, terrain):
+    for routes in (analyses, calculators, links, search, terrain):
         app.register_blueprint(routes.blueprint, url_prefix=_API)
     problems.install(app)
     app.spec_processor(openapi.tidy)

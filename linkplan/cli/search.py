@@ -1,0 +1,95 @@
+"""``linkplan repeaters``."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from linkplan.cli import options, output
+
+
+@click.command()
+@click.argument("link_file", type=options.FILE)
+@options.terrain_options
+@click.option("--mast-agl-m", type=float, help="The repeater's center above the ground.  [10]")
+@click.option(
+    "--fade-margin-db", type=float, help="The margin to reach.  [the link's target, or 20]"
+)
+@click.option(
+    "--kind", type=click.Choice(["flat_reflector", "back_to_back"]), help="Only this kind."
+)
+@click.option("--face-width-m", type=float, help="With --face-height-m, only this reflector.")
+@click.option("--face-height-m", type=float, help="The other side of that reflector.")
+@click.option("--dish-diameter-m", type=float, help="Only these back-to-back dishes.")
+@click.option("--reach-km", type=float, help="How far to look beyond the ends.  [5 to 15]")
+@click.option(
+    "--allowed-area",
+    "areas_file",
+    type=click.Path(path_type=Path),
+    help="A vector file of the polygons in which building is allowed.",
+)
+@click.option("--count", type=int, help="The most sites to list.  [5]")
+@click.option("--spacing-m", type=float, help="The least distance between them.  [500]")
+@options.json_option
+@click.option(
+    "-o",
+    "--output",
+    "targets",
+    type=options.FILE,
+    multiple=True,
+    help="Write the result (.json), the sites and legs (.geojson), the margin (.tif) or a map"
+    " (.png, .svg). May be repeated.",
+)
+@click.option("--link-out", type=options.FILE, help="Write the best site's link as a .json file.")
+def repeaters(
+    link_file: Path,
+    areas_file: Path | None,
+    as_json: bool,
+    targets: tuple[Path, ...],
+    link_out: Path | None,
+    **given: Any,
+) -> None:
+    """Find where a passive repeater would carry a blocked hop.
+
+    LINK_FILE is TOML or JSON. Every site that is listed has passed the full analysis.
+    """
+    from linkplan.documents.link import Link
+    from linkplan.documents.search import RepeaterSearchOptions
+    from linkplan.formats.link_file import read_fields
+    from linkplan.planning.search import map_repeaters
+    from linkplan.reports.search_text import search_text, search_warnings
+    from linkplan.services import search as exports
+
+    sources = (
+        *given["elevation"],
+        *given["land_cover"],
+        *given["clutter_height"],
+        *given["buildings"],
+    )
+    inputs = [link_file, areas_file, *(Path(source.partition(",")[0]) for source in sources)]
+    for target in targets:
+        output.check_target(target, flag="-o", endings=exports.SEARCH_EXPORTS, inputs=inputs)
+    if link_out:
+        output.check_target(
+            link_out, flag="--link-out", endings=[".json"], inputs=[*inputs, *targets]
+        )
+    link = Link.model_validate(read_fields(link_file))
+    fields = {n: given[n] for n in RepeaterSearchOptions.model_fields if given.get(n) is not None}
+    if areas_file:
+        from linkplan.formats.search_areas import read_allowed_area  # geopandas is slow to import
+
+        fields["allowed_area"] = read_allowed_area(areas_file)
+    wanted = RepeaterSearchOptions.model_validate(fields)
+    found = map_repeaters(link, options.open_terrain(given), wanted, progress=True)
+
+    if as_json:
+        output.show_json(found.search)
+    else:
+        click.echo(search_text(found.search) + "\n")
+    output.show_warnings(search_warnings(found.search))
+    for target in targets:
+        output.write_file(target, exports.SEARCH_EXPORTS[target.suffix.lower()](found))
+    if link_out and found.search.candidates:
+        output.write_file(link_out, exports.link_file(found.search.candidates[0]))
+    elif link_out:
+        click.echo(f"There is no site, so {link_out} was not written.", err=True)

@@ -1,0 +1,169 @@
+"""What a repeater search is asked, and what it finds."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
+
+from pydantic import ConfigDict, Field, model_validator
+
+from linkplan.arrays import Floats
+from linkplan.documents.analysis import Caution
+from linkplan.documents.clearance import Verdict
+from linkplan.documents.fields import LossDb
+from linkplan.documents.link import Link
+from linkplan.documents.search_polygons import AllowedArea
+from linkplan.errors import InputError
+from linkplan.terrain.geodesic import Position
+from linkplan.validation import Document, Input, Number
+
+DEFAULT_MARGIN_DB = 20.0
+TALLEST_MAST_M = 1000.0
+
+SearchedKind = Literal["flat_reflector", "back_to_back"]
+_FaceM = Annotated[Number, Field(ge=0.1, le=50)]
+
+
+class RepeaterSearchOptions(Input):
+    """What may be built, and where to look."""
+
+    mast_agl_m: Number = Field(default=10, ge=1, le=TALLEST_MAST_M)
+    """The repeater's center above the ground."""
+    fade_margin_db: LossDb | None = None
+    """The margin to reach: by default the link's target, or else 20 dB."""
+    kind: SearchedKind | None = None
+    """Either kind by default, unless a size is given for only one."""
+    face_width_m: _FaceM | None = None
+    """With ``face_height_m``, the one reflector to try."""
+    face_height_m: _FaceM | None = None
+    dish_diameter_m: Number | None = Field(default=None, ge=0.1, le=30)
+    """The one size of back-to-back dishes to try."""
+    reach_km: Number | None = Field(default=None, ge=0.1, le=100)
+    """How far beyond the box around the ends to look: by default half the hop, from 5 to 15 km."""
+    allowed_area: AllowedArea | None = None
+    """GeoJSON polygons in which building is allowed; anywhere on land by default."""
+    count: int = Field(default=5, ge=1, le=20, strict=True)
+    """The most candidates to list."""
+    spacing_m: Number | None = Field(default=None, ge=1, le=100_000)
+    """The least distance between candidates: by default 500 m, or a tenth of a shorter hop."""
+
+    def check(self) -> None:
+        """Refuse hardware that is half described, of the other kind, or too large for the mast."""
+        if (self.face_width_m is None) != (self.face_height_m is None):
+            missing = "face_height_m" if self.face_width_m else "face_width_m"
+            raise InputError(missing, "is required to fix a reflector's size; give both sides")
+        sizes = {"face_height_m": "flat_reflector", "dish_diameter_m": "back_to_back"}
+        for field, kind in sizes.items():
+            size_m = getattr(self, field)
+            if size_m and self.kind not in (None, kind):
+                raise InputError(field, f"is a size of {kind}, but kind is {self.kind}; keep one")
+            if size_m and size_m / 2 > self.mast_agl_m:
+                remedy = f"raise mast_agl_m to at least {size_m / 2:g}"
+                raise InputError(field, f"{size_m:g} m would reach into the ground; {remedy}")
+
+
+_EXAMPLE: dict[str, Any] = {
+    "link": {
+        "frequency_ghz": 11,
+        "a": {"lat": 36.2101, "lon": -84.1697, "antenna_agl_m": 25},
+        "b": {"lat": 36.2161, "lon": -84.0912, "antenna_agl_m": 25},
+    },
+    "mast_agl_m": 10,
+}
+
+
+class RepeaterSearchRequest(RepeaterSearchOptions):
+    """A link and the options. The link's own fields may also stand in place of ``link``."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [_EXAMPLE]})
+
+    link: Link
+
+    @model_validator(mode="before")
+    @classmethod
+    def _accept_a_bare_link(cls, data: Any) -> Any:
+        if not isinstance(data, Mapping) or "link" in data or not data.keys() & Link.model_fields:
+            return data
+        options = {name: value for name, value in data.items() if name in cls.model_fields}
+        return {**options, "link": {name: data[name] for name in data if name not in options}}
+
+
+class RepeaterCandidate(Document):
+    """A site and what to build there. Its figures come from the full analysis of ``link``."""
+
+    lat: float
+    lon: float
+    ground_m: float
+    """The terrain above sea level."""
+    agl_m: float
+    kind: SearchedKind
+    hardware: str
+    """The kind and size in words."""
+    verdict: Verdict
+    a_leg_km: float
+    b_leg_km: float
+    included_angle_deg: float
+    """Between the legs in space: 0 is straight back, 180 straight on."""
+    fresnel_ratio: float
+    """The least clearance on either leg, at the link's k."""
+    total_loss_db: float
+    """Between isotropic antennas at the ends."""
+    fade_margin_db: float | None
+    """The worse direction's; null without radios and antennas."""
+    reaches_margin: bool | None
+    warnings: list[Caution]
+    link: Link
+    """The link with this repeater in it, ready to analyze."""
+
+
+class SearchedArea(Document):
+    bounds: list[float]
+    """West, south, east and north in degrees; west is the greater across the 180th meridian."""
+    reach_km: float
+    cell_m: float
+    """The longer side of a cell of the search's grid."""
+    cells: int
+    allowed_cells: int
+    """Those on known land where building is allowed."""
+    open_cells: int
+    """Those of them that keep the rules toward both ends, by the grid's estimate."""
+    unknown_cells: int
+    """Those of them that a gap in the terrain hides from an end."""
+
+
+class RepeaterSearch(Document):
+    """Where one passive repeater would carry a hop."""
+
+    name: str | None
+    summary: str
+    direct_verdict: Verdict
+    """Of the hop without a repeater."""
+    mast_agl_m: float
+    wanted_margin_db: float
+    candidates: list[RepeaterCandidate]
+    """Those that reach the margin come first, by smaller hardware and then by less loss."""
+    taller_mast: RepeaterCandidate | None
+    """If there is no candidate, the site that the lowest mast would open."""
+    area: SearchedArea
+    warnings: list[Caution]
+
+    @property
+    def ranked(self) -> list[tuple[int, RepeaterCandidate]]:
+        """The candidates numbered from 1, or else the site for a taller mast as number 0."""
+        return [(0, self.taller_mast)] if self.taller_mast else list(enumerate(self.candidates, 1))
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SearchMap:
+    """A search with the grid behind it, from which maps are made. Row 0 is the northernmost."""
+
+    search: RepeaterSearch
+    link: Link
+    ends: dict[str, Position]
+    #: West, south, east and north of the cells' outer edges. Longitudes may run past 180.
+    edges: tuple[float, float, float, float]
+    ground_m: Floats
+    #: The grid's estimate of ``quantity``; NaN wherever a repeater cannot stand or see both ends.
+    level_db: Floats
+    quantity: Literal["fade_margin_db", "total_loss_db"]
+    #: What ``level_db`` takes to be built, in words.
+    hardware: str

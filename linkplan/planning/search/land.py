@@ -1,0 +1,70 @@
+"""The ground of the searched area: how high it is, and where one may build on it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import shapely
+
+from linkplan.arrays import Floats, Mask
+from linkplan.documents.search_polygons import polygons_of
+from linkplan.planning.search.area import Grid
+from linkplan.terrain import Terrain
+from linkplan.terrain.geodesic import wrapped_deg
+from linkplan.terrain.mosaic import Mosaic, Samples
+
+_AT_ONCE = 20_000  # points; more would not fit the processor's cache
+
+
+class Land:
+    """The terrain within a grid. Nothing beyond it is read, so nothing beyond it is fetched."""
+
+    def __init__(self, terrain: Terrain, grid: Grid, allowed: Mapping[str, Any] | None) -> None:
+        self.terrain, self.grid = terrain, grid
+        # A geodesic between two points of the box bows out of it toward the pole.
+        self._readable = grid.box.widened(2 * grid.cell_m)
+        self._parcels = polygons_of(allowed) if allowed else None
+        shapely.prepare(self._parcels)
+
+    def heights_m(self, lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
+        """Return the ground or the sea's surface, NaN where unknown, and the clutter on it."""
+        ground_m, cover_m = np.full(lon.shape, np.nan), np.zeros(lon.shape)
+        inside = np.flatnonzero(self._readable.holds(lon, lat))
+        for start in range(0, inside.size, _AT_ONCE):
+            points = inside[start : start + _AT_ONCE]
+            ground, cover_m.flat[points] = self.terrain.sample(lon.take(points), lat.take(points))
+            ground_m.flat[points] = np.where(_is_sea(ground), 0, ground.values)
+        return ground_m, cover_m
+
+    def may_build(self, lon: Floats, lat: Floats) -> Mask:
+        """Tell which points are in the area, allowed, and on ground that is known and dry."""
+        may = self.grid.box.holds(lon, lat) & self._is_allowed(lon, lat)
+        lon, lat = lon[may], lat[may]
+        ground = self.terrain.elevation.sample(lon, lat)
+        dry = ~np.isnan(ground.values) & ~_is_sea(ground)
+        for clutter in self.terrain.clutter:
+            if clutter.legend:
+                classes = Mosaic([clutter.layer], stepped=True).sample(lon, lat).values
+                dry &= classes != clutter.legend.water
+        may[may] = dry
+        return may
+
+    def parcel_points(self) -> tuple[Floats, Floats]:
+        """Return a point in each allowed polygon, since a small one may hold no cell's center."""
+        inner = [] if self._parcels is None else shapely.point_on_surface(self._parcels)
+        lon, lat = shapely.get_coordinates(inner).T
+        return self.grid.box.unwrapped_deg(lon), lat
+
+    def _is_allowed(self, lon: Floats, lat: Floats) -> Mask:
+        allowed = np.full(lon.size, self._parcels is None)
+        if self._parcels is not None:
+            points = shapely.STRtree(shapely.points(wrapped_deg(lon), lat))
+            allowed[points.query(self._parcels, predicate="contains")[1]] = True
+        return allowed
+
+
+def _is_sea(ground: Samples) -> Mask:
+    """Tell the sea by a source's stated floor, or by the exact zero that surface models give it."""
+    has_floor = ground.of_owner(lambda raster: raster.source.sea_floor is True) > 0
+    is_surface = ground.of_owner(lambda raster: raster.is_surface) > 0
+    return (has_floor & (ground.values < 0)) | (is_surface & (ground.values == 0))

@@ -1,0 +1,137 @@
+"""What one end of the hop can see: the height that an antenna needs at any other place."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from linkplan.arrays import Floats
+from linkplan.documents.analysis import EndResult
+from linkplan.documents.link import Link
+from linkplan.planning.route import k_factor_of, rules_of
+from linkplan.planning.search.land import Land
+from linkplan.profile import FOOTING_M
+from linkplan.propagation.clearance import Rule
+from linkplan.propagation.ray import Ray
+from linkplan.propagation.viewshed import Outlook
+from linkplan.terrain import Position
+from linkplan.terrain.geodesic import WGS84, wrapped_deg
+from linkplan.terrain.section import OWN_ROOF_M
+
+# A crest that is missed by a metre at distance x costs length/x metres at the site, so near the
+# end a step is this share of the distance, down to an eighth of the full step.
+_NEAR_STEP_SHARE = 0.03
+_MOST_STEPS = 2000
+_POINTS_IN_A_SECTOR = 40_000
+
+# A quartic through five points of a geodesic follows it to centimetres, at a tenth of the cost.
+_KNOTS = np.linspace(0, 1, 5)
+_TO_POWERS = np.linalg.inv(np.vander(_KNOTS))
+
+
+class Lookout:
+    """One end's antenna over the land."""
+
+    def __init__(self, link: Link, position: Position, end: EndResult, land: Land) -> None:
+        self.link, self.position, self.land = link, position, land
+        self.antenna_m = end.antenna_amsl_m
+        self.k_factor = k_factor_of(link)
+        terrain_m = land.terrain.elevation_m(lat=position.lat, lon=position.lon)
+        self._surveyed_rise_m = 0.0 if terrain_m is None else end.ground_m - terrain_m
+
+    def bearings(self, lon: Floats, lat: Floats) -> tuple[Floats, Floats, Floats]:
+        """Return the azimuths to some sites, the azimuths back from them, and their distances."""
+        here = np.full_like(lon, self.position.lon), np.full_like(lat, self.position.lat)
+        out_deg, back_deg, length_m = WGS84.inv(*here, lon, lat)
+        return out_deg % 360, back_deg % 360, np.maximum(length_m, 4 * FOOTING_M)
+
+    def sweep_m(self, lon: Floats, lat: Floats, advance: Callable[[int], object]) -> Floats:
+        """Estimate the lowest antenna above sea level at very many sites; NaN behind a gap.
+
+        Radials a cell apart at the farthest site are solved sector by sector, and each site takes
+        its slope from the two beside it. ``advance`` is told how many sites each sector did.
+        """
+        azimuth_deg, _, length_m = self.bearings(lon, lat)
+        cell_m, farthest_m = self.land.grid.cell_m, float(length_m.max(initial=1))
+        distance_m = _distances_m(farthest_m + cell_m, cell_m / 2)
+        radials = max(math.ceil(2 * math.pi * farthest_m / cell_m), 360)
+        turn, beyond = azimuth_deg * radials / 360, np.searchsorted(distance_m, length_m).clip(1)
+        width = max(_POINTS_IN_A_SECTOR // distance_m.size, 8)
+        sector = (turn // width).astype(np.intp)
+        whole, order = self._outlook(distance_m), np.argsort(sector)
+
+        slope = np.empty(lon.size)
+        for sites in np.split(order, np.flatnonzero(np.diff(sector[order])) + 1):
+            if not sites.size:
+                continue
+            first, points = int(turn[sites].min()), slice(beyond[sites].max() + 1)
+            x = distance_m[points]
+            spokes_deg = np.arange(first, int(turn[sites].max()) + 2) * 360 / radials
+            top_m = self._top_m(spokes_deg, np.full_like(spokes_deg, x[-1]), x / x[-1])
+            k_factor, ratio = whole.k_factor[:, points], whole.fresnel_ratio[:, points]
+            part = replace(whole, length_m=x, k_factor=k_factor, fresnel_ratio=ratio)
+            slopes = part.slope_along(top_m)
+            left, share = (turn[sites] - first).astype(np.intp), turn[sites] % 1
+            at = beyond[sites]
+            slope[sites] = (1 - share) * slopes[left, at] + share * slopes[left + 1, at]
+            advance(sites.size)
+        return self.antenna_m + slope * length_m
+
+    def aim_m(self, lon: Floats, lat: Floats) -> Floats:
+        """Return the same for a few neighboring sites, each over its own finely sampled path."""
+        azimuth_deg, _, length_m = self.bearings(lon, lat)
+        longest_m = float(length_m.max(initial=4 * FOOTING_M))
+        step_m = max(self.land.grid.terrain_cell_m / 4, longest_m / _MOST_STEPS)
+        half = _distances_m(longest_m / 2, step_m) / longest_m
+        shares = np.append(half, 1 - half[::-1])
+        top_m = self._top_m(azimuth_deg, length_m, shares)
+        slope = self._outlook(length_m).slope_over(length_m[:, None] * shares, top_m)
+        return self.antenna_m + slope * length_m
+
+    def _outlook(self, length_m: Floats) -> Outlook:
+        k_factor, fresnel_ratio = np.array([self._rules(leg_m) for leg_m in length_m.tolist()]).T
+        # Line of sight, the last rule, follows from any rule in air that is no kinder.
+        rules = slice(-1 if (k_factor[:-1] <= self.k_factor).any(axis=0).all() else None)
+        return Outlook(
+            antenna_m=self.antenna_m,
+            frequency_ghz=self.link.lowest_frequency_ghz,
+            length_m=length_m,
+            k_factor=k_factor[rules],
+            fresnel_ratio=fresnel_ratio[rules],
+        )
+
+    def _rules(self, length_m: float) -> list[Rule]:
+        ray = Ray(
+            length_m=length_m,
+            a_height_m=self.antenna_m,
+            b_height_m=self.antenna_m,
+            frequency_ghz=self.link.lowest_frequency_ghz,
+            k_factor=self.k_factor,
+        )
+        return [*rules_of(self.link, ray), Rule(self.k_factor, 0)]
+
+    def _top_m(self, azimuth_deg: Floats, length_m: Floats, shares: Floats) -> Floats:
+        """Return what each radial must clear, at the given shares of its length."""
+        lat, lon = self.position
+        knots = np.broadcast_arrays(lon, lat, azimuth_deg[:, None], length_m[:, None] * _KNOTS)
+        knot_lon, knot_lat, _ = WGS84.fwd(*map(np.array, knots))
+        weights = (np.vander(shares, _KNOTS.size) @ _TO_POWERS).T
+        lon = float(self.land.grid.box.unwrapped_deg(np.array(lon)))
+        ground_m, cover_m = self.land.heights_m(
+            lon + wrapped_deg(knot_lon - lon) @ weights, knot_lat @ weights
+        )
+        x = length_m[:, None] * shares
+        ground_m += self._surveyed_rise_m * np.maximum(1 - x / self.land.grid.terrain_cell_m, 0)
+        own = (x < OWN_ROOF_M) & (cover_m > 0) & (ground_m + cover_m <= self.antenna_m)
+        cover_m[np.logical_and.accumulate(own, axis=1)] = 0
+        return ground_m + cover_m + self.link.terrain_margin_m
+
+
+def _distances_m(length_m: float, step_m: float) -> Floats:
+    """Return distances from the mast's footing to ``length_m``, crowding toward the mast."""
+    x = [FOOTING_M]
+    while x[-1] < length_m and (near_m := _NEAR_STEP_SHARE * x[-1]) < step_m:
+        x.append(x[-1] + max(near_m, step_m / 8))
+    distance_m = np.append(x[:-1], np.arange(x[-1], length_m, step_m))
+    return np.append(distance_m[distance_m < length_m], length_m)

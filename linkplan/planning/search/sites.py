@@ -1,0 +1,67 @@
+"""Places where one may build, each with the mast that it needs to see both ends."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from linkplan.arrays import Floats, Indices, Mask
+from linkplan.planning.search.land import Land
+from linkplan.planning.search.sight import Lookout
+from linkplan.terrain.geodesic import WGS84
+
+#: Positions are kept to a decimetre, so that what is listed is exactly what was checked.
+DECIMALS = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Sites:
+    lon: Floats
+    lat: Floats
+    ground_m: Floats
+    #: The lowest mast that keeps the rules toward both ends; NaN behind a gap in the terrain.
+    needed_agl_m: Floats
+
+    def __len__(self) -> int:
+        return self.lon.size
+
+    def __getitem__(self, which: Indices | Mask | slice | list[int]) -> "Sites":
+        return Sites(*(column[which] for column in vars(self).values()))
+
+    def __add__(self, other: "Sites") -> "Sites":
+        return Sites(*map(np.append, vars(self).values(), vars(other).values()))
+
+    def within(self, distance_m: float, *, lon: float, lat: float) -> Mask:
+        """Tell which sites are nearer than a distance to a position."""
+        near: Mask = np.abs(self.lat - lat) < np.degrees(1.01 * distance_m / WGS84.b)
+        one = np.ones(np.count_nonzero(near))
+        near[near] = WGS84.inv(lon * one, lat * one, self.lon[near], self.lat[near])[2] < distance_m
+        return near
+
+
+@dataclass(frozen=True)
+class Scout:
+    """Sizes up sites from both ends."""
+
+    land: Land
+    ends: tuple[Lookout, Lookout]
+
+    def sweep(self, lon: Floats, lat: Floats, advance: Callable[[int], object]) -> Sites:
+        """Estimate very many sites at once."""
+        return self._sites(lon, lat, [end.sweep_m(lon, lat, advance) for end in self.ends])
+
+    def inspect(self, lon: Floats, lat: Floats) -> Sites:
+        """Look closely at a few neighboring points, leaving out those that cannot serve."""
+        lon, lat = lon.round(DECIMALS), lat.round(DECIMALS)
+        may = self.land.may_build(lon, lat)
+        if not may.any():
+            return Sites(*np.empty((4, 0)))
+        lon, lat = lon[may], lat[may]
+        sites = self._sites(lon, lat, [end.aim_m(lon, lat) for end in self.ends])
+        return sites[~np.isnan(sites.needed_agl_m)]
+
+    def _sites(self, lon: Floats, lat: Floats, antennas_m: list[Floats]) -> Sites:
+        ground_m, cover_m = self.land.heights_m(lon, lat)
+        over_the_site_m = cover_m + self.ends[0].link.terrain_margin_m
+        needed_agl_m = np.maximum(np.max(antennas_m, axis=0) - ground_m, over_the_site_m)
+        return Sites(lon, lat, ground_m, needed_agl_m)

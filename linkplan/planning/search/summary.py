@@ -1,0 +1,42 @@
+"""What a search found, in a few plain sentences."""
+
+from linkplan.documents.search import RepeaterCandidate, RepeaterSearch
+
+
+def summarize(search: RepeaterSearch) -> str:
+    """Say what to build and where, or why there is nothing to build."""
+    clear = "The direct hop is already clear and needs no repeater. "
+    finding = _of_sites(search) if search.candidates else _of_none(search)
+    return clear * (search.direct_verdict == "clear") + finding
+
+
+def _of_sites(search: RepeaterSearch) -> str:
+    best, wanted = search.candidates[0], f"{search.wanted_margin_db:g} dB"
+    build = f"{_what_and_where(best)} on a {best.agl_m:g} m mast"
+    if best.fade_margin_db is None:
+        return f"Both legs are clear with {build}, for a total loss of {best.total_loss_db:.1f} dB."
+    margin = f"a fade margin of {best.fade_margin_db:.1f} dB"
+    if best.reaches_margin:
+        return f"Both legs are clear with {build}, for {margin} where {wanted} is wanted."
+    return (
+        f"No site reaches the wanted {wanted}. The best is {build}, with both legs clear and"
+        f" {margin}. Larger antennas or more power must make up the rest."
+    )
+
+
+def _of_none(search: RepeaterSearch) -> str:
+    area = search.area
+    if not area.allowed_cells and not search.taller_mast:
+        return (
+            f"No site: there is no known, dry ground within {area.reach_km:g} km of the hop where"
+            " building is allowed. Check allowed_area, or raise reach_km."
+        )
+    none = f"No site was found that clears both ends with a {search.mast_agl_m:g} m mast."
+    if taller := search.taller_mast:
+        return f"{none} A {taller.agl_m:g} m mast would open one: {_what_and_where(taller)}."
+    return f"{none} Nor was one found for a taller mast. Try a wider area, or two repeaters."
+
+
+def _what_and_where(candidate: RepeaterCandidate) -> str:
+    article = "a " * (candidate.kind == "flat_reflector")
+    return f"{article}{candidate.hardware} at {candidate.lat:.6f}, {candidate.lon:.6f}"

@@ -1,0 +1,37 @@
+"""Repeater searches, which save nothing."""
+
+from typing import Literal
+
+from apiflask import APIBlueprint
+from flask import Response
+
+from linkplan.documents.search import RepeaterSearch, RepeaterSearchRequest
+from linkplan.planning.search import map_repeaters
+from linkplan.services.search import SEARCH_EXPORTS
+from linkplan.validation import Input
+from linkplan.web.context import current
+
+blueprint = APIBlueprint("repeater-searches", __name__)
+
+_FILES = {"geojson": (".geojson", "application/geo+json"), "geotiff": (".tif", "image/tiff")}
+
+
+class RepeaterSearchFormat(Input):
+    format: Literal["json", "geojson", "geotiff"] = "json"
+    """``geojson`` gives the sites and their legs, and ``geotiff`` the margin cell by cell."""
+
+
+@blueprint.post("/repeater-searches")
+@blueprint.input(RepeaterSearchRequest, arg_name="request")
+@blueprint.input(RepeaterSearchFormat, location="query", arg_name="query")
+@blueprint.output(RepeaterSearch)
+def create_search(
+    request: RepeaterSearchRequest, query: RepeaterSearchFormat
+) -> RepeaterSearch | Response:
+    """Rank the sites at which one passive repeater would carry a hop. Nothing is saved."""
+    found = map_repeaters(request.link, current().terrain, request)
+    if query.format == "json":
+        return found.search
+    ending, media_type = _FILES[query.format]
+    attachment = {"Content-Disposition": f'attachment; filename="repeater-search{ending}"'}
+    return Response(SEARCH_EXPORTS[ending](found), mimetype=media_type, headers=attachment)
