@@ -58,7 +58,7 @@ def calculate(given: FlatReflectorInput) -> FlatReflectorOutput:
         plan_included_angle_deg=float(bend.plan_included_deg),
         face_azimuth_deg=float(bend.face_azimuth_deg) if by_azimuths else None,
         face_tilt_deg=float(bend.face_tilt_deg),
-        polarization_twist_deg=float(bend.polarization_twist_deg),
+        polarization_twist_deg=round(float(bend.polarization_twist_deg), 3),
         far_field=figures(face.far_field_gain_db(frequency_ghz)),
         kirchhoff=doubts.unless_too_large(
             "kirchhoff", lambda: figures(face.kirchhoff_gain_db(legs))

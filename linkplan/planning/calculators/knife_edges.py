@@ -48,8 +48,8 @@ def calculate(given: KnifeEdgesInput) -> KnifeEdgesOutput:
     if losses.rigorous > _DEEP_SHADOW_DB:
         doubts.add(
             "deep_shadow",
-            f"Past {_DEEP_SHADOW_DB:.0f} dB, take the loss only as very great. Scatter may carry "
-            "more than diffraction does, and over many edges the solver nears its own noise.",
+            f"Past {_DEEP_SHADOW_DB:.0f} dB, scatter and side reflections may carry more than "
+            "diffraction does, so do not count on such a loss to shield a receiver.",
         )
     alone = [_alone(ray, edges, point) for point in range(1, edges.count + 1)]
     return KnifeEdgesOutput(loss_db=losses, edges=alone, warnings=doubts.cautions)

@@ -39,7 +39,7 @@ def calculate(given: RingDirectorInput) -> RingDirectorOutput:
         outer_radius_m=ring.outer_radius_m,
         worst_gain_db=doubts.unless_too_large("worst_gain_db", lambda: _worst_db(ring, given)),
         off_axis_gain_db=_off_axis_db(ring, given.off_axis_deg),
-        both_ends_gain_db=pair_gain_db(ring, ring) if given.both_ends else None,
+        both_ends_gain_db=_both_ends_db(ring) if given.both_ends else None,
         nearest_useful_m=nearest_m,
         farthest_useful_m=farthest_m,
         material=sheet_response(ring.material, ring.frequency_ghz),
@@ -75,6 +75,11 @@ def _off_axis_db(ring: RingDirector, angle_deg: float | None) -> float | None:
         return None
     with fields_named(outer_radius_m="off_axis_deg"):
         return float(level_db(ring.off_axis_fields(angle_deg)[0]))
+
+
+def _both_ends_db(ring: RingDirector) -> float:
+    with fields_named(outer_radius_m="both_ends"):
+        return pair_gain_db(ring, ring)
 
 
 def _patterns(ring: RingDirector) -> RingPatterns:
