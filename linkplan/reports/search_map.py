@@ -11,7 +11,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from linkplan.documents.search import SearchMap
 from linkplan.reports import canvas
-from linkplan.reports.text import wrapped
+from linkplan.reports.layout import wrapped
 from linkplan.terrain import Geodesic, Position
 from linkplan.terrain.geodesic import DEGREE_M, wrapped_deg
 
@@ -38,7 +38,7 @@ def search_figure(found: SearchMap) -> Figure:
     axes.xaxis.set_major_locator(MaxNLocator(6))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda lon, _: f"{wrapped_deg(lon):z.7g}°"))
     axes.yaxis.set_major_formatter(FuncFormatter(lambda lat, _: f"{round(lat, 7):z.7g}°"))
-    axes.legend(loc="lower right", fontsize=8, framealpha=0.9)
+    axes.legend(loc="best", fontsize=8, framealpha=0.9)
     return figure
 
 
@@ -59,6 +59,8 @@ def _relief(axes: Axes, found: SearchMap, squeeze: float) -> None:
     )
     normal = np.stack([-rise_east, rise_south, np.ones_like(rise_east)], axis=-1)
     light = normal @ LightSource(315, 45).direction / np.linalg.norm(normal, axis=-1)
+    if np.isnan(light).any():
+        axes.plot([], [], "s", color="white", markeredgecolor=canvas.MUTED, label="No terrain")
     axes.imshow(light, extent=_extent(found), cmap="gray", vmin=-0.25, vmax=1.05)
 
 

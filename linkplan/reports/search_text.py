@@ -2,9 +2,9 @@
 
 from linkplan.documents.analysis import Caution
 from linkplan.documents.search import RepeaterCandidate, RepeaterSearch
-from linkplan.reports.text import figure, wrapped
+from linkplan.reports.layout import figure, wrapped
 
-_HEADING = ("", "Position", "Hardware", "Legs, km", "Loss", "Margin")
+_HEADING = ("", "Position", "Hardware", "Legs, km", "Room", "Loss", "Margin")
 
 
 def search_text(search: RepeaterSearch) -> str:
@@ -46,7 +46,7 @@ def _table(search: RepeaterSearch) -> str:
         return ""
     rows = [_HEADING, *(_row(rank, candidate) for rank, candidate in search.ranked)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    aligns = "><<>>>"
+    aligns = "><<>>>>"
     return "\n".join(
         "  ".join(
             f"{cell:{align}{width}}" for cell, align, width in zip(row, aligns, widths, strict=True)
@@ -61,6 +61,7 @@ def _row(rank: int, candidate: RepeaterCandidate) -> tuple[str, ...]:
         f"{candidate.lat:.6f}, {candidate.lon:.6f}",
         candidate.hardware,
         f"{candidate.a_leg_km:.2f} + {candidate.b_leg_km:.2f}",
+        figure(candidate.fresnel_ratio, " F1"),
         figure(candidate.total_loss_db, " dB"),
         figure(candidate.fade_margin_db, " dB") or "-",
     )

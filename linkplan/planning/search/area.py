@@ -160,7 +160,8 @@ def _excess(box: Box, terrain: Terrain) -> str | None:
     for layer in [*terrain.elevation.layers, *(clutter.layer for clutter in terrain.clutter)]:
         shares = _shares(box, layer)
         if isinstance(layer, FileLayer):
-            cells += shares @ [entry.header.rows * entry.header.columns for entry in layer.entries]
+            sizes = [entry.header.rows * entry.header.columns for entry in layer.entries]
+            cells += float(np.dot(shares, sizes))
         elif np.count_nonzero(shares) > MOST_TILES:
             return f"more than the limit of {MOST_TILES} Copernicus tiles"
     if cells > MOST_SOURCE_CELLS:

@@ -125,6 +125,11 @@ class Choice(NamedTuple):
     #: The area of the hardware where it reaches the margin, and infinite elsewhere.
     cost_m2: Floats
 
+    def best_first(self) -> Indices:
+        """Rank the sites where something can stand: by smaller hardware, then by less loss."""
+        order = np.lexsort((self.loss_db, self.cost_m2))
+        return order[np.isfinite(self.loss_db[order])]
+
 
 def choose(sizes: list[Hardware], loss_db: Floats, affordable_db: float) -> Choice:
     """Pick the smallest hardware that loses no more than is affordable, or else the best.

@@ -13,7 +13,7 @@ from linkplan.terrain import Terrain
 from linkplan.terrain.geodesic import wrapped_deg
 from linkplan.terrain.mosaic import Mosaic, Samples
 
-_AT_ONCE = 20_000  # points; more would not fit the processor's cache
+_AT_ONCE = 8_000  # points; more would not fit the processor's cache
 
 
 class Land:
@@ -67,4 +67,5 @@ def _is_sea(ground: Samples) -> Mask:
     """Tell the sea by a source's stated floor, or by the exact zero that surface models give it."""
     has_floor = ground.of_owner(lambda raster: raster.source.sea_floor is True) > 0
     is_surface = ground.of_owner(lambda raster: raster.is_surface) > 0
-    return (has_floor & (ground.values < 0)) | (is_surface & (ground.values == 0))
+    sea: Mask = (has_floor & (ground.values < 0)) | (is_surface & (ground.values == 0))
+    return sea

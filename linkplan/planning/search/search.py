@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
-from linkplan.arrays import Floats, Indices
 from linkplan.documents.analysis import Caution
 from linkplan.documents.link import Link
 from linkplan.documents.search import (
@@ -20,10 +19,11 @@ from linkplan.documents.search import (
 from linkplan.errors import InputError, Notice
 from linkplan.planning.analyze import analyze
 from linkplan.planning.search.area import Grid, check_hop, lay_grid
+from linkplan.planning.search.doubts import doubts_of
 from linkplan.planning.search.estimate import Estimator
-from linkplan.planning.search.hardware import Choice
 from linkplan.planning.search.land import Land
-from linkplan.planning.search.prospector import Prospector
+from linkplan.planning.search.levels import levels_of
+from linkplan.planning.search.prospector import RUNNERS_UP, Prospector
 from linkplan.planning.search.sight import Lookout
 from linkplan.planning.search.sites import Scout, Sites
 from linkplan.planning.search.summary import summarize
@@ -80,22 +80,21 @@ def map_repeaters(
         sites = scout.sweep(lon[allowed], lat[allowed], sweeping.update)
     in_view = np.flatnonzero(sites.needed_agl_m <= options.mast_agl_m)
     loss_db = estimator.loss_db(sites[in_view])
-    choice = estimator.choose(loss_db)
 
-    with bar("Checking sites", options.count, "site") as checking:
+    with bar("Checking sites", options.count + RUNNERS_UP, "site") as checking:
         prospector = Prospector(
             fields=detachable_fields(link, path, notices),
             scout=scout,
             estimator=estimator,
-            sites=sites,
+            cells=sites,
             spacing_m=options.spacing_m or _usual_spacing_m(path, grid),
             advance=checking.update,
         )
-        trials = prospector.find(in_view[_best_first(choice)], options.count)
+        trials = prospector.find(in_view[estimator.choose(loss_db).best_first()], options.count)
         taller = None if trials else prospector.find_taller_mast()
 
     area = _area(grid, sites[allowed < grid.lon.size * grid.lat.size], options.mast_agl_m)
-    notices += _doubts(prospector, area)
+    notices += doubts_of(prospector, area)
     search = RepeaterSearch(
         name=link.name,
         summary="",
@@ -109,19 +108,17 @@ def map_repeaters(
     )
     search.summary = summarize(search)
 
-    mapped = _mapped_sizes(estimator, loss_db)
-    least_db, gain_db = np.full(lon.size, np.inf), estimator.system_gain_db
-    least_db[allowed[in_view]] = loss_db[mapped].min(axis=0)
-    least_db = np.where(np.isfinite(least_db), least_db, np.nan)[: area.cells].reshape(grid.shape)
+    levels, level_db = levels_of(estimator, loss_db), np.full(lon.size, np.nan)
+    level_db[allowed[in_view]] = levels.level_db
     return SearchMap(
         search=search,
         link=link,
         ends={"a": path.a, "b": path.b},
         edges=grid.box,
         ground_m=land.heights_m(*grid.centers)[0].reshape(grid.shape),
-        level_db=least_db if gain_db is None else gain_db - least_db,
-        quantity="total_loss_db" if gain_db is None else "fade_margin_db",
-        hardware=" or ".join(str(estimator.sizes[number]) for number in mapped),
+        level_db=level_db[: area.cells].reshape(grid.shape),
+        quantity=levels.quantity,
+        hardware=levels.hardware,
     )
 
 
@@ -140,25 +137,6 @@ def _usual_spacing_m(path: Geodesic, grid: Grid) -> float:
     return max(min(_USUAL_SPACING_M, path.length_m / 10), _LEAST_SPACING_CELLS * grid.cell_m)
 
 
-def _best_first(choice: Choice) -> Indices:
-    order = np.lexsort((choice.loss_db, choice.cost_m2))
-    return order[np.isfinite(choice.loss_db[order])]
-
-
-def _mapped_sizes(estimator: Estimator, loss_db: Floats) -> list[int]:
-    """Return the size of each kind that its own best cell needs, so that cells compare."""
-    kinds, numbers = np.array([size.kind for size in estimator.sizes]), []
-    for kind in dict.fromkeys(kinds):
-        of_kind = np.where(
-            (kinds == kind)[:, None], loss_db.min(axis=1, initial=np.inf)[:, None], np.inf
-        )
-        picked = estimator.choose(of_kind)
-        numbers.append(
-            picked.number[0] if np.isfinite(picked.loss_db[0]) else np.argmax(kinds == kind)
-        )
-    return sorted(numbers)
-
-
 def _area(grid: Grid, cells: Sites, agl_m: float) -> SearchedArea:
     box = grid.box
     return SearchedArea(
@@ -170,38 +148,3 @@ def _area(grid: Grid, cells: Sites, agl_m: float) -> SearchedArea:
         open_cells=int(np.count_nonzero(cells.needed_agl_m <= agl_m)),
         unknown_cells=int(np.count_nonzero(np.isnan(cells.needed_agl_m))),
     )
-
-
-def _doubts(prospector: Prospector, area: SearchedArea) -> list[Notice]:
-    estimator, notices = prospector.estimator, []
-    if estimator.system_gain_db is None:
-        message = (
-            "The link lacks radios or antennas, so no margin is known and the sites are ranked by"
-            f" total loss, with this hardware: {' or '.join(map(str, estimator.sizes))}."
-        )
-        notices.append(Notice("no_budget", message))
-    if area.unknown_cells:
-        message = (
-            f"Gaps in the terrain hide {area.unknown_cells:,} of {area.allowed_cells:,} cells from"
-            " an end, and they were left out. Add a source that covers the gaps."
-        )
-        notices.append(Notice("terrain_gap", message))
-    if estimator.link.obstacles or prospector.scout.land.terrain.buildings:
-        message = (
-            "Listed obstacles and building footprints count in every candidate's analysis, but"
-            " not in the map, which may show cells that they block."
-        )
-        notices.append(Notice("map_without_obstacles", message))
-    if prospector.rejections and not prospector.found:
-        message = (
-            f"The full analysis turned down {len(prospector.rejections)} site(s) that looked open;"
-            f" at the first, {prospector.rejections[0]}."
-        )
-        notices.append(Notice("sites_rejected", message))
-    if prospector.is_cut_short:
-        message = (
-            "The search reached its bound on work before it had looked at every promising cell."
-            " Narrow it with allowed_area or reach_km."
-        )
-        notices.append(Notice("search_cut_short", message))
-    return notices

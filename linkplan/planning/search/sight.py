@@ -114,8 +114,10 @@ class Lookout:
     def _top_m(self, azimuth_deg: Floats, length_m: Floats, shares: Floats) -> Floats:
         """Return what each radial must clear, at the given shares of its length."""
         lat, lon = self.position
-        knots = np.broadcast_arrays(lon, lat, azimuth_deg[:, None], length_m[:, None] * _KNOTS)
-        knot_lon, knot_lat, _ = WGS84.fwd(*map(np.array, knots))
+        one = np.ones((azimuth_deg.size, _KNOTS.size))
+        knot_lon, knot_lat, _ = WGS84.fwd(
+            lon * one, lat * one, azimuth_deg[:, None] * one, length_m[:, None] * _KNOTS
+        )
         weights = (np.vander(shares, _KNOTS.size) @ _TO_POWERS).T
         lon = float(self.land.grid.box.unwrapped_deg(np.array(lon)))
         ground_m, cover_m = self.land.heights_m(

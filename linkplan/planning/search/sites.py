@@ -8,10 +8,10 @@ import numpy as np
 from linkplan.arrays import Floats, Indices, Mask
 from linkplan.planning.search.land import Land
 from linkplan.planning.search.sight import Lookout
-from linkplan.terrain.geodesic import WGS84
+from linkplan.terrain.geodesic import WGS84, Position, wrapped_deg
 
-#: Positions are kept to a decimetre, so that what is listed is exactly what was checked.
-DECIMALS = 6
+# Positions are kept to a decimetre, so that what is listed is exactly what was checked.
+_DECIMALS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,8 +31,14 @@ class Sites:
     def __add__(self, other: "Sites") -> "Sites":
         return Sites(*map(np.append, vars(self).values(), vars(other).values()))
 
-    def within(self, distance_m: float, *, lon: float, lat: float) -> Mask:
+    @property
+    def position(self) -> Position:
+        """The first site's, as users write it."""
+        return Position(float(self.lat[0]), round(float(wrapped_deg(self.lon[0])), _DECIMALS))
+
+    def within(self, distance_m: float, position: Position) -> Mask:
         """Tell which sites are nearer than a distance to a position."""
+        lat, lon = position
         near: Mask = np.abs(self.lat - lat) < np.degrees(1.01 * distance_m / WGS84.b)
         one = np.ones(np.count_nonzero(near))
         near[near] = WGS84.inv(lon * one, lat * one, self.lon[near], self.lat[near])[2] < distance_m
@@ -52,7 +58,7 @@ class Scout:
 
     def inspect(self, lon: Floats, lat: Floats) -> Sites:
         """Look closely at a few neighboring points, leaving out those that cannot serve."""
-        lon, lat = lon.round(DECIMALS), lat.round(DECIMALS)
+        lon, lat = lon.round(_DECIMALS), lat.round(_DECIMALS)
         may = self.land.may_build(lon, lat)
         if not may.any():
             return Sites(*np.empty((4, 0)))

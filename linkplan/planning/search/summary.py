@@ -2,12 +2,19 @@
 
 from linkplan.documents.search import RepeaterCandidate, RepeaterSearch
 
+_CAUTIONS = {
+    "side_intrusion": "Something beside a leg comes closer to the ray than a rule allows.",
+    "within_terrain_error": "The spare clearance is within the terrain's error, so survey first.",
+}
+
 
 def summarize(search: RepeaterSearch) -> str:
     """Say what to build and where, or why there is nothing to build."""
     clear = "The direct hop is already clear and needs no repeater. "
     finding = _of_sites(search) if search.candidates else _of_none(search)
-    return clear * (search.direct_verdict == "clear") + finding
+    codes = {warning.code for _, first in search.ranked[:1] for warning in first.warnings}
+    cautions = [text for code, text in _CAUTIONS.items() if code in codes]
+    return " ".join([clear * (search.direct_verdict == "clear") + finding, *cautions])
 
 
 def _of_sites(search: RepeaterSearch) -> str:
