@@ -7,10 +7,11 @@ if TYPE_CHECKING:
     from linkplan.documents.analysis import Analysis
     from linkplan.documents.link import Link
     from linkplan.errors import LinkplanError
+    from linkplan.formats.link_file import read_link
     from linkplan.planning.analyze import analyze
     from linkplan.terrain import Terrain
 
-__all__ = ["Analysis", "Link", "LinkplanError", "Terrain", "analyze"]
+__all__ = ["Analysis", "Link", "LinkplanError", "Terrain", "analyze", "read_link"]
 
 # Imported on first use, so that `linkplan --help` does not wait for GDAL and SciPy.
 _HOMES = {
@@ -19,6 +20,7 @@ _HOMES = {
     "LinkplanError": "errors",
     "Terrain": "terrain",
     "analyze": "planning.analyze",
+    "read_link": "formats.link_file",
 }
 
 

@@ -45,6 +45,10 @@ class InputError(LinkplanError):
         first, *more = problems
         return cls(first.field, first.message, *more)
 
+    def within(self, place: str) -> Self:
+        """Return the same error about fields that lie inside ``place``."""
+        return self.of(Problem(f"{place}.{field}", message) for field, message in self.problems)
+
     def __str__(self) -> str:
         return "\n".join(f"{field}: {message}" for field, message in self.problems)
 

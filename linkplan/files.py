@@ -8,7 +8,7 @@ import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from linkplan.errors import InputError, UnreadableError
 
@@ -27,12 +27,16 @@ def read_text(path: Path) -> str:
     """Return a file's text, with plain line ends."""
     try:
         with path.open("rb") as file:
-            content = file.read(MOST_BYTES + 1)
+            return read_stream(file, name=str(path))
     except OSError as error:
         raise InputError(str(path), f"cannot be read ({error.strerror}); check the path") from None
-    if len(content) > MOST_BYTES:
-        raise InputError(str(path), f"is larger than the limit of {MOST_BYTES // 10**6} MB")
-    return decode(content, name=str(path))
+
+
+def read_stream(stream: BinaryIO, *, name: str) -> str:
+    """Return the text of an open file, unless there is too much of it."""
+    if len(content := stream.read(MOST_BYTES + 1)) > MOST_BYTES:
+        raise InputError(name, f"is larger than the limit of {MOST_BYTES // 10**6} MB")
+    return decode(content, name=name)
 
 
 def decode(content: bytes, *, name: str) -> str:

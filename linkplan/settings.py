@@ -24,6 +24,11 @@ def terrain_sources() -> list[str]:
     return [source for source in listed if source] or ["demo"]
 
 
+def catalog_files() -> list[str]:
+    """Return the equipment catalogs in ``LINKPLAN_CATALOG``, which are separated as in ``PATH``."""
+    return [name for name in os.environ.get("LINKPLAN_CATALOG", "").split(os.pathsep) if name]
+
+
 def database_url() -> str:
     """Return ``LINKPLAN_DATABASE_URL``, or a SQLite file in the user's data folder."""
     if url := os.environ.get("LINKPLAN_DATABASE_URL"):

@@ -20,6 +20,7 @@ def _keep_to_ourselves(tmp_path_factory):
     home = tmp_path_factory.mktemp("home")
     with pytest.MonkeyPatch.context() as patch:
         patch.delenv("LINKPLAN_DEM", raising=False)
+        patch.delenv("LINKPLAN_CATALOG", raising=False)
         patch.setenv("LINKPLAN_CACHE_DIR", str(home / "cache"))
         patch.setenv("LINKPLAN_DATABASE_URL", f"sqlite:///{home / 'links.sqlite'}")
         patch.setenv("LINKPLAN_COPERNICUS_URL", "unset://")

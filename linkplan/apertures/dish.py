@@ -15,6 +15,11 @@ def dish_gain_dbi(*, diameter_m: float, frequency_ghz: float, efficiency: float)
     return 10 * math.log10(efficiency * (math.pi * diameter_m / wavelength_m(frequency_ghz)) ** 2)
 
 
+def diameter_for_m(*, beamwidth_deg: float, frequency_ghz: float) -> float:
+    """Return the diameter at which the main lobe of ``DishPattern`` has this half-power width."""
+    return 69.3 * wavelength_m(frequency_ghz) / beamwidth_deg
+
+
 @dataclass(frozen=True, kw_only=True)
 class DishPattern:
     """A parabolic main lobe, then an envelope over the sidelobes: ITU-R F.699-7, section 2.

@@ -30,6 +30,11 @@ from linkplan.cli import options, output
     is_flag=True,
     help="Add the rigorous loss over the whole profile and, with --figures, a map of the field.",
 )
+@click.option(
+    "--link-out",
+    type=options.FILE,
+    help="Write the link as JSON that stands alone, with its equipment and patterns copied in.",
+)
 @click.option("--profile-out", type=options.FILE, help="Write the terrain profile.")
 @click.option(
     "--profile-format",
@@ -43,6 +48,7 @@ def analyze(
     targets: tuple[Path, ...],
     figures_folder: Path | None,
     split_step: bool,
+    link_out: Path | None,
     profile_out: Path | None,
     profile_format: str,
     **given: Any,
@@ -57,9 +63,11 @@ def analyze(
     from linkplan.reports.text import as_text
     from linkplan.services.exports import EXPORTS, figure_files
 
-    inputs = [given["link_file"], given["profile_file"]]
+    inputs = [given["link_file"], given["profile_file"], *given["catalogs"]]
     for target in targets:
         output.check_target(target, flag="-o", endings=EXPORTS, inputs=inputs)
+    if link_out:
+        output.check_target(link_out, flag="--link-out", endings=[".json"], inputs=inputs)
     if profile_out:
         output.check_target(profile_out, flag="--profile-out", inputs=inputs)
     link = options.read_link(given)
@@ -76,6 +84,8 @@ def analyze(
     output.show_warnings(analysis.warnings)
     for target in targets:
         output.write_file(target, EXPORTS[target.suffix.lower()](analysis))
+    if link_out:
+        output.write_file(link_out, link.model_dump_json(indent=2, exclude_defaults=True).encode())
     if figures_folder:
         output.make_folder(figures_folder, flag="--figures")
         for name, content in figure_files(analysis):

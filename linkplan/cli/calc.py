@@ -66,16 +66,11 @@ def calc(name: str | None, file: str | None, example: bool, targets: tuple[Path,
 
 
 def _read(file: str) -> Any:
-    from linkplan.formats.link_file import read_fields
+    from linkplan.formats.link_file import parse_fields, read_fields
 
     if file != "-":
         return read_fields(Path(file))
-    content = sys.stdin.buffer.read(files.MOST_BYTES + 1)
-    if len(content) > files.MOST_BYTES:
-        raise InputError(_STDIN, f"is larger than the limit of {files.MOST_BYTES // 10**6} MB")
-    text = files.decode(content, name=_STDIN)
-    parse = files.parse_json if text.lstrip().startswith("{") else files.parse_toml
-    return parse(text, name=_STDIN)
+    return parse_fields(files.read_stream(sys.stdin.buffer, name=_STDIN), name=_STDIN)
 
 
 def _export(found: "CalculatorOutput", file_format: str) -> bytes:

@@ -34,6 +34,7 @@ _LINK_FLAGS = {
     "a_lon": "Degrees, east positive.",
     "a_antenna_agl_m": "The antenna above the ground.",
     "a_ground_m": "The surveyed ground above sea level.",
+    "a_antenna": "A name from the catalog; so is --a-radio.",
     "a_diameter_m": "A dish of this size.",
     "a_gain_dbi": "An antenna of this gain.",
     "k_factor": 'Such as 1.33, 4/3 or "flat".',
@@ -41,6 +42,13 @@ _LINK_FLAGS = {
 }
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of text.")
+catalog_option = click.option(
+    "--catalog",
+    "catalogs",
+    type=FILE,
+    multiple=True,
+    help="A file of your own radios and antennas. Repeat it for more; the first listed wins.",
+)
 
 
 def terrain_options(command: Command) -> Command:
@@ -69,13 +77,13 @@ def link_options(command: Command) -> Command:
         command = click.option(flag, name, metavar="X", help=explanation, hidden=hidden)(command)
     explanation = "A CSV or ITU profile to use instead of terrain."
     command = click.option("--profile", "profile_file", type=FILE, help=explanation)(command)
-    return click.argument("link_file", type=FILE, required=False)(command)
+    return click.argument("link_file", type=FILE, required=False)(catalog_option(command))
 
 
 def read_link(options: Mapping[str, Any]) -> "Link":
     """Return the link in the file, with the flags laid over it."""
     from linkplan.documents.link import Link
-    from linkplan.formats.link_file import read_fields
+    from linkplan.formats.link_file import read_catalogs, read_fields, with_patterns
     from linkplan.formats.profiles import read_profile
 
     flags = {name: options[name] for name in FLAT_NAMES if options[name] is not None}
@@ -85,4 +93,6 @@ def read_link(options: Mapping[str, Any]) -> "Link":
     if options["profile_file"]:
         found = read_profile(options["profile_file"])
         fields = {**found, **fields, "profile": found["profile"]}
-    return Link.model_validate(with_flat_fields(fields, flags))
+    folder = options["link_file"].parent if options["link_file"] else Path()
+    fields = with_patterns(with_flat_fields(fields, flags), folder)
+    return Link.model_validate(read_catalogs(options["catalogs"]).copied_into(fields))

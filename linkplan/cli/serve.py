@@ -17,6 +17,7 @@ from linkplan.files import MOST_BYTES
 )
 @click.option("--database", metavar="URL", help="Such as sqlite:///plans.sqlite.")
 @options.terrain_options
+@options.catalog_option
 def serve(host: str, port: int, database: str | None, **given: Any) -> None:
     """Run the HTTP service on this machine."""
     from waitress.server import create_server
@@ -27,7 +28,9 @@ def serve(host: str, port: int, database: str | None, **given: Any) -> None:
     if not _is_loopback(host):
         remedy = "use 127.0.0.1, or run wsgi.py behind a proxy that checks who is calling"
         raise InputError("--host", f"{host} would let anyone change the saved links; {remedy}")
-    app = create_app(dem=options.open_terrain(given), database_url=database)
+    app = create_app(
+        dem=options.open_terrain(given), database_url=database, catalogs=given["catalogs"]
+    )
     address = f"[{host}]" if ":" in host else host
     # A web page could otherwise reach the service through a name of its own that points here.
     app.config["TRUSTED_HOSTS"] = [address, "localhost"]

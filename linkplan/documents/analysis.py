@@ -1,5 +1,8 @@
 """What linkplan finds. The terminal, the figures and the API are all views of this document."""
 
+import datetime
+
+from linkplan.documents.availability import Availability, DishPair
 from linkplan.documents.clearance import Clearance, Masts, Verdict
 from linkplan.documents.diffraction import Diffraction
 from linkplan.documents.fields import KWritten
@@ -20,13 +23,20 @@ class EndResult(Document):
     antenna_amsl_m: float
     azimuth_deg: float | None
     """From true north."""
+    magnetic_azimuth_deg: float | None
+    declination_deg: float | None
+    """East of true north, by the World Magnetic Model."""
+    declination_date: datetime.date | None
     tilt_deg: float
     """Above the horizontal, with curvature and refraction."""
+    horizon_tilt_deg: float | None
+    """Where to aim instead if the leg is blocked: at the crest that hides the other end."""
     gain_dbi: float | None
     director_gain_db: float | None
     required_agl_m: float | None
     """The lowest antenna here that passes every rule, the other end staying put."""
     rx_level_dbm: float | None
+    """The level to expect when aligning, in calm air and the sturdiest mode."""
     fade_margin_db: float | None
     director: DirectorResult | None
 
@@ -77,7 +87,7 @@ class Losses(Document):
 
 
 class Direction(Document):
-    """The budget one way, line by line."""
+    """The budget one way, line by line, in the sturdiest mode."""
 
     frequency_ghz: float
     tx_power_dbm: float | None
@@ -131,7 +141,7 @@ class Analysis(Document):
     verdict: Verdict
     """From geometry alone."""
     meets_target: bool | None
-    """Whether the budget passes both ways; null without radios."""
+    """Whether budget and availability pass both ways; null without radios."""
     summary: str
     length_km: float
     frequency_ghz: float
@@ -144,6 +154,8 @@ class Analysis(Document):
     losses: Losses
     """At ``frequency_ghz``."""
     budget: Budget
-    availability: None = None
+    availability: Availability | None
+    smallest_dishes: DishPair | None
+    """Null without a target, or if no standard dishes are known to meet it."""
     terrain: TerrainUsed
     warnings: list[Caution]

@@ -14,6 +14,8 @@ _OF_THE_LINK = [
     "diffraction_method",
     "terrain_margin_m",
     "sea_fraction",
+    "frequency_diversity_ghz",
+    "eirp_limit_dbm",
 ]
 _OF_AN_END = [
     "name",
@@ -23,6 +25,8 @@ _OF_AN_END = [
     "ground_m",
     "min_agl_m",
     "max_agl_m",
+    "antenna",
+    "radio",
     "antenna.diameter_m",
     "antenna.gain_dbi",
     "radio.tx_power_dbm",
@@ -39,9 +43,12 @@ _AIR = ("k_factor", "refractivity_gradient_n_km")
 FLAT_NAMES = {
     **{name: name for name in _OF_THE_LINK},
     "target_fade_margin_db": "target.fade_margin_db",
+    "target_annual_percent": "target.annual_percent",
+    "rain_rate_mm_h": "climate.rain_rate_mm_h",
     "reflection_ground": "reflection.ground",
     "split_step_spacing_m": "split_step.spacing_m",
     **{f"{end}_{p.split('.')[-1]}": f"{end}.{p}" for end in "ab" for p in _OF_AN_END},
+    **{f"{end}_diversity_agl_m": f"{end}.diversity.antenna_agl_m" for end in "ab"},
 }
 
 
@@ -49,18 +56,18 @@ def with_flat_fields(link: Mapping[str, Any], texts: Mapping[str, str]) -> dict[
     """Return an unchecked link with fields set from text, replacing what they would contradict."""
     replaced = _AIR if any(name in texts for name in _AIR) else ()
     result = {name: copy.deepcopy(value) for name, value in link.items() if name not in replaced}
-    for name, text in texts.items():
-        *parents, field = FLAT_NAMES[name].split(".")
+    for name in sorted(texts, key=lambda name: FLAT_NAMES[name].count(".")):
+        (*parents, field), text = FLAT_NAMES[name].split("."), texts[name]
         table = result
         for parent in parents:
-            if not isinstance(table.get(parent), dict):
-                table[parent] = {}
+            if not isinstance(present := table.get(parent), dict):
+                table[parent] = {"use": present} if parent == "radio" and present else {}
             table = table[parent]
         if field in _ANTENNA_KINDS and table.get("kind") != _ANTENNA_KINDS[field]:
             for stale in [key for key in table if f"{parents[0]}_{key}" not in texts]:
                 del table[stale]
             table["kind"] = _ANTENNA_KINDS[field]
-        table[field] = text if field == "name" else _number_or_word(text)
+        table[field] = text if field in ("name", "antenna", "radio") else _number_or_word(text)
     return result
 
 

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from linkplan.documents.equipment import Antenna
+from linkplan.documents.catalog import NamedAntenna
 from linkplan.documents.fields import AglM, AmslM, Latitude, Longitude, LossDb, Name
 from linkplan.documents.materials import EpsR, LossTangent, Material, Opaque
 from linkplan.validation import InputPart, Number, fault
@@ -58,7 +58,7 @@ class BackToBack(_Site):
     """Two like antennas joined by a feeder, one aimed along each leg."""
 
     kind: Literal["back_to_back"]
-    antenna: Antenna
+    antenna: NamedAntenna
     feeder_loss_db: LossDb = 0
 
 

@@ -1,10 +1,11 @@
 """The link that a planner describes."""
 
+import datetime
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import ConfigDict, Discriminator, Field, Tag, model_validator
 
-from linkplan.documents.equipment import Antenna, Radio
+from linkplan.documents.catalog import NamedAntenna, NamedRadio
 from linkplan.documents.fields import (
     AglM,
     AmslM,
@@ -46,6 +47,14 @@ DiffractionMethod = Literal[
 ]
 
 
+class DiversityAntenna(InputPart):
+    """A second receiving antenna on the same mast."""
+
+    antenna_agl_m: AglM
+    antenna: NamedAntenna | None = None
+    """The same as the main one by default."""
+
+
 class End(InputPart):
     """One end of a link."""
 
@@ -62,8 +71,9 @@ class End(InputPart):
     """The lowest antenna to suggest."""
     max_agl_m: AglM | None = None
     """The highest antenna to suggest."""
-    antenna: Antenna | None = None
-    radio: Radio | None = None
+    antenna: NamedAntenna | None = None
+    radio: NamedRadio | None = None
+    diversity: DiversityAntenna | None = None
     director: Director | None = None
     feeder_loss_db: LossDb = 0
     other_loss_db: LossDb = 0
@@ -75,6 +85,9 @@ class End(InputPart):
     def _is_consistent(self) -> Self:
         if self.max_agl_m is not None and self.max_agl_m < self.min_agl_m:
             raise fault(f"must be at least min_agl_m, {self.min_agl_m:g}", field="max_agl_m")
+        if self.diversity and abs(self.diversity.antenna_agl_m - self.antenna_agl_m) < 0.1:
+            remedy = "is the main antenna's height; mount it some metres above or below"
+            raise fault(remedy, field="diversity.antenna_agl_m")
         if self.director and not self.antenna:
             raise fault("is required for a director, whose gain depends on it", field="antenna")
         return self
@@ -93,14 +106,33 @@ class Target(InputPart):
 
     fade_margin_db: LossDb | None = None
     """By default any positive margin passes."""
+    annual_percent: Number | None = Field(default=None, ge=50, lt=100)
+    """The availability, such as 99.99, in the sturdiest mode."""
 
 
 class Climate(InputPart):
-    """The air along the path. The defaults are the mean annual global reference atmosphere's."""
+    """Values to use instead of the maps' and the standard atmosphere's."""
 
-    temperature_k: Number = Field(default=288.15, ge=180, le=340)
-    dry_pressure_hpa: Number = Field(default=1013.25, ge=100, le=1100)
-    water_vapor_g_m3: Number = Field(default=7.5, ge=0, le=60)
+    rain_rate_mm_h: Number | None = Field(default=None, ge=0, le=400)
+    """Exceeded for 0.01 % of the year."""
+    dn1: Number | None = Field(default=None, ge=-2000, le=0)
+    """The refractivity gradient of the lowest 65 m not exceeded for 1 % of the year, in N/km."""
+    roughness_m: Number | None = Field(default=None, ge=0, le=3000)
+    """The standard deviation of the ground's height over 110 by 110 km."""
+    log10_k: Number | None = Field(default=None, ge=-15, le=0)
+    """With ``dn75``, chooses edition 19 of ITU-R P.530 for multipath."""
+    dn75: Number | None = Field(default=None, ge=0, le=200)
+    latitude_deg: Latitude | None = None
+    temperature_k: Number | None = Field(default=None, ge=180, le=340)
+    dry_pressure_hpa: Number | None = Field(default=None, ge=100, le=1100)
+    water_vapor_g_m3: Number | None = Field(default=None, ge=0, le=60)
+
+    @model_validator(mode="after")
+    def _names_one_edition(self) -> Self:
+        if (self.log10_k is None) != (self.dn75 is None):
+            missing = "dn75" if self.dn75 is None else "log10_k"
+            raise fault("is required too: edition 19 takes both log10_k and dn75", field=missing)
+        return self
 
 
 class ReflectionOptions(InputPart):
@@ -171,6 +203,12 @@ class Link(Input):
     """The share of the path, or of each leg, over sea. By default it is read from the terrain."""
     climate: Climate = Climate()
     target: Target = Target()
+    frequency_diversity_ghz: Number | None = Field(default=None, ge=0.001, le=5)
+    """How far away a second, protecting channel is."""
+    eirp_limit_dbm: Number | None = Field(default=None, ge=-60, le=200)
+    """The most that the license allows either end to radiate."""
+    installation_date: datetime.date | None = None
+    """For the magnetic declination; today by default."""
 
     @property
     def ends(self) -> dict[str, End]:

@@ -12,9 +12,9 @@ ThicknessM = Annotated[Number, Field(ge=1e-6, le=10)]
 
 
 class GroundConstants(InputPart):
-    eps_r: Number = Field(ge=1, le=1e4)
+    eps_r: Number = Field(ge=1, le=1e30)
     """The relative permittivity."""
-    conductivity_s_m: Number = Field(ge=0, le=1e9)
+    conductivity_s_m: Number = Field(ge=0, le=1e30)
 
 
 def _name_or_constants(value: Any) -> str:

@@ -1,17 +1,96 @@
-"""A link as a JSON or TOML file."""
+"""Links and equipment catalogs as JSON or TOML files, with the pattern files that they name."""
 
+import os
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from linkplan.errors import InputError
+from pydantic import Field
+
+from linkplan import settings
+from linkplan.documents.catalog import Catalog, generic_catalog, with_equipment
+from linkplan.documents.fields import Name
+from linkplan.documents.link import Link
+from linkplan.errors import InputError, Problem
 from linkplan.files import parse_json, parse_toml, read_text
+from linkplan.formats.antenna_patterns import read_pattern
+from linkplan.validation import Input, Number
+
+AnyPath = str | os.PathLike[str]
+
+
+class _PatternFile(Input):
+    kind: str = Field(default="pattern", pattern="^pattern$")
+    file: str = Field(min_length=1, pattern=r"^[^\x00]*$")
+    name: Name | None = None
+    gain_dbi: Number | None = None
+
+
+def read_link(source: AnyPath | Mapping[str, Any], *, catalogs: Iterable[AnyPath] = ()) -> Link:
+    """Read a link from a file or a dictionary, and copy in the equipment and patterns it names.
+
+    Equipment is looked for in ``catalogs``, or else in those of ``LINKPLAN_CATALOG``, and then
+    among the generic kinds. A pattern's ``file`` counts from the folder of the file that names it.
+    """
+    if isinstance(source, Mapping):
+        fields, folder = dict(source), Path()
+    else:
+        fields, folder = read_fields(Path(source)), Path(source).parent
+    return Link.model_validate(read_catalogs(catalogs).copied_into(with_patterns(fields, folder)))
 
 
 def read_fields(path: Path) -> dict[str, Any]:
-    """Return a file's fields, unchecked. Its content, not its name, says which language it is."""
-    text = read_text(path)
-    is_json = text.lstrip().startswith("{") or path.suffix.lower() == ".json"
-    fields = (parse_json if is_json else parse_toml)(text, name=str(path))
+    """Return a file's fields, unchecked."""
+    return parse_fields(read_text(path), name=str(path))
+
+
+def parse_fields(text: str, *, name: str) -> dict[str, Any]:
+    """Parse JSON or TOML. Text that opens with a brace is JSON, whatever its file is called."""
+    is_json = text.lstrip().startswith("{") or name.lower().endswith(".json")
+    fields = (parse_json if is_json else parse_toml)(text, name=name)
     if not isinstance(fields, dict):
-        raise InputError(str(path), "must hold one table of named fields")
+        raise InputError(name, "must hold one table of named fields")
     return fields
+
+
+def read_catalogs(paths: Iterable[AnyPath] = ()) -> Catalog:
+    """Return the generic equipment with that of some files, of which the first listed wins."""
+    catalog = generic_catalog()
+    listed = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
+    for path in map(Path, reversed(listed or settings.catalog_files())):
+        fields = read_fields(path)
+        try:
+            if isinstance(antennas := fields.get("antennas"), dict):
+                fields["antennas"] = {
+                    name: _with_pattern(f"antennas.{name}", antenna, path.parent, {})
+                    for name, antenna in antennas.items()
+                }
+            catalog |= Catalog.model_validate(fields)
+        except InputError as error:
+            raise InputError.of(Problem(f"{path}, {f}", m) for f, m in error.problems) from None
+    return catalog
+
+
+def with_patterns(link: dict[str, Any], folder: Path) -> Any:
+    """Return a link's unchecked fields with each antenna's pattern ``file`` read in."""
+    return with_equipment(link, lambda kind, value: _with_pattern(kind, value, folder, link))
+
+
+def _with_pattern(field: str, antenna: Any, folder: Path, link: Mapping[str, Any]) -> Any:
+    if field == "radio" or not (isinstance(antenna, Mapping) and "file" in antenna):
+        return antenna
+    try:
+        named = _PatternFile.model_validate(antenna)
+    except InputError as error:
+        raise error.within(field) from None
+    frequency_ghz = link.get("frequency_ghz")
+    try:
+        pattern = read_pattern(
+            folder / named.file,
+            gain_dbi=named.gain_dbi,
+            frequency_ghz=frequency_ghz if isinstance(frequency_ghz, int | float) else None,
+            polarization="horizontal" if link.get("polarization") == "horizontal" else "vertical",
+        )
+    except InputError as error:
+        raise InputError(f"{field}.file", str(error)) from None
+    return pattern.model_dump() | ({"name": named.name} if named.name else {})

@@ -70,7 +70,9 @@ class Numbers:
         thousands = "." if self.decimal == "," else ","
         if _is_grouped(text, thousands):
             text = text.replace(thousands, "")
-        if not _PLAIN_NUMBER.fullmatch(text := text.replace(self.decimal or ".", ".")):
+        if len(text) > 50 or not _PLAIN_NUMBER.fullmatch(
+            text := text.replace(self.decimal or ".", ".")
+        ):
             found = f"not {quoted(cell)}" if cell else "but is empty"
             raise InputError(field, f"must be a number, {found}; correct it or drop the row")
         return float(text)

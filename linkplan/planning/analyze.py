@@ -5,10 +5,7 @@ from typing import Any
 
 from linkplan.documents.analysis import (
     Analysis,
-    Budget,
     Caution,
-    EndResult,
-    Leg,
     TerrainGap,
     TerrainUsed,
 )
@@ -16,10 +13,12 @@ from linkplan.documents.fields import k_written
 from linkplan.documents.installation import RepeaterResult
 from linkplan.documents.link import Link
 from linkplan.errors import InputError, Notice
-from linkplan.planning.antennas import check_antenna, gain_dbi
-from linkplan.planning.budget import meets_margin, work_out_budget
+from linkplan.planning.availability import Weather
+from linkplan.planning.budget import check_levels, work_out_budget
 from linkplan.planning.channel import Channel
 from linkplan.planning.clearance import worst_of
+from linkplan.planning.dishes import smallest_dishes
+from linkplan.planning.ends import describe_end
 from linkplan.planning.hop import Hop
 from linkplan.planning.legs import describe_leg
 from linkplan.planning.repeaters import describe_repeaters
@@ -33,7 +32,7 @@ _GRAVEST = ("side_intrusion", "feet_suspected", "terrain_gap", "own_roof", "grou
 
 
 def analyze(link: Link | Mapping[str, Any], terrain: Terrain | None = None) -> Analysis:
-    """Analyze a link's clearance, losses and budget.
+    """Analyze a link's clearance, losses, budget and availability.
 
     Parameters
     ----------
@@ -62,56 +61,34 @@ def analyze(link: Link | Mapping[str, Any], terrain: Terrain | None = None) -> A
     repeaters: list[RepeaterResult] = [*describe_repeaters(link, hops, notices)]
     if channel.segments:
         repeaters.append(channel.segments.describe(link, notices))
-    budget = work_out_budget(link, channel)
+    verdict, budget = worst_of(*(leg.verdict for leg in legs)), work_out_budget(channel)
+    notices += check_levels(link, budget)
+    weather = Weather(
+        link, hops, notices, in_sight=all(leg.clearance.line_of_sight for leg in legs)
+    )
 
     analysis = Analysis(
         name=link.name,
-        verdict=worst_of(*(leg.verdict for leg in legs)),
-        meets_target=_all_of(meets_margin(link, budget.a_to_b), meets_margin(link, budget.b_to_a)),
+        verdict=verdict,
+        meets_target=weather.meets_target(budget),
         summary="",
         length_km=sum(leg.length_km for leg in legs),
         frequency_ghz=link.frequency_ghz,
         k_factor=k_written(hops[0].ray.k_factor),
         terrain_margin_m=link.terrain_margin_m,
-        a=_end("a", channel, legs[0], budget),
-        b=_end("b", channel, legs[-1], budget),
+        a=describe_end("a", channel, legs[0], budget),
+        b=describe_end("b", channel, legs[-1], budget),
         legs=legs,
         repeaters=repeaters,
         losses=channel.losses(link.frequency_ghz),
         budget=budget,
+        availability=weather.availability(budget),
+        smallest_dishes=smallest_dishes(channel, weather, notices),
         terrain=_terrain_used(hops),
         warnings=_warnings(notices),
     )
     analysis.summary = summarize(analysis)
     return analysis
-
-
-def _all_of(*tests: bool | None) -> bool | None:
-    """One test that fails settles it; otherwise one that is unknown leaves it open."""
-    return False if False in tests else all(tests) or None
-
-
-def _end(name: str, channel: Channel, leg: Leg, budget: Budget) -> EndResult:
-    link, is_b = channel.link, name == "b"
-    end, hop, ring = link.ends[name], channel.hops[-is_b], channel.rings.get(name)
-    received = budget.a_to_b if is_b else budget.b_to_a
-    channel.notices += check_antenna(end.antenna, name, link.lowest_frequency_ghz)
-    return EndResult(
-        name=end.name,
-        lat=end.lat,
-        lon=end.lon,
-        ground_m=hop.section.ends_m[is_b],
-        antenna_agl_m=end.antenna_agl_m,
-        antenna_amsl_m=hop.section.antennas_m[is_b],
-        azimuth_deg=getattr(hop.path, f"{name}_azimuth_deg", None),
-        tilt_deg=(hop.ray.reversed() if is_b else hop.ray).tilt_deg,
-        gain_dbi=gain_dbi(end.antenna, link.frequency_ghz),
-        director_gain_db=channel.director_gains_db(link.frequency_ghz).get(name),
-        required_agl_m=getattr(leg.masts, f"{name}_required_agl_m", None),
-        rx_level_dbm=received.rx_level_dbm,
-        fade_margin_db=received.fade_margin_db,
-        director=ring and ring.describe(channel.notices),
-    )
 
 
 def _terrain_used(hops: list[Hop]) -> TerrainUsed:

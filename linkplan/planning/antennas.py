@@ -1,18 +1,24 @@
 """What the physics needs to know of an antenna, whatever its kind."""
 
+import numpy as np
+
+from linkplan.apertures import pattern
 from linkplan.apertures.beam import POINT_SOURCE, Beam
-from linkplan.apertures.dish import DishPattern, dish_gain_dbi
+from linkplan.apertures.dish import DishPattern, diameter_for_m, dish_gain_dbi
+from linkplan.arrays import Floats
 from linkplan.documents.equipment import Antenna, Dish
+from linkplan.documents.pattern import Pattern
 from linkplan.errors import Notice
 from linkplan.propagation.free_space import wavelength_m
 from linkplan.propagation.reflection.path import Discrimination, isotropic
 
 _SMALLEST_DISH_WAVELENGTHS = 3
 _LEAST_DISH_DBI = 25.0  # a lower gain may be a sector's or an omni's, of unknown shape
+_BAND_SHARE = 0.15  # how far from its own frequency a pattern is trusted
 
 
 def gain_dbi(antenna: Antenna | None, frequency_ghz: float) -> float | None:
-    """Return an antenna's gain on boresight."""
+    """Return an antenna's gain at the peak of its beam, which is taken to be aimed."""
     if isinstance(antenna, Dish):
         return dish_gain_dbi(
             diameter_m=antenna.diameter_m,
@@ -26,7 +32,12 @@ def beam_of(antenna: Antenna | None, frequency_ghz: float) -> Beam:
     """Return the main beam, as hardware close in front of the antenna meets it."""
     if (gain := gain_dbi(antenna, frequency_ghz)) is None:
         return POINT_SOURCE
-    return Beam(gain_dbi=gain, diameter_m=antenna.diameter_m if isinstance(antenna, Dish) else None)
+    diameter_m = antenna.diameter_m if isinstance(antenna, Dish) else None
+    if isinstance(antenna, Pattern):
+        cuts = filter(None, (antenna.azimuth, antenna.elevation))
+        if widths_deg := [*filter(None, (pattern.beamwidth_deg(**dict(cut)) for cut in cuts))]:
+            diameter_m = diameter_for_m(beamwidth_deg=min(widths_deg), frequency_ghz=frequency_ghz)
+    return Beam(gain_dbi=gain, diameter_m=diameter_m)
 
 
 def discrimination_of(antenna: Antenna | None, frequency_ghz: float) -> Discrimination:
@@ -37,20 +48,47 @@ def discrimination_of(antenna: Antenna | None, frequency_ghz: float) -> Discrimi
             frequency_ghz=frequency_ghz,
             efficiency=antenna.efficiency_percent / 100,
         ).discrimination_db
+    if isinstance(antenna, Pattern):
+        return _from_pattern(antenna)
     if antenna and antenna.gain_dbi >= _LEAST_DISH_DBI:
         return DishPattern.from_gain(antenna.gain_dbi).discrimination_db
     return isotropic
 
 
+def is_too_small(dish: Dish, frequency_ghz: float) -> bool:
+    """Tell whether a dish has too few wavelengths for its gain to follow from its size."""
+    return dish.diameter_m < _SMALLEST_DISH_WAVELENGTHS * wavelength_m(frequency_ghz)
+
+
 def check_antenna(antenna: Antenna | None, place: str, frequency_ghz: float) -> list[Notice]:
-    """Warn of an antenna whose gain does not hold at this frequency."""
-    if not isinstance(antenna, Dish):
+    """Warn of an antenna whose gain or pattern does not hold at this frequency."""
+    if isinstance(antenna, Dish) and is_too_small(antenna, frequency_ghz):
+        message = (
+            f"The dish at {place} is under {_SMALLEST_DISH_WAVELENGTHS} wavelengths wide, too small"
+            " for its gain to follow from its size. State its gain instead."
+        )
+        return [Notice("dish_too_small", message)]
+    if not isinstance(antenna, Pattern):
         return []
-    wavelengths = antenna.diameter_m / wavelength_m(frequency_ghz)
-    if wavelengths >= _SMALLEST_DISH_WAVELENGTHS:
-        return []
-    message = (
-        f"The dish at {place} is only {wavelengths:.1f} wavelengths wide, too small for its gain"
-        " to follow from its size. State its gain instead."
-    )
-    return [Notice("dish_too_small", message)]
+    notices = [Notice(each.code, f"At {place}: {each.message}") for each in antenna.contradictions]
+    if antenna.frequency_ghz and abs(frequency_ghz / antenna.frequency_ghz - 1) > _BAND_SHARE:
+        message = (
+            f"The pattern at {place} is for {antenna.frequency_ghz:g} GHz, but the link works at"
+            f" {frequency_ghz:g} GHz. Its gain and shape are used as they are."
+        )
+        notices.append(Notice("pattern_frequency", message))
+    return notices
+
+
+def _from_pattern(antenna: Pattern) -> Discrimination:
+    """Read the vertical cut below its peak. A dish without one is taken to be round."""
+    cut = antenna.elevation or (antenna.azimuth if antenna.gain_dbi >= _LEAST_DISH_DBI else None)
+    if cut is None or any(c.code == "pattern_peak_off_horizon" for c in antenna.contradictions):
+        return isotropic
+    points = {"angle_deg": np.array(cut.angle_deg), "level_db": np.array(cut.level_db)}
+    peak_deg = pattern.peak_deg(**points)
+
+    def discrimination_db(below_deg: Floats) -> Floats:
+        return 0.0 - pattern.relative_level_db(**points, at_deg=peak_deg - below_deg)
+
+    return discrimination_db

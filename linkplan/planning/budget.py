@@ -1,17 +1,16 @@
 """From transmitter to receiver, in decibels."""
 
 from linkplan.documents.analysis import Budget, Direction
-from linkplan.documents.equipment import Radio
 from linkplan.documents.link import Link
+from linkplan.errors import Notice
 from linkplan.planning.antennas import gain_dbi
 from linkplan.planning.channel import Channel, known_sum
+from linkplan.planning.modes import settings_between
 
 
-def work_out_budget(link: Link, channel: Channel) -> Budget:
+def work_out_budget(channel: Channel) -> Budget:
     """Return both directions, as far as the equipment is known."""
-    return Budget(
-        a_to_b=_one_way(link, channel, "a", "b"), b_to_a=_one_way(link, channel, "b", "a")
-    )
+    return Budget(a_to_b=_one_way(channel, "a", "b"), b_to_a=_one_way(channel, "b", "a"))
 
 
 def meets_margin(link: Link, way: Direction) -> bool | None:
@@ -22,14 +21,45 @@ def meets_margin(link: Link, way: Direction) -> bool | None:
     return margin_db > 0 if wanted_db is None else margin_db >= wanted_db
 
 
-def _one_way(link: Link, channel: Channel, start: str, end: str) -> Direction:
+def all_of(*tests: bool | None) -> bool | None:
+    """Join tests: one that fails settles it; otherwise one that is unknown leaves it open."""
+    return False if False in tests else all(tests) or None
+
+
+def check_levels(link: Link, budget: Budget) -> list[Notice]:
+    """Warn of an overloaded receiver and of too much radiated power, in the loudest mode."""
+    notices = []
+    for (start, end), way in (("ab", budget.a_to_b), ("ba", budget.b_to_a)):
+        if way.eirp_dbm is None or way.tx_power_dbm is None:
+            continue
+        powers_dbm = [setting.tx_power_dbm or 0 for setting in settings_between(link, start, end)]
+        louder_db, radio = max(powers_dbm) - way.tx_power_dbm, link.ends[end].radio
+        eirp_dbm, limit_dbm = way.eirp_dbm + louder_db, link.eirp_limit_dbm
+        if limit_dbm is not None and eirp_dbm > limit_dbm:
+            message = (
+                f"The EIRP of {start} is {eirp_dbm:.1f} dBm, over the limit of {limit_dbm:g} dBm."
+                f" Lower its tx_power_dbm by {eirp_dbm - limit_dbm:.1f} dB."
+            )
+            notices.append(Notice("eirp_limit", message))
+        level_dbm = known_sum(way.rx_level_dbm, louder_db)
+        if radio and level_dbm is not None and level_dbm > radio.rx_overload_dbm:
+            message = (
+                f"The receiver at {end} gets {level_dbm:.1f} dBm, over its rx_overload_dbm of"
+                f" {radio.rx_overload_dbm:g}. Lower the power at {start}, or use smaller antennas."
+            )
+            notices.append(Notice("receiver_overload", message))
+    return notices
+
+
+def _one_way(channel: Channel, start: str, end: str) -> Direction:
+    link = channel.link
     sender, receiver = link.ends[start], link.ends[end]
     frequency_ghz = link.tx_frequency_ghz(sender)
     path_loss_db = channel.losses(frequency_ghz).total_db
     rings_db = channel.director_gains_db(frequency_ghz)
-    tx_power_dbm = (sender.radio or Radio()).tx_power_dbm
-    threshold_dbm = (receiver.radio or Radio()).rx_threshold_dbm
-    threshold_dbm = known_sum(threshold_dbm, receiver.interference_margin_db)
+    sturdiest = settings_between(link, start, end)[0]
+    tx_power_dbm = sturdiest.tx_power_dbm
+    threshold_dbm = known_sum(sturdiest.rx_threshold_dbm, receiver.interference_margin_db)
     tx_gain_dbi, rx_gain_dbi = (gain_dbi(e.antenna, frequency_ghz) for e in (sender, receiver))
     tx_loss_db, rx_loss_db = (e.feeder_loss_db + e.other_loss_db for e in (sender, receiver))
     eirp_dbm = known_sum(tx_power_dbm, -tx_loss_db, tx_gain_dbi, rings_db.get(start, 0))

@@ -1,11 +1,13 @@
 """All that lies between a link's two antennas, at any of its frequencies."""
 
+import copy
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from linkplan.documents.analysis import Losses
 from linkplan.documents.link import Link
 from linkplan.errors import Notice
+from linkplan.planning.climate import air_of
 from linkplan.planning.diffraction import check_work
 from linkplan.planning.directors import Ring, director_gains_db
 from linkplan.planning.hop import Hop
@@ -33,6 +35,12 @@ class Channel:
             diffraction = self.effects[link.frequency_ghz][0].diffraction
             self.segments = Segments.design(link, link.ring_segment, hops[0], diffraction)
 
+    def with_antennas(self, link: Link) -> "Channel":
+        """Return the channel with other antennas, but the ground's effects as they are."""
+        other = copy.copy(self)
+        other.link = link
+        return other
+
     @contextmanager
     def about_leg(self, number: int) -> Iterator[list[Notice]]:
         """Gather notices whose distances count along one leg, and say which if there are more."""
@@ -43,17 +51,12 @@ class Channel:
 
     def losses(self, frequency_ghz: float) -> Losses:
         """Return the losses between isotropic antennas, at one of the link's frequencies."""
-        effects, climate = self.effects[frequency_ghz], self.link.climate
+        effects = self.effects[frequency_ghz]
         chain = chain_of(self.link, self.hops, frequency_ghz)
         gain_db = chain.gain_db if chain.stages else 0.0
         if self.segments:
             gain_db = self.segments.gain_db(frequency_ghz, effects[0].diffraction)
-        gas_db_km = gas_loss_db_km(
-            frequency_ghz=frequency_ghz,
-            dry_pressure_hpa=climate.dry_pressure_hpa,
-            temperature_k=climate.temperature_k,
-            water_vapor_g_m3=climate.water_vapor_g_m3,
-        )
+        gas_db_km = gas_loss_db_km(frequency_ghz=frequency_ghz, **air_of(self.link))
         parts = {
             "free_space_db": chain.free_space_db,
             "diffraction_db": known_sum(*(leg.diffraction.loss_db for leg in effects)),

@@ -99,9 +99,9 @@ def _of_site_clutter(hop: Hop) -> list[Notice]:
     for mast, clutter_m in zip(section.masts, section.site_clutter_m, strict=True):
         if clutter_m > mast.agl_m:
             message = (
-                f"The antenna at {mast.field} is {mast.agl_m:g} m high, among trees or in a building"
-                f" {clutter_m:.0f} m high. Its height counts from the ground,"
-                " not the roof."
+                f"The antenna at {mast.field} is {mast.agl_m:g} m high, among trees or in"
+                f" a building {clutter_m:.0f} m high. Its height counts from the ground, not the"
+                " roof."
             )
             notices.append(Notice("antenna_in_clutter", message))
     sight = Rule(hop.ray.k_factor, 0)

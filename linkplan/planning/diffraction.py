@@ -144,10 +144,10 @@ def _doubts(
             f" {PARAXIAL_BEND_DEG:g}° every diffraction method is only an estimate."
         )
         notices.append(Notice("bend_too_sharp", message))
-    if found.troposcatter_may_dominate(by_method[method]):
+    if found.troposcatter_may_dominate(max(by_method[method], by_method[_FALLBACK])):
         message = (
             "This far beyond the horizon troposcatter may carry more signal than diffraction."
-            " It is not modeled, so the loss may be much too high."
+            " It is not modeled, so the diffraction loss may be much too high."
         )
         notices.append(Notice("troposcatter", message))
     return notices

@@ -1,5 +1,7 @@
 """A closer look at the hill that blocks a hop: its shape across the path, and the ground beside."""
 
+import math
+
 import numpy as np
 
 from linkplan.documents.diffraction import Diffraction, FourRayPath, FourRaySide, Hill, RidgeShape
@@ -13,7 +15,7 @@ from linkplan.propagation.ray import Ray
 from linkplan.propagation.reflection.four_ray import Crest
 from linkplan.propagation.reflection.obstacle_gain import obstacle_gain
 
-_CUTS = 21
+_MOST_CUTS_A_SIDE = 250
 
 
 def blocking_hills(diffraction: Diffraction) -> list[Hill]:
@@ -33,7 +35,9 @@ def find_ridge_shape(hop: Hop, ray: Ray, hill: Hill) -> RidgeShape | None:
     reach_m = min(offset_m[-1], at_m / 2, (ray.length_m - at_m) / 2)
     if reach_m < FOOTING_M:
         return None
-    x = at_m + np.linspace(-reach_m, reach_m, _CUTS)[:, None]
+    cell_m = section.finest_cell_m or reach_m
+    cuts = min(math.ceil(4 * reach_m / cell_m), _MOST_CUTS_A_SIDE)
+    x = at_m + np.linspace(-reach_m, reach_m, 2 * cuts + 1)[:, None]
     top_m = section.top_beside(x, offset_m, solids=True) + hop.margin_m
     if np.isnan(top_m).any():
         return None
@@ -43,7 +47,7 @@ def find_ridge_shape(hop: Hop, ray: Ray, hill: Hill) -> RidgeShape | None:
         distance_m=at_m,
         offset_m=offset_m,
         height_m=above_m + ray.clearance_m(at_m, 0),
-        resolution_m=section.finest_cell_m or 0,
+        resolution_m=max(cell_m, reach_m / cuts),
         height_error_m=float(section.error.at(at_m)),
     )
     return RidgeShape(gain_db=found.gain_db, doubt=found.doubt)

@@ -3,6 +3,7 @@
 import math
 
 from linkplan.documents.analysis import Analysis, Leg
+from linkplan.documents.availability import percent_text
 from linkplan.documents.clearance import Masts
 from linkplan.documents.fields import k_text
 from linkplan.profile import span_km
@@ -74,12 +75,21 @@ def _margin(analysis: Analysis) -> str:
     if (margin_db := min(margins_db)) <= 0:
         return f"the signal is {-margin_db:.1f} dB too weak"
     short = ", short of the target" if analysis.meets_target is False else ""
-    return f"the fade margin is {margin_db:.1f} dB{short}"
+    found = analysis.availability
+    lasts = (
+        f" and the availability {percent_text(found.annual_percent, found.bound)}" if found else ""
+    )
+    return f"the fade margin is {margin_db:.1f} dB{lasts}{short}"
 
 
 def _fix(analysis: Analysis, leg: Leg) -> str:
-    if leg.verdict == "clear":
-        return "Larger antennas or more power would help." if analysis.meets_target is False else ""
+    if leg.verdict == "clear" or (_hardware(analysis) and analysis.meets_target):
+        if analysis.meets_target is not False:
+            return ""
+        if dishes := analysis.smallest_dishes:
+            a_m, b_m = dishes.a_diameter_m, dishes.b_diameter_m
+            return f"Dishes of {a_m:g} m at a and {b_m:g} m at b would meet it."
+        return "It needs more gain or power, a sturdier mode or a shorter path."
     if leg.verdict == "unknown":
         if not analysis.terrain.gaps:
             return "Set sea_floor to true or false on the source."

@@ -2,6 +2,7 @@
 
 from linkplan.documents.analysis import Analysis, Direction, EndResult
 from linkplan.documents.fields import k_text
+from linkplan.reports.availability_text import availability_blocks
 from linkplan.reports.hardware_text import hardware_blocks
 from linkplan.reports.layout import columns, figure, position, wrapped
 from linkplan.reports.leg_text import leg_blocks
@@ -17,7 +18,7 @@ def as_text(analysis: Analysis) -> str:
                 f"Leg {number}: {leg.start} to {leg.end}, {leg.length_km:.2f} km, {leg.verdict}"
             )
         blocks += leg_blocks(leg)
-    blocks += [_losses(analysis), _budget(analysis)]
+    blocks += [_losses(analysis), _budget(analysis), *availability_blocks(analysis)]
     blocks.append("\n".join(map(_source, analysis.terrain.sources)))
     return "\n\n".join(filter(None, blocks))
 
@@ -25,7 +26,8 @@ def as_text(analysis: Analysis) -> str:
 def headline(analysis: Analysis) -> str:
     """Return the verdict with the link's name, and the summary."""
     summary = analysis.summary.removeprefix(f"{analysis.verdict.capitalize()}: ")
-    return f"{analysis.verdict.upper()}  {title(analysis)}\n{wrapped(summary[0].upper() + summary[1:])}"
+    summary = wrapped(summary[0].upper() + summary[1:])
+    return f"{analysis.verdict.upper()}  {title(analysis)}\n{summary}"
 
 
 def title(analysis: Analysis) -> str:
@@ -44,7 +46,11 @@ def _ends(analysis: Analysis) -> str:
             "Antenna above sea level": figure(end.antenna_amsl_m, " m"),
             "Lowest antenna that clears": figure(end.required_agl_m, " m", 2),
             "True azimuth": figure(end.azimuth_deg, "°", 2),
+            "Magnetic azimuth": figure(end.magnetic_azimuth_deg, "°"),
+            f"Declination on {analysis.a.declination_date}": figure(end.declination_deg, "°"),
             "Tilt": figure(end.tilt_deg, "°", 2),
+            "Tilt to aim at the crest": figure(end.horizon_tilt_deg, "°", 2),
+            "Level to expect when aligned": figure(end.rx_level_dbm, " dBm"),
         }
 
     a, b = analysis.a, analysis.b

@@ -1,5 +1,6 @@
 """The application factory."""
 
+from collections.abc import Iterable
 from importlib.metadata import version
 from pathlib import Path
 
@@ -10,11 +11,12 @@ from werkzeug import Response as AnyResponse
 
 from linkplan import settings
 from linkplan.files import MOST_BYTES
+from linkplan.formats.link_file import read_catalogs
 from linkplan.store.database import Database
 from linkplan.store.links import LinkStore
 from linkplan.terrain import Terrain
 from linkplan.web import openapi, problems
-from linkplan.web.api import analyses, calculators, links, search, terrain
+from linkplan.web.api import analyses, calculators, equipment, links, search, terrain
 from linkplan.web.context import Context
 from linkplan.web.requests import JsonRequest
 
@@ -22,8 +24,10 @@ _API = "/api/v1"
 _SWAGGER_FILES = Path(flask_swagger_ui.__file__).parent / "dist"
 
 
-def create_app(*, dem: Terrain | None = None, database_url: str | None = None) -> APIFlask:
-    """Return the service. By default ``LINKPLAN_DEM`` and ``LINKPLAN_DATABASE_URL`` set it up."""
+def create_app(
+    *, dem: Terrain | None = None, database_url: str | None = None, catalogs: Iterable[Path] = ()
+) -> APIFlask:
+    """Return the service. By default the ``LINKPLAN_`` variables set it up."""
     app = APIFlask(
         __name__,
         title="linkplan",
@@ -47,9 +51,10 @@ def create_app(*, dem: Terrain | None = None, database_url: str | None = None) -
     )
     app.extensions["linkplan"] = Context(
         terrain=dem or Terrain.open(),
+        catalog=read_catalogs(catalogs),
         links=LinkStore(Database(database_url or settings.database_url())),
     )
-    for routes in (analyses, calculators, links, search, terrain):
+    for routes in (analyses, calculators, equipment, links, search, terrain):
         app.register_blueprint(routes.blueprint, url_prefix=_API)
     problems.install(app)
     app.spec_processor(openapi.tidy)

@@ -6,7 +6,7 @@ import pytest
 
 from linkplan import analyze
 from linkplan.settings import resource_dir
-from tests.builders import EAST, WEST, example, plain, write_raster
+from tests.builders import EAST, WEST, example, given, plain, write_raster
 
 MARGINAL = resource_dir("data") / "links" / "marginal.toml"
 
@@ -108,3 +108,44 @@ def test_terrain_tells_what_a_source_holds(run, tmp_path):
     assert (source["resolution_m"], source["highest_m"]) == pytest.approx((92.7, 304.8))
     assert "25 % of the cells" in run("terrain", "dem.tif").stdout
     assert run("terrain", "--dem", "dem.tif", "--at", *WEST).stdout == "304.80 m\n"
+
+
+@pytest.mark.parametrize(
+    ("fields", "flags", "files", "heading"),
+    [
+        (
+            example("blocked", repeaters=[{"kind": "ring_segment"}]),
+            ["--split-step-spacing-m", 100],
+            ["field", "masts", "profile", "segments"],
+            "Segments",
+        ),
+        (
+            given(
+                [0, 30],
+                [0, 0],
+                agl_m=(150, 150),
+                a={
+                    "antenna": "generic-panel-23dbi",
+                    "director": {"kind": "metal", "distance_m": 90},
+                },
+                repeaters=[
+                    {
+                        "kind": "back_to_back",
+                        "distance_km": 2,
+                        "agl_m": 150,
+                        "antenna": "generic-dish-30cm",
+                    }
+                ],
+            ),
+            [],
+            ["director", "masts-1", "masts-2", "profile", "reflection-2"],
+            "Leg 2: repeaters[0] to b",
+        ),
+    ],
+    ids=["segment", "director and repeater"],
+)
+def test_each_study_has_its_figure_and_its_table(run, tmp_path, fields, flags, files, heading):
+    (tmp_path / "link.json").write_text(json.dumps(fields))
+    result = run("analyze", "link.json", "--figures", "out", *flags)
+    assert sorted(path.stem for path in (tmp_path / "out").iterdir()) == files
+    assert heading in result.stdout

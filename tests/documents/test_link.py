@@ -152,4 +152,5 @@ def test_the_public_names():
         "LinkplanError",
         "Terrain",
         "analyze",
+        "read_link",
     ]

@@ -1,0 +1,180 @@
+"""For how much of the year a link works, in each mode, and whether that is enough."""
+
+from functools import cached_property
+from itertools import accumulate
+from typing import Any
+
+from linkplan.documents.analysis import Budget, Direction
+from linkplan.documents.availability import (
+    Availability,
+    LegFading,
+    ModeAvailability,
+    OneWayAvailability,
+    percent_text,
+)
+from linkplan.documents.link import Link
+from linkplan.errors import Notice
+from linkplan.planning.budget import all_of, meets_margin
+from linkplan.planning.climate import LinkClimate
+from linkplan.planning.fading import Fading
+from linkplan.planning.hop import Hop
+from linkplan.planning.modes import Setting, settings_between
+from linkplan.propagation.fading import outage, rain
+from linkplan.propagation.fading.estimate import Estimate
+
+_MINUTES_A_YEAR = 365.25 * 24 * 60
+_BOUNDS = {None: None, "upper": "at_least", "lower": "at_most", "extrapolated": "extrapolated"}
+
+
+class Weather:
+    """What the weather does to a link. No map is read until a fade margin calls for it."""
+
+    def __init__(
+        self, link: Link, hops: list[Hop], notices: list[Notice], *, in_sight: bool
+    ) -> None:
+        self.link, self.hops, self.notices, self.in_sight = link, hops, notices, in_sight
+
+    @cached_property
+    def climate(self) -> LinkClimate | None:
+        return LinkClimate.of(self.link, self.hops, self.notices)
+
+    @cached_property
+    def fading(self) -> dict[str, Fading]:
+        """By the end that receives; empty if the climate is unknown."""
+        climate = self.climate
+        return {end: Fading(self.link, self.hops, climate, end) for end in "ab"} if climate else {}
+
+    @cached_property
+    def settings(self) -> dict[str, list[Setting]]:
+        """By the end that receives."""
+        return {end: settings_between(self.link, start, end) for start, end in ("ab", "ba")}
+
+    def meets_target(self, budget: Budget) -> bool | None:
+        """Tell whether both directions have the margin and the availability that are asked for."""
+        ways = {"b": budget.a_to_b, "a": budget.b_to_a}
+        tests = [meets_margin(self.link, way) for way in ways.values()]
+        if self.link.target.annual_percent is not None:
+            tests += [self._lasts(end, way) for end, way in ways.items()]
+        return all_of(*tests)
+
+    def availability(self, budget: Budget) -> Availability | None:
+        """Return the availability, as far as the equipment and the climate are known."""
+        there, back = self._one_way("b", budget.a_to_b), self._one_way("a", budget.b_to_a)
+        worse = min(filter(None, (there, back)), key=lambda way: way.annual_percent, default=None)
+        if not (worse and self.climate):
+            return None
+        if not self.in_sight:
+            message = (
+                "The fading methods are for paths with line of sight. Behind an obstacle the level"
+                " also moves with refraction, so the availability is only a guess."
+            )
+            self.notices.append(Notice("availability_without_sight", message))
+        lasts = None
+        if (wanted := self.link.target.annual_percent) is not None:
+            lasts = all_of(self._lasts("b", budget.a_to_b), self._lasts("a", budget.b_to_a))
+            if lasts is None and there and back:
+                least = min(there.least_annual_percent, back.least_annual_percent)
+                message = (
+                    f"The methods can neither show nor rule out {wanted:g} % of the year; they"
+                    f" vouch for {percent_text(least, None)}."
+                )
+                self.notices.append(Notice("target_not_shown", message))
+        return Availability(
+            annual_percent=worse.annual_percent,
+            is_bound=worse.is_bound,
+            bound=worse.bound,
+            a_to_b=there,
+            b_to_a=back,
+            meets_target=lasts,
+            multipath_method=self.fading["a"].legs[0].climate.method,
+            rain_method=rain.METHOD,
+            climate=self.climate.values,
+        )
+
+    def _outage(self, end: str, margin_db: float, setting: Setting) -> Estimate:
+        percent = self.fading[end].causes(margin_db, setting).total.annual_percent
+        return percent if self.in_sight else Estimate(percent.value, percent.at_least, 100.0)
+
+    def _lasts(self, end: str, way: Direction) -> bool | None:
+        if way.fade_margin_db is None or not self.fading:
+            return None
+        allowed_percent = 100 - (self.link.target.annual_percent or 0)
+        percent = self._outage(end, way.fade_margin_db, self.settings[end][0])
+        if percent.at_least > allowed_percent:
+            return False
+        return percent.at_most <= allowed_percent or None
+
+    def _one_way(self, end: str, way: Direction) -> OneWayAvailability | None:
+        margin_db = way.fade_margin_db
+        if margin_db is None or not self.fading:
+            return None
+        fading, sturdiest = self.fading[end], self.settings[end][0]
+        causes, percent = (
+            fading.causes(margin_db, sturdiest),
+            self._outage(end, margin_db, sturdiest),
+        )
+        self.notices += fading.notices(margin_db, sturdiest) if margin_db > 0 else []
+        flat, selective, leaking = (
+            outage.total(*cause).annual_percent.value for cause in zip(*causes.legs, strict=True)
+        )
+        modes = sorted(self._modes(end, way), key=lambda mode: mode.throughput_mbps)
+        return OneWayAvailability(
+            **_uptime(percent),
+            least_annual_percent=100 - percent.at_most,
+            worst_month_percent=100 - causes.total.worst_month_percent.value,
+            fade_margin_db=margin_db,
+            multipath_outage_percent=flat,
+            selective_outage_percent=selective if sturdiest.signature else None,
+            cross_polar_outage_percent=leaking if sturdiest.cross_polar else None,
+            rain_outage_percent=causes.rain.annual_percent.value,
+            rain_fade_001_db=fading.rain.fade_db(0.01).value,
+            legs=[
+                LegFading(
+                    occurrence_percent=leg.p0_percent,
+                    multipath_outage_percent=found.flat.annual_percent.value,
+                    multipath_worst_month_outage_percent=found.flat.worst_month_percent.value,
+                )
+                for leg, found in zip(fading.legs, causes.legs, strict=True)
+            ],
+            modes=modes,
+            mean_throughput_mbps=_mean_throughput_mbps(modes) if modes else None,
+        )
+
+    def _modes(self, end: str, way: Direction) -> list[ModeAvailability]:
+        sturdiest, modes = self.settings[end][0], []
+        for setting in self.settings[end]:
+            if setting.name is None or setting.throughput_mbps is None:
+                continue
+            margin_db = (
+                (way.fade_margin_db or 0) + setting.system_gain_db - sturdiest.system_gain_db
+            )
+            backoff_db = (sturdiest.tx_power_dbm or 0) - (setting.tx_power_dbm or 0)
+            modes.append(
+                ModeAvailability(
+                    **_uptime(self._outage(end, margin_db, setting)),
+                    name=setting.name,
+                    throughput_mbps=setting.throughput_mbps,
+                    rx_level_dbm=(way.rx_level_dbm or 0) - backoff_db,
+                    fade_margin_db=margin_db,
+                )
+            )
+        return modes
+
+
+def _uptime(outage_percent: Estimate) -> dict[str, Any]:
+    return {
+        "annual_percent": 100 - outage_percent.value,
+        "is_bound": outage_percent.bound is not None,
+        "bound": _BOUNDS[outage_percent.bound],
+        "outage_minutes_per_year": outage_percent.value / 100 * _MINUTES_A_YEAR,
+    }
+
+
+def _mean_throughput_mbps(modes: list[ModeAvailability]) -> float:
+    """Weigh each mode, slowest first, by the time for which it is the fastest that works."""
+    fastest_first = modes[::-1]
+    at_least = [0, *accumulate((mode.annual_percent / 100 for mode in fastest_first), max)]
+    return sum(
+        mode.throughput_mbps * (at_least[n + 1] - at_least[n])
+        for n, mode in enumerate(fastest_first)
+    )

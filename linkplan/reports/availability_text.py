@@ -1,0 +1,72 @@
+"""Availability for the terminal."""
+
+from linkplan.documents.analysis import Analysis
+from linkplan.documents.availability import Availability, OneWayAvailability, percent_text
+from linkplan.reports.layout import Rows, columns, figure, table, wrapped
+
+_CLIMATE = {
+    "rain_rate_mm_h": "rain {:.0f} mm/h",
+    "dn1": "dN1 {:.0f} N/km",
+    "roughness_m": "roughness {:.0f} m",
+    "log10_k": "log K {:.2f}",
+    "dn75": "dN75 {:.1f}",
+}
+
+
+def availability_blocks(analysis: Analysis) -> list[str]:
+    """Return the causes of outage in each direction, the modes, and what they rest on."""
+    blocks = []
+    if found := analysis.availability:
+        ways = {n: w for n, w in (("a to b", found.a_to_b), ("b to a", found.b_to_a)) if w}
+        blocks.append(
+            f"{columns(['Availability', *ways], *map(_causes, ways.values()))}\n{_basis(found)}"
+        )
+        if found.a_to_b and found.b_to_a and found.a_to_b.modes == found.b_to_a.modes:
+            ways = {"both ways": found.a_to_b}
+        blocks += [_modes(name, way) for name, way in ways.items()]
+    if dishes := analysis.smallest_dishes:
+        blocks.append(
+            f"The smallest standard dishes that meet the target are {dishes.a_diameter_m:g} m at a"
+            f" and {dishes.b_diameter_m:g} m at b."
+        )
+    return blocks
+
+
+def _causes(way: OneWayAvailability) -> dict[str, str]:
+    def outage(percent: float | None) -> str:
+        return figure(percent, " %", 6)
+
+    return {
+        "Of the year": percent_text(way.annual_percent, way.bound),
+        "Of the worst month": percent_text(way.worst_month_percent, way.bound),
+        "Outage in a year": figure(way.outage_minutes_per_year, " min"),
+        "Outage by multipath": outage(way.multipath_outage_percent),
+        "Outage by selective fading": outage(way.selective_outage_percent),
+        "Outage by cross-polarization": outage(way.cross_polar_outage_percent),
+        "Outage by rain": outage(way.rain_outage_percent),
+        "Rain fade for 0.01 % of the year": figure(way.rain_fade_001_db, " dB"),
+        "Mean throughput": figure(way.mean_throughput_mbps, " Mbit/s"),
+    }
+
+
+def _modes(name: str, way: OneWayAvailability) -> str:
+    rows: Rows = [
+        [
+            f"{mode.name}, {mode.throughput_mbps:g} Mbit/s",
+            figure(mode.fade_margin_db, " dB"),
+            percent_text(mode.annual_percent, mode.bound),
+            figure(mode.outage_minutes_per_year, " min"),
+        ]
+        for mode in way.modes
+    ]
+    return table([f"Modes, {name}", "margin", "of the year", "outage"], rows)
+
+
+def _basis(found: Availability) -> str:
+    values = [
+        f"{form.format(value.value)} ({value.source or 'given'})"
+        for name, form in _CLIMATE.items()
+        if (value := found.climate.get(name))
+    ]
+    methods = f"Multipath by {found.multipath_method}, rain by {found.rain_method}"
+    return wrapped(f"  {methods}. Climate: {', '.join(values)}.", "  ")

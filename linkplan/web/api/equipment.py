@@ -1,0 +1,40 @@
+"""Radios and antennas for links to use."""
+
+from apiflask import APIBlueprint
+from pydantic import Field
+
+from linkplan.documents.catalog import Catalog
+from linkplan.documents.fields import FrequencyGhz, Name, Polarization
+from linkplan.documents.pattern import Pattern
+from linkplan.formats.antenna_patterns import parse_pattern
+from linkplan.validation import Input, Number
+from linkplan.web.context import current
+
+blueprint = APIBlueprint("equipment", __name__)
+
+
+class PatternUpload(Input):
+    """The text of an NSMA, MSI Planet or Radio Mobile file."""
+
+    text: str
+    name: Name = Field(default="text", description="What messages call the file.")
+    gain_dbi: Number | None = None
+    """Replaces the file's gain; Radio Mobile files have none."""
+    frequency_ghz: FrequencyGhz | None = None
+    """With ``polarization``, chooses among the cuts of an NSMA file."""
+    polarization: Polarization = "vertical"
+
+
+@blueprint.get("/catalog")
+@blueprint.output(Catalog)
+def read_catalog() -> Catalog:
+    """List the radios and antennas that a link can name."""
+    return current().catalog
+
+
+@blueprint.post("/antenna-patterns")
+@blueprint.input(PatternUpload, arg_name="upload")
+@blueprint.output(Pattern)
+def convert_pattern(upload: PatternUpload) -> Pattern:
+    """Turn a pattern file into a link's `antenna`. Nothing is saved."""
+    return parse_pattern(**dict(upload))
