@@ -22,14 +22,14 @@ class RepeaterSearchFormat(Input):
 
 
 @blueprint.post("/repeater-searches")
-@blueprint.input(RepeaterSearchRequest, arg_name="request")
+@blueprint.input(RepeaterSearchRequest, arg_name="wanted")
 @blueprint.input(RepeaterSearchFormat, location="query", arg_name="query")
 @blueprint.output(RepeaterSearch)
 def create_search(
-    request: RepeaterSearchRequest, query: RepeaterSearchFormat
+    wanted: RepeaterSearchRequest, query: RepeaterSearchFormat
 ) -> RepeaterSearch | Response:
     """Rank the sites at which one passive repeater would carry a hop. Nothing is saved."""
-    found = map_repeaters(request.link, current().terrain, request)
+    found = map_repeaters(wanted.link, current().terrain, wanted)
     if query.format == "json":
         return found.search
     ending, media_type = _FILES[query.format]
