@@ -12,7 +12,7 @@ therefore splits the ground between the sites before it and those after, and a r
 takes n log n steps.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -31,6 +31,11 @@ class Outlook:
     #: Shape (rules, lengths).
     k_factor: Floats
     fresnel_ratio: Floats
+
+    def nearest(self, count: int) -> "Outlook":
+        """Return the same for the first lengths alone."""
+        k_factor, ratio = self.k_factor[:, :count], self.fresnel_ratio[:, :count]
+        return replace(self, length_m=self.length_m[:count], k_factor=k_factor, fresnel_ratio=ratio)
 
     def slope_over(self, distance_m: Floats, top_m: Floats) -> Floats:
         """Return the least slope of each leg, given its own ground; NaN if any is missing.

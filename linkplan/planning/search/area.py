@@ -16,7 +16,7 @@ from linkplan.terrain.raster import Raster
 from linkplan.terrain.sites import find_footing
 
 MOST_GRID_CELLS = 400_000
-MOST_SOURCE_CELLS = 100_000_000
+MOST_SOURCE_CELLS = 60_000_000
 MOST_TILES = 6
 LONGEST_HOP_M = 200_000.0
 FARTHEST_LAT_DEG = 85.0
@@ -96,7 +96,7 @@ def lay_grid(
 ) -> Grid:
     """Return the grid around a hop, as fine as the terrain or as the bound on cells allows."""
     reach_m = _reach_m(path, terrain, reach_km, notices)
-    box = Box.around(path, reach_m)
+    box = _covered(Box.around(path, reach_m), terrain)
     rasters = [find_footing(terrain.elevation, end, "a, b").raster for end in (path.a, path.b)]
     raster = min(rasters, key=lambda raster: raster.cell_m)
     (first_lon, first_lat), (across, up) = _posts(raster, box)
@@ -124,7 +124,8 @@ def check_hop(path: Geodesic) -> None:
     """Refuse a hop around which no grid can be laid."""
     if path.length_m > LONGEST_HOP_M:
         limit = f"past the search's limit of {LONGEST_HOP_M / 1000:.0f} km"
-        raise InputError("b", f"is {path.length_m / 1000:,.0f} km from a, {limit}; split the hop")
+        remedy = "check the positions, or split the hop"
+        raise InputError("b", f"is {path.length_m / 1000:,.0f} km from a, {limit}; {remedy}")
     for name, end in (("a", path.a), ("b", path.b)):
         if abs(end.lat) > FARTHEST_LAT_DEG:
             limit = f"is past the search's limit of {FARTHEST_LAT_DEG:.0f}°"
@@ -158,7 +159,7 @@ def _excess(box: Box, terrain: Terrain) -> str | None:
     """Name the bound that reading this box would break, if any."""
     cells = 0.0
     for layer in [*terrain.elevation.layers, *(clutter.layer for clutter in terrain.clutter)]:
-        shares = _shares(box, layer)
+        _, shares = _overlaps(box, layer)
         if isinstance(layer, FileLayer):
             sizes = [entry.header.rows * entry.header.columns for entry in layer.entries]
             cells += float(np.dot(shares, sizes))
@@ -169,14 +170,21 @@ def _excess(box: Box, terrain: Terrain) -> str | None:
     return None
 
 
-def _shares(box: Box, layer: Layer) -> Floats:
-    """Return the share of each of a layer's rasters that lies in the box."""
+def _overlaps(box: Box, layer: Layer) -> tuple[Floats, Floats]:
+    """Return the bounds of each raster's part in the box, and the share of it that this is."""
     west, south, east, north = layer.bounds
     middle, half = box.unwrapped_deg((west + east) / 2), (east - west) / 2
-    across = np.minimum(middle + half, box.east) - np.maximum(middle - half, box.west)
-    up = np.minimum(north, box.north) - np.maximum(south, box.south)
-    shares: Floats = across.clip(0) * up.clip(0) / (2 * half * (north - south))
-    return shares
+    low = np.maximum([middle - half, south], [[box.west], [box.south]])
+    high = np.minimum([middle + half, north], [[box.east], [box.north]])
+    shares = (high - low).clip(0).prod(axis=0) / (2 * half * (north - south))
+    return np.vstack([low, high]), shares
+
+
+def _covered(box: Box, terrain: Terrain) -> Box:
+    """Trim the sides of a box that lie beyond the terrain."""
+    overlaps = [_overlaps(box, layer) for layer in terrain.elevation.layers]
+    parts = np.hstack([bounds[:, shares > 0] for bounds, shares in overlaps])
+    return Box(*parts[:2].min(axis=1).tolist(), *parts[2:].max(axis=1).tolist())
 
 
 def _posts(raster: Raster, box: Box) -> tuple[tuple[float, float], tuple[float, float]]:
@@ -189,4 +197,5 @@ def _posts(raster: Raster, box: Box) -> tuple[tuple[float, float], tuple[float, 
 
 def _steps(first: float, step: float, low: float, high: float) -> Floats:
     """Return the points at whole steps from ``first`` whose cells cover ``low`` to ``high``."""
-    return first + step * np.arange(round((low - first) / step), round((high - first) / step) + 1.0)
+    start, stop = ((edge - first) / step for edge in (low + step / 1000, high - step / 1000))
+    return first + step * np.arange(round(start), round(stop) + 1.0)

@@ -4,6 +4,8 @@ from linkplan.documents.search import SearchedArea
 from linkplan.errors import Notice
 from linkplan.planning.search.prospector import Prospector
 
+_EDGE_SHARE = 0.01  # this many cells may be unknown merely for lying on the terrain's edge
+
 
 def doubts_of(prospector: Prospector, area: SearchedArea) -> list[Notice]:
     """Return what was assumed, and what was left out."""
@@ -14,7 +16,7 @@ def doubts_of(prospector: Prospector, area: SearchedArea) -> list[Notice]:
             f" total loss, with this hardware: {' or '.join(map(str, estimator.sizes))}."
         )
         notices.append(Notice("no_budget", message))
-    if area.unknown_cells:
+    if area.unknown_cells > _EDGE_SHARE * area.allowed_cells:
         message = (
             f"Gaps in the terrain hide {area.unknown_cells:,} of {area.allowed_cells:,} cells from"
             " an end, and they were left out. Add a source that covers the gaps."

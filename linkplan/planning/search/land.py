@@ -23,8 +23,15 @@ class Land:
         self.terrain, self.grid = terrain, grid
         # A geodesic between two points of the box bows out of it toward the pole.
         self._readable = grid.box.widened(2 * grid.cell_m)
-        self._parcels = polygons_of(allowed) if allowed else None
-        shapely.prepare(self._parcels)
+        self._parcels, self._allowed = np.array([], object), None
+        if allowed:
+            west, south, east, north = grid.box
+            turns = np.array([-360, 0, 360])
+            box = shapely.multipolygons(shapely.box(west + turns, south, east + turns, north))
+            parcels = shapely.intersection(shapely.make_valid(polygons_of(allowed)), box)
+            self._parcels = parcels[shapely.area(parcels) > 0]
+            self._allowed = shapely.union_all(self._parcels)
+            shapely.prepare(self._allowed)
 
     def heights_m(self, lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
         """Return the ground or the sea's surface, NaN where unknown, and the clutter on it."""
@@ -38,7 +45,9 @@ class Land:
 
     def may_build(self, lon: Floats, lat: Floats) -> Mask:
         """Tell which points are in the area, allowed, and on ground that is known and dry."""
-        may = self.grid.box.holds(lon, lat) & self._is_allowed(lon, lat)
+        may = self.grid.box.holds(lon, lat)
+        if self._allowed is not None:
+            may &= shapely.contains_xy(self._allowed, wrapped_deg(lon), lat)
         lon, lat = lon[may], lat[may]
         ground = self.terrain.elevation.sample(lon, lat)
         dry = ~np.isnan(ground.values) & ~_is_sea(ground)
@@ -51,16 +60,8 @@ class Land:
 
     def parcel_points(self) -> tuple[Floats, Floats]:
         """Return a point in each allowed polygon, since a small one may hold no cell's center."""
-        inner = [] if self._parcels is None else shapely.point_on_surface(self._parcels)
-        lon, lat = shapely.get_coordinates(inner).T
+        lon, lat = shapely.get_coordinates(shapely.point_on_surface(self._parcels)).T
         return self.grid.box.unwrapped_deg(lon), lat
-
-    def _is_allowed(self, lon: Floats, lat: Floats) -> Mask:
-        allowed = np.full(lon.size, self._parcels is None)
-        if self._parcels is not None:
-            points = shapely.STRtree(shapely.points(wrapped_deg(lon), lat))
-            allowed[points.query(self._parcels, predicate="contains")[1]] = True
-        return allowed
 
 
 def _is_sea(ground: Samples) -> Mask:

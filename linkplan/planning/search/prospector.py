@@ -19,7 +19,9 @@ from linkplan.planning.search.trial import Trial
 from linkplan.terrain import Position
 
 MOST_CELLS_REFINED = 100
-MOST_SECONDS = 15.0
+
+#: No analysis starts later than this after the sweep did, but the analyses always get some time.
+MOST_SECONDS, LEAST_SECONDS = 20.0, 5.0
 
 #: The best places lie on the very edge of what the ends can see. This much mast is kept in hand
 #: wherever a site allows it.
@@ -48,6 +50,8 @@ class Prospector:
     #: As the sweep estimated them.
     cells: Sites
     spacing_m: float
+    #: When the sweep began, by ``time.monotonic``.
+    started_s: float
     #: Told of each site that is found.
     advance: Callable[[int], object]
 
@@ -57,7 +61,7 @@ class Prospector:
     is_cut_short: bool = False
 
     def __post_init__(self) -> None:
-        self._deadline = time.monotonic() + MOST_SECONDS
+        self._deadline_s = max(self.started_s + MOST_SECONDS, time.monotonic() + LEAST_SECONDS)
         self._spent: Mask = np.zeros(len(self.cells), bool)
         self._promising = self.cells[:0]  # refined points that await a trial, best first
         self._lowest = self.cells[:0]  # from each refined cell, the point that needs least mast
@@ -187,6 +191,6 @@ class Prospector:
         self._promising = self._promising[~self._promising.within(distance_m, around)]
 
     def _has_time(self) -> bool:
-        is_late = time.monotonic() > self._deadline
+        is_late = time.monotonic() > self._deadline_s
         self.is_cut_short |= is_late
         return not is_late

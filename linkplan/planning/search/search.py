@@ -1,5 +1,6 @@
 """A blocked link in, ranked repeater sites out."""
 
+import time
 from collections.abc import Mapping
 from typing import Any
 
@@ -53,9 +54,9 @@ def map_repeaters(
     """Search, and keep the grid for maps. ``progress`` shows bars on a terminal."""
     link, notices = Link.model_validate(link), list[Notice]()
     path = _direct_path(link)
+    check_hop(path)
     simplest = {"diffraction_method": "delta_bullington", "split_step": None}
     direct = analyze(link.model_copy(update=simplest), terrain)
-    check_hop(path)
     grid = lay_grid(path, terrain, options.reach_km, notices)
     land = Land(terrain, grid, options.allowed_area)
     ends = Lookout(link, path.a, direct.a, land), Lookout(link, path.b, direct.b, land)
@@ -75,7 +76,7 @@ def map_repeaters(
 
     lon, lat = map(np.append, grid.centers, land.parcel_points())
     allowed = np.flatnonzero(land.may_build(lon, lat))
-    scout = Scout(land, ends)
+    scout, started_s = Scout(land, ends), time.monotonic()  # any download is over by now
     with bar("Looking from both ends", 2 * allowed.size, "cell") as sweeping:
         sites = scout.sweep(lon[allowed], lat[allowed], sweeping.update)
     in_view = np.flatnonzero(sites.needed_agl_m <= options.mast_agl_m)
@@ -88,6 +89,7 @@ def map_repeaters(
             estimator=estimator,
             cells=sites,
             spacing_m=options.spacing_m or _usual_spacing_m(path, grid),
+            started_s=started_s,
             advance=checking.update,
         )
         trials = prospector.find(in_view[estimator.choose(loss_db).best_first()], options.count)

@@ -1,12 +1,11 @@
 """What one end of the hop can see: the height that an antenna needs at any other place."""
 
 import math
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from linkplan.arrays import Floats
+from linkplan.arrays import Floats, Indices
 from linkplan.documents.analysis import EndResult
 from linkplan.documents.link import Link
 from linkplan.planning.route import k_factor_of, rules_of
@@ -23,7 +22,10 @@ from linkplan.terrain.section import OWN_ROOF_M
 # end a step is this share of the distance, down to an eighth of the full step.
 _NEAR_STEP_SHARE = 0.03
 _MOST_STEPS = 2000
-_POINTS_IN_A_SECTOR = 40_000
+
+# Radials are no farther apart than this at a sector's farthest site, or in angle.
+_RADIAL_GAP_CELLS, _RADIAL_GAP_DEG = 0.7, 1.0
+_CELLS_IN_A_SECTOR = 15_000
 
 # A quartic through five points of a geodesic follows it to centimetres, at a tenth of the cost.
 _KNOTS = np.linspace(0, 1, 5)
@@ -49,31 +51,24 @@ class Lookout:
     def sweep_m(self, lon: Floats, lat: Floats, advance: Callable[[int], object]) -> Floats:
         """Estimate the lowest antenna above sea level at very many sites; NaN behind a gap.
 
-        Radials a cell apart at the farthest site are solved sector by sector, and each site takes
-        its slope from the two beside it. ``advance`` is told how many sites each sector did.
+        Radials are solved sector by sector, and each site takes its slope from the two beside it.
+        ``advance`` is told how many sites each sector did.
         """
         azimuth_deg, _, length_m = self.bearings(lon, lat)
-        cell_m, farthest_m = self.land.grid.cell_m, float(length_m.max(initial=1))
-        distance_m = _distances_m(farthest_m + cell_m, cell_m / 2)
-        radials = max(math.ceil(2 * math.pi * farthest_m / cell_m), 360)
-        turn, beyond = azimuth_deg * radials / 360, np.searchsorted(distance_m, length_m).clip(1)
-        width = max(_POINTS_IN_A_SECTOR // distance_m.size, 8)
-        sector = (turn // width).astype(np.intp)
-        whole, order = self._outlook(distance_m), np.argsort(sector)
+        cell_m = self.land.grid.cell_m
+        distance_m = _distances_m(float(length_m.max(initial=0)) + cell_m, cell_m / 2)
+        whole, beyond = self._outlook(distance_m), np.searchsorted(distance_m, length_m)
 
         slope = np.empty(lon.size)
-        for sites in np.split(order, np.flatnonzero(np.diff(sector[order])) + 1):
-            if not sites.size:
-                continue
-            first, points = int(turn[sites].min()), slice(beyond[sites].max() + 1)
-            x = distance_m[points]
-            spokes_deg = np.arange(first, int(turn[sites].max()) + 2) * 360 / radials
-            top_m = self._top_m(spokes_deg, np.full_like(spokes_deg, x[-1]), x / x[-1])
-            k_factor, ratio = whole.k_factor[:, points], whole.fresnel_ratio[:, points]
-            part = replace(whole, length_m=x, k_factor=k_factor, fresnel_ratio=ratio)
-            slopes = part.slope_along(top_m)
-            left, share = (turn[sites] - first).astype(np.intp), turn[sites] % 1
+        for sites, radials_deg in _sectors(azimuth_deg, length_m / cell_m, np.argsort(azimuth_deg)):
             at = beyond[sites]
+            outlook = whole.nearest(at.max() + 1)
+            x = outlook.length_m
+            top_m = self._top_m(radials_deg, np.full_like(radials_deg, x[-1]), x / x[-1])
+            slopes = outlook.slope_along(top_m)
+            turn = np.interp(azimuth_deg[sites], radials_deg, np.arange(radials_deg.size))
+            left = np.minimum(turn.astype(np.intp), radials_deg.size - 2)
+            share = turn - left
             slope[sites] = (1 - share) * slopes[left, at] + share * slopes[left + 1, at]
             advance(sites.size)
         return self.antenna_m + slope * length_m
@@ -128,6 +123,24 @@ class Lookout:
         own = (x < OWN_ROOF_M) & (cover_m > 0) & (ground_m + cover_m <= self.antenna_m)
         cover_m[np.logical_and.accumulate(own, axis=1)] = 0
         return ground_m + cover_m + self.link.terrain_margin_m
+
+
+def _sectors(
+    azimuth_deg: Floats, length_cells: Floats, sites: Indices
+) -> Iterator[tuple[Indices, Floats]]:
+    """Halve a run of sites, in order of azimuth, into small sectors. Give each its radials."""
+    if not sites.size:
+        return
+    first_deg, last_deg = azimuth_deg[sites[[0, -1]]]
+    farthest = float(length_cells[sites].max())
+    gap_deg = min(math.degrees(_RADIAL_GAP_CELLS / farthest), _RADIAL_GAP_DEG)
+    gaps = int((last_deg - first_deg) / gap_deg) + 1
+    if gaps > 2 and gaps * farthest > _CELLS_IN_A_SECTOR:
+        middle = np.searchsorted(azimuth_deg[sites], (first_deg + last_deg) / 2)
+        for half in (sites[:middle], sites[middle:]):
+            yield from _sectors(azimuth_deg, length_cells, half)
+    else:
+        yield sites, np.linspace(first_deg, last_deg + 1e-9, gaps + 1)
 
 
 def _distances_m(length_m: float, step_m: float) -> Floats:

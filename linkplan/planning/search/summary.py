@@ -1,6 +1,6 @@
 """What a search found, in a few plain sentences."""
 
-from linkplan.documents.search import RepeaterCandidate, RepeaterSearch
+from linkplan.documents.search import TALLEST_MAST_M, RepeaterCandidate, RepeaterSearch
 
 _CAUTIONS = {
     "side_intrusion": "Something beside a leg comes closer to the ray than a rule allows.",
@@ -41,7 +41,8 @@ def _of_none(search: RepeaterSearch) -> str:
     none = f"No site was found that clears both ends with a {search.mast_agl_m:g} m mast."
     if taller := search.taller_mast:
         return f"{none} A {taller.agl_m:g} m mast would open one: {_what_and_where(taller)}."
-    return f"{none} Nor was one found for a taller mast. Try a wider area, or two repeaters."
+    nor = f"Nor was one found for a mast of up to {TALLEST_MAST_M:,.0f} m."
+    return f"{none} {nor} Try a wider area, or two repeaters."
 
 
 def _what_and_where(candidate: RepeaterCandidate) -> str:
