@@ -61,7 +61,7 @@ def analyze(
     from linkplan.formats.profiles import write_profile
     from linkplan.planning.analyze import analyze
     from linkplan.reports.text import as_text
-    from linkplan.services.exports import EXPORTS, figure_files
+    from linkplan.services.exports import EXPORTS, figure_files, link_json
 
     inputs = [given["link_file"], given["profile_file"], *given["catalogs"]]
     for target in targets:
@@ -85,7 +85,7 @@ def analyze(
     for target in targets:
         output.write_file(target, EXPORTS[target.suffix.lower()](analysis))
     if link_out:
-        output.write_file(link_out, link.model_dump_json(indent=2, exclude_defaults=True).encode())
+        output.write_file(link_out, link_json(link))
     if figures_folder:
         output.make_folder(figures_folder, flag="--figures")
         for name, content in figure_files(analysis):

@@ -24,30 +24,38 @@ _HOPS = ("clear", "marginal", "blocked")
 def demo(folder: Path, as_json: bool) -> None:
     """Analyze the built-in hops and write their reports.
 
-    The terrain is the Cumberland Mountains of Tennessee.
+    The terrain is the Cumberland Mountains of Tennessee. The last hop is blocked, and is then
+    rescued by a passive repeater.
     """
-    from linkplan.formats.link_file import read_fields
+    from linkplan.formats.link_file import read_link
     from linkplan.planning.analyze import analyze
+    from linkplan.planning.search import rescue
     from linkplan.reports.text import headline
-    from linkplan.services.exports import EXPORTS
+    from linkplan.services.exports import EXPORTS, link_json
     from linkplan.terrain import Terrain
 
     output.make_folder(folder, flag="-o")
     terrain, documents = Terrain.open("demo"), []
-    for name in _HOPS:
-        example = resource_dir("data") / "links" / f"{name}.toml"
-        analysis = analyze(read_fields(example), terrain)
+    examples = [resource_dir("data") / "links" / f"{name}.toml" for name in _HOPS]
+    hops = {path.name: (read_link(path), path.read_bytes()) for path in examples}
+    if site := rescue(hops["blocked.toml"][0], terrain):
+        link = site.link.model_copy(update={"name": f"{site.link.name}, with a {site.hardware}"})
+        hops["rescued.json"] = link, link_json(link)
+
+    for file_name, (link, link_file) in hops.items():
+        analysis, stem = analyze(link, terrain), Path(file_name).stem
         documents.append(EXPORTS[".json"](analysis).strip())
         if not as_json:
             output.show_verdict(headline(analysis) + "\n")
         for ending in (".png", ".txt", ".json"):
-            output.write_file(folder / f"{name}{ending}", EXPORTS[ending](analysis), quietly=True)
-        if not (folder / example.name).exists():  # the user may have edited it
-            output.write_file(folder / example.name, example.read_bytes(), quietly=True)
+            report = folder / f"{stem}-report{ending}"
+            output.write_file(report, EXPORTS[ending](analysis), quietly=True)
+        if not (folder / file_name).exists():  # the user may have edited it
+            output.write_file(folder / file_name, link_file, quietly=True)
     if as_json:
         click.echo(b"[" + b",\n".join(documents) + b"]")
     click.echo(
         f"Figures, reports with their warnings, and link files are in {folder}.\n"
-        f"Edit one and run: linkplan analyze {folder / 'marginal.toml'}",
+        f"Edit a link file and run: linkplan analyze {folder / 'marginal.toml'}",
         err=True,
     )

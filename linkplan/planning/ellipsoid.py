@@ -9,7 +9,7 @@ from linkplan.arrays import Floats
 from linkplan.documents.clearance import Ellipsoid, NearestPoint
 from linkplan.errors import Notice
 from linkplan.planning.hop import Hop
-from linkplan.profile import Peak, graded_edges
+from linkplan.profile import FOOTING_M, Peak, graded_edges
 from linkplan.propagation import ellipsoid
 from linkplan.propagation.clearance import passes, worst_point
 from linkplan.propagation.fresnel import fresnel_radius_m
@@ -42,6 +42,13 @@ def check_ellipsoid(hop: Hop, notices: list[Notice]) -> Ellipsoid | None:
     if below is None or hop.section.surroundings is None:
         return None
     reach = min(max(below.value, 1, *(rule.fresnel_ratio for rule in hop.rules)), WIDEST_SEARCH)
+    if _shares(hop, np.array([below.distance_m]))[0] == 1:  # nothing beside can be worse
+        return Ellipsoid(
+            nearest=_point(hop, below.distance_m, 0, below.value),
+            blocked_share=1,
+            blocked_share_km=below.distance_m / 1000,
+            searched_fresnel_ratio=1,
+        )
     swath = _Swath(hop, below, reach)
     gaps = swath.gaps(hop.ray)
     nearest = _nearest(hop, gaps, below)
@@ -75,20 +82,21 @@ class _Swath:
 
     def __init__(self, hop: Hop, below: Peak, reach: float) -> None:
         section, length_m = hop.section, hop.ray.length_m
-        width_m = 2 * reach * float(hop.ray.radius_m(length_m / 2))
-        step_m = max(
-            (section.finest_cell_m or length_m) / 2, math.sqrt(length_m * width_m / _MOST_SAMPLES)
-        )
-        cuts = min(math.ceil(length_m / step_m), _MOST_SAMPLES // 10)
         graded_m = graded_edges(length_m)
-        even_m = np.linspace(graded_m[0], graded_m[-1], cuts + 1)
-        self.along_m = np.unique([*even_m, *graded_m, below.distance_m])
-        sides = np.linspace(-reach, reach, 2 * max(math.ceil(width_m / step_m / 2), 4) + 1)
-        self.across_m = hop.ray.radius_m(self.along_m)[:, None] * sides
-        top_m = section.top_beside(self.along_m[:, None], self.across_m, solids=False)
-        self.top_m = top_m + hop.margin_m
-        in_zone = np.isnan(top_m[:, np.abs(sides) <= 1.25]).any(axis=1)
-        self.has_gaps = not section.gaps and bool(in_zone.any())
+        along_m, sides = _grid(hop, reach, section.ground_cell_m)
+        along_m = np.unique([*along_m, *graded_m, below.distance_m])
+        across_m, top_m = _cuts(hop, along_m, sides)
+        self.has_gaps = not section.gaps and bool(np.isnan(top_m[:, np.abs(sides) <= 1.25]).any())
+        if section.finest_cell_m != section.ground_cell_m:
+            # Finer clutter is looked at only where the tallest of it could come within reach.
+            low = hop.ray.at_k(min(hop.ray.k_factor, *(rule.k_factor for rule in hop.rules)))
+            room_m = low.clearance_m(along_m, np.fmax.reduce(top_m, axis=1))
+            near = ~(room_m - section.tallest_cover_m > reach * low.radius_m(along_m))
+            fine_m, sides = _grid(hop, reach, section.finest_cell_m)
+            fine_m = fine_m[np.interp(fine_m, along_m, near) > 0]
+            along_m = np.unique([*fine_m, *along_m[near], below.distance_m])
+            across_m, top_m = _cuts(hop, along_m, sides)
+        self.along_m, self.across_m, self.top_m = along_m, across_m, top_m
 
         x, y, eaves_m = section.eaves()
         inside = (x >= graded_m[0]) & (x <= graded_m[-1])
@@ -101,11 +109,32 @@ class _Swath:
         return _Gaps(along_m, np.append(across_m, self.eaves[1]), gap_m / ray.radius_m(along_m))
 
 
+def _grid(hop: Hop, reach: float, cell_m: float | None) -> tuple[Floats, Floats]:
+    """Return even distances along a hop, and offsets across it in Fresnel radii."""
+    length_m = hop.ray.length_m
+    width_m = 2 * reach * float(hop.ray.radius_m(length_m / 2))
+    step_m = max((cell_m or length_m) / 2, math.sqrt(length_m * width_m / _MOST_SAMPLES))
+    cuts = min(math.ceil(length_m / step_m), _MOST_SAMPLES // 10)
+    a_side = max(math.ceil(width_m / step_m / 2), 4)
+    return (
+        np.linspace(FOOTING_M, length_m - FOOTING_M, cuts + 1),
+        np.linspace(-reach, reach, 2 * a_side + 1),
+    )
+
+
+def _cuts(hop: Hop, along_m: Floats, sides: Floats) -> tuple[Floats, Floats]:
+    across_m = hop.ray.radius_m(along_m)[:, None] * sides
+    return across_m, hop.section.top_beside(along_m[:, None], across_m, solids=False) + hop.margin_m
+
+
 def _nearest(hop: Hop, gaps: _Gaps, below: Peak | None) -> NearestPoint:
     x, y, ratio = (float(part[gaps.ratio.argmin()]) for part in gaps)
     if below and below.value <= ratio:
         x, y, ratio = below.distance_m, 0.0, below.value
-    ratio = min(ratio, 1e9)  # nothing at all is known beside the path
+    return _point(hop, x, y, min(ratio, 1e9))  # it is infinite if nothing beside is known
+
+
+def _point(hop: Hop, x: float, y: float, ratio: float) -> NearestPoint:
     return NearestPoint(
         distance_km=x / 1000,
         offset_m=y,
@@ -123,7 +152,11 @@ def _greatest_share(hop: Hop, gaps: _Gaps, below: Peak) -> tuple[float, float]:
     inside = inside[np.argsort(gaps.ratio[inside])][:: inside.size // _MOST_SHARE_CUTS + 1]
     # A wall's corner is the edge of its cross-section, so look just to each side of it too.
     x = np.append(below.distance_m, gaps.along_m[inside, None] + [0, -0.1, 0.1])
-    y = ellipsoid.share_offsets_m(hop.ray, x)
-    top_m = hop.section.top_beside(x[:, None], y, solids=True) + hop.margin_m
-    shares = ellipsoid.blocked_share(hop.ray, x, y, top_m)
+    shares = _shares(hop, x)
     return float(shares.max()), float(x[shares.argmax()])
+
+
+def _shares(hop: Hop, along_m: Floats) -> Floats:
+    across_m = ellipsoid.share_offsets_m(hop.ray, along_m)
+    top_m = hop.section.top_beside(along_m[:, None], across_m, solids=True) + hop.margin_m
+    return ellipsoid.blocked_share(hop.ray, along_m, across_m, top_m)

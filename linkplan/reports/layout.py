@@ -1,5 +1,6 @@
 """Setting text for a terminal."""
 
+import re
 import textwrap
 from collections.abc import Mapping, Sequence
 
@@ -8,12 +9,13 @@ WIDTH = 88
 Rows = list[Sequence[str]]
 
 _LABEL_WIDTH = 32
+_UNBREAKABLE = re.compile(r"(?<=\d) (?=(?:m|km|dB|dBm|GHz|F1)\b|%)| (?==)|(?<==) ")
 
 
 def wrapped(text: str, indent: str = "") -> str:
-    """Break a paragraph into lines, but never inside "k = 4/3"."""
+    """Break a paragraph into lines, but not between a number and its unit or inside "k = 4/3"."""
     return textwrap.fill(
-        text.replace(" = ", "\0=\0"),
+        _UNBREAKABLE.sub("\0", text),
         WIDTH,
         subsequent_indent=indent,
         break_on_hyphens=False,

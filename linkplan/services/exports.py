@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 
 from linkplan.documents.analysis import Analysis
+from linkplan.documents.link import Link
 from linkplan.reports.layout import wrapped
 from linkplan.reports.text import as_text
 
@@ -24,6 +25,11 @@ def _image(image_format: str) -> Callable[[Analysis], bytes]:
         return render(profile_figure(analysis), image_format)
 
     return draw
+
+
+def link_json(link: Link) -> bytes:
+    """Return a link as a file that stands alone, without the fields left at their defaults."""
+    return f"{link.model_dump_json(indent=2, exclude_defaults=True)}\n".encode()
 
 
 def figure_files(analysis: Analysis) -> Iterator[tuple[str, bytes]]:

@@ -24,9 +24,9 @@ from linkplan.terrain.header import opened, unreadable
 BLOCK = 512
 _CACHE_BYTES = 128 * 2**20
 
-# Marks for "no data" that files use without declaring them. Anything beyond the range is one too.
-_UNDECLARED_VOIDS = (-9999, -999)
-_POSSIBLE_VALUES = (-32_000, 32_000)
+# Marks for "no data" that files use without declaring them.
+_UNDECLARED = (-9999, -999)
+_BEYOND_ANY_HEIGHT = 32_000
 
 Block = NDArray[np.float32]
 
@@ -76,9 +76,11 @@ def _read_block(dataset: Any, block_row: int, block_column: int) -> Block:
     window = Window(block_column * BLOCK, block_row * BLOCK, BLOCK, BLOCK)
     raw = dataset.read(1, window=window.crop(dataset.height, dataset.width), masked=True)
     with np.errstate(over="ignore", invalid="ignore"):
-        block: Block = (raw.data * dataset.scales[0] + dataset.offsets[0]).astype(np.float32)
-    possible = (block > _POSSIBLE_VALUES[0]) & (block < _POSSIBLE_VALUES[1])
-    block[raw.mask | ~possible | np.isin(block, _UNDECLARED_VOIDS)] = np.nan
+        block: Block = raw.data.astype(np.float32)
+        void = np.ma.getmaskarray(raw) | (block == _UNDECLARED[0]) | (block == _UNDECLARED[1])
+        if (scale := (dataset.scales[0], dataset.offsets[0])) != (1, 0):
+            block = (raw.data * scale[0] + scale[1]).astype(np.float32)
+        block[void | (np.abs(block) >= _BEYOND_ANY_HEIGHT)] = np.nan
     return block
 
 

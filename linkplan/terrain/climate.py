@@ -38,8 +38,6 @@ class _Map(NamedTuple):
 _RAIN_RATE = _Map("ITU-R P.837-7", "837/v7_r001.npz", 0.125, -90, -180)
 _DN1 = _Map("ITU-R P.453-13", "453/v12_dn65m_01d00_v1.npz", 0.75, 90, 0)
 _ROUGHNESS = _Map("ITU-R P.530-17 (GTOPO30)", "530/v16_gtopo_30.npz", 0.5, 90, 0)
-_TEMPERATURE = _Map("ITU-R P.1510-1", "1510/v1_t_annual.npz", 0.75, -90, -180)
-_WATER_VAPOR = _Map("ITU-R P.836-6", "836/v6_rho_50.npz", 1.125, 90, 0)
 
 _grids: dict[_Map, NDArray[np.float32]] = {}
 _loading = threading.Lock()
@@ -58,16 +56,6 @@ def dn1(*, lat: float, lon: float) -> MapValue:
 def roughness_m(*, lat: float, lon: float) -> MapValue:
     """Return the standard deviation of terrain heights within 110 km × 110 km."""
     return _look_up(_ROUGHNESS, lat, lon)
-
-
-def temperature_k(*, lat: float, lon: float) -> MapValue:
-    """Return the annual mean temperature 2 m above the ground."""
-    return _look_up(_TEMPERATURE, lat, lon)
-
-
-def water_vapor_g_m3(*, lat: float, lon: float) -> MapValue:
-    """Return the median water vapor density at the map's own ground, not scaled to a height."""
-    return _look_up(_WATER_VAPOR, lat, lon)
 
 
 def _look_up(map_: _Map, lat: float, lon: float) -> MapValue:
@@ -107,6 +95,4 @@ def _load(map_: _Map) -> NDArray[np.float32]:
         raise unavailable from error
     if grid.shape != (round(180 / map_.step_deg) + 1, round(360 / map_.step_deg) + 1):
         raise unavailable
-    # The water vapor map lacks most of its row next to the North Pole.
-    grid[1] = np.where(np.isnan(grid[1]), (grid[0] + grid[2]) / 2, grid[1])
     return grid

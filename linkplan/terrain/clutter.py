@@ -1,5 +1,6 @@
 """Trees and roofs from rasters: land cover with a height for each class, or heights themselves."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +33,11 @@ class ClutterLayer:
         self.layer, self.source = layer, layer.source
         self.legend = Legend.of(layer) if layer.source.kind == "land_cover" else None
         self._mosaic = Mosaic([layer], stepped=True)
+
+    @property
+    def tallest_m(self) -> float:
+        """The most that this source can add to the ground anywhere."""
+        return max(self.legend.heights_m.values()) if self.legend else math.inf
 
     def height_m(self, lon: Floats, lat: Floats) -> Floats:
         """Return the height above the ground at positions; NaN where the source does not tell."""

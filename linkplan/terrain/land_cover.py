@@ -10,6 +10,8 @@ from linkplan.errors import InputError
 from linkplan.terrain.layer import FileLayer
 from linkplan.validation import suggestion
 
+_CODES = 256
+
 # Trees, suburbs, towns and city centers have the representative heights of ITU-R P.1812.
 _LEGENDS: dict[str, dict[int, tuple[str, float]]] = {
     "worldcover": {
@@ -64,7 +66,7 @@ class Legend(NamedTuple):
         for key in sorted(source.heights_m, key=str.isdecimal):  # a code overrides its name
             codes = [int(key)] if key.isdecimal() else [c for c in classes if classes[c][0] == key]
             field = f"heights_m.{key} of {source.name}"
-            if not codes:
+            if not codes or codes[0] >= _CODES:
                 remedy = suggestion(key, dict.fromkeys(label for label, _ in classes.values()))
                 raise InputError(field, f"is no class of {name}; {remedy}")
             if not 0 <= source.heights_m[key] <= 1000:
@@ -74,5 +76,6 @@ class Legend(NamedTuple):
 
     def height_m(self, codes: Floats) -> Floats:
         """Return the height of each class; NaN for a void and for a code not in the legend."""
-        distinct, which = np.unique(np.nan_to_num(codes, nan=-1), return_inverse=True)
-        return np.array([self.heights_m.get(code, np.nan) for code in distinct], float)[which]
+        table_m = np.full(_CODES + 1, np.nan)
+        table_m[list(self.heights_m)] = list(self.heights_m.values())
+        return table_m[np.where((codes >= 0) & (codes < _CODES), codes, _CODES).astype(np.intp)]

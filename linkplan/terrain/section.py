@@ -55,7 +55,11 @@ class Section:
     surface: Profile
     #: Missing for a given profile, which tells nothing of what lies to the side.
     surroundings: Surroundings | None = None
+    #: The finest cells of the ground, and of ground and cover together.
+    ground_cell_m: float | None = None
     finest_cell_m: float | None = None
+    #: The most that the cover can be, also to the sides.
+    tallest_cover_m: float = 0.0
     gaps: list[Gap] = field(default_factory=list)
     sources: list[Provenance] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)

@@ -92,9 +92,9 @@ class Survey:
             sea=sea,
             surface=surface,
             surroundings=surroundings,
-            finest_cell_m=min(
-                (raster.header.cell_m[0] for cut in cuts for raster in cut.used), default=None
-            ),
+            ground_cell_m=_finest_cell_m([cut]),
+            finest_cell_m=_finest_cell_m(cuts),
+            tallest_cover_m=max((layer.tallest_m for layer in self.clutter), default=0),
             gaps=mended.gaps,
             sources=[*(entry for cut in cuts for entry in _sources(cut)), *building_sources],
             notices=self.notices,
@@ -185,6 +185,10 @@ def _sea(cover: Cover, ground: Profile) -> Profile:
     wet = (cover.water + cover.blank).split(ground.edges_m)
     at_sea_level = np.abs(ground.at(wet.distances_m[1])) <= _SEA_LEVEL_M
     return Profile.steps(wet.edges_m, wet.heights_m[1] * at_sea_level).merged()
+
+
+def _finest_cell_m(cuts: list[Cut]) -> float | None:
+    return min((raster.header.cell_m[0] for cut in cuts for raster in cut.used), default=None)
 
 
 def _sources(cut: Cut) -> list[Provenance]:

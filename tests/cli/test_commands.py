@@ -30,9 +30,10 @@ def flags(a=WEST, b=EAST):
 def test_the_demo_writes_a_report_on_each_hop(run, tmp_path):
     result = run("demo")
     verdicts = [line.split()[0] for line in result.stdout.splitlines() if line[:5].isupper()]
-    assert verdicts[:3] == ["CLEAR", "MARGINAL", "OBSTRUCTED"]
-    assert (tmp_path / "linkplan-demo" / "blocked.png").read_bytes().startswith(b"\x89PNG")
-    assert run("analyze", "linkplan-demo/marginal.toml").exit_code == 0
+    assert verdicts == ["CLEAR", "MARGINAL", "OBSTRUCTED", "CLEAR"]
+    assert (tmp_path / "linkplan-demo" / "blocked-report.png").read_bytes().startswith(b"\x89PNG")
+    rescued = json.loads(run("analyze", "linkplan-demo/rescued.json", "--json").stdout)
+    assert (rescued["verdict"], len(rescued["legs"]), rescued["meets_target"]) == ("clear", 2, True)
 
 
 def test_the_verdict_comes_first_then_the_fix_and_warnings_go_aside(run):

@@ -17,8 +17,6 @@ MAPS = [
     (climate.rain_rate_mm_h, "837/v7_r001", "837/v7_lat_r001", "837/v7_lon_r001"),
     (climate.dn1, "453/v12_dn65m_01d00_v1", "453/v12_lat0d75", "453/v12_lon0d75"),
     (climate.roughness_m, "530/v16_gtopo_30", "530/v16_lat", "530/v16_lon"),
-    (climate.temperature_k, "1510/v1_t_annual", "1510/v1_lat", "1510/v1_lon"),
-    (climate.water_vapor_g_m3, "836/v6_rho_50", "836/v6_lat", "836/v6_lon"),
 ]
 
 
@@ -50,13 +48,7 @@ def test_lookups_match_scipy_on_the_maps_own_coordinates(look_up, values, lats, 
 
     for lat, lon in edges + anywhere:
         there = float(expected((lat, lon + 360 if lon < lons[0] else lon)))
-        if not (lat > 87.75 and np.isnan(there)):  # the gap in the water vapor map
-            assert look_up(lat=lat, lon=lon).value == pytest.approx(there, rel=1e-6, abs=1e-9)
-
-
-def test_water_vapor_has_no_gap_near_the_pole():
-    # Saturated air at 0 °C holds 4.85 g/m³, and the Arctic's median is colder.
-    assert 0 < climate.water_vapor_g_m3(lat=89, lon=100).value < 4.85
+        assert look_up(lat=lat, lon=lon).value == pytest.approx(there, rel=1e-6, abs=1e-9)
 
 
 def test_a_new_process_loads_lazily_and_quickly():

@@ -9,7 +9,7 @@ from pyproj import Transformer
 from linkplan import Terrain, analyze
 from linkplan.errors import InputError
 from tests import reference
-from tests.builders import GEOD, across_plain, codes, link, message, plain, write_raster
+from tests.builders import CELL, GEOD, across_plain, codes, link, message, plain, write_raster
 
 
 @pytest.fixture
@@ -57,6 +57,17 @@ def test_a_forest_blocks_only_a_mast_that_is_lower(dem, tmp_path):
     assert "antenna_in_clutter" in codes(below)
     above = across_plain(dem, forest, agl_m=(15.1, 30))
     assert (above.verdict, above.a.required_agl_m) == ("clear", 15)
+
+
+def test_one_cell_of_trees_beside_the_ray_is_found(dem, tmp_path):
+    # Cells of 3 by 4.6 m; this one starts about 4 m north of the path.
+    values = np.full((2420, 2420), 30, "uint8")
+    values[1208, 1333] = 10
+    trees = write_raster(tmp_path / "worldcover.tif", values, cell=CELL / 20)
+    analysis = across_plain(dem, f"{trees},kind=land_cover", agl_m=(14, 14))
+    nearest = analysis.legs[0].clearance.ellipsoid.nearest
+    assert (analysis.verdict, codes(analysis)[0]) == ("clear", "side_intrusion")
+    assert nearest.lon == pytest.approx(10 + 1333.5 * CELL / 20, abs=CELL / 40)
 
 
 def test_real_nlcd_is_read_by_its_own_legend(tmp_path):
