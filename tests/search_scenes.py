@@ -8,7 +8,8 @@ from tests.builders import CELL, GEOD, example, link, plain, post, write_raster
 EQUIPMENT = {key: example("blocked")["a"][key] for key in ("antenna", "radio")}
 A, B = post(60, 40), post(60, 80)
 KNOLL = post(35, 60)
-NEAR = {"reach_km": 2.6, "count": 2}
+#: Options that keep a search short.
+NEAR = {"reach_km": 2.6, "count": 1, "face_width_m": 4, "face_height_m": 3, "dish_diameter_m": 1.2}
 
 
 def walled(knoll_m=160):

@@ -5,7 +5,7 @@ from tests.builders import example
 from tests.search_scenes import apart_m, square
 
 ROUTE = "/api/v1/repeater-searches"
-QUICK = {"count": 1, "reach_km": 1}
+QUICK = {"count": 1, "reach_km": 1, "dish_diameter_m": 1.8}
 BODY = {"link": example("blocked"), **QUICK}
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from linkplan.apertures.beam import Legs
 from linkplan.apertures.bend import Bend
-from linkplan.arrays import Floats
+from linkplan.arrays import Floats, floats
 from linkplan.documents.analysis import Analysis
 from linkplan.documents.link import Link
 from linkplan.documents.search import RepeaterSearchOptions
@@ -16,7 +16,7 @@ from linkplan.planning.search.sight import Lookout
 from linkplan.planning.search.sites import Sites
 from linkplan.propagation import earth
 
-_AT_ONCE = 20_000
+_AT_ONCE = 8_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,8 +76,11 @@ class Estimator:
         def toward(end: Lookout) -> tuple[Floats, Floats, Floats]:
             _, azimuth_deg, length_m = end.bearings(sites.lon, sites.lat)
             rise_m = end.antenna_m - sites.ground_m - self.agl_m
-            tilt_deg = np.vectorize(earth.tilt_deg, [float], excluded={"k_factor"})(
-                rise_m=rise_m, length_m=length_m, k_factor=end.k_factor
+            tilt_deg = floats(
+                [
+                    earth.tilt_deg(rise_m=rise, length_m=length, k_factor=end.k_factor)
+                    for rise, length in zip(rise_m.tolist(), length_m.tolist(), strict=True)
+                ]
             )
             return np.hypot(length_m, rise_m), azimuth_deg, tilt_deg
 

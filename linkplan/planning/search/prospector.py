@@ -20,7 +20,7 @@ from linkplan.terrain import Position
 
 MOST_CELLS_REFINED = 100
 
-#: No analysis starts later than this after the sweep did, but the analyses always get some time.
+#: The search stops this long after the sweep began, but the analyses always get some time.
 MOST_SECONDS, LEAST_SECONDS = 20.0, 5.0
 
 #: The best places lie on the very edge of what the ends can see. This much mast is kept in hand
@@ -71,6 +71,10 @@ class Prospector:
         cells = self._unspent(open_cells)
         for cell in islice(cells, HEAD_START):
             self._refine(cell)
+            if not self._has_time():
+                break
+        if len(self._promising):  # however late it is
+            self._try_the_best()
         self._gather(islice(cells, MOST_CELLS_REFINED), count + RUNNERS_UP)
         if len(self.found) < count:
             self.is_cut_short |= next(cells, None) is not None

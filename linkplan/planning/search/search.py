@@ -110,7 +110,8 @@ def map_repeaters(
     )
     search.summary = summarize(search)
 
-    levels, level_db = levels_of(estimator, loss_db), np.full(lon.size, np.nan)
+    levels = levels_of(estimator, loss_db, [trial.hardware for trial in trials])
+    level_db = np.full(lon.size, np.nan)
     level_db[allowed[in_view]] = levels.level_db
     return SearchMap(
         search=search,

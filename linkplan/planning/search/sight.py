@@ -24,7 +24,7 @@ _NEAR_STEP_SHARE = 0.03
 _MOST_STEPS = 2000
 
 # Radials are no farther apart than this at a sector's farthest site, or in angle.
-_RADIAL_GAP_CELLS, _RADIAL_GAP_DEG = 0.7, 1.0
+_RADIAL_GAP_CELLS, _RADIAL_GAP_DEG = 1.0, 1.0
 _CELLS_IN_A_SECTOR = 15_000
 
 # A quartic through five points of a geodesic follows it to centimetres, at a tenth of the cost.

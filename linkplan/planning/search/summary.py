@@ -2,6 +2,10 @@
 
 from linkplan.documents.search import TALLEST_MAST_M, RepeaterCandidate, RepeaterSearch
 
+_OF_DIRECT = {
+    "clear": "The direct hop is already clear and needs no repeater.",
+    "unknown": "A gap in the terrain hides whether the direct hop is clear.",
+}
 _CAUTIONS = {
     "side_intrusion": "Something beside a leg comes closer to the ray than a rule allows.",
     "within_terrain_error": "The spare clearance is within the terrain's error, so survey first.",
@@ -10,11 +14,10 @@ _CAUTIONS = {
 
 def summarize(search: RepeaterSearch) -> str:
     """Say what to build and where, or why there is nothing to build."""
-    clear = "The direct hop is already clear and needs no repeater. "
     finding = _of_sites(search) if search.candidates else _of_none(search)
     codes = {warning.code for _, first in search.ranked[:1] for warning in first.warnings}
     cautions = [text for code, text in _CAUTIONS.items() if code in codes]
-    return " ".join([clear * (search.direct_verdict == "clear") + finding, *cautions])
+    return " ".join(filter(None, [_OF_DIRECT.get(search.direct_verdict), finding, *cautions]))
 
 
 def _of_sites(search: RepeaterSearch) -> str:
@@ -42,6 +45,8 @@ def _of_none(search: RepeaterSearch) -> str:
     if taller := search.taller_mast:
         return f"{none} A {taller.agl_m:g} m mast would open one: {_what_and_where(taller)}."
     nor = f"Nor was one found for a mast of up to {TALLEST_MAST_M:,.0f} m."
+    if any(warning.code == "search_cut_short" for warning in search.warnings):
+        return f"{none} The search was cut short, so there may be one."
     return f"{none} {nor} Try a wider area, or two repeaters."
 
 

@@ -49,7 +49,7 @@ def test_the_wall_takes_dishes_and_ground_to_the_side_a_reflector(tmp_path):
 def test_a_parcel_between_the_cells_centers_is_found(tmp_path):
     center = post(35.5, 60.5)
     parcel = {"type": "Feature", "properties": {}, "geometry": square(center, 0.05)}
-    search = search_repeaters(hop(), terrain_of(tmp_path, walled()), allowed_area=parcel, **NEAR)
+    search = search_repeaters(hop(), terrain_of(tmp_path, walled()), allowed_area=parcel)
     [site] = search.candidates
 
     assert (site.lat, site.lon) == pytest.approx(center, abs=0.05 * CELL)
@@ -95,9 +95,9 @@ def test_trees_and_the_terrain_margin_close_a_site(tmp_path):
     canopy = {"path": write_raster(tmp_path / "trees.tif", trees), "kind": "clutter_height"}
     bare = terrain_of(tmp_path, walled())
 
-    assert level_at(mapped(bare, count=1), KNOLL) > 0
-    assert np.isnan(level_at(mapped(terrain_of(tmp_path, walled(), canopy), count=1), KNOLL))
-    assert np.isnan(level_at(mapped(bare, hop(terrain_margin_m=3), count=1), KNOLL))
+    assert level_at(mapped(bare), KNOLL) > 0
+    assert np.isnan(level_at(mapped(terrain_of(tmp_path, walled(), canopy)), KNOLL))
+    assert np.isnan(level_at(mapped(bare, hop(terrain_margin_m=3)), KNOLL))
 
 
 def test_nothing_is_built_on_water(tmp_path):
@@ -147,7 +147,7 @@ def test_the_low_k_of_long_legs_decides_what_the_horizon_hides(tmp_path):
     terrain = terrain_of(tmp_path, plain(), cell=0.01)
     fields = hop((49.4, 10.59), (49.4, 10.61)) | {"frequency_ghz": 38}
     fields["a"]["antenna_agl_m"] = fields["b"]["antenna_agl_m"] = 30
-    found = mapped(terrain, fields, reach_km=40, count=1, dish_diameter_m=1.2)
+    found = mapped(terrain, fields, reach_km=40)
     west, _, _, north = found.edges
     column = int((10.605 - west) / 0.01)
     farthest = np.flatnonzero(~np.isnan(found.level_db[:, column]))[0]
@@ -177,12 +177,13 @@ def test_too_many_cells_coarsen_the_grid(tmp_path, monkeypatch):
     assert search.candidates
 
 
-def test_running_out_of_time_is_told(tmp_path, monkeypatch):
+def test_running_out_of_time_is_told_and_still_gives_a_site(tmp_path, monkeypatch):
     monkeypatch.setattr(prospector, "MOST_SECONDS", -1)
     monkeypatch.setattr(prospector, "LEAST_SECONDS", -1)
     search = search_repeaters(hop(), terrain_of(tmp_path, walled()), **NEAR)
 
     assert "search_cut_short" in codes(search)
+    assert len(search.candidates) == 1
 
 
 def test_a_fine_raster_shortens_the_default_reach(tmp_path, monkeypatch):
