@@ -1,0 +1,148 @@
+"""Lines in GeoJSON as the unchecked fields of links."""
+
+import difflib
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import Any
+
+from linkplan.documents.flat import FLAT_NAMES, with_flat_fields
+from linkplan.documents.hop_row import HopRow
+from linkplan.documents.link import Link
+from linkplan.errors import InputError
+from linkplan.formats.gis.geojson_lines import check_crs, read_vertices
+from linkplan.terrain import Position
+from linkplan.validation import quoted
+
+_LINES, _POINTS = ("LineString", "MultiLineString"), ("Point", "MultiPoint")
+_AREAS = ("Polygon", "MultiPolygon", "GeometryCollection")
+
+_INPUTS = {*FLAT_NAMES, *Link.model_fields}
+#: Properties by which a row of linkplan's own results is known.
+_SIGNS_OF_RESULTS = {"verdict", "a_tilt_deg", "b_tilt_deg"}
+#: Inputs that such a row has filled in from the terrain and the antennas.
+_FILLED_IN = {f"{end}_{field}" for end in "ab" for field in ("ground_m", "gain_dbi")}
+#: Inputs that would change the answer unnoticed if a slip in their name hid them.
+_WEIGHTY = sorted(name for name in _INPUTS if not name.endswith(("name", "_lat", "_lon")))
+_SAME_PLACE_DEG = 2e-5
+
+
+def is_geojson(document: Any) -> bool:
+    """Tell parsed GeoJSON from a link, which has no ``type``."""
+    kinds = ("FeatureCollection", "Feature", *_LINES, *_POINTS, *_AREAS)
+    return isinstance(document, Mapping) and document.get("type") in kinds
+
+
+def read_geojson_links(document: Any) -> list[dict[str, Any]]:
+    """Return a link's fields for each line of a collection, a feature or a bare geometry.
+
+    The first vertex is ``a``, the last is ``b``, and any others are repeaters. Properties are a
+    link's fields or a hop table's columns. Points, and properties of other names, are passed over.
+    """
+    if not is_geojson(document):
+        raise InputError("type", "must be Feature, FeatureCollection or LineString, as in GeoJSON")
+    links = []
+    for place, feature in _features(document).items():
+        if not isinstance(feature, Mapping):
+            raise InputError(place, f"must be a GeoJSON feature, not {quoted(feature)}")
+        properties = _properties(feature, place)
+        field = f"{place} ({quoted(properties['name'])})" if "name" in properties else place
+        geometry = feature.get("geometry")
+        if not isinstance(geometry, Mapping):
+            raise InputError(field, "has no geometry; draw it as a line from a to b, or remove it")
+        if (kind := geometry.get("type")) in _POINTS:
+            continue
+        if kind not in _LINES:
+            raise InputError(field, f"is a {quoted(kind)}; draw it as a line, or remove it")
+        for member in (document, feature, geometry):
+            check_crs(member, field=field)
+        link = _fields(feature.get("link"), properties, field)
+        links.append(_placed(link, read_vertices(geometry, field=field), field))
+    if not links:
+        raise InputError("features", "hold no line; draw each link as a line from a to b")
+    return links
+
+
+def _features(document: Mapping[str, Any]) -> dict[str, Any]:
+    if document["type"] != "FeatureCollection":
+        return {"feature": document if document["type"] == "Feature" else {"geometry": document}}
+    if not isinstance(features := document.get("features"), list | tuple):
+        raise InputError("features", "must be a list of GeoJSON features")
+    return {f"features[{number}]": feature for number, feature in enumerate(features)}
+
+
+def _properties(feature: Mapping[str, Any], field: str) -> dict[str, Any]:
+    """Return the properties that hold something, trimmed and under names in lower case."""
+    if not isinstance(given := feature.get("properties") or {}, Mapping):
+        raise InputError(field, f"must have a table of properties, not {quoted(given)}")
+    properties: dict[str, Any] = {}
+    for key, value in given.items():
+        name, value = str(key).strip().lower(), value.strip() if isinstance(value, str) else value
+        if value is None or value == "":
+            continue
+        if name in _INPUTS and properties.get(name, value) != value:
+            raise InputError(field, f"has the property {name} twice; keep one")
+        properties[name] = value
+    if properties.keys() >= _SIGNS_OF_RESULTS:
+        return {name: value for name, value in properties.items() if name not in _FILLED_IN}
+    return properties
+
+
+def _fields(member: Any, properties: dict[str, Any], field: str) -> dict[str, Any]:
+    """Lay the properties over a whole ``link``, which is a property or a member of the feature."""
+    wholes = [whole for whole in (member, properties.get("link")) if isinstance(whole, Mapping)]
+    link, texts = dict(wholes[-1]) if wholes else {}, {}
+    for name, value in properties.items():
+        if name in FLAT_NAMES and isinstance(value, str | int | float):
+            texts[name] = str(value)
+        elif name in Link.model_fields:
+            link[name] = value
+        elif name in FLAT_NAMES:
+            raise InputError(field, f"must have a number or text as {name}, not {quoted(value)}")
+        elif meant := _slip_for(name[:60]):
+            remedy = f'did you mean "{meant}"? If not, give it a less similar name'
+            raise InputError(field, f"has the unknown property {quoted(name)}; {remedy}")
+    for end in "ab":
+        if not isinstance(link.get(end, {}), Mapping):
+            raise InputError(field, f"must have a table as {end}, not {quoted(link[end])}")
+    return with_flat_fields(link, texts)
+
+
+@lru_cache(maxsize=1024)
+def _slip_for(name: str) -> str | None:
+    """Return the input that an unknown name all but spells, such as one with another unit."""
+    if name in HopRow.model_fields:
+        return None
+    return next(iter(difflib.get_close_matches(name, _WEIGHTY, n=1, cutoff=0.85)), None)
+
+
+def _placed(link: dict[str, Any], vertices: list[Position], field: str) -> dict[str, Any]:
+    """Put a link's ends and repeaters on a line's vertices."""
+    first, *inner, last = vertices
+    a, b = link.get("a", {}), link.get("b", {})
+    if (_is_at(a, last) and not _is_at(a, first)) or (_is_at(b, first) and not _is_at(b, last)):
+        raise InputError(field, "runs from b to a, by its properties; reverse the line")
+    link |= {"a": {**a, **first._asdict()}, "b": {**b, **last._asdict()}}
+
+    listed = link.get("repeaters")
+    turns = [
+        repeater
+        for repeater in (listed if isinstance(listed, list) else [])
+        if isinstance(repeater, dict) and repeater.get("kind") != "ring_segment"
+    ]
+    if inner and len(inner) != len(turns):
+        raise InputError(
+            field,
+            f"has {len(vertices)} vertices but describes {len(turns)} repeater(s); keep only the two"
+            " ends, or describe a repeater for each vertex between them in the property repeaters",
+        )
+    for repeater, vertex in zip(turns, inner, strict=False):
+        repeater.update(vertex._asdict())
+    return link
+
+
+def _is_at(end: Mapping[str, Any], vertex: Position) -> bool:
+    return all(
+        isinstance(given := end.get(axis), int | float)
+        and degrees - _SAME_PLACE_DEG <= given <= degrees + _SAME_PLACE_DEG
+        for axis, degrees in vertex._asdict().items()
+    )

@@ -1,0 +1,159 @@
+"""An analysis as the layers of a flat map: one line, and points of five kinds."""
+
+from collections.abc import Iterator, Sequence
+from itertools import accumulate
+from typing import Any, NamedTuple
+
+from linkplan.documents.analysis import Analysis
+from linkplan.documents.clearance import Verdict
+from linkplan.documents.hop_row import HopRow, route_of
+from linkplan.errors import InputError
+from linkplan.validation import Document
+
+Geometry = dict[str, Any]
+
+
+class Spot(Document):
+    lat: float
+    lon: float
+
+
+class SiteSpot(Spot):
+    end: str
+    name: str | None
+    ground_m: float
+    antenna_agl_m: float
+    antenna_amsl_m: float
+    required_agl_m: float | None
+    azimuth_deg: float | None
+    tilt_deg: float
+    gain_dbi: float | None
+    rx_level_dbm: float | None
+    fade_margin_db: float | None
+
+
+class RepeaterSpot(Spot):
+    kind: str
+    name: str | None
+    distance_km: float
+    ground_m: float
+    agl_m: float
+    a_azimuth_deg: float | None = None
+    a_tilt_deg: float | None = None
+    b_azimuth_deg: float | None = None
+    b_tilt_deg: float | None = None
+    face_width_m: float | None = None
+    face_height_m: float | None = None
+    face_azimuth_deg: float | None = None
+    face_tilt_deg: float | None = None
+    gain_dbi: float | None = None
+
+
+class _LegSpot(Spot):
+    leg: int
+    """Counts from 1."""
+    distance_km: float
+    """From ``a``, along the legs."""
+
+
+class WorstSpot(_LegSpot):
+    verdict: Verdict
+    top_m: float
+    clearance_m: float
+    fresnel_radius_m: float
+    fresnel_ratio: float
+
+
+class ObstacleSpot(_LegSpot):
+    height_m: float
+    nu: float
+    loss_db: float
+    crest_radius_m: float
+    sharp: bool
+
+
+class ReflectionSpot(_LegSpot):
+    height_m: float
+    grazing_deg: float
+    delay_ns: float
+    amplitude: float
+    null_depth_db: float
+    shielded: bool
+
+
+class Layer(NamedTuple):
+    #: What one of its features is.
+    role: str
+    geometry_type: str
+    row: type[Document]
+    features: Sequence[tuple[Geometry, Document]]
+
+
+def layers_of(analysis: Analysis) -> list[Layer]:
+    """Return every layer, even an empty one, and the link's first."""
+    link = line(required_route(analysis)), HopRow.of(analysis)
+    return [
+        Layer("link", "LineString", HopRow, [link]),
+        _points("site", SiteSpot, sites(analysis)),
+        _points("repeater", RepeaterSpot, repeaters(analysis)),
+        _points("worst_point", WorstSpot, worst_points(analysis)),
+        _points("obstacle", ObstacleSpot, obstacles(analysis)),
+        _points("reflection_point", ReflectionSpot, reflection_points(analysis)),
+    ]
+
+
+def required_route(analysis: Analysis) -> list[tuple[float, float]]:
+    """Return the link's route, or refuse a link that is nowhere on the map."""
+    if not (route := route_of(analysis)):
+        remedy = "give lat and lon for each site, or choose a format without a map, such as CSV"
+        raise InputError("link", f"has no positions to put on a map; {remedy}")
+    return route
+
+
+def line(route: Sequence[tuple[float, float]]) -> Geometry:
+    return {"type": "LineString", "coordinates": [list(vertex) for vertex in route]}
+
+
+def point(*, lon: float, lat: float) -> Geometry:
+    return {"type": "Point", "coordinates": [lon, lat]}
+
+
+def leg_starts_km(analysis: Analysis) -> list[float]:
+    """Return the distance from ``a`` at which each leg starts."""
+    return list(accumulate((leg.length_km for leg in analysis.legs[:-1]), initial=0.0))
+
+
+def sites(analysis: Analysis) -> list[SiteSpot]:
+    return [SiteSpot(end=end, **vars(getattr(analysis, end))) for end in "ab"]
+
+
+def repeaters(analysis: Analysis) -> list[RepeaterSpot]:
+    return [RepeaterSpot(**vars(repeater)) for repeater in analysis.repeaters]
+
+
+def worst_points(analysis: Analysis) -> list[WorstSpot]:
+    found = [[leg.clearance.worst] if leg.clearance.worst else [] for leg in analysis.legs]
+    return [WorstSpot(**fields) for fields in _along_the_legs(analysis, found)]
+
+
+def obstacles(analysis: Analysis) -> list[ObstacleSpot]:
+    found = [leg.diffraction.obstacles for leg in analysis.legs]
+    return [ObstacleSpot(**fields) for fields in _along_the_legs(analysis, found)]
+
+
+def reflection_points(analysis: Analysis) -> list[ReflectionSpot]:
+    found = [leg.reflection.points if leg.reflection else [] for leg in analysis.legs]
+    return [ReflectionSpot(**fields) for fields in _along_the_legs(analysis, found)]
+
+
+def _along_the_legs(analysis: Analysis, found: Sequence[Sequence[Any]]) -> Iterator[dict[str, Any]]:
+    """Yield the fields of what was found on each leg, with distances that count from ``a``."""
+    legs = zip(analysis.legs, leg_starts_km(analysis), found, strict=True)
+    for number, (leg, start_km, places) in enumerate(legs, start=1):
+        for place in places:
+            distance_km = start_km + place.distance_km
+            yield vars(place) | {"leg": number, "verdict": leg.verdict, "distance_km": distance_km}
+
+
+def _points(role: str, row: type[Spot], spots: Sequence[Spot]) -> Layer:
+    return Layer(role, "Point", row, [(point(lon=spot.lon, lat=spot.lat), spot) for spot in spots])
