@@ -72,6 +72,12 @@ class StaleRevisionError(LinkplanError):
     http_status = 412
 
 
+class RevisionRequiredError(LinkplanError):
+    """A change that does not say which revision it is based on could undo somebody else's."""
+
+    http_status = 428
+
+
 class UnavailableError(LinkplanError):
     """Something that linkplan depends on, a database or a download, did not answer."""
 

@@ -57,7 +57,8 @@ class InputPart(Document):
     @model_validator(mode="before")
     @classmethod
     def _refuse_unknown_fields(cls, data: Any) -> Any:
-        for name in data if isinstance(data, Mapping) else ():
+        is_closed = cls.model_config.get("extra") == "forbid"
+        for name in data if is_closed and isinstance(data, Mapping) else ():
             if name not in cls.model_fields:
                 word = str(name)[:60].encode(errors="replace").decode()
                 raise fault(f"unknown field; {suggestion(word, cls.model_fields)}", field=word)

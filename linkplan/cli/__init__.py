@@ -9,10 +9,12 @@ import click
 from linkplan.cli.analyze import analyze
 from linkplan.cli.calc import calc
 from linkplan.cli.catalog import catalog
+from linkplan.cli.db import db
 from linkplan.cli.demo import demo
 from linkplan.cli.search import repeaters
 from linkplan.cli.serve import serve
 from linkplan.cli.terrain import terrain
+from linkplan.cli.token import token
 from linkplan.errors import LinkplanError
 
 
@@ -31,7 +33,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[analyze, calc, catalog, demo, repeaters, serve, terrain],
+    commands=[analyze, calc, catalog, db, demo, repeaters, serve, terrain, token],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(package_name="linkplan")

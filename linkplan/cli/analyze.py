@@ -1,11 +1,15 @@
 """``linkplan analyze``."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from linkplan.cli import options, output
+
+if TYPE_CHECKING:
+    from linkplan import Analysis, Link, Terrain
+    from linkplan.documents.report import Units
 
 
 @click.command()
@@ -17,7 +21,14 @@ from linkplan.cli import options, output
     "targets",
     type=options.FILE,
     multiple=True,
-    help="Write the profile figure (.png, .svg) or the analysis (.json, .txt). May be repeated.",
+    help="Write the report (.html, .pdf), the profile figure (.png, .svg), GIS data (.kmz,"
+    " .geojson, .gpkg, .csv) or the analysis (.json, .txt). May be repeated.",
+)
+@click.option(
+    "--units",
+    type=click.Choice(["meters", "metres", "feet"]),
+    default="meters",
+    help="For the HTML and PDF report.",
 )
 @click.option(
     "--figures",
@@ -46,6 +57,7 @@ from linkplan.cli import options, output
 def analyze(
     as_json: bool,
     targets: tuple[Path, ...],
+    units: str,
     figures_folder: Path | None,
     split_step: bool,
     link_out: Path | None,
@@ -55,7 +67,7 @@ def analyze(
 ) -> None:
     """Analyze one link.
 
-    LINK_FILE is TOML or JSON. Flags can stand in for it, or change its fields.
+    LINK_FILE is TOML, JSON or one GeoJSON line. Flags can stand in for it, or change its fields.
     """
     from linkplan.documents.link import SplitStepOptions
     from linkplan.formats.profiles import write_profile
@@ -75,15 +87,16 @@ def analyze(
         link.split_step = link.split_step or SplitStepOptions()
     if link.split_step and figures_folder:
         link.split_step.field_map = True
-    analysis = analyze(link, None if link.profile else options.open_terrain(given))
+    terrain = None if link.profile else options.open_terrain(given)
+    analysis = analyze(link, terrain)
 
     if as_json:
         output.show_json(analysis)
     else:
         output.show_verdict(as_text(analysis) + "\n")
     output.show_warnings(analysis.warnings)
-    for target in targets:
-        output.write_file(target, EXPORTS[target.suffix.lower()](analysis))
+    if targets:
+        _write_reports(link, analysis, terrain, targets, "feet" if units == "feet" else "meters")
     if link_out:
         output.write_file(link_out, link_json(link))
     if figures_folder:
@@ -92,3 +105,20 @@ def analyze(
             output.write_file(figures_folder / name, content)
     if profile_out:
         output.write_file(profile_out, write_profile(analysis, profile_format).encode())
+
+
+def _write_reports(
+    link: "Link",
+    analysis: "Analysis",
+    terrain: "Terrain | None",
+    targets: tuple[Path, ...],
+    units: "Units",
+) -> None:
+    from linkplan.services.exports import EXPORTS
+    from linkplan.services.reports import compose_report
+
+    exports = {target: EXPORTS[target.suffix.lower()] for target in targets}
+    needs_map = any(export.shows_map for export in exports.values())
+    report = compose_report(link, analysis, terrain if needs_map else None)
+    for target, export in exports.items():
+        output.write_file(target, export.write(report, units))

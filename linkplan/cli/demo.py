@@ -32,6 +32,7 @@ def demo(folder: Path, as_json: bool) -> None:
     from linkplan.planning.search import rescue
     from linkplan.reports.text import headline
     from linkplan.services.exports import EXPORTS, link_json
+    from linkplan.services.reports import compose_report
     from linkplan.terrain import Terrain
 
     output.make_folder(folder, flag="-o")
@@ -44,18 +45,19 @@ def demo(folder: Path, as_json: bool) -> None:
 
     for file_name, (link, link_file) in hops.items():
         analysis, stem = analyze(link, terrain), Path(file_name).stem
-        documents.append(EXPORTS[".json"](analysis).strip())
+        report = compose_report(link, analysis, terrain)
+        documents.append(analysis.model_dump_json(indent=2).encode())
         if not as_json:
             output.show_verdict(headline(analysis) + "\n")
-        for ending in (".png", ".txt", ".json"):
-            report = folder / f"{stem}-report{ending}"
-            output.write_file(report, EXPORTS[ending](analysis), quietly=True)
+        for ending in (".html", ".png", ".json"):
+            content = EXPORTS[ending].write(report, "meters")
+            output.write_file(folder / f"{stem}-report{ending}", content, quietly=True)
         if not (folder / file_name).exists():  # the user may have edited it
             output.write_file(folder / file_name, link_file, quietly=True)
     if as_json:
         click.echo(b"[" + b",\n".join(documents) + b"]")
     click.echo(
-        f"Figures, reports with their warnings, and link files are in {folder}.\n"
+        f"Reports, figures and link files are in {folder}; open {folder / 'rescued-report.html'}.\n"
         f"Edit a link file and run: linkplan analyze {folder / 'marginal.toml'}",
         err=True,
     )

@@ -42,6 +42,12 @@ _LINK_FLAGS = {
 }
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of text.")
+database_option = click.option(
+    "--database",
+    metavar="URL",
+    default=settings.database_url,
+    help="Such as sqlite:///plans.sqlite or postgresql://user@host/plans.",
+)
 catalog_option = click.option(
     "--catalog",
     "catalogs",

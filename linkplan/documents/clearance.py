@@ -1,11 +1,16 @@
 """How much room a leg has."""
 
-from typing import Literal
+from typing import Literal, get_args
 
 from linkplan.documents.fields import KWritten
 from linkplan.validation import Document
 
 Verdict = Literal["obstructed", "unknown", "marginal", "clear"]
+
+
+def worst_of(*verdicts: Verdict) -> Verdict:
+    """Return the least favorable verdict."""
+    return min(verdicts, key=get_args(Verdict).index)
 
 
 class WorstPoint(Document):

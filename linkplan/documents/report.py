@@ -11,7 +11,7 @@ from linkplan.validation import Document
 #: The version of the links and reports that this linkplan stores.
 FORMAT_VERSION = 1
 
-Units = Literal["metres", "feet"]
+Units = Literal["meters", "feet"]
 
 
 class MapPicture(Document):

@@ -1,13 +1,66 @@
-"""Links as the store holds them."""
+"""Links and sites as the store holds them, and the ways to choose among them."""
 
+import math
 from datetime import datetime
+from typing import NamedTuple
+
+from pydantic import Field
 
 from linkplan.documents.clearance import Verdict
+from linkplan.documents.fields import Name
+from linkplan.documents.hop_row import HopRow
 from linkplan.documents.link import Link
-from linkplan.validation import Document
+from linkplan.errors import InputError
+from linkplan.validation import Document, Input
+
+LARGEST_ID = 2**31 - 1
+
+
+class Box(NamedTuple):
+    """In degrees. West is the greater for a box across the 180th meridian."""
+
+    west: float
+    south: float
+    east: float
+    north: float
+
+    @classmethod
+    def read(cls, text: str) -> "Box":
+        """Read four numbers, or six of which the third and the last are heights."""
+        try:
+            numbers = [float(part) for part in text.split(",")]
+        except ValueError:
+            numbers = []
+        sides = numbers[:2] + numbers[3:5] if len(numbers) == 6 else numbers
+        if len(sides) != 4 or not all(map(math.isfinite, numbers)) or sides[1] > sides[3]:
+            raise InputError(
+                "bbox", "must be west,south,east,north in degrees, as in -85,36,-84,37"
+            )
+        return cls(*sides)
+
+
+class Paging(Input):
+    limit: int = Field(default=100, ge=1, le=1000)
+    after: int = Field(default=0, ge=0, le=LARGEST_ID)
+    """Start after this id. Unlike ``offset``, it stays quick and right while links come and go."""
+    offset: int = Field(default=0, ge=0, le=LARGEST_ID)
+
+    @property
+    def window(self) -> dict[str, int]:
+        return {"after": self.after, "offset": self.offset, "limit": self.limit}
+
+
+class LinkQuery(Paging):
+    q: Name | None = None
+    """Words that must all be in the names of the link and its sites, in any letter case."""
+    verdict: Verdict | None = None
+    bbox: str | None = None
+    """West,south,east,north in degrees: a box that the link's legs must touch."""
 
 
 class SavedLink(Document):
+    """One revision of a link."""
+
     id: int
     revision: int
     """Counts from 1, and rises with each change."""
@@ -15,8 +68,9 @@ class SavedLink(Document):
     verdict: Verdict
     """As found when this revision was saved."""
     length_km: float
-    created_at: datetime
     updated_at: datetime
+    updated_by: str | None
+    """The name of the token, if one was needed."""
 
 
 class SavedLinks(Document):
@@ -24,3 +78,39 @@ class SavedLinks(Document):
 
     links: list[SavedLink]
     total: int
+    """Of all the pages."""
+    next_after: int | None
+    """The ``after`` that gives the next page; null on the last."""
+
+
+class Revisions(Document):
+    """One page of a link's revisions, oldest first. Here ``after`` counts revisions."""
+
+    revisions: list[SavedLink]
+    next_after: int | None
+
+
+class LinkFeature(NamedTuple):
+    id: int
+    revision: int
+    updated_at: datetime
+    #: Longitudes and latitudes; empty for a link without positions.
+    route: list[tuple[float, float]]
+    row: HopRow
+
+
+class Site(Document):
+    """A place where one or more links end, known by its name and position."""
+
+    id: int
+    name: str | None
+    lat: float
+    lon: float
+    ground_m: float
+    link_count: int
+    antenna_agl_m: float
+    """The highest of the antennas here."""
+    required_agl_m: float | None
+    """The highest that any link needs here; null if that is unknown for one."""
+    verdict: Verdict
+    """The worst of its links'."""

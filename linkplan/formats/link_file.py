@@ -14,6 +14,7 @@ from linkplan.documents.link import Link
 from linkplan.errors import InputError, Problem
 from linkplan.files import parse_json, parse_toml, read_text
 from linkplan.formats.antenna_patterns import read_pattern
+from linkplan.formats.gis import is_geojson, read_geojson_links
 from linkplan.validation import Input, Number
 
 AnyPath = str | os.PathLike[str]
@@ -39,9 +40,22 @@ def read_link(source: AnyPath | Mapping[str, Any], *, catalogs: Iterable[AnyPath
     return Link.model_validate(read_catalogs(catalogs).copied_into(with_patterns(fields, folder)))
 
 
+def from_geojson(fields: Any, *, name: str) -> Any:
+    """Return the link that a GeoJSON line stands for; anything else as it is."""
+    if not is_geojson(fields):
+        return fields
+    if len(links := read_geojson_links(fields)) != 1:
+        remedy = "give one, or save them all with POST /api/v1/link-imports"
+        raise InputError(name, f"holds {len(links)} lines; {remedy}")
+    return links[0]
+
+
 def read_fields(path: Path) -> dict[str, Any]:
     """Return a file's fields, unchecked."""
-    return parse_fields(read_text(path), name=str(path))
+    fields: dict[str, Any] = from_geojson(
+        parse_fields(read_text(path), name=str(path)), name=str(path)
+    )
+    return fields
 
 
 def parse_fields(text: str, *, name: str) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from linkplan.documents.analysis import (
     TerrainGap,
     TerrainUsed,
 )
+from linkplan.documents.clearance import worst_of
 from linkplan.documents.fields import k_written
 from linkplan.documents.installation import RepeaterResult
 from linkplan.documents.link import Link
@@ -16,7 +17,6 @@ from linkplan.errors import InputError, Notice
 from linkplan.planning.availability import Weather
 from linkplan.planning.budget import check_levels, work_out_budget
 from linkplan.planning.channel import Channel
-from linkplan.planning.clearance import worst_of
 from linkplan.planning.dishes import smallest_dishes
 from linkplan.planning.ends import describe_end
 from linkplan.planning.hop import Hop

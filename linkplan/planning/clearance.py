@@ -1,7 +1,6 @@
 """The verdict on one hop, and the clearance behind it."""
 
 import math
-from typing import get_args
 
 from linkplan.documents.clearance import Clearance, ClearanceAtK, RuleResult, Verdict, WorstPoint
 from linkplan.documents.fields import k_written
@@ -15,11 +14,6 @@ _TABLE_K = (2 / 3, 1.0, 4 / 3, math.inf)
 
 # The ground near a site errs with the site's own, so the error that matters grows over this far.
 _SHARED_ERROR_M = 500.0
-
-
-def worst_of(*verdicts: Verdict) -> Verdict:
-    """Return the least favorable verdict."""
-    return min(verdicts, key=get_args(Verdict).index)
 
 
 def judge(hop: Hop) -> Verdict:

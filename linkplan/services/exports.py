@@ -1,30 +1,20 @@
-"""An analysis in each format that it can be saved in."""
+"""A report in each format that it can be saved in. Each format's libraries load on first use."""
 
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 from linkplan.documents.analysis import Analysis
 from linkplan.documents.link import Link
+from linkplan.documents.report import Report, Units
+from linkplan.formats import gis
 from linkplan.reports.layout import wrapped
 from linkplan.reports.text import as_text
 
 
-def _json(analysis: Analysis) -> bytes:
-    return f"{analysis.model_dump_json(indent=2)}\n".encode()
-
-
-def _text(analysis: Analysis) -> bytes:
-    warnings = [wrapped(f"Warning: {warning.message}", "  ") for warning in analysis.warnings]
-    return "\n".join([as_text(analysis), "", *warnings, ""]).encode()
-
-
-def _image(image_format: str) -> Callable[[Analysis], bytes]:
-    def draw(analysis: Analysis) -> bytes:
-        from linkplan.reports.canvas import render  # matplotlib is slow to import
-        from linkplan.reports.profile_figure import profile_figure
-
-        return render(profile_figure(analysis), image_format)
-
-    return draw
+class Export(NamedTuple):
+    media_type: str
+    write: Callable[[Report, Units], bytes]
+    shows_map: bool = False
 
 
 def link_json(link: Link) -> bytes:
@@ -41,5 +31,51 @@ def figure_files(analysis: Analysis) -> Iterator[tuple[str, bytes]]:
         yield f"{name}.png", render(figure, "png")
 
 
+def _html(report: Report, units: Units) -> bytes:
+    from linkplan.reports.customer import report_html
+
+    return report_html(report, units).encode()
+
+
+def _pdf(report: Report, units: Units) -> bytes:
+    from linkplan.reports.customer import report_pdf
+
+    return report_pdf(report, units)
+
+
+def _json(analysis: Analysis) -> bytes:
+    return f"{analysis.model_dump_json(indent=2)}\n".encode()
+
+
+def _text(analysis: Analysis) -> bytes:
+    warnings = [wrapped(f"Warning: {warning.message}", "  ") for warning in analysis.warnings]
+    return "\n".join([as_text(analysis), "", *warnings, ""]).encode()
+
+
+def _profile_image(image_format: str) -> Callable[[Report, Units], bytes]:
+    def draw(report: Report, units: Units) -> bytes:
+        from linkplan.reports.canvas import render
+        from linkplan.reports.profile_figure import profile_figure
+
+        return render(profile_figure(report.analysis), image_format)
+
+    return draw
+
+
+def _of_analysis(write: Callable[[Analysis], bytes]) -> Callable[[Report, Units], bytes]:
+    return lambda report, _: write(report.analysis)
+
+
 #: By the ending of a file's name.
-EXPORTS = {".png": _image("png"), ".svg": _image("svg"), ".json": _json, ".txt": _text}
+EXPORTS = {
+    ".html": Export("text/html", _html, shows_map=True),
+    ".pdf": Export("application/pdf", _pdf, shows_map=True),
+    ".png": Export("image/png", _profile_image("png")),
+    ".svg": Export("image/svg+xml", _profile_image("svg")),
+    ".kmz": Export("application/vnd.google-earth.kmz", _of_analysis(gis.write_kmz)),
+    ".geojson": Export("application/geo+json", _of_analysis(gis.write_geojson)),
+    ".gpkg": Export("application/geopackage+sqlite3", _of_analysis(gis.write_gpkg)),
+    ".csv": Export("text/csv", _of_analysis(gis.write_csv)),
+    ".json": Export("application/json", _of_analysis(_json)),
+    ".txt": Export("text/plain", _of_analysis(_text)),
+}

@@ -1,1 +1,1 @@
-"""Saved links in SQL."""
+"""Links, reports and tokens in SQL."""

@@ -1,74 +1,82 @@
-"""Connecting to the database, and bringing its tables up to date."""
+"""An open database, and its two kinds of transaction."""
 
+import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager, suppress
+from datetime import UTC, datetime
 from typing import Any
 
-from alembic import command
-from alembic.config import Config
-from alembic.util import CommandError
-from sqlalchemy import Connection, Engine, NullPool, create_engine, event, make_url
-from sqlalchemy.exc import ArgumentError, DBAPIError
-from sqlalchemy.orm import Session
+from sqlalchemy import Connection, Engine, select, update
+from sqlalchemy.exc import InterfaceError, OperationalError, TimeoutError
 
-from linkplan.errors import InputError, UnavailableError
-from linkplan.settings import resource_dir
+from linkplan.documents.report import FORMAT_VERSION
+from linkplan.errors import LinkplanError, UnavailableError
+from linkplan.store import tables
+from linkplan.store.engine import connect
+from linkplan.store.schema import changing_schema, migrate
 
-_LOCK_WAIT_S = 30
+Tally = dict[str, Any]
 
 
 class Database:
     """A database with linkplan's tables. Opening it applies any migrations that it lacks."""
 
     def __init__(self, url: str) -> None:
-        self.engine = _connect(url)
-        config = Config()
-        config.set_main_option(
-            "script_location", str(resource_dir("migrations")).replace("%", "%%")
-        )
+        self.engine = connect(url)
         try:
-            with self.engine.begin() as connection:
-                config.attributes["connection"] = connection
-                command.upgrade(config, "head")
-        except DBAPIError as error:
-            message = f"{self.engine.url} cannot be opened ({error.orig}); check the address"
-            raise InputError("database", message) from error
-        except CommandError as error:
-            message = "was written by a newer linkplan or another program; upgrade, or use another"
-            raise InputError("database", message) from error
+            with changing_schema(self.engine) as connection:
+                migrate(connection)
+            if self.engine.name == "sqlite":
+                # Readers then never wait. The file keeps the mode, so losing a race is harmless.
+                with closing(self.engine.raw_connection()) as raw, suppress(sqlite3.Error):
+                    raw.cursor().execute("PRAGMA journal_mode=WAL").fetchall()
+        finally:
+            self.close()  # a server may fork next, and must not share connections
+
+    def close(self) -> None:
+        """Close the idle connections. The database can still be used afterwards."""
+        self.engine.dispose()
 
     @contextmanager
-    def transaction(self) -> Iterator[Session]:
-        """Yield a session whose changes are all kept or all dropped."""
-        try:
-            with Session(self.engine) as session, session.begin():
-                yield session
-        except DBAPIError as error:
-            raise UnavailableError("The database did not answer; nothing was changed") from error
+    def reading(self) -> Iterator[Connection]:
+        """Yield a connection that sees the database as it was at one moment."""
+        snapshot = {"isolation_level": "REPEATABLE READ"} if self.engine.name != "sqlite" else {}
+        with _transaction(self.engine, snapshot) as connection:
+            yield connection
+
+    @contextmanager
+    def writing(self) -> Iterator[tuple[Connection, Tally]]:
+        """Yield a connection and the tally, which is saved with it. Writers take turns."""
+        with _transaction(self.engine, {"writes": True}) as connection:
+            before = dict(
+                connection.execute(select(tables.tally).with_for_update()).mappings().one()
+            )
+            yield connection, (tally := dict(before))
+            if tally != before:
+                connection.execute(update(tables.tally).values(tally))
 
 
-def _connect(url: str) -> Engine:
+def next_id(tally: Tally, kind: str) -> int:
+    """Return a new id for a ``link``, ``site`` or ``report``."""
+    tally[f"last_{kind}_id"] += 1
+    return int(tally[f"last_{kind}_id"])
+
+
+def now() -> datetime:
+    """Return the time as the tables hold it."""
+    return datetime.now(UTC).replace(tzinfo=None)
+
+
+def check_format(version: int, what: str) -> None:
+    """Refuse to read a document that a later linkplan stored."""
+    if version > FORMAT_VERSION:
+        raise LinkplanError(f"{what} was saved by a newer linkplan; upgrade to open it")
+
+
+@contextmanager
+def _transaction(engine: Engine, options: dict[str, Any]) -> Iterator[Connection]:
     try:
-        address = make_url(url)
-        if address.get_backend_name() != "sqlite":
-            return create_engine(address, pool_pre_ping=True)
-    except (ArgumentError, ImportError, ValueError) as error:
-        message = "is not an address with an installed driver; use one like sqlite:///plans.sqlite"
-        raise InputError("database", message) from error
-    if address.database in (None, "", ":memory:"):
-        raise InputError(
-            "database", "would keep nothing; name a file, as in sqlite:///plans.sqlite"
-        )
-    engine = create_engine(address, poolclass=NullPool, connect_args={"timeout": _LOCK_WAIT_S})
-
-    # Left to itself the driver runs migrations outside any transaction, and a transaction that
-    # reads before it writes fails at once when another is writing, instead of waiting its turn.
-    @event.listens_for(engine, "connect")
-    def take_over_transactions(connection: Any, _: Any) -> None:
-        connection.isolation_level = None
-
-    @event.listens_for(engine, "begin")
-    def begin(connection: Connection) -> None:
-        connection.exec_driver_sql("BEGIN IMMEDIATE")
-
-    return engine
+        with engine.connect().execution_options(**options) as connection, connection.begin():
+            yield connection
+    except (OperationalError, InterfaceError, TimeoutError) as error:
+        raise UnavailableError("The database did not answer; try again") from error

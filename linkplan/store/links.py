@@ -1,68 +1,125 @@
-"""Saving, reading, changing and deleting links."""
+"""Saving, finding, changing and deleting links."""
 
-from collections.abc import Collection
-from datetime import UTC, datetime
+from collections.abc import Collection, Iterable
+from datetime import UTC
+from typing import Any
 
-from sqlalchemy import func, select
-from sqlalchemy.orm import Session
+from sqlalchemy import ColumnElement, Connection, Row, and_, func, insert, select
 
 from linkplan.documents.analysis import Analysis
 from linkplan.documents.link import Link
-from linkplan.documents.saved import SavedLink, SavedLinks
-from linkplan.errors import LinkplanError, NotFoundError, StaleRevisionError
-from linkplan.store.database import Database
-from linkplan.store.tables import LinkRow
+from linkplan.documents.report import FORMAT_VERSION
+from linkplan.documents.saved import (
+    LARGEST_ID,
+    Box,
+    LinkQuery,
+    Paging,
+    Revisions,
+    SavedLink,
+    SavedLinks,
+)
+from linkplan.errors import NotFoundError, RevisionRequiredError, StaleRevisionError
+from linkplan.store import tables
+from linkplan.store.database import Database, Tally, check_format, next_id, now
+from linkplan.store.listing import delist, enlist
+from linkplan.store.paging import read_page
+from linkplan.store.spatial import links_touching
+from linkplan.store.tables import links, revisions
 
-FORMAT_VERSION = 1
-
-_LARGEST_ID = 2**31 - 1
-
-#: The revisions that a change may be based on; ``None`` accepts any.
+#: The revisions that a change may be based on; ``None`` if the editor did not say.
 Expected = Collection[int] | None
+ANY_REVISION = range(LARGEST_ID)
+
+#: Each link beside its latest revision.
+LATEST = links.join(
+    revisions, and_(revisions.c.link_id == links.c.id, revisions.c.revision == links.c.revision)
+)
 
 
 class LinkStore:
+    """An ``editor`` is the name of a token, or ``None`` where none is needed."""
+
     def __init__(self, database: Database) -> None:
         self.database = database
 
-    def add(self, link: Link, analysis: Analysis) -> SavedLink:
-        with self.database.transaction() as session:
-            row = LinkRow(revision=0)
-            _revise(row, link, analysis)
-            row.created_at = row.updated_at
-            session.add(row)
-            session.flush()
-            return _saved(row)
+    def add(self, link: Link, analysis: Analysis, editor: str | None = None) -> SavedLink:
+        return self.add_many([(link, analysis)], editor)[0]
+
+    def add_many(
+        self, analyzed: Iterable[tuple[Link, Analysis]], editor: str | None = None
+    ) -> list[SavedLink]:
+        """Save all of the links, or none."""
+        with self.database.writing() as (connection, tally):
+            return [
+                _revise(connection, tally, next_id(tally, "link"), 1, link, analysis, editor)
+                for link, analysis in analyzed
+            ]
 
     def get(self, link_id: int, expected: Expected = None) -> SavedLink:
-        with self.database.transaction() as session:
-            return _saved(_find(session, link_id, expected))
+        with self.database.reading() as connection:
+            return _saved(_latest(connection, link_id, expected))
 
-    def page(self, *, limit: int, offset: int) -> SavedLinks:
-        with self.database.transaction() as session:
-            rows = session.scalars(select(LinkRow).order_by(LinkRow.id).limit(limit).offset(offset))
-            links = [_saved(row) for row in rows]
-            return SavedLinks(
-                links=links, total=session.scalar(select(func.count(LinkRow.id))) or 0
-            )
+    def find(self, query: LinkQuery) -> SavedLinks:
+        tests = [
+            links.c.words.contains(word, autoescape=True)
+            for word in (query.q or "").casefold().split()
+        ]
+        tests += [revisions.c.verdict == query.verdict] if query.verdict else []
+        tests += in_box(Box.read(query.bbox) if query.bbox is not None else None)
+        chosen = select(revisions).select_from(LATEST).where(*tests)
+        with self.database.reading() as connection:
+            rows, after = read_page(connection, chosen, links.c.id, **query.window)
+            total = count_links(connection, tests)
+        return SavedLinks(links=[*map(_saved, rows)], total=total, next_after=after)
+
+    def history(self, link_id: int, paging: Paging) -> Revisions:
+        """Return a link's revisions, even after it was deleted."""
+        chosen = select(revisions).where(revisions.c.link_id == link_id)
+        with self.database.reading() as connection:
+            check_ever_saved(connection, link_id)
+            rows, after = read_page(connection, chosen, revisions.c.revision, **paging.window)
+        return Revisions(revisions=[*map(_saved, rows)], next_after=after)
 
     def replace(
-        self, link_id: int, link: Link, analysis: Analysis, expected: Expected
+        self, link_id: int, link: Link, analysis: Analysis, expected: Expected, editor: str | None
     ) -> SavedLink:
-        with self.database.transaction() as session:
-            row = _find(session, link_id, expected)
-            _revise(row, link, analysis)
-            return _saved(row)
+        with self.database.writing() as (connection, tally):
+            revision = _claim(connection, link_id, expected, editor)
+            delist(connection, tally, link_id)
+            return _revise(connection, tally, link_id, revision + 1, link, analysis, editor)
 
-    def delete(self, link_id: int, expected: Expected) -> None:
-        with self.database.transaction() as session:
-            session.delete(_find(session, link_id, expected))
+    def delete(self, link_id: int, expected: Expected, editor: str | None) -> None:
+        """Take a link off the lists. Its revisions and its reports stay."""
+        with self.database.writing() as (connection, tally):
+            _claim(connection, link_id, expected, editor)
+            delist(connection, tally, link_id)
 
 
-def _find(session: Session, link_id: int, expected: Expected) -> LinkRow:
-    row = session.get(LinkRow, link_id, with_for_update=True) if link_id <= _LARGEST_ID else None
-    if row is None:
-        raise NotFoundError(f"There is no link {link_id}; list the links to see their ids")
+def in_box(box: Box | None) -> list[ColumnElement[bool]]:
+    """Return the test for a link in a box, if there is a box."""
+    return [links.c.id.in_(links_touching(box))] if box else []
+
+
+def count_links(connection: Connection, tests: list[ColumnElement[bool]]) -> int:
+    """Count the links that pass some tests."""
+    counting = select(func.count()).select_from(LATEST).where(*tests)
+    return connection.scalar(counting if tests else select(tables.tally.c.link_count)) or 0
+
+
+def check_ever_saved(connection: Connection, link_id: int) -> None:
+    """Refuse an id that no link ever had."""
+    if not 0 < link_id <= (connection.scalar(select(tables.tally.c.last_link_id)) or 0):
+        raise no_such_link(link_id)
+
+
+def no_such_link(link_id: int) -> NotFoundError:
+    return NotFoundError(f"There is no link {link_id}; list the links to see their ids")
+
+
+def _latest(connection: Connection, link_id: int, expected: Expected) -> Row[Any]:
+    chosen = select(revisions).select_from(LATEST).where(links.c.id == link_id)
+    if link_id > LARGEST_ID or (row := connection.execute(chosen).first()) is None:
+        raise no_such_link(link_id)
     if expected is not None and row.revision not in expected:
         raise StaleRevisionError(
             f"Link {link_id} is now at revision {row.revision}; read it again and redo the change"
@@ -70,22 +127,49 @@ def _find(session: Session, link_id: int, expected: Expected) -> LinkRow:
     return row
 
 
-def _revise(row: LinkRow, link: Link, analysis: Analysis) -> None:
-    row.revision += 1
-    row.format_version, row.link_json = FORMAT_VERSION, link.model_dump_json()
-    row.verdict, row.length_km = analysis.verdict, analysis.length_km
-    row.updated_at = datetime.now(UTC).replace(tzinfo=None)
+def _claim(connection: Connection, link_id: int, expected: Expected, editor: str | None) -> int:
+    """Return the revision about to be replaced, unless that could undo another's work unseen."""
+    row = _latest(connection, link_id, expected)
+    if expected is None and row.revision > 1 and row.updated_by != editor:
+        raise RevisionRequiredError(
+            f"Link {link_id} was last changed by another editor; read it, and send its ETag as"
+            " If-Match"
+        )
+    return int(row.revision)
 
 
-def _saved(row: LinkRow) -> SavedLink:
-    if row.format_version > FORMAT_VERSION:
-        raise LinkplanError(f"Link {row.id} was saved by a newer linkplan; upgrade to open it")
+def _revise(
+    connection: Connection,
+    tally: Tally,
+    link_id: int,
+    revision: int,
+    link: Link,
+    analysis: Analysis,
+    editor: str | None,
+) -> SavedLink:
+    facts: dict[str, Any] = {
+        "revision": revision,
+        "verdict": analysis.verdict,
+        "length_km": analysis.length_km,
+        "updated_by": editor,
+    }
+    document = {"format_version": FORMAT_VERSION, "link_json": link.model_dump_json()}
+    time = now()
+    connection.execute(
+        insert(revisions), {"link_id": link_id, "updated_at": time, **document, **facts}
+    )
+    enlist(connection, tally, link_id, revision, analysis)
+    return SavedLink(id=link_id, link=link, updated_at=time.replace(tzinfo=UTC), **facts)
+
+
+def _saved(row: Row[Any]) -> SavedLink:
+    check_format(row.format_version, f"Link {row.link_id}")
     return SavedLink(
-        id=row.id,
+        id=row.link_id,
         revision=row.revision,
         link=Link.model_validate_json(row.link_json),
         verdict=row.verdict,
         length_km=row.length_km,
-        created_at=row.created_at.replace(tzinfo=UTC),
         updated_at=row.updated_at.replace(tzinfo=UTC),
+        updated_by=row.updated_by,
     )

@@ -1,26 +1,95 @@
-"""The tables. Every change here needs a migration."""
+"""The tables. Every change here needs a migration. Times are in UTC."""
 
-from datetime import datetime
+from sqlalchemy import Column, DateTime, Double, Index, Integer, MetaData, String, Table, Text
 
-from sqlalchemy import DateTime, Double, MetaData, String, Text
-from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
+metadata = MetaData()
 
+#: One row, which every writer locks first. It hands out ids, which are never used twice, and keeps
+#: the figures that would otherwise take a pass over all links.
+tally = Table(
+    "tally",
+    metadata,
+    Column("id", Integer, primary_key=True, autoincrement=False),
+    Column("last_link_id", Integer, nullable=False),
+    Column("last_site_id", Integer, nullable=False),
+    Column("last_report_id", Integer, nullable=False),
+    Column("link_count", Integer, nullable=False),
+    Column("site_count", Integer, nullable=False),
+    *(Column(side, Double) for side in ("west", "south", "east", "north")),
+)
 
-class Base(DeclarativeBase):
-    metadata = MetaData(naming_convention={"pk": "pk_%(table_name)s"})
+#: What users saved. A row is never changed, and outlives its link.
+revisions = Table(
+    "revisions",
+    metadata,
+    Column("link_id", Integer, primary_key=True, autoincrement=False),
+    Column("revision", Integer, primary_key=True, autoincrement=False),
+    Column("format_version", Integer, nullable=False),
+    Column("link_json", Text, nullable=False),
+    Column("verdict", String(16), nullable=False),
+    Column("length_km", Double, nullable=False),
+    Column("updated_at", DateTime, nullable=False),
+    Column("updated_by", Text),
+)
 
+#: The links that exist now, with what it takes to find them and to show them on a map.
+links = Table(
+    "links",
+    metadata,
+    Column("id", Integer, primary_key=True, autoincrement=False),
+    Column("revision", Integer, nullable=False),
+    Column("words", Text, nullable=False),
+    Column("row_json", Text, nullable=False),
+    Column("route_json", Text, nullable=False),
+    Column("a_site_id", Integer),
+    Column("b_site_id", Integer),
+    Index("ix_links_a_site", "a_site_id"),
+    Index("ix_links_b_site", "b_site_id"),
+)
 
-class LinkRow(Base):
-    __tablename__ = "links"
-    __table_args__ = {"sqlite_autoincrement": True}  # a deleted link's id is never given out again
+#: The links' legs cut short, from (x, y) by (dx, dy) in degrees; see ``store.spatial``.
+pieces = Table(
+    "pieces",
+    metadata,
+    Column("link_id", Integer, primary_key=True, autoincrement=False),
+    Column("number", Integer, primary_key=True, autoincrement=False),
+    Column("band", Integer, nullable=False),
+    *(Column(name, Double, nullable=False) for name in ("x", "y", "dx", "dy")),
+    Index("ix_pieces_place", "band", "x"),
+)
 
-    id: Mapped[int] = mapped_column(primary_key=True)
-    revision: Mapped[int]
-    #: The version of the ``Link`` document in ``link_json``.
-    format_version: Mapped[int]
-    link_json: Mapped[str] = mapped_column(Text)
-    verdict: Mapped[str] = mapped_column(String(16))
-    length_km: Mapped[float] = mapped_column(Double)
-    #: Both in UTC.
-    created_at: Mapped[datetime] = mapped_column(DateTime)
-    updated_at: Mapped[datetime] = mapped_column(DateTime)
+#: A site that no link uses stays, so that it has the same id when one does again.
+sites = Table(
+    "sites",
+    metadata,
+    Column("id", Integer, primary_key=True, autoincrement=False),
+    Column("digest", String(64), nullable=False),
+    Column("band", Integer, nullable=False),
+    Column("lon", Double, nullable=False),
+    Column("lat", Double, nullable=False),
+    Column("link_count", Integer, nullable=False),
+    Index("ix_sites_digest", "digest", unique=True),
+    Index("ix_sites_place", "band", "lon"),
+)
+
+#: A row is never changed, and outlives its link.
+reports = Table(
+    "reports",
+    metadata,
+    Column("id", Integer, primary_key=True, autoincrement=False),
+    Column("link_id", Integer, nullable=False),
+    Column("format_version", Integer, nullable=False),
+    Column("heading_json", Text, nullable=False),
+    Column("report_json", Text, nullable=False),
+    Index("ix_reports_link", "link_id", "id"),
+)
+
+tokens = Table(
+    "tokens",
+    metadata,
+    Column("digest", String(64), primary_key=True),
+    Column("name", Text, nullable=False),
+    Column("role", String(8), nullable=False),
+    Column("created_at", DateTime, nullable=False),
+    Column("revoked_at", DateTime),
+)

@@ -1,8 +1,9 @@
 """All the sources that a planner has named, opened as one."""
 
+import copy
 import math
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,7 @@ from linkplan.terrain.section import Mast, Section
 from linkplan.terrain.sites import find_footing
 from linkplan.terrain.source import Source, Spec, read_sources
 from linkplan.terrain.survey import Survey, sample_points
+from linkplan.validation import quoted, suggestion
 
 _NO_MASTS = (Mast(field="a"), Mast(field="b"))
 
@@ -50,6 +52,24 @@ class Terrain:
         for given in sources:
             specs += [given] if isinstance(given, str | os.PathLike | Mapping) else given
         return cls(read_sources(specs or settings.terrain_sources(), source_settings))
+
+    def only(self, names: Sequence[str]) -> "Terrain":
+        """Return the terrain with just the sources of these names, in this order."""
+        known = [source.name for source in self.sources]
+        for name in names:
+            if name not in known:
+                raise InputError(
+                    "dem", f"{quoted(name)} is no source; {suggestion(name[:60], known)}"
+                )
+        chosen, order = copy.copy(self), list(dict.fromkeys(names))
+        chosen.sources = [s for name in order for s in self.sources if s.name == name]
+        layers = [x for name in order for x in self.elevation.layers if x.source.name == name]
+        if not layers:
+            raise InputError("dem", "none of these holds ground heights; add a source that does")
+        chosen.elevation = Mosaic(layers)
+        chosen.clutter = [layer for layer in self.clutter if layer.source.name in names]
+        chosen.buildings = [file for file in self.buildings if file.source.name in names]
+        return chosen
 
     def elevation_m(self, *, lat: float, lon: float) -> float | None:
         """Return the terrain's height at a position; ``None`` in a void.

@@ -6,18 +6,31 @@ from pathlib import Path
 
 import flask_swagger_ui
 from apiflask import APIFlask
-from flask import Response, redirect, send_from_directory
+from flask import Response, redirect, request, send_from_directory
 from werkzeug import Response as AnyResponse
 
 from linkplan import settings
 from linkplan.files import MOST_BYTES
 from linkplan.formats.link_file import read_catalogs
 from linkplan.store.database import Database
+from linkplan.store.features import FeatureStore
 from linkplan.store.links import LinkStore
+from linkplan.store.reports import ReportStore
+from linkplan.store.tokens import TokenStore
 from linkplan.terrain import Terrain
-from linkplan.web import openapi, problems
-from linkplan.web.api import analyses, calculators, equipment, links, search, terrain
+from linkplan.web import access, openapi, problems
+from linkplan.web.api import (
+    analyses,
+    calculators,
+    equipment,
+    imports,
+    links,
+    reports,
+    search,
+    terrain,
+)
 from linkplan.web.context import Context
+from linkplan.web.logs import log_requests
 from linkplan.web.requests import JsonRequest
 
 _API = "/api/v1"
@@ -25,9 +38,17 @@ _SWAGGER_FILES = Path(flask_swagger_ui.__file__).parent / "dist"
 
 
 def create_app(
-    *, dem: Terrain | None = None, database_url: str | None = None, catalogs: Iterable[Path] = ()
+    *,
+    dem: Terrain | None = None,
+    database_url: str | None = None,
+    catalogs: Iterable[Path] = (),
+    require_token: bool = True,
+    loopback: str = "127.0.0.1",
 ) -> APIFlask:
-    """Return the service. By default the ``LINKPLAN_`` variables set it up."""
+    """Return the service. By default the ``LINKPLAN_`` variables set it up.
+
+    Without ``require_token`` it answers only to ``localhost`` and to the ``loopback`` address.
+    """
     app = APIFlask(
         __name__,
         title="linkplan",
@@ -49,12 +70,20 @@ def create_app(
         SWAGGER_UI_CONFIG={"validatorUrl": None},
         DOCS_FAVICON=f"{_API}/docs/favicon-32x32.png",
     )
+    database = Database(database_url or settings.database_url())
     app.extensions["linkplan"] = Context(
         terrain=dem or Terrain.open(),
         catalog=read_catalogs(catalogs),
-        links=LinkStore(Database(database_url or settings.database_url())),
+        links=LinkStore(database),
+        features=FeatureStore(database),
+        reports=ReportStore(database),
     )
-    for routes in (analyses, calculators, equipment, links, search, terrain):
+    log_requests(app)
+    if require_token:
+        access.require_tokens(app, TokenStore(database))
+    else:
+        access.trust_this_machine(app, loopback)
+    for routes in (analyses, calculators, equipment, imports, links, reports, search, terrain):
         app.register_blueprint(routes.blueprint, url_prefix=_API)
     problems.install(app)
     app.spec_processor(openapi.tidy)
@@ -67,7 +96,7 @@ def create_app(
     @app.get("/")
     @app.doc(hide=True)
     def home() -> AnyResponse:
-        return redirect(f"{_API}/docs")
+        return redirect(f"{request.script_root}{_API}/docs")
 
     @app.get(f"{_API}/docs/<name>")
     @app.doc(hide=True)

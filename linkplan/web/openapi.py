@@ -7,6 +7,13 @@ from typing import Any
 from linkplan.web.problems import MEDIA_TYPE, ProblemDetails
 
 _SCHEMAS = "#/components/schemas/"
+_ANYWHERE = {
+    "400": "The request cannot be read",
+    "401": "A valid token is needed",
+    "403": "The token may only read, or the request came from another web site",
+    "503": "The database or a download did not answer",
+}
+_WITH_A_BODY = {"413": "The body is too large", "415": "The body is not declared as JSON"}
 
 
 def tidy(spec: Any) -> dict[str, Any]:
@@ -19,10 +26,19 @@ def tidy(spec: Any) -> dict[str, Any]:
             schemas[name.rpartition(".")[2]] = {k: v for k, v in schema.items() if k != "$defs"}
     document["components"]["schemas"] = dict(sorted(schemas.items()))
 
+    document["components"]["securitySchemes"] = {
+        scheme: {"type": "http", "scheme": scheme} for scheme in ("bearer", "basic")
+    }
+    document["security"] = [{"bearer": []}, {"basic": []}, {}]  # on loopback none is needed
+
     content = {MEDIA_TYPE: {"schema": {"$ref": f"{_SCHEMAS}ProblemDetails"}}}
     for operations in document["paths"].values():
         for operation in operations.values():
-            for status, response in operation["responses"].items():
+            responses = operation["responses"]
+            refusals = _ANYWHERE | (_WITH_A_BODY if "requestBody" in operation else {})
+            for status, description in refusals.items():
+                responses.setdefault(status, {"description": description})
+            for status, response in responses.items():
                 if int(status) >= 400:
                     response["content"] = content
     return document

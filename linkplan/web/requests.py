@@ -6,21 +6,25 @@ from flask import Request
 from werkzeug.exceptions import UnsupportedMediaType
 
 from linkplan.files import decode, parse_json
+from linkplan.formats.link_file import from_geojson
 from linkplan.web.context import current
+
+_TAKING_LINKS = ("analyses", "links", "repeater-searches")
 
 
 class JsonRequest(Request):
     def get_json(self, force: bool = False, silent: bool = False, cache: bool = True) -> Any:
-        """Parse the body, which must be declared as JSON, and copy in the equipment that it names.
+        """Parse the body. A link may be a GeoJSON line, and gets the equipment that it names."""
+        body = self.plain_json()
+        if self.blueprint not in _TAKING_LINKS:
+            return body
+        catalog = current().catalog
+        if isinstance(body, dict) and "link" in body:
+            return {**body, "link": catalog.copied_into(from_geojson(body["link"], name="link"))}
+        return catalog.copied_into(from_geojson(body, name="body"))
 
-        Any web page may send a form to a service on loopback, but not JSON.
-        """
+    def plain_json(self) -> Any:
+        """Parse the body as it is. It must be declared as JSON, which no web form can do."""
         if not self.is_json:
             raise UnsupportedMediaType("Send JSON with the header Content-Type: application/json")
-        body, catalog = (
-            parse_json(decode(self.get_data(), name="body"), name="body"),
-            current().catalog,
-        )
-        if isinstance(body, dict) and "link" in body:
-            return {**body, "link": catalog.copied_into(body["link"])}
-        return catalog.copied_into(body)
+        return parse_json(decode(self.get_data(), name="body"), name="body")

@@ -8,7 +8,7 @@ from linkplan.web.app import create_app
 @pytest.fixture(scope="session")
 def service(tmp_path_factory):
     database = tmp_path_factory.mktemp("calculators") / "links.sqlite"
-    return create_app(database_url=f"sqlite:///{database}").test_client()
+    return create_app(require_token=False, database_url=f"sqlite:///{database}").test_client()
 
 
 @pytest.fixture

@@ -47,7 +47,9 @@ def test_named_equipment_is_copied_in_so_that_the_link_stands_alone(catalog, run
 
 
 def test_the_service_saves_a_copy(catalog, tmp_path):
-    client = create_app(database_url=f"sqlite:///{tmp_path}/a.db", catalogs=[catalog]).test_client()
+    client = create_app(
+        require_token=False, database_url=f"sqlite:///{tmp_path}/a.db", catalogs=[catalog]
+    ).test_client()
     saved = client.post("/api/v1/links", json=named()).json["link"]
     assert saved == linkplan.read_link(named(), catalogs=[catalog]).model_dump(mode="json")
     assert (saved["b"]["radio"]["tx_power_dbm"], saved["b"]["radio"]["tx_frequency_ghz"]) == (
@@ -60,7 +62,9 @@ def test_the_service_saves_a_copy(catalog, tmp_path):
 
 
 def test_the_service_never_reads_a_file_that_a_request_names(catalog, tmp_path):
-    client = create_app(database_url=f"sqlite:///{tmp_path}/a.db").test_client()
+    client = create_app(
+        require_token=False, database_url=f"sqlite:///{tmp_path}/a.db"
+    ).test_client()
     fields = example("clear")
     fields["a"]["antenna"] = {"kind": "pattern", "file": str(catalog.parent / "patterns/panel.msi")}
     (error,) = client.post("/api/v1/analyses", json=fields).json["errors"]

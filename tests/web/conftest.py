@@ -5,4 +5,6 @@ from linkplan.web.app import create_app
 
 @pytest.fixture
 def client(tmp_path):
-    return create_app(database_url=f"sqlite:///{tmp_path}/links.sqlite").test_client()
+    return create_app(
+        require_token=False, database_url=f"sqlite:///{tmp_path}/links.sqlite"
+    ).test_client()

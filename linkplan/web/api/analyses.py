@@ -5,14 +5,15 @@ from apiflask import APIBlueprint
 from linkplan.documents.analysis import Analysis
 from linkplan.documents.link import Link
 from linkplan.planning.analyze import analyze
-from linkplan.web.context import current
+from linkplan.web.context import TerrainChoice
 
 blueprint = APIBlueprint("analyses", __name__)
 
 
 @blueprint.post("/analyses")
 @blueprint.input(Link, arg_name="link")
+@blueprint.input(TerrainChoice, location="query", arg_name="chosen")
 @blueprint.output(Analysis)
-def create_analysis(link: Link) -> Analysis:
+def create_analysis(link: Link, chosen: TerrainChoice) -> Analysis:
     """Analyze a link. Nothing is saved."""
-    return analyze(link, current().terrain)
+    return analyze(link, chosen.terrain)

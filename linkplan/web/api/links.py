@@ -1,43 +1,34 @@
-"""Saved links. A link's ``ETag`` is its revision."""
+"""Saved links."""
 
 from apiflask import APIBlueprint
-from flask import request, url_for
-from pydantic import Field
+from flask import url_for
 
 from linkplan.documents.link import Link
-from linkplan.documents.saved import SavedLink, SavedLinks
+from linkplan.documents.saved import LinkQuery, Paging, Revisions, SavedLink, SavedLinks
 from linkplan.services.links import change_link, save_link
-from linkplan.store.links import Expected
-from linkplan.validation import Input
-from linkplan.web.context import current
+from linkplan.web.access import editor
+from linkplan.web.api.revisions import STALE, UNSEEN, Headers, etag, expected
+from linkplan.web.context import TerrainChoice, current
 
 blueprint = APIBlueprint("links", __name__)
-
-_STALE = {412: "If-Match names a revision that is no longer the latest"}
-
-Headers = dict[str, str]
-
-
-class Paging(Input):
-    limit: int = Field(default=100, ge=1, le=1000)
-    offset: int = Field(default=0, ge=0, le=10**9)
 
 
 @blueprint.post("/links")
 @blueprint.input(Link, arg_name="link")
+@blueprint.input(TerrainChoice, location="query", arg_name="chosen")
 @blueprint.output(SavedLink, status_code=201)
-def create_link(link: Link) -> tuple[SavedLink, int, Headers]:
+def create_link(link: Link, chosen: TerrainChoice) -> tuple[SavedLink, int, Headers]:
     """Save a link."""
-    saved = save_link(current().links, current().terrain, link)
-    return saved, 201, {**_etag(saved), "Location": url_for(".read_link", link_id=saved.id)}
+    saved = save_link(current().links, chosen.terrain, link, editor())
+    return saved, 201, {**etag(saved), "Location": url_for(".read_link", link_id=saved.id)}
 
 
 @blueprint.get("/links")
-@blueprint.input(Paging, location="query", arg_name="paging")
+@blueprint.input(LinkQuery, location="query", arg_name="query")
 @blueprint.output(SavedLinks)
-def list_links(paging: Paging) -> SavedLinks:
-    """List the saved links."""
-    return current().links.page(limit=paging.limit, offset=paging.offset)
+def list_links(query: LinkQuery) -> SavedLinks:
+    """List or search the saved links."""
+    return current().links.find(query)
 
 
 @blueprint.get("/links/<int:link_id>")
@@ -45,37 +36,35 @@ def list_links(paging: Paging) -> SavedLinks:
 def read_link(link_id: int) -> tuple[SavedLink, Headers]:
     """Read a saved link."""
     saved = current().links.get(link_id)
-    return saved, _etag(saved)
+    return saved, etag(saved)
 
 
 @blueprint.put("/links/<int:link_id>")
 @blueprint.input(Link, arg_name="link")
+@blueprint.input(TerrainChoice, location="query", arg_name="chosen")
 @blueprint.output(SavedLink)
-@blueprint.doc(responses=_STALE)
-def update_link(link_id: int, link: Link) -> tuple[SavedLink, Headers]:
-    """Replace a saved link.
+@blueprint.doc(responses=STALE | UNSEEN)
+def update_link(link_id: int, link: Link, chosen: TerrainChoice) -> tuple[SavedLink, Headers]:
+    """Save a link's next revision.
 
     Send the `ETag` that you read as `If-Match`, and another editor's change is never overwritten.
     """
-    saved = change_link(current().links, current().terrain, link_id, link, _expected())
-    return saved, _etag(saved)
+    saved = change_link(current().links, chosen.terrain, link_id, link, expected(), editor())
+    return saved, etag(saved)
 
 
 @blueprint.delete("/links/<int:link_id>")
 @blueprint.output({}, status_code=204)
-@blueprint.doc(responses=_STALE)
+@blueprint.doc(responses=STALE | UNSEEN)
 def delete_link(link_id: int) -> str:
-    """Delete a saved link. `If-Match` works as it does for a change."""
-    current().links.delete(link_id, _expected())
+    """Delete a link. Its revisions and reports stay. `If-Match` works as it does for a change."""
+    current().links.delete(link_id, expected(), editor())
     return ""
 
 
-def _etag(saved: SavedLink) -> Headers:
-    return {"ETag": f'"{saved.revision}"'}
-
-
-def _expected() -> Expected:
-    if "If-Match" not in request.headers or request.if_match.star_tag:
-        return None
-    tags = request.if_match.as_set(include_weak=True)  # a compressing proxy weakens tags
-    return {int(tag) for tag in tags if tag.isdecimal() and len(tag) < 12}
+@blueprint.get("/links/<int:link_id>/revisions")
+@blueprint.input(Paging, location="query", arg_name="paging")
+@blueprint.output(Revisions)
+def list_revisions(link_id: int, paging: Paging) -> Revisions:
+    """List every revision of a link, even a deleted one."""
+    return current().links.history(link_id, paging)

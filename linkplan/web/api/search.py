@@ -8,15 +8,14 @@ from flask import Response
 from linkplan.documents.search import RepeaterSearch, RepeaterSearchRequest
 from linkplan.planning.search import map_repeaters
 from linkplan.services.search import SEARCH_EXPORTS
-from linkplan.validation import Input
-from linkplan.web.context import current
+from linkplan.web.context import TerrainChoice
 
 blueprint = APIBlueprint("repeater-searches", __name__)
 
 _FILES = {"geojson": (".geojson", "application/geo+json"), "geotiff": (".tif", "image/tiff")}
 
 
-class RepeaterSearchFormat(Input):
+class RepeaterSearchFormat(TerrainChoice):
     format: Literal["json", "geojson", "geotiff"] = "json"
     """``geojson`` gives the sites and their legs, and ``geotiff`` the margin cell by cell."""
 
@@ -29,7 +28,7 @@ def create_search(
     wanted: RepeaterSearchRequest, query: RepeaterSearchFormat
 ) -> RepeaterSearch | Response:
     """Rank the sites at which one passive repeater would carry a hop. Nothing is saved."""
-    found = map_repeaters(wanted.link, current().terrain, wanted)
+    found = map_repeaters(wanted.link, query.terrain, wanted)
     if query.format == "json":
         return found.search
     ending, media_type = _FILES[query.format]

@@ -3,9 +3,13 @@
 from apiflask import APIBlueprint
 
 from linkplan.terrain.inventory import Elevation, Inventory, Place, read_height, take_inventory
-from linkplan.web.context import current
+from linkplan.web.context import TerrainChoice, current
 
 blueprint = APIBlueprint("terrain", __name__)
+
+
+class PlaceOnTerrain(Place, TerrainChoice):
+    pass
 
 
 @blueprint.get("/terrain")
@@ -16,8 +20,8 @@ def read_coverage() -> Inventory:
 
 
 @blueprint.get("/terrain/elevation")
-@blueprint.input(Place, location="query", arg_name="place")
+@blueprint.input(PlaceOnTerrain, location="query", arg_name="place")
 @blueprint.output(Elevation)
-def read_elevation(place: Place) -> Elevation:
+def read_elevation(place: PlaceOnTerrain) -> Elevation:
     """Read the terrain's height at a position."""
-    return read_height(current().terrain, place)
+    return read_height(place.terrain, place)

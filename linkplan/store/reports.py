@@ -1,0 +1,54 @@
+"""Reports, which are written once and never changed."""
+
+from sqlalchemy import insert, select
+
+from linkplan.documents.report import Report, ReportHeading, Reports
+from linkplan.documents.saved import LARGEST_ID, Paging
+from linkplan.errors import NotFoundError
+from linkplan.store.database import Database, check_format, next_id
+from linkplan.store.links import check_ever_saved
+from linkplan.store.paging import read_page
+from linkplan.store.tables import reports
+
+
+class ReportStore:
+    def __init__(self, database: Database) -> None:
+        self.database = database
+
+    def add(self, report: Report) -> Report:
+        """Store the report of a saved link, and return it with its id."""
+        with self.database.writing() as (connection, tally):
+            report = report.model_copy(update={"id": next_id(tally, "report")})
+            row = {
+                "id": report.id,
+                "link_id": report.link_id,
+                "format_version": report.format_version,
+                "heading_json": report.model_dump_json(include=set(ReportHeading.model_fields)),
+                "report_json": report.model_dump_json(),
+            }
+            connection.execute(insert(reports), row)
+        return report
+
+    def text(self, report_id: int) -> str:
+        """Return a report's JSON exactly as it was stored."""
+        chosen = select(reports.c.format_version, reports.c.report_json)
+        with self.database.reading() as connection:
+            chosen = chosen.where(reports.c.id == report_id)
+            if report_id > LARGEST_ID or (row := connection.execute(chosen).first()) is None:
+                raise NotFoundError(f"There is no report {report_id}; list them to see their ids")
+        check_format(row.format_version, f"Report {report_id}")
+        return str(row.report_json)
+
+    def get(self, report_id: int) -> Report:
+        return Report.model_validate_json(self.text(report_id))
+
+    def find(self, paging: Paging, link_id: int | None = None) -> Reports:
+        """List all reports, or those of one link, which may have been deleted."""
+        chosen = select(reports.c.heading_json)
+        with self.database.reading() as connection:
+            if link_id is not None:
+                check_ever_saved(connection, link_id)
+                chosen = chosen.where(reports.c.link_id == link_id)
+            rows, after = read_page(connection, chosen, reports.c.id, **paging.window)
+        headings = [ReportHeading.model_validate_json(row.heading_json) for row in rows]
+        return Reports(reports=headings, next_after=after)

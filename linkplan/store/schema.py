@@ -1,0 +1,56 @@
+"""Which version of the tables a database has, and bringing it to another."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from alembic import command
+from alembic.config import Config
+from alembic.migration import MigrationContext
+from alembic.script import ScriptDirectory
+from sqlalchemy import Connection, Engine, func, select
+from sqlalchemy.exc import DBAPIError
+
+from linkplan.errors import InputError
+from linkplan.settings import resource_dir
+
+_ADVISORY_LOCK = 0x6C696E6B  # any number that all linkplan processes agree on
+
+
+@contextmanager
+def changing_schema(engine: Engine) -> Iterator[Connection]:
+    """Yield a transaction for which other starting processes wait their turn."""
+    try:
+        with engine.execution_options(writes=True).begin() as connection:
+            if engine.name == "postgresql":
+                connection.execute(select(func.pg_advisory_xact_lock(_ADVISORY_LOCK)))
+            yield connection
+    except DBAPIError as error:
+        reason = str(error.orig).strip().partition("\n")[0]
+        raise InputError("database", f"{engine.url} cannot be used: {reason}") from error
+
+
+def schema_version(connection: Connection) -> str | None:
+    """Return the last migration applied, or nothing for a new database."""
+    return MigrationContext.configure(connection).get_current_revision()
+
+
+def is_known(version: str) -> bool:
+    """Tell whether this linkplan has that migration."""
+    scripts = ScriptDirectory.from_config(_config()).walk_revisions()
+    return version in {script.revision for script in scripts}
+
+
+def migrate(connection: Connection, version: str = "head") -> None:
+    """Apply the migrations that a database lacks; refuse one from a later linkplan, untouched."""
+    if (present := schema_version(connection)) and not is_known(present):
+        message = "was written by a newer linkplan or another program; upgrade, or use another"
+        raise InputError("database", message)
+    config = _config()
+    config.attributes["connection"] = connection
+    command.upgrade(config, version)
+
+
+def _config() -> Config:
+    config = Config()
+    config.set_main_option("script_location", str(resource_dir("migrations")).replace("%", "%%"))
+    return config

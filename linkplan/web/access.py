@@ -1,0 +1,68 @@
+"""Who may do what: tokens, and keeping other web sites out."""
+
+from flask import Flask, g, request
+from werkzeug.datastructures import WWWAuthenticate
+from werkzeug.exceptions import BadRequest, Forbidden, Unauthorized
+
+from linkplan.store.tokens import Token, TokenStore
+
+_SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
+# Of the other requests, only these save nothing and so are open to a read token.
+_COMPUTING = ("analyses", "calculators", "equipment", "repeater-searches")
+_CHALLENGES = [WWWAuthenticate(scheme, {"realm": "linkplan"}) for scheme in ("basic", "bearer")]
+
+
+def require_tokens(app: Flask, tokens: TokenStore) -> None:
+    """Ask for a token on everything but ``/health``."""
+
+    @app.before_request
+    def check_token() -> None:
+        if request.endpoint == "health":
+            return
+        g.token = _token(tokens)
+        saves = request.method not in _SAFE_METHODS and request.blueprint not in _COMPUTING
+        if saves and request.endpoint and g.token.role != "write":
+            raise Forbidden("This token may only read; use one made with `--role write`")
+        if request.authorization and request.authorization.type != "bearer":
+            _refuse_other_sites()  # a browser sends a Basic login along by itself
+
+
+def trust_this_machine(app: Flask, host: str) -> None:
+    """Ask for no token, but answer only to loopback's names and to the service's own pages.
+
+    Any web page can make a browser call loopback, or point a name of its own at it.
+    """
+
+    @app.before_request
+    def check_caller() -> None:
+        named = request.headers.get("Host", "localhost").lower()
+        name = named if named.endswith("]") else named.rpartition(":")[0] or named
+        if name not in ("localhost", "127.0.0.1", "[::1]", host):
+            raise BadRequest("Without a token this service answers only to localhost")
+        _refuse_other_sites()
+
+
+def editor() -> str | None:
+    """Return the name of the caller's token, if one was needed."""
+    return g.token.name if "token" in g else None
+
+
+def _token(tokens: TokenStore) -> Token:
+    sent = request.authorization
+    secret = sent and (sent.token if sent.type == "bearer" else sent.password or sent.username)
+    if not (secret and (token := tokens.holder(secret))):
+        remedy = "Send a valid token as a Bearer header, or as the password of a Basic login"
+        raise Unauthorized(remedy, www_authenticate=_CHALLENGES)
+    return token
+
+
+def _refuse_other_sites() -> None:
+    if request.method in _SAFE_METHODS:
+        return
+    site, origin = request.headers.get("Sec-Fetch-Site"), request.headers.get("Origin")
+    if site is not None:
+        is_own = site in ("same-origin", "none")
+    else:
+        is_own = origin is None or origin.partition("://")[2] == request.host
+    if not is_own:
+        raise Forbidden("A page of another site may not send this request")

@@ -1,0 +1,82 @@
+"""Frozen reports."""
+
+from apiflask import APIBlueprint
+from flask import Response, url_for
+
+from linkplan.documents.report import Report, Reports, Units
+from linkplan.documents.saved import Paging
+from linkplan.services.exports import EXPORTS, Export
+from linkplan.services.reports import report_on
+from linkplan.validation import Input
+from linkplan.web.access import editor
+from linkplan.web.api.revisions import STALE, Headers, expected
+from linkplan.web.context import TerrainChoice, current
+
+blueprint = APIBlueprint("reports", __name__)
+
+_SHOWN_IN_A_BROWSER = (".html", ".pdf", ".png", ".svg", ".txt")
+_NOTHING_RUNS = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+
+
+class ReportStyle(Input):
+    units: Units = "meters"
+    """For HTML and PDF."""
+
+
+@blueprint.post("/links/<int:link_id>/reports")
+@blueprint.input(TerrainChoice, location="query", arg_name="chosen")
+@blueprint.output(Report, status_code=201)
+@blueprint.doc(responses=STALE)
+def create_report(link_id: int, chosen: TerrainChoice) -> tuple[Report, int, Headers]:
+    """Analyze a saved link and freeze the result. `If-Match` may name the revision that is meant."""
+    saved = current().links.get(link_id, expected())
+    report = current().reports.add(report_on(saved, chosen.terrain, editor()))
+    return report, 201, {"Location": url_for(".read_report", report_id=report.id)}
+
+
+@blueprint.get("/links/<int:link_id>/reports")
+@blueprint.input(Paging, location="query", arg_name="paging")
+@blueprint.output(Reports)
+def list_link_reports(link_id: int, paging: Paging) -> Reports:
+    """List the reports of a link, even a deleted one."""
+    return current().reports.find(paging, link_id)
+
+
+@blueprint.get("/reports")
+@blueprint.input(Paging, location="query", arg_name="paging")
+@blueprint.output(Reports)
+def list_reports(paging: Paging) -> Reports:
+    """List all reports."""
+    return current().reports.find(paging)
+
+
+@blueprint.get("/reports/<int:report_id>")
+@blueprint.output(Report)
+def read_report(report_id: int) -> Response:
+    """Read a report, exactly as it was stored."""
+    return Response(current().reports.text(report_id), mimetype="application/json")
+
+
+def _add_format(ending: str, export: Export) -> None:
+    content = {export.media_type: {}}
+
+    @blueprint.get(f"/reports/<int:report_id>{ending}", endpoint=ending[1:])
+    @blueprint.input(ReportStyle, location="query", arg_name="style")
+    @blueprint.doc(
+        summary=f"Read a report as {ending[1:].upper()}",
+        responses={200: {"description": "The file", "content": content}},
+    )
+    def read_file(report_id: int, style: ReportStyle) -> Response:
+        file = export.write(current().reports.get(report_id), style.units)
+        # The file's name holds nothing that a user wrote.
+        manner = "inline" if ending in _SHOWN_IN_A_BROWSER else "attachment"
+        headers = {"Content-Disposition": f'{manner}; filename="report-{report_id}{ending}"'}
+        if ending in (".html", ".svg"):
+            headers["Content-Security-Policy"] = _NOTHING_RUNS
+        return Response(file, mimetype=export.media_type, headers=headers)
+
+
+blueprint.add_url_rule("/reports/<int:report_id>.json", "json", read_report)
+for _ending, _export in EXPORTS.items():
+    if _ending != ".json":
+        _add_format(_ending, _export)
