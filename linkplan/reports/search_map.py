@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import LightSource
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter, MaxNLocator
@@ -14,6 +13,7 @@ from linkplan.reports import canvas
 from linkplan.reports.layout import wrapped
 from linkplan.terrain import Geodesic, Position
 from linkplan.terrain.geodesic import DEGREE_M, wrapped_deg
+from linkplan.terrain.shading import hillshade
 
 _HALO = [withStroke(linewidth=3, foreground="white")]
 _SPAN_DB = 25.0
@@ -52,13 +52,11 @@ def _relief(axes: Axes, found: SearchMap, squeeze: float) -> None:
     (rows, columns), (west, south, east, north) = found.ground_m.shape, found.edges
     if min(rows, columns) < 2:
         return
-    rise_south, rise_east = np.gradient(
+    light = hillshade(
         found.ground_m,
-        (north - south) / rows * DEGREE_M,
-        (east - west) / columns * DEGREE_M * squeeze,
+        east_m=(east - west) / columns * DEGREE_M * squeeze,
+        north_m=(north - south) / rows * DEGREE_M,
     )
-    normal = np.stack([-rise_east, rise_south, np.ones_like(rise_east)], axis=-1)
-    light = normal @ LightSource(315, 45).direction / np.linalg.norm(normal, axis=-1)
     if np.isnan(light).any():
         axes.plot([], [], "s", color="white", markeredgecolor=canvas.MUTED, label="No terrain")
     axes.imshow(light, extent=_extent(found), cmap="gray", vmin=-0.25, vmax=1.05)
