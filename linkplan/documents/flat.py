@@ -52,8 +52,8 @@ FLAT_NAMES = {
 }
 
 
-def with_flat_fields(link: Mapping[str, Any], texts: Mapping[str, str]) -> dict[str, Any]:
-    """Return an unchecked link with fields set from text, replacing what they would contradict."""
+def with_flat_fields(link: Mapping[str, Any], texts: Mapping[str, str | float]) -> dict[str, Any]:
+    """Return an unchecked link with flat fields set, replacing what they would contradict."""
     replaced = _AIR if any(name in texts for name in _AIR) else ()
     result = {name: copy.deepcopy(value) for name, value in link.items() if name not in replaced}
     for name in sorted(texts, key=lambda name: FLAT_NAMES[name].count(".")):
@@ -71,8 +71,10 @@ def with_flat_fields(link: Mapping[str, Any], texts: Mapping[str, str]) -> dict[
     return result
 
 
-def _number_or_word(text: str) -> float | str:
+def _number_or_word(text: str | float) -> float | str:
     """Read a number, or a fraction such as 4/3. Other text is left for the link to judge."""
+    if not isinstance(text, str):
+        return text
     top, slash, bottom = text.replace("−", "-").partition("/")
     try:
         return float(top) / (float(bottom) if slash else 1)
