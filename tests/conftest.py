@@ -3,6 +3,7 @@ from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
 from linkplan.cli import main
+from tests import databases
 
 settings.register_profile(
     "repeatable",
@@ -33,3 +34,10 @@ def run(tmp_path, monkeypatch):
     """Run the command line in an empty folder."""
     monkeypatch.chdir(tmp_path)
     return lambda *words: CliRunner().invoke(main, [*map(str, words)], catch_exceptions=False)
+
+
+@pytest.fixture(params=databases.KINDS)
+def database_url(request, tmp_path):
+    """An empty database of each kind that is at hand."""
+    with databases.empty(request.param, tmp_path) as url:
+        yield url
