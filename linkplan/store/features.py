@@ -3,22 +3,23 @@
 import json
 from collections import defaultdict
 from collections.abc import Sequence
-from datetime import UTC
+from datetime import UTC, datetime
 from typing import Any
 
-from sqlalchemy import Connection, Row, func, select
+from sqlalchemy import ColumnElement, Connection, Row, func, select, union_all
 
 from linkplan.documents.clearance import worst_of
 from linkplan.documents.hop_row import HopRow
 from linkplan.documents.saved import LARGEST_ID, Box, LinkFeature, Site
 from linkplan.errors import NotFoundError
 from linkplan.store.database import Database
-from linkplan.store.links import LATEST, count_links, in_box, no_such_link
+from linkplan.store.links import LATEST, count_links, no_such_link
 from linkplan.store.paging import Page, read_page
-from linkplan.store.spatial import site_is_in
+from linkplan.store.spatial import links_touching, site_is_in
 from linkplan.store.tables import links, revisions, sites, tally
 
 _LINKS = select(links, revisions.c.updated_at).select_from(LATEST)
+_NOWHERE = select(links.c.id).where(links.c.a_site_id.is_(None)).correlate(None)
 _IN_USE = sites.c.link_count > 0
 
 
@@ -32,8 +33,25 @@ class FeatureStore:
             row = connection.execute(select(tally)).one()
         return None if row.west is None else Box(row.west, row.south, row.east, row.north)
 
-    def links(self, *, box: Box | None, after: int, offset: int, limit: int) -> Page[LinkFeature]:
-        tests, window = in_box(box), {"after": after, "offset": offset, "limit": limit}
+    def links(
+        self,
+        *,
+        box: Box | None,
+        after: int,
+        offset: int,
+        limit: int,
+        since: datetime | None = None,
+        until: datetime | None = None,
+    ) -> Page[LinkFeature]:
+        """Return links by place, and by the time in UTC of their last change.
+
+        A link without positions is in every box, as OGC API - Features asks.
+        """
+        tests: list[ColumnElement[bool]] = []
+        tests += [links.c.id.in_(union_all(links_touching(box), _NOWHERE))] if box else []
+        tests += [revisions.c.updated_at >= since.replace(tzinfo=None)] if since else []
+        tests += [revisions.c.updated_at <= until.replace(tzinfo=None)] if until else []
+        window = {"after": after, "offset": offset, "limit": limit}
         with self.database.reading() as connection:
             rows, next_after = read_page(connection, _LINKS.where(*tests), links.c.id, **window)
             return Page([*map(_link, rows)], count_links(connection, tests), next_after)

@@ -18,7 +18,7 @@ from linkplan.store.links import LinkStore
 from linkplan.store.reports import ReportStore
 from linkplan.store.tokens import TokenStore
 from linkplan.terrain import Terrain
-from linkplan.web import access, openapi, problems
+from linkplan.web import access, ogc, openapi, problems
 from linkplan.web.api import (
     analyses,
     calculators,
@@ -85,6 +85,7 @@ def create_app(
         access.trust_this_machine(app, loopback)
     for routes in (analyses, calculators, equipment, imports, links, reports, search, terrain):
         app.register_blueprint(routes.blueprint, url_prefix=_API)
+    app.register_blueprint(ogc.blueprint)
     problems.install(app)
     app.spec_processor(openapi.tidy)
 

@@ -1,0 +1,96 @@
+"""The two collections, and their members as GeoJSON features."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any, NamedTuple
+
+from linkplan.documents.hop_row import HopRow
+from linkplan.documents.saved import LinkFeature, Site
+from linkplan.formats.gis.columns import Column, columns_of
+from linkplan.formats.gis.layers import line, point
+from linkplan.store.paging import Page
+from linkplan.web.context import current
+from linkplan.web.ogc.query import ItemQuery
+
+Json = dict[str, Any]
+
+#: The property that ``datetime`` filters by. QGIS takes every time field to be that one.
+TIME_COLUMN = Column("updated_at", "string", "date-time", "When this revision was saved.")
+
+
+class Collection(NamedTuple):
+    title: str
+    description: str
+    geometry_type: str
+    columns: Callable[[], list[Column]]
+    page: Callable[[ItemQuery], Page[Json]]
+    feature: Callable[[int], Json]
+
+
+@cache
+def _link_columns() -> list[Column]:
+    return [
+        Column("link_id", "integer", None, "As in /api/v1/links."),
+        *columns_of(HopRow),
+        Column("revision", "integer", None, "Counts from 1, and rises with each change."),
+        TIME_COLUMN,
+    ]
+
+
+def _link(link: LinkFeature) -> Json:
+    properties = {
+        "link_id": link.id,
+        **link.row.model_dump(mode="json"),
+        "revision": link.revision,
+        "updated_at": link.updated_at.strftime("%Y-%m-%dT%H:%M:%S.%fZ"),
+    }
+    return _feature(link.id, line(link.route) if link.route else None, properties)
+
+
+def _links(query: ItemQuery) -> Page[Json]:
+    page = current().features.links(
+        box=query.box, since=query.since, until=query.until, **query.window
+    )
+    return Page([*map(_link, page.items)], page.total, page.next_after)
+
+
+@cache
+def _site_columns() -> list[Column]:
+    others = [column for column in columns_of(Site) if column.name != "id"]
+    return [Column("site_id", "integer", None, "Stays with this name and position."), *others]
+
+
+def _site(site: Site) -> Json:
+    properties = {"site_id": site.id, **site.model_dump(mode="json", exclude={"id"})}
+    return _feature(site.id, point(lon=site.lon, lat=site.lat), properties)
+
+
+def _sites(query: ItemQuery) -> Page[Json]:
+    """Return a page of sites. They have no time, so they belong to every period."""
+    page = current().features.sites(box=query.box, **query.window)
+    return Page([*map(_site, page.items)], page.total, page.next_after)
+
+
+def _feature(number: int, geometry: Json | None, properties: Json) -> Json:
+    """Return a feature. Its id is also a property, as most tools hide the id itself."""
+    return {"type": "Feature", "id": number, "geometry": geometry, "properties": properties}
+
+
+COLLECTIONS = {
+    "links": Collection(
+        title="Radio links",
+        description="Each saved link from a through its repeaters to b, with its main results.",
+        geometry_type="LineString",
+        columns=_link_columns,
+        page=_links,
+        feature=lambda number: _link(current().features.link(number)),
+    ),
+    "sites": Collection(
+        title="Sites",
+        description="The ends of the saved links, one for each name and position.",
+        geometry_type="Point",
+        columns=_site_columns,
+        page=_sites,
+        feature=lambda number: _site(current().features.site(number)),
+    ),
+}
