@@ -43,6 +43,12 @@ def cache_dir() -> Path:
     return Path(chosen) if chosen else platformdirs.user_cache_path("linkplan", appauthor=False)
 
 
+def font_dir() -> Path | None:
+    """Return ``LINKPLAN_FONT_DIR``, a folder of fonts for names that the system's cannot draw."""
+    chosen = os.environ.get("LINKPLAN_FONT_DIR")
+    return Path(chosen).expanduser().resolve() if chosen else None
+
+
 def copernicus_url(resolution_m: int) -> str:
     """Return the base address of the Copernicus tiles at 30 or 90 m."""
     pattern = os.environ.get("LINKPLAN_COPERNICUS_URL") or _COPERNICUS_URL

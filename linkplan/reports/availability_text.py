@@ -19,7 +19,7 @@ def availability_blocks(analysis: Analysis) -> list[str]:
     if found := analysis.availability:
         ways = {n: w for n, w in (("a to b", found.a_to_b), ("b to a", found.b_to_a)) if w}
         blocks.append(
-            f"{columns(['Availability', *ways], *map(_causes, ways.values()))}\n{_basis(found)}"
+            f"{columns(['Availability', *ways], *map(causes, ways.values()))}\n{_basis(found)}"
         )
         if found.a_to_b and found.b_to_a and found.a_to_b.modes == found.b_to_a.modes:
             ways = {"both ways": found.a_to_b}
@@ -32,7 +32,9 @@ def availability_blocks(analysis: Analysis) -> list[str]:
     return blocks
 
 
-def _causes(way: OneWayAvailability) -> dict[str, str]:
+def causes(way: OneWayAvailability) -> dict[str, str]:
+    """Return one direction's availability and the causes of its outage, by their labels."""
+
     def outage(percent: float | None) -> str:
         return figure(percent, " %", 6)
 
@@ -62,11 +64,15 @@ def _modes(name: str, way: OneWayAvailability) -> str:
     return table([f"Modes, {name}", "margin", "of the year", "outage"], rows)
 
 
-def _basis(found: Availability) -> str:
-    values = [
+def climate_values(found: Availability) -> list[str]:
+    """Return each figure of the climate with its source."""
+    return [
         f"{form.format(value.value)} ({value.source or 'given'})"
         for name, form in _CLIMATE.items()
         if (value := found.climate.get(name))
     ]
+
+
+def _basis(found: Availability) -> str:
     methods = f"Multipath by {found.multipath_method}, rain by {found.rain_method}"
-    return wrapped(f"  {methods}. Climate: {', '.join(values)}.", "  ")
+    return wrapped(f"  {methods}. Climate: {', '.join(climate_values(found))}.", "  ")

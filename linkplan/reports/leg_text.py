@@ -75,6 +75,12 @@ def _methods(diffraction: Diffraction) -> str:
     notes = []
     if marched := diffraction.split_step:
         notes.append(f"split_step marched in steps of {marched.spacing_m:.3g} m.")
+    return table(["Diffraction", "", ""], rows, *notes, *ridge_notes(diffraction))
+
+
+def ridge_notes(diffraction: Diffraction) -> list[str]:
+    """Return what is known of a lone ridge beyond its loss by each method."""
+    notes = []
     if (rays := diffraction.four_ray) and (rays.a.reflects or rays.b.reflects):
         notes.append(
             f"Ground beside the ridge adds {rays.obstacle_gain_db:+.1f} dB to a knife edge, and"
@@ -82,7 +88,7 @@ def _methods(diffraction: Diffraction) -> str:
         )
     if (shape := diffraction.ridge_shape) and not shape.doubt:
         notes.append(f"The crest's shape across the path adds {shape.gain_db:+.1f} dB.")
-    return table(["Diffraction", "", ""], rows, *notes)
+    return notes
 
 
 def _reflection(leg: Leg) -> list[str]:

@@ -5,51 +5,53 @@ import textwrap
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patheffects import withStroke
 
-from linkplan.arrays import Floats, floats
+from linkplan.arrays import Floats, Indices, floats
 from linkplan.documents.analysis import Analysis, Leg
 from linkplan.documents.fields import k_value
 from linkplan.profile import graded_edges
 from linkplan.propagation.ray import Ray
 from linkplan.reports import canvas
-from linkplan.reports.text import title
+from linkplan.reports.lengths import METERS, Lengths
+from linkplan.reports.wording import Wording, figure_title, isolated, shortened
 
-_HALO = [withStroke(linewidth=3, foreground="white")]
+_MOST_POINTS = 6000
 
 
-def profile_figure(analysis: Analysis) -> Figure:
+def profile_figure(analysis: Analysis, lengths: Lengths = METERS, *, titled: bool = True) -> Figure:
     """Draw every leg side by side, each with a straight ray over its own bulge."""
     figure = canvas.new_figure()
     axes = figure.add_subplot()
     starts_km = np.cumsum([0, *(leg.length_km for leg in analysis.legs)])
-    legs = [_LegView(analysis, *pair) for pair in zip(analysis.legs, starts_km, strict=False)]
+    legs = [
+        _LegView(analysis, lengths, *pair) for pair in zip(analysis.legs, starts_km, strict=False)
+    ]
     lowest_m, highest_m = min(leg.lowest_m for leg in legs), max(leg.highest_m for leg in legs)
     span_m = max(highest_m - lowest_m, 10)
     floor_m = lowest_m - 0.12 * span_m
     axes.set_xlim(-0.02 * analysis.length_km, 1.02 * analysis.length_km)
-    axes.set_ylim(floor_m, highest_m + 0.2 * span_m)
+    axes.set_ylim(floor_m, highest_m + 0.22 * span_m)
     for leg in legs:
         leg.draw(axes, floor_m)
-    for name, end, at_km in (("a", analysis.a, 0.0), ("b", analysis.b, analysis.length_km)):
-        label = f"{textwrap.shorten(end.name or name, 40) or name}\n{end.antenna_agl_m:g} m"
+    for name, end, at_km in (("A", analysis.a, 0.0), ("B", analysis.b, analysis.length_km)):
+        label = _label(name, end.name, lengths.m(end.antenna_agl_m))
         _mast(axes, at_km, end.ground_m, end.antenna_amsl_m, label, "right" if at_km else "left")
-    _draw_hardware(axes, analysis, legs)
+    _draw_hardware(axes, analysis, legs, lengths)
 
-    canvas.frame(axes, x="Distance from a (km)", y="Height above sea level, plus earth bulge (m)")
-    _title(figure, axes, analysis)
-    handles, labels = axes.get_legend_handles_labels()
-    distinct = dict(zip(labels, handles, strict=True))
-    figure.legend(
-        distinct.values(), distinct, loc="outside lower center", ncols=8, frameon=False, fontsize=9
-    )
+    canvas.frame(axes, x="Distance from A", y="Height above sea level, plus earth bulge")
+    canvas.graduate(axes.xaxis, lengths.km)
+    canvas.graduate(axes.yaxis, lengths.m)
+    if titled:
+        _title(figure, axes, analysis, lengths)
+    canvas.legend(figure, axes)
     return figure
 
 
 class _LegView:
     """One leg in the figure's coordinates."""
 
-    def __init__(self, analysis: Analysis, leg: Leg, start_km: float) -> None:
+    def __init__(self, analysis: Analysis, lengths: Lengths, leg: Leg, start_km: float) -> None:
+        self.lengths = lengths
         self.leg, self.start_km, self.margin_m = leg, start_km, analysis.terrain_margin_m
         self.ray = ray = Ray(
             length_m=leg.length_km * 1000,
@@ -61,9 +63,12 @@ class _LegView:
         profile = leg.profile
         given_m = np.minimum(np.array(profile.distance_km) * 1000, ray.length_m)
         even_m = np.linspace(0, ray.length_m, 400)
-        self.x = x = np.unique([*given_m, *even_m, *graded_edges(ray.length_m)])
-        self.ground_m = np.interp(x, given_m, np.array(profile.elevation_m, float)) + ray.bulge_m(x)
-        self.top_m = self.ground_m + np.interp(x, given_m, profile.clutter_m or 0 * given_m)
+        ground_m = np.array(profile.elevation_m, float)
+        clutter_m = floats(profile.clutter_m or 0 * given_m)
+        shown_m = given_m[_outline(given_m, ground_m + clutter_m)]
+        self.x = x = np.unique([*shown_m, *even_m, *graded_edges(ray.length_m)])
+        self.ground_m = np.interp(x, given_m, ground_m) + ray.bulge_m(x)
+        self.top_m = self.ground_m + np.interp(x, given_m, clutter_m)
         self.ray_m, self.radius_m = ray.height_m(x), ray.radius_m(x)
         self.lowest_m = float(np.nanmin([self.ground_m, self.ray_m - self.radius_m]))
         self.highest_m = float(np.nanmax([self.top_m + self.margin_m, self.ray_m + self.radius_m]))
@@ -143,7 +148,7 @@ class _LegView:
         axes.plot(km, top_m, "o", color=color, ms=5, label="Worst point")
         leftward = km > sum(axes.get_xlim()) / 2
         axes.annotate(
-            f"{worst.clearance_m:.1f} m, {worst.fresnel_ratio:.2f} F1",
+            f"{self.lengths.m(worst.clearance_m)}, {worst.fresnel_ratio:.2f} F1",
             (km, min(top_m, ray_m)),
             xytext=(-14 if leftward else 14, -24),
             textcoords="offset points",
@@ -151,37 +156,52 @@ class _LegView:
             color=color,
             fontsize=9,
             fontweight="bold",
-            path_effects=_HALO,
+            path_effects=canvas.HALO,
             arrowprops={"arrowstyle": "-", "color": color, "linewidth": 0.7},
         )
+
+
+def _outline(distance_m: Floats, top_m: Floats) -> Indices:
+    """Pick the points to draw: the highest and lowest of each short stretch, and any gap in it."""
+    if distance_m.size <= _MOST_POINTS:
+        return np.arange(distance_m.size)
+    stretch = np.floor(distance_m / distance_m[-1] * _MOST_POINTS / 2)
+    starts = np.flatnonzero(np.diff(stretch, prepend=-1))
+    highest, lowest = (np.lexsort((key, stretch))[starts] for key in (-top_m, top_m))
+    known = ~np.isnan(top_m)
+    brinks = np.flatnonzero(known[1:] != known[:-1])
+    return np.concatenate([highest, lowest, brinks, brinks + 1])
+
+
+def _label(site: str, name: str | None, height: str) -> str:
+    return f"{isolated(shortened(name or '', 34))}\n{site}, {height}".lstrip()
 
 
 def _mast(axes: Axes, km: float, ground_m: float, antenna_m: float, label: str, side: str) -> None:
     axes.plot([km, km], [ground_m, antenna_m], color=canvas.INK, lw=2.2, solid_capstyle="butt")
     axes.plot(km, antenna_m, "o", color=canvas.INK, ms=5)
     axes.annotate(
-        label,
-        (km, antenna_m),
+        xy=(km, antenna_m),
         xytext=(0, 9),
         textcoords="offset points",
         ha=side,
         va="bottom",
         color=canvas.INK,
         fontsize=9,
-        path_effects=_HALO,
-        parse_math=False,
-    )
+        path_effects=canvas.HALO,
+        **canvas.lettered(label),
+    ).set_in_layout(False)
 
 
-def _draw_hardware(axes: Axes, analysis: Analysis, legs: list[_LegView]) -> None:
+def _draw_hardware(axes: Axes, analysis: Analysis, legs: list[_LegView], lengths: Lengths) -> None:
     color = canvas.SERIES[1]
-    for repeater in analysis.repeaters:
+    for number, repeater in enumerate(analysis.repeaters, start=1):
         km, foot_m = repeater.distance_km, repeater.ground_m
         if repeater.kind == "ring_segment":
             foot_m += float(legs[0].ray.bulge_m(km * 1000))
-        name = textwrap.shorten(repeater.name or repeater.kind.replace("_", " "), 40)
         side = "right" if km > analysis.length_km / 2 else "left"
-        _mast(axes, km, foot_m, foot_m + repeater.agl_m, f"{name}\n{repeater.agl_m:.3g} m", side)
+        label = f"R{number}, {lengths.m(repeater.agl_m)}"
+        _mast(axes, km, foot_m, foot_m + repeater.agl_m, label, side)
     for end, leg in ((analysis.a, legs[0]), (analysis.b, legs[-1])):
         if ring := end.director:
             at_m = ring.distance_m if end is analysis.a else leg.ray.length_m - ring.distance_m
@@ -194,10 +214,10 @@ def _draw_hardware(axes: Axes, analysis: Analysis, legs: list[_LegView]) -> None
                 axes.plot([leg.km(at_m)] * 2, rim_m, color=color, lw=3, label="Ring director")
 
 
-def _title(figure: Figure, axes: Axes, analysis: Analysis) -> None:
-    canvas.title(figure, textwrap.shorten(title(analysis), 110))
+def _title(figure: Figure, axes: Axes, analysis: Analysis, lengths: Lengths) -> None:
+    canvas.title(figure, figure_title(analysis, lengths))
     axes.set_title(
-        textwrap.fill(analysis.summary, 135),
+        textwrap.fill(Wording(analysis, lengths)(analysis.summary), 135),
         loc="left",
         fontsize=9.5,
         color=canvas.VERDICT[analysis.verdict],

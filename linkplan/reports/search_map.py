@@ -5,8 +5,6 @@ import math
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patheffects import withStroke
-from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from linkplan.documents.search import SearchMap
 from linkplan.reports import canvas
@@ -15,7 +13,6 @@ from linkplan.terrain import Geodesic, Position
 from linkplan.terrain.geodesic import DEGREE_M, wrapped_deg
 from linkplan.terrain.shading import hillshade
 
-_HALO = [withStroke(linewidth=3, foreground="white")]
 _SPAN_DB = 25.0
 
 
@@ -32,12 +29,7 @@ def search_figure(found: SearchMap) -> Figure:
     _relief(axes, found, squeeze)
     _levels(figure, axes, found)
     _routes(axes, found)
-    canvas.frame(axes, x="Longitude", y="Latitude")
-    axes.grid(visible=False)
-    axes.set(xlim=(west, east), ylim=(south, north), aspect=1 / squeeze)
-    axes.xaxis.set_major_locator(MaxNLocator(6))
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda lon, _: f"{wrapped_deg(lon):z.7g}°"))
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda lat, _: f"{round(lat, 7):z.7g}°"))
+    canvas.map_frame(axes, found.edges, 1 / squeeze)
     axes.legend(loc="best", fontsize=8, framealpha=0.9)
     return figure
 
@@ -99,16 +91,15 @@ def _routes(axes: Axes, found: SearchMap) -> None:
     def mark(position: Position, marker: str, text: str, color: str, above: bool) -> None:
         axes.plot(*place(position), marker, color=color, markeredgecolor="white", markersize=7)
         axes.annotate(
-            text,
-            place(position),
-            (0, 6 if above else -6),
+            xy=place(position),
+            xytext=(0, 6 if above else -6),
             textcoords="offset points",
             ha="center",
             va="bottom" if above else "top",
             color=color,
             fontweight="bold",
-            path_effects=_HALO,
-            parse_math=False,
+            path_effects=canvas.HALO,
+            **canvas.lettered(text),
         )
 
     a, b = found.ends.values()

@@ -8,11 +8,13 @@ from linkplan.documents.clearance import Masts
 from linkplan.documents.diffraction import FieldMap
 from linkplan.documents.reflection import LevelAgainstHeight, LevelAgainstK
 from linkplan.reports import canvas
+from linkplan.reports.lengths import Lengths
+from linkplan.reports.wording import site_label
 
 _LEVEL = "Level over the direct ray (dB)"
 
 
-def field_figure(title: str, leg: Leg, field: FieldMap) -> Figure:
+def field_figure(title: str, leg: Leg, field: FieldMap, lengths: Lengths) -> Figure:
     """Draw the split-step field over the terrain, at true heights."""
     figure = canvas.new_figure()
     canvas.title(figure, f"Field strength: {title}")
@@ -24,7 +26,7 @@ def field_figure(title: str, leg: Leg, field: FieldMap) -> Figure:
     mesh = axes.pcolormesh(
         field.distance_km, field.height_m, gain_db, vmin=faintest_db, vmax=6, rasterized=True
     )
-    figure.colorbar(mesh, label="Relative to free space (dB); blank where not computed")
+    figure.colorbar(mesh, label="Relative to free space (dB)\nBlank where not computed")
     bottom_m = field.height_m[0] - (field.height_m[-1] - field.height_m[0]) / 20
     ground_m = np.array(profile.elevation_m, float)
     top_m = ground_m + np.array(profile.clutter_m or 0)
@@ -39,13 +41,17 @@ def field_figure(title: str, leg: Leg, field: FieldMap) -> Figure:
     axes.set(
         xlim=(-0.01 * leg.length_km, 1.01 * leg.length_km), ylim=(bottom_m, field.height_m[-1])
     )
-    canvas.frame(axes, x=f"Distance from {leg.start} (km)", y="Height above sea level (m)")
+    canvas.frame(axes, x=f"Distance from {site_label(leg.start)}", y="Height above sea level")
+    canvas.graduate(axes.xaxis, lengths.km)
+    canvas.graduate(axes.yaxis, lengths.m)
     return figure
 
 
-def masts_figure(title: str, leg: Leg, masts: Masts, present_m: tuple[float, float]) -> Figure:
+def masts_figure(
+    title: str, leg: Leg, masts: Masts, present_m: tuple[float, float], lengths: Lengths
+) -> Figure:
     """Draw the pairs of antenna heights that just pass, with the present pair and the best."""
-    figure = canvas.new_figure()
+    figure = canvas.new_figure(4.2)
     canvas.title(figure, f"Antenna heights: {title}")
     axes, a_m, b_m = figure.add_subplot(), masts.curve.a_agl_m, masts.curve.b_agl_m
     pairs = [present_m]
@@ -53,7 +59,7 @@ def masts_figure(title: str, leg: Leg, masts: Masts, present_m: tuple[float, flo
     axes.plot(*present_m, "s", color=canvas.VERDICT[leg.verdict], label="As planned")
     if best := masts.least_total:
         pairs.append((best.a_agl_m, best.b_agl_m))
-        label = f"Least total: {best.a_agl_m:.1f} m and {best.b_agl_m:.1f} m"
+        label = f"Least total: {' and '.join(map(lengths.m.at_least, pairs[-1]))}"
         axes.plot(*pairs[-1], "o", color=canvas.INK, label=label)
     reach_m = 2 * float(np.max(pairs))  # the curve's ends can lie kilometres up
     right_m = 1.1 * max(min(a_m[-1], reach_m), present_m[0])
@@ -64,12 +70,16 @@ def masts_figure(title: str, leg: Leg, masts: Masts, present_m: tuple[float, flo
     )
     axes.set(xlim=(0, right_m), ylim=(0, top_m))
     axes.legend(frameon=False, loc="upper right")
-    canvas.frame(axes, x=f"Antenna at {leg.start} (m)", y=f"Antenna at {leg.end} (m)")
+    canvas.frame(
+        axes, x=f"Antenna at {site_label(leg.start)}", y=f"Antenna at {site_label(leg.end)}"
+    )
+    canvas.graduate(axes.xaxis, lengths.m)
+    canvas.graduate(axes.yaxis, lengths.m)
     return figure
 
 
 def reflection_figure(
-    title: str, against_k: LevelAgainstK, studies: dict[str, LevelAgainstHeight]
+    title: str, against_k: LevelAgainstK, studies: dict[str, LevelAgainstHeight], lengths: Lengths
 ) -> Figure:
     """Draw the level against each antenna's height and against k."""
     figure = canvas.new_figure(4.6)
@@ -83,9 +93,12 @@ def reflection_figure(
         axes.plot(study.agl_m, worst_db, "--", color=canvas.SERIES[1], lw=1, label="Worst over k")
         for band in study.safe:
             axes.axvspan(band.from_agl_m, band.to_agl_m, color=canvas.VERDICT["clear"], alpha=0.12)
-        canvas.frame(axes, x=f"Antenna at {name} (m)", y=_LEVEL if axes is panels[0] else "")
+        canvas.frame(
+            axes, x=f"Antenna at {site_label(name)}", y=_LEVEL if axes is panels[0] else ""
+        )
+        canvas.graduate(axes.xaxis, lengths.m)
     by_k.plot(against_k.inverse_k, np.array(against_k.gain_db, float), color=canvas.RAY)
-    canvas.frame(by_k, x="1/k (0 is a flat earth, 0.75 standard air)", y="")
+    canvas.frame(by_k, x="1/k (0.75 in standard air)", y="")
     lowest_db = min(axes.get_ylim()[0] for axes in panels)
     for axes in panels:
         axes.set_ylim(lowest_db, 7)

@@ -6,6 +6,7 @@ from linkplan.reports.availability_text import availability_blocks
 from linkplan.reports.hardware_text import hardware_blocks
 from linkplan.reports.layout import columns, figure, position, wrapped
 from linkplan.reports.leg_text import leg_blocks
+from linkplan.reports.lengths import METERS, Lengths
 from linkplan.terrain.provenance import Provenance
 
 
@@ -27,14 +28,14 @@ def headline(analysis: Analysis) -> str:
     """Return the verdict with the link's name, and the summary."""
     summary = analysis.summary.removeprefix(f"{analysis.verdict.capitalize()}: ")
     summary = wrapped(summary[0].upper() + summary[1:])
-    return f"{analysis.verdict.upper()}  {title(analysis)}\n{summary}"
+    return f"{analysis.verdict.upper()}  {title(analysis, analysis.name)}\n{summary}"
 
 
-def title(analysis: Analysis) -> str:
-    """Return the link's name with its length, frequency and k."""
-    facts = f"{analysis.length_km:.2f} km, {analysis.frequency_ghz:g} GHz"
+def title(analysis: Analysis, name: str | None, lengths: Lengths = METERS) -> str:
+    """Return a name with the link's length, frequency and k."""
+    facts = f"{lengths.km(analysis.length_km, 2)}, {analysis.frequency_ghz:g} GHz"
     facts += f", k = {k_text(analysis.k_factor)}"
-    return f"{analysis.name} ({facts})" if analysis.name else facts
+    return f"{name} ({facts})" if name else facts
 
 
 def _ends(analysis: Analysis) -> str:

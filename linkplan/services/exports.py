@@ -8,6 +8,7 @@ from linkplan.documents.link import Link
 from linkplan.documents.report import Report, Units
 from linkplan.formats import gis
 from linkplan.reports.layout import wrapped
+from linkplan.reports.lengths import LENGTHS
 from linkplan.reports.text import as_text
 
 
@@ -22,13 +23,13 @@ def link_json(link: Link) -> bytes:
     return f"{link.model_dump_json(indent=2, exclude_defaults=True)}\n".encode()
 
 
-def figure_files(analysis: Analysis) -> Iterator[tuple[str, bytes]]:
+def figure_files(analysis: Analysis, units: Units = "meters") -> Iterator[tuple[str, bytes]]:
     """Yield the name and content of a PNG file for each figure."""
     from linkplan.reports.canvas import render
     from linkplan.reports.figures import all_figures
 
-    for name, figure in all_figures(analysis):
-        yield f"{name}.png", render(figure, "png")
+    for name, draw in all_figures(analysis, LENGTHS[units]).items():
+        yield f"{name}.png", render(draw(), "png")
 
 
 def _html(report: Report, units: Units) -> bytes:
@@ -57,7 +58,7 @@ def _profile_image(image_format: str) -> Callable[[Report, Units], bytes]:
         from linkplan.reports.canvas import render
         from linkplan.reports.profile_figure import profile_figure
 
-        return render(profile_figure(report.analysis), image_format)
+        return render(profile_figure(report.analysis, LENGTHS[units]), image_format)
 
     return draw
 

@@ -1,0 +1,47 @@
+"""Lengths in the reader's units. Documents hold meters, and only their views convert."""
+
+import math
+from typing import NamedTuple
+
+from linkplan.documents.report import Units
+from linkplan.reports.layout import figure
+from linkplan.units import FOOT_M
+
+
+class Unit(NamedTuple):
+    symbol: str
+    size: float
+    """In the documents' own unit for the same purpose."""
+
+    def __call__(self, value: float | None, digits: int = 1) -> str:
+        """Write a document's value in this unit, or nothing if it is unknown."""
+        return "" if value is None else figure(value / self.size, f" {self.symbol}", digits)
+
+    def at_least(self, value: float | None) -> str:
+        """Write a value that a builder must not fall short of, rounded up."""
+        if value is None:
+            return ""
+        return f"{math.ceil(round(value / self.size * 10, 6)) / 10:.1f} {self.symbol}"
+
+    def brief(self, value: float) -> str:
+        """Write a size that somebody chose, without trailing zeros."""
+        return f"{round(value / self.size, 3 if self.size == 1 else 2):zg} {self.symbol}"
+
+
+class Lengths(NamedTuple):
+    """The units in which to write values that documents hold in m, km, mm and m²."""
+
+    m: Unit
+    km: Unit
+    mm: Unit
+    m2: Unit
+
+
+METERS = Lengths(Unit("m", 1), Unit("km", 1), Unit("mm", 1), Unit("m²", 1))
+FEET = Lengths(
+    Unit("ft", FOOT_M),
+    Unit("mi", 5.28 * FOOT_M),
+    Unit("in", 1000 * FOOT_M / 12),
+    Unit("ft²", FOOT_M**2),
+)
+LENGTHS: dict[Units, Lengths] = {"meters": METERS, "feet": FEET}

@@ -1,0 +1,134 @@
+"""An analysis's words, for a reader who has the report but not the program."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+
+from linkplan.documents.analysis import Analysis
+from linkplan.reports.lengths import METERS, Lengths, Unit
+from linkplan.reports.text import title
+
+_METHODS = {
+    "delta_bullington": "Delta-Bullington",
+    "deygout_3": "Deygout with three edges",
+    "epstein_peterson": "Epstein-Peterson",
+    "three_edge": "Hristov's three edges",
+    "rigorous": "Vogler's integral",
+    "split_step": "Split-step",
+}
+
+_NUMBER = r"-?\d+(?:,\d{3})*(?:\.\d+)?(?:e[+-]\d+)?"
+_LENGTH = re.compile(rf"(?<![\w.])(?:({_NUMBER}) to )?({_NUMBER}) (m|km|mm)(?![\w/])")
+_A_LEAST_HEIGHT = re.compile(r"\b(to|least|take) $")
+_FOR_THE_OPERATOR = re.compile(r" with `linkplan \w+`|, such as --dem \w+")
+_SITE = re.compile(
+    r"repeaters\[\d\](?!\.\w)|(?<= )b(?=[ ,;]|\.(?!\w))"
+    r"|(?<= )a(?=[,;]|\.(?!\w)| (?:to|and|or|is|has|gets|alone|reaches|stands)\b)"
+)
+_DIRECTION_MARKS = re.compile("[\u202a-\u202e\u2066-\u2069]")
+
+
+def site_label(field: str) -> str:
+    """Return A, B or R1 for ``a``, ``b`` or ``repeaters[0]``."""
+    return f"R{int(field[-2]) + 1}" if field.startswith("repeaters") else field.upper()
+
+
+def method_name(method: str) -> str:
+    """Return the name by which engineers know a diffraction method."""
+    return _METHODS.get(method) or spoken(method)
+
+
+def spoken(identifier: str) -> str:
+    """Return "Flat reflector" for ``flat_reflector``."""
+    return identifier.replace("_", " ").capitalize()
+
+
+def isolated(name: str | None) -> str:
+    """Return a user's text so that, if it runs from right to left, its neighbors do not."""
+    name = " ".join(_DIRECTION_MARKS.sub("", name or "").split())
+    leftward = any(unicodedata.bidirectional(letter) in ("R", "AL") for letter in name)
+    return f"\u2068{name}\u2069" if leftward else name
+
+
+def shortened(name: str, width: int) -> str:
+    """Cut a name to about this many Latin letters' width, even in a script without spaces."""
+    used = 0.0
+    for count, letter in enumerate(name):
+        is_wide = unicodedata.east_asian_width(letter) in "WF" or letter in "MW@mw"
+        used += (
+            1.7 if is_wide else 1.25 if letter.isupper() else unicodedata.category(letter) != "Mn"
+        )
+        if used > width:
+            return f"{name[:count].rstrip()}…"
+    return name
+
+
+def figure_title(analysis: Analysis, lengths: Lengths) -> str:
+    """Return what names the link over a figure, short enough for one line."""
+    return title(analysis, isolated(shortened(analysis.name or "", 55)), lengths)
+
+
+class Wording:
+    """Retells the summary and the warnings, which are stored in meters and name the link's fields.
+
+    ``names`` are users' texts that the sentences may quote. They are never converted.
+    """
+
+    def __init__(self, analysis: Analysis, lengths: Lengths, names: Iterable[str] = ()) -> None:
+        self.lengths, self.names = lengths, set(filter(None, names))
+        self._exact = _exact_conversions(analysis, lengths)
+        self._methods = {method for leg in analysis.legs for method in leg.diffraction.by_method}
+
+    def __call__(self, sentence: str) -> str:
+        quoted = sorted((name for name in self.names if name in sentence), key=len, reverse=True)
+        names = "|".join(rf"(?<!\w){re.escape(name)}(?!\w)" for name in quoted)
+        parts = re.split(f"({names})", sentence) if quoted else [sentence]
+        # Beside a field such as max_agl_m, the reader needs the meters too.
+        both = bool(re.search(r"\w_m\b", sentence))
+        return "".join(
+            isolated(part) if number % 2 else self._retold(part, both)
+            for number, part in enumerate(parts)
+        )
+
+    def _retold(self, text: str, both: bool) -> str:
+        def converted(found: re.Match[str]) -> str:
+            return self._converted(found) + f" ({found[0]})" * both
+
+        if self.lengths != METERS:
+            text = _LENGTH.sub(converted, text)
+        for method in self._methods:
+            text = text.replace(f"({method})", f"({method_name(method)})")
+        return _SITE.sub(lambda found: site_label(found[0]), _FOR_THE_OPERATOR.sub("", text))
+
+    def _converted(self, found: re.Match[str]) -> str:
+        if found[0] in self._exact:
+            return self._exact[found[0]]
+        first, last, symbol = found.groups()
+        unit = getattr(self.lengths, symbol)
+        upward = bool(_A_LEAST_HEIGHT.search(found.string, 0, found.start()))
+        numbers = [_in_unit(number, unit, upward) for number in (first, last) if number]
+        return f"{' to '.join(numbers)} {unit.symbol}"
+
+
+def _in_unit(number: str, unit: Unit, upward: bool) -> str:
+    """Convert a written number, keeping its decimals and at least two figures."""
+    value = float(number.replace(",", "")) / unit.size
+    digits = len(number.partition("e")[0].partition(".")[2])
+    digits = max(digits, 1 - math.floor(math.log10(abs(value)))) if value else digits
+    if upward:
+        value = math.ceil(round(value * 10**digits, 6)) / 10**digits
+    return f"{value:z.{digits}f}"
+
+
+def _exact_conversions(analysis: Analysis, lengths: Lengths) -> dict[str, str]:
+    """Convert what the tables show too from its unrounded value, so that the two agree."""
+    exact, masts_m = {}, []
+    for leg in analysis.legs:
+        for point in filter(None, [leg.clearance.worst, *(r.worst for r in leg.clearance.rules)]):
+            exact[METERS.km(point.distance_km, 2)] = lengths.km(point.distance_km, 2)
+            exact[METERS.m(abs(point.clearance_m))] = lengths.m(abs(point.clearance_m))
+        if masts := leg.masts:
+            masts_m += [masts.a_required_agl_m or 0, masts.b_required_agl_m or 0]
+            masts_m += [pair.a_agl_m, pair.b_agl_m] if (pair := masts.least_total) else []
+    return exact | {METERS.m.at_least(m): lengths.m.at_least(m) for m in sorted(masts_m)}
