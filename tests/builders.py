@@ -1,10 +1,12 @@
 """Small links and rasters for tests."""
 
+from functools import cache
+
 import numpy as np
 import rasterio
 from pyproj import Geod
 
-from linkplan import Terrain, analyze
+from linkplan import Link, Terrain, analyze
 from linkplan.formats.link_file import read_fields
 from linkplan.settings import resource_dir
 
@@ -100,3 +102,18 @@ def codes(analysis):
 
 def message(analysis, code):
     return next(warning.message for warning in analysis.warnings if warning.code == code)
+
+
+@cache
+def _any_analysis():
+    return analyze(given([0, 1], [0, 0]))
+
+
+def placed(a, b, name=None, site_names=(None, None)):
+    """Return a link anywhere with an analysis to store beside it; only the places are true."""
+    checked, analysis = Link(**link(a, b, name=name)), _any_analysis()
+    ends = {
+        end: getattr(analysis, end).model_copy(update={"lat": lat, "lon": lon, "name": site})
+        for end, (lat, lon), site in zip("ab", (a, b), site_names, strict=True)
+    }
+    return checked, analysis.model_copy(update={"name": name, **ends})

@@ -1,4 +1,4 @@
-"""Keeping the tables that find links (``links``, ``pieces``, ``sites``) in step with the revisions."""
+"""Keeping the tables ``links``, ``pieces`` and ``sites`` in step with the revisions."""
 
 import hashlib
 import json
@@ -71,7 +71,7 @@ def _count_link(connection: Connection, tally: Tally, site_id: int, change: int)
 
 
 def _widen(tally: Tally, lon: float, lat: float) -> None:
-    """Let the extent take in a point. It never shrinks, as that would take a pass over all links."""
+    """Let the extent take in a point. It never shrinks: that would take a pass over all links."""
     for side, value, pick in (
         ("west", lon, min),
         ("south", lat, min),

@@ -1,7 +1,8 @@
 """Everything in a database as JSON Lines, for backups and for moving to another database.
 
 The first line names the version of the tables, the last counts the rows, and each between is
-``[table, row]``. An import builds that version's tables and then migrates, so old exports stay good.
+``[table, row]``. An import builds that version's tables and then migrates, so an old export
+stays good.
 """
 
 import json

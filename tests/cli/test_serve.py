@@ -1,48 +1,73 @@
-"""The real service, in a process of its own."""
+"""The real service, in processes of its own."""
 
 import json
-import re
-import subprocess
-import sys
-from contextlib import contextmanager
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from itertools import count
 
 import urllib3
 
 from tests import reference
-from tests.builders import example, reference_hop
+from tests.builders import example, given, reference_hop
+from tests.servers import Process
+
+LINKS = "/api/v1/links"
 
 
-@contextmanager
-def serving(*options):
-    command = [sys.executable, "-m", "linkplan", "serve", "--port", "0", *map(str, options)]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
-        try:
-            address = re.search(r"http://127\.0\.0\.1:\d+", process.stderr.readline())[0]
-            with urllib3.connection_from_url(address) as service:
-                yield service
-        finally:
-            process.kill()
-
-
-def test_a_saved_link_survives_a_restart(tmp_path):
-    database = ("--database", f"sqlite:///{tmp_path}/plans.sqlite")
-    with serving(*database) as service:
-        saved = service.request("POST", "/api/v1/links", json=example("marginal")).json()
-    with serving(*database) as service:
-        assert service.request("GET", f"/api/v1/links/{saved['id']}").json() == saved
-        assert service.request("GET", "/health", headers={"Host": "other.example"}).status == 400
+def call(server, method, path, **options):
+    with urllib3.connection_from_url(server.address, retries=False, timeout=100) as connection:
+        return connection.request(method, path, **options)
 
 
 def test_the_command_and_the_service_give_the_same_numbers(run, tmp_path):
     dem = ("--dem", reference.path("terrain/srtm/N44W072.hgt"))
-    with serving(*dem) as service:
+    with Process(*dem) as server:
         for fields in map(reference_hop, reference.rows("terrain/hops.csv")):
             (tmp_path / "hop.json").write_text(json.dumps(fields))
             printed = json.loads(run("analyze", "hop.json", *dem, "--json").stdout)
-            assert service.request("POST", "/api/v1/analyses", json=fields).json() == printed
+            assert call(server, "POST", "/api/v1/analyses", json=fields).json() == printed
 
 
-def test_only_loopback_is_served(run):
-    result = run("serve", "--host", "not-an-address")
-    assert result.exit_code == 2
-    assert "127.0.0.1" in result.stderr
+def test_loopback_is_open_to_this_machine_alone_and_tokens_can_be_asked_for():
+    with Process() as plain, Process("--require-token") as guarded:
+        assert call(plain, "POST", LINKS, json=example("marginal")).status == 201
+        assert call(plain, "GET", "/health", headers={"Host": "other.example"}).status == 400
+        assert f"POST {LINKS} 201" in plain.log
+        assert call(guarded, "GET", LINKS).status == 401
+
+
+def test_sixteen_writers_lose_nothing_even_when_the_servers_are_killed(database_url):
+    """Each writer saves new links, and edits one link that all of them share."""
+    acknowledged, statuses, enough = [], set(), threading.Event()
+
+    def write(number, server):
+        with suppress(urllib3.exceptions.HTTPError):
+            for turn in count():
+                link = given([0, 1], [0, 0], name=f"{number}.{turn}")
+                seen = {"If-Match": call(server, "GET", f"{LINKS}/1").headers["ETag"]}
+                for method, path, headers in (("PUT", f"{LINKS}/1", seen), ("POST", LINKS, {})):
+                    answer = call(server, method, path, json=link, headers=headers)
+                    statuses.add(answer.status)
+                    if answer.status < 300:
+                        acknowledged.append(answer.json())
+                if len(acknowledged) > 80 or max(statuses) >= 500:
+                    enough.set()
+
+    # Both start on the empty database at once.
+    with Process("--database", database_url) as one, Process("--database", database_url) as two:
+        assert call(one, "POST", LINKS, json=example("clear")).status == 201
+        with ThreadPoolExecutor(16) as pool:
+            writers = pool.map(write, range(16), [one, two] * 8)
+            enough.wait(100)
+            one.kill()
+            two.kill()
+            list(writers)
+    assert statuses == {200, 201, 412}
+    assert len(acknowledged) > 80
+
+    with Process("--database", database_url) as server:
+        links = call(server, "GET", f"{LINKS}?limit=1000").json()
+        revisions = call(server, "GET", f"{LINKS}/1/revisions?limit=1000").json()["revisions"]
+    assert links["total"] == len(links["links"])
+    assert [saved for saved in acknowledged if saved not in links["links"] + revisions] == []

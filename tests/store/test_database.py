@@ -1,53 +1,61 @@
-import sqlite3
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
 
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
+from sqlalchemy import text, update
 
-from linkplan import Link, analyze
-from linkplan.errors import InputError, StaleRevisionError
+from linkplan.documents.report import FORMAT_VERSION
+from linkplan.errors import InputError, LinkplanError
+from linkplan.store import tables
 from linkplan.store.database import Database
-from linkplan.store.links import LinkStore
-from linkplan.store.tables import Base
-from tests.builders import example
+from linkplan.store.transfer import export_lines
+from tests.builders import placed
 
 
-def test_the_migrations_build_the_tables_that_the_code_expects(tmp_path):
-    with Database(f"sqlite:///{tmp_path}/a.sqlite").engine.connect() as connection:
-        assert compare_metadata(MigrationContext.configure(connection), Base.metadata) == []
+def test_the_migrations_build_the_tables_that_the_code_expects(database):
+    with database.reading() as connection:
+        assert compare_metadata(MigrationContext.configure(connection), tables.metadata) == []
 
 
-def test_of_editors_who_read_the_same_revision_only_one_saves(tmp_path):
-    store, link = LinkStore(Database(f"sqlite:///{tmp_path}/a.sqlite")), Link(**example("clear"))
-    analysis = analyze(link)
-    saved = store.add(link, analysis)
-
-    def edit(_):
-        try:
-            return store.replace(saved.id, link, analysis, {1}).revision
-        except StaleRevisionError:
-            return None
-
-    with ThreadPoolExecutor(6) as pool:
-        assert [revision for revision in pool.map(edit, range(6)) if revision] == [2]
-
-
-def test_a_database_from_a_later_release_is_left_alone(tmp_path):
-    url = f"sqlite:///{tmp_path}/a.sqlite"
-    Database(url)
-    with closing(sqlite3.connect(tmp_path / "a.sqlite")) as connection, connection:
-        connection.execute("UPDATE alembic_version SET version_num = '9999'")
+def test_a_database_from_a_later_release_is_left_alone(database_url, database, store):
+    store.add(*placed((1, 1), (1, 2)))
+    with database.writing() as (connection, _):
+        connection.execute(text("UPDATE alembic_version SET version_num = '9999'"))
+    before = list(export_lines(database))
     with pytest.raises(InputError, match="newer linkplan"):
-        Database(url)
+        Database(database_url)
+    assert list(export_lines(database)) == before
+
+
+def test_a_link_in_a_later_format_is_not_misread(database, store):
+    saved = store.add(*placed((1, 1), (1, 2)))
+    with database.writing() as (connection, _):
+        connection.execute(update(tables.revisions).values(format_version=FORMAT_VERSION + 1))
+    with pytest.raises(LinkplanError, match="newer linkplan"):
+        store.get(saved.id)
+
+
+def test_threads_may_open_a_new_database_at_once(database_url):
+    with ThreadPoolExecutor(4) as pool:
+        database, *_ = pool.map(Database, [database_url] * 4)
+    with database.reading() as connection:
+        assert len(connection.execute(tables.tally.select()).all()) == 1
+    database.close()
 
 
 @pytest.mark.parametrize(
-    "url", ["plans.db", "sqlite://", "sqlite:///{}/no/a.db", "sqlite:///{}/text"]
+    "url", ["plans.db", "sqlite://", "sqlite:///{}/no/a.db", "sqlite:///{}/text", "mysql:///plans"]
 )
 def test_an_unusable_address_is_explained(tmp_path, url):
     (tmp_path / "text").write_text("not a database, and not to be overwritten")
     with pytest.raises(InputError, match=r"^database: "):
         Database(url.format(tmp_path))
     assert (tmp_path / "text").read_text().startswith("not a database")
+
+
+def test_a_password_is_kept_out_of_messages(tmp_path):
+    with pytest.raises(InputError) as raised:
+        Database(f"postgresql://ann:hush@/plans?host={tmp_path}")
+    assert "cannot be used" in str(raised.value)
+    assert "hush" not in str(raised.value)

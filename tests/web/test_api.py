@@ -1,7 +1,5 @@
 import json
 import re
-import runpy
-from pathlib import Path
 
 import pytest
 from openapi_schema_validator import OAS31Validator
@@ -9,48 +7,13 @@ from openapi_spec_validator import validate
 
 from linkplan import analyze
 from tests.builders import example
-
-LINKS = "/api/v1/links"
-
-
-def problem(response, status):
-    assert (response.status_code, response.mimetype) == (status, "application/problem+json")
-    assert response.json["status"] == status
-    return response.json
+from tests.web.answers import LINKS, problem
 
 
 def test_an_analysis_is_the_same_as_in_python_and_saves_nothing(client):
     response = client.post("/api/v1/analyses", json=example("marginal"))
     assert response.json == analyze(example("marginal")).model_dump(mode="json")
-    assert client.get(LINKS).json == {"links": [], "total": 0}
-
-
-def test_the_life_of_a_link(client):
-    name = "'); DROP TABLE links; <b>Säntis</b>"
-    created = client.post(LINKS, json=example("clear", name=name))
-    address = created.headers["Location"]
-    assert (created.status_code, created.json["revision"]) == (201, 1)
-    assert (created.json["link"]["name"], created.json["verdict"]) == (name, "clear")
-    assert client.get(address).json == created.json
-
-    first = {"If-Match": created.headers["ETag"]}
-    changed = client.put(address, json=example("blocked"), headers=first)
-    assert (changed.json["revision"], changed.json["verdict"]) == (2, "obstructed")
-    problem(client.put(address, json=example("marginal"), headers=first), 412)
-    problem(client.delete(address, headers=first), 412)
-    assert client.get(LINKS).json == {"links": [changed.json], "total": 1}
-    assert client.put(address, json=changed.json["link"]).json["revision"] == 3
-
-    assert client.delete(address).status_code == 204
-    problem(client.get(address), 404)
-    assert client.post(LINKS, json=example("clear")).json["id"] != created.json["id"]
-
-
-def test_paging(client):
-    ids = [client.post(LINKS, json=example("clear")).json["id"] for _ in range(3)]
-    page = client.get(f"{LINKS}?limit=1&offset=1").json
-    assert ([saved["id"] for saved in page["links"]], page["total"]) == ([ids[1]], 3)
-    assert problem(client.get(f"{LINKS}?limit=0"), 422)["errors"][0]["field"] == "limit"
+    assert client.get(LINKS).json == {"links": [], "total": 0, "next_after": None}
 
 
 @pytest.mark.parametrize(
@@ -114,8 +77,3 @@ def test_the_api_docs_load_nothing_from_other_hosts(client):
         assert address.startswith("/api/v1/docs/")
         with client.get(address) as response:
             assert response.status_code == 200
-
-
-def test_wsgi():
-    app = runpy.run_path(str(Path(__file__).parents[2] / "wsgi.py"))["app"]
-    assert app.test_client().get("/health").json["status"] == "ok"

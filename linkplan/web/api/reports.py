@@ -28,7 +28,7 @@ class ReportStyle(Input):
 @blueprint.output(Report, status_code=201)
 @blueprint.doc(responses=STALE)
 def create_report(link_id: int, chosen: TerrainChoice) -> tuple[Report, int, Headers]:
-    """Analyze a saved link and freeze the result. `If-Match` may name the revision that is meant."""
+    """Analyze a saved link and freeze the result. `If-Match` may name the revision meant."""
     saved = current().links.get(link_id, expected())
     report = current().reports.add(report_on(saved, chosen.terrain, editor()))
     return report, 201, {"Location": url_for(".read_report", report_id=report.id)}
