@@ -59,6 +59,7 @@ def repeaters(
     from linkplan.planning.search import map_repeaters
     from linkplan.reports.search_text import search_text, search_warnings
     from linkplan.services import search as exports
+    from linkplan.services.exports import link_json
 
     sources = (
         *given["elevation"],
@@ -90,6 +91,6 @@ def repeaters(
     for target in targets:
         output.write_file(target, exports.SEARCH_EXPORTS[target.suffix.lower()](found))
     if link_out and found.search.candidates:
-        output.write_file(link_out, exports.link_file(found.search.candidates[0]))
+        output.write_file(link_out, link_json(found.search.candidates[0].link))
     elif link_out:
         click.echo(f"There is no site, so {link_out} was not written.", err=True)

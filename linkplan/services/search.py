@@ -2,14 +2,9 @@
 
 from collections.abc import Callable
 
-from linkplan.documents.search import RepeaterCandidate, SearchMap
+from linkplan.documents.search import SearchMap
 from linkplan.formats.search_geojson import write_search_geojson
 from linkplan.formats.search_geotiff import write_search_geotiff
-
-
-def link_file(candidate: RepeaterCandidate) -> bytes:
-    """Return a candidate's link as a JSON link file, without the fields left at their defaults."""
-    return f"{candidate.link.model_dump_json(indent=2, exclude_defaults=True)}\n".encode()
 
 
 def _json(found: SearchMap) -> bytes:
