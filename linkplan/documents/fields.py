@@ -10,15 +10,19 @@ from linkplan.validation import Number, fault, quoted
 
 SHORTEST_PATH_M, LONGEST_PATH_M = 10.0, 1_000_000.0
 LOWEST_GHZ, HIGHEST_GHZ = 0.03, 100.0
+HIGHEST_PLATE_GHZ = 350.0
 
 
-def _explain_frequency(value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
-    if isinstance(value, int | float) and value > HIGHEST_GHZ:
-        for unit, per_ghz in (("MHz", 10**3), ("kHz", 10**6), ("Hz", 10**9)):
-            if value <= HIGHEST_GHZ * per_ghz:
-                remedy = f"if it is in {unit}, write {value / per_ghz:g}"
-                raise fault(f"{value:g} is over the limit of {HIGHEST_GHZ:g} GHz; {remedy}")
-    return validate(value)
+def _frequency_up_to(highest_ghz: float) -> WrapValidator:
+    def explain(value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+        if isinstance(value, int | float) and value > highest_ghz:
+            for unit, per_ghz in (("MHz", 10**3), ("kHz", 10**6), ("Hz", 10**9)):
+                if value <= highest_ghz * per_ghz:
+                    remedy = f"if it is in {unit}, write {value / per_ghz:g}"
+                    raise fault(f"{value:g} is over the limit of {highest_ghz:g} GHz; {remedy}")
+        return validate(value)
+
+    return WrapValidator(explain)
 
 
 def _explain_latitude(value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
@@ -42,7 +46,10 @@ def _printable(text: str) -> str:
 
 
 FrequencyGhz = Annotated[
-    Number, Field(ge=LOWEST_GHZ, le=HIGHEST_GHZ), WrapValidator(_explain_frequency)
+    Number, Field(ge=LOWEST_GHZ, le=HIGHEST_GHZ), _frequency_up_to(HIGHEST_GHZ)
+]
+PlateGhz = Annotated[
+    Number, Field(ge=LOWEST_GHZ, le=HIGHEST_PLATE_GHZ), _frequency_up_to(HIGHEST_PLATE_GHZ)
 ]
 Latitude = Annotated[Number, Field(ge=-90, le=90), WrapValidator(_explain_latitude)]
 Longitude = Annotated[Number, Field(ge=-180, le=180)]
