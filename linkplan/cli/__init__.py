@@ -7,10 +7,12 @@ from typing import Any
 import click
 
 from linkplan.cli.analyze import analyze
+from linkplan.cli.batch import batch
 from linkplan.cli.calc import calc
 from linkplan.cli.catalog import catalog
 from linkplan.cli.db import db
 from linkplan.cli.demo import demo
+from linkplan.cli.mesh import mesh
 from linkplan.cli.search import repeaters
 from linkplan.cli.serve import serve
 from linkplan.cli.terrain import terrain
@@ -33,7 +35,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[analyze, calc, catalog, db, demo, repeaters, serve, terrain, token],
+    commands=[analyze, batch, calc, catalog, db, demo, mesh, repeaters, serve, terrain, token],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(package_name="linkplan")

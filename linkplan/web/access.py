@@ -8,7 +8,7 @@ from linkplan.store.tokens import Token, TokenStore
 
 _SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
 # Of the other requests, only these save nothing and so are open to a read token.
-_COMPUTING = ("analyses", "calculators", "equipment", "repeater-searches")
+_COMPUTING = ("analyses", "batches", "calculators", "equipment", "repeater-searches")
 _CHALLENGES = [WWWAuthenticate(scheme, {"realm": "linkplan"}) for scheme in ("basic", "bearer")]
 
 

@@ -21,6 +21,7 @@ from linkplan.terrain import Terrain
 from linkplan.web import access, ogc, openapi, problems
 from linkplan.web.api import (
     analyses,
+    batches,
     calculators,
     equipment,
     imports,
@@ -85,6 +86,7 @@ def create_app(
         access.trust_this_machine(app, loopback)
     for routes in (analyses, calculators, equipment, imports, links, reports, search, terrain):
         app.register_blueprint(routes.blueprint, url_prefix=_API)
+    app.register_blueprint(batches.blueprint, url_prefix=_API)
     app.register_blueprint(ogc.blueprint)
     problems.install(app)
     app.spec_processor(openapi.tidy)

@@ -1,0 +1,205 @@
+"""What ``linkplan batch`` and ``linkplan mesh`` share: their options, and running a table."""
+
+import signal
+import sys
+import threading
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from linkplan import settings
+from linkplan.cli import options, output
+from linkplan.documents.flat_defaults import DEFAULT_NAMES, column_mapping, defaults_in
+from linkplan.errors import InputError
+from linkplan.files import replacing
+
+if TYPE_CHECKING:
+    from linkplan.documents.batch import BatchSummary
+    from linkplan.services.batches import Batch, Choice, Hops, Saver
+    from linkplan.services.workers import Workers
+    from linkplan.terrain import Terrain
+
+EPILOG = """Any other field of a link has such a flag too, as in --terrain-margin-m or
+--feeder-loss-db. With --a- or --b- before it, an end's field is for that end alone."""
+
+_SHOWN_DEFAULTS = {
+    "frequency_ghz": "For rows that give none, as are the flags below.",
+    "antenna_agl_m": "The antennas above the ground.",
+    "antenna": "A name from the catalog.",
+    "diameter_m": "Dishes of this size.",
+    "gain_dbi": "Antennas of this gain.",
+    "radio": "A name from the catalog.",
+    "tx_power_dbm": "With --rx-threshold-dbm, the radios.",
+    "k_factor": 'Such as 1.33, 4/3 or "flat".',
+    "clearance_rules": "p530_temperate, p530_tropical or sixty_percent.",
+}
+_OPTIONS = [
+    options.terrain_options,
+    click.option(
+        "-o",
+        "--output",
+        "target",
+        type=options.FILE,
+        help="A .csv, .xlsx, .geojson, .gpkg, .kmz or .json file.  [CSV to standard output]",
+    ),
+    click.option("--json", "as_json", is_flag=True, help="Print JSON instead of CSV."),
+    click.option("--full", is_flag=True, help="Add side intrusions, reflections and availability."),
+    click.option("--save", is_flag=True, help="Save the hops as links too. Implies --full."),
+    click.option("--database", metavar="URL", help="Where --save puts them."),
+    click.option("--workers", type=click.IntRange(1, 61), metavar="N", help="Use N processes."),
+    click.option("--scheduler", metavar="ADDRESS", help="Use this Dask cluster."),
+    click.option(
+        "--column",
+        multiple=True,
+        metavar="FIELD=HEADING",
+        help="The column that holds a field. Repeat it for more.",
+    ),
+    click.option("--encoding", metavar="NAME", help="Of a text file, such as cp1251."),
+    click.option("--layer", "--sheet", metavar="NAME", help="The sheet, layer or folder to read."),
+    click.option("--crs", metavar="CODE", help="Of eastings and northings, such as EPSG:32617."),
+    options.catalog_option,
+    *(
+        click.option(
+            f"--{name.replace('_', '-')}",
+            name,
+            metavar="X",
+            help=_SHOWN_DEFAULTS.get(name),
+            hidden=name not in _SHOWN_DEFAULTS,
+        )
+        for name in dict.fromkeys([*_SHOWN_DEFAULTS, *DEFAULT_NAMES])
+    ),
+]
+
+
+def table_options(command: options.Command) -> options.Command:
+    """Add the options that ``check``, ``reading`` and ``run`` take."""
+    for option in reversed(_OPTIONS):
+        command = option(command)
+    return command
+
+
+def check(given: Mapping[str, Any], inputs: Iterable[Path]) -> None:
+    """Refuse options that cannot work, before anything is read."""
+    from linkplan.formats.hop_output import OUTPUTS
+
+    if given["target"]:
+        output.check_target(given["target"], flag="-o", endings=OUTPUTS, inputs=inputs)
+    if given["target"] and given["as_json"]:
+        raise InputError("--json", "prints the table; leave it out, or leave out -o")
+    if given["workers"] and given["scheduler"]:
+        raise InputError("--workers", "is for this machine; leave it out with --scheduler")
+    if given["database"] and not given["save"]:
+        raise InputError("--database", "is where links are saved; add --save, or leave it out")
+
+
+def reading(given: Mapping[str, Any], terrain: "Terrain") -> dict[str, Any]:
+    """Return the options of ``open_hops`` and ``read_sites``."""
+    return {
+        "columns": column_mapping(given["column"]),
+        "defaults": defaults_in(given),
+        "terrain": terrain,
+        **{name: given[name] for name in ("encoding", "layer", "crs")},
+    }
+
+
+def run(
+    hops: "Hops", terrain: "Terrain", given: Mapping[str, Any], choice: "Choice | None" = None
+) -> None:
+    """Work the hops out, write them, and say how it went."""
+    from linkplan.services.batches import Batch
+
+    with ExitStack() as stack:
+        stack.enter_context(_ending_tidily())
+        save = _saver(given["database"], stack) if given["save"] else None
+        workers, progress = _workers(given, terrain, stack), _progress_bar(hops, stack)
+        batch = Batch(
+            hops, workers, full=given["full"], save=save, choice=choice, progress=progress
+        )
+        if unused := batch.summary().unused_columns:
+            _say(f"Columns not used: {', '.join(name or '(no heading)' for name in unused)}")
+        try:
+            _write(batch, given["target"], ".json" if given["as_json"] else ".csv")
+        except BaseException:
+            if saved := batch.summary().saved_count:
+                _say(f"The links of the first {saved:,} good rows were saved before this.")
+            raise
+    _show(batch.summary(), given["target"])
+
+
+def _write(batch: "Batch", target: Path | None, printed_as: str) -> None:
+    if target is None:
+        batch.write(printed_as, sys.stdout.buffer)
+        sys.stdout.buffer.flush()
+        return
+    try:
+        with replacing(target) as scratch, scratch.open("wb") as file:
+            batch.write(target.suffix.lower(), file)
+    except OSError as error:
+        message = f"cannot be written ({error.strerror}); choose another place"
+        raise InputError(str(target), message) from None
+
+
+def _workers(given: Mapping[str, Any], terrain: "Terrain", stack: ExitStack) -> "Workers":
+    from linkplan.formats.link_file import read_catalogs
+    from linkplan.services import workers
+
+    catalog = read_catalogs(given["catalogs"])
+    if given["scheduler"]:
+        from linkplan.services.cluster import cluster
+
+        return stack.enter_context(cluster(given["scheduler"], terrain, catalog))
+    if (given["workers"] or 1) > 1:
+        return stack.enter_context(workers.processes(given["workers"], terrain, catalog))
+    return workers.this_process(terrain, catalog)
+
+
+def _saver(url: str | None, stack: ExitStack) -> "Saver":
+    from linkplan.store.database import Database
+    from linkplan.store.links import LinkStore
+
+    store = LinkStore(stack.enter_context(closing(Database(url or settings.database_url()))))
+    return lambda links: [saved.id for saved in store.add_many(links)]
+
+
+def _progress_bar(hops: "Hops", stack: ExitStack) -> Any:
+    if not sys.stderr.isatty():
+        return lambda _: None
+    from tqdm import tqdm
+
+    bar = tqdm(total=hops.estimated_rows, unit=" hops", leave=False, delay=0.5, smoothing=0.1)
+    return stack.enter_context(bar).update
+
+
+@contextmanager
+def _ending_tidily() -> Iterator[None]:
+    """Remove the scratch file and end the workers on a request to terminate, as on Ctrl-C."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
+def _show(summary: "BatchSummary", target: Path | None) -> None:
+    output.show_warnings(summary.warnings)
+    counts = {**dict(reversed(summary.verdicts.items())), "with an error": summary.error_count}
+    parts = ", ".join(f"{count:,} {word}" for word, count in counts.items() if count)
+    _say(f"{summary.hop_count:,} hop{'s' * (summary.hop_count != 1)}{parts and ': '}{parts}.")
+    if summary.first_error:
+        _say(f"First error: {summary.first_error}")
+    if not summary.full and summary.hop_count > summary.error_count:
+        _say("Side intrusions, reflections and availability were not checked; --full does that.")
+    if summary.saved_count:
+        _say(f"Saved {summary.saved_count:,} as links.")
+    if target:
+        _say(f"Wrote {target}")
+
+
+def _say(text: str) -> None:
+    click.echo(text, err=True)

@@ -1,0 +1,87 @@
+"""A GeoPackage with one layer of lines, ``hops``."""
+
+import re
+import shutil
+import sqlite3
+import struct
+import tempfile
+from collections.abc import Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from linkplan.errors import InputError, LinkplanError
+from linkplan.formats.gis.geopackage import _VERSION as VERSION
+from linkplan.formats.hop_output.lines import Line, lines_of
+from linkplan.formats.hop_output.table import Block, Column, Table, distinct_names
+from linkplan.formats.hop_output.values import rounded, with_types
+
+_MOST_COLUMNS = 1990  # SQLite's limit, less GDAL's own columns
+_UNDATED = "1980-01-01T00:00:00.000Z"  # so that one table always gives one file
+_NOT_FOR_SQLITE = re.compile("[\0\ud800-\udfff]")
+_WKB_LINE, _WKB_LINES = 2, 5
+
+
+def write_gpkg(table: Table, file: BinaryIO) -> None:
+    """Write a feature for each row. One without both positions has no geometry."""
+    from pyogrio.errors import DataLayerError, DataSourceError  # slow to import
+
+    if len(table.columns) > _MOST_COLUMNS:
+        message = f"a GeoPackage holds {_MOST_COLUMNS:,} columns at most; write CSV instead"
+        raise InputError("output", message)
+    with tempfile.TemporaryDirectory() as folder, with_types(table) as (types, blocks):
+        path = Path(folder) / "hops.gpkg"
+        try:
+            _append(path, table.columns, types, next(blocks, Block([[]] * len(types), {})))
+            for block in blocks:
+                _append(path, table.columns, types, block)
+        except (DataLayerError, DataSourceError) as error:
+            raise LinkplanError(f"The GeoPackage could not be written: {error}") from None
+        with closing(sqlite3.connect(path)) as database, database:
+            database.execute("UPDATE gpkg_contents SET last_change = ?", [_UNDATED])
+        with path.open("rb") as whole:
+            shutil.copyfileobj(whole, file)
+
+
+def _append(path: Path, columns: Sequence[Column], types: Sequence[type], block: Block) -> None:
+    from pyogrio.raw import write
+
+    named = [column._replace(name=_storable(column.name)) for column in columns]
+    arrays = list(map(_array, columns, types, block.values))
+    write(
+        str(path),
+        geometry=np.array([_wkb(parts) for parts in lines_of(block)], object),
+        fields=distinct_names(named, reserved=["fid", "geom"]),
+        field_data=arrays,
+        field_mask=[np.array([value is None for value in each], bool) for each in block.values],
+        layer="hops",
+        driver="GPKG",
+        geometry_type="MultiLineString",
+        crs="EPSG:4326",
+        append=path.exists(),
+        dataset_options={} if path.exists() else {"VERSION": VERSION},
+    )
+
+
+def _array(column: Column, kind: type, values: Sequence[Any]) -> Any:
+    if column.kind is float:
+        return rounded(column, values)
+    if kind is str:
+        return np.array([value and _storable(value) for value in values], object)
+    return np.array([value or 0 for value in values], kind)
+
+
+def _storable(text: str) -> str:
+    return _NOT_FOR_SQLITE.sub("\ufffd", text)
+
+
+def _wkb(parts: list[Line]) -> bytes | None:
+    lines = [
+        struct.pack(
+            f"<BII{2 * len(part)}d", 1, _WKB_LINE, len(part), *(x for v in part for x in v[:2])
+        )
+        for part in parts
+    ]
+    return struct.pack("<BII", 1, _WKB_LINES, len(lines)) + b"".join(lines) if lines else None

@@ -1,0 +1,78 @@
+"""Numbers as they are written, and the numbers among a user's cells."""
+
+import pickle
+import re
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from pydantic_core import to_json
+
+from linkplan.arrays import Floats
+from linkplan.formats.hop_output.table import Block, Column, Table
+
+#: Only what a float gives back digit for digit: neither 007 nor a serial number of 20 digits.
+NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?", re.ASCII)
+
+# By the last word of a column's name. Percentages of time keep all their nines.
+_DECIMALS = {"km": 6, "m": 3, "db": 3, "dbm": 3, "deg": 4, "ratio": 4}
+
+
+def rounded(column: Column, values: Sequence[float | None]) -> Floats:
+    """Return results to a millimeter or a thousandth of a decibel; NaN where unknown."""
+    numbers = np.array(values, float)
+    numbers[np.isinf(numbers)] = np.nan
+    decimals = _DECIMALS.get(column.name.rpartition("_")[2])
+    return numbers if decimals is None else numbers.round(decimals) + 0.0  # no "-0.0"
+
+
+def spelled(column: Column, values: Sequence[Any], *, null: str = "") -> list[str]:
+    """Return numbers or truth values as JSON spells them, which is the quickest way there is."""
+    plain = rounded(column, values).tolist() if column.kind is float else values
+    text = to_json(plain, inf_nan_mode="null").decode()
+    return text[1:-1].replace("null", null).split(",")
+
+
+def as_texts(column: Column, values: Sequence[Any]) -> Sequence[str]:
+    """Return any column as text, which is empty where a value is unknown."""
+    if column.kind is None:
+        return values
+    return [value or "" for value in values] if column.kind is str else spelled(column, values)
+
+
+@contextmanager
+def with_types(table: Table) -> Iterator[tuple[list[type], Iterator[Block]]]:
+    """Yield one type for each column, and the blocks with their cells turned into that type.
+
+    A user's column holds numbers only if all of its cells do, so the blocks wait on disk.
+    """
+    types: list[type | None] = [column.kind for column in table.columns]
+    given = [place for place, column in enumerate(table.columns) if column.kind is None]
+    with tempfile.TemporaryFile() as spool:
+        count = 0
+        for block in table.blocks:
+            for place in given:
+                types[place] = _widened(types[place], block.values[place])
+            pickle.dump(block, spool)
+            count += 1
+        spool.seek(0)
+        settled = [kind or str for kind in types]
+
+        def typed(block: Block) -> Block:
+            values = list(block.values)
+            for place in given:
+                values[place] = [settled[place](cell) if cell else None for cell in values[place]]
+            return block._replace(values=values)
+
+        yield settled, (typed(pickle.load(spool)) for _ in range(count))
+
+
+def _widened(kind: type | None, cells: Sequence[str]) -> type | None:
+    """Return the narrowest of int, float and str that holds both what came before and these."""
+    if kind is str or not (filled := set(cells) - {""}):
+        return kind
+    if not all(map(NUMBER.fullmatch, filled)):
+        return str
+    return float if kind is float or "." in "".join(filled) else int

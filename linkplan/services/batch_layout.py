@@ -1,0 +1,73 @@
+"""Where a table's own columns and the results stand in the output."""
+
+from collections.abc import Mapping, Sequence
+
+from linkplan.errors import Notice
+from linkplan.formats.hop_output import Block, Column
+from linkplan.formats.hop_tables import Cell, Chunk
+from linkplan.planning.batch import ANALYZED, Results
+
+# A table with all of these is the output of an earlier batch.
+_MARKS = {"verdict", "length_km", "clearance_m", "fresnel_ratio", "diffraction_db", "error"}
+_NAMES = ("name", "a_name", "b_name")
+
+
+class Layout:
+    """The table's columns in their order, and then the results.
+
+    Earlier results are replaced where they stand, so that none can be taken for a new one.
+    A column of the user's own that is named like a result is kept under another name.
+    """
+
+    def __init__(
+        self, headings: Sequence[str], used: Mapping[str, str], kinds: Mapping[str, type]
+    ) -> None:
+        earlier = {**ANALYZED, **kinds} if set(headings) >= _MARKS else {}
+        self.columns: list[Column] = []
+        self.notices: list[Notice] = []
+        #: The headings of the earlier results.
+        self.replaced = {name for name in headings if name in earlier and name not in used}
+        self._places: list[int | None] = []  # in the table, of the columns that come from it
+        for place, heading in enumerate(headings):
+            if heading not in self.replaced:
+                name = self._renamed(heading, headings) if heading in kinds else heading
+                self._add(Column(name, str if used.get(heading) in _NAMES else None), place)
+            elif heading not in headings[:place]:
+                self._add(Column(heading, earlier[heading]))
+        for name, kind in kinds.items():
+            if name not in self.replaced:
+                self._add(Column(name, kind))
+
+    def block(self, chunk: Chunk, results: Results) -> Block:
+        """Return some rows beside their results."""
+        cells = list(zip(*chunk.plain_cells(), strict=True))
+        unknown = [None] * len(chunk)
+        values = [
+            results.get(column.name, unknown) if place is None else _as_texts(cells[place])
+            for column, place in zip(self.columns, self._places, strict=True)
+        ]
+        return Block(values, {**chunk.fields, **results})
+
+    def _add(self, column: Column, place: int | None = None) -> None:
+        self.columns.append(column)
+        self._places.append(place)
+
+    def _renamed(self, heading: str, headings: Sequence[str]) -> str:
+        name = f"input_{heading}"
+        while name in headings:
+            name = f"input_{name}"
+        message = f"The table's own column {heading} is called {name} in the output."
+        self.notices.append(Notice("column_renamed", message))
+        return name
+
+
+def _as_texts(cells: Sequence[Cell]) -> Sequence[Cell]:
+    return cells if set(map(type, cells)) == {str} else [*map(_as_text, cells)]
+
+
+def _as_text(cell: Cell) -> str:
+    if isinstance(cell, bool):
+        return str(cell).lower()
+    if isinstance(cell, float):  # workbooks hold whole numbers as floats too
+        return "" if cell != cell else repr(cell).removesuffix(".0")
+    return "" if cell is None else str(cell)

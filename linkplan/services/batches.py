@@ -1,0 +1,204 @@
+"""A table of hops in, the same table with its results out, a chunk of rows at a time."""
+
+import re
+import time
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, BinaryIO, Protocol, get_args
+
+from linkplan.documents.analysis import Analysis, Caution
+from linkplan.documents.batch import BatchSummary
+from linkplan.documents.catalog import Catalog
+from linkplan.documents.clearance import Verdict
+from linkplan.documents.flat import FLAT_NAMES
+from linkplan.documents.link import Link
+from linkplan.errors import InputError, Notice
+from linkplan.formats.hop_output import OUTPUTS, Block, Table
+from linkplan.formats.hop_tables import Chunk
+from linkplan.planning.analyze import analyze
+from linkplan.planning.batch import (
+    ANALYZED,
+    SCREENED,
+    Fields,
+    Results,
+    analyze_rows,
+    link_of,
+    screen,
+)
+from linkplan.planning.batch.columns import row_count
+from linkplan.services.batch_layout import Layout
+from linkplan.services.batch_pieces import Work, finish, start, worked_out
+from linkplan.services.workers import Workers
+from linkplan.terrain import Terrain
+
+#: The limits of one request.
+MOST_HOPS, MOST_ANALYZED, MOST_SAVED = 20_000, 2_000, 500
+LONGEST_S = 30.0
+
+_CHUNK_ROWS = 16_384
+_FLAT_NAME_OF = {place: name for name, place in FLAT_NAMES.items()}
+_END_FIELD = re.compile(r"\b[a-z_]+(\.[a-z_]+)+\b")
+
+#: Saves all of some links or none, and returns their ids.
+Saver = Callable[[Sequence[tuple[Link, Analysis]]], Sequence[int]]
+Worked = tuple[Chunk, Results]
+
+
+class Hops(Protocol):
+    """A ``HopTable``, or the pairs of a mesh."""
+
+    name: str
+    headings: list[str]
+    used: dict[str, str]
+    unused: list[str]
+    notices: list[Notice]
+    estimated_rows: int
+    #: What errors call a row; empty if rows have no place in a file.
+    counted_in: str
+
+    def chunks(self, size: int) -> Iterator[Chunk]: ...
+
+
+class Choice(Protocol):
+    """Keeps only some rows, once their results are known."""
+
+    #: The columns that it adds.
+    kinds: dict[str, type]
+
+    def choose(self, chunk: Chunk, results: Results) -> Worked: ...
+
+
+class Batch:
+    """One run through some hops.
+
+    Parameters
+    ----------
+    full
+        Run the full analysis instead of the quick one, as saving always does.
+    limited
+        Keep to the limits of one request. Nothing is saved or written past them.
+    progress
+        Is told how many more rows are done.
+    """
+
+    def __init__(
+        self,
+        hops: Hops,
+        workers: Workers,
+        *,
+        full: bool = False,
+        save: Saver | None = None,
+        choice: Choice | None = None,
+        limited: bool = False,
+        progress: Callable[[int], object] = lambda _: None,
+    ) -> None:
+        self._hops, self._workers, self._progress = hops, workers, progress
+        self._full, self._save, self._choice = full or save is not None, save, choice
+        self._deadline = time.monotonic() + LONGEST_S if limited else None
+        self._done = self._saved = 0
+        self._verdicts: Counter[str | None] = Counter()
+        self._first_error: str | None = None
+        kinds = dict(ANALYZED if self._full else SCREENED)
+        kinds |= (choice.kinds if choice else {}) | ({"link_id": int} if save else {})
+        self._layout = Layout(hops.headings, hops.used, kinds)
+
+    def write(self, ending: str, file: BinaryIO) -> None:
+        """Do the work, and write the table in the format of a file name's ending."""
+        table = Table(self._layout.columns, self._blocks(), lambda: self.summary().model_dump())
+        OUTPUTS[ending].write(table, file)
+
+    def summary(self) -> BatchSummary:
+        """Return what has been found so far."""
+        notices = [*self._hops.notices, *self._layout.notices]
+        return BatchSummary(
+            hop_count=self._verdicts.total(),
+            verdicts={verdict: self._verdicts[verdict] for verdict in get_args(Verdict)},
+            error_count=self._verdicts[None],
+            first_error=self._first_error,
+            saved_count=self._saved,
+            full=self._full,
+            used_columns=self._hops.used,
+            unused_columns=[n for n in self._hops.unused if n not in self._layout.replaced],
+            warnings=[Caution(code=code, message=message) for code, message in notices],
+        )
+
+    def _blocks(self) -> Iterator[Block]:
+        limited = self._deadline is not None
+        # Under a deadline the pieces are small, since the clock is read only between them.
+        if self._full:
+            work = Work(analyze_rows, [*ANALYZED], 1 if limited else 16)
+        else:
+            work = Work(screen, [*SCREENED], 512 if limited else 4096)
+        chunks: Iterable[Chunk] = self._hops.chunks(MOST_SAVED if self._save else _CHUNK_ROWS)
+        if limited:
+            chunks = self._counted(chunks)
+        worked: Iterable[Worked] = (
+            self._completed(*each, work.piece_rows)
+            for each in worked_out(filter(len, chunks), work, self._workers, self._advance)
+        )
+        if self._save:
+            groups = [list(worked)] if limited else ([each] for each in worked)
+            worked = (each for group in groups for each in self._saving(group, self._save))
+        for chunk, results in worked:
+            self._verdicts.update(results["verdict"])
+            self._first_error = self._first_error or next(filter(None, results["error"]), None)
+            yield self._layout.block(chunk, results)
+
+    def _counted(self, chunks: Iterable[Chunk]) -> list[Chunk]:
+        """Read all the rows before any work is done, unless there are too many."""
+        most = MOST_SAVED if self._save else MOST_ANALYZED if self._full else MOST_HOPS
+        purpose = " to save" if self._save else " to analyze in full" if self._full else ""
+        kept: list[Chunk] = []
+        for chunk in chunks:
+            kept.append(chunk)
+            if sum(map(len, kept)) > most:
+                message = f"gives more than the limit of {most:,} hops{purpose} in one request"
+                raise InputError("file", f"{message}; send it in parts, or use the command line")
+        return kept
+
+    def _advance(self, rows: int) -> None:
+        self._done += rows
+        self._progress(rows)
+        self._check_the_clock(rows)
+
+    def _check_the_clock(self, _rows: int) -> None:
+        if self._deadline is not None and time.monotonic() > self._deadline:
+            raise InputError(
+                "file",
+                f"takes more than the limit of {LONGEST_S:g} s, and nothing was saved; send"
+                f" {max(self._done // 2, 1):,} hops at a time, or use the command line",
+            )
+
+    def _completed(self, chunk: Chunk, results: Results, piece_rows: int) -> Worked:
+        """Word the errors, choose among the rows, and make the links that are to be saved."""
+        errors, counted_in = results["error"], self._hops.counted_in
+        if chunk.errors or any(errors):
+            for row, line in enumerate(chunk.lines):
+                if error := chunk.errors.get(row) or _with_flat_names(errors[row]):
+                    errors[row] = f"{counted_in} {line}: {error}" if counted_in else error
+        if self._choice:
+            chunk, results = self._choice.choose(chunk, results)
+        if self._save:
+            work = Work(_links, ["link"], piece_rows)
+            failed = [row for row, error in enumerate(results["error"]) if error]
+            started = start(chunk, failed, work, self._workers)
+            results |= finish(started, work, self._check_the_clock)
+        return chunk, results
+
+    def _saving(self, group: list[Worked], save: Saver) -> Iterator[Worked]:
+        ids = save([link for _, results in group for link in results["link"] if link])
+        self._saved += len(ids)
+        unused_ids = iter(ids)
+        for chunk, results in group:
+            results["link_id"] = [link and next(unused_ids) for link in results.pop("link")]
+            yield chunk, results
+
+
+def _links(fields: Fields, terrain: Terrain, catalog: Catalog) -> dict[str, list[Any]]:
+    links = [link_of(fields, row, catalog) for row in range(row_count(fields))]
+    return {"link": [(link, analyze(link, terrain)) for link in links]}
+
+
+def _with_flat_names(error: str | None) -> str | None:
+    """Call a field what a table calls it: ``a_lat`` and not ``a.lat``."""
+    return error and _END_FIELD.sub(lambda found: _FLAT_NAME_OF.get(found[0], found[0]), error)
