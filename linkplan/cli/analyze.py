@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     "--units",
     type=click.Choice(["meters", "metres", "feet"]),
     default="meters",
-    help="For the HTML and PDF report.",
+    help="For the report and the figures.",
 )
 @click.option(
     "--figures",
@@ -95,13 +95,14 @@ def analyze(
     else:
         output.show_verdict(as_text(analysis) + "\n")
     output.show_warnings(analysis.warnings)
+    shown_in: Units = "feet" if units == "feet" else "meters"
     if targets:
-        _write_reports(link, analysis, terrain, targets, "feet" if units == "feet" else "meters")
+        _write_reports(link, analysis, terrain, targets, shown_in)
     if link_out:
         output.write_file(link_out, link_json(link))
     if figures_folder:
         output.make_folder(figures_folder, flag="--figures")
-        for name, content in figure_files(analysis):
+        for name, content in figure_files(analysis, shown_in):
             output.write_file(figures_folder / name, content)
     if profile_out:
         output.write_file(profile_out, write_profile(analysis, profile_format).encode())

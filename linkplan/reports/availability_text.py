@@ -36,12 +36,12 @@ def causes(way: OneWayAvailability) -> dict[str, str]:
     """Return one direction's availability and the causes of its outage, by their labels."""
 
     def outage(percent: float | None) -> str:
-        return figure(percent, " %", 6)
+        return "under 0.000001 %" if percent and percent < 1e-6 else figure(percent, " %", 6)
 
     return {
         "Of the year": percent_text(way.annual_percent, way.bound),
         "Of the worst month": percent_text(way.worst_month_percent, way.bound),
-        "Outage in a year": figure(way.outage_minutes_per_year, " min"),
+        "Outage in a year": outage_text(way.outage_minutes_per_year, way.bound),
         "Outage by multipath": outage(way.multipath_outage_percent),
         "Outage by selective fading": outage(way.selective_outage_percent),
         "Outage by cross-polarization": outage(way.cross_polar_outage_percent),
@@ -51,13 +51,19 @@ def causes(way: OneWayAvailability) -> dict[str, str]:
     }
 
 
+def outage_text(minutes: float, bound: str | None) -> str:
+    """Write a yearly outage. A bound on the availability is the opposite bound on its outage."""
+    words = {"at_least": "at most ", "at_most": "at least ", "extrapolated": "perhaps "}
+    return f"{words.get(bound or '', '')}{minutes:,.1f} min"
+
+
 def _modes(name: str, way: OneWayAvailability) -> str:
     rows: Rows = [
         [
             f"{mode.name}, {mode.throughput_mbps:g} Mbit/s",
             figure(mode.fade_margin_db, " dB"),
             percent_text(mode.annual_percent, mode.bound),
-            figure(mode.outage_minutes_per_year, " min"),
+            outage_text(mode.outage_minutes_per_year, mode.bound),
         ]
         for mode in way.modes
     ]

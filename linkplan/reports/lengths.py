@@ -24,8 +24,9 @@ class Unit(NamedTuple):
         return f"{math.ceil(round(value / self.size * 10, 6)) / 10:.1f} {self.symbol}"
 
     def brief(self, value: float) -> str:
-        """Write a size that somebody chose, without trailing zeros."""
-        return f"{round(value / self.size, 3 if self.size == 1 else 2):zg} {self.symbol}"
+        """Write a size without trailing zeros, and a converted one to three figures."""
+        shown = value if self.size == 1 else float(f"{value / self.size:.3g}")
+        return f"{round(shown, 3):zg} {self.symbol}"
 
 
 class Lengths(NamedTuple):

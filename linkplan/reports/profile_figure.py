@@ -12,6 +12,7 @@ from linkplan.documents.fields import k_value
 from linkplan.profile import graded_edges
 from linkplan.propagation.ray import Ray
 from linkplan.reports import canvas
+from linkplan.reports.labels import ABOVE, BELOW, Labels
 from linkplan.reports.lengths import METERS, Lengths
 from linkplan.reports.wording import Wording, figure_title, isolated, shortened
 
@@ -23,20 +24,18 @@ def profile_figure(analysis: Analysis, lengths: Lengths = METERS, *, titled: boo
     figure = canvas.new_figure()
     axes = figure.add_subplot()
     starts_km = np.cumsum([0, *(leg.length_km for leg in analysis.legs)])
-    legs = [
-        _LegView(analysis, lengths, *pair) for pair in zip(analysis.legs, starts_km, strict=False)
-    ]
+    legs = [_LegView(analysis, *pair) for pair in zip(analysis.legs, starts_km, strict=False)]
     lowest_m, highest_m = min(leg.lowest_m for leg in legs), max(leg.highest_m for leg in legs)
     span_m = max(highest_m - lowest_m, 10)
     floor_m = lowest_m - 0.12 * span_m
     axes.set_xlim(-0.02 * analysis.length_km, 1.02 * analysis.length_km)
-    axes.set_ylim(floor_m, highest_m + 0.22 * span_m)
+    axes.set_ylim(floor_m, highest_m + 0.26 * span_m)
+    labels = Labels(axes)
+    _draw_ends(axes, labels, analysis, lengths)
+    _draw_hardware(axes, labels, analysis, legs, lengths)
     for leg in legs:
-        leg.draw(axes, floor_m)
-    for name, end, at_km in (("A", analysis.a, 0.0), ("B", analysis.b, analysis.length_km)):
-        label = _label(name, end.name, lengths.m(end.antenna_agl_m))
-        _mast(axes, at_km, end.ground_m, end.antenna_amsl_m, label, "right" if at_km else "left")
-    _draw_hardware(axes, analysis, legs, lengths)
+        leg.draw(axes, labels, floor_m)
+    _label_worst_point(labels, legs, lengths)
 
     canvas.frame(axes, x="Distance from A", y="Height above sea level, plus earth bulge")
     canvas.graduate(axes.xaxis, lengths.km)
@@ -50,8 +49,7 @@ def profile_figure(analysis: Analysis, lengths: Lengths = METERS, *, titled: boo
 class _LegView:
     """One leg in the figure's coordinates."""
 
-    def __init__(self, analysis: Analysis, lengths: Lengths, leg: Leg, start_km: float) -> None:
-        self.lengths = lengths
+    def __init__(self, analysis: Analysis, leg: Leg, start_km: float) -> None:
         self.leg, self.start_km, self.margin_m = leg, start_km, analysis.terrain_margin_m
         self.ray = ray = Ray(
             length_m=leg.length_km * 1000,
@@ -76,14 +74,14 @@ class _LegView:
     def km(self, distance_m: Floats | float) -> Floats:
         return floats(self.start_km + distance_m / 1000)
 
-    def draw(self, axes: Axes, floor_m: float) -> None:
+    def draw(self, axes: Axes, labels: Labels, floor_m: float) -> None:
         self._draw_ground(axes, floor_m)
         km, ray_m, radius_m = self.km(self.x), self.ray_m, self.radius_m
         zone = (km, ray_m - radius_m, ray_m + radius_m)
         axes.fill_between(*zone, color=canvas.ZONE, alpha=0.4, lw=0, label="First Fresnel zone")
         axes.plot(km, ray_m - 0.6 * radius_m, "--", color=canvas.RAY, lw=0.8, label="60 % of it")
         axes.plot(km, ray_m, color=canvas.RAY, lw=1.3, label="Ray")
-        self._draw_obstacles(axes)
+        self._draw_obstacles(axes, labels)
         self._draw_reflections(axes)
         self._draw_worst_point(axes)
 
@@ -91,15 +89,13 @@ class _LegView:
         """Return where a point of the profile is drawn."""
         return self.start_km + distance_km, height_m + float(self.ray.bulge_m(distance_km * 1000))
 
-    def _draw_obstacles(self, axes: Axes) -> None:
+    def _draw_obstacles(self, axes: Axes, labels: Labels) -> None:
         way = [self._raised(0, self.leg.start_amsl_m)]
         for number, hill in enumerate(self.leg.diffraction.obstacles, start=1):
             crest = self._raised(hill.distance_km, hill.height_m)
             way += [crest] if hill.bend_deg else []
             axes.plot(*crest, marker=11, ls="", color=canvas.INK, ms=6, label="Obstacle")
-            axes.annotate(
-                str(number), crest, (0, 8), textcoords="offset points", ha="center", fontsize=8
-            )
+            labels.add(str(number), crest, ABOVE, fontsize=8)
         if len(way) > 1:
             x, y = zip(*way, self._raised(self.leg.length_km, self.leg.end_amsl_m), strict=True)
             axes.plot(x, y, ":", color=canvas.INK, lw=0.9, label="Over the crests")
@@ -118,7 +114,7 @@ class _LegView:
 
     def _draw_ground(self, axes: Axes, floor_m: float) -> None:
         km, ground_m, top_m = self.km(self.x), self.ground_m, self.top_m
-        axes.fill_between(km, floor_m, ground_m, color=canvas.GROUND, lw=0, label="Ground")
+        axes.fill_between(km, floor_m, ground_m, color=canvas.GROUND, lw=0.3, label="Ground")
         axes.plot(km, ground_m, color=canvas.GROUND_EDGE, lw=0.8)
         bulge_m = floor_m + self.ray.bulge_m(self.x)
         axes.fill_between(km, floor_m, bulge_m, color=canvas.EARTH, lw=0, label="Earth bulge")
@@ -146,19 +142,18 @@ class _LegView:
         top_m = ray_m - worst.clearance_m
         axes.plot([km, km], [top_m, ray_m], color=color, lw=1.6)
         axes.plot(km, top_m, "o", color=color, ms=5, label="Worst point")
-        leftward = km > sum(axes.get_xlim()) / 2
-        axes.annotate(
-            f"{self.lengths.m(worst.clearance_m)}, {worst.fresnel_ratio:.2f} F1",
-            (km, min(top_m, ray_m)),
-            xytext=(-14 if leftward else 14, -24),
-            textcoords="offset points",
-            ha="right" if leftward else "left",
-            color=color,
-            fontsize=9,
-            fontweight="bold",
-            path_effects=canvas.HALO,
-            arrowprops={"arrowstyle": "-", "color": color, "linewidth": 0.7},
-        )
+
+
+def _label_worst_point(labels: Labels, legs: list[_LegView], lengths: Lengths) -> None:
+    """Give the clearance at the worst point of all the legs."""
+    points = [(worst, view) for view in legs if (worst := view.leg.clearance.worst)]
+    if not points:
+        return
+    worst, view = min(points, key=lambda point: point[0].fresnel_ratio)
+    at_m, color = worst.distance_km * 1000, canvas.VERDICT[view.leg.verdict]
+    spot = float(view.km(at_m)), float(view.ray.height_m(at_m)) - max(worst.clearance_m, 0)
+    text = f"{lengths.m(worst.clearance_m)}, {worst.fresnel_ratio:.2f} F1"
+    labels.add(text, spot, BELOW, color, fontsize=9, fontweight="bold")
 
 
 def _outline(distance_m: Floats, top_m: Floats) -> Indices:
@@ -173,35 +168,33 @@ def _outline(distance_m: Floats, top_m: Floats) -> Indices:
     return np.concatenate([highest, lowest, brinks, brinks + 1])
 
 
-def _label(site: str, name: str | None, height: str) -> str:
-    return f"{isolated(shortened(name or '', 34))}\n{site}, {height}".lstrip()
+def _mast(axes: Axes, labels: Labels, km: float, foot_m: float, top_m: float, text: str) -> None:
+    axes.plot([km, km], [foot_m, top_m], color=canvas.INK, lw=2.2, solid_capstyle="butt", zorder=3)
+    axes.plot(km, top_m, "o", color=canvas.INK, ms=5, zorder=3)
+    labels.add(text, (km, top_m), ABOVE, fontsize=9)
 
 
-def _mast(axes: Axes, km: float, ground_m: float, antenna_m: float, label: str, side: str) -> None:
-    axes.plot([km, km], [ground_m, antenna_m], color=canvas.INK, lw=2.2, solid_capstyle="butt")
-    axes.plot(km, antenna_m, "o", color=canvas.INK, ms=5)
-    axes.annotate(
-        xy=(km, antenna_m),
-        xytext=(0, 9),
-        textcoords="offset points",
-        ha=side,
-        va="bottom",
-        color=canvas.INK,
-        fontsize=9,
-        path_effects=canvas.HALO,
-        **canvas.lettered(label),
-    ).set_in_layout(False)
+def _draw_ends(axes: Axes, labels: Labels, analysis: Analysis, lengths: Lengths) -> None:
+    """Draw both masts. Their names go in the upper corners, where they hide no ground."""
+    for site, end, share in (("A", analysis.a, 0), ("B", analysis.b, 1)):
+        text = f"{site}, {lengths.m(end.antenna_agl_m)}"
+        _mast(axes, labels, share * analysis.length_km, end.ground_m, end.antenna_amsl_m, text)
+        if name := isolated(shortened(end.name or "", 32)):
+            corner = axes.text(0.01 + 0.98 * share, 0.985, "", transform=axes.transAxes, va="top")
+            corner.set(ha="right" if share else "left", color=canvas.INK, in_layout=False)
+            corner.set(fontsize=9, fontweight="bold", **canvas.lettered(f"{site}: {name}"))
 
 
-def _draw_hardware(axes: Axes, analysis: Analysis, legs: list[_LegView], lengths: Lengths) -> None:
+def _draw_hardware(
+    axes: Axes, labels: Labels, analysis: Analysis, legs: list[_LegView], lengths: Lengths
+) -> None:
     color = canvas.SERIES[1]
     for number, repeater in enumerate(analysis.repeaters, start=1):
         km, foot_m = repeater.distance_km, repeater.ground_m
         if repeater.kind == "ring_segment":
             foot_m += float(legs[0].ray.bulge_m(km * 1000))
-        side = "right" if km > analysis.length_km / 2 else "left"
-        label = f"R{number}, {lengths.m(repeater.agl_m)}"
-        _mast(axes, km, foot_m, foot_m + repeater.agl_m, label, side)
+        text = f"R{number}, {lengths.m(repeater.agl_m)}"
+        _mast(axes, labels, km, foot_m, foot_m + repeater.agl_m, text)
     for end, leg in ((analysis.a, legs[0]), (analysis.b, legs[-1])):
         if ring := end.director:
             at_m = ring.distance_m if end is analysis.a else leg.ray.length_m - ring.distance_m
@@ -211,7 +204,9 @@ def _draw_hardware(axes: Axes, analysis: Analysis, legs: list[_LegView], lengths
                     center_m + sign * ring.inner_radius_m,
                     center_m + sign * ring.outer_radius_m,
                 ]
-                axes.plot([leg.km(at_m)] * 2, rim_m, color=color, lw=3, label="Ring director")
+                axes.plot(
+                    [leg.km(at_m)] * 2, rim_m, color=color, lw=3, zorder=4, label="Ring director"
+                )
 
 
 def _title(figure: Figure, axes: Axes, analysis: Analysis, lengths: Lengths) -> None:

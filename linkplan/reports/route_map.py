@@ -4,6 +4,7 @@ import base64
 import io
 import math
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,6 +15,7 @@ from linkplan.documents.analysis import Analysis
 from linkplan.documents.hop_row import route_of
 from linkplan.documents.report import MapPicture
 from linkplan.reports import canvas
+from linkplan.reports.labels import ABOVE, Labels
 from linkplan.reports.lengths import Lengths
 from linkplan.reports.wording import isolated, shortened
 from linkplan.terrain import Geodesic, Position
@@ -30,10 +32,8 @@ def route_figure(analysis: Analysis, picture: MapPicture, lengths: Lengths) -> F
     axes = figure.add_subplot()
     axes.imshow(relief, extent=(west, east, south, north), interpolation="bicubic", zorder=1)
     if relief.shape[2] == 4 and not relief[..., 3].all():
-        hatching = {"facecolor": "white", "edgecolor": _NOT_SHOWN, "hatch": "////"}
-        axes.fill_between(
-            [west, east], south, north, lw=0, zorder=0, label="No terrain shown", **hatching
-        )  # type: ignore[arg-type]
+        blank = axes.fill_between([west, east], south, north, label="No terrain shown", zorder=0)
+        blank.set(facecolor="white", edgecolor=_NOT_SHOWN, hatch="////", linewidth=0)
     _Route(axes, analysis, (west + east) / 2).draw()
     _scale_bar(axes, picture.bounds, lengths)
     _north_arrow(axes)
@@ -46,7 +46,7 @@ def route_figure(analysis: Analysis, picture: MapPicture, lengths: Lengths) -> F
 
 class _Route:
     def __init__(self, axes: Axes, analysis: Analysis, middle_lon: float) -> None:
-        self.axes, self.analysis = axes, analysis
+        self.axes, self.analysis, self.labels = axes, analysis, Labels(axes)
         route = route_of(analysis)
         paths = [Geodesic(Position(*a[::-1]), Position(*b[::-1])) for a, b in pairwise(route)]
         self.paths, self.middle_lon = paths, middle_lon
@@ -71,38 +71,20 @@ class _Route:
                 axes.plot(*spot, "o", color=color, mec="white", ms=8, label="Worst point")
         for number, repeater in enumerate(analysis.repeaters, start=1):
             if repeater.lon is not None and repeater.lat is not None:
-                is_turn = repeater.kind != "ring_segment"
-                ways = self.paths[number - 1 : number + 1]
-                away = [ways[0].b_azimuth_deg, ways[-1].a_azimuth_deg] if is_turn else [180]
-                self._site(Position(repeater.lat, repeater.lon), "s", f"R{number}", away)
-        first, last = self.paths[0], self.paths[-1]
-        for label, end, position, azimuth_deg in [
-            ("A", analysis.a, first.a, first.a_azimuth_deg),
-            ("B", analysis.b, last.b, last.b_azimuth_deg),
-        ]:
+                self._site(Position(repeater.lat, repeater.lon), "s", f"R{number}")
+        first, last = self.paths[0].a, self.paths[-1].b
+        for label, end, position in (("A", analysis.a, first), ("B", analysis.b, last)):
             name = isolated(shortened(end.name or "", 22))
-            self._site(position, "^", f"{label}: {name}" if name else label, [azimuth_deg])
+            self._site(position, "^", f"{label}: {name}" if name else label)
 
-    def _line(self, path: Geodesic, first_m: float, last_m: float, **style: object) -> None:
+    def _line(self, path: Geodesic, first_m: float, last_m: float, **style: Any) -> None:
         lon, lat = path.at(np.linspace(first_m, last_m, 100))
-        self.axes.plot(lon + self.place(lon[0], 0)[0] - lon[0], lat, **style)  # type: ignore[arg-type]
+        self.axes.plot(lon + self.place(lon[0], 0)[0] - lon[0], lat, **style)
 
-    def _site(self, position: Position, marker: str, text: str, azimuths_deg: list[float]) -> None:
-        """Mark a site, and write above or below it, away from its legs."""
+    def _site(self, position: Position, marker: str, text: str) -> None:
         spot = self.place(position.lon, position.lat)
-        above = np.cos(np.radians(azimuths_deg)).sum() < 0
         self.axes.plot(*spot, marker, color=canvas.INK, mec="white", ms=9 if marker == "^" else 7)
-        self.axes.annotate(
-            xy=spot,
-            xytext=(0, 8 if above else -8),
-            textcoords="offset points",
-            ha="center",
-            va="bottom" if above else "top",
-            color=canvas.INK,
-            fontweight="bold",
-            path_effects=canvas.HALO,
-            **canvas.lettered(text),
-        ).set_in_layout(False)
+        self.labels.add(text, spot, ABOVE, fontweight="bold")
 
 
 def _scale_bar(axes: Axes, bounds: list[float], lengths: Lengths) -> None:

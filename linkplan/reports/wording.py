@@ -4,8 +4,11 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable
+from typing import get_args
 
 from linkplan.documents.analysis import Analysis
+from linkplan.documents.fields import KWritten, k_text
+from linkplan.documents.link import DiffractionMethod
 from linkplan.reports.lengths import METERS, Lengths, Unit
 from linkplan.reports.text import title
 
@@ -21,11 +24,27 @@ _METHODS = {
 _NUMBER = r"-?\d+(?:,\d{3})*(?:\.\d+)?(?:e[+-]\d+)?"
 _LENGTH = re.compile(rf"(?<![\w.])(?:({_NUMBER}) to )?({_NUMBER}) (m|km|mm)(?![\w/])")
 _A_LEAST_HEIGHT = re.compile(r"\b(to|least|take) $")
-_FOR_THE_OPERATOR = re.compile(r" with `linkplan \w+`|, such as --dem \w+")
+_FOR_THE_OPERATOR = re.compile(r" with `linkplan \w+`|, such as --dem \w+| \(default_height_m\)")
+_ANY_SITE = r"(?:[ab]|repeaters\[\d\])"
 _SITE = re.compile(
     r"repeaters\[\d\](?!\.\w)|(?<= )b(?=[ ,;]|\.(?!\w))"
     r"|(?<= )a(?=[,;]|\.(?!\w)| (?:to|and|or|is|has|gets|alone|reaches|stands)\b)"
 )
+#: A link's fields in plain words, replaced in this order.
+_FIELDS = {
+    rf"Give {_ANY_SITE}\.ground_m.* to count from the ground": "Survey the ground at each site",
+    rf"\b({_ANY_SITE})\.ground_m": r"the surveyed ground at \1",
+    r"obstacles\[\d+\]\.top_amsl_m": "an obstacle's top above sea level",
+    r"give it as top_agl_m": "give it as such",
+    r"within max_agl_m": "within the height limits",
+    r"\bmax_agl_m": "height limit",
+    r"\bagl_m": "its height",
+    r"\bwidth_m": "width",
+    r"\btx_power_dbm": "transmitter power",
+    r"\brx_overload_dbm of ([-\d.]*\d)": r"overload level of \1 dBm",
+}
+_ANY_METHOD = f"(?:{'|'.join(get_args(DiffractionMethod))})"
+_METHOD = re.compile(rf"^{_ANY_METHOD}(?= )|(?<=\(){_ANY_METHOD}(?=\))|\bdelta_bullington\b")
 _DIRECTION_MARKS = re.compile("[\u202a-\u202e\u2066-\u2069]")
 
 
@@ -37,6 +56,11 @@ def site_label(field: str) -> str:
 def method_name(method: str) -> str:
     """Return the name by which engineers know a diffraction method."""
     return _METHODS.get(method) or spoken(method)
+
+
+def air(k_factor: KWritten) -> str:
+    """Return "at k = 4/3", or its like for a flat earth."""
+    return "over a flat earth" if k_factor == "flat" else f"at k = {k_text(k_factor)}"
 
 
 def spoken(identifier: str) -> str:
@@ -55,13 +79,16 @@ def shortened(name: str, width: int) -> str:
     """Cut a name to about this many Latin letters' width, even in a script without spaces."""
     used = 0.0
     for count, letter in enumerate(name):
-        is_wide = unicodedata.east_asian_width(letter) in "WF" or letter in "MW@mw"
-        used += (
-            1.7 if is_wide else 1.25 if letter.isupper() else unicodedata.category(letter) != "Mn"
-        )
+        used += _width(letter)
         if used > width:
             return f"{name[:count].rstrip()}…"
     return name
+
+
+def _width(letter: str) -> float:
+    if unicodedata.east_asian_width(letter) in "WF" or letter in "MW@mw":
+        return 1.7
+    return 0 if unicodedata.category(letter) == "Mn" else 1.25 if letter.isupper() else 1
 
 
 def figure_title(analysis: Analysis, lengths: Lengths) -> str:
@@ -78,28 +105,24 @@ class Wording:
     def __init__(self, analysis: Analysis, lengths: Lengths, names: Iterable[str] = ()) -> None:
         self.lengths, self.names = lengths, set(filter(None, names))
         self._exact = _exact_conversions(analysis, lengths)
-        self._methods = {method for leg in analysis.legs for method in leg.diffraction.by_method}
 
     def __call__(self, sentence: str) -> str:
         quoted = sorted((name for name in self.names if name in sentence), key=len, reverse=True)
         names = "|".join(rf"(?<!\w){re.escape(name)}(?!\w)" for name in quoted)
         parts = re.split(f"({names})", sentence) if quoted else [sentence]
-        # Beside a field such as max_agl_m, the reader needs the meters too.
-        both = bool(re.search(r"\w_m\b", sentence))
         return "".join(
-            isolated(part) if number % 2 else self._retold(part, both)
+            isolated(part) if number % 2 else self._retold(part, opens=number == 0)
             for number, part in enumerate(parts)
         )
 
-    def _retold(self, text: str, both: bool) -> str:
-        def converted(found: re.Match[str]) -> str:
-            return self._converted(found) + f" ({found[0]})" * both
-
+    def _retold(self, text: str, *, opens: bool) -> str:
+        for field, words in _FIELDS.items():
+            text = re.sub(field, words, text)
         if self.lengths != METERS:
-            text = _LENGTH.sub(converted, text)
-        for method in self._methods:
-            text = text.replace(f"({method})", f"({method_name(method)})")
-        return _SITE.sub(lambda found: site_label(found[0]), _FOR_THE_OPERATOR.sub("", text))
+            text = _LENGTH.sub(self._converted, text)
+        text = _METHOD.sub(lambda found: method_name(found[0]), text)
+        text = _SITE.sub(lambda found: site_label(found[0]), _FOR_THE_OPERATOR.sub("", text))
+        return text[:1].upper() + text[1:] if opens else text
 
     def _converted(self, found: re.Match[str]) -> str:
         if found[0] in self._exact:

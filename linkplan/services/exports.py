@@ -44,6 +44,10 @@ def _pdf(report: Report, units: Units) -> bytes:
     return report_pdf(report, units)
 
 
+def _geojson(report: Report, _: Units) -> bytes:
+    return gis.write_geojson(report.analysis, report.link)
+
+
 def _json(analysis: Analysis) -> bytes:
     return f"{analysis.model_dump_json(indent=2)}\n".encode()
 
@@ -74,7 +78,7 @@ EXPORTS = {
     ".png": Export("image/png", _profile_image("png")),
     ".svg": Export("image/svg+xml", _profile_image("svg")),
     ".kmz": Export("application/vnd.google-earth.kmz", _of_analysis(gis.write_kmz)),
-    ".geojson": Export("application/geo+json", _of_analysis(gis.write_geojson)),
+    ".geojson": Export("application/geo+json", _geojson),
     ".gpkg": Export("application/geopackage+sqlite3", _of_analysis(gis.write_gpkg)),
     ".csv": Export("text/csv", _of_analysis(gis.write_csv)),
     ".json": Export("application/json", _of_analysis(_json)),

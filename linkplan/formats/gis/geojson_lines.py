@@ -11,6 +11,7 @@ from linkplan.validation import quoted
 
 _WGS84 = re.compile(r"(.*[:/])?CRS:?84h?|.*EPSG[:/]([\d.]*[:/])?(4326|4979)", re.IGNORECASE)
 _EXPORT_AGAIN = "export it in WGS84 (EPSG:4326)"
+_MOST_VERTICES = 100
 
 
 def check_crs(member: Mapping[str, Any], *, field: str) -> None:
@@ -30,10 +31,12 @@ def read_vertices(geometry: Mapping[str, Any], *, field: str) -> list[Position]:
     parts = [coordinates] if geometry["type"] == "LineString" else coordinates
     if not (isinstance(parts, list | tuple) and all(isinstance(p, list | tuple) for p in parts)):
         raise InputError(field, "needs coordinates: a list of [longitude, latitude]")
+    if (count := sum(map(len, parts))) > _MOST_VERTICES:
+        raise InputError(field, f"has {count:,} vertices; keep only the two ends and any repeaters")
     lines = [[_position(vertex, field) for vertex in part] for part in parts if part]
     vertices = lines[0] if lines else []
     for more in lines[1:]:
-        if not (vertices and _is_cut(vertices[-1], more[0])):
+        if not (len(more) > 1 and _is_cut(vertices[-1], more[0])):
             raise InputError(field, f"has {len(lines)} lines; make each link a feature of its own")
         vertices[-1:] = more[1:]
     vertices = [vertex for vertex, _ in groupby(vertices)]

@@ -9,6 +9,7 @@ from linkplan.documents.flat import FLAT_NAMES, with_flat_fields
 from linkplan.documents.hop_row import HopRow
 from linkplan.documents.link import Link
 from linkplan.errors import InputError
+from linkplan.files import parse_json
 from linkplan.formats.gis.geojson_lines import check_crs, read_vertices
 from linkplan.terrain import Position
 from linkplan.validation import quoted
@@ -23,6 +24,10 @@ _SIGNS_OF_RESULTS = {"verdict", "a_tilt_deg", "b_tilt_deg"}
 _FILLED_IN = {f"{end}_{field}" for end in "ab" for field in ("ground_m", "gain_dbi")}
 #: Inputs that would change the answer unnoticed if a slip in their name hid them.
 _WEIGHTY = sorted(name for name in _INPUTS if not name.endswith(("name", "_lat", "_lon")))
+#: Inputs that a GIS may hold as JSON in a text field.
+_NESTED = {"link", "clearance_rules", "sea_fraction", *(Link.model_fields.keys() - FLAT_NAMES)}
+_SHAPEFILE_NAME_LENGTH = 10
+_MOST_PROPERTY_NAMES = 1000
 _SAME_PLACE_DEG = 2e-5
 
 
@@ -32,15 +37,17 @@ def is_geojson(document: Any) -> bool:
     return isinstance(document, Mapping) and document.get("type") in kinds
 
 
-def read_geojson_links(document: Any) -> list[dict[str, Any]]:
+def read_geojson_links(document: Any, *, most: int | None = None) -> list[dict[str, Any]]:
     """Return a link's fields for each line of a collection, a feature or a bare geometry.
 
     The first vertex is ``a``, the last is ``b``, and any others are repeaters. Properties are a
     link's fields or a hop table's columns. Points, and properties of other names, are passed over.
+    More than ``most`` lines are refused.
     """
     if not is_geojson(document):
         raise InputError("type", "must be Feature, FeatureCollection or LineString, as in GeoJSON")
-    links = []
+    links: list[dict[str, Any]] = []
+    names: set[str] = set()
     for place, feature in _features(document).items():
         if not isinstance(feature, Mapping):
             raise InputError(place, f"must be a GeoJSON feature, not {quoted(feature)}")
@@ -53,9 +60,19 @@ def read_geojson_links(document: Any) -> list[dict[str, Any]]:
             continue
         if kind not in _LINES:
             raise InputError(field, f"is a {quoted(kind)}; draw it as a line, or remove it")
+        if len(links) == most:
+            raise InputError(
+                "features", f"are past the limit of {most:,} lines; send them in parts"
+            )
+        if len(names := names | properties.keys()) > _MOST_PROPERTY_NAMES:
+            limit = f"is past the limit of {_MOST_PROPERTY_NAMES:,} property names in one file"
+            raise InputError(field, f"{limit}; remove those that are not needed")
         for member in (document, feature, geometry):
             check_crs(member, field=field)
-        link = _fields(feature.get("link"), properties, field)
+        try:
+            link = _fields(feature.get("link"), properties, field)
+        except RecursionError:
+            raise InputError(field, "is nested too deeply; flatten it") from None
         links.append(_placed(link, read_vertices(geometry, field=field), field))
     if not links:
         raise InputError("features", "hold no line; draw each link as a line from a to b")
@@ -79,6 +96,8 @@ def _properties(feature: Mapping[str, Any], field: str) -> dict[str, Any]:
         name, value = str(key).strip().lower(), value.strip() if isinstance(value, str) else value
         if value is None or value == "":
             continue
+        if name in _NESTED and isinstance(value, str) and value[0] in "[{":
+            value = parse_json(value, name=f"{field}.{name}")
         if name in _INPUTS and properties.get(name, value) != value:
             raise InputError(field, f"has the property {name} twice; keep one")
         properties[name] = value
@@ -109,10 +128,12 @@ def _fields(member: Any, properties: dict[str, Any], field: str) -> dict[str, An
 
 @lru_cache(maxsize=1024)
 def _slip_for(name: str) -> str | None:
-    """Return the input that an unknown name all but spells, such as one with another unit."""
+    """Return the input that an unknown name all but spells, with another unit or cut short."""
     if name in HopRow.model_fields:
         return None
-    return next(iter(difflib.get_close_matches(name, _WEIGHTY, n=1, cutoff=0.85)), None)
+    is_cut = len(name) == _SHAPEFILE_NAME_LENGTH
+    meant = [whole for whole in _WEIGHTY if is_cut and whole.startswith(name)]
+    return next(iter(meant or difflib.get_close_matches(name, _WEIGHTY, n=1, cutoff=0.85)), None)
 
 
 def _placed(link: dict[str, Any], vertices: list[Position], field: str) -> dict[str, Any]:
@@ -121,7 +142,7 @@ def _placed(link: dict[str, Any], vertices: list[Position], field: str) -> dict[
     a, b = link.get("a", {}), link.get("b", {})
     if (_is_at(a, last) and not _is_at(a, first)) or (_is_at(b, first) and not _is_at(b, last)):
         raise InputError(field, "runs from b to a, by its properties; reverse the line")
-    link |= {"a": {**a, **first._asdict()}, "b": {**b, **last._asdict()}}
+    link |= {"a": _put(a, first, link, field), "b": _put(b, last, link, field)}
 
     listed = link.get("repeaters")
     turns = [
@@ -132,12 +153,29 @@ def _placed(link: dict[str, Any], vertices: list[Position], field: str) -> dict[
     if inner and len(inner) != len(turns):
         raise InputError(
             field,
-            f"has {len(vertices)} vertices but describes {len(turns)} repeater(s); keep only the two"
-            " ends, or describe a repeater for each vertex between them in the property repeaters",
+            f"has {len(vertices)} vertices but describes {len(turns)} repeater(s); keep only the"
+            " two ends, or describe a repeater for each inner vertex in the property repeaters",
         )
     for repeater, vertex in zip(turns, inner, strict=False):
-        repeater.update(vertex._asdict())
+        repeater.update(_put(repeater, vertex, link, field))
     return link
+
+
+def _put(
+    site: Mapping[str, Any], vertex: Position, link: Mapping[str, Any], field: str
+) -> dict[str, Any]:
+    """Return a site at a vertex, unless it would take along ground that was measured elsewhere."""
+    if site.get("lat") is not None and not _is_at(site, vertex):
+        obstacles = listed if isinstance(listed := link.get("obstacles"), list) else []
+        measured = {
+            "ground_m": site.get("ground_m") is not None,
+            "profile": link.get("profile") is not None,
+            "obstacles": any(isinstance(o, dict) and "distance_km" in o for o in obstacles),
+        }
+        if stale := [name for name, is_given in measured.items() if is_given]:
+            problem = f"has a site moved to {vertex}, but the {stale[0]} of its old place"
+            raise InputError(field, f"{problem}; remove that, or correct the site's lat and lon")
+    return {**site, **vertex._asdict()}
 
 
 def _is_at(end: Mapping[str, Any], vertex: Position) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from linkplan.arrays import floats
-from linkplan.documents.analysis import Analysis
+from linkplan.documents.analysis import Analysis, Leg
 from linkplan.documents.fields import k_text
 from linkplan.documents.installation import RepeaterResult
 from linkplan.formats.gis import layers
@@ -27,7 +27,7 @@ def write_kmz(analysis: Analysis) -> bytes:
     ]
     folders = {
         "Ray": [_ray(analysis, leg, notes) for leg in legs],
-        "First Fresnel zone": [_zone(leg) for leg in legs],
+        "First Fresnel zone": [_zone(analysis, leg) for leg in legs],
         "Masts": [_end(site) for site in layers.sites(analysis)],
         "Repeaters": [mark for each in analysis.repeaters for mark in _repeater(each, legs[0])],
         "Directors": list(_directors(analysis, legs)),
@@ -45,15 +45,22 @@ def _ray(analysis: Analysis, space: LegSpace, notes: list[str]) -> Placemark:
         f"{leg.length_km:.2f} km, {analysis.frequency_ghz:g} GHz, k = {k_text(analysis.k_factor)}"
     )
     style = Style(_COLORS[leg.verdict], line_width=3)
-    name = f"{leg.start} to {leg.end}: {leg.verdict}"
+    name = f"{_ends_of(analysis, leg)}: {leg.verdict}"
     return Placemark(name, style, [space.ray_line()], [facts, *notes])
 
 
-def _zone(space: LegSpace) -> Placemark:
+def _zone(analysis: Analysis, space: LegSpace) -> Placemark:
     leg, ray = space.leg, space.ray
     note = f"{ray.radius_m(ray.length_m / 2):.1f} m in radius at most, at {ray.frequency_ghz:g} GHz"
     style = Style(_COLORS[leg.verdict], fill_opacity=0.25)
-    return Placemark(f"Zone from {leg.start} to {leg.end}", style, space.fresnel_zone(), [note])
+    return Placemark(f"Zone from {_ends_of(analysis, leg)}", style, space.fresnel_zone(), [note])
+
+
+def _ends_of(analysis: Analysis, leg: Leg) -> str:
+    names = {"a": analysis.a.name or "a", "b": analysis.b.name or "b"}
+    for number, repeater in enumerate(analysis.repeaters):
+        names[f"repeaters[{number}]"] = repeater.name or f"repeater {number + 1}"
+    return f"{names[leg.start]} to {names[leg.end]}"
 
 
 def _end(site: layers.SiteSpot) -> Placemark:

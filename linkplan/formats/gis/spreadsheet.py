@@ -9,7 +9,7 @@ from linkplan.documents.analysis import Analysis
 from linkplan.documents.hop_row import HopRow
 
 _FORMULA = re.compile(r"[\t\r\n]|\s*[-+=@－＋＝＠]")
-_NUMBER = re.compile(r"[-+]?\d*[.,]?\d+([eE][-+]?\d+)?", re.ASCII)
+_NUMBER = re.compile(r"[-+]?(\d+([.,]\d+)?|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
 
 
 def write_csv(analysis: Analysis) -> bytes:

@@ -2,7 +2,7 @@
 
 from linkplan.documents.analysis import Direction
 from linkplan.documents.availability import OneWayAvailability, percent_text
-from linkplan.reports.availability_text import causes
+from linkplan.reports.availability_text import causes, outage_text
 from linkplan.reports.customer.outline import Block, Paragraph, Table, columns, note, present, table
 from linkplan.reports.customer.subject import Subject
 from linkplan.reports.layout import figure
@@ -21,7 +21,7 @@ def budget(subject: Subject) -> list[Block]:
         _losses(subject),
         columns(["Levels", "A to B", "B to A"], _levels(there), _levels(back), totals=totals),
         note(
-            "Levels are for calm air.",
+            "Levels are for calm air. Each line is rounded by itself.",
             "The radios are in their sturdiest mode." * any(radio.modes for radio in radios),
             "Thresholds include the margin for interference."
             * any(end.interference_margin_db for end in subject.link.ends.values()),
@@ -53,14 +53,13 @@ def availability(subject: Subject) -> list[Block]:
 def _losses(subject: Subject) -> Table | None:
     analysis, losses = subject.analysis, subject.analysis.losses
     methods = ", ".join(dict.fromkeys(method_name(leg.diffraction.method) for leg in analysis.legs))
+    repeaters = "Repeaters (a gain)" if losses.repeater_db < 0 else "Repeaters"
     lines = {
         "Free space": figure(losses.free_space_db, " dB"),
         f"Diffraction ({methods})": figure(losses.diffraction_db, " dB") or "Unknown",
         "Oxygen and water vapor": figure(losses.gas_db, " dB"),
         "Ground reflection": figure(losses.reflection_db or None, " dB"),
-        "Repeaters" + " (a gain)" * (losses.repeater_db < 0): figure(
-            losses.repeater_db or None, " dB"
-        ),
+        repeaters: figure(losses.repeater_db or None, " dB"),
         "Total": figure(losses.total_db, " dB") or "Unknown",
     }
     return columns(["Path loss", f"At {analysis.frequency_ghz:g} GHz"], lines, totals=["Total"])
@@ -112,10 +111,9 @@ def _modes(name: str, way: OneWayAvailability) -> Table | None:
             f"{mode.throughput_mbps:g} Mbit/s",
             figure(mode.fade_margin_db, " dB"),
             percent_text(mode.annual_percent, mode.bound),
-            figure(mode.outage_minutes_per_year, " min"),
+            outage_text(mode.outage_minutes_per_year, mode.bound),
         ]
         for mode in way.modes
     ]
-    return table(
-        [f"Modes, {name}", "Throughput", "Fade margin", "Of the year", "Yearly outage"], rows
-    )
+    heading = [f"Modes, {name}", "Throughput", "Fade margin", "Of the year", "Yearly outage"]
+    return table(heading, rows)

@@ -1,5 +1,7 @@
 """What a report says, in its order."""
 
+import re
+from collections import defaultdict
 from collections.abc import Callable
 from datetime import UTC
 
@@ -13,10 +15,22 @@ from linkplan.reports.customer.subject import Subject
 from linkplan.reports.layout import figure
 from linkplan.reports.wording import isolated
 
+_OF_A_LEG = re.compile(r"(?:Leg (\d): )?(.*)", re.DOTALL)
+
 
 def _warnings(subject: Subject) -> list[Block]:
-    messages = dict.fromkeys(warning.message for warning in subject.analysis.warnings)
-    return [Paragraph(subject.retold(message), "warning") for message in messages]
+    """List each warning once, with all the legs that it concerns."""
+    legs: dict[str, dict[str, None]] = defaultdict(dict)
+    for warning in subject.analysis.warnings:
+        number, message = _OF_A_LEG.findall(warning.message)[0]
+        legs[subject.retold(message)][number] = None
+    return [Paragraph(_legs([*filter(None, legs[text])]) + text, "warning") for text in legs]
+
+
+def _legs(numbers: list[str]) -> str:
+    if len(numbers) > 1:
+        return f"Legs {', '.join(numbers[:-1])} and {numbers[-1]}: "
+    return f"Leg {numbers[0]}: " if numbers else ""
 
 
 # Warnings can overturn the verdict, so they stand next to it.
@@ -56,7 +70,7 @@ def outline_of(report: Report, units: Units) -> Outline:
             "muted": canvas.MUTED,
             "accent": canvas.RAY,
         },
-        summary=summary[:1].upper() + summary[1:],
+        summary=summary,
         facts=[fact for fact in _facts(subject) if fact.cells[1]],
         sections=[section for section in sections if section.blocks],
     )

@@ -20,7 +20,9 @@ def ends(subject: Subject) -> list[Block]:
             None if a.lat is None else "Positions are WGS84 latitude and longitude.",
             f"Declinations are for {day}, east positive." if (day := a.declination_date) else None,
             "Tilt is positive upward, and allows for the earth's curve and for refraction.",
-            "The lowest antenna that clears assumes that the far antenna stays as planned.",
+            "The lowest antenna that clears assumes that the far antenna stays as planned."
+            if len(subject.analysis.legs) == 1
+            else "The lowest antenna that clears is for its own leg, with the repeater as planned.",
         ),
     )
 

@@ -1,6 +1,5 @@
 """Repeaters and directors, with the dimensions to build them by."""
 
-from linkplan.documents.fields import k_text
 from linkplan.documents.hardware import BackToBack, Repeater, RingSegment
 from linkplan.documents.installation import (
     BackToBackResult,
@@ -14,7 +13,7 @@ from linkplan.reports.customer.ends import antenna_text, named, sexagesimal
 from linkplan.reports.customer.outline import Block, columns, note, present, table
 from linkplan.reports.customer.subject import Subject
 from linkplan.reports.layout import figure, position
-from linkplan.reports.wording import spoken
+from linkplan.reports.wording import air, spoken
 
 _KINDS = {"back_to_back": "Back-to-back antennas"}
 
@@ -94,7 +93,7 @@ def _turn(
 
 def _ring_segment(subject: Subject, planned: Repeater, built: RingSegmentResult) -> dict[str, str]:
     assert isinstance(planned, RingSegment)
-    worst = f"{built.worst_gain_db:.1f} dB, at k = {k_text(built.worst_k_factor)}"
+    worst = f"{built.worst_gain_db:.1f} dB, {air(built.worst_k_factor)}"
     return {
         "Material": _material(subject, planned.material),
         "Gain over the bare hill": figure(built.gain_db, " dB"),

@@ -2,13 +2,12 @@
 
 from linkplan.documents.analysis import Leg
 from linkplan.documents.clearance import NearestPoint, RuleResult, WorstPoint
-from linkplan.documents.fields import k_text
 from linkplan.reports.customer.outline import Block, Paragraph, Row, Table, note, present, table
 from linkplan.reports.customer.subject import Subject, picture
 from linkplan.reports.layout import figure, position
 from linkplan.reports.profile_figure import profile_figure
 from linkplan.reports.route_map import route_figure
-from linkplan.reports.wording import isolated, site_label
+from linkplan.reports.wording import air, isolated, site_label
 
 _OUTCOMES = {True: "Passes", False: "Fails", None: "Unknown"}
 _MOST_LISTED = 25
@@ -23,7 +22,7 @@ def route_map(subject: Subject) -> list[Block]:
 
 def profile(subject: Subject) -> list[Block]:
     analysis = subject.analysis
-    caption = f"The path from the side at k = {k_text(analysis.k_factor)}."
+    caption = f"The path from the side, {air(analysis.k_factor)}."
     if len(analysis.legs) > 1:
         caption += " The legs are unfolded into one line."
     caption += " Heights are exaggerated. F1 is the radius of the first Fresnel zone."
@@ -60,7 +59,7 @@ def _listed_obstacles(subject: Subject) -> list[Block]:
 def _clearance(subject: Subject, leg: Leg) -> list[Block]:
     zone, start = leg.clearance.ellipsoid, site_label(leg.start)
     others = [
-        [f"k = {k_text(at.k_factor)}", *_cells(subject, at.worst)] for at in leg.clearance.by_k
+        [air(at.k_factor).capitalize(), *_cells(subject, at.worst)] for at in leg.clearance.by_k
     ]
     if zone:
         others.append(["In any direction, sides included", *_cells(subject, zone.nearest)])
@@ -86,7 +85,7 @@ def _rules(subject: Subject, leg: Leg) -> Table | None:
         if point and rule.passes is False:  # never round up to a pass
             ratio = min(point.fresnel_ratio, rule.fresnel_ratio - 0.01)
             point = point.model_copy(update={"fresnel_ratio": ratio})
-        asked = f"{rule.fresnel_ratio:g} F1 at k = {k_text(rule.k_factor)}"
+        asked = f"{rule.fresnel_ratio:g} F1 {air(rule.k_factor)}"
         cells = [asked, *_cells(subject, point), _OUTCOMES[rule.passes]]
         return Row(cells, "" if rule.passes else "fault")
 
@@ -97,14 +96,15 @@ def _rules(subject: Subject, leg: Leg) -> Table | None:
 def _findings(subject: Subject, leg: Leg) -> Paragraph | None:
     m, worst, zone, sentences = subject.m, leg.clearance.worst, leg.clearance.ellipsoid, []
     if worst:
-        place = position(worst.lat, worst.lon) or subject.km(worst.distance_km, 2)
+        along = f"{subject.km(worst.distance_km, 2)} from {site_label(leg.start)}"
+        place = position(worst.lat, worst.lon) or along
         sentences.append(
             f"The worst point is at {place}. Its top is taken as {m(worst.top_m)} above sea level,"
             f" and F1 there is {m(worst.fresnel_radius_m)}."
         )
     if any(height is None for height in leg.profile.elevation_m):
         sentences.append("These figures cover only the ground that is known.")
-    if zone and zone.blocked_share >= 0.005:
+    if zone and 0.005 <= zone.blocked_share < 0.995:
         share = f"{100 * zone.blocked_share:.0f} %"
         sentences.append(f"Up to {share} of the first zone's cross-section is blocked.")
     if leg.verdict != "clear" and leg.masts and (pair := leg.masts.least_total):

@@ -2,11 +2,10 @@
 
 import re
 
-from linkplan.documents.fields import k_text
 from linkplan.reports.availability_text import climate_values
 from linkplan.reports.customer.outline import Block, columns, note, present, table
 from linkplan.reports.customer.subject import Subject
-from linkplan.reports.wording import isolated, method_name, spoken
+from linkplan.reports.wording import air, isolated, method_name, spoken
 from linkplan.terrain.provenance import Provenance
 
 _MODELS = {"surface": "a surface model with trees and roofs", "bare_earth": "bare earth", None: ""}
@@ -27,7 +26,7 @@ def sources(subject: Subject) -> list[Block]:
             ["Climate", subject.retold(f"At the path: {'; '.join(climate_values(found))}.")]
         )
     methods = {
-        "Refraction": f"k = {k_text(analysis.k_factor)}",
+        "Refraction": f"A ray is straight {air(analysis.k_factor)}",
         "Diffraction": method_name(subject.link.diffraction_method),
         "Gases": "ITU-R P.676",
         "Multipath": found.multipath_method if found else "",

@@ -72,7 +72,9 @@ def _reflection(subject: Subject, leg: Leg) -> list[Block]:
         for point in found.points
     ]
     counted = "counts" if subject.analysis.losses.reflection_db else "does not count"
-    caption = "The level as each antenna moves and as the air changes. Shading marks safe heights."
+    caption = "The level as each antenna moves and as the air changes."
+    if any(study and study.safe for study in (found.a, found.b)):
+        caption += " Shading marks safe heights."
     return present(
         Paragraph(
             f"A ray reflected from the ground can fade the signal by up to"

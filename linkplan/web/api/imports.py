@@ -5,7 +5,7 @@ from pydantic import ConfigDict
 
 from linkplan.documents.saved import SavedLinks
 from linkplan.formats.gis import read_geojson_links
-from linkplan.services.links import import_links
+from linkplan.services.links import MOST_IMPORTED, import_links
 from linkplan.validation import Input
 from linkplan.web.access import editor
 from linkplan.web.context import TerrainChoice, current
@@ -14,7 +14,7 @@ blueprint = APIBlueprint("link-imports", __name__)
 
 
 class GeoJsonLines(Input):
-    """A GeoJSON FeatureCollection of lines, whose properties are named like a hop table's columns."""
+    """A GeoJSON FeatureCollection of lines, with properties named like a hop table's columns."""
 
     model_config = ConfigDict(extra="allow")
 
@@ -27,6 +27,6 @@ class GeoJsonLines(Input):
 @blueprint.output(SavedLinks, status_code=201)
 def create_import(lines: GeoJsonLines, chosen: TerrainChoice) -> SavedLinks:
     """Save each line as a link: all of them, or none."""
-    links, service = read_geojson_links(dict(lines)), current()
+    links, service = read_geojson_links(dict(lines), most=MOST_IMPORTED), current()
     saved = import_links(service.links, chosen.terrain, service.catalog, links, editor())
     return SavedLinks(links=saved, total=len(saved), next_after=None)
