@@ -36,7 +36,7 @@ _SHOWN_DEFAULTS = {
     "k_factor": 'Such as 1.33, 4/3 or "flat".',
     "clearance_rules": "p530_temperate, p530_tropical or sixty_percent.",
 }
-_OPTIONS = [
+_OPTIONS: list[options.Command] = [
     options.terrain_options,
     click.option(
         "-o",
@@ -144,7 +144,7 @@ def _write(batch: "Batch", target: Path | None, printed_as: str) -> None:
 
 def _workers(given: Mapping[str, Any], terrain: "Terrain", stack: ExitStack) -> "Workers":
     from linkplan.formats.link_file import read_catalogs
-    from linkplan.services import workers
+    from linkplan.services.workers import this_process
 
     catalog = read_catalogs(given["catalogs"])
     if given["scheduler"]:
@@ -152,8 +152,10 @@ def _workers(given: Mapping[str, Any], terrain: "Terrain", stack: ExitStack) -> 
 
         return stack.enter_context(cluster(given["scheduler"], terrain, catalog))
     if (given["workers"] or 1) > 1:
-        return stack.enter_context(workers.processes(given["workers"], terrain, catalog))
-    return workers.this_process(terrain, catalog)
+        from linkplan.services.processes import processes
+
+        return stack.enter_context(processes(given["workers"], terrain, catalog))
+    return this_process(terrain, catalog)
 
 
 def _saver(url: str | None, stack: ExitStack) -> "Saver":
@@ -188,8 +190,8 @@ def _ending_tidily() -> Iterator[None]:
 
 def _show(summary: "BatchSummary", target: Path | None) -> None:
     output.show_warnings(summary.warnings)
-    counts = {**dict(reversed(summary.verdicts.items())), "with an error": summary.error_count}
-    parts = ", ".join(f"{count:,} {word}" for word, count in counts.items() if count)
+    counts = [*reversed(summary.verdicts.items()), ("with an error", summary.error_count)]
+    parts = ", ".join(f"{count:,} {word}" for word, count in counts if count)
     _say(f"{summary.hop_count:,} hop{'s' * (summary.hop_count != 1)}{parts and ': '}{parts}.")
     if summary.first_error:
         _say(f"First error: {summary.first_error}")

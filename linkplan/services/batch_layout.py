@@ -1,6 +1,7 @@
 """Where a table's own columns and the results stand in the output."""
 
 from collections.abc import Mapping, Sequence
+from itertools import chain
 
 from linkplan.errors import Notice
 from linkplan.formats.hop_output import Block, Column
@@ -40,10 +41,10 @@ class Layout:
 
     def block(self, chunk: Chunk, results: Results) -> Block:
         """Return some rows beside their results."""
-        cells = list(zip(*chunk.plain_cells(), strict=True))
-        unknown = [None] * len(chunk)
+        cells, unknown = [*chain.from_iterable(chunk.plain_cells())], [None] * len(chunk)
+        width = len(cells) // len(chunk)
         values = [
-            results.get(column.name, unknown) if place is None else _as_texts(cells[place])
+            results.get(column.name, unknown) if place is None else _as_texts(cells[place::width])
             for column, place in zip(self.columns, self._places, strict=True)
         ]
         return Block(values, {**chunk.fields, **results})

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from linkplan.arrays import Floats, Indices
+from linkplan.arrays import Floats, Indices, floats
 from linkplan.formats.hop_tables import Chunk
 from linkplan.planning.batch import Results
 from linkplan.services.workers import Job, Pending, Workers
@@ -96,7 +96,7 @@ def _tiles(chunk: Chunk) -> Floats:
     )
     with np.errstate(all="ignore"):
         lon = a_lon + wrapped_deg(b_lon - a_lon) / 2
-        return np.floor((a_lat + b_lat) / 2) * 360 + np.floor(lon) % 360
+        return floats(np.floor((a_lat + b_lat) / 2) * 360 + np.floor(lon) % 360)
 
 
 def _numbers(values: Sequence[Any]) -> Floats:

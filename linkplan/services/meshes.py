@@ -95,7 +95,7 @@ class Mesh:
             fields: dict[str, list[Value]] = {name: [None] * len(errors) for name in self.headings}
             yield Chunk(list(errors), list(zip(*fields.values(), strict=True)), fields, errors)
 
-    def _groups(self) -> Iterator[list[Pair]]:
+    def _groups(self) -> Iterator[Sequence[Pair]]:
         for site, near in enumerate(self._near.around(_positions(self._b))):
             if self.choice:
                 yield [(hub, site) for hub in near.tolist() or [None]]

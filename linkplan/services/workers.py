@@ -1,20 +1,14 @@
-"""Where the pieces of a batch are worked out: in this process, or in several on this machine."""
+"""Where the pieces of a batch are worked out: in this process, or in others."""
 
-import multiprocessing
-import os
 import pickle
 import secrets
-import signal
-import threading
-from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from linkplan.documents.catalog import Catalog
-from linkplan.errors import InputError, LinkplanError
+from linkplan.errors import InputError
 from linkplan.planning.batch import Fields, Results
 from linkplan.terrain import Terrain
 from linkplan.terrain.source import BUILT_IN
@@ -33,20 +27,6 @@ class Workers(NamedTuple):
 def this_process(terrain: Terrain, catalog: Catalog) -> Workers:
     """Work each piece out when its results are asked for."""
     return Workers(lambda job, fields: partial(job, fields, terrain, catalog), lead=0)
-
-
-@contextmanager
-def processes(count: int, terrain: Terrain, catalog: Catalog) -> Iterator[Workers]:
-    """Start up to ``count`` processes as they are needed, and end them on leaving."""
-    setting = setting_of(terrain, catalog)
-    pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _follow_the_parent)
-    try:
-        yield Workers(lambda *piece: pool.submit(work, setting, packed(*piece)).result, 2 * count)
-    except BrokenExecutor:
-        message = "A worker process died, perhaps for lack of memory; try fewer --workers"
-        raise LinkplanError(message) from None
-    finally:
-        pool.shutdown(cancel_futures=True)
 
 
 def setting_of(terrain: Terrain, catalog: Catalog) -> bytes:
@@ -82,15 +62,3 @@ def _opened(setting: bytes) -> tuple[Terrain, Catalog]:
 
 def _absolute(path: str) -> str:
     return str(Path(path).absolute())
-
-
-def _follow_the_parent() -> None:
-    """Leave Ctrl-C to the parent, and end with it even if it is killed."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-    def watch() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()

@@ -11,6 +11,8 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
+from pyogrio.errors import DataLayerError, DataSourceError
+from pyogrio.raw import write
 
 from linkplan.errors import InputError, LinkplanError
 from linkplan.formats.gis.geopackage import _VERSION as VERSION
@@ -21,13 +23,11 @@ from linkplan.formats.hop_output.values import rounded, with_types
 _MOST_COLUMNS = 1990  # SQLite's limit, less GDAL's own columns
 _UNDATED = "1980-01-01T00:00:00.000Z"  # so that one table always gives one file
 _NOT_FOR_SQLITE = re.compile("[\0\ud800-\udfff]")
-_WKB_LINE, _WKB_LINES = 2, 5
+_WKB_LINE = 2
 
 
 def write_gpkg(table: Table, file: BinaryIO) -> None:
     """Write a feature for each row. One without both positions has no geometry."""
-    from pyogrio.errors import DataLayerError, DataSourceError  # slow to import
-
     if len(table.columns) > _MOST_COLUMNS:
         message = f"a GeoPackage holds {_MOST_COLUMNS:,} columns at most; write CSV instead"
         raise InputError("output", message)
@@ -46,19 +46,17 @@ def write_gpkg(table: Table, file: BinaryIO) -> None:
 
 
 def _append(path: Path, columns: Sequence[Column], types: Sequence[type], block: Block) -> None:
-    from pyogrio.raw import write
-
     named = [column._replace(name=_storable(column.name)) for column in columns]
     arrays = list(map(_array, columns, types, block.values))
     write(
         str(path),
-        geometry=np.array([_wkb(parts) for parts in lines_of(block)], object),
+        geometry=np.array([_wkb(line) for line in lines_of(block)], object),
         fields=distinct_names(named, reserved=["fid", "geom"]),
         field_data=arrays,
         field_mask=[np.array([value is None for value in each], bool) for each in block.values],
         layer="hops",
         driver="GPKG",
-        geometry_type="MultiLineString",
+        geometry_type="LineString",
         crs="EPSG:4326",
         append=path.exists(),
         dataset_options={} if path.exists() else {"VERSION": VERSION},
@@ -77,11 +75,5 @@ def _storable(text: str) -> str:
     return _NOT_FOR_SQLITE.sub("\ufffd", text)
 
 
-def _wkb(parts: list[Line]) -> bytes | None:
-    lines = [
-        struct.pack(
-            f"<BII{2 * len(part)}d", 1, _WKB_LINE, len(part), *(x for v in part for x in v[:2])
-        )
-        for part in parts
-    ]
-    return struct.pack("<BII", 1, _WKB_LINES, len(lines)) + b"".join(lines) if lines else None
+def _wkb(line: Line) -> bytes | None:
+    return struct.pack("<BII4d", 1, _WKB_LINE, 2, *line[0][:2], *line[1][:2]) if line else None

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
 from typing import Any, BinaryIO
 
-from linkplan.formats.hop_output.lines import Line, lines_of
+from linkplan.formats.hop_output.lines import Line, lines_of, parts_of
 from linkplan.formats.hop_output.table import Block, Column, Table, distinct_names
 from linkplan.formats.hop_output.values import spelled, with_types
 
@@ -25,8 +25,8 @@ def write_geojson(table: Table, file: BinaryIO) -> None:
     ids = count(1)
 
     def features(block: Block) -> Iterator[str]:
-        for parts, row in zip(lines_of(block), _objects(table.columns, types, block), strict=True):
-            line = _geometry(parts)
+        for ends, row in zip(lines_of(block), _objects(table.columns, types, block), strict=True):
+            line = _geometry(parts_of(ends))
             yield f'{{"type":"Feature","id":{next(ids)},"geometry":{line},"properties":{row}}}'
 
     with with_types(table) as (types, blocks):

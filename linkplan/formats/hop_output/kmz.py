@@ -9,7 +9,7 @@ from linkplan.formats.gis.kml import Style
 from linkplan.formats.gis.kml import _as_html as as_html
 from linkplan.formats.gis.kml import _style as fill_style
 from linkplan.formats.gis.kmz import _COLORS as COLORS
-from linkplan.formats.hop_output.lines import Line, lines_of
+from linkplan.formats.hop_output.lines import Line, lines_of, parts_of
 from linkplan.formats.hop_output.table import Block, Table, distinct_names
 from linkplan.formats.hop_output.values import as_texts
 from linkplan.formats.hop_output.zipped import all_as_xml, as_xml, write_zipped
@@ -50,7 +50,7 @@ def _document(table: Table) -> Iterator[str]:
             _titles(block, done),
             _notes(block),
             block.fact("verdict"),
-            lines_of(block),
+            map(parts_of, lines_of(block)),
             *data,
             strict=True,
         ):

@@ -1,32 +1,33 @@
 """Each hop as a line on a map."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from linkplan.formats.gis.kml import Shape
 from linkplan.formats.gis.kml import _cut as cut_at_180
 from linkplan.formats.hop_output.table import Block
 
-#: Vertices of longitude, latitude and height.
+#: Vertices of longitude, latitude and the antenna's height above sea level, which may be NaN.
 Line = list[list[float]]
 
 
-def lines_of(block: Block) -> Iterator[list[Line]]:
-    """Yield each row's line: none without both positions, and two across the 180th meridian.
+def lines_of(block: Block) -> list[Line]:
+    """Return each row's line, which is empty without both positions.
 
-    Heights are the antennas' above sea level, and NaN if those are not known.
+    Longitudes run on past 180 degrees, so that a line goes the short way.
     """
     names = [f"{end}_{name}" for end in "ab" for name in ("lon", "lat", "antenna_amsl_m")]
     numbers = [[None if isinstance(x, str) else x for x in block.fact(name)] for name in names]
     ends = np.array(numbers, float).T.reshape(-1, 2, 3)
-    ends[..., 2] = ends[..., 2].round(3)
     placed = (np.abs(ends[..., :2]) <= [180, 90]).all(axis=(1, 2))
-    for line, is_placed in zip(ends.tolist(), placed.tolist(), strict=True):
-        if not is_placed:
-            yield []
-        elif abs(line[0][0] - line[1][0]) < 180:
-            yield [line]
-        else:
-            parts = cut_at_180(Shape("LineString", np.array(line)))
-            yield [part.vertices.tolist() for part in parts]
+    ends[placed, 1, 0] += 360 * np.round((ends[placed, 0, 0] - ends[placed, 1, 0]) / 360)
+    ends[..., 2] = ends[..., 2].round(3)
+    return [
+        line if is_placed else [] for line, is_placed in zip(ends.tolist(), placed, strict=True)
+    ]
+
+
+def parts_of(line: Line) -> list[Line]:
+    """Return a line within ±180°: in two parts if it crosses that meridian, in none if empty."""
+    if not line or abs(line[1][0]) <= 180:
+        return [line] if line else []
+    return [part.vertices.tolist() for part in cut_at_180(Shape("LineString", np.array(line)))]

@@ -37,12 +37,11 @@ class Table(NamedTuple):
 
 def distinct_names(columns: Sequence[Column], *, reserved: Iterable[str] = ()) -> list[str]:
     """Return names that differ in more than letter case. Results keep theirs."""
-    taken = {*reserved, *(column.name.lower() for column in columns if column.kind)}
-    names = []
-    for place, column in enumerate(columns, start=1):
-        name = column.name or f"column_{place}"
-        while column.kind is None and name.lower() in taken:
-            name = f"{name}_{place}"
+    taken, names = set(reserved), [""] * len(columns)
+    for place in sorted(range(len(columns)), key=lambda place: (not columns[place].kind, place)):
+        name = columns[place].name or f"column_{place + 1}"
+        while name.lower() in taken:
+            name = f"{name}_{place + 1}"
         taken.add(name.lower())
-        names.append(name)
+        names[place] = name
     return names

@@ -28,11 +28,15 @@ def rounded(column: Column, values: Sequence[float | None]) -> Floats:
     return numbers if decimals is None else numbers.round(decimals) + 0.0  # no "-0.0"
 
 
+def as_json(numbers: Sequence[Any]) -> str:
+    """Spell many numbers at once, which is far quicker than one by one."""
+    return to_json(numbers, inf_nan_mode="null").decode()
+
+
 def spelled(column: Column, values: Sequence[Any], *, null: str = "") -> list[str]:
-    """Return numbers or truth values as JSON spells them, which is the quickest way there is."""
+    """Return numbers or truth values as JSON spells them."""
     plain = rounded(column, values).tolist() if column.kind is float else values
-    text = to_json(plain, inf_nan_mode="null").decode()
-    return text[1:-1].replace("null", null).split(",")
+    return as_json(plain)[1:-1].replace("null", null).split(",")
 
 
 def as_texts(column: Column, values: Sequence[Any]) -> Sequence[str]:

@@ -10,9 +10,8 @@ from linkplan.formats.hop_output.values import NUMBER, as_texts
 from linkplan.formats.hop_output.zipped import as_xml, write_zipped
 
 _TYPES = "application/vnd.openxmlformats-officedocument.spreadsheetml"
-MEDIA_TYPE = f"{_TYPES}.sheet"
 
-MOST_HOPS = 2**20 - 1
+_MOST_HOPS = 2**20 - 1
 _MOST_COLUMNS = 2**14
 _LONGEST_CELL = 2**15 - 1
 _LIKE_AN_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
@@ -75,10 +74,10 @@ def write_xlsx(table: Table, file: BinaryIO) -> None:
     write_zipped({**frame, "xl/worksheets/sheet1.xml": _sheet(table)}, file)
 
 
-def check_length(hop_count: int) -> None:
+def _check_length(hop_count: int) -> None:
     """Refuse more rows than a spreadsheet program will open."""
-    if hop_count > MOST_HOPS:
-        message = f"an xlsx sheet holds {MOST_HOPS:,} hops at most; write CSV or GeoPackage instead"
+    if hop_count > _MOST_HOPS:
+        message = f"an xlsx sheet holds {_MOST_HOPS:,} hops at most; write CSV instead"
         raise InputError("output", message)
 
 
@@ -100,7 +99,7 @@ def _sheet(table: Table) -> Iterator[str]:
     hop_count = 0
     for block in table.blocks:
         rows = [str(hop_count + 2 + row) for row in range(block.row_count)]
-        check_length(hop_count := hop_count + block.row_count)
+        _check_length(hop_count := hop_count + block.row_count)
         cells = [_cells(*each, rows) for each in zip(letters, columns, block.values, strict=True)]
         for row, *its_cells in zip(rows, *cells, strict=True):
             yield f'<row r="{row}">{"".join(its_cells)}</row>'

@@ -10,7 +10,8 @@ from flask import Response, g, request
 from pydantic import model_validator
 from werkzeug.exceptions import Forbidden
 
-from linkplan.documents.batch import BatchOptions, BatchResults, MeshOptions
+from linkplan.documents.batch import BatchResults
+from linkplan.documents.batch_options import BatchOptions, MeshOptions
 from linkplan.documents.flat_defaults import column_mapping, defaults_in
 from linkplan.formats.hop_output import OUTPUTS
 from linkplan.formats.hop_tables import open_hops
@@ -23,8 +24,8 @@ from linkplan.web.context import TerrainChoice, current
 
 blueprint = APIBlueprint("batches", __name__)
 
-_FILES = {output.media_type: {} for ending, output in OUTPUTS.items() if ending != ".json"}
-_ANSWERS = {200: {"description": "The table with its results", "content": _FILES}}
+_FILES: Any = {output.media_type: {} for ending, output in OUTPUTS.items() if ending != ".json"}
+_ANSWERS: Any = {200: {"description": "The table with its results", "content": _FILES}}
 
 
 class _Parameters(TerrainChoice):

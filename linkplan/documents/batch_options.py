@@ -1,0 +1,42 @@
+"""What a request asks of a whole table of hops."""
+
+from typing import Any, Literal
+
+from pydantic import Field, create_model
+
+from linkplan.documents.flat_defaults import DEFAULT_NAMES
+from linkplan.validation import Input
+
+
+class _Options(Input):
+    format: Literal["json", "csv", "xlsx", "geojson", "gpkg", "kmz"] = "json"
+    full: bool = False
+    """Run the full analysis, with side intrusions, reflections and availability."""
+    save: bool = False
+    """Also save each row without an error as a link. This implies ``full``."""
+    column: list[str] = []
+    """The heading that holds a field, as in ``a_lat=Breite A``. Repeat it for more."""
+    encoding: str | None = None
+    """Of a text file that is neither Unicode nor Western, such as ``cp1251``."""
+    layer: str | None = None
+    """The sheet of a workbook, the layer of a map file or the folder of a KML file."""
+    crs: str | None = None
+    """The system of eastings and northings, such as ``EPSG:32617``."""
+
+
+_DEFAULTS: dict[str, Any] = {
+    name: (str | None, Field(default=None, description="For rows that do not give it."))
+    for name in DEFAULT_NAMES
+}
+_Defaults = create_model("_Defaults", __base__=Input, **_DEFAULTS)
+
+
+class BatchOptions(_Defaults, _Options):
+    """How to read a table, what to work out, and in which format to answer."""
+
+
+class MeshOptions(BatchOptions):
+    within_km: float | None = Field(default=None, gt=0)
+    """Leave out longer hops."""
+    best: int | None = Field(default=None, ge=1)
+    """With ``hubs``, how many to list for each site; 1 by default."""

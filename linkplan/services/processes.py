@@ -1,0 +1,40 @@
+"""Workers on the cores of this machine."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Iterator
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+from contextlib import contextmanager
+
+from linkplan.documents.catalog import Catalog
+from linkplan.errors import LinkplanError
+from linkplan.services.workers import Workers, packed, setting_of, work
+from linkplan.terrain import Terrain
+
+
+@contextmanager
+def processes(count: int, terrain: Terrain, catalog: Catalog) -> Iterator[Workers]:
+    """Start up to ``count`` processes as they are needed, and end them on leaving."""
+    setting = setting_of(terrain, catalog)
+    pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _follow_the_parent)
+    try:
+        yield Workers(lambda *piece: pool.submit(work, setting, packed(*piece)).result, 2 * count)
+    except BrokenExecutor:
+        message = "A worker process died, perhaps for lack of memory; try fewer --workers"
+        raise LinkplanError(message) from None
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _follow_the_parent() -> None:
+    """Leave Ctrl-C to the parent, and end with it even if it is killed."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
