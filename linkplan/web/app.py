@@ -26,6 +26,7 @@ from linkplan.web.api import (
     equipment,
     imports,
     links,
+    positions,
     reports,
     search,
     terrain,
@@ -87,6 +88,7 @@ def create_app(
     for routes in (analyses, calculators, equipment, imports, links, reports, search, terrain):
         app.register_blueprint(routes.blueprint, url_prefix=_API)
     app.register_blueprint(batches.blueprint, url_prefix=_API)
+    app.register_blueprint(positions.blueprint, url_prefix=_API)
     app.register_blueprint(ogc.blueprint)
     problems.install(app)
     app.spec_processor(openapi.tidy)
