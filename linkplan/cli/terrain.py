@@ -36,7 +36,8 @@ def terrain(
     SOURCES are written as for --dem.
     """
     from linkplan.reports.inventory import inventory_text
-    from linkplan.terrain.inventory import Place, fetch_area, read_height, take_inventory
+    from linkplan.terrain.inventory import fetch_area, read_height, take_inventory
+    from linkplan.terrain.terrain import Place
 
     given["elevation"] = (*sources, *given["elevation"])
     if fetch:

@@ -28,7 +28,10 @@ from linkplan.terrain import Terrain
 from linkplan.terrain.provenance import merged
 
 # Warnings that can overturn the verdict come before the others.
-_GRAVEST = ("side_intrusion", "feet_suspected", "terrain_gap", "own_roof", "ground_mismatch")
+_GRAVEST = (
+    *("side_intrusion", "feet_suspected", "terrain_gap", "zero_fill", "own_roof"),
+    *("obstacle_below_ground", "ground_mismatch"),
+)
 
 
 def analyze(link: Link | Mapping[str, Any], terrain: Terrain | None = None) -> Analysis:

@@ -1,5 +1,6 @@
 """Listed obstacles, set on the ground of a link's legs."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -41,9 +42,10 @@ def with_obstacles(
             x, y = _place(obstacle, field, section.length_m, path, start_m)
             if (outline := _outline(obstacle, x, y, section.length_m, reach_m)) is not None:
                 outlines.append(outline)
-                heights_m.append(_height_m(obstacle, field, section, outline.centroid))
+                heights_m.append(_height_m(obstacle, field, section, outline.centroid, notices))
                 unused.pop(field, None)
-        result.append(section.with_solids(Solids(np.array(outlines, object), np.array(heights_m))))
+        solids = Solids(np.array(outlines, object), np.array(heights_m))
+        result.append(section.with_obstacles(solids))
     for field, obstacle in list(unused.items())[:1]:
         message = (
             f"{len(unused)} of the listed obstacles, {obstacle.label or field} first, lie too far"
@@ -70,17 +72,31 @@ def _outline(obstacle: Obstacle, x: float, y: float, length_m: float, reach_m: f
     across_the_zone = obstacle.lat is None or (not obstacle.width_m and abs(y) <= ON_THE_PATH_M)
     if max(-x, x - length_m) > max(half_m, FOOTING_M):
         return None
-    if half_m < FOOTING_M:  # one that stands at a site must not vanish under the mast's footing
+    # One that stands at a site must not vanish under the mast's footing.
+    on_path_m = half_m if across_the_zone else math.sqrt(max(half_m**2 - y**2, 0))
+    if half_m < FOOTING_M:
         x = min(max(x, FOOTING_M + half_m), length_m - FOOTING_M - half_m)
+    elif on_path_m and max(-x, x - length_m) <= on_path_m:
+        least_m = 2 * FOOTING_M - on_path_m
+        x = min(max(x, least_m), length_m - least_m)
     if across_the_zone:
         return shapely.box(x - half_m, -reach_m, x + half_m, reach_m)
     return shapely.Point(x, y).buffer(half_m) if abs(y) - half_m < reach_m else None
 
 
-def _height_m(obstacle: Obstacle, field: str, section: Section, middle: Any) -> float:
+def _height_m(
+    obstacle: Obstacle, field: str, section: Section, middle: Any, notices: list[Notice]
+) -> float:
     if obstacle.top_amsl_m is None:
         return obstacle.top_agl_m or 0.0
     along_m = min(max(middle.x, 0), section.length_m)
     if np.isnan(ground_m := section.ground_beside(along_m, round(middle.y, 3))):
         raise InputError(f"{field}.top_amsl_m", "lies in a gap in the terrain; give top_agl_m")
+    if obstacle.top_amsl_m < ground_m:
+        message = (
+            f"{field}.top_amsl_m is {obstacle.top_amsl_m:g} m, below the terrain's"
+            f" {ground_m:.1f} m there, so {obstacle.label or 'the obstacle'} is not counted."
+            " If that is its height above the ground, give it as top_agl_m."
+        )
+        notices.append(Notice("obstacle_below_ground", message))
     return max(obstacle.top_amsl_m - ground_m, 0.0)

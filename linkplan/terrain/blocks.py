@@ -4,37 +4,46 @@ No file stays open between calls, so threads and forked processes share nothing 
 """
 
 import threading
-import zipfile
-import zlib
-from contextlib import ExitStack
-from functools import lru_cache
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from cachetools import LRUCache
 from numpy.typing import NDArray
+from rasterio.enums import ColorInterp
 from rasterio.windows import Window
 
-from linkplan.arrays import Floats, Indices
-from linkplan.errors import InputError
-from linkplan.terrain.catalog import Entry, stamp
-from linkplan.terrain.header import opened, unreadable
+from linkplan.arrays import Floats, Indices, Mask
+from linkplan.terrain.catalog import Entry
+from linkplan.terrain.damage import check_file, check_zeros
+from linkplan.terrain.header import opened
+from linkplan.terrain.vrt import with_holes_marked
 
 BLOCK = 512
 _CACHE_BYTES = 128 * 2**20
 
-# Marks for "no data" that files use without declaring them.
-_UNDECLARED = (-9999, -999)
-_BEYOND_ANY_HEIGHT = 32_000
+# Marks for "no data" that files use without declaring them, and those that may also be depths.
+_UNDECLARED = (-99999, -32768, -32767)
+_UNDECLARED_OR_DEEP = (-9999, -999)
 
 Block = NDArray[np.float32]
 
-_cache: LRUCache[tuple[str, str, str, int], Block] = LRUCache(_CACHE_BYTES, lambda b: b.nbytes)
+_cache: LRUCache[tuple[object, ...], Block] = LRUCache(_CACHE_BYTES, lambda b: b.nbytes)
 _lock = threading.Lock()
 
 
-def read_cells(entry: Entry, row: Indices, column: Indices) -> Floats:
+class Screen(NamedTuple):
+    """Which of a file's values are believed."""
+
+    #: From this size on, a value can only be a mark for a void.
+    limit: float
+    #: Whether rows of zeros are known to be the sea.
+    zeros: bool
+
+
+def read_cells(entry: Entry, row: Indices, column: Indices, screen: Screen) -> Floats:
     """Return the values of cells inside a raster, in the file's unit; NaN where it has none."""
     across = -(-entry.header.columns // BLOCK)
     number = row // BLOCK * across + column // BLOCK
@@ -45,60 +54,68 @@ def read_cells(entry: Entry, row: Indices, column: Indices) -> Floats:
         for group in np.split(order, np.flatnonzero(np.diff(number[order])) + 1):
             if not group.size:
                 continue
-            key = (entry.path, entry.stamp, entry.header.member, int(number[group[0]]))
+            place = divmod(int(number[group[0]]), across)
+            key = (entry.path, entry.stamp, entry.sidecars, entry.header.member, screen, place)
             with _lock:
                 block = _cache.get(key)
             if block is None:
-                _check_file(entry)
-                dataset = dataset or stack.enter_context(opened(Path(entry.path), key[2]))
-                block = _read_block(dataset, *divmod(key[3], across))
+                dataset = dataset or stack.enter_context(_cells_of(entry))
+                block = _read_block(entry, dataset, *place, screen)
                 with _lock:
                     _cache[key] = block
             values[group] = block[row[group] % BLOCK, column[group] % BLOCK]
     return values
 
 
-def count_voids(entry: Entry) -> tuple[int, Floats]:
+def count_voids(entry: Entry, screen: Screen) -> tuple[int, Floats]:
     """Read a whole raster, past the cache. Return its voids, and each block's extremes."""
-    _check_file(entry)
     voids, extremes = 0, []
-    with opened(Path(entry.path), entry.header.member) as dataset:
-        for place in np.ndindex(-(-dataset.height // BLOCK), -(-dataset.width // BLOCK)):
-            block = _read_block(dataset, *place)
+    with _cells_of(entry) as dataset:
+        for row, column in np.ndindex(-(-dataset.height // BLOCK), -(-dataset.width // BLOCK)):
+            block = _read_block(entry, dataset, row, column, screen)
             known = block[~np.isnan(block)]
             voids += block.size - known.size
             extremes += [known.min(), known.max()] if known.size else []
     return voids, np.array(extremes, float)
 
 
-def _read_block(dataset: Any, block_row: int, block_column: int) -> Block:
+@contextmanager
+def _cells_of(entry: Entry) -> Iterator[Any]:
+    check_file(entry)
+    with opened(Path(entry.path), entry.header.member) as file, with_holes_marked(file) as dataset:
+        yield dataset
+
+
+def _read_block(entry: Entry, dataset: Any, row: int, column: int, screen: Screen) -> Block:
     """Read one block of an open raster, scaled as the file asks and with NaN for voids."""
-    window = Window(block_column * BLOCK, block_row * BLOCK, BLOCK, BLOCK)
-    raw = dataset.read(1, window=window.crop(dataset.height, dataset.width), masked=True)
+    window = Window(column * BLOCK, row * BLOCK, BLOCK, BLOCK)
+    window = window.crop(dataset.height, dataset.width)
+    raw = dataset.read(1, window=window, masked=True)
+    if not (screen.zeros or raw.data.any(axis=1).all()):
+        check_zeros(entry)
+    void = np.ma.getmaskarray(raw)
+    if ColorInterp.alpha in dataset.colorinterp[1:]:  # GDAL heeds only those of unsigned types
+        void |= ~(dataset.read(dataset.colorinterp.index(ColorInterp.alpha) + 1, window=window) > 0)
+    if raw.dtype.kind in "iu" and raw.dtype.itemsize > 1:
+        void |= raw.data == np.iinfo(raw.dtype).max
     with np.errstate(over="ignore", invalid="ignore"):
         block: Block = raw.data.astype(np.float32)
-        void = np.ma.getmaskarray(raw) | (block == _UNDECLARED[0]) | (block == _UNDECLARED[1])
         if (scale := (dataset.scales[0], dataset.offsets[0])) != (1, 0):
             block = (raw.data * scale[0] + scale[1]).astype(np.float32)
-        block[void | (np.abs(block) >= _BEYOND_ANY_HEIGHT)] = np.nan
+        void |= ~(np.abs(block) < screen.limit)
+    if (raw.data <= max(_UNDECLARED_OR_DEEP)).any():
+        void |= np.isin(raw.data, _UNDECLARED)
+        void |= _marked(raw.data, void)
+    block[void] = np.nan
     return block
 
 
-def _check_file(entry: Entry) -> None:
-    path = Path(entry.path)
-    if not path.exists() or stamp(path.stat()) != entry.stamp:
-        remedy = "has changed since the terrain was opened; open it again, or restart the service"
-        raise InputError(path.name, remedy)
-    if entry.header.member:
-        _check_sum(path, entry.header.member, entry.stamp)
-
-
-@lru_cache(maxsize=4096)
-def _check_sum(path: Path, member: str, _stamp: str) -> None:
-    """Read a zipped raster to its end, because GDAL unpacks a damaged one into wrong heights."""
-    try:
-        with zipfile.ZipFile(path) as archive, archive.open(member) as file:
-            while file.read(2**20):
-                pass
-    except (OSError, EOFError, zipfile.BadZipFile, zlib.error) as error:
-        raise unreadable(path) from error
+def _marked(raw: NDArray[Any], void: Mask) -> Mask:
+    """Find the cells with a mark such as -999, unless it is a depth among like depths."""
+    marked = np.isin(raw, _UNDECLARED_OR_DEEP) & ~void
+    if marked.any():
+        known = np.pad(np.where(void | marked, np.nan, raw), 1, constant_values=np.nan)
+        row, column = np.nonzero(marked)
+        highest = np.fmax.reduce([known[row + i, column + j] for i, j in np.ndindex(3, 3)])
+        marked[row, column] = ~(highest < raw[row, column] / 2)
+    return marked

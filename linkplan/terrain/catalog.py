@@ -13,8 +13,13 @@ from linkplan.files import replacing
 from linkplan.settings import cache_dir
 from linkplan.terrain.header import Header, is_raster_name, read_headers
 
-_INDEX_VERSION = 1
+_INDEX_VERSION = 3
 _CRS = Header._fields.index("crs")
+# Files beside a raster from which GDAL takes its place, its CRS, its unit or its voids.
+_SIDECARS = (".prj", ".hdr", ".wld", ".tfw", ".tifw", ".blw", ".aux", ".aux.xml", ".msk")
+
+#: A file's path, its stamp, and the stamps of its sidecars.
+_State = tuple[str, str, str]
 
 
 class Entry(NamedTuple):
@@ -22,6 +27,8 @@ class Entry(NamedTuple):
     #: The file's size and time of change when its header was read.
     stamp: str
     header: Header
+    #: The same for the files that describe it.
+    sidecars: str = ""
 
 
 def stamp(status: os.stat_result) -> str:
@@ -36,7 +43,11 @@ def list_rasters(path: Path, crs: str | None) -> list[Entry]:
             entries = _list_folder(path.resolve(), crs)
         else:
             now = stamp(path.stat())
-            entries = [Entry(str(path.absolute()), now, h) for h in read_headers(path, crs)]
+            sidecars = _stamp_sidecars(path.name, _sidecars_of(path))
+            entries = [
+                Entry(str(path.absolute()), now, header, sidecars)
+                for header in read_headers(path, crs)
+            ]
     except OSError as error:
         remedy = 'name a raster, a folder of them, "copernicus" or "demo"'
         name = str(error.filename or path)
@@ -56,35 +67,57 @@ def _list_folder(folder: Path, crs: str | None) -> list[Entry]:
     }
     if files.keys() != known.keys():
         _save(index_path, files)
-    return [Entry(*name, header) for name, headers in files.items() for header in headers]
+    return [
+        Entry(path, now, header, sidecars)
+        for (path, now, sidecars), headers in files.items()
+        for header in headers
+    ]
 
 
-def _walk(folder: str, seen: set[Path]) -> Iterator[tuple[str, str]]:
-    with os.scandir(folder) as entries:
-        for entry in entries:
-            if not entry.is_dir():
-                if is_raster_name(entry.name):
-                    yield entry.path, stamp(entry.stat())
-            elif not entry.name.startswith(".") and (real := Path(entry).resolve()) not in seen:
-                seen.add(real)
-                yield from _walk(entry.path, seen)
+def _walk(folder: str, seen: set[Path]) -> Iterator[_State]:
+    with os.scandir(folder) as listing:
+        entries = list(listing)
+    sidecars = {e.name.lower(): e.path for e in entries if e.name.lower().endswith(_SIDECARS)}
+    for entry in entries:
+        if not entry.is_dir():
+            if is_raster_name(entry.name):
+                yield entry.path, stamp(entry.stat()), _stamp_sidecars(entry.name, sidecars)
+        elif not entry.name.startswith(".") and (real := Path(entry).resolve()) not in seen:
+            seen.add(real)
+            yield from _walk(entry.path, seen)
 
 
-def _load(index_path: Path) -> dict[tuple[str, str], list[Header]]:
+def _sidecar_names(name: str) -> list[str]:
+    return [stem + ending for stem in (name, name.rpartition(".")[0]) for ending in _SIDECARS]
+
+
+def _sidecars_of(path: Path) -> dict[str, str]:
+    """Find one file's sidecars without listing its folder, which may be large."""
+    paths = {name.lower(): f"{path.parent}{os.sep}{name}" for name in _sidecar_names(path.name)}
+    return {name: sidecar for name, sidecar in paths.items() if os.access(sidecar, os.F_OK)}
+
+
+def _stamp_sidecars(name: str, sidecars: dict[str, str]) -> str:
+    """Return the state of a raster's sidecars, given paths by their names in lower case."""
+    names = [n for n in _sidecar_names(name.lower()) if n in sidecars] if sidecars else []
+    return " ".join(f"{n} {stamp(Path(sidecars[n]).stat())}" for n in names)
+
+
+def _load(index_path: Path) -> dict[_State, list[Header]]:
     """Return the headers kept for a folder; none if the index is missing or damaged."""
     try:
         systems, files = json.loads(index_path.read_bytes())
         return {
-            (path, when): [
+            (path, when, sidecars): [
                 Header._make([*h[:_CRS], systems[h[_CRS]], *h[_CRS + 1 :]]) for h in headers
             ]
-            for path, when, headers in files
+            for path, when, sidecars, headers in files
         }
     except (OSError, ValueError, TypeError, LookupError):
         return {}
 
 
-def _save(index_path: Path, files: dict[tuple[str, str], list[Header]]) -> None:
+def _save(index_path: Path, files: dict[_State, list[Header]]) -> None:
     systems: dict[str, int] = {}  # a CRS is long, and tiles share it
 
     def short(header: Header) -> list[Any]:

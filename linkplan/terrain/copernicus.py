@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from linkplan.arrays import Floats, Indices
+from linkplan.arrays import Floats, Indices, Mask
 from linkplan.errors import InputError, UnavailableError
 from linkplan.files import replacing
 from linkplan.settings import cache_dir, copernicus_url
@@ -39,6 +39,8 @@ class Tile(Raster):
 class Sea(Raster):
     """A degree of open sea, which has no file."""
 
+    snap_cells = 1e-10  # its one cell is a degree wide
+
     def __init__(self, south: int, west: int, source: Source) -> None:
         header = Header(
             member="",
@@ -54,6 +56,10 @@ class Sea(Raster):
             cell_m=[30, 30],
         )
         super().__init__(Entry("open sea", "", header), source)
+
+    def holds(self, grid: Floats, reach: tuple[float, float]) -> Mask:
+        """Leave the east and south edges to the tiles that have posts there."""
+        return np.asarray(((grid >= 0) & (grid < 1)).all(axis=0))
 
     def cells(self, row: Indices, column: Indices) -> Floats:
         return np.full(row.size, self.source.vertical_offset_m)

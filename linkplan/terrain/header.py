@@ -33,7 +33,7 @@ _PRODUCTS = {
     "worldcover": r"worldcover",
     "nlcd": r"nlcd",
 }
-_GDAL_CACHE_BYTES = 64 * 2**20
+_GDAL_OPTIONS = {"GDAL_CACHEMAX": 64 * 2**20, "DTED_VERIFY_CHECKSUM": "YES"}
 
 WGS84_WKT = CRS.from_epsg(4326).to_wkt()
 
@@ -59,6 +59,8 @@ class Header(NamedTuple):
     bounds: list[float]
     #: The shorter and the longer side of a cell.
     cell_m: list[float]
+    #: How many bands it has besides an alpha band. Only the first is read.
+    bands: int = 1
 
 
 def is_raster_name(name: str) -> bool:
@@ -85,8 +87,8 @@ def from_wgs84(crs: str) -> Transformer:
 def opened(path: Path, member: str = "") -> Iterator[Any]:
     """Open a raster. Any failure to read it becomes an error that names the file."""
     try:
-        name = f"/vsizip/{{{path}}}/{member}" if member else path
-        with rasterio.Env(GDAL_CACHEMAX=_GDAL_CACHE_BYTES), rasterio.open(name) as dataset:
+        name = f"/vsizip/{path.absolute()}/{member}" if member else path
+        with rasterio.Env(**_GDAL_OPTIONS), rasterio.open(name) as dataset:
             yield dataset
     except RasterioError as error:
         raise unreadable(path) from error
@@ -127,6 +129,8 @@ def _read_header(path: Path, member: str, crs: str | None) -> Header:
             remedy = "its CRS puts it off the earth; state the right one, as in crs=EPSG:32618"
             raise InputError(path.name, remedy) from None
         name = (member or path.name).lower()
+        bands = sum(band != ColorInterp.alpha for band in dataset.colorinterp)
+        colored = dataset.colorinterp[0] in (ColorInterp.palette, ColorInterp.red)
         return Header(
             member=member,
             columns=dataset.width,
@@ -136,14 +140,15 @@ def _read_header(path: Path, member: str, crs: str | None) -> Header:
             crs_assumed=crs_assumed,
             unit=dataset.units[0] or _vertical_unit(crs),
             product=next((key for key, mark in _PRODUCTS.items() if re.search(mark, name)), ""),
-            picture=dataset.colorinterp[0] in (ColorInterp.palette, ColorInterp.red),
+            picture=colored or (bands >= 3 and dataset.dtypes[0] == "uint8"),
             bounds=bounds,
             cell_m=cell_m,
+            bands=bands,
         )
 
 
 def _assume_degrees(path: Path, dataset: Any) -> str:
-    west, south, east, north = dataset.bounds
+    west, south, east, north = _box(dataset)
     if west < -181 or east > 361 or max(abs(south), abs(north)) > 91 or max(dataset.res) > 0.1:
         remedy = f"has no CRS and is not in degrees; state it, as in {path.name},crs=EPSG:32618"
         raise InputError(path.name, remedy)
@@ -156,12 +161,18 @@ def _vertical_unit(crs: str) -> str:
     return compound.axis_info[-1].unit_name if compound.is_compound else ""
 
 
+def _box(dataset: Any) -> tuple[float, float, float, float]:
+    """Return a raster's bounds in its own CRS, however it is turned."""
+    columns, rows = dataset.width, dataset.height
+    x, y = applied(dataset.transform, [0, columns, 0, columns], [0, 0, rows, rows])
+    return float(x.min()), float(y.min()), float(x.max()), float(y.max())
+
+
 def _footprint(dataset: Any, crs: str) -> tuple[list[float], list[float]]:
     """Return a raster's bounds in degrees and the sides of its middle cell in metres."""
     to_crs = from_wgs84(crs)
     columns, rows = dataset.width, dataset.height
-    x, y = applied(dataset.transform, [0, columns, 0, columns], [0, 0, rows, rows])
-    box = float(x.min()), float(y.min()), float(x.max()), float(y.max())
+    box = _box(dataset)
     if to_crs.name != "noop":
         box = to_crs.transform_bounds(*box, densify_pts=101, direction="INVERSE")
     west, south, east, north = box

@@ -1,7 +1,6 @@
 """What each source covers, and fetching an area ahead."""
 
 import numpy as np
-from pydantic import Field
 from tqdm import tqdm
 
 from linkplan.errors import InputError
@@ -11,8 +10,8 @@ from linkplan.terrain.geodesic import wrapped_deg
 from linkplan.terrain.layer import FileLayer, Layer
 from linkplan.terrain.plausibility import suspect_feet
 from linkplan.terrain.provenance import Provenance, describe
-from linkplan.terrain.terrain import Terrain
-from linkplan.validation import Document, Input
+from linkplan.terrain.terrain import Place, Terrain
+from linkplan.validation import Document
 
 MOST_TILES = 400
 
@@ -32,11 +31,6 @@ class Inventory(Document):
     """The sources: ground heights in order of preference, then clutter."""
 
     sources: list[Coverage]
-
-
-class Place(Input):
-    lat: float = Field(ge=-90, le=90)
-    lon: float = Field(ge=-180, le=180)
 
 
 class Elevation(Document):
@@ -101,7 +95,7 @@ def _coverage(layer: Layer, scan: bool) -> Coverage:
         voids = 0
         heights_m: list[float] = []
         for raster in tqdm(rasters, unit="file", leave=False, disable=None, delay=1):
-            count, extremes = count_voids(raster.entry)
+            count, extremes = count_voids(raster.entry, raster.screen)
             found_m = raster.in_metres(extremes).tolist()
             voids, heights_m = voids + count, heights_m + found_m
             if warning := suspect_feet(raster, max(found_m, default=0), raster.middle):

@@ -1,5 +1,7 @@
 """The rasters of one source, and which of them lie at a place."""
 
+import os
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from pathlib import Path
@@ -8,13 +10,17 @@ import numpy as np
 
 from linkplan.arrays import Floats, Indices, Mask
 from linkplan.errors import InputError
-from linkplan.terrain.catalog import list_rasters
+from linkplan.terrain.catalog import Entry, list_rasters
 from linkplan.terrain.geodesic import wrapped_deg
 from linkplan.terrain.raster import Raster
 from linkplan.terrain.source import Source
 
 _CHUNK = 256  # boxes are tested in bundles first, since neighbors in a list lie close together
 _SLACK_DEG = 1e-9
+# What lidar surveys deliver beside the ground: heights above it, and pictures of it.
+_NOT_GROUND = re.compile(
+    r"(?<![a-z])(chm|[nc]dsm|ndom|hag|canopy[ _-]?height|hillshade|intensity)(?![a-z])"
+)
 
 
 class Layer(ABC):
@@ -56,6 +62,8 @@ class FileLayer(Layer):
     def __init__(self, source: Source, path: Path) -> None:
         self.source = source
         entries = list_rasters(path, source.crs)
+        if source.kind == "elevation":
+            entries = [entry for entry in entries if not _is_by_product(entry)] or entries
         self.entries = sorted(entries, key=lambda entry: round(entry.header.cell_m[1], 1))
         self.bounds = np.array([entry.header.bounds for entry in self.entries]).T
         self._rasters: dict[int, Raster] = {}
@@ -68,6 +76,11 @@ class FileLayer(Layer):
         if number not in self._rasters:
             self._rasters[number] = Raster(self.entries[number], self.source)
         return self._rasters[number]
+
+
+def _is_by_product(entry: Entry) -> bool:
+    name = os.path.basename(entry.header.member or entry.path)  # noqa: PTH119 (for many files)
+    return bool(_NOT_GROUND.search(name.lower()))
 
 
 def _hulls(boxes: Floats, size: int) -> Floats:

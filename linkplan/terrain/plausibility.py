@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from linkplan.errors import Notice
+from linkplan.arrays import Floats
+from linkplan.errors import InputError, Notice
 from linkplan.terrain.geodesic import Geodesic, Position
 from linkplan.terrain.layer import FileLayer
-from linkplan.terrain.mosaic import Cut, Mosaic
+from linkplan.terrain.mosaic import NOBODY, Cut, Mosaic
 from linkplan.terrain.raster import Raster
 from linkplan.units import FOOT_M, metres_per
 
@@ -23,6 +24,7 @@ _SUMMITS_M = [
 _OTHER_SUMMITS_M = 4950  # Vinson, Puncak Jaya, Mont Blanc
 
 _DISAGREEMENT_M = 15.0
+_POINTS_COMPARED = 128
 
 
 def check_heights(cut: Cut, path: Geodesic) -> list[Notice]:
@@ -51,30 +53,70 @@ def suspect_feet(raster: Raster, height_m: float, position: Position) -> str | N
     return f"{raster.name} {sign}. {remedy}."
 
 
+def check_bands(cuts: list[Cut]) -> list[Notice]:
+    """Warn of a raster with several bands, since nothing says which of them is meant."""
+    several = [raster for cut in cuts for raster in cut.rasters if raster.header.bands > 1]
+    return [
+        Notice(
+            "several_bands",
+            f"{raster.name} has {raster.header.bands} bands, and the first was used."
+            " If another is meant, save that one as a file of its own.",
+        )
+        for raster in several[:1]
+    ]
+
+
 def check_overlaps(mosaic: Mosaic, cut: Cut, path: Geodesic) -> list[Notice]:
-    """Warn if a file that was passed over tells of quite different ground."""
-    x = path.waypoints_m[:: max(1, path.waypoints_m.size // 16)]
-    lon, lat = path.at(x)
-    chosen = cut.owner[cut.profile.arc_at(x)]
-    for layer in mosaic.layers:
-        if not isinstance(layer, FileLayer):
-            continue
+    """Warn if a file that was passed over tells of quite different ground.
+
+    Within a folder nobody chose the winner, so less is tolerated there, and one that seems to
+    count its heights from the ground is refused.
+    """
+    layers = [layer for layer in mosaic.layers if isinstance(layer, FileLayer)]
+    if len(mosaic.layers) == 1 and sum(len(layer.entries) for layer in layers) <= 1:
+        return []
+    arcs = slice(None, None, max(1, cut.owner.size // _POINTS_COMPARED))
+    lon, lat = path.at(cut.profile.distances_m[1, arcs])
+    chosen, ours_m = cut.owner[arcs], cut.profile.heights_m[1, arcs]
+    notices = []
+    for layer in layers:
         for number, near in layer.touching(np.stack([lon, lat] * 2)):
             other = layer.raster(number)
-            near = near[[cut.rasters[n] is not other if n >= 0 else False for n in chosen[near]]]
-            if near.size < 3:
-                continue
-            theirs_m = mosaic.sample_alone(other, lon[near], lat[near])
-            apart_m = np.abs(theirs_m - cut.profile.at(x[near]))
-            known = ~np.isnan(apart_m)
-            if known.sum() >= 3 and (typical_m := np.median(apart_m[known])) > _DISAGREEMENT_M:
-                message = (
-                    f"{cut.rasters[chosen[near][known][0]].name} was used, but {other.name} covers"
-                    f" the same ground and differs by about {typical_m:.0f} m. Check the units and"
-                    " datum of both, and that both hold ground heights."
-                )
-                return [Notice("sources_disagree", message)]
-    return []
+            for owner in sorted(set(chosen[near].tolist()) - {NOBODY}):
+                if (used := cut.rasters[owner]) is not other:
+                    shared = near[chosen[near] == owner]
+                    theirs_m = mosaic.sample_alone(other, lon[shared], lat[shared])
+                    notices += _compare(used, ours_m[shared], other, theirs_m)
+    return notices[:1]
+
+
+def _compare(used: Raster, ours_m: Floats, other: Raster, theirs_m: Floats) -> list[Notice]:
+    known = ~np.isnan(ours_m + theirs_m)
+    if known.sum() < 3:
+        return []
+    ours_m, theirs_m = ours_m[known], theirs_m[known]
+    apart_m, tolerance_m = float(np.median(np.abs(theirs_m - ours_m))), _DISAGREEMENT_M
+    if used.source is other.source:
+        open_ground = (np.abs(ours_m - used.source.vertical_offset_m) < 0.01) & (
+            theirs_m > ours_m + 2
+        )
+        far_below = (ours_m > -1) & (theirs_m > np.maximum(2 * ours_m, ours_m + 50))
+        if (open_ground | far_below).mean() >= 0.25:
+            raise InputError(
+                used.source.name,
+                f"{used.name} lies far below {other.name}, so they cannot both be ground heights"
+                " in one unit. Name the files one by one, with their settings, and any heights"
+                " above the ground with --clutter-height",
+            )
+        apart_m = float(np.quantile(np.abs(theirs_m - ours_m), 0.75))
+        tolerance_m = min(used.error_m + other.error_m, _DISAGREEMENT_M)
+    if apart_m <= tolerance_m:
+        return []
+    message = (
+        f"{used.name} was used, but {other.name} covers the same ground and differs by about"
+        f" {apart_m:.0f} m. Check the units and datum of both, and that both hold ground heights."
+    )
+    return [Notice("sources_disagree", message)]
 
 
 def looks_like_feet(*, read_m: float, true_m: float) -> bool:

@@ -7,7 +7,7 @@ from pyproj import CRS
 
 from linkplan.terrain import copernicus
 from linkplan.terrain.raster import Raster
-from linkplan.terrain.source import Source
+from linkplan.terrain.source import BUILT_IN, Source
 from linkplan.validation import Document
 
 _CREDITS = {
@@ -54,6 +54,8 @@ def describe(source: Source, rasters: list[Raster]) -> Provenance:
     )
     if any(raster.header.crs_assumed for raster in rasters):
         provenance.assumed.append("positions in WGS84 degrees (crs)")
+    if any(raster.header.bands > 1 for raster in rasters):
+        provenance.assumed.append("the first of several bands")
     if source.kind != "land_cover":
         provenance.vertical_unit = _joined([raster.unit for raster in rasters])
         if not source.vertical_unit and not all(raster.header.unit for raster in rasters):
@@ -65,6 +67,8 @@ def describe(source: Source, rasters: list[Raster]) -> Provenance:
         provenance.error_m = round(max(raster.error_m for raster in rasters), 1)
         if not surface and not source.model:
             provenance.assumed.append("bare earth, without trees or roofs (model)")
+        if any(r.is_surface for r in rasters) and not (source.model or source.path in BUILT_IN):
+            provenance.assumed.append("a surface with trees and roofs, by the file's name (model)")
         if not source.vertical_offset_m and not all(raster.header.product for raster in rasters):
             provenance.assumed.append("heights above sea level (vertical_offset_m)")
     return provenance

@@ -10,14 +10,14 @@ from rasterio import Affine
 
 from linkplan.arrays import Floats, Indices, Mask, enumerate_repeats
 from linkplan.errors import InputError
-from linkplan.terrain.blocks import read_cells
+from linkplan.terrain.blocks import Screen, read_cells
 from linkplan.terrain.catalog import Entry
 from linkplan.terrain.geodesic import Position, wrapped_deg
 from linkplan.terrain.header import applied, from_wgs84
 from linkplan.terrain.source import Source
 from linkplan.units import metres_per
 
-_SNAP_CELLS = 1e-6  # a point this close to a grid line is on it
+_BEYOND_ANY_HEIGHT = 32_000  # in meters or in feet
 
 _SURFACE_PRODUCTS = ("copernicus", "srtm", "dted", "surface")
 # Planning figures for the error that about nine heights in ten stay within.
@@ -26,6 +26,9 @@ _PRODUCT_ERROR_M = {"copernicus": 4.0, "srtm": 10.0}
 
 class Raster:
     """Grid coordinates count columns and rows from the center of the first cell."""
+
+    #: A point this close to a grid line is on it.
+    snap_cells = 1e-6
 
     def __init__(self, entry: Entry, source: Source) -> None:
         self.entry, self.header, self.source = entry, entry.header, source
@@ -41,6 +44,12 @@ class Raster:
             remedy = f"state it, as in {self.name},vertical_unit=m"
             raise InputError(self.name, f'has heights in the unknown unit "{unit}"; {remedy}')
         return unit
+
+    @cached_property
+    def screen(self) -> Screen:
+        in_cm = self.source.kind != "land_cover" and metres_per(self.unit) == metres_per("cm")
+        limit = _BEYOND_ANY_HEIGHT * (100 if in_cm else 1)
+        return Screen(limit, zeros=self.source.sea_floor is not None)
 
     @property
     def is_surface(self) -> bool:
@@ -77,7 +86,7 @@ class Raster:
 
     def cells(self, row: Indices, column: Indices) -> Floats:
         """Return the values of cells: heights in metres, or class codes."""
-        values = read_cells(self.entry, row, column)
+        values = read_cells(self.entry, row, column, self.screen)
         return values if self.source.kind == "land_cover" else self.in_metres(values)
 
     def in_metres(self, values: Floats) -> Floats:
@@ -93,7 +102,7 @@ class Raster:
                 x = middle + wrapped_deg(x - middle)
             grid = applied(self._inverse, x, y) - 0.5
             whole = np.round(grid)
-            return np.where(np.abs(grid - whole) < _SNAP_CELLS, whole, grid)
+            return np.where(np.abs(grid - whole) < self.snap_cells, whole, grid)
 
     def to_lon_lat(self, column: Indices, row: Indices) -> tuple[Floats, Floats]:
         """Return the positions of posts, which may lie outside the raster."""
@@ -118,8 +127,8 @@ class Raster:
         """
         step = end - start
         if self.crs.is_geographic:
-            cell_deg = self.header.transform[0]
-            step[0] = wrapped_deg(step[0] * cell_deg) / cell_deg
+            east_deg = self.header.transform[0] * step[0] + self.header.transform[1] * step[1]
+            step -= np.outer([self._inverse.a, self._inverse.d], 360 * np.round(east_deg / 360))
         low, high = np.minimum(start, start + step), np.maximum(start, start + step)
         near = ((high >= -1) & (low <= self.last + 1)).all(axis=0) & np.isfinite(step).all(axis=0)
         shift = 0.5 * walls

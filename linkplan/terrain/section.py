@@ -14,7 +14,7 @@ from linkplan.terrain.provenance import Provenance
 from linkplan.terrain.solids import Solids
 from linkplan.terrain.voids import Gap
 
-#: A raster does not show where one roof ends, so a site's own is taken to reach at most this far.
+#: The roof or the trees under an antenna are its own only this far; beyond, they are obstacles.
 OWN_ROOF_M = 50.0
 
 
@@ -34,7 +34,7 @@ Surroundings = Callable[[Floats, Floats], tuple[Floats, Floats]]
 
 @dataclass(frozen=True, kw_only=True)
 class Section:
-    """Heights are above sea level, but for ``cover`` and ``solids``, which stand on the ground."""
+    """Heights are above sea level, but for those of what stands on the ground."""
 
     #: Short voids are bridged; longer ones are NaN.
     ground: Profile
@@ -43,8 +43,10 @@ class Section:
     masts: tuple[Mast, Mast]
     #: Clutter from rasters, or from a given profile.
     cover: Profile
-    solids: Solids = field(default_factory=Solids)
-    #: How much higher the ground may be, under bridges and in hollows that may be sea.
+    buildings: Solids = field(default_factory=Solids)
+    #: Those that the link lists.
+    obstacles: Solids = field(default_factory=Solids)
+    #: How much higher the ground may be, under bridges, in hollows and where it is zero.
     doubt: Profile
     #: The likely error of the heights that were measured.
     error: Profile
@@ -99,9 +101,13 @@ class Section:
     def sea_fraction(self) -> float:
         return min(1.0, float(self.sea.heights_m[1] @ np.diff(self.sea.edges_m)) / self.length_m)
 
-    def with_solids(self, solids: Solids) -> "Section":
-        """Return the section with more standing on it."""
-        return replace(self, solids=self.solids + solids) if solids else self
+    def with_obstacles(self, obstacles: Solids) -> "Section":
+        """Return the section with listed obstacles standing on it."""
+        return replace(self, obstacles=obstacles) if obstacles else self
+
+    @cached_property
+    def solids(self) -> Solids:
+        return self.buildings + self.obstacles
 
     @cached_property
     def all_clutter(self) -> Profile:
@@ -112,7 +118,7 @@ class Section:
     def clutter(self) -> Profile:
         """The same without the roof or the trees that an antenna stands above."""
         a_m, b_m = self._own_reach_m
-        if not (a_m or b_m or len(self._obstructing) < len(self.solids)):
+        if not (a_m or b_m or self._obstructing is not self.solids):
             return self.all_clutter
         cover = self.cover.split([a_m, self.length_m - b_m])
         x = cover.distances_m[1]
@@ -135,7 +141,7 @@ class Section:
         """The lowest antenna at each site that still stands above what ``clutter`` leaves out."""
 
         def lowest_m(side: int) -> float:
-            roofs_m = self.solids.heights_m[self._own_solids[side]].tolist()
+            roofs_m = self._roofs_m[side][self._own_solids[side]].tolist()
             if reach_m := self._own_reach_m[side]:
                 top = self.ground + self.cover
                 top = top.reversed() if side else top
@@ -176,15 +182,38 @@ class Section:
         return self.ground.at(x), self.cover.at(x)
 
     @cached_property
+    def _roofs_m(self) -> list[Floats]:
+        """For each site, how far above it each solid's top is; NaN unless the solid covers it.
+
+        A building's roof is level. A listed obstacle follows the ground, and may rise with it.
+        """
+
+        def roofs_m(side: int) -> Floats:
+            at_m = side * self.length_m
+            under = self.solids.under(at_m)
+            tops_m = np.where(under, self.solids.heights_m, np.nan)
+            under[: len(self.buildings)] = False
+            for number in np.flatnonzero(under):
+                start_m, _, end_m, _ = self.solids.outlines[number].bounds
+                far_m = min(at_m - start_m if side else end_m, OWN_ROOF_M, self.length_m)
+                ground = (self.ground.reversed() if side else self.ground).split([far_m])
+                near_m = ground.heights_m[:, ground.distances_m[1] < far_m] - self.ends_m[side]
+                tops_m[number] += np.fmax.reduce(near_m, axis=None, initial=0).round(6)
+            return tops_m
+
+        return [roofs_m(0), roofs_m(1)]
+
+    @cached_property
     def _own_solids(self) -> list[Mask]:
-        return [
-            self.solids.under(at_m) & (self.solids.heights_m <= mast.agl_m)
-            for at_m, mast in zip((0, self.length_m), self.masts, strict=True)
-        ]
+        return [roofs_m <= m.agl_m for roofs_m, m in zip(self._roofs_m, self.masts, strict=True)]
 
     @cached_property
     def _obstructing(self) -> Solids:
-        return self.solids[~(self._own_solids[0] | self._own_solids[1])]
+        solids = self.solids
+        for at_m, own in zip((0, self.length_m), self._own_solids, strict=True):
+            if own.any():
+                solids = solids.cut_away(own, at_m - OWN_ROOF_M, at_m + OWN_ROOF_M)
+        return solids
 
     @cached_property
     def _own_reach_m(self) -> tuple[float, float]:

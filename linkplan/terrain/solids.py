@@ -11,6 +11,7 @@ from linkplan.profile import Profile, merge_edges
 
 _OUTLINE_STEP_M = 2.0
 _MOST_OUTLINE_POINTS = 500_000
+_FAR_ASIDE_M = 1e6
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,13 @@ class Solids:
         """Tell which solids cover a point of the path."""
         under: Mask = shapely.intersects_xy(self.outlines, along_m, 0.0)
         return under
+
+    def cut_away(self, chosen: Mask, start_m: float, end_m: float) -> "Solids":
+        """Return the solids, the chosen ones without their parts along a stretch of the path."""
+        outlines = self.outlines.copy()
+        stretch = shapely.box(start_m, -_FAR_ASIDE_M, end_m, _FAR_ASIDE_M)
+        outlines[chosen] = shapely.difference(outlines[chosen], stretch)
+        return Solids(outlines, self.heights_m)
 
     def profile(self, length_m: float) -> Profile:
         """Return the height of the tallest solid along the path; zero where there is none."""

@@ -96,13 +96,25 @@ def read_sources(specs: Iterable[Spec], defaults: Mapping[str, Any]) -> list[Sou
             sources += read_sources(_listed_in(Path(path)), defaults)
             continue
         try:
-            sources.append(Source.model_validate({**defaults, **table}))
+            sources.append(Source.model_validate({**_meant_for(table, defaults), **table}))
         except InputError as error:
             raise InputError.of(
                 Problem(f"{field} of {path or 'a source'}", message)
                 for field, message in error.problems
             ) from None
     return sources
+
+
+def _meant_for(table: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the defaults for one source. Those that any kind could have are for the ground."""
+    main = defaults.get("kind", "elevation")
+    kind = table.get("kind", main)
+    return {name: value for name, value in defaults.items() if kind_of(name, main) == kind}
+
+
+def kind_of(setting: str, otherwise: str = "elevation") -> str:
+    """Return the kind of source that a setting belongs to."""
+    return next((kind for kind, names in _ONLY_FOR.items() if setting in names), otherwise)
 
 
 def _split(text: str) -> dict[str, Any]:
@@ -112,6 +124,8 @@ def _split(text: str) -> dict[str, Any]:
         text, _, setting = text.rpartition(",")
         name, _, value = (part.strip() for part in setting.partition("="))
         group, dot, key = name.partition(".")
+        if group in table and bool(dot) != isinstance(table[group], dict):
+            raise InputError(group, f"is given both whole and in parts; keep only {group}.NAME=...")
         table[group] = {**table.get(group, {}), key: value} if dot else value
     return {**table, "path": os.path.expanduser(text)}  # noqa: PTH111 (keeps "./demo" a path)
 

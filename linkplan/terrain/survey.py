@@ -13,13 +13,14 @@ from linkplan.terrain.buildings import Footprints
 from linkplan.terrain.clutter import ClutterLayer, Cover, check_coverage
 from linkplan.terrain.geodesic import Geodesic
 from linkplan.terrain.mosaic import Cut, Mosaic, Samples
-from linkplan.terrain.plausibility import check_heights, check_overlaps
+from linkplan.terrain.plausibility import check_bands, check_heights, check_overlaps
 from linkplan.terrain.provenance import Provenance, describe
 from linkplan.terrain.sea import flood
 from linkplan.terrain.section import Mast, Section
 from linkplan.terrain.sites import Footing, check_site, find_footing
 from linkplan.terrain.solids import Solids
 from linkplan.terrain.voids import mend
+from linkplan.terrain.zeros import doubt_zeros
 
 _SEA_LEVEL_M = 3.0  # water within this of zero is the sea, given tides and a DEM's noise
 
@@ -40,10 +41,12 @@ class Survey:
         for mast, position in zip(masts, (path.a, path.b), strict=True):
             footings.append(find_footing(self.elevation, position, mast.field))
             self.notices += check_site(mast, footings[-1])
-        cut = self.elevation.cut(path)
         covers = [layer.along(path) for layer in self.clutter]
-        flooded = flood(cut)
         water = self._highest([cover.water for cover in covers])
+        cut = self.elevation.cut(path)
+        zero_doubt, zero_notices = doubt_zeros(cut, path, water)
+        flooded = flood(cut, path, (masts[0].ground_m, masts[1].ground_m))
+        cuts = [cut, *(cover.cut for cover in covers)]
         surface = cut.of_owner(lambda raster: raster.is_surface)
 
         terrain_m = [
@@ -68,6 +71,8 @@ class Survey:
         self.notices += [
             *check_heights(cut, path),
             *check_overlaps(self.elevation, cut, path),
+            *zero_notices,
+            *check_bands(cuts),
             *flooded.notices,
             *check_coverage(covers, self._highest([sea, surface])),
             *self._check_surface(cut, masts, footings, bool(covers or buildings)),
@@ -79,14 +84,13 @@ class Survey:
             return ground_m + correction.at(along_m), cover_m
 
         cover = self._highest([cover.height for cover in covers])
-        cuts = [cut, *(cover.cut for cover in covers)]
         return Section(
             ground=mended.ground,
             ends_m=(a_m, b_m),
             masts=masts,
             cover=cover.combine(surface, lambda height_m, included: height_m * (1 - included)),
-            solids=solids,
-            doubt=mended.doubt + flooded.doubt,
+            buildings=solids,
+            doubt=mended.doubt + flooded.doubt + zero_doubt,
             error=cut.of_owner(lambda raster: raster.error_m),
             water=self._highest([water, sea]),
             sea=sea,

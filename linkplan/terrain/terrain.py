@@ -7,8 +7,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import Field
+
 from linkplan import settings
-from linkplan.arrays import Floats
+from linkplan.arrays import Floats, floats
 from linkplan.errors import InputError
 from linkplan.terrain.buildings import Footprints
 from linkplan.terrain.clutter import ClutterLayer
@@ -18,11 +22,16 @@ from linkplan.terrain.layer import FileLayer, Layer
 from linkplan.terrain.mosaic import Mosaic, Samples
 from linkplan.terrain.section import Mast, Section
 from linkplan.terrain.sites import find_footing
-from linkplan.terrain.source import Source, Spec, read_sources
+from linkplan.terrain.source import Source, Spec, kind_of, read_sources
 from linkplan.terrain.survey import Survey, sample_points
-from linkplan.validation import quoted, suggestion
+from linkplan.validation import Input, quoted, suggestion
 
 _NO_MASTS = (Mast(field="a"), Mast(field="b"))
+
+
+class Place(Input):
+    lat: float = Field(ge=-90, le=90)
+    lon: float = Field(ge=-180, le=180)
 
 
 class Terrain:
@@ -45,13 +54,18 @@ class Terrain:
         """Open files, folders, ``"copernicus"`` or ``"demo"``; the first listed wins.
 
         Without a source, open those of ``LINKPLAN_DEM`` or else the demo. Settings such as
-        ``vertical_unit="ft"`` apply to every source. For one source alone, give a dictionary
-        with its ``path``, or write them after it: ``"dem.tif,vertical_unit=ft"``.
+        ``vertical_unit="ft"`` apply to every source of ground heights, and those of one kind,
+        such as ``legend``, to that kind. For one source alone, give a dictionary with its
+        ``path``, or write them after it: ``"dem.tif,vertical_unit=ft"``.
         """
         specs: list[Spec] = []
         for given in sources:
             specs += [given] if isinstance(given, str | os.PathLike | Mapping) else given
-        return cls(read_sources(specs or settings.terrain_sources(), source_settings))
+        found = read_sources(specs or settings.terrain_sources(), source_settings)
+        for name in source_settings:
+            if (kind := kind_of(name)) not in ("elevation", *(source.kind for source in found)):
+                raise InputError(name, f"is a setting of kind={kind}; remove it or add that source")
+        return cls(found)
 
     def only(self, names: Sequence[str]) -> "Terrain":
         """Return the terrain with just the sources of these names, in this order."""
@@ -76,12 +90,14 @@ class Terrain:
 
         A position that no source covers is an ``InputError``.
         """
-        height_m = find_footing(self.elevation, Position(lat, lon), "lat, lon").height_m
+        place = Place(lat=lat, lon=lon)
+        height_m = find_footing(self.elevation, Position(place.lat, place.lon), "lat, lon").height_m
         return None if math.isnan(height_m) else height_m
 
-    def sample(self, lon: Floats, lat: Floats) -> tuple[Samples, Floats]:
+    def sample(self, lon: ArrayLike, lat: ArrayLike) -> tuple[Samples, Floats]:
         """Return the ground at many positions, NaN where unknown, and the raster clutter on it."""
-        return sample_points(self.elevation, self.clutter, lon, lat)
+        lon, lat = np.broadcast_arrays(floats(lon), floats(lat))
+        return sample_points(self.elevation, self.clutter, lon.ravel(), lat.ravel())
 
     def section(
         self, path: Geodesic, masts: tuple[Mast, Mast] = _NO_MASTS, *, reach_m: float = 50.0

@@ -125,11 +125,17 @@ def test_heights_as_mappers_write_them(tmp_path, dem, fields, settings, height_m
 
 
 def test_the_roof_under_an_antenna_does_not_block_it(tmp_path, dem):
-    roof = ((-20, -20, 20, 80), {"height": 29.5})
+    roof = ((-20, -20, 20, 45), {"height": 29.5})
     analysis = town(tmp_path, dem, roof)
     assert (analysis.verdict, analysis.a.required_agl_m) == ("clear", 29.5)
     assert "own_roof" in codes(town(tmp_path, dem, roof, agl_m=(30, 10)))
     assert town(tmp_path, dem, roof, agl_m=(5, 30)).verdict == "obstructed"
+
+
+def test_a_long_roof_is_the_antennas_own_for_only_50_m(tmp_path, dem):
+    hall = ((-20, -20, 20, 400), {"height": 29.5})
+    assert town(tmp_path, dem, hall).verdict == "marginal"
+    assert town(tmp_path, dem, hall, agl_m=(30, 10)).verdict == "obstructed"
 
 
 def test_a_courtyard_is_open_but_its_walls_are_not(tmp_path, dem):

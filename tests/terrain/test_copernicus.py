@@ -149,3 +149,8 @@ def test_an_area_fetched_ahead_serves_offline(bucket, run):
     analysis = analyze(link((45.5, 5.9), (45.5, 6.1)), Terrain.open("copernicus"))
     assert (analysis.a.ground_m, analysis.b.ground_m, len(bucket.faults)) == (0, 100, 9)
     assert "limit of 400" in run("terrain", "--fetch", -180, -90, 180, 90).stderr
+
+
+@pytest.mark.parametrize(("lat", "lon"), [(45.5, 6), (46, 6.5), (46, 6), (45.5, 6 + 1e-8)])
+def test_a_post_on_the_border_with_the_sea_is_land(bucket, lat, lon):
+    assert height_m(lat, lon) == 100

@@ -154,3 +154,34 @@ def test_a_folder_is_read_once_until_a_file_changes(tmp_path, monkeypatch):
 
     next((tmp_path / "cache" / "folders").iterdir()).write_text('{"damaged')
     assert height_m(folder) == 200
+
+
+def test_a_setting_for_all_sources_goes_only_to_those_it_is_meant_for(dem, tmp_path):
+    trees = {"path": write_raster(tmp_path / "trees.tif", plain(20)), "kind": "clutter_height"}
+    terrain = Terrain.open(dem, trees, model="bare_earth", vertical_unit="ft")
+    ground, cover_m = terrain.sample(WEST[1], WEST[0])
+    assert (*ground.values, *cover_m) == pytest.approx((304.8, 20))
+    with pytest.raises(InputError, match="legend: is a setting of kind=land_cover"):
+        Terrain.open(dem, legend="nlcd")
+
+
+@pytest.mark.parametrize(("name", "words"), [("a_dsm.tif", "a surface"), ("a.tif", "bare earth")])
+def test_a_guessed_model_is_listed_as_assumed(tmp_path, name, words):
+    path = write_raster(tmp_path / name, plain())
+    guessed, stated = (
+        " ".join(across_plain(source).terrain.sources[0].assumed)
+        for source in (path, f"{path},model=surface")
+    )
+    assert words in guessed
+    assert "(model)" not in stated
+
+
+def test_positions_may_be_plain_lists(dem):
+    ground, _ = Terrain.open(dem).sample([WEST[1], 0], [WEST[0], 0])
+    assert ground.values == pytest.approx([1000, np.nan], nan_ok=True)
+
+
+@pytest.mark.parametrize("lat", ["north", None, np.nan, 91])
+def test_a_height_is_asked_for_by_numbers(dem, lat):
+    with pytest.raises(InputError, match=r"^lat: "):
+        Terrain.open(dem).elevation_m(lat=lat, lon=WEST[1])

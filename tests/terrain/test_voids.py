@@ -128,3 +128,28 @@ def test_a_void_that_land_cover_calls_water_is_level_with_its_shore(tmp_path):
     analysis = across_plain(dem(tmp_path, (np.s_[:, 40:80], np.nan)), f"{lake},kind=land_cover")
     assert (analysis.verdict, analysis.legs[0].sea_fraction) == ("clear", 0)
     assert set(analysis.legs[0].profile.elevation_m) == {100}
+
+
+@pytest.mark.parametrize("setting", ["", ",model=surface"])
+def test_a_strait_deeper_than_the_land_of_its_region_is_sea(tmp_path, setting):
+    path = dem(tmp_path, (np.s_[:, 11:110], -150), base_m=-2)
+    analysis = across_plain(f"{path}{setting}", agl_m=(4, 4))
+    assert (analysis.verdict, set(analysis.legs[0].profile.elevation_m)) == ("marginal", {0})
+
+
+def test_the_jordan_rift_is_not_flooded(tmp_path):
+    path = dem(tmp_path, (np.s_[:, 30:90], -300), west=35.5, north=32)
+    analysis = analyze(link((31.95, 35.51), (31.95, 35.59)), Terrain.open(path))
+    assert (analysis.verdict, min(analysis.legs[0].profile.elevation_m)) == ("clear", -300)
+
+
+@pytest.mark.parametrize("setting", ["", ",model=surface"])
+def test_a_site_just_below_zero_does_not_prove_a_bay_dry(tmp_path, setting):
+    path = dem(tmp_path, (np.s_[:, 11:110], -40), base_m=-2)
+    analysis = across_plain(f"{path}{setting}", agl_m=(6, 6))
+    assert (analysis.verdict, analysis.a.ground_m) == ("unknown", -2)
+
+
+def test_a_polder_is_dry(tmp_path):
+    analysis = across_plain(dem(tmp_path, base_m=-2), agl_m=(8, 8))
+    assert (analysis.verdict, analysis.a.ground_m) == ("clear", -2)

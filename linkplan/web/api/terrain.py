@@ -2,7 +2,8 @@
 
 from apiflask import APIBlueprint
 
-from linkplan.terrain.inventory import Elevation, Inventory, Place, read_height, take_inventory
+from linkplan.terrain.inventory import Elevation, Inventory, read_height, take_inventory
+from linkplan.terrain.terrain import Place
 from linkplan.web.context import TerrainChoice, current
 
 blueprint = APIBlueprint("terrain", __name__)
