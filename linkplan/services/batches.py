@@ -35,7 +35,7 @@ from linkplan.terrain import Terrain
 MOST_HOPS, MOST_ANALYZED, MOST_SAVED = 20_000, 2_000, 500
 LONGEST_S = 30.0
 
-_CHUNK_ROWS = 16_384
+_CHUNK_ROWS, _QUICK_PIECE_ROWS, _FULL_PIECE_ROWS = 16_384, 4096, 16
 _FLAT_NAME_OF = {place: name for name, place in FLAT_NAMES.items()}
 _END_FIELD = re.compile(r"\b[a-z_]+(\.[a-z_]+)+\b")
 
@@ -126,9 +126,9 @@ class Batch:
         limited = self._deadline is not None
         # Under a deadline the pieces are small, since the clock is read only between them.
         if self._full:
-            work = Work(analyze_rows, [*ANALYZED], 1 if limited else 16)
+            work = Work(analyze_rows, [*ANALYZED], 1 if limited else _FULL_PIECE_ROWS)
         else:
-            work = Work(screen, [*SCREENED], 512 if limited else 4096)
+            work = Work(screen, [*SCREENED], 512 if limited else _QUICK_PIECE_ROWS)
         chunks: Iterable[Chunk] = self._hops.chunks(MOST_SAVED if self._save else _CHUNK_ROWS)
         if limited:
             chunks = self._counted(chunks)
