@@ -49,6 +49,11 @@ def font_dir() -> Path | None:
     return Path(chosen).expanduser().resolve() if chosen else None
 
 
+def map_setting(name: str) -> str | None:
+    """Return ``street_tiles``, ``street_credit`` or their ``satellite_`` twins, if set."""
+    return os.environ.get(f"LINKPLAN_{name.upper()}") or None
+
+
 def copernicus_url(resolution_m: int) -> str:
     """Return the base address of the Copernicus tiles at 30 or 90 m."""
     pattern = os.environ.get("LINKPLAN_COPERNICUS_URL") or _COPERNICUS_URL

@@ -23,11 +23,15 @@ from linkplan.files import MOST_BYTES
 @click.option(
     "--require-token", is_flag=True, help="Ask for tokens on loopback too, as for a proxy."
 )
+@click.option("--street-tiles", metavar="URL", help="A street map for the page, with {z}/{x}/{y}.")
+@click.option("--street-credit", metavar="TEXT", help="The credit that its provider asks for.")
+@click.option("--satellite-tiles", metavar="URL", help="Likewise for aerial pictures.")
+@click.option("--satellite-credit", metavar="TEXT")
 @options.database_option
 @options.terrain_options
 @options.catalog_option
 def serve(host: str, port: int, require_token: bool, database: str, **given: Any) -> None:
-    """Run the HTTP service."""
+    """Run the planner's page and the HTTP API."""
     from waitress.server import create_server
 
     from linkplan.web.app import create_app
@@ -40,6 +44,7 @@ def serve(host: str, port: int, require_token: bool, database: str, **given: Any
         dem=options.open_terrain(given),
         database_url=database,
         catalogs=given["catalogs"],
+        map_settings=given,
         require_token=require_token,
         loopback=address,
     )

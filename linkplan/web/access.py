@@ -8,16 +8,16 @@ from linkplan.store.tokens import Token, TokenStore
 
 _SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
 # Of the other requests, only these save nothing and so are open to a read token.
-_COMPUTING = ("analyses", "batches", "calculators", "equipment", "repeater-searches")
-_CHALLENGES = [WWWAuthenticate(scheme, {"realm": "linkplan"}) for scheme in ("basic", "bearer")]
+_COMPUTING = ("analyses", "batches", "calculators", "drawings", "equipment", "repeater-searches")
 
 
 def require_tokens(app: Flask, tokens: TokenStore) -> None:
-    """Ask for a token on everything but ``/health``."""
+    """Ask for a token on everything but ``/health`` and the page's files, which hold no data."""
 
     @app.before_request
     def check_token() -> None:
-        if request.endpoint == "health":
+        g.needs_token = True
+        if request.endpoint == "health" or request.blueprint == "page":
             return
         g.token = _token(tokens)
         saves = request.method not in _SAFE_METHODS and request.blueprint not in _COMPUTING
@@ -52,7 +52,10 @@ def _token(tokens: TokenStore) -> Token:
     secret = sent and (sent.token if sent.type == "bearer" else sent.password or sent.username)
     if not (secret and (token := tokens.holder(secret))):
         remedy = "Send a valid token as a Bearer header, or as the password of a Basic login"
-        raise Unauthorized(remedy, www_authenticate=_CHALLENGES)
+        # Offered Basic, a browser would open a login of its own over the page's.
+        schemes = ["bearer"] if sent and sent.type == "bearer" else ["basic", "bearer"]
+        challenges = [WWWAuthenticate(scheme, {"realm": "linkplan"}) for scheme in schemes]
+        raise Unauthorized(remedy, www_authenticate=challenges)
     return token
 
 

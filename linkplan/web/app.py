@@ -1,15 +1,15 @@
 """The application factory."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from importlib.metadata import version
 from pathlib import Path
 
 import flask_swagger_ui
 from apiflask import APIFlask
-from flask import Response, redirect, request, send_from_directory
-from werkzeug import Response as AnyResponse
+from flask import Response, send_from_directory
 
 from linkplan import settings
+from linkplan.documents.maps import read_layers
 from linkplan.files import MOST_BYTES
 from linkplan.formats.link_file import read_catalogs
 from linkplan.store.database import Database
@@ -18,14 +18,16 @@ from linkplan.store.links import LinkStore
 from linkplan.store.reports import ReportStore
 from linkplan.store.tokens import TokenStore
 from linkplan.terrain import Terrain
-from linkplan.web import access, ogc, openapi, problems
+from linkplan.web import access, ogc, openapi, page, problems
 from linkplan.web.api import (
     analyses,
     batches,
     calculators,
+    drawings,
     equipment,
     imports,
     links,
+    maps,
     positions,
     reports,
     search,
@@ -36,6 +38,20 @@ from linkplan.web.logs import log_requests
 from linkplan.web.requests import JsonRequest
 
 _API = "/api/v1"
+_ROUTES = (
+    analyses,
+    batches,
+    calculators,
+    drawings,
+    equipment,
+    imports,
+    links,
+    maps,
+    positions,
+    reports,
+    search,
+    terrain,
+)
 _SWAGGER_FILES = Path(flask_swagger_ui.__file__).parent / "dist"
 
 
@@ -44,6 +60,7 @@ def create_app(
     dem: Terrain | None = None,
     database_url: str | None = None,
     catalogs: Iterable[Path] = (),
+    map_settings: Mapping[str, str | None] | None = None,
     require_token: bool = True,
     loopback: str = "127.0.0.1",
 ) -> APIFlask:
@@ -72,6 +89,7 @@ def create_app(
         SWAGGER_UI_CONFIG={"validatorUrl": None},
         DOCS_FAVICON=f"{_API}/docs/favicon-32x32.png",
     )
+    map_layers = read_layers(map_settings or {})
     database = Database(database_url or settings.database_url())
     app.extensions["linkplan"] = Context(
         terrain=dem or Terrain.open(),
@@ -79,16 +97,16 @@ def create_app(
         links=LinkStore(database),
         features=FeatureStore(database),
         reports=ReportStore(database),
+        map_layers=map_layers,
     )
     log_requests(app)
     if require_token:
         access.require_tokens(app, TokenStore(database))
     else:
         access.trust_this_machine(app, loopback)
-    for routes in (analyses, calculators, equipment, imports, links, reports, search, terrain):
+    for routes in _ROUTES:
         app.register_blueprint(routes.blueprint, url_prefix=_API)
-    app.register_blueprint(batches.blueprint, url_prefix=_API)
-    app.register_blueprint(positions.blueprint, url_prefix=_API)
+    app.register_blueprint(page.blueprint)
     app.register_blueprint(ogc.blueprint)
     problems.install(app)
     app.spec_processor(openapi.tidy)
@@ -97,11 +115,6 @@ def create_app(
     def health() -> dict[str, str]:
         """Tell that the service is running."""
         return {"status": "ok", "version": app.version}
-
-    @app.get("/")
-    @app.doc(hide=True)
-    def home() -> AnyResponse:
-        return redirect(f"{request.script_root}{_API}/docs")
 
     @app.get(f"{_API}/docs/<name>")
     @app.doc(hide=True)

@@ -6,6 +6,7 @@ from flask import current_app
 from pydantic import Field
 
 from linkplan.documents.catalog import Catalog
+from linkplan.documents.maps import MapLayer
 from linkplan.store.features import FeatureStore
 from linkplan.store.links import LinkStore
 from linkplan.store.reports import ReportStore
@@ -19,6 +20,7 @@ class Context(NamedTuple):
     links: LinkStore
     features: FeatureStore
     reports: ReportStore
+    map_layers: list[MapLayer]
 
 
 def current() -> Context:

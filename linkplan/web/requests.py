@@ -9,7 +9,7 @@ from linkplan.files import decode, parse_json
 from linkplan.formats.link_file import from_geojson
 from linkplan.web.context import current
 
-_TAKING_LINKS = ("analyses", "links", "repeater-searches")
+_TAKING_LINKS = ("analyses", "drawings", "links", "repeater-searches")
 
 
 class JsonRequest(Request):

@@ -29,11 +29,12 @@ def bearer(token):
     return header
 
 
-def test_everything_but_health_needs_a_token(guarded):
+def test_everything_but_health_and_the_pages_files_needs_a_token(guarded):
     assert guarded.get("/health").status_code == 200
     for rule in guarded.application.url_map.iter_rules():
         address = re.sub("<.*?>", "1", rule.rule)
-        for method in rule.methods - {"HEAD"} if address != "/health" else ():
+        is_open = address in ("/health", "/") or address.startswith("/page/")
+        for method in () if is_open else rule.methods - {"HEAD"}:
             response = guarded.open(
                 address, method=method, headers={"Authorization": "Bearer lp_x"}
             )

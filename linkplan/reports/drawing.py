@@ -1,0 +1,186 @@
+"""An analysis as lines and marks, for clients that draw it themselves."""
+
+from collections.abc import Iterator
+from itertools import accumulate, pairwise
+from typing import Any
+
+import numpy as np
+
+from linkplan.arrays import Floats, runs
+from linkplan.documents.analysis import Analysis, Caution, Leg
+from linkplan.documents.clearance import Verdict
+from linkplan.documents.drawing import Drawing, LegDrawing, Mark, Stretch
+from linkplan.documents.fields import k_value
+from linkplan.documents.hop_row import route_of
+from linkplan.documents.link import Link
+from linkplan.reports.lengths import Lengths
+from linkplan.reports.trace import Trace
+from linkplan.reports.wording import Wording
+from linkplan.terrain import Geodesic, Position
+
+_MOST_POINTS = 2000
+_MOST_OBSTACLES = 100  # the others still show in ``top_m``
+_BESIDE_THE_PATH_M = 50.0  # an obstacle farther off has no mark
+
+
+def draw(link: Link, analysis: Analysis, lengths: Lengths) -> Drawing:
+    """Lay out a link's analysis. Only the sentences are in the reader's ``lengths``."""
+    names = [obstacle.label or "" for obstacle in link.obstacles]
+    names += [name for source in analysis.terrain.sources for name in (source.name, *source.files)]
+    retold = Wording(analysis, lengths, set(names) - {"copernicus"})
+    corners = [Position(lat, lon) for lon, lat in route_of(analysis)]
+    paths = [Geodesic(*pair) for pair in pairwise(corners)] or [None] * len(analysis.legs)
+    starts_km = accumulate((leg.length_km for leg in analysis.legs), initial=0.0)
+    return Drawing(
+        analysis=analysis,
+        summary=retold(analysis.summary),
+        warnings=[Caution(code=w.code, message=retold(w.message)) for w in analysis.warnings],
+        legs=[
+            _LegLayout(link, analysis, *place).drawing()
+            for place in zip(analysis.legs, paths, starts_km, strict=False)
+        ],
+    )
+
+
+class _LegLayout:
+    def __init__(
+        self, link: Link, analysis: Analysis, leg: Leg, path: Geodesic | None, start_km: float
+    ) -> None:
+        self.link, self.analysis, self.leg = link, analysis, leg
+        self.path, self.start_km = path, start_km
+        self.trace = Trace(leg, analysis.k_factor, most_points=_MOST_POINTS)
+        self.ray = self.trace.ray
+        #: What the ray must clear, without the bulge.
+        self.ceiling_m = self.trace.top_m - self.trace.bulge_m + analysis.terrain_margin_m
+
+    def drawing(self) -> LegDrawing:
+        trace, lon, lat = self.trace, None, None
+        if self.path:
+            lon, lat = self.path.at(trace.x * self.path.length_m / self.ray.length_m)
+            lon += 360 * round((self.path.a.lon - lon[0]) / 360)
+        return LegDrawing(
+            distance_km=_listed(self.start_km + trace.x / 1000, 6),
+            lat=None if lat is None else _listed(lat, 6),
+            lon=None if lon is None else _listed(lon, 6),
+            bulge_m=_listed(trace.bulge_m),
+            ground_m=_listed(trace.ground_m),
+            top_m=_listed(trace.top_m),
+            clearance_m=_listed(self.ray.clearance_m(trace.x, self.ceiling_m)),
+            ray_m=_listed(trace.ray_m),
+            fresnel_radius_m=_listed(trace.radius_m),
+            stretches=[*self._gaps(), *self._shortfalls()],
+            marks=[*self._sites(), *self._findings(), *self._obstacles(), *self._rings()],
+        )
+
+    def _gaps(self) -> Iterator[Stretch]:
+        for gap in self.analysis.terrain.gaps:
+            start_km = max(gap.start_km, self.start_km)
+            end_km = min(gap.end_km, self.start_km + self.leg.length_km)
+            if start_km < end_km:
+                yield Stretch(verdict="unknown", start_km=start_km, end_km=end_km)
+
+    def _shortfalls(self) -> Iterator[Stretch]:
+        """Yield where a rule fails, and then where the ray itself is blocked."""
+        clearance, x = self.leg.clearance, self.trace.x
+        spare_m = [
+            self.ray.at_k(k_value(rule.k_factor)).clearance_m(x, self.ceiling_m)
+            - rule.fresnel_ratio * self.trace.radius_m
+            for rule in clearance.rules
+            if rule.passes is False
+        ]
+        worst = [rule.worst for rule in clearance.rules if rule.passes is False]
+        if spare_m:
+            at_km = [point.distance_km for point in worst if point]
+            yield from self._below_zero("marginal", np.min(spare_m, axis=0), at_km)
+        if clearance.line_of_sight is False and clearance.worst:
+            room_m = self.ray.clearance_m(x, self.ceiling_m)
+            yield from self._below_zero("obstructed", room_m, [clearance.worst.distance_km])
+
+    def _below_zero(
+        self, verdict: Verdict, spare_m: Floats, worst_km: list[float]
+    ) -> Iterator[Stretch]:
+        """Yield the stretches short of room. The worst points count even if the trace is coarse."""
+        km = self.trace.x / 1000
+
+        def crossing_km(inside: int, outside: int) -> float:
+            if not (0 <= outside < km.size and spare_m[outside] >= 0):
+                return float(km[inside])
+            return float(np.interp(0, spare_m[[inside, outside]], km[[inside, outside]]))
+
+        spans = [
+            (crossing_km(run.start, run.start - 1), crossing_km(run.stop - 1, run.stop))
+            for run in runs(spare_m < 0)
+        ]
+        spans += [(at, at) for at in worst_km if not any(a <= at <= b for a, b in spans)]
+        for start_km, end_km in sorted(spans):
+            yield Stretch(
+                verdict=verdict, start_km=self.start_km + start_km, end_km=self.start_km + end_km
+            )
+
+    def _mark(
+        self, kind: Any, at_km: float, foot_m: float, head_m: float, field: str | None = None
+    ) -> Mark:
+        bulge_m = float(self.ray.bulge_m(at_km * 1000))
+        return Mark(
+            kind=kind,
+            field=field,
+            distance_km=self.start_km + at_km,
+            foot_m=foot_m + bulge_m,
+            head_m=head_m + bulge_m,
+        )
+
+    def _sites(self) -> Iterator[Mark]:
+        leg, analysis = self.leg, self.analysis
+        ground_m = {f"repeaters[{n}]": each.ground_m for n, each in enumerate(analysis.repeaters)}
+        ground_m |= {"a": analysis.a.ground_m, "b": analysis.b.ground_m}
+        if leg.start == "a":
+            yield self._mark("site", 0, ground_m["a"], leg.start_amsl_m, "a")
+        yield self._mark("site", leg.length_km, ground_m[leg.end], leg.end_amsl_m, leg.end)
+
+    def _findings(self) -> Iterator[Mark]:
+        leg = self.leg
+        if worst := leg.clearance.worst:
+            ray_m = worst.top_m + worst.clearance_m
+            yield self._mark("worst", worst.distance_km, worst.top_m, ray_m)
+        for hill in leg.diffraction.obstacles:
+            if hill.bend_deg:
+                yield self._mark("crest", hill.distance_km, hill.height_m, hill.height_m)
+        for point in leg.reflection.points if leg.reflection and leg.reflection.significant else ():
+            yield self._mark("reflection", point.distance_km, point.height_m, point.height_m)
+
+    def _obstacles(self) -> Iterator[Mark]:
+        trace = self.trace
+        for number, obstacle in enumerate(self.link.obstacles[:_MOST_OBSTACLES]):
+            if obstacle.distance_km is not None:
+                along_m, across_m = (obstacle.distance_km - self.start_km) * 1000, 0.0
+            elif self.path:
+                place = self.path.locate(np.array([obstacle.lon]), np.array([obstacle.lat]))
+                along_m, across_m = (float(part[0]) for part in place)
+            else:
+                continue
+            ground_m = float(np.interp(along_m, trace.x, trace.ground_m - trace.bulge_m))
+            is_near = abs(across_m) <= (obstacle.width_m / 2 or _BESIDE_THE_PATH_M)
+            if is_near and 0 <= along_m <= self.ray.length_m and not np.isnan(ground_m):
+                top_m = ground_m + (obstacle.top_agl_m or 0)
+                top_m = top_m if obstacle.top_amsl_m is None else obstacle.top_amsl_m
+                yield self._mark(
+                    "obstacle", along_m / 1000, ground_m, top_m, f"obstacles[{number}]"
+                )
+
+    def _rings(self) -> Iterator[Mark]:
+        leg, analysis = self.leg, self.analysis
+        for field, end in (("a", analysis.a), ("b", analysis.b)):
+            if (ring := end.director) and field in (leg.start, leg.end):
+                at_km = ring.distance_m / 1000
+                at_km = at_km if field == "a" else leg.length_km - at_km
+                foot_m, head_m = (ring.center_amsl_m + ring.outer_radius_m * s for s in (-1, 1))
+                yield self._mark("director", at_km, foot_m, head_m, f"{field}.director")
+        for number, repeater in enumerate(analysis.repeaters):
+            if repeater.kind == "ring_segment":
+                foot_m, field = repeater.ground_m, f"repeaters[{number}]"
+                head_m = foot_m + repeater.agl_m
+                yield self._mark("ring_segment", repeater.distance_km, foot_m, head_m, field)
+
+
+def _listed(values: Floats, digits: int = 2) -> Any:
+    return np.where(np.isnan(values), np.array(None), values.round(digits)).tolist()

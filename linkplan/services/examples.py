@@ -1,0 +1,26 @@
+"""The demo hops, on whatever terrain is at hand."""
+
+from contextlib import suppress
+
+from linkplan.documents.maps import Example, Examples
+from linkplan.errors import InputError, UnavailableError
+from linkplan.formats.link_file import read_link
+from linkplan.planning.analyze import analyze
+from linkplan.settings import resource_dir
+from linkplan.terrain import Terrain
+
+EXAMPLES = ("clear", "marginal", "blocked")
+
+
+def analyze_examples(terrain: Terrain) -> Examples:
+    """Return those of the demo hops that the terrain has ground for."""
+    found = []
+    with suppress(UnavailableError):  # they share one tile, so one failed download is enough
+        for name in EXAMPLES:
+            link = read_link(resource_dir("data") / "links" / f"{name}.toml")
+            with suppress(InputError):
+                result = analyze(link, terrain)
+                found.append(
+                    Example(id=name, link=link, verdict=result.verdict, length_km=result.length_km)
+                )
+    return Examples(examples=found)
