@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
@@ -10,10 +10,9 @@ from linkplan import files
 from linkplan.cli import options, output
 from linkplan.errors import InputError
 
-if TYPE_CHECKING:
-    from linkplan.documents.calculators.common import CalculatorOutput
-
 _STDIN = "standard input"
+_BY_ENDING = {".png": "patterns.png", ".svg": "patterns.svg", ".csv": "rings.csv"}
+_DRAWING = "drawing.svg"
 
 
 @click.command()
@@ -27,42 +26,59 @@ _STDIN = "standard input"
     "targets",
     type=options.FILE,
     multiple=True,
-    help="Write the result (.json) or its patterns (.png, .svg). May be repeated.",
+    help="Write the result (.json), its patterns (.png, .svg) or rings (.csv). May be repeated.",
 )
-def calc(name: str | None, file: str | None, example: bool, targets: tuple[Path, ...]) -> None:
+@click.option("--drawing", type=options.FILE, help="Draw a zone plate to scale (.svg).")
+def calc(
+    name: str | None,
+    file: str | None,
+    example: bool,
+    targets: tuple[Path, ...],
+    drawing: Path | None,
+) -> None:
     """Run one model, without terrain.
 
     FILE is TOML or JSON, or - for standard input. Without a NAME, list the calculators.
     """
-    from linkplan.documents.calculators.common import PatternOutput
     from linkplan.planning.calculators import CALCULATORS, no_such_calculator
     from linkplan.reports.calculators import output_json, readable_json
+    from linkplan.services.calculator_files import files_of
 
     if name is None:
         for known, calculator in CALCULATORS.items():
-            click.echo(f"{known:<16}{calculator.summary}")
+            click.echo(f"{known:<21}{calculator.summary}")
         click.echo("\nStart from `linkplan calc NAME --example`.", err=True)
         return
     if name not in CALCULATORS:
         raise no_such_calculator(name)
     calculator = CALCULATORS[name]
     if example:
-        if file or targets:
+        if file or targets or drawing:
             raise click.UsageError("--example only prints. To keep it, redirect it: > input.json")
         click.echo(readable_json(calculator.input.example))
         return
     if file is None:
         raise click.UsageError(f"Give an input file; `linkplan calc {name} --example` prints one.")
 
-    images = [".png", ".svg"] if issubclass(calculator.output, PatternOutput) else []
+    offered = files_of(calculator.output)
+    endings = [".json", *(ending for ending, each in _BY_ENDING.items() if each in offered)]
     for target in targets:
-        output.check_target(target, flag="-o", endings=[".json", *images], inputs=[Path(file)])
+        output.check_target(target, flag="-o", endings=endings, inputs=[Path(file)])
+    wanted = {target: _BY_ENDING.get(target.suffix.lower()) for target in targets}
+    if drawing:
+        if _DRAWING not in offered:
+            raise InputError("--drawing", f"{name} has no drawing; leave the option out")
+        output.check_target(drawing, flag="--drawing", endings=[".svg"], inputs=[Path(file)])
+        if drawing.resolve() in map(Path.resolve, targets):
+            raise InputError("--drawing", f"{drawing} is also given to -o; choose another name")
+        wanted[drawing] = _DRAWING
     found = calculator.calculate(calculator.input.model_validate(_read(file)))
 
-    click.echo(output_json(found).encode())
+    text = f"{output_json(found)}\n".encode()
+    click.echo(text, nl=False)
     output.show_warnings(found.warnings)
-    for target in targets:
-        output.write_file(target, _export(found, target.suffix.lower().removeprefix(".")))
+    for target, each in wanted.items():
+        output.write_file(target, offered[each].write(found) if each else text)
 
 
 def _read(file: str) -> Any:
@@ -71,14 +87,3 @@ def _read(file: str) -> Any:
     if file != "-":
         return read_fields(Path(file))
     return parse_fields(files.read_stream(sys.stdin.buffer, name=_STDIN), name=_STDIN)
-
-
-def _export(found: "CalculatorOutput", file_format: str) -> bytes:
-    from linkplan.documents.calculators.common import PatternOutput
-    from linkplan.reports.calculators import chart_image, output_json
-
-    if file_format == "json":
-        return f"{output_json(found)}\n".encode()
-    if not (isinstance(found, PatternOutput) and (chart := found.chart())):
-        raise InputError("-o", "the patterns were not computed, so there is no figure; use .json")
-    return chart_image(chart, file_format)

@@ -8,6 +8,7 @@ from linkplan.documents.diffraction import Diffraction
 from linkplan.documents.fields import KWritten
 from linkplan.documents.installation import DirectorResult, RepeaterResult
 from linkplan.documents.reflection import Reflection
+from linkplan.documents.zone_plate_result import ZonePlateResult
 from linkplan.terrain.provenance import Provenance
 from linkplan.validation import Document
 
@@ -39,6 +40,7 @@ class EndResult(Document):
     """The level to expect when aligning, in calm air and the sturdiest mode."""
     fade_margin_db: float | None
     director: DirectorResult | None
+    zone_plate: ZonePlateResult | None = None
 
 
 class LegProfile(Document):

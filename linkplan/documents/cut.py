@@ -2,6 +2,10 @@
 
 from linkplan.validation import Document
 
+#: How a figure labels the angles of a cut, and how far under the peak it reaches, as a rule.
+FROM_THE_FAR_ANTENNA = "Angle from the far antenna (°)"
+USUAL_RANGE_DB = 40
+
 
 class PatternCut(Document):
     """Levels at angles from the direction of the far antenna."""

@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from linkplan.documents.fields import FrequencyGhz, LossDb, Name
 from linkplan.documents.pattern import LEAST_GAIN_DBI, MOST_GAIN_DBI, Pattern
+from linkplan.documents.zone_plate import FedPlate
 from linkplan.validation import InputPart, Number, fault
 
 PowerDbm = Annotated[Number, Field(ge=-60, le=100)]
@@ -29,7 +30,19 @@ class StatedGain(InputPart):
     gain_dbi: Number = Field(ge=LEAST_GAIN_DBI, le=MOST_GAIN_DBI)
 
 
-Antenna = Annotated[Dish | StatedGain | Pattern, Field(discriminator="kind")]
+class ZonePlate(InputPart):
+    """A Fresnel zone plate, whose gain and pattern are computed at each frequency of the link."""
+
+    kind: Literal["zone_plate"]
+    name: Name | None = None
+    plate: FedPlate
+    build_loss_db: Number = Field(default=1, ge=0, le=30)
+    """For what the model leaves out: blockage, mismatch, shadows in grooves and errors of size."""
+    floor_dbi: Number | None = Field(default=None, ge=-60, le=60)
+    """The level far from the beam; by default, that of the feed where it shines past the rim."""
+
+
+Antenna = Annotated[Dish | StatedGain | Pattern | ZonePlate, Field(discriminator="kind")]
 
 
 class Signature(InputPart):

@@ -14,6 +14,7 @@ from linkplan.documents.fields import k_written
 from linkplan.documents.installation import RepeaterResult
 from linkplan.documents.link import Link
 from linkplan.errors import InputError, Notice
+from linkplan.planning.antennas import check_plates
 from linkplan.planning.availability import Weather
 from linkplan.planning.budget import check_levels, work_out_budget
 from linkplan.planning.channel import Channel
@@ -55,6 +56,7 @@ def analyze(link: Link | Mapping[str, Any], terrain: Terrain | None = None) -> A
     link = Link.model_validate(link)
     notices: list[Notice] = []
     hops = lay_out(link, terrain, notices)
+    notices += check_plates(link)
     channel = Channel(link, hops, notices)
 
     legs = []

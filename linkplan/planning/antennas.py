@@ -1,16 +1,24 @@
 """What the physics needs to know of an antenna, whatever its kind."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from linkplan.apertures import pattern
 from linkplan.apertures.beam import POINT_SOURCE, Beam
 from linkplan.apertures.dish import DishPattern, diameter_for_m, dish_gain_dbi
 from linkplan.arrays import Floats
-from linkplan.documents.equipment import Antenna, Dish
+from linkplan.documents.equipment import Antenna, Dish, ZonePlate
+from linkplan.documents.hardware import BackToBack
+from linkplan.documents.link import Link
 from linkplan.documents.pattern import Pattern
-from linkplan.errors import Notice
+from linkplan.documents.zone_plate_result import ZonePlateResult
+from linkplan.errors import InputError, Notice
 from linkplan.propagation.free_space import wavelength_m
 from linkplan.propagation.reflection.path import Discrimination, isotropic
+
+if TYPE_CHECKING:
+    from linkplan.planning.zone_plates.mounted import MountedPlate
 
 _SMALLEST_DISH_WAVELENGTHS = 3
 _LEAST_DISH_DBI = 25.0  # a lower gain may be a sector's or an omni's, of unknown shape
@@ -25,11 +33,15 @@ def gain_dbi(antenna: Antenna | None, frequency_ghz: float) -> float | None:
             frequency_ghz=frequency_ghz,
             efficiency=antenna.efficiency_percent / 100,
         )
+    if isinstance(antenna, ZonePlate):
+        return _mounted(antenna, frequency_ghz).gain_dbi
     return antenna.gain_dbi if antenna else None
 
 
 def beam_of(antenna: Antenna | None, frequency_ghz: float) -> Beam:
     """Return the main beam, as hardware close in front of the antenna meets it."""
+    if isinstance(antenna, ZonePlate):
+        return _mounted(antenna, frequency_ghz).beam
     if (gain := gain_dbi(antenna, frequency_ghz)) is None:
         return POINT_SOURCE
     diameter_m = antenna.diameter_m if isinstance(antenna, Dish) else None
@@ -50,6 +62,8 @@ def discrimination_of(antenna: Antenna | None, frequency_ghz: float) -> Discrimi
         ).discrimination_db
     if isinstance(antenna, Pattern):
         return _from_pattern(antenna)
+    if isinstance(antenna, ZonePlate):
+        return _mounted(antenna, frequency_ghz).discrimination_db
     if antenna and antenna.gain_dbi >= _LEAST_DISH_DBI:
         return DishPattern.from_gain(antenna.gain_dbi).discrimination_db
     return isotropic
@@ -78,6 +92,37 @@ def check_antenna(antenna: Antenna | None, place: str, frequency_ghz: float) -> 
         )
         notices.append(Notice("pattern_frequency", message))
     return notices
+
+
+def check_plates(link: Link) -> list[Notice]:
+    """Refuse a link's impossible zone plates, and warn of doubtful ones, at all its frequencies."""
+    antennas = {place: end.antenna for place, end in link.ends.items()}
+    antennas |= {f"{p}.diversity": e.diversity.antenna for p, e in link.ends.items() if e.diversity}
+    antennas |= {p: turn.antenna for p, turn in link.turns.items() if isinstance(turn, BackToBack)}
+    notices: dict[tuple[str, str], Notice] = {}
+    for place, antenna in antennas.items():
+        if not isinstance(antenna, ZonePlate):
+            continue
+        for frequency_ghz in sorted(link.frequencies_ghz):
+            try:
+                plate = _mounted(antenna, frequency_ghz)
+            except InputError as error:
+                raise error.within(f"{place}.antenna") from None
+            for code, message in plate.notices:
+                notices.setdefault((place, code), Notice(code, f"At {place}: {message}"))
+    return list(notices.values())
+
+
+def describe_plate(antenna: Antenna | None, frequency_ghz: float) -> ZonePlateResult | None:
+    """Return what it takes to build the antenna, if it is a zone plate."""
+    return _mounted(antenna, frequency_ghz).describe() if isinstance(antenna, ZonePlate) else None
+
+
+def _mounted(antenna: ZonePlate, frequency_ghz: float) -> "MountedPlate":
+    # Few links have a plate, so the others do not wait for its physics to be imported.
+    from linkplan.planning.zone_plates.mounted import mounted
+
+    return mounted(antenna, frequency_ghz)
 
 
 def _from_pattern(antenna: Pattern) -> Discrimination:

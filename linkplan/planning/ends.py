@@ -3,7 +3,7 @@
 import datetime
 
 from linkplan.documents.analysis import Budget, EndResult, Leg
-from linkplan.planning.antennas import check_antenna, gain_dbi
+from linkplan.planning.antennas import check_antenna, describe_plate, gain_dbi
 from linkplan.planning.channel import Channel
 from linkplan.planning.ridge import blocking_hills
 from linkplan.propagation.earth import tilt_deg
@@ -52,4 +52,5 @@ def describe_end(name: str, channel: Channel, leg: Leg, budget: Budget) -> EndRe
         rx_level_dbm=received.rx_level_dbm,
         fade_margin_db=received.fade_margin_db,
         director=ring and ring.describe(channel.notices),
+        zone_plate=describe_plate(end.antenna, link.frequency_ghz),
     )

@@ -33,7 +33,10 @@ def chart_image(chart: Chart, image_format: str) -> bytes:
     from linkplan.reports.canvas import render
     from linkplan.reports.pattern_figure import pattern_figure
 
-    return render(pattern_figure(chart.title, chart.panels, y=chart.y), image_format)
+    figure = pattern_figure(
+        chart.title, chart.panels, y=chart.y, x=chart.x, range_db=chart.range_db
+    )
+    return render(figure, image_format)
 
 
 def _line(value: Any) -> str:

@@ -9,13 +9,16 @@ from linkplan.documents.installation import (
     RingSegmentResult,
 )
 from linkplan.reports.layout import Rows, columns, figure, position, table
+from linkplan.reports.plate_text import plate_facts, plates_of
 
 
 def hardware_blocks(analysis: Analysis) -> list[str]:
-    """Return a table for the directors, and one or two for each repeater."""
+    """Return a table for the zone plates, one for the directors, and one or two for each repeater."""
     ends = {"a": analysis.a, "b": analysis.b}
     rings = {name: _director(end.director) for name, end in ends.items() if end.director}
-    blocks = [columns(["Ring director", *rings], *rings.values())] if rings else []
+    plates = {name: plate_facts(plate) for name, plate in plates_of(analysis).items()}
+    at_ends = {"Zone plate": plates, "Ring director": rings}
+    blocks = [columns([title, *each], *each.values()) for title, each in at_ends.items() if each]
     for repeater in analysis.repeaters:
         heading = [repeater.kind.replace("_", " ").capitalize(), repeater.name or ""]
         blocks.append(columns(heading, _repeater(repeater)))

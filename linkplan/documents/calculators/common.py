@@ -1,12 +1,13 @@
 """What the calculators' documents share."""
 
 from abc import abstractmethod
+from collections.abc import Sequence
 from typing import Annotated, Any, ClassVar, NamedTuple
 
 from pydantic import ConfigDict, Field
 
 from linkplan.documents.analysis import Caution
-from linkplan.documents.cut import PatternCut
+from linkplan.documents.cut import FROM_THE_FAR_ANTENNA, USUAL_RANGE_DB, PatternCut
 from linkplan.documents.fields import (
     LONGEST_PATH_M,
     SHORTEST_PATH_M,
@@ -14,6 +15,7 @@ from linkplan.documents.fields import (
     FrequencyGhz,
     KFactor,
 )
+from linkplan.documents.zone_plate_result import PlateRing
 from linkplan.errors import InputError
 from linkplan.validation import Document, Input, InputPart, Number
 
@@ -80,6 +82,8 @@ class Chart(NamedTuple):
     #: What the levels are.
     y: str
     panels: dict[str, dict[str, PatternCut]]
+    x: str = FROM_THE_FAR_ANTENNA
+    range_db: float = USUAL_RANGE_DB
 
 
 class PatternOutput(CalculatorOutput):
@@ -88,6 +92,27 @@ class PatternOutput(CalculatorOutput):
     @abstractmethod
     def chart(self) -> Chart | None:
         """Return the figure's content, unless the patterns could not be computed."""
+
+
+class TabledOutput(CalculatorOutput):
+    """An output whose ``rings`` are a table to build from."""
+
+
+class Drawing(NamedTuple):
+    """What goes on a true-scale drawing."""
+
+    title: str
+    notes: Sequence[str]
+    rings: Sequence[PlateRing]
+    #: Whether there is metal behind each ring.
+    is_reflector: bool = False
+
+
+class DrawnOutput(TabledOutput):
+    """An output that has a drawing to build from."""
+
+    @abstractmethod
+    def drawing(self) -> Drawing: ...
 
 
 class PatternPlanes(Document):

@@ -12,11 +12,9 @@ from linkplan.documents.calculators.common import (
     Zone,
     require_between_ends,
 )
-from linkplan.documents.fields import LONGEST_PATH_M, LOWEST_GHZ
+from linkplan.documents.fields import LONGEST_PATH_M, PlateGhz
 from linkplan.errors import InputError
 from linkplan.validation import Document, InputPart, Number, fault
-
-HIGHEST_GHZ = 350.0
 
 
 class FresnelEdge(InputPart):
@@ -96,7 +94,7 @@ class FresnelInput(CalculatorInput):
         "half_plane": {"alpha_deg": 90, "phi_deg": 275, "distance_m": 3},
     }
 
-    frequency_ghz: Number = Field(ge=LOWEST_GHZ, le=HIGHEST_GHZ)
+    frequency_ghz: PlateGhz
     length_km: Number | None = Field(default=None, gt=0, le=LONGEST_PATH_M / 1000)
     distance_km: Number | None = None
     """From ``a`` to the plane of the zones, the edge and the opening."""

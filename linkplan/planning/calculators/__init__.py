@@ -11,6 +11,9 @@ from linkplan.planning.calculators import (
     ring_director,
     ring_segment,
     two_ray,
+    zone_plate,
+    zone_plate_design,
+    zone_plate_parts,
 )
 from linkplan.planning.calculators.common import Calculator
 from linkplan.validation import quoted, suggestion
@@ -23,6 +26,11 @@ CALCULATORS: dict[str, Calculator[Any, Any]] = {
     "ring-director": ring_director.CALCULATOR,
     "ring-segment": ring_segment.CALCULATOR,
     "flat-reflector": flat_reflector.CALCULATOR,
+    "zone-plate": zone_plate.CALCULATOR,
+    "zone-plate-design": zone_plate_design.CALCULATOR,
+    "zone-plate-lens": zone_plate_parts.LENS,
+    "zone-plate-cylinder": zone_plate_parts.CYLINDER,
+    "zone-plate-cell": zone_plate_parts.CELL,
 }
 
 

@@ -3,8 +3,7 @@
 import cmath
 import inspect
 import math
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
@@ -17,7 +16,7 @@ from linkplan.documents.calculators.common import (
     SheetResponse,
 )
 from linkplan.documents.fields import KWritten, k_value
-from linkplan.errors import InputError, Problem
+from linkplan.planning.faults import fields_named
 from linkplan.planning.materials import material_of
 from linkplan.propagation.ray import Ray
 
@@ -34,16 +33,6 @@ class Calculator(Generic[Given, Found]):
     @property
     def summary(self) -> str:
         return (inspect.getdoc(self.input) or "").partition("\n")[0]
-
-
-@contextmanager
-def fields_named(**names: str) -> Iterator[None]:
-    """Give the faults that the physics finds the names of the calculator's own fields."""
-    try:
-        yield
-    except InputError as error:
-        renamed = (Problem(names.get(field, field), message) for field, message in error.problems)
-        raise InputError.of(renamed) from None
 
 
 def ray_of(path: LevelPath) -> Ray:

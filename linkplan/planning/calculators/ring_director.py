@@ -12,13 +12,13 @@ from linkplan.documents.calculators.ring_director import (
 from linkplan.documents.fields import k_value
 from linkplan.planning.calculators.common import (
     Calculator,
-    fields_named,
     k_extremes,
     sheet_of,
     sheet_response,
 )
 from linkplan.planning.calculators.doubts import Doubts
 from linkplan.planning.curves import pattern_cut
+from linkplan.planning.faults import fields_named
 
 
 def calculate(given: RingDirectorInput) -> RingDirectorOutput:

@@ -17,7 +17,6 @@ from linkplan.documents.calculators.ring_segment import (
 from linkplan.documents.fields import k_written
 from linkplan.planning.calculators.common import (
     Calculator,
-    fields_named,
     k_extremes,
     ray_of,
     sheet_of,
@@ -25,6 +24,7 @@ from linkplan.planning.calculators.common import (
 )
 from linkplan.planning.calculators.doubts import Doubts
 from linkplan.planning.curves import pattern_cut
+from linkplan.planning.faults import fields_named
 from linkplan.propagation.diffraction.edges import Edges
 from linkplan.propagation.ray import Ray
 

@@ -1,0 +1,13 @@
+"""Fresnel zone plates.
+
+A plate is a zone map (``zones``) filled with cells (``cells``) and lit by a feed (``feed``). Its
+far field is a Kirchhoff sum: ``bessel`` for round plates fed on their axis, ``kirchhoff`` for any
+other. All else follows from that sum. The time factor is exp(+jωt).
+
+References
+----------
+H. D. Hristov, Fresnel Zones in Wireless Links, Zone Plate Lenses and Antennas, 2000.
+H. D. Hristov and M. H. A. J. Herben, IEEE Transactions on Microwave Theory and Techniques 43, 1995.
+L. P. Kamburov, Fresnel-zone Antennas With Dielectric Phase-Correcting Zones.
+L. C. J. Baggen, The Fresnel Zone Plate Antenna: Design and Analysis, Eindhoven, 1992.
+"""

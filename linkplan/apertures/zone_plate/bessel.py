@@ -1,0 +1,93 @@
+"""The far field of a round plate that is fed on its axis.
+
+The Kirchhoff integral around each circle is a Bessel function, which leaves one integral along
+the radius (Hristov and Herben, eqs. (38) to (48)). With u the feed's field on the plate,
+
+    P = (k/2) ∫ u (T_M cos ψ + T_E) J0(kr sin θ) r dr,    E_θ = (P - S) cos φ,
+    S = (k/2) ∫ u (T_M cos ψ - T_E) J2(kr sin θ) r dr,    E_φ = -(P + S) cos θ sin φ.
+"""
+
+import math
+
+import numpy as np
+from scipy.special import j0, j1
+
+from linkplan.apertures.zone_plate.plate import FarField, Plate, Polarized, zone_samples
+from linkplan.apertures.zone_plate.rays import refracted_rays, straight_rays
+from linkplan.arrays import Complexes, Floats
+from linkplan.propagation.free_space import wavelength_m
+
+_BLOCK = 500_000  # Bessel values held at once
+
+
+class RoundField(FarField):
+    """The field of concentric circles, given the integrands of P and S times their weights."""
+
+    def __init__(
+        self,
+        *,
+        frequency_ghz: float,
+        diameter_m: float,
+        spillover: float,
+        radius_m: Floats,
+        parts: Complexes,
+        imbalance: Complexes,
+    ) -> None:
+        self.frequency_ghz, self.diameter_m, self.spillover = frequency_ghz, diameter_m, spillover
+        self.parts = parts
+        self._kr = 2 * np.pi / wavelength_m(frequency_ghz) * radius_m
+        self._imbalance = imbalance
+        self._last: tuple[Floats, Complexes] | None = None
+
+    def cut(self, angle_deg: Floats, plane_deg: float) -> Polarized:
+        theta, phi = np.radians(angle_deg), math.radians(plane_deg)
+        p, s = self._integrals(np.abs(np.sin(theta)))
+        e_plane, h_plane = p - s, (p + s) * np.cos(theta)
+        return Polarized(
+            co=e_plane * math.cos(phi) ** 2 + h_plane * math.sin(phi) ** 2,
+            cross=(e_plane - h_plane) * math.sin(phi) * math.cos(phi),
+        )
+
+    def _integrals(self, sine: Floats) -> Complexes:
+        """Return P and S. They serve every plane, so those of the last angles are kept."""
+        if (last := self._last) is None or not np.array_equal(last[0], sine):
+            distinct, place = np.unique(sine, return_inverse=True)
+            blocks = np.array_split(distinct, distinct.size * self._kr.size // _BLOCK + 1)
+            last = self._last = sine, np.hstack([self._block(part) for part in blocks])[:, place]
+        return last[1]
+
+    def _block(self, sine: Floats) -> Complexes:
+        sine = np.maximum(sine, 1e-12)
+        argument = np.outer(sine, self._kr)
+        p, s0 = _sums(j0(argument), self.parts, self._imbalance)
+        (s1,) = _sums(j1(argument), self._imbalance / self._kr)
+        return np.array([p, 2 * s1 / sine - s0])  # J2(x) = 2 J1(x)/x - J0(x)
+
+
+def round_field(plate: Plate, frequency_ghz: float) -> RoundField:
+    """Return the field of a round plate, good at every forward angle."""
+    k, zones = 2 * np.pi / wavelength_m(frequency_ghz), plate.zones
+    edges_m = zones.radius_m(zones.edges)
+    steepest = edges_m[1:] / np.hypot(edges_m[1:], plate.focal_length_m)
+    radius_m, weight_m, zone = zone_samples(edges_m, k * np.diff(edges_m) * (1 + steepest))
+    rays = (
+        refracted_rays(plate, radius_m, zone)
+        if plate.thick_rays
+        else straight_rays(plate, radius_m)
+    )
+    tm, te = plate.cells.coefficients(zone, rays.cosine, frequency_ghz)
+    lit = plate.feed.field(rays.cosine) * np.exp(-1j * k * rays.path_m) / rays.spread_m
+    circles = k / 2 * lit * rays.radius_m * rays.stretch * weight_m
+    return RoundField(
+        frequency_ghz=frequency_ghz,
+        diameter_m=zones.diameter_m,
+        spillover=plate.feed.share_within(zones.rim_deg),
+        radius_m=rays.radius_m,
+        parts=circles * (tm * rays.cosine + te),
+        imbalance=circles * (tm * rays.cosine - te),
+    )
+
+
+def _sums(kernel: Floats, *weights: Complexes) -> Complexes:
+    """Multiply a real matrix by complex vectors without making a complex copy of it."""
+    return (kernel @ np.column_stack(weights).view(float)).view(complex).T

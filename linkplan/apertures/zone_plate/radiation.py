@@ -1,0 +1,69 @@
+"""A plate's far field, by the quickest sum that fits it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from linkplan.apertures.zone_plate.bessel import round_field
+from linkplan.apertures.zone_plate.kirchhoff import SummedField
+from linkplan.apertures.zone_plate.lobes import E_PLANE, WIDEST_DEG
+from linkplan.apertures.zone_plate.plate import FarField, Plate
+from linkplan.errors import InputError
+from linkplan.propagation.free_space import wavelength_m
+
+
+class Bounds(NamedTuple):
+    """On the work for one field."""
+
+    wavelengths: int
+    #: Over the face of a plate that is offset or scanned.
+    samples: int
+
+
+WIDEST = Bounds(wavelengths=1000, samples=1_500_000)
+
+
+def far_field(plate: Plate, frequency_ghz: float, bounds: Bounds = WIDEST) -> FarField:
+    """Return the whole pattern. A scanned beam's axis is at its peak."""
+    _require_size(plate, frequency_ghz, bounds.wavelengths)
+    if plate.is_round:
+        return round_field(plate, frequency_ghz)
+    # A scanned beam falls short of the feed's angle, by up to about half of it.
+    doubt_deg = abs(plate.scan_deg) / 3
+    guess_deg = plate.feed_deg - plate.scan_deg / 4
+    field = SummedField(
+        plate,
+        frequency_ghz,
+        beam_deg=guess_deg,
+        reach_deg=WIDEST_DEG + doubt_deg,
+        most=bounds.samples,
+    )
+    if plate.scan_deg:
+        lobe_deg = math.degrees(wavelength_m(frequency_ghz) / field.diameter_m)
+        count = math.ceil(16 * doubt_deg / lobe_deg) + 21
+        for span_deg, points in ((doubt_deg, count), (2 * doubt_deg / count, 81)):
+            angle_deg = np.linspace(-span_deg, span_deg, points)
+            peak = np.argmax(np.abs(field.cut(angle_deg, E_PLANE).co))
+            field.aim(field.beam_deg + float(angle_deg[peak]))
+    return field
+
+
+def on_axis(
+    plate: Plate, frequency_ghz: float, *, beam_deg: float, most: int = WIDEST.samples
+) -> FarField:
+    """Return a field that may be good only on the beam's axis, and is cheaper for that."""
+    if plate.is_round:
+        return round_field(plate, frequency_ghz)
+    return SummedField(plate, frequency_ghz, beam_deg=beam_deg, reach_deg=0, most=most)
+
+
+def _require_size(plate: Plate, frequency_ghz: float, most: int) -> None:
+    highest_ghz = max(frequency_ghz, plate.design_frequency_ghz)
+    wavelengths = plate.zones.diameter_m / plate.zones.foreshortening / wavelength_m(highest_ghz)
+    if wavelengths > most * (1 + 1e-9):
+        raise InputError(
+            "diameter_mm",
+            f"makes the plate {wavelengths:,.0f} wavelengths wide at {highest_ghz:g} GHz, over "
+            f"the limit of {most:,}; use a smaller plate",
+        )

@@ -1,0 +1,1 @@
+"""Zone plates between their documents and their physics, for calculators and links alike."""
