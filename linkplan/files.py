@@ -3,10 +3,11 @@
 import codecs
 import json
 import os
+import re
 import secrets
 import tomllib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -21,6 +22,10 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+# Bytes that are not UTF-8, as "surrogateescape" keeps them.
+_STRAY = re.compile("[\udc80-\udcff]+")
+# Characters that only UTF-8 gives: all beyond ASCII, but for those that "ß" and a quote make.
+_SURELY_UTF_8 = re.compile("[^\x00-\x7f\u07c0-\u07ff\udc80-\udcff]")
 
 
 def read_text(path: Path) -> str:
@@ -44,14 +49,22 @@ def decode(content: bytes, *, name: str) -> str:
     encodings = [encoding for mark, encoding in _MARKS if content.startswith(mark)][:1]
     if not encodings and 0 in content[:2]:
         encodings = ["utf-16-be" if content[0] == 0 else "utf-16-le"]
-    for encoding in encodings or ["utf-8", "cp1252"]:
-        try:
-            text = content.decode(encoding)
-        except UnicodeDecodeError:
-            continue
+    with suppress(UnicodeDecodeError):
+        text = content.decode(encodings[0]) if encodings else _unmarked(content)
         if "\0" not in text:
             return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     raise UnreadableError(name, "is not text in a known encoding; save it as UTF-8")
+
+
+def _unmarked(content: bytes) -> str:
+    """Decode UTF-8 or the code page, or UTF-8 into which some of the code page was pasted."""
+    with suppress(UnicodeDecodeError):
+        return content.decode()
+    text = content.decode(errors="surrogateescape")
+    sure = len(text) - len(_SURELY_UTF_8.sub("", text))
+    if not content.startswith(codecs.BOM_UTF8) and sure < len(text) - len(_STRAY.sub("", text)):
+        return content.decode("cp1252")
+    return _STRAY.sub(lambda run: run[0].encode(errors="surrogateescape").decode("cp1252"), text)
 
 
 def parse_json(text: str, *, name: str) -> Any:

@@ -11,6 +11,15 @@ def test_text_reads_the_same_however_it_was_saved(encoding):
     assert decode("name = 'Säntis'\r\n".encode(encoding), name="f") == "name = 'Säntis'\n"
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig"])
+def test_a_stray_byte_does_not_garble_the_rest(encoding):
+    assert decode("Säntis 47".encode(encoding) + b"\xb0", name="f") == "Säntis 47°"
+
+
+def test_the_code_page_may_look_like_utf_8_by_chance():
+    assert decode("„Fuß“".encode("cp1252"), name="f") == "„Fuß“"
+
+
 @pytest.mark.parametrize(
     ("text", "words"),
     [('{"a": 1, "a": 2}', "twice"), ("[" * 100_000, "too deeply"), ('{"a": 1,}', "line 1")],

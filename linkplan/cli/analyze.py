@@ -87,8 +87,11 @@ def analyze(
         link.split_step = link.split_step or SplitStepOptions()
     if link.split_step and figures_folder:
         link.split_step.field_map = True
+    if link.profile:
+        options.check_terrain_unused(given)
     terrain = None if link.profile else options.open_terrain(given)
     analysis = analyze(link, terrain)
+    profile_text = write_profile(analysis, profile_format) if profile_out else ""
 
     if as_json:
         output.show_json(analysis)
@@ -105,7 +108,7 @@ def analyze(
         for name, content in figure_files(analysis, shown_in):
             output.write_file(figures_folder / name, content)
     if profile_out:
-        output.write_file(profile_out, write_profile(analysis, profile_format).encode())
+        output.write_file(profile_out, profile_text.encode())
 
 
 def _write_reports(

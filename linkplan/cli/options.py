@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from linkplan import settings
+from linkplan.cli import output
 from linkplan.documents.flat import FLAT_NAMES, with_flat_fields
+from linkplan.errors import InputError, Notice
 
 if TYPE_CHECKING:
     from linkplan.documents.link import Link
@@ -75,6 +77,17 @@ def open_terrain(options: Mapping[str, Any]) -> "Terrain":
     return Terrain(sources)
 
 
+def check_terrain_unused(options: Mapping[str, Any]) -> None:
+    """For a link with a profile: refuse clutter that would not count, and warn of ``--dem``."""
+    for flag, (kind, _) in list(_SOURCES.items())[1:]:
+        if options[kind]:
+            remedy = "put the heights in the profile's clutter_m, or leave out the profile"
+            raise InputError(flag, f"is not added to a given profile; {remedy}")
+    if options["elevation"]:
+        message = "--dem is not used, because the link has a profile."
+        output.show_warnings([Notice("dem_unused", message)])
+
+
 def link_options(command: Command) -> Command:
     """Add the link file and the flags that stand in for it; ``read_link`` reads them."""
     for name in reversed(FLAT_NAMES):
@@ -97,7 +110,9 @@ def read_link(options: Mapping[str, Any]) -> "Link":
         raise click.UsageError("Give a link file, or --frequency-ghz and the two ends as flags.")
     fields = read_fields(options["link_file"]) if options["link_file"] else {}
     if options["profile_file"]:
-        found = read_profile(options["profile_file"])
+        notices: list[Notice] = []
+        found = read_profile(options["profile_file"], notices)
+        output.show_warnings(notices)
         fields = {**found, **fields, "profile": found["profile"]}
     folder = options["link_file"].parent if options["link_file"] else Path()
     fields = with_patterns(with_flat_fields(fields, flags), folder)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from linkplan.errors import InputError
+from linkplan.errors import InputError, Notice
 from linkplan.files import replacing
 
 if TYPE_CHECKING:
@@ -27,7 +27,7 @@ def show_json(document: "Document") -> None:
     click.echo(document.model_dump_json(indent=2).encode())
 
 
-def show_warnings(warnings: Iterable["Caution"]) -> None:
+def show_warnings(warnings: Iterable["Caution | Notice"]) -> None:
     from linkplan.reports.layout import wrapped
 
     for warning in warnings:

@@ -1,7 +1,6 @@
 """Delimited text as spreadsheets save it."""
 
 import csv
-import io
 import re
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -12,6 +11,8 @@ from linkplan.validation import quoted
 DELIMITERS = ",;\t|"
 
 _GROUPING = str.maketrans({"−": "-", " ": "", "\xa0": "", "\u202f": "", "'": "", "’": ""})
+# Neither a number such as #12 nor a spreadsheet's error such as #N/A or #REF! begins a comment.
+_COMMENT = re.compile(r"#(?!\d|N/?[AVDB]$|[^\W\d_][^\sa-z]*[!?]$|[¡¿])")
 _PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,2})?", re.ASCII)
 
 
@@ -26,12 +27,29 @@ class Row(NamedTuple):
 
 def split_rows(text: str, delimiter: str, *, name: str) -> list[Row]:
     """Return the rows that hold anything but a comment, with their cells trimmed."""
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    lines = text.split("\n")
+    # A quote that is never closed shows itself by swallowing one more line.
+    ended = (f"{line}\n" for line in [*lines, ""])
+    reader = csv.reader(ended, delimiter=delimiter, skipinitialspace=True)
+    rows, start = [], 0
     try:
-        rows = [Row(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
+        for cells in reader:
+            if reader.line_num > start + 1 and (
+                reader.line_num > len(lines)
+                or _are_rows(lines[start : reader.line_num], delimiter, len(cells))
+            ):
+                remedy = 'opens a quote (") that is not closed on that line; close or remove it'
+                raise InputError(f"{name}, line {start + 1}", remedy)
+            rows.append(Row(start := reader.line_num, [cell.strip() for cell in cells]))
     except csv.Error as error:
-        raise InputError(f"{name}, line {reader.line_num}", f"is not CSV ({error})") from None
-    return [row for row in rows if any(row.cells) and not row.cells[0].startswith("#")]
+        message = f"is not CSV ({error}); look for a quote that is not closed"
+        raise InputError(f"{name}, line {start + 1}", message) from None
+    return [row for row in rows if any(row.cells) and not _COMMENT.match(row.cells[0])]
+
+
+def _are_rows(lines: list[str], delimiter: str, width: int) -> bool:
+    """Tell whether lines that quotes have joined are whole rows, as with two ditto marks."""
+    return sum(line.count(delimiter) >= max(width - 1, 1) for line in lines) > 1
 
 
 def check_width(rows: list[Row], headings: int, *, name: str) -> None:
@@ -54,12 +72,28 @@ class Numbers:
             if mark in cell and not _is_grouped(cell, mark) and cell.rfind(mark) == _last_mark(cell)
         }
         seen = {mark for mark in ".," if any(mark in cell for cell in cells)}
+        self._is_guessed = not proven and delimiter != ","
         if proven:
             self.decimal = proven.pop() if len(proven) == 1 else None
         else:
             self.decimal = (
                 "." if seen <= {"."} else "," if (seen, delimiter) == ({","}, ";") else None
             )
+
+    def check_thousands(self, column: dict[str, str]) -> None:
+        """Refuse 1.020 where it may be 1020, in cells by their fields that could hold either.
+
+        It may be where nothing shows the table's decimal mark, and where the column's other
+        numbers are whole and in the hundreds.
+        """
+        cells = {field: cell.translate(_GROUPING) for field, cell in column.items()}
+        dotted = [field for field, cell in cells.items() if "." in cell]
+        if self.decimal == "," or not dotted or not all(_is_grouped(cells[f], ".") for f in dotted):
+            return
+        if self._is_guessed or any(re.fullmatch(r"\d{3}", cell) for cell in cells.values()):
+            cell = cells[dotted[0]]
+            remedy = f"write {cell.replace('.', '')} or {cell}0, and the others likewise"
+            raise InputError(dotted[0], f"the point in {quoted(cell)} is ambiguous; {remedy}")
 
     def read(self, cell: str, *, field: str) -> float:
         """Return a cell's number, or raise an error about ``field``."""

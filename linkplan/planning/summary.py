@@ -30,6 +30,8 @@ def _finding(analysis: Analysis, leg: Leg) -> str:
     worst = leg.clearance.worst
     if leg.verdict == "unknown" or worst is None:
         gaps = [g for g in analysis.terrain.gaps if not g.bridged] or analysis.terrain.gaps
+        if not gaps and any(warning.code == "zero_fill" for warning in analysis.warnings):
+            return "heights of zero may be filling for missing terrain, which could be in the way"
         if not gaps:
             return "ground below sea level may lie under water, whose surface would be in the way"
         spans = span_km([(gap.start_km * 1000, gap.end_km * 1000) for gap in gaps])

@@ -136,6 +136,7 @@ def test_zeros_between_two_cliffs_may_be_filling(tmp_path):
     path = write_raster(tmp_path / "a.tif", values)
     analysis = across_plain(path, agl_m=(5, 5))
     assert analysis.verdict == "unknown"
+    assert "heights of zero" in analysis.summary
     assert "no-data value" in message(analysis, "zero_fill")
     assert across_plain(f"{path},sea_floor=false", agl_m=(5, 5)).verdict == "clear"
 
