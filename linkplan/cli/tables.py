@@ -3,7 +3,7 @@
 import signal
 import sys
 import threading
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -114,7 +114,8 @@ def run(
     with ExitStack() as stack:
         stack.enter_context(_ending_tidily())
         save = _saver(given["database"], stack) if given["save"] else None
-        workers, progress = _workers(given, terrain, stack), _progress_bar(hops, stack)
+        workers = _workers(given, terrain, stack)
+        progress = _progress_bar(hops, given["target"], stack)
         batch = Batch(
             hops, workers, full=given["full"], save=save, choice=choice, progress=progress
         )
@@ -166,8 +167,9 @@ def _saver(url: str | None, stack: ExitStack) -> "Saver":
     return lambda links: [saved.id for saved in store.add_many(links)]
 
 
-def _progress_bar(hops: "Hops", stack: ExitStack) -> Any:
-    if not sys.stderr.isatty():
+def _progress_bar(hops: "Hops", target: Path | None, stack: ExitStack) -> Callable[[int], object]:
+    """Show one on a terminal, unless the rows are printed there."""
+    if not sys.stderr.isatty() or (target is None and sys.stdout.isatty()):
         return lambda _: None
     from tqdm import tqdm
 

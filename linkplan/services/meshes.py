@@ -11,7 +11,7 @@ import numpy as np
 
 from linkplan.arrays import Floats
 from linkplan.documents.flat import FLAT_NAMES, _number_or_word
-from linkplan.errors import InputError, Notice
+from linkplan.errors import InputError, Notice, Problem
 from linkplan.formats.hop_tables import Chunk, Site, SiteList, Value, read_sites
 from linkplan.planning.batch import Results
 from linkplan.planning.mesh import Neighborhood, ranked
@@ -28,6 +28,8 @@ class SiteFiles:
     paths: Sequence[Path]
     #: What messages call them, if not by their paths.
     name: str | None = None
+    #: The limit on their sites.
+    most: float = math.inf
 
 
 class Mesh:
@@ -185,7 +187,9 @@ def _read(files: SiteFiles, defaults: Mapping[str, str], reading: Mapping[str, A
     found = read_sites(paths, name=files.name, defaults=defaults, **reading)
     name = files.name or str(files.paths[0])
     if not found.sites:
-        raise InputError.of(found.problems[:5] or InputError(name, "holds no site").problems)
+        raise InputError.of(found.problems[:5] or [Problem(name, "holds no site; add some")])
+    if len(found.sites) > files.most:
+        raise InputError(name, f"has more than the limit of {files.most:,} sites; send it in parts")
     if not any("antenna_agl_m" in site.fields for site in found.sites):
         remedy = f"{name} gives no antenna heights; add a column, or give one for all sites"
         raise InputError("antenna_agl_m", remedy)

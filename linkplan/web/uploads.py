@@ -80,7 +80,7 @@ def _saved(folder: Path, parts: list[str]) -> dict[str, SiteFiles]:
         paths = [folder / f"{part}-{number}" for number in range(1, len(files) + 1)]
         for path, (_, content) in zip(paths, files, strict=True):
             path.write_bytes(content)
-        saved[part] = SiteFiles(paths, files[0][0] if len(files) == 1 else part)
+        saved[part] = SiteFiles(paths, files[0][0] if len(files) == 1 else part, MOST_HOPS)
     return saved
 
 
