@@ -27,14 +27,20 @@ class Cut:
     level_db: Floats
 
     @property
-    def beamwidth_deg(self) -> float | None:
-        """The half-power width of the lobe that holds 0°, or ``None`` if the cut ends in it."""
+    def main_peak(self) -> int:
+        """The index of the top of the lobe that holds 0°."""
         peak = int(np.argmin(np.abs(self.angle_deg)))
         for step in (1, -1):
             while 0 < peak < self.angle_deg.size - 1 and (
                 self.level_db[peak + step] > self.level_db[peak]
             ):
                 peak += step
+        return peak
+
+    @property
+    def beamwidth_deg(self) -> float | None:
+        """The half-power width of the lobe that holds 0°, or ``None`` if the cut ends in it."""
+        peak = self.main_peak
         left, right = (self._half_power_deg(slice(peak, None, step)) for step in (-1, 1))
         return None if left is None or right is None else right - left
 

@@ -13,3 +13,7 @@ class PatternCut(Document):
     angle_deg: list[float]
     level_db: list[float]
     beamwidth_deg: float | None
+
+    def without_width(self) -> "PatternCut":
+        """Return the levels alone, for a cut that has no beam of its own."""
+        return self.model_copy(update={"beamwidth_deg": None})

@@ -68,3 +68,7 @@ class ZonePlateResult(PlateFigures):
     h_plane: PatternCut
     envelope: PatternCut
     """What reflections are weighted by."""
+
+    @property
+    def cuts(self) -> dict[str, PatternCut]:
+        return {"E plane": self.e_plane, "H plane": self.h_plane, "Envelope": self.envelope}

@@ -9,6 +9,7 @@ from linkplan.documents.analysis import Analysis
 from linkplan.documents.installation import RingSegmentResult
 from linkplan.reports.lengths import METERS, Lengths
 from linkplan.reports.pattern_figure import pattern_figure
+from linkplan.reports.plate_text import plates_of
 from linkplan.reports.profile_figure import profile_figure
 from linkplan.reports.study_figures import field_figure, masts_figure, reflection_figure
 from linkplan.reports.wording import figure_title
@@ -48,6 +49,10 @@ def all_figures(analysis: Analysis, lengths: Lengths = METERS) -> dict[str, Call
     if rings:
         figures["director"] = partial(
             pattern_figure, f"Ring director: {heading}", rings, y="Gain (dBi)"
+        )
+    if plates := {f"At {end.upper()}": plate.cuts for end, plate in plates_of(analysis).items()}:
+        figures["plates"] = partial(
+            pattern_figure, f"Zone plate: {heading}", plates, y="Gain (dBi)"
         )
     for repeater in analysis.repeaters:
         if isinstance(repeater, RingSegmentResult):

@@ -159,6 +159,89 @@ def flat_reflector(dice):
     }
 
 
+def makeup(dice):
+    levels, wave_mm = dice.choice([2, 2, 3, 4, 16]), dice.size(0.857, 9990)
+    eps_r, size = dice.size(1, 100), lambda: min(max(wave_mm * dice.size(1e-3, 30), 1e-3), 1e4)
+    lossy = dice.some(loss_tangent=dice.choice([0, 0.01, 1]))
+    layers = [
+        {"eps_r": eps_r, "thickness_mm": size(), **lossy},
+        {"sheet_susceptance": dice.choice([0, -1000, 2])},
+    ]
+    rings = {"eps_r": [dice.size(1, 100) for _ in range(levels)], **lossy}
+    kinds = {
+        "soret": {},
+        "soret_negative": {},
+        "ideal_phase": {"levels": levels},
+        "dielectric_rings": {**rings, **dice.some(thickness_mm=size())},
+        "grooved": {"levels": levels, "eps_r": eps_r, **dice.some(base_thickness_mm=size())},
+        "layered": {"stacks": [dice.choices(layers, k=dice.randrange(4)) for _ in range(levels)]},
+        "reflector": {"levels": levels, **lossy, **dice.some(eps_r=eps_r, thickness_mm=size())},
+    }
+    kind = dice.choice(list(kinds))
+    return wave_mm, {"kind": kind, "design_frequency_ghz": 299.792458 / wave_mm, **kinds[kind]}
+
+
+def zone_plate(dice):
+    wave_mm, fields = makeup(dice)
+    feed = dice.choice(
+        [{"edge_taper_db": -dice.size(1e-3, 100)}, {"feed_exponent": dice.height()}, {}]
+    )
+    aside = dice.some(offset_deg=dice.size(1e-9, 70), feed_angle_deg=dice.angle(90) - 45)
+    size = dice.choice([{"zones": dice.randint(1, 6)}, {"diameter_mm": wave_mm * dice.size(1, 20)}])
+    return {
+        **fields,
+        **feed,
+        **size,
+        **dice.choice([aside, {}, {"method": "thick_ray"} if "eps_r" in fields else {}]),
+        "focal_length_mm": wave_mm * dice.size(0.2, 40),
+        **dice.some(
+            frequency_ghz=fields["design_frequency_ghz"] * dice.size(0.01, 3),
+            angles_deg=dice.choice([[], [0, 1e-9], [-90, 90]]),
+        ),
+    }
+
+
+def zone_plate_design(dice):
+    wave_mm, fields = makeup(dice)
+    wish = [{"diameter_mm": wave_mm * dice.size(1, 30)}, {"gain_dbi": dice.uniform(0, 35)}]
+    ratios = dice.some(min_focal_ratio=dice.size(0.1, 1), max_focal_ratio=dice.size(1, 100))
+    return {**fields, **dice.choice(wish), **ratios, **dice.some(zones=dice.randint(2, 30))}
+
+
+def zone_plate_lens(dice):
+    surfaces = [
+        {},
+        {"surface": "sphere", "sphere_radius_mm": dice.size(0.1, 1e6)},
+        {"surface": "paraboloid", "surface_focal_length_mm": dice.size(0.1, 1e6)},
+        {"surface": "cone", "cone_half_angle_deg": dice.size(1, 90)},
+    ]
+    return {
+        "wavelength_mm": dice.size(0.857, 1e3),
+        "focal_length_mm": dice.size(0.1, 1e6),
+        **dice.choice([{"zones": round(dice.size(1, 1000))}, {"diameter_mm": dice.size(10, 1e4)}]),
+        **dice.choice(surfaces),
+        **dice.some(source_distance_mm=dice.size(0.1, 1e9), kind="soret_negative"),
+    }
+
+
+def zone_plate_cylinder(dice):
+    size = dice.choice([{"zones": round(dice.size(1, 1000))}, {"height_mm": dice.size(0.1, 1e6)}])
+    return {
+        "frequency_ghz": dice.size(0.03, 350),
+        "cylinder_radius_mm": dice.size(0.1, 1e6),
+        **size,
+    }
+
+
+def zone_plate_cell(dice):
+    layers = makeup(dice)[1].get("stacks", [[{"eps_r": 1, "thickness_mm": 1e4}]])[0]
+    return {
+        "frequency_ghz": dice.size(0.03, 350),
+        "incidence_deg": dice.size(1e-9, 89),
+        **dice.some(eps_r=dice.size(1, 100), layers=layers, grounded=True),
+    }
+
+
 def check(name, fields):
     """Return whether the input was answered, rather than refused."""
     calculator = CALCULATORS[name]
@@ -182,6 +265,11 @@ def check(name, fields):
         (ring_director, 25),
         (ring_segment, 20),
         (flat_reflector, 60),
+        (zone_plate, 80),
+        (zone_plate_design, 30),
+        (zone_plate_lens, 100),
+        (zone_plate_cylinder, 50),
+        (zone_plate_cell, 100),
     ],
 )
 def test_extreme_input(make, count):

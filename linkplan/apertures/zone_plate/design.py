@@ -20,7 +20,7 @@ from linkplan.apertures.zone_plate.zones import MOST_ZONES, ZoneMap, distance_to
 from linkplan.errors import InputError
 from linkplan.propagation.free_space import wavelength_m
 
-MOST_WAVELENGTHS = 500
+MOST_WAVELENGTHS = 400
 
 _BEYOND_OPAQUE, _BEYOND_PHASE = 1 / 8, 1 / 4
 _SIZING_STEPS = 20

@@ -73,9 +73,9 @@ class Lobes:
         return Cut(angle_deg=angle_deg, level_db=envelope_dbi)
 
     def _sidelobes(self, cut: Cut) -> Indices:
-        """Return where a cut has its local maxima, other than on the axis, the nearest first."""
+        """Return where a cut has its local maxima, other than the main beam, the nearest first."""
         peaks = _peaks(cut.level_db)
-        peaks = peaks[np.abs(peaks - self._axis) > 1]
+        peaks = peaks[np.abs(peaks - cut.main_peak) > 1]
         return peaks[np.argsort(np.abs(peaks - self._axis - 0.25))]
 
     def first_sidelobe_db(self, cut: Cut) -> float | None:

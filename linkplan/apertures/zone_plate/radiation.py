@@ -9,6 +9,7 @@ from linkplan.apertures.zone_plate.bessel import round_field
 from linkplan.apertures.zone_plate.kirchhoff import SummedField
 from linkplan.apertures.zone_plate.lobes import E_PLANE, WIDEST_DEG
 from linkplan.apertures.zone_plate.plate import FarField, Plate
+from linkplan.apertures.zone_plate.zones import MOST_ZONES, require_zones
 from linkplan.errors import InputError
 from linkplan.propagation.free_space import wavelength_m
 
@@ -17,16 +18,18 @@ class Bounds(NamedTuple):
     """On the work for one field."""
 
     wavelengths: int
+    zones: int
     #: Over the face of a plate that is offset or scanned.
     samples: int
 
 
-WIDEST = Bounds(wavelengths=1000, samples=1_500_000)
+WIDEST = Bounds(wavelengths=1000, zones=MOST_ZONES, samples=1_500_000)
 
 
 def far_field(plate: Plate, frequency_ghz: float, bounds: Bounds = WIDEST) -> FarField:
     """Return the whole pattern. A scanned beam's axis is at its peak."""
     _require_size(plate, frequency_ghz, bounds.wavelengths)
+    require_zones(plate.zones.zones, bounds.zones)
     if plate.is_round:
         return round_field(plate, frequency_ghz)
     # A scanned beam falls short of the feed's angle, by up to about half of it.

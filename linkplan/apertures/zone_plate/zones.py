@@ -21,20 +21,25 @@ MOST_ZONES = 1000
 _SLIVER = 1e-6
 
 
-def zone_edges(zones: float, field: str) -> Floats:
-    """Return 0, 1, 2 and so on, and last the rim, which may cut a zone."""
-    if zones > MOST_ZONES + _SLIVER:
+def require_zones(zones: float, most: int = MOST_ZONES) -> None:
+    """Refuse a plate with too many zones to compute, or with too few to focus."""
+    if zones > most + _SLIVER:
         raise InputError(
-            field,
-            f"gives {zones:,.0f} zones, over the limit of {MOST_ZONES:,}; use a smaller plate, "
-            "a longer focal length or fewer levels",
+            "diameter_mm",
+            f"gives {math.ceil(zones - _SLIVER):,} zones, over the limit of {most:,}; use a "
+            "smaller plate, a longer focal length or fewer levels",
         )
     if zones < 1 - _SLIVER:
         raise InputError(
-            field,
+            "diameter_mm",
             f"holds only {zones:.2g} of the first zone, so nothing is focused; use a larger "
-            "plate or a shorter focal length",
+            "plate or a shorter focal length, both in millimeters",
         )
+
+
+def zone_edges(zones: float) -> Floats:
+    """Return 0, 1, 2 and so on, and last the rim, which may cut a zone."""
+    require_zones(zones)
     return np.append(np.arange(math.ceil(zones - _SLIVER), dtype=float), zones)
 
 
@@ -73,7 +78,7 @@ class ZoneMap:
     @cached_property
     def edges(self) -> Floats:
         """The zones' edges, counted in steps."""
-        return zone_edges(self.zones, "diameter_mm")
+        return zone_edges(self.zones)
 
     @property
     def diameter_m(self) -> float:

@@ -95,14 +95,12 @@ class ZonePlateOutput(PlateFigures, PatternOutput, DrawnOutput):
 
     def chart(self) -> Chart:
         cuts, near_deg = self.patterns, _NEAR_BEAMWIDTHS * (self.dish.hpbw_deg or 90)
-        near = {"E plane": cuts.e_plane, "H plane": cuts.h_plane, "Perfect dish": cuts.dish}
-        wide = {**near, "Envelope": cuts.envelope, "Cross-polar, 45° plane": cuts.cross_polar_45}
-        del wide["Perfect dish"]
+        planes = {"E plane": cuts.e_plane, "H plane": cuts.h_plane}
+        near = {**planes, "Perfect dish": cuts.dish}
+        wide = {**planes, "Envelope": cuts.envelope, "Cross-polar, 45° plane": cuts.cross_polar_45}
         panels = {
             "Near the beam": {name: _within(cut, near_deg) for name, cut in near.items()},
-            "Far sidelobes": {
-                name: cut.model_copy(update={"beamwidth_deg": None}) for name, cut in wide.items()
-            },
+            "Far sidelobes": {name: cut.without_width() for name, cut in wide.items()},
         }
         title = (
             f"Zone plate, {self.diameter_mm:.0f} mm at {self.frequency_ghz:.4g} GHz: "
@@ -112,10 +110,12 @@ class ZonePlateOutput(PlateFigures, PatternOutput, DrawnOutput):
 
     def drawing(self) -> Drawing:
         size = f"Diameter {self.diameter_mm:.2f} mm"
-        feed = f"Feed {self.focal_length_mm:.2f} mm from the near face"
+        feed = f"Feed {self.focal_length_mm:.2f} mm from the cross on the near face"
         if self.major_axis_mm is not None:
             size = f"Axes {self.major_axis_mm:.2f} and {self.diameter_mm:.2f} mm"
             feed += f", {self.offset_deg:g}° left of the normal; the beam goes right"
+        if self.beam_deviation_factor is not None:
+            feed += ", before it is swung"
         notes = [
             f"{size}, {self.zone_count} zones; the narrowest is {self.narrowest_zone_mm:.2f} mm",
             feed,

@@ -3,9 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from linkplan.apertures.cut import Cut, level_db
+from linkplan.apertures.cut import level_db
 from linkplan.apertures.zone_plate.band import band_of
 from linkplan.apertures.zone_plate.lobes import E_PLANE, H_PLANE, Lobes
 from linkplan.apertures.zone_plate.paraboloid import Paraboloid
@@ -23,7 +21,13 @@ from linkplan.errors import InputError
 from linkplan.planning.calculators.common import Calculator
 from linkplan.planning.calculators.doubts import Doubts
 from linkplan.planning.zone_plates.build import plate_of, size_named
-from linkplan.planning.zone_plates.describe import figures_of, flat_rings_of, mm, thinned
+from linkplan.planning.zone_plates.describe import (
+    envelope_cut,
+    figures_of,
+    flat_rings_of,
+    mm,
+    thinned,
+)
 
 
 def calculate(given: ZonePlateInput) -> ZonePlateOutput:
@@ -110,14 +114,11 @@ def _dish(dish: Paraboloid, lobes: Lobes) -> ComparedDish:
 
 
 def _patterns(lobes: Lobes, dish: Lobes) -> PlatePatterns:
-    half = lobes.envelope
-    both_dbi = np.interp(np.abs(lobes.angle_deg), half.angle_deg, half.level_db)
-    cross_polar = thinned(lobes.cross_polar, lobes.even)
     return PlatePatterns(
         e_plane=thinned(lobes.e_plane, lobes.even),
         h_plane=thinned(lobes.h_plane, lobes.even),
-        cross_polar_45=cross_polar.model_copy(update={"beamwidth_deg": None}),
-        envelope=thinned(Cut(angle_deg=lobes.angle_deg, level_db=both_dbi), lobes.even),
+        cross_polar_45=thinned(lobes.cross_polar, lobes.even).without_width(),
+        envelope=envelope_cut(lobes.envelope, lobes.angle_deg[lobes.even]),
         dish=thinned(dish.e_plane, dish.even),
     )
 

@@ -19,7 +19,8 @@ from linkplan.planning.faults import fields_named
 from linkplan.planning.zone_plates.build import cells_of
 from linkplan.planning.zone_plates.describe import figures_of
 
-MOST_CANDIDATES = 12
+#: The work grows with the zones, so there are fewer candidates if each has many.
+MOST_CANDIDATES, MOST_ZONES_IN_ALL = 12, 2400
 
 
 def calculate(given: ZonePlateDesignInput) -> ZonePlateDesignOutput:
@@ -59,7 +60,7 @@ def _zone_counts(designer: Designer, given: ZonePlateDesignInput, diameter_m: fl
             f"{least:g} to {most:g} diameters; ask for a larger one, or widen min_focal_ratio "
             "and max_focal_ratio",
         )
-    return spread(counts, MOST_CANDIDATES)
+    return spread(counts, min(MOST_CANDIDATES, MOST_ZONES_IN_ALL // counts[-1]))
 
 
 def _candidate(plate: Plate, given: PlateMakeup) -> tuple[PlateCandidate, list[Notice]]:

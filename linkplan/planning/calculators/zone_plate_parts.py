@@ -39,7 +39,7 @@ def calculate_lens(given: ZoneLensInput) -> ZoneLensOutput:
         source_m=given.source_distance_mm and given.source_distance_mm / 1000,
     )
     zones = given.zones or lens.zones_within((given.diameter_mm or 0) / 2000)
-    edges_m = lens.radii_m(zone_edges(zones, "diameter_mm"))
+    edges_m = lens.radii_m(zone_edges(zones))
     sags_m, whole = lens.surface.shape(edges_m)[0], whole_zones(zones)
     notices = size_notices(
         narrowest_m=float(np.hypot(np.diff(edges_m), np.diff(sags_m))[:whole].min()),

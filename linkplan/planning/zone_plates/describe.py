@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from linkplan.apertures.cut import Cut
 from linkplan.apertures.materials import Material, Opaque, Slab
 from linkplan.apertures.zone_plate.cells import Cells, Grid, PhaseStep, Sandwich
@@ -42,6 +44,12 @@ def thinned(cut: Cut, kept: Mask) -> PatternCut:
     """Return some of a cut's points, with the beamwidth that all of them give."""
     part = pattern_cut(Cut(angle_deg=cut.angle_deg[kept], level_db=cut.level_db[kept]))
     return part.model_copy(update={"beamwidth_deg": cut.beamwidth_deg})
+
+
+def envelope_cut(half: Cut, angle_deg: Floats) -> PatternCut:
+    """Return an envelope at angles on both sides of the beam."""
+    level_db = np.interp(np.abs(angle_deg), half.angle_deg, half.level_db)
+    return pattern_cut(Cut(angle_deg=angle_deg, level_db=level_db)).without_width()
 
 
 def rings_of(cells: Cells, edges_m: Floats) -> list[PlateRing]:

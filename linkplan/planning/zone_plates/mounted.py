@@ -16,12 +16,11 @@ from linkplan.arrays import Floats, floats
 from linkplan.documents.equipment import ZonePlate
 from linkplan.documents.zone_plate_result import ZonePlateResult
 from linkplan.errors import InputError, Notice
-from linkplan.planning.curves import pattern_cut
 from linkplan.planning.zone_plates.build import plate_of, size_named
-from linkplan.planning.zone_plates.describe import figures_of, flat_rings_of, thinned
+from linkplan.planning.zone_plates.describe import envelope_cut, figures_of, flat_rings_of, thinned
 
 #: Tighter than a calculator's, as a link may have seven plates and three frequencies.
-ON_A_LINK = Bounds(wavelengths=400, samples=400_000)
+ON_A_LINK = Bounds(wavelengths=400, zones=250, samples=400_000)
 
 _SHOWN_LOBES = 12
 
@@ -67,8 +66,6 @@ def _mounted(antenna_json: str, frequency_ghz: float) -> MountedPlate:
     gain_dbi = lobes.field.gain_dbi - antenna.build_loss_db
     envelope = _over_floor(as_built(lobes.envelope), plate, antenna.floor_dbi)
     is_shown = lobes.even & (np.abs(lobes.angle_deg) <= _SHOWN_LOBES * lobes.lobe_deg)
-    shown_deg = lobes.angle_deg[is_shown]
-    shown_dbi = np.interp(np.abs(shown_deg), envelope.angle_deg, envelope.level_db)
     result = ZonePlateResult(
         **dict(figures_of(plate, lobes)),
         kind=antenna.plate.kind,
@@ -78,7 +75,7 @@ def _mounted(antenna_json: str, frequency_ghz: float) -> MountedPlate:
         rings=flat_rings_of(plate),
         e_plane=thinned(as_built(lobes.e_plane), is_shown),
         h_plane=thinned(as_built(lobes.h_plane), is_shown),
-        envelope=pattern_cut(Cut(angle_deg=shown_deg, level_db=shown_dbi)),
+        envelope=envelope_cut(envelope, lobes.angle_deg[is_shown]),
     )
     return MountedPlate(
         gain_dbi=gain_dbi,

@@ -8,7 +8,7 @@ from datetime import UTC
 from linkplan.documents.availability import percent_text
 from linkplan.documents.report import Report, Units
 from linkplan.reports import canvas
-from linkplan.reports.customer import budget, hardware, path, sources, waves
+from linkplan.reports.customer import budget, hardware, path, plates, sources, waves
 from linkplan.reports.customer.ends import ends
 from linkplan.reports.customer.outline import Block, Outline, Paragraph, Row, Section
 from linkplan.reports.customer.subject import Subject
@@ -43,6 +43,7 @@ _SECTIONS: dict[str, Callable[[Subject], list[Block]]] = {
     "Link budget": budget.budget,
     "Diffraction": waves.diffraction,
     "Reflection": waves.reflection,
+    "Zone plates": plates.zone_plates,
     "Repeaters": hardware.repeaters,
     "Directors": hardware.directors,
     "Availability": budget.availability,
