@@ -82,29 +82,31 @@ def parse_angle(text: str, axis: Axis, *, field: str, hemisphere: str = "") -> f
             raise ValueError(f"is not a {axis}; write it as {_EXAMPLES[axis]}")
         is_turned = hemisphere in ("S", "W") and angle.axis is None
         if is_turned and angle.degrees < 0:
-            raise ValueError(
-                f"is negative under a heading that says {hemisphere}; drop one of them"
-            )
+            raise ValueError(f"is negative under a heading that says {hemisphere}; drop one")
         return _checked(angle._replace(degrees=-angle.degrees) if is_turned else angle, axis)
     except ValueError as reason:
         raise InputError(field, f"{text[:60]!r} {reason}") from None
 
 
-def parse_position(text: str, *, field: str = "position") -> tuple[float, float]:
+def parse_position(
+    text: str, *, field: str = "position", lon_first: bool = False
+) -> tuple[float, float]:
     """Return the WGS84 latitude and longitude of two angles, or of a UTM or MGRS reference.
 
-    The latitude comes first unless hemisphere letters or labels say otherwise.
+    The latitude comes first unless hemisphere letters, labels or ``lon_first`` say otherwise.
     """
     try:
         if len(text) > _LONGEST_TEXT:
             raise ValueError(f"is past the limit of {_LONGEST_TEXT} characters; give one position")
-        return read_grid_reference(" ".join(text.split())) or _two_angles(_tidy(text))
+        return read_grid_reference(" ".join(text.split())) or _two_angles(_tidy(text), lon_first)
     except ValueError as reason:
         raise InputError(field, f"{text[:60]!r} {reason}") from None
 
 
 def _tidy(text: str) -> str:
     """Spell marks and hemispheres in one way."""
+    if len(text) <= _LONGEST_TEXT and _DECIMAL.fullmatch(text):
+        return text
     text = " ".join(text[: _LONGEST_TEXT + 1].translate(_LOOK_ALIKES).split())
     if len(text) > _LONGEST_TEXT:
         return ""
@@ -167,7 +169,7 @@ def _checked(angle: _Angle, axis: Axis) -> float:
     raise ValueError(f"is out of range: a {axis} must be from -{limit} to {limit}; {remedy}")
 
 
-def _two_angles(text: str) -> tuple[float, float]:
+def _two_angles(text: str, lon_first: bool) -> tuple[float, float]:
     for pattern in (_WKT, *_LABELED):
         found = pattern.fullmatch(text)
         if found and (lat := _angle(found["lat"])) and (lon := _angle(found["lon"])):
@@ -178,7 +180,7 @@ def _two_angles(text: str) -> tuple[float, float]:
     readings, reasons = set(), []
     for gap in _BREAK.finditer(text):
         try:
-            if reading := _pair(text[: gap.start()], gap[0].strip(), text[gap.end() :]):
+            if reading := _pair(text[: gap.start()], gap[0].strip(), text[gap.end() :], lon_first):
                 readings.add(reading)
         except ValueError as reason:
             reasons.append(reason)
@@ -189,7 +191,7 @@ def _two_angles(text: str) -> tuple[float, float]:
     raise (reasons or [ValueError(f"is not a position; write it as {_EXAMPLES['position']}")])[0]
 
 
-def _pair(left: str, divider: str, right: str) -> tuple[float, float] | None:
+def _pair(left: str, divider: str, right: str, lon_first: bool) -> tuple[float, float] | None:
     """Read two angles, unless they look more like the pieces of one."""
     if not ((first := _angle(left)) and (second := _angle(right))):
         return None
@@ -199,5 +201,6 @@ def _pair(left: str, divider: str, right: str) -> tuple[float, float] | None:
         return None
     if first.axis and first.axis == second.axis:
         raise ValueError(f"has two {first.axis}s; give one angle N or S and the other E or W")
-    lat, lon = (second, first) if first.axis == "longitude" else (first, second)
+    is_turned = first.axis == "longitude" if first.axis else lon_first
+    lat, lon = (second, first) if is_turned else (first, second)
     return _checked(lat, "latitude"), _checked(lon, "longitude")

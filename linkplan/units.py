@@ -1,6 +1,7 @@
-"""Lengths as people spell them."""
+"""Units as people spell them."""
 
 FOOT_M = 0.3048
+DIPOLE_DBI = 2.15
 
 _SPELLINGS = {
     1.0: ["m", "meter", "meters", "metre", "metres"],

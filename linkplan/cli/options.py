@@ -8,7 +8,7 @@ import click
 
 from linkplan import settings
 from linkplan.cli import output
-from linkplan.documents.flat import FLAT_NAMES, with_flat_fields
+from linkplan.documents.flat import FLAT_NAMES, POSITIONS, with_flat_fields
 from linkplan.errors import InputError, Notice
 
 if TYPE_CHECKING:
@@ -30,11 +30,13 @@ _SOURCES = {
     "--clutter-height": ("clutter_height", "A raster or folder of canopy or building heights."),
     "--buildings": ("buildings", "A vector file of building footprints."),
 }
+_FLAGS = [*POSITIONS, *FLAT_NAMES]
 _LINK_FLAGS = {
     "frequency_ghz": "The link's frequency.",
-    "a_lat": "Degrees, north positive. Each --a-... has its --b-...",
+    "a_lat": "Degrees, north positive, or such as 36 11 53.9 N.",
+    "a_position": "Latitude and longitude together, UTM or MGRS. Each --a-... has its --b-...",
     "a_lon": "Degrees, east positive.",
-    "a_antenna_agl_m": "The antenna above the ground.",
+    "a_antenna_agl_m": "The antenna above the ground. A unit may follow any number: 100ft.",
     "a_ground_m": "The surveyed ground above sea level.",
     "a_antenna": "A name from the catalog; so is --a-radio.",
     "a_diameter_m": "A dish of this size.",
@@ -90,7 +92,7 @@ def check_terrain_unused(options: Mapping[str, Any]) -> None:
 
 def link_options(command: Command) -> Command:
     """Add the link file and the flags that stand in for it; ``read_link`` reads them."""
-    for name in reversed(FLAT_NAMES):
+    for name in reversed(_FLAGS):
         flag = f"--{name.replace('_', '-')}"
         explanation, hidden = _LINK_FLAGS.get(name), name.startswith("b_")
         command = click.option(flag, name, metavar="X", help=explanation, hidden=hidden)(command)
@@ -105,7 +107,7 @@ def read_link(options: Mapping[str, Any]) -> "Link":
     from linkplan.formats.link_file import read_catalogs, read_fields, with_patterns
     from linkplan.formats.profiles import read_profile
 
-    flags = {name: options[name] for name in FLAT_NAMES if options[name] is not None}
+    flags = {name: options[name] for name in _FLAGS if options[name] is not None}
     if not (flags or options["link_file"]):
         raise click.UsageError("Give a link file, or --frequency-ghz and the two ends as flags.")
     fields = read_fields(options["link_file"]) if options["link_file"] else {}

@@ -4,6 +4,10 @@ import copy
 from collections.abc import Mapping
 from typing import Any
 
+from linkplan.coordinates import parse_position
+from linkplan.documents.flat_values import read_value
+from linkplan.errors import InputError
+
 _OF_THE_LINK = [
     "name",
     "frequency_ghz",
@@ -50,10 +54,13 @@ FLAT_NAMES = {
     **{f"{end}_{p.split('.')[-1]}": f"{end}.{p}" for end in "ab" for p in _OF_AN_END},
     **{f"{end}_diversity_agl_m": f"{end}.diversity.antenna_agl_m" for end in "ab"},
 }
+#: Names that give an end's latitude and longitude together.
+POSITIONS = ("a_position", "b_position")
 
 
 def with_flat_fields(link: Mapping[str, Any], texts: Mapping[str, str | float]) -> dict[str, Any]:
     """Return an unchecked link with flat fields set, replacing what they would contradict."""
+    texts = _with_positions_split(texts)
     replaced = _AIR if any(name in texts for name in _AIR) else ()
     result = {name: copy.deepcopy(value) for name, value in link.items() if name not in replaced}
     for name in sorted(texts, key=lambda name: FLAT_NAMES[name].count(".")):
@@ -67,16 +74,15 @@ def with_flat_fields(link: Mapping[str, Any], texts: Mapping[str, str | float]) 
             for stale in [key for key in table if f"{parents[0]}_{key}" not in texts]:
                 del table[stale]
             table["kind"] = _ANTENNA_KINDS[field]
-        table[field] = text if field in ("name", "antenna", "radio") else _number_or_word(text)
+        table[field] = read_value(name, text, place=FLAT_NAMES[name])
     return result
 
 
-def _number_or_word(text: str | float) -> float | str:
-    """Read a number, or a fraction such as 4/3. Other text is left for the link to judge."""
-    if not isinstance(text, str):
-        return text
-    top, slash, bottom = text.replace("−", "-").partition("/")
-    try:
-        return float(top) / (float(bottom) if slash else 1)
-    except (ValueError, ZeroDivisionError):
-        return text
+def _with_positions_split(texts: Mapping[str, str | float]) -> dict[str, str | float]:
+    split = dict(texts)
+    for name in sorted(texts.keys() & POSITIONS):
+        lat, lon = f"{name[0]}_lat", f"{name[0]}_lon"
+        if lat in texts or lon in texts:
+            raise InputError(name, f"is given with {lat} or {lon}; keep one way")
+        split[lat], split[lon] = parse_position(str(split.pop(name)), field=name)
+    return split

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from linkplan.arrays import Floats
-from linkplan.documents.flat import FLAT_NAMES, _number_or_word
+from linkplan.documents.flat import FLAT_NAMES
+from linkplan.documents.flat_values import read_value
 from linkplan.errors import InputError, Notice, Problem
 from linkplan.formats.hop_tables import Chunk, Site, SiteList, Value, read_sites
 from linkplan.planning.batch import Results
@@ -65,7 +66,7 @@ class Mesh:
             f"{place}: {message}" for each in lists for place, message in each.problems
         ]
         self._of_links = {
-            name: _number_or_word(text) for name, text in defaults.items() if name[1] != "_"
+            name: read_value(name, text) for name, text in defaults.items() if name[1] != "_"
         }
         self._ends = {**_columns_of("a", self._a), **_columns_of("b", self._b)}
         self._near = Neighborhood(_positions(self._a), (within_km or math.inf) * 1000)

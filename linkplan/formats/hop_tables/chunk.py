@@ -1,11 +1,16 @@
 """Some rows of a table, both as they came and as a link's fields."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from linkplan.documents.flat_values import split_unit, with_point
 
 #: Text files hold only text; workbooks and map files also hold numbers and nulls.
 Cell = str | float | int | bool | None
 Value = float | str | None
+
+#: For numbers too small to have thousands, in which either mark is the decimal one.
+ANY_MARK = ".,"
 
 
 @dataclass
@@ -18,15 +23,43 @@ class Chunk:
     fields: dict[str, list[Value]]
     #: Why a row cannot be read, by its index here. Its fields that could be read are still given.
     errors: dict[int, str]
+    #: The decimal mark of each column, by its place, whose numbers may have commas.
+    marks: Mapping[int, str] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.lines)
 
     def plain_cells(self) -> Sequence[Sequence[Cell]]:
         """Return the cells with decimal points in their numbers."""
-        return self.cells
+        if not self.marks:
+            return self.cells
+        columns: list[Sequence[Cell]] = list(zip(*self.cells, strict=True))
+        for place, mark in self.marks.items():
+            columns[place] = [_plain(cell, mark) for cell in columns[place]]
+        return list(zip(*columns, strict=True))
 
     def row(self, index: int) -> dict[str, float | str]:
         """Return the fields that one row gives, as ``with_flat_fields`` takes them."""
         values = ((name, column[index]) for name, column in self.fields.items())
         return {name: value for name, value in values if value is not None}
+
+
+def text_of(cell: Cell) -> str:
+    """Return a cell as trimmed text. Workbooks hold whole numbers as floats too."""
+    if isinstance(cell, float):
+        return repr(cell).removesuffix(".0")
+    return "" if cell is None else str(cell).strip()
+
+
+def _plain(cell: Cell, mark: str) -> Cell:
+    if not isinstance(cell, str) or not ("," in cell or (mark == "," and "." in cell)):
+        return cell
+    whole, _, part = cell.partition(",")
+    mark = "," if mark == ANY_MARK else mark
+    if mark == "," and whole.removeprefix("-").isdigit() and part.isdigit():
+        return f"{whole}.{part}"
+    digits, unit = split_unit(cell) or ("", "")
+    try:
+        return f"{with_point(digits, mark)} {unit}".rstrip() if digits else cell
+    except ValueError:
+        return cell

@@ -1,49 +1,15 @@
 """A table with a hop in each row."""
 
-import csv
-from collections.abc import Iterator, Mapping
-from itertools import islice
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from linkplan.documents.flat import FLAT_NAMES, _number_or_word
-from linkplan.errors import Notice
-from linkplan.formats.hop_tables.chunk import Chunk, Value
+from linkplan.formats.hop_tables.formats import open_sheet
+from linkplan.formats.hop_tables.sheet import HOP_ENDS, Reading
+from linkplan.formats.hop_tables.table import HopTable
 
 if TYPE_CHECKING:
     from linkplan.terrain import Terrain
-
-
-class HopTable:
-    def __init__(self, path: Path, name: str, defaults: Mapping[str, str]) -> None:
-        self._path, self._defaults, self.name = path, defaults, name
-        with path.open(encoding="utf-8-sig", newline="") as file:
-            self.headings: list[str] = next(csv.reader(file))
-            self.estimated_rows: int = sum(1 for _ in file)
-        #: What ``Chunk.lines`` counts: "line", "row" or "feature".
-        self.counted_in = "line"
-        self.used = {name: name for name in self.headings if name in FLAT_NAMES}
-        self.unused = [name for name in self.headings if name not in FLAT_NAMES]
-        self.notices: list[Notice] = []
-
-    def chunks(self, size: int) -> Iterator[Chunk]:
-        """Yield the rows from the first on, at most ``size`` at a time."""
-        with self._path.open(encoding="utf-8-sig", newline="") as file:
-            rows = enumerate(csv.reader(file), start=1)
-            next(rows)
-            while some := list(islice(rows, size)):
-                cells = [row for _, row in some]
-                given = dict(zip(self.headings, zip(*cells, strict=True), strict=True))
-                fields = {
-                    name: [self._value(name, cell) for cell in given.get(name, [""] * len(some))]
-                    for name in {**self.used, **self._defaults}
-                }
-                yield Chunk([line for line, _ in some], cells, fields, {})
-
-    def _value(self, name: str, cell: str) -> Value:
-        if not (text := cell or self._defaults.get(name)):
-            return None
-        return text if name.endswith("name") else _number_or_word(text)
 
 
 def open_hops(
@@ -56,6 +22,7 @@ def open_hops(
     layer: str | None = None,
     crs: str | None = None,
     terrain: "Terrain | None" = None,
+    uploaded: bool = False,
 ) -> HopTable:
     """Open a table of hops, or raise ``InputError`` if no row of it could be read.
 
@@ -64,14 +31,19 @@ def open_hops(
     name
         What messages call the file. The format is told from the content, not from the name.
     columns
-        The heading that holds each flat name, where the headings do not say.
+        The heading or the number of the column that holds each flat name, where the headings do
+        not say. A name may end in another unit, as ``a_antenna_agl_ft`` does.
     defaults
         Text for each flat name, for missing columns and empty cells.
     layer
         The sheet of a workbook, the layer of a map file or the folder of a KML file.
     crs
-        The system of eastings and northings, where the file does not name it.
+        The EPSG code of the coordinates, where the file does not name their system.
     terrain
         The ground under antennas whose height is given above sea level, as KML may give it.
+    uploaded
+        Whether the file is a stranger's, and so held to tighter limits.
     """
-    return HopTable(path, name or str(path), defaults or {})
+    options = (columns or {}, defaults or {}, encoding, layer, crs, terrain, uploaded)
+    reading = Reading(name or str(path), HOP_ENDS, *options)
+    return HopTable(open_sheet(path, reading), reading)

@@ -1,15 +1,18 @@
 """A list with a site in each row."""
 
-import csv
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from linkplan.documents.flat import _number_or_word
-from linkplan.errors import Notice, Problem
+from linkplan.errors import InputError, Notice, Problem
+from linkplan.formats.hop_tables.formats import open_sheet
+from linkplan.formats.hop_tables.sheet import SITE_ENDS, Reading
+from linkplan.formats.hop_tables.table import HopTable
 
 if TYPE_CHECKING:
     from linkplan.terrain import Terrain
+
+_CHUNK_ROWS = 5000
 
 
 class Site(NamedTuple):
@@ -46,16 +49,43 @@ def read_sites(
     layer: str | None = None,
     crs: str | None = None,
     terrain: "Terrain | None" = None,
+    uploaded: bool = False,
 ) -> SiteList:
     """Read a file of sites, several files, or a folder of SPLAT! files.
 
     The options are those of ``open_hops``, with flat names that have no ``a_`` or ``b_``.
     """
-    sites = []
-    for each in [path] if isinstance(path, Path) else path:
-        with each.open(encoding="utf-8-sig", newline="") as file:
-            for line, row in enumerate(csv.DictReader(file), start=2):
-                given = {**(defaults or {}), **{key: cell for key, cell in row.items() if cell}}
-                place = given.pop("name"), float(given.pop("lat")), float(given.pop("lon"))
-                sites.append(Site(*place, {k: _number_or_word(v) for k, v in given.items()}, line))
-    return SiteList(sites, [], {}, [], [])
+    given = [path] if isinstance(path, Path) else path
+    files = [file for each in given for file in _files_in(each)]
+    found = SiteList([], [], {}, [], [])
+    options = (columns or {}, defaults or {}, encoding, layer, crs, terrain, uploaded)
+    for number, file in enumerate(files, start=1):
+        called = str(file) if not name else name if len(files) == 1 else f"{name} {number}"
+        reading = Reading(called, SITE_ENDS, *options)
+        _add(HopTable(open_sheet(file, reading), reading), found)
+    return found._replace(
+        unused=list(dict.fromkeys(found.unused)), notices=list(dict.fromkeys(found.notices))
+    )
+
+
+def _files_in(path: Path) -> list[Path]:
+    if not path.is_dir():
+        return [path]
+    if not (files := sorted(path.glob("[!.]*.[qQ][tT][hH]"))):
+        raise InputError(str(path), "is a folder without SPLAT! .qth files; name a file of sites")
+    return files
+
+
+def _add(table: HopTable, found: SiteList) -> None:
+    found.used.update(table.used)
+    found.unused.extend(table.unused)
+    found.notices.extend(table.notices)
+    for chunk in table.chunks(_CHUNK_ROWS):
+        for row, line in enumerate(chunk.lines):
+            place = f"{table.counted_in} {line}"
+            if row in chunk.errors:
+                found.problems.append(Problem(f"{table.name}, {place}", chunk.errors[row]))
+                continue
+            fields = chunk.row(row)
+            name, lat, lon = fields.pop("name", place), fields.pop("lat"), fields.pop("lon")
+            found.sites.append(Site(str(name), float(lat), float(lon), fields, line))

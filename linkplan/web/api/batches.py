@@ -83,6 +83,7 @@ def _reading(given: BatchParameters | MeshParameters) -> dict[str, Any]:
         "columns": column_mapping(given.column),
         "defaults": defaults_in(dict(given)),
         "terrain": given.terrain,
+        "uploaded": True,
         **given.model_dump(include={"encoding", "layer", "crs"}),
     }
 

@@ -1,0 +1,169 @@
+"""One column's cells as the values of a field."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from linkplan.coordinates import LIMIT_DEG, parse_angle
+from linkplan.documents.fields import HIGHEST_GHZ, LOWEST_GHZ
+from linkplan.documents.flat_values import (
+    AXES,
+    CHOICES,
+    NAMES,
+    Conversion,
+    conversion,
+    proven_mark,
+    read_choice,
+    read_number,
+    split_unit,
+    unit_of,
+)
+from linkplan.errors import InputError
+from linkplan.formats.hop_tables.chunk import Cell, Value, text_of
+from linkplan.validation import quoted
+
+#: The unit of a column of frequencies that names none and holds some too high for GHz.
+MHZ_OR_GHZ = "MHz or GHz"
+
+_NOTHING = {"", "-", "--", "–", "—", "n/a", "n.a.", "na", "nan", "none", "null", "\\n"}
+_OF_TEXT = {*NAMES, *CHOICES, "position", "line", "zone", "zone_letter"}
+_LONGEST_NAME = 200
+_CONTROL = re.compile(r"\s*[\x00-\x1f\x7f-\x9f]+\s*")
+
+
+@dataclass
+class Column:
+    place: int
+    heading: str
+    #: Without ``a_`` or ``b_``.
+    field: str
+    #: Of cells that name none; empty for the field's own. An angle's is its hemisphere.
+    unit: str
+    #: Its first cells that hold anything.
+    sample: list[Cell]
+    #: What settles a number such as 1,200; empty if nothing does.
+    decimal: str = "."
+
+    @property
+    def is_numeric(self) -> bool:
+        return self.field not in _OF_TEXT and not self.field.endswith("_hemisphere")
+
+    @cached_property
+    def can_be_grouped(self) -> bool:
+        """Whether its numbers run into the thousands. If not, any mark is a decimal one."""
+        is_large = self.field in ("ground_m", "antenna_amsl_m", "easting", "northing")
+        is_bare = unit_of(self.field) == "ghz" and not self.unit
+        return is_large or is_bare or self.unit in ("mhz", "khz", "hz", "mw", "mm", "ft")
+
+    @cached_property
+    def quantities(self) -> list[tuple[str, str]]:
+        """The digits and the unit of each number in the sample."""
+        return [*filter(None, map(split_unit, map(text_of, self.sample)))]
+
+    @property
+    def proven_marks(self) -> set[str]:
+        """The decimal marks that the sample's text shows beyond doubt."""
+        texts = [cell for cell in self.sample if isinstance(cell, str) and self.is_numeric]
+        numbers = [digits for digits, _ in filter(None, map(split_unit, texts))]
+        if self.field in AXES or self.field.endswith(("_minutes", "_seconds")):
+            return {mark for mark in ".," if any(mark in digits for digits in numbers)}
+        return set(map(proven_mark, numbers)) - {""}
+
+    def read(self, cells: Sequence[Cell], errors: dict[int, str]) -> list[Value]:
+        """Return each cell's value, and add to ``errors`` why a cell that is not empty has none."""
+        if self.field in NAMES:
+            return _names(cells)
+        if self.is_numeric and (numbers := self._plain_numbers(cells)) is not None:
+            return numbers
+        values: dict[tuple[type, Cell], Value] = {}
+        reasons = {}
+        keys = list(zip(map(type, cells), cells, strict=True))
+        for key in set(keys):
+            try:
+                values[key] = self._value(key[1])
+            except InputError as error:
+                reasons[key] = str(error)
+        for row, key in enumerate(keys) if reasons else ():
+            if key in reasons:
+                errors.setdefault(row, reasons[key])
+        return list(map(values.get, keys))
+
+    def _plain_numbers(self, cells: Sequence[Any]) -> list[Value] | None:
+        """Convert a whole column at once, if it holds only plain numbers and empty cells."""
+        try:
+            text = "\n".join(cells)
+        except TypeError:
+            if not set(map(type, cells)) <= {float, int}:
+                return None
+        else:
+            marks = self.decimal if self.can_be_grouped else ".,"
+            if not text.isascii() or text.encode().translate(
+                None, f"0123456789- \n{marks}".encode()
+            ):
+                return None
+            if "," in text:
+                cells = [cell.replace(",", ".") for cell in cells]
+        try:
+            has_gaps = "" in cells
+            numbers = list(map(float, filter(None, cells) if has_gaps else cells))
+            if self.field in AXES:
+                limit = LIMIT_DEG[AXES[self.field]]
+                if self.unit or (numbers and not -limit <= min(numbers) <= max(numbers) <= limit):
+                    return None
+            elif self._convert is not float:
+                numbers = list(map(self._convert, numbers))
+        except (ValueError, OverflowError):
+            return None
+        rest = iter(numbers)
+        return [next(rest) if cell else None for cell in cells] if has_gaps else [*numbers]
+
+    def _value(self, cell: Cell) -> Value:
+        if (text := text_of(cell)).lower() in _NOTHING:
+            return None
+        if self.field in AXES:
+            return parse_angle(text, AXES[self.field], field=self.heading, hemisphere=self.unit)
+        if self.field in CHOICES:
+            return read_choice(text, field=self.field)
+        if not self.is_numeric:
+            return text
+        if self.field == "k_factor" and text.lower() in ("flat", "inf", "infinity", "∞"):
+            return "flat"
+        has_a_unit = bool((split_unit(text) or ("", ""))[1])
+        is_doubtful = isinstance(cell, str) and self.can_be_grouped
+        decimal = self.decimal if is_doubtful else "," if "," in text else "."
+        try:
+            number = read_number(text, field=self.field, decimal=decimal)
+            return number if has_a_unit else self._convert(number)
+        except ValueError as reason:
+            raise InputError(self.heading, f"{quoted(text)} {reason}") from None
+
+    @property
+    def _convert(self) -> Conversion:
+        if self.unit == MHZ_OR_GHZ:
+            return _ghz_among_mhz
+        return conversion(self.unit, to=unit_of(self.field)) or float
+
+
+def holds_anything(cell: Cell) -> bool:
+    return text_of(cell).lower() not in _NOTHING
+
+
+def _ghz_among_mhz(number: float) -> float:
+    if HIGHEST_GHZ < number <= 1e3 * HIGHEST_GHZ:
+        return number / 1e3
+    if number < 1e3 * LOWEST_GHZ:
+        return number
+    raise ValueError("has no unit, and could be in more than one; put the unit in the heading")
+
+
+def _names(cells: Sequence[Any]) -> list[Value]:
+    """Return each name as one line that is not too long for a link."""
+    try:
+        names = list(map(str.strip, cells))
+    except TypeError:
+        names = list(map(text_of, cells))
+    if not "".join(names).isprintable() or max(map(len, names), default=0) > _LONGEST_NAME:
+        names = [_CONTROL.sub(" ", name[:_LONGEST_NAME]).strip() for name in names]
+    return [name or None for name in names]

@@ -1,0 +1,39 @@
+"""GeoJSON, and JSON that is a plain list of rows."""
+
+from typing import Any
+
+from linkplan.files import parse_json
+from linkplan.formats.hop_tables.features import Feature, Layer
+from linkplan.formats.hop_tables.sheet import Reading
+
+
+def read_geojson(text: str, reading: Reading) -> Layer:
+    """Return the features, in the system that a ``crs`` member names as it could before 2016."""
+    document = parse_json(text, name=reading.name)
+    if isinstance(document, list):
+        return Layer([_feature(row) for row in document])
+    if "type" not in document:
+        raise reading.refusal(
+            "is JSON but not GeoJSON; give a FeatureCollection, or a list of rows"
+        )
+    features = document.get("features") if document["type"] == "FeatureCollection" else [document]
+    if not isinstance(features, list):
+        raise reading.refusal("is a FeatureCollection without a list of features; save it again")
+    return Layer([_feature(feature) for feature in features], _crs(document.get("crs")))
+
+
+def _feature(given: Any) -> Feature:
+    if not isinstance(given, dict):
+        return Feature({}, error="is not a GeoJSON feature; remove it")
+    if "coordinates" in given and "type" in given:
+        return Feature({}).add(given)
+    if given.get("type") != "Feature" and "geometry" not in given:
+        return Feature(given)
+    properties = given.get("properties")
+    return Feature(properties if isinstance(properties, dict) else {}).add(given.get("geometry"))
+
+
+def _crs(member: Any) -> str:
+    if isinstance(member, dict) and isinstance(details := member.get("properties"), dict):
+        return str(details.get("name") or details.get("code") or member)
+    return "" if member is None else str(member)

@@ -1,0 +1,166 @@
+"""Each row's positions, from whichever columns a table has for them."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+
+from linkplan.coordinates import parse_angle, parse_position
+from linkplan.documents.flat_values import AXES
+from linkplan.errors import InputError
+from linkplan.formats.hop_tables.chunk import Cell, Value, text_of
+from linkplan.formats.hop_tables.column import Column, holds_anything
+from linkplan.formats.hop_tables.headings import LON_FIRST
+from linkplan.formats.hop_tables.sheet import Reading
+from linkplan.formats.hop_tables.systems import System, is_on_earth
+from linkplan.units import FOOT_M
+
+Cells = Sequence[Sequence[Cell]]
+Pair = tuple[Value, Value]
+
+_PARTS = ("", "_minutes", "_seconds", "_hemisphere")
+_LINE = re.compile(r"(?:MULTI)?LINESTRING ?Z? ?\(+([^(),]+),([^(),]+)\)+", re.IGNORECASE)
+_NOWHERE = (None, None)
+
+
+class Place:
+    """Reads one end's latitudes and longitudes."""
+
+    def __init__(
+        self, end: str, columns: Mapping[str, Column], system: System | None, reading: Reading
+    ) -> None:
+        self._end, self._system = end, system
+        own = {key.removeprefix(end): c for key, c in columns.items() if key.startswith(end)}
+        grid = [own[field] for field in ("easting", "northing") if field in own]
+        self._read: Callable[[Cells, dict[int, str]], Sequence[Sequence[Value]]] = self._of_angles
+        #: The columns that it reads, by their fields.
+        self.columns = {a + p: own[a + p] for a in AXES if a in own for p in _PARTS if a + p in own}
+        if {"lat", "lon"} <= own.keys():
+            return
+        if "position" in own or "line" in columns:
+            self._read = self._of_positions
+            self.columns = {"position": own.get("position") or columns["line"]}
+        elif len(grid) == 2:
+            self._choose_for_a_grid(own, reading)
+
+    def _choose_for_a_grid(self, own: Mapping[str, Column], reading: Reading) -> None:
+        east, north = own["easting"], own["northing"]
+        as_angles = {"lon": replace(east, field="lon"), "lat": replace(north, field="lat")}
+        numbers = [value for value in east.read(east.sample, {}) if isinstance(value, float)]
+        self.columns = {"easting": east, "northing": north}
+        if 2 * sum(abs(number) > 360 for number in numbers) <= len(numbers) and not east.unit:
+            self.columns = as_angles
+        elif self._system and self._system.is_projected:
+            self._read = self._of_a_system
+        elif "zone" in own:
+            self._read = self._of_utm
+            self.columns["zone"] = own["zone"]
+            if "zone_letter" in own and all(text_of(z).isdigit() for z in own["zone"].sample):
+                self.columns["zone_letter"] = own["zone_letter"]
+        else:
+            raise reading.refusal(
+                f"has eastings in {east.heading!r} but does not say of which system; add a column"
+                " zone for UTM, or give the option crs, such as EPSG:32617"
+            )
+
+    @property
+    def fields(self) -> list[str]:
+        """Which of ``lat`` and ``lon`` it gives."""
+        return [axis for axis in AXES if axis in self.columns or self._read != self._of_angles]
+
+    def read(self, cells: Cells, errors: dict[int, str]) -> dict[str, list[Value]]:
+        """Return the values under their flat names, given the table's columns."""
+        values = zip(self.fields, self._read(cells, errors), strict=True)
+        return {self._end + axis: list(column) for axis, column in values}
+
+    def _of_angles(self, cells: Cells, errors: dict[int, str]) -> Sequence[Sequence[Value]]:
+        angles = []
+        for axis in self.fields:
+            parts = [
+                cells[self.columns[axis + p].place] for p in _PARTS if axis + p in self.columns
+            ]
+            whole = parts[0] if len(parts) == 1 else list(map(_joined, *parts))
+            angles.append(self.columns[axis].read(whole, errors))
+        if self._system and not self._system.is_projected and len(angles) == 2:
+            return self._transformed(self._system, angles[1], angles[0], errors)
+        return angles
+
+    def _of_positions(self, cells: Cells, errors: dict[int, str]) -> Sequence[Sequence[Value]]:
+        column = self.columns["position"]
+        texts = column.read(cells[column.place], errors)
+        if column.field == "line" and self._end:
+            texts = [text and self._end_of_line(str(text)) for text in texts]
+        lats, lons = _parsed(texts, column, errors)
+        if self._system and not self._system.is_projected:
+            return self._transformed(self._system, lons, lats, errors)
+        return lats, lons
+
+    def _end_of_line(self, text: str) -> str:
+        found = _LINE.fullmatch(text)
+        return f"POINT ({found[1 if self._end == 'a_' else 2].strip()})" if found else text
+
+    def _of_utm(self, cells: Cells, errors: dict[int, str]) -> Sequence[Sequence[Value]]:
+        zones = zip(*(cells[c.place] for f, c in self.columns.items() if "zone" in f), strict=True)
+        # In a column of hemispheres, S is no latitude band.
+        letter = self.columns.get("zone_letter")
+        south = "south" if letter and "hem" in letter.heading.lower() else "S"
+        texts: list[Value] = []
+        for zone, east, north in zip(zones, *self._grid(cells, errors, unit_m=1), strict=True):
+            name = re.sub("S$", south, " ".join(map(text_of, zone)).upper())
+            texts.append(None if None in (east, north) else f"{name} {east:.4f} {north:.4f}")
+        return _parsed(texts, self.columns["zone"], errors)
+
+    def _of_a_system(self, cells: Cells, errors: dict[int, str]) -> Sequence[Sequence[Value]]:
+        assert self._system
+        east, north = self._grid(cells, errors, unit_m=self._system.unit_m)
+        return self._transformed(self._system, east, north, errors)
+
+    def _grid(self, cells: Cells, errors: dict[int, str], *, unit_m: float) -> list[list[Value]]:
+        """Return eastings and northings in a system's unit. Its own kind of foot is meant."""
+        both = []
+        for column in (self.columns["easting"], self.columns["northing"]):
+            scale = {"m": 1, "ft": FOOT_M}.get(column.unit, unit_m) / unit_m
+            scale = 1 if abs(scale - 1) < 1e-4 else scale
+            values = column.read(cells[column.place], errors)
+            both.append([scale * x if isinstance(x, float) else None for x in values])
+        return both
+
+    def _transformed(
+        self, system: System, x: Sequence[Value], y: Sequence[Value], errors: dict[int, str]
+    ) -> Sequence[Sequence[Value]]:
+        rows = [row for row, pair in enumerate(zip(x, y, strict=True)) if None not in pair]
+        given = ([float(axis[row] or 0) for row in rows] for axis in (x, y))
+        pairs: list[Pair] = [_NOWHERE] * len(x)
+        for row, (lon, lat) in zip(rows, system.to_degrees(*given), strict=True):
+            if is_on_earth(lon, lat):
+                pairs[row] = lat, lon
+            else:
+                errors.setdefault(row, f"{self._end}position: lies outside the crs; check both")
+        return list(zip(*pairs, strict=True))
+
+
+def angle_in(cell: Cell, axis: str) -> float | None:
+    """Return a cell's angle, if it has one."""
+    try:
+        return parse_angle(text_of(cell), AXES[axis], field=axis)
+    except InputError:
+        return None
+
+
+def _joined(*parts: Cell) -> str:
+    """Join degrees, minutes, seconds and hemisphere. A gap among them must not close up."""
+    texts = [text_of(part) if holds_anything(part) else "?" for part in parts]
+    return " ".join(texts) if set(texts) != {"?"} else ""
+
+
+def _parsed(
+    texts: Sequence[Value], column: Column, errors: dict[int, str]
+) -> Sequence[Sequence[Value]]:
+    pairs: list[Pair] = [_NOWHERE] * len(texts)
+    lon_first = column.unit == LON_FIRST
+    for row, text in enumerate(texts):
+        try:
+            if text:
+                pairs[row] = parse_position(str(text), field=column.heading, lon_first=lon_first)
+        except InputError as error:
+            errors.setdefault(row, str(error))
+    return list(zip(*pairs, strict=True))
