@@ -53,7 +53,8 @@ def _is_cut(end: Position, start: Position) -> bool:
 def _position(vertex: Any, field: str) -> Position:
     numbers = vertex[:2] if isinstance(vertex, list | tuple) else []
     if len(numbers) < 2 or any(type(n) is bool or not isinstance(n, int | float) for n in numbers):
-        raise InputError(field, f"has the vertex {quoted(vertex)}; write [longitude, latitude]")
+        remedy = "write [longitude, latitude] as numbers, without quotes"
+        raise InputError(field, f"has the vertex {quoted(vertex)}; {remedy}")
     lon, lat = numbers
     if abs(lon) <= 90 < abs(lat) <= 180:
         remedy = "GeoJSON has the longitude first, so the two may be swapped"

@@ -70,7 +70,7 @@ def read_geojson_links(document: Any, *, most: int | None = None) -> list[dict[s
         for member in (document, feature, geometry):
             check_crs(member, field=field)
         try:
-            link = _fields(feature.get("link"), properties, field)
+            link = _fields(properties, field)
         except RecursionError:
             raise InputError(field, "is nested too deeply; flatten it") from None
         links.append(_placed(link, read_vertices(geometry, field=field), field))
@@ -98,7 +98,7 @@ def _properties(feature: Mapping[str, Any], field: str) -> dict[str, Any]:
             continue
         if name in _NESTED and isinstance(value, str) and value[0] in "[{":
             value = parse_json(value, name=f"{field}.{name}")
-        if name in _INPUTS and properties.get(name, value) != value:
+        if name in _INPUTS and name in properties and properties[name] != value:
             raise InputError(field, f"has the property {name} twice; keep one")
         properties[name] = value
     if properties.keys() >= _SIGNS_OF_RESULTS:
@@ -106,10 +106,10 @@ def _properties(feature: Mapping[str, Any], field: str) -> dict[str, Any]:
     return properties
 
 
-def _fields(member: Any, properties: dict[str, Any], field: str) -> dict[str, Any]:
-    """Lay the properties over a whole ``link``, which is a property or a member of the feature."""
-    wholes = [whole for whole in (member, properties.get("link")) if isinstance(whole, Mapping)]
-    link, texts = dict(wholes[-1]) if wholes else {}, {}
+def _fields(properties: dict[str, Any], field: str) -> dict[str, Any]:
+    """Lay the properties over the whole ``link``, if that is one of them."""
+    link = dict(whole) if isinstance(whole := properties.get("link"), Mapping) else {}
+    texts = {}
     for name, value in properties.items():
         if name in FLAT_NAMES and isinstance(value, str | int | float):
             texts[name] = str(value)

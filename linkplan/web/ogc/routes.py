@@ -145,6 +145,7 @@ def _described(name: str) -> Json:
             _link("self", JSON, "collection", name=name),
             _link("items", GEOJSON, "items", name=name),
             _link("describedby", SCHEMA, "feature_form", name=name),
+            _link("describedBy", SCHEMA, "feature_form", name=name),  # as GDAL 3.6 spells it
             _link(_SCHEMA_RELATION, SCHEMA, "fields", name=name),
         ],
     }
