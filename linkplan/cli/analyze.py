@@ -124,5 +124,6 @@ def _write_reports(
     exports = {target: EXPORTS[target.suffix.lower()] for target in targets}
     needs_map = any(export.shows_map for export in exports.values())
     report = compose_report(link, analysis, terrain if needs_map else None)
-    for target, export in exports.items():
-        output.write_file(target, export.write(report, units))
+    contents = {target: export.write(report, units) for target, export in exports.items()}
+    for target, content in contents.items():  # none is written if one format refuses the link
+        output.write_file(target, content)

@@ -8,6 +8,7 @@ from linkplan.cli import options, output
 from linkplan.settings import resource_dir
 
 _HOPS = ("clear", "marginal", "blocked")
+_FOR_THE_LAST = (".pdf", ".kmz")  # one of each is enough to show
 
 
 @click.command()
@@ -49,7 +50,7 @@ def demo(folder: Path, as_json: bool) -> None:
         documents.append(analysis.model_dump_json(indent=2).encode())
         if not as_json:
             output.show_verdict(headline(analysis) + "\n")
-        for ending in (".html", ".png", ".json"):
+        for ending in (".html", ".png", ".json", *_FOR_THE_LAST * (stem == "rescued")):
             content = EXPORTS[ending].write(report, "meters")
             output.write_file(folder / f"{stem}-report{ending}", content, quietly=True)
         if not (folder / file_name).exists():  # the user may have edited it

@@ -32,6 +32,10 @@ def test_the_demo_writes_a_report_on_each_hop(run, tmp_path):
     verdicts = [line.split()[0] for line in result.stdout.splitlines() if line[:5].isupper()]
     assert verdicts == ["CLEAR", "MARGINAL", "OBSTRUCTED", "CLEAR"]
     assert (tmp_path / "linkplan-demo" / "blocked-report.png").read_bytes().startswith(b"\x89PNG")
+    assert "<h2>Repeaters</h2>" in (tmp_path / "linkplan-demo" / "rescued-report.html").read_text(
+        "utf-8"
+    )
+    assert (tmp_path / "linkplan-demo" / "rescued-report.pdf").read_bytes().startswith(b"%PDF")
     rescued = json.loads(run("analyze", "linkplan-demo/rescued.json", "--json").stdout)
     assert (rescued["verdict"], len(rescued["legs"]), rescued["meets_target"]) == ("clear", 2, True)
 
@@ -64,6 +68,22 @@ def test_a_figure_shows_names_as_written(run, tmp_path):
     assert name in (tmp_path / "p.txt").read_text(encoding="utf-8")
 
 
+def test_the_ending_picks_the_format_and_units_reach_the_report(run, tmp_path):
+    openings = {"r.PDF": b"%PDF", "r.html": b"<!DOCTYPE", "r.kmz": b"PK", "r.gpkg": b"SQLite"}
+    targets = [word for name in openings for word in ("-o", name)]
+    assert run("analyze", MARGINAL, "--units", "feet", *targets).exit_code == 0
+    for name, opening in openings.items():
+        assert (tmp_path / name).read_bytes().startswith(opening)
+    assert b"164.0 ft" in (tmp_path / "r.html").read_bytes()
+
+
+def test_a_format_that_cannot_hold_the_link_leaves_no_files(run, tmp_path):
+    (tmp_path / "link.json").write_text(json.dumps(given([0, 1], [0, 0])))
+    result = run("analyze", "link.json", "-o", "r.csv", "-o", "r.kmz")
+    assert (result.exit_code, "has no positions" in result.stderr) == (2, True)
+    assert [path.name for path in tmp_path.iterdir()] == ["link.json"]
+
+
 def test_a_hop_with_a_gap_can_be_printed_and_drawn(run, tmp_path):
     values = plain()
     values[:, 50:70] = np.nan
@@ -84,9 +104,9 @@ def test_a_profile_goes_out_and_comes_back(run):
         (["nowhere.toml"], "nowhere.toml: cannot be read"),
         ([MARGINAL, "--dem", MARGINAL], "[[source]]"),
         ([MARGINAL, "--dem", __file__], "test_commands.py: cannot be read"),
-        ([MARGINAL, "--a-lat", "nan"], "a.lat: must be a finite number"),
+        ([MARGINAL, "--a-lat", "nan"], "a.lat: 'nan' is not a latitude"),
         ([MARGINAL, "--b-antenna-agl-m", "-3"], "b.antenna_agl_m"),
-        ([MARGINAL, "-o", "p.gif"], "must end in one of .png"),
+        ([MARGINAL, "-o", "p.gif"], "must end in one of .html, .pdf"),
         ([MARGINAL, "-o", "no/p.png"], "does not exist"),
         ([MARGINAL, "--profile-out", MARGINAL], "also an input"),
         (flags(), "--dem copernicus"),
