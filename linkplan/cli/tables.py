@@ -12,7 +12,7 @@ import click
 
 from linkplan import settings
 from linkplan.cli import options, output
-from linkplan.documents.flat_defaults import DEFAULT_NAMES, column_mapping, defaults_in
+from linkplan.documents.flat_defaults import DEFAULT_NAMES, column_mapping
 from linkplan.errors import InputError
 from linkplan.files import replacing
 
@@ -97,9 +97,12 @@ def check(given: Mapping[str, Any], inputs: Iterable[Path]) -> None:
 
 def reading(given: Mapping[str, Any], terrain: "Terrain") -> dict[str, Any]:
     """Return the options of ``open_hops`` and ``read_sites``."""
+    from linkplan.formats.link_file import read_catalogs
+    from linkplan.services.batch_defaults import checked_defaults
+
     return {
         "columns": column_mapping(given["column"]),
-        "defaults": defaults_in(given),
+        "defaults": checked_defaults(given, read_catalogs(given["catalogs"])),
         "terrain": terrain,
         **{name: given[name] for name in ("encoding", "layer", "crs")},
     }

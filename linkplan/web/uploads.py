@@ -1,7 +1,6 @@
 """Tables in a request, put into files for their readers. No name of the caller's becomes a path."""
 
-import csv
-import io
+import json
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +21,6 @@ _ROWS = {
         "additionalProperties": {"type": ["string", "number", "boolean", "null"]},
     },
 }
-_MOST_FIELDS = 500
 
 
 def described(*parts: str) -> dict[str, Any]:
@@ -106,24 +104,18 @@ def _in_the_body(names: list[str]) -> dict[str, list[tuple[str, bytes]]]:
         remedy = "put options and defaults in the query"
         raise InputError("body", f'must be {{"rows": [...]}} or GeoJSON; {remedy}')
     return {
-        "file" if name == "rows" else name: [(name, _as_csv(rows, name))]
+        "file" if name == "rows" else name: [(name, _as_a_file(rows, name))]
         for name, rows in lists.items()
     }
 
 
-def _as_csv(rows: Any, name: str) -> bytes:
+def _as_a_file(rows: Any, name: str) -> bytes:
     if not (isinstance(rows, list) and rows and all(isinstance(row, dict) for row in rows)):
         raise InputError(name, "must be a list of one or more objects, one for each row")
     if len(rows) > MOST_HOPS:
         raise InputError(name, f"are more than the limit of {MOST_HOPS:,}; send them in parts")
-    headings = list({heading: None for row in rows for heading in row})
-    if len(headings) > _MOST_FIELDS:
-        raise InputError(name, f"have more than the limit of {_MOST_FIELDS} different fields")
     for number, row in enumerate(rows):
         for heading in (key for key, value in row.items() if isinstance(value, dict | list)):
             field = f"{name}[{number}].{heading[:60]}".encode(errors="replace").decode()
             raise InputError(field, "must be a number or text; rows have flat names such as a_lat")
-    writer = csv.DictWriter(text := io.StringIO(), headings)
-    writer.writeheader()
-    writer.writerows(rows)
-    return text.getvalue().encode(errors="replace")
+    return json.dumps(rows).encode()

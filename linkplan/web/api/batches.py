@@ -12,9 +12,10 @@ from werkzeug.exceptions import Forbidden
 
 from linkplan.documents.batch import BatchResults
 from linkplan.documents.batch_options import BatchOptions, MeshOptions
-from linkplan.documents.flat_defaults import column_mapping, defaults_in
+from linkplan.documents.flat_defaults import column_mapping
 from linkplan.formats.hop_output import OUTPUTS
 from linkplan.formats.hop_tables import open_hops
+from linkplan.services.batch_defaults import checked_defaults
 from linkplan.services.batches import Batch, Choice, Hops, Saver
 from linkplan.services.meshes import Mesh
 from linkplan.services.workers import this_process
@@ -81,7 +82,7 @@ def create_mesh(given: MeshParameters) -> Response:
 def _reading(given: BatchParameters | MeshParameters) -> dict[str, Any]:
     return {
         "columns": column_mapping(given.column),
-        "defaults": defaults_in(dict(given)),
+        "defaults": checked_defaults(dict(given), current().catalog),
         "terrain": given.terrain,
         "uploaded": True,
         **given.model_dump(include={"encoding", "layer", "crs"}),
