@@ -7,11 +7,18 @@ Floats = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
+#: A number for each path, or one for all of them.
+PerPath = float | Floats
 
 
 def floats(values: ArrayLike) -> Floats:
     """Return numbers as an array of doubles, without a copy if they are one already."""
     return np.asarray(values, dtype=np.float64)
+
+
+def pick(values: PerPath, chosen: Indices | Mask) -> PerPath:
+    """Return the numbers of some paths."""
+    return values[chosen] if isinstance(values, np.ndarray) else values
 
 
 def runs(mask: Mask) -> list[slice]:

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from linkplan.arcs import Arcs, Peaks, parabola
 from linkplan.arrays import Floats, Indices, Mask, enumerate_repeats, runs
 
 #: Ground this close to a site is where the mast stands, and is no obstacle.
@@ -22,12 +23,9 @@ FOOTING_M = 1.0
 MOST_POINTS = 200_000
 
 _GROWTH = 1.25  # of arc length away from a site, where the Fresnel zone widens fastest
-_ARCS_COMBED, _COMB = 6, np.linspace(0, 1, 33)[:, None]
 _SAME_PLACE_M = 1e-4
 _SMALLEST_STEP_M = 0.01
 _WALL_THICKNESS_M = 0.002
-
-Measure = Callable[[Floats, Floats], Floats]
 
 
 class Peak(NamedTuple):
@@ -36,6 +34,10 @@ class Peak(NamedTuple):
     distance_m: float
     height_m: float
     value: float
+
+    @classmethod
+    def first_of(cls, peaks: Peaks) -> "Peak":
+        return cls(*(float(part[0]) for part in peaks))
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,6 +90,15 @@ class Profile:
         missing: Mask = np.isnan(self.heights_m[1])
         return missing
 
+    @property
+    def ends_m(self) -> Floats:
+        """Shape (2, 1): the first height and the last."""
+        return self.heights_m[[[0], [2]], [[0], [-1]]]
+
+    def moments(self) -> Floats:
+        """Return the ``Arcs.moments`` of the whole profile."""
+        return Arcs.of_one_path(self.distances_m, self.heights_m).moments()
+
     def at(self, distance_m: ArrayLike) -> Floats:
         """Return the height at any distances; at a wall, the height beyond it."""
         x = np.asarray(distance_m, dtype=float)
@@ -126,26 +137,18 @@ class Profile:
         """Return the profile as seen from the other end."""
         return Profile(self.length_m - self.edges_m[::-1], self.heights_m[::-1, ::-1])
 
-    def peak(self, measure: Measure) -> Peak | None:
-        """Find where ``measure(distance_m, height_m)`` is greatest between the two footings.
+    @cached_property
+    def arcs(self) -> Arcs | None:
+        """The known ground between the two footings, if there is any, cut finer near the ends."""
+        fine = self.split(graded_edges(self.length_m))
+        middle_m = fine.distances_m[1]
+        keep = (middle_m > FOOTING_M) & (middle_m < self.length_m - FOOTING_M) & ~fine.missing
+        return Arcs.of_one_path(fine.distances_m, fine.heights_m).only(keep) if keep.any() else None
 
-        The measure must be smooth. Over one arc it is then close to a parabola, whose vertex
-        says where to look between the arc's three points; the best few arcs are then combed.
-        Missing ground is passed over; the answer is ``None`` if there is no other.
-        """
-        x, h = self._between_footings
-        if not x.size:
-            return None
-        start, middle, end = values = measure(x, h)
-        bend = np.minimum(start - 2 * middle + end, -1e-300)
-        t = 0.5 + np.clip((start - end) / 4, bend / 2, -bend / 2) / bend
-        best = np.maximum(values.max(axis=0), measure(x[0] + t * (x[2] - x[0]), _parabola(h, t)))
-        arcs = np.argsort(best)[-_ARCS_COMBED:]
-        t = np.vstack([t[arcs], np.broadcast_to(_COMB, (_COMB.size, arcs.size))])
-        x, h = x[0, arcs] + t * (x[2, arcs] - x[0, arcs]), _parabola(h[:, arcs], t)
-        values = measure(x, h)
-        top = values.argmax()
-        return Peak(float(x.flat[top]), float(h.flat[top]), float(values.flat[top]))
+    def peak(self, measure: Callable[[Floats, Floats], Floats]) -> Peak | None:
+        """Find where a smooth ``measure(distance_m, height_m)`` is greatest on the ``arcs``."""
+        peaks = self.arcs and self.arcs.peaks(lambda _, x, h: measure(x, h))
+        return peaks and Peak.first_of(peaks)
 
     def polyline(self, tolerance_m: float = 0.05) -> tuple[Floats, Floats]:
         """Return increasing distances and their heights, whose chords follow the arcs.
@@ -165,7 +168,7 @@ class Profile:
         room_m = np.minimum(widths_m[wall - rising] / 3, _WALL_THICKNESS_M)
         parts = [
             (self.edges_m, np.fmax(before, after)),
-            (self.edges_m[arc] + t * widths_m[arc], _parabola(self.heights_m[:, arc], t)),
+            (self.edges_m[arc] + t * widths_m[arc], parabola(self.heights_m[:, arc], t)),
             (self.edges_m[wall] + np.where(rising, -room_m, room_m), np.fmin(before, after)[wall]),
             (self.distances_m[1, self.missing], middle[self.missing]),
         ]
@@ -176,20 +179,13 @@ class Profile:
         keep[1:-1] = ~(np.isnan(h[1:-1]) & np.isnan(h[:-2]))
         return x[keep], h[keep]
 
-    @cached_property
-    def _between_footings(self) -> tuple[Floats, Floats]:
-        fine = self.split(graded_edges(self.length_m))
-        middle_m = fine.distances_m[1]
-        keep = (middle_m > FOOTING_M) & (middle_m < self.length_m - FOOTING_M) & ~fine.missing
-        return fine.distances_m[:, keep], fine.heights_m[:, keep]
-
     def _on_edges(self, edges_m: Floats) -> "Profile":
         x = _along_arcs(edges_m, (0.0, 0.5, 1.0))
         return Profile(edges_m, self._on_arcs(self.arc_at(x[1]), x))
 
     def _on_arcs(self, arc: Indices, x: Floats) -> Floats:
         t = (x - self.edges_m[arc]) / (self.edges_m[arc + 1] - self.edges_m[arc])
-        return _parabola(self.heights_m[:, arc], t)
+        return parabola(self.heights_m[:, arc], t)
 
 
 def graded_edges(length_m: float) -> Floats:
@@ -220,9 +216,3 @@ def span_km(stretches_m: list[tuple[float, float]]) -> str:
 def _along_arcs(edges_m: Floats, fractions: tuple[float, ...]) -> Floats:
     distance_m: Floats = edges_m[:-1] + np.array(fractions)[:, None] * np.diff(edges_m)
     return distance_m
-
-
-def _parabola(heights_m: Floats, t: Floats) -> Floats:
-    start, middle, end = heights_m
-    height_m: Floats = start + t * (end - start + (1 - t) * (4 * middle - 2 * (start + end)))
-    return height_m

@@ -113,8 +113,11 @@ def _terrain_used(hops: list[Hop]) -> TerrainUsed:
     )
 
 
-def _warnings(notices: list[Notice]) -> list[Caution]:
-    def rank(notice: Notice) -> int:
-        return _GRAVEST.index(notice.code) if notice.code in _GRAVEST else len(_GRAVEST)
+def gravity(code: str) -> int:
+    """Return a warning's place in a list, the gravest first."""
+    return _GRAVEST.index(code) if code in _GRAVEST else len(_GRAVEST)
 
-    return [Caution(**notice._asdict()) for notice in sorted(dict.fromkeys(notices), key=rank)]
+
+def _warnings(notices: list[Notice]) -> list[Caution]:
+    ranked = sorted(dict.fromkeys(notices), key=lambda notice: gravity(notice.code))
+    return [Caution(**notice._asdict()) for notice in ranked]

@@ -10,7 +10,15 @@ from linkplan.planning.modes import settings_between
 
 def work_out_budget(channel: Channel) -> Budget:
     """Return both directions, as far as the equipment is known."""
-    return Budget(a_to_b=_one_way(channel, "a", "b"), b_to_a=_one_way(channel, "b", "a"))
+
+    def way(start: str, end: str) -> Direction:
+        frequency_ghz = channel.link.tx_frequency_ghz(channel.link.ends[start])
+        path_loss_db = channel.losses(frequency_ghz).total_db
+        return one_way(
+            channel.link, start, end, path_loss_db, channel.director_gains_db(frequency_ghz)
+        )
+
+    return Budget(a_to_b=way("a", "b"), b_to_a=way("b", "a"))
 
 
 def meets_margin(link: Link, way: Direction) -> bool | None:
@@ -26,14 +34,19 @@ def all_of(*tests: bool | None) -> bool | None:
     return False if False in tests else all(tests) or None
 
 
+def loudest_mode_db(link: Link, start: str, end: str) -> float:
+    """Return how much more power the loudest mode sends than the sturdiest."""
+    powers_dbm = [setting.tx_power_dbm or 0 for setting in settings_between(link, start, end)]
+    return max(powers_dbm) - powers_dbm[0]
+
+
 def check_levels(link: Link, budget: Budget) -> list[Notice]:
     """Warn of an overloaded receiver and of too much radiated power, in the loudest mode."""
     notices = []
     for (start, end), way in (("ab", budget.a_to_b), ("ba", budget.b_to_a)):
-        if way.eirp_dbm is None or way.tx_power_dbm is None:
+        if way.eirp_dbm is None:
             continue
-        powers_dbm = [setting.tx_power_dbm or 0 for setting in settings_between(link, start, end)]
-        louder_db, radio = max(powers_dbm) - way.tx_power_dbm, link.ends[end].radio
+        louder_db, radio = loudest_mode_db(link, start, end), link.ends[end].radio
         eirp_dbm, limit_dbm = way.eirp_dbm + louder_db, link.eirp_limit_dbm
         if limit_dbm is not None and eirp_dbm > limit_dbm:
             message = (
@@ -51,12 +64,12 @@ def check_levels(link: Link, budget: Budget) -> list[Notice]:
     return notices
 
 
-def _one_way(channel: Channel, start: str, end: str) -> Direction:
-    link = channel.link
+def one_way(
+    link: Link, start: str, end: str, path_loss_db: float | None, rings_db: dict[str, float]
+) -> Direction:
+    """Return the budget from end ``start`` to end ``end``, given the gains of any directors."""
     sender, receiver = link.ends[start], link.ends[end]
     frequency_ghz = link.tx_frequency_ghz(sender)
-    path_loss_db = channel.losses(frequency_ghz).total_db
-    rings_db = channel.director_gains_db(frequency_ghz)
     sturdiest = settings_between(link, start, end)[0]
     tx_power_dbm = sturdiest.tx_power_dbm
     threshold_dbm = known_sum(sturdiest.rx_threshold_dbm, receiver.interference_margin_db)

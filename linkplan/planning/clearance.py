@@ -2,13 +2,16 @@
 
 import math
 
+import numpy as np
+
+from linkplan.arrays import Floats, PerPath, floats
 from linkplan.documents.clearance import Clearance, ClearanceAtK, RuleResult, Verdict, WorstPoint
 from linkplan.documents.fields import k_written
 from linkplan.errors import Notice
 from linkplan.planning.ellipsoid import check_ellipsoid
 from linkplan.planning.hop import Hop
 from linkplan.profile import Profile, span_km
-from linkplan.propagation.clearance import Rule, passes, worst_point
+from linkplan.propagation.clearance import Rule
 
 _TABLE_K = (2 / 3, 1.0, 4 / 3, math.inf)
 
@@ -36,7 +39,7 @@ def check_clearance(hop: Hop, notices: list[Notice]) -> Clearance:
         for rule in hop.rules
     ]
     ellipsoid = check_ellipsoid(hop, notices)
-    notices += [*_of_gaps(hop), *_of_site_clutter(hop), *_of_terrain_error(hop)]
+    notices += doubts_of(hop)
     return Clearance(
         frequency_ghz=hop.ray.frequency_ghz,
         line_of_sight=_keeps(hop, Rule(hop.ray.k_factor, 0)),
@@ -47,22 +50,38 @@ def check_clearance(hop: Hop, notices: list[Notice]) -> Clearance:
     )
 
 
+def doubts_of(hop: Hop) -> list[Notice]:
+    """Return the reasons to doubt the verdict."""
+    return [*_of_gaps(hop), *_of_site_clutter(hop), *_of_terrain_error(hop)]
+
+
+def error_ramp_m(length_m: PerPath) -> Floats:
+    """Return how far from each site the terrain's error goes on growing."""
+    return floats(np.minimum(_SHARED_ERROR_M, length_m / 3))
+
+
+def error_share(distance_m: Floats, length_m: PerPath) -> Floats:
+    """Return how much of the terrain's error counts at each distance."""
+    nearer_m = np.minimum(distance_m, length_m - distance_m)
+    return np.minimum(nearer_m, error_ramp_m(length_m)) / _SHARED_ERROR_M
+
+
 def _verdict_over(hop: Hop, profile: Profile) -> Verdict:
-    if not passes(hop.ray, profile, Rule(hop.ray.k_factor, 0)):
+    if not hop.passes(Rule(hop.ray.k_factor, 0), profile):
         return "obstructed"
-    return "clear" if all(passes(hop.ray, profile, rule) for rule in hop.rules) else "marginal"
+    return "clear" if all(hop.passes(rule, profile) for rule in hop.rules) else "marginal"
 
 
 def _keeps(hop: Hop, rule: Rule) -> bool | None:
-    if not passes(hop.ray, hop.top, rule):
+    if not hop.passes(rule):
         return False
-    sure = not hop.has_open_gap and (hop.ceiling is hop.top or passes(hop.ray, hop.ceiling, rule))
+    sure = not hop.has_open_gap and hop.passes(rule, hop.ceiling)
     return sure or None
 
 
 def _worst(hop: Hop, k_factor: float) -> WorstPoint | None:
     ray = hop.ray.at_k(k_factor)
-    if (peak := worst_point(ray, hop.top)) is None:
+    if (peak := hop.worst(k_factor)) is None:
         return None
     return WorstPoint(
         distance_km=peak.distance_m / 1000,
@@ -101,8 +120,8 @@ def _of_site_clutter(hop: Hop) -> list[Notice]:
     sight = Rule(hop.ray.k_factor, 0)
     if (
         section.clutter is not section.all_clutter
-        and passes(hop.ray, section.top, sight)
-        and not passes(hop.ray, section.ground + section.all_clutter, sight)
+        and hop.passes(sight, section.top)
+        and not hop.passes(sight, section.ground + section.all_clutter)
     ):
         message = (
             "The ray dips into the roof or the trees under an antenna, which are not counted."
@@ -117,9 +136,9 @@ def _of_terrain_error(hop: Hop) -> list[Notice]:
     error_m, length_m = float(hop.section.error.heights_m.max()), hop.ray.length_m
     if not error_m or hop.has_open_gap:
         return []
-    ramp_m = min(_SHARED_ERROR_M, length_m / 3)
-    rise = ramp_m / _SHARED_ERROR_M
-    taper = Profile.through([0, ramp_m, length_m - ramp_m, length_m], [0, rise, rise, 0])
+    ramp_m = error_ramp_m(length_m)
+    corners_m = np.array([0, ramp_m, length_m - ramp_m, length_m])
+    taper = Profile.through(corners_m, error_share(corners_m, length_m))
     verdict = _verdict_over(hop, hop.top)
     sign = -1 if verdict == "obstructed" else 1
     error = hop.section.error.combine(taper, lambda full_m, share: sign * full_m * share)

@@ -6,7 +6,7 @@ from linkplan.errors import InputError, Notice
 from linkplan.planning.curves import listed
 from linkplan.planning.hop import Hop
 from linkplan.propagation.diffraction import methods, whole_profile
-from linkplan.propagation.diffraction.delta_bullington import VALIDATED_GHZ
+from linkplan.propagation.diffraction.delta_bullington import is_validated
 from linkplan.propagation.diffraction.knife_edge import PARAXIAL_BEND_DEG
 from linkplan.propagation.ray import Ray
 
@@ -28,7 +28,7 @@ def find_diffraction(link: Link, hop: Hop, ray: Ray, notices: list[Notice]) -> D
     found = methods.compare_methods(
         ray,
         hop.top,
-        ground=_given_points(hop) or hop.ground,
+        ground=hop.diffracting_ground,
         vertical=link.polarization == "vertical",
         sea_fraction=hop.sea_fraction,
     )
@@ -84,13 +84,6 @@ def check_work(link: Link, hops: list[Hop]) -> None:
         )
 
 
-def _given_points(hop: Hop) -> methods.Points | None:
-    x = hop.given_m
-    if x is None or x.size < 3 or not hop.keeps_given_points:
-        return None
-    return methods.Points(x, hop.ground.at(x), hop.top.at(x))
-
-
 def _march(link: Link, hop: Hop, ray: Ray, notices: list[Notice]) -> SplitStep:
     asked = link.split_step
     found = whole_profile.profile_loss(ray, hop.top, spacing_m=asked.spacing_m if asked else None)
@@ -125,7 +118,7 @@ def _doubts(
     found: methods.Diffraction, by_method: dict[str, float], method: str, ray: Ray
 ) -> list[Notice]:
     notices = []
-    if method == _FALLBACK and not VALIDATED_GHZ[0] <= ray.frequency_ghz <= VALIDATED_GHZ[1]:
+    if method == _FALLBACK and not is_validated(ray.frequency_ghz):
         message = "The delta-Bullington method is validated only from 0.1 to 50 GHz."
         notices.append(Notice("frequency_outside_method", message))
     (least_db, least), *_, (most_db, most) = sorted((db, name) for name, db in by_method.items())

@@ -11,7 +11,6 @@ from linkplan.errors import Notice
 from linkplan.planning.hop import Hop
 from linkplan.profile import FOOTING_M, Peak, graded_edges
 from linkplan.propagation import ellipsoid
-from linkplan.propagation.clearance import passes, worst_point
 from linkplan.propagation.fresnel import fresnel_radius_m
 from linkplan.propagation.ray import Ray
 
@@ -38,7 +37,7 @@ def widest_search_m(length_m: float, frequency_ghz: float) -> float:
 
 def check_ellipsoid(hop: Hop, notices: list[Notice]) -> Ellipsoid | None:
     """Find the least clearance in any direction, and warn if it breaks a rule that held below."""
-    below = worst_point(hop.ray, hop.top)
+    below = hop.worst()
     if below is None or hop.section.surroundings is None:
         return None
     reach = min(max(below.value, 1, *(rule.fresnel_ratio for rule in hop.rules)), WIDEST_SEARCH)
@@ -57,7 +56,7 @@ def check_ellipsoid(hop: Hop, notices: list[Notice]) -> Ellipsoid | None:
     for rule in hop.rules if below.value >= 0 else ():
         ray = hop.ray.at_k(rule.k_factor)
         side = nearest if ray == hop.ray else _nearest(hop, swath.gaps(ray), None)
-        if round(side.fresnel_ratio, 2) < rule.fresnel_ratio and passes(ray, hop.top, rule):
+        if round(side.fresnel_ratio, 2) < rule.fresnel_ratio and hop.passes(rule):
             message = (
                 f"At {side.distance_km:.2f} km something {abs(side.offset_m):.1f} m to the"
                 f" {'right' if side.offset_m > 0 else 'left'} of the path comes within"

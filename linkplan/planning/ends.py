@@ -30,7 +30,7 @@ def describe_end(name: str, channel: Channel, leg: Leg, budget: Budget) -> EndRe
             rise_m=hill.height_m - ray.a_height_m,
             length_m=abs(ray.length_m * is_b - hill.distance_km * 1000),
             k_factor=ray.k_factor,
-        )
+        ).item()
         for hill in blocking_hills(leg.diffraction)
     ]
     return EndResult(

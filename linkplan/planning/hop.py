@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from linkplan.arrays import Floats
 from linkplan.documents.equipment import Antenna
-from linkplan.profile import FOOTING_M, Profile
-from linkplan.propagation.clearance import Rule
+from linkplan.profile import FOOTING_M, Peak, Profile
+from linkplan.propagation.clearance import Rule, worst_point
+from linkplan.propagation.diffraction.delta_bullington import Ground
 from linkplan.propagation.ray import Ray
 from linkplan.terrain import Geodesic, Mast, Position, Section
 
@@ -56,7 +57,30 @@ class Hop:
         doubt = self.section.doubt
         return self.top + doubt if doubt.heights_m.any() else self.top
 
-    @property
+    @cached_property
+    def diffracting_ground(self) -> Ground:
+        """The ground as delta-Bullington takes it. There must be no open gap."""
+        if (x := self.given_m) is not None and x.size > 2 and self.keeps_given_points:
+            return Ground.of_points(x, self.ground.at(x), self.top.at(x))
+        return Ground.of_profile(self.ground, self.top)
+
+    def worst(self, k_factor: float | None = None, over: Profile | None = None) -> Peak | None:
+        """Return the point of least ``fresnel_ratio``, by default at the link's k over ``top``."""
+        key = (k_factor or self.ray.k_factor, over or self.top)
+        if key not in self._worst:
+            self._worst[key] = worst_point(self.ray.at_k(key[0]), key[1])
+        return self._worst[key]
+
+    def passes(self, rule: Rule, over: Profile | None = None) -> bool:
+        """Tell whether all the known ground keeps a rule."""
+        worst = self.worst(rule.k_factor, over)
+        return worst is None or worst.value >= rule.fresnel_ratio
+
+    @cached_property
+    def _worst(self) -> dict[tuple[float, Profile], Peak | None]:
+        return {}
+
+    @cached_property
     def has_open_gap(self) -> bool:
         return bool(self.top.missing.any())
 

@@ -43,7 +43,7 @@ def lay_out(link: Link, terrain: Terrain | None, notices: list[Notice]) -> list[
             if path  # a link without a profile has all its positions
         ]
     sections = with_obstacles(link.obstacles, sections, paths, frequency_ghz, notices)
-    notices += _of_ducting(link)
+    notices += of_ducting(link)
 
     hops = []
     for number, (pair, section, path) in enumerate(zip(pairs, sections, paths, strict=True)):
@@ -124,7 +124,8 @@ def _path(start: Station, end: Station) -> Geodesic | None:
     return path
 
 
-def _of_ducting(link: Link) -> list[Notice]:
+def of_ducting(link: Link) -> list[Notice]:
+    """Warn of air that traps the ray."""
     gradient_n_km = link.refractivity_gradient_n_km
     if gradient_n_km is None or gradient_n_km > earth.DUCTING_GRADIENT_N_KM:
         return []

@@ -1,12 +1,15 @@
-"""How much room a ray has over a profile, and the antenna height that would give it enough."""
+"""How much room a ray has over the ground, and the antenna heights that would give it enough."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from linkplan.arrays import Floats
+import numpy as np
+
+from linkplan.arcs import Arcs, Peaks
+from linkplan.arrays import Floats, Indices, Mask, PerPath, pick
 from linkplan.profile import Peak, Profile
 from linkplan.propagation.earth import low_k
-from linkplan.propagation.ray import Ray
+from linkplan.propagation.ray import Ray, Rays
 
 # The profile follows the geodesic to about a millimetre. Required heights allow for that,
 # because ground near one end moves the antenna at the other by a thousand times as much.
@@ -20,46 +23,73 @@ class Rule(NamedTuple):
     fresnel_ratio: float
 
 
-def preset_rules(name: str, ray: Ray) -> list[Rule]:
-    """Return the rules of a preset for one path.
+class Rules(NamedTuple):
+    """A ``Rule`` for each of any number of paths."""
+
+    k_factor: PerPath
+    fresnel_ratio: PerPath
+
+    def of_paths(self, chosen: Indices | Mask) -> "Rules":
+        return Rules(pick(self.k_factor, chosen), pick(self.fresnel_ratio, chosen))
+
+
+def preset(name: str, rays: Rays) -> list[Rules]:
+    """Return the rules of a preset.
 
     The ``p530`` presets follow ITU-R P.530-19, section 2.2.2. Its 0.6 F1 for the tropics is for
     paths over 30 km; shorter ones get the temperate figure for an extended obstacle.
     """
     if name == "sixty_percent":
-        return [Rule(ray.k_factor, 0.6)]
-    long_tropical = name == "p530_tropical" and ray.length_m > 30_000
-    return [Rule(ray.k_factor, 1.0), Rule(low_k(ray.length_m), 0.6 if long_tropical else 0.3)]
+        return [Rules(rays.k_factor, 0.6)]
+    long_tropical = (name == "p530_tropical") & (rays.length_m > 30_000)
+    return [
+        Rules(rays.k_factor, 1.0),
+        Rules(low_k(rays.length_m), np.where(long_tropical, 0.6, 0.3)),
+    ]
+
+
+def preset_rules(name: str, ray: Ray) -> list[Rule]:
+    """Return the rules of a preset for one path."""
+    return [Rule(*map(float, rules)) for rules in preset(name, ray)]
+
+
+def worst_points(rays: Rays, ground: Arcs) -> Peaks:
+    """Return the points of least clearance in Fresnel radii, with that ratio as their value."""
+    peaks = ground.peaks(lambda path, x, h: -rays[path].fresnel_ratio(x, h))
+    return peaks._replace(value=-peaks.value)
 
 
 def worst_point(ray: Ray, profile: Profile) -> Peak | None:
-    """Return the point of least clearance in Fresnel radii, with that ratio as its value."""
-    peak = profile.peak(lambda x, h: -ray.fresnel_ratio(x, h))
-    return peak and peak._replace(value=-peak.value)
+    """Return the same for one path; nothing if none of its ground is known."""
+    return profile.arcs and Peak.first_of(worst_points(ray, profile.arcs))
 
 
-def passes(ray: Ray, profile: Profile, rule: Rule) -> bool:
-    """Tell whether all the known ground of a profile keeps a rule."""
-    worst = worst_point(ray.at_k(rule.k_factor), profile)
-    return worst is None or worst.value >= rule.fresnel_ratio
+def keeps(rays: Rays, ground: Arcs, rule: Rule | Rules) -> Mask:
+    """Tell on which paths a rule holds."""
+    return worst_points(rays.at_k(rule.k_factor), ground).value >= rule.fresnel_ratio
 
 
-def shortfall_m(ray: Ray, rule: Rule, distance_m: Floats, ground_m: Floats) -> Floats:
+def shortfall_m(rays: Rays, rule: Rule | Rules, distance_m: Floats, ground_m: Floats) -> Floats:
     """Return how much higher the ray must pass over each point; negative where there is spare."""
-    clearance_m = ray.at_k(rule.k_factor).clearance_m(distance_m, ground_m)
-    return rule.fresnel_ratio * ray.radius_m(distance_m) - clearance_m
+    clearance_m = rays.at_k(rule.k_factor).clearance_m(distance_m, ground_m)
+    return rule.fresnel_ratio * rays.radius_m(distance_m) - clearance_m
 
 
-def required_b_height_m(ray: Ray, profile: Profile, rules: Iterable[Rule]) -> float:
-    """Return the lowest antenna at ``b`` that keeps every rule, ``a`` staying put.
+def required_heights_m(rays: Rays, ground: Arcs, rules: Iterable[Rule | Rules]) -> Floats:
+    """Return the lowest antennas that keep every rule, the other end staying put: a's, then b's.
 
-    The ray pivots on ``a``, so a shortfall at distance x takes length/x times as much at ``b``.
+    The ray pivots on the other end, so a shortfall at a distance d from there takes length/d
+    times as much at the end that is raised.
     """
 
-    def rise_m(rule: Rule) -> float:
-        peak = profile.peak(
-            lambda x, h: shortfall_m(ray, rule, x, h + PROFILE_ERROR_M) * ray.length_m / x
-        )
-        return peak.value if peak else -float("inf")
+    def rise_m(rule: Rules, raising_a: bool) -> Floats:
+        def per_meter(path: Indices, x: Floats, h: Floats) -> Floats:
+            ray = rays[path]
+            short_m = shortfall_m(ray, rule.of_paths(path), x, h + PROFILE_ERROR_M)
+            return short_m / (ray.length_m - x if raising_a else x)
 
-    return ray.b_height_m + max(map(rise_m, rules))
+        return ground.highest(per_meter) * rays.length_m
+
+    rises_m = [[rise_m(Rules(*rule), end == "a") for end in "ab"] for rule in rules]
+    a_m, b_m = np.max(rises_m, axis=0)
+    return np.stack([rays.a_height_m + a_m, rays.b_height_m + b_m])

@@ -6,9 +6,10 @@ radius k times the true one. A flat earth is ``k_factor = math.inf``.
 
 import math
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from linkplan.arrays import Floats, floats
+from linkplan.arrays import Floats, PerPath, floats
 
 EARTH_RADIUS_M = 6_371_000.0
 STANDARD_K = 4 / 3
@@ -23,20 +24,22 @@ def k_from_gradient(gradient_n_km: float) -> float:
     return 1 / curvature if curvature > 0 else math.inf
 
 
-def low_k(length_m: float) -> float:
+def low_k(length_m: ArrayLike) -> Floats:
     """Return the k-factor exceeded for 99.9 % of the worst month on a path of this length.
 
     A fit to the curve for continental temperate climate in ITU-R P.530-19, section 2.2.2. The
     fit keeps falling on short paths (0.38 at 10 km), so it is taken as no less than 0.5.
     """
-    return max(0.5, 157 / (144 + 2670 / (length_m / 1000)))
+    return np.maximum(0.5, 157 / (144 + 2670 / (floats(length_m) / 1000)))
 
 
-def bulge_m(*, d1_m: ArrayLike, d2_m: ArrayLike, k_factor: float) -> Floats:
+def bulge_m(*, d1_m: ArrayLike, d2_m: ArrayLike, k_factor: PerPath) -> Floats:
     """Return how far the earth rises above the chord between points ``d1_m`` and ``d2_m`` away."""
     return floats(d1_m) * floats(d2_m) / (2 * k_factor * EARTH_RADIUS_M)
 
 
-def tilt_deg(*, rise_m: float, length_m: float, k_factor: float) -> float:
+def tilt_deg(*, rise_m: PerPath, length_m: PerPath, k_factor: PerPath) -> Floats:
     """Return the angle above the horizontal at which to aim at a point ``rise_m`` higher."""
-    return math.degrees(math.atan2(rise_m, length_m) - length_m / (2 * k_factor * EARTH_RADIUS_M))
+    return floats(
+        np.degrees(np.arctan2(rise_m, length_m) - length_m / (2 * k_factor * EARTH_RADIUS_M))
+    )

@@ -1,18 +1,24 @@
 """Waves with nothing in their way."""
 
+from typing import overload
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from linkplan.arrays import Floats, floats
+from linkplan.arrays import Floats, PerPath, floats
 
 SPEED_OF_LIGHT_M_S = 299_792_458.0
 
 
-def wavelength_m(frequency_ghz: float) -> float:
+@overload
+def wavelength_m(frequency_ghz: float) -> float: ...
+@overload
+def wavelength_m(frequency_ghz: Floats) -> Floats: ...
+def wavelength_m(frequency_ghz: PerPath) -> PerPath:
     """Return the wavelength in vacuum."""
     return SPEED_OF_LIGHT_M_S / (frequency_ghz * 1e9)
 
 
-def free_space_loss_db(*, distance_m: ArrayLike, frequency_ghz: float) -> Floats:
+def free_space_loss_db(*, distance_m: ArrayLike, frequency_ghz: PerPath) -> Floats:
     """Return the loss between isotropic antennas, 20 log(4πd/λ), as in ITU-R P.525."""
     return 20 * np.log10(4 * np.pi * floats(distance_m) / wavelength_m(frequency_ghz))

@@ -3,12 +3,12 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from linkplan.arrays import Floats, floats
+from linkplan.arrays import Floats, PerPath, floats
 from linkplan.propagation.free_space import wavelength_m
 
 
 def fresnel_radius_m(
-    *, d1_m: ArrayLike, d2_m: ArrayLike, frequency_ghz: float, zone: float = 1
+    *, d1_m: ArrayLike, d2_m: ArrayLike, frequency_ghz: PerPath, zone: float = 1
 ) -> Floats:
     """Return the radius of a Fresnel zone at ``d1_m`` and ``d2_m`` from the two antennas.
 

@@ -9,9 +9,14 @@ from linkplan.settings import resource_dir
 
 
 @lru_cache(maxsize=256)
-def gas_loss_db_km(
-    *, frequency_ghz: float, dry_pressure_hpa: float, temperature_k: float, water_vapor_g_m3: float
-) -> float:
+def gas_loss_db_km(*, frequency_ghz: float, **air: float) -> float:
+    """Return the ``gas_losses_db_km`` at one frequency."""
+    return gas_losses_db_km(frequency_ghz=np.array([frequency_ghz], float), **air).item()
+
+
+def gas_losses_db_km(
+    *, frequency_ghz: Floats, dry_pressure_hpa: float, temperature_k: float, water_vapor_g_m3: float
+) -> Floats:
     """Return the specific attenuation of clear air.
 
     The Recommendation covers 1 to 1,000 GHz. Below that the same sum gives less than
@@ -24,31 +29,31 @@ def gas_loss_db_km(
     return 0.1820 * f * refractivity
 
 
-def _oxygen(f: float, p: float, e: float, theta: float) -> float:
+def _oxygen(f: Floats, p: float, e: float, theta: float) -> Floats:
     f0, a1, a2, a3, a4, a5, a6 = _lines("oxygen")
     strength = a1 * 1e-7 * p * theta**3 * np.exp(a2 * (1 - theta))
     width = a3 * 1e-4 * (p * theta ** (0.8 - a4) + 1.1 * e * theta)
     width = np.sqrt(width**2 + 2.25e-6)  # Zeeman splitting
     interference = (a5 + a6 * theta) * 1e-4 * (p + e) * theta**0.8
-    return float(strength @ _line_shape(f, f0, width, interference))
+    return np.vecdot(strength, _line_shape(f[:, None], f0, width, interference))
 
 
-def _water(f: float, p: float, e: float, theta: float) -> float:
+def _water(f: Floats, p: float, e: float, theta: float) -> Floats:
     f0, b1, b2, b3, b4, b5, b6 = _lines("water_vapor")
     strength = b1 * 1e-1 * e * theta**3.5 * np.exp(b2 * (1 - theta))
     width = b3 * 1e-4 * (p * theta**b4 + b5 * e * theta**b6)
     width = 0.535 * width + np.sqrt(0.217 * width**2 + 2.1316e-12 * f0**2 / theta)  # Doppler
-    return float(strength @ _line_shape(f, f0, width, 0.0))
+    return np.vecdot(strength, _line_shape(f[:, None], f0, width, 0.0))
 
 
-def _dry_continuum(f: float, p: float, e: float, theta: float) -> float:
+def _dry_continuum(f: Floats, p: float, e: float, theta: float) -> Floats:
     width = 5.6e-4 * (p + e) * theta**0.8
     debye = 6.14e-5 / (width * (1 + (f / width) ** 2))
     nitrogen = 1.4e-12 * p * theta**1.5 / (1 + 1.9e-5 * f**1.5)
-    return float(f * p * theta**2 * (debye + nitrogen))
+    return f * p * theta**2 * (debye + nitrogen)
 
 
-def _line_shape(f: float, f0: Floats, width: Floats, interference: Floats | float) -> Floats:
+def _line_shape(f: Floats, f0: Floats, width: Floats, interference: Floats | float) -> Floats:
     below, above = ((width - interference * df) / (df**2 + width**2) for df in (f0 - f, f0 + f))
     return f / f0 * (below + above)
 

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from linkplan.arrays import Floats, enumerate_repeats, floats
-from linkplan.profile import FOOTING_M, Profile, graded_edges
+from linkplan.profile import Profile
 from linkplan.propagation.clearance import PROFILE_ERROR_M, Rule, shortfall_m
 from linkplan.propagation.ray import Ray
 
@@ -119,17 +119,14 @@ class HeightTradeoff:
 
 def _binding_points(ray: Ray, profile: Profile, rules: list[Rule]) -> tuple[Floats, Floats]:
     """Return the hull of the rules' shortfall, following the arcs that may touch it closely."""
-    fine = profile.split(graded_edges(ray.length_m))
-    middle_m = fine.distances_m[1]
-    keep = (middle_m > FOOTING_M) & (middle_m < ray.length_m - FOOTING_M) & ~fine.missing
-    if not (rules and keep.any()):
+    if not (rules and profile.arcs):
         return np.empty(0), np.empty(0)
 
     def by_rule_m(x: Floats, h: Floats) -> Floats:
         return np.stack([shortfall_m(ray, rule, x, h + PROFILE_ERROR_M) for rule in rules])
 
-    x = fine.distances_m[:, keep]
-    each_m = by_rule_m(x, fine.heights_m[:, keep])
+    x, h = profile.arcs.distances_m, profile.arcs.heights_m
+    each_m = by_rule_m(x, h)
     need_m = each_m.max(axis=0)
     hull_x, hull_m = _upper_hull(x.T.ravel(), need_m.T.ravel())
 
@@ -137,8 +134,8 @@ def _binding_points(ray: Ray, profile: Profile, rules: list[Rule]) -> tuple[Floa
     near = (need_m - np.interp(x, hull_x, hull_m)).max(axis=0) + sag_m > 0
     pieces = np.ceil(np.sqrt(sag_m * near / _CHORD_ERROR_M)).astype(np.intp)
     arc, piece = enumerate_repeats((pieces - 1).clip(min=0))
-    inner_x = x[0, arc] + (x[2, arc] - x[0, arc]) * (piece + 1) / pieces[arc]
-    inner_m = by_rule_m(inner_x, fine.at(inner_x)).max(axis=0)
+    inner_x, inner_h = profile.arcs.at(arc, (piece + 1) / pieces[arc])
+    inner_m = by_rule_m(inner_x, inner_h).max(axis=0)
     return _upper_hull(np.append(hull_x, inner_x), np.append(hull_m, inner_m))
 
 

@@ -2,51 +2,52 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Self
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from linkplan.arrays import Floats, floats
+from linkplan.arrays import Floats, Indices, Mask, PerPath, floats, pick
 from linkplan.propagation import earth
 from linkplan.propagation.free_space import wavelength_m
 from linkplan.propagation.fresnel import fresnel_radius_m
 
 
 @dataclass(frozen=True, kw_only=True)
-class Ray:
-    """A straight ray over the effective earth.
+class Rays:
+    """Straight rays over the effective earth, one for each of any number of paths.
 
     Distances run from end ``a``. All heights share one datum, normally sea level, and are given
     without the earth's bulge: the methods add it.
     """
 
-    length_m: float
-    a_height_m: float
-    b_height_m: float
-    frequency_ghz: float
-    k_factor: float
+    length_m: PerPath
+    a_height_m: PerPath
+    b_height_m: PerPath
+    frequency_ghz: PerPath
+    k_factor: PerPath
 
-    @property
-    def wavelength_m(self) -> float:
-        return wavelength_m(self.frequency_ghz)
+    def __getitem__(self, chosen: Indices | Mask) -> "Rays":
+        return Rays(**{name: pick(values, chosen) for name, values in vars(self).items()})
 
-    @property
-    def slant_length_m(self) -> float:
-        """The distance from antenna to antenna."""
-        return math.hypot(self.length_m, self.b_height_m - self.a_height_m)
-
-    @property
-    def tilt_deg(self) -> float:
-        """The angle above the horizontal at which the ray leaves ``a``."""
-        rise_m = self.b_height_m - self.a_height_m
-        return earth.tilt_deg(rise_m=rise_m, length_m=self.length_m, k_factor=self.k_factor)
-
-    def reversed(self) -> "Ray":
-        """Return the ray from ``b`` to ``a``."""
+    def reversed(self) -> Self:
+        """Return the same from ``b`` to ``a``."""
         return replace(self, a_height_m=self.b_height_m, b_height_m=self.a_height_m)
 
-    def at_k(self, k_factor: float) -> "Ray":
-        """Return the same hop in other air."""
+    def at_k(self, k_factor: PerPath) -> Self:
+        """Return the same in other air."""
         return replace(self, k_factor=k_factor)
+
+    @property
+    def slant_lengths_m(self) -> Floats:
+        """The distance from antenna to antenna."""
+        return floats(np.hypot(self.length_m, self.b_height_m - self.a_height_m))
+
+    @property
+    def tilts_deg(self) -> Floats:
+        """The angle above the horizontal at which each ray leaves ``a``."""
+        rise_m = self.b_height_m - self.a_height_m
+        return earth.tilt_deg(rise_m=rise_m, length_m=self.length_m, k_factor=self.k_factor)
 
     def height_m(self, distance_m: ArrayLike) -> Floats:
         """Return the height of the ray."""
@@ -74,3 +75,26 @@ class Ray:
     def nu(self, distance_m: ArrayLike, ground_m: ArrayLike) -> Floats:
         """Return the diffraction parameter ν, which is positive for an obstruction."""
         return -math.sqrt(2) * self.fresnel_ratio(distance_m, ground_m)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ray(Rays):
+    """The ray of one path."""
+
+    length_m: float
+    a_height_m: float
+    b_height_m: float
+    frequency_ghz: float
+    k_factor: float
+
+    @property
+    def wavelength_m(self) -> float:
+        return wavelength_m(self.frequency_ghz)
+
+    @property
+    def slant_length_m(self) -> float:
+        return float(self.slant_lengths_m)
+
+    @property
+    def tilt_deg(self) -> float:
+        return float(self.tilts_deg)

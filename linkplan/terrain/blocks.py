@@ -6,6 +6,7 @@ No file stays open between calls, so threads and forked processes share nothing 
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -21,7 +22,8 @@ from linkplan.terrain.damage import check_file, check_zeros
 from linkplan.terrain.header import opened
 from linkplan.terrain.vrt import with_holes_marked
 
-BLOCK = 512
+_BLOCK_BITS = 9
+BLOCK = 2**_BLOCK_BITS
 _CACHE_BYTES = 128 * 2**20
 
 # Marks for "no data" that files use without declaring them, and those that may also be depths.
@@ -46,15 +48,36 @@ class Screen(NamedTuple):
 def read_cells(entry: Entry, row: Indices, column: Indices, screen: Screen) -> Floats:
     """Return the values of cells inside a raster, in the file's unit; NaN where it has none."""
     across = -(-entry.header.columns // BLOCK)
-    number = row // BLOCK * across + column // BLOCK
+    number = (row >> _BLOCK_BITS) * across + (column >> _BLOCK_BITS)
+    row, column, values = row & BLOCK - 1, column & BLOCK - 1, np.empty(number.size)
+    # Neighbors in the list mostly share a block, so sorting them is quick.
     order = np.argsort(number, kind="stable")
-    values = np.empty(number.size)
+    number = number[order]
+    bounds = [0, *(np.flatnonzero(number[1:] != number[:-1]) + 1).tolist(), number.size]
+    places = [divmod(int(number[first]), across) for first in bounds[:-1] if number.size]
+    for block, first, last in zip(_blocks(entry, places, screen), bounds, bounds[1:], strict=False):
+        group = order[first:last]
+        values[group] = block.take(row[group] * block.shape[1] + column[group])
+    return values
+
+
+def read_window(entry: Entry, low: Indices, high: Indices, screen: Screen) -> Block:
+    """Return all the cells from one column and row to another, both included."""
+    (left, top), (right, bottom) = low.tolist(), (high + 1).tolist()
+    rows, columns = (range(a // BLOCK, -(-b // BLOCK)) for a, b in ((top, bottom), (left, right)))
+    window, places = np.empty((bottom - top, right - left), np.float32), [*product(rows, columns)]
+    for block, (row, column) in zip(_blocks(entry, places, screen), places, strict=True):
+        y, x = row * BLOCK - top, column * BLOCK - left
+        part = block[max(-y, 0) : bottom - top - y, max(-x, 0) : right - left - x]
+        window[max(y, 0) : y + BLOCK, max(x, 0) : x + BLOCK] = part
+    return window
+
+
+def _blocks(entry: Entry, places: list[tuple[int, int]], screen: Screen) -> Iterator[Block]:
+    """Yield blocks by their row and column. The file is opened only if the cache lacks one."""
     with ExitStack() as stack:
         dataset = None
-        for group in np.split(order, np.flatnonzero(np.diff(number[order])) + 1):
-            if not group.size:
-                continue
-            place = divmod(int(number[group[0]]), across)
+        for place in places:
             key = (entry.path, entry.stamp, entry.sidecars, entry.header.member, screen, place)
             with _lock:
                 block = _cache.get(key)
@@ -63,8 +86,7 @@ def read_cells(entry: Entry, row: Indices, column: Indices, screen: Screen) -> F
                 block = _read_block(entry, dataset, *place, screen)
                 with _lock:
                     _cache[key] = block
-            values[group] = block[row[group] % BLOCK, column[group] % BLOCK]
-    return values
+            yield block
 
 
 def count_voids(entry: Entry, screen: Screen) -> tuple[int, Floats]:

@@ -131,7 +131,7 @@ def _length_m(value: object, plain_unit_m: float) -> float:
 def _corridor(path: Geodesic, reach_m: float) -> Any:
     """Return boxes in degrees that together cover everything within reach of the path."""
     lon, lat = path.at(path.waypoints_m)
-    north_deg = (reach_m + path.waypoints_m[1]) / DEGREE_M
+    north_deg = (reach_m + np.diff(path.waypoints_m).max()) / DEGREE_M
     east_deg = north_deg / np.maximum(np.cos(np.radians(lat)), 1e-3)
     lon = wrapped_deg(lon)
     return shapely.box(lon - east_deg, lat - north_deg, lon + east_deg, lat + north_deg)

@@ -35,6 +35,12 @@ def wrapped_deg(lon: ArrayLike) -> Floats:
     return lon - 360 * np.round(lon / 360)
 
 
+def between(lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
+    """Return each end's azimuth and the length, for ends given as arrays of shape (2, n)."""
+    *azimuths_deg, length_m = WGS84.inv(lon[:1], lat[:1], lon[1:], lat[1:])
+    return np.reshape(azimuths_deg, lon.shape) % 360, np.reshape(length_m, -1)
+
+
 class Geodesic:
     """A path from ``a`` to ``b``, with coordinates along it and across it, positive to the right.
 
@@ -54,7 +60,9 @@ class Geodesic:
         farthest_deg = max(abs(self.a.lat), abs(self.b.lat)) + self.length_m / 2 / DEGREE_M
         bending = math.tan(math.radians(min(max(farthest_deg, 45), 90)))
         step_m = max(_STEP_M / math.sqrt(bending), _SHORTEST_STEP_M)
-        return np.linspace(0, self.length_m, max(math.ceil(self.length_m / step_m), 16) + 1)
+        # They crowd toward the ends, where an error moves the far antenna by many times itself.
+        angle = np.linspace(0, np.pi, max(math.ceil(np.pi / 2 * self.length_m / step_m), 16) + 1)
+        return self.length_m / 2 * (1 - np.cos(angle))
 
     def at(self, along_m: ArrayLike, across_m: ArrayLike | None = None) -> tuple[Floats, Floats]:
         """Return the longitudes and latitudes of points on the path or beside it."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from linkplan.arrays import Floats
 from linkplan.errors import InputError, Notice
-from linkplan.terrain.geodesic import Geodesic, Position
+from linkplan.terrain.geodesic import Geodesic, Position, wrapped_deg
 from linkplan.terrain.layer import FileLayer
 from linkplan.terrain.mosaic import NOBODY, Cut, Mosaic
 from linkplan.terrain.raster import Raster
@@ -51,6 +51,15 @@ def suspect_feet(raster: Raster, height_m: float, position: Position) -> str | N
         return None
     remedy = f"If its heights are in feet, use {raster.source.name},vertical_unit=ft"
     return f"{raster.name} {sign}. {remedy}."
+
+
+def believed_height_m(raster: Raster) -> float:
+    """Return a height up to which no part of a raster earns any of these warnings."""
+    if _has_feet_across_only(raster) or raster.header.bands > 1:
+        return -np.inf
+    west, south, east, north = raster.header.bounds
+    lons, lats = wrapped_deg(np.linspace(west, east, 9)[1:-1]), np.linspace(south, north, 9)[1:-1]
+    return min(_highest_m(lon, lat) for lon in lons.tolist() for lat in lats.tolist())
 
 
 def check_bands(cuts: list[Cut]) -> list[Notice]:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from linkplan.arrays import Floats, Mask, PerPath
 from linkplan.errors import InputError, Notice
 from linkplan.terrain.geodesic import Position
 from linkplan.terrain.mosaic import NOBODY, Mosaic
@@ -51,8 +52,7 @@ def check_site(mast: Mast, footing: Footing) -> list[Notice]:
             remedy = "give the site's surveyed height, or add a source that covers it"
             raise InputError(f"{end}.ground_m", f"{name} has a void at this site; {remedy}")
         return []
-    apart_m = mast.ground_m - footing.height_m
-    if not abs(apart_m) > max(2 * footing.raster.error_m, _LEAST_MISMATCH_M):
+    if not is_mismatch(mast.ground_m - footing.height_m, footing.raster.error_m):
         return []
     if looks_like_feet(read_m=mast.ground_m, true_m=footing.height_m):
         remedy = "It may be in feet."
@@ -64,6 +64,16 @@ def check_site(mast: Mast, footing: Footing) -> list[Notice]:
         f"{end}.ground_m is {mast.ground_m:.1f} m, but {name} has {footing.height_m:.1f} m there."
     )
     return [Notice("ground_mismatch", f"{message} {remedy}")]
+
+
+def is_mismatch(apart_m: PerPath, error_m: PerPath) -> Mask:
+    """Tell whether a surveyed height is too far from the terrain's for both to be right."""
+    return np.asarray(np.abs(apart_m) > np.maximum(2 * error_m, _LEAST_MISMATCH_M))
+
+
+def pull_reach_m(cell_m: Floats, length_m: PerPath) -> Floats:
+    """Return over what distance a surveyed height pulls the terrain with it, less and less."""
+    return np.minimum(cell_m, length_m / 3)
 
 
 def _covers(mosaic: Mosaic, position: Position) -> bool:

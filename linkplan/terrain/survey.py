@@ -17,7 +17,7 @@ from linkplan.terrain.plausibility import check_bands, check_heights, check_over
 from linkplan.terrain.provenance import Provenance, describe
 from linkplan.terrain.sea import flood
 from linkplan.terrain.section import Mast, Section
-from linkplan.terrain.sites import Footing, check_site, find_footing
+from linkplan.terrain.sites import Footing, check_site, find_footing, pull_reach_m
 from linkplan.terrain.solids import Solids
 from linkplan.terrain.voids import mend
 from linkplan.terrain.zeros import doubt_zeros
@@ -111,7 +111,7 @@ class Survey:
     def _correction(self, offsets_m: Floats, footings: list[Footing]) -> Profile:
         """Let each surveyed height pull the terrain with it, fading out over one cell."""
         length_m = self.path.length_m
-        a_m, b_m = (min(footing.raster.cell_m, length_m / 3) for footing in footings)
+        a_m, b_m = pull_reach_m(np.array([each.raster.cell_m for each in footings]), length_m)
         return Profile.through(
             [0, a_m, length_m - b_m, length_m], [offsets_m[0], 0, 0, offsets_m[1]]
         )

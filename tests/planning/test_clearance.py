@@ -5,7 +5,6 @@ import pytest
 from hypothesis import given as for_all
 from hypothesis import settings
 from hypothesis import strategies as st
-from scipy.ndimage import map_coordinates
 
 from linkplan import Terrain, analyze
 from linkplan.errors import InputError
@@ -23,6 +22,7 @@ from tests.builders import (
     reference_hop,
     write_raster,
 )
+from tests.fine_steps import by_the_metre
 
 DEMO = Terrain.open("demo")
 
@@ -178,32 +178,16 @@ def test_reference_hops(row):
     assert analysis.legs[0].clearance.line_of_sight == (float(row["worst_clearance_m"]) > 0)
 
 
-def by_the_metre(tile, south, west, fields, k_factor):
-    """Return clearance and zone radius at every metre, by other means than linkplan's."""
-    a, b = fields["a"], fields["b"]
-    azimuth, _, length = GEOD.inv(a["lon"], a["lat"], b["lon"], b["lat"])
-    x = np.append(np.arange(0, length - 1), length)
-    one = np.ones_like(x)
-    lon, lat, _ = GEOD.fwd(a["lon"] * one, a["lat"] * one, azimuth * one, x)
-    h = map_coordinates(tile, [(south + 1 - lat) * 1200, (lon - west) * 1200], order=1)
-    ray = np.interp(x, [0, length], [h[0] + a["antenna_agl_m"], h[-1] + b["antenna_agl_m"]])
-    clearance = ray - h - x * (length - x) / (2 * k_factor * 6371e3)
-    radius = np.sqrt(0.299792458 / fields["frequency_ghz"] * x * (length - x) / length)
-    return clearance[1:-1], radius[1:-1]
-
-
 @pytest.mark.parametrize(("name", "south", "west"), [("N44W072", 44, -72), ("N42E001", 42, 1)])
 def test_no_crest_is_missed_on_real_mountains(name, south, west):
     path = reference.path(f"terrain/srtm/{name}.hgt")
-    tile = np.fromfile(path, ">i2").reshape(1201, 1201).astype(float)
-    tile[tile == -32768] = np.nan
     terrain, random, checked = Terrain.open(path), np.random.default_rng(7), 0
     while checked < 40:
         a = np.array([south, west]) + random.uniform(0.2, 0.8, 2)
         b = a + random.uniform(-0.15, 0.15, 2) * random.choice([0.05, 1])
         agl_m = random.choice([3.0, 30, 300, 1200], 2)
         fields = link(a, b, agl_m=agl_m, frequency_ghz=random.choice([0.9, 11, 38]))
-        clearance, radius = by_the_metre(tile, south, west, fields, 4 / 3)
+        clearance, radius = by_the_metre(path, fields, 4 / 3)
         if np.isnan(clearance).any():
             continue
         checked += 1
@@ -216,7 +200,7 @@ def test_no_crest_is_missed_on_real_mountains(name, south, west):
             required_m = getattr(analysis, end).required_agl_m
             raised = {**fields, end: {**fields[end], "antenna_agl_m": required_m}}
             for rule in analysis.legs[0].clearance.rules:
-                clearance, radius = by_the_metre(tile, south, west, raised, rule.k_factor)
+                clearance, radius = by_the_metre(path, raised, rule.k_factor)
                 assert (clearance / radius).min() >= rule.fresnel_ratio
 
 

@@ -3,8 +3,11 @@ import pytest
 
 from linkplan import analyze
 from linkplan.errors import InputError
+from linkplan.settings import resource_dir
 from tests.builders import codes, example, given, link, message
+from tests.fine_steps import by_the_metre
 
+DEMO_FILE = resource_dir("data") / "terrain" / "jacksboro_srtm.tif"
 DISH = {"kind": "dish", "diameter_m": 3}
 CREST = {"kind": "back_to_back", "lat": 36.2108, "lon": -84.16, "agl_m": 10, "antenna": DISH}
 SLOPE = {
@@ -52,16 +55,17 @@ def test_back_to_back_antennas_add_their_gains():
 
 
 @pytest.mark.parametrize(
-    ("repeater", "legs_km", "ratios"),
-    [(SLOPE, [0.5765, 7.6228], [8.33, 1.67]), (CREST, [0.8757, 6.2144], [17.8, 9.53])],
+    ("repeater", "legs_km"), [(SLOPE, [0.5765, 7.6228]), (CREST, [0.8757, 6.2144])]
 )
-def test_the_blocked_demo_hop_is_clear_by_way_of_a_repeater(repeater, legs_km, ratios):
-    # From an independent profile at a 10 m step, which can only miss a crest.
-    analysis = analyze(example("blocked", repeaters=[repeater]))
+def test_the_blocked_demo_hop_is_clear_by_way_of_a_repeater(repeater, legs_km):
+    fields = example("blocked", repeaters=[repeater])
+    analysis = analyze(fields)
     assert (analysis.verdict, analysis.meets_target) == ("clear", True)
     assert [leg.length_km for leg in analysis.legs] == pytest.approx(legs_km, abs=1e-4)
     assert analysis.length_km == pytest.approx(sum(legs_km), abs=2e-4)
-    for leg, ratio in zip(analysis.legs, ratios, strict=True):
+    site = {**repeater, "antenna_agl_m": repeater["agl_m"]}
+    for leg, end in zip(analysis.legs, "ba", strict=True):
+        ratio = np.divide(*by_the_metre(DEMO_FILE, {**fields, end: site}, 4 / 3)).min()
         worst = leg.clearance.worst
         assert ratio - 0.25 / worst.fresnel_radius_m < worst.fresnel_ratio < ratio + 0.005
     assert len(analysis.availability.a_to_b.legs) == 2

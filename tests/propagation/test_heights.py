@@ -6,7 +6,7 @@ import pytest
 from scipy.optimize import linprog
 
 from linkplan.profile import Profile
-from linkplan.propagation.clearance import Rule, passes
+from linkplan.propagation.clearance import Rule, keeps
 from linkplan.propagation.heights import HeightTradeoff, MastLimits
 from linkplan.propagation.ray import Ray
 
@@ -70,7 +70,7 @@ def test_every_pair_passes_and_only_just(seed):
         assert a.min_agl_m <= a_agl_m <= 300
         assert b.min_agl_m <= b_agl_m <= 300
         ray = replace(RAY, a_height_m=a.ground_m + a_agl_m, b_height_m=b.ground_m + b_agl_m)
-        assert all(passes(ray, profile, rule) for rule in RULES)
+        assert all(keeps(ray, profile.arcs, rule) for rule in RULES)
         spare_m = np.min((1 - t) * a_agl_m + t * b_agl_m - need_m)
         assert spare_m == pytest.approx(0.002, abs=0.0005)  # the safety allowance
 

@@ -16,6 +16,10 @@ def analyze_rows(fields: Fields, terrain: Terrain, catalog: Catalog) -> Results:
     return {name: [row.get(name) for row in rows] for name in ANALYZED}
 
 
+def error_text(error: InputError) -> str:
+    return "; ".join(str(error).splitlines())
+
+
 def _row(fields: Fields, row: int, terrain: Terrain, catalog: Catalog) -> dict[str, Any]:
     found: dict[str, Any] = {}
     try:
@@ -28,7 +32,7 @@ def _row(fields: Fields, row: int, terrain: Terrain, catalog: Catalog) -> dict[s
         }
         analysis = analyze(link, terrain)
     except InputError as error:
-        return {**found, "error": "; ".join(str(error).splitlines())}
+        return {**found, "error": error_text(error)}
     worst = analysis.legs[0].clearance.worst
     return {
         **dict(HopRow.of(analysis)),

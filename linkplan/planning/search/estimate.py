@@ -6,7 +6,7 @@ import numpy as np
 
 from linkplan.apertures.beam import Legs
 from linkplan.apertures.bend import Bend
-from linkplan.arrays import Floats, floats
+from linkplan.arrays import Floats
 from linkplan.documents.analysis import Analysis
 from linkplan.documents.link import Link
 from linkplan.documents.search import RepeaterSearchOptions
@@ -76,12 +76,7 @@ class Estimator:
         def toward(end: Lookout) -> tuple[Floats, Floats, Floats]:
             _, azimuth_deg, length_m = end.bearings(sites.lon, sites.lat)
             rise_m = end.antenna_m - sites.ground_m - self.agl_m
-            tilt_deg = floats(
-                [
-                    earth.tilt_deg(rise_m=rise, length_m=length, k_factor=end.k_factor)
-                    for rise, length in zip(rise_m.tolist(), length_m.tolist(), strict=True)
-                ]
-            )
+            tilt_deg = earth.tilt_deg(rise_m=rise_m, length_m=length_m, k_factor=end.k_factor)
             return np.hypot(length_m, rise_m), azimuth_deg, tilt_deg
 
         (a_m, a_deg, a_tilt_deg), (b_m, b_deg, b_tilt_deg) = map(toward, self.ends)

@@ -5,84 +5,153 @@ It has been validated from 0.1 to 50 GHz. Against measurements expect a standard
 """
 
 import math
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
-from linkplan.arrays import Floats
-from linkplan.propagation.diffraction.smooth_earth import smooth_earth_loss_db
-from linkplan.propagation.ray import Ray
-
-VALIDATED_GHZ = (0.1, 50.0)
+from linkplan.arcs import Arcs
+from linkplan.arrays import Floats, Indices, Mask, PerPath, floats, pick
+from linkplan.profile import FOOTING_M, Profile
+from linkplan.propagation.diffraction.smooth_earth import intrusion, smooth_earth_loss_db
+from linkplan.propagation.ray import Rays
 
 #: The smooth-earth term needs positive heights, so lower antennas are taken to stand this high.
 LOWEST_ANTENNA_M = 0.01
 
+_HALVES = 0.5 ** np.arange(20, 0, -1)
+_LEVEL_SHARES = np.append(_HALVES, 1 - _HALVES[-2::-1])
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ground:
+    """What the method needs to know of the ground under one path or many."""
+
+    #: The ground with whatever stands on it. It obstructs the ray.
+    top: Arcs
+    #: The ground alone, to which the smooth surface is fitted.
+    bare: Arcs
+    #: The ``moments`` of the bare ground from end to end.
+    moments: Floats
+    #: The ground at each ``a``, and at each ``b``.
+    ends_m: Floats
+    #: Whether the arcs are single points, with nothing between them.
+    is_points: bool = False
+
+    @classmethod
+    def of_profile(cls, bare: Profile, top: Profile) -> "Ground":
+        """Take the whole of a profile without gaps."""
+        if bare.arcs is None or top.arcs is None:
+            raise ValueError("The profile has no ground between its footings")
+        return cls(top=top.arcs, bare=bare.arcs, moments=bare.moments(), ends_m=bare.ends_m)
+
+    @classmethod
+    def of_points(cls, distance_m: Floats, bare_m: Floats, top_m: Floats | None = None) -> "Ground":
+        """Take three or more points, both ends included, as the Recommendations do."""
+        joined, x = Profile.through(distance_m, bare_m), distance_m[1:-1]
+        bare = Arcs.of_points(x, bare_m[1:-1])
+        top = bare if top_m is None else Arcs.of_points(x, top_m[1:-1])
+        return cls(
+            top=top, bare=bare, moments=joined.moments(), ends_m=joined.ends_m, is_points=True
+        )
+
 
 def delta_bullington_loss_db(
-    ray: Ray,
-    distance_m: Floats,
-    ground_m: Floats,
-    *,
-    top_m: Floats | None = None,
-    vertical: bool,
-    sea_fraction: float,
-) -> float:
-    """Return the diffraction loss over a profile of three or more points, both ends included.
-
-    ``top_m`` is the ground with whatever stands on it. It obstructs the ray, but the smooth
-    surface is fitted to ``ground_m``.
-    """
-    x = distance_m[1:-1]
-    a_surface_m, b_surface_m = _smooth_surface_m(ray, distance_m, ground_m)
-    smooth = replace(
-        ray,
-        a_height_m=max(ray.a_height_m - a_surface_m, LOWEST_ANTENNA_M),
-        b_height_m=max(ray.b_height_m - b_surface_m, LOWEST_ANTENNA_M),
-    )
-    sphere_db = smooth_earth_loss_db(smooth, vertical=vertical, sea_fraction=sea_fraction)
-    delta_db = max(0.0, sphere_db - _bullington_db(smooth, x, np.zeros_like(x)))
-    return _bullington_db(ray, x, (ground_m if top_m is None else top_m)[1:-1]) + delta_db
+    rays: Rays, ground: Ground, *, vertical: bool | Mask, sea_fraction: PerPath
+) -> Floats:
+    """Return the diffraction loss of each path."""
+    loss_db = _bullington_db(rays, ground.top)
+    # Hills can only lower the smooth surface, so a ray that clears it as it is needs no more.
+    line_m = _least_squares_line_m(rays.length_m, ground.moments)
+    near = intrusion(_above(rays, np.minimum(line_m, ground.ends_m))) > 0
+    if near.any():
+        rays, bare = rays[near], ground.bare.of_paths(near)
+        surface_m = np.minimum(line_m[:, near] - _lowering_m(rays, bare), ground.ends_m[:, near])
+        smooth = _above(rays, surface_m)
+        level = bare.raised(-bare.heights_m) if ground.is_points else _level(rays.length_m)
+        sphere_db = smooth_earth_loss_db(
+            smooth,
+            vertical=np.broadcast_to(vertical, near.shape)[near],
+            sea_fraction=pick(sea_fraction, near),
+        )
+        loss_db[near] += np.maximum(0, sphere_db - _bullington_db(smooth, level))
+    return loss_db
 
 
-def bullington_nu(ray: Ray, distance_m: Floats, height_m: Floats) -> float:
-    """Return ν of the one edge that stands for all the given points between the ends.
+def is_validated(frequency_ghz: PerPath) -> Mask:
+    return np.asarray((frequency_ghz >= 0.1) & (frequency_ghz <= 50))
+
+
+def bullington_nu(rays: Rays, ground: Arcs) -> Floats:
+    """Return ν of the one edge that stands for all the ground of each path.
 
     It is where the two horizon rays cross or, with line of sight, the point of greatest ν.
     """
-    above_m = -ray.clearance_m(distance_m, height_m)
-    if above_m.max() <= 0:
-        return float(ray.nu(distance_m, height_m).max())
-    a_slope, b_slope = _horizon_slopes(ray, distance_m, above_m)
-    crossing_m = ray.length_m * b_slope / (a_slope + b_slope)
-    return math.sqrt(2) * a_slope * crossing_m / float(ray.radius_m(crossing_m))
+    a_slope, b_slope = _horizon_slopes(rays, ground, lambda ray, x, h: -ray.clearance_m(x, h))
+    blocked, nu = (a_slope > 0) & (b_slope > 0), np.empty(a_slope.size)
+    if blocked.any():
+        ray, a_slope, b_slope = rays[blocked], a_slope[blocked], b_slope[blocked]
+        crossing_m = ray.length_m * b_slope / (a_slope + b_slope)
+        nu[blocked] = math.sqrt(2) * a_slope * crossing_m / ray.radius_m(crossing_m)
+    if not blocked.all():
+        seen = rays[~blocked]
+        nu[~blocked] = ground.of_paths(~blocked).highest(lambda path, x, h: seen[path].nu(x, h))
+    return nu
 
 
-def _bullington_db(ray: Ray, distance_m: Floats, height_m: Floats) -> float:
-    nu = bullington_nu(ray, distance_m, height_m)
-    if nu <= -0.78:
-        return 0.0
+def _bullington_db(rays: Rays, ground: Arcs) -> Floats:
+    nu = np.maximum(bullington_nu(rays, ground), -0.78)
     # The method is defined with this fit to the knife-edge loss, not with the exact function.
-    edge_db = 6.9 + 20 * math.log10(math.hypot(nu - 0.1, 1) + nu - 0.1)
-    return edge_db + (1 - math.exp(-edge_db / 6)) * (10 + 0.02 * ray.length_m / 1000)
+    edge_db = 6.9 + 20 * np.log10(np.hypot(nu - 0.1, 1) + nu - 0.1)
+    loss_db = edge_db + (1 - np.exp(-edge_db / 6)) * (10 + 0.02 * rays.length_m / 1000)
+    return np.where(nu > -0.78, loss_db, 0.0)
 
 
-def _smooth_surface_m(ray: Ray, x: Floats, h: Floats) -> tuple[float, float]:
-    """Return the two ends of the least-squares line, lowered where a hill cuts the ray."""
-    d = ray.length_m
-    x0, x1, h0, h1 = x[:-1], x[1:], h[:-1], h[1:]
-    v1 = float((x1 - x0) @ (h1 + h0))
-    v2 = float((x1 - x0) @ (h1 * (2 * x1 + x0) + h0 * (x1 + 2 * x0)))
-    a_m, b_m = (2 * v1 * d - v2) / d**2, (v2 - v1 * d) / d**2
-
-    above_m = h[1:-1] - ray.height_m(x[1:-1])
-    if (highest_m := float(above_m.max())) > 0:
-        a_slope, b_slope = _horizon_slopes(ray, x[1:-1], above_m)
-        a_m -= highest_m * a_slope / (a_slope + b_slope)
-        b_m -= highest_m * b_slope / (a_slope + b_slope)
-    return min(a_m, float(h[0])), min(b_m, float(h[-1]))
+def _least_squares_line_m(length_m: PerPath, moments: Floats) -> Floats:
+    """Return the heights at ``a`` and at ``b`` of the straight line nearest to the ground."""
+    mean_m, leaning_m = moments[0] / length_m, 6 * moments[1] / length_m**2
+    return np.stack([4 * mean_m - leaning_m, leaning_m - 2 * mean_m])
 
 
-def _horizon_slopes(ray: Ray, distance_m: Floats, above_m: Floats) -> tuple[float, float]:
-    """Return how steeply each end must look up from the ray to see over the points."""
-    return float((above_m / distance_m).max()), float((above_m / (ray.length_m - distance_m)).max())
+def _lowering_m(rays: Rays, ground: Arcs) -> Floats:
+    """Return how far each end of the smooth surface sinks where a hill cuts the straight line."""
+
+    def above_m(ray: Rays, x: Floats, h: Floats) -> Floats:
+        return h - ray.height_m(x)
+
+    highest_m = ground.highest(lambda path, x, h: above_m(rays[path], x, h))
+    slopes = np.maximum(_horizon_slopes(rays, ground, above_m), 1e-300)
+    return floats(np.maximum(highest_m, 0) * (slopes / slopes.sum(axis=0)))
+
+
+def _horizon_slopes(
+    rays: Rays, ground: Arcs, above_m: Callable[[Rays, Floats, Floats], Floats]
+) -> tuple[Floats, Floats]:
+    """Return how steeply each end must look up from the ray to see over the ground."""
+
+    def from_b(path: Indices, x: Floats, h: Floats) -> Floats:
+        ray = rays[path]
+        return above_m(ray, x, h) / (ray.length_m - x)
+
+    return ground.highest(lambda path, x, h: above_m(rays[path], x, h) / x), ground.highest(from_b)
+
+
+def _above(rays: Rays, surface_m: Floats) -> Rays:
+    """Return the rays with their heights counted from a surface."""
+    return Rays(
+        length_m=rays.length_m,
+        a_height_m=np.maximum(rays.a_height_m - surface_m[0], LOWEST_ANTENNA_M),
+        b_height_m=np.maximum(rays.b_height_m - surface_m[1], LOWEST_ANTENNA_M),
+        frequency_ghz=rays.frequency_ghz,
+        k_factor=rays.k_factor,
+    )
+
+
+def _level(length_m: PerPath) -> Arcs:
+    """Return ground of height zero."""
+    length_m = np.atleast_1d(length_m)[:, None]
+    edges_m = np.clip(length_m * _LEVEL_SHARES, FOOTING_M, length_m - FOOTING_M)
+    start_m, end_m = edges_m[:, :-1].ravel(), edges_m[:, 1:].ravel()
+    path = np.arange(length_m.size).repeat(_LEVEL_SHARES.size - 1)
+    x = np.stack([start_m, (start_m + end_m) / 2, end_m])
+    return Arcs(path, x, np.zeros_like(x))

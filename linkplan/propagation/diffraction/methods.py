@@ -16,6 +16,7 @@ from linkplan.profile import Profile
 from linkplan.propagation.diffraction import multiple_edges as classic
 from linkplan.propagation.diffraction.delta_bullington import (
     LOWEST_ANTENNA_M,
+    Ground,
     delta_bullington_loss_db,
 )
 from linkplan.propagation.diffraction.edges import Edges
@@ -39,21 +40,12 @@ _SHORTEST_SCATTER_PATH_M = 20_000.0
 _SEVERAL_BLOCK = "It is for one obstacle, and {} block this path."
 
 
-class Points(NamedTuple):
-    """A profile as delta-Bullington takes it: points from end to end, with nothing between."""
-
-    distance_m: Floats
-    ground_m: Floats
-    #: The ground with whatever stands on it, where that differs.
-    top_m: Floats | None = None
-
-
 @dataclass(frozen=True, kw_only=True)
 class Scene:
     """All that a method may ask about a path."""
 
     ray: Ray
-    points: Points
+    ground: Ground
     outline: Edges
     #: One for each of the ``obstacles``.
     edges: Edges
@@ -104,20 +96,20 @@ def compare_methods(
     ray: Ray,
     surface: Profile,
     *,
-    ground: Profile | Points | None = None,
+    ground: Ground | None = None,
     vertical: bool,
     sea_fraction: float,
 ) -> Diffraction:
     """Find the obstacles on a path and run every quick method.
 
     ``surface`` is the top of everything on the path, without gaps. ``ground`` is for
-    delta-Bullington alone: the bare ground, if it differs, or points to use exactly as given.
+    delta-Bullington alone, if the bare ground differs or points are to be used as given.
     """
     top = outline(ray, surface)
     edges, obstacles = find_obstacles(ray, top)
     scene = Scene(
         ray=ray,
-        points=_points(ray, top, ground or surface),
+        ground=ground or Ground.of_profile(surface, surface),
         outline=top,
         edges=edges,
         obstacles=obstacles,
@@ -133,24 +125,10 @@ def compare_methods(
     )
 
 
-def _points(ray: Ray, top: Edges, ground: Profile | Points) -> Points:
-    if isinstance(ground, Points):
-        if ground.distance_m.size > 2:
-            return ground
-        ground = Profile.through(ground.distance_m, ground.ground_m)
-    return Points(top.distance_m, np.interp(top.distance_m, *ground.polyline()), top.height_m(ray))
-
-
 def _delta_bullington(scene: Scene) -> float:
-    x, ground_m, top_m = scene.points
     return delta_bullington_loss_db(
-        scene.ray,
-        x,
-        ground_m,
-        top_m=top_m,
-        vertical=scene.vertical,
-        sea_fraction=scene.sea_fraction,
-    )
+        scene.ray, scene.ground, vertical=scene.vertical, sea_fraction=scene.sea_fraction
+    ).item()
 
 
 def _knife_edge(scene: Scene) -> float | str:
@@ -201,7 +179,7 @@ def _smooth_earth(scene: Scene) -> float | str:
         replace(ray, a_height_m=a_m, b_height_m=b_m),
         vertical=scene.vertical,
         sea_fraction=scene.sea_fraction,
-    )
+    ).item()
 
 
 def _three_edge(scene: Scene) -> float | str:

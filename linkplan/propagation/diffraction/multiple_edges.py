@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from linkplan.arcs import Arcs
 from linkplan.errors import InputError
 from linkplan.propagation.diffraction.delta_bullington import bullington_nu
 from linkplan.propagation.diffraction.edges import Edges
@@ -68,7 +69,8 @@ def bullington_loss_db(edges: Edges) -> float:
         frequency_ghz=edges.frequency_ghz,
         k_factor=math.inf,
     )
-    return float(counted_loss_db(bullington_nu(level, edges.distance_m[1:-1], edges.above_m[1:-1])))
+    tops = Arcs.of_points(edges.distance_m[1:-1], edges.above_m[1:-1])
+    return counted_loss_db(bullington_nu(level, tops)).item()
 
 
 def three_edge_loss_db(edges: Edges) -> float:

@@ -16,7 +16,7 @@ from linkplan.propagation.diffraction.smooth_earth import specular_distance_m
 from linkplan.propagation.earth import EARTH_RADIUS_M, bulge_m
 from linkplan.propagation.free_space import wavelength_m
 from linkplan.propagation.fresnel import fresnel_radius_m
-from linkplan.propagation.ray import Ray
+from linkplan.propagation.ray import Ray, Rays
 from linkplan.propagation.reflection.ground import rayleigh_limit_m
 
 _HAIR_M = 1e-6  # stands in for a height of zero, to keep the formulas finite
@@ -97,14 +97,8 @@ class Bounce:
         h1, h2 = np.maximum(rays.a_height_m, _HAIR_M), np.maximum(rays.b_height_m, _HAIR_M)
         with np.errstate(divide="ignore"):
             k_factors = 1 / rays.inverse_k
-        each = zip(*(np.ravel(values).tolist() for values in (h1, h2, k_factors)), strict=True)
-        points_m = [
-            specular_distance_m(
-                Ray(length_m=d, a_height_m=a, b_height_m=b, frequency_ghz=f, k_factor=k)
-            )
-            for a, b, k in each
-        ]
-        x = np.reshape(points_m, h1.shape).clip(d * 1e-12, d * (1 - 1e-12))
+        level = Rays(length_m=d, a_height_m=h1, b_height_m=h2, frequency_ghz=f, k_factor=k_factors)
+        x = specular_distance_m(level).clip(d * 1e-12, d * (1 - 1e-12))
         drop_m = rays.inverse_k * (x**2 + (d - x) ** 2) / (2 * EARTH_RADIUS_M)
         slope = (h1 + h2 - drop_m) / d
         return cls(

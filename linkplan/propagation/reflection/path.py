@@ -33,7 +33,7 @@ def isotropic(off_axis_deg: Floats) -> Floats:
 
 def usual_k_range(ray: Ray) -> tuple[float, float]:
     """Return the path's low k, as in the clearance rules, and a flat earth."""
-    return low_k(ray.length_m), math.inf
+    return float(low_k(ray.length_m)), math.inf
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -78,4 +78,6 @@ def _diffraction_loss_db(ray: Ray, ground: Ground, polarization: Polarization) -
     a_m, b_m = (max(height_m, LOWEST_ANTENNA_M) for height_m in (ray.a_height_m, ray.b_height_m))
     ray = replace(ray, a_height_m=a_m, b_height_m=b_m)
     sea_fraction = float(ground.conductivity_s_m >= _SALTY_S_M)
-    return smooth_earth_loss_db(ray, vertical=polarization == "vertical", sea_fraction=sea_fraction)
+    return smooth_earth_loss_db(
+        ray, vertical=polarization == "vertical", sea_fraction=sea_fraction
+    ).item()
