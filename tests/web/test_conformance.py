@@ -1,0 +1,54 @@
+"""Schemathesis makes requests from the OpenAPI document, and checks the answers against it."""
+
+import os
+
+import pytest
+import schemathesis
+from hypothesis import HealthCheck, Phase, given, seed, settings
+from hypothesis.strategies import one_of
+from schemathesis import GenerationMode
+from schemathesis.checks import CHECKS, load_all_checks
+
+from linkplan.web.app import create_app
+from tests import databases
+from tests.builders import example
+
+EXAMPLES = int(os.environ.get("LINKPLAN_TEST_EXAMPLES", "12"))
+
+load_all_checks()
+WITHIN_THE_DOCUMENT = CHECKS.get_by_names(
+    [
+        "not_a_server_error",
+        "status_code_conformance",
+        "content_type_conformance",
+        "response_headers_conformance",
+        "response_schema_conformance",
+    ]
+)
+
+
+@pytest.fixture(scope="module")
+def document(tmp_path_factory):
+    """The document of a service that holds one link and its report."""
+    with databases.empty(databases.KINDS[-1], tmp_path_factory.mktemp("conformance")) as url:
+        app = create_app(database_url=url, require_token=False)
+        client = app.test_client()
+        assert client.post("/api/v1/links", json=example("marginal")).status_code == 201
+        assert client.post("/api/v1/links/1/reports").status_code == 201
+        yield schemathesis.openapi.from_wsgi("/api/v1/openapi.json", app)
+        app.extensions["linkplan"].links.database.close()
+
+
+def test_no_request_gets_a_server_error_or_an_undocumented_answer(document, subtests):
+    for found in document.get_all_operations():
+        operation = found.ok()
+        requests = one_of(*(operation.as_strategy(generation_mode=mode) for mode in GenerationMode))
+
+        @seed(1)
+        @settings(max_examples=EXAMPLES, phases=[Phase.generate], suppress_health_check=HealthCheck)
+        @given(requests)
+        def check(case):
+            case.call_and_validate(checks=WITHIN_THE_DOCUMENT)
+
+        with subtests.test(operation.label):
+            check()
