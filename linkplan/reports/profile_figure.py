@@ -152,7 +152,7 @@ def _label_worst_point(labels: Labels, legs: list[_LegView], lengths: Lengths) -
     worst, view = min(points, key=lambda point: point[0].fresnel_ratio)
     at_m, color = worst.distance_km * 1000, canvas.VERDICT[view.leg.verdict]
     spot = float(view.km(at_m)), float(view.ray.height_m(at_m)) - max(worst.clearance_m, 0)
-    text = f"{lengths.m(worst.clearance_m)}, {worst.fresnel_ratio:.2f} F1"
+    text = f"{lengths.m(worst.clearance_m)}, {worst.fresnel_ratio:z.2f} F1"
     labels.add(text, spot, BELOW, color, fontsize=9, fontweight="bold")
 
 

@@ -66,7 +66,7 @@ def _ends_of(analysis: Analysis, leg: Leg) -> str:
 def _end(site: layers.SiteSpot) -> Placemark:
     notes = [f"Azimuth {site.azimuth_deg:.2f}° true, tilt {site.tilt_deg:+.2f}°"]
     if site.required_agl_m is not None:
-        notes.append(f"The clearance rules need {site.required_agl_m:.1f} m above the ground")
+        notes.append(f"The clearance rules need {site.required_agl_m:.2f} m above the ground")
     return _mast(site.name or site.end, site, site.ground_m, site.antenna_agl_m, notes)
 
 

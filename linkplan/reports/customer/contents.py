@@ -94,9 +94,10 @@ def _facts(subject: Subject) -> list[Row]:
     found, outcome = analysis.availability, ""
     if target.fade_margin_db is not None or target.annual_percent is not None:
         outcome = {True: "Met", False: "Not met", None: "Unknown"}[analysis.meets_target]
+    km = analysis.length_km
     too_weak = margin_db is not None and margin_db <= 0
     return [
-        Row(["Length", subject.km(analysis.length_km, 2)]),
+        Row(["Length", subject.km(km, 2) if km >= 1 else subject.m(1000 * km, 0)]),
         Row(["Frequency", f"{analysis.frequency_ghz:g} GHz"]),
         Row(["Path loss", figure(analysis.losses.total_db, " dB")]),
         Row(["Fade margin", figure(margin_db, " dB")], "fault" if too_weak else ""),
