@@ -3,7 +3,7 @@
 import io
 import threading
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Final
 
 import matplotlib
 import numpy as np
@@ -53,7 +53,7 @@ def legend(figure: Figure, axes: Axes) -> None:
     handles, labels = axes.get_legend_handles_labels()
     distinct = dict(zip(labels, handles, strict=True))
     columns = len(distinct) if len(distinct) <= 6 else min(-(-len(distinct) // 2), 5)
-    place = "outside lower center"
+    place: Final = "outside lower center"
     figure.legend(distinct.values(), distinct, loc=place, ncols=columns, frameon=False, fontsize=9)
 
 

@@ -78,7 +78,7 @@ class Labels(Artist):
         """Weigh a place, in steps down the order of preference."""
         is_outside = self._axes.bbox.count_contains(box.corners()) < 4
         hides_a_line = box.count_contains(marks) > 0
-        return 100 * (box.count_overlaps(taken) + is_outside) + 20 * hides_a_line
+        return 100 * (box.count_overlaps(taken) + is_outside) + 40 * hides_a_line
 
 
 def _move(label: Annotation, gap_pt: int, side: Any) -> None:

@@ -81,7 +81,9 @@ class LegSpace:
             return []
         profile = self.leg.profile
         given_m = floats(profile.distance_km) * 1000
-        tops_m = floats(profile.elevation_m) + floats(profile.clutter_m or 0) + self.margin_m
+        tops_m = (
+            np.array(profile.elevation_m, float) + floats(profile.clutter_m or 0) + self.margin_m
+        )
         worst_m, last_m = worst.distance_km * 1000, self.ray.length_m - FOOTING_M
         x = np.unique(np.concatenate([given_m, self.stations_m, [worst_m]]).clip(FOOTING_M, last_m))
         top_m = np.where(x == worst_m, worst.top_m, np.interp(x, given_m, tops_m))

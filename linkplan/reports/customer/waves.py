@@ -71,6 +71,7 @@ def _reflection(subject: Subject, leg: Leg) -> list[Block]:
         ]
         for point in found.points
     ]
+    remedies = [heights(study) for study in (found.a, found.b) if study]
     counted = "counts" if subject.analysis.losses.reflection_db else "does not count"
     caption = "The level as each antenna moves and as the air changes."
     if any(study and study.safe for study in (found.a, found.b)):
@@ -82,8 +83,6 @@ def _reflection(subject: Subject, leg: Leg) -> list[Block]:
             " the planned heights."
         ),
         table(["Point", "Height", "Grazing angle", "Delay", "Share of direct field"], points),
-        found.a
-        and found.b
-        and columns(["Remedies", start, end], heights(found.a), heights(found.b)),
+        columns(["Remedies", start, end], *remedies) if remedies[1:] else None,
         subject.picture("reflection", caption, leg),
     )
