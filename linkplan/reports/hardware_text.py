@@ -13,7 +13,7 @@ from linkplan.reports.plate_text import plate_facts, plates_of
 
 
 def hardware_blocks(analysis: Analysis) -> list[str]:
-    """Return a table for the zone plates, one for the directors, and one or two for each repeater."""
+    """Return a table each for zone plates and directors, and one or two for each repeater."""
     ends = {"a": analysis.a, "b": analysis.b}
     rings = {name: _director(end.director) for name, end in ends.items() if end.director}
     plates = {name: plate_facts(plate) for name, plate in plates_of(analysis).items()}

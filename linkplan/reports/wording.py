@@ -27,8 +27,8 @@ _A_LEAST_HEIGHT = re.compile(r"\b(to|least|take) $")
 _FOR_THE_OPERATOR = re.compile(r" with `linkplan \w+`|, such as --dem \w+| \(default_height_m\)")
 _ANY_SITE = r"(?:[ab]|repeaters\[\d\])"
 _SITE = re.compile(
-    r"repeaters\[\d\](?!\.\w)|(?<= )b(?=[ ,;]|\.(?!\w))"
-    r"|(?<= )a(?=[,;]|\.(?!\w)| (?:to|and|or|is|has|gets|alone|reaches|stands)\b)"
+    r"repeaters\[\d\](?!\.\w)|(?<= )b(?=[ ,;:]|\.(?!\w))"
+    r"|(?<= )a(?=[,;:]|\.(?!\w)| (?:to|and|or|is|has|gets|alone|reaches|stands)\b)"
 )
 #: A link's fields in plain words, replaced in this order.
 _FIELDS = {

@@ -14,6 +14,7 @@ def analysis():
 @pytest.mark.parametrize(
     ("stored", "told"),
     [
+        ("At a: A plate is 50.8 mm thick.", "At A: A plate is 2.0 in thick."),
         ("A gap at 1.61 to 16.09 km.", "A gap at 1.00 to 10.00 mi."),
         ("It is 100.0 m low; raise b to 10.0 m.", "It is 328.1 ft low; raise B to 32.9 ft."),
         ("Over 50.8 mm, in 45 mm/h and 5 min.", "Over 2.0 in, in 45 mm/h and 5 min."),
