@@ -14,6 +14,8 @@ class _Options(Input):
     """Run the full analysis, with side intrusions, reflections and availability."""
     save: bool = False
     """Also save each row without an error as a link. This implies ``full``."""
+    links: bool = False
+    """Add the column ``link_json``: each row as a link, ready to analyze."""
     column: list[str] = []
     """The heading that holds a field, as in ``a_lat=Breite A``. Repeat it for more."""
     encoding: str | None = None

@@ -16,6 +16,7 @@ from linkplan.documents.flat_defaults import column_mapping
 from linkplan.formats.hop_output import OUTPUTS
 from linkplan.formats.hop_tables import open_hops
 from linkplan.services.batch_defaults import checked_defaults
+from linkplan.services.batch_links import WithLinks
 from linkplan.services.batches import Batch, Choice, Hops, Saver
 from linkplan.services.meshes import Mesh
 from linkplan.services.workers import this_process
@@ -104,6 +105,7 @@ def _answer(
     choice: Choice | None = None,
 ) -> Response:
     workers, ending = this_process(given.terrain, current().catalog), f".{given.format}"
+    choice = WithLinks(choice, current().catalog) if given.links else choice
     batch = Batch(hops, workers, full=given.full, save=save, choice=choice, limited=True)
     batch.write(ending, file := io.BytesIO())
     response = Response(file.getvalue(), mimetype=OUTPUTS[ending].media_type)
