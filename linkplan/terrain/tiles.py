@@ -47,6 +47,8 @@ _TINTS = {
     3500: (240, 238, 236),
 }
 _WATER_RGB, _SHADOW_RGB, _SUNLIT_RGB = (190, 216, 236), (62, 76, 82), (255, 255, 248)
+_CONTOUR_RGB = (120, 98, 60)
+_CONTOURS_M = {12: 50, 13: 20, 14: 20, 15: 10}  # by zoom
 _LEVEL_LIGHT = math.sqrt(0.5)
 
 
@@ -89,7 +91,7 @@ class Relief:
             stretch = max(tile.pixel_m / 30, 1) ** 0.4
             side_m = tile.pixel_m_at(np.arange(-1, PIXELS + 1) + 0.5)[:, None]
             light = hillshade(stretch * ground_m, east_m=side_m, north_m=side_m)
-            pixels = _colored(ground_m[1:-1, 1:-1], light[1:-1, 1:-1])
+            pixels = _colored(ground_m, light, _contours(ground_m, zoom))[1:-1, 1:-1]
         Image.fromarray(pixels).save(file := io.BytesIO(), "png", compress_level=3)
         return file.getvalue()
 
@@ -236,7 +238,19 @@ def _spread(posts_m: Floats, centers: Floats, *, smooth: bool) -> Floats:
     return floats(np.where(unknown[nearest], np.nan, heights_m))
 
 
-def _colored(ground_m: Floats, light: Floats) -> NDArray[np.uint8]:
+def _contours(ground_m: Floats, zoom: int) -> Floats:
+    """Return how much of each pixel a contour covers. They fade out where they would crowd."""
+    interval_m = _CONTOURS_M.get(min(zoom, max(_CONTOURS_M)))
+    if not interval_m:
+        return np.zeros_like(ground_m)
+    rise_m = np.hypot(*np.gradient(ground_m))
+    # Half a meter up, so that none runs along a plain or a lake of whole meters.
+    off_m = np.abs((ground_m - 0.5 + interval_m / 2) % interval_m - interval_m / 2)
+    cover = np.clip(1 - off_m / np.maximum(rise_m, 1e-9), 0, 1)
+    return np.nan_to_num(cover * np.clip(1.5 - 4 * rise_m / interval_m, 0, 1))
+
+
+def _colored(ground_m: Floats, light: Floats, contours: Floats) -> NDArray[np.uint8]:
     """Tint the ground by its height, and then light it."""
     known, ground_m = ~np.isnan(ground_m), np.nan_to_num(ground_m)
     light = np.nan_to_num(light, nan=_LEVEL_LIGHT)[..., None]
@@ -246,4 +260,5 @@ def _colored(ground_m: Floats, light: Floats) -> NDArray[np.uint8]:
     rgb[ground_m == 0] = _WATER_RGB
     rgb += (_SHADOW_RGB - rgb) * 0.85 * np.maximum(1 - light / _LEVEL_LIGHT, 0)
     rgb += (_SUNLIT_RGB - rgb) * 0.7 * np.maximum((light - _LEVEL_LIGHT) / (1 - _LEVEL_LIGHT), 0)
+    rgb += (_CONTOUR_RGB - rgb) * 0.3 * contours[..., None]
     return np.dstack([rgb, 255 * known]).round().astype(np.uint8)

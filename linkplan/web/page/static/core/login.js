@@ -1,0 +1,59 @@
+// Asks for the token that a shared service needs.
+
+import { showDialog } from "./dialog.js";
+import { h } from "./dom.js";
+import { update } from "./state.js";
+import { remember } from "./storage.js";
+
+let asking = null;
+
+/** Resolves once a token has been entered. Requests that wait for it share one dialog. */
+export function logIn({ refused = false } = {}) {
+  asking ??= new Promise((resolve) => {
+    keep(null);
+    const token = h("input", {
+      type: "password",
+      required: true,
+      pattern: String.raw`\s*[!-~]+\s*`,
+      autocomplete: "current-password",
+      "aria-invalid": String(refused),
+    });
+    const lasting = h("input", { type: "checkbox" });
+    const onsubmit = (event) => {
+      event.preventDefault();
+      keep(token.value.trim(), lasting.checked);
+      asking = null;
+      dialog.close();
+      resolve();
+    };
+    const form = h(
+      "form",
+      { onsubmit },
+      h(
+        "p",
+        {},
+        "This service needs a token. Whoever runs it can make one with ",
+        h("code", {}, "linkplan token create"),
+        ".",
+      ),
+      h("label", { class: "field" }, h("span", {}, "Token"), h("span", { class: "box" }, token)),
+      refused &&
+        h("p", { class: "error", role: "alert" }, "That token is not valid, or was revoked."),
+      h("label", { class: "check" }, lasting, "Stay logged in on this device"),
+      h("footer", {}, h("button", { class: "primary" }, "Log in")),
+    );
+    const dialog = showDialog("Log in", form, { required: true });
+  });
+  return asking;
+}
+
+export function logOut() {
+  keep(null);
+  location.reload();
+}
+
+function keep(token, lasting = false) {
+  remember("token", token, "sessionStorage");
+  remember("token", lasting ? token : null);
+  update({ token });
+}

@@ -1,0 +1,78 @@
+// Everything that the page knows. Values are replaced, never changed, so identity tells news.
+
+import { recall } from "./storage.js";
+
+export const blankLink = () => ({
+  frequency_ghz: 5.8,
+  a: { antenna_agl_m: 20 },
+  b: { antenna_agl_m: 20 },
+});
+
+const blank = blankLink();
+
+export const state = {
+  /** The open link, as the API takes it. */
+  link: blank,
+  /** The link as it was opened or last saved. */
+  base: blank,
+  /** The stored revision that `base` is, or the id of the demo hop. */
+  saved: null,
+  demo: null,
+  /** Names this spell of work on a link, and its draft. */
+  opening: null,
+  /** Earlier versions of `link`, for undoing. */
+  past: [],
+  /** Messages by field, for text that could not be put into the link. */
+  typos: {},
+  /** The newest answer: `{link, drawing}` or `{link, error}`. */
+  answer: null,
+  /** The newest drawing, even if a later answer was an error. */
+  drawing: null,
+
+  /** What a click on the map sets: `a`, `b`, `repeater`, or `new` for a fresh link. */
+  placing: null,
+  /** The distance from A that map and profile both point at. */
+  probeKm: null,
+  /** A repeater search; see hop/search.js. */
+  search: null,
+  /** The candidate under the pointer. */
+  previewed: null,
+  tab: "sites",
+
+  map: null,
+  catalog: { radios: {}, antennas: {} },
+  examples: [],
+  listing: null,
+  drafts: [],
+  table: null,
+
+  units: recall("units") === "feet" ? "feet" : "meters",
+  token: recall("token", "sessionStorage") ?? recall("token"),
+};
+
+const watchers = [];
+let changed = new Set();
+
+/** Changes the state. Watchers hear of it once the running task has made all of its changes. */
+export function update(changes) {
+  for (const [key, value] of Object.entries(changes)) {
+    if (state[key] === value) continue;
+    state[key] = value;
+    if (!changed.size) queueMicrotask(notify);
+    changed.add(key);
+  }
+}
+
+/** Calls `listener` now, and whenever one of the keys has changed. */
+export function watch(keys, listener) {
+  watchers.push({ keys, listener });
+  listener();
+}
+
+function notify() {
+  const keys = changed;
+  changed = new Set();
+  for (const watcher of watchers) {
+    if (watcher.keys.some((key) => keys.has(key))) watcher.listener();
+  }
+}

@@ -1,0 +1,33 @@
+// Passing messages, for what has no field to stand beside.
+
+import { Problem } from "./api.js";
+import { h } from "./dom.js";
+import { icon } from "./icons.js";
+
+export function toast(message, { failed = false } = {}) {
+  const element = h("p", { class: "toast" }, icon(failed ? "error" : "clear"), message);
+  const shelf = document.getElementById("toasts");
+  // A dialog covers all that is not inside it.
+  (document.querySelector("dialog[open]") ?? document.body).append(shelf);
+  shelf.closest("dialog")?.addEventListener("close", () => document.body.append(shelf), true);
+  shelf.replaceChildren(element);
+  element.classList.toggle("failed", failed);
+  setTimeout(() => element.remove(), failed ? 10000 : 4000);
+}
+
+/** Runs a task, and shows the service's refusal if there is one. `trigger` looks busy meanwhile. */
+export async function attempt(task, trigger) {
+  if (trigger?.hasAttribute("aria-busy")) return undefined;
+  trigger?.setAttribute("aria-busy", "true");
+  try {
+    return await task();
+  } catch (error) {
+    if (!(error instanceof Problem)) throw error;
+    return toast(error.message, { failed: true });
+  } finally {
+    trigger?.removeAttribute("aria-busy");
+  }
+}
+
+/** Returns a click listener that attempts a task. */
+export const attempting = (task) => (event) => attempt(task, event.currentTarget);

@@ -1,0 +1,75 @@
+// Numbers as the planner reads and types them. Links and results always hold meters.
+
+import { state } from "./state.js";
+
+const FEET = { m: { symbol: "ft", size: 0.3048 }, km: { symbol: "mi", size: 1.609344 } };
+
+/** Returns what is shown in place of one of the API's units, and its size in that unit. */
+export function unitFor(symbol) {
+  return (state.units === "feet" && FEET[symbol]) || { symbol, size: 1 };
+}
+
+export function number(value, digits = 1) {
+  return value
+    .toFixed(digits)
+    .replace(/^-(?=[0.]+$)/, "")
+    .replace("-", "−");
+}
+
+/** Writes a value with its unit, or a dash if it is unknown. */
+export function quantity(value, unit, digits = 1) {
+  if (value == null) return "–";
+  const { symbol, size } = unitFor(unit);
+  return `${number(value / size, digits)}${symbol === "°" ? "" : "\u00a0"}${symbol}`;
+}
+
+export const height = (meters) => quantity(meters, "m");
+export const distance = (km) => quantity(km, "km", 2);
+export const fresnel = (ratio) => quantity(ratio, "F1", 2);
+export const decibels = (db) => quantity(db, "dB");
+
+/** Rounds a needed height up to a tenth of the unit shown, and returns it in meters. */
+export function roundedUp(meters) {
+  const { size } = unitFor("m");
+  return tidy((Math.ceil(tidy((meters / size) * 10)) / 10) * size);
+}
+
+/** Drops the binary noise of a conversion. */
+export const tidy = (value) => Number(value.toPrecision(12));
+
+/** Writes an availability rounded down, with two figures beyond its nines. */
+export function uptime(percent, bound) {
+  const nines = 1 - Math.floor(Math.log10(Math.max(100 - percent, 1e-9)));
+  const digits = Math.min(Math.max(nines, 1), 6);
+  const shown = Math.floor(Number((percent * 10 ** digits).toFixed(4))) / 10 ** digits;
+  const sign = { at_least: "≥\u00a0", at_most: "≤\u00a0", extrapolated: "≈\u00a0" }[bound] ?? "";
+  return `${sign}${shown.toFixed(digits)}\u00a0%`;
+}
+
+export function duration(minutes) {
+  if (minutes < 120) return quantity(minutes, "min");
+  return minutes < 4320 ? quantity(minutes / 60, "h") : quantity(minutes / 1440, "days", 0);
+}
+
+export function kText(k) {
+  if (typeof k !== "number") return k;
+  const thirds = [2, 4].find((count) => Math.abs(k - count / 3) < 1e-3);
+  return thirds ? `${thirds}/3` : String(Number(k.toPrecision(3)));
+}
+
+export const moment = (time) =>
+  new Date(time).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
+
+export const counted = (count, noun) =>
+  `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+
+/** Reads a number with a decimal point or comma. "1,200" could be either, and is NaN. */
+export function parseNumber(text) {
+  const plain = text.trim().replace("−", "-");
+  if (/^[+-]?[1-9]\d{0,2},\d{3}$/.test(plain)) return NaN;
+  return /^[+-]?(\d+[.,]?\d*|[.,]\d+)$/.test(plain) ? Number(plain.replace(",", ".")) : NaN;
+}
+
+/** Keeps the numbers in a sentence on the same line as their units. */
+export const unbroken = (text) =>
+  text.replace(/(\d) (?=(%|k?m|ft|mi|dB[mi]?|F1|GHz)(?!\w))/g, "$1\u00a0");

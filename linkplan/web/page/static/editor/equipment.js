@@ -1,0 +1,226 @@
+// The tab for antennas, radios, directors and the target.
+
+import { post } from "../core/api.js";
+import { button, h } from "../core/dom.js";
+import { same, valueAt, withoutNulls } from "../core/paths.js";
+import { state } from "../core/state.js";
+import { attempt, toast } from "../core/toast.js";
+import { edit, siteLabel } from "../hop/link.js";
+import { card, fields, fold, menuField, numberField } from "./controls.js";
+import { varying } from "./field.js";
+
+const OWN_ANTENNAS = {
+  dish: ["Dish, by its diameter", { kind: "dish", diameter_m: 0.6 }],
+  gain: ["Any antenna, by its gain", { kind: "gain", gain_dbi: 30 }],
+};
+const OWN_RADIOS = {
+  plain: ["By power and threshold", { tx_power_dbm: 24, rx_threshold_dbm: -74 }],
+};
+const DIRECTORS = { "": "None", metal: "Metal ring", dielectric: "Dielectric ring" };
+const COPIED = ["antenna", "radio", "feeder_loss_db", "other_loss_db", "interference_margin_db"];
+
+export function equipmentTab() {
+  return [
+    endCard("a"),
+    endCard("b"),
+    card(
+      "Target",
+      fields(
+        numberField("target.fade_margin_db", "Fade margin", { unit: "dB", placeholder: "Any" }),
+        numberField("target.annual_percent", "Availability", {
+          unit: "%",
+          placeholder: "Any",
+          step: 0.001,
+          usual: 99.99,
+        }),
+        numberField("eirp_limit_dbm", "EIRP limit", { unit: "dBm", placeholder: "None" }),
+        numberField("climate.rain_rate_mm_h", "Rain rate, 0.01 %", {
+          unit: "mm/h",
+          placeholder: "Map",
+        }),
+      ),
+    ),
+  ];
+}
+
+/** Gives each end that lacks them a generic dish, and a generic radio for the link's band. */
+export function fitGenericEquipment() {
+  const ghz = state.link.frequency_ghz;
+  const band = ghz < 5.9 ? "unlicensed-40mhz" : ghz < 57 ? "licensed-56mhz" : "e-band-500mhz";
+  const generic = {
+    antenna: entryOf("antennas", "generic-dish-60cm"),
+    radio: entryOf("radios", `generic-${band}`),
+  };
+  const filled = (end) => ({ ...generic, ...state.link[end] });
+  edit({ a: filled("a"), b: filled("b") });
+}
+
+export function antennaFields(site, of) {
+  const path = `${site}.antenna`;
+  const picker = h("input", {
+    type: "file",
+    hidden: true,
+    onchange: () => readPattern(path, picker),
+  });
+  const sizes = {
+    dish: () => [
+      numberField(`${path}.diameter_m`, "Diameter", { of, unit: "m", step: 0.1 }),
+      numberField(`${path}.efficiency_percent`, "Efficiency", {
+        of,
+        unit: "%",
+        placeholder: "55",
+        usual: 55,
+      }),
+    ],
+    gain: () => numberField(`${path}.gain_dbi`, "Gain", { of, unit: "dBi" }),
+  };
+  return [
+    equipmentMenu(path, "Antenna", "antennas", OWN_ANTENNAS, { of, picker }),
+    varying(
+      (link) => !valueAt(link, path)?.name && valueAt(link, path)?.kind,
+      (kind) => sizes[kind]?.(),
+    ),
+  ];
+}
+
+function endCard(end) {
+  const of = `site ${siteLabel(end)}`;
+  const loss = (name, label) =>
+    numberField(`${end}.${name}`, label, { of, unit: "dB", placeholder: "0" });
+  const level = (name, label, more) =>
+    numberField(`${end}.radio.${name}`, label, { of, unit: "dBm", ...more });
+  const copy = end === "b" && button({ class: "link", onclick: copyToB }, "Same as A");
+  const radioShape = (link) =>
+    link[end].radio && (link[end].radio.modes?.length ? "modes" : "plain");
+  return card(
+    [h("span", { class: "site" }, siteLabel(end)), `Site ${siteLabel(end)}`, copy],
+    fields(
+      antennaFields(end, of),
+      equipmentMenu(`${end}.radio`, "Radio", "radios", OWN_RADIOS, { of }),
+      varying(radioShape, (shape) => [
+        shape === "modes" &&
+          level("tx_power_dbm", "Power limit", { placeholder: "None", usual: 20 }),
+        shape === "plain" && [
+          level("tx_power_dbm", "Power"),
+          level("rx_threshold_dbm", "Threshold"),
+        ],
+        shape && level("tx_frequency_ghz", "Sends on", { unit: "GHz", placeholder: "Same" }),
+      ]),
+      loss("feeder_loss_db", "Feeder loss"),
+    ),
+    fold(
+      "Director, diversity and losses",
+      directorFields(end, of),
+      diversityFields(end, of),
+      loss("other_loss_db", "Other loss"),
+      loss("interference_margin_db", "Interference"),
+    ),
+  );
+}
+
+/** Offers the catalog's entries, which are copied into the link, and equipment by its figures. */
+function equipmentMenu(path, label, shelf, own, { of, picker }) {
+  const names = () => Object.keys(state.catalog[shelf]);
+  const chosen = (value) => {
+    if (!value) return "";
+    const { tx_power_dbm, tx_frequency_ghz } = value;
+    const isEntry = (name) =>
+      same({ ...entryOf(shelf, name), tx_power_dbm, tx_frequency_ghz }, value);
+    const name = value.name && names().find(isEntry);
+    const kind = value.kind ?? (value.modes?.length ? "modes" : "plain");
+    return name ? `catalog/${name}` : !value.name && kind in own ? kind : "link";
+  };
+  return menuField(path, label, {
+    of,
+    chosen,
+    extra: picker,
+    choices: (value) => ({
+      "": "None",
+      ...(chosen(value) === "link" && { link: nameOf(value) }),
+      ...Object.fromEntries(Object.entries(own).map(([key, [name]]) => [key, name])),
+      ...Object.fromEntries(names().map((name) => [`catalog/${name}`, entryOf(shelf, name).name])),
+      ...(picker && { file: "From a pattern file…" }),
+    }),
+    choose(key, refresh) {
+      if (key === "file") picker.click();
+      else
+        edit({ [path]: key.startsWith("catalog/") ? entryOf(shelf, key.slice(8)) : own[key]?.[1] });
+      refresh();
+    },
+  });
+}
+
+const nameOf = (value) => (typeof value === "string" ? value : (value.name ?? "As in the link"));
+
+function entryOf(shelf, name) {
+  const entry = state.catalog[shelf][name];
+  return entry && { name, ...withoutNulls(entry) };
+}
+
+function readPattern(path, picker) {
+  const [file] = picker.files;
+  picker.value = "";
+  attempt(async () => {
+    const { frequency_ghz, polarization } = state.link;
+    const upload = { text: await file.text(), name: file.name, frequency_ghz, polarization };
+    const pattern = withoutNulls(await post("antenna-patterns", upload));
+    edit({ [path]: { name: file.name, ...pattern } });
+    toast(`The pattern has a gain of ${pattern.gain_dbi} dBi.`);
+  });
+}
+
+function directorFields(end, of) {
+  const path = `${end}.director`;
+  const choose = (kind) =>
+    edit({ [path]: kind ? { distance_m: 50, ...state.link[end].director, kind } : undefined });
+  return [
+    menuField(path, "Ring director", {
+      of,
+      choose,
+      choices: () => DIRECTORS,
+      chosen: (value) => value?.kind ?? "",
+    }),
+    varying(
+      (link) => Boolean(link[end].director),
+      (isThere) =>
+        isThere &&
+        numberField(`${path}.distance_m`, "Distance from the antenna", {
+          of: `the director at ${of}`,
+          unit: "m",
+          wide: true,
+        }),
+    ),
+  ];
+}
+
+function diversityFields(end, of) {
+  const path = `${end}.diversity`;
+  const choose = (key) =>
+    edit({ [path]: key ? { antenna_agl_m: state.link[end].antenna_agl_m + 10 } : undefined });
+  const choices = () => ({ "": "None", second: "A second antenna" });
+  return [
+    menuField(path, "Space diversity", {
+      of,
+      choose,
+      choices,
+      chosen: (value) => (value ? "second" : ""),
+    }),
+    varying(
+      (link) => Boolean(link[end].diversity),
+      (isThere) =>
+        isThere &&
+        numberField(`${path}.antenna_agl_m`, "Second antenna above ground", {
+          of,
+          unit: "m",
+          wide: true,
+        }),
+    ),
+  ];
+}
+
+function copyToB() {
+  const { a, b } = state.link;
+  const values = Object.fromEntries(COPIED.map((name) => [`b.${name}`, a[name]]));
+  // Each end keeps the frequency that it sends on.
+  edit({ ...values, ...(a.radio && { "b.radio.tx_frequency_ghz": b.radio?.tx_frequency_ghz }) });
+}

@@ -1,0 +1,143 @@
+// The tab with what every link needs: its sites, their masts, the frequency and the air.
+
+import { button, h } from "../core/dom.js";
+import { icon, iconButton } from "../core/icons.js";
+import { state, update } from "../core/state.js";
+import { height, kText, parseNumber } from "../core/units.js";
+import { edit, heightPath, isCurrent, siteLabel } from "../hop/link.js";
+import { card, choiceField, fields, fold, numberField, textField } from "./controls.js";
+import { antennaFields } from "./equipment.js";
+import { live, varying } from "./field.js";
+import { positionField } from "./position.js";
+
+const MOST_REPEATERS = 3;
+const REPEATERS = {
+  flat_reflector: "Flat reflector",
+  back_to_back: "Back-to-back antennas",
+  ring_segment: "Ring segment",
+};
+const POLARIZATIONS = { vertical: "Vertical", horizontal: "Horizontal", slant: "Slant" };
+
+export const siteBadge = (site) => h("span", { class: "site" }, siteLabel(site));
+
+export function sitesTab() {
+  const kinds = (link) => (link.repeaters ?? []).map(({ kind }) => kind);
+  return [
+    varying(
+      (link) => Boolean(link.profile),
+      (isGiven) =>
+        isGiven &&
+        h(
+          "p",
+          { class: "note" },
+          "This link brings its own profile, which is used in place of the terrain.",
+        ),
+    ),
+    endCard("a"),
+    varying(kinds, (all) => all.map(repeaterCard)),
+    endCard("b"),
+    card(
+      "Frequency and air",
+      fields(
+        numberField("frequency_ghz", "Frequency", { unit: "GHz" }),
+        choiceField("polarization", "Polarization", POLARIZATIONS, { wide: false }),
+        kField(),
+      ),
+    ),
+    varying(kinds, addRepeater),
+  ];
+}
+
+function endCard(end) {
+  const of = `site ${siteLabel(end)}`;
+  const ground = h("span", { class: "aside" });
+  live(ground, () => {
+    if (isCurrent()) ground.textContent = `Ground ${height(state.drawing.analysis[end].ground_m)}`;
+    else if (!state.drawing || state.answer?.error) ground.textContent = "";
+  });
+  return card(
+    [siteBadge(end), `Site ${siteLabel(end)}`, ground],
+    fields(
+      textField(`${end}.name`, "Name", { of, wide: true }),
+      positionField(end, of),
+      mastField(end, "Antenna height", of),
+    ),
+    fold(
+      "Survey and mast limits",
+      numberField(`${end}.ground_m`, "Surveyed ground above sea level", {
+        of,
+        unit: "m",
+        wide: true,
+        placeholder: "From the terrain",
+      }),
+      numberField(`${end}.min_agl_m`, "Lowest mast", { of, unit: "m" }),
+      numberField(`${end}.max_agl_m`, "Tallest mast", { of, unit: "m", placeholder: "Any" }),
+    ),
+  );
+}
+
+function mastField(site, label, of) {
+  const slider = (value = 0) => {
+    const reach = state.units === "feet" ? 300 : 100;
+    return { max: reach * Math.max(Math.ceil((1.1 * value) / reach), 1), step: 1, value };
+  };
+  return numberField(heightPath(site), `${label} above ground`, { of, unit: "m", slider });
+}
+
+function kField() {
+  const read = (text) => {
+    const [top, bottom = "1", excess] = text.split("/");
+    if (text.trim().toLowerCase() === "flat") return "flat";
+    const k = parseNumber(top) / parseNumber(bottom);
+    return Number.isFinite(k) && !excess ? k : NaN;
+  };
+  const slider = (k = 4 / 3) => ({ min: 0.4, max: 3, step: 0.01, value: k === "flat" ? 3 : k });
+  return varying(
+    (link) => link.refractivity_gradient_n_km !== undefined,
+    (hasGradient) =>
+      hasGradient
+        ? numberField("refractivity_gradient_n_km", "Refractivity gradient", {
+            unit: "N/km",
+            wide: true,
+          })
+        : numberField("k_factor", "Earth radius factor k", {
+            ...{ read, slider, write: kText, placeholder: "4/3", usual: 1.3, step: 0.1 },
+            remedy: "must be a number, a fraction such as 4/3, or flat",
+          }),
+  );
+}
+
+function repeaterCard(kind, number) {
+  const site = `repeaters[${number}]`;
+  const of = `repeater ${siteLabel(site)}`;
+  const size = (name, label, more) =>
+    numberField(`${site}.${name}`, label, { of, unit: "m", ...more });
+  const remove = iconButton("trash", `Remove ${of}`, () => edit({ [site]: undefined }));
+  const own = {
+    flat_reflector: () => [
+      size("face_width_m", "Face width"),
+      size("face_height_m", "Face height"),
+    ],
+    back_to_back: () => [
+      antennaFields(site, of),
+      numberField(`${site}.feeder_loss_db`, "Feeder loss", { of, unit: "dB", placeholder: "0" }),
+    ],
+    ring_segment: () => [
+      numberField(`${site}.count`, "Segments", { of, placeholder: "1", usual: 1 }),
+      size("length_m", "Length", { placeholder: "Best" }),
+    ],
+  };
+  const place = kind !== "ring_segment" && [positionField(site, of), mastField(site, "Center", of)];
+  return card([siteBadge(site), REPEATERS[kind], remove], fields(place, own[kind]?.()));
+}
+
+function addRepeater(kinds) {
+  const adder = (label, onclick) => button({ class: "link", onclick }, icon("plus"), label);
+  const canTurn = kinds.length < MOST_REPEATERS && !kinds.includes("ring_segment");
+  return h(
+    "div",
+    { class: "adders" },
+    canTurn && adder("Reflector", () => update({ placing: "repeater" })),
+    !kinds.length && adder("Ring segment", () => edit({ repeaters: [{ kind: "ring_segment" }] })),
+  );
+}

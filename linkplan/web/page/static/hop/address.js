@@ -1,0 +1,99 @@
+// The address bar, which names the open link: #link=12, #demo=blocked, or #hop= and the whole link.
+
+import { get } from "../core/api.js";
+import { state, update, watch } from "../core/state.js";
+import { attempt, toast } from "../core/toast.js";
+import { draftNamed, draftOfLink, resume } from "./drafts.js";
+import { isEdited, isPlaced, open, openBlank, openExample, openSaved, titleOf } from "./link.js";
+
+const LONGEST_ADDRESS = 8000;
+const SETTLING_MS = 200; // some browsers refuse an address that changes with every drag
+
+let [written, timer] = [null, 0];
+
+/** Opens what the address names, and keeps the two in step. */
+export async function followAddress(listsLoaded) {
+  const read = () => attempt(() => openAddress(listsLoaded));
+  if (!state.opening) await read(); // unless the planner was quicker
+  if (!state.opening) openBlank();
+  addEventListener("popstate", () => {
+    clearTimeout(timer);
+    written = null;
+    read();
+  });
+  watch(["link", "saved", "opening"], () => {
+    document.title = `${titleOf(state.link)} · linkplan`;
+    clearTimeout(timer);
+    if (written === state.opening) timer = setTimeout(write, SETTLING_MS);
+    else write();
+  });
+  watch(["saved"], write);
+}
+
+export async function openById(id) {
+  const draft = draftOfLink(id);
+  if (draft) resume(draft);
+  else openSaved(await get(`links/${id}`));
+}
+
+/** Returns a link from outside if the form can show it. The service checks the rest. */
+export function asLink(value) {
+  const isTable = (part) => typeof part === "object" && part !== null && !Array.isArray(part);
+  const isList = (part) => part === undefined || (Array.isArray(part) && part.every(isTable));
+  if (![value, value?.a, value?.b].every(isTable)) return null;
+  if (![value.repeaters, value.obstacles].every(isList)) return null;
+  const places = [value.a, value.b, ...(value.repeaters ?? [])].flatMap((s) => [s.lat, s.lon]);
+  return places.every((degrees) => degrees == null || Number.isFinite(degrees)) ? value : null;
+}
+
+async function openAddress(listsLoaded) {
+  const named = new URLSearchParams(location.hash.slice(1));
+  const draft = draftNamed(history.state?.opening);
+  if (draft) return open(draft);
+  if (/^\d+$/.test(named.get("link"))) return openById(Number(named.get("link")));
+  if (named.has("hop")) {
+    const link = decoded(named.get("hop"));
+    return link ? open({ link }) : toast("The link in this address is damaged.", { failed: true });
+  }
+  if (named.has("new")) return openBlank();
+
+  const before = state.opening;
+  await listsLoaded;
+  if (state.opening !== before) return undefined;
+  const wanted = named.get("demo") ?? (state.listing?.total ? null : "marginal");
+  const example = state.examples.find(({ id }) => id === wanted);
+  if (example) openExample(example);
+  else openBlank();
+  return named.has("demo") || update({ placing: "new", tab: "links" });
+}
+
+function write() {
+  const step = written && written !== state.opening ? "pushState" : "replaceState";
+  written = state.opening;
+  history[step]({ opening: written }, "", fragment() || location.pathname + location.search);
+}
+
+function fragment() {
+  const { link, saved, demo, placing } = state;
+  if (saved) return `#link=${saved.id}`;
+  if (placing === "new" && !isEdited()) return "";
+  if (demo && !isEdited()) return `#demo=${demo}`;
+  const whole = (isPlaced(link.a) || link.profile) && encoded(link);
+  return whole && whole.length < LONGEST_ADDRESS ? `#hop=${whole}` : "#new";
+}
+
+function encoded(link) {
+  const bytes = new TextEncoder().encode(JSON.stringify(link));
+  const base64 = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
+  return base64.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
+}
+
+function decoded(text) {
+  try {
+    const characters = atob(text.replaceAll("-", "+").replaceAll("_", "/"));
+    const bytes = Uint8Array.from(characters, (character) => character.charCodeAt(0));
+    return asLink(JSON.parse(new TextDecoder().decode(bytes)));
+  } catch {
+    return null;
+  }
+}

@@ -1,0 +1,55 @@
+// Saved links, drafts, demo hops and uploaded rows, in the one shape that list and map show.
+
+import { state, update } from "../core/state.js";
+import { distance, moment } from "../core/units.js";
+import { openById } from "../hop/address.js";
+import { resume } from "../hop/drafts.js";
+import { open, openExample, titleOf } from "../hop/link.js";
+
+const facts = (link, lengthKm) => `${distance(lengthKm)} · ${link.frequency_ghz} GHz`;
+
+export function savedEntries() {
+  return (state.listing?.links ?? []).map(({ id, link, verdict, length_km }) => ({
+    key: `link ${id}`,
+    title: titleOf(link),
+    detail: facts(link, length_km),
+    isOpen: state.saved?.id === id,
+    open: () => openById(id),
+    ...{ link, verdict },
+  }));
+}
+
+export function demoEntries() {
+  return state.examples.map((example) => ({
+    ...example,
+    key: `demo ${example.id}`,
+    title: titleOf(example.link),
+    detail: facts(example.link, example.length_km),
+    isOpen: state.demo === example.id,
+    open: () => openExample(example),
+  }));
+}
+
+export function draftEntries() {
+  return state.drafts.map((draft) => ({
+    key: `draft ${draft.opening}`,
+    title: titleOf(draft.link),
+    detail: `${draft.saved ? "Changed" : "Begun"} ${moment(draft.time)}`,
+    isOpen: state.opening === draft.opening,
+    open: () => state.opening === draft.opening || resume(draft),
+    opening: draft.opening,
+  }));
+}
+
+export function tableEntries() {
+  return (state.table?.hops ?? []).map(({ link, verdict, error, length_km, link_id }, n) => ({
+    key: `row ${n}`,
+    title: link ? titleOf(link) : `Row ${n + 1}`,
+    detail: error ?? facts(link, length_km),
+    isOpen: link_id ? state.saved?.id === link_id : Boolean(link) && state.base === link,
+    open: link && (() => (link_id ? openById(link_id) : open({ link }))),
+    ...{ link, verdict, error },
+  }));
+}
+
+export const closeTable = () => update({ table: null });

@@ -1,0 +1,92 @@
+// The tab that lists unsaved work, saved links and the demo hops.
+
+import { choose } from "../core/dialog.js";
+import { button, h, isolated, refill } from "../core/dom.js";
+import { icon, iconButton, VERDICTS } from "../core/icons.js";
+import { state, watch } from "../core/state.js";
+import { attempt, attempting } from "../core/toast.js";
+import { forget } from "../hop/drafts.js";
+import { replace } from "../hop/link.js";
+import { demoEntries, draftEntries, savedEntries } from "./entries.js";
+import { entryList } from "./rows.js";
+import { loadLinks } from "./saved.js";
+import { tableCard } from "./table.js";
+import { showUpload } from "./upload.js";
+
+const TYPING_MS = 200;
+const FEWEST_TO_FILTER = 6;
+
+export function linksTab() {
+  const [drafts, saved, demos] = [0, 1, 2].map(() => h("div", {}));
+  const [count, filter] = [h("span", { class: "count" }), filterForm()];
+  const upload = button({ class: "link", onclick: showUpload }, icon("upload"), "Upload");
+  const whenShown = (keys, draw) =>
+    watch([...keys, "tab", "units"], () => state.tab === "links" && draw());
+  const section = (title, entries, after) =>
+    entries.length > 0 &&
+    h("section", { class: "card" }, h("h3", {}, title), entryList(entries, after));
+
+  whenShown(["drafts", "opening"], () =>
+    refill(drafts, section("Not saved", draftEntries(), discardButton)),
+  );
+  whenShown(["examples", "demo"], () => refill(demos, section("Demo hops", demoEntries())));
+  whenShown(["listing", "saved"], () => {
+    const { total = 0, next_after, query } = state.listing ?? {};
+    const isFiltered = Boolean(query?.q || query?.verdict);
+    const more = attempting(() => loadLinks({ more: true }));
+    const none = isFiltered
+      ? "No link matches."
+      : "None yet. Save the open link, or upload a table of hops or sites.";
+    count.textContent = total || "";
+    if (isFiltered || total >= FEWEST_TO_FILTER) filter.hidden = false;
+    refill(
+      saved,
+      total ? entryList(savedEntries()) : h("p", { class: "hint" }, none),
+      next_after && button({ class: "link", onclick: more }, "Show more"),
+    );
+  });
+  const heading = h("h3", {}, "Saved links", count, upload);
+  return [tableCard(), h("section", { class: "card" }, heading, filter, saved), drafts, demos];
+}
+
+function filterForm() {
+  const words = h("input", {
+    type: "search",
+    placeholder: "Search",
+    "aria-label": "Search the links",
+    maxlength: 200,
+  });
+  const choices = Object.entries({ "": "Any verdict", ...VERDICTS });
+  const verdict = h(
+    "select",
+    { "aria-label": "Verdict to list" },
+    choices.map(([value, name]) => h("option", { value }, name)),
+  );
+  let timer;
+  const oninput = () => {
+    clearTimeout(timer);
+    const query = { q: words.value, verdict: verdict.value };
+    timer = setTimeout(() => attempt(() => loadLinks({ query })), TYPING_MS);
+  };
+  return h(
+    "div",
+    { class: "fields", oninput, hidden: true },
+    h("span", { class: "box" }, words),
+    verdict,
+  );
+}
+
+function discardButton({ title, opening, isOpen }) {
+  return iconButton("trash", `Discard the changes to ${title}`, async () => {
+    const question = h(
+      "p",
+      {},
+      "The unsaved changes to ",
+      h("strong", {}, isolated(title)),
+      " will be lost.",
+    );
+    if (!(await choose("Discard these changes?", question, { yes: "Discard" }))) return;
+    if (isOpen) replace(state.base);
+    forget(opening);
+  });
+}

@@ -1,0 +1,140 @@
+// The dialog that takes a table of hops, a list of sites, or one link's file.
+
+import { Problem } from "../core/api.js";
+import { showDialog } from "../core/dialog.js";
+import { fill, h } from "../core/dom.js";
+import { withoutNulls } from "../core/paths.js";
+import { update } from "../core/state.js";
+import { attempt } from "../core/toast.js";
+import { tidy, unitFor } from "../core/units.js";
+import { sentence } from "../editor/field.js";
+import { asLink } from "../hop/address.js";
+import { open } from "../hop/link.js";
+import { runTable } from "./table.js";
+
+const KINDS = {
+  batches: ["Hops", "A hop in each row, with a_lat, a_lon, b_lat and b_lon."],
+  meshes: ["Sites", "A site in each row, with name, lat and lon. Every pair is tried."],
+  link: ["One link", "A link's JSON file."],
+};
+
+export function showUpload() {
+  const kinds = Object.entries(KINDS).map(([value, [name, help]], n) => {
+    const radio = h("input", { type: "radio", name: "kind", value, checked: n === 0 });
+    return h(
+      "label",
+      { class: "check" },
+      radio,
+      h("span", {}, h("strong", {}, name), h("small", {}, help)),
+    );
+  });
+  const quick = h("input", { type: "checkbox", name: "quick" });
+  const submit = h("button", { class: "primary" }, "Analyze");
+  const form = h(
+    "form",
+    { class: "upload", "data-kind": "batches" },
+    h("fieldset", { "aria-label": "What the file holds" }, kinds),
+    h(
+      "div",
+      { class: "fields" },
+      labeled("file", "File", h("input", { type: "file", required: true }), "wide"),
+      h(
+        "p",
+        { class: "hint wide tables" },
+        "CSV, Excel, KML, GPX, GeoJSON or GeoPackage. The figures below stand in for those that a row lacks.",
+      ),
+      figure("frequency_ghz", "Frequency", "GHz", "tables"),
+      figure("antenna_agl_m", "Antenna height", "m", "tables"),
+      figure("within_km", "Longest hop", "km", "meshes"),
+      labeled(
+        "hubs",
+        "Hubs, to find each site's best instead",
+        h("input", { type: "file" }),
+        "wide meshes",
+      ),
+    ),
+    h("label", { class: "check tables" }, quick, "Quick check, for thousands of hops"),
+    h("p", { class: "error", role: "alert", "data-for": "form" }),
+    h("footer", {}, submit),
+  );
+  form.addEventListener("change", () => Object.assign(form.dataset, { kind: form.kind.value }));
+  form.addEventListener("submit", (event) => {
+    event.preventDefault();
+    for (const error of form.querySelectorAll(".error")) fill(error);
+    attempt(
+      () =>
+        send(form).then(
+          () => dialog.close(),
+          (error) => explain(form, error),
+        ),
+      submit,
+    );
+  });
+  const dialog = showDialog("Upload", form, { wide: true });
+}
+
+function labeled(name, label, input, classes, unit) {
+  input.name = name;
+  const control = unit
+    ? h("span", { class: "box" }, input, h("span", { class: "unit" }, unit))
+    : input;
+  const error = h("p", { class: "error", role: "alert", "data-for": name });
+  return h(
+    "div",
+    { class: `field ${classes}` },
+    h("label", {}, h("span", {}, label), control),
+    error,
+  );
+}
+
+function figure(name, label, unit, classes) {
+  const input = h("input", { type: "number", step: "any", "data-unit": unit });
+  return labeled(name, label, input, classes, unitFor(unit).symbol);
+}
+
+async function send(form) {
+  const route = form.kind.value;
+  if (route === "link") return openLinkFile(form.file.files[0]);
+  const wanted = ["frequency_ghz", "antenna_agl_m", ...(route === "meshes" ? ["within_km"] : [])];
+  const given = wanted.map((name) => form[name]).filter((input) => input.value);
+  const figures = given.map((input) => [
+    input.name,
+    tidy(input.valueAsNumber * unitFor(input.dataset.unit).size),
+  ]);
+  // The files are copied, since they are sent again for saving and for downloads.
+  const body = new FormData();
+  for (const part of route === "meshes" ? ["file", "hubs"] : ["file"]) {
+    const [file] = form[part].files;
+    if (file) body.set(part, new Blob([await file.arrayBuffer()]), file.name);
+  }
+  return runTable({
+    route,
+    body,
+    query: { ...Object.fromEntries(figures), full: !form.quick.checked },
+  });
+}
+
+async function openLinkFile(file) {
+  const text = await file.text();
+  const link = await Promise.resolve()
+    .then(() => asLink(withoutNulls(JSON.parse(text))))
+    .catch(() => null);
+  if (!link)
+    throw new Problem({ errors: [{ field: "file", message: "this is not a link in JSON" }] });
+  open({ link });
+  update({ tab: "sites" });
+}
+
+function explain(form, error) {
+  if (!(error instanceof Problem)) throw error;
+  const places = [...form.querySelectorAll(".error")];
+  const placeOf = (name) =>
+    places.find((each) => each.dataset.for === name && each.parentNode.offsetParent);
+  const fileName = form.file.files[0].name;
+  if (!error.errors.length) fill(placeOf("form"), error.message);
+  for (const { field, message } of error.errors) {
+    const own = placeOf(field === fileName ? "file" : field.replace(/^[ab]_/, ""));
+    if (own) fill(own, sentence(message));
+    else placeOf("form").append(`${field}: ${message}. `);
+  }
+}

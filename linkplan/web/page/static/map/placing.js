@@ -1,0 +1,57 @@
+// Sets sites by a click on the map, or by Enter at its center.
+
+import { button, fill, h } from "../core/dom.js";
+import { icon } from "../core/icons.js";
+import { state, update, watch } from "../core/state.js";
+import { edit, isComplete, moveSite, openBlank } from "../hop/link.js";
+import { positionOf } from "./parts.js";
+
+const PROMPTS = {
+  new: "Click two points on the map to plan a link",
+  a: "Click the map to place site A",
+  b: "Click the map to place site B",
+  repeater: "Click the map to place the repeater",
+};
+const NEW_REFLECTOR = { kind: "flat_reflector", agl_m: 10, face_width_m: 4, face_height_m: 3 };
+
+export function enablePlacing(map) {
+  const container = map.getContainer();
+  const prompt = h("p", { class: "prompt", role: "status" });
+  container.append(prompt, h("div", { class: "sight" }, icon("aim")));
+  const cancel = (event) => {
+    event.stopPropagation();
+    if (isComplete(state.link)) update({ placing: null });
+  };
+  watch(["placing"], () => {
+    const canCancel = state.placing !== "new" && isComplete(state.link);
+    container.classList.toggle("placing", Boolean(state.placing));
+    fill(
+      prompt,
+      state.placing && [
+        icon("aim"),
+        PROMPTS[state.placing],
+        canCancel && button({ class: "link", onclick: cancel }, "Cancel"),
+      ],
+    );
+  });
+  map.on("click", ({ latlng }) => place(positionOf(latlng)));
+  container.addEventListener("keydown", (event) => {
+    if (event.key === "Enter" && event.target === container) place(positionOf(map.getCenter()));
+  });
+  addEventListener(
+    "keydown",
+    (event) => event.key === "Escape" && state.placing !== "new" && cancel(event),
+  );
+}
+
+function place(position) {
+  if (!state.placing) return;
+  if (state.placing === "new") openBlank();
+  update({ tab: "sites" });
+  if (state.placing === "repeater") {
+    edit({ repeaters: [...(state.link.repeaters ?? []), { ...NEW_REFLECTOR, ...position }] });
+    update({ placing: null });
+  } else {
+    moveSite(state.placing, position);
+  }
+}

@@ -1,0 +1,76 @@
+// Brings into view whatever was opened, typed, found or uploaded.
+
+import { h } from "../core/dom.js";
+import { iconButton } from "../core/icons.js";
+import { valueAt } from "../core/paths.js";
+import { state, watch } from "../core/state.js";
+import * as L from "../leaflet/leaflet-src.esm.js";
+import { addControl, cornersOf } from "./parts.js";
+
+const PADDING_PX = 60;
+const CLOSEST_ZOOM = 15;
+const ONE_SITE_ZOOM = 11;
+
+const cornersOfAll = (items) => (items ?? []).flatMap(({ link }) => (link ? cornersOf(link) : []));
+const terrain = () => (state.map?.outlines ?? []).flat().map(([lon, lat]) => [lat, lon]);
+
+export function followLinks(map) {
+  const show = (...choices) =>
+    frame(
+      map,
+      choices.find((points) => points.length),
+    );
+  const showOpen = () => show(cornersOf(state.link), cornersOfAll(state.listing?.links), terrain());
+  const fit = iconButton("fit", "Show the whole link", showOpen);
+  addControl(map, "topleft", h("div", { class: "leaflet-bar" }, fit));
+
+  let isFirst = true;
+  watch(["opening"], () => {
+    if (!state.opening) return;
+    if (state.placing === "new" && state.demo) show(cornersOfAll(state.examples));
+    else if (isFirst || cornersOf(state.link).length) showOpen();
+    isFirst = false;
+  });
+  watch(["table"], () => show(cornersOfAll(state.table?.hops)));
+  let found;
+  watch(["search"], () => {
+    if (state.search?.found !== found) show(cornersOfAll(state.search?.candidates));
+    found = state.search?.found;
+  });
+  addEventListener("site-typed", ({ detail: field }) => {
+    const { lat, lon } = valueAt(state.link, field);
+    const isInView = map.getBounds().contains([lat, lon]) && map.getZoom() >= ONE_SITE_ZOOM - 2;
+    if (cornersOf(state.link).length > 1 || !isInView) showOpen();
+  });
+}
+
+/** Fits some points, and uses any room to spare for showing more of the terrain. */
+function frame(map, points) {
+  if (!points) return;
+  const bounds = L.latLngBounds(points);
+  const closest = points.length > 1 ? CLOSEST_ZOOM : ONE_SITE_ZOOM;
+  const zoom = Math.min(
+    map.getBoundsZoom(bounds, false, [2 * PADDING_PX, 2 * PADDING_PX]),
+    closest,
+  );
+  const inPixels = (area) =>
+    L.bounds([area.getNorthWest(), area.getSouthEast()].map((corner) => map.project(corner, zoom)));
+  const wanted = inPixels(bounds);
+  const known = terrain().length ? inPixels(L.latLngBounds(terrain())) : wanted;
+  const center = ["x", "y"].map((axis) => {
+    const half = map.getSize()[axis] / 2;
+    const middle = wanted.getCenter()[axis];
+    if (!known.intersects(wanted)) return middle;
+    const onTerrain = within(middle, known.min[axis] + half, known.max[axis] - half);
+    return within(
+      onTerrain,
+      wanted.max[axis] + PADDING_PX - half,
+      wanted.min[axis] - PADDING_PX + half,
+    );
+  });
+  map.setView(map.unproject(center, zoom), zoom, { animate: false });
+}
+
+/** Keeps a value between two limits, or midway if they have crossed. */
+const within = (value, low, high) =>
+  low > high ? (low + high) / 2 : Math.min(Math.max(value, low), high);
