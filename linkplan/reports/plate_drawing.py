@@ -135,7 +135,7 @@ def _round_length_mm(most_mm: float) -> float:
     return next(decade * step for step in (5, 2, 1) if decade * step <= most_mm)
 
 
-def _tag(name: str, content: str = "", **attributes: object) -> str:
+def _tag(name: str, content: str = "", /, **attributes: object) -> str:
     written = "".join(
         f' {key.replace("_", "-")}="{_number(value) if isinstance(value, float) else value}"'
         for key, value in attributes.items()

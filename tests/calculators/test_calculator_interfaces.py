@@ -16,7 +16,7 @@ from linkplan.cli import main
 from linkplan.planning.calculators import CALCULATORS
 from linkplan.validation import Document
 
-MANUAL = Path(__file__).parents[2] / "docs" / "calculators.md"
+DOCS = Path(__file__).parents[2] / "docs"
 ROUTE = "/api/v1/calculators"
 STRIP = {"lower_edge_height_m": 350, "width_m": 1, "length_m": 20}
 
@@ -44,7 +44,7 @@ def test_each_example_runs_alike_everywhere_and_fits_its_schemas(name, run, calc
     assert (result.exit_code, found["warnings"]) == (0, [])
     assert found == calc(name, json.loads(printed))
     assert Path("output.json").read_text(encoding="utf-8") == result.stdout
-    assert len(result.stdout.splitlines()) < 60
+    assert len(result.stdout.splitlines()) < 100  # an array takes one line
     assert name in run("calc").stdout
 
     document = service.get("/api/v1/openapi.json").json
@@ -231,7 +231,8 @@ def test_patterns_past_the_bounds_leave_the_gain_and_say_so(run):
 
 def test_the_manual(run):
     """Run each TOML block's ``# linkplan`` line, and hold its ``# gives`` lines to their digits."""
-    blocks = re.findall(r"```toml\n(.*?)```", MANUAL.read_text(encoding="utf-8"), re.DOTALL)
+    pages = [(DOCS / f"{page}.md").read_text("utf-8") for page in ("calculators", "zone-plates")]
+    blocks = re.findall(r"```toml\n(# linkplan calc.*?)```", "".join(pages), re.DOTALL)
     names = set()
     for block in blocks:
         words = shlex.split(re.match(r"# linkplan (.*)", block)[1])

@@ -90,4 +90,5 @@ def round_field(plate: Plate, frequency_ghz: float) -> RoundField:
 
 def _sums(kernel: Floats, *weights: Complexes) -> Complexes:
     """Multiply a real matrix by complex vectors without making a complex copy of it."""
-    return (kernel @ np.column_stack(weights).view(float)).view(complex).T
+    sums: Complexes = (kernel @ np.column_stack(weights).view(float)).view(complex)
+    return sums.T

@@ -95,6 +95,11 @@ class Cells:
     def levels(self) -> int:
         return len(self.each)
 
+    @property
+    def are_rings(self) -> bool:
+        """Whether they are plain dielectrics of one thickness, through which rays can be traced."""
+        return all(isinstance(c, Slab) and c.thickness_m == self.thickness_m for c in self.each)
+
     def coefficients(
         self, zone: Indices, cosine: Floats, frequency_ghz: float
     ) -> tuple[Complexes, Complexes]:

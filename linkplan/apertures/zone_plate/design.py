@@ -95,7 +95,7 @@ class Designer:
         return round_field(plate, self.frequency_ghz).gain_dbi
 
     def require_size(self, diameter_m: float) -> None:
-        if (wavelengths := diameter_m / self._wave_m) > MOST_WAVELENGTHS:
+        if (wavelengths := round(diameter_m / self._wave_m)) > MOST_WAVELENGTHS:
             raise InputError(
                 "diameter_mm",
                 f"takes a plate {wavelengths:,.0f} wavelengths wide, over the limit of "

@@ -14,7 +14,7 @@ import numpy as np
 from linkplan.apertures.zone_plate.feed import huygens_polarization
 from linkplan.apertures.zone_plate.lobes import widest_deg
 from linkplan.apertures.zone_plate.plate import FarField, Plate, Polarized, zone_samples
-from linkplan.arrays import Complexes, Floats, Indices, enumerate_repeats
+from linkplan.arrays import Complexes, Floats, Indices, enumerate_repeats, floats
 from linkplan.errors import InputError
 from linkplan.propagation.free_space import wavelength_m
 
@@ -85,7 +85,8 @@ class SummedField(FarField):
 
         def binned(values: Floats) -> Floats:
             upper = values * share
-            return np.bincount(index, values - upper, count) + np.bincount(index + 1, upper, count)
+            below = floats(np.bincount(index, values - upper, count))
+            return below + floats(np.bincount(index + 1, upper, count))
 
         bins = np.array([binned(part.real) + 1j * binned(part.imag) for part in self._steered])
         turns, nodes = reach / _BINS_PER_WAVELENGTH, first + np.arange(count)
@@ -140,7 +141,8 @@ def _sample(plate: Plate, wave_m: float, beam_deg: float, reach_deg: float, most
     # The phase turns faster at the outer edge of a zone than it does on average.
     radius_m, weight_m, zone = zone_samples(edges_m, 1.5 * turn_rad(axis=0))
     harmonic = turn_rad(axis=1)[1:] / around[1]
-    counts = np.ceil(harmonic + 4 * np.cbrt(harmonic) + _SPARE_AROUND).astype(int)[zone]
+    # An even count makes a scan to the left the mirror image of one to the right.
+    counts = 2 * np.ceil((harmonic + 4 * np.cbrt(harmonic) + _SPARE_AROUND) / 2).astype(int)[zone]
     if counts.sum() > most:
         raise InputError(
             "diameter_mm",
@@ -163,8 +165,8 @@ def _light(plate: Plate, samples: _Samples, frequency_ghz: float) -> tuple[Compl
     field, caught = np.empty((2, samples.zone.size), dtype=complex), 0.0
     for start in range(0, samples.zone.size, _BLOCK):
         block = slice(start, start + _BLOCK)
-        x_m, y_m, area_m2, zone = (column[block] for column in samples)
-        ray = _from_feed(plate, x_m, y_m)
+        area_m2, zone = samples.area_m2[block], samples.zone[block]
+        ray = _from_feed(plate, samples.x_m[block], samples.y_m[block])
         path_m = np.linalg.norm(ray, axis=0)
         ray /= path_m
         strength = plate.feed.field(axis @ ray) / path_m

@@ -30,10 +30,10 @@ class Lobes:
         self.field = field
         span_deg = widest_deg(field.beam_deg)
         wavelengths = field.diameter_m / wavelength_m(field.frequency_ghz)
-        lobes = max(math.radians(span_deg) * wavelengths, _NEAR_LOBES)
+        lobes = max(math.ceil(math.radians(span_deg) * wavelengths), _NEAR_LOBES)
         #: About λ/D.
         self.lobe_deg = span_deg / lobes
-        fine = np.arange(math.floor(lobes * _PER_NEAR_LOBE) + 1)
+        fine = np.arange(lobes * _PER_NEAR_LOBE + 1)
         is_coarse = fine % (_PER_NEAR_LOBE // _PER_LOBE) == 0
         kept = is_coarse | (fine < _NEAR_LOBES * _PER_NEAR_LOBE)
         side_deg = fine[kept] * self.lobe_deg / _PER_NEAR_LOBE
@@ -67,6 +67,7 @@ class Lobes:
         angle_deg = self.angle_deg[self._axis :]
         envelope_dbi = np.maximum.accumulate(worst_dbi[::-1])[::-1]
         peaks = _peaks(worst_dbi)
+        peaks = peaks[peaks > worst_dbi.argmax()]  # the beam of an offset plate squints a little
         if (peaks := peaks[worst_dbi[peaks] == envelope_dbi[peaks]]).size:
             joined_dbi = np.interp(angle_deg, angle_deg[peaks], worst_dbi[peaks], left=-np.inf)
             envelope_dbi = np.maximum(envelope_dbi, joined_dbi)

@@ -1,6 +1,7 @@
 """A plate's far field, by the quickest sum that fits it."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -61,10 +62,18 @@ def on_axis(
     return SummedField(plate, frequency_ghz, beam_deg=beam_deg, reach_deg=0, most=most)
 
 
+def thick_over_thin_db(plate: Plate, frequency_ghz: float) -> float | None:
+    """Return the gain by refracted rays less that by a thin screen, if the plate has both."""
+    if not (plate.is_round and plate.cells.are_rings):
+        return None
+    thick, thin = (round_field(replace(plate, thick_rays=x), frequency_ghz) for x in (True, False))
+    return thick.gain_dbi - thin.gain_dbi
+
+
 def _require_size(plate: Plate, frequency_ghz: float, most: int) -> None:
     highest_ghz = max(frequency_ghz, plate.design_frequency_ghz)
     wavelengths = plate.zones.diameter_m / plate.zones.foreshortening / wavelength_m(highest_ghz)
-    if wavelengths > most * (1 + 1e-9):
+    if round(wavelengths) > most:
         raise InputError(
             "diameter_mm",
             f"makes the plate {wavelengths:,.0f} wavelengths wide at {highest_ghz:g} GHz, over "

@@ -4,7 +4,7 @@ import math
 
 from linkplan.apertures.zone_plate.cells import quantization_efficiency
 from linkplan.apertures.zone_plate.plate import FarField, Plate
-from linkplan.apertures.zone_plate.radiation import on_axis
+from linkplan.apertures.zone_plate.radiation import on_axis, thick_over_thin_db
 from linkplan.errors import Notice
 from linkplan.propagation.free_space import wavelength_m
 
@@ -12,6 +12,7 @@ _SHORTEST_FOCUS_WAVELENGTHS = 5
 _STEEPEST_RIM_DEG = 45.0
 _WIDEST_SCAN_DEG = 20.0
 _DETUNED_DB = 1.0
+_MODELS_APART_DB = 0.5
 #: Levels that focus less than this share of what ideal ones would are not doing their job.
 _IN_STEP_SHARE = 0.6
 
@@ -42,7 +43,12 @@ def plate_notices(plate: Plate, field: FarField) -> list[Notice]:
         focal_length_m=plate.focal_length_m,
         wave_m=wavelength_m(field.frequency_ghz),
     )
-    return [*_focus_notices(plate, field), *sizes, *_angle_notices(plate)]
+    return [
+        *_focus_notices(plate, field),
+        *sizes,
+        *_angle_notices(plate),
+        *_thickness_notices(plate, field),
+    ]
 
 
 def _angle_notices(plate: Plate) -> list[Notice]:
@@ -59,7 +65,20 @@ def _angle_notices(plate: Plate) -> list[Notice]:
             "beam breaks up, and the figures are only estimates."
         )
         notices.append(Notice("plate_scan_wide", message))
-    if plate.cells.thickness_m * math.tan(math.radians(rim_deg)) > plate.zones.narrowest_m:
+    return notices
+
+
+def _thickness_notices(plate: Plate, field: FarField) -> list[Notice]:
+    notices, zones = [], plate.zones
+    if abs(apart_db := thick_over_thin_db(plate, field.frequency_ghz) or 0) > _MODELS_APART_DB:
+        message = (
+            f"The rings are so thick that tracing rays through them gives {abs(apart_db):.1f} dB "
+            f"{'less' if apart_db < 0 else 'more'} gain than taking them for a thin screen. Plan "
+            "with the lower figure."
+        )
+        notices.append(Notice("plate_thick", message))
+    steepest_deg = min(zones.rim_deg + abs(plate.feed_deg), 89)
+    if plate.cells.thickness_m * math.tan(math.radians(steepest_deg)) > zones.narrowest_m:
         message = (
             f"The plate is {1000 * plate.cells.thickness_m:.3g} mm thick, so rays near its rim "
             "cross more than one ring. That shadowing is left out, and the true gain may be lower."

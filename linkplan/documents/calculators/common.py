@@ -31,7 +31,7 @@ Zone = Annotated[Number, Field(ge=1e-3, le=1e6)]
 
 
 def _show_example(schema: dict[str, Any], model: type[Any]) -> None:
-    schema["examples"] = [model.example]
+    schema.update(examples=[model.example], minProperties=1)
 
 
 class CalculatorInput(Input):

@@ -88,7 +88,7 @@ class ZonePlateOutput(PlateFigures, PatternOutput, DrawnOutput):
     minor_axis_mm: float | None
     center_shift_mm: float | None
     thick_ray_difference_db: float | None
-    """With ``method = "thick_ray"``, its gain less that of the thin screen."""
+    """For round dielectric rings, the gain by ``thick_ray`` less that by ``thin_screen``."""
     dish: ComparedDish
     rings: list[FlatRing]
     patterns: PlatePatterns

@@ -8,7 +8,7 @@ from linkplan.apertures.zone_plate.band import band_of
 from linkplan.apertures.zone_plate.lobes import E_PLANE, H_PLANE, Lobes
 from linkplan.apertures.zone_plate.paraboloid import Paraboloid
 from linkplan.apertures.zone_plate.plate import FarField, Plate
-from linkplan.apertures.zone_plate.radiation import far_field, on_axis
+from linkplan.apertures.zone_plate.radiation import far_field, on_axis, thick_over_thin_db
 from linkplan.apertures.zone_plate.validity import plate_notices
 from linkplan.arrays import floats
 from linkplan.documents.calculators.zone_plate import (
@@ -56,7 +56,7 @@ def calculate(given: ZonePlateInput) -> ZonePlateOutput:
         beam_angle_deg=field.beam_deg,
         **scan,
         **_rim(plate),
-        thick_ray_difference_db=_over_thin_screen_db(plate, field) if plate.thick_rays else None,
+        thick_ray_difference_db=thick_over_thin_db(plate, field.frequency_ghz),
         dish=_dish(dish, dish_lobes),
         rings=flat_rings_of(plate),
         patterns=_patterns(lobes, dish_lobes),
@@ -96,11 +96,6 @@ def _rim(plate: Plate) -> dict[str, Any]:
         "center_shift_mm": float(zones.shift_m(zones.zones)),
     }
     return {name: mm(size_m) if zones.offset_deg else None for name, size_m in sizes_m.items()}
-
-
-def _over_thin_screen_db(plate: Plate, field: FarField) -> float:
-    thin = on_axis(replace(plate, thick_rays=False), field.frequency_ghz, beam_deg=0)
-    return field.gain_dbi - thin.gain_dbi
 
 
 def _dish(dish: Paraboloid, lobes: Lobes) -> ComparedDish:

@@ -24,7 +24,7 @@ def _add_route(name: str, calculator: Calculator[Any, Any]) -> None:
 def _add_file(
     name: str, calculator: Calculator[Any, Any], file_name: str, file: CalculatorFile
 ) -> None:
-    responses = {200: {"description": "The file", "content": {file.media_type: {}}}}
+    responses: Any = {200: {"description": "The file", "content": {file.media_type: {}}}}
 
     @blueprint.post(
         f"/calculators/{name}/{file_name}", endpoint=f"{name}-{file_name.replace('.', '-')}"
