@@ -44,7 +44,9 @@ export const state = {
   examples: [],
   listing: null,
   drafts: [],
+  /** An uploaded table, and the one verdict of it to show, or `error`. */
   table: null,
+  tableFilter: null,
 
   units: recall("units") === "feet" ? "feet" : "meters",
   token: recall("token", "sessionStorage") ?? recall("token"),

@@ -7,9 +7,8 @@ import { icon } from "./icons.js";
 export function toast(message, { failed = false } = {}) {
   const element = h("p", { class: "toast" }, icon(failed ? "error" : "clear"), message);
   const shelf = document.getElementById("toasts");
-  // A dialog covers all that is not inside it.
-  (document.querySelector("dialog[open]") ?? document.body).append(shelf);
-  shelf.closest("dialog")?.addEventListener("close", () => document.body.append(shelf), true);
+  shelf.hidePopover(); // shown anew, it lies over any dialog
+  shelf.showPopover();
   shelf.replaceChildren(element);
   element.classList.toggle("failed", failed);
   setTimeout(() => element.remove(), failed ? 10000 : 4000);

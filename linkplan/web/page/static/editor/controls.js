@@ -39,10 +39,10 @@ export function textField(path, label, { placeholder, ...options } = {}) {
 
 /**
  * Returns a field for a number in `unit`, which is the API's. `slider` adds one, and gives its
- * range for a value. `read` and `write` spell the value, and `also` is set along with it.
+ * range for a value. `read` and `write` spell the value.
  */
 export function numberField(path, label, settings = {}) {
-  const { unit = "", placeholder, slider, also, read = parseNumber, write = plain } = settings;
+  const { unit = "", placeholder, slider, read = parseNumber, write = String } = settings;
   const input = h("input", {
     type: "text",
     inputmode: "decimal",
@@ -52,11 +52,16 @@ export function numberField(path, label, settings = {}) {
   const [symbol, show] = [h("span", { class: "unit" }), mirror(input, path)];
   const range = slider && h("input", { type: "range", tabindex: -1, "aria-hidden": "true" });
   const scaled = (value, factor) => (typeof value === "number" ? tidy(value * factor) : value);
-  const shown = () => scaled(valueAt(state.link, path), 1 / unitFor(unit).size);
+  const shown = () => {
+    const [value, { size }] = [valueAt(state.link, path), unitFor(unit)];
+    return size === 1 || typeof value !== "number"
+      ? value
+      : Number((value / size).toFixed(unit === "km" ? 4 : 2));
+  };
   const set = (typed, { isTyped = false } = {}) => {
     const value = scaled(typed, unitFor(unit).size);
     if (isTyped) show(value);
-    edit({ [path]: value, ...also });
+    edit({ [path]: value });
   };
 
   input.addEventListener("input", () => {
@@ -69,7 +74,7 @@ export function numberField(path, label, settings = {}) {
     const from = shown() ?? settings.usual ?? 0;
     if (!sign || typeof from !== "number") return;
     event.preventDefault();
-    const to = tidy(Number(plain(from)) + sign * (settings.step ?? 1) * (event.shiftKey ? 10 : 1));
+    const to = tidy(from + sign * (settings.step ?? 1) * (event.shiftKey ? 10 : 1));
     set(from >= 0 && !unit.startsWith("dBm") ? Math.max(to, 0) : to);
   });
   let isSliding = false;
@@ -92,11 +97,6 @@ export function numberField(path, label, settings = {}) {
 }
 
 const NOT_A_NUMBER = "must be a number such as 12.5, without a unit or a thousands separator";
-
-function plain(value) {
-  if (typeof value !== "number") return String(value);
-  return String(state.units === "feet" ? Number(value.toPrecision(6)) : value);
-}
 
 /** Returns a field whose `choices` map values to their names. The first is the default. */
 export function choiceField(path, label, choices, options = {}) {

@@ -73,12 +73,15 @@ export const labelFor = (path) => fieldFor(path) && inputOf(fieldFor(path)).aria
 
 /** Brings a field into view and gives it the focus, once the form has caught up with the state. */
 export function goTo(path) {
-  setTimeout(() => {
+  queueMicrotask(() => {
     const element = fieldFor(path);
     if (!element) return;
     update({ tab: element.closest("[data-tab]").dataset.tab });
     unfold(element);
-    queueMicrotask(() => inputOf(element).focus());
+    queueMicrotask(() => {
+      inputOf(element).focus();
+      inputOf(element).select?.();
+    });
   });
 }
 

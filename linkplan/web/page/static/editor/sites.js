@@ -101,7 +101,12 @@ function kField() {
             wide: true,
           })
         : numberField("k_factor", "Earth radius factor k", {
-            ...{ read, slider, write: kText, placeholder: "4/3", usual: 1.3, step: 0.1 },
+            read,
+            slider,
+            write: kText,
+            placeholder: "4/3",
+            usual: 1.3,
+            step: 0.1,
             remedy: "must be a number, a fraction such as 4/3, or flat",
           }),
   );

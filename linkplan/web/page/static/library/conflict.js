@@ -2,16 +2,35 @@
 
 import { choose } from "../core/dialog.js";
 import { h, isolated } from "../core/dom.js";
+import { changed, differences, valueAt } from "../core/paths.js";
 import { moment } from "../core/units.js";
 import { table } from "../results/table.js";
 import { changedPaths, fieldName, valueText } from "./changes.js";
 
+// Halves of these do not mix: one's latitude with the other's longitude is nobody's site.
+const WHOLES = [
+  ...["a", "b"].flatMap((end) => [
+    [`${end}.lat`, `${end}.lon`, `${end}.ground_m`],
+    ...["antenna", "radio", "director", "diversity"].map((part) => [`${end}.${part}`]),
+  ]),
+  ["k_factor", "refractivity_gradient_n_km"],
+];
+
+/** Returns their link with my changes made to it. */
+export function merged({ base, mine, theirs }) {
+  const ours = differences(base, mine);
+  const touches = (paths, whole) =>
+    paths.some((path) => whole.some((part) => `${path}.`.startsWith(`${part}.`)));
+  const contested = WHOLES.filter((whole) =>
+    [Object.keys(ours), changedPaths(base, theirs)].every((paths) => touches(paths, whole)),
+  );
+  const wholes = contested.flat().map((path) => [path, valueAt(mine, path)]);
+  return changed(changed(theirs, ours), Object.fromEntries(wholes));
+}
+
 /** Resolves to `merge`, `copy` or "". */
 export function askAboutConflict({ base, mine, theirs, latest }) {
   const [ours, others] = [mine, theirs].map((link) => changedPaths(base, link));
-  const isWithin = (inner, outer) => inner.startsWith(`${outer}.`);
-  // A change inside a part that they replaced or removed has nothing to be merged into.
-  const canMerge = !ours.some((path) => others.some((outer) => isWithin(path, outer)));
   const cell = (link, paths, path) =>
     h(paths.includes(path) ? "strong" : "span", {}, isolated(valueText(link, path)));
   const rows = [...new Set([...others, ...ours])].map((path) => [
@@ -28,13 +47,12 @@ export function askAboutConflict({ base, mine, theirs, latest }) {
       ` saved revision ${latest.revision} on ${moment(latest.updated_at)}, while you were editing.`,
     ),
     table(["Changes in bold", "Theirs", "Yours"], rows),
-    canMerge &&
-      h(
-        "p",
-        { class: "hint" },
-        "Merging keeps both sets of changes. Where you both changed a field, yours wins, and theirs stays in the history.",
-      ),
+    h(
+      "p",
+      { class: "hint" },
+      "Merging keeps both sets of changes. Where you both changed the same thing, yours wins, and theirs stays in the history.",
+    ),
   ];
-  const choices = { copy: "Save mine as a new link", ...(canMerge && { merge: "Merge and save" }) };
+  const choices = { copy: "Save mine as a new link", merge: "Merge and save" };
   return choose("This link has changed", content, choices, { wide: true });
 }

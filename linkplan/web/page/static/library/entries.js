@@ -15,7 +15,8 @@ export function savedEntries() {
     detail: facts(link, length_km),
     isOpen: state.saved?.id === id,
     open: () => openById(id),
-    ...{ link, verdict },
+    link,
+    verdict,
   }));
 }
 
@@ -42,14 +43,19 @@ export function draftEntries() {
 }
 
 export function tableEntries() {
-  return (state.table?.hops ?? []).map(({ link, verdict, error, length_km, link_id }, n) => ({
-    key: `row ${n}`,
-    title: link ? titleOf(link) : `Row ${n + 1}`,
-    detail: error ?? facts(link, length_km),
-    isOpen: link_id ? state.saved?.id === link_id : Boolean(link) && state.base === link,
-    open: link && (() => (link_id ? openById(link_id) : open({ link }))),
-    ...{ link, verdict, error },
-  }));
+  const entries = (state.table?.hops ?? []).map(
+    ({ name, link, verdict, error, length_km, link_id }, n) => ({
+      key: `row ${n}`,
+      title: link ? titleOf(link) : String(name || `Hop ${n + 1}`),
+      detail: error ?? facts(link, length_km),
+      isOpen: link_id ? state.saved?.id === link_id : Boolean(link) && state.base === link,
+      open: link && (() => (link_id ? openById(link_id) : open({ link }))),
+      link,
+      verdict,
+      error,
+    }),
+  );
+  return entries.filter(({ verdict }) => [null, verdict ?? "error"].includes(state.tableFilter));
 }
 
 export const closeTable = () => update({ table: null });

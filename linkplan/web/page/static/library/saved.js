@@ -9,7 +9,7 @@ import { toast } from "../core/toast.js";
 import { goTo } from "../editor/field.js";
 import { forget } from "../hop/drafts.js";
 import { faults, hasTypos, isComplete, isEdited, openBlank, titleOf } from "../hop/link.js";
-import { askAboutConflict } from "./conflict.js";
+import { askAboutConflict, merged } from "./conflict.js";
 
 const PAGE = 500;
 let asked = 0;
@@ -82,6 +82,6 @@ async function revise(saved, base, link) {
   const latest = await get(path);
   const theirs = withoutNulls(latest.link);
   const choice = await askAboutConflict({ base, mine: link, theirs, latest });
-  if (choice === "merge") return revise(latest, theirs, changed(theirs, differences(base, link)));
+  if (choice === "merge") return revise(latest, theirs, merged({ base, mine: link, theirs }));
   return choice === "copy" && create(link);
 }

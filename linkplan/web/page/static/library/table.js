@@ -19,28 +19,25 @@ export async function runTable(upload, { save = false } = {}) {
   const query = { ...upload.query, links: true, save };
   const { rows, ...summary } = await post(upload.route, upload.body, { query });
   const hops = rows.map((row) => ({ ...row, link: row.link_json && JSON.parse(row.link_json) }));
-  update({ table: { upload, summary, hops }, tab: "links" });
+  update({ table: { upload, summary, hops }, tableFilter: null, tab: "links" });
 }
 
 export function tableCard() {
   const card = h("section", { class: "card table", "aria-label": "Uploaded table" });
-  let only = null;
   const draw = () => {
     card.hidden = !state.table;
     if (!state.table) return fill(card);
     const { upload, summary } = state.table;
-    const entries = tableEntries().filter(({ verdict }) => !only || (verdict ?? "error") === only);
+    const entries = tableEntries();
     const counts = Object.entries({ ...summary.verdicts, error: summary.error_count }).filter(
       ([, n]) => n,
     );
     const filter = ([kind, count]) => {
-      const onclick = () => {
-        only = only === kind ? null : kind;
-        draw();
-      };
+      const isChosen = state.tableFilter === kind;
+      const onclick = () => update({ tableFilter: isChosen ? null : kind });
       const text = `${count} ${VERDICTS[kind]?.toLowerCase() ?? "with errors"}`;
       return button(
-        { class: "bare", "data-key": kind, "aria-pressed": String(only === kind), onclick },
+        { class: "bare", "data-key": kind, "aria-pressed": String(isChosen), onclick },
         verdictPill(kind, text),
       );
     };
@@ -61,10 +58,7 @@ export function tableCard() {
         h("p", { class: "hint" }, `The map and the downloads have ${counted(rest, "more hop")}.`),
     );
   };
-  watch(["table"], () => {
-    only = null;
-  });
-  watch(["table", "opening", "units"], draw);
+  watch(["table", "tableFilter", "opening", "units"], draw);
   return card;
 }
 

@@ -16,7 +16,7 @@ export function showNetwork(map) {
   const renderer = L.canvas({ pane: "network", tolerance: 5 });
   const lines = L.layerGroup().addTo(map);
 
-  watch(["listing", "examples", "table", "saved", "opening"], () => {
+  watch(["listing", "examples", "table", "tableFilter", "saved", "opening"], () => {
     const saved = savedEntries();
     const entries = state.table
       ? tableEntries()

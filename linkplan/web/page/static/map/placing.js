@@ -4,7 +4,8 @@ import { button, fill, h } from "../core/dom.js";
 import { icon } from "../core/icons.js";
 import { state, update, watch } from "../core/state.js";
 import { edit, isComplete, moveSite, openBlank } from "../hop/link.js";
-import { positionOf } from "./parts.js";
+import * as L from "../leaflet/leaflet-src.esm.js";
+import { cornersOf, positionOf } from "./parts.js";
 
 const PROMPTS = {
   new: "Click two points on the map to plan a link",
@@ -35,6 +36,10 @@ export function enablePlacing(map) {
     );
   });
   map.on("click", ({ latlng }) => place(positionOf(latlng)));
+  // Leaflet focuses the map by script, so :focus-visible cannot tell a click from a key.
+  container.addEventListener("keyup", () => container.classList.add("keyed"));
+  container.addEventListener("pointerdown", () => container.classList.remove("keyed"));
+  stretchBand(map);
   container.addEventListener("keydown", (event) => {
     if (event.key === "Enter" && event.target === container) place(positionOf(map.getCenter()));
   });
@@ -42,6 +47,20 @@ export function enablePlacing(map) {
     "keydown",
     (event) => event.key === "Escape" && state.placing !== "new" && cancel(event),
   );
+}
+
+/** Draws a line from A to the pointer until B is placed. */
+function stretchBand(map) {
+  const band = L.polyline([], {
+    className: "route pending",
+    pane: "route",
+    interactive: false,
+  }).addTo(map);
+  map.on("mousemove", ({ latlng }) => {
+    if (state.placing === "b") band.setLatLngs([...cornersOf(state.link).slice(0, 1), latlng]);
+  });
+  map.on("mouseout", () => band.setLatLngs([]));
+  watch(["placing"], () => band.setLatLngs([]));
 }
 
 function place(position) {

@@ -31,7 +31,7 @@ export function followLinks(map) {
     else if (isFirst || cornersOf(state.link).length) showOpen();
     isFirst = false;
   });
-  watch(["table"], () => show(cornersOfAll(state.table?.hops)));
+  watch(["table"], () => show(cornersOfAll(state.table?.hops.filter((hop) => hop.verdict))));
   let found;
   watch(["search"], () => {
     if (state.search?.found !== found) show(cornersOfAll(state.search?.candidates));

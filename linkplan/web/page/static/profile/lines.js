@@ -35,8 +35,8 @@ export function drawLeg(frame, leg, marginM) {
     hasClutter && path("clutter", band(leg.top_m, leg.ground_m)),
     path("skyline", line(leg.ground_m)),
     marginM > 0 && path("margin", line(margin)),
-    leg.stretches.map((stretch) => drawStretch(frame, leg, stretch)),
     path("zone", band(offRay(1), offRay(-1))),
+    leg.stretches.map((stretch) => drawStretch(frame, leg, stretch)),
     path("sixty", line(offRay(-0.6))),
     path("ray", line(leg.ray_m)),
   ];

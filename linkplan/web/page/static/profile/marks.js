@@ -6,6 +6,7 @@ import { fresnel, height } from "../core/units.js";
 import { siteLabel } from "../hop/link.js";
 
 const LETTER_PX = 6.4;
+const RING_PX = 15; // added to a director's radius, which would hide behind its antenna
 
 /** Draws a leg's marks. `found` is the same leg in the analysis. One worst point is labeled in all. */
 export function drawMarks(frame, leg, found, link, isTightest) {
@@ -15,7 +16,10 @@ export function drawMarks(frame, leg, found, link, isTightest) {
     return svg("path", { class: name, d: `M${[start, ...corners, end].join("L")}` });
   };
   const crests = leg.marks.filter(({ kind }) => kind === "crest");
-  const drawn = leg.marks.map((mark) => {
+  const mastsLast = leg.marks.toSorted(
+    (one, other) => (one.kind === "site") - (other.kind === "site"),
+  );
+  const drawn = mastsLast.map((mark) => {
     const at = {
       x: frame.x(mark.distance_km),
       foot: frame.y(mark.foot_m),
@@ -33,11 +37,11 @@ export function drawMarks(frame, leg, found, link, isTightest) {
           svg("circle", { class: "mirror", cx: at.x, cy: at.foot, r: 4 }),
         ];
       case "obstacle":
-        return post("obstacle", at, shortened(described?.label ?? "", 18));
+        return post(frame, "obstacle", at, shortened(described?.label ?? "", 18));
       case "director":
-        return post("ring", { ...at, head: Math.min(at.head, at.foot - 8) }, "");
+        return post(frame, "ring", { ...at, foot: at.foot + RING_PX, head: at.head - RING_PX }, "");
       case "ring_segment":
-        return post("ring", at, "Ring segment");
+        return post(frame, "ring", at, "Ring segment");
       default:
         return null;
     }
@@ -47,8 +51,9 @@ export function drawMarks(frame, leg, found, link, isTightest) {
 
 const upright = ({ x, foot, head }) => svg("path", { d: `M${x},${foot}V${head}` });
 
-function post(name, at, label) {
-  const text = svg("text", { x: at.x, y: at.head - 7, "text-anchor": "middle" }, label);
+function post(frame, name, at, label) {
+  const [shift, anchor] = at.x < frame.right - 140 ? [7, "start"] : [-7, "end"];
+  const text = svg("text", { x: at.x + shift, y: at.head + 4, "text-anchor": anchor }, label);
   return svg("g", { class: name }, upright(at), text);
 }
 
@@ -86,7 +91,13 @@ function worstPoint(frame, at, leg, { verdict, clearance: { worst } }) {
   const [from, to] = [0, -1].map((n) => frame.x(leg.distance_km.at(n)));
   const clearOfMasts = Math.min(Math.max(at.x, from + width / 2 + 22), to - width / 2 - 22);
   const x = Math.min(Math.max(clearOfMasts, frame.x(0) + width / 2), frame.right - width / 2);
-  const y = Math.max(Math.min(at.foot, at.head) - 36, frame.top + 20);
+  const beneath = leg.distance_km.flatMap((km, n) =>
+    Math.abs(frame.x(km) - x) <= width / 2 ? [leg.ray_m[n], leg.top_m[n] ?? frame.low] : [],
+  );
+  const y = Math.max(
+    Math.min(at.foot, at.head, frame.y(Math.max(...beneath))) - 30,
+    frame.top + 20,
+  );
   return svg(
     "g",
     { class: `worst ${verdict}` },

@@ -9,6 +9,7 @@ import { edit, heightPath, isCurrent, siteLabel } from "../hop/link.js";
 import { searchRepeaters } from "../hop/search.js";
 
 const WORTH_TWO_MASTS = 0.9; // both are offered if the taller is at most this much of one alone
+const TALLEST_ALTERNATIVE_M = 300;
 
 export function fixes({ link, drawing: { analysis } }) {
   const offer = (key, sign, label, act) =>
@@ -52,5 +53,5 @@ function raises(link, { start, end, masts }) {
   if (pair && Math.max(pair.a_agl_m, pair.b_agl_m) < tallest) {
     ways.unshift([allowed(start, pair.a_agl_m), allowed(end, pair.b_agl_m)]);
   }
-  return ways;
+  return ways.filter((way, n) => n === 0 || way[0][1] <= TALLEST_ALTERNATIVE_M);
 }

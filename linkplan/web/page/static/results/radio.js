@@ -51,9 +51,7 @@ export function availability({ availability: found }) {
   const row = across(...ways);
   const ofYear = (each) => uptime(each.annual_percent, each.bound);
   const share = (percent) =>
-    `${Number(percent.toPrecision(2))
-      .toFixed(6)
-      .replace(/\.?0+$/, "")}\u00a0%`;
+    `${percent < 1e-6 ? "<\u00a00.000001" : Number(percent.toPrecision(2))}\u00a0%`;
   const names = new Set(ways.flatMap((way) => way?.modes.map(({ name }) => name) ?? []));
   const modes = [...names].map((name) => {
     const pair = ways.map((way) => way?.modes.find((mode) => mode.name === name));
