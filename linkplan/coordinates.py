@@ -7,6 +7,7 @@ import re
 from typing import Literal, NamedTuple
 
 from linkplan.errors import InputError
+from linkplan.units import NARROW
 from linkplan.utm import read_grid_reference
 
 Axis = Literal["latitude", "longitude"]
@@ -22,7 +23,7 @@ _EXAMPLES = {
 _AXES: dict[str, Axis] = {"N": "latitude", "S": "latitude", "E": "longitude", "W": "longitude"}
 _LOOK_ALIKES = str.maketrans(
     {
-        **dict.fromkeys("−–—‐‑‒－", "-"),
+        **dict.fromkeys("−–—‐‑‒", "-"),
         **dict.fromkeys("º˚⁰∘*^", "°"),
         **dict.fromkeys("′’‘´`ʹʼ", "'"),
         **dict.fromkeys("″”“ʺ˝", '"'),
@@ -47,7 +48,7 @@ _ANGLE = re.compile(
     (?: (?:\ ?°\ ?|\ ?:\ ?|[-_\ ]|°?(?P<between>[NSEW])\ ?) (?P<minutes>{_NUMBER})
         (?: (?:\ ?'\ ?|\ ?:\ ?|[-_\ ]) (?P<seconds>{_NUMBER}) \ ?"? | \ ?'? )
       | \ ?°? )
-    [-\ ]?(?P<after>[NSEW])?""",
+    (?:[-\ ]?(?P<after>[NSEW]))?""",
     re.VERBOSE | re.ASCII,
 )
 #: DDMM or DDMMSS before N or S, and DDDMM or DDDMMSS before E or W, as in aviation and NMEA.
@@ -107,7 +108,7 @@ def _tidy(text: str) -> str:
     """Spell marks and hemispheres in one way."""
     if len(text) <= _LONGEST_TEXT and _DECIMAL.fullmatch(text):
         return text
-    text = " ".join(text[: _LONGEST_TEXT + 1].translate(_LOOK_ALIKES).split())
+    text = " ".join(text[: _LONGEST_TEXT + 1].translate(NARROW).translate(_LOOK_ALIKES).split())
     if len(text) > _LONGEST_TEXT:
         return ""
     for word, mark in _WORDS:

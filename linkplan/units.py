@@ -3,6 +3,9 @@
 FOOT_M = 0.3048
 DIPOLE_DBI = 2.15
 
+#: For ``str.translate``: the full-width digits and signs of East Asian keyboards, as ASCII.
+NARROW = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
+
 _SPELLINGS = {
     1.0: ["m", "meter", "meters", "metre", "metres"],
     0.01: ["cm", "centimeter", "centimeters", "centimetre", "centimetres"],

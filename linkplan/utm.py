@@ -68,17 +68,17 @@ def _from_utm(zone: int, letter: str | None, east_m: float, north_m: float) -> t
 
 
 def _from_mgrs(zone: int, band: str, column: str, row: str, digits: str) -> tuple[float, float]:
-    """Return the southwest corner of the square, which is the point that its digits name."""
+    """Return the center of the square that the digits name."""
     if not 3 <= (count := len(digits) // 2) <= 8:
         raise ValueError("needs 3 to 8 digits each of easting and northing; 3 name a 100 m square")
     # Three zones share out the column letters; in even zones the rows start at F.
     columns = _COLUMNS[(zone - 1) % 3 * 8 :][:8]
     if column in columns and row in _ROWS:
         step_m = _SQUARE_M / 10**count
-        east_m = (columns.index(column) + 1) * _SQUARE_M + int(digits[:count]) * step_m
+        east_m = (columns.index(column) + 1) * _SQUARE_M + (int(digits[:count]) + 0.5) * step_m
         lowest = (_ROWS.index(row) - (0 if zone % 2 else 5)) % len(_ROWS)
         for square in range(lowest, _FALSE_NORTHING_M // _SQUARE_M, len(_ROWS)):
-            north_m = square * _SQUARE_M + int(digits[count:]) * step_m
+            north_m = square * _SQUARE_M + (int(digits[count:]) + 0.5) * step_m
             lat, lon = _unproject(zone, east_m, north_m - (band < "N") * _FALSE_NORTHING_M)
             if _is_in_band(lat, band):
                 return lat, lon

@@ -2,12 +2,13 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Callable
 from functools import lru_cache
 
 from linkplan.coordinates import Axis, parse_angle
 from linkplan.errors import InputError
-from linkplan.units import DIPOLE_DBI, FOOT_M, metres_per
+from linkplan.units import DIPOLE_DBI, FOOT_M, NARROW, metres_per
 
 Conversion = Callable[[float], float]
 
@@ -75,6 +76,7 @@ def conversion(unit: str, *, to: str) -> Conversion | None:
 
 def split_unit(text: str) -> tuple[str, str] | None:
     """Return the digits and the unit of text such as ``1 200,5 ft``."""
+    text = text if text.isascii() else text.translate(NARROW)
     found = _QUANTITY.fullmatch(text.strip()) if len(text) <= _LONGEST_NUMBER else None
     return (found["number"].translate(_NO_GAPS), found["unit"]) if found else None
 
@@ -129,7 +131,7 @@ def read_number(text: str, *, field: str, unit: str = "", decimal: str = ".") ->
 
 def read_choice(text: str, *, field: str) -> str:
     """Spell a word as links do. One that is not known is left for the link to judge."""
-    word = "_".join(re.findall(r"[^\W_]+", text.lower())) or text
+    word = "_".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", text).lower())) or text
     return _POLARIZATIONS.get(word, word) if field == "polarization" else word
 
 

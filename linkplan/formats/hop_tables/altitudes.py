@@ -26,12 +26,12 @@ def heights_above_ground(
         sites = zip(
             *(fields.get(end + f, nothing) for f in ("lat", "lon", "ground_m")), strict=True
         )
-        for row, (altitude_m, site) in enumerate(zip(altitudes, sites, strict=True)):
+        for row, (altitude_m, (lat, lon, given_m)) in enumerate(zip(altitudes, sites, strict=True)):
             if heights[row] is not None or row in errors or not isinstance(altitude_m, float):
                 continue
             if name == "altitude_agl_m":
                 heights[row] = altitude_m
-            elif (ground_m := _ground_m(*site, terrain)) is None:
+            elif (ground_m := _ground_m(lat, lon, given_m, terrain)) is None:
                 problem = "is given above sea level, but the ground there is not known"
                 remedy = "add terrain, or give the height above the ground"
                 errors[row] = f"{end}antenna_agl_m: {problem}; {remedy}"

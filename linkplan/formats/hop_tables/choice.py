@@ -11,7 +11,7 @@ from linkplan.documents.flat import FLAT_NAMES
 from linkplan.documents.flat_values import AXES, conversion, unit_of
 from linkplan.errors import InputError, Notice
 from linkplan.formats.hop_tables.chunk import text_of
-from linkplan.formats.hop_tables.column import MHZ_OR_GHZ, Column, holds_anything
+from linkplan.formats.hop_tables.column import IN_EACH_CELL, MHZ_OR_GHZ, Column, holds_anything
 from linkplan.formats.hop_tables.header import is_same_heading
 from linkplan.formats.hop_tables.headings import (
     END_FIELDS,
@@ -45,9 +45,10 @@ class Choice:
         self._asked = set(self.columns)
         if not any(column.field in PLACING for column in self.columns.values()):
             for key, place in sheet.from_geometry.items():
-                self.columns[key] = self._column(place, Meaning(key.removeprefix(_end_of(key))))
-        self._by_their_headings(is_placed=bool(sheet.from_geometry.keys() & self.columns.keys()))
+                field = key.removeprefix(_end_of(key))
+                self.columns[key] = self._column(place, Meaning(field, unit=unit_of(field)))
         self._positions_under_other_names()
+        self._by_their_headings(is_placed=bool(sheet.from_geometry.keys() & self.columns.keys()))
 
     def settle(self) -> str:
         """Find each column's unit and decimal mark, and return the table's mark."""
@@ -60,12 +61,15 @@ class Choice:
             if column.field in AXES and bare and all(digits[0] == "-" for digits in bare):
                 column.unit = ""  # "Longitude (W)" over numbers that say so themselves
             to = unit_of(column.field)
-            if column.unit or not bare or to not in _UNIT_NAMES or key in self._asked:
+            is_stated = column.unit or key in self._asked
+            if is_stated or to not in _UNIT_NAMES:
                 continue
-            if column.field == "diameter_m":
+            if not bare:
+                column.unit = IN_EACH_CELL
+            elif column.field == "diameter_m":
                 self._doubt(column, "was not used, since it does not say meters or feet")
                 del self.columns[key]
-            elif to == "m" and in_feet and column.heading not in FLAT_NAMES:
+            elif to == "m" and in_feet:
                 problem = f"{quoted(column.heading)} has numbers without a unit"
                 remedy = "add (m) or (ft) to its heading"
                 raise self._reading.refusal(
@@ -74,7 +78,7 @@ class Choice:
             elif to == "ghz" and any(map(_is_past_ghz, column.read(column.sample, {}))):
                 column.unit = MHZ_OR_GHZ
                 assumed["MHz where over 100"].append(column.heading)
-            elif "altitude" not in column.field:
+            else:
                 assumed[_UNIT_NAMES[to]].append(column.heading)
         for unit, headings in assumed.items():
             names = listed(list(dict.fromkeys(headings)))
@@ -160,7 +164,7 @@ class Choice:
         for other in others if first.field != "name" and first.field != "position" else ():
             self._settle_marks([first, other])
             values = [c.read([row[c.place] for row in self._sample], {}) for c in (first, other)]
-            if not all(_agree(*pair, first.field) for pair in zip(*values, strict=True)):
+            if not all(_agree(x, y, first.field) for x, y in zip(*values, strict=True)):
                 both = f"{quoted(first.heading)} and {quoted(other.heading)}"
                 remedy = f"remove one, or choose with the option column: {key}={first.place + 1}"
                 raise self._reading.refusal(f"{both} both give {key}, and differ; {remedy}")
@@ -169,15 +173,14 @@ class Choice:
     def _positions_under_other_names(self) -> None:
         """Take a column such as ``Location`` or ``Site A`` as a position, if it holds some."""
         for end in self._reading.ends:
-            if any(end + field in self.columns for field in PLACING):
+            is_headed = any(m and m.field in PLACING and m.end in ("", end) for m in self._meanings)
+            if is_headed or any(end + field in self.columns for field in PLACING):
                 continue
             for place, meaning in enumerate(self._meanings):
                 if meaning and (meaning.field, meaning.end) == ("name", end):
                     column = self._column(place, Meaning("position"))
                     if 2 * sum(map(_is_position, map(text_of, column.sample))) > len(column.sample):
                         self.columns[f"{end}position"] = column
-                        if getattr(self.columns.get(f"{end}name"), "place", None) == place:
-                            del self.columns[f"{end}name"]
 
     def _column(self, place: int, meaning: Meaning) -> Column:
         sample = [row[place] for row in self._sample if holds_anything(row[place])]

@@ -26,11 +26,13 @@ from linkplan.validation import quoted
 
 #: The unit of a column of frequencies that names none and holds some too high for GHz.
 MHZ_OR_GHZ = "MHz or GHz"
+#: The unit of a column whose cells must name their own.
+IN_EACH_CELL = "in each cell"
 
 _NOTHING = {"", "-", "--", "–", "—", "n/a", "n.a.", "na", "nan", "none", "null", "\\n"}
 _OF_TEXT = {*NAMES, *CHOICES, "position", "line", "zone", "zone_letter"}
 _LONGEST_NAME = 200
-_CONTROL = re.compile(r"\s*[\x00-\x1f\x7f-\x9f]+\s*")
+_CONTROL = re.compile(r"\s*[\x00-\x1f\x7f-\xa0]+\s*")
 
 
 @dataclass
@@ -143,6 +145,8 @@ class Column:
     def _convert(self) -> Conversion:
         if self.unit == MHZ_OR_GHZ:
             return _ghz_among_mhz
+        if self.unit == IN_EACH_CELL:
+            return _without_a_unit
         return conversion(self.unit, to=unit_of(self.field)) or float
 
 
@@ -155,6 +159,10 @@ def _ghz_among_mhz(number: float) -> float:
         return number / 1e3
     if number < 1e3 * LOWEST_GHZ:
         return number
+    return _without_a_unit(number)
+
+
+def _without_a_unit(_: float) -> float:
     raise ValueError("has no unit, and could be in more than one; put the unit in the heading")
 
 

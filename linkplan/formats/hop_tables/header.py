@@ -34,7 +34,7 @@ def find_header(rows: Sequence[Row], reading: Reading) -> Header:
     texts = [_trimmed(row) for row in rows[:TOP_ROWS]]
     scores = [_score(row, reading) for row in texts]
     score = max(scores, default=(0, 0))
-    if score[0] or score[1] > 1:
+    if score[0] or (score[1] > 1 and not _is_data(texts[scores.index(score)])):
         header = _with_its_neighbors(texts, scores.index(score), reading)
     else:
         header = _without_known_headings(texts, reading)
@@ -50,9 +50,10 @@ def fitted(block: Block, headings: list[str]) -> Block:
     """Return the rows that hold data, each with as many cells as there are headings."""
     lines, rows, errors = block
     width = len(headings)
-    firsts = [row[0] for row in rows] if set(map(len, rows)) == {width} else [""]
-    if all(firsts) and headings[0] not in firsts and not errors and width > 2:
-        return block
+    if width and not errors and set(map(len, rows)) == {width}:
+        firsts = [str(row[0]).strip() for row in rows]
+        if headings[0] not in firsts and {first[:1] for first in firsts}.isdisjoint({"", "#"}):
+            return block
     kept = Block([], [], {})
     cells: list[Row] = []
     for index, (line, row) in enumerate(zip(lines, rows, strict=True)):
@@ -79,6 +80,10 @@ def _trimmed(row: Row) -> list[str]:
     return texts
 
 
+def _is_data(row: list[str]) -> bool:
+    return sum(bool(_NUMERIC.match(text)) for text in row) > 1
+
+
 def _score(row: list[str], reading: Reading) -> tuple[int, int]:
     placing = known = 0
     for text in filter(None, row[:MOST_COLUMNS]):
@@ -100,7 +105,8 @@ def _with_its_neighbors(rows: list[list[str]], place: int, reading: Reading) -> 
     marks = [words[0] for words in map(words_of, below) if len(words) == 1]
     has_units = _UNDER_A_HEADING.intersection(marks) or sum(mark in ENDS for mark in marks) > 3
     if has_units and not any(_NUMERIC.match(text) for text in below):
-        spread = accumulate([*headings, *[""] * len(below)], lambda left, text: text or left)
+        padded = [*headings, *[""] * len(below)]
+        spread = accumulate(padded, lambda left, text: text or left)
         pairs = zip(spread, zip_longest(headings, below, fillvalue=""), strict=False)
         headings = [f"{group} {unit}" if unit.strip("-") else own for group, (own, unit) in pairs]
         next_row += 1
@@ -126,7 +132,7 @@ def _under_groups(groups: list[str], headings: list[str]) -> list[str]:
 def _without_known_headings(rows: list[list[str]], reading: Reading) -> Header:
     """Take the row above the data as the headings. LINKPlanner's site lists need none."""
     for place, row in enumerate(rows):
-        if sum(bool(_NUMERIC.match(text)) for text in row) < 2:
+        if not _is_data(row):
             continue
         if place and len(rows[place - 1]) >= len(row):
             return Header(rows[place - 1], place, (0, 1))

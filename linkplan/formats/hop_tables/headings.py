@@ -54,7 +54,9 @@ def _phrases(table: dict[str, str], fields: list[str]) -> dict[tuple[str, ...], 
 
 
 END_FIELDS = [name[2:] for name in FLAT_NAMES if name.startswith("a_")]
-_OF_THE_LINK = _phrases(vocabulary.OF_THE_LINK, [n for n in FLAT_NAMES if n[1] != "_"])
+_OF_THE_LINK = _phrases(
+    vocabulary.OF_THE_LINK, [n for n in FLAT_NAMES if n[:2] not in ("a_", "b_")]
+)
 # An "Antenna" column may hold anything, so the names of the catalog go by their flat names alone.
 _OF_AN_END = _phrases(
     vocabulary.OF_AN_END, [field for field in END_FIELDS if field not in ("antenna", "radio")]
@@ -80,14 +82,16 @@ def meanings_of(headings: Sequence[str]) -> list[Meaning | None]:
 def meaning_of(heading: str) -> Meaning | None:
     """Return what a heading means by itself."""
     name = heading.strip().lower()
-    if name in ("antenna", "radio", "a_antenna", "a_radio", "b_antenna", "b_radio"):
-        end, bar, field = name.rpartition("_")
-        return Meaning(field, end + bar) if end or name == heading else None
-    if len(name) == _SHAPEFILE_NAME_LENGTH and name not in FLAT_NAMES:
+    if name in FLAT_NAMES or heading in ("antenna", "radio"):
+        end = name[:2] if name[:2] in ("a_", "b_") else ""
+        return Meaning(name.removeprefix(end), end, unit_of(name))
+    if len(name) == _SHAPEFILE_NAME_LENGTH:
         for whole in (flat for flat in FLAT_NAMES if flat.startswith(name)):
             if meaning := meaning_of(whole):
                 return meaning._replace(unit="")
     words = words_of(heading)
+    if "end" in words and ENDS.keys() & set(words) - {"end"}:
+        words = tuple("site" if word == "end" else word for word in words)  # as in "far end"
     for end, rest in _with_and_without_an_end(words):
         if meaning := _look_up(rest, end):
             is_level = meaning.field == "tx_power_dbm" and "rx" in words and "tx" not in words
@@ -112,7 +116,7 @@ def words_of(heading: str) -> tuple[str, ...]:
 @lru_cache(maxsize=4096)
 def _pieces(word: str) -> tuple[str, ...]:
     """Part a word such as ``txantennaheight`` into the fewest known ones, or return none."""
-    if word in _KNOWN or word in ("above", "sea", "mean", "wgs", "nad"):
+    if word in _KNOWN or word in ("above", "sea", "mean", "wgs", "nad", "along"):
         return (word,)
     ways = [
         (word[:cut], *rest)
@@ -145,6 +149,8 @@ def _look_up(words: list[str], end: str) -> Meaning | None:
         found = _OF_AN_END.get(phrase) or (None if end or of_a_site else _OF_THE_LINK.get(phrase))
         if end and phrase == ("frequency",):
             found = "tx_frequency_ghz", 1
+        if unit and phrase == ("tower",):
+            found = _OF_AN_END["height", "tower"]
         if unit.endswith("hz") and phrase in ((), ("band",)) and not end:
             found = "frequency_ghz", 2
         if found and (not unit or _suits(unit, found[0])):
@@ -161,7 +167,7 @@ def _suits(unit: str, field: str) -> bool:
 def _angle(words: list[str], end: str) -> Meaning | None:
     """Read the heading of a latitude or a longitude, of both, or of a part of one."""
     axes = [word for word in words if word in AXES]
-    rest = [word for word in words if word not in AXES and word not in ANGLE_STYLES]
+    rest = [word for word in words if word not in (*AXES, *ANGLE_STYLES, "tower", "antenna")]
     if len(set(axes)) == 2 and not rest:
         return Meaning("position", end, LON_FIRST if axes[0] == "lon" else "")
     if len(axes) != 1:

@@ -116,7 +116,7 @@ class Place:
 
     def _grid(self, cells: Cells, errors: dict[int, str], *, unit_m: float) -> list[list[Value]]:
         """Return eastings and northings in a system's unit. Its own kind of foot is meant."""
-        both = []
+        both: list[list[Value]] = []
         for column in (self.columns["easting"], self.columns["northing"]):
             scale = {"m": 1, "ft": FOOT_M}.get(column.unit, unit_m) / unit_m
             scale = 1 if abs(scale - 1) < 1e-4 else scale

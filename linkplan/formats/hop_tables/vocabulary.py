@@ -9,8 +9,8 @@ def _by_spelling(spellings: dict[str, str]) -> dict[str, str]:
 WORDS = _by_spelling(
     {
         "name": "nom nombre nome naam nazwa bezeichnung",
-        "link": "hop path circuit strecke liaison enlace",
-        "site": "station location loc point pt node end standort sitio stn",
+        "link": "hop circuit strecke liaison enlace",
+        "site": "station location loc point pt p node standort sitio stn",
         "lat": "latitude lattitude latitud latitudine breite breitengrad sz szerokosc",
         "lon": "long lng longitude longtitude longitud longitudine lange laenge langengrad dl",
         "position": "pos coordinates coordinate coords coord gps koordinaten coordenadas",
@@ -61,14 +61,14 @@ UNITS |= {"db", "dbi", "dbd", "dbm", "dbw", "w", "mw"}
 ENDS = {
     **dict.fromkeys(["a", "1", "tx", "from", "start", "near", "local", "source", "src"], "a_"),
     **dict.fromkeys(["origin", "hub", "ap", "master"], "a_"),
-    **dict.fromkeys(["b", "2", "rx", "to", "z", "far", "remote", "target", "dst"], "b_"),
+    **dict.fromkeys(["b", "2", "rx", "to", "z", "end", "far", "remote", "target", "dst"], "b_"),
     **dict.fromkeys(["dest", "destination", "client", "cpe", "subscriber", "sm", "slave"], "b_"),
 }
 
 # Each field's phrases, whose words may come in any order. A flat name is a phrase of its own field.
 # After a bar come phrases that count only where no column has an earlier one.
 OF_THE_LINK = {
-    "name": "link name | link, link id",
+    "name": "link name, path name | link, link id, path id",
     "frequency_ghz": "link frequency, centerline frequency, carrier frequency, operating frequency,"
     " channel frequency, design frequency | frequency band",
     "k_factor": "k, earth radius factor",

@@ -3,12 +3,12 @@
 from apiflask import APIBlueprint
 
 from linkplan.coordinates import parse_position
-from linkplan.validation import Document, InputPart
+from linkplan.validation import Document, Input
 
 blueprint = APIBlueprint("positions", __name__)
 
 
-class TypedPosition(InputPart):
+class TypedPosition(Input):
     text: str
     """Decimal degrees, degrees with minutes and seconds, UTM or MGRS."""
 
