@@ -1,5 +1,6 @@
 """What ``linkplan batch`` and ``linkplan mesh`` share: their options, and running a table."""
 
+import gc
 import signal
 import sys
 import threading
@@ -116,6 +117,8 @@ def run(
 
     with ExitStack() as stack:
         stack.enter_context(_ending_tidily())
+        stack.callback(gc.set_threshold, *gc.get_threshold())
+        gc.set_threshold(50_000)  # or the collector searches each chunk's rows over and over
         save = _saver(given["database"], stack) if given["save"] else None
         workers = _workers(given, terrain, stack)
         progress = _progress_bar(hops, given["target"], stack)
@@ -134,16 +137,18 @@ def run(
 
 
 def _write(batch: "Batch", target: Path | None, printed_as: str) -> None:
-    if target is None:
-        batch.write(printed_as, sys.stdout.buffer)
-        sys.stdout.buffer.flush()
-        return
     try:
-        with replacing(target) as scratch, scratch.open("wb") as file:
-            batch.write(target.suffix.lower(), file)
+        if target is None:
+            batch.write(printed_as, sys.stdout.buffer)
+            sys.stdout.buffer.flush()
+        else:
+            with replacing(target) as scratch, scratch.open("wb") as file:
+                batch.write(target.suffix.lower(), file)
+    except BrokenPipeError:
+        raise  # a reader such as `head` has seen enough, which click ends quietly
     except OSError as error:
         message = f"cannot be written ({error.strerror}); choose another place"
-        raise InputError(str(target), message) from None
+        raise InputError(str(target or "standard output"), message) from None
 
 
 def _workers(given: Mapping[str, Any], terrain: "Terrain", stack: ExitStack) -> "Workers":

@@ -32,10 +32,11 @@ from linkplan.services.workers import Workers
 from linkplan.terrain import Terrain
 
 #: The limits of one request.
-MOST_HOPS, MOST_ANALYZED, MOST_SAVED = 20_000, 2_000, 500
+MOST_HOPS, MOST_ANALYZED, MOST_SAVED = 20_000, 1_000, 500
 LONGEST_S = 30.0
 
 _CHUNK_ROWS, _QUICK_PIECE_ROWS, _FULL_PIECE_ROWS = 16_384, 4096, 16
+_TIMED_PIECE_ROWS = 512
 _FLAT_NAME_OF = {place: name for name, place in FLAT_NAMES.items()}
 _END_FIELD = re.compile(r"\b[a-z_]+(\.[a-z_]+)+\b")
 
@@ -124,14 +125,15 @@ class Batch:
 
     def _blocks(self) -> Iterator[Block]:
         limited = self._deadline is not None
-        # Under a deadline the pieces are small, since the clock is read only between them.
         if self._full:
-            work = Work(analyze_rows, [*ANALYZED], 1 if limited else _FULL_PIECE_ROWS)
+            work = Work(analyze_rows, [*ANALYZED], _FULL_PIECE_ROWS)
         else:
-            work = Work(screen, [*SCREENED], 512 if limited else _QUICK_PIECE_ROWS)
+            work = Work(screen, [*SCREENED], _QUICK_PIECE_ROWS)
         chunks: Iterable[Chunk] = self._hops.chunks(MOST_SAVED if self._save else _CHUNK_ROWS)
-        if limited:
+        if limited:  # the clock is read only between pieces
             chunks = self._counted(chunks)
+            is_slow = self._full or any(map(_asks_for_slow_methods, chunks))
+            work = work._replace(piece_rows=1 if is_slow else _TIMED_PIECE_ROWS)
         worked: Iterable[Worked] = (
             self._completed(*each, work.piece_rows)
             for each in worked_out(filter(len, chunks), work, self._workers, self._advance)
@@ -192,6 +194,11 @@ class Batch:
         for chunk, results in group:
             results["link_id"] = [link and next(unused_ids) for link in results.pop("link")]
             yield chunk, results
+
+
+def _asks_for_slow_methods(chunk: Chunk) -> bool:
+    methods = set(chunk.fields.get("diffraction_method", ())) - {None, "delta_bullington"}
+    return bool(methods) or any(chunk.fields.get("split_step_spacing_m", ()))
 
 
 def _links(fields: Fields, terrain: Terrain, catalog: Catalog) -> dict[str, list[Any]]:

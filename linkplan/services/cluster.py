@@ -1,5 +1,6 @@
 """The workers of a Dask cluster."""
 
+import re
 import time
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
@@ -13,6 +14,7 @@ from linkplan.planning.batch import Fields, Results
 from linkplan.services.workers import Job, Pending, Workers, packed, setting_of, work
 from linkplan.terrain import Terrain
 
+_ADDRESS = re.compile(r"((tcp|tls|wss?)://)?([\w.-]+|\[[\w:.%]+\]):\d{1,5}")
 _CONNECTING_S = 10
 _WITHOUT_WORKERS_S = 120.0
 _LOOKING_EVERY_S = 2.0
@@ -34,6 +36,8 @@ def cluster(address: str, terrain: Terrain, catalog: Catalog) -> Iterator[Worker
 
 
 def _connect(address: str) -> Any:
+    if not _ADDRESS.fullmatch(address):
+        raise InputError("--scheduler", "must be a host and a port, as in tcp://scheduler:8786")
     try:
         import distributed
     except ImportError:
@@ -41,9 +45,8 @@ def _connect(address: str) -> Any:
     connect: Any = distributed.Client
     try:
         return connect(address, timeout=_CONNECTING_S, set_as_default=False)
-    except (ValueError, TypeError) as error:
-        remedy = "write it as in tcp://scheduler:8786"
-        raise InputError("--scheduler", f"is no usable address ({error}); {remedy}") from None
+    except (ValueError, TypeError, OverflowError, RuntimeError) as error:
+        raise InputError("--scheduler", f"cannot be used; Dask says: {error}") from None
     except OSError:
         raise UnavailableError(f"No Dask scheduler answers at {address}; check it") from None
 

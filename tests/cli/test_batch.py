@@ -132,6 +132,7 @@ def test_good_rows_are_saved_as_links(batch, database_url, monkeypatch):
         ("-o out.pdf", "must end in one of .csv"),
         ("-o nowhere/out.csv", "does not exist"),
         ("--workers 2 --scheduler x", "leave it out with --scheduler"),
+        ("--scheduler 8786", "a host and a port"),
         ("--workers 0", "--workers"),
         ("--database sqlite:///x", "add --save"),
         ("--column a_lat", "FIELD=HEADING"),

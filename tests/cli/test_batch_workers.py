@@ -127,7 +127,7 @@ def test_a_scheduler_that_does_not_answer_is_named(run, hops, monkeypatch):
 
 def test_a_missing_extra_is_named(run, hops, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    result = run("batch", hops, "--scheduler", "unused")
+    result = run("batch", hops, "--scheduler", "127.0.0.1:0")
     assert (result.exit_code, "linkplan[dask]" in result.stderr) == (2, True)
 
 

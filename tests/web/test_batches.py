@@ -89,7 +89,7 @@ def test_a_bad_request_is_explained(service, query, sent, said):
     assert said in problem(service.post(f"{BATCHES}?{query}", **sent), 422)["detail"]
 
 
-@pytest.mark.parametrize(("query", "most"), [("", 20_000), ("full=true", 2000), ("save=1", 500)])
+@pytest.mark.parametrize(("query", "most"), [("", 20_000), ("full=true", 1000), ("save=1", 500)])
 def test_too_many_hops_are_refused_before_any_is_analyzed(service, monkeypatch, query, most):
     monkeypatch.setattr(batches, "worked_out", None)
     response = service.post(f"{BATCHES}?{query}", data=table(*[CLEAR] * (most + 1)))
@@ -100,6 +100,19 @@ def test_too_many_pairs_are_refused(service, monkeypatch):
     monkeypatch.setattr(batches, "worked_out", None)
     response = service.post(MESH, json=[{"lat": 36 + n / 1e4, "lon": -84} for n in range(3000)])
     assert "limit of 20,000 hops" in problem(response, 422)["detail"]
+
+
+def test_the_clock_is_read_after_each_slow_hop(service, monkeypatch):
+    counts, screen = [], batches.screen
+
+    def counting(fields, *setting):
+        counts.append(len(fields["a_lat"]))
+        return screen(fields, *setting)
+
+    monkeypatch.setattr(batches, "screen", counting)
+    monkeypatch.setattr(batches, "LONGEST_S", 0)
+    problem(service.post(f"{BATCHES}?diffraction_method=rigorous", data=table(CLEAR, CLEAR)), 422)
+    assert counts == [1]
 
 
 def test_saving_is_all_or_nothing(client, monkeypatch):

@@ -55,7 +55,7 @@ class MeshParameters(MeshOptions, _Parameters):
 def create_batch(given: BatchParameters) -> Response:
     """Analyze a table of hops. A bad row has its error in its row, and the rest go on.
 
-    The limits are 20,000 hops, 2,000 with `full`, 500 with `save`, and 30 s.
+    The limits are 20,000 hops, 1,000 with `full`, 500 with `save`, and 30 s.
     """
     save = _saver(given)
     with TemporaryDirectory() as folder:
