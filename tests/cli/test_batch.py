@@ -76,6 +76,16 @@ def test_the_full_analysis_is_that_of_a_single_link(batch):
     assert (row["meets_target"], row["summary"]) == (True, analysis.summary)
 
 
+def test_a_needed_height_is_enough_as_it_is_written(batch):
+    def rows(heights_m):
+        hops = (f"x,{ghz},36.3829,-84.1199,50,36.3301,-84.1838,{m}" for ghz, m in heights_m.items())
+        return rows_of(batch(table(*hops)).stdout)
+
+    low = dict.fromkeys(range(5, 15), 10)
+    needed = dict(zip(low, column(rows(low), "b_required_agl_m"), strict=True))
+    assert set(column(rows(needed), "verdict")) == {"clear"}
+
+
 def test_rows_keep_their_order_however_they_are_grouped(batch, monkeypatch):
     whole = batch(seeded(14)).stdout
     monkeypatch.setattr(batches, "_CHUNK_ROWS", 1)

@@ -24,6 +24,8 @@ def rounded(column: Column, values: Sequence[float | None]) -> Floats:
     """Return results to a millimeter or a thousandth of a decibel; NaN where unknown."""
     numbers = np.array(values, float)
     numbers[np.isinf(numbers)] = np.nan
+    if column.name.endswith("required_agl_m"):  # up, so that the height as written is enough
+        numbers = np.ceil((numbers * 1000).round(6)) / 1000
     decimals = _DECIMALS.get(column.name.rpartition("_")[2])
     return numbers if decimals is None else numbers.round(decimals) + 0.0  # no "-0.0"
 
