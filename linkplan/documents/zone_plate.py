@@ -2,13 +2,20 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Discriminator, Field, StrictInt, Tag, model_validator
+from pydantic import BeforeValidator, Discriminator, Field, StrictInt, Tag, model_validator
 
 from linkplan.documents.fields import PlateGhz
 from linkplan.documents.materials import LossTangent
 from linkplan.validation import InputPart, Number, fault
 
-MOST_LEVELS, MOST_LAYERS, MOST_ZONES = 16, 12, 1000
+MOST_LEVELS, MOST_ZONES = 64, 1000
+#: Of materials or stacks, and of the layers in one stack.
+MOST_LISTED, MOST_LAYERS = 16, 12
+
+
+def _whole(value: Any) -> Any:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
 
 PlateKind = Literal[
     "soret", "soret_negative", "ideal_phase", "dielectric_rings", "grooved", "layered", "reflector"
@@ -16,11 +23,11 @@ PlateKind = Literal[
 SizeMm = Annotated[Number, Field(ge=0.1, le=1e6)]
 ThicknessMm = Annotated[Number, Field(ge=0.001, le=10_000)]
 Permittivity = Annotated[Number, Field(ge=1, le=100)]
-Levels = Annotated[StrictInt, Field(ge=2, le=MOST_LEVELS)]
-ZoneCount = Annotated[StrictInt, Field(ge=1, le=MOST_ZONES)]
+Levels = Annotated[StrictInt, Field(ge=2, le=MOST_LEVELS), BeforeValidator(_whole)]
+ZoneCount = Annotated[StrictInt, Field(ge=1, le=MOST_ZONES), BeforeValidator(_whole)]
 Permittivities = Annotated[
     Annotated[Permittivity, Tag("one")]
-    | Annotated[list[Permittivity], Field(min_length=2, max_length=MOST_LEVELS), Tag("many")],
+    | Annotated[list[Permittivity], Field(min_length=2, max_length=MOST_LISTED), Tag("many")],
     Discriminator(lambda value: "many" if isinstance(value, list | tuple) else "one"),
 ]
 
@@ -81,7 +88,7 @@ class PlateMakeup(InputPart):
     """Of the rings, or the depth of one level in a reflector; by default what makes one step."""
     base_thickness_mm: Number | None = Field(default=None, ge=0, le=10_000)
     """What is left under the deepest groove; 0 by default."""
-    stacks: list[PlateStack] | None = Field(default=None, min_length=2, max_length=MOST_LEVELS)
+    stacks: list[PlateStack] | None = Field(default=None, min_length=2, max_length=MOST_LISTED)
     """For each level, its layers from the side of the feed."""
 
     @property

@@ -160,8 +160,13 @@ def flat_reflector(dice):
 
 
 def makeup(dice):
-    levels, wave_mm = dice.choice([2, 2, 3, 4, 16]), dice.size(0.857, 9990)
-    eps_r, size = dice.size(1, 100), lambda: min(max(wave_mm * dice.size(1e-3, 30), 1e-3), 1e4)
+    levels, wave_mm = dice.choice([2, 2, 3, 4, 16, 64]), dice.size(0.857, 9990)
+    eps_r, size = (
+        dice.size(1, 100),
+        lambda: min(
+            max(wave_mm * dice.choice([dice.size(1e-3, 3), dice.size(1e-3, 1e4)]), 1e-3), 1e4
+        ),
+    )
     lossy = dice.some(loss_tangent=dice.choice([0, 0.01, 1]))
     layers = [
         {"eps_r": eps_r, "thickness_mm": size(), **lossy},
@@ -205,7 +210,9 @@ def zone_plate_design(dice):
     wave_mm, fields = makeup(dice)
     wish = [{"diameter_mm": wave_mm * dice.size(1, 30)}, {"gain_dbi": dice.uniform(0, 35)}]
     ratios = dice.some(min_focal_ratio=dice.size(0.1, 1), max_focal_ratio=dice.size(1, 100))
-    return {**fields, **dice.choice(wish), **ratios, **dice.some(zones=dice.randint(2, 30))}
+    # Many levels give many candidates, which are slow to try.
+    zones = {"zones": dice.randint(2, 9)} if fields.get("levels", 2) > 4 else dice.some(zones=5)
+    return {**fields, **dice.choice(wish), **ratios, **zones}
 
 
 def zone_plate_lens(dice):
@@ -266,7 +273,7 @@ def check(name, fields):
         (ring_segment, 20),
         (flat_reflector, 60),
         (zone_plate, 50),
-        (zone_plate_design, 12),
+        (zone_plate_design, 24),
         (zone_plate_lens, 100),
         (zone_plate_cylinder, 50),
         (zone_plate_cell, 100),

@@ -112,7 +112,10 @@ FEW = {"diameter_mm": None, "zones": 3}
         ({"frequency_ghz": 70}, ["off_frequency"]),
         ({"kind": "dielectric_rings", "eps_r": [2.25, 3.24], "diameter_mm": 130}, ["thick"]),
         ({"kind": "grooved", "eps_r": 1.4}, ["shadowing"]),
-        ({"kind": "dielectric_rings", "eps_r": 4, "thickness_mm": 5}, ["levels_out_of_step"]),
+        (
+            {"kind": "dielectric_rings", "eps_r": 4, "thickness_mm": 5},
+            ["levels_out_of_step", "thick"],
+        ),
         ({**QUARTER_WAVE, **FEW, "eps_r": [1, 2.25, 4, 6.25]}, ["levels_out_of_step"]),
     ],
 )
@@ -163,6 +166,13 @@ SPHERE = {**LENS, "surface": "sphere"}
         ("-design", {**WISH, "gain_dbi": 5}, "gain_dbi", "a larger one"),
         ("-design", {**WISH, "diameter_mm": 400, "zones": 6}, "zones", "opaque"),
         ("-design", {**WISH, "diameter_mm": 400, "zones": 99}, "zones", "fewer zones"),
+        ("-design", {**WISH, "diameter_mm": 400, "zones": 1.0}, "zones", "at least 2"),
+        (
+            "-design",
+            {**WISH, "gain_dbi": 30, "kind": "grooved", "eps_r": 2, "base_thickness_mm": 9e3},
+            "gain_dbi",
+            "thinner",
+        ),
         ("-lens", SPHERE, "sphere_radius_mm", "is required"),
         ("-lens", {**SPHERE, "sphere_radius_mm": 100}, "zones", "turns away"),
         ("-lens", {**LENS, "cone_half_angle_deg": 45}, "cone_half_angle_deg", '"cone"'),

@@ -87,7 +87,14 @@ class Designer:
     def rough_diameter_m(self, gain_dbi: float) -> float:
         """Return about the size that a gain takes, from a trial plate of these cells."""
         trial_m = 40 * self._wave_m + 4 * self.cells.thickness_m
-        zones = self.zone_counts(trial_m, shortest_m=0, longest_m=trial_m)[0]
+        counts = self.zone_counts(trial_m, shortest_m=0, longest_m=2 * trial_m)
+        if not counts or trial_m > MOST_WAVELENGTHS * self._wave_m:
+            raise InputError(
+                "gain_dbi",
+                f"cannot size a plate {self.cells.thickness_m / self._wave_m:,.0f} wavelengths "
+                "thick; make it thinner, or give diameter_mm",
+            )
+        zones = min(counts, key=lambda n: abs(self.focal_length_m(trial_m, n) - trial_m))
         trial_dbi = self.gain_dbi(self._plate(trial_m, zones, USUAL_TAPER_DB))
         return trial_m * math.pow(10, (gain_dbi - trial_dbi) / 20)
 

@@ -14,7 +14,7 @@ class _Wish(PlateMakeup):
     diameter_mm: SizeMm | None = None
     gain_dbi: GainDbi | None = None
     """In place of ``diameter_mm``: the gain wanted, before any build loss."""
-    zones: ZoneCount | None = Field(default=None, ge=2)
+    zones: ZoneCount | None = None
     """To design only the plate with this many."""
     min_focal_ratio: Number = Field(default=0.5, ge=0.1, le=100)
     """The shortest focal length to offer, in diameters."""
@@ -23,6 +23,8 @@ class _Wish(PlateMakeup):
     @model_validator(mode="after")
     def _is_one_wish(self) -> Self:
         require_one(self, "diameter_mm", "gain_dbi")
+        if self.zones == 1:
+            raise fault("must be at least 2 for a plate to have rings", field="zones")
         if self.max_focal_ratio <= self.min_focal_ratio:
             remedy = f"must be over min_focal_ratio, {self.min_focal_ratio:g}"
             raise fault(remedy, field="max_focal_ratio")
