@@ -61,6 +61,8 @@ def plate_svg(drawing: Drawing) -> bytes:
     write(drawing.title, font_weight="bold")
     for note in drawing.notes:
         write(note)
+    if rings[-1].material == "open":
+        write("The last zone is open: surround it with metal, as the figures assume")
     for ring in {ring.level: ring for ring in rings}.values():
         write(_label(ring, drawing.is_reflector), indent=1.6)
         swatch = {"width": letter_mm, "height": letter_mm, "fill": _color(ring)}

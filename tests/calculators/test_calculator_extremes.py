@@ -211,7 +211,7 @@ def zone_plate_design(dice):
     wish = [{"diameter_mm": wave_mm * dice.size(1, 30)}, {"gain_dbi": dice.uniform(0, 35)}]
     ratios = dice.some(min_focal_ratio=dice.size(0.1, 1), max_focal_ratio=dice.size(1, 100))
     # Many levels give many candidates, which are slow to try.
-    zones = {"zones": dice.randint(2, 9)} if fields.get("levels", 2) > 4 else dice.some(zones=5)
+    zones = {"zones": dice.randint(2, 9)} if "soret" not in fields["kind"] else {}
     return {**fields, **dice.choice(wish), **ratios, **zones}
 
 

@@ -75,6 +75,7 @@ def test_the_ring_table_is_the_same_from_both(run, service):
             "2,1,2.5 mm of eps_r 4 + grid of susceptance 0.1,2.5,",
         ),
         ("zone-plate-lens/drawing.svg", LENS, 'r="139.4848"'),
+        ("zone-plate-lens/drawing.svg", LENS, "surround it with metal"),
         ("zone-plate-lens/rings.csv", LENS, "outer_sag_mm"),
     ],
 )
