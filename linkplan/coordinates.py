@@ -21,7 +21,7 @@ _EXAMPLES = {
     "position": "36.1983, -84.2308; as 36°11'53.9\"N 84°13'50.9\"W; or in UTM or MGRS",
 }
 _AXES: dict[str, Axis] = {"N": "latitude", "S": "latitude", "E": "longitude", "W": "longitude"}
-_LOOK_ALIKES = str.maketrans(
+_LOOK_ALIKES = NARROW | str.maketrans(
     {
         **dict.fromkeys("−–—‐‑‒", "-"),
         **dict.fromkeys("º˚⁰∘*^", "°"),
@@ -39,6 +39,7 @@ _WORDS = [
         r"(?<![a-z])(?:(n)orth|(s)outh|(e)ast|(w)est)": r"\1\2\3\4",
     }.items()
 ]
+_HAS_WORDS = re.compile(r"[dimotcDIMOTCÂ]|' ?'")
 _NUMBER = r"\d+(?:[.,]\d+)?"
 _DECIMAL = re.compile(r"[+-]?(\d+[.,]?|\d*[.,]\d+([eE][+-]?\d+)?|\d+[eE][+-]\d+)", re.ASCII)
 _LETTERED = re.compile(rf"(°\ ?{_NUMBER}\ ?)[mM](?:(\ ?{_NUMBER}\ ?)(s|S(?=\ ?[NSEW]))?)?")
@@ -108,12 +109,13 @@ def _tidy(text: str) -> str:
     """Spell marks and hemispheres in one way."""
     if len(text) <= _LONGEST_TEXT and _DECIMAL.fullmatch(text):
         return text
-    text = " ".join(text[: _LONGEST_TEXT + 1].translate(NARROW).translate(_LOOK_ALIKES).split())
+    text = " ".join(text[: _LONGEST_TEXT + 1].translate(_LOOK_ALIKES).split())
     if len(text) > _LONGEST_TEXT:
         return ""
-    for word, mark in _WORDS:
-        text = word.sub(mark, text)
-    text = _LETTERED.sub(_without_letters, text)
+    if _HAS_WORDS.search(text):
+        for word, mark in _WORDS:
+            text = word.sub(mark, text)
+        text = _LETTERED.sub(_without_letters, text)
     return text.upper().removeprefix("'")  # which keeps a spreadsheet from seeing a formula
 
 

@@ -1,7 +1,10 @@
 """Some rows of a table, both as they came and as a link's fields."""
 
+import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import cast
 
 from linkplan.documents.flat_values import split_unit, with_point
 
@@ -9,8 +12,9 @@ from linkplan.documents.flat_values import split_unit, with_point
 Cell = str | float | int | bool | None
 Value = float | str | None
 
-#: For numbers too small to have thousands, in which either mark is the decimal one.
+#: For columns in which a lone mark of either kind is the decimal one.
 ANY_MARK = ".,"
+_COMMA_NUMBERS = re.compile(r"(?:-?\d*+(?:,\d++)?+(?:\t|\Z))*+", re.ASCII)
 
 
 @dataclass
@@ -35,7 +39,7 @@ class Chunk:
             return self.cells
         columns: list[Sequence[Cell]] = list(zip(*self.cells, strict=True))
         for place, mark in self.marks.items():
-            columns[place] = [_plain(cell, mark) for cell in columns[place]]
+            columns[place] = _all_plain(columns[place], mark)
         return list(zip(*columns, strict=True))
 
     def row(self, index: int) -> dict[str, float | str]:
@@ -51,15 +55,23 @@ def text_of(cell: Cell) -> str:
     return "" if cell is None else str(cell).strip()
 
 
+def _all_plain(cells: Sequence[Cell], mark: str) -> Sequence[Cell]:
+    with suppress(TypeError):
+        text = "\t".join(cast("Sequence[str]", cells))
+        if "," not in text and "." not in text:
+            return cells
+        if "," in mark and text.count("\t") < len(cells) and _COMMA_NUMBERS.fullmatch(text):
+            return text.replace(",", ".").split("\t")
+    return [_plain(cell, mark) for cell in cells]
+
+
 def _plain(cell: Cell, mark: str) -> Cell:
     if not isinstance(cell, str) or not ("," in cell or (mark == "," and "." in cell)):
         return cell
-    whole, _, part = cell.partition(",")
-    mark = "," if mark == ANY_MARK else mark
-    if mark == "," and whole.removeprefix("-").isdigit() and part.isdigit():
-        return f"{whole}.{part}"
+    if mark == ANY_MARK:
+        mark = "," if "," in cell else "."
     digits, unit = split_unit(cell) or ("", "")
     try:
-        return f"{with_point(digits, mark)} {unit}".rstrip() if digits else cell
+        return f"{with_point(digits, mark)} {unit}".rstrip() if digits and len(unit) <= 3 else cell
     except ValueError:
         return cell

@@ -99,7 +99,9 @@ class Column:
         except TypeError:
             if not set(map(type, cells)) <= {float, int}:
                 return None
+            has_gaps = False
         else:
+            has_gaps = not all(cells)
             marks = self.decimal if self.can_be_grouped else ".,"
             if not text.isascii() or text.encode().translate(
                 None, f"0123456789- \n{marks}".encode()
@@ -108,7 +110,6 @@ class Column:
             if "," in text:
                 cells = [cell.replace(",", ".") for cell in cells]
         try:
-            has_gaps = "" in cells
             numbers = list(map(float, filter(None, cells) if has_gaps else cells))
             if self.field in AXES:
                 limit = LIMIT_DEG[AXES[self.field]]

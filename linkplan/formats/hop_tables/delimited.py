@@ -17,6 +17,8 @@ from linkplan.formats.tables import DELIMITERS
 _PIECE_BYTES = 1 << 20
 _TOP_CHARACTERS = 200_000
 _MOST_LINES_IN_A_CELL = 50
+#: Excel may save all of its million rows, however empty.
+_MOST_UPLOADED_LINES = 1_100_000
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*\s*', re.IGNORECASE)
 _NUMBER = re.compile(r"[-+]?[\d.,]+")
 _UNCLOSED = 'opens a quotation mark that is never closed; close it, or write it twice ("")'
@@ -50,6 +52,8 @@ def read_delimited(path: Path, reading: Reading) -> Sheet:
 
     ends = [(piece.count(b"\n"), piece.count(b"\r")) for piece in _pieces(path)]
     line_count = sum(map(max, ends))
+    if reading.uploaded and line_count > _MOST_UPLOADED_LINES:
+        raise reading.refusal(f"is past the limit of {_MOST_UPLOADED_LINES:,} lines; split it")
     rows = max(line_count - top_lines, 1)
     return Sheet(header.headings, blocks, rows, "line", [*notices, *header.notices])
 

@@ -11,6 +11,7 @@ def read_geojson(text: str, reading: Reading) -> Layer:
     """Return the features, in the system that a ``crs`` member names as it could before 2016."""
     document = parse_json(text, name=reading.name)
     if isinstance(document, list):
+        reading.check_features(len(document))
         return Layer([_feature(row) for row in document])
     if "type" not in document:
         raise reading.refusal(
@@ -19,6 +20,7 @@ def read_geojson(text: str, reading: Reading) -> Layer:
     features = document.get("features") if document["type"] == "FeatureCollection" else [document]
     if not isinstance(features, list):
         raise reading.refusal("is a FeatureCollection without a list of features; save it again")
+    reading.check_features(len(features))
     return Layer([_feature(feature) for feature in features], _crs(document.get("crs")))
 
 

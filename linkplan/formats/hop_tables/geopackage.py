@@ -44,7 +44,7 @@ def read_geopackage(path: Path, reading: Reading) -> dict[str, Layer]:
                 name: Layer(_features(database, name, column, reading), _crs(*system))
                 for name, (column, *system) in layers.items()
             }
-    except sqlite3.Error as error:
+    except (sqlite3.Error, UnicodeError) as error:
         problem = f"cannot be read as a GeoPackage ({str(error)[:80]})"
         raise reading.refusal(f"{problem}; save it again") from None
 
@@ -72,6 +72,7 @@ def _features(
     columns = database.execute("SELECT name, pk FROM pragma_table_info(?)", [table]).fetchall()
     names = [name for name, is_key in columns if not (is_key and name.lower() == "fid")]
     (count,) = database.execute(f"SELECT count(*) FROM {_quoted(table)}").fetchone()
+    reading.check_features(count)
     reading.check_size(rows=count, columns=len(names))
     geometry = next((name for name in names if name.lower() == str(geometry).lower()), None)
     features = []

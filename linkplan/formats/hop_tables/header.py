@@ -57,7 +57,7 @@ def fitted(block: Block, headings: list[str]) -> Block:
     kept = Block([], [], {})
     cells: list[Row] = []
     for index, (line, row) in enumerate(zip(lines, rows, strict=True)):
-        texts = _trimmed(row)
+        texts = [] if row.count("") == len(row) else _trimmed(row)
         is_comment = texts and texts[0].startswith("#") and sum(map(bool, texts)) < min(width, 3)
         if index not in errors and (not texts or is_comment or texts == headings):
             continue

@@ -116,6 +116,7 @@ class _Collector:
         element = self._builder.end(tag)
         if len(self._open) < self._depth:
             self._builder = None
+            self._reading.check_features(len(self.found) + 1)
             if tag in _GPX_LAYERS:
                 self.found.append(((_GPX_LAYERS[tag],), _gpx_point(element)))
             else:

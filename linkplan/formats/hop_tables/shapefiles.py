@@ -62,6 +62,7 @@ def _features(shp: bytes, shx: bytes, dbf: bytes, encoding: str, reading: Readin
                 encoding=encoding,
                 encodingErrors="replace",
             )
+            reading.check_features(len(reader))
             reading.check_size(rows=len(reader), columns=len(reader.fields))
             pairs = zip(reader.iterShapes(), reader.iterRecords(deleted_as_None=True), strict=True)
             return [

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 #: What the fields of a row's sites start with.
 HOP_ENDS, SITE_ENDS = ("a_", "b_"), ("",)
 MOST_COLUMNS = 1000
+_MOST_UPLOADED_FEATURES = 100_000
 
 Row = Sequence[Cell]
 _Layer = TypeVar("_Layer")
@@ -47,6 +48,11 @@ class Reading:
         if rows * columns > (most := 5_000_000 if self.uploaded else 50_000_000):
             remedy = "remove stray cells and unneeded columns, or save it as CSV"
             raise self.refusal(f"spans more than the limit of {most:,} cells; {remedy}")
+
+    def check_features(self, count: int) -> None:
+        if self.uploaded and count > _MOST_UPLOADED_FEATURES:
+            limit = f"the limit of {_MOST_UPLOADED_FEATURES:,} features"
+            raise self.refusal(f"has more than {limit}; send it in parts")
 
     def named_layer(self, layers: Mapping[str, _Layer]) -> dict[str, _Layer]:
         """Return the layer that was asked for, or all if none was."""

@@ -157,8 +157,8 @@ class HopTable:
 
     def _columns_with_commas(self) -> dict[int, str]:
         """Return the decimal mark of each column whose numbers need respelling for the output."""
-        marks = dict.fromkeys(range(len(self.headings)), self._decimal)
-        marks = marks if self._decimal != "." else {}
+        of_others = ANY_MARK if self._decimal == "," else ""  # 10.100.100.100 is no large number
+        marks = {} if self._decimal == "." else dict.fromkeys(range(len(self.headings)), of_others)
         placing = [column for place in self._places.values() for column in place.columns.values()]
         for column in [*self._columns.values(), *placing]:
             has_commas = any("," in digits for digits, _ in column.quantities)

@@ -163,6 +163,7 @@ def test_a_kmz_by_gdal(tmp_path):
         (kml("<NetworkLink><Link><href>other.kml</href></Link></NetworkLink>"), "only links"),
         ('<!DOCTYPE kml [<!ENTITY e SYSTEM "other.txt">]><kml>&e;</kml>', "declares XML entities"),
         (kml("<Folder>" * 200), "nested past the limit"),
+        (json.dumps([{}] * 100_001), "limit of 100,000 features"),
         (kml("<Placemark>"), "not valid XML"),
         (zipped({"doc.kml": " " * 11_000_000}), "unpacks to more than its limit"),
         (zipped({"doc.kml": kml("")}, zipfile.ZIP_BZIP2), "unusual method"),

@@ -95,7 +95,7 @@ def test_a_separator_that_nothing_settles_is_not_guessed(saved):
 def test_cells_for_the_output_have_decimal_points(saved):
     headings = f"name,{HEADINGS},a_ground_m,price,note".replace(",", ";")
     table = open_hops(
-        saved(f"{headings}\n1,2;5,8;36,25;-84,125;30,480;36;-84;9 m;1.200;1.000,5;a,b")
+        saved(f"{headings}\n1,2;5,8;36,25;-84,125;30,480;36;-84;9 m;1.200;1.000,5;10.100.100.100")
     )
     (chunk,) = table.chunks(10)
     plain = [
@@ -109,7 +109,7 @@ def test_cells_for_the_output_have_decimal_points(saved):
         "9 m",
         "1200",
         "1000.5",
-        "a,b",
+        "10.100.100.100",
     ]
     assert list(chunk.plain_cells()[0]) == plain
 
