@@ -30,7 +30,7 @@ class Peaks(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Arcs:
-    """Arcs that need not join. None may reach more than twice as far from a site as it starts."""
+    """Arcs that need not join. Near a site they must be short beside their distance from it."""
 
     #: The path of each arc. The numbers rise from zero and leave none out.
     path: Indices
@@ -111,6 +111,7 @@ class Arcs:
             t = _vertex(_COMB[near, 0], np.take_along_axis(combed, near, axis=0))
             around = t.clip(_CLOSER[2], 1 - _CLOSER[2]) + _CLOSER
             inner[arcs] = t = _vertex(around, measured(around))
+            values = values.copy()
             values[1, arcs] = measured(t)
             greatest = np.maximum.reduceat(values.max(axis=0), self._firsts)
         return greatest, values, inner
@@ -124,7 +125,7 @@ def parabola(heights_m: Floats, t: Floats) -> Floats:
 
 
 def _vertex(t: Floats, values: Floats) -> Floats:
-    """Return the top of the parabola through three even steps, at most one tooth of the comb off."""
+    """Return the top of the parabola through three even steps, within a tooth of the comb."""
     before, at, after = values
     bow = np.maximum(2 * at - before - after, 1e-300)
     shift, most = (t[2] - t[1]) * (after - before) / 2, _COMB[1] * bow

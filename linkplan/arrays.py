@@ -23,11 +23,23 @@ def pick(values: PerPath, chosen: Indices | Mask) -> PerPath:
 
 def runs(mask: Mask) -> list[slice]:
     """Return a slice for each unbroken run of true values."""
+    if not mask.any():
+        return []
     bounds = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
     return [slice(start, stop) for start, stop in zip(bounds[::2], bounds[1::2], strict=True)]
 
 
 def enumerate_repeats(counts: Indices) -> tuple[Indices, Indices]:
     """Return ``(i, j)`` for every ``j`` in ``range(counts[i])``, without a Python loop."""
-    owner = np.repeat(np.arange(counts.size), counts)
-    return owner, np.arange(owner.size) - (np.cumsum(counts) - counts)[owner]
+    owner = np.arange(counts.size).repeat(counts)
+    return owner, np.arange(owner.size) - (counts.cumsum() - counts)[owner]
+
+
+def polynomial(terms: Floats, x: Floats) -> Floats:
+    """Sum ``terms[n]`` times x to the power n."""
+    total: Floats = terms[-1] * x
+    for term in terms[-2:0:-1]:
+        total += term
+        total *= x
+    total += terms[0]
+    return total

@@ -5,6 +5,7 @@ is therefore kept as a chain of parabolic arcs, and no crest can fall between tw
 are steps from one arc to the next; missing ground is NaN.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,7 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from linkplan.arcs import Arcs, Peaks, parabola
-from linkplan.arrays import Floats, Indices, Mask, enumerate_repeats, runs
+from linkplan.arrays import Floats, Indices, Mask, enumerate_repeats, polynomial, runs
 
 #: Ground this close to a site is where the mast stands, and is no obstacle.
 FOOTING_M = 1.0
@@ -23,6 +24,7 @@ FOOTING_M = 1.0
 MOST_POINTS = 200_000
 
 _GROWTH = 1.25  # of arc length away from a site, where the Fresnel zone widens fastest
+_HALVES, _QUARTERS = np.array([[0, 0.5, 1], [0.25, 0.5, 0.75]])[:, :, None]
 _SAME_PLACE_M = 1e-4
 _SMALLEST_STEP_M = 0.01
 _WALL_THICKNESS_M = 0.002
@@ -53,12 +55,12 @@ class Profile:
     def through(cls, distance_m: ArrayLike, height_m: ArrayLike) -> "Profile":
         """Join points by straight lines."""
         h = np.asarray(height_m, dtype=float)
-        return cls(np.asarray(distance_m, float), np.stack([h[:-1], (h[:-1] + h[1:]) / 2, h[1:]]))
+        return cls(np.asarray(distance_m, float), np.array([h[:-1], (h[:-1] + h[1:]) / 2, h[1:]]))
 
     @classmethod
     def steps(cls, edges_m: ArrayLike, height_m: ArrayLike) -> "Profile":
         """Hold one level height between each pair of edges."""
-        return cls(np.asarray(edges_m, float), np.tile(np.asarray(height_m, float), (3, 1)))
+        return cls(np.asarray(edges_m, float), np.array([height_m] * 3, float))
 
     @classmethod
     def level(cls, length_m: float) -> "Profile":
@@ -73,7 +75,7 @@ class Profile:
         """
         first, middle, last = height_m
         start, end = 3 * (first - middle) + last, 3 * (last - middle) + first
-        return np.stack([start, np.where(np.isnan(start), np.nan, middle), end])
+        return np.array([start, np.where(np.isnan(start), np.nan, middle), end])
 
     @property
     def length_m(self) -> float:
@@ -82,9 +84,9 @@ class Profile:
     @cached_property
     def distances_m(self) -> Floats:
         """The distance of each entry of ``heights_m``."""
-        return _along_arcs(self.edges_m, (0.0, 0.5, 1.0))
+        return _along_arcs(self.edges_m, _HALVES)
 
-    @property
+    @cached_property
     def missing(self) -> Mask:
         """Which arcs have no height."""
         missing: Mask = np.isnan(self.heights_m[1])
@@ -102,11 +104,13 @@ class Profile:
     def at(self, distance_m: ArrayLike) -> Floats:
         """Return the height at any distances; at a wall, the height beyond it."""
         x = np.asarray(distance_m, dtype=float)
+        if self._level_m is not None:
+            return np.full(x.shape, self._level_m)
         return self._on_arcs(self.arc_at(x), x)
 
     def arc_at(self, distance_m: Floats) -> Indices:
         """Return the number of the arc that holds each distance."""
-        return np.searchsorted(self.edges_m[1:-1], distance_m, side="right")
+        return self.edges_m[1:-1].searchsorted(distance_m, side="right")
 
     def stretches(self, arcs: Mask) -> list[tuple[float, float]]:
         """Return where each run of chosen arcs starts and ends."""
@@ -125,12 +129,14 @@ class Profile:
 
     def combine(self, other: "Profile", how: Callable[[Floats, Floats], Floats]) -> "Profile":
         """Apply ``how`` to the heights of two profiles of the same path."""
+        if other._level_m is not None:
+            return Profile(self.edges_m, how(self.heights_m, other.heights_m))
         mine = self.split(other.edges_m)
         return Profile(mine.edges_m, how(mine.heights_m, other._on_edges(mine.edges_m).heights_m))
 
     def __add__(self, other: "Profile | float") -> "Profile":
         if isinstance(other, Profile):
-            return self.combine(other, np.add)
+            return self if other._level_m == 0 else self.combine(other, np.add)
         return Profile(self.edges_m, self.heights_m + other) if other else self
 
     def reversed(self) -> "Profile":
@@ -147,8 +153,7 @@ class Profile:
 
     def peak(self, measure: Callable[[Floats, Floats], Floats]) -> Peak | None:
         """Find where a smooth ``measure(distance_m, height_m)`` is greatest on the ``arcs``."""
-        peaks = self.arcs and self.arcs.peaks(lambda _, x, h: measure(x, h))
-        return peaks and Peak.first_of(peaks)
+        return Peak.first_of(self.arcs.peaks(lambda _, x, h: measure(x, h))) if self.arcs else None
 
     def polyline(self, tolerance_m: float = 0.05) -> tuple[Floats, Floats]:
         """Return increasing distances and their heights, whose chords follow the arcs.
@@ -156,8 +161,8 @@ class Profile:
         A wall gets a point at its top and another at its foot. A gap gets one NaN.
         """
         start, middle, end = self.heights_m
-        sag_m = np.nan_to_num(np.abs(middle - (start + end) / 2))
-        pieces = np.ceil(np.sqrt(sag_m / tolerance_m)).astype(np.intp).clip(min=1)
+        sag_m = np.fmax(np.abs(middle - (start + end) / 2), 0)
+        pieces = np.maximum(np.ceil(np.sqrt(sag_m / tolerance_m)), 1).astype(np.intp)
         arc, piece = enumerate_repeats(pieces)
         inner, widths_m = piece > 0, np.diff(self.edges_m)
         arc, t = arc[inner], piece[inner] / pieces[arc[inner]]
@@ -168,43 +173,61 @@ class Profile:
         room_m = np.minimum(widths_m[wall - rising] / 3, _WALL_THICKNESS_M)
         parts = [
             (self.edges_m, np.fmax(before, after)),
-            (self.edges_m[arc] + t * widths_m[arc], parabola(self.heights_m[:, arc], t)),
+            (self.edges_m[arc] + t * widths_m[arc], parabola(self.heights_m.take(arc, 1), t)),
             (self.edges_m[wall] + np.where(rising, -room_m, room_m), np.fmin(before, after)[wall]),
             (self.distances_m[1, self.missing], middle[self.missing]),
         ]
-        x, h = np.hstack([np.stack(part) for part in parts])
+        x, h = map(np.concatenate, zip(*parts, strict=True))
         order = np.argsort(x, kind="stable")
         x, h = x[order], h[order]
         keep = np.ones(x.size, dtype=bool)
         keep[1:-1] = ~(np.isnan(h[1:-1]) & np.isnan(h[:-2]))
         return x[keep], h[keep]
 
+    @cached_property
+    def _level_m(self) -> float | None:
+        """The height of a profile that is one level step, as most clutter, water and doubt are."""
+        start, middle, end = self.heights_m[:, 0].tolist()
+        return middle if self.edges_m.size == 2 and start == middle == end else None
+
+    @cached_property
+    def _terms(self) -> Floats:
+        """Each arc's start, and its height as a polynomial in the distance from there."""
+        (start, middle, end), width_m = self.heights_m, self.edges_m[1:] - self.edges_m[:-1]
+        bow = (4 * middle - 2 * (start + end)) / width_m
+        return np.array([self.edges_m[:-1], start, (end - start) / width_m + bow, -bow / width_m])
+
     def _on_edges(self, edges_m: Floats) -> "Profile":
-        x = _along_arcs(edges_m, (0.0, 0.5, 1.0))
+        x = _along_arcs(edges_m, _HALVES)
         return Profile(edges_m, self._on_arcs(self.arc_at(x[1]), x))
 
     def _on_arcs(self, arc: Indices, x: Floats) -> Floats:
-        t = (x - self.edges_m[arc]) / (self.edges_m[arc + 1] - self.edges_m[arc])
-        return parabola(self.heights_m[:, arc], t)
+        terms = self._terms.take(arc, 1)
+        return polynomial(terms[1:], x - terms[0])
+
+
+def graded_m(reach_m: float, growth: float = _GROWTH) -> Floats:
+    """Return distances from a site that grow evenly from its footing, short of ``reach_m``."""
+    return FOOTING_M * growth ** np.arange(math.ceil(math.log(reach_m / FOOTING_M, growth)))
 
 
 def graded_edges(length_m: float) -> Floats:
     """Return distances that crowd toward both ends of a path, starting at the footings."""
-    count = np.log(length_m / 2 / FOOTING_M) / np.log(_GROWTH)
-    from_end_m = FOOTING_M * _GROWTH ** np.arange(np.ceil(count))
+    from_end_m = graded_m(length_m / 2)
     return np.concatenate([from_end_m, [length_m / 2], length_m - from_end_m[::-1]])
 
 
 def merge_edges(length_m: float, *distances_m: ArrayLike) -> Floats:
     """Return the distinct distances from 0 to ``length_m``, both included, in order."""
-    x = np.sort(np.concatenate([np.ravel(part) for part in (0.0, *distances_m)]), kind="stable")
-    x = x[(x >= 0) & (x < length_m - _SAME_PLACE_M)]
-    return np.append(x[np.diff(x, prepend=-np.inf) > _SAME_PLACE_M], length_m)
+    x = np.concatenate([(0.0,), *distances_m], axis=None)
+    x.sort()
+    x = x[x.searchsorted(0) : x.searchsorted(length_m - _SAME_PLACE_M)]
+    return np.concatenate([x[:1], x[1:][x[1:] - x[:-1] > _SAME_PLACE_M], (length_m,)])
 
 
 def quarter_points(edges_m: Floats) -> Floats:
     """Return the distances a quarter, a half and three quarters of the way along each arc."""
-    return _along_arcs(edges_m, (0.25, 0.5, 0.75))
+    return _along_arcs(edges_m, _QUARTERS)
 
 
 def span_km(stretches_m: list[tuple[float, float]]) -> str:
@@ -213,6 +236,6 @@ def span_km(stretches_m: list[tuple[float, float]]) -> str:
     return ", ".join(spans[:3]) + (f" and {len(spans) - 3} more places" if spans[3:] else "")
 
 
-def _along_arcs(edges_m: Floats, fractions: tuple[float, ...]) -> Floats:
-    distance_m: Floats = edges_m[:-1] + np.array(fractions)[:, None] * np.diff(edges_m)
+def _along_arcs(edges_m: Floats, fractions: Floats) -> Floats:
+    distance_m: Floats = edges_m[:-1] + fractions * (edges_m[1:] - edges_m[:-1])
     return distance_m

@@ -46,7 +46,7 @@ def quoted(value: object) -> str:
 class Document(BaseModel):
     """Anything that linkplan reads or writes as JSON."""
 
-    model_config = ConfigDict(allow_inf_nan=False, use_attribute_docstrings=True)
+    model_config = ConfigDict(allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True)
 
 
 class InputPart(Document):

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import erfcx
+import scipy
 
 from linkplan.apertures.back_to_back import BackToBack
 from linkplan.apertures.beam import POINT_SOURCE, Beam, Legs, beam_loss_db
@@ -180,6 +180,6 @@ class _Wave:
         for z in scale * (self.half_slit_m - crossing_m), scale * (self.half_slit_m + crossing_m):
             # Each edge takes away free·erfc(z)/2, written so that neither factor overflows.
             side = np.where(z.real < 0, -1, 1)
-            edge_wave = np.exp(exponent - z**2) * erfcx(side * z) / 2
+            edge_wave = np.exp(exponent - z**2) * scipy.special.erfcx(side * z) / 2
             field = field - np.where(side < 0, free - edge_wave, edge_wave)
         return field

@@ -4,7 +4,7 @@ Unfolded at the face, the path runs straight through an opening of the face's pr
 The Kirchhoff integral of the two antennas' beams over a rectangle is a product of two error
 functions, one for each side. Relative to an endless mirror,
 
-    F = erf(c·w/2)·erf(c·h/2),  c² = (jπ/λ)(1/q1 + 1/q2)
+    F = scipy.special.erf(c·w/2)·scipy.special.erf(c·h/2),  c² = (jπ/λ)(1/q1 + 1/q2)
 
 where q1 and q2 are the complex distances of the antennas. A small face gives the far-field
 formula, and a huge one F = 1. The theory is scalar and paraxial: the face must be several
@@ -14,8 +14,8 @@ wavelengths across, and much smaller than either leg.
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.special import erf
 
 from linkplan.apertures.beam import Legs
 from linkplan.apertures.bend import MAX_INCLUDED_DEG, Bend
@@ -89,7 +89,9 @@ class FlatReflector:
             0, 1, phase_rad=phase_rad, most=MAX_POINTS // shear.size, field="face_width_m"
         )
         across, up, shear = (z[..., None] for z in (across, up, shear))
-        rows = np.exp(-((up * row) ** 2)) * (erf(across + shear * row) + erf(across - shear * row))
+        rows = np.exp(-((up * row) ** 2)) * (
+            scipy.special.erf(across + shear * row) + scipy.special.erf(across - shear * row)
+        )
         field = (up * rows) @ weights / np.sqrt(np.pi)
         return legs.free_space_db - _unfolded_db(a_m, b_m, legs.frequency_ghz) + level_db(field)
 
@@ -194,4 +196,4 @@ def _troughs(edge: Complexes, depth: Floats) -> Floats:
     square = edge**2
     to_trough = np.maximum(1, _TROUGH_RAD / square.imag)
     ripple = np.exp(-square.real * to_trough) / np.sqrt(np.pi * np.abs(square) * to_trough)
-    return floats(np.minimum(np.abs(erf(edge)), 1 - depth * ripple))
+    return floats(np.minimum(np.abs(scipy.special.erf(edge)), 1 - depth * ripple))

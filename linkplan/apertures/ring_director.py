@@ -19,8 +19,8 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.special import j0
 
 from linkplan.apertures.beam import Beam
 from linkplan.apertures.cut import HALF_POWER_DB, Cut, level_db
@@ -148,7 +148,9 @@ class RingDirector:
         slope = np.tan(np.radians(floats(angle_deg)))
         slant_rad_m = 2 * np.pi / wavelength_m(self.frequency_ghz) * slope
         radius_m, strength = self._hoops(slant_rad_m=float(np.abs(slant_rad_m).max()))
-        ring = j0(np.multiply.outer(slant_rad_m, radius_m)) @ (strength * self._wave(radius_m))
+        ring = scipy.special.j0(np.multiply.outer(slant_rad_m, radius_m)) @ (
+            strength * self._wave(radius_m)
+        )
         detour_rad = (slant_rad_m * self.zone_radius_m) ** 2 / (4 * np.pi)
         bare = self.beam.taper(slope * self._beyond_m / self.length_m, self.frequency_ghz)
         return bare + ring * np.exp(-1j * detour_rad), bare
@@ -270,7 +272,7 @@ def pair_gain_db(a: RingDirector, b: RingDirector) -> float:
 
     (a_m, a_wave), (b_m, b_wave) = hoops(a), hoops(b)
     spreading = a._beyond_m * b._beyond_m / (a.length_m * between_m)
-    by_both = spreading * a_wave @ j0(coupling * np.outer(a_m, b_m)) @ b_wave
+    by_both = spreading * a_wave @ scipy.special.j0(coupling * np.outer(a_m, b_m)) @ b_wave
     return float(level_db(a.field() + b.field() - 1 + by_both))
 
 

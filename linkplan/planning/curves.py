@@ -1,6 +1,6 @@
 """Arrays as documents hold them."""
 
-import math
+import numpy as np
 
 from linkplan.apertures.cut import Cut
 from linkplan.arrays import Floats
@@ -9,7 +9,10 @@ from linkplan.documents.cut import PatternCut
 
 def listed(values: Floats, digits: int) -> list[float | None]:
     """Return rounded values, with ``None`` for those that are not finite."""
-    return [value if math.isfinite(value) else None for value in values.round(digits).tolist()]
+    rounded: list[float | None] = values.round(digits).tolist()
+    for index in np.flatnonzero(~np.isfinite(values)).tolist():
+        rounded[index] = None
+    return rounded
 
 
 def pattern_cut(cut: Cut) -> PatternCut:

@@ -32,7 +32,7 @@ def find_masts(hop: Hop, notices: list[Notice]) -> Masts | None:
         ]
 
     pair = None
-    if best := tradeoff.least_total():
+    if best := tradeoff.least_total:
         a_agl_m, b_agl_m = map(float, rounded(best))
         pair = MastPair(a_agl_m=a_agl_m, b_agl_m=b_agl_m)
     a_curve, b_curve = rounded(tradeoff.curve())

@@ -31,7 +31,8 @@ def find_ridge_shape(hop: Hop, ray: Ray, hill: Hill) -> RidgeShape | None:
     section, at_m = hop.section, hill.distance_km * 1000
     if section.surroundings is None:
         return None
-    offset_m = crest_offsets_m(ray, distance_m=at_m, height_m=hill.height_m)
+    detail_m = 0 if section.solids else section.finest_cell_m or 0
+    offset_m = crest_offsets_m(ray, distance_m=at_m, height_m=hill.height_m, cell_m=detail_m)
     reach_m = min(offset_m[-1], at_m / 2, (ray.length_m - at_m) / 2)
     if reach_m < FOOTING_M:
         return None

@@ -61,7 +61,7 @@ def worst_points(rays: Rays, ground: Arcs) -> Peaks:
 
 def worst_point(ray: Ray, profile: Profile) -> Peak | None:
     """Return the same for one path; nothing if none of its ground is known."""
-    return profile.arcs and Peak.first_of(worst_points(ray, profile.arcs))
+    return Peak.first_of(worst_points(ray, profile.arcs)) if profile.arcs else None
 
 
 def keeps(rays: Rays, ground: Arcs, rule: Rule | Rules) -> Mask:

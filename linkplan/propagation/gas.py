@@ -4,7 +4,7 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from linkplan.arrays import Floats
+from linkplan.arrays import Floats, floats
 from linkplan.settings import resource_dir
 
 
@@ -35,7 +35,7 @@ def _oxygen(f: Floats, p: float, e: float, theta: float) -> Floats:
     width = a3 * 1e-4 * (p * theta ** (0.8 - a4) + 1.1 * e * theta)
     width = np.sqrt(width**2 + 2.25e-6)  # Zeeman splitting
     interference = (a5 + a6 * theta) * 1e-4 * (p + e) * theta**0.8
-    return np.vecdot(strength, _line_shape(f[:, None], f0, width, interference))
+    return floats(np.vecdot(strength, _line_shape(f[:, None], f0, width, interference)))
 
 
 def _water(f: Floats, p: float, e: float, theta: float) -> Floats:
@@ -43,14 +43,14 @@ def _water(f: Floats, p: float, e: float, theta: float) -> Floats:
     strength = b1 * 1e-1 * e * theta**3.5 * np.exp(b2 * (1 - theta))
     width = b3 * 1e-4 * (p * theta**b4 + b5 * e * theta**b6)
     width = 0.535 * width + np.sqrt(0.217 * width**2 + 2.1316e-12 * f0**2 / theta)  # Doppler
-    return np.vecdot(strength, _line_shape(f[:, None], f0, width, 0.0))
+    return floats(np.vecdot(strength, _line_shape(f[:, None], f0, width, 0.0)))
 
 
 def _dry_continuum(f: Floats, p: float, e: float, theta: float) -> Floats:
     width = 5.6e-4 * (p + e) * theta**0.8
     debye = 6.14e-5 / (width * (1 + (f / width) ** 2))
     nitrogen = 1.4e-12 * p * theta**1.5 / (1 + 1.9e-5 * f**1.5)
-    return f * p * theta**2 * (debye + nitrogen)
+    return floats(f * p * theta**2 * (debye + nitrogen))
 
 
 def _line_shape(f: Floats, f0: Floats, width: Floats, interference: Floats | float) -> Floats:

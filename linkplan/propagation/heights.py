@@ -7,6 +7,7 @@ the points on the upper convex hull of y(t) can bind, and the lowest rays are it
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -15,8 +16,10 @@ from numpy.typing import ArrayLike
 from linkplan.arrays import Floats, enumerate_repeats, floats
 from linkplan.profile import Profile
 from linkplan.propagation.clearance import PROFILE_ERROR_M, Rule, shortfall_m
+from linkplan.propagation.hull import highest_in_order, upper_hull
 from linkplan.propagation.ray import Ray
 
+_TIE_M = 0.001
 _CHORD_ERROR_M = PROFILE_ERROR_M / 20
 
 
@@ -53,14 +56,15 @@ class HeightTradeoff:
         distance_m, need_m = _binding_points(feet, profile, list(rules))
         return cls(a=a, b=b, share=distance_m / ray.length_m, need_m=need_m)
 
-    def least_total(self, tie_m: float = 0.001) -> Heights | None:
-        """Return the allowed pair with the least sum, or ``None`` if no allowed pair passes.
+    @cached_property
+    def least_total(self) -> Heights | None:
+        """The allowed pair with the least sum, or ``None`` if no allowed pair passes.
 
-        Of the pairs within ``tie_m`` of that sum, it is the most even one.
+        Of the pairs within a millimeter of that sum, it is the most even one.
         """
         if not self._passes(self.a.max_agl_m, self.b.max_agl_m):
             return None
-        if not (tilts_m := self._tilts_m()):
+        if not (tilts_m := self._tilts_m):
             return Heights(self.a.min_agl_m, self.b.min_agl_m)
 
         # With the tilt s = b - a, a point asks for a sum of 2y + (1 - 2t)s. The sum is least
@@ -68,7 +72,7 @@ class HeightTradeoff:
         t, y = self.share, self.need_m
         edge_tilts_m = np.concatenate([[np.inf], np.diff(y) / np.diff(t), [-np.inf]])
         best_m = np.clip(edge_tilts_m[np.searchsorted(t, 0.5)], *tilts_m)
-        spare_m = 2 * self._a_agl_m(best_m) + best_m + tie_m - 2 * y
+        spare_m = 2 * self._a_agl_m(best_m) + best_m + _TIE_M - 2 * y
         lean = 1 - 2 * t
         least_m = np.max(spare_m[lean < 0] / lean[lean < 0], initial=tilts_m[0])
         greatest_m = np.min(spare_m[lean > 0] / lean[lean > 0], initial=tilts_m[1])
@@ -80,7 +84,7 @@ class HeightTradeoff:
         Straight lines between the pairs pass too. The curve keeps within the allowed heights, so
         it is empty if even the lowest pair passes, or if even the highest fails.
         """
-        best, tilts_m = self.least_total(), self._tilts_m()
+        best, tilts_m = self.least_total, self._tilts_m
         if not (best and tilts_m):
             return np.empty(0), np.empty(0)
         tilt_m = np.append(np.linspace(*tilts_m, count - 1), best.b_agl_m - best.a_agl_m)
@@ -89,8 +93,9 @@ class HeightTradeoff:
     def _passes(self, a_agl_m: float, b_agl_m: float) -> bool:
         return bool(np.all((1 - self.share) * a_agl_m + self.share * b_agl_m >= self.need_m))
 
+    @cached_property
     def _tilts_m(self) -> tuple[float, float] | None:
-        """Return the range of b - a over which the lowest passing ray is an allowed one."""
+        """The range of b - a over which the lowest passing ray is an allowed one."""
         if self._passes(self.a.min_agl_m, self.b.min_agl_m):
             return None
         t, y = self.share, self.need_m
@@ -123,7 +128,7 @@ def _binding_points(ray: Ray, profile: Profile, rules: list[Rule]) -> tuple[Floa
         return np.empty(0), np.empty(0)
 
     def by_rule_m(x: Floats, h: Floats) -> Floats:
-        return np.stack([shortfall_m(ray, rule, x, h + PROFILE_ERROR_M) for rule in rules])
+        return np.array([shortfall_m(ray, rule, x, h + PROFILE_ERROR_M) for rule in rules])
 
     x, h = profile.arcs.distances_m, profile.arcs.heights_m
     each_m = by_rule_m(x, h)
@@ -140,14 +145,6 @@ def _binding_points(ray: Ray, profile: Profile, rules: list[Rule]) -> tuple[Floa
 
 
 def _upper_hull(x: Floats, y: Floats) -> tuple[Floats, Floats]:
-    """Return the corners of the hull: lift every chord to its highest point until none is left."""
-    order = np.argsort(x, kind="stable")
-    first = np.flatnonzero(np.diff(x[order], prepend=-np.inf) > 1e-6)
-    x, y = x[order][first], np.maximum.reduceat(y[order], first)
-    corner = (x == x[0]) | (x == x[-1])
-    while not corner.all():
-        above = y - np.interp(x, x[corner], y[corner])
-        highest = np.maximum.reduceat(above, np.flatnonzero(corner))[np.cumsum(corner) - 1]
-        keep = corner | (above > 1e-9)
-        x, y, corner = x[keep], y[keep], (corner | (above == highest))[keep]
-    return x, y
+    x, y = highest_in_order(x, y, same_m=1e-6)
+    corners = upper_hull(x, y)
+    return x[corners], y[corners]

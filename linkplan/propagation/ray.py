@@ -36,7 +36,9 @@ class Rays:
 
     def at_k(self, k_factor: PerPath) -> Self:
         """Return the same in other air."""
-        return replace(self, k_factor=k_factor)
+        return (
+            self if k_factor is self.k_factor else type(self)(**vars(self) | {"k_factor": k_factor})
+        )
 
     @property
     def slant_lengths_m(self) -> Floats:
@@ -86,6 +88,9 @@ class Ray(Rays):
     b_height_m: float
     frequency_ghz: float
     k_factor: float
+
+    def __getitem__(self, chosen: Indices | Mask) -> "Ray":
+        return self
 
     @property
     def wavelength_m(self) -> float:

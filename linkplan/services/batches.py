@@ -35,7 +35,7 @@ from linkplan.terrain import Terrain
 MOST_HOPS, MOST_ANALYZED, MOST_SAVED = 20_000, 1_000, 500
 LONGEST_S = 30.0
 
-_CHUNK_ROWS, _QUICK_PIECE_ROWS, _FULL_PIECE_ROWS = 16_384, 4096, 16
+_CHUNK_ROWS, _QUICK_PIECE_ROWS, _FULL_PIECE_ROWS = 16_384, 8192, 16
 _TIMED_PIECE_ROWS = 512
 _FLAT_NAME_OF = {place: name for name, place in FLAT_NAMES.items()}
 _END_FIELD = re.compile(r"\b[a-z_]+(\.[a-z_]+)+\b")

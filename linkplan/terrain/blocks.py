@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from rasterio.enums import ColorInterp
 from rasterio.windows import Window
 
-from linkplan.arrays import Floats, Indices, Mask
+from linkplan.arrays import Floats, Indices, Mask, floats
 from linkplan.terrain.catalog import Entry
 from linkplan.terrain.damage import check_file, check_zeros
 from linkplan.terrain.header import opened
@@ -50,6 +50,9 @@ def read_cells(entry: Entry, row: Indices, column: Indices, screen: Screen) -> F
     across = -(-entry.header.columns // BLOCK)
     number = (row >> _BLOCK_BITS) * across + (column >> _BLOCK_BITS)
     row, column, values = row & BLOCK - 1, column & BLOCK - 1, np.empty(number.size)
+    if number.size and (number == number[0]).all():
+        (block,) = _blocks(entry, [divmod(int(number[0]), across)], screen)
+        return floats(block.take(row * block.shape[1] + column))
     # Neighbors in the list mostly share a block, so sorting them is quick.
     order = np.argsort(number, kind="stable")
     number = number[order]

@@ -15,7 +15,6 @@ from linkplan.errors import InputError, UnavailableError
 from linkplan.files import replacing
 from linkplan.settings import cache_dir, copernicus_url
 from linkplan.terrain.catalog import Entry, list_rasters
-from linkplan.terrain.download import download, exists
 from linkplan.terrain.header import WGS84_WKT, Header, opened
 from linkplan.terrain.layer import Layer
 from linkplan.terrain.raster import Raster
@@ -100,6 +99,8 @@ class CopernicusLayer(Layer):
         if path:
             entry = list_rasters(path, None)[0]
             return Tile(entry._replace(header=entry.header._replace(unit="m")), self.source)
+        from linkplan.terrain.download import exists
+
         for resolution_m in paths:
             if not exists(url := _url(*_LANDMARK, resolution_m)):
                 raise UnavailableError(
@@ -116,6 +117,8 @@ class _AbsentError(Exception):
 
 def _save(url: str, path: Path) -> bool:
     """Fetch a tile into the cache, whole and readable or not at all. False if there is none."""
+    from linkplan.terrain.download import download  # urllib3 is slow to import
+
     try:
         with replacing(path) as scratch:
             if not download(url, scratch):

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pyproj import Geod
 
-from linkplan.arrays import Floats, floats
+from linkplan.arrays import Floats, floats, polynomial
 
 WGS84 = Geod(ellps="WGS84")
 
@@ -19,6 +19,10 @@ DEGREE_M = 111_195.0
 # geodesic up to 45 degrees of latitude. Nearer the poles the waypoints close up to match.
 _STEP_M = 200.0
 _SHORTEST_STEP_M = 5.0
+# A cubic follows it over this many steps to within a micrometre.
+_STEPS_A_PIECE = 25
+_THIRDS = np.arange(4)[:, None]
+_THROUGH_THIRDS = np.linalg.inv((_THIRDS / 3) ** np.arange(4))
 
 
 class Position(NamedTuple):
@@ -32,7 +36,7 @@ class Position(NamedTuple):
 def wrapped_deg(lon: ArrayLike) -> Floats:
     """Return longitudes, or differences of them, between -180 and 180 degrees."""
     lon = floats(lon)
-    return lon - 360 * np.round(lon / 360)
+    return floats(lon - 360 * np.rint(lon / 360))
 
 
 def between(lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
@@ -57,22 +61,20 @@ class Geodesic:
     @cached_property
     def waypoints_m(self) -> Floats:
         """Distances between which the path is straight on any map."""
-        farthest_deg = max(abs(self.a.lat), abs(self.b.lat)) + self.length_m / 2 / DEGREE_M
-        bending = math.tan(math.radians(min(max(farthest_deg, 45), 90)))
-        step_m = max(_STEP_M / math.sqrt(bending), _SHORTEST_STEP_M)
         # They crowd toward the ends, where an error moves the far antenna by many times itself.
-        angle = np.linspace(0, np.pi, max(math.ceil(np.pi / 2 * self.length_m / step_m), 16) + 1)
-        return self.length_m / 2 * (1 - np.cos(angle))
+        count = max(math.ceil(np.pi / 2 * self.length_m / self._step_m), 16)
+        return floats(self.length_m / 2 * (1 - np.cos(np.arange(count + 1) * (np.pi / count))))
 
     def at(self, along_m: ArrayLike, across_m: ArrayLike | None = None) -> tuple[Floats, Floats]:
         """Return the longitudes and latitudes of points on the path or beside it."""
-        lon, lat, _ = self._waypoints
-        x = floats(along_m)
-        lon, lat = np.interp(x, self.waypoints_m, lon), np.interp(x, self.waypoints_m, lat)
+        cubics = self._cubics[:, : 2 if across_m is None else 4]
+        count = cubics.shape[-1]
+        place = np.minimum(np.maximum(floats(along_m) * (count / self.length_m), 0), count)
+        piece = np.minimum(place.astype(np.intp), count - 1)
+        lon, lat, *rightward = polynomial(cubics.take(piece, -1), place - piece)
         if across_m is None:
             return lon, lat
-        east, north = (np.interp(x, self.waypoints_m, part) for part in self._rightward_deg_m)
-        return lon + east * floats(across_m), lat + north * floats(across_m)
+        return lon + rightward[0] * floats(across_m), lat + rightward[1] * floats(across_m)
 
     def position(self, along_m: float, across_m: float | None = None) -> Position:
         """Return one point, with its longitude as users write it."""
@@ -88,15 +90,24 @@ class Geodesic:
         return WGS84.a * along, WGS84.a * np.arcsin(np.sin(arc) * np.sin(turn))
 
     @cached_property
-    def _waypoints(self) -> tuple[Floats, Floats, Floats]:
-        one = np.ones_like(self.waypoints_m)
-        lon, lat, back_deg = WGS84.fwd(
-            self.a.lon * one, self.a.lat * one, self.a_azimuth_deg * one, self.waypoints_m
-        )
-        return np.unwrap(lon, period=360), lat, back_deg
+    def _step_m(self) -> float:
+        farthest_deg = max(abs(self.a.lat), abs(self.b.lat)) + self.length_m / 2 / DEGREE_M
+        bending = math.tan(math.radians(min(max(farthest_deg, 45), 90)))
+        return max(_STEP_M / math.sqrt(bending), _SHORTEST_STEP_M)
 
     @cached_property
-    def _rightward_deg_m(self) -> tuple[Floats, Floats]:
-        lon, lat, back_deg = self._waypoints
-        right_lon, right_lat, _ = WGS84.fwd(lon, lat, back_deg - 90, np.ones_like(lon))
-        return wrapped_deg(right_lon - lon), right_lat - lat
+    def _cubics(self) -> Floats:
+        """By power, then longitude, latitude and their changes a meter to the right, then piece."""
+        count = math.ceil(self.length_m / self._step_m / _STEPS_A_PIECE)
+        x = np.arange(3 * count + 1) * (self.length_m / (3 * count))
+        one = np.ones_like(x)
+        lon, lat, back_deg = WGS84.fwd(
+            self.a.lon * one, self.a.lat * one, self.a_azimuth_deg * one, x
+        )
+        right_lon, right_lat, _ = WGS84.fwd(lon, lat, back_deg - 90, one)
+        east = wrapped_deg(right_lon - lon)
+        lon[1:] -= 360 * np.round((lon[1:] - lon[:-1]) / 360).cumsum()
+        nodes = np.array([lon, lat, east, right_lat - lat])[:, 3 * np.arange(count) + _THIRDS]
+        cubics = (_THROUGH_THIRDS @ (nodes - nodes[:, :1])).swapaxes(0, 1)
+        cubics[0] = nodes[:, 0]
+        return floats(cubics)

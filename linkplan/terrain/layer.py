@@ -46,10 +46,13 @@ class Layer(ABC):
         """Yield each raster's number with the boxes that touch it. A point is a box too."""
         if not boxes.size:
             return
-        everything = _hulls(boxes, boxes.shape[1])
         chunks = _hulls(boxes, _CHUNK)
+        everything = _hulls(chunks, chunks.shape[1])[:, 0] if chunks.shape[1] > 1 else chunks[:, 0]
         for number in np.flatnonzero(_overlap(self.bounds, everything)).tolist():
             bounds = self.bounds[:, number]
+            if _encloses(bounds.tolist(), everything.tolist()):
+                yield number, np.arange(boxes.shape[1])
+                continue
             near = np.flatnonzero(_overlap(chunks, bounds))[:, None] * _CHUNK + np.arange(_CHUNK)
             near = near[near < boxes.shape[1]]
             if (near := near[_overlap(boxes[:, near], bounds)]).size:
@@ -85,9 +88,13 @@ def _is_by_product(entry: Entry) -> bool:
 
 def _hulls(boxes: Floats, size: int) -> Floats:
     starts = np.arange(0, boxes.shape[1], size)
-    return np.vstack(
+    return np.concatenate(
         [np.fmin.reduceat(boxes[:2], starts, 1), np.fmax.reduceat(boxes[2:], starts, 1)]
     )
+
+
+def _encloses(outer: list[float], inner: list[float]) -> bool:
+    return all(outer[n] <= inner[n] and inner[n + 2] <= outer[n + 2] for n in (0, 1))
 
 
 def _overlap(one: Floats, other: Floats) -> Mask:

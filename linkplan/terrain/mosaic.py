@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from linkplan.arrays import Floats, Indices, Mask
+from linkplan.arrays import Floats, Indices
 from linkplan.errors import InputError
 from linkplan.profile import MOST_POINTS, Profile, quarter_points
 from linkplan.terrain.geodesic import Geodesic
@@ -17,6 +18,8 @@ from linkplan.terrain.raster import Raster
 NOBODY = -1
 
 _CORNERS = np.array([[0, 1, 0, 1], [0, 0, 1, 1]])[:, :, None]
+# An error near a site counts thousands of times over, and a short arc has less than a long one.
+_NEAR_END_M = np.array([4.0, 16.0])
 _HALF_A_CELL = (0.5, 0.5)
 _MOST_SEAMS = 3  # where unlike tiles meet, a borrowed post may itself lie in a seam
 
@@ -30,7 +33,7 @@ class Samples(NamedTuple):
 
     def of_owner(self, quality: Callable[[Raster], float]) -> Floats:
         """Return a quality of each point's raster; zero where there is none."""
-        return np.array([*map(quality, self.rasters), 0.0])[self.owner]
+        return _qualities(self.rasters, quality)[self.owner]
 
 
 @dataclass(frozen=True)
@@ -41,15 +44,23 @@ class Cut:
     owner: Indices
     rasters: list[Raster]
 
-    @property
+    @cached_property
     def used(self) -> list[Raster]:
         """The rasters that gave values."""
-        return [self.rasters[n] for n in np.unique(self.owner[~self.profile.missing])]
+        counts = np.bincount(self.owner[~self.profile.missing])
+        return [self.rasters[n] for n in np.flatnonzero(counts)]
 
     def of_owner(self, quality: Callable[[Raster], float]) -> Profile:
         """Return a quality of each arc's raster; zero where there is none."""
-        samples = Samples(self.profile.heights_m[1], self.owner, self.rasters)
-        return Profile.steps(self.profile.edges_m, samples.of_owner(quality)).merged()
+        edges_m, owner = self._stretches
+        steps = Profile.steps(edges_m, _qualities(self.rasters, quality)[owner])
+        return steps.merged() if owner.size > 1 else steps
+
+    @cached_property
+    def _stretches(self) -> tuple[Floats, Indices]:
+        """The edges between owners, and the owner of each stretch."""
+        starts = np.append(0, 1 + np.flatnonzero(self.owner[1:] != self.owner[:-1]))
+        return np.append(self.profile.edges_m[starts], self.profile.length_m), self.owner[starts]
 
 
 class Mosaic:
@@ -75,10 +86,11 @@ class Mosaic:
         profile = Profile.steps([0, path.length_m], [np.nan])
         owner = np.array([NOBODY])
         rasters: list[Raster] = []
+        near_ends_m = [] if self.stepped else [*_NEAR_END_M, *(path.length_m - _NEAR_END_M)]
         for layer in self.layers:
             if (crossings_m := self._crossings(layer, path, profile)) is None:
                 continue
-            coarse, profile = profile, profile.split(crossings_m)
+            coarse, profile = profile, profile.split(np.append(crossings_m, near_ends_m))
             owner = owner[coarse.arc_at(profile.distances_m[1])]
             arcs = np.flatnonzero(profile.missing)
             x = quarter_points(profile.edges_m)[:, arcs]
@@ -98,12 +110,13 @@ class Mosaic:
         missing_before = np.append(0, np.cumsum(known.missing))
         wanted = missing_before[known.arc_at(x[1:]) + 1] > missing_before[known.arc_at(x[:-1])]
         start_m, end_m = x[:-1][wanted], x[1:][wanted]
-        start, end = np.array(path.at(start_m)), np.array(path.at(end_m))
+        places = np.array(path.at(x))
+        start, end = places[:, :-1].compress(wanted, 1), places[:, 1:].compress(wanted, 1)
         boxes = np.vstack([np.minimum(start, end), np.maximum(start, end)])
         parts, count = [], known.edges_m.size
         for number, near in layer.touching(boxes):
             raster = layer.raster(number)
-            grids = raster.to_grid(*start[:, near]), raster.to_grid(*end[:, near])
+            grids = raster.to_grid(*start.take(near, 1)), raster.to_grid(*end.take(near, 1))
             segment, fraction = raster.crossings(*grids, walls=self.stepped)
             at_m = start_m[near][segment] + fraction * (end_m - start_m)[near][segment]
             parts.append(at_m[known.missing[known.arc_at(at_m)]])
@@ -126,14 +139,15 @@ class Mosaic:
         values, owner = np.full(lon.size, np.nan), np.full(lon.size, NOBODY)
         for layer in layers:
             pending = np.flatnonzero(np.isnan(values))
-            for number, near in layer.touching(np.stack([lon[pending], lat[pending]] * 2)):
-                points = pending[near][np.isnan(values[pending[near]])]
+            for number, near in layer.touching(np.array([lon[pending], lat[pending]] * 2)):
+                points = pending[near]
+                points = points[np.isnan(values[points])]
                 if not points.size:
                     continue
                 raster = layer.raster(number)
                 grid = raster.to_grid(lon[points], lat[points])
                 inside = raster.holds(grid, raster.reach if seams == _MOST_SEAMS else _HALF_A_CELL)
-                points, grid = points[inside], grid[:, inside]
+                points, grid = points[inside], grid.compress(inside, 1)
                 if self.stepped:
                     column, row = np.clip(np.floor(grid + 0.5).astype(np.intp), 0, raster.last)
                     values[points] = raster.cells(row, column)
@@ -151,15 +165,25 @@ class Mosaic:
         the last half cell is level.
         """
         first = np.floor(grid)
-        fraction = (grid - first)[:, None]
-        weights = np.where(_CORNERS, fraction, 1 - fraction).prod(axis=0).ravel()
-        posts = (first[:, None].astype(np.intp) + _CORNERS).reshape(2, -1)
-        column, row = nearest = np.clip(posts, 0, raster.last)
+        share = grid - first
+        # On a grid line the posts past it do not count, so the same ones are taken twice.
+        posts = (first.astype(np.intp)[:, None] + _CORNERS * (share > 0)[:, None]).reshape(2, -1)
+        column, row = nearest = np.minimum(np.maximum(posts, 0), raster.last)
         heights = raster.cells(row, column)
-        beyond: Mask = (posts != nearest).any(axis=0) & (weights > 0)
-        if seams and beyond.any():
+        if seams and (outside := posts != nearest).any():
+            beyond = outside.any(axis=0)
             lon, lat = raster.to_lon_lat(*posts[:, beyond])
             theirs = self._sample(self.layers, lon, lat, [], seams - 1).values
             heights[beyond] = np.where(np.isnan(theirs), heights[beyond], theirs)
-        blend: Floats = np.where(weights > 0, weights * heights, 0).reshape(4, -1).sum(axis=0)
-        return blend
+        return blend(heights.reshape(4, -1), *share)
+
+
+def blend(corners: Sequence[Floats] | Floats, along: Floats, down: Floats) -> Floats:
+    """Interpolate between the two posts of a cell's first row and the two of its second."""
+    upper, lower = (near + along * (far - near) for near, far in (corners[:2], corners[2:]))
+    blended: Floats = upper + down * (lower - upper)
+    return blended
+
+
+def _qualities(rasters: list[Raster], quality: Callable[[Raster], float]) -> Floats:
+    return np.array([*map(quality, rasters), 0.0])  # the last is for NOBODY

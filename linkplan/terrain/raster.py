@@ -35,6 +35,7 @@ class Raster:
         self.name = Path(self.header.member or entry.path).name
         self.cell_m: float = self.header.cell_m[1]
         self._to_crs = from_wgs84(self.header.crs)
+        self._is_wgs84 = self._to_crs.name == "noop"
         self._inverse = ~Affine(*self.header.transform)
 
     @cached_property
@@ -95,13 +96,12 @@ class Raster:
 
     def to_grid(self, lon: Floats, lat: Floats) -> Floats:
         """Return the columns and rows of positions, as an array of shape (2, n)."""
-        x, y = (lon, lat) if self._to_crs.name == "noop" else self._to_crs.transform(lon, lat)
+        x, y = (lon, lat) if self._is_wgs84 else self._to_crs.transform(lon, lat)
         with np.errstate(invalid="ignore"):  # a projection may have no answer far from home
-            if self.crs.is_geographic:
-                middle = self._place(*self.last / 2)[0]
-                x = middle + wrapped_deg(x - middle)
+            if self._middle_deg is not None:
+                x = self._middle_deg + wrapped_deg(x - self._middle_deg)
             grid = applied(self._inverse, x, y) - 0.5
-            whole = np.round(grid)
+            whole = np.rint(grid)
             return np.where(np.abs(grid - whole) < self.snap_cells, whole, grid)
 
     def to_lon_lat(self, column: Indices, row: Indices) -> tuple[Floats, Floats]:
@@ -126,7 +126,7 @@ class Raster:
         between its cells. Each crossing is a segment's number and a fraction of its length.
         """
         step = end - start
-        if self.crs.is_geographic:
+        if self._middle_deg is not None:
             east_deg = self.header.transform[0] * step[0] + self.header.transform[1] * step[1]
             step -= np.outer([self._inverse.a, self._inverse.d], 360 * np.round(east_deg / 360))
         low, high = np.minimum(start, start + step), np.maximum(start, start + step)
@@ -140,11 +140,16 @@ class Raster:
             which, count = enumerate_repeats((np.floor(hi - shift) - first + 1).astype(np.intp))
             line = first[which] + count + shift
             for border in (-self.reach[0], self.last[axis, 0] + self.reach[1]):
-                crossing = np.flatnonzero((lo <= border) & (border <= hi))
-                which, line = np.append(which, crossing), np.append(line, [border] * crossing.size)
+                if (crossing := np.flatnonzero((lo <= border) & (border <= hi))).size:
+                    which, line = np.append(which, crossing), np.append(line, 0 * crossing + border)
             segments.append(moving[which])
             fractions.append((line - start[axis, moving[which]]) / step[axis, moving[which]])
         return np.concatenate(segments), np.concatenate(fractions)
+
+    @cached_property
+    def _middle_deg(self) -> float | None:
+        """The longitude of the middle, if the raster's own coordinates are degrees."""
+        return float(self._place(*self.last / 2)[0, 0]) if self.crs.is_geographic else None
 
     def _place(self, column: ArrayLike, row: ArrayLike) -> Floats:
         """Return where grid points lie in the raster's own CRS."""

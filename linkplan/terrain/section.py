@@ -24,7 +24,7 @@ class Mast(NamedTuple):
     agl_m: float = 0.0
     #: A surveyed height, which replaces the terrain's.
     ground_m: float | None = None
-    #: What messages call the site.
+    #: What messages call the site. The two ends of a path need different names.
     field: str = "site"
 
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from linkplan.arrays import Floats
+from linkplan.arrays import Floats, floats
 
 # Toward a sun in the northwest, 45 degrees up: east, north and up.
 _SUN = (-0.5, 0.5, math.sqrt(0.5))
@@ -18,6 +18,6 @@ def hillshade(heights_m: Floats, *, east_m: ArrayLike, north_m: ArrayLike) -> Fl
     gets 0.71. An unknown cell and its neighbors are NaN.
     """
     per_row, per_column = np.gradient(heights_m)
-    east, north = per_column / east_m, -per_row / north_m
+    east, north = per_column / floats(east_m), -per_row / floats(north_m)
     light = (_SUN[2] - _SUN[0] * east - _SUN[1] * north) / np.sqrt(1 + east**2 + north**2)
     return np.where(np.isnan(heights_m), np.nan, np.maximum(light, 0))

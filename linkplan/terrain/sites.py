@@ -23,11 +23,18 @@ class Footing(NamedTuple):
     raster: Raster
 
 
-def find_footing(mosaic: Mosaic, position: Position, field: str) -> Footing:
-    """Return the terrain at a position, or raise an error with the likeliest remedy."""
-    found = mosaic.sample(np.array([position.lon]), np.array([position.lat]))
-    if found.owner[0] != NOBODY:
-        return Footing(float(found.values[0]), found.rasters[found.owner[0]])
+def find_footings(mosaic: Mosaic, sites: dict[str, Position]) -> list[Footing]:
+    """Return the terrain at named sites, or raise an error with the likeliest remedy."""
+    lat, lon = np.array([*sites.values()], float).T
+    found, footings = mosaic.sample(lon, lat), []
+    for field, height_m, owner in zip(sites, found.values.tolist(), found.owner, strict=True):
+        if owner == NOBODY:
+            raise _off_the_terrain(mosaic, sites[field], field)
+        footings.append(Footing(height_m, found.rasters[owner]))
+    return footings
+
+
+def _off_the_terrain(mosaic: Mosaic, position: Position, field: str) -> InputError:
     lat, lon = position
     slips = {
         "latitude and longitude may be swapped": Position(lon, lat),
@@ -36,8 +43,8 @@ def find_footing(mosaic: Mosaic, position: Position, field: str) -> Footing:
     }
     for slip, meant in slips.items():
         if abs(meant.lat) <= 90 and _covers(mosaic, meant):
-            raise InputError(field, f"{position} is off the terrain, but {meant} is on it: {slip}")
-    raise InputError(
+            return InputError(field, f"{position} is off the terrain, but {meant} is on it: {slip}")
+    return InputError(
         field,
         f"{position} is off the terrain, which {_extent(mosaic)}. Check the position, add a raster"
         " with --dem, or use --dem copernicus for anywhere in the world",

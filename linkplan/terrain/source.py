@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
 
@@ -44,7 +45,7 @@ class Source(Input):
     level_height_m: float = Field(default=3, gt=0, le=10)
     default_height_m: float = Field(default=10, ge=0, le=1000)
 
-    @property
+    @cached_property
     def name(self) -> str:
         """What results call the source. They may travel, so it leaves out the folders above."""
         return self.path if self.path in BUILT_IN else Path(self.path).resolve().name

@@ -17,7 +17,7 @@ from linkplan.terrain.plausibility import check_bands, check_heights, check_over
 from linkplan.terrain.provenance import Provenance, describe
 from linkplan.terrain.sea import flood
 from linkplan.terrain.section import Mast, Section
-from linkplan.terrain.sites import Footing, check_site, find_footing, pull_reach_m
+from linkplan.terrain.sites import Footing, check_site, find_footings, pull_reach_m
 from linkplan.terrain.solids import Solids
 from linkplan.terrain.voids import mend
 from linkplan.terrain.zeros import doubt_zeros
@@ -37,10 +37,9 @@ class Survey:
     ) -> Section:
         """Return the section, with the buildings within ``reach_m`` of the path."""
         path = self.path
-        footings = []
-        for mast, position in zip(masts, (path.a, path.b), strict=True):
-            footings.append(find_footing(self.elevation, position, mast.field))
-            self.notices += check_site(mast, footings[-1])
+        footings = find_footings(self.elevation, {masts[0].field: path.a, masts[1].field: path.b})
+        for mast, footing in zip(masts, footings, strict=True):
+            self.notices += check_site(mast, footing)
         covers = [layer.along(path) for layer in self.clutter]
         water = self._highest([cover.water for cover in covers])
         cut = self.elevation.cut(path)

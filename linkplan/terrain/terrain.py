@@ -21,7 +21,7 @@ from linkplan.terrain.geodesic import Geodesic, Position
 from linkplan.terrain.layer import FileLayer, Layer
 from linkplan.terrain.mosaic import Mosaic, Samples
 from linkplan.terrain.section import Mast, Section
-from linkplan.terrain.sites import find_footing
+from linkplan.terrain.sites import find_footings
 from linkplan.terrain.source import Source, Spec, kind_of, read_sources
 from linkplan.terrain.survey import Survey, sample_points
 from linkplan.validation import Input, quoted, suggestion
@@ -91,7 +91,9 @@ class Terrain:
         A position that no source covers is an ``InputError``.
         """
         place = Place(lat=lat, lon=lon)
-        height_m = find_footing(self.elevation, Position(place.lat, place.lon), "lat, lon").height_m
+        height_m = find_footings(self.elevation, {"lat, lon": Position(place.lat, place.lon)})[
+            0
+        ].height_m
         return None if math.isnan(height_m) else height_m
 
     def sample(self, lon: ArrayLike, lat: ArrayLike) -> tuple[Samples, Floats]:

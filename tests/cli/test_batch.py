@@ -166,7 +166,7 @@ def test_csv_to_csv_loads_no_heavy_library(tmp_path):
     loaded = {line.rpartition("|")[2].strip() for line in log.splitlines()}
     heavy = {"pandas", "geopandas", "pyogrio", "matplotlib", "flask", "sqlalchemy", "distributed"}
     assert "numpy" in loaded
-    assert loaded & heavy == set()
+    assert loaded & {*heavy, "scipy.special"} == set()
 
 
 def test_licensed_hops_have_their_filed_lengths_even_without_terrain(run):

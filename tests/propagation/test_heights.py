@@ -52,7 +52,7 @@ def test_the_least_total_is_that_of_a_linear_program(seed):
 
     # The safety allowance is 2 mm, and a tie may cost 1 mm.
     loose, tight = solve(0.0018), solve(0.003)
-    best = HeightTradeoff.of(RAY, profile, RULES, a=a, b=b).least_total()
+    best = HeightTradeoff.of(RAY, profile, RULES, a=a, b=b).least_total
     assert (best is not None) == loose.success
     if best:
         assert loose.fun <= sum(best) <= tight.fun + 0.001
@@ -66,7 +66,7 @@ def test_every_pair_passes_and_only_just(seed):
     t, need_m = needs(profile, a, b)
     a_m, b_m = tradeoff.curve(7)
     assert np.all(np.diff(a_m) >= 0)
-    for a_agl_m, b_agl_m in [tradeoff.least_total(), *zip(a_m, b_m, strict=True)]:
+    for a_agl_m, b_agl_m in [tradeoff.least_total, *zip(a_m, b_m, strict=True)]:
         assert a.min_agl_m <= a_agl_m <= 300
         assert b.min_agl_m <= b_agl_m <= 300
         ray = replace(RAY, a_height_m=a.ground_m + a_agl_m, b_height_m=b.ground_m + b_agl_m)
@@ -77,9 +77,9 @@ def test_every_pair_passes_and_only_just(seed):
 
 def test_the_mast_near_an_obstacle_takes_the_height_until_its_limit():
     near = HeightTradeoff.of(RAY, wall(5000, 32), SIGHT, a=ANY, b=ANY)
-    assert near.least_total() == pytest.approx((42, 2), abs=0.005)
+    assert near.least_total == pytest.approx((42, 2), abs=0.005)
     capped = HeightTradeoff.of(RAY, wall(5000, 32), SIGHT, a=MastLimits(0, 2, 30), b=ANY)
-    assert capped.least_total() == pytest.approx((30, 38), abs=0.01)
+    assert capped.least_total == pytest.approx((30, 38), abs=0.01)
     assert np.array(capped.curve())[:, [0, -1]] == pytest.approx(
         np.array([[2, 30], [122, 38]]), abs=0.01
     )
@@ -87,22 +87,22 @@ def test_the_mast_near_an_obstacle_takes_the_height_until_its_limit():
 
 def test_a_tie_goes_to_the_most_even_pair():
     tied = HeightTradeoff.of(RAY, wall(10e3, 40), SIGHT, a=MastLimits(20, 2), b=ANY)
-    assert tied.least_total() == pytest.approx((30, 30), abs=0.005)
+    assert tied.least_total == pytest.approx((30, 30), abs=0.005)
     capped = HeightTradeoff.of(RAY, wall(10e3, 40), SIGHT, a=MastLimits(0, 2, 25), b=ANY)
-    assert capped.least_total() == pytest.approx((25, 55), abs=0.005)
+    assert capped.least_total == pytest.approx((25, 55), abs=0.005)
 
 
 def test_a_smooth_earth_asks_for_the_bulge_and_a_fresnel_radius_at_both_ends():
     sea = Profile.through([0, 20e3], [0, 0])
     height_m = 10e3**2 / (2 * 4 / 3 * 6_371_000) + math.sqrt(0.0499654 * 5000)
-    best = HeightTradeoff.of(RAY, sea, RULES, a=ANY, b=ANY).least_total()
+    best = HeightTradeoff.of(RAY, sea, RULES, a=ANY, b=ANY).least_total
     assert best == pytest.approx((height_m, height_m), abs=0.005)
 
 
 def test_no_allowed_pair_passes():
     low = MastLimits(0, 2, 30)
     tradeoff = HeightTradeoff.of(RAY, wall(5000, 32), SIGHT, a=low, b=low)
-    assert tradeoff.least_total() is None
+    assert tradeoff.least_total is None
     assert tradeoff.curve()[0].size == 0
 
 
@@ -110,5 +110,5 @@ def test_no_allowed_pair_passes():
 def test_the_lowest_pair_serves_where_nothing_known_is_in_the_way(ground_m):
     profile = Profile.through([0, 20e3], [ground_m, ground_m])
     tradeoff = HeightTradeoff.of(RAY, profile, RULES, a=ANY, b=MastLimits(0, 5))
-    assert tradeoff.least_total() == (2, 5)
+    assert tradeoff.least_total == (2, 5)
     assert tradeoff.curve()[0].size == 0

@@ -1,5 +1,7 @@
 """Hops over plain ground, hundreds at a time."""
 
+from functools import reduce
+
 import numpy as np
 
 from linkplan.arcs import Arcs
@@ -29,7 +31,7 @@ def screen_plain(plans: Plans, terrain: Terrain, found: Findings) -> None:
 
 
 class _Hops:
-    """Plans that share a preset of rules."""
+    """Plans that share a preset of rules. They are the ``Questions`` put to the terrain."""
 
     def __init__(self, plans: Plans, preset_name: str, terrain: Terrain) -> None:
         self.plans, self.terrain = plans, terrain
@@ -45,37 +47,37 @@ class _Hops:
         )
         self.rules = preset(preset_name, self.rays)
 
+        lowest_agl_m = np.minimum(plans.agl_m, plans.min_agl_m) - plans.margin_m
+        self.lowest_m = self.paths.ground_m + lowest_agl_m
+        ramp_m = error_ramp_m(plans.length_m)
+        self.corners_m = np.stack([ramp_m, plans.length_m - ramp_m])
+        k_factors, ratios = zip(*self.rules, strict=True)
+        self._low_rays = self.rays.at_k(reduce(np.minimum, k_factors, plans.k_factor))
+        self._most_f1 = reduce(np.maximum, ratios, np.zeros(plans.rows.size))
+
     def screen(self, found: Findings, numbers: Indices) -> None:
         plans, paths = self.plans, self.paths
-        lowest_m = paths.ground_m + np.minimum(plans.agl_m, plans.min_agl_m) - plans.margin_m
-        ramp_m = error_ramp_m(plans.length_m)
-        corners_m = np.stack([ramp_m, plans.length_m - ramp_m])
         done = np.zeros(numbers.size, bool)
-        for crests in find_crests(self.terrain, paths, lowest_m, self._lift_m, corners_m):
+        for crests in find_crests(self.terrain, paths, self):
             self._measure(crests, found, numbers[crests.rows])
             done[crests.rows] = True
         found.antenna_amsl_m[:, numbers[done]] = self.antennas_m[:, done]
-        mismatch = is_mismatch(paths.ground_m - paths.terrain_m, self.error_m).any(axis=0)
+        mismatch = is_mismatch(paths.ground_m - paths.terrain_m, self.error_m)
         on_treetops = (paths.of_raster("is_surface") > 0) & np.isnan(plans.surveyed_m).any(axis=0)
-        found.warned["ground_mismatch"][numbers[done]] = mismatch[done]
+        found.warned["ground_mismatch"][numbers[done]] = mismatch[:, done].any(axis=0)
         found.warned["surface_model"][numbers[done]] = on_treetops[done]
 
-    def _lift_m(self, rows: Indices, x: Floats, height_m: Singles) -> Floats:
-        """Return the most that any question below adds to the ground."""
-        each = rows[:, None]
-        rays, rules = self.rays[each], [rule.of_paths(each) for rule in self.rules]
-        seen = rays.fresnel_ratio(x[:, _GLANCE], height_m[:, _GLANCE])
-        ratio, k_factor = (
-            np.fmin.reduce(seen, axis=1, keepdims=True, initial=_MOST_F1),
-            rays.k_factor,
-        )
-        for rule in rules:
-            ratio, k_factor = (
-                np.maximum(ratio, rule.fresnel_ratio),
-                np.minimum(k_factor, rule.k_factor),
-            )
-        error_m = self.error_m[each] * error_share(x, rays.length_m)
-        return rays.at_k(k_factor).bulge_m(x) + ratio * rays.radius_m(x) + error_m
+    def glance(self, rows: Indices, x: Floats, height_m: Singles) -> None:
+        """Note the most clearance that each path can have, since its worst point depends on it."""
+        seen = self.rays[rows[:, None]].fresnel_ratio(x[:, _GLANCE], height_m[:, _GLANCE])
+        most = np.fmin.reduce(seen, axis=1, initial=_MOST_F1)
+        self._most_f1[rows] = np.maximum(self._most_f1[rows], most)
+
+    def lift_m(self, rows: Indices, x: Floats) -> Floats:
+        """Return the most that any of the questions below adds to the ground."""
+        rays = self._low_rays[rows]
+        error_m = self.error_m[rows] * error_share(x, rays.length_m)
+        return rays.bulge_m(x) + self._most_f1[rows] * rays.radius_m(x) + error_m
 
     def _measure(self, crests: Crests, found: Findings, numbers: Indices) -> None:
         rows = crests.rows
@@ -118,7 +120,9 @@ class _Hops:
         off = top.raised(error_m[top.path] * shares)
         rules = [rule.of_paths(rows) for rule in self.rules]
         is_still_seen = keeps(rays, off, Rules(rays.k_factor, 0.0))
-        return (is_still_seen != in_sight) | (_keep_all(rays, off, rules, clear) != clear)
+        return np.asarray(
+            (is_still_seen != in_sight) | (_keep_all(rays, off, rules, clear) != clear)
+        )
 
 
 def _keep_all(rays: Rays, top: Arcs, rules: list[Rules], among: Mask) -> Mask:

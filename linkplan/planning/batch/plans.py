@@ -13,7 +13,7 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 
-from linkplan.arrays import Floats, Indices, Mask
+from linkplan.arrays import Floats, Indices, Mask, floats
 from linkplan.documents.catalog import Catalog
 from linkplan.documents.fields import LONGEST_PATH_M, SHORTEST_PATH_M
 from linkplan.documents.link import End, Link
@@ -82,7 +82,7 @@ class Plans:
 
     @property
     def lowest_frequency_ghz(self) -> Floats:
-        return np.minimum(self.frequency_ghz, self.tx_frequency_ghz.min(axis=0))
+        return floats(np.minimum(self.frequency_ghz, self.tx_frequency_ghz.min(axis=0)))
 
 
 def read_plans(fields: Fields, catalog: Catalog) -> Plans | None:
@@ -172,7 +172,7 @@ def _setup(link: Link) -> _Setup:
 
 def _equipment(link: Link | None, frequency_ghz: float) -> Equipment | None:
     with suppress(InputError):
-        return link and equipment_of(link, frequency_ghz)
+        return equipment_of(link, frequency_ghz) if link else None
     return None
 
 

@@ -13,7 +13,7 @@ from linkplan.terrain.copernicus import Sea
 from linkplan.terrain.geodesic import DEGREE_M, wrapped_deg
 from linkplan.terrain.layer import FileLayer, Layer
 from linkplan.terrain.raster import Raster
-from linkplan.terrain.sites import find_footing
+from linkplan.terrain.sites import find_footings
 
 MOST_GRID_CELLS = 400_000
 MOST_SOURCE_CELLS = 60_000_000
@@ -97,7 +97,7 @@ def lay_grid(
     """Return the grid around a hop, as fine as the terrain or as the bound on cells allows."""
     reach_m = _reach_m(path, terrain, reach_km, notices)
     box = _covered(Box.around(path, reach_m), terrain)
-    rasters = [find_footing(terrain.elevation, end, "a, b").raster for end in (path.a, path.b)]
+    rasters = [end.raster for end in find_footings(terrain.elevation, {"a": path.a, "b": path.b})]
     raster = min(rasters, key=lambda raster: raster.cell_m)
     (first_lon, first_lat), (across, up) = _posts(raster, box)
     posts = (box.east - box.west) / across * (box.north - box.south) / up

@@ -11,10 +11,8 @@ from linkplan.arrays import Floats, Indices, floats
 from linkplan.errors import InputError
 from linkplan.propagation.free_space import wavelength_m
 from linkplan.propagation.fresnel import fresnel_radius_m
+from linkplan.propagation.hull import highest_in_order, upper_hull
 from linkplan.propagation.ray import Ray
-
-#: A point this close under the string touches it, so that rounding cannot undo exact grazing.
-TOUCHING_M = 1e-9
 
 Index = int | slice | Indices
 _ALL = slice(None)
@@ -37,10 +35,8 @@ class Edges:
         x, h = np.ravel(floats(distance_m)), np.ravel(floats(height_m))
         if not np.all((x > 0) & (x < ray.length_m) & np.isfinite(h)):
             raise InputError("edges", "give every edge a height and a place between the two ends")
-        order = np.lexsort((-h, x))
-        order = order[np.diff(x[order], prepend=0) > 0]
-        above_m = -ray.clearance_m(x[order], h[order])
-        return cls.between_ends(x[order], above_m, ray.length_m, ray.frequency_ghz)
+        x, h = highest_in_order(x, h)
+        return cls.between_ends(x, -ray.clearance_m(x, h), ray.length_m, ray.frequency_ghz)
 
     @classmethod
     def between_ends(
@@ -66,14 +62,7 @@ class Edges:
     @cached_property
     def string(self) -> Indices:
         """The points that a string touches when pulled taut over the edges, with both ends."""
-        x, y = self.distance_m[1:-1], self.above_m[1:-1]
-        # A point cannot touch if either antenna sees a farther one above it.
-        a_slope, b_slope = y / x, y / (self.length_m - x)
-        hidden = (y + TOUCHING_M < x * np.maximum.accumulate(a_slope[::-1])[::-1]) | (
-            y + TOUCHING_M < (self.length_m - x) * np.maximum.accumulate(b_slope)
-        )
-        points = np.concatenate([[0], 1 + np.flatnonzero(~hidden), [self.count + 1]])
-        return points[_upper_hull(self.distance_m[points].tolist(), self.above_m[points].tolist())]
+        return upper_hull(self.distance_m, self.above_m)
 
     @cached_property
     def depth_m(self) -> Floats:
@@ -134,16 +123,3 @@ class Edges:
     def only(self, points: Indices) -> "Edges":
         """Return some of the points, which must include both ends."""
         return replace(self, distance_m=self.distance_m[points], above_m=self.above_m[points])
-
-
-def _upper_hull(x: list[float], y: list[float]) -> list[int]:
-    hull: list[int] = []
-    for new in range(len(x)):
-        while len(hull) > 1:
-            first, last = hull[-2:]
-            chord = y[first] + (y[new] - y[first]) * (x[last] - x[first]) / (x[new] - x[first])
-            if y[last] + TOUCHING_M >= chord:
-                break
-            hull.pop()
-        hull.append(new)
-    return hull

@@ -7,8 +7,8 @@ time factor is exp(+jωt), and a positive ν is an obstruction.
 import math
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.special import erfc
 
 from linkplan.arrays import Complexes, Floats, floats
 
@@ -27,7 +27,7 @@ def edge_field(nu: ArrayLike) -> Complexes:
     ----------
     H. D. Hristov, Fresnel Zones in Wireless Links, Zone Plate Lenses and Antennas, eq. (3.59).
     """
-    field: Complexes = erfc(np.sqrt(0.5j * np.pi) * floats(nu)) / 2
+    field: Complexes = scipy.special.erfc(np.sqrt(0.5j * np.pi) * floats(nu)) / 2
     return field
 
 

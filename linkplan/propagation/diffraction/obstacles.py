@@ -34,6 +34,7 @@ MOST_OBSTACLES = 40
 _RELIEF_SHARE = 0.02
 _CREST_DEPTH = 2.0  # units below the top, down to which the crest's radius is fitted
 _CREST_SLACK = 0.1  # units by which the fitted crest may pass under the real one
+_FIT_SHARES = np.array([1.0, 4, 16])
 _BULGE_SAMPLES = 257
 
 
@@ -170,20 +171,17 @@ def _crest_radius_m(x: Floats, depth_m: Floats, bend_rad: float, fit_depth_m: fl
 
     Within δ of its two tangent rays, a parabola of radius R has a mean width Rθ + (4/3)√(2Rδ).
     """
-
-    def fitted_m(within_m: float) -> float:
-        width_m = _mean_width_m(x, depth_m / within_m)
-        flanks = 4 / 3 * math.sqrt(2 * within_m)
-        return (2 * width_m / (flanks + math.sqrt(flanks**2 + 4 * bend_rad * width_m))) ** 2
-
     # The deep fit is the steadiest, but it would take the plain around a wall for its crest. The
     # scaled shallow fits win only where the top is more pointed than a wedge, as a wall's is.
-    return min(fitted_m(fit_depth_m / share) * share for share in (1, 4, 16))
+    within_m = fit_depth_m / _FIT_SHARES
+    width_m, flanks = _mean_width_m(x, depth_m / within_m[:, None]), 4 / 3 * np.sqrt(2 * within_m)
+    fitted_m = (2 * width_m / (flanks + np.sqrt(flanks**2 + 4 * bend_rad * width_m))) ** 2
+    return float((fitted_m * _FIT_SHARES).min())
 
 
-def _mean_width_m(x: Floats, depth: Floats) -> float:
-    """Return the integral of 1 - depth, where that is positive, along straight pieces."""
-    start, end = 1 - depth[:-1], 1 - depth[1:]
-    inside = start.clip(min=0) + end.clip(min=0)
-    share = inside / np.maximum(np.abs(start) + np.abs(end), np.finfo(float).tiny)
-    return float(np.diff(x) @ (share * inside)) / 2
+def _mean_width_m(x: Floats, depth: Floats) -> Floats:
+    """Return each row's integral of 1 - depth, where that is positive, along straight pieces."""
+    positive, size = np.maximum(1 - depth, 0), np.abs(1 - depth)
+    inside = positive[:, :-1] + positive[:, 1:]
+    share = inside / np.maximum(size[:, :-1] + size[:, 1:], 1e-300)
+    return floats(share * inside @ (x[1:] - x[:-1]) / 2)

@@ -8,8 +8,8 @@ import math
 from typing import Literal, NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.special import j1
 
 from linkplan.arrays import Complexes, floats
 from linkplan.propagation.diffraction.knife_edge import edge_field, field_loss_db
@@ -70,7 +70,7 @@ def far_field_beam(shape: Literal["rectangle", "circle"], size_wavelengths: floa
         lobe = math.sin(lobe_u) / lobe_u
     else:
         half_power_u, lobe_u, u_at_90 = 1.616340, 5.135622, 2 * math.pi * size_wavelengths
-        lobe = 2 * j1(lobe_u) / lobe_u
+        lobe = 2 * scipy.special.j1(lobe_u) / lobe_u
     if half_power_u > u_at_90:
         return Beam(None, None, None)
     beamwidth_deg = 2 * math.degrees(math.asin(half_power_u / u_at_90))

@@ -1,12 +1,13 @@
 """What the shape of a crest across the path adds to, or takes from, the field behind it.
 
 A crest that curves around the direct ray sends waves in phase from a greater length than a level
-one, and can gain 10 dB or more; one that curves the other way loses. The screen is cut into
-upright strips, each a slit with a knife edge at its foot, and their fields are added.
+one, and can gain 10 dB or more; one that curves the other way loses. Taken outward from the
+ray, the Fresnel-Kirchhoff integral over the open sky leaves a sum of waves from along the crest.
 
 References
 ----------
 H. D. Hristov, Fresnel Zones in Wireless Links, Zone Plate Lenses and Antennas, eq. (3.84).
+M. Born and E. Wolf, Principles of Optics, section 8.9: the boundary diffraction wave.
 """
 
 import math
@@ -14,15 +15,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from linkplan.arrays import Floats, enumerate_repeats
-from linkplan.propagation.diffraction.knife_edge import edge_field, field_loss_db
-from linkplan.propagation.diffraction.openings import slit_field
+from linkplan.arrays import Complexes, Floats, enumerate_repeats
+from linkplan.propagation.diffraction.knife_edge import edge_field, edge_loss_db, field_loss_db
 from linkplan.propagation.ray import Ray
 
 _SIDE_RADII = 8
 _MOST_OFFSETS_A_SIDE = 200
-_STRIP_PHASE_RAD = 0.2
-_MOST_STRIPS = 50_000
+_OFFSETS_A_CELL = 4
+_PIECE_SHARE = 0.025
 
 
 class RidgeGain(NamedTuple):
@@ -33,14 +33,16 @@ class RidgeGain(NamedTuple):
     doubt: str | None
 
 
-def crest_offsets_m(ray: Ray, *, distance_m: float, height_m: float) -> Floats:
+def crest_offsets_m(ray: Ray, *, distance_m: float, height_m: float, cell_m: float = 0) -> Floats:
     """Return how far to each side of the path to sample the crest at ``distance_m``.
 
     The samples reach well past any point that could be nearer the ray than the crest itself.
     """
     radius_m = float(ray.radius_m(distance_m))
     reach_m = abs(float(ray.clearance_m(distance_m, height_m))) + _SIDE_RADII * radius_m
-    count = min(math.ceil(4 * reach_m / radius_m), _MOST_OFFSETS_A_SIDE)
+    count = min(
+        math.ceil(reach_m / max(radius_m / 4, cell_m / _OFFSETS_A_CELL)), _MOST_OFFSETS_A_SIDE
+    )
     return reach_m / count * np.arange(-count, count + 1.0)
 
 
@@ -60,25 +62,41 @@ def ridge_gain(
     """
     radius_m = float(ray.radius_m(distance_m))
     nu = ray.nu(distance_m, height_m)
+    across, path_nu = math.sqrt(2) / radius_m * offset_m, float(np.interp(0, offset_m, nu))
+    crest, level = _field_behind(across, nu), _field_behind(across, np.full(nu.size, path_nu))
+    gain_db = float(field_loss_db(level / crest))
+    doubt = _survey_doubt(path_nu, radius_m, resolution_m, height_error_m)
+    return RidgeGain(float(edge_loss_db(path_nu)) - gain_db, gain_db, doubt)
 
-    # The phase of K(ν) turns by π|ν| for each unit of ν; keep its change across a strip small.
-    phase_rad = np.pi * (1 + np.maximum(np.abs(nu[:-1]), np.abs(nu[1:]))) * np.abs(np.diff(nu))
-    strip_rad = max(_STRIP_PHASE_RAD, float(phase_rad.sum()) / _MOST_STRIPS)
-    strips = 1 + (phase_rad / strip_rad).astype(np.intp)
-    piece, strip = enumerate_repeats(strips)
-    sides_m = np.append(offset_m[piece] + strip * (np.diff(offset_m) / strips)[piece], offset_m[-1])
-    strip_nu = np.interp((sides_m[:-1] + sides_m[1:]) / 2, offset_m, nu)
-    slits = slit_field(from_m=sides_m[:-1], to_m=sides_m[1:], fresnel_radius_m=radius_m)
-    shoulders = edge_field(math.sqrt(2) / radius_m * np.array([-offset_m[0], offset_m[-1]]))
-    field = slits @ edge_field(strip_nu) + shoulders @ edge_field(nu[[0, -1]])
 
-    path_nu = float(np.interp(0, offset_m, nu))
-    loss_db = float(field_loss_db(field))
-    if strip_rad > 1:
-        doubt: str | None = "The crest is too rugged and too deep in shadow to integrate."
-    else:
-        doubt = _survey_doubt(path_nu, radius_m, resolution_m, height_error_m)
-    return RidgeGain(loss_db, float(field_loss_db(edge_field(path_nu))) - loss_db, doubt)
+def _field_behind(across: Floats, nu: Floats) -> complex:
+    """Return the field behind a crest whose corners are given in units of ν, level at its ends.
+
+    Each piece counts by the angle under which the ray sees it. That angle must be spread evenly
+    along the piece, so pieces are kept short beside their distance from the ray.
+    """
+    corners = across + 1j * nu
+    far = np.minimum(np.abs(corners[:-1]), np.abs(corners[1:]))
+    steps = np.diff(corners)
+    counts = 1 + (np.abs(steps) / (_PIECE_SHARE * (1 + far))).astype(np.intp)
+    piece, part = enumerate_repeats(counts)
+    step = (steps / counts)[piece]
+    start = corners[piece] + part * step
+    # Turned so that the piece runs along the real axis, its phase is that of a Fresnel integral.
+    length = np.abs(step)
+    turned = start * step.conj() / length
+    first, last = edge_field([turned.real, turned.real + length])
+    mean_wave = _wave(turned.imag) * (first - last) * (1 - 1j) / length
+    field = np.angle(start * (start + step).conj()) @ (mean_wave - 1)
+
+    # Each level shoulder is seen under an angle that falls off as 1/ρ² from its corner.
+    ends = np.abs(across[[0, -1]]) + 1j * nu[[0, -1]]
+    tails = _wave(ends.imag) * edge_field(ends.real) * (1 - 1j) * ends.imag / np.abs(ends) ** 2
+    return complex(0.5 + (field + (tails - np.angle(ends)).sum()) / (2 * np.pi))
+
+
+def _wave(distance: Floats) -> Complexes:
+    return np.asarray(np.exp(-0.5j * np.pi * distance**2))
 
 
 def _survey_doubt(

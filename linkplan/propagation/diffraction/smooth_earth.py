@@ -73,4 +73,4 @@ def _first_term_db(
         )
         return floats(np.maximum(gain_db, 2 + 20 * np.log10(admittance)))
 
-    return -distance_db - height_gain_db(rays.a_height_m) - height_gain_db(rays.b_height_m)
+    return floats(-distance_db - height_gain_db(rays.a_height_m) - height_gain_db(rays.b_height_m))

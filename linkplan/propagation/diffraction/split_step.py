@@ -17,8 +17,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
-from scipy import fft
-from scipy.special import erfc
+import scipy
 
 from linkplan.arrays import Complexes, Floats, Indices, floats
 from linkplan.propagation.diffraction.edges import Edges
@@ -53,7 +52,7 @@ class Grid:
 
     @cached_property
     def height_m(self) -> Floats:
-        samples = fft.next_fast_len(self.least_samples, real=True)
+        samples = scipy.fft.next_fast_len(self.least_samples, real=True)
         return floats(
             np.arange(samples) * self.extent_m / samples + self.bottom_m - self.absorber_m
         )
@@ -62,7 +61,7 @@ class Grid:
     def wavenumber(self) -> Floats:
         """The vertical wavenumber of each plane wave, in radians per meter."""
         samples = self.height_m.size
-        return floats(2 * np.pi * fft.fftfreq(samples, self.extent_m / samples))
+        return floats(2 * np.pi * scipy.fft.fftfreq(samples, self.extent_m / samples))
 
     def steps(self, distance_m: Floats) -> Indices:
         """Return into how many steps to cut each span, so that no wave leaps an absorber."""
@@ -86,7 +85,7 @@ class Grid:
         np.subtract(1j * np.exp(-1j * tilt * self.extent_m), terms, out=terms)
         terms *= np.reciprocal(rate, out=rate)
         terms[level] = 1 - closed
-        factor: Complexes = fft.ifft(terms, norm="forward", overwrite_x=True)
+        factor: Complexes = scipy.fft.ifft(terms, norm="forward", overwrite_x=True)
         return factor
 
     def _shift(self, share: float, scale: complex) -> Complexes:
@@ -124,7 +123,9 @@ def split_step_loss_db(edges: Edges, *, spacing_m: float | None = None) -> float
         return None
     for field in march(grid, distance_m=x, top_m=-edges.depth_m, bend_rad=edges.bend_rad):
         last = field
-    at_antenna = fft.fft(last, norm="forward") @ np.exp(-1j * grid.wavenumber * grid.height_m[0])
+    at_antenna = scipy.fft.fft(last, norm="forward") @ np.exp(
+        -1j * grid.wavenumber * grid.height_m[0]
+    )
     return float(field_loss_db(at_antenna))
 
 
@@ -136,7 +137,7 @@ def march(
     The source stands at height zero. The field's magnitude is relative to free space.
     """
     beta, kappa, height_m = 2 * np.pi / grid.wavelength_m, grid.wavenumber, grid.height_m
-    taper = erfc((np.abs(kappa) / (beta * grid.band_rad) - 0.7) / 0.1) / 2
+    taper = scipy.special.erfc((np.abs(kappa) / (beta * grid.band_rad) - 0.7) / 0.1) / 2
     into_absorber_m = np.maximum(grid.bottom_m - height_m, height_m - grid.top_m).clip(min=0)
     # A gentle onset matters: with a fourth power, the absorber's echo spoils losses past 100 dB.
     nepers_per_m = 108 * grid.band_rad / grid.absorber_m * (into_absorber_m / grid.absorber_m) ** 8
@@ -146,15 +147,15 @@ def march(
         advance = np.exp(0.5j * kappa**2 * step_m / beta)
         return advance, advance * taper, np.exp(-nepers_per_m * step_m)
 
-    field = fft.ifft(np.exp(1j * kappa * height_m[0]), norm="forward") / grid.extent_m
+    field = scipy.fft.ifft(np.exp(1j * kappa * height_m[0]), norm="forward") / grid.extent_m
     for point, steps in enumerate(grid.steps(distance_m)):
         if point:
             field *= grid.screen(top_m[point], bend_rad[point])
         span_m = distance_m[point + 1] - distance_m[point]
         advance, tapered_advance, absorb = step_of(round(span_m / steps, 9))
         for step in range(steps):
-            spectrum = fft.fft(field, overwrite_x=True)
+            spectrum = scipy.fft.fft(field, overwrite_x=True)
             spectrum *= advance if step else tapered_advance
-            field = fft.ifft(spectrum, overwrite_x=True)
+            field = scipy.fft.ifft(spectrum, overwrite_x=True)
             field *= absorb
         yield field * math.sqrt(grid.wavelength_m * distance_m[point + 1])

@@ -4,7 +4,7 @@ This is for plain ground: dry land on one grid, without voids, clutter or rival 
 path is left for ``Terrain.section``, which finds the same arcs and knows what to say of the rest.
 """
 
-from linkplan.terrain.bulk.crests import Crests, Lift, find_crests
+from linkplan.terrain.bulk.crests import Crests, find_crests
 from linkplan.terrain.bulk.paths import Paths
 
-__all__ = ["Crests", "Lift", "Paths", "find_crests"]
+__all__ = ["Crests", "Paths", "find_crests"]

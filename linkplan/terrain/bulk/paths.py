@@ -54,8 +54,8 @@ class Paths:
 
     def at(self, rows: Indices, shares: Floats) -> tuple[Floats, Floats]:
         """Return the longitudes and latitudes at shares of the way along some paths."""
-        starts = self.lon[0, rows], self.lat[0, rows], self.azimuth_deg[rows]
-        lon, lat, _ = WGS84.fwd(
-            *np.broadcast_arrays(*starts, shares[:, None] * self.length_m[rows])
+        distance_m = shares[:, None] * self.length_m[rows]
+        lon, lat, azimuth_deg = (
+            start[rows] + 0 * distance_m for start in (self.lon[0], self.lat[0], self.azimuth_deg)
         )
-        return lon, lat
+        return WGS84.fwd(lon, lat, azimuth_deg, distance_m)[:2]

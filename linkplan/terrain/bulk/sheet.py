@@ -9,7 +9,7 @@ from linkplan.arrays import Floats, Indices
 from linkplan.errors import InputError
 from linkplan.terrain.blocks import read_window
 from linkplan.terrain.layer import FileLayer
-from linkplan.terrain.mosaic import Mosaic
+from linkplan.terrain.mosaic import Mosaic, blend
 from linkplan.terrain.plausibility import believed_height_m
 from linkplan.terrain.raster import Raster
 
@@ -43,18 +43,17 @@ class Sheet:
     def heights_m(self, column: Floats, row: Floats) -> Floats:
         """Interpolate between four posts."""
         left, upper = np.floor(column), np.floor(row)
-        first, east = self.index(left, upper), column - left
-        north, south = (self._along(first + step, east) for step in (0, self.posts.shape[1]))
-        return self.raster.in_metres(north + (row - upper) * (south - north))
+        first, width = self.index(left, upper), self.posts.shape[1]
+        flat = self.posts.ravel()
+        corners = [flat[step:].take(first).astype(float) for step in (0, 1, width, width + 1)]
+        return self.raster.in_metres(blend(corners, column - left, row - upper))
 
     def index(self, column: Floats, row: Floats) -> Indices:
         """Return where whole columns and rows of the raster lie among the flattened posts."""
         width = self.posts.shape[1]
-        return (row * width + column - (self.corner[1] * width + self.corner[0])).astype(np.intp)
-
-    def _along(self, first: Indices, share: Floats) -> Floats:
-        near = self.posts.take(first).astype(float)
-        return near + share * (self.posts.take(first + 1) - near)
+        return np.asarray(
+            (row * width + column - (self.corner[1] * width + self.corner[0])).astype(np.intp)
+        )
 
     def _add(self, other: Raster, taken: NDArray[np.bool_]) -> None:
         """Copy a raster's posts. Where it is unlike ours, or differs from another, none count."""

@@ -17,7 +17,7 @@ from linkplan.terrain.bulk.tracks import POWERS, Tracks
 #: Single precision is twice as quick, and good enough here.
 Singles = NDArray[np.float32]
 
-_ROUNDING_M = 0.05
+ROUNDING_M = 0.05
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,7 @@ class Strips:
         return cls(
             distance_m=distance_m,
             height_m=height * unit_m + zero_m,
-            rise_m=rise * unit_m + _ROUNDING_M,
+            rise_m=rise * unit_m + ROUNDING_M,
             mean_m=mean * unit_m + zero_m,
             lean_m=lean * unit_m,
         )

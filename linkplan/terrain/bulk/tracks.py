@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from linkplan.arrays import Floats, Indices, Mask
+from linkplan.arrays import Floats, Indices, Mask, polynomial
 from linkplan.terrain.bulk.paths import Paths
 from linkplan.terrain.raster import Raster
 
@@ -41,7 +41,7 @@ class Tracks:
         )
         grid = raster.to_grid(lon.ravel(), lat.ravel()).reshape(2, *lon.shape)
         grid = np.nan_to_num(grid, posinf=0, neginf=0)
-        terms = sum(_FIT[:, [n]] * (grid[:, [n]] - grid[:, :1]) for n in POWERS[1:])
+        terms = np.einsum("pn,ant->apt", _FIT, grid - grid[:, :1])
         terms[:, 0] = grid[:, 0]
         margin = _MARGIN_CELLS + np.abs(terms[:, 2:]).sum(axis=1) / 32
         lon = np.unwrap(lon, period=360, axis=0)
@@ -83,13 +83,3 @@ class Tracks:
             np.vander(shares.ravel(), POWERS.size, True).reshape(*shares.shape, -1), known
         )
         return axis, first, end, np.moveaxis(terms, -1, 0) / np.abs(span) ** POWERS
-
-
-def polynomial(terms: Floats, x: Floats) -> Floats:
-    """Sum ``terms[n]`` times x to the power n."""
-    total: Floats = terms[-1] * x
-    for term in terms[-2:0:-1]:
-        total += term
-        total *= x
-    total += terms[0]
-    return total

@@ -1,5 +1,7 @@
 """Frozen reports."""
 
+from typing import Any
+
 from apiflask import APIBlueprint
 from flask import Response, url_for
 
@@ -58,13 +60,13 @@ def read_report(report_id: int) -> Response:
 
 
 def _add_format(ending: str, export: Export) -> None:
-    content = {export.media_type: {}}
+    answer: Any = {"description": "The file", "content": {export.media_type: {}}}
 
     @blueprint.get(f"/reports/<int:report_id>{ending}", endpoint=ending[1:])
     @blueprint.input(ReportStyle, location="query", arg_name="style")
     @blueprint.doc(
         summary=f"Read a report as {ending[1:].upper()}",
-        responses={200: {"description": "The file", "content": content}},
+        responses={200: answer},
     )
     def read_file(report_id: int, style: ReportStyle) -> Response:
         file = export.write(current().reports.get(report_id), style.units)

@@ -94,7 +94,22 @@ def test_a_poor_survey_puts_the_ridge_gain_in_doubt():
     assert straight_crest(60, 0.1, resolution_m=1, height_error_m=0.2).doubt is None
     assert "every 90 m" in straight_crest(60, 0.1, resolution_m=90).doubt
     assert "about 5 m" in straight_crest(60, 0.1, height_error_m=5).doubt
-    assert "too rugged" in straight_crest(4000, 1).doubt
+
+
+@pytest.mark.parametrize("top_m", [-12, 3, 40, 150])
+def test_a_rugged_crest_equals_the_sum_of_its_upright_strips(top_m):
+    ray = level_ray(height_m=0)
+    offset_m = crest_offsets_m(ray, distance_m=8e3, height_m=top_m)
+    height_m = top_m + 9 * np.sin(offset_m / 23) + 0.1 * offset_m + 4 * (offset_m > 30)
+    # Hristov, eq. (3.84): each strip is a slit with a knife edge at its foot.
+    sides_m = np.concatenate([[-1e9], np.linspace(offset_m[0], offset_m[-1], 40_001), [1e9]])
+    feet_m = np.interp((sides_m[:-1] + sides_m[1:]) / 2, offset_m, height_m)
+    slits = openings.slit_field(
+        from_m=sides_m[:-1], to_m=sides_m[1:], fresnel_radius_m=ray.radius_m(8e3)
+    )
+    expected_db = field_loss_db(slits @ edge_field(ray.nu(8e3, feet_m)))
+    found = ridge_gain(ray, distance_m=8e3, offset_m=offset_m, height_m=height_m)
+    assert found.loss_db == pytest.approx(expected_db, abs=0.05)
 
 
 @each_case("rectangular_opening")
