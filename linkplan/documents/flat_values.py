@@ -69,7 +69,7 @@ def conversion(unit: str, *, to: str) -> Conversion | None:
     """Return what turns a value into a field's unit; ``float`` if nothing changes."""
     if (unit := unit.lower().replace("’", "'").replace("′", "'").rstrip(".")) == to:
         return float
-    if to == "m" and (metres := metres_per(unit.removesuffix("agl"))):
+    if to == "m" and (metres := metres_per(unit)):
         return float if metres == 1 else lambda x: round(x * metres, 9)
     return _UNITS.get(to, {}).get(unit)
 
@@ -82,9 +82,11 @@ def split_unit(text: str) -> tuple[str, str] | None:
 
 
 def proven_mark(digits: str) -> str:
-    """Return a number's decimal mark, if it has one that cannot be a thousands separator."""
+    """Return a number's decimal mark, unless it has none or one that may separate thousands."""
     mark = max(".,", key=digits.rfind)
-    return mark if mark in digits and not _GROUPED[mark].fullmatch(digits) else ""
+    if _GROUPED[mark].fullmatch(digits):
+        return _OTHER_MARK[mark] if digits.count(mark) > 1 else ""
+    return mark if mark in digits else ""
 
 
 def with_point(digits: str, decimal: str) -> str:
@@ -96,8 +98,7 @@ def with_point(digits: str, decimal: str) -> str:
     if not (mark := proven_mark(digits)):
         if not (seen := "," if "," in digits else "." if "." in digits else ""):
             return digits
-        mark = _OTHER_MARK[seen] if digits.count(seen) > 1 else decimal
-        if not mark:
+        if not (mark := decimal):
             whole, part = digits.replace(seen, ""), float(digits.replace(seen, "."))
             raise ValueError(f"may be {whole} or {part:g}; write the one that is meant")
     if _GROUPED[thousands := _OTHER_MARK[mark]].fullmatch(digits):
@@ -119,8 +120,9 @@ def read_number(text: str, *, field: str, unit: str = "", decimal: str = ".") ->
             if under:
                 return over / under
         raise ValueError("is not a number; write one, with a unit after it if need be")
-    to = unit_of(field)
-    if not (convert := conversion(parts[1] or unit or to, to=to)):
+    to, reference = unit_of(field), "agl" if "agl" in field else "a?msl|asl"
+    own = re.sub(rf"^(m|ft) ?({reference})$", r"\1", parts[1].lower()) if to == "m" else parts[1]
+    if not (convert := conversion(own or unit or to, to=to)):
         raise ValueError(f"is not a number{to and f' in {to} or a unit like it'}; correct it")
     number = float(with_point(parts[0], decimal))
     try:

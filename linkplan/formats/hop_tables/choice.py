@@ -1,6 +1,7 @@
 """Which column holds each field, and in which unit. Doubt is refused or told, never hidden."""
 
 import math
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -31,6 +32,8 @@ _OF_AN_END = {*END_FIELDS, *OF_AN_END, *(f"{x}_{y}" for x in AXES for y in ("min
 _NEVER_SHARED = {"name", "ground_m", "antenna_amsl_m", *PLACING}
 #: From this rank on, a height or a name is the structure's, not the antenna's or the hop's.
 _STRUCTURE_RANK = 2
+_FEET = re.compile(r"(?<![a-z])(ft|feet)(?![a-z])", re.IGNORECASE)
+_IN_FEET = re.compile(r"\b(in|are|units?)\W+(ft|feet)\b|\((ft|feet)\)", re.IGNORECASE)
 _UNIT_NAMES = {"m": "meters", "ghz": "GHz", "dbm": "dBm"}
 
 
@@ -40,7 +43,9 @@ class Choice:
     def __init__(self, sheet: Sheet, sample: Sequence[Row], reading: Reading) -> None:
         self._headings, self._sample, self._reading = sheet.headings, sample, reading
         self._meanings = meanings_of(sheet.headings)
-        self.notices: list[Notice] = []
+        self._titles = sheet.titles
+        #: By the code and the words of a warning, the headings that it is about.
+        self._doubts: dict[tuple[str, str], list[str]] = defaultdict(list)
         self.columns = dict(self._as_asked())
         self._asked = set(self.columns)
         if not any(column.field in PLACING for column in self.columns.values()):
@@ -52,10 +57,8 @@ class Choice:
 
     def settle(self) -> str:
         """Find each column's unit and decimal mark, and return the table's mark."""
-        columns = list({column.place: column for column in self.columns.values()}.values())
         decimal = self._settle_marks(list(self.columns.values()))
-        in_feet = [column.heading for column in columns if _is_in_feet(column)]
-        assumed: dict[str, list[str]] = defaultdict(list)
+        in_feet = list(self._signs_of_feet())
         for key, column in list(self.columns.items()):
             bare = [digits for digits, unit in column.quantities if not unit]
             if column.field in AXES and bare and all(digits[0] == "-" for digits in bare):
@@ -67,24 +70,39 @@ class Choice:
             if not bare:
                 column.unit = IN_EACH_CELL
             elif column.field == "diameter_m":
-                self._doubt(column, "was not used, since it does not say meters or feet")
+                self._doubt("column_doubtful", "Not used, for want of meters or feet", column)
                 del self.columns[key]
             elif to == "m" and in_feet:
                 problem = f"{quoted(column.heading)} has numbers without a unit"
-                remedy = "add (m) or (ft) to its heading"
+                remedy = f"add (m) or (ft) to its heading, or name it as the column {key[:-1]}ft"
                 raise self._reading.refusal(
-                    f"{problem}, but {quoted(in_feet[0])} has feet; {remedy}"
+                    f"{problem}, but {quoted(in_feet[0])} speaks of feet; {remedy}"
                 )
             elif to == "ghz" and any(map(_is_past_ghz, column.read(column.sample, {}))):
                 column.unit = MHZ_OR_GHZ
-                assumed["MHz where over 100"].append(column.heading)
+                self._doubt(
+                    "unit_assumed", "Taken as MHz where over 100, for want of a unit", column
+                )
             else:
-                assumed[_UNIT_NAMES[to]].append(column.heading)
-        for unit, headings in assumed.items():
-            names = listed(list(dict.fromkeys(headings)))
-            message = f"Taken as {unit}, for want of a unit: {names}. Put any other in the heading."
-            self.notices.append(Notice("unit_assumed", message))
+                self._doubt(
+                    "unit_assumed", f"Taken as {_UNIT_NAMES[to]}, for want of a unit", column
+                )
         return decimal
+
+    @property
+    def notices(self) -> list[Notice]:
+        doubts = self._doubts.items()
+        return [Notice(code, f"{words}: {listed(headings)}.") for (code, words), headings in doubts]
+
+    def _signs_of_feet(self) -> Iterator[str]:
+        """Yield each title and heading that shows the table to be, at least in part, in feet."""
+        used = {column.place: column for column in self.columns.values()}
+        yield from (column.heading for column in used.values() if _is_in_feet(column))
+        for place, heading in enumerate(self._headings):
+            cells = (row[place] for row in self._sample if "unit" in heading.lower())
+            if place not in used and any(map(_FEET.search, [heading, *map(text_of, cells)])):
+                yield heading
+        yield from filter(_IN_FEET.search, self._titles)
 
     def _as_asked(self) -> Iterator[tuple[str, Column]]:
         for name, heading in self._reading.columns.items():
@@ -155,7 +173,7 @@ class Choice:
         if column.field == "antenna_agl_m" and rank:
             if rank >= _STRUCTURE_RANK and key in self._reading.defaults:
                 return False
-            self._doubt(column, "was taken as the antenna's height above the ground")
+            self._doubt("column_doubtful", "Taken as the antenna above the ground", column)
         return True
 
     def _only(self, key: str, columns: list[Column]) -> Column:
@@ -187,10 +205,9 @@ class Choice:
         heading = " ".join(self._headings[place].split())[:80]
         return Column(place, heading, meaning.field, meaning.unit, sample)
 
-    def _doubt(self, column: Column, what: str) -> None:
-        notice = Notice("column_doubtful", f"The column {quoted(column.heading)} {what}.")
-        if notice not in self.notices:
-            self.notices.append(notice)
+    def _doubt(self, code: str, words: str, column: Column) -> None:
+        if column.heading not in (headings := self._doubts[code, words]):
+            headings.append(column.heading)
 
     @staticmethod
     def _settle_marks(columns: list[Column]) -> str:

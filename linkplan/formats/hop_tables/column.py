@@ -123,7 +123,9 @@ class Column:
         return [next(rest) if cell else None for cell in cells] if has_gaps else [*numbers]
 
     def _value(self, cell: Cell) -> Value:
-        if (text := text_of(cell)).lower() in _NOTHING:
+        text = text_of(cell)
+        text = text[2:-1] if text.startswith('="') and text.endswith('"') else text
+        if text.lower() in _NOTHING:
             return None
         if self.field in AXES:
             return parse_angle(text, AXES[self.field], field=self.heading, hemisphere=self.unit)
@@ -133,12 +135,11 @@ class Column:
             return text
         if self.field == "k_factor" and text.lower() in ("flat", "inf", "infinity", "∞"):
             return "flat"
-        has_a_unit = bool((split_unit(text) or ("", ""))[1])
         is_doubtful = isinstance(cell, str) and self.can_be_grouped
         decimal = self.decimal if is_doubtful else "," if "," in text else "."
         try:
             number = read_number(text, field=self.field, decimal=decimal)
-            return number if has_a_unit else self._convert(number)
+            return number if (split_unit(text) or ("", ""))[1] else self._convert(number)
         except ValueError as reason:
             raise InputError(self.heading, f"{quoted(text)} {reason}") from None
 

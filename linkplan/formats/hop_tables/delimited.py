@@ -55,7 +55,7 @@ def read_delimited(path: Path, reading: Reading) -> Sheet:
     if reading.uploaded and line_count > _MOST_UPLOADED_LINES:
         raise reading.refusal(f"is past the limit of {_MOST_UPLOADED_LINES:,} lines; split it")
     rows = max(line_count - top_lines, 1)
-    return Sheet(header.headings, blocks, rows, "line", [*notices, *header.notices])
+    return Sheet(header.headings, blocks, rows, "line", [*notices, *header.notices], header.titles)
 
 
 def _pieces(path: Path) -> Iterator[bytes]:

@@ -1,7 +1,7 @@
 """Finding the headings under any title, and fitting the rows to them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import accumulate, zip_longest
 from typing import NamedTuple
 
@@ -27,6 +27,8 @@ class Header(NamedTuple):
     #: How many of its headings say where a site is, and how many mean anything.
     score: tuple[int, int]
     notices: tuple[Notice, ...] = ()
+    #: The texts above it.
+    titles: tuple[str, ...] = ()
 
 
 def find_header(rows: Sequence[Row], reading: Reading) -> Header:
@@ -43,7 +45,10 @@ def find_header(rows: Sequence[Row], reading: Reading) -> Header:
     ruled = len(rows[header.next_row - 1]) if header.next_row else 0
     width = max(len(header.headings), min(ruled, max(widths, default=0)))
     numbered = zip_longest(range(1, width + 1), header.headings)
-    return header._replace(headings=[heading or f"column {n}" for n, heading in numbered])
+    return header._replace(
+        headings=[heading or f"column {n}" for n, heading in numbered],
+        titles=tuple(text for row in texts[: max(header.next_row - 1, 0)] for text in row),
+    )
 
 
 def fitted(block: Block, headings: list[str]) -> Block:
@@ -59,7 +64,8 @@ def fitted(block: Block, headings: list[str]) -> Block:
     for index, (line, row) in enumerate(zip(lines, rows, strict=True)):
         texts = [] if row.count("") == len(row) else _trimmed(row)
         is_comment = texts and texts[0].startswith("#") and sum(map(bool, texts)) < min(width, 3)
-        if index not in errors and (not texts or is_comment or texts == headings):
+        is_rule = not "".join(texts).strip("-=_:")
+        if index not in errors and (is_rule or is_comment or texts == headings):
             continue
         if index in errors or len(texts) > width:
             remedy = "if a name or a number has a comma in it, put it in quotes"
@@ -106,7 +112,7 @@ def _with_its_neighbors(rows: list[list[str]], place: int, reading: Reading) -> 
     has_units = _UNDER_A_HEADING.intersection(marks) or sum(mark in ENDS for mark in marks) > 3
     if has_units and not any(_NUMERIC.match(text) for text in below):
         padded = [*headings, *[""] * len(below)]
-        spread = accumulate(padded, lambda left, text: text or left)
+        spread: Iterator[str] = accumulate(padded, lambda left, text: text or left)
         pairs = zip(spread, zip_longest(headings, below, fillvalue=""), strict=False)
         headings = [f"{group} {unit}" if unit.strip("-") else own for group, (own, unit) in pairs]
         next_row += 1

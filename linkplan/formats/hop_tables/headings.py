@@ -24,6 +24,7 @@ _REWORDINGS = [
         r"above (mean )?sea( level)?|\ba m s l\b": "amsl",
         r"(above|over|uber) (ground|grund)|\ba g l\b": "agl",
         r"\b(wgs ?84|nad ?83|etrs ?89|gda ?(94|2020)|epsg 4326)\b": "",
+        r"\b(ground|agl|threshold|power) level\b": r"\1",
         r"\bs ([12])\b": r"\1",
         r"\b(deg\w* min\w*( sec\w*)?|d m s|dd mm( ss( s+)?| m+)?|dd d+)\b": "dms",
         r"\bin$": "inch",
@@ -116,7 +117,7 @@ def words_of(heading: str) -> tuple[str, ...]:
 @lru_cache(maxsize=4096)
 def _pieces(word: str) -> tuple[str, ...]:
     """Part a word such as ``txantennaheight`` into the fewest known ones, or return none."""
-    if word in _KNOWN or word in ("above", "sea", "mean", "wgs", "nad", "along"):
+    if word in _KNOWN or word in ("above", "sea", "mean", "level", "wgs", "nad", "along"):
         return (word,)
     ways = [
         (word[:cut], *rest)

@@ -74,15 +74,34 @@ class Place:
 
     def _of_angles(self, cells: Cells, errors: dict[int, str]) -> Sequence[Sequence[Value]]:
         angles = []
+        faults: dict[int, str] = {}
         for axis in self.fields:
             parts = [
                 cells[self.columns[axis + p].place] for p in _PARTS if axis + p in self.columns
             ]
             whole = parts[0] if len(parts) == 1 else list(map(_joined, *parts))
-            angles.append(self.columns[axis].read(whole, errors))
+            angles.append(self.columns[axis].read(whole, faults))
+        for row, fault in faults.items():
+            if position := self._alone_under_lat(cells, row):
+                angles[0][row], angles[1][row] = position
+            else:
+                errors.setdefault(row, fault)
         if self._system and not self._system.is_projected and len(angles) == 2:
             return self._transformed(self._system, angles[1], angles[0], errors)
         return angles
+
+    def _alone_under_lat(self, cells: Cells, row: int) -> tuple[float, float] | None:
+        """Return a whole position that was typed as the latitude, beside an empty longitude."""
+        if self.columns.keys() != AXES.keys():
+            return None
+        lat, lon = (cells[self.columns[axis].place][row] for axis in AXES)
+        text = text_of(lat)
+        try:
+            # Two bare numbers may as well be degrees and minutes.
+            is_whole = not holds_anything(lon) and not re.fullmatch(r"-?\d+ [\d.,]+", text)
+            return parse_position(text) if is_whole else None
+        except InputError:
+            return None
 
     def _of_positions(self, cells: Cells, errors: dict[int, str]) -> Sequence[Sequence[Value]]:
         column = self.columns["position"]

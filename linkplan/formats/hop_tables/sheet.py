@@ -90,6 +90,8 @@ class Sheet:
     #: What ``Block.lines`` counts.
     counted_in: str
     notices: list[Notice] = field(default_factory=list)
+    #: What is written above the headings.
+    titles: Sequence[str] = ()
     #: The places of the columns that were made from a map's geometry, by their fields.
     from_geometry: dict[str, int] = field(default_factory=dict)
 

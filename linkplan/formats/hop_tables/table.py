@@ -75,6 +75,8 @@ class HopTable:
         """Fill in what follows from other fields or from the defaults, and find what is missing."""
         for end in self._reading.ends:
             heights_above_ground(end, fields, errors, self._reading.terrain)
+            if heights := fields.get(name := f"{end}diversity_agl_m"):
+                fields[name] = [height or None for height in heights]  # 0 stands for none
         if sent := [fields[key] for key in self._frequencies_sent]:
             lowest = [min(filter(None, pair), default=None) for pair in zip(*sent, strict=True)]
             fields["frequency_ghz"] = lowest

@@ -51,7 +51,7 @@ WORDS = _by_spelling(
     }
 )
 #: Words that change nothing.
-FILLERS = {"of", "the", "at", "in", "de", "geo", "level", "main", "tr", "decimal", "dec"}
+FILLERS = {"of", "the", "at", "in", "de", "geo", "main", "tr", "decimal", "dec"}
 #: Words that say how an angle is spelled, which its cells show anyway.
 ANGLE_STYLES = {"deg", "d", "dd", "dms", "dm", "ddm", "ddmmss", "position"}
 UNITS = {"ghz", "mhz", "khz", "hz", "m", "ft", "cm", "mm", "inch", "inches", "percent"}

@@ -42,7 +42,7 @@ def read_workbook(members: Mapping[str, bytes], reading: Reading) -> Sheet:
     lines = list(range(header.next_row + 1, len(rows) + 1))
     whole = fitted(Block(lines, rows[header.next_row :], {}), header.headings)
     sheet = Sheet.in_memory(header.headings, whole, "row")
-    sheet.notices += header.notices
+    sheet.notices, sheet.titles = list(header.notices), header.titles
     return sheet
 
 

@@ -12,6 +12,7 @@ from tests import reference
 from tests.hop_tables import HEADINGS, HOP, ROW, codes, only_hop, rows_of, the_hop
 
 FEET = "5800,36.25,-84.125,100,36.5,-84.375,50"
+BARE = HEADINGS.replace("_agl_m", " height")
 HEIGHTS = {"frequency_ghz": "5.8", "a_antenna_agl_m": "100 ft", "b_antenna_agl_m": "15,24"}
 # The hop's ends in UTM zone 16 north, by GDAL's gdaltransform.
 UTM = ["758329.492", "4015511.984", "735106.828", "4042612.914"]
@@ -78,6 +79,7 @@ def test_units_and_notations(saved, text):
         "Lat A,N/S,Lon A,E/W,Lat B,N/S,Lon B,E/W\n36.25,N,84.125,W,36.5,N,84.375,W",
         'a_position,b_position\n"36.25, -84.125",36 30 N 84 22 30 W',
         'Site A,Site B\n"36.25, -84.125","36.5, -84.375"',
+        "a_lat,a_lon,b_lat,b_lon\n16N {} {},,36.5,-84.375".format(*UTM),
         "A lon/lat,B lon/lat\n-84.125 36.25,-84.375 36.5",
         'WKT,note\n"LINESTRING (-84.125 36.25,-84.375 36.5)",x',
         "Lat A Deg,Min,Sec,Dir,Lon A Deg,Min,Sec,Dir,lat_b_d,lat_b_m,lat_b_s,lon_b_deg,lon_b_min\n"
@@ -124,6 +126,8 @@ def test_a_zone_of_s_is_explained_unless_it_is_headed_as_a_hemisphere(saved):
         ("Elevation S1,b_ground_m", '900,"1,200"', {"a_ground_m": 900, "b_ground_m": 1200}),
         ("Max Height A (m),Tower Height B (m)", "50,60", {"a_max_agl_m": 50}),
         ("Rx Power (dBm),Antenna A,Elevation,Length", "-50,HP4,300,7", {}),
+        ("Rx Level,b_diversity_agl_m", "-50,0", {}),
+        ("Ground level A", "500 m ASL", {"a_ground_m": 500}),
         ("Azimuth A,Elevation A,Dish size", "200,1.5,4", {}),
     ],
 )
@@ -170,6 +174,8 @@ def test_a_clean_table_draws_no_remark(saved):
         (f"{HEADINGS},Elevation A (ft),Elevation B\n{ROW},1,2", r"add \(m\) or \(ft\)"),
         (f"{HEADINGS.replace('b_lon', 'b_lno')}\n{ROW}", "no column for b_lon among .*'b_lno'"),
         (f"{HEADINGS.replace('a_lat', 'a_lat NAD27')}\n{ROW}", "no column for a_lat"),
+        (f"All heights in feet\n{BARE}\n{ROW}", "'All heights in feet' speaks of feet"),
+        (f"{BARE},Units\n{ROW},ft", "'Units' speaks of feet"),
         ("lat1,lon1,lat2,lon2\n1,2,3,4", "default as the option frequency_ghz and antenna_agl_m"),
         ("name,lat,lon\nx,1,2", "make a mesh"),
         (HEADINGS, "no rows"),
