@@ -66,7 +66,8 @@ def worst_point(ray: Ray, profile: Profile) -> Peak | None:
 
 def keeps(rays: Rays, ground: Arcs, rule: Rule | Rules) -> Mask:
     """Tell on which paths a rule holds."""
-    return worst_points(rays.at_k(rule.k_factor), ground).value >= rule.fresnel_ratio
+    rays = rays.at_k(rule.k_factor)
+    return -ground.highest(lambda path, x, h: -rays[path].fresnel_ratio(x, h)) >= rule.fresnel_ratio
 
 
 def shortfall_m(rays: Rays, rule: Rule | Rules, distance_m: Floats, ground_m: Floats) -> Floats:

@@ -33,6 +33,9 @@ class Crests(NamedTuple):
 
 def find_crests(terrain: Terrain, paths: Paths, asked: Questions) -> Iterator[Crests]:
     """Yield the crests of the paths over plain ground, in any order."""
+    # Once glibc has freed so large a block, it keeps that much memory at hand. Otherwise it hands
+    # every array back to the system and has it cleared again, which takes a fifth of the time.
+    np.empty(30_000_000, np.uint8)
     for sheet, tracks in _sheets(terrain, paths):
         lines = Lines.of(tracks, sheet)
         parts = max(len(tracks) / _PATHS_AT_ONCE, lines.count.sum() / _CELLS_AT_ONCE)

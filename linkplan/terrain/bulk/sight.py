@@ -16,7 +16,7 @@ from linkplan.terrain.bulk.paths import Paths
 from linkplan.terrain.bulk.sheet import Sheet
 from linkplan.terrain.bulk.strips import ROUNDING_M, Lines, Singles, Strips
 
-_LINES_AT_ONCE = 16_000  # so that the arrays stay in the processor's cache
+_LINES_AT_ONCE = 32_000  # so that the arrays stay in the processor's cache
 
 
 class Questions(Protocol):
@@ -88,7 +88,7 @@ def _sift(lines: Lines, rows: Indices, sheet: Sheet, paths: Paths, asked: Questi
         from_a, a_horizon = _hidden(x, a_over_m, spare_m)
         from_b, b_horizon = _hidden((length_m - x)[:, ::-1], b_over_m[:, ::-1], spare_m[:, ::-1])
     hidden = (from_a | from_b[:, ::-1]) & inner[:, :-1] & inner[:, 1:]
-    track, strip = np.nonzero(~hidden & (number[:-1] < last))
+    track, strip = np.divmod(np.flatnonzero(~hidden & (number[:-1] < last)), hidden.shape[1])
     each = np.arange(rows.size)
     first_m, last_m = x[each, inner.argmax(axis=1)], x[each, -1 - inner[:, ::-1].argmax(axis=1)]
     return InSight(

@@ -90,7 +90,8 @@ class Strips:
         late = (near_in_last_cell - slope[:, :-1]) * drift * after * after
 
         rise = (np.maximum(whole, 0) + np.maximum(early, 0) + np.maximum(late, 0)) / 4
-        rise[np.abs(drift) > 1] += _three_cells(cell, np.abs(drift) > 1)
+        if np.abs(drift).max() > 1:  # on a diagonal, a strip may cross two lines and need more bows
+            rise[np.abs(np.diff(cell)) > 1] = np.inf
         mean = (height[:, :-1] + height[:, 1:]) / 2 + (whole + early * before + late * after) / 6
         lean = (np.diff(height) + (late - early) * before * after) / 12
         zero_m, one_m = sheet.raster.in_metres(np.array([0.0, 1.0])).tolist()
@@ -106,14 +107,8 @@ class Strips:
     def moments(self, counted: Mask) -> Floats:
         """Return each track's ``Arcs.moments`` over some of its strips."""
         x = self.distance_m
-        width_m = np.diff(x)
+        width_m = x[:, 1:] - x[:, :-1]
         area = width_m * np.where(counted, self.mean_m, 0)
-        about_middles = width_m * width_m * np.where(counted, self.lean_m, 0)
-        about_a = np.vecdot(area, x[:, :-1]) + np.vecdot(area, width_m) / 2 + about_middles.sum(1)
+        leaning = np.where(counted, self.lean_m + self.mean_m / 2, 0)
+        about_a = np.vecdot(area, x[:, :-1]) + np.vecdot(width_m * width_m, leaning)
         return np.stack([area.sum(axis=1), about_a])
-
-
-def _three_cells(cell: Floats, steep: Mask) -> Floats:
-    """Return infinity for each steep strip that crosses two lines, which the bows do not cover."""
-    track, strip = np.nonzero(steep)
-    return np.where(np.abs(cell[track, strip + 1] - cell[track, strip]) > 1, np.inf, 0)
