@@ -17,7 +17,7 @@ from rasterio.windows import Window
 from scipy import ndimage
 
 from linkplan.arrays import Floats, Indices, floats
-from linkplan.terrain.copernicus import CopernicusLayer
+from linkplan.terrain.copernicus import CopernicusLayer, Sea
 from linkplan.terrain.geodesic import WGS84, wrapped_deg
 from linkplan.terrain.header import opened
 from linkplan.terrain.layer import Layer
@@ -207,7 +207,7 @@ def _skim(raster: Raster, lon: Floats, lat: Floats, pixel_m: float) -> Floats:
         return heights_m
     grid = np.clip(grid[:, inside], 0, raster.last)
     first: Indices = grid.min(axis=1).astype(np.intp)
-    if not raster.entry.path:  # the open sea
+    if isinstance(raster, Sea):
         heights_m[inside] = raster.cells(first[1:], first[:1])
         return heights_m
     size = np.ceil(grid.max(axis=1)).astype(np.intp) - first + 1

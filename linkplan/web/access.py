@@ -17,7 +17,7 @@ def require_tokens(app: Flask, tokens: TokenStore) -> None:
     @app.before_request
     def check_token() -> None:
         g.needs_token = True
-        if request.endpoint == "health" or request.blueprint == "page":
+        if request.path in ("/", "/health") or request.blueprint == "page":
             return
         g.token = _token(tokens)
         saves = request.method not in _SAFE_METHODS and request.blueprint not in _COMPUTING

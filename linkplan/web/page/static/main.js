@@ -1,8 +1,7 @@
 // Starts the page. Each part follows the shared state, and none calls another to redraw.
 
 import { get } from "./core/api.js";
-import { logIn } from "./core/login.js";
-import { state, update } from "./core/state.js";
+import { update } from "./core/state.js";
 import { attempt } from "./core/toast.js";
 import { mountPanel } from "./editor/panel.js";
 import { followAddress } from "./hop/address.js";
@@ -25,8 +24,6 @@ mountVerdict(part("verdict"));
 mountResults(part("results"));
 analyzeLive();
 
-if ("needsToken" in document.body.dataset && !state.token) await logIn();
-
 const load = (path, key, pick = (answer) => answer) =>
   attempt(async () => update({ [key]: pick(await get(path)) }));
 
@@ -34,5 +31,5 @@ load("catalog", "catalog");
 const links = attempt(loadLinks);
 const examples = load("examples", "examples", (answer) => answer.examples);
 await load("map", "map");
-await followAddress(Promise.all([links, examples]));
+followAddress(Promise.all([links, examples]));
 keepDrafts();

@@ -14,32 +14,32 @@ export class Problem extends Error {
 }
 
 /** Returns a successful response. If the token is refused, asks for another and tries again. */
-export async function request(method, path, { query = {}, body, headers, signal } = {}) {
+export async function request(method, path, { query = {}, body, headers } = {}) {
   const address = new URL(path, ROOT);
   for (const [name, value] of Object.entries(query)) {
     if (value != null && value !== "") address.searchParams.set(name, value);
   }
   const isJson = body !== undefined && !(body instanceof FormData);
+  if ("needsToken" in document.body.dataset && !state.token) await logIn();
   const { token } = state;
   const response = await fetch(address, {
     method,
-    signal,
     body: isJson ? JSON.stringify(body) : body,
     headers: {
       ...(isJson && { "Content-Type": "application/json" }),
       ...(token && { Authorization: `Bearer ${token}` }),
       ...headers,
     },
-  }).catch((error) => {
-    if (signal?.aborted) throw error;
+  }).catch(() => {
     throw new Problem({
       detail: "The service does not answer. Your changes stay in this browser.",
     });
   });
   if (response.ok) return response;
   if (response.status === 401) {
+    document.body.dataset.needsToken = "";
     if (token === state.token) await logIn({ refused: Boolean(token) });
-    return request(method, path, { query, body, headers, signal });
+    return request(method, path, { query, body, headers });
   }
   const detail = `The service answered with status ${response.status}.`;
   const stated = await response.json().catch(() => ({}));

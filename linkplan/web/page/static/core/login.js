@@ -29,6 +29,7 @@ export function logIn({ refused = false } = {}) {
     const form = h(
       "form",
       { onsubmit },
+      h("input", { hidden: true, autocomplete: "username", value: "token" }), // for password managers
       h(
         "p",
         {},

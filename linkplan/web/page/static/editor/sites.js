@@ -70,7 +70,7 @@ function endCard(end) {
         wide: true,
         placeholder: "From the terrain",
       }),
-      numberField(`${end}.min_agl_m`, "Lowest mast", { of, unit: "m" }),
+      numberField(`${end}.min_agl_m`, "Lowest mast", { of, unit: "m", placeholder: "Usual" }),
       numberField(`${end}.max_agl_m`, "Tallest mast", { of, unit: "m", placeholder: "Any" }),
     ),
   );

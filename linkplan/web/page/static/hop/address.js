@@ -9,31 +9,40 @@ import { isEdited, isPlaced, open, openBlank, openExample, openSaved, titleOf } 
 const LONGEST_ADDRESS = 8000;
 const SETTLING_MS = 200; // some browsers refuse an address that changes with every drag
 
-let [written, timer] = [null, 0];
+let [written, timer, turn] = [null, 0, 0];
 
 /** Opens what the address names, and keeps the two in step. */
-export async function followAddress(listsLoaded) {
-  const read = () => attempt(() => openAddress(listsLoaded));
-  if (!state.opening) await read(); // unless the planner was quicker
-  if (!state.opening) openBlank();
-  addEventListener("popstate", () => {
+export function followAddress(listsLoaded) {
+  const read = async () => {
     clearTimeout(timer);
     written = null;
-    read();
-  });
-  watch(["link", "saved", "opening"], () => {
+    const { hash } = location;
+    await attempt(() => openAddress(listsLoaded));
+    if (!state.opening && hash === location.hash) open({ link: state.link, base: state.base });
+  };
+  addEventListener("popstate", read);
+  watch(["link", "opening"], () => {
+    if (!state.opening) return;
     document.title = `${titleOf(state.link)} · linkplan`;
     clearTimeout(timer);
     if (written === state.opening) timer = setTimeout(write, SETTLING_MS);
     else write();
   });
-  watch(["saved"], write);
+  watch(["saved"], () => state.opening && write());
+  read();
 }
 
 export async function openById(id) {
   const draft = draftOfLink(id);
   if (draft) resume(draft);
-  else openSaved(await get(`links/${id}`));
+  else await unlessOvertaken(get(`links/${id}`), openSaved);
+}
+
+/** Acts on an answer, unless the planner has asked for another link meanwhile. */
+async function unlessOvertaken(answer, act) {
+  const [own, { opening }] = [++turn, state];
+  const value = await answer;
+  if (own === turn && opening === state.opening) act(value);
 }
 
 /** Returns a link from outside if the form can show it. The service checks the rest. */
@@ -57,14 +66,18 @@ async function openAddress(listsLoaded) {
   }
   if (named.has("new")) return openBlank();
 
-  const before = state.opening;
-  await listsLoaded;
-  if (state.opening !== before) return undefined;
-  const wanted = named.get("demo") ?? (state.listing?.total ? null : "marginal");
+  if (!named.has("demo")) update({ placing: "new", tab: "links" });
+  return unlessOvertaken(listsLoaded, () => openFirst(named.get("demo")));
+}
+
+/** Opens a demo hop. Without one named, that is only for a service with no links of its own. */
+function openFirst(demo) {
+  if (!state.opening && isEdited()) return; // the planner was quicker than the lists
+  const wanted = demo ?? (state.listing?.total ? null : "marginal");
   const example = state.examples.find(({ id }) => id === wanted);
   if (example) openExample(example);
   else openBlank();
-  return named.has("demo") || update({ placing: "new", tab: "links" });
+  if (!demo) update({ placing: "new" });
 }
 
 function write() {

@@ -14,10 +14,10 @@ export function keepDrafts() {
   const write = () => {
     const { link, base, saved, demo, opening } = state;
     const draft = isEdited() ? { link, base, saved, demo, opening, time: Date.now() } : null;
-    isKept = remember(keyOf(opening), draft) || !draft;
+    isKept = (opening && remember(keyOf(opening), draft)) || !draft;
     list();
   };
-  watch(["link", "base", "saved"], write);
+  watch(["link", "base", "saved", "opening"], write);
   addEventListener("storage", list);
   addEventListener("pagehide", write); // another tab may have taken this draft over
   addEventListener("beforeunload", (event) => isKept || event.preventDefault());

@@ -6,6 +6,7 @@ import * as L from "../leaflet/leaflet-src.esm.js";
 
 export function addControl(map, position, element) {
   L.DomEvent.disableClickPropagation(element);
+  L.DomEvent.on(element, "click", L.DomEvent.stopPropagation); // even if the button is replaced
   return Object.assign(L.control({ position }), { onAdd: () => element }).addTo(map);
 }
 

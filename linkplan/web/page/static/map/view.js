@@ -12,7 +12,13 @@ const CLOSEST_ZOOM = 15;
 const ONE_SITE_ZOOM = 11;
 
 const cornersOfAll = (items) => (items ?? []).flatMap(({ link }) => (link ? cornersOf(link) : []));
-const terrain = () => (state.map?.outlines ?? []).flat().map(([lon, lat]) => [lat, lon]);
+
+/** Returns the outlines of the terrain's separate areas, the largest first. */
+function areas() {
+  const rings = (state.map?.outlines ?? []).map((ring) => ring.map(([lon, lat]) => [lat, lon]));
+  const size = (ring) => L.bounds(ring).getSize().distanceTo([0, 0]);
+  return rings.sort((one, other) => size(other) - size(one));
+}
 
 export function followLinks(map) {
   const show = (...choices) =>
@@ -20,7 +26,8 @@ export function followLinks(map) {
       map,
       choices.find((points) => points.length),
     );
-  const showOpen = () => show(cornersOf(state.link), cornersOfAll(state.listing?.links), terrain());
+  const showOpen = () =>
+    show(cornersOf(state.link), cornersOfAll(state.listing?.links), areas()[0] ?? []);
   const fit = iconButton("fit", "Show the whole link", showOpen);
   addControl(map, "topleft", h("div", { class: "leaflet-bar" }, fit));
 
@@ -56,11 +63,11 @@ function frame(map, points) {
   const inPixels = (area) =>
     L.bounds([area.getNorthWest(), area.getSouthEast()].map((corner) => map.project(corner, zoom)));
   const wanted = inPixels(bounds);
-  const known = terrain().length ? inPixels(L.latLngBounds(terrain())) : wanted;
+  const around = areas().find((ring) => bounds.intersects(ring));
+  const known = inPixels(around ? L.latLngBounds(around) : bounds);
   const center = ["x", "y"].map((axis) => {
     const half = map.getSize()[axis] / 2;
     const middle = wanted.getCenter()[axis];
-    if (!known.intersects(wanted)) return middle;
     const onTerrain = within(middle, known.min[axis] + half, known.max[axis] - half);
     return within(
       onTerrain,

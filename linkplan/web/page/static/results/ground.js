@@ -54,7 +54,7 @@ export const clearance = eachLeg(({ clearance: { rules, by_k } }) => [
   ),
 ]);
 
-export const reflection = eachLeg(({ reflection: found }) => {
+export const reflection = eachLeg(({ reflection: found, start, end }) => {
   if (!found) return note("Reflections are worked out only where there is line of sight.");
   if (!found.significant) return note("No reflection reaches a tenth of the direct signal.");
   const point = (each) => [
@@ -62,13 +62,13 @@ export const reflection = eachLeg(({ reflection: found }) => {
     quantity(each.delay_ns, "ns", 2),
     decibels(each.null_depth_db),
   ];
-  const spacing = (end, label) =>
-    found[end] && [`Diversity spacing at ${label}`, height(found[end].diversity_spacing_m)];
+  const spacing = (side, label) =>
+    found[side] && [`Diversity spacing at ${label}`, height(found[side].diversity_spacing_m)];
   return [
     table(null, [
       [stressed("Deepest possible fade"), decibels(found.null_depth_db)],
-      spacing("a", "the start"),
-      spacing("b", "the end"),
+      spacing("a", siteLabel(start)),
+      spacing("b", siteLabel(end)),
     ]),
     found.points.length > 0 && table(["Reflecting at", "Delay", "Null"], found.points.map(point)),
   ];

@@ -1,0 +1,91 @@
+"""The page as a planner works it: by the names of its buttons and fields."""
+
+import re
+
+from playwright.sync_api import expect
+
+A_HEIGHT, B_HEIGHT = (f"Antenna height above ground of site {end}" for end in "AB")
+
+
+class Planner:
+    def __init__(self, page, app, address):
+        self.page, self.app, self.address = page, app, address
+        self.api = app.test_client()
+        #: The statuses that the test provokes, each of which Chromium logs as an error.
+        self.refusals = set()
+        self.hosts = [address]
+        self._errors, self._asked = [], []
+        context = page.context
+        context.on(
+            "console", lambda m: m.type in ("error", "warning") and self._errors.append(m.text)
+        )
+        context.on("weberror", lambda failure: self._errors.append(str(failure.error)))
+        context.on("request", lambda request: self._asked.append(request.url))
+
+    def surprises(self):
+        """Return the console's unprovoked errors, and any request to another host."""
+        provoked = [f"status of {status} " for status in self.refusals]
+        errors = [text for text in self._errors if not any(part in text for part in provoked)]
+        return errors + [url for url in self._asked if not url.startswith((*self.hosts, "blob:"))]
+
+    def button(self, name):
+        pattern = re.compile(f"^{re.escape(name)}")
+        return self.page.get_by_role("button", name=pattern).first
+
+    def press(self, name):
+        self.button(name).click()
+
+    def tab(self, name):
+        self.page.get_by_role("tab", name=name).click()
+
+    def field(self, label):
+        return self.page.get_by_label(label, exact=True)
+
+    def enter(self, label, text):
+        self.field(label).fill(text)
+        self.field(label).press("Enter")
+
+    def error_beside(self, label):
+        return self.page.locator(".field", has=self.field(label)).locator("> .error")
+
+    def sees(self, verdict):
+        """Wait for a verdict that is of the link as it now stands."""
+        card = self.page.locator(".verdict:not([data-state=pending])")
+        expect(card.get_by_role("heading")).to_have_text(verdict)
+
+    def sees_status(self, text):
+        expect(self.page.locator("#toolbar .status")).to_have_text(text)
+
+    def save(self, revision):
+        self.page.get_by_role("button", name="Save", exact=True).click()
+        if revision:
+            self.sees_status(f"Saved, revision {revision}")
+
+    def stored(self, link_id=1):
+        return self.api.get(f"/api/v1/links/{link_id}").json
+
+    def download(self, name):
+        with self.page.expect_download() as started:
+            self.press(name)
+        return started.value
+
+    def upload(self, path, kind="Hops", **figures):
+        self.tab("Links")
+        self.press("Upload")
+        dialog = self.page.get_by_role("dialog")
+        dialog.get_by_role("radio", name=kind).check()
+        dialog.get_by_label("File", exact=True).set_input_files(path)
+        for name, value in figures.items():
+            dialog.locator(f"[name={name}]").fill(value)
+        self.press("Analyze")
+
+    def middle_of(self, selector):
+        box = self.page.locator(selector).first.bounding_box()
+        return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+    def drag(self, selector, right, down):
+        x, y = self.middle_of(selector)
+        self.page.mouse.move(x, y)
+        self.page.mouse.down()
+        self.page.mouse.move(x + right, y + down, steps=5)
+        self.page.mouse.up()
