@@ -7,7 +7,6 @@ import click
 
 from linkplan.cli import options
 from linkplan.errors import LinkplanError
-from linkplan.files import MOST_BYTES
 
 
 @click.command()
@@ -20,8 +19,12 @@ from linkplan.files import MOST_BYTES
 @click.option(
     "--port", type=click.IntRange(0, 65535), default=8000, show_default=True, help="0 picks one."
 )
+@click.option("--require-token", is_flag=True, help="Ask for tokens on loopback too.")
 @click.option(
-    "--require-token", is_flag=True, help="Ask for tokens on loopback too, as for a proxy."
+    "--proxy",
+    type=ipaddress.ip_address,
+    metavar="ADDRESS",
+    help="Believe the X-Forwarded headers of the proxy at this IP address, and ask for tokens.",
 )
 @click.option("--street-tiles", metavar="URL", help="A street map for the page, with {z}/{x}/{y}.")
 @click.option("--street-credit", metavar="TEXT", help="The credit that its provider asks for.")
@@ -30,16 +33,17 @@ from linkplan.files import MOST_BYTES
 @options.database_option
 @options.terrain_options
 @options.catalog_option
-def serve(host: str, port: int, require_token: bool, database: str, **given: Any) -> None:
+def serve(
+    host: str, port: int, require_token: bool, proxy: Any, database: str, **given: Any
+) -> None:
     """Run the planner's page and the HTTP API."""
-    from waitress.server import create_server
-
     from linkplan.web.app import create_app
     from linkplan.web.logs import log_to_stderr
+    from linkplan.web.server import listen
 
     host = "127.0.0.1" if host == "localhost" else host
     address = f"[{host}]" if ":" in host else host
-    require_token = require_token or not is_loopback(host)
+    require_token = require_token or proxy is not None or not is_loopback(host)
     app = create_app(
         dem=options.open_terrain(given),
         database_url=database,
@@ -49,10 +53,7 @@ def serve(host: str, port: int, require_token: bool, database: str, **given: Any
         loopback=address,
     )
     try:
-        # Up to twice the limit, the service itself refuses a body, with a problem document.
-        server: Any = create_server(
-            app, host=host, port=port, threads=8, max_request_body_size=2 * MOST_BYTES
-        )
+        server = listen(app, host=host, port=port, proxy=proxy and str(proxy))
     except (OSError, ValueError) as error:
         raise LinkplanError(f"Cannot listen on {address}:{port} ({error}); try --port 0") from None
     port = getattr(server, "effective_port", port)  # a name with several addresses has none

@@ -70,6 +70,7 @@ def create_app(
     """
     app = APIFlask(
         __name__,
+        static_folder=None,
         title="linkplan",
         version=version("linkplan"),
         spec_path=f"{_API}/openapi.json",
@@ -80,6 +81,7 @@ def create_app(
     app.json.sort_keys = False  # type: ignore[attr-defined]
     app.config.update(
         MAX_CONTENT_LENGTH=MOST_BYTES,
+        MAX_FORM_MEMORY_SIZE=MOST_BYTES,
         OPENAPI_VERSION="3.1.0",
         AUTO_SERVERS=False,
         DESCRIPTION="Radio link planning on real terrain.",

@@ -1,17 +1,19 @@
 """Every failure as an RFC 9457 problem document."""
 
 import json
+from collections.abc import Iterable
 from http import HTTPStatus
 
 from apiflask import APIFlask, HTTPError
 from flask import Response
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
-from linkplan.errors import InputError, LinkplanError
+from linkplan.errors import InputError, LinkplanError, Problem
 from linkplan.files import MOST_BYTES
 from linkplan.validation import Document
 
 MEDIA_TYPE = "application/problem+json"
+TOO_LARGE = f"The body is larger than the limit of {MOST_BYTES // 10**6} MB"
 
 
 class FieldError(Document):
@@ -35,24 +37,25 @@ def install(app: APIFlask) -> None:
     @app.errorhandler(LinkplanError)
     def of_linkplan(error: LinkplanError) -> Response:
         problems = error.problems if isinstance(error, InputError) else []
-        return _problem(error.http_status, str(error), [p._asdict() for p in problems])
+        return answer(error.http_status, str(error), problems)
 
     @app.errorhandler(RequestEntityTooLarge)
     def of_size(_: RequestEntityTooLarge) -> Response:
-        return _problem(413, f"The body is larger than the limit of {MOST_BYTES // 10**6} MB", [])
+        return answer(413, TOO_LARGE)
 
     @app.errorhandler(HTTPException)
     def of_flask(error: HTTPException) -> Response:
-        response = _problem(error.code or 500, error.description or "", [])
+        response = answer(error.code or 500, error.description or "")
         response.headers.extend(h for h in error.get_headers() if h[0] != "Content-Type")
         return response
 
     @app.errorhandler(HTTPError)
     def of_apiflask(error: HTTPError) -> Response:
-        return _problem(error.status_code, error.message or "", [])
+        return answer(error.status_code, error.message or "")
 
 
-def _problem(status: int, detail: str, errors: list[dict[str, str]]) -> Response:
-    title = HTTPStatus(status).phrase
+def answer(status: int, detail: str, problems: Iterable[Problem] = ()) -> Response:
+    """Return a problem document."""
+    title, errors = HTTPStatus(status).phrase, [problem._asdict() for problem in problems]
     body = {"type": "about:blank", "title": title, "status": status, "detail": detail}
     return Response(json.dumps({**body, "errors": errors}), status, mimetype=MEDIA_TYPE)

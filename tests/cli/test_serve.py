@@ -37,6 +37,25 @@ def test_loopback_is_open_to_this_machine_alone_and_tokens_can_be_asked_for():
         assert call(guarded, "GET", LINKS).status == 401
 
 
+def test_what_the_server_itself_refuses_is_a_problem_document_too():
+    with Process() as server:
+        for length, status, words in (("900000000", 413, "20 MB"), ("many", 400, "Content-Length")):
+            answer = call(server, "POST", LINKS, headers={"Content-Length": length})
+            assert answer.headers["Content-Type"] == "application/problem+json"
+            assert (answer.status, answer.json()["status"]) == (status, status)
+            assert words in answer.json()["detail"]
+
+
+def test_behind_a_proxy_gis_clients_are_led_to_its_address(run, tmp_path):
+    database = ("--database", f"sqlite:///{tmp_path / 'plans.sqlite'}")
+    token = {"Authorization": f"Bearer {run('token', 'create', 'gis', *database).stdout.strip()}"}
+    headers = {"X-Forwarded-Proto": "https", "X-Forwarded-Host": "plans.example", **token}
+    with Process("--proxy", "127.0.0.1", *database) as server:
+        assert call(server, "GET", "/ogc").status == 401
+        links = call(server, "GET", "/ogc", headers=headers).json()["links"]
+    assert links[0]["href"] == "https://plans.example/ogc"
+
+
 def test_sixteen_writers_lose_nothing_even_when_the_servers_are_killed(database_url):
     """Each writer saves new links, and edits one link that all of them share."""
     acknowledged, statuses, enough = [], set(), threading.Event()
