@@ -12,7 +12,7 @@ KINDS = ["sqlite", "postgresql"] if _SERVER else ["sqlite"]
 
 
 @contextmanager
-def empty(kind, folder):
+def empty(kind, folder, options=""):
     name = f"test_{secrets.token_hex(6)}"
     if kind == "sqlite":
         yield f"sqlite:///{folder / name}.sqlite"
@@ -20,7 +20,7 @@ def empty(kind, folder):
     import psycopg
 
     with psycopg.connect(_SERVER, autocommit=True) as server:
-        server.execute(f"CREATE DATABASE {name}")
+        server.execute(f"CREATE DATABASE {name} {options}")
         try:
             yield make_url(_SERVER).set(database=name).render_as_string(hide_password=False)
         finally:

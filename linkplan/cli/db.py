@@ -20,8 +20,9 @@ def db() -> None:
 def upgrade(database: str) -> None:
     """Create the tables, or bring them up to date. The service does this at each start."""
     from linkplan.store.database import Database
+    from linkplan.store.engine import shown
 
-    click.echo(f"{Database(database).engine.url} is up to date.", err=True)
+    click.echo(f"{shown(Database(database).engine)} is up to date.", err=True)
 
 
 @db.command(name="export")

@@ -15,19 +15,19 @@ _EXAMPLES = "sqlite:///plans.sqlite or postgresql://user@host/plans"
 def connect(url: str) -> Engine:
     """Return an engine whose transactions only read, unless opened with ``writes=True``."""
     address = _address(url)
-    if address.drivername == "sqlite":
-        return _sqlite(address)
-    if address.get_backend_name() not in ("postgresql", "postgres"):
-        raise InputError("database", f"must be SQLite or PostgreSQL, as in {_EXAMPLES}")
     try:
-        return create_engine(
-            address.set(drivername="postgresql+psycopg"),
-            pool_pre_ping=True,
-            connect_args={"connect_timeout": 10, "client_encoding": "utf8"},
-        )
-    except ImportError as error:
-        remedy = "install linkplan with its extra, as in pip install '.[postgresql]'"
-        raise InputError("database", f"PostgreSQL needs a driver; {remedy}") from error
+        if address.drivername == "sqlite":
+            return _sqlite(address)
+        if address.get_backend_name() in ("postgresql", "postgres"):
+            return _postgresql(address)
+    except (ArgumentError, ValueError) as error:
+        raise InputError("database", f"has an option that cannot be used: {error}") from error
+    raise InputError("database", f"must be SQLite or PostgreSQL, as in {_EXAMPLES}")
+
+
+def shown(engine: Engine) -> str:
+    """Return a database's address without its password, which may also be among its options."""
+    return str(engine.url.set(drivername=engine.name, query={}))
 
 
 def sqlite_file(url: str) -> Path | None:
@@ -41,6 +41,20 @@ def _address(url: str) -> URL:
         return make_url(url)
     except (ArgumentError, ValueError) as error:
         raise InputError("database", f"is not an address; use one like {_EXAMPLES}") from error
+
+
+def _postgresql(address: URL) -> Engine:
+    try:
+        return create_engine(
+            address.set(drivername="postgresql+psycopg"),
+            # Whatever the server's default: who waited for a lock must see what its holder wrote.
+            isolation_level="READ COMMITTED",
+            pool_pre_ping=True,
+            connect_args={"connect_timeout": 10, "client_encoding": "utf8"},
+        )
+    except ImportError as error:
+        remedy = "install linkplan with its extra, as in pip install '.[postgresql]'"
+        raise InputError("database", f"PostgreSQL needs a driver; {remedy}") from error
 
 
 def _sqlite(address: URL) -> Engine:

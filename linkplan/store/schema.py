@@ -12,6 +12,7 @@ from sqlalchemy.exc import DBAPIError
 
 from linkplan.errors import InputError
 from linkplan.settings import resource_dir
+from linkplan.store.engine import shown
 
 _ADVISORY_LOCK = 0x6C696E6B  # any number that all linkplan processes agree on
 
@@ -22,11 +23,12 @@ def changing_schema(engine: Engine) -> Iterator[Connection]:
     try:
         with engine.execution_options(writes=True).begin() as connection:
             if engine.name == "postgresql":
+                _check_encoding(connection)
                 connection.execute(select(func.pg_advisory_xact_lock(_ADVISORY_LOCK)))
             yield connection
     except DBAPIError as error:
         reason = str(error.orig).strip().partition("\n")[0]
-        raise InputError("database", f"{engine.url} cannot be used: {reason}") from error
+        raise InputError("database", f"{shown(engine)} cannot be used: {reason}") from error
 
 
 def schema_version(connection: Connection) -> str | None:
@@ -48,6 +50,13 @@ def migrate(connection: Connection, version: str = "head") -> None:
     config = _config()
     config.attributes["connection"] = connection
     command.upgrade(config, version)
+
+
+def _check_encoding(connection: Connection) -> None:
+    encoding = connection.scalar(select(func.current_setting("server_encoding")))
+    if encoding not in ("UTF8", "SQL_ASCII"):  # the second keeps any bytes as they are
+        remedy = "make one with createdb --encoding UTF8 --template template0"
+        raise InputError("database", f"is in {encoding}, which cannot hold every name; {remedy}")
 
 
 def _config() -> Config:

@@ -15,6 +15,8 @@ from linkplan.documents.saved import Box
 from linkplan.store.tables import pieces, sites
 
 STEP_DEG = 0.25
+# Degrees are rounded to this many places, because PostgreSQL fails on a product that underflows.
+_PLACES = 14
 
 
 def band_of(lat: float) -> int:
@@ -23,7 +25,7 @@ def band_of(lat: float) -> int:
 
 def pieces_of(route: list[tuple[float, float]]) -> Iterator[dict[str, float]]:
     """Yield a route's pieces. One at the 180th meridian is filed on both sides of it."""
-    for (x0, y0), (x1, y1) in pairwise(route):
+    for (x0, y0), (x1, y1) in pairwise((round(x, _PLACES), round(y, _PLACES)) for x, y in route):
         count = math.ceil(max(abs(x1 - x0), abs(y1 - y0)) / STEP_DEG) or 1
         dx, dy = (x1 - x0) / count, (y1 - y0) / count
         for step in range(count):
@@ -38,7 +40,8 @@ def links_touching(box: Box) -> Select[Any]:
     p, tests = pieces.c, []
     for west, south, east, north in _sides(box):
         # Two convex shapes touch unless a side of one parts them: the box's, or the piece itself.
-        apart_x, apart_y = (west + east) / 2 - p.x, (south + north) / 2 - p.y
+        apart_x = round((west + east) / 2, _PLACES) - p.x
+        apart_y = round((south + north) / 2, _PLACES) - p.y
         half_x, half_y = (east - west) / 2 + 1e-11, (north - south) / 2 + 1e-11
         tests.append(
             and_(

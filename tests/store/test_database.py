@@ -1,4 +1,5 @@
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 
 import pytest
 from alembic.autogenerate import compare_metadata
@@ -6,11 +7,16 @@ from alembic.migration import MigrationContext
 from sqlalchemy import text, update
 
 from linkplan.documents.report import FORMAT_VERSION
+from linkplan.documents.saved import LinkQuery
 from linkplan.errors import InputError, LinkplanError
 from linkplan.store import tables
 from linkplan.store.database import Database
+from linkplan.store.links import LinkStore
 from linkplan.store.transfer import export_lines
+from tests import databases
 from tests.builders import placed
+
+needs_postgresql = pytest.mark.skipif("postgresql" not in databases.KINDS, reason="no PostgreSQL")
 
 
 def test_the_migrations_build_the_tables_that_the_code_expects(database):
@@ -45,7 +51,15 @@ def test_threads_may_open_a_new_database_at_once(database_url):
 
 
 @pytest.mark.parametrize(
-    "url", ["plans.db", "sqlite://", "sqlite:///{}/no/a.db", "sqlite:///{}/text", "mysql:///plans"]
+    "url",
+    [
+        "plans.db",
+        "sqlite://",
+        "sqlite:///{}/no/a.db",
+        "sqlite:///{}/text",
+        "sqlite:///{}/a.db?timeout=long",
+        "mysql:///plans",
+    ],
 )
 def test_an_unusable_address_is_explained(tmp_path, url):
     (tmp_path / "text").write_text("not a database, and not to be overwritten")
@@ -56,6 +70,35 @@ def test_an_unusable_address_is_explained(tmp_path, url):
 
 def test_a_password_is_kept_out_of_messages(tmp_path):
     with pytest.raises(InputError) as raised:
-        Database(f"postgresql://ann:hush@/plans?host={tmp_path}")
+        Database(f"postgresql://ann:hush@/plans?host={tmp_path}&password=hush")
     assert "cannot be used" in str(raised.value)
     assert "hush" not in str(raised.value)
+
+
+def test_positions_next_to_zero_do_not_break_the_search_by_box(store):
+    store.add(*placed((0, 0), (1e-4, 0.1)))
+    store.add(*placed((0, 0), (5e-324, 0.1)))
+    for box in ("-1,-1,1,1", "0,0,1e-320,1e-320"):
+        assert store.find(LinkQuery(bbox=box)).total == 2
+
+
+@needs_postgresql
+def test_writers_take_turns_whatever_the_servers_isolation(tmp_path):
+    strict, link = "?options=-cdefault_transaction_isolation%3Dserializable", placed((1, 1), (1, 2))
+    with (
+        databases.empty("postgresql", tmp_path) as url,
+        closing(Database(url + strict)) as database,
+        ThreadPoolExecutor(4) as pool,
+    ):
+        ids = pool.map(lambda _: LinkStore(database).add(*link).id, range(12))
+        assert sorted(ids) == [*range(1, 13)]
+
+
+@needs_postgresql
+def test_a_database_that_cannot_hold_every_name_is_refused(tmp_path):
+    latin = "ENCODING 'LATIN1' LOCALE 'C' TEMPLATE template0"
+    with (
+        databases.empty("postgresql", tmp_path, latin) as url,
+        pytest.raises(InputError, match="UTF8"),
+    ):
+        Database(url)
