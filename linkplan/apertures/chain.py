@@ -62,6 +62,20 @@ class Chain:
         """Return the reasons to doubt the gain."""
         return list(dict.fromkeys(notice for span in self._spans() for notice in span.notices()))
 
+    def ranges_m(self, end: str) -> Complexes:
+        """Return how end ``a`` or ``b`` sees the next antenna: a complex distance across, and up.
+
+        Each face on the way narrows that antenna's beam like a Gaussian stop of the same spread.
+        """
+        span, way = (next(self._spans()), -1) if end == "a" else ([*self._spans()][-1], 1)
+        first_m, *legs_m = span.legs_m[::way]
+        beam = span.b_beam if end == "a" else span.a_beam
+        ranges_m = beam.range_m([first_m, first_m], self.frequency_ghz)
+        for face, leg_m in zip(span.faces[::way], legs_m, strict=True):
+            stop_m = math.pi * floats(face.opening_m) ** 2 / (6 * wavelength_m(self.frequency_ghz))
+            ranges_m = 1 / (1 / ranges_m - 1j / stop_m) + leg_m
+        return ranges_m
+
     def _spans(self) -> Iterator["_Span"]:
         beam, first = self.a_beam, 0
         far_end = BackToBack(toward_a=self.b_beam, toward_b=self.b_beam)

@@ -43,6 +43,9 @@ _WIDEST_PATTERN_DEG = 10.0
 #: Once the beam is this even out to the rim, moving the ring away only makes it larger.
 _EVEN_DB = 0.5
 
+#: What stands behind a ring by less than this share of its distance is taken to stand that far.
+_CLOSEST_SHARE = 0.05
+
 
 class Sensitivity(NamedTuple):
     """How far each thing may stray, either way, before the gain falls by the stated amount."""
@@ -122,6 +125,25 @@ class RingDirector:
     def gain_db(self, *, offset_m: float = 0.0) -> float:
         """Return the gain over the bare antenna."""
         return float(level_db(self.field(offset_m=offset_m)))
+
+    def gain_into_db(self, *, across_m: complex, up_m: complex) -> float:
+        """Return the gain when what takes up the wave is not a point at the end of the path.
+
+        The ring focuses on that point. A crest takes the wave up sooner in the vertical plane,
+        and a reflector or a dish may be wider than the focus. Each is a source at some complex
+        distance from the antenna, across the path and upward, as in ``beam``.
+        """
+        wave_m, least_m = wavelength_m(self.frequency_ghz), _CLOSEST_SHARE * self.distance_m
+        beyond_m = np.array([across_m, up_m], complex) - self.distance_m
+        beyond_m.real = np.maximum(beyond_m.real, least_m)
+        x, y = (1 / self.distance_m + 1 / beyond_m) / wave_m  # 1/b² in each plane
+        slant_rad_m = 2 * np.pi * self.outer_radius_m * max(abs(x), abs(y))
+        radius_m, strength = self._hoops(slant_rad_m=slant_rad_m)
+        mean_rad, oval_rad = (np.pi * radius_m**2 * half for half in ((x + y) / 2, (x - y) / 2))
+        around = scipy.special.jve(0, oval_rad) * np.exp(np.abs(oval_rad.imag) - 1j * mean_rad)
+        taper = self.beam.taper(radius_m / self.distance_m, self.frequency_ghz)
+        scale = np.sqrt(x * y) * self.zone_radius_m**2
+        return float(level_db(1 + scale * strength @ (taper * around)))
 
     def ray_shift_m(self, *, k_factor: float, design_k_factor: float) -> float:
         """Return how far the ray rises at the ring when the air changes."""

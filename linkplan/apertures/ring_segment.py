@@ -193,6 +193,11 @@ class SegmentRepeater:
             field = self._weakest(air, slack_rad=slack_rad, height_error_m=height_error_m)
             gain_db = float(level_db(field / self.crest.field(air)))
             cases.append(WorstCase(gain_db, air.k_factor, -float(level_db(field))))
+        if self.crest.is_sharp(ray) and not self.crest.has_known_phase(ray):
+            # The hill may be the knife edge that it looks, whose stronger wave digs deeper nulls.
+            bare = replace(self, crest=replace(self.crest, excess=1.0))
+            case = bare.worst_case(ray, k_factors=k_factors, height_error_m=height_error_m)
+            cases.append(case._replace(gain_db=case.gain_db - float(level_db(self.crest.excess))))
         return min(cases)._replace(loss_db=max(case.loss_db for case in cases))
 
     def horizontal_pattern(self, ray: Ray) -> Cut:
@@ -220,13 +225,20 @@ class SegmentRepeater:
     ) -> list[Notice]:
         """Return the reasons to doubt the gain."""
         crest, notices = self.crest, self.material.notices(ray.frequency_ghz)
-        if not crest.has_known_phase(ray):
+        if not crest.is_sharp(ray):
             message = (
                 "The crest is too rounded for the knife-edge model, so the phase of the hill's "
                 "own wave is unknown. Count only on the gain with that wave opposing the "
                 "segments', and find their height by trial on site."
             )
             notices.append(Notice("crest_too_rounded", message))
+        elif not crest.has_known_phase(ray):
+            message = (
+                f"The crest is sharp, but its loss is taken as {-level_db(crest.excess):.1f} dB "
+                "more than a knife edge's, so its wave is taken to oppose the segments'. If "
+                "nothing else is near the ray, the knife_edge method counts the true phase."
+            )
+            notices.append(Notice("segment_phase_unknown", message))
         lowest_m = min(s.lower_edge_height_m - s.sag_m for s in self.segments)
         if lowest_m - crest.height_m < (least_m := crest.least_gap_m(ray)) - 1e-6:
             message = (

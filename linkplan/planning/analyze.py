@@ -68,9 +68,7 @@ def analyze(link: Link | Mapping[str, Any], terrain: Terrain | None = None) -> A
         repeaters.append(channel.segments.describe(link, notices))
     verdict, budget = worst_of(*(leg.verdict for leg in legs)), work_out_budget(channel)
     notices += check_levels(link, budget)
-    weather = Weather(
-        link, hops, notices, in_sight=all(leg.clearance.line_of_sight for leg in legs)
-    )
+    weather = Weather(channel, in_sight=all(leg.clearance.line_of_sight for leg in legs))
 
     analysis = Analysis(
         name=link.name,

@@ -12,12 +12,11 @@ from linkplan.documents.availability import (
     OneWayAvailability,
     percent_text,
 )
-from linkplan.documents.link import Link
 from linkplan.errors import Notice
 from linkplan.planning.budget import all_of, meets_margin
+from linkplan.planning.channel import Channel
 from linkplan.planning.climate import LinkClimate
 from linkplan.planning.fading import Fading
-from linkplan.planning.hop import Hop
 from linkplan.planning.modes import Setting, settings_between
 from linkplan.propagation.fading import outage, rain
 from linkplan.propagation.fading.estimate import Estimate
@@ -29,20 +28,25 @@ _BOUNDS = {None: None, "upper": "at_least", "lower": "at_most", "extrapolated": 
 class Weather:
     """What the weather does to a link. No map is read until a fade margin calls for it."""
 
-    def __init__(
-        self, link: Link, hops: list[Hop], notices: list[Notice], *, in_sight: bool
-    ) -> None:
-        self.link, self.hops, self.notices, self.in_sight = link, hops, notices, in_sight
+    def __init__(self, channel: Channel, *, in_sight: bool) -> None:
+        self.channel, self.in_sight = channel, in_sight
+        self.link, self.notices = channel.link, channel.notices
+
+    def on(self, channel: Channel) -> "Weather":
+        """Return the weather for the same link with other antennas. Only diversity cares."""
+        if not (self.link.a.diversity or self.link.b.diversity):
+            return self
+        return Weather(channel, in_sight=self.in_sight)
 
     @cached_property
     def climate(self) -> LinkClimate | None:
-        return LinkClimate.of(self.link, self.hops, self.notices)
+        return LinkClimate.of(self.link, self.channel.hops, self.notices)
 
     @cached_property
     def fading(self) -> dict[str, Fading]:
         """By the end that receives; empty if the climate is unknown."""
         climate = self.climate
-        return {end: Fading(self.link, self.hops, climate, end) for end in "ab"} if climate else {}
+        return {end: Fading(self.channel, climate, end) for end in "ab"} if climate else {}
 
     @cached_property
     def settings(self) -> dict[str, list[Setting]]:

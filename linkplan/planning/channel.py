@@ -4,6 +4,7 @@ import copy
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from linkplan.apertures.chain import Chain
 from linkplan.documents.analysis import Losses
 from linkplan.documents.link import Link
 from linkplan.errors import Notice
@@ -22,7 +23,7 @@ class Channel:
 
     def __init__(self, link: Link, hops: list[Hop], notices: list[Notice]) -> None:
         self.link, self.hops, self.notices = link, hops, notices
-        chain_of(link, hops, link.frequency_ghz)  # refuses a hopeless reflector before any work
+        self.chain(link.frequency_ghz)  # refuses a hopeless reflector before any work
         check_work(link, hops)
         self.rings = {end: ring for end in "ab" if (ring := Ring.design(link, end, hops))}
         self.effects: dict[float, list[GroundEffects]] = {f: [] for f in link.frequencies_ghz}
@@ -49,10 +50,13 @@ class Channel:
         label = f"Leg {number + 1}: " if len(self.hops) > 1 else ""
         self.notices += [Notice(code, label + message) for code, message in notices]
 
+    def chain(self, frequency_ghz: float) -> Chain:
+        """Return the antennas and the repeaters between them."""
+        return chain_of(self.link, self.hops, frequency_ghz)
+
     def losses(self, frequency_ghz: float) -> Losses:
         """Return the losses between isotropic antennas, at one of the link's frequencies."""
-        effects = self.effects[frequency_ghz]
-        chain = chain_of(self.link, self.hops, frequency_ghz)
+        effects, chain = self.effects[frequency_ghz], self.chain(frequency_ghz)
         gain_db = chain.gain_db if chain.stages else 0.0
         if self.segments:
             gain_db = self.segments.gain_db(frequency_ghz, effects[0].diffraction)
@@ -68,7 +72,9 @@ class Channel:
 
     def director_gains_db(self, frequency_ghz: float) -> dict[str, float]:
         """Return the gain to count at each end that has a ring."""
-        return director_gains_db(self.link, self.rings, frequency_ghz)
+        if not self.rings:
+            return {}
+        return director_gains_db(self.link, self.rings, self.chain(frequency_ghz))
 
 
 def known_sum(*terms: float | None) -> float | None:

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 
+from linkplan.apertures.chain import Chain
 from linkplan.apertures.materials import Opaque, Slab
 from linkplan.apertures.ring_director import RingDirector, pair_gain_db, useful_distances_m
 from linkplan.documents.hardware import Director
@@ -14,6 +15,9 @@ from linkplan.planning.curves import pattern_cut
 from linkplan.planning.hop import Hop
 from linkplan.propagation.reflection.path import usual_k_range
 
+_NOTABLE_SHORTFALL_DB = 1.0
+_NOTABLE_FADE_DB = 6.0
+
 
 @dataclass(frozen=True, kw_only=True)
 class Ring:
@@ -24,6 +28,8 @@ class Ring:
     hop: Hop
     director: RingDirector
     center_amsl_m: float
+    #: How far from the antenna the crest is that hides the other end, if one does.
+    crest_m: float | None
     #: Why its gain cannot be counted, if so.
     fault: str | None
 
@@ -65,7 +71,13 @@ class Ring:
         elif horizon and rise and horizon.distance_m < at_m:
             fault = f"stands behind the obstacle {horizon.distance_m:.0f} m from its antenna"
         return cls(
-            asked=asked, end=end, hop=hop, director=director, center_amsl_m=center_m, fault=fault
+            asked=asked,
+            end=end,
+            hop=hop,
+            director=director,
+            center_amsl_m=center_m,
+            crest_m=horizon.distance_m if horizon and rise else None,
+            fault=fault,
         )
 
     def at(self, link: Link, frequency_ghz: float) -> RingDirector:
@@ -73,16 +85,23 @@ class Ring:
         beam = beam_of(link.ends[self.end].antenna, frequency_ghz)
         return replace(self.director, frequency_ghz=frequency_ghz, beam=beam)
 
-    def describe(self, notices: list[Notice]) -> DirectorResult:
+    def shortfall_db(self, link: Link, chain: Chain) -> float:
+        """Return what the ring loses where a crest, a reflector or a dish is too close behind."""
+        ring = self.at(link, chain.frequency_ghz)
+        across_m, up_m = chain.ranges_m(self.end)
+        # Near grazing the wave passes both by way of the crest and over it, so the worse counts.
+        ups_m = [up_m] if self.crest_m is None else [up_m, self.crest_m]
+        least_db = min(ring.gain_into_db(across_m=across_m, up_m=each_m) for each_m in ups_m)
+        return max(ring.gain_db() - least_db, 0.0)
+
+    def describe(self, link: Link, chain: Chain, notices: list[Notice]) -> DirectorResult:
         """Return the ring as a builder needs it."""
         ring, hop = self.director, self.hop
+        worst_db = ring.worst_gain_db(
+            k_factors=usual_k_range(hop.ray), design_k_factor=hop.ray.k_factor
+        )
         notices += [Notice(code, f"At {self.end}: {text}") for code, text in ring.notices()]
-        if self.fault:
-            message = (
-                f"The ring at {self.end} {self.fault}, so its gain is not counted. Move it, or"
-                " raise the antenna."
-            )
-            notices.append(Notice("director_blocked", message))
+        notices += self._doubts(self.shortfall_db(link, chain), worst_db)
         along_m = ring.distance_m if self.end == "a" else hop.ray.length_m - ring.distance_m
         ground_m, top_m = float(hop.section.ground.at(along_m)), float(hop.top.at(along_m))
         is_known = not math.isnan(top_m)
@@ -103,9 +122,7 @@ class Ring:
             outer_radius_m=ring.outer_radius_m,
             thickness_m=ring.material.thickness_m if isinstance(ring.material, Slab) else None,
             gain_db=ring.gain_db(),
-            worst_gain_db=ring.worst_gain_db(
-                k_factors=usual_k_range(hop.ray), design_k_factor=hop.ray.k_factor
-            ),
+            worst_gain_db=worst_db,
             nearest_useful_m=useful_m[0],
             farthest_useful_m=useful_m[1],
             sideways_tolerance_m=tolerance.sideways_m,
@@ -115,13 +132,39 @@ class Ring:
             bare_pattern=pattern_cut(bare),
         )
 
+    def _doubts(self, shortfall_db: float, worst_db: float) -> list[Notice]:
+        if self.fault:
+            message = (
+                f"The ring at {self.end} {self.fault}, so its gain is not counted. Move it, or"
+                " raise the antenna."
+            )
+            return [Notice("director_blocked", message)]
+        notices, gain_db = [], self.director.gain_db()
+        if shortfall_db > _NOTABLE_SHORTFALL_DB:
+            message = (
+                f"The ring at {self.end} is counted {shortfall_db:.1f} dB below its gain in the"
+                " open: the next crest, reflector or antenna is too close behind it to take up"
+                " its focus. Move it nearer its own antenna."
+            )
+            notices.append(Notice("director_out_of_focus", message))
+        if gain_db - worst_db > _NOTABLE_FADE_DB:
+            message = (
+                f"As the air changes, the ray leaves the center of the ring at {self.end}, whose"
+                f" gain can fall from {gain_db:.1f} to {worst_db:.1f} dB. The availability does"
+                " not allow for that. A ring nearer its antenna is steadier."
+            )
+            notices.append(Notice("director_gain_unsteady", message))
+        return notices
 
-def director_gains_db(link: Link, rings: dict[str, Ring], frequency_ghz: float) -> dict[str, float]:
-    """Return the gain to count at each end that has a ring.
+
+def director_gains_db(link: Link, rings: dict[str, Ring], chain: Chain) -> dict[str, float]:
+    """Return the gain to count at each end that has a ring, at the frequency of ``chain``.
 
     Two rings on one leg give a little more or less than their sum, and share the difference.
     """
-    counted = {end: ring.at(link, frequency_ghz) for end, ring in rings.items() if not ring.fault}
+    counted = {
+        end: ring.at(link, chain.frequency_ghz) for end, ring in rings.items() if not ring.fault
+    }
     gains_db = {end: director.gain_db() for end, director in counted.items()}
     if len(counted) == 2 and not link.turns:
         try:
@@ -130,4 +173,5 @@ def director_gains_db(link: Link, rings: dict[str, Ring], frequency_ghz: float) 
             message = "the two rings stand too close together; move each nearer its antenna"
             raise InputError("b.director.distance_m", message) from None
         gains_db = {end: gain_db + extra_db / 2 for end, gain_db in gains_db.items()}
+    gains_db = {end: db - rings[end].shortfall_db(link, chain) for end, db in gains_db.items()}
     return dict.fromkeys(rings, 0.0) | gains_db

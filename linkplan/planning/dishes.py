@@ -33,7 +33,7 @@ def smallest_dishes(channel: Channel, weather: Weather, notices: list[Notice]) -
             for (name, end), size_m in zip(link.ends.items(), (a_m, b_m), strict=True)
         }
         trial = channel.with_antennas(link.model_copy(update=ends))
-        if verdict := weather.meets_target(work_out_budget(trial)):
+        if verdict := weather.on(trial).meets_target(work_out_budget(trial)):
             return DishPair(a_diameter_m=a_m, b_diameter_m=b_m)
     if verdict is False:
         message = f"No standard dishes up to {STANDARD_DISHES_M[-1]:g} m meet the target."

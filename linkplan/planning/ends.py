@@ -51,6 +51,6 @@ def describe_end(name: str, channel: Channel, leg: Leg, budget: Budget) -> EndRe
         required_agl_m=getattr(leg.masts, f"{name}_required_agl_m", None),
         rx_level_dbm=received.rx_level_dbm,
         fade_margin_db=received.fade_margin_db,
-        director=ring and ring.describe(channel.notices),
+        director=ring and ring.describe(link, channel.chain(link.frequency_ghz), channel.notices),
         zone_plate=describe_plate(end.antenna, link.frequency_ghz),
     )

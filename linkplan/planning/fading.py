@@ -4,9 +4,9 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
-from linkplan.documents.link import Link
 from linkplan.errors import Notice
 from linkplan.planning.antennas import gain_dbi
+from linkplan.planning.channel import Channel
 from linkplan.planning.climate import LinkClimate
 from linkplan.planning.hop import Hop
 from linkplan.planning.modes import Setting
@@ -36,7 +36,8 @@ class Causes(NamedTuple):
 class Fading:
     """Multipath on each leg and rain over them all, as they reach end ``a`` or ``b``."""
 
-    def __init__(self, link: Link, hops: list[Hop], climate: LinkClimate, end: str) -> None:
+    def __init__(self, channel: Channel, climate: LinkClimate, end: str) -> None:
+        link, hops = channel.link, channel.hops
         frequency_ghz = link.tx_frequency_ghz(link.a if end == "b" else link.b)
         self.legs = [
             Leg(
@@ -61,7 +62,7 @@ class Fading:
         for kinds in self._diversity if link.frequency_diversity_ghz else ():
             kinds.append(FrequencyDiversity(separation_ghz=link.frequency_diversity_ghz or 0))
         last = -1 if end == "b" else 0  # two antennas differ only on the leg that reaches them
-        self._diversity[last] += self._space_diversity(link, hops[last], end, frequency_ghz)
+        self._diversity[last] += self._space_diversity(channel, hops[last], end, frequency_ghz)
 
     def causes(self, margin_db: float, setting: Setting) -> Causes:
         """Return the outages at a flat fade margin."""
@@ -87,9 +88,9 @@ class Fading:
         return notices
 
     def _space_diversity(
-        self, link: Link, hop: Hop, end: str, frequency_ghz: float
+        self, channel: Channel, hop: Hop, end: str, frequency_ghz: float
     ) -> list[Diversity]:
-        main = link.ends[end]
+        main = channel.link.ends[end]
         if not (second := main.diversity):
             return []
         rise_m, ray = second.antenna_agl_m - main.antenna_agl_m, hop.ray
@@ -109,6 +110,8 @@ class Fading:
             gain_dbi(antenna, frequency_ghz) or 0
             for antenna in (main.antenna, second.antenna or main.antenna)
         )
+        # A ring serves the main antenna alone.
+        main_dbi += channel.director_gains_db(frequency_ghz).get(end, 0)
         return [
             SpaceDiversity(spacing_m=abs(rise_m), gain_difference_db=abs(main_dbi - second_dbi))
         ]

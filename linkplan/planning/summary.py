@@ -101,9 +101,15 @@ def _fix(analysis: Analysis, leg: Leg) -> str:
     search = ""
     if leg.verdict == "obstructed" and len(analysis.legs) == 1:
         search = "find a site for a passive repeater with `linkplan repeaters`"
+    also = "".join(
+        f"; leg {number} is {other.verdict}"
+        for number, other in enumerate(analysis.legs, start=1)
+        if other is not leg and other.verdict != "clear"
+    )
     if raises := _raises(leg, leg.masts):
-        return f"To clear it, raise {', or '.join(raises)}{search and f'; or {search}'}."
-    return f"No antennas within max_agl_m clear it{search and f'; {search}'}."
+        what = "that leg" if also else "it"
+        return f"To clear {what}, raise {', or '.join(raises)}{search and f'; or {search}'}{also}."
+    return f"No antennas within max_agl_m clear it{search and f'; {search}'}{also}."
 
 
 def _raises(leg: Leg, masts: Masts) -> list[str]:
