@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from linkplan.arrays import Floats, Indices, Mask
+from linkplan.arrays import Floats, Indices, Mask, enumerate_repeats
 
 #: Takes the number of each point's path, its distance and its height. It must be smooth.
 Measure = Callable[[Indices, Floats, Floats], Floats]
@@ -60,13 +60,20 @@ class Arcs:
         x, h = (part.compress(chosen, 1) for part in (self.distances_m, self.heights_m))
         return Arcs(self.path[chosen], x, h)
 
+    def graded(self, length_m: Floats) -> "Arcs":
+        """Return the same ground in arcs at most half as long as they are far from a site."""
+        start_m, _, end_m = self.distances_m
+        counts = np.ceil(2 * (end_m - start_m) / np.minimum(start_m, length_m[self.path] - end_m))
+        arc, part = enumerate_repeats(counts.astype(np.intp))
+        return Arcs(self.path[arc], *self.at(arc, (part + _COMB[::4]) / counts[arc]))
+
     def raised(self, by_m: Floats | float) -> "Arcs":
         return Arcs(self.path, self.distances_m, self.heights_m + by_m)
 
     def at(self, arcs: Indices, t: Floats) -> tuple[Floats, Floats]:
         """Return the distances and heights a share ``t`` of the way along some arcs."""
-        start_m, _, end_m = self.distances_m[:, arcs]
-        return start_m + t * (end_m - start_m), parabola(self.heights_m[:, arcs], t)
+        start_m, _, end_m = self.distances_m.take(arcs, 1)
+        return start_m + t * (end_m - start_m), parabola(self.heights_m.take(arcs, 1), t)
 
     def moments(self) -> Floats:
         """Return the integrals of h and of x·h over each path's arcs, exact by Simpson's rule."""

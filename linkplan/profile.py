@@ -206,14 +206,10 @@ class Profile:
         return polynomial(terms[1:], x - terms[0])
 
 
-def graded_m(reach_m: float, growth: float = _GROWTH) -> Floats:
-    """Return distances from a site that grow evenly from its footing, short of ``reach_m``."""
-    return FOOTING_M * growth ** np.arange(math.ceil(math.log(reach_m / FOOTING_M, growth)))
-
-
 def graded_edges(length_m: float) -> Floats:
     """Return distances that crowd toward both ends of a path, starting at the footings."""
-    from_end_m = graded_m(length_m / 2)
+    count = math.ceil(math.log(length_m / 2 / FOOTING_M, _GROWTH))
+    from_end_m = FOOTING_M * _GROWTH ** np.arange(count)
     return np.concatenate([from_end_m, [length_m / 2], length_m - from_end_m[::-1]])
 
 

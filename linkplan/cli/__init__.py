@@ -1,5 +1,6 @@
 """The ``linkplan`` command. Each subcommand imports what it needs only when it runs."""
 
+import atexit
 import gc
 import io
 import sys
@@ -24,6 +25,7 @@ from linkplan.errors import LinkplanError
 class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         gc.set_threshold(50_000)  # imports and tables make many objects, and next to no cycles
+        atexit.register(gc.freeze)  # nor is there any point in looking for them on the way out
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")  # a name that the console lacks

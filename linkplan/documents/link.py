@@ -157,8 +157,9 @@ def _one_or_many(value: Any) -> str:
     return "many" if isinstance(value, list | tuple) else "one"
 
 
+Preset = Literal["p530_temperate", "p530_tropical", "sixty_percent"]
 ClearanceRules = Annotated[
-    Annotated[Literal["p530_temperate", "p530_tropical", "sixty_percent"], Tag("one")]
+    Annotated[Preset, Tag("one")]
     | Annotated[list[ClearanceRule], Field(min_length=1, max_length=10), Tag("many")],
     Discriminator(_one_or_many),
 ]

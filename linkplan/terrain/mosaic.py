@@ -19,7 +19,7 @@ NOBODY = -1
 
 _CORNERS = np.array([[0, 1, 0, 1], [0, 0, 1, 1]])[:, :, None]
 # An error near a site counts thousands of times over, and a short arc has less than a long one.
-_NEAR_END_M = np.array([4.0, 16.0])
+NEAR_END_M = np.array([4.0, 16.0])
 _HALF_A_CELL = (0.5, 0.5)
 _MOST_SEAMS = 3  # where unlike tiles meet, a borrowed post may itself lie in a seam
 
@@ -86,7 +86,7 @@ class Mosaic:
         profile = Profile.steps([0, path.length_m], [np.nan])
         owner = np.array([NOBODY])
         rasters: list[Raster] = []
-        near_ends_m = [] if self.stepped else [*_NEAR_END_M, *(path.length_m - _NEAR_END_M)]
+        near_ends_m = [] if self.stepped else [*NEAR_END_M, *(path.length_m - NEAR_END_M)]
         for layer in self.layers:
             if (crossings_m := self._crossings(layer, path, profile)) is None:
                 continue

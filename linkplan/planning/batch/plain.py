@@ -5,9 +5,9 @@ from functools import reduce
 import numpy as np
 
 from linkplan.arcs import Arcs
-from linkplan.arrays import Floats, Indices, Mask
+from linkplan.arrays import Indices, Mask
 from linkplan.planning.batch.findings import Findings, diffraction_db
-from linkplan.planning.batch.plans import Plans
+from linkplan.planning.batch.plans import PRESETS, Plans
 from linkplan.planning.clearance import error_ramp_m, error_share
 from linkplan.planning.masts import rounded_up_m
 from linkplan.profile import FOOTING_M
@@ -15,19 +15,18 @@ from linkplan.propagation.clearance import Rules, keeps, preset, required_height
 from linkplan.propagation.diffraction.delta_bullington import Ground
 from linkplan.propagation.ray import Rays
 from linkplan.terrain import Terrain
-from linkplan.terrain.bulk import Crests, Paths, find_crests
+from linkplan.terrain.bulk import Crests, Lift, Paths, find_crests
 from linkplan.terrain.bulk.strips import Singles
 from linkplan.terrain.sites import is_mismatch
 
-_GLANCE = slice(2, None, 6)  # a few of a path's points, enough to bound its clearance from above
 _MOST_F1 = 1e5
 
 
 def screen_plain(plans: Plans, terrain: Terrain, found: Findings) -> None:
     """Fill in the findings of the plans that lie over plain ground."""
-    for name in np.unique(plans.preset).tolist():
-        chosen = np.flatnonzero(plans.preset == name)
-        _Hops(plans[chosen], name, terrain).screen(found, chosen)
+    for number, name in enumerate(PRESETS):
+        if (chosen := np.flatnonzero(plans.preset == number)).size:
+            _Hops(plans[chosen], name, terrain).screen(found, chosen)
 
 
 class _Hops:
@@ -35,7 +34,14 @@ class _Hops:
 
     def __init__(self, plans: Plans, preset_name: str, terrain: Terrain) -> None:
         self.plans, self.terrain = plans, terrain
-        self.paths = Paths.over(terrain.elevation, plans.lon, plans.lat, plans.surveyed_m)
+        self.paths = Paths.over(
+            terrain.elevation,
+            plans.lon,
+            plans.lat,
+            plans.azimuth_deg[0],
+            plans.length_m,
+            plans.surveyed_m,
+        )
         self.error_m = self.paths.of_raster("error_m")
         self.antennas_m = self.paths.ground_m + plans.agl_m
         self.rays = Rays(
@@ -49,11 +55,18 @@ class _Hops:
 
         lowest_agl_m = np.minimum(plans.agl_m, plans.min_agl_m) - plans.margin_m
         self.lowest_m = self.paths.ground_m + lowest_agl_m
-        ramp_m = error_ramp_m(plans.length_m)
-        self.corners_m = np.stack([ramp_m, plans.length_m - ramp_m])
         k_factors, ratios = zip(*self.rules, strict=True)
-        self._low_rays = self.rays.at_k(reduce(np.minimum, k_factors, plans.k_factor))
-        self._most_f1 = reduce(np.maximum, ratios, np.zeros(plans.rows.size))
+        low = self.rays.at_k(reduce(np.minimum, k_factors, plans.k_factor))
+        middle_m = plans.length_m / 2
+        self._lift = np.array(
+            [
+                low.bulge_m(middle_m),
+                low.radius_m(middle_m),
+                reduce(np.maximum, ratios, 0 * middle_m),
+                self.error_m * error_share(middle_m, plans.length_m),
+                error_ramp_m(plans.length_m),
+            ]
+        )
 
     def screen(self, found: Findings, numbers: Indices) -> None:
         plans, paths = self.plans, self.paths
@@ -67,17 +80,13 @@ class _Hops:
         found.warned["ground_mismatch"][numbers[done]] = mismatch[:, done].any(axis=0)
         found.warned["surface_model"][numbers[done]] = on_treetops[done]
 
-    def glance(self, rows: Indices, x: Floats, height_m: Singles) -> None:
-        """Note the most clearance that each path can have, since its worst point depends on it."""
-        seen = self.rays[rows[:, None]].fresnel_ratio(x[:, _GLANCE], height_m[:, _GLANCE])
-        most = np.fmin.reduce(seen, axis=1, initial=_MOST_F1)
-        self._most_f1[rows] = np.maximum(self._most_f1[rows], most)
-
-    def lift_m(self, rows: Indices, x: Floats) -> Floats:
+    def lift(self, rows: Indices, x: Singles, height_m: Singles) -> Lift:
         """Return the most that any of the questions below adds to the ground."""
-        rays = self._low_rays[rows]
-        error_m = self.error_m[rows] * error_share(x, rays.length_m)
-        return rays.bulge_m(x) + self._most_f1[rows] * rays.radius_m(x) + error_m
+        # The worst point of a path with much room lies as if a rule asked for all of that room.
+        seen_f1 = self.rays[rows[:, None]].fresnel_ratio(x, height_m)
+        most_f1 = np.fmin.reduce(seen_f1, axis=1, initial=_MOST_F1)
+        bulge_m, radius_m, rules_f1, error_m, ramp_m = self._lift[:, rows]
+        return Lift(bulge_m, np.maximum(most_f1, rules_f1) * radius_m, error_m, ramp_m)
 
     def _measure(self, crests: Crests, found: Findings, numbers: Indices) -> None:
         rows = crests.rows

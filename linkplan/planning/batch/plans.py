@@ -8,20 +8,23 @@ import math
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any, NamedTuple, get_args
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 
 from linkplan.arrays import Floats, Indices, Mask, floats
 from linkplan.documents.catalog import Catalog
 from linkplan.documents.fields import LONGEST_PATH_M, SHORTEST_PATH_M
-from linkplan.documents.link import End, Link
+from linkplan.documents.link import End, Link, Preset
 from linkplan.errors import InputError
 from linkplan.planning.batch.columns import Fields, link_of, row_count
 from linkplan.planning.batch.equipment import Equipment, equipment_of
 from linkplan.planning.route import k_factor_of, of_ducting
 from linkplan.terrain.geodesic import between
+
+PRESETS = get_args(Preset)
 
 _OF_AN_END = ("lat", "lon", "antenna_agl_m", "ground_m", "name")
 _OWN = {
@@ -37,7 +40,7 @@ _ANY_PLACE = {
 
 class _Setup(NamedTuple):
     k_factor: float
-    preset: str
+    preset: int
     vertical: bool
     margin_m: float
     sea_fraction: float
@@ -62,7 +65,8 @@ class Plans:
     frequency_ghz: Floats
 
     k_factor: Floats
-    preset: np.ndarray[Any, np.dtype[np.str_]]
+    #: The number among the ``PRESETS``.
+    preset: Indices
     vertical: Mask
     margin_m: Floats
     sea_fraction: Floats
@@ -75,10 +79,10 @@ class Plans:
     lossless_level_dbm: Floats
     threshold_dbm: Floats
     overload_dbm: Floats
-    codes: np.ndarray[Any, np.dtype[np.object_]]
+    codes: NDArray[np.str_]
 
-    def __getitem__(self, chosen: Indices | Mask) -> "Plans":
-        return Plans(**{name: values[..., chosen] for name, values in vars(self).items()})
+    def __getitem__(self, chosen: Indices) -> "Plans":
+        return Plans(**{name: values.take(chosen, -1) for name, values in vars(self).items()})
 
     @property
     def lowest_frequency_ghz(self) -> Floats:
@@ -130,13 +134,25 @@ def _own_columns(fields: Fields, count: int) -> tuple[dict[str, Floats], Mask]:
     for name in _OWN:
         values = list(fields.get(name, ()))
         try:
-            _checker(name).validate_python(values)
+            if not _extremes_pass(name, values):
+                _checker(name).validate_python(values)
         except ValidationError as error:
             for row in {int(fault["loc"][0]) for fault in error.errors()}:
                 values[row], sound[row] = None, False
         if not name.endswith("name"):
             columns[name] = np.array(values, float) if values else np.full(count, np.nan)
     return columns, sound
+
+
+def _extremes_pass(name: str, values: list[Any]) -> bool:
+    """Tell quickly whether a column is all numbers within their bounds, or empty."""
+    if set(map(type, values)) != {float}:
+        return not values
+    try:
+        numbers = np.array(values)
+        return bool(_checker(name).validate_python([float(numbers.min()), float(numbers.max())]))
+    except ValidationError:
+        return False
 
 
 @cache
@@ -160,7 +176,7 @@ def _setup(link: Link) -> _Setup:
     )
     return _Setup(
         k_factor=k_factor_of(link),
-        preset=str(link.clearance_rules),
+        preset=PRESETS.index(link.clearance_rules),
         vertical=link.polarization == "vertical",
         margin_m=link.terrain_margin_m,
         sea_fraction=link.sea_fraction if isinstance(link.sea_fraction, float) else 0.0,

@@ -4,6 +4,7 @@ from contextlib import suppress
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from linkplan.arrays import Floats, Mask
 from linkplan.documents.catalog import Catalog
@@ -122,9 +123,13 @@ def _clear_air_db(length_m: Floats, frequency_ghz: Floats) -> Floats:
     return spreading_db + gas_db_km.reshape(frequency_ghz.shape) * length_m / 1000
 
 
-def _codes(warned: dict[str, Mask], of_equipment: Any) -> Any:
-    """Return each row's warnings as one text."""
-    texts = np.full(of_equipment.size, "", object)
-    for code in sorted(warned, key=lambda code: (gravity(code), code)):
-        texts[warned[code]] += f"{code} "
-    return [text.rstrip() for text in texts + of_equipment]
+def _codes(warned: dict[str, Mask], of_equipment: NDArray[np.str_]) -> NDArray[np.object_]:
+    """Return each row's warnings as one text, which is put together once for each combination."""
+    codes = sorted(warned, key=lambda code: (gravity(code), code))
+    bits = np.array([warned[code] for code in codes]).T @ (1 << np.arange(len(codes)))
+    distinct, which = np.unique(bits, return_inverse=True)
+    texts = [[c for n, c in enumerate(codes) if each >> n & 1] for each in distinct.tolist()]
+    joined = np.array([" ".join(each) for each in texts], object)[which]
+    for row in np.flatnonzero(of_equipment):
+        joined[row] = f"{joined[row]} {of_equipment[row]}".lstrip()
+    return joined

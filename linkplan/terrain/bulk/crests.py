@@ -10,14 +10,14 @@ from linkplan.arrays import Floats, Indices
 from linkplan.terrain.bulk.exact import cut
 from linkplan.terrain.bulk.paths import Paths
 from linkplan.terrain.bulk.sheet import Sheet
-from linkplan.terrain.bulk.sight import Questions, in_sight, sift
+from linkplan.terrain.bulk.sight import Questions, sift
 from linkplan.terrain.bulk.strips import Lines
 from linkplan.terrain.bulk.tracks import Tracks
 from linkplan.terrain.terrain import Terrain
 
 _MOST_POSTS = 16_000_000  # on one sheet
 _FEW_POSTS = 2_000_000
-_PATHS_AT_ONCE = 1024
+_PATHS_AT_ONCE = 2048
 _CELLS_AT_ONCE = 1_000_000
 
 
@@ -42,11 +42,13 @@ def find_crests(terrain: Terrain, paths: Paths, asked: Questions) -> Iterator[Cr
         for some in np.array_split(np.argsort(lines.count), np.ceil(parts)):
             rows = tracks.rows[some]
             kept = sift(lines[some], rows, sheet, paths, asked)
-            arcs = cut(kept, tracks[some], sheet, paths, asked.corners_m)
+            arcs = cut(kept, tracks[some], sheet, paths)
             moments = kept.moments + arcs.moments()
             if (plain := ~np.isnan(moments[0])).any():
-                arcs = arcs.only(in_sight(arcs, kept, rows, paths, asked)).of_paths(plain)
-                yield Crests(rows[plain], arcs, moments[:, plain])
+                arcs = arcs.only(kept.keeps(arcs, paths.length_m[rows])).of_paths(plain)
+                yield Crests(
+                    rows[plain], arcs.graded(paths.length_m[rows[plain]]), moments[:, plain]
+                )
 
 
 def _sheets(terrain: Terrain, paths: Paths) -> Iterator[tuple[Sheet, Tracks]]:

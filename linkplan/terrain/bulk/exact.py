@@ -4,29 +4,31 @@ import numpy as np
 
 from linkplan.arcs import Arcs
 from linkplan.arrays import Floats, Indices, enumerate_repeats, polynomial
-from linkplan.profile import graded_m
+from linkplan.profile import FOOTING_M
 from linkplan.terrain.bulk.paths import Paths
 from linkplan.terrain.bulk.sheet import Sheet
-from linkplan.terrain.bulk.sight import InSight
+from linkplan.terrain.bulk.sight import InSight, Lift
 from linkplan.terrain.bulk.tracks import Tracks
+from linkplan.terrain.mosaic import NEAR_END_M
 
-_GROWTH, _GRADED_CELLS = 1.5, 3  # farther from a site, a cell is no longer than a graded step
 _TICKS_PER_M, _TICK_BITS = 2**28, 48
 
 
-def cut(kept: InSight, tracks: Tracks, sheet: Sheet, paths: Paths, corners_m: Floats) -> Arcs:
-    """Return the arcs of the kept strips, also split at each path's ``corners_m``."""
-    rows, length_m = tracks.rows, tracks.length_m
-    steps_m = graded_m(_GRADED_CELLS * sheet.raster.cell_m, _GROWTH)[:, None] + 0 * length_m
-    a_pull_m, b_pull_m = pulls_m = paths.pull_m[:, rows]
-    marks_m = [steps_m, length_m - steps_m, a_pull_m, length_m - b_pull_m, corners_m[:, rows]]
+def cut(kept: InSight, tracks: Tracks, sheet: Sheet, paths: Paths) -> Arcs:
+    """Return the arcs of the kept strips, split wherever anything that is added has a corner."""
+    rows, length_m, ramp_m = tracks.rows, tracks.length_m, Lift(*kept.lift).ramp_m
+    steps_m = np.array([FOOTING_M, *NEAR_END_M])[:, None] + 0 * length_m
+    pulls_m = paths.pull_m[:, rows]
+    offsets_m = (paths.ground_m - paths.terrain_m)[:, rows]
+    a_m, b_m = (np.vstack([steps_m, ramp_m, pull_m]) for pull_m in pulls_m * (offsets_m != 0))
+    marks_m = [a_m, length_m - b_m]
     distance_m = np.vstack(marks_m).clip(0, length_m).ravel()
     marked = np.arange(distance_m.size) % rows.size
     track, crossing_m = _crossings(kept, tracks)
     track, x = _arcs_within(kept, np.append(track, marked), np.append(crossing_m, distance_m))
 
     h = sheet.heights_m(*tracks.at(track, x))
-    if (offsets_m := (paths.ground_m - paths.terrain_m)[:, rows]).any():
+    if offsets_m.any():
         for end, far_m in enumerate((x, length_m[track] - x)):
             h += offsets_m[end, track] * np.maximum(1 - far_m / pulls_m[end, track], 0)
     return Arcs(track, x, h)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from linkplan.arrays import Floats, Indices
-from linkplan.terrain.geodesic import WGS84, between
+from linkplan.terrain.geodesic import WGS84
 from linkplan.terrain.mosaic import Mosaic
 from linkplan.terrain.raster import Raster
 from linkplan.terrain.sites import pull_reach_m
@@ -30,16 +30,23 @@ class Paths:
     rasters: list[Raster]
 
     @classmethod
-    def over(cls, mosaic: Mosaic, lon: Floats, lat: Floats, surveyed_m: Floats) -> "Paths":
+    def over(
+        cls,
+        mosaic: Mosaic,
+        lon: Floats,
+        lat: Floats,
+        azimuth_deg: Floats,
+        length_m: Floats,
+        surveyed_m: Floats,
+    ) -> "Paths":
         """Place the sites. A height that was not surveyed is NaN."""
-        azimuth_deg, length_m = between(lon, lat)
         found = mosaic.sample(lon.ravel(), lat.ravel())
         terrain_m = found.values.reshape(lon.shape)
         cell_m = found.of_owner(lambda raster: raster.cell_m).reshape(lon.shape)
         return cls(
             lon=lon,
             lat=lat,
-            azimuth_deg=azimuth_deg[0],
+            azimuth_deg=azimuth_deg,
             length_m=length_m,
             terrain_m=terrain_m,
             ground_m=np.where(np.isnan(surveyed_m), terrain_m, surveyed_m),

@@ -41,8 +41,8 @@ class Sheet:
         return sheet
 
     def heights_m(self, column: Floats, row: Floats) -> Floats:
-        """Interpolate between four posts."""
-        left, upper = np.floor(column), np.floor(row)
+        """Return the ``Arcs.heights_m`` of arcs that each keep to one cell."""
+        left, upper = np.floor(column[1]), np.floor(row[1])
         first, width = self.index(left, upper), self.posts.shape[1]
         flat = self.posts.ravel()
         corners = [flat[step:].take(first).astype(float) for step in (0, 1, width, width + 1)]

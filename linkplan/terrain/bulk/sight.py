@@ -1,13 +1,16 @@
 """Which ground can decide anything about a ray.
 
 Clearance, needed heights and horizons all touch the upper hull of the ground, once the ground is
-lifted by the earth's bulge and the room that the ray wants. No point of that hull lies under a
-line from an antenna to ground farther on, and nearly all other points do.
+lifted by the earth's bulge and the room that the ray wants. That hull lies on or above any line
+between two points of the ground, so a few of its corners hide nearly all the rest.
 """
 
-from typing import NamedTuple, Protocol
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from linkplan.arcs import Arcs
 from linkplan.arrays import Floats, Indices, Mask
@@ -16,7 +19,29 @@ from linkplan.terrain.bulk.paths import Paths
 from linkplan.terrain.bulk.sheet import Sheet
 from linkplan.terrain.bulk.strips import ROUNDING_M, Lines, Singles, Strips
 
-_LINES_AT_ONCE = 32_000  # so that the arrays stay in the processor's cache
+Reals = NDArray[np.floating[Any]]
+
+_LINES_AT_ONCE = 64_000  # so that the arrays stay in the processor's cache
+_GLANCE = slice(2, None, 8)
+_CORNERS = 4  # more hide little more
+_FAR_BELOW_M = -1e9
+
+
+class Lift(NamedTuple):
+    """The most that will be added to the ground of each path: three concave shapes."""
+
+    #: The heights at midpath of a parabola and of an ellipse.
+    bulge_m: Reals
+    room_m: Reals
+    #: A level part, with a ramp at each end.
+    error_m: Reals
+    ramp_m: Reals
+
+    def at(self, from_a_m: Reals, from_b_m: Reals) -> Reals:
+        parabola = from_a_m * from_b_m * 4 / (from_a_m + from_b_m) ** 2
+        ramped = np.minimum(np.minimum(from_a_m, from_b_m), self.ramp_m)
+        curved_m = self.bulge_m * parabola + self.room_m * np.sqrt(parabola)
+        return np.asarray(curved_m + ramped * (self.error_m / self.ramp_m))
 
 
 class Questions(Protocol):
@@ -24,17 +49,13 @@ class Questions(Protocol):
 
     #: The lowest antenna at each ``a`` and each ``b``, above sea level.
     lowest_m: Floats
-    #: Rows of distances across which no arc may reach.
-    corners_m: Floats
 
-    def glance(self, rows: Indices, x: Floats, height_m: Singles) -> None:
-        """Take note of a row of points on each of some paths. Minus infinity does not count."""
-
-    def lift_m(self, rows: Indices, x: Floats) -> Floats:
-        """Return the most that will be added to the ground: concave, and zero at both ends."""
+    def lift(self, rows: Indices, x: Singles, height_m: Singles) -> Lift:
+        """Return the lift of some paths, given a row of points on each; minus infinity is none."""
 
 
-class InSight(NamedTuple):
+@dataclass(frozen=True)
+class InSight:
     """The strips that need a closer look, and what is known of each track."""
 
     track: Indices
@@ -42,9 +63,22 @@ class InSight(NamedTuple):
     end_m: Floats
     #: The ``Arcs.moments`` of the other strips.
     moments: Floats
-    #: From each end: the slope of the horizon, and a distance within which it does not lie.
-    horizon: Floats
-    nearest_m: Floats
+    #: The fields of a ``Lift``.
+    lift: Floats
+    #: Lines from the lowest antenna at ``a`` over the corners to that at ``b``: for each, its
+    #: height at ``a`` and its slope.
+    lines: Floats
+
+    def keeps(self, arcs: Arcs, length_m: Floats) -> Mask:
+        """Tell which of the strips' arcs may matter."""
+        x, h = arcs.distances_m, arcs.heights_m
+        from_b_m = length_m[arcs.path] - x
+        lift_m = Lift(*self.lift.take(arcs.path, -1)).at(x, from_b_m)
+        over_m = h + lift_m - _floor_m(self.lines.take(arcs.path, -1), x)
+        # Between its three points, a parabola rises by an eighth of this; an ellipse, under half.
+        ground_bow_m, lift_bow_m = (np.abs(2 * y[1] - y[0] - y[2]) for y in (h, lift_m))
+        hidden = over_m.max(axis=0) + ground_bow_m / 8 + lift_bow_m / 2 < -ROUNDING_M
+        return np.asarray(~hidden & (x[1] > FOOTING_M) & (from_b_m[1] > FOOTING_M))
 
 
 def sift(lines: Lines, rows: Indices, sheet: Sheet, paths: Paths, asked: Questions) -> InSight:
@@ -53,58 +87,56 @@ def sift(lines: Lines, rows: Indices, sheet: Sheet, paths: Paths, asked: Questio
     parts = []
     for first in range(0, rows.size, step):
         part = _sift(lines[first : first + step], rows[first : first + step], sheet, paths, asked)
-        parts.append(part._replace(track=part.track + first))
+        part.track[:] += first
+        parts.append(vars(part).values())
     return InSight(*(np.concatenate(field, axis=-1) for field in zip(*parts, strict=True)))
 
 
-def in_sight(arcs: Arcs, kept: InSight, rows: Indices, paths: Paths, asked: Questions) -> Mask:
-    """Tell which arcs may matter. Those near a site, always cut, are mostly under its horizon."""
-    x, track, row = arcs.distances_m, arcs.path, rows[arcs.path]
-    from_b_m = paths.length_m[row] - x
-    top_m = arcs.heights_m + asked.lift_m(row, x)
-    seen = (x[1] > FOOTING_M) & (from_b_m[1] > FOOTING_M)
-    for end, far_m in enumerate((x, from_b_m)):
-        start, middle, last = over_m = top_m - kept.horizon[end, track] * far_m
-        most_m = over_m.max(axis=0) + np.abs(2 * middle - start - last) / 2 + ROUNDING_M
-        seen &= ~(most_m < asked.lowest_m[end, row]) | (far_m[1] > kept.nearest_m[end, track])
-    return np.asarray(seen)
-
-
 def _sift(lines: Lines, rows: Indices, sheet: Sheet, paths: Paths, asked: Questions) -> InSight:
-    strips, length_m = Strips.of(lines, sheet), paths.length_m[rows, None]
-    x = np.minimum(np.maximum(strips.distance_m, 0), length_m)
+    strips, length_m = Strips.of(lines, sheet), paths.length_m[rows]
+    x = np.maximum(strips.distance_m.astype(np.float32), 0)
+    from_b_m = np.maximum((length_m[:, None] - strips.distance_m).astype(np.float32), 0)
     # Near a site the ground may follow a survey, and a strip may lie partly off the path.
-    a_m, b_m = np.maximum(paths.pull_m[:, rows, None], FOOTING_M)
-    number, last = np.arange(x.shape[1]), lines.count[:, None] - 1
-    inner = (number > 1) & (number < last - 1) & (x > a_m) & (x < length_m - b_m)
+    widest_m = 1.5 * sheet.raster.cell_m + FOOTING_M
+    number, last = np.arange(x.shape[1], dtype=np.int32), lines.count[:, None].astype(np.int32) - 1
+    inner = (np.minimum(x, from_b_m) > widest_m) & (number < last)
     height_m = np.where(inner, strips.height_m, -np.inf)
-    with np.errstate(invalid="ignore", divide="ignore"):
-        asked.glance(rows, x, height_m)
-        lift_m = asked.lift_m(rows[:, None], x).astype(np.float32)
-        bend_m = np.zeros_like(lift_m)
-        bend_m[:, 1:-1] = np.abs(np.diff(lift_m, 2))
-        spare_m = strips.rise_m + (bend_m[:, :-1] + bend_m[:, 1:]) / 4
-        a_over_m, b_over_m = height_m + lift_m - asked.lowest_m[:, rows, None].astype(np.float32)
-        from_a, a_horizon = _hidden(x, a_over_m, spare_m)
-        from_b, b_horizon = _hidden((length_m - x)[:, ::-1], b_over_m[:, ::-1], spare_m[:, ::-1])
-    hidden = (from_a | from_b[:, ::-1]) & inner[:, :-1] & inner[:, 1:]
+    with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
+        lift = np.array(asked.lift(rows, x[:, _GLANCE], height_m[:, _GLANCE]))
+        lift_m = Lift(*lift.astype(np.float32)[..., None]).at(x, from_b_m)
+        top_m = height_m + lift_m
+        floor = _under_the_hull(x, from_b_m, top_m, asked.lowest_m[:, rows], length_m)
+        over_m = top_m - _floor_m(floor.astype(np.float32)[..., None], x)
+        # The lift bows over a strip by less than a quarter of its bends at both lines.
+        over_m[:, 1:-1] += np.abs(2 * lift_m[:, 1:-1] - lift_m[:, :-2] - lift_m[:, 2:])
+        hidden = np.maximum(over_m[:, :-1], over_m[:, 1:]) + strips.rise_m < 0
+    hidden &= inner[:, :-1] & inner[:, 1:]
     track, strip = np.divmod(np.flatnonzero(~hidden & (number[:-1] < last)), hidden.shape[1])
-    each = np.arange(rows.size)
-    first_m, last_m = x[each, inner.argmax(axis=1)], x[each, -1 - inner[:, ::-1].argmax(axis=1)]
-    return InSight(
-        track=track,
-        start_m=x[track, strip],
-        end_m=x[track, strip + 1],
-        moments=strips.moments(hidden),
-        horizon=np.nan_to_num([a_horizon, b_horizon], nan=-1e9, neginf=-1e9),
-        nearest_m=np.stack([first_m, length_m[:, 0] - last_m]),
-    )
+    start_m, end_m = strips.distance_m[track, [strip, strip + 1]].clip(0, length_m[track])
+    return InSight(track, start_m, end_m, strips.moments(hidden), lift, floor)
 
 
-def _hidden(far_m: Floats, over_m: Singles, spare_m: Singles) -> tuple[Mask, Singles]:
-    """Return which strips lie under a line from an antenna to later ground, and the steepest."""
-    far = far_m.astype(np.float32)
-    steepest = np.fmax.accumulate((over_m / far)[:, ::-1], axis=1)[:, ::-1]
-    beyond = steepest[:, 1:]
-    starts_under = over_m[:, :-1] + spare_m < beyond * far[:, :-1]
-    return starts_under & (over_m[:, 1:] + spare_m < beyond * far[:, 1:]), steepest[:, 0]
+def _under_the_hull(
+    x: Singles, from_b_m: Singles, top_m: Reals, lowest_m: Floats, length_m: Floats
+) -> Floats:
+    """Return the lines that join some corners of each hull: the horizons, then the highest."""
+    each = np.arange(length_m.size)
+    corners = [
+        ((top_m - antenna_m[:, None].astype(np.float32)) / far_m).argmax(axis=1)
+        for antenna_m, far_m in zip(lowest_m, (x, from_b_m), strict=True)
+    ]
+    while True:
+        in_order = np.sort(corners, axis=0)
+        xs = np.vstack([0 * length_m, x[each, in_order], length_m])
+        ys = np.vstack([lowest_m[0], top_m[each, in_order], lowest_m[1]])
+        slopes = (ys[1:] - ys[:-1]) / (xs[1:] - xs[:-1])
+        lines = np.stack([ys[:-1] - slopes * xs[:-1], slopes], axis=1)
+        lines = np.where((xs[1:] == xs[:-1])[:, None], lines[0], lines)
+        if len(corners) == _CORNERS:
+            return np.where(np.isfinite(lines).all(axis=(0, 1)), lines, [[_FAR_BELOW_M], [0]])
+        between = lines[1:-1].astype(np.float32)[..., None]
+        corners.append((top_m - _floor_m(between, x)).argmax(axis=1))
+
+
+def _floor_m(lines: Reals, x: Reals) -> Reals:
+    return reduce(np.minimum, (at_a_m + slope * x for at_a_m, slope in lines))

@@ -67,10 +67,11 @@ class Strips:
         distance_m, place = lines.terms.transpose(0, 2, 1) @ powers
         cell = np.floor(place)
         share = (place - cell).astype(np.float32)
-        start, to_next, along = (
-            part[:, None] for part in (lines.start, lines.to_next, lines.along)
-        )
-        post = (cell * along + (powers[1] * to_next + start)).astype(np.intp)
+        post = cell.astype(np.intp)
+        post *= lines.along[:, None]
+        post += (np.stack([lines.start, lines.to_next], axis=1) @ powers[:2]).astype(np.intp)
+
+        along, to_next = lines.along[:, None], lines.to_next[:, None]
 
         def height_and_slope(post: Indices) -> tuple[Singles, Singles]:
             first = sheet.posts.take(post, mode="clip")
@@ -81,7 +82,7 @@ class Strips:
         _, far_in_first_cell = height_and_slope(post[:, :-1] + to_next)
         _, near_in_last_cell = height_and_slope(post[:, 1:] - to_next)
 
-        drift = np.diff(place).astype(np.float32)
+        drift = (place[:, 1:] - place[:, :-1]).astype(np.float32)
         before = np.minimum(np.abs((drift > 0) - share[:, :-1]) / (np.abs(drift) + 1e-9), 1)
         after = 1 - before
         # Each bow is held as four times its height.
@@ -89,19 +90,19 @@ class Strips:
         early = (slope[:, 1:] - far_in_first_cell) * drift * before * before
         late = (near_in_last_cell - slope[:, :-1]) * drift * after * after
 
-        rise = (np.maximum(whole, 0) + np.maximum(early, 0) + np.maximum(late, 0)) / 4
-        if np.abs(drift).max() > 1:  # on a diagonal, a strip may cross two lines and need more bows
+        rise = np.maximum(whole, 0) + np.maximum(early, 0) + np.maximum(late, 0)
+        if np.abs(drift).max() > 1:  # on a diagonal, a strip may cross two lines and bow more
             rise[np.abs(np.diff(cell)) > 1] = np.inf
-        mean = (height[:, :-1] + height[:, 1:]) / 2 + (whole + early * before + late * after) / 6
-        lean = (np.diff(height) + (late - early) * before * after) / 12
+        mean = 3 * (height[:, :-1] + height[:, 1:]) + (whole + early * before + late * after)
+        lean = (height[:, 1:] - height[:, :-1]) + (late - early) * before * after
         zero_m, one_m = sheet.raster.in_metres(np.array([0.0, 1.0])).tolist()
         unit_m = one_m - zero_m
         return cls(
             distance_m=distance_m,
             height_m=height * unit_m + zero_m,
-            rise_m=rise * unit_m + ROUNDING_M,
-            mean_m=mean * unit_m + zero_m,
-            lean_m=lean * unit_m,
+            rise_m=rise * (unit_m / 4) + ROUNDING_M,
+            mean_m=mean * (unit_m / 6) + zero_m,
+            lean_m=lean * (unit_m / 12),
         )
 
     def moments(self, counted: Mask) -> Floats:
