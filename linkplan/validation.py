@@ -1,18 +1,25 @@
 """Base classes for what users write, and their faults told in plain words."""
 
+import ast
 import difflib
+import inspect
+import textwrap
 from collections.abc import Iterable, Mapping
+from functools import cache
+from itertools import pairwise
 from typing import Annotated, Any, Self
 
 from pydantic import (
     BaseModel,
     ConfigDict,
+    GetJsonSchemaHandler,
     ModelWrapValidatorHandler,
     Strict,
     ValidationError,
     model_validator,
 )
-from pydantic_core import ErrorDetails, PydanticCustomError
+from pydantic.json_schema import JsonSchemaValue
+from pydantic_core import CoreSchema, ErrorDetails, PydanticCustomError
 
 from linkplan.errors import InputError, Problem
 
@@ -46,7 +53,35 @@ def quoted(value: object) -> str:
 class Document(BaseModel):
     """Anything that linkplan reads or writes as JSON."""
 
-    model_config = ConfigDict(allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True)
+    model_config = ConfigDict(allow_inf_nan=False, defer_build=True)
+
+    @classmethod
+    def __get_pydantic_json_schema__(
+        cls, core_schema: CoreSchema, handler: GetJsonSchemaHandler
+    ) -> JsonSchemaValue:
+        """Describe the fields by their docstrings. pydantic would read those at every start."""
+        schema = handler(core_schema)
+        properties = handler.resolve_ref_schema(schema).get("properties", {})
+        for model in reversed(cls.__mro__):
+            for name, text in (
+                _field_docstrings(model).items() if issubclass(model, Document) else ()
+            ):
+                properties.get(name, {})["description"] = text
+        return schema
+
+
+@cache
+def _field_docstrings(model: type) -> dict[str, str]:
+    try:
+        (definition,) = ast.parse(textwrap.dedent(inspect.getsource(model))).body
+    except OSError:  # made by a function, and not from source
+        return {}
+    return {
+        field.target.id: inspect.cleandoc(str(note.value.value))
+        for field, note in pairwise(ast.iter_child_nodes(definition))
+        if isinstance(field, ast.AnnAssign) and isinstance(field.target, ast.Name)
+        if isinstance(note, ast.Expr) and isinstance(note.value, ast.Constant)
+    }
 
 
 class InputPart(Document):

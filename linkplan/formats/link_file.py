@@ -14,7 +14,7 @@ from linkplan.documents.link import Link
 from linkplan.errors import InputError, Problem
 from linkplan.files import parse_json, parse_toml, read_text
 from linkplan.formats.antenna_patterns import read_pattern
-from linkplan.formats.gis import is_geojson, read_geojson_links
+from linkplan.formats.gis.geojson_links import is_geojson, read_geojson_links
 from linkplan.validation import Input, Number
 
 AnyPath = str | os.PathLike[str]

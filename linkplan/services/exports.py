@@ -6,7 +6,6 @@ from typing import NamedTuple
 from linkplan.documents.analysis import Analysis
 from linkplan.documents.link import Link
 from linkplan.documents.report import Report, Units
-from linkplan.formats import gis
 from linkplan.reports.layout import wrapped
 from linkplan.reports.lengths import LENGTHS
 from linkplan.reports.text import as_text
@@ -45,7 +44,27 @@ def _pdf(report: Report, units: Units) -> bytes:
 
 
 def _geojson(report: Report, _: Units) -> bytes:
-    return gis.write_geojson(report.analysis, report.link)
+    from linkplan.formats.gis.geojson import write_geojson
+
+    return write_geojson(report.analysis, report.link)
+
+
+def _kmz(analysis: Analysis) -> bytes:
+    from linkplan.formats.gis.kmz import write_kmz
+
+    return write_kmz(analysis)
+
+
+def _gpkg(analysis: Analysis) -> bytes:
+    from linkplan.formats.gis.geopackage import write_gpkg
+
+    return write_gpkg(analysis)
+
+
+def _csv(analysis: Analysis) -> bytes:
+    from linkplan.formats.gis.spreadsheet import write_csv
+
+    return write_csv(analysis)
 
 
 def _json(analysis: Analysis) -> bytes:
@@ -77,10 +96,10 @@ EXPORTS = {
     ".pdf": Export("application/pdf", _pdf, shows_map=True),
     ".png": Export("image/png", _profile_image("png")),
     ".svg": Export("image/svg+xml", _profile_image("svg")),
-    ".kmz": Export("application/vnd.google-earth.kmz", _of_analysis(gis.write_kmz)),
+    ".kmz": Export("application/vnd.google-earth.kmz", _of_analysis(_kmz)),
     ".geojson": Export("application/geo+json", _geojson),
-    ".gpkg": Export("application/geopackage+sqlite3", _of_analysis(gis.write_gpkg)),
-    ".csv": Export("text/csv", _of_analysis(gis.write_csv)),
+    ".gpkg": Export("application/geopackage+sqlite3", _of_analysis(_gpkg)),
+    ".csv": Export("text/csv", _of_analysis(_csv)),
     ".json": Export("application/json", _of_analysis(_json)),
     ".txt": Export("text/plain", _of_analysis(_text)),
 }

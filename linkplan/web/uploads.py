@@ -9,7 +9,7 @@ from werkzeug.datastructures import FileStorage, MultiDict
 
 from linkplan.errors import InputError
 from linkplan.files import decode, parse_json
-from linkplan.formats.gis import is_geojson
+from linkplan.formats.gis.geojson_links import is_geojson
 from linkplan.services.batches import MOST_HOPS
 from linkplan.services.meshes import SiteFiles
 

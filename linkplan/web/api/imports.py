@@ -4,7 +4,7 @@ from apiflask import APIBlueprint
 from pydantic import ConfigDict
 
 from linkplan.documents.saved import SavedLinks
-from linkplan.formats.gis import read_geojson_links
+from linkplan.formats.gis.geojson_links import read_geojson_links
 from linkplan.services.links import MOST_IMPORTED, import_links
 from linkplan.validation import Input
 from linkplan.web.access import editor

@@ -7,8 +7,10 @@ import pyogrio
 import pytest
 
 from linkplan import analyze, read_link
-from linkplan.formats.gis import read_geojson_links, write_csv, write_geojson, write_gpkg
-from linkplan.formats.gis.spreadsheet import write_table
+from linkplan.formats.gis.geojson import write_geojson
+from linkplan.formats.gis.geojson_links import read_geojson_links
+from linkplan.formats.gis.geopackage import write_gpkg
+from linkplan.formats.gis.spreadsheet import write_csv, write_table
 from tests.builders import GEOD, example, given, link
 
 REFLECTOR = {"kind": "flat_reflector", "agl_m": 10, "face_width_m": 6, "face_height_m": 4}

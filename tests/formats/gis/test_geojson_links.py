@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from linkplan import Link, LinkplanError
-from linkplan.formats.gis import read_geojson_links
+from linkplan.formats.gis.geojson_links import read_geojson_links
 
 A, B, BEND = [-84.12, 36.38], [-84.18, 36.33], [-84.1, 36.3]
 NEEDED = {"frequency_ghz": 11, "a_antenna_agl_m": 50, "b_antenna_agl_m": 60}

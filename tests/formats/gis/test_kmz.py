@@ -7,7 +7,7 @@ import pyogrio
 import pytest
 
 from linkplan import LinkplanError, Terrain, analyze
-from linkplan.formats.gis import write_kmz
+from linkplan.formats.gis.kmz import write_kmz
 from tests.builders import EAST, GEOD, WEST, example, given, link, plain, write_raster
 
 KML = {"": "http://www.opengis.net/kml/2.2"}
