@@ -24,9 +24,10 @@ WARM_UPS = 3
 CHANGE_A_MAST = """async (input, meters) => {
   const profile = document.getElementById("profile");
   const shows = () => profile.textContent.includes(`· ${meters}.0`);
-  const drawn = new Promise((resolve) => {
+  const drawn = new Promise((resolve, reject) => {
     new MutationObserver((_, watcher) => shows() && resolve(watcher.disconnect()))
-      .observe(profile, { childList: true, subtree: true });
+      .observe(profile, { characterData: true, childList: true, subtree: true });
+    setTimeout(() => reject(new Error("The profile was not redrawn")), 30000);
   });
   const start = performance.now();
   input.value = meters;

@@ -50,7 +50,7 @@ class Planner:
 
     def sees(self, verdict):
         """Wait for a verdict that is of the link as it now stands."""
-        card = self.page.locator(".verdict:not([data-state=pending])")
+        card = self.page.locator(".verdict:is([data-state=current], .error)")
         expect(card.get_by_role("heading")).to_have_text(verdict)
 
     def sees_status(self, text):

@@ -16,13 +16,13 @@ import { mountVerdict } from "./results/verdict.js";
 
 const part = (id) => document.getElementById(id);
 
+analyzeLive(); // first, so that the service is at work while the rest is drawn
 mountToolbar(part("toolbar"));
 mountPanel(part("panel"));
 mountMap(part("map"));
 mountProfile(part("profile"));
 mountVerdict(part("verdict"));
 mountResults(part("results"));
-analyzeLive();
 
 const load = (path, key, pick = (answer) => answer) =>
   attempt(async () => update({ [key]: pick(await get(path)) }));

@@ -23,6 +23,33 @@ export function refill(element, ...children) {
   if (key) element.querySelector(`[data-key="${CSS.escape(key)}"]`)?.focus({ preventScroll: true });
 }
 
+/** Like `fill`, but keeps what is unchanged, which spares the browser. Not for listeners. */
+export function patch(element, ...children) {
+  align(element, fill(document.createDocumentFragment(), children));
+}
+
+function align(shown, wanted) {
+  const [olds, news] = [[...shown.childNodes], [...wanted.childNodes]];
+  for (const old of olds.slice(news.length)) old.remove();
+  news.forEach((node, n) => {
+    const old = olds[n];
+    if (!old) shown.append(node);
+    else if (old.nodeName !== node.nodeName) old.replaceWith(node);
+    else if (!old.isEqualNode(node)) become(old, node);
+  });
+}
+
+function become(old, node) {
+  if (old instanceof Text) return old.replaceData(0, old.length, node.data);
+  for (const name of old.getAttributeNames()) {
+    if (!node.hasAttribute(name)) old.removeAttribute(name);
+  }
+  for (const { name, value } of node.attributes) {
+    if (old.getAttribute(name) !== value) old.setAttribute(name, value);
+  }
+  return align(old, node);
+}
+
 export function button(attributes, ...children) {
   return h("button", { type: "button", ...attributes }, children);
 }

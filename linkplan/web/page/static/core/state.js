@@ -71,6 +71,22 @@ export function watch(keys, listener) {
   listener();
 }
 
+/** Like `watch`, but only for a change in the values that `pick` lists. */
+export function watchValues(keys, pick, listener) {
+  watch(keys, onChange(pick, listener));
+}
+
+/** Returns a function that calls `listener` only if the values that `pick` lists have changed. */
+export function onChange(pick, listener) {
+  let last;
+  return () => {
+    const now = pick();
+    const isNews = now.length !== last?.length || now.some((value, n) => value !== last[n]);
+    last = now;
+    if (isNews) listener();
+  };
+}
+
 function notify() {
   const keys = changed;
   changed = new Set();

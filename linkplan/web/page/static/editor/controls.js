@@ -84,6 +84,7 @@ export function numberField(path, label, settings = {}) {
   });
   range?.addEventListener("change", () => {
     isSliding = false;
+    refresh();
   });
 
   const refresh = () => {

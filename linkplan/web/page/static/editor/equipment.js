@@ -91,7 +91,7 @@ function endCard(end) {
     numberField(`${end}.radio.${name}`, label, { of, unit: "dBm", ...more });
   const copy = end === "b" && button({ class: "link", onclick: copyToB }, "Same as A");
   const radioShape = (link) =>
-    link[end].radio && (link[end].radio.modes?.length ? "modes" : "plain");
+    typeof link[end].radio === "object" && (link[end].radio.modes?.length ? "modes" : "plain");
   return card(
     [h("span", { class: "site" }, siteLabel(end)), `Site ${siteLabel(end)}`, copy],
     fields(
@@ -123,6 +123,7 @@ function equipmentMenu(path, label, shelf, own, { of, picker }) {
   const names = () => Object.keys(state.catalog[shelf]);
   const chosen = (value) => {
     if (!value) return "";
+    if (typeof value === "string") return "link";
     const { tx_power_dbm, tx_frequency_ghz } = value;
     const isEntry = (name) =>
       same({ ...entryOf(shelf, name), tx_power_dbm, tx_frequency_ghz }, value);

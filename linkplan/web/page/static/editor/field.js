@@ -1,8 +1,9 @@
 // What every control of the form has: a label, a place for its error, and a way to keep current.
 
 import { fill, h } from "../core/dom.js";
-import { state, update } from "../core/state.js";
-import { faults } from "../hop/link.js";
+import { valueAt } from "../core/paths.js";
+import { onChange, state, update } from "../core/state.js";
+import { faults, setTypo } from "../hop/link.js";
 
 const refreshers = new WeakMap();
 let count = 0;
@@ -19,7 +20,12 @@ export function field({ label, of, paths, hint, wide = false }, input, parts, re
   input.setAttribute("aria-label", of ? `${label} of ${of}` : label);
   const attributes = { class: wide ? "field wide" : "field", "data-paths": paths.join(" ") };
   const note = hint && h("p", { class: "hint" }, hint);
-  return live(h("div", attributes, h("label", { for: id }, label), parts, error, note), refresh);
+  const element = h("div", attributes, h("label", { for: id }, label), parts, error, note);
+  const causes = () => {
+    const { link, opening, units, catalog, placing } = state;
+    return [valueAt(link, paths[0]), opening, units, catalog, placing];
+  };
+  return live(element, onChange(causes, refresh));
 }
 
 /** Has an element refreshed whenever the form is. */
@@ -48,6 +54,9 @@ export function refreshFields(root) {
 }
 
 export function showErrors(root) {
+  for (const path of Object.keys(state.typos)) {
+    if (!ownField(path)) setTypo(path, undefined); // its field has left the form
+  }
   const messages = new Map();
   for (const { field: path, message } of faults()) {
     const element = fieldFor(path);
@@ -64,9 +73,8 @@ export function showErrors(root) {
 
 /** Returns the field that shows a path's errors: its own, or that of the part that it is in. */
 export function fieldFor(path) {
-  const own = (each) => document.querySelector(`[data-paths~="${CSS.escape(each)}"]`);
   const outer = path.replace(/(\.\w+|\[\d+])$/, "");
-  return own(path) ?? (outer === path || /^[ab]$/.test(outer) ? null : fieldFor(outer));
+  return ownField(path) ?? (outer === path || /^[ab]$/.test(outer) ? null : fieldFor(outer));
 }
 
 export const labelFor = (path) => fieldFor(path) && inputOf(fieldFor(path)).ariaLabel;
@@ -90,6 +98,7 @@ export function sentence(message) {
   return `${text[0].toUpperCase()}${text.slice(1)}.`;
 }
 
+const ownField = (path) => document.querySelector(`[data-paths~="${CSS.escape(path)}"]`);
 const inputOf = (element) => element.querySelector("input, select");
 
 function unfold(element) {

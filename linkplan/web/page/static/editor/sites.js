@@ -1,6 +1,6 @@
 // The tab with what every link needs: its sites, their masts, the frequency and the air.
 
-import { button, h } from "../core/dom.js";
+import { button, h, patch } from "../core/dom.js";
 import { icon, iconButton } from "../core/icons.js";
 import { state, update } from "../core/state.js";
 import { height, kText, parseNumber } from "../core/units.js";
@@ -52,8 +52,8 @@ function endCard(end) {
   const of = `site ${siteLabel(end)}`;
   const ground = h("span", { class: "aside" });
   live(ground, () => {
-    if (isCurrent()) ground.textContent = `Ground ${height(state.drawing.analysis[end].ground_m)}`;
-    else if (!state.drawing || state.answer?.error) ground.textContent = "";
+    if (isCurrent()) patch(ground, `Ground ${height(state.drawing.analysis[end].ground_m)}`);
+    else if (!state.drawing || state.answer?.error) patch(ground);
   });
   return card(
     [siteBadge(end), `Site ${siteLabel(end)}`, ground],

@@ -5,6 +5,7 @@ import { state, update, watch } from "../core/state.js";
 import { attempt, toast } from "../core/toast.js";
 import { draftNamed, draftOfLink, resume } from "./drafts.js";
 import { isEdited, isPlaced, open, openBlank, openExample, openSaved, titleOf } from "./link.js";
+import { decoded, encoded } from "./text.js";
 
 const LONGEST_ADDRESS = 8000;
 const SETTLING_MS = 200; // some browsers refuse an address that changes with every drag
@@ -23,7 +24,6 @@ export function followAddress(listsLoaded) {
   addEventListener("popstate", read);
   watch(["link", "opening"], () => {
     if (!state.opening) return;
-    document.title = `${titleOf(state.link)} · linkplan`;
     clearTimeout(timer);
     if (written === state.opening) timer = setTimeout(write, SETTLING_MS);
     else write();
@@ -43,16 +43,6 @@ async function unlessOvertaken(answer, act) {
   const [own, { opening }] = [++turn, state];
   const value = await answer;
   if (own === turn && opening === state.opening) act(value);
-}
-
-/** Returns a link from outside if the form can show it. The service checks the rest. */
-export function asLink(value) {
-  const isTable = (part) => typeof part === "object" && part !== null && !Array.isArray(part);
-  const isList = (part) => part === undefined || (Array.isArray(part) && part.every(isTable));
-  if (![value, value?.a, value?.b].every(isTable)) return null;
-  if (![value.repeaters, value.obstacles].every(isList)) return null;
-  const places = [value.a, value.b, ...(value.repeaters ?? [])].flatMap((s) => [s.lat, s.lon]);
-  return places.every((degrees) => degrees == null || Number.isFinite(degrees)) ? value : null;
 }
 
 async function openAddress(listsLoaded) {
@@ -81,6 +71,7 @@ function openFirst(demo) {
 }
 
 function write() {
+  document.title = `${titleOf(state.link)} · linkplan`;
   const step = written && written !== state.opening ? "pushState" : "replaceState";
   written = state.opening;
   history[step]({ opening: written }, "", fragment() || location.pathname + location.search);
@@ -93,20 +84,4 @@ function fragment() {
   if (demo && !isEdited()) return `#demo=${demo}`;
   const whole = (isPlaced(link.a) || link.profile) && encoded(link);
   return whole && whole.length < LONGEST_ADDRESS ? `#hop=${whole}` : "#new";
-}
-
-function encoded(link) {
-  const bytes = new TextEncoder().encode(JSON.stringify(link));
-  const base64 = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
-  return base64.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
-}
-
-function decoded(text) {
-  try {
-    const characters = atob(text.replaceAll("-", "+").replaceAll("_", "/"));
-    const bytes = Uint8Array.from(characters, (character) => character.charCodeAt(0));
-    return asLink(JSON.parse(new TextDecoder().decode(bytes)));
-  } catch {
-    return null;
-  }
 }

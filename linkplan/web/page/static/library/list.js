@@ -45,6 +45,8 @@ export function linksTab() {
       next_after && button({ class: "link", onclick: more }, "Show more"),
     );
   });
+  // Colleagues may have saved links since the list was last looked at.
+  watch(["tab"], () => state.tab === "links" && state.listing && attempt(loadLinks));
   const heading = h("h3", {}, "Saved links", count, upload);
   return [tableCard(), h("section", { class: "card" }, heading, filter, saved), drafts, demos];
 }

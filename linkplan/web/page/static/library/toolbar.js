@@ -1,6 +1,6 @@
 // The bar along the top: the link's name, and what can be done with it.
 
-import { button, fill, h } from "../core/dom.js";
+import { button, fill, h, patch } from "../core/dom.js";
 import { icon, iconButton } from "../core/icons.js";
 import { logOut } from "../core/login.js";
 import { state, update, watch } from "../core/state.js";
@@ -36,7 +36,7 @@ export function mountToolbar(element) {
   watch(["link", "base", "saved", "past", "token"], () => {
     const { saved, demo, link } = state;
     const atRest = saved ? `Saved, revision ${saved.revision}` : demo ? "Demo hop" : "Not saved";
-    status.textContent = isEdited() ? "Unsaved changes" : atRest;
+    patch(status, isEdited() ? "Unsaved changes" : atRest);
     status.classList.toggle("edited", isEdited());
     back.disabled = !state.past.length;
     past.disabled = !saved;

@@ -3,13 +3,12 @@
 import { Problem } from "../core/api.js";
 import { showDialog } from "../core/dialog.js";
 import { fill, h } from "../core/dom.js";
-import { withoutNulls } from "../core/paths.js";
 import { update } from "../core/state.js";
 import { attempt } from "../core/toast.js";
 import { tidy, unitFor } from "../core/units.js";
 import { sentence } from "../editor/field.js";
-import { asLink } from "../hop/address.js";
 import { open } from "../hop/link.js";
+import { parseLink } from "../hop/text.js";
 import { runTable } from "./table.js";
 
 const KINDS = {
@@ -115,10 +114,7 @@ async function send(form) {
 }
 
 async function openLinkFile(file) {
-  const text = await file.text();
-  const link = await Promise.resolve()
-    .then(() => asLink(withoutNulls(JSON.parse(text))))
-    .catch(() => null);
+  const link = parseLink(await file.text());
   if (!link)
     throw new Problem({ errors: [{ field: "file", message: "this is not a link in JSON" }] });
   open({ link });

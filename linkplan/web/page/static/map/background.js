@@ -69,7 +69,7 @@ function followDownloads(map) {
   watch(["map"], showOffer);
 
   let files;
-  watch(["drawing", "examples"], () => {
+  watch(["drawing"], () => {
     const used = (state.drawing?.analysis.terrain.sources ?? []).flatMap((each) => each.files);
     if (state.map?.grows && files !== used.join()) attempt(refresh);
     files = used.join();

@@ -23,14 +23,15 @@ export function enablePlacing(map) {
     event.stopPropagation();
     if (isComplete(state.link)) update({ placing: null });
   };
-  watch(["placing"], () => {
+  watch(["placing", "map"], () => {
+    const isBare = state.map?.outlines.length === 0 && !state.map.layers.length;
     const canCancel = state.placing !== "new" && isComplete(state.link);
     container.classList.toggle("placing", Boolean(state.placing));
     fill(
       prompt,
       state.placing && [
         icon("aim"),
-        PROMPTS[state.placing],
+        isBare ? "Type a position under Sites, and its terrain is fetched" : PROMPTS[state.placing],
         canCancel && button({ class: "link", onclick: cancel }, "Cancel"),
       ],
     );

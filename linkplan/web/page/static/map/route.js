@@ -13,7 +13,7 @@ export function showRoute(map) {
   const lines = L.layerGroup().addTo(map);
   const add = (points, className) =>
     lines.addLayer(L.polyline(points, { className, pane: "route", interactive: false }));
-  let [tracks, drawnFor] = [[], ""];
+  let [tracks, drawnFor, shown] = [[], "", ""];
 
   watch(["link", "answer", "typos"], () => {
     const corners = cornersOf(state.link);
@@ -24,6 +24,9 @@ export function showRoute(map) {
     const turned = (track) => track.map(([lat, lon]) => [lat, beside(lon, corners[0][1])]);
     tracks = legs.map((leg) => ({ leg, points: turned(trackOf(leg)) }));
 
+    const wanted = JSON.stringify([corners, legs.map((leg) => leg.stretches)]);
+    if (wanted === shown) return;
+    shown = wanted;
     lines.clearLayers();
     const path = legs.length ? tracks.flatMap(({ points }) => points) : corners;
     add(path, "casing");

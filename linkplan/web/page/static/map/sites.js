@@ -2,8 +2,8 @@
 
 import { fill, h, isolated } from "../core/dom.js";
 import { valueAt } from "../core/paths.js";
-import { state, watch } from "../core/state.js";
-import { moveSite, siteLabel } from "../hop/link.js";
+import { state, watchValues } from "../core/state.js";
+import { moveSite, siteFields, siteLabel } from "../hop/link.js";
 import * as L from "../leaflet/leaflet-src.esm.js";
 import { badge, placesOf, positionOf } from "./parts.js";
 
@@ -11,7 +11,14 @@ const STEPS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowD
 
 export function showSites(map) {
   const markers = new Map();
-  watch(["link"], () => {
+  const causes = () => [
+    state.link.profile,
+    ...siteFields(state.link).flatMap((field) => {
+      const { lat, lon, name } = valueAt(state.link, field);
+      return [field, lat, lon, name];
+    }),
+  ];
+  watchValues(["link"], causes, () => {
     const places = placesOf(state.link);
     for (const [field, marker] of markers) {
       if (!places.has(field) && markers.delete(field)) marker.remove();
@@ -48,7 +55,9 @@ function addMarker(map, field, place) {
     event.preventDefault();
     event.stopPropagation();
     const step = L.point(STEPS[event.key]).multiplyBy(event.shiftKey ? 20 : 2);
-    moveSite(field, positionOf(map.unproject(map.project(marker.getLatLng()).add(step))));
+    const to = map.unproject(map.project(marker.getLatLng()).add(step));
+    moveSite(field, positionOf(to));
+    map.panInside(to, { padding: [30, 30] });
   });
   return marker;
 }

@@ -2,55 +2,56 @@
 
 import { svg } from "../core/dom.js";
 import { spotAt } from "../hop/spots.js";
+import { LineUtil } from "../leaflet/leaflet-src.esm.js";
+
+const UNSEEN_PX = 0.1;
 
 export function drawLeg(frame, leg, marginM) {
-  const line = (heights) =>
-    runs(frame, leg, heights)
-      .map((run) => `M${run.join("L")}`)
-      .join("");
-  const band = (upper, lower) => {
-    const back = runs(
-      frame,
-      leg,
-      lower.map((value, n) => (upper[n] === null ? null : value)),
-    );
-    const outline = (run, n) => `M${[...run, ...back[n].reverse()].join("L")}Z`;
-    return runs(frame, leg, upper).map(outline).join("");
+  const trace = (heightAt) => runs(frame, leg.distance_km, heightAt);
+  const line = (name, found) =>
+    svg("path", { class: name, d: found.map((run) => `M${spelled(run)}`).join("") });
+  const band = (name, upper, lower = upper.map(floorOf)) => {
+    const outlines = upper.map((run, n) => `M${spelled([...run, ...lower[n].toReversed()])}Z`);
+    return svg("path", { class: name, d: outlines.join("") });
   };
-  const path = (name, d) => svg("path", { class: name, d });
-  const offRay = (share) => leg.ray_m.map((ray, n) => ray + share * leg.fresnel_radius_m[n]);
-  const floor = leg.ray_m.map(() => frame.low);
-  const hasClutter = leg.top_m.some((top, n) => top > leg.ground_m[n]);
-  const margin = leg.top_m.map((top) => (top === null ? null : top + marginM));
+  const floorOf = (run) => [run[0], run.at(-1)].map(({ x }) => ({ x, y: frame.bottom }));
+  const offRay = (share) => trace((n) => leg.ray_m[n] + share * leg.fresnel_radius_m[n]);
+  const overTop = (meters) => trace((n) => (leg.top_m[n] === null ? null : leg.top_m[n] + meters));
+  const ground = trace((n) => leg.ground_m[n]);
 
   return [
-    path("ground", band(leg.ground_m, floor)),
-    path(
+    band("ground", ground),
+    band(
       "bulge",
-      band(
-        leg.bulge_m.map((bulge) => frame.low + bulge),
-        floor,
-      ),
+      trace((n) => frame.low + leg.bulge_m[n]),
     ),
-    hasClutter && path("clutter", band(leg.top_m, leg.ground_m)),
-    path("skyline", line(leg.ground_m)),
-    marginM > 0 && path("margin", line(margin)),
-    path("zone", band(offRay(1), offRay(-1))),
-    leg.stretches.map((stretch) => drawStretch(frame, leg, stretch)),
-    path("sixty", line(offRay(-0.6))),
-    path("ray", line(leg.ray_m)),
+    leg.top_m.some((top, n) => top > leg.ground_m[n]) && band("clutter", overTop(0), ground),
+    line("skyline", ground),
+    marginM > 0 && line("margin", overTop(marginM)),
+    band("zone", offRay(1), offRay(-1)),
+    svg(
+      "g",
+      {},
+      leg.stretches.map((stretch) => drawStretch(frame, leg, stretch)),
+    ),
+    line("sixty", offRay(-0.6)),
+    line("ray", offRay(0)),
   ];
 }
 
-/** Splits a line at its gaps into runs of points. */
-function runs(frame, leg, heights) {
+/** Splits a line at its gaps into runs of pixels, without the bends too slight to be seen. */
+function runs(frame, distancesKm, heightAt) {
   const found = [[]];
-  heights.forEach((meters, n) => {
-    if (meters !== null) found.at(-1).push(frame.point(leg.distance_km[n], meters));
+  distancesKm.forEach((km, n) => {
+    const meters = heightAt(n);
+    if (meters !== null) found.at(-1).push({ x: frame.x(km), y: frame.y(meters) });
     else if (found.at(-1).length) found.push([]);
   });
-  return found.filter((run) => run.length);
+  return found.filter((run) => run.length).map((run) => LineUtil.simplify(run, UNSEEN_PX));
 }
+
+const spelled = (run) =>
+  run.map(({ x, y }) => `${Math.round(x * 10) / 10},${Math.round(y * 10) / 10}`).join("L");
 
 /** Shades a gap from top to bottom, and colors the ground where it is too high. */
 function drawStretch(frame, leg, { verdict, start_km, end_km }) {
@@ -58,13 +59,14 @@ function drawStretch(frame, leg, { verdict, start_km, end_km }) {
     const [x, width] = [frame.x(start_km), Math.max((end_km - start_km) * frame.pxPerKm, 2)];
     return svg("rect", { class: "gap", x, width, y: frame.top, height: frame.bottom - frame.top });
   }
-  const edge = (km) => [km, spotAt([leg], km).top_m];
-  const inside = leg.distance_km.map((km, n) => [km, leg.top_m[n]]);
-  const tops = [
-    edge(start_km),
-    ...inside.filter(([km]) => km > start_km && km < end_km),
-    edge(end_km),
+  const distancesKm = [
+    start_km,
+    ...leg.distance_km.filter((km) => km > start_km && km < end_km),
+    end_km,
   ];
-  const known = tops.filter(([, top]) => top !== null).map((top) => frame.point(...top));
-  return known.length > 0 && svg("path", { class: `stretch ${verdict}`, d: `M${known.join("L")}` });
+  const first = leg.distance_km.findIndex((km) => km > start_km);
+  const isEdge = (n) => n === 0 || n === distancesKm.length - 1;
+  const topAt = (n) => (isEdge(n) ? spotAt([leg], distancesKm[n]).top_m : leg.top_m[first + n - 1]);
+  const outlines = runs(frame, distancesKm, topAt).map((run) => `M${spelled(run)}h0`);
+  return svg("path", { class: `stretch ${verdict}`, d: outlines.join("") });
 }

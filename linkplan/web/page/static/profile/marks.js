@@ -16,10 +16,7 @@ export function drawMarks(frame, leg, found, link, isTightest) {
     return svg("path", { class: name, d: `M${[start, ...corners, end].join("L")}` });
   };
   const crests = leg.marks.filter(({ kind }) => kind === "crest");
-  const mastsLast = leg.marks.toSorted(
-    (one, other) => (one.kind === "site") - (other.kind === "site"),
-  );
-  const drawn = mastsLast.map((mark) => {
+  const drawn = leg.marks.map((mark) => {
     const at = {
       x: frame.x(mark.distance_km),
       foot: frame.y(mark.foot_m),
@@ -46,7 +43,11 @@ export function drawMarks(frame, leg, found, link, isTightest) {
         return null;
     }
   });
-  return [crests.length > 0 && through("over-crests", crests), drawn];
+  // The masts keep their place in the tree, and so a dragging finger keeps its hold.
+  const isMast = (n) => leg.marks[n].kind === "site";
+  const masts = drawn.filter((_, n) => isMast(n));
+  const others = drawn.filter((_, n) => !isMast(n));
+  return [svg("g", {}, crests.length > 0 && through("over-crests", crests), others), masts];
 }
 
 const upright = ({ x, foot, head }) => svg("path", { d: `M${x},${foot}V${head}` });

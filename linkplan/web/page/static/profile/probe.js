@@ -7,7 +7,7 @@ import { spotAt } from "../hop/spots.js";
 
 export class Probe {
   line = svg("g", { class: "probe" });
-  readout = h("dl", { class: "readout" });
+  readout = h("dl", { class: "readout", "aria-live": "polite" });
 
   draw(frame) {
     const km = state.probeKm;

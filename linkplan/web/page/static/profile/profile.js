@@ -1,6 +1,6 @@
 // The path profile, drawn anew for each answer.
 
-import { fill, h, svg } from "../core/dom.js";
+import { fill, h, patch, svg } from "../core/dom.js";
 import { state, watch } from "../core/state.js";
 import { distance, kText } from "../core/units.js";
 import { isComplete } from "../hop/link.js";
@@ -53,10 +53,14 @@ export function mountProfile(element) {
       if (!isHeld) range = heightRange(drawing);
       const frame = new Frame(size, analysis.length_km, range);
       view.frame = frame;
-      fill(
+      patch(
         scene,
         frame.axes(),
-        legs.map((leg) => drawLeg(frame, leg, analysis.terrain_margin_m)),
+        svg(
+          "g",
+          {},
+          legs.map((leg) => drawLeg(frame, leg, analysis.terrain_margin_m)),
+        ),
         legs.map((leg, n) =>
           drawMarks(
             frame,
@@ -68,13 +72,13 @@ export function mountProfile(element) {
         ),
       );
       const facts = [distance(analysis.length_km), `${analysis.frequency_ghz} GHz`];
-      fill(caption, [...facts, `k = ${kText(analysis.k_factor)}`].join(" · "));
+      patch(caption, [...facts, `k = ${kText(analysis.k_factor)}`].join(" · "));
     } else {
       view.frame = null;
       for (const part of [scene, caption]) fill(part);
     }
     const keys = Object.keys(LEGEND).filter((name) => scene.querySelector(`.${name}`));
-    fill(
+    patch(
       legend,
       keys.map((name) => h("li", { "data-line": name }, LEGEND[name])),
     );
@@ -87,7 +91,7 @@ export function mountProfile(element) {
   }).observe(plot);
   watch(["drawing", "units"], draw);
   watch(["probeKm"], () => probe.draw(view.frame));
-  watch(["link", "answer"], () => fill(blank, !state.drawing && whyBlank()));
+  watch(["link", "answer"], () => patch(blank, !state.drawing && whyBlank()));
   markStale(plot);
   listenTo(chart, view);
 }

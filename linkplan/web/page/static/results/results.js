@@ -1,6 +1,6 @@
 // The figures beneath the verdict. A section is drawn only while it is open.
 
-import { fill, h, refill } from "../core/dom.js";
+import { fill, h, patch, refill } from "../core/dom.js";
 import { icon } from "../core/icons.js";
 import { state, watch } from "../core/state.js";
 import { decibels, distance, height, quantity, unbroken, uptime } from "../core/units.js";
@@ -35,16 +35,16 @@ export function mountResults(element) {
     const { drawing, answer } = state;
     body.hidden = !drawing;
     if (!drawing) return;
-    fill(figures, keyFigures(drawing.analysis));
+    patch(figures, keyFigures(drawing.analysis));
     refill(offer, equipmentOffer(answer.link));
-    fill(count, String(drawing.warnings.length));
+    patch(count, String(drawing.warnings.length));
     cautions.hidden = !drawing.warnings.length;
   });
 }
 
 function section(title, show, { open = false } = {}) {
   const content = h("div", {});
-  const draw = () => fill(content, details.open && state.drawing && show(state.drawing.analysis));
+  const draw = () => patch(content, details.open && state.drawing && show(state.drawing.analysis));
   const details = h("details", { open, ontoggle: draw }, h("summary", {}, title), content);
   watch(["drawing", "units"], draw);
   return details;

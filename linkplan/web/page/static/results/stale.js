@@ -3,10 +3,18 @@
 import { state, watch } from "../core/state.js";
 import { hasTypos, isCurrent } from "../hop/link.js";
 
-/** Keeps `data-state` at `current`, `pending` or `void`. The styles fade all but the first. */
+const UNNOTICED_MS = 300;
+
+/** Keeps `data-state` at `current`, `pending`, `late` or `void`. The styles fade the last two. */
 export function markStale(element) {
+  let timer;
+  const mark = (name) => Object.assign(element.dataset, { state: name });
   watch(["link", "answer", "typos"], () => {
-    const isVoid = hasTypos() || state.answer?.error;
-    element.dataset.state = isCurrent() || !state.drawing ? "current" : isVoid ? "void" : "pending";
+    const isPending = state.drawing && !isCurrent();
+    const isVoid = isPending && (hasTypos() || state.answer?.error);
+    if (isPending && !isVoid && timer) return;
+    clearTimeout(timer);
+    timer = isPending && !isVoid && setTimeout(() => mark("late"), UNNOTICED_MS);
+    mark(isVoid ? "void" : isPending ? "pending" : "current");
   });
 }

@@ -2,7 +2,7 @@
 
 import { button, fill, h, refill } from "../core/dom.js";
 import { icon, VERDICTS } from "../core/icons.js";
-import { state, watch } from "../core/state.js";
+import { state, watchValues } from "../core/state.js";
 import { unbroken } from "../core/units.js";
 import { goTo, labelFor, sentence } from "../editor/field.js";
 import { faults, hasTypos, isComplete } from "../hop/link.js";
@@ -18,7 +18,8 @@ export function mountVerdict(element) {
   markStale(card);
 
   let announced;
-  watch(["link", "answer", "typos", "search"], () => {
+  const causes = () => [isComplete(state.link), state.answer, state.typos, state.search];
+  watchValues(["link", "answer", "typos", "search"], causes, () => {
     const { kind, title, remark, content, offers } = describe();
     card.className = `verdict ${kind}`;
     if (announced !== title + remark) {
