@@ -90,6 +90,8 @@ def _columns(plans: Plans, found: Findings) -> dict[str, Any]:
         losses_db[0]
     )
     found.warned["receiver_overload"] |= (level_dbm > plans.overload_dbm).any(axis=0)
+    warnings = _codes(found.warned, plans.codes)
+    warnings[np.isnan(a_m)] = None
     of_ends = {
         "azimuth_deg": plans.azimuth_deg,
         "tilt_deg": (rays.tilts_deg, rays.reversed().tilts_deg),
@@ -104,7 +106,7 @@ def _columns(plans: Plans, found: Findings) -> dict[str, Any]:
         "clearance_m": found.clearance_m,
         "fresnel_ratio": found.fresnel_ratio,
         "diffraction_db": found.diffraction_db[0],
-        "warnings": np.where(np.isnan(a_m), None, _codes(found.warned, plans.codes)),
+        "warnings": warnings,
         "error": found.error,
         "worst_km": found.worst_m / 1000,
         "total_loss_db": losses_db[0],

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from linkplan.arcs import Arcs
-from linkplan.arrays import Floats, Indices, Mask
+from linkplan.arrays import Floats, Indices, Mask, floats
 from linkplan.profile import FOOTING_M
 from linkplan.terrain.bulk.paths import Paths
 from linkplan.terrain.bulk.sheet import Sheet
@@ -24,7 +24,7 @@ Reals = NDArray[np.floating[Any]]
 _LINES_AT_ONCE = 64_000  # so that the arrays stay in the processor's cache
 _GLANCE = slice(2, None, 8)
 _CORNERS = 4  # more hide little more
-_FAR_BELOW_M = -1e9
+_FAR_BELOW = np.array([[-1e9], [0]])  # a line that hides nothing
 
 
 class Lift(NamedTuple):
@@ -102,7 +102,7 @@ def _sift(lines: Lines, rows: Indices, sheet: Sheet, paths: Paths, asked: Questi
     inner = (np.minimum(x, from_b_m) > widest_m) & (number < last)
     height_m = np.where(inner, strips.height_m, -np.inf)
     with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
-        lift = np.array(asked.lift(rows, x[:, _GLANCE], height_m[:, _GLANCE]))
+        lift = floats(asked.lift(rows, x[:, _GLANCE], height_m[:, _GLANCE]))
         lift_m = Lift(*lift.astype(np.float32)[..., None]).at(x, from_b_m)
         top_m = height_m + lift_m
         floor = _under_the_hull(x, from_b_m, top_m, asked.lowest_m[:, rows], length_m)
@@ -133,10 +133,10 @@ def _under_the_hull(
         lines = np.stack([ys[:-1] - slopes * xs[:-1], slopes], axis=1)
         lines = np.where((xs[1:] == xs[:-1])[:, None], lines[0], lines)
         if len(corners) == _CORNERS:
-            return np.where(np.isfinite(lines).all(axis=(0, 1)), lines, [[_FAR_BELOW_M], [0]])
+            return np.where(np.isfinite(lines).all(axis=(0, 1)), lines, _FAR_BELOW)
         between = lines[1:-1].astype(np.float32)[..., None]
         corners.append((top_m - _floor_m(between, x)).argmax(axis=1))
 
 
 def _floor_m(lines: Reals, x: Reals) -> Reals:
-    return reduce(np.minimum, (at_a_m + slope * x for at_a_m, slope in lines))
+    return np.asarray(reduce(np.minimum, (at_a_m + slope * x for at_a_m, slope in lines)))
