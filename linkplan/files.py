@@ -46,14 +46,20 @@ def read_stream(stream: BinaryIO, *, name: str) -> str:
 
 def decode(content: bytes, *, name: str) -> str:
     """Decode by the byte-order mark, else as UTF-8, else as Windows' Western code page."""
-    encodings = [encoding for mark, encoding in _MARKS if content.startswith(mark)][:1]
-    if not encodings and 0 in content[:2]:
-        encodings = ["utf-16-be" if content[0] == 0 else "utf-16-le"]
+    encoding = marked_encoding(content)
     with suppress(UnicodeDecodeError):
-        text = content.decode(encodings[0]) if encodings else _unmarked(content)
+        text = content.decode(encoding) if encoding else _unmarked(content)
         if "\0" not in text:
             return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     raise UnreadableError(name, "is not text in a known encoding; save it as UTF-8")
+
+
+def marked_encoding(head: bytes) -> str | None:
+    """Return the UTF-16 or UTF-32 that a file's first bytes show."""
+    marked = next((encoding for mark, encoding in _MARKS if head.startswith(mark)), None)
+    if not marked and 0 in head[:2]:
+        return "utf-16-be" if head[0] == 0 else "utf-16-le"
+    return marked
 
 
 def _unmarked(content: bytes) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from itertools import islice
 
 from linkplan.errors import InputError, Notice
-from linkplan.files import _MARKS, decode
+from linkplan.files import decode, marked_encoding
 from linkplan.formats.hop_tables.sheet import Reading
 from linkplan.validation import quoted
 
@@ -23,12 +23,6 @@ def _as_pasted(error: UnicodeError) -> tuple[str, int]:
 
 
 codecs.register_error(PASTED, _as_pasted)
-
-
-def marked_encoding(head: bytes) -> str | None:
-    """Return the UTF-16 or UTF-32 that a file's first bytes show."""
-    marked = next((encoding for mark, encoding in _MARKS if head.startswith(mark)), None)
-    return marked or (("utf-16-be" if head[0] == 0 else "utf-16-le") if 0 in head[:2] else None)
 
 
 def choose_encoding(

@@ -4,10 +4,11 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
+from linkplan.files import marked_encoding
 from linkplan.formats.hop_tables import splat
 from linkplan.formats.hop_tables.archives import unpack
 from linkplan.formats.hop_tables.delimited import read_delimited
-from linkplan.formats.hop_tables.encodings import decoded, marked_encoding
+from linkplan.formats.hop_tables.encodings import decoded
 from linkplan.formats.hop_tables.features import as_sheet
 from linkplan.formats.hop_tables.geojson import read_geojson
 from linkplan.formats.hop_tables.markup import read_markup
