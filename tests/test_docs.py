@@ -69,6 +69,9 @@ def test_every_warning_code_is_in_the_manual():
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_cross_references_lead_somewhere(page):
     for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", PAGES[page]):
+        if file.endswith(".png"):
+            assert (page.parent / file).exists()
+            continue
         headings = re.findall(r"^#+ (.*)", PAGES[(page.parent / file) if file else page], re.M)
         anchors = [
             re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings

@@ -74,7 +74,7 @@ class Relief:
     def outlines(self) -> list[list[list[float]]]:
         """Return the rings of longitudes and latitudes that enclose the files."""
         areas = [area for layer in self.layers for area in _areas(layer)]
-        slack_deg = 2e-4  # closes the hairlines between neighbors
+        slack_deg = 1e-3  # closes the hairlines between neighbors
         union = shapely.union_all(shapely.buffer(areas, slack_deg, join_style="mitre"))
         union = union.buffer(-slack_deg, join_style="mitre").simplify(1e-5)
         rings = shapely.get_rings(shapely.get_parts(union))
@@ -145,9 +145,8 @@ class _Tile:
         return 360 * (self._x + across) / self._world - 180
 
     def lat(self, down: Floats) -> Floats:
-        return floats(
-            np.degrees(np.arctan(np.sinh(np.pi * (1 - 2 * (self._y + down) / self._world))))
-        )
+        northing = np.pi * (1 - 2 * (self._y + down) / self._world)
+        return floats(np.degrees(np.arctan(np.sinh(northing))))
 
     def pixel_m_at(self, down: Floats) -> Floats:
         return floats(2 * np.pi * WGS84.a / self._world * np.cos(np.radians(self.lat(down))))
@@ -156,17 +155,11 @@ class _Tile:
         """Return a source's rasters in this tile, or none if they would take too long to read."""
         edges = floats([0, PIXELS])
         (west, east), (north, south) = self.lon(edges), self.lat(edges)
-        numbers = [
-            number for number, _ in layer.touching(floats([[west], [south], [east], [north]]))
-        ]
+        box = floats([west, south, east, north])[:, None]
+        numbers = [number for number, _ in layer.touching(box)]
         rasters = [*map(layer.raster, numbers)] if len(numbers) <= MOST_FILES else []
-        cells = [
-            min(
-                raster.header.rows * raster.header.columns,
-                (PIXELS * self.pixel_m / raster.cell_m) ** 2,
-            )
-            for raster in rasters
-        ]
+        area_m2 = (PIXELS * self.pixel_m) ** 2
+        cells = [min(r.header.rows * r.header.columns, area_m2 / r.cell_m**2) for r in rasters]
         if sum(cells) > MOST_CELLS and not _has_overviews(rasters[int(np.argmax(cells))]):
             return []
         return rasters

@@ -1,5 +1,7 @@
 """What a web map shows beneath the links: relief, coverage, the operator's layers, demo hops."""
 
+from typing import Any
+
 from apiflask import APIBlueprint
 from flask import Response
 from werkzeug.exceptions import NotFound
@@ -13,7 +15,10 @@ from linkplan.web.context import current
 blueprint = APIBlueprint("maps", __name__)
 
 _DEEPEST_ZOOM = 20
-_PICTURE = {200: {"description": "The tile", "content": {"image/png": {}}}, 404: "No such tile"}
+_PICTURE: dict[int | str, Any] = {
+    200: {"description": "The tile", "content": {"image/png": {}}},
+    404: {"description": "There is no such tile"},
+}
 
 
 @blueprint.get("/map")

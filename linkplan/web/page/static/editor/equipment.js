@@ -164,6 +164,8 @@ function readPattern(path, picker) {
   attempt(async () => {
     const { frequency_ghz, polarization } = state.link;
     const upload = { text: await file.text(), name: file.name, frequency_ghz, polarization };
+    // A Radio Mobile file has no gain, and takes the one in the form.
+    if (/\.ant$/i.test(file.name)) upload.gain_dbi = valueAt(state.link, path)?.gain_dbi;
     const pattern = withoutNulls(await post("antenna-patterns", upload));
     edit({ [path]: { name: file.name, ...pattern } });
     toast(`The pattern has a gain of ${pattern.gain_dbi} dBi.`);

@@ -19,7 +19,10 @@ export function followAddress(listsLoaded) {
     written = null;
     const { hash } = location;
     await attempt(() => openAddress(listsLoaded));
-    if (!state.opening && hash === location.hash) open({ link: state.link, base: state.base });
+    if (hash !== location.hash) return;
+    // An address that could not be opened must not stand over another link.
+    if (state.opening) write();
+    else open({ link: state.link, base: state.base });
   };
   addEventListener("popstate", read);
   watch(["link", "opening"], () => {

@@ -38,7 +38,7 @@ export class Frame {
 
   axes() {
     const highest = this.low + (this.bottom - this.top - 6) / this.pxPerM;
-    const levels = ticks(this.low, highest, 42 / this.pxPerM, "m").map(({ value, text }) => [
+    const levels = ticks(this.low, highest, 34 / this.pxPerM, "m").map(({ value, text }) => [
       svg("path", { d: `M${this.left},${this.y(value)}H${this.right}` }),
       svg("text", { x: this.left - 6, y: this.y(value) + 4, "text-anchor": "end" }, text),
     ]);

@@ -6,7 +6,7 @@ import { fresnel, height } from "../core/units.js";
 import { siteLabel } from "../hop/link.js";
 
 const LETTER_PX = 6.4;
-const RING_PX = 15; // added to a director's radius, which would hide behind its antenna
+const RING_PX = 15; // added to a ring's size, which is too small to see
 
 /** Draws a leg's marks. `found` is the same leg in the analysis. One worst point is labeled in all. */
 export function drawMarks(frame, leg, found, link, isTightest) {
@@ -38,7 +38,7 @@ export function drawMarks(frame, leg, found, link, isTightest) {
       case "director":
         return post(frame, "ring", { ...at, foot: at.foot + RING_PX, head: at.head - RING_PX }, "");
       case "ring_segment":
-        return post(frame, "ring", at, "Ring segment");
+        return post(frame, "ring", { ...at, head: at.head - RING_PX / 2 }, "Ring segment");
       default:
         return null;
     }
