@@ -1,6 +1,7 @@
 """Units as people spell them."""
 
 FOOT_M = 0.3048
+#: The gain of a half-wave dipole, which is 0 dBd.
 DIPOLE_DBI = 2.15
 
 #: For ``str.translate``: the full-width digits and signs of East Asian keyboards, as ASCII.

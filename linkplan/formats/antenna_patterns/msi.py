@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 from linkplan.errors import InputError, Notice
 from linkplan.formats.antenna_patterns.sheet import (
-    DIPOLE_DBI,
     Line,
     Point,
     Sheet,
@@ -14,6 +13,7 @@ from linkplan.formats.antenna_patterns.sheet import (
     split_number,
     stated_number,
 )
+from linkplan.units import DIPOLE_DBI
 from linkplan.validation import quoted
 
 _PLANES = ("HORIZONTAL", "VERTICAL")

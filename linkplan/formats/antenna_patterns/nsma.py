@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 
 from linkplan.errors import InputError, Notice
 from linkplan.formats.antenna_patterns.sheet import (
-    DIPOLE_DBI,
     Line,
     Point,
     Sheet,
@@ -16,6 +15,7 @@ from linkplan.formats.antenna_patterns.sheet import (
     split_number,
     stated_number,
 )
+from linkplan.units import DIPOLE_DBI
 from linkplan.validation import quoted
 
 _HEADING = re.compile(r"([A-Za-z]\w{5})\s*:[\s,;]*(.*)", re.DOTALL)

@@ -9,9 +9,6 @@ from linkplan.errors import InputError, Notice
 from linkplan.formats.tables import Numbers
 from linkplan.validation import quoted
 
-#: The gain of a half-wave dipole, which is 0 dBd.
-DIPOLE_DBI = 2.15
-
 _NUMBER = re.compile(r"[+-]?(?:\d{1,12}(?:[.,]\d{0,20})?|[.,]\d{1,20})", re.ASCII)
 
 

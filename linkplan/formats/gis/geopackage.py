@@ -13,7 +13,7 @@ from linkplan.formats.gis.layers import Layer, layers_of
 _DTYPES = {"string": "object", "number": "float64", "integer": "int32", "boolean": "bool"}
 
 # GDAL before 3.7 warns that it may not understand the newest version, and nothing here needs it.
-_VERSION = "1.2"
+VERSION = "1.2"
 
 
 def write_gpkg(analysis: Analysis) -> bytes:
@@ -46,5 +46,5 @@ def _add_layer(path: Path, layer: Layer) -> None:
         driver="GPKG",
         geometry_type=layer.geometry_type,
         crs="EPSG:4326",
-        dataset_options={"VERSION": _VERSION},
+        dataset_options={"VERSION": VERSION},
     )

@@ -2,19 +2,16 @@
 
 import html
 import io
-import math
 import re
 import zipfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
 from xml.etree.ElementTree import Element, SubElement, tostring
 
-import numpy as np
-
 from linkplan.arrays import Floats
-from linkplan.terrain.geodesic import wrapped_deg
+from linkplan.formats.gis.antimeridian import cut_line, cut_polygon
 
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 class Shape(NamedTuple):
@@ -49,7 +46,7 @@ def kmz(name: str, notes: Sequence[str], folders: Mapping[str, Sequence[Placemar
     styles = dict.fromkeys(mark.style for marks in folders.values() for mark in marks)
     ids = {style: f"style{number}" for number, style in enumerate(styles, start=1)}
     for style, style_id in ids.items():
-        _style(SubElement(document, "Style", id=style_id), style)
+        fill_style(SubElement(document, "Style", id=style_id), style)
     for title, marks in folders.items():
         if shown := [mark for mark in marks if mark.shapes]:
             folder = _add(document, "Folder", name=title)
@@ -57,7 +54,7 @@ def kmz(name: str, notes: Sequence[str], folders: Mapping[str, Sequence[Placemar
                 placemark = _feature(folder, "Placemark", mark.name, mark.notes, ids[mark.style])
                 _geometry(placemark, [part for shape in mark.shapes for part in _cut(shape)])
 
-    text = _NOT_XML.sub("\ufffd", tostring(root, encoding="unicode"))
+    text = NOT_XML.sub("\ufffd", tostring(root, encoding="unicode"))
     archive = io.BytesIO()
     with zipfile.ZipFile(archive, "w") as files:
         entry = zipfile.ZipInfo("doc.kml")  # undated, so that one analysis always gives one file
@@ -78,13 +75,13 @@ def _add(parent: Element, tag: str, **children: object) -> Element:
 def _feature(parent: Element, tag: str, name: str, notes: Sequence[str], style_id: str) -> Element:
     element = _add(parent, tag, name=name)
     SubElement(element, "Snippet", maxLines="0")
-    lines = [f"<b>{_as_html(name)}</b>", *map(_as_html, notes)]
+    lines = [f"<b>{as_html(name)}</b>", *map(as_html, notes)]
     SubElement(element, "description").text = "<br/>".join(lines)
     SubElement(element, "styleUrl").text = f"#{style_id}"
     return element
 
 
-def _as_html(text: str) -> str:
+def as_html(text: str) -> str:
     """Escape markup, and the ``$[...]`` that viewers fill in."""
     return html.escape(text).replace("$", "&#36;")
 
@@ -94,7 +91,7 @@ def _balloon(style: Element) -> None:
     _add(style, "BalloonStyle", text="$[description]")
 
 
-def _style(element: Element, style: Style) -> None:
+def fill_style(element: Element, style: Style) -> None:
     bgr = bytes.fromhex(style.color)[::-1].hex()
     _add(element, "IconStyle", color=f"ff{bgr}", scale=0.7)
     _add(element, "LabelStyle", scale=style.label_scale)
@@ -117,25 +114,5 @@ def _geometry(placemark: Element, shapes: Sequence[Shape]) -> None:
 
 
 def _cut(shape: Shape) -> list[Shape]:
-    """Bring a shape within ±180°, in two parts if it crosses that meridian."""
-    lon = shape.vertices[:, 0]
-    if np.abs(lon).max() <= 180 and np.ptp(lon) < 180:
-        return [shape]
-    vertices = np.column_stack([np.unwrap(wrapped_deg(lon), period=360), shape.vertices[:, 1:]])
-    farthest_deg = max(vertices[:, 0], key=abs)
-    if abs(farthest_deg) <= 180:
-        return [shape._replace(vertices=vertices)]
-    meridian, closed = math.copysign(180, farthest_deg), shape.kind == "Polygon"
-    path = np.array(list(_with_crossings(vertices, meridian, closed=closed)))
-    near = path[np.abs(path[:, 0]) <= 180]
-    far = path[np.abs(path[:, 0]) >= 180] - [2 * meridian, 0, 0]
-    return [shape._replace(vertices=part) for part in (near, far) if len(part) > 1 + closed]
-
-
-def _with_crossings(vertices: Floats, meridian: float, *, closed: bool) -> Iterator[Floats]:
-    following = [*vertices[1:], vertices[0 if closed else -1]]
-    for start, end in zip(vertices, following, strict=True):
-        yield start
-        if (start[0] - meridian) * (end[0] - meridian) < 0:
-            share = (meridian - start[0]) / (end[0] - start[0])
-            yield np.array([meridian, *(start + share * (end - start))[1:]])
+    cut = cut_polygon if shape.kind == "Polygon" else cut_line
+    return [shape._replace(vertices=part) for part in cut(shape.vertices)]

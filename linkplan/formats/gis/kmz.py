@@ -11,7 +11,7 @@ from linkplan.formats.gis.kml import Placemark, Shape, Style, kmz
 from linkplan.formats.gis.solids import LegSpace, reflector_face
 
 # Bright enough to stand out against aerial pictures.
-_COLORS = {"clear": "2ecc40", "marginal": "ffb000", "obstructed": "ff2a2a", "unknown": "9b8cff"}
+COLORS = {"clear": "2ecc40", "marginal": "ffb000", "obstructed": "ff2a2a", "unknown": "9b8cff"}
 _MAST = Style("ffffff", line_width=3, label_scale=1)
 _HARDWARE = Style("00d5ff", line_width=1, fill_opacity=0.8)
 _REFLECTION = Style("00d5ff", label_scale=0)
@@ -44,7 +44,7 @@ def _ray(analysis: Analysis, space: LegSpace, notes: list[str]) -> Placemark:
     facts = (
         f"{leg.length_km:.2f} km, {analysis.frequency_ghz:g} GHz, k = {k_text(analysis.k_factor)}"
     )
-    style = Style(_COLORS[leg.verdict], line_width=3)
+    style = Style(COLORS[leg.verdict], line_width=3)
     name = f"{_ends_of(analysis, leg)}: {leg.verdict}"
     return Placemark(name, style, [space.ray_line()], [facts, *notes])
 
@@ -52,7 +52,7 @@ def _ray(analysis: Analysis, space: LegSpace, notes: list[str]) -> Placemark:
 def _zone(analysis: Analysis, space: LegSpace) -> Placemark:
     leg, ray = space.leg, space.ray
     note = f"{ray.radius_m(ray.length_m / 2):.1f} m in radius at most, at {ray.frequency_ghz:g} GHz"
-    style = Style(_COLORS[leg.verdict], fill_opacity=0.25)
+    style = Style(COLORS[leg.verdict], fill_opacity=0.25)
     return Placemark(f"Zone from {_ends_of(analysis, leg)}", style, space.fresnel_zone(), [note])
 
 
@@ -112,8 +112,8 @@ def _directors(analysis: Analysis, legs: list[LegSpace]) -> Iterator[Placemark]:
 def _stretches(analysis: Analysis, space: LegSpace) -> Iterator[Placemark]:
     notes = ["The ground, with what stands on it and any terrain margin"]
     for name, ratio, style in (
-        ("In the first Fresnel zone", 1, Style(_COLORS["marginal"], 3, fill_opacity=0.3)),
-        ("Blocks the ray", 0, Style(_COLORS["obstructed"], 6, fill_opacity=0.5)),
+        ("In the first Fresnel zone", 1, Style(COLORS["marginal"], 3, fill_opacity=0.3)),
+        ("Blocks the ray", 0, Style(COLORS["obstructed"], 6, fill_opacity=0.5)),
     ):
         yield Placemark(name, style, space.intrusions(ratio), notes)
     for gap in analysis.terrain.gaps:
@@ -121,7 +121,7 @@ def _stretches(analysis: Analysis, space: LegSpace) -> Iterator[Placemark]:
         if 0 < (start_m + end_m) / 2 < space.ray.length_m:
             name = "Bridged void in the terrain" if gap.bridged else "No terrain"
             note = f"No measured ground from {gap.start_km:.2f} to {gap.end_km:.2f} km"
-            style = Style(_COLORS["unknown"], 6, fill_opacity=0.3)
+            style = Style(COLORS["unknown"], 6, fill_opacity=0.3)
             curtain = space.ray_line(start_m, end_m)._replace(extruded=True)
             yield Placemark(name, style, [curtain], [note])
 
@@ -131,7 +131,7 @@ def _obstacle(analysis: Analysis, spot: layers.ObstacleSpot) -> Placemark:
         f"Crest {spot.height_m:.1f} m above sea level",
         f"ν = {spot.nu:.2f}; as a knife edge it loses {spot.loss_db:.1f} dB",
     ]
-    style = Style(_COLORS[analysis.legs[spot.leg - 1].verdict], label_scale=0)
+    style = Style(COLORS[analysis.legs[spot.leg - 1].verdict], label_scale=0)
     name = f"Obstacle at {spot.distance_km:.2f} km"
     return Placemark(name, style, [_pin(spot, spot.height_m)], notes)
 
@@ -139,7 +139,7 @@ def _obstacle(analysis: Analysis, spot: layers.ObstacleSpot) -> Placemark:
 def _worst_point(spot: layers.WorstSpot) -> Placemark:
     name = f"Clearance {spot.clearance_m:.1f} m, {spot.fresnel_ratio:.2f} F1"
     notes = [f"{spot.distance_km:.2f} km from a, {spot.top_m:.1f} m above sea level"]
-    return Placemark(name, Style(_COLORS[spot.verdict]), [_pin(spot, spot.top_m)], notes)
+    return Placemark(name, Style(COLORS[spot.verdict]), [_pin(spot, spot.top_m)], notes)
 
 
 def _reflection(spot: layers.ReflectionSpot) -> Placemark:

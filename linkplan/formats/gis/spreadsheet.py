@@ -21,12 +21,12 @@ def write_table(columns: Sequence[str], rows: Iterable[Mapping[str, object]]) ->
     """Return UTF-8 with commas and decimal points. What a row lacks is left empty."""
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(map(_cell, columns))
-    writer.writerows([_cell(row.get(column)) for column in columns] for row in rows)
+    writer.writerow(map(harmless, columns))
+    writer.writerows([harmless(row.get(column)) for column in columns] for row in rows)
     return text.getvalue().encode()
 
 
-def _cell(value: object) -> object:
+def harmless(value: object) -> object:
     """Put an apostrophe before text that would be taken as a formula."""
     if isinstance(value, bool):
         return str(value).lower()

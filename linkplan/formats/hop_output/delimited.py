@@ -44,7 +44,7 @@ def _escaped(cells: Sequence[str]) -> Sequence[str]:
     """Look at a whole column at once, since most need nothing done to them."""
     joined = "\0".join(["", *cells, "end"])
     if _ODD_START.search(joined):
-        from linkplan.formats.gis.spreadsheet import _cell as harmless  # slow to import
+        from linkplan.formats.gis.spreadsheet import harmless  # slow to import
 
         changed = {cell: str(harmless(cell)) for cell in set(cells)}
         cells = [changed[cell] for cell in cells]

@@ -15,7 +15,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from pyogrio.raw import write
 
 from linkplan.errors import InputError, LinkplanError
-from linkplan.formats.gis.geopackage import _VERSION as VERSION
+from linkplan.formats.gis.geopackage import VERSION
 from linkplan.formats.hop_output.lines import Line, lines_of
 from linkplan.formats.hop_output.table import Block, Column, Table, distinct_names
 from linkplan.formats.hop_output.values import rounded, with_types

@@ -5,10 +5,8 @@ from collections.abc import Iterator, Sequence
 from typing import BinaryIO
 from xml.etree.ElementTree import Element, tostring
 
-from linkplan.formats.gis.kml import Style
-from linkplan.formats.gis.kml import _as_html as as_html
-from linkplan.formats.gis.kml import _style as fill_style
-from linkplan.formats.gis.kmz import _COLORS as COLORS
+from linkplan.formats.gis.kml import Style, as_html, fill_style
+from linkplan.formats.gis.kmz import COLORS
 from linkplan.formats.hop_output.lines import Line, lines_of, parts_of
 from linkplan.formats.hop_output.table import Block, Table, distinct_names
 from linkplan.formats.hop_output.values import as_texts

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from linkplan.formats.gis.kml import Shape
-from linkplan.formats.gis.kml import _cut as cut_at_180
+from linkplan.formats.gis.antimeridian import cut_line
 from linkplan.formats.hop_output.table import Block
 
 #: Vertices of longitude, latitude and the antenna's height above sea level, which may be NaN.
@@ -30,4 +29,4 @@ def parts_of(line: Line) -> list[Line]:
     """Return a line within ±180°: in two parts if it crosses that meridian, in none if empty."""
     if not line or abs(line[1][0]) <= 180:
         return [line] if line else []
-    return [part.vertices.tolist() for part in cut_at_180(Shape("LineString", np.array(line)))]
+    return [part.tolist() for part in cut_line(np.array(line))]
