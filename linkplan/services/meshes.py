@@ -20,6 +20,7 @@ from linkplan.planning.mesh import Neighborhood, ranked
 #: A site's number in the list of end ``a``, and one in that of ``b``. A missing end is ``None``.
 Pair = tuple[int | None, int]
 
+_ENDS = ("a_", "b_")
 _PLACE = ("name", "lat", "lon")
 _LONGEST_NAME = 200
 
@@ -66,7 +67,9 @@ class Mesh:
             f"{place}: {message}" for each in lists for place, message in each.problems
         ]
         self._of_links = {
-            name: read_value(name, text) for name, text in defaults.items() if name[1] != "_"
+            name: read_value(name, text)
+            for name, text in defaults.items()
+            if not name.startswith(_ENDS)
         }
         self._ends = {**_columns_of("a", self._a), **_columns_of("b", self._b)}
         self._near = Neighborhood(_positions(self._a), (within_km or math.inf) * 1000)
@@ -171,7 +174,7 @@ def _check(
     if best and not has_hubs:
         raise InputError("best", "chooses among hubs; give a list of hubs too, or leave it out")
     for name, text in defaults.items():
-        if name[1] != "_":
+        if not name.startswith(_ENDS):
             continue
         if name[2:] in _PLACE:
             raise InputError(name, "comes from the list of sites; leave it out")

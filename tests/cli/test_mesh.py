@@ -74,6 +74,11 @@ def test_every_pair_is_a_table_that_batch_reads_alike(mesh, run, tmp_path):
     assert run("batch", "mesh.csv").stdout_bytes == written
 
 
+def test_the_k_factor_belongs_to_the_link_and_to_neither_end(mesh):
+    curved, flat = (rows_of(mesh(SITES, *FLAGS, "--k-factor", k).stdout)[0] for k in (1, "flat"))
+    assert float(curved["clearance_m"]) < float(flat["clearance_m"])
+
+
 def test_longer_hops_are_left_out(mesh):
     (row,) = rows_of(mesh(SITES, *FLAGS, "--within-km", 10).stdout)
     assert (row["name"], row["verdict"]) == ("Jacksboro to LaFollette", "marginal")
