@@ -12,7 +12,7 @@ from linkplan.planning.climate import air_of
 from linkplan.planning.diffraction import check_work
 from linkplan.planning.directors import Ring, director_gains_db
 from linkplan.planning.hop import Hop
-from linkplan.planning.legs import GroundEffects, ground_effects
+from linkplan.planning.legs import GroundEffects, for_antennas, ground_effects
 from linkplan.planning.repeaters import chain_of
 from linkplan.planning.segments import Segments
 from linkplan.propagation.gas import gas_loss_db_km
@@ -37,9 +37,17 @@ class Channel:
             self.segments = Segments.design(link, link.ring_segment, hops[0], diffraction)
 
     def with_antennas(self, link: Link) -> "Channel":
-        """Return the channel with other antennas, but the ground's effects as they are."""
+        """Return the channel with other antennas, which may turn away more or less reflection."""
         other = copy.copy(self)
         other.link = link
+        if link.reflection.counted:
+            other.effects = {
+                frequency_ghz: [
+                    for_antennas(link, hop, frequency_ghz, each)
+                    for hop, each in zip(self.hops, effects, strict=True)
+                ]
+                for frequency_ghz, effects in self.effects.items()
+            }
         return other
 
     @contextmanager

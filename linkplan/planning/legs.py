@@ -17,6 +17,7 @@ from linkplan.planning.masts import find_masts
 from linkplan.planning.reflection import describe_reflections, reflections_of
 from linkplan.planning.ridge import blocking_hills, find_four_rays, find_ridge_shape
 from linkplan.propagation.diffraction.methods import METHODS
+from linkplan.propagation.ray import Ray
 from linkplan.propagation.reflection.path import Reflections
 
 _NOTABLE_SWING_DB = 10.0
@@ -37,7 +38,30 @@ def ground_effects(
 ) -> GroundEffects:
     """Return a leg's diffraction and reflection."""
     ray = replace(hop.ray, frequency_ghz=frequency_ghz)
-    diffraction = find_diffraction(link, hop, ray, notices)
+    return _with_reflections(link, hop, ray, find_diffraction(link, hop, ray, notices), notices)
+
+
+def for_antennas(
+    link: Link, hop: Hop, frequency_ghz: float, effects: GroundEffects
+) -> GroundEffects:
+    """Return a leg's ``effects`` again, for a link whose ends have other antennas."""
+    a, b = (
+        station._replace(antenna=end.antenna)
+        if (end := link.ends.get(station.mast.field))
+        else station
+        for station in hop.stations
+    )
+    if (a, b) == hop.stations:
+        return effects
+    ray = replace(hop.ray, frequency_ghz=frequency_ghz)
+    return _with_reflections(
+        link, replace(hop, stations=(a, b)), ray, effects.diffraction.model_copy(), []
+    )
+
+
+def _with_reflections(
+    link: Link, hop: Hop, ray: Ray, diffraction: Diffraction, notices: list[Notice]
+) -> GroundEffects:
     blocking = blocking_hills(diffraction)
     reflections = None if blocking or hop.has_open_gap else reflections_of(link, hop, ray)
     if len(blocking) == 1:

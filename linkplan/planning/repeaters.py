@@ -12,6 +12,8 @@ from linkplan.errors import Notice
 from linkplan.planning.antennas import beam_of, check_antenna
 from linkplan.planning.hop import Hop
 
+_NOTABLE_EXCESS_DB = 1.0
+
 
 def chain_of(link: Link, hops: list[Hop], frequency_ghz: float) -> Chain:
     """Return the repeaters as one chain, since their gains do not simply add."""
@@ -33,6 +35,12 @@ def describe_repeaters(
     """Return each repeater as an installer needs it."""
     chain, distance_m = chain_of(link, hops, link.frequency_ghz), 0.0
     notices += chain.notices()
+    if not chain.stages and (excess_db := -chain.gain_db) > _NOTABLE_EXCESS_DB:
+        message = (
+            "The antennas are too close for their gains to add in full. Expect levels about"
+            f" {excess_db:.0f} dB below the budget's, which counts free space."
+        )
+        notices.append(Notice("level_overstated", message))
     results: list[FlatReflectorResult | BackToBackResult] = []
     for (field, repeater), stage, (before, after) in zip(
         link.turns.items(), chain.stages, pairwise(hops), strict=True

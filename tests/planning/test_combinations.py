@@ -1,5 +1,7 @@
 """Features that work alone, put together in one link."""
 
+import re
+
 import numpy as np
 import pytest
 import scipy
@@ -104,6 +106,29 @@ def test_the_smallest_dishes_meet_the_target_beside_a_small_diversity_dish():
 
     pair = with_dishes(0.6, 0.6).smallest_dishes
     assert with_dishes(pair.a_diameter_m, pair.b_diameter_m).meets_target
+
+
+def test_the_smallest_dishes_allow_for_the_counted_reflection_that_they_turn_away():
+    def with_dishes(a_m, b_m):
+        a, b = (end(antenna={"kind": "dish", "diameter_m": m}) for m in (a_m, b_m))
+        fields = {"reflection": {"counted": True}, "target": {"fade_margin_db": 52}}
+        fields |= {"k_factor": "flat", "polarization": "horizontal", "frequency_ghz": 6}
+        return analyze(given([0, 5], [0, 0], agl_m=(30, 31.25), a=a, b=b, **fields))
+
+    pair = with_dishes(0.3, 0.3).smallest_dishes
+    assert pair == with_dishes(4.6, 4.6).smallest_dishes
+    assert with_dishes(pair.a_diameter_m, pair.b_diameter_m).meets_target
+
+
+def test_dishes_in_each_others_near_field_are_not_said_to_make_power():
+    def apart(length_km):
+        dish = end(antenna={"kind": "dish", "diameter_m": 1.2})
+        return analyze(high_path(length_km, frequency_ghz=80, a=dish, b=dish))
+
+    close = apart(0.1)
+    excess_db = float(re.search(r"about (\d+) dB", message(close, "level_overstated"))[1])
+    assert close.b.rx_level_dbm - excess_db < 20 < close.b.rx_level_dbm
+    assert "level_overstated" not in codes(apart(2))
 
 
 def test_the_summary_does_not_promise_that_one_leg_clears_the_link():
