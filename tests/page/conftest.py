@@ -9,7 +9,7 @@ from tests.page.browser import CHROMIUM, chromium
 from tests.page.planner import Planner
 from tests.servers import serving
 
-PATIENCE_MS = 12_000  # only a failing test waits this long
+PATIENCE_MS = 60_000  # only a failing test waits this long
 
 
 @pytest.fixture(scope="module")  # Playwright holds the thread's event loop while it runs

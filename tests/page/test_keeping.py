@@ -106,6 +106,20 @@ def test_an_edit_conflict_loses_neither_editors_work(visit):
     assert planner.api.get(LINKS).json["total"] == 0
 
 
+def test_a_new_link_reuses_a_saved_site(visit):
+    link = example("marginal")
+    link["b"]["ground_m"] = 331
+    planner = with_saved(visit, link)
+    planner.sees("Marginal")
+    x, y = planner.middle_of('#map [aria-label^="Site B"]')
+    planner.press("New link")
+    planner.page.mouse.click(x + 4, y - 3)
+    planner.page.mouse.click(x + 90, y - 3)
+    planner.save(revision=1)
+    a = planner.stored(2)["link"]["a"]
+    assert (a["name"], a["lat"], a["lon"], a["ground_m"]) == ("Jacksboro", 36.3301, -84.1838, 331)
+
+
 def test_a_table_of_hops_is_analyzed_opened_saved_and_downloaded(visit, tmp_path):
     planner = visit()
     page = planner.page

@@ -14,6 +14,7 @@ from linkplan import Terrain, analyze
 from linkplan.documents.link import DiffractionMethod
 from tests.builders import EAST, GEOD, WEST, example, given, plain, write_raster
 from tests.page.planner import A_HEIGHT, B_HEIGHT
+from tests.terrain.test_copernicus import bucket  # noqa: F401 (a fixture)
 
 SITE_A, SITE_B = (f'#map [aria-label^="Site {end}"]' for end in "AB")
 
@@ -249,6 +250,27 @@ def test_a_gap_in_ones_own_terrain_is_unknown_and_needs_only_the_keyboard(visit,
     keys.press("Control+s")
     planner.sees_status("Saved, revision 1")
     assert planner.stored()["link"]["a"]["antenna_agl_m"] == 30
+
+
+def test_copernicus_is_fetched_only_where_the_planner_asks(visit, bucket):  # noqa: F811
+    for south, west in ((36, -85), (45, 7)):
+        bucket.add(south, west)
+    planner = visit(dem=Terrain.open("copernicus"))
+    page = planner.page
+    planner.sees("Clear")  # the demo hop, on level ground
+    planner.press("New link")
+    planner.enter("Position of site A", "45.5, 6.97")
+    outlines = page.locator("#map .coverage")
+    expect(outlines).not_to_have_attribute("d", "M0 0")
+
+    page.locator("#map").focus()
+    page.keyboard.press("Shift+ArrowRight")
+    planner.press("Fetch the terrain here")
+    expect(planner.page.get_by_text("Fetch the terrain here")).to_be_hidden()
+    with page.expect_response(re.compile(r"hillshade/[1-8]/")):
+        page.locator("#map").press("Shift+Minus")
+    fetched = [re.search(r"_(N\d+)_00_(\w\d+)", path).groups() for path in bucket.asked]
+    assert fetched == [("N36", "W085"), ("N45", "E006"), ("N45", "E007")]
 
 
 def test_a_link_with_its_own_profile_and_no_positions(visit):

@@ -66,14 +66,15 @@ export function undo() {
 }
 
 /** Moves a site. A ground height that was surveyed at the old place would be wrong at the new. */
-export function moveSite(field, { lat, lon }) {
+export function moveSite(field, { lat, lon, name, ground_m }) {
   const site = valueAt(state.link, field);
   const values = { [`${field}.lat`]: lat, [`${field}.lon`]: lon };
   const leaves = isPlaced(site) && (site.lat !== lat || site.lon !== lon);
-  if (leaves && site.ground_m != null) {
+  if (leaves && site.ground_m != null && ground_m === undefined) {
     toast(`${siteLabel(field)} has moved, so its surveyed ground height was cleared.`);
   }
-  edit({ ...values, [`${field}.ground_m`]: leaves ? undefined : site.ground_m });
+  values[`${field}.ground_m`] = ground_m ?? (leaves ? undefined : site.ground_m);
+  edit({ ...values, ...(name && { [`${field}.name`]: name }) });
   if (state.placing === field) {
     update({ placing: ["a", "b"].find((end) => !isPlaced(state.link[end])) ?? null });
   }

@@ -48,7 +48,7 @@ export function linksTab() {
   // Colleagues may have saved links since the list was last looked at.
   watch(["tab"], () => state.tab === "links" && state.listing && attempt(loadLinks));
   const heading = h("h3", {}, "Saved links", count, upload);
-  return [tableCard(), h("section", { class: "card" }, heading, filter, saved), drafts, demos];
+  return [tableCard(), drafts, h("section", { class: "card" }, heading, filter, saved), demos];
 }
 
 function filterForm() {

@@ -21,11 +21,12 @@ export function showNetwork(map) {
     const entries = state.table
       ? tableEntries()
       : [...saved, ...(saved.length ? [] : demoEntries())];
+    const isCrowded = entries.length > MOST_WITH_DOTS;
     lines.clearLayers();
     for (const entry of entries.filter((each) => each.verdict && !each.isOpen)) {
       const [points, color] = [cornersOf(entry.link), colorOf(entry.verdict)];
       if (points.length < 2) continue;
-      if (entries.length <= MOST_WITH_DOTS) {
+      if (!isCrowded) {
         const quiet = { renderer, interactive: false, color: "#fff" };
         L.polyline(points, { ...quiet, weight: 6, opacity: 0.75 }).addTo(lines);
         for (const end of [points[0], points.at(-1)]) {
@@ -35,7 +36,12 @@ export function showNetwork(map) {
       }
       const tip = () =>
         h("span", { class: "tip" }, isolated(entry.title), verdictPill(entry.verdict));
-      L.polyline(points, { renderer, color, weight: 3, dashArray: DASHES[entry.verdict] })
+      L.polyline(points, {
+        renderer,
+        color,
+        weight: isCrowded ? 1.5 : 3,
+        dashArray: DASHES[entry.verdict],
+      })
         .bindTooltip(tip, { sticky: true, direction: "top" })
         .on("click", (event) => {
           if (state.placing && state.placing !== "new") return; // the click places a site

@@ -3,7 +3,7 @@
 import { button, fill, h } from "../core/dom.js";
 import { icon } from "../core/icons.js";
 import { state, update, watch } from "../core/state.js";
-import { edit, isComplete, moveSite, openBlank } from "../hop/link.js";
+import { edit, isComplete, isPlaced, moveSite, openBlank } from "../hop/link.js";
 import * as L from "../leaflet/leaflet-src.esm.js";
 import { cornersOf, positionOf } from "./parts.js";
 
@@ -13,6 +13,7 @@ const PROMPTS = {
   b: "Click the map to place site B",
   repeater: "Click the map to place the repeater",
 };
+const SNAP_PX = 8;
 const NEW_REFLECTOR = { kind: "flat_reflector", agl_m: 10, face_width_m: 4, face_height_m: 3 };
 
 export function enablePlacing(map) {
@@ -36,7 +37,7 @@ export function enablePlacing(map) {
       ],
     );
   });
-  map.on("click", ({ latlng }) => place(positionOf(latlng)));
+  map.on("click", ({ latlng }) => place(savedSiteNear(map, latlng) ?? positionOf(latlng)));
   // Leaflet focuses the map by script, so :focus-visible cannot tell a click from a key.
   container.addEventListener("keyup", () => container.classList.add("keyed"));
   container.addEventListener("pointerdown", () => container.classList.remove("keyed"));
@@ -64,14 +65,23 @@ function stretchBand(map) {
   watch(["placing"], () => band.setLatLngs([]));
 }
 
-function place(position) {
+/** Returns the end of a saved link under the pointer, since most towers carry several links. */
+function savedSiteNear(map, latLng) {
+  const ends = (state.listing?.links ?? []).flatMap(({ link }) => [link.a, link.b]);
+  const gap = ({ lat, lon }) => map.project([lat, lon]).distanceTo(map.project(latLng.wrap()));
+  const near = ends.filter((end) => isPlaced(end) && gap(end) < SNAP_PX);
+  return near.sort((one, other) => gap(one) - gap(other))[0];
+}
+
+function place({ lat, lon, name, ground_m }) {
+  const site = { lat, lon, ...(name && { name }), ...(ground_m != null && { ground_m }) };
   if (!state.placing) return;
   if (state.placing === "new") openBlank();
   update({ tab: "sites" });
   if (state.placing === "repeater") {
-    edit({ repeaters: [...(state.link.repeaters ?? []), { ...NEW_REFLECTOR, ...position }] });
+    edit({ repeaters: [...(state.link.repeaters ?? []), { ...NEW_REFLECTOR, ...site }] });
     update({ placing: null });
   } else {
-    moveSite(state.placing, position);
+    moveSite(state.placing, site);
   }
 }
