@@ -14,6 +14,13 @@ _ANYWHERE = {
     "503": "The database or a download did not answer",
 }
 _WITH_A_BODY = {"413": "The body is too large", "415": "The body is not declared as JSON"}
+_IF_MATCH = {
+    "name": "If-Match",
+    "in": "header",
+    "description": "The ETag of the revision that was read.",
+    "schema": {"type": "string"},
+}
+_ETAG = {"description": "Names the revision.", "required": True, "schema": {"type": "string"}}
 
 
 def tidy(spec: Any) -> dict[str, Any]:
@@ -41,4 +48,15 @@ def tidy(spec: Any) -> dict[str, Any]:
             for status, response in responses.items():
                 if int(status) >= 400:
                     response["content"] = content
+            _add_revisions(operation)
     return document
+
+
+def _add_revisions(operation: dict[str, Any]) -> None:
+    """Name the headers that carry a link's revision, so that clients and the docs page use them."""
+    if "412" in operation["responses"]:
+        operation["parameters"].append(_IF_MATCH)
+    for response in operation["responses"].values():
+        schema = response.get("content", {}).get("application/json", {}).get("schema")
+        if schema == {"$ref": f"{_SCHEMAS}SavedLink"}:
+            response["headers"] = {"ETag": _ETAG}

@@ -70,6 +70,16 @@ def test_the_openapi_document_is_valid_and_describes_the_answers(client):
         OAS31Validator(schema).validate(response.json)
 
 
+def test_the_openapi_document_names_the_revision_headers_and_every_format(client):
+    paths = client.get("/api/v1/openapi.json").json["paths"]
+    link = paths["/api/v1/links/{link_id}"]
+    assert "ETag" in link["get"]["responses"]["200"]["headers"]
+    for method in ("put", "delete"):
+        assert "If-Match" in [parameter["name"] for parameter in link[method]["parameters"]]
+    formats = paths["/api/v1/repeater-searches"]["post"]["responses"]["200"]["content"]
+    assert formats.keys() == {"application/json", "application/geo+json", "image/tiff"}
+
+
 def test_the_api_docs_load_nothing_from_other_hosts(client):
     addresses = re.findall(r'(?:src|href)="([^"]+)"', client.get("/api/v1/docs").text)
     assert len(addresses) >= 3

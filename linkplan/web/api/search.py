@@ -1,6 +1,6 @@
 """Repeater searches, which save nothing."""
 
-from typing import Literal
+from typing import Any, Literal
 
 from apiflask import APIBlueprint
 from flask import Response
@@ -13,6 +13,7 @@ from linkplan.web.context import TerrainChoice
 blueprint = APIBlueprint("repeater-searches", __name__)
 
 _FILES = {"geojson": (".geojson", "application/geo+json"), "geotiff": (".tif", "image/tiff")}
+_ANSWERS: Any = {200: {"description": "The sites", "content": {t: {} for _, t in _FILES.values()}}}
 
 
 class RepeaterSearchFormat(TerrainChoice):
@@ -24,6 +25,7 @@ class RepeaterSearchFormat(TerrainChoice):
 @blueprint.input(RepeaterSearchRequest, arg_name="wanted")
 @blueprint.input(RepeaterSearchFormat, location="query", arg_name="query")
 @blueprint.output(RepeaterSearch)
+@blueprint.doc(responses=_ANSWERS)
 def create_search(
     wanted: RepeaterSearchRequest, query: RepeaterSearchFormat
 ) -> RepeaterSearch | Response:
