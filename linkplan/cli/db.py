@@ -46,7 +46,7 @@ def export_all(file: Path, database: str) -> None:
         ):
             target.writelines(f"{line}\n" for line in export_lines(source))
     except OSError as error:
-        raise InputError(str(file), f"cannot be written ({error.strerror})") from None
+        raise output.unwritable(file, error) from None
     click.echo(f"Wrote {file}", err=True)
 
 

@@ -63,7 +63,13 @@ def write_file(path: Path, content: bytes, *, quietly: bool = False) -> None:
         with replacing(path) as scratch:
             scratch.write_bytes(content)
     except OSError as error:
-        message = f"cannot be written ({error.strerror}); choose another place"
-        raise InputError(str(path), message) from None
+        raise unwritable(path, error) from None
     if not quietly:
         click.echo(f"Wrote {path}", err=True)
+
+
+def unwritable(target: Path | str, error: OSError) -> InputError:
+    """Return the error for a failed write. Windows refuses a file that a program has open."""
+    closing = "close it in other programs, or " if isinstance(error, PermissionError) else ""
+    remedy = f"{closing}choose another place"
+    return InputError(str(target), f"cannot be written ({error.strerror}); {remedy}")

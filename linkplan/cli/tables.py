@@ -147,8 +147,7 @@ def _write(batch: "Batch", target: Path | None, printed_as: str) -> None:
     except BrokenPipeError:
         raise  # a reader such as `head` has seen enough, which click ends quietly
     except OSError as error:
-        message = f"cannot be written ({error.strerror}); choose another place"
-        raise InputError(str(target or "standard output"), message) from None
+        raise output.unwritable(target or "standard output", error) from None
 
 
 def _workers(given: Mapping[str, Any], terrain: "Terrain", stack: ExitStack) -> "Workers":

@@ -129,9 +129,9 @@ class Batch:
             work = Work(analyze_rows, [*ANALYZED], _FULL_PIECE_ROWS)
         else:
             work = Work(screen, [*SCREENED], _QUICK_PIECE_ROWS)
-        chunks: Iterable[Chunk] = self._hops.chunks(MOST_SAVED if self._save else _CHUNK_ROWS)
+        size = MOST_SAVED if self._save else _CHUNK_ROWS
+        chunks = self._counted(size) if limited else self._hops.chunks(size)
         if limited:  # the clock is read only between pieces
-            chunks = self._counted(chunks)
             is_slow = self._full or any(map(_asks_for_slow_methods, chunks))
             work = work._replace(piece_rows=1 if is_slow else _TIMED_PIECE_ROWS)
         worked: Iterable[Worked] = (
@@ -146,12 +146,13 @@ class Batch:
             self._first_error = self._first_error or next(filter(None, results["error"]), None)
             yield self._layout.block(chunk, results)
 
-    def _counted(self, chunks: Iterable[Chunk]) -> list[Chunk]:
+    def _counted(self, size: int) -> list[Chunk]:
         """Read all the rows before any work is done, unless there are too many."""
         most = MOST_SAVED if self._save else MOST_ANALYZED if self._full else MOST_HOPS
         purpose = " to save" if self._save else " to analyze in full" if self._full else ""
         kept: list[Chunk] = []
-        for chunk in chunks:
+        # Left unnamed, the reader closes its file on an error; Windows deletes no open file.
+        for chunk in self._hops.chunks(size):
             kept.append(chunk)
             if sum(map(len, kept)) > most:
                 message = f"gives more than the limit of {most:,} hops{purpose} in one request"

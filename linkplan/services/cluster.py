@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from functools import partial
+from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
 from linkplan.documents.catalog import Catalog
@@ -32,6 +33,7 @@ def cluster(address: str, terrain: Terrain, catalog: Catalog) -> Iterator[Worker
         return partial(_awaited, client, future)
 
     with client:
+        _check_versions(client)
         yield Workers(start, lead=2 * max(sum(client.nthreads().values()), 2))
 
 
@@ -41,7 +43,8 @@ def _connect(address: str) -> Any:
     try:
         import distributed
     except ImportError:
-        raise InputError("--scheduler", 'needs Dask; run pip install "linkplan[dask]"') from None
+        remedy = "install linkplan with its extra, as in pip install '.[dask]'"
+        raise InputError("--scheduler", f"needs Dask; {remedy}") from None
     connect: Any = distributed.Client
     try:
         return connect(address, timeout=_CONNECTING_S, set_as_default=False)
@@ -49,6 +52,20 @@ def _connect(address: str) -> Any:
         raise InputError("--scheduler", f"cannot be used; Dask says: {error}") from None
     except OSError:
         raise UnavailableError(f"No Dask scheduler answers at {address}; check it") from None
+
+
+def _check_versions(client: Any) -> None:
+    """Without linkplan a worker dies of its first task, and with another it gives other numbers."""
+    ours = version("linkplan")
+    with _failures_of(client):
+        found = client.run(version, "linkplan", on_error="return")
+        try:
+            found["the scheduler"] = client.run_on_scheduler(version, "linkplan")
+        except PackageNotFoundError as error:
+            found["the scheduler"] = error
+    for place, theirs in found.items():
+        if isinstance(theirs, str | PackageNotFoundError) and theirs != ours:
+            raise InputError("--scheduler", f"{place} lacks linkplan {ours}; install it there")
 
 
 def _awaited(client: Any, future: Any) -> Results:

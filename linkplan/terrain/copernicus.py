@@ -128,6 +128,9 @@ def _save(url: str, path: Path) -> bool:
                     dataset.read(1, window=window)
     except _AbsentError:
         return False
+    except PermissionError:
+        if not path.exists():  # else another process came first, and Windows guards its open file
+            raise
     except InputError as error:
         message = f"{path.name} arrived damaged from {url} and was not kept; try again later"
         raise UnavailableError(message) from error

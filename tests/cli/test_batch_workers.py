@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from contextlib import ExitStack, contextmanager
+from importlib.metadata import version
 
 import psutil
 import pytest
@@ -56,7 +57,11 @@ def wait_for(condition):
 def dask(tmp_path_factory):
     """Yield a scheduler's address, its process and those of its two workers."""
     folder = tmp_path_factory.mktemp("dask")
-    quiet = {"cwd": folder, "stderr": subprocess.DEVNULL, "env": {**os.environ, "TMPDIR": folder}}
+    quiet = {
+        "cwd": folder,
+        "stderr": subprocess.DEVNULL,
+        "env": {**os.environ, "TMPDIR": str(folder)},
+    }
     with ExitStack() as stack:
         words = [*LOOPBACK, "--port", 0, "--scheduler-file", note := folder / "scheduler.json"]
         scheduler = stack.enter_context(started("distributed.cli.dask_scheduler", *words, **quiet))
@@ -96,6 +101,16 @@ def test_a_worker_says_that_it_lacks_the_terrain(dask, tmp_path):
         workers.start(screen, {})()
 
 
+def test_a_cluster_without_this_linkplan_is_refused(run, hops, dask, monkeypatch):
+    here = os.getpid()
+    for other in (lambda: "0.0.1", lambda: version("linkplan-is-absent")):
+        monkeypatch.setattr(
+            cluster, "version", lambda _, other=other: "0.1" if os.getpid() == here else other()
+        )
+        result = run("batch", hops, "--scheduler", dask[0])
+        assert (result.exit_code, "lacks linkplan 0.1" in result.stderr) == (2, True)
+
+
 def test_a_cluster_outlives_a_worker_but_not_all_of_them_or_its_scheduler(hops, dask, monkeypatch):
     (address, scheduler, (one, other)), setting = dask, (Terrain.open("demo"), generic_catalog())
     expected = output_of(hops, this_process(*setting))
@@ -128,7 +143,7 @@ def test_a_scheduler_that_does_not_answer_is_named(run, hops, monkeypatch):
 def test_a_missing_extra_is_named(run, hops, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     result = run("batch", hops, "--scheduler", "127.0.0.1:0")
-    assert (result.exit_code, "linkplan[dask]" in result.stderr) == (2, True)
+    assert (result.exit_code, ".[dask]" in result.stderr) == (2, True)
 
 
 def has_ended(process):

@@ -74,6 +74,15 @@ def height_m(lat, lon):
     return Terrain.open("copernicus").elevation_m(lat=lat, lon=lon)
 
 
+def test_a_tile_that_another_process_saved_first_is_used(bucket, monkeypatch):
+    def as_on_windows(scratch, path):
+        path.write_bytes(scratch.read_bytes())
+        raise PermissionError(13, "Access is denied")
+
+    monkeypatch.setattr("pathlib.Path.replace", as_on_windows)
+    assert height_m(45.5, 6.5) == 100
+
+
 def cached(bucket):
     return sorted(path.name for path in (bucket.folder / "cache" / "copernicus").iterdir())
 
