@@ -40,7 +40,9 @@ def _explain_k(value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
 
 
 def _printable(text: str) -> str:
-    if not text.isprintable() and any(unicodedata.category(character) == "Cc" for character in text):
+    if not text.isprintable() and any(
+        unicodedata.category(character) == "Cc" for character in text
+    ):
         raise fault("must be one line of text, without control characters")
     return text
 

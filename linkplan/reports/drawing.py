@@ -29,7 +29,8 @@ def draw(link: Link, analysis: Analysis, lengths: Lengths) -> Drawing:
     names += [name for source in analysis.terrain.sources for name in (source.name, *source.files)]
     retold = Wording(analysis, lengths, set(names) - {"copernicus"})
     corners = [Position(lat, lon) for lon, lat in route_of(analysis)]
-    paths = [Geodesic(*pair) for pair in pairwise(corners)] or [None] * len(analysis.legs)
+    paths: list[Geodesic | None] = [Geodesic(*pair) for pair in pairwise(corners)]
+    paths = paths or [None] * len(analysis.legs)
     starts_km = accumulate((leg.length_km for leg in analysis.legs), initial=0.0)
     return Drawing(
         analysis=analysis,

@@ -89,7 +89,7 @@ class Relief:
             ground_m = _ground_m(tile, sources)
             # Coarse pixels flatten the slopes, so the heights are stretched to match.
             stretch = max(tile.pixel_m / 30, 1) ** 0.4
-            side_m = tile.pixel_m_at(np.arange(-1, PIXELS + 1) + 0.5)[:, None]
+            side_m = tile.pixel_m_at(floats(np.arange(-0.5, PIXELS + 1)))[:, None]
             light = hillshade(stretch * ground_m, east_m=side_m, north_m=side_m)
             pixels = _colored(ground_m, light, _contours(ground_m, zoom))[1:-1, 1:-1]
         Image.fromarray(pixels).save(file := io.BytesIO(), "png", compress_level=3)
@@ -142,7 +142,7 @@ class _Tile:
         self.pixel_m = float(self.pixel_m_at(floats(PIXELS / 2)))
 
     def lon(self, across: Floats) -> Floats:
-        return 360 * (self._x + across) / self._world - 180
+        return floats(360 * (self._x + across) / self._world - 180)
 
     def lat(self, down: Floats) -> Floats:
         northing = np.pi * (1 - 2 * (self._y + down) / self._world)
@@ -240,7 +240,7 @@ def _contours(ground_m: Floats, zoom: int) -> Floats:
     # Half a meter up, so that none runs along a plain or a lake of whole meters.
     off_m = np.abs((ground_m - 0.5 + interval_m / 2) % interval_m - interval_m / 2)
     cover = np.clip(1 - off_m / np.maximum(rise_m, 1e-9), 0, 1)
-    return np.nan_to_num(cover * np.clip(1.5 - 4 * rise_m / interval_m, 0, 1))
+    return floats(np.nan_to_num(cover * np.clip(1.5 - 4 * rise_m / interval_m, 0, 1)))
 
 
 def _colored(ground_m: Floats, light: Floats, contours: Floats) -> NDArray[np.uint8]:

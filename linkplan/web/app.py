@@ -70,7 +70,7 @@ def create_app(
     """
     app = APIFlask(
         __name__,
-        static_folder=None,
+        static_folder=None,  # type: ignore[arg-type]  # as Flask allows
         title="linkplan",
         version=version("linkplan"),
         spec_path=f"{_API}/openapi.json",

@@ -34,13 +34,15 @@ def listen(app: Flask, *, host: str, port: int, proxy: str | None = None) -> Any
 class _Refusal(ErrorTask):
     """A problem document for what waitress refuses before the service sees it."""
 
+    request: Any
+
     def execute(self) -> None:
-        error: Any = self.request.error
+        error = self.request.error
         problem = problems.answer(
             error.code, problems.TOO_LARGE if error.code == 413 else error.body
         )
         self.status = problem.status
-        self.response_headers += [*problem.headers, ("Connection", "close")]
+        self.response_headers = [*self.response_headers, *problem.headers, ("Connection", "close")]
         self.close_on_finish = True
         self.content_length = problem.content_length
         self.write(problem.get_data())
