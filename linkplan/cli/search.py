@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from linkplan.cli import options, output
+from linkplan.errors import InputError
 
 
 @click.command()
@@ -40,12 +41,20 @@ from linkplan.cli import options, output
     help="Write the result (.json), the sites and legs (.geojson), the margin (.tif) or a map"
     " (.png, .svg). May be repeated.",
 )
-@click.option("--link-out", type=options.FILE, help="Write the best site's link as a .json file.")
+@click.option(
+    "--site",
+    type=click.IntRange(min=1),
+    default=1,
+    metavar="NUMBER",
+    help="The listed site whose warnings are given in full, and that --link-out writes.  [1]",
+)
+@click.option("--link-out", type=options.FILE, help="Write that site's link as a .json file.")
 def repeaters(
     link_file: Path,
     areas_file: Path | None,
     as_json: bool,
     targets: tuple[Path, ...],
+    site: int,
     link_out: Path | None,
     **given: Any,
 ) -> None:
@@ -82,15 +91,19 @@ def repeaters(
         fields["allowed_area"] = read_allowed_area(areas_file)
     wanted = RepeaterSearchOptions.model_validate(fields)
     found = map_repeaters(link, options.open_terrain(given), wanted, progress=True)
+    candidates = found.search.candidates
+    if candidates and site > len(candidates):
+        more = ", or raise --count" if len(candidates) == wanted.count else ""
+        raise InputError("--site", f"the list ends at site {len(candidates)}; choose from it{more}")
 
     if as_json:
         output.show_json(found.search)
     else:
         click.echo(search_text(found.search) + "\n")
-    output.show_warnings(search_warnings(found.search))
+    output.show_warnings(search_warnings(found.search, site))
     for target in targets:
         output.write_file(target, exports.SEARCH_EXPORTS[target.suffix.lower()](found))
-    if link_out and found.search.candidates:
-        output.write_file(link_out, link_json(found.search.candidates[0].link))
+    if link_out and candidates:
+        output.write_file(link_out, link_json(candidates[site - 1].link))
     elif link_out:
         click.echo(f"There is no site, so {link_out} was not written.", err=True)

@@ -11,6 +11,11 @@ _CLIMATE = {
     "log10_k": "log K {:.2f}",
     "dn75": "dN75 {:.1f}",
 }
+_OUTCOMES = {
+    True: "The target is met.",
+    False: "The target is not met.",
+    None: "Whether the target is met is unknown.",
+}
 
 
 def availability_blocks(analysis: Analysis) -> list[str]:
@@ -26,8 +31,8 @@ def availability_blocks(analysis: Analysis) -> list[str]:
         blocks += [_modes(name, way) for name, way in ways.items()]
     if dishes := analysis.smallest_dishes:
         blocks.append(
-            f"The smallest standard dishes that meet the target are {dishes.a_diameter_m:g} m at a"
-            f" and {dishes.b_diameter_m:g} m at b."
+            f"{_OUTCOMES[analysis.meets_target]}\nThe smallest standard dishes that meet it are"
+            f" {dishes.a_diameter_m:g} m at a and {dishes.b_diameter_m:g} m at b."
         )
     return blocks
 
@@ -54,7 +59,12 @@ def causes(way: OneWayAvailability) -> dict[str, str]:
 def outage_text(minutes: float, bound: str | None) -> str:
     """Write a yearly outage. A bound on the availability is the opposite bound on its outage."""
     words = {"at_least": "at most ", "at_most": "at least ", "extrapolated": "perhaps "}
-    return f"{words.get(bound or '', '')}{minutes:,.1f} min"
+    hours = minutes / 60
+    if hours < 2:
+        time = f"{minutes:.1f} min"
+    else:
+        time = f"{hours:.1f} h" if hours < 72 else f"{hours / 24:.1f} days"
+    return words.get(bound or "", "") + time
 
 
 def _modes(name: str, way: OneWayAvailability) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from linkplan.arrays import Floats, runs
-from linkplan.documents.analysis import Analysis, Caution, Leg
+from linkplan.documents.analysis import Analysis, Leg
 from linkplan.documents.clearance import Verdict
 from linkplan.documents.drawing import Drawing, LegDrawing, Mark, Stretch
 from linkplan.documents.fields import k_value
@@ -15,7 +15,7 @@ from linkplan.documents.hop_row import route_of
 from linkplan.documents.link import Link
 from linkplan.reports.lengths import Lengths
 from linkplan.reports.trace import Trace
-from linkplan.reports.wording import Wording
+from linkplan.reports.wording import Wording, each_once
 from linkplan.terrain import Geodesic, Position
 
 _MOST_POINTS = 2000
@@ -35,7 +35,7 @@ def draw(link: Link, analysis: Analysis, lengths: Lengths) -> Drawing:
     return Drawing(
         analysis=analysis,
         summary=retold(analysis.summary),
-        warnings=[Caution(code=w.code, message=retold(w.message)) for w in analysis.warnings],
+        warnings=each_once(analysis.warnings, retold),
         legs=[
             _LegLayout(link, analysis, *place).drawing()
             for place in zip(analysis.legs, paths, starts_km, strict=False)

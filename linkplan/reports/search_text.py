@@ -5,6 +5,7 @@ from linkplan.documents.search import RepeaterCandidate, RepeaterSearch
 from linkplan.reports.layout import figure, wrapped
 
 _HEADING = ("", "Position", "Hardware", "Legs, km", "Room", "Loss", "Margin")
+_DOUBTS = {"within_terrain_error", "side_intrusion", "side_unchecked", "void_bridged"}
 
 
 def search_text(search: RepeaterSearch) -> str:
@@ -13,32 +14,49 @@ def search_text(search: RepeaterSearch) -> str:
     found = f"{count} SITE{'S' * (count > 1)}" if count else "NO SITE"
     direct = f"direct hop {search.direct_verdict}"
     title = f"{search.name} ({direct})" if search.name else direct
+    seeing = f"about {area.open_cells:,}" if area.open_cells else "none"
     extent = (
         f"Searched {area.allowed_cells:,} cells of {area.cell_m:.0f} m, to {area.reach_km:g} km"
-        f" beyond the ends; about {area.open_cells:,} see both ends from a {search.mast_agl_m:g} m"
-        " mast."
+        f" beyond the ends; {seeing} see both ends from a {search.mast_agl_m:g} m mast."
     )
     if search.ranked:
         extent += " Each site listed is clear on both legs by the full analysis."
-    blocks = [f"{found}  {title}\n{wrapped(search.summary)}", _table(search), wrapped(extent)]
+    headline = f"{found}  {title}\n{wrapped(search.summary)}"
+    blocks = [headline, _table(search), _advice(search), wrapped(extent)]
     return "\n\n".join(filter(None, blocks))
 
 
-def search_warnings(search: RepeaterSearch) -> list[Caution]:
-    """Return the search's warnings, the first site's, and the codes of the other sites'."""
+def search_warnings(search: RepeaterSearch, site: int = 1) -> list[Caution]:
+    """Return the search's warnings, one site's in full, and the codes of the other sites'."""
     warnings = list(search.warnings)
-    for _, first in search.ranked[:1]:
-        warnings += [
-            Caution(code=w.code, message=f"First site: {w.message}") for w in first.warnings
-        ]
     ranks: dict[str, dict[str, None]] = {}
-    for rank, candidate in search.ranked[1:]:
+    for rank, candidate in search.ranked:
         for warning in candidate.warnings:
-            ranks.setdefault(warning.code, {})[str(rank)] = None
+            if rank in (0, site):
+                whose = f"Site {rank}" if rank else "With that mast"
+                warnings.append(Caution(code=warning.code, message=f"{whose}: {warning.message}"))
+            else:
+                ranks.setdefault(warning.code, {})[str(rank)] = None
     if ranks:
         listed = "; ".join(f"{code} ({', '.join(sites)})" for code, sites in ranks.items())
-        warnings.append(Caution(code="other_sites", message=f"Other sites: {listed}. See --json."))
+        message = f"Other sites: {listed}. Name one with --site to read its warnings."
+        warnings.append(Caution(code="other_sites", message=message))
     return warnings
+
+
+def _advice(search: RepeaterSearch) -> str:
+    """Say what to ask for next, where the first site is not simply the one to take."""
+    if taller := search.taller_mast:
+        return f"To plan with that mast, search again with --mast-agl-m {taller.agl_m:g}."
+    safe = [
+        rank
+        for rank, candidate in search.ranked
+        if candidate.reaches_margin is not False
+        and not any(warning.code in _DOUBTS for warning in candidate.warnings)
+    ]
+    if not safe or safe[0] == 1:
+        return ""
+    return f"Site {safe[0]} is the first with room to spare; take it with --site {safe[0]}."
 
 
 def _table(search: RepeaterSearch) -> str:

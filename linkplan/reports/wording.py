@@ -3,10 +3,10 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import get_args
 
-from linkplan.documents.analysis import Analysis
+from linkplan.documents.analysis import Analysis, Caution
 from linkplan.documents.fields import KWritten, k_text
 from linkplan.documents.link import DiffractionMethod
 from linkplan.reports.lengths import METERS, Lengths, Unit
@@ -21,6 +21,7 @@ _METHODS = {
     "split_step": "Split-step",
 }
 
+_OF_A_LEG = re.compile(r"(?:Leg (\d): )?(.*)", re.DOTALL)
 _NUMBER = r"-?\d+(?:,\d{3})*(?:\.\d+)?(?:e[+-]\d+)?"
 _LENGTH = re.compile(rf"(?<![\w.])(?:({_NUMBER}) to )?({_NUMBER}) (m|km|mm)(?![\w/])")
 _A_LEAST_HEIGHT = re.compile(r"\b(to|least|take) $")
@@ -89,6 +90,24 @@ def _width(letter: str) -> float:
     if unicodedata.east_asian_width(letter) in "WF" or letter in "MW@mw":
         return 1.7
     return 0 if unicodedata.category(letter) == "Mn" else 1.25 if letter.isupper() else 1
+
+
+def each_once(warnings: Iterable[Caution], retold: Callable[[str], str]) -> list[Caution]:
+    """Reword warnings, and list each once with all the legs that it concerns."""
+    legs: dict[tuple[str, str], dict[str, None]] = {}
+    for warning in warnings:
+        number, message = _OF_A_LEG.findall(warning.message)[0]
+        legs.setdefault((warning.code, retold(message)), {})[number] = None
+    return [
+        Caution(code=code, message=_legs([*filter(None, numbers)]) + text)
+        for (code, text), numbers in legs.items()
+    ]
+
+
+def _legs(numbers: list[str]) -> str:
+    if len(numbers) > 1:
+        return f"Legs {', '.join(numbers[:-1])} and {numbers[-1]}: "
+    return f"Leg {numbers[0]}: " if numbers else ""
 
 
 def figure_title(analysis: Analysis, lengths: Lengths) -> str:

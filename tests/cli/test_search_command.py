@@ -41,6 +41,16 @@ def test_the_text_leads_with_what_was_found_and_the_saved_link_is_clear(search, 
     assert f"{again['losses']['total_db']:.1f} dB" in result.stdout
 
 
+def test_any_listed_site_can_be_taken(search, tmp_path):
+    result = search("--site", 2, "--link-out", "second.json", "--json")
+    [built] = json.loads((tmp_path / "second.json").read_text())["repeaters"]
+    second = json.loads(result.stdout)["candidates"][1]
+
+    assert (built["lat"], built["lon"]) == (second["lat"], second["lon"])
+    assert result.stderr.count("Warning: Site 2:") == len(second["warnings"])
+    assert "Warning: Site 1:" not in result.stderr
+
+
 def test_every_file_tells_the_same_story(search, tmp_path):
     files = [
         word for end in ("json", "geojson", "tif", "png", "svg") for word in ("-o", f"s.{end}")
@@ -83,6 +93,7 @@ def test_no_site_is_still_work_done(search, tmp_path):
     assert result.exit_code == 0
     assert result.stdout.startswith("NO SITE")
     assert "mast would open one" in " ".join(result.stdout.split())
+    assert "search again with --mast-agl-m" in result.stdout
     assert not (tmp_path / "best.json").exists()
 
 
@@ -106,6 +117,7 @@ def test_a_leg_across_the_180th_meridian_is_cut_there(tmp_path):
         (("-o", "s.pdf"), "-o: s.pdf must end in"),
         (("-o", "dem.tif"), "is also an input"),
         (("--link-out", "hop.json"), "is also an input"),
+        (("--site", 3), "--site: the list ends at site 2"),
         (("--mast-agl-m", "nan"), "mast_agl_m: must be"),
         (("--allowed-area", "none.gpkg"), "does not exist"),
         (("--allowed-area", "dem.tif"), "not a vector file"),

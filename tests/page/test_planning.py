@@ -80,8 +80,10 @@ def test_the_blocked_hop_is_rescued_by_a_mast_or_by_a_repeater(visit):
 
     planner.press("Find a repeater site")
     expect(page.locator("#map .candidate")).to_have_count(5)
+    expect(page.locator(".search .entry").first).to_contain_text("F1 of room · survey first")
     page.get_by_title("Use repeater site 3").click()
     planner.sees("Clear")
+    expect(page.locator(".warnings li", has_text="surface model")).to_contain_text("Legs 1 and 2")
     expect(page.locator(".search [aria-current=true]")).to_contain_text("3Reflector")
     expect(page.locator("#profile .handle text")).to_have_text(["A", "R1", "B"])
     planner.save(revision=1)
@@ -91,6 +93,24 @@ def test_the_blocked_hop_is_rescued_by_a_mast_or_by_a_repeater(visit):
         2,
         True,
     )
+
+
+def test_a_target_that_is_met_is_said_to_be(visit):
+    planner = visit("#demo=clear")
+    remark = planner.page.locator(".verdict .pill")
+    planner.sees("Clear")
+    planner.tab("Equipment")
+    for margin_db, words in (("90", "Misses the target"), ("5", "Meets the target")):
+        planner.enter("Fade margin", margin_db)
+        expect(remark).to_have_text(words)
+
+
+def test_turning_a_tablet_keeps_the_link_in_view(visit):
+    planner = visit("#demo=clear")
+    planner.sees("Clear")
+    planner.page.set_viewport_size({"width": 820, "height": 900})
+    for site in (SITE_A, SITE_B):
+        expect(planner.page.locator(site)).to_be_in_viewport(ratio=1)
 
 
 def test_sites_and_masts_are_dragged_and_hovering_shows_one_spot_twice(visit):

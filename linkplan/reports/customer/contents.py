@@ -1,7 +1,5 @@
 """What a report says, in its order."""
 
-import re
-from collections import defaultdict
 from collections.abc import Callable
 from datetime import UTC
 
@@ -13,24 +11,12 @@ from linkplan.reports.customer.ends import ends
 from linkplan.reports.customer.outline import Block, Outline, Paragraph, Row, Section
 from linkplan.reports.customer.subject import Subject
 from linkplan.reports.layout import figure
-from linkplan.reports.wording import isolated
-
-_OF_A_LEG = re.compile(r"(?:Leg (\d): )?(.*)", re.DOTALL)
+from linkplan.reports.wording import each_once, isolated
 
 
 def _warnings(subject: Subject) -> list[Block]:
-    """List each warning once, with all the legs that it concerns."""
-    legs: dict[str, dict[str, None]] = defaultdict(dict)
-    for warning in subject.analysis.warnings:
-        number, message = _OF_A_LEG.findall(warning.message)[0]
-        legs[subject.retold(message)][number] = None
-    return [Paragraph(_legs([*filter(None, legs[text])]) + text, "warning") for text in legs]
-
-
-def _legs(numbers: list[str]) -> str:
-    if len(numbers) > 1:
-        return f"Legs {', '.join(numbers[:-1])} and {numbers[-1]}: "
-    return f"Leg {numbers[0]}: " if numbers else ""
+    warnings = each_once(subject.analysis.warnings, subject.retold)
+    return [Paragraph(warning.message, "warning") for warning in warnings]
 
 
 # Warnings can overturn the verdict, so they stand next to it.

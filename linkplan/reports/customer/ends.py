@@ -39,7 +39,9 @@ def antenna_text(subject: Subject, antenna: Antenna | None) -> str:
     kind = _KINDS.get(antenna.kind) or spoken(antenna.kind)
     if isinstance(antenna, Dish):
         size = subject.m.brief(antenna.diameter_m)
-        kind = f"{size} dish, {antenna.efficiency_percent:g} % efficient"
+        kind = f"{antenna.efficiency_percent:g} % efficient"
+        if not (antenna.name or "").endswith(f" {size}"):
+            kind = f"{size} dish, {kind}"
     return f"{isolated(antenna.name)} ({kind[0].lower()}{kind[1:]})" if antenna.name else kind
 
 

@@ -31,7 +31,8 @@ export async function downloadCurrent(format) {
 export async function downloadReport(report, format) {
   const query = { units: state.units };
   const response = await request("GET", `reports/${report.id}.${format}`, { query });
-  offerFile(await response.blob(), `${report.name ?? "Link"} - report ${report.id}`, format);
+  const title = report.name ?? titleOf(report.link ?? state.link);
+  offerFile(await response.blob(), `${title} - report ${report.id}`, format);
 }
 
 export function downloadLinkFile() {

@@ -44,11 +44,24 @@ export function followLinks(map) {
     if (state.search?.found !== found) show(cornersOfAll(state.search?.candidates));
     found = state.search?.found;
   });
+  // Turning a tablet must not crop a link that was in view.
+  map.on("resize", ({ oldSize, newSize }) => {
+    if (oldSize.x === newSize.x) return;
+    const points = [...cornersOf(state.link), ...cornersOfAll(state.search?.candidates)];
+    if (fits(map, points, oldSize, 0) && !fits(map, points, newSize, PADDING_PX / 2)) show(points);
+  });
   addEventListener("site-typed", ({ detail: field }) => {
     const { lat, lon } = valueAt(state.link, field);
     const isInView = map.getBounds().contains([lat, lon]) && map.getZoom() >= ONE_SITE_ZOOM - 2;
     if (cornersOf(state.link).length > 1 || !isInView) showOpen();
   });
+}
+
+/** Tells whether a view of some size about the map's center holds all the points. */
+function fits(map, points, size, paddingPx) {
+  const center = map.project(map.getCenter());
+  const half = size.divideBy(2).subtract([paddingPx, paddingPx]);
+  return points.every((point) => half.contains(map.project(point).subtract(center)));
 }
 
 /** Fits some points, and uses any room to spare for showing more of the terrain. */

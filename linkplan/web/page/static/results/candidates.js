@@ -9,6 +9,7 @@ import { applyCandidate, closeSearch, isApplied, searchRepeaters } from "../hop/
 
 const KINDS = { "": "Either", flat_reflector: "Reflector", back_to_back: "Two dishes" };
 const USUAL_MAST_M = 10;
+const DOUBTS = ["within_terrain_error", "side_intrusion", "side_unchecked", "void_bridged"];
 
 export function candidatesCard() {
   const card = h("section", { class: "card search", "aria-label": "Repeater sites" });
@@ -96,9 +97,17 @@ function entry(candidate) {
       { class: "words" },
       h("strong", {}, hardware(candidate)),
       h("small", {}, h("span", { class: reaches === false && "short" }, level), ` · ${legs}`),
+      room(candidate),
     ),
     h("span", { class: "verb" }, isApplied(candidate) ? "In use" : "Use"),
   );
+}
+
+/** The best-ranked sites lie at the edge of what the ends can see, so each tells its room. */
+function room({ fresnel_ratio: ratio, warnings }) {
+  const doubt = warnings.find(({ code }) => DOUBTS.includes(code));
+  const flag = doubt && [" · ", h("span", { class: "doubt" }, "survey first")];
+  return h("small", {}, `${ratio.toFixed(1)} F1 of room`, flag);
 }
 
 function hardware({

@@ -10,20 +10,24 @@ import { searchRepeaters } from "../hop/search.js";
 
 const WORTH_TWO_MASTS = 0.9; // both are offered if the taller is at most this much of one alone
 const TALLEST_ALTERNATIVE_M = 300;
+const TALLEST_USUAL_M = 150; // above it, a repeater is offered before the masts
 
 export function fixes({ link, drawing: { analysis } }) {
   const offer = (key, sign, label, act) =>
     button({ "data-key": key, onclick: () => isCurrent() && act() }, icon(sign), label);
   const leg = analysis.legs.find((each) => each.verdict === analysis.verdict);
   const isBlocked = ["obstructed", "marginal"].includes(analysis.verdict);
-  const offers = (isBlocked && leg.masts ? raises(link, leg) : []).map((heights) => {
+  const ways = isBlocked && leg.masts ? raises(link, leg) : [];
+  const offers = ways.map((heights) => {
     const parts = heights.map(([site, meters]) => `${siteLabel(site)} to ${height(meters)}`);
     const values = Object.fromEntries(heights.map(([site, meters]) => [heightPath(site), meters]));
     const label = `${heights.length > 1 ? "Set" : "Raise"} ${parts.join(" and ")}`;
     return offer(heights.map(([site]) => site).join(), "raise", label, () => edit(values));
   });
   if (isBlocked && !link.profile && !link.repeaters?.length && !state.search) {
-    offers.push(offer("search", "search", "Find a repeater site", searchRepeaters));
+    const search = offer("search", "search", "Find a repeater site", searchRepeaters);
+    if (ways[0]?.some(([, meters]) => meters > TALLEST_USUAL_M)) offers.unshift(search);
+    else offers.push(search);
   }
   const dishes = !isBlocked && analysis.meets_target === false && analysis.smallest_dishes;
   if (dishes) {

@@ -10,6 +10,8 @@ import { analyzeAgain } from "../hop/live.js";
 import { fixes } from "./fixes.js";
 import { markStale } from "./stale.js";
 
+const MET = "Meets the target";
+
 export function mountVerdict(element) {
   const [heading, text] = [h("div", { class: "heading", role: "status" }), h("div", {})];
   const actions = h("div", { class: "actions" });
@@ -28,7 +30,7 @@ export function mountVerdict(element) {
         heading,
         mark,
         h("h2", {}, title),
-        remark && h("span", { class: "pill obstructed" }, remark),
+        remark && h("span", { class: `pill ${remark === MET ? "clear" : "obstructed"}` }, remark),
       );
     }
     announced = title + remark;
@@ -49,13 +51,15 @@ function describe() {
   return {
     kind: analysis.verdict,
     title: VERDICTS[analysis.verdict],
-    remark: analysis.meets_target === false && shortfall(analysis),
+    remark: standing(answer.link, analysis),
     content: h("p", {}, unbroken(sentence(summary.replace(/^\w+: /, "")))),
     offers: fixes(answer),
   };
 }
 
-function shortfall({ a, b }) {
+function standing({ target }, { a, b, meets_target: meets }) {
+  if (meets !== false)
+    return meets && (target?.fade_margin_db ?? target?.annual_percent) != null && MET;
   const margins = [a.fade_margin_db, b.fade_margin_db];
   return margins.some((db) => db !== null && db <= 0) ? "Signal too weak" : "Misses the target";
 }
