@@ -40,3 +40,15 @@ def test_flags_and_files_as_people_write_them(run, tmp_path):
 def test_doubtful_flags(run, flags, message):
     result = run("analyze", *flags)
     assert (result.exit_code, message in result.stderr) == (2, True), result.stderr
+
+
+def test_a_dish_of_another_size_loses_its_name(run, tmp_path):
+    (tmp_path / "plain.toml").write_text(LINK, encoding="utf-8")
+    dishes = ["--a-antenna", "generic-dish-30cm", "--b-antenna", "generic-dish-30cm"]
+    (tmp_path / "named.json").write_text(
+        json.dumps(link_read(run, tmp_path, "plain.toml", *dishes))
+    )
+    link = link_read(run, tmp_path, "named.json", "--a-diameter-m", 0.6)
+
+    assert link["a"]["antenna"] == {"kind": "dish", "diameter_m": 0.6}
+    assert link["b"]["antenna"]["name"] == "Generic dish, 0.3 m"
