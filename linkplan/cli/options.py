@@ -118,7 +118,4 @@ def read_link(options: Mapping[str, Any]) -> "Link":
         fields = {**found, **fields, "profile": found["profile"]}
     folder = options["link_file"].parent if options["link_file"] else Path()
     fields = with_patterns(with_flat_fields(fields, flags), folder)
-    for end in "ab":
-        if flags.keys() & {f"{end}_diameter_m", f"{end}_gain_dbi"}:
-            fields[end]["antenna"].pop("name", None)  # it named the antenna that was replaced
     return Link.model_validate(read_catalogs(options["catalogs"]).copied_into(fields))
