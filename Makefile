@@ -1,13 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist loadfile
 
-.PHONY: demo test lint lint-page
+.PHONY: demo test test-page lint lint-page
 
 demo: .venv/installed
 	$(BIN)/linkplan demo
 
 test: .venv/installed-dev
-	$(BIN)/pytest
+	$(PYTEST) -m "not browser"
+
+test-page: .venv/installed-dev
+	$(PYTEST) -m browser
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

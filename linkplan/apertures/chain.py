@@ -73,7 +73,7 @@ class Chain:
         ranges_m = beam.range_m([first_m, first_m], self.frequency_ghz)
         for face, leg_m in zip(span.faces[::way], legs_m, strict=True):
             stop_m = math.pi * floats(face.opening_m) ** 2 / (6 * wavelength_m(self.frequency_ghz))
-            ranges_m = np.reciprocal(1 / ranges_m - 1j / stop_m) + leg_m
+            ranges_m = np.asarray(1 / (1 / ranges_m - 1j / stop_m) + leg_m, dtype=complex)
         return ranges_m
 
     def _spans(self) -> Iterator["_Span"]:

@@ -12,6 +12,13 @@ from tests.servers import serving
 PATIENCE_MS = 60_000  # only a failing test waits this long
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "browser" in item.fixturenames:
+            item.add_marker("browser")
+
+
 @pytest.fixture(scope="module")  # Playwright holds the thread's event loop while it runs
 def browser():
     if not CHROMIUM:
