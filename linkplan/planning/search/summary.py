@@ -1,5 +1,7 @@
 """What a search found, in a few plain sentences."""
 
+import re
+
 from linkplan.documents.search import TALLEST_MAST_M, RepeaterCandidate, RepeaterSearch
 
 _OF_DIRECT = {
@@ -51,5 +53,6 @@ def _of_none(search: RepeaterSearch) -> str:
 
 
 def _what_and_where(candidate: RepeaterCandidate) -> str:
-    article = "a " * (candidate.kind == "flat_reflector")
+    article = "an " if re.match(r"8|1[18]\b", candidate.hardware) else "a "
+    article *= candidate.kind == "flat_reflector"
     return f"{article}{candidate.hardware} at {candidate.lat:.6f}, {candidate.lon:.6f}"
