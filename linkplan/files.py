@@ -26,6 +26,9 @@ _MARKS = [
 _STRAY = re.compile("[\udc80-\udcff]+")
 # Characters that only UTF-8 gives: all beyond ASCII, but for those that "ß" and a quote make.
 _SURELY_UTF_8 = re.compile("[^\x00-\x7f\u07c0-\u07ff\udc80-\udcff]")
+_JSON = re.compile(rb'\s*(\[\s*)?\{\s*"')
+# Western words seldom have so many accents in a row; Cyrillic, Greek and Chinese ones do.
+_FOREIGN_WORD = re.compile(rb"[\x80-\xff]{4,}")
 
 
 def read_text(path: Path) -> str:
@@ -66,6 +69,9 @@ def _unmarked(content: bytes) -> str:
     """Decode UTF-8 or the code page, or UTF-8 into which some of the code page was pasted."""
     with suppress(UnicodeDecodeError):
         return content.decode()
+    # JSON should be UTF-8 and may be stored as it is read, so its names are not garbled by a guess.
+    for word in _FOREIGN_WORD.finditer(content) if _JSON.match(content) else ():
+        word[0].decode()
     text = content.decode(errors="surrogateescape")
     sure = len(text) - len(_SURELY_UTF_8.sub("", text))
     if not content.startswith(codecs.BOM_UTF8) and sure < len(text) - len(_STRAY.sub("", text)):

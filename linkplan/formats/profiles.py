@@ -30,6 +30,7 @@ _MEANINGS = {
 _KINDS = r"code|type|class|categor|\bid\b|kind|name|label|land cover|coverage"
 _ABOVE_SEA = r"\b(amsl|asl|msl)\b|elev|altitude"
 _NOT_A_HEIGHT = r"width|depth|length|dist|offset|clearance|radius"
+_NOT_THE_GROUND = r"\b(antenna|tower|mast|los|line of sight|beam|ray|fresnel)\b"
 _REFERENCES = ("agl", "amsl", "asl", "msl")  # which may follow a unit
 _NO_DATA = (-999, -9999, -32767, -32768, -99999)
 _MOST_TITLE_LINES = 30
@@ -134,7 +135,9 @@ def _words(heading: str) -> str:
 
 def _meaning(heading: str) -> str | None:
     words = _words(heading)
-    return next((key for key, pattern in _MEANINGS.items() if re.search(pattern, words)), None)
+    meaning = next((key for key, pattern in _MEANINGS.items() if re.search(pattern, words)), None)
+    is_aloft = re.search(_NOT_THE_GROUND, words) and not re.search("ground|terrain", words)
+    return None if meaning == "elevation_m" and is_aloft else meaning
 
 
 def _unit_m(heading: str) -> float | None:

@@ -111,6 +111,13 @@ def test_a_bridged_void_is_not_written_as_ground(tmp_path):
         write_profile(analysis, "itu")
 
 
+def test_the_height_of_the_beam_is_not_the_grounds(tmp_path):
+    text = "Distance (km),LOS height (m),Elevation (m)\n0,40,10\n1,50,20"
+    assert read(tmp_path, text)["profile"]["elevation_m"] == [10, 20]
+    with pytest.raises(InputError, match="no headings for distance and height"):
+        read(tmp_path, "Distance (km),Antenna height (m)\n0,40\n1,50")
+
+
 def test_the_itu_layout():
     profile = read_profile(reference.path("formats/profiles/sg3-kippure-10km.csv"))["profile"]
     x, h = profile["distance_km"], profile["elevation_m"]

@@ -13,6 +13,7 @@ from linkplan.documents.flat_values import AXES, conversion, unit_of
 from linkplan.errors import InputError, Notice
 from linkplan.formats.hop_tables.chunk import text_of
 from linkplan.formats.hop_tables.column import IN_EACH_CELL, MHZ_OR_GHZ, Column, holds_anything
+from linkplan.formats.hop_tables.companions import with_its_units, with_parts_by_content
 from linkplan.formats.hop_tables.header import is_same_heading
 from linkplan.formats.hop_tables.headings import (
     END_FIELDS,
@@ -42,7 +43,7 @@ class Choice:
 
     def __init__(self, sheet: Sheet, sample: Sequence[Row], reading: Reading) -> None:
         self._headings, self._sample, self._reading = sheet.headings, sample, reading
-        self._meanings = meanings_of(sheet.headings)
+        self._meanings = with_parts_by_content(meanings_of(sheet.headings), sheet.headings, sample)
         self._titles = sheet.titles
         #: By the code and the words of a warning, the headings that it is about.
         self._doubts: dict[tuple[str, str], list[str]] = defaultdict(list)
@@ -97,11 +98,12 @@ class Choice:
     def _signs_of_feet(self) -> Iterator[str]:
         """Yield each title and heading that shows the table to be, at least in part, in feet."""
         used = {column.place: column for column in self.columns.values()}
-        yield from (column.heading for column in used.values() if _is_in_feet(column))
         for place, heading in enumerate(self._headings):
-            cells = (row[place] for row in self._sample if "unit" in heading.lower())
+            is_of_units = "unit" in heading.lower() or "unit" in words_of(heading)
+            cells = (row[place] for row in self._sample if is_of_units)
             if place not in used and any(map(_FEET.search, [heading, *map(text_of, cells)])):
                 yield heading
+        yield from (column.heading for column in used.values() if _is_in_feet(column))
         yield from filter(_IN_FEET.search, self._titles)
 
     def _as_asked(self) -> Iterator[tuple[str, Column]]:
@@ -203,7 +205,8 @@ class Choice:
     def _column(self, place: int, meaning: Meaning) -> Column:
         sample = [row[place] for row in self._sample if holds_anything(row[place])]
         heading = " ".join(self._headings[place].split())[:80]
-        return Column(place, heading, meaning.field, meaning.unit, sample)
+        column = Column(place, heading, meaning.field, meaning.unit, sample)
+        return with_its_units(column, self._headings, self._sample)
 
     def _doubt(self, code: str, words: str, column: Column) -> None:
         if column.heading not in (headings := self._doubts[code, words]):

@@ -1,5 +1,6 @@
 """One column's cells as the values of a field."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -31,6 +32,7 @@ IN_EACH_CELL = "in each cell"
 
 _NOTHING = {"", "-", "--", "–", "—", "n/a", "n.a.", "na", "nan", "none", "null", "\\n"}
 _OF_TEXT = {*NAMES, *CHOICES, "position", "line", "zone", "zone_letter"}
+_SMALL_UNITS = {"mhz", "khz", "hz", "mw", "mm", "cm", "ft", "feet", "ft agl", "'", "′", "’"}
 _LONGEST_NAME = 200
 _CONTROL = re.compile(r"\s*[\x00-\x1f\x7f-\xa0]+\s*")
 
@@ -47,6 +49,8 @@ class Column:
     sample: list[Cell]
     #: What settles a number such as 1,200; empty if nothing does.
     decimal: str = "."
+    #: The place of the column that holds each row's unit.
+    unit_place: int | None = None
 
     @property
     def is_numeric(self) -> bool:
@@ -57,7 +61,8 @@ class Column:
         """Whether its numbers run into the thousands. If not, any mark is a decimal one."""
         is_large = self.field in ("ground_m", "antenna_amsl_m", "easting", "northing")
         is_bare = unit_of(self.field) == "ghz" and not self.unit
-        return is_large or is_bare or self.unit in ("mhz", "khz", "hz", "mw", "mm", "ft")
+        units = {self.unit, *(unit.lower().rstrip(".") for _, unit in self.quantities)}
+        return is_large or is_bare or not units.isdisjoint(_SMALL_UNITS)
 
     @cached_property
     def quantities(self) -> list[tuple[str, str]]:
@@ -72,6 +77,12 @@ class Column:
         if self.field in AXES or self.field.endswith(("_minutes", "_seconds")):
             return {mark for mark in ".," if any(mark in digits for digits in numbers)}
         return set(map(proven_mark, numbers)) - {""}
+
+    def among(self, columns: Sequence[Sequence[Cell]]) -> Sequence[Cell]:
+        """Return its cells, given all of the table's columns."""
+        if self.unit_place is None:
+            return columns[self.place]
+        return list(map(with_unit, columns[self.place], columns[self.unit_place]))
 
     def read(self, cells: Sequence[Cell], errors: dict[int, str]) -> list[Value]:
         """Return each cell's value, and add to ``errors`` why a cell that is not empty has none."""
@@ -111,6 +122,8 @@ class Column:
                 cells = [cell.replace(",", ".") for cell in cells]
         try:
             numbers = list(map(float, filter(None, cells) if has_gaps else cells))
+            if not math.isfinite(sum(numbers)):
+                return None
             if self.field in AXES:
                 limit = LIMIT_DEG[AXES[self.field]]
                 if self.unit or (numbers and not -limit <= min(numbers) <= max(numbers) <= limit):
@@ -154,6 +167,12 @@ class Column:
 
 def holds_anything(cell: Cell) -> bool:
     return text_of(cell).lower() not in _NOTHING
+
+
+def with_unit(cell: Cell, unit: Cell) -> Cell:
+    """Put a unit after a number that has none."""
+    is_bare = (parts := split_unit(text_of(cell))) and not parts[1]
+    return f"{text_of(cell)} {text_of(unit)}" if is_bare and holds_anything(unit) else cell
 
 
 def _ghz_among_mhz(number: float) -> float:

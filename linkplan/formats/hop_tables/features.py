@@ -60,6 +60,8 @@ class Layer(NamedTuple):
     features: list[Feature]
     #: An EPSG code or WKT; empty if the file names none.
     crs: str = ""
+    #: Whether it is a plain list of rows, which was never meant to have shapes.
+    is_of_rows: bool = False
 
 
 class _Entry(NamedTuple):
@@ -75,20 +77,22 @@ def as_sheet(layers: Mapping[str, Layer], reading: Reading, notices: Sequence[No
     shape = "lines" if reading.of_hops else "points"
     suited = {n: x for n, x in layers.items() if any(getattr(f, shape) for f in x.features)}
     # A table without shapes, or a point for each hop, may have its positions as attributes.
-    suited = suited or {name: x for name, x in layers.items() if _has_positions(x, reading)}
+    suited = suited or {
+        name: x for name, x in layers.items() if x.is_of_rows or _has_positions(x, reading)
+    }
     if not suited:
         remedy = "draw each hop as a line from a to b, or make a mesh of its points"
         remedy = remedy if reading.of_hops else "draw each site as a point"
         raise reading.refusal(f"holds no {shape}; {remedy}")
     layer, notices = reading.only_layer(suited), list(notices)
     if not any(getattr(feature, shape) for feature in layer.features):
-        entries = [_Entry(n, f, [], "") for n, f in enumerate(layer.features, start=1)]
+        entries = [_Entry(n, f, [], f.error) for n, f in enumerate(layer.features, start=1)]
     else:
         entries = _in_degrees(list(_entries(layer.features, reading)), layer.crs, reading, notices)
     if passed := len(layer.features) - len({entry.number for entry in entries}):
         message = f"{passed:,} features of {reading.name} are not {shape} and were passed over."
         notices.append(Notice("features_passed_over", message))
-    return _table(entries, reading, notices)
+    return _table(entries, reading, notices, "row" if layer.is_of_rows else "feature")
 
 
 def _has_positions(layer: Layer, reading: Reading) -> bool:
@@ -162,7 +166,9 @@ def _system(crs: str, reading: Reading, is_projected: bool) -> System | None:
     return asked if asked and asked.is_projected == is_projected else None
 
 
-def _table(entries: list[_Entry], reading: Reading, notices: list[Notice]) -> Sheet:
+def _table(
+    entries: list[_Entry], reading: Reading, notices: list[Notice], counted_in: str
+) -> Sheet:
     """Lay out the attributes, with columns for the geometry, which wins over them."""
     names = list({name: None for entry in entries for name in entry.feature.properties})
     reading.check_size(rows=len(entries), columns=len(names))
@@ -202,7 +208,7 @@ def _table(entries: list[_Entry], reading: Reading, notices: list[Notice]) -> Sh
     if moved:
         message = f"{moved:,} positions in {reading.name} differ from the geometry, which was used."
         notices.append(Notice("position_from_geometry", message))
-    sheet = Sheet.in_memory(list(map(_text, headings)), whole._replace(rows=rows), "feature")
+    sheet = Sheet.in_memory(list(map(_text, headings)), whole._replace(rows=rows), counted_in)
     sheet.notices, sheet.from_geometry = notices, {k: headings.index(n) for k, n in own.items()}
     return sheet
 

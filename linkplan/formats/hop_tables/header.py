@@ -17,6 +17,7 @@ TOP_ROWS = 100
 
 _LINKPLANNER_SITES = ["Name", "Latitude", "Longitude", "Maximum Height", "Description", "Node Type"]
 _UNDER_A_HEADING = {*UNITS, "deg", "min", "sec", "dms", "lat", "lon"}
+_UNHEADED = "column {}"
 _NUMERIC = re.compile(r"[-+−(]?[NSEW]? ?[.,]?\d")
 
 
@@ -36,7 +37,7 @@ def find_header(rows: Sequence[Row], reading: Reading) -> Header:
     texts = [_trimmed(row) for row in rows[:TOP_ROWS]]
     scores = [_score(row, reading) for row in texts]
     score = max(scores, default=(0, 0))
-    if score[0] or (score[1] > 1 and not _is_data(texts[scores.index(score)])):
+    if score[0] or (score[1] > 1 and not is_data(texts[scores.index(score)])):
         header = _with_its_neighbors(texts, scores.index(score), reading)
     else:
         header = _without_known_headings(texts, reading)
@@ -46,7 +47,7 @@ def find_header(rows: Sequence[Row], reading: Reading) -> Header:
     width = max(len(header.headings), min(ruled, max(widths, default=0)))
     numbered = zip_longest(range(1, width + 1), header.headings)
     return header._replace(
-        headings=[heading or f"column {n}" for n, heading in numbered],
+        headings=[heading or _UNHEADED.format(n) for n, heading in numbered],
         titles=tuple(text for row in texts[: max(header.next_row - 1, 0)] for text in row),
     )
 
@@ -79,6 +80,10 @@ def is_same_heading(one: str, other: str) -> bool:
     return one.casefold().split() == other.casefold().split()
 
 
+def is_unheaded(headings: Sequence[str], place: int) -> bool:
+    return headings[place] == _UNHEADED.format(place + 1)
+
+
 def _trimmed(row: Row) -> list[str]:
     texts = [text_of(cell) for cell in row]
     while texts and not texts[-1]:
@@ -86,7 +91,7 @@ def _trimmed(row: Row) -> list[str]:
     return texts
 
 
-def _is_data(row: list[str]) -> bool:
+def is_data(row: list[str]) -> bool:
     return sum(bool(_NUMERIC.match(text)) for text in row) > 1
 
 
@@ -138,7 +143,7 @@ def _under_groups(groups: list[str], headings: list[str]) -> list[str]:
 def _without_known_headings(rows: list[list[str]], reading: Reading) -> Header:
     """Take the row above the data as the headings. LINKPlanner's site lists need none."""
     for place, row in enumerate(rows):
-        if not _is_data(row):
+        if not is_data(row):
             continue
         if place and len(rows[place - 1]) >= len(row):
             return Header(rows[place - 1], place, (0, 1))

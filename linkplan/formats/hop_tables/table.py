@@ -9,9 +9,11 @@ from linkplan.errors import InputError
 from linkplan.formats.hop_tables.altitudes import ALTITUDES, heights_above_ground
 from linkplan.formats.hop_tables.choice import Choice
 from linkplan.formats.hop_tables.chunk import ANY_MARK, Chunk, Value
+from linkplan.formats.hop_tables.companions import check_datum
 from linkplan.formats.hop_tables.headings import END_FIELDS, Meaning, meanings_of
 from linkplan.formats.hop_tables.places import Place
 from linkplan.formats.hop_tables.sheet import Block, Reading, Sheet, listed
+from linkplan.formats.hop_tables.strays import Strays
 from linkplan.formats.hop_tables.systems import System
 from linkplan.validation import quoted, suggestion
 
@@ -38,6 +40,8 @@ class HopTable:
 
         first = next(sheet.blocks(_SAMPLE_ROWS), Block([], [], {}))
         sample = [row for index, row in enumerate(first.rows) if index not in first.errors]
+        if not sheet.from_geometry:
+            check_datum(self.headings, sample, reading)
         choice = Choice(sheet, sample, reading)
         self._decimal = choice.settle()
         is_asked = reading.crs and not sheet.from_geometry
@@ -60,12 +64,15 @@ class HopTable:
 
     def chunks(self, size: int) -> Iterator[Chunk]:
         """Yield the rows from the first on, at most ``size`` at a time."""
-        for lines, rows, errors in self._sheet.blocks(size):
+        strays = Strays(self._sheet, [c.place for c in self._columns.values() if c.field == "name"])
+        for block in self._sheet.blocks(size):
+            lines, rows, errors = block
             cells, misshapen = list(zip(*rows, strict=True)), list(errors)
-            fields = {key: c.read(cells[c.place], errors) for key, c in self._columns.items()}
+            fields = {key: c.read(c.among(cells), errors) for key, c in self._columns.items()}
             for place in self._places.values():
                 fields |= place.read(cells, errors)
-            for row in misshapen:
+            errors |= (astray := strays.of(block, cells))
+            for row in [*misshapen, *astray]:
                 for key in (key for key in fields if not key.endswith("name")):
                     fields[key][row] = None
             self._complete(fields, errors, len(rows))
@@ -154,8 +161,11 @@ class HopTable:
         names = defaultdict(list)
         for key, column in sorted(uses, key=lambda use: use[1].place):
             names[self.headings[column.place]].append(key)
+            if column.unit_place is not None:
+                names[self.headings[column.unit_place]].append(f"unit of {key}")
         used = {heading: ", ".join(keys) for heading, keys in names.items()}
-        return used, {column.place for _, column in uses}
+        places = {place for _, column in uses for place in (column.place, column.unit_place)}
+        return used, {place for place in places if place is not None}
 
     def _columns_with_commas(self) -> dict[int, str]:
         """Return the decimal mark of each column whose numbers need respelling for the output."""

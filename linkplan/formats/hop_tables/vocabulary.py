@@ -8,11 +8,12 @@ def _by_spelling(spellings: dict[str, str]) -> dict[str, str]:
 #: Each word, and its other spellings without accents.
 WORDS = _by_spelling(
     {
-        "name": "nom nombre nome naam nazwa bezeichnung",
+        "name": "nom nombre nome naam nazwa bezeichnung название имя 名称",
         "link": "hop circuit strecke liaison enlace",
         "site": "station location loc point pt p node standort sitio stn",
-        "lat": "latitude lattitude latitud latitudine breite breitengrad sz szerokosc",
-        "lon": "long lng longitude longtitude longitud longitudine lange laenge langengrad dl",
+        "lat": "latitude lattitude latitud latitudine breite breitengrad sz szerokosc широта 纬度",
+        "lon": "long lng longitude longtitude longitud longitudine lange laenge langengrad dl"
+        " долгота 经度",
         "position": "pos coordinates coordinate coords coord gps koordinaten coordenadas",
         "easting": "eastings rechtswert ostwert",
         "northing": "northings hochwert nordwert",
@@ -46,6 +47,7 @@ WORDS = _by_spelling(
         "s": "south",
         "e": "east",
         "w": "west watt watts",
+        "unit": "units uom einheit",
         "m": "meter meters metre metres",
         "ft": "feet foot",
     }
@@ -60,9 +62,10 @@ UNITS |= {"db", "dbi", "dbd", "dbm", "dbw", "w", "mw"}
 #: The words that mark each end of a hop.
 ENDS = {
     **dict.fromkeys(["a", "1", "tx", "from", "start", "near", "local", "source", "src"], "a_"),
-    **dict.fromkeys(["origin", "hub", "ap", "master"], "a_"),
+    **dict.fromkeys(["origin", "hub", "ap", "master", "left", "ne"], "a_"),
     **dict.fromkeys(["b", "2", "rx", "to", "z", "end", "far", "remote", "target", "dst"], "b_"),
     **dict.fromkeys(["dest", "destination", "client", "cpe", "subscriber", "sm", "slave"], "b_"),
+    **dict.fromkeys(["customer", "right", "fe"], "b_"),
 }
 
 # Each field's phrases, whose words may come in any order. A flat name is a phrase of its own field.
