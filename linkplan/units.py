@@ -15,9 +15,9 @@ _SPELLINGS = {
     1200 / 3937: ["us ft", "ftus", "foot us", "us survey foot", "us survey feet"],
     5280 * FOOT_M: ["mi", "mile", "miles"],
 }
-_METRES = {name: metres for metres, names in _SPELLINGS.items() for name in names}
+_METERS = {name: meters for meters, names in _SPELLINGS.items() for name in names}
 
 
-def metres_per(unit: str) -> float | None:
+def meters_per(unit: str) -> float | None:
     """Return the length of a unit, or ``None`` if it is not one."""
-    return _METRES.get(unit.lower().replace("_", " ").replace("-", " ").strip(" ."))
+    return _METERS.get(unit.lower().replace("_", " ").replace("-", " ").strip(" ."))

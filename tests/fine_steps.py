@@ -9,8 +9,8 @@ from scipy.ndimage import map_coordinates
 from tests.builders import GEOD
 
 
-def by_the_metre(path, fields, k_factor):
-    """Return clearance and zone radius at every metre, by other means than linkplan's."""
+def by_the_meter(path, fields, k_factor):
+    """Return clearance and zone radius at every meter, by other means than linkplan's."""
     a, b = fields["a"], fields["b"]
     azimuth, _, length = GEOD.inv(a["lon"], a["lat"], b["lon"], b["lat"])
     x = np.append(np.arange(0, length - 1), length)

@@ -164,7 +164,7 @@ class FlatReflector:
 
 
 def opening_scale(a_m: Complexes, b_m: Complexes, *, wave_m: float) -> Complexes:
-    """Return c, per metre, for an opening between sources at these complex distances."""
+    """Return c, per meter, for an opening between sources at these complex distances."""
     return np.sqrt(1j * np.pi / wave_m * (a_m + b_m) / (a_m * b_m))
 
 

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from linkplan.coordinates import Axis, parse_angle
 from linkplan.errors import InputError
-from linkplan.units import DIPOLE_DBI, FOOT_M, NARROW, metres_per
+from linkplan.units import DIPOLE_DBI, FOOT_M, NARROW, meters_per
 
 Conversion = Callable[[float], float]
 
@@ -69,8 +69,8 @@ def conversion(unit: str, *, to: str) -> Conversion | None:
     """Return what turns a value into a field's unit; ``float`` if nothing changes."""
     if (unit := unit.lower().replace("’", "'").replace("′", "'").rstrip(".")) == to:
         return float
-    if to == "m" and (metres := metres_per(unit)):
-        return float if metres == 1 else lambda x: round(x * metres, 9)
+    if to == "m" and (meters := meters_per(unit)):
+        return float if meters == 1 else lambda x: round(x * meters, 9)
     return _UNITS.get(to, {}).get(unit)
 
 

@@ -86,7 +86,7 @@ class End(InputPart):
         if self.max_agl_m is not None and self.max_agl_m < self.min_agl_m:
             raise fault(f"must be at least min_agl_m, {self.min_agl_m:g}", field="max_agl_m")
         if self.diversity and abs(self.diversity.antenna_agl_m - self.antenna_agl_m) < 0.1:
-            remedy = "is the main antenna's height; mount it some metres above or below"
+            remedy = "is the main antenna's height; mount it some meters above or below"
             raise fault(remedy, field="diversity.antenna_agl_m")
         if self.director and not self.antenna:
             raise fault("is required for a director, whose gain depends on it", field="antenna")

@@ -16,7 +16,7 @@ from linkplan.errors import InputError, Notice
 from linkplan.files import read_text
 from linkplan.formats.tables import DELIMITERS, Numbers, Row, check_width, split_rows
 from linkplan.profile import MOST_POINTS
-from linkplan.units import metres_per
+from linkplan.units import meters_per
 from linkplan.validation import quoted
 
 # A heading means the first of these that it matches.
@@ -142,7 +142,7 @@ def _meaning(heading: str) -> str | None:
 
 def _unit_m(heading: str) -> float | None:
     words = [w for w in re.findall("[a-z]+", heading.lower()) if w not in _REFERENCES]
-    return metres_per(words[-1]) if words else None
+    return meters_per(words[-1]) if words else None
 
 
 def _only_column(headings: list[str], meaning: str, name: str) -> _Column:
@@ -234,7 +234,7 @@ def _reopened(points: list[_Point], gaps: list[TerrainGap]) -> list[_Point]:
 
 
 def _in_units(far: str, high: str) -> Callable[[Analysis, list[_Point]], list[list[Any]]]:
-    scales = [1000 / (metres_per(far) or 1), *[1 / (metres_per(high) or 1)] * 2]
+    scales = [1000 / (meters_per(far) or 1), *[1 / (meters_per(high) or 1)] * 2]
 
     def rows(_: Analysis, points: list[_Point]) -> list[list[Any]]:
         return [[f"distance_{far}", f"elevation_{high}", f"clutter_{high}"]] + [

@@ -115,13 +115,13 @@ def _fix(analysis: Analysis, leg: Leg) -> str:
 def _raises(leg: Leg, masts: Masts) -> list[str]:
     alone = [(masts.a_required_agl_m, leg.start), (masts.b_required_agl_m, leg.end)]
     options = sorted((agl_m, name) for agl_m, name in alone if agl_m is not None)
-    raises = [f"{name} to {_metres(agl_m)}" for agl_m, name in options]
+    raises = [f"{name} to {_meters(agl_m)}" for agl_m, name in options]
     pair = masts.least_total
     if pair and (not options or max(pair.a_agl_m, pair.b_agl_m) < _WORTH_TWO_MASTS * options[0][0]):
-        both = f"{leg.start} to {_metres(pair.a_agl_m)} and {leg.end} to {_metres(pair.b_agl_m)}"
+        both = f"{leg.start} to {_meters(pair.a_agl_m)} and {leg.end} to {_meters(pair.b_agl_m)}"
         raises.insert(0, both)
     return raises
 
 
-def _metres(agl_m: float) -> str:
+def _meters(agl_m: float) -> str:
     return f"{math.ceil(round(agl_m * 10, 6)) / 10:.1f} m"

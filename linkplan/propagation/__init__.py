@@ -1,1 +1,1 @@
-"""Path physics, as plain functions over NumPy arrays. Lengths are in metres throughout."""
+"""Path physics, as plain functions over NumPy arrays. Lengths are in meters throughout."""

@@ -11,7 +11,7 @@ from linkplan.profile import Peak, Profile
 from linkplan.propagation.earth import low_k
 from linkplan.propagation.ray import Ray, Rays
 
-# The profile follows the geodesic to about a millimetre. Required heights allow for that,
+# The profile follows the geodesic to about a millimeter. Required heights allow for that,
 # because ground near one end moves the antenna at the other by a thousand times as much.
 PROFILE_ERROR_M = 0.002
 

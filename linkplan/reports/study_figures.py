@@ -61,7 +61,7 @@ def masts_figure(
         pairs.append((best.a_agl_m, best.b_agl_m))
         label = f"Least total: {' and '.join(map(lengths.m.at_least, pairs[-1]))}"
         axes.plot(*pairs[-1], "o", color=canvas.INK, label=label)
-    reach_m = 2 * float(np.max(pairs))  # the curve's ends can lie kilometres up
+    reach_m = 2 * float(np.max(pairs))  # the curve's ends can lie kilometers up
     right_m = 1.1 * max(min(a_m[-1], reach_m), present_m[0])
     top_m = 1.1 * max(min(b_m[0], reach_m), present_m[1])
     x, y = [*a_m, max(right_m, a_m[-1])], [*b_m, b_m[-1]]

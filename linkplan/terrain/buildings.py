@@ -14,7 +14,7 @@ from linkplan.errors import InputError
 from linkplan.terrain.geodesic import DEGREE_M, Geodesic, wrapped_deg
 from linkplan.terrain.solids import Solids
 from linkplan.terrain.source import Source
-from linkplan.units import metres_per
+from linkplan.units import meters_per
 from linkplan.validation import suggestion
 
 _HEIGHT_FIELDS = ("height_m", "height", "building_height", "height_ft")
@@ -97,7 +97,7 @@ class Footprints:
         heights = chosen or [columns[name] for name in _HEIGHT_FIELDS if name in columns]
         unit = self.source.vertical_unit
         readings = [
-            (name, metres_per(unit or ("ft" if name.lower().endswith("_ft") else "m")) or 1)
+            (name, meters_per(unit or ("ft" if name.lower().endswith("_ft") else "m")) or 1)
             for name in heights
             if name in table
         ] + [(columns[n], self.source.level_height_m) for n in _LEVEL_FIELDS if n in columns]
@@ -124,7 +124,7 @@ def _length_m(value: object, plain_unit_m: float) -> float:
     if not (match := _LENGTH.fullmatch(str(value))):
         return math.nan
     number, unit, inches = match.groups()
-    unit_m = metres_per(unit) if unit else plain_unit_m
+    unit_m = meters_per(unit) if unit else plain_unit_m
     return (float(number.replace(",", ".")) + int(inches or 0) / 12) * (unit_m or 0) or math.nan
 
 

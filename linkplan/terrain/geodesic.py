@@ -15,11 +15,11 @@ WGS84 = Geod(ellps="WGS84")
 #: A degree of latitude, near enough for sizing cells and margins.
 DEGREE_M = 111_195.0
 
-# Straight lines in degrees between waypoints this far apart stay within a millimetre of the
+# Straight lines in degrees between waypoints this far apart stay within a millimeter of the
 # geodesic up to 45 degrees of latitude. Nearer the poles the waypoints close up to match.
 _STEP_M = 200.0
 _SHORTEST_STEP_M = 5.0
-# A cubic follows it over this many steps to within a micrometre.
+# A cubic follows it over this many steps to within a micrometer.
 _STEPS_A_PIECE = 25
 _THIRDS = np.arange(4)[:, None]
 _THROUGH_THIRDS = np.linalg.inv((_THIRDS / 3) ** np.arange(4))

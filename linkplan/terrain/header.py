@@ -169,7 +169,7 @@ def _box(dataset: Any) -> tuple[float, float, float, float]:
 
 
 def _footprint(dataset: Any, crs: str) -> tuple[list[float], list[float]]:
-    """Return a raster's bounds in degrees and the sides of its middle cell in metres."""
+    """Return a raster's bounds in degrees and the sides of its middle cell in meters."""
     to_crs = from_wgs84(crs)
     columns, rows = dataset.width, dataset.height
     box = _box(dataset)

@@ -96,7 +96,7 @@ def _coverage(layer: Layer, scan: bool) -> Coverage:
         heights_m: list[float] = []
         for raster in tqdm(rasters, unit="file", leave=False, disable=None, delay=1):
             count, extremes = count_voids(raster.entry, raster.screen)
-            found_m = raster.in_metres(extremes).tolist()
+            found_m = raster.in_meters(extremes).tolist()
             voids, heights_m = voids + count, heights_m + found_m
             if warning := suspect_feet(raster, max(found_m, default=0), raster.middle):
                 coverage.warnings = [warning]

@@ -8,7 +8,7 @@ from linkplan.terrain.geodesic import Geodesic, Position, wrapped_deg
 from linkplan.terrain.layer import FileLayer
 from linkplan.terrain.mosaic import NOBODY, Cut, Mosaic
 from linkplan.terrain.raster import Raster
-from linkplan.units import FOOT_M, metres_per
+from linkplan.units import FOOT_M, meters_per
 
 # West, south, east and north of a region, and a height a little above its highest summit.
 _SUMMITS_M = [
@@ -46,7 +46,7 @@ def suspect_feet(raster: Raster, height_m: float, position: Position) -> str | N
     if height_m > _highest_m(position.lon, position.lat):
         sign = f"reaches {height_m:,.0f} m, higher than any summit in that region"
     elif _has_feet_across_only(raster):
-        sign = "is in feet across and does not state its vertical unit, so metres were assumed"
+        sign = "is in feet across and does not state its vertical unit, so meters were assumed"
     else:
         return None
     remedy = f"If its heights are in feet, use {raster.source.name},vertical_unit=ft"
@@ -129,7 +129,7 @@ def _compare(used: Raster, ours_m: Floats, other: Raster, theirs_m: Floats) -> l
 
 
 def looks_like_feet(*, read_m: float, true_m: float) -> bool:
-    """Tell whether a height read as metres is about the true one in feet."""
+    """Tell whether a height read as meters is about the true one in feet."""
     return abs(read_m * FOOT_M - true_m) < 0.1 * abs(true_m)
 
 
@@ -141,5 +141,5 @@ def _highest_m(lon: float, lat: float) -> float:
 
 
 def _has_feet_across_only(raster: Raster) -> bool:
-    across_m = metres_per(raster.crs.axis_info[0].unit_name) or 1
+    across_m = meters_per(raster.crs.axis_info[0].unit_name) or 1
     return across_m < 1 and not (raster.source.vertical_unit or raster.header.unit)

@@ -59,7 +59,7 @@ def describe(source: Source, rasters: list[Raster]) -> Provenance:
     if source.kind != "land_cover":
         provenance.vertical_unit = _joined([raster.unit for raster in rasters])
         if not source.vertical_unit and not all(raster.header.unit for raster in rasters):
-            provenance.assumed.append("heights in metres (vertical_unit)")
+            provenance.assumed.append("heights in meters (vertical_unit)")
     if source.kind == "elevation":
         surface = all(raster.is_surface for raster in rasters)
         provenance.model = "surface" if surface else "bare_earth"

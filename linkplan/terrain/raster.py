@@ -15,7 +15,7 @@ from linkplan.terrain.catalog import Entry
 from linkplan.terrain.geodesic import Position, wrapped_deg
 from linkplan.terrain.header import applied, from_wgs84
 from linkplan.terrain.source import Source
-from linkplan.units import metres_per
+from linkplan.units import meters_per
 
 _BEYOND_ANY_HEIGHT = 32_000  # in meters or in feet
 
@@ -41,14 +41,14 @@ class Raster:
     @cached_property
     def unit(self) -> str:
         unit = self.source.vertical_unit or self.header.unit or "m"
-        if metres_per(unit) is None:
+        if meters_per(unit) is None:
             remedy = f"state it, as in {self.name},vertical_unit=m"
             raise InputError(self.name, f'has heights in the unknown unit "{unit}"; {remedy}')
         return unit
 
     @cached_property
     def screen(self) -> Screen:
-        in_cm = self.source.kind != "land_cover" and metres_per(self.unit) == metres_per("cm")
+        in_cm = self.source.kind != "land_cover" and meters_per(self.unit) == meters_per("cm")
         limit = _BEYOND_ANY_HEIGHT * (100 if in_cm else 1)
         return Screen(limit, zeros=self.source.sea_floor is not None)
 
@@ -86,13 +86,13 @@ class Raster:
         return (0.0, 0.0) if shares_edges else (0.5, 0.5)
 
     def cells(self, row: Indices, column: Indices) -> Floats:
-        """Return the values of cells: heights in metres, or class codes."""
+        """Return the values of cells: heights in meters, or class codes."""
         values = read_cells(self.entry, row, column, self.screen)
-        return values if self.source.kind == "land_cover" else self.in_metres(values)
+        return values if self.source.kind == "land_cover" else self.in_meters(values)
 
-    def in_metres(self, values: Floats) -> Floats:
+    def in_meters(self, values: Floats) -> Floats:
         """Return the heights that the file's values stand for."""
-        return values * (metres_per(self.unit) or 1) + self.source.vertical_offset_m
+        return values * (meters_per(self.unit) or 1) + self.source.vertical_offset_m
 
     def to_grid(self, lon: Floats, lat: Floats) -> Floats:
         """Return the columns and rows of positions, as an array of shape (2, n)."""

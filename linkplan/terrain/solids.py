@@ -16,7 +16,7 @@ _FAR_ASIDE_M = 1e6
 
 @dataclass(frozen=True)
 class Solids:
-    """Polygons in metres along and across a path, each with its height above the ground."""
+    """Polygons in meters along and across a path, each with its height above the ground."""
 
     outlines: NDArray[np.object_] = field(default_factory=lambda: np.empty(0, object))
     heights_m: Floats = field(default_factory=lambda: np.empty(0))

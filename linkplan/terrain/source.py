@@ -12,7 +12,7 @@ from pyproj.exceptions import CRSError
 
 from linkplan.errors import InputError, Problem
 from linkplan.files import parse_toml, read_text
-from linkplan.units import metres_per
+from linkplan.units import meters_per
 from linkplan.validation import Input, fault, quoted
 
 BUILT_IN = ("demo", "copernicus")
@@ -71,7 +71,7 @@ class Source(Input):
     @field_validator("vertical_unit")
     @classmethod
     def _know_unit(cls, unit: str | None) -> str | None:
-        if unit is not None and metres_per(unit) is None:
+        if unit is not None and meters_per(unit) is None:
             raise fault(f"must be m, cm, ft or us_ft, not {quoted(unit)}")
         return unit
 

@@ -213,7 +213,7 @@ def _skim(raster: Raster, lon: Floats, lat: Floats, pixel_m: float) -> Floats:
     ):
         raw = dataset.read(1, window=window, out_shape=shape, masked=True)
         values = raw.astype(float).filled(np.nan) * dataset.scales[0] + dataset.offsets[0]
-    values = raster.in_metres(values)
+    values = raster.in_meters(values)
     values[(values != values.clip(*_PLAUSIBLE_M))] = np.nan
     places = (grid - first[:, None] + 0.5) * (thinned / size)[:, None] - 0.5
     heights_m[inside] = ndimage.map_coordinates(values, places[::-1], order=1, mode="nearest")

@@ -22,7 +22,7 @@ from tests.builders import (
     reference_hop,
     write_raster,
 )
-from tests.fine_steps import by_the_metre
+from tests.fine_steps import by_the_meter
 
 DEMO = Terrain.open("demo")
 
@@ -99,8 +99,8 @@ def test_little_spare_on_rough_data_is_flagged(tmp_path):
 
 def test_a_hillside_is_nearer_than_the_ground_below(tmp_path):
     # A plane that rises northward at 45 degrees is nearer by cos 45°.
-    metres_per_row = GEOD.inv(10, 49.95, 10, 49.95 + CELL)[2]
-    values = 6000 - metres_per_row * np.arange(121.0)[:, None] + np.zeros(121)
+    meters_per_row = GEOD.inv(10, 49.95, 10, 49.95 + CELL)[2]
+    values = 6000 - meters_per_row * np.arange(121.0)[:, None] + np.zeros(121)
     dem = Terrain.open(write_raster(tmp_path / "dem.tif", values[:, :]))
     analysis = analyze(link(post(60, 50), post(60, 70), agl_m=(3.5, 3.5)), dem)
     nearest = analysis.legs[0].clearance.ellipsoid.nearest
@@ -187,7 +187,7 @@ def test_no_crest_is_missed_on_real_mountains(name, south, west):
         b = a + random.uniform(-0.15, 0.15, 2) * random.choice([0.05, 1])
         agl_m = random.choice([3.0, 30, 300, 1200], 2)
         fields = link(a, b, agl_m=agl_m, frequency_ghz=random.choice([0.9, 11, 38]))
-        clearance, radius = by_the_metre(path, fields, 4 / 3)
+        clearance, radius = by_the_meter(path, fields, 4 / 3)
         if np.isnan(clearance).any():
             continue
         checked += 1
@@ -200,7 +200,7 @@ def test_no_crest_is_missed_on_real_mountains(name, south, west):
             required_m = getattr(analysis, end).required_agl_m
             raised = {**fields, end: {**fields[end], "antenna_agl_m": required_m}}
             for rule in analysis.legs[0].clearance.rules:
-                clearance, radius = by_the_metre(path, raised, rule.k_factor)
+                clearance, radius = by_the_meter(path, raised, rule.k_factor)
                 assert (clearance / radius).min() >= rule.fresnel_ratio
 
 

@@ -5,7 +5,7 @@ from linkplan import analyze
 from linkplan.errors import InputError
 from linkplan.settings import resource_dir
 from tests.builders import codes, example, given, link, message
-from tests.fine_steps import by_the_metre
+from tests.fine_steps import by_the_meter
 
 DEMO_FILE = resource_dir("data") / "terrain" / "jacksboro_srtm.tif"
 DISH = {"kind": "dish", "diameter_m": 3}
@@ -65,7 +65,7 @@ def test_the_blocked_demo_hop_is_clear_by_way_of_a_repeater(repeater, legs_km):
     assert analysis.length_km == pytest.approx(sum(legs_km), abs=2e-4)
     site = {**repeater, "antenna_agl_m": repeater["agl_m"]}
     for leg, end in zip(analysis.legs, "ba", strict=True):
-        ratio = np.divide(*by_the_metre(DEMO_FILE, {**fields, end: site}, 4 / 3)).min()
+        ratio = np.divide(*by_the_meter(DEMO_FILE, {**fields, end: site}, 4 / 3)).min()
         worst = leg.clearance.worst
         assert ratio - 0.25 / worst.fresnel_radius_m < worst.fresnel_ratio < ratio + 0.005
     assert len(analysis.availability.a_to_b.legs) == 2

@@ -83,7 +83,7 @@ def test_land_cover_given_as_ground_is_refused():
         Terrain.open(reference.path("terrain/landcover/zion_nlcd2011.tif"))
 
 
-# Footprints are drawn in metres east and north of end a; end b is 1,000 m due north.
+# Footprints are drawn in meters east and north of end a; end b is 1,000 m due north.
 A = (49.94, 10.05)
 B = GEOD.fwd(A[1], A[0], 0, 1000)[1::-1]
 LOCAL = f"+proj=aeqd +lat_0={A[0]} +lon_0={A[1]} +ellps=WGS84"

@@ -21,7 +21,7 @@ class Bucket(ThreadingHTTPServer):
         self.folder, self.files, self.asked, self.faults = folder, {}, [], []
 
     def add(
-        self, south, west, *, metres=30, columns=120, height=lambda lon, lat: 100 + 0 * lon * lat
+        self, south, west, *, meters=30, columns=120, height=lambda lon, lat: 100 + 0 * lon * lat
     ):
         """Add a small tile with the real layout: posts on its north and west edges only."""
         lon, lat = west + np.arange(columns) / columns, south + 1 - np.arange(120)[:, None] / 120
@@ -30,9 +30,9 @@ class Bucket(ThreadingHTTPServer):
             self.folder / "t.tif", height(lon, lat), **place, cell=(1 / columns, 1 / 120)
         )
         name = NAME.format(
-            metres // 3, f"{'NS'[south < 0]}{abs(south):02}", f"{'EW'[west < 0]}{abs(west):03}"
+            meters // 3, f"{'NS'[south < 0]}{abs(south):02}", f"{'EW'[west < 0]}{abs(west):03}"
         )
-        self.files[f"/{metres}/{name}/{name}.tif"] = file.read_bytes()
+        self.files[f"/{meters}/{name}/{name}.tif"] = file.read_bytes()
 
 
 class Handler(BaseHTTPRequestHandler):
@@ -60,7 +60,7 @@ class Handler(BaseHTTPRequestHandler):
 def bucket(tmp_path, monkeypatch):
     with Bucket(tmp_path) as server:
         server.add(45, 6)
-        server.add(45, 6, metres=90)
+        server.add(45, 6, meters=90)
         address = f"http://127.0.0.1:{server.server_port}/{{resolution}}"
         monkeypatch.setenv("LINKPLAN_COPERNICUS_URL", address)
         monkeypatch.setenv("LINKPLAN_CACHE_DIR", str(tmp_path / "cache"))
@@ -115,7 +115,7 @@ def test_tiles_join_across_a_change_of_width(bucket):
 
 
 def test_withheld_land_comes_from_the_coarser_model_and_only_the_rest_is_sea(bucket):
-    bucket.add(40, 44, metres=90)
+    bucket.add(40, 44, meters=90)
     assert height_m(40.5, 44.5) == 100
     analysis = analyze(link((30.5, -40.5), (30.5, -40.4)), Terrain.open("copernicus"))
     assert (analysis.verdict, analysis.a.ground_m, analysis.legs[0].sea_fraction) == ("clear", 0, 1)

@@ -81,19 +81,19 @@ def test_the_hemispheres_of_a_zipped_tile():
 
 def test_untagged_feet_are_suspected_and_the_remedy_works():
     fields, name = link((43.5, -113.0), (43.6, -112.9)), "projected/idaho_albers_feet.tif"
-    as_metres, as_feet = (
+    as_meters, as_feet = (
         analyze(fields, opened(name)),
         analyze(fields, opened(name, vertical_unit="ft")),
     )
-    assert "vertical_unit=ft" in message(as_metres, "feet_suspected")
+    assert "vertical_unit=ft" in message(as_meters, "feet_suspected")
     assert "feet_suspected" not in codes(as_feet)
-    assert as_feet.a.ground_m == pytest.approx(as_metres.a.ground_m * 0.3048)
+    assert as_feet.a.ground_m == pytest.approx(as_meters.a.ground_m * 0.3048)
 
 
-def test_feet_that_pass_for_metres_are_stated_as_an_assumption_and_caught_by_a_survey():
+def test_feet_that_pass_for_meters_are_stated_as_an_assumption_and_caught_by_a_survey():
     fields = link((33.6, -90.4), (33.7, -90.3), a_more={"ground_m": 37})
     analysis = analyze(fields, opened("projected/mississippi_albers_feet.tif"))
-    assert "heights in metres (vertical_unit)" in analysis.terrain.sources[0].assumed
+    assert "heights in meters (vertical_unit)" in analysis.terrain.sources[0].assumed
     assert "raster may be in feet" in message(analysis, "ground_mismatch")
 
 

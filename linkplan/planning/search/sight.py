@@ -18,7 +18,7 @@ from linkplan.terrain import Position
 from linkplan.terrain.geodesic import WGS84, wrapped_deg
 from linkplan.terrain.section import OWN_ROOF_M
 
-# A crest that is missed by a metre at distance x costs length/x metres at the site, so near the
+# A crest that is missed by a meter at distance x costs length/x meters at the site, so near the
 # end a step is this share of the distance, down to an eighth of the full step.
 _NEAR_STEP_SHARE = 0.03
 _MOST_STEPS = 2000
@@ -27,7 +27,7 @@ _MOST_STEPS = 2000
 _RADIAL_GAP_CELLS, _RADIAL_GAP_DEG = 1.0, 1.0
 _CELLS_IN_A_SECTOR = 15_000
 
-# A quartic through five points of a geodesic follows it to centimetres, at a tenth of the cost.
+# A quartic through five points of a geodesic follows it to centimeters, at a tenth of the cost.
 _KNOTS = np.linspace(0, 1, 5)
 _TO_POWERS = np.linalg.inv(np.vander(_KNOTS))
 

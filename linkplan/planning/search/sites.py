@@ -10,7 +10,7 @@ from linkplan.planning.search.land import Land
 from linkplan.planning.search.sight import Lookout
 from linkplan.terrain.geodesic import WGS84, Position, wrapped_deg
 
-# Positions are kept to a decimetre, so that what is listed is exactly what was checked.
+# Positions are kept to a decimeter, so that what is listed is exactly what was checked.
 _DECIMALS = 6
 
 

@@ -1,6 +1,6 @@
 """Diffraction by a smooth sphere: ITU-R P.452-18 and P.1812-8, the first term of the series.
 
-The Recommendations' constants want kilometres and gigahertz; heights are in metres. The rays'
+The Recommendations' constants want kilometers and gigahertz; heights are in meters. The rays'
 heights are positive and count from the sphere.
 """
 

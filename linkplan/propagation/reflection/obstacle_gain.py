@@ -35,7 +35,7 @@ class Side(NamedTuple):
     #: The reflection, or the point that comes nearest to one. It is seen from the side's own
     #: antenna: distances count from there, ``a`` is that antenna and ``b`` is the crest.
     point: ReflectionPoint | None
-    #: The rise of the fitted ground toward the crest, in metres per metre.
+    #: The rise of the fitted ground toward the crest, in meters per meter.
     slope: float | None = None
 
 

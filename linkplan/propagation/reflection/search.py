@@ -231,7 +231,7 @@ def _basis(samples: int) -> tuple[Floats, Floats, Floats]:
 def _level_runs(surface: Surface) -> Floats:
     """Return rows of start, end, height and relief for the stretches that are exactly level.
 
-    A gap with the same level on both sides is part of the stretch. A map in whole metres turns
+    A gap with the same level on both sides is part of the stretch. A map in whole meters turns
     gentle slopes into terraces; a short stretch is taken for one if the ground steps down from it.
     """
     ground, known = surface.ground, np.flatnonzero(~surface.ground.missing)

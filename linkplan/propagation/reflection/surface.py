@@ -21,7 +21,7 @@ class Surface:
     ground: Profile
     #: The same with its trees and buildings, which shield.
     top: Profile
-    #: One material for the whole path, or the material at a distance in metres from ``a``.
+    #: One material for the whole path, or the material at a distance in meters from ``a``.
     material: Ground | Callable[[float], Ground] = GROUNDS["medium_ground"]
     #: Where each stretch of known water starts and ends. It is level whatever the map says.
     water_m: Sequence[tuple[float, float]] = ()

@@ -46,7 +46,7 @@ class Sheet:
         first, width = self.index(left, upper), self.posts.shape[1]
         flat = self.posts.ravel()
         corners = [flat[step:].take(first).astype(float) for step in (0, 1, width, width + 1)]
-        return self.raster.in_metres(blend(corners, column - left, row - upper))
+        return self.raster.in_meters(blend(corners, column - left, row - upper))
 
     def index(self, column: Floats, row: Floats) -> Indices:
         """Return where whole columns and rows of the raster lie among the flattened posts."""
@@ -97,7 +97,7 @@ def _plain(raster: Raster, low: Indices, high: Indices) -> NDArray[np.float32] |
         posts = read_window(raster.entry, low, high, raster.screen)
     except InputError:
         return np.float32(np.nan)
-    zero_m, one_m = raster.in_metres(np.array([0.0, 1.0]))
+    zero_m, one_m = raster.in_meters(np.array([0.0, 1.0]))
     least, most = (np.array([0, believed_height_m(raster)]) - zero_m) / (one_m - zero_m)
     posts[(posts <= np.float32(max(least, 0))) | (posts > np.float32(most))] = np.nan
     return posts

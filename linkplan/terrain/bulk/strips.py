@@ -95,7 +95,7 @@ class Strips:
             rise[np.abs(np.diff(cell)) > 1] = np.inf
         mean = 3 * (height[:, :-1] + height[:, 1:]) + (whole + early * before + late * after)
         lean = (height[:, 1:] - height[:, :-1]) + (late - early) * before * after
-        zero_m, one_m = sheet.raster.in_metres(np.array([0.0, 1.0])).tolist()
+        zero_m, one_m = sheet.raster.in_meters(np.array([0.0, 1.0])).tolist()
         unit_m = one_m - zero_m
         return cls(
             distance_m=distance_m,

@@ -125,7 +125,7 @@ def test_no_ground_at_all_is_unknown():
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_a_plain_in_noisy_whole_metres_is_one_reflection(seed):
+def test_a_plain_in_noisy_whole_meters_is_one_reflection(seed):
     x = np.linspace(0, 25e3, 280)
     noise_m = np.random.default_rng(seed).normal(0, 1.5, x.size)
     surface = land(x, np.round(0.002 * x + noise_m), resolution_m=90, noise_m=2)
