@@ -110,6 +110,8 @@ class RepeaterCandidate(Document):
     fade_margin_db: float | None
     """The worse direction's; null without radios and antennas."""
     reaches_margin: bool | None
+    needs_survey: bool
+    """Whether a warning puts its clearance in doubt."""
     warnings: list[Caution]
     link: Link
     """The link with this repeater in it, ready to analyze."""

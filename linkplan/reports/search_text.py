@@ -5,7 +5,6 @@ from linkplan.documents.search import RepeaterCandidate, RepeaterSearch
 from linkplan.reports.layout import figure, wrapped
 
 _HEADING = ("", "Position", "Hardware", "Legs, km", "Room", "Loss", "Margin")
-_DOUBTS = {"within_terrain_error", "side_intrusion", "side_unchecked", "void_bridged"}
 
 
 def search_text(search: RepeaterSearch) -> str:
@@ -51,8 +50,7 @@ def _advice(search: RepeaterSearch) -> str:
     safe = [
         rank
         for rank, candidate in search.ranked
-        if candidate.reaches_margin is not False
-        and not any(warning.code in _DOUBTS for warning in candidate.warnings)
+        if candidate.reaches_margin is not False and not candidate.needs_survey
     ]
     if not safe or safe[0] == 1:
         return ""

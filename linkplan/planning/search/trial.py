@@ -14,6 +14,8 @@ from linkplan.planning.analyze import analyze
 from linkplan.planning.search.hardware import Hardware
 from linkplan.terrain import Geodesic, Position, Terrain
 
+_DOUBTS = {"within_terrain_error", "side_intrusion", "side_unchecked", "void_bridged"}
+
 
 def detachable_fields(link: Link, path: Geodesic, notices: list[Notice]) -> dict[str, Any]:
     """Return the link's fields, with those that describe the direct path made fit for any route."""
@@ -109,6 +111,7 @@ class Trial:
             total_loss_db=total_db,
             fade_margin_db=margin_db,
             reaches_margin=None if margin_db is None else margin_db >= wanted_margin_db,
+            needs_survey=any(warning.code in _DOUBTS for warning in analysis.warnings),
             warnings=analysis.warnings,
             link=self.link,
         )

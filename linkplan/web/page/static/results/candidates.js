@@ -9,7 +9,6 @@ import { applyCandidate, closeSearch, isApplied, searchRepeaters } from "../hop/
 
 const KINDS = { "": "Either", flat_reflector: "Reflector", back_to_back: "Two dishes" };
 const USUAL_MAST_M = 10;
-const DOUBTS = ["within_terrain_error", "side_intrusion", "side_unchecked", "void_bridged"];
 
 export function candidatesCard() {
   const card = h("section", { class: "card search", "aria-label": "Repeater sites" });
@@ -104,9 +103,8 @@ function entry(candidate) {
 }
 
 /** The best-ranked sites lie at the edge of what the ends can see, so each tells its room. */
-function room({ fresnel_ratio: ratio, warnings }) {
-  const doubt = warnings.find(({ code }) => DOUBTS.includes(code));
-  const flag = doubt && [" · ", h("span", { class: "doubt" }, "survey first")];
+function room({ fresnel_ratio: ratio, needs_survey: needsSurvey }) {
+  const flag = needsSurvey && [" · ", h("span", { class: "doubt" }, "survey first")];
   return h("small", {}, `${ratio.toFixed(1)} F1 of room`, flag);
 }
 
