@@ -70,8 +70,9 @@ def _unmarked(content: bytes) -> str:
     with suppress(UnicodeDecodeError):
         return content.decode()
     # JSON should be UTF-8 and may be stored as it is read, so its names are not garbled by a guess.
-    for word in _FOREIGN_WORD.finditer(content) if _JSON.match(content) else ():
-        word[0].decode()
+    if _JSON.match(content):
+        for word in _FOREIGN_WORD.findall(content):
+            word.decode()  # raises unless it is UTF-8
     text = content.decode(errors="surrogateescape")
     sure = len(text) - len(_SURELY_UTF_8.sub("", text))
     if not content.startswith(codecs.BOM_UTF8) and sure < len(text) - len(_STRAY.sub("", text)):

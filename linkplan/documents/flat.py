@@ -70,12 +70,12 @@ def with_flat_fields(link: Mapping[str, Any], texts: Mapping[str, str | float]) 
             if not isinstance(present := table.get(parent), dict):
                 table[parent] = {"use": present} if parent == "radio" and present else {}
             table = table[parent]
-        if field in _ANTENNA_KINDS:
+        if kind := _ANTENNA_KINDS.get(field):
             table.pop("name", None)  # it named the antenna that is replaced
-        if field in _ANTENNA_KINDS and table.get("kind") != _ANTENNA_KINDS[field]:
-            for stale in [key for key in table if f"{parents[0]}_{key}" not in texts]:
-                del table[stale]
-            table["kind"] = _ANTENNA_KINDS[field]
+            if table.get("kind") != kind:
+                for stale in [key for key in table if f"{parents[0]}_{key}" not in texts]:
+                    del table[stale]
+                table["kind"] = kind
         table[field] = read_value(name, text, place=FLAT_NAMES[name])
     return result
 

@@ -53,6 +53,7 @@ def _of_none(search: RepeaterSearch) -> str:
 
 
 def _what_and_where(candidate: RepeaterCandidate) -> str:
-    article = "an " if re.match(r"8|1[18]\b", candidate.hardware) else "a "
-    article *= candidate.kind == "flat_reflector"
-    return f"{article}{candidate.hardware} at {candidate.lat:.6f}, {candidate.lon:.6f}"
+    what = candidate.hardware
+    if candidate.kind == "flat_reflector":
+        what = f"an {what}" if re.match(r"8|1[18]\b", what) else f"a {what}"
+    return f"{what} at {candidate.lat:.6f}, {candidate.lon:.6f}"

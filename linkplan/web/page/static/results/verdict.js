@@ -58,8 +58,8 @@ function describe() {
 }
 
 function standing({ target }, { a, b, meets_target: meets }) {
-  if (meets !== false)
-    return meets && (target?.fade_margin_db ?? target?.annual_percent) != null && MET;
+  const hasTarget = (target?.fade_margin_db ?? target?.annual_percent) != null;
+  if (meets !== false) return meets && hasTarget ? MET : null;
   const margins = [a.fade_margin_db, b.fade_margin_db];
   return margins.some((db) => db !== null && db <= 0) ? "Signal too weak" : "Misses the target";
 }
