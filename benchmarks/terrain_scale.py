@@ -25,6 +25,7 @@ HOP = {
 }
 CHILD = """
 import json, resource, sys, time
+import numpy.ma, scipy.special  # else loaded on first use, which would dilute the ratios
 from linkplan import Terrain, analyze
 start = time.process_time()
 assert analyze(json.loads(sys.argv[1]), Terrain.open(sys.argv[2:])).verdict == "clear"
