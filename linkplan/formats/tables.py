@@ -5,15 +5,14 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from linkplan.documents.flat_values import proven_mark, split_unit, with_point
 from linkplan.errors import InputError
 from linkplan.validation import quoted
 
 DELIMITERS = ",;\t|"
 
-_GROUPING = str.maketrans({"−": "-", " ": "", "\xa0": "", "\u202f": "", "'": "", "’": ""})
 # Neither a number such as #12 nor a spreadsheet's error such as #N/A or #REF! begins a comment.
 _COMMENT = re.compile(r"#(?!\d|N/?[AVDB]$|[^\W\d_][^\sa-z]*[!?]$|[¡¿])")
-_PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,2})?", re.ASCII)
 
 
 class Row(NamedTuple):
@@ -64,21 +63,18 @@ class Numbers:
     """Reads one table's numbers, having learned from all of them which mark is the decimal one."""
 
     def __init__(self, cells: Iterable[str], delimiter: str) -> None:
-        cells = [cell.translate(_GROUPING) for cell in cells]
-        proven = {
-            mark
-            for mark in ".,"
-            for cell in cells
-            if mark in cell and not _is_grouped(cell, mark) and cell.rfind(mark) == _last_mark(cell)
-        }
-        seen = {mark for mark in ".," if any(mark in cell for cell in cells)}
+        numbers = set(map(_digits, set(cells)))
+        proven = set(map(proven_mark, numbers)) - {""}
+        seen = set("".join(numbers)) & {".", ","}
         self._is_guessed = not proven and delimiter != ","
-        if proven:
-            self.decimal = proven.pop() if len(proven) == 1 else None
-        else:
-            self.decimal = (
-                "." if seen <= {"."} else "," if (seen, delimiter) == ({","}, ";") else None
-            )
+        #: Empty if the numbers do not tell, or disagree.
+        self._decimal = ""
+        if len(proven) == 1:
+            self._decimal = proven.pop()
+        elif "," not in seen:
+            self._decimal = "."
+        elif "." not in seen and delimiter == ";":
+            self._decimal = ","
 
     def check_thousands(self, column: dict[str, str]) -> None:
         """Refuse 1.020 where it may be 1020, in cells by their fields that could hold either.
@@ -86,37 +82,30 @@ class Numbers:
         It may be where nothing shows the table's decimal mark, and where the column's other
         numbers are whole and in the hundreds.
         """
-        cells = {field: cell.translate(_GROUPING) for field, cell in column.items()}
-        dotted = [field for field, cell in cells.items() if "." in cell]
-        if self.decimal == "," or not dotted or not all(_is_grouped(cells[f], ".") for f in dotted):
+        dotted = {
+            field: digits for field, cell in column.items() if "." in (digits := _digits(cell))
+        }
+        if self._decimal == "," or not dotted or "." in map(proven_mark, dotted.values()):
             return
-        if self._is_guessed or any(re.fullmatch(r"\d{3}", cell) for cell in cells.values()):
-            cell = cells[dotted[0]]
-            remedy = f"write {cell.replace('.', '')} or {cell}0, and the others likewise"
-            raise InputError(dotted[0], f"the point in {quoted(cell)} is ambiguous; {remedy}")
+        if self._is_guessed or any(re.fullmatch(r"\d{3}", cell) for cell in column.values()):
+            field, digits = next(iter(dotted.items()))
+            remedy = f"write {digits.replace('.', '')} or {digits}0, and the others likewise"
+            raise InputError(field, f"the point in {quoted(digits)} is ambiguous; {remedy}")
 
     def read(self, cell: str, *, field: str) -> float:
         """Return a cell's number, or raise an error about ``field``."""
-        text = cell.translate(_GROUPING)
-        if self.decimal is None and "," in text:
+        if "," in (digits := _digits(cell)) and not self._decimal:
             remedy = "write every number with a decimal point and without thousands separators"
             raise InputError(field, f"the comma in {quoted(cell)} is ambiguous; {remedy}")
-        thousands = "." if self.decimal == "," else ","
-        if _is_grouped(text, thousands):
-            text = text.replace(thousands, "")
-        if len(text) > 50 or not _PLAIN_NUMBER.fullmatch(
-            text := text.replace(self.decimal or ".", ".")
-        ):
+        try:
+            return float(with_point(digits, self._decimal or "."))
+        except ValueError:
             found = f"not {quoted(cell)}" if cell else "but is empty"
-            raise InputError(field, f"must be a number, {found}; correct it or drop the row")
-        return float(text)
+            message = f"must be a number, {found}; correct it or drop the row"
+            raise InputError(field, message) from None
 
 
-def _is_grouped(text: str, mark: str) -> bool:
-    """Tell whether a mark could separate thousands."""
-    other = "," if mark == "." else r"\."
-    return bool(re.fullmatch(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+({other}\d*)?", text))
-
-
-def _last_mark(text: str) -> int:
-    return max(text.rfind("."), text.rfind(","))
+def _digits(cell: str) -> str:
+    """Return a cell's number without gaps; nothing if it has none, or a unit after it."""
+    digits, unit = split_unit(cell) or ("", "")
+    return "" if unit else digits

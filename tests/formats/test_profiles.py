@@ -41,6 +41,8 @@ def test_one_profile_as_different_people_save_it(tmp_path, text, encoding):
         ("distance_km,ground_m,elevation_ft\n0,1,1\n1,2,2\n", "could each be"),
         ("distance_km,elevation_m\n0,100\n1,\n2,100\n", "line 3, elevation_m: .* is empty"),
         ("distance_km,elevation_m\n0,100\n1,nan\n", "line 3, elevation_m: must be a number"),
+        ("distance_km,elevation_m\n0,100\n1,120 5\n", "line 3, elevation_m: must be a number"),
+        ("distance_km,elevation_m\n0,100\n1,120'\n", "line 3, elevation_m: must be a number"),
         ("distance_km,elevation_m\n0,100\n2,100\n1,100\n", "line 4: the distance must rise"),
         ("distance_km,elevation_m\n0,100\n1,5,120,5\n", "line 3: has more cells"),
         ("distance_m\televation_m\n0\t100\n1,500\t100\n", "ambiguous"),
