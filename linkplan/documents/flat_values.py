@@ -74,6 +74,16 @@ def conversion(unit: str, *, to: str) -> Conversion | None:
     return _UNITS.get(to, {}).get(unit)
 
 
+def is_feet(unit: str) -> bool:
+    """Tell whether a unit is a foot of any kind, even before a reference as in ``ft AGL``."""
+    convert = conversion(_without_reference(unit, "agl|a?msl|asl"), to="m")
+    return convert is not None and math.isclose(convert(1), FOOT_M, rel_tol=1e-5)
+
+
+def _without_reference(unit: str, references: str) -> str:
+    return re.sub(rf"^(m|ft) ?({references})$", r"\1", unit.lower())
+
+
 def split_unit(text: str) -> tuple[str, str] | None:
     """Return the digits and the unit of text such as ``1 200,5 ft``."""
     text = text if text.isascii() else text.translate(NARROW)
@@ -121,7 +131,7 @@ def read_number(text: str, *, field: str, unit: str = "", decimal: str = ".") ->
                 return over / under
         raise ValueError("is not a number; write one, with a unit after it if need be")
     to, reference = unit_of(field), "agl" if "agl" in field else "a?msl|asl"
-    own = re.sub(rf"^(m|ft) ?({reference})$", r"\1", parts[1].lower()) if to == "m" else parts[1]
+    own = _without_reference(parts[1], reference) if to == "m" else parts[1]
     if not (convert := conversion(own or unit or to, to=to)):
         raise ValueError(f"is not a number{to and f' in {to} or a unit like it'}; correct it")
     number = float(with_point(parts[0], decimal))

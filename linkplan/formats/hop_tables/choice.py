@@ -24,8 +24,7 @@ from linkplan.formats.hop_tables.headings import (
     words_of,
 )
 from linkplan.formats.hop_tables.sheet import HOP_ENDS, Reading, Row, Sheet, listed
-from linkplan.formats.hop_tables.vocabulary import OF_AN_END
-from linkplan.units import FOOT_M
+from linkplan.formats.hop_tables.vocabulary import CUSTOMERS, OF_AN_END
 from linkplan.validation import quoted, suggestion
 
 _OF_AN_END = {*END_FIELDS, *OF_AN_END, *(f"{x}_{y}" for x in AXES for y in ("minutes", "seconds"))}
@@ -133,7 +132,10 @@ class Choice:
 
     def _by_their_headings(self, *, is_placed: bool) -> None:
         taken = {column.place for column in self.columns.values()}
-        meanings = _with_implied_ends(self._meanings) if self._reading.of_hops else self._meanings
+        if self._reading.of_hops:
+            meanings = _with_implied_ends(self._meanings)
+        else:
+            meanings = list(map(_of_a_site, self._meanings, self._headings))
         rivals: dict[str, list[tuple[tuple[int, bool], Column]]] = defaultdict(list)
         for place, meaning in enumerate(meanings):
             if not meaning or place in taken:
@@ -252,6 +254,13 @@ def _with_implied_ends(meanings: list[Meaning | None]) -> list[Meaning | None]:
     return implied
 
 
+def _of_a_site(meaning: Meaning | None, heading: str) -> Meaning | None:
+    """Let ``Customer``, which among hops is the name of ``b``, name a site if nothing else does."""
+    if meaning and meaning.field == "name" and CUSTOMERS.intersection(words_of(heading)):
+        return meaning._replace(end="", rank=meaning.rank + _STRUCTURE_RANK + 1)
+    return meaning
+
+
 def _unit_asked(meaning: Meaning, heading: str) -> str:
     """Return the unit of a column that the user has named. A flat name's own is only a default."""
     if meaning.field in AXES:
@@ -263,10 +272,7 @@ def _unit_asked(meaning: Meaning, heading: str) -> str:
 
 
 def _is_in_feet(column: Column) -> bool:
-    if unit_of(column.field) != "m" or column.field == "diameter_m":
-        return False
-    units = {column.unit, *(unit for _, unit in column.quantities)}
-    return any((conversion(unit, to="m") or float)(1) == FOOT_M for unit in units)
+    return unit_of(column.field) == "m" and column.field != "diameter_m" and column.has_feet
 
 
 def _is_past_ghz(value: float | str | None) -> bool:

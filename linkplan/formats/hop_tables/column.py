@@ -15,6 +15,7 @@ from linkplan.documents.flat_values import (
     NAMES,
     Conversion,
     conversion,
+    is_feet,
     proven_mark,
     read_choice,
     read_number,
@@ -32,7 +33,7 @@ IN_EACH_CELL = "in each cell"
 
 _NOTHING = {"", "-", "--", "–", "—", "n/a", "n.a.", "na", "nan", "none", "null", "\\n"}
 _OF_TEXT = {*NAMES, *CHOICES, "position", "line", "zone", "zone_letter"}
-_SMALL_UNITS = {"mhz", "khz", "hz", "mw", "mm", "cm", "ft", "feet", "ft agl", "'", "′", "’"}
+_SMALL_UNITS = {"mhz", "khz", "hz", "mw", "mm", "cm"}
 _LONGEST_NAME = 200
 _CONTROL = re.compile(r"\s*[\x00-\x1f\x7f-\xa0]+\s*")
 
@@ -61,8 +62,16 @@ class Column:
         """Whether its numbers run into the thousands. If not, any mark is a decimal one."""
         is_large = self.field in ("ground_m", "antenna_amsl_m", "easting", "northing")
         is_bare = unit_of(self.field) == "ghz" and not self.unit
-        units = {self.unit, *(unit.lower().rstrip(".") for _, unit in self.quantities)}
-        return is_large or is_bare or not units.isdisjoint(_SMALL_UNITS)
+        return is_large or is_bare or self.has_feet or not self._units.isdisjoint(_SMALL_UNITS)
+
+    @property
+    def has_feet(self) -> bool:
+        return any(map(is_feet, self._units))
+
+    @property
+    def _units(self) -> set[str]:
+        """Those of its heading and of its sample."""
+        return {self.unit, *(unit.lower().rstrip(".") for _, unit in self.quantities)}
 
     @cached_property
     def quantities(self) -> list[tuple[str, str]]:

@@ -67,6 +67,8 @@ ENDS = {
     **dict.fromkeys(["dest", "destination", "client", "cpe", "subscriber", "sm", "slave"], "b_"),
     **dict.fromkeys(["customer", "right", "fe"], "b_"),
 }
+#: Those of them that, in a list of sites, head what each site is called.
+CUSTOMERS = {"customer", "client", "subscriber"}
 
 # Each field's phrases, whose words may come in any order. A flat name is a phrase of its own field.
 # After a bar come phrases that count only where no column has an earlier one.

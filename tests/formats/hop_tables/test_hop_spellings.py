@@ -128,6 +128,11 @@ def test_a_zone_of_s_is_explained_unless_it_is_headed_as_a_hemisphere(saved):
         ("Rx Power (dBm),Antenna A,Elevation,Length", "-50,HP4,300,7", {}),
         ("Rx Level,b_diversity_agl_m", "-50,0", {}),
         ("Ground level A", "500 m ASL", {"a_ground_m": 500}),
+        (
+            "a_max_agl_m,b_ground_m",
+            '"1,000 foot","1,000 ft ASL"',
+            {"a_max_agl_m": 304.8, "b_ground_m": 304.8},
+        ),
         ("Azimuth A,Elevation A,Dish size", "200,1.5,4", {}),
     ],
 )
@@ -172,6 +177,7 @@ def test_a_clean_table_draws_no_remark(saved):
         (f"{HEADINGS},frequency_mhz\n{ROW},6000", "both give frequency_ghz, and differ"),
         (f"{HEADINGS},a_lat\n{ROW},37", "column: a_lat=2"),
         (f"{HEADINGS},Elevation A (ft),Elevation B\n{ROW},1,2", r"add \(m\) or \(ft\)"),
+        (f"{HEADINGS},Elevation A,Elevation B\n{ROW},900 ft ASL,800", "speaks of feet"),
         (f"{HEADINGS.replace('b_lon', 'b_lno')}\n{ROW}", "no column for b_lon among .*'b_lno'"),
         (f"{HEADINGS.replace('a_lat', 'a_lat NAD27')}\n{ROW}", "no column for a_lat"),
         (f"All heights in feet\n{BARE}\n{ROW}", "'All heights in feet' speaks of feet"),

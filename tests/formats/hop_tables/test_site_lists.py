@@ -16,6 +16,8 @@ TOP = ("Top", 36.25, -84.125, {"antenna_agl_m": 30.48})
         "Name, Latitude, Longitude, Maximum Height, Description\nTop, 36.25N, 84.125W, 30.48, x",
         "Top, 36.25N, 084.125W, 30.48, Site 1, Hub",
         "Station,Latitude,Longitude,Antenna height,Altitude\nTop,36 15 00 N,084 07 30 W,30.48,900",
+        "Customer,AP,lat,lon,agl\nTop,Hub 1,36.25,-84.125,30.48",
+        "Customer,Site,lat,lon,agl\nAcme,Top,36.25,-84.125,30.48",
         'Call sign,Location,AGL\nTop,"36.25, -84.125",30.48',
         "WKT,name,height\nPOINT (-84.125 36.25),Top,30.48",
         "X,Y,Name,height_ft\n-84.125,36.25,Top,100",
