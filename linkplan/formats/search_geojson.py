@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from linkplan.documents.search import RepeaterCandidate, SearchMap
+from linkplan.formats.gis.layers import Geometry, line_within_180, point
 from linkplan.terrain import Geodesic, Position
-from linkplan.terrain.geodesic import wrapped_deg
 
 _LINE_STEP_M = 2000.0
 
@@ -19,7 +19,7 @@ def write_search_geojson(found: SearchMap) -> bytes:
     Sites and legs have their candidate's ``rank``. The site that needs a taller mast has rank 0.
     """
     features = [
-        _feature(_point(position), role="end", end=name, name=found.link.ends[name].name)
+        _feature(point(**position._asdict()), role="end", end=name, name=found.link.ends[name].name)
         for name, position in found.ends.items()
     ]
     for rank, candidate in found.search.ranked:
@@ -34,34 +34,19 @@ def _of_candidate(
     site = Position(candidate.lat, candidate.lon)
     figures = candidate.model_dump(exclude={"link", "warnings"})
     warnings = "; ".join(warning.code for warning in candidate.warnings)
-    yield _feature(_point(site), role="site", rank=rank, **figures, warnings=warnings)
+    yield _feature(point(**site._asdict()), role="site", rank=rank, **figures, warnings=warnings)
     for name, length_km in (("a", candidate.a_leg_km), ("b", candidate.b_leg_km)):
         line = _line(Geodesic(ends[name], site))
         yield _feature(line, role="leg", rank=rank, end=name, length_km=length_km)
 
 
-def _feature(geometry: dict[str, Any], **properties: Any) -> Feature:
+def _feature(geometry: Geometry, **properties: Any) -> Feature:
     return {"geometry": geometry, "properties": properties}
 
 
-def _point(position: Position) -> dict[str, Any]:
-    return {"type": "Point", "coordinates": [position.lon, position.lat]}
-
-
-def _line(path: Geodesic) -> dict[str, Any]:
-    """Follow the geodesic, cut in two at the 180th meridian as RFC 7946 asks."""
+def _line(path: Geodesic) -> Geometry:
+    """Follow the geodesic."""
     steps = int(path.length_m // _LINE_STEP_M) + 1
-    parts: list[list[list[float]]] = [[[path.a.lon, path.a.lat]]]
-    for step in range(1, steps + 1):
-        lat, lon = (round(deg, 7) for deg in path.position(path.length_m * step / steps))
-        last_lon, last_lat = parts[-1][-1]
-        if abs(lon - last_lon) > 180:
-            edge = 180.0 if last_lon > 0 else -180.0
-            share = (edge - last_lon) / (float(wrapped_deg(lon - last_lon)) or 1)
-            crossing_lat = last_lat + share * (lat - last_lat)
-            parts[-1].append([edge, crossing_lat])
-            parts.append([[-edge, crossing_lat]])
-        parts[-1].append([lon, lat])
-    if len(parts) == 1:
-        return {"type": "LineString", "coordinates": parts[0]}
-    return {"type": "MultiLineString", "coordinates": parts}
+    later = (path.position(path.length_m * step / steps) for step in range(1, steps + 1))
+    rounded = [(round(lon, 7), round(lat, 7)) for lat, lon in later]
+    return line_within_180([(path.a.lon, path.a.lat), *rounded])

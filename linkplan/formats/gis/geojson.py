@@ -3,12 +3,9 @@
 import json
 from typing import Any
 
-import numpy as np
-
 from linkplan.documents.analysis import Analysis
 from linkplan.documents.link import Link
-from linkplan.formats.gis.antimeridian import cut_line
-from linkplan.formats.gis.layers import Geometry, layers_of
+from linkplan.formats.gis.layers import layers_of, line_within_180
 
 
 def write_geojson(analysis: Analysis, link: Link | None = None) -> bytes:
@@ -23,15 +20,8 @@ def write_geojson(analysis: Analysis, link: Link | None = None) -> bytes:
             properties = {**row.model_dump(mode="json"), "role": layer.role}
             heading = {"type": "Feature", "id": len(features) + 1}
             features.append({**heading, "geometry": geometry, "properties": properties})
-    features[0]["geometry"] = _cut_at_180(features[0]["geometry"])
+    features[0]["geometry"] = line_within_180(features[0]["geometry"]["coordinates"])
     if link:
         features[0]["properties"]["link"] = link.model_dump_json(exclude_defaults=True)
     collection = {"type": "FeatureCollection", "features": features}
     return f"{json.dumps(collection, ensure_ascii=False)}\n".encode()
-
-
-def _cut_at_180(line: Geometry) -> Geometry:
-    parts = [part.tolist() for part in cut_line(np.array(line["coordinates"]))]
-    if len(parts) == 1:
-        return {"type": "LineString", "coordinates": parts[0]}
-    return {"type": "MultiLineString", "coordinates": parts}

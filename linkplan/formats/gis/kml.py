@@ -2,16 +2,13 @@
 
 import html
 import io
-import re
-import zipfile
 from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from linkplan.arrays import Floats
 from linkplan.formats.gis.antimeridian import cut_line, cut_polygon
-
-NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+from linkplan.formats.zipped import NOT_XML, write_zipped
 
 
 class Shape(NamedTuple):
@@ -55,13 +52,7 @@ def kmz(name: str, notes: Sequence[str], folders: Mapping[str, Sequence[Placemar
                 _geometry(placemark, [part for shape in mark.shapes for part in _cut(shape)])
 
     text = NOT_XML.sub("\ufffd", tostring(root, encoding="unicode"))
-    archive = io.BytesIO()
-    with zipfile.ZipFile(archive, "w") as files:
-        entry = zipfile.ZipInfo("doc.kml")  # undated, so that one analysis always gives one file
-        entry.external_attr = 0o644 << 16
-        files.writestr(
-            entry, f'<?xml version="1.0" encoding="UTF-8"?>\n{text}', zipfile.ZIP_DEFLATED
-        )
+    write_zipped({"doc.kml": [text]}, archive := io.BytesIO())
     return archive.getvalue()
 
 
@@ -75,13 +66,17 @@ def _add(parent: Element, tag: str, **children: object) -> Element:
 def _feature(parent: Element, tag: str, name: str, notes: Sequence[str], style_id: str) -> Element:
     element = _add(parent, tag, name=name)
     SubElement(element, "Snippet", maxLines="0")
-    lines = [f"<b>{as_html(name)}</b>", *map(as_html, notes)]
-    SubElement(element, "description").text = "<br/>".join(lines)
+    SubElement(element, "description").text = description(name, notes)
     SubElement(element, "styleUrl").text = f"#{style_id}"
     return element
 
 
-def as_html(text: str) -> str:
+def description(name: str, notes: Sequence[str]) -> str:
+    """Return the HTML of a balloon."""
+    return "<br/>".join([f"<b>{_as_html(name)}</b>", *map(_as_html, notes)])
+
+
+def _as_html(text: str) -> str:
     """Escape markup, and the ``$[...]`` that viewers fill in."""
     return html.escape(text).replace("$", "&#36;")
 

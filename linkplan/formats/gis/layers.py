@@ -4,10 +4,12 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from typing import Any, NamedTuple
 
+from linkplan.arrays import floats
 from linkplan.documents.analysis import Analysis
 from linkplan.documents.clearance import Verdict
 from linkplan.documents.hop_row import HopRow, route_of
 from linkplan.errors import InputError
+from linkplan.formats.gis.antimeridian import cut_line
 from linkplan.validation import Document
 
 Geometry = dict[str, Any]
@@ -112,6 +114,14 @@ def required_route(analysis: Analysis) -> list[tuple[float, float]]:
 
 def line(route: Sequence[tuple[float, float]]) -> Geometry:
     return {"type": "LineString", "coordinates": [list(vertex) for vertex in route]}
+
+
+def line_within_180(route: Sequence[tuple[float, float]]) -> Geometry:
+    """Return a line that is cut in two where it crosses the 180th meridian, as RFC 7946 asks."""
+    parts = [part.tolist() for part in cut_line(floats(route))]
+    if len(parts) == 1:
+        return {"type": "LineString", "coordinates": parts[0]}
+    return {"type": "MultiLineString", "coordinates": parts}
 
 
 def point(*, lon: float, lat: float) -> Geometry:

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 from typing import BinaryIO
 from xml.etree.ElementTree import Element, tostring
 
-from linkplan.formats.gis.kml import Style, as_html, fill_style
+from linkplan.formats.gis.kml import Style, description, fill_style
 from linkplan.formats.gis.kmz import COLORS
 from linkplan.formats.hop_output.lines import Line, lines_of, parts_of
 from linkplan.formats.hop_output.table import Block, Table, distinct_names
 from linkplan.formats.hop_output.values import as_texts
-from linkplan.formats.hop_output.zipped import all_as_xml, as_xml, write_zipped
+from linkplan.formats.zipped import all_as_xml, as_xml, write_zipped
 
 _IN_THE_BALLOON = {
     "verdict": "Verdict: {}",
@@ -52,10 +52,9 @@ def _document(table: Table) -> Iterator[str]:
             *data,
             strict=True,
         ):
-            description = "<br/>".join([f"<b>{as_html(title)}</b>", *map(as_html, notes)])
             yield (
                 f'<Placemark><name>{as_xml(title)}</name><Snippet maxLines="0"/>'
-                f"<description>{as_xml(description)}</description>"
+                f"<description>{as_xml(description(title, notes))}</description>"
                 f"<styleUrl>#{verdict or 'error'}</styleUrl>"
                 f"<ExtendedData>{''.join(row)}</ExtendedData>{_geometry(parts)}</Placemark>\n"
             )

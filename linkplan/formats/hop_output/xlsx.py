@@ -7,7 +7,7 @@ from typing import Any, BinaryIO
 from linkplan.errors import InputError
 from linkplan.formats.hop_output.table import Column, Table
 from linkplan.formats.hop_output.values import NUMBER, as_texts
-from linkplan.formats.hop_output.zipped import as_xml, write_zipped
+from linkplan.formats.zipped import as_xml, write_zipped
 
 _TYPES = "application/vnd.openxmlformats-officedocument.spreadsheetml"
 

@@ -8,7 +8,7 @@ import zipfile
 from collections.abc import Iterable, Mapping, Sequence
 from typing import BinaryIO
 
-from linkplan.formats.gis.kml import NOT_XML
+NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 _DECLARATION = b'<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
 _NEEDS_CARE = re.compile("[\0-\x1f\"&'<>\ud800-\udfff\ufffe\uffff]")
