@@ -9,8 +9,7 @@ from typing import Any
 from sqlalchemy import Connection, Engine, select, update
 from sqlalchemy.exc import InterfaceError, OperationalError, TimeoutError
 
-from linkplan.documents.report import FORMAT_VERSION
-from linkplan.errors import LinkplanError, UnavailableError
+from linkplan.errors import UnavailableError
 from linkplan.store import tables
 from linkplan.store.engine import connect
 from linkplan.store.schema import changing_schema, migrate
@@ -65,12 +64,6 @@ def next_id(tally: Tally, kind: str) -> int:
 def now() -> datetime:
     """Return the time as the tables hold it."""
     return datetime.now(UTC).replace(tzinfo=None)
-
-
-def check_format(version: int, what: str) -> None:
-    """Refuse to read a document that a later linkplan stored."""
-    if version > FORMAT_VERSION:
-        raise LinkplanError(f"{what} was saved by a newer linkplan; upgrade to open it")
 
 
 @contextmanager

@@ -87,8 +87,13 @@ def _link(row: Row[Any]) -> LinkFeature:
         revision=row.revision,
         updated_at=row.updated_at.replace(tzinfo=UTC),
         route=[(lon, lat) for lon, lat in json.loads(row.route_json)],
-        row=HopRow.model_validate_json(row.row_json),
+        row=_hop(row.row_json),
     )
+
+
+def _hop(row_json: str) -> HopRow:
+    """Read a stored row. A column that was added since it was saved is null."""
+    return HopRow.model_validate(dict.fromkeys(HopRow.model_fields) | json.loads(row_json))
 
 
 def _sites(connection: Connection, rows: Sequence[Row[Any]]) -> list[Site]:
@@ -97,9 +102,9 @@ def _sites(connection: Connection, rows: Sequence[Row[Any]]) -> list[Site]:
     for end, column in (("a_", links.c.a_site_id), ("b_", links.c.b_site_id)):
         chosen = select(column, links.c.row_json).where(column.in_([row.id for row in rows]))
         for site_id, row_json in connection.execute(chosen):
-            hop = json.loads(row_json)
-            own = {name.removeprefix(end): value for name, value in hop.items() if name[:2] == end}
-            uses[site_id].append({"verdict": hop["verdict"], **own})
+            hop = _hop(row_json)
+            own = {name.removeprefix(end): value for name, value in hop if name[:2] == end}
+            uses[site_id].append({"verdict": hop.verdict, **own})
 
     def site(row: Row[Any]) -> Site:
         each = {name: [use[name] for use in uses[row.id]] for name in uses[row.id][0]}

@@ -20,7 +20,8 @@ from linkplan.documents.saved import (
 )
 from linkplan.errors import NotFoundError, RevisionRequiredError, StaleRevisionError
 from linkplan.store import tables
-from linkplan.store.database import Database, Tally, check_format, next_id, now
+from linkplan.store.database import Database, Tally, next_id, now
+from linkplan.store.documents import check_format, restored
 from linkplan.store.listing import delist, enlist
 from linkplan.store.paging import read_page
 from linkplan.store.spatial import links_touching
@@ -65,7 +66,8 @@ class LinkStore:
             for word in (query.q or "").casefold().split()
         ]
         tests += [revisions.c.verdict == query.verdict] if query.verdict else []
-        tests += in_box(Box.read(query.bbox) if query.bbox is not None else None)
+        if query.bbox is not None:
+            tests.append(links.c.id.in_(links_touching(Box.read(query.bbox))))
         chosen = select(revisions).select_from(LATEST).where(*tests)
         with self.database.reading() as connection:
             rows, after = read_page(connection, chosen, links.c.id, **query.window)
@@ -93,11 +95,6 @@ class LinkStore:
         with self.database.writing() as (connection, tally):
             _claim(connection, link_id, expected, editor)
             delist(connection, tally, link_id)
-
-
-def in_box(box: Box | None) -> list[ColumnElement[bool]]:
-    """Return the test for a link in a box, if there is a box."""
-    return [links.c.id.in_(links_touching(box))] if box else []
 
 
 def count_links(connection: Connection, tests: list[ColumnElement[bool]]) -> int:
@@ -163,11 +160,11 @@ def _revise(
 
 
 def _saved(row: Row[Any]) -> SavedLink:
-    check_format(row.format_version, f"Link {row.link_id}")
-    return SavedLink(
+    check_format(row.format_version, name=(name := f"Link {row.link_id}"))
+    return SavedLink.model_construct(  # which does not apply the rules for input either
         id=row.link_id,
         revision=row.revision,
-        link=Link.model_validate_json(row.link_json),
+        link=restored(Link, row.link_json, name=name),
         verdict=row.verdict,
         length_km=row.length_km,
         updated_at=row.updated_at.replace(tzinfo=UTC),

@@ -5,7 +5,8 @@ from sqlalchemy import insert, select
 from linkplan.documents.report import Report, ReportHeading, Reports
 from linkplan.documents.saved import LARGEST_ID, Paging
 from linkplan.errors import NotFoundError
-from linkplan.store.database import Database, check_format, next_id
+from linkplan.store.database import Database, next_id
+from linkplan.store.documents import check_format, restored
 from linkplan.store.links import check_ever_saved
 from linkplan.store.paging import read_page
 from linkplan.store.tables import reports
@@ -36,19 +37,21 @@ class ReportStore:
             chosen = chosen.where(reports.c.id == report_id)
             if report_id > LARGEST_ID or (row := connection.execute(chosen).first()) is None:
                 raise NotFoundError(f"There is no report {report_id}; list them to see their ids")
-        check_format(row.format_version, f"Report {report_id}")
+        check_format(row.format_version, name=f"Report {report_id}")
         return str(row.report_json)
 
     def get(self, report_id: int) -> Report:
-        return Report.model_validate_json(self.text(report_id))
+        return restored(Report, self.text(report_id), name=f"Report {report_id}")
 
     def find(self, paging: Paging, link_id: int | None = None) -> Reports:
         """List all reports, or those of one link, which may have been deleted."""
-        chosen = select(reports.c.heading_json)
+        chosen = select(reports.c.id, reports.c.heading_json)
         with self.database.reading() as connection:
             if link_id is not None:
                 check_ever_saved(connection, link_id)
                 chosen = chosen.where(reports.c.link_id == link_id)
             rows, after = read_page(connection, chosen, reports.c.id, **paging.window)
-        headings = [ReportHeading.model_validate_json(row.heading_json) for row in rows]
+        headings = [
+            restored(ReportHeading, row.heading_json, name=f"Report {row.id}") for row in rows
+        ]
         return Reports(reports=headings, next_after=after)
