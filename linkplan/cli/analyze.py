@@ -76,6 +76,7 @@ def analyze(
     from linkplan.services.exports import EXPORTS, figure_files, link_json
 
     inputs = [given["link_file"], given["profile_file"], *given["catalogs"]]
+    inputs += options.terrain_files(given)
     for target in targets:
         output.check_target(target, flag="-o", endings=EXPORTS, inputs=inputs)
     if link_out:

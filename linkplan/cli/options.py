@@ -79,6 +79,11 @@ def open_terrain(options: Mapping[str, Any]) -> "Terrain":
     return Terrain(sources)
 
 
+def terrain_files(options: Mapping[str, Any]) -> list[Path]:
+    """Return the paths of the sources named by options, without their settings."""
+    return [Path(spec.partition(",")[0]) for kind, _ in _SOURCES.values() for spec in options[kind]]
+
+
 def check_terrain_unused(options: Mapping[str, Any]) -> None:
     """For a link with a profile: refuse clutter that would not count, and warn of ``--dem``."""
     for flag, (kind, _) in list(_SOURCES.items())[1:]:

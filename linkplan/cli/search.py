@@ -12,6 +12,7 @@ from linkplan.errors import InputError
 @click.command()
 @click.argument("link_file", type=options.FILE)
 @options.terrain_options
+@options.catalog_option
 @click.option("--mast-agl-m", type=float, help="The repeater's center above the ground.  [10]")
 @click.option(
     "--fade-margin-db", type=float, help="The margin to reach.  [the link's target, or 20]"
@@ -62,28 +63,21 @@ def repeaters(
 
     LINK_FILE is TOML or JSON. Every site that is listed has passed the full analysis.
     """
-    from linkplan.documents.link import Link
     from linkplan.documents.search import RepeaterSearchOptions
-    from linkplan.formats.link_file import read_fields
+    from linkplan.formats.link_file import read_link
     from linkplan.planning.search import map_repeaters
     from linkplan.reports.search_text import search_text, search_warnings
     from linkplan.services import search as exports
     from linkplan.services.exports import link_json
 
-    sources = (
-        *given["elevation"],
-        *given["land_cover"],
-        *given["clutter_height"],
-        *given["buildings"],
-    )
-    inputs = [link_file, areas_file, *(Path(source.partition(",")[0]) for source in sources)]
+    inputs = [link_file, areas_file, *given["catalogs"], *options.terrain_files(given)]
     for target in targets:
         output.check_target(target, flag="-o", endings=exports.SEARCH_EXPORTS, inputs=inputs)
     if link_out:
         output.check_target(
             link_out, flag="--link-out", endings=[".json"], inputs=[*inputs, *targets]
         )
-    link = Link.model_validate(read_fields(link_file))
+    link = read_link(link_file, catalogs=given["catalogs"])
     fields = {n: given[n] for n in RepeaterSearchOptions.model_fields if given.get(n) is not None}
     if areas_file:
         from linkplan.formats.search_areas import read_allowed_area  # geopandas is slow to import

@@ -1,6 +1,5 @@
 """What ``linkplan batch`` and ``linkplan mesh`` share: their options, and running a table."""
 
-import gc
 import signal
 import sys
 import threading
@@ -86,6 +85,7 @@ def check(given: Mapping[str, Any], inputs: Iterable[Path]) -> None:
     """Refuse options that cannot work, before anything is read."""
     from linkplan.formats.hop_output import OUTPUTS
 
+    inputs = [*inputs, *given["catalogs"], *options.terrain_files(given)]
     if given["target"]:
         output.check_target(given["target"], flag="-o", endings=OUTPUTS, inputs=inputs)
     if given["target"] and given["as_json"]:
@@ -117,8 +117,6 @@ def run(
 
     with ExitStack() as stack:
         stack.enter_context(_ending_tidily())
-        stack.callback(gc.set_threshold, *gc.get_threshold())
-        gc.set_threshold(50_000)  # or the collector searches each chunk's rows over and over
         save = _saver(given["database"], stack) if given["save"] else None
         workers = _workers(given, terrain, stack)
         progress = _progress_bar(hops, given["target"], stack)

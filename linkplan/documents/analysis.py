@@ -1,6 +1,7 @@
 """What linkplan finds. The terminal, the figures and the API are all views of this document."""
 
 import datetime
+from collections.abc import Iterable
 
 from linkplan.documents.availability import Availability, DishPair
 from linkplan.documents.clearance import Clearance, Masts, Verdict
@@ -9,6 +10,7 @@ from linkplan.documents.fields import KWritten
 from linkplan.documents.installation import DirectorResult, RepeaterResult
 from linkplan.documents.reflection import Reflection
 from linkplan.documents.zone_plate_result import ZonePlateResult
+from linkplan.errors import Notice
 from linkplan.terrain.provenance import Provenance
 from linkplan.validation import Document
 
@@ -161,3 +163,14 @@ class Analysis(Document):
     """Null without a target, or if no standard dishes are known to meet it."""
     terrain: TerrainUsed
     warnings: list[Caution]
+
+
+def cautions(notices: Iterable[Notice]) -> list[Caution]:
+    """Return notices as documents hold them."""
+    return [Caution(code=code, message=message) for code, message in notices]
+
+
+def worse_margin_db(analysis: Analysis) -> float | None:
+    """Return the lesser fade margin of the directions that are known."""
+    margins_db = (analysis.a.fade_margin_db, analysis.b.fade_margin_db)
+    return min((margin_db for margin_db in margins_db if margin_db is not None), default=None)

@@ -5,11 +5,11 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from linkplan.documents.catalog import NamedAntenna
-from linkplan.documents.fields import AglM, AmslM, Latitude, Longitude, LossDb, Name
+from linkplan.documents.fields import AglM, AmslM, FaceM, Latitude, Longitude, LossDb, Name
 from linkplan.documents.materials import EpsR, LossTangent, Material, Opaque
 from linkplan.validation import InputPart, Number, fault
 
-MOST_REPEATERS = 3
+MOST_REPEATERS, MOST_SEGMENTS = 3, 16
 
 
 class Director(InputPart):
@@ -48,8 +48,8 @@ class FlatReflector(_Site):
     """A flat rectangular face that turns the path."""
 
     kind: Literal["flat_reflector"]
-    face_width_m: Number = Field(ge=0.1, le=50)
-    face_height_m: Number = Field(ge=0.1, le=50)
+    face_width_m: FaceM
+    face_height_m: FaceM
     included_angle_deg: Number | None = Field(default=None, ge=0, le=180)
     """The angle between its legs on the map, if the link has no positions."""
 
@@ -72,7 +72,7 @@ class RingSegment(_Placed):
     kind: Literal["ring_segment"]
     agl_m: Number | None = Field(default=None, ge=0, le=200)
     """The lowest segment's center is at least this high."""
-    count: int = Field(default=1, ge=1, le=16, strict=True)
+    count: int = Field(default=1, ge=1, le=MOST_SEGMENTS, strict=True)
     length_m: Number | None = Field(default=None, ge=0.1, le=500)
     """Across the path; by default two first Fresnel radii."""
     gap_m: Number = Field(default=0.5, ge=0, le=200)

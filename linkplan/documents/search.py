@@ -2,14 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal
+from typing import Any, Literal
 
 from pydantic import ConfigDict, Field, model_validator
 
 from linkplan.arrays import Floats
 from linkplan.documents.analysis import Caution
 from linkplan.documents.clearance import Verdict
-from linkplan.documents.fields import LossDb
+from linkplan.documents.fields import FaceM, LossDb
 from linkplan.documents.link import Link
 from linkplan.documents.search_polygons import AllowedArea
 from linkplan.errors import InputError
@@ -20,7 +20,6 @@ DEFAULT_MARGIN_DB = 20.0
 TALLEST_MAST_M = 1000.0
 
 SearchedKind = Literal["flat_reflector", "back_to_back"]
-_FaceM = Annotated[Number, Field(ge=0.1, le=50)]
 
 
 class RepeaterSearchOptions(Input):
@@ -32,9 +31,9 @@ class RepeaterSearchOptions(Input):
     """The margin to reach: by default the link's target, or else 20 dB."""
     kind: SearchedKind | None = None
     """Either kind by default, unless a size is given for only one."""
-    face_width_m: _FaceM | None = None
+    face_width_m: FaceM | None = None
     """With ``face_height_m``, the one reflector to try."""
-    face_height_m: _FaceM | None = None
+    face_height_m: FaceM | None = None
     dish_diameter_m: Number | None = Field(default=None, ge=0.1, le=30)
     """The one size of back-to-back dishes to try."""
     reach_km: Number | None = Field(default=None, ge=0.1, le=100)

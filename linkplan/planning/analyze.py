@@ -3,12 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from linkplan.documents.analysis import (
-    Analysis,
-    Caution,
-    TerrainGap,
-    TerrainUsed,
-)
+from linkplan.documents.analysis import Analysis, TerrainGap, TerrainUsed, cautions
 from linkplan.documents.clearance import worst_of
 from linkplan.documents.fields import k_written
 from linkplan.documents.installation import RepeaterResult
@@ -22,16 +17,21 @@ from linkplan.planning.dishes import smallest_dishes
 from linkplan.planning.ends import describe_end
 from linkplan.planning.hop import Hop
 from linkplan.planning.legs import describe_leg
-from linkplan.planning.repeaters import describe_repeaters
+from linkplan.planning.repeaters import check_chain, describe_repeaters
 from linkplan.planning.route import lay_out
 from linkplan.planning.summary import summarize
 from linkplan.terrain import Terrain
 from linkplan.terrain.provenance import merged
 
-# Warnings that can overturn the verdict come before the others.
-_GRAVEST = (
-    *("side_intrusion", "feet_suspected", "terrain_gap", "zero_fill", "own_roof"),
-    *("obstacle_below_ground", "ground_mismatch"),
+#: The warnings that can overturn the verdict. They come before the others.
+GRAVEST = (
+    "side_intrusion",
+    "feet_suspected",
+    "terrain_gap",
+    "zero_fill",
+    "own_roof",
+    "obstacle_below_ground",
+    "ground_mismatch",
 )
 
 
@@ -63,7 +63,9 @@ def analyze(link: Link | Mapping[str, Any], terrain: Terrain | None = None) -> A
     for number, effects in enumerate(channel.effects[link.frequency_ghz]):
         with channel.about_leg(number) as leg_notices:
             legs.append(describe_leg(link, hops[number], effects, leg_notices))
-    repeaters: list[RepeaterResult] = [*describe_repeaters(link, hops, notices)]
+    chain = channel.chain(link.frequency_ghz)
+    notices += check_chain(chain)
+    repeaters: list[RepeaterResult] = [*describe_repeaters(link, hops, chain, notices)]
     if channel.segments:
         repeaters.append(channel.segments.describe(link, notices))
     verdict, budget = worst_of(*(leg.verdict for leg in legs)), work_out_budget(channel)
@@ -88,7 +90,7 @@ def analyze(link: Link | Mapping[str, Any], terrain: Terrain | None = None) -> A
         availability=weather.availability(budget),
         smallest_dishes=smallest_dishes(channel, weather, notices),
         terrain=_terrain_used(hops),
-        warnings=_warnings(notices),
+        warnings=cautions(sorted(dict.fromkeys(notices), key=lambda n: gravity(n.code))),
     )
     analysis.summary = summarize(analysis)
     return analysis
@@ -113,9 +115,4 @@ def _terrain_used(hops: list[Hop]) -> TerrainUsed:
 
 def gravity(code: str) -> int:
     """Return a warning's place in a list, the gravest first."""
-    return _GRAVEST.index(code) if code in _GRAVEST else len(_GRAVEST)
-
-
-def _warnings(notices: list[Notice]) -> list[Caution]:
-    ranked = sorted(dict.fromkeys(notices), key=lambda notice: gravity(notice.code))
-    return [Caution(**notice._asdict()) for notice in ranked]
+    return GRAVEST.index(code) if code in GRAVEST else len(GRAVEST)

@@ -96,7 +96,10 @@ class Weather:
         )
 
     def _outage(self, end: str, margin_db: float, setting: Setting) -> Estimate:
-        percent = self.fading[end].causes(margin_db, setting).total.annual_percent
+        return self._doubted(self.fading[end].causes(margin_db, setting).total.annual_percent)
+
+    def _doubted(self, percent: Estimate) -> Estimate:
+        """Drop an outage's upper bound on a blocked path, for which the methods are not made."""
         return percent if self.in_sight else Estimate(percent.value, percent.at_least, 100.0)
 
     def _lasts(self, end: str, way: Direction) -> bool | None:
@@ -113,11 +116,10 @@ class Weather:
         if margin_db is None or not self.fading:
             return None
         fading, sturdiest = self.fading[end], self.settings[end][0]
-        causes, percent = (
-            fading.causes(margin_db, sturdiest),
-            self._outage(end, margin_db, sturdiest),
-        )
-        self.notices += fading.notices(margin_db, sturdiest) if margin_db > 0 else []
+        causes = fading.causes(margin_db, sturdiest)
+        percent = self._doubted(causes.total.annual_percent)
+        if margin_db > 0:
+            self.notices += fading.notices(margin_db, sturdiest)
         flat, selective, leaking = (
             outage.total(*cause).annual_percent.value for cause in zip(*causes.legs, strict=True)
         )

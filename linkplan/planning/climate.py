@@ -46,7 +46,8 @@ class LinkClimate:
             if given is not None:
                 values[name] = ClimateValue(value=given, origin="given")
         is_edition_17 = link.climate.log10_k is None
-        missing = [name for name in [*_MAPS][: 3 if is_edition_17 else 1] if name not in values]
+        needed = list(_MAPS) if is_edition_17 else ["rain_rate_mm_h"]
+        missing = [name for name in needed if name not in values]
         if (middle := _middle(hops)) is None:
             if missing:
                 message = (

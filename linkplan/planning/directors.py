@@ -38,11 +38,8 @@ class Ring:
         """Return the ring at end ``a`` or ``b``, if the link has one there."""
         if (asked := link.ends[end].director) is None:
             return None
-        hop, at_m, frequency_ghz = (
-            hops[0 if end == "a" else -1],
-            asked.distance_m,
-            link.frequency_ghz,
-        )
+        hop = hops[0 if end == "a" else -1]
+        at_m, frequency_ghz = asked.distance_m, link.frequency_ghz
         ray, top = (hop.ray, hop.top) if end == "a" else (hop.ray.reversed(), hop.top.reversed())
         if at_m > ray.length_m / 2:
             message = (
@@ -104,7 +101,7 @@ class Ring:
         notices += self._doubts(self.shortfall_db(link, chain), worst_db)
         along_m = ring.distance_m if self.end == "a" else hop.ray.length_m - ring.distance_m
         ground_m, top_m = float(hop.section.ground.at(along_m)), float(hop.top.at(along_m))
-        is_known = not math.isnan(top_m)
+        is_known, room_m = not math.isnan(top_m), self.center_amsl_m - ring.outer_radius_m - top_m
         useful_m = useful_distances_m(
             beam=ring.beam, frequency_ghz=ring.frequency_ghz, length_m=ring.length_m
         ) or (None, None)
@@ -115,9 +112,7 @@ class Ring:
             **hop.lat_lon(along_m),
             center_amsl_m=self.center_amsl_m,
             center_agl_m=self.center_amsl_m - ground_m if is_known else None,
-            ground_clearance_m=self.center_amsl_m - ring.outer_radius_m - top_m
-            if is_known
-            else None,
+            ground_clearance_m=room_m if is_known else None,
             inner_radius_m=ring.inner_radius_m,
             outer_radius_m=ring.outer_radius_m,
             thickness_m=ring.material.thickness_m if isinstance(ring.material, Slab) else None,

@@ -13,7 +13,7 @@ from linkplan.terrain.declination import declination
 def describe_end(name: str, channel: Channel, leg: Leg, budget: Budget) -> EndResult:
     """Return end ``a`` or ``b``, given the leg that reaches it."""
     link, is_b = channel.link, name == "b"
-    end, hop, ring = link.ends[name], channel.hops[-is_b], channel.rings.get(name)
+    end, hop, ring = link.ends[name], channel.hops[-1 if is_b else 0], channel.rings.get(name)
     ray, received = (hop.ray.reversed(), budget.a_to_b) if is_b else (hop.ray, budget.b_to_a)
     for antenna in (end.antenna, end.diversity and end.diversity.antenna):
         channel.notices += check_antenna(antenna or None, name, link.lowest_frequency_ghz)

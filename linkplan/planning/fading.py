@@ -58,9 +58,9 @@ class Fading:
             elevation_deg=math.degrees(math.acos(longest.length_m / longest.slant_length_m)),
         )
         self._notices: list[Notice] = []
-        self._diversity: list[list[Diversity]] = [[] for _ in hops]
-        for kinds in self._diversity if link.frequency_diversity_ghz else ():
-            kinds.append(FrequencyDiversity(separation_ghz=link.frequency_diversity_ghz or 0))
+        apart_ghz = link.frequency_diversity_ghz
+        everywhere = [FrequencyDiversity(separation_ghz=apart_ghz)] if apart_ghz else []
+        self._diversity: list[list[Diversity]] = [[*everywhere] for _ in hops]
         last = -1 if end == "b" else 0  # two antennas differ only on the leg that reaches them
         self._diversity[last] += self._space_diversity(channel, hops[last], end, frequency_ghz)
 

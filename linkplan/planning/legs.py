@@ -93,6 +93,7 @@ def describe_leg(link: Link, hop: Hop, effects: GroundEffects, notices: list[Not
             f" {rays.greatest_gain_db:+.0f} dB as the air changes."
         )
         notices.append(Notice("reflection_null", message))
+    clearance, reflections = check_clearance(hop, notices), effects.reflections
     return Leg(
         start=hop.stations[0].mast.field,
         end=hop.stations[1].mast.field,
@@ -101,11 +102,10 @@ def describe_leg(link: Link, hop: Hop, effects: GroundEffects, notices: list[Not
         start_amsl_m=hop.ray.a_height_m,
         end_amsl_m=hop.ray.b_height_m,
         sea_fraction=hop.sea_fraction,
-        clearance=check_clearance(hop, notices),
+        clearance=clearance,
         masts=masts,
         diffraction=diffraction,
-        reflection=effects.reflections
-        and describe_reflections(effects.reflections, hop, masts, notices),
+        reflection=reflections and describe_reflections(reflections, hop, masts, notices),
         profile=_profile(hop),
     )
 

@@ -46,7 +46,8 @@ def with_obstacles(
                 unused.pop(field, None)
         solids = Solids(np.array(outlines, object), np.array(heights_m))
         result.append(section.with_obstacles(solids))
-    for field, obstacle in list(unused.items())[:1]:
+    if unused:
+        field, obstacle = next(iter(unused.items()))
         message = (
             f"{len(unused)} of the listed obstacles, {obstacle.label or field} first, lie too far"
             " from the path to count. Check their positions, or give them a width_m."

@@ -29,18 +29,23 @@ def chain_of(link: Link, hops: list[Hop], frequency_ghz: float) -> Chain:
     )
 
 
-def describe_repeaters(
-    link: Link, hops: list[Hop], notices: list[Notice]
-) -> list[FlatReflectorResult | BackToBackResult]:
-    """Return each repeater as an installer needs it."""
-    chain, distance_m = chain_of(link, hops, link.frequency_ghz), 0.0
-    notices += chain.notices()
-    if not chain.stages and (excess_db := -chain.gain_db) > _NOTABLE_EXCESS_DB:
+def check_chain(chain: Chain) -> list[Notice]:
+    """Warn of hardware that stands too close together, or askew."""
+    notices = chain.notices()
+    if notices and not chain.stages and (excess_db := -chain.gain_db) > _NOTABLE_EXCESS_DB:
         message = (
             "The antennas are too close for their gains to add in full. Expect levels about"
             f" {excess_db:.0f} dB below the budget's, which counts free space."
         )
-        notices.append(Notice("level_overstated", message))
+        return [Notice("antenna_near_field", message)]
+    return notices
+
+
+def describe_repeaters(
+    link: Link, hops: list[Hop], chain: Chain, notices: list[Notice]
+) -> list[FlatReflectorResult | BackToBackResult]:
+    """Return each repeater as an installer needs it."""
+    distance_m = 0.0
     results: list[FlatReflectorResult | BackToBackResult] = []
     for (field, repeater), stage, (before, after) in zip(
         link.turns.items(), chain.stages, pairwise(hops), strict=True

@@ -39,10 +39,8 @@ class Segments:
         cls, link: Link, asked: RingSegment, hop: Hop, diffraction: Diffraction
     ) -> "Segments":
         """Design at the link's frequency and k, or refuse a path on which segments cannot work."""
-        ray, blocking = (
-            replace(hop.ray, frequency_ghz=link.frequency_ghz),
-            blocking_hills(diffraction),
-        )
+        ray = replace(hop.ray, frequency_ghz=link.frequency_ghz)
+        blocking = blocking_hills(diffraction)
         if hop.has_open_gap:
             raise InputError(_FIELD, "needs a crest, but the terrain has a gap; add a source")
         if not blocking:
@@ -75,9 +73,8 @@ class Segments:
     def gain_db(self, frequency_ghz: float, diffraction: Diffraction) -> float:
         """Return the gain to plan with, over the hill's loss at that frequency."""
         ray = replace(self.ray, frequency_ghz=frequency_ghz)
-        return replace(self.repeater, crest=_crest(self.hill, ray, diffraction)).planning_gain_db(
-            ray
-        )
+        crest = _crest(self.hill, ray, diffraction)
+        return replace(self.repeater, crest=crest).planning_gain_db(ray)
 
     def describe(self, link: Link, notices: list[Notice]) -> RingSegmentResult:
         """Return the segments as a builder needs them."""

@@ -2,13 +2,15 @@
 
 import math
 
-from linkplan.documents.analysis import Analysis, Leg
+from linkplan.documents.analysis import Analysis, Leg, worse_margin_db
 from linkplan.documents.availability import percent_text
 from linkplan.documents.clearance import Masts
 from linkplan.documents.fields import k_text
 from linkplan.profile import span_km
 
 _WORTH_TWO_MASTS = 0.8  # raising both is offered if the taller is at most this much of one alone
+_TALLEST_USUAL_M = 150.0  # above it, a repeater is offered before the masts
+_SEARCH = "find a site for a passive repeater with `linkplan repeaters`"
 
 
 def summarize(analysis: Analysis) -> str:
@@ -69,12 +71,9 @@ def _hardware(analysis: Analysis) -> str:
 
 
 def _margin(analysis: Analysis) -> str:
-    margins_db = [
-        m for m in (analysis.a.fade_margin_db, analysis.b.fade_margin_db) if m is not None
-    ]
-    if not margins_db:
+    if (margin_db := worse_margin_db(analysis)) is None:
         return ""
-    if (margin_db := min(margins_db)) <= 0:
+    if margin_db <= 0:
         return f"the signal is {-margin_db:.1f} dB too weak"
     short = ", short of the target" if analysis.meets_target is False else ""
     found = analysis.availability
@@ -98,29 +97,32 @@ def _fix(analysis: Analysis, leg: Leg) -> str:
         return "Add a source that covers it, such as --dem copernicus."
     if leg.masts is None:
         return "The masts that would clear it are unknown, because the terrain has a gap."
-    search = ""
-    if leg.verdict == "obstructed" and len(analysis.legs) == 1:
-        search = "find a site for a passive repeater with `linkplan repeaters`"
     also = "".join(
         f"; leg {number} is {other.verdict}"
         for number, other in enumerate(analysis.legs, start=1)
         if other is not leg and other.verdict != "clear"
     )
-    if raises := _raises(leg, leg.masts):
-        what = "that leg" if also else "it"
-        return f"To clear {what}, raise {', or '.join(raises)}{search and f'; or {search}'}{also}."
-    return f"No antennas within max_agl_m clear it{search and f'; {search}'}{also}."
+    may_repeat = leg.verdict == "obstructed" and len(analysis.legs) == 1
+    if not (ways := _ways(leg, leg.masts)):
+        return f"No antennas within max_agl_m clear it{f'; {_SEARCH}' if may_repeat else ''}{also}."
+    raises = ", or ".join(
+        " and ".join(f"{site} to {_meters(agl_m)}" for site, agl_m in way.items()) for way in ways
+    )
+    remedies = [f"raise {raises}"]
+    if may_repeat:
+        remedies.insert(0 if max(ways[0].values()) > _TALLEST_USUAL_M else 1, _SEARCH)
+    return f"To clear {'that leg' if also else 'it'}, {'; or '.join(remedies)}{also}."
 
 
-def _raises(leg: Leg, masts: Masts) -> list[str]:
+def _ways(leg: Leg, masts: Masts) -> list[dict[str, float]]:
+    """Return the ways to clear a leg, each as heights by site, the lowest first."""
     alone = [(masts.a_required_agl_m, leg.start), (masts.b_required_agl_m, leg.end)]
-    options = sorted((agl_m, name) for agl_m, name in alone if agl_m is not None)
-    raises = [f"{name} to {_meters(agl_m)}" for agl_m, name in options]
+    options = sorted((agl_m, site) for agl_m, site in alone if agl_m is not None)
+    ways = [{site: agl_m} for agl_m, site in options]
     pair = masts.least_total
     if pair and (not options or max(pair.a_agl_m, pair.b_agl_m) < _WORTH_TWO_MASTS * options[0][0]):
-        both = f"{leg.start} to {_meters(pair.a_agl_m)} and {leg.end} to {_meters(pair.b_agl_m)}"
-        raises.insert(0, both)
-    return raises
+        ways.insert(0, {leg.start: pair.a_agl_m, leg.end: pair.b_agl_m})
+    return ways
 
 
 def _meters(agl_m: float) -> str:

@@ -128,3 +128,13 @@ def test_bad_input_exits_with_2(search, words, expected):
 
     assert result.exit_code == 2
     assert expected in result.stderr
+
+
+def test_a_link_may_name_equipment_in_a_catalog(search, tmp_path):
+    (tmp_path / "ours.toml").write_text('[antennas.ours]\nkind = "gain"\ngain_dbi = 37.5')
+    link = hop()
+    link["a"]["antenna"] = "ours"
+    (tmp_path / "hop.json").write_text(json.dumps(link))
+    found = json.loads(search("--catalog", "ours.toml", "--count", 1, "--json").stdout)
+
+    assert found["candidates"][0]["link"]["a"]["antenna"]["gain_dbi"] == 37.5

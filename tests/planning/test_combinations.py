@@ -126,9 +126,9 @@ def test_dishes_in_each_others_near_field_are_not_said_to_make_power():
         return analyze(high_path(length_km, frequency_ghz=80, a=dish, b=dish))
 
     close = apart(0.1)
-    excess_db = float(re.search(r"about (\d+) dB", message(close, "level_overstated"))[1])
+    excess_db = float(re.search(r"about (\d+) dB", message(close, "antenna_near_field"))[1])
     assert close.b.rx_level_dbm - excess_db < 20 < close.b.rx_level_dbm
-    assert "level_overstated" not in codes(apart(2))
+    assert "antenna_near_field" not in codes(apart(2))
 
 
 def test_the_summary_does_not_promise_that_one_leg_clears_the_link():
@@ -158,3 +158,11 @@ class TestSegmentsOnASharpCrest:
             for each in (cautious, exact)
         )
         assert cautious_db >= exact_db - 1e-6
+
+
+@pytest.mark.parametrize(("hill_m", "first"), [(60, "raise"), (400, "find a site")])
+def test_a_repeater_is_offered_before_masts_that_nobody_would_build(hill_m, first):
+    summary = analyze(given([0, 2, 4], [0, hill_m, 0], agl_m=(10, 10))).summary
+    assert f"To clear it, {first}" in summary
+    assert "raise a to" in summary
+    assert "`linkplan repeaters`" in summary

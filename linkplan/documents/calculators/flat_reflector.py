@@ -12,11 +12,10 @@ from linkplan.documents.calculators.common import (
     PatternOutput,
     PatternPlanes,
 )
-from linkplan.documents.fields import FrequencyGhz
+from linkplan.documents.fields import FaceM, FrequencyGhz
 from linkplan.errors import InputError
 from linkplan.validation import Document, Number
 
-_FaceM = Annotated[Number, Field(ge=0.1, le=50)]
 _AzimuthDeg = Annotated[Number, Field(ge=0, le=360)]
 _TiltDeg = Annotated[Number, Field(ge=-90, le=90)]
 
@@ -37,8 +36,8 @@ class FlatReflectorInput(CalculatorInput):
     a_length_km: LengthKm
     """The leg between the reflector and ``a``."""
     b_length_km: LengthKm
-    face_width_m: _FaceM
-    face_height_m: _FaceM
+    face_width_m: FaceM
+    face_height_m: FaceM
     included_angle_deg: Number | None = Field(default=None, ge=0, le=180)
     """Between the legs on the map; 0 is straight back. Or give the two azimuths."""
     a_azimuth_deg: _AzimuthDeg | None = None

@@ -16,11 +16,10 @@ from linkplan.documents.calculators.common import (
     require_between_ends,
 )
 from linkplan.documents.fields import KWritten, LossDb
+from linkplan.documents.hardware import MOST_SEGMENTS
 from linkplan.documents.materials import Material
 from linkplan.errors import InputError
 from linkplan.validation import Document, InputPart, Number
-
-MOST_SEGMENTS = 16
 
 
 class GivenCrest(EdgeTop):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from linkplan.documents.analysis import Budget
 from linkplan.documents.link import Link
-from linkplan.planning.antennas import check_antenna, check_plates
+from linkplan.planning.antennas import beam_of, check_antenna, check_plates
 from linkplan.planning.budget import check_levels, loudest_mode_db, one_way
 
 _UNKNOWN = (math.nan, math.nan)
@@ -20,6 +20,8 @@ class Equipment(NamedTuple):
     threshold_dbm: tuple[float, ...]
     #: The level in the sturdiest mode at which the loudest one overloads the receiver.
     overload_dbm: tuple[float, ...]
+    #: The antennas are in each other's near field on any shorter path.
+    far_field_m: float
     #: Of the warnings that hold on any path.
     codes: str
 
@@ -27,7 +29,7 @@ class Equipment(NamedTuple):
 def equipment_of(link: Link, frequency_ghz: float) -> Equipment:
     """Return what a link's equipment does at a frequency of its own."""
     if not (link.a.antenna or link.a.radio or link.b.antenna or link.b.radio):
-        return Equipment((frequency_ghz,) * 2, _UNKNOWN, _UNKNOWN, _UNKNOWN, "")
+        return Equipment((frequency_ghz,) * 2, _UNKNOWN, _UNKNOWN, _UNKNOWN, 0.0, "")
     link = link.model_copy(update={"frequency_ghz": frequency_ghz})
     notices = check_plates(link)
     for name, end in link.ends.items():
@@ -41,6 +43,10 @@ def equipment_of(link: Link, frequency_ghz: float) -> Equipment:
         lossless_level_dbm=tuple(_or_nan(way.rx_level_dbm) for way in ways),
         threshold_dbm=tuple(_or_nan(way.rx_threshold_dbm) for way in ways),
         overload_dbm=tuple(_overload_dbm(link, start, end) for start, end in ("ba", "ab")),
+        far_field_m=max(
+            beam_of(end.antenna, frequency_ghz).far_field_m(frequency_ghz)
+            for end in (link.a, link.b)
+        ),
         codes=" ".join(dict.fromkeys(notice.code for notice in notices)),
     )
 

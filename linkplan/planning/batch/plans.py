@@ -79,6 +79,7 @@ class Plans:
     lossless_level_dbm: Floats
     threshold_dbm: Floats
     overload_dbm: Floats
+    far_field_m: Floats
     codes: NDArray[np.str_]
 
     def __getitem__(self, chosen: Indices) -> "Plans":

@@ -86,9 +86,9 @@ def _columns(plans: Plans, found: Findings) -> dict[str, Any]:
     losses_db = _clear_air_db(rays.slant_lengths_m, frequencies_ghz) + found.diffraction_db
     level_dbm = plans.lossless_level_dbm - losses_db[1:]
     found.warned["ducting"] |= plans.ducting
-    found.warned["frequency_outside_method"] |= ~is_validated(plans.frequency_ghz) & ~np.isnan(
-        losses_db[0]
-    )
+    has_loss = ~np.isnan(losses_db[0])
+    found.warned["frequency_outside_method"] |= has_loss & ~is_validated(plans.frequency_ghz)
+    found.warned["antenna_near_field"] |= rays.slant_lengths_m < plans.far_field_m
     found.warned["receiver_overload"] |= (level_dbm > plans.overload_dbm).any(axis=0)
     warnings = _codes(found.warned, plans.codes)
     warnings[np.isnan(a_m)] = None

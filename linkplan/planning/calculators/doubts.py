@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from linkplan.documents.analysis import Caution
+from linkplan.documents.analysis import Caution, cautions
 from linkplan.errors import InputError, Notice
 from linkplan.propagation.diffraction.edges import Edges
 from linkplan.propagation.diffraction.knife_edge import PARAXIAL_BEND_DEG
@@ -25,7 +25,7 @@ class Doubts:
     """The warnings of one calculation. Each method adds one if its condition holds."""
 
     def __init__(self, notices: Iterable[Notice] = ()) -> None:
-        self.cautions = [Caution(code=code, message=message) for code, message in notices]
+        self.cautions = cautions(notices)
 
     def add(self, code: str, message: str) -> None:
         self.cautions.append(Caution(code=code, message=message))

@@ -15,13 +15,13 @@ from linkplan.documents.equipment import Dish
 from linkplan.documents.fields import SHORTEST_PATH_M
 from linkplan.documents.search import RepeaterSearchOptions, SearchedKind
 from linkplan.planning.antennas import beam_of
+from linkplan.planning.dishes import STANDARD_DISHES_M
 from linkplan.propagation.free_space import wavelength_m
 
-#: Round sizes over the range that is commonly built: width by height, and diameters.
+#: Round sizes over the range that is commonly built: width by height.
 FACES_M = (
     (1, 1), (1.5, 1.5), (2, 2), (3, 2.5), (4, 3), (5, 4), (6, 5), (8, 6), (10, 8), (12, 9), (15, 12)
 )  # fmt: skip
-DISHES_M = (0.3, 0.6, 0.9, 1.2, 1.8, 2.4, 3.0, 3.7, 4.6)
 
 #: What is taken to be built where no margin can size it.
 ASSUMED_FACE_M, ASSUMED_DISH_M = (4, 3), 3.0
@@ -109,7 +109,7 @@ def catalog(
 
     sizes = fixed or [
         *standard([Face(*sides_m) for sides_m in FACES_M], Face(*ASSUMED_FACE_M)),
-        *standard([Dishes(diameter_m) for diameter_m in DISHES_M], Dishes(ASSUMED_DISH_M)),
+        *standard([Dishes(diameter_m) for diameter_m in STANDARD_DISHES_M], Dishes(ASSUMED_DISH_M)),
     ]
     wanted = [size for size in sizes if options.kind in (None, size.kind)]
     return sorted(wanted, key=lambda size: size.area_m2)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
-from linkplan.documents.analysis import Caution
+from linkplan.documents.analysis import cautions
 from linkplan.documents.link import Link
 from linkplan.documents.search import (
     DEFAULT_MARGIN_DB,
@@ -106,7 +106,7 @@ def map_repeaters(
         candidates=[trial.as_candidate(estimator.wanted_margin_db) for trial in trials],
         taller_mast=taller.as_candidate(estimator.wanted_margin_db) if taller else None,
         area=area,
-        warnings=[Caution(code=code, message=message) for code, message in notices],
+        warnings=cautions(notices),
     )
     search.summary = summarize(search)
 

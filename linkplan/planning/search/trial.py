@@ -5,16 +5,16 @@ from dataclasses import dataclass
 from typing import Any
 
 from linkplan.apertures.bend import Bend
-from linkplan.documents.analysis import Analysis
+from linkplan.documents.analysis import Analysis, worse_margin_db
 from linkplan.documents.installation import RingSegmentResult
 from linkplan.documents.link import Link
 from linkplan.documents.search import RepeaterCandidate
 from linkplan.errors import Notice
-from linkplan.planning.analyze import analyze
+from linkplan.planning.analyze import GRAVEST, analyze
 from linkplan.planning.search.hardware import Hardware
 from linkplan.terrain import Geodesic, Position, Terrain
 
-_DOUBTS = {"within_terrain_error", "side_intrusion", "side_unchecked", "void_bridged"}
+_DOUBTS = {*GRAVEST, "within_terrain_error", "side_unchecked", "void_bridged"}
 
 
 def detachable_fields(link: Link, path: Geodesic, notices: list[Notice]) -> dict[str, Any]:
@@ -63,9 +63,7 @@ class Trial:
 
     @property
     def fade_margin_db(self) -> float | None:
-        """The worse of the directions that are known."""
-        margins_db = (self.analysis.a.fade_margin_db, self.analysis.b.fade_margin_db)
-        return min((margin_db for margin_db in margins_db if margin_db is not None), default=None)
+        return worse_margin_db(self.analysis)
 
     @property
     def missing_mast_m(self) -> float:

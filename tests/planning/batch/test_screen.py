@@ -19,7 +19,7 @@ QUICK_CODES = {
     *("surface_model", "within_terrain_error", "ground_mismatch", "mast_limit", "ducting"),
     *("frequency_outside_method", "dish_too_small", "eirp_limit", "receiver_overload"),
     *("terrain_gap", "void_bridged", "below_sea_level", "sea_floor", "zero_fill"),
-    *("feet_suspected", "sources_disagree", "antenna_in_clutter"),
+    *("feet_suspected", "sources_disagree", "antenna_in_clutter", "antenna_near_field"),
 }
 
 
@@ -213,3 +213,12 @@ def test_a_row_does_not_depend_on_its_neighbors():
 
 def test_no_rows():
     assert screen(hops(0, 0, 0, 1), DEMO, CATALOG) == {name: [] for name in SCREENED}
+
+
+def test_dishes_within_twice_their_size_squared_over_the_wavelength_are_warned_of():
+    # 1.2 m at 80 GHz gives 769 m. A thousandth of a degree is 111 m.
+    fields = {"frequency_ghz": [80.0] * 2, "a_lat": [36.3] * 2, "b_lat": [36.306, 36.308]}
+    for end in "ab":
+        fields |= {f"{end}_lon": [-84.1] * 2, f"{end}_antenna_agl_m": [90.0] * 2}
+    found = assert_same(fields | {"a_diameter_m": [1.2] * 2}, DEMO)["warnings"]
+    assert ["antenna_near_field" in codes for codes in found] == [True, False]
