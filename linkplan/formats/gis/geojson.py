@@ -8,7 +8,7 @@ from linkplan.documents.link import Link
 from linkplan.formats.gis.layers import layers_of, line_within_180
 
 
-def write_geojson(analysis: Analysis, link: Link | None = None) -> bytes:
+def write_geojson(analysis: Analysis, link: Link) -> bytes:
     """Return the link's line and then its points, each with a ``role`` that says what it is.
 
     The line's property ``link`` is the whole link as JSON text. The other properties have no
@@ -21,7 +21,6 @@ def write_geojson(analysis: Analysis, link: Link | None = None) -> bytes:
             heading = {"type": "Feature", "id": len(features) + 1}
             features.append({**heading, "geometry": geometry, "properties": properties})
     features[0]["geometry"] = line_within_180(features[0]["geometry"]["coordinates"])
-    if link:
-        features[0]["properties"]["link"] = link.model_dump_json(exclude_defaults=True)
+    features[0]["properties"]["link"] = link.model_dump_json(exclude_defaults=True)
     collection = {"type": "FeatureCollection", "features": features}
     return f"{json.dumps(collection, ensure_ascii=False)}\n".encode()

@@ -10,23 +10,21 @@ from linkplan.documents.hop_row import HopRow
 from linkplan.documents.link import Link
 from linkplan.errors import InputError
 from linkplan.files import parse_json
+from linkplan.formats.exported_rows import LEFT_OUT, SHAPEFILE_NAME_LENGTH, is_exported
 from linkplan.formats.gis.geojson_lines import check_crs, read_vertices
-from linkplan.terrain import Position
+from linkplan.terrain.geodesic import Position, wrapped_deg
 from linkplan.validation import quoted
 
 _LINES, _POINTS = ("LineString", "MultiLineString"), ("Point", "MultiPoint")
 _AREAS = ("Polygon", "MultiPolygon", "GeometryCollection")
 
 _INPUTS = {*FLAT_NAMES, *Link.model_fields}
-#: Properties by which a row of linkplan's own results is known.
-_SIGNS_OF_RESULTS = {"verdict", "a_tilt_deg", "b_tilt_deg"}
-#: Inputs that such a row has filled in from the terrain and the antennas.
+#: Inputs that an exported row has filled in from the terrain and the antennas.
 _FILLED_IN = {f"{end}_{field}" for end in "ab" for field in ("ground_m", "gain_dbi")}
 #: Inputs that would change the answer unnoticed if a slip in their name hid them.
 _WEIGHTY = sorted(name for name in _INPUTS if not name.endswith(("name", "_lat", "_lon")))
 #: Inputs that a GIS may hold as JSON in a text field.
 _NESTED = {"link", "clearance_rules", "sea_fraction", *(Link.model_fields.keys() - FLAT_NAMES)}
-_SHAPEFILE_NAME_LENGTH = 10
 _MOST_PROPERTY_NAMES = 1000
 _SAME_PLACE_DEG = 2e-5
 
@@ -101,9 +99,15 @@ def _properties(feature: Mapping[str, Any], field: str) -> dict[str, Any]:
         if name in _INPUTS and name in properties and properties[name] != value:
             raise InputError(field, f"has the property {name} twice; keep one")
         properties[name] = value
-    if properties.keys() >= _SIGNS_OF_RESULTS:
-        return {name: value for name, value in properties.items() if name not in _FILLED_IN}
-    return properties
+    if not is_exported(properties):
+        return properties
+    if not isinstance(properties.get("link"), Mapping):
+        raise InputError(
+            field,
+            f"is a row of linkplan's results, without its link's {LEFT_OUT}; use a report's"
+            " .geojson file instead, or add the whole link as the property link ({} for none)",
+        )
+    return {name: value for name, value in properties.items() if name not in _FILLED_IN}
 
 
 def _fields(properties: dict[str, Any], field: str) -> dict[str, Any]:
@@ -131,7 +135,7 @@ def _slip_for(name: str) -> str | None:
     """Return the input that an unknown name all but spells, with another unit or cut short."""
     if name in HopRow.model_fields:
         return None
-    is_cut = len(name) == _SHAPEFILE_NAME_LENGTH
+    is_cut = len(name) == SHAPEFILE_NAME_LENGTH
     meant = [whole for whole in _WEIGHTY if is_cut and whole.startswith(name)]
     return next(iter(meant or difflib.get_close_matches(name, _WEIGHTY, n=1, cutoff=0.85)), None)
 
@@ -181,6 +185,7 @@ def _put(
 def _is_at(end: Mapping[str, Any], vertex: Position) -> bool:
     return all(
         isinstance(given := end.get(axis), int | float)
-        and degrees - _SAME_PLACE_DEG <= given <= degrees + _SAME_PLACE_DEG
+        and abs(given) <= 360
+        and abs(wrapped_deg(given - degrees)) <= _SAME_PLACE_DEG
         for axis, degrees in vertex._asdict().items()
     )

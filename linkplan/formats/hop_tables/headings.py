@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from linkplan.documents.flat import FLAT_NAMES
 from linkplan.documents.flat_values import AXES, conversion, unit_of
+from linkplan.formats.exported_rows import SHAPEFILE_NAME_LENGTH
 from linkplan.formats.hop_tables import vocabulary
 from linkplan.formats.hop_tables.vocabulary import ANGLE_STYLES, ENDS, FILLERS, UNITS, WORDS
 
@@ -17,7 +18,6 @@ PLACING = {"lat", "lon", "position", "easting", "northing", "line"}
 LON_FIRST = "lon, lat"
 
 _LONGEST_HEADING = 80
-_SHAPEFILE_NAME_LENGTH = 10
 _REWORDINGS = [
     (re.compile(pattern), words)
     for pattern, words in {
@@ -86,7 +86,7 @@ def meaning_of(heading: str) -> Meaning | None:
     if name in FLAT_NAMES or heading in ("antenna", "radio"):
         end = name[:2] if name[:2] in ("a_", "b_") else ""
         return Meaning(name.removeprefix(end), end, unit_of(name))
-    if len(name) == _SHAPEFILE_NAME_LENGTH:
+    if len(name) == SHAPEFILE_NAME_LENGTH:
         for whole in (flat for flat in FLAT_NAMES if flat.startswith(name)):
             if meaning := meaning_of(whole):
                 return meaning._replace(unit="")

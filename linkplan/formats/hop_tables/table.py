@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 from linkplan.documents.flat import FLAT_NAMES
 from linkplan.documents.flat_values import AXES, read_value
-from linkplan.errors import InputError
+from linkplan.errors import InputError, Notice
+from linkplan.formats.exported_rows import LEFT_OUT, is_exported
 from linkplan.formats.hop_tables.altitudes import ALTITUDES, heights_above_ground
 from linkplan.formats.hop_tables.choice import Choice
 from linkplan.formats.hop_tables.chunk import ANY_MARK, Chunk, Value
@@ -60,6 +61,12 @@ class HopTable:
         self.used, places = self._uses()
         self.unused = [name for place, name in enumerate(self.headings) if place not in places]
         self.notices = [*sheet.notices, *choice.notices, *(system.notices if system else [])]
+        if reading.of_hops and is_exported(self.headings):
+            message = (
+                f"{self.name} holds linkplan's results. Its links' repeaters, {LEFT_OUT} are not"
+                " read from it, so a hop that was obstructed may now seem clear."
+            )
+            self.notices.append(Notice("links_incomplete", message))
         self._marks = self._columns_with_commas()
 
     def chunks(self, size: int) -> Iterator[Chunk]:

@@ -7,23 +7,28 @@ import pyogrio
 import pytest
 
 from linkplan import analyze, read_link
+from linkplan.errors import InputError
 from linkplan.formats.gis.geojson import write_geojson
 from linkplan.formats.gis.geojson_links import read_geojson_links
 from linkplan.formats.gis.geopackage import write_gpkg
 from linkplan.formats.gis.spreadsheet import write_csv, write_table
+from linkplan.formats.hop_tables import open_hops
 from tests.builders import GEOD, example, given, link
+from tests.hop_tables import codes
 
 REFLECTOR = {"kind": "flat_reflector", "agl_m": 10, "face_width_m": 6, "face_height_m": 4}
+BENT = example(
+    "blocked", name="Київ'); --\"", repeaters=[{**REFLECTOR, "lat": 36.22, "lon": -84.16}]
+)
 
 
 @pytest.fixture(scope="module")
 def bent():
-    repeaters = [{**REFLECTOR, "lat": 36.22, "lon": -84.16}]
-    return analyze(example("blocked", name="Київ'); --\"", repeaters=repeaters))
+    return analyze(BENT)
 
 
 def test_gdal_reads_the_geojson(bent):
-    features = geopandas.read_file(io.BytesIO(write_geojson(bent)))
+    features = geopandas.read_file(io.BytesIO(write_geojson(bent, read_link(BENT))))
     line = features.iloc[0]
     assert (line.role, line["name"], line.verdict) == ("link", bent.name, bent.verdict)
     assert list(line.geometry.coords) == [(-84.1697, 36.2101), (-84.16, 36.22), (-84.0912, 36.2161)]
@@ -73,7 +78,8 @@ def test_a_geopackage_has_the_same_layers_and_types_whatever_is_null(bent, tmp_p
 )
 def test_geojson_cuts_a_line_at_the_180th_meridian_and_reads_it_back(a_lon, b_lon, coordinates):
     ends = {"a": {"lat": 1, "lon": a_lon}, "b": {"lat": 2, "lon": b_lon}}
-    text = write_geojson(analyze(given([0, 100], [0, 0], **ends)))
+    crossing = read_link(given([0, 100], [0, 0], **ends))
+    text = write_geojson(analyze(crossing), crossing)
     written = json.loads(text, parse_float=lambda number: round(float(number), 9))
     assert written["features"][0]["geometry"]["coordinates"] == coordinates
     (back,) = read_geojson_links(written)
@@ -89,6 +95,14 @@ def test_a_link_survives_an_edit_in_a_gis_with_its_obstacles(run, tmp_path):
     features.to_file(tmp_path / "edited.geojson")
     fields["b"]["antenna_agl_m"] = 35
     assert read_link(tmp_path / "edited.geojson") == read_link(fields)
+
+
+def test_an_export_does_not_lose_its_obstacles_unnoticed(tmp_path):
+    analysis = analyze(example("clear", obstacles=[{"distance_km": 14, "top_agl_m": 90}]))
+    path = geopackage(analysis, tmp_path / "a.gpkg")
+    assert "links_incomplete" in codes(open_hops(path))
+    with pytest.raises(InputError, match="without its link's obstacles"):
+        read_geojson_links(json.loads(geopandas.read_file(path, layer="links").to_json()))
 
 
 def test_csv_is_one_row_and_needs_no_positions():

@@ -45,7 +45,7 @@ def links(document):
         feature([[275.88, 36.38], B]),
         feature(owner="us", fid=3, link="L-17", a_ground_m=None, k_factor=" "),
         feature(frequency_ghz=None, FREQUENCY_GHZ=" 11 "),
-        feature(verdict="clear", a_tilt_deg=0, b_tilt_deg=0, a_ground_m=1, a_gain_dbi=9),
+        feature(verdict="clear", repeater_count=0, a_ground_m=1, a_gain_dbi=9, link="{}"),
     ],
 )
 def test_the_ways_a_gis_saves_one_line_give_one_link(document):
@@ -55,6 +55,12 @@ def test_the_ways_a_gis_saves_one_line_give_one_link(document):
 def test_inner_vertices_place_the_repeaters():
     (link,) = links(feature([A, BEND, B], repeaters=[REFLECTOR]))
     assert [link.repeaters[0].lon, link.repeaters[0].lat] == BEND
+
+
+def test_the_surveyed_ground_in_a_batchs_output_is_kept():
+    results = {"verdict": "clear", "total_loss_db": 130, "a_tilt_deg": 0, "b_tilt_deg": 0}
+    (link,) = links(feature(a_ground_m=300, **results))
+    assert link.a.ground_m == 300
 
 
 def test_a_nested_field_may_be_json_text():
