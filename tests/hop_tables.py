@@ -1,5 +1,8 @@
 """One hop, and ways to see what a table of hops is read as."""
 
+import io
+import zipfile
+
 import pytest
 
 from linkplan.formats.hop_tables import open_hops
@@ -34,6 +37,13 @@ def only_hop(path, **options):
 def the_hop(**changes):
     """The hop, to the 0.1 m that a converted position keeps."""
     return pytest.approx(HOP | changes, abs=1e-6)
+
+
+def zipped(members, method=zipfile.ZIP_DEFLATED):
+    with zipfile.ZipFile(content := io.BytesIO(), "w", method) as archive:
+        for name, member in members.items():
+            archive.writestr(name, member)
+    return content.getvalue()
 
 
 def codes(table):

@@ -6,6 +6,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import shapely
 
 from linkplan.formats.hop_tables.features import Feature, Layer
@@ -80,7 +81,8 @@ def _features(
         feature = Feature(dict(zip(names, row, strict=True)))
         if blob := feature.properties.pop(geometry or "", None):
             try:
-                shape = shapely.from_wkb(blob[8 + _ENVELOPE_BYTES[blob[3] >> 1 & 7] :])
+                with np.errstate(invalid="ignore"):  # a NaN becomes the feature's own error
+                    shape = shapely.from_wkb(blob[8 + _ENVELOPE_BYTES[blob[3] >> 1 & 7] :])
                 feature.add(None if shape.is_empty else shape.__geo_interface__)
             except (shapely.errors.ShapelyError, LookupError, TypeError, NotImplementedError):
                 feature.error = "has a damaged or curved geometry; draw it again"

@@ -1,5 +1,6 @@
 """KML and GPX. Only the file itself is read: no network link, icon or entity is followed."""
 
+import math
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -156,7 +157,7 @@ def _vertices(shape: Element) -> Iterator[Vertex]:
         map(str.strip, (shape.findtext("coordinates") or "").split(","))
     ).split():
         lon, lat, *more = map(float, vertex.rstrip(",").split(","))
-        if len(more) > 1:
+        if len(more) > 1 or not math.isfinite(sum(more) + offset_m):
             raise ValueError(vertex)
         altitude_m = (sum(more) + offset_m) or None
         is_relative = mode in ("relativeToGround", "relativeToSeaFloor")

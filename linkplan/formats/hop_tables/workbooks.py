@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import math
 import re
 import zipfile
 from collections.abc import Mapping
@@ -31,7 +32,9 @@ def read_workbook(members: Mapping[str, bytes], reading: Reading) -> Sheet:
         }
     except CalamineError:
         raise reading.refusal("is a damaged workbook; save it again as xlsx or CSV") from None
-    tables = {name: [_cells(row) for row in rows] for name, rows in grids.items()} or {"": []}
+    tables = {name: [[*map(_cell, row)] for row in rows] for name, rows in grids.items()} or {
+        "": []
+    }
     headers = {name: find_header(rows, reading) for name, rows in tables.items()}
     # A sheet of sites beside one of hops, or the reverse, has another number of positions.
     ranks = {name: _rank(header.score, reading) for name, header in headers.items()}
@@ -76,8 +79,10 @@ def _checked(members: Mapping[str, bytes], reading: Reading) -> io.BytesIO:
     return packed
 
 
-def _cells(row: list[Any]) -> list[Cell]:
-    return [cell if isinstance(cell, str | float | int) else _as_typed(cell) for cell in row]
+def _cell(value: Any) -> Cell:
+    if isinstance(value, float):
+        return value if math.isfinite(value) else str(value)
+    return value if isinstance(value, str | int) else _as_typed(value)
 
 
 def _as_typed(moment: datetime.date | datetime.time | datetime.timedelta) -> str:

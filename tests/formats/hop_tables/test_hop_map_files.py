@@ -1,6 +1,5 @@
 """Hops and sites from map files. GDAL, through geopandas, writes those that it can."""
 
-import io
 import json
 import sqlite3
 import zipfile
@@ -13,7 +12,7 @@ from shapely import LineString, MultiLineString, Point
 from linkplan import Terrain
 from linkplan.errors import InputError
 from linkplan.formats.hop_tables import open_hops, read_sites
-from tests.hop_tables import HOP, codes, only_hop, rows_of, the_hop
+from tests.hop_tables import HOP, codes, only_hop, rows_of, the_hop, zipped
 
 ENDS = [[-84.125, 36.25], [-84.375, 36.5]]
 FIELDS = {name: value for name, value in HOP.items() if not name.endswith(("lat", "lon"))}
@@ -22,13 +21,6 @@ FIELDS = {name: value for name, value in HOP.items() if not name.endswith(("lat"
 def frame(shape=None, crs=4326, **fields):
     row = {"name": "Crêt", **FIELDS, **fields}
     return geopandas.GeoDataFrame([row], geometry=[shape or LineString(ENDS)], crs=4326).to_crs(crs)
-
-
-def zipped(members, method=zipfile.ZIP_DEFLATED):
-    with zipfile.ZipFile(content := io.BytesIO(), "w", method) as archive:
-        for name, member in members.items():
-            archive.writestr(name, member)
-    return content.getvalue()
 
 
 def geojson(*features):
@@ -134,6 +126,14 @@ def test_altitude_modes(saved):
     found = rows_of(saved(kml("".join(marks))), defaults=defaults, terrain=terrain).values()
     heights = [(round(hop["a_antenna_agl_m"], 6), hop["b_antenna_agl_m"]) for hop in found]
     assert heights == [(20, 25), (7, 7), (40, 7), (7, 7)]
+
+
+@pytest.mark.parametrize("altitude", ["nan", "1e999"])
+def test_an_altitude_must_be_finite(saved, altitude):
+    path = saved(
+        kml(kml_line("relativeToGround", 20, 25) + kml_line("relativeToGround", 20, altitude))
+    )
+    assert "cannot be read" in rows_of(path, defaults={"frequency_ghz": "11"})[2]
 
 
 def test_all_folders_or_one(saved):

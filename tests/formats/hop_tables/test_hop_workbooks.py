@@ -2,13 +2,14 @@
 
 import datetime
 import io
+import zipfile
 
 import openpyxl
 import pytest
 
 from linkplan.errors import InputError
 from linkplan.formats.hop_tables import open_hops, read_sites
-from tests.hop_tables import HOP, only_hop, rows_of
+from tests.hop_tables import HOP, only_hop, rows_of, zipped
 
 HOPS = [list(HOP), list(HOP.values())]
 
@@ -39,6 +40,14 @@ def test_rows_keep_their_numbers_and_cells_their_meaning(saved):
     found = rows_of(saved(workbook({"Hops": rows})), defaults={"b_antenna_agl_m": "9"})
     assert (found[4], found[6]) == ({"name": "7", **HOP}, {"name": "typed", **HOP})
     assert "'#REF!' is not a number" in found[7]
+
+
+def test_a_number_past_all_floats_stays_text(saved):
+    with zipfile.ZipFile(io.BytesIO(workbook({"Hops": HOPS}))) as book:
+        parts = {name: book.read(name).replace(b">5.8<", b">1e999<") for name in book.namelist()}
+    (chunk,) = open_hops(saved(zipped(parts))).chunks(1)
+    assert chunk.cells[0][0] == "inf"
+    assert "is not a number" in chunk.errors[0]
 
 
 def test_the_one_sheet_that_suits_is_found(saved):
