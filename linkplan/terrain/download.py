@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable
 from pathlib import Path
-from urllib.parse import urlsplit
+from urllib.parse import unquote, urlsplit
 from urllib.request import getproxies, proxy_bypass
 
 import urllib3
@@ -67,6 +67,12 @@ def _pool(url: str) -> urllib3.PoolManager:
     address = urlsplit(url)
     proxy = None if proxy_bypass(address.netloc) else getproxies().get(address.scheme)
     only_redirects = urllib3.Retry(connect=0, read=0, other=0, status=0, redirect=3)
-    if proxy:
-        return urllib3.ProxyManager(proxy, timeout=TIMEOUT_S, retries=only_redirects)
-    return urllib3.PoolManager(timeout=TIMEOUT_S, retries=only_redirects)
+    if not proxy:
+        return urllib3.PoolManager(timeout=TIMEOUT_S, retries=only_redirects)
+    # Unlike curl, urllib3 needs the scheme spelled out and ignores a password in the address.
+    proxy = proxy if "://" in proxy else f"http://{proxy}"
+    login = urllib3.util.parse_url(proxy).auth
+    headers = urllib3.make_headers(proxy_basic_auth=unquote(login, "latin-1")) if login else None
+    return urllib3.ProxyManager(
+        proxy, proxy_headers=headers, timeout=TIMEOUT_S, retries=only_redirects
+    )

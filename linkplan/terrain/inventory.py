@@ -1,5 +1,7 @@
 """What each source covers, and fetching an area ahead."""
 
+from itertools import islice
+
 import numpy as np
 from tqdm import tqdm
 
@@ -66,9 +68,9 @@ def fetch_area(*, west: float, south: float, east: float, north: float) -> list[
     layer = Terrain.open("copernicus").elevation.layers[0]
     # Heights at an area's rim are interpolated with posts just outside it.
     box = np.add([west, south, east + 360 * (east < west), north], [-0.003, -0.001, 0.003, 0.001])
-    numbers = [number for number, _ in layer.touching(box[:, None])]
+    numbers = [number for number, _ in islice(layer.touching(box[:, None]), MOST_TILES + 1)]
     if len(numbers) > MOST_TILES:
-        message = f"takes {len(numbers):,} tiles, past the limit of {MOST_TILES}; fetch it in parts"
+        message = f"takes more tiles than the limit of {MOST_TILES}; fetch it in parts"
         raise InputError("area", message)
     return [layer.raster(n).name for n in tqdm(numbers, unit="tile", leave=False, disable=None)]
 

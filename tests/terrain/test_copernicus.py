@@ -3,6 +3,7 @@
 import threading
 import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import urlsplit
 
 import numpy as np
 import pytest
@@ -39,7 +40,8 @@ class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.asked.append(self.path)
         fault = self.server.faults.pop(0) if self.server.faults else None
-        body = self.server.files.get(self.path)
+        self.server.login = self.headers["Proxy-Authorization"]
+        body = self.server.files.get(urlsplit(self.path).path)
         if fault == "silence":
             time.sleep(0.5)
             return
@@ -143,6 +145,17 @@ def test_a_lasting_fault_names_the_tile_and_leaves_nothing_behind(bucket, fault)
     with pytest.raises(UnavailableError, match="N45_00_E006_00_DEM"):
         height_m(45.5, 6.5)
     assert cached(bucket) == []
+
+
+@pytest.mark.parametrize("scheme", ["http://", ""])
+def test_a_proxy_gets_its_password(bucket, monkeypatch, scheme):
+    # The bucket stands in for the proxy too. The login is the example of RFC 7617.
+    monkeypatch.setenv(
+        "http_proxy", f"{scheme}Aladdin:open%20sesame@127.0.0.1:{bucket.server_port}"
+    )
+    monkeypatch.setenv("no_proxy", "")
+    assert height_m(45.5, 6.5) == 100
+    assert bucket.login == "Basic QWxhZGRpbjpvcGVuIHNlc2FtZQ=="
 
 
 def test_nothing_is_fetched_where_an_earlier_source_has_the_ground(bucket):
