@@ -18,7 +18,7 @@ from rasterio.windows import Window
 
 from linkplan.arrays import Floats, Indices, Mask, floats
 from linkplan.terrain.catalog import Entry
-from linkplan.terrain.damage import check_file, check_zeros
+from linkplan.terrain.damage import check_file, check_length, check_zeros
 from linkplan.terrain.header import opened
 from linkplan.terrain.vrt import with_holes_marked
 
@@ -76,6 +76,17 @@ def read_window(entry: Entry, low: Indices, high: Indices, screen: Screen) -> Bl
     return window
 
 
+def read_thinned(entry: Entry, low: Indices, size: Indices, kept: Indices, screen: Screen) -> Block:
+    """Return ``kept`` columns and rows of a window, from any overviews. This is for pictures only.
+
+    It passes by the cache, and by the checks for damage.
+    """
+    # Plain numbers only: rasterio crashes on an array as the shape.
+    window, shape = Window(*low.tolist(), *size.tolist()), tuple(kept[::-1].tolist())
+    with opened(Path(entry.path), entry.header.member) as file, with_holes_marked(file) as dataset:
+        return _read(dataset, screen, window=window, out_shape=shape)
+
+
 def _blocks(entry: Entry, places: list[tuple[int, int]], screen: Screen) -> Iterator[Block]:
     """Yield blocks by their row and column. The file is opened only if the cache lacks one."""
     with ExitStack() as stack:
@@ -108,22 +119,29 @@ def count_voids(entry: Entry, screen: Screen) -> tuple[int, Floats]:
 def _cells_of(entry: Entry) -> Iterator[Any]:
     check_file(entry)
     with opened(Path(entry.path), entry.header.member) as file, with_holes_marked(file) as dataset:
+        check_length(entry, file)
         yield dataset
 
 
 def _read_block(entry: Entry, dataset: Any, row: int, column: int, screen: Screen) -> Block:
-    """Read one block of an open raster, scaled as the file asks and with NaN for voids."""
     window = Window(column * BLOCK, row * BLOCK, BLOCK, BLOCK)
-    window = window.crop(dataset.height, dataset.width)
-    raw = dataset.read(1, window=window, masked=True)
-    if not (screen.zeros or raw.data.any(axis=1).all()):
+    block = _read(dataset, screen, window=window.crop(dataset.height, dataset.width))
+    if not (screen.zeros or block.any(axis=1).all()):
         check_zeros(entry)
+    return block
+
+
+def _read(dataset: Any, screen: Screen, **part: Any) -> Block:
+    """Read a part of an open raster, scaled as the file asks and with NaN for voids."""
+    raw = dataset.read(1, masked=True, **part)
     void = np.ma.getmaskarray(raw)
     if ColorInterp.alpha in dataset.colorinterp[1:]:  # GDAL heeds only those of unsigned types
-        void |= ~(dataset.read(dataset.colorinterp.index(ColorInterp.alpha) + 1, window=window) > 0)
+        void |= ~(dataset.read(dataset.colorinterp.index(ColorInterp.alpha) + 1, **part) > 0)
     if raw.dtype.kind in "iu" and raw.dtype.itemsize > 1:
         void |= raw.data == np.iinfo(raw.dtype).max
     with np.errstate(over="ignore", invalid="ignore"):
+        if dataset.nodata is not None:  # GDAL overlooks it in a file that also has a mask
+            void |= raw.data == dataset.nodata
         block: Block = raw.data.astype(np.float32)
         if (scale := (dataset.scales[0], dataset.offsets[0])) != (1, 0):
             block = (raw.data * scale[0] + scale[1]).astype(np.float32)

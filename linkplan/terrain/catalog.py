@@ -12,8 +12,9 @@ from linkplan.errors import InputError
 from linkplan.files import replacing
 from linkplan.settings import cache_dir
 from linkplan.terrain.header import Header, is_raster_name, read_headers
+from linkplan.terrain.vrt import is_vrt, members
 
-_INDEX_VERSION = 3
+_INDEX_VERSION = 4
 _CRS = Header._fields.index("crs")
 # Files beside a raster from which GDAL takes its place, its CRS, its unit or its voids.
 _SIDECARS = (".prj", ".hdr", ".wld", ".tfw", ".tifw", ".blw", ".aux", ".aux.xml", ".msk")
@@ -24,15 +25,23 @@ _State = tuple[str, str, str]
 
 class Entry(NamedTuple):
     path: str
-    #: The file's size and time of change when its header was read.
+    #: The file's ``stamp`` when its header was read.
     stamp: str
     header: Header
     #: The same for the files that describe it.
     sidecars: str = ""
 
 
-def stamp(status: os.stat_result) -> str:
-    """Return what tells one state of a file from the next."""
+def stamp(path: str) -> str:
+    """Return what tells one state of a file from the next. A VRT changes with its members."""
+    if not is_vrt(path):
+        return _size_and_time(path)
+    files = [path, *sorted(filter(os.path.exists, map(str, members(Path(path)))))]
+    return hashlib.sha256(ascii([*map(_size_and_time, files)]).encode()).hexdigest()
+
+
+def _size_and_time(path: str) -> str:
+    status = os.stat(path)  # noqa: PTH116 (for many files)
     return f"{status.st_size} {status.st_mtime_ns}"
 
 
@@ -42,7 +51,7 @@ def list_rasters(path: Path, crs: str | None) -> list[Entry]:
         if path.is_dir():
             entries = _list_folder(path.resolve(), crs)
         else:
-            now = stamp(path.stat())
+            now = stamp(str(path))
             sidecars = _stamp_sidecars(path.name, _sidecars_of(path))
             entries = [
                 Entry(str(path.absolute()), now, header, sidecars)
@@ -81,7 +90,7 @@ def _walk(folder: str, seen: set[Path]) -> Iterator[_State]:
     for entry in entries:
         if not entry.is_dir():
             if is_raster_name(entry.name):
-                yield entry.path, stamp(entry.stat()), _stamp_sidecars(entry.name, sidecars)
+                yield entry.path, stamp(entry.path), _stamp_sidecars(entry.name, sidecars)
         elif not entry.name.startswith(".") and (real := Path(entry).resolve()) not in seen:
             seen.add(real)
             yield from _walk(entry.path, seen)
@@ -100,7 +109,7 @@ def _sidecars_of(path: Path) -> dict[str, str]:
 def _stamp_sidecars(name: str, sidecars: dict[str, str]) -> str:
     """Return the state of a raster's sidecars, given paths by their names in lower case."""
     names = [n for n in _sidecar_names(name.lower()) if n in sidecars] if sidecars else []
-    return " ".join(f"{n} {stamp(Path(sidecars[n]).stat())}" for n in names)
+    return " ".join(f"{n} {stamp(sidecars[n])}" for n in names)
 
 
 def _load(index_path: Path) -> dict[_State, list[Header]]:

@@ -60,11 +60,11 @@ class ClutterLayer:
         return np.where(covered, np.fmax(values, 0), np.nan)
 
 
-def check_coverage(covers: list[Cover], sea: Profile) -> list[Notice]:
-    """Warn of land along the path for which no source tells the clutter."""
+def check_coverage(covers: list[Cover], exempt: Profile) -> list[Notice]:
+    """Warn of ground for which no source tells the clutter, except where ``exempt`` is one."""
     if not covers:
         return []
-    known = Profile.steps(sea.edges_m, np.where(sea.heights_m[1] > 0, 0, np.nan))
+    known = Profile.steps(exempt.edges_m, np.where(exempt.heights_m[1] > 0, 0, np.nan))
     for cover in covers:
         known = known.combine(cover.height, np.fmax)
     if not known.missing.any():

@@ -1,9 +1,10 @@
-"""Damage that GDAL reads without complaint. Each file is checked once in each of its states."""
+"""Damage that GDAL reads without complaint. A costly check runs once for each state of a file."""
 
 import zipfile
 import zlib
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -22,12 +23,24 @@ _STRAIGHT_POSTS, _LAND_M, _STRAIGHT_SHARE = 100, 10, 0.25
 def check_file(entry: Entry) -> None:
     """Refuse a file that has changed since its header was read, or that fails its own checks."""
     path, header = Path(entry.path), entry.header
-    if not path.exists() or stamp(path.stat()) != entry.stamp:
+    if not path.exists() or stamp(entry.path) != entry.stamp:
         raise InputError(path.name, "has changed since the terrain was opened; open it again")
     if header.member:
         _check_archive(path, entry.stamp, header.member)
     elif path.suffix.lower() in (".dt0", ".dt1", ".dt2"):
         _check_dted(path, entry.stamp, header.rows)
+
+
+def check_length(entry: Entry, dataset: Any) -> None:
+    """Refuse an ENVI or a classic netCDF file too short for its cells. GDAL makes up zeros."""
+    if entry.header.member or dataset.driver not in ("ENVI", "netCDF"):
+        return
+    path, envi = Path(entry.path), dataset.tags(ns="ENVI")
+    with path.open("rb") as file:
+        is_packed = file.read(4) == b"\x89HDF" or envi.get("file_compression", "0") != "0"
+    cell_bytes = sum(np.dtype(band).itemsize for band in dataset.dtypes)
+    if not is_packed and path.stat().st_size < dataset.width * dataset.height * cell_bytes:
+        raise unreadable(path)
 
 
 def check_zeros(entry: Entry) -> None:

@@ -33,7 +33,12 @@ _PRODUCTS = {
     "worldcover": r"worldcover",
     "nlcd": r"nlcd",
 }
-_GDAL_OPTIONS = {"GDAL_CACHEMAX": 64 * 2**20, "DTED_VERIFY_CHECKSUM": "YES"}
+# Each thread has a rasterio.Env of its own, so these are set at every opening.
+_GDAL_OPTIONS = {
+    "GDAL_CACHEMAX": 64 * 2**20,  # this one alone is shared by the whole process
+    "DTED_VERIFY_CHECKSUM": "YES",
+    "GDAL_ONE_BIG_READ": "NO",  # which would fill up a wide raw file that is cut short with zeros
+}
 
 WGS84_WKT = CRS.from_epsg(4326).to_wkt()
 
@@ -128,6 +133,9 @@ def _read_header(path: Path, member: str, crs: str | None) -> Header:
         except ProjError:
             remedy = "its CRS puts it off the earth; state the right one, as in crs=EPSG:32618"
             raise InputError(path.name, remedy) from None
+        unit, direction = _vertical_axis(crs)
+        if direction == "down":
+            raise InputError(path.name, "holds depths; save it with heights, positive upward")
         name = (member or path.name).lower()
         bands = sum(band != ColorInterp.alpha for band in dataset.colorinterp)
         colored = dataset.colorinterp[0] in (ColorInterp.palette, ColorInterp.red)
@@ -138,7 +146,7 @@ def _read_header(path: Path, member: str, crs: str | None) -> Header:
             transform=list(dataset.transform)[:6],
             crs=crs,
             crs_assumed=crs_assumed,
-            unit=dataset.units[0] or _vertical_unit(crs),
+            unit=dataset.units[0] or unit,
             product=next((key for key, mark in _PRODUCTS.items() if re.search(mark, name)), ""),
             picture=colored or (bands >= 3 and dataset.dtypes[0] == "uint8"),
             bounds=bounds,
@@ -156,9 +164,11 @@ def _assume_degrees(path: Path, dataset: Any) -> str:
 
 
 @lru_cache(maxsize=64)
-def _vertical_unit(crs: str) -> str:
-    compound = CRS.from_wkt(crs)
-    return compound.axis_info[-1].unit_name if compound.is_compound else ""
+def _vertical_axis(crs: str) -> tuple[str, str]:
+    """Return the unit and the direction of heights, if the CRS states them."""
+    system = CRS.from_wkt(crs)
+    axis = system.axis_info[-1]
+    return (axis.unit_name, axis.direction) if system.is_compound else ("", "")
 
 
 def _box(dataset: Any) -> tuple[float, float, float, float]:

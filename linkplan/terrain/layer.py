@@ -76,8 +76,8 @@ class FileLayer(Layer):
                 raise InputError(Path(entry.path).name, f"holds colors, not heights; {remedy}")
 
     def raster(self, number: int) -> Raster:
-        if number not in self._rasters:
-            self._rasters[number] = Raster(self.entries[number], self.source)
+        if number not in self._rasters:  # rasters are told apart by identity, even across threads
+            self._rasters.setdefault(number, Raster(self.entries[number], self.source))
         return self._rasters[number]
 
 

@@ -47,8 +47,12 @@ class Raster:
         return unit
 
     @cached_property
+    def unit_m(self) -> float:
+        return meters_per(self.unit) or 1
+
+    @cached_property
     def screen(self) -> Screen:
-        in_cm = self.source.kind != "land_cover" and meters_per(self.unit) == meters_per("cm")
+        in_cm = self.source.kind != "land_cover" and self.unit_m == meters_per("cm")
         limit = _BEYOND_ANY_HEIGHT * (100 if in_cm else 1)
         return Screen(limit, zeros=self.source.sea_floor is not None)
 
@@ -92,7 +96,7 @@ class Raster:
 
     def in_meters(self, values: Floats) -> Floats:
         """Return the heights that the file's values stand for."""
-        return values * (meters_per(self.unit) or 1) + self.source.vertical_offset_m
+        return values * self.unit_m + self.source.vertical_offset_m
 
     def to_grid(self, lon: Floats, lat: Floats) -> Floats:
         """Return the columns and rows of positions, as an array of shape (2, n)."""

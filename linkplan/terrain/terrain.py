@@ -91,10 +91,8 @@ class Terrain:
         A position that no source covers is an ``InputError``.
         """
         place = Place(lat=lat, lon=lon)
-        height_m = find_footings(self.elevation, {"lat, lon": Position(place.lat, place.lon)})[
-            0
-        ].height_m
-        return None if math.isnan(height_m) else height_m
+        (footing,) = find_footings(self.elevation, {"lat, lon": Position(place.lat, place.lon)})
+        return None if math.isnan(footing.height_m) else footing.height_m
 
     def sample(self, lon: ArrayLike, lat: ArrayLike) -> tuple[Samples, Floats]:
         """Return the ground at many positions, NaN where unknown, and the raster clutter on it."""

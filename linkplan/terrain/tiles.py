@@ -13,10 +13,10 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 from PIL import Image
-from rasterio.windows import Window
 from scipy import ndimage
 
 from linkplan.arrays import Floats, Indices, floats
+from linkplan.terrain.blocks import read_thinned
 from linkplan.terrain.copernicus import CopernicusLayer, Sea
 from linkplan.terrain.geodesic import WGS84, wrapped_deg
 from linkplan.terrain.header import opened
@@ -25,7 +25,6 @@ from linkplan.terrain.mosaic import Mosaic
 from linkplan.terrain.raster import Raster
 from linkplan.terrain.shading import hillshade
 from linkplan.terrain.terrain import Terrain
-from linkplan.terrain.vrt import with_holes_marked
 
 PIXELS = 256
 #: A source stays unshaded in a tile that would take more of its files, or more cells than this
@@ -36,7 +35,6 @@ _MARGIN = 3  # posts around a tile, so that slopes and splines agree with its ne
 _SKIMMED_FROM = 3  # cells to a pixel
 _MOST_EXACT_OUTLINES = 500
 _COPERNICUS_FILE = re.compile(r".*_([NS]\d\d)_00_([EW]\d{3})_00_DEM\.(?:tif|sea)")
-_PLAUSIBLE_M = (-998, 9000)  # beyond them lie the marks that files use for voids
 
 _TINTS = {
     0: (196, 216, 184),
@@ -193,7 +191,7 @@ def _ground_m(tile: _Tile, sources: list[tuple[Layer, list[Raster]]]) -> Floats:
 
 
 def _skim(raster: Raster, lon: Floats, lat: Floats, pixel_m: float) -> Floats:
-    """Read heights from a thinned copy of a raster, which GDAL takes from any overviews."""
+    """Read heights from a thinned copy of a raster."""
     grid, heights_m = raster.to_grid(lon, lat), np.full(lon.size, np.nan)
     inside = raster.holds(grid, raster.reach)
     if not inside.any():
@@ -205,16 +203,8 @@ def _skim(raster: Raster, lon: Floats, lat: Floats, pixel_m: float) -> Floats:
         return heights_m
     size = np.ceil(grid.max(axis=1)).astype(np.intp) - first + 1
     thinned = np.ceil(size / max(pixel_m / raster.cell_m / 2, 1)).astype(np.intp)
-    # Plain numbers only: rasterio crashes on an array as the shape.
-    window, shape = Window(*first.tolist(), *size.tolist()), tuple(thinned[::-1].tolist())
-    with (
-        opened(Path(raster.entry.path), raster.header.member) as file,
-        with_holes_marked(file) as dataset,
-    ):
-        raw = dataset.read(1, window=window, out_shape=shape, masked=True)
-        values = raw.astype(float).filled(np.nan) * dataset.scales[0] + dataset.offsets[0]
+    values = floats(read_thinned(raster.entry, first, size, thinned, raster.screen))
     values = raster.in_meters(values)
-    values[(values != values.clip(*_PLAUSIBLE_M))] = np.nan
     places = (grid - first[:, None] + 0.5) * (thinned / size)[:, None] - 0.5
     heights_m[inside] = ndimage.map_coordinates(values, places[::-1], order=1, mode="nearest")
     return heights_m

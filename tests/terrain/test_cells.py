@@ -69,13 +69,38 @@ def test_a_hole_in_a_mosaic_is_a_void(tmp_path, data_type):
     assert set(analysis.legs[0].profile.elevation_m) == {100, None}
 
 
-def test_so_is_one_in_a_mosaic_within_a_mosaic(tmp_path):
-    inner = mosaic(tmp_path, "Int16").read_text()
+def nested_mosaic(folder, data_type, no_data=""):
+    inner = mosaic(folder, data_type).read_text()
     start, end = inner.index("<SimpleSource>"), inner.index("</VRTRasterBand>")
     source = '<SourceFilename relativeToVRT="1">all.vrt</SourceFilename>'
-    outer = tmp_path / "outer.vrt"
-    outer.write_text(f"{inner[:start]}<SimpleSource>{source}</SimpleSource>{inner[end:]}")
+    outer = folder / "outer.vrt"
+    outer.write_text(f"{inner[:start]}{no_data}<SimpleSource>{source}</SimpleSource>{inner[end:]}")
+    return outer
+
+
+@pytest.mark.parametrize("band", [["Int16"], ["UInt16", "<NoDataValue>65535</NoDataValue>"]])
+def test_so_is_one_in_a_mosaic_within_a_mosaic(tmp_path, band):
+    outer = nested_mosaic(tmp_path, *band)
     assert (height_m(outer), height_m(outer, post(60, 60))) == (100, None)
+
+
+def test_a_void_in_a_member_of_a_mosaic_stays_one(tmp_path):
+    path, values = mosaic(tmp_path, "Int16"), plain()[:, :50]
+    values[:, 20:40] = 0
+    write_raster(tmp_path / "west.tif", values, nodata=0)
+    assert (height_m(path), height_m(path, post(60, 30))) == (100, None)
+
+
+@pytest.mark.parametrize("write", [mosaic, nested_mosaic])
+def test_a_mosaic_changes_with_its_members(tmp_path, write):
+    path = write(tmp_path, "Int16")
+    assert height_m(path) == 100
+    write_raster(tmp_path / "west.tif", plain(300)[:100, :50])
+    before = Terrain.open(path)
+    write_raster(tmp_path / "west.tif", plain(200)[:, :50], compress="deflate")
+    assert height_m(path) == 200
+    with pytest.raises(InputError, match="has changed since"):
+        before.elevation_m(lat=WEST[0], lon=WEST[1])
 
 
 def test_a_mosaic_that_has_lost_a_file_is_refused(tmp_path):
@@ -122,6 +147,40 @@ def test_an_undeclared_mark_is_found_whatever_the_unit(
     values[:, 50:70] = mark
     path = write_raster(tmp_path / "a.tif", values, **options)
     assert (height_m(path), height_m(path, post(60, 60))) == (pytest.approx(expected_m), None)
+
+
+def test_a_mask_does_not_hide_the_no_data_value(tmp_path):
+    values = plain()
+    values[:, 50:70] = 0
+    path = write_raster(tmp_path / "a.tif", values, nodata=0)
+    with rasterio.open(path, "r+") as file:
+        file.write_mask(np.indices(values.shape)[1] < 100)
+    assert [height_m(path, post(60, column)) for column in (10, 60, 110)] == [100, None, None]
+
+
+@pytest.mark.parametrize(
+    ("name", "driver", "columns"),
+    [("a.img", "ENVI", 20), ("a.nc", "netCDF", 200), ("a.bil", "EHdr", 14_000)],
+)
+def test_a_short_file_that_gdal_would_fill_with_zeros_is_refused(tmp_path, name, driver, columns):
+    tiff, path = write_raster(tmp_path / "a.tif", np.full((70, columns), 100.0)), tmp_path / name
+    rasterio.shutil.copy(tiff, path, driver=driver)
+    assert height_m(path) == pytest.approx(100)
+    path.write_bytes(path.read_bytes()[: int(0.7 * path.stat().st_size)])
+    with pytest.raises(InputError, match=f"{name}: cannot be read"):
+        height_m(path)
+
+
+def test_a_compressed_netcdf_file_may_be_shorter_than_its_cells(tmp_path):
+    tiff, path = write_raster(tmp_path / "a.tif", plain()), tmp_path / "a.nc"
+    rasterio.shutil.copy(tiff, path, driver="netCDF", format="NC4", compress="deflate")
+    assert path.stat().st_size < plain().nbytes
+    assert height_m(path) == pytest.approx(100)
+
+
+def test_depths_are_not_taken_for_heights(tmp_path):
+    with pytest.raises(InputError, match="holds depths"):  # EPSG:5715 is "MSL depth"
+        Terrain.open(write_raster(tmp_path / "a.tif", plain(), crs="EPSG:4326+5715"))
 
 
 def test_minus_999_among_like_depths_is_a_depth(tmp_path):

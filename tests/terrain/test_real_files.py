@@ -39,9 +39,9 @@ def test_four_tiles_without_a_shared_row_join_as_one_raster(listed, tmp_path):
     posts = {}
     for name in names:
         with rasterio.open(reference.path(f"terrain/{name}")) as tile:
+            west, north = tile.transform.c, tile.transform.f
             for (row, column), value in np.ndenumerate(tile.read(1)):
-                lon = tile.transform.c + (column + 0.5) / 3600
-                lat = tile.transform.f - (row + 0.5) / 3600
+                lon, lat = west + (column + 0.5) / 3600, north - (row + 0.5) / 3600
                 posts[round(lat * 3600), round(lon * 3600)] = value
     lats, lons = (sorted({key[axis] for key in posts}) for axis in (0, 1))
     whole = RegularGridInterpolator(

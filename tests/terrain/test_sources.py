@@ -91,7 +91,7 @@ def hgt(path):
 
 
 def zipped(path):
-    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.write(hgt(path.with_name("tile")), "srtm/N49E010.hgt")
     return path
 

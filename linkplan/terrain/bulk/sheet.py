@@ -97,7 +97,7 @@ def _plain(raster: Raster, low: Indices, high: Indices) -> NDArray[np.float32] |
         posts = read_window(raster.entry, low, high, raster.screen)
     except InputError:
         return np.float32(np.nan)
-    zero_m, one_m = raster.in_meters(np.array([0.0, 1.0]))
-    least, most = (np.array([0, believed_height_m(raster)]) - zero_m) / (one_m - zero_m)
+    bounds_m = np.array([0, believed_height_m(raster)])
+    least, most = (bounds_m - raster.source.vertical_offset_m) / raster.unit_m
     posts[(posts <= np.float32(max(least, 0))) | (posts > np.float32(most))] = np.nan
     return posts

@@ -95,8 +95,7 @@ class Strips:
             rise[np.abs(np.diff(cell)) > 1] = np.inf
         mean = 3 * (height[:, :-1] + height[:, 1:]) + (whole + early * before + late * after)
         lean = (height[:, 1:] - height[:, :-1]) + (late - early) * before * after
-        zero_m, one_m = sheet.raster.in_meters(np.array([0.0, 1.0])).tolist()
-        unit_m = one_m - zero_m
+        zero_m, unit_m = sheet.raster.source.vertical_offset_m, sheet.raster.unit_m
         return cls(
             distance_m=distance_m,
             height_m=height * unit_m + zero_m,
