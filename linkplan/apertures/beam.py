@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from linkplan.apertures.dish import DishPattern
 from linkplan.arrays import Complexes, Floats, floats
 from linkplan.errors import Notice
+from linkplan.propagation.decibels import power_ratio
 from linkplan.propagation.free_space import free_space_loss_db, wavelength_m
 
 #: The Gaussian beam with this waist has the main lobe that ITU-R F.699 gives a dish.
@@ -98,7 +99,7 @@ class Beam:
 
     @property
     def _gain(self) -> float:
-        return math.pow(10, self.gain_dbi / 10)
+        return power_ratio(self.gain_dbi)
 
 
 #: Stands in for an antenna that is not known yet: no taper and no size.

@@ -15,7 +15,7 @@ import scipy
 from linkplan.apertures.back_to_back import BackToBack
 from linkplan.apertures.beam import POINT_SOURCE, Beam, Legs, beam_loss_db
 from linkplan.apertures.cut import level_db
-from linkplan.apertures.flat_reflector import FlatReflector, opening_scale
+from linkplan.apertures.flat_reflector import FlatReflector, opening_scale, unfolded_loss_db
 from linkplan.apertures.quadrature import gauss_points
 from linkplan.arrays import Complexes, Floats, floats
 from linkplan.errors import InputError, Notice
@@ -141,8 +141,8 @@ class _Span:
         """Return the loss by endless mirrors, plus what the widths and the heights cut off."""
         a_m = self.a_beam.near_range_m(self.legs_m[0], self.frequency_ghz)
         b_m = self.b_beam.near_range_m(self.legs_m[-1], self.frequency_ghz)
-        unfolded_m = np.abs(a_m + sum(self.legs_m[1:-1]) + b_m)
-        unfolded_db = free_space_loss_db(distance_m=unfolded_m, frequency_ghz=self.frequency_ghz)
+        between_m = sum(self.legs_m[1:-1])
+        unfolded_db = unfolded_loss_db(a_m + between_m, b_m, frequency_ghz=self.frequency_ghz)
         halves_m = floats([face.opening_m for face in self.faces]).T / 2
         field = math.prod(self._through(a_m, halves, b_m) for halves in halves_m.tolist())
         return float(unfolded_db - level_db(field))

@@ -1,12 +1,13 @@
 """The hilltop on which a ring-segment repeater stands."""
 
-import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from linkplan.errors import InputError
+from linkplan.propagation.decibels import field_ratio
 from linkplan.propagation.diffraction.knife_edge import edge_field, is_sharp
+from linkplan.propagation.fresnel import nu_of
 from linkplan.propagation.ray import Ray
 
 #: The share of the first Fresnel zone by which a ray must clear the hill's shoulders.
@@ -24,14 +25,10 @@ class Crest:
     #: The bare hill's field over a knife edge's. It is taken to be the same in any air.
     excess: complex = 1.0
 
-    def with_field(self, ray: Ray, field: complex) -> "Crest":
-        """Return the crest whose bare field on this ray, relative to free space, is ``field``."""
-        return replace(self, excess=field / replace(self, excess=1.0).field(ray))
-
     def with_loss(self, ray: Ray, loss_db: float) -> "Crest":
         """Return the crest that loses ``loss_db`` on this ray, with a knife edge's phase."""
         knife_edge = abs(replace(self, excess=1.0).field(ray))
-        return replace(self, excess=10 ** (-loss_db / 20) / knife_edge)
+        return replace(self, excess=float(field_ratio(-loss_db)) / knife_edge)
 
     def above_ray_m(self, ray: Ray) -> float:
         """Return the crest's height over the direct ray."""
@@ -45,7 +42,7 @@ class Crest:
 
     def field(self, ray: Ray) -> complex:
         """Return the field behind the bare hill, relative to free space."""
-        nu = math.sqrt(2) * self.above_ray_m(ray) / ray.radius_m(self.distance_m)
+        nu = nu_of(self.above_ray_m(ray), radius_m=ray.radius_m(self.distance_m))
         return self.excess * complex(edge_field(nu))
 
     def is_sharp(self, ray: Ray) -> bool:

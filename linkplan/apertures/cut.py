@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from linkplan.arrays import Floats
-from linkplan.propagation.diffraction.knife_edge import field_loss_db
+from linkplan.propagation.decibels import field_loss_db
 
 HALF_POWER_DB = 3.0103
 

@@ -7,12 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from linkplan.arrays import Floats, floats
+from linkplan.propagation.decibels import field_ratio, power_db
 from linkplan.propagation.free_space import wavelength_m
 
 
 def dish_gain_dbi(*, diameter_m: float, frequency_ghz: float, efficiency: float) -> float:
     """Return the boresight gain η(πD/λ)², which holds for a dish several wavelengths wide."""
-    return 10 * math.log10(efficiency * (math.pi * diameter_m / wavelength_m(frequency_ghz)) ** 2)
+    return float(power_db(efficiency * (math.pi * diameter_m / wavelength_m(frequency_ghz)) ** 2))
 
 
 def diameter_for_m(*, beamwidth_deg: float, frequency_ghz: float) -> float:
@@ -45,7 +46,7 @@ class DishPattern:
     @classmethod
     def from_gain(cls, gain_dbi: float) -> "DishPattern":
         """Take the size from 20 log(D/λ) = G - 7.7, which is an efficiency of 60 %."""
-        return cls(gain_dbi=gain_dbi, wavelengths=10 ** ((gain_dbi - 7.7) / 20))
+        return cls(gain_dbi=gain_dbi, wavelengths=float(field_ratio(gain_dbi - 7.7)))
 
     def discrimination_db(self, off_axis_deg: ArrayLike) -> Floats:
         """Return how far the gain at an angle lies below the gain on boresight."""

@@ -93,7 +93,8 @@ class FlatReflector:
             scipy.special.erf(across + shear * row) + scipy.special.erf(across - shear * row)
         )
         field = (up * rows) @ weights / np.sqrt(np.pi)
-        return legs.free_space_db - _unfolded_db(a_m, b_m, legs.frequency_ghz) + level_db(field)
+        mirror_db = unfolded_loss_db(a_m, b_m, frequency_ghz=legs.frequency_ghz)
+        return legs.free_space_db - mirror_db + level_db(field)
 
     def gain_db(self, legs: Legs) -> Floats:
         """Return the gain to plan with: what this face, and any larger one, gives at least.
@@ -168,7 +169,7 @@ def opening_scale(a_m: Complexes, b_m: Complexes, *, wave_m: float) -> Complexes
     return np.sqrt(1j * np.pi / wave_m * (a_m + b_m) / (a_m * b_m))
 
 
-def _unfolded_db(a_m: Complexes, b_m: Complexes, frequency_ghz: float) -> Floats:
+def unfolded_loss_db(a_m: Complexes, b_m: Complexes, *, frequency_ghz: float) -> Floats:
     """Return the loss by way of an endless mirror."""
     return free_space_loss_db(distance_m=np.abs(a_m + b_m), frequency_ghz=frequency_ghz)
 
@@ -184,7 +185,7 @@ def _planning_loss_db(
     scale = opening_scale(a_m, b_m, wave_m=wavelength_m(frequency_ghz)) / 2
     depth = 1 + np.minimum(2 * skew, _SKEW_ALLOWANCE)
     field = _troughs(scale * width_m, depth) * _troughs(scale * height_m, depth)
-    return _unfolded_db(a_m, b_m, frequency_ghz) - level_db(field)
+    return unfolded_loss_db(a_m, b_m, frequency_ghz=frequency_ghz) - level_db(field)
 
 
 def _troughs(edge: Complexes, depth: Floats) -> Floats:

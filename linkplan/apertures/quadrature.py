@@ -6,8 +6,9 @@ import numpy as np
 
 from linkplan.arrays import Floats
 from linkplan.errors import InputError
+from linkplan.propagation.quadrature import gauss_panels
 
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
+_ORDER = 16
 
 #: Sixteen Gauss points follow this much phase to better than one part in a million.
 _PANEL_RAD = 16.0
@@ -20,9 +21,7 @@ def gauss_points(
 
     If that takes more than ``most`` points, the input ``field`` is refused as too large.
     """
-    if not (phase_rad / _PANEL_RAD + 1) * _NODES.size <= most:
+    if not (phase_rad / _PANEL_RAD + 1) * _ORDER <= most:
         raise InputError(field, "this spans too many Fresnel zones to integrate; make it smaller")
     panels = math.floor(phase_rad / _PANEL_RAD) + 1
-    width = (stop - start) / panels
-    points = start + width * (np.arange(panels)[:, None] + (_NODES + 1) / 2)
-    return points.ravel(), np.tile(_WEIGHTS * width / 2, panels)
+    return gauss_panels(start + (stop - start) / panels * np.arange(panels + 1), order=_ORDER)

@@ -31,6 +31,7 @@ from linkplan.apertures.quadrature import gauss_points
 from linkplan.arrays import Floats, floats
 from linkplan.errors import InputError, Notice
 from linkplan.propagation.diffraction.knife_edge import PARAXIAL_BEND_DEG, edge_field
+from linkplan.propagation.fresnel import nu_of
 from linkplan.propagation.ray import Ray
 
 MAX_SEGMENTS = 16
@@ -277,7 +278,7 @@ class SegmentRepeater:
     ) -> complex:
         """Return the field through an opening of the segment's shape, less what the hill hides."""
         distance_m = self.crest.distance_m
-        per_m = math.sqrt(2) / float(ray.radius_m(distance_m))
+        per_m = float(nu_of(1, radius_m=ray.radius_m(distance_m)))
 
         def u_and_nu(along: Floats) -> tuple[Floats, Floats]:
             edges_m = np.maximum(segment.edges_m(along) + raised_m, self.crest.height_m)

@@ -1,5 +1,7 @@
 """Fresnel zones."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -20,3 +22,11 @@ def fresnel_radius_m(
     """
     d1, d2 = floats(d1_m), floats(d2_m)
     return np.sqrt(zone * wavelength_m(frequency_ghz) * d1 * d2 / (d1 + d2))
+
+
+def nu_of(above_m: ArrayLike, *, radius_m: ArrayLike) -> Floats:
+    """Return ν = √2·h/b1, a height h over the ray in units of the first zone's radius b1.
+
+    It is positive for an obstruction; Orfanidis's eq. (17.14.11) has the opposite sign.
+    """
+    return math.sqrt(2) * floats(above_m) / floats(radius_m)

@@ -1,11 +1,11 @@
 """Absorption by oxygen and water vapor, summed line by line as in ITU-R P.676-13, Annex 1."""
 
-from functools import cache, lru_cache
+from functools import lru_cache
 
 import numpy as np
 
 from linkplan.arrays import Floats, floats
-from linkplan.settings import resource_dir
+from linkplan.propagation.gas_lines import OXYGEN, WATER_VAPOR
 
 
 @lru_cache(maxsize=256)
@@ -17,10 +17,10 @@ def gas_loss_db_km(*, frequency_ghz: float, **air: float) -> float:
 def gas_losses_db_km(
     *, frequency_ghz: Floats, dry_pressure_hpa: float, temperature_k: float, water_vapor_g_m3: float
 ) -> Floats:
-    """Return the specific attenuation of clear air.
+    """Return the specific attenuation of clear air, γ = 0.1820·f·N″.
 
-    The Recommendation covers 1 to 1,000 GHz. Below that the same sum gives less than
-    0.01 dB/km.
+    N″ is the sum of each line's strength times its shape, plus the dry continuum. The
+    Recommendation covers 1 to 1,000 GHz. Below that the same sum gives less than 0.01 dB/km.
     """
     f, p = frequency_ghz, dry_pressure_hpa
     theta = 300 / temperature_k
@@ -30,7 +30,7 @@ def gas_losses_db_km(
 
 
 def _oxygen(f: Floats, p: float, e: float, theta: float) -> Floats:
-    f0, a1, a2, a3, a4, a5, a6 = _lines("oxygen")
+    f0, a1, a2, a3, a4, a5, a6 = OXYGEN.T
     strength = a1 * 1e-7 * p * theta**3 * np.exp(a2 * (1 - theta))
     width = a3 * 1e-4 * (p * theta ** (0.8 - a4) + 1.1 * e * theta)
     width = np.sqrt(width**2 + 2.25e-6)  # Zeeman splitting
@@ -39,7 +39,7 @@ def _oxygen(f: Floats, p: float, e: float, theta: float) -> Floats:
 
 
 def _water(f: Floats, p: float, e: float, theta: float) -> Floats:
-    f0, b1, b2, b3, b4, b5, b6 = _lines("water_vapor")
+    f0, b1, b2, b3, b4, b5, b6 = WATER_VAPOR.T
     strength = b1 * 1e-1 * e * theta**3.5 * np.exp(b2 * (1 - theta))
     width = b3 * 1e-4 * (p * theta**b4 + b5 * e * theta**b6)
     width = 0.535 * width + np.sqrt(0.217 * width**2 + 2.1316e-12 * f0**2 / theta)  # Doppler
@@ -56,8 +56,3 @@ def _dry_continuum(f: Floats, p: float, e: float, theta: float) -> Floats:
 def _line_shape(f: Floats, f0: Floats, width: Floats, interference: Floats | float) -> Floats:
     below, above = ((width - interference * df) / (df**2 + width**2) for df in (f0 - f, f0 + f))
     return f / f0 * (below + above)
-
-
-@cache
-def _lines(gas: str) -> Floats:
-    return np.loadtxt(resource_dir("data") / "gas" / f"{gas}.csv", delimiter=",", unpack=True)

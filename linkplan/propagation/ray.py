@@ -1,6 +1,5 @@
 """The direct ray between two antennas, and how points of the ground stand against it."""
 
-import math
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -10,7 +9,7 @@ from numpy.typing import ArrayLike
 from linkplan.arrays import Floats, Indices, Mask, PerPath, floats, pick
 from linkplan.propagation import earth
 from linkplan.propagation.free_space import wavelength_m
-from linkplan.propagation.fresnel import fresnel_radius_m
+from linkplan.propagation.fresnel import fresnel_radius_m, nu_of
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,7 +75,7 @@ class Rays:
 
     def nu(self, distance_m: ArrayLike, ground_m: ArrayLike) -> Floats:
         """Return the diffraction parameter ν, which is positive for an obstruction."""
-        return -math.sqrt(2) * self.fresnel_ratio(distance_m, ground_m)
+        return nu_of(-self.clearance_m(distance_m, ground_m), radius_m=self.radius_m(distance_m))
 
 
 @dataclass(frozen=True, kw_only=True)

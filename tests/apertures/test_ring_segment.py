@@ -175,7 +175,7 @@ def test_on_a_rounded_crest_the_hills_wave_is_taken_to_oppose():
 
 
 def test_the_design_follows_the_phase_of_a_given_field():
-    hill = CREST.with_field(RAY, 0.004j)
+    hill = replace(CREST, excess=0.004j / CREST.field(RAY))
 
     own = design(crest=hill).own_field(RAY)
 

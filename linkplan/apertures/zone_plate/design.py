@@ -5,7 +5,6 @@ F(N) + c [F(N - 1) - F(N)]. The constants c reproduce Baggen's Table 4.1. A plat
 zones must also end on an open one.
 """
 
-import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,9 +14,10 @@ from linkplan.apertures.materials import Opaque
 from linkplan.apertures.zone_plate.bessel import round_field
 from linkplan.apertures.zone_plate.cells import Cells
 from linkplan.apertures.zone_plate.feed import USUAL_TAPER_DB, Feed
-from linkplan.apertures.zone_plate.plate import Plate
-from linkplan.apertures.zone_plate.zones import MOST_ZONES, ZoneMap, distance_to_fill_m
+from linkplan.apertures.zone_plate.plate import Plate, zone_map
+from linkplan.apertures.zone_plate.zones import MOST_ZONES, distance_to_fill_m
 from linkplan.errors import InputError
+from linkplan.propagation.decibels import field_ratio
 from linkplan.propagation.free_space import wavelength_m
 
 MOST_WAVELENGTHS = 400
@@ -96,7 +96,7 @@ class Designer:
             )
         zones = min(counts, key=lambda n: abs(self.focal_length_m(trial_m, n) - trial_m))
         trial_dbi = self.gain_dbi(self._plate(trial_m, zones, USUAL_TAPER_DB))
-        return trial_m * math.pow(10, (gain_dbi - trial_dbi) / 20)
+        return trial_m * float(field_ratio(gain_dbi - trial_dbi))
 
     def gain_dbi(self, plate: Plate) -> float:
         return round_field(plate, self.frequency_ghz).gain_dbi
@@ -117,9 +117,13 @@ class Designer:
                 f"{zones} zones fit {1000 * diameter_m:.4g} mm only with the feed under a "
                 "wavelength from the plate; use fewer zones or a larger plate",
             )
-        distance_m = focal_length_m + self.cells.thickness_m / 2
-        layout = ZoneMap(distance_m=distance_m, step_m=self._step_m, zones=zones)
-        layout = layout.out_to(diameter_m / 2)
+        layout = zone_map(
+            self.cells,
+            focal_length_m=focal_length_m,
+            frequency_ghz=self.frequency_ghz,
+            zones=zones,
+            offset_deg=0.0,
+        ).out_to(diameter_m / 2)
         return Plate(
             design_frequency_ghz=self.frequency_ghz,
             zones=layout,

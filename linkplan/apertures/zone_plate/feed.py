@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from linkplan.arrays import Floats
+from linkplan.propagation.decibels import power_db
 
 #: Close to the best for every kind of plate.
 USUAL_TAPER_DB = -11.0
@@ -27,7 +28,7 @@ class Feed:
 
     @property
     def gain_dbi(self) -> float:
-        return 10 * math.log10(2 * (self.exponent + 1))
+        return float(power_db(2 * (self.exponent + 1)))
 
     @property
     def beamwidth_deg(self) -> float:
@@ -63,4 +64,4 @@ def huygens_polarization(ray: Floats, *, axis: Floats, along: Floats) -> Floats:
 
 
 def _cosine_db(angle_deg: float) -> float:
-    return 10 * math.log10(math.cos(math.radians(angle_deg)))
+    return float(power_db(math.cos(math.radians(angle_deg))))

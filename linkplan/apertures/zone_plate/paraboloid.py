@@ -12,6 +12,7 @@ import numpy as np
 from linkplan.apertures.zone_plate.bessel import RoundField
 from linkplan.apertures.zone_plate.feed import Feed
 from linkplan.apertures.zone_plate.plate import Plate, zone_samples
+from linkplan.propagation.decibels import power_db
 from linkplan.propagation.free_space import wavelength_m
 
 
@@ -57,4 +58,4 @@ class Paraboloid:
 
     @property
     def _spreading_db(self) -> float:
-        return 40 * math.log10(math.cos(math.radians(self.rim_deg) / 2))
+        return float(power_db(math.cos(math.radians(self.rim_deg) / 2) ** 4))

@@ -13,6 +13,7 @@ from linkplan.apertures.zone_plate.cells import Cells
 from linkplan.apertures.zone_plate.feed import Feed, plate_spreading_db
 from linkplan.apertures.zone_plate.zones import ZoneMap
 from linkplan.arrays import Complexes, Floats, Indices
+from linkplan.propagation.decibels import power_ratio
 from linkplan.propagation.free_space import wavelength_m
 
 _MOST_POINTS_IN_A_ZONE = 20_000
@@ -102,13 +103,15 @@ class FarField(ABC):
     @property
     def efficiency(self) -> float:
         """The gain over that of the whole disc, evenly lit."""
-        disc = {"diameter_m": self.diameter_m, "frequency_ghz": self.frequency_ghz}
-        return float(10 ** ((self.gain_dbi - dish_gain_dbi(**disc, efficiency=1)) / 10))
+        disc_dbi = dish_gain_dbi(
+            diameter_m=self.diameter_m, frequency_ghz=self.frequency_ghz, efficiency=1
+        )
+        return power_ratio(self.gain_dbi - disc_dbi)
 
     @property
     def phase_efficiency(self) -> float:
         """The gain over what it would be if every part arrived in step."""
-        return float(10 ** ((self.gain_dbi - level_db(np.abs(self.parts).sum())) / 10))
+        return power_ratio(self.gain_dbi - float(level_db(np.abs(self.parts).sum())))
 
     @property
     def illumination(self) -> float:

@@ -6,6 +6,7 @@ from linkplan.apertures.zone_plate.cells import quantization_efficiency
 from linkplan.apertures.zone_plate.plate import FarField, Plate
 from linkplan.apertures.zone_plate.radiation import on_axis, thick_over_thin_db
 from linkplan.errors import Notice
+from linkplan.propagation.decibels import power_db
 from linkplan.propagation.free_space import wavelength_m
 
 _SHORTEST_FOCUS_WAVELENGTHS = 5
@@ -92,7 +93,7 @@ def _focus_notices(plate: Plate, field: FarField) -> list[Notice]:
     designed = field
     if field.frequency_ghz != design_ghz:
         designed = on_axis(plate, design_ghz, beam_deg=field.beam_deg)
-    if abs(10 * math.log10(field.efficiency / designed.efficiency)) > _DETUNED_DB:
+    if abs(power_db(field.efficiency / designed.efficiency)) > _DETUNED_DB:
         message = (
             f"The plate is cut for {design_ghz:g} GHz, where it has {designed.gain_dbi:.1f} dBi. "
             f"At {field.frequency_ghz:g} GHz it is out of focus and has {field.gain_dbi:.1f} dBi, "

@@ -4,7 +4,6 @@ It has been validated from 0.1 to 50 GHz. Against measurements expect a standard
 11 to 12 dB; far beyond the horizon troposcatter takes over and the result is much too high.
 """
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -13,7 +12,9 @@ import numpy as np
 from linkplan.arcs import Arcs
 from linkplan.arrays import Floats, Indices, Mask, PerPath, floats, pick
 from linkplan.profile import FOOTING_M, Profile
+from linkplan.propagation.diffraction.knife_edge import CLEAR_NU
 from linkplan.propagation.diffraction.smooth_earth import intrusion, smooth_earth_loss_db
+from linkplan.propagation.fresnel import nu_of
 from linkplan.propagation.ray import Rays
 
 #: The smooth-earth term needs positive heights, so lower antennas are taken to stand this high.
@@ -92,7 +93,7 @@ def bullington_nu(rays: Rays, ground: Arcs) -> Floats:
     if blocked.any():
         ray, a_slope, b_slope = rays[blocked], a_slope[blocked], b_slope[blocked]
         crossing_m = ray.length_m * b_slope / (a_slope + b_slope)
-        nu[blocked] = math.sqrt(2) * a_slope * crossing_m / ray.radius_m(crossing_m)
+        nu[blocked] = nu_of(a_slope * crossing_m, radius_m=ray.radius_m(crossing_m))
     if not blocked.all():
         seen = rays[~blocked]
         nu[~blocked] = ground.of_paths(~blocked).highest(lambda path, x, h: seen[path].nu(x, h))
@@ -100,11 +101,11 @@ def bullington_nu(rays: Rays, ground: Arcs) -> Floats:
 
 
 def _bullington_db(rays: Rays, ground: Arcs) -> Floats:
-    nu = np.maximum(bullington_nu(rays, ground), -0.78)
+    nu = np.maximum(bullington_nu(rays, ground), CLEAR_NU)
     # The method is defined with this fit to the knife-edge loss, not with the exact function.
     edge_db = 6.9 + 20 * np.log10(np.hypot(nu - 0.1, 1) + nu - 0.1)
     loss_db = edge_db + (1 - np.exp(-edge_db / 6)) * (10 + 0.02 * rays.length_m / 1000)
-    return np.where(nu > -0.78, loss_db, 0.0)
+    return np.where(nu > CLEAR_NU, loss_db, 0.0)
 
 
 def _least_squares_line_m(length_m: PerPath, moments: Floats) -> Floats:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from linkplan.arrays import Floats, Indices, floats
 from linkplan.errors import InputError
 from linkplan.propagation.free_space import wavelength_m
-from linkplan.propagation.fresnel import fresnel_radius_m
+from linkplan.propagation.fresnel import fresnel_radius_m, nu_of
 from linkplan.propagation.hull import highest_in_order, upper_hull
 from linkplan.propagation.ray import Ray
 
@@ -118,7 +118,7 @@ class Edges:
         d1, d2 = floats(distance_m) - x[start], x[end] - floats(distance_m)
         rise_m = floats(above_m) - (y[start] * d2 + y[end] * d1) / (d1 + d2)
         radius_m = fresnel_radius_m(d1_m=d1, d2_m=d2, frequency_ghz=self.frequency_ghz)
-        return floats(math.sqrt(2) * rise_m / radius_m)
+        return nu_of(rise_m, radius_m=radius_m)
 
     def only(self, points: Indices) -> "Edges":
         """Return some of the points, which must include both ends."""

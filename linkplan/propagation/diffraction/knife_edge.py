@@ -11,6 +11,7 @@ import scipy
 from numpy.typing import ArrayLike
 
 from linkplan.arrays import Complexes, Floats, floats
+from linkplan.propagation.decibels import field_loss_db as field_loss_db
 
 #: The sharpest bend at which the theory holds. A conducting edge departs from it by 0.08 dB
 #: for each degree of bend, one way or the other with the polarization.
@@ -67,9 +68,3 @@ def is_sharp(*, bend_rad: float, width_m: float, wavelength_m: float) -> bool:
     Hristov, eq. (3.57).
     """
     return abs(bend_rad) * math.sqrt(width_m / wavelength_m) < 0.08
-
-
-def field_loss_db(field: ArrayLike) -> Floats:
-    """Return the loss of a field that is given relative to free space."""
-    loss_db: Floats = -20 * np.log10(np.abs(field))
-    return loss_db

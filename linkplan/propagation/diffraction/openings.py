@@ -11,14 +11,16 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from linkplan.arrays import Complexes, floats
-from linkplan.propagation.diffraction.knife_edge import edge_field, field_loss_db
+from linkplan.arrays import Complexes
+from linkplan.propagation.decibels import field_loss_db
+from linkplan.propagation.diffraction.knife_edge import edge_field
+from linkplan.propagation.fresnel import nu_of
 
 
 def slit_field(*, from_m: ArrayLike, to_m: ArrayLike, fresnel_radius_m: float) -> Complexes:
     """Return the field behind an endless slit, whose two sides count from the direct ray."""
-    nu_per_m = math.sqrt(2) / fresnel_radius_m
-    return edge_field(nu_per_m * floats(from_m)) - edge_field(nu_per_m * floats(to_m))
+    first, second = (nu_of(side_m, radius_m=fresnel_radius_m) for side_m in (from_m, to_m))
+    return edge_field(first) - edge_field(second)
 
 
 def rectangle_field(

@@ -16,7 +16,9 @@ from typing import NamedTuple
 import numpy as np
 
 from linkplan.arrays import Complexes, Floats, enumerate_repeats
-from linkplan.propagation.diffraction.knife_edge import edge_field, edge_loss_db, field_loss_db
+from linkplan.propagation.decibels import field_loss_db
+from linkplan.propagation.diffraction.knife_edge import edge_field, edge_loss_db
+from linkplan.propagation.fresnel import nu_of
 from linkplan.propagation.ray import Ray
 
 _SIDE_RADII = 8
@@ -62,7 +64,7 @@ def ridge_gain(
     """
     radius_m = float(ray.radius_m(distance_m))
     nu = ray.nu(distance_m, height_m)
-    across, path_nu = math.sqrt(2) / radius_m * offset_m, float(np.interp(0, offset_m, nu))
+    across, path_nu = nu_of(offset_m, radius_m=radius_m), float(np.interp(0, offset_m, nu))
     crest, level = _field_behind(across, nu), _field_behind(across, np.full(nu.size, path_nu))
     gain_db = float(field_loss_db(level / crest))
     doubt = _survey_doubt(path_nu, radius_m, resolution_m, height_error_m)

@@ -4,7 +4,7 @@ import math
 
 from linkplan.propagation.diffraction.knife_edge import CLEAR_NU, edge_loss_db
 from linkplan.propagation.free_space import wavelength_m
-from linkplan.propagation.fresnel import fresnel_radius_m
+from linkplan.propagation.fresnel import fresnel_radius_m, nu_of
 
 #: The greatest m, the crest's breadth against the path's length. Past it the antennas stand on
 #: the obstacle rather than beside it, and the fitted polynomial in m is not relied on.
@@ -20,8 +20,8 @@ def rounded_obstacle_loss_db(
     two tangent rays meet. Never add the result to delta-Bullington, which has its own term for
     rounding.
     """
-    zone_m = float(fresnel_radius_m(d1_m=d1_m, d2_m=d2_m, frequency_ghz=frequency_ghz))
-    nu = math.sqrt(2) * above_m / zone_m
+    zone_m = fresnel_radius_m(d1_m=d1_m, d2_m=d2_m, frequency_ghz=frequency_ghz)
+    nu = nu_of(above_m, radius_m=zone_m)
     if nu <= CLEAR_NU:
         return 0.0
     q = math.cbrt(math.pi * radius_m / wavelength_m(frequency_ghz))

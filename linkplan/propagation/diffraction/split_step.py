@@ -20,8 +20,8 @@ import numpy as np
 import scipy
 
 from linkplan.arrays import Complexes, Floats, Indices, floats
+from linkplan.propagation.decibels import field_loss_db
 from linkplan.propagation.diffraction.edges import Edges
-from linkplan.propagation.diffraction.knife_edge import field_loss_db
 
 #: The most samples across the grid, and the most samples times steps: about ten seconds.
 MAX_SAMPLES = 2**18

@@ -23,9 +23,10 @@ from typing import NamedTuple
 import numpy as np
 
 from linkplan.arrays import Complexes, Floats
+from linkplan.propagation.decibels import field_loss_db
 from linkplan.propagation.diffraction.edges import Edges
-from linkplan.propagation.diffraction.knife_edge import field_loss_db
 from linkplan.propagation.fresnel import fresnel_radius_m
+from linkplan.propagation.quadrature import gauss_panels
 
 MAX_EDGES = 40
 
@@ -34,7 +35,7 @@ MAX_WORK = 400_000_000
 
 _REACH_RADII = 2.5  # the integrand falls as exp(-π r²) at r Fresnel radii from the top
 _REACH_NEPERS = 16.0
-_GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(8)
+_GAUSS_ORDER = 8
 _BLOCK = 1_000_000  # pairs of nodes held in memory at once
 _EIGHTH_TURN = np.exp(0.25j * np.pi)
 
@@ -109,23 +110,21 @@ def _nodes(edges: Edges, hops: _Hops, edge: int, *, max_count: float) -> _Nodes 
         fresnel_radius_m(d1_m=x[edge], d2_m=x[-1] - x[edge], frequency_ghz=edges.frequency_ghz)
     )
     widest_m = 1.2 * math.sqrt(wavelength_m * min(x[edge] - x[edge - 1], x[edge + 1] - x[edge]))
-    z_m, weight_m = [], []
+    sides = []
     for side in (1, -1):
         angles = [abs(float(bend)) for bend in bends if (bend >= 0) == (side > 0)]
         if not angles:
             continue
         slowest, fastest = (math.sqrt(2) * np.pi / wavelength_m * f(angles) for f in (min, max))
         reach_m = 1 / max(1 / (_REACH_RADII * radius_m), slowest / _REACH_NEPERS)
-        if reach_m / widest_m * _GAUSS_NODES.size > max_count:
+        if reach_m / widest_m * _GAUSS_ORDER > max_count:
             return None
         # Panels start narrow enough for the fastest decay, and widen to suit the shortest hop.
         bounds_m = [0.0, 1 / max(1 / widest_m, fastest / 3)]
         while bounds_m[-1] < reach_m:
             bounds_m.append(bounds_m[-1] + min(2 * bounds_m[-1], widest_m))
-        start_m, half_m = np.array(bounds_m[:-1])[:, None], np.diff(bounds_m)[:, None] / 2
-        z_m.append(side * (start_m + half_m * (1 + _GAUSS_NODES)).ravel())
-        weight_m.append(side * (half_m * _GAUSS_WEIGHTS).ravel())
-    return _Nodes(np.concatenate(z_m), np.concatenate(weight_m))
+        sides.append(gauss_panels(side * np.array(bounds_m), order=_GAUSS_ORDER))
+    return _Nodes(*np.hstack(sides))
 
 
 def _spread(sources: Complexes, from_m: Floats, to_m: Floats, scale_m: float) -> Complexes:

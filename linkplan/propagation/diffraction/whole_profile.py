@@ -14,6 +14,7 @@ import numpy as np
 from linkplan.arrays import Floats
 from linkplan.errors import InputError
 from linkplan.profile import Profile
+from linkplan.propagation.decibels import power_db
 from linkplan.propagation.diffraction import split_step
 from linkplan.propagation.diffraction.edges import Edges
 from linkplan.propagation.diffraction.multiple_edges import bullington_loss_db
@@ -110,7 +111,7 @@ def field_map(ray: Ray, surface: Profile) -> FieldMap | None:
     rise_m = split_step.PASSBAND * grid.band_rad * screens.distance_m
     lowest_lit_m = np.maximum.accumulate(screens.above_m + rise_m)[:-1] - rise_m[1:]
     too_steep = (above_m[:-1] > rise_m[1:]) | (above_m[1:] < lowest_lit_m)
-    gain_db = np.where(hidden | too_steep, np.nan, 10 * np.log10(power.clip(min=1e-12)))
+    gain_db = np.where(hidden | too_steep, np.nan, power_db(power.clip(min=1e-12)))
     return FieldMap(x, (bounds_m[:-1] + bounds_m[1:]) / 2, gain_db)
 
 

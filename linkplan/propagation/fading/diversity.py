@@ -11,8 +11,6 @@ from linkplan.errors import Notice
 from linkplan.propagation.fading.estimate import Estimate
 from linkplan.propagation.fading.multipath import Leg
 
-METHOD = "ITU-R P.530-8"
-
 
 class Span(NamedTuple):
     """The values of one quantity to which a formula was fitted."""

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from linkplan.arrays import Complexes, Floats, Mask, floats
-from linkplan.propagation.diffraction.knife_edge import field_loss_db
+from linkplan.propagation.decibels import field_loss_db, field_ratio
 from linkplan.propagation.reflection.bounce import Bounce, Sweep
 from linkplan.propagation.reflection.ground import Ground
 from linkplan.propagation.reflection.mirror import Mirror
@@ -48,7 +48,7 @@ class Echo:
     @cached_property
     def wave(self) -> Complexes:
         """The reflected field over the direct one."""
-        antennas = 10 ** (-(self.discrimination_db[0] + self.discrimination_db[1]) / 20)
+        antennas = field_ratio(-(self.discrimination_db[0] + self.discrimination_db[1]))
         ground = self.coefficient * self.coverage * self.mirror.specular_factor(self.bounce)
         return self.bounce.wave * ground * self.shielding * antennas
 
@@ -73,7 +73,7 @@ class Echo:
 
 def fade_db(field: ArrayLike) -> Floats:
     """Return the loss of a field relative to the direct one, up to ``DEEPEST_NULL_DB``."""
-    return field_loss_db(np.maximum(field, 10 ** (-DEEPEST_NULL_DB / 20))) + 0.0  # never -0.0
+    return field_loss_db(np.maximum(field, field_ratio(-DEEPEST_NULL_DB))) + 0.0  # never -0.0
 
 
 def level_db(rays: Sweep, echoes: list[Echo]) -> Floats:

@@ -11,7 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from linkplan.arrays import Complexes, Floats
-from linkplan.propagation.diffraction.knife_edge import edge_field, edge_loss_db, field_loss_db
+from linkplan.propagation.decibels import field_loss_db
+from linkplan.propagation.diffraction.knife_edge import edge_field, edge_loss_db
+from linkplan.propagation.fresnel import nu_of
 from linkplan.propagation.ray import Ray
 from linkplan.propagation.reflection.bounce import Bounce, Sweep
 from linkplan.propagation.reflection.ground import Ground, Polarization, reflection_coefficient
@@ -70,12 +72,13 @@ def four_ray_field(rays: Sweep, crest: Crest, a: list[Image], b: list[Image]) ->
     and (3.75), with a complex K and the phases that belong to it.
     """
     x, share = crest.distance_m, crest.distance_m / rays.length_m
-    scale = np.sqrt(2) / rays.radius_m(x)
-    direct_nu = scale * (crest.height_m - rays.height_m(x))
+    radius_m = rays.radius_m(x)
+    direct_nu = nu_of(crest.height_m - rays.height_m(x), radius_m=radius_m)
     antenna = Image(depth_m=0.0, wave=1.0)
     field = np.zeros(direct_nu.shape, dtype=np.complex128)
     for one, other in product([antenna, *a], [antenna, *b]):
-        nu = direct_nu + scale * ((1 - share) * one.depth_m + share * other.depth_m)
+        lower_m = (1 - share) * one.depth_m + share * other.depth_m
+        nu = direct_nu + nu_of(lower_m, radius_m=radius_m)
         turn = np.exp(0.5j * np.pi * (nu**2 - direct_nu**2))
         field += one.wave * other.wave * edge_field(nu) * turn
     return field

@@ -9,9 +9,7 @@ import numpy as np
 from linkplan.arrays import Floats, runs
 from linkplan.propagation.reflection.bounce import Sweep
 from linkplan.propagation.reflection.echo import Echo, fade_db, level_db, summed_amplitude
-from linkplan.propagation.reflection.path import (
-    Reflections,
-)
+from linkplan.propagation.reflection.path import Reflections
 
 _POINTS_PER_LOBE = 20
 _FEWEST_POINTS, _MOST_POINTS = 41, 401

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from linkplan.arrays import Floats
+from linkplan.propagation.decibels import field_ratio
 from linkplan.propagation.diffraction.knife_edge import CLEAR_NU, edge_loss_db
 from linkplan.propagation.ray import Ray
 from linkplan.propagation.reflection.bounce import Sweep
@@ -50,11 +51,6 @@ class ObstacleGain:
     #: What the ground adds to the field of the edge alone, over the usual range of k.
     inverse_k: Floats
     gain_by_k_db: Floats
-
-    @property
-    def applies(self) -> bool:
-        """Whether either side reflects. If not, the loss is that of the edge alone."""
-        return self.a.reflects or self.b.reflects
 
     @property
     def gain_db(self) -> float:
@@ -165,8 +161,8 @@ def _what_it_does(point: ReflectionPoint, reflects: bool) -> str:
     bumps = f"{point.roughness_m:.2f} m, where {point.rayleigh_limit_m:.2f} m would be smooth"
     causes = [
         (point.specular_factor, f"is too rough to reflect: it varies by {bumps}"),
-        (10 ** (-shielding_db / 20), f"is shielded by {shielding_db:.0f} dB"),
-        (10 ** (-antenna_db / 20), f"lies {antenna_db:.0f} dB down the antenna's beam"),
+        (float(field_ratio(-shielding_db)), f"is shielded by {shielding_db:.0f} dB"),
+        (float(field_ratio(-antenna_db)), f"lies {antenna_db:.0f} dB down the antenna's beam"),
         (point.divergence, "is too sharply curved to reflect much"),
         (point.coverage, "is smooth over too little of the reflection zone"),
         (point.coefficient, "absorbs most of a ray at this angle"),

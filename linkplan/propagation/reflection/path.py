@@ -87,9 +87,8 @@ class Reflections:
         ends = (*(self.k_range or usual_k_range(self.ray)), self.ray.k_factor)
         return np.append(1 / self.ray.k_factor, np.linspace(1 / max(ends), 1 / min(ends), _K_STEPS))
 
-    def gain_db(self, rays: Sweep | None = None) -> Floats:
+    def gain_db(self, rays: Sweep) -> Floats:
         """Return the level over that of the direct ray alone; NaN near and past the horizon."""
-        rays = rays or Sweep.of(self.ray)
         return level_db(rays, self.echoes(rays))
 
     def echoes(self, rays: Sweep) -> list[Echo]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from linkplan.propagation.diffraction.knife_edge import field_loss_db
+from linkplan.propagation.decibels import field_loss_db
 from linkplan.propagation.free_space import SPEED_OF_LIGHT_M_S
 from linkplan.propagation.reflection.echo import Echo, fade_db
 from linkplan.propagation.reflection.ground import Ground

@@ -4,6 +4,7 @@ import numpy as np
 
 from linkplan.arrays import Complexes, Floats
 from linkplan.propagation.diffraction.knife_edge import CLEAR_NU, edge_field
+from linkplan.propagation.fresnel import nu_of
 from linkplan.propagation.reflection.bounce import Sweep
 from linkplan.propagation.reflection.mirror import Mirror, at_most_one
 from linkplan.propagation.reflection.surface import Surface
@@ -29,14 +30,14 @@ def shielding(rays: Sweep, surface: Surface, mirror: Mirror, point_m: Floats) ->
     direct_m = rays.height_m(x) - mirror.at(x)
     d, dip_m = rays.length_m, rays.height_m(point_m) - mirror.at(point_m)
     reflected_m = direct_m - dip_m * np.minimum(x / point_m, (d - x) / (d - point_m))
-    scale = np.sqrt(2) / rays.radius_m(x)
-    in_way = scale * (height_m - reflected_m) > CLEAR_NU
+    radius_m = rays.radius_m(x)
+    in_way = nu_of(height_m - reflected_m, radius_m=radius_m) > CLEAR_NU
     if not in_way.any():
         return np.ones(np.shape(point_m), dtype=np.complex128)
 
     some = in_way.reshape(x.size, -1).any(axis=1)
     y_m = np.stack([reflected_m[some], direct_m[some]])
-    nu = scale[some] * (height_m[some] + np.stack([-y_m, y_m]))
+    nu = nu_of(height_m[some] + np.stack([-y_m, y_m]), radius_m=radius_m[some])
     reflected, direct = np.arctan2(1, np.sqrt(2) * nu).sum(axis=0)  # π|K| without its ripple
     worst = np.argmin(np.where(in_way[some], reflected / direct, np.inf), axis=0)
     worst_nu = np.take_along_axis(nu, worst[None, None, None], axis=2)[:, :, 0]

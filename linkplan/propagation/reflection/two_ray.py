@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from linkplan.propagation.decibels import field_loss_db
 from linkplan.propagation.diffraction.delta_bullington import LOWEST_ANTENNA_M
-from linkplan.propagation.diffraction.knife_edge import field_loss_db
 from linkplan.propagation.diffraction.smooth_earth import smooth_earth_loss_db
 from linkplan.propagation.ray import Ray
 from linkplan.propagation.reflection.bounce import Bounce, Sweep

@@ -3,12 +3,12 @@ import math
 import numpy as np
 import pytest
 
+from linkplan.propagation.decibels import field_loss_db
 from linkplan.propagation.diffraction import openings
 from linkplan.propagation.diffraction.half_plane import half_plane_field
 from linkplan.propagation.diffraction.knife_edge import (
     edge_field,
     edge_loss_db,
-    field_loss_db,
     is_sharp,
     significant_segment_field,
 )

@@ -123,14 +123,14 @@ def test_one_side_may_reflect_alone():
 
 def test_the_flanks_of_the_ridge_are_no_foreground():
     result = over_land(FLAT, land([0, 6000, 15e3], [0, 45, 0]))
-    assert not result.applies
+    assert (result.a.reflects, result.b.reflects) == (False, False)
     assert result.loss_db == result.edge_only_loss_db
 
 
 def test_a_second_hill_rules_the_method_out():
     surface = land([0, 900, 1000, 1100, 5950, 6000, 6050, 15e3], [0, 0, 40, 0, 0, 45, 0, 0])
     result = over_land(FLAT, surface)
-    assert not result.applies
+    assert (result.a.reflects, result.b.reflects) == (False, False)
     assert "between a and the crest" in result.a.reason
 
 

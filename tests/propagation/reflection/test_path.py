@@ -5,6 +5,7 @@ import pytest
 from scipy.special import fresnel
 
 from linkplan.profile import Profile
+from linkplan.propagation.reflection.bounce import Sweep
 from linkplan.propagation.reflection.ground import GROUNDS, Ground
 from linkplan.propagation.reflection.surface import Surface
 from linkplan.terrain import Geodesic, Position, Terrain
@@ -153,7 +154,7 @@ def test_ground_that_diffraction_counts_is_not_added_again():
     ray = hop(10e3, 10, 10, 0.4, math.inf)
     found = reflections(ray, land([0, 10e3], [0, 0]))
     plane_earth_db = 20 * math.log10(2 * math.sin(2 * math.pi * 100 / (ray.wavelength_m * 10e3)))
-    assert found.gain_db() == pytest.approx(plane_earth_db, abs=0.02)
+    assert found.gain_db(Sweep.of(found.ray)) == pytest.approx(plane_earth_db, abs=0.02)
     assert found.added_gain_db == 0
 
 
