@@ -3,13 +3,21 @@
 from typing import Any
 
 from flask import Request
-from werkzeug.exceptions import UnsupportedMediaType
+from werkzeug.exceptions import RequestEntityTooLarge, UnsupportedMediaType
 
-from linkplan.files import decode, parse_json
+from linkplan.files import MOST_BYTES, decode, parse_json
 from linkplan.formats.link_file import from_geojson
 from linkplan.web.context import current
 
 _TAKING_LINKS = ("analyses", "drawings", "links", "repeater-searches")
+
+
+def whole_body(request: Request) -> bytes:
+    """Return the body. Werkzeug cuts one of unstated length off at the limit, without a word."""
+    body = request.get_data()
+    if request.content_length is None and len(body) >= MOST_BYTES:
+        raise RequestEntityTooLarge
+    return body
 
 
 class JsonRequest(Request):
@@ -27,4 +35,4 @@ class JsonRequest(Request):
         """Parse the body as it is. It must be declared as JSON, which no web form can do."""
         if not self.is_json:
             raise UnsupportedMediaType("Send JSON with the header Content-Type: application/json")
-        return parse_json(decode(self.get_data(), name="body"), name="body")
+        return parse_json(decode(whole_body(self), name="body"), name="body")

@@ -12,6 +12,7 @@ from linkplan.files import decode, parse_json
 from linkplan.formats.gis.geojson_links import is_geojson
 from linkplan.services.batches import MOST_HOPS
 from linkplan.services.meshes import SiteFiles
+from linkplan.web.requests import whole_body
 
 _BINARY = {"type": "string", "format": "binary"}
 _ROWS = {
@@ -93,7 +94,7 @@ def _name(file: FileStorage) -> str:
 
 
 def _in_the_body(names: list[str]) -> dict[str, list[tuple[str, bytes]]]:
-    if not (content := request.get_data()):
+    if not (content := whole_body(request)):
         return {}
     if not request.is_json or is_geojson(
         body := parse_json(decode(content, name="body"), name="body")

@@ -96,6 +96,11 @@ def test_too_many_hops_are_refused_before_any_is_analyzed(service, monkeypatch, 
     assert f"limit of {most:,} hops" in problem(response, 422)["detail"]
 
 
+def test_a_body_of_unstated_length_is_never_cut_off_at_the_limit(service):
+    sent = {"data": HOPS + "\n" * 20_000_000, "headers": {"Transfer-Encoding": "chunked"}}
+    problem(service.post(BATCHES, **sent, environ_overrides={"wsgi.input_terminated": True}), 413)
+
+
 def test_too_many_pairs_are_refused(service, monkeypatch):
     monkeypatch.setattr(batches, "worked_out", None)
     response = service.post(MESH, json=[{"lat": 36 + n / 1e4, "lon": -84} for n in range(3000)])

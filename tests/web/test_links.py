@@ -15,6 +15,7 @@ def test_the_life_of_a_link(client):
     assert (changed.json["revision"], changed.json["verdict"]) == (2, "obstructed")
     problem(client.put(address, json=example("marginal"), headers=first), 412)
     problem(client.delete(address, headers=first), 412)
+    problem(client.delete(address, headers={"If-Match": '""'}), 412)
     assert client.get(LINKS).json["links"] == [changed.json]
     last = client.put(address, json=changed.json["link"])
 

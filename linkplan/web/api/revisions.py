@@ -22,4 +22,5 @@ def expected() -> Expected:
     if request.if_match.star_tag:
         return ANY_REVISION
     tags = request.if_match.as_set(include_weak=True)  # a compressing proxy weakens tags
-    return {int(tag) for tag in tags if tag.isdecimal() and len(tag) < 12}
+    # Werkzeug gives None for an empty tag.
+    return {int(tag) for tag in tags if tag and tag.isdecimal() and len(tag) < 12}
