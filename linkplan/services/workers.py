@@ -4,6 +4,7 @@ import pickle
 import secrets
 from collections.abc import Callable
 from functools import lru_cache, partial
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -36,7 +37,7 @@ def setting_of(terrain: Terrain, catalog: Catalog) -> bytes:
         for each in terrain.sources
     ]
     run = secrets.token_hex()  # a worker that outlives a run must not keep files that then change
-    return pickle.dumps((sources, catalog, run))
+    return pickle.dumps((version("linkplan"), sources, catalog, run))
 
 
 def packed(job: Job, fields: Fields) -> bytes:
@@ -52,7 +53,9 @@ def work(setting: bytes, piece: bytes) -> Any:
 
 @lru_cache(maxsize=2)
 def _opened(setting: bytes) -> tuple[Terrain, Catalog]:
-    sources, catalog, _ = pickle.loads(setting)
+    wanted, sources, catalog, _ = pickle.loads(setting)
+    if version("linkplan") != wanted:  # one that joins a running cluster has not been asked
+        raise InputError("--scheduler", f"a worker lacks linkplan {wanted}; install it there")
     try:
         return Terrain(sources), catalog
     except InputError as error:

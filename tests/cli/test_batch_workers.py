@@ -19,6 +19,7 @@ from linkplan.errors import InputError, UnavailableError
 from linkplan.formats.hop_tables import open_hops
 from linkplan.planning.batch import screen
 from linkplan.services import batches, cluster
+from linkplan.services import workers as working
 from linkplan.services.workers import this_process
 from tests.batches import seeded
 from tests.builders import plain, write_raster
@@ -109,6 +110,13 @@ def test_a_cluster_without_this_linkplan_is_refused(run, hops, dask, monkeypatch
         )
         result = run("batch", hops, "--scheduler", dask[0])
         assert (result.exit_code, "lacks linkplan 0.1" in result.stderr) == (2, True)
+
+
+def test_a_worker_that_joins_later_with_another_linkplan_does_no_work(monkeypatch):
+    setting = working.setting_of(Terrain.open("demo"), generic_catalog())
+    monkeypatch.setattr(working, "version", lambda _: "0.0.1")
+    with pytest.raises(InputError, match="a worker lacks linkplan"):
+        working.work(setting, working.packed(screen, {}))
 
 
 def test_a_cluster_outlives_a_worker_but_not_all_of_them_or_its_scheduler(hops, dask, monkeypatch):
