@@ -6,6 +6,8 @@ from pathlib import Path
 
 import platformdirs
 
+from linkplan.errors import InputError
+
 _COPERNICUS_URL = "https://copernicus-dem-{resolution}m.s3.amazonaws.com"
 
 
@@ -33,8 +35,14 @@ def database_url() -> str:
     """Return ``LINKPLAN_DATABASE_URL``, or a SQLite file in the user's data folder."""
     if url := os.environ.get("LINKPLAN_DATABASE_URL"):
         return url
-    folder = platformdirs.user_data_path("linkplan", appauthor=False, ensure_exists=True)
-    return f"sqlite:///{folder / 'linkplan.sqlite'}"
+    from sqlalchemy import URL
+
+    try:
+        folder = platformdirs.user_data_path("linkplan", appauthor=False, ensure_exists=True)
+    except OSError as error:
+        reason = f"has no place in {error.filename} ({error.strerror})"
+        raise InputError("database", f"{reason}; set LINKPLAN_DATABASE_URL") from None
+    return str(URL.create("sqlite", database=str(folder / "linkplan.sqlite")))
 
 
 def cache_dir() -> Path:

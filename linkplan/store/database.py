@@ -1,20 +1,24 @@
 """An open database, and its two kinds of transaction."""
 
+import logging
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from datetime import UTC, datetime
 from typing import Any
 
-from sqlalchemy import Connection, Engine, select, update
+from sqlalchemy import Connection, Engine, select, text, update
 from sqlalchemy.exc import InterfaceError, OperationalError, TimeoutError
 
 from linkplan.errors import UnavailableError
 from linkplan.store import tables
-from linkplan.store.engine import connect
+from linkplan.store.engine import connect, reason_of
 from linkplan.store.schema import changing_schema, migrate
 
 Tally = dict[str, Any]
+
+_VERSION = text("SELECT version_num FROM alembic_version")
+_log = logging.getLogger("linkplan.store")
 
 
 class Database:
@@ -25,6 +29,7 @@ class Database:
         try:
             with changing_schema(self.engine) as connection:
                 migrate(connection)
+                self._version = connection.scalar(_VERSION)
             if self.engine.name == "sqlite":
                 # Readers then never wait. The file keeps the mode, so losing a race is harmless.
                 with closing(self.engine.raw_connection()) as raw, suppress(sqlite3.Error):
@@ -50,6 +55,8 @@ class Database:
             before = dict(
                 connection.execute(select(tables.tally).with_for_update()).mappings().one()
             )
+            if connection.scalar(_VERSION) != self._version:
+                raise UnavailableError("A newer linkplan has upgraded the database; run that one")
             yield connection, (tally := dict(before))
             if tally != before:
                 connection.execute(update(tables.tally).values(tally))
@@ -72,4 +79,5 @@ def _transaction(engine: Engine, options: dict[str, Any]) -> Iterator[Connection
         with engine.connect().execution_options(**options) as connection, connection.begin():
             yield connection
     except (OperationalError, InterfaceError, TimeoutError) as error:
+        _log.warning("The database failed: %s", reason_of(error))  # not for callers to see
         raise UnavailableError("The database did not answer; try again") from error

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
-from sqlalchemy.exc import ArgumentError
+from sqlalchemy.exc import ArgumentError, SQLAlchemyError
 
 from linkplan.errors import InputError
 
@@ -30,6 +30,11 @@ def shown(engine: Engine) -> str:
     return str(engine.url.set(drivername=engine.name, query={}))
 
 
+def reason_of(error: SQLAlchemyError) -> str:
+    """Return what the driver said, without the statement."""
+    return str(getattr(error, "orig", error)).strip().partition("\n")[0]
+
+
 def sqlite_file(url: str) -> Path | None:
     """Return the file of a SQLite database; nothing for any other."""
     address = _address(url)
@@ -50,6 +55,7 @@ def _postgresql(address: URL) -> Engine:
             # Whatever the server's default: who waited for a lock must see what its holder wrote.
             isolation_level="READ COMMITTED",
             pool_pre_ping=True,
+            hide_parameters=True,
             connect_args={"connect_timeout": 10, "client_encoding": "utf8"},
         )
     except ImportError as error:
@@ -60,7 +66,9 @@ def _postgresql(address: URL) -> Engine:
 def _sqlite(address: URL) -> Engine:
     if address.database in (None, "", ":memory:") or address.host:
         raise InputError("database", "must name a file, as in sqlite:///plans.sqlite")
-    engine = create_engine(address, connect_args={"timeout": _LOCK_WAIT_S}, max_overflow=-1)
+    engine = create_engine(
+        address, connect_args={"timeout": _LOCK_WAIT_S}, max_overflow=-1, hide_parameters=True
+    )
 
     # Left to itself the driver runs migrations outside any transaction, and a transaction that
     # reads before it writes fails at once when another is writing, instead of waiting its turn.

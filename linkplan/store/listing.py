@@ -63,11 +63,10 @@ def _join_site(connection: Connection, tally: Tally, end: EndResult) -> int | No
 
 
 def _count_link(connection: Connection, tally: Tally, site_id: int, change: int) -> None:
-    counted = (
-        update(sites).where(sites.c.id == site_id).values(link_count=sites.c.link_count + change)
-    )
-    count = connection.execute(counted.returning(sites.c.link_count)).scalar_one()
-    tally["site_count"] += (count > 0) - (count - change > 0)
+    chosen = sites.c.id == site_id  # in two steps, as SQLite lacks RETURNING before 3.35
+    before = connection.execute(select(sites.c.link_count).where(chosen)).scalar_one()
+    connection.execute(update(sites).where(chosen).values(link_count=before + change))
+    tally["site_count"] += (before + change > 0) - (before > 0)
 
 
 def _widen(tally: Tally, lon: float, lat: float) -> None:

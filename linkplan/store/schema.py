@@ -7,12 +7,12 @@ from alembic import command
 from alembic.config import Config
 from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
-from sqlalchemy import Connection, Engine, func, select
+from sqlalchemy import Connection, Engine, func, inspect, select
 from sqlalchemy.exc import DBAPIError
 
 from linkplan.errors import InputError
 from linkplan.settings import resource_dir
-from linkplan.store.engine import shown
+from linkplan.store.engine import reason_of, shown
 
 _ADVISORY_LOCK = 0x6C696E6B  # any number that all linkplan processes agree on
 
@@ -27,13 +27,13 @@ def changing_schema(engine: Engine) -> Iterator[Connection]:
                 connection.execute(select(func.pg_advisory_xact_lock(_ADVISORY_LOCK)))
             yield connection
     except DBAPIError as error:
-        reason = str(error.orig).strip().partition("\n")[0]
-        raise InputError("database", f"{shown(engine)} cannot be used: {reason}") from error
+        message = f"{shown(engine)} cannot be used: {reason_of(error)}"
+        raise InputError("database", message) from error
 
 
 def schema_version(connection: Connection) -> str | None:
     """Return the last migration applied, or nothing for a new database."""
-    return MigrationContext.configure(connection).get_current_revision()
+    return " ".join(MigrationContext.configure(connection).get_current_heads()) or None
 
 
 def is_known(version: str) -> bool:
@@ -44,7 +44,9 @@ def is_known(version: str) -> bool:
 
 def migrate(connection: Connection, version: str = "head") -> None:
     """Apply the migrations that a database lacks; refuse one from a later linkplan, untouched."""
-    if (present := schema_version(connection)) and not is_known(present):
+    present = schema_version(connection)
+    # Other programs keep their Alembic version in the same table, and may number them alike.
+    if present and not (is_known(present) and inspect(connection).has_table("tally")):
         message = "was written by a newer linkplan or another program; upgrade, or use another"
         raise InputError("database", message)
     config = _config()

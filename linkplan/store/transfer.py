@@ -13,7 +13,7 @@ from itertools import groupby, islice
 from typing import Any
 
 from sqlalchemy import Connection, DateTime, MetaData, Table, delete, insert, select
-from sqlalchemy.exc import StatementError
+from sqlalchemy.exc import OperationalError, StatementError
 
 from linkplan.errors import InputError
 from linkplan.store import tables
@@ -88,6 +88,8 @@ def _fill(
                 row.update({key: row[key] and datetime.fromisoformat(row[key]) for key in times})
             try:
                 connection.execute(insert(targets[name]), batch)
+            except OperationalError:
+                raise  # such as a full disk, which is no fault of the export
             except StatementError as error:
                 raise ValueError("rows that do not fit") from error
             counts[name] += len(batch)

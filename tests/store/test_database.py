@@ -1,14 +1,17 @@
+import sqlite3
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
+import platformdirs
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from sqlalchemy import text, update
 
+from linkplan import settings
 from linkplan.documents.report import FORMAT_VERSION
 from linkplan.documents.saved import LinkQuery
-from linkplan.errors import InputError, LinkplanError
+from linkplan.errors import InputError, LinkplanError, UnavailableError
 from linkplan.store import tables
 from linkplan.store.database import Database
 from linkplan.store.links import LinkStore
@@ -31,7 +34,42 @@ def test_a_database_from_a_later_release_is_left_alone(database_url, database, s
     before = list(export_lines(database))
     with pytest.raises(InputError, match="newer linkplan"):
         Database(database_url)
+    with pytest.raises(UnavailableError, match="newer linkplan"):  # from one that was left running
+        store.add(*placed((1, 1), (1, 2)))
     assert list(export_lines(database)) == before
+
+
+@pytest.mark.parametrize("versions", ["('0001')", "('0001'), ('ae10')"])
+def test_another_programs_database_is_left_alone(tmp_path, versions):
+    with closing(sqlite3.connect(path := tmp_path / "shop.db")) as other:
+        other.execute("CREATE TABLE alembic_version (version_num)")
+        other.executescript(f"INSERT INTO alembic_version VALUES {versions}")
+    before = path.read_bytes()
+    with pytest.raises(InputError, match="another program"):
+        Database(f"sqlite:///{path}")
+    assert path.read_bytes() == before
+
+
+def test_the_log_says_why_the_database_failed(tmp_path, caplog):
+    with closing(Database(f"sqlite:///{tmp_path}/plans.sqlite")) as database:
+        with database.reading() as connection:
+            connection.exec_driver_sql("PRAGMA query_only = ON")
+        with pytest.raises(UnavailableError):
+            LinkStore(database).add(*placed((1, 1), (1, 2)))
+    assert caplog.messages == ["The database failed: attempt to write a readonly database"]
+
+
+def test_the_default_database_lies_in_the_data_folder_or_is_explained(tmp_path, monkeypatch):
+    def data_path(*_, **__):
+        (folder := tmp_path / "50%25").mkdir()
+        return folder
+
+    monkeypatch.delenv("LINKPLAN_DATABASE_URL", raising=False)
+    monkeypatch.setattr(platformdirs, "user_data_path", data_path)
+    Database(settings.database_url())
+    assert (tmp_path / "50%25" / "linkplan.sqlite").exists()
+    with pytest.raises(InputError, match="set LINKPLAN_DATABASE_URL"):
+        settings.database_url()
 
 
 def test_a_link_in_a_later_format_is_not_misread(database, store):
@@ -92,6 +130,21 @@ def test_writers_take_turns_whatever_the_servers_isolation(tmp_path):
     ):
         ids = pool.map(lambda _: LinkStore(database).add(*link).id, range(12))
         assert sorted(ids) == [*range(1, 13)]
+
+
+@needs_postgresql
+def test_connections_that_the_server_ended_are_replaced(tmp_path):
+    ending = """SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity
+        WHERE datname = current_database() AND pid <> pg_backend_pid()"""
+    with (
+        databases.empty("postgresql", tmp_path) as url,
+        closing(Database(url)) as database,
+        closing(Database(url)) as other,
+    ):
+        LinkStore(database).add(*placed((1, 1), (1, 2)))
+        with other.reading() as connection:
+            assert connection.scalar(text(ending))
+        assert LinkStore(database).add(*placed((1, 1), (1, 2))).id == 2
 
 
 @needs_postgresql

@@ -1,6 +1,7 @@
 from contextlib import closing
 
 import pytest
+from sqlalchemy import Engine, event
 
 from linkplan.documents.saved import LinkQuery, Paging
 from linkplan.services.reports import compose_report
@@ -62,6 +63,20 @@ def test_a_damaged_export_imports_nothing(run, tmp_path, database_url, damage):
     result = run("db", "import", "bad.jsonl", "--database", database_url)
     assert (result.exit_code, "nothing was imported" in result.stderr) == (2, True)
     assert run("db", "import", "all.jsonl", "--database", database_url).exit_code == 0
+
+
+@pytest.mark.usefixtures("exported")
+def test_a_database_that_takes_no_rows_is_not_blamed_on_the_export(run):
+    def refuse(_, cursor, statement, *__):
+        if statement.startswith("INSERT INTO revisions"):
+            cursor.execute("PRAGMA query_only = ON")
+
+    event.listen(Engine, "before_cursor_execute", refuse)
+    try:
+        result = run("db", "import", "all.jsonl", "--database", "sqlite:///new.sqlite")
+    finally:
+        event.remove(Engine, "before_cursor_execute", refuse)
+    assert "cannot be used: attempt to write a readonly database" in result.stderr
 
 
 def test_exporting_a_database_that_is_not_there_makes_none(run, tmp_path):
