@@ -1,8 +1,10 @@
-"""Availability for the terminal."""
+"""Availability in words and figures."""
 
 from linkplan.documents.analysis import Analysis
 from linkplan.documents.availability import Availability, OneWayAvailability, percent_text
 from linkplan.reports.layout import Rows, columns, figure, table, wrapped
+
+Ways = dict[str, OneWayAvailability]
 
 _CLIMATE = {
     "rain_rate_mm_h": "rain {:.0f} mm/h",
@@ -22,19 +24,38 @@ def availability_blocks(analysis: Analysis) -> list[str]:
     """Return the causes of outage in each direction, the modes, and what they rest on."""
     blocks = []
     if found := analysis.availability:
-        ways = {n: w for n, w in (("a to b", found.a_to_b), ("b to a", found.b_to_a)) if w}
-        blocks.append(
-            f"{columns(['Availability', *ways], *map(causes, ways.values()))}\n{_basis(found)}"
-        )
-        if found.a_to_b and found.b_to_a and found.a_to_b.modes == found.b_to_a.modes:
-            ways = {"both ways": found.a_to_b}
-        blocks += [_modes(name, way) for name, way in ways.items()]
+        ways, too_weak = working_ways(found, "a", "b")
+        if ways:
+            outages = columns(["Availability", *ways], *map(causes, ways.values()))
+            blocks.append(f"{outages}\n{_basis(found)}")
+        blocks.append(wrapped(too_weak))
+        blocks += [_modes(name, way) for name, way in with_distinct_modes(ways).items()]
     if dishes := analysis.smallest_dishes:
         blocks.append(
             f"{_OUTCOMES[analysis.meets_target]}\nThe smallest standard dishes that meet it are"
             f" {dishes.a_diameter_m:g} m at a and {dishes.b_diameter_m:g} m at b."
         )
     return blocks
+
+
+def working_ways(found: Availability, a: str, b: str) -> tuple[Ways, str]:
+    """Return the directions that have a fade margin, by their names, and a sentence on the rest.
+
+    Without a margin, no cause is to blame for the outage.
+    """
+    both = {f"{a} to {b}": found.a_to_b, f"{b} to {a}": found.b_to_a}
+    working = {name: way for name, way in both.items() if way and way.fade_margin_db > 0}
+    weak = [name for name, way in both.items() if way and name not in working]
+    if not weak:
+        return working, ""
+    which = "both ways" if weak[1:] else f"from {weak[0]}"
+    return working, f"The hop is below threshold {which}, even in calm, dry air."
+
+
+def with_distinct_modes(ways: Ways) -> Ways:
+    """Take two directions as one if their modes fare alike."""
+    each = list(ways.values())
+    return {"both ways": each[0]} if each[1:] and each[0].modes == each[1].modes else ways
 
 
 def causes(way: OneWayAvailability) -> dict[str, str]:

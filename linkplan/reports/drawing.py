@@ -25,9 +25,7 @@ _BESIDE_THE_PATH_M = 50.0  # an obstacle farther off has no mark
 
 def draw(link: Link, analysis: Analysis, lengths: Lengths) -> Drawing:
     """Lay out a link's analysis. Only the sentences are in the reader's ``lengths``."""
-    names = [obstacle.label or "" for obstacle in link.obstacles]
-    names += [name for source in analysis.terrain.sources for name in (source.name, *source.files)]
-    retold = Wording(analysis, lengths, set(names) - {"copernicus"})
+    retold = Wording.of(link, analysis, lengths)
     corners = [Position(lat, lon) for lon, lat in route_of(analysis)]
     paths: list[Geodesic | None] = [Geodesic(*pair) for pair in pairwise(corners)]
     paths = paths or [None] * len(analysis.legs)

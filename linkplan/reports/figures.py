@@ -8,11 +8,11 @@ from matplotlib.figure import Figure
 from linkplan.documents.analysis import Analysis
 from linkplan.documents.installation import RingSegmentResult
 from linkplan.reports.lengths import METERS, Lengths
+from linkplan.reports.names import figure_title
 from linkplan.reports.pattern_figure import pattern_figure
 from linkplan.reports.plate_text import plates_of
 from linkplan.reports.profile_figure import profile_figure
 from linkplan.reports.study_figures import field_figure, masts_figure, reflection_figure
-from linkplan.reports.wording import figure_title
 
 
 def all_figures(analysis: Analysis, lengths: Lengths = METERS) -> dict[str, Callable[[], Figure]]:

@@ -9,6 +9,7 @@ from linkplan.documents.installation import (
     RingSegmentResult,
 )
 from linkplan.reports.layout import Rows, columns, figure, position, table
+from linkplan.reports.names import spoken
 from linkplan.reports.plate_text import plate_facts, plates_of
 
 
@@ -19,9 +20,11 @@ def hardware_blocks(analysis: Analysis) -> list[str]:
     plates = {name: plate_facts(plate) for name, plate in plates_of(analysis).items()}
     at_ends = {"Zone plate": plates, "Ring director": rings}
     blocks = [columns([title, *each], *each.values()) for title, each in at_ends.items() if each]
-    for repeater in analysis.repeaters:
-        heading = [repeater.kind.replace("_", " ").capitalize(), repeater.name or ""]
-        blocks.append(columns(heading, _repeater(repeater)))
+    labels = ["a", *(f"R{number + 1}" for number in range(len(analysis.repeaters))), "b"]
+    for n, repeater in enumerate(analysis.repeaters, start=1):
+        name = f"{labels[n]}: {repeater.name}" if repeater.name else labels[n]
+        heading = [spoken(repeater.kind), name]
+        blocks.append(columns(heading, _repeater(repeater, labels[n - 1], labels[n + 1])))
         if isinstance(repeater, RingSegmentResult):
             blocks.append(_segments(repeater))
     return blocks
@@ -44,7 +47,7 @@ def _director(ring: DirectorResult) -> dict[str, str]:
     }
 
 
-def _repeater(repeater: RepeaterResult) -> dict[str, str]:
+def _repeater(repeater: RepeaterResult, before: str, after: str) -> dict[str, str]:
     facts = {
         "Position": position(repeater.lat, repeater.lon),
         "From a": figure(repeater.distance_km, " km", 2),
@@ -69,10 +72,10 @@ def _repeater(repeater: RepeaterResult) -> dict[str, str]:
         }
     return facts | {
         "Each antenna": figure(repeater.gain_dbi, " dBi"),
-        "True azimuth toward a": figure(repeater.a_azimuth_deg, "°", 2),
-        "Tilt toward a": figure(repeater.a_tilt_deg, "°", 2),
-        "True azimuth toward b": figure(repeater.b_azimuth_deg, "°", 2),
-        "Tilt toward b": figure(repeater.b_tilt_deg, "°", 2),
+        f"True azimuth toward {before}": figure(repeater.a_azimuth_deg, "°", 2),
+        f"Tilt toward {before}": figure(repeater.a_tilt_deg, "°", 2),
+        f"True azimuth toward {after}": figure(repeater.b_azimuth_deg, "°", 2),
+        f"Tilt toward {after}": figure(repeater.b_tilt_deg, "°", 2),
     }
 
 

@@ -60,7 +60,7 @@ class Labels(Artist):
         """Move the labels, which are drawn next."""
         axes, ours = self._axes, [label for label, _ in self._labels]
         point_px = float(np.asarray(renderer.points_to_pixels(1.0)))
-        marks = np.vstack([_along(line) for line in axes.lines])
+        marks = np.vstack([_along(line) for line in axes.lines if np.size(line.get_xdata())])
         taken = [text.get_window_extent(renderer) for text in axes.texts if text not in ours]
         spots = [axes.transData.transform(label.xy) for label in ours]
         taken += [Bbox([spot, spot]).padded(3 * point_px) for spot in spots]

@@ -1,11 +1,13 @@
 """One leg for the terminal: clearance, diffraction and reflection."""
 
 from linkplan.documents.analysis import Leg
-from linkplan.documents.clearance import NearestPoint, WorstPoint
+from linkplan.documents.clearance import NearestPoint, RuleResult, WorstPoint
 from linkplan.documents.diffraction import Diffraction
 from linkplan.documents.fields import k_text
 from linkplan.documents.reflection import LevelAgainstHeight
 from linkplan.reports.layout import Rows, columns, figure, table
+from linkplan.reports.lengths import METERS
+from linkplan.reports.names import with_repeater_labels
 
 _OUTCOMES = {True: "passes", False: "FAILS", None: "unknown"}
 
@@ -20,6 +22,18 @@ def leg_blocks(leg: Leg) -> list[str]:
     ]
 
 
+def shown_worst(rule: RuleResult) -> WorstPoint | None:
+    """Return a rule's worst point. If it fails, its ratio cannot be rounded up to a pass."""
+    if not (rule.worst and rule.passes is False):
+        return rule.worst
+    ratio = min(rule.worst.fresnel_ratio, rule.fresnel_ratio - 0.01)
+    return rule.worst.model_copy(update={"fresnel_ratio": ratio})
+
+
+def _sites(leg: Leg) -> list[str]:
+    return [with_repeater_labels(site) for site in (leg.start, leg.end)]
+
+
 def _clearance(leg: Leg) -> str:
     def cells(point: WorstPoint | NearestPoint | None) -> list[str]:
         if point is None:
@@ -31,7 +45,7 @@ def _clearance(leg: Leg) -> str:
     rows: Rows = [
         [
             f"{r.fresnel_ratio:g} F1 at k = {k_text(r.k_factor)}",
-            *cells(r.worst),
+            *cells(shown_worst(r)),
             _OUTCOMES[r.passes],
         ]
         for r in clearance.rules
@@ -43,9 +57,10 @@ def _clearance(leg: Leg) -> str:
         if zone.blocked_share:
             notes.append(f"Up to {zone.blocked_share:.0%} of the first zone's area is blocked.")
     if leg.verdict != "clear" and leg.masts and (pair := leg.masts.least_total):
+        start, end = _sites(leg)
         notes.append(
-            f"The least total mast that clears is {pair.a_agl_m:.2f} m at {leg.start} and"
-            f" {pair.b_agl_m:.2f} m at {leg.end}."
+            f"The least total mast that clears is {METERS.m.at_least(pair.a_agl_m)} at {start} and"
+            f" {METERS.m.at_least(pair.b_agl_m)} at {end}."
         )
     return table(["Clearance", "least", "room", "at", ""], rows, *notes)
 
@@ -114,7 +129,5 @@ def _reflection(leg: Leg) -> list[str]:
     note = f"The deepest null over the range of k is {reflection.null_depth_db:.0f} dB."
     return [
         table(["Reflections", "grazing", "delay", "amplitude"], rows, note),
-        columns(
-            ["Antenna heights", leg.start, leg.end], column(reflection.a), column(reflection.b)
-        ),
+        columns(["Antenna heights", *_sites(leg)], column(reflection.a), column(reflection.b)),
     ]

@@ -46,3 +46,9 @@ FEET = Lengths(
     Unit("ft²", FOOT_M**2),
 )
 LENGTHS: dict[Units, Lengths] = {"meters": METERS, "feet": FEET}
+
+
+def round_length(most: float) -> float:
+    """Return the longest scale bar that fits: 1, 2 or 5 times a power of ten."""
+    decade = 10.0 ** math.floor(math.log10(most))
+    return decade * next((step for step in (5, 2) if step * decade <= most), 1)

@@ -4,13 +4,13 @@ The face and a section through its center are groups of their own, so that eithe
 a cutter or a mask. Lettering grows with the plate, to be legible when the sheet fills a screen.
 """
 
-import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 from xml.sax.saxutils import escape
 
 from linkplan.documents.calculators.common import Drawing
 from linkplan.documents.zone_plate_result import FlatRing, PlateRing
+from linkplan.reports.lengths import round_length
 
 _INK, _METAL, _OPEN = "#1f2933", "#5c6670", "#ffffff"
 _TINTS = ("#9cc7ee", "#f2c48d", "#a9d6a5", "#d5b8e8", "#f0e28c", "#f0a9a9", "#93d8d3", "#cfc3b0")
@@ -43,7 +43,7 @@ def plate_svg(drawing: Drawing) -> bytes:
     """Return the sheet. Its origin is where the feed is aimed."""
     rings, rim = drawing.rings, _Edge.around(drawing.rings[-1])
     letter_mm = 2 * rim.semi_major_mm / _LETTERS_ACROSS
-    hairline_mm = min(letter_mm / 40, (rings[0].outer_radius_mm) / (10 * len(rings)))
+    hairline_mm = min(letter_mm / 40, rings[0].outer_radius_mm / (10 * len(rings)))
     body, y_mm = [*_face(rings, letter_mm)], rim.semi_minor_mm
 
     def write(text: str, *, indent: float = 0, **style: object) -> None:
@@ -67,7 +67,7 @@ def plate_svg(drawing: Drawing) -> bytes:
         write(_label(ring, drawing.is_reflector), indent=1.6)
         swatch = {"width": letter_mm, "height": letter_mm, "fill": _color(ring)}
         body.append(_tag("rect", x=rim.left_mm, y=y_mm - 0.85 * letter_mm, **swatch))
-    bar_mm = _round_length_mm(rim.semi_major_mm)
+    bar_mm = round_length(rim.semi_major_mm)
     write(f"True scale when printed at 100 %: this bar is {bar_mm:g} mm long")
     bar = {"width": bar_mm, "height": letter_mm / 3, "fill": _INK, "stroke": "none"}
     body.append(_tag("rect", id="scale", x=rim.left_mm, y=y_mm + letter_mm / 2, **bar))
@@ -130,11 +130,6 @@ def _label(ring: PlateRing, is_reflector: bool) -> str:
 
 def _color(ring: PlateRing) -> str:
     return {"open": _OPEN, "metal": _METAL}.get(ring.material, _TINTS[ring.level % len(_TINTS)])
-
-
-def _round_length_mm(most_mm: float) -> float:
-    decade = 10.0 ** math.floor(math.log10(most_mm))
-    return next(decade * step for step in (5, 2, 1) if decade * step <= most_mm)
 
 
 def _tag(name: str, content: str = "", /, **attributes: object) -> str:

@@ -6,15 +6,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from linkplan.arrays import Floats, Indices, floats
+from linkplan.arrays import Floats, floats
 from linkplan.documents.analysis import Analysis, Leg
-from linkplan.documents.fields import k_value
-from linkplan.profile import graded_edges
-from linkplan.propagation.ray import Ray
 from linkplan.reports import canvas
 from linkplan.reports.labels import ABOVE, BELOW, Labels
 from linkplan.reports.lengths import METERS, Lengths
-from linkplan.reports.wording import Wording, figure_title, isolated, shortened
+from linkplan.reports.names import figure_title, isolated, shortened
+from linkplan.reports.trace import Trace
+from linkplan.reports.wording import Wording
 
 _MOST_POINTS = 6000
 
@@ -46,28 +45,12 @@ def profile_figure(analysis: Analysis, lengths: Lengths = METERS, *, titled: boo
     return figure
 
 
-class _LegView:
+class _LegView(Trace):
     """One leg in the figure's coordinates."""
 
     def __init__(self, analysis: Analysis, leg: Leg, start_km: float) -> None:
+        super().__init__(leg, analysis.k_factor, most_points=_MOST_POINTS)
         self.leg, self.start_km, self.margin_m = leg, start_km, analysis.terrain_margin_m
-        self.ray = ray = Ray(
-            length_m=leg.length_km * 1000,
-            a_height_m=leg.start_amsl_m,
-            b_height_m=leg.end_amsl_m,
-            frequency_ghz=leg.clearance.frequency_ghz,
-            k_factor=k_value(analysis.k_factor),
-        )
-        profile = leg.profile
-        given_m = np.minimum(np.array(profile.distance_km) * 1000, ray.length_m)
-        even_m = np.linspace(0, ray.length_m, 400)
-        ground_m = np.array(profile.elevation_m, float)
-        clutter_m = floats(profile.clutter_m or 0 * given_m)
-        shown_m = given_m[_outline(given_m, ground_m + clutter_m)]
-        self.x = x = np.unique([*shown_m, *even_m, *graded_edges(ray.length_m)])
-        self.ground_m = np.interp(x, given_m, ground_m) + ray.bulge_m(x)
-        self.top_m = self.ground_m + np.interp(x, given_m, clutter_m)
-        self.ray_m, self.radius_m = ray.height_m(x), ray.radius_m(x)
         self.lowest_m = float(np.nanmin([self.ground_m, self.ray_m - self.radius_m]))
         self.highest_m = float(np.nanmax([self.top_m + self.margin_m, self.ray_m + self.radius_m]))
 
@@ -116,7 +99,7 @@ class _LegView:
         km, ground_m, top_m = self.km(self.x), self.ground_m, self.top_m
         axes.fill_between(km, floor_m, ground_m, color=canvas.GROUND, lw=0.3, label="Ground")
         axes.plot(km, ground_m, color=canvas.GROUND_EDGE, lw=0.8)
-        bulge_m = floor_m + self.ray.bulge_m(self.x)
+        bulge_m = floor_m + self.bulge_m
         axes.fill_between(km, floor_m, bulge_m, color=canvas.EARTH, lw=0, label="Earth bulge")
         if self.leg.profile.clutter_m:
             axes.fill_between(km, ground_m, top_m, color=canvas.CLUTTER, label="Clutter", lw=0.6)
@@ -154,18 +137,6 @@ def _label_worst_point(labels: Labels, legs: list[_LegView], lengths: Lengths) -
     spot = float(view.km(at_m)), float(view.ray.height_m(at_m)) - max(worst.clearance_m, 0)
     text = f"{lengths.m(worst.clearance_m)}, {worst.fresnel_ratio:z.2f} F1"
     labels.add(text, spot, BELOW, color, fontsize=9, fontweight="bold")
-
-
-def _outline(distance_m: Floats, top_m: Floats) -> Indices:
-    """Pick the points to draw: the highest and lowest of each short stretch, and any gap in it."""
-    if distance_m.size <= _MOST_POINTS:
-        return np.arange(distance_m.size)
-    stretch = np.floor(distance_m / distance_m[-1] * _MOST_POINTS / 2)
-    starts = np.flatnonzero(np.diff(stretch, prepend=-1))
-    highest, lowest = (np.lexsort((key, stretch))[starts] for key in (-top_m, top_m))
-    known = ~np.isnan(top_m)
-    brinks = np.flatnonzero(known[1:] != known[:-1])
-    return np.concatenate([highest, lowest, brinks, brinks + 1])
 
 
 def _mast(axes: Axes, labels: Labels, km: float, foot_m: float, top_m: float, text: str) -> None:

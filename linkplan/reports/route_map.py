@@ -2,7 +2,6 @@
 
 import base64
 import io
-import math
 from itertools import pairwise
 from typing import Any
 
@@ -16,8 +15,8 @@ from linkplan.documents.hop_row import route_of
 from linkplan.documents.report import MapPicture
 from linkplan.reports import canvas
 from linkplan.reports.labels import ABOVE, Labels
-from linkplan.reports.lengths import Lengths
-from linkplan.reports.wording import isolated, shortened
+from linkplan.reports.lengths import Lengths, round_length
+from linkplan.reports.names import isolated, shortened
 from linkplan.terrain import Geodesic, Position
 from linkplan.terrain.geodesic import WGS84, wrapped_deg
 
@@ -96,8 +95,7 @@ def _scale_bar(axes: Axes, bounds: list[float], lengths: Lengths) -> None:
     unit, unit_m = lengths.km, 1000 * lengths.km.size
     if most_m < unit_m:
         unit, unit_m = lengths.m, lengths.m.size
-    decade = 10 ** math.floor(math.log10(most_m / unit_m))
-    count = max(step * decade for step in (1, 2, 5) if step * decade * unit_m <= most_m)
+    count = round_length(most_m / unit_m)
     ends = [lon, lon + count * unit_m / degree_m]
     axes.plot(ends, [lat, lat], color="white", lw=5.5, solid_capstyle="butt")
     axes.plot(ends, [lat, lat], color=canvas.INK, lw=3, solid_capstyle="butt", gid="scale")

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from linkplan.documents.search import SearchMap
 from linkplan.reports import canvas
+from linkplan.reports.labels import ABOVE, BELOW, Labels, Sides
 from linkplan.reports.layout import wrapped
 from linkplan.terrain import Geodesic, Position
 from linkplan.terrain.geodesic import DEGREE_M, wrapped_deg
@@ -78,6 +79,7 @@ def _levels(figure: Figure, axes: Axes, found: SearchMap) -> None:
 
 def _routes(axes: Axes, found: SearchMap) -> None:
     search, middle = found.search, (found.edges[0] + found.edges[2]) / 2
+    labels = Labels(axes)
 
     def place(position: Position) -> tuple[float, float]:
         return middle + float(wrapped_deg(position.lon - middle)), position.lat
@@ -88,19 +90,9 @@ def _routes(axes: Axes, found: SearchMap) -> None:
         lon = middle + wrapped_deg(lon - middle)
         axes.plot(lon, lat, style, color=color, linewidth=1.3, label=label)
 
-    def mark(position: Position, marker: str, text: str, color: str, above: bool) -> None:
+    def mark(position: Position, marker: str, text: str, color: str, sides: Sides) -> None:
         axes.plot(*place(position), marker, color=color, markeredgecolor="white", markersize=7)
-        axes.annotate(
-            xy=place(position),
-            xytext=(0, 6 if above else -6),
-            textcoords="offset points",
-            ha="center",
-            va="bottom" if above else "top",
-            color=color,
-            fontweight="bold",
-            path_effects=canvas.HALO,
-            **canvas.lettered(text),
-        )
+        labels.add(text, place(position), sides, color, fontweight="bold")
 
     a, b = found.ends.values()
     verdict = search.direct_verdict
@@ -110,7 +102,7 @@ def _routes(axes: Axes, found: SearchMap) -> None:
         line(a, site, "-", canvas.RAY, f"By way of the first site, on a {first.agl_m:g} m mast")
         line(site, b, "-", canvas.RAY)
     for name, position in found.ends.items():
-        mark(position, "^", name, canvas.INK, above=False)
-    for rank, each in reversed(search.ranked):
+        mark(position, "^", name, canvas.INK, BELOW)
+    for rank, each in search.ranked:
         text = str(rank) if rank else f"{each.agl_m:g} m mast"
-        mark(Position(each.lat, each.lon), "o", text, canvas.RAY, above=True)
+        mark(Position(each.lat, each.lon), "o", text, canvas.RAY, ABOVE)

@@ -9,7 +9,7 @@ from linkplan.documents.diffraction import FieldMap
 from linkplan.documents.reflection import LevelAgainstHeight, LevelAgainstK
 from linkplan.reports import canvas
 from linkplan.reports.lengths import Lengths
-from linkplan.reports.wording import site_label
+from linkplan.reports.names import site_label
 
 _LEVEL = "Level over the direct ray (dB)"
 

@@ -1,13 +1,18 @@
 """An analysis for the terminal: the verdict first, then the figures behind it."""
 
-from linkplan.documents.analysis import Analysis, Direction, EndResult
-from linkplan.documents.fields import k_text
+import re
+
+from linkplan.documents.analysis import Analysis, Caution, Direction, EndResult
 from linkplan.reports.availability_text import availability_blocks
 from linkplan.reports.hardware_text import hardware_blocks
 from linkplan.reports.layout import columns, figure, position, wrapped
 from linkplan.reports.leg_text import leg_blocks
-from linkplan.reports.lengths import METERS, Lengths
+from linkplan.reports.lengths import METERS
+from linkplan.reports.names import title, with_repeater_labels
+from linkplan.reports.wording import each_once
 from linkplan.terrain.provenance import Provenance
+
+_ASKS_FOR_GROUND = re.compile(r"(?<=Give )\S+\.ground_m(?: and \S+\.ground_m)?(?= to count)")
 
 
 def as_text(analysis: Analysis) -> str:
@@ -15,9 +20,8 @@ def as_text(analysis: Analysis) -> str:
     blocks = [headline(analysis), _ends(analysis), *hardware_blocks(analysis)]
     for number, leg in enumerate(analysis.legs, start=1):
         if len(analysis.legs) > 1:
-            blocks.append(
-                f"Leg {number}: {leg.start} to {leg.end}, {leg.length_km:.2f} km, {leg.verdict}"
-            )
+            ends = with_repeater_labels(f"{leg.start} to {leg.end}")
+            blocks.append(f"Leg {number}: {ends}, {leg.length_km:.2f} km, {leg.verdict}")
         blocks += leg_blocks(leg)
     blocks += [_losses(analysis), _budget(analysis), *availability_blocks(analysis)]
     blocks.append("\n".join(map(_source, analysis.terrain.sources)))
@@ -27,15 +31,19 @@ def as_text(analysis: Analysis) -> str:
 def headline(analysis: Analysis) -> str:
     """Return the verdict with the link's name, and the summary."""
     summary = analysis.summary.removeprefix(f"{analysis.verdict.capitalize()}: ")
-    summary = wrapped(summary[0].upper() + summary[1:])
+    summary = wrapped(with_repeater_labels(summary[0].upper() + summary[1:]))
     return f"{analysis.verdict.upper()}  {title(analysis, analysis.name)}\n{summary}"
 
 
-def title(analysis: Analysis, name: str | None, lengths: Lengths = METERS) -> str:
-    """Return a name with the link's length, frequency and k."""
-    facts = f"{lengths.km(analysis.length_km, 2)}, {analysis.frequency_ghz:g} GHz"
-    facts += f", k = {k_text(analysis.k_factor)}"
-    return f"{name} ({facts})" if name else facts
+def text_warnings(analysis: Analysis) -> list[Caution]:
+    """Return each warning once, with the legs that it concerns."""
+
+    def retold(message: str) -> str:
+        if len(analysis.legs) > 1:
+            message = _ASKS_FOR_GROUND.sub("each site's ground_m", message)
+        return with_repeater_labels(message)
+
+    return each_once(analysis.warnings, retold)
 
 
 def _ends(analysis: Analysis) -> str:
@@ -45,7 +53,7 @@ def _ends(analysis: Analysis) -> str:
             "Ground above sea level": figure(end.ground_m, " m"),
             "Antenna above ground": figure(end.antenna_agl_m, " m"),
             "Antenna above sea level": figure(end.antenna_amsl_m, " m"),
-            "Lowest antenna that clears": figure(end.required_agl_m, " m", 2),
+            "Lowest antenna that clears": METERS.m.at_least(end.required_agl_m),
             "True azimuth": figure(end.azimuth_deg, "°", 2),
             "Magnetic azimuth": figure(end.magnetic_azimuth_deg, "°"),
             f"Declination on {analysis.a.declination_date}": figure(end.declination_deg, "°"),

@@ -2,24 +2,13 @@
 
 import math
 import re
-import unicodedata
 from collections.abc import Callable, Iterable
 from typing import get_args
 
 from linkplan.documents.analysis import Analysis, Caution
-from linkplan.documents.fields import KWritten, k_text
-from linkplan.documents.link import DiffractionMethod
+from linkplan.documents.link import DiffractionMethod, Link
 from linkplan.reports.lengths import METERS, Lengths, Unit
-from linkplan.reports.text import title
-
-_METHODS = {
-    "delta_bullington": "Delta-Bullington",
-    "deygout_3": "Deygout with three edges",
-    "epstein_peterson": "Epstein-Peterson",
-    "three_edge": "Hristov's three edges",
-    "rigorous": "Vogler's integral",
-    "split_step": "Split-step",
-}
+from linkplan.reports.names import isolated, method_name, site_label, with_repeater_labels
 
 _OF_A_LEG = re.compile(r"(?:Leg (\d): )?(.*)", re.DOTALL)
 _NUMBER = r"-?\d+(?:,\d{3})*(?:\.\d+)?(?:e[+-]\d+)?"
@@ -27,8 +16,8 @@ _LENGTH = re.compile(rf"(?<![\w.])(?:({_NUMBER}) to )?({_NUMBER}) (m|km|mm)(?![\
 _A_LEAST_HEIGHT = re.compile(r"\b(to|least|take) $")
 _FOR_THE_OPERATOR = re.compile(r" with `linkplan \w+`|, such as --dem \w+| \(default_height_m\)")
 _ANY_SITE = r"(?:[ab]|repeaters\[\d\])"
-_SITE = re.compile(
-    r"repeaters\[\d\](?!\.\w)|(?<= )b(?=[ ,;:]|\.(?!\w))"
+_END = re.compile(
+    r"(?<= )b(?=[ ,;:]|\.(?!\w))"
     r"|(?<= )a(?=[,;:]|\.(?!\w)| (?:to|and|or|is|has|gets|alone|reaches|stands)\b)"
 )
 #: A link's fields in plain words, replaced in this order.
@@ -46,50 +35,6 @@ _FIELDS = {
 }
 _ANY_METHOD = f"(?:{'|'.join(get_args(DiffractionMethod))})"
 _METHOD = re.compile(rf"^{_ANY_METHOD}(?= )|(?<=\(){_ANY_METHOD}(?=\))|\bdelta_bullington\b")
-_DIRECTION_MARKS = re.compile("[\u202a-\u202e\u2066-\u2069]")
-
-
-def site_label(field: str) -> str:
-    """Return A, B or R1 for ``a``, ``b`` or ``repeaters[0]``."""
-    return f"R{int(field[-2]) + 1}" if field.startswith("repeaters") else field.upper()
-
-
-def method_name(method: str) -> str:
-    """Return the name by which engineers know a diffraction method."""
-    return _METHODS.get(method) or spoken(method)
-
-
-def air(k_factor: KWritten) -> str:
-    """Return "at k = 4/3", or its like for a flat earth."""
-    return "over a flat earth" if k_factor == "flat" else f"at k = {k_text(k_factor)}"
-
-
-def spoken(identifier: str) -> str:
-    """Return "Flat reflector" for ``flat_reflector``."""
-    return identifier.replace("_", " ").capitalize()
-
-
-def isolated(name: str | None) -> str:
-    """Return a user's text so that, if it runs from right to left, its neighbors do not."""
-    name = " ".join(_DIRECTION_MARKS.sub("", name or "").split())
-    leftward = any(unicodedata.bidirectional(letter) in ("R", "AL") for letter in name)
-    return f"\u2068{name}\u2069" if leftward else name
-
-
-def shortened(name: str, width: int) -> str:
-    """Cut a name to about this many Latin letters' width, even in a script without spaces."""
-    used = 0.0
-    for count, letter in enumerate(name):
-        used += _width(letter)
-        if used > width:
-            return f"{name[:count].rstrip()}…"
-    return name
-
-
-def _width(letter: str) -> float:
-    if unicodedata.east_asian_width(letter) in "WF" or letter in "MW@mw":
-        return 1.7
-    return 0 if unicodedata.category(letter) == "Mn" else 1.25 if letter.isupper() else 1
 
 
 def each_once(warnings: Iterable[Caution], retold: Callable[[str], str]) -> list[Caution]:
@@ -110,11 +55,6 @@ def _legs(numbers: list[str]) -> str:
     return f"Leg {numbers[0]}: " if numbers else ""
 
 
-def figure_title(analysis: Analysis, lengths: Lengths) -> str:
-    """Return what names the link over a figure, short enough for one line."""
-    return title(analysis, isolated(shortened(analysis.name or "", 55)), lengths)
-
-
 class Wording:
     """Retells the summary and the warnings, which are stored in meters and name the link's fields.
 
@@ -124,6 +64,13 @@ class Wording:
     def __init__(self, analysis: Analysis, lengths: Lengths, names: Iterable[str] = ()) -> None:
         self.lengths, self.names = lengths, set(filter(None, names))
         self._exact = _exact_conversions(analysis, lengths)
+
+    @classmethod
+    def of(cls, link: Link, analysis: Analysis, lengths: Lengths) -> "Wording":
+        """Return a wording that spares the names of a link's obstacles and terrain."""
+        names = [obstacle.label or "" for obstacle in link.obstacles]
+        names += [name for each in analysis.terrain.sources for name in (each.name, *each.files)]
+        return cls(analysis, lengths, set(names) - {"copernicus"})
 
     def __call__(self, sentence: str) -> str:
         quoted = sorted((name for name in self.names if name in sentence), key=len, reverse=True)
@@ -140,7 +87,8 @@ class Wording:
         if self.lengths != METERS:
             text = _LENGTH.sub(self._converted, text)
         text = _METHOD.sub(lambda found: method_name(found[0]), text)
-        text = _SITE.sub(lambda found: site_label(found[0]), _FOR_THE_OPERATOR.sub("", text))
+        text = with_repeater_labels(_FOR_THE_OPERATOR.sub("", text))
+        text = _END.sub(lambda found: site_label(found[0]), text)
         return text[:1].upper() + text[1:] if opens else text
 
     def _converted(self, found: re.Match[str]) -> str:

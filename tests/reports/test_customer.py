@@ -111,7 +111,11 @@ def test_three_repeaters_each_have_a_table_and_share_their_warnings():
     page = Page(report_of(fields), "feet")
     assert page.rows["Face"] == ["20 ft wide, 10 ft high"]
     assert [row[1] for row in page.cells if "Back-to" in row[0]] == ["R2", "R3"]
-    assert ("Leg 4: R3 to B" in page.text, "QPSK" in page.rows) == (True, True)
+    assert "Leg 4: R3 to B" in page.text
+    assert ("below threshold both ways" in page.text, "Outage by rain" in page.rows) == (
+        True,
+        False,
+    )
     assert "Legs 1, 2, 3 and 4: The terrain is a surface model" in page.text
     assert re.findall(f"{METRIC}|{FIELD_NAME}", page.text.replace("dish, 0.3 m", "")) == []
 
@@ -127,10 +131,13 @@ def test_a_ring_segment_has_its_dimensions():
     assert re.findall(f"{METRIC}|{FIELD_NAME}", page.text) == []
 
 
-def test_a_director_and_a_reflection_have_their_sections():
-    end = {"antenna": "generic-panel-23dbi", "director": {"kind": "metal", "distance_m": 90}}
-    page = Page(report_of(given([0, 30], [0, 0], agl_m=(150, 150), a=end)))
+def test_a_director_a_reflection_and_modes_have_their_tables():
+    b = {"antenna": "generic-panel-23dbi", "radio": "generic-licensed-56mhz"}
+    a = {**b, "director": {"kind": "metal", "distance_m": 90}}
+    climate = {"rain_rate_mm_h": 30, "dn1": -300, "roughness_m": 20}
+    page = Page(report_of(given([0, 30], [0, 0], agl_m=(150, 150), a=a, b=b, climate=climate)))
     assert {"Reflection", "Directors"} <= set(page.sections)
+    assert page.rows["QPSK"][0] == "80 Mbit/s"
     first_zone_m = np.sqrt(0.299792458 / 11 * 90 * 29_910 / 30_000)
     radii_m = [number(page.rows[f"{edge} radius"][0]) for edge in ("Inner", "Outer")]
     assert radii_m == pytest.approx(first_zone_m * np.sqrt([1, 2]), abs=0.001)

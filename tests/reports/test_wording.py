@@ -2,7 +2,8 @@ import pytest
 
 from linkplan import analyze
 from linkplan.reports.lengths import FEET, METERS
-from linkplan.reports.wording import Wording, isolated, shortened
+from linkplan.reports.names import isolated, shortened
+from linkplan.reports.wording import Wording
 from tests.builders import given
 
 

@@ -2,11 +2,16 @@
 
 from linkplan.documents.analysis import Direction
 from linkplan.documents.availability import OneWayAvailability, percent_text
-from linkplan.reports.availability_text import causes, outage_text
+from linkplan.reports.availability_text import (
+    causes,
+    outage_text,
+    with_distinct_modes,
+    working_ways,
+)
 from linkplan.reports.customer.outline import Block, Paragraph, Table, columns, note, present, table
 from linkplan.reports.customer.subject import Subject
 from linkplan.reports.layout import figure
-from linkplan.reports.wording import isolated, method_name
+from linkplan.reports.names import isolated, method_name
 
 _OUTCOMES = {True: "It is met.", False: "It is not met.", None: "Whether it is met is unknown."}
 
@@ -33,14 +38,14 @@ def budget(subject: Subject) -> list[Block]:
 def availability(subject: Subject) -> list[Block]:
     if not (found := subject.analysis.availability):
         return []
-    ways = {name: way for name, way in (("A to B", found.a_to_b), ("B to A", found.b_to_a)) if way}
-    outages = columns(["", *ways], *map(causes, ways.values()), totals=["Of the year"])
-    if found.a_to_b and found.b_to_a and found.a_to_b.modes == found.b_to_a.modes:
-        ways = {"both ways": found.a_to_b}
+    ways, too_weak = working_ways(found, "A", "B")
+    blocks: list[Block] = [Paragraph(too_weak)] if too_weak else []
+    if not ways:
+        return blocks
     spacing_ghz = subject.link.frequency_diversity_ghz
-    return present(
-        outages,
-        *(_modes(name, way) for name, way in ways.items()),
+    return blocks + present(
+        columns(["", *ways], *map(causes, ways.values()), totals=["Of the year"]),
+        *(_modes(name, way) for name, way in with_distinct_modes(ways).items()),
         note(
             "Only the weather is counted, and no failure of equipment or power.",
             "“At least”, “at most” and “perhaps” mark figures beyond a method's range."

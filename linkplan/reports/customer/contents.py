@@ -11,7 +11,8 @@ from linkplan.reports.customer.ends import ends
 from linkplan.reports.customer.outline import Block, Outline, Paragraph, Row, Section
 from linkplan.reports.customer.subject import Subject
 from linkplan.reports.layout import figure
-from linkplan.reports.wording import each_once, isolated
+from linkplan.reports.names import isolated
+from linkplan.reports.wording import each_once
 
 
 def _warnings(subject: Subject) -> list[Block]:

@@ -6,7 +6,7 @@ from linkplan.documents.link import End
 from linkplan.reports.customer.outline import Block, columns, note, present
 from linkplan.reports.customer.subject import Subject
 from linkplan.reports.layout import figure, position
-from linkplan.reports.wording import isolated, spoken
+from linkplan.reports.names import isolated, spoken
 
 _KINDS = {"gain": "Stated gain", "pattern": "Tabulated pattern"}
 

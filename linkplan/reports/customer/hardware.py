@@ -13,7 +13,7 @@ from linkplan.reports.customer.ends import antenna_text, named, sexagesimal
 from linkplan.reports.customer.outline import Block, columns, note, present, table
 from linkplan.reports.customer.subject import Subject
 from linkplan.reports.layout import figure, position
-from linkplan.reports.wording import air, spoken
+from linkplan.reports.names import air, spoken
 
 _KINDS = {"back_to_back": "Back-to-back antennas"}
 

@@ -5,9 +5,10 @@ from linkplan.documents.clearance import NearestPoint, RuleResult, WorstPoint
 from linkplan.reports.customer.outline import Block, Paragraph, Row, Table, note, present, table
 from linkplan.reports.customer.subject import Subject, picture
 from linkplan.reports.layout import figure, position
+from linkplan.reports.leg_text import shown_worst
+from linkplan.reports.names import air, isolated, site_label
 from linkplan.reports.profile_figure import profile_figure
 from linkplan.reports.route_map import route_figure
-from linkplan.reports.wording import air, isolated, site_label
 
 _OUTCOMES = {True: "Passes", False: "Fails", None: "Unknown"}
 _MOST_LISTED = 25
@@ -81,12 +82,8 @@ def _cells(subject: Subject, point: WorstPoint | NearestPoint | None) -> list[st
 
 def _rules(subject: Subject, leg: Leg) -> Table | None:
     def row(rule: RuleResult) -> Row:
-        point = rule.worst
-        if point and rule.passes is False:  # never round up to a pass
-            ratio = min(point.fresnel_ratio, rule.fresnel_ratio - 0.01)
-            point = point.model_copy(update={"fresnel_ratio": ratio})
         asked = f"{rule.fresnel_ratio:g} F1 {air(rule.k_factor)}"
-        cells = [asked, *_cells(subject, point), _OUTCOMES[rule.passes]]
+        cells = [asked, *_cells(subject, shown_worst(rule)), _OUTCOMES[rule.passes]]
         return Row(cells, "" if rule.passes else "fault")
 
     heading = ["Rule", f"From {site_label(leg.start)}", "Clearance", "Share of F1", "Result"]

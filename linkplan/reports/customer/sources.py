@@ -5,7 +5,7 @@ import re
 from linkplan.reports.availability_text import climate_values
 from linkplan.reports.customer.outline import Block, columns, note, present, table
 from linkplan.reports.customer.subject import Subject
-from linkplan.reports.wording import air, isolated, method_name, spoken
+from linkplan.reports.names import air, isolated, method_name, spoken
 from linkplan.terrain.provenance import Provenance
 
 _MODELS = {"surface": "a surface model with trees and roofs", "bare_earth": "bare earth", None: ""}

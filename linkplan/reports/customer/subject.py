@@ -10,7 +10,8 @@ from linkplan.reports import canvas
 from linkplan.reports.customer.outline import Block, Paragraph, Picture
 from linkplan.reports.figures import all_figures
 from linkplan.reports.lengths import LENGTHS
-from linkplan.reports.wording import Wording, site_label
+from linkplan.reports.names import site_label
+from linkplan.reports.wording import Wording
 
 
 class Subject:
@@ -18,9 +19,7 @@ class Subject:
         self.report, self.link, self.analysis = report, report.link, report.analysis
         self.lengths = LENGTHS[units]
         self.m, self.km = self.lengths.m, self.lengths.km
-        names = [obstacle.label or "" for obstacle in self.link.obstacles]
-        names += [name for s in self.analysis.terrain.sources for name in (s.name, *s.files)]
-        self.retold = Wording(self.analysis, self.lengths, set(names) - {"copernicus"})
+        self.retold = Wording.of(self.link, self.analysis, self.lengths)
         self._figures = all_figures(self.analysis, self.lengths)
 
     def picture(self, name: str, caption: str, leg: Leg | None = None) -> Picture | None:

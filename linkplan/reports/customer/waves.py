@@ -6,7 +6,7 @@ from linkplan.reports.customer.outline import Block, Paragraph, Row, columns, no
 from linkplan.reports.customer.subject import Subject
 from linkplan.reports.layout import figure
 from linkplan.reports.leg_text import ridge_notes
-from linkplan.reports.wording import method_name, site_label
+from linkplan.reports.names import method_name, site_label
 
 _WORTH_TELLING_DB = 0.05
 
