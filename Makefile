@@ -2,16 +2,19 @@ PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist loadfile
 
-.PHONY: demo test test-page lint lint-page
+.PHONY: demo test test-page test-manual lint lint-page
 
 demo: .venv/installed
 	$(BIN)/linkplan demo
 
 test: .venv/installed-dev
-	$(PYTEST) -m "not browser"
+	$(PYTEST) -m "not browser and not shell"
 
 test-page: .venv/installed-dev
 	$(PYTEST) -m browser
+
+test-manual: .venv/installed-dev
+	$(PYTEST) --dist load -m shell
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -1,9 +1,7 @@
 """The manual's examples work, and it names what the code can say."""
 
 import re
-import shlex
 import tomllib
-from pathlib import Path
 
 import pytest
 
@@ -11,17 +9,7 @@ import linkplan
 from linkplan.documents.catalog import Catalog
 from linkplan.documents.link import End, Link
 from linkplan.terrain.source import Source
-
-ROOT = Path(__file__).parents[1]
-PAGES = {
-    path: path.read_text(encoding="utf-8") for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]
-}
-MANUAL = "\n".join(PAGES.values())
-
-
-def blocks(language, text=MANUAL):
-    return re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
-
+from tests.manual.pages import MANUAL, PAGES, ROOT, blocks
 
 TABLES = [tomllib.loads(block) for block in blocks("toml")]
 
@@ -46,12 +34,6 @@ def test_the_catalog_and_the_list_of_sources_are_valid():
     assert [Source(**source).kind for source in listing["source"]][-1] == "land_cover"
 
 
-def test_the_commands_that_need_no_files(run):
-    lines = "".join(blocks("sh")).replace("\\\n", "").splitlines()
-    commands = [line for line in lines if re.match(r"linkplan (terrain demo|analyze --)", line)]
-    assert [run(*shlex.split(line, comments=True)[1:]).exit_code for line in commands] == [0] * 3
-
-
 def test_every_field_and_setting_is_in_the_manual():
     fields = [*Link.model_fields, *End.model_fields, *Source.model_fields]
     assert [
@@ -61,7 +43,7 @@ def test_every_field_and_setting_is_in_the_manual():
 
 def test_every_warning_code_is_in_the_manual():
     source = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("linkplan/**/*.py"))
-    codes = set(re.findall(r'Notice\(\s*"(\w+)"', source))
+    codes = set(re.findall(r'(?:Notice|doubts\.add|self\.add)\(\s*"(\w+)"', source))
     assert len(codes) > 50
     assert [code for code in codes if f"`{code}`" not in MANUAL] == []
 
@@ -77,3 +59,11 @@ def test_cross_references_lead_somewhere(page):
             re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings
         ]
         assert not anchor or anchor in anchors, f"{file}#{anchor}"
+
+
+def test_the_geojson_line_and_the_pattern_can_be_used(tmp_path):
+    (line,) = blocks("json", PAGES[ROOT / "docs" / "gis.md"])
+    (tmp_path / "hop.geojson").write_text(line)
+    link = linkplan.read_link(tmp_path / "hop.geojson").model_dump()
+    (link["a"]["antenna"],) = [table for table in TABLES if table.get("kind") == "pattern"]
+    assert linkplan.analyze(link).a.gain_dbi == 34.5

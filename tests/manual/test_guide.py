@@ -2,15 +2,11 @@
 
 import re
 import shlex
-from pathlib import Path
 
 import linkplan
+from tests.manual.pages import PAGES, ROOT, blocks
 
-GUIDE = (Path(__file__).parents[1] / "docs" / "planning.md").read_text(encoding="utf-8")
-
-
-def blocks(language):
-    return re.findall(rf"```{language}\n(.*?)```", GUIDE, re.DOTALL)
+GUIDE = PAGES[ROOT / "docs" / "planning.md"]
 
 
 def pattern(quoted):
@@ -19,8 +15,8 @@ def pattern(quoted):
 
 
 def test_the_guide_from_its_sites_to_its_report(run, tmp_path):
-    (tmp_path / "ridge.toml").write_text(blocks("toml")[0])
-    for block in blocks("console"):
+    (tmp_path / "ridge.toml").write_text(blocks("toml", GUIDE)[0])
+    for block in blocks("console", GUIDE):
         command, *quoted = block.replace("\\\n", "").splitlines()
         result = run(*shlex.split(command.removeprefix("$ linkplan ")))
         assert result.exit_code == 0, result.stderr
