@@ -29,6 +29,8 @@ _SURELY_UTF_8 = re.compile("[^\x00-\x7f\u07c0-\u07ff\udc80-\udcff]")
 _JSON = re.compile(rb'\s*(\[\s*)?\{\s*"')
 # Western words seldom have so many accents in a row; Cyrillic, Greek and Chinese ones do.
 _FOREIGN_WORD = re.compile(rb"[\x80-\xff]{4,}")
+# The parser of TOML has no limit for the parts of a dotted key, and slows with their square.
+_DEEP_KEY = re.compile(r"(?:\.[^.,=\n]++){100}")
 
 
 def read_text(path: Path) -> str:
@@ -98,6 +100,8 @@ def parse_json(text: str, *, name: str) -> Any:
 def parse_toml(text: str, *, name: str) -> dict[str, Any]:
     """Parse TOML."""
     with _syntax_of("TOML", name):
+        if _DEEP_KEY.search(text):
+            raise RecursionError
         return tomllib.loads(text)
 
 

@@ -9,7 +9,7 @@ from pydantic import Field
 
 from linkplan import settings
 from linkplan.documents.catalog import Catalog, generic_catalog, with_equipment
-from linkplan.documents.fields import Name
+from linkplan.documents.fields import HIGHEST_GHZ, Name
 from linkplan.documents.link import Link
 from linkplan.errors import InputError, Problem
 from linkplan.files import parse_json, parse_toml, read_text
@@ -98,11 +98,13 @@ def _with_pattern(field: str, antenna: Any, folder: Path, link: Mapping[str, Any
     except InputError as error:
         raise error.within(field) from None
     frequency_ghz = link.get("frequency_ghz")
+    if not (isinstance(frequency_ghz, int | float) and 0 < frequency_ghz <= HIGHEST_GHZ):
+        frequency_ghz = None  # for the link to judge
     try:
         pattern = read_pattern(
             folder / named.file,
             gain_dbi=named.gain_dbi,
-            frequency_ghz=frequency_ghz if isinstance(frequency_ghz, int | float) else None,
+            frequency_ghz=frequency_ghz,
             polarization="horizontal" if link.get("polarization") == "horizontal" else "vertical",
         )
     except InputError as error:

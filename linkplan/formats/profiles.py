@@ -34,6 +34,7 @@ _NOT_THE_GROUND = r"\b(antenna|tower|mast|los|line of sight|beam|ray|fresnel)\b"
 _REFERENCES = ("agl", "amsl", "asl", "msl")  # which may follow a unit
 _NO_DATA = (-999, -9999, -32767, -32768, -99999)
 _MOST_TITLE_LINES = 30
+_MOST_CLUTTER_COLUMNS = 20
 _SAME_KM = 2e-6
 _BEGIN, _END = "{Begin of Profile}", "{End of Profile}"
 
@@ -161,10 +162,14 @@ def _only_column(headings: list[str], meaning: str, name: str) -> _Column:
 
 def _clutter_columns(headings: list[str], rows: list[Row], name: str) -> list[_Column]:
     """Return every column of clutter heights, and refuse one that cannot be read as such."""
+    named = {n: heading for n, heading in enumerate(headings) if _meaning(heading) == "clutter_m"}
+    if len(named) > _MOST_CLUTTER_COLUMNS:
+        limit = f"the limit of {_MOST_CLUTTER_COLUMNS} columns of clutter"
+        raise InputError(name, f"has more than {limit}; keep the highest of each row")
     columns = []
-    for number, heading in enumerate(headings):
+    for number, heading in named.items():
         words, unit_m = _words(heading), _unit_m(heading)
-        if _meaning(heading) != "clutter_m" or re.search(_NOT_A_HEIGHT, words):
+        if re.search(_NOT_A_HEIGHT, words):
             continue
         if re.search(_ABOVE_SEA, words):
             remedy = "give its height above the ground instead, as clutter_m"

@@ -13,6 +13,7 @@ DELIMITERS = ",;\t|"
 
 # Neither a number such as #12 nor a spreadsheet's error such as #N/A or #REF! begins a comment.
 _COMMENT = re.compile(r"#(?!\d|N/?[AVDB]$|[^\W\d_][^\sa-z]*[!?]$|[¡¿])")
+_PLAIN_NUMBER = re.compile(r"-?\d{1,20}(?:\.\d{1,20})?", re.ASCII)
 
 
 class Row(NamedTuple):
@@ -94,6 +95,8 @@ class Numbers:
 
     def read(self, cell: str, *, field: str) -> float:
         """Return a cell's number, or raise an error about ``field``."""
+        if self._decimal == "." and _PLAIN_NUMBER.fullmatch(cell):
+            return float(cell)
         if "," in (digits := _digits(cell)) and not self._decimal:
             remedy = "write every number with a decimal point and without thousands separators"
             raise InputError(field, f"the comma in {quoted(cell)} is ambiguous; {remedy}")
@@ -107,5 +110,7 @@ class Numbers:
 
 def _digits(cell: str) -> str:
     """Return a cell's number without gaps; nothing if it has none, or a unit after it."""
+    if _PLAIN_NUMBER.fullmatch(cell):
+        return cell
     digits, unit = split_unit(cell) or ("", "")
     return "" if unit else digits

@@ -84,6 +84,21 @@ def test_what_cannot_be_found_is_named(catalog, antenna, words):
         linkplan.read_link(named(antenna=antenna), catalogs=[catalog])
 
 
+def test_a_frequency_past_all_floats_chooses_no_cut(tmp_path):
+    cut = "PATFRE:,11000\nPATCUT:,AZ\n0,0\n180,-60\n"
+    (tmp_path / "dish.adf").write_text(f"GUNITS:,DBI/DBR\nMDGAIN:,30\n{cut}")
+    fields = example("clear", frequency_ghz=10**400)
+    fields["a"]["antenna"] = {"file": str(tmp_path / "dish.adf")}
+    with pytest.raises(InputError, match=r"^frequency_ghz"):
+        linkplan.read_link(fields)
+
+
+def test_a_key_of_endless_parts_is_refused(tmp_path):
+    (tmp_path / "link.toml").write_text("a" + ".a" * 2000 + " = 1")
+    with pytest.raises(InputError, match="nested too deeply"):
+        linkplan.read_link(tmp_path / "link.toml")
+
+
 def test_a_fault_in_a_catalog_names_the_file(catalog, monkeypatch):
     catalog.write_text("[radios.ours]\ntx_power = 17\n")
     monkeypatch.setenv("LINKPLAN_CATALOG", str(catalog))

@@ -50,6 +50,7 @@ def test_one_profile_as_different_people_save_it(tmp_path, text, encoding):
         ("{Begin of Profile}\n0,1\n1,1\n", "End of Profile"),
         ("distance_km,elevation_m,trees\n0,1,0\n1,2,18\n", '"trees" has no unit'),
         ("distance_km,elevation_m,tree_top_amsl_m\n0,1,0\n1,2,18\n", "counts from sea level"),
+        ("distance_km,elevation_m" + ",tree_m" * 21 + "\n0,1\n1,2\n", "limit of 20 columns"),
         ("distance_km,height_m_agl\n0,1\n1,2\n", "counts from the ground"),
         ("elevation_m,distance_km\n1,0\n#N/A,1\n2,2\n", "line 3, elevation_m: .*#N/A"),
         ("distance_km,elevation_m\n0,1\n#DIV/0!,900\n2,2\n", "line 3, distance_km: .*#DIV"),

@@ -63,6 +63,8 @@ _OF_AN_END = _phrases(
     vocabulary.OF_AN_END, [field for field in END_FIELDS if field not in ("antenna", "radio")]
 )
 _KNOWN = {*WORDS, *FILLERS, *ANGLE_STYLES, *UNITS, *ENDS}.union(*_OF_THE_LINK, *_OF_AN_END)
+_KNOWN |= {"above", "sea", "mean", "level", "wgs", "nad", "along"}
+_LONGEST_WORD = max(map(len, _KNOWN))
 
 
 def meanings_of(headings: Sequence[str]) -> list[Meaning | None]:
@@ -117,12 +119,12 @@ def words_of(heading: str) -> tuple[str, ...]:
 @lru_cache(maxsize=4096)
 def _pieces(word: str) -> tuple[str, ...]:
     """Part a word such as ``txantennaheight`` into the fewest known ones, or return none."""
-    if word in _KNOWN or word in ("above", "sea", "mean", "level", "wgs", "nad", "along"):
+    if word in _KNOWN:
         return (word,)
     ways = [
         (word[:cut], *rest)
-        for cut in range(len(word) - 1, 0, -1)
-        if _pieces(word[:cut]) == (word[:cut],) and (rest := _pieces(word[cut:]))
+        for cut in range(min(len(word) - 1, _LONGEST_WORD), 0, -1)
+        if word[:cut] in _KNOWN and (rest := _pieces(word[cut:]))
     ]
     best = min(ways, key=len, default=())
     return best if any(len(piece) > 2 for piece in best) else ()
