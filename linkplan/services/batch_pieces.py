@@ -35,16 +35,16 @@ def worked_out(
     """Yield each chunk with its results. ``advance`` is told how many more rows are done."""
     waiting: deque[Started] = deque()
     for chunk in chunks:
-        waiting.append(start(chunk, chunk.errors, work, workers))
+        waiting.append(_start(chunk, work, workers))
         while waiting and _enough_behind_the_first(waiting, workers.lead):
-            yield waiting[0].chunk, finish(waiting.popleft(), work, advance)
+            yield waiting[0].chunk, _finish(waiting.popleft(), work, advance)
     while waiting:
-        yield waiting[0].chunk, finish(waiting.popleft(), work, advance)
+        yield waiting[0].chunk, _finish(waiting.popleft(), work, advance)
 
 
-def start(chunk: Chunk, skipped: Iterable[int], work: Work, workers: Workers) -> Started:
+def _start(chunk: Chunk, work: Work, workers: Workers) -> Started:
     """Hand out a chunk's rows, those of one terrain tile together."""
-    rows = np.delete(np.arange(len(chunk)), list(skipped))
+    rows = np.delete(np.arange(len(chunk)), list(chunk.errors))
     rows = rows[np.argsort(_tiles(chunk)[rows], kind="stable")]
     fields = picked(chunk.fields, rows, len(chunk))
     pieces = (
@@ -54,8 +54,8 @@ def start(chunk: Chunk, skipped: Iterable[int], work: Work, workers: Workers) ->
     return Started(chunk, rows, deque(workers.start(work.job, piece) for piece in pieces))
 
 
-def finish(started: Started, work: Work, advance: Callable[[int], object]) -> Results:
-    """Return a value for each row of the chunk; ``None`` for those that were skipped."""
+def _finish(started: Started, work: Work, advance: Callable[[int], object]) -> Results:
+    """Return a value for each row of the chunk; ``None`` for those that could not be read."""
     chunk, rows, pieces = started
     results: Results = {name: [] for name in work.names}
     while pieces:

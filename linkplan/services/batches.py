@@ -4,32 +4,21 @@ import re
 import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Any, BinaryIO, Protocol, get_args
+from functools import partial
+from typing import BinaryIO, Protocol, get_args
 
 from linkplan.documents.analysis import Analysis, Caution
 from linkplan.documents.batch import BatchSummary
-from linkplan.documents.catalog import Catalog
 from linkplan.documents.clearance import Verdict
 from linkplan.documents.flat import FLAT_NAMES
 from linkplan.documents.link import Link
 from linkplan.errors import InputError, Notice
 from linkplan.formats.hop_output import OUTPUTS, Block, Table
 from linkplan.formats.hop_tables import Chunk
-from linkplan.planning.analyze import analyze
-from linkplan.planning.batch import (
-    ANALYZED,
-    SCREENED,
-    Fields,
-    Results,
-    analyze_rows,
-    link_of,
-    screen,
-)
-from linkplan.planning.batch.columns import row_count
+from linkplan.planning.batch import ANALYZED, SCREENED, Results, analyze_rows, screen
 from linkplan.services.batch_layout import Layout
-from linkplan.services.batch_pieces import Work, finish, start, worked_out
+from linkplan.services.batch_pieces import Work, worked_out
 from linkplan.services.workers import Workers
-from linkplan.terrain import Terrain
 
 #: The limits of one request.
 MOST_HOPS, MOST_ANALYZED, MOST_SAVED = 20_000, 1_000, 500
@@ -126,7 +115,8 @@ class Batch:
     def _blocks(self) -> Iterator[Block]:
         limited = self._deadline is not None
         if self._full:
-            work = Work(analyze_rows, [*ANALYZED], _FULL_PIECE_ROWS)
+            names = [*ANALYZED, "link"] if self._save else [*ANALYZED]
+            work = Work(partial(analyze_rows, names=names), names, _FULL_PIECE_ROWS)
         else:
             work = Work(screen, [*SCREENED], _QUICK_PIECE_ROWS)
         size = MOST_SAVED if self._save else _CHUNK_ROWS
@@ -135,7 +125,7 @@ class Batch:
             is_slow = self._full or any(map(_asks_for_slow_methods, chunks))
             work = work._replace(piece_rows=1 if is_slow else _TIMED_PIECE_ROWS)
         worked: Iterable[Worked] = (
-            self._completed(*each, work.piece_rows)
+            self._completed(*each)
             for each in worked_out(filter(len, chunks), work, self._workers, self._advance)
         )
         if self._save:
@@ -162,9 +152,6 @@ class Batch:
     def _advance(self, rows: int) -> None:
         self._done += rows
         self._progress(rows)
-        self._check_the_clock(rows)
-
-    def _check_the_clock(self, _rows: int) -> None:
         if self._deadline is not None and time.monotonic() > self._deadline:
             raise InputError(
                 "file",
@@ -172,21 +159,14 @@ class Batch:
                 f" {max(self._done // 2, 1):,} hops at a time, or use the command line",
             )
 
-    def _completed(self, chunk: Chunk, results: Results, piece_rows: int) -> Worked:
-        """Word the errors, choose among the rows, and make the links that are to be saved."""
+    def _completed(self, chunk: Chunk, results: Results) -> Worked:
+        """Word the errors, and choose among the rows."""
         errors, counted_in = results["error"], self._hops.counted_in
         if chunk.errors or any(errors):
             for row, line in enumerate(chunk.lines):
                 if error := chunk.errors.get(row) or _with_flat_names(errors[row]):
                     errors[row] = f"{counted_in} {line}: {error}" if counted_in else error
-        if self._choice:
-            chunk, results = self._choice.choose(chunk, results)
-        if self._save:
-            work = Work(_links, ["link"], piece_rows)
-            failed = [row for row, error in enumerate(results["error"]) if error]
-            started = start(chunk, failed, work, self._workers)
-            results |= finish(started, work, self._check_the_clock)
-        return chunk, results
+        return self._choice.choose(chunk, results) if self._choice else (chunk, results)
 
     def _saving(self, group: list[Worked], save: Saver) -> Iterator[Worked]:
         ids = save([link for _, results in group for link in results["link"] if link])
@@ -200,11 +180,6 @@ class Batch:
 def _asks_for_slow_methods(chunk: Chunk) -> bool:
     methods = set(chunk.fields.get("diffraction_method", ())) - {None, "delta_bullington"}
     return bool(methods) or any(chunk.fields.get("split_step_spacing_m", ()))
-
-
-def _links(fields: Fields, terrain: Terrain, catalog: Catalog) -> dict[str, list[Any]]:
-    links = [link_of(fields, row, catalog) for row in range(row_count(fields))]
-    return {"link": [(link, analyze(link, terrain)) for link in links]}
 
 
 def _with_flat_names(error: str | None) -> str | None:

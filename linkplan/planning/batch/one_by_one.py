@@ -1,5 +1,6 @@
 """The full analysis of each row."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from linkplan.documents.catalog import Catalog
@@ -10,10 +11,12 @@ from linkplan.planning.batch.columns import ANALYZED, Fields, Results, link_of, 
 from linkplan.terrain import Geodesic, Position, Terrain
 
 
-def analyze_rows(fields: Fields, terrain: Terrain, catalog: Catalog) -> Results:
-    """Return the ``ANALYZED`` columns."""
+def analyze_rows(
+    fields: Fields, terrain: Terrain, catalog: Catalog, names: Iterable[str] = ANALYZED
+) -> Results:
+    """Return the ``ANALYZED`` columns. ``link``, if named, holds each link with its analysis."""
     rows = [_row(fields, row, terrain, catalog) for row in range(row_count(fields))]
-    return {name: [row.get(name) for row in rows] for name in ANALYZED}
+    return {name: [row.get(name) for row in rows] for name in names}
 
 
 def error_text(error: InputError) -> str:
@@ -36,6 +39,7 @@ def _row(fields: Fields, row: int, terrain: Terrain, catalog: Catalog) -> dict[s
     worst = analysis.legs[0].clearance.worst
     return {
         **dict(HopRow.of(analysis)),
+        "link": (link, analysis),
         "worst_km": worst and worst.distance_km,
         "a_antenna_amsl_m": analysis.a.antenna_amsl_m,
         "b_antenna_amsl_m": analysis.b.antenna_amsl_m,
