@@ -1,4 +1,8 @@
-"""Two antennas joined by a feeder, each aimed along one leg."""
+"""Two antennas joined by a feeder, each aimed along one leg.
+
+The gain is G1 + G2 less the feeder's loss, by Friis's formula on each leg. That holds while each
+leg exceeds 2D²/λ; on a shorter one the antennas couple as the beams of ``beam`` do.
+"""
 
 from dataclasses import dataclass
 

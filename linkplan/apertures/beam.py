@@ -3,6 +3,9 @@
 A Gaussian beam of Rayleigh range z is the wave of a point source at the complex distance d + jz.
 Putting that distance in a point-source formula brings in both the beam's taper and the antenna's
 own size. Sidelobes are left out.
+
+The beam is paraxial, and stands for a real antenna only from 2D²/λ on. Its width is that of the
+main lobe in ITU-R F.699-7; the widening closer in is linkplan's own estimate.
 """
 
 import math
@@ -62,7 +65,7 @@ class Beam:
             directivity = 8 * math.pi * self.rayleigh_m(frequency_ghz) / wavelength_m(frequency_ghz)
         return max(directivity / 2 - 1, 0.0)
 
-    def taper(self, slope: ArrayLike, frequency_ghz: float) -> Floats:
+    def taper(self, slope: ArrayLike, *, frequency_ghz: float) -> Floats:
         """Return the far field, relative to boresight, at the angle whose tangent is ``slope``."""
         return np.exp(-self.exponent(frequency_ghz) / 4 * np.log1p(floats(slope) ** 2))
 
@@ -71,11 +74,11 @@ class Beam:
         exponent = max(self.exponent(frequency_ghz), 0.1)
         return math.sqrt(10 ** (drop_db / (5 * exponent)) - 1)
 
-    def range_m(self, distance_m: ArrayLike, frequency_ghz: float) -> Complexes:
+    def range_m(self, distance_m: ArrayLike, *, frequency_ghz: float) -> Complexes:
         """Return the complex distance d + jz."""
         return np.asarray(floats(distance_m) + 1j * self.rayleigh_m(frequency_ghz), dtype=complex)
 
-    def near_range_m(self, distance_m: ArrayLike, frequency_ghz: float) -> Complexes:
+    def near_range_m(self, distance_m: ArrayLike, *, frequency_ghz: float) -> Complexes:
         """Return the complex distance of a beam that is widened inside the far field.
 
         There the plain beam is too bright on its axis. From 2D²/λ on, the two are the same.
@@ -83,7 +86,8 @@ class Beam:
         waist_m = NEAR_WAIST_PER_DIAMETER * self.aperture_m(frequency_ghz)
         more_m = math.pi * waist_m**2 / wavelength_m(frequency_ghz) - self.rayleigh_m(frequency_ghz)
         nearness = np.maximum(1 - floats(distance_m) / self.far_field_m(frequency_ghz), 0)
-        return self.range_m(distance_m, frequency_ghz) + 1j * max(more_m, 0) * nearness
+        plain_m = self.range_m(distance_m, frequency_ghz=frequency_ghz)
+        return plain_m + 1j * max(more_m, 0) * nearness
 
     def notices(self, *, distance_m: float, frequency_ghz: float) -> list[Notice]:
         """Return a warning if hardware at this distance stands in the near field."""
@@ -111,7 +115,7 @@ def beam_loss_db(*, distance_m: ArrayLike, frequency_ghz: float, a: Beam, b: Bea
 
     Far apart it is the free-space loss. Close together it levels off, as the beams stop spreading.
     """
-    a_m, b_m = (beam.near_range_m(distance_m, frequency_ghz) for beam in (a, b))
+    a_m, b_m = (beam.near_range_m(distance_m, frequency_ghz=frequency_ghz) for beam in (a, b))
     return free_space_loss_db(distance_m=np.abs(a_m + 1j * b_m.imag), frequency_ghz=frequency_ghz)
 
 

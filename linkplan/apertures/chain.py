@@ -2,12 +2,13 @@
 
 Their gains cannot simply be added: two reflectors on a short middle leg act almost as one. A
 back-to-back pair launches a fresh beam, so it cuts the chain into spans from antenna to antenna.
-Within a span the Kirchhoff integral runs over all of the reflectors together.
+Within a span the Kirchhoff integral runs over all of the reflectors together. It is
+derived here, and has the limits of ``flat_reflector``.
 """
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
@@ -70,7 +71,7 @@ class Chain:
         span, way = (next(self._spans()), -1) if end == "a" else ([*self._spans()][-1], 1)
         first_m, *legs_m = span.legs_m[::way]
         beam = span.b_beam if end == "a" else span.a_beam
-        ranges_m = beam.range_m([first_m, first_m], self.frequency_ghz)
+        ranges_m = beam.range_m([first_m, first_m], frequency_ghz=self.frequency_ghz)
         for face, leg_m in zip(span.faces[::way], legs_m, strict=True):
             stop_m = math.pi * floats(face.opening_m) ** 2 / (6 * wavelength_m(self.frequency_ghz))
             ranges_m = np.asarray(1 / (1 / ranges_m - 1j / stop_m) + leg_m, dtype=complex)
@@ -82,12 +83,17 @@ class Chain:
         for index, stage in enumerate([*self.stages, far_end]):
             if isinstance(stage, BackToBack):
                 faces = [s for s in self.stages[first:index] if isinstance(s, FlatReflector)]
-                legs_m = self.legs_m[first : index + 1]
-                yield _Span(beam, faces, stage.toward_a, legs_m, self.frequency_ghz)
+                yield _Span(
+                    a_beam=beam,
+                    faces=faces,
+                    b_beam=stage.toward_a,
+                    legs_m=self.legs_m[first : index + 1],
+                    frequency_ghz=self.frequency_ghz,
+                )
                 beam, first = stage.toward_b, index + 1
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class _Span:
     """The way from one antenna to the next, by up to three reflectors."""
 
@@ -139,8 +145,8 @@ class _Span:
 
     def _joint_loss_db(self) -> float:
         """Return the loss by endless mirrors, plus what the widths and the heights cut off."""
-        a_m = self.a_beam.near_range_m(self.legs_m[0], self.frequency_ghz)
-        b_m = self.b_beam.near_range_m(self.legs_m[-1], self.frequency_ghz)
+        a_m = self.a_beam.near_range_m(self.legs_m[0], frequency_ghz=self.frequency_ghz)
+        b_m = self.b_beam.near_range_m(self.legs_m[-1], frequency_ghz=self.frequency_ghz)
         between_m = sum(self.legs_m[1:-1])
         unfolded_db = unfolded_loss_db(a_m + between_m, b_m, frequency_ghz=self.frequency_ghz)
         halves_m = floats([face.opening_m for face in self.faces]).T / 2
@@ -150,10 +156,12 @@ class _Span:
     def _through(self, a_m: Complexes, halves_m: list[float], b_m: Complexes) -> complex:
         """Integrate, across the second slit, the waves that reach it from the two antennas."""
         wave_m = wavelength_m(self.frequency_ghz)
-        from_a = _Wave(wave_m, a_m, halves_m[0], self.legs_m[1])
-        from_b = _Wave(wave_m, b_m)
+        from_a = _Wave(
+            wave_m=wave_m, source_m=a_m, half_slit_m=halves_m[0], beyond_m=self.legs_m[1]
+        )
+        from_b = _Wave(wave_m=wave_m, source_m=b_m)
         if len(halves_m) == 3:
-            from_b = _Wave(wave_m, b_m, halves_m[2], self.legs_m[2])
+            from_b = replace(from_b, half_slit_m=halves_m[2], beyond_m=self.legs_m[2])
         half_m = halves_m[1]
         phase_rad = from_a.phase_rad(half_m) + from_b.phase_rad(half_m)
         x_m, weights_m = gauss_points(
@@ -164,7 +172,7 @@ class _Span:
         return complex(overlap_m * scale / math.sqrt(math.pi))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class _Wave:
     """A beam in one dimension, either free or ``beyond_m`` past a slit at ``source_m``."""
 

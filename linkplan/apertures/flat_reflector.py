@@ -4,11 +4,17 @@ Unfolded at the face, the path runs straight through an opening of the face's pr
 The Kirchhoff integral of the two antennas' beams over a rectangle is a product of two error
 functions, one for each side. Relative to an endless mirror,
 
-    F = scipy.special.erf(c·w/2)·scipy.special.erf(c·h/2),  c² = (jπ/λ)(1/q1 + 1/q2)
+    F = erf(c·w/2)·erf(c·h/2),  c² = (jπ/λ)(1/q1 + 1/q2)
 
 where q1 and q2 are the complex distances of the antennas. A small face gives the far-field
 formula, and a huge one F = 1. The theory is scalar and paraxial: the face must be several
 wavelengths across, and much smaller than either leg.
+
+References
+----------
+H. D. Hristov, Fresnel Zones in Wireless Links, Zone Plate Lenses and Antennas, 2000,
+section 2.4.2, for the rectangle between point sources. The beams and the planning gain are
+derived here.
 """
 
 from dataclasses import dataclass
@@ -79,7 +85,9 @@ class FlatReflector:
         one that takes in the second zone too falls 4.7 dB short of it. The integral runs over
         the true parallelogram, row by row, so it is for a few cases rather than for a search.
         """
-        a_m, b_m = (beam.range_m(length_m, legs.frequency_ghz) for beam, length_m in legs.ends)
+        a_m, b_m = (
+            beam.range_m(length_m, frequency_ghz=legs.frequency_ghz) for beam, length_m in legs.ends
+        )
         scale = opening_scale(a_m, b_m, wave_m=wavelength_m(legs.frequency_ghz)) / 2
         width_m, slant_m = self._edges_m
         across, up = scale * width_m, scale * self.effective_area_m2 / width_m
@@ -105,8 +113,11 @@ class FlatReflector:
         """
         frequency_ghz = legs.frequency_ghz
         a_m, b_m, near_a_m, near_b_m, *opening = np.broadcast_arrays(
-            *(beam.range_m(length_m, frequency_ghz) for beam, length_m in legs.ends),
-            *(beam.near_range_m(length_m, frequency_ghz) for beam, length_m in legs.ends),
+            *(beam.range_m(length_m, frequency_ghz=frequency_ghz) for beam, length_m in legs.ends),
+            *(
+                beam.near_range_m(length_m, frequency_ghz=frequency_ghz)
+                for beam, length_m in legs.ends
+            ),
             *self.opening_m,
             self.bend.skew,
         )

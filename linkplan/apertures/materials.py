@@ -164,6 +164,11 @@ class Stack(Material):
 
     Each is a length of transmission line, which is exact for a plane wave. Voltage and current
     are carried from the air behind the stack to its front.
+
+    References
+    ----------
+    H. D. Hristov, Fresnel Zones in Wireless Links, Zone Plate Lenses and Antennas, 2000,
+    section 1.6.2, with the misprints of eqs. (1.80), (1.84) and (1.98) corrected.
     """
 
     layers: tuple[Slab, ...]

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 
 from linkplan.arrays import Floats, floats, runs
 
-HALF_POWER_DB = 3.0
+#: Makers state a beamwidth at a round 3 dB, and not at exactly half the power.
+_EDGE_DB = 3.0
 
 
 def relative_level_db(*, angle_deg: ArrayLike, level_db: ArrayLike, at_deg: ArrayLike) -> Floats:
@@ -70,8 +71,8 @@ def _is_full_circle(angles: Floats) -> bool:
 
 def _half_power_deg(offsets: Floats, levels: Floats) -> float | None:
     """Walk away from the peak, which comes first, to where the level has fallen by 3 dB."""
-    below = np.flatnonzero((levels <= -HALF_POWER_DB) & (offsets > 0))
+    below = np.flatnonzero((levels <= -_EDGE_DB) & (offsets > 0))
     if not below.size:
         return None
     pair = [below[0], below[0] - 1]
-    return float(np.interp(-HALF_POWER_DB, levels[pair], offsets[pair]))
+    return float(np.interp(-_EDGE_DB, levels[pair], offsets[pair]))

@@ -141,7 +141,7 @@ class RingDirector:
         radius_m, strength = self._hoops(slant_rad_m=slant_rad_m)
         mean_rad, oval_rad = (np.pi * radius_m**2 * half for half in ((x + y) / 2, (x - y) / 2))
         around = scipy.special.jve(0, oval_rad) * np.exp(np.abs(oval_rad.imag) - 1j * mean_rad)
-        taper = self.beam.taper(radius_m / self.distance_m, self.frequency_ghz)
+        taper = self.beam.taper(radius_m / self.distance_m, frequency_ghz=self.frequency_ghz)
         scale = np.sqrt(x * y) * self.zone_radius_m**2
         return float(level_db(1 + scale * strength @ (taper * around)))
 
@@ -174,7 +174,8 @@ class RingDirector:
             strength * self._wave(radius_m)
         )
         detour_rad = (slant_rad_m * self.zone_radius_m) ** 2 / (4 * np.pi)
-        bare = self.beam.taper(slope * self._beyond_m / self.length_m, self.frequency_ghz)
+        from_antenna = slope * self._beyond_m / self.length_m
+        bare = self.beam.taper(from_antenna, frequency_ghz=self.frequency_ghz)
         return bare + ring * np.exp(-1j * detour_rad), bare
 
     def patterns(self) -> tuple[Cut, Cut]:
@@ -232,7 +233,7 @@ class RingDirector:
 
     def _wave(self, from_ray_m: Floats) -> Complexes:
         """Return what arrives by way of a point, relative to a point on the ray."""
-        taper = self.beam.taper(from_ray_m / self.distance_m, self.frequency_ghz)
+        taper = self.beam.taper(from_ray_m / self.distance_m, frequency_ghz=self.frequency_ghz)
         wave: Complexes = taper * np.exp(-1j * np.pi * (from_ray_m / self.zone_radius_m) ** 2)
         return wave
 

@@ -150,7 +150,10 @@ class SegmentRepeater:
     def own_field(self, ray: Ray, *, aside_m: float = 0.0, raised_m: float = 0.0) -> complex:
         """Return what the segments add to the hill's field, when moved aside or raised."""
         most = MAX_POINTS // len(self.segments)
-        strips = (self._strip(ray, s, aside_m, raised_m, most) for s in self.segments)
+        strips = (
+            self._strip(ray, s, aside_m=aside_m, raised_m=raised_m, most=most)
+            for s in self.segments
+        )
         return self.material.contrast(ray.frequency_ghz) * sum(strips)
 
     def field(self, ray: Ray) -> complex:
@@ -254,10 +257,14 @@ class SegmentRepeater:
             )
             notices.append(Notice("segment_bend_too_sharp", message))
         reach_m = max(segment.length_m for segment in self.segments) / 2
-        tapers = a_beam.taper(reach_m / crest.distance_m, ray.frequency_ghz) * b_beam.taper(
-            reach_m / (ray.length_m - crest.distance_m), ray.frequency_ghz
+        a_taper, b_taper = (
+            beam.taper(reach_m / far_m, frequency_ghz=ray.frequency_ghz)
+            for beam, far_m in (
+                (a_beam, crest.distance_m),
+                (b_beam, ray.length_m - crest.distance_m),
+            )
         )
-        if level_db(tapers) < -1:
+        if level_db(a_taper * b_taper) < -1:
             message = "The segments' ends lie outside an antenna's beam, so expect less gain."
             notices.append(Notice("segment_outside_beam", message))
         return notices
@@ -274,7 +281,7 @@ class SegmentRepeater:
         return weakest
 
     def _strip(
-        self, ray: Ray, segment: Segment, aside_m: float, raised_m: float, most: int
+        self, ray: Ray, segment: Segment, *, aside_m: float, raised_m: float, most: int
     ) -> complex:
         """Return the field through an opening of the segment's shape, less what the hill hides."""
         distance_m = self.crest.distance_m

@@ -70,7 +70,7 @@ def keeps(rays: Rays, ground: Arcs, rule: Rule | Rules) -> Mask:
     return -ground.highest(lambda path, x, h: -rays[path].fresnel_ratio(x, h)) >= rule.fresnel_ratio
 
 
-def shortfall_m(rays: Rays, rule: Rule | Rules, distance_m: Floats, ground_m: Floats) -> Floats:
+def shortfall_m(rays: Rays, rule: Rule | Rules, *, distance_m: Floats, ground_m: Floats) -> Floats:
     """Return how much higher the ray must pass over each point; negative where there is spare."""
     clearance_m = rays.at_k(rule.k_factor).clearance_m(distance_m, ground_m)
     return rule.fresnel_ratio * rays.radius_m(distance_m) - clearance_m
@@ -85,8 +85,8 @@ def required_heights_m(rays: Rays, ground: Arcs, rules: Iterable[Rule | Rules]) 
 
     def rise_m(rule: Rules, raising_a: bool) -> Floats:
         def per_meter(path: Indices, x: Floats, h: Floats) -> Floats:
-            ray = rays[path]
-            short_m = shortfall_m(ray, rule.of_paths(path), x, h + PROFILE_ERROR_M)
+            ray, ground_m = rays[path], h + PROFILE_ERROR_M
+            short_m = shortfall_m(ray, rule.of_paths(path), distance_m=x, ground_m=ground_m)
             return short_m / (ray.length_m - x if raising_a else x)
 
         return ground.highest(per_meter) * rays.length_m

@@ -2,6 +2,14 @@
 
 A ray in air whose refractivity falls evenly with height is drawn straight over an earth of
 radius k times the true one. A flat earth is ``k_factor = math.inf``.
+
+The model holds while the gradient is the same all along the path and at every height that the
+ray reaches, so not in a duct or a layer, and for paths far shorter than the earth's radius.
+
+References
+----------
+H. D. Hristov, Fresnel Zones in Wireless Links, Zone Plate Lenses and Antennas, 2000,
+section 3.1.4.4.
 """
 
 import math
@@ -19,7 +27,7 @@ DUCTING_GRADIENT_N_KM = -1e9 / EARTH_RADIUS_M
 
 
 def k_from_gradient(gradient_n_km: float) -> float:
-    """Return the k-factor of a refractivity gradient; infinite at and beyond ducting."""
+    """Return k = 1/(1 + gradient/157); infinite at and beyond ducting."""
     curvature = 1 - gradient_n_km / DUCTING_GRADIENT_N_KM
     return 1 / curvature if curvature > 0 else math.inf
 
@@ -27,14 +35,15 @@ def k_from_gradient(gradient_n_km: float) -> float:
 def low_k(length_m: ArrayLike) -> Floats:
     """Return the k-factor exceeded for 99.9 % of the worst month on a path of this length.
 
-    A fit to the curve for continental temperate climate in ITU-R P.530-19, section 2.2.2. The
-    fit keeps falling on short paths (0.38 at 10 km), so it is taken as no less than 0.5.
+    A fit to the curve for continental temperate climate in ITU-R P.530-19, section 2.2.2:
+    157/(144 + 2670/d), for d km. It keeps falling on short paths (0.38 at 10 km), so it is taken
+    as no less than 0.5.
     """
     return np.maximum(0.5, 157 / (144 + 2670 / (floats(length_m) / 1000)))
 
 
 def bulge_m(*, d1_m: ArrayLike, d2_m: ArrayLike, k_factor: PerPath) -> Floats:
-    """Return how far the earth rises above the chord between points ``d1_m`` and ``d2_m`` away."""
+    """Return d1·d2/2ka, the earth's rise over the chord between points d1 and d2 away."""
     return floats(d1_m) * floats(d2_m) / (2 * k_factor * EARTH_RADIUS_M)
 
 

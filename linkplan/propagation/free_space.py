@@ -20,5 +20,13 @@ def wavelength_m(frequency_ghz: PerPath) -> PerPath:
 
 
 def free_space_loss_db(*, distance_m: ArrayLike, frequency_ghz: PerPath) -> Floats:
-    """Return the loss between isotropic antennas, 20 log(4πd/λ), as in ITU-R P.525."""
+    """Return the loss between isotropic antennas, 20 log(4πd/λ), as in ITU-R P.525.
+
+    Valid in the far field of both antennas.
+
+    References
+    ----------
+    H. D. Hristov, Fresnel Zones in Wireless Links, Zone Plate Lenses and Antennas, 2000,
+    eq. (1.37).
+    """
     return 20 * np.log10(4 * np.pi * floats(distance_m) / wavelength_m(frequency_ghz))

@@ -12,7 +12,7 @@ from linkplan.propagation.free_space import wavelength_m
 def fresnel_radius_m(
     *, d1_m: ArrayLike, d2_m: ArrayLike, frequency_ghz: PerPath, zone: float = 1
 ) -> Floats:
-    """Return the radius of a Fresnel zone at ``d1_m`` and ``d2_m`` from the two antennas.
+    """Return √(nλ·d1·d2/(d1 + d2)), the radius of zone n at d1 and d2 from the two antennas.
 
     Valid where both distances far exceed the radius. At either antenna the result is zero.
 

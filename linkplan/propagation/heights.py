@@ -128,7 +128,9 @@ def _binding_points(ray: Ray, profile: Profile, rules: list[Rule]) -> tuple[Floa
         return np.empty(0), np.empty(0)
 
     def by_rule_m(x: Floats, h: Floats) -> Floats:
-        return np.array([shortfall_m(ray, rule, x, h + PROFILE_ERROR_M) for rule in rules])
+        return np.array(
+            [shortfall_m(ray, rule, distance_m=x, ground_m=h + PROFILE_ERROR_M) for rule in rules]
+        )
 
     x, h = profile.arcs.distances_m, profile.arcs.heights_m
     each_m = by_rule_m(x, h)

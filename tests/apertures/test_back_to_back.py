@@ -48,7 +48,7 @@ def test_the_beam_of_a_dish_has_the_main_lobe_of_its_pattern():
     )
     beam = lit_dish.beam(1.8)
 
-    drop_db = -20 * np.log10(beam.taper(np.tan(np.radians(0.6)), FREQUENCY_GHZ))
+    drop_db = -20 * np.log10(beam.taper(np.tan(np.radians(0.6)), frequency_ghz=FREQUENCY_GHZ))
 
     assert drop_db == pytest.approx(pattern.discrimination_db(0.6), abs=0.01)
     assert beam.far_field_m(FREQUENCY_GHZ) == pytest.approx(2 * 1.8**2 / WAVE_M)

@@ -52,7 +52,10 @@ def test_the_least_slope_just_keeps_the_rules_as_one_hop_is_checked(name, points
     for ground_m, slope in zip(top_m, slopes, strict=True):
         for j in range(1, points):
             leg = ray(x[j], ANTENNA_M + slope[j] * x[j])
-            short_m = [shortfall_m(leg, rule, x[:j], ground_m[:j]) for rule in RULES[name](x[j])]
+            short_m = [
+                shortfall_m(leg, rule, distance_m=x[:j], ground_m=ground_m[:j])
+                for rule in RULES[name](x[j])
+            ]
             assert np.max(short_m) == pytest.approx(0, abs=1e-8)
 
 

@@ -4,6 +4,9 @@ A plate is a zone map (``zones``) filled with cells (``cells``) and lit by a fee
 far field is a Kirchhoff sum: ``bessel`` for round plates fed on their axis, ``kirchhoff`` for any
 other. All else follows from that sum. The time factor is exp(+jωt).
 
+The sum wants zones over a wavelength wide, a focus over five wavelengths away and rays within
+45° of the normal; ``validity`` warns of the rest.
+
 References
 ----------
 H. D. Hristov, Fresnel Zones in Wireless Links, Zone Plate Lenses and Antennas, 2000.

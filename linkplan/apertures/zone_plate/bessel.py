@@ -69,13 +69,14 @@ def round_field(plate: Plate, frequency_ghz: float) -> RoundField:
     k, zones = 2 * np.pi / wavelength_m(frequency_ghz), plate.zones
     edges_m = zones.radius_m(zones.edges)
     steepest = edges_m[1:] / np.hypot(edges_m[1:], plate.focal_length_m)
-    radius_m, weight_m, zone = zone_samples(edges_m, k * np.diff(edges_m) * (1 + steepest))
+    phase_rad = k * np.diff(edges_m) * (1 + steepest)
+    radius_m, weight_m, zone = zone_samples(edges_m, phase_rad=phase_rad)
     rays = (
         refracted_rays(plate, radius_m, zone)
         if plate.thick_rays
         else straight_rays(plate, radius_m)
     )
-    tm, te = plate.cells.coefficients(zone, rays.cosine, frequency_ghz)
+    tm, te = plate.cells.coefficients(zone, rays.cosine, frequency_ghz=frequency_ghz)
     lit = plate.feed.field(rays.cosine) * np.exp(-1j * k * rays.path_m) / rays.spread_m
     circles = k / 2 * lit * rays.radius_m * rays.stretch * weight_m
     return RoundField(

@@ -101,7 +101,7 @@ class Cells:
         return all(isinstance(c, Slab) and c.thickness_m == self.thickness_m for c in self.each)
 
     def coefficients(
-        self, zone: Indices, cosine: Floats, frequency_ghz: float
+        self, zone: Indices, cosine: Floats, *, frequency_ghz: float
     ) -> tuple[Complexes, Complexes]:
         """Return T_M and T_E for rays that meet these zones at these angles."""
         tm, te = np.empty((2, cosine.size), dtype=complex)

@@ -4,6 +4,7 @@
 
 The plate is the plane z = 0, and the beam, the feed and its polarization all lie in the plane
 y = 0. On each ray the feed's field is split into its TM and TE parts, which the cell weights.
+A scanned feed faces the plate's center, as in Baggen's eqs. (7.1) to (7.3).
 """
 
 import math
@@ -48,7 +49,9 @@ class SummedField(FarField):
     ) -> None:
         self.frequency_ghz, self.diameter_m = frequency_ghz, plate.zones.diameter_m
         self._wave_m, self._reach_deg = wavelength_m(frequency_ghz), reach_deg
-        self._samples = _sample(plate, self._wave_m, beam_deg, reach_deg, most)
+        self._samples = _sample(
+            plate, wave_m=self._wave_m, beam_deg=beam_deg, reach_deg=reach_deg, most=most
+        )
         self._field, self.spillover = _light(plate, self._samples, frequency_ghz)
         self.aim(beam_deg)
 
@@ -123,7 +126,9 @@ def _from_feed(plate: Plate, x_m: Floats, y_m: Floats) -> Floats:
     return np.array([x_m + center_m[0], y_m, np.full_like(x_m, center_m[2])])
 
 
-def _sample(plate: Plate, wave_m: float, beam_deg: float, reach_deg: float, most: int) -> _Samples:
+def _sample(
+    plate: Plate, *, wave_m: float, beam_deg: float, reach_deg: float, most: int
+) -> _Samples:
     """Lay Gauss points across each zone, and even ones around it, as close as its phase needs."""
     zones, k = plate.zones, 2 * np.pi / wave_m
     edges_m = zones.radius_m(zones.edges)
@@ -139,7 +144,7 @@ def _sample(plate: Plate, wave_m: float, beam_deg: float, reach_deg: float, most
         return turn
 
     # The phase turns faster at the outer edge of a zone than it does on average.
-    radius_m, weight_m, zone = zone_samples(edges_m, 1.5 * turn_rad(axis=0))
+    radius_m, weight_m, zone = zone_samples(edges_m, phase_rad=1.5 * turn_rad(axis=0))
     harmonic = turn_rad(axis=1)[1:] / around[1]
     # An even count makes a scan to the left the mirror image of one to the right.
     counts = 2 * np.ceil((harmonic + 4 * np.cbrt(harmonic) + _SPARE_AROUND) / 2).astype(int)[zone]
@@ -190,7 +195,7 @@ class _CellTable:
         self._levels = plate.cells.levels
         level, step = np.divmod(np.arange(self._levels * self._ANGLES), self._ANGLES)
         cosine = np.cos(np.pi / 2 * step / self._ANGLES)
-        self._table = np.array(plate.cells.coefficients(level, cosine, frequency_ghz))
+        self._table = np.array(plate.cells.coefficients(level, cosine, frequency_ghz=frequency_ghz))
 
     def coefficients(self, zone: Indices, cosine: Floats) -> Complexes:
         place = np.arccos(np.minimum(cosine, 1)) * self._ANGLES / (np.pi / 2)

@@ -103,7 +103,8 @@ class Lens:
 
     def focusing_gain_db(self, edges_m: Floats) -> float:
         """Return the field at the focus over the field there without the lens."""
-        radius_m, weight_m, zone = zone_samples(edges_m, np.full(edges_m.size - 1, 8 * np.pi))
+        phase_rad = np.full(edges_m.size - 1, 8 * np.pi)
+        radius_m, weight_m, zone = zone_samples(edges_m, phase_rad=phase_rad)
         sag_m, _ = self.surface.shape(radius_m)
         strength = floats(1)
         if self.source_m is not None:

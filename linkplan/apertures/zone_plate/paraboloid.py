@@ -43,7 +43,7 @@ class Paraboloid:
 
     def far_field(self, frequency_ghz: float) -> RoundField:
         k, edges_m = 2 * np.pi / wavelength_m(frequency_ghz), np.linspace(0, self.diameter_m / 2, 3)
-        radius_m, weight_m, _ = zone_samples(edges_m, k * np.diff(edges_m))
+        radius_m, weight_m, _ = zone_samples(edges_m, phase_rad=k * np.diff(edges_m))
         half_angle = np.arctan(radius_m / (2 * self.focal_length_m))
         lit = self.feed.field(np.cos(2 * half_angle)) * np.cos(half_angle) ** 2
         parts = (k * lit * radius_m * weight_m / self.focal_length_m).astype(complex)

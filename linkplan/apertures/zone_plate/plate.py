@@ -119,7 +119,7 @@ class FarField(ABC):
         return self.efficiency / (self.spillover * self.phase_efficiency)
 
 
-def zone_samples(edges_m: Floats, phase_rad: Floats) -> tuple[Floats, Floats, Indices]:
+def zone_samples(edges_m: Floats, *, phase_rad: Floats) -> tuple[Floats, Floats, Indices]:
     """Return points, their weights and their zones, given the phase that each zone spans."""
     each = [
         gauss_points(start, stop, phase_rad=rad, most=_MOST_POINTS_IN_A_ZONE, field="diameter_mm")

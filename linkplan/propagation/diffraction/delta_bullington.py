@@ -1,5 +1,9 @@
 """The delta-Bullington method for any terrain: ITU-R P.452-18 and P.1812-8.
 
+    L = Lb(terrain) + max(0, L(sphere) - Lb(sphere)),    Lb = J + (1 - exp(-J/6))·(10 + 0.02 d)
+
+J is the loss of Bullington's one edge, d is in km, and the sphere is fitted to the bare ground.
+
 It has been validated from 0.1 to 50 GHz. Against measurements expect a standard deviation of
 11 to 12 dB; far beyond the horizon troposcatter takes over and the result is much too high.
 """
@@ -80,6 +84,7 @@ def delta_bullington_loss_db(
 
 
 def is_validated(frequency_ghz: PerPath) -> Mask:
+    """Tell whether the method has been validated at a frequency."""
     return np.asarray((frequency_ghz >= 0.1) & (frequency_ghz <= 50))
 
 

@@ -22,7 +22,7 @@ CLEAR_NU = -0.78
 
 
 def edge_field(nu: ArrayLike) -> Complexes:
-    """Return K(ν), the exact field behind an edge relative to free space.
+    """Return K(ν) = erfc(√(jπ/2)·ν)/2, the exact field behind an edge relative to free space.
 
     References
     ----------
@@ -61,7 +61,7 @@ def significant_segment_field(nu: ArrayLike) -> Complexes:
 def is_sharp(*, bend_rad: float, width_m: float, wavelength_m: float) -> bool:
     """Tell whether a crest is narrow enough, along the path, to count as a knife edge.
 
-    At the limit, two edges ``width_m`` apart lose 0.5 dB more than one.
+    The test is θ√(w/λ) < 0.08. At the limit, two edges ``width_m`` apart lose 0.5 dB more than one.
 
     References
     ----------

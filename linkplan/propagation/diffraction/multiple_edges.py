@@ -1,7 +1,11 @@
 """The classic shortcuts for several knife edges.
 
 Each is built from the exact loss of one edge, with no empirical correction. None is reliable on
-every path: ``vogler`` computes the loss that they estimate.
+every path: ``vogler`` computes the loss that they estimate. Like it they are scalar and
+paraxial, and know no ground reflection.
+
+The constructions bear their authors' names, and are the textbook forms. They have been checked
+against a separate computation, and not against the original papers.
 """
 
 import math

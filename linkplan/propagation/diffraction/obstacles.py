@@ -145,7 +145,9 @@ def _describe(ray: Ray, ground: Edges, hill: slice, edges: Edges, edge: int) -> 
     crest = hill.start + int(edges.nu_at(x, y, between=(before, after)).argmax())
 
     unit_m = float(_unit_m(ray, ground, vertex_m))
-    radius_m = _crest_radius_m(x, depth_m - depth_m.min(), bend_rad, _CREST_DEPTH * unit_m)
+    radius_m = _crest_radius_m(
+        x, depth_m - depth_m.min(), bend_rad=bend_rad, fit_depth_m=_CREST_DEPTH * unit_m
+    )
     if bend_rad:
         # A round crest passes Rθ²/8 under the vertex, so a ridge that reaches into it is pointed.
         under_vertex_m = edges.string_m(x) - y + bend_rad / 2 * np.abs(x - vertex_m)
@@ -166,7 +168,7 @@ def _describe(ray: Ray, ground: Edges, hill: slice, edges: Edges, edge: int) -> 
     )
 
 
-def _crest_radius_m(x: Floats, depth_m: Floats, bend_rad: float, fit_depth_m: float) -> float:
+def _crest_radius_m(x: Floats, depth_m: Floats, *, bend_rad: float, fit_depth_m: float) -> float:
     """Return the radius of the parabola that holds as much ground near the string as the hill.
 
     Within δ of its two tangent rays, a parabola of radius R has a mean width Rθ + (4/3)√(2Rδ).

@@ -2,6 +2,14 @@
 
 Fields are relative to free space. By Babinet's principle, the obstacle that would just fill an
 opening gives ``complement`` of the opening's field.
+
+The theory is scalar and paraxial: an opening must be several wavelengths wide, and small beside
+its distance from both antennas.
+
+References
+----------
+H. D. Hristov, Fresnel Zones in Wireless Links, Zone Plate Lenses and Antennas, 2000,
+sections 2.4.2 and 2.4.5.
 """
 
 import math
@@ -18,7 +26,7 @@ from linkplan.propagation.fresnel import nu_of
 
 
 def slit_field(*, from_m: ArrayLike, to_m: ArrayLike, fresnel_radius_m: float) -> Complexes:
-    """Return the field behind an endless slit, whose two sides count from the direct ray."""
+    """Return K(ν1) - K(ν2) behind an endless slit, whose sides count from the direct ray."""
     first, second = (nu_of(side_m, radius_m=fresnel_radius_m) for side_m in (from_m, to_m))
     return edge_field(first) - edge_field(second)
 
@@ -28,7 +36,7 @@ def rectangle_field(
 ) -> complex:
     """Return the field behind a rectangular opening, whose four sides count from the direct ray.
 
-    Valid while the opening is small beside its distance from both antennas.
+    It is the product of two slits' fields.
     """
     across, up = slit_field(
         from_m=[left_m, bottom_m], to_m=[right_m, top_m], fresnel_radius_m=fresnel_radius_m
@@ -37,7 +45,7 @@ def rectangle_field(
 
 
 def circle_field(*, radius_m: float, fresnel_radius_m: float) -> complex:
-    """Return the field behind a circular opening centered on the direct ray.
+    """Return 1 - exp(-jπr²/b1²), the field behind a circular opening centered on the direct ray.
 
     It is twice free space for an odd number of open zones, and nothing for an even number.
     """

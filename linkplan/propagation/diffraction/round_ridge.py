@@ -3,6 +3,7 @@
 A crest that curves around the direct ray sends waves in phase from a greater length than a level
 one, and can gain 10 dB or more; one that curves the other way loses. Taken outward from the
 ray, the Fresnel-Kirchhoff integral over the open sky leaves a sum of waves from along the crest.
+The theory is scalar and paraxial, and takes the crest as sharp along the path.
 
 References
 ----------
@@ -67,7 +68,9 @@ def ridge_gain(
     across, path_nu = nu_of(offset_m, radius_m=radius_m), float(np.interp(0, offset_m, nu))
     crest, level = _field_behind(across, nu), _field_behind(across, np.full(nu.size, path_nu))
     gain_db = float(field_loss_db(level / crest))
-    doubt = _survey_doubt(path_nu, radius_m, resolution_m, height_error_m)
+    doubt = _survey_doubt(
+        path_nu, radius_m=radius_m, resolution_m=resolution_m, height_error_m=height_error_m
+    )
     return RidgeGain(float(edge_loss_db(path_nu)) - gain_db, gain_db, doubt)
 
 
@@ -102,7 +105,7 @@ def _wave(distance: Floats) -> Complexes:
 
 
 def _survey_doubt(
-    nu: float, radius_m: float, resolution_m: float, height_error_m: float
+    nu: float, *, radius_m: float, resolution_m: float, height_error_m: float
 ) -> str | None:
     if resolution_m > radius_m:
         return (

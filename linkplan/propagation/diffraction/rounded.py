@@ -1,4 +1,13 @@
-"""One isolated obstacle with a rounded crest: ITU-R P.526-15."""
+"""One isolated obstacle with a rounded crest: ITU-R P.526-15.
+
+With R the crest's radius, h the vertex's height over the ray and q = ∛(πR/λ),
+
+    m = R(1/d1 + 1/d2)/q,    n = hq²/R
+    T = 7.2√m - 2m + 3.6m^1.5 - 0.8m² + (12.5mn up to mn = 4, then 17mn - 6 - 20 log mn)
+
+is added to the knife edge's loss. It holds for small bends, and a crest that is level across
+the path.
+"""
 
 import math
 

@@ -1,5 +1,9 @@
 """Diffraction by a smooth sphere: ITU-R P.452-18 and P.1812-8, the first term of the series.
 
+Beyond the horizon the loss is -F(X) - G(Y1) - G(Y2), a term for the distance and one for each
+height. Within it, the loss at grazing is scaled down to none at a clearance of 0.552 Fresnel radii.
+As part of delta-Bullington it has been validated from 0.1 to 50 GHz. It knows only sea and land.
+
 The Recommendations' constants want kilometers and gigahertz; heights are in meters. The rays'
 heights are positive and count from the sphere.
 """

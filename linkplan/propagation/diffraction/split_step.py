@@ -71,7 +71,7 @@ class Grid:
     def work(self, distance_m: Floats) -> int:
         return self.least_samples * int(self.steps(distance_m).sum())
 
-    def screen(self, top_m: float, bend_rad: float) -> Complexes:
+    def screen(self, *, top_m: float, bend_rad: float) -> Complexes:
         """Return the factor that cuts a field off below ``top_m`` and tilts it.
 
         It is built from its Fourier coefficients, as a top rounded to the grid costs 0.3 dB.
@@ -150,7 +150,7 @@ def march(
     field = scipy.fft.ifft(np.exp(1j * kappa * height_m[0]), norm="forward") / grid.extent_m
     for point, steps in enumerate(grid.steps(distance_m)):
         if point:
-            field *= grid.screen(top_m[point], bend_rad[point])
+            field *= grid.screen(top_m=top_m[point], bend_rad=bend_rad[point])
         span_m = distance_m[point + 1] - distance_m[point]
         advance, tapered_advance, absorb = step_of(round(span_m / steps, 9))
         for step in range(steps):

@@ -79,7 +79,12 @@ def vogler_loss_db(edges: Edges, *, max_work: float = MAX_WORK) -> float | None:
             leaving[side] += field[side] * np.exp(-decay * z_m[side])
         span_m = edges.distance_m[end] - edges.distance_m[start]
         detour = np.exp(-1j * np.pi / wavelength_m * float(slope) ** 2 * span_m)
-        field = _spread(leaving * weight_m, z_m, nodes[end].z_m, math.sqrt(wavelength_m * span_m))
+        field = _spread(
+            leaving * weight_m,
+            from_m=z_m,
+            to_m=nodes[end].z_m,
+            scale_m=math.sqrt(wavelength_m * span_m),
+        )
         arriving[end].append((slope, detour * field))
     total = sum(field[0] for _, field in arriving[-1])
     return float(field_loss_db(total * math.sqrt(wavelength_m * edges.length_m)))
@@ -127,7 +132,7 @@ def _nodes(edges: Edges, hops: _Hops, edge: int, *, max_count: float) -> _Nodes 
     return _Nodes(*np.hstack(sides))
 
 
-def _spread(sources: Complexes, from_m: Floats, to_m: Floats, scale_m: float) -> Complexes:
+def _spread(sources: Complexes, *, from_m: Floats, to_m: Floats, scale_m: float) -> Complexes:
     """Carry a field across one hop. Along the turned axis, Fresnel's kernel is a Gaussian."""
     parts = np.column_stack([sources.real, sources.imag])
     rows = max(1, _BLOCK // from_m.size)

@@ -1,4 +1,8 @@
-"""Outage where both polarizations carry traffic and one leaks into the other: ITU-R P.530, 4."""
+"""Outage where both polarizations carry traffic and one leaks into the other: ITU-R P.530-8.
+
+Later editions may differ. The clear-air outage has the range of ``multipath``, and that in rain
+the range below.
+"""
 
 import math
 from dataclasses import dataclass

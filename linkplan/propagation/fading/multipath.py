@@ -1,4 +1,9 @@
-"""Flat multipath fading of every depth on one leg: ITU-R P.530, sections 2.3.2 and 2.3.4."""
+"""Flat multipath fading of every depth on one leg: ITU-R P.530-17 and -19.
+
+From the depth At = 25 + 1.2 log p0 on, a fade of A dB is exceeded for p0·10^(-A/10) percent of
+the worst month; a shallower one for 100·(1 - exp(-10^(-qA/20))), with an empirical q. These are
+sections 2.3.2 and 2.3.4. They hold from 15/d to 45 GHz on d km, and for p0 up to 2,000 %.
+"""
 
 import math
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""How prone a leg is to multipath: the occurrence factor p0 of ITU-R P.530, section 2.3.1.
+"""How prone a leg is to multipath: the occurrence factor p0 of ITU-R P.530-17 and -19, 2.3.1.
 
 A deep fade of A dB is exceeded for p0·10^(-A/10) percent of the worst month. The formulas hold
 from 15/d to 45 GHz, for a length of d km. Each edition has its own geoclimatic factor K, and the

@@ -1,5 +1,7 @@
 """Rain on a terrestrial path: ITU-R P.530-19, section 2.4.1.
 
+The fade exceeded for p percent of the year is A0.01·C1·p^-(C2 + C3·log p).
+
 The method holds from 0.001 to 1 % of the average year, up to 60 km and 100 GHz. It leaves out
 wet snow and wet radomes.
 """
@@ -21,7 +23,10 @@ LOWEST_GHZ = 1.0
 def distance_factor(
     *, length_km: float, frequency_ghz: float, rain_rate_mm_h: float, alpha: float
 ) -> float:
-    """Return r, the length of even rain that stands for the real thing, over the path's length."""
+    """Return r, the length of even rain that stands for the real thing, over the path's length.
+
+    Edition 19 holds length, frequency and rate within limits here, and nowhere else.
+    """
     d, f, rate = min(length_km, 30), max(frequency_ghz, 6), max(rain_rate_mm_h, 3)
     growth: float = 0.477 * d**0.633 * rate ** (0.073 * alpha) * f**0.123
     return 1 / (growth - 10.579 * (1 - math.exp(-0.024 * d)))

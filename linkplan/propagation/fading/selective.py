@@ -1,4 +1,8 @@
-"""Outage from a multipath notch inside the channel, by the signature method of ITU-R P.530-8."""
+"""Outage from a multipath notch inside the channel, by the signature method of ITU-R P.530-8.
+
+It has the range of ``multipath``, and is for a receiver without diversity. Later editions may
+differ.
+"""
 
 import math
 from dataclasses import dataclass

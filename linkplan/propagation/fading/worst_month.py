@@ -2,6 +2,9 @@
 
 The worst month's percentage is Q times the year's, p. Q is 12 for the rarest events, then
 2.85·p^-0.13 up to p = 3 %, steady up to 30 %, and from there falls to 1 at 100 %.
+
+This is the conversion that P.530-19 calls for. Which revision of P.841 the coefficients come from
+has not been checked, nor has the part above 30 %.
 """
 
 import math

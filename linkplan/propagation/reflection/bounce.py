@@ -2,6 +2,7 @@
 
 Equation numbers are those of H. D. Hristov, Fresnel Zones in Wireless Links, Zone Plate Lenses
 and Antennas. Everything here takes arrays, so a sweep of heights or of k is one call.
+Ray optics holds down to ``Bounce.least_grazing_rad``.
 """
 
 from dataclasses import dataclass

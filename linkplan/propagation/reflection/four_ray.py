@@ -59,7 +59,7 @@ class FourRay:
         return self.edge_only_loss_db - self.loss_db
 
 
-def four_ray_field(rays: Sweep, crest: Crest, a: list[Image], b: list[Image]) -> Complexes:
+def four_ray_field(rays: Sweep, crest: Crest, *, a: list[Image], b: list[Image]) -> Complexes:
     """Return the field, relative to free space, of both antennas and of their images.
 
     Each pair of sources has its own ν. K(ν) counts its phase from the straight line between the
@@ -113,8 +113,9 @@ def four_ray(
                 f"On the side of {end} the ray grazes the ground too closely for ray optics, "
                 "so the true loss may be greater."
             )
+    field = four_ray_field(Sweep.of(ray), crest, a=images[0], b=images[1])
     return FourRay(
-        loss_db=float(field_loss_db(four_ray_field(Sweep.of(ray), crest, *images))),
+        loss_db=float(field_loss_db(field)),
         edge_only_loss_db=float(edge_loss_db(ray.nu(*crest))),
         a_reflection_m=points_m[0],
         b_reflection_m=points_m[1],

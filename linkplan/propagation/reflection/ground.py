@@ -51,6 +51,11 @@ def reflection_coefficient(
     With q = √(ε - cos²γ), R is (sin γ - q)/(sin γ + q) for horizontal
     polarization and (ε sin γ - q)/(ε sin γ + q) for vertical. A 45° slant wave is half of each, so
     an antenna aligned with it receives their mean; the rest returns cross-polarized.
+
+    References
+    ----------
+    H. D. Hristov, Fresnel Zones in Wireless Links, Zone Plate Lenses and Antennas, 2000,
+    section 1.4.2.
     """
     eps = ground.permittivity(frequency_ghz)
     sine = np.sin(floats(grazing_rad))

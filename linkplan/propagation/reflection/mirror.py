@@ -63,7 +63,10 @@ class Mirror:
             inverse_k=rays.inverse_k + max(as_inverse_k, 0),
         )
         bounce = Bounce.off_level_ground(levelled)
-        share = sum(strip_share(levelled, bounce, *span_m) for span_m in self.spans_m)
+        share = sum(
+            strip_share(levelled, bounce, start_m=start_m, end_m=end_m)
+            for start_m, end_m in self.spans_m
+        )
         return replace(bounce, inverse_k=rays.inverse_k + as_inverse_k), at_most_one(share)
 
     def specular_factor(self, bounce: Bounce) -> Floats:
@@ -72,7 +75,7 @@ class Mirror:
         )
 
 
-def strip_share(rays: Sweep, bounce: Bounce, start_m: ArrayLike, end_m: ArrayLike) -> Complexes:
+def strip_share(rays: Sweep, bounce: Bounce, *, start_m: ArrayLike, end_m: ArrayLike) -> Complexes:
     """Return the field from a strip of level ground across the path, over that from all of it.
 
     To the antenna's image the strip is a slit, whose field is K(ν1) - K(ν2). Each ν follows from

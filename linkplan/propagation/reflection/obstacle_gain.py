@@ -106,8 +106,9 @@ def obstacle_gain(
     rays = Sweep.of(ray, inverse_k=inverse_k)
     a_images = _images(paths[0], inverse_k) if a.reflects else []
     b_images = _images(paths[1], inverse_k) if b.reflects else []
-    edge_alone = four_ray_field(rays, crest, [], [])
-    gain_db = 0.0 - fade_db(np.abs(four_ray_field(rays, crest, a_images, b_images) / edge_alone))
+    edge_alone = four_ray_field(rays, crest, a=[], b=[])
+    with_ground = four_ray_field(rays, crest, a=a_images, b=b_images)
+    gain_db = 0.0 - fade_db(np.abs(with_ground / edge_alone))
     edge_only_loss_db = float(edge_loss_db(ray.nu(*crest)))
     return ObstacleGain(
         a=a,

@@ -54,7 +54,7 @@ def level_mirrors(rays: Sweep, surface: Surface) -> list[Mirror]:
     )
     levelled = replace(rays, a_height_m=a_m, b_height_m=b_m, inverse_k=inverse_k)
     bounce = Bounce.off_level_ground(levelled)
-    share = strip_share(levelled, bounce, start_m[:, None], end_m[:, None])
+    share = strip_share(levelled, bounce, start_m=start_m[:, None], end_m=end_m[:, None])
     counts = (np.abs(share) * bounce.exists).max(axis=1) >= WEAK / 2
 
     mirrors = []
