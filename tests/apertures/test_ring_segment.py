@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.special import fresnel
 
 from linkplan.apertures.beam import Beam
 from linkplan.apertures.crest import Crest
@@ -131,19 +132,37 @@ def test_one_segment_scatters_most_toward_the_unbent_ray():
     assert cut.angle_deg[cut.level_db.argmax()] == pytest.approx(0.97, abs=0.05)
 
 
+def gains_by_fresnel_integrals_db(segments, *, k_factor, raised_m):
+    """Return the gain of opaque segments over ``CREST`` at each error of height."""
+    scale = math.sqrt(2 / (0.0299792458 * 35_000 * 50_000 / 85_000))
+    ray_m = 150 - 30 * 35 / 85 - 35_000 * 50_000 / (2 * k_factor * 6_371_000)
+
+    def edge(height_m):
+        sine, cosine = fresnel(scale * (height_m - ray_m))
+        return 0.5 - (1 + 1j) / 2 * (cosine - 1j * sine)
+
+    along, weights = np.polynomial.legendre.leggauss(24)
+    own = 0
+    for segment in segments:
+        x, dx = along * segment.length_m / 2, weights * segment.length_m / 2
+        lower_m = segment.lower_edge_height_m + raised_m[:, None] - x**2 / 2 / segment.arc_radius_m
+        slits = edge(lower_m) - edge(lower_m + segment.width_m)
+        own -= np.sqrt(0.5j) * scale * (slits * np.exp(-0.5j * np.pi * (scale * x) ** 2)) @ dx
+    return 20 * np.log10(abs(1 + own / edge(348.2)))
+
+
 @pytest.mark.parametrize(("count", "error_m"), [(1, 0), (2, 0.1), (3, 0.2), (1, 0.88)])
 def test_worst_case_matches_a_dense_search(count, error_m):
     repeater = design(count)
-    airs = [RAY.at_k(1 / curvature) for curvature in np.linspace(0.5, 1.5, 11)]
-    gains_db = [
-        20 * np.log10(abs(1 + repeater.own_field(air, raised_m=raised_m) / CREST.field(air)))
-        for air in airs
-        for raised_m in np.unique(np.linspace(-error_m, error_m, 31 if error_m < 0.5 else 121))
-    ]
+    raised_m = np.linspace(-error_m, error_m, 121)
+    least_db = min(
+        gains_by_fresnel_integrals_db(repeater.segments, k_factor=k, raised_m=raised_m).min()
+        for k in 1 / np.linspace(0.5, 1.5, 11)
+    )
 
     worst = repeater.worst_case(RAY, k_factors=(2 / 3, 2), height_error_m=error_m)
 
-    assert min(gains_db) - 0.1 < worst.gain_db <= min(gains_db) + 1e-6
+    assert least_db - 0.1 < worst.gain_db <= least_db + 1e-6
     assert worst.loss_db > repeater.bare_loss_db(RAY) - worst.gain_db
 
 
