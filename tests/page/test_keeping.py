@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import time
 
 from playwright.sync_api import expect
 from werkzeug.exceptions import NotFound
@@ -38,7 +39,15 @@ def with_saved(visit, link):
 
 
 def test_unsaved_work_outlives_a_reload_and_travels_in_the_address(visit):
-    planner = visit("#demo=marginal")
+    def slow_to_load(app):
+        def respond(environ, start):
+            if environ["PATH_INFO"] == "/":
+                time.sleep(0.3)  # longer than the address takes to follow a change
+            return app(environ, start)
+
+        return respond
+
+    planner = visit("#demo=marginal", wrap=slow_to_load)
     page = planner.page
     planner.sees("Marginal")
     planner.field(B_HEIGHT).fill("77")

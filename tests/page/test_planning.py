@@ -1,8 +1,11 @@
 """Planning one hop, in a browser."""
 
+import json
 import re
 import subprocess
 import threading
+from base64 import urlsafe_b64encode
+from itertools import combinations
 from shutil import which
 from typing import get_args
 
@@ -95,10 +98,34 @@ def test_the_blocked_hop_is_rescued_by_a_mast_or_by_a_repeater(visit):
     )
 
 
+def test_two_repeaters_beside_b_keep_their_badges_and_are_aimed_at_each_other(visit):
+    planner = visit("#new")
+    turn = {"kind": "back_to_back", "agl_m": 30, "antenna": "generic-dish-30cm", "lon": -84.184}
+    link = example("clear", repeaters=[{**turn, "lat": 36.326}, {**turn, "lat": 36.328}])
+    link["a"]["radio"] = "generic-licensed-56mhz"
+    page = planner.page
+    page.goto(f"{planner.address}/#hop={urlsafe_b64encode(json.dumps(link).encode()).decode()}")
+    expect(page.locator("#map .site")).to_have_count(4)
+    middles = [planner.middle_of(f'#map [aria-label^="Site {s}"]') for s in ("B", "R1", "R2")]
+    assert min(np.hypot(*np.subtract(*pair)) for pair in combinations(middles, 2)) >= 28
+
+    results = page.locator("#results")
+    results.get_by_text("Mounting and aiming").click()
+    aims = [f"True azimuth toward {site}" for site in ("A", "R2", "R1", "B")]
+    expect(results.get_by_text("True azimuth toward")).to_have_text(aims)
+    expect(results).to_contain_text("The hop is below threshold both ways")
+    expect(results).not_to_contain_text("Lost to rain")
+
+    planner.tab("Equipment")  # a radio that is given by its name can be copied too
+    planner.press("Same as A")
+    expect(planner.field("Radio of site B")).to_have_value("catalog/generic-licensed-56mhz")
+
+
 def test_a_target_that_is_met_is_said_to_be(visit):
     planner = visit("#demo=clear")
     remark = planner.page.locator(".verdict .pill")
     planner.sees("Clear")
+    expect(planner.page.locator("#results")).to_contain_text("Outage in a year≤ 5.3 min")  # 0.001 %
     planner.tab("Equipment")
     for margin_db, words in (("90", "Misses the target"), ("5", "Meets the target")):
         planner.enter("Fade margin", margin_db)

@@ -1,7 +1,8 @@
 // Fields of a document by the names that the API's errors use, such as `repeaters[0].agl_m`.
 
 const steps = (path) => path.match(/[^.[\]]+/g);
-const isTable = (value) => typeof value === "object" && value !== null && !Array.isArray(value);
+export const isTable = (value) =>
+  typeof value === "object" && value !== null && !Array.isArray(value);
 
 export function valueAt(document, path) {
   return steps(path).reduce((part, step) => part?.[step], document);

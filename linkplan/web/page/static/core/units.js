@@ -46,7 +46,13 @@ export function uptime(percent, bound) {
   return `${sign}${shown.toFixed(digits)}\u00a0%`;
 }
 
-export function duration(minutes) {
+/** Writes a yearly outage. A bound on the availability is the opposite bound on its outage. */
+export function outage(minutes, bound) {
+  const sign = { at_least: "≤\u00a0", at_most: "≥\u00a0", extrapolated: "≈\u00a0" }[bound] ?? "";
+  return sign + duration(minutes);
+}
+
+function duration(minutes) {
   if (minutes < 120) return quantity(minutes, "min");
   return minutes < 4320 ? quantity(minutes / 60, "h") : quantity(minutes / 1440, "days", 0);
 }

@@ -4,7 +4,7 @@ import { fill, h } from "../core/dom.js";
 import { valueAt } from "../core/paths.js";
 import { state } from "../core/state.js";
 import { parseNumber, tidy, unitFor } from "../core/units.js";
-import { edit, setTypo } from "../hop/link.js";
+import { edit, setTypo, siteLabel } from "../hop/link.js";
 import { field } from "./field.js";
 
 /** Returns a function that shows a value in an input, but never over what is being typed. */
@@ -129,6 +129,8 @@ export function menuField(path, label, { choices, chosen, choose, extra, ...opti
   };
   return field({ label, paths: [path], wide: true, ...options }, select, [select, extra], refresh);
 }
+
+export const siteBadge = (site) => h("span", { class: "site" }, siteLabel(site));
 
 export const fields = (...children) => h("div", { class: "fields" }, children);
 

@@ -6,7 +6,7 @@ import { same, valueAt, withoutNulls } from "../core/paths.js";
 import { state } from "../core/state.js";
 import { attempt, toast } from "../core/toast.js";
 import { edit, siteLabel } from "../hop/link.js";
-import { card, fields, fold, menuField, numberField } from "./controls.js";
+import { card, fields, fold, menuField, numberField, siteBadge } from "./controls.js";
 import { varying } from "./field.js";
 
 const OWN_ANTENNAS = {
@@ -93,7 +93,7 @@ function endCard(end) {
   const radioShape = (link) =>
     typeof link[end].radio === "object" && (link[end].radio.modes?.length ? "modes" : "plain");
   return card(
-    [h("span", { class: "site" }, siteLabel(end)), `Site ${siteLabel(end)}`, copy],
+    [siteBadge(end), `Site ${siteLabel(end)}`, copy],
     fields(
       antennaFields(end, of),
       equipmentMenu(`${end}.radio`, "Radio", "radios", OWN_RADIOS, { of }),
@@ -224,6 +224,7 @@ function diversityFields(end, of) {
 function copyToB() {
   const { a, b } = state.link;
   const values = Object.fromEntries(COPIED.map((name) => [`b.${name}`, a[name]]));
+  if (typeof a.radio === "string") values["b.radio"] = entryOf("radios", a.radio);
   // Each end keeps the frequency that it sends on.
   edit({ ...values, ...(a.radio && { "b.radio.tx_frequency_ghz": b.radio?.tx_frequency_ghz }) });
 }

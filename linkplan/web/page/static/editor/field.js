@@ -72,7 +72,7 @@ export function showErrors(root) {
 }
 
 /** Returns the field that shows a path's errors: its own, or that of the part that it is in. */
-export function fieldFor(path) {
+function fieldFor(path) {
   const outer = path.replace(/(\.\w+|\[\d+])$/, "");
   return ownField(path) ?? (outer === path || /^[ab]$/.test(outer) ? null : fieldFor(outer));
 }

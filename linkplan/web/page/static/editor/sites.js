@@ -5,7 +5,7 @@ import { icon, iconButton } from "../core/icons.js";
 import { state, update } from "../core/state.js";
 import { height, kText, parseNumber } from "../core/units.js";
 import { edit, heightPath, isCurrent, siteLabel } from "../hop/link.js";
-import { card, choiceField, fields, fold, numberField, textField } from "./controls.js";
+import { card, choiceField, fields, fold, numberField, siteBadge, textField } from "./controls.js";
 import { antennaFields } from "./equipment.js";
 import { live, varying } from "./field.js";
 import { positionField } from "./position.js";
@@ -17,8 +17,6 @@ const REPEATERS = {
   ring_segment: "Ring segment",
 };
 const POLARIZATIONS = { vertical: "Vertical", horizontal: "Horizontal", slant: "Slant" };
-
-export const siteBadge = (site) => h("span", { class: "site" }, siteLabel(site));
 
 export function sitesTab() {
   const kinds = (link) => (link.repeaters ?? []).map(({ kind }) => kind);

@@ -25,6 +25,8 @@ export function followAddress(listsLoaded) {
     else open({ link: state.link, base: state.base });
   };
   addEventListener("popstate", read);
+  // Chromium drops the history's state, and so the draft, if the address changes during a reload.
+  addEventListener("beforeunload", () => clearTimeout(timer));
   watch(["link", "opening"], () => {
     if (!state.opening) return;
     clearTimeout(timer);

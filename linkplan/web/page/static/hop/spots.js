@@ -25,8 +25,8 @@ export function trackOf(leg, { start_km, end_km } = { start_km: 0, end_km: Infin
   return [ends[0], ...inside, ends[1]];
 }
 
-/** Returns the leg of an analysis that has the least clearance. */
-export function tightestLeg({ legs }) {
+/** Returns the one of an analysis's legs that has the least clearance. */
+export function tightestLeg(legs) {
   const ratio = (leg) => leg.clearance.worst?.fresnel_ratio ?? Number.MAX_VALUE;
   return legs.toSorted((one, other) => ratio(one) - ratio(other))[0];
 }

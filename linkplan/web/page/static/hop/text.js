@@ -1,5 +1,7 @@
 // Links as text: in a file, and in the address bar.
 
+import { isTable } from "../core/paths.js";
+
 /** Returns the link in a JSON text if the form can show it, or else null. */
 export function parseLink(text) {
   try {
@@ -11,7 +13,6 @@ export function parseLink(text) {
 
 /** Checks only a link's shape. The service checks the rest. */
 function asLink(value) {
-  const isTable = (part) => typeof part === "object" && part !== null && !Array.isArray(part);
   const isList = (part) => part === undefined || (Array.isArray(part) && part.every(isTable));
   if (![value, value?.a, value?.b].every(isTable)) return null;
   if (![value.repeaters, value.obstacles].every(isList)) return null;

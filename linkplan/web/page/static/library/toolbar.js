@@ -53,8 +53,9 @@ export function mountToolbar(element) {
       return;
     const isTyping = event.target.matches("input:not([type=range])");
     const act = { s: () => store.click(), z: !isTyping && undo }[event.key];
-    if (act) event.preventDefault();
-    if (act) act();
+    if (!act) return;
+    event.preventDefault();
+    act();
   });
 }
 

@@ -18,7 +18,12 @@ export function showCandidates(map) {
       if (isApplied(candidate)) continue;
       const icon = badge(h("span", { class: "candidate" }, String(candidate.rank)), 24);
       const title = `Use repeater site ${candidate.rank}`;
-      L.marker(cornersOf(candidate.link)[1], { icon, title, keyboard: false })
+      L.marker(cornersOf(candidate.link)[1], {
+        icon,
+        title,
+        keyboard: false,
+        precedence: candidate.rank,
+      })
         .on("mouseover", () => update({ previewed: candidate }))
         .on("mouseout remove", () => update({ previewed: null }))
         .on("click", () => applyCandidate(candidate))

@@ -8,6 +8,7 @@ import { showNetwork } from "./network.js";
 import { enablePlacing } from "./placing.js";
 import { showRoute } from "./route.js";
 import { showSites } from "./sites.js";
+import { spreadBadges } from "./spread.js";
 import { followLinks } from "./view.js";
 
 export function mountMap(element) {
@@ -18,6 +19,7 @@ export function mountMap(element) {
     map.createPane(name).style.zIndex = zIndex;
   }
   for (const part of [showBackground, showNetwork, showRoute, showSites, showCandidates]) part(map);
+  spreadBadges(map);
   enablePlacing(map);
   addScale(map);
   followLinks(map);

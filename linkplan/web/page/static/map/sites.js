@@ -42,7 +42,14 @@ export function showSites(map) {
 function addMarker(map, field, place) {
   const label = siteLabel(field);
   const icon = badge(h("span", { class: "site" }, label, h("span", { class: "tag" })));
-  const marker = L.marker(place, { icon, draggable: true, autoPan: true, zIndexOffset: 500 });
+  const precedence = ["a", "b"].includes(field) ? -1 : 0;
+  const marker = L.marker(place, {
+    icon,
+    precedence,
+    draggable: true,
+    autoPan: true,
+    zIndexOffset: 500,
+  });
   marker.addTo(map).on({
     dragstart: () => Object.assign(marker, { isDragged: true }),
     drag: () => moveSite(field, positionOf(marker.getLatLng())),

@@ -67,7 +67,7 @@ export function mountProfile(element) {
             leg,
             analysis.legs[n],
             answer.link,
-            analysis.legs[n] === tightestLeg(analysis),
+            analysis.legs[n] === tightestLeg(analysis.legs),
           ),
         ),
       );

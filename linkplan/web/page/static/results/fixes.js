@@ -7,15 +7,16 @@ import { state } from "../core/state.js";
 import { height, quantity, roundedUp } from "../core/units.js";
 import { edit, heightPath, isCurrent, siteLabel } from "../hop/link.js";
 import { searchRepeaters } from "../hop/search.js";
+import { tightestLeg } from "../hop/spots.js";
 
-const WORTH_TWO_MASTS = 0.9; // both are offered if the taller is at most this much of one alone
+const WORTH_TWO_MASTS = 0.8; // both are offered if the taller is at most this much of one alone
 const TALLEST_ALTERNATIVE_M = 300;
 const TALLEST_USUAL_M = 150; // above it, a repeater is offered before the masts
 
 export function fixes({ link, drawing: { analysis } }) {
   const offer = (key, sign, label, act) =>
     button({ "data-key": key, onclick: () => isCurrent() && act() }, icon(sign), label);
-  const leg = analysis.legs.find((each) => each.verdict === analysis.verdict);
+  const leg = tightestLeg(analysis.legs.filter((each) => each.verdict === analysis.verdict));
   const isBlocked = ["obstructed", "marginal"].includes(analysis.verdict);
   const ways = isBlocked && leg.masts ? raises(link, leg) : [];
   const offers = ways.map((heights) => {

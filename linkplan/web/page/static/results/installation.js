@@ -41,21 +41,23 @@ export function installation({ a, b, repeaters }) {
   ];
 }
 
-function repeaterTable(repeater, number) {
+function repeaterTable(repeater, number, all) {
+  const labels = ["A", ...all.map((_, n) => siteLabel(`repeaters[${n}]`)), "B"];
+  const [before, own, after] = labels.slice(number);
   const row = across(repeater);
   const segments = (repeater.segments ?? []).map((each, n) => [
     `Segment ${n + 1}`,
     `${fine(each.width_m)} × ${height(each.length_m)}, ${fine(each.lower_edge_agl_m)} up`,
   ]);
   return table(
-    [`Repeater ${siteLabel(`repeaters[${number}]`)}`, ""],
+    [`Repeater ${own}`, ""],
     [
       row("Ground above sea", "ground_m", height),
       row("Center above ground", "agl_m", height),
-      row("True azimuth toward A", "a_azimuth_deg", angle),
-      row("Tilt toward A", "a_tilt_deg", angle),
-      row("True azimuth toward B", "b_azimuth_deg", angle),
-      row("Tilt toward B", "b_tilt_deg", angle),
+      row(`True azimuth toward ${before}`, "a_azimuth_deg", angle),
+      row(`Tilt toward ${before}`, "a_tilt_deg", angle),
+      row(`True azimuth toward ${after}`, "b_azimuth_deg", angle),
+      row(`Tilt toward ${after}`, "b_tilt_deg", angle),
       row("Azimuth of the face", "face_azimuth_deg", angle),
       row("Tilt of the face", "face_tilt_deg", angle),
       row("Gain over the bare hill", "gain_db", decibels),

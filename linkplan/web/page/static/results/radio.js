@@ -2,7 +2,7 @@
 
 import { button, h } from "../core/dom.js";
 import { update } from "../core/state.js";
-import { decibels, duration, quantity, uptime } from "../core/units.js";
+import { decibels, outage, quantity, uptime } from "../core/units.js";
 import { fitGenericEquipment } from "../editor/equipment.js";
 import { across, note, stressed, table } from "./table.js";
 
@@ -10,6 +10,7 @@ const WAYS = ["", "A to B", "B to A"];
 const dbm = (value) => quantity(value, "dBm");
 const dbi = (value) => quantity(value, "dBi");
 const rate = (mbps) => quantity(mbps, "Mbit/s", 0);
+const uptimeOf = (percent, { bound }) => uptime(percent, bound);
 
 export function budget({ budget: { a_to_b, b_to_a }, losses }) {
   const row = across(a_to_b, b_to_a);
@@ -47,25 +48,37 @@ export function budget({ budget: { a_to_b, b_to_a }, losses }) {
 
 export function availability({ availability: found }) {
   if (!found) return note("This needs an antenna and a radio at each end, and a known path loss.");
-  const ways = [found.a_to_b, found.b_to_a];
+  // Without a fade margin, no cause is to blame for the outage.
+  const both = [found.a_to_b, found.b_to_a];
+  const ways = both.map((way) => (way?.fade_margin_db > 0 ? way : null));
+  const weak = WAYS.slice(1).filter((_, n) => both[n] && !ways[n]);
+  const which = weak.length > 1 ? "both ways" : `from ${weak[0]}`;
+  const tooWeak =
+    weak.length > 0 && h("p", {}, `The hop is below threshold ${which}, even in calm, dry air.`);
+  if (!ways.some(Boolean)) return tooWeak;
+
   const row = across(...ways);
-  const ofYear = (each) => uptime(each.annual_percent, each.bound);
   const share = (percent) =>
     `${percent < 1e-6 ? "<\u00a00.000001" : Number(percent.toPrecision(2))}\u00a0%`;
   const names = new Set(ways.flatMap((way) => way?.modes.map(({ name }) => name) ?? []));
   const modes = [...names].map((name) => {
     const pair = ways.map((way) => way?.modes.find((mode) => mode.name === name));
     const label = [name, h("small", {}, ` ${rate((pair[0] ?? pair[1]).throughput_mbps)}`)];
-    return across(...pair)(label, (mode) => mode, ofYear);
+    return across(...pair)(label, "annual_percent", uptimeOf);
   });
   const rain = found.climate.rain_rate_mm_h;
   return [
+    tooWeak,
     table(WAYS, [
-      row(stressed("Of the year"), (way) => way, ofYear),
-      row("Of the worst month", "worst_month_percent", uptime),
-      row("Outage in a year", "outage_minutes_per_year", duration),
+      row(stressed("Of the year"), "annual_percent", uptimeOf),
+      row("Of the worst month", "worst_month_percent", uptimeOf),
+      row("Outage in a year", "outage_minutes_per_year", (minutes, way) =>
+        outage(minutes, way.bound),
+      ),
       row("Lost to rain", "rain_outage_percent", share),
       row("Lost to multipath", "multipath_outage_percent", share),
+      row("Lost to selective fading", "selective_outage_percent", share),
+      row("Lost to cross-polarization", "cross_polar_outage_percent", share),
       row("Rain fade, 0.01 %", "rain_fade_001_db", decibels),
       row("Mean throughput", "mean_throughput_mbps", rate),
     ]),

@@ -58,7 +58,7 @@ function warnings() {
 /** Where the legs or the two ways differ, these are the worse. */
 function keyFigures({ length_km, legs, losses, a, b, availability: found }) {
   const least = (values) => values.filter((value) => value != null).sort((x, y) => x - y)[0];
-  const { worst } = tightestLeg({ legs }).clearance;
+  const { worst } = tightestLeg(legs).clearance;
   const isSure = legs.every((leg) => leg.clearance.line_of_sight !== null);
   const mbps = least([found?.a_to_b?.mean_throughput_mbps, found?.b_to_a?.mean_throughput_mbps]);
   const levelDbm = least([a.rx_level_dbm, b.rx_level_dbm]);

@@ -28,13 +28,16 @@ export function table(headings, rows) {
 /** Marks a row's label as that of a sum, or of the one that counts. */
 export const stressed = (text) => ({ text, isStressed: true });
 
-/** Returns a maker of rows that compare some documents. A row without any value is left out. */
+/**
+ * Returns a maker of rows that compare some documents. `write` gets each value and its document.
+ * A row without any value is left out.
+ */
 export function across(...documents) {
   return (label, pick, write) => {
     const values = documents.map(
       (each) => each && (typeof pick === "string" ? each[pick] : pick(each)),
     );
-    const cells = values.map((value) => (value == null ? "–" : write(value)));
+    const cells = values.map((value, n) => (value == null ? "–" : write(value, documents[n])));
     return values.some((value) => value != null) && [label, ...cells];
   };
 }
