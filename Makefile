@@ -2,19 +2,19 @@ PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist loadfile
 
-.PHONY: demo test test-page test-manual lint lint-page
+.PHONY: demo test test-page test-slow lint lint-page
 
 demo: .venv/installed
 	$(BIN)/linkplan demo
 
 test: .venv/installed-dev
-	$(PYTEST) -m "not browser and not shell"
+	$(PYTEST) -m "not browser and not slow"
 
 test-page: .venv/installed-dev
 	$(PYTEST) -m browser
 
-test-manual: .venv/installed-dev
-	$(PYTEST) --dist load -m shell
+test-slow: .venv/installed-dev
+	$(PYTEST) --dist load -m slow
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

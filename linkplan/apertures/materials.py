@@ -108,15 +108,15 @@ class WireGrid(Material):
                 f"The wire grid's pitch is over a quarter wavelength ({widest_m * 1000:.3g} mm), "
                 "so it may leak more than computed."
             )
-            notices.append(Notice("grid_too_coarse", message))
+            notices.append(Notice("wire_grid_too_coarse", message))
         if self.wire_radius_m > self.thickest_radius_m:
             message = (
                 "The wires' radius is over a tenth of their pitch; the model is for thin wires."
             )
-            notices.append(Notice("grid_wires_too_thick", message))
+            notices.append(Notice("wire_grid_too_thick", message))
         if abs(math.sin(math.radians(self.skew_deg))) > 0.2:
             message = "The wires do not run along the electric field, so the wave slips through."
-            notices.append(Notice("grid_crossed", message))
+            notices.append(Notice("wire_grid_crossed", message))
         return notices
 
     def _response(self, wave_m: float, cosine: Floats, mode: Mode) -> Response:

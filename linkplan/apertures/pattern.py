@@ -45,12 +45,6 @@ def beamwidth_deg(*, angle_deg: ArrayLike, level_db: ArrayLike) -> float | None:
     return None if left is None or right is None else left + right
 
 
-def front_to_back_db(*, angle_deg: ArrayLike, level_db: ArrayLike) -> float | None:
-    """Return how far the level at 180° lies below the peak, if the cut goes all the way round."""
-    angles, levels = _unfold(angle_deg, level_db)
-    return abs(float(np.interp(180, angles, levels))) if _is_full_circle(angles) else None
-
-
 def _unfold(angle_deg: ArrayLike, level_db: ArrayLike) -> tuple[Floats, Floats]:
     """Mirror half a cut, join the ends of a whole one behind the antenna, and put the peak at 0."""
     angles, levels = floats(angle_deg), floats(level_db) - np.max(floats(level_db))

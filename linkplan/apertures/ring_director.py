@@ -221,10 +221,10 @@ class RingDirector:
                 "The ring reaches outside the antenna's half-power beam, so it gives less gain "
                 "than it could, and the figure depends on the beam's true shape. Move it away."
             )
-            notices.append(Notice("ring_outside_beam", message))
+            notices.append(Notice("director_outside_beam", message))
         if self.outer_radius_m - self.inner_radius_m < 2 * wavelength_m(frequency_ghz):
             message = "The ring is under two wavelengths wide, so its gain is only an estimate."
-            notices.append(Notice("ring_too_narrow", message))
+            notices.append(Notice("director_too_narrow", message))
         return notices
 
     @property

@@ -123,19 +123,20 @@ class SegmentRepeater:
         material: Material,
         *,
         count: int,
-        length_m: float,
+        length_m: float | None,
         gap_m: float,
     ) -> "SegmentRepeater":
         """Return the lowest segments that add in phase and clear the crest by ``gap_m``.
 
         A segment from zone number n to n + 1 adds in phase where πn = arg(T - 1) - arg F_hill,
         and so does every second zone above it. On a rounded crest the gap is widened until the
-        segments see both antennas.
+        segments see both antennas. Without a ``length_m`` they are two first Fresnel radii long.
         """
         _require_count("count", count)
         above_m, zone_m = crest.above_ray_m(ray), float(ray.radius_m(crest.distance_m))
         if above_m <= 0:
             raise InputError("crest", "a ring segment needs a crest that blocks the direct ray")
+        length_m = 2 * zone_m if length_m is None else length_m
         ends_m = above_m + max(gap_m, crest.least_gap_m(ray))
         lowest = (math.hypot(ends_m, length_m / 2) / zone_m) ** 2
         lag_rad = cmath.phase(material.contrast(ray.frequency_ghz)) - cmath.phase(crest.field(ray))
@@ -235,7 +236,7 @@ class SegmentRepeater:
                 "own wave is unknown. Count only on the gain with that wave opposing the "
                 "segments', and find their height by trial on site."
             )
-            notices.append(Notice("crest_too_rounded", message))
+            notices.append(Notice("segment_crest_rounded", message))
         elif not crest.has_known_phase(ray):
             message = (
                 f"The crest is sharp, but its loss is taken as {-level_db(crest.excess):.1f} dB "

@@ -72,7 +72,7 @@ def analyze(
     from linkplan.documents.link import SplitStepOptions
     from linkplan.formats.profiles import write_profile
     from linkplan.planning.analyze import analyze
-    from linkplan.reports.text import as_text
+    from linkplan.reports.text import as_text, text_warnings
     from linkplan.services.exports import EXPORTS, figure_files, link_json
 
     inputs = [given["link_file"], given["profile_file"], *given["catalogs"]]
@@ -98,7 +98,7 @@ def analyze(
         output.show_json(analysis)
     else:
         output.show_verdict(as_text(analysis) + "\n")
-    output.show_warnings(analysis.warnings)
+    output.show_warnings(text_warnings(analysis))
     shown_in: Units = "feet" if units == "feet" else "meters"
     if targets:
         _write_reports(link, analysis, terrain, targets, shown_in)

@@ -10,7 +10,7 @@ from linkplan.errors import InputError, Notice
 from linkplan.files import replacing
 
 if TYPE_CHECKING:
-    from linkplan.documents.analysis import Caution
+    from linkplan.cautions import Caution
     from linkplan.validation import Document
 
 _COLORS = {"CLEAR": "green", "MARGINAL": "yellow", "OBSTRUCTED": "red", "UNKNOWN": "magenta"}

@@ -1,8 +1,8 @@
 """What linkplan finds. The terminal, the figures and the API are all views of this document."""
 
 import datetime
-from collections.abc import Iterable
 
+from linkplan.cautions import Caution
 from linkplan.documents.availability import Availability, DishPair
 from linkplan.documents.clearance import Clearance, Masts, Verdict
 from linkplan.documents.diffraction import Diffraction
@@ -10,7 +10,6 @@ from linkplan.documents.fields import KWritten
 from linkplan.documents.installation import DirectorResult, RepeaterResult
 from linkplan.documents.reflection import Reflection
 from linkplan.documents.zone_plate_result import ZonePlateResult
-from linkplan.errors import Notice
 from linkplan.terrain.provenance import Provenance
 from linkplan.validation import Document
 
@@ -131,13 +130,6 @@ class TerrainUsed(Document):
     gaps: list[TerrainGap]
 
 
-class Caution(Document):
-    """A reason to doubt a result."""
-
-    code: str
-    message: str
-
-
 class Analysis(Document):
     """Everything found about one link. What cannot be known is null."""
 
@@ -163,11 +155,6 @@ class Analysis(Document):
     """Null without a target, or if no standard dishes are known to meet it."""
     terrain: TerrainUsed
     warnings: list[Caution]
-
-
-def cautions(notices: Iterable[Notice]) -> list[Caution]:
-    """Return notices as documents hold them."""
-    return [Caution(code=code, message=message) for code, message in notices]
 
 
 def worse_margin_db(analysis: Analysis) -> float | None:

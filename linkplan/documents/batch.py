@@ -1,6 +1,6 @@
 """What is said of a whole table of hops once it has been worked out."""
 
-from linkplan.documents.analysis import Caution
+from linkplan.cautions import Caution
 from linkplan.documents.clearance import Verdict
 from linkplan.validation import Document
 

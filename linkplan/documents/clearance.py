@@ -20,8 +20,8 @@ class WorstPoint(Document):
     """From the start of the leg."""
     lat: float | None
     lon: float | None
-    top_m: float
-    """The ground above sea level, with clutter and ``terrain_margin_m``."""
+    top_amsl_m: float
+    """The ground, with clutter and ``terrain_margin_m``."""
     clearance_m: float
     """Negative where the ground is above the ray."""
     fresnel_radius_m: float

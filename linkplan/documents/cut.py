@@ -12,8 +12,9 @@ class PatternCut(Document):
 
     angle_deg: list[float]
     level_db: list[float]
-    beamwidth_deg: float | None
+    hpbw_deg: float | None
+    """The full width at half power."""
 
     def without_width(self) -> "PatternCut":
         """Return the levels alone, for a cut that has no beam of its own."""
-        return self.model_copy(update={"beamwidth_deg": None})
+        return self.model_copy(update={"hpbw_deg": None})

@@ -4,13 +4,12 @@ from linkplan.validation import Document
 
 
 class Hill(Document):
-    """One obstacle found in the profile: a hill, a ridge or a building."""
+    """A crest found in the profile: of a hill, a ridge or a building."""
 
     distance_km: float
     lat: float | None
     lon: float | None
-    height_m: float
-    """Of its crest, above sea level."""
+    top_amsl_m: float
     nu: float
     """The diffraction parameter between its neighbors; positive if it blocks."""
     bend_deg: float
@@ -25,7 +24,7 @@ class FieldMap(Document):
     """The field of the leg's first antenna relative to free space, for a picture."""
 
     distance_km: list[float]
-    height_m: list[float]
+    amsl_m: list[float]
     gain_db: list[list[float | None]]
     """One row for each height; null under the ground and where the solver does not reach."""
 
@@ -76,7 +75,7 @@ class Diffraction(Document):
     by_method: dict[str, float]
     not_applicable: dict[str, str]
     """For each of the other methods, the reason."""
-    obstacles: list[Hill]
+    crests: list[Hill]
     split_step: SplitStep | None = None
     ridge_shape: RidgeShape | None = None
     four_ray: FourRayPath | None = None

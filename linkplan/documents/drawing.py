@@ -2,7 +2,8 @@
 
 from typing import Literal
 
-from linkplan.documents.analysis import Analysis, Caution
+from linkplan.cautions import Caution
+from linkplan.documents.analysis import Analysis
 from linkplan.documents.clearance import Verdict
 from linkplan.validation import Document
 

@@ -90,7 +90,7 @@ class BuiltSegment(Document):
 class RingSegmentResult(_Placed):
     kind: Literal["ring_segment"] = "ring_segment"
     segments: list[BuiltSegment]
-    crest_is_sharp: bool
+    sharp_crest: bool
     gain_db: float
     """Over the bare hill. Unless the crest is a knife edge, the hill's wave is taken to oppose."""
     in_phase_gain_db: float

@@ -9,7 +9,7 @@ class ReflectionPoint(Document):
     distance_km: float
     lat: float | None
     lon: float | None
-    height_m: float
+    surface_amsl_m: float
     grazing_deg: float
     path_difference_m: float
     delay_ns: float

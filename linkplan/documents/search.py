@@ -7,7 +7,7 @@ from typing import Any, Literal
 from pydantic import ConfigDict, Field, model_validator
 
 from linkplan.arrays import Floats
-from linkplan.documents.analysis import Caution
+from linkplan.cautions import Caution
 from linkplan.documents.clearance import Verdict
 from linkplan.documents.fields import FaceM, LossDb
 from linkplan.documents.link import Link
@@ -139,7 +139,7 @@ class RepeaterSearch(Document):
     direct_verdict: Verdict
     """Of the hop without a repeater."""
     mast_agl_m: float
-    wanted_margin_db: float
+    target_fade_margin_db: float
     candidates: list[RepeaterCandidate]
     """Those that reach the margin come first, by smaller hardware and then by less loss."""
     taller_mast: RepeaterCandidate | None

@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from linkplan.documents.analysis import Analysis, TerrainGap, TerrainUsed, cautions
+from linkplan.cautions import cautions
+from linkplan.documents.analysis import Analysis, TerrainGap, TerrainUsed
 from linkplan.documents.clearance import worst_of
 from linkplan.documents.fields import k_written
 from linkplan.documents.installation import RepeaterResult

@@ -86,7 +86,7 @@ def _worst(hop: Hop, k_factor: float) -> WorstPoint | None:
     return WorstPoint(
         distance_km=peak.distance_m / 1000,
         **hop.lat_lon(peak.distance_m),
-        top_m=peak.height_m,
+        top_amsl_m=peak.height_m,
         clearance_m=float(ray.clearance_m(peak.distance_m, peak.height_m)),
         fresnel_radius_m=float(ray.radius_m(peak.distance_m)),
         fresnel_ratio=peak.value,

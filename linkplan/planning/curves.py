@@ -20,5 +20,5 @@ def pattern_cut(cut: Cut) -> PatternCut:
     return PatternCut(
         angle_deg=cut.angle_deg.round(6).tolist(),
         level_db=cut.level_db.round(2).tolist(),
-        beamwidth_deg=cut.beamwidth_deg,
+        hpbw_deg=cut.beamwidth_deg,
     )

@@ -23,7 +23,7 @@ def find_diffraction(link: Link, hop: Hop, ray: Ray, notices: list[Notice]) -> D
     if hop.has_open_gap:
         reasons = dict.fromkeys(methods.METHODS, "The terrain has a gap.")
         return Diffraction(
-            method=method, loss_db=None, by_method={}, not_applicable=reasons, obstacles=[]
+            method=method, loss_db=None, by_method={}, not_applicable=reasons, crests=[]
         )
     found = methods.compare_methods(
         ray,
@@ -51,11 +51,16 @@ def find_diffraction(link: Link, hop: Hop, ray: Ray, notices: list[Notice]) -> D
         loss_db=by_method[method],
         by_method=by_method,
         not_applicable=not_applicable,
-        obstacles=[
+        crests=[
             Hill(
                 distance_km=hill.distance_m / 1000,
                 **hop.lat_lon(hill.distance_m),
-                **{name: value for name, value in vars(hill).items() if name != "distance_m"},
+                top_amsl_m=hill.height_m,
+                nu=hill.nu,
+                bend_deg=hill.bend_deg,
+                crest_radius_m=hill.crest_radius_m,
+                sharp=hill.sharp,
+                loss_db=hill.loss_db,
             )
             for hill in found.obstacles
         ],
@@ -100,12 +105,12 @@ def _march(link: Link, hop: Hop, ray: Ray, notices: list[Notice]) -> SplitStep:
         if picture := whole_profile.field_map(ray, hop.top):
             field_map = FieldMap(
                 distance_km=(picture.distance_m / 1000).round(6).tolist(),
-                height_m=picture.height_m.round(3).tolist(),
+                amsl_m=picture.height_m.round(3).tolist(),
                 gain_db=[listed(row, 1) for row in picture.gain_db],
             )
         else:
             message = "The path is too steep and too many wavelengths high for a field map."
-            notices.append(Notice("no_field_map", message))
+            notices.append(Notice("not_computed", message))
     return SplitStep(
         loss_db=found.loss_db,
         spacing_m=found.spacing_m,
@@ -120,7 +125,7 @@ def _doubts(
     notices = []
     if method == _FALLBACK and not is_validated(ray.frequency_ghz):
         message = "The delta-Bullington method is validated only from 0.1 to 50 GHz."
-        notices.append(Notice("frequency_outside_method", message))
+        notices.append(Notice("diffraction_extrapolated", message))
     (least_db, least), *_, (most_db, most) = sorted((db, name) for name, db in by_method.items())
     if most_db - least_db > methods.WIDE_SPREAD_DB:
         message = (

@@ -27,7 +27,7 @@ def describe_end(name: str, channel: Channel, leg: Leg, budget: Budget) -> EndRe
         channel.notices += compass.notices
     over_hills_deg = [
         tilt_deg(
-            rise_m=hill.height_m - ray.a_height_m,
+            rise_m=hill.top_amsl_m - ray.a_height_m,
             length_m=abs(ray.length_m * is_b - hill.distance_km * 1000),
             k_factor=ray.k_factor,
         ).item()

@@ -61,8 +61,8 @@ class Hop:
     def diffracting_ground(self) -> Ground:
         """The ground as delta-Bullington takes it. There must be no open gap."""
         if (x := self.given_m) is not None and x.size > 2 and self.keeps_given_points:
-            return Ground.of_points(x, self.ground.at(x), self.top.at(x))
-        return Ground.of_profile(self.ground, self.top)
+            return Ground.of_points(x, self.ground.at(x), top_m=self.top.at(x))
+        return Ground.of_profile(bare=self.ground, top=self.top)
 
     def worst(self, k_factor: float | None = None, over: Profile | None = None) -> Peak | None:
         """Return the point of least ``fresnel_ratio``, by default at the link's k over ``top``."""

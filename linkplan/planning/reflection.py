@@ -90,6 +90,7 @@ def _point(hop: Hop, found: point.ReflectionPoint) -> ReflectionPoint:
     alike = {name: getattr(found, name, None) for name in ReflectionPoint.model_fields}
     converted = {
         "distance_km": found.distance_m / 1000,
+        "surface_amsl_m": found.height_m,
         "grazing_deg": math.degrees(found.grazing_rad),
         "zone_start_km": found.zone_start_m / 1000,
         "zone_end_km": found.zone_end_m / 1000,

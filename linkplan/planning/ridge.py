@@ -20,7 +20,7 @@ _MOST_CUTS_A_SIDE = 250
 
 def blocking_hills(diffraction: Diffraction) -> list[Hill]:
     """Return the obstacles over which the path bends."""
-    return [hill for hill in diffraction.obstacles if hill.bend_deg > 0]
+    return [hill for hill in diffraction.crests if hill.bend_deg > 0]
 
 
 def find_ridge_shape(hop: Hop, ray: Ray, hill: Hill) -> RidgeShape | None:
@@ -32,7 +32,7 @@ def find_ridge_shape(hop: Hop, ray: Ray, hill: Hill) -> RidgeShape | None:
     if section.surroundings is None:
         return None
     detail_m = 0 if section.solids else section.finest_cell_m or 0
-    offset_m = crest_offsets_m(ray, distance_m=at_m, height_m=hill.height_m, cell_m=detail_m)
+    offset_m = crest_offsets_m(ray, distance_m=at_m, height_m=hill.top_amsl_m, cell_m=detail_m)
     reach_m = min(offset_m[-1], at_m / 2, (ray.length_m - at_m) / 2)
     if reach_m < FOOTING_M:
         return None
@@ -60,7 +60,7 @@ def find_four_rays(link: Link, hop: Hop, ray: Ray, hill: Hill) -> FourRayPath:
     found = obstacle_gain(
         ray,
         surface_of(link, hop),
-        Crest(hill.distance_km * 1000, hill.height_m),
+        Crest(hill.distance_km * 1000, hill.top_amsl_m),
         polarization=link.polarization,
         a_discrimination=a,
         b_discrimination=b,

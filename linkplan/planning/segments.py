@@ -54,7 +54,6 @@ class Segments:
             )
         hill = blocking[0]
         crest = _crest(hill, ray, diffraction)
-        length_m = asked.length_m or 2 * float(ray.radius_m(crest.distance_m))
         # The lowest center lies a sag and half a width above the gap, which errs on the high side.
         over_ground_m = crest.height_m - float(hop.section.ground.at(crest.distance_m))
         try:
@@ -63,7 +62,7 @@ class Segments:
                 crest,
                 material_of(asked.material, ray.frequency_ghz),
                 count=asked.count,
-                length_m=length_m,
+                length_m=asked.length_m,
                 gap_m=max(asked.gap_m, (asked.agl_m or 0) - over_ground_m),
             )
         except InputError as error:
@@ -110,7 +109,7 @@ class Segments:
                 )
                 for segment in repeater.segments
             ],
-            crest_is_sharp=repeater.crest.is_sharp(ray),
+            sharp_crest=repeater.crest.is_sharp(ray),
             gain_db=gain_db,
             in_phase_gain_db=float(level_db(1 + abs(repeater.own_field(ray) / hill))),
             own_loss_db=repeater.own_loss_db(ray),
@@ -140,8 +139,8 @@ class Segments:
 def _crest(hill: Hill, ray: Ray, diffraction: Diffraction) -> Crest:
     """Return a crest that loses what the path does, less what lesser obstacles cost any wave."""
     crest = Crest(
-        distance_m=hill.distance_km * 1000, height_m=hill.height_m, radius_m=hill.crest_radius_m
+        distance_m=hill.distance_km * 1000, height_m=hill.top_amsl_m, radius_m=hill.crest_radius_m
     )
-    lesser_db = sum(max(other.loss_db, 0) for other in diffraction.obstacles if not other.bend_deg)
+    lesser_db = sum(max(other.loss_db, 0) for other in diffraction.crests if not other.bend_deg)
     knife_edge_db = -float(level_db(crest.field(ray)))
     return crest.with_loss(ray, max((diffraction.loss_db or 0) - lesser_db, knife_edge_db))

@@ -139,13 +139,15 @@ class _LegLayout:
     def _findings(self) -> Iterator[Mark]:
         leg = self.leg
         if worst := leg.clearance.worst:
-            ray_m = worst.top_m + worst.clearance_m
-            yield self._mark("worst", worst.distance_km, worst.top_m, ray_m)
-        for hill in leg.diffraction.obstacles:
+            ray_m = worst.top_amsl_m + worst.clearance_m
+            yield self._mark("worst", worst.distance_km, worst.top_amsl_m, ray_m)
+        for hill in leg.diffraction.crests:
             if hill.bend_deg:
-                yield self._mark("crest", hill.distance_km, hill.height_m, hill.height_m)
+                yield self._mark("crest", hill.distance_km, hill.top_amsl_m, hill.top_amsl_m)
         for point in leg.reflection.points if leg.reflection and leg.reflection.significant else ():
-            yield self._mark("reflection", point.distance_km, point.height_m, point.height_m)
+            yield self._mark(
+                "reflection", point.distance_km, point.surface_amsl_m, point.surface_amsl_m
+            )
 
     def _obstacles(self) -> Iterator[Mark]:
         trace = self.trace

@@ -25,5 +25,5 @@ def _source(source: Coverage) -> str:
         "Credit": source.credit,
     }
     lines = [wrapped(f"  {label:9}{text}", " " * 11) for label, text in facts.items() if text]
-    warnings = [wrapped(f"  Warning  {warning}", " " * 11) for warning in source.warnings]
+    warnings = [wrapped(f"  Warning  {each.message}", " " * 11) for each in source.warnings]
     return "\n".join([f"{source.name} ({source.kind.replace('_', ' ')})", *lines, *warnings])

@@ -70,18 +70,18 @@ def _obstacles(diffraction: Diffraction) -> str:
         [
             f"{number}: {'sharp' if hill.sharp else 'wide'} crest",
             figure(hill.distance_km, " km", 2),
-            figure(hill.height_m, " m", 0),
+            figure(hill.top_amsl_m, " m", 0),
             figure(hill.nu, "", 2),
             figure(hill.crest_radius_m, " m", 0),
             figure(hill.loss_db, " dB"),
         ]
-        for number, hill in enumerate(diffraction.obstacles, start=1)
+        for number, hill in enumerate(diffraction.crests, start=1)
     ]
     return table(["Obstacles", "at", "height", "nu", "radius", "as an edge"], rows)
 
 
 def _methods(diffraction: Diffraction) -> str:
-    if not (diffraction.obstacles or diffraction.split_step):
+    if not (diffraction.crests or diffraction.split_step):
         return ""
     rows: Rows = [
         [name, figure(loss_db, " dB"), "in the budget" if name == diffraction.method else " "]

@@ -21,7 +21,7 @@ def pattern_figure(
     canvas.title(figure, title)
     for axes, (name, cuts) in zip(canvas.panels(figure, len(panels)), panels.items(), strict=True):
         for (label, cut), color in zip(cuts.items(), canvas.SERIES, strict=False):
-            width = "" if cut.beamwidth_deg is None else f", {cut.beamwidth_deg:.3g}° wide"
+            width = "" if cut.hpbw_deg is None else f", {cut.hpbw_deg:.3g}° wide"
             axes.plot(cut.angle_deg, cut.level_db, color=color, label=label + width)
         peak_db = max(max(cut.level_db) for cut in cuts.values())
         axes.set_ylim(peak_db - range_db, peak_db + range_db / 5)

@@ -74,8 +74,8 @@ class _LegView(Trace):
 
     def _draw_obstacles(self, axes: Axes, labels: Labels) -> None:
         way = [self._raised(0, self.leg.start_amsl_m)]
-        for number, hill in enumerate(self.leg.diffraction.obstacles, start=1):
-            crest = self._raised(hill.distance_km, hill.height_m)
+        for number, hill in enumerate(self.leg.diffraction.crests, start=1):
+            crest = self._raised(hill.distance_km, hill.top_amsl_m)
             way += [crest] if hill.bend_deg else []
             axes.plot(*crest, marker=11, ls="", color=canvas.INK, ms=6, label="Obstacle")
             labels.add(str(number), crest, ABOVE, fontsize=8)
@@ -88,7 +88,7 @@ class _LegView(Trace):
         for point in leg.reflection.points if leg.reflection and leg.reflection.significant else ():
             way = [
                 (0, leg.start_amsl_m),
-                (point.distance_km, point.height_m),
+                (point.distance_km, point.surface_amsl_m),
                 (leg.length_km, leg.end_amsl_m),
             ]
             x, y = zip(*(self._raised(*corner) for corner in way), strict=True)

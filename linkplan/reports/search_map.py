@@ -73,8 +73,8 @@ def _levels(figure: Figure, axes: Axes, found: SearchMap) -> None:
     what = "Fade margin" if is_margin else "Total loss"
     mast = f"{found.search.mast_agl_m:g} m mast"
     scale.set_label(f"{what}, dB, estimated for a {mast}\n{found.hardware}", color=canvas.MUTED)
-    if is_margin and low_db < found.search.wanted_margin_db < best_db:
-        scale.ax.axhline(found.search.wanted_margin_db, color=canvas.INK)
+    if is_margin and low_db < found.search.target_fade_margin_db < best_db:
+        scale.ax.axhline(found.search.target_fade_margin_db, color=canvas.INK)
 
 
 def _routes(axes: Axes, found: SearchMap) -> None:

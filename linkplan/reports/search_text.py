@@ -1,6 +1,6 @@
 """A repeater search for the terminal: what was found first, then the candidates."""
 
-from linkplan.documents.analysis import Caution
+from linkplan.cautions import Caution
 from linkplan.documents.search import RepeaterCandidate, RepeaterSearch
 from linkplan.reports.layout import figure, wrapped
 

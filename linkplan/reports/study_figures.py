@@ -24,10 +24,10 @@ def field_figure(title: str, leg: Leg, field: FieldMap, lengths: Lengths) -> Fig
         max(min(np.nanpercentile(gain_db, 3), -30), -90) if np.isfinite(gain_db).any() else -30
     )
     mesh = axes.pcolormesh(
-        field.distance_km, field.height_m, gain_db, vmin=faintest_db, vmax=6, rasterized=True
+        field.distance_km, field.amsl_m, gain_db, vmin=faintest_db, vmax=6, rasterized=True
     )
     figure.colorbar(mesh, label="Relative to free space (dB)\nBlank where not computed")
-    bottom_m = field.height_m[0] - (field.height_m[-1] - field.height_m[0]) / 20
+    bottom_m = field.amsl_m[0] - (field.amsl_m[-1] - field.amsl_m[0]) / 20
     ground_m = np.array(profile.elevation_m, float)
     top_m = ground_m + np.array(profile.clutter_m or 0)
     axes.fill_between(profile.distance_km, bottom_m, top_m, color=canvas.GROUND, lw=0)
@@ -38,9 +38,7 @@ def field_figure(title: str, leg: Leg, field: FieldMap, lengths: Lengths) -> Fig
     ]:
         axes.plot([km, km], [foot_m, antenna_m], color=canvas.INK, lw=2)
         axes.plot(km, antenna_m, "o", color="white", markeredgecolor=canvas.INK, clip_on=False)
-    axes.set(
-        xlim=(-0.01 * leg.length_km, 1.01 * leg.length_km), ylim=(bottom_m, field.height_m[-1])
-    )
+    axes.set(xlim=(-0.01 * leg.length_km, 1.01 * leg.length_km), ylim=(bottom_m, field.amsl_m[-1]))
     canvas.frame(axes, x=f"Distance from {site_label(leg.start)}", y="Height above sea level")
     canvas.graduate(axes.xaxis, lengths.km)
     canvas.graduate(axes.yaxis, lengths.m)

@@ -2,7 +2,8 @@
 
 import re
 
-from linkplan.documents.analysis import Analysis, Caution, Direction, EndResult
+from linkplan.cautions import Caution
+from linkplan.documents.analysis import Analysis, Direction, EndResult
 from linkplan.reports.availability_text import availability_blocks
 from linkplan.reports.hardware_text import hardware_blocks
 from linkplan.reports.layout import columns, figure, position, wrapped

@@ -5,7 +5,8 @@ import re
 from collections.abc import Callable, Iterable
 from typing import get_args
 
-from linkplan.documents.analysis import Analysis, Caution
+from linkplan.cautions import Caution
+from linkplan.documents.analysis import Analysis
 from linkplan.documents.link import DiffractionMethod, Link
 from linkplan.reports.lengths import METERS, Lengths, Unit
 from linkplan.reports.names import isolated, method_name, site_label, with_repeater_labels

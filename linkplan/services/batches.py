@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import BinaryIO, Protocol, get_args
 
-from linkplan.documents.analysis import Analysis, Caution
+from linkplan.cautions import Caution
+from linkplan.documents.analysis import Analysis
 from linkplan.documents.batch import BatchSummary
 from linkplan.documents.clearance import Verdict
 from linkplan.documents.flat import FLAT_NAMES

@@ -8,7 +8,7 @@ from linkplan.documents.link import Link
 from linkplan.documents.report import Report, Units
 from linkplan.reports.layout import wrapped
 from linkplan.reports.lengths import LENGTHS
-from linkplan.reports.text import as_text
+from linkplan.reports.text import as_text, text_warnings
 
 
 class Export(NamedTuple):
@@ -72,7 +72,7 @@ def _json(analysis: Analysis) -> bytes:
 
 
 def _text(analysis: Analysis) -> bytes:
-    warnings = [wrapped(f"Warning: {warning.message}", "  ") for warning in analysis.warnings]
+    warnings = [wrapped(f"Warning: {each.message}", "  ") for each in text_warnings(analysis)]
     return "\n".join([as_text(analysis), "", *warnings, ""]).encode()
 
 

@@ -5,6 +5,7 @@ from itertools import islice
 import numpy as np
 from tqdm import tqdm
 
+from linkplan.cautions import Caution
 from linkplan.errors import InputError
 from linkplan.terrain import copernicus
 from linkplan.terrain.blocks import count_voids
@@ -26,7 +27,7 @@ class Coverage(Provenance):
     void_percent: float | None = None
     lowest_m: float | None = None
     highest_m: float | None = None
-    warnings: list[str] = []
+    warnings: list[Caution] = []
 
 
 class Inventory(Document):
@@ -101,7 +102,7 @@ def _coverage(layer: Layer, scan: bool) -> Coverage:
             found_m = raster.in_meters(extremes).tolist()
             voids, heights_m = voids + count, heights_m + found_m
             if warning := suspect_feet(raster, max(found_m, default=0), raster.middle):
-                coverage.warnings = [warning]
+                coverage.warnings = [Caution(code="feet_suspected", message=warning)]
         coverage.void_percent = 100 * voids / sum(r.header.rows * r.header.columns for r in rasters)
         coverage.lowest_m = min(heights_m, default=None)
         coverage.highest_m = max(heights_m, default=None)

@@ -87,13 +87,13 @@ def test_a_crossed_grid_does_nothing_and_says_so():
     grid = WireGrid(pitch_m=0.003, wire_radius_m=0.00015, skew_deg=90)
 
     assert grid.contrast(10) == pytest.approx(0)
-    assert [notice.code for notice in grid.notices(10)] == ["grid_crossed"]
+    assert [notice.code for notice in grid.notices(10)] == ["wire_grid_crossed"]
 
 
 def test_a_grid_outside_its_model_warns():
     notices = WireGrid(pitch_m=0.008, wire_radius_m=0.002).notices(10)
 
-    assert [notice.code for notice in notices] == ["grid_too_coarse", "grid_wires_too_thick"]
+    assert [notice.code for notice in notices] == ["wire_grid_too_coarse", "wire_grid_too_thick"]
 
 
 def test_opaque_takes_away_the_wave():

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from linkplan.apertures.pattern import beamwidth_deg, front_to_back_db, peak_deg, relative_level_db
+from linkplan.apertures.pattern import beamwidth_deg, peak_deg, relative_level_db
 
 HALF = {"angle_deg": [0, 1, 2, 10, 180], "level_db": [0, 0, -6, -30, -60]}
 
@@ -21,20 +21,18 @@ def test_a_parabolic_lobe_has_its_nominal_width(aim_deg):
 def test_half_a_cut_is_mirrored():
     assert peak_deg(**HALF) == 0
     assert beamwidth_deg(**HALF) == pytest.approx(3)
-    assert front_to_back_db(**HALF) == 60
     assert relative_level_db(**HALF, at_deg=[-6, 6, 354]) == pytest.approx([-18] * 3)
 
 
 def test_the_ends_of_a_circle_are_joined():
     cut = {"angle_deg": [-170, -10, 0, 10, 170], "level_db": [-20, -9, 0, -9, -30]}
 
-    assert front_to_back_db(**cut) == pytest.approx(25)
+    assert relative_level_db(**cut, at_deg=180) == pytest.approx(-25)
 
 
-def test_a_partial_cut_says_nothing_of_the_back():
+def test_a_partial_cut_keeps_its_last_levels():
     cut = {"angle_deg": [-90, 0, 90], "level_db": [-20, 0, -30]}
 
-    assert front_to_back_db(**cut) is None
     assert relative_level_db(**cut, at_deg=[-120, 120]) == pytest.approx([-20, -30])
 
 

@@ -157,7 +157,7 @@ def test_the_useful_range_begins_where_the_rim_is_at_half_power():
 def test_a_ring_too_close_warns():
     codes = [notice.code for notice in ring(distance_m=50).notices()]
 
-    assert codes == ["antenna_near_field", "ring_outside_beam"]
+    assert codes == ["antenna_near_field", "director_outside_beam"]
 
 
 @pytest.mark.parametrize(

@@ -189,7 +189,7 @@ def test_on_a_rounded_crest_the_hills_wave_is_taken_to_oppose():
 
     expected_db = 20 * math.log10(own / 10 ** (-50 / 20) - 1)
     assert repeater.planning_gain_db(RAY) == pytest.approx(expected_db, abs=0.02)
-    assert codes(repeater) == ["crest_too_rounded"]
+    assert codes(repeater) == ["segment_crest_rounded"]
     assert design().planning_gain_db(RAY) == pytest.approx(8.599, abs=0.1)
 
 

@@ -151,7 +151,7 @@ def flat_reflector(dice):
     azimuths = {"a_azimuth_deg": dice.angle(360), "b_azimuth_deg": dice.angle(360)}
     return {
         "frequency_ghz": dice.size(0.03, 100),
-        **{f"{end}_length_km": dice.size(0.01, 1000) for end in "ab"},
+        **{f"{end}_leg_km": dice.size(0.01, 1000) for end in "ab"},
         **{f"face_{side}_m": dice.size(0.1, 50) for side in ("width", "height")},
         **dice.choice([azimuths, {"included_angle_deg": dice.angle(180)}]),
         **dice.some(**{f"{end}_tilt_deg": dice.angle(180) - 90 for end in "ab"}),

@@ -199,7 +199,7 @@ LONG_STRIPS = [{**STRIP, "lower_edge_height_m": 350 + 2 * n, "length_m": 500} fo
         ("knife-edges", {"edges": edges((9, 99), (15, 60), (20, 99))}, ["three_edge_not_convex"]),
         ("knife-edges", {"edges": edges((9, 99), (9, 60))}, ["edges_merged"]),
         ("knife-edges", {"edges": edges((9, 900))}, ["bend_too_sharp"]),
-        ("knife-edges", {"edges": edges((0.0005, 0))}, ["too_close"]),
+        ("knife-edges", {"edges": edges((0.0005, 0))}, ["antenna_too_close"]),
         ("knife-edges", {"length_km": 200, "k_factor": 1}, ["earth_in_the_way"]),
         (
             "knife-edges",
@@ -211,9 +211,9 @@ LONG_STRIPS = [{**STRIP, "lower_edge_height_m": 350 + 2 * n, "length_m": 500} fo
         ("four-ray", {"edge": edges((4, 1))[0], "a_height_m": 60}, ["edge_below_ray"]),
         ("four-ray", {"length_km": 200, "k_factor": 1}, ["beyond_ray_optics"]),
         ("fresnel", {"opening": {"kind": "circle", "radius_m": 500}}, ["bend_too_sharp"]),
-        ("ring-director", {"distance_m": 50}, ["antenna_near_field", "ring_outside_beam"]),
-        ("ring-segment", {"crest": ROUNDED}, ["crest_too_rounded", "bare_loss_understated"]),
-        ("ring-segment", {"crest": {**ROUNDED, "loss_db": 50}}, ["crest_too_rounded"]),
+        ("ring-director", {"distance_m": 50}, ["antenna_near_field", "director_outside_beam"]),
+        ("ring-segment", {"crest": ROUNDED}, ["segment_crest_rounded", "bare_loss_understated"]),
+        ("ring-segment", {"crest": {**ROUNDED, "loss_db": 50}}, ["segment_crest_rounded"]),
         ("flat-reflector", {"a_gain_dbi": 60}, ["reflector_near_field", "antenna_near_field"]),
     ],
 )

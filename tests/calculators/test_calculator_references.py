@@ -117,11 +117,11 @@ def test_a_tall_slit_from_the_ray_up_is_a_grazing_edge(calc):
 
 
 @pytest.mark.parametrize(("width_m", "is_sharp"), [(63, True), (65, False)])
-def test_a_crest_is_sharp_up_to_hristovs_limit(calc, width_m, is_sharp):
+def test_a_sharp_crest_up_to_hristovs_limit(calc, width_m, is_sharp):
     # Eq. (3.57): 5 m at 1 km from both ends bends by 0.01 rad, so the limit is 64 wavelengths.
     plane = {"frequency_ghz": ONE_METER_GHZ, "length_km": 2, "distance_km": 1}
     found = calc("fresnel", {**plane, "edge": {"above_ray_m": 5, "width_m": width_m}})
-    assert found["edge"]["is_sharp"] is is_sharp
+    assert found["edge"]["sharp"] is is_sharp
 
 
 SOIL, SEA = {"eps_r": 15, "conductivity_s_m": 0.005}, {"eps_r": 70, "conductivity_s_m": 5}
@@ -227,7 +227,7 @@ def test_designed_segments(calc, material, lower_edges_m, gain_db, at_two_thirds
     assert heights_m == pytest.approx(lower_edges_m, abs=0.001)
     assert (found["bare_loss_db"], found["gain_db"]) == pytest.approx((38.888, gain_db), abs=0.1)
     assert found["loss_db"] == pytest.approx(38.888 - gain_db, abs=0.1)
-    assert found["patterns"]["horizontal"]["beamwidth_deg"] == pytest.approx(0.07212, abs=0.001)
+    assert found["patterns"]["horizontal"]["hpbw_deg"] == pytest.approx(0.07212, abs=0.001)
     assert built["gain_db"] == pytest.approx(at_two_thirds_db, abs=0.2)
     assert found["worst_case"]["gain_db"] == pytest.approx(at_two_thirds_db, abs=0.2)
 
@@ -246,8 +246,8 @@ def test_a_straight_strip(calc):
 
 FACE = {
     "frequency_ghz": 6,
-    "a_length_km": 3,
-    "b_length_km": 30,
+    "a_leg_km": 3,
+    "b_leg_km": 30,
     "face_width_m": 9,
     "face_height_m": 6,
 }
@@ -261,7 +261,7 @@ def test_a_reflector_in_the_far_field(calc):
     assert (found["face_azimuth_deg"], found["face_tilt_deg"]) == pytest.approx((315, 0))
     for plane, side_m in ("horizontal", 9 / math.sqrt(2)), ("vertical", 6):
         expected_deg = math.degrees(0.886 * 0.049965 / side_m)
-        assert found["patterns"][plane]["beamwidth_deg"] == pytest.approx(expected_deg, rel=0.002)
+        assert found["patterns"][plane]["hpbw_deg"] == pytest.approx(expected_deg, rel=0.002)
 
 
 def test_a_periscope_leans_by_half_the_angle(calc):
@@ -272,6 +272,6 @@ def test_a_periscope_leans_by_half_the_angle(calc):
 
 def test_a_large_reflector_on_a_short_leg_is_no_better_than_a_mirror(calc):
     # Free space over 30.1 km at 6 GHz loses 137.58 dB.
-    found = calc("flat-reflector", {**FACE, "a_length_km": 0.1, "included_angle_deg": 20})
+    found = calc("flat-reflector", {**FACE, "a_leg_km": 0.1, "included_angle_deg": 20})
     assert found["far_field"]["loss_db"] < 120 < 137.58 < found["loss_db"]
     assert codes(found) == ["reflector_near_field"]

@@ -58,7 +58,7 @@ def test_flags_stand_in_for_the_file_and_name_every_kind_of_source(run, tmp_path
     write_raster(tmp_path / "trees.tif", plain(8))
     sources = ("--dem", "dem.tif,vertical_unit=ft", "--clutter-height", "trees.tif")
     printed = json.loads(run("analyze", *flags(), *sources, "--json").stdout)
-    assert printed["legs"][0]["clearance"]["worst"]["top_m"] == pytest.approx(312.8)
+    assert printed["legs"][0]["clearance"]["worst"]["top_amsl_m"] == pytest.approx(312.8)
 
 
 def test_a_figure_shows_names_as_written(run, tmp_path):
@@ -160,7 +160,7 @@ def test_terrain_tells_what_a_source_holds(run, tmp_path):
             ),
             [],
             ["director", "masts-1", "masts-2", "profile", "reflection-2"],
-            "Leg 2: repeaters[0] to b",
+            "Leg 2: R1 to b",
         ),
     ],
     ids=["segment", "director and repeater"],

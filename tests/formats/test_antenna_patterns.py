@@ -3,7 +3,7 @@ import random
 
 import pytest
 
-from linkplan.apertures.pattern import beamwidth_deg, front_to_back_db, peak_deg
+from linkplan.apertures.pattern import beamwidth_deg, peak_deg, relative_level_db
 from linkplan.documents.pattern import Pattern
 from linkplan.errors import InputError
 from linkplan.formats.antenna_patterns import parse_pattern, read_pattern
@@ -92,7 +92,7 @@ def test_a_real_panel_points_down_and_forward():
     panel = read_pattern(reference.path("formats/antennas/panel-763.msi"))
 
     assert peak_deg(**dict(panel.elevation)) == -1.1
-    assert front_to_back_db(**dict(panel.azimuth)) == 23.42
+    assert relative_level_db(**dict(panel.azimuth), at_deg=180) == -23.42
 
 
 def test_msi_is_turned_into_dbi_levels_and_upward_angles():

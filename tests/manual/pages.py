@@ -13,3 +13,13 @@ MANUAL = "\n".join(PAGES.values())
 
 def blocks(language, text=MANUAL):
     return re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
+
+
+def source_text():
+    return "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("linkplan/**/*.py"))
+
+
+def warning_codes():
+    return set(
+        re.findall(r'(?:Notice|doubts\.add|self\.add|self\._doubt)\(\s*"(\w+)"', source_text())
+    )

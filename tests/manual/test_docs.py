@@ -9,7 +9,7 @@ import linkplan
 from linkplan.documents.catalog import Catalog
 from linkplan.documents.link import End, Link
 from linkplan.terrain.source import Source
-from tests.manual.pages import MANUAL, PAGES, ROOT, blocks
+from tests.manual.pages import MANUAL, PAGES, ROOT, blocks, warning_codes
 
 TABLES = [tomllib.loads(block) for block in blocks("toml")]
 
@@ -42,8 +42,7 @@ def test_every_field_and_setting_is_in_the_manual():
 
 
 def test_every_warning_code_is_in_the_manual():
-    source = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("linkplan/**/*.py"))
-    codes = set(re.findall(r'(?:Notice|doubts\.add|self\.add)\(\s*"(\w+)"', source))
+    codes = warning_codes()
     assert len(codes) > 50
     assert [code for code in codes if f"`{code}`" not in MANUAL] == []
 

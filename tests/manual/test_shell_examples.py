@@ -24,7 +24,7 @@ from tests.bucket import stand_in
 from tests.manual.pages import PAGES, ROOT, blocks
 from tests.servers import Process
 
-pytestmark = pytest.mark.shell
+pytestmark = pytest.mark.slow
 
 NOT_RUN = re.compile(r"make |pip install |\.ci/|(\w+=\w+ )?python benchmarks/")
 SERVICE, SCHEDULER = "http://127.0.0.1:8000", "tcp://scheduler:8786"

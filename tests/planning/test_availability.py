@@ -226,6 +226,7 @@ def test_no_map_is_opened_without_a_radio():
     assert (int(first[0]) > 0, first[1]) == (True, "False")
 
 
+@pytest.mark.slow
 def test_every_licensed_hop_gives_finite_results():
     rows = reference.rows("formats/fcc-uls/hops.csv")
     for row in rows:

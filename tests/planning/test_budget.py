@@ -61,7 +61,7 @@ def test_what_needs_equipment_is_null_without_it():
 def test_models_outside_their_range_say_so():
     assert "antenna_near_field" in codes(analyze(given([0, 0.05], [0, 0], a=A)))
     low = analyze(given([0, 5], [0, 0], frequency_ghz=0.05, a=A))
-    assert {"dish_too_small", "frequency_outside_method"} <= set(codes(low))
+    assert {"dish_too_small", "diffraction_extrapolated"} <= set(codes(low))
 
 
 @reference.each_row("itu/delta_bullington_cases.csv")

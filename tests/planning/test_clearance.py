@@ -118,7 +118,7 @@ class TestObstacles:
     def test_a_surveyed_top(self):
         mast = {"distance_km": 4.2, "top_amsl_m": 140}
         analysis = analyze(given([0, 5, 10], [100, 90, 100], obstacles=[mast]))
-        assert worst(analysis).top_m == pytest.approx(140, abs=0.001)
+        assert worst(analysis).top_amsl_m == pytest.approx(140, abs=0.001)
         assert analysis.losses.diffraction_db > 20
 
     def test_one_at_a_site_blocks_only_a_lower_antenna(self):

@@ -147,7 +147,7 @@ class TestSegmentsOnASharpCrest:
         return analyze(high_path(85, k_factor=1, **fields))
 
     def test_it_is_not_called_rounded_whatever_the_method(self):
-        assert "crest_too_rounded" not in codes(self.by("delta_bullington"))
+        assert "segment_crest_rounded" not in codes(self.by("delta_bullington"))
         assert "is sharp" in message(self.by("delta_bullington"), "segment_phase_unknown")
         assert "segment_phase_unknown" not in codes(self.by("knife_edge"))
 

@@ -38,8 +38,8 @@ def test_a_link_can_choose_every_method():
 def test_one_wall_is_a_knife_edge_by_every_edge_method():
     # 6 m above the ray where the zone's radius is 15.487 m: ν = 0.548, and J(ν) = 10.612 dB.
     found = diffraction(walls(20, (8, 40)))
-    (hill,) = found.obstacles
-    assert (hill.distance_km, hill.height_m, hill.nu) == pytest.approx((8, 40, 0.548), abs=0.001)
+    (hill,) = found.crests
+    assert (hill.distance_km, hill.top_amsl_m, hill.nu) == pytest.approx((8, 40, 0.548), abs=0.001)
     for name in (
         "knife_edge",
         "deygout",

@@ -220,7 +220,7 @@ class TestRingSegments:
     def test_a_real_crest_is_called_rounded_and_its_wave_is_taken_to_oppose(self):
         analysis = analyze(example("blocked", repeaters=[{"kind": "ring_segment", "agl_m": 5}]))
         (built,) = analysis.repeaters
-        assert "crest_too_rounded" in codes(analysis)
+        assert "segment_crest_rounded" in codes(analysis)
         assert 5 <= built.agl_m < 6
         assert analysis.losses.diffraction_db + analysis.losses.repeater_db > built.own_loss_db
         assert analysis.meets_target

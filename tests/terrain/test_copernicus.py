@@ -1,6 +1,5 @@
 """The Copernicus source, against a stand-in for the bucket on loopback."""
 
-
 import pytest
 
 from linkplan import Terrain, analyze

@@ -116,7 +116,7 @@ def test_one_high_post_is_never_stepped_over(tmp_path):
     analysis = analyze(
         link(post(5, 57), post(118, 57)), Terrain.open(write_raster(tmp_path / "a.tif", values))
     )
-    assert analysis.legs[0].clearance.worst.top_m == pytest.approx(150, abs=0.001)
+    assert analysis.legs[0].clearance.worst.top_amsl_m == pytest.approx(150, abs=0.001)
 
 
 def test_too_many_cells_are_refused(tmp_path):

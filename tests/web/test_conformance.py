@@ -39,6 +39,7 @@ def document(tmp_path_factory):
         app.extensions["linkplan"].links.database.close()
 
 
+@pytest.mark.slow
 def test_no_request_gets_a_server_error_or_an_undocumented_answer(document, subtests):
     for found in document.get_all_operations():
         operation = found.ok()

@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar, NamedTuple
 
 from pydantic import ConfigDict, Field
 
-from linkplan.documents.analysis import Caution
+from linkplan.cautions import Caution
 from linkplan.documents.cut import FROM_THE_FAR_ANTENNA, USUAL_RANGE_DB, PatternCut
 from linkplan.documents.fields import (
     LONGEST_PATH_M,

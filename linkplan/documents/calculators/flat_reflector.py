@@ -25,17 +25,17 @@ class FlatReflectorInput(CalculatorInput):
 
     example = {
         "frequency_ghz": 6,
-        "a_length_km": 3,
-        "b_length_km": 30,
+        "a_leg_km": 3,
+        "b_leg_km": 30,
         "face_width_m": 9,
         "face_height_m": 6,
         "included_angle_deg": 90,
     }
 
     frequency_ghz: FrequencyGhz
-    a_length_km: LengthKm
+    a_leg_km: LengthKm
     """The leg between the reflector and ``a``."""
-    b_length_km: LengthKm
+    b_leg_km: LengthKm
     face_width_m: FaceM
     face_height_m: FaceM
     included_angle_deg: Number | None = Field(default=None, ge=0, le=180)

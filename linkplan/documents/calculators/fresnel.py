@@ -124,16 +124,16 @@ class FieldBehindEdge(Document):
     phase_deg: float
     significant_segment_loss_db: float
     """Hristov's estimate of the same loss."""
-    is_sharp: bool | None
+    sharp: bool | None
     """Null without ``width_m``."""
 
 
 class OpeningBeam(Document):
     """The far field of the evenly lit opening. What would lie beyond 90° is null."""
 
-    beamwidth_deg: float | None
-    side_lobe_deg: float | None
-    side_lobe_db: float | None
+    hpbw_deg: float | None
+    sidelobe_deg: float | None
+    sidelobe_db: float | None
 
 
 class FieldBehindOpening(Document):

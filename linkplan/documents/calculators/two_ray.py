@@ -42,11 +42,12 @@ class TwoRayOutput(CalculatorOutput):
     method: Literal["two_ray", "smooth_earth"]
     reflection_km: float | None = None
     """From ``a``."""
-    grazing_angle_mrad: float | None = None
+    grazing_deg: float | None = None
     path_difference_m: float | None = None
     divergence: float | None = None
-    reflection_magnitude: float | None = None
-    reflection_phase_deg: float | None = None
+    coefficient: float | None = None
+    """The size of the ground's reflection coefficient."""
+    coefficient_phase_deg: float | None = None
     rayleigh_limit_m: float | None = None
     """The ground counts as smooth while its irregularities stay below this."""
     zone: ZoneOnGround | None = None

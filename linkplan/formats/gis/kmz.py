@@ -32,7 +32,7 @@ def write_kmz(analysis: Analysis) -> bytes:
         "Repeaters": [mark for each in analysis.repeaters for mark in _repeater(each, legs[0])],
         "Directors": list(_directors(analysis, legs)),
         "Obstructions": [mark for leg in legs for mark in _stretches(analysis, leg)],
-        "Obstacles": [_obstacle(analysis, spot) for spot in layers.obstacles(analysis)],
+        "Crests": [_crest(analysis, spot) for spot in layers.crests(analysis)],
         "Worst points": [_worst_point(spot) for spot in layers.worst_points(analysis)],
         "Reflection points": [_reflection(spot) for spot in layers.reflection_points(analysis)],
     }
@@ -126,26 +126,26 @@ def _stretches(analysis: Analysis, space: LegSpace) -> Iterator[Placemark]:
             yield Placemark(name, style, [curtain], [note])
 
 
-def _obstacle(analysis: Analysis, spot: layers.ObstacleSpot) -> Placemark:
+def _crest(analysis: Analysis, spot: layers.CrestSpot) -> Placemark:
     notes = [
-        f"Crest {spot.height_m:.1f} m above sea level",
+        f"Crest {spot.top_amsl_m:.1f} m above sea level",
         f"ν = {spot.nu:.2f}; as a knife edge it loses {spot.loss_db:.1f} dB",
     ]
     style = Style(COLORS[analysis.legs[spot.leg - 1].verdict], label_scale=0)
-    name = f"Obstacle at {spot.distance_km:.2f} km"
-    return Placemark(name, style, [_pin(spot, spot.height_m)], notes)
+    name = f"Crest at {spot.distance_km:.2f} km"
+    return Placemark(name, style, [_pin(spot, spot.top_amsl_m)], notes)
 
 
 def _worst_point(spot: layers.WorstSpot) -> Placemark:
     name = f"Clearance {spot.clearance_m:.1f} m, {spot.fresnel_ratio:.2f} F1"
-    notes = [f"{spot.distance_km:.2f} km from a, {spot.top_m:.1f} m above sea level"]
-    return Placemark(name, Style(COLORS[spot.verdict]), [_pin(spot, spot.top_m)], notes)
+    notes = [f"{spot.distance_km:.2f} km from a, {spot.top_amsl_m:.1f} m above sea level"]
+    return Placemark(name, Style(COLORS[spot.verdict]), [_pin(spot, spot.top_amsl_m)], notes)
 
 
 def _reflection(spot: layers.ReflectionSpot) -> Placemark:
     name = f"Reflection at {spot.distance_km:.2f} km"
     notes = [f"It could fade the signal by {spot.null_depth_db:.1f} dB"]
-    return Placemark(name, _REFLECTION, [_pin(spot, spot.height_m)], notes)
+    return Placemark(name, _REFLECTION, [_pin(spot, spot.surface_amsl_m)], notes)
 
 
 def _pin(spot: layers.Spot, amsl_m: float) -> Shape:

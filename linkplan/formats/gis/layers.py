@@ -60,14 +60,14 @@ class _LegSpot(Spot):
 
 class WorstSpot(_LegSpot):
     verdict: Verdict
-    top_m: float
+    top_amsl_m: float
     clearance_m: float
     fresnel_radius_m: float
     fresnel_ratio: float
 
 
-class ObstacleSpot(_LegSpot):
-    height_m: float
+class CrestSpot(_LegSpot):
+    top_amsl_m: float
     nu: float
     loss_db: float
     crest_radius_m: float
@@ -75,7 +75,7 @@ class ObstacleSpot(_LegSpot):
 
 
 class ReflectionSpot(_LegSpot):
-    height_m: float
+    surface_amsl_m: float
     grazing_deg: float
     delay_ns: float
     amplitude: float
@@ -99,7 +99,7 @@ def layers_of(analysis: Analysis) -> list[Layer]:
         _points("site", SiteSpot, sites(analysis)),
         _points("repeater", RepeaterSpot, repeaters(analysis)),
         _points("worst_point", WorstSpot, worst_points(analysis)),
-        _points("obstacle", ObstacleSpot, obstacles(analysis)),
+        _points("crest", CrestSpot, crests(analysis)),
         _points("reflection_point", ReflectionSpot, reflection_points(analysis)),
     ]
 
@@ -146,9 +146,9 @@ def worst_points(analysis: Analysis) -> list[WorstSpot]:
     return [WorstSpot(**fields) for fields in _along_the_legs(analysis, found)]
 
 
-def obstacles(analysis: Analysis) -> list[ObstacleSpot]:
-    found = [leg.diffraction.obstacles for leg in analysis.legs]
-    return [ObstacleSpot(**fields) for fields in _along_the_legs(analysis, found)]
+def crests(analysis: Analysis) -> list[CrestSpot]:
+    found = [leg.diffraction.crests for leg in analysis.legs]
+    return [CrestSpot(**fields) for fields in _along_the_legs(analysis, found)]
 
 
 def reflection_points(analysis: Analysis) -> list[ReflectionSpot]:

@@ -86,7 +86,7 @@ class LegSpace:
         )
         worst_m, last_m = worst.distance_km * 1000, self.ray.length_m - FOOTING_M
         x = np.unique(np.concatenate([given_m, self.stations_m, [worst_m]]).clip(FOOTING_M, last_m))
-        top_m = np.where(x == worst_m, worst.top_m, np.interp(x, given_m, tops_m))
+        top_m = np.where(x == worst_m, worst.top_amsl_m, np.interp(x, given_m, tops_m))
         excess_m = fresnel_ratio * self.ray.radius_m(x) - self.ray.clearance_m(x, top_m)
 
         lines = []

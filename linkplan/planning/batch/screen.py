@@ -87,7 +87,7 @@ def _columns(plans: Plans, found: Findings) -> dict[str, Any]:
     level_dbm = plans.lossless_level_dbm - losses_db[1:]
     found.warned["ducting"] |= plans.ducting
     has_loss = ~np.isnan(losses_db[0])
-    found.warned["frequency_outside_method"] |= has_loss & ~is_validated(plans.frequency_ghz)
+    found.warned["diffraction_extrapolated"] |= has_loss & ~is_validated(plans.frequency_ghz)
     found.warned["antenna_near_field"] |= rays.slant_lengths_m < plans.far_field_m
     found.warned["receiver_overload"] |= (level_dbm > plans.overload_dbm).any(axis=0)
     warnings = _codes(found.warned, plans.codes)

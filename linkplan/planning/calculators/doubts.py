@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from linkplan.documents.analysis import Caution, cautions
+from linkplan.cautions import Caution, cautions
 from linkplan.errors import InputError, Notice
 from linkplan.propagation.diffraction.edges import Edges
 from linkplan.propagation.diffraction.knife_edge import PARAXIAL_BEND_DEG
@@ -49,7 +49,7 @@ class Doubts:
     def of_nearness(self, distance_m: float, wavelength_m: float) -> None:
         if distance_m < _NEAR_WAVELENGTHS * wavelength_m:
             self.add(
-                "too_close",
+                "antenna_too_close",
                 f"An antenna is within {_NEAR_WAVELENGTHS} wavelengths of what diffracts its "
                 "wave, so the figures are only estimates.",
             )

@@ -33,8 +33,8 @@ def calculate(given: FlatReflectorInput) -> FlatReflectorOutput:
     face = FlatReflector(width_m=given.face_width_m, height_m=given.face_height_m, bend=bend)
     face.refuse_in_line("b_azimuth_deg" if by_azimuths else "included_angle_deg")
     legs = Legs(
-        a_length_m=1000 * given.a_length_km,
-        b_length_m=1000 * given.b_length_km,
+        a_length_m=1000 * given.a_leg_km,
+        b_length_m=1000 * given.b_leg_km,
         frequency_ghz=frequency_ghz,
         a_beam=Beam(gain_dbi=given.a_gain_dbi),
         b_beam=Beam(gain_dbi=given.b_gain_dbi),

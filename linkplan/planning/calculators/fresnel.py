@@ -20,6 +20,7 @@ from linkplan.documents.calculators.fresnel import (
 )
 from linkplan.planning.calculators.common import Calculator, phase_deg
 from linkplan.planning.calculators.doubts import Doubts
+from linkplan.propagation.decibels import field_loss_db
 from linkplan.propagation.diffraction import knife_edge, openings
 from linkplan.propagation.diffraction.half_plane import half_plane_field
 from linkplan.propagation.free_space import wavelength_m
@@ -96,8 +97,8 @@ def _edge(edge: FresnelEdge, plane: _Plane | None, wave_m: float) -> FieldBehind
         nu=nu,
         loss_db=float(knife_edge.edge_loss_db(nu)),
         phase_deg=phase_deg(complex(knife_edge.edge_field(nu))),
-        significant_segment_loss_db=float(knife_edge.field_loss_db(estimate)),
-        is_sharp=is_sharp,
+        significant_segment_loss_db=float(field_loss_db(estimate)),
+        sharp=is_sharp,
     )
 
 

@@ -77,9 +77,8 @@ def _crest(ray: Ray, given: GivenCrest) -> Crest:
 def _repeater(ray: Ray, crest: Crest, given: RingSegmentInput) -> SegmentRepeater:
     material = sheet_of(given.material, ray.frequency_ghz)
     if design := given.design:
-        length_m = design.length_m or 2 * float(ray.radius_m(crest.distance_m))
         return SegmentRepeater.design(
-            ray, crest, material, count=design.count, length_m=length_m, gap_m=design.gap_m
+            ray, crest, material, count=design.count, length_m=design.length_m, gap_m=design.gap_m
         )
     segments = []
     for index, segment in enumerate(given.segments or ()):

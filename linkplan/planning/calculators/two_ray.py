@@ -1,5 +1,7 @@
 """Reflection from smooth, level ground."""
 
+import math
+
 from linkplan.documents.calculators.two_ray import TwoRayInput, TwoRayOutput, ZoneOnGround
 from linkplan.planning.calculators.common import Calculator, phase_deg, ray_of
 from linkplan.planning.calculators.doubts import Doubts
@@ -26,11 +28,11 @@ def calculate(given: TwoRayInput) -> TwoRayOutput:
         gain_db=found.gain_db,
         method=found.method,
         reflection_km=float(bounce.distance_m) / 1000,
-        grazing_angle_mrad=1000 * float(bounce.grazing_rad),
+        grazing_deg=math.degrees(bounce.grazing_rad),
         path_difference_m=float(bounce.path_difference_m),
         divergence=float(bounce.divergence),
-        reflection_magnitude=abs(coefficient),
-        reflection_phase_deg=phase_deg(coefficient),
+        coefficient=abs(coefficient),
+        coefficient_phase_deg=phase_deg(coefficient),
         rayleigh_limit_m=float(bounce.rayleigh_limit_m),
         zone=ZoneOnGround(
             center_km=center_m / 1000, semi_major_m=semi_major_m, semi_minor_m=semi_minor_m

@@ -116,7 +116,7 @@ def lay_grid(
             f" searched every {grid.cell_m:.0f} m and a small site may be missed. Candidates are"
             " checked at full resolution. For a finer search, lower reach_km."
         )
-        notices.append(Notice("grid_coarsened", message))
+        notices.append(Notice("search_coarsened", message))
     return grid
 
 
@@ -151,7 +151,7 @@ def _reach_m(
         f"The search reaches only {reach_m / 1000:g} km beyond the ends, because the usual"
         f" {usual_m / 1000:.3g} km takes {excess}."
     )
-    notices.append(Notice("area_reduced", message))
+    notices.append(Notice("search_area_reduced", message))
     return reach_m
 
 

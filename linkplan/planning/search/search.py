@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
-from linkplan.documents.analysis import cautions
+from linkplan.cautions import cautions
 from linkplan.documents.link import Link
 from linkplan.documents.search import (
     DEFAULT_MARGIN_DB,
@@ -102,7 +102,7 @@ def map_repeaters(
         summary="",
         direct_verdict=direct.verdict,
         mast_agl_m=options.mast_agl_m,
-        wanted_margin_db=estimator.wanted_margin_db,
+        target_fade_margin_db=estimator.wanted_margin_db,
         candidates=[trial.as_candidate(estimator.wanted_margin_db) for trial in trials],
         taller_mast=taller.as_candidate(estimator.wanted_margin_db) if taller else None,
         area=area,

@@ -23,7 +23,7 @@ def summarize(search: RepeaterSearch) -> str:
 
 
 def _of_sites(search: RepeaterSearch) -> str:
-    best, wanted = search.candidates[0], f"{search.wanted_margin_db:g} dB"
+    best, wanted = search.candidates[0], f"{search.target_fade_margin_db:g} dB"
     build = f"{_what_and_where(best)} on a {best.agl_m:g} m mast"
     if best.fade_margin_db is None:
         return f"Both legs are clear with {build}, for a total loss of {best.total_loss_db:.1f} dB."

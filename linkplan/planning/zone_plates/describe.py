@@ -43,7 +43,7 @@ def figures_of(plate: Plate, lobes: Lobes) -> PlateFigures:
 def thinned(cut: Cut, kept: Mask) -> PatternCut:
     """Return some of a cut's points, with the beamwidth that all of them give."""
     part = pattern_cut(Cut(angle_deg=cut.angle_deg[kept], level_db=cut.level_db[kept]))
-    return part.model_copy(update={"beamwidth_deg": cut.beamwidth_deg})
+    return part.model_copy(update={"hpbw_deg": cut.beamwidth_deg})
 
 
 def envelope_cut(half: Cut, angle_deg: Floats) -> PatternCut:

@@ -44,14 +44,16 @@ class Ground:
     is_points: bool = False
 
     @classmethod
-    def of_profile(cls, bare: Profile, top: Profile) -> "Ground":
+    def of_profile(cls, *, bare: Profile, top: Profile) -> "Ground":
         """Take the whole of a profile without gaps."""
         if bare.arcs is None or top.arcs is None:
             raise ValueError("The profile has no ground between its footings")
         return cls(top=top.arcs, bare=bare.arcs, moments=bare.moments(), ends_m=bare.ends_m)
 
     @classmethod
-    def of_points(cls, distance_m: Floats, bare_m: Floats, top_m: Floats | None = None) -> "Ground":
+    def of_points(
+        cls, distance_m: Floats, bare_m: Floats, *, top_m: Floats | None = None
+    ) -> "Ground":
         """Take three or more points, both ends included, as the Recommendations do."""
         joined, x = Profile.through(distance_m, bare_m), distance_m[1:-1]
         bare = Arcs.of_points(x, bare_m[1:-1])

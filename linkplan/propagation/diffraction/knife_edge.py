@@ -11,7 +11,7 @@ import scipy
 from numpy.typing import ArrayLike
 
 from linkplan.arrays import Complexes, Floats, floats
-from linkplan.propagation.decibels import field_loss_db as field_loss_db
+from linkplan.propagation.decibels import field_loss_db
 
 #: The sharpest bend at which the theory holds. A conducting edge departs from it by 0.08 dB
 #: for each degree of bend, one way or the other with the polarization.

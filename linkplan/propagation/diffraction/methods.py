@@ -109,7 +109,7 @@ def compare_methods(
     edges, obstacles = find_obstacles(ray, top)
     scene = Scene(
         ray=ray,
-        ground=ground or Ground.of_profile(surface, surface),
+        ground=ground or Ground.of_profile(bare=surface, top=surface),
         outline=top,
         edges=edges,
         obstacles=obstacles,

@@ -60,9 +60,9 @@ def complement(field: complex) -> complex:
 class Beam(NamedTuple):
     """A far-field pattern. What a small opening would put beyond 90° is ``None``."""
 
-    beamwidth_deg: float | None
-    side_lobe_deg: float | None
-    side_lobe_db: float | None
+    hpbw_deg: float | None
+    sidelobe_deg: float | None
+    sidelobe_db: float | None
 
 
 def far_field_beam(shape: Literal["rectangle", "circle"], size_wavelengths: float) -> Beam:
@@ -83,8 +83,8 @@ def far_field_beam(shape: Literal["rectangle", "circle"], size_wavelengths: floa
         lobe = 2 * scipy.special.j1(lobe_u) / lobe_u
     if half_power_u > u_at_90:
         return Beam(None, None, None)
-    beamwidth_deg = 2 * math.degrees(math.asin(half_power_u / u_at_90))
+    hpbw_deg = 2 * math.degrees(math.asin(half_power_u / u_at_90))
     if lobe_u > u_at_90:
-        return Beam(beamwidth_deg, None, None)
+        return Beam(hpbw_deg, None, None)
     lobe_deg = math.degrees(math.asin(lobe_u / u_at_90))
-    return Beam(beamwidth_deg, lobe_deg, -float(field_loss_db(lobe)))
+    return Beam(hpbw_deg, lobe_deg, -float(field_loss_db(lobe)))

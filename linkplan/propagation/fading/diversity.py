@@ -92,7 +92,7 @@ def diversity_notices(diversity: Diversity, leg: Leg) -> list[Notice]:
         f"The formula for {kind} diversity holds {ranges}. The improvement is extrapolated; "
         "the outage without diversity is the upper bound."
     )
-    return [Notice(f"{kind}_diversity_extrapolated", message)]
+    return [Notice("diversity_extrapolated", message)]
 
 
 def _separations(leg: Leg) -> Span:

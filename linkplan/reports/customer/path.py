@@ -96,8 +96,8 @@ def _findings(subject: Subject, leg: Leg) -> Paragraph | None:
         along = f"{subject.km(worst.distance_km, 2)} from {site_label(leg.start)}"
         place = position(worst.lat, worst.lon) or along
         sentences.append(
-            f"The worst point is at {place}. Its top is taken as {m(worst.top_m)} above sea level,"
-            f" and F1 there is {m(worst.fresnel_radius_m)}."
+            f"The worst point is at {place}. Its top is taken as {m(worst.top_amsl_m)} above"
+            f" sea level, and F1 there is {m(worst.fresnel_radius_m)}."
         )
     if any(height is None for height in leg.profile.elevation_m):
         sentences.append("These figures cover only the ground that is known.")

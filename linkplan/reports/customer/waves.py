@@ -21,7 +21,7 @@ def reflection(subject: Subject) -> list[Block]:
 
 def _diffraction(subject: Subject, leg: Leg) -> list[Block]:
     found, m = leg.diffraction, subject.m
-    if not (found.obstacles or found.split_step or abs(found.loss_db or 0) >= _WORTH_TELLING_DB):
+    if not (found.crests or found.split_step or abs(found.loss_db or 0) >= _WORTH_TELLING_DB):
         return []
     methods = [
         Row([f"{method_name(name)}, in the budget", figure(loss_db, " dB")], "total")
@@ -33,12 +33,12 @@ def _diffraction(subject: Subject, leg: Leg) -> list[Block]:
         [
             f"{number}: {'sharp' if hill.sharp else 'wide'} crest",
             subject.km(hill.distance_km, 2),
-            m(hill.height_m, 0),
+            m(hill.top_amsl_m, 0),
             m(hill.crest_radius_m, 0),
             figure(hill.nu, "", 2),
             figure(hill.loss_db, " dB"),
         ]
-        for number, hill in enumerate(found.obstacles, start=1)
+        for number, hill in enumerate(found.crests, start=1)
     ]
     start = f"From {site_label(leg.start)}"
     return present(
@@ -64,7 +64,7 @@ def _reflection(subject: Subject, leg: Leg) -> list[Block]:
     points = [
         [
             f"{subject.km(point.distance_km, 2)} from {start}" + ", shielded" * point.shielded,
-            subject.m(point.height_m),
+            subject.m(point.surface_amsl_m),
             figure(point.grazing_deg, "°", 2),
             figure(point.delay_ns, " ns", 2),
             figure(point.amplitude, "", 2),

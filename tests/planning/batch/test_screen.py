@@ -17,7 +17,7 @@ DEMO = Terrain.open("demo")
 SAME = {"km": 1e-3, "ratio": 1e-3, "deg": 1e-6, "m": 0.01, "db": 0.01, "dbm": 0.01}
 QUICK_CODES = {
     *("surface_model", "within_terrain_error", "ground_mismatch", "mast_limit", "ducting"),
-    *("frequency_outside_method", "dish_too_small", "eirp_limit", "receiver_overload"),
+    *("diffraction_extrapolated", "dish_too_small", "eirp_limit", "receiver_overload"),
     *("terrain_gap", "void_bridged", "below_sea_level", "sea_floor", "zero_fill"),
     *("feet_suspected", "sources_disagree", "antenna_in_clutter", "antenna_near_field"),
 }

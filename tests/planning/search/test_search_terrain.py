@@ -173,7 +173,7 @@ def test_too_many_cells_coarsen_the_grid(tmp_path, monkeypatch):
     search = search_repeaters(hop(), terrain_of(tmp_path, walled()), **NEAR)
 
     assert search.area.cells < 2000
-    assert "grid_coarsened" in codes(search)
+    assert "search_coarsened" in codes(search)
     assert search.candidates
 
 
@@ -192,7 +192,7 @@ def test_a_fine_raster_shortens_the_default_reach(tmp_path, monkeypatch):
 
     # Cells are 93 x 60 m and the hop 2.4 km: 1.5 km takes 2,900 of them, and 1.6 km 3,200.
     assert search.area.reach_km == 1.5
-    assert "area_reduced" in codes(search)
+    assert "search_area_reduced" in codes(search)
 
 
 def test_an_area_of_many_copernicus_tiles_is_refused_before_any_is_fetched():

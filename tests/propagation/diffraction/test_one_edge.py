@@ -35,7 +35,7 @@ def test_knife_edge(case):
     check(case, nu=nu, first_zone_radius_m=ray.radius_m(given["d1_m"]), loss_db=edge_loss_db(nu))
 
 
-def test_a_crest_is_sharp_up_to_hristovs_limit():
+def test_a_sharp_crest_up_to_hristovs_limit():
     # Eq. (3.57): at 0.01 rad and 5 cm, the limit is 0.05 · (0.08 / 0.01)² = 3.2 m.
     assert is_sharp(bend_rad=0.01, width_m=3.1, wavelength_m=0.05)
     assert not is_sharp(bend_rad=0.01, width_m=3.3, wavelength_m=0.05)

@@ -80,7 +80,7 @@ def test_diversity_out_of_range_is_bounded_by_none_at_all():
     outage = multipath_outage(hop, 40, diversity=diversity).flat.worst_month_percent
 
     assert (outage.bound, outage.at_most) == ("extrapolated", pytest.approx(0.01))
-    assert codes(multipath_notices(hop, diversity=diversity)) == ["space_diversity_extrapolated"]
+    assert codes(multipath_notices(hop, diversity=diversity)) == ["diversity_extrapolated"]
 
 
 def test_selective_outage_by_hand():
