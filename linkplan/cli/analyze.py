@@ -15,14 +15,9 @@ if TYPE_CHECKING:
 @click.command()
 @options.terrain_options
 @options.json_option
-@click.option(
-    "-o",
-    "--output",
-    "targets",
-    type=options.FILE,
-    multiple=True,
-    help="Write the report (.html, .pdf), the profile figure (.png, .svg), GIS data (.kmz,"
-    " .geojson, .gpkg, .csv) or the analysis (.json, .txt). May be repeated.",
+@options.targets_option(
+    "Write the report (.html, .pdf), the profile figure (.png, .svg), GIS data (.kmz,"
+    " .geojson, .gpkg, .csv) or the analysis (.json, .txt)."
 )
 @click.option(
     "--units",

@@ -20,14 +20,7 @@ _DRAWING = "drawing.svg"
 @click.argument("file", type=click.Path(dir_okay=False, allow_dash=True), required=False)
 @click.option("--example", is_flag=True, help="Print a working input, to start from.")
 @click.option("--json", is_flag=True, expose_value=False, help="Print JSON, as is the default.")
-@click.option(
-    "-o",
-    "--output",
-    "targets",
-    type=options.FILE,
-    multiple=True,
-    help="Write the result (.json), its patterns (.png, .svg) or rings (.csv). May be repeated.",
-)
+@options.targets_option("Write the result (.json), its patterns (.png, .svg) or rings (.csv).")
 @click.option("--drawing", type=options.FILE, help="Draw a zone plate to scale (.svg).")
 def calc(
     name: str | None,

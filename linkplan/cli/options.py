@@ -61,6 +61,12 @@ catalog_option = click.option(
 )
 
 
+def targets_option(explanation: str) -> Callable[[Command], Command]:
+    """Return ``-o`` for a command that writes several files, each in the format of its ending."""
+    explanation += " May be repeated."
+    return click.option("-o", "--output", "targets", type=FILE, multiple=True, help=explanation)
+
+
 def terrain_options(command: Command) -> Command:
     """Add the options that name sources; ``open_terrain`` reads them."""
     for flag, (kind, explanation) in reversed(_SOURCES.items()):

@@ -33,14 +33,9 @@ from linkplan.errors import InputError
 @click.option("--count", type=int, help="The most sites to list.  [5]")
 @click.option("--spacing-m", type=float, help="The least distance between them.  [500]")
 @options.json_option
-@click.option(
-    "-o",
-    "--output",
-    "targets",
-    type=options.FILE,
-    multiple=True,
-    help="Write the result (.json), the sites and legs (.geojson), the margin (.tif) or a map"
-    " (.png, .svg). May be repeated.",
+@options.targets_option(
+    "Write the result (.json), the sites and legs (.geojson), the margin (.tif) or a map"
+    " (.png, .svg)."
 )
 @click.option(
     "--site",
