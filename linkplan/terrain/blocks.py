@@ -18,9 +18,9 @@ from rasterio.windows import Window
 
 from linkplan.arrays import Floats, Indices, Mask, floats
 from linkplan.terrain.catalog import Entry
-from linkplan.terrain.damage import check_file, check_length, check_zeros
+from linkplan.terrain.damage import check_file, check_members, check_unchanged, check_zeros
 from linkplan.terrain.header import opened
-from linkplan.terrain.vrt import with_holes_marked
+from linkplan.terrain.vrt import is_vrt, with_holes_marked
 
 _BLOCK_BITS = 9
 BLOCK = 2**_BLOCK_BITS
@@ -117,9 +117,10 @@ def count_voids(entry: Entry, screen: Screen) -> tuple[int, Floats]:
 
 @contextmanager
 def _cells_of(entry: Entry) -> Iterator[Any]:
-    check_file(entry)
-    with opened(Path(entry.path), entry.header.member) as file, with_holes_marked(file) as dataset:
-        check_length(entry, file)
+    check_unchanged(entry)
+    path, member = Path(entry.path), entry.header.member
+    with opened(path, member) as file, with_holes_marked(file) as dataset:
+        check_file(path, member, file)
         yield dataset
 
 
@@ -127,7 +128,9 @@ def _read_block(entry: Entry, dataset: Any, row: int, column: int, screen: Scree
     window = Window(column * BLOCK, row * BLOCK, BLOCK, BLOCK)
     block = _read(dataset, screen, window=window.crop(dataset.height, dataset.width))
     if not (screen.zeros or block.any(axis=1).all()):
-        check_zeros(entry)
+        check_zeros(Path(entry.path), entry.header.columns)
+    if is_vrt(entry.path) and not block.all():  # whatever is damaged reads as zero
+        check_members(entry.path, window, zeros_are_sea=screen.zeros)
     return block
 
 

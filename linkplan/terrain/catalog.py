@@ -36,7 +36,7 @@ def stamp(path: str) -> str:
     """Return what tells one state of a file from the next. A VRT changes with its members."""
     if not is_vrt(path):
         return _size_and_time(path)
-    files = [path, *sorted(filter(os.path.exists, map(str, members(Path(path)))))]
+    files = [path, *filter(os.path.exists, (member.path for member in members(path)))]
     return hashlib.sha256(ascii([*map(_size_and_time, files)]).encode()).hexdigest()
 
 

@@ -2,16 +2,19 @@
 
 import zipfile
 import zlib
+from contextlib import ExitStack
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from rasterio.windows import Window
 
 from linkplan.arrays import runs
 from linkplan.errors import InputError
 from linkplan.terrain.catalog import Entry, stamp
-from linkplan.terrain.header import unreadable
+from linkplan.terrain.header import opened, unreadable
+from linkplan.terrain.vrt import members
 
 # A DTED file is a header, then for each column a record of its posts and 12 bytes more.
 _DTED_HEADER_BYTES, _DTED_RECORD_BYTES, _DTED_RECORD_MARK = 3428, 12, 0xAA
@@ -20,38 +23,61 @@ _DTED_HEADER_BYTES, _DTED_RECORD_BYTES, _DTED_RECORD_MARK = 3428, 12, 0xAA
 _STRAIGHT_POSTS, _LAND_M, _STRAIGHT_SHARE = 100, 10, 0.25
 
 
-def check_file(entry: Entry) -> None:
-    """Refuse a file that has changed since its header was read, or that fails its own checks."""
-    path, header = Path(entry.path), entry.header
+def check_unchanged(entry: Entry) -> None:
+    """Refuse a file that has changed since its header was read."""
+    path = Path(entry.path)
     if not path.exists() or stamp(entry.path) != entry.stamp:
         raise InputError(path.name, "has changed since the terrain was opened; open it again")
-    if header.member:
-        _check_archive(path, entry.stamp, header.member)
+
+
+def check_file(path: Path, member: str, dataset: Any) -> None:
+    """Refuse an open raster that is cut short, or that fails its own checks."""
+    if member:
+        _check_archive(path, stamp(str(path)), member)
     elif path.suffix.lower() in (".dt0", ".dt1", ".dt2"):
-        _check_dted(path, entry.stamp, header.rows)
+        _check_dted(path, stamp(str(path)), dataset.height)
+    if dataset.driver in ("ENVI", "netCDF"):
+        _check_length(path, member, dataset)
 
 
-def check_length(entry: Entry, dataset: Any) -> None:
-    """Refuse an ENVI or a classic netCDF file too short for its cells. GDAL makes up zeros."""
-    if entry.header.member or dataset.driver not in ("ENVI", "netCDF"):
-        return
-    path, envi = Path(entry.path), dataset.tags(ns="ENVI")
-    with path.open("rb") as file:
-        is_packed = file.read(4) == b"\x89HDF" or envi.get("file_compression", "0") != "0"
-    cell_bytes = sum(np.dtype(band).itemsize for band in dataset.dtypes)
-    if not is_packed and path.stat().st_size < dataset.width * dataset.height * cell_bytes:
-        raise unreadable(path)
-
-
-def check_zeros(entry: Entry) -> None:
+def check_zeros(path: Path, columns: int) -> None:
     """Refuse an SRTM tile with the rows of zeros that an unfinished download leaves."""
-    path = Path(entry.path)
-    if path.suffix.lower() == ".hgt" and _is_unfinished(path, entry.stamp, entry.header.columns):
+    if path.suffix.lower() == ".hgt" and _is_unfinished(path, stamp(str(path)), columns):
         raise InputError(
             path.name,
             "has whole rows of zeros, as an unfinished download leaves. Fetch it again or, if"
             " they are the sea, add ,sea_floor=true to the source",
         )
+
+
+def check_members(mosaic: str, window: Window, *, zeros_are_sea: bool) -> None:
+    """Check those files of a VRT that fill a window, as they would be checked alone."""
+    (top, bottom), (left, right) = window.toranges()
+    for path, box in members(mosaic):
+        fills = box[0] < right and box[1] < bottom and box[2] > left and box[3] > top
+        if fills and Path(path).is_file():
+            with opened(Path(path)) as dataset:
+                check_file(Path(path), "", dataset)
+                if not zeros_are_sea:
+                    check_zeros(Path(path), dataset.width)
+
+
+def _check_length(path: Path, member: str, dataset: Any) -> None:
+    """Refuse an ENVI or a classic netCDF file too short for its cells. GDAL makes up zeros."""
+    with ExitStack() as stack:
+        if member:
+            archive = stack.enter_context(zipfile.ZipFile(path))
+            file, size = (
+                stack.enter_context(archive.open(member)),
+                archive.getinfo(member).file_size,
+            )
+        else:
+            file, size = stack.enter_context(path.open("rb")), path.stat().st_size
+        is_packed = file.read(4) == b"\x89HDF"
+    is_packed |= dataset.tags(ns="ENVI").get("file_compression", "0") != "0"
+    cell_bytes = sum(np.dtype(band).itemsize for band in dataset.dtypes)
+    if not is_packed and size < dataset.width * dataset.height * cell_bytes:
+        raise unreadable(path)
 
 
 @lru_cache(maxsize=256)

@@ -1,9 +1,11 @@
 """GDAL's virtual mosaics, which read as zero between their files unless told otherwise."""
 
+import math
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
 import rasterio
@@ -12,18 +14,42 @@ from rasterio.io import MemoryFile
 
 _NO_DATA = "-32768"
 _MOST_LEVELS = 4  # of mosaics within mosaics
+_EVERYWHERE = (-math.inf, -math.inf, math.inf, math.inf)
 
 
-def members(path: Path, levels: int = _MOST_LEVELS) -> set[Path]:
+class Member(NamedTuple):
+    path: str
+    #: The left, top, right and bottom of the mosaic's cells that it may fill.
+    box: tuple[float, ...]
+
+
+def members(path: str, levels: int = _MOST_LEVELS) -> list[Member]:
     """Return the files that a VRT names, and those that the VRTs among them name."""
     try:
-        root = ElementTree.parse(path).getroot()
-    except (OSError, ElementTree.ParseError):
-        return set()  # opening it will tell what is wrong
-    names = [*root.iter("SourceFilename"), *root.iter("SourceDataset")]
-    files = {path.resolve().parent / name.text for name in names if name.text}
-    inner = [file for file in files if levels > 1 and is_vrt(file.name)]
-    return files.union(*(members(file, levels - 1) for file in inner))
+        found = _named_in(Path(path).resolve(), Path(path).read_bytes())
+    except (OSError, ElementTree.ParseError, LookupError, ValueError):
+        return []  # opening it will tell what is wrong
+    inner = [each for each in found if levels > 1 and is_vrt(each.path)]
+    return found + [
+        Member(file.path, vrt.box) for vrt in inner for file in members(vrt.path, levels - 1)
+    ]
+
+
+@lru_cache(maxsize=16)
+def _named_in(path: Path, content: bytes) -> list[Member]:
+    return [
+        Member(str(path.parent / name.text), _box(source))
+        for source in ElementTree.fromstring(content).iter()
+        for name in source
+        if name.tag in ("SourceFilename", "SourceDataset") and name.text
+    ]
+
+
+def _box(source: ElementTree.Element) -> tuple[float, ...]:
+    if (place := source.find("DstRect")) is None:
+        return _EVERYWHERE
+    x, y, width, height = (float(place.attrib[key]) for key in ("xOff", "yOff", "xSize", "ySize"))
+    return x, y, x + width, y + height
 
 
 def is_vrt(name: str) -> bool:
@@ -45,6 +71,8 @@ def _marked(dataset: Any, stack: ExitStack, levels: int) -> Any:
     with MemoryFile(ext=".vrt") as copy:  # in which GDAL spells out the paths of the files
         rasterio.shutil.copy(dataset, copy.name, driver="VRT")
         root = ElementTree.fromstring(copy.read())
+    for name in root.findall(".//MaskBand//SourceFilename[@relativeToVRT='1']"):  # but for these
+        name.text = str(Path(dataset.name).resolve().parent / (name.text or ""))
     band = root.findall("VRTRasterBand")[0]
     if dataset.nodata is None:
         if band.get("subClass") != "VRTRawRasterBand":  # whose type is that of the bytes on disk

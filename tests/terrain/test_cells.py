@@ -1,5 +1,6 @@
 """Which values in a file are heights: holes, marks for voids, damage, and what is no ground."""
 
+import shutil
 import zipfile
 
 import numpy as np
@@ -318,3 +319,44 @@ def test_a_changed_projection_file_is_heeded(tmp_path):
     (tmp_path / "a.prj").write_text(rasterio.CRS.from_epsg(25833).to_wkt())
     with pytest.raises(InputError, match="off the terrain"):
         height_m(tmp_path)
+
+
+def mosaic_of(path):
+    """Write GDAL's own VRT of one file."""
+    rasterio.shutil.copy(path, vrt := path.with_name("one.vrt"), driver="VRT")
+    return vrt
+
+
+def test_an_unfinished_tile_is_refused_within_a_vrt(tmp_path):
+    posts = np.full((1201, 1201), 500, ">i2")
+    posts.tofile(tile := tmp_path / "N45E010.hgt")
+    assert Terrain.open(mosaic_of(tile)).elevation_m(lat=45.1, lon=10.5) == 500
+    posts[700:] = 0
+    posts.tofile(tile)
+    with pytest.raises(InputError, match=r"N45E010\.hgt: has whole rows of zeros"):
+        Terrain.open(mosaic_of(tile)).elevation_m(lat=45.1, lon=10.5)
+    assert Terrain.open(mosaic_of(tile), sea_floor=True).elevation_m(lat=45.1, lon=10.5) == 0
+
+
+@pytest.mark.parametrize("wrapping", ["vrt", "zip"])
+def test_a_short_envi_file_is_refused_when_wrapped(tmp_path, wrapping):
+    (folder := tmp_path / "files").mkdir()
+    cells = folder / "dem.bil"
+    rasterio.shutil.copy(write_raster(tmp_path / "dem.tif", plain()), cells, driver="ENVI")
+
+    def wrapped():
+        is_zip = wrapping == "zip"
+        return shutil.make_archive(tmp_path / "dem", "zip", folder) if is_zip else mosaic_of(cells)
+
+    assert height_m(wrapped(), post(110, 60)) == 100
+    cells.write_bytes(cells.read_bytes()[: 121 * 4 * 80])
+    with pytest.raises(InputError, match="cannot be read"):
+        height_m(wrapped(), post(110, 60))
+
+
+def test_a_vrt_finds_the_mask_of_its_file(tmp_path):
+    with rasterio.open(path := write_raster(tmp_path / "dem.tif", plain()), "r+") as file:
+        file.write_mask(np.indices((121, 121))[0] < 100)
+    terrain = Terrain.open(mosaic_of(path))
+    heights_m = [terrain.elevation_m(lat=lat, lon=lon) for lat, lon in (post(9, 9), post(110, 9))]
+    assert heights_m == [100, None]
