@@ -25,7 +25,7 @@ class Layout:
     ) -> None:
         earlier = {**ANALYZED, **kinds} if set(headings) >= _MARKS else {}
         self.columns: list[Column] = []
-        self.notices: list[Notice] = []
+        self._new_names: list[str] = []
         #: The headings of the earlier results.
         self.replaced = {name for name in headings if name in earlier and name not in used}
         self._places: list[int | None] = []  # in the table, of the columns that come from it
@@ -38,6 +38,12 @@ class Layout:
         for name, kind in kinds.items():
             if name not in self.replaced:
                 self._add(Column(name, kind))
+
+    @property
+    def notices(self) -> list[Notice]:
+        names = ", ".join(self._new_names)
+        message = f"The table's own columns that are named like results are now called {names}."
+        return [Notice("column_renamed", message)] if names else []
 
     def block(self, chunk: Chunk, results: Results) -> Block:
         """Return some rows beside their results."""
@@ -57,8 +63,7 @@ class Layout:
         name = f"input_{heading}"
         while name in headings:
             name = f"input_{name}"
-        message = f"The table's own column {heading} is called {name} in the output."
-        self.notices.append(Notice("column_renamed", message))
+        self._new_names.append(name)
         return name
 
 

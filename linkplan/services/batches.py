@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import BinaryIO, Protocol, get_args
 
-from linkplan.cautions import Caution
+from linkplan.cautions import cautions
 from linkplan.documents.analysis import Analysis
 from linkplan.documents.batch import BatchSummary
 from linkplan.documents.clearance import Verdict
@@ -89,6 +89,10 @@ class Batch:
         self._done = self._saved = 0
         self._verdicts: Counter[str | None] = Counter()
         self._first_error: str | None = None
+        self._doubt = next((n for n in hops.notices if n.code == "links_incomplete"), None)
+        if self._doubt and save:
+            remedy = "To save the links whole, post their reports' .geojson files to link-imports"
+            raise InputError("save", f"{self._doubt.message} {remedy}")
         kinds = dict(ANALYZED if self._full else SCREENED)
         kinds |= (choice.kinds if choice else {}) | ({"link_id": int} if save else {})
         self._layout = Layout(hops.headings, hops.used, kinds)
@@ -110,7 +114,7 @@ class Batch:
             full=self._full,
             used_columns=self._hops.used,
             unused_columns=[n for n in self._hops.unused if n not in self._layout.replaced],
-            warnings=[Caution(code=code, message=message) for code, message in notices],
+            warnings=cautions(notices),
         )
 
     def _blocks(self) -> Iterator[Block]:
@@ -161,12 +165,14 @@ class Batch:
             )
 
     def _completed(self, chunk: Chunk, results: Results) -> Worked:
-        """Word the errors, and choose among the rows."""
+        """Word the errors and warnings, and choose among the rows."""
         errors, counted_in = results["error"], self._hops.counted_in
         if chunk.errors or any(errors):
             for row, line in enumerate(chunk.lines):
                 if error := chunk.errors.get(row) or _with_flat_names(errors[row]):
                     errors[row] = f"{counted_in} {line}: {error}" if counted_in else error
+        if doubt := self._doubt:  # it can overturn the verdict, so each row carries it
+            results["warnings"] = [f"{doubt.code} {c or ''}".strip() for c in results["warnings"]]
         return self._choice.choose(chunk, results) if self._choice else (chunk, results)
 
     def _saving(self, group: list[Worked], save: Saver) -> Iterator[Worked]:
