@@ -30,7 +30,7 @@ _JSON = re.compile(rb'\s*(\[\s*)?\{\s*"')
 # Western words seldom have so many accents in a row; Cyrillic, Greek and Chinese ones do.
 _FOREIGN_WORD = re.compile(rb"[\x80-\xff]{4,}")
 # The parser of TOML has no limit for the parts of a dotted key, and slows with their square.
-_DEEP_KEY = re.compile(r"(?:\.[^.,=\n]++){100}")
+_DEEP_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){100}""")
 
 
 def read_text(path: Path) -> str:

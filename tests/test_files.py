@@ -1,7 +1,7 @@
 import pytest
 
 from linkplan.errors import InputError
-from linkplan.files import decode, parse_json, read_text, replacing
+from linkplan.files import decode, parse_json, parse_toml, read_text, replacing
 
 
 @pytest.mark.parametrize(
@@ -46,3 +46,9 @@ def test_an_interrupted_write_leaves_the_old_file(tmp_path):
     with pytest.raises(KeyboardInterrupt):
         write_half()
     assert [(p.name, p.read_text()) for p in tmp_path.iterdir()] == [("out", "old")]
+
+
+def test_dots_in_a_comment_make_no_deep_key():
+    assert parse_toml(f"# {'. ' * 110}{'1.5 ' * 120}\na = 1", name="f") == {"a": 1}
+    with pytest.raises(InputError, match="too deeply"):
+        parse_toml("a" + ' . "b,=" .c' * 60 + " = 1", name="f")

@@ -88,7 +88,9 @@ class Numbers:
         }
         if self._decimal == "," or not dotted or "." in map(proven_mark, dotted.values()):
             return
-        if self._is_guessed or any(re.fullmatch(r"\d{3}", cell) for cell in column.values()):
+        if self._is_guessed or any(
+            re.fullmatch(r"\+?\d{3}", _digits(cell)) for cell in column.values()
+        ):
             field, digits = next(iter(dotted.items()))
             remedy = f"write {digits.replace('.', '')} or {digits}0, and the others likewise"
             raise InputError(field, f"the point in {quoted(digits)} is ambiguous; {remedy}")
