@@ -2,6 +2,7 @@
 
 import logging
 import sqlite3
+import weakref
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from datetime import UTC, datetime
@@ -26,6 +27,7 @@ class Database:
 
     def __init__(self, url: str) -> None:
         self.engine = connect(url)
+        weakref.finalize(self, self.engine.dispose)  # a Flask app is never told of its end
         try:
             with changing_schema(self.engine) as connection:
                 migrate(connection)
