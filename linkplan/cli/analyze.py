@@ -34,7 +34,7 @@ if TYPE_CHECKING:
 @click.option(
     "--split-step",
     is_flag=True,
-    help="Add the rigorous loss over the whole profile and, with --figures, a map of the field.",
+    help="Add the split-step loss over the whole profile and, with --figures, a map of the field.",
 )
 @click.option(
     "--link-out",

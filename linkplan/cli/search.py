@@ -6,23 +6,33 @@ from typing import Any
 import click
 
 from linkplan.cli import options, output
+from linkplan.documents.flat_values import read_value
 from linkplan.errors import InputError
+
+
+def _quantity(flag: str, explanation: str) -> options.Command:
+    """Return an option for a number in the unit that ends its flag, or with a unit of its own."""
+    name = flag.removeprefix("--").replace("-", "_")
+    return click.option(
+        flag,
+        callback=lambda _, __, text: text and read_value(name, text),
+        metavar="X",
+        help=explanation,
+    )
 
 
 @click.command()
 @click.argument("link_file", type=options.FILE)
 @options.terrain_options
 @options.catalog_option
-@click.option("--mast-agl-m", type=float, help="The repeater's center above the ground.  [10]")
-@click.option(
-    "--fade-margin-db", type=float, help="The margin to reach.  [the link's target, or 20]"
-)
+@_quantity("--mast-agl-m", "The repeater's center above the ground.  [10]")
+@_quantity("--target-fade-margin-db", "The margin to reach.  [the link's, or 20]")
 @click.option(
     "--kind", type=click.Choice(["flat_reflector", "back_to_back"]), help="Only this kind."
 )
-@click.option("--face-width-m", type=float, help="With --face-height-m, only this reflector.")
-@click.option("--face-height-m", type=float, help="The other side of that reflector.")
-@click.option("--dish-diameter-m", type=float, help="Only these back-to-back dishes.")
+@_quantity("--face-width-m", "With --face-height-m, only this reflector.")
+@_quantity("--face-height-m", "The other side of that reflector.")
+@_quantity("--dish-diameter-m", "Only these back-to-back dishes.")
 @click.option("--reach-km", type=float, help="How far to look beyond the ends.  [5 to 15]")
 @click.option(
     "--allowed-area",
@@ -31,7 +41,7 @@ from linkplan.errors import InputError
     help="A vector file of the polygons in which building is allowed.",
 )
 @click.option("--count", type=int, help="The most sites to list.  [5]")
-@click.option("--spacing-m", type=float, help="The least distance between them.  [500]")
+@_quantity("--spacing-m", "The least distance between them.  [500]")
 @options.json_option
 @options.targets_option(
     "Write the result (.json), the sites and legs (.geojson), the margin (.tif) or a map"

@@ -32,7 +32,7 @@ class Catalog(Input):
             return value
         known: Mapping[str, Radio | Antenna] = self.radios if kind == "radio" else self.antennas
         if not isinstance(name := changes[USE], str) or name not in known:
-            remedy = suggestion(str(name)[:60], known)
+            remedy = f"{suggestion(str(name)[:60], known)} (--catalog adds your own)"
             raise InputError(kind, f"{quoted(name)} is not in the catalog; {remedy}")
         fields = known[name].model_dump()
         fields["name"] = fields["name"] or name

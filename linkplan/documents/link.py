@@ -145,7 +145,7 @@ class ReflectionOptions(InputPart):
 
 
 class SplitStepOptions(InputPart):
-    """Asks for the rigorous loss over the whole profile, which takes seconds."""
+    """Asks for the split-step loss over the whole profile, which takes seconds."""
 
     spacing_m: Number | None = Field(default=None, gt=0)
     """By default a thousandth of each leg."""

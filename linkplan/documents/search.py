@@ -27,8 +27,8 @@ class RepeaterSearchOptions(Input):
 
     mast_agl_m: Number = Field(default=10, ge=1, le=TALLEST_MAST_M)
     """The repeater's center above the ground."""
-    fade_margin_db: LossDb | None = None
-    """The margin to reach: by default the link's target, or else 20 dB."""
+    target_fade_margin_db: LossDb | None = None
+    """The margin to reach: by default the link's ``target.fade_margin_db``, or else 20 dB."""
     kind: SearchedKind | None = None
     """Either kind by default, unless a size is given for only one."""
     face_width_m: FaceM | None = None
@@ -109,6 +109,8 @@ class RepeaterCandidate(Document):
     fade_margin_db: float | None
     """The worse direction's; null without radios and antennas."""
     reaches_margin: bool | None
+    meets_target: bool | None
+    """The link's own, with any availability that it asks for."""
     needs_survey: bool
     """Whether a warning puts its clearance in doubt."""
     warnings: list[Caution]

@@ -12,7 +12,7 @@ from linkplan.documents.link import Link
 from linkplan.errors import InputError, Notice
 from linkplan.planning.antennas import check_plates
 from linkplan.planning.availability import Weather
-from linkplan.planning.budget import check_levels, work_out_budget
+from linkplan.planning.budget import check_blocked_margin, check_levels, work_out_budget
 from linkplan.planning.channel import Channel
 from linkplan.planning.dishes import smallest_dishes
 from linkplan.planning.ends import describe_end
@@ -71,6 +71,8 @@ def analyze(link: Link | Mapping[str, Any], terrain: Terrain | None = None) -> A
         repeaters.append(channel.segments.describe(link, notices))
     verdict, budget = worst_of(*(leg.verdict for leg in legs)), work_out_budget(channel)
     notices += check_levels(link, budget)
+    if verdict == "obstructed":
+        notices += check_blocked_margin(link, budget)
     weather = Weather(channel, in_sight=all(leg.clearance.line_of_sight for leg in legs))
 
     analysis = Analysis(

@@ -79,7 +79,7 @@ class Weather:
             if lasts is None and there and back:
                 least = min(there.least_annual_percent, back.least_annual_percent)
                 message = (
-                    f"The methods can neither show nor rule out {wanted:g} % of the year; they"
+                    f"The methods can neither show nor rule out {wanted:.10g} % of the year; they"
                     f" vouch for {percent_text(least, None)}."
                 )
                 self.notices.append(Notice("target_not_shown", message))

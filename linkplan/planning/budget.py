@@ -1,11 +1,15 @@
 """From transmitter to receiver, in decibels."""
 
+import math
+
 from linkplan.documents.analysis import Budget, Direction
 from linkplan.documents.link import Link
 from linkplan.errors import Notice
 from linkplan.planning.antennas import gain_dbi
 from linkplan.planning.channel import Channel, known_sum
 from linkplan.planning.modes import settings_between
+
+_DIFFRACTION_SCATTER_DB = 11.0
 
 
 def work_out_budget(channel: Channel) -> Budget:
@@ -62,6 +66,20 @@ def check_levels(link: Link, budget: Budget) -> list[Notice]:
             )
             notices.append(Notice("receiver_overload", message))
     return notices
+
+
+def check_blocked_margin(link: Link, budget: Budget) -> list[Notice]:
+    """Warn, on a blocked path, of a margin that passes by less than diffraction may err."""
+    margins_db = [w.fade_margin_db for w in (budget.a_to_b, budget.b_to_a)]
+    least_db = min((db for db in margins_db if db is not None), default=-math.inf)
+    spare_db = least_db - (link.target.fade_margin_db or 0)
+    if not 0 <= spare_db < _DIFFRACTION_SCATTER_DB:
+        return []
+    message = (
+        f"The margin has {spare_db:.1f} dB to spare, but measured losses behind obstacles scatter"
+        f" by about {_DIFFRACTION_SCATTER_DB:g} dB. Test the path before building."
+    )
+    return [Notice("within_diffraction_error", message)]
 
 
 def one_way(

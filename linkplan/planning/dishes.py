@@ -3,7 +3,7 @@
 from itertools import pairwise
 
 from linkplan.documents.availability import DishPair
-from linkplan.documents.equipment import Dish
+from linkplan.documents.equipment import Antenna, Dish
 from linkplan.errors import Notice
 from linkplan.planning.antennas import is_too_small
 from linkplan.planning.availability import Weather
@@ -29,7 +29,7 @@ def smallest_dishes(channel: Channel, weather: Weather, notices: list[Notice]) -
     verdict = None
     for a_m, b_m in pairwise(sorted(sizes_m * 2)):
         ends = {
-            name: end.model_copy(update={"antenna": Dish(kind="dish", diameter_m=size_m)})
+            name: end.model_copy(update={"antenna": _resized(end.antenna, size_m)})
             for (name, end), size_m in zip(link.ends.items(), (a_m, b_m), strict=True)
         }
         trial = channel.with_antennas(link.model_copy(update=ends))
@@ -39,3 +39,10 @@ def smallest_dishes(channel: Channel, weather: Weather, notices: list[Notice]) -
         message = f"No standard dishes up to {STANDARD_DISHES_M[-1]:g} m meet the target."
         notices.append(Notice("no_dish_meets_target", message))
     return None
+
+
+def _resized(antenna: Antenna | None, diameter_m: float) -> Dish:
+    """Return a dish, as efficient as the end's own if that is one."""
+    if isinstance(antenna, Dish):
+        return antenna.model_copy(update={"diameter_m": diameter_m})
+    return Dish(kind="dish", diameter_m=diameter_m)

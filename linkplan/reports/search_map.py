@@ -102,7 +102,7 @@ def _routes(axes: Axes, found: SearchMap) -> None:
         line(a, site, "-", canvas.RAY, f"By way of the first site, on a {first.agl_m:g} m mast")
         line(site, b, "-", canvas.RAY)
     for name, position in found.ends.items():
-        mark(position, "^", name, canvas.INK, BELOW)
+        mark(position, "^", name.upper(), canvas.INK, BELOW)
     for rank, each in search.ranked:
         text = str(rank) if rank else f"{each.agl_m:g} m mast"
         mark(Position(each.lat, each.lon), "o", text, canvas.RAY, ABOVE)

@@ -138,3 +138,14 @@ def test_a_link_may_name_equipment_in_a_catalog(search, tmp_path):
     found = json.loads(search("--catalog", "ours.toml", "--count", 1, "--json").stdout)
 
     assert found["candidates"][0]["link"]["a"]["antenna"]["gain_dbi"] == 37.5
+
+
+def test_flags_take_units_and_a_missed_availability_is_told(search, tmp_path):
+    link = hop(target={"annual_percent": 99.9999999})
+    (tmp_path / "hop.json").write_text(json.dumps(link))
+    found = json.loads(search("--mast-agl-m", "50ft", "--count", 1, "--json").stdout)
+
+    assert found["mast_agl_m"] == 15.24
+    assert found["candidates"][0]["reaches_margin"]
+    assert not found["candidates"][0]["meets_target"]
+    assert "not known to meet the link's target of 99.9999999 %" in found["summary"]

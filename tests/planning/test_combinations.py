@@ -166,3 +166,21 @@ def test_a_repeater_is_offered_before_masts_that_nobody_would_build(hill_m, firs
     assert f"To clear it, {first}" in summary
     assert "raise a to" in summary
     assert "`linkplan repeaters`" in summary
+
+
+def test_dishes_that_meet_the_target_are_not_told_to_grow():
+    efficient = end(antenna={"kind": "dish", "diameter_m": 0.9, "efficiency_percent": 70})
+    fields = high_path(10, a=efficient, b=efficient)
+    target = {"fade_margin_db": analyze(fields).a.fade_margin_db - 0.1}
+    pair = analyze(fields | {"target": target}).smallest_dishes
+    assert (pair.a_diameter_m, pair.b_diameter_m) == (0.9, 0.9)
+
+
+def test_a_thin_margin_behind_a_hill_is_doubted():
+    fields = given([0, 2, 4], [0, 25, 0], agl_m=(10, 10), a=end(), b=end())
+    margin_db = analyze(fields).a.fade_margin_db
+    doubted = [
+        "within_diffraction_error" in codes(analyze(fields | {"target": {"fade_margin_db": db}}))
+        for db in (margin_db - 12, margin_db - 10, margin_db + 1)
+    ]
+    assert doubted == [False, True, False]

@@ -37,6 +37,7 @@ def _input(document, operation):
     parts = parameters | operation.get("requestBody", {}).get("content", {})
     properties = {name: each.get("schema", {}) for name, each in parts.items()}
     required = [name for name, each in parameters.items() if each.get("required")]
+    required += ["a body"] if operation.get("requestBody", {}).get("required") else []
     return _fields(document, {"properties": properties, "required": required})
 
 
@@ -82,14 +83,10 @@ def _of_input(before, after, route):
 
 
 def _accepts(new, old):
-    def words(schema):
-        return [schema["const"]] if "const" in schema else schema.get("enum")
-
     return (
-        new.get("type") in (None, old.get("type"))
-        and new.get("pattern") in (None, old.get("pattern"))
+        all(new.get(key) in (None, old.get(key)) for key in ("type", "pattern", "multipleOf"))
         and ("default" not in old or not any(missing(old["default"], new.get("default"), ".")))
-        and (words(new) is None or all(word in words(new) for word in words(old) or [object()]))
+        and (not _words([new]) or set() < _words([old]) <= _words([new]))
         and set(new.get("required", [])) <= set(old.get("required", []))
         and all(new.get(key, -math.inf) <= old.get(key, -math.inf) for key in LEAST)
         and all(new.get(key, math.inf) >= old.get(key, math.inf) for key in MOST)
@@ -102,12 +99,19 @@ def _of_output(before, after, route):
             yield f"{route} no longer gives {place}"
         elif not _types(after[place]) <= _types(schemas) and None not in _types(schemas):
             yield f"{route} may give {place} as another type"
+        elif not _words(schemas) <= _words(after[place]):
+            yield f"{route} has lost a word of {place}"
         elif not _required(schemas) <= _required(after[place]):
             yield f"{route} may leave out part of {place}"
 
 
 def _types(schemas):
     return {schema.get("type") for schema in schemas}
+
+
+def _words(schemas):
+    listed = ([each["const"]] if "const" in each else each.get("enum", []) for each in schemas)
+    return {word for words in listed for word in words}
 
 
 def _required(schemas):

@@ -41,6 +41,8 @@ def broken_by(place, value):
         ("WorstPoint.properties.clearance_m", GONE),
         ("Losses.properties.gas_db", {"anyOf": [{"type": "number"}, {"type": "null"}]}),
         ("Losses.required", []),
+        ("Analysis.properties.verdict.enum", ["blocked", "unknown", "marginal", "clear"]),
+        ("End.properties.antenna_agl_m.multipleOf", 0.5),
     ],
 )
 def test_a_break_is_found(place, value):

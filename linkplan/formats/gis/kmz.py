@@ -59,7 +59,7 @@ def _zone(analysis: Analysis, space: LegSpace) -> Placemark:
 def _ends_of(analysis: Analysis, leg: Leg) -> str:
     names = {"a": analysis.a.name or "a", "b": analysis.b.name or "b"}
     for number, repeater in enumerate(analysis.repeaters):
-        names[f"repeaters[{number}]"] = repeater.name or f"repeater {number + 1}"
+        names[f"repeaters[{number}]"] = repeater.name or f"R{number + 1}"
     return f"{names[leg.start]} to {names[leg.end]}"
 
 

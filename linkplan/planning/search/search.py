@@ -60,7 +60,7 @@ def map_repeaters(
     grid = lay_grid(path, terrain, options.reach_km, notices)
     land = Land(terrain, grid, options.allowed_area)
     ends = Lookout(link, path.a, direct.a, land), Lookout(link, path.b, direct.b, land)
-    margins_db = options.fade_margin_db, link.target.fade_margin_db, DEFAULT_MARGIN_DB
+    margins_db = options.target_fade_margin_db, link.target.fade_margin_db, DEFAULT_MARGIN_DB
     estimator = Estimator(
         link=link,
         options=options,

@@ -29,7 +29,13 @@ def _of_sites(search: RepeaterSearch) -> str:
         return f"Both legs are clear with {build}, for a total loss of {best.total_loss_db:.1f} dB."
     margin = f"a fade margin of {best.fade_margin_db:.1f} dB"
     if best.reaches_margin:
-        return f"Both legs are clear with {build}, for {margin} where {wanted} is wanted."
+        found = f"Both legs are clear with {build}, for {margin} where {wanted} is wanted."
+        if (percent := best.link.target.annual_percent) is None or best.meets_target:
+            return found
+        return (
+            f"{found} That is not known to meet the link's target of {percent:.10g} % of the year;"
+            " for larger hardware, search again with a higher fade margin as the target."
+        )
     return (
         f"No site reaches the wanted {wanted}. The best is {build}, with both legs clear and"
         f" {margin}. Larger antennas or more power must make up the rest."

@@ -109,6 +109,7 @@ class Trial:
             total_loss_db=total_db,
             fade_margin_db=margin_db,
             reaches_margin=None if margin_db is None else margin_db >= wanted_margin_db,
+            meets_target=analysis.meets_target,
             needs_survey=any(warning.code in _DOUBTS for warning in analysis.warnings),
             warnings=analysis.warnings,
             link=self.link,

@@ -108,7 +108,7 @@ def test_the_map_agrees_with_the_full_analysis_of_random_cells(demo):
 
 
 def test_a_margin_out_of_reach_gives_the_best_there_is(demo):
-    search = search_repeaters(BLOCKED, demo, fade_margin_db=60, kind="back_to_back", count=2)
+    search = search_repeaters(BLOCKED, demo, target_fade_margin_db=60, kind="back_to_back", count=2)
     first, second = search.candidates
 
     assert search.summary.startswith("No site reaches the wanted 60 dB")

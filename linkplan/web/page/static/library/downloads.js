@@ -12,7 +12,7 @@ export const FORMATS = {
   kmz: "Google Earth (KMZ)",
   geojson: "GeoJSON",
   gpkg: "GeoPackage",
-  csv: "Profile table (CSV)",
+  csv: "Summary row (CSV)",
   png: "Profile picture (PNG)",
 };
 

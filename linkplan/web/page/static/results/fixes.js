@@ -32,7 +32,11 @@ export function fixes({ link, drawing: { analysis } }) {
   }
   const dishes = !isBlocked && analysis.meets_target === false && analysis.smallest_dishes;
   if (dishes) {
-    const dish = (end) => ({ kind: "dish", diameter_m: dishes[`${end}_diameter_m`] });
+    const dish = (end) => ({
+      kind: "dish",
+      diameter_m: dishes[`${end}_diameter_m`],
+      efficiency_percent: link[end].antenna?.efficiency_percent,
+    });
     const sizes = ["a", "b"].map((end) => quantity(dish(end).diameter_m, "m")).join(" and ");
     const fit = () => edit({ "a.antenna": dish("a"), "b.antenna": dish("b") });
     offers.push(offer("dishes", "raise", `Fit dishes of ${sizes}`, fit));
