@@ -262,6 +262,7 @@ def check(name, fields):
     return True
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("make", "count"),
     [

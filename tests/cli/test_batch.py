@@ -169,6 +169,7 @@ def test_csv_to_csv_loads_no_heavy_library(tmp_path):
     assert loaded & {*heavy, "scipy.special"} == set()
 
 
+@pytest.mark.slow
 def test_licensed_hops_have_their_filed_lengths_even_without_terrain(run):
     result = run("batch", reference.path("formats/fcc-uls/hops.csv"))
     filed, rows = reference.rows("formats/fcc-uls/hops.csv"), rows_of(result.stdout)

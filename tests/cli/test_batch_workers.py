@@ -24,6 +24,8 @@ from linkplan.services.workers import this_process
 from tests.batches import seeded
 from tests.builders import plain, write_raster
 
+pytestmark = pytest.mark.slow
+
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
 

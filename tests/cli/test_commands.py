@@ -27,6 +27,7 @@ def flags(a=WEST, b=EAST):
     )
 
 
+@pytest.mark.slow
 def test_the_demo_writes_a_report_on_each_hop(run, tmp_path):
     result = run("demo")
     verdicts = [line.split()[0] for line in result.stdout.splitlines() if line[:5].isupper()]

@@ -6,11 +6,14 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from itertools import count
 
+import pytest
 import urllib3
 
 from tests import reference
 from tests.builders import example, given, reference_hop
 from tests.servers import Process
+
+pytestmark = pytest.mark.slow
 
 LINKS = "/api/v1/links"
 

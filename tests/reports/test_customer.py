@@ -165,6 +165,7 @@ def test_names_stay_text_in_the_page_its_figures_and_the_pdf():
     assert pdf_text(report_pdf(report)).replace(" ", "").count(name.replace(" ", "")) == 4
 
 
+@pytest.mark.slow
 def test_threads_get_the_same_files_from_the_stored_report():
     report = report_of(given([0, 1, 2], [0, 25, 0], a={"name": "Київ 東京"}))
     stored = Report.model_validate_json(report.model_dump_json())

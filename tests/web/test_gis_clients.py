@@ -13,6 +13,8 @@ from tests import databases
 from tests.builders import placed
 from tests.servers import Process, serving
 
+pytestmark = pytest.mark.slow
+
 COUNT = 2500
 
 needs_ogrinfo = pytest.mark.skipif(not shutil.which("ogrinfo"), reason="GDAL's tools are missing")

@@ -106,12 +106,14 @@ ROW = st.fixed_dictionaries(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=50)
 @given(st.lists(ROW, min_size=1, max_size=6))
 def test_any_rows_equal_their_single_analyses(rows):
     assert_same({name: [row[name] for row in rows] for name in rows[0]}, DEMO)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("names", "lat", "lon", "most_slow"),
     [

@@ -87,6 +87,7 @@ def test_the_next_smaller_face_would_miss_the_links_own_target(demo):
     assert with_smaller.a.fade_margin_db < 35 <= best.fade_margin_db
 
 
+@pytest.mark.slow
 def test_the_map_agrees_with_the_full_analysis_of_random_cells(demo):
     found = map_repeaters(BLOCKED, demo, RepeaterSearchOptions(dish_diameter_m=1.2, count=1))
     west, _, _, north = found.edges
