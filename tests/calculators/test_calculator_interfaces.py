@@ -34,6 +34,7 @@ def edges(*tops):
     return [{"distance_km": km, "height_m": m} for km, m in tops]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CALCULATORS)
 def test_each_example_runs_alike_everywhere_and_fits_its_schemas(name, run, calc, service):
     printed = run("calc", name, "--example").stdout
@@ -229,6 +230,7 @@ def test_patterns_past_the_bounds_leave_the_gain_and_say_so(run):
     assert (result.exit_code, Path("figure.png").exists()) == (2, False)
 
 
+@pytest.mark.slow
 def test_the_manual(run):
     """Run each TOML block's ``# linkplan`` line, and hold its ``# gives`` lines to their digits."""
     pages = [(DOCS / f"{page}.md").read_text("utf-8") for page in ("calculators", "zone-plates")]

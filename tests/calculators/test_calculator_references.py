@@ -57,6 +57,7 @@ def test_one_edge(case, calc):
         check(case, nu=edge["nu"], first_zone_radius_m=edge["fresnel_radius_m"], loss_db=loss_db)
 
 
+@pytest.mark.slow
 @each_case("level_profile")
 def test_up_to_a_thousand_edges(case, calc):
     count, length_m = case["inputs"]["intervals"], case["inputs"]["path_length_m"]

@@ -69,6 +69,7 @@ def test_a_figure_shows_names_as_written(run, tmp_path):
     assert name in (tmp_path / "p.txt").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_the_ending_picks_the_format_and_units_reach_the_report(run, tmp_path):
     openings = {"r.PDF": b"%PDF", "r.html": b"<!DOCTYPE", "r.kmz": b"PK", "r.gpkg": b"SQLite"}
     targets = [word for name in openings for word in ("-o", name)]
@@ -132,6 +133,7 @@ def test_terrain_tells_what_a_source_holds(run, tmp_path):
     assert run("terrain", "--dem", "dem.tif", "--at", *WEST).stdout == "304.80 m\n"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("fields", "flags", "files", "heading"),
     [

@@ -51,6 +51,7 @@ def test_any_listed_site_can_be_taken(search, tmp_path):
     assert "Warning: Site 1:" not in result.stderr
 
 
+@pytest.mark.slow
 def test_every_file_tells_the_same_story(search, tmp_path):
     files = [
         word for end in ("json", "geojson", "tif", "png", "svg") for word in ("-o", f"s.{end}")

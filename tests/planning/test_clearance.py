@@ -178,6 +178,7 @@ def test_reference_hops(row):
     assert analysis.legs[0].clearance.line_of_sight == (float(row["worst_clearance_m"]) > 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "south", "west"), [("N44W072", 44, -72), ("N42E001", 42, 1)])
 def test_no_crest_is_missed_on_real_mountains(name, south, west):
     path = reference.path(f"terrain/srtm/{name}.hgt")

@@ -78,6 +78,7 @@ def test_the_tokens_keep_their_rights(release, url):
     assert statuses == [401, 403, 204]
 
 
+@pytest.mark.slow
 def test_the_reports_can_be_printed(release, url):
     client = client_of(release, url)
     paths = [f"{API}/reports/1{ending}" for ending in EXPORTS] + [f"{API}/reports/2.html"]

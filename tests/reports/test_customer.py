@@ -71,6 +71,7 @@ def test_the_budget_adds_up_line_by_line(marginal):
     assert sum(steps_db) == pytest.approx(number(marginal.rows["Received level"][0]), abs=0.2)
 
 
+@pytest.mark.slow
 def test_in_feet_a_height_to_build_is_rounded_up_and_the_summary_agrees():
     report = demo_report("marginal")
     page = Page(report, "feet")
@@ -102,6 +103,7 @@ def test_a_gap_is_never_reported_as_a_pass_or_as_no_loss(tmp_path):
     assert ("Passes" in page.text, str(tmp_path) in page.text) == (False, False)
 
 
+@pytest.mark.slow
 def test_three_repeaters_each_have_a_table_and_share_their_warnings():
     places = [(36.25, -84.15), (36.27, -84.25), (36.325, -84.19)]
     kinds = [REFLECTOR, BACK_TO_BACK, BACK_TO_BACK]
@@ -120,6 +122,7 @@ def test_three_repeaters_each_have_a_table_and_share_their_warnings():
     assert re.findall(f"{METRIC}|{FIELD_NAME}", page.text.replace("dish, 0.3 m", "")) == []
 
 
+@pytest.mark.slow
 def test_a_ring_segment_has_its_dimensions():
     report = report_of(example("blocked", repeaters=[{"kind": "ring_segment"}]))
     page, (segment,) = Page(report, "feet"), report.analysis.repeaters[0].segments
@@ -131,6 +134,7 @@ def test_a_ring_segment_has_its_dimensions():
     assert re.findall(f"{METRIC}|{FIELD_NAME}", page.text) == []
 
 
+@pytest.mark.slow
 def test_a_director_a_reflection_and_modes_have_their_tables():
     b = {"antenna": "generic-panel-23dbi", "radio": "generic-licensed-56mhz"}
     a = {**b, "director": {"kind": "metal", "distance_m": 90}}
@@ -150,6 +154,7 @@ def test_the_pdf_has_every_row_of_the_page(marginal):
     assert [row for row in marginal.cells if " ".join(" ".join(row).split()) not in text] == []
 
 
+@pytest.mark.slow
 @needs_poppler
 def test_names_stay_text_in_the_page_its_figures_and_the_pdf():
     name = r'</title><img src=x> #panic("x") $\frac$ --> *a* {{7*7}} "\u{41}'

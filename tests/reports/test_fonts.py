@@ -25,6 +25,7 @@ def test_greek_cyrillic_hebrew_and_arabic_need_no_installed_font(without_system_
     assert without_system_fonts.lettering("Άγιος Київ חיפה جبل") == (["DejaVu Sans"], [])
 
 
+@pytest.mark.slow
 @needs_poppler
 def test_a_letter_without_a_font_is_spelled_out_and_reported(without_system_fonts, caplog):
     report = named("東 Київ")
@@ -35,6 +36,7 @@ def test_a_letter_without_a_font_is_spelled_out_and_reported(without_system_font
     assert caplog.text.count("LINKPLAN_FONT_DIR") == 1
 
 
+@pytest.mark.slow
 @needs_poppler
 def test_the_font_folder_supplies_what_the_system_lacks(tmp_path, monkeypatch):
     letter = "\U0010fffd"  # for private use, so only our font has it

@@ -7,6 +7,7 @@ from tests.web.answers import LINKS, problem
 REPORT = "/api/v1/reports/1"
 
 
+@pytest.mark.slow
 def test_a_report_outlives_its_terrain_and_its_link(make_app, tmp_path):
     before = make_app(dem=Terrain.open(write_raster(tmp_path / "old.tif", plain()))).test_client()
     before.post(LINKS, json=link(WEST, EAST))
@@ -34,6 +35,7 @@ def test_a_report_outlives_its_terrain_and_its_link(make_app, tmp_path):
         problem(after.get(address), 404)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
 def test_each_format_is_served_under_a_name_that_no_user_wrote(client):
     client.post(LINKS, json=example("marginal", name='"; filename=run.exe'))

@@ -131,6 +131,7 @@ def test_real_tiles(names, lat, lon, most_slow, slow_rows, tmp_path):
     assert len(slow_rows) <= most_slow
 
 
+@pytest.mark.slow
 def test_a_plain_on_which_the_smooth_earth_matters(tmp_path, slow_rows):
     terrain = Terrain.open(write_raster(tmp_path / "plain.tif", hills((900, 900), height_m=3)))
     assert_same(hops(60, 49.62, 10.38, 0.35), terrain)
@@ -163,6 +164,7 @@ def test_hops_along_the_grid_and_its_diagonals(tmp_path, slow_rows):
     assert not slow_rows
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("trouble", ["void", "hollow", "summit", "finer source", "trees"])
 def test_ground_that_is_not_plain_is_never_taken_for_plain(trouble, tmp_path, slow_rows):
     heights, patch = hills((240, 240)), np.s_[100:130, 90:150]
