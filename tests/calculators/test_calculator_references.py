@@ -210,6 +210,7 @@ def test_a_reversing_plate(calc):
 HILL = {**path(10, 85, 150, 120, 1), "crest": top(35_000, 348.2)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("material", "lower_edges_m", "gain_db", "at_two_thirds_db"),
     [

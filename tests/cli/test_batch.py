@@ -159,6 +159,7 @@ def test_options_that_cannot_work_are_refused(batch, tmp_path, words, said):
     assert [path.name for path in tmp_path.iterdir()] == ["hops.csv"]
 
 
+@pytest.mark.slow
 def test_csv_to_csv_loads_no_heavy_library(tmp_path):
     (tmp_path / "hops.csv").write_text(table(CLEAR, MARGINAL))
     command = [sys.executable, "-X", "importtime", "-m", "linkplan", "batch", "hops.csv"]

@@ -3,6 +3,8 @@
 import re
 import shlex
 
+import pytest
+
 import linkplan
 from tests.manual.pages import PAGES, ROOT, blocks
 
@@ -14,6 +16,7 @@ def pattern(quoted):
     return "".join(r"(?:.*\n)*" if line == "..." else re.escape(line) + r"\n" for line in quoted)
 
 
+@pytest.mark.slow
 def test_the_guide_from_its_sites_to_its_report(run, tmp_path):
     (tmp_path / "ridge.toml").write_text(blocks("toml", GUIDE)[0])
     for block in blocks("console", GUIDE):

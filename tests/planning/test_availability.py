@@ -208,6 +208,7 @@ def test_more_margin_never_means_more_outage(margin_db, more_db, length_km, freq
     assert 0 <= percent(margin_db) <= percent(margin_db + more_db) <= 100
 
 
+@pytest.mark.slow
 def test_no_map_is_opened_without_a_radio():
     script = """if True:
         import json, sys, linkplan

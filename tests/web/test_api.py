@@ -57,6 +57,7 @@ def test_terrain(client):
     assert source["bounds"] == pytest.approx([-84.41375, 36.159583, -84.077917, 36.44625])
 
 
+@pytest.mark.slow
 def test_the_openapi_document_is_valid_and_describes_the_answers(client):
     document = client.get("/api/v1/openapi.json").json
     validate(document)

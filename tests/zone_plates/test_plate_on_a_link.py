@@ -141,6 +141,7 @@ def test_a_plate_is_computed_once_and_no_result_can_spoil_the_next(monkeypatch):
     assert (len(analyze(link).a.zone_plate.rings), len(calls)) == (8, 1)
 
 
+@pytest.mark.slow
 def test_a_link_without_a_plate_does_not_load_the_physics():
     code = (
         f"import sys, linkplan; linkplan.analyze({hop(None)!r}); "

@@ -32,6 +32,7 @@ def loss_db(terrain, position, hardware):
     return analysis.losses.total_db
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "hardware", "known"),
     [
@@ -46,6 +47,7 @@ def test_fixed_hardware_loses_no_more_than_at_the_known_sites(demo, options, har
     assert best.total_loss_db <= min(loss_db(demo, site, hardware) for site in known)
 
 
+@pytest.mark.slow
 def test_the_default_best_site_is_no_worse_than_the_known_ones(demo, found):
     best = found.search.candidates[0]
     own = best.link.repeaters[0].model_dump()

@@ -89,6 +89,7 @@ def test_with_no_site_the_mast_that_opens_one_is_given(tmp_path):
     assert not search_repeaters(hop(), terrain, mast_agl_m=taller.agl_m - 1, **options).candidates
 
 
+@pytest.mark.slow
 def test_trees_and_the_terrain_margin_close_a_site(tmp_path):
     trees = plain(0)
     trees[45:50, 40:58] = 40  # where the ray from a to the knoll is about 35 m up
@@ -109,6 +110,7 @@ def test_nothing_is_built_on_water(tmp_path):
     assert (search.area.allowed_cells, search.candidates) == (0, [])
 
 
+@pytest.mark.slow
 def test_a_site_that_only_the_full_analysis_finds_blocked_is_not_listed(tmp_path):
     lat, lon = post(47.5, 50)
     silo = {"lat": lat, "lon": lon, "width_m": 600, "top_agl_m": 60}
@@ -159,6 +161,7 @@ def test_the_low_k_of_long_legs_decides_what_the_horizon_hides(tmp_path):
     assert verdicts == ["clear", "marginal"]
 
 
+@pytest.mark.slow
 def test_a_clear_hop_is_said_to_need_nothing(tmp_path):
     fields = hop()
     fields["a"]["antenna_agl_m"] = fields["b"]["antenna_agl_m"] = 30
@@ -186,6 +189,7 @@ def test_running_out_of_time_is_told_and_still_gives_a_site(tmp_path, monkeypatc
     assert len(search.candidates) == 1
 
 
+@pytest.mark.slow
 def test_a_fine_raster_shortens_the_default_reach(tmp_path, monkeypatch):
     monkeypatch.setattr(area, "MOST_SOURCE_CELLS", 3000)
     search = search_repeaters(hop(), terrain_of(tmp_path, walled()), count=1)
