@@ -18,7 +18,7 @@ import numpy as np
 
 from linkplan.profile import Profile
 from linkplan.propagation.diffraction import multiple_edges
-from linkplan.propagation.diffraction.delta_bullington import Ground
+from linkplan.propagation.diffraction.delta_bullington import DiffractionGround
 from linkplan.propagation.diffraction.edges import Edges
 from linkplan.propagation.diffraction.methods import METHODS, compare_methods
 from linkplan.propagation.diffraction.split_step import split_step_loss_db
@@ -172,7 +172,7 @@ def measured() -> None:
             loss_db = compare_methods(
                 ray,
                 ground,
-                ground=Ground.of_points(x_km * 1000, h),
+                ground=DiffractionGround.of_points(x_km * 1000, h),
                 vertical=False,
                 sea_fraction=float(row["sea_fraction"]),
             ).loss_db

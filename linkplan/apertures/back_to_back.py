@@ -12,7 +12,7 @@ from linkplan.errors import InputError
 
 
 @dataclass(frozen=True, kw_only=True)
-class BackToBack:
+class BackToBackAntennas:
     """A passive repeater that works at any angle. ``toward_a`` is the antenna that faces ``a``."""
 
     toward_a: Beam

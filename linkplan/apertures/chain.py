@@ -13,16 +13,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 import scipy
 
-from linkplan.apertures.back_to_back import BackToBack
+from linkplan.apertures.back_to_back import BackToBackAntennas
 from linkplan.apertures.beam import POINT_SOURCE, Beam, Legs, beam_loss_db
 from linkplan.apertures.cut import level_db
-from linkplan.apertures.flat_reflector import FlatReflector, opening_scale, unfolded_loss_db
+from linkplan.apertures.flat_reflector import ReflectorFace, opening_scale, unfolded_loss_db
 from linkplan.apertures.quadrature import gauss_points
 from linkplan.arrays import Complexes, Floats, floats
 from linkplan.errors import InputError, Notice
 from linkplan.propagation.free_space import free_space_loss_db, wavelength_m
 
-Stage = FlatReflector | BackToBack
+Stage = ReflectorFace | BackToBackAntennas
 
 MAX_STAGES = 3
 MAX_POINTS = 500_000
@@ -56,7 +56,9 @@ class Chain:
     @property
     def gain_db(self) -> float:
         """What the repeaters together take off ``free_space_db``, as a value to plan with."""
-        pairs_db = sum(s.far_field_gain_db for s in self.stages if isinstance(s, BackToBack))
+        pairs_db = sum(
+            s.far_field_gain_db for s in self.stages if isinstance(s, BackToBackAntennas)
+        )
         return self.free_space_db + pairs_db - sum(span.loss_db() for span in self._spans())
 
     def notices(self) -> list[Notice]:
@@ -79,10 +81,10 @@ class Chain:
 
     def _spans(self) -> Iterator["_Span"]:
         beam, first = self.a_beam, 0
-        far_end = BackToBack(toward_a=self.b_beam, toward_b=self.b_beam)
+        far_end = BackToBackAntennas(toward_a=self.b_beam, toward_b=self.b_beam)
         for index, stage in enumerate([*self.stages, far_end]):
-            if isinstance(stage, BackToBack):
-                faces = [s for s in self.stages[first:index] if isinstance(s, FlatReflector)]
+            if isinstance(stage, BackToBackAntennas):
+                faces = [s for s in self.stages[first:index] if isinstance(s, ReflectorFace)]
                 yield _Span(
                     a_beam=beam,
                     faces=faces,
@@ -98,7 +100,7 @@ class _Span:
     """The way from one antenna to the next, by up to three reflectors."""
 
     a_beam: Beam
-    faces: Sequence[FlatReflector]
+    faces: Sequence[ReflectorFace]
     b_beam: Beam
     legs_m: Sequence[float]
     frequency_ghz: float
@@ -131,7 +133,7 @@ class _Span:
                 )
                 yield Notice("reflectors_askew", message)
 
-    def _each_alone(self) -> Iterator[tuple[FlatReflector, Legs]]:
+    def _each_alone(self) -> Iterator[tuple[ReflectorFace, Legs]]:
         """Yield each face with the legs that it would have if the others were endless."""
         for count, face in enumerate(self.faces, start=1):
             legs = Legs(

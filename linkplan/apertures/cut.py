@@ -20,7 +20,7 @@ def level_db(field: ArrayLike) -> Floats:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Cut:
+class SampledPattern:
     """Levels at rising angles from the direction of the far antenna."""
 
     angle_deg: Floats

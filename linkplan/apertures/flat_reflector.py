@@ -47,7 +47,7 @@ _NOTABLE_TWIST_DEG = 10.0
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class FlatReflector:
+class ReflectorFace:
     """A face set to join two legs. Sizes, angles and legs may all be arrays that broadcast."""
 
     width_m: ArrayLike

@@ -51,7 +51,7 @@ class Material(ABC):
 
 
 @dataclass(frozen=True)
-class Opaque(Material):
+class OpaqueSheet(Material):
     """Sheet metal or a fine mesh: T = 0."""
 
     def _response(self, wave_m: float, cosine: Floats, mode: Mode) -> Response:
@@ -60,7 +60,7 @@ class Opaque(Material):
 
 
 @dataclass(frozen=True)
-class PhaseReversing(Material):
+class PhaseReversingSheet(Material):
     """The ideal that a dielectric plate approaches: T = -1 at every angle and frequency."""
 
     def _response(self, wave_m: float, cosine: Floats, mode: Mode) -> Response:
@@ -69,7 +69,7 @@ class PhaseReversing(Material):
 
 
 @dataclass(frozen=True, kw_only=True)
-class WireGrid(Material):
+class WireGridSheet(Material):
     """Parallel wires of pitch g and radius ρ.
 
     The field along the wires is reflected by R = -1/[1 + j(2g cos ψ/λ) ln(g/2πρ)], and the field

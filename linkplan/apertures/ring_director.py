@@ -23,7 +23,7 @@ import scipy
 from numpy.typing import ArrayLike
 
 from linkplan.apertures.beam import Beam
-from linkplan.apertures.cut import HALF_POWER_DB, Cut, level_db
+from linkplan.apertures.cut import HALF_POWER_DB, SampledPattern, level_db
 from linkplan.apertures.materials import Material
 from linkplan.apertures.quadrature import gauss_points
 from linkplan.arrays import Complexes, Floats, floats
@@ -178,12 +178,12 @@ class RingDirector:
         bare = self.beam.taper(from_antenna, frequency_ghz=self.frequency_ghz)
         return bare + ring * np.exp(-1j * detour_rad), bare
 
-    def patterns(self) -> tuple[Cut, Cut]:
+    def patterns(self) -> tuple[SampledPattern, SampledPattern]:
         """Return the patterns in dBi, with and without the ring, over the ring's first lobes."""
         span_deg = math.degrees(5 * wavelength_m(self.frequency_ghz) / self.outer_radius_m)
         angle_deg = np.linspace(-1, 1, _PATTERN_POINTS) * min(span_deg, _WIDEST_PATTERN_DEG)
         with_ring, bare = (
-            Cut(angle_deg=angle_deg, level_db=self.beam.gain_dbi + level_db(field))
+            SampledPattern(angle_deg=angle_deg, level_db=self.beam.gain_dbi + level_db(field))
             for field in self.off_axis_fields(angle_deg)
         )
         return with_ring, bare

@@ -25,7 +25,7 @@ from numpy.typing import ArrayLike
 
 from linkplan.apertures.beam import POINT_SOURCE, Beam
 from linkplan.apertures.crest import Crest
-from linkplan.apertures.cut import Cut, level_db
+from linkplan.apertures.cut import SampledPattern, level_db
 from linkplan.apertures.materials import Material
 from linkplan.apertures.quadrature import gauss_points
 from linkplan.arrays import Floats, floats
@@ -205,7 +205,7 @@ class SegmentRepeater:
             cases.append(case._replace(gain_db=case.gain_db - float(level_db(self.crest.excess))))
         return min(cases)._replace(loss_db=max(case.loss_db for case in cases))
 
-    def horizontal_pattern(self, ray: Ray) -> Cut:
+    def horizontal_pattern(self, ray: Ray) -> SampledPattern:
         """Return the segments' own level, relative to free space, to either side of ``b``.
 
         The beam of a curved segment of length L is 0.886λ/L wide.
@@ -215,7 +215,7 @@ class SegmentRepeater:
         slope = _slopes(max(4 * ray.wavelength_m / length_m, length_m / focal_m))
         return _cut(slope, [self.own_field(ray, aside_m=focal_m * s) for s in slope])
 
-    def vertical_pattern(self, ray: Ray) -> Cut:
+    def vertical_pattern(self, ray: Ray) -> SampledPattern:
         """Return the segments' own level, relative to free space, below and above ``b``.
 
         One segment's lobe is broad, and peaks above ``b``, toward the unbent ray.
@@ -325,5 +325,5 @@ def _slopes(span: float) -> Floats:
     return np.linspace(-1, 1, _PATTERN_POINTS) * min(span, widest)
 
 
-def _cut(slope: Floats, field: ArrayLike) -> Cut:
-    return Cut(angle_deg=np.degrees(np.arctan(slope)), level_db=level_db(field))
+def _cut(slope: Floats, field: ArrayLike) -> SampledPattern:
+    return SampledPattern(angle_deg=np.degrees(np.arctan(slope)), level_db=level_db(field))

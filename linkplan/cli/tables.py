@@ -18,7 +18,7 @@ from linkplan.files import replacing
 
 if TYPE_CHECKING:
     from linkplan.documents.batch import BatchSummary
-    from linkplan.services.batches import Batch, Choice, Hops, Saver
+    from linkplan.services.batches import Batch, Hops, RowFilter, Saver
     from linkplan.services.workers import Workers
     from linkplan.terrain import Terrain
 
@@ -110,7 +110,7 @@ def reading(given: Mapping[str, Any], terrain: "Terrain") -> dict[str, Any]:
 
 
 def run(
-    hops: "Hops", terrain: "Terrain", given: Mapping[str, Any], choice: "Choice | None" = None
+    hops: "Hops", terrain: "Terrain", given: Mapping[str, Any], choice: "RowFilter | None" = None
 ) -> None:
     """Work the hops out, write them, and say how it went."""
     from linkplan.services.batches import Batch

@@ -37,7 +37,7 @@ def terrain(
     """
     from linkplan.reports.inventory import inventory_text
     from linkplan.terrain.inventory import fetch_area, read_height, take_inventory
-    from linkplan.terrain.terrain import Place
+    from linkplan.terrain.terrain import TerrainPoint
 
     given["elevation"] = (*sources, *given["elevation"])
     if fetch:
@@ -48,7 +48,7 @@ def terrain(
         given["elevation"] = given["elevation"] or ("copernicus",)
     opened = options.open_terrain(given)
     if at:
-        height = read_height(opened, Place(lat=at[0], lon=at[1]))
+        height = read_height(opened, TerrainPoint(lat=at[0], lon=at[1]))
         text = "void" if height.elevation_m is None else f"{height.elevation_m:.2f} m"
         output.show_json(height) if as_json else click.echo(text)
     else:

@@ -56,7 +56,7 @@ class LegProfile(Document):
     """The mean distance between the points."""
 
 
-class Leg(Document):
+class LegResult(Document):
     """From one end or repeater to the next. Its distances count from its own start."""
 
     start: str
@@ -145,7 +145,7 @@ class Analysis(Document):
     terrain_margin_m: float
     a: EndResult
     b: EndResult
-    legs: list[Leg]
+    legs: list[LegResult]
     repeaters: list[RepeaterResult]
     losses: Losses
     """At ``frequency_ghz``."""

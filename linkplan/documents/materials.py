@@ -60,7 +60,7 @@ class Dielectric(InputPart):
     """By default, the thickness that reverses the phase."""
 
 
-class Layer(InputPart):
+class MaterialLayer(InputPart):
     eps_r: Number = Field(ge=1, le=100)
     loss_tangent: LossTangent = 0
     thickness_m: ThicknessM
@@ -70,7 +70,7 @@ class Layers(InputPart):
     """Plates laid on each other, in the order that the wave meets them."""
 
     kind: Literal["layers"]
-    layers: list[Layer] = Field(min_length=1, max_length=20)
+    layers: list[MaterialLayer] = Field(min_length=1, max_length=20)
 
 
 Material = Annotated[

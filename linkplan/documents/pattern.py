@@ -14,7 +14,7 @@ LOWEST_LEVEL_DB = -200.0
 LEAST_GAIN_DBI, MOST_GAIN_DBI = -30.0, 80.0
 
 
-class Cut(InputPart):
+class PatternPlane(InputPart):
     """The pattern in one plane. A cut that begins or ends at 0° is mirrored about boresight."""
 
     angle_deg: list[Annotated[Number, Field(ge=-180, le=180)]] = Field(
@@ -40,7 +40,7 @@ class Cut(InputPart):
         return self
 
 
-class Contradiction(InputPart):
+class PatternFileWarning(InputPart):
     """A reason to doubt the file that a pattern came from."""
 
     code: str = Field(pattern=r"^[a-z][a-z0-9_]*$", max_length=60)
@@ -56,9 +56,9 @@ class Pattern(InputPart):
     """At the peak of the beam."""
     frequency_ghz: FrequencyGhz | None = None
     """At which the pattern was measured."""
-    azimuth: Cut
+    azimuth: PatternPlane
     """Angles run clockwise, seen from above."""
-    elevation: Cut | None = None
+    elevation: PatternPlane | None = None
     """Angles are positive upward; beyond ±90° they lie behind the antenna."""
-    contradictions: list[Contradiction] = Field(default=[], max_length=20)
+    contradictions: list[PatternFileWarning] = Field(default=[], max_length=20)
     """Found when the file was read. Every analysis repeats them as warnings."""

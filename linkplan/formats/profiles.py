@@ -14,7 +14,7 @@ import numpy as np
 from linkplan.documents.analysis import Analysis, TerrainGap
 from linkplan.errors import InputError, Notice
 from linkplan.files import read_text
-from linkplan.formats.tables import DELIMITERS, Numbers, Row, check_width, split_rows
+from linkplan.formats.tables import DELIMITERS, Numbers, TextRow, check_width, split_rows
 from linkplan.profile import MOST_POINTS
 from linkplan.units import meters_per
 from linkplan.validation import quoted
@@ -48,7 +48,7 @@ class _Column(NamedTuple):
 
 class _Table(NamedTuple):
     columns: list[_Column]
-    rows: list[Row]
+    rows: list[TextRow]
     delimiter: str
     #: For each row, whether it is over sea; empty if the file does not say.
     at_sea: list[bool]
@@ -87,7 +87,7 @@ def read_profile(path: Path, notices: list[Notice] | None = None) -> dict[str, A
     return {"profile": profile, "sea_fraction": min(1.0, float(np.trapezoid(sea, x) / np.ptp(x)))}
 
 
-def _read_column(rows: list[Row], column: _Column, numbers: Numbers, name: str) -> list[float]:
+def _read_column(rows: list[TextRow], column: _Column, numbers: Numbers, name: str) -> list[float]:
     cells = {f"{name}, line {row.line}, {column.heading}": row.cell(column.number) for row in rows}
     if column.unit_m <= 1 and column.meaning != "clutter_m":  # no path is 1,020 km long
         numbers.check_thousands(cells)
@@ -160,7 +160,7 @@ def _only_column(headings: list[str], meaning: str, name: str) -> _Column:
     return found[0]
 
 
-def _clutter_columns(headings: list[str], rows: list[Row], name: str) -> list[_Column]:
+def _clutter_columns(headings: list[str], rows: list[TextRow], name: str) -> list[_Column]:
     """Return every column of clutter heights, and refuse one that cannot be read as such."""
     named = {n: heading for n, heading in enumerate(headings) if _meaning(heading) == "clutter_m"}
     if len(named) > _MOST_CLUTTER_COLUMNS:

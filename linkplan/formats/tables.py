@@ -16,7 +16,7 @@ _COMMENT = re.compile(r"#(?!\d|N/?[AVDB]$|[^\W\d_][^\sa-z]*[!?]$|[¡¿])")
 _PLAIN_NUMBER = re.compile(r"-?\d{1,20}(?:\.\d{1,20})?", re.ASCII)
 
 
-class Row(NamedTuple):
+class TextRow(NamedTuple):
     line: int
     cells: list[str]
 
@@ -25,7 +25,7 @@ class Row(NamedTuple):
         return self.cells[column] if column < len(self.cells) else ""
 
 
-def split_rows(text: str, delimiter: str, *, name: str) -> list[Row]:
+def split_rows(text: str, delimiter: str, *, name: str) -> list[TextRow]:
     """Return the rows that hold anything but a comment, with their cells trimmed."""
     lines = text.split("\n")
     # A quote that is never closed shows itself by swallowing one more line.
@@ -40,7 +40,7 @@ def split_rows(text: str, delimiter: str, *, name: str) -> list[Row]:
             ):
                 remedy = 'opens a quote (") that is not closed on that line; close or remove it'
                 raise InputError(f"{name}, line {start + 1}", remedy)
-            rows.append(Row(start := reader.line_num, [cell.strip() for cell in cells]))
+            rows.append(TextRow(start := reader.line_num, [cell.strip() for cell in cells]))
     except csv.Error as error:
         message = f"is not CSV ({error}); look for a quote that is not closed"
         raise InputError(f"{name}, line {start + 1}", message) from None
@@ -52,7 +52,7 @@ def _are_rows(lines: list[str], delimiter: str, width: int) -> bool:
     return sum(line.count(delimiter) >= max(width - 1, 1) for line in lines) > 1
 
 
-def check_width(rows: list[Row], headings: int, *, name: str) -> None:
+def check_width(rows: list[TextRow], headings: int, *, name: str) -> None:
     """Refuse a row that runs on past the headings, as one with unquoted decimal commas does."""
     for row in rows:
         if any(row.cells[headings:]):

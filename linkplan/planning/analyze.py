@@ -11,12 +11,12 @@ from linkplan.documents.installation import RepeaterResult
 from linkplan.documents.link import Link
 from linkplan.errors import InputError, Notice
 from linkplan.planning.antennas import check_plates
-from linkplan.planning.availability import Weather
+from linkplan.planning.availability import AvailabilityModel
 from linkplan.planning.budget import check_blocked_margin, check_levels, work_out_budget
-from linkplan.planning.channel import Channel
+from linkplan.planning.channel import PathLossModel
 from linkplan.planning.dishes import smallest_dishes
 from linkplan.planning.ends import describe_end
-from linkplan.planning.hop import Hop
+from linkplan.planning.hop import Leg
 from linkplan.planning.legs import describe_leg
 from linkplan.planning.repeaters import check_chain, describe_repeaters
 from linkplan.planning.route import lay_out
@@ -58,7 +58,7 @@ def analyze(link: Link | Mapping[str, Any], terrain: Terrain | None = None) -> A
     notices: list[Notice] = []
     hops = lay_out(link, terrain, notices)
     notices += check_plates(link)
-    channel = Channel(link, hops, notices)
+    channel = PathLossModel(link, hops, notices)
 
     legs = []
     for number, effects in enumerate(channel.effects[link.frequency_ghz]):
@@ -73,7 +73,7 @@ def analyze(link: Link | Mapping[str, Any], terrain: Terrain | None = None) -> A
     notices += check_levels(link, budget)
     if verdict == "obstructed":
         notices += check_blocked_margin(link, budget)
-    weather = Weather(channel, in_sight=all(leg.clearance.line_of_sight for leg in legs))
+    weather = AvailabilityModel(channel, in_sight=all(leg.clearance.line_of_sight for leg in legs))
 
     analysis = Analysis(
         name=link.name,
@@ -99,7 +99,7 @@ def analyze(link: Link | Mapping[str, Any], terrain: Terrain | None = None) -> A
     return analysis
 
 
-def _terrain_used(hops: list[Hop]) -> TerrainUsed:
+def _terrain_used(hops: list[Leg]) -> TerrainUsed:
     gaps, start_m = [], 0.0
     for hop in hops:
         gaps += [

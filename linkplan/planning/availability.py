@@ -14,7 +14,7 @@ from linkplan.documents.availability import (
 )
 from linkplan.errors import Notice
 from linkplan.planning.budget import all_of, meets_margin
-from linkplan.planning.channel import Channel
+from linkplan.planning.channel import PathLossModel
 from linkplan.planning.climate import LinkClimate
 from linkplan.planning.fading import Fading
 from linkplan.planning.modes import Setting, settings_between
@@ -25,18 +25,18 @@ _MINUTES_A_YEAR = 365.25 * 24 * 60
 _BOUNDS = {None: None, "upper": "at_least", "lower": "at_most", "extrapolated": "extrapolated"}
 
 
-class Weather:
+class AvailabilityModel:
     """What the weather does to a link. No map is read until a fade margin calls for it."""
 
-    def __init__(self, channel: Channel, *, in_sight: bool) -> None:
+    def __init__(self, channel: PathLossModel, *, in_sight: bool) -> None:
         self.channel, self.in_sight = channel, in_sight
         self.link, self.notices = channel.link, channel.notices
 
-    def on(self, channel: Channel) -> "Weather":
+    def on(self, channel: PathLossModel) -> "AvailabilityModel":
         """Return the weather for the same link with other antennas. Only diversity cares."""
         if not (self.link.a.diversity or self.link.b.diversity):
             return self
-        return Weather(channel, in_sight=self.in_sight)
+        return AvailabilityModel(channel, in_sight=self.in_sight)
 
     @cached_property
     def climate(self) -> LinkClimate | None:

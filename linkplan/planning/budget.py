@@ -6,13 +6,13 @@ from linkplan.documents.analysis import Budget, Direction
 from linkplan.documents.link import Link
 from linkplan.errors import Notice
 from linkplan.planning.antennas import gain_dbi
-from linkplan.planning.channel import Channel, known_sum
+from linkplan.planning.channel import PathLossModel, known_sum
 from linkplan.planning.modes import settings_between
 
 _DIFFRACTION_SCATTER_DB = 11.0
 
 
-def work_out_budget(channel: Channel) -> Budget:
+def work_out_budget(channel: PathLossModel) -> Budget:
     """Return both directions, as far as the equipment is known."""
 
     def way(start: str, end: str) -> Direction:

@@ -11,17 +11,17 @@ from linkplan.errors import Notice
 from linkplan.planning.climate import air_of
 from linkplan.planning.diffraction import check_work
 from linkplan.planning.directors import Ring, director_gains_db
-from linkplan.planning.hop import Hop
+from linkplan.planning.hop import Leg
 from linkplan.planning.legs import GroundEffects, for_antennas, ground_effects
 from linkplan.planning.repeaters import chain_of
 from linkplan.planning.segments import Segments
 from linkplan.propagation.gas import gas_loss_db_km
 
 
-class Channel:
+class PathLossModel:
     """The ground's effects, and the hardware as designed for the link's own frequency."""
 
-    def __init__(self, link: Link, hops: list[Hop], notices: list[Notice]) -> None:
+    def __init__(self, link: Link, hops: list[Leg], notices: list[Notice]) -> None:
         self.link, self.hops, self.notices = link, hops, notices
         self.chain(link.frequency_ghz)  # refuses a hopeless reflector before any work
         check_work(link, hops)
@@ -36,7 +36,7 @@ class Channel:
             diffraction = self.effects[link.frequency_ghz][0].diffraction
             self.segments = Segments.design(link, link.ring_segment, hops[0], diffraction)
 
-    def with_antennas(self, link: Link) -> "Channel":
+    def with_antennas(self, link: Link) -> "PathLossModel":
         """Return the channel with other antennas, which may turn away more or less reflection."""
         other = copy.copy(self)
         other.link = link

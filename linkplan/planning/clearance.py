@@ -9,7 +9,7 @@ from linkplan.documents.clearance import Clearance, ClearanceAtK, RuleResult, Ve
 from linkplan.documents.fields import k_written
 from linkplan.errors import Notice
 from linkplan.planning.ellipsoid import check_ellipsoid
-from linkplan.planning.hop import Hop
+from linkplan.planning.hop import Leg
 from linkplan.profile import Profile, span_km
 from linkplan.propagation.clearance import Rule
 
@@ -19,7 +19,7 @@ _TABLE_K = (2 / 3, 1.0, 4 / 3, math.inf)
 _SHARED_ERROR_M = 500.0
 
 
-def judge(hop: Hop) -> Verdict:
+def judge(hop: Leg) -> Verdict:
     """Return the verdict: ``unknown`` wherever missing ground could make it worse."""
     verdict = _verdict_over(hop, hop.top)
     if verdict == "obstructed" or not (hop.has_open_gap or hop.ceiling is not hop.top):
@@ -27,7 +27,7 @@ def judge(hop: Hop) -> Verdict:
     return "unknown" if hop.has_open_gap or _verdict_over(hop, hop.ceiling) != verdict else verdict
 
 
-def check_clearance(hop: Hop, notices: list[Notice]) -> Clearance:
+def check_clearance(hop: Leg, notices: list[Notice]) -> Clearance:
     """Return the clearance at the link's k, by each rule, and over the usual range of k."""
     rules = [
         RuleResult(
@@ -50,7 +50,7 @@ def check_clearance(hop: Hop, notices: list[Notice]) -> Clearance:
     )
 
 
-def doubts_of(hop: Hop) -> list[Notice]:
+def doubts_of(hop: Leg) -> list[Notice]:
     """Return the reasons to doubt the verdict."""
     return [*_of_gaps(hop), *_of_site_clutter(hop), *_of_terrain_error(hop)]
 
@@ -66,20 +66,20 @@ def error_share(distance_m: Floats, length_m: PerPath) -> Floats:
     return np.minimum(nearer_m, error_ramp_m(length_m)) / _SHARED_ERROR_M
 
 
-def _verdict_over(hop: Hop, profile: Profile) -> Verdict:
+def _verdict_over(hop: Leg, profile: Profile) -> Verdict:
     if not hop.passes(Rule(hop.ray.k_factor, 0), profile):
         return "obstructed"
     return "clear" if all(hop.passes(rule, profile) for rule in hop.rules) else "marginal"
 
 
-def _keeps(hop: Hop, rule: Rule) -> bool | None:
+def _keeps(hop: Leg, rule: Rule) -> bool | None:
     if not hop.passes(rule):
         return False
     sure = not hop.has_open_gap and hop.passes(rule, hop.ceiling)
     return sure or None
 
 
-def _worst(hop: Hop, k_factor: float) -> WorstPoint | None:
+def _worst(hop: Leg, k_factor: float) -> WorstPoint | None:
     ray = hop.ray.at_k(k_factor)
     if (peak := hop.worst(k_factor)) is None:
         return None
@@ -93,7 +93,7 @@ def _worst(hop: Hop, k_factor: float) -> WorstPoint | None:
     )
 
 
-def _of_gaps(hop: Hop) -> list[Notice]:
+def _of_gaps(hop: Leg) -> list[Notice]:
     notices = []
     if spans := [(gap.start_m, gap.end_m) for gap in hop.section.gaps if not gap.bridged]:
         message = (
@@ -107,7 +107,7 @@ def _of_gaps(hop: Hop) -> list[Notice]:
     return notices
 
 
-def _of_site_clutter(hop: Hop) -> list[Notice]:
+def _of_site_clutter(hop: Leg) -> list[Notice]:
     section, notices = hop.section, []
     for mast, clutter_m in zip(section.masts, section.site_clutter_m, strict=True):
         if clutter_m > mast.agl_m:
@@ -131,7 +131,7 @@ def _of_site_clutter(hop: Hop) -> list[Notice]:
     return notices
 
 
-def _of_terrain_error(hop: Hop) -> list[Notice]:
+def _of_terrain_error(hop: Leg) -> list[Notice]:
     """Warn if the verdict would change with the ground as far off as it may well be."""
     error_m, length_m = float(hop.section.error.heights_m.max()), hop.ray.length_m
     if not error_m or hop.has_open_gap:

@@ -8,7 +8,7 @@ import numpy as np
 from linkplan.documents.availability import ClimateValue
 from linkplan.documents.link import Link
 from linkplan.errors import Notice
-from linkplan.planning.hop import Hop
+from linkplan.planning.hop import Leg
 from linkplan.propagation.fading.occurrence import Climate17, Climate19
 from linkplan.terrain import Position
 from linkplan.terrain import climate as maps
@@ -36,7 +36,7 @@ class LinkClimate:
     values: dict[str, ClimateValue]
 
     @classmethod
-    def of(cls, link: Link, hops: list[Hop], notices: list[Notice]) -> "LinkClimate | None":
+    def of(cls, link: Link, hops: list[Leg], notices: list[Notice]) -> "LinkClimate | None":
         """Return what fading depends on, or nothing if there is neither a value nor a position."""
         values = {
             name: ClimateValue(value=value, origin="default", source="ITU-R P.835")
@@ -69,7 +69,7 @@ class LinkClimate:
     def __getitem__(self, name: str) -> float:
         return self.values[name].value
 
-    def for_multipath(self, hop: Hop) -> Climate17 | Climate19:
+    def for_multipath(self, hop: Leg) -> Climate17 | Climate19:
         """Return the inputs of edition 19 if they were given, else those of edition 17."""
         if "log10_k" not in self.values:
             latitude_deg = self["latitude_deg"] if "latitude_deg" in self.values else None
@@ -84,7 +84,7 @@ class LinkClimate:
         )
 
 
-def _middle(hops: list[Hop]) -> Position | None:
+def _middle(hops: list[Leg]) -> Position | None:
     paths = [hop.path for hop in hops if hop.path]
     to_go_m = sum(path.length_m for path in paths) / 2
     for path in paths:

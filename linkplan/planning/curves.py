@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from linkplan.apertures.cut import Cut
+from linkplan.apertures.cut import SampledPattern
 from linkplan.arrays import Floats
 from linkplan.documents.cut import PatternCut
 
@@ -15,7 +15,7 @@ def listed(values: Floats, digits: int) -> list[float | None]:
     return rounded
 
 
-def pattern_cut(cut: Cut) -> PatternCut:
+def pattern_cut(cut: SampledPattern) -> PatternCut:
     """Return a cut through a pattern."""
     return PatternCut(
         angle_deg=cut.angle_deg.round(6).tolist(),

@@ -4,7 +4,7 @@ from linkplan.documents.diffraction import Diffraction, FieldMap, Hill, SplitSte
 from linkplan.documents.link import Link
 from linkplan.errors import InputError, Notice
 from linkplan.planning.curves import listed
-from linkplan.planning.hop import Hop
+from linkplan.planning.hop import Leg
 from linkplan.propagation.diffraction import methods, whole_profile
 from linkplan.propagation.diffraction.delta_bullington import is_validated
 from linkplan.propagation.diffraction.knife_edge import PARAXIAL_BEND_DEG
@@ -17,7 +17,7 @@ _FALLBACK = "delta_bullington"
 _MAP_STEPS = 3000  # a field map may cost as much as this many
 
 
-def find_diffraction(link: Link, hop: Hop, ray: Ray, notices: list[Notice]) -> Diffraction:
+def find_diffraction(link: Link, hop: Leg, ray: Ray, notices: list[Notice]) -> Diffraction:
     """Return the loss at the frequency of ``ray``. Extras come only at the link's own."""
     method: str = link.diffraction_method
     if hop.has_open_gap:
@@ -68,7 +68,7 @@ def find_diffraction(link: Link, hop: Hop, ray: Ray, notices: list[Notice]) -> D
     )
 
 
-def check_work(link: Link, hops: list[Hop]) -> None:
+def check_work(link: Link, hops: list[Leg]) -> None:
     """Refuse split-step marches that would not end in reasonable time."""
     if not (link.split_step or link.diffraction_method == "split_step"):
         return
@@ -89,7 +89,7 @@ def check_work(link: Link, hops: list[Hop]) -> None:
         )
 
 
-def _march(link: Link, hop: Hop, ray: Ray, notices: list[Notice]) -> SplitStep:
+def _march(link: Link, hop: Leg, ray: Ray, notices: list[Notice]) -> SplitStep:
     asked = link.split_step
     found = whole_profile.profile_loss(ray, hop.top, spacing_m=asked.spacing_m if asked else None)
     is_main = ray.frequency_ghz == link.frequency_ghz
@@ -120,7 +120,7 @@ def _march(link: Link, hop: Hop, ray: Ray, notices: list[Notice]) -> SplitStep:
 
 
 def _doubts(
-    found: methods.Diffraction, by_method: dict[str, float], method: str, ray: Ray
+    found: methods.MethodComparison, by_method: dict[str, float], method: str, ray: Ray
 ) -> list[Notice]:
     notices = []
     if method == _FALLBACK and not is_validated(ray.frequency_ghz):

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 from linkplan.apertures.chain import Chain
-from linkplan.apertures.materials import Opaque, Slab
+from linkplan.apertures.materials import OpaqueSheet, Slab
 from linkplan.apertures.ring_director import RingDirector, pair_gain_db, useful_distances_m
 from linkplan.documents.hardware import Director
 from linkplan.documents.installation import DirectorResult
@@ -12,7 +12,7 @@ from linkplan.documents.link import Link
 from linkplan.errors import InputError, Notice
 from linkplan.planning.antennas import beam_of
 from linkplan.planning.curves import pattern_cut
-from linkplan.planning.hop import Hop
+from linkplan.planning.hop import Leg
 from linkplan.propagation.reflection.path import usual_k_range
 
 _NOTABLE_SHORTFALL_DB = 1.0
@@ -25,7 +25,7 @@ class Ring:
 
     asked: Director
     end: str
-    hop: Hop
+    hop: Leg
     director: RingDirector
     center_amsl_m: float
     #: How far from the antenna the crest is that hides the other end, if one does.
@@ -34,7 +34,7 @@ class Ring:
     fault: str | None
 
     @classmethod
-    def design(cls, link: Link, end: str, hops: list[Hop]) -> "Ring | None":
+    def design(cls, link: Link, end: str, hops: list[Leg]) -> "Ring | None":
         """Return the ring at end ``a`` or ``b``, if the link has one there."""
         if (asked := link.ends[end].director) is None:
             return None
@@ -54,7 +54,7 @@ class Ring:
             length_m=ray.length_m,
             distance_m=at_m,
             beam=beam_of(link.ends[end].antenna, frequency_ghz),
-            material=Opaque() if asked.kind == "metal" else plate,
+            material=OpaqueSheet() if asked.kind == "metal" else plate,
         )
         horizon = top.peak(lambda x, h: -ray.clearance_m(x, h) / x)
         rise = max(horizon.value, 0) if horizon else 0

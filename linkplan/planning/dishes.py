@@ -6,14 +6,16 @@ from linkplan.documents.availability import DishPair
 from linkplan.documents.equipment import Antenna, Dish
 from linkplan.errors import Notice
 from linkplan.planning.antennas import is_too_small
-from linkplan.planning.availability import Weather
+from linkplan.planning.availability import AvailabilityModel
 from linkplan.planning.budget import work_out_budget
-from linkplan.planning.channel import Channel
+from linkplan.planning.channel import PathLossModel
 
 STANDARD_DISHES_M = (0.3, 0.6, 0.9, 1.2, 1.8, 2.4, 3.0, 3.7, 4.6)
 
 
-def smallest_dishes(channel: Channel, weather: Weather, notices: list[Notice]) -> DishPair | None:
+def smallest_dishes(
+    channel: PathLossModel, weather: AvailabilityModel, notices: list[Notice]
+) -> DishPair | None:
     """Try like pairs, and pairs one size apart, from the smallest up.
 
     There is no answer without a target, or if the radios or the path's loss are unknown.

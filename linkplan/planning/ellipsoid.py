@@ -8,7 +8,7 @@ import numpy as np
 from linkplan.arrays import Floats
 from linkplan.documents.clearance import Ellipsoid, NearestPoint
 from linkplan.errors import Notice
-from linkplan.planning.hop import Hop
+from linkplan.planning.hop import Leg
 from linkplan.profile import FOOTING_M, Peak, graded_edges
 from linkplan.propagation import ellipsoid
 from linkplan.propagation.fresnel import fresnel_radius_m
@@ -35,7 +35,7 @@ def widest_search_m(length_m: float, frequency_ghz: float) -> float:
     return WIDEST_SEARCH * float(radius_m)
 
 
-def check_ellipsoid(hop: Hop, notices: list[Notice]) -> Ellipsoid | None:
+def check_ellipsoid(hop: Leg, notices: list[Notice]) -> Ellipsoid | None:
     """Find the least clearance in any direction, and warn if it breaks a rule that held below."""
     below = hop.worst()
     if below is None or hop.section.surroundings is None:
@@ -79,7 +79,7 @@ def check_ellipsoid(hop: Hop, notices: list[Notice]) -> Ellipsoid | None:
 class _Swath:
     """The surface on both sides of a hop, sampled twice per cell in each direction."""
 
-    def __init__(self, hop: Hop, below: Peak, reach: float) -> None:
+    def __init__(self, hop: Leg, below: Peak, reach: float) -> None:
         section, length_m = hop.section, hop.ray.length_m
         graded_m = graded_edges(length_m)
         along_m, sides = _grid(hop, reach, section.ground_cell_m)
@@ -108,7 +108,7 @@ class _Swath:
         return _Gaps(along_m, np.append(across_m, self.eaves[1]), gap_m / ray.radius_m(along_m))
 
 
-def _grid(hop: Hop, reach: float, cell_m: float | None) -> tuple[Floats, Floats]:
+def _grid(hop: Leg, reach: float, cell_m: float | None) -> tuple[Floats, Floats]:
     """Return even distances along a hop, and offsets across it in Fresnel radii."""
     length_m = hop.ray.length_m
     width_m = 2 * reach * float(hop.ray.radius_m(length_m / 2))
@@ -121,19 +121,19 @@ def _grid(hop: Hop, reach: float, cell_m: float | None) -> tuple[Floats, Floats]
     )
 
 
-def _cuts(hop: Hop, along_m: Floats, sides: Floats) -> tuple[Floats, Floats]:
+def _cuts(hop: Leg, along_m: Floats, sides: Floats) -> tuple[Floats, Floats]:
     across_m = hop.ray.radius_m(along_m)[:, None] * sides
     return across_m, hop.section.top_beside(along_m[:, None], across_m, solids=False) + hop.margin_m
 
 
-def _nearest(hop: Hop, gaps: _Gaps, below: Peak | None) -> NearestPoint:
+def _nearest(hop: Leg, gaps: _Gaps, below: Peak | None) -> NearestPoint:
     x, y, ratio = (float(part[gaps.ratio.argmin()]) for part in gaps)
     if below and below.value <= ratio:
         x, y, ratio = below.distance_m, 0.0, below.value
     return _point(hop, x, y, min(ratio, 1e9))  # it is infinite if nothing beside is known
 
 
-def _point(hop: Hop, x: float, y: float, ratio: float) -> NearestPoint:
+def _point(hop: Leg, x: float, y: float, ratio: float) -> NearestPoint:
     return NearestPoint(
         distance_km=x / 1000,
         offset_m=y,
@@ -143,7 +143,7 @@ def _point(hop: Hop, x: float, y: float, ratio: float) -> NearestPoint:
     )
 
 
-def _greatest_share(hop: Hop, gaps: _Gaps, below: Peak) -> tuple[float, float]:
+def _greatest_share(hop: Leg, gaps: _Gaps, below: Peak) -> tuple[float, float]:
     """Return the most that any cross-section is blocked, and where."""
     inside = np.flatnonzero(gaps.ratio < 1)
     if not inside.size and below.value >= 1:
@@ -155,7 +155,7 @@ def _greatest_share(hop: Hop, gaps: _Gaps, below: Peak) -> tuple[float, float]:
     return float(shares.max()), float(x[shares.argmax()])
 
 
-def _shares(hop: Hop, along_m: Floats) -> Floats:
+def _shares(hop: Leg, along_m: Floats) -> Floats:
     across_m = ellipsoid.share_offsets_m(hop.ray, along_m)
     top_m = hop.section.top_beside(along_m[:, None], across_m, solids=True) + hop.margin_m
     return ellipsoid.blocked_share(hop.ray, along_m, across_m, top_m)

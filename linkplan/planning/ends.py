@@ -2,15 +2,15 @@
 
 import datetime
 
-from linkplan.documents.analysis import Budget, EndResult, Leg
+from linkplan.documents.analysis import Budget, EndResult, LegResult
 from linkplan.planning.antennas import check_antenna, describe_plate, gain_dbi
-from linkplan.planning.channel import Channel
+from linkplan.planning.channel import PathLossModel
 from linkplan.planning.ridge import blocking_hills
 from linkplan.propagation.earth import tilt_deg
 from linkplan.terrain.declination import declination
 
 
-def describe_end(name: str, channel: Channel, leg: Leg, budget: Budget) -> EndResult:
+def describe_end(name: str, channel: PathLossModel, leg: LegResult, budget: Budget) -> EndResult:
     """Return end ``a`` or ``b``, given the leg that reaches it."""
     link, is_b = channel.link, name == "b"
     end, hop, ring = link.ends[name], channel.hops[-1 if is_b else 0], channel.rings.get(name)

@@ -6,19 +6,19 @@ from typing import NamedTuple
 
 from linkplan.errors import Notice
 from linkplan.planning.antennas import gain_dbi
-from linkplan.planning.channel import Channel
+from linkplan.planning.channel import PathLossModel
 from linkplan.planning.climate import LinkClimate
-from linkplan.planning.hop import Hop
+from linkplan.planning.hop import Leg
 from linkplan.planning.modes import Setting
 from linkplan.propagation.clearance import worst_point
 from linkplan.propagation.fading import outage
-from linkplan.propagation.fading.cross_polar import CrossPolar
+from linkplan.propagation.fading.cross_polar import CrossPolarIsolation
 from linkplan.propagation.fading.diversity import Diversity, FrequencyDiversity, SpaceDiversity
-from linkplan.propagation.fading.multipath import Leg
+from linkplan.propagation.fading.multipath import MultipathLeg
 from linkplan.propagation.fading.outage import MultipathOutage, Outage
 from linkplan.propagation.fading.rain import RainPath
 from linkplan.propagation.fading.rain_coefficients import TILT_DEG
-from linkplan.propagation.fading.selective import Signature
+from linkplan.propagation.fading.selective import ReceiverSignature
 
 #: The clearance, in first Fresnel radii, under which a diversity antenna is not counted.
 LEAST_DIVERSITY_CLEARANCE = 0.3
@@ -36,11 +36,11 @@ class Causes(NamedTuple):
 class Fading:
     """Multipath on each leg and rain over them all, as they reach end ``a`` or ``b``."""
 
-    def __init__(self, channel: Channel, climate: LinkClimate, end: str) -> None:
+    def __init__(self, channel: PathLossModel, climate: LinkClimate, end: str) -> None:
         link, hops = channel.link, channel.hops
         frequency_ghz = link.tx_frequency_ghz(link.a if end == "b" else link.b)
         self.legs = [
-            Leg(
+            MultipathLeg(
                 length_km=hop.ray.length_m / 1000,
                 a_amsl_m=hop.ray.a_height_m,
                 b_amsl_m=hop.ray.b_height_m,
@@ -88,7 +88,7 @@ class Fading:
         return notices
 
     def _space_diversity(
-        self, channel: Channel, hop: Hop, end: str, frequency_ghz: float
+        self, channel: PathLossModel, hop: Leg, end: str, frequency_ghz: float
     ) -> list[Diversity]:
         main = channel.link.ends[end]
         if not (second := main.diversity):
@@ -117,9 +117,9 @@ class Fading:
         ]
 
 
-def _receiver(setting: Setting) -> tuple[Signature | None, CrossPolar | None]:
+def _receiver(setting: Setting) -> tuple[ReceiverSignature | None, CrossPolarIsolation | None]:
     signature, cross_polar = setting.signature, setting.cross_polar
     return (
-        Signature(**dict(signature)) if signature else None,
-        CrossPolar(**dict(cross_polar)) if cross_polar else None,
+        ReceiverSignature(**dict(signature)) if signature else None,
+        CrossPolarIsolation(**dict(cross_polar)) if cross_polar else None,
     )

@@ -11,7 +11,7 @@ from linkplan.documents.link import Link
 from linkplan.errors import InputError, Notice
 from linkplan.planning.hop import Station
 from linkplan.profile import FOOTING_M, Profile
-from linkplan.terrain import Geodesic, Section
+from linkplan.terrain import Geodesic, PathProfile
 
 _LENGTH_TOLERANCE = 0.01
 _GROUND_TOLERANCE_M = 5.0
@@ -19,7 +19,7 @@ _GROUND_TOLERANCE_M = 5.0
 
 def given_sections(
     link: Link, stations: list[Station], paths: list[Geodesic | None], notices: list[Notice]
-) -> list[Section]:
+) -> list[PathProfile]:
     """Return a section for each leg."""
     assert link.profile
     x, ground_m = np.array(link.profile.distance_km) * 1000, np.array(link.profile.elevation_m)
@@ -40,7 +40,7 @@ def given_sections(
                 heights_m[point] = surveyed_m
         ground = Profile.through(leg_m - start_m, heights_m)
         cover = Profile.through(leg_m - start_m, np.interp(leg_m, x, clutter_m))
-        sections.append(Section.given(ground, cover, (pair[0].mast, pair[1].mast)))
+        sections.append(PathProfile.given(ground, cover, (pair[0].mast, pair[1].mast)))
     return sections
 
 

@@ -9,9 +9,9 @@ from linkplan.arrays import Floats
 from linkplan.documents.equipment import Antenna
 from linkplan.profile import FOOTING_M, Peak, Profile
 from linkplan.propagation.clearance import Rule, worst_point
-from linkplan.propagation.diffraction.delta_bullington import Ground
+from linkplan.propagation.diffraction.delta_bullington import DiffractionGround
 from linkplan.propagation.ray import Ray
-from linkplan.terrain import Geodesic, Mast, Position, Section
+from linkplan.terrain import Geodesic, Mast, PathProfile, Position
 
 
 class Station(NamedTuple):
@@ -25,9 +25,9 @@ class Station(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Hop:
+class Leg:
     stations: tuple[Station, Station]
-    section: Section
+    section: PathProfile
     #: At the link's k and its lowest frequency.
     ray: Ray
     rules: list[Rule]
@@ -58,11 +58,11 @@ class Hop:
         return self.top + doubt if doubt.heights_m.any() else self.top
 
     @cached_property
-    def diffracting_ground(self) -> Ground:
+    def diffracting_ground(self) -> DiffractionGround:
         """The ground as delta-Bullington takes it. There must be no open gap."""
         if (x := self.given_m) is not None and x.size > 2 and self.keeps_given_points:
-            return Ground.of_points(x, self.ground.at(x), top_m=self.top.at(x))
-        return Ground.of_profile(bare=self.ground, top=self.top)
+            return DiffractionGround.of_points(x, self.ground.at(x), top_m=self.top.at(x))
+        return DiffractionGround.of_profile(bare=self.ground, top=self.top)
 
     def worst(self, k_factor: float | None = None, over: Profile | None = None) -> Peak | None:
         """Return the point of least ``fresnel_ratio``, by default at the link's k over ``top``."""

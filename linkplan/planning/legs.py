@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from linkplan.documents.analysis import Leg, LegProfile
+from linkplan.documents.analysis import LegProfile, LegResult
 from linkplan.documents.diffraction import Diffraction
 from linkplan.documents.link import Link
 from linkplan.errors import Notice
 from linkplan.planning.clearance import check_clearance, judge
 from linkplan.planning.curves import listed
 from linkplan.planning.diffraction import find_diffraction
-from linkplan.planning.hop import Hop
+from linkplan.planning.hop import Leg
 from linkplan.planning.masts import find_masts
 from linkplan.planning.reflection import describe_reflections, reflections_of
 from linkplan.planning.ridge import blocking_hills, find_four_rays, find_ridge_shape
@@ -34,7 +34,7 @@ class GroundEffects(NamedTuple):
 
 
 def ground_effects(
-    link: Link, hop: Hop, frequency_ghz: float, notices: list[Notice]
+    link: Link, hop: Leg, frequency_ghz: float, notices: list[Notice]
 ) -> GroundEffects:
     """Return a leg's diffraction and reflection."""
     ray = replace(hop.ray, frequency_ghz=frequency_ghz)
@@ -42,7 +42,7 @@ def ground_effects(
 
 
 def for_antennas(
-    link: Link, hop: Hop, frequency_ghz: float, effects: GroundEffects
+    link: Link, hop: Leg, frequency_ghz: float, effects: GroundEffects
 ) -> GroundEffects:
     """Return a leg's ``effects`` again, for a link whose ends have other antennas."""
     a, b = (
@@ -60,7 +60,7 @@ def for_antennas(
 
 
 def _with_reflections(
-    link: Link, hop: Hop, ray: Ray, diffraction: Diffraction, notices: list[Notice]
+    link: Link, hop: Leg, ray: Ray, diffraction: Diffraction, notices: list[Notice]
 ) -> GroundEffects:
     blocking = blocking_hills(diffraction)
     reflections = None if blocking or hop.has_open_gap else reflections_of(link, hop, ray)
@@ -80,7 +80,7 @@ def _with_reflections(
     return GroundEffects(diffraction, reflections, 0.0 - gain_db)
 
 
-def describe_leg(link: Link, hop: Hop, effects: GroundEffects, notices: list[Notice]) -> Leg:
+def describe_leg(link: Link, hop: Leg, effects: GroundEffects, notices: list[Notice]) -> LegResult:
     """Return a leg's document, given its ``effects`` at the link's frequency."""
     notices += hop.section.notices
     diffraction, masts = effects.diffraction, find_masts(hop, notices)
@@ -94,7 +94,7 @@ def describe_leg(link: Link, hop: Hop, effects: GroundEffects, notices: list[Not
         )
         notices.append(Notice("reflection_null", message))
     clearance, reflections = check_clearance(hop, notices), effects.reflections
-    return Leg(
+    return LegResult(
         start=hop.stations[0].mast.field,
         end=hop.stations[1].mast.field,
         length_km=hop.ray.length_m / 1000,
@@ -110,7 +110,7 @@ def describe_leg(link: Link, hop: Hop, effects: GroundEffects, notices: list[Not
     )
 
 
-def _profile(hop: Hop) -> LegProfile:
+def _profile(hop: Leg) -> LegProfile:
     section = hop.section
     if hop.given_m is not None and hop.keeps_given_points:
         x = hop.given_m

@@ -6,12 +6,12 @@ from numpy.typing import ArrayLike
 from linkplan.arrays import Floats, floats
 from linkplan.documents.clearance import MastCurve, MastPair, Masts
 from linkplan.errors import Notice
-from linkplan.planning.hop import Hop
+from linkplan.planning.hop import Leg
 from linkplan.propagation.clearance import Rule, required_heights_m
 from linkplan.propagation.heights import HeightTradeoff, MastLimits
 
 
-def find_masts(hop: Hop, notices: list[Notice]) -> Masts | None:
+def find_masts(hop: Leg, notices: list[Notice]) -> Masts | None:
     """Return the heights that make a hop clear, rounded up; none if a gap hides part of it."""
     if hop.has_open_gap:
         return None
@@ -45,7 +45,7 @@ def find_masts(hop: Hop, notices: list[Notice]) -> Masts | None:
     )
 
 
-def required_agl_m(hop: Hop, notices: list[Notice]) -> list[float | None]:
+def required_agl_m(hop: Leg, notices: list[Notice]) -> list[float | None]:
     """Return the lowest antenna at each end, the other staying put; none past the end's limit."""
     section, found = hop.section, []
     if hop.has_open_gap or not hop.ceiling.arcs:
@@ -72,7 +72,7 @@ def rounded_up_m(agl_m: ArrayLike, least_m: ArrayLike, most_m: ArrayLike) -> Flo
     return floats(np.minimum(np.maximum(whole_m, least_m), most_m))
 
 
-def _rules_and_sight(hop: Hop) -> list[Rule]:
+def _rules_and_sight(hop: Leg) -> list[Rule]:
     """Return the rules, and line of sight unless one of them asks for it already."""
     k_factor = hop.ray.k_factor
     implied = any(rule.k_factor <= k_factor for rule in hop.rules)

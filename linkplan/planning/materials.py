@@ -16,11 +16,11 @@ def material_of(material: described.Material, frequency_ghz: float) -> physics.M
     """Return a material. A plate of no stated thickness reverses the phase at this frequency."""
     match material:
         case described.Opaque():
-            return physics.Opaque()
+            return physics.OpaqueSheet()
         case described.PhaseReversing():
-            return physics.PhaseReversing()
+            return physics.PhaseReversingSheet()
         case described.WireGrid(pitch_m=pitch_m, wire_radius_m=wire_radius_m):
-            return physics.WireGrid(pitch_m=pitch_m, wire_radius_m=wire_radius_m)
+            return physics.WireGridSheet(pitch_m=pitch_m, wire_radius_m=wire_radius_m)
         case described.Layers(layers=layers):
             return physics.Stack(tuple(physics.Slab(**dict(layer)) for layer in layers))
     eps_r, loss_tangent = material.eps_r, material.loss_tangent

@@ -10,7 +10,7 @@ from linkplan.documents.path import Obstacle
 from linkplan.errors import InputError, Notice
 from linkplan.planning.ellipsoid import widest_search_m
 from linkplan.profile import FOOTING_M
-from linkplan.terrain import Geodesic, Section
+from linkplan.terrain import Geodesic, PathProfile
 from linkplan.terrain.solids import Solids
 
 #: An obstacle with a position but no width is taken to be on the path if it is this near.
@@ -21,11 +21,11 @@ _SCREEN_M = 0.01  # the thickness of an obstacle without a width
 
 def with_obstacles(
     obstacles: list[Obstacle],
-    sections: list[Section],
+    sections: list[PathProfile],
     paths: list[Geodesic | None],
     frequency_ghz: float,
     notices: list[Notice],
-) -> list[Section]:
+) -> list[PathProfile]:
     """Stand each obstacle on every leg that it is near. Distances count along the legs."""
     listed = {f"obstacles[{number}]": obstacle for number, obstacle in enumerate(obstacles)}
     starts_m = np.cumsum([0, *(section.length_m for section in sections)])
@@ -86,7 +86,7 @@ def _outline(obstacle: Obstacle, x: float, y: float, length_m: float, reach_m: f
 
 
 def _height_m(
-    obstacle: Obstacle, field: str, section: Section, middle: Any, notices: list[Notice]
+    obstacle: Obstacle, field: str, section: PathProfile, middle: Any, notices: list[Notice]
 ) -> float:
     if obstacle.top_amsl_m is None:
         return obstacle.top_agl_m or 0.0

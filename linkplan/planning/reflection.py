@@ -15,13 +15,13 @@ from linkplan.documents.reflection import (
 from linkplan.errors import Notice
 from linkplan.planning.antennas import discrimination_of
 from linkplan.planning.curves import listed
-from linkplan.planning.hop import Hop
+from linkplan.planning.hop import Leg
 from linkplan.planning.materials import ground_of
 from linkplan.propagation.ray import Ray
 from linkplan.propagation.reflection import nulls, point
 from linkplan.propagation.reflection.ground import GROUNDS, Ground
 from linkplan.propagation.reflection.path import Reflections
-from linkplan.propagation.reflection.surface import Surface
+from linkplan.propagation.reflection.surface import ReflectingSurface
 
 _NOTABLE_NULL_DB = 10.0
 
@@ -30,7 +30,7 @@ _NOISE_SHARE = 0.2
 _GIVEN_NOISE_M = 0.3
 
 
-def surface_of(link: Link, hop: Hop) -> Surface:
+def surface_of(link: Link, hop: Leg) -> ReflectingSurface:
     """Return the reflecting ground. It lies where the terrain says, without the margin."""
     section, chosen = hop.section, link.reflection.ground
 
@@ -43,7 +43,7 @@ def surface_of(link: Link, hop: Hop) -> Surface:
         return GROUNDS["fresh_water" if section.water.at(distance_m) else "medium_ground"]
 
     is_given = hop.given_m is not None
-    return Surface(
+    return ReflectingSurface(
         ground=section.ground,
         top=section.top,
         material=material,
@@ -53,7 +53,7 @@ def surface_of(link: Link, hop: Hop) -> Surface:
     )
 
 
-def reflections_of(link: Link, hop: Hop, ray: Ray) -> Reflections:
+def reflections_of(link: Link, hop: Leg, ray: Ray) -> Reflections:
     """Return the reflections at the frequency of ``ray``."""
     a, b = (discrimination_of(station.antenna, ray.frequency_ghz) for station in hop.stations)
     return Reflections(
@@ -66,7 +66,7 @@ def reflections_of(link: Link, hop: Hop, ray: Ray) -> Reflections:
 
 
 def describe_reflections(
-    found: Reflections, hop: Hop, masts: Masts | None, notices: list[Notice]
+    found: Reflections, hop: Leg, masts: Masts | None, notices: list[Notice]
 ) -> Reflection:
     """Return the reflection points, and how the level moves with k and with each antenna."""
     curve = nulls.level_against_k(found)
@@ -86,7 +86,7 @@ def describe_reflections(
     return reflection
 
 
-def _point(hop: Hop, found: point.ReflectionPoint) -> ReflectionPoint:
+def _point(hop: Leg, found: point.SpecularPoint) -> ReflectionPoint:
     alike = {name: getattr(found, name, None) for name in ReflectionPoint.model_fields}
     converted = {
         "distance_km": found.distance_m / 1000,
@@ -99,7 +99,7 @@ def _point(hop: Hop, found: point.ReflectionPoint) -> ReflectionPoint:
 
 
 def _against_height(
-    found: Reflections, hop: Hop, end: Literal["a", "b"], required_agl_m: float | None
+    found: Reflections, hop: Leg, end: Literal["a", "b"], required_agl_m: float | None
 ) -> LevelAgainstHeight | None:
     station, ground_m = hop.stations["ab".index(end)], hop.section.ends_m["ab".index(end)]
     lowest_agl_m = station.mast.agl_m if required_agl_m is None else required_agl_m
@@ -122,7 +122,7 @@ def _against_height(
     )
 
 
-def _advice(reflection: Reflection, hop: Hop) -> str:
+def _advice(reflection: Reflection, hop: Leg) -> str:
     strongest, (first, second) = reflection.points[0], (s.mast.field for s in hop.stations)
     advice = (
         f"A ground reflection at {strongest.distance_km:.2f} km can fade the signal by up to"

@@ -11,12 +11,12 @@ from linkplan.arrays import Floats, Mask
 from linkplan.documents.analysis import Analysis
 from linkplan.documents.hop_row import route_of
 from linkplan.documents.report import MapPicture
-from linkplan.planning.search.area import Box, Grid
+from linkplan.planning.search.area import SearchBounds, SearchGrid
 from linkplan.planning.search.land import Land
 from linkplan.terrain import Geodesic, Position, Terrain
 from linkplan.terrain.copernicus import CopernicusLayer
 from linkplan.terrain.geodesic import DEGREE_M
-from linkplan.terrain.layer import Layer
+from linkplan.terrain.layer import RasterLayer
 from linkplan.terrain.mosaic import Mosaic
 from linkplan.terrain.raster import Raster
 from linkplan.terrain.shading import hillshade
@@ -61,10 +61,10 @@ def map_picture(analysis: Analysis, terrain: Terrain) -> MapPicture | None:
     return MapPicture(png_base64=base64.b64encode(_png(pixels)).decode(), bounds=list(grid.box))
 
 
-class _Fetched(Layer):
+class _Fetched(RasterLayer):
     """Those Copernicus tiles that the analysis has already fetched."""
 
-    def __init__(self, layer: Layer, rasters: list[Raster]) -> None:
+    def __init__(self, layer: RasterLayer, rasters: list[Raster]) -> None:
         self.source = layer.source
         self._tiles = [raster for raster in rasters if raster.source is layer.source]
         self.bounds = np.round([tile.header.bounds for tile in self._tiles]).reshape(-1, 4).T
@@ -73,9 +73,9 @@ class _Fetched(Layer):
         return self._tiles[number]
 
 
-def _grid_around(lon: Floats, lat: Floats, cell_m: float) -> Grid:
+def _grid_around(lon: Floats, lat: Floats, cell_m: float) -> SearchGrid:
     """Return square pixels around a route, no finer than the terrain's cells."""
-    route = Box(lon.min(), lat.min(), lon.max(), lat.max())
+    route = SearchBounds(lon.min(), lat.min(), lon.max(), lat.max())
     route_m = max(np.ptp(lon) * route.east_degree_m, np.ptp(lat) * DEGREE_M / _SHAPE)
     width_m = max(_ROOM * route_m, _COLUMNS[0] * cell_m)
     columns = min(math.ceil(width_m / cell_m), _COLUMNS[1])
@@ -84,7 +84,7 @@ def _grid_around(lon: Floats, lat: Floats, cell_m: float) -> Grid:
     farthest_deg = 90 - up * rows / 2  # the map stops at a pole
     middle_lat = np.clip((route.south + route.north) / 2, -farthest_deg, farthest_deg)
     west = (route.west + route.east - across * columns) / 2
-    return Grid(
+    return SearchGrid(
         lon=(west + 180) % 360 - 180 + across * (np.arange(columns) + 0.5),
         lat=middle_lat + up * (rows / 2 - np.arange(rows) - 0.5),
         step_deg=(float(across), float(up)),
@@ -93,7 +93,7 @@ def _grid_around(lon: Floats, lat: Floats, cell_m: float) -> Grid:
     )
 
 
-def _affordable(grid: Grid, legs: list[Geodesic]) -> Mask:
+def _affordable(grid: SearchGrid, legs: list[Geodesic]) -> Mask:
     """Tell which pixels to read: all, or as wide a strip along the legs as the bound allows."""
     most_m2 = MOST_SOURCE_CELLS * grid.terrain_cell_m**2
     lon, lat = grid.centers

@@ -10,12 +10,12 @@ from linkplan.documents.installation import BackToBackResult, FlatReflectorResul
 from linkplan.documents.link import Link
 from linkplan.errors import Notice
 from linkplan.planning.antennas import beam_of, check_antenna
-from linkplan.planning.hop import Hop
+from linkplan.planning.hop import Leg
 
 _NOTABLE_EXCESS_DB = 1.0
 
 
-def chain_of(link: Link, hops: list[Hop], frequency_ghz: float) -> Chain:
+def chain_of(link: Link, hops: list[Leg], frequency_ghz: float) -> Chain:
     """Return the repeaters as one chain, since their gains do not simply add."""
     return Chain(
         stages=[
@@ -42,7 +42,7 @@ def check_chain(chain: Chain) -> list[Notice]:
 
 
 def describe_repeaters(
-    link: Link, hops: list[Hop], chain: Chain, notices: list[Notice]
+    link: Link, hops: list[Leg], chain: Chain, notices: list[Notice]
 ) -> list[FlatReflectorResult | BackToBackResult]:
     """Return each repeater as an installer needs it."""
     distance_m = 0.0
@@ -63,7 +63,7 @@ def describe_repeaters(
             "b_azimuth_deg": after.path.a_azimuth_deg if after.path else None,
             "b_tilt_deg": after.ray.tilt_deg,
         }
-        if isinstance(stage, back_to_back.BackToBack):
+        if isinstance(stage, back_to_back.BackToBackAntennas):
             gains = {
                 "gain_dbi": stage.toward_a.gain_dbi,
                 "far_field_gain_db": stage.far_field_gain_db,
@@ -89,11 +89,11 @@ def describe_repeaters(
 
 
 def _stage(
-    field: str, repeater: FlatReflector | BackToBack, before: Hop, after: Hop, frequency_ghz: float
+    field: str, repeater: FlatReflector | BackToBack, before: Leg, after: Leg, frequency_ghz: float
 ) -> Stage:
     if isinstance(repeater, BackToBack):
         beam = beam_of(repeater.antenna, frequency_ghz)
-        return back_to_back.BackToBack(
+        return back_to_back.BackToBackAntennas(
             toward_a=beam, toward_b=beam, feeder_loss_db=repeater.feeder_loss_db
         )
     bend = Bend(
@@ -102,7 +102,7 @@ def _stage(
         a_tilt_deg=before.ray.reversed().tilt_deg,
         b_tilt_deg=after.ray.tilt_deg,
     )
-    face = flat_reflector.FlatReflector(
+    face = flat_reflector.ReflectorFace(
         width_m=repeater.face_width_m, height_m=repeater.face_height_m, bend=bend
     )
     face.refuse_in_line(field)

@@ -7,12 +7,12 @@ import numpy as np
 from linkplan.documents.diffraction import Diffraction, FourRayPath, FourRaySide, Hill, RidgeShape
 from linkplan.documents.link import Link
 from linkplan.planning.antennas import discrimination_of
-from linkplan.planning.hop import Hop
+from linkplan.planning.hop import Leg
 from linkplan.planning.reflection import surface_of
 from linkplan.profile import FOOTING_M
 from linkplan.propagation.diffraction.round_ridge import crest_offsets_m, ridge_gain
 from linkplan.propagation.ray import Ray
-from linkplan.propagation.reflection.four_ray import Crest
+from linkplan.propagation.reflection.four_ray import EdgeTip
 from linkplan.propagation.reflection.obstacle_gain import obstacle_gain
 
 _MOST_CUTS_A_SIDE = 250
@@ -23,7 +23,7 @@ def blocking_hills(diffraction: Diffraction) -> list[Hill]:
     return [hill for hill in diffraction.crests if hill.bend_deg > 0]
 
 
-def find_ridge_shape(hop: Hop, ray: Ray, hill: Hill) -> RidgeShape | None:
+def find_ridge_shape(hop: Leg, ray: Ray, hill: Hill) -> RidgeShape | None:
     """Read a crest's outline from the terrain, if there is any to the sides of the path.
 
     A ridge seldom crosses at a right angle, so the outline is the highest of several cuts.
@@ -54,13 +54,13 @@ def find_ridge_shape(hop: Hop, ray: Ray, hill: Hill) -> RidgeShape | None:
     return RidgeShape(gain_db=found.gain_db, doubt=found.doubt)
 
 
-def find_four_rays(link: Link, hop: Hop, ray: Ray, hill: Hill) -> FourRayPath:
+def find_four_rays(link: Link, hop: Leg, ray: Ray, hill: Hill) -> FourRayPath:
     """Return what the ground before and behind a lone ridge adds to its field."""
     a, b = (discrimination_of(station.antenna, ray.frequency_ghz) for station in hop.stations)
     found = obstacle_gain(
         ray,
         surface_of(link, hop),
-        Crest(hill.distance_km * 1000, hill.top_amsl_m),
+        EdgeTip(hill.distance_km * 1000, hill.top_amsl_m),
         polarization=link.polarization,
         a_discrimination=a,
         b_discrimination=b,

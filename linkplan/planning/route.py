@@ -9,7 +9,7 @@ from linkplan.documents.link import End, Link
 from linkplan.errors import InputError, Notice
 from linkplan.planning.ellipsoid import widest_search_m
 from linkplan.planning.given import given_sections
-from linkplan.planning.hop import Hop, Station
+from linkplan.planning.hop import Leg, Station
 from linkplan.planning.obstacles import with_obstacles
 from linkplan.propagation import earth
 from linkplan.propagation.clearance import Rule, preset_rules
@@ -19,7 +19,7 @@ from linkplan.terrain import Geodesic, Mast, Position, Terrain
 _LOWEST_REPEATER_M = 2.0
 
 
-def lay_out(link: Link, terrain: Terrain | None, notices: list[Notice]) -> list[Hop]:
+def lay_out(link: Link, terrain: Terrain | None, notices: list[Notice]) -> list[Leg]:
     """Cut the ground under each leg of a link, or take its given profile."""
     stations = [
         _end_station("a", link.a),
@@ -58,7 +58,7 @@ def lay_out(link: Link, terrain: Terrain | None, notices: list[Notice]) -> list[
             link.sea_fraction[number] if isinstance(link.sea_fraction, list) else link.sea_fraction
         )
         hops.append(
-            Hop(
+            Leg(
                 stations=pair,
                 section=section,
                 ray=ray,

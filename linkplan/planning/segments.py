@@ -15,7 +15,7 @@ from linkplan.documents.link import Link
 from linkplan.errors import InputError, Notice
 from linkplan.planning.antennas import beam_of
 from linkplan.planning.curves import pattern_cut
-from linkplan.planning.hop import Hop
+from linkplan.planning.hop import Leg
 from linkplan.planning.materials import material_of
 from linkplan.planning.ridge import blocking_hills
 from linkplan.propagation.ray import Ray
@@ -29,14 +29,14 @@ _NOTABLE_FADE_DB = 6.0
 @dataclass(frozen=True, kw_only=True)
 class Segments:
     asked: RingSegment
-    hop: Hop
+    hop: Leg
     ray: Ray
     hill: Hill
     repeater: SegmentRepeater
 
     @classmethod
     def design(
-        cls, link: Link, asked: RingSegment, hop: Hop, diffraction: Diffraction
+        cls, link: Link, asked: RingSegment, hop: Leg, diffraction: Diffraction
     ) -> "Segments":
         """Design at the link's frequency and k, or refuse a path on which segments cannot work."""
         ray = replace(hop.ray, frequency_ghz=link.frequency_ghz)

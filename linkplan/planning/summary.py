@@ -2,7 +2,7 @@
 
 import math
 
-from linkplan.documents.analysis import Analysis, Leg, worse_margin_db
+from linkplan.documents.analysis import Analysis, LegResult, worse_margin_db
 from linkplan.documents.availability import percent_text
 from linkplan.documents.clearance import Masts
 from linkplan.documents.fields import k_text
@@ -24,7 +24,7 @@ def summarize(analysis: Analysis) -> str:
     return f"{finding} {_fix(analysis, leg)}".strip()
 
 
-def _finding(analysis: Analysis, leg: Leg) -> str:
+def _finding(analysis: Analysis, leg: LegResult) -> str:
     def where(distance_km: float) -> str:
         number = next(n for n, each in enumerate(analysis.legs, start=1) if each is leg)
         return f"at {distance_km:.2f} km" + (f" on leg {number}" if analysis.legs[1:] else "")
@@ -83,7 +83,7 @@ def _margin(analysis: Analysis) -> str:
     return f"the fade margin is {margin_db:.1f} dB{lasts}{short}"
 
 
-def _fix(analysis: Analysis, leg: Leg) -> str:
+def _fix(analysis: Analysis, leg: LegResult) -> str:
     if leg.verdict == "clear" or (_hardware(analysis) and analysis.meets_target):
         if analysis.meets_target is not False:
             return ""
@@ -114,7 +114,7 @@ def _fix(analysis: Analysis, leg: Leg) -> str:
     return f"To clear {'that leg' if also else 'it'}, {'; or '.join(remedies)}{also}."
 
 
-def _ways(leg: Leg, masts: Masts) -> list[dict[str, float]]:
+def _ways(leg: LegResult, masts: Masts) -> list[dict[str, float]]:
     """Return the ways to clear a leg, each as heights by site, the lowest first."""
     alone = [(masts.a_required_agl_m, leg.start), (masts.b_required_agl_m, leg.end)]
     options = sorted((agl_m, site) for agl_m, site in alone if agl_m is not None)

@@ -22,7 +22,7 @@ from linkplan.propagation.fresnel import fresnel_radius_m
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Outlook:
+class RadialClearance:
     """One antenna, and the rules that a leg of each of several lengths must keep."""
 
     antenna_m: float
@@ -32,7 +32,7 @@ class Outlook:
     k_factor: Floats
     fresnel_ratio: Floats
 
-    def nearest(self, count: int) -> "Outlook":
+    def nearest(self, count: int) -> "RadialClearance":
         """Return the same for the first lengths alone."""
         k_factor, ratio = self.k_factor[:, :count], self.fresnel_ratio[:, :count]
         return replace(self, length_m=self.length_m[:count], k_factor=k_factor, fresnel_ratio=ratio)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from linkplan.arrays import Floats, runs
-from linkplan.documents.analysis import Analysis, Leg
+from linkplan.documents.analysis import Analysis, LegResult
 from linkplan.documents.clearance import Verdict
 from linkplan.documents.drawing import Drawing, LegDrawing, Mark, Stretch
 from linkplan.documents.fields import k_value
@@ -43,7 +43,7 @@ def draw(link: Link, analysis: Analysis, lengths: Lengths) -> Drawing:
 
 class _LegLayout:
     def __init__(
-        self, link: Link, analysis: Analysis, leg: Leg, path: Geodesic | None, start_km: float
+        self, link: Link, analysis: Analysis, leg: LegResult, path: Geodesic | None, start_km: float
     ) -> None:
         self.link, self.analysis, self.leg = link, analysis, leg
         self.path, self.start_km = path, start_km

@@ -1,6 +1,6 @@
 """One leg for the terminal: clearance, diffraction and reflection."""
 
-from linkplan.documents.analysis import Leg
+from linkplan.documents.analysis import LegResult
 from linkplan.documents.clearance import NearestPoint, RuleResult, WorstPoint
 from linkplan.documents.diffraction import Diffraction
 from linkplan.documents.fields import k_text
@@ -12,7 +12,7 @@ from linkplan.reports.names import with_repeater_labels
 _OUTCOMES = {True: "passes", False: "FAILS", None: "unknown"}
 
 
-def leg_blocks(leg: Leg) -> list[str]:
+def leg_blocks(leg: LegResult) -> list[str]:
     """Return the tables that have something to say."""
     return [
         _clearance(leg),
@@ -30,11 +30,11 @@ def shown_worst(rule: RuleResult) -> WorstPoint | None:
     return rule.worst.model_copy(update={"fresnel_ratio": ratio})
 
 
-def _sites(leg: Leg) -> list[str]:
+def _sites(leg: LegResult) -> list[str]:
     return [with_repeater_labels(site) for site in (leg.start, leg.end)]
 
 
-def _clearance(leg: Leg) -> str:
+def _clearance(leg: LegResult) -> str:
     def cells(point: WorstPoint | NearestPoint | None) -> list[str]:
         if point is None:
             return ["", "", ""]
@@ -106,7 +106,7 @@ def ridge_notes(diffraction: Diffraction) -> list[str]:
     return notes
 
 
-def _reflection(leg: Leg) -> list[str]:
+def _reflection(leg: LegResult) -> list[str]:
     def column(study: LevelAgainstHeight) -> dict[str, str]:
         return {
             "From null to null": figure(study.null_spacing_m, " m"),

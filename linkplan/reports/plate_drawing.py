@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 from xml.sax.saxutils import escape
 
-from linkplan.documents.calculators.common import Drawing
+from linkplan.documents.calculators.common import PlateDrawing
 from linkplan.documents.zone_plate_result import FlatRing, PlateRing
 from linkplan.reports.lengths import round_length
 
@@ -39,7 +39,7 @@ class _Edge(NamedTuple):
         return self.center_mm + self.semi_major_mm
 
 
-def plate_svg(drawing: Drawing) -> bytes:
+def plate_svg(drawing: PlateDrawing) -> bytes:
     """Return the sheet. Its origin is where the feed is aimed."""
     rings, rim = drawing.rings, _Edge.around(drawing.rings[-1])
     letter_mm = 2 * rim.semi_major_mm / _LETTERS_ACROSS
@@ -106,7 +106,7 @@ def _face(rings: Sequence[PlateRing], letter_mm: float) -> Iterator[str]:
     yield _tag("path", id="aim", d=f"M-{arm} 0H{arm}M0 -{arm}V{arm}", stroke=color)
 
 
-def _section(drawing: Drawing, *, top_mm: float, metal_mm: float) -> Iterator[str]:
+def _section(drawing: PlateDrawing, *, top_mm: float, metal_mm: float) -> Iterator[str]:
     yield '<g id="section">'
     inner = _Edge(0, 0, 0)
     for ring in drawing.rings:

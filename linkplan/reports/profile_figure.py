@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from linkplan.arrays import Floats, floats
-from linkplan.documents.analysis import Analysis, Leg
+from linkplan.documents.analysis import Analysis, LegResult
 from linkplan.reports import canvas
 from linkplan.reports.labels import ABOVE, BELOW, Labels
 from linkplan.reports.lengths import METERS, Lengths
@@ -48,7 +48,7 @@ def profile_figure(analysis: Analysis, lengths: Lengths = METERS, *, titled: boo
 class _LegView(Trace):
     """One leg in the figure's coordinates."""
 
-    def __init__(self, analysis: Analysis, leg: Leg, start_km: float) -> None:
+    def __init__(self, analysis: Analysis, leg: LegResult, start_km: float) -> None:
         super().__init__(leg, analysis.k_factor, most_points=_MOST_POINTS)
         self.leg, self.start_km, self.margin_m = leg, start_km, analysis.terrain_margin_m
         self.lowest_m = float(np.nanmin([self.ground_m, self.ray_m - self.radius_m]))

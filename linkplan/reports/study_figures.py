@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from linkplan.documents.analysis import Leg
+from linkplan.documents.analysis import LegResult
 from linkplan.documents.clearance import Masts
 from linkplan.documents.diffraction import FieldMap
 from linkplan.documents.reflection import LevelAgainstHeight, LevelAgainstK
@@ -14,7 +14,7 @@ from linkplan.reports.names import site_label
 _LEVEL = "Level over the direct ray (dB)"
 
 
-def field_figure(title: str, leg: Leg, field: FieldMap, lengths: Lengths) -> Figure:
+def field_figure(title: str, leg: LegResult, field: FieldMap, lengths: Lengths) -> Figure:
     """Draw the split-step field over the terrain, at true heights."""
     figure = canvas.new_figure()
     canvas.title(figure, f"Field strength: {title}")
@@ -46,7 +46,7 @@ def field_figure(title: str, leg: Leg, field: FieldMap, lengths: Lengths) -> Fig
 
 
 def masts_figure(
-    title: str, leg: Leg, masts: Masts, present_m: tuple[float, float], lengths: Lengths
+    title: str, leg: LegResult, masts: Masts, present_m: tuple[float, float], lengths: Lengths
 ) -> Figure:
     """Draw the pairs of antenna heights that just pass, with the present pair and the best."""
     figure = canvas.new_figure(4.2)

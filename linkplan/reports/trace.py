@@ -3,7 +3,7 @@
 import numpy as np
 
 from linkplan.arrays import Floats, Indices, floats
-from linkplan.documents.analysis import Leg
+from linkplan.documents.analysis import LegResult
 from linkplan.documents.fields import KWritten, k_value
 from linkplan.profile import graded_edges
 from linkplan.propagation.ray import Ray
@@ -12,7 +12,7 @@ from linkplan.propagation.ray import Ray
 class Trace:
     """A straight ray over ground that is raised by the earth's bulge, at the distances ``x``."""
 
-    def __init__(self, leg: Leg, k_factor: KWritten, *, most_points: int) -> None:
+    def __init__(self, leg: LegResult, k_factor: KWritten, *, most_points: int) -> None:
         self.ray = ray = Ray(
             length_m=leg.length_km * 1000,
             a_height_m=leg.start_amsl_m,

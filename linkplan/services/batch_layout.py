@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from itertools import chain
 
 from linkplan.errors import Notice
-from linkplan.formats.hop_output import Block, Column
+from linkplan.formats.hop_output import OutputBlock, OutputColumn
 from linkplan.formats.hop_tables import Cell, Chunk
 from linkplan.planning.batch import ANALYZED, Results
 
@@ -24,7 +24,7 @@ class Layout:
         self, headings: Sequence[str], used: Mapping[str, str], kinds: Mapping[str, type]
     ) -> None:
         earlier = {**ANALYZED, **kinds} if set(headings) >= _MARKS else {}
-        self.columns: list[Column] = []
+        self.columns: list[OutputColumn] = []
         self._new_names: list[str] = []
         #: The headings of the earlier results.
         self.replaced = {name for name in headings if name in earlier and name not in used}
@@ -32,12 +32,12 @@ class Layout:
         for place, heading in enumerate(headings):
             if heading not in self.replaced:
                 name = self._renamed(heading, headings) if heading in kinds else heading
-                self._add(Column(name, str if used.get(heading) in _NAMES else None), place)
+                self._add(OutputColumn(name, str if used.get(heading) in _NAMES else None), place)
             elif heading not in headings[:place]:
-                self._add(Column(heading, earlier[heading]))
+                self._add(OutputColumn(heading, earlier[heading]))
         for name, kind in kinds.items():
             if name not in self.replaced:
-                self._add(Column(name, kind))
+                self._add(OutputColumn(name, kind))
 
     @property
     def notices(self) -> list[Notice]:
@@ -45,7 +45,7 @@ class Layout:
         message = f"The table's own columns that are named like results are now called {names}."
         return [Notice("column_renamed", message)] if names else []
 
-    def block(self, chunk: Chunk, results: Results) -> Block:
+    def block(self, chunk: Chunk, results: Results) -> OutputBlock:
         """Return some rows beside their results."""
         cells, unknown = [*chain.from_iterable(chunk.plain_cells())], [None] * len(chunk)
         width = len(cells) // len(chunk)
@@ -53,9 +53,9 @@ class Layout:
             results.get(column.name, unknown) if place is None else _as_texts(cells[place::width])
             for column, place in zip(self.columns, self._places, strict=True)
         ]
-        return Block(values, {**chunk.fields, **results})
+        return OutputBlock(values, {**chunk.fields, **results})
 
-    def _add(self, column: Column, place: int | None = None) -> None:
+    def _add(self, column: OutputColumn, place: int | None = None) -> None:
         self.columns.append(column)
         self._places.append(place)
 

@@ -4,13 +4,13 @@ from linkplan.documents.catalog import Catalog
 from linkplan.errors import InputError
 from linkplan.formats.hop_tables import Chunk
 from linkplan.planning.batch import Results, link_of
-from linkplan.services.batches import Choice, Worked
+from linkplan.services.batches import RowFilter, Worked
 
 
 class WithLinks:
     """Keeps the rows that another choice keeps, or else all, and adds ``link_json`` to them."""
 
-    def __init__(self, choice: Choice | None, catalog: Catalog) -> None:
+    def __init__(self, choice: RowFilter | None, catalog: Catalog) -> None:
         self._choice, self._catalog = choice, catalog
         self.kinds: dict[str, type] = {**(choice.kinds if choice else {}), "link_json": str}
 

@@ -14,7 +14,7 @@ from linkplan.documents.clearance import Verdict
 from linkplan.documents.flat import FLAT_NAMES
 from linkplan.documents.link import Link
 from linkplan.errors import InputError, Notice
-from linkplan.formats.hop_output import OUTPUTS, Block, Table
+from linkplan.formats.hop_output import OUTPUTS, OutputBlock, OutputTable
 from linkplan.formats.hop_tables import Chunk
 from linkplan.planning.batch import ANALYZED, SCREENED, Results, analyze_rows, screen
 from linkplan.services.batch_layout import Layout
@@ -50,7 +50,7 @@ class Hops(Protocol):
     def chunks(self, size: int) -> Iterator[Chunk]: ...
 
 
-class Choice(Protocol):
+class RowFilter(Protocol):
     """Keeps only some rows, once their results are known."""
 
     #: The columns that it adds.
@@ -79,7 +79,7 @@ class Batch:
         *,
         full: bool = False,
         save: Saver | None = None,
-        choice: Choice | None = None,
+        choice: RowFilter | None = None,
         limited: bool = False,
         progress: Callable[[int], object] = lambda _: None,
     ) -> None:
@@ -99,7 +99,9 @@ class Batch:
 
     def write(self, ending: str, file: BinaryIO) -> None:
         """Do the work, and write the table in the format of a file name's ending."""
-        table = Table(self._layout.columns, self._blocks(), lambda: self.summary().model_dump())
+        table = OutputTable(
+            self._layout.columns, self._blocks(), lambda: self.summary().model_dump()
+        )
         OUTPUTS[ending].write(table, file)
 
     def summary(self) -> BatchSummary:
@@ -117,7 +119,7 @@ class Batch:
             warnings=cautions(notices),
         )
 
-    def _blocks(self) -> Iterator[Block]:
+    def _blocks(self) -> Iterator[OutputBlock]:
         limited = self._deadline is not None
         if self._full:
             names = [*ANALYZED, "link"] if self._save else [*ANALYZED]

@@ -13,7 +13,7 @@ from linkplan.arrays import Floats
 from linkplan.documents.flat import FLAT_NAMES
 from linkplan.documents.flat_values import read_value
 from linkplan.errors import InputError, Notice, Problem
-from linkplan.formats.hop_tables import Chunk, Site, SiteList, Value, read_sites
+from linkplan.formats.hop_tables import Chunk, ListedSite, SiteList, Value, read_sites
 from linkplan.planning.batch import Results
 from linkplan.planning.mesh import Neighborhood, ranked
 
@@ -200,12 +200,12 @@ def _read(files: SiteFiles, defaults: Mapping[str, str], reading: Mapping[str, A
     return found
 
 
-def _columns_of(end: str, sites: Sequence[Site]) -> dict[str, list[Value]]:
+def _columns_of(end: str, sites: Sequence[ListedSite]) -> dict[str, list[Value]]:
     """Return a value for each site, and ``None`` last for a missing end."""
     rows = [*(site.as_end(end) for site in sites), {}]
     given = {name for row in rows for name in row}
     return {name: [row.get(name) for row in rows] for name in FLAT_NAMES if name in given}
 
 
-def _positions(sites: Sequence[Site]) -> Floats:
+def _positions(sites: Sequence[ListedSite]) -> Floats:
     return np.array([(site.lat, site.lon) for site in sites])

@@ -36,7 +36,7 @@ _cache: LRUCache[tuple[object, ...], Block] = LRUCache(_CACHE_BYTES, lambda b: b
 _lock = threading.Lock()
 
 
-class Screen(NamedTuple):
+class ValidRange(NamedTuple):
     """Which of a file's values are believed."""
 
     #: From this size on, a value can only be a mark for a void.
@@ -45,7 +45,7 @@ class Screen(NamedTuple):
     zeros: bool
 
 
-def read_cells(entry: Entry, row: Indices, column: Indices, screen: Screen) -> Floats:
+def read_cells(entry: Entry, row: Indices, column: Indices, screen: ValidRange) -> Floats:
     """Return the values of cells inside a raster, in the file's unit; NaN where it has none."""
     across = -(-entry.header.columns // BLOCK)
     number = (row >> _BLOCK_BITS) * across + (column >> _BLOCK_BITS)
@@ -64,7 +64,7 @@ def read_cells(entry: Entry, row: Indices, column: Indices, screen: Screen) -> F
     return values
 
 
-def read_window(entry: Entry, low: Indices, high: Indices, screen: Screen) -> Block:
+def read_window(entry: Entry, low: Indices, high: Indices, screen: ValidRange) -> Block:
     """Return all the cells from one column and row to another, both included."""
     (left, top), (right, bottom) = low.tolist(), (high + 1).tolist()
     rows, columns = (range(a // BLOCK, -(-b // BLOCK)) for a, b in ((top, bottom), (left, right)))
@@ -76,7 +76,9 @@ def read_window(entry: Entry, low: Indices, high: Indices, screen: Screen) -> Bl
     return window
 
 
-def read_thinned(entry: Entry, low: Indices, size: Indices, kept: Indices, screen: Screen) -> Block:
+def read_thinned(
+    entry: Entry, low: Indices, size: Indices, kept: Indices, screen: ValidRange
+) -> Block:
     """Return ``kept`` columns and rows of a window, from any overviews. This is for pictures only.
 
     It passes by the cache, and by the checks for damage.
@@ -87,7 +89,7 @@ def read_thinned(entry: Entry, low: Indices, size: Indices, kept: Indices, scree
         return _read(dataset, screen, window=window, out_shape=shape)
 
 
-def _blocks(entry: Entry, places: list[tuple[int, int]], screen: Screen) -> Iterator[Block]:
+def _blocks(entry: Entry, places: list[tuple[int, int]], screen: ValidRange) -> Iterator[Block]:
     """Yield blocks by their row and column. The file is opened only if the cache lacks one."""
     with ExitStack() as stack:
         dataset = None
@@ -103,7 +105,7 @@ def _blocks(entry: Entry, places: list[tuple[int, int]], screen: Screen) -> Iter
             yield block
 
 
-def count_voids(entry: Entry, screen: Screen) -> tuple[int, Floats]:
+def count_voids(entry: Entry, screen: ValidRange) -> tuple[int, Floats]:
     """Read a whole raster, past the cache. Return its voids, and each block's extremes."""
     voids, extremes = 0, []
     with _cells_of(entry) as dataset:
@@ -124,7 +126,7 @@ def _cells_of(entry: Entry) -> Iterator[Any]:
         yield dataset
 
 
-def _read_block(entry: Entry, dataset: Any, row: int, column: int, screen: Screen) -> Block:
+def _read_block(entry: Entry, dataset: Any, row: int, column: int, screen: ValidRange) -> Block:
     window = Window(column * BLOCK, row * BLOCK, BLOCK, BLOCK)
     block = _read(dataset, screen, window=window.crop(dataset.height, dataset.width))
     if not (screen.zeros or block.any(axis=1).all()):
@@ -134,7 +136,7 @@ def _read_block(entry: Entry, dataset: Any, row: int, column: int, screen: Scree
     return block
 
 
-def _read(dataset: Any, screen: Screen, **part: Any) -> Block:
+def _read(dataset: Any, screen: ValidRange, **part: Any) -> Block:
     """Read a part of an open raster, scaled as the file asks and with NaN for voids."""
     raw = dataset.read(1, masked=True, **part)
     void = np.ma.getmaskarray(raw)

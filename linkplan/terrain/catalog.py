@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 from linkplan.errors import InputError
 from linkplan.files import replacing
 from linkplan.settings import cache_dir
-from linkplan.terrain.header import Header, is_raster_name, read_headers
+from linkplan.terrain.header import RasterHeader, is_raster_name, read_headers
 from linkplan.terrain.vrt import is_vrt, members
 
 _INDEX_VERSION = 4
-_CRS = Header._fields.index("crs")
+_CRS = RasterHeader._fields.index("crs")
 # Files beside a raster from which GDAL takes its place, its CRS, its unit or its voids.
 _SIDECARS = (".prj", ".hdr", ".wld", ".tfw", ".tifw", ".blw", ".aux", ".aux.xml", ".msk")
 
@@ -27,7 +27,7 @@ class Entry(NamedTuple):
     path: str
     #: The file's ``stamp`` when its header was read.
     stamp: str
-    header: Header
+    header: RasterHeader
     #: The same for the files that describe it.
     sidecars: str = ""
 
@@ -112,13 +112,13 @@ def _stamp_sidecars(name: str, sidecars: dict[str, str]) -> str:
     return " ".join(f"{n} {stamp(sidecars[n])}" for n in names)
 
 
-def _load(index_path: Path) -> dict[_State, list[Header]]:
+def _load(index_path: Path) -> dict[_State, list[RasterHeader]]:
     """Return the headers kept for a folder; none if the index is missing or damaged."""
     try:
         systems, files = json.loads(index_path.read_bytes())
         return {
             (path, when, sidecars): [
-                Header._make([*h[:_CRS], systems[h[_CRS]], *h[_CRS + 1 :]]) for h in headers
+                RasterHeader._make([*h[:_CRS], systems[h[_CRS]], *h[_CRS + 1 :]]) for h in headers
             ]
             for path, when, sidecars, headers in files
         }
@@ -126,10 +126,10 @@ def _load(index_path: Path) -> dict[_State, list[Header]]:
         return {}
 
 
-def _save(index_path: Path, files: dict[_State, list[Header]]) -> None:
+def _save(index_path: Path, files: dict[_State, list[RasterHeader]]) -> None:
     systems: dict[str, int] = {}  # a CRS is long, and tiles share it
 
-    def short(header: Header) -> list[Any]:
+    def short(header: RasterHeader) -> list[Any]:
         return [*header[:_CRS], systems.setdefault(header.crs, len(systems)), *header[_CRS + 1 :]]
 
     rows = [[*name, [short(header) for header in headers]] for name, headers in files.items()]

@@ -11,13 +11,13 @@ from linkplan.profile import Profile, span_km
 from linkplan.terrain.geodesic import Geodesic
 from linkplan.terrain.land_cover import Legend
 from linkplan.terrain.layer import FileLayer
-from linkplan.terrain.mosaic import NOBODY, Cut, Mosaic
+from linkplan.terrain.mosaic import NOBODY, Mosaic, MosaicProfile
 
 
 class Cover(NamedTuple):
     """One source's clutter along a path."""
 
-    cut: Cut
+    cut: MosaicProfile
     #: Above the ground; NaN where the source does not tell.
     height: Profile
     #: One over water, else zero.

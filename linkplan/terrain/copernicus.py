@@ -15,8 +15,8 @@ from linkplan.errors import InputError, UnavailableError
 from linkplan.files import replacing
 from linkplan.settings import cache_dir, copernicus_url
 from linkplan.terrain.catalog import Entry, list_rasters
-from linkplan.terrain.header import WGS84_WKT, Header, opened
-from linkplan.terrain.layer import Layer
+from linkplan.terrain.header import WGS84_WKT, RasterHeader, opened
+from linkplan.terrain.layer import RasterLayer
 from linkplan.terrain.raster import Raster
 from linkplan.terrain.source import Source
 
@@ -41,7 +41,7 @@ class Sea(Raster):
     snap_cells = 1e-10  # its one cell is a degree wide
 
     def __init__(self, south: int, west: int, source: Source) -> None:
-        header = Header(
+        header = RasterHeader(
             member="",
             columns=2,
             rows=2,
@@ -64,7 +64,7 @@ class Sea(Raster):
         return np.full(row.size, self.source.vertical_offset_m)
 
 
-class CopernicusLayer(Layer):
+class CopernicusLayer(RasterLayer):
     def __init__(self, source: Source) -> None:
         self.source = source
         self.bounds = _degree_squares()

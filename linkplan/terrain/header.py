@@ -43,7 +43,7 @@ _GDAL_OPTIONS = {
 WGS84_WKT = CRS.from_epsg(4326).to_wkt()
 
 
-class Header(NamedTuple):
+class RasterHeader(NamedTuple):
     """One raster. Every field is plain JSON, so that a folder's headers can be kept on disk."""
 
     #: The raster's name inside a zip file; empty for a plain file.
@@ -107,7 +107,7 @@ def unreadable(path: Path) -> InputError:
     return InputError(path.name, f"cannot be read: {remedy}")
 
 
-def read_headers(path: Path, crs: str | None) -> list[Header]:
+def read_headers(path: Path, crs: str | None) -> list[RasterHeader]:
     """Return the header of a raster, or of each raster in a zip file. ``crs`` overrides theirs."""
     if path.suffix.lower() != ".zip":
         return [_read_header(path, "", crs)]
@@ -119,7 +119,7 @@ def read_headers(path: Path, crs: str | None) -> list[Header]:
     return [_read_header(path, member, crs) for member in sorted(members)]
 
 
-def _read_header(path: Path, member: str, crs: str | None) -> Header:
+def _read_header(path: Path, member: str, crs: str | None) -> RasterHeader:
     quietly = warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning)
     with quietly, opened(path, member) as dataset:
         if not dataset.count or dataset.transform.is_identity or dataset.transform.is_degenerate:
@@ -139,7 +139,7 @@ def _read_header(path: Path, member: str, crs: str | None) -> Header:
         name = (member or path.name).lower()
         bands = sum(band != ColorInterp.alpha for band in dataset.colorinterp)
         colored = dataset.colorinterp[0] in (ColorInterp.palette, ColorInterp.red)
-        return Header(
+        return RasterHeader(
             member=member,
             columns=dataset.width,
             rows=dataset.height,

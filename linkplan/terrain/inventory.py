@@ -10,10 +10,10 @@ from linkplan.errors import InputError
 from linkplan.terrain import copernicus
 from linkplan.terrain.blocks import count_voids
 from linkplan.terrain.geodesic import wrapped_deg
-from linkplan.terrain.layer import FileLayer, Layer
+from linkplan.terrain.layer import FileLayer, RasterLayer
 from linkplan.terrain.plausibility import suspect_feet
 from linkplan.terrain.provenance import Provenance, describe
-from linkplan.terrain.terrain import Place, Terrain
+from linkplan.terrain.terrain import Terrain, TerrainPoint
 from linkplan.validation import Document
 
 MOST_TILES = 400
@@ -41,7 +41,7 @@ class Elevation(Document):
     """Above sea level; null in a void."""
 
 
-def read_height(terrain: Terrain, place: Place) -> Elevation:
+def read_height(terrain: Terrain, place: TerrainPoint) -> Elevation:
     """Return the terrain's height at a position."""
     return Elevation(elevation_m=terrain.elevation_m(lat=place.lat, lon=place.lon))
 
@@ -76,7 +76,7 @@ def fetch_area(*, west: float, south: float, east: float, north: float) -> list[
     return [layer.raster(n).name for n in tqdm(numbers, unit="tile", leave=False, disable=None)]
 
 
-def _coverage(layer: Layer, scan: bool) -> Coverage:
+def _coverage(layer: RasterLayer, scan: bool) -> Coverage:
     if isinstance(layer, copernicus.CopernicusLayer):
         return Coverage(
             name="copernicus",

@@ -23,7 +23,7 @@ _NOT_GROUND = re.compile(
 )
 
 
-class Layer(ABC):
+class RasterLayer(ABC):
     """Rasters in order of preference, each opened only when something falls within its bounds."""
 
     source: Source
@@ -59,7 +59,7 @@ class Layer(ABC):
                 yield number, near
 
 
-class FileLayer(Layer):
+class FileLayer(RasterLayer):
     """A file, or a folder in which the finest cells are preferred."""
 
     def __init__(self, source: Source, path: Path) -> None:

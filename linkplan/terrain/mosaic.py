@@ -11,7 +11,7 @@ from linkplan.arrays import Floats, Indices
 from linkplan.errors import InputError
 from linkplan.profile import MOST_POINTS, Profile, quarter_points
 from linkplan.terrain.geodesic import Geodesic
-from linkplan.terrain.layer import Layer
+from linkplan.terrain.layer import RasterLayer
 from linkplan.terrain.raster import Raster
 
 #: The owner of a point that no raster covers.
@@ -37,7 +37,7 @@ class Samples(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Cut:
+class MosaicProfile:
     """A mosaic along a path, and which of ``rasters`` gave each arc or has a void there."""
 
     profile: Profile
@@ -66,7 +66,7 @@ class Cut:
 class Mosaic:
     """Bilinear between cell centers or, if ``stepped``, level across each cell."""
 
-    def __init__(self, layers: Sequence[Layer], *, stepped: bool = False) -> None:
+    def __init__(self, layers: Sequence[RasterLayer], *, stepped: bool = False) -> None:
         self.layers, self.stepped = layers, stepped
 
     def sample(self, lon: Floats, lat: Floats) -> Samples:
@@ -81,7 +81,7 @@ class Mosaic:
         values[inside] = self._bilinear(raster, grid[:, inside], seams=0)
         return values
 
-    def cut(self, path: Geodesic) -> Cut:
+    def cut(self, path: Geodesic) -> MosaicProfile:
         """Return the profile along a path, with an arc for every cell that it crosses."""
         profile = Profile.steps([0, path.length_m], [np.nan])
         owner = np.array([NOBODY])
@@ -102,9 +102,9 @@ class Mosaic:
             heights[:, arcs] = Profile.arcs_through_quarters(np.where(level, values[1], values))
             profile = Profile(profile.edges_m, heights)
             owner[arcs] = np.where(owners[1] == NOBODY, owner[arcs], owners[1])
-        return Cut(profile, owner, rasters)
+        return MosaicProfile(profile, owner, rasters)
 
-    def _crossings(self, layer: Layer, path: Geodesic, known: Profile) -> Floats | None:
+    def _crossings(self, layer: RasterLayer, path: Geodesic, known: Profile) -> Floats | None:
         """Return where the path meets a layer's grid lines, wherever it still lacks values."""
         x = path.waypoints_m
         missing_before = np.append(0, np.cumsum(known.missing))
@@ -130,7 +130,7 @@ class Mosaic:
 
     def _sample(
         self,
-        layers: Sequence[Layer],
+        layers: Sequence[RasterLayer],
         lon: Floats,
         lat: Floats,
         rasters: list[Raster],

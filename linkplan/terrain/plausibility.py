@@ -6,7 +6,7 @@ from linkplan.arrays import Floats
 from linkplan.errors import InputError, Notice
 from linkplan.terrain.geodesic import Geodesic, Position, wrapped_deg
 from linkplan.terrain.layer import FileLayer
-from linkplan.terrain.mosaic import NOBODY, Cut, Mosaic
+from linkplan.terrain.mosaic import NOBODY, Mosaic, MosaicProfile
 from linkplan.terrain.raster import Raster
 from linkplan.units import FOOT_M, meters_per
 
@@ -27,7 +27,7 @@ _DISAGREEMENT_M = 15.0
 _POINTS_COMPARED = 128
 
 
-def check_heights(cut: Cut, path: Geodesic) -> list[Notice]:
+def check_heights(cut: MosaicProfile, path: Geodesic) -> list[Notice]:
     """Warn of heights that suggest feet."""
     notices = {}
     for number, raster in enumerate(cut.rasters):
@@ -62,7 +62,7 @@ def believed_height_m(raster: Raster) -> float:
     return min(_highest_m(lon, lat) for lon in lons.tolist() for lat in lats.tolist())
 
 
-def check_bands(cuts: list[Cut]) -> list[Notice]:
+def check_bands(cuts: list[MosaicProfile]) -> list[Notice]:
     """Warn of a raster with several bands, since nothing says which of them is meant."""
     several = [raster for cut in cuts for raster in cut.rasters if raster.header.bands > 1]
     return [
@@ -75,7 +75,7 @@ def check_bands(cuts: list[Cut]) -> list[Notice]:
     ]
 
 
-def check_overlaps(mosaic: Mosaic, cut: Cut, path: Geodesic) -> list[Notice]:
+def check_overlaps(mosaic: Mosaic, cut: MosaicProfile, path: Geodesic) -> list[Notice]:
     """Warn if a file that was passed over tells of quite different ground.
 
     Within a folder nobody chose the winner, so less is tolerated there, and one that seems to

@@ -10,7 +10,7 @@ from rasterio import Affine
 
 from linkplan.arrays import Floats, Indices, Mask, enumerate_repeats
 from linkplan.errors import InputError
-from linkplan.terrain.blocks import Screen, read_cells
+from linkplan.terrain.blocks import ValidRange, read_cells
 from linkplan.terrain.catalog import Entry
 from linkplan.terrain.geodesic import Position, wrapped_deg
 from linkplan.terrain.header import applied, from_wgs84
@@ -51,10 +51,10 @@ class Raster:
         return meters_per(self.unit) or 1
 
     @cached_property
-    def screen(self) -> Screen:
+    def screen(self) -> ValidRange:
         in_cm = self.source.kind != "land_cover" and self.unit_m == meters_per("cm")
         limit = _BEYOND_ANY_HEIGHT * (100 if in_cm else 1)
-        return Screen(limit, zeros=self.source.sea_floor is not None)
+        return ValidRange(limit, zeros=self.source.sea_floor is not None)
 
     @property
     def is_surface(self) -> bool:

@@ -8,7 +8,7 @@ from linkplan.arrays import runs
 from linkplan.errors import Notice
 from linkplan.profile import Profile, span_km
 from linkplan.terrain.geodesic import Geodesic, Position
-from linkplan.terrain.mosaic import Cut
+from linkplan.terrain.mosaic import MosaicProfile
 
 _LOWEST_LAND_M = -450.0  # the shore of the Dead Sea
 _DEEP_M = -100.0
@@ -34,7 +34,9 @@ class Flooded(NamedTuple):
     notices: list[Notice]
 
 
-def flood(cut: Cut, path: Geodesic, surveyed_m: tuple[float | None, float | None]) -> Flooded:
+def flood(
+    cut: MosaicProfile, path: Geodesic, surveyed_m: tuple[float | None, float | None]
+) -> Flooded:
     """Raise the sea floor to the water's surface, and leave dry hollows as they are.
 
     Unless its source says which it is, a hollow is sea if it is deeper than any land in that part

@@ -33,7 +33,7 @@ Surroundings = Callable[[Floats, Floats], tuple[Floats, Floats]]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Section:
+class PathProfile:
     """Heights are above sea level, but for those of what stands on the ground."""
 
     #: Short voids are bridged; longer ones are NaN.
@@ -67,7 +67,7 @@ class Section:
     notices: list[Notice] = field(default_factory=list)
 
     @classmethod
-    def given(cls, ground: Profile, cover: Profile, masts: tuple[Mast, Mast]) -> "Section":
+    def given(cls, ground: Profile, cover: Profile, masts: tuple[Mast, Mast]) -> "PathProfile":
         """Take a planner's own profile on trust."""
         nothing = Profile.level(ground.length_m)
         return cls(
@@ -101,7 +101,7 @@ class Section:
     def sea_fraction(self) -> float:
         return min(1.0, float(self.sea.heights_m[1] @ np.diff(self.sea.edges_m)) / self.length_m)
 
-    def with_obstacles(self, obstacles: Solids) -> "Section":
+    def with_obstacles(self, obstacles: Solids) -> "PathProfile":
         """Return the section with listed obstacles standing on it."""
         return replace(self, obstacles=obstacles) if obstacles else self
 

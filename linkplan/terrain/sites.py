@@ -16,21 +16,21 @@ from linkplan.terrain.section import Mast
 _LEAST_MISMATCH_M = 5.0
 
 
-class Footing(NamedTuple):
+class SiteGround(NamedTuple):
     """The terrain at one site. Its height is NaN in a void."""
 
     height_m: float
     raster: Raster
 
 
-def find_footings(mosaic: Mosaic, sites: dict[str, Position]) -> list[Footing]:
+def find_footings(mosaic: Mosaic, sites: dict[str, Position]) -> list[SiteGround]:
     """Return the terrain at named sites, or raise an error with the likeliest remedy."""
     lat, lon = np.array([*sites.values()], float).T
     found, footings = mosaic.sample(lon, lat), []
     for field, height_m, owner in zip(sites, found.values.tolist(), found.owner, strict=True):
         if owner == NOBODY:
             raise _off_the_terrain(mosaic, sites[field], field)
-        footings.append(Footing(height_m, found.rasters[owner]))
+        footings.append(SiteGround(height_m, found.rasters[owner]))
     return footings
 
 
@@ -51,7 +51,7 @@ def _off_the_terrain(mosaic: Mosaic, position: Position, field: str) -> InputErr
     )
 
 
-def check_site(mast: Mast, footing: Footing) -> list[Notice]:
+def check_site(mast: Mast, footing: SiteGround) -> list[Notice]:
     """Refuse a site whose height is unknown, and warn of one whose height is doubtful."""
     end, name = mast.field, footing.raster.name
     if mast.ground_m is None:

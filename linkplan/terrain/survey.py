@@ -12,12 +12,12 @@ from linkplan.terrain import copernicus
 from linkplan.terrain.buildings import Footprints
 from linkplan.terrain.clutter import ClutterLayer, Cover, check_coverage
 from linkplan.terrain.geodesic import Geodesic
-from linkplan.terrain.mosaic import Cut, Mosaic, Samples
+from linkplan.terrain.mosaic import Mosaic, MosaicProfile, Samples
 from linkplan.terrain.plausibility import check_bands, check_heights, check_overlaps
 from linkplan.terrain.provenance import Provenance, describe
 from linkplan.terrain.sea import flood
-from linkplan.terrain.section import Mast, Section
-from linkplan.terrain.sites import Footing, check_site, find_footings, pull_reach_m
+from linkplan.terrain.section import Mast, PathProfile
+from linkplan.terrain.sites import SiteGround, check_site, find_footings, pull_reach_m
 from linkplan.terrain.solids import Solids
 from linkplan.terrain.voids import mend
 from linkplan.terrain.zeros import doubt_zeros
@@ -25,7 +25,7 @@ from linkplan.terrain.zeros import doubt_zeros
 _SEA_LEVEL_M = 3.0  # water within this of zero is the sea, given tides and a DEM's noise
 
 
-class Survey:
+class ProfileBuilder:
     """The work of cutting one section."""
 
     def __init__(self, elevation: Mosaic, clutter: Sequence[ClutterLayer], path: Geodesic) -> None:
@@ -34,7 +34,7 @@ class Survey:
 
     def section(
         self, masts: tuple[Mast, Mast], buildings: Sequence[Footprints], reach_m: float
-    ) -> Section:
+    ) -> PathProfile:
         """Return the section, with the buildings within ``reach_m`` of the path."""
         path = self.path
         footings = find_footings(self.elevation, {masts[0].field: path.a, masts[1].field: path.b})
@@ -83,7 +83,7 @@ class Survey:
             return ground_m + correction.at(along_m), cover_m
 
         cover = self._highest([cover.height for cover in covers])
-        return Section(
+        return PathProfile(
             ground=mended.ground,
             ends_m=(a_m, b_m),
             masts=masts,
@@ -107,7 +107,7 @@ class Survey:
         start = Profile.level(self.path.length_m)
         return reduce(lambda one, other: one.combine(other, np.fmax), profiles, start)
 
-    def _correction(self, offsets_m: Floats, footings: list[Footing]) -> Profile:
+    def _correction(self, offsets_m: Floats, footings: list[SiteGround]) -> Profile:
         """Let each surveyed height pull the terrain with it, fading out over one cell."""
         length_m = self.path.length_m
         a_m, b_m = pull_reach_m(np.array([each.raster.cell_m for each in footings]), length_m)
@@ -149,7 +149,7 @@ class Survey:
 
     @staticmethod
     def _check_surface(
-        cut: Cut, masts: tuple[Mast, Mast], footings: list[Footing], has_clutter: bool
+        cut: MosaicProfile, masts: tuple[Mast, Mast], footings: list[SiteGround], has_clutter: bool
     ) -> list[Notice]:
         notices = []
         if ends := [
@@ -190,10 +190,10 @@ def _sea(cover: Cover, ground: Profile) -> Profile:
     return Profile.steps(wet.edges_m, wet.heights_m[1] * at_sea_level).merged()
 
 
-def _finest_cell_m(cuts: list[Cut]) -> float | None:
+def _finest_cell_m(cuts: list[MosaicProfile]) -> float | None:
     return min((raster.header.cell_m[0] for cut in cuts for raster in cut.used), default=None)
 
 
-def _sources(cut: Cut) -> list[Provenance]:
+def _sources(cut: MosaicProfile) -> list[Provenance]:
     sources = {id(raster.source): raster.source for raster in cut.used}.values()
     return [describe(s, [raster for raster in cut.used if raster.source is s]) for s in sources]

@@ -18,18 +18,18 @@ from linkplan.terrain.buildings import Footprints
 from linkplan.terrain.clutter import ClutterLayer
 from linkplan.terrain.copernicus import CopernicusLayer
 from linkplan.terrain.geodesic import Geodesic, Position
-from linkplan.terrain.layer import FileLayer, Layer
+from linkplan.terrain.layer import FileLayer, RasterLayer
 from linkplan.terrain.mosaic import Mosaic, Samples
-from linkplan.terrain.section import Mast, Section
+from linkplan.terrain.section import Mast, PathProfile
 from linkplan.terrain.sites import find_footings
 from linkplan.terrain.source import Source, Spec, kind_of, read_sources
-from linkplan.terrain.survey import Survey, sample_points
+from linkplan.terrain.survey import ProfileBuilder, sample_points
 from linkplan.validation import Input, quoted, suggestion
 
 _NO_MASTS = (Mast(field="a"), Mast(field="b"))
 
 
-class Place(Input):
+class TerrainPoint(Input):
     lat: float = Field(ge=-90, le=90)
     lon: float = Field(ge=-180, le=180)
 
@@ -90,7 +90,7 @@ class Terrain:
 
         A position that no source covers is an ``InputError``.
         """
-        place = Place(lat=lat, lon=lon)
+        place = TerrainPoint(lat=lat, lon=lon)
         (footing,) = find_footings(self.elevation, {"lat, lon": Position(place.lat, place.lon)})
         return None if math.isnan(footing.height_m) else footing.height_m
 
@@ -101,12 +101,14 @@ class Terrain:
 
     def section(
         self, path: Geodesic, masts: tuple[Mast, Mast] = _NO_MASTS, *, reach_m: float = 50.0
-    ) -> Section:
+    ) -> PathProfile:
         """Cut the terrain along a path. Buildings are read as far as ``reach_m`` to each side."""
-        return Survey(self.elevation, self.clutter, path).section(masts, self.buildings, reach_m)
+        return ProfileBuilder(self.elevation, self.clutter, path).section(
+            masts, self.buildings, reach_m
+        )
 
 
-def _layer(source: Source) -> Layer:
+def _layer(source: Source) -> RasterLayer:
     if source.path == "copernicus":
         return CopernicusLayer(source)
     if source.path == "demo":

@@ -20,7 +20,7 @@ from linkplan.terrain.blocks import read_thinned
 from linkplan.terrain.copernicus import CopernicusLayer, Sea
 from linkplan.terrain.geodesic import WGS84, wrapped_deg
 from linkplan.terrain.header import opened
-from linkplan.terrain.layer import Layer
+from linkplan.terrain.layer import RasterLayer
 from linkplan.terrain.mosaic import Mosaic
 from linkplan.terrain.raster import Raster
 from linkplan.terrain.shading import hillshade
@@ -94,7 +94,7 @@ class Relief:
         return file.getvalue()
 
 
-class _Cached(Layer):
+class _Cached(RasterLayer):
     """Those Copernicus tiles that have been fetched."""
 
     def __init__(self, layer: CopernicusLayer) -> None:
@@ -113,7 +113,7 @@ def _degrees(name: str) -> int:
     return int(name[1:]) * (-1 if name[0] in "SW" else 1)
 
 
-def _areas(layer: Layer) -> list[shapely.Polygon]:
+def _areas(layer: RasterLayer) -> list[shapely.Polygon]:
     """Return each file's true edges or, where the files are many, the boxes around them."""
     boxes = list(shapely.box(*layer.bounds))
     if isinstance(layer, _Cached) or len(boxes) > _MOST_EXACT_OUTLINES:
@@ -149,7 +149,7 @@ class _Tile:
     def pixel_m_at(self, down: Floats) -> Floats:
         return floats(2 * np.pi * WGS84.a / self._world * np.cos(np.radians(self.lat(down))))
 
-    def rasters_of(self, layer: Layer) -> list[Raster]:
+    def rasters_of(self, layer: RasterLayer) -> list[Raster]:
         """Return a source's rasters in this tile, or none if they would take too long to read."""
         edges = floats([0, PIXELS])
         (west, east), (north, south) = self.lon(edges), self.lat(edges)
@@ -168,7 +168,7 @@ def _has_overviews(raster: Raster) -> bool:
         return bool(dataset.overviews(1))
 
 
-def _ground_m(tile: _Tile, sources: list[tuple[Layer, list[Raster]]]) -> Floats:
+def _ground_m(tile: _Tile, sources: list[tuple[RasterLayer, list[Raster]]]) -> Floats:
     """Return the heights of a tile's pixels, and of one more on each side.
 
     Cells larger than pixels are joined by a spline, since bilinear facets would show in the shade.

@@ -22,7 +22,7 @@ class Gap(NamedTuple):
     bridged: bool
 
 
-class Mended(NamedTuple):
+class BridgedProfile(NamedTuple):
     ground: Profile
     #: How much higher than ``ground`` the truth may be under each bridge.
     doubt: Profile
@@ -36,7 +36,7 @@ def mend(
     water: Profile,
     ends_m: tuple[float, float],
     is_enclosed: Callable[[float, float], bool],
-) -> Mended:
+) -> BridgedProfile:
     """Draw a straight line across each short void, and a level one across void water.
 
     A hill may hide under a bridge. Its sides are taken to be at most twice as steep as the
@@ -67,7 +67,7 @@ def mend(
             tents += [(start_m, 0), (middle_m, slope * (end_m - start_m) / 2), (end_m, 0)]
     corners = dict([*tents, (ground.length_m, 0.0)])
     doubt = Profile.through(list(corners), list(corners.values()))
-    return Mended(Profile(ground.edges_m, heights), doubt, gaps)
+    return BridgedProfile(Profile(ground.edges_m, heights), doubt, gaps)
 
 
 def _lies_within(start_m: float, end_m: float, water: Profile, *, shore_m: float) -> bool:

@@ -6,7 +6,7 @@ from linkplan.arrays import runs
 from linkplan.errors import Notice
 from linkplan.profile import Profile, span_km
 from linkplan.terrain.geodesic import Geodesic
-from linkplan.terrain.mosaic import NOBODY, Cut
+from linkplan.terrain.mosaic import NOBODY, MosaicProfile
 
 # A rise from zero within one cell that few coasts have. The well-known products keep zero for
 # the sea, so their coasts are believed up to a greater height.
@@ -15,7 +15,7 @@ _CLIFF_M, _PRODUCT_CLIFF_M = 30.0, 150.0
 _SAME_M = 1e-6
 
 
-def doubt_zeros(cut: Cut, path: Geodesic, water: Profile) -> tuple[Profile, list[Notice]]:
+def doubt_zeros(cut: MosaicProfile, path: Geodesic, water: Profile) -> tuple[Profile, list[Notice]]:
     """Warn of zeros with nothing but cliffs at their ends, and return how far they may be off.
 
     Between two cliffs the ground may run from the top of one to that of the other. Zeros are
@@ -52,7 +52,7 @@ def doubt_zeros(cut: Cut, path: Geodesic, water: Profile) -> tuple[Profile, list
     return Profile(ground.edges_m, np.maximum(doubt_m, 0)), [Notice("zero_fill", message)]
 
 
-def _cliff_m(cut: Cut, path: Geodesic, arc: int) -> float:
+def _cliff_m(cut: MosaicProfile, path: Geodesic, arc: int) -> float:
     """Return the top of the cell next to a run of zeros if it is a cliff, else NaN."""
     if cut.owner[arc] == NOBODY:
         return np.nan

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from linkplan.apertures.back_to_back import BackToBack
+from linkplan.apertures.back_to_back import BackToBackAntennas
 from linkplan.apertures.beam import Beam, Legs, beam_loss_db
 from linkplan.apertures.dish import DishPattern
 from tests.apertures import lit_dish
@@ -9,7 +9,9 @@ from tests.apertures.lit_dish import FREQUENCY_GHZ, WAVE_M
 
 
 def test_on_long_legs_the_gain_is_both_antennas_less_the_feeder():
-    pair = BackToBack(toward_a=Beam(gain_dbi=40), toward_b=Beam(gain_dbi=35), feeder_loss_db=1.5)
+    pair = BackToBackAntennas(
+        toward_a=Beam(gain_dbi=40), toward_b=Beam(gain_dbi=35), feeder_loss_db=1.5
+    )
     legs = Legs(a_length_m=[5000, 20_000], b_length_m=8000, frequency_ghz=FREQUENCY_GHZ)
 
     assert pair.gain_db(legs) == pytest.approx([73.5, 73.5], abs=0.001)
@@ -23,7 +25,7 @@ def test_a_short_leg_is_not_overstated(diameter_m, leg_m, caution_db):
     radius_m, weights = lit_dish.hoops(3)
     mean_field = weights @ lit_dish.field(diameter_m, along_m=leg_m, across_m=radius_m)
     shortfall_db = -20 * np.log10(abs(mean_field) * leg_m)
-    pair = BackToBack(toward_a=lit_dish.beam(3), toward_b=lit_dish.beam(0.3))
+    pair = BackToBackAntennas(toward_a=lit_dish.beam(3), toward_b=lit_dish.beam(0.3))
     legs = Legs(
         a_length_m=leg_m,
         b_length_m=9000,

@@ -1,23 +1,23 @@
 import numpy as np
 import pytest
 
-from linkplan.apertures.back_to_back import BackToBack
+from linkplan.apertures.back_to_back import BackToBackAntennas
 from linkplan.apertures.beam import Beam, Legs
 from linkplan.apertures.bend import Bend
 from linkplan.apertures.chain import Chain
-from linkplan.apertures.flat_reflector import FlatReflector
+from linkplan.apertures.flat_reflector import ReflectorFace
 from linkplan.errors import InputError
 from tests.apertures import lit_dish
 from tests.apertures.lit_dish import FREQUENCY_GHZ, WAVE_M
 
 DISH = lit_dish.beam(1.2)
-PAIR = BackToBack(toward_a=DISH, toward_b=lit_dish.beam(3), feeder_loss_db=1)
+PAIR = BackToBackAntennas(toward_a=DISH, toward_b=lit_dish.beam(3), feeder_loss_db=1)
 
 
 def face(width_m=4, height_m=3, tilt_deg=0):
     """A face that is seen half as wide as it is."""
     bend = Bend(a_azimuth_deg=0, b_azimuth_deg=120, a_tilt_deg=tilt_deg)
-    return FlatReflector(width_m=2 * width_m, height_m=height_m, bend=bend)
+    return ReflectorFace(width_m=2 * width_m, height_m=height_m, bend=bend)
 
 
 def chain(stages, legs_m, **beams):

@@ -3,7 +3,7 @@ import pytest
 
 from linkplan.apertures.beam import Beam, Legs
 from linkplan.apertures.bend import Bend
-from linkplan.apertures.flat_reflector import FlatReflector
+from linkplan.apertures.flat_reflector import ReflectorFace
 from linkplan.errors import InputError
 from tests.apertures import lit_dish
 from tests.apertures.lit_dish import FREQUENCY_GHZ, WAVE_M
@@ -17,7 +17,7 @@ def legs(a_m=576, b_m=7620, **beams):
 
 
 def face(width_m, height_m, bend=HEAD_ON):
-    return FlatReflector(width_m=width_m, height_m=height_m, bend=bend)
+    return ReflectorFace(width_m=width_m, height_m=height_m, bend=bend)
 
 
 def free_space_db(distance_m):

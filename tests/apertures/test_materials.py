@@ -1,7 +1,13 @@
 import numpy as np
 import pytest
 
-from linkplan.apertures.materials import Opaque, PhaseReversing, Slab, Stack, WireGrid
+from linkplan.apertures.materials import (
+    OpaqueSheet,
+    PhaseReversingSheet,
+    Slab,
+    Stack,
+    WireGridSheet,
+)
 from linkplan.errors import InputError
 
 GLASS = Slab(eps_r=4, loss_tangent=0.015, thickness_m=0.001)
@@ -62,7 +68,7 @@ def test_a_thick_lossy_layer_reflects_like_a_half_space_whatever_lies_behind():
 def test_a_matched_reversing_plate_is_ideal(eps_r):
     plate = Slab.reversing(eps_r=eps_r, frequency_ghz=11)
 
-    assert plate.response(11) == pytest.approx(PhaseReversing().response(11), abs=1e-12)
+    assert plate.response(11) == pytest.approx(PhaseReversingSheet().response(11), abs=1e-12)
 
 
 def test_reversing_plate_is_as_thick_as_those_built():
@@ -75,7 +81,7 @@ def test_reversing_plate_is_as_thick_as_those_built():
     ("incidence_deg", "reflection"), [(0, -0.94904 + 0.21992j), (45, -0.97385 + 0.15957j)]
 )
 def test_wire_grid(incidence_deg, reflection):
-    grid = WireGrid(pitch_m=0.003, wire_radius_m=0.00015)
+    grid = WireGridSheet(pitch_m=0.003, wire_radius_m=0.00015)
 
     response = grid.response(10, incidence_deg=incidence_deg)
 
@@ -84,26 +90,26 @@ def test_wire_grid(incidence_deg, reflection):
 
 
 def test_a_crossed_grid_does_nothing_and_says_so():
-    grid = WireGrid(pitch_m=0.003, wire_radius_m=0.00015, skew_deg=90)
+    grid = WireGridSheet(pitch_m=0.003, wire_radius_m=0.00015, skew_deg=90)
 
     assert grid.contrast(10) == pytest.approx(0)
     assert [notice.code for notice in grid.notices(10)] == ["wire_grid_crossed"]
 
 
 def test_a_grid_outside_its_model_warns():
-    notices = WireGrid(pitch_m=0.008, wire_radius_m=0.002).notices(10)
+    notices = WireGridSheet(pitch_m=0.008, wire_radius_m=0.002).notices(10)
 
     assert [notice.code for notice in notices] == ["wire_grid_too_coarse", "wire_grid_too_thick"]
 
 
 def test_opaque_takes_away_the_wave():
-    assert Opaque().contrast(10) == -1
+    assert OpaqueSheet().contrast(10) == -1
 
 
 @pytest.mark.parametrize(
     ("build", "field"),
     [
-        (lambda: WireGrid(pitch_m=0.003, wire_radius_m=0.002), "wire_radius_m"),
+        (lambda: WireGridSheet(pitch_m=0.003, wire_radius_m=0.002), "wire_radius_m"),
         (lambda: Slab(eps_r=0.5, thickness_m=0.01), "eps_r"),
         (lambda: Slab(eps_r=4, thickness_m=0.01, loss_tangent=-1), "loss_tangent"),
         (lambda: Slab.reversing(eps_r=1, frequency_ghz=10), "eps_r"),

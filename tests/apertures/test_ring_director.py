@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from linkplan.apertures.beam import Beam
-from linkplan.apertures.materials import Opaque, PhaseReversing, Slab, WireGrid
+from linkplan.apertures.materials import OpaqueSheet, PhaseReversingSheet, Slab, WireGridSheet
 from linkplan.apertures.ring_director import RingDirector, pair_gain_db, useful_distances_m
 from linkplan.errors import InputError
 
@@ -16,7 +16,7 @@ EVEN = Beam(gain_dbi=10 * np.log10(2))
 def ring(**changes):
     """Hristov's example in section 3.2.1."""
     example = {"frequency_ghz": 8, "length_m": 25_400, "distance_m": 400}
-    return RingDirector.design(**{**example, "beam": HORN, "material": Opaque(), **changes})
+    return RingDirector.design(**{**example, "beam": HORN, "material": OpaqueSheet(), **changes})
 
 
 def patches(director, *, radial, around):
@@ -46,15 +46,15 @@ def test_radii_are_hristovs():
     ("beam", "material", "gain_db"),
     [
         # Printed by Hristov.
-        (HORN, Opaque(), 8.4),
-        (HORN, PhaseReversing(), 12.6),
+        (HORN, OpaqueSheet(), 8.4),
+        (HORN, PhaseReversingSheet(), 12.6),
         # Fields of 3 and 5.
-        (EVEN, Opaque(), 9.542),
-        (EVEN, PhaseReversing(), 13.979),
+        (EVEN, OpaqueSheet(), 9.542),
+        (EVEN, PhaseReversingSheet(), 13.979),
         # An independent integration.
-        (HORN, Opaque(), 8.389),
-        (HORN, PhaseReversing(), 12.577),
-        (HORN, WireGrid(pitch_m=0.006, wire_radius_m=0.0003), 7.948),
+        (HORN, OpaqueSheet(), 8.389),
+        (HORN, PhaseReversingSheet(), 12.577),
+        (HORN, WireGridSheet(pitch_m=0.006, wire_radius_m=0.0003), 7.948),
         (HORN, Slab(eps_r=4, loss_tangent=0.015, thickness_m=0.01874), 12.387),
     ],
 )
@@ -65,7 +65,9 @@ def test_gain(beam, material, gain_db):
 
 
 # Hristov prints 49.3 and 53.4 dBi, but his own 40.8 + 8.4 makes 49.2.
-@pytest.mark.parametrize(("material", "peak_dbi"), [(Opaque(), 49.2), (PhaseReversing(), 53.4)])
+@pytest.mark.parametrize(
+    ("material", "peak_dbi"), [(OpaqueSheet(), 49.2), (PhaseReversingSheet(), 53.4)]
+)
 def test_patterns_peak_at_hristovs_gains(material, peak_dbi):
     with_ring, bare = ring(material=material).patterns()
 

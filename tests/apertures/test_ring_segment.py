@@ -9,16 +9,16 @@ from scipy.special import fresnel
 
 from linkplan.apertures.beam import Beam
 from linkplan.apertures.crest import Crest
-from linkplan.apertures.materials import Opaque, PhaseReversing, Slab, WireGrid
+from linkplan.apertures.materials import OpaqueSheet, PhaseReversingSheet, Slab, WireGridSheet
 from linkplan.apertures.ring_segment import Segment, SegmentRepeater, most_useful_count
 from linkplan.errors import InputError
 from linkplan.propagation.ray import Ray
 
 RAY = Ray(length_m=85_000, a_height_m=150, b_height_m=120, frequency_ghz=10, k_factor=1)
 CREST = Crest(distance_m=35_000, height_m=348.2)
-GRID = WireGrid(pitch_m=0.006, wire_radius_m=0.0003)
+GRID = WireGridSheet(pitch_m=0.006, wire_radius_m=0.0003)
 PLATE = Slab(eps_r=4, loss_tangent=0.01, thickness_m=0.015)
-OPAQUE = Opaque()
+OPAQUE = OpaqueSheet()
 
 # Lower edge, width and arc radius.
 THREE = [(349.307, 0.883, 349.4), (351.071, 0.879, 351.2), (352.826, 0.874, 353.0)]
@@ -65,8 +65,8 @@ def test_size(k_factor, bend_deg, width_m, sag_m):
         (OPAQUE, 348.2, 0.5, THREE[:2], 38.888, 12.818, [8.71, 11.865]),
         (OPAQUE, 348.2, 0.5, THREE, 38.888, 15.633, [6.768, 13.77]),
         (GRID, 348.2, 0.5, [(349.185, 0.883, 349.3)], 38.888, 8.08, [6.831, 7.771]),
-        (PhaseReversing(), 348.2, 0.5, THREE[:1], 38.888, 12.835, [11.653, 12.539]),
-        (PhaseReversing(), 348.2, 0.5, THREE, 38.888, 20.904, [13.604, 19.29]),
+        (PhaseReversingSheet(), 348.2, 0.5, THREE[:1], 38.888, 12.835, [11.653, 12.539]),
+        (PhaseReversingSheet(), 348.2, 0.5, THREE, 38.888, 20.904, [13.604, 19.29]),
         (OPAQUE, 340, 8.5, [(350.071, 0.881, 350.2)], 38.681, 8.458, [7.096, -0.924]),
         (PLATE, 348.2, 0.5, [(349.306, 0.883, 349.4), (351.07, 0.879, 351.2)], 38.888, 17.638, []),
     ],

@@ -11,18 +11,18 @@ from hypothesis import strategies as st
 from pyogrio import raw
 
 from linkplan.errors import InputError
-from linkplan.formats.hop_output import OUTPUTS, Block, Column, Table, xlsx
+from linkplan.formats.hop_output import OUTPUTS, OutputBlock, OutputColumn, OutputTable, xlsx
 
 COLUMNS = [
-    Column("note"),
-    Column("height"),
-    Column("verdict", str),
-    Column("length_km", float),
-    Column("clearance_m", float),
-    Column("meets_target", bool),
+    OutputColumn("note"),
+    OutputColumn("height"),
+    OutputColumn("verdict", str),
+    OutputColumn("length_km", float),
+    OutputColumn("clearance_m", float),
+    OutputColumn("meets_target", bool),
 ]
 PLACE = {"a_lat": [10.0, None], "a_lon": [20.0, 20.0], "b_lat": [11.0, 11.0], "b_lon": [21.0, 21.0]}
-FIRST = Block(
+FIRST = OutputBlock(
     [
         ["=1+1", "007"],
         ["-12", ""],
@@ -39,7 +39,7 @@ FIRST = Block(
         "b_antenna_amsl_m": [200.0, None],
     },
 )
-SECOND = Block(
+SECOND = OutputBlock(
     [['Zürich, "Nord"\n北'], ["2.5"], ["obstructed"], [2.0], [float("-inf")], [False]],
     {"a_lat": [0.0], "a_lon": [179.5], "b_lat": [1.0], "b_lon": [-179.5]},
 )
@@ -52,7 +52,7 @@ KML = "{http://www.opengis.net/kml/2.2}"
 
 
 def written(ending, columns=COLUMNS, blocks=(FIRST, SECOND)):
-    OUTPUTS[ending].write(Table(columns, iter(blocks)), file := io.BytesIO())
+    OUTPUTS[ending].write(OutputTable(columns, iter(blocks)), file := io.BytesIO())
     return file.getvalue()
 
 
@@ -70,13 +70,13 @@ def test_csv_keeps_text_as_text_and_numbers_as_numbers():
 
 @pytest.mark.parametrize("cell", ["=A1", "+A1", "-A1", "@A1", "\t=A1", " =A1", "-1+1", "-1-2"])
 def test_a_formula_in_a_cell_or_a_heading_is_not_run(cell):
-    content = written(".csv", [Column(cell)], [Block([["-1.5", cell, "-3"]], {})])
+    content = written(".csv", [OutputColumn(cell)], [OutputBlock([["-1.5", cell, "-3"]], {})])
     assert csv_rows(content) == [[f"'{cell}"], ["-1.5"], [f"'{cell}"], ["-3"]]
 
 
 @given(st.lists(st.text(st.sampled_from('a1.-=,"\r\n é'), max_size=4), min_size=1, max_size=4))
 def test_any_text_comes_back_from_csv(cells):
-    content = written(".csv", COLUMNS[:2], [Block([cells, cells], {})])
+    content = written(".csv", COLUMNS[:2], [OutputBlock([cells, cells], {})])
     assert [row[1].removeprefix("'") for row in csv_rows(content)[1:]] == cells
 
 
@@ -133,9 +133,9 @@ def test_kmz_joins_the_antennas_and_keeps_names_as_text():
 @pytest.mark.parametrize("ending", [".json", ".geojson", ".gpkg", ".kmz", ".xlsx", ".csv"])
 def test_awkward_headings_and_characters_lose_no_column(ending, tmp_path):
     names = ["fid", "geom", "", "", "Verdict", "x", "X", '%s"<', "\x01\ud800"]
-    columns = [*map(Column, names), Column("verdict", str)]
+    columns = [*map(OutputColumn, names), OutputColumn("verdict", str)]
     values = [*([f"\0\ud800cell{n}"] for n in range(len(names))), ["clear"]]
-    content = written(ending, columns, [Block(values, {})])
+    content = written(ending, columns, [OutputBlock(values, {})])
     if ending in (".kmz", ".xlsx"):
         archive = zipfile.ZipFile(io.BytesIO(content))
         content = ElementTree.tostring(ElementTree.fromstring(archive.read(archive.namelist()[-1])))

@@ -3,7 +3,7 @@ import pytest
 
 from linkplan.propagation.clearance import Rule, preset_rules, shortfall_m
 from linkplan.propagation.ray import Ray
-from linkplan.propagation.viewshed import Outlook
+from linkplan.propagation.viewshed import RadialClearance
 
 ANTENNA_M = 130.0
 
@@ -20,7 +20,7 @@ def ray(length_m, b_height_m=0.0, k_factor=4 / 3):
 
 def outlook(length_m, rules_at):
     k_factor, ratio = np.array([rules_at(length) for length in length_m]).T
-    return Outlook(
+    return RadialClearance(
         antenna_m=ANTENNA_M,
         frequency_ghz=0.9,
         length_m=length_m,

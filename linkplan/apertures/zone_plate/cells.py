@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from linkplan.apertures.materials import Material, Mode, Opaque, Response, Slab
+from linkplan.apertures.materials import Material, Mode, OpaqueSheet, Response, Slab
 from linkplan.arrays import Complexes, Floats, Indices
 from linkplan.errors import InputError
 from linkplan.propagation.free_space import wavelength_m
@@ -32,7 +32,7 @@ class PhaseStep(Material):
 
 
 @dataclass(frozen=True)
-class Grid(Material):
+class PrintedGrid(Material):
     """A printed grid, known by its susceptance times the impedance of free space.
 
     That is positive for a capacitive grid, and is taken to be the same at every frequency.
@@ -54,7 +54,7 @@ class Sandwich(Material):
     Each is alike from both sides, so its echoes with all that lies behind it sum in closed form.
     """
 
-    layers: tuple[Slab | Grid, ...]
+    layers: tuple[Slab | PrintedGrid, ...]
     grounded: bool = False
 
     @property
@@ -62,7 +62,9 @@ class Sandwich(Material):
         return sum(layer.thickness_m for layer in self.layers)
 
     def _response(self, wave_m: float, cosine: Floats, mode: Mode) -> Response:
-        passed, returned = (Opaque() if self.grounded else OPEN)._response(wave_m, cosine, mode)
+        passed, returned = (OpaqueSheet() if self.grounded else OPEN)._response(
+            wave_m, cosine, mode
+        )
         for layer in reversed(self.layers):
             through, back = layer._response(wave_m, cosine, mode)
             there_and_back = through**2 * np.exp(-4j * np.pi * cosine * layer.thickness_m / wave_m)
@@ -154,7 +156,7 @@ def slab(eps_r: float, thickness_m: float, loss_tangent: float) -> Slab:
 
 def soret(*, negative: bool = False) -> Cells:
     """Return open and opaque zones in turn. A negative plate has an opaque center."""
-    return Cells((Opaque(), OPEN) if negative else (OPEN, Opaque()))
+    return Cells((OpaqueSheet(), OPEN) if negative else (OPEN, OpaqueSheet()))
 
 
 def ideal_phase(levels: int) -> Cells:

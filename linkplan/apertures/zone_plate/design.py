@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from linkplan.apertures.materials import Opaque
+from linkplan.apertures.materials import OpaqueSheet
 from linkplan.apertures.zone_plate.bessel import round_field
 from linkplan.apertures.zone_plate.cells import Cells
 from linkplan.apertures.zone_plate.feed import USUAL_TAPER_DB, Feed
@@ -35,7 +35,7 @@ class Designer:
 
     def ends_open(self, zones: int) -> bool:
         """Tell whether the last of so many zones passes the wave."""
-        return not isinstance(self.cells.each[(zones - 1) % self.cells.levels], Opaque)
+        return not isinstance(self.cells.each[(zones - 1) % self.cells.levels], OpaqueSheet)
 
     def zone_counts(self, diameter_m: float, *, shortest_m: float, longest_m: float) -> list[int]:
         """Return the numbers of zones whose best focal lengths are in a range."""
@@ -53,7 +53,7 @@ class Designer:
             distance_to_fill_m(radius_m=diameter_m / 2, excess_m=count * self._step_m)
             for count in (zones, zones - 1)
         )
-        has_opaque = any(isinstance(cell, Opaque) for cell in self.cells.each)
+        has_opaque = any(isinstance(cell, OpaqueSheet) for cell in self.cells.each)
         beyond = _BEYOND_OPAQUE if has_opaque else _BEYOND_PHASE
         return full_m + beyond * (next_m - full_m) - self.cells.thickness_m / 2
 

@@ -24,7 +24,7 @@ _HALVINGS = 70
 _WIDEST_M = 1000.0
 
 
-class Surface(ABC):
+class LensSurface(ABC):
     widest_m = _WIDEST_M
 
     @abstractmethod
@@ -33,7 +33,7 @@ class Surface(ABC):
 
 
 @dataclass(frozen=True)
-class Cone(Surface):
+class Cone(LensSurface):
     """At a half angle of 90° it is a plane."""
 
     half_angle_deg: float
@@ -44,7 +44,7 @@ class Cone(Surface):
 
 
 @dataclass(frozen=True)
-class Sphere(Surface):
+class Sphere(LensSurface):
     radius_m: float
 
     @property
@@ -57,7 +57,7 @@ class Sphere(Surface):
 
 
 @dataclass(frozen=True)
-class Parabola(Surface):
+class Parabola(LensSurface):
     focal_length_m: float
 
     def shape(self, radius_m: Floats) -> tuple[Floats, Floats]:
@@ -67,7 +67,7 @@ class Parabola(Surface):
 
 @dataclass(frozen=True, kw_only=True)
 class Lens:
-    surface: Surface
+    surface: LensSurface
     cells: Cells
     wave_m: float
     #: From the vertex to the focus.

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from linkplan.apertures.cut import Cut, level_db
+from linkplan.apertures.cut import SampledPattern, level_db
 from linkplan.apertures.zone_plate.plate import FarField
 from linkplan.arrays import Floats, Indices
 from linkplan.propagation.free_space import wavelength_m
@@ -43,21 +43,21 @@ class Lobes:
         self._axis = side_deg.size - 1
 
     @cached_property
-    def e_plane(self) -> Cut:
+    def e_plane(self) -> SampledPattern:
         return self._co_polar(E_PLANE)
 
     @cached_property
-    def h_plane(self) -> Cut:
+    def h_plane(self) -> SampledPattern:
         return self._co_polar(H_PLANE)
 
     @cached_property
-    def cross_polar(self) -> Cut:
+    def cross_polar(self) -> SampledPattern:
         """In the diagonal plane, where it is highest for a round plate."""
         field = self.field.cut(self.angle_deg, DIAGONAL).cross
-        return Cut(angle_deg=self.angle_deg, level_db=level_db(field))
+        return SampledPattern(angle_deg=self.angle_deg, level_db=level_db(field))
 
     @cached_property
-    def envelope(self) -> Cut:
+    def envelope(self) -> SampledPattern:
         """A level that never rises with the angle, and that both planes stay under on both sides.
 
         It follows the main beam down to the highest sidelobe, and then joins the lobes' peaks.
@@ -71,28 +71,28 @@ class Lobes:
         if (peaks := peaks[worst_dbi[peaks] == envelope_dbi[peaks]]).size:
             joined_dbi = np.interp(angle_deg, angle_deg[peaks], worst_dbi[peaks], left=-np.inf)
             envelope_dbi = np.maximum(envelope_dbi, joined_dbi)
-        return Cut(angle_deg=angle_deg, level_db=envelope_dbi)
+        return SampledPattern(angle_deg=angle_deg, level_db=envelope_dbi)
 
-    def _sidelobes(self, cut: Cut) -> Indices:
+    def _sidelobes(self, cut: SampledPattern) -> Indices:
         """Return where a cut has its local maxima, other than the main beam, the nearest first."""
         peaks = _peaks(cut.level_db)
         peaks = peaks[np.abs(peaks - cut.main_peak) > 1]
         return peaks[np.argsort(np.abs(peaks - self._axis - 0.25))]
 
-    def first_sidelobe_db(self, cut: Cut) -> float | None:
+    def first_sidelobe_db(self, cut: SampledPattern) -> float | None:
         """Return the nearest sidelobe relative to the axis, if there is any."""
         peaks = self._sidelobes(cut)
         return float(cut.level_db[peaks[0]]) - self.field.gain_dbi if peaks.size else None
 
-    def peak_sidelobe_db(self, cut: Cut) -> float | None:
+    def peak_sidelobe_db(self, cut: SampledPattern) -> float | None:
         """Return the highest sidelobe relative to the axis, if there is any."""
         if not (peaks := self._sidelobes(cut)).size:
             return None
         return float(cut.level_db[peaks].max()) - self.field.gain_dbi
 
-    def _co_polar(self, plane_deg: float) -> Cut:
+    def _co_polar(self, plane_deg: float) -> SampledPattern:
         field = self.field.cut(self.angle_deg, plane_deg).co
-        return Cut(angle_deg=self.angle_deg, level_db=level_db(field))
+        return SampledPattern(angle_deg=self.angle_deg, level_db=level_db(field))
 
 
 def _peaks(level: Floats) -> Indices:

@@ -9,7 +9,7 @@ from linkplan.apertures.zone_plate.plate import Plate
 from linkplan.arrays import Floats, Indices
 
 
-class Rays(NamedTuple):
+class FeedRays(NamedTuple):
     #: Of the angle at which each leaves the feed.
     cosine: Floats
     #: The path whose delay, with the cell's insertion phase, is that of the ray.
@@ -21,13 +21,15 @@ class Rays(NamedTuple):
     stretch: Floats
 
 
-def straight_rays(plate: Plate, radius_m: Floats) -> Rays:
+def straight_rays(plate: Plate, radius_m: Floats) -> FeedRays:
     """Return the rays to these radii on a thin screen through the middle of the plate."""
     path_m = np.hypot(plate.zones.distance_m, radius_m)
-    return Rays(plate.zones.distance_m / path_m, path_m, path_m, radius_m, np.ones_like(radius_m))
+    return FeedRays(
+        plate.zones.distance_m / path_m, path_m, path_m, radius_m, np.ones_like(radius_m)
+    )
 
 
-def refracted_rays(plate: Plate, radius_m: Floats, zone: Indices) -> Rays:
+def refracted_rays(plate: Plate, radius_m: Floats, zone: Indices) -> FeedRays:
     """Return the rays that enter dielectric rings at these radii, and radiate from the far face.
 
     The model is Kamburov's, in the form of Hristov and Herben's eqs. (21) to (36). A ray meets
@@ -40,7 +42,7 @@ def refracted_rays(plate: Plate, radius_m: Floats, zone: Indices) -> Rays:
     cosine = 1 / np.hypot(1, slope)
     flattening = np.sqrt(eps_r + (eps_r - 1) * slope**2)  # of the slope, by Snell's law
     leaving_m = radius_m + thickness_m * slope / flattening
-    return Rays(
+    return FeedRays(
         cosine,
         path_m=(far_m + leaving_m * slope) * cosine,
         spread_m=far_m / cosine,

@@ -98,7 +98,7 @@ class TabledOutput(CalculatorOutput):
     """An output whose ``rings`` are a table to build from."""
 
 
-class Drawing(NamedTuple):
+class PlateDrawing(NamedTuple):
     """What goes on a true-scale drawing."""
 
     title: str
@@ -112,7 +112,7 @@ class DrawnOutput(TabledOutput):
     """An output that has a drawing to build from."""
 
     @abstractmethod
-    def drawing(self) -> Drawing: ...
+    def drawing(self) -> PlateDrawing: ...
 
 
 class PatternPlanes(Document):

@@ -7,9 +7,9 @@ from pydantic import Field
 from linkplan.documents.calculators.common import (
     CalculatorInput,
     Chart,
-    Drawing,
     DrawnOutput,
     PatternOutput,
+    PlateDrawing,
 )
 from linkplan.documents.cut import PatternCut
 from linkplan.documents.fields import PlateGhz
@@ -108,7 +108,7 @@ class ZonePlateOutput(PlateFigures, PatternOutput, DrawnOutput):
         )
         return Chart(title, "Gain (dBi)", panels, x="Angle from the beam (°)", range_db=60)
 
-    def drawing(self) -> Drawing:
+    def drawing(self) -> PlateDrawing:
         size = f"Diameter {self.diameter_mm:.2f} mm"
         feed = f"Feed {self.focal_length_mm:.2f} mm from the cross on the near face"
         if self.major_axis_mm is not None:
@@ -123,7 +123,7 @@ class ZonePlateOutput(PlateFigures, PatternOutput, DrawnOutput):
             f"{self.feed_hpbw_deg:.0f}° wide",
         ]
         title = f"Zone plate ({self.kind}) for {self.design_frequency_ghz:.6g} GHz"
-        return Drawing(title, notes, self.rings, is_reflector=self.kind == "reflector")
+        return PlateDrawing(title, notes, self.rings, is_reflector=self.kind == "reflector")
 
 
 def _within(cut: PatternCut, span_deg: float) -> PatternCut:

@@ -7,8 +7,8 @@ from pydantic import Field, StrictBool, model_validator
 from linkplan.documents.calculators.common import (
     CalculatorInput,
     CalculatorOutput,
-    Drawing,
     DrawnOutput,
+    PlateDrawing,
     TabledOutput,
 )
 from linkplan.documents.fields import PlateGhz
@@ -104,7 +104,7 @@ class ZoneLensOutput(DrawnOutput):
     surface: Surface
     rings: list[LensRing]
 
-    def drawing(self) -> Drawing:
+    def drawing(self) -> PlateDrawing:
         notes = [
             f"Diameter {self.diameter_mm:.2f} mm, {len(self.rings)} zones",
             f"Focus {self.focal_length_mm:.2f} mm from the vertex",
@@ -112,7 +112,7 @@ class ZoneLensOutput(DrawnOutput):
         if self.surface != "plane":
             notes.append("As seen along the axis, not unrolled. The ring table has the sags")
         title = f"Zone plate lens ({self.surface}) for {self.frequency_ghz:.6g} GHz"
-        return Drawing(title, notes, self.rings)
+        return PlateDrawing(title, notes, self.rings)
 
 
 class _Cylinder(IdealZones):

@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator
 
 from linkplan.apertures.pattern import beamwidth_deg, peak_deg
-from linkplan.documents.pattern import Cut, Pattern
+from linkplan.documents.pattern import Pattern, PatternPlane
 from linkplan.errors import Notice
-from linkplan.formats.antenna_patterns.sheet import Sheet
+from linkplan.formats.antenna_patterns.sheet import PatternFile
 
 _SPHERE_SQUARE_DEG = 4 * math.pi * math.degrees(1) ** 2
 
@@ -17,7 +17,7 @@ _WIDTH_SLACK = 1.25
 _GAIN_SLACK_DB = 3.0
 
 
-def contradictions(sheet: Sheet, pattern: Pattern) -> list[Notice]:
+def contradictions(sheet: PatternFile, pattern: Pattern) -> list[Notice]:
     """Compare what a file claims with the pattern that was read from it."""
     notices = [*_peak_level(sheet), *_peak_direction(pattern)]
     if not sheet.is_envelope:
@@ -27,7 +27,7 @@ def contradictions(sheet: Sheet, pattern: Pattern) -> list[Notice]:
     return notices
 
 
-def _peak_level(sheet: Sheet) -> Iterator[Notice]:
+def _peak_level(sheet: PatternFile) -> Iterator[Notice]:
     peak_db = max(point.level_db for point in sheet.azimuth + (sheet.elevation or []))
     if abs(peak_db) <= _PEAK_SLACK_DB:
         return
@@ -59,7 +59,7 @@ def _peak_direction(pattern: Pattern) -> Iterator[Notice]:
         yield Notice("pattern_peak_off_horizon", message)
 
 
-def _width(plane: str, stated_deg: float | None, cut: Cut | None) -> Iterator[Notice]:
+def _width(plane: str, stated_deg: float | None, cut: PatternPlane | None) -> Iterator[Notice]:
     if cut is None or not stated_deg:
         return
     found_deg = _width_deg(cut)
@@ -85,6 +85,6 @@ def _gain(pattern: Pattern) -> Iterator[Notice]:
         yield Notice("pattern_gain_too_high", message)
 
 
-def _width_deg(cut: Cut) -> float:
+def _width_deg(cut: PatternPlane) -> float:
     width_deg = beamwidth_deg(angle_deg=cut.angle_deg, level_db=cut.level_db)
     return 360.0 if width_deg is None else width_deg

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from linkplan.errors import InputError, Notice
 from linkplan.formats.antenna_patterns.sheet import (
     Line,
+    PatternFile,
     Point,
-    Sheet,
     check_count,
     read_pairs,
     split_number,
@@ -25,7 +25,7 @@ def is_msi(lines: Sequence[Line]) -> bool:
     return any(_heading(line)[0] in _PLANES for line in lines)
 
 
-def read_msi(lines: Sequence[Line], *, name: str) -> Sheet:
+def read_msi(lines: Sequence[Line], *, name: str) -> PatternFile:
     """Read a file in which losses are positive and vertical angles run downward."""
     headings: dict[str, Line] = {}
     rows: dict[str, list[Line]] = {plane: [] for plane in _PLANES}
@@ -52,7 +52,7 @@ def read_msi(lines: Sequence[Line], *, name: str) -> Sheet:
         sign = 1
         message = "The file's losses are all negative. They are read as levels below the peak."
         notices.append(Notice("pattern_losses_negative", message))
-    return Sheet(
+    return PatternFile(
         azimuth=[Point(angle_deg, sign * loss_db) for angle_deg, loss_db in horizontal],
         elevation=[Point(-angle_deg, sign * loss_db) for angle_deg, loss_db in vertical],
         name=headings["NAME"].text if "NAME" in headings else None,

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from linkplan.errors import InputError, Notice
 from linkplan.formats.antenna_patterns.sheet import (
     Line,
+    PatternFile,
     Point,
-    Sheet,
     check_count,
     read_pairs,
     split_number,
@@ -46,7 +46,7 @@ def is_nsma(lines: Sequence[Line]) -> bool:
 
 def read_nsma(
     lines: Sequence[Line], *, name: str, frequency_ghz: float | None, polarization: str
-) -> Sheet:
+) -> PatternFile:
     """Read the co-polar cuts nearest to a frequency, in a polarization if the file has it."""
     headings, blocks = _split(lines)
     gain_unit, data_unit = _units(headings.get("GUNITS"), name=name)
@@ -75,7 +75,7 @@ def read_nsma(
         counts = f"announces {declared:g} cuts, but the file ends after {len(blocks)}"
         raise headings["NUMCUT"].error(f"{counts}; get a complete copy of the file")
     texts = {key: line.text for key, line in headings.items()}
-    return Sheet(
+    return PatternFile(
         azimuth=azimuth,
         elevation=elevation,
         name=texts.get("MODNUM"),

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from linkplan.errors import InputError
-from linkplan.formats.antenna_patterns.sheet import Line, Point, Sheet, read_number
+from linkplan.formats.antenna_patterns.sheet import Line, PatternFile, Point, read_number
 from linkplan.formats.tables import Numbers
 
 
@@ -12,14 +12,14 @@ def is_radio_mobile(lines: Sequence[Line]) -> bool:
     return 2 * sum(line.is_data and len(line.text.split()) == 1 for line in lines) > len(lines)
 
 
-def read_radio_mobile(lines: Sequence[Line], *, name: str) -> Sheet:
+def read_radio_mobile(lines: Sequence[Line], *, name: str) -> PatternFile:
     """Read azimuths 0 to 359, then a vertical circle from the zenith down past the horizon."""
     numbers = Numbers((line.text for line in lines), ";")
     levels_db = [read_number(line.text, line, numbers) for line in lines]
     if len(levels_db) != 720:
         remedy = "save it again in the V3 form, with both planes"
         raise InputError(name, f"has {len(levels_db)} levels, where Radio Mobile has 720; {remedy}")
-    return Sheet(
+    return PatternFile(
         azimuth=[Point(step, level_db) for step, level_db in enumerate(levels_db[:360])],
         elevation=[Point(90 - step, level_db) for step, level_db in enumerate(levels_db[360:])],
     )

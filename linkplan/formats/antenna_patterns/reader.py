@@ -9,9 +9,9 @@ from linkplan.documents.pattern import (
     LOWEST_LEVEL_DB,
     MOST_GAIN_DBI,
     MOST_POINTS,
-    Contradiction,
-    Cut,
     Pattern,
+    PatternFileWarning,
+    PatternPlane,
 )
 from linkplan.errors import InputError, Notice
 from linkplan.files import read_text
@@ -19,7 +19,7 @@ from linkplan.formats.antenna_patterns.contradictions import contradictions
 from linkplan.formats.antenna_patterns.msi import is_msi, read_msi
 from linkplan.formats.antenna_patterns.nsma import is_nsma, read_nsma
 from linkplan.formats.antenna_patterns.radio_mobile import is_radio_mobile, read_radio_mobile
-from linkplan.formats.antenna_patterns.sheet import Point, Sheet, lines_of
+from linkplan.formats.antenna_patterns.sheet import PatternFile, Point, lines_of
 
 MOST_LINES = 200_000
 
@@ -87,11 +87,13 @@ def parse_pattern(
     notices = sheet.notices + contradictions(sheet, pattern)
     if gain_dbi is not None:
         notices = _with_given_gain(notices, given_dbi=gain_dbi, stated_dbi=sheet.gain_dbi)
-    pattern.contradictions = [Contradiction(code=code, message=words) for code, words in notices]
+    pattern.contradictions = [
+        PatternFileWarning(code=code, message=words) for code, words in notices
+    ]
     return pattern
 
 
-def _gain_dbi(sheet: Sheet, given_dbi: float | None, *, name: str) -> float:
+def _gain_dbi(sheet: PatternFile, given_dbi: float | None, *, name: str) -> float:
     gain_dbi = sheet.gain_dbi if given_dbi is None else given_dbi
     if gain_dbi is None:
         raise InputError(name, "states no gain; give gain_dbi from the antenna's data sheet")
@@ -112,7 +114,7 @@ def _with_given_gain(
     return notices
 
 
-def _cut(points: list[Point], *, name: str) -> Cut:
+def _cut(points: list[Point], *, name: str) -> PatternPlane:
     """Sort points within ±180°, below their own peak. Of two at one angle the stronger is kept."""
     levels_db: dict[float, float] = {}
     for angle_deg, level_db in points:
@@ -122,7 +124,9 @@ def _cut(points: list[Point], *, name: str) -> Cut:
         raise InputError(name, f"has {len(levels_db):,} angles; give from 2 to {MOST_POINTS:,}")
     angles_deg, peak_db = sorted(levels_db), max(levels_db.values())
     relative_db = (round(levels_db[angle_deg] - peak_db, 4) for angle_deg in angles_deg)
-    return Cut(angle_deg=angles_deg, level_db=[max(each, LOWEST_LEVEL_DB) for each in relative_db])
+    return PatternPlane(
+        angle_deg=angles_deg, level_db=[max(each, LOWEST_LEVEL_DB) for each in relative_db]
+    )
 
 
 def _one_line(text: str) -> str | None:

@@ -34,7 +34,7 @@ class Point(NamedTuple):
 
 
 @dataclass(kw_only=True)
-class Sheet:
+class PatternFile:
     azimuth: list[Point]
     elevation: list[Point] | None
     name: str | None = None

@@ -7,7 +7,7 @@ from linkplan.validation import Document
 ColumnType = Literal["string", "number", "integer", "boolean"]
 
 
-class Column(NamedTuple):
+class AttributeColumn(NamedTuple):
     name: str
     #: As JSON Schema calls it. Any column may also hold nulls.
     type: ColumnType
@@ -15,10 +15,12 @@ class Column(NamedTuple):
     description: str | None
 
 
-def columns_of(row: type[Document]) -> list[Column]:
+def columns_of(row: type[Document]) -> list[AttributeColumn]:
     """Return the columns in the document's order."""
     columns = []
     for name, schema in row.model_json_schema()["properties"].items():
         (value,) = (each for each in schema.get("anyOf", [schema]) if each["type"] != "null")
-        columns.append(Column(name, value["type"], value.get("format"), schema.get("description")))
+        columns.append(
+            AttributeColumn(name, value["type"], value.get("format"), schema.get("description"))
+        )
     return columns

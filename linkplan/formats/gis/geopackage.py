@@ -8,7 +8,7 @@ import shapely
 
 from linkplan.documents.analysis import Analysis
 from linkplan.formats.gis.columns import columns_of
-from linkplan.formats.gis.layers import Layer, layers_of
+from linkplan.formats.gis.layers import MapFeatures, layers_of
 
 _DTYPES = {"string": "object", "number": "float64", "integer": "int32", "boolean": "bool"}
 
@@ -26,7 +26,7 @@ def write_gpkg(analysis: Analysis) -> bytes:
         return path.read_bytes()
 
 
-def _add_layer(path: Path, layer: Layer) -> None:
+def _add_layer(path: Path, layer: MapFeatures) -> None:
     from pyogrio.raw import write  # slow to import
 
     columns = columns_of(layer.row)

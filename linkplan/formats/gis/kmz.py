@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from linkplan.arrays import floats
-from linkplan.documents.analysis import Analysis, Leg
+from linkplan.documents.analysis import Analysis, LegResult
 from linkplan.documents.fields import k_text
 from linkplan.documents.installation import RepeaterResult
 from linkplan.formats.gis import layers
@@ -56,7 +56,7 @@ def _zone(analysis: Analysis, space: LegSpace) -> Placemark:
     return Placemark(f"Zone from {_ends_of(analysis, leg)}", style, space.fresnel_zone(), [note])
 
 
-def _ends_of(analysis: Analysis, leg: Leg) -> str:
+def _ends_of(analysis: Analysis, leg: LegResult) -> str:
     names = {"a": analysis.a.name or "a", "b": analysis.b.name or "b"}
     for number, repeater in enumerate(analysis.repeaters):
         names[f"repeaters[{number}]"] = repeater.name or f"R{number + 1}"

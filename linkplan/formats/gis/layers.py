@@ -83,7 +83,7 @@ class ReflectionSpot(_LegSpot):
     shielded: bool
 
 
-class Layer(NamedTuple):
+class MapFeatures(NamedTuple):
     #: What one of its features is.
     role: str
     geometry_type: str
@@ -91,11 +91,11 @@ class Layer(NamedTuple):
     features: Sequence[tuple[Geometry, Document]]
 
 
-def layers_of(analysis: Analysis) -> list[Layer]:
+def layers_of(analysis: Analysis) -> list[MapFeatures]:
     """Return every layer, even an empty one, and the link's first."""
     link = line(required_route(analysis)), HopRow.of(analysis)
     return [
-        Layer("link", "LineString", HopRow, [link]),
+        MapFeatures("link", "LineString", HopRow, [link]),
         _points("site", SiteSpot, sites(analysis)),
         _points("repeater", RepeaterSpot, repeaters(analysis)),
         _points("worst_point", WorstSpot, worst_points(analysis)),
@@ -165,5 +165,7 @@ def _along_the_legs(analysis: Analysis, found: Sequence[Sequence[Any]]) -> Itera
             yield vars(place) | {"leg": number, "verdict": leg.verdict, "distance_km": distance_km}
 
 
-def _points(role: str, row: type[Spot], spots: Sequence[Spot]) -> Layer:
-    return Layer(role, "Point", row, [(point(lon=spot.lon, lat=spot.lat), spot) for spot in spots])
+def _points(role: str, row: type[Spot], spots: Sequence[Spot]) -> MapFeatures:
+    return MapFeatures(
+        role, "Point", row, [(point(lon=spot.lon, lat=spot.lat), spot) for spot in spots]
+    )

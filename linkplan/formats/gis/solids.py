@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from linkplan.apertures.ring_segment import Segment
 from linkplan.arrays import Floats, floats, runs
-from linkplan.documents.analysis import Analysis, Leg
+from linkplan.documents.analysis import Analysis, LegResult
 from linkplan.documents.fields import k_value
 from linkplan.documents.installation import (
     DirectorResult,
@@ -35,7 +35,7 @@ _ALONG_A_SEGMENT = np.linspace(-1, 1, 16 + 1)
 class LegSpace:
     """One leg, and the space around it. Distances count from its start, as in its profile."""
 
-    def __init__(self, analysis: Analysis, leg: Leg, path: Geodesic, start_km: float) -> None:
+    def __init__(self, analysis: Analysis, leg: LegResult, path: Geodesic, start_km: float) -> None:
         self.leg, self.path, self.start_km = leg, path, start_km
         self.margin_m = analysis.terrain_margin_m
         self.ray = Ray(

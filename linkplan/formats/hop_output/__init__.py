@@ -3,9 +3,9 @@
 from importlib import import_module
 from typing import BinaryIO, NamedTuple
 
-from linkplan.formats.hop_output.table import Block, Column, Table
+from linkplan.formats.hop_output.table import OutputBlock, OutputColumn, OutputTable
 
-__all__ = ["OUTPUTS", "Block", "Column", "Output", "Table"]
+__all__ = ["OUTPUTS", "OutputBlock", "OutputColumn", "Output", "OutputTable"]
 
 
 class Output(NamedTuple):
@@ -13,7 +13,7 @@ class Output(NamedTuple):
     #: The module and the function that write it, which load on first use.
     writer: str
 
-    def write(self, table: Table, file: BinaryIO) -> None:
+    def write(self, table: OutputTable, file: BinaryIO) -> None:
         module, function = self.writer.split(".")
         getattr(import_module(f"{__name__}.{module}"), function)(table, file)
 

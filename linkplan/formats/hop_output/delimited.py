@@ -7,7 +7,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from linkplan.formats.hop_output.table import Block, Column, Table
+from linkplan.formats.hop_output.table import OutputBlock, OutputColumn, OutputTable
 from linkplan.formats.hop_output.values import as_json, as_texts, rounded
 
 _NEED_QUOTES = ',"\r\n'
@@ -15,7 +15,7 @@ _NEED_QUOTES = ',"\r\n'
 _ODD_START = re.compile(r"\0(?![\w\0]|-\d+(?:\.\d+)?\0)")
 
 
-def write_csv(table: Table, file: BinaryIO) -> None:
+def write_csv(table: OutputTable, file: BinaryIO) -> None:
     """Write the headings and then each block as it comes."""
     lines = [",".join(_escaped([column.name for column in table.columns]))]
     for block in table.blocks:
@@ -29,7 +29,7 @@ def _write(lines: list[str], file: BinaryIO) -> None:
     lines.clear()
 
 
-def _stretches(columns: Sequence[Column], block: Block) -> Iterator[Sequence[str]]:
+def _stretches(columns: Sequence[OutputColumn], block: OutputBlock) -> Iterator[Sequence[str]]:
     """Yield each row's text for one column, or for several of numbers side by side."""
     pairs = zip(columns, block.values, strict=True)
     for are_numbers, group in groupby(pairs, lambda pair: pair[0].kind is float):

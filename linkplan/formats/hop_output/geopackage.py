@@ -17,7 +17,7 @@ from pyogrio.raw import write
 from linkplan.errors import InputError, LinkplanError
 from linkplan.formats.gis.geopackage import VERSION
 from linkplan.formats.hop_output.lines import Line, lines_of
-from linkplan.formats.hop_output.table import Block, Column, Table, distinct_names
+from linkplan.formats.hop_output.table import OutputBlock, OutputColumn, OutputTable, distinct_names
 from linkplan.formats.hop_output.values import rounded, with_types
 
 _MOST_COLUMNS = 1990  # SQLite's limit, less GDAL's own columns
@@ -26,7 +26,7 @@ _NOT_FOR_SQLITE = re.compile("[\0\ud800-\udfff]")
 _WKB_LINE = 2
 
 
-def write_gpkg(table: Table, file: BinaryIO) -> None:
+def write_gpkg(table: OutputTable, file: BinaryIO) -> None:
     """Write a feature for each row. One without both positions has no geometry."""
     if len(table.columns) > _MOST_COLUMNS:
         message = f"a GeoPackage holds {_MOST_COLUMNS:,} columns at most; write CSV instead"
@@ -34,7 +34,7 @@ def write_gpkg(table: Table, file: BinaryIO) -> None:
     with tempfile.TemporaryDirectory() as folder, with_types(table) as (types, blocks):
         path = Path(folder) / "hops.gpkg"
         try:
-            _append(path, table.columns, types, next(blocks, Block([[]] * len(types), {})))
+            _append(path, table.columns, types, next(blocks, OutputBlock([[]] * len(types), {})))
             for block in blocks:
                 _append(path, table.columns, types, block)
         except (DataLayerError, DataSourceError) as error:
@@ -45,7 +45,9 @@ def write_gpkg(table: Table, file: BinaryIO) -> None:
             shutil.copyfileobj(whole, file)
 
 
-def _append(path: Path, columns: Sequence[Column], types: Sequence[type], block: Block) -> None:
+def _append(
+    path: Path, columns: Sequence[OutputColumn], types: Sequence[type], block: OutputBlock
+) -> None:
     named = [column._replace(name=_storable(column.name)) for column in columns]
     arrays = list(map(_array, columns, types, block.values))
     write(
@@ -63,7 +65,7 @@ def _append(path: Path, columns: Sequence[Column], types: Sequence[type], block:
     )
 
 
-def _array(column: Column, kind: type, values: Sequence[Any]) -> Any:
+def _array(column: OutputColumn, kind: type, values: Sequence[Any]) -> Any:
     if column.kind is float:
         return rounded(column, values)
     if kind is str:

@@ -6,13 +6,13 @@ from itertools import count
 from typing import Any, BinaryIO
 
 from linkplan.formats.hop_output.lines import Line, lines_of, parts_of
-from linkplan.formats.hop_output.table import Block, Column, Table, distinct_names
+from linkplan.formats.hop_output.table import OutputBlock, OutputColumn, OutputTable, distinct_names
 from linkplan.formats.hop_output.values import spelled, with_types
 
 _as_json = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
 
 
-def write_json(table: Table, file: BinaryIO) -> None:
+def write_json(table: OutputTable, file: BinaryIO) -> None:
     """Write ``rows``, and then the table's summary."""
     with with_types(table) as (types, blocks):
         file.write(b'{"rows":')
@@ -20,11 +20,11 @@ def write_json(table: Table, file: BinaryIO) -> None:
     _write_summary(table, file)
 
 
-def write_geojson(table: Table, file: BinaryIO) -> None:
+def write_geojson(table: OutputTable, file: BinaryIO) -> None:
     """Write a feature for each row. One without both positions has no geometry."""
     ids = count(1)
 
-    def features(block: Block) -> Iterator[str]:
+    def features(block: OutputBlock) -> Iterator[str]:
         for ends, row in zip(lines_of(block), _objects(table.columns, types, block), strict=True):
             line = _geometry(parts_of(ends))
             yield f'{{"type":"Feature","id":{next(ids)},"geometry":{line},"properties":{row}}}'
@@ -35,7 +35,7 @@ def write_geojson(table: Table, file: BinaryIO) -> None:
     _write_summary(table, file)
 
 
-def _write_summary(table: Table, file: BinaryIO) -> None:
+def _write_summary(table: OutputTable, file: BinaryIO) -> None:
     members = "".join(f",\n{_as_json(k)}:{_as_json(v)}" for k, v in table.summary().items())
     file.write(f"{members}}}\n".encode(errors="replace"))
 
@@ -48,14 +48,16 @@ def _write_list(groups: Iterable[Iterable[str]], file: BinaryIO) -> None:
     file.write(b"\n]")
 
 
-def _objects(columns: Sequence[Column], types: Sequence[type], block: Block) -> Iterator[str]:
+def _objects(
+    columns: Sequence[OutputColumn], types: Sequence[type], block: OutputBlock
+) -> Iterator[str]:
     members = [_as_json(name).replace("%", "%%") + ":%s" for name in distinct_names(columns)]
     template = "{" + ",".join(members) + "}"
     values = map(_values, columns, types, block.values)
     return (template % row for row in zip(*values, strict=True))
 
 
-def _values(column: Column, kind: type, values: Sequence[Any]) -> list[str]:
+def _values(column: OutputColumn, kind: type, values: Sequence[Any]) -> list[str]:
     if kind is not str:
         return spelled(column, values, null="null")
     texts = {value: "null" if value is None else _as_json(value) for value in set(values)}

@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element, tostring
 from linkplan.formats.gis.kml import Style, description, fill_style
 from linkplan.formats.gis.kmz import COLORS
 from linkplan.formats.hop_output.lines import Line, lines_of, parts_of
-from linkplan.formats.hop_output.table import Block, Table, distinct_names
+from linkplan.formats.hop_output.table import OutputBlock, OutputTable, distinct_names
 from linkplan.formats.hop_output.values import as_texts
 from linkplan.formats.zipped import all_as_xml, as_xml, write_zipped
 
@@ -28,12 +28,12 @@ _IN_THE_BALLOON = {
 }
 
 
-def write_kmz(table: Table, file: BinaryIO) -> None:
+def write_kmz(table: OutputTable, file: BinaryIO) -> None:
     """Write a placemark for each row, with the row as its extended data."""
     write_zipped({"doc.kml": _document(table)}, file)
 
 
-def _document(table: Table) -> Iterator[str]:
+def _document(table: OutputTable) -> Iterator[str]:
     yield '<kml xmlns="http://www.opengis.net/kml/2.2"><Document><name>Hops</name>\n'
     for verdict, color in {**COLORS, "error": "aaaaaa"}.items():
         fill_style(style := Element("Style", id=verdict), Style(color, line_width=3))
@@ -62,13 +62,13 @@ def _document(table: Table) -> Iterator[str]:
     yield "</Document></kml>\n"
 
 
-def _titles(block: Block, done: int) -> Iterator[str]:
+def _titles(block: OutputBlock, done: int) -> Iterator[str]:
     named = zip(*map(block.fact, ("name", "a_name", "b_name")), strict=True)
     for number, (name, a, b) in enumerate(named, start=done + 1):
         yield name or (f"{a} to {b}" if a and b else f"Hop {number}")
 
 
-def _notes(block: Block) -> Iterator[list[str]]:
+def _notes(block: OutputBlock) -> Iterator[list[str]]:
     for values in zip(*map(block.fact, _IN_THE_BALLOON), strict=True):
         pairs = zip(_IN_THE_BALLOON.values(), values, strict=True)
         yield [note.format(value) for note, value in pairs if value not in (None, "")]

@@ -3,13 +3,13 @@
 import numpy as np
 
 from linkplan.formats.gis.antimeridian import cut_line
-from linkplan.formats.hop_output.table import Block
+from linkplan.formats.hop_output.table import OutputBlock
 
 #: Vertices of longitude, latitude and the antenna's height above sea level, which may be NaN.
 Line = list[list[float]]
 
 
-def lines_of(block: Block) -> list[Line]:
+def lines_of(block: OutputBlock) -> list[Line]:
     """Return each row's line, which is empty without both positions.
 
     Longitudes run on past 180 degrees, so that a line goes the short way.

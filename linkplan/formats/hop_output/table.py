@@ -4,14 +4,14 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 
-class Column(NamedTuple):
+class OutputColumn(NamedTuple):
     name: str
     #: ``str``, ``float``, ``int`` or ``bool``. Any value may also be ``None``.
     #: Without a type it is text from the user's own table, which may spell numbers.
     kind: type | None = None
 
 
-class Block(NamedTuple):
+class OutputBlock(NamedTuple):
     """Some rows, held by column."""
 
     values: Sequence[Sequence[Any]]
@@ -27,15 +27,15 @@ class Block(NamedTuple):
         return self.facts.get(name) or [None] * self.row_count
 
 
-class Table(NamedTuple):
-    columns: Sequence[Column]
+class OutputTable(NamedTuple):
+    columns: Sequence[OutputColumn]
     #: Can be gone through only once.
-    blocks: Iterable[Block]
+    blocks: Iterable[OutputBlock]
     #: Gives what there is to say of the whole table, once all of its blocks have been taken.
     summary: Callable[[], Mapping[str, Any]] = dict
 
 
-def distinct_names(columns: Sequence[Column], *, reserved: Iterable[str] = ()) -> list[str]:
+def distinct_names(columns: Sequence[OutputColumn], *, reserved: Iterable[str] = ()) -> list[str]:
     """Return names that differ in more than letter case. Results keep theirs."""
     taken, names = set(reserved), [""] * len(columns)
     for place in sorted(range(len(columns)), key=lambda place: (not columns[place].kind, place)):

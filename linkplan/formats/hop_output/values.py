@@ -11,7 +11,7 @@ import numpy as np
 from pydantic_core import to_json
 
 from linkplan.arrays import Floats
-from linkplan.formats.hop_output.table import Block, Column, Table
+from linkplan.formats.hop_output.table import OutputBlock, OutputColumn, OutputTable
 
 #: Only what a float gives back digit for digit: neither 007 nor a serial number of 20 digits.
 NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?", re.ASCII)
@@ -20,7 +20,7 @@ NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?", re.ASCII)
 _DECIMALS = {"km": 6, "m": 3, "db": 3, "dbm": 3, "deg": 4, "ratio": 4}
 
 
-def rounded(column: Column, values: Sequence[float | None]) -> Floats:
+def rounded(column: OutputColumn, values: Sequence[float | None]) -> Floats:
     """Return results to a millimeter or a thousandth of a decibel; NaN where unknown."""
     numbers = np.array(values, float)
     numbers[np.isinf(numbers)] = np.nan
@@ -35,13 +35,13 @@ def as_json(numbers: Sequence[Any]) -> str:
     return to_json(numbers, inf_nan_mode="null").decode()
 
 
-def spelled(column: Column, values: Sequence[Any], *, null: str = "") -> list[str]:
+def spelled(column: OutputColumn, values: Sequence[Any], *, null: str = "") -> list[str]:
     """Return numbers or truth values as JSON spells them."""
     plain = rounded(column, values).tolist() if column.kind is float else values
     return as_json(plain)[1:-1].replace("null", null).split(",")
 
 
-def as_texts(column: Column, values: Sequence[Any]) -> Sequence[str]:
+def as_texts(column: OutputColumn, values: Sequence[Any]) -> Sequence[str]:
     """Return any column as text, which is empty where a value is unknown."""
     if column.kind is None:
         return values
@@ -49,7 +49,7 @@ def as_texts(column: Column, values: Sequence[Any]) -> Sequence[str]:
 
 
 @contextmanager
-def with_types(table: Table) -> Iterator[tuple[list[type], Iterator[Block]]]:
+def with_types(table: OutputTable) -> Iterator[tuple[list[type], Iterator[OutputBlock]]]:
     """Yield one type for each column, and the blocks with their cells turned into that type.
 
     A user's column holds numbers only if all of its cells do, so the blocks wait on disk.
@@ -66,7 +66,7 @@ def with_types(table: Table) -> Iterator[tuple[list[type], Iterator[Block]]]:
         spool.seek(0)
         settled = [kind or str for kind in types]
 
-        def typed(block: Block) -> Block:
+        def typed(block: OutputBlock) -> OutputBlock:
             values = list(block.values)
             for place in given:
                 values[place] = [settled[place](cell) if cell else None for cell in values[place]]

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, BinaryIO
 
 from linkplan.errors import InputError
-from linkplan.formats.hop_output.table import Column, Table
+from linkplan.formats.hop_output.table import OutputColumn, OutputTable
 from linkplan.formats.hop_output.values import NUMBER, as_texts
 from linkplan.formats.zipped import as_xml, write_zipped
 
@@ -65,7 +65,7 @@ _FRAME = {
 }
 
 
-def write_xlsx(table: Table, file: BinaryIO) -> None:
+def write_xlsx(table: OutputTable, file: BinaryIO) -> None:
     """Write the rows under bold headings that stay in view."""
     if len(table.columns) > _MOST_COLUMNS:
         message = f"a sheet holds {_MOST_COLUMNS:,} columns at most; write CSV instead"
@@ -81,7 +81,7 @@ def _check_length(hop_count: int) -> None:
         raise InputError("output", message)
 
 
-def _sheet(table: Table) -> Iterator[str]:
+def _sheet(table: OutputTable) -> Iterator[str]:
     columns = table.columns
     letters = [_letters(place) for place in range(len(columns))]
     yield (
@@ -106,7 +106,7 @@ def _sheet(table: Table) -> Iterator[str]:
     yield "</sheetData></worksheet>"
 
 
-def _cells(letter: str, column: Column, values: Sequence[Any], rows: list[str]) -> list[str]:
+def _cells(letter: str, column: OutputColumn, values: Sequence[Any], rows: list[str]) -> list[str]:
     texts = as_texts(column, values)
     if column.kind in (float, int):
         contents = [text and f"><v>{text}</v>" for text in texts]
@@ -119,7 +119,7 @@ def _cells(letter: str, column: Column, values: Sequence[Any], rows: list[str]) 
     ]
 
 
-def _content(column: Column, text: str) -> str:
+def _content(column: OutputColumn, text: str) -> str:
     if text and column.kind is bool:
         return f' t="b"><v>{int(text == "true")}</v>'
     if column.kind is None and NUMBER.fullmatch(text):

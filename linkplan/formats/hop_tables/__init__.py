@@ -6,7 +6,16 @@
 
 from linkplan.formats.hop_tables.chunk import Cell, Chunk, Value
 from linkplan.formats.hop_tables.hops import open_hops
-from linkplan.formats.hop_tables.sites import Site, SiteList, read_sites
+from linkplan.formats.hop_tables.sites import ListedSite, SiteList, read_sites
 from linkplan.formats.hop_tables.table import HopTable
 
-__all__ = ["Cell", "Chunk", "HopTable", "Site", "SiteList", "Value", "open_hops", "read_sites"]
+__all__ = [
+    "Cell",
+    "Chunk",
+    "HopTable",
+    "ListedSite",
+    "SiteList",
+    "Value",
+    "open_hops",
+    "read_sites",
+]

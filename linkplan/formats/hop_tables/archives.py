@@ -4,7 +4,7 @@ import zipfile
 import zlib
 from pathlib import Path
 
-from linkplan.formats.hop_tables.sheet import Reading
+from linkplan.formats.hop_tables.sheet import ReadOptions
 
 _WANTED = (".xml", ".rels", ".kml", ".shp", ".shx", ".dbf", ".prj", ".cpg", ".qth")
 _MOST_MEMBERS = 10_000
@@ -14,7 +14,7 @@ _MOST_RATIO = 200
 _ALWAYS_ALLOWED_BYTES = 10_000_000
 
 
-def unpack(path: Path, reading: Reading) -> dict[str, bytes]:
+def unpack(path: Path, reading: ReadOptions) -> dict[str, bytes]:
     """Return those members that a reader here could use."""
     try:
         with zipfile.ZipFile(path) as archive:
@@ -34,7 +34,7 @@ def _is_wanted(name: str) -> bool:
     return name.lower().endswith(_WANTED) and not is_from_a_mac
 
 
-def _check(members: list[zipfile.ZipInfo], packed_bytes: int, reading: Reading) -> None:
+def _check(members: list[zipfile.ZipInfo], packed_bytes: int, reading: ReadOptions) -> None:
     if len(members) > _MOST_MEMBERS:
         raise reading.refusal(f"holds more than the limit of {_MOST_MEMBERS:,} files; split it")
     if any(m.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for m in members):

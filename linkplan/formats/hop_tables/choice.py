@@ -12,7 +12,12 @@ from linkplan.documents.flat import FLAT_NAMES
 from linkplan.documents.flat_values import AXES, conversion, unit_of
 from linkplan.errors import InputError, Notice
 from linkplan.formats.hop_tables.chunk import text_of
-from linkplan.formats.hop_tables.column import IN_EACH_CELL, MHZ_OR_GHZ, Column, holds_anything
+from linkplan.formats.hop_tables.column import (
+    IN_EACH_CELL,
+    MHZ_OR_GHZ,
+    ColumnReader,
+    holds_anything,
+)
 from linkplan.formats.hop_tables.companions import with_its_units, with_parts_by_content
 from linkplan.formats.hop_tables.header import is_same_heading
 from linkplan.formats.hop_tables.headings import (
@@ -23,7 +28,7 @@ from linkplan.formats.hop_tables.headings import (
     meanings_of,
     words_of,
 )
-from linkplan.formats.hop_tables.sheet import HOP_ENDS, Reading, Row, Sheet, listed
+from linkplan.formats.hop_tables.sheet import HOP_ENDS, RawTable, ReadOptions, Row, listed
 from linkplan.formats.hop_tables.vocabulary import CUSTOMERS, OF_AN_END
 from linkplan.validation import quoted, suggestion
 
@@ -37,10 +42,10 @@ _IN_FEET = re.compile(r"\b(in|are|units?)\W+(ft|feet)\b|\((ft|feet)\)", re.IGNOR
 _UNIT_NAMES = {"m": "meters", "ghz": "GHz", "dbm": "dBm"}
 
 
-class Choice:
+class ColumnMapping:
     """The columns of one table, by the names of their fields, such as ``a_lat`` or ``b_zone``."""
 
-    def __init__(self, sheet: Sheet, sample: Sequence[Row], reading: Reading) -> None:
+    def __init__(self, sheet: RawTable, sample: Sequence[Row], reading: ReadOptions) -> None:
         self._headings, self._sample, self._reading = sheet.headings, sample, reading
         self._meanings = with_parts_by_content(meanings_of(sheet.headings), sheet.headings, sample)
         self._titles = sheet.titles
@@ -105,7 +110,7 @@ class Choice:
         yield from (column.heading for column in used.values() if _is_in_feet(column))
         yield from filter(_IN_FEET.search, self._titles)
 
-    def _as_asked(self) -> Iterator[tuple[str, Column]]:
+    def _as_asked(self) -> Iterator[tuple[str, ColumnReader]]:
         for name, heading in self._reading.columns.items():
             known = meaning_of(name)
             if not known:
@@ -136,7 +141,7 @@ class Choice:
             meanings = _with_implied_ends(self._meanings)
         else:
             meanings = list(map(_of_a_site, self._meanings, self._headings))
-        rivals: dict[str, list[tuple[tuple[int, bool], Column]]] = defaultdict(list)
+        rivals: dict[str, list[tuple[tuple[int, bool], ColumnReader]]] = defaultdict(list)
         for place, meaning in enumerate(meanings):
             if not meaning or place in taken:
                 continue
@@ -172,7 +177,7 @@ class Choice:
             return [] if field in _NEVER_SHARED else [end + field for end in HOP_ENDS]
         return [field]
 
-    def _is_welcome(self, key: str, column: Column, rank: int) -> bool:
+    def _is_welcome(self, key: str, column: ColumnReader, rank: int) -> bool:
         """Tell whether a column that may hold something else is to be used, and say so."""
         if column.field == "antenna_agl_m" and rank:
             if rank >= _STRUCTURE_RANK and key in self._reading.defaults:
@@ -180,7 +185,7 @@ class Choice:
             self._doubt("column_doubtful", "Taken as the antenna above the ground", column)
         return True
 
-    def _only(self, key: str, columns: list[Column]) -> Column:
+    def _only(self, key: str, columns: list[ColumnReader]) -> ColumnReader:
         """Return the first of several columns for one field, unless they disagree."""
         first, *others = [column for column in columns if column.sample] or columns[:1]
         for other in others if first.field != "name" and first.field != "position" else ():
@@ -204,18 +209,18 @@ class Choice:
                     if 2 * sum(map(_is_position, map(text_of, column.sample))) > len(column.sample):
                         self.columns[f"{end}position"] = column
 
-    def _column(self, place: int, meaning: Meaning) -> Column:
+    def _column(self, place: int, meaning: Meaning) -> ColumnReader:
         sample = [row[place] for row in self._sample if holds_anything(row[place])]
         heading = " ".join(self._headings[place].split())[:80]
-        column = Column(place, heading, meaning.field, meaning.unit, sample)
+        column = ColumnReader(place, heading, meaning.field, meaning.unit, sample)
         return with_its_units(column, self._headings, self._sample)
 
-    def _doubt(self, code: str, words: str, column: Column) -> None:
+    def _doubt(self, code: str, words: str, column: ColumnReader) -> None:
         if column.heading not in (headings := self._doubts[code, words]):
             headings.append(column.heading)
 
     @staticmethod
-    def _settle_marks(columns: list[Column]) -> str:
+    def _settle_marks(columns: list[ColumnReader]) -> str:
         """Give each column its own decimal mark or, if it shows none, that of the others."""
         proven = [column.proven_marks for column in columns]
         seen = set[str]().union(*proven)
@@ -271,7 +276,7 @@ def _unit_asked(meaning: Meaning, heading: str) -> str:
     return stated[-1] if stated and meaning.unit in ("", to) else meaning.unit
 
 
-def _is_in_feet(column: Column) -> bool:
+def _is_in_feet(column: ColumnReader) -> bool:
     return unit_of(column.field) == "m" and column.field != "diameter_m" and column.has_feet
 
 

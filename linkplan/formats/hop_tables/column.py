@@ -39,7 +39,7 @@ _CONTROL = re.compile(r"\s*[\x00-\x1f\x7f-\xa0]+\s*")
 
 
 @dataclass
-class Column:
+class ColumnReader:
     place: int
     heading: str
     #: Without ``a_`` or ``b_``.

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 from linkplan.documents.flat_values import AXES, conversion, unit_of
 from linkplan.formats.hop_tables.chunk import text_of
-from linkplan.formats.hop_tables.column import Column, holds_anything, with_unit
+from linkplan.formats.hop_tables.column import ColumnReader, holds_anything, with_unit
 from linkplan.formats.hop_tables.header import is_unheaded
 from linkplan.formats.hop_tables.headings import Meaning, meaning_of, words_of
-from linkplan.formats.hop_tables.sheet import Reading, Row
+from linkplan.formats.hop_tables.sheet import ReadOptions, Row
 from linkplan.validation import quoted
 
 _HEMISPHERES = {"lat": {"n", "s", "north", "south"}, "lon": {"e", "w", "east", "west"}}
@@ -60,7 +60,9 @@ def with_parts_by_content(
     return [kept.get(place, meaning) for place, meaning in enumerate(meanings)]
 
 
-def with_its_units(column: Column, headings: Sequence[str], sample: Sequence[Row]) -> Column:
+def with_its_units(
+    column: ColumnReader, headings: Sequence[str], sample: Sequence[Row]
+) -> ColumnReader:
     """Join a column that names no unit to one such as ``Power unit``, or to a ``Unit`` after it."""
     if column.unit or not (to := unit_of(column.field)):
         return column
@@ -77,7 +79,7 @@ def with_its_units(column: Column, headings: Sequence[str], sample: Sequence[Row
     return column
 
 
-def check_datum(headings: Sequence[str], sample: Sequence[Row], reading: Reading) -> None:
+def check_datum(headings: Sequence[str], sample: Sequence[Row], reading: ReadOptions) -> None:
     """Refuse a table that says its positions are on an old datum, unless that was allowed for."""
     for place, heading in enumerate(headings):
         if "datum" in heading.lower() and not reading.crs:

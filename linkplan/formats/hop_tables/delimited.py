@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from linkplan.formats.hop_tables.encodings import PASTED, choose_encoding
-from linkplan.formats.hop_tables.header import TOP_ROWS, Header, find_header, fitted
-from linkplan.formats.hop_tables.sheet import Block, Reading, Row, Sheet
+from linkplan.formats.hop_tables.header import TOP_ROWS, HeadingRow, find_header, fitted
+from linkplan.formats.hop_tables.sheet import RawTable, ReadOptions, Row, RowBlock
 from linkplan.formats.tables import DELIMITERS
 
 _PIECE_BYTES = 1 << 20
@@ -26,12 +26,12 @@ _UNCLOSED = 'opens a quotation mark that is never closed; close it, or write it 
 
 class _Layout(NamedTuple):
     delimiter: str
-    header: Header
+    header: HeadingRow
     #: How many lines stand above the data.
     top_lines: int
 
 
-def read_delimited(path: Path, reading: Reading) -> Sheet:
+def read_delimited(path: Path, reading: ReadOptions) -> RawTable:
     """Open a text table. The delimiter is the one that makes the most sense of its headings."""
     encoding, notices = choose_encoding(partial(_pieces, path), reading)
 
@@ -43,7 +43,7 @@ def read_delimited(path: Path, reading: Reading) -> Sheet:
     top = "".join(islice(lines(), TOP_ROWS))[:_TOP_CHARACTERS].split("\n")
     delimiter, header, top_lines = _find_layout([f"{line}\n" for line in top], reading)
 
-    def blocks(size: int) -> Iterator[Block]:
+    def blocks(size: int) -> Iterator[RowBlock]:
         splitter = _Splitter(islice(lines(), top_lines, None), delimiter, len(header.headings))
         splitter.done = top_lines
         while (block := splitter.take(size)).rows:
@@ -55,7 +55,9 @@ def read_delimited(path: Path, reading: Reading) -> Sheet:
     if reading.uploaded and line_count > _MOST_UPLOADED_LINES:
         raise reading.refusal(f"is past the limit of {_MOST_UPLOADED_LINES:,} lines; split it")
     rows = max(line_count - top_lines, 1)
-    return Sheet(header.headings, blocks, rows, "line", [*notices, *header.notices], header.titles)
+    return RawTable(
+        header.headings, blocks, rows, "line", [*notices, *header.notices], header.titles
+    )
 
 
 def _pieces(path: Path) -> Iterator[bytes]:
@@ -63,7 +65,7 @@ def _pieces(path: Path) -> Iterator[bytes]:
         yield from iter(partial(file.read, _PIECE_BYTES), b"")
 
 
-def _find_layout(top: list[str], reading: Reading) -> _Layout:
+def _find_layout(top: list[str], reading: ReadOptions) -> _Layout:
     def layout(delimiter: str) -> _Layout:
         block = _Splitter(top, delimiter, width=0).take(len(top))
         header = find_header(block.rows, reading)
@@ -91,7 +93,7 @@ class _Splitter:
         #: How many lines have been read.
         self.done = 0
 
-    def take(self, size: int) -> Block:
+    def take(self, size: int) -> RowBlock:
         """Return the rows that start within the next ``size`` lines."""
         waiting = [self._ahead.popleft() for _ in range(min(size, len(self._ahead)))]
         lines = [*waiting, *islice(self._lines, size - len(waiting))]
@@ -105,10 +107,10 @@ class _Splitter:
             self._ahead.extendleft(reversed(lines))
             return self._take_with_care(self.done + len(lines))
         self.done += len(lines)
-        return Block(list(range(self.done - len(lines) + 1, self.done + 1)), rows, {})
+        return RowBlock(list(range(self.done - len(lines) + 1, self.done + 1)), rows, {})
 
-    def _take_with_care(self, last_line: int) -> Block:
-        block = Block([], [], {})
+    def _take_with_care(self, last_line: int) -> RowBlock:
+        block = RowBlock([], [], {})
         rows: list[Row] = []
         while self.done < last_line:
             self._ahead.extend(

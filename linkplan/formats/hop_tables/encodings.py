@@ -7,7 +7,7 @@ from itertools import islice
 
 from linkplan.errors import InputError, Notice
 from linkplan.files import decode, marked_encoding
-from linkplan.formats.hop_tables.sheet import Reading
+from linkplan.formats.hop_tables.sheet import ReadOptions
 from linkplan.validation import quoted
 
 #: Python's codecs that are not character sets.
@@ -26,7 +26,7 @@ codecs.register_error(PASTED, _as_pasted)
 
 
 def choose_encoding(
-    pieces: Callable[[], Iterable[bytes]], reading: Reading, *, declared: str | None = None
+    pieces: Callable[[], Iterable[bytes]], reading: ReadOptions, *, declared: str | None = None
 ) -> tuple[str, list[Notice]]:
     """Return the encoding that a file marks, or that was asked for, or that all of it fits.
 
@@ -54,7 +54,7 @@ def choose_encoding(
 
 
 def decoded(
-    content: bytes, reading: Reading, *, declared: str | None = None
+    content: bytes, reading: ReadOptions, *, declared: str | None = None
 ) -> tuple[str, list[Notice]]:
     """Return the text of a whole file."""
     encoding, notices = choose_encoding(lambda: [content], reading, declared=declared)

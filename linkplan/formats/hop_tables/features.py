@@ -12,8 +12,8 @@ from linkplan.formats.hop_tables.chunk import Cell
 from linkplan.formats.hop_tables.column import holds_anything
 from linkplan.formats.hop_tables.headings import meanings_of
 from linkplan.formats.hop_tables.places import angle_in
-from linkplan.formats.hop_tables.sheet import Block, Reading, Row, Sheet
-from linkplan.formats.hop_tables.systems import System, is_on_earth
+from linkplan.formats.hop_tables.sheet import RawTable, ReadOptions, Row, RowBlock
+from linkplan.formats.hop_tables.systems import ReferenceSystem, is_on_earth
 
 #: About 20 m, which covers attributes rounded to four decimals.
 _SAME_PLACE_DEG = 2e-4
@@ -56,7 +56,7 @@ class Feature:
         return self
 
 
-class Layer(NamedTuple):
+class VectorLayer(NamedTuple):
     features: list[Feature]
     #: An EPSG code or WKT; empty if the file names none.
     crs: str = ""
@@ -72,7 +72,9 @@ class _Entry(NamedTuple):
     error: str
 
 
-def as_sheet(layers: Mapping[str, Layer], reading: Reading, notices: Sequence[Notice]) -> Sheet:
+def as_sheet(
+    layers: Mapping[str, VectorLayer], reading: ReadOptions, notices: Sequence[Notice]
+) -> RawTable:
     """Return the one layer that has lines, for hops, or points, for sites."""
     shape = "lines" if reading.of_hops else "points"
     suited = {n: x for n, x in layers.items() if any(getattr(f, shape) for f in x.features)}
@@ -95,14 +97,14 @@ def as_sheet(layers: Mapping[str, Layer], reading: Reading, notices: Sequence[No
     return _table(entries, reading, notices, "row" if layer.is_of_rows else "feature")
 
 
-def _has_positions(layer: Layer, reading: Reading) -> bool:
+def _has_positions(layer: VectorLayer, reading: ReadOptions) -> bool:
     names = list({name: None for feature in layer.features[:100] for name in feature.properties})
     fields = [meaning.field for meaning in meanings_of(names[:1000]) if meaning]
     placed = sum(field in ("lat", "position", "northing") for field in fields)
     return bool(reading.columns and names) or placed >= len(reading.ends)
 
 
-def _entries(features: list[Feature], reading: Reading) -> Iterator[_Entry]:
+def _entries(features: list[Feature], reading: ReadOptions) -> Iterator[_Entry]:
     for number, feature in enumerate(features, start=1):
         if feature.error or not (feature.points or feature.lines or feature.has_other_shapes):
             yield _Entry(number, feature, [], feature.error)
@@ -126,7 +128,7 @@ def _ends_of(lines: list[list[Vertex]]) -> tuple[list[Vertex], str]:
 
 
 def _in_degrees(
-    entries: list[_Entry], crs: str, reading: Reading, notices: list[Notice]
+    entries: list[_Entry], crs: str, reading: ReadOptions, notices: list[Notice]
 ) -> list[_Entry]:
     vertices = [vertex for entry in entries for vertex in entry.vertices]
     places = [(vertex.x, vertex.y) for vertex in vertices]
@@ -151,15 +153,15 @@ def _wrapped(lon: float) -> float:
     return round(math.remainder(lon, 360), 10)
 
 
-def _system(crs: str, reading: Reading, is_projected: bool) -> System | None:
+def _system(crs: str, reading: ReadOptions, is_projected: bool) -> ReferenceSystem | None:
     """Return the file's own system, or else the option's; none for plain WGS84."""
     try:
         if crs:
-            return System(crs, field=reading.name)
+            return ReferenceSystem(crs, field=reading.name)
     except InputError:
         if not reading.crs:
             raise
-    asked = System(reading.crs, field="crs") if reading.crs else None
+    asked = ReferenceSystem(reading.crs, field="crs") if reading.crs else None
     if is_projected and not (asked and asked.is_projected):
         remedy = "give an EPSG code as the option crs, or for a Shapefile add its .prj file"
         raise reading.refusal(f"is not in degrees, and names no reference system; {remedy}")
@@ -167,8 +169,8 @@ def _system(crs: str, reading: Reading, is_projected: bool) -> System | None:
 
 
 def _table(
-    entries: list[_Entry], reading: Reading, notices: list[Notice], counted_in: str
-) -> Sheet:
+    entries: list[_Entry], reading: ReadOptions, notices: list[Notice], counted_in: str
+) -> RawTable:
     """Lay out the attributes, with columns for the geometry, which wins over them."""
     names = list({name: None for entry in entries for name in entry.feature.properties})
     reading.check_size(rows=len(entries), columns=len(names))
@@ -183,7 +185,7 @@ def _table(
     spellings = {name.lower(): name for name in names}
     own = {key: spellings.get(key, key) for key in made}
     headings = list(dict.fromkeys([*names, *own.values()]))
-    whole, moved = Block([entry.number for entry in entries], [], {}), 0
+    whole, moved = RowBlock([entry.number for entry in entries], [], {}), 0
     rows: list[Row] = []
     for row, (_, feature, vertices, error) in enumerate(entries):
         cells = {name: _cell(value) for name, value in feature.properties.items()}
@@ -208,7 +210,7 @@ def _table(
     if moved:
         message = f"{moved:,} positions in {reading.name} differ from the geometry, which was used."
         notices.append(Notice("position_from_geometry", message))
-    sheet = Sheet.in_memory(list(map(_text, headings)), whole._replace(rows=rows), counted_in)
+    sheet = RawTable.in_memory(list(map(_text, headings)), whole._replace(rows=rows), counted_in)
     sheet.notices, sheet.from_geometry = notices, {k: headings.index(n) for k, n in own.items()}
     return sheet
 

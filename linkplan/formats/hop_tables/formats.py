@@ -12,13 +12,13 @@ from linkplan.formats.hop_tables.encodings import decoded
 from linkplan.formats.hop_tables.features import as_sheet
 from linkplan.formats.hop_tables.geojson import read_geojson
 from linkplan.formats.hop_tables.markup import read_markup
-from linkplan.formats.hop_tables.sheet import Reading, Sheet
+from linkplan.formats.hop_tables.sheet import RawTable, ReadOptions
 
 _HEAD_BYTES = 4096
 _SAVE_AGAIN = "save it as CSV, xlsx, GeoJSON, GeoPackage, a Shapefile or KML"
 
 
-def open_sheet(path: Path, reading: Reading) -> Sheet:
+def open_sheet(path: Path, reading: ReadOptions) -> RawTable:
     """Return a file's table, or raise an ``InputError``."""
     try:
         if path.exists() and not path.is_file():
@@ -30,7 +30,7 @@ def open_sheet(path: Path, reading: Reading) -> Sheet:
         raise reading.refusal(f"cannot be read ({error.strerror}); check the path") from None
 
 
-def _by_content(path: Path, head: bytes, reading: Reading) -> Sheet:
+def _by_content(path: Path, head: bytes, reading: ReadOptions) -> RawTable:
     if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return _of_an_archive(unpack(path, reading), reading)
     if head.startswith(b"SQLite format 3\0"):
@@ -54,7 +54,7 @@ def _by_content(path: Path, head: bytes, reading: Reading) -> Sheet:
     return read_delimited(path, reading)
 
 
-def _of_an_archive(members: Mapping[str, bytes], reading: Reading) -> Sheet:
+def _of_an_archive(members: Mapping[str, bytes], reading: ReadOptions) -> RawTable:
     def ending_in(ending: str) -> list[bytes]:
         return [content for name, content in members.items() if name.lower().endswith(ending)]
 
@@ -74,12 +74,12 @@ def _of_an_archive(members: Mapping[str, bytes], reading: Reading) -> Sheet:
     raise reading.refusal(f"is an archive of no known kind; unpack it, or {_SAVE_AGAIN}")
 
 
-def _of_markup(contents: list[bytes], reading: Reading) -> Sheet:
+def _of_markup(contents: list[bytes], reading: ReadOptions) -> RawTable:
     layer, notices = read_markup(contents, reading)
     return as_sheet({"": layer}, reading, notices)
 
 
-def _of_splat(contents: list[bytes], reading: Reading) -> Sheet:
+def _of_splat(contents: list[bytes], reading: ReadOptions) -> RawTable:
     if reading.of_hops:
         raise reading.refusal("is a SPLAT! site and holds no hop; make a mesh of several")
     return splat.read_splat([decoded(content, reading)[0] for content in contents], reading)

@@ -3,11 +3,11 @@
 from typing import Any
 
 from linkplan.files import parse_json
-from linkplan.formats.hop_tables.features import Feature, Layer
-from linkplan.formats.hop_tables.sheet import Reading
+from linkplan.formats.hop_tables.features import Feature, VectorLayer
+from linkplan.formats.hop_tables.sheet import ReadOptions
 
 
-def read_geojson(text: str, reading: Reading) -> Layer:
+def read_geojson(text: str, reading: ReadOptions) -> VectorLayer:
     """Return the features, in the system that a ``crs`` member names as it could before 2016."""
     document = parse_json(text, name=reading.name)
     if isinstance(document, dict) and "type" not in document:
@@ -16,7 +16,7 @@ def read_geojson(text: str, reading: Reading) -> Layer:
         reading.check_features(len(document))
         rows = [_feature(row) for row in document]
         has_shapes = any(row.points or row.lines or row.has_other_shapes for row in rows)
-        return Layer(rows, is_of_rows=not has_shapes)
+        return VectorLayer(rows, is_of_rows=not has_shapes)
     if "type" not in document:
         raise reading.refusal(
             "is JSON but not GeoJSON; give a FeatureCollection, or a list of rows"
@@ -25,7 +25,7 @@ def read_geojson(text: str, reading: Reading) -> Layer:
     if not isinstance(features, list):
         raise reading.refusal("is a FeatureCollection without a list of features; save it again")
     reading.check_features(len(features))
-    return Layer([_feature(feature) for feature in features], _crs(document.get("crs")))
+    return VectorLayer([_feature(feature) for feature in features], _crs(document.get("crs")))
 
 
 def _rows_in(document: dict[str, Any]) -> Any:

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from linkplan.formats.hop_tables.features import Feature, Layer
-from linkplan.formats.hop_tables.sheet import Reading
+from linkplan.formats.hop_tables.features import Feature, VectorLayer
+from linkplan.formats.hop_tables.sheet import ReadOptions
 
 #: By the flags in a geometry's header, after clause 2.1.3 of the standard.
 _ENVELOPE_BYTES = [0, 32, 48, 48, 64]
@@ -27,7 +27,7 @@ _VIRTUAL = re.compile(r"CREATE VIRTUAL (?!.*USING rtree\s*\()", re.IGNORECASE | 
 _MOST_UPLOADED_STEPS = 20_000_000
 
 
-def read_geopackage(path: Path, reading: Reading) -> dict[str, Layer]:
+def read_geopackage(path: Path, reading: ReadOptions) -> dict[str, VectorLayer]:
     """Return the layer that was asked for, or all."""
     # The latest edits of a file that is open in a GIS are still in its log.
     mode = "mode=ro" if Path(f"{path}-wal").exists() else "immutable=1"
@@ -42,7 +42,7 @@ def read_geopackage(path: Path, reading: Reading) -> dict[str, Layer]:
             listed = database.execute(_LAYERS.format(geometry_columns=table))
             layers = reading.named_layer({str(name): rest for name, *rest in listed})
             return {
-                name: Layer(_features(database, name, column, reading), _crs(*system))
+                name: VectorLayer(_features(database, name, column, reading), _crs(*system))
                 for name, (column, *system) in layers.items()
             }
     except (sqlite3.Error, UnicodeError) as error:
@@ -50,7 +50,7 @@ def read_geopackage(path: Path, reading: Reading) -> dict[str, Layer]:
         raise reading.refusal(f"{problem}; save it again") from None
 
 
-def _guard(database: sqlite3.Connection, schema: list[Any], reading: Reading) -> None:
+def _guard(database: sqlite3.Connection, schema: list[Any], reading: ReadOptions) -> None:
     """Refuse what computes its rows, and bound the work on the rest."""
     for name, kind, sql in schema:
         if kind == "view" or _VIRTUAL.match(str(sql)):
@@ -67,7 +67,7 @@ def _crs(organization: Any, code: Any, definition: Any) -> str:
 
 
 def _features(
-    database: sqlite3.Connection, table: str, geometry: str | None, reading: Reading
+    database: sqlite3.Connection, table: str, geometry: str | None, reading: ReadOptions
 ) -> list[Feature]:
     # This list leaves out generated columns.
     columns = database.execute("SELECT name, pk FROM pragma_table_info(?)", [table]).fetchall()

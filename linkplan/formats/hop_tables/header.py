@@ -9,7 +9,7 @@ from linkplan.coordinates import parse_angle
 from linkplan.errors import InputError, Notice
 from linkplan.formats.hop_tables.chunk import text_of
 from linkplan.formats.hop_tables.headings import END_FIELDS, PLACING, meaning_of, words_of
-from linkplan.formats.hop_tables.sheet import MOST_COLUMNS, Block, Reading, Row
+from linkplan.formats.hop_tables.sheet import MOST_COLUMNS, ReadOptions, Row, RowBlock
 from linkplan.formats.hop_tables.vocabulary import ENDS, UNITS
 
 #: The headings stand within so many rows of the top.
@@ -21,7 +21,7 @@ _UNHEADED = "column {}"
 _NUMERIC = re.compile(r"[-+−(]?[NSEW]? ?[.,]?\d")
 
 
-class Header(NamedTuple):
+class HeadingRow(NamedTuple):
     headings: list[str]
     #: The index of the first row under it.
     next_row: int
@@ -32,7 +32,7 @@ class Header(NamedTuple):
     titles: tuple[str, ...] = ()
 
 
-def find_header(rows: Sequence[Row], reading: Reading) -> Header:
+def find_header(rows: Sequence[Row], reading: ReadOptions) -> HeadingRow:
     """Return the likeliest headings among a table's first rows."""
     texts = [_trimmed(row) for row in rows[:TOP_ROWS]]
     scores = [_score(row, reading) for row in texts]
@@ -52,7 +52,7 @@ def find_header(rows: Sequence[Row], reading: Reading) -> Header:
     )
 
 
-def fitted(block: Block, headings: list[str]) -> Block:
+def fitted(block: RowBlock, headings: list[str]) -> RowBlock:
     """Return the rows that hold data, each with as many cells as there are headings."""
     lines, rows, errors = block
     width = len(headings)
@@ -60,7 +60,7 @@ def fitted(block: Block, headings: list[str]) -> Block:
         firsts = [str(row[0]).strip() for row in rows]
         if headings[0] not in firsts and {first[:1] for first in firsts}.isdisjoint({"", "#"}):
             return block
-    kept = Block([], [], {})
+    kept = RowBlock([], [], {})
     cells: list[Row] = []
     for index, (line, row) in enumerate(zip(lines, rows, strict=True)):
         texts = [] if row.count("") == len(row) else _trimmed(row)
@@ -95,7 +95,7 @@ def is_data(row: list[str]) -> bool:
     return sum(bool(_NUMERIC.match(text)) for text in row) > 1
 
 
-def _score(row: list[str], reading: Reading) -> tuple[int, int]:
+def _score(row: list[str], reading: ReadOptions) -> tuple[int, int]:
     placing = known = 0
     for text in filter(None, row[:MOST_COLUMNS]):
         named = [key for key, heading in reading.columns.items() if is_same_heading(heading, text)]
@@ -107,7 +107,7 @@ def _score(row: list[str], reading: Reading) -> tuple[int, int]:
     return placing, known
 
 
-def _with_its_neighbors(rows: list[list[str]], place: int, reading: Reading) -> Header:
+def _with_its_neighbors(rows: list[list[str]], place: int, reading: ReadOptions) -> HeadingRow:
     """Join headings with a row of groups above them, or with a row of units below."""
     headings, next_row = rows[place], place + 1
     if place and _names_both_ends(rows[place - 1]):
@@ -121,7 +121,7 @@ def _with_its_neighbors(rows: list[list[str]], place: int, reading: Reading) -> 
         pairs = zip(spread, zip_longest(headings, below, fillvalue=""), strict=False)
         headings = [f"{group} {unit}" if unit.strip("-") else own for group, (own, unit) in pairs]
         next_row += 1
-    return Header(headings, next_row, _score(headings, reading))
+    return HeadingRow(headings, next_row, _score(headings, reading))
 
 
 def _names_both_ends(row: list[str]) -> bool:
@@ -140,21 +140,21 @@ def _under_groups(groups: list[str], headings: list[str]) -> list[str]:
     return joined
 
 
-def _without_known_headings(rows: list[list[str]], reading: Reading) -> Header:
+def _without_known_headings(rows: list[list[str]], reading: ReadOptions) -> HeadingRow:
     """Take the row above the data as the headings. LINKPlanner's site lists need none."""
     for place, row in enumerate(rows):
         if not is_data(row):
             continue
         if place and len(rows[place - 1]) >= len(row):
-            return Header(rows[place - 1], place, (0, 1))
+            return HeadingRow(rows[place - 1], place, (0, 1))
         if not (reading.of_hops or reading.columns) and _is_named_site(row):
             width = max(map(len, rows[place:]))
             headings = [*_LINKPLANNER_SITES, *[""] * width][:width]
             message = f"{reading.name} has no headings; it was read as {', '.join(headings[:4])}."
-            return Header(headings, place, (2, 3), (Notice("headings_assumed", message),))
-        return Header([""] * max(map(len, rows[place:])), place, (0, 1))
+            return HeadingRow(headings, place, (2, 3), (Notice("headings_assumed", message),))
+        return HeadingRow([""] * max(map(len, rows[place:])), place, (0, 1))
     place = next((place for place, row in enumerate(rows) if row), 0)
-    return Header(rows[place] if rows else [], place + bool(rows), (0, 0))
+    return HeadingRow(rows[place] if rows else [], place + bool(rows), (0, 0))
 
 
 def _is_named_site(row: list[str]) -> bool:

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from linkplan.formats.hop_tables.formats import open_sheet
-from linkplan.formats.hop_tables.sheet import HOP_ENDS, Reading
+from linkplan.formats.hop_tables.sheet import HOP_ENDS, ReadOptions
 from linkplan.formats.hop_tables.table import HopTable
 
 if TYPE_CHECKING:
@@ -45,5 +45,5 @@ def open_hops(
         Whether the file is a stranger's, and so held to tighter limits.
     """
     options = (columns or {}, defaults or {}, encoding, layer, crs, terrain, uploaded)
-    reading = Reading(name or str(path), HOP_ENDS, *options)
+    reading = ReadOptions(name or str(path), HOP_ENDS, *options)
     return HopTable(open_sheet(path, reading), reading)

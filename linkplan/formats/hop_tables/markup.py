@@ -9,8 +9,8 @@ from xml.parsers import expat
 
 from linkplan.errors import Notice
 from linkplan.formats.hop_tables.encodings import decoded
-from linkplan.formats.hop_tables.features import Feature, Layer, Vertex
-from linkplan.formats.hop_tables.sheet import Reading
+from linkplan.formats.hop_tables.features import Feature, VectorLayer, Vertex
+from linkplan.formats.hop_tables.sheet import ReadOptions
 from linkplan.validation import quoted
 
 _DECLARED = re.compile(rb"<\?xml[^>]*encoding=[\"']([-\w]+)")
@@ -22,7 +22,9 @@ _MOST_DEPTH = 100
 _GPX_FIELDS = {"name": "name", "desc": "description", "cmt": "comment", "ele": "gps_ele"}
 
 
-def read_markup(contents: Iterable[bytes], reading: Reading) -> tuple[Layer, list[Notice]]:
+def read_markup(
+    contents: Iterable[bytes], reading: ReadOptions
+) -> tuple[VectorLayer, list[Notice]]:
     """Return the features of one document, or of those in a KMZ, from all folders or from one."""
     collector, notices = _Collector(reading), []
     for content in contents:
@@ -48,13 +50,13 @@ def read_markup(contents: Iterable[bytes], reading: Reading) -> tuple[Layer, lis
             f"The altitudes in {reading.name} are the antennas', where no attribute gives one."
         )
         notices.append(Notice("height_from_altitude", message))
-    return Layer([feature for _, feature in found], "EPSG:4326"), notices
+    return VectorLayer([feature for _, feature in found], "EPSG:4326"), notices
 
 
 class _Collector:
     """Builds one placemark at a time. Prefixes are dropped, since many files never declare them."""
 
-    def __init__(self, reading: Reading) -> None:
+    def __init__(self, reading: ReadOptions) -> None:
         self._reading, self._tags = reading, 0
         #: Each feature, and the folders that it is in.
         self.found: list[tuple[tuple[str, ...], Feature]] = []

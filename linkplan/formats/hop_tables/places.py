@@ -8,10 +8,10 @@ from linkplan.coordinates import parse_angle, parse_position
 from linkplan.documents.flat_values import AXES
 from linkplan.errors import InputError
 from linkplan.formats.hop_tables.chunk import Cell, Value, text_of
-from linkplan.formats.hop_tables.column import Column, holds_anything
+from linkplan.formats.hop_tables.column import ColumnReader, holds_anything
 from linkplan.formats.hop_tables.headings import LON_FIRST
-from linkplan.formats.hop_tables.sheet import Reading
-from linkplan.formats.hop_tables.systems import System, is_on_earth
+from linkplan.formats.hop_tables.sheet import ReadOptions
+from linkplan.formats.hop_tables.systems import ReferenceSystem, is_on_earth
 from linkplan.units import FOOT_M
 
 Cells = Sequence[Sequence[Cell]]
@@ -22,11 +22,15 @@ _LINE = re.compile(r"(?:MULTI)?LINESTRING ?Z? ?\(+([^(),]+),([^(),]+)\)+", re.IG
 _NOWHERE = (None, None)
 
 
-class Place:
+class PositionReader:
     """Reads one end's latitudes and longitudes."""
 
     def __init__(
-        self, end: str, columns: Mapping[str, Column], system: System | None, reading: Reading
+        self,
+        end: str,
+        columns: Mapping[str, ColumnReader],
+        system: ReferenceSystem | None,
+        reading: ReadOptions,
     ) -> None:
         self._end, self._system = end, system
         own = {key.removeprefix(end): c for key, c in columns.items() if key.startswith(end)}
@@ -42,7 +46,7 @@ class Place:
         elif len(grid) == 2:
             self._choose_for_a_grid(own, reading)
 
-    def _choose_for_a_grid(self, own: Mapping[str, Column], reading: Reading) -> None:
+    def _choose_for_a_grid(self, own: Mapping[str, ColumnReader], reading: ReadOptions) -> None:
         east, north = own["easting"], own["northing"]
         as_angles = {"lon": replace(east, field="lon"), "lat": replace(north, field="lat")}
         numbers = [value for value in east.read(east.sample, {}) if isinstance(value, float)]
@@ -144,7 +148,11 @@ class Place:
         return both
 
     def _transformed(
-        self, system: System, x: Sequence[Value], y: Sequence[Value], errors: dict[int, str]
+        self,
+        system: ReferenceSystem,
+        x: Sequence[Value],
+        y: Sequence[Value],
+        errors: dict[int, str],
     ) -> Sequence[Sequence[Value]]:
         rows = [row for row, pair in enumerate(zip(x, y, strict=True)) if None not in pair]
         given = ([float(axis[row] or 0) for row in rows] for axis in (x, y))
@@ -172,7 +180,7 @@ def _joined(*parts: Cell) -> str:
 
 
 def _parsed(
-    texts: Sequence[Value], column: Column, errors: dict[int, str]
+    texts: Sequence[Value], column: ColumnReader, errors: dict[int, str]
 ) -> Sequence[Sequence[Value]]:
     pairs: list[Pair] = [_NOWHERE] * len(texts)
     lon_first = column.unit == LON_FIRST

@@ -11,8 +11,8 @@ import shapefile
 
 from linkplan.errors import Notice
 from linkplan.formats.hop_tables.encodings import choose_encoding
-from linkplan.formats.hop_tables.features import Feature, Layer
-from linkplan.formats.hop_tables.sheet import Reading
+from linkplan.formats.hop_tables.features import Feature, VectorLayer
+from linkplan.formats.hop_tables.sheet import ReadOptions
 
 _PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 
@@ -25,8 +25,8 @@ def parts_beside(path: Path) -> dict[str, bytes]:
 
 
 def read_shapefiles(
-    members: Mapping[str, bytes], reading: Reading
-) -> tuple[dict[str, Layer], list[Notice]]:
+    members: Mapping[str, bytes], reading: ReadOptions
+) -> tuple[dict[str, VectorLayer], list[Notice]]:
     """Return the layer that was asked for, or all."""
     files = {name.lower(): content for name, content in members.items()}
     paths = [name[:-4] for name in members if name.lower().endswith(".shp")]
@@ -40,19 +40,21 @@ def read_shapefiles(
             raise reading.refusal(f"is only a part of a Shapefile; {remedy}")
         encoding, doubts = _encoding(dbf, cpg, reading)
         crs = prj.decode("utf-8-sig", errors="replace").strip()
-        layers[name] = Layer(_features(shp, shx, dbf, encoding, reading), crs)
+        layers[name] = VectorLayer(_features(shp, shx, dbf, encoding, reading), crs)
         notices += doubts
     return layers, notices
 
 
-def _encoding(dbf: bytes, cpg: bytes, reading: Reading) -> tuple[str, list[Notice]]:
+def _encoding(dbf: bytes, cpg: bytes, reading: ReadOptions) -> tuple[str, list[Notice]]:
     declared = re.sub(r"^(ANSI |OEM )?(?=\d{3,4}$)", "cp", cpg[:40].decode("latin-1").strip())
     declared = re.sub(r"^8859-?", "iso8859-", declared)
     records = b"  " + dbf[int.from_bytes(dbf[8:10], "little") :].replace(b"\0", b" ")
     return choose_encoding(lambda: [records], reading, declared=declared or None)
 
 
-def _features(shp: bytes, shx: bytes, dbf: bytes, encoding: str, reading: Reading) -> list[Feature]:
+def _features(
+    shp: bytes, shx: bytes, dbf: bytes, encoding: str, reading: ReadOptions
+) -> list[Feature]:
     try:
         with warnings.catch_warnings(action="ignore"):
             reader = shapefile.Reader(

@@ -21,7 +21,7 @@ _Layer = TypeVar("_Layer")
 
 
 @dataclass(frozen=True)
-class Reading:
+class ReadOptions:
     """How a file is to be read; ``open_hops`` explains the options."""
 
     name: str
@@ -72,7 +72,7 @@ class Reading:
         return next(iter(layers.values()))
 
 
-class Block(NamedTuple):
+class RowBlock(NamedTuple):
     """Rows with one cell for each heading."""
 
     lines: list[int]
@@ -82,10 +82,10 @@ class Block(NamedTuple):
 
 
 @dataclass
-class Sheet:
+class RawTable:
     headings: list[str]
     #: Yields the rows from the first on, at most so many at a time.
-    blocks: Callable[[int], Iterator[Block]]
+    blocks: Callable[[int], Iterator[RowBlock]]
     estimated_rows: int
     #: What ``Block.lines`` counts.
     counted_in: str
@@ -96,12 +96,12 @@ class Sheet:
     from_geometry: dict[str, int] = field(default_factory=dict)
 
     @classmethod
-    def in_memory(cls, headings: list[str], whole: Block, counted_in: str) -> "Sheet":
-        def blocks(size: int) -> Iterator[Block]:
+    def in_memory(cls, headings: list[str], whole: RowBlock, counted_in: str) -> "RawTable":
+        def blocks(size: int) -> Iterator[RowBlock]:
             for first in range(0, len(whole.rows), size):
                 lines, rows = whole.lines[first : first + size], whole.rows[first : first + size]
                 bad = filter(whole.errors.__contains__, range(first, first + len(rows)))
-                yield Block(lines, rows, {row - first: whole.errors[row] for row in bad})
+                yield RowBlock(lines, rows, {row - first: whole.errors[row] for row in bad})
 
         return cls(headings, blocks, len(whole.rows), counted_in)
 

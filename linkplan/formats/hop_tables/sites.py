@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from linkplan.errors import InputError, Notice, Problem
 from linkplan.formats.hop_tables.formats import open_sheet
-from linkplan.formats.hop_tables.sheet import SITE_ENDS, Reading
+from linkplan.formats.hop_tables.sheet import SITE_ENDS, ReadOptions
 from linkplan.formats.hop_tables.table import HopTable
 
 if TYPE_CHECKING:
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 _CHUNK_ROWS = 5000
 
 
-class Site(NamedTuple):
+class ListedSite(NamedTuple):
     #: As given, or else such as "line 7". Names may repeat.
     name: str
     lat: float
@@ -31,7 +31,7 @@ class Site(NamedTuple):
 
 
 class SiteList(NamedTuple):
-    sites: list[Site]
+    sites: list[ListedSite]
     #: The rows that could not be read, each with its file and line as the field.
     problems: list[Problem]
     used: dict[str, str]
@@ -61,7 +61,7 @@ def read_sites(
     options = (columns or {}, defaults or {}, encoding, layer, crs, terrain, uploaded)
     for number, file in enumerate(files, start=1):
         called = str(file) if not name else name if len(files) == 1 else f"{name} {number}"
-        reading = Reading(called, SITE_ENDS, *options)
+        reading = ReadOptions(called, SITE_ENDS, *options)
         _add(HopTable(open_sheet(file, reading), reading), found)
     return found._replace(
         unused=list(dict.fromkeys(found.unused)), notices=list(dict.fromkeys(found.notices))
@@ -88,4 +88,4 @@ def _add(table: HopTable, found: SiteList) -> None:
                 continue
             fields = chunk.row(row)
             name, lat, lon = fields.pop("name", place), fields.pop("lat"), fields.pop("lon")
-            found.sites.append(Site(str(name), float(lat), float(lon), fields, line))
+            found.sites.append(ListedSite(str(name), float(lat), float(lon), fields, line))

@@ -6,7 +6,7 @@ import re
 from linkplan.coordinates import parse_angle
 from linkplan.documents.flat_values import read_number
 from linkplan.errors import InputError
-from linkplan.formats.hop_tables.sheet import Block, Reading, Row, Sheet
+from linkplan.formats.hop_tables.sheet import RawTable, ReadOptions, Row, RowBlock
 from linkplan.validation import quoted
 
 _HEADINGS = ["name", "lat", "lon", "antenna_agl_m"]
@@ -22,7 +22,7 @@ def is_splat(text: str) -> bool:
     return len(text) < _LONGEST_FILE and not is_table and bool(_LAYOUT.fullmatch("\n".join(lines)))
 
 
-def read_splat(texts: list[str], reading: Reading) -> Sheet:
+def read_splat(texts: list[str], reading: ReadOptions) -> RawTable:
     """Return a row for each file."""
     rows: list[Row] = []
     errors = {}
@@ -33,11 +33,11 @@ def read_splat(texts: list[str], reading: Reading) -> Sheet:
         except InputError as error:
             rows.append([*lines[:1], None, None, None, None][: len(_HEADINGS)])
             errors[number] = error.problems[0].message
-    whole = Block(list(range(1, len(rows) + 1)), rows, errors)
-    return Sheet.in_memory(_HEADINGS, whole, "site")
+    whole = RowBlock(list(range(1, len(rows) + 1)), rows, errors)
+    return RawTable.in_memory(_HEADINGS, whole, "site")
 
 
-def _site(lines: list[str], reading: Reading) -> Row:
+def _site(lines: list[str], reading: ReadOptions) -> Row:
     if len(lines) < 4:
         raise reading.refusal("needs four lines: name, latitude, longitude and height")
     name, lat, lon, height, *_ = lines

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from linkplan.formats.hop_tables.chunk import Cell, text_of
 from linkplan.formats.hop_tables.header import is_data
 from linkplan.formats.hop_tables.headings import PLACING, meanings_of
-from linkplan.formats.hop_tables.sheet import Block, Sheet
+from linkplan.formats.hop_tables.sheet import RawTable, RowBlock
 from linkplan.validation import quoted
 
 _TOTALS = {
@@ -16,10 +16,10 @@ _TOTALS = {
 }
 
 
-class Strays:
+class NonDataRows:
     """Finds them in one pass over a table's blocks."""
 
-    def __init__(self, sheet: Sheet, names: Sequence[int]) -> None:
+    def __init__(self, sheet: RawTable, names: Sequence[int]) -> None:
         """``names`` are the places of the columns of names."""
         self._meanings, self._counted_in = meanings_of(sheet.headings), sheet.counted_in
         self._headings = sheet.headings
@@ -27,7 +27,7 @@ class Strays:
         #: Why the rows cannot be read, while they stand under other headings.
         self._astray = ""
 
-    def of(self, block: Block, columns: Sequence[Sequence[Cell]]) -> dict[int, str]:
+    def of(self, block: RowBlock, columns: Sequence[Sequence[Cell]]) -> dict[int, str]:
         """Return each one's error, given a block with the errors of its cells."""
         found = {}
         for row in range(len(block.rows)) if block.errors or self._astray else ():
@@ -42,7 +42,7 @@ class Strays:
                     found[row] = f"{problem}; remove it, or give it another name"
         return found
 
-    def _as_headings(self, block: Block, row: int) -> str:
+    def _as_headings(self, block: RowBlock, row: int) -> str:
         """Return the error of a row of headings, and note whether they differ from the first."""
         if is_data(texts := [text_of(cell) for cell in block.rows[row]]):
             return ""

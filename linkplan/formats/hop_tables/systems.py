@@ -17,7 +17,7 @@ _NAMES_A_FILE = re.compile(
 _REMEDY = "give an EPSG code as the option crs, such as EPSG:32617"
 
 
-class System:
+class ReferenceSystem:
     """A reference system, from an EPSG code or from the WKT of a map file."""
 
     def __init__(self, definition: str, *, field: str) -> None:

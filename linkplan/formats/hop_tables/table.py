@@ -8,14 +8,14 @@ from linkplan.documents.flat_values import AXES, read_value
 from linkplan.errors import InputError, Notice
 from linkplan.formats.exported_rows import LEFT_OUT, is_exported
 from linkplan.formats.hop_tables.altitudes import ALTITUDES, heights_above_ground
-from linkplan.formats.hop_tables.choice import Choice
+from linkplan.formats.hop_tables.choice import ColumnMapping
 from linkplan.formats.hop_tables.chunk import ANY_MARK, Chunk, Value
 from linkplan.formats.hop_tables.companions import check_datum
 from linkplan.formats.hop_tables.headings import END_FIELDS, Meaning, meanings_of
-from linkplan.formats.hop_tables.places import Place
-from linkplan.formats.hop_tables.sheet import Block, Reading, Sheet, listed
-from linkplan.formats.hop_tables.strays import Strays
-from linkplan.formats.hop_tables.systems import System
+from linkplan.formats.hop_tables.places import PositionReader
+from linkplan.formats.hop_tables.sheet import RawTable, ReadOptions, RowBlock, listed
+from linkplan.formats.hop_tables.strays import NonDataRows
+from linkplan.formats.hop_tables.systems import ReferenceSystem
 from linkplan.validation import quoted, suggestion
 
 #: So many of the first rows settle units and decimal marks.
@@ -27,7 +27,7 @@ _RIVALS = [("antenna", "gain_dbi", "diameter_m"), ("k_factor", "refractivity_gra
 class HopTable:
     """An open table. Its rows are read anew, and as they are needed, by each call of ``chunks``."""
 
-    def __init__(self, sheet: Sheet, reading: Reading) -> None:
+    def __init__(self, sheet: RawTable, reading: ReadOptions) -> None:
         self._sheet, self._reading = sheet, reading
         self.name, self.headings = reading.name, sheet.headings
         self.estimated_rows = sheet.estimated_rows
@@ -39,15 +39,17 @@ class HopTable:
         self._names = list(FLAT_NAMES) if reading.of_hops else END_FIELDS
         self._defaults = {name: self._default(name) for name in reading.defaults}
 
-        first = next(sheet.blocks(_SAMPLE_ROWS), Block([], [], {}))
+        first = next(sheet.blocks(_SAMPLE_ROWS), RowBlock([], [], {}))
         sample = [row for index, row in enumerate(first.rows) if index not in first.errors]
         if not sheet.from_geometry:
             check_datum(self.headings, sample, reading)
-        choice = Choice(sheet, sample, reading)
+        choice = ColumnMapping(sheet, sample, reading)
         self._decimal = choice.settle()
         is_asked = reading.crs and not sheet.from_geometry
-        system = System(reading.crs, field="crs") if reading.crs and is_asked else None
-        self._places = {end: Place(end, choice.columns, system, reading) for end in reading.ends}
+        system = ReferenceSystem(reading.crs, field="crs") if reading.crs and is_asked else None
+        self._places = {
+            end: PositionReader(end, choice.columns, system, reading) for end in reading.ends
+        }
         self._columns = {
             key: column
             for key, column in choice.columns.items()
@@ -71,7 +73,9 @@ class HopTable:
 
     def chunks(self, size: int) -> Iterator[Chunk]:
         """Yield the rows from the first on, at most ``size`` at a time."""
-        strays = Strays(self._sheet, [c.place for c in self._columns.values() if c.field == "name"])
+        strays = NonDataRows(
+            self._sheet, [c.place for c in self._columns.values() if c.field == "name"]
+        )
         for block in self._sheet.blocks(size):
             lines, rows, errors = block
             cells, misshapen = list(zip(*rows, strict=True)), list(errors)
@@ -135,7 +139,7 @@ class HopTable:
             raise InputError(name, f"must be a number, not {quoted(value)}")
         return value
 
-    def _is_altitude(self, key: str, choice: Choice) -> bool:
+    def _is_altitude(self, key: str, choice: ColumnMapping) -> bool:
         """Tell whether a column gives the antenna's height in another way, and is needed."""
         if (field := choice.columns[key].field) != "antenna_amsl_m":
             return field in ALTITUDES

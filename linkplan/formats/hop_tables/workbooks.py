@@ -12,7 +12,7 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 
 from linkplan.formats.hop_tables.chunk import Cell
 from linkplan.formats.hop_tables.header import find_header, fitted
-from linkplan.formats.hop_tables.sheet import Block, Reading, Sheet
+from linkplan.formats.hop_tables.sheet import RawTable, ReadOptions, RowBlock
 
 #: The reference of a cell that holds something.
 _FILLED = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]{1,9})(\d{1,12})["'][^<>]{0,200}(?<!/)>""")
@@ -20,7 +20,7 @@ _FAILED_FORMULA = re.compile(rb'( t=")e("[^<>]*>(?:<f\b[^<>]*(?:/>|>[^<>]*</f>))
 _MOST_UPLOADED_CHARACTERS = 1_000_000_000
 
 
-def read_workbook(members: Mapping[str, bytes], reading: Reading) -> Sheet:
+def read_workbook(members: Mapping[str, bytes], reading: ReadOptions) -> RawTable:
     """Return the sheet that was asked for, or else the one visible sheet with such a table."""
     try:
         workbook = CalamineWorkbook.from_filelike(_checked(members, reading))
@@ -43,18 +43,18 @@ def read_workbook(members: Mapping[str, bytes], reading: Reading) -> Sheet:
     name = reading.only_layer(alike) if best[0] else next(iter(alike))
     header, rows = headers[name], tables[name]
     lines = list(range(header.next_row + 1, len(rows) + 1))
-    whole = fitted(Block(lines, rows[header.next_row :], {}), header.headings)
-    sheet = Sheet.in_memory(header.headings, whole, "row")
+    whole = fitted(RowBlock(lines, rows[header.next_row :], {}), header.headings)
+    sheet = RawTable.in_memory(header.headings, whole, "row")
     sheet.notices, sheet.titles = list(header.notices), header.titles
     return sheet
 
 
-def _rank(score: tuple[int, int], reading: Reading) -> tuple[int, int]:
+def _rank(score: tuple[int, int], reading: ReadOptions) -> tuple[int, int]:
     placing, known = score
     return (1, (placing > 2) == reading.of_hops) if placing else (0, known)
 
 
-def _checked(members: Mapping[str, bytes], reading: Reading) -> io.BytesIO:
+def _checked(members: Mapping[str, bytes], reading: ReadOptions) -> io.BytesIO:
     """Return the workbook packed anew, unless it would swell in memory.
 
     A sheet is held as one rectangle, however few of its cells are filled.

@@ -5,12 +5,15 @@ from collections import defaultdict
 import numpy as np
 
 from linkplan.arrays import Floats, Mask, PerPath
-from linkplan.planning.batch.plans import Plans
-from linkplan.propagation.diffraction.delta_bullington import Ground, delta_bullington_loss_db
+from linkplan.planning.batch.plans import LinkArrays
+from linkplan.propagation.diffraction.delta_bullington import (
+    DiffractionGround,
+    delta_bullington_loss_db,
+)
 from linkplan.propagation.ray import Rays
 
 
-class Findings:
+class PathResults:
     """Arrays that are filled in as the plans are worked through. What is unknown stays NaN."""
 
     def __init__(self, count: int) -> None:
@@ -25,8 +28,10 @@ class Findings:
         self.warned: dict[str, Mask] = defaultdict(lambda: np.zeros(count, bool))
 
 
-def diffraction_db(plans: Plans, rays: Rays, ground: Ground, sea_fraction: PerPath) -> Floats:
-    """Return the losses at the three frequencies of ``Findings``."""
+def diffraction_db(
+    plans: LinkArrays, rays: Rays, ground: DiffractionGround, sea_fraction: PerPath
+) -> Floats:
+    """Return the losses at the three frequencies of ``PathResults``."""
     found: dict[bytes, Floats] = {}
     frequencies_ghz = [plans.frequency_ghz, *plans.tx_frequency_ghz]
     for key, frequency_ghz in {each.tobytes(): each for each in frequencies_ghz}.items():

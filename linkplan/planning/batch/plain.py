@@ -6,23 +6,23 @@ import numpy as np
 
 from linkplan.arcs import Arcs
 from linkplan.arrays import Indices, Mask
-from linkplan.planning.batch.findings import Findings, diffraction_db
-from linkplan.planning.batch.plans import PRESETS, Plans
+from linkplan.planning.batch.findings import PathResults, diffraction_db
+from linkplan.planning.batch.plans import PRESETS, LinkArrays
 from linkplan.planning.clearance import error_ramp_m, error_share
 from linkplan.planning.masts import rounded_up_m
 from linkplan.profile import FOOTING_M
 from linkplan.propagation.clearance import Rules, keeps, preset, required_heights_m, worst_points
-from linkplan.propagation.diffraction.delta_bullington import Ground
+from linkplan.propagation.diffraction.delta_bullington import DiffractionGround
 from linkplan.propagation.ray import Rays
 from linkplan.terrain import Terrain
-from linkplan.terrain.bulk import Crests, Lift, Paths, find_crests
+from linkplan.terrain.bulk import Crests, HeightAllowance, Paths, find_crests
 from linkplan.terrain.bulk.strips import Singles
 from linkplan.terrain.sites import is_mismatch
 
 _MOST_F1 = 1e5
 
 
-def screen_plain(plans: Plans, terrain: Terrain, found: Findings) -> None:
+def screen_plain(plans: LinkArrays, terrain: Terrain, found: PathResults) -> None:
     """Fill in the findings of the plans that lie over plain ground."""
     for number, name in enumerate(PRESETS):
         if (chosen := np.flatnonzero(plans.preset == number)).size:
@@ -32,7 +32,7 @@ def screen_plain(plans: Plans, terrain: Terrain, found: Findings) -> None:
 class _Hops:
     """Plans that share a preset of rules. They are the ``Questions`` put to the terrain."""
 
-    def __init__(self, plans: Plans, preset_name: str, terrain: Terrain) -> None:
+    def __init__(self, plans: LinkArrays, preset_name: str, terrain: Terrain) -> None:
         self.plans, self.terrain = plans, terrain
         self.paths = Paths.over(
             terrain.elevation,
@@ -68,7 +68,7 @@ class _Hops:
             ]
         )
 
-    def screen(self, found: Findings, numbers: Indices) -> None:
+    def screen(self, found: PathResults, numbers: Indices) -> None:
         plans, paths = self.plans, self.paths
         done = np.zeros(numbers.size, bool)
         for crests in find_crests(self.terrain, paths, self):
@@ -80,15 +80,15 @@ class _Hops:
         found.warned["ground_mismatch"][numbers[done]] = mismatch[:, done].any(axis=0)
         found.warned["surface_model"][numbers[done]] = on_treetops[done]
 
-    def lift(self, rows: Indices, x: Singles, height_m: Singles) -> Lift:
+    def lift(self, rows: Indices, x: Singles, height_m: Singles) -> HeightAllowance:
         """Return the most that any of the questions below adds to the ground."""
         # The worst point of a path with much room lies as if a rule asked for all of that room.
         seen_f1 = self.rays[rows[:, None]].fresnel_ratio(x, height_m)
         most_f1 = np.fmin.reduce(seen_f1, axis=1, initial=_MOST_F1)
         bulge_m, radius_m, rules_f1, error_m, ramp_m = self._lift[:, rows]
-        return Lift(bulge_m, np.maximum(most_f1, rules_f1) * radius_m, error_m, ramp_m)
+        return HeightAllowance(bulge_m, np.maximum(most_f1, rules_f1) * radius_m, error_m, ramp_m)
 
-    def _measure(self, crests: Crests, found: Findings, numbers: Indices) -> None:
+    def _measure(self, crests: Crests, found: PathResults, numbers: Indices) -> None:
         rows = crests.rows
         plans, rays, ground_m = self.plans[rows], self.rays[rows], self.paths.ground_m[:, rows]
         rules = [rule.of_paths(rows) for rule in self.rules]
@@ -119,7 +119,7 @@ class _Hops:
 
         margin_m2 = plans.margin_m * (plans.length_m - FOOTING_M)
         moments = crests.moments + np.stack([margin_m2, margin_m2 * plans.length_m / 2])
-        ground = Ground(top=top, bare=top, moments=moments, ends_m=ground_m)
+        ground = DiffractionGround(top=top, bare=top, moments=moments, ends_m=ground_m)
         found.diffraction_db[:, numbers] = diffraction_db(plans, rays, ground, plans.sea_fraction)
 
     def _could_differ(self, rows: Indices, top: Arcs, in_sight: Mask, clear: Mask) -> Mask:

@@ -50,7 +50,7 @@ class _Setup(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Plans:
+class LinkArrays:
     """The last axis of each array counts the rows. Any axis before it holds ``a`` and ``b``."""
 
     #: Their numbers in the table.
@@ -82,15 +82,15 @@ class Plans:
     far_field_m: Floats
     codes: NDArray[np.str_]
 
-    def __getitem__(self, chosen: Indices) -> "Plans":
-        return Plans(**{name: values.take(chosen, -1) for name, values in vars(self).items()})
+    def __getitem__(self, chosen: Indices) -> "LinkArrays":
+        return LinkArrays(**{name: values.take(chosen, -1) for name, values in vars(self).items()})
 
     @property
     def lowest_frequency_ghz(self) -> Floats:
         return floats(np.minimum(self.frequency_ghz, self.tx_frequency_ghz.min(axis=0)))
 
 
-def read_plans(fields: Fields, catalog: Catalog) -> Plans | None:
+def read_plans(fields: Fields, catalog: Catalog) -> LinkArrays | None:
     """Return the rows that are sound and need no more than the quick methods, if there are any."""
     count = row_count(fields)
     own, sound = _own_columns(fields, count)
@@ -115,7 +115,7 @@ def read_plans(fields: Fields, catalog: Catalog) -> Plans | None:
     works = np.array([kit is not None for kit in kits], bool)[use]
     if not (rows := rows[works]).size:
         return None
-    return Plans(
+    return LinkArrays(
         rows=rows,
         lon=lon[:, rows],
         lat=lat[:, rows],

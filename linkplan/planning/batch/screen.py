@@ -12,10 +12,10 @@ from linkplan.documents.link import Link
 from linkplan.errors import InputError, Notice
 from linkplan.planning.analyze import gravity
 from linkplan.planning.batch.columns import SCREENED, Fields, Results, link_of, row_count
-from linkplan.planning.batch.findings import Findings, diffraction_db
+from linkplan.planning.batch.findings import PathResults, diffraction_db
 from linkplan.planning.batch.one_by_one import analyze_rows, error_text
 from linkplan.planning.batch.plain import screen_plain
-from linkplan.planning.batch.plans import Plans, read_plans
+from linkplan.planning.batch.plans import LinkArrays, read_plans
 from linkplan.planning.clearance import doubts_of, judge
 from linkplan.planning.climate import STANDARD_AIR
 from linkplan.planning.masts import required_agl_m
@@ -33,7 +33,7 @@ def screen(fields: Fields, terrain: Terrain, catalog: Catalog) -> Results:
     results = {name: np.full(count, None) for name in SCREENED}
     left = np.ones(count, bool)
     if plans := read_plans(fields, catalog):
-        found = Findings(plans.rows.size)
+        found = PathResults(plans.rows.size)
         with suppress(InputError):  # a damaged raster, which each row that needs it will name
             screen_plain(plans, terrain, found)
         for number in np.flatnonzero(np.isnan(found.antenna_amsl_m[0])).tolist():
@@ -55,7 +55,9 @@ def screen(fields: Fields, terrain: Terrain, catalog: Catalog) -> Results:
     return {name: column.tolist() for name, column in results.items()}
 
 
-def _screen_one(link: Link, terrain: Terrain, plans: Plans, found: Findings, number: int) -> None:
+def _screen_one(
+    link: Link, terrain: Terrain, plans: LinkArrays, found: PathResults, number: int
+) -> None:
     """Fill in the findings of a hop over any ground."""
     notices: list[Notice] = []
     (hop,) = lay_out(link, terrain, notices)
@@ -73,7 +75,7 @@ def _screen_one(link: Link, terrain: Terrain, plans: Plans, found: Findings, num
         found.warned[notice.code][number] = True
 
 
-def _columns(plans: Plans, found: Findings) -> dict[str, Any]:
+def _columns(plans: LinkArrays, found: PathResults) -> dict[str, Any]:
     a_m, b_m = found.antenna_amsl_m
     frequencies_ghz = np.vstack([plans.frequency_ghz, plans.tx_frequency_ghz])
     rays = Rays(

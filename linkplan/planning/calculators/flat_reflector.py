@@ -4,8 +4,8 @@ import numpy as np
 
 from linkplan.apertures.beam import Beam, Legs
 from linkplan.apertures.bend import Bend
-from linkplan.apertures.cut import Cut, level_db
-from linkplan.apertures.flat_reflector import FlatReflector
+from linkplan.apertures.cut import SampledPattern, level_db
+from linkplan.apertures.flat_reflector import ReflectorFace
 from linkplan.arrays import Floats
 from linkplan.documents.calculators.common import PatternPlanes
 from linkplan.documents.calculators.flat_reflector import (
@@ -30,7 +30,7 @@ def calculate(given: FlatReflectorInput) -> FlatReflectorOutput:
         a_tilt_deg=given.a_tilt_deg,
         b_tilt_deg=given.b_tilt_deg,
     )
-    face = FlatReflector(width_m=given.face_width_m, height_m=given.face_height_m, bend=bend)
+    face = ReflectorFace(width_m=given.face_width_m, height_m=given.face_height_m, bend=bend)
     face.refuse_in_line("b_azimuth_deg" if by_azimuths else "included_angle_deg")
     legs = Legs(
         a_length_m=1000 * given.a_leg_km,
@@ -73,7 +73,7 @@ def _pattern(side_wavelengths: float) -> PatternCut:
     span_deg = min(np.degrees(_PATTERN_LOBES / side_wavelengths), _WIDEST_PATTERN_DEG)
     angle_deg = np.linspace(-span_deg, span_deg, _PATTERN_POINTS)
     field = np.sinc(side_wavelengths * np.sin(np.radians(angle_deg)))
-    return pattern_cut(Cut(angle_deg=angle_deg, level_db=level_db(field)))
+    return pattern_cut(SampledPattern(angle_deg=angle_deg, level_db=level_db(field)))
 
 
 CALCULATOR = Calculator(FlatReflectorInput, FlatReflectorOutput, calculate)

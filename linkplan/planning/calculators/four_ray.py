@@ -7,11 +7,11 @@ from linkplan.planning.calculators.doubts import Doubts
 from linkplan.planning.materials import ground_of
 from linkplan.propagation.diffraction.edges import Edges
 from linkplan.propagation.diffraction.knife_edge import CLEAR_NU
-from linkplan.propagation.reflection.four_ray import Crest, four_ray
+from linkplan.propagation.reflection.four_ray import EdgeTip, four_ray
 
 
 def calculate(given: FourRayInput) -> FourRayOutput:
-    ray, crest = ray_of(given), Crest(1000 * given.edge.distance_km, given.edge.height_m)
+    ray, crest = ray_of(given), EdgeTip(1000 * given.edge.distance_km, given.edge.height_m)
     nu = float(ray.nu(*crest))
     found = four_ray(
         ray,

@@ -6,7 +6,7 @@ import numpy as np
 
 from linkplan.apertures.materials import Mode
 from linkplan.apertures.zone_plate import cells
-from linkplan.apertures.zone_plate.lens import Cone, Lens, Parabola, Sphere, Surface
+from linkplan.apertures.zone_plate.lens import Cone, Lens, LensSurface, Parabola, Sphere
 from linkplan.apertures.zone_plate.plate import zone_map
 from linkplan.apertures.zone_plate.validity import size_notices
 from linkplan.apertures.zone_plate.zones import whole_zones, zone_edges
@@ -123,7 +123,7 @@ def _frequency_ghz(given: Wave) -> float:
     return 1000 * wavelength_m(1) / given.wavelength_mm
 
 
-def _surface(given: ZoneLensInput) -> Surface:
+def _surface(given: ZoneLensInput) -> LensSurface:
     if given.sphere_radius_mm:
         return Sphere(given.sphere_radius_mm / 1000)
     if given.surface_focal_length_mm:

@@ -11,7 +11,7 @@ from linkplan.errors import InputError, Notice
 from linkplan.terrain import Geodesic, Terrain
 from linkplan.terrain.copernicus import Sea
 from linkplan.terrain.geodesic import DEGREE_M, wrapped_deg
-from linkplan.terrain.layer import FileLayer, Layer
+from linkplan.terrain.layer import FileLayer, RasterLayer
 from linkplan.terrain.raster import Raster
 from linkplan.terrain.sites import find_footings
 
@@ -25,7 +25,7 @@ _USUAL_REACH_M = (5_000.0, 15_000.0)
 _LEAST_REACH_M = 100.0
 
 
-class Box(NamedTuple):
+class SearchBounds(NamedTuple):
     """Degrees. Longitudes run on past 180 without a jump."""
 
     west: float
@@ -34,7 +34,7 @@ class Box(NamedTuple):
     north: float
 
     @classmethod
-    def around(cls, path: Geodesic, reach_m: float) -> "Box":
+    def around(cls, path: Geodesic, reach_m: float) -> "SearchBounds":
         lon, lat = path.at(path.waypoints_m)
         box = cls(float(lon.min()), float(lat.min()), float(lon.max()), float(lat.max()))
         return box.widened(reach_m)
@@ -44,9 +44,11 @@ class Box(NamedTuple):
         """A degree of longitude across the middle."""
         return DEGREE_M * math.cos(math.radians((self.south + self.north) / 2))
 
-    def widened(self, by_m: float) -> "Box":
+    def widened(self, by_m: float) -> "SearchBounds":
         across, up = by_m / self.east_degree_m, by_m / DEGREE_M
-        return Box(self.west - across, self.south - up, self.east + across, self.north + up)
+        return SearchBounds(
+            self.west - across, self.south - up, self.east + across, self.north + up
+        )
 
     def holds(self, lon: Floats, lat: Floats) -> Mask:
         return (lon >= self.west) & (lon <= self.east) & (lat >= self.south) & (lat <= self.north)
@@ -58,7 +60,7 @@ class Box(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Grid:
+class SearchGrid:
     """Cells in rows from the north. Where the terrain's posts are in degrees, they lie on them."""
 
     lon: Floats
@@ -70,11 +72,11 @@ class Grid:
     terrain_cell_m: float
 
     @property
-    def box(self) -> Box:
+    def box(self) -> SearchBounds:
         """The outer edges of the cells."""
         across, up = (step_deg / 2 for step_deg in self.step_deg)
         lon, lat = self.lon[[0, -1]].tolist(), self.lat[[-1, 0]].tolist()
-        return Box(lon[0] - across, lat[0] - up, lon[1] + across, lat[1] + up)
+        return SearchBounds(lon[0] - across, lat[0] - up, lon[1] + across, lat[1] + up)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -93,17 +95,17 @@ class Grid:
 
 def lay_grid(
     path: Geodesic, terrain: Terrain, reach_km: float | None, notices: list[Notice]
-) -> Grid:
+) -> SearchGrid:
     """Return the grid around a hop, as fine as the terrain or as the bound on cells allows."""
     reach_m = _reach_m(path, terrain, reach_km, notices)
-    box = _covered(Box.around(path, reach_m), terrain)
+    box = _covered(SearchBounds.around(path, reach_m), terrain)
     rasters = [end.raster for end in find_footings(terrain.elevation, {"a": path.a, "b": path.b})]
     raster = min(rasters, key=lambda raster: raster.cell_m)
     (first_lon, first_lat), (across, up) = _posts(raster, box)
     posts = (box.east - box.west) / across * (box.north - box.south) / up
     every = math.ceil(math.sqrt(posts / MOST_GRID_CELLS))
     across, up = every * across, every * up
-    grid = Grid(
+    grid = SearchGrid(
         lon=_steps(float(box.unwrapped_deg(np.array(first_lon))), across, box.west, box.east),
         lat=_steps(first_lat, up, box.south, box.north)[::-1],
         step_deg=(across, up),
@@ -138,9 +140,9 @@ def _reach_m(
     """Return the reach. The default gives way to the bounds; one that was asked for is refused."""
     usual_m = float(np.clip(path.length_m / 2, *_USUAL_REACH_M))
     reach_m = usual_m if reach_km is None else reach_km * 1000
-    if not (excess := _excess(Box.around(path, reach_m), terrain)):
+    if not (excess := _excess(SearchBounds.around(path, reach_m), terrain)):
         return reach_m
-    while reach_m >= _LEAST_REACH_M and _excess(Box.around(path, reach_m), terrain):
+    while reach_m >= _LEAST_REACH_M and _excess(SearchBounds.around(path, reach_m), terrain):
         reach_m = math.floor(0.9 * reach_m / 100) * 100
     if reach_m < _LEAST_REACH_M:
         remedy = "search on a coarser raster, such as a 3-arc-second one"
@@ -155,7 +157,7 @@ def _reach_m(
     return reach_m
 
 
-def _excess(box: Box, terrain: Terrain) -> str | None:
+def _excess(box: SearchBounds, terrain: Terrain) -> str | None:
     """Name the bound that reading this box would break, if any."""
     cells = 0.0
     for layer in [*terrain.elevation.layers, *(clutter.layer for clutter in terrain.clutter)]:
@@ -170,7 +172,7 @@ def _excess(box: Box, terrain: Terrain) -> str | None:
     return None
 
 
-def _overlaps(box: Box, layer: Layer) -> tuple[Floats, Floats]:
+def _overlaps(box: SearchBounds, layer: RasterLayer) -> tuple[Floats, Floats]:
     """Return the bounds of each raster's part in the box, and the share of it that this is."""
     west, south, east, north = layer.bounds
     middle, half = box.unwrapped_deg((west + east) / 2), (east - west) / 2
@@ -180,14 +182,14 @@ def _overlaps(box: Box, layer: Layer) -> tuple[Floats, Floats]:
     return np.vstack([low, high]), shares
 
 
-def _covered(box: Box, terrain: Terrain) -> Box:
+def _covered(box: SearchBounds, terrain: Terrain) -> SearchBounds:
     """Trim the sides of a box that lie beyond the terrain."""
     overlaps = [_overlaps(box, layer) for layer in terrain.elevation.layers]
     parts = np.hstack([bounds[:, shares > 0] for bounds, shares in overlaps])
-    return Box(*parts[:2].min(axis=1).tolist(), *parts[2:].max(axis=1).tolist())
+    return SearchBounds(*parts[:2].min(axis=1).tolist(), *parts[2:].max(axis=1).tolist())
 
 
-def _posts(raster: Raster, box: Box) -> tuple[tuple[float, float], tuple[float, float]]:
+def _posts(raster: Raster, box: SearchBounds) -> tuple[tuple[float, float], tuple[float, float]]:
     """Return the longitude and latitude of one of a raster's posts, and the steps to the next."""
     lon, lat = raster.to_lon_lat(np.array([0, 1]), np.array([0, 1]))
     if raster.crs.is_geographic and not isinstance(raster, Sea):

@@ -2,12 +2,12 @@
 
 from linkplan.documents.search import SearchedArea
 from linkplan.errors import Notice
-from linkplan.planning.search.prospector import Prospector
+from linkplan.planning.search.prospector import SiteRefiner
 
 _EDGE_SHARE = 0.01  # this many cells may be unknown merely for lying on the terrain's edge
 
 
-def doubts_of(prospector: Prospector, area: SearchedArea) -> list[Notice]:
+def doubts_of(prospector: SiteRefiner, area: SearchedArea) -> list[Notice]:
     """Return what was assumed, and what was left out."""
     estimator, notices = prospector.estimator, []
     if estimator.system_gain_db is None:

@@ -11,8 +11,8 @@ from linkplan.documents.analysis import Analysis
 from linkplan.documents.link import Link
 from linkplan.documents.search import RepeaterSearchOptions
 from linkplan.planning.antennas import beam_of
-from linkplan.planning.search.hardware import Choice, Hardware, catalog, choose
-from linkplan.planning.search.sight import Lookout
+from linkplan.planning.search.hardware import Hardware, HardwareChoice, catalog, choose
+from linkplan.planning.search.sight import Viewshed
 from linkplan.planning.search.sites import Sites
 from linkplan.propagation import earth
 
@@ -25,7 +25,7 @@ class Estimator:
 
     link: Link
     options: RepeaterSearchOptions
-    ends: tuple[Lookout, Lookout]
+    ends: tuple[Viewshed, Viewshed]
     #: The hop without a repeater, which tells the equipment and the air.
     direct: Analysis
     wanted_margin_db: float
@@ -66,14 +66,14 @@ class Estimator:
             loss_db[:, some] = [path_db - size.gain_db(legs, bend) for size in sizes]
         return loss_db
 
-    def choose(self, loss_db: Floats) -> Choice:
+    def choose(self, loss_db: Floats) -> HardwareChoice:
         """Pick each site's hardware from its losses."""
         gain_db = self.system_gain_db
         affordable_db = -np.inf if gain_db is None else gain_db - self.wanted_margin_db
         return choose(self.sizes, loss_db, affordable_db)
 
     def _geometry(self, sites: Sites) -> tuple[Legs, Bend]:
-        def toward(end: Lookout) -> tuple[Floats, Floats, Floats]:
+        def toward(end: Viewshed) -> tuple[Floats, Floats, Floats]:
             _, azimuth_deg, length_m = end.bearings(sites.lon, sites.lat)
             rise_m = end.antenna_m - sites.ground_m - self.agl_m
             tilt_deg = earth.tilt_deg(rise_m=rise_m, length_m=length_m, k_factor=end.k_factor)

@@ -6,10 +6,10 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from linkplan.apertures.back_to_back import BackToBack
+from linkplan.apertures.back_to_back import BackToBackAntennas
 from linkplan.apertures.beam import Legs
 from linkplan.apertures.bend import Bend
-from linkplan.apertures.flat_reflector import FlatReflector
+from linkplan.apertures.flat_reflector import ReflectorFace
 from linkplan.arrays import Floats, Indices, floats
 from linkplan.documents.equipment import Dish
 from linkplan.documents.fields import SHORTEST_PATH_M
@@ -53,7 +53,7 @@ class Face:
 
     def gain_db(self, legs: Legs, bend: Bend) -> Floats:
         """Return the planning gain; -inf where the face is in line, or too near an end."""
-        face = FlatReflector(width_m=self.width_m, height_m=self.height_m, bend=bend)
+        face = ReflectorFace(width_m=self.width_m, height_m=self.height_m, bend=bend)
         shortest_m = _SHORTEST_LEG_SIZES * max(self.width_m, self.height_m)
         return np.where(bend.is_in_line, -np.inf, _if_far(face.gain_db(legs), legs, shortest_m))
 
@@ -84,7 +84,9 @@ class Dishes:
         """Return the planning gain, which holds at any bend; -inf too near an end."""
         beam = beam_of(Dish(kind="dish", diameter_m=self.diameter_m), legs.frequency_ghz)
         shortest_m = _SHORTEST_LEG_FAR_FIELDS * beam.far_field_m(legs.frequency_ghz)
-        return _if_far(BackToBack(toward_a=beam, toward_b=beam).gain_db(legs), legs, shortest_m)
+        return _if_far(
+            BackToBackAntennas(toward_a=beam, toward_b=beam).gain_db(legs), legs, shortest_m
+        )
 
 
 Hardware = Face | Dishes
@@ -115,7 +117,7 @@ def catalog(
     return sorted(wanted, key=lambda size: size.area_m2)
 
 
-class Choice(NamedTuple):
+class HardwareChoice(NamedTuple):
     """The hardware for each of some sites."""
 
     #: Its place in the catalog.
@@ -131,7 +133,7 @@ class Choice(NamedTuple):
         return order[np.isfinite(self.loss_db[order])]
 
 
-def choose(sizes: list[Hardware], loss_db: Floats, affordable_db: float) -> Choice:
+def choose(sizes: list[Hardware], loss_db: Floats, affordable_db: float) -> HardwareChoice:
     """Pick the smallest hardware that loses no more than is affordable, or else the best.
 
     ``loss_db`` has a row for each size and a column for each site.
@@ -141,7 +143,7 @@ def choose(sizes: list[Hardware], loss_db: Floats, affordable_db: float) -> Choi
     good_enough_db = np.where(reaches, affordable_db, least_db + _NOT_WORTH_A_SIZE_DB)
     number = (loss_db <= good_enough_db).argmax(axis=0)
     area_m2 = floats([size.area_m2 for size in sizes])[number]
-    return Choice(
+    return HardwareChoice(
         number, loss_db[number, np.arange(number.size)], np.where(reaches, area_m2, np.inf)
     )
 

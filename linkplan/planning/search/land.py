@@ -8,7 +8,7 @@ import shapely
 
 from linkplan.arrays import Floats, Mask
 from linkplan.documents.search_polygons import polygons_of
-from linkplan.planning.search.area import Grid
+from linkplan.planning.search.area import SearchGrid
 from linkplan.terrain import Terrain
 from linkplan.terrain.geodesic import wrapped_deg
 from linkplan.terrain.mosaic import Mosaic, Samples
@@ -19,7 +19,9 @@ _AT_ONCE = 8_000  # points; more would not fit the processor's cache
 class Land:
     """The terrain within a grid. Nothing beyond it is read, so nothing beyond it is fetched."""
 
-    def __init__(self, terrain: Terrain, grid: Grid, allowed: Mapping[str, Any] | None) -> None:
+    def __init__(
+        self, terrain: Terrain, grid: SearchGrid, allowed: Mapping[str, Any] | None
+    ) -> None:
         self.terrain, self.grid = terrain, grid
         # A geodesic between two points of the box bows out of it toward the pole.
         self._readable = grid.box.widened(2 * grid.cell_m)

@@ -14,7 +14,7 @@ from linkplan.documents.search import TALLEST_MAST_M
 from linkplan.errors import InputError
 from linkplan.planning.search.estimate import Estimator
 from linkplan.planning.search.hardware import Hardware
-from linkplan.planning.search.sites import Scout, Sites
+from linkplan.planning.search.sites import SiteEvaluator, Sites
 from linkplan.planning.search.trial import Trial
 from linkplan.terrain import Position
 
@@ -40,12 +40,12 @@ _MAST_STEP_M = 0.5
 
 
 @dataclass(kw_only=True)
-class Prospector:
+class SiteRefiner:
     """The work of one search after the sweep."""
 
     #: The link's, to which a repeater is added.
     fields: dict[str, Any]
-    scout: Scout
+    scout: SiteEvaluator
     estimator: Estimator
     #: As the sweep estimated them.
     cells: Sites

@@ -19,14 +19,14 @@ from linkplan.documents.search import (
 )
 from linkplan.errors import InputError, Notice
 from linkplan.planning.analyze import analyze
-from linkplan.planning.search.area import Grid, check_hop, lay_grid
+from linkplan.planning.search.area import SearchGrid, check_hop, lay_grid
 from linkplan.planning.search.doubts import doubts_of
 from linkplan.planning.search.estimate import Estimator
 from linkplan.planning.search.land import Land
 from linkplan.planning.search.levels import levels_of
-from linkplan.planning.search.prospector import RUNNERS_UP, Prospector
-from linkplan.planning.search.sight import Lookout
-from linkplan.planning.search.sites import Scout, Sites
+from linkplan.planning.search.prospector import RUNNERS_UP, SiteRefiner
+from linkplan.planning.search.sight import Viewshed
+from linkplan.planning.search.sites import SiteEvaluator, Sites
 from linkplan.planning.search.summary import summarize
 from linkplan.planning.search.trial import detachable_fields
 from linkplan.terrain import Geodesic, Position, Terrain
@@ -59,7 +59,7 @@ def map_repeaters(
     direct = analyze(link.model_copy(update=simplest), terrain)
     grid = lay_grid(path, terrain, options.reach_km, notices)
     land = Land(terrain, grid, options.allowed_area)
-    ends = Lookout(link, path.a, direct.a, land), Lookout(link, path.b, direct.b, land)
+    ends = Viewshed(link, path.a, direct.a, land), Viewshed(link, path.b, direct.b, land)
     margins_db = options.target_fade_margin_db, link.target.fade_margin_db, DEFAULT_MARGIN_DB
     estimator = Estimator(
         link=link,
@@ -76,14 +76,14 @@ def map_repeaters(
 
     lon, lat = map(np.append, grid.centers, land.parcel_points())
     allowed = np.flatnonzero(land.may_build(lon, lat))
-    scout, started_s = Scout(land, ends), time.monotonic()  # any download is over by now
+    scout, started_s = SiteEvaluator(land, ends), time.monotonic()  # any download is over by now
     with bar("Looking from both ends", 2 * allowed.size, "cell") as sweeping:
         sites = scout.sweep(lon[allowed], lat[allowed], sweeping.update)
     in_view = np.flatnonzero(sites.needed_agl_m <= options.mast_agl_m)
     loss_db = estimator.loss_db(sites[in_view])
 
     with bar("Checking sites", options.count + RUNNERS_UP, "site") as checking:
-        prospector = Prospector(
+        prospector = SiteRefiner(
             fields=detachable_fields(link, path, notices),
             scout=scout,
             estimator=estimator,
@@ -136,11 +136,11 @@ def _direct_path(link: Link) -> Geodesic:
     return Geodesic(Position(a.lat, a.lon), Position(b.lat, b.lon))
 
 
-def _usual_spacing_m(path: Geodesic, grid: Grid) -> float:
+def _usual_spacing_m(path: Geodesic, grid: SearchGrid) -> float:
     return max(min(_USUAL_SPACING_M, path.length_m / 10), _LEAST_SPACING_CELLS * grid.cell_m)
 
 
-def _area(grid: Grid, cells: Sites, agl_m: float) -> SearchedArea:
+def _area(grid: SearchGrid, cells: Sites, agl_m: float) -> SearchedArea:
     box = grid.box
     return SearchedArea(
         bounds=[float(wrapped_deg(box.west)), box.south, float(wrapped_deg(box.east)), box.north],

@@ -13,7 +13,7 @@ from linkplan.planning.search.land import Land
 from linkplan.profile import FOOTING_M
 from linkplan.propagation.clearance import Rule
 from linkplan.propagation.ray import Ray
-from linkplan.propagation.viewshed import Outlook
+from linkplan.propagation.viewshed import RadialClearance
 from linkplan.terrain import Position
 from linkplan.terrain.geodesic import WGS84, wrapped_deg
 from linkplan.terrain.section import OWN_ROOF_M
@@ -32,7 +32,7 @@ _KNOTS = np.linspace(0, 1, 5)
 _TO_POWERS = np.linalg.inv(np.vander(_KNOTS))
 
 
-class Lookout:
+class Viewshed:
     """One end's antenna over the land."""
 
     def __init__(self, link: Link, position: Position, end: EndResult, land: Land) -> None:
@@ -84,11 +84,11 @@ class Lookout:
         slope = self._outlook(length_m).slope_over(length_m[:, None] * shares, top_m)
         return self.antenna_m + slope * length_m
 
-    def _outlook(self, length_m: Floats) -> Outlook:
+    def _outlook(self, length_m: Floats) -> RadialClearance:
         k_factor, fresnel_ratio = np.array([self._rules(leg_m) for leg_m in length_m.tolist()]).T
         # Line of sight, the last rule, follows from any rule in air that is no kinder.
         rules = slice(-1 if (k_factor[:-1] <= self.k_factor).any(axis=0).all() else None)
-        return Outlook(
+        return RadialClearance(
             antenna_m=self.antenna_m,
             frequency_ghz=self.link.lowest_frequency_ghz,
             length_m=length_m,

@@ -7,7 +7,7 @@ import numpy as np
 
 from linkplan.arrays import Floats, Indices, Mask
 from linkplan.planning.search.land import Land
-from linkplan.planning.search.sight import Lookout
+from linkplan.planning.search.sight import Viewshed
 from linkplan.terrain.geodesic import WGS84, Position, wrapped_deg
 
 # Positions are kept to a decimeter, so that what is listed is exactly what was checked.
@@ -46,11 +46,11 @@ class Sites:
 
 
 @dataclass(frozen=True)
-class Scout:
+class SiteEvaluator:
     """Sizes up sites from both ends."""
 
     land: Land
-    ends: tuple[Lookout, Lookout]
+    ends: tuple[Viewshed, Viewshed]
 
     def sweep(self, lon: Floats, lat: Floats, advance: Callable[[int], object]) -> Sites:
         """Estimate very many sites at once."""

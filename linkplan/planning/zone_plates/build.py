@@ -91,7 +91,7 @@ def ideal_cells(kind: str, levels: int) -> cells.Cells:
 def sandwich_of(layers: Sequence[PlateLayer]) -> cells.Sandwich:
     return cells.Sandwich(
         tuple(
-            cells.Grid(layer.sheet_susceptance or 0)
+            cells.PrintedGrid(layer.sheet_susceptance or 0)
             if layer.eps_r is None
             else cells.slab(layer.eps_r, (layer.thickness_mm or 0) / 1000, layer.loss_tangent or 0)
             for layer in layers

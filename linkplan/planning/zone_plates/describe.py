@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from linkplan.apertures.cut import Cut
-from linkplan.apertures.materials import Material, Opaque, Slab
-from linkplan.apertures.zone_plate.cells import Cells, Grid, PhaseStep, Sandwich
+from linkplan.apertures.cut import SampledPattern
+from linkplan.apertures.materials import Material, OpaqueSheet, Slab
+from linkplan.apertures.zone_plate.cells import Cells, PhaseStep, PrintedGrid, Sandwich
 from linkplan.apertures.zone_plate.lobes import Lobes
 from linkplan.apertures.zone_plate.plate import Plate
 from linkplan.arrays import Floats, Mask
@@ -40,16 +40,16 @@ def figures_of(plate: Plate, lobes: Lobes) -> PlateFigures:
     )
 
 
-def thinned(cut: Cut, kept: Mask) -> PatternCut:
+def thinned(cut: SampledPattern, kept: Mask) -> PatternCut:
     """Return some of a cut's points, with the beamwidth that all of them give."""
-    part = pattern_cut(Cut(angle_deg=cut.angle_deg[kept], level_db=cut.level_db[kept]))
+    part = pattern_cut(SampledPattern(angle_deg=cut.angle_deg[kept], level_db=cut.level_db[kept]))
     return part.model_copy(update={"hpbw_deg": cut.beamwidth_deg})
 
 
-def envelope_cut(half: Cut, angle_deg: Floats) -> PatternCut:
+def envelope_cut(half: SampledPattern, angle_deg: Floats) -> PatternCut:
     """Return an envelope at angles on both sides of the beam."""
     level_db = np.interp(np.abs(angle_deg), half.angle_deg, half.level_db)
-    return pattern_cut(Cut(angle_deg=angle_deg, level_db=level_db)).without_width()
+    return pattern_cut(SampledPattern(angle_deg=angle_deg, level_db=level_db)).without_width()
 
 
 def rings_of(cells: Cells, edges_m: Floats) -> list[PlateRing]:
@@ -95,11 +95,11 @@ def _thickness_m(cell: Material) -> float:
 
 def _material(cell: Material) -> str:
     match cell:
-        case Opaque():
+        case OpaqueSheet():
             return "metal"
         case PhaseStep(turns=turns) if turns:
             return f"ideal, {360 * turns:.4g} degrees ahead"
-        case Grid(susceptance=susceptance):
+        case PrintedGrid(susceptance=susceptance):
             return f"grid of susceptance {susceptance:g}"
         case Slab(eps_r=eps_r) if eps_r > 1 and cell.thickness_m:
             return f"eps_r {eps_r:g}"

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from linkplan.apertures.beam import Beam
-from linkplan.apertures.cut import Cut
+from linkplan.apertures.cut import SampledPattern
 from linkplan.apertures.dish import diameter_for_m
 from linkplan.apertures.zone_plate.lobes import Lobes
 from linkplan.apertures.zone_plate.plate import Plate
@@ -31,7 +31,7 @@ class MountedPlate:
 
     gain_dbi: float
     beam: Beam
-    envelope: Cut
+    envelope: SampledPattern
     notices: tuple[Notice, ...]
     _result: ZonePlateResult
 
@@ -60,8 +60,10 @@ def _mounted(antenna_json: str, frequency_ghz: float) -> MountedPlate:
     except InputError as error:
         raise error.within("plate") from None
 
-    def as_built(cut: Cut) -> Cut:
-        return Cut(angle_deg=cut.angle_deg, level_db=cut.level_db - antenna.build_loss_db)
+    def as_built(cut: SampledPattern) -> SampledPattern:
+        return SampledPattern(
+            angle_deg=cut.angle_deg, level_db=cut.level_db - antenna.build_loss_db
+        )
 
     gain_dbi = lobes.field.gain_dbi - antenna.build_loss_db
     envelope = _over_floor(as_built(lobes.envelope), plate, antenna.floor_dbi)
@@ -86,7 +88,7 @@ def _mounted(antenna_json: str, frequency_ghz: float) -> MountedPlate:
     )
 
 
-def _over_floor(envelope: Cut, plate: Plate, floor_dbi: float | None) -> Cut:
+def _over_floor(envelope: SampledPattern, plate: Plate, floor_dbi: float | None) -> SampledPattern:
     """End the envelope at the rim's angle, beyond which the feed shines past the plate.
 
     Unless the floor is known, it is the feed's own level there or the last lobes', if higher.
@@ -96,7 +98,7 @@ def _over_floor(envelope: Cut, plate: Plate, floor_dbi: float | None) -> Cut:
     if floor_dbi is None:
         floor_dbi = max(float(level_dbi[-1]), plate.spilled_dbi)
     angle_deg = envelope.angle_deg[is_trusted]
-    return Cut(
+    return SampledPattern(
         angle_deg=np.append(angle_deg, angle_deg[-1] + envelope.angle_deg[1]),
         level_db=np.append(np.maximum(level_dbi, floor_dbi), floor_dbi),
     )

@@ -29,7 +29,7 @@ _LEVEL_SHARES = np.append(_HALVES, 1 - _HALVES[-2::-1])
 
 
 @dataclass(frozen=True, kw_only=True)
-class Ground:
+class DiffractionGround:
     """What the method needs to know of the ground under one path or many."""
 
     #: The ground with whatever stands on it. It obstructs the ray.
@@ -44,7 +44,7 @@ class Ground:
     is_points: bool = False
 
     @classmethod
-    def of_profile(cls, *, bare: Profile, top: Profile) -> "Ground":
+    def of_profile(cls, *, bare: Profile, top: Profile) -> "DiffractionGround":
         """Take the whole of a profile without gaps."""
         if bare.arcs is None or top.arcs is None:
             raise ValueError("The profile has no ground between its footings")
@@ -53,7 +53,7 @@ class Ground:
     @classmethod
     def of_points(
         cls, distance_m: Floats, bare_m: Floats, *, top_m: Floats | None = None
-    ) -> "Ground":
+    ) -> "DiffractionGround":
         """Take three or more points, both ends included, as the Recommendations do."""
         joined, x = Profile.through(distance_m, bare_m), distance_m[1:-1]
         bare = Arcs.of_points(x, bare_m[1:-1])
@@ -64,7 +64,7 @@ class Ground:
 
 
 def delta_bullington_loss_db(
-    rays: Rays, ground: Ground, *, vertical: bool | Mask, sea_fraction: PerPath
+    rays: Rays, ground: DiffractionGround, *, vertical: bool | Mask, sea_fraction: PerPath
 ) -> Floats:
     """Return the diffraction loss of each path."""
     loss_db = _bullington_db(rays, ground.top)

@@ -16,12 +16,12 @@ from linkplan.profile import Profile
 from linkplan.propagation.diffraction import multiple_edges as classic
 from linkplan.propagation.diffraction.delta_bullington import (
     LOWEST_ANTENNA_M,
-    Ground,
+    DiffractionGround,
     delta_bullington_loss_db,
 )
 from linkplan.propagation.diffraction.edges import Edges
 from linkplan.propagation.diffraction.knife_edge import PARAXIAL_BEND_DEG
-from linkplan.propagation.diffraction.obstacles import Obstacle, find_obstacles, outline
+from linkplan.propagation.diffraction.obstacles import DiffractingHill, find_obstacles, outline
 from linkplan.propagation.diffraction.rounded import rounded_obstacle_loss_db
 from linkplan.propagation.diffraction.smooth_earth import smooth_earth_loss_db
 from linkplan.propagation.diffraction.vogler import vogler_loss_db
@@ -45,11 +45,11 @@ class Scene:
     """All that a method may ask about a path."""
 
     ray: Ray
-    ground: Ground
+    ground: DiffractionGround
     outline: Edges
     #: One for each of the ``obstacles``.
     edges: Edges
-    obstacles: list[Obstacle]
+    obstacles: list[DiffractingHill]
     vertical: bool
     sea_fraction: float
 
@@ -60,10 +60,10 @@ class Scene:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Diffraction:
+class MethodComparison:
     """The obstacles on a path, and what each quick method makes of them."""
 
-    obstacles: list[Obstacle]
+    obstacles: list[DiffractingHill]
     edges: Edges
     loss_db: dict[str, float]
     #: For each of the other methods, the reason.
@@ -96,10 +96,10 @@ def compare_methods(
     ray: Ray,
     surface: Profile,
     *,
-    ground: Ground | None = None,
+    ground: DiffractionGround | None = None,
     vertical: bool,
     sea_fraction: float,
-) -> Diffraction:
+) -> MethodComparison:
     """Find the obstacles on a path and run every quick method.
 
     ``surface`` is the top of everything on the path, without gaps. ``ground`` is for
@@ -109,7 +109,7 @@ def compare_methods(
     edges, obstacles = find_obstacles(ray, top)
     scene = Scene(
         ray=ray,
-        ground=ground or Ground.of_profile(bare=surface, top=surface),
+        ground=ground or DiffractionGround.of_profile(bare=surface, top=surface),
         outline=top,
         edges=edges,
         obstacles=obstacles,
@@ -117,7 +117,7 @@ def compare_methods(
         sea_fraction=sea_fraction,
     )
     answers = {name: method.quick(scene) for name, method in METHODS.items() if method.quick}
-    return Diffraction(
+    return MethodComparison(
         obstacles=obstacles,
         edges=edges,
         loss_db={name: loss for name, loss in answers.items() if not isinstance(loss, str)},

@@ -39,7 +39,7 @@ _BULGE_SAMPLES = 257
 
 
 @dataclass(frozen=True, kw_only=True)
-class Obstacle:
+class DiffractingHill:
     """One hill, ridge or building."""
 
     #: A point of the profile at the crest, on the ray's datum and without the earth's bulge.
@@ -64,7 +64,7 @@ def outline(ray: Ray, surface: Profile) -> Edges:
     return Edges.on(ray, distance_m=x[off_footings], height_m=h[off_footings])
 
 
-def find_obstacles(ray: Ray, ground: Edges) -> tuple[Edges, list[Obstacle]]:
+def find_obstacles(ray: Ray, ground: Edges) -> tuple[Edges, list[DiffractingHill]]:
     """Return the edges that stand for the hills of an ``outline``, and a description of each."""
     x = ground.distance_m[1:-1]
     depth, least_depth = ground.depth_m[1:-1] / _unit_m(ray, ground, x), VALLEY_DEPTH
@@ -138,7 +138,7 @@ def _counted(hills: Edges) -> Indices:
     return np.sort(order[(rank < MOST_UNDER_A_SPAN) & (hills.local_nu[order] > CLEAR_NU)])
 
 
-def _describe(ray: Ray, ground: Edges, hill: slice, edges: Edges, edge: int) -> Obstacle:
+def _describe(ray: Ray, ground: Edges, hill: slice, edges: Edges, edge: int) -> DiffractingHill:
     x, y, depth_m = ground.distance_m[hill], ground.above_m[hill], ground.depth_m[hill]
     vertex_m, bend_rad = edges.distance_m[edge], float(edges.bend_rad[edge])
     before, after = (points[edge - 1] for points in edges.neighbors)
@@ -155,7 +155,7 @@ def _describe(ray: Ray, ground: Edges, hill: slice, edges: Edges, edge: int) -> 
     # Even at grazing, the waves that matter arrive over the angle of half a Fresnel zone.
     angle_rad = max(bend_rad, ray.wavelength_m / (2 * float(ray.radius_m(vertex_m))))
     nu = float(edges.local_nu[edge - 1])
-    return Obstacle(
+    return DiffractingHill(
         distance_m=float(ground.distance_m[crest]),
         height_m=float(ground.height_m(ray, crest)),
         nu=nu,

@@ -57,7 +57,7 @@ def complement(field: complex) -> complex:
     return 1 - field
 
 
-class Beam(NamedTuple):
+class OpeningPattern(NamedTuple):
     """A far-field pattern. What a small opening would put beyond 90° is ``None``."""
 
     hpbw_deg: float | None
@@ -65,7 +65,9 @@ class Beam(NamedTuple):
     sidelobe_db: float | None
 
 
-def far_field_beam(shape: Literal["rectangle", "circle"], size_wavelengths: float) -> Beam:
+def far_field_beam(
+    shape: Literal["rectangle", "circle"], size_wavelengths: float
+) -> OpeningPattern:
     """Return the half-power beamwidth and first side lobe of an evenly lit opening.
 
     The size is the side of a rectangle or the radius of a circle. There is no obliquity factor.
@@ -82,9 +84,9 @@ def far_field_beam(shape: Literal["rectangle", "circle"], size_wavelengths: floa
         half_power_u, lobe_u, u_at_90 = 1.616340, 5.135622, 2 * math.pi * size_wavelengths
         lobe = 2 * scipy.special.j1(lobe_u) / lobe_u
     if half_power_u > u_at_90:
-        return Beam(None, None, None)
+        return OpeningPattern(None, None, None)
     hpbw_deg = 2 * math.degrees(math.asin(half_power_u / u_at_90))
     if lobe_u > u_at_90:
-        return Beam(hpbw_deg, None, None)
+        return OpeningPattern(hpbw_deg, None, None)
     lobe_deg = math.degrees(math.asin(lobe_u / u_at_90))
-    return Beam(hpbw_deg, lobe_deg, -float(field_loss_db(lobe)))
+    return OpeningPattern(hpbw_deg, lobe_deg, -float(field_loss_db(lobe)))

@@ -32,7 +32,7 @@ PASSBAND = 0.4
 
 
 @dataclass(frozen=True, kw_only=True)
-class Grid:
+class MarchingGrid:
     """The heights and angles over which the field is followed, between two absorbing layers."""
 
     bottom_m: float
@@ -111,7 +111,7 @@ def split_step_loss_db(edges: Edges, *, spacing_m: float | None = None) -> float
     before, after = edges.neighbors
     from_string_m = np.minimum(x[1:-1] - x[before], x[after] - x[1:-1])
     dip_rad = float((edges.depth_m[1:-1] / from_string_m).max(initial=0))
-    grid = Grid(
+    grid = MarchingGrid(
         bottom_m=-float(edges.depth_m.max()) - 3 * radius_m,
         top_m=3 * radius_m,
         absorber_m=4 * radius_m,
@@ -130,7 +130,7 @@ def split_step_loss_db(edges: Edges, *, spacing_m: float | None = None) -> float
 
 
 def march(
-    grid: Grid, *, distance_m: Floats, top_m: Floats, bend_rad: Floats
+    grid: MarchingGrid, *, distance_m: Floats, top_m: Floats, bend_rad: Floats
 ) -> Iterator[Complexes]:
     """Yield the field that arrives at each distance after the first, where its source is.
 

@@ -50,7 +50,7 @@ class ProfileLoss:
         return max(abs(self.spacing_effect_db), self.unresolved_db) > NOTABLE_DB
 
 
-class FieldMap(NamedTuple):
+class FieldGrid(NamedTuple):
     """The field that antenna ``a`` lays over a path, for a picture."""
 
     distance_m: Floats
@@ -78,7 +78,7 @@ def profile_loss(ray: Ray, surface: Profile, *, spacing_m: float | None = None) 
     )
 
 
-def field_map(ray: Ray, surface: Profile) -> FieldMap | None:
+def field_map(ray: Ray, surface: Profile) -> FieldGrid | None:
     """Return the field over a path, or ``None`` if it is too many wavelengths high and steep.
 
     This is a march of its own, in 200 steps and over a limited range of angles. It shows where
@@ -112,7 +112,7 @@ def field_map(ray: Ray, surface: Profile) -> FieldMap | None:
     lowest_lit_m = np.maximum.accumulate(screens.above_m + rise_m)[:-1] - rise_m[1:]
     too_steep = (above_m[:-1] > rise_m[1:]) | (above_m[1:] < lowest_lit_m)
     gain_db = np.where(hidden | too_steep, np.nan, power_db(power.clip(min=1e-12)))
-    return FieldMap(x, (bounds_m[:-1] + bounds_m[1:]) / 2, gain_db)
+    return FieldGrid(x, (bounds_m[:-1] + bounds_m[1:]) / 2, gain_db)
 
 
 def steps_for(length_m: float, spacing_m: float | None) -> int:
@@ -144,13 +144,13 @@ def _loss_db(screens: Edges) -> float:
     return loss_db
 
 
-def _map_grid(screens: Edges, above_m: Floats) -> split_step.Grid | None:
+def _map_grid(screens: Edges, above_m: Floats) -> split_step.MarchingGrid | None:
     """Return a grid over the whole picture, with as wide a band as is useful and affordable."""
     length_m, wavelength_m = screens.length_m, screens.wavelength_m
     bottom_m, top_m = float(above_m.min()), float(above_m.max())
     slopes = np.diff(screens.string_m(screens.distance_m)) / screens.distance_m[1]
     spread_rad = 2 * math.sqrt(wavelength_m / screens.distance_m[1])
-    least = split_step.Grid(
+    least = split_step.MarchingGrid(
         bottom_m=bottom_m,
         top_m=top_m,
         absorber_m=max((top_m - bottom_m) / 5, 2 * math.sqrt(wavelength_m * length_m)),

@@ -7,14 +7,14 @@ the range below.
 import math
 from dataclasses import dataclass
 
-from linkplan.propagation.fading.multipath import Leg
+from linkplan.propagation.fading.multipath import MultipathLeg
 
 #: Where the relation between rain's fade and its depolarization holds.
 RAIN_LOWEST_GHZ, RAIN_HIGHEST_GHZ = 8.0, 35.0
 
 
 @dataclass(frozen=True, kw_only=True)
-class CrossPolar:
+class CrossPolarIsolation:
     """What a link that uses one channel on both polarizations has, and what it needs."""
 
     #: XPDg, the guaranteed discrimination on boresight of the poorer of the two antennas.
@@ -34,7 +34,7 @@ class CrossPolar:
         return min(self.antenna_xpd_db + 5, 40) - self.needed_xpd_db
 
 
-def clear_air_percent(leg: Leg, cross_polar: CrossPolar) -> float:
+def clear_air_percent(leg: MultipathLeg, cross_polar: CrossPolarIsolation) -> float:
     """Return the share of the worst month lost with one transmitting antenna.
 
     PXP = 0.7·η·10^(-(XPD0 - C0/I + XPIF)/10). With nothing to spare the link never works.
@@ -44,7 +44,7 @@ def clear_air_percent(leg: Leg, cross_polar: CrossPolar) -> float:
     return 100 * 0.7 * leg.activity * 10 ** (-cross_polar.spare_db / 10)
 
 
-def depolarizing_fade_db(cross_polar: CrossPolar, frequency_ghz: float) -> float:
+def depolarizing_fade_db(cross_polar: CrossPolarIsolation, frequency_ghz: float) -> float:
     """Return the rain fade A at which XPD = 15 + 30·log f - V·log A falls to what is needed."""
     slope = 12.8 * math.pow(frequency_ghz, 0.19) if frequency_ghz <= 20 else 22.6
     return 10 ** ((15 + 30 * math.log10(frequency_ghz) - cross_polar.needed_xpd_db) / slope)

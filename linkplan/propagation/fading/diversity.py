@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from linkplan.errors import Notice
 from linkplan.propagation.fading.estimate import Estimate
-from linkplan.propagation.fading.multipath import Leg
+from linkplan.propagation.fading.multipath import MultipathLeg
 
 
 class Span(NamedTuple):
@@ -34,14 +34,14 @@ class SpaceDiversity:
     #: Between the two antennas, feeders included; its sign does not matter.
     gain_difference_db: float = 0.0
 
-    def improvement(self, leg: Leg, fade_db: float) -> float:
+    def improvement(self, leg: MultipathLeg, fade_db: float) -> float:
         """Return I = (1 - exp(-0.04·S^0.87·f^-0.12·d^0.48·p0^-1.04))·10^((A - V)/10), or 1."""
         spacing_m = min(self.spacing_m, SPACINGS.most)
         apartness = 0.04 * spacing_m**0.87 * leg.frequency_ghz**-0.12 * leg.length_km**0.48
         independence = -math.expm1(-apartness * leg.p0_percent**-1.04)
         return max(independence * 10 ** ((fade_db - abs(self.gain_difference_db)) / 10), 1.0)
 
-    def misfits(self, leg: Leg) -> list[tuple[float, Span]]:
+    def misfits(self, leg: MultipathLeg) -> list[tuple[float, Span]]:
         """Return each value that lies outside the formula's range, with that range."""
         return _outside(
             (leg.frequency_ghz, FREQUENCIES),
@@ -56,12 +56,12 @@ class FrequencyDiversity:
 
     separation_ghz: float
 
-    def improvement(self, leg: Leg, fade_db: float) -> float:
+    def improvement(self, leg: MultipathLeg, fade_db: float) -> float:
         """Return I = 80/(f·d)·(Δf/f)·10^(A/10), or 1."""
         relative = min(self.separation_ghz, _separations(leg).most) / leg.frequency_ghz
         return max(80 / (leg.frequency_ghz * leg.length_km) * relative * 10 ** (fade_db / 10), 1.0)
 
-    def misfits(self, leg: Leg) -> list[tuple[float, Span]]:
+    def misfits(self, leg: MultipathLeg) -> list[tuple[float, Span]]:
         """Return each value that lies outside the formula's range, with that range."""
         return _outside(
             (leg.frequency_ghz, FREQUENCIES),
@@ -73,13 +73,13 @@ class FrequencyDiversity:
 Diversity = SpaceDiversity | FrequencyDiversity
 
 
-def outage_left(diversity: Diversity, leg: Leg, fade_db: float) -> Estimate:
+def outage_left(diversity: Diversity, leg: MultipathLeg, fade_db: float) -> Estimate:
     """Return 1/I. Outside the formula's range, all that is sure is that diversity does no harm."""
     share = 1 / diversity.improvement(leg, fade_db)
     return Estimate(share, 0.0, 1.0) if diversity.misfits(leg) else Estimate.of(share)
 
 
-def diversity_notices(diversity: Diversity, leg: Leg) -> list[Notice]:
+def diversity_notices(diversity: Diversity, leg: MultipathLeg) -> list[Notice]:
     """Return where a leg and its diversity lie outside the formula's range."""
     if not (misfits := diversity.misfits(leg)):
         return []
@@ -95,7 +95,7 @@ def diversity_notices(diversity: Diversity, leg: Leg) -> list[Notice]:
     return [Notice("diversity_extrapolated", message)]
 
 
-def _separations(leg: Leg) -> Span:
+def _separations(leg: MultipathLeg) -> Span:
     widest_ghz = min(WIDEST_SEPARATION_GHZ, WIDEST_RELATIVE_SEPARATION * leg.frequency_ghz)
     return Span(0, widest_ghz, "GHz between channels")
 

@@ -56,7 +56,7 @@ def _offset(fade_db: float) -> float:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Leg(Geometry):
+class MultipathLeg(Geometry):
     """A leg at one frequency. The kind of its climate chooses the edition."""
 
     frequency_ghz: float

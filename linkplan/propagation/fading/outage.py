@@ -1,6 +1,6 @@
 """The outage of one direction of a link, from its fade margin.
 
-Make a ``Leg`` for each leg and one ``RainPath`` for them all, and keep them while margins vary:
+Make a ``MultipathLeg`` for each leg and one ``RainPath`` for them all, and keep them while margins vary:
 each remembers what does not depend on the margin. ``total`` adds up the causes.
 """
 
@@ -11,15 +11,15 @@ from linkplan.errors import Notice
 from linkplan.propagation.fading.cross_polar import (
     RAIN_HIGHEST_GHZ,
     RAIN_LOWEST_GHZ,
-    CrossPolar,
+    CrossPolarIsolation,
     clear_air_percent,
     depolarizing_fade_db,
 )
 from linkplan.propagation.fading.diversity import Diversity, diversity_notices, outage_left
 from linkplan.propagation.fading.estimate import ALWAYS, NEVER, Estimate, total_percent
-from linkplan.propagation.fading.multipath import Leg
+from linkplan.propagation.fading.multipath import MultipathLeg
 from linkplan.propagation.fading.rain import RainPath
-from linkplan.propagation.fading.selective import Signature, selective_percent
+from linkplan.propagation.fading.selective import ReceiverSignature, selective_percent
 from linkplan.propagation.fading.worst_month import worst_month_percent
 
 
@@ -50,12 +50,12 @@ def total(*outages: Outage) -> Outage:
 
 
 def multipath_outage(
-    leg: Leg,
+    leg: MultipathLeg,
     margin_db: float,
     *,
     diversity: Sequence[Diversity] = (),
-    signature: Signature | None = None,
-    cross_polar: CrossPolar | None = None,
+    signature: ReceiverSignature | None = None,
+    cross_polar: CrossPolarIsolation | None = None,
 ) -> MultipathOutage:
     """Return one leg's outage in clear air, given the whole link's flat fade margin.
 
@@ -71,11 +71,11 @@ def multipath_outage(
 
 
 def multipath_notices(
-    leg: Leg,
+    leg: MultipathLeg,
     *,
     diversity: Sequence[Diversity] = (),
-    signature: Signature | None = None,
-    cross_polar: CrossPolar | None = None,
+    signature: ReceiverSignature | None = None,
+    cross_polar: CrossPolarIsolation | None = None,
 ) -> list[Notice]:
     """Return the reasons to doubt ``multipath_outage``, at any margin."""
     notices = leg.notices()
@@ -97,7 +97,7 @@ def multipath_notices(
 
 
 def rain_outage(
-    path: RainPath, margin_db: float, *, cross_polar: CrossPolar | None = None
+    path: RainPath, margin_db: float, *, cross_polar: CrossPolarIsolation | None = None
 ) -> Outage:
     """Return the outage in rain, which lasts while the fade or the depolarization is too much."""
     annual = path.exceeded_percent(_tolerable_rain_db(path, margin_db, cross_polar))
@@ -107,7 +107,7 @@ def rain_outage(
 
 
 def rain_notices(
-    path: RainPath, margin_db: float, *, cross_polar: CrossPolar | None = None
+    path: RainPath, margin_db: float, *, cross_polar: CrossPolarIsolation | None = None
 ) -> list[Notice]:
     """Return the reasons to doubt ``rain_outage`` at this margin."""
     notices = path.notices(_tolerable_rain_db(path, margin_db, cross_polar))
@@ -120,7 +120,7 @@ def rain_notices(
     return notices
 
 
-def _flat(leg: Leg, margin_db: float, diversity: Sequence[Diversity]) -> Outage:
+def _flat(leg: MultipathLeg, margin_db: float, diversity: Sequence[Diversity]) -> Outage:
     if margin_db <= 0:
         return Outage(ALWAYS, ALWAYS)
     left = _best([outage_left(kind, leg, margin_db) for kind in diversity])
@@ -141,13 +141,15 @@ def _best(shares_left: Sequence[Estimate]) -> Estimate:
     )
 
 
-def _in_deep_fading(leg: Leg, percent: float, has_diversity: bool) -> Outage:
+def _in_deep_fading(leg: MultipathLeg, percent: float, has_diversity: bool) -> Outage:
     worst_month = Estimate(percent, 0.0 if has_diversity and percent < 100 else percent, percent)
     annual = worst_month.through(leg.over_the_year)
     return Outage(leg.within_reach(annual), leg.within_reach(worst_month))
 
 
-def _tolerable_rain_db(path: RainPath, margin_db: float, cross_polar: CrossPolar | None) -> float:
+def _tolerable_rain_db(
+    path: RainPath, margin_db: float, cross_polar: CrossPolarIsolation | None
+) -> float:
     if cross_polar is None:
         return margin_db
     return min(margin_db, depolarizing_fade_db(cross_polar, path.frequency_ghz))

@@ -7,11 +7,11 @@ differ.
 import math
 from dataclasses import dataclass
 
-from linkplan.propagation.fading.multipath import Leg
+from linkplan.propagation.fading.multipath import MultipathLeg
 
 
 @dataclass(frozen=True, kw_only=True)
-class Signature:
+class ReceiverSignature:
     """The notches that a receiver just tolerates, as its maker measures them with one echo."""
 
     width_mhz: float
@@ -21,7 +21,7 @@ class Signature:
     reference_delay_ns: float = 6.3
 
 
-def selective_percent(leg: Leg, signature: Signature) -> float:
+def selective_percent(leg: MultipathLeg, signature: ReceiverSignature) -> float:
     """Return the share of the worst month lost to distortion, which no fade margin cures.
 
     Ps = 2.15·η·W·(τm²/τr)·(10^(-BM/20) + 10^(-BNM/20)), with W in GHz and delays in ns.

@@ -19,7 +19,7 @@ from linkplan.propagation.reflection.bounce import Bounce, Sweep
 from linkplan.propagation.reflection.ground import Ground, Polarization, reflection_coefficient
 
 
-class Crest(NamedTuple):
+class EdgeTip(NamedTuple):
     """The top of the edge: its distance from ``a``, and its height over the ray's datum."""
 
     distance_m: float
@@ -59,7 +59,7 @@ class FourRay:
         return self.edge_only_loss_db - self.loss_db
 
 
-def four_ray_field(rays: Sweep, crest: Crest, *, a: list[Image], b: list[Image]) -> Complexes:
+def four_ray_field(rays: Sweep, crest: EdgeTip, *, a: list[Image], b: list[Image]) -> Complexes:
     """Return the field, relative to free space, of both antennas and of their images.
 
     Each pair of sources has its own ν. K(ν) counts its phase from the straight line between the
@@ -85,7 +85,7 @@ def four_ray_field(rays: Sweep, crest: Crest, *, a: list[Image], b: list[Image])
 
 
 def four_ray(
-    ray: Ray, crest: Crest, *, a_ground: Ground, b_ground: Ground, polarization: Polarization
+    ray: Ray, crest: EdgeTip, *, a_ground: Ground, b_ground: Ground, polarization: Polarization
 ) -> FourRay:
     """Return the loss of an edge on smooth, level ground, from which all heights count.
 

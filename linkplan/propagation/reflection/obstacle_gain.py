@@ -11,7 +11,7 @@ from linkplan.propagation.diffraction.knife_edge import CLEAR_NU, edge_loss_db
 from linkplan.propagation.ray import Ray
 from linkplan.propagation.reflection.bounce import Sweep
 from linkplan.propagation.reflection.echo import fade_db
-from linkplan.propagation.reflection.four_ray import Crest, Image, four_ray_field
+from linkplan.propagation.reflection.four_ray import EdgeTip, Image, four_ray_field
 from linkplan.propagation.reflection.ground import Polarization
 from linkplan.propagation.reflection.nulls import k_steps
 from linkplan.propagation.reflection.path import (
@@ -20,9 +20,9 @@ from linkplan.propagation.reflection.path import (
     isotropic,
     usual_k_range,
 )
-from linkplan.propagation.reflection.point import ReflectionPoint
+from linkplan.propagation.reflection.point import SpecularPoint
 from linkplan.propagation.reflection.search import WEAK
-from linkplan.propagation.reflection.surface import Surface
+from linkplan.propagation.reflection.surface import ReflectingSurface
 
 _LEAST_CREST_M = 1.0  # a plane that passes closer under the crest is the ridge's own flank
 
@@ -35,7 +35,7 @@ class Side(NamedTuple):
     reason: str
     #: The reflection, or the point that comes nearest to one. It is seen from the side's own
     #: antenna: distances count from there, ``a`` is that antenna and ``b`` is the crest.
-    point: ReflectionPoint | None
+    point: SpecularPoint | None
     #: The rise of the fitted ground toward the crest, in meters per meter.
     slope: float | None = None
 
@@ -65,8 +65,8 @@ class ObstacleGain:
 
 def obstacle_gain(
     ray: Ray,
-    surface: Surface,
-    crest: Crest,
+    surface: ReflectingSurface,
+    crest: EdgeTip,
     *,
     polarization: Polarization,
     a_discrimination: Discrimination = isotropic,
@@ -154,7 +154,7 @@ def _side(path: Reflections, end: str) -> Side:
     return Side(reflects, reason, point, mirror.slope)
 
 
-def _what_it_does(point: ReflectionPoint, reflects: bool) -> str:
+def _what_it_does(point: SpecularPoint, reflects: bool) -> str:
     if reflects:
         doubt = "" if point.valid else ", at too low an angle for ray optics to be trusted"
         return f"reflects {100 * point.amplitude:.0f} % of the field toward the crest{doubt}"

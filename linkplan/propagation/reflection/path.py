@@ -14,10 +14,10 @@ from linkplan.propagation.reflection.bounce import Sweep
 from linkplan.propagation.reflection.echo import Echo, distinct, fade_db, level_db, summed_amplitude
 from linkplan.propagation.reflection.ground import Ground, Polarization, reflection_coefficient
 from linkplan.propagation.reflection.mirror import Mirror
-from linkplan.propagation.reflection.point import ReflectionPoint, describe
+from linkplan.propagation.reflection.point import SpecularPoint, describe
 from linkplan.propagation.reflection.search import WEAK, land_mirrors, level_mirrors
 from linkplan.propagation.reflection.shielding import shielding
-from linkplan.propagation.reflection.surface import Surface
+from linkplan.propagation.reflection.surface import ReflectingSurface
 
 #: How far below boresight an antenna's gain lies, in dB, at angles in degrees under its axis.
 Discrimination = Callable[[Floats], Floats]
@@ -41,7 +41,7 @@ class Reflections:
     """The ground reflections of one hop, for antennas that are aimed at each other."""
 
     ray: Ray
-    surface: Surface
+    surface: ReflectingSurface
     polarization: Polarization
     a_discrimination: Discrimination = isotropic
     b_discrimination: Discrimination = isotropic
@@ -49,7 +49,7 @@ class Reflections:
     k_range: tuple[float, float] | None = None
 
     @property
-    def points(self) -> list[ReflectionPoint]:
+    def points(self) -> list[SpecularPoint]:
         """The distinct reflections, strongest first.
 
         Water is listed even if it is shielded. Where nothing reflects, the list holds the

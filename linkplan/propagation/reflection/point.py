@@ -13,7 +13,7 @@ _SHIELDED_DB = 6.0  # the loss of an edge that just touches the ray
 
 
 @dataclass(frozen=True, kw_only=True)
-class ReflectionPoint:
+class SpecularPoint:
     """One reflection, at the link's own heights and k."""
 
     distance_m: float
@@ -72,11 +72,11 @@ class ReflectionPoint:
         return 2 * self.rayleigh_limit_m
 
 
-def describe(echo: Echo) -> ReflectionPoint:
+def describe(echo: Echo) -> SpecularPoint:
     """Return the first ray of an echo; the others give its greatest amplitude."""
     mirror, bounce, amplitude = echo.mirror, echo.bounce, np.abs(echo.wave)
     center_m, semi_major_m, semi_minor_m = (float(values[0]) for values in bounce.zone())
-    return ReflectionPoint(
+    return SpecularPoint(
         distance_m=float(echo.point_m[0]),
         height_m=float(mirror.at(echo.point_m[0])),
         level=mirror.level,

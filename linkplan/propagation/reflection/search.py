@@ -16,7 +16,7 @@ from linkplan.propagation.ray import Ray
 from linkplan.propagation.reflection.bounce import Bounce, Sweep
 from linkplan.propagation.reflection.ground import specular_factor
 from linkplan.propagation.reflection.mirror import Mirror, strip_share
-from linkplan.propagation.reflection.surface import Surface, stations_m
+from linkplan.propagation.reflection.surface import ReflectingSurface, stations_m
 
 #: A reflection below this share of the direct field moves the level by less than 1 dB.
 WEAK = 0.1
@@ -36,7 +36,7 @@ _MOST_STRETCHES = 48
 _MOST_LAND = 8
 
 
-def level_mirrors(rays: Sweep, surface: Surface) -> list[Mirror]:
+def level_mirrors(rays: Sweep, surface: ReflectingSurface) -> list[Mirror]:
     """Return the water and the exactly level ground that reflect any of a row of rays."""
     start_m, end_m, height_m, relief_m = np.hstack([_level_runs(surface), _water(surface)])
     if not start_m.size:
@@ -71,7 +71,7 @@ def level_mirrors(rays: Sweep, surface: Surface) -> list[Mirror]:
     return mirrors
 
 
-def land_mirrors(ray: Ray, surface: Surface) -> tuple[list[Mirror], Mirror | None]:
+def land_mirrors(ray: Ray, surface: ReflectingSurface) -> tuple[list[Mirror], Mirror | None]:
     """Return the fitted ground that promises to reflect a ray, and the smoothest whole zone.
 
     Where nothing reflects, that zone shows how far the path is from doing so.
@@ -113,7 +113,7 @@ class _Fit:
 
     @classmethod
     def over_zones(
-        cls, ray: Ray, surface: Surface, x: Floats, zone: Floats, samples: int
+        cls, ray: Ray, surface: ReflectingSurface, x: Floats, zone: Floats, samples: int
     ) -> "_Fit":
         """Fit over the zone that would surround each point if the ray were reflected there."""
         ellipse = _bounce_at(ray, x, surface.ground.at(x), 0.0).zone(zone)
@@ -228,7 +228,7 @@ def _basis(samples: int) -> tuple[Floats, Floats, Floats]:
     return t, bow, terms / (terms**2).sum(axis=0)
 
 
-def _level_runs(surface: Surface) -> Floats:
+def _level_runs(surface: ReflectingSurface) -> Floats:
     """Return rows of start, end, height and relief for the stretches that are exactly level.
 
     A gap with the same level on both sides is part of the stretch. A map in whole meters turns
@@ -251,7 +251,7 @@ def _level_runs(surface: Surface) -> Floats:
     return np.stack([start_m, end_m, mean_m, np.zeros(first.size)])[:, keep]
 
 
-def _water(surface: Surface) -> Floats:
+def _water(surface: ReflectingSurface) -> Floats:
     """Return the same rows for known water. Medians keep its banks out of the figures."""
     start_m, end_m = np.reshape(floats(surface.water_m), (-1, 2)).T
     t = _basis(48)[0]

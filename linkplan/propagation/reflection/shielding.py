@@ -7,13 +7,15 @@ from linkplan.propagation.diffraction.knife_edge import CLEAR_NU, edge_field
 from linkplan.propagation.fresnel import nu_of
 from linkplan.propagation.reflection.bounce import Sweep
 from linkplan.propagation.reflection.mirror import Mirror, at_most_one
-from linkplan.propagation.reflection.surface import Surface
+from linkplan.propagation.reflection.surface import ReflectingSurface
 
 _NOISE_PEAK = 2.5  # standard deviations of the map's noise that make no obstacle
 _LOWEST_M = 0.01
 
 
-def shielding(rays: Sweep, surface: Surface, mirror: Mirror, point_m: Floats) -> Complexes:
+def shielding(
+    rays: Sweep, surface: ReflectingSurface, mirror: Mirror, point_m: Floats
+) -> Complexes:
     """Return the field that passes the worst obstacle, over the direct field that passes it.
 
     An obstacle of height H on a mirror and its image make one screen from -H to H. A ray at

@@ -16,7 +16,7 @@ _SAME_HEIGHT_M = 1e-6
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Surface:
+class ReflectingSurface:
     #: The bare ground, which reflects.
     ground: Profile
     #: The same with its trees and buildings, which shield.
@@ -45,7 +45,7 @@ class Surface:
     def material_at(self, distance_m: float) -> Ground:
         return self.material(distance_m) if callable(self.material) else self.material
 
-    def reversed(self) -> "Surface":
+    def reversed(self) -> "ReflectingSurface":
         """Return the surface as seen from ``b``."""
         d = self.length_m
         return replace(
@@ -56,7 +56,7 @@ class Surface:
             water_m=[(d - end, d - start) for start, end in self.water_m],
         )
 
-    def up_to(self, distance_m: float) -> "Surface":
+    def up_to(self, distance_m: float) -> "ReflectingSurface":
         """Return the part between ``a`` and a distance."""
         return replace(
             self,

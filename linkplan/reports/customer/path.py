@@ -1,6 +1,6 @@
 """The path's geometry: the map, the profile and the clearance by rule."""
 
-from linkplan.documents.analysis import Leg
+from linkplan.documents.analysis import LegResult
 from linkplan.documents.clearance import NearestPoint, RuleResult, WorstPoint
 from linkplan.reports.customer.outline import Block, Paragraph, Row, Table, note, present, table
 from linkplan.reports.customer.subject import Subject, picture
@@ -57,7 +57,7 @@ def _listed_obstacles(subject: Subject) -> list[Block]:
     )
 
 
-def _clearance(subject: Subject, leg: Leg) -> list[Block]:
+def _clearance(subject: Subject, leg: LegResult) -> list[Block]:
     zone, start = leg.clearance.ellipsoid, site_label(leg.start)
     others = [
         [air(at.k_factor).capitalize(), *_cells(subject, at.worst)] for at in leg.clearance.by_k
@@ -80,7 +80,7 @@ def _cells(subject: Subject, point: WorstPoint | NearestPoint | None) -> list[st
     return [where, room, figure(point.fresnel_ratio, " F1", 2)]
 
 
-def _rules(subject: Subject, leg: Leg) -> Table | None:
+def _rules(subject: Subject, leg: LegResult) -> Table | None:
     def row(rule: RuleResult) -> Row:
         asked = f"{rule.fresnel_ratio:g} F1 {air(rule.k_factor)}"
         cells = [asked, *_cells(subject, shown_worst(rule)), _OUTCOMES[rule.passes]]
@@ -90,7 +90,7 @@ def _rules(subject: Subject, leg: Leg) -> Table | None:
     return table(heading, map(row, leg.clearance.rules))
 
 
-def _findings(subject: Subject, leg: Leg) -> Paragraph | None:
+def _findings(subject: Subject, leg: LegResult) -> Paragraph | None:
     m, worst, zone, sentences = subject.m, leg.clearance.worst, leg.clearance.ellipsoid, []
     if worst:
         along = f"{subject.km(worst.distance_km, 2)} from {site_label(leg.start)}"

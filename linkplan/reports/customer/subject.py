@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from matplotlib.figure import Figure
 
-from linkplan.documents.analysis import Leg
+from linkplan.documents.analysis import LegResult
 from linkplan.documents.report import Report, Units
 from linkplan.reports import canvas
 from linkplan.reports.customer.outline import Block, Paragraph, Picture
@@ -22,13 +22,13 @@ class Subject:
         self.retold = Wording.of(self.link, self.analysis, self.lengths)
         self._figures = all_figures(self.analysis, self.lengths)
 
-    def picture(self, name: str, caption: str, leg: Leg | None = None) -> Picture | None:
+    def picture(self, name: str, caption: str, leg: LegResult | None = None) -> Picture | None:
         """Draw one of the analysis's figures, if it has the data."""
         if leg and len(self.analysis.legs) > 1:
             name += f"-{[each.start for each in self.analysis.legs].index(leg.start) + 1}"
         return picture(self._figures[name](), caption) if name in self._figures else None
 
-    def by_leg(self, describe: Callable[["Subject", Leg], list[Block]]) -> list[Block]:
+    def by_leg(self, describe: Callable[["Subject", LegResult], list[Block]]) -> list[Block]:
         """Describe each leg, under its own heading if there are several."""
         blocks: list[Block] = []
         for number, leg in enumerate(self.analysis.legs, start=1):

@@ -1,6 +1,6 @@
 """What the ground does to the wave: diffraction by method, and reflection."""
 
-from linkplan.documents.analysis import Leg
+from linkplan.documents.analysis import LegResult
 from linkplan.documents.reflection import LevelAgainstHeight
 from linkplan.reports.customer.outline import Block, Paragraph, Row, columns, note, present, table
 from linkplan.reports.customer.subject import Subject
@@ -19,7 +19,7 @@ def reflection(subject: Subject) -> list[Block]:
     return subject.by_leg(_reflection)
 
 
-def _diffraction(subject: Subject, leg: Leg) -> list[Block]:
+def _diffraction(subject: Subject, leg: LegResult) -> list[Block]:
     found, m = leg.diffraction, subject.m
     if not (found.crests or found.split_step or abs(found.loss_db or 0) >= _WORTH_TELLING_DB):
         return []
@@ -49,7 +49,7 @@ def _diffraction(subject: Subject, leg: Leg) -> list[Block]:
     )
 
 
-def _reflection(subject: Subject, leg: Leg) -> list[Block]:
+def _reflection(subject: Subject, leg: LegResult) -> list[Block]:
     def heights(study: LevelAgainstHeight) -> dict[str, str]:
         return {
             "From null to null": subject.m(study.null_spacing_m),

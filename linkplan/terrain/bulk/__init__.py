@@ -6,6 +6,6 @@ path is left for ``Terrain.section``, which finds the same arcs and knows what t
 
 from linkplan.terrain.bulk.crests import Crests, find_crests
 from linkplan.terrain.bulk.paths import Paths
-from linkplan.terrain.bulk.sight import Lift
+from linkplan.terrain.bulk.sight import HeightAllowance
 
-__all__ = ["Crests", "Lift", "Paths", "find_crests"]
+__all__ = ["Crests", "HeightAllowance", "Paths", "find_crests"]

@@ -9,8 +9,8 @@ from linkplan.arcs import Arcs
 from linkplan.arrays import Floats, Indices
 from linkplan.terrain.bulk.exact import cut
 from linkplan.terrain.bulk.paths import Paths
-from linkplan.terrain.bulk.sheet import Sheet
-from linkplan.terrain.bulk.sight import Questions, sift
+from linkplan.terrain.bulk.sheet import DemWindow
+from linkplan.terrain.bulk.sight import RayBounds, sift
 from linkplan.terrain.bulk.strips import Lines
 from linkplan.terrain.bulk.tracks import Tracks
 from linkplan.terrain.terrain import Terrain
@@ -31,7 +31,7 @@ class Crests(NamedTuple):
     moments: Floats
 
 
-def find_crests(terrain: Terrain, paths: Paths, asked: Questions) -> Iterator[Crests]:
+def find_crests(terrain: Terrain, paths: Paths, asked: RayBounds) -> Iterator[Crests]:
     """Yield the crests of the paths over plain ground, in any order."""
     # Once glibc has freed so large a block, it keeps that much memory at hand. Otherwise it hands
     # every array back to the system and has it cleared again, which takes a fifth of the time.
@@ -51,7 +51,7 @@ def find_crests(terrain: Terrain, paths: Paths, asked: Questions) -> Iterator[Cr
                 )
 
 
-def _sheets(terrain: Terrain, paths: Paths) -> Iterator[tuple[Sheet, Tracks]]:
+def _sheets(terrain: Terrain, paths: Paths) -> Iterator[tuple[DemWindow, Tracks]]:
     if terrain.clutter or terrain.buildings:
         return
     for owner, raster in enumerate(paths.rasters):
@@ -59,7 +59,7 @@ def _sheets(terrain: Terrain, paths: Paths) -> Iterator[tuple[Sheet, Tracks]]:
         if (rows := np.flatnonzero(on_land & (paths.owner == owner))).size:
             for tracks in _neighborhoods(Tracks.on(raster, paths, rows)):
                 low, high = tracks.low.min(axis=1).astype(int), tracks.high.max(axis=1).astype(int)
-                yield Sheet.read(terrain.elevation, raster, low, high, tracks.boxes), tracks
+                yield DemWindow.read(terrain.elevation, raster, low, high, tracks.boxes), tracks
 
 
 def _neighborhoods(tracks: Tracks) -> Iterator[Tracks]:

@@ -6,17 +6,17 @@ from linkplan.arcs import Arcs
 from linkplan.arrays import Floats, Indices, enumerate_repeats, polynomial
 from linkplan.profile import FOOTING_M
 from linkplan.terrain.bulk.paths import Paths
-from linkplan.terrain.bulk.sheet import Sheet
-from linkplan.terrain.bulk.sight import InSight, Lift
+from linkplan.terrain.bulk.sheet import DemWindow
+from linkplan.terrain.bulk.sight import HeightAllowance, InSight
 from linkplan.terrain.bulk.tracks import Tracks
 from linkplan.terrain.mosaic import NEAR_END_M
 
 _TICKS_PER_M, _TICK_BITS = 2**28, 48
 
 
-def cut(kept: InSight, tracks: Tracks, sheet: Sheet, paths: Paths) -> Arcs:
+def cut(kept: InSight, tracks: Tracks, sheet: DemWindow, paths: Paths) -> Arcs:
     """Return the arcs of the kept strips, split wherever anything that is added has a corner."""
-    rows, length_m, ramp_m = tracks.rows, tracks.length_m, Lift(*kept.lift).ramp_m
+    rows, length_m, ramp_m = tracks.rows, tracks.length_m, HeightAllowance(*kept.lift).ramp_m
     steps_m = np.array([FOOTING_M, *NEAR_END_M])[:, None] + 0 * length_m
     pulls_m = paths.pull_m[:, rows]
     offsets_m = (paths.ground_m - paths.terrain_m)[:, rows]

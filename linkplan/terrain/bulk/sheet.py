@@ -17,7 +17,7 @@ _AROUND = np.mgrid[0:1:9j, 0:1:9j].reshape(2, -1)
 
 
 @dataclass(frozen=True)
-class Sheet:
+class DemWindow:
     """Posts on the grid of one raster and in its unit; NaN wherever the ground is not plain."""
 
     raster: Raster
@@ -28,7 +28,7 @@ class Sheet:
     @classmethod
     def read(
         cls, mosaic: Mosaic, raster: Raster, low: Indices, high: Indices, boxes: Floats
-    ) -> "Sheet":
+    ) -> "DemWindow":
         """Gather the posts from ``low`` to ``high``, of the rasters that some boxes touch."""
         posts = np.full((high - low + 1)[::-1], np.nan, np.float32)
         sheet, taken, is_passed = cls(raster, low, posts), np.zeros(posts.shape, bool), False

@@ -16,7 +16,7 @@ from linkplan.arcs import Arcs
 from linkplan.arrays import Floats, Indices, Mask, floats
 from linkplan.profile import FOOTING_M
 from linkplan.terrain.bulk.paths import Paths
-from linkplan.terrain.bulk.sheet import Sheet
+from linkplan.terrain.bulk.sheet import DemWindow
 from linkplan.terrain.bulk.strips import ROUNDING_M, Lines, Singles, Strips
 
 Reals = NDArray[np.floating[Any]]
@@ -27,7 +27,7 @@ _CORNERS = 4  # more hide little more
 _FAR_BELOW = np.array([[-1e9], [0]])  # a line that hides nothing
 
 
-class Lift(NamedTuple):
+class HeightAllowance(NamedTuple):
     """The most that will be added to the ground of each path: three concave shapes."""
 
     #: The heights at midpath of a parabola and of an ellipse.
@@ -44,13 +44,13 @@ class Lift(NamedTuple):
         return np.asarray(curved_m + ramped * (self.error_m / self.ramp_m))
 
 
-class Questions(Protocol):
+class RayBounds(Protocol):
     """The bounds of all that will be asked about the paths."""
 
     #: The lowest antenna at each ``a`` and each ``b``, above sea level.
     lowest_m: Floats
 
-    def lift(self, rows: Indices, x: Singles, height_m: Singles) -> Lift:
+    def lift(self, rows: Indices, x: Singles, height_m: Singles) -> HeightAllowance:
         """Return the lift of some paths, given a row of points on each; minus infinity is none."""
 
 
@@ -73,7 +73,7 @@ class InSight:
         """Tell which of the strips' arcs may matter."""
         x, h = arcs.distances_m, arcs.heights_m
         from_b_m = length_m[arcs.path] - x
-        lift_m = Lift(*self.lift.take(arcs.path, -1)).at(x, from_b_m)
+        lift_m = HeightAllowance(*self.lift.take(arcs.path, -1)).at(x, from_b_m)
         over_m = h + lift_m - _floor_m(self.lines.take(arcs.path, -1), x)
         # Between its three points, a parabola rises by an eighth of this; an ellipse, under half.
         ground_bow_m, lift_bow_m = (np.abs(2 * y[1] - y[0] - y[2]) for y in (h, lift_m))
@@ -81,7 +81,7 @@ class InSight:
         return np.asarray(~hidden & (x[1] > FOOTING_M) & (from_b_m[1] > FOOTING_M))
 
 
-def sift(lines: Lines, rows: Indices, sheet: Sheet, paths: Paths, asked: Questions) -> InSight:
+def sift(lines: Lines, rows: Indices, sheet: DemWindow, paths: Paths, asked: RayBounds) -> InSight:
     """Return the strips of some tracks that are not sure to be hidden."""
     step = max(_LINES_AT_ONCE // lines.count.max(), 1)
     parts = []
@@ -92,7 +92,7 @@ def sift(lines: Lines, rows: Indices, sheet: Sheet, paths: Paths, asked: Questio
     return InSight(*(np.concatenate(field, axis=-1) for field in zip(*parts, strict=True)))
 
 
-def _sift(lines: Lines, rows: Indices, sheet: Sheet, paths: Paths, asked: Questions) -> InSight:
+def _sift(lines: Lines, rows: Indices, sheet: DemWindow, paths: Paths, asked: RayBounds) -> InSight:
     strips, length_m = Strips.of(lines, sheet), paths.length_m[rows]
     x = np.maximum(strips.distance_m.astype(np.float32), 0)
     from_b_m = np.maximum((length_m[:, None] - strips.distance_m).astype(np.float32), 0)
@@ -103,7 +103,7 @@ def _sift(lines: Lines, rows: Indices, sheet: Sheet, paths: Paths, asked: Questi
     height_m = np.where(inner, strips.height_m, -np.inf)
     with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
         lift = floats(asked.lift(rows, x[:, _GLANCE], height_m[:, _GLANCE]))
-        lift_m = Lift(*lift.astype(np.float32)[..., None]).at(x, from_b_m)
+        lift_m = HeightAllowance(*lift.astype(np.float32)[..., None]).at(x, from_b_m)
         top_m = height_m + lift_m
         floor = _under_the_hull(x, from_b_m, top_m, asked.lowest_m[:, rows], length_m)
         over_m = top_m - _floor_m(floor.astype(np.float32)[..., None], x)

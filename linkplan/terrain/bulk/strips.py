@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from linkplan.arrays import Floats, Indices, Mask
-from linkplan.terrain.bulk.sheet import Sheet
+from linkplan.terrain.bulk.sheet import DemWindow
 from linkplan.terrain.bulk.tracks import POWERS, Tracks
 
 #: Single precision is twice as quick, and good enough here.
@@ -33,7 +33,7 @@ class Lines:
     terms: Floats
 
     @classmethod
-    def of(cls, tracks: Tracks, sheet: Sheet) -> "Lines":
+    def of(cls, tracks: Tracks, sheet: DemWindow) -> "Lines":
         axis, first, end, terms = tracks.by_lines()
         steps = np.array([1, sheet.posts.shape[1]])
         return cls(
@@ -62,7 +62,7 @@ class Strips:
     lean_m: Singles
 
     @classmethod
-    def of(cls, lines: Lines, sheet: Sheet) -> "Strips":
+    def of(cls, lines: Lines, sheet: DemWindow) -> "Strips":
         powers = np.arange(lines.count.max(), dtype=float) ** POWERS[:, None]
         distance_m, place = lines.terms.transpose(0, 2, 1) @ powers
         cell = np.floor(place)

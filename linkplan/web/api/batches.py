@@ -17,7 +17,7 @@ from linkplan.formats.hop_output import OUTPUTS
 from linkplan.formats.hop_tables import open_hops
 from linkplan.services.batch_defaults import checked_defaults
 from linkplan.services.batch_links import WithLinks
-from linkplan.services.batches import Batch, Choice, Hops, Saver
+from linkplan.services.batches import Batch, Hops, RowFilter, Saver
 from linkplan.services.meshes import Mesh
 from linkplan.services.workers import this_process
 from linkplan.web import uploads
@@ -102,7 +102,7 @@ def _answer(
     hops: Hops,
     given: BatchParameters | MeshParameters,
     save: Saver | None,
-    choice: Choice | None = None,
+    choice: RowFilter | None = None,
 ) -> Response:
     workers, ending = this_process(given.terrain, current().catalog), f".{given.format}"
     choice = WithLinks(choice, current().catalog) if given.links else choice

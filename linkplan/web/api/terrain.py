@@ -3,13 +3,13 @@
 from apiflask import APIBlueprint
 
 from linkplan.terrain.inventory import Elevation, Inventory, read_height, take_inventory
-from linkplan.terrain.terrain import Place
+from linkplan.terrain.terrain import TerrainPoint
 from linkplan.web.context import TerrainChoice, current
 
 blueprint = APIBlueprint("terrain", __name__)
 
 
-class PlaceOnTerrain(Place, TerrainChoice):
+class PlaceOnTerrain(TerrainPoint, TerrainChoice):
     pass
 
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from linkplan.documents.hop_row import HopRow
 from linkplan.documents.saved import LinkFeature, Site
-from linkplan.formats.gis.columns import Column, columns_of
+from linkplan.formats.gis.columns import AttributeColumn, columns_of
 from linkplan.formats.gis.layers import line, point
 from linkplan.store.paging import Page
 from linkplan.web.context import current
@@ -15,24 +15,24 @@ from linkplan.web.ogc.query import ItemQuery
 Json = dict[str, Any]
 
 #: The property that ``datetime`` filters by. QGIS takes every time field to be that one.
-TIME_COLUMN = Column("updated_at", "string", "date-time", "When this revision was saved.")
+TIME_COLUMN = AttributeColumn("updated_at", "string", "date-time", "When this revision was saved.")
 
 
 class Collection(NamedTuple):
     title: str
     description: str
     geometry_type: str
-    columns: Callable[[], list[Column]]
+    columns: Callable[[], list[AttributeColumn]]
     page: Callable[[ItemQuery], Page[Json]]
     feature: Callable[[int], Json]
 
 
 @cache
-def _link_columns() -> list[Column]:
+def _link_columns() -> list[AttributeColumn]:
     return [
-        Column("link_id", "integer", None, "As in /api/v1/links."),
+        AttributeColumn("link_id", "integer", None, "As in /api/v1/links."),
         *columns_of(HopRow),
-        Column("revision", "integer", None, "Counts from 1, and rises with each change."),
+        AttributeColumn("revision", "integer", None, "Counts from 1, and rises with each change."),
         TIME_COLUMN,
     ]
 
@@ -55,9 +55,12 @@ def _links(query: ItemQuery) -> Page[Json]:
 
 
 @cache
-def _site_columns() -> list[Column]:
+def _site_columns() -> list[AttributeColumn]:
     others = [column for column in columns_of(Site) if column.name != "id"]
-    return [Column("site_id", "integer", None, "Stays with this name and position."), *others]
+    return [
+        AttributeColumn("site_id", "integer", None, "Stays with this name and position."),
+        *others,
+    ]
 
 
 def _site(site: Site) -> Json:

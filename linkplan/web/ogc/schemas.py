@@ -4,7 +4,7 @@ Without a schema, a client guesses the types from the first page. Both GDAL and 
 for text unless its ``type`` is one word, so a null is allowed by OpenAPI's ``nullable`` instead.
 """
 
-from linkplan.formats.gis.columns import Column
+from linkplan.formats.gis.columns import AttributeColumn
 from linkplan.web.ogc.collections import TIME_COLUMN, Collection, Json
 
 
@@ -40,6 +40,6 @@ def feature_schema(collection: Collection) -> Json:
     }
 
 
-def _field(column: Column) -> Json:
+def _field(column: AttributeColumn) -> Json:
     facts = {"type": column.type, "format": column.format, "description": column.description}
     return {name: fact for name, fact in facts.items() if fact} | {"nullable": True}

@@ -3,7 +3,10 @@ import math
 import numpy as np
 import pytest
 
-from linkplan.propagation.diffraction.delta_bullington import Ground, delta_bullington_loss_db
+from linkplan.propagation.diffraction.delta_bullington import (
+    DiffractionGround,
+    delta_bullington_loss_db,
+)
 from linkplan.propagation.ray import Ray
 from tests import reference
 
@@ -17,9 +20,9 @@ def loss_db(distance_m, ground_m, *, mast_m, k_factor, frequency_ghz=6):
         k_factor=k_factor,
     )
     points = np.array(distance_m, float), np.array(ground_m, float)
-    return delta_bullington_loss_db(ray, Ground.of_points(*points), vertical=False, sea_fraction=0)[
-        0
-    ]
+    return delta_bullington_loss_db(
+        ray, DiffractionGround.of_points(*points), vertical=False, sea_fraction=0
+    )[0]
 
 
 @reference.each_row("itu/delta_bullington_cases.csv")
@@ -36,7 +39,7 @@ def test_itu_cases(row):
     )
     loss = delta_bullington_loss_db(
         ray,
-        Ground.of_points(x_km * 1000, h),
+        DiffractionGround.of_points(x_km * 1000, h),
         vertical=row["polarisation"] == "V",
         sea_fraction=float(row["sea_fraction"]),
     )

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from linkplan.profile import Profile
-from linkplan.propagation.diffraction.delta_bullington import Ground
+from linkplan.propagation.diffraction.delta_bullington import DiffractionGround
 from linkplan.propagation.diffraction.methods import METHODS, compare_methods
 from linkplan.propagation.diffraction.obstacles import MOST_OBSTACLES
 from linkplan.propagation.ray import Ray
@@ -208,7 +208,7 @@ def test_given_points_reach_delta_bullington_untouched(row):
     found = compare(
         ray,
         Profile.through(x, h),
-        ground=Ground.of_points(x, h),
+        ground=DiffractionGround.of_points(x, h),
         vertical=row["polarisation"] == "V",
         sea_fraction=float(row["sea_fraction"]),
     )

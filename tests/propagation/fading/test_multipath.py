@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from linkplan.propagation.fading.multipath import Leg, transition_db
+from linkplan.propagation.fading.multipath import MultipathLeg, transition_db
 from linkplan.propagation.fading.occurrence import Climate17, Climate19
 from linkplan.propagation.fading.outage import multipath_outage
 from tests import reference
@@ -13,13 +13,13 @@ PRINTED = 1e-5
 
 def leg(**changes):
     fields = {"length_km": 40, "frequency_ghz": 6, "a_amsl_m": 300, "b_amsl_m": 350}
-    return Leg(
+    return MultipathLeg(
         **fields | {"climate": Climate17(dn1=-400, roughness_m=50, latitude_deg=45)} | changes
     )
 
 
 def leg_of(row, climate):
-    return Leg(
+    return MultipathLeg(
         length_km=row["distance_km"],
         frequency_ghz=row["frequency_ghz"],
         a_amsl_m=row["tx_amsl_m"],
@@ -67,7 +67,7 @@ def test_deep_fades_are_rarer_over_the_year_by_delta_g():
     assert leg().annual_percent(35) == pytest.approx(0.006931503 / 10 ** (delta_g_db / 10), 1e-5)
 
 
-@pytest.mark.parametrize("percent", [Leg.annual_percent, Leg.worst_month_percent])
+@pytest.mark.parametrize("percent", [MultipathLeg.annual_percent, MultipathLeg.worst_month_percent])
 def test_the_shallow_curve_meets_the_deep_line(percent):
     joint_db = transition_db(leg().p0_percent)
 

@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from linkplan.propagation.fading.cross_polar import CrossPolar, depolarizing_fade_db
+from linkplan.propagation.fading.cross_polar import CrossPolarIsolation, depolarizing_fade_db
 from linkplan.propagation.fading.diversity import FrequencyDiversity, SpaceDiversity
 from linkplan.propagation.fading.estimate import Estimate, total_percent
-from linkplan.propagation.fading.multipath import Leg
+from linkplan.propagation.fading.multipath import MultipathLeg
 from linkplan.propagation.fading.occurrence import Climate17, Climate19
 from linkplan.propagation.fading.outage import (
     multipath_notices,
@@ -18,7 +18,7 @@ from linkplan.propagation.fading.outage import (
     total,
 )
 from linkplan.propagation.fading.rain import RainPath
-from linkplan.propagation.fading.selective import Signature
+from linkplan.propagation.fading.selective import ReceiverSignature
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class KnownOccurrence:
 
 
 def leg(p0_percent=100, length_km=50, frequency_ghz=8):
-    return Leg(
+    return MultipathLeg(
         length_km=length_km,
         frequency_ghz=frequency_ghz,
         a_amsl_m=100,
@@ -51,7 +51,9 @@ def codes(notices):
 
 # η for p0 = 100 %.
 ACTIVITY = 1 - math.exp(-0.2)
-SIGNATURE = Signature(width_mhz=30, minimum_phase_depth_db=20, non_minimum_phase_depth_db=20)
+SIGNATURE = ReceiverSignature(
+    width_mhz=30, minimum_phase_depth_db=20, non_minimum_phase_depth_db=20
+)
 RAIN = RainPath(length_km=20, frequency_ghz=18, rain_rate_mm_h=42, tilt_deg=90)
 
 
@@ -101,14 +103,14 @@ def test_selective_outage_with_diversity_is_an_upper_bound():
 
 def test_clear_air_cross_polar_outage_by_hand():
     # XPD0 stops at 40 dB, which leaves 40 - 30 + 20 = 30 dB.
-    both = CrossPolar(antenna_xpd_db=42, required_ratio_db=30, canceler_db=20)
+    both = CrossPolarIsolation(antenna_xpd_db=42, required_ratio_db=30, canceler_db=20)
     outage = multipath_outage(leg(), 40, cross_polar=both).cross_polar
 
     assert outage.worst_month_percent.value == pytest.approx(70 * ACTIVITY / 1000)
 
 
 def test_polarizations_that_interfere_in_calm_air_never_work():
-    both = CrossPolar(antenna_xpd_db=20, required_ratio_db=30)
+    both = CrossPolarIsolation(antenna_xpd_db=20, required_ratio_db=30)
 
     assert total(*multipath_outage(leg(), 40, cross_polar=both)).annual_percent == Estimate.of(100)
     assert codes(multipath_notices(leg(), cross_polar=both)) == [
@@ -119,13 +121,13 @@ def test_polarizations_that_interfere_in_calm_air_never_work():
 @pytest.mark.parametrize(("frequency_ghz", "slope"), [(10, 19.825), (30, 22.6)])
 def test_rain_depolarizes_by_one_slope_per_decade(frequency_ghz, slope):
     at_ten_db = 15 + 30 * math.log10(frequency_ghz) - slope
-    both = CrossPolar(antenna_xpd_db=35, required_ratio_db=at_ten_db + 5, canceler_db=5)
+    both = CrossPolarIsolation(antenna_xpd_db=35, required_ratio_db=at_ten_db + 5, canceler_db=5)
 
     assert depolarizing_fade_db(both, frequency_ghz) == pytest.approx(10, rel=1e-4)
 
 
 def test_the_worse_of_fade_and_depolarization_sets_the_rain_outage():
-    both = CrossPolar(antenna_xpd_db=35, required_ratio_db=25)  # gives way at 17.7 dB
+    both = CrossPolarIsolation(antenna_xpd_db=35, required_ratio_db=25)  # gives way at 17.7 dB
 
     assert rain_outage(RAIN, 10, cross_polar=both) == rain_outage(RAIN, 10)
     assert rain_outage(RAIN, 40, cross_polar=both) == rain_outage(RAIN, 60, cross_polar=both)
@@ -133,7 +135,7 @@ def test_the_worse_of_fade_and_depolarization_sets_the_rain_outage():
 
 
 def test_depolarization_out_of_band_is_marked():
-    both = CrossPolar(antenna_xpd_db=35, required_ratio_db=35)
+    both = CrossPolarIsolation(antenna_xpd_db=35, required_ratio_db=35)
     rain = replace(RAIN, length_km=3, frequency_ghz=38)
 
     assert rain_outage(rain, 40, cross_polar=both).annual_percent.bound == "extrapolated"
@@ -155,7 +157,7 @@ def decades(least, most):
 
 lengths, frequencies, heights = decades(0.01, 1000), decades(0.03, 100), st.floats(-500, 9000)
 legs = st.builds(
-    Leg,
+    MultipathLeg,
     length_km=lengths,
     frequency_ghz=frequencies,
     a_amsl_m=heights,
@@ -184,13 +186,13 @@ diversities = st.lists(
     max_size=2,
 )
 signatures = st.none() | st.builds(
-    Signature,
+    ReceiverSignature,
     width_mhz=st.floats(0, 2000),
     minimum_phase_depth_db=st.floats(0, 60),
     non_minimum_phase_depth_db=st.floats(0, 60),
 )
 cross_polars = st.none() | st.builds(
-    CrossPolar,
+    CrossPolarIsolation,
     antenna_xpd_db=st.floats(0, 60),
     required_ratio_db=st.floats(0, 50),
     canceler_db=st.floats(0, 40),

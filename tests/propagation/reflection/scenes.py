@@ -9,7 +9,7 @@ from linkplan.profile import Profile
 from linkplan.propagation.ray import Ray
 from linkplan.propagation.reflection.ground import Ground
 from linkplan.propagation.reflection.path import Reflections
-from linkplan.propagation.reflection.surface import Surface
+from linkplan.propagation.reflection.surface import ReflectingSurface
 
 #: With horizontal polarization its reflection coefficient is -1.
 METAL = Ground(1, 1e15)
@@ -23,7 +23,7 @@ def hop(length_m, a_m, b_m, frequency_ghz=6.0, k=4 / 3):
 
 def land(distance_m, height_m, *, top=None, material=METAL, **more):
     ground = Profile.through(distance_m, height_m)
-    return Surface(ground=ground, top=top or ground, material=material, **more)
+    return ReflectingSurface(ground=ground, top=top or ground, material=material, **more)
 
 
 def reflections(ray, surface, polarization="horizontal", **more):

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 from linkplan.apertures.dish import DishPattern
-from linkplan.propagation.reflection.four_ray import Crest, four_ray
+from linkplan.propagation.reflection.four_ray import EdgeTip, four_ray
 from linkplan.propagation.reflection.ground import Ground
 from linkplan.propagation.reflection.obstacle_gain import obstacle_gain
 from tests.propagation.reflection.scenes import METAL, hop, land, shortest_path
 
 FLAT = hop(15e3, 25, 35, 2, math.inf)
-CREST = Crest(6000, 45)
+CREST = EdgeTip(6000, 45)
 RIDGE = [0, 5950, 6000, 6050, 15e3], [0, 0, 45, 0, 0]
 
 
@@ -46,10 +46,10 @@ def aperture_loss_db(ray, crest, sides="ab"):
     ("ray", "crest", "grounds", "polarization", "loss_db", "edge_only_db"),
     [
         (FLAT, CREST, (METAL, METAL), "horizontal", 8.325, 13.694),
-        (FLAT, Crest(6000, 20), (METAL, METAL), "horizontal", 0.814, 1.503),
+        (FLAT, EdgeTip(6000, 20), (METAL, METAL), "horizontal", 0.814, 1.503),
         (
             hop(11e3, 15, 22, 0.9, math.inf),
-            Crest(4000, 62),
+            EdgeTip(4000, 62),
             (Ground(15, 0.005), Ground(25, 0.02)),
             "vertical",
             16.911,
@@ -67,18 +67,18 @@ def test_reference_paths(ray, crest, grounds, polarization, loss_db, edge_only_d
 
 def test_an_edge_of_no_height_leaves_two_rays():
     two_rays = 2 * math.sin(2 * math.pi * 25 * 35 / (FLAT.wavelength_m * 15e3))
-    loss_db = over_metal(FLAT, Crest(6000, 0)).loss_db
+    loss_db = over_metal(FLAT, EdgeTip(6000, 0)).loss_db
     assert loss_db == pytest.approx(-20 * math.log10(abs(two_rays)), abs=1e-3)
 
 
 @pytest.mark.parametrize("k", [0.7, 4 / 3])
 def test_a_curved_earth_agrees_with_integration_over_the_crest(k):
-    ray, crest = hop(40e3, 30, 45, 1, k), Crest(17e3, 130)
+    ray, crest = hop(40e3, 30, 45, 1, k), EdgeTip(17e3, 130)
     assert over_metal(ray, crest).loss_db == pytest.approx(aperture_loss_db(ray, crest), abs=0.2)
 
 
 def test_an_edge_below_the_horizon_is_flagged():
-    result = over_metal(hop(100e3, 10, 300, 1), Crest(70e3, 30))
+    result = over_metal(hop(100e3, 10, 300, 1), EdgeTip(70e3, 30))
     assert result.a_reflection_m is None
     assert "horizon of a" in result.caveats[0]
 
@@ -94,13 +94,13 @@ def test_a_real_ridge_on_a_plain_gives_the_reference_loss():
 def test_tilting_the_whole_scene_changes_nothing():
     x, h = np.array(RIDGE)
     ray = hop(15e3, 25, 35 + 150, 2, math.inf)
-    result = over_land(ray, land(x, h + 0.01 * x), Crest(6000, 45 + 60))
+    result = over_land(ray, land(x, h + 0.01 * x), EdgeTip(6000, 45 + 60))
     assert (result.a.slope, result.b.slope) == pytest.approx((0.01, -0.01))
     assert result.loss_db == pytest.approx(8.325, abs=0.1)
 
 
 def test_the_range_over_k_holds_the_gain_at_each_k():
-    ray, crest = hop(40e3, 30, 45, 1), Crest(17e3, 130)
+    ray, crest = hop(40e3, 30, 45, 1), EdgeTip(17e3, 130)
     surface = land([0, 16.9e3, 17e3, 17.1e3, 40e3], [0, 0, 130, 0, 0])
     result = over_land(ray, surface, crest, k_range=(0.7, math.inf))
     gains_db = [
