@@ -16,17 +16,17 @@ from pathlib import Path
 
 import numpy as np
 
-from linkplan.profile import Profile
-from linkplan.propagation.diffraction import multiple_edges
+from linkplan.geo.geodesic import Geodesic, Position
+from linkplan.geo.profile import Profile
+from linkplan.propagation.diffraction import edges as multiple_edges
 from linkplan.propagation.diffraction.delta_bullington import DiffractionGround
 from linkplan.propagation.diffraction.edges import Edges
 from linkplan.propagation.diffraction.methods import METHODS, compare_methods
-from linkplan.propagation.diffraction.split_step import split_step_loss_db
-from linkplan.propagation.diffraction.vogler import vogler_loss_db
-from linkplan.propagation.diffraction.whole_profile import profile_loss
+from linkplan.propagation.diffraction.rigorous import vogler_loss_db
+from linkplan.propagation.diffraction.split_step import profile_loss, split_step_loss_db
 from linkplan.propagation.earth import EARTH_RADIUS_M
 from linkplan.propagation.ray import Ray
-from linkplan.terrain import Geodesic, Position, Terrain
+from linkplan.terrain.terrain import Terrain
 
 REFERENCE = os.environ.get("LINKPLAN_REFERENCE_DATA")
 CLASSIC = ("deygout", "deygout_3", "epstein_peterson", "giovaneli", "bullington", "three_edge")
@@ -99,7 +99,7 @@ def random_hops(seed: int) -> Iterator[tuple[Ray, Profile]]:
             continue
         if None in (terrain.elevation_m(lat=lat, lon=lon) for lat, lon in (a, b)):
             continue
-        ground = terrain.section(path).ground
+        ground = terrain.path_profile(path).ground
         if ground.missing.any():
             continue
         a_m, b_m = ground.at([0, path.length_m]) + rng.uniform(15, 50, 2)

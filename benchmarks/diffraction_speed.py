@@ -9,11 +9,11 @@ from functools import partial
 
 import numpy as np
 
-from linkplan.profile import Profile
+from linkplan.geo.profile import Profile
 from linkplan.propagation.diffraction.edges import Edges
 from linkplan.propagation.diffraction.methods import compare_methods
-from linkplan.propagation.diffraction.vogler import MAX_EDGES, vogler_loss_db
-from linkplan.propagation.diffraction.whole_profile import MAX_STEPS, field_map, profile_loss
+from linkplan.propagation.diffraction.rigorous import MAX_EDGES, vogler_loss_db
+from linkplan.propagation.diffraction.split_step import MAX_STEPS, field_map, profile_loss
 from linkplan.propagation.ray import Ray
 
 rng = np.random.default_rng(1)

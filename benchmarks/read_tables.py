@@ -7,7 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from linkplan.formats.hop_tables import open_hops
+from linkplan.formats.tables.reader import open_hops
 
 HEADINGS = "name,frequency_ghz,a_lat,a_lon,a_antenna_agl_m,b_lat,b_lon,b_antenna_agl_m"
 

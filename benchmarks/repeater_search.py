@@ -22,11 +22,11 @@ import numpy as np
 import rasterio
 
 from linkplan import Terrain, analyze
+from linkplan.core.settings import resource_dir
 from linkplan.documents.search import RepeaterSearchOptions
 from linkplan.formats.link_file import read_fields
-from linkplan.planning.search import map_repeaters
-from linkplan.settings import resource_dir
-from linkplan.terrain.geodesic import DEGREE_M
+from linkplan.geo.geodesic import DEGREE_M
+from linkplan.studies.search.search import map_repeaters
 
 MIDDLE = (44.45, -71.55)
 HOP_KM = 6  # both north and east, so that the area is square

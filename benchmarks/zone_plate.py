@@ -14,10 +14,10 @@ from typing import Any
 import numpy as np
 
 from linkplan import analyze
+from linkplan.analysis.hardware.plate_parts import plate_of
 from linkplan.apertures.zone_plate.radiation import far_field
-from linkplan.documents.zone_plate import FedPlate
-from linkplan.planning.calculators import CALCULATORS
-from linkplan.planning.zone_plates.build import plate_of
+from linkplan.calculators import CALCULATORS
+from linkplan.documents.inputs.zone_plate import FedPlate
 
 GHZ, WAVE_MM = 59.958492, 5
 RINGS = {"kind": "dielectric_rings", "eps_r": [1, 6.25, 4, 2.25]}

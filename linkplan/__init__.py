@@ -4,22 +4,22 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from linkplan.documents.analysis import Analysis
-    from linkplan.documents.link import Link
-    from linkplan.errors import LinkplanError
+    from linkplan.analysis.analyze import analyze
+    from linkplan.core.errors import LinkplanError
+    from linkplan.documents.inputs.link import Link
+    from linkplan.documents.results.analysis import Analysis
     from linkplan.formats.link_file import read_link
-    from linkplan.planning.analyze import analyze
-    from linkplan.terrain import Terrain
+    from linkplan.terrain.terrain import Terrain
 
 __all__ = ["Analysis", "Link", "LinkplanError", "Terrain", "analyze", "read_link"]
 
 # Imported on first use, so that `linkplan --help` does not wait for GDAL and SciPy.
 _HOMES = {
-    "Analysis": "documents.analysis",
-    "Link": "documents.link",
-    "LinkplanError": "errors",
-    "Terrain": "terrain",
-    "analyze": "planning.analyze",
+    "Analysis": "documents.results.analysis",
+    "Link": "documents.inputs.link",
+    "LinkplanError": "core.errors",
+    "Terrain": "terrain.terrain",
+    "analyze": "analysis.analyze",
     "read_link": "formats.link_file",
 }
 

@@ -7,8 +7,8 @@ import rasterio
 from pyproj import Geod
 
 from linkplan import Link, Terrain, analyze
+from linkplan.core.settings import resource_dir
 from linkplan.formats.link_file import read_fields
-from linkplan.settings import resource_dir
 
 CELL = 1 / 1200
 GEOD = Geod(ellps="WGS84")

@@ -5,7 +5,7 @@ import zipfile
 
 import pytest
 
-from linkplan.formats.hop_tables import open_hops
+from linkplan.formats.tables.reader import open_hops
 
 HOP = {
     "frequency_ghz": 5.8,
@@ -47,4 +47,4 @@ def zipped(members, method=zipfile.ZIP_DEFLATED):
 
 
 def codes(table):
-    return {notice.code for notice in table.notices}
+    return {warning.code for warning in table.warnings}

@@ -7,8 +7,8 @@ leg exceeds 2D²/λ; on a shorter one the antennas couple as the beams of ``beam
 from dataclasses import dataclass
 
 from linkplan.apertures.beam import Beam, Legs, beam_loss_db
-from linkplan.arrays import Floats
-from linkplan.errors import InputError
+from linkplan.core.arrays import Floats
+from linkplan.core.errors import InputError
 
 
 @dataclass(frozen=True, kw_only=True)

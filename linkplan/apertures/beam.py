@@ -14,9 +14,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from linkplan.apertures.dish import DishPattern
-from linkplan.arrays import Complexes, Floats, floats
-from linkplan.errors import Notice
+from linkplan.apertures.patterns import DishPattern
+from linkplan.core.arrays import Complexes, Floats, floats
+from linkplan.core.errors import Notice
 from linkplan.propagation.decibels import power_ratio
 from linkplan.propagation.free_space import free_space_loss_db, wavelength_m
 
@@ -89,7 +89,7 @@ class Beam:
         plain_m = self.range_m(distance_m, frequency_ghz=frequency_ghz)
         return plain_m + 1j * max(more_m, 0) * nearness
 
-    def notices(self, *, distance_m: float, frequency_ghz: float) -> list[Notice]:
+    def warnings(self, *, distance_m: float, frequency_ghz: float) -> list[Notice]:
         """Return a warning if hardware at this distance stands in the near field."""
         far_field_m = self.far_field_m(frequency_ghz)
         if distance_m >= far_field_m:

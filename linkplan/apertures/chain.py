@@ -15,12 +15,12 @@ import scipy
 
 from linkplan.apertures.back_to_back import BackToBackAntennas
 from linkplan.apertures.beam import POINT_SOURCE, Beam, Legs, beam_loss_db
-from linkplan.apertures.cut import level_db
 from linkplan.apertures.flat_reflector import ReflectorFace, opening_scale, unfolded_loss_db
-from linkplan.apertures.quadrature import gauss_points
-from linkplan.arrays import Complexes, Floats, floats
-from linkplan.errors import InputError, Notice
+from linkplan.apertures.patterns import level_db
+from linkplan.core.arrays import Complexes, Floats, floats
+from linkplan.core.errors import InputError, Notice
 from linkplan.propagation.free_space import free_space_loss_db, wavelength_m
+from linkplan.propagation.quadrature import gauss_points
 
 Stage = ReflectorFace | BackToBackAntennas
 
@@ -61,9 +61,9 @@ class Chain:
         )
         return self.free_space_db + pairs_db - sum(span.loss_db() for span in self._spans())
 
-    def notices(self) -> list[Notice]:
+    def warnings(self) -> list[Notice]:
         """Return the reasons to doubt the gain."""
-        return list(dict.fromkeys(notice for span in self._spans() for notice in span.notices()))
+        return list(dict.fromkeys(warning for span in self._spans() for warning in span.warnings()))
 
     def ranges_m(self, end: str) -> Complexes:
         """Return how end ``a`` or ``b`` sees the next antenna: a complex distance across, and up.
@@ -120,11 +120,11 @@ class _Span:
         )
         return alone_db if len(self.faces) == 1 else max(alone_db, self._joint_loss_db())
 
-    def notices(self) -> Iterator[Notice]:
+    def warnings(self) -> Iterator[Notice]:
         for beam, length_m in (self.a_beam, self.legs_m[0]), (self.b_beam, self.legs_m[-1]):
-            yield from beam.notices(distance_m=length_m, frequency_ghz=self.frequency_ghz)
+            yield from beam.warnings(distance_m=length_m, frequency_ghz=self.frequency_ghz)
         for face, legs in self._each_alone():
-            yield from face.notices(legs)
+            yield from face.warnings(legs)
         for face in self.faces[1:]:
             if np.abs(face.bend.a_tilt_deg) > _LEVEL_DEG:
                 message = (

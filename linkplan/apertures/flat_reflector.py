@@ -18,18 +18,114 @@ derived here.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
 from linkplan.apertures.beam import Legs
-from linkplan.apertures.bend import MAX_INCLUDED_DEG, Bend
-from linkplan.apertures.cut import level_db
-from linkplan.apertures.quadrature import gauss_points
-from linkplan.arrays import Complexes, Floats, floats
-from linkplan.errors import InputError, Notice
+from linkplan.apertures.patterns import level_db
+from linkplan.core.arrays import Complexes, Floats, Mask, floats
+from linkplan.core.errors import InputError, Notice
 from linkplan.propagation.free_space import free_space_loss_db, wavelength_m
+from linkplan.propagation.quadrature import gauss_points
+
+#: Past this included angle a reflector is taken as in line with the ends. It is a practical
+#: limit, not a physical one: the face shows a third of its area, and each degree costs 0.2 dB.
+MAX_INCLUDED_DEG = 140.0
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Bend:
+    """The directions of the two legs, both as seen from the reflector; arrays broadcast.
+
+    Azimuths run clockwise from true north, and tilts upward from the horizontal. The face is
+    square to the bisector of the legs, and its width is level.
+    """
+
+    a_azimuth_deg: ArrayLike
+    b_azimuth_deg: ArrayLike
+    a_tilt_deg: ArrayLike = 0.0
+    b_tilt_deg: ArrayLike = 0.0
+
+    @property
+    def plan_included_deg(self) -> Floats:
+        """The angle between the legs on the map: 0 is straight back, 180 straight on."""
+        return np.abs((floats(self.b_azimuth_deg) - floats(self.a_azimuth_deg) + 180) % 360 - 180)
+
+    @property
+    def included_deg(self) -> Floats:
+        """The angle between the legs in space."""
+        return 2 * np.degrees(np.arccos(self.foreshortening))
+
+    @property
+    def is_in_line(self) -> Mask:
+        """Whether the path runs too nearly straight on for one reflector."""
+        return self.included_deg > MAX_INCLUDED_DEG
+
+    @cached_property
+    def foreshortening(self) -> Floats:
+        """The share of the face's area that either leg sees: the cosine of half the angle."""
+        ahead, right, up = self._bisector
+        return np.clip(np.sqrt(ahead**2 + right**2 + up**2), 1e-9, 1)
+
+    @property
+    def face_azimuth_deg(self) -> Floats:
+        """The azimuth of the face's normal."""
+        return (floats(self.a_azimuth_deg) + np.degrees(self._face_from_a_rad)) % 360
+
+    @property
+    def face_tilt_deg(self) -> Floats:
+        """The tilt of the face's normal. At a negative tilt the top edge leans forward."""
+        ahead, right, up = self._bisector
+        return np.degrees(np.arctan2(up, np.hypot(ahead, right)))
+
+    @cached_property
+    def edge_shares(self) -> tuple[Floats, Floats]:
+        """The shares of the face's width and of its height that either leg sees."""
+        level = np.cos(np.radians(floats(self.a_tilt_deg)))
+        along_width = level * np.sin(self._face_from_a_rad)
+        hidden = np.minimum(along_width**2, 1 - 1e-15)
+        return np.sqrt(1 - hidden), np.sqrt(self.foreshortening**2 + hidden)
+
+    @property
+    def skew(self) -> Floats:
+        """The cosine of the face's corner as a leg sees it: 0 between level legs."""
+        width_share, height_share = self.edge_shares
+        sine = self.foreshortening / (width_share * height_share)
+        return np.sqrt(np.abs(1 - sine**2))
+
+    @property
+    def polarization_twist_deg(self) -> Floats:
+        """How far a linear polarization is turned, from 0 to 90; nothing between level legs."""
+        ahead, right, _ = self._bisector
+        turn_rad = self._turn_rad
+        # The level field across leg a, mirrored in the face, against that across leg b.
+        across_b = right * np.cos(turn_rad) - ahead * np.sin(turn_rad)
+        cosine = np.cos(turn_rad) - 2 * right * across_b / self.foreshortening**2
+        return floats(np.degrees(np.arccos(np.minimum(np.abs(cosine), 1))))
+
+    @property
+    def _turn_rad(self) -> Floats:
+        return np.radians(floats(self.b_azimuth_deg) - floats(self.a_azimuth_deg))
+
+    @cached_property
+    def _bisector(self) -> tuple[Floats, Floats, Floats]:
+        """The mean of the legs' unit vectors: along leg a on the map, to its right, and up."""
+        a_rad, b_rad = np.radians(floats(self.a_tilt_deg)), np.radians(floats(self.b_tilt_deg))
+        turn_rad, b_level = self._turn_rad, np.cos(b_rad)
+        return (
+            (np.cos(a_rad) + b_level * np.cos(turn_rad)) / 2,
+            b_level * np.sin(turn_rad) / 2,
+            (np.sin(a_rad) + np.sin(b_rad)) / 2,
+        )
+
+    @property
+    def _face_from_a_rad(self) -> Floats:
+        ahead, right, _ = self._bisector
+        return np.arctan2(right, ahead)
+
 
 #: The most points for one call of the Kirchhoff integral.
 MAX_POINTS = 2_000_000
@@ -137,36 +233,36 @@ class ReflectorFace:
                 "nearly edge-on; use back-to-back antennas, two reflectors, or a ring segment",
             )
 
-    def notices(self, legs: Legs) -> list[Notice]:
+    def warnings(self, legs: Legs) -> list[Notice]:
         """Return the reasons to doubt the gain of one reflector, or to size it otherwise."""
-        notices = []
+        warnings = []
         shortfall_db = float(self.far_field_gain_db(legs.frequency_ghz) - self.gain_db(legs))
         if shortfall_db > 1:
             message = (
                 "The reflector is large for its shorter leg, so its gain is taken as "
                 f"{shortfall_db:.1f} dB below the far-field formula. A larger face adds little."
             )
-            notices.append(Notice("reflector_near_field", message))
+            warnings.append(Notice("reflector_near_field", message))
         if np.min(self.opening_m) < _FEWEST_WAVELENGTHS * wavelength_m(legs.frequency_ghz):
             message = (
                 f"The reflector is seen as under {_FEWEST_WAVELENGTHS} wavelengths across, "
                 "so its gain is only an estimate."
             )
-            notices.append(Notice("reflector_too_small", message))
+            warnings.append(Notice("reflector_too_small", message))
         shortest_m = min(float(length_m) for _, length_m in legs.ends)
         if shortest_m < _SHORTEST_LEG_FACES * np.maximum(self.width_m, self.height_m):
             message = (
                 f"A leg is under {_SHORTEST_LEG_FACES} times the reflector's size, "
                 "so its gain is only an estimate."
             )
-            notices.append(Notice("reflector_too_close", message))
+            warnings.append(Notice("reflector_too_close", message))
         if (twist_deg := float(self.bend.polarization_twist_deg)) > _NOTABLE_TWIST_DEG:
             message = (
                 f"The reflector turns the polarization by {twist_deg:.0f}°. The gain assumes "
                 "that one antenna's feed is turned to match."
             )
-            notices.append(Notice("reflector_twists_polarization", message))
-        return notices
+            warnings.append(Notice("reflector_twists_polarization", message))
+        return warnings
 
     @property
     def _edges_m(self) -> tuple[Floats, Floats]:

@@ -13,8 +13,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from linkplan.arrays import Complexes, Floats, floats
-from linkplan.errors import InputError, Notice
+from linkplan.core.arrays import Complexes, Floats, floats
+from linkplan.core.errors import InputError, Notice
 from linkplan.propagation.free_space import wavelength_m
 
 #: The electric field lies across the plane of incidence (TE) or in it (TM).
@@ -42,7 +42,7 @@ class Material(ABC):
         """Return T - 1 at normal incidence: what a sheet adds to the wave that it stands in."""
         return complex(self.response(frequency_ghz).transmission) - 1
 
-    def notices(self, frequency_ghz: float) -> list[Notice]:
+    def warnings(self, frequency_ghz: float) -> list[Notice]:
         """Return the reasons to doubt the response at this frequency."""
         return []
 
@@ -101,23 +101,23 @@ class WireGridSheet(Material):
         """The wire radius up to which the model holds; its logarithm changes sign at g/2π."""
         return self.pitch_m / 10
 
-    def notices(self, frequency_ghz: float) -> list[Notice]:
-        notices = []
+    def warnings(self, frequency_ghz: float) -> list[Notice]:
+        warnings = []
         if self.pitch_m > (widest_m := self.widest_pitch_m(frequency_ghz)):
             message = (
                 f"The wire grid's pitch is over a quarter wavelength ({widest_m * 1000:.3g} mm), "
                 "so it may leak more than computed."
             )
-            notices.append(Notice("wire_grid_too_coarse", message))
+            warnings.append(Notice("wire_grid_too_coarse", message))
         if self.wire_radius_m > self.thickest_radius_m:
             message = (
                 "The wires' radius is over a tenth of their pitch; the model is for thin wires."
             )
-            notices.append(Notice("wire_grid_too_thick", message))
+            warnings.append(Notice("wire_grid_too_thick", message))
         if abs(math.sin(math.radians(self.skew_deg))) > 0.2:
             message = "The wires do not run along the electric field, so the wave slips through."
-            notices.append(Notice("wire_grid_crossed", message))
-        return notices
+            warnings.append(Notice("wire_grid_crossed", message))
+        return warnings
 
     def _response(self, wave_m: float, cosine: Floats, mode: Mode) -> Response:
         thinness = math.log(self.pitch_m / (2 * math.pi * self.wire_radius_m))

@@ -23,14 +23,14 @@ import scipy
 from numpy.typing import ArrayLike
 
 from linkplan.apertures.beam import Beam
-from linkplan.apertures.cut import HALF_POWER_DB, SampledPattern, level_db
 from linkplan.apertures.materials import Material
-from linkplan.apertures.quadrature import gauss_points
-from linkplan.arrays import Complexes, Floats, floats
-from linkplan.errors import InputError, Notice
+from linkplan.apertures.patterns import HALF_POWER_DB, SampledPattern, level_db
+from linkplan.core.arrays import Complexes, Floats, floats
+from linkplan.core.errors import InputError, Notice
 from linkplan.propagation.earth import bulge_m
 from linkplan.propagation.free_space import wavelength_m
 from linkplan.propagation.fresnel import fresnel_radius_m
+from linkplan.propagation.quadrature import gauss_points
 
 #: The highest Fresnel zone that a ring may reach into.
 MAX_ZONE = 40
@@ -210,22 +210,22 @@ class RingDirector:
             limit(detuning_ghz, [either_way_db("frequency_ghz", error) for error in detuning_ghz]),
         )
 
-    def notices(self) -> list[Notice]:
+    def warnings(self) -> list[Notice]:
         """Return the reasons to doubt the gain, or to move the ring."""
         frequency_ghz = self.frequency_ghz
-        notices = self.material.notices(frequency_ghz)
-        notices += self.beam.notices(distance_m=self.distance_m, frequency_ghz=frequency_ghz)
+        warnings = self.material.warnings(frequency_ghz)
+        warnings += self.beam.warnings(distance_m=self.distance_m, frequency_ghz=frequency_ghz)
         half_power = self.beam.slope_at(drop_db=HALF_POWER_DB, frequency_ghz=frequency_ghz)
         if self.outer_radius_m > half_power * self.distance_m * (1 + 1e-9):
             message = (
                 "The ring reaches outside the antenna's half-power beam, so it gives less gain "
                 "than it could, and the figure depends on the beam's true shape. Move it away."
             )
-            notices.append(Notice("director_outside_beam", message))
+            warnings.append(Notice("director_outside_beam", message))
         if self.outer_radius_m - self.inner_radius_m < 2 * wavelength_m(frequency_ghz):
             message = "The ring is under two wavelengths wide, so its gain is only an estimate."
-            notices.append(Notice("director_too_narrow", message))
-        return notices
+            warnings.append(Notice("director_too_narrow", message))
+        return warnings
 
     @property
     def _beyond_m(self) -> float:

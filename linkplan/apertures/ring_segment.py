@@ -24,15 +24,74 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from linkplan.apertures.beam import POINT_SOURCE, Beam
-from linkplan.apertures.crest import Crest
-from linkplan.apertures.cut import SampledPattern, level_db
 from linkplan.apertures.materials import Material
-from linkplan.apertures.quadrature import gauss_points
-from linkplan.arrays import Floats, floats
-from linkplan.errors import InputError, Notice
-from linkplan.propagation.diffraction.knife_edge import PARAXIAL_BEND_DEG, edge_field
+from linkplan.apertures.patterns import SampledPattern, level_db
+from linkplan.core.arrays import Floats, floats
+from linkplan.core.errors import InputError, Notice
+from linkplan.propagation.decibels import field_ratio
+from linkplan.propagation.diffraction.knife_edge import PARAXIAL_BEND_DEG, edge_field, is_sharp
 from linkplan.propagation.fresnel import nu_of
+from linkplan.propagation.quadrature import gauss_points
 from linkplan.propagation.ray import Ray
+
+#: The share of the first Fresnel zone by which a ray must clear the hill's shoulders.
+_SHOULDER_CLEARANCE = 0.6
+
+
+@dataclass(frozen=True, kw_only=True)
+class Crest:
+    """A level ridge across the path. Its height is in the ray's datum, without the bulge."""
+
+    distance_m: float
+    height_m: float
+    #: The radius of curvature along the path; 0 is a knife edge.
+    radius_m: float = 0.0
+    #: The bare hill's field over a knife edge's. It is taken to be the same in any air.
+    excess: complex = 1.0
+
+    def with_loss(self, ray: Ray, loss_db: float) -> "Crest":
+        """Return the crest that loses ``loss_db`` on this ray, with a knife edge's phase."""
+        knife_edge = abs(replace(self, excess=1.0).field(ray))
+        return replace(self, excess=float(field_ratio(-loss_db)) / knife_edge)
+
+    def above_ray_m(self, ray: Ray) -> float:
+        """Return the crest's height over the direct ray."""
+        if not 0 < self.distance_m < ray.length_m:
+            raise InputError("crest", "put the crest between the two ends")
+        return -float(ray.clearance_m(self.distance_m, self.height_m))
+
+    def bend_rad(self, ray: Ray) -> float:
+        """Return θ, the angle through which a ray turns over the crest."""
+        return self.above_ray_m(ray) * (1 / self.distance_m + 1 / (ray.length_m - self.distance_m))
+
+    def field(self, ray: Ray) -> complex:
+        """Return the field behind the bare hill, relative to free space."""
+        nu = nu_of(self.above_ray_m(ray), radius_m=ray.radius_m(self.distance_m))
+        return self.excess * complex(edge_field(nu))
+
+    def is_sharp(self, ray: Ray) -> bool:
+        """Tell whether the arc between the two horizons is short enough for a knife edge."""
+        bend_rad = self.bend_rad(ray)
+        width_m = self.radius_m * abs(bend_rad)
+        return is_sharp(bend_rad=bend_rad, width_m=width_m, wavelength_m=ray.wavelength_m)
+
+    def has_known_phase(self, ray: Ray) -> bool:
+        """Tell whether the hill is a knife edge both in shape and, within 1 dB, in its field."""
+        return self.is_sharp(ray) and abs(self.excess - 1) < 0.11
+
+    def least_gap_m(self, ray: Ray) -> float:
+        """Return how high over the crest a point must be to see both antennas past the shoulders.
+
+        At s from the top the ground has fallen by s²/2R, and the steeper ray by its slope times s.
+        """
+        if self.is_sharp(ray):
+            return 0.0
+        nearer_m = min(self.distance_m, ray.length_m - self.distance_m)
+        slope = self.above_ray_m(ray) / nearer_m
+        s_m = np.geomspace(1e-6, 1, 400) * nearer_m
+        wanted_m = _SHOULDER_CLEARANCE * replace(ray, length_m=nearer_m).radius_m(s_m)
+        return max(0.0, float(np.max(wanted_m + slope * s_m - s_m**2 / (2 * self.radius_m))))
+
 
 MAX_SEGMENTS = 16
 #: The most points along all of the segments together, for one field.
@@ -225,38 +284,38 @@ class SegmentRepeater:
         heights_m = ray.b_height_m + (ray.length_m - self.crest.distance_m) * slope
         return _cut(slope, [self.own_field(replace(ray, b_height_m=h)) for h in heights_m])
 
-    def notices(
+    def warnings(
         self, ray: Ray, *, a_beam: Beam = POINT_SOURCE, b_beam: Beam = POINT_SOURCE
     ) -> list[Notice]:
         """Return the reasons to doubt the gain."""
-        crest, notices = self.crest, self.material.notices(ray.frequency_ghz)
+        crest, warnings = self.crest, self.material.warnings(ray.frequency_ghz)
         if not crest.is_sharp(ray):
             message = (
                 "The crest is too rounded for the knife-edge model, so the phase of the hill's "
                 "own wave is unknown. Count only on the gain with that wave opposing the "
                 "segments', and find their height by trial on site."
             )
-            notices.append(Notice("segment_crest_rounded", message))
+            warnings.append(Notice("segment_crest_rounded", message))
         elif not crest.has_known_phase(ray):
             message = (
                 f"The crest is sharp, but its loss is taken as {-level_db(crest.excess):.1f} dB "
                 "more than a knife edge's, so its wave is taken to oppose the segments'. If "
                 "nothing else is near the ray, the knife_edge method counts the true phase."
             )
-            notices.append(Notice("segment_phase_unknown", message))
+            warnings.append(Notice("segment_phase_unknown", message))
         lowest_m = min(s.lower_edge_height_m - s.sag_m for s in self.segments)
         if lowest_m - crest.height_m < (least_m := crest.least_gap_m(ray)) - 1e-6:
             message = (
                 "The hill shades part of a segment, so expect less gain. Keep every segment at "
                 f"least {least_m:.1f} m above the crest."
             )
-            notices.append(Notice("segment_shaded", message))
+            warnings.append(Notice("segment_shaded", message))
         if (bend_deg := math.degrees(crest.bend_rad(ray))) > PARAXIAL_BEND_DEG:
             message = (
                 f"The path bends by {bend_deg:.1f}° at the segments. Past {PARAXIAL_BEND_DEG:.0f}° "
                 "their sizes and gain are only estimates."
             )
-            notices.append(Notice("segment_bend_too_sharp", message))
+            warnings.append(Notice("segment_bend_too_sharp", message))
         reach_m = max(segment.length_m for segment in self.segments) / 2
         a_taper, b_taper = (
             beam.taper(reach_m / far_m, frequency_ghz=ray.frequency_ghz)
@@ -267,8 +326,8 @@ class SegmentRepeater:
         )
         if level_db(a_taper * b_taper) < -1:
             message = "The segments' ends lie outside an antenna's beam, so expect less gain."
-            notices.append(Notice("segment_outside_beam", message))
-        return notices
+            warnings.append(Notice("segment_outside_beam", message))
+        return warnings
 
     def _weakest(self, ray: Ray, *, slack_rad: float, height_error_m: float = 0.0) -> float:
         """Return the least field as the segments' phase strays by up to ``slack_rad``."""

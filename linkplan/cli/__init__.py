@@ -9,17 +9,16 @@ from typing import Any
 import click
 
 from linkplan.cli.analyze import analyze
-from linkplan.cli.batch import batch
 from linkplan.cli.calc import calc
 from linkplan.cli.catalog import catalog
 from linkplan.cli.db import db
 from linkplan.cli.demo import demo
-from linkplan.cli.mesh import mesh
 from linkplan.cli.search import repeaters
 from linkplan.cli.serve import serve
+from linkplan.cli.tables import batch, mesh
 from linkplan.cli.terrain import terrain
 from linkplan.cli.token import token
-from linkplan.errors import LinkplanError
+from linkplan.core.errors import LinkplanError
 
 
 class _Commands(click.Group):

@@ -9,7 +9,7 @@ from linkplan.cli import options, output
 
 if TYPE_CHECKING:
     from linkplan import Analysis, Link, Terrain
-    from linkplan.documents.report import Units
+    from linkplan.documents.results.report import Units
 
 
 @click.command()
@@ -64,10 +64,10 @@ def analyze(
 
     LINK_FILE is TOML, JSON or one GeoJSON line. Flags can stand in for it, or change its fields.
     """
-    from linkplan.documents.link import SplitStepOptions
+    from linkplan.analysis.analyze import analyze
+    from linkplan.documents.inputs.link import SplitStepOptions
     from linkplan.formats.profiles import write_profile
-    from linkplan.planning.analyze import analyze
-    from linkplan.reports.text import as_text, text_warnings
+    from linkplan.reports.render.text import as_text, text_warnings
     from linkplan.services.exports import EXPORTS, figure_files, link_json
 
     inputs = [given["link_file"], given["profile_file"], *given["catalogs"]]

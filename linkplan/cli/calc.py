@@ -6,9 +6,9 @@ from typing import Any
 
 import click
 
-from linkplan import files
 from linkplan.cli import options, output
-from linkplan.errors import InputError
+from linkplan.core import files
+from linkplan.core.errors import InputError
 
 _STDIN = "standard input"
 _BY_ENDING = {".png": "patterns.png", ".svg": "patterns.svg", ".csv": "rings.csv"}
@@ -33,8 +33,8 @@ def calc(
 
     FILE is TOML or JSON, or - for standard input. Without a NAME, list the calculators.
     """
-    from linkplan.planning.calculators import CALCULATORS, no_such_calculator
-    from linkplan.reports.calculators import output_json, readable_json
+    from linkplan.calculators import CALCULATORS, no_such_calculator
+    from linkplan.reports.render.calculators import output_json, readable_json
     from linkplan.services.calculator_files import files_of
 
     if name is None:

@@ -6,8 +6,8 @@ from pathlib import Path
 import click
 
 from linkplan.cli import options, output
-from linkplan.errors import InputError
-from linkplan.files import replacing
+from linkplan.core.errors import InputError
+from linkplan.core.files import replacing
 
 
 @click.group()

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from linkplan.cli import options, output
-from linkplan.settings import resource_dir
+from linkplan.core.settings import resource_dir
 
 _HOPS = ("clear", "marginal", "blocked")
 _FOR_THE_LAST = (".pdf", ".kmz")  # one of each is enough to show
@@ -28,13 +28,13 @@ def demo(folder: Path, as_json: bool) -> None:
     The terrain is the Cumberland Mountains of Tennessee. The last hop is blocked, and is then
     rescued by a passive repeater.
     """
+    from linkplan.analysis.analyze import analyze
     from linkplan.formats.link_file import read_link
-    from linkplan.planning.analyze import analyze
-    from linkplan.planning.search import rescue
-    from linkplan.reports.text import headline
+    from linkplan.reports.render.text import headline
     from linkplan.services.exports import EXPORTS, link_json
     from linkplan.services.reports import compose_report
-    from linkplan.terrain import Terrain
+    from linkplan.studies.search.search import rescue
+    from linkplan.terrain.terrain import Terrain
 
     output.make_folder(folder, flag="-o")
     terrain, documents = Terrain.open("demo"), []

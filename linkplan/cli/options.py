@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from linkplan import settings
 from linkplan.cli import output
-from linkplan.documents.flat import FLAT_NAMES, POSITIONS, with_flat_fields
-from linkplan.errors import InputError, Notice
+from linkplan.core import settings
+from linkplan.core.errors import InputError, Notice
+from linkplan.documents.tables.flat import FLAT_NAMES, POSITIONS, with_flat_fields
 
 if TYPE_CHECKING:
-    from linkplan.documents.link import Link
-    from linkplan.terrain import Terrain
+    from linkplan.documents.inputs.link import Link
+    from linkplan.terrain.terrain import Terrain
 
 Command = Callable[..., Any]
 
@@ -76,8 +76,8 @@ def terrain_options(command: Command) -> Command:
 
 def open_terrain(options: Mapping[str, Any]) -> "Terrain":
     """Open the sources named by options; the ground is ``LINKPLAN_DEM`` or the demo by default."""
-    from linkplan.terrain import Terrain
-    from linkplan.terrain.source import read_sources
+    from linkplan.terrain.sources.source import read_sources
+    from linkplan.terrain.terrain import Terrain
 
     sources = read_sources(options["elevation"] or settings.terrain_sources(), {})
     for kind, _ in list(_SOURCES.values())[1:]:
@@ -114,7 +114,7 @@ def link_options(command: Command) -> Command:
 
 def read_link(options: Mapping[str, Any]) -> "Link":
     """Return the link in the file, with the flags laid over it."""
-    from linkplan.documents.link import Link
+    from linkplan.documents.inputs.link import Link
     from linkplan.formats.link_file import read_catalogs, read_fields, with_patterns
     from linkplan.formats.profiles import read_profile
 
@@ -123,9 +123,9 @@ def read_link(options: Mapping[str, Any]) -> "Link":
         raise click.UsageError("Give a link file, or --frequency-ghz and the two ends as flags.")
     fields = read_fields(options["link_file"]) if options["link_file"] else {}
     if options["profile_file"]:
-        notices: list[Notice] = []
-        found = read_profile(options["profile_file"], notices)
-        output.show_warnings(notices)
+        warnings: list[Notice] = []
+        found = read_profile(options["profile_file"], warnings)
+        output.show_warnings(warnings)
         fields = {**found, **fields, "profile": found["profile"]}
     folder = options["link_file"].parent if options["link_file"] else Path()
     fields = with_patterns(with_flat_fields(fields, flags), folder)

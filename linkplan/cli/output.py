@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 
 import click
 
-from linkplan.errors import InputError, Notice
-from linkplan.files import replacing
+from linkplan.core.errors import InputError, Notice
+from linkplan.core.files import replacing
 
 if TYPE_CHECKING:
-    from linkplan.cautions import Caution
-    from linkplan.validation import Document
+    from linkplan.core.validation import Document
+    from linkplan.core.warnings import Caution
 
 _COLORS = {"CLEAR": "green", "MARGINAL": "yellow", "OBSTRUCTED": "red", "UNKNOWN": "magenta"}
 
@@ -28,7 +28,7 @@ def show_json(document: "Document") -> None:
 
 
 def show_warnings(warnings: Iterable["Caution | Notice"]) -> None:
-    from linkplan.reports.layout import wrapped
+    from linkplan.reports.render.layout import wrapped
 
     for warning in warnings:
         text = wrapped(f"Warning: {warning.message}", "  ").removeprefix("Warning:")

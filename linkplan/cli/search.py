@@ -6,8 +6,8 @@ from typing import Any
 import click
 
 from linkplan.cli import options, output
-from linkplan.documents.flat_values import read_value
-from linkplan.errors import InputError
+from linkplan.core.errors import InputError
+from linkplan.documents.tables.values import read_value
 
 
 def _quantity(flag: str, explanation: str) -> options.Command:
@@ -70,10 +70,10 @@ def repeaters(
     """
     from linkplan.documents.search import RepeaterSearchOptions
     from linkplan.formats.link_file import read_link
-    from linkplan.planning.search import map_repeaters
-    from linkplan.reports.search_text import search_text, search_warnings
-    from linkplan.services import search as exports
+    from linkplan.reports.render.search_text import search_text, search_warnings
+    from linkplan.services import exports
     from linkplan.services.exports import link_json
+    from linkplan.studies.search.search import map_repeaters
 
     inputs = [link_file, areas_file, *given["catalogs"], *options.terrain_files(given)]
     for target in targets:
@@ -85,7 +85,7 @@ def repeaters(
     link = read_link(link_file, catalogs=given["catalogs"])
     fields = {n: given[n] for n in RepeaterSearchOptions.model_fields if given.get(n) is not None}
     if areas_file:
-        from linkplan.formats.search_areas import read_allowed_area  # geopandas is slow to import
+        from linkplan.formats.gis.search import read_allowed_area  # geopandas is slow to import
 
         fields["allowed_area"] = read_allowed_area(areas_file)
     wanted = RepeaterSearchOptions.model_validate(fields)

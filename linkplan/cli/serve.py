@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from linkplan.cli import options
-from linkplan.errors import LinkplanError
+from linkplan.core.errors import LinkplanError
 
 
 @click.command()

@@ -1,4 +1,4 @@
-"""What ``linkplan batch`` and ``linkplan mesh`` share: their options, and running a table."""
+"""``linkplan batch`` and ``linkplan mesh``."""
 
 import signal
 import sys
@@ -10,17 +10,17 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from linkplan import settings
 from linkplan.cli import options, output
-from linkplan.documents.flat_defaults import DEFAULT_NAMES, column_mapping
-from linkplan.errors import InputError
-from linkplan.files import replacing
+from linkplan.core import settings
+from linkplan.core.errors import InputError
+from linkplan.core.files import replacing
+from linkplan.documents.tables.flat import DEFAULT_NAMES, column_mapping
 
 if TYPE_CHECKING:
-    from linkplan.documents.batch import BatchSummary
-    from linkplan.services.batches import Batch, Hops, RowFilter, Saver
-    from linkplan.services.workers import Workers
-    from linkplan.terrain import Terrain
+    from linkplan.documents.tables.batch import BatchSummary
+    from linkplan.services.batch.run import Batch, Hops, RowFilter, Saver
+    from linkplan.services.jobs.workers import Workers
+    from linkplan.terrain.terrain import Terrain
 
 EPILOG = """Any other field of a link has such a flag too, as in --terrain-margin-m or
 --feeder-loss-db. With --a- or --b- before it, an end's field is for that end alone."""
@@ -83,7 +83,7 @@ def table_options(command: options.Command) -> options.Command:
 
 def check(given: Mapping[str, Any], inputs: Iterable[Path]) -> None:
     """Refuse options that cannot work, before anything is read."""
-    from linkplan.formats.hop_output import OUTPUTS
+    from linkplan.formats.tables.writers import OUTPUTS
 
     inputs = [*inputs, *given["catalogs"], *options.terrain_files(given)]
     if given["target"]:
@@ -99,7 +99,7 @@ def check(given: Mapping[str, Any], inputs: Iterable[Path]) -> None:
 def reading(given: Mapping[str, Any], terrain: "Terrain") -> dict[str, Any]:
     """Return the options of ``open_hops`` and ``read_sites``."""
     from linkplan.formats.link_file import read_catalogs
-    from linkplan.services.batch_defaults import checked_defaults
+    from linkplan.services.batch.defaults import checked_defaults
 
     return {
         "columns": column_mapping(given["column"]),
@@ -113,7 +113,7 @@ def run(
     hops: "Hops", terrain: "Terrain", given: Mapping[str, Any], choice: "RowFilter | None" = None
 ) -> None:
     """Work the hops out, write them, and say how it went."""
-    from linkplan.services.batches import Batch
+    from linkplan.services.batch.run import Batch
 
     with ExitStack() as stack:
         stack.enter_context(_ending_tidily())
@@ -150,15 +150,15 @@ def _write(batch: "Batch", target: Path | None, printed_as: str) -> None:
 
 def _workers(given: Mapping[str, Any], terrain: "Terrain", stack: ExitStack) -> "Workers":
     from linkplan.formats.link_file import read_catalogs
-    from linkplan.services.workers import this_process
+    from linkplan.services.jobs.workers import this_process
 
     catalog = read_catalogs(given["catalogs"])
     if given["scheduler"]:
-        from linkplan.services.cluster import cluster
+        from linkplan.services.jobs.cluster import cluster
 
         return stack.enter_context(cluster(given["scheduler"], terrain, catalog))
     if (given["workers"] or 1) > 1:
-        from linkplan.services.processes import processes
+        from linkplan.services.jobs.workers import processes
 
         return stack.enter_context(processes(given["workers"], terrain, catalog))
     return this_process(terrain, catalog)
@@ -212,3 +212,60 @@ def _show(summary: "BatchSummary", target: Path | None) -> None:
 
 def _say(text: str) -> None:
     click.echo(text, err=True)
+
+
+@click.command(epilog=EPILOG)
+@click.argument("hops_file", type=options.FILE)
+@table_options
+def batch(hops_file: Path, **given: Any) -> None:
+    """Analyze a table of hops.
+
+    HOPS_FILE is CSV, xlsx, GeoJSON, GeoPackage, a Shapefile, KML or KMZ, with the columns
+    frequency_ghz, a_lat, a_lon, a_antenna_agl_m, b_lat, b_lon and b_antenna_agl_m or their usual
+    synonyms. The output is the same table with results; a bad row has its error there instead.
+    """
+    from linkplan.formats.tables.reader import open_hops
+
+    check(given, [hops_file])
+    terrain = options.open_terrain(given)
+    run(open_hops(hops_file, **reading(given, terrain)), terrain, given)
+
+
+_SITES = click.Path(path_type=Path)
+
+
+@click.command(epilog=EPILOG)
+@click.argument("sites_files", metavar="SITES_FILE...", type=_SITES, nargs=-1, required=True)
+@click.option("--within-km", type=float, help="Leave out longer hops.")
+@click.option(
+    "--hubs",
+    "hubs_files",
+    type=_SITES,
+    multiple=True,
+    help="A second list. Give each site's best hops to these, which are end a.",
+)
+@click.option("--best", type=click.IntRange(1), metavar="N", help="The hubs for each site.  [1]")
+@table_options
+def mesh(
+    sites_files: tuple[Path, ...],
+    hubs_files: tuple[Path, ...],
+    within_km: float | None,
+    best: int | None,
+    **given: Any,
+) -> None:
+    """Analyze every pair of some sites, or find their best hubs.
+
+    SITES_FILE is in any format that `linkplan batch` reads, or GPX, or SPLAT! .qth files.
+    """
+    from linkplan.services.batch.meshes import Mesh, SiteFiles
+
+    check(given, [*sites_files, *hubs_files])
+    terrain = options.open_terrain(given)
+    hops = Mesh(
+        SiteFiles(sites_files),
+        SiteFiles(hubs_files) if hubs_files else None,
+        within_km=within_km,
+        best=best,
+        **reading(given, terrain),
+    )
+    run(hops, terrain, given, hops.choice)

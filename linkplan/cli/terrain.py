@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from linkplan.cli import options, output
-from linkplan.settings import cache_dir
+from linkplan.core.settings import cache_dir
 
 
 @click.command()
@@ -35,7 +35,7 @@ def terrain(
 
     SOURCES are written as for --dem.
     """
-    from linkplan.reports.inventory import inventory_text
+    from linkplan.reports.render.inventory import inventory_text
     from linkplan.terrain.inventory import fetch_area, read_height, take_inventory
     from linkplan.terrain.terrain import TerrainPoint
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field, ValidatorFunctionWrapHandler, WrapValidator
 
-from linkplan.validation import Number, fault, quoted
+from linkplan.core.validation import Number, fault, quoted
 
 SHORTEST_PATH_M, LONGEST_PATH_M = 10.0, 1_000_000.0
 LOWEST_GHZ, HIGHEST_GHZ = 0.03, 100.0

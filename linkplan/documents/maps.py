@@ -4,11 +4,11 @@ import re
 from collections.abc import Mapping
 from typing import Literal, get_args
 
-from linkplan.documents.clearance import Verdict
-from linkplan.documents.link import Link
-from linkplan.errors import InputError
-from linkplan.settings import map_setting
-from linkplan.validation import Document
+from linkplan.core.errors import InputError
+from linkplan.core.settings import map_setting
+from linkplan.core.validation import Document
+from linkplan.documents.inputs.link import Link
+from linkplan.documents.results.path import Verdict
 
 _ADDRESS = re.compile(r"(https?://(?:\{s\}\.)?[\w.-]+(?::\d+)?)/[^\s\"'<>]*", re.ASCII)
 _PLACEHOLDERS = {"x", "y", "-y", "z", "s", "r"}

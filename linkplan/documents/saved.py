@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from pydantic import Field
 
-from linkplan.documents.clearance import Verdict
+from linkplan.core.errors import InputError
+from linkplan.core.validation import Document, Input
 from linkplan.documents.fields import Name
-from linkplan.documents.hop_row import HopRow
-from linkplan.documents.link import Link
-from linkplan.errors import InputError
-from linkplan.validation import Document, Input
+from linkplan.documents.inputs.link import Link
+from linkplan.documents.results.path import Verdict
+from linkplan.documents.tables.hop_row import HopRow
 
 LARGEST_ID = 2**31 - 1
 

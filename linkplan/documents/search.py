@@ -1,20 +1,68 @@
 """What a repeater search is asked, and what it finds."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import ConfigDict, Field, model_validator
+import numpy as np
+import shapely
+from pydantic import AfterValidator, ConfigDict, Field, model_validator
 
-from linkplan.arrays import Floats
-from linkplan.cautions import Caution
-from linkplan.documents.clearance import Verdict
+from linkplan.core.arrays import Floats
+from linkplan.core.errors import InputError
+from linkplan.core.validation import Document, Input, Number, fault
+from linkplan.core.warnings import Caution
 from linkplan.documents.fields import FaceM, LossDb
-from linkplan.documents.link import Link
-from linkplan.documents.search_polygons import AllowedArea
-from linkplan.errors import InputError
-from linkplan.terrain.geodesic import Position
-from linkplan.validation import Document, Input, Number
+from linkplan.documents.inputs.link import Link
+from linkplan.documents.results.path import Verdict
+from linkplan.geo.geodesic import Position
+
+MOST_VERTICES = 200_000
+
+_MEMBERS = {"FeatureCollection": "features", "GeometryCollection": "geometries"}
+
+
+def polygons_of(geojson: Mapping[str, Any]) -> Any:
+    """Return an array of the polygons in a geometry, a feature or a collection."""
+    shapes = [shapely.geometry.shape(geometry) for geometry in _geometries(geojson)]
+    return shapely.get_parts(np.array(shapes, object))
+
+
+def _geometries(geojson: Mapping[str, Any]) -> Iterator[Mapping[str, Any]]:
+    kind = geojson["type"]
+    if kind in _MEMBERS:
+        for member in geojson[_MEMBERS[kind]]:
+            yield from _geometries(member)
+    elif kind == "Feature":
+        yield from _geometries(geojson["geometry"]) if geojson["geometry"] else ()
+    elif kind in ("Polygon", "MultiPolygon"):
+        yield geojson
+
+
+def _holds_polygons(geojson: dict[str, Any]) -> dict[str, Any]:
+    try:
+        with np.errstate(invalid="ignore"):
+            points = shapely.get_coordinates(polygons_of(geojson))
+    except (
+        LookupError,
+        TypeError,
+        ValueError,
+        ArithmeticError,
+        RuntimeError,
+        shapely.GEOSException,
+    ):
+        raise fault("is not valid GeoJSON; give polygons as closed rings of [lon, lat]") from None
+    if not points.size:
+        raise fault("holds no polygons; give a Polygon, a MultiPolygon, or features of them")
+    if len(points) > MOST_VERTICES:
+        raise fault(f"has more than the limit of {MOST_VERTICES:,} vertices; simplify or clip it")
+    if not (np.abs(points) <= (180, 90)).all():
+        raise fault("has points off the globe; use WGS84 degrees, longitude first")
+    return geojson
+
+
+AllowedArea = Annotated[dict[str, Any], AfterValidator(_holds_polygons)]
+
 
 DEFAULT_MARGIN_DB = 20.0
 TALLEST_MAST_M = 1000.0

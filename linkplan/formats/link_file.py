@@ -7,15 +7,15 @@ from typing import Any
 
 from pydantic import Field
 
-from linkplan import settings
-from linkplan.documents.catalog import Catalog, generic_catalog, with_equipment
+from linkplan.core import settings
+from linkplan.core.errors import InputError, Problem
+from linkplan.core.files import parse_json, parse_toml, read_text
+from linkplan.core.validation import Input, Number
 from linkplan.documents.fields import HIGHEST_GHZ, Name
-from linkplan.documents.link import Link
-from linkplan.errors import InputError, Problem
-from linkplan.files import parse_json, parse_toml, read_text
-from linkplan.formats.antenna_patterns import read_pattern
+from linkplan.documents.inputs.catalog import Catalog, generic_catalog, with_equipment
+from linkplan.documents.inputs.link import Link
 from linkplan.formats.gis.geojson_links import is_geojson, read_geojson_links
-from linkplan.validation import Input, Number
+from linkplan.formats.patterns.reader import read_pattern
 
 AnyPath = str | os.PathLike[str]
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from linkplan.arcs import Arcs, Peaks
-from linkplan.arrays import Floats, Indices, Mask, PerPath, pick
-from linkplan.profile import Peak, Profile
+from linkplan.core.arrays import Floats, Indices, Mask, PerPath, pick
+from linkplan.geo.arcs import Arcs, Peaks
+from linkplan.geo.profile import Peak, Profile
 from linkplan.propagation.earth import low_k
 from linkplan.propagation.ray import Ray, Rays
 

@@ -6,7 +6,7 @@ Fitted formulas that are quoted from a Recommendation keep their own logarithms,
 import numpy as np
 from numpy.typing import ArrayLike
 
-from linkplan.arrays import Floats, floats
+from linkplan.core.arrays import Floats, floats
 
 
 def field_loss_db(field: ArrayLike) -> Floats:

@@ -17,7 +17,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from linkplan.arrays import Floats, PerPath, floats
+from linkplan.core.arrays import Floats, PerPath, floats
 
 EARTH_RADIUS_M = 6_371_000.0
 STANDARD_K = 4 / 3

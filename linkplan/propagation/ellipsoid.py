@@ -5,7 +5,7 @@ Each row of ``across_m`` and ``top_m`` is one cut across the path, from left to 
 
 import numpy as np
 
-from linkplan.arrays import Floats
+from linkplan.core.arrays import Floats
 from linkplan.propagation.ray import Ray
 
 

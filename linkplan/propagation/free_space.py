@@ -5,7 +5,7 @@ from typing import overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from linkplan.arrays import Floats, PerPath, floats
+from linkplan.core.arrays import Floats, PerPath, floats
 
 SPEED_OF_LIGHT_M_S = 299_792_458.0
 

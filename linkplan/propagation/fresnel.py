@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from linkplan.arrays import Floats, PerPath, floats
+from linkplan.core.arrays import Floats, PerPath, floats
 from linkplan.propagation.free_space import wavelength_m
 
 

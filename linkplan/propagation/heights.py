@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from linkplan.arrays import Floats, enumerate_repeats, floats
-from linkplan.profile import Profile
+from linkplan.core.arrays import Floats, enumerate_repeats, floats
+from linkplan.geo.profile import Profile
 from linkplan.propagation.clearance import PROFILE_ERROR_M, Rule, shortfall_m
 from linkplan.propagation.hull import highest_in_order, upper_hull
 from linkplan.propagation.ray import Ray

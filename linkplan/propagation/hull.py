@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from linkplan.arrays import Floats, Indices
+from linkplan.core.arrays import Floats, Indices
 
 #: A point this close under the string touches it, so that rounding cannot undo exact grazing.
 TOUCHING_M = 1e-9

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from linkplan.arrays import Floats, Indices, Mask, PerPath, floats, pick
+from linkplan.core.arrays import Floats, Indices, Mask, PerPath, floats, pick
 from linkplan.propagation import earth
 from linkplan.propagation.free_space import wavelength_m
 from linkplan.propagation.fresnel import fresnel_radius_m, nu_of

@@ -6,17 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from linkplan.arrays import Floats, runs
-from linkplan.documents.analysis import Analysis, LegResult
-from linkplan.documents.clearance import Verdict
-from linkplan.documents.drawing import Drawing, LegDrawing, Mark, Stretch
+from linkplan.core.arrays import Floats, runs
 from linkplan.documents.fields import k_value
-from linkplan.documents.hop_row import route_of
-from linkplan.documents.link import Link
+from linkplan.documents.inputs.link import Link
+from linkplan.documents.results.analysis import Analysis, LegResult
+from linkplan.documents.results.drawing import Drawing, LegDrawing, Mark, Stretch
+from linkplan.documents.results.path import Verdict
+from linkplan.documents.tables.hop_row import route_of
+from linkplan.geo.geodesic import Geodesic, Position
+from linkplan.reports.content.legacy import Wording, each_once
+from linkplan.reports.figures.trace import Trace
 from linkplan.reports.lengths import Lengths
-from linkplan.reports.trace import Trace
-from linkplan.reports.wording import Wording, each_once
-from linkplan.terrain import Geodesic, Position
 
 _MOST_POINTS = 2000
 _MOST_OBSTACLES = 100  # the others still show in ``top_m``

@@ -16,7 +16,7 @@ import typst
 from matplotlib.font_manager import fontManager
 from matplotlib.ft2font import FT2Font
 
-from linkplan import settings
+from linkplan.core import settings
 
 FAMILY = "DejaVu Sans"
 

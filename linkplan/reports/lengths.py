@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
-from linkplan.documents.report import Units
-from linkplan.reports.layout import figure
-from linkplan.units import FOOT_M
+from linkplan.core.units import FOOT_M
+from linkplan.documents.results.report import Units
+from linkplan.reports.render.layout import figure
 
 
 class Unit(NamedTuple):

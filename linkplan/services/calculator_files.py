@@ -4,16 +4,11 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
-from linkplan.documents.calculators.common import (
-    CalculatorOutput,
-    DrawnOutput,
-    PatternOutput,
-    TabledOutput,
-)
-from linkplan.errors import InputError
-from linkplan.formats.gis.spreadsheet import write_table
-from linkplan.reports.calculators import chart_image
-from linkplan.reports.plate_drawing import plate_svg
+from linkplan.calculators.common import CalculatorOutput, DrawnOutput, PatternOutput, TabledOutput
+from linkplan.core.errors import InputError
+from linkplan.formats.delimited import write_table
+from linkplan.reports.figures.plate_drawing import plate_svg
+from linkplan.reports.render.calculators import chart_image
 
 
 class CalculatorFile(NamedTuple):

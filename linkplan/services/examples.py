@@ -2,12 +2,12 @@
 
 from contextlib import suppress
 
+from linkplan.analysis.analyze import analyze
+from linkplan.core.errors import InputError, UnavailableError
+from linkplan.core.settings import resource_dir
 from linkplan.documents.maps import Example, Examples
-from linkplan.errors import InputError, UnavailableError
 from linkplan.formats.link_file import read_link
-from linkplan.planning.analyze import analyze
-from linkplan.settings import resource_dir
-from linkplan.terrain import Terrain
+from linkplan.terrain.terrain import Terrain
 
 EXAMPLES = ("clear", "marginal", "blocked")
 

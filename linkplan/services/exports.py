@@ -1,14 +1,15 @@
-"""A report in each format that it can be saved in. Each format's libraries load on first use."""
+"""Reports and searches in each format that they can be saved in. Libraries load on first use."""
 
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from linkplan.documents.analysis import Analysis
-from linkplan.documents.link import Link
-from linkplan.documents.report import Report, Units
-from linkplan.reports.layout import wrapped
+from linkplan.documents.inputs.link import Link
+from linkplan.documents.results.analysis import Analysis
+from linkplan.documents.results.report import Report, Units
+from linkplan.documents.search import SearchMap
 from linkplan.reports.lengths import LENGTHS
-from linkplan.reports.text import as_text, text_warnings
+from linkplan.reports.render.layout import wrapped
+from linkplan.reports.render.text import as_text, text_warnings
 
 
 class Export(NamedTuple):
@@ -24,21 +25,21 @@ def link_json(link: Link) -> bytes:
 
 def figure_files(analysis: Analysis, units: Units = "meters") -> Iterator[tuple[str, bytes]]:
     """Yield the name and content of a PNG file for each figure."""
-    from linkplan.reports.canvas import render
-    from linkplan.reports.figures import all_figures
+    from linkplan.reports.figures.analysis import all_figures
+    from linkplan.reports.figures.canvas import render
 
     for name, draw in all_figures(analysis, LENGTHS[units]).items():
         yield f"{name}.png", render(draw(), "png")
 
 
 def _html(report: Report, units: Units) -> bytes:
-    from linkplan.reports.customer import report_html
+    from linkplan.reports.render.html import report_html
 
     return report_html(report, units).encode()
 
 
 def _pdf(report: Report, units: Units) -> bytes:
-    from linkplan.reports.customer import report_pdf
+    from linkplan.reports.render.pdf import report_pdf
 
     return report_pdf(report, units)
 
@@ -62,7 +63,7 @@ def _gpkg(analysis: Analysis) -> bytes:
 
 
 def _csv(analysis: Analysis) -> bytes:
-    from linkplan.formats.gis.spreadsheet import write_csv
+    from linkplan.formats.delimited import write_csv
 
     return write_csv(analysis)
 
@@ -78,8 +79,8 @@ def _text(analysis: Analysis) -> bytes:
 
 def _profile_image(image_format: str) -> Callable[[Report, Units], bytes]:
     def draw(report: Report, units: Units) -> bytes:
-        from linkplan.reports.canvas import render
-        from linkplan.reports.profile_figure import profile_figure
+        from linkplan.reports.figures.canvas import render
+        from linkplan.reports.figures.profile import profile_figure
 
         return render(profile_figure(report.analysis, LENGTHS[units]), image_format)
 
@@ -102,4 +103,41 @@ EXPORTS = {
     ".csv": Export("text/csv", _of_analysis(_csv)),
     ".json": Export("application/json", _of_analysis(_json)),
     ".txt": Export("text/plain", _of_analysis(_text)),
+}
+
+
+def _search_json(found: SearchMap) -> bytes:
+    return f"{found.search.model_dump_json(indent=2)}\n".encode()
+
+
+def _image(image_format: str) -> Callable[[SearchMap], bytes]:
+    def draw(found: SearchMap) -> bytes:
+        from linkplan.reports.figures.canvas import render  # matplotlib is slow to import
+        from linkplan.reports.figures.search_map import search_figure
+
+        return render(search_figure(found), image_format)
+
+    return draw
+
+
+def _search_geojson(found: SearchMap) -> bytes:
+    from linkplan.formats.gis.search import write_search_geojson
+
+    return write_search_geojson(found)
+
+
+def _search_geotiff(found: SearchMap) -> bytes:
+    from linkplan.formats.gis.search import write_search_geotiff
+
+    return write_search_geotiff(found)
+
+
+#: By the ending of a file's name.
+SEARCH_EXPORTS: dict[str, Callable[[SearchMap], bytes]] = {
+    ".json": _search_json,
+    ".geojson": _search_geojson,
+    ".tif": _search_geotiff,
+    ".tiff": _search_geotiff,
+    ".png": _image("png"),
+    ".svg": _image("svg"),
 }

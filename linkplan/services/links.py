@@ -4,13 +4,13 @@ import time
 from collections.abc import Sequence
 from typing import Any
 
-from linkplan.documents.catalog import Catalog
-from linkplan.documents.link import Link
+from linkplan.analysis.analyze import analyze
+from linkplan.core.errors import InputError
+from linkplan.documents.inputs.catalog import Catalog
+from linkplan.documents.inputs.link import Link
 from linkplan.documents.saved import SavedLink
-from linkplan.errors import InputError
-from linkplan.planning.analyze import analyze
 from linkplan.store.links import Expected, LinkStore
-from linkplan.terrain import Terrain
+from linkplan.terrain.terrain import Terrain
 
 MOST_IMPORTED = 500
 _LONGEST_IMPORT_S = 30

@@ -1,15 +1,147 @@
-"""Making a report, and freezing one for a saved link."""
+"""Making a report with its map of shaded relief, and freezing one for a saved link."""
 
+import base64
+import io
+import math
 from datetime import UTC, datetime
 from importlib.metadata import version
+from itertools import pairwise
 
-from linkplan.documents.analysis import Analysis
-from linkplan.documents.link import Link
-from linkplan.documents.report import Report
+import numpy as np
+
+from linkplan.analysis.analyze import analyze
+from linkplan.core.arrays import Floats, Mask
+from linkplan.documents.inputs.link import Link
+from linkplan.documents.results.analysis import Analysis
+from linkplan.documents.results.report import MapPicture, Report
 from linkplan.documents.saved import SavedLink
-from linkplan.planning.analyze import analyze
-from linkplan.planning.relief import map_picture
-from linkplan.terrain import Terrain
+from linkplan.documents.tables.hop_row import route_of
+from linkplan.geo.geodesic import DEGREE_M, Geodesic, Position
+from linkplan.studies.search.area import Land, SearchBounds, SearchGrid
+from linkplan.terrain.shading import hillshade
+from linkplan.terrain.sources.copernicus import CopernicusLayer
+from linkplan.terrain.sources.layer import RasterLayer
+from linkplan.terrain.sources.mosaic import Mosaic
+from linkplan.terrain.sources.raster import Raster
+from linkplan.terrain.terrain import Terrain
+
+#: Where the map would hold more of the terrain's cells, only a strip along the route is read.
+MOST_SOURCE_CELLS = 40_000_000
+
+_COLUMNS = (48, 800)  # the fewest and the most
+_SHAPE = 0.625  # the height over the width
+_ROOM = 1.4  # the map's size over the route's
+_NARROWEST_STRIP = 8  # pixels to each side
+
+_SHADES = 64
+_WATER, _UNKNOWN = _SHADES, _SHADES + 1
+_SHADOW_RGB, _SUNLIT_RGB, _WATER_RGB = (88, 92, 84), (255, 255, 246), (190, 216, 236)
+
+
+def map_picture(analysis: Analysis, terrain: Terrain) -> MapPicture | None:
+    """Shade the ground around a link, from the sources that its analysis credits.
+
+    Unknown ground is transparent. Nothing is downloaded. A given profile has no picture.
+    """
+    used = [source for source in analysis.terrain.sources if source.kind == "elevation"]
+    if not used:
+        return None
+    corners = [Position(lat, lon) for lon, lat in route_of(analysis)]
+    legs = [Geodesic(*pair) for pair in pairwise(corners)]
+    lon, lat = np.hstack([leg.at(leg.waypoints_m) for leg in legs])
+    lon = np.unwrap(lon, period=360)
+    cell_m = min(source.resolution_m or 1.0 for source in used)
+    grid = _grid_around(lon, lat, cell_m)
+
+    at_hand = terrain.only([source.name for source in used])
+    under_route = at_hand.elevation.sample(lon, lat).rasters
+    at_hand.elevation = Mosaic(
+        [
+            _Fetched(layer, under_route) if isinstance(layer, CopernicusLayer) else layer
+            for layer in at_hand.elevation.layers
+        ]
+    )
+    pixels = _pixels(Land(at_hand, grid, None), _affordable(grid, legs))
+    return MapPicture(png_base64=base64.b64encode(_png(pixels)).decode(), bounds=list(grid.box))
+
+
+class _Fetched(RasterLayer):
+    """Those Copernicus tiles that the analysis has already fetched."""
+
+    def __init__(self, layer: RasterLayer, rasters: list[Raster]) -> None:
+        self.source = layer.source
+        self._tiles = [raster for raster in rasters if raster.source is layer.source]
+        self.bounds = np.round([tile.header.bounds for tile in self._tiles]).reshape(-1, 4).T
+
+    def raster(self, number: int) -> Raster:
+        return self._tiles[number]
+
+
+def _grid_around(lon: Floats, lat: Floats, cell_m: float) -> SearchGrid:
+    """Return square pixels around a route, no finer than the terrain's cells."""
+    route = SearchBounds(lon.min(), lat.min(), lon.max(), lat.max())
+    route_m = max(np.ptp(lon) * route.east_degree_m, np.ptp(lat) * DEGREE_M / _SHAPE)
+    width_m = max(_ROOM * route_m, _COLUMNS[0] * cell_m)
+    columns = min(math.ceil(width_m / cell_m), _COLUMNS[1])
+    rows, pixel_m = round(columns * _SHAPE), width_m / columns
+    across, up = min(pixel_m / route.east_degree_m, 360 / columns), pixel_m / DEGREE_M
+    farthest_deg = 90 - up * rows / 2  # the map stops at a pole
+    middle_lat = np.clip((route.south + route.north) / 2, -farthest_deg, farthest_deg)
+    west = (route.west + route.east - across * columns) / 2
+    return SearchGrid(
+        lon=(west + 180) % 360 - 180 + across * (np.arange(columns) + 0.5),
+        lat=middle_lat + up * (rows / 2 - np.arange(rows) - 0.5),
+        step_deg=(float(across), float(up)),
+        reach_m=(width_m - route_m) / 2,
+        terrain_cell_m=cell_m,
+    )
+
+
+def _affordable(grid: SearchGrid, legs: list[Geodesic]) -> Mask:
+    """Tell which pixels to read: all, or as wide a strip along the legs as the bound allows."""
+    most_m2 = MOST_SOURCE_CELLS * grid.terrain_cell_m**2
+    lon, lat = grid.centers
+    if lon.size * grid.cell_m**2 <= most_m2:
+        return np.ones(lon.size, bool)
+    reach_m = max(most_m2 / sum(leg.length_m for leg in legs) / 2, _NARROWEST_STRIP * grid.cell_m)
+    near = np.zeros(lon.size, bool)
+    for leg in legs:
+        along_m, across_m = leg.locate(lon, lat)
+        near |= np.hypot(along_m - along_m.clip(0, leg.length_m), across_m) <= reach_m
+    return near
+
+
+def _pixels(land: Land, wanted: Mask) -> Floats:
+    """Return each pixel's place in the palette."""
+    grid = land.grid
+    lon, lat = grid.centers
+    # Read in narrow bands from north to south, so that few of the rasters' blocks are held at once.
+    order = np.flatnonzero(wanted)
+    order = order[np.argsort(order % grid.lon.size // 100, kind="stable")]
+    ground_m, water = np.full(lon.size, np.nan), np.zeros(lon.size, bool)
+    ground_m[order] = land.heights_m(lon[order], lat[order])[0]
+    level = order[ground_m[order] == 0]
+    water[level] = ~land.may_build(lon[level], lat[level])
+
+    # Coarse pixels flatten the slopes, so the heights are stretched to match.
+    stretch = max(grid.cell_m / 60, 1) ** 0.5
+    light = hillshade(
+        stretch * ground_m.reshape(grid.shape),
+        east_m=grid.step_deg[0] * DEGREE_M * np.cos(np.radians(grid.lat))[:, None],
+        north_m=grid.step_deg[1] * DEGREE_M,
+    )
+    shades = np.where(np.isnan(light), _UNKNOWN, np.round(light * (_SHADES - 1)))
+    return np.where(water.reshape(grid.shape), _WATER, shades)
+
+
+def _png(pixels: Floats) -> bytes:
+    from PIL import Image
+
+    palette = np.vstack([np.linspace(_SHADOW_RGB, _SUNLIT_RGB, _SHADES), _WATER_RGB, [255] * 3])
+    image, file = Image.fromarray(pixels.astype(np.uint8)), io.BytesIO()
+    image.putpalette(palette.round().astype(np.uint8).tobytes())
+    image.save(file, "png", transparency=_UNKNOWN)
+    return file.getvalue()
 
 
 def compose_report(link: Link, analysis: Analysis, terrain: Terrain | None) -> Report:

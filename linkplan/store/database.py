@@ -11,7 +11,7 @@ from typing import Any
 from sqlalchemy import Connection, Engine, select, text, update
 from sqlalchemy.exc import InterfaceError, OperationalError, TimeoutError
 
-from linkplan.errors import UnavailableError
+from linkplan.core.errors import UnavailableError
 from linkplan.store import tables
 from linkplan.store.engine import connect, reason_of
 from linkplan.store.schema import changing_schema, migrate

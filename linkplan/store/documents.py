@@ -14,8 +14,8 @@ from typing import Annotated, Any, TypeVar, Union, get_args, get_origin
 
 from pydantic import BaseModel
 
-from linkplan.documents.report import FORMAT_VERSION
-from linkplan.errors import LinkplanError
+from linkplan.core.errors import LinkplanError
+from linkplan.documents.results.report import FORMAT_VERSION
 
 Model = TypeVar("Model", bound=BaseModel)
 

@@ -6,7 +6,7 @@ from typing import Any
 from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
 from sqlalchemy.exc import ArgumentError, SQLAlchemyError
 
-from linkplan.errors import InputError
+from linkplan.core.errors import InputError
 
 _LOCK_WAIT_S = 60
 _EXAMPLES = "sqlite:///plans.sqlite or postgresql://user@host/plans"

@@ -8,10 +8,10 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Row, func, select, union_all
 
-from linkplan.documents.clearance import worst_of
-from linkplan.documents.hop_row import HopRow
+from linkplan.core.errors import NotFoundError
+from linkplan.documents.results.path import worst_of
 from linkplan.documents.saved import LARGEST_ID, Box, LinkFeature, Site
-from linkplan.errors import NotFoundError
+from linkplan.documents.tables.hop_row import HopRow
 from linkplan.store.database import Database
 from linkplan.store.links import LATEST, count_links, no_such_link
 from linkplan.store.paging import Page, read_page

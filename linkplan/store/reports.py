@@ -2,9 +2,9 @@
 
 from sqlalchemy import insert, select
 
-from linkplan.documents.report import Report, ReportHeading, Reports
+from linkplan.core.errors import NotFoundError
+from linkplan.documents.results.report import Report, ReportHeading, Reports
 from linkplan.documents.saved import LARGEST_ID, Paging
-from linkplan.errors import NotFoundError
 from linkplan.store.database import Database, next_id
 from linkplan.store.documents import check_format, restored
 from linkplan.store.links import check_ever_saved

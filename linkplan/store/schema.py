@@ -10,8 +10,8 @@ from alembic.script import ScriptDirectory
 from sqlalchemy import Connection, Engine, func, inspect, select
 from sqlalchemy.exc import DBAPIError
 
-from linkplan.errors import InputError
-from linkplan.settings import resource_dir
+from linkplan.core.errors import InputError
+from linkplan.core.settings import resource_dir
 from linkplan.store.engine import reason_of, shown
 
 _ADVISORY_LOCK = 0x6C696E6B  # any number that all linkplan processes agree on

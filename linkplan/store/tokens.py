@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 from sqlalchemy import insert, select, update
 
-from linkplan.errors import InputError, NotFoundError
+from linkplan.core.errors import InputError, NotFoundError
 from linkplan.store.database import Database, now
 from linkplan.store.tables import tokens
 

@@ -15,7 +15,7 @@ from typing import Any
 from sqlalchemy import Connection, DateTime, MetaData, Table, delete, insert, select
 from sqlalchemy.exc import OperationalError, StatementError
 
-from linkplan.errors import InputError
+from linkplan.core.errors import InputError
 from linkplan.store import tables
 from linkplan.store.database import Database
 from linkplan.store.engine import connect

@@ -5,16 +5,16 @@ from itertools import islice
 import numpy as np
 from tqdm import tqdm
 
-from linkplan.cautions import Caution
-from linkplan.errors import InputError
-from linkplan.terrain import copernicus
-from linkplan.terrain.blocks import count_voids
-from linkplan.terrain.geodesic import wrapped_deg
-from linkplan.terrain.layer import FileLayer, RasterLayer
-from linkplan.terrain.plausibility import suspect_feet
-from linkplan.terrain.provenance import Provenance, describe
+from linkplan.core.errors import InputError
+from linkplan.core.validation import Document
+from linkplan.core.warnings import Caution
+from linkplan.geo.geodesic import wrapped_deg
+from linkplan.terrain.quality.plausibility import suspect_feet
+from linkplan.terrain.sources import copernicus
+from linkplan.terrain.sources.cells import count_voids
+from linkplan.terrain.sources.layer import FileLayer, RasterLayer
+from linkplan.terrain.sources.provenance import Provenance, describe
 from linkplan.terrain.terrain import Terrain, TerrainPoint
-from linkplan.validation import Document
 
 MOST_TILES = 400
 

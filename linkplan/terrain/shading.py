@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from linkplan.arrays import Floats, floats
+from linkplan.core.arrays import Floats, floats
 
 # Toward a sun in the northwest, 45 degrees up: east, north and up.
 _SUN = (-0.5, 0.5, math.sqrt(0.5))

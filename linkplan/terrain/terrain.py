@@ -11,20 +11,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field
 
-from linkplan import settings
-from linkplan.arrays import Floats, floats
-from linkplan.errors import InputError
-from linkplan.terrain.buildings import Footprints
-from linkplan.terrain.clutter import ClutterLayer
-from linkplan.terrain.copernicus import CopernicusLayer
-from linkplan.terrain.geodesic import Geodesic, Position
-from linkplan.terrain.layer import FileLayer, RasterLayer
-from linkplan.terrain.mosaic import Mosaic, Samples
-from linkplan.terrain.section import Mast, PathProfile
-from linkplan.terrain.sites import find_footings
-from linkplan.terrain.source import Source, Spec, kind_of, read_sources
-from linkplan.terrain.survey import ProfileBuilder, sample_points
-from linkplan.validation import Input, quoted, suggestion
+from linkplan.core import settings
+from linkplan.core.arrays import Floats, floats
+from linkplan.core.errors import InputError
+from linkplan.core.validation import Input, quoted, suggestion
+from linkplan.geo.geodesic import Geodesic, Position
+from linkplan.terrain.profiles.builder import ProfileBuilder, sample_points
+from linkplan.terrain.profiles.path_profile import Mast, PathProfile
+from linkplan.terrain.profiles.sites import find_footings
+from linkplan.terrain.sources.buildings import Footprints
+from linkplan.terrain.sources.clutter import ClutterLayer
+from linkplan.terrain.sources.copernicus import CopernicusLayer
+from linkplan.terrain.sources.layer import FileLayer, RasterLayer
+from linkplan.terrain.sources.mosaic import Mosaic, Samples
+from linkplan.terrain.sources.source import Source, Spec, kind_of, read_sources
 
 _NO_MASTS = (Mast(field="a"), Mast(field="b"))
 
@@ -99,11 +99,11 @@ class Terrain:
         lon, lat = np.broadcast_arrays(floats(lon), floats(lat))
         return sample_points(self.elevation, self.clutter, lon.ravel(), lat.ravel())
 
-    def section(
+    def path_profile(
         self, path: Geodesic, masts: tuple[Mast, Mast] = _NO_MASTS, *, reach_m: float = 50.0
     ) -> PathProfile:
         """Cut the terrain along a path. Buildings are read as far as ``reach_m`` to each side."""
-        return ProfileBuilder(self.elevation, self.clutter, path).section(
+        return ProfileBuilder(self.elevation, self.clutter, path).path_profile(
             masts, self.buildings, reach_m
         )
 

@@ -8,16 +8,16 @@ import flask_swagger_ui
 from apiflask import APIFlask
 from flask import Response, send_from_directory
 
-from linkplan import settings
+from linkplan.core import settings
+from linkplan.core.files import MOST_BYTES
 from linkplan.documents.maps import read_layers
-from linkplan.files import MOST_BYTES
 from linkplan.formats.link_file import read_catalogs
 from linkplan.store.database import Database
 from linkplan.store.features import FeatureStore
 from linkplan.store.links import LinkStore
 from linkplan.store.reports import ReportStore
 from linkplan.store.tokens import TokenStore
-from linkplan.terrain import Terrain
+from linkplan.terrain.terrain import Terrain
 from linkplan.web import access, ogc, openapi, page, problems
 from linkplan.web.api import (
     analyses,

@@ -5,13 +5,13 @@ from typing import NamedTuple
 from flask import current_app
 from pydantic import Field
 
-from linkplan.documents.catalog import Catalog
+from linkplan.core.validation import Input
+from linkplan.documents.inputs.catalog import Catalog
 from linkplan.documents.maps import MapLayer
 from linkplan.store.features import FeatureStore
 from linkplan.store.links import LinkStore
 from linkplan.store.reports import ReportStore
-from linkplan.terrain import Terrain
-from linkplan.validation import Input
+from linkplan.terrain.terrain import Terrain
 
 
 class Context(NamedTuple):

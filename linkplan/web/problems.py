@@ -8,9 +8,9 @@ from apiflask import APIFlask, HTTPError
 from flask import Response
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
-from linkplan.errors import InputError, LinkplanError, Problem
-from linkplan.files import MOST_BYTES
-from linkplan.validation import Document
+from linkplan.core.errors import InputError, LinkplanError, Problem
+from linkplan.core.files import MOST_BYTES
+from linkplan.core.validation import Document
 
 MEDIA_TYPE = "application/problem+json"
 TOO_LARGE = f"The body is larger than the limit of {MOST_BYTES // 10**6} MB"

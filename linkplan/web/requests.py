@@ -5,7 +5,7 @@ from typing import Any
 from flask import Request
 from werkzeug.exceptions import RequestEntityTooLarge, UnsupportedMediaType
 
-from linkplan.files import MOST_BYTES, decode, parse_json
+from linkplan.core.files import MOST_BYTES, decode, parse_json
 from linkplan.formats.link_file import from_geojson
 from linkplan.web.context import current
 

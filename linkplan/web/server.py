@@ -7,7 +7,7 @@ from waitress.channel import HTTPChannel
 from waitress.server import BaseWSGIServer, create_server
 from waitress.task import ErrorTask
 
-from linkplan.files import MOST_BYTES
+from linkplan.core.files import MOST_BYTES
 from linkplan.web import problems
 
 _FORWARDED = {"x-forwarded-for", "x-forwarded-host", "x-forwarded-proto"}

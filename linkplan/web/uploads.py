@@ -7,11 +7,11 @@ from typing import Any
 from flask import request
 from werkzeug.datastructures import FileStorage, MultiDict
 
-from linkplan.errors import InputError
-from linkplan.files import decode, parse_json
+from linkplan.core.errors import InputError
+from linkplan.core.files import decode, parse_json
 from linkplan.formats.gis.geojson_links import is_geojson
-from linkplan.services.batches import MOST_HOPS
-from linkplan.services.meshes import SiteFiles
+from linkplan.services.batch.meshes import SiteFiles
+from linkplan.services.batch.run import MOST_HOPS
 from linkplan.web.requests import whole_body
 
 _BINARY = {"type": "string", "format": "binary"}

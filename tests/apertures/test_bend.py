@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from pyproj import Geod
 
-from linkplan.apertures.bend import Bend
+from linkplan.apertures.flat_reflector import Bend
 from linkplan.propagation.earth import tilt_deg
 
 

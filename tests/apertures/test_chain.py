@@ -3,10 +3,9 @@ import pytest
 
 from linkplan.apertures.back_to_back import BackToBackAntennas
 from linkplan.apertures.beam import Beam, Legs
-from linkplan.apertures.bend import Bend
 from linkplan.apertures.chain import Chain
-from linkplan.apertures.flat_reflector import ReflectorFace
-from linkplan.errors import InputError
+from linkplan.apertures.flat_reflector import Bend, ReflectorFace
+from linkplan.core.errors import InputError
 from tests.apertures import lit_dish
 from tests.apertures.lit_dish import FREQUENCY_GHZ, WAVE_M
 
@@ -74,7 +73,7 @@ def test_on_long_legs_the_gains_add():
 
     expected_db = 2 * face().far_field_gain_db(FREQUENCY_GHZ) + PAIR.far_field_gain_db
     assert link.gain_db == pytest.approx(expected_db, abs=0.02)
-    assert link.notices() == []
+    assert link.warnings() == []
 
 
 @pytest.mark.parametrize("stage", [face(), PAIR])
@@ -103,7 +102,7 @@ def test_huge_faces_in_a_narrow_beam_leave_free_space():
 def test_doubts_are_named_once():
     link = chain([face(1, 1), face(1, 1, tilt_deg=15), PAIR], [5000, 500, 5000, 90])
 
-    codes = [notice.code for notice in link.notices()]
+    codes = [warning.code for warning in link.warnings()]
 
     assert codes.count("reflectors_askew") == codes.count("antenna_near_field") == 1
 

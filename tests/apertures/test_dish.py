@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.special import j1
 
-from linkplan.apertures.dish import DishPattern
+from linkplan.apertures.patterns import DishPattern
 
 
 @pytest.mark.parametrize(

@@ -2,9 +2,8 @@ import numpy as np
 import pytest
 
 from linkplan.apertures.beam import Beam, Legs
-from linkplan.apertures.bend import Bend
-from linkplan.apertures.flat_reflector import ReflectorFace
-from linkplan.errors import InputError
+from linkplan.apertures.flat_reflector import Bend, ReflectorFace
+from linkplan.core.errors import InputError
 from tests.apertures import lit_dish
 from tests.apertures.lit_dish import FREQUENCY_GHZ, WAVE_M
 
@@ -32,7 +31,7 @@ def test_far_field_example():
     assert reflector.far_field_gain_db(6) == pytest.approx(105.67, abs=0.005)
     assert path.free_space_db - reflector.far_field_gain_db(6) == pytest.approx(149.43, abs=0.005)
     assert 0 < reflector.far_field_gain_db(6) - reflector.gain_db(path) < 0.05
-    assert reflector.notices(path) == []
+    assert reflector.warnings(path) == []
 
 
 def exact_loss_db(width_m, height_m, bend, a_m, b_m):
@@ -156,4 +155,4 @@ def test_a_reflector_in_line_is_refused_with_the_kinds_that_work():
     ],
 )
 def test_limits_of_the_model_are_named(reflector, leg_m, code):
-    assert code in [notice.code for notice in reflector.notices(legs(leg_m))]
+    assert code in [warning.code for warning in reflector.warnings(legs(leg_m))]

@@ -8,7 +8,7 @@ from linkplan.apertures.materials import (
     Stack,
     WireGridSheet,
 )
-from linkplan.errors import InputError
+from linkplan.core.errors import InputError
 
 GLASS = Slab(eps_r=4, loss_tangent=0.015, thickness_m=0.001)
 SANDWICH = Stack((GLASS, Slab(eps_r=1.1, loss_tangent=0.002, thickness_m=0.006), GLASS))
@@ -86,20 +86,20 @@ def test_wire_grid(incidence_deg, reflection):
     response = grid.response(10, incidence_deg=incidence_deg)
 
     assert response == pytest.approx((1 + reflection, reflection), abs=0.005)
-    assert grid.notices(10) == []
+    assert grid.warnings(10) == []
 
 
 def test_a_crossed_grid_does_nothing_and_says_so():
     grid = WireGridSheet(pitch_m=0.003, wire_radius_m=0.00015, skew_deg=90)
 
     assert grid.contrast(10) == pytest.approx(0)
-    assert [notice.code for notice in grid.notices(10)] == ["wire_grid_crossed"]
+    assert [warning.code for warning in grid.warnings(10)] == ["wire_grid_crossed"]
 
 
 def test_a_grid_outside_its_model_warns():
-    notices = WireGridSheet(pitch_m=0.008, wire_radius_m=0.002).notices(10)
+    warnings = WireGridSheet(pitch_m=0.008, wire_radius_m=0.002).warnings(10)
 
-    assert [notice.code for notice in notices] == ["wire_grid_too_coarse", "wire_grid_too_thick"]
+    assert [warning.code for warning in warnings] == ["wire_grid_too_coarse", "wire_grid_too_thick"]
 
 
 def test_opaque_takes_away_the_wave():

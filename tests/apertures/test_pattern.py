@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from linkplan.apertures.pattern import beamwidth_deg, peak_deg, relative_level_db
+from linkplan.apertures.patterns import beamwidth_deg, peak_deg, relative_level_db
 
 HALF = {"angle_deg": [0, 1, 2, 10, 180], "level_db": [0, 0, -6, -30, -60]}
 

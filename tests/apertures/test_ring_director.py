@@ -6,7 +6,7 @@ import pytest
 from linkplan.apertures.beam import Beam
 from linkplan.apertures.materials import OpaqueSheet, PhaseReversingSheet, Slab, WireGridSheet
 from linkplan.apertures.ring_director import RingDirector, pair_gain_db, useful_distances_m
-from linkplan.errors import InputError
+from linkplan.core.errors import InputError
 
 WAVE_M = 0.299792458 / 8
 HORN = Beam(gain_dbi=10 * np.log10(2 * 6001))  # cos^6000
@@ -152,12 +152,12 @@ def test_the_useful_range_begins_where_the_rim_is_at_half_power():
     rim_rad = np.arctan(ring(distance_m=nearest_m).outer_radius_m / nearest_m)
     assert np.cos(rim_rad) ** 6000 == pytest.approx(0.5)
     assert nearest_m < 400 < farthest_m
-    assert ring(distance_m=nearest_m).notices() == []
+    assert ring(distance_m=nearest_m).warnings() == []
     assert useful_distances_m(beam=HORN, frequency_ghz=8, length_m=300) is None
 
 
 def test_a_ring_too_close_warns():
-    codes = [notice.code for notice in ring(distance_m=50).notices()]
+    codes = [warning.code for warning in ring(distance_m=50).warnings()]
 
     assert codes == ["antenna_near_field", "director_outside_beam"]
 

@@ -8,10 +8,9 @@ import pytest
 from scipy.special import fresnel
 
 from linkplan.apertures.beam import Beam
-from linkplan.apertures.crest import Crest
 from linkplan.apertures.materials import OpaqueSheet, PhaseReversingSheet, Slab, WireGridSheet
-from linkplan.apertures.ring_segment import Segment, SegmentRepeater, most_useful_count
-from linkplan.errors import InputError
+from linkplan.apertures.ring_segment import Crest, Segment, SegmentRepeater, most_useful_count
+from linkplan.core.errors import InputError
 from linkplan.propagation.ray import Ray
 
 RAY = Ray(length_m=85_000, a_height_m=150, b_height_m=120, frequency_ghz=10, k_factor=1)
@@ -37,7 +36,7 @@ def given(sizes, material=OPAQUE, crest=CREST, length_m=21.1):
 
 
 def codes(repeater, **beams):
-    return [notice.code for notice in repeater.notices(RAY, **beams)]
+    return [warning.code for warning in repeater.warnings(RAY, **beams)]
 
 
 # At k = 1 Hristov prints 0.97°, 0.88 m and 0.16 m.

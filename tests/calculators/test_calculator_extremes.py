@@ -7,9 +7,9 @@ import re
 
 import pytest
 
-from linkplan.errors import InputError
-from linkplan.planning.calculators import CALCULATORS
-from linkplan.reports.calculators import output_json
+from linkplan.calculators import CALCULATORS
+from linkplan.core.errors import InputError
+from linkplan.reports.render.calculators import output_json
 
 
 class Dice(random.Random):

@@ -12,9 +12,9 @@ import pytest
 from click.testing import CliRunner
 from openapi_schema_validator import OAS31Validator
 
+from linkplan.calculators import CALCULATORS
 from linkplan.cli import main
-from linkplan.planning.calculators import CALCULATORS
-from linkplan.validation import Document
+from linkplan.core.validation import Document
 
 DOCS = Path(__file__).parents[2] / "docs"
 ROUTE = "/api/v1/calculators"

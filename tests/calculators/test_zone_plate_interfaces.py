@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from tests.zone_plates.plates import QUARTER_WAVE, SIZE, SORET
+from tests.apertures.zone_plate.plates import QUARTER_WAVE, SIZE, SORET
 
 ROUTE = "/api/v1/calculators"
 SVG = "{http://www.w3.org/2000/svg}"

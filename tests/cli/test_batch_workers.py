@@ -14,13 +14,14 @@ import psutil
 import pytest
 
 from linkplan import Terrain
-from linkplan.documents.catalog import generic_catalog
-from linkplan.errors import InputError, UnavailableError
-from linkplan.formats.hop_tables import open_hops
-from linkplan.planning.batch import screen
-from linkplan.services import batches, cluster
-from linkplan.services import workers as working
-from linkplan.services.workers import this_process
+from linkplan.core.errors import InputError, UnavailableError
+from linkplan.documents.inputs.catalog import generic_catalog
+from linkplan.formats.tables.reader import open_hops
+from linkplan.services.batch import run as batches
+from linkplan.services.jobs import cluster
+from linkplan.services.jobs import workers as working
+from linkplan.services.jobs.workers import this_process
+from linkplan.studies.batch.screen import screen
 from tests.batches import seeded
 from tests.builders import plain, write_raster
 

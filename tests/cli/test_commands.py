@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from linkplan import analyze
-from linkplan.settings import resource_dir
+from linkplan.core.settings import resource_dir
 from tests.builders import EAST, WEST, example, given, plain, write_raster
 
 MARGINAL = resource_dir("data") / "links" / "marginal.toml"

@@ -4,8 +4,8 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from linkplan.planning.mesh import Neighborhood, ranked
-from linkplan.services import batches
+from linkplan.services.batch import run as batches
+from linkplan.studies.mesh import Neighborhood, ranked
 from tests.batches import column, rows_of, table
 from tests.builders import GEOD
 

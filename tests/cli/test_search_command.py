@@ -7,8 +7,8 @@ import rasterio
 import shapely
 
 from linkplan.documents.search import RepeaterSearchOptions
-from linkplan.formats.search_geojson import write_search_geojson
-from linkplan.planning.search import map_repeaters
+from linkplan.formats.gis.search import write_search_geojson
+from linkplan.studies.search.search import map_repeaters
 from tests.builders import CELL, post, write_raster
 from tests.search_scenes import (
     KNOLL,

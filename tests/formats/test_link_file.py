@@ -5,7 +5,7 @@ import json
 import pytest
 
 import linkplan
-from linkplan.errors import InputError
+from linkplan.core.errors import InputError
 from linkplan.web.app import create_app
 from tests import reference
 from tests.builders import codes, example

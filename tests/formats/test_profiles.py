@@ -4,7 +4,7 @@ from hypothesis import given as for_all
 from hypothesis import strategies as st
 
 from linkplan import analyze
-from linkplan.errors import InputError
+from linkplan.core.errors import InputError
 from linkplan.formats.profiles import LAYOUTS, read_profile, write_profile
 from tests import reference
 from tests.builders import across_plain, example, plain, write_raster

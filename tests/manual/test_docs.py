@@ -6,9 +6,9 @@ import tomllib
 import pytest
 
 import linkplan
-from linkplan.documents.catalog import Catalog
-from linkplan.documents.link import End, Link
-from linkplan.terrain.source import Source
+from linkplan.documents.inputs.catalog import Catalog
+from linkplan.documents.inputs.link import End, Link
+from linkplan.terrain.sources.source import Source
 from tests.manual.pages import MANUAL, PAGES, ROOT, blocks, warning_codes
 
 TABLES = [tomllib.loads(block) for block in blocks("toml")]

@@ -12,7 +12,7 @@ from werkzeug.wrappers import Response
 
 from linkplan import Terrain
 from linkplan.store.tokens import TokenStore
-from linkplan.terrain.tiles import Relief
+from linkplan.web.tiles import Relief
 from tests.builders import example
 from tests.page.planner import A_HEIGHT, B_HEIGHT
 from tests.servers import serving

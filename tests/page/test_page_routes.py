@@ -9,8 +9,8 @@ import pytest
 from PIL import Image
 
 from linkplan import Terrain
-from linkplan.errors import InputError
-from linkplan.terrain import tiles
+from linkplan.core.errors import InputError
+from linkplan.web import tiles
 from linkplan.web.app import create_app
 from tests.builders import CELL, example, given, link, plain, write_raster
 

@@ -14,10 +14,10 @@ import pytest
 from playwright.sync_api import expect
 
 from linkplan import Terrain, analyze
-from linkplan.documents.link import DiffractionMethod
+from linkplan.documents.inputs.link import DiffractionMethod
 from tests.builders import EAST, GEOD, WEST, example, given, plain, write_raster
 from tests.page.planner import A_HEIGHT, B_HEIGHT
-from tests.terrain.test_copernicus import bucket  # noqa: F401 (a fixture)
+from tests.terrain.sources.test_copernicus import bucket  # noqa: F401 (a fixture)
 
 SITE_A, SITE_B = (f'#map [aria-label^="Site {end}"]' for end in "AB")
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from linkplan.profile import Profile
+from linkplan.geo.profile import Profile
 from linkplan.propagation.clearance import Rule, keeps
 from linkplan.propagation.heights import HeightTradeoff, MastLimits
 from linkplan.propagation.ray import Ray

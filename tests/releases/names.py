@@ -7,11 +7,10 @@ import click
 
 import linkplan
 from linkplan.cli import main
-from linkplan.formats.hop_output import OUTPUTS
-from linkplan.planning.batch import ANALYZED, SCREENED
-from linkplan.services.exports import EXPORTS
-from linkplan.services.search import SEARCH_EXPORTS
-from linkplan.terrain.source import Source
+from linkplan.formats.tables.writers import OUTPUTS
+from linkplan.services.exports import EXPORTS, SEARCH_EXPORTS
+from linkplan.studies.batch.rows import ANALYZED, SCREENED
+from linkplan.terrain.sources.source import Source
 from tests.manual.pages import source_text, warning_codes
 
 

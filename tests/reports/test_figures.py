@@ -9,11 +9,11 @@ from matplotlib.text import Text
 from PIL import Image
 
 from linkplan import Terrain
-from linkplan.planning import relief
-from linkplan.reports import canvas
+from linkplan.reports.figures import canvas
+from linkplan.reports.figures.profile import profile_figure
+from linkplan.reports.figures.route_map import route_figure
 from linkplan.reports.lengths import FEET, METERS
-from linkplan.reports.profile_figure import profile_figure
-from linkplan.reports.route_map import route_figure
+from linkplan.services import reports
 from tests.builders import EAST, GEOD, WEST, example, link, plain, write_raster
 from tests.reports.pages import demo_report, report_of
 
@@ -51,7 +51,7 @@ def test_a_map_goes_on_across_the_180th_meridian(tmp_path):
 
 
 def test_of_too_many_cells_only_a_strip_along_the_route_is_read(tmp_path, monkeypatch):
-    monkeypatch.setattr(relief, "MOST_SOURCE_CELLS", 100)
+    monkeypatch.setattr(reports, "MOST_SOURCE_CELLS", 100)
     picture = report_of(
         link(WEST, EAST), Terrain.open(write_raster(tmp_path / "a.tif", plain()))
     ).map

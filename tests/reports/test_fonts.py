@@ -5,7 +5,7 @@ from fontTools.ttLib import TTFont
 from matplotlib.font_manager import findfont
 
 from linkplan.reports import fonts
-from linkplan.reports.customer import report_pdf
+from linkplan.reports.render.pdf import report_pdf
 from tests.builders import given
 from tests.reports.pages import Page, needs_poppler, pdf_text, report_of
 

@@ -4,7 +4,7 @@ import re
 import pytest
 
 from linkplan import analyze
-from linkplan.reports.text import as_text, text_warnings
+from linkplan.reports.render.text import as_text, text_warnings
 from tests.builders import example, given
 
 TURN = {"kind": "back_to_back", "agl_m": 30, "antenna": "generic-dish-30cm"}

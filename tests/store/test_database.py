@@ -8,10 +8,10 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from sqlalchemy import text, update
 
-from linkplan import settings
-from linkplan.documents.report import FORMAT_VERSION
+from linkplan.core import settings
+from linkplan.core.errors import InputError, LinkplanError, UnavailableError
+from linkplan.documents.results.report import FORMAT_VERSION
 from linkplan.documents.saved import LinkQuery
-from linkplan.errors import InputError, LinkplanError, UnavailableError
 from linkplan.store import tables
 from linkplan.store.database import Database
 from linkplan.store.links import LinkStore

@@ -6,9 +6,9 @@ import pytest
 from sqlalchemy import select, update
 
 from linkplan import Link, analyze
-from linkplan.documents.report import Report
+from linkplan.core.errors import InputError, LinkplanError
+from linkplan.documents.results.report import Report
 from linkplan.documents.saved import LinkQuery, Paging
-from linkplan.errors import InputError, LinkplanError
 from linkplan.services.reports import compose_report
 from linkplan.store.documents import restored
 from linkplan.store.features import FeatureStore

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from shapely import LineString, box
 
+from linkplan.core.errors import StaleRevisionError
 from linkplan.documents.saved import Box, LinkQuery
-from linkplan.errors import StaleRevisionError
 from linkplan.store.features import FeatureStore
 from tests.builders import placed
 

@@ -9,7 +9,7 @@ import rasterio.warp
 from scipy.interpolate import RegularGridInterpolator
 
 from linkplan import Terrain, analyze
-from linkplan.terrain import Geodesic, Position
+from linkplan.geo.geodesic import Geodesic, Position
 from tests import reference
 from tests.builders import codes, link, message
 
@@ -21,7 +21,7 @@ def opened(*names, **settings):
 
 def ground(terrain, a, b):
     path = Geodesic(Position(*a), Position(*b))
-    return path, terrain.section(path).ground
+    return path, terrain.path_profile(path).ground
 
 
 @reference.each_row("terrain/spot-heights.csv")
@@ -124,7 +124,7 @@ def test_lidar_clutter_is_the_higher_of_buildings_and_canopy():
         with rasterio.open(layer) as file:
             heights.append([value[0] for value in file.sample(zip(east, north, strict=True))])
     assert np.max(heights) > 15
-    assert terrain.section(path).cover.at(x).tolist() == np.max(heights, axis=0).tolist()
+    assert terrain.path_profile(path).cover.at(x).tolist() == np.max(heights, axis=0).tolist()
 
 
 def sao_tome(model):

@@ -3,9 +3,9 @@ import json
 
 import pytest
 
-from linkplan.documents.batch import BatchResults
-from linkplan.formats.hop_output import OUTPUTS
-from linkplan.services import batches
+from linkplan.documents.tables.batch import BatchResults
+from linkplan.formats.tables.writers import OUTPUTS
+from linkplan.services.batch import run as batches
 from linkplan.web.app import create_app
 from tests.batches import CLEAR, HEADINGS, MARGINAL, SWAPPED, column, rows_of, table
 from tests.web.answers import LINKS, problem

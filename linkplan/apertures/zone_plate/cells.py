@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from linkplan.apertures.materials import Material, Mode, OpaqueSheet, Response, Slab
-from linkplan.arrays import Complexes, Floats, Indices
-from linkplan.errors import InputError
+from linkplan.core.arrays import Complexes, Floats, Indices
+from linkplan.core.errors import InputError
 from linkplan.propagation.free_space import wavelength_m
 
 _LEAST_CONTRAST = 0.005  # of refractive index; two levels are then 100 wavelengths thick

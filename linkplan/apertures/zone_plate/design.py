@@ -13,10 +13,9 @@ from scipy.optimize import minimize_scalar
 from linkplan.apertures.materials import OpaqueSheet
 from linkplan.apertures.zone_plate.bessel import round_field
 from linkplan.apertures.zone_plate.cells import Cells
-from linkplan.apertures.zone_plate.feed import USUAL_TAPER_DB, Feed
-from linkplan.apertures.zone_plate.plate import Plate, zone_map
+from linkplan.apertures.zone_plate.plate import USUAL_TAPER_DB, Feed, Plate, zone_map
 from linkplan.apertures.zone_plate.zones import MOST_ZONES, distance_to_fill_m
-from linkplan.errors import InputError
+from linkplan.core.errors import InputError
 from linkplan.propagation.decibels import field_ratio
 from linkplan.propagation.free_space import wavelength_m
 

@@ -12,11 +12,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from linkplan.apertures.zone_plate.feed import huygens_polarization
 from linkplan.apertures.zone_plate.lobes import widest_deg
-from linkplan.apertures.zone_plate.plate import FarField, Plate, Polarized, zone_samples
-from linkplan.arrays import Complexes, Floats, Indices, enumerate_repeats, floats
-from linkplan.errors import InputError
+from linkplan.apertures.zone_plate.plate import (
+    FarField,
+    Plate,
+    Polarized,
+    huygens_polarization,
+    zone_samples,
+)
+from linkplan.core.arrays import Complexes, Floats, Indices, enumerate_repeats, floats
+from linkplan.core.errors import InputError
 from linkplan.propagation.free_space import wavelength_m
 
 _BLOCK = 50_000

@@ -14,11 +14,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from linkplan.apertures.cut import level_db
+from linkplan.apertures.patterns import level_db
 from linkplan.apertures.zone_plate.cells import Cells
 from linkplan.apertures.zone_plate.plate import zone_samples
-from linkplan.arrays import Floats, floats
-from linkplan.errors import InputError
+from linkplan.core.arrays import Floats, floats
+from linkplan.core.errors import InputError
 
 _HALVINGS = 70
 _WIDEST_M = 1000.0

@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from linkplan.apertures.cut import SampledPattern, level_db
+from linkplan.apertures.patterns import SampledPattern, level_db
 from linkplan.apertures.zone_plate.plate import FarField
-from linkplan.arrays import Floats, Indices
+from linkplan.core.arrays import Floats, Indices
 from linkplan.propagation.free_space import wavelength_m
 
 #: Farther from the beam than this, what spills past the rim outweighs what the plate sends.

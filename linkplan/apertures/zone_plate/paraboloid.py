@@ -10,8 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from linkplan.apertures.zone_plate.bessel import RoundField
-from linkplan.apertures.zone_plate.feed import Feed
-from linkplan.apertures.zone_plate.plate import Plate, zone_samples
+from linkplan.apertures.zone_plate.plate import Feed, Plate, zone_samples
 from linkplan.propagation.decibels import power_db
 from linkplan.propagation.free_space import wavelength_m
 

@@ -1,20 +1,78 @@
 """A plate with its feed, and what every way of computing its far field gives."""
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from linkplan.apertures.cut import level_db
-from linkplan.apertures.dish import dish_gain_dbi
-from linkplan.apertures.quadrature import gauss_points
+from linkplan.apertures.patterns import dish_gain_dbi, level_db
 from linkplan.apertures.zone_plate.cells import Cells
-from linkplan.apertures.zone_plate.feed import Feed, plate_spreading_db
 from linkplan.apertures.zone_plate.zones import ZoneMap
-from linkplan.arrays import Complexes, Floats, Indices
-from linkplan.propagation.decibels import power_ratio
+from linkplan.core.arrays import Complexes, Floats, Indices
+from linkplan.propagation.decibels import power_db, power_ratio
 from linkplan.propagation.free_space import wavelength_m
+from linkplan.propagation.quadrature import gauss_points
+
+#: Close to the best for every kind of plate.
+USUAL_TAPER_DB = -11.0
+
+
+@dataclass(frozen=True)
+class Feed:
+    exponent: float
+
+    @classmethod
+    def falling(cls, *, by_db: float, at_deg: float) -> "Feed":
+        """Return the feed that is this far down at an angle, or else the broadest there is."""
+        return cls(max(by_db / -_cosine_db(at_deg), 0.0))
+
+    @classmethod
+    def for_plate(cls, *, taper_db: float, rim_deg: float) -> "Feed":
+        """Return the feed that gives a flat plate this edge taper, or else the broadest."""
+        return cls.falling(by_db=plate_spreading_db(rim_deg) - taper_db, at_deg=rim_deg)
+
+    @property
+    def gain_dbi(self) -> float:
+        return float(power_db(2 * (self.exponent + 1)))
+
+    @property
+    def beamwidth_deg(self) -> float:
+        """The full width at half power."""
+        return 2 * math.degrees(math.acos(0.5 ** (1 / self.exponent))) if self.exponent else 180.0
+
+    def level_db(self, angle_deg: float) -> float:
+        """Return the pattern, relative to its axis."""
+        return self.exponent * _cosine_db(angle_deg)
+
+    def field(self, cosine: Floats) -> Floats:
+        """Return the root of the gain."""
+        ahead = np.maximum(cosine, 0) ** (self.exponent / 2) * (cosine > 0)
+        return math.sqrt(2 * (self.exponent + 1)) * ahead
+
+    def share_within(self, angle_deg: float) -> float:
+        """Return the share of the power in a cone around the axis: Baggen's eq. (3.9)."""
+        return 1 - math.pow(math.cos(math.radians(angle_deg)), self.exponent + 1)
+
+
+def plate_spreading_db(rim_deg: float) -> float:
+    """Return how much fainter a flat plate's rim is than its center, for being farther off."""
+    return 2 * _cosine_db(rim_deg)
+
+
+def huygens_polarization(ray: Floats, *, axis: Floats, along: Floats) -> Floats:
+    """Return the field's direction on each ray, of a source polarized ``along`` a direction.
+
+    Vectors are columns of three. This is also the co-polar direction by Ludwig's third definition.
+    """
+    turned: Floats = along[:, None] - (along @ ray) * (ray + axis[:, None]) / (1 + axis @ ray)
+    return turned
+
+
+def _cosine_db(angle_deg: float) -> float:
+    return float(power_db(math.cos(math.radians(angle_deg))))
+
 
 _MOST_POINTS_IN_A_ZONE = 20_000
 

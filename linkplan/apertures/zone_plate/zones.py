@@ -12,8 +12,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from linkplan.arrays import Floats, floats
-from linkplan.errors import InputError
+from linkplan.core.arrays import Floats, floats
+from linkplan.core.errors import InputError
 
 MOST_ZONES = 1000
 

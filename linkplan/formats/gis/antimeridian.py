@@ -9,8 +9,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from linkplan.arrays import Floats
-from linkplan.terrain.geodesic import wrapped_deg
+from linkplan.core.arrays import Floats
+from linkplan.geo.geodesic import wrapped_deg
 
 
 def cut_line(vertices: Floats) -> list[Floats]:

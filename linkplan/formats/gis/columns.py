@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-from linkplan.validation import Document
+from linkplan.core.validation import Document
 
 ColumnType = Literal["string", "number", "integer", "boolean"]
 

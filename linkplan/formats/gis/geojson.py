@@ -3,8 +3,8 @@
 import json
 from typing import Any
 
-from linkplan.documents.analysis import Analysis
-from linkplan.documents.link import Link
+from linkplan.documents.inputs.link import Link
+from linkplan.documents.results.analysis import Analysis
 from linkplan.formats.gis.layers import layers_of, line_within_180
 
 

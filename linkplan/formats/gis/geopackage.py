@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from linkplan.documents.analysis import Analysis
+from linkplan.documents.results.analysis import Analysis
 from linkplan.formats.gis.columns import columns_of
 from linkplan.formats.gis.layers import MapFeatures, layers_of
 

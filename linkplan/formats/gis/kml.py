@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
 from xml.etree.ElementTree import Element, SubElement, tostring
 
-from linkplan.arrays import Floats
+from linkplan.core.arrays import Floats
 from linkplan.formats.gis.antimeridian import cut_line, cut_polygon
 from linkplan.formats.zipped import NOT_XML, write_zipped
 

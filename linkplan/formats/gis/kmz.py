@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from linkplan.arrays import floats
-from linkplan.documents.analysis import Analysis, LegResult
+from linkplan.core.arrays import floats
 from linkplan.documents.fields import k_text
-from linkplan.documents.installation import RepeaterResult
+from linkplan.documents.results.analysis import Analysis, LegResult
+from linkplan.documents.results.hardware import RepeaterResult
 from linkplan.formats.gis import layers
 from linkplan.formats.gis.kml import Placemark, Shape, Style, kmz
 from linkplan.formats.gis.solids import LegSpace, reflector_face

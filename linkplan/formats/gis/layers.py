@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from typing import Any, NamedTuple
 
-from linkplan.arrays import floats
-from linkplan.documents.analysis import Analysis
-from linkplan.documents.clearance import Verdict
-from linkplan.documents.hop_row import HopRow, route_of
-from linkplan.errors import InputError
+from linkplan.core.arrays import floats
+from linkplan.core.errors import InputError
+from linkplan.core.validation import Document
+from linkplan.documents.results.analysis import Analysis
+from linkplan.documents.results.path import Verdict
+from linkplan.documents.tables.hop_row import HopRow, route_of
 from linkplan.formats.gis.antimeridian import cut_line
-from linkplan.validation import Document
 
 Geometry = dict[str, Any]
 

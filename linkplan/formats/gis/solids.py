@@ -11,19 +11,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from linkplan.apertures.ring_segment import Segment
-from linkplan.arrays import Floats, floats, runs
-from linkplan.documents.analysis import Analysis, LegResult
+from linkplan.core.arrays import Floats, floats, runs
 from linkplan.documents.fields import k_value
-from linkplan.documents.installation import (
+from linkplan.documents.results.analysis import Analysis, LegResult
+from linkplan.documents.results.hardware import (
     DirectorResult,
     FlatReflectorResult,
     RingSegmentResult,
 )
 from linkplan.formats.gis.kml import Shape
 from linkplan.formats.gis.layers import leg_starts_km, required_route
-from linkplan.profile import FOOTING_M
+from linkplan.geo.geodesic import WGS84, Geodesic, Position
+from linkplan.geo.profile import FOOTING_M
 from linkplan.propagation.ray import Ray
-from linkplan.terrain.geodesic import WGS84, Geodesic, Position
 
 # Between stations this far apart, a viewer's straight line leaves the ray by under 0.1 m at k = 1.
 _LONGEST_STEP_M = 2000.0

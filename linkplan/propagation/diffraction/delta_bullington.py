@@ -13,9 +13,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from linkplan.arcs import Arcs
-from linkplan.arrays import Floats, Indices, Mask, PerPath, floats, pick
-from linkplan.profile import FOOTING_M, Profile
+from linkplan.core.arrays import Floats, Indices, Mask, PerPath, floats, pick
+from linkplan.geo.arcs import Arcs
+from linkplan.geo.profile import FOOTING_M, Profile
 from linkplan.propagation.diffraction.knife_edge import CLEAR_NU
 from linkplan.propagation.diffraction.smooth_earth import intrusion, smooth_earth_loss_db
 from linkplan.propagation.fresnel import nu_of

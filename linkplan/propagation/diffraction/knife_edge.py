@@ -10,7 +10,7 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from linkplan.arrays import Complexes, Floats, floats
+from linkplan.core.arrays import Complexes, Floats, floats
 from linkplan.propagation.decibels import field_loss_db
 
 #: The sharpest bend at which the theory holds. A conducting edge departs from it by 0.08 dB

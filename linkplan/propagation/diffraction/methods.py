@@ -11,20 +11,33 @@ from typing import NamedTuple
 
 import numpy as np
 
-from linkplan.arrays import Floats, Mask
-from linkplan.profile import Profile
-from linkplan.propagation.diffraction import multiple_edges as classic
+from linkplan.core.arrays import Floats, Mask
+from linkplan.geo.profile import Profile
 from linkplan.propagation.diffraction.delta_bullington import (
     LOWEST_ANTENNA_M,
     DiffractionGround,
     delta_bullington_loss_db,
 )
-from linkplan.propagation.diffraction.edges import Edges
+from linkplan.propagation.diffraction.edges import (
+    Edges,
+    bullington_loss_db,
+    deygout_3_loss_db,
+    deygout_loss_db,
+    epstein_peterson_loss_db,
+    giovaneli_loss_db,
+    is_convex_hill,
+    main_edge_loss_db,
+    three_edge_loss_db,
+)
 from linkplan.propagation.diffraction.knife_edge import PARAXIAL_BEND_DEG
-from linkplan.propagation.diffraction.obstacles import DiffractingHill, find_obstacles, outline
-from linkplan.propagation.diffraction.rounded import rounded_obstacle_loss_db
+from linkplan.propagation.diffraction.obstacles import (
+    DiffractingHill,
+    find_obstacles,
+    outline,
+    rounded_obstacle_loss_db,
+)
+from linkplan.propagation.diffraction.rigorous import vogler_loss_db
 from linkplan.propagation.diffraction.smooth_earth import smooth_earth_loss_db
-from linkplan.propagation.diffraction.vogler import vogler_loss_db
 from linkplan.propagation.ray import Ray
 
 #: Methods further apart than this deserve a warning. Even over one sharp ridge they differ by
@@ -134,7 +147,7 @@ def _delta_bullington(scene: Scene) -> float:
 def _knife_edge(scene: Scene) -> float | str:
     if scene.blocking > 1:
         return _SEVERAL_BLOCK.format(scene.blocking)
-    return classic.main_edge_loss_db(scene.edges)
+    return main_edge_loss_db(scene.edges)
 
 
 def _rounded_obstacle(scene: Scene) -> float | str:
@@ -184,9 +197,9 @@ def _smooth_earth(scene: Scene) -> float | str:
 
 def _three_edge(scene: Scene) -> float | str:
     edges = _shoulders(scene) if scene.blocking == 1 else scene.edges.only(scene.edges.string)
-    if edges is None or not classic.is_convex_hill(edges):
+    if edges is None or not is_convex_hill(edges):
         return "It is for one wide, convex hill, or three crests that form one."
-    return classic.three_edge_loss_db(edges)
+    return three_edge_loss_db(edges)
 
 
 def _shoulders(scene: Scene) -> Edges | None:
@@ -231,11 +244,11 @@ METHODS = {
     "knife_edge": _of_edges(_knife_edge),
     "rounded_obstacle": _of_surface(_rounded_obstacle),
     "smooth_earth": _of_surface(_smooth_earth),
-    "deygout": _of_edges(lambda scene: classic.deygout_loss_db(scene.edges)),
-    "deygout_3": _of_edges(lambda scene: classic.deygout_3_loss_db(scene.edges)),
-    "epstein_peterson": _of_edges(lambda scene: classic.epstein_peterson_loss_db(scene.edges)),
-    "giovaneli": _of_edges(lambda scene: classic.giovaneli_loss_db(scene.edges)),
-    "bullington": _of_edges(lambda scene: classic.bullington_loss_db(scene.edges)),
+    "deygout": _of_edges(lambda scene: deygout_loss_db(scene.edges)),
+    "deygout_3": _of_edges(lambda scene: deygout_3_loss_db(scene.edges)),
+    "epstein_peterson": _of_edges(lambda scene: epstein_peterson_loss_db(scene.edges)),
+    "giovaneli": _of_edges(lambda scene: giovaneli_loss_db(scene.edges)),
+    "bullington": _of_edges(lambda scene: bullington_loss_db(scene.edges)),
     "three_edge": _of_edges(_three_edge),
     "rigorous": _of_edges(_rigorous),
     "split_step": _of_surface(None),

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from linkplan.arrays import Complexes, Floats, enumerate_repeats
+from linkplan.core.arrays import Complexes, Floats, enumerate_repeats
 from linkplan.propagation.decibels import field_loss_db
 from linkplan.propagation.diffraction.knife_edge import edge_field, edge_loss_db
 from linkplan.propagation.fresnel import nu_of

@@ -10,7 +10,7 @@ heights are positive and count from the sphere.
 
 import numpy as np
 
-from linkplan.arrays import Floats, Mask, PerPath, floats
+from linkplan.core.arrays import Floats, Mask, PerPath, floats
 from linkplan.propagation.earth import EARTH_RADIUS_M
 from linkplan.propagation.ray import Rays
 

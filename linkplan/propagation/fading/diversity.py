@@ -7,7 +7,7 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from linkplan.errors import Notice
+from linkplan.core.errors import Notice
 from linkplan.propagation.fading.estimate import Estimate
 from linkplan.propagation.fading.multipath import MultipathLeg
 
@@ -79,7 +79,7 @@ def outage_left(diversity: Diversity, leg: MultipathLeg, fade_db: float) -> Esti
     return Estimate(share, 0.0, 1.0) if diversity.misfits(leg) else Estimate.of(share)
 
 
-def diversity_notices(diversity: Diversity, leg: MultipathLeg) -> list[Notice]:
+def diversity_warnings(diversity: Diversity, leg: MultipathLeg) -> list[Notice]:
     """Return where a leg and its diversity lie outside the formula's range."""
     if not (misfits := diversity.misfits(leg)):
         return []

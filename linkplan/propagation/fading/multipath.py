@@ -1,18 +1,111 @@
-"""Flat multipath fading of every depth on one leg: ITU-R P.530-17 and -19.
+"""Multipath fading on one leg: occurrence and flat fading (ITU-R P.530-17, -19), selective (-8).
+
+A deep fade of A dB is exceeded for p0·10^(-A/10) percent of the worst month. The formulas hold
+from 15/d to 45 GHz, for a length of d km. Each edition has its own geoclimatic factor K, and the
+two are not interchangeable.
 
 From the depth At = 25 + 1.2 log p0 on, a fade of A dB is exceeded for p0·10^(-A/10) percent of
 the worst month; a shallower one for 100·(1 - exp(-10^(-qA/20))), with an empirical q. These are
 sections 2.3.2 and 2.3.4. They hold from 15/d to 45 GHz on d km, and for p0 up to 2,000 %.
+
+It has the range of ``multipath``, and is for a receiver without diversity. Later editions may
+differ.
 """
 
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import ClassVar
 
-from linkplan.errors import Notice
+from linkplan.core.errors import Notice
 from linkplan.propagation.fading.estimate import Estimate
-from linkplan.propagation.fading.occurrence import Climate17, Climate19, Geometry
 from linkplan.propagation.fading.worst_month import annual_percent
+
+
+@dataclass(frozen=True, kw_only=True)
+class Geometry:
+    """One straight leg between two antennas or repeaters."""
+
+    length_km: float
+    a_amsl_m: float
+    b_amsl_m: float
+
+    @property
+    def inclination_mrad(self) -> float:
+        return abs(self.b_amsl_m - self.a_amsl_m) / self.length_km
+
+    @property
+    def lower_amsl_m(self) -> float:
+        return min(self.a_amsl_m, self.b_amsl_m)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Climate17:
+    """What edition 17 needs to know of the region, all of which can be looked up."""
+
+    method: ClassVar[str] = "ITU-R P.530-17"
+
+    #: The refractivity gradient in the lowest 65 m, N-units/km, not exceeded for 1 % of the year.
+    dn1: float
+    #: The standard deviation of terrain heights within 110 km × 110 km.
+    roughness_m: float
+    #: Without it, the year is taken to be as like its worst month as anywhere on earth.
+    latitude_deg: float | None = None
+
+    def log10_p0(self, leg: Geometry, frequency_ghz: float) -> float:
+        """Return log p0, where p0 = K·d^3.4·(1 + εp)^-1.03·f^0.8·10^(-0.00076·hL) percent."""
+        log10_k = -4.4 - 0.0027 * self.dn1 - 0.46 * math.log10(10 + self.roughness_m)
+        return (
+            log10_k
+            + 3.4 * math.log10(leg.length_km)
+            - 1.03 * math.log10(1 + leg.inclination_mrad)
+            + 0.8 * math.log10(frequency_ghz)
+            - 0.00076 * leg.lower_amsl_m
+        )
+
+    def year_to_month_db(self, leg: Geometry) -> float:
+        """Return ΔG, by which deep fades are rarer in the year than in its worst month."""
+        latitude_deg = abs(self.latitude_deg or 0.0)
+        swing = abs(math.cos(math.radians(2 * latitude_deg))) ** 0.7
+        delta_g_db = (
+            10.5
+            - 5.6 * math.log10(1.1 + swing if latitude_deg <= 45 else 1.1 - swing)
+            - 2.7 * math.log10(leg.length_km)
+            + 1.7 * math.log10(1 + leg.inclination_mrad)
+        )
+        return min(delta_g_db, 10.8)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Climate19:
+    """What editions 18 and 19 need to know of the region and of the ground under the leg."""
+
+    method: ClassVar[str] = "ITU-R P.530-19"
+
+    log10_k: float
+    #: The measure of subrefraction in the lowest 75 m, in N-units; never negative.
+    dn75: float
+    mean_terrain_amsl_m: float
+
+    def log10_p0(self, leg: Geometry, frequency_ghz: float) -> float:
+        """Return log p0, where p0 = K·d^3.51·(f² + 13)^0.447·10^E percent."""
+        d, f = leg.length_km, frequency_ghz
+        clearance_m = (leg.a_amsl_m + leg.b_amsl_m) / 2 - d**2 / 102 - self.mean_terrain_amsl_m
+        lowness = min(-clearance_m / (2.5 * math.sqrt(d)), 500)  # short of overflow
+        subrefraction = min(
+            math.pow(self.dn75 / 50, 1.8) * math.exp(lowness),
+            self.dn75 * math.sqrt(d**3 * f) / 24730,
+        )
+        return (
+            self.log10_k
+            + 3.51 * math.log10(d)
+            + 0.447 * math.log10(f**2 + 13)
+            - 0.376 * math.tanh((clearance_m - 147) / 125)
+            - 0.334 * math.pow(leg.inclination_mrad, 0.39)
+            - 0.00027 * leg.lower_amsl_m
+            + 17.85 * subrefraction
+        )
+
 
 #: A floor far below any outage that matters, which keeps the transition depth above 10 dB.
 LEAST_P0_PERCENT = 1e-12
@@ -99,35 +192,35 @@ class MultipathLeg(Geometry):
         at_least = 0.0 if unsure_below else percent.at_least
         return Estimate(percent.value, at_least, 100.0 if unsure_above else percent.at_most)
 
-    def notices(self) -> list[Notice]:
+    def warnings(self) -> list[Notice]:
         """Return where the leg lies outside the method's range."""
-        notices = []
+        warnings = []
         if self._too_prone:
             message = (
                 f"This {self.length_km:.1f} km leg is more prone to multipath than the method "
                 f"allows (p0 over {MOST_P0_PERCENT:g} %). The outage is that at the limit, and "
                 "the true one may be far longer."
             )
-            notices.append(Notice("multipath_occurrence_too_high", message))
+            warnings.append(Notice("multipath_occurrence_too_high", message))
         if self._too_low:
             message = (
                 f"On {self.length_km:.1f} km the multipath method begins at "
                 f"{self._lowest_ghz:.2g} GHz. Its outage there is given as an upper bound."
             )
-            notices.append(Notice("multipath_frequency_too_low", message))
+            warnings.append(Notice("multipath_frequency_too_low", message))
         if self._beyond_data:
             message = (
                 f"The multipath method holds up to {HIGHEST_GHZ:g} GHz and {LONGEST_KM:g} km. "
                 f"For {self.frequency_ghz:g} GHz on {self.length_km:.1f} km it is extrapolated."
             )
-            notices.append(Notice("multipath_extrapolated", message))
+            warnings.append(Notice("multipath_extrapolated", message))
         if isinstance(self.climate, Climate17) and self.climate.latitude_deg is None:
             message = (
                 "Without a latitude, multipath over the year is worked out for the equator, "
                 "which gives the longest outage."
             )
-            notices.append(Notice("multipath_latitude_unknown", message))
-        return notices
+            warnings.append(Notice("multipath_latitude_unknown", message))
+        return warnings
 
     @cached_property
     def _log10_p0(self) -> float:
@@ -155,3 +248,26 @@ class MultipathLeg(Geometry):
     def _beyond_data(self) -> bool:
         too_high = self.length_km >= NEGLIGIBLE_KM and self.frequency_ghz > HIGHEST_GHZ
         return too_high or self.length_km > LONGEST_KM
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReceiverSignature:
+    """The notches that a receiver just tolerates, as its maker measures them with one echo."""
+
+    width_mhz: float
+    minimum_phase_depth_db: float
+    non_minimum_phase_depth_db: float
+    #: The echo's delay in that measurement.
+    reference_delay_ns: float = 6.3
+
+
+def selective_percent(leg: MultipathLeg, signature: ReceiverSignature) -> float:
+    """Return the share of the worst month lost to distortion, which no fade margin cures.
+
+    Ps = 2.15·η·W·(τm²/τr)·(10^(-BM/20) + 10^(-BNM/20)), with W in GHz and delays in ns.
+    """
+    mean_delay_ns = 0.7 * math.pow(leg.length_km / 50, 1.3)
+    depths_db = (signature.minimum_phase_depth_db, signature.non_minimum_phase_depth_db)
+    area = signature.width_mhz / 1000 * sum(10 ** (-depth_db / 20) for depth_db in depths_db)
+    fraction = 2.15 * leg.activity * area * mean_delay_ns**2 / signature.reference_delay_ns
+    return 100 * min(fraction, 1.0)

@@ -1,13 +1,13 @@
 """The outage of one direction of a link, from its fade margin.
 
-Make a ``MultipathLeg`` for each leg and one ``RainPath`` for them all, and keep them while margins vary:
-each remembers what does not depend on the margin. ``total`` adds up the causes.
+Make a ``MultipathLeg`` for each leg and one ``RainPath`` for them all, and keep them while
+margins vary: each remembers what does not depend on the margin. ``total`` adds up the causes.
 """
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from linkplan.errors import Notice
+from linkplan.core.errors import Notice
 from linkplan.propagation.fading.cross_polar import (
     RAIN_HIGHEST_GHZ,
     RAIN_LOWEST_GHZ,
@@ -15,11 +15,10 @@ from linkplan.propagation.fading.cross_polar import (
     clear_air_percent,
     depolarizing_fade_db,
 )
-from linkplan.propagation.fading.diversity import Diversity, diversity_notices, outage_left
+from linkplan.propagation.fading.diversity import Diversity, diversity_warnings, outage_left
 from linkplan.propagation.fading.estimate import ALWAYS, NEVER, Estimate, total_percent
-from linkplan.propagation.fading.multipath import MultipathLeg
+from linkplan.propagation.fading.multipath import MultipathLeg, ReceiverSignature, selective_percent
 from linkplan.propagation.fading.rain import RainPath
-from linkplan.propagation.fading.selective import ReceiverSignature, selective_percent
 from linkplan.propagation.fading.worst_month import worst_month_percent
 
 
@@ -70,7 +69,7 @@ def multipath_outage(
     return MultipathOutage(_flat(leg, margin_db, diversity), selective, leaking)
 
 
-def multipath_notices(
+def multipath_warnings(
     leg: MultipathLeg,
     *,
     diversity: Sequence[Diversity] = (),
@@ -78,22 +77,22 @@ def multipath_notices(
     cross_polar: CrossPolarIsolation | None = None,
 ) -> list[Notice]:
     """Return the reasons to doubt ``multipath_outage``, at any margin."""
-    notices = leg.notices()
+    warnings = leg.warnings()
     for kind in diversity:
-        notices += diversity_notices(kind, leg)
+        warnings += diversity_warnings(kind, leg)
     if diversity and (signature or cross_polar):
         message = (
             "Diversity is credited against flat fading only, so the selective and cross-polar "
             "outages are upper bounds."
         )
-        notices.append(Notice("diversity_partly_credited", message))
+        warnings.append(Notice("diversity_partly_credited", message))
     if cross_polar and cross_polar.spare_db <= 0:
         message = (
             "The two polarizations interfere even in calm air. Use antennas with better "
             "discrimination, a canceler or a sturdier modulation."
         )
-        notices.append(Notice("cross_polar_discrimination_too_low", message))
-    return notices
+        warnings.append(Notice("cross_polar_discrimination_too_low", message))
+    return warnings
 
 
 def rain_outage(
@@ -106,18 +105,18 @@ def rain_outage(
     return Outage(annual, annual.through(worst_month_percent))
 
 
-def rain_notices(
+def rain_warnings(
     path: RainPath, margin_db: float, *, cross_polar: CrossPolarIsolation | None = None
 ) -> list[Notice]:
     """Return the reasons to doubt ``rain_outage`` at this margin."""
-    notices = path.notices(_tolerable_rain_db(path, margin_db, cross_polar))
+    warnings = path.warnings(_tolerable_rain_db(path, margin_db, cross_polar))
     if cross_polar and not _covers_depolarization(path):
         message = (
             f"Depolarization by rain is known from {RAIN_LOWEST_GHZ:g} to {RAIN_HIGHEST_GHZ:g} "
             f"GHz. At {path.frequency_ghz:g} GHz it is extrapolated."
         )
-        notices.append(Notice("rain_cross_polar_extrapolated", message))
-    return notices
+        warnings.append(Notice("rain_cross_polar_extrapolated", message))
+    return warnings
 
 
 def _flat(leg: MultipathLeg, margin_db: float, diversity: Sequence[Diversity]) -> Outage:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from linkplan.arrays import Complexes, Floats, Mask, floats
+from linkplan.core.arrays import Complexes, Floats, Mask, floats
 from linkplan.propagation.diffraction.smooth_earth import specular_distance_m
 from linkplan.propagation.earth import EARTH_RADIUS_M, bulge_m
 from linkplan.propagation.free_space import wavelength_m

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from linkplan.arrays import Complexes, Floats, floats
+from linkplan.core.arrays import Complexes, Floats, floats
 from linkplan.propagation.free_space import wavelength_m
 
 Polarization = Literal["vertical", "horizontal", "slant"]

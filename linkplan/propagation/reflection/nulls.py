@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from linkplan.arrays import Floats, runs
+from linkplan.core.arrays import Floats, runs
 from linkplan.propagation.reflection.bounce import Sweep
 from linkplan.propagation.reflection.echo import Echo, fade_db, level_db, summed_amplitude
 from linkplan.propagation.reflection.path import Reflections

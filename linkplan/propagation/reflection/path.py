@@ -7,17 +7,158 @@ from functools import cached_property
 
 import numpy as np
 
-from linkplan.arrays import Floats
+from linkplan.core.arrays import Complexes, Floats
+from linkplan.propagation.decibels import field_loss_db
+from linkplan.propagation.diffraction.knife_edge import CLEAR_NU, edge_field
 from linkplan.propagation.earth import low_k
+from linkplan.propagation.free_space import SPEED_OF_LIGHT_M_S
+from linkplan.propagation.fresnel import nu_of
 from linkplan.propagation.ray import Ray
 from linkplan.propagation.reflection.bounce import Sweep
-from linkplan.propagation.reflection.echo import Echo, distinct, fade_db, level_db, summed_amplitude
+from linkplan.propagation.reflection.echo import (
+    Echo,
+    Mirror,
+    at_most_one,
+    distinct,
+    fade_db,
+    level_db,
+    summed_amplitude,
+)
 from linkplan.propagation.reflection.ground import Ground, Polarization, reflection_coefficient
-from linkplan.propagation.reflection.mirror import Mirror
-from linkplan.propagation.reflection.point import SpecularPoint, describe
 from linkplan.propagation.reflection.search import WEAK, land_mirrors, level_mirrors
-from linkplan.propagation.reflection.shielding import shielding
 from linkplan.propagation.reflection.surface import ReflectingSurface
+
+_NOISE_PEAK = 2.5  # standard deviations of the map's noise that make no obstacle
+_LOWEST_M = 0.01
+
+
+def shielding(
+    rays: Sweep, surface: ReflectingSurface, mirror: Mirror, point_m: Floats
+) -> Complexes:
+    """Return the field that passes the worst obstacle, over the direct field that passes it.
+
+    An obstacle of height H on a mirror and its image make one screen from -H to H. A ray at
+    height y passes above and below it, with a field of K(ν(H - y)) + K(ν(H + y)). That is a knife
+    edge where the obstacle is tall, and nothing where it is the mirror itself. Only one obstacle
+    is counted, so a forest or a range of hills shields better than this says.
+    """
+    x, top_m = surface.skyline
+    height_m = top_m - mirror.at(x) - _NOISE_PEAK * min(mirror.relief_m, surface.noise_m)
+
+    # Obstacles run down the first axis, and the rays along the others.
+    shape = (-1,) + (1,) * np.ndim(point_m)
+    x, height_m = (values[height_m > _LOWEST_M].reshape(shape) for values in (x, height_m))
+    direct_m = rays.height_m(x) - mirror.at(x)
+    d, dip_m = rays.length_m, rays.height_m(point_m) - mirror.at(point_m)
+    reflected_m = direct_m - dip_m * np.minimum(x / point_m, (d - x) / (d - point_m))
+    radius_m = rays.radius_m(x)
+    in_way = nu_of(height_m - reflected_m, radius_m=radius_m) > CLEAR_NU
+    if not in_way.any():
+        return np.ones(np.shape(point_m), dtype=np.complex128)
+
+    some = in_way.reshape(x.size, -1).any(axis=1)
+    y_m = np.stack([reflected_m[some], direct_m[some]])
+    nu = nu_of(height_m[some] + np.stack([-y_m, y_m]), radius_m=radius_m[some])
+    reflected, direct = np.arctan2(1, np.sqrt(2) * nu).sum(axis=0)  # π|K| without its ripple
+    worst = np.argmin(np.where(in_way[some], reflected / direct, np.inf), axis=0)
+    worst_nu = np.take_along_axis(nu, worst[None, None, None], axis=2)[:, :, 0]
+    reflected, direct = edge_field(worst_nu).sum(axis=0)
+    return np.where(in_way.any(axis=0), at_most_one(reflected / direct), 1)
+
+
+_SHIELDED_DB = 6.0  # the loss of an edge that just touches the ray
+
+
+@dataclass(frozen=True, kw_only=True)
+class SpecularPoint:
+    """One reflection, at the link's own heights and k."""
+
+    distance_m: float
+    height_m: float
+    #: Whether the ground is water, or as level as water.
+    level: bool
+    ground: Ground
+    grazing_rad: float
+    path_difference_m: float
+    #: The first Fresnel zone on the tangent plane.
+    zone_start_m: float
+    zone_end_m: float
+    zone_width_m: float
+    #: The standard deviation of the ground about the fit, less the map's noise.
+    roughness_m: float
+    rayleigh_limit_m: float
+    #: The four factors that the ground puts on the field. ``coverage`` is below 1 where the
+    #: reflecting stretch fills only a part of the zone, or lies beside it.
+    coefficient: float
+    specular_factor: float
+    divergence: float
+    coverage: float
+    shielding_db: float
+    #: The angle of the reflected ray under the direct one, and what each antenna takes for it.
+    a_off_axis_deg: float
+    b_off_axis_deg: float
+    a_discrimination_db: float
+    b_discrimination_db: float
+    #: The reflected field over the direct one with all that counted, and the most it reaches
+    #: over the usual range of k.
+    amplitude: float
+    greatest_amplitude: float
+    #: Whether the grazing angle is great enough for ray optics.
+    valid: bool
+
+    @property
+    def delay_ns(self) -> float:
+        return 1e9 * self.path_difference_m / SPEED_OF_LIGHT_M_S
+
+    @property
+    def smooth(self) -> bool:
+        return self.roughness_m < self.rayleigh_limit_m
+
+    @property
+    def shielded(self) -> bool:
+        return self.shielding_db >= _SHIELDED_DB
+
+    @property
+    def null_depth_db(self) -> float:
+        """The fade that this reflection alone would cause in antiphase."""
+        return float(fade_db(1 - self.amplitude))
+
+    @property
+    def height_tolerance_m(self) -> float:
+        """The error in the surface's height, by map or by tide, that turns the phase by 90°."""
+        return 2 * self.rayleigh_limit_m
+
+
+def describe(echo: Echo) -> SpecularPoint:
+    """Return the first ray of an echo; the others give its greatest amplitude."""
+    mirror, bounce, amplitude = echo.mirror, echo.bounce, np.abs(echo.wave)
+    center_m, semi_major_m, semi_minor_m = (float(values[0]) for values in bounce.zone())
+    return SpecularPoint(
+        distance_m=float(echo.point_m[0]),
+        height_m=float(mirror.at(echo.point_m[0])),
+        level=mirror.level,
+        ground=echo.ground,
+        grazing_rad=float(bounce.grazing_rad[0]),
+        path_difference_m=float(bounce.path_difference_m[0]),
+        zone_start_m=center_m - semi_major_m,
+        zone_end_m=center_m + semi_major_m,
+        zone_width_m=2 * semi_minor_m,
+        roughness_m=mirror.roughness_m,
+        rayleigh_limit_m=float(bounce.rayleigh_limit_m[0]),
+        coefficient=float(abs(echo.coefficient[0])),
+        specular_factor=float(mirror.specular_factor(bounce)[0]),
+        divergence=float(bounce.divergence[0]),
+        coverage=float(abs(echo.coverage[0])),
+        shielding_db=max(0.0, float(field_loss_db(echo.shielding[0]))),
+        a_off_axis_deg=float(echo.off_axis_deg[0][0]),
+        b_off_axis_deg=float(echo.off_axis_deg[1][0]),
+        a_discrimination_db=float(echo.discrimination_db[0][0]),
+        b_discrimination_db=float(echo.discrimination_db[1][0]),
+        amplitude=float(amplitude[0]),
+        greatest_amplitude=float(amplitude.max()),
+        valid=bool(bounce.valid[0]),
+    )
+
 
 #: How far below boresight an antenna's gain lies, in dB, at angles in degrees under its axis.
 Discrimination = Callable[[Floats], Floats]

@@ -10,12 +10,12 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from linkplan.arrays import Floats, Mask, floats
+from linkplan.core.arrays import Floats, Mask, floats
 from linkplan.propagation.earth import EARTH_RADIUS_M
 from linkplan.propagation.ray import Ray
 from linkplan.propagation.reflection.bounce import Bounce, Sweep
+from linkplan.propagation.reflection.echo import Mirror, strip_share
 from linkplan.propagation.reflection.ground import specular_factor
-from linkplan.propagation.reflection.mirror import Mirror, strip_share
 from linkplan.propagation.reflection.surface import ReflectingSurface, stations_m
 
 #: A reflection below this share of the direct field moves the level by less than 1 dB.

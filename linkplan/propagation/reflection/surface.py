@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from linkplan.arrays import Floats
-from linkplan.profile import FOOTING_M, Profile, graded_edges, merge_edges
+from linkplan.core.arrays import Floats
+from linkplan.geo.profile import FOOTING_M, Profile, graded_edges, merge_edges
 from linkplan.propagation.reflection.ground import GROUNDS, Ground
 
 _SKYLINE_BINS = 96

@@ -2,9 +2,9 @@
 
 from apiflask import APIBlueprint
 
-from linkplan.documents.analysis import Analysis
-from linkplan.documents.link import Link
-from linkplan.planning.analyze import analyze
+from linkplan.analysis.analyze import analyze
+from linkplan.documents.inputs.link import Link
+from linkplan.documents.results.analysis import Analysis
 from linkplan.web.context import TerrainChoice
 
 blueprint = APIBlueprint("analyses", __name__)

@@ -10,16 +10,15 @@ from flask import Response, g, request
 from pydantic import model_validator
 from werkzeug.exceptions import Forbidden
 
-from linkplan.documents.batch import BatchResults
-from linkplan.documents.batch_options import BatchOptions, MeshOptions
-from linkplan.documents.flat_defaults import column_mapping
-from linkplan.formats.hop_output import OUTPUTS
-from linkplan.formats.hop_tables import open_hops
-from linkplan.services.batch_defaults import checked_defaults
-from linkplan.services.batch_links import WithLinks
-from linkplan.services.batches import Batch, Hops, RowFilter, Saver
-from linkplan.services.meshes import Mesh
-from linkplan.services.workers import this_process
+from linkplan.documents.tables.batch import BatchOptions, BatchResults, MeshOptions
+from linkplan.documents.tables.flat import column_mapping
+from linkplan.formats.tables.reader import open_hops
+from linkplan.formats.tables.writers import OUTPUTS
+from linkplan.services.batch.defaults import checked_defaults
+from linkplan.services.batch.links import WithLinks
+from linkplan.services.batch.meshes import Mesh
+from linkplan.services.batch.run import Batch, Hops, RowFilter, Saver
+from linkplan.services.jobs.workers import this_process
 from linkplan.web import uploads
 from linkplan.web.access import editor
 from linkplan.web.context import TerrainChoice, current

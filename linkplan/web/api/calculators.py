@@ -5,8 +5,8 @@ from typing import Any, NoReturn
 from apiflask import APIBlueprint
 from flask import Response
 
-from linkplan.planning.calculators import CALCULATORS, no_such_calculator
-from linkplan.planning.calculators.common import Calculator
+from linkplan.calculators import CALCULATORS, no_such_calculator
+from linkplan.calculators.common import Calculator
 from linkplan.services.calculator_files import CalculatorFile, files_of
 
 blueprint = APIBlueprint("calculators", __name__)

@@ -3,10 +3,10 @@
 from apiflask import APIBlueprint
 from flask import Response
 
-from linkplan.documents.drawing import Drawing
-from linkplan.documents.link import Link
-from linkplan.documents.report import Units
-from linkplan.planning.analyze import analyze
+from linkplan.analysis.analyze import analyze
+from linkplan.documents.inputs.link import Link
+from linkplan.documents.results.drawing import Drawing
+from linkplan.documents.results.report import Units
 from linkplan.reports.drawing import draw
 from linkplan.reports.lengths import LENGTHS
 from linkplan.web.context import TerrainChoice

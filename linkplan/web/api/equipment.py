@@ -3,11 +3,11 @@
 from apiflask import APIBlueprint
 from pydantic import Field
 
-from linkplan.documents.catalog import Catalog
+from linkplan.core.validation import Input, Number
 from linkplan.documents.fields import FrequencyGhz, Name, Polarization
-from linkplan.documents.pattern import Pattern
-from linkplan.formats.antenna_patterns import parse_pattern
-from linkplan.validation import Input, Number
+from linkplan.documents.inputs.catalog import Catalog
+from linkplan.documents.inputs.equipment import Pattern
+from linkplan.formats.patterns.reader import parse_pattern
 from linkplan.web.context import current
 
 blueprint = APIBlueprint("equipment", __name__)

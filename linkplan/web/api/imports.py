@@ -3,10 +3,10 @@
 from apiflask import APIBlueprint
 from pydantic import ConfigDict
 
+from linkplan.core.validation import Input
 from linkplan.documents.saved import SavedLinks
 from linkplan.formats.gis.geojson_links import read_geojson_links
 from linkplan.services.links import MOST_IMPORTED, import_links
-from linkplan.validation import Input
 from linkplan.web.access import editor
 from linkplan.web.context import TerrainChoice, current
 

@@ -3,7 +3,7 @@
 from apiflask import APIBlueprint
 from flask import url_for
 
-from linkplan.documents.link import Link
+from linkplan.documents.inputs.link import Link
 from linkplan.documents.saved import LinkQuery, Paging, Revisions, SavedLink, SavedLinks
 from linkplan.services.links import change_link, save_link
 from linkplan.web.access import editor

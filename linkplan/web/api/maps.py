@@ -9,8 +9,8 @@ from werkzeug.exceptions import NotFound
 from linkplan.documents.maps import Examples, MapSettings
 from linkplan.services.examples import analyze_examples
 from linkplan.terrain.inventory import take_inventory
-from linkplan.terrain.tiles import Relief
 from linkplan.web.context import current
+from linkplan.web.tiles import Relief
 
 blueprint = APIBlueprint("maps", __name__)
 

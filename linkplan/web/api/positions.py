@@ -2,8 +2,8 @@
 
 from apiflask import APIBlueprint
 
-from linkplan.coordinates import parse_position
-from linkplan.validation import Document, Input
+from linkplan.core.validation import Document, Input
+from linkplan.geo.coordinates import parse_position
 
 blueprint = APIBlueprint("positions", __name__)
 

@@ -5,11 +5,11 @@ from typing import Any
 from apiflask import APIBlueprint
 from flask import Response, url_for
 
-from linkplan.documents.report import Report, Reports, Units
+from linkplan.core.validation import Input
+from linkplan.documents.results.report import Report, Reports, Units
 from linkplan.documents.saved import Paging
 from linkplan.services.exports import EXPORTS, Export
 from linkplan.services.reports import report_on
-from linkplan.validation import Input
 from linkplan.web.access import editor
 from linkplan.web.api.revisions import STALE, Headers, expected
 from linkplan.web.context import TerrainChoice, current

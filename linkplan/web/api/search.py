@@ -6,8 +6,8 @@ from apiflask import APIBlueprint
 from flask import Response
 
 from linkplan.documents.search import RepeaterSearch, RepeaterSearchRequest
-from linkplan.planning.search import map_repeaters
-from linkplan.services.search import SEARCH_EXPORTS
+from linkplan.services.exports import SEARCH_EXPORTS
+from linkplan.studies.search.search import map_repeaters
 from linkplan.web.context import TerrainChoice
 
 blueprint = APIBlueprint("repeater-searches", __name__)

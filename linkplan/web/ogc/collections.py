@@ -4,8 +4,8 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any, NamedTuple
 
-from linkplan.documents.hop_row import HopRow
 from linkplan.documents.saved import LinkFeature, Site
+from linkplan.documents.tables.hop_row import HopRow
 from linkplan.formats.gis.columns import AttributeColumn, columns_of
 from linkplan.formats.gis.layers import line, point
 from linkplan.store.paging import Page

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from werkzeug.datastructures import MultiDict
 
+from linkplan.core.errors import InputError, UnreadableError
+from linkplan.core.validation import quoted, suggestion
 from linkplan.documents.saved import LARGEST_ID, Box
-from linkplan.errors import InputError, UnreadableError
-from linkplan.validation import quoted, suggestion
 
 DEFAULT_LIMIT, MOST_FEATURES = 100, 10_000
 FORMATS = ("json", "geojson")

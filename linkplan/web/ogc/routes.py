@@ -9,14 +9,21 @@ from typing import Any
 from apiflask import APIBlueprint
 from flask import Response, request, url_for
 
+from linkplan.core.errors import NotFoundError
+from linkplan.core.validation import quoted, suggestion
 from linkplan.documents.saved import Box
-from linkplan.errors import NotFoundError
-from linkplan.validation import quoted, suggestion
 from linkplan.web.context import current
 from linkplan.web.ogc.collections import COLLECTIONS, Collection, Json
-from linkplan.web.ogc.definition import GEOJSON, JSON, OPENAPI, SCHEMA, api_definition
+from linkplan.web.ogc.definition import (
+    GEOJSON,
+    JSON,
+    OPENAPI,
+    SCHEMA,
+    api_definition,
+    feature_schema,
+    logical_schema,
+)
 from linkplan.web.ogc.query import ITEM_PARAMETERS, check_parameters, read_item_query
-from linkplan.web.ogc.schemas import feature_schema, logical_schema
 
 blueprint = APIBlueprint("ogc", __name__, url_prefix="/ogc", enable_openapi=False)
 

@@ -7,12 +7,12 @@ import pyogrio
 import pytest
 
 from linkplan import analyze, read_link
-from linkplan.errors import InputError
+from linkplan.core.errors import InputError
+from linkplan.formats.delimited import write_csv, write_table
 from linkplan.formats.gis.geojson import write_geojson
 from linkplan.formats.gis.geojson_links import read_geojson_links
 from linkplan.formats.gis.geopackage import write_gpkg
-from linkplan.formats.gis.spreadsheet import write_csv, write_table
-from linkplan.formats.hop_tables import open_hops
+from linkplan.formats.tables.reader import open_hops
 from tests.builders import GEOD, example, given, link
 from tests.hop_tables import codes
 

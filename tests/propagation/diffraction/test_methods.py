@@ -4,12 +4,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from linkplan.profile import Profile
+from linkplan.geo.geodesic import Geodesic, Position
+from linkplan.geo.profile import Profile
 from linkplan.propagation.diffraction.delta_bullington import DiffractionGround
 from linkplan.propagation.diffraction.methods import METHODS, compare_methods
 from linkplan.propagation.diffraction.obstacles import MOST_OBSTACLES
 from linkplan.propagation.ray import Ray
-from linkplan.terrain import Geodesic, Position, Terrain
+from linkplan.terrain.terrain import Terrain
 from tests import reference
 from tests.propagation.diffraction.cases import check, each_case, level_ray, ray_of
 
@@ -44,7 +45,7 @@ def sea(length_m):
 def real_hop(name):
     (row,) = (row for row in reference.rows("terrain/hops.csv") if row["id"] == name)
     path = Geodesic(*(Position(float(row[f"lat_{e}"]), float(row[f"lon_{e}"])) for e in "ab"))
-    ground = Terrain.open(reference.path("terrain/srtm/N44W072.hgt")).section(path).ground
+    ground = Terrain.open(reference.path("terrain/srtm/N44W072.hgt")).path_profile(path).ground
     a_m, b_m = (float(row[f"ground_{e}_m"]) + float(row[f"agl_{e}_m"]) for e in "ab")
     ray = level_ray(path.length_m, 0, float(row["freq_ghz"]), k_factor=4 / 3)
     return replace(ray, a_height_m=a_m, b_height_m=b_m), ground

@@ -4,16 +4,16 @@ import numpy as np
 import pytest
 
 from linkplan.propagation.decibels import field_loss_db
-from linkplan.propagation.diffraction import openings
-from linkplan.propagation.diffraction.half_plane import half_plane_field
+from linkplan.propagation.diffraction import screens
 from linkplan.propagation.diffraction.knife_edge import (
     edge_field,
     edge_loss_db,
     is_sharp,
     significant_segment_field,
 )
+from linkplan.propagation.diffraction.obstacles import rounded_obstacle_loss_db
 from linkplan.propagation.diffraction.round_ridge import crest_offsets_m, ridge_gain
-from linkplan.propagation.diffraction.rounded import rounded_obstacle_loss_db
+from linkplan.propagation.diffraction.screens import half_plane_field
 from tests.propagation.diffraction.cases import check, each_case, level_ray, ray_of
 
 
@@ -104,7 +104,7 @@ def test_a_rugged_crest_equals_the_sum_of_its_upright_strips(top_m):
     # Hristov, eq. (3.84): each strip is a slit with a knife edge at its foot.
     sides_m = np.concatenate([[-1e9], np.linspace(offset_m[0], offset_m[-1], 40_001), [1e9]])
     feet_m = np.interp((sides_m[:-1] + sides_m[1:]) / 2, offset_m, height_m)
-    slits = openings.slit_field(
+    slits = screens.slit_field(
         from_m=sides_m[:-1], to_m=sides_m[1:], fresnel_radius_m=ray.radius_m(8e3)
     )
     expected_db = field_loss_db(slits @ edge_field(ray.nu(8e3, feet_m)))
@@ -115,7 +115,7 @@ def test_a_rugged_crest_equals_the_sum_of_its_upright_strips(top_m):
 @each_case("rectangular_opening")
 def test_rectangular_opening(case):
     given = case["inputs"]
-    field = openings.rectangle_field(
+    field = screens.rectangle_field(
         left_m=-given["width_m"] / 2,
         right_m=given["width_m"] / 2,
         bottom_m=given["bottom_m"],
@@ -129,19 +129,19 @@ def test_rectangular_opening(case):
 def test_circular_opening(case):
     given = case["inputs"]
     zone_m = ray_of(case).radius_m(given["d1_m"])
-    field = openings.circle_field(radius_m=given["radius_m"], fresnel_radius_m=zone_m)
-    disc = openings.complement(field)
+    field = screens.circle_field(radius_m=given["radius_m"], fresnel_radius_m=zone_m)
+    disc = screens.complement(field)
     check(case, gain_db=-field_loss_db(field), disc_gain_db=-field_loss_db(disc))
 
 
 @each_case("far_field")
 def test_far_field(case):
-    check(case, **openings.far_field_beam(**case["inputs"])._asdict())
+    check(case, **screens.far_field_beam(**case["inputs"])._asdict())
 
 
 def test_a_small_opening_has_no_lobes():
-    assert openings.far_field_beam("rectangle", 0.3) == (None, None, None)
-    assert openings.far_field_beam("rectangle", 1)[1:] == (None, None)
+    assert screens.far_field_beam("rectangle", 0.3) == (None, None, None)
+    assert screens.far_field_beam("rectangle", 1)[1:] == (None, None)
 
 
 @each_case("half_plane")

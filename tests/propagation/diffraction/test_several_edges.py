@@ -3,13 +3,12 @@ import math
 import numpy as np
 import pytest
 
-from linkplan.errors import InputError
-from linkplan.propagation.diffraction import multiple_edges
+from linkplan.core.errors import InputError
+from linkplan.propagation.diffraction import edges as multiple_edges
 from linkplan.propagation.diffraction.edges import Edges
 from linkplan.propagation.diffraction.knife_edge import edge_loss_db
-from linkplan.propagation.diffraction.rigorous import rigorous_loss_db
+from linkplan.propagation.diffraction.rigorous import MAX_EDGES, rigorous_loss_db, vogler_loss_db
 from linkplan.propagation.diffraction.split_step import split_step_loss_db
-from linkplan.propagation.diffraction.vogler import MAX_EDGES, vogler_loss_db
 from linkplan.propagation.ray import Ray
 from tests.propagation.diffraction.cases import check, each_case, level_ray, ray_of
 

@@ -4,13 +4,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from linkplan.errors import InputError
-from linkplan.profile import Profile
+from linkplan.core.errors import InputError
+from linkplan.geo.profile import Profile
 from linkplan.propagation.diffraction.edges import Edges
 from linkplan.propagation.diffraction.knife_edge import edge_loss_db
 from linkplan.propagation.diffraction.smooth_earth import smooth_earth_loss_db
-from linkplan.propagation.diffraction.split_step import split_step_loss_db
-from linkplan.propagation.diffraction.whole_profile import field_map, profile_loss
+from linkplan.propagation.diffraction.split_step import field_map, profile_loss, split_step_loss_db
 from tests.propagation.diffraction.cases import check, each_case, level_ray, ray_of
 
 

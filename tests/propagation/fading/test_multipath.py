@@ -2,8 +2,7 @@ import math
 
 import pytest
 
-from linkplan.propagation.fading.multipath import MultipathLeg, transition_db
-from linkplan.propagation.fading.occurrence import Climate17, Climate19
+from linkplan.propagation.fading.multipath import Climate17, Climate19, MultipathLeg, transition_db
 from linkplan.propagation.fading.outage import multipath_outage
 from tests import reference
 
@@ -58,7 +57,7 @@ def test_both_editions_match_other_programs():
     assert leg().p0_percent == pytest.approx(21.91934, rel=PRINTED)
     assert leg().worst_month_percent(10) == pytest.approx(1.256144, rel=PRINTED)
     assert later.worst_month_percent(20) == pytest.approx(0.6268796, rel=PRINTED)
-    assert leg().notices() == later.notices() == []
+    assert leg().warnings() == later.warnings() == []
 
 
 def test_deep_fades_are_rarer_over_the_year_by_delta_g():
@@ -85,11 +84,11 @@ def test_the_shallow_curve_meets_the_deep_line(percent):
 )
 def test_legs_out_of_range_are_marked(changes, bound, code):
     assert multipath_outage(leg(**changes), 30).flat.annual_percent.bound == bound
-    assert [notice.code for notice in leg(**changes).notices()] == [code]
+    assert [warning.code for warning in leg(**changes).warnings()] == [code]
 
 
 def test_short_legs_need_no_warning():
-    assert leg(length_km=1, frequency_ghz=80).notices() == leg(length_km=1).notices() == []
+    assert leg(length_km=1, frequency_ghz=80).warnings() == leg(length_km=1).warnings() == []
 
 
 @pytest.mark.parametrize("latitude_deg", [-80, -30, 10, 45, 46, 90])
@@ -98,4 +97,4 @@ def test_an_unknown_latitude_is_the_cautious_one(latitude_deg):
     known = leg(climate=Climate17(dn1=-400, roughness_m=50, latitude_deg=latitude_deg))
 
     assert unknown.annual_percent(30) > known.annual_percent(30)
-    assert [notice.code for notice in unknown.notices()] == ["multipath_latitude_unknown"]
+    assert [warning.code for warning in unknown.warnings()] == ["multipath_latitude_unknown"]

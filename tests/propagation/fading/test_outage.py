@@ -8,17 +8,20 @@ from hypothesis import strategies as st
 from linkplan.propagation.fading.cross_polar import CrossPolarIsolation, depolarizing_fade_db
 from linkplan.propagation.fading.diversity import FrequencyDiversity, SpaceDiversity
 from linkplan.propagation.fading.estimate import Estimate, total_percent
-from linkplan.propagation.fading.multipath import MultipathLeg
-from linkplan.propagation.fading.occurrence import Climate17, Climate19
+from linkplan.propagation.fading.multipath import (
+    Climate17,
+    Climate19,
+    MultipathLeg,
+    ReceiverSignature,
+)
 from linkplan.propagation.fading.outage import (
-    multipath_notices,
     multipath_outage,
-    rain_notices,
+    multipath_warnings,
     rain_outage,
+    rain_warnings,
     total,
 )
 from linkplan.propagation.fading.rain import RainPath
-from linkplan.propagation.fading.selective import ReceiverSignature
 
 
 @dataclass(frozen=True)
@@ -45,8 +48,8 @@ def improvement(hop, margin_db, *diversity):
     return alone.value / helped.value
 
 
-def codes(notices):
-    return [notice.code for notice in notices]
+def codes(warnings):
+    return [warning.code for warning in warnings]
 
 
 # η for p0 = 100 %.
@@ -82,7 +85,7 @@ def test_diversity_out_of_range_is_bounded_by_none_at_all():
     outage = multipath_outage(hop, 40, diversity=diversity).flat.worst_month_percent
 
     assert (outage.bound, outage.at_most) == ("extrapolated", pytest.approx(0.01))
-    assert codes(multipath_notices(hop, diversity=diversity)) == ["diversity_extrapolated"]
+    assert codes(multipath_warnings(hop, diversity=diversity)) == ["diversity_extrapolated"]
 
 
 def test_selective_outage_by_hand():
@@ -98,7 +101,7 @@ def test_selective_outage_with_diversity_is_an_upper_bound():
     equipment = {"signature": SIGNATURE, "diversity": [SpaceDiversity(spacing_m=10)]}
 
     assert total(*multipath_outage(leg(), 40, **equipment)).annual_percent.bound == "upper"
-    assert codes(multipath_notices(leg(), **equipment)) == ["diversity_partly_credited"]
+    assert codes(multipath_warnings(leg(), **equipment)) == ["diversity_partly_credited"]
 
 
 def test_clear_air_cross_polar_outage_by_hand():
@@ -113,7 +116,7 @@ def test_polarizations_that_interfere_in_calm_air_never_work():
     both = CrossPolarIsolation(antenna_xpd_db=20, required_ratio_db=30)
 
     assert total(*multipath_outage(leg(), 40, cross_polar=both)).annual_percent == Estimate.of(100)
-    assert codes(multipath_notices(leg(), cross_polar=both)) == [
+    assert codes(multipath_warnings(leg(), cross_polar=both)) == [
         "cross_polar_discrimination_too_low"
     ]
 
@@ -131,7 +134,7 @@ def test_the_worse_of_fade_and_depolarization_sets_the_rain_outage():
 
     assert rain_outage(RAIN, 10, cross_polar=both) == rain_outage(RAIN, 10)
     assert rain_outage(RAIN, 40, cross_polar=both) == rain_outage(RAIN, 60, cross_polar=both)
-    assert rain_notices(RAIN, 70, cross_polar=both) == []
+    assert rain_warnings(RAIN, 70, cross_polar=both) == []
 
 
 def test_depolarization_out_of_band_is_marked():
@@ -139,7 +142,7 @@ def test_depolarization_out_of_band_is_marked():
     rain = replace(RAIN, length_km=3, frequency_ghz=38)
 
     assert rain_outage(rain, 40, cross_polar=both).annual_percent.bound == "extrapolated"
-    assert codes(rain_notices(rain, 40, cross_polar=both)) == ["rain_cross_polar_extrapolated"]
+    assert codes(rain_warnings(rain, 40, cross_polar=both)) == ["rain_cross_polar_extrapolated"]
 
 
 def test_sums_keep_a_bound_only_if_the_parts_agree_on_its_side():
@@ -220,7 +223,7 @@ def test_multipath_outage_falls_with_margin(hop, diversity, signature, cross_pol
 
     assert_sane_and_falling(outages)
     if any(outage.annual_percent.bound for outage in outages):
-        assert multipath_notices(hop, **equipment)
+        assert multipath_warnings(hop, **equipment)
 
 
 @settings(max_examples=150)
@@ -233,7 +236,7 @@ def test_rain_outage_falls_with_margin(path, cross_polar):
     assert_sane_and_falling(outages)
     for margin_db, outage in zip(margins_db, outages, strict=True):
         if outage.annual_percent.bound:
-            assert rain_notices(path, margin_db, cross_polar=cross_polar)
+            assert rain_warnings(path, margin_db, cross_polar=cross_polar)
 
 
 @given(paths.filter(lambda path: path.rain_rate_mm_h > 0), decades(0.001, 1))

@@ -2,8 +2,7 @@ import math
 
 import pytest
 
-from linkplan.propagation.fading.rain import RainPath
-from linkplan.propagation.fading.rain_coefficients import TILT_DEG, power_law
+from linkplan.propagation.fading.rain import TILT_DEG, RainPath, power_law
 from linkplan.propagation.fading.worst_month import annual_percent, worst_month_percent
 from tests import reference
 
@@ -16,8 +15,8 @@ def path(**changes):
     return RainPath(**fields | changes)
 
 
-def codes(notices):
-    return [notice.code for notice in notices]
+def codes(warnings):
+    return [warning.code for warning in warnings]
 
 
 @reference.each_row("itu/p838_specific_attenuation.csv")
@@ -55,7 +54,7 @@ def test_a_fade_matches_crc_covlib():
     assert path().fade_db(0.1).value == pytest.approx(12.83028, rel=PRINTED)
     assert path().exceeded_percent(12.83028).value == pytest.approx(0.1, rel=PRINTED)
     assert path().exceeded_percent(12.83028).bound is None
-    assert path().notices(12.83028) == []
+    assert path().warnings(12.83028) == []
 
 
 @pytest.mark.parametrize(
@@ -66,7 +65,7 @@ def test_fades_off_the_curve_give_bounds(fade_db, percent, bound, code):
     outage = path().exceeded_percent(fade_db)
 
     assert (outage.value, outage.bound) == (percent, bound)
-    assert codes(path().notices(fade_db)) == [code]
+    assert codes(path().warnings(fade_db)) == [code]
 
 
 def test_percentages_off_the_curve_give_bounds():
@@ -86,7 +85,7 @@ def test_paths_out_of_range_give_upper_bounds(changes, code):
     fade = rain.fade_db(0.01)
 
     assert fade.bound == rain.exceeded_percent(fade.value).bound == "upper"
-    assert codes(rain.notices()) == [code]
+    assert codes(rain.warnings()) == [code]
 
 
 def test_a_desert_gives_a_bound_and_not_zero():

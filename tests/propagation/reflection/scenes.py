@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from linkplan.profile import Profile
+from linkplan.geo.profile import Profile
 from linkplan.propagation.ray import Ray
 from linkplan.propagation.reflection.ground import Ground
 from linkplan.propagation.reflection.path import Reflections

@@ -3,10 +3,9 @@ import math
 import numpy as np
 import pytest
 
-from linkplan.apertures.dish import DishPattern
-from linkplan.propagation.reflection.four_ray import EdgeTip, four_ray
+from linkplan.apertures.patterns import DishPattern
+from linkplan.propagation.reflection.four_ray import EdgeTip, four_ray, obstacle_gain
 from linkplan.propagation.reflection.ground import Ground
-from linkplan.propagation.reflection.obstacle_gain import obstacle_gain
 from tests.propagation.reflection.scenes import METAL, hop, land, shortest_path
 
 FLAT = hop(15e3, 25, 35, 2, math.inf)

@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 from scipy.special import fresnel
 
-from linkplan.profile import Profile
+from linkplan.geo.geodesic import Geodesic, Position
+from linkplan.geo.profile import Profile
 from linkplan.propagation.reflection.bounce import Sweep
 from linkplan.propagation.reflection.ground import GROUNDS, Ground
 from linkplan.propagation.reflection.surface import ReflectingSurface
-from linkplan.terrain import Geodesic, Position, Terrain
+from linkplan.terrain.terrain import Terrain
 from tests import reference
 from tests.propagation.reflection.scenes import (
     hop,
@@ -159,7 +160,9 @@ def test_ground_that_diffraction_counts_is_not_added_again():
 
 
 def real_hop(tile, a, b, agl_m, frequency_ghz):
-    ground = Terrain.open(reference.path(f"terrain/srtm/{tile}")).section(Geodesic(a, b)).ground
+    ground = (
+        Terrain.open(reference.path(f"terrain/srtm/{tile}")).path_profile(Geodesic(a, b)).ground
+    )
     a_m, b_m = ground.at([0, ground.length_m]) + agl_m
     surface = ReflectingSurface(ground=ground, top=ground, resolution_m=93, noise_m=2)
     return hop(ground.length_m, a_m, b_m, frequency_ghz), surface

@@ -1,0 +1,1 @@
+"""The analysis of one link, which joins terrain and physics. Start from ``analyze``."""

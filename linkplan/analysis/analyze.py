@@ -1,0 +1,122 @@
+"""A link in, an analysis out."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from linkplan.analysis.availability.model import AvailabilityModel, smallest_dishes
+from linkplan.analysis.budget.levels import check_blocked_margin, check_levels, work_out_budget
+from linkplan.analysis.budget.losses import PathLossModel
+from linkplan.analysis.ends import describe_end
+from linkplan.analysis.hardware.antennas import check_plates
+from linkplan.analysis.hardware.repeaters import check_chain, describe_repeaters
+from linkplan.analysis.path.effects import describe_leg
+from linkplan.analysis.path.leg import Leg
+from linkplan.analysis.path.route import lay_out
+from linkplan.analysis.summary import summarize
+from linkplan.core.errors import InputError, Notice
+from linkplan.core.warnings import cautions
+from linkplan.documents.fields import k_written
+from linkplan.documents.inputs.link import Link
+from linkplan.documents.results.analysis import Analysis, TerrainGap, TerrainUsed
+from linkplan.documents.results.hardware import RepeaterResult
+from linkplan.documents.results.path import worst_of
+from linkplan.terrain.sources.provenance import merged
+from linkplan.terrain.terrain import Terrain
+
+#: The warnings that can overturn the verdict. They come before the others.
+GRAVEST = (
+    "side_intrusion",
+    "feet_suspected",
+    "terrain_gap",
+    "zero_fill",
+    "own_roof",
+    "obstacle_below_ground",
+    "ground_mismatch",
+)
+
+
+def analyze(link: Link | Mapping[str, Any], terrain: Terrain | None = None) -> Analysis:
+    """Analyze a link's clearance, losses, budget and availability.
+
+    Parameters
+    ----------
+    link
+        A ``Link``, or a dictionary of its fields.
+    terrain
+        By default the sources in ``LINKPLAN_DEM``, or else the demo terrain. A link with a
+        ``profile`` needs none.
+
+    Raises
+    ------
+    LinkplanError
+        If the link or the terrain cannot be used. The message names the field and the remedy.
+    """
+    if not isinstance(terrain, Terrain | None):
+        raise InputError("terrain", "must be a Terrain; get one from linkplan.Terrain.open(path)")
+    link = Link.model_validate(link)
+    warnings: list[Notice] = []
+    legs = lay_out(link, terrain, warnings)
+    warnings += check_plates(link)
+    loss_model = PathLossModel(link, legs, warnings)
+
+    results = []
+    for number, effects in enumerate(loss_model.effects[link.frequency_ghz]):
+        with loss_model.about_leg(number) as leg_warnings:
+            results.append(describe_leg(link, legs[number], effects, leg_warnings))
+    chain = loss_model.chain(link.frequency_ghz)
+    warnings += check_chain(chain)
+    repeaters: list[RepeaterResult] = [*describe_repeaters(link, legs, chain, warnings)]
+    if loss_model.segments:
+        repeaters.append(loss_model.segments.describe(link, warnings))
+    verdict, budget = worst_of(*(leg.verdict for leg in results)), work_out_budget(loss_model)
+    warnings += check_levels(link, budget)
+    if verdict == "obstructed":
+        warnings += check_blocked_margin(link, budget)
+    availability_model = AvailabilityModel(
+        loss_model, in_sight=all(leg.clearance.line_of_sight for leg in results)
+    )
+
+    analysis = Analysis(
+        name=link.name,
+        verdict=verdict,
+        meets_target=availability_model.meets_target(budget),
+        summary="",
+        length_km=sum(leg.length_km for leg in results),
+        frequency_ghz=link.frequency_ghz,
+        k_factor=k_written(legs[0].ray.k_factor),
+        terrain_margin_m=link.terrain_margin_m,
+        a=describe_end("a", loss_model, results[0], budget),
+        b=describe_end("b", loss_model, results[-1], budget),
+        legs=results,
+        repeaters=repeaters,
+        losses=loss_model.losses(link.frequency_ghz),
+        budget=budget,
+        availability=availability_model.availability(budget),
+        smallest_dishes=smallest_dishes(loss_model, availability_model, warnings),
+        terrain=_terrain_used(legs),
+        warnings=cautions(sorted(dict.fromkeys(warnings), key=lambda n: gravity(n.code))),
+    )
+    analysis.summary = summarize(analysis)
+    return analysis
+
+
+def _terrain_used(legs: list[Leg]) -> TerrainUsed:
+    gaps, start_m = [], 0.0
+    for leg in legs:
+        gaps += [
+            TerrainGap(
+                start_km=(start_m + first) / 1000, end_km=(start_m + last) / 1000, bridged=bridged
+            )
+            for first, last, bridged in leg.profile.gaps
+        ]
+        start_m += leg.ray.length_m
+    return TerrainUsed(
+        sources=merged(source for leg in legs for source in leg.profile.sources),
+        resolution_m=max(filter(None, (leg.profile.resolution_m for leg in legs)), default=None),
+        gaps=gaps,
+    )
+
+
+def gravity(code: str) -> int:
+    """Return a warning's place in a list, the gravest first."""
+    return GRAVEST.index(code) if code in GRAVEST else len(GRAVEST)

@@ -1,0 +1,1 @@
+"""For how much of the year a link works."""

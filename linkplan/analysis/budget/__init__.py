@@ -1,0 +1,1 @@
+"""The losses between the antennas, and the levels and margins that follow."""

@@ -1,0 +1,59 @@
+"""Each end as an installer needs it: heights, bearings and the level to expect."""
+
+import datetime
+
+from linkplan.analysis.budget.losses import PathLossModel
+from linkplan.analysis.hardware.antennas import check_antenna, describe_plate, gain_dbi
+from linkplan.analysis.path.ridge import blocking_hills
+from linkplan.climate.declination import declination
+from linkplan.documents.results.analysis import Budget, EndResult, LegResult
+from linkplan.propagation.earth import tilt_deg
+
+
+def describe_end(
+    name: str, loss_model: PathLossModel, result: LegResult, budget: Budget
+) -> EndResult:
+    """Return end ``a`` or ``b``, given the result of the leg that reaches it."""
+    link, is_b = loss_model.link, name == "b"
+    end, leg, ring = link.ends[name], loss_model.legs[-1 if is_b else 0], loss_model.rings.get(name)
+    ray, received = (leg.ray.reversed(), budget.a_to_b) if is_b else (leg.ray, budget.b_to_a)
+    for antenna in (end.antenna, end.diversity and end.diversity.antenna):
+        loss_model.warnings += check_antenna(antenna or None, name, link.lowest_frequency_ghz)
+
+    azimuth_deg = compass = None
+    if leg.path:
+        azimuth_deg = leg.path.b_azimuth_deg if is_b else leg.path.a_azimuth_deg
+        lat, lon = leg.path.b if is_b else leg.path.a
+        date = link.installation_date or datetime.date.today()
+        compass = declination(lat=lat, lon=lon, amsl_m=ray.a_height_m, date=date)
+        loss_model.warnings += compass.warnings
+    over_hills_deg = [
+        tilt_deg(
+            rise_m=hill.top_amsl_m - ray.a_height_m,
+            length_m=abs(ray.length_m * is_b - hill.distance_km * 1000),
+            k_factor=ray.k_factor,
+        ).item()
+        for hill in blocking_hills(result.diffraction)
+    ]
+    return EndResult(
+        name=end.name,
+        lat=end.lat,
+        lon=end.lon,
+        ground_m=leg.profile.ends_m[is_b],
+        antenna_agl_m=end.antenna_agl_m,
+        antenna_amsl_m=ray.a_height_m,
+        azimuth_deg=azimuth_deg,
+        magnetic_azimuth_deg=compass.magnetic_bearing_deg(azimuth_deg or 0) if compass else None,
+        declination_deg=compass.declination_deg if compass else None,
+        declination_date=compass.date if compass else None,
+        tilt_deg=ray.tilt_deg,
+        horizon_tilt_deg=max(over_hills_deg, default=None),
+        gain_dbi=gain_dbi(end.antenna, link.frequency_ghz),
+        director_gain_db=loss_model.director_gains_db(link.frequency_ghz).get(name),
+        required_agl_m=getattr(result.masts, f"{name}_required_agl_m", None),
+        rx_level_dbm=received.rx_level_dbm,
+        fade_margin_db=received.fade_margin_db,
+        director=ring
+        and ring.describe(link, loss_model.chain(link.frequency_ghz), loss_model.warnings),
+        zone_plate=describe_plate(end.antenna, link.frequency_ghz),
+    )

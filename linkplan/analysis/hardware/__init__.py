@@ -1,0 +1,1 @@
+"""Antennas, directors and repeaters."""

@@ -1,0 +1,172 @@
+"""Ring directors in front of a link's antennas."""
+
+import math
+from dataclasses import dataclass, replace
+
+from linkplan.analysis.curves import pattern_cut
+from linkplan.analysis.hardware.antennas import beam_of
+from linkplan.analysis.path.leg import Leg
+from linkplan.apertures.chain import Chain
+from linkplan.apertures.materials import OpaqueSheet, Slab
+from linkplan.apertures.ring_director import RingDirector, pair_gain_db, useful_distances_m
+from linkplan.core.errors import InputError, Notice
+from linkplan.documents.inputs.hardware import Director
+from linkplan.documents.inputs.link import Link
+from linkplan.documents.results.hardware import DirectorResult
+from linkplan.propagation.reflection.path import usual_k_range
+
+_NOTABLE_SHORTFALL_DB = 1.0
+_NOTABLE_FADE_DB = 6.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ring:
+    """A ring on the ground of its leg, centered on the ray or on the way over the horizon."""
+
+    asked: Director
+    end: str
+    leg: Leg
+    director: RingDirector
+    center_amsl_m: float
+    #: How far from the antenna the crest is that hides the other end, if one does.
+    crest_m: float | None
+    #: Why its gain cannot be counted, if so.
+    fault: str | None
+
+    @classmethod
+    def design(cls, link: Link, end: str, legs: list[Leg]) -> "Ring | None":
+        """Return the ring at end ``a`` or ``b``, if the link has one there."""
+        if (asked := link.ends[end].director) is None:
+            return None
+        leg = legs[0 if end == "a" else -1]
+        at_m, frequency_ghz = asked.distance_m, link.frequency_ghz
+        ray, top = (leg.ray, leg.top) if end == "a" else (leg.ray.reversed(), leg.top.reversed())
+        if at_m > ray.length_m / 2:
+            message = (
+                f"must be at most half the leg, {ray.length_m / 2:.0f} m; move the ring nearer"
+            )
+            raise InputError(f"{end}.director.distance_m", message)
+        plate = Slab.reversing(
+            eps_r=asked.eps_r, loss_tangent=asked.loss_tangent, frequency_ghz=frequency_ghz
+        )
+        director = RingDirector.design(
+            frequency_ghz=frequency_ghz,
+            length_m=ray.length_m,
+            distance_m=at_m,
+            beam=beam_of(link.ends[end].antenna, frequency_ghz),
+            material=OpaqueSheet() if asked.kind == "metal" else plate,
+        )
+        horizon = top.peak(lambda x, h: -ray.clearance_m(x, h) / x)
+        rise = max(horizon.value, 0) if horizon else 0
+        center_m = float(ray.clearance_m(at_m, 0)) + rise * at_m
+        room_m = center_m - director.outer_radius_m - float(top.at(at_m))
+        fault = None
+        if math.isnan(room_m):
+            fault = "stands in a gap in the terrain"
+        elif room_m < 0:
+            fault = f"reaches {-room_m:.1f} m into the ground or what stands on it"
+        elif horizon and rise and horizon.distance_m < at_m:
+            fault = f"stands behind the obstacle {horizon.distance_m:.0f} m from its antenna"
+        return cls(
+            asked=asked,
+            end=end,
+            leg=leg,
+            director=director,
+            center_amsl_m=center_m,
+            crest_m=horizon.distance_m if horizon and rise else None,
+            fault=fault,
+        )
+
+    def at(self, link: Link, frequency_ghz: float) -> RingDirector:
+        """Return the same ring at another frequency."""
+        beam = beam_of(link.ends[self.end].antenna, frequency_ghz)
+        return replace(self.director, frequency_ghz=frequency_ghz, beam=beam)
+
+    def shortfall_db(self, link: Link, chain: Chain) -> float:
+        """Return what the ring loses where a crest, a reflector or a dish is too close behind."""
+        ring = self.at(link, chain.frequency_ghz)
+        across_m, up_m = chain.ranges_m(self.end)
+        # Near grazing the wave passes both by way of the crest and over it, so the worse counts.
+        ups_m = [up_m] if self.crest_m is None else [up_m, self.crest_m]
+        least_db = min(ring.gain_into_db(across_m=across_m, up_m=each_m) for each_m in ups_m)
+        return max(ring.gain_db() - least_db, 0.0)
+
+    def describe(self, link: Link, chain: Chain, warnings: list[Notice]) -> DirectorResult:
+        """Return the ring as a builder needs it."""
+        ring, leg = self.director, self.leg
+        worst_db = ring.worst_gain_db(
+            k_factors=usual_k_range(leg.ray), design_k_factor=leg.ray.k_factor
+        )
+        warnings += [Notice(code, f"At {self.end}: {text}") for code, text in ring.warnings()]
+        warnings += self._doubts(self.shortfall_db(link, chain), worst_db)
+        along_m = ring.distance_m if self.end == "a" else leg.ray.length_m - ring.distance_m
+        ground_m, top_m = float(leg.profile.ground.at(along_m)), float(leg.top.at(along_m))
+        is_known, room_m = not math.isnan(top_m), self.center_amsl_m - ring.outer_radius_m - top_m
+        useful_m = useful_distances_m(
+            beam=ring.beam, frequency_ghz=ring.frequency_ghz, length_m=ring.length_m
+        ) or (None, None)
+        tolerance, (with_ring, bare) = ring.sensitivity(), ring.patterns()
+        return DirectorResult(
+            kind=self.asked.kind,
+            distance_m=ring.distance_m,
+            **leg.lat_lon(along_m),
+            center_amsl_m=self.center_amsl_m,
+            center_agl_m=self.center_amsl_m - ground_m if is_known else None,
+            ground_clearance_m=room_m if is_known else None,
+            inner_radius_m=ring.inner_radius_m,
+            outer_radius_m=ring.outer_radius_m,
+            thickness_m=ring.material.thickness_m if isinstance(ring.material, Slab) else None,
+            gain_db=ring.gain_db(),
+            worst_gain_db=worst_db,
+            nearest_useful_m=useful_m[0],
+            farthest_useful_m=useful_m[1],
+            sideways_tolerance_m=tolerance.sideways_m,
+            along_tolerance_m=tolerance.along_m,
+            frequency_tolerance_ghz=tolerance.frequency_ghz,
+            pattern=pattern_cut(with_ring),
+            bare_pattern=pattern_cut(bare),
+        )
+
+    def _doubts(self, shortfall_db: float, worst_db: float) -> list[Notice]:
+        if self.fault:
+            message = (
+                f"The ring at {self.end} {self.fault}, so its gain is not counted. Move it, or"
+                " raise the antenna."
+            )
+            return [Notice("director_blocked", message)]
+        warnings, gain_db = [], self.director.gain_db()
+        if shortfall_db > _NOTABLE_SHORTFALL_DB:
+            message = (
+                f"The ring at {self.end} is counted {shortfall_db:.1f} dB below its gain in the"
+                " open: the next crest, reflector or antenna is too close behind it to take up"
+                " its focus. Move it nearer its own antenna."
+            )
+            warnings.append(Notice("director_out_of_focus", message))
+        if gain_db - worst_db > _NOTABLE_FADE_DB:
+            message = (
+                f"As the air changes, the ray leaves the center of the ring at {self.end}, whose"
+                f" gain can fall from {gain_db:.1f} to {worst_db:.1f} dB. The availability does"
+                " not allow for that. A ring nearer its antenna is steadier."
+            )
+            warnings.append(Notice("director_gain_unsteady", message))
+        return warnings
+
+
+def director_gains_db(link: Link, rings: dict[str, Ring], chain: Chain) -> dict[str, float]:
+    """Return the gain to count at each end that has a ring, at the frequency of ``chain``.
+
+    Two rings on one leg give a little more or less than their sum, and share the difference.
+    """
+    counted = {
+        end: ring.at(link, chain.frequency_ghz) for end, ring in rings.items() if not ring.fault
+    }
+    gains_db = {end: director.gain_db() for end, director in counted.items()}
+    if len(counted) == 2 and not link.turns:
+        try:
+            extra_db = pair_gain_db(counted["a"], counted["b"]) - sum(gains_db.values())
+        except InputError:
+            message = "the two rings stand too close together; move each nearer its antenna"
+            raise InputError("b.director.distance_m", message) from None
+        gains_db = {end: gain_db + extra_db / 2 for end, gain_db in gains_db.items()}
+    gains_db = {end: db - rings[end].shortfall_db(link, chain) for end, db in gains_db.items()}
+    return dict.fromkeys(rings, 0.0) | gains_db

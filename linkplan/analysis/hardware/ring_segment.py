@@ -1,0 +1,145 @@
+"""A ring-segment repeater, designed on the crest that blocks a hop."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from linkplan.analysis.curves import pattern_cut
+from linkplan.analysis.hardware.antennas import beam_of
+from linkplan.analysis.hardware.materials import material_of
+from linkplan.analysis.path.leg import Leg
+from linkplan.analysis.path.ridge import blocking_hills
+from linkplan.apertures.patterns import level_db
+from linkplan.apertures.ring_segment import Crest, SegmentRepeater, most_useful_count
+from linkplan.core.errors import InputError, Notice
+from linkplan.documents.fields import k_text, k_written
+from linkplan.documents.inputs.hardware import RingSegment
+from linkplan.documents.inputs.link import Link
+from linkplan.documents.results.hardware import BuiltSegment, RingSegmentResult
+from linkplan.documents.results.path import Diffraction, Hill
+from linkplan.propagation.ray import Ray
+from linkplan.propagation.reflection.path import usual_k_range
+
+_FIELD = "repeaters[0]"
+_ELSEWHERE_M = 50.0
+_NOTABLE_FADE_DB = 6.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Segments:
+    asked: RingSegment
+    leg: Leg
+    ray: Ray
+    hill: Hill
+    repeater: SegmentRepeater
+
+    @classmethod
+    def design(
+        cls, link: Link, asked: RingSegment, leg: Leg, diffraction: Diffraction
+    ) -> "Segments":
+        """Design at the link's frequency and k, or refuse a path on which segments cannot work."""
+        ray = replace(leg.ray, frequency_ghz=link.frequency_ghz)
+        blocking = blocking_hills(diffraction)
+        if leg.has_open_gap:
+            raise InputError(_FIELD, "needs a crest, but the terrain has a gap; add a source")
+        if not blocking:
+            raise InputError(_FIELD, "needs a crest that blocks the path, and none does; remove it")
+        if len(blocking) > 1:
+            crests = ", ".join(f"{hill.distance_km:.2f}" for hill in blocking[:5])
+            raise InputError(
+                _FIELD,
+                f"must see both ends from one crest, but the path bends at {crests} km;"
+                " look for a reflector's site with `linkplan repeaters`",
+            )
+        hill = blocking[0]
+        crest = _crest(hill, ray, diffraction)
+        # The lowest center lies a sag and half a width above the gap, which errs on the high side.
+        over_ground_m = crest.height_m - float(leg.profile.ground.at(crest.distance_m))
+        try:
+            repeater = SegmentRepeater.design(
+                ray,
+                crest,
+                material_of(asked.material, ray.frequency_ghz),
+                count=asked.count,
+                length_m=asked.length_m,
+                gap_m=max(asked.gap_m, (asked.agl_m or 0) - over_ground_m),
+            )
+        except InputError as error:
+            raise InputError(_FIELD, error.problems[0].message) from None
+        return cls(asked=asked, leg=leg, ray=ray, hill=hill, repeater=repeater)
+
+    def gain_db(self, frequency_ghz: float, diffraction: Diffraction) -> float:
+        """Return the gain to plan with, over the hill's loss at that frequency."""
+        ray = replace(self.ray, frequency_ghz=frequency_ghz)
+        crest = _crest(self.hill, ray, diffraction)
+        return replace(self.repeater, crest=crest).planning_gain_db(ray)
+
+    def describe(self, link: Link, warnings: list[Notice]) -> RingSegmentResult:
+        """Return the segments as a builder needs them."""
+        repeater, ray, at_m = self.repeater, self.ray, self.repeater.crest.distance_m
+        k_factors = min(usual_k_range(ray)[0], ray.k_factor), usual_k_range(ray)[1]
+        worst = repeater.worst_case(
+            ray, k_factors=k_factors, height_error_m=self.asked.height_error_m
+        )
+        gain_db, hill = repeater.planning_gain_db(ray), repeater.crest.field(ray)
+        a_beam, b_beam = (beam_of(end.antenna, ray.frequency_ghz) for end in (link.a, link.b))
+        warnings += [*repeater.warnings(ray, a_beam=a_beam, b_beam=b_beam), *self._of_place()]
+        if gain_db - worst.gain_db > _NOTABLE_FADE_DB:
+            message = (
+                f"The segments' gain can fall from {gain_db:.1f} to {worst.gain_db:.1f} dB, at"
+                f" k = {k_text(k_written(worst.k_factor))}. Fewer and lower segments are steadier."
+            )
+            warnings.append(Notice("segment_gain_unsteady", message))
+        ground_m, lowest = float(self.leg.profile.ground.at(at_m)), repeater.segments[0]
+        return RingSegmentResult(
+            name=self.asked.name,
+            **self.leg.lat_lon(at_m),
+            distance_km=at_m / 1000,
+            ground_m=ground_m,
+            agl_m=lowest.lower_edge_height_m + lowest.width_m / 2 - ground_m,
+            segments=[
+                BuiltSegment(
+                    lower_edge_agl_m=segment.lower_edge_height_m - ground_m,
+                    lower_edge_amsl_m=segment.lower_edge_height_m,
+                    width_m=segment.width_m,
+                    length_m=segment.length_m,
+                    arc_radius_m=segment.arc_radius_m,
+                    sag_m=segment.sag_m,
+                )
+                for segment in repeater.segments
+            ],
+            sharp_crest=repeater.crest.is_sharp(ray),
+            gain_db=gain_db,
+            in_phase_gain_db=float(level_db(1 + abs(repeater.own_field(ray) / hill))),
+            own_loss_db=repeater.own_loss_db(ray),
+            worst_gain_db=worst.gain_db,
+            worst_k_factor=k_written(worst.k_factor),
+            most_useful_count=most_useful_count(ray, repeater.crest, k_factors=k_factors),
+            horizontal_pattern=pattern_cut(repeater.horizontal_pattern(ray)),
+            vertical_pattern=pattern_cut(repeater.vertical_pattern(ray)),
+        )
+
+    def _of_place(self) -> list[Notice]:
+        asked, path, at_m = self.asked, self.leg.path, self.repeater.crest.distance_m
+        if asked.lat is not None and path:
+            x, y = path.locate(np.array([asked.lon]), np.array([asked.lat]))
+            apart_m = float(np.hypot(x - at_m, y)[0])
+        else:
+            apart_m = 0 if asked.distance_km is None else abs(asked.distance_km * 1000 - at_m)
+        if apart_m <= _ELSEWHERE_M:
+            return []
+        message = (
+            f"The segments were designed on the crest at {at_m / 1000:.2f} km, which is"
+            f" {apart_m:.0f} m from the place given."
+        )
+        return [Notice("segment_moved", message)]
+
+
+def _crest(hill: Hill, ray: Ray, diffraction: Diffraction) -> Crest:
+    """Return a crest that loses what the path does, less what lesser obstacles cost any wave."""
+    crest = Crest(
+        distance_m=hill.distance_km * 1000, height_m=hill.top_amsl_m, radius_m=hill.crest_radius_m
+    )
+    lesser_db = sum(max(other.loss_db, 0) for other in diffraction.crests if not other.bend_deg)
+    knife_edge_db = -float(level_db(crest.field(ray)))
+    return crest.with_loss(ray, max((diffraction.loss_db or 0) - lesser_db, knife_edge_db))

@@ -1,0 +1,1 @@
+"""Each leg over its ground: clearance, mast heights, diffraction and reflection."""

@@ -1,0 +1,230 @@
+"""The verdict on one leg, the clearance behind it, and the antenna heights that would clear it."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from linkplan.analysis.path.ellipsoid import check_ellipsoid
+from linkplan.analysis.path.leg import Leg
+from linkplan.core.arrays import Floats, PerPath, floats
+from linkplan.core.errors import Notice
+from linkplan.documents.fields import k_written
+from linkplan.documents.results.path import (
+    Clearance,
+    ClearanceAtK,
+    MastCurve,
+    MastPair,
+    Masts,
+    RuleResult,
+    Verdict,
+    WorstPoint,
+)
+from linkplan.geo.profile import Profile, span_km
+from linkplan.propagation.clearance import Rule, required_heights_m
+from linkplan.propagation.heights import HeightTradeoff, MastLimits
+
+_TABLE_K = (2 / 3, 1.0, 4 / 3, math.inf)
+
+# The ground near a site errs with the site's own, so the error that matters grows over this far.
+_SHARED_ERROR_M = 500.0
+
+
+def judge(leg: Leg) -> Verdict:
+    """Return the verdict: ``unknown`` wherever missing ground could make it worse."""
+    verdict = _verdict_over(leg, leg.top)
+    if verdict == "obstructed" or not (leg.has_open_gap or leg.ceiling is not leg.top):
+        return verdict
+    return "unknown" if leg.has_open_gap or _verdict_over(leg, leg.ceiling) != verdict else verdict
+
+
+def check_clearance(leg: Leg, warnings: list[Notice]) -> Clearance:
+    """Return the clearance at the link's k, by each rule, and over the usual range of k."""
+    rules = [
+        RuleResult(
+            k_factor=k_written(rule.k_factor),
+            fresnel_ratio=rule.fresnel_ratio,
+            passes=_keeps(leg, rule),
+            worst=_worst(leg, rule.k_factor),
+        )
+        for rule in leg.rules
+    ]
+    ellipsoid = check_ellipsoid(leg, warnings)
+    warnings += doubts_of(leg)
+    return Clearance(
+        frequency_ghz=leg.ray.frequency_ghz,
+        line_of_sight=_keeps(leg, Rule(leg.ray.k_factor, 0)),
+        worst=_worst(leg, leg.ray.k_factor),
+        rules=rules,
+        by_k=[ClearanceAtK(k_factor=k_written(k), worst=_worst(leg, k)) for k in _TABLE_K],
+        ellipsoid=ellipsoid,
+    )
+
+
+def doubts_of(leg: Leg) -> list[Notice]:
+    """Return the reasons to doubt the verdict."""
+    return [*_of_gaps(leg), *_of_site_clutter(leg), *_of_terrain_error(leg)]
+
+
+def error_ramp_m(length_m: PerPath) -> Floats:
+    """Return how far from each site the terrain's error goes on growing."""
+    return floats(np.minimum(_SHARED_ERROR_M, length_m / 3))
+
+
+def error_share(distance_m: Floats, length_m: PerPath) -> Floats:
+    """Return how much of the terrain's error counts at each distance."""
+    nearer_m = np.minimum(distance_m, length_m - distance_m)
+    return np.minimum(nearer_m, error_ramp_m(length_m)) / _SHARED_ERROR_M
+
+
+def _verdict_over(leg: Leg, profile: Profile) -> Verdict:
+    if not leg.passes(Rule(leg.ray.k_factor, 0), profile):
+        return "obstructed"
+    return "clear" if all(leg.passes(rule, profile) for rule in leg.rules) else "marginal"
+
+
+def _keeps(leg: Leg, rule: Rule) -> bool | None:
+    if not leg.passes(rule):
+        return False
+    sure = not leg.has_open_gap and leg.passes(rule, leg.ceiling)
+    return sure or None
+
+
+def _worst(leg: Leg, k_factor: float) -> WorstPoint | None:
+    ray = leg.ray.at_k(k_factor)
+    if (peak := leg.worst(k_factor)) is None:
+        return None
+    return WorstPoint(
+        distance_km=peak.distance_m / 1000,
+        **leg.lat_lon(peak.distance_m),
+        top_amsl_m=peak.height_m,
+        clearance_m=float(ray.clearance_m(peak.distance_m, peak.height_m)),
+        fresnel_radius_m=float(ray.radius_m(peak.distance_m)),
+        fresnel_ratio=peak.value,
+    )
+
+
+def _of_gaps(leg: Leg) -> list[Notice]:
+    warnings = []
+    if spans := [(gap.start_m, gap.end_m) for gap in leg.profile.gaps if not gap.bridged]:
+        message = (
+            f"The terrain has no heights at {span_km(spans)}, which could hide an obstruction."
+            " Add a source that covers the gap, such as --dem copernicus."
+        )
+        warnings.append(Notice("terrain_gap", message))
+    if spans := [(gap.start_m, gap.end_m) for gap in leg.profile.gaps if gap.bridged]:
+        message = f"Voids in the terrain at {span_km(spans)} were bridged from their edges."
+        warnings.append(Notice("void_bridged", message))
+    return warnings
+
+
+def _of_site_clutter(leg: Leg) -> list[Notice]:
+    profile, warnings = leg.profile, []
+    for mast, clutter_m in zip(profile.masts, profile.site_clutter_m, strict=True):
+        if clutter_m > mast.agl_m:
+            message = (
+                f"The antenna at {mast.field} is {mast.agl_m:g} m high, among trees or in"
+                f" a building {clutter_m:.0f} m high. Its height counts from the ground, not the"
+                " roof."
+            )
+            warnings.append(Notice("antenna_in_clutter", message))
+    sight = Rule(leg.ray.k_factor, 0)
+    if (
+        profile.clutter is not profile.all_clutter
+        and leg.passes(sight, profile.top)
+        and not leg.passes(sight, profile.ground + profile.all_clutter)
+    ):
+        message = (
+            "The ray dips into the roof or the trees under an antenna, which are not counted."
+            " Mount that antenna at the edge that faces the other end, or higher."
+        )
+        warnings.append(Notice("own_roof", message))
+    return warnings
+
+
+def _of_terrain_error(leg: Leg) -> list[Notice]:
+    """Warn if the verdict would change with the ground as far off as it may well be."""
+    error_m, length_m = float(leg.profile.error.heights_m.max()), leg.ray.length_m
+    if not error_m or leg.has_open_gap:
+        return []
+    ramp_m = error_ramp_m(length_m)
+    corners_m = np.array([0, ramp_m, length_m - ramp_m, length_m])
+    taper = Profile.through(corners_m, error_share(corners_m, length_m))
+    verdict = _verdict_over(leg, leg.top)
+    sign = -1 if verdict == "obstructed" else 1
+    error = leg.profile.error.combine(taper, lambda full_m, share: sign * full_m * share)
+    if (other := _verdict_over(leg, leg.top + error)) == verdict:
+        return []
+    message = (
+        f"The terrain may be off by {error_m:g} m, which is enough to make this hop {other}."
+        " Survey the worst point before building."
+    )
+    return [Notice("within_terrain_error", message)]
+
+
+def find_masts(leg: Leg, warnings: list[Notice]) -> Masts | None:
+    """Return the heights that make a hop clear, rounded up; none if a gap hides part of it."""
+    if leg.has_open_gap:
+        return None
+    a, b = (
+        MastLimits(
+            ground_m, max(station.min_agl_m, min(roof_m, station.max_agl_m)), station.max_agl_m
+        )
+        for station, ground_m, roof_m in zip(
+            leg.stations, leg.profile.ends_m, leg.profile.own_clutter_m, strict=True
+        )
+    )
+    tradeoff = HeightTradeoff.of(leg.ray, leg.ceiling, _rules_and_sight(leg), a=a, b=b)
+
+    def rounded(heights_m: tuple[ArrayLike, ArrayLike]) -> list[Floats]:
+        return [
+            rounded_up_m(h, end.min_agl_m, end.max_agl_m)
+            for h, end in zip(heights_m, (a, b), strict=True)
+        ]
+
+    pair = None
+    if best := tradeoff.least_total:
+        a_agl_m, b_agl_m = map(float, rounded(best))
+        pair = MastPair(a_agl_m=a_agl_m, b_agl_m=b_agl_m)
+    a_curve, b_curve = rounded(tradeoff.curve())
+    a_required_m, b_required_m = required_agl_m(leg, warnings)
+    return Masts(
+        a_required_agl_m=a_required_m,
+        b_required_agl_m=b_required_m,
+        least_total=pair,
+        curve=MastCurve(a_agl_m=a_curve.tolist(), b_agl_m=b_curve.tolist()),
+    )
+
+
+def required_agl_m(leg: Leg, warnings: list[Notice]) -> list[float | None]:
+    """Return the lowest antenna at each end, the other staying put; none past the end's limit."""
+    profile, found = leg.profile, []
+    if leg.has_open_gap or not leg.ceiling.arcs:
+        return [None, None]
+    amsl_m = required_heights_m(leg.ray, leg.ceiling.arcs, _rules_and_sight(leg))[:, 0]
+    heights_m = np.maximum(amsl_m - profile.ends_m, profile.own_clutter_m)
+    for station, agl_m in zip(leg.stations, heights_m, strict=True):
+        allowed = agl_m <= station.max_agl_m
+        found.append(
+            float(rounded_up_m(agl_m, station.min_agl_m, station.max_agl_m)) if allowed else None
+        )
+        if not allowed:
+            message = (
+                f"Raising {station.mast.field} alone would take {agl_m:.1f} m, more than its"
+                f" max_agl_m of {station.max_agl_m:g} m."
+            )
+            warnings.append(Notice("mast_limit", message))
+    return found
+
+
+def rounded_up_m(agl_m: ArrayLike, least_m: ArrayLike, most_m: ArrayLike) -> Floats:
+    """Return heights in whole millimeters, within their bounds."""
+    whole_m = np.ceil(floats(agl_m) * 1000 - 1e-6) / 1000
+    return floats(np.minimum(np.maximum(whole_m, least_m), most_m))
+
+
+def _rules_and_sight(leg: Leg) -> list[Rule]:
+    """Return the rules, and line of sight unless one of them asks for it already."""
+    k_factor = leg.ray.k_factor
+    implied = any(rule.k_factor <= k_factor for rule in leg.rules)
+    return leg.rules if implied else [*leg.rules, Rule(k_factor, 0)]

@@ -1,0 +1,151 @@
+"""The diffraction loss of one hop, by every method that applies."""
+
+from linkplan.analysis.curves import listed
+from linkplan.analysis.path.leg import Leg
+from linkplan.core.errors import InputError, Notice
+from linkplan.documents.inputs.link import Link
+from linkplan.documents.results.path import Diffraction, FieldMap, Hill, SplitStep
+from linkplan.propagation.diffraction import methods, split_step
+from linkplan.propagation.diffraction.delta_bullington import is_validated
+from linkplan.propagation.diffraction.knife_edge import PARAXIAL_BEND_DEG
+from linkplan.propagation.ray import Ray
+
+#: Split-step takes about 2 ms a step. This bounds the steps of all of a link's marches together.
+MOST_STEPS = 12_000
+
+_FALLBACK = "delta_bullington"
+_MAP_STEPS = 3000  # a field map may cost as much as this many
+
+
+def find_diffraction(link: Link, leg: Leg, ray: Ray, warnings: list[Notice]) -> Diffraction:
+    """Return the loss at the frequency of ``ray``. Extras come only at the link's own."""
+    method: str = link.diffraction_method
+    if leg.has_open_gap:
+        reasons = dict.fromkeys(methods.METHODS, "The terrain has a gap.")
+        return Diffraction(
+            method=method, loss_db=None, by_method={}, not_applicable=reasons, crests=[]
+        )
+    found = methods.compare_methods(
+        ray,
+        leg.top,
+        ground=leg.diffracting_ground,
+        vertical=link.polarization == "vertical",
+        sea_fraction=leg.sea_fraction,
+    )
+    by_method, not_applicable = dict(found.loss_db), dict(found.not_applicable)
+    is_main = ray.frequency_ghz == link.frequency_ghz
+    marched = None
+    if method == "split_step" or (link.split_step and is_main):
+        marched = _march(link, leg, ray, warnings)
+        by_method["split_step"] = marched.loss_db
+    else:
+        not_applicable["split_step"] = "It takes seconds, so it runs only on request."
+    if method in not_applicable:
+        message = f"{method} does not apply, so {_FALLBACK} is used. {not_applicable[method]}"
+        warnings.append(Notice("method_not_applicable", message))
+        method = _FALLBACK
+    if is_main:
+        warnings += _doubts(found, by_method, method, ray)
+    return Diffraction(
+        method=method,
+        loss_db=by_method[method],
+        by_method=by_method,
+        not_applicable=not_applicable,
+        crests=[
+            Hill(
+                distance_km=hill.distance_m / 1000,
+                **leg.lat_lon(hill.distance_m),
+                top_amsl_m=hill.height_m,
+                nu=hill.nu,
+                bend_deg=hill.bend_deg,
+                crest_radius_m=hill.crest_radius_m,
+                sharp=hill.sharp,
+                loss_db=hill.loss_db,
+            )
+            for hill in found.obstacles
+        ],
+        split_step=marched,
+    )
+
+
+def check_work(link: Link, legs: list[Leg]) -> None:
+    """Refuse split-step marches that would not end in reasonable time."""
+    if not (link.split_step or link.diffraction_method == "split_step"):
+        return
+    spacing_m = link.split_step.spacing_m if link.split_step else None
+    steps = 0.0
+    for leg in legs:
+        try:
+            steps += split_step.steps_for(leg.ray.length_m, spacing_m)
+        except InputError as error:
+            raise InputError("split_step.spacing_m", error.problems[0].message) from None
+    steps *= len(link.frequencies_ghz) if link.diffraction_method == "split_step" else 1
+    steps += _MAP_STEPS * len(legs) if link.split_step and link.split_step.field_map else 0
+    if steps > MOST_STEPS:
+        raise InputError(
+            "split_step",
+            f"all legs and frequencies together take {steps:,.0f} steps, past the limit of"
+            f" {MOST_STEPS:,}; widen spacing_m, or drop field_map, worth {_MAP_STEPS:,} a leg",
+        )
+
+
+def _march(link: Link, leg: Leg, ray: Ray, warnings: list[Notice]) -> SplitStep:
+    asked = link.split_step
+    found = split_step.profile_loss(ray, leg.top, spacing_m=asked.spacing_m if asked else None)
+    is_main = ray.frequency_ghz == link.frequency_ghz
+    if found.depends_on_spacing and is_main:
+        effect_db = max(abs(found.spacing_effect_db), found.unresolved_db)
+        message = (
+            f"The split-step loss depends on its spacing of {found.spacing_m:.3g} m by about"
+            f" {effect_db:.0f} dB. A finer spacing would probably give more."
+        )
+        warnings.append(Notice("spacing_matters", message))
+    field_map = None
+    if asked and asked.field_map and is_main:
+        if picture := split_step.field_map(ray, leg.top):
+            field_map = FieldMap(
+                distance_km=(picture.distance_m / 1000).round(6).tolist(),
+                amsl_m=picture.height_m.round(3).tolist(),
+                gain_db=[listed(row, 1) for row in picture.gain_db],
+            )
+        else:
+            message = "The path is too steep and too many wavelengths high for a field map."
+            warnings.append(Notice("not_computed", message))
+    return SplitStep(
+        loss_db=found.loss_db,
+        spacing_m=found.spacing_m,
+        spacing_effect_db=found.spacing_effect_db,
+        field_map=field_map,
+    )
+
+
+def _doubts(
+    found: methods.MethodComparison, by_method: dict[str, float], method: str, ray: Ray
+) -> list[Notice]:
+    warnings = []
+    if method == _FALLBACK and not is_validated(ray.frequency_ghz):
+        message = "The delta-Bullington method is validated only from 0.1 to 50 GHz."
+        warnings.append(Notice("diffraction_extrapolated", message))
+    (least_db, least), *_, (most_db, most) = sorted((db, name) for name, db in by_method.items())
+    if most_db - least_db > methods.WIDE_SPREAD_DB:
+        message = (
+            f"The diffraction methods range from {least_db:.0f} dB ({least}) to {most_db:.0f} dB"
+            f" ({most}); the budget has {by_method[method]:.0f} dB. Test the path before building."
+        )
+        warnings.append(Notice("methods_disagree", message))
+    if found.has_wide_crest and methods.METHODS[method].knife_edges:
+        message = f"{method} takes every crest for a knife edge, but one is wide and loses more."
+        warnings.append(Notice("wide_crest", message))
+    if found.bends_too_sharply:
+        message = (
+            f"The path bends by {found.edges.sharpest_bend_deg:.1f}° at an obstacle. Past"
+            f" {PARAXIAL_BEND_DEG:g}° every diffraction method is only an estimate."
+        )
+        warnings.append(Notice("bend_too_sharp", message))
+    if found.troposcatter_may_dominate(max(by_method[method], by_method[_FALLBACK])):
+        message = (
+            "This far beyond the horizon troposcatter may carry more signal than diffraction."
+            " It is not modeled, so the diffraction loss may be much too high."
+        )
+        warnings.append(Notice("troposcatter", message))
+    return warnings

@@ -1,0 +1,161 @@
+"""The search for hillsides and buildings beside the ray."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from linkplan.analysis.path.leg import Leg
+from linkplan.core.arrays import Floats
+from linkplan.core.errors import Notice
+from linkplan.documents.results.path import Ellipsoid, NearestPoint
+from linkplan.geo.profile import FOOTING_M, Peak, graded_edges
+from linkplan.propagation import ellipsoid
+from linkplan.propagation.fresnel import fresnel_radius_m
+from linkplan.propagation.ray import Ray
+
+#: How far the search goes to each side, in first Fresnel radii, unless the ground below is nearer.
+WIDEST_SEARCH = 5.0
+
+_MOST_SAMPLES = 2_000_000
+_MOST_SHARE_CUTS = 200
+
+
+class _Gaps(NamedTuple):
+    """Candidates for the nearest point."""
+
+    along_m: Floats
+    across_m: Floats
+    ratio: Floats
+
+
+def widest_search_m(length_m: float, frequency_ghz: float) -> float:
+    """Return the farthest from a path that anything can matter."""
+    radius_m = fresnel_radius_m(d1_m=length_m / 2, d2_m=length_m / 2, frequency_ghz=frequency_ghz)
+    return WIDEST_SEARCH * float(radius_m)
+
+
+def check_ellipsoid(leg: Leg, warnings: list[Notice]) -> Ellipsoid | None:
+    """Find the least clearance in any direction, and warn if it breaks a rule that held below."""
+    below = leg.worst()
+    if below is None or leg.profile.surroundings is None:
+        return None
+    reach = min(max(below.value, 1, *(rule.fresnel_ratio for rule in leg.rules)), WIDEST_SEARCH)
+    if _shares(leg, np.array([below.distance_m]))[0] == 1:  # nothing beside can be worse
+        return Ellipsoid(
+            nearest=_point(leg, below.distance_m, 0, below.value),
+            blocked_share=1,
+            blocked_share_km=below.distance_m / 1000,
+            searched_fresnel_ratio=1,
+        )
+    swath = _Swath(leg, below, reach)
+    gaps = swath.gaps(leg.ray)
+    nearest = _nearest(leg, gaps, below)
+    share, share_m = _greatest_share(leg, gaps, below)
+
+    for rule in leg.rules if below.value >= 0 else ():
+        ray = leg.ray.at_k(rule.k_factor)
+        side = nearest if ray == leg.ray else _nearest(leg, swath.gaps(ray), None)
+        if round(side.fresnel_ratio, 2) < rule.fresnel_ratio and leg.passes(rule):
+            message = (
+                f"At {side.distance_km:.2f} km something {abs(side.offset_m):.1f} m to the"
+                f" {'right' if side.offset_m > 0 else 'left'} of the path comes within"
+                f" {side.fresnel_ratio:.2f} F1 of the ray, where a rule asks for"
+                f" {rule.fresnel_ratio:g} F1."
+            )
+            warnings.append(Notice("side_intrusion", message))
+            break
+    if swath.has_gaps:
+        message = "The terrain has gaps beside the path, where the zone could not be checked."
+        warnings.append(Notice("side_unchecked", message))
+    return Ellipsoid(
+        nearest=nearest,
+        blocked_share=share,
+        blocked_share_km=share_m / 1000 if share else None,
+        searched_fresnel_ratio=reach,
+    )
+
+
+class _Swath:
+    """The surface on both sides of a hop, sampled twice per cell in each direction."""
+
+    def __init__(self, leg: Leg, below: Peak, reach: float) -> None:
+        profile, length_m = leg.profile, leg.ray.length_m
+        graded_m = graded_edges(length_m)
+        along_m, sides = _grid(leg, reach, profile.ground_cell_m)
+        along_m = np.unique([*along_m, *graded_m, below.distance_m])
+        across_m, top_m = _cuts(leg, along_m, sides)
+        self.has_gaps = not profile.gaps and bool(np.isnan(top_m[:, np.abs(sides) <= 1.25]).any())
+        if profile.finest_cell_m != profile.ground_cell_m:
+            # Finer clutter is looked at only where the tallest of it could come within reach.
+            low = leg.ray.at_k(min(leg.ray.k_factor, *(rule.k_factor for rule in leg.rules)))
+            room_m = low.clearance_m(along_m, np.fmax.reduce(top_m, axis=1))
+            near = ~(room_m - profile.tallest_cover_m > reach * low.radius_m(along_m))
+            fine_m, sides = _grid(leg, reach, profile.finest_cell_m)
+            fine_m = fine_m[np.interp(fine_m, along_m, near) > 0]
+            along_m = np.unique([*fine_m, *along_m[near], below.distance_m])
+            across_m, top_m = _cuts(leg, along_m, sides)
+        self.along_m, self.across_m, self.top_m = along_m, across_m, top_m
+
+        x, y, eaves_m = profile.eaves()
+        inside = (x >= graded_m[0]) & (x <= graded_m[-1])
+        self.eaves = x[inside], y[inside], eaves_m[inside] + leg.margin_m
+
+    def gaps(self, ray: Ray) -> _Gaps:
+        gap_m, across_m = ellipsoid.nearest_in_cuts(ray, self.along_m, self.across_m, self.top_m)
+        along_m = np.append(self.along_m, self.eaves[0])
+        gap_m = np.append(gap_m, ellipsoid.gap_to_walls_m(ray, *self.eaves))
+        return _Gaps(along_m, np.append(across_m, self.eaves[1]), gap_m / ray.radius_m(along_m))
+
+
+def _grid(leg: Leg, reach: float, cell_m: float | None) -> tuple[Floats, Floats]:
+    """Return even distances along a hop, and offsets across it in Fresnel radii."""
+    length_m = leg.ray.length_m
+    width_m = 2 * reach * float(leg.ray.radius_m(length_m / 2))
+    step_m = max((cell_m or length_m) / 2, math.sqrt(length_m * width_m / _MOST_SAMPLES))
+    cuts = min(math.ceil(length_m / step_m), _MOST_SAMPLES // 10)
+    a_side = max(math.ceil(width_m / step_m / 2), 4)
+    return (
+        np.linspace(FOOTING_M, length_m - FOOTING_M, cuts + 1),
+        np.linspace(-reach, reach, 2 * a_side + 1),
+    )
+
+
+def _cuts(leg: Leg, along_m: Floats, sides: Floats) -> tuple[Floats, Floats]:
+    across_m = leg.ray.radius_m(along_m)[:, None] * sides
+    return across_m, leg.profile.top_beside(along_m[:, None], across_m, solids=False) + leg.margin_m
+
+
+def _nearest(leg: Leg, gaps: _Gaps, below: Peak | None) -> NearestPoint:
+    x, y, ratio = (float(part[gaps.ratio.argmin()]) for part in gaps)
+    if below and below.value <= ratio:
+        x, y, ratio = below.distance_m, 0.0, below.value
+    return _point(leg, x, y, min(ratio, 1e9))  # it is infinite if nothing beside is known
+
+
+def _point(leg: Leg, x: float, y: float, ratio: float) -> NearestPoint:
+    return NearestPoint(
+        distance_km=x / 1000,
+        offset_m=y,
+        **leg.lat_lon(x, y),
+        clearance_m=ratio * float(leg.ray.radius_m(x)),
+        fresnel_ratio=ratio,
+    )
+
+
+def _greatest_share(leg: Leg, gaps: _Gaps, below: Peak) -> tuple[float, float]:
+    """Return the most that any cross-section is blocked, and where."""
+    inside = np.flatnonzero(gaps.ratio < 1)
+    if not inside.size and below.value >= 1:
+        return 0.0, 0.0
+    inside = inside[np.argsort(gaps.ratio[inside])][:: inside.size // _MOST_SHARE_CUTS + 1]
+    # A wall's corner is the edge of its cross-section, so look just to each side of it too.
+    x = np.append(below.distance_m, gaps.along_m[inside, None] + [0, -0.1, 0.1])
+    shares = _shares(leg, x)
+    return float(shares.max()), float(x[shares.argmax()])
+
+
+def _shares(leg: Leg, along_m: Floats) -> Floats:
+    across_m = ellipsoid.share_offsets_m(leg.ray, along_m)
+    top_m = leg.profile.top_beside(along_m[:, None], across_m, solids=True) + leg.margin_m
+    return ellipsoid.blocked_share(leg.ray, along_m, across_m, top_m)

@@ -1,0 +1,98 @@
+"""One leg of a link laid over its ground, ready for the physics."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from linkplan.core.arrays import Floats
+from linkplan.documents.inputs.equipment import Antenna
+from linkplan.geo.geodesic import Geodesic, Position
+from linkplan.geo.profile import FOOTING_M, Peak, Profile
+from linkplan.propagation.clearance import Rule, worst_point
+from linkplan.propagation.diffraction.delta_bullington import DiffractionGround
+from linkplan.propagation.ray import Ray
+from linkplan.terrain.profiles.path_profile import Mast, PathProfile
+
+
+class Station(NamedTuple):
+    """An end of a leg: an end of the link, a reflector or a pair of antennas."""
+
+    mast: Mast
+    position: Position | None
+    antenna: Antenna | None
+    min_agl_m: float
+    max_agl_m: float = math.inf
+
+
+@dataclass(frozen=True, kw_only=True)
+class Leg:
+    stations: tuple[Station, Station]
+    profile: PathProfile
+    #: At the link's k and its lowest frequency.
+    ray: Ray
+    rules: list[Rule]
+    margin_m: float
+    sea_fraction: float
+    #: Missing for a given profile without positions.
+    path: Geodesic | None
+    #: The distances of a given profile's points.
+    given_m: Floats | None = None
+
+    @cached_property
+    def top(self) -> Profile:
+        """What the ray must clear: ground, clutter and margin."""
+        return self.profile.top + self.margin_m
+
+    @cached_property
+    def ground(self) -> Profile:
+        """The ground with the margin, but without clutter; the sites keep their own heights."""
+        if not self.margin_m:
+            return self.profile.ground
+        x = [0, FOOTING_M, self.ray.length_m - FOOTING_M, self.ray.length_m]
+        return self.profile.ground + Profile.through(x, [0, self.margin_m, self.margin_m, 0])
+
+    @cached_property
+    def ceiling(self) -> Profile:
+        """The highest that ``top`` may really be where the terrain is in doubt."""
+        doubt = self.profile.doubt
+        return self.top + doubt if doubt.heights_m.any() else self.top
+
+    @cached_property
+    def diffracting_ground(self) -> DiffractionGround:
+        """The ground as delta-Bullington takes it. There must be no open gap."""
+        if (x := self.given_m) is not None and x.size > 2 and self.keeps_given_points:
+            return DiffractionGround.of_points(x, self.ground.at(x), top_m=self.top.at(x))
+        return DiffractionGround.of_profile(bare=self.ground, top=self.top)
+
+    def worst(self, k_factor: float | None = None, over: Profile | None = None) -> Peak | None:
+        """Return the point of least ``fresnel_ratio``, by default at the link's k over ``top``."""
+        key = (k_factor or self.ray.k_factor, over or self.top)
+        if key not in self._worst:
+            self._worst[key] = worst_point(self.ray.at_k(key[0]), key[1])
+        return self._worst[key]
+
+    def passes(self, rule: Rule, over: Profile | None = None) -> bool:
+        """Tell whether all the known ground keeps a rule."""
+        worst = self.worst(rule.k_factor, over)
+        return worst is None or worst.value >= rule.fresnel_ratio
+
+    @cached_property
+    def _worst(self) -> dict[tuple[float, Profile], Peak | None]:
+        return {}
+
+    @cached_property
+    def has_open_gap(self) -> bool:
+        return bool(self.top.missing.any())
+
+    @property
+    def keeps_given_points(self) -> bool:
+        """Whether a given profile's points are all that there is to the leg."""
+        return self.given_m is not None and not self.profile.solids
+
+    def lat_lon(self, along_m: float, across_m: float | None = None) -> dict[str, float | None]:
+        """Return a point on the leg or beside it as a document's fields, null without positions."""
+        if self.path is None:
+            return {"lat": None, "lon": None}
+        scale = self.path.length_m / self.ray.length_m
+        return dict(self.path.position(along_m * scale, across_m)._asdict())

@@ -1,0 +1,104 @@
+"""Listed obstacles, set on the ground of a link's legs."""
+
+import math
+from typing import Any
+
+import numpy as np
+import shapely
+
+from linkplan.analysis.path.ellipsoid import widest_search_m
+from linkplan.core.errors import InputError, Notice
+from linkplan.documents.inputs.link import Obstacle
+from linkplan.geo.geodesic import Geodesic
+from linkplan.geo.profile import FOOTING_M
+from linkplan.terrain.profiles.path_profile import PathProfile
+from linkplan.terrain.sources.buildings import Solids
+
+#: An obstacle with a position but no width is taken to be on the path if it is this near.
+ON_THE_PATH_M = 50.0
+
+_SCREEN_M = 0.01  # the thickness of an obstacle without a width
+
+
+def with_obstacles(
+    obstacles: list[Obstacle],
+    profiles: list[PathProfile],
+    paths: list[Geodesic | None],
+    frequency_ghz: float,
+    warnings: list[Notice],
+) -> list[PathProfile]:
+    """Stand each obstacle on every leg that it is near. Distances count along the legs."""
+    listed = {f"obstacles[{number}]": obstacle for number, obstacle in enumerate(obstacles)}
+    starts_m = np.cumsum([0, *(profile.length_m for profile in profiles)])
+    for field, obstacle in listed.items():
+        if (obstacle.distance_km or 0) * 1000 > starts_m[-1] + FOOTING_M:
+            message = f"is past the end of the path at {starts_m[-1] / 1000:.3f} km; check the unit"
+            raise InputError(f"{field}.distance_km", message)
+
+    result, unused = [], dict(listed)
+    for profile, path, start_m in zip(profiles, paths, starts_m, strict=False):
+        reach_m = widest_search_m(profile.length_m, frequency_ghz)
+        outlines, heights_m = [], []
+        for field, obstacle in listed.items():
+            x, y = _place(obstacle, field, profile.length_m, path, start_m)
+            if (outline := _outline(obstacle, x, y, profile.length_m, reach_m)) is not None:
+                outlines.append(outline)
+                heights_m.append(_height_m(obstacle, field, profile, outline.centroid, warnings))
+                unused.pop(field, None)
+        solids = Solids(np.array(outlines, object), np.array(heights_m))
+        result.append(profile.with_obstacles(solids))
+    if unused:
+        field, obstacle = next(iter(unused.items()))
+        message = (
+            f"{len(unused)} of the listed obstacles, {obstacle.label or field} first, lie too far"
+            " from the path to count. Check their positions, or give them a width_m."
+        )
+        warnings.append(Notice("obstacle_off_path", message))
+    return result
+
+
+def _place(
+    obstacle: Obstacle, field: str, length_m: float, path: Geodesic | None, start_m: float
+) -> tuple[float, float]:
+    if obstacle.distance_km is not None:
+        return obstacle.distance_km * 1000 - start_m, 0.0
+    if path is None:
+        raise InputError(field, "has a position but the ends have none; give its distance_km")
+    x, y = path.locate(np.array([obstacle.lon]), np.array([obstacle.lat]))
+    return float(x[0]) * length_m / path.length_m, float(y[0])
+
+
+def _outline(obstacle: Obstacle, x: float, y: float, length_m: float, reach_m: float) -> Any:
+    """Return a disc or, for what is only known to be on the path, a screen across the zone."""
+    half_m = max(obstacle.width_m, _SCREEN_M) / 2
+    across_the_zone = obstacle.lat is None or (not obstacle.width_m and abs(y) <= ON_THE_PATH_M)
+    if max(-x, x - length_m) > max(half_m, FOOTING_M):
+        return None
+    # One that stands at a site must not vanish under the mast's footing.
+    on_path_m = half_m if across_the_zone else math.sqrt(max(half_m**2 - y**2, 0))
+    if half_m < FOOTING_M:
+        x = min(max(x, FOOTING_M + half_m), length_m - FOOTING_M - half_m)
+    elif on_path_m and max(-x, x - length_m) <= on_path_m:
+        least_m = 2 * FOOTING_M - on_path_m
+        x = min(max(x, least_m), length_m - least_m)
+    if across_the_zone:
+        return shapely.box(x - half_m, -reach_m, x + half_m, reach_m)
+    return shapely.Point(x, y).buffer(half_m) if abs(y) - half_m < reach_m else None
+
+
+def _height_m(
+    obstacle: Obstacle, field: str, profile: PathProfile, middle: Any, warnings: list[Notice]
+) -> float:
+    if obstacle.top_amsl_m is None:
+        return obstacle.top_agl_m or 0.0
+    along_m = min(max(middle.x, 0), profile.length_m)
+    if np.isnan(ground_m := profile.ground_beside(along_m, round(middle.y, 3))):
+        raise InputError(f"{field}.top_amsl_m", "lies in a gap in the terrain; give top_agl_m")
+    if obstacle.top_amsl_m < ground_m:
+        message = (
+            f"{field}.top_amsl_m is {obstacle.top_amsl_m:g} m, below the terrain's"
+            f" {ground_m:.1f} m there, so {obstacle.label or 'the obstacle'} is not counted."
+            " If that is its height above the ground, give it as top_agl_m."
+        )
+        warnings.append(Notice("obstacle_below_ground", message))
+    return max(obstacle.top_amsl_m - ground_m, 0.0)

@@ -1,0 +1,202 @@
+"""From a link's description to its legs over the ground, from terrain or from a given profile."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from linkplan.analysis.path.ellipsoid import widest_search_m
+from linkplan.analysis.path.leg import Leg, Station
+from linkplan.analysis.path.obstacles import with_obstacles
+from linkplan.core.arrays import Floats
+from linkplan.core.errors import InputError, Notice
+from linkplan.documents.fields import LONGEST_PATH_M, SHORTEST_PATH_M, k_value
+from linkplan.documents.inputs.hardware import BackToBack, FlatReflector
+from linkplan.documents.inputs.link import End, Link
+from linkplan.geo.geodesic import Geodesic, Position
+from linkplan.geo.profile import FOOTING_M, Profile
+from linkplan.propagation import earth
+from linkplan.propagation.clearance import Rule, preset_rules
+from linkplan.propagation.ray import Ray
+from linkplan.terrain.profiles.path_profile import Mast, PathProfile
+from linkplan.terrain.terrain import Terrain
+
+_LENGTH_TOLERANCE = 0.01
+_GROUND_TOLERANCE_M = 5.0
+
+
+def given_sections(
+    link: Link, stations: list[Station], paths: list[Geodesic | None], warnings: list[Notice]
+) -> list[PathProfile]:
+    """Return a section for each leg."""
+    assert link.profile
+    x, ground_m = np.array(link.profile.distance_km) * 1000, np.array(link.profile.elevation_m)
+    clutter_m = np.array(link.profile.clutter_m or np.zeros_like(x))
+    cuts_m = _cuts_m(link, x, [path.length_m for path in paths if path], warnings)
+
+    profiles = []
+    for pair, (start_m, end_m) in zip(pairwise(stations), pairwise(cuts_m), strict=True):
+        if end_m - start_m < SHORTEST_PATH_M:
+            first, second = (station.mast.field for station in pair)
+            remedy = "list the repeaters in order from a, each at least 10 m from its neighbors"
+            raise InputError(second, f"does not lie beyond {first} on the profile; {remedy}")
+        leg_m = np.concatenate([[start_m], x[(x > start_m) & (x < end_m)], [end_m]])
+        heights_m = np.interp(leg_m, x, ground_m)
+        for point, station in zip((0, -1), pair, strict=True):
+            if (surveyed_m := station.mast.ground_m) is not None:
+                warnings += _of_mismatch(station.mast.field, surveyed_m, heights_m[point])
+                heights_m[point] = surveyed_m
+        ground = Profile.through(leg_m - start_m, heights_m)
+        cover = Profile.through(leg_m - start_m, np.interp(leg_m, x, clutter_m))
+        profiles.append(PathProfile.given(ground, cover, (pair[0].mast, pair[1].mast)))
+    return profiles
+
+
+def _cuts_m(link: Link, x: Floats, legs_m: list[float], warnings: list[Notice]) -> list[float]:
+    """Return where on the profile each station stands: at a given point, if it is all but on it."""
+    length_m = float(x[-1])
+    if legs_m and not math.isclose(sum(legs_m), length_m, rel_tol=_LENGTH_TOLERANCE):
+        message = (
+            f"The profile is {length_m / 1000:.3f} km long, but the positions make the path"
+            f" {sum(legs_m) / 1000:.3f} km. The profile's length is used."
+        )
+        warnings.append(Notice("length_mismatch", message))
+    cuts_m = [0.0]
+    for number, repeater in enumerate(link.turns.values(), start=1):
+        if repeater.distance_km is not None:
+            at_m = repeater.distance_km * 1000
+        else:
+            at_m = length_m * sum(legs_m[:number]) / sum(legs_m)
+        nearest_m = float(x[np.abs(x - at_m).argmin()])
+        cuts_m.append(nearest_m if abs(nearest_m - at_m) < FOOTING_M else at_m)
+    return [*cuts_m, length_m]
+
+
+def _of_mismatch(field: str, surveyed_m: float, profile_m: float) -> list[Notice]:
+    if abs(surveyed_m - profile_m) <= _GROUND_TOLERANCE_M:
+        return []
+    message = (
+        f"{field}.ground_m is {surveyed_m:.1f} m, but the profile has {profile_m:.1f} m there."
+        " Check the unit and the profile's direction."
+    )
+    return [Notice("ground_mismatch", message)]
+
+
+_LOWEST_REPEATER_M = 2.0
+
+
+def lay_out(link: Link, terrain: Terrain | None, warnings: list[Notice]) -> list[Leg]:
+    """Cut the ground under each leg of a link, or take its given profile."""
+    stations = [
+        _end_station("a", link.a),
+        *(_repeater_station(field, repeater) for field, repeater in link.turns.items()),
+        _end_station("b", link.b),
+    ]
+    pairs, frequency_ghz = list(pairwise(stations)), link.lowest_frequency_ghz
+    paths = [_path(*pair) for pair in pairs]
+    if (total_m := sum(path.length_m for path in paths if path)) > LONGEST_PATH_M:
+        message = f"the legs add up to {total_m / 1000:,.0f} km, past the limit of 1,000 km"
+        raise InputError("repeaters", message)
+    if link.profile:
+        profiles = given_sections(link, stations, paths, warnings)
+    else:
+        terrain = terrain or Terrain.open()
+        profiles = [
+            terrain.path_profile(
+                path, (a.mast, b.mast), reach_m=widest_search_m(path.length_m, frequency_ghz)
+            )
+            for (a, b), path in zip(pairs, paths, strict=True)
+            if path  # a link without a profile has all its positions
+        ]
+    profiles = with_obstacles(link.obstacles, profiles, paths, frequency_ghz, warnings)
+    warnings += of_ducting(link)
+
+    legs = []
+    for number, (pair, profile, path) in enumerate(zip(pairs, profiles, paths, strict=True)):
+        ray = Ray(
+            length_m=profile.length_m,
+            a_height_m=profile.antennas_m[0],
+            b_height_m=profile.antennas_m[1],
+            frequency_ghz=frequency_ghz,
+            k_factor=k_factor_of(link),
+        )
+        sea = (
+            link.sea_fraction[number] if isinstance(link.sea_fraction, list) else link.sea_fraction
+        )
+        legs.append(
+            Leg(
+                stations=pair,
+                profile=profile,
+                ray=ray,
+                rules=rules_of(link, ray),
+                margin_m=link.terrain_margin_m,
+                sea_fraction=profile.sea_fraction if sea is None else sea,
+                path=path,
+                given_m=profile.ground.edges_m if link.profile else None,
+            )
+        )
+    return legs
+
+
+def k_factor_of(link: Link) -> float:
+    """Return the link's k, which is infinite for a flat earth."""
+    if link.refractivity_gradient_n_km is not None:
+        return earth.k_from_gradient(link.refractivity_gradient_n_km)
+    return earth.STANDARD_K if link.k_factor is None else k_value(link.k_factor)
+
+
+def rules_of(link: Link, ray: Ray) -> list[Rule]:
+    """Return the link's clearance rules for one leg."""
+    if isinstance(link.clearance_rules, str):
+        return preset_rules(link.clearance_rules, ray)
+    return [
+        Rule(ray.k_factor if rule.k_factor is None else k_value(rule.k_factor), rule.fresnel_ratio)
+        for rule in link.clearance_rules
+    ]
+
+
+def _end_station(field: str, end: End) -> Station:
+    mast = Mast(end.antenna_agl_m, end.ground_m, field)
+    highest_m = math.inf if end.max_agl_m is None else end.max_agl_m
+    return Station(mast, _position(end), end.antenna, end.min_agl_m, highest_m)
+
+
+def _repeater_station(field: str, repeater: FlatReflector | BackToBack) -> Station:
+    mast = Mast(repeater.agl_m, repeater.ground_m, field)
+    if isinstance(repeater, BackToBack):
+        return Station(mast, _position(repeater), repeater.antenna, _LOWEST_REPEATER_M)
+    lowest_m = max(_LOWEST_REPEATER_M, repeater.face_height_m / 2)
+    return Station(mast, _position(repeater), None, lowest_m)
+
+
+def _position(site: End | FlatReflector | BackToBack) -> Position | None:
+    return None if site.lat is None or site.lon is None else Position(site.lat, site.lon)
+
+
+def _path(start: Station, end: Station) -> Geodesic | None:
+    if not (start.position and end.position):
+        return None
+    path, first, second = Geodesic(start.position, end.position), start.mast.field, end.mast.field
+    if path.length_m < SHORTEST_PATH_M:
+        apart = f"only {path.length_m:.1f} m from" if path.length_m else "at the same position as"
+        raise InputError(second, f"is {apart} {first}; place them at least 10 m apart")
+    if path.length_m > LONGEST_PATH_M:
+        raise InputError(
+            second,
+            f"is {path.length_m / 1000:,.0f} km from {first}, past the limit of 1,000 km. Check"
+            f" the signs, and whether latitude and longitude are swapped: {first} is at {path.a},"
+            f" {second} at {path.b}",
+        )
+    return path
+
+
+def of_ducting(link: Link) -> list[Notice]:
+    """Warn of air that traps the ray."""
+    gradient_n_km = link.refractivity_gradient_n_km
+    if gradient_n_km is None or gradient_n_km > earth.DUCTING_GRADIENT_N_KM:
+        return []
+    message = (
+        f"A gradient of {gradient_n_km:g} N-units/km makes a duct, which is not modeled."
+        " The earth is taken as flat."
+    )
+    return [Notice("ducting", message)]

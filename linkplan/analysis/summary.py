@@ -1,0 +1,129 @@
+"""The sentences that a planner reads first: what was found, and what would fix it."""
+
+import math
+
+from linkplan.documents.fields import k_text
+from linkplan.documents.results.analysis import Analysis, LegResult, worse_margin_db
+from linkplan.documents.results.availability import percent_text
+from linkplan.documents.results.path import Masts
+from linkplan.geo.profile import span_km
+
+_WORTH_TWO_MASTS = 0.8  # raising both is offered if the taller is at most this much of one alone
+_TALLEST_USUAL_M = 150.0  # above it, a repeater is offered before the masts
+_SEARCH = "find a site for a passive repeater with `linkplan repeaters`"
+
+
+def summarize(analysis: Analysis) -> str:
+    """Return the finding on the path and on the budget, then any remedy."""
+    leg = min(
+        (leg for leg in analysis.legs if leg.verdict == analysis.verdict),
+        key=lambda leg: leg.clearance.worst.fresnel_ratio if leg.clearance.worst else 0,
+    )
+    clauses = [_finding(analysis, leg), _side(analysis), _hardware(analysis), _margin(analysis)]
+    finding = f"{analysis.verdict.capitalize()}: {'; '.join(filter(None, clauses))}."
+    return f"{finding} {_fix(analysis, leg)}".strip()
+
+
+def _finding(analysis: Analysis, leg: LegResult) -> str:
+    def where(distance_km: float) -> str:
+        number = next(n for n, each in enumerate(analysis.legs, start=1) if each is leg)
+        return f"at {distance_km:.2f} km" + (f" on leg {number}" if analysis.legs[1:] else "")
+
+    worst = leg.clearance.worst
+    if leg.verdict == "unknown" or worst is None:
+        gaps = [g for g in analysis.terrain.gaps if not g.bridged] or analysis.terrain.gaps
+        if not gaps and any(warning.code == "zero_fill" for warning in analysis.warnings):
+            return "heights of zero may be filling for missing terrain, which could be in the way"
+        if not gaps:
+            return "ground below sea level may lie under water, whose surface would be in the way"
+        spans = span_km([(gap.start_km * 1000, gap.end_km * 1000) for gap in gaps])
+        return f"missing terrain at {spans} could hide an obstruction"
+    if leg.verdict == "obstructed":
+        loss_db = leg.diffraction.loss_db
+        cost = "" if loss_db is None else f", and diffraction costs {loss_db:.0f} dB"
+        return f"the ray passes {-worst.clearance_m:.1f} m too low {where(worst.distance_km)}{cost}"
+    if leg.verdict == "clear":
+        return (
+            f"every rule passes, and the tightest point, {where(worst.distance_km)}, has"
+            f" {worst.clearance_m:.1f} m of room ({worst.fresnel_ratio:.2f} F1)"
+        )
+    rule = next(rule for rule in leg.clearance.rules if rule.passes is False)
+    assert rule.worst  # only known ground breaks a rule
+    found = min(rule.worst.fresnel_ratio, rule.fresnel_ratio - 0.01)  # never round up to a pass
+    return (
+        f"there is line of sight, but only {found:.2f} F1 of clearance"
+        f" {where(rule.worst.distance_km)}, where the rule for k = {k_text(rule.k_factor)} asks for"
+        f" {rule.fresnel_ratio:g} F1"
+    )
+
+
+def _side(analysis: Analysis) -> str:
+    intrudes = any(warning.code == "side_intrusion" for warning in analysis.warnings)
+    return "but something beside the path intrudes on the Fresnel zone" if intrudes else ""
+
+
+def _hardware(analysis: Analysis) -> str:
+    if not any(repeater.kind == "ring_segment" for repeater in analysis.repeaters):
+        return ""
+    gain_db = -analysis.losses.repeater_db
+    verb = "wins back" if gain_db >= 0 else "may cost a further"
+    return f"the ring segment {verb} {abs(gain_db):.1f} dB"
+
+
+def _margin(analysis: Analysis) -> str:
+    if (margin_db := worse_margin_db(analysis)) is None:
+        return ""
+    if margin_db <= 0:
+        return f"the signal is {-margin_db:.1f} dB too weak"
+    short = ", short of the target" if analysis.meets_target is False else ""
+    found = analysis.availability
+    lasts = (
+        f" and the availability {percent_text(found.annual_percent, found.bound)}" if found else ""
+    )
+    return f"the fade margin is {margin_db:.1f} dB{lasts}{short}"
+
+
+def _fix(analysis: Analysis, leg: LegResult) -> str:
+    if leg.verdict == "clear" or (_hardware(analysis) and analysis.meets_target):
+        if analysis.meets_target is not False:
+            return ""
+        if dishes := analysis.smallest_dishes:
+            a_m, b_m = dishes.a_diameter_m, dishes.b_diameter_m
+            return f"Dishes of {a_m:g} m at a and {b_m:g} m at b would meet it."
+        return "It needs more gain or power, a sturdier mode or a shorter path."
+    if leg.verdict == "unknown":
+        if not analysis.terrain.gaps:
+            return "Set sea_floor to true or false on the source."
+        return "Add a source that covers it, such as --dem copernicus."
+    if leg.masts is None:
+        return "The masts that would clear it are unknown, because the terrain has a gap."
+    also = "".join(
+        f"; leg {number} is {other.verdict}"
+        for number, other in enumerate(analysis.legs, start=1)
+        if other is not leg and other.verdict != "clear"
+    )
+    may_repeat = leg.verdict == "obstructed" and len(analysis.legs) == 1
+    if not (ways := _ways(leg, leg.masts)):
+        return f"No antennas within max_agl_m clear it{f'; {_SEARCH}' if may_repeat else ''}{also}."
+    raises = ", or ".join(
+        " and ".join(f"{site} to {_meters(agl_m)}" for site, agl_m in way.items()) for way in ways
+    )
+    remedies = [f"raise {raises}"]
+    if may_repeat:
+        remedies.insert(0 if max(ways[0].values()) > _TALLEST_USUAL_M else 1, _SEARCH)
+    return f"To clear {'that leg' if also else 'it'}, {'; or '.join(remedies)}{also}."
+
+
+def _ways(leg: LegResult, masts: Masts) -> list[dict[str, float]]:
+    """Return the ways to clear a leg, each as heights by site, the lowest first."""
+    alone = [(masts.a_required_agl_m, leg.start), (masts.b_required_agl_m, leg.end)]
+    options = sorted((agl_m, site) for agl_m, site in alone if agl_m is not None)
+    ways = [{site: agl_m} for agl_m, site in options]
+    pair = masts.least_total
+    if pair and (not options or max(pair.a_agl_m, pair.b_agl_m) < _WORTH_TWO_MASTS * options[0][0]):
+        ways.insert(0, {leg.start: pair.a_agl_m, leg.end: pair.b_agl_m})
+    return ways
+
+
+def _meters(agl_m: float) -> str:
+    return f"{math.ceil(round(agl_m * 10, 6)) / 10:.1f} m"

@@ -1,0 +1,40 @@
+"""Single models without terrain, to check a figure. A calculator is a module and a line here."""
+
+from typing import Any
+
+from linkplan.calculators import (
+    flat_reflector,
+    four_ray,
+    fresnel,
+    knife_edges,
+    ring_director,
+    ring_segment,
+    two_ray,
+    zone_plate,
+    zone_plate_design,
+    zone_plate_parts,
+)
+from linkplan.calculators.common import Calculator
+from linkplan.core.errors import NotFoundError
+from linkplan.core.validation import quoted, suggestion
+
+CALCULATORS: dict[str, Calculator[Any, Any]] = {
+    "knife-edges": knife_edges.CALCULATOR,
+    "two-ray": two_ray.CALCULATOR,
+    "four-ray": four_ray.CALCULATOR,
+    "fresnel": fresnel.CALCULATOR,
+    "ring-director": ring_director.CALCULATOR,
+    "ring-segment": ring_segment.CALCULATOR,
+    "flat-reflector": flat_reflector.CALCULATOR,
+    "zone-plate": zone_plate.CALCULATOR,
+    "zone-plate-design": zone_plate_design.CALCULATOR,
+    "zone-plate-lens": zone_plate_parts.LENS,
+    "zone-plate-cylinder": zone_plate_parts.CYLINDER,
+    "zone-plate-cell": zone_plate_parts.CELL,
+}
+
+
+def no_such_calculator(name: str) -> NotFoundError:
+    """Return the error for a name that is not in the table."""
+    remedy = suggestion(name[:60], CALCULATORS)
+    return NotFoundError(f"There is no calculator {quoted(name)}; {remedy}")

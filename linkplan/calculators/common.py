@@ -1,0 +1,199 @@
+"""What a calculator is, and the fields and steps that several of them share."""
+
+import cmath
+import inspect
+import math
+from abc import abstractmethod
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar, Generic, NamedTuple, TypeVar
+
+from pydantic import ConfigDict, Field
+
+from linkplan.analysis.hardware.materials import material_of
+from linkplan.apertures.materials import Material, Slab, Stack
+from linkplan.core.errors import InputError, fields_named
+from linkplan.core.validation import Document, Input, InputPart, Number
+from linkplan.core.warnings import Caution
+from linkplan.documents.fields import (
+    LONGEST_PATH_M,
+    SHORTEST_PATH_M,
+    AglM,
+    FrequencyGhz,
+    KFactor,
+    KWritten,
+    k_value,
+)
+from linkplan.documents.inputs import materials as described
+from linkplan.documents.results.hardware import (
+    FROM_THE_FAR_ANTENNA,
+    USUAL_RANGE_DB,
+    PatternCut,
+    PlateRing,
+)
+from linkplan.propagation.ray import Ray
+
+#: Nothing may stand nearer an antenna than this.
+NEAREST_M = 0.1
+
+LengthKm = Annotated[Number, Field(ge=SHORTEST_PATH_M / 1000, le=LONGEST_PATH_M / 1000)]
+HeightM = Annotated[Number, Field(ge=-100_000, le=100_000)]
+SizeM = Annotated[Number, Field(ge=1e-4, le=100_000)]
+GainDbi = Annotated[Number, Field(ge=0, le=80)]
+KRange = Annotated[list[KFactor], Field(min_length=2, max_length=2)]
+Zone = Annotated[Number, Field(ge=1e-3, le=1e6)]
+
+
+def _show_example(schema: dict[str, Any], model: type[Any]) -> None:
+    schema.update(examples=[model.example], minProperties=1)
+
+
+class CalculatorInput(Input):
+    """A calculator's input. The first line of a subclass's docstring says what it computes."""
+
+    model_config = ConfigDict(json_schema_extra=_show_example)
+
+    #: A working input.
+    example: ClassVar[dict[str, Any]]
+
+
+class LevelPath(CalculatorInput):
+    """Two antennas over one level ground. All heights count from it, before the earth's bulge."""
+
+    frequency_ghz: FrequencyGhz
+    length_km: LengthKm
+    a_height_m: AglM
+    b_height_m: AglM
+    k_factor: KFactor = 4 / 3
+
+
+class EdgeTop(InputPart):
+    """The top of a sharp, level ridge across the path."""
+
+    distance_km: Number
+    """From ``a``."""
+    height_m: HeightM
+
+
+def require_between_ends(field: str, distance_km: float, length_km: float) -> None:
+    """Refuse a place that is off the path, or at one of its ends."""
+    if not 1000 * min(distance_km, length_km - distance_km) >= NEAREST_M:
+        raise InputError(
+            field,
+            f"must be between the ends, 0 and {length_km:g} km, and at least {NEAREST_M:g} m "
+            f"from both, not {distance_km:g}",
+        )
+
+
+class CalculatorOutput(Document):
+    warnings: list[Caution]
+
+
+class Chart(NamedTuple):
+    """How to draw an output: named panels, each with its named cuts."""
+
+    title: str
+    #: What the levels are.
+    y: str
+    panels: dict[str, dict[str, PatternCut]]
+    x: str = FROM_THE_FAR_ANTENNA
+    range_db: float = USUAL_RANGE_DB
+
+
+class PatternOutput(CalculatorOutput):
+    """An output that has a figure."""
+
+    @abstractmethod
+    def chart(self) -> Chart | None:
+        """Return the figure's content, unless the patterns could not be computed."""
+
+
+class TabledOutput(CalculatorOutput):
+    """An output whose ``rings`` are a table to build from."""
+
+
+class PlateDrawing(NamedTuple):
+    """What goes on a true-scale drawing."""
+
+    title: str
+    notes: Sequence[str]
+    rings: Sequence[PlateRing]
+    #: Whether there is metal behind each ring.
+    is_reflector: bool = False
+
+
+class DrawnOutput(TabledOutput):
+    """An output that has a drawing to build from."""
+
+    @abstractmethod
+    def drawing(self) -> PlateDrawing: ...
+
+
+class PatternPlanes(Document):
+    """Cuts around the direction of ``b``. Positive angles are upward in the vertical one."""
+
+    horizontal: PatternCut
+    vertical: PatternCut
+
+    def panels(self, label: str) -> dict[str, dict[str, PatternCut]]:
+        return {"Horizontal": {label: self.horizontal}, "Vertical": {label: self.vertical}}
+
+
+class SheetResponse(Document):
+    """What the material does to a wave that meets it squarely."""
+
+    transmission: float
+    """The field behind it over the field behind as much air."""
+    phase_deg: float
+    thickness_m: float | None
+    """Of a plate, or of all its layers."""
+
+
+Given = TypeVar("Given", bound=CalculatorInput)
+Found = TypeVar("Found", bound=CalculatorOutput)
+
+
+@dataclass(frozen=True)
+class Calculator(Generic[Given, Found]):
+    input: type[Given]
+    output: type[Found]
+    calculate: Callable[[Given], Found]
+
+    @property
+    def summary(self) -> str:
+        return (inspect.getdoc(self.input) or "").partition("\n")[0]
+
+
+def ray_of(path: LevelPath) -> Ray:
+    return Ray(
+        length_m=1000 * path.length_km,
+        a_height_m=path.a_height_m,
+        b_height_m=path.b_height_m,
+        frequency_ghz=path.frequency_ghz,
+        k_factor=k_value(path.k_factor),
+    )
+
+
+def k_extremes(k_factor: KWritten, k_range: Iterable[KWritten]) -> tuple[float, float]:
+    """Return the least and the greatest k of a range that takes in the design's own."""
+    k_factors = [k_value(k) for k in (k_factor, *k_range)]
+    return min(k_factors), max(k_factors)
+
+
+def phase_deg(field: complex) -> float:
+    return math.degrees(cmath.phase(field))
+
+
+def sheet_of(material: described.Material, frequency_ghz: float) -> Material:
+    """Return the physics of the input's ``material``."""
+    with fields_named(wire_radius_m="material.wire_radius_m"):
+        return material_of(material, frequency_ghz)
+
+
+def sheet_response(sheet: Material, frequency_ghz: float) -> SheetResponse:
+    transmission = complex(sheet.response(frequency_ghz).transmission)
+    return SheetResponse(
+        transmission=abs(transmission),
+        phase_deg=phase_deg(transmission),
+        thickness_m=sheet.thickness_m if isinstance(sheet, Slab | Stack) else None,
+    )

@@ -1,0 +1,138 @@
+"""The ``knife-edges`` calculator: a row of knife edges."""
+
+from pydantic import Field
+
+from linkplan.calculators.checks import Doubts
+from linkplan.calculators.common import (
+    Calculator,
+    CalculatorOutput,
+    EdgeTop,
+    LevelPath,
+    ray_of,
+    require_between_ends,
+)
+from linkplan.core.validation import Document
+from linkplan.propagation.diffraction.edges import (
+    Edges,
+    bullington_loss_db,
+    deygout_3_loss_db,
+    deygout_loss_db,
+    epstein_peterson_loss_db,
+    giovaneli_loss_db,
+    is_convex_hill,
+    three_edge_loss_db,
+)
+from linkplan.propagation.diffraction.knife_edge import edge_loss_db
+from linkplan.propagation.diffraction.rigorous import rigorous_loss_db
+from linkplan.propagation.ray import Ray
+
+MOST_EDGES = 3000
+
+
+class KnifeEdgesInput(LevelPath):
+    """The loss over a row of knife edges, rigorously and by each classic shortcut."""
+
+    example = {
+        "frequency_ghz": 4,
+        "length_km": 30,
+        "a_height_m": 30,
+        "b_height_m": 35,
+        "k_factor": "flat",
+        "edges": [
+            {"distance_km": 12, "height_m": 108},
+            {"distance_km": 15, "height_m": 120},
+            {"distance_km": 18.5, "height_m": 104},
+        ],
+    }
+
+    edges: list[EdgeTop] = Field(max_length=MOST_EDGES)
+    """In any order. Of two in one place the higher counts."""
+
+    def check(self) -> None:
+        for index, edge in enumerate(self.edges):
+            require_between_ends(f"edges[{index}].distance_km", edge.distance_km, self.length_km)
+
+
+class KnifeEdgeLosses(Document):
+    """Losses beyond free space. The shortcuts are estimates of ``rigorous``."""
+
+    rigorous: float
+    deygout: float
+    deygout_3: float
+    epstein_peterson: float
+    giovaneli: float
+    bullington: float
+    three_edge: float | None
+    """Given for exactly three edges."""
+
+
+class LoneEdge(Document):
+    """One edge, as if it stood alone between the antennas."""
+
+    distance_km: float
+    above_ray_m: float
+    """With the earth's bulge."""
+    fresnel_radius_m: float
+    nu: float
+    loss_db: float
+
+
+class KnifeEdgesOutput(CalculatorOutput):
+    loss_db: KnifeEdgeLosses
+    edges: list[LoneEdge]
+    """In order from ``a``."""
+
+
+_DEEP_SHADOW_DB = 100.0
+
+
+def calculate(given: KnifeEdgesInput) -> KnifeEdgesOutput:
+    ray = ray_of(given)
+    edges = Edges.on(
+        ray,
+        distance_m=[1000 * edge.distance_km for edge in given.edges],
+        height_m=[edge.height_m for edge in given.edges],
+    )
+    losses = KnifeEdgeLosses(
+        rigorous=rigorous_loss_db(edges),
+        deygout=deygout_loss_db(edges),
+        deygout_3=deygout_3_loss_db(edges),
+        epstein_peterson=epstein_peterson_loss_db(edges),
+        giovaneli=giovaneli_loss_db(edges),
+        bullington=bullington_loss_db(edges),
+        three_edge=three_edge_loss_db(edges) if edges.count == 3 else None,
+    )
+
+    doubts = Doubts()
+    doubts.of_edges(edges)
+    doubts.of_bulge(ray, edges)
+    if edges.count < len(given.edges):
+        doubts.add("edges_merged", "Some edges stand in one place. Only the highest counts there.")
+    if edges.count == 3 and not is_convex_hill(edges):
+        doubts.add(
+            "three_edge_not_convex",
+            "The three edges do not form one convex hill, so the three-edge product can be "
+            "30 dB too high.",
+        )
+    if losses.rigorous > _DEEP_SHADOW_DB:
+        doubts.add(
+            "deep_shadow",
+            f"Past {_DEEP_SHADOW_DB:.0f} dB, scatter and side reflections may carry more than "
+            "diffraction does, so do not count on such a loss to shield a receiver.",
+        )
+    alone = [_alone(ray, edges, point) for point in range(1, edges.count + 1)]
+    return KnifeEdgesOutput(loss_db=losses, edges=alone, warnings=doubts.cautions)
+
+
+def _alone(ray: Ray, edges: Edges, point: int) -> LoneEdge:
+    distance_m, nu = edges.distance_m[point], edges.nu(point)
+    return LoneEdge(
+        distance_km=distance_m / 1000,
+        above_ray_m=edges.above_m[point],
+        fresnel_radius_m=float(ray.radius_m(distance_m)),
+        nu=float(nu),
+        loss_db=float(edge_loss_db(nu)),
+    )
+
+
+CALCULATOR = Calculator(KnifeEdgesInput, KnifeEdgesOutput, calculate)

@@ -1,0 +1,68 @@
+"""Where linkplan finds its own files, and what the environment asks of it."""
+
+import os
+import re
+from pathlib import Path
+
+import platformdirs
+
+from linkplan.core.errors import InputError
+
+_COPERNICUS_URL = "https://copernicus-dem-{resolution}m.s3.amazonaws.com"
+
+
+def resource_dir(name: str) -> Path:
+    """Return ``data`` or ``migrations``: inside the package in a wheel, beside it in a checkout."""
+    package = Path(__file__).parents[1]
+    bundled = package / "_bundled" / name
+    return bundled if bundled.is_dir() else package.parent / name
+
+
+def terrain_sources() -> list[str]:
+    """Return the sources in ``LINKPLAN_DEM``, which are separated as in ``PATH``."""
+    # The colon of "crs=EPSG:4326" separates nothing.
+    separator = rf"(?<!=EPSG)(?<!=ESRI){os.pathsep}"
+    listed = re.split(separator, os.environ.get("LINKPLAN_DEM", ""), flags=re.IGNORECASE)
+    return [source for source in listed if source] or ["demo"]
+
+
+def catalog_files() -> list[str]:
+    """Return the equipment catalogs in ``LINKPLAN_CATALOG``, which are separated as in ``PATH``."""
+    return [name for name in os.environ.get("LINKPLAN_CATALOG", "").split(os.pathsep) if name]
+
+
+def database_url() -> str:
+    """Return ``LINKPLAN_DATABASE_URL``, or a SQLite file in the user's data folder."""
+    if url := os.environ.get("LINKPLAN_DATABASE_URL"):
+        return url
+    from sqlalchemy import URL
+
+    try:
+        folder = platformdirs.user_data_path("linkplan", appauthor=False, ensure_exists=True)
+    except OSError as error:
+        reason = f"has no place in {error.filename} ({error.strerror})"
+        raise InputError("database", f"{reason}; set LINKPLAN_DATABASE_URL") from None
+    return str(URL.create("sqlite", database=str(folder / "linkplan.sqlite")))
+
+
+def cache_dir() -> Path:
+    """Return the folder for downloads and folder indexes; all of it may be deleted."""
+    chosen = os.environ.get("LINKPLAN_CACHE_DIR")
+    return Path(chosen) if chosen else platformdirs.user_cache_path("linkplan", appauthor=False)
+
+
+def font_dir() -> Path | None:
+    """Return ``LINKPLAN_FONT_DIR``, a folder of fonts for names that the system's cannot draw."""
+    chosen = os.environ.get("LINKPLAN_FONT_DIR")
+    return Path(chosen).expanduser().resolve() if chosen else None
+
+
+def map_setting(name: str) -> str | None:
+    """Return ``street_tiles``, ``street_credit`` or their ``satellite_`` twins, if set."""
+    return os.environ.get(f"LINKPLAN_{name.upper()}") or None
+
+
+def copernicus_url(resolution_m: int) -> str:
+    """Return the base address of the Copernicus tiles at 30 or 90 m."""
+    pattern = os.environ.get("LINKPLAN_COPERNICUS_URL") or _COPERNICUS_URL
+    return pattern.replace("{resolution}", str(resolution_m)).rstrip("/")

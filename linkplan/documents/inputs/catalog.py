@@ -1,0 +1,95 @@
+"""Radios and antennas by name. A link holds a copy, so it never depends on a catalog."""
+
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator
+
+from linkplan.core.errors import InputError
+from linkplan.core.files import parse_toml, read_text
+from linkplan.core.settings import resource_dir
+from linkplan.core.validation import Input, fault, quoted, suggestion
+from linkplan.documents.inputs.equipment import Antenna, Radio
+
+#: A table with this field takes the named equipment, and changes the other fields that it has.
+USE = "use"
+
+
+class Catalog(Input):
+    """Equipment by the names that links call it."""
+
+    radios: dict[str, Radio] = {}
+    antennas: dict[str, Antenna] = {}
+
+    def __or__(self, other: "Catalog") -> "Catalog":
+        return Catalog(radios=self.radios | other.radios, antennas=self.antennas | other.antennas)
+
+    def look_up(self, kind: str, value: Any) -> Any:
+        """Return the fields of a named ``radio`` or ``antenna``, or else the value as it is."""
+        changes = {USE: value} if isinstance(value, str) else value
+        if not (isinstance(changes, Mapping) and USE in changes):
+            return value
+        known: Mapping[str, Radio | Antenna] = self.radios if kind == "radio" else self.antennas
+        if not isinstance(name := changes[USE], str) or name not in known:
+            remedy = f"{suggestion(str(name)[:60], known)} (--catalog adds your own)"
+            raise InputError(kind, f"{quoted(name)} is not in the catalog; {remedy}")
+        fields = known[name].model_dump()
+        fields["name"] = fields["name"] or name
+        return fields | {field: given for field, given in changes.items() if field != USE}
+
+    def copied_into(self, link: Any) -> Any:
+        """Return a link's unchecked fields with all named equipment copied in."""
+        return with_equipment(link, self.look_up)
+
+
+@cache
+def generic_catalog() -> Catalog:
+    """Return the equipment that comes with linkplan."""
+    path = resource_dir("data") / "catalog.toml"
+    return Catalog.model_validate(parse_toml(read_text(path), name=path.name))
+
+
+def with_equipment(link: Any, change: Callable[[str, Any], Any]) -> Any:
+    """Return a link's unchecked fields with each radio and antenna passed through ``change``."""
+
+    def changed(table: Any, place: str) -> Any:
+        if not isinstance(table, Mapping):
+            return table
+        result = dict(table)
+        for kind in _present(table, "radio", "antenna"):
+            try:
+                result[kind] = change(kind, table[kind])
+            except InputError as error:
+                raise error.within(place) from None
+        for part in _present(table, "diversity") if place in ("a", "b") else ():
+            result[part] = changed(table[part], f"{place}.{part}")
+        return result
+
+    if not isinstance(link, Mapping):
+        return link
+    fields = {**link, **{end: changed(link[end], end) for end in _present(link, "a", "b")}}
+    if isinstance(repeaters := link.get("repeaters"), list):
+        fields["repeaters"] = [changed(r, f"repeaters[{n}]") for n, r in enumerate(repeaters)]
+    return fields
+
+
+def _present(table: Mapping[str, Any], *names: str) -> Iterator[str]:
+    return (name for name in names if name in table)
+
+
+def _from_generic(kind: str) -> Callable[[Any], Any]:
+    def look_up(value: Any) -> Any:
+        if isinstance(value, Mapping) and "file" in value:
+            remedy = "read the link with the command line or linkplan.read_link, which copy it in"
+            raise fault(f"a pattern cannot be read from a file here; {remedy}", field="file")
+        try:
+            return generic_catalog().look_up(kind, value)
+        except InputError as error:
+            raise fault(error.problems[0].message) from None
+
+    return look_up
+
+
+NamedRadio = Annotated[Radio, BeforeValidator(_from_generic("radio"), Radio | str)]
+NamedAntenna = Annotated[Antenna, BeforeValidator(_from_generic("antenna"), Antenna | str)]

@@ -1,0 +1,160 @@
+"""Antennas and radios."""
+
+from itertools import pairwise
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from linkplan.core.validation import InputPart, Number, fault
+from linkplan.documents.fields import FrequencyGhz, LossDb, Name
+from linkplan.documents.inputs.zone_plate import FedPlate
+
+#: A full circle in steps of 0.1°.
+MOST_POINTS = 3601
+LOWEST_LEVEL_DB = -200.0
+LEAST_GAIN_DBI, MOST_GAIN_DBI = -30.0, 80.0
+
+
+class PatternPlane(InputPart):
+    """The pattern in one plane. A cut that begins or ends at 0° is mirrored about boresight."""
+
+    angle_deg: list[Annotated[Number, Field(ge=-180, le=180)]] = Field(
+        min_length=2, max_length=MOST_POINTS
+    )
+    """From boresight, in rising order."""
+    level_db: list[Annotated[Number, Field(ge=LOWEST_LEVEL_DB, le=0)]] = Field(
+        min_length=2, max_length=MOST_POINTS
+    )
+    """At each angle: 0 at the peak of this cut, and negative elsewhere."""
+
+    @model_validator(mode="after")
+    def _check_points(self) -> Self:
+        if len(self.level_db) != len(self.angle_deg):
+            counts = f"{len(self.level_db)} levels for {len(self.angle_deg)} angles"
+            raise fault(f"has {counts}; give one level for each angle", field="level_db")
+        for before, after in pairwise(self.angle_deg):
+            if after <= before:
+                raise fault(f"must rise, but {after:g} follows {before:g}", field="angle_deg")
+        if (peak_db := max(self.level_db)) != 0:
+            remedy = f"add {-peak_db:g} to every level"
+            raise fault(f"must be 0 at the peak, not {peak_db:g}; {remedy}", field="level_db")
+        return self
+
+
+class PatternFileWarning(InputPart):
+    """A reason to doubt the file that a pattern came from."""
+
+    code: str = Field(pattern=r"^[a-z][a-z0-9_]*$", max_length=60)
+    message: str = Field(max_length=400, pattern=r"^[^\x00-\x1f\x7f-\x9f]*$")
+
+
+class Pattern(InputPart):
+    """An antenna with a tabulated pattern."""
+
+    kind: Literal["pattern"]
+    name: Name | None = None
+    gain_dbi: Number = Field(ge=LEAST_GAIN_DBI, le=MOST_GAIN_DBI)
+    """At the peak of the beam."""
+    frequency_ghz: FrequencyGhz | None = None
+    """At which the pattern was measured."""
+    azimuth: PatternPlane
+    """Angles run clockwise, seen from above."""
+    elevation: PatternPlane | None = None
+    """Angles are positive upward; beyond ±90° they lie behind the antenna."""
+    contradictions: list[PatternFileWarning] = Field(default=[], max_length=20)
+    """Found when the file was read. Every analysis repeats them as warnings."""
+
+
+PowerDbm = Annotated[Number, Field(ge=-60, le=100)]
+ThresholdDbm = Annotated[Number, Field(ge=-200, le=0)]
+
+
+class Dish(InputPart):
+    """A parabolic dish, whose gain follows from its size and its pattern from ITU-R F.699."""
+
+    kind: Literal["dish"]
+    name: Name | None = None
+    diameter_m: Number = Field(ge=0.01, le=30)
+    efficiency_percent: Number = Field(default=55, ge=5, le=100)
+
+
+class StatedGain(InputPart):
+    """Any antenna, known by its gain alone."""
+
+    kind: Literal["gain"]
+    name: Name | None = None
+    gain_dbi: Number = Field(ge=LEAST_GAIN_DBI, le=MOST_GAIN_DBI)
+
+
+class ZonePlate(InputPart):
+    """A Fresnel zone plate, whose gain and pattern are computed at each frequency of the link."""
+
+    kind: Literal["zone_plate"]
+    name: Name | None = None
+    plate: FedPlate
+    build_loss_db: Number = Field(default=1, ge=0, le=30)
+    """For what the model leaves out: blockage, mismatch, shadows in grooves and errors of size."""
+    floor_dbi: Number | None = Field(default=None, ge=-60, le=60)
+    """The level far from the beam; by default, that of the feed where it shines past the rim."""
+
+
+Antenna = Annotated[Dish | StatedGain | Pattern | ZonePlate, Field(discriminator="kind")]
+
+
+class Signature(InputPart):
+    """How deep a notch in its band a receiver survives, for selective fading."""
+
+    width_mhz: Number = Field(gt=0, le=5000)
+    minimum_phase_depth_db: LossDb
+    non_minimum_phase_depth_db: LossDb
+    reference_delay_ns: Number = Field(default=6.3, ge=0.01, le=1000)
+
+
+class CrossPolar(InputPart):
+    """For a link that uses both polarizations on one channel."""
+
+    antenna_xpd_db: LossDb
+    """The antennas' guaranteed cross-polar discrimination."""
+    required_ratio_db: LossDb
+    """The carrier-to-interference ratio that the receiver needs."""
+    canceler_db: LossDb = 0
+    """The improvement by a cross-polar interference canceler."""
+
+
+class Mode(InputPart):
+    """One step of adaptive modulation."""
+
+    name: Name
+    tx_power_dbm: PowerDbm | None = None
+    """The radio's own by default, and never more than that."""
+    rx_threshold_dbm: ThresholdDbm
+    throughput_mbps: Number = Field(gt=0, le=1e6)
+    signature: Signature | None = None
+    """The radio's own by default; likewise ``cross_polar``."""
+    cross_polar: CrossPolar | None = None
+
+
+class Radio(InputPart):
+    """A transmitter, a receiver or both."""
+
+    name: Name | None = None
+    tx_power_dbm: PowerDbm | None = None
+    rx_threshold_dbm: ThresholdDbm | None = None
+    """For a radio without ``modes``."""
+    tx_frequency_ghz: FrequencyGhz | None = None
+    """What this end sends on, where go and return differ."""
+    rx_overload_dbm: Number = Field(default=-20, ge=-100, le=50)
+    """The strongest signal that the receiver takes."""
+    modes: list[Mode] = Field(default=[], max_length=40)
+    signature: Signature | None = None
+    cross_polar: CrossPolar | None = None
+
+    @model_validator(mode="after")
+    def _has_one_set_of_thresholds(self) -> Self:
+        if self.modes and self.rx_threshold_dbm is not None:
+            raise fault(
+                "is given with modes, which have their own; remove it", field="rx_threshold_dbm"
+            )
+        if len({mode.name for mode in self.modes}) < len(self.modes):
+            raise fault("two have the same name; give each its own", field="modes")
+        return self

@@ -1,0 +1,85 @@
+"""What a planner may build along the way: ring directors and passive repeaters."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from linkplan.core.validation import InputPart, Number, fault
+from linkplan.documents.fields import AglM, AmslM, FaceM, Latitude, Longitude, LossDb, Name
+from linkplan.documents.inputs.catalog import NamedAntenna
+from linkplan.documents.inputs.materials import EpsR, LossTangent, Material, Opaque
+
+MOST_REPEATERS, MOST_SEGMENTS = 3, 16
+
+
+class Director(InputPart):
+    """A ring over the second Fresnel zone, in front of an antenna."""
+
+    kind: Literal["metal", "dielectric"]
+    distance_m: Number = Field(ge=1, le=500_000)
+    """From the antenna."""
+    eps_r: EpsR = 2.25
+    """Of a dielectric ring; polyethylene by default."""
+    loss_tangent: LossTangent = 0
+
+
+class _Placed(InputPart):
+    name: Name | None = None
+    lat: Latitude | None = None
+    lon: Longitude | None = None
+    distance_km: Number | None = Field(default=None, gt=0)
+    """Its place on a given ``profile``, if it has no position."""
+
+    @model_validator(mode="after")
+    def _has_a_whole_position(self) -> Self:
+        if (self.lat is None) != (self.lon is None):
+            raise fault("is required; add it", field="lat" if self.lat is None else "lon")
+        return self
+
+
+class _Site(_Placed):
+    agl_m: AglM
+    """Its center above the ground."""
+    ground_m: AmslM | None = None
+    """The surveyed ground above sea level; it replaces the terrain's at this site."""
+
+
+class FlatReflector(_Site):
+    """A flat rectangular face that turns the path."""
+
+    kind: Literal["flat_reflector"]
+    face_width_m: FaceM
+    face_height_m: FaceM
+    included_angle_deg: Number | None = Field(default=None, ge=0, le=180)
+    """The angle between its legs on the map, if the link has no positions."""
+
+
+class BackToBack(_Site):
+    """Two like antennas joined by a feeder, one aimed along each leg."""
+
+    kind: Literal["back_to_back"]
+    antenna: NamedAntenna
+    feeder_loss_db: LossDb = 0
+
+
+class RingSegment(_Placed):
+    """Curved strips over the crest that blocks the path.
+
+    The terrain sets their place, so a given one is only checked. The phase of the hill's own wave
+    sets their exact heights.
+    """
+
+    kind: Literal["ring_segment"]
+    agl_m: Number | None = Field(default=None, ge=0, le=200)
+    """The lowest segment's center is at least this high."""
+    count: int = Field(default=1, ge=1, le=MOST_SEGMENTS, strict=True)
+    length_m: Number | None = Field(default=None, ge=0.1, le=500)
+    """Across the path; by default two first Fresnel radii."""
+    gap_m: Number = Field(default=0.5, ge=0, le=200)
+    """The least room between the crest and the segments' drooping ends."""
+    material: Material = Opaque(kind="opaque")
+    height_error_m: Number = Field(default=0.1, ge=0, le=50)
+    """How far the segments may end up from their heights, for the worst case."""
+
+
+Repeater = Annotated[FlatReflector | BackToBack | RingSegment, Field(discriminator="kind")]

@@ -1,0 +1,329 @@
+"""The link that a planner describes."""
+
+import datetime
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import ConfigDict, Discriminator, Field, Tag, model_validator
+
+from linkplan.core.errors import InputError, Problem
+from linkplan.core.validation import Input, InputPart, Number, fault
+from linkplan.documents.fields import (
+    LONGEST_PATH_M,
+    SHORTEST_PATH_M,
+    AglM,
+    AmslM,
+    FrequencyGhz,
+    KFactor,
+    Latitude,
+    Longitude,
+    LossDb,
+    Name,
+    Polarization,
+    Share,
+)
+from linkplan.documents.inputs.catalog import NamedAntenna, NamedRadio
+from linkplan.documents.inputs.hardware import (
+    MOST_REPEATERS,
+    BackToBack,
+    Director,
+    FlatReflector,
+    Repeater,
+    RingSegment,
+)
+from linkplan.documents.inputs.materials import Ground
+from linkplan.geo.profile import MOST_POINTS
+
+MOST_OBSTACLES = 10_000
+
+_CLOSEST_POINTS_KM = 1e-6
+
+
+class Obstacle(InputPart):
+    """Something that the terrain does not show, placed by its distance or by its position."""
+
+    distance_km: Number | None = Field(default=None, ge=0)
+    """From ``a`` to the obstacle's middle."""
+    lat: Latitude | None = None
+    lon: Longitude | None = None
+    top_agl_m: Number | None = Field(default=None, ge=0, le=2000)
+    top_amsl_m: AmslM | None = None
+    """A surveyed top, in place of ``top_agl_m``."""
+    width_m: Number = Field(default=0, ge=0, le=100_000)
+    """Its length along the path or, if placed by position, its diameter."""
+    label: Name | None = None
+
+    @model_validator(mode="after")
+    def _is_placed_once(self) -> Self:
+        given = [self.distance_km is not None, self.lat is not None, self.lon is not None]
+        if given not in ([True, False, False], [False, True, True]):
+            raise fault("give either distance_km, or both lat and lon")
+        if (self.top_agl_m is None) == (self.top_amsl_m is None):
+            raise fault("give either top_agl_m or top_amsl_m", field="top_agl_m")
+        return self
+
+
+class GivenProfile(InputPart):
+    """Ground heights from ``a`` to ``b``, joined by straight lines and used in place of terrain."""
+
+    distance_km: list[Number] = Field(min_length=2, max_length=MOST_POINTS, fail_fast=True)
+    elevation_m: list[AmslM] = Field(min_length=2, max_length=MOST_POINTS, fail_fast=True)
+    clutter_m: list[AglM] | None = Field(default=None, max_length=MOST_POINTS, fail_fast=True)
+    """The height of trees or buildings above the ground at each point."""
+
+    @model_validator(mode="after")
+    def _runs_from_a_to_b(self) -> Self:
+        x = self.distance_km
+        for name in ("elevation_m", "clutter_m"):
+            if (values := getattr(self, name)) is not None and len(values) != len(x):
+                message = f"has {len(values)} values for {len(x)} distances; give one for each"
+                raise fault(message, field=name)
+        if x[0] != 0:
+            raise fault(f"must start at 0, which is end a, not at {x[0]:g}", field="distance_km")
+        if not SHORTEST_PATH_M <= x[-1] * 1000 <= LONGEST_PATH_M:
+            message = f"ends at {x[-1]:g} km, but a path must be from 0.01 to 1,000 km long"
+            raise fault(f"{message}; check the unit", field="distance_km")
+        if (stalls := np.flatnonzero(np.diff(x) < _CLOSEST_POINTS_KM)).size:
+            n = int(stalls[0]) + 1
+            message = f"must be greater than the {x[n - 1]:g} before it; sort and drop repeats"
+            raise fault(message, field=f"distance_km[{n}]")
+        return self
+
+
+DiffractionMethod = Literal[
+    "delta_bullington",
+    "knife_edge",
+    "rounded_obstacle",
+    "smooth_earth",
+    "deygout",
+    "deygout_3",
+    "epstein_peterson",
+    "giovaneli",
+    "bullington",
+    "three_edge",
+    "rigorous",
+    "split_step",
+]
+
+
+class DiversityAntenna(InputPart):
+    """A second receiving antenna on the same mast."""
+
+    antenna_agl_m: AglM
+    antenna: NamedAntenna | None = None
+    """The same as the main one by default."""
+
+
+class End(InputPart):
+    """One end of a link."""
+
+    name: Name | None = None
+    lat: Latitude | None = None
+    """WGS84 degrees, north positive. Required unless the link has a ``profile``."""
+    lon: Longitude | None = None
+    """WGS84 degrees, east positive. Required unless the link has a ``profile``."""
+    antenna_agl_m: AglM
+    """The antenna's center above the ground."""
+    ground_m: AmslM | None = None
+    """The surveyed ground above sea level; it replaces the terrain's at this site."""
+    min_agl_m: AglM = 2
+    """The lowest antenna to suggest."""
+    max_agl_m: AglM | None = None
+    """The highest antenna to suggest."""
+    antenna: NamedAntenna | None = None
+    radio: NamedRadio | None = None
+    diversity: DiversityAntenna | None = None
+    director: Director | None = None
+    feeder_loss_db: LossDb = 0
+    other_loss_db: LossDb = 0
+    """Radome, branching and the like."""
+    interference_margin_db: LossDb = 0
+    """How far interference raises this end's threshold."""
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if self.max_agl_m is not None and self.max_agl_m < self.min_agl_m:
+            raise fault(f"must be at least min_agl_m, {self.min_agl_m:g}", field="max_agl_m")
+        if self.diversity and abs(self.diversity.antenna_agl_m - self.antenna_agl_m) < 0.1:
+            remedy = "is the main antenna's height; mount it some meters above or below"
+            raise fault(remedy, field="diversity.antenna_agl_m")
+        if self.director and not self.antenna:
+            raise fault("is required for a director, whose gain depends on it", field="antenna")
+        return self
+
+
+class ClearanceRule(InputPart):
+    """The ray must clear the ground by a share of the first Fresnel radius, in the given air."""
+
+    k_factor: KFactor | None = None
+    """The link's own by default."""
+    fresnel_ratio: Number = Field(ge=0, le=5)
+
+
+class Target(InputPart):
+    """What the link must achieve, in both directions."""
+
+    fade_margin_db: LossDb | None = None
+    """By default any positive margin passes."""
+    annual_percent: Number | None = Field(default=None, ge=50, lt=100)
+    """The availability, such as 99.99, in the sturdiest mode."""
+
+
+class Climate(InputPart):
+    """Values to use instead of the maps' and the standard atmosphere's."""
+
+    rain_rate_mm_h: Number | None = Field(default=None, ge=0, le=400)
+    """Exceeded for 0.01 % of the year."""
+    dn1: Number | None = Field(default=None, ge=-2000, le=0)
+    """The refractivity gradient of the lowest 65 m not exceeded for 1 % of the year, in N/km."""
+    roughness_m: Number | None = Field(default=None, ge=0, le=3000)
+    """The standard deviation of the ground's height over 110 by 110 km."""
+    log10_k: Number | None = Field(default=None, ge=-15, le=0)
+    """With ``dn75``, chooses edition 19 of ITU-R P.530 for multipath."""
+    dn75: Number | None = Field(default=None, ge=0, le=200)
+    latitude_deg: Latitude | None = None
+    temperature_k: Number | None = Field(default=None, ge=180, le=340)
+    dry_pressure_hpa: Number | None = Field(default=None, ge=100, le=1100)
+    water_vapor_g_m3: Number | None = Field(default=None, ge=0, le=60)
+
+    @model_validator(mode="after")
+    def _names_one_edition(self) -> Self:
+        if (self.log10_k is None) != (self.dn75 is None):
+            missing = "dn75" if self.dn75 is None else "log10_k"
+            raise fault("is required too: edition 19 takes both log10_k and dn75", field=missing)
+        return self
+
+
+class ReflectionOptions(InputPart):
+    """How to treat the ground's reflections."""
+
+    ground: Ground | None = None
+    """By default water where the terrain shows it, and ``medium_ground`` elsewhere."""
+    counted: bool = Field(default=False, strict=True)
+    """Whether they enter the budget, which is sound only with surveyed heights."""
+
+
+class SplitStepOptions(InputPart):
+    """Asks for the split-step loss over the whole profile, which takes seconds."""
+
+    spacing_m: Number | None = Field(default=None, gt=0)
+    """By default a thousandth of each leg."""
+    field_map: bool = Field(default=False, strict=True)
+    """Whether to add the field strength over the terrain, for a figure."""
+
+
+def _one_or_many(value: Any) -> str:
+    return "many" if isinstance(value, list | tuple) else "one"
+
+
+Preset = Literal["p530_temperate", "p530_tropical", "sixty_percent"]
+ClearanceRules = Annotated[
+    Annotated[Preset, Tag("one")]
+    | Annotated[list[ClearanceRule], Field(min_length=1, max_length=10), Tag("many")],
+    Discriminator(_one_or_many),
+]
+SeaFraction = Annotated[
+    Annotated[Share, Tag("one")] | Annotated[list[Share], Field(max_length=4), Tag("many")],
+    Discriminator(_one_or_many),
+]
+
+_EXAMPLE: dict[str, Any] = {
+    "frequency_ghz": 11,
+    "a": {"lat": 36.1983, "lon": -84.2308, "antenna_agl_m": 30},
+    "b": {"lat": 36.3301, "lon": -84.1838, "antenna_agl_m": 30},
+}
+
+
+class Link(Input):
+    """Two ends and a frequency, with whatever else is known."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [_EXAMPLE]})
+
+    name: Name | None = None
+    frequency_ghz: FrequencyGhz
+    a: End
+    b: End
+    polarization: Polarization = "vertical"
+    k_factor: KFactor | None = None
+    """The effective earth radius over the true one; 4/3 by default."""
+    refractivity_gradient_n_km: Number | None = Field(default=None, ge=-1000, le=1000)
+    """In place of ``k_factor``; standard air has about -39."""
+    clearance_rules: ClearanceRules = "p530_temperate"
+    diffraction_method: DiffractionMethod = "delta_bullington"
+    """The method whose loss enters the budget."""
+    split_step: SplitStepOptions | None = None
+    reflection: ReflectionOptions = ReflectionOptions()
+    repeaters: list[Repeater] = Field(default=[], max_length=MOST_REPEATERS)
+    """In order from ``a``."""
+    terrain_margin_m: Number = Field(default=0, ge=0, le=1000)
+    """Added to the ground between the ends, for map error and tree growth."""
+    obstacles: list[Obstacle] = Field(default=[], max_length=MOST_OBSTACLES, fail_fast=True)
+    profile: GivenProfile | None = None
+    sea_fraction: SeaFraction | None = None
+    """The share of the path, or of each leg, over sea. By default it is read from the terrain."""
+    climate: Climate = Climate()
+    target: Target = Target()
+    frequency_diversity_ghz: Number | None = Field(default=None, ge=0.001, le=5)
+    """How far away a second, protecting channel is."""
+    eirp_limit_dbm: Number | None = Field(default=None, ge=-60, le=200)
+    """The most that the license allows either end to radiate."""
+    installation_date: datetime.date | None = None
+    """For the magnetic declination; today by default."""
+
+    @property
+    def ends(self) -> dict[str, End]:
+        return {"a": self.a, "b": self.b}
+
+    def tx_frequency_ghz(self, end: End) -> float:
+        """Return the frequency that an end sends on."""
+        return (end.radio and end.radio.tx_frequency_ghz) or self.frequency_ghz
+
+    @property
+    def frequencies_ghz(self) -> set[float]:
+        return {self.frequency_ghz, *map(self.tx_frequency_ghz, (self.a, self.b))}
+
+    @property
+    def lowest_frequency_ghz(self) -> float:
+        """The frequency with the widest Fresnel zone."""
+        return min(self.frequencies_ghz)
+
+    @property
+    def turns(self) -> dict[str, FlatReflector | BackToBack]:
+        """The repeaters that end one leg and start the next, by their fields."""
+        numbered = {f"repeaters[{n}]": repeater for n, repeater in enumerate(self.repeaters)}
+        return {field: r for field, r in numbered.items() if not isinstance(r, RingSegment)}
+
+    @property
+    def ring_segment(self) -> RingSegment | None:
+        return next((r for r in self.repeaters if isinstance(r, RingSegment)), None)
+
+    def check(self) -> None:
+        """Refuse fields that contradict each other, and places that are missing."""
+        self._check_places()
+        if self.ring_segment and len(self.repeaters) > 1:
+            raise InputError("repeaters", "a ring segment works over the whole path; use it alone")
+        if self.k_factor is not None and self.refractivity_gradient_n_km is not None:
+            raise InputError("k_factor", "is given with refractivity_gradient_n_km; keep one")
+        legs = len(self.turns) + 1
+        if isinstance(self.sea_fraction, list) and len(self.sea_fraction) != legs:
+            raise InputError("sea_fraction", f"must have one value for each leg, {legs} in all")
+
+    def _check_places(self) -> None:
+        sites = {**self.ends, **self.turns}
+        places = {f"{f}.{axis}": getattr(sites[f], axis) for f in sites for axis in ("lat", "lon")}
+        missing = [field for field, degrees in places.items() if degrees is None]
+        if missing and (self.profile is None or len(missing) < len(places)):
+            remedy = "is required; add it, or give a profile and no positions"
+            raise InputError.of(Problem(field, remedy) for field in missing)
+        for field, repeater in self.turns.items():
+            if missing and repeater.distance_km is None:
+                raise InputError(f"{field}.distance_km", "is required without positions; add it")
+            if not self.profile and repeater.distance_km is not None:
+                raise InputError(f"{field}.distance_km", "is for a given profile; remove it")
+            if isinstance(repeater, FlatReflector) and (
+                (repeater.included_angle_deg is None) == bool(missing)
+            ):
+                remedy = (
+                    "is required without positions" if missing else "follows from the positions"
+                )
+                raise InputError(f"{field}.included_angle_deg", f"{remedy}; give one or the other")

@@ -1,0 +1,160 @@
+"""What linkplan finds. The terminal, the figures and the API are all views of this document."""
+
+import datetime
+
+from linkplan.core.validation import Document
+from linkplan.core.warnings import Caution
+from linkplan.documents.fields import KWritten
+from linkplan.documents.results.availability import Availability, DishPair
+from linkplan.documents.results.hardware import DirectorResult, RepeaterResult, ZonePlateResult
+from linkplan.documents.results.path import Clearance, Diffraction, Masts, Reflection, Verdict
+from linkplan.terrain.sources.provenance import Provenance
+
+
+class EndResult(Document):
+    """One end. Levels are those received at this end."""
+
+    name: str | None
+    lat: float | None
+    lon: float | None
+    ground_m: float
+    antenna_agl_m: float
+    antenna_amsl_m: float
+    azimuth_deg: float | None
+    """From true north."""
+    magnetic_azimuth_deg: float | None
+    declination_deg: float | None
+    """East of true north, by the World Magnetic Model."""
+    declination_date: datetime.date | None
+    tilt_deg: float
+    """Above the horizontal, with curvature and refraction."""
+    horizon_tilt_deg: float | None
+    """Where to aim instead if the leg is blocked: at the crest that hides the other end."""
+    gain_dbi: float | None
+    director_gain_db: float | None
+    required_agl_m: float | None
+    """The lowest antenna here that passes every rule, the other end staying put."""
+    rx_level_dbm: float | None
+    """The level to expect when aligning, in calm air and the sturdiest mode."""
+    fade_margin_db: float | None
+    director: DirectorResult | None
+    zone_plate: ZonePlateResult | None = None
+
+
+class LegProfile(Document):
+    """Points whose straight connections follow the terrain to within 5 cm."""
+
+    distance_km: list[float]
+    elevation_m: list[float | None]
+    """The ground above sea level, without the earth's bulge; null in a gap."""
+    clutter_m: list[float] | None
+    """What stands on the ground, if anything does."""
+    spacing_m: float
+    """The mean distance between the points."""
+
+
+class LegResult(Document):
+    """From one end or repeater to the next. Its distances count from its own start."""
+
+    start: str
+    """``a`` or a repeater, such as ``repeaters[0]``."""
+    end: str
+    length_km: float
+    verdict: Verdict
+    start_amsl_m: float
+    """The ray's height at the start of the leg."""
+    end_amsl_m: float
+    sea_fraction: float
+    clearance: Clearance
+    masts: Masts | None
+    """Null if the terrain has a gap too long to bridge."""
+    diffraction: Diffraction
+    reflection: Reflection | None
+    """Null without line of sight."""
+    profile: LegProfile
+
+
+class Losses(Document):
+    """They add up to the loss between isotropic antennas. A gain is negative."""
+
+    free_space_db: float
+    diffraction_db: float | None
+    """Null if the terrain has a gap too long to bridge."""
+    gas_db: float
+    reflection_db: float
+    repeater_db: float
+    total_db: float | None
+
+
+class Direction(Document):
+    """The budget one way, line by line, in the sturdiest mode."""
+
+    frequency_ghz: float
+    tx_power_dbm: float | None
+    tx_loss_db: float
+    """Feeder and other loss."""
+    tx_gain_dbi: float | None
+    tx_director_gain_db: float | None
+    eirp_dbm: float | None
+    path_loss_db: float | None
+    rx_director_gain_db: float | None
+    rx_gain_dbi: float | None
+    rx_loss_db: float
+    rx_level_dbm: float | None
+    rx_threshold_dbm: float | None
+    """Raised by the interference margin."""
+    fade_margin_db: float | None
+
+
+class Budget(Document):
+    a_to_b: Direction
+    b_to_a: Direction
+
+
+class TerrainGap(Document):
+    """A stretch without measured ground, by its distance from ``a``."""
+
+    start_km: float
+    end_km: float
+    bridged: bool
+
+
+class TerrainUsed(Document):
+    sources: list[Provenance]
+    """Empty for a given profile."""
+    resolution_m: float | None
+    """The coarsest cell of the ground heights."""
+    gaps: list[TerrainGap]
+
+
+class Analysis(Document):
+    """Everything found about one link. What cannot be known is null."""
+
+    name: str | None
+    verdict: Verdict
+    """From geometry alone."""
+    meets_target: bool | None
+    """Whether budget and availability pass both ways; null without radios."""
+    summary: str
+    length_km: float
+    frequency_ghz: float
+    k_factor: KWritten
+    terrain_margin_m: float
+    a: EndResult
+    b: EndResult
+    legs: list[LegResult]
+    repeaters: list[RepeaterResult]
+    losses: Losses
+    """At ``frequency_ghz``."""
+    budget: Budget
+    availability: Availability | None
+    smallest_dishes: DishPair | None
+    """Null without a target, or if no standard dishes are known to meet it."""
+    terrain: TerrainUsed
+    warnings: list[Caution]
+
+
+def worse_margin_db(analysis: Analysis) -> float | None:
+    """Return the lesser fade margin of the directions that are known."""
+    margins_db = (analysis.a.fade_margin_db, analysis.b.fade_margin_db)
+    return min((margin_db for margin_db in margins_db if margin_db is not None), default=None)

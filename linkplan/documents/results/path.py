@@ -1,0 +1,255 @@
+"""What is found about a leg's path: clearance, mast heights, diffraction and reflection."""
+
+from typing import Literal, get_args
+
+from linkplan.core.validation import Document
+from linkplan.documents.fields import KWritten
+
+Verdict = Literal["obstructed", "unknown", "marginal", "clear"]
+
+
+def worst_of(*verdicts: Verdict) -> Verdict:
+    """Return the least favorable verdict."""
+    return min(verdicts, key=get_args(Verdict).index)
+
+
+class WorstPoint(Document):
+    """The point of least clearance relative to the first Fresnel radius."""
+
+    distance_km: float
+    """From the start of the leg."""
+    lat: float | None
+    lon: float | None
+    top_amsl_m: float
+    """The ground, with clutter and ``terrain_margin_m``."""
+    clearance_m: float
+    """Negative where the ground is above the ray."""
+    fresnel_radius_m: float
+    fresnel_ratio: float
+
+
+class ClearanceAtK(Document):
+    k_factor: KWritten
+    worst: WorstPoint | None
+
+
+class RuleResult(ClearanceAtK):
+    fresnel_ratio: float
+    """What the rule asks for."""
+    passes: bool | None
+    """Null if a gap in the terrain could break it."""
+
+
+class NearestPoint(Document):
+    """The point of least clearance in any direction, relative to the first Fresnel radius."""
+
+    distance_km: float
+    offset_m: float
+    """To the right of the path as seen from its start; negative to the left."""
+    lat: float | None
+    lon: float | None
+    clearance_m: float
+    fresnel_ratio: float
+
+
+class Ellipsoid(Document):
+    """The first Fresnel zone, checked to the sides as well as below."""
+
+    nearest: NearestPoint
+    blocked_share: float
+    """The greatest share of the zone's cross-section that is blocked, from 0 to 1."""
+    blocked_share_km: float | None
+    """Where that is."""
+    searched_fresnel_ratio: float
+    """How far to each side the search went, in first Fresnel radii."""
+
+
+class Clearance(Document):
+    frequency_ghz: float
+    """The link's lowest frequency, which has the widest zone."""
+    line_of_sight: bool | None
+    """At the link's k. Null if a gap in the terrain could hide an obstruction."""
+    worst: WorstPoint | None
+    """At the link's k, on the ground that is known."""
+    rules: list[RuleResult]
+    by_k: list[ClearanceAtK]
+    ellipsoid: Ellipsoid | None
+    """Null for a given profile, which tells nothing of the sides."""
+
+
+class MastPair(Document):
+    a_agl_m: float
+    b_agl_m: float
+
+
+class MastCurve(Document):
+    """Pairs of heights that just pass; empty if every allowed pair passes, or none does."""
+
+    a_agl_m: list[float]
+    b_agl_m: list[float]
+
+
+class Masts(Document):
+    """The heights that pass every rule. Here ``a`` and ``b`` are the leg's ends."""
+
+    a_required_agl_m: float | None
+    """With the other end staying put; null if that is over ``max_agl_m``."""
+    b_required_agl_m: float | None
+    least_total: MastPair | None
+    """The pair with the least sum, within each end's bounds."""
+    curve: MastCurve
+
+
+class Hill(Document):
+    """A crest found in the profile: of a hill, a ridge or a building."""
+
+    distance_km: float
+    lat: float | None
+    lon: float | None
+    top_amsl_m: float
+    nu: float
+    """The diffraction parameter between its neighbors; positive if it blocks."""
+    bend_deg: float
+    crest_radius_m: float
+    sharp: bool
+    """Whether it is narrow enough to count as a knife edge."""
+    loss_db: float
+    """As a knife edge; a wide crest loses more."""
+
+
+class FieldMap(Document):
+    """The field of the leg's first antenna relative to free space, for a picture."""
+
+    distance_km: list[float]
+    amsl_m: list[float]
+    gain_db: list[list[float | None]]
+    """One row for each height; null under the ground and where the solver does not reach."""
+
+
+class SplitStep(Document):
+    """The field marched over the whole profile."""
+
+    loss_db: float
+    spacing_m: float
+    spacing_effect_db: float
+    """How much lower the loss is at four times the spacing."""
+    field_map: FieldMap | None
+
+
+class RidgeShape(Document):
+    """What the main crest's shape across the path does. It never enters the budget."""
+
+    gain_db: float
+    """Over a level crest."""
+    doubt: str | None
+    """Why the figure must not be relied on."""
+
+
+class FourRaySide(Document):
+    reflects: bool
+    reason: str
+
+
+class FourRayPath(Document):
+    """A lone ridge as a knife edge, with the ground's reflections before and behind it."""
+
+    a: FourRaySide
+    b: FourRaySide
+    loss_db: float
+    edge_only_loss_db: float
+    obstacle_gain_db: float
+    """What the ground adds at the link's k; negative for a loss."""
+    least_gain_db: float
+    """Over the usual range of k."""
+    greatest_gain_db: float
+
+
+class Diffraction(Document):
+    method: str
+    """The one whose loss is in the budget."""
+    loss_db: float | None
+    """Null if the terrain has a gap too long to bridge."""
+    by_method: dict[str, float]
+    not_applicable: dict[str, str]
+    """For each of the other methods, the reason."""
+    crests: list[Hill]
+    split_step: SplitStep | None = None
+    ridge_shape: RidgeShape | None = None
+    four_ray: FourRayPath | None = None
+
+
+class ReflectionPoint(Document):
+    """One reflection, at the link's own heights and k."""
+
+    distance_km: float
+    lat: float | None
+    lon: float | None
+    surface_amsl_m: float
+    grazing_deg: float
+    path_difference_m: float
+    delay_ns: float
+    zone_start_km: float
+    """The first Fresnel ellipse on the ground."""
+    zone_end_km: float
+    zone_width_m: float
+    roughness_m: float
+    rayleigh_limit_m: float
+    smooth: bool
+    coefficient: float
+    """The size of the smooth ground's reflection coefficient."""
+    specular_factor: float
+    divergence: float
+    coverage: float
+    """Below 1 where the reflecting stretch fills only a part of the ellipse."""
+    shielded: bool
+    shielding_db: float
+    a_off_axis_deg: float
+    b_off_axis_deg: float
+    a_discrimination_db: float
+    b_discrimination_db: float
+    amplitude: float
+    """The reflected field over the direct one, with all of the above counted."""
+    null_depth_db: float
+    height_tolerance_m: float
+    """The error in the surface's height, by map or by tide, that turns the phase by 90°."""
+
+
+class LevelAgainstK(Document):
+    inverse_k: list[float]
+    """1/k, which is zero for a flat earth."""
+    gain_db: list[float | None]
+
+
+class HeightBand(Document):
+    from_agl_m: float
+    to_agl_m: float
+
+
+class LevelAgainstHeight(Document):
+    """One antenna moved up and down, the other staying put."""
+
+    agl_m: list[float]
+    gain_db: list[float | None]
+    """At the link's k."""
+    worst_gain_db: list[float | None]
+    """A bound over the usual range of k."""
+    null_spacing_m: float
+    safe: list[HeightBand]
+    """Where no usual k fades by more than 6 dB."""
+    best_agl_m: float | None
+    diversity_spacing_m: float
+    diversity_null_depth_db: float
+    """The deepest fade of the better of two antennas that far apart."""
+
+
+class Reflection(Document):
+    significant: bool
+    """Whether any reflection reaches a tenth of the direct field at some usual k."""
+    null_depth_db: float
+    """The deepest fade that the reflections could cause, up to 40 dB."""
+    gain_db: float
+    """What they add at the link's k if the heights are exact. See ``losses.reflection_db``."""
+    points: list[ReflectionPoint]
+    against_k: LevelAgainstK | None
+    a: LevelAgainstHeight | None
+    b: LevelAgainstHeight | None

@@ -1,0 +1,1 @@
+"""Links and results as the flat columns of a table."""

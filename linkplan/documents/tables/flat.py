@@ -1,0 +1,118 @@
+"""A link's fields under one-word names, such as ``a_lat``, for flags, tables and their defaults."""
+
+import copy
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from linkplan.core.errors import InputError
+from linkplan.documents.tables.values import read_value
+from linkplan.geo.coordinates import parse_position
+
+_OF_THE_LINK = [
+    "name",
+    "frequency_ghz",
+    "polarization",
+    "k_factor",
+    "refractivity_gradient_n_km",
+    "clearance_rules",
+    "diffraction_method",
+    "terrain_margin_m",
+    "sea_fraction",
+    "frequency_diversity_ghz",
+    "eirp_limit_dbm",
+]
+_OF_AN_END = [
+    "name",
+    "lat",
+    "lon",
+    "antenna_agl_m",
+    "ground_m",
+    "min_agl_m",
+    "max_agl_m",
+    "antenna",
+    "radio",
+    "antenna.diameter_m",
+    "antenna.gain_dbi",
+    "radio.tx_power_dbm",
+    "radio.rx_threshold_dbm",
+    "radio.tx_frequency_ghz",
+    "feeder_loss_db",
+    "other_loss_db",
+    "interference_margin_db",
+]
+_ANTENNA_KINDS = {"diameter_m": "dish", "gain_dbi": "gain"}
+_AIR = ("k_factor", "refractivity_gradient_n_km")
+
+#: Each flat name, and the place of its field in a link.
+FLAT_NAMES = {
+    **{name: name for name in _OF_THE_LINK},
+    "target_fade_margin_db": "target.fade_margin_db",
+    "target_annual_percent": "target.annual_percent",
+    "rain_rate_mm_h": "climate.rain_rate_mm_h",
+    "reflection_ground": "reflection.ground",
+    "split_step_spacing_m": "split_step.spacing_m",
+    **{f"{end}_{p.split('.')[-1]}": f"{end}.{p}" for end in "ab" for p in _OF_AN_END},
+    **{f"{end}_diversity_agl_m": f"{end}.diversity.antenna_agl_m" for end in "ab"},
+}
+#: Names that give an end's latitude and longitude together.
+POSITIONS = ("a_position", "b_position")
+
+
+def with_flat_fields(link: Mapping[str, Any], texts: Mapping[str, str | float]) -> dict[str, Any]:
+    """Return an unchecked link with flat fields set, replacing what they would contradict."""
+    texts = _with_positions_split(texts)
+    replaced = _AIR if any(name in texts for name in _AIR) else ()
+    result = {name: copy.deepcopy(value) for name, value in link.items() if name not in replaced}
+    for name in sorted(texts, key=lambda name: FLAT_NAMES[name].count(".")):
+        (*parents, field), text = FLAT_NAMES[name].split("."), texts[name]
+        table = result
+        for parent in parents:
+            if not isinstance(present := table.get(parent), dict):
+                table[parent] = {"use": present} if parent == "radio" and present else {}
+            table = table[parent]
+        if kind := _ANTENNA_KINDS.get(field):
+            table.pop("name", None)  # it named the antenna that is replaced
+            if table.get("kind") != kind:
+                for stale in [key for key in table if f"{parents[0]}_{key}" not in texts]:
+                    del table[stale]
+                table["kind"] = kind
+        table[field] = read_value(name, text, place=FLAT_NAMES[name])
+    return result
+
+
+def _with_positions_split(texts: Mapping[str, str | float]) -> dict[str, str | float]:
+    split = dict(texts)
+    for name in sorted(texts.keys() & POSITIONS):
+        lat, lon = f"{name[0]}_lat", f"{name[0]}_lon"
+        if lat in texts or lon in texts:
+            raise InputError(name, f"is given with {lat} or {lon}; keep one way")
+        split[lat], split[lon] = parse_position(str(split.pop(name)), field=name)
+    return split
+
+
+#: Names that stand for the field of both ends, such as ``antenna_agl_m``.
+BOTH_ENDS = [
+    name.removeprefix("a_")
+    for name in FLAT_NAMES
+    if name.startswith("a_") and name not in ("a_name", "a_lat", "a_lon")
+]
+DEFAULT_NAMES = [*BOTH_ENDS, *(name for name in FLAT_NAMES if name != "name")]
+
+
+def defaults_in(options: Mapping[str, str | None]) -> dict[str, str]:
+    """Return the defaults among some options, by flat name. One end's wins over both ends'."""
+    both = {f"{end}_{name}": text for name in BOTH_ENDS if (text := options[name]) for end in "ab"}
+    own = {name: text for name in FLAT_NAMES if name != "name" and (text := options[name])}
+    return both | own
+
+
+def column_mapping(pairs: Iterable[str]) -> dict[str, str]:
+    """Return the heading for each field, given texts such as ``a_lat=Breite A``."""
+    mapping: dict[str, str] = {}
+    for pair in pairs:
+        field, equals, heading = (part.strip() for part in pair.partition("="))
+        if not (field and equals and heading):
+            raise InputError("column", f"write FIELD=HEADING, as in a_lat=North, not {pair[:60]!r}")
+        if mapping.setdefault(field, heading) != heading:
+            raise InputError("column", f"names two headings for {field[:60]}; keep one")
+    return mapping

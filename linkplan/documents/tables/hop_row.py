@@ -1,0 +1,103 @@
+"""A link and its main results as one row of a table, or as a feature's properties."""
+
+from typing import Self
+
+from linkplan.core.validation import Document
+from linkplan.documents.results.analysis import Analysis
+from linkplan.documents.results.path import Verdict
+
+_OF_AN_END = (
+    "name",
+    "lat",
+    "lon",
+    "antenna_agl_m",
+    "ground_m",
+    "gain_dbi",
+    "azimuth_deg",
+    "tilt_deg",
+    "required_agl_m",
+    "rx_level_dbm",
+    "fade_margin_db",
+)
+
+
+class HopRow(Document):
+    name: str | None
+    frequency_ghz: float
+    a_name: str | None
+    a_lat: float | None
+    a_lon: float | None
+    a_antenna_agl_m: float
+    b_name: str | None
+    b_lat: float | None
+    b_lon: float | None
+    b_antenna_agl_m: float
+    verdict: Verdict
+    length_km: float
+    clearance_m: float | None
+    """At the worst point of all the legs."""
+    fresnel_ratio: float | None
+    diffraction_db: float | None
+    total_loss_db: float | None
+    annual_percent: float | None
+    annual_percent_bound: str | None
+    """``at_least``, ``at_most`` or ``extrapolated``, if the figure is only a bound."""
+    meets_target: bool | None
+    repeater_count: int
+    a_ground_m: float
+    a_gain_dbi: float | None
+    a_azimuth_deg: float | None
+    a_tilt_deg: float
+    a_required_agl_m: float | None
+    a_rx_level_dbm: float | None
+    a_fade_margin_db: float | None
+    b_ground_m: float
+    b_gain_dbi: float | None
+    b_azimuth_deg: float | None
+    b_tilt_deg: float
+    b_required_agl_m: float | None
+    b_rx_level_dbm: float | None
+    b_fade_margin_db: float | None
+    summary: str
+    warnings: str
+    """Their codes, separated by spaces."""
+
+    @classmethod
+    def of(cls, analysis: Analysis) -> Self:
+        points = filter(None, (leg.clearance.worst for leg in analysis.legs))
+        worst = min(points, key=lambda point: point.fresnel_ratio, default=None)
+        availability = analysis.availability
+        return cls(
+            name=analysis.name,
+            frequency_ghz=analysis.frequency_ghz,
+            verdict=analysis.verdict,
+            length_km=analysis.length_km,
+            clearance_m=worst.clearance_m if worst else None,
+            fresnel_ratio=worst.fresnel_ratio if worst else None,
+            diffraction_db=analysis.losses.diffraction_db,
+            total_loss_db=analysis.losses.total_db,
+            annual_percent=availability.annual_percent if availability else None,
+            annual_percent_bound=availability.bound if availability else None,
+            meets_target=analysis.meets_target,
+            repeater_count=len(analysis.repeaters),
+            summary=analysis.summary,
+            warnings=" ".join(dict.fromkeys(warning.code for warning in analysis.warnings)),
+            **{
+                f"{end}_{field}": getattr(getattr(analysis, end), field)
+                for end in "ab"
+                for field in _OF_AN_END
+            },
+        )
+
+
+def route_of(analysis: Analysis) -> list[tuple[float, float]]:
+    """Return the longitude and latitude of each leg's ends; none for a link without positions.
+
+    Longitudes run on past 180 degrees, so that a line through them goes the short way.
+    """
+    turns = [repeater for repeater in analysis.repeaters if repeater.kind != "ring_segment"]
+    route: list[tuple[float, float]] = []
+    for lon, lat in [(site.lon, site.lat) for site in (analysis.a, *turns, analysis.b)]:
+        if lon is not None and lat is not None:
+            route.append((lon + 360 * round((route[-1][0] - lon) / 360) if route else lon, lat))
+    return route

@@ -1,0 +1,217 @@
+"""From a pattern file of any form to the ``Pattern`` that a link holds."""
+
+import math
+from collections.abc import Iterator
+from pathlib import Path, PurePath
+
+from linkplan.apertures.patterns import beamwidth_deg, peak_deg
+from linkplan.core.errors import InputError, Notice
+from linkplan.core.files import read_text
+from linkplan.documents.fields import HIGHEST_GHZ, LOWEST_GHZ
+from linkplan.documents.inputs.equipment import (
+    LEAST_GAIN_DBI,
+    LOWEST_LEVEL_DB,
+    MOST_GAIN_DBI,
+    MOST_POINTS,
+    Pattern,
+    PatternFileWarning,
+    PatternPlane,
+)
+from linkplan.formats.patterns.msi import is_msi, read_msi
+from linkplan.formats.patterns.nsma import is_nsma, read_nsma
+from linkplan.formats.patterns.pattern_file import PatternFile, Point, lines_of
+from linkplan.formats.patterns.radio_mobile import is_radio_mobile, read_radio_mobile
+
+_SPHERE_SQUARE_DEG = 4 * math.pi * math.degrees(1) ** 2
+
+# What rounding, and a heading that stands for a whole band, can explain.
+_PEAK_SLACK_DB = 1.0
+_WIDTH_SLACK = 1.25
+# Two beamwidths give the gain only roughly.
+_GAIN_SLACK_DB = 3.0
+
+
+def contradictions(sheet: PatternFile, pattern: Pattern) -> list[Notice]:
+    """Compare what a file claims with the pattern that was read from it."""
+    warnings = [*_peak_level(sheet), *_peak_direction(pattern)]
+    if not sheet.is_envelope:
+        warnings += _width("azimuth", sheet.azimuth_width_deg, pattern.azimuth)
+        warnings += _width("elevation", sheet.elevation_width_deg, pattern.elevation)
+        warnings += _gain(pattern)
+    return warnings
+
+
+def _peak_level(sheet: PatternFile) -> Iterator[Notice]:
+    peak_db = max(point.level_db for point in sheet.azimuth + (sheet.elevation or []))
+    if abs(peak_db) <= _PEAK_SLACK_DB:
+        return
+    if sheet.gain_dbi is not None and abs(peak_db - sheet.gain_dbi) <= _PEAK_SLACK_DB:
+        message = (
+            "The file declares levels relative to the peak, but holds gains in dBi. "
+            "They are read as gains."
+        )
+        yield Notice("pattern_levels_absolute", message)
+    else:
+        message = (
+            f"The file's strongest level is {abs(peak_db):.3g} dB "
+            f"{'above' if peak_db > 0 else 'below'} the antenna's gain. The gain is kept and the "
+            "levels are shifted to meet it; check it against the data sheet."
+        )
+        yield Notice("pattern_peak_mismatch", message)
+
+
+def _peak_direction(pattern: Pattern) -> Iterator[Notice]:
+    if (cut := pattern.elevation) is None:
+        return
+    angle_deg = peak_deg(angle_deg=cut.angle_deg, level_db=cut.level_db)
+    if (steepness_deg := 90 - abs(90 - abs(angle_deg))) > 45:
+        message = (
+            f"The file's elevation cut peaks {steepness_deg:.0f}° "
+            f"{'above' if angle_deg > 0 else 'below'} the horizon. Its angles probably count from "
+            "another direction; they are kept as written, so do not trust levels in elevation."
+        )
+        yield Notice("pattern_peak_off_horizon", message)
+
+
+def _width(plane: str, stated_deg: float | None, cut: PatternPlane | None) -> Iterator[Notice]:
+    if cut is None or not stated_deg:
+        return
+    found_deg = _width_deg(cut)
+    if not stated_deg / _WIDTH_SLACK <= found_deg <= stated_deg * _WIDTH_SLACK:
+        message = (
+            f"The file states a beamwidth of {stated_deg:g}° in {plane}, but its levels give "
+            f"{found_deg:.1f}°. The levels are used."
+        )
+        yield Notice("pattern_beamwidth_mismatch", message)
+
+
+def _gain(pattern: Pattern) -> Iterator[Notice]:
+    """Compare the gain with that of a lossless antenna whose power is all in its main beam."""
+    if pattern.elevation is None:
+        return
+    beam_square_deg = _width_deg(pattern.azimuth) * _width_deg(pattern.elevation)
+    ideal_dbi = 10 * math.log10(max(_SPHERE_SQUARE_DEG / max(beam_square_deg, 1e-9), 1))
+    if pattern.gain_dbi > ideal_dbi + _GAIN_SLACK_DB:
+        message = (
+            f"The antenna's gain is {pattern.gain_dbi:.1f} dBi, but a beam as wide as the file's "
+            f"gives about {ideal_dbi:.1f} dBi. The gain is kept; check it against the data sheet."
+        )
+        yield Notice("pattern_gain_too_high", message)
+
+
+def _width_deg(cut: PatternPlane) -> float:
+    width_deg = beamwidth_deg(angle_deg=cut.angle_deg, level_db=cut.level_db)
+    return 360.0 if width_deg is None else width_deg
+
+
+MOST_LINES = 200_000
+
+
+def read_pattern(
+    path: Path,
+    *,
+    gain_dbi: float | None = None,
+    frequency_ghz: float | None = None,
+    polarization: str = "vertical",
+) -> Pattern:
+    """Read a pattern file, whose form is known by its content.
+
+    Parameters
+    ----------
+    gain_dbi
+        Replaces the file's gain. Radio Mobile files have none, so they need it.
+    frequency_ghz, polarization
+        Choose among the cuts of an NSMA file that has several.
+    """
+    return parse_pattern(
+        read_text(path),
+        name=str(path),
+        gain_dbi=gain_dbi,
+        frequency_ghz=frequency_ghz,
+        polarization=polarization,
+    )
+
+
+def parse_pattern(
+    text: str,
+    *,
+    name: str,
+    gain_dbi: float | None = None,
+    frequency_ghz: float | None = None,
+    polarization: str = "vertical",
+) -> Pattern:
+    """Read the text of the pattern file called ``name``, as ``read_pattern`` does."""
+    if text.count("\n") > MOST_LINES:
+        raise InputError(name, f"has more than the limit of {MOST_LINES:,} lines; shorten it")
+    lines = lines_of(text, name=name)
+    if not lines:
+        raise InputError(name, "is empty; get a complete copy of the file")
+    if is_nsma(lines):
+        sheet = read_nsma(lines, name=name, frequency_ghz=frequency_ghz, polarization=polarization)
+    elif is_msi(lines):
+        sheet = read_msi(lines, name=name)
+    elif is_radio_mobile(lines):
+        sheet = read_radio_mobile(lines, name=name)
+    else:
+        forms = "NSMA (.adf), MSI Planet (.msi, .pln) or Radio Mobile (.ant)"
+        raise InputError(name, f"is not an antenna pattern in a known form; use {forms}")
+
+    measured_ghz = (sheet.frequency_mhz or 0) / 1000
+    pattern = Pattern(
+        kind="pattern",
+        name=_one_line(sheet.name or PurePath(name).stem),
+        gain_dbi=_gain_dbi(sheet, gain_dbi, name=name),
+        frequency_ghz=measured_ghz if LOWEST_GHZ <= measured_ghz <= HIGHEST_GHZ else None,
+        azimuth=_cut(sheet.azimuth, name=f"{name}, azimuth cut"),
+        elevation=None
+        if sheet.elevation is None
+        else _cut(sheet.elevation, name=f"{name}, elevation cut"),
+    )
+    warnings = sheet.warnings + contradictions(sheet, pattern)
+    if gain_dbi is not None:
+        warnings = _with_given_gain(warnings, given_dbi=gain_dbi, stated_dbi=sheet.gain_dbi)
+    pattern.contradictions = [
+        PatternFileWarning(code=code, message=words) for code, words in warnings
+    ]
+    return pattern
+
+
+def _gain_dbi(sheet: PatternFile, given_dbi: float | None, *, name: str) -> float:
+    gain_dbi = sheet.gain_dbi if given_dbi is None else given_dbi
+    if gain_dbi is None:
+        raise InputError(name, "states no gain; give gain_dbi from the antenna's data sheet")
+    if not LEAST_GAIN_DBI <= gain_dbi <= MOST_GAIN_DBI:
+        remedy = f"give gain_dbi from {LEAST_GAIN_DBI:g} to {MOST_GAIN_DBI:g}"
+        raise InputError(name, f"cannot have a gain of {gain_dbi:g} dBi; {remedy}")
+    return round(gain_dbi, 6)
+
+
+def _with_given_gain(
+    warnings: list[Notice], *, given_dbi: float, stated_dbi: float | None
+) -> list[Notice]:
+    """Drop the doubt that a given gain settles, and say so if it overrules the file."""
+    warnings = [warning for warning in warnings if warning.code != "pattern_gain_unit_assumed"]
+    if stated_dbi is not None and abs(given_dbi - stated_dbi) > 0.1:
+        message = f"The given gain of {given_dbi:g} dBi replaces the file's {stated_dbi:g} dBi."
+        warnings.append(Notice("pattern_gain_replaced", message))
+    return warnings
+
+
+def _cut(points: list[Point], *, name: str) -> PatternPlane:
+    """Sort points within ±180°, below their own peak. Of two at one angle the stronger is kept."""
+    levels_db: dict[float, float] = {}
+    for angle_deg, level_db in points:
+        wrapped_deg = round(math.remainder(angle_deg, 360), 6) + 0.0  # never -0.0
+        levels_db[wrapped_deg] = max(level_db, levels_db.get(wrapped_deg, -math.inf))
+    if not 2 <= len(levels_db) <= MOST_POINTS:
+        raise InputError(name, f"has {len(levels_db):,} angles; give from 2 to {MOST_POINTS:,}")
+    angles_deg, peak_db = sorted(levels_db), max(levels_db.values())
+    relative_db = (round(levels_db[angle_deg] - peak_db, 4) for angle_deg in angles_deg)
+    return PatternPlane(
+        angle_deg=angles_deg, level_db=[max(each, LOWEST_LEVEL_DB) for each in relative_db]
+    )
+
+
+def _one_line(text: str) -> str | None:
+    words = "".join(letter if letter.isprintable() else " " for letter in text[:200]).split()
+    return " ".join(words) or None

@@ -1,0 +1,226 @@
+"""Which rows are not data: titles, the headings, totals and a second table's rows."""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, zip_longest
+from typing import NamedTuple
+
+from linkplan.core.errors import InputError, Notice
+from linkplan.core.validation import quoted
+from linkplan.formats.tables.chunk import Cell, text_of
+from linkplan.formats.tables.headings import (
+    END_FIELDS,
+    ENDS,
+    PLACING,
+    UNITS,
+    meaning_of,
+    meanings_of,
+    words_of,
+)
+from linkplan.formats.tables.raw import MOST_COLUMNS, RawTable, ReadOptions, Row, RowBlock
+from linkplan.geo.coordinates import parse_angle
+
+#: The headings stand within so many rows of the top.
+TOP_ROWS = 100
+
+_LINKPLANNER_SITES = ["Name", "Latitude", "Longitude", "Maximum Height", "Description", "Node Type"]
+_UNDER_A_HEADING = {*UNITS, "deg", "min", "sec", "dms", "lat", "lon"}
+_UNHEADED = "column {}"
+_NUMERIC = re.compile(r"[-+−(]?[NSEW]? ?[.,]?\d")
+
+
+class HeadingRow(NamedTuple):
+    headings: list[str]
+    #: The index of the first row under it.
+    next_row: int
+    #: How many of its headings say where a site is, and how many mean anything.
+    score: tuple[int, int]
+    warnings: tuple[Notice, ...] = ()
+    #: The texts above it.
+    titles: tuple[str, ...] = ()
+
+
+def find_header(rows: Sequence[Row], reading: ReadOptions) -> HeadingRow:
+    """Return the likeliest headings among a table's first rows."""
+    texts = [_trimmed(row) for row in rows[:TOP_ROWS]]
+    scores = [_score(row, reading) for row in texts]
+    score = max(scores, default=(0, 0))
+    if score[0] or (score[1] > 1 and not is_data(texts[scores.index(score)])):
+        header = _with_its_neighbors(texts, scores.index(score), reading)
+    else:
+        header = _without_known_headings(texts, reading)
+    # A stray cell under no heading may be a shifted one, so only a whole column counts.
+    widths = [len(row) for row in texts[header.next_row :] if row]
+    ruled = len(rows[header.next_row - 1]) if header.next_row else 0
+    width = max(len(header.headings), min(ruled, max(widths, default=0)))
+    numbered = zip_longest(range(1, width + 1), header.headings)
+    return header._replace(
+        headings=[heading or _UNHEADED.format(n) for n, heading in numbered],
+        titles=tuple(text for row in texts[: max(header.next_row - 1, 0)] for text in row),
+    )
+
+
+def fitted(block: RowBlock, headings: list[str]) -> RowBlock:
+    """Return the rows that hold data, each with as many cells as there are headings."""
+    lines, rows, errors = block
+    width = len(headings)
+    if width and not errors and set(map(len, rows)) == {width}:
+        firsts = [str(row[0]).strip() for row in rows]
+        if headings[0] not in firsts and {first[:1] for first in firsts}.isdisjoint({"", "#"}):
+            return block
+    kept = RowBlock([], [], {})
+    cells: list[Row] = []
+    for index, (line, row) in enumerate(zip(lines, rows, strict=True)):
+        texts = [] if row.count("") == len(row) else _trimmed(row)
+        is_comment = texts and texts[0].startswith("#") and sum(map(bool, texts)) < min(width, 3)
+        is_rule = not "".join(texts).strip("-=_:")
+        if index not in errors and (is_rule or is_comment or texts == headings):
+            continue
+        if index in errors or len(texts) > width:
+            remedy = "if a name or a number has a comma in it, put it in quotes"
+            kept.errors[len(cells)] = errors.get(index, f"has more cells than headings; {remedy}")
+        kept.lines.append(line)
+        cells.append([*row[:width], *[""] * (width - len(row))])
+    return kept._replace(rows=cells)
+
+
+def is_same_heading(one: str, other: str) -> bool:
+    return one.casefold().split() == other.casefold().split()
+
+
+def is_unheaded(headings: Sequence[str], place: int) -> bool:
+    return headings[place] == _UNHEADED.format(place + 1)
+
+
+def _trimmed(row: Row) -> list[str]:
+    texts = [text_of(cell) for cell in row]
+    while texts and not texts[-1]:
+        texts.pop()
+    return texts
+
+
+def is_data(row: list[str]) -> bool:
+    return sum(bool(_NUMERIC.match(text)) for text in row) > 1
+
+
+def _score(row: list[str], reading: ReadOptions) -> tuple[int, int]:
+    placing = known = 0
+    for text in filter(None, row[:MOST_COLUMNS]):
+        named = [key for key, heading in reading.columns.items() if is_same_heading(heading, text)]
+        is_named = bool(named) and not text.isdigit()
+        if is_named or not text[0].isdigit() or text[-1].isalpha():
+            meaning = meaning_of(named[0] if is_named else text)
+            known += bool(meaning) and (is_named or len(text) > 1 or text in "xyXY")
+            placing += bool(meaning and meaning.field in PLACING and text not in "NE")
+    return placing, known
+
+
+def _with_its_neighbors(rows: list[list[str]], place: int, reading: ReadOptions) -> HeadingRow:
+    """Join headings with a row of groups above them, or with a row of units below."""
+    headings, next_row = rows[place], place + 1
+    if place and _names_both_ends(rows[place - 1]):
+        headings = _under_groups(rows[place - 1], headings)
+    below = rows[next_row] if next_row < len(rows) else []
+    marks = [words[0] for words in map(words_of, below) if len(words) == 1]
+    has_units = _UNDER_A_HEADING.intersection(marks) or sum(mark in ENDS for mark in marks) > 3
+    if has_units and not any(_NUMERIC.match(text) for text in below):
+        padded = [*headings, *[""] * len(below)]
+        spread: Iterator[str] = accumulate(padded, lambda left, text: text or left)
+        pairs = zip(spread, zip_longest(headings, below, fillvalue=""), strict=False)
+        headings = [f"{group} {unit}" if unit.strip("-") else own for group, (own, unit) in pairs]
+        next_row += 1
+    return HeadingRow(headings, next_row, _score(headings, reading))
+
+
+def _names_both_ends(row: list[str]) -> bool:
+    meanings = filter(None, map(meaning_of, row))
+    return {"a_", "b_"} <= {meaning.end for meaning in meanings if meaning.field == "name"}
+
+
+def _under_groups(groups: list[str], headings: list[str]) -> list[str]:
+    joined, group = [], ""
+    for above, heading in zip_longest(groups, headings, fillvalue=""):
+        group = above or group
+        alone, together = meaning_of(heading), meaning_of(f"{group} {heading}")
+        is_of_an_end = not alone or alone.field in END_FIELDS or alone.field in PLACING
+        is_joined = heading and together and together.end and is_of_an_end
+        joined.append(f"{group} {heading}" if is_joined else heading or above)
+    return joined
+
+
+def _without_known_headings(rows: list[list[str]], reading: ReadOptions) -> HeadingRow:
+    """Take the row above the data as the headings. LINKPlanner's site lists need none."""
+    for place, row in enumerate(rows):
+        if not is_data(row):
+            continue
+        if place and len(rows[place - 1]) >= len(row):
+            return HeadingRow(rows[place - 1], place, (0, 1))
+        if not (reading.of_hops or reading.columns) and _is_named_site(row):
+            width = max(map(len, rows[place:]))
+            headings = [*_LINKPLANNER_SITES, *[""] * width][:width]
+            message = f"{reading.name} has no headings; it was read as {', '.join(headings[:4])}."
+            return HeadingRow(headings, place, (2, 3), (Notice("headings_assumed", message),))
+        return HeadingRow([""] * max(map(len, rows[place:])), place, (0, 1))
+    place = next((place for place, row in enumerate(rows) if row), 0)
+    return HeadingRow(rows[place] if rows else [], place + bool(rows), (0, 0))
+
+
+def _is_named_site(row: list[str]) -> bool:
+    try:
+        name, lat, lon, *_ = row
+        parse_angle(lat, "latitude", field="lat"), parse_angle(lon, "longitude", field="lon")
+    except (ValueError, InputError):
+        return False
+    return name.isdigit() or not re.fullmatch(r"[-+−\d.,°'\" NSEW]*\d[.,°'\" NSEW]*", name)
+
+
+_TOTALS = {
+    spelled(word) + colon
+    for word in ("total", "totals", "subtotal", "grand total", "sum", "average", "count", "summe")
+    for spelled in (str.lower, str.upper, str.title, str.capitalize)
+    for colon in ("", ":")
+}
+
+
+class NonDataRows:
+    """Finds them in one pass over a table's blocks."""
+
+    def __init__(self, sheet: RawTable, names: Sequence[int]) -> None:
+        """``names`` are the places of the columns of names."""
+        self._meanings, self._counted_in = meanings_of(sheet.headings), sheet.counted_in
+        self._headings = sheet.headings
+        self._labels = [] if sheet.from_geometry else sorted({0, *names})
+        #: Why the rows cannot be read, while they stand under other headings.
+        self._astray = ""
+
+    def of(self, block: RowBlock, columns: Sequence[Sequence[Cell]]) -> dict[int, str]:
+        """Return each one's error, given a block with the errors of its cells."""
+        found = {}
+        for row in range(len(block.rows)) if block.errors or self._astray else ():
+            if row in block.errors and (fault := self._as_headings(block, row)):
+                found[row] = fault
+            elif self._astray:
+                found[row] = self._astray
+        for labels in (columns[place] for place in self._labels):
+            for row, label in () if _TOTALS.isdisjoint(labels) else enumerate(labels):
+                if label in _TOTALS:
+                    problem = f"{quoted(str(label))} looks like a row of totals"
+                    found[row] = f"{problem}; remove it, or give it another name"
+        return found
+
+    def _as_headings(self, block: RowBlock, row: int) -> str:
+        """Return the error of a row of headings, and note whether they differ from the first."""
+        if is_data(texts := [text_of(cell) for cell in block.rows[row]]):
+            return ""
+        meanings = meanings_of(texts)
+        placing = zip(texts, meanings, strict=True)
+        if sum(bool(m and m.field in PLACING and len(text) > 1) for text, m in placing) < 2:
+            return ""
+        self._astray = ""
+        # Headings that were joined from two rows come again as their parts.
+        if meanings == self._meanings or all(map(str.__contains__, self._headings, texts)):
+            return "repeats the headings; remove it"
+        remedy = "give each table a file or a sheet of its own"
+        place = f"{self._counted_in} {block.lines[row]}"
+        self._astray = f"stands under the other headings of {place}; {remedy}"
+        return f"has other headings than the first; {remedy}"

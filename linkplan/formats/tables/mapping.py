@@ -1,0 +1,301 @@
+"""Which column holds each field, and in which unit. Doubt is refused or told, never hidden."""
+
+import math
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from linkplan.core.errors import InputError, Notice
+from linkplan.core.validation import quoted, suggestion
+from linkplan.documents.fields import HIGHEST_GHZ
+from linkplan.documents.tables.flat import FLAT_NAMES
+from linkplan.documents.tables.values import AXES, conversion, unit_of
+from linkplan.formats.tables.chunk import text_of
+from linkplan.formats.tables.column import (
+    IN_EACH_CELL,
+    MHZ_OR_GHZ,
+    ColumnReader,
+    holds_anything,
+    with_its_units,
+    with_parts_by_content,
+)
+from linkplan.formats.tables.header import is_same_heading
+from linkplan.formats.tables.headings import (
+    CUSTOMERS,
+    END_FIELDS,
+    OF_AN_END,
+    PLACING,
+    Meaning,
+    meaning_of,
+    meanings_of,
+    words_of,
+)
+from linkplan.formats.tables.raw import HOP_ENDS, RawTable, ReadOptions, Row, listed
+from linkplan.geo.coordinates import parse_position
+
+_OF_AN_END = {*END_FIELDS, *OF_AN_END, *(f"{x}_{y}" for x in AXES for y in ("minutes", "seconds"))}
+#: Fields that a column without an end cannot give to both.
+_NEVER_SHARED = {"name", "ground_m", "antenna_amsl_m", *PLACING}
+#: From this rank on, a height or a name is the structure's, not the antenna's or the hop's.
+_STRUCTURE_RANK = 2
+_FEET = re.compile(r"(?<![a-z])(ft|feet)(?![a-z])", re.IGNORECASE)
+_IN_FEET = re.compile(r"\b(in|are|units?)\W+(ft|feet)\b|\((ft|feet)\)", re.IGNORECASE)
+_UNIT_NAMES = {"m": "meters", "ghz": "GHz", "dbm": "dBm"}
+
+
+class ColumnMapping:
+    """The columns of one table, by the names of their fields, such as ``a_lat`` or ``b_zone``."""
+
+    def __init__(self, sheet: RawTable, sample: Sequence[Row], reading: ReadOptions) -> None:
+        self._headings, self._sample, self._reading = sheet.headings, sample, reading
+        self._meanings = with_parts_by_content(meanings_of(sheet.headings), sheet.headings, sample)
+        self._titles = sheet.titles
+        #: By the code and the words of a warning, the headings that it is about.
+        self._doubts: dict[tuple[str, str], list[str]] = defaultdict(list)
+        self.columns = dict(self._as_asked())
+        self._asked = set(self.columns)
+        if not any(column.field in PLACING for column in self.columns.values()):
+            for key, place in sheet.from_geometry.items():
+                field = key.removeprefix(_end_of(key))
+                self.columns[key] = self._column(place, Meaning(field, unit=unit_of(field)))
+        self._positions_under_other_names()
+        self._by_their_headings(is_placed=bool(sheet.from_geometry.keys() & self.columns.keys()))
+
+    def settle(self) -> str:
+        """Find each column's unit and decimal mark, and return the table's mark."""
+        decimal = self._settle_marks(list(self.columns.values()))
+        in_feet = list(self._signs_of_feet())
+        for key, column in list(self.columns.items()):
+            bare = [digits for digits, unit in column.quantities if not unit]
+            if column.field in AXES and bare and all(digits[0] == "-" for digits in bare):
+                column.unit = ""  # "Longitude (W)" over numbers that say so themselves
+            to = unit_of(column.field)
+            is_stated = column.unit or key in self._asked
+            if is_stated or to not in _UNIT_NAMES:
+                continue
+            if not bare:
+                column.unit = IN_EACH_CELL
+            elif column.field == "diameter_m":
+                self._doubt("column_doubtful", "Not used, for want of meters or feet", column)
+                del self.columns[key]
+            elif to == "m" and in_feet:
+                problem = f"{quoted(column.heading)} has numbers without a unit"
+                remedy = f"add (m) or (ft) to its heading, or name it as the column {key[:-1]}ft"
+                raise self._reading.refusal(
+                    f"{problem}, but {quoted(in_feet[0])} speaks of feet; {remedy}"
+                )
+            elif to == "ghz" and any(map(_is_past_ghz, column.read(column.sample, {}))):
+                column.unit = MHZ_OR_GHZ
+                self._doubt(
+                    "unit_assumed", "Taken as MHz where over 100, for want of a unit", column
+                )
+            else:
+                self._doubt(
+                    "unit_assumed", f"Taken as {_UNIT_NAMES[to]}, for want of a unit", column
+                )
+        return decimal
+
+    @property
+    def warnings(self) -> list[Notice]:
+        doubts = self._doubts.items()
+        return [Notice(code, f"{words}: {listed(headings)}.") for (code, words), headings in doubts]
+
+    def _signs_of_feet(self) -> Iterator[str]:
+        """Yield each title and heading that shows the table to be, at least in part, in feet."""
+        used = {column.place: column for column in self.columns.values()}
+        for place, heading in enumerate(self._headings):
+            is_of_units = "unit" in heading.lower() or "unit" in words_of(heading)
+            cells = (row[place] for row in self._sample if is_of_units)
+            if place not in used and any(map(_FEET.search, [heading, *map(text_of, cells)])):
+                yield heading
+        yield from (column.heading for column in used.values() if _is_in_feet(column))
+        yield from filter(_IN_FEET.search, self._titles)
+
+    def _as_asked(self) -> Iterator[tuple[str, ColumnReader]]:
+        for name, heading in self._reading.columns.items():
+            known = meaning_of(name)
+            if not known:
+                names = FLAT_NAMES if self._reading.of_hops else END_FIELDS
+                raise InputError("column", f"{quoted(name)} is no field; {suggestion(name, names)}")
+            if not (keys := self._keys(known)):
+                remedy = f"write a_{known.field} or b_{known.field}"
+                remedy = remedy if self._reading.of_hops else "name a site's field, such as lat"
+                raise InputError("column", f"{quoted(name)} does not suit this table; {remedy}")
+            place = self._place_of(heading)
+            meaning = known._replace(unit=_unit_asked(known, self._headings[place]))
+            yield from ((key, self._column(place, meaning)) for key in keys)
+
+    def _place_of(self, heading: str) -> int:
+        places = [n for n, own in enumerate(self._headings) if is_same_heading(own, heading)]
+        if len(places) > 1:
+            remedy = f"give its number instead, {places[0] + 1} or {places[1] + 1}"
+            raise InputError("column", f"{quoted(heading)} heads several columns; {remedy}")
+        numbers = [str(number) for number in range(1, len(self._headings) + 1)]
+        if places or heading in numbers:
+            return places[0] if places else int(heading) - 1
+        problem = f"{self._reading.name} has no {quoted(heading)}"
+        raise InputError("column", f"{problem}; its headings are {listed(self._headings, 30)}")
+
+    def _by_their_headings(self, *, is_placed: bool) -> None:
+        taken = {column.place for column in self.columns.values()}
+        if self._reading.of_hops:
+            meanings = _with_implied_ends(self._meanings)
+        else:
+            meanings = list(map(_of_a_site, self._meanings, self._headings))
+        rivals: dict[str, list[tuple[tuple[int, bool], ColumnReader]]] = defaultdict(list)
+        for place, meaning in enumerate(meanings):
+            if not meaning or place in taken:
+                continue
+            if is_placed and (meaning.field in PLACING or meaning.field[:4] in ("lat_", "lon_")):
+                continue
+            for key in self._keys(meaning):
+                column = self._column(place, meaning)
+                rivals[key].append(((meaning.rank, not meaning.end), column))
+        for key, ranked in rivals.items():
+            rank = min(rank for rank, _ in ranked)
+            best = [column for its_rank, column in ranked if its_rank == rank]
+            if key not in self.columns and self._is_welcome(key, best[0], rank[0]):
+                self.columns[key] = self._only(key, best)
+        for key, ranked in rivals.items():
+            for _, column in ranked:
+                is_limit = column.field == "antenna_agl_m" and "max" in words_of(column.heading)
+                if is_limit and self.columns.get(key) is not column:
+                    limit = replace(column, field="max_agl_m")
+                    self.columns.setdefault(f"{_end_of(key)}max_agl_m", limit)
+
+    def _keys(self, meaning: Meaning) -> list[str]:
+        field, end = meaning.field, meaning.end
+        if not self._reading.of_hops:
+            field = "position" if field == "line" else field
+            return [field] if not end and (field in _OF_AN_END or field == "zone_letter") else []
+        if end:
+            return [end + field]
+        if field == "name":
+            return [] if meaning.rank >= _STRUCTURE_RANK else [field]
+        if field == "tx_frequency_ghz":
+            return [f"a_{field}"]
+        if field in _OF_AN_END or field == "zone_letter":
+            return [] if field in _NEVER_SHARED else [end + field for end in HOP_ENDS]
+        return [field]
+
+    def _is_welcome(self, key: str, column: ColumnReader, rank: int) -> bool:
+        """Tell whether a column that may hold something else is to be used, and say so."""
+        if column.field == "antenna_agl_m" and rank:
+            if rank >= _STRUCTURE_RANK and key in self._reading.defaults:
+                return False
+            self._doubt("column_doubtful", "Taken as the antenna above the ground", column)
+        return True
+
+    def _only(self, key: str, columns: list[ColumnReader]) -> ColumnReader:
+        """Return the first of several columns for one field, unless they disagree."""
+        first, *others = [column for column in columns if column.sample] or columns[:1]
+        for other in others if first.field != "name" and first.field != "position" else ():
+            self._settle_marks([first, other])
+            values = [c.read([row[c.place] for row in self._sample], {}) for c in (first, other)]
+            if not all(_agree(x, y, first.field) for x, y in zip(*values, strict=True)):
+                both = f"{quoted(first.heading)} and {quoted(other.heading)}"
+                remedy = f"remove one, or choose with the option column: {key}={first.place + 1}"
+                raise self._reading.refusal(f"{both} both give {key}, and differ; {remedy}")
+        return first
+
+    def _positions_under_other_names(self) -> None:
+        """Take a column such as ``Location`` or ``Site A`` as a position, if it holds some."""
+        for end in self._reading.ends:
+            is_headed = any(m and m.field in PLACING and m.end in ("", end) for m in self._meanings)
+            if is_headed or any(end + field in self.columns for field in PLACING):
+                continue
+            for place, meaning in enumerate(self._meanings):
+                if meaning and (meaning.field, meaning.end) == ("name", end):
+                    column = self._column(place, Meaning("position"))
+                    if 2 * sum(map(_is_position, map(text_of, column.sample))) > len(column.sample):
+                        self.columns[f"{end}position"] = column
+
+    def _column(self, place: int, meaning: Meaning) -> ColumnReader:
+        sample = [row[place] for row in self._sample if holds_anything(row[place])]
+        heading = " ".join(self._headings[place].split())[:80]
+        column = ColumnReader(place, heading, meaning.field, meaning.unit, sample)
+        return with_its_units(column, self._headings, self._sample)
+
+    def _doubt(self, code: str, words: str, column: ColumnReader) -> None:
+        if column.heading not in (headings := self._doubts[code, words]):
+            headings.append(column.heading)
+
+    @staticmethod
+    def _settle_marks(columns: list[ColumnReader]) -> str:
+        """Give each column its own decimal mark or, if it shows none, that of the others."""
+        proven = [column.proven_marks for column in columns]
+        seen = set[str]().union(*proven)
+        numbers = (digits for c in columns if c.is_numeric for digits, _ in c.quantities)
+        of_all = seen or ({".", ","} if any("," in digits for digits in numbers) else {"."})
+        for column, own in zip(columns, proven, strict=True):
+            column.decimal = "".join(marks) if len(marks := own or of_all) == 1 else ""
+        return "," if seen == {","} else "" if "," in of_all else "."
+
+
+def _end_of(key: str) -> str:
+    return key[:2] if key[:2] in HOP_ENDS else ""
+
+
+def _with_implied_ends(meanings: list[Meaning | None]) -> list[Meaning | None]:
+    """Give ends to headings that name none, but come twice or have a partner such as ``Lat 2``."""
+    known = [meaning for meaning in meanings if meaning]
+    placing = {(m.field, m.end) for m in known if m.field in PLACING and m.field != "line"}
+    ends = {end for _, end in placing}
+    if "a_" in ends:
+        return meanings
+    counts = Counter((m.field, m.rank) for m in known if not m.end)
+    of_b = {meaning.field for meaning in known if meaning.end == "b_"}
+    seen: Counter[tuple[str, int]] = Counter()
+    implied = []
+    for meaning in meanings:
+        if meaning and not meaning.end and meaning.field in _OF_AN_END and "" in ends:
+            seen[kind := (meaning.field, meaning.rank)] += 1
+            to_come = counts[kind] - seen[kind]
+            if "b_" in ends:
+                is_of_a = meaning.field in of_b or meaning.field not in ("name", "zone")
+                meaning = meaning._replace(end="a_" if is_of_a else "")
+            elif counts[kind] > 1 and to_come < 2:
+                meaning = meaning._replace(end="a_" if to_come else "b_")
+        implied.append(meaning)
+    return implied
+
+
+def _of_a_site(meaning: Meaning | None, heading: str) -> Meaning | None:
+    """Let ``Customer``, which among hops is the name of ``b``, name a site if nothing else does."""
+    if meaning and meaning.field == "name" and CUSTOMERS.intersection(words_of(heading)):
+        return meaning._replace(end="", rank=meaning.rank + _STRUCTURE_RANK + 1)
+    return meaning
+
+
+def _unit_asked(meaning: Meaning, heading: str) -> str:
+    """Return the unit of a column that the user has named. A flat name's own is only a default."""
+    if meaning.field in AXES:
+        own = meaning_of(heading)
+        return meaning.unit or (own.unit if own and own.field == meaning.field else "")
+    to = unit_of(meaning.field)
+    stated = [word for word in words_of(heading) if to and conversion(word, to=to)]
+    return stated[-1] if stated and meaning.unit in ("", to) else meaning.unit
+
+
+def _is_in_feet(column: ColumnReader) -> bool:
+    return unit_of(column.field) == "m" and column.field != "diameter_m" and column.has_feet
+
+
+def _is_past_ghz(value: float | str | None) -> bool:
+    return isinstance(value, float) and value > HIGHEST_GHZ
+
+
+def _agree(one: float | str | None, other: float | str | None, field: str) -> bool:
+    """Tell whether two values are the same but for rounding."""
+    if not (isinstance(one, float) and isinstance(other, float)):
+        return one == other
+    slack = 3e-4 if field in AXES else 0.5 if field.endswith(("agl_m", "ground_m")) else one / 100
+    return math.isclose(one, other, abs_tol=abs(slack))
+
+
+def _is_position(text: str) -> bool:
+    try:
+        return bool(parse_position(text))
+    except InputError:
+        return False

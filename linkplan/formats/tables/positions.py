@@ -1,0 +1,294 @@
+"""Each row's positions and antenna altitudes, from any columns and reference system."""
+
+import math
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from linkplan.core.errors import InputError, Notice
+from linkplan.core.units import FOOT_M
+from linkplan.core.validation import quoted
+from linkplan.documents.tables.values import AXES
+from linkplan.formats.tables.chunk import Cell, Value, text_of
+from linkplan.formats.tables.column import ColumnReader, holds_anything
+from linkplan.formats.tables.headings import LON_FIRST
+from linkplan.formats.tables.raw import ReadOptions
+from linkplan.geo.coordinates import parse_angle, parse_position
+
+_CODE = re.compile(r"(?:(?:.*[:/])?(EPSG|ESRI)[:/ ]?(?:[\d.]*[:/])?)?(\d{4,6})", re.IGNORECASE)
+_CRS84 = re.compile(r"(.*[:/])?CRS:?84h?|WGS ?84", re.IGNORECASE)
+_WKT = re.compile(r"\w+\s*\[")
+#: A definition can name files and addresses for PROJ to open.
+_NAMES_A_FILE = re.compile(
+    r"PARAMETERFILE|PROJ-based|grids\s*=\s*(?!@null\s)|\b(init|file|model)\s*=", re.I
+)
+_REMEDY = "give an EPSG code as the option crs, such as EPSG:32617"
+
+
+class ReferenceSystem:
+    """A reference system, from an EPSG code or from the WKT of a map file."""
+
+    def __init__(self, definition: str, *, field: str) -> None:
+        from pyproj import CRS, Transformer
+        from pyproj.exceptions import ProjError
+
+        text = definition.strip()
+        text = "4326" if len(text) < 100 and _CRS84.fullmatch(text) else text
+        try:
+            if len(text) < 100 and (code := _CODE.fullmatch(text)):
+                crs = CRS.from_authority(code[1] or "EPSG", code[2])
+            elif _WKT.match(text) and not _NAMES_A_FILE.search(text):
+                crs = CRS.from_wkt(text)
+            else:
+                crs = None
+            if crs is None or not (crs.is_projected or crs.is_geographic):
+                raise ProjError(text)
+            self._transformer = Transformer.from_crs(crs.to_2d(), 4326, always_xy=True)
+        except (ProjError, UnicodeError):
+            problem = f"{quoted(text)} is no known reference system on the earth"
+            raise InputError(field, f"{problem}; {_REMEDY}") from None
+        self.is_projected: bool = crs.is_projected
+        self.unit_m: float = crs.axis_info[0].unit_conversion_factor
+        self.warnings: list[Notice] = []
+        if "ballpark" in self._transformer.description.lower():
+            message = (
+                f"No shift is known from the datum of {crs.name[:60]} to WGS84, so positions may"
+                " be off by hundreds of meters."
+            )
+            self.warnings.append(Notice("datum_unknown", message))
+
+    def to_degrees(self, x: Sequence[float], y: Sequence[float]) -> list[tuple[float, float]]:
+        """Return longitudes and latitudes, which are infinite where there is no such place."""
+        return list(zip(*self._transformer.transform(list(x), list(y)), strict=True))
+
+
+def is_on_earth(lon: float, lat: float) -> bool:
+    return math.isfinite(lon) and abs(lon) <= 360 and abs(lat) <= 90
+
+
+Cells = Sequence[Sequence[Cell]]
+Pair = tuple[Value, Value]
+
+_PARTS = ("", "_minutes", "_seconds", "_hemisphere")
+_LINE = re.compile(r"(?:MULTI)?LINESTRING ?Z? ?\(+([^(),]+),([^(),]+)\)+", re.IGNORECASE)
+_NOWHERE = (None, None)
+
+
+class PositionReader:
+    """Reads one end's latitudes and longitudes."""
+
+    def __init__(
+        self,
+        end: str,
+        columns: Mapping[str, ColumnReader],
+        system: ReferenceSystem | None,
+        reading: ReadOptions,
+    ) -> None:
+        self._end, self._system = end, system
+        own = {key.removeprefix(end): c for key, c in columns.items() if key.startswith(end)}
+        grid = [own[field] for field in ("easting", "northing") if field in own]
+        self._read: Callable[[Cells, dict[int, str]], Sequence[Sequence[Value]]] = self._of_angles
+        #: The columns that it reads, by their fields.
+        self.columns = {a + p: own[a + p] for a in AXES if a in own for p in _PARTS if a + p in own}
+        if {"lat", "lon"} <= own.keys():
+            return
+        if "position" in own or "line" in columns:
+            self._read = self._of_positions
+            self.columns = {"position": own.get("position") or columns["line"]}
+        elif len(grid) == 2:
+            self._choose_for_a_grid(own, reading)
+
+    def _choose_for_a_grid(self, own: Mapping[str, ColumnReader], reading: ReadOptions) -> None:
+        east, north = own["easting"], own["northing"]
+        as_angles = {"lon": replace(east, field="lon"), "lat": replace(north, field="lat")}
+        numbers = [value for value in east.read(east.sample, {}) if isinstance(value, float)]
+        self.columns = {"easting": east, "northing": north}
+        if 2 * sum(abs(number) > 360 for number in numbers) <= len(numbers) and not east.unit:
+            self.columns = as_angles
+        elif self._system and self._system.is_projected:
+            self._read = self._of_a_system
+        elif "zone" in own:
+            self._read = self._of_utm
+            self.columns["zone"] = own["zone"]
+            if "zone_letter" in own and all(text_of(z).isdigit() for z in own["zone"].sample):
+                self.columns["zone_letter"] = own["zone_letter"]
+        else:
+            raise reading.refusal(
+                f"has eastings in {east.heading!r} but does not say of which system; add a column"
+                " zone for UTM, or give the option crs, such as EPSG:32617"
+            )
+
+    @property
+    def fields(self) -> list[str]:
+        """Which of ``lat`` and ``lon`` it gives."""
+        return [axis for axis in AXES if axis in self.columns or self._read != self._of_angles]
+
+    def read(self, cells: Cells, errors: dict[int, str]) -> dict[str, list[Value]]:
+        """Return the values under their flat names, given the table's columns."""
+        values = zip(self.fields, self._read(cells, errors), strict=True)
+        return {self._end + axis: list(column) for axis, column in values}
+
+    def _of_angles(self, cells: Cells, errors: dict[int, str]) -> Sequence[Sequence[Value]]:
+        angles = []
+        faults: dict[int, str] = {}
+        for axis in self.fields:
+            parts = [
+                cells[self.columns[axis + p].place] for p in _PARTS if axis + p in self.columns
+            ]
+            whole = parts[0] if len(parts) == 1 else list(map(_joined, *parts))
+            angles.append(self.columns[axis].read(whole, faults))
+        for row, fault in faults.items():
+            if position := self._alone_under_lat(cells, row):
+                angles[0][row], angles[1][row] = position
+            else:
+                errors.setdefault(row, fault)
+        if self._system and not self._system.is_projected and len(angles) == 2:
+            return self._transformed(self._system, angles[1], angles[0], errors)
+        return angles
+
+    def _alone_under_lat(self, cells: Cells, row: int) -> tuple[float, float] | None:
+        """Return a whole position that was typed as the latitude, beside an empty longitude."""
+        if self.columns.keys() != AXES.keys():
+            return None
+        lat, lon = (cells[self.columns[axis].place][row] for axis in AXES)
+        text = text_of(lat)
+        try:
+            # Two bare numbers may as well be degrees and minutes.
+            is_whole = not holds_anything(lon) and not re.fullmatch(r"-?\d+ [\d.,]+", text)
+            return parse_position(text) if is_whole else None
+        except InputError:
+            return None
+
+    def _of_positions(self, cells: Cells, errors: dict[int, str]) -> Sequence[Sequence[Value]]:
+        column = self.columns["position"]
+        texts = column.read(cells[column.place], errors)
+        if column.field == "line" and self._end:
+            texts = [text and self._end_of_line(str(text)) for text in texts]
+        lats, lons = _parsed(texts, column, errors)
+        if self._system and not self._system.is_projected:
+            return self._transformed(self._system, lons, lats, errors)
+        return lats, lons
+
+    def _end_of_line(self, text: str) -> str:
+        found = _LINE.fullmatch(text)
+        return f"POINT ({found[1 if self._end == 'a_' else 2].strip()})" if found else text
+
+    def _of_utm(self, cells: Cells, errors: dict[int, str]) -> Sequence[Sequence[Value]]:
+        zones = zip(*(cells[c.place] for f, c in self.columns.items() if "zone" in f), strict=True)
+        # In a column of hemispheres, S is no latitude band.
+        letter = self.columns.get("zone_letter")
+        south = "south" if letter and "hem" in letter.heading.lower() else "S"
+        texts: list[Value] = []
+        for zone, east, north in zip(zones, *self._grid(cells, errors, unit_m=1), strict=True):
+            name = re.sub("S$", south, " ".join(map(text_of, zone)).upper())
+            texts.append(None if None in (east, north) else f"{name} {east:.4f} {north:.4f}")
+        return _parsed(texts, self.columns["zone"], errors)
+
+    def _of_a_system(self, cells: Cells, errors: dict[int, str]) -> Sequence[Sequence[Value]]:
+        assert self._system
+        east, north = self._grid(cells, errors, unit_m=self._system.unit_m)
+        return self._transformed(self._system, east, north, errors)
+
+    def _grid(self, cells: Cells, errors: dict[int, str], *, unit_m: float) -> list[list[Value]]:
+        """Return eastings and northings in a system's unit. Its own kind of foot is meant."""
+        both: list[list[Value]] = []
+        for column in (self.columns["easting"], self.columns["northing"]):
+            scale = {"m": 1, "ft": FOOT_M}.get(column.unit, unit_m) / unit_m
+            scale = 1 if abs(scale - 1) < 1e-4 else scale
+            values = column.read(cells[column.place], errors)
+            both.append([scale * x if isinstance(x, float) else None for x in values])
+        return both
+
+    def _transformed(
+        self,
+        system: ReferenceSystem,
+        x: Sequence[Value],
+        y: Sequence[Value],
+        errors: dict[int, str],
+    ) -> Sequence[Sequence[Value]]:
+        rows = [row for row, pair in enumerate(zip(x, y, strict=True)) if None not in pair]
+        given = ([float(axis[row] or 0) for row in rows] for axis in (x, y))
+        pairs: list[Pair] = [_NOWHERE] * len(x)
+        for row, (lon, lat) in zip(rows, system.to_degrees(*given), strict=True):
+            if is_on_earth(lon, lat):
+                pairs[row] = lat, lon
+            else:
+                errors.setdefault(row, f"{self._end}position: lies outside the crs; check both")
+        return list(zip(*pairs, strict=True))
+
+
+def angle_in(cell: Cell, axis: str) -> float | None:
+    """Return a cell's angle, if it has one."""
+    try:
+        return parse_angle(text_of(cell), AXES[axis], field=axis)
+    except InputError:
+        return None
+
+
+def _joined(*parts: Cell) -> str:
+    """Join degrees, minutes, seconds and hemisphere. A gap among them must not close up."""
+    texts = [text_of(part) if holds_anything(part) else "?" for part in parts]
+    return " ".join(texts) if set(texts) != {"?"} else ""
+
+
+def _parsed(
+    texts: Sequence[Value], column: ColumnReader, errors: dict[int, str]
+) -> Sequence[Sequence[Value]]:
+    pairs: list[Pair] = [_NOWHERE] * len(texts)
+    lon_first = column.unit == LON_FIRST
+    for row, text in enumerate(texts):
+        try:
+            if text:
+                pairs[row] = parse_position(str(text), field=column.heading, lon_first=lon_first)
+        except InputError as error:
+            errors.setdefault(row, str(error))
+    return list(zip(*pairs, strict=True))
+
+
+if TYPE_CHECKING:
+    from linkplan.terrain.terrain import Terrain
+
+#: A KML vertex's altitude in either mode, and a column of heights above sea level.
+ALTITUDES = ("altitude_agl_m", "altitude_amsl_m", "antenna_amsl_m")
+
+#: A globe's terrain and ours differ, so an altitude this near the ground is the ground's own.
+_ON_THE_GROUND_M = 1.0
+
+
+def heights_above_ground(
+    end: str, fields: dict[str, list[Value]], errors: dict[int, str], terrain: "Terrain | None"
+) -> None:
+    """Replace an end's altitudes by antenna heights, in the rows that have none of their own."""
+    for name in (name for name in ALTITUDES if end + name in fields):
+        altitudes = fields.pop(end + name)
+        nothing: list[Value] = [None] * len(altitudes)
+        heights = fields.setdefault(f"{end}antenna_agl_m", list(nothing))
+        sites = zip(
+            *(fields.get(end + f, nothing) for f in ("lat", "lon", "ground_m")), strict=True
+        )
+        for row, (altitude_m, (lat, lon, given_m)) in enumerate(zip(altitudes, sites, strict=True)):
+            if heights[row] is not None or row in errors or not isinstance(altitude_m, float):
+                continue
+            if name == "altitude_agl_m":
+                heights[row] = altitude_m
+            elif (ground_m := _ground_m(lat, lon, given_m, terrain)) is None:
+                problem = "is given above sea level, but the ground there is not known"
+                remedy = "add terrain, or give the height above the ground"
+                errors[row] = f"{end}antenna_agl_m: {problem}; {remedy}"
+            elif altitude_m - ground_m >= _ON_THE_GROUND_M:
+                heights[row] = altitude_m - ground_m
+            elif name == "antenna_amsl_m":
+                problem = f"{altitude_m:g} m is not above the ground, at {ground_m:.1f} m"
+                errors[row] = f"{end}{name}: {problem}; give the height above the ground"
+
+
+def _ground_m(lat: Value, lon: Value, given_m: Value, terrain: "Terrain | None") -> float | None:
+    if isinstance(given_m, float):
+        return given_m
+    if not (terrain and isinstance(lat, float) and isinstance(lon, float)):
+        return None
+    try:
+        return terrain.elevation_m(lat=lat, lon=lon)
+    except InputError:
+        return None

@@ -1,0 +1,111 @@
+"""What every format's reader is asked, and what it answers."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
+
+from linkplan.core.errors import InputError, Notice
+from linkplan.core.validation import quoted
+from linkplan.formats.tables.chunk import Cell
+
+if TYPE_CHECKING:
+    from linkplan.terrain.terrain import Terrain
+
+#: What the fields of a row's sites start with.
+HOP_ENDS, SITE_ENDS = ("a_", "b_"), ("",)
+MOST_COLUMNS = 1000
+_MOST_UPLOADED_FEATURES = 100_000
+
+Row = Sequence[Cell]
+_Layer = TypeVar("_Layer")
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """How a file is to be read; ``open_hops`` explains the options."""
+
+    name: str
+    ends: tuple[str, ...]
+    columns: Mapping[str, str]
+    defaults: Mapping[str, str]
+    encoding: str | None
+    layer: str | None
+    crs: str | None
+    terrain: "Terrain | None"
+    uploaded: bool
+
+    @property
+    def of_hops(self) -> bool:
+        return self.ends == HOP_ENDS
+
+    def refusal(self, message: str) -> InputError:
+        return InputError(self.name, message)
+
+    def check_size(self, *, rows: int, columns: int) -> None:
+        """Refuse a table that is to be held in memory, if it is too large for that."""
+        if columns > MOST_COLUMNS:
+            raise self.refusal(f"has more than the limit of {MOST_COLUMNS:,} columns; remove some")
+        if rows * columns > (most := 5_000_000 if self.uploaded else 50_000_000):
+            remedy = "remove stray cells and unneeded columns, or save it as CSV"
+            raise self.refusal(f"spans more than the limit of {most:,} cells; {remedy}")
+
+    def check_features(self, count: int) -> None:
+        if self.uploaded and count > _MOST_UPLOADED_FEATURES:
+            limit = f"the limit of {_MOST_UPLOADED_FEATURES:,} features"
+            raise self.refusal(f"has more than {limit}; send it in parts")
+
+    def named_layer(self, layers: Mapping[str, _Layer]) -> dict[str, _Layer]:
+        """Return the layer that was asked for, or all if none was."""
+        if not self.layer:
+            return dict(layers)
+        alike = [name for name in layers if name.strip().lower() == self.layer.strip().lower()]
+        for name in [self.layer] if self.layer in layers else alike:
+            return {name: layers[name]}
+        known = f"use one of {listed(list(layers))}" if layers else "leave it out"
+        raise InputError("layer", f"{self.name} has no {quoted(self.layer)}; {known}")
+
+    def only_layer(self, layers: Mapping[str, _Layer]) -> _Layer:
+        """Return the one layer that could be read, rather than guess among several."""
+        if len(layers) > 1:
+            remedy = "choose one with the option layer"
+            raise self.refusal(f"has several sheets or layers, {listed(list(layers))}; {remedy}")
+        return next(iter(layers.values()))
+
+
+class RowBlock(NamedTuple):
+    """Rows with one cell for each heading."""
+
+    lines: list[int]
+    rows: Sequence[Row]
+    #: By a row's index here.
+    errors: dict[int, str]
+
+
+@dataclass
+class RawTable:
+    headings: list[str]
+    #: Yields the rows from the first on, at most so many at a time.
+    blocks: Callable[[int], Iterator[RowBlock]]
+    estimated_rows: int
+    #: What ``Block.lines`` counts.
+    counted_in: str
+    warnings: list[Notice] = field(default_factory=list)
+    #: What is written above the headings.
+    titles: Sequence[str] = ()
+    #: The places of the columns that were made from a map's geometry, by their fields.
+    from_geometry: dict[str, int] = field(default_factory=dict)
+
+    @classmethod
+    def in_memory(cls, headings: list[str], whole: RowBlock, counted_in: str) -> "RawTable":
+        def blocks(size: int) -> Iterator[RowBlock]:
+            for first in range(0, len(whole.rows), size):
+                lines, rows = whole.lines[first : first + size], whole.rows[first : first + size]
+                bad = filter(whole.errors.__contains__, range(first, first + len(rows)))
+                yield RowBlock(lines, rows, {row - first: whole.errors[row] for row in bad})
+
+        return cls(headings, blocks, len(whole.rows), counted_in)
+
+
+def listed(names: Sequence[str], most: int = 12) -> str:
+    """Return some of a user's names, for a message."""
+    return ", ".join(map(quoted, names[:most])) + (" and more" if len(names) > most else "")

@@ -1,0 +1,253 @@
+"""Opening a table of hops or a list of sites. The file's content tells which reader it needs."""
+
+import re
+import zipfile
+import zlib
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+from linkplan.core.errors import InputError, Notice, Problem
+from linkplan.core.files import marked_encoding
+from linkplan.formats.tables.raw import HOP_ENDS, SITE_ENDS, RawTable, ReadOptions
+from linkplan.formats.tables.readers import splat
+from linkplan.formats.tables.readers.delimited import read_delimited
+from linkplan.formats.tables.readers.encodings import decoded
+from linkplan.formats.tables.readers.features import as_sheet
+from linkplan.formats.tables.readers.markup import read_markup
+from linkplan.formats.tables.table import HopTable
+
+_WANTED = (".xml", ".rels", ".kml", ".shp", ".shx", ".dbf", ".prj", ".cpg", ".qth")
+_MOST_MEMBERS = 10_000
+_MOST_UPLOADED_BYTES = 100_000_000
+#: Real tables shrink some 10 to 50 times, and deflate cannot pass about 1,030.
+_MOST_RATIO = 200
+_ALWAYS_ALLOWED_BYTES = 10_000_000
+
+
+def unpack(path: Path, reading: ReadOptions) -> dict[str, bytes]:
+    """Return those members that a reader here could use."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            members = [member for member in archive.infolist() if _is_wanted(member.filename)]
+            _check(members, path.stat().st_size, reading)
+            contents = {}
+            for member in members:
+                with archive.open(member) as file:
+                    contents[member.filename] = file.read(member.file_size)
+            return contents
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError):
+        raise reading.refusal("is a damaged or locked archive; save it again") from None
+
+
+def _is_wanted(name: str) -> bool:
+    is_from_a_mac = name.rpartition("/")[2].startswith("._")
+    return name.lower().endswith(_WANTED) and not is_from_a_mac
+
+
+def _check(members: list[zipfile.ZipInfo], packed_bytes: int, reading: ReadOptions) -> None:
+    if len(members) > _MOST_MEMBERS:
+        raise reading.refusal(f"holds more than the limit of {_MOST_MEMBERS:,} files; split it")
+    if any(m.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for m in members):
+        raise reading.refusal("is packed by an unusual method; zip it again with deflate")
+    most = max(_MOST_RATIO * packed_bytes, _ALWAYS_ALLOWED_BYTES)
+    most = min(most, _MOST_UPLOADED_BYTES) if reading.uploaded else most
+    if sum(member.file_size for member in members) > most:
+        remedy = "split it, or save it as CSV"
+        raise reading.refusal(f"unpacks to more than its limit of {most // 10**6} MB; {remedy}")
+
+
+_HEAD_BYTES = 4096
+_SAVE_AGAIN = "save it as CSV, xlsx, GeoJSON, GeoPackage, a Shapefile or KML"
+
+
+def open_sheet(path: Path, reading: ReadOptions) -> RawTable:
+    """Return a file's table, or raise an ``InputError``."""
+    try:
+        if path.exists() and not path.is_file():
+            raise reading.refusal("is not a plain file; name one")
+        with path.open("rb") as file:
+            head = file.read(_HEAD_BYTES)
+        return _by_content(path, head, reading)
+    except OSError as error:
+        raise reading.refusal(f"cannot be read ({error.strerror}); check the path") from None
+
+
+def _by_content(path: Path, head: bytes, reading: ReadOptions) -> RawTable:
+    if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        return _of_an_archive(unpack(path, reading), reading)
+    if head.startswith(b"SQLite format 3\0"):
+        from linkplan.formats.tables.readers.vector import read_geopackage
+
+        return as_sheet(read_geopackage(path, reading), reading, [])
+    if head.startswith(b"\0\0\x27\x0a"):
+        from linkplan.formats.tables.readers.vector import parts_beside
+
+        return _of_an_archive(parts_beside(path), reading)
+    if head.startswith(b"\xd0\xcf\x11\xe0"):
+        raise reading.refusal("is an old or a locked workbook; save it as xlsx without a password")
+    start = head.decode(marked_encoding(head) or "utf-8", errors="ignore").lstrip("\ufeff")
+    if re.match(r"\s*<[?!a-zA-Z]", start):
+        return _of_markup([path.read_bytes()], reading)
+    if re.match(r'\s*(\{\s*["}]|\[\s*[]{])', start):
+        text, warnings = decoded(path.read_bytes(), reading)
+        from linkplan.formats.tables.readers.vector import read_geojson
+
+        return as_sheet({"": read_geojson(text, reading)}, reading, warnings)
+    if path.suffix.lower() == ".qth" or splat.is_splat(start):
+        return _of_splat([path.read_bytes()], reading)
+    return read_delimited(path, reading)
+
+
+def _of_an_archive(members: Mapping[str, bytes], reading: ReadOptions) -> RawTable:
+    def ending_in(ending: str) -> list[bytes]:
+        return [content for name, content in members.items() if name.lower().endswith(ending)]
+
+    if ending_in("workbook.xml"):
+        from linkplan.formats.tables.readers.workbooks import read_workbook
+
+        return read_workbook(members, reading)
+    if ending_in(".shp"):
+        from linkplan.formats.tables.readers.vector import read_shapefiles
+
+        layers, warnings = read_shapefiles(members, reading)
+        return as_sheet(layers, reading, warnings)
+    if documents := ending_in(".kml"):
+        return _of_markup(documents, reading)
+    if sites := ending_in(".qth"):
+        return _of_splat(sites, reading)
+    raise reading.refusal(f"is an archive of no known kind; unpack it, or {_SAVE_AGAIN}")
+
+
+def _of_markup(contents: list[bytes], reading: ReadOptions) -> RawTable:
+    layer, warnings = read_markup(contents, reading)
+    return as_sheet({"": layer}, reading, warnings)
+
+
+def _of_splat(contents: list[bytes], reading: ReadOptions) -> RawTable:
+    if reading.of_hops:
+        raise reading.refusal("is a SPLAT! site and holds no hop; make a mesh of several")
+    return splat.read_splat([decoded(content, reading)[0] for content in contents], reading)
+
+
+if TYPE_CHECKING:
+    from linkplan.terrain.terrain import Terrain
+
+
+def open_hops(
+    path: Path,
+    *,
+    name: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    defaults: Mapping[str, str] | None = None,
+    encoding: str | None = None,
+    layer: str | None = None,
+    crs: str | None = None,
+    terrain: "Terrain | None" = None,
+    uploaded: bool = False,
+) -> HopTable:
+    """Open a table of hops, or raise ``InputError`` if no row of it could be read.
+
+    Parameters
+    ----------
+    name
+        What messages call the file. The format is told from the content, not from the name.
+    columns
+        The heading or the number of the column that holds each flat name, where the headings do
+        not say. A name may end in another unit, as ``a_antenna_agl_ft`` does.
+    defaults
+        Text for each flat name, for missing columns and empty cells.
+    layer
+        The sheet of a workbook, the layer of a map file or the folder of a KML file.
+    crs
+        The EPSG code of the coordinates, where the file does not name their system.
+    terrain
+        The ground under antennas whose height is given above sea level, as KML may give it.
+    uploaded
+        Whether the file is a stranger's, and so held to tighter limits.
+    """
+    options = (columns or {}, defaults or {}, encoding, layer, crs, terrain, uploaded)
+    reading = ReadOptions(name or str(path), HOP_ENDS, *options)
+    return HopTable(open_sheet(path, reading), reading)
+
+
+if TYPE_CHECKING:
+    from linkplan.terrain.terrain import Terrain
+
+_CHUNK_ROWS = 5000
+
+
+class ListedSite(NamedTuple):
+    #: As given, or else such as "line 7". Names may repeat.
+    name: str
+    lat: float
+    lon: float
+    #: What else is given, under an end's flat names without the ``a_``, such as ``antenna_agl_m``.
+    fields: dict[str, float | str]
+    line: int
+
+    def as_end(self, end: str) -> dict[str, float | str]:
+        """Return the site as flat fields of the end ``a`` or ``b``."""
+        fields = {"name": self.name, "lat": self.lat, "lon": self.lon, **self.fields}
+        return {f"{end}_{name}": value for name, value in fields.items()}
+
+
+class SiteList(NamedTuple):
+    sites: list[ListedSite]
+    #: The rows that could not be read, each with its file and line as the field.
+    problems: list[Problem]
+    used: dict[str, str]
+    unused: list[str]
+    warnings: list[Notice]
+
+
+def read_sites(
+    path: Path | Sequence[Path],
+    *,
+    name: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    defaults: Mapping[str, str] | None = None,
+    encoding: str | None = None,
+    layer: str | None = None,
+    crs: str | None = None,
+    terrain: "Terrain | None" = None,
+    uploaded: bool = False,
+) -> SiteList:
+    """Read a file of sites, several files, or a folder of SPLAT! files.
+
+    The options are those of ``open_hops``, with flat names that have no ``a_`` or ``b_``.
+    """
+    given = [path] if isinstance(path, Path) else path
+    files = [file for each in given for file in _files_in(each)]
+    found = SiteList([], [], {}, [], [])
+    options = (columns or {}, defaults or {}, encoding, layer, crs, terrain, uploaded)
+    for number, file in enumerate(files, start=1):
+        called = str(file) if not name else name if len(files) == 1 else f"{name} {number}"
+        reading = ReadOptions(called, SITE_ENDS, *options)
+        _add(HopTable(open_sheet(file, reading), reading), found)
+    return found._replace(
+        unused=list(dict.fromkeys(found.unused)), warnings=list(dict.fromkeys(found.warnings))
+    )
+
+
+def _files_in(path: Path) -> list[Path]:
+    if not path.is_dir():
+        return [path]
+    if not (files := sorted(path.glob("[!.]*.[qQ][tT][hH]"))):
+        raise InputError(str(path), "is a folder without SPLAT! .qth files; name a file of sites")
+    return files
+
+
+def _add(table: HopTable, found: SiteList) -> None:
+    found.used.update(table.used)
+    found.unused.extend(table.unused)
+    found.warnings.extend(table.warnings)
+    for chunk in table.chunks(_CHUNK_ROWS):
+        for row, line in enumerate(chunk.lines):
+            place = f"{table.counted_in} {line}"
+            if row in chunk.errors:
+                found.problems.append(Problem(f"{table.name}, {place}", chunk.errors[row]))
+                continue
+            fields = chunk.row(row)
+            name, lat, lon = fields.pop("name", place), fields.pop("lat"), fields.pop("lon")
+            found.sites.append(ListedSite(str(name), float(lat), float(lon), fields, line))

@@ -1,0 +1,137 @@
+"""A workbook of one sheet (ECMA-376). It has no formula, so text is never run."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any, BinaryIO
+
+from linkplan.core.errors import InputError
+from linkplan.formats.tables.writers.table import NUMBER, OutputColumn, OutputTable, as_texts
+from linkplan.formats.zipped import as_xml, write_zipped
+
+_TYPES = "application/vnd.openxmlformats-officedocument.spreadsheetml"
+
+_MOST_HOPS = 2**20 - 1
+_MOST_COLUMNS = 2**14
+_LONGEST_CELL = 2**15 - 1
+_LIKE_AN_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
+
+_SCHEMAS = "http://schemas.openxmlformats.org"
+_MAIN = f'xmlns="{_SCHEMAS}/spreadsheetml/2006/main"'
+_RELATIONS = f"{_SCHEMAS}/officeDocument/2006/relationships"
+_PLAIN = 'numFmtId="0" fillId="0" borderId="0"'
+_FONT = '<sz val="11"/><name val="Calibri"/>'
+
+
+def _relations(**targets: str) -> str:
+    listed = "".join(
+        f'<Relationship Id="{kind}" Type="{_RELATIONS}/{kind}" Target="{target}"/>'
+        for kind, target in targets.items()
+    )
+    return f'<Relationships xmlns="{_SCHEMAS}/package/2006/relationships">{listed}</Relationships>'
+
+
+_FRAME = {
+    "[Content_Types].xml": (
+        f'<Types xmlns="{_SCHEMAS}/package/2006/content-types">'
+        '<Default Extension="rels"'
+        ' ContentType="application/vnd.openxmlformats-package.relationships+xml"/>'
+        '<Default Extension="xml" ContentType="application/xml"/>'
+        f'<Override PartName="/xl/workbook.xml" ContentType="{_TYPES}.sheet.main+xml"/>'
+        f'<Override PartName="/xl/styles.xml" ContentType="{_TYPES}.styles+xml"/>'
+        f'<Override PartName="/xl/worksheets/sheet1.xml" ContentType="{_TYPES}.worksheet+xml"/>'
+        "</Types>"
+    ),
+    "_rels/.rels": _relations(officeDocument="xl/workbook.xml"),
+    "xl/workbook.xml": (
+        f'<workbook {_MAIN} xmlns:r="{_RELATIONS}"><bookViews><workbookView/></bookViews>'
+        '<sheets><sheet name="hops" sheetId="1" r:id="worksheet"/></sheets></workbook>'
+    ),
+    "xl/_rels/workbook.xml.rels": _relations(
+        worksheet="worksheets/sheet1.xml", styles="styles.xml"
+    ),
+    "xl/styles.xml": (
+        f"<styleSheet {_MAIN}>"
+        f'<fonts count="2"><font>{_FONT}</font><font><b/>{_FONT}</font></fonts>'
+        '<fills count="2"><fill><patternFill patternType="none"/></fill>'
+        '<fill><patternFill patternType="gray125"/></fill></fills>'
+        '<borders count="1"><border><left/><right/><top/><bottom/><diagonal/></border></borders>'
+        f'<cellStyleXfs count="1"><xf {_PLAIN} fontId="0"/></cellStyleXfs>'
+        f'<cellXfs count="2"><xf {_PLAIN} fontId="0" xfId="0"/>'
+        f'<xf {_PLAIN} fontId="1" xfId="0" applyFont="1"/></cellXfs>'
+        '<cellStyles count="1"><cellStyle name="Normal" xfId="0" builtinId="0"/></cellStyles>'
+        "</styleSheet>"
+    ),
+}
+
+
+def write_xlsx(table: OutputTable, file: BinaryIO) -> None:
+    """Write the rows under bold headings that stay in view."""
+    if len(table.columns) > _MOST_COLUMNS:
+        message = f"a sheet holds {_MOST_COLUMNS:,} columns at most; write CSV instead"
+        raise InputError("output", message)
+    frame = {name: [text] for name, text in _FRAME.items()}
+    write_zipped({**frame, "xl/worksheets/sheet1.xml": _sheet(table)}, file)
+
+
+def _check_length(hop_count: int) -> None:
+    """Refuse more rows than a spreadsheet program will open."""
+    if hop_count > _MOST_HOPS:
+        message = f"an xlsx sheet holds {_MOST_HOPS:,} hops at most; write CSV instead"
+        raise InputError("output", message)
+
+
+def _sheet(table: OutputTable) -> Iterator[str]:
+    columns = table.columns
+    letters = [_letters(place) for place in range(len(columns))]
+    yield (
+        f'<worksheet {_MAIN}><sheetViews><sheetView workbookViewId="0">'
+        '<pane ySplit="1" topLeftCell="A2" activePane="bottomLeft" state="frozen"/>'
+        "</sheetView></sheetViews><cols>"
+    )
+    for place, column in enumerate(columns, start=1):
+        width = min(max(len(column.name) + 2, 12), 40)
+        yield f'<col min="{place}" max="{place}" width="{width}" customWidth="1"/>'
+    yield '</cols><sheetData><row r="1">'
+    for letter, column in zip(letters, columns, strict=True):
+        yield f'<c r="{letter}1" s="1"{_text(column.name)}</c>'
+    yield "</row>"
+    hop_count = 0
+    for block in table.blocks:
+        rows = [str(hop_count + 2 + row) for row in range(block.row_count)]
+        _check_length(hop_count := hop_count + block.row_count)
+        cells = [_cells(*each, rows) for each in zip(letters, columns, block.values, strict=True)]
+        for row, *its_cells in zip(rows, *cells, strict=True):
+            yield f'<row r="{row}">{"".join(its_cells)}</row>'
+    yield "</sheetData></worksheet>"
+
+
+def _cells(letter: str, column: OutputColumn, values: Sequence[Any], rows: list[str]) -> list[str]:
+    texts = as_texts(column, values)
+    if column.kind in (float, int):
+        contents = [text and f"><v>{text}</v>" for text in texts]
+    else:
+        known = {text: _content(column, text) for text in set(texts)}
+        contents = [known[text] for text in texts]
+    return [
+        content and f'<c r="{letter}{row}"{content}</c>'
+        for row, content in zip(rows, contents, strict=True)
+    ]
+
+
+def _content(column: OutputColumn, text: str) -> str:
+    if text and column.kind is bool:
+        return f' t="b"><v>{int(text == "true")}</v>'
+    if column.kind is None and NUMBER.fullmatch(text):
+        return f"><v>{text}</v>"
+    return text and _text(text)
+
+
+def _text(text: str) -> str:
+    text = _LIKE_AN_ESCAPE.sub("_x005F_", as_xml(text[:_LONGEST_CELL]))
+    return f' t="inlineStr"><is><t xml:space="preserve">{text}</t></is>'
+
+
+def _letters(place: int) -> str:
+    """Return A for 0, Z for 25, AA for 26."""
+    before, last = divmod(place, 26)
+    return (_letters(before - 1) if before else "") + chr(ord("A") + last)

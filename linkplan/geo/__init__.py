@@ -1,0 +1,1 @@
+"""Positions, geodesics, and height along a path."""

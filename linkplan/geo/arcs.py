@@ -1,0 +1,140 @@
+"""Parabolic arcs of ground, and the search for where some measure of them is greatest.
+
+Nearly every question about a path is such a search. The arcs may belong to one path or to
+thousands, so that a single analysis and a batch get their answers from the same code.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from linkplan.core.arrays import Floats, Indices, Mask, enumerate_repeats
+
+#: Takes the number of each point's path, its distance and its height. It must be smooth.
+Measure = Callable[[Indices, Floats, Floats], Floats]
+
+_COMB = np.linspace(0, 1, 9)[:, None]
+_CLOSER = np.array([[-1], [0], [1]]) / 256
+
+
+class Peaks(NamedTuple):
+    """For each path, the point where a measure is greatest."""
+
+    distance_m: Floats
+    height_m: Floats
+    value: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Arcs:
+    """Arcs that need not join. Near a site they must be short beside their distance from it."""
+
+    #: The path of each arc. The numbers rise from zero and leave none out.
+    path: Indices
+    #: Shape (3, n): the start, the middle and the end of each arc.
+    distances_m: Floats
+    heights_m: Floats
+
+    @classmethod
+    def of_one_path(cls, distances_m: Floats, heights_m: Floats) -> "Arcs":
+        return cls(np.zeros(distances_m.shape[1], np.intp), distances_m, heights_m)
+
+    @classmethod
+    def of_points(cls, distance_m: Floats, height_m: Floats) -> "Arcs":
+        """Return single points of one path, with nothing between them."""
+        return cls.of_one_path(np.array([distance_m] * 3, float), np.array([height_m] * 3, float))
+
+    def of_paths(self, chosen: Mask) -> "Arcs":
+        """Return the arcs of some of the paths, which are numbered anew."""
+        if chosen.all():
+            return self
+        arcs = np.flatnonzero(chosen[self.path])
+        path = (np.cumsum(chosen) - 1)[self.path[arcs]]
+        return Arcs(path, self.distances_m.take(arcs, 1), self.heights_m.take(arcs, 1))
+
+    def only(self, chosen: Mask) -> "Arcs":
+        """Return some of the arcs. Each path must keep one."""
+        x, h = (part.compress(chosen, 1) for part in (self.distances_m, self.heights_m))
+        return Arcs(self.path[chosen], x, h)
+
+    def graded(self, length_m: Floats) -> "Arcs":
+        """Return the same ground in arcs at most half as long as they are far from a site."""
+        start_m, _, end_m = self.distances_m
+        counts = np.ceil(2 * (end_m - start_m) / np.minimum(start_m, length_m[self.path] - end_m))
+        arc, part = enumerate_repeats(counts.astype(np.intp))
+        return Arcs(self.path[arc], *self.at(arc, (part + _COMB[::4]) / counts[arc]))
+
+    def raised(self, by_m: Floats | float) -> "Arcs":
+        return Arcs(self.path, self.distances_m, self.heights_m + by_m)
+
+    def at(self, arcs: Indices, t: Floats) -> tuple[Floats, Floats]:
+        """Return the distances and heights a share ``t`` of the way along some arcs."""
+        start_m, _, end_m = self.distances_m.take(arcs, 1)
+        return start_m + t * (end_m - start_m), parabola(self.heights_m.take(arcs, 1), t)
+
+    def moments(self) -> Floats:
+        """Return the integrals of h and of x·h over each path's arcs, exact by Simpson's rule."""
+        x, h = self.distances_m, self.heights_m
+        each = [(x[2] - x[0]) / 6 * (y[0] + 4 * y[1] + y[2]) for y in (h, x * h)]
+        return np.add.reduceat(each, self._firsts, axis=1)
+
+    def highest(self, measure: Measure) -> Floats:
+        """Return the greatest value of a measure on each path."""
+        return self._search(measure)[0]
+
+    def peaks(self, measure: Measure) -> Peaks:
+        """Return the greatest value of a measure on each path, and where it is."""
+        greatest, values, inner = self._search(measure)
+        winners = np.flatnonzero(values.max(axis=0) == greatest[self.path])
+        arcs = winners[np.searchsorted(winners, self._firsts)]
+        t = np.choose(values[:, arcs].argmax(axis=0), [0.0, inner[arcs], 1.0])
+        return Peaks(*self.at(arcs, t), greatest)
+
+    @cached_property
+    def _firsts(self) -> Indices:
+        return np.searchsorted(self.path, np.arange(self.path[-1] + 1))
+
+    def _search(self, measure: Measure) -> tuple[Floats, Floats, Floats]:
+        """Return each path's maximum, three values of each arc, and where the inner one lies.
+
+        Over one arc the measure is close to a parabola. Only an arc whose vertex is inside or
+        near, and might top the best value so far, needs a closer look.
+        """
+        start, middle, end = values = measure(self.path, self.distances_m, self.heights_m)
+        best, bow = values.max(axis=0), 2 * middle - start - end
+        greatest, inner = np.maximum.reduceat(best, self._firsts), np.full(best.size, 0.5)
+        hopeful = (np.abs(end - start) < 3 * bow) & (best + bow / 4 >= greatest[self.path])
+        if (arcs := np.flatnonzero(hopeful)).size:
+            path = self.path[arcs]
+
+            def measured(t: Floats) -> Floats:
+                return measure(path, *self.at(arcs, t))
+
+            combed = measured(_COMB)
+            near = combed.argmax(axis=0).clip(1, _COMB.size - 2) + np.array([[-1], [0], [1]])
+            t = _vertex(_COMB[near, 0], np.take_along_axis(combed, near, axis=0))
+            around = t.clip(_CLOSER[2], 1 - _CLOSER[2]) + _CLOSER
+            inner[arcs] = t = _vertex(around, measured(around))
+            values = values.copy()
+            values[1, arcs] = measured(t)
+            greatest = np.maximum.reduceat(values.max(axis=0), self._firsts)
+        return greatest, values, inner
+
+
+def parabola(heights_m: Floats, t: Floats) -> Floats:
+    """Return the height a share ``t`` of the way along arcs, from their start, middle and end."""
+    start, middle, end = heights_m
+    height_m: Floats = start + t * (end - start + (1 - t) * (4 * middle - 2 * (start + end)))
+    return height_m
+
+
+def _vertex(t: Floats, values: Floats) -> Floats:
+    """Return the top of the parabola through three even steps, within a tooth of the comb."""
+    before, at, after = values
+    bow = np.maximum(2 * at - before - after, 1e-300)
+    shift, most = (t[2] - t[1]) * (after - before) / 2, _COMB[1] * bow
+    vertex: Floats = t[1] + np.minimum(np.maximum(shift, -most), most) / bow
+    return np.minimum(np.maximum(vertex, 0), 1)

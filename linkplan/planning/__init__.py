@@ -1,1 +1,0 @@
-"""What a planner asks, answered by joining terrain and physics."""

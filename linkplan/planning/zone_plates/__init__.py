@@ -1,1 +1,0 @@
-"""Zone plates between their documents and their physics, for calculators and links alike."""

@@ -1,0 +1,125 @@
+"""An analysis's words, for a reader who has the report but not the program."""
+
+import math
+import re
+from collections.abc import Callable, Iterable
+from typing import get_args
+
+from linkplan.core.warnings import Caution
+from linkplan.documents.inputs.link import DiffractionMethod, Link
+from linkplan.documents.results.analysis import Analysis
+from linkplan.reports.content.names import isolated, method_name, site_label, with_repeater_labels
+from linkplan.reports.lengths import METERS, Lengths, Unit
+
+_OF_A_LEG = re.compile(r"(?:Leg (\d): )?(.*)", re.DOTALL)
+_NUMBER = r"-?\d+(?:,\d{3})*(?:\.\d+)?(?:e[+-]\d+)?"
+_LENGTH = re.compile(rf"(?<![\w.])(?:({_NUMBER}) to )?({_NUMBER}) (m|km|mm)(?![\w/])")
+_A_LEAST_HEIGHT = re.compile(r"\b(to|least|take) $")
+_FOR_THE_OPERATOR = re.compile(r" with `linkplan \w+`|, such as --dem \w+| \(default_height_m\)")
+_ANY_SITE = r"(?:[ab]|repeaters\[\d\])"
+_END = re.compile(
+    r"(?<= )b(?=[ ,;:]|\.(?!\w))"
+    r"|(?<= )a(?=[,;:]|\.(?!\w)| (?:to|and|or|is|has|gets|alone|reaches|stands)\b)"
+)
+#: A link's fields in plain words, replaced in this order.
+_FIELDS = {
+    rf"Give {_ANY_SITE}\.ground_m.* to count from the ground": "Survey the ground at each site",
+    rf"\b({_ANY_SITE})\.ground_m": r"the surveyed ground at \1",
+    r"obstacles\[\d+\]\.top_amsl_m": "an obstacle's top above sea level",
+    r"give it as top_agl_m": "give it as such",
+    r"within max_agl_m": "within the height limits",
+    r"\bmax_agl_m": "height limit",
+    r"\bagl_m": "its height",
+    r"\bwidth_m": "width",
+    r"\btx_power_dbm": "transmitter power",
+    r"\brx_overload_dbm of ([-\d.]*\d)": r"overload level of \1 dBm",
+}
+_ANY_METHOD = f"(?:{'|'.join(get_args(DiffractionMethod))})"
+_METHOD = re.compile(rf"^{_ANY_METHOD}(?= )|(?<=\(){_ANY_METHOD}(?=\))|\bdelta_bullington\b")
+
+
+def each_once(warnings: Iterable[Caution], retold: Callable[[str], str]) -> list[Caution]:
+    """Reword warnings, and list each once with all the legs that it concerns."""
+    legs: dict[tuple[str, str], dict[str, None]] = {}
+    for warning in warnings:
+        number, message = _OF_A_LEG.findall(warning.message)[0]
+        legs.setdefault((warning.code, retold(message)), {})[number] = None
+    return [
+        Caution(code=code, message=_legs([*filter(None, numbers)]) + text)
+        for (code, text), numbers in legs.items()
+    ]
+
+
+def _legs(numbers: list[str]) -> str:
+    if len(numbers) > 1:
+        return f"Legs {', '.join(numbers[:-1])} and {numbers[-1]}: "
+    return f"Leg {numbers[0]}: " if numbers else ""
+
+
+class Wording:
+    """Retells the summary and the warnings, which are stored in meters and name the link's fields.
+
+    ``names`` are users' texts that the sentences may quote. They are never converted.
+    """
+
+    def __init__(self, analysis: Analysis, lengths: Lengths, names: Iterable[str] = ()) -> None:
+        self.lengths, self.names = lengths, set(filter(None, names))
+        self._exact = _exact_conversions(analysis, lengths)
+
+    @classmethod
+    def of(cls, link: Link, analysis: Analysis, lengths: Lengths) -> "Wording":
+        """Return a wording that spares the names of a link's obstacles and terrain."""
+        names = [obstacle.label or "" for obstacle in link.obstacles]
+        names += [name for each in analysis.terrain.sources for name in (each.name, *each.files)]
+        return cls(analysis, lengths, set(names) - {"copernicus"})
+
+    def __call__(self, sentence: str) -> str:
+        quoted = sorted((name for name in self.names if name in sentence), key=len, reverse=True)
+        names = "|".join(rf"(?<!\w){re.escape(name)}(?!\w)" for name in quoted)
+        parts = re.split(f"({names})", sentence) if quoted else [sentence]
+        return "".join(
+            isolated(part) if number % 2 else self._retold(part, opens=number == 0)
+            for number, part in enumerate(parts)
+        )
+
+    def _retold(self, text: str, *, opens: bool) -> str:
+        for field, words in _FIELDS.items():
+            text = re.sub(field, words, text)
+        if self.lengths != METERS:
+            text = _LENGTH.sub(self._converted, text)
+        text = _METHOD.sub(lambda found: method_name(found[0]), text)
+        text = with_repeater_labels(_FOR_THE_OPERATOR.sub("", text))
+        text = _END.sub(lambda found: site_label(found[0]), text)
+        return text[:1].upper() + text[1:] if opens else text
+
+    def _converted(self, found: re.Match[str]) -> str:
+        if found[0] in self._exact:
+            return self._exact[found[0]]
+        first, last, symbol = found.groups()
+        unit = getattr(self.lengths, symbol)
+        upward = bool(_A_LEAST_HEIGHT.search(found.string, 0, found.start()))
+        numbers = [_in_unit(number, unit, upward) for number in (first, last) if number]
+        return f"{' to '.join(numbers)} {unit.symbol}"
+
+
+def _in_unit(number: str, unit: Unit, upward: bool) -> str:
+    """Convert a written number, keeping its decimals and at least two figures."""
+    value = float(number.replace(",", "")) / unit.size
+    digits = len(number.partition("e")[0].partition(".")[2])
+    digits = max(digits, 1 - math.floor(math.log10(abs(value)))) if value else digits
+    if upward:
+        value = math.ceil(round(value * 10**digits, 6)) / 10**digits
+    return f"{value:z.{digits}f}"
+
+
+def _exact_conversions(analysis: Analysis, lengths: Lengths) -> dict[str, str]:
+    """Convert what the tables show too from its unrounded value, so that the two agree."""
+    exact, masts_m = {}, []
+    for leg in analysis.legs:
+        for point in filter(None, [leg.clearance.worst, *(r.worst for r in leg.clearance.rules)]):
+            exact[METERS.km(point.distance_km, 2)] = lengths.km(point.distance_km, 2)
+            exact[METERS.m(abs(point.clearance_m))] = lengths.m(abs(point.clearance_m))
+        if masts := leg.masts:
+            masts_m += [masts.a_required_agl_m or 0, masts.b_required_agl_m or 0]
+            masts_m += [pair.a_agl_m, pair.b_agl_m] if (pair := masts.least_total) else []
+    return exact | {METERS.m.at_least(m): lengths.m.at_least(m) for m in sorted(masts_m)}

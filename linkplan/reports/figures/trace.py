@@ -1,0 +1,45 @@
+"""The lines of a leg's profile, as every picture of it draws them."""
+
+import numpy as np
+
+from linkplan.core.arrays import Floats, Indices, floats
+from linkplan.documents.fields import KWritten, k_value
+from linkplan.documents.results.analysis import LegResult
+from linkplan.geo.profile import graded_edges
+from linkplan.propagation.ray import Ray
+
+
+class Trace:
+    """A straight ray over ground that is raised by the earth's bulge, at the distances ``x``."""
+
+    def __init__(self, leg: LegResult, k_factor: KWritten, *, most_points: int) -> None:
+        self.ray = ray = Ray(
+            length_m=leg.length_km * 1000,
+            a_height_m=leg.start_amsl_m,
+            b_height_m=leg.end_amsl_m,
+            frequency_ghz=leg.clearance.frequency_ghz,
+            k_factor=k_value(k_factor),
+        )
+        profile = leg.profile
+        given_m = np.minimum(np.array(profile.distance_km) * 1000, ray.length_m)
+        ground_m = np.array(profile.elevation_m, float)
+        clutter_m = floats(profile.clutter_m or 0 * given_m)
+        shown_m = given_m[_outline(given_m, ground_m + clutter_m, most_points)]
+        even_m = np.linspace(0, ray.length_m, 400)
+        self.x = x = np.unique(np.concatenate([shown_m, even_m, graded_edges(ray.length_m)]))
+        self.bulge_m = ray.bulge_m(x)
+        self.ground_m = np.interp(x, given_m, ground_m) + self.bulge_m
+        self.top_m = self.ground_m + np.interp(x, given_m, clutter_m)
+        self.ray_m, self.radius_m = ray.height_m(x), ray.radius_m(x)
+
+
+def _outline(distance_m: Floats, top_m: Floats, most_points: int) -> Indices:
+    """Pick the points to draw: the highest and lowest of each short stretch, and any gap in it."""
+    if distance_m.size <= most_points:
+        return np.arange(distance_m.size)
+    stretch = np.floor(distance_m / distance_m[-1] * most_points / 2)
+    starts = np.flatnonzero(np.diff(stretch, prepend=-1))
+    highest, lowest = (np.lexsort((key, stretch))[starts] for key in (-top_m, top_m))
+    known = ~np.isnan(top_m)
+    brinks = np.flatnonzero(known[1:] != known[:-1])
+    return np.concatenate([highest, lowest, brinks, brinks + 1])

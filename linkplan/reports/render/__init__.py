@@ -1,0 +1,1 @@
+"""Setting a report's content for the terminal, as HTML and as PDF."""

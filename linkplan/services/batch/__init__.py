@@ -1,0 +1,1 @@
+"""Running a table of hops, from its file to its results."""

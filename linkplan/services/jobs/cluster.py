@@ -1,0 +1,97 @@
+"""The workers of a Dask cluster."""
+
+import re
+import time
+from collections.abc import Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
+from functools import partial
+from importlib.metadata import PackageNotFoundError, version
+from typing import Any
+
+from linkplan.core.errors import InputError, UnavailableError
+from linkplan.documents.inputs.catalog import Catalog
+from linkplan.services.jobs.workers import Job, Pending, Workers, packed, setting_of, work
+from linkplan.studies.batch.rows import Fields, Results
+from linkplan.terrain.terrain import Terrain
+
+_ADDRESS = re.compile(r"((tcp|tls|wss?)://)?([\w.-]+|\[[\w:.%]+\]):\d{1,5}")
+_CONNECTING_S = 10
+_WITHOUT_WORKERS_S = 120.0
+_LOOKING_EVERY_S = 2.0
+
+
+@contextmanager
+def cluster(address: str, terrain: Terrain, catalog: Catalog) -> Iterator[Workers]:
+    """Connect to a scheduler, which gives the work of a lost worker to another."""
+    client = _connect(address)
+    setting = setting_of(terrain, catalog)
+
+    def start(job: Job, fields: Fields) -> Pending:
+        with _failures_of(client):
+            future = client.submit(work, setting, packed(job, fields), pure=False)
+        return partial(_awaited, client, future)
+
+    with client:
+        _check_versions(client)
+        yield Workers(start, lead=2 * max(sum(client.nthreads().values()), 2))
+
+
+def _connect(address: str) -> Any:
+    if not _ADDRESS.fullmatch(address):
+        raise InputError("--scheduler", "must be a host and a port, as in tcp://scheduler:8786")
+    try:
+        import distributed
+    except ImportError:
+        remedy = "install linkplan with its extra, as in pip install '.[dask]'"
+        raise InputError("--scheduler", f"needs Dask; {remedy}") from None
+    connect: Any = distributed.Client
+    try:
+        return connect(address, timeout=_CONNECTING_S, set_as_default=False)
+    except (ValueError, TypeError, OverflowError, RuntimeError) as error:
+        raise InputError("--scheduler", f"cannot be used; Dask says: {error}") from None
+    except OSError:
+        raise UnavailableError(f"No Dask scheduler answers at {address}; check it") from None
+
+
+def _check_versions(client: Any) -> None:
+    """Without linkplan a worker dies of its first task, and with another it gives other numbers."""
+    ours = version("linkplan")
+    with _failures_of(client):
+        found = client.run(version, "linkplan", on_error="return")
+        try:
+            found["the scheduler"] = client.run_on_scheduler(version, "linkplan")
+        except PackageNotFoundError as error:
+            found["the scheduler"] = error
+    for place, theirs in found.items():
+        if isinstance(theirs, str | PackageNotFoundError) and theirs != ours:
+            raise InputError("--scheduler", f"{place} lacks linkplan {ours}; install it there")
+
+
+def _awaited(client: Any, future: Any) -> Results:
+    """Wait for a result, but not forever on a cluster that has no workers."""
+    staffed = time.monotonic()
+    with _failures_of(client):
+        while time.monotonic() - staffed < _WITHOUT_WORKERS_S:
+            try:
+                results: Results = future.result(timeout=_LOOKING_EVERY_S)
+            except TimeoutError:
+                staffed = time.monotonic() if client.nthreads() else staffed
+            else:
+                return results
+    raise UnavailableError(f"The cluster had no workers for {_WITHOUT_WORKERS_S:g} s; start some")
+
+
+@contextmanager
+def _failures_of(client: Any) -> Iterator[None]:
+    from distributed import KilledWorker
+
+    try:
+        yield
+    except KilledWorker:
+        message = "The same hops killed several workers; see their logs, and give them more memory"
+        raise UnavailableError(message) from None
+    except Exception as error:
+        if client.status == "running" and not isinstance(error, CancelledError | OSError):
+            raise
+        raise UnavailableError("The Dask scheduler was lost; start it and run again") from None

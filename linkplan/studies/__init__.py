@@ -1,0 +1,1 @@
+"""Questions about many paths: batches, meshes and the repeater search."""

@@ -1,0 +1,1 @@
+"""Many hops at once, as columns in and columns out."""

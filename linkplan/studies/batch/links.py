@@ -1,0 +1,254 @@
+"""The rows of a table as arrays, checked by the same rules as single links.
+
+Positions, heights and frequencies differ from row to row, and are checked a column at a time. All
+the other fields make up a row's setup. Rows share few setups, so each is checked as one link.
+"""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+from typing import Annotated, Any, NamedTuple, get_args
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import ConfigDict, TypeAdapter, ValidationError
+
+from linkplan.analysis.budget.levels import check_levels, loudest_mode_db, one_way
+from linkplan.analysis.hardware.antennas import beam_of, check_antenna, check_plates
+from linkplan.analysis.path.route import k_factor_of, of_ducting
+from linkplan.core.arrays import Floats, Indices, Mask, floats
+from linkplan.core.errors import InputError
+from linkplan.documents.fields import LONGEST_PATH_M, SHORTEST_PATH_M
+from linkplan.documents.inputs.catalog import Catalog
+from linkplan.documents.inputs.link import End, Link, Preset
+from linkplan.documents.results.analysis import Budget
+from linkplan.geo.geodesic import between
+from linkplan.studies.batch.rows import Fields, link_of, row_count
+
+_UNKNOWN = (math.nan, math.nan)
+
+
+class Equipment(NamedTuple):
+    """Each pair is for the signal that ``a`` receives, then ``b``. What is unknown is NaN."""
+
+    tx_frequency_ghz: tuple[float, ...]
+    #: The level if the path lost nothing.
+    lossless_level_dbm: tuple[float, ...]
+    threshold_dbm: tuple[float, ...]
+    #: The level in the sturdiest mode at which the loudest one overloads the receiver.
+    overload_dbm: tuple[float, ...]
+    #: The antennas are in each other's near field on any shorter path.
+    far_field_m: float
+    #: Of the warnings that hold on any path.
+    codes: str
+
+
+def equipment_of(link: Link, frequency_ghz: float) -> Equipment:
+    """Return what a link's equipment does at a frequency of its own."""
+    if not (link.a.antenna or link.a.radio or link.b.antenna or link.b.radio):
+        return Equipment((frequency_ghz,) * 2, _UNKNOWN, _UNKNOWN, _UNKNOWN, 0.0, "")
+    link = link.model_copy(update={"frequency_ghz": frequency_ghz})
+    warnings = check_plates(link)
+    for name, end in link.ends.items():
+        warnings += check_antenna(end.antenna, name, link.lowest_frequency_ghz)
+    at_a, at_b = ways = [one_way(link, start, end, 0.0, {}) for start, end in ("ba", "ab")]
+    warnings += [
+        n for n in check_levels(link, Budget(a_to_b=at_b, b_to_a=at_a)) if n.code == "eirp_limit"
+    ]
+    return Equipment(
+        tx_frequency_ghz=tuple(way.frequency_ghz for way in ways),
+        lossless_level_dbm=tuple(_or_nan(way.rx_level_dbm) for way in ways),
+        threshold_dbm=tuple(_or_nan(way.rx_threshold_dbm) for way in ways),
+        overload_dbm=tuple(_overload_dbm(link, start, end) for start, end in ("ba", "ab")),
+        far_field_m=max(
+            beam_of(end.antenna, frequency_ghz).far_field_m(frequency_ghz)
+            for end in (link.a, link.b)
+        ),
+        codes=" ".join(dict.fromkeys(warning.code for warning in warnings)),
+    )
+
+
+def _overload_dbm(link: Link, start: str, end: str) -> float:
+    radio = link.ends[end].radio
+    return radio.rx_overload_dbm - loudest_mode_db(link, start, end) if radio else math.nan
+
+
+def _or_nan(value: float | None) -> float:
+    return math.nan if value is None else value
+
+
+PRESETS = get_args(Preset)
+
+_OF_AN_END = ("lat", "lon", "antenna_agl_m", "ground_m", "name")
+_OWN = {
+    "name": Link.model_fields["name"],
+    "frequency_ghz": Link.model_fields["frequency_ghz"],
+    **{f"{end}_{name}": End.model_fields[name] for end in "ab" for name in _OF_AN_END},
+}
+_ANY_PLACE = {
+    "frequency_ghz": [1.0],
+    **{f"{end}_{name}": [0.0] for end in "ab" for name in ("lat", "lon", "antenna_agl_m")},
+}
+
+
+class _Setup(NamedTuple):
+    k_factor: float
+    preset: int
+    vertical: bool
+    margin_m: float
+    sea_fraction: float
+    min_agl_m: tuple[float, float]
+    max_agl_m: tuple[float, float]
+    ducting: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class LinkArrays:
+    """The last axis of each array counts the rows. Any axis before it holds ``a`` and ``b``."""
+
+    #: Their numbers in the table.
+    rows: Indices
+    lon: Floats
+    lat: Floats
+    azimuth_deg: Floats
+    length_m: Floats
+    agl_m: Floats
+    #: NaN where the terrain's height serves.
+    surveyed_m: Floats
+    frequency_ghz: Floats
+
+    k_factor: Floats
+    #: The number among the ``PRESETS``.
+    preset: Indices
+    vertical: Mask
+    margin_m: Floats
+    sea_fraction: Floats
+    min_agl_m: Floats
+    max_agl_m: Floats
+    ducting: Mask
+
+    #: The fields of each row's ``Equipment``.
+    tx_frequency_ghz: Floats
+    lossless_level_dbm: Floats
+    threshold_dbm: Floats
+    overload_dbm: Floats
+    far_field_m: Floats
+    codes: NDArray[np.str_]
+
+    def __getitem__(self, chosen: Indices) -> "LinkArrays":
+        return LinkArrays(**{name: values.take(chosen, -1) for name, values in vars(self).items()})
+
+    @property
+    def lowest_frequency_ghz(self) -> Floats:
+        return floats(np.minimum(self.frequency_ghz, self.tx_frequency_ghz.min(axis=0)))
+
+
+def read_plans(fields: Fields, catalog: Catalog) -> LinkArrays | None:
+    """Return the rows that are sound and need no more than the quick methods, if there are any."""
+    count = row_count(fields)
+    own, sound = _own_columns(fields, count)
+    lon, lat, agl_m, surveyed_m = (
+        np.stack([own[f"a_{name}"], own[f"b_{name}"]])
+        for name in ("lon", "lat", "antenna_agl_m", "ground_m")
+    )
+    azimuth_deg, length_m = between(lon, lat)
+    sound &= (length_m >= SHORTEST_PATH_M) & (length_m <= LONGEST_PATH_M)
+    sound &= ~np.isnan(own["frequency_ghz"] + agl_m.sum(axis=0))
+
+    shared = {name: values for name, values in fields.items() if name not in _OWN}
+    keys = zip(*shared.values(), strict=True) if shared else [()] * count
+    numbers: dict[tuple[Any, ...], int] = {}
+    setup = np.array([numbers.setdefault(key, len(numbers)) for key in keys], np.intp)
+    links = [_link({n: [v] for n, v in zip(shared, key, strict=True)}, catalog) for key in numbers]
+    sound &= np.array([link is not None for link in links], bool)[setup]
+
+    rows = np.flatnonzero(sound)
+    uses, use = np.unique(setup[rows] + 1j * own["frequency_ghz"][rows], return_inverse=True)
+    kits = [_equipment(links[int(each.real)], each.imag) for each in uses.tolist()]
+    works = np.array([kit is not None for kit in kits], bool)[use]
+    if not (rows := rows[works]).size:
+        return None
+    return LinkArrays(
+        rows=rows,
+        lon=lon[:, rows],
+        lat=lat[:, rows],
+        azimuth_deg=azimuth_deg[:, rows],
+        length_m=length_m[rows],
+        agl_m=agl_m[:, rows],
+        surveyed_m=surveyed_m[:, rows],
+        frequency_ghz=own["frequency_ghz"][rows],
+        **_spread([link and _setup(link) for link in links], setup[rows]),
+        **_spread(kits, use[works]),
+    )
+
+
+def _own_columns(fields: Fields, count: int) -> tuple[dict[str, Floats], Mask]:
+    """Return the numbers, with NaN for any that is missing or at fault, and the faultless rows."""
+    columns, sound = {}, np.ones(count, bool)
+    for name in _OWN:
+        values = list(fields.get(name, ()))
+        try:
+            if not _extremes_pass(name, values):
+                _checker(name).validate_python(values)
+        except ValidationError as error:
+            for row in {int(fault["loc"][0]) for fault in error.errors()}:
+                values[row], sound[row] = None, False
+        if not name.endswith("name"):
+            columns[name] = np.array(values, float) if values else np.full(count, np.nan)
+    return columns, sound
+
+
+def _extremes_pass(name: str, values: list[Any]) -> bool:
+    """Tell quickly whether a column is all numbers within their bounds, or empty."""
+    if set(map(type, values)) != {float}:
+        return not values
+    try:
+        numbers = np.array(values)
+        return bool(_checker(name).validate_python([float(numbers.min()), float(numbers.max())]))
+    except ValidationError:
+        return False
+
+
+@cache
+def _checker(name: str) -> TypeAdapter[Any]:
+    field = _OWN[name]
+    kind: Any = Annotated[field.annotation, None, *field.metadata]
+    return TypeAdapter(list[kind | None], config=ConfigDict(allow_inf_nan=False))
+
+
+def _link(setup: Fields, catalog: Catalog) -> Link | None:
+    with suppress(InputError):
+        link = link_of({**setup, **_ANY_PLACE}, 0, catalog)
+        if link.diffraction_method == "delta_bullington" and not link.split_step:
+            return link
+    return None
+
+
+def _setup(link: Link) -> _Setup:
+    a_most_m, b_most_m = (
+        math.inf if e.max_agl_m is None else e.max_agl_m for e in (link.a, link.b)
+    )
+    return _Setup(
+        k_factor=k_factor_of(link),
+        preset=PRESETS.index(link.clearance_rules),
+        vertical=link.polarization == "vertical",
+        margin_m=link.terrain_margin_m,
+        sea_fraction=link.sea_fraction if isinstance(link.sea_fraction, float) else 0.0,
+        min_agl_m=(link.a.min_agl_m, link.b.min_agl_m),
+        max_agl_m=(a_most_m, b_most_m),
+        ducting=bool(of_ducting(link)),
+    )
+
+
+def _equipment(link: Link | None, frequency_ghz: float) -> Equipment | None:
+    with suppress(InputError):
+        return equipment_of(link, frequency_ghz) if link else None
+    return None
+
+
+def _spread(distinct: list[Any], which: Indices) -> dict[str, Any]:
+    """Return each field of some named tuples as an array with an entry for each row."""
+    some = distinct[which[0]]
+    columns = zip(*(each or some for each in distinct), strict=True)
+    return {name: np.array(c).T[..., which] for name, c in zip(some._fields, columns, strict=True)}

@@ -1,0 +1,197 @@
+"""Cutting a section: every source along one path, brought together."""
+
+from collections.abc import Sequence
+from functools import reduce
+
+import numpy as np
+
+from linkplan.core.arrays import Floats
+from linkplan.core.errors import Notice
+from linkplan.geo.geodesic import Geodesic
+from linkplan.geo.profile import Profile
+from linkplan.terrain.profiles.path_profile import Mast, PathProfile
+from linkplan.terrain.profiles.sites import SiteGround, check_site, find_footings, pull_reach_m
+from linkplan.terrain.quality.plausibility import check_bands, check_heights, check_overlaps
+from linkplan.terrain.quality.sea import doubt_zeros, flood
+from linkplan.terrain.quality.voids import mend
+from linkplan.terrain.sources import copernicus
+from linkplan.terrain.sources.buildings import Footprints, Solids
+from linkplan.terrain.sources.clutter import ClutterLayer, Cover, check_coverage
+from linkplan.terrain.sources.mosaic import Mosaic, MosaicProfile, Samples
+from linkplan.terrain.sources.provenance import Provenance, describe
+
+_SEA_LEVEL_M = 3.0  # water within this of zero is the sea, given tides and a DEM's noise
+
+
+class ProfileBuilder:
+    """The work of cutting one section."""
+
+    def __init__(self, elevation: Mosaic, clutter: Sequence[ClutterLayer], path: Geodesic) -> None:
+        self.elevation, self.clutter, self.path = elevation, clutter, path
+        self.warnings: list[Notice] = []
+
+    def path_profile(
+        self, masts: tuple[Mast, Mast], buildings: Sequence[Footprints], reach_m: float
+    ) -> PathProfile:
+        """Return the section, with the buildings within ``reach_m`` of the path."""
+        path = self.path
+        footings = find_footings(self.elevation, {masts[0].field: path.a, masts[1].field: path.b})
+        for mast, footing in zip(masts, footings, strict=True):
+            self.warnings += check_site(mast, footing)
+        covers = [layer.along(path) for layer in self.clutter]
+        water = self._highest([cover.water for cover in covers])
+        cut = self.elevation.cut(path)
+        zero_doubt, zero_warnings = doubt_zeros(cut, path, water)
+        flooded = flood(cut, path, (masts[0].ground_m, masts[1].ground_m))
+        cuts = [cut, *(cover.cut for cover in covers)]
+        surface = cut.of_owner(lambda raster: raster.is_surface)
+
+        terrain_m = [
+            max(footing.height_m, 0) if flooded.sea.at(at_m) else footing.height_m
+            for footing, at_m in zip(footings, (0, path.length_m), strict=True)
+        ]
+        a_m, b_m = (
+            height_m if mast.ground_m is None else mast.ground_m
+            for mast, height_m in zip(masts, terrain_m, strict=True)
+        )
+        correction = self._correction(np.nan_to_num(np.subtract([a_m, b_m], terrain_m)), footings)
+        mended = mend(
+            flooded.ground + correction if correction.heights_m.any() else flooded.ground,
+            cell_m=cut.of_owner(lambda raster: raster.cell_m),
+            water=water,
+            ends_m=(a_m, b_m),
+            is_enclosed=self._is_enclosed,
+        )
+        open_sea = cut.of_owner(lambda raster: isinstance(raster, copernicus.Sea))
+        sea = self._highest([flooded.sea, open_sea, *(_sea(c, mended.ground) for c in covers)])
+        solids, building_sources = self._buildings(buildings, reach_m, surface)
+        self.warnings += [
+            *check_heights(cut, path),
+            *check_overlaps(self.elevation, cut, path),
+            *zero_warnings,
+            *check_bands(cuts),
+            *flooded.warnings,
+            *check_coverage(covers, self._highest([sea, surface])),
+            *self._check_surface(cut, masts, footings, bool(covers or buildings)),
+        ]
+
+        def surroundings(along_m: Floats, across_m: Floats) -> tuple[Floats, Floats]:
+            ground_m, cover_m = self._beside(along_m, across_m)
+            ground_m = np.where(flooded.sea.at(along_m), np.maximum(ground_m, 0), ground_m)
+            return ground_m + correction.at(along_m), cover_m
+
+        cover = self._highest([cover.height for cover in covers])
+        return PathProfile(
+            ground=mended.ground,
+            ends_m=(a_m, b_m),
+            masts=masts,
+            cover=cover.combine(surface, lambda height_m, included: height_m * (1 - included)),
+            buildings=solids,
+            doubt=mended.doubt + flooded.doubt + zero_doubt,
+            error=cut.of_owner(lambda raster: raster.error_m),
+            water=self._highest([water, sea]),
+            sea=sea,
+            surface=surface,
+            surroundings=surroundings,
+            ground_cell_m=_finest_cell_m([cut]),
+            finest_cell_m=_finest_cell_m(cuts),
+            tallest_cover_m=max((layer.tallest_m for layer in self.clutter), default=0),
+            gaps=mended.gaps,
+            sources=[*(entry for cut in cuts for entry in _sources(cut)), *building_sources],
+            warnings=self.warnings,
+        )
+
+    def _highest(self, profiles: list[Profile]) -> Profile:
+        start = Profile.level(self.path.length_m)
+        return reduce(lambda one, other: one.combine(other, np.fmax), profiles, start)
+
+    def _correction(self, offsets_m: Floats, footings: list[SiteGround]) -> Profile:
+        """Let each surveyed height pull the terrain with it, fading out over one cell."""
+        length_m = self.path.length_m
+        a_m, b_m = pull_reach_m(np.array([each.raster.cell_m for each in footings]), length_m)
+        return Profile.through(
+            [0, a_m, length_m - b_m, length_m], [offsets_m[0], 0, 0, offsets_m[1]]
+        )
+
+    def _is_enclosed(self, distance_m: float, reach_m: float) -> bool:
+        sides = self.path.at(distance_m, [-reach_m, reach_m])
+        return not np.isnan(self.elevation.sample(*sides).values).any()
+
+    def _beside(self, along_m: Floats, across_m: Floats) -> tuple[Floats, Floats]:
+        lon, lat = self.path.at(along_m, across_m)
+        ground, cover_m = sample_points(self.elevation, self.clutter, lon.ravel(), lat.ravel())
+        return ground.values.reshape(lon.shape), cover_m.reshape(lon.shape)
+
+    def _buildings(
+        self, files: Sequence[Footprints], reach_m: float, surface: Profile
+    ) -> tuple[Solids, list[Provenance]]:
+        solids, sources = Solids(), []
+        for file in files:
+            name, default_m = file.source.name, file.source.default_height_m
+            found, guessed = file.near(self.path, reach_m)
+            counted = surface.at(found.middles_m) == 0
+            solids += found[counted]
+            sources.append(
+                Provenance(name=name, kind="buildings", files=[name], credit=file.source.credit)
+            )
+            if not found:
+                message = f"{name} has no building within {reach_m:.0f} m of the path."
+                self.warnings.append(Notice("clutter_incomplete", message))
+            elif count := int((guessed & counted).sum()):
+                message = (
+                    f"{count} of the {counted.sum()} buildings near the path have no height in"
+                    f" {name} and are taken as {default_m:g} m high (default_height_m)."
+                )
+                self.warnings.append(Notice("building_height_assumed", message))
+        return solids, sources
+
+    @staticmethod
+    def _check_surface(
+        cut: MosaicProfile, masts: tuple[Mast, Mast], footings: list[SiteGround], has_clutter: bool
+    ) -> list[Notice]:
+        warnings = []
+        if ends := [
+            f"{mast.field}.ground_m"
+            for mast, footing in zip(masts, footings, strict=True)
+            if footing.raster.is_surface and mast.ground_m is None
+        ]:
+            message = (
+                "The terrain is a surface model, so among trees or buildings a mast counts from"
+                f" their tops. Give {' and '.join(ends)} to count from the ground."
+            )
+            warnings.append(Notice("surface_model", message))
+        if has_clutter and (names := {r.source.name for r in cut.used if r.is_surface}):
+            message = (
+                f"Clutter is not added over {', '.join(sorted(names))}, a surface model that"
+                " already includes it. To add it all the same, set model=bare_earth on that source."
+            )
+            warnings.append(Notice("clutter_not_added", message))
+        return warnings
+
+
+def sample_points(
+    elevation: Mosaic, clutter: Sequence[ClutterLayer], lon: Floats, lat: Floats
+) -> tuple[Samples, Floats]:
+    """Return the ground at positions, and the raster clutter that it does not already include."""
+    ground = elevation.sample(lon, lat)
+    cover_m = np.zeros(lon.size)
+    bare = ground.of_owner(lambda raster: raster.is_surface) == 0
+    for layer in clutter:
+        cover_m[bare] = np.fmax(cover_m[bare], layer.height_m(lon[bare], lat[bare]))
+    return ground, cover_m
+
+
+def _sea(cover: Cover, ground: Profile) -> Profile:
+    """Return one where land cover shows water, or nothing, at the level of the sea."""
+    wet = (cover.water + cover.blank).split(ground.edges_m)
+    at_sea_level = np.abs(ground.at(wet.distances_m[1])) <= _SEA_LEVEL_M
+    return Profile.steps(wet.edges_m, wet.heights_m[1] * at_sea_level).merged()
+
+
+def _finest_cell_m(cuts: list[MosaicProfile]) -> float | None:
+    return min((raster.header.cell_m[0] for cut in cuts for raster in cut.used), default=None)
+
+
+def _sources(cut: MosaicProfile) -> list[Provenance]:
+    sources = {id(raster.source): raster.source for raster in cut.used}.values()
+    return [describe(s, [raster for raster in cut.used if raster.source is s]) for s in sources]

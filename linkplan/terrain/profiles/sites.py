@@ -1,0 +1,95 @@
+"""The ground at the two ends of a path: from the terrain, or from a survey."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from linkplan.core.arrays import Floats, Mask, PerPath
+from linkplan.core.errors import InputError, Notice
+from linkplan.geo.geodesic import Position
+from linkplan.terrain.profiles.path_profile import Mast
+from linkplan.terrain.quality.plausibility import looks_like_feet
+from linkplan.terrain.sources.mosaic import NOBODY, Mosaic
+from linkplan.terrain.sources.raster import Raster
+
+_LEAST_MISMATCH_M = 5.0
+
+
+class SiteGround(NamedTuple):
+    """The terrain at one site. Its height is NaN in a void."""
+
+    height_m: float
+    raster: Raster
+
+
+def find_footings(mosaic: Mosaic, sites: dict[str, Position]) -> list[SiteGround]:
+    """Return the terrain at named sites, or raise an error with the likeliest remedy."""
+    lat, lon = np.array([*sites.values()], float).T
+    found, footings = mosaic.sample(lon, lat), []
+    for field, height_m, owner in zip(sites, found.values.tolist(), found.owner, strict=True):
+        if owner == NOBODY:
+            raise _off_the_terrain(mosaic, sites[field], field)
+        footings.append(SiteGround(height_m, found.rasters[owner]))
+    return footings
+
+
+def _off_the_terrain(mosaic: Mosaic, position: Position, field: str) -> InputError:
+    lat, lon = position
+    slips = {
+        "latitude and longitude may be swapped": Position(lon, lat),
+        "longitude is positive to the east and negative to the west": Position(lat, -lon),
+        "latitude is positive to the north and negative to the south": Position(-lat, lon),
+    }
+    for slip, meant in slips.items():
+        if abs(meant.lat) <= 90 and _covers(mosaic, meant):
+            return InputError(field, f"{position} is off the terrain, but {meant} is on it: {slip}")
+    return InputError(
+        field,
+        f"{position} is off the terrain, which {_extent(mosaic)}. Check the position, add a raster"
+        " with --dem, or use --dem copernicus for anywhere in the world",
+    )
+
+
+def check_site(mast: Mast, footing: SiteGround) -> list[Notice]:
+    """Refuse a site whose height is unknown, and warn of one whose height is doubtful."""
+    end, name = mast.field, footing.raster.name
+    if mast.ground_m is None:
+        if math.isnan(footing.height_m):
+            remedy = "give the site's surveyed height, or add a source that covers it"
+            raise InputError(f"{end}.ground_m", f"{name} has a void at this site; {remedy}")
+        return []
+    if not is_mismatch(mast.ground_m - footing.height_m, footing.raster.error_m):
+        return []
+    if looks_like_feet(read_m=mast.ground_m, true_m=footing.height_m):
+        remedy = "It may be in feet."
+    elif looks_like_feet(read_m=footing.height_m, true_m=mast.ground_m):
+        remedy = f"The raster may be in feet: use {footing.raster.source.name},vertical_unit=ft."
+    else:
+        remedy = "Check the position, and that both count from sea level, not the GPS ellipsoid."
+    message = (
+        f"{end}.ground_m is {mast.ground_m:.1f} m, but {name} has {footing.height_m:.1f} m there."
+    )
+    return [Notice("ground_mismatch", f"{message} {remedy}")]
+
+
+def is_mismatch(apart_m: PerPath, error_m: PerPath) -> Mask:
+    """Tell whether a surveyed height is too far from the terrain's for both to be right."""
+    return np.asarray(np.abs(apart_m) > np.maximum(2 * error_m, _LEAST_MISMATCH_M))
+
+
+def pull_reach_m(cell_m: Floats, length_m: PerPath) -> Floats:
+    """Return over what distance a surveyed height pulls the terrain with it, less and less."""
+    return np.minimum(cell_m, length_m / 3)
+
+
+def _covers(mosaic: Mosaic, position: Position) -> bool:
+    return bool(
+        mosaic.sample(np.array([position.lon]), np.array([position.lat])).owner[0] != NOBODY
+    )
+
+
+def _extent(mosaic: Mosaic) -> str:
+    bounds = np.array([layer.extent for layer in mosaic.layers])
+    (west, south), (east, north) = bounds[:, :2].min(axis=0), bounds[:, 2:].max(axis=0)
+    return f"lies within lat {south:.3f} to {north:.3f} and lon {west:.3f} to {east:.3f}"

@@ -1,0 +1,145 @@
+"""Signs that a raster's heights are not what they were taken for."""
+
+import numpy as np
+
+from linkplan.core.arrays import Floats
+from linkplan.core.errors import InputError, Notice
+from linkplan.core.units import FOOT_M, meters_per
+from linkplan.geo.geodesic import Geodesic, Position, wrapped_deg
+from linkplan.terrain.sources.layer import FileLayer
+from linkplan.terrain.sources.mosaic import NOBODY, Mosaic, MosaicProfile
+from linkplan.terrain.sources.raster import Raster
+
+# West, south, east and north of a region, and a height a little above its highest summit.
+_SUMMITS_M = [
+    (65, 20, 106, 46, 8900),  # Everest
+    (-83, -56, -62, 13, 7000),  # Aconcagua
+    (-157, 58, -134, 66, 6250),  # Denali
+    (28, -6, 42, 16, 5950),  # Kilimanjaro
+    (38, 25, 65, 45, 5700),  # Elbrus
+    (-106, 13, -88, 22, 5700),  # Pico de Orizaba
+    (-100, 28, -52, 60, 2100),  # Mount Mitchell
+    (-130, 22, -100, 50, 4450),  # Mount Whitney
+]
+_OTHER_SUMMITS_M = 4950  # Vinson, Puncak Jaya, Mont Blanc
+
+_DISAGREEMENT_M = 15.0
+_POINTS_COMPARED = 128
+
+
+def check_heights(cut: MosaicProfile, path: Geodesic) -> list[Notice]:
+    """Warn of heights that suggest feet."""
+    warnings = {}
+    for number, raster in enumerate(cut.rasters):
+        heights_m = np.where(cut.owner == number, cut.profile.heights_m[1], np.nan)
+        if np.isnan(heights_m).all():
+            continue
+        arc = np.nanargmax(heights_m)
+        position = path.position(cut.profile.distances_m[1, arc])
+        if message := suspect_feet(raster, heights_m[arc], position):
+            warnings[raster.source.name] = Notice("feet_suspected", message)
+    return list(warnings.values())
+
+
+def suspect_feet(raster: Raster, height_m: float, position: Position) -> str | None:
+    """Return a warning if a raster's height at a position, or its CRS, suggests feet."""
+    if height_m > _highest_m(position.lon, position.lat):
+        sign = f"reaches {height_m:,.0f} m, higher than any summit in that region"
+    elif _has_feet_across_only(raster):
+        sign = "is in feet across and does not state its vertical unit, so meters were assumed"
+    else:
+        return None
+    remedy = f"If its heights are in feet, use {raster.source.name},vertical_unit=ft"
+    return f"{raster.name} {sign}. {remedy}."
+
+
+def believed_height_m(raster: Raster) -> float:
+    """Return a height up to which no part of a raster earns any of these warnings."""
+    if _has_feet_across_only(raster) or raster.header.bands > 1:
+        return -np.inf
+    west, south, east, north = raster.header.bounds
+    lons, lats = wrapped_deg(np.linspace(west, east, 9)[1:-1]), np.linspace(south, north, 9)[1:-1]
+    return min(_highest_m(lon, lat) for lon in lons.tolist() for lat in lats.tolist())
+
+
+def check_bands(cuts: list[MosaicProfile]) -> list[Notice]:
+    """Warn of a raster with several bands, since nothing says which of them is meant."""
+    several = [raster for cut in cuts for raster in cut.rasters if raster.header.bands > 1]
+    return [
+        Notice(
+            "several_bands",
+            f"{raster.name} has {raster.header.bands} bands, and the first was used."
+            " If another is meant, save that one as a file of its own.",
+        )
+        for raster in several[:1]
+    ]
+
+
+def check_overlaps(mosaic: Mosaic, cut: MosaicProfile, path: Geodesic) -> list[Notice]:
+    """Warn if a file that was passed over tells of quite different ground.
+
+    Within a folder nobody chose the winner, so less is tolerated there, and one that seems to
+    count its heights from the ground is refused.
+    """
+    layers = [layer for layer in mosaic.layers if isinstance(layer, FileLayer)]
+    if len(mosaic.layers) == 1 and sum(len(layer.entries) for layer in layers) <= 1:
+        return []
+    arcs = slice(None, None, max(1, cut.owner.size // _POINTS_COMPARED))
+    lon, lat = path.at(cut.profile.distances_m[1, arcs])
+    chosen, ours_m = cut.owner[arcs], cut.profile.heights_m[1, arcs]
+    warnings = []
+    for layer in layers:
+        for number, near in layer.touching(np.stack([lon, lat] * 2)):
+            other = layer.raster(number)
+            for owner in sorted(set(chosen[near].tolist()) - {NOBODY}):
+                if (used := cut.rasters[owner]) is not other:
+                    shared = near[chosen[near] == owner]
+                    theirs_m = mosaic.sample_alone(other, lon[shared], lat[shared])
+                    warnings += _compare(used, ours_m[shared], other, theirs_m)
+    return warnings[:1]
+
+
+def _compare(used: Raster, ours_m: Floats, other: Raster, theirs_m: Floats) -> list[Notice]:
+    known = ~np.isnan(ours_m + theirs_m)
+    if known.sum() < 3:
+        return []
+    ours_m, theirs_m = ours_m[known], theirs_m[known]
+    apart_m, tolerance_m = float(np.median(np.abs(theirs_m - ours_m))), _DISAGREEMENT_M
+    if used.source is other.source:
+        open_ground = (np.abs(ours_m - used.source.vertical_offset_m) < 0.01) & (
+            theirs_m > ours_m + 2
+        )
+        far_below = (ours_m > -1) & (theirs_m > np.maximum(2 * ours_m, ours_m + 50))
+        if (open_ground | far_below).mean() >= 0.25:
+            raise InputError(
+                used.source.name,
+                f"{used.name} lies far below {other.name}, so they cannot both be ground heights"
+                " in one unit. Name the files one by one, with their settings, and any heights"
+                " above the ground with --clutter-height",
+            )
+        apart_m = float(np.quantile(np.abs(theirs_m - ours_m), 0.75))
+        tolerance_m = min(used.error_m + other.error_m, _DISAGREEMENT_M)
+    if apart_m <= tolerance_m:
+        return []
+    message = (
+        f"{used.name} was used, but {other.name} covers the same ground and differs by about"
+        f" {apart_m:.0f} m. Check the units and datum of both, and that both hold ground heights."
+    )
+    return [Notice("sources_disagree", message)]
+
+
+def looks_like_feet(*, read_m: float, true_m: float) -> bool:
+    """Tell whether a height read as meters is about the true one in feet."""
+    return abs(read_m * FOOT_M - true_m) < 0.1 * abs(true_m)
+
+
+def _highest_m(lon: float, lat: float) -> float:
+    for west, south, east, north, height_m in _SUMMITS_M:
+        if west <= lon <= east and south <= lat <= north:
+            return height_m
+    return _OTHER_SUMMITS_M
+
+
+def _has_feet_across_only(raster: Raster) -> bool:
+    across_m = meters_per(raster.crs.axis_info[0].unit_name) or 1
+    return across_m < 1 and not (raster.source.vertical_unit or raster.header.unit)

@@ -1,0 +1,159 @@
+"""Heights at or below sea level: sea, sea floor, dry land, or filling for missing data."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from linkplan.core.arrays import runs
+from linkplan.core.errors import Notice
+from linkplan.geo.geodesic import Geodesic, Position
+from linkplan.geo.profile import Profile, span_km
+from linkplan.terrain.sources.mosaic import NOBODY, MosaicProfile
+
+_LOWEST_LAND_M = -450.0  # the shore of the Dead Sea
+_DEEP_M = -100.0
+# West, south, east and north of the only basins whose natural floor lies below that.
+_DEEP_BASINS = [
+    (35.2, 30.3, 35.8, 33.1),  # the Jordan Rift
+    (39.8, 11.3, 42.6, 14.9),  # Danakil and Lake Assal
+    (88.0, 42.2, 90.5, 43.2),  # Turpan
+    (25.5, 28.5, 29.3, 30.6),  # Qattara
+    (51.3, 42.9, 52.3, 43.8),  # Karagiye
+    (-69.0, -49.9, -67.9, -49.2),  # San Julián
+]
+_SHALLOW_M = -1.0  # within the noise of any coast
+_SHORE_M = -10.0  # a site on the shore may well fall on a cell this low
+
+
+class Flooded(NamedTuple):
+    ground: Profile
+    #: One where the sea floor gave way to the water's surface, else zero.
+    sea: Profile
+    #: How deep the water would be in hollows that may hold some, else zero.
+    doubt: Profile
+    warnings: list[Notice]
+
+
+def flood(
+    cut: MosaicProfile, path: Geodesic, surveyed_m: tuple[float | None, float | None]
+) -> Flooded:
+    """Raise the sea floor to the water's surface, and leave dry hollows as they are.
+
+    Unless its source says which it is, a hollow is sea if it is deeper than any land in that part
+    of the world. A site in it shows that it is dry down to the site's own level. The rest is left
+    in doubt, even in an SRTM tile, since some are handed out with the sea floor merged in.
+    """
+    ground = cut.profile
+    heights, x = ground.heights_m, ground.distances_m[1]
+    lowest_m = heights.min(axis=0)
+    if not (lowest_m < 0).any():
+        nothing = Profile.level(ground.length_m)
+        return Flooded(ground, nothing, nothing, [])
+    sea = cut.of_owner(lambda raster: raster.source.sea_floor is True).at(x) * (lowest_m < 0) > 0
+    unstated = cut.of_owner(lambda raster: raster.source.sea_floor is None).at(x) > 0
+    dry = cut.of_owner(lambda raster: raster.header.product == "copernicus").at(x) > 0
+    sites_m = np.zeros(x.size)
+    for arc, terrain_m, site_m in zip((0, -1), heights[[0, 2], [0, -1]], surveyed_m, strict=True):
+        sites_m[arc] = min(sites_m[arc], terrain_m if site_m is None else site_m)
+    in_doubt, taken_dry, water_m = np.zeros_like(sea), np.zeros_like(sea), np.zeros(x.size)
+    for run in runs(unstated & (lowest_m < 0)):
+        deepest, site_m = run.start + lowest_m[run].argmin(), sites_m[run].min()
+        if lowest_m[deepest] < _LOWEST_LAND_M or (
+            lowest_m[deepest] < _DEEP_M
+            and site_m >= _SHORE_M
+            and not (dry[deepest] or _in_a_deep_basin(path.position(x[deepest])))
+        ):
+            sea[run] = True
+        elif lowest_m[deepest] < site_m + _SHALLOW_M:
+            in_doubt[run] = ~dry[run] & (lowest_m[run] < site_m)
+            water_m[run] = site_m if site_m < _SHORE_M else 0
+        elif site_m < _SHALLOW_M:
+            taken_dry[run] = ~dry[run]
+
+    warnings = []
+    if (sea & unstated).any():
+        message = (
+            f"The ground at {span_km(ground.stretches(sea & unstated))} is lower than the land"
+            " in that region, so it is taken as sea floor and the water's surface is used. If it"
+            " is dry, as a pit is, set sea_floor=false on the source."
+        )
+        warnings.append(Notice("sea_floor", message))
+    if (taken_dry := taken_dry | in_doubt).any():
+        message = (
+            f"The ground at {span_km(ground.stretches(taken_dry))} is below sea level and is taken"
+            " as dry. Set sea_floor=true or false on the source to settle it."
+        )
+        warnings.append(Notice("below_sea_level", message))
+    depth_m = np.maximum(-heights, 0)
+    start_m, middle_m, end_m = raised_m = heights + np.where(sea, depth_m, 0)
+    raised_m[1, sea] = np.maximum(middle_m, (start_m + end_m) / 2)[sea]  # no dip at the shore
+    return Flooded(
+        Profile(ground.edges_m, raised_m),
+        Profile.steps(ground.edges_m, sea).merged(),
+        Profile(ground.edges_m, np.where(in_doubt, np.maximum(water_m - heights, 0), 0)),
+        warnings,
+    )
+
+
+def _in_a_deep_basin(position: Position) -> bool:
+    return any(
+        west <= position.lon <= east and south <= position.lat <= north
+        for west, south, east, north in _DEEP_BASINS
+    )
+
+
+# A rise from zero within one cell that few coasts have. The well-known products keep zero for
+# the sea, so their coasts are believed up to a greater height.
+_CLIFF_M, _PRODUCT_CLIFF_M = 30.0, 150.0
+
+_SAME_M = 1e-6
+
+
+def doubt_zeros(cut: MosaicProfile, path: Geodesic, water: Profile) -> tuple[Profile, list[Notice]]:
+    """Warn of zeros with nothing but cliffs at their ends, and return how far they may be off.
+
+    Between two cliffs the ground may run from the top of one to that of the other. Zeros are
+    believed where land cover shows ``water``, and in a source that sets ``sea_floor``.
+    """
+    ground = cut.profile
+    zero_m = [
+        r.source.vertical_offset_m if r.source.sea_floor is None else np.nan for r in cut.rasters
+    ]
+    above_m = ground.heights_m - np.array([*zero_m, np.nan])[cut.owner]
+    zero = (np.abs(above_m) < _SAME_M).all(axis=0)
+    if not zero.any():
+        return Profile.level(ground.length_m), []
+    zero &= water.at(ground.distances_m[1]) == 0
+
+    suspect, doubt_m = np.zeros_like(zero), np.zeros_like(above_m)
+    for run in runs(zero):
+        rims = [arc for arc in (run.start - 1, run.stop) if 0 <= arc < zero.size]
+        tops_m = [_cliff_m(cut, path, arc) for arc in rims]
+        if rims and not np.isnan(tops_m).any():
+            suspect[run] = True
+            if len(rims) == 2:
+                x = ground.distances_m
+                doubt_m[:, run] = (
+                    np.interp(x[:, run], x[1, rims], tops_m) - ground.heights_m[:, run]
+                )
+    if not suspect.any():
+        return Profile.level(ground.length_m), []
+    message = (
+        f"The terrain drops straight to zero at {span_km(ground.stretches(suspect))}, which may be"
+        " filling for missing data. If so, make 0 the file's no-data value; if the heights are"
+        " real, set sea_floor=true or false on the source."
+    )
+    return Profile(ground.edges_m, np.maximum(doubt_m, 0)), [Notice("zero_fill", message)]
+
+
+def _cliff_m(cut: MosaicProfile, path: Geodesic, arc: int) -> float:
+    """Return the top of the cell next to a run of zeros if it is a cliff, else NaN."""
+    if cut.owner[arc] == NOBODY:
+        return np.nan
+    raster = cut.rasters[cut.owner[arc]]
+    grid = raster.to_grid(*path.at(cut.profile.distances_m[1, [arc]]))
+    posts = np.floor(grid).astype(np.intp) + np.array([[0, 1, 0, 1], [0, 0, 1, 1]])
+    column, row = np.clip(posts, 0, raster.last)
+    top_m = float(np.fmax.reduce([*raster.cells(row, column), *cut.profile.heights_m[:, arc]]))
+    least_m = _PRODUCT_CLIFF_M if raster.header.product else _CLIFF_M
+    return top_m if top_m - raster.source.vertical_offset_m >= least_m else np.nan

@@ -1,0 +1,1 @@
+"""Reading sources of ground heights and clutter: rasters, mosaics, footprints and downloads."""

@@ -1,0 +1,194 @@
+"""What a raster file says about itself, read without touching its cells."""
+
+import math
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import rasterio
+from numpy.typing import ArrayLike
+from pyproj import CRS, Transformer
+from pyproj.exceptions import ProjError
+from rasterio.enums import ColorInterp
+from rasterio.errors import NotGeoreferencedWarning, RasterioError
+
+from linkplan.core.arrays import Floats, floats
+from linkplan.core.errors import InputError
+from linkplan.geo.geodesic import DEGREE_M, WGS84, wrapped_deg
+
+_SUFFIXES = ".asc .bil .dem .dt0 .dt1 .dt2 .flt .hgt .img .tif .tiff .vrt .zip"
+# Masks and quality layers that come beside the tiles of Copernicus, ASTER and ALOS.
+_COMPANION = re.compile(r"_(edm|flm|hem|wbm|num|msk|stk)\.tiff?$")
+_PRODUCTS = {
+    "copernicus": r"copernicus_dsm|cop30|cop90|glo-?[39]0",
+    "srtm": r"srtm|nasadem|\.hgt$",
+    "dted": r"\.dt[012]$",
+    "surface": r"astgtm|aster_?gdem|alpsmlc|aw3d|(?<![a-z])dsm(?![a-z])",
+    "worldcover": r"worldcover",
+    "nlcd": r"nlcd",
+}
+# Each thread has a rasterio.Env of its own, so these are set at every opening.
+_GDAL_OPTIONS = {
+    "GDAL_CACHEMAX": 64 * 2**20,  # this one alone is shared by the whole process
+    "DTED_VERIFY_CHECKSUM": "YES",
+    "GDAL_ONE_BIG_READ": "NO",  # which would fill up a wide raw file that is cut short with zeros
+}
+
+WGS84_WKT = CRS.from_epsg(4326).to_wkt()
+
+
+class RasterHeader(NamedTuple):
+    """One raster. Every field is plain JSON, so that a folder's headers can be kept on disk."""
+
+    #: The raster's name inside a zip file; empty for a plain file.
+    member: str
+    columns: int
+    rows: int
+    #: The affine transform from cell corners to the CRS.
+    transform: list[float]
+    crs: str
+    crs_assumed: bool
+    #: The vertical unit that the file states, if it does.
+    unit: str
+    #: A well-known product that the name gives away, if it does.
+    product: str
+    #: Whether it holds colors rather than quantities.
+    picture: bool
+    #: West, south, east and north in WGS84 degrees. East may lie beyond 180.
+    bounds: list[float]
+    #: The shorter and the longer side of a cell.
+    cell_m: list[float]
+    #: How many bands it has besides an alpha band. Only the first is read.
+    bands: int = 1
+
+
+def is_raster_name(name: str) -> bool:
+    """Tell whether a file met in a folder or an archive should be read."""
+    name = name.rpartition("/")[2].lower()
+    wanted = name.endswith(tuple(_SUFFIXES.split()))
+    return wanted and not name.startswith(".") and not _COMPANION.search(name)
+
+
+def applied(transform: Sequence[float], u: ArrayLike, v: ArrayLike) -> Floats:
+    """Apply an affine transform to points, giving an array of shape (2, n)."""
+    a, b, c, d, e, f = transform[:6]
+    u, v = floats(u), floats(v)
+    return np.array([a * u + b * v + c, d * u + e * v + f])
+
+
+@lru_cache(maxsize=64)
+def from_wgs84(crs: str) -> Transformer:
+    """Return the transformation from longitude and latitude to a CRS, easting first."""
+    return Transformer.from_crs(WGS84_WKT, CRS.from_wkt(crs).to_2d(), always_xy=True)
+
+
+@contextmanager
+def opened(path: Path, member: str = "") -> Iterator[Any]:
+    """Open a raster. Any failure to read it becomes an error that names the file."""
+    try:
+        name = f"/vsizip/{path.absolute()}/{member}" if member else path
+        with rasterio.Env(**_GDAL_OPTIONS), rasterio.open(name) as dataset:
+            yield dataset
+    except RasterioError as error:
+        raise unreadable(path) from error
+
+
+def unreadable(path: Path) -> InputError:
+    """Return the error for a damaged raster."""
+    remedy = "it is cut short, damaged or not a raster. Fetch it again, or leave it out"
+    if ".hgt" in path.name.lower():
+        remedy += ". An SRTM tile must also keep its name, such as N44W072.hgt"
+    return InputError(path.name, f"cannot be read: {remedy}")
+
+
+def read_headers(path: Path, crs: str | None) -> list[RasterHeader]:
+    """Return the header of a raster, or of each raster in a zip file. ``crs`` overrides theirs."""
+    if path.suffix.lower() != ".zip":
+        return [_read_header(path, "", crs)]
+    try:
+        with zipfile.ZipFile(path) as archive:
+            members = [n for n in archive.namelist() if is_raster_name(n) and n[-4:] != ".zip"]
+    except (OSError, zipfile.BadZipFile) as error:
+        raise unreadable(path) from error
+    return [_read_header(path, member, crs) for member in sorted(members)]
+
+
+def _read_header(path: Path, member: str, crs: str | None) -> RasterHeader:
+    quietly = warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning)
+    with quietly, opened(path, member) as dataset:
+        if not dataset.count or dataset.transform.is_identity or dataset.transform.is_degenerate:
+            raise InputError(path.name, "does not say where it lies; use a georeferenced raster")
+        crs = crs or (dataset.crs.to_wkt() if dataset.crs else None)
+        crs_assumed = crs is None
+        if crs is None:
+            crs = _assume_degrees(path, dataset)
+        try:
+            bounds, cell_m = _footprint(dataset, crs)
+        except ProjError:
+            remedy = "its CRS puts it off the earth; state the right one, as in crs=EPSG:32618"
+            raise InputError(path.name, remedy) from None
+        unit, direction = _vertical_axis(crs)
+        if direction == "down":
+            raise InputError(path.name, "holds depths; save it with heights, positive upward")
+        name = (member or path.name).lower()
+        bands = sum(band != ColorInterp.alpha for band in dataset.colorinterp)
+        colored = dataset.colorinterp[0] in (ColorInterp.palette, ColorInterp.red)
+        return RasterHeader(
+            member=member,
+            columns=dataset.width,
+            rows=dataset.height,
+            transform=list(dataset.transform)[:6],
+            crs=crs,
+            crs_assumed=crs_assumed,
+            unit=dataset.units[0] or unit,
+            product=next((key for key, mark in _PRODUCTS.items() if re.search(mark, name)), ""),
+            picture=colored or (bands >= 3 and dataset.dtypes[0] == "uint8"),
+            bounds=bounds,
+            cell_m=cell_m,
+            bands=bands,
+        )
+
+
+def _assume_degrees(path: Path, dataset: Any) -> str:
+    west, south, east, north = _box(dataset)
+    if west < -181 or east > 361 or max(abs(south), abs(north)) > 91 or max(dataset.res) > 0.1:
+        remedy = f"has no CRS and is not in degrees; state it, as in {path.name},crs=EPSG:32618"
+        raise InputError(path.name, remedy)
+    return WGS84_WKT
+
+
+@lru_cache(maxsize=64)
+def _vertical_axis(crs: str) -> tuple[str, str]:
+    """Return the unit and the direction of heights, if the CRS states them."""
+    system = CRS.from_wkt(crs)
+    axis = system.axis_info[-1]
+    return (axis.unit_name, axis.direction) if system.is_compound else ("", "")
+
+
+def _box(dataset: Any) -> tuple[float, float, float, float]:
+    """Return a raster's bounds in its own CRS, however it is turned."""
+    columns, rows = dataset.width, dataset.height
+    x, y = applied(dataset.transform, [0, columns, 0, columns], [0, 0, rows, rows])
+    return float(x.min()), float(y.min()), float(x.max()), float(y.max())
+
+
+def _footprint(dataset: Any, crs: str) -> tuple[list[float], list[float]]:
+    """Return a raster's bounds in degrees and the sides of its middle cell in meters."""
+    to_crs = from_wgs84(crs)
+    columns, rows = dataset.width, dataset.height
+    box = _box(dataset)
+    if to_crs.name != "noop":
+        box = to_crs.transform_bounds(*box, densify_pts=101, direction="INVERSE")
+    west, south, east, north = box
+    x, y = applied(dataset.transform, np.add(columns / 2, [1, 0, 0]), np.add(rows / 2, [0, 0, 1]))
+    lon, lat = to_crs.transform(x, y, direction="INVERSE")
+    cell_m = sorted(WGS84.line_lengths(wrapped_deg(lon), lat).tolist())
+    if not all(map(math.isfinite, [*box, *cell_m])) or cell_m[1] > 10 * DEGREE_M:
+        raise ProjError("off the earth")
+    return [west, south, east + 360 * (east < west), north], cell_m

@@ -1,0 +1,94 @@
+"""What a result says about each source that it used."""
+
+from collections.abc import Iterable
+from typing import Literal
+
+from pyproj import CRS
+
+from linkplan.core.validation import Document
+from linkplan.terrain.sources import copernicus
+from linkplan.terrain.sources.raster import Raster
+from linkplan.terrain.sources.source import BUILT_IN, Source
+
+_CREDITS = {
+    "copernicus": copernicus.CREDIT,
+    "srtm": "NASA/NGA Shuttle Radar Topography Mission, distributed by USGS; public domain",
+    "worldcover": (
+        "© ESA WorldCover project / Contains modified Copernicus Sentinel data processed by"
+        " ESA WorldCover consortium"
+    ),
+    "nlcd": "National Land Cover Database, USGS/MRLC; public domain",
+}
+
+
+class Provenance(Document):
+    """A source of terrain or clutter, and how it was read."""
+
+    name: str
+    kind: str
+    files: list[str]
+    resolution_m: float | None = None
+    """The longer side of the coarsest cell."""
+    crs: str | None = None
+    vertical_unit: str | None = None
+    vertical_offset_m: float | None = None
+    model: Literal["surface", "bare_earth"] | None = None
+    """A surface model includes trees and roofs."""
+    error_m: float | None = None
+    """The likely error of a height."""
+    assumed: list[str] = []
+    """What neither the file nor the settings said."""
+    credit: str | None = None
+
+
+def describe(source: Source, rasters: list[Raster]) -> Provenance:
+    """Describe the given rasters of one source."""
+    credits = (_CREDITS.get(source.legend or raster.header.product) for raster in rasters)
+    provenance = Provenance(
+        name=source.name,
+        kind=source.kind,
+        files=sorted({raster.name for raster in rasters}),
+        resolution_m=round(max(raster.cell_m for raster in rasters), 1),
+        crs=_joined([_crs_name(raster.crs) for raster in rasters]),
+        credit=source.credit or _joined([credit for credit in credits if credit]) or None,
+    )
+    if any(raster.header.crs_assumed for raster in rasters):
+        provenance.assumed.append("positions in WGS84 degrees (crs)")
+    if any(raster.header.bands > 1 for raster in rasters):
+        provenance.assumed.append("the first of several bands")
+    if source.kind != "land_cover":
+        provenance.vertical_unit = _joined([raster.unit for raster in rasters])
+        if not source.vertical_unit and not all(raster.header.unit for raster in rasters):
+            provenance.assumed.append("heights in meters (vertical_unit)")
+    if source.kind == "elevation":
+        surface = all(raster.is_surface for raster in rasters)
+        provenance.model = "surface" if surface else "bare_earth"
+        provenance.vertical_offset_m = source.vertical_offset_m
+        provenance.error_m = round(max(raster.error_m for raster in rasters), 1)
+        if not surface and not source.model:
+            provenance.assumed.append("bare earth, without trees or roofs (model)")
+        if any(r.is_surface for r in rasters) and not (source.model or source.path in BUILT_IN):
+            provenance.assumed.append("a surface with trees and roofs, by the file's name (model)")
+        if not source.vertical_offset_m and not all(raster.header.product for raster in rasters):
+            provenance.assumed.append("heights above sea level (vertical_offset_m)")
+    return provenance
+
+
+def merged(entries: Iterable[Provenance]) -> list[Provenance]:
+    """Join the entries that differ only in their files and cell size, as those of two legs do."""
+    joined: dict[str, Provenance] = {}
+    for entry in entries:
+        key = entry.model_dump_json(exclude={"files", "resolution_m"})
+        kept = joined.setdefault(key, entry.model_copy())
+        kept.files = sorted({*kept.files, *entry.files})
+        kept.resolution_m = max(kept.resolution_m or 0, entry.resolution_m or 0) or None
+    return list(joined.values())
+
+
+def _crs_name(crs: CRS) -> str:
+    projection = crs.coordinate_operation
+    return projection.method_name if projection and crs.name in ("unknown", "unnamed") else crs.name
+
+
+def _joined(words: list[str]) -> str:
+    return "; ".join(dict.fromkeys(words))

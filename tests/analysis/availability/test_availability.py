@@ -1,0 +1,248 @@
+import json
+import subprocess
+import sys
+
+import pytest
+from hypothesis import given as for_all
+from hypothesis import settings
+from hypothesis import strategies as st
+
+from linkplan import analyze
+from linkplan.core.errors import InputError
+from tests import reference
+from tests.builders import codes, example, given, link, message
+
+TEMPERATE = {"rain_rate_mm_h": 42, "dn1": -400, "roughness_m": 50, "latitude_deg": 45}
+GAIN = {"kind": "gain", "gain_dbi": 45}
+
+
+def with_margin(margin_db, length_km=40, amsl_m=(300, 350), *, radio=(), b=(), **fields):
+    """Analyze a path high over level ground, with the power that leaves this margin both ways."""
+    fields = given(
+        [0, length_km], [0, 0], agl_m=amsl_m, **{"frequency_ghz": 6, "climate": TEMPERATE, **fields}
+    )
+    power_dbm = analyze(fields).losses.total_db - 90 - 80 + margin_db
+    end = {
+        "antenna": GAIN,
+        "radio": {"tx_power_dbm": power_dbm, "rx_threshold_dbm": -80, **dict(radio)},
+    }
+    return analyze({**fields, "a": fields["a"] | end, "b": fields["b"] | end | dict(b)})
+
+
+def test_multipath_by_edition_17():
+    # Another program's figures: p0 = 21.919 %, and 0.18293 % of the worst month at 20 dB.
+    found = with_margin(20).availability
+    (leg,) = found.a_to_b.legs
+    assert leg.occurrence_percent == pytest.approx(21.919, rel=1e-4)
+    assert leg.multipath_worst_month_outage_percent == pytest.approx(0.18293, rel=1e-4)
+    assert found.multipath_method == "ITU-R P.530-17"
+
+
+def test_multipath_by_edition_19_takes_the_mean_ground_from_the_profile():
+    # Another program's figures, for a mean ground of 150 m.
+    fields = {
+        "climate": {"rain_rate_mm_h": 42, "log10_k": -4, "dn75": 20},
+        "profile": {"distance_km": [0, 20, 40], "elevation_m": [100, 200, 100]},
+    }
+    found = with_margin(20, amsl_m=(200, 250), **fields).availability
+    assert found.a_to_b.legs[0].occurrence_percent == pytest.approx(78.814, rel=1e-4)
+    assert found.a_to_b.multipath_outage_percent == pytest.approx(0.17542, rel=1e-4)
+    assert found.multipath_method == "ITU-R P.530-19"
+
+
+def test_rain():
+    # Another program's figure: 33.843 dB for 0.01 % on 20 km at 18 GHz and 42 mm/h.
+    way = with_margin(33.843, 20, (300, 300), frequency_ghz=18).availability.b_to_a
+    assert (way.rain_fade_001_db, way.rain_outage_percent) == pytest.approx(
+        (33.843, 0.01), rel=1e-3
+    )
+    assert way.annual_percent == pytest.approx(100 - 0.01 - way.multipath_outage_percent, abs=1e-5)
+    assert way.outage_minutes_per_year == pytest.approx((100 - way.annual_percent) * 5259.6)
+
+
+def test_past_the_methods_range_the_figure_is_a_bound():
+    ample, scant = with_margin(60), with_margin(1, frequency_ghz=38)
+    assert (ample.availability.is_bound, ample.availability.bound) == (True, "at_least")
+    assert "at least 99.99" in ample.summary
+    assert scant.availability.bound == "at_most"
+    assert "rain_outage_above_range" in codes(scant)
+
+
+def test_the_result_says_where_each_value_came_from():
+    climate = analyze(example("clear", climate={"dn1": -300})).availability.climate
+    origins = [climate[name].origin for name in ("dn1", "rain_rate_mm_h", "temperature_k")]
+    assert origins == ["given", "looked_up", "default"]
+    assert climate["rain_rate_mm_h"].source == "ITU-R P.837-7"
+
+
+def test_without_a_position_the_climate_must_be_given():
+    analysis = with_margin(30, climate={"rain_rate_mm_h": 42})
+    assert (analysis.availability, analysis.meets_target) == (None, True)
+    assert "climate.dn1, climate.roughness_m" in message(analysis, "climate_missing")
+    anywhere = with_margin(30, climate={**TEMPERATE, "latitude_deg": None})
+    assert "multipath_latitude_unknown" in codes(anywhere)
+    assert anywhere.availability.annual_percent < with_margin(30).availability.annual_percent
+
+
+def test_space_diversity_helps_only_the_end_that_has_it():
+    plain, twin = with_margin(35, 50), with_margin(35, 50, b={"diversity": {"antenna_agl_m": 340}})
+    p0 = plain.availability.a_to_b.legs[0].occurrence_percent
+    exponent = 0.04 * 10**0.87 * 6**-0.12 * 50**0.48 * p0**-1.04
+    improvement = (1 - 2.718281828**-exponent) * 10**3.5
+    there, back = twin.availability.a_to_b, twin.availability.b_to_a
+    assert back == plain.availability.b_to_a
+    assert back.multipath_outage_percent / there.multipath_outage_percent == pytest.approx(
+        improvement, 0.01
+    )
+    assert twin.availability.annual_percent == back.annual_percent
+
+
+def test_a_diversity_antenna_without_clearance_is_not_counted():
+    wall = [{"distance_km": 39, "top_agl_m": 335}]
+    analysis = with_margin(35, obstacles=wall, b={"diversity": {"antenna_agl_m": 335}})
+    assert "diversity_obstructed" in codes(analysis)
+    assert analysis.availability.a_to_b == analysis.availability.b_to_a
+
+
+def test_frequency_diversity():
+    plain, twin = (
+        with_margin(35).availability,
+        with_margin(35, frequency_diversity_ghz=0.12).availability,
+    )
+    ratio = plain.a_to_b.multipath_outage_percent / twin.a_to_b.multipath_outage_percent
+    assert ratio == pytest.approx(80 / (6 * 40) * 0.02 * 10**3.5, rel=0.01)
+
+
+def test_a_signature_and_two_polarizations_add_their_outages():
+    signature = {"width_mhz": 30, "minimum_phase_depth_db": 20, "non_minimum_phase_depth_db": 20}
+    radio = {"signature": signature, "cross_polar": {"antenna_xpd_db": 30, "required_ratio_db": 15}}
+    way = with_margin(35, radio=radio).availability.a_to_b
+    parts = [way.selective_outage_percent, way.cross_polar_outage_percent]
+    assert min(parts) > 0
+    parts += [way.multipath_outage_percent, way.rain_outage_percent]
+    assert 100 - way.annual_percent == pytest.approx(sum(parts))
+
+
+def adaptive(**fields):
+    fields = example("clear", **{"frequency_ghz": 23, **fields})
+    for end in "ab":
+        fields[end]["radio"] = "generic-licensed-56mhz"
+    return fields
+
+
+def test_each_mode_is_a_radio_of_its_own_and_the_mean_rate_weighs_them():
+    way = analyze(adaptive()).availability.a_to_b
+    plain = adaptive()
+    for end in "ab":
+        plain[end]["radio"] = {"tx_power_dbm": 22, "rx_threshold_dbm": -65}
+    assert way.modes[3].annual_percent == pytest.approx(analyze(plain).availability.annual_percent)
+    assert way.annual_percent == way.modes[0].annual_percent
+    steps_mbps = [80, 90, 90, 90, 90]
+    mean_mbps = sum(s * m.annual_percent / 100 for s, m in zip(steps_mbps, way.modes, strict=True))
+    assert way.mean_throughput_mbps == pytest.approx(mean_mbps)
+
+
+def test_radios_must_share_a_mode():
+    fields = adaptive()
+    fields["b"]["radio"] = {
+        "modes": [{"name": "4QAM", "rx_threshold_dbm": -80, "throughput_mbps": 9}]
+    }
+    with pytest.raises(InputError, match="no name in common"):
+        analyze(fields)
+
+
+def test_the_smallest_dishes_meet_the_target_and_the_next_smaller_do_not():
+    def with_dishes(a_m, b_m):
+        fields = adaptive(target={"annual_percent": 99.996})
+        fields["a"]["antenna"]["diameter_m"], fields["b"]["antenna"]["diameter_m"] = a_m, b_m
+        return analyze(fields)
+
+    failing = with_dishes(0.3, 0.3)
+    a_m, b_m = failing.smallest_dishes.a_diameter_m, failing.smallest_dishes.b_diameter_m
+    sizes_m = [0.3, 0.6, 0.9, 1.2, 1.8, 2.4, 3.0]
+    smaller = sorted([a_m, sizes_m[sizes_m.index(b_m) - 1]])
+    assert [failing.meets_target, with_dishes(*smaller).meets_target] == [False, False]
+    assert with_dishes(a_m, b_m).meets_target is True
+    assert f"Dishes of {a_m:g} m at a and {b_m:g} m at b would meet it" in failing.summary
+
+
+def test_a_target_beyond_the_methods_is_neither_passed_nor_failed():
+    analysis = with_margin(60, target={"annual_percent": 99.9999})
+    assert (analysis.meets_target, analysis.smallest_dishes) == (None, None)
+    assert "target_not_shown" in codes(analysis)
+
+
+def test_behind_a_hill_availability_cannot_pass_a_target():
+    fields = example("blocked", repeaters=[{"kind": "ring_segment"}], target={"annual_percent": 99})
+    analysis = analyze(fields)
+    assert (analysis.meets_target, analysis.availability.is_bound) == (None, True)
+    assert "availability_without_sight" in codes(analysis)
+
+
+def test_overload_and_eirp():
+    fields = example("marginal", eirp_limit_dbm=60)
+    assert "by 3.2 dB" in message(analyze(fields), "eirp_limit")
+    assert "receiver_overload" not in codes(analyze(fields))
+    fields["b"]["radio"]["rx_overload_dbm"] = -35
+    assert "receiver at b" in message(analyze(fields), "receiver_overload")
+
+
+def test_magnetic_bearings():
+    # A test value of the World Magnetic Model 2025: 1.28° at sea level at 80° N, 0° E.
+    fields = link((80, 0), (80.09, 0), installation_date="2025-01-01")
+    a = analyze({**fields, "profile": {"distance_km": [0, 10.05], "elevation_m": [0, 0]}}).a
+    assert (a.declination_deg, a.magnetic_azimuth_deg) == pytest.approx((1.28, 358.72), abs=0.005)
+    assert str(a.declination_date) == "2025-01-01"
+
+
+@for_all(st.floats(-5, 60), st.floats(0, 10), st.floats(0.1, 150), st.floats(1, 80))
+@settings(max_examples=25)
+def test_more_margin_never_means_more_outage(margin_db, more_db, length_km, frequency_ghz):
+    def percent(margin_db):
+        fields = given([0, length_km], [0, 0], agl_m=(900, 950), frequency_ghz=frequency_ghz)
+        radio = {"tx_power_dbm": margin_db - 20, "rx_threshold_dbm": -70}
+        for end in "ab":
+            fields[end] |= {"antenna": GAIN, "radio": radio}
+        return analyze({**fields, "climate": TEMPERATE}).availability.annual_percent
+
+    assert 0 <= percent(margin_db) <= percent(margin_db + more_db) <= 100
+
+
+@pytest.mark.slow
+def test_no_map_is_opened_without_a_radio():
+    script = """if True:
+        import json, sys, linkplan
+        opened = []
+        sys.addaudithook(lambda event, args: event == "open" and opened.append(str(args[0])))
+        for fields in json.load(sys.stdin):
+            linkplan.analyze(fields)
+            print(sum(name.endswith(".npz") for name in opened), "itur" in sys.modules)
+    """
+    links = [link((36.1983, -84.2308), (36.3301, -84.1838)), example("clear"), example("marginal")]
+    printed = subprocess.check_output(
+        [sys.executable, "-c", script], input=json.dumps(links), text=True
+    )
+    without, first, second = (line.split() for line in printed.splitlines())
+    assert (without, second) == (["0", "False"], first)
+    assert (int(first[0]) > 0, first[1]) == (True, "False")
+
+
+@pytest.mark.slow
+def test_every_licensed_hop_gives_finite_results():
+    rows = reference.rows("formats/fcc-uls/hops.csv")
+    for row in rows:
+        fields = given(
+            [0, float(row["filed_length_km"])],
+            [float(row["a_ground_m"]), float(row["b_ground_m"])],
+            frequency_ghz=float(row["frequency_mhz"]) / 1000,
+        )
+        for end in "ab":
+            fields[end] = {
+                name: float(row[f"{end}_{name}"]) for name in ("lat", "lon", "antenna_agl_m")
+            }
+            fields[end]["antenna"] = {"kind": "gain", "gain_dbi": float(row[f"{end}_gain_dbi"])}
+            fields[end]["radio"] = "generic-licensed-56mhz"
+        analysis = analyze(fields)  # a document refuses any number that is not finite
+        assert 0 <= analysis.availability.annual_percent <= 100, row
+        assert analysis.warnings or not analysis.availability.is_bound, row
+    assert len(rows) == 1961

@@ -1,0 +1,234 @@
+import numpy as np
+import pytest
+
+from linkplan import analyze
+from linkplan.core.errors import InputError
+from linkplan.core.settings import resource_dir
+from tests.builders import codes, example, given, link, message
+from tests.fine_steps import by_the_meter
+
+DEMO_FILE = resource_dir("data") / "terrain" / "jacksboro_srtm.tif"
+DISH = {"kind": "dish", "diameter_m": 3}
+CREST = {"kind": "back_to_back", "lat": 36.2108, "lon": -84.16, "agl_m": 10, "antenna": DISH}
+SLOPE = {
+    "kind": "flat_reflector",
+    "lat": 36.2117,
+    "lon": -84.1758,
+    "agl_m": 10,
+    "face_width_m": 9,
+    "face_height_m": 6,
+}
+
+
+def free_space_db(length_km, frequency_ghz):
+    return 92.4478 + 20 * np.log10(length_km * frequency_ghz)
+
+
+def high_legs(repeater, length_km=33, **fields):
+    site = {"distance_km": 3, "agl_m": 500, **repeater}
+    fields = {"frequency_ghz": 6, "k_factor": "flat", "repeaters": [site], **fields}
+    return analyze(given([0, length_km], [0, 0], agl_m=(500, 500), **fields))
+
+
+def test_a_reflector_in_the_far_field():
+    # 6 GHz, 9 x 6 m at 90°, legs of 3 and 30 km: G = 105.67 dB and a loss of 149.43 dB.
+    face = {
+        "kind": "flat_reflector",
+        "face_width_m": 9,
+        "face_height_m": 6,
+        "included_angle_deg": 90,
+    }
+    analysis = high_legs(face)
+    losses, (built,) = analysis.losses, analysis.repeaters
+    assert [leg.length_km for leg in analysis.legs] == [3, 30]
+    assert built.far_field_gain_db == pytest.approx(105.67, abs=0.005)
+    assert 149.43 <= losses.free_space_db + losses.repeater_db <= 149.43 + 0.1
+
+
+def test_back_to_back_antennas_add_their_gains():
+    antenna = {"kind": "gain", "gain_dbi": 40}
+    losses = high_legs({"kind": "back_to_back", "antenna": antenna, "feeder_loss_db": 1}).losses
+    assert losses.free_space_db == pytest.approx(
+        free_space_db(3, 6) + free_space_db(30, 6), abs=1e-3
+    )
+    assert losses.repeater_db == pytest.approx(-79, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("repeater", "legs_km"), [(SLOPE, [0.5765, 7.6228]), (CREST, [0.8757, 6.2144])]
+)
+def test_the_blocked_demo_hop_is_clear_by_way_of_a_repeater(repeater, legs_km):
+    fields = example("blocked", repeaters=[repeater])
+    analysis = analyze(fields)
+    assert (analysis.verdict, analysis.meets_target) == ("clear", True)
+    assert [leg.length_km for leg in analysis.legs] == pytest.approx(legs_km, abs=1e-4)
+    assert analysis.length_km == pytest.approx(sum(legs_km), abs=2e-4)
+    site = {**repeater, "antenna_agl_m": repeater["agl_m"]}
+    for leg, end in zip(analysis.legs, "ba", strict=True):
+        ratio = np.divide(*by_the_meter(DEMO_FILE, {**fields, end: site}, 4 / 3)).min()
+        worst = leg.clearance.worst
+        assert ratio - 0.25 / worst.fresnel_radius_m < worst.fresnel_ratio < ratio + 0.005
+    assert len(analysis.availability.a_to_b.legs) == 2
+
+
+def test_a_large_reflector_on_a_short_leg_is_not_overstated():
+    analysis = analyze(example("blocked", repeaters=[SLOPE]))
+    losses = analysis.losses
+    assert losses.free_space_db + losses.repeater_db >= free_space_db(analysis.length_km, 11)
+    assert "reflector_near_field" in codes(analysis)
+
+
+def test_a_reflector_in_line_is_refused_with_the_kinds_that_work():
+    in_line = {**SLOPE, "lat": CREST["lat"], "lon": CREST["lon"]}
+    with pytest.raises(InputError, match=r"^repeaters\[0\]: .*back-to-back.*ring segment"):
+        analyze(example("blocked", repeaters=[in_line]))
+
+
+def test_a_licensed_reflector():
+    # KIR77 in West Virginia, from the FCC's Universal Licensing System.
+    def degrees(whole, minutes, seconds):
+        return whole + minutes / 60 + seconds / 3600
+
+    face = {"kind": "flat_reflector", "face_width_m": 4.9, "face_height_m": 4.3, "agl_m": 10.7}
+    face |= {"lat": degrees(38, 14, 46.3), "lon": -degrees(82, 34, 42.5)}
+    analysis = analyze(
+        link(
+            (degrees(38, 14, 37.3), -degrees(82, 35, 59.5)),
+            (degrees(38, 20, 22.2), -degrees(82, 38, 49.5)),
+            agl_m=(7.6, 32),
+            frequency_ghz=6.31584,
+            repeaters=[face],
+            profile={"distance_km": [0, 1.892825, 13.863476], "elevation_m": [173.7, 294.1, 350.8]},
+        )
+    )
+    (built,) = analysis.repeaters
+    assert [leg.length_km for leg in analysis.legs] == pytest.approx(
+        [1.892825, 11.970651], abs=1e-6
+    )
+    assert (built.a_azimuth_deg, built.b_azimuth_deg) == pytest.approx((261.58, 329.93), abs=0.005)
+    assert built.plan_included_angle_deg == pytest.approx(68.35, abs=0.005)
+    assert built.included_angle_deg == pytest.approx(68.42, abs=0.005)
+    assert built.face_azimuth_deg == pytest.approx((261.58 + 329.93) / 2, abs=0.1)
+
+
+def test_the_worst_leg_sets_the_verdict_and_obstacles_count_along_the_legs():
+    tower = {"distance_km": 4, "top_agl_m": 600}
+    analysis = analyze(example("blocked", repeaters=[CREST], obstacles=[tower]))
+    assert [leg.verdict for leg in analysis.legs] == ["clear", "obstructed"]
+    assert analysis.legs[1].clearance.worst.distance_km == pytest.approx(4 - 0.8757, abs=1e-3)
+    assert analysis.summary.startswith("Obstructed")
+    assert "on leg 2" in analysis.summary
+
+
+def test_three_repeaters_give_the_same_loss_from_either_end():
+    second = {**CREST, "lat": 36.2125, "lon": -84.1605, "agl_m": 30}
+    third = {**SLOPE, "lat": 36.22, "lon": -84.085, "agl_m": 40}
+    fields = example("blocked", repeaters=[SLOPE, second, third])
+    back = {**fields, "a": fields["b"], "b": fields["a"], "repeaters": fields["repeaters"][::-1]}
+    assert analyze(back).losses.total_db == pytest.approx(analyze(fields).losses.total_db, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("repeaters", "words"),
+    [
+        ([CREST] * 4, "limit of 3"),
+        ([CREST, CREST], r"repeaters\[1\]: is at the same position as repeaters\[0\]"),
+        ([{**CREST, "lat": 37}], r"repeaters\[0\]: .* off the terrain"),
+        ([{**CREST, "lon": None}], r"repeaters\[0\]\.lon: is required"),
+        ([CREST, {"kind": "ring_segment"}], "use it alone"),
+        ([{**SLOPE, "included_angle_deg": 20}], "follows from the positions"),
+    ],
+)
+def test_bad_repeaters_are_explained(repeaters, words):
+    with pytest.raises(InputError, match=words):
+        analyze(example("blocked", repeaters=repeaters))
+
+
+class TestDirectors:
+    @staticmethod
+    def hristov(kind="metal", agl_m=200, **fields):
+        # Hristov, section 3.2.1: 8 GHz, 400 m and 25 km, and a pattern of cos^6000.
+        end = {
+            "antenna": {"kind": "gain", "gain_dbi": 10 * np.log10(2 * 6001)},
+            "radio": {"tx_power_dbm": 0, "rx_threshold_dbm": -90},
+        }
+        ring = {"director": {"kind": kind, "distance_m": 400, "eps_r": 4}} if kind else {}
+        fields = {"a": end | ring, "b": end, **fields}
+        return analyze(given([0, 25.4], [0, 0], agl_m=(agl_m, 200), frequency_ghz=8, **fields))
+
+    @pytest.mark.parametrize(("kind", "dbi"), [("metal", 49.2), ("dielectric", 53.4)])
+    def test_the_gain_enters_the_budget_both_ways(self, kind, dbi):
+        bare, ringed = self.hristov(None), self.hristov(kind)
+        ring = ringed.a.director
+        assert ringed.a.gain_dbi + ringed.a.director_gain_db == pytest.approx(dbi, abs=0.05)
+        assert (ring.inner_radius_m, ring.outer_radius_m) == pytest.approx((3.841, 5.432), abs=1e-3)
+        assert ringed.losses == bare.losses
+        for end in "ab":
+            gain_db = getattr(ringed, end).rx_level_dbm - getattr(bare, end).rx_level_dbm
+            assert gain_db == pytest.approx(ringed.a.director_gain_db)
+
+    def test_the_ring_is_centered_on_the_ray_over_the_curved_earth(self):
+        ring = self.hristov().a.director
+        assert ring.center_agl_m == pytest.approx(200 - 400 * 25_000 / (2 * 6371e3 * 4 / 3))
+        assert ring.ground_clearance_m == pytest.approx(ring.center_agl_m - 5.432, abs=1e-3)
+
+    def test_a_ring_in_the_ground_is_not_counted(self):
+        analysis = self.hristov(agl_m=2)
+        assert analysis.a.director_gain_db == 0
+        assert "into the ground" in message(analysis, "director_blocked")
+
+    def test_behind_a_hill_the_ring_lies_on_the_way_over_it(self):
+        wall = [{"distance_km": 4, "top_agl_m": 300}]
+        analysis = self.hristov(obstacles=wall, k_factor="flat")
+        assert analysis.a.director.center_agl_m == pytest.approx(210, abs=0.01)
+        assert analysis.a.horizon_tilt_deg == pytest.approx(np.degrees(np.arctan(0.025)), abs=1e-3)
+
+    def test_a_ring_needs_an_antenna_and_a_place_on_its_half_of_the_leg(self):
+        ring = {"kind": "metal", "distance_m": 6000}
+        with pytest.raises(InputError, match=r"a\.antenna: is required"):
+            analyze(given([0, 10], [0, 0], a={"director": ring}))
+        with pytest.raises(InputError, match=r"b\.director\.distance_m: .* 5000 m"):
+            analyze(given([0, 10], [0, 0], b={"director": ring, "antenna": DISH}))
+
+
+class TestRingSegments:
+    @staticmethod
+    def hristov(crests=((35, 348.2),), **segment):
+        # Hristov, section 3.2.3, with the crest at 348.2 m and the ground out of the way.
+        fields = {
+            "k_factor": 1,
+            "diffraction_method": "knife_edge",
+            "obstacles": [{"distance_km": km, "top_amsl_m": m} for km, m in crests],
+            "repeaters": [{"kind": "ring_segment", "length_m": 21.1, **segment}],
+        }
+        return analyze(given([0, 85], [-900] * 2, agl_m=(1050, 1020), frequency_ghz=10, **fields))
+
+    @pytest.mark.parametrize(("count", "gain_db"), [(1, 8.6), (3, 15.6)])
+    def test_on_a_knife_edge(self, count, gain_db):
+        analysis = self.hristov(count=count)
+        lowest = analysis.repeaters[0].segments[0]
+        assert (analysis.verdict, len(analysis.legs)) == ("obstructed", 1)
+        assert analysis.losses.diffraction_db == pytest.approx(38.9, abs=0.05)
+        assert analysis.losses.repeater_db == pytest.approx(-gain_db, abs=0.05)
+        assert (lowest.width_m, lowest.sag_m) == pytest.approx((0.88, 0.16), abs=0.005)
+        assert lowest.lower_edge_amsl_m == pytest.approx(349.307, abs=0.01)
+        assert f"wins back {gain_db} dB" in analysis.summary
+
+    def test_a_grating_that_the_air_can_null_is_flagged(self):
+        assert "segment_gain_unsteady" in codes(self.hristov(count=2))
+
+    def test_a_real_crest_is_called_rounded_and_its_wave_is_taken_to_oppose(self):
+        analysis = analyze(example("blocked", repeaters=[{"kind": "ring_segment", "agl_m": 5}]))
+        (built,) = analysis.repeaters
+        assert "segment_crest_rounded" in codes(analysis)
+        assert 5 <= built.agl_m < 6
+        assert analysis.losses.diffraction_db + analysis.losses.repeater_db > built.own_loss_db
+        assert analysis.meets_target
+
+    @pytest.mark.parametrize(
+        ("crests", "words"),
+        [((), "none does"), (((20, 400), (60, 400)), "bends at 20.00, 60.00 km")],
+    )
+    def test_it_needs_one_crest(self, crests, words):
+        with pytest.raises(InputError, match=words):
+            self.hristov(crests)
