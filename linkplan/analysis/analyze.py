@@ -12,9 +12,9 @@ from linkplan.analysis.hardware.repeaters import check_chain, describe_repeaters
 from linkplan.analysis.path.effects import describe_leg
 from linkplan.analysis.path.leg import Leg
 from linkplan.analysis.path.route import lay_out
-from linkplan.analysis.summary import summarize
-from linkplan.core.errors import InputError, Notice
-from linkplan.core.warnings import cautions
+from linkplan.analysis.summary import summary_of
+from linkplan.core.errors import InputError
+from linkplan.core.warnings import ResultWarning, distinct, rank
 from linkplan.documents.fields import k_written
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import Analysis, TerrainGap, TerrainUsed
@@ -22,17 +22,6 @@ from linkplan.documents.results.hardware import RepeaterResult
 from linkplan.documents.results.path import worst_of
 from linkplan.terrain.sources.provenance import merged
 from linkplan.terrain.terrain import Terrain
-
-#: The warnings that can overturn the verdict. They come before the others.
-GRAVEST = (
-    "side_intrusion",
-    "feet_suspected",
-    "terrain_gap",
-    "zero_fill",
-    "own_roof",
-    "obstacle_below_ground",
-    "ground_mismatch",
-)
 
 
 def analyze(link: Link | Mapping[str, Any], terrain: Terrain | None = None) -> Analysis:
@@ -54,7 +43,7 @@ def analyze(link: Link | Mapping[str, Any], terrain: Terrain | None = None) -> A
     if not isinstance(terrain, Terrain | None):
         raise InputError("terrain", "must be a Terrain; get one from linkplan.Terrain.open(path)")
     link = Link.model_validate(link)
-    warnings: list[Notice] = []
+    warnings: list[ResultWarning] = []
     legs = lay_out(link, terrain, warnings)
     warnings += check_plates(link)
     loss_model = PathLossModel(link, legs, warnings)
@@ -94,9 +83,9 @@ def analyze(link: Link | Mapping[str, Any], terrain: Terrain | None = None) -> A
         availability=availability_model.availability(budget),
         smallest_dishes=smallest_dishes(loss_model, availability_model, warnings),
         terrain=_terrain_used(legs),
-        warnings=cautions(sorted(dict.fromkeys(warnings), key=lambda n: gravity(n.code))),
+        warnings=sorted(distinct(warnings), key=lambda warning: rank(warning.code)),
     )
-    analysis.summary = summarize(analysis)
+    analysis.summary = summary_of(analysis)
     return analysis
 
 
@@ -115,8 +104,3 @@ def _terrain_used(legs: list[Leg]) -> TerrainUsed:
         resolution_m=max(filter(None, (leg.profile.resolution_m for leg in legs)), default=None),
         gaps=gaps,
     )
-
-
-def gravity(code: str) -> int:
-    """Return a warning's place in a list, the gravest first."""
-    return GRAVEST.index(code) if code in GRAVEST else len(GRAVEST)

@@ -1,55 +1,65 @@
 """The sentences that a planner reads first: what was found, and what would fix it."""
 
-import math
-
-from linkplan.documents.fields import k_text
+from linkplan.core.wording import WITH_FIELDS, Wording, failing_ratio, k_text, percent_text
 from linkplan.documents.results.analysis import Analysis, LegResult, worse_margin_db
-from linkplan.documents.results.availability import percent_text
 from linkplan.documents.results.path import Masts
-from linkplan.geo.profile import span_km
 
 _WORTH_TWO_MASTS = 0.8  # raising both is offered if the taller is at most this much of one alone
 _TALLEST_USUAL_M = 150.0  # above it, a repeater is offered before the masts
-_SEARCH = "find a site for a passive repeater with `linkplan repeaters`"
+_SEARCH = "find a site for a passive repeater[ with `linkplan repeaters`]"
 
 
-def summarize(analysis: Analysis) -> str:
-    """Return the finding on the path and on the budget, then any remedy."""
+def summary_of(analysis: Analysis, wording: Wording = WITH_FIELDS) -> str:
+    """Return the verdict, then its explanation."""
+    return f"{analysis.verdict.capitalize()}: {explanation_of(analysis, wording)}"
+
+
+def explanation_of(analysis: Analysis, wording: Wording) -> str:
+    """Return the finding on the path and on the budget, then any remedy. It starts lowercase."""
     leg = min(
         (leg for leg in analysis.legs if leg.verdict == analysis.verdict),
         key=lambda leg: leg.clearance.worst.fresnel_ratio if leg.clearance.worst else 0,
     )
-    clauses = [_finding(analysis, leg), _side(analysis), _hardware(analysis), _margin(analysis)]
-    finding = f"{analysis.verdict.capitalize()}: {'; '.join(filter(None, clauses))}."
-    return f"{finding} {_fix(analysis, leg)}".strip()
+    clauses = [
+        _path(analysis, leg, wording),
+        _side(analysis),
+        _hardware(analysis),
+        _margin(analysis),
+    ]
+    return f"{'; '.join(filter(None, clauses))}. {_remedy(analysis, leg, wording)}".strip()
 
 
-def _finding(analysis: Analysis, leg: LegResult) -> str:
+def _path(analysis: Analysis, leg: LegResult, wording: Wording) -> str:
     def where(distance_km: float) -> str:
         number = next(n for n, each in enumerate(analysis.legs, start=1) if each is leg)
-        return f"at {distance_km:.2f} km" + (f" on leg {number}" if analysis.legs[1:] else "")
+        on_leg = f" on leg {number}" if analysis.legs[1:] else ""
+        return f"at {wording.lengths.km(distance_km, 2)}{on_leg}"
 
-    worst = leg.clearance.worst
+    worst, meters = leg.clearance.worst, wording.lengths.m
     if leg.verdict == "unknown" or worst is None:
         gaps = [g for g in analysis.terrain.gaps if not g.bridged] or analysis.terrain.gaps
         if not gaps and any(warning.code == "zero_fill" for warning in analysis.warnings):
             return "heights of zero may be filling for missing terrain, which could be in the way"
         if not gaps:
             return "ground below sea level may lie under water, whose surface would be in the way"
-        spans = span_km([(gap.start_km * 1000, gap.end_km * 1000) for gap in gaps])
-        return f"missing terrain at {spans} could hide an obstruction"
+        return wording.say(
+            "missing terrain at {gaps_km:spans} could hide an obstruction",
+            gaps_km=[(gap.start_km, gap.end_km) for gap in gaps],
+        )
     if leg.verdict == "obstructed":
         loss_db = leg.diffraction.loss_db
         cost = "" if loss_db is None else f", and diffraction costs {loss_db:.0f} dB"
-        return f"the ray passes {-worst.clearance_m:.1f} m too low {where(worst.distance_km)}{cost}"
+        return (
+            f"the ray passes {meters(-worst.clearance_m)} too low {where(worst.distance_km)}{cost}"
+        )
     if leg.verdict == "clear":
         return (
             f"every rule passes, and the tightest point, {where(worst.distance_km)}, has"
-            f" {worst.clearance_m:.1f} m of room ({worst.fresnel_ratio:.2f} F1)"
+            f" {meters(worst.clearance_m)} of clearance ({worst.fresnel_ratio:.2f} F1)"
         )
     rule = next(rule for rule in leg.clearance.rules if rule.passes is False)
     assert rule.worst  # only known ground breaks a rule
-    found = min(rule.worst.fresnel_ratio, rule.fresnel_ratio - 0.01)  # never round up to a pass
+    found = failing_ratio(rule.worst.fresnel_ratio, rule.fresnel_ratio)
     return (
         f"there is line of sight, but only {found:.2f} F1 of clearance"
         f" {where(rule.worst.distance_km)}, where the rule for k = {k_text(rule.k_factor)} asks for"
@@ -83,18 +93,24 @@ def _margin(analysis: Analysis) -> str:
     return f"the fade margin is {margin_db:.1f} dB{lasts}{short}"
 
 
-def _fix(analysis: Analysis, leg: LegResult) -> str:
+def _remedy(analysis: Analysis, leg: LegResult, wording: Wording) -> str:
+    say = wording.say
     if leg.verdict == "clear" or (_hardware(analysis) and analysis.meets_target):
         if analysis.meets_target is not False:
             return ""
         if dishes := analysis.smallest_dishes:
-            a_m, b_m = dishes.a_diameter_m, dishes.b_diameter_m
-            return f"Dishes of {a_m:g} m at a and {b_m:g} m at b would meet it."
-        return "It needs more gain or power, a sturdier mode or a shorter path."
+            return say(
+                "Dishes of {a_diameter_m:g} at {a_site} and {b_diameter_m:g} at {b_site}"
+                " would meet it.",
+                a_site="a",
+                b_site="b",
+                **dict(dishes),
+            )
+        return "It needs more gain or power, a more robust modulation or a shorter path."
     if leg.verdict == "unknown":
         if not analysis.terrain.gaps:
-            return "Set sea_floor to true or false on the source."
-        return "Add a source that covers it, such as --dem copernicus."
+            return say("Check what is there[, and set `sea_floor` to true or false on the source].")
+        return say("Add a source that covers it[, such as `--dem copernicus`].")
     if leg.masts is None:
         return "The masts that would clear it are unknown, because the terrain has a gap."
     also = "".join(
@@ -104,13 +120,17 @@ def _fix(analysis: Analysis, leg: LegResult) -> str:
     )
     may_repeat = leg.verdict == "obstructed" and len(analysis.legs) == 1
     if not (ways := _ways(leg, leg.masts)):
-        return f"No antennas within max_agl_m clear it{f'; {_SEARCH}' if may_repeat else ''}{also}."
+        none = "No antennas within the height limits[ (`max_agl_m`)] clear it"
+        return f"{say(f'{none}; {_SEARCH}' if may_repeat else none)}{also}."
     raises = ", or ".join(
-        " and ".join(f"{site} to {_meters(agl_m)}" for site, agl_m in way.items()) for way in ways
+        " and ".join(
+            say("{site} to {agl_m:at_least}", site=site, agl_m=agl_m) for site, agl_m in way.items()
+        )
+        for way in ways
     )
     remedies = [f"raise {raises}"]
     if may_repeat:
-        remedies.insert(0 if max(ways[0].values()) > _TALLEST_USUAL_M else 1, _SEARCH)
+        remedies.insert(0 if max(ways[0].values()) > _TALLEST_USUAL_M else 1, say(_SEARCH))
     return f"To clear {'that leg' if also else 'it'}, {'; or '.join(remedies)}{also}."
 
 
@@ -123,7 +143,3 @@ def _ways(leg: LegResult, masts: Masts) -> list[dict[str, float]]:
     if pair and (not options or max(pair.a_agl_m, pair.b_agl_m) < _WORTH_TWO_MASTS * options[0][0]):
         ways.insert(0, {leg.start: pair.a_agl_m, leg.end: pair.b_agl_m})
     return ways
-
-
-def _meters(agl_m: float) -> str:
-    return f"{math.ceil(round(agl_m * 10, 6)) / 10:.1f} m"

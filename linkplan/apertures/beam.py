@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 
 from linkplan.apertures.patterns import DishPattern
 from linkplan.core.arrays import Complexes, Floats, floats
-from linkplan.core.errors import Notice
+from linkplan.core.warnings import ResultWarning, warn
 from linkplan.propagation.decibels import power_ratio
 from linkplan.propagation.free_space import free_space_loss_db, wavelength_m
 
@@ -89,17 +89,19 @@ class Beam:
         plain_m = self.range_m(distance_m, frequency_ghz=frequency_ghz)
         return plain_m + 1j * max(more_m, 0) * nearness
 
-    def warnings(self, *, distance_m: float, frequency_ghz: float) -> list[Notice]:
+    def warnings(self, *, distance_m: float, frequency_ghz: float) -> list[ResultWarning]:
         """Return a warning if hardware at this distance stands in the near field."""
         far_field_m = self.far_field_m(frequency_ghz)
         if distance_m >= far_field_m:
             return []
-        message = (
-            f"A {self.gain_dbi:.1f} dBi antenna forms its beam {far_field_m:.0f} m out, but works "
-            f"over {distance_m:.0f} m here. The level depends on how its aperture is lit, and is "
-            "only an estimate."
-        )
-        return [Notice("antenna_near_field", message)]
+        return [
+            warn(
+                "antenna_near_field",
+                gain_dbi=self.gain_dbi,
+                far_field_m=far_field_m,
+                distance_m=distance_m,
+            )
+        ]
 
     @property
     def _gain(self) -> float:

@@ -18,7 +18,8 @@ from linkplan.apertures.beam import POINT_SOURCE, Beam, Legs, beam_loss_db
 from linkplan.apertures.flat_reflector import ReflectorFace, opening_scale, unfolded_loss_db
 from linkplan.apertures.patterns import level_db
 from linkplan.core.arrays import Complexes, Floats, floats
-from linkplan.core.errors import InputError, Notice
+from linkplan.core.errors import InputError
+from linkplan.core.warnings import ResultWarning, distinct, warn
 from linkplan.propagation.free_space import free_space_loss_db, wavelength_m
 from linkplan.propagation.quadrature import gauss_points
 
@@ -61,9 +62,9 @@ class Chain:
         )
         return self.free_space_db + pairs_db - sum(span.loss_db() for span in self._spans())
 
-    def warnings(self) -> list[Notice]:
+    def warnings(self) -> list[ResultWarning]:
         """Return the reasons to doubt the gain."""
-        return list(dict.fromkeys(warning for span in self._spans() for warning in span.warnings()))
+        return distinct(warning for span in self._spans() for warning in span.warnings())
 
     def ranges_m(self, end: str) -> Complexes:
         """Return how end ``a`` or ``b`` sees the next antenna: a complex distance across, and up.
@@ -120,18 +121,14 @@ class _Span:
         )
         return alone_db if len(self.faces) == 1 else max(alone_db, self._joint_loss_db())
 
-    def warnings(self) -> Iterator[Notice]:
+    def warnings(self) -> Iterator[ResultWarning]:
         for beam, length_m in (self.a_beam, self.legs_m[0]), (self.b_beam, self.legs_m[-1]):
             yield from beam.warnings(distance_m=length_m, frequency_ghz=self.frequency_ghz)
         for face, legs in self._each_alone():
             yield from face.warnings(legs)
         for face in self.faces[1:]:
             if np.abs(face.bend.a_tilt_deg) > _LEVEL_DEG:
-                message = (
-                    "The leg between two reflectors is steep, so each may see the other turned "
-                    "askew. If they are close together, expect less gain than computed."
-                )
-                yield Notice("reflectors_askew", message)
+                yield warn("reflectors_askew")
 
     def _each_alone(self) -> Iterator[tuple[ReflectorFace, Legs]]:
         """Yield each face with the legs that it would have if the others were endless."""

@@ -27,7 +27,8 @@ from numpy.typing import ArrayLike
 from linkplan.apertures.beam import Legs
 from linkplan.apertures.patterns import level_db
 from linkplan.core.arrays import Complexes, Floats, Mask, floats
-from linkplan.core.errors import InputError, Notice
+from linkplan.core.errors import InputError
+from linkplan.core.warnings import ResultWarning, warn
 from linkplan.propagation.free_space import free_space_loss_db, wavelength_m
 from linkplan.propagation.quadrature import gauss_points
 
@@ -233,35 +234,19 @@ class ReflectorFace:
                 "nearly edge-on; use back-to-back antennas, two reflectors, or a ring segment",
             )
 
-    def warnings(self, legs: Legs) -> list[Notice]:
+    def warnings(self, legs: Legs) -> list[ResultWarning]:
         """Return the reasons to doubt the gain of one reflector, or to size it otherwise."""
         warnings = []
         shortfall_db = float(self.far_field_gain_db(legs.frequency_ghz) - self.gain_db(legs))
         if shortfall_db > 1:
-            message = (
-                "The reflector is large for its shorter leg, so its gain is taken as "
-                f"{shortfall_db:.1f} dB below the far-field formula. A larger face adds little."
-            )
-            warnings.append(Notice("reflector_near_field", message))
+            warnings.append(warn("reflector_near_field", shortfall_db=shortfall_db))
         if np.min(self.opening_m) < _FEWEST_WAVELENGTHS * wavelength_m(legs.frequency_ghz):
-            message = (
-                f"The reflector is seen as under {_FEWEST_WAVELENGTHS} wavelengths across, "
-                "so its gain is only an estimate."
-            )
-            warnings.append(Notice("reflector_too_small", message))
+            warnings.append(warn("reflector_too_small", wavelengths=_FEWEST_WAVELENGTHS))
         shortest_m = min(float(length_m) for _, length_m in legs.ends)
         if shortest_m < _SHORTEST_LEG_FACES * np.maximum(self.width_m, self.height_m):
-            message = (
-                f"A leg is under {_SHORTEST_LEG_FACES} times the reflector's size, "
-                "so its gain is only an estimate."
-            )
-            warnings.append(Notice("reflector_too_close", message))
+            warnings.append(warn("reflector_too_close", times=_SHORTEST_LEG_FACES))
         if (twist_deg := float(self.bend.polarization_twist_deg)) > _NOTABLE_TWIST_DEG:
-            message = (
-                f"The reflector turns the polarization by {twist_deg:.0f}°. The gain assumes "
-                "that one antenna's feed is turned to match."
-            )
-            warnings.append(Notice("reflector_twists_polarization", message))
+            warnings.append(warn("reflector_twists_polarization", twist_deg=twist_deg))
         return warnings
 
     @property

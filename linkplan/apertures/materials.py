@@ -14,7 +14,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from linkplan.core.arrays import Complexes, Floats, floats
-from linkplan.core.errors import InputError, Notice
+from linkplan.core.errors import InputError
+from linkplan.core.warnings import ResultWarning, warn
 from linkplan.propagation.free_space import wavelength_m
 
 #: The electric field lies across the plane of incidence (TE) or in it (TM).
@@ -42,7 +43,7 @@ class Material(ABC):
         """Return T - 1 at normal incidence: what a sheet adds to the wave that it stands in."""
         return complex(self.response(frequency_ghz).transmission) - 1
 
-    def warnings(self, frequency_ghz: float) -> list[Notice]:
+    def warnings(self, frequency_ghz: float) -> list[ResultWarning]:
         """Return the reasons to doubt the response at this frequency."""
         return []
 
@@ -101,22 +102,14 @@ class WireGridSheet(Material):
         """The wire radius up to which the model holds; its logarithm changes sign at g/2π."""
         return self.pitch_m / 10
 
-    def warnings(self, frequency_ghz: float) -> list[Notice]:
+    def warnings(self, frequency_ghz: float) -> list[ResultWarning]:
         warnings = []
         if self.pitch_m > (widest_m := self.widest_pitch_m(frequency_ghz)):
-            message = (
-                f"The wire grid's pitch is over a quarter wavelength ({widest_m * 1000:.3g} mm), "
-                "so it may leak more than computed."
-            )
-            warnings.append(Notice("wire_grid_too_coarse", message))
+            warnings.append(warn("wire_grid_too_coarse", widest_mm=widest_m * 1000))
         if self.wire_radius_m > self.thickest_radius_m:
-            message = (
-                "The wires' radius is over a tenth of their pitch; the model is for thin wires."
-            )
-            warnings.append(Notice("wire_grid_too_thick", message))
+            warnings.append(warn("wire_grid_too_thick"))
         if abs(math.sin(math.radians(self.skew_deg))) > 0.2:
-            message = "The wires do not run along the electric field, so the wave slips through."
-            warnings.append(Notice("wire_grid_crossed", message))
+            warnings.append(warn("wire_grid_crossed"))
         return warnings
 
     def _response(self, wave_m: float, cosine: Floats, mode: Mode) -> Response:

@@ -26,7 +26,8 @@ from linkplan.apertures.beam import Beam
 from linkplan.apertures.materials import Material
 from linkplan.apertures.patterns import HALF_POWER_DB, SampledPattern, level_db
 from linkplan.core.arrays import Complexes, Floats, floats
-from linkplan.core.errors import InputError, Notice
+from linkplan.core.errors import InputError
+from linkplan.core.warnings import ResultWarning, warn
 from linkplan.propagation.earth import bulge_m
 from linkplan.propagation.free_space import wavelength_m
 from linkplan.propagation.fresnel import fresnel_radius_m
@@ -210,21 +211,16 @@ class RingDirector:
             limit(detuning_ghz, [either_way_db("frequency_ghz", error) for error in detuning_ghz]),
         )
 
-    def warnings(self) -> list[Notice]:
+    def warnings(self) -> list[ResultWarning]:
         """Return the reasons to doubt the gain, or to move the ring."""
         frequency_ghz = self.frequency_ghz
         warnings = self.material.warnings(frequency_ghz)
         warnings += self.beam.warnings(distance_m=self.distance_m, frequency_ghz=frequency_ghz)
         half_power = self.beam.slope_at(drop_db=HALF_POWER_DB, frequency_ghz=frequency_ghz)
         if self.outer_radius_m > half_power * self.distance_m * (1 + 1e-9):
-            message = (
-                "The ring reaches outside the antenna's half-power beam, so it gives less gain "
-                "than it could, and the figure depends on the beam's true shape. Move it away."
-            )
-            warnings.append(Notice("director_outside_beam", message))
+            warnings.append(warn("director_outside_beam"))
         if self.outer_radius_m - self.inner_radius_m < 2 * wavelength_m(frequency_ghz):
-            message = "The ring is under two wavelengths wide, so its gain is only an estimate."
-            warnings.append(Notice("director_too_narrow", message))
+            warnings.append(warn("director_too_narrow"))
         return warnings
 
     @property

@@ -27,7 +27,8 @@ from linkplan.apertures.beam import POINT_SOURCE, Beam
 from linkplan.apertures.materials import Material
 from linkplan.apertures.patterns import SampledPattern, level_db
 from linkplan.core.arrays import Floats, floats
-from linkplan.core.errors import InputError, Notice
+from linkplan.core.errors import InputError
+from linkplan.core.warnings import ResultWarning, warn
 from linkplan.propagation.decibels import field_ratio
 from linkplan.propagation.diffraction.knife_edge import PARAXIAL_BEND_DEG, edge_field, is_sharp
 from linkplan.propagation.fresnel import nu_of
@@ -286,36 +287,20 @@ class SegmentRepeater:
 
     def warnings(
         self, ray: Ray, *, a_beam: Beam = POINT_SOURCE, b_beam: Beam = POINT_SOURCE
-    ) -> list[Notice]:
+    ) -> list[ResultWarning]:
         """Return the reasons to doubt the gain."""
         crest, warnings = self.crest, self.material.warnings(ray.frequency_ghz)
         if not crest.is_sharp(ray):
-            message = (
-                "The crest is too rounded for the knife-edge model, so the phase of the hill's "
-                "own wave is unknown. Count only on the gain with that wave opposing the "
-                "segments', and find their height by trial on site."
-            )
-            warnings.append(Notice("segment_crest_rounded", message))
+            warnings.append(warn("segment_crest_rounded"))
         elif not crest.has_known_phase(ray):
-            message = (
-                f"The crest is sharp, but its loss is taken as {-level_db(crest.excess):.1f} dB "
-                "more than a knife edge's, so its wave is taken to oppose the segments'. If "
-                "nothing else is near the ray, the knife_edge method counts the true phase."
-            )
-            warnings.append(Notice("segment_phase_unknown", message))
+            warnings.append(warn("segment_phase_unknown", excess_db=-level_db(crest.excess)))
         lowest_m = min(s.lower_edge_height_m - s.sag_m for s in self.segments)
         if lowest_m - crest.height_m < (least_m := crest.least_gap_m(ray)) - 1e-6:
-            message = (
-                "The hill shades part of a segment, so expect less gain. Keep every segment at "
-                f"least {least_m:.1f} m above the crest."
-            )
-            warnings.append(Notice("segment_shaded", message))
+            warnings.append(warn("segment_shaded", gap_m=least_m))
         if (bend_deg := math.degrees(crest.bend_rad(ray))) > PARAXIAL_BEND_DEG:
-            message = (
-                f"The path bends by {bend_deg:.1f}° at the segments. Past {PARAXIAL_BEND_DEG:.0f}° "
-                "their sizes and gain are only estimates."
+            warnings.append(
+                warn("segment_bend_too_sharp", bend_deg=bend_deg, limit_deg=PARAXIAL_BEND_DEG)
             )
-            warnings.append(Notice("segment_bend_too_sharp", message))
         reach_m = max(segment.length_m for segment in self.segments) / 2
         a_taper, b_taper = (
             beam.taper(reach_m / far_m, frequency_ghz=ray.frequency_ghz)
@@ -325,8 +310,7 @@ class SegmentRepeater:
             )
         )
         if level_db(a_taper * b_taper) < -1:
-            message = "The segments' ends lie outside an antenna's beam, so expect less gain."
-            warnings.append(Notice("segment_outside_beam", message))
+            warnings.append(warn("segment_outside_beam"))
         return warnings
 
     def _weakest(self, ray: Ray, *, slack_rad: float, height_error_m: float = 0.0) -> float:

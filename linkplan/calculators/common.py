@@ -14,7 +14,7 @@ from linkplan.analysis.hardware.materials import material_of
 from linkplan.apertures.materials import Material, Slab, Stack
 from linkplan.core.errors import InputError, fields_named
 from linkplan.core.validation import Document, Input, InputPart, Number
-from linkplan.core.warnings import Caution
+from linkplan.core.warnings import ResultWarning
 from linkplan.documents.fields import (
     LONGEST_PATH_M,
     SHORTEST_PATH_M,
@@ -86,7 +86,7 @@ def require_between_ends(field: str, distance_km: float, length_km: float) -> No
 
 
 class CalculatorOutput(Document):
-    warnings: list[Caution]
+    warnings: list[ResultWarning]
 
 
 class Chart(NamedTuple):

@@ -9,7 +9,7 @@ from linkplan.analysis.curves import pattern_cut
 from linkplan.apertures.beam import Beam, Legs
 from linkplan.apertures.flat_reflector import Bend, ReflectorFace
 from linkplan.apertures.patterns import SampledPattern, level_db
-from linkplan.calculators.checks import Doubts
+from linkplan.calculators.checks import RangeChecks
 from linkplan.calculators.common import (
     Calculator,
     CalculatorInput,
@@ -22,6 +22,7 @@ from linkplan.calculators.common import (
 from linkplan.core.arrays import Floats
 from linkplan.core.errors import InputError
 from linkplan.core.validation import Document, Number
+from linkplan.core.warnings import distinct
 from linkplan.documents.fields import FaceM, FrequencyGhz
 from linkplan.documents.results.hardware import PatternCut
 from linkplan.propagation.free_space import wavelength_m
@@ -133,7 +134,7 @@ def calculate(given: FlatReflectorInput) -> FlatReflectorOutput:
     warnings = face.warnings(legs)
     for beam, length_m in legs.ends:
         warnings += beam.warnings(distance_m=float(length_m), frequency_ghz=frequency_ghz)
-    doubts = Doubts(dict.fromkeys(warnings))
+    checks = RangeChecks(distinct(warnings))
     planning = figures(face.gain_db(legs))
     across, up = (_pattern(float(m) / wavelength_m(frequency_ghz)) for m in face.opening_m)
     return FlatReflectorOutput(
@@ -147,11 +148,11 @@ def calculate(given: FlatReflectorInput) -> FlatReflectorOutput:
         face_tilt_deg=float(bend.face_tilt_deg),
         polarization_twist_deg=round(float(bend.polarization_twist_deg), 3),
         far_field=figures(face.far_field_gain_db(frequency_ghz)),
-        kirchhoff=doubts.unless_too_large(
+        kirchhoff=checks.unless_too_large(
             "kirchhoff", lambda: figures(face.kirchhoff_gain_db(legs))
         ),
         patterns=PatternPlanes(horizontal=across, vertical=up),
-        warnings=doubts.cautions,
+        warnings=checks.warnings,
     )
 
 

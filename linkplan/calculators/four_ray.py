@@ -1,7 +1,7 @@
 """The ``four-ray`` calculator: one edge on reflecting ground."""
 
 from linkplan.analysis.hardware.materials import ground_of
-from linkplan.calculators.checks import Doubts
+from linkplan.calculators.checks import RangeChecks
 from linkplan.calculators.common import (
     Calculator,
     CalculatorOutput,
@@ -10,7 +10,7 @@ from linkplan.calculators.common import (
     ray_of,
     require_between_ends,
 )
-from linkplan.core.errors import InputError, Notice
+from linkplan.core.errors import InputError
 from linkplan.documents.fields import Polarization
 from linkplan.documents.inputs.materials import Ground
 from linkplan.propagation.diffraction.edges import Edges
@@ -68,16 +68,12 @@ def calculate(given: FourRayInput) -> FourRayOutput:
         polarization=given.polarization,
     )
 
-    doubts = Doubts(Notice("beyond_ray_optics", caveat) for caveat in found.caveats)
-    doubts.of_edges(Edges.on(ray, distance_m=crest.distance_m, height_m=crest.height_m))
-    doubts.of_null(-found.obstacle_gain_db)
-    doubts.of_low_antennas(ray)
+    checks = RangeChecks(found.warnings)
+    checks.edges(Edges.on(ray, distance_m=crest.distance_m, height_m=crest.height_m))
+    checks.null(-found.obstacle_gain_db)
+    checks.low_antennas(ray)
     if nu < CLEAR_NU:
-        doubts.add(
-            "edge_below_ray",
-            "The edge is well below the direct ray, and the model is for one near or above it. "
-            "Compare the two-ray calculator.",
-        )
+        checks.add("edge_below_ray")
     return FourRayOutput(
         loss_db=found.loss_db,
         edge_only_loss_db=found.edge_only_loss_db,
@@ -85,7 +81,7 @@ def calculate(given: FourRayInput) -> FourRayOutput:
         nu=nu,
         a_reflection_km=_km(found.a_reflection_m),
         b_reflection_km=_km(found.b_reflection_m),
-        warnings=doubts.cautions,
+        warnings=checks.warnings,
     )
 
 

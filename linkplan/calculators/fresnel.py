@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from linkplan.apertures.patterns import level_db
-from linkplan.calculators.checks import Doubts
+from linkplan.calculators.checks import RangeChecks
 from linkplan.calculators.common import (
     Calculator,
     CalculatorInput,
@@ -198,12 +198,12 @@ class _Plane:
 
 
 def calculate(given: FresnelInput) -> FresnelOutput:
-    wave_m, doubts, plane = wavelength_m(given.frequency_ghz), Doubts(), None
+    wave_m, checks, plane = wavelength_m(given.frequency_ghz), RangeChecks(), None
     if given.length_km and given.distance_km:
         beyond_km = given.length_km - given.distance_km
         plane = _Plane(1000 * given.distance_km, 1000 * beyond_km, given.frequency_ghz)
-        doubts.of_nearness(min(plane.d1_m, plane.d2_m), wave_m)
-        doubts.of_bend(plane.bend_rad(_reach_m(given, plane)))
+        checks.nearness(min(plane.d1_m, plane.d2_m), wave_m)
+        checks.bend(plane.bend_rad(_reach_m(given, plane)))
     return FresnelOutput(
         wavelength_m=wave_m,
         first_zone_radius_m=plane.radius_m() if plane else None,
@@ -211,7 +211,7 @@ def calculate(given: FresnelInput) -> FresnelOutput:
         edge=_edge(given.edge, plane, wave_m) if given.edge else None,
         opening=_opening(given.opening, plane, wave_m) if given.opening else None,
         half_plane=_half_plane(given.half_plane, wave_m) if given.half_plane else None,
-        warnings=doubts.cautions,
+        warnings=checks.warnings,
     )
 
 

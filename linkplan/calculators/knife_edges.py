@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from linkplan.calculators.checks import Doubts
+from linkplan.calculators.checks import RangeChecks
 from linkplan.calculators.common import (
     Calculator,
     CalculatorOutput,
@@ -103,25 +103,17 @@ def calculate(given: KnifeEdgesInput) -> KnifeEdgesOutput:
         three_edge=three_edge_loss_db(edges) if edges.count == 3 else None,
     )
 
-    doubts = Doubts()
-    doubts.of_edges(edges)
-    doubts.of_bulge(ray, edges)
+    checks = RangeChecks()
+    checks.edges(edges)
+    checks.bulge(ray, edges)
     if edges.count < len(given.edges):
-        doubts.add("edges_merged", "Some edges stand in one place. Only the highest counts there.")
+        checks.add("edges_merged")
     if edges.count == 3 and not is_convex_hill(edges):
-        doubts.add(
-            "three_edge_not_convex",
-            "The three edges do not form one convex hill, so the three-edge product can be "
-            "30 dB too high.",
-        )
+        checks.add("three_edge_not_convex")
     if losses.rigorous > _DEEP_SHADOW_DB:
-        doubts.add(
-            "deep_shadow",
-            f"Past {_DEEP_SHADOW_DB:.0f} dB, scatter and side reflections may carry more than "
-            "diffraction does, so do not count on such a loss to shield a receiver.",
-        )
+        checks.add("deep_shadow", limit_db=_DEEP_SHADOW_DB)
     alone = [_alone(ray, edges, point) for point in range(1, edges.count + 1)]
-    return KnifeEdgesOutput(loss_db=losses, edges=alone, warnings=doubts.cautions)
+    return KnifeEdgesOutput(loss_db=losses, edges=alone, warnings=checks.warnings)
 
 
 def _alone(ray: Ray, edges: Edges, point: int) -> LoneEdge:

@@ -6,7 +6,7 @@ from linkplan.analysis.curves import pattern_cut
 from linkplan.apertures.beam import Beam
 from linkplan.apertures.patterns import level_db
 from linkplan.apertures.ring_director import RingDirector, pair_gain_db, useful_distances_m
-from linkplan.calculators.checks import Doubts
+from linkplan.calculators.checks import RangeChecks
 from linkplan.calculators.common import (
     Calculator,
     CalculatorInput,
@@ -120,26 +120,24 @@ def calculate(given: RingDirectorInput) -> RingDirectorOutput:
         beam=ring.beam, frequency_ghz=ring.frequency_ghz, length_m=ring.length_m
     ) or (None, None)
 
-    doubts = Doubts(ring.warnings())
-    doubts.of_bend(
-        ring.outer_radius_m * (1 / ring.distance_m + 1 / (ring.length_m - ring.distance_m))
-    )
+    checks = RangeChecks(ring.warnings())
+    checks.bend(ring.outer_radius_m * (1 / ring.distance_m + 1 / (ring.length_m - ring.distance_m)))
     return RingDirectorOutput(
         gain_db=gain_db,
         system_gain_dbi=given.antenna_gain_dbi + gain_db,
         inner_radius_m=ring.inner_radius_m,
         outer_radius_m=ring.outer_radius_m,
-        worst_gain_db=doubts.unless_too_large("worst_gain_db", lambda: _worst_db(ring, given)),
+        worst_gain_db=checks.unless_too_large("worst_gain_db", lambda: _worst_db(ring, given)),
         off_axis_gain_db=_off_axis_db(ring, given.off_axis_deg),
         both_ends_gain_db=_both_ends_db(ring) if given.both_ends else None,
         nearest_useful_m=nearest_m,
         farthest_useful_m=farthest_m,
         material=sheet_response(ring.material, ring.frequency_ghz),
-        tolerances=doubts.unless_too_large(
+        tolerances=checks.unless_too_large(
             "tolerances", lambda: RingTolerances(**ring.sensitivity()._asdict())
         ),
-        patterns=doubts.unless_too_large("patterns", lambda: _patterns(ring)),
-        warnings=doubts.cautions,
+        patterns=checks.unless_too_large("patterns", lambda: _patterns(ring)),
+        warnings=checks.warnings,
     )
 
 

@@ -8,7 +8,7 @@ from pydantic import Field
 from linkplan.analysis.curves import pattern_cut
 from linkplan.apertures.beam import Beam
 from linkplan.apertures.ring_segment import Crest, Segment, SegmentRepeater, most_useful_count
-from linkplan.calculators.checks import Doubts
+from linkplan.calculators.checks import RangeChecks
 from linkplan.calculators.common import (
     Calculator,
     Chart,
@@ -168,7 +168,7 @@ def calculate(given: RingSegmentInput) -> RingSegmentOutput:
             vertical=pattern_cut(repeater.vertical_pattern(ray)),
         )
 
-    doubts = _doubts(ray, repeater, given)
+    checks = _checks(ray, repeater, given)
     return RingSegmentOutput(
         gain_db=gain_db,
         planning_gain_db=repeater.planning_gain_db(ray),
@@ -178,11 +178,11 @@ def calculate(given: RingSegmentInput) -> RingSegmentOutput:
         bend_deg=math.degrees(crest.bend_rad(ray)),
         most_useful_count=most_useful_count(ray, crest, k_factors=k_factors),
         material=sheet_response(repeater.material, ray.frequency_ghz),
-        worst_case=doubts.unless_too_large("worst_case", worst_case),
+        worst_case=checks.unless_too_large("worst_case", worst_case),
         sag_m=[segment.sag_m for segment in repeater.segments],
         segments=[PlacedSegment(**asdict(segment)) for segment in repeater.segments],
-        patterns=doubts.unless_too_large("patterns", patterns),
-        warnings=doubts.cautions,
+        patterns=checks.unless_too_large("patterns", patterns),
+        warnings=checks.warnings,
     )
 
 
@@ -206,19 +206,15 @@ def _repeater(ray: Ray, crest: Crest, given: RingSegmentInput) -> SegmentRepeate
     return SegmentRepeater(crest=crest, material=material, segments=segments)
 
 
-def _doubts(ray: Ray, repeater: SegmentRepeater, given: RingSegmentInput) -> Doubts:
+def _checks(ray: Ray, repeater: SegmentRepeater, given: RingSegmentInput) -> RangeChecks:
     crest = repeater.crest
     a_beam, b_beam = Beam(gain_dbi=given.a_gain_dbi), Beam(gain_dbi=given.b_gain_dbi)
-    doubts = Doubts(repeater.warnings(ray, a_beam=a_beam, b_beam=b_beam))
-    doubts.of_nearness(min(crest.distance_m, ray.length_m - crest.distance_m), ray.wavelength_m)
-    doubts.of_bulge(ray, Edges.on(ray, distance_m=crest.distance_m, height_m=crest.height_m))
+    checks = RangeChecks(repeater.warnings(ray, a_beam=a_beam, b_beam=b_beam))
+    checks.nearness(min(crest.distance_m, ray.length_m - crest.distance_m), ray.wavelength_m)
+    checks.bulge(ray, Edges.on(ray, distance_m=crest.distance_m, height_m=crest.height_m))
     if given.crest.loss_db is None and not crest.is_sharp(ray):
-        doubts.add(
-            "bare_loss_understated",
-            "The bare loss is that of a knife edge, and a rounded hill loses more. Give "
-            "crest.loss_db, or go by the segments' own loss.",
-        )
-    return doubts
+        checks.add("bare_loss_understated")
+    return checks
 
 
 CALCULATOR = Calculator(RingSegmentInput, RingSegmentOutput, calculate)

@@ -4,7 +4,7 @@ import math
 from typing import Literal
 
 from linkplan.analysis.hardware.materials import ground_of
-from linkplan.calculators.checks import Doubts
+from linkplan.calculators.checks import RangeChecks
 from linkplan.calculators.common import (
     Calculator,
     CalculatorOutput,
@@ -69,14 +69,12 @@ def calculate(given: TwoRayInput) -> TwoRayOutput:
     found = two_ray(ray, ground_of(given.ground), given.polarization)
     bounce, coefficient = found.bounce, found.coefficient
 
-    doubts = Doubts()
-    if found.caveat:
-        doubts.add("beyond_ray_optics", found.caveat)
+    checks = RangeChecks([found.warning] if found.warning else [])
     if found.method == "two_ray":
-        doubts.of_null(-found.gain_db)
-    doubts.of_low_antennas(ray)
+        checks.null(-found.gain_db)
+    checks.low_antennas(ray)
     if bounce is None or coefficient is None:
-        return TwoRayOutput(gain_db=found.gain_db, method=found.method, warnings=doubts.cautions)
+        return TwoRayOutput(gain_db=found.gain_db, method=found.method, warnings=checks.warnings)
 
     center_m, semi_major_m, semi_minor_m = map(float, bounce.zone(given.zone))
     return TwoRayOutput(
@@ -92,7 +90,7 @@ def calculate(given: TwoRayInput) -> TwoRayOutput:
         zone=ZoneOnGround(
             center_km=center_m / 1000, semi_major_m=semi_major_m, semi_minor_m=semi_minor_m
         ),
-        warnings=doubts.cautions,
+        warnings=checks.warnings,
     )
 
 

@@ -20,7 +20,7 @@ from linkplan.apertures.zone_plate.paraboloid import Paraboloid
 from linkplan.apertures.zone_plate.plate import FarField, Plate
 from linkplan.apertures.zone_plate.radiation import band_of, far_field, on_axis, thick_over_thin_db
 from linkplan.apertures.zone_plate.validity import plate_warnings
-from linkplan.calculators.checks import Doubts
+from linkplan.calculators.checks import RangeChecks
 from linkplan.calculators.common import (
     Calculator,
     CalculatorInput,
@@ -156,11 +156,11 @@ def calculate(given: ZonePlateInput) -> ZonePlateOutput:
         plate = plate_of(given)
         field = far_field(plate, given.frequency_ghz or given.design_frequency_ghz)
         at_angles = _at_angles(field, given.angles_deg)
-        doubts = Doubts(plate_warnings(plate, field))
+        checks = RangeChecks(plate_warnings(plate, field))
         scan = _scan(plate, field)
     lobes, dish = Lobes(field), Paraboloid.beside(plate)
     dish_lobes = Lobes(dish.far_field(field.frequency_ghz))
-    band = doubts.unless_too_large(
+    band = checks.unless_too_large(
         "bandwidth_percent", lambda: band_of(plate, beam_deg=field.beam_deg)
     )
     return ZonePlateOutput(
@@ -181,7 +181,7 @@ def calculate(given: ZonePlateInput) -> ZonePlateOutput:
         dish=_dish(dish, dish_lobes),
         rings=flat_rings_of(plate),
         patterns=_patterns(lobes, dish_lobes),
-        warnings=doubts.cautions,
+        warnings=checks.warnings,
     )
 
 

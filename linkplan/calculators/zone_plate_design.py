@@ -10,10 +10,10 @@ from linkplan.apertures.zone_plate.lobes import Lobes
 from linkplan.apertures.zone_plate.plate import Plate
 from linkplan.apertures.zone_plate.radiation import band_of, far_field
 from linkplan.apertures.zone_plate.validity import plate_warnings
-from linkplan.calculators.checks import Doubts
 from linkplan.calculators.common import Calculator, CalculatorInput, CalculatorOutput, GainDbi
-from linkplan.core.errors import InputError, Notice, fields_named
+from linkplan.core.errors import InputError, fields_named
 from linkplan.core.validation import Number, fault
+from linkplan.core.warnings import ResultWarning
 from linkplan.documents.inputs.zone_plate import PlateMakeup, SizeMm, ZoneCount, require_one
 from linkplan.documents.results.hardware import PlateFigures
 
@@ -69,7 +69,7 @@ def calculate(given: ZonePlateDesignInput) -> ZonePlateDesignOutput:
         found = [_candidate(plate, given) for plate in _plates(designer, given)]
     best, warnings = max(found, key=lambda each: each[0].efficiency_percent)
     return ZonePlateDesignOutput(
-        **dict(best), candidates=[each for each, _ in found], warnings=Doubts(warnings).cautions
+        **dict(best), candidates=[each for each, _ in found], warnings=warnings
     )
 
 
@@ -102,7 +102,7 @@ def _zone_counts(designer: Designer, given: ZonePlateDesignInput, diameter_m: fl
     return spread(counts, min(MOST_CANDIDATES, MOST_ZONES_IN_ALL // counts[-1]))
 
 
-def _candidate(plate: Plate, given: PlateMakeup) -> tuple[PlateCandidate, list[Notice]]:
+def _candidate(plate: Plate, given: PlateMakeup) -> tuple[PlateCandidate, list[ResultWarning]]:
     field = far_field(plate, plate.design_frequency_ghz)
     figures = figures_of(plate, Lobes(field))
     described = {

@@ -13,7 +13,6 @@ from linkplan.apertures.zone_plate.lens import Cone, Lens, LensSurface, Parabola
 from linkplan.apertures.zone_plate.plate import zone_map
 from linkplan.apertures.zone_plate.validity import size_warnings
 from linkplan.apertures.zone_plate.zones import whole_zones, zone_edges
-from linkplan.calculators.checks import Doubts
 from linkplan.calculators.common import (
     Calculator,
     CalculatorInput,
@@ -223,7 +222,7 @@ def calculate_lens(given: ZoneLensInput) -> ZoneLensOutput:
             LensRing(**dict(ring), outer_sag_mm=mm(sags_m[ring.zone]))
             for ring in rings_of(lens.cells, edges_m)
         ],
-        warnings=Doubts(warnings).cautions,
+        warnings=warnings,
     )
 
 
@@ -250,7 +249,7 @@ def calculate_cylinder(given: ZoneCylinderInput) -> ZoneCylinderOutput:
         height_mm=mm(zones.diameter_m),
         radii_mm=[*map(mm, edges_m[1 : whole_zones(zones.zones) + 1])],
         rings=rings_of(filling, edges_m),
-        warnings=Doubts(warnings).cautions,
+        warnings=warnings,
     )
 
 

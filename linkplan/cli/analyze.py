@@ -9,7 +9,7 @@ from linkplan.cli import options, output
 
 if TYPE_CHECKING:
     from linkplan import Analysis, Link, Terrain
-    from linkplan.documents.results.report import Units
+    from linkplan.core.units import Units
 
 
 @click.command()

@@ -8,10 +8,11 @@ import click
 
 from linkplan.cli import output
 from linkplan.core import settings
-from linkplan.core.errors import InputError, Notice
+from linkplan.core.errors import InputError
 from linkplan.documents.tables.flat import FLAT_NAMES, POSITIONS, with_flat_fields
 
 if TYPE_CHECKING:
+    from linkplan.core.warnings import ResultWarning
     from linkplan.documents.inputs.link import Link
     from linkplan.terrain.terrain import Terrain
 
@@ -97,8 +98,9 @@ def check_terrain_unused(options: Mapping[str, Any]) -> None:
             remedy = "put the heights in the profile's clutter_m, or leave out the profile"
             raise InputError(flag, f"is not added to a given profile; {remedy}")
     if options["elevation"]:
-        message = "--dem is not used, because the link has a profile."
-        output.show_warnings([Notice("dem_unused", message)])
+        from linkplan.core.warnings import warn
+
+        output.show_warnings([warn("dem_unused")])
 
 
 def link_options(command: Command) -> Command:
@@ -123,7 +125,7 @@ def read_link(options: Mapping[str, Any]) -> "Link":
         raise click.UsageError("Give a link file, or --frequency-ghz and the two ends as flags.")
     fields = read_fields(options["link_file"]) if options["link_file"] else {}
     if options["profile_file"]:
-        warnings: list[Notice] = []
+        warnings: list[ResultWarning] = []
         found = read_profile(options["profile_file"], warnings)
         output.show_warnings(warnings)
         fields = {**found, **fields, "profile": found["profile"]}

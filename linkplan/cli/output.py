@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 
 import click
 
-from linkplan.core.errors import InputError, Notice
+from linkplan.core.errors import InputError
 from linkplan.core.files import replacing
 
 if TYPE_CHECKING:
     from linkplan.core.validation import Document
-    from linkplan.core.warnings import Caution
+    from linkplan.core.warnings import ResultWarning
 
 _COLORS = {"CLEAR": "green", "MARGINAL": "yellow", "OBSTRUCTED": "red", "UNKNOWN": "magenta"}
 
@@ -27,7 +27,7 @@ def show_json(document: "Document") -> None:
     click.echo(document.model_dump_json(indent=2).encode())
 
 
-def show_warnings(warnings: Iterable["Caution | Notice"]) -> None:
+def show_warnings(warnings: Iterable["ResultWarning"]) -> None:
     from linkplan.reports.render.layout import wrapped
 
     for warning in warnings:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from pygeomag import GeoMag, decimal_year_from_date
 from pygeomag.wmm.wmm_2025 import WMM_2025
 
-from linkplan.core.errors import Notice
+from linkplan.core.warnings import ResultWarning, warn
 
 MODEL = "WMM2025"
 _FIRST_DAY, _LAST_DAY = datetime.date(2025, 1, 1), datetime.date(2029, 12, 31)
@@ -18,7 +18,7 @@ class Declination(NamedTuple):
     declination_deg: float
     date: datetime.date
     model: str
-    warnings: tuple[Notice, ...]
+    warnings: tuple[ResultWarning, ...]
 
     def magnetic_bearing_deg(self, true_azimuth_deg: float) -> float:
         """Return what a compass reads along a true azimuth."""
@@ -40,13 +40,16 @@ def declination(*, lat: float, lon: float, amsl_m: float, date: datetime.date) -
     )
     warnings = []
     if covered != date:
-        message = (
-            f"{MODEL} holds from {_FIRST_DAY.year} to {_LAST_DAY.year}. The declination is that "
-            f"of {covered}; check it for {date} before using a compass."
+        warnings.append(
+            warn(
+                "declination_out_of_date",
+                model=MODEL,
+                first_year=_FIRST_DAY.year,
+                last_year=_LAST_DAY.year,
+                covered_date=str(covered),
+                date=str(date),
+            )
         )
-        warnings.append(Notice("declination_out_of_date", message))
     if field.in_blackout_zone or field.in_caution_zone:
-        verdict = "is of no use" if field.in_blackout_zone else "may be degrees off"
-        message = f"This near a magnetic pole a compass {verdict}. Align by true bearings."
-        warnings.append(Notice("compass_unreliable", message))
+        warnings.append(warn("compass_unreliable", is_useless=field.in_blackout_zone))
     return Declination(float(field.d), date, MODEL, tuple(warnings))

@@ -5,13 +5,6 @@ from contextlib import contextmanager
 from typing import NamedTuple, Self
 
 
-class Notice(NamedTuple):
-    """A reason to doubt a result. Programs match the code; people read the message."""
-
-    code: str
-    message: str
-
-
 class LinkplanError(Exception):
     """A failure whose message is written for the user.
 

@@ -76,10 +76,3 @@ def k_value(k_factor: KWritten) -> float:
 def k_written(k_factor: float) -> KWritten:
     """Return a k-factor as documents hold it."""
     return "flat" if math.isinf(k_factor) else k_factor
-
-
-def k_text(k_factor: KWritten) -> str:
-    """Return a k-factor as planners say it."""
-    if k_factor == "flat":
-        return k_factor
-    return next((f"{n}/3" for n in (2, 4) if abs(k_factor - n / 3) < 1e-3), f"{k_factor:.3g}")

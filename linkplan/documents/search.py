@@ -11,7 +11,7 @@ from pydantic import AfterValidator, ConfigDict, Field, model_validator
 from linkplan.core.arrays import Floats
 from linkplan.core.errors import InputError
 from linkplan.core.validation import Document, Input, Number, fault
-from linkplan.core.warnings import Caution
+from linkplan.core.warnings import ResultWarning
 from linkplan.documents.fields import FaceM, LossDb
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.path import Verdict
@@ -161,7 +161,7 @@ class RepeaterCandidate(Document):
     """The link's own, with any availability that it asks for."""
     needs_survey: bool
     """Whether a warning puts its clearance in doubt."""
-    warnings: list[Caution]
+    warnings: list[ResultWarning]
     link: Link
     """The link with this repeater in it, ready to analyze."""
 
@@ -195,7 +195,7 @@ class RepeaterSearch(Document):
     taller_mast: RepeaterCandidate | None
     """If there is no candidate, the site that the lowest mast would open."""
     area: SearchedArea
-    warnings: list[Caution]
+    warnings: list[ResultWarning]
 
     @property
     def ranked(self) -> list[tuple[int, RepeaterCandidate]]:

@@ -11,10 +11,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from linkplan.core.errors import InputError, Notice
+from linkplan.core.errors import InputError
 from linkplan.core.files import read_text
 from linkplan.core.units import meters_per
 from linkplan.core.validation import quoted
+from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.results.analysis import Analysis, TerrainGap
 from linkplan.formats.delimited import DELIMITERS, Numbers, TextRow, check_width, split_rows
 from linkplan.geo.profile import MOST_POINTS
@@ -56,7 +57,7 @@ class _Table(NamedTuple):
     unused: list[str]
 
 
-def read_profile(path: Path, warnings: list[Notice] | None = None) -> dict[str, Any]:
+def read_profile(path: Path, warnings: list[ResultWarning] | None = None) -> dict[str, Any]:
     """Return a link's ``profile`` field, and its ``sea_fraction`` where the file marks the sea.
 
     Columns of lengths that were not understood are told of in ``warnings``.
@@ -66,11 +67,9 @@ def read_profile(path: Path, warnings: list[Notice] | None = None) -> dict[str, 
     if not 2 <= len(table.rows) <= MOST_POINTS:
         raise InputError(name, f"has {len(table.rows):,} points; give from 2 to {MOST_POINTS:,}")
     if table.unused and warnings is not None:
-        message = (
-            f"{path.name}: {', '.join(map(quoted, table.unused[:10]))} not used. Heights of"
-            " trees or buildings above the ground need a heading such as clutter_m."
+        warnings.append(
+            warn("column_unused", file=path.name, headings=[*map(quoted, table.unused[:10])])
         )
-        warnings.append(Notice("column_unused", message))
     cells = (row.cell(column.number) for row in table.rows for column in table.columns)
     numbers = Numbers(cells, table.delimiter)
     profile: dict[str, list[float]] = {}

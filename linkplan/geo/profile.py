@@ -226,10 +226,9 @@ def quarter_points(edges_m: Floats) -> Floats:
     return _along_arcs(edges_m, _QUARTERS)
 
 
-def span_km(stretches_m: list[tuple[float, float]]) -> str:
-    """Name the first few stretches of a path for a message."""
-    spans = [f"{start_m / 1000:.2f} to {end_m / 1000:.2f} km" for start_m, end_m in stretches_m]
-    return ", ".join(spans[:3]) + (f" and {len(spans) - 3} more places" if spans[3:] else "")
+def in_km(stretches_m: list[tuple[float, float]]) -> list[list[float]]:
+    """Return stretches of a path as warnings hold them."""
+    return [[start_m / 1000, end_m / 1000] for start_m, end_m in stretches_m]
 
 
 def _along_arcs(edges_m: Floats, fractions: Floats) -> Floats:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from linkplan.core.arrays import Floats, runs
+from linkplan.core.units import Lengths
 from linkplan.documents.fields import k_value
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import Analysis, LegResult
@@ -14,9 +15,8 @@ from linkplan.documents.results.drawing import Drawing, LegDrawing, Mark, Stretc
 from linkplan.documents.results.path import Verdict
 from linkplan.documents.tables.hop_row import route_of
 from linkplan.geo.geodesic import Geodesic, Position
-from linkplan.reports.content.legacy import Wording, each_once
+from linkplan.reports.content.sentences import Sentences
 from linkplan.reports.figures.trace import Trace
-from linkplan.reports.lengths import Lengths
 
 _MOST_POINTS = 2000
 _MOST_OBSTACLES = 100  # the others still show in ``top_m``
@@ -25,15 +25,15 @@ _BESIDE_THE_PATH_M = 50.0  # an obstacle farther off has no mark
 
 def draw(link: Link, analysis: Analysis, lengths: Lengths) -> Drawing:
     """Lay out a link's analysis. Only the sentences are in the reader's ``lengths``."""
-    retold = Wording.of(link, analysis, lengths)
+    sentences = Sentences(analysis, link, lengths)
     corners = [Position(lat, lon) for lon, lat in route_of(analysis)]
     paths: list[Geodesic | None] = [Geodesic(*pair) for pair in pairwise(corners)]
     paths = paths or [None] * len(analysis.legs)
     starts_km = accumulate((leg.length_km for leg in analysis.legs), initial=0.0)
     return Drawing(
         analysis=analysis,
-        summary=retold(analysis.summary),
-        warnings=each_once(analysis.warnings, retold),
+        summary=sentences.summary,
+        warnings=sentences.warnings,
         legs=[
             _LegLayout(link, analysis, *place).drawing()
             for place in zip(analysis.legs, paths, starts_km, strict=False)

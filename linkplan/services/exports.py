@@ -3,11 +3,12 @@
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+from linkplan.core.units import LENGTHS, Units
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import Analysis
-from linkplan.documents.results.report import Report, Units
+from linkplan.documents.results.report import Report
 from linkplan.documents.search import SearchMap
-from linkplan.reports.lengths import LENGTHS
+from linkplan.reports.content.sentences import Sentences
 from linkplan.reports.render.layout import wrapped
 from linkplan.reports.render.text import as_text, text_warnings
 
@@ -50,10 +51,12 @@ def _geojson(report: Report, _: Units) -> bytes:
     return write_geojson(report.analysis, report.link)
 
 
-def _kmz(analysis: Analysis) -> bytes:
+def _kmz(report: Report, units: Units) -> bytes:
     from linkplan.formats.gis.kmz import write_kmz
 
-    return write_kmz(analysis)
+    sentences = Sentences(report.analysis, report.link)
+    warnings = (f"Warning: {each.message}" for each in sentences.warnings)
+    return write_kmz(report.analysis, [sentences.summary, *warnings])
 
 
 def _gpkg(analysis: Analysis) -> bytes:
@@ -97,7 +100,7 @@ EXPORTS = {
     ".pdf": Export("application/pdf", _pdf, shows_map=True),
     ".png": Export("image/png", _profile_image("png")),
     ".svg": Export("image/svg+xml", _profile_image("svg")),
-    ".kmz": Export("application/vnd.google-earth.kmz", _of_analysis(_kmz)),
+    ".kmz": Export("application/vnd.google-earth.kmz", _kmz),
     ".geojson": Export("application/geo+json", _geojson),
     ".gpkg": Export("application/geopackage+sqlite3", _of_analysis(_gpkg)),
     ".csv": Export("text/csv", _of_analysis(_csv)),

@@ -7,7 +7,7 @@ from tqdm import tqdm
 
 from linkplan.core.errors import InputError
 from linkplan.core.validation import Document
-from linkplan.core.warnings import Caution
+from linkplan.core.warnings import ResultWarning
 from linkplan.geo.geodesic import wrapped_deg
 from linkplan.terrain.quality.plausibility import suspect_feet
 from linkplan.terrain.sources import copernicus
@@ -27,7 +27,7 @@ class Coverage(Provenance):
     void_percent: float | None = None
     lowest_m: float | None = None
     highest_m: float | None = None
-    warnings: list[Caution] = []
+    warnings: list[ResultWarning] = []
 
 
 class Inventory(Document):
@@ -102,7 +102,7 @@ def _coverage(layer: RasterLayer, scan: bool) -> Coverage:
             found_m = raster.in_meters(extremes).tolist()
             voids, heights_m = voids + count, heights_m + found_m
             if warning := suspect_feet(raster, max(found_m, default=0), raster.middle):
-                coverage.warnings = [Caution(code="feet_suspected", message=warning)]
+                coverage.warnings = [warning]
         coverage.void_percent = 100 * voids / sum(r.header.rows * r.header.columns for r in rasters)
         coverage.lowest_m = min(heights_m, default=None)
         coverage.highest_m = max(heights_m, default=None)

@@ -7,6 +7,14 @@ from typing import Any
 from linkplan.web.problems import MEDIA_TYPE, ProblemDetails
 
 _SCHEMAS = "#/components/schemas/"
+#: Generated clients name their classes after the schemas, so a renamed model keeps its schema's.
+_RELEASED_NAMES = {
+    "LegResult": "Leg",
+    "MaterialLayer": "Layer",
+    "PatternFileWarning": "Contradiction",
+    "PatternPlane": "Cut",
+    "ResultWarning": "Caution",
+}
 _ANYWHERE = {
     "400": "The request cannot be read",
     "401": "A valid token is needed",
@@ -25,12 +33,15 @@ _ETAG = {"description": "Names the revision.", "required": True, "schema": {"typ
 
 def tidy(spec: Any) -> dict[str, Any]:
     """Give each nested model one schema under its own name, and errors their real form."""
-    document: dict[str, Any] = json.loads(re.sub(rf"(?<={_SCHEMAS})(\w+\.)+", "", json.dumps(spec)))
+    text = re.sub(rf"(?<={_SCHEMAS})[\w.]+", lambda ref: _name(ref[0]), json.dumps(spec))
+    document: dict[str, Any] = json.loads(text)
     problem = ProblemDetails.model_json_schema(ref_template=_SCHEMAS + "{model}")
     schemas = {**problem.pop("$defs"), "ProblemDetails": problem}
     for name, schema in document["components"]["schemas"].items():
         if name not in ("HTTPError", "ValidationError"):
-            schemas[name.rpartition(".")[2]] = {k: v for k, v in schema.items() if k != "$defs"}
+            schemas[_name(name)] = {k: v for k, v in schema.items() if k != "$defs"}
+            if schema.get("title") in _RELEASED_NAMES:
+                schemas[_name(name)]["title"] = _name(name)
     document["components"]["schemas"] = dict(sorted(schemas.items()))
 
     document["components"]["securitySchemes"] = {
@@ -50,6 +61,11 @@ def tidy(spec: Any) -> dict[str, Any]:
                     response["content"] = content
             _add_revisions(operation)
     return document
+
+
+def _name(nested_name: str) -> str:
+    name = nested_name.rpartition(".")[2]
+    return _RELEASED_NAMES.get(name, name)
 
 
 def _add_revisions(operation: dict[str, Any]) -> None:

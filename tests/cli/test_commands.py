@@ -45,7 +45,7 @@ def test_the_verdict_comes_first_then_the_fix_and_warnings_go_aside(run):
     result = run("analyze", MARGINAL)
     opening = " ".join(result.stdout.split("\n\n")[0].split())
     assert opening.startswith("MARGINAL LaFollette to Jacksboro")
-    assert "raise b to 57.9 m" in opening
+    assert "raise Jacksboro (B) to 57.9 m" in opening
     assert ("Warning" in result.stderr, "Warning" in result.stdout) == (True, False)
 
 

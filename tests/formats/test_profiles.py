@@ -92,8 +92,8 @@ def test_what_a_profile_leaves_unused_is_reported(run, tmp_path):
     flags = ["analyze", "--frequency-ghz", 6, "--a-antenna-agl-m", 9, "--b-antenna-agl-m", 9]
     result = run(*flags, "--profile", file, "--dem", "demo")
     assert result.exit_code == 0
-    assert "'Wald (m)' not used" in result.stderr
-    assert "--dem is not used" in result.stderr
+    assert "not used: 'Wald (m)'" in result.stderr
+    assert "`--dem` is not used" in result.stderr
     for flag in ("--land-cover", "--clutter-height", "--buildings"):
         result = run(*flags, "--profile", file, flag, "any")
         assert (result.exit_code, result.stdout) == (2, "")

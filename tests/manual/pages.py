@@ -3,6 +3,8 @@
 import re
 from pathlib import Path
 
+from linkplan.core.warning_table import TABLE
+
 ROOT = Path(__file__).parents[2]
 PAGES = {
     path: path.read_text(encoding="utf-8")
@@ -20,6 +22,4 @@ def source_text():
 
 
 def warning_codes():
-    return set(
-        re.findall(r'(?:Notice|doubts\.add|self\.add|self\._doubt)\(\s*"(\w+)"', source_text())
-    )
+    return set(TABLE)

@@ -99,7 +99,7 @@ def test_a_drawing_holds_the_analysis_and_retells_it_in_feet(make_client):
     drawing = drawn(client, example("marginal"), units="feet")
     assert drawing["analysis"] == client.post("/api/v1/analyses", json=example("marginal")).json
     feet = math.ceil(drawing["analysis"]["b"]["required_agl_m"] / 0.03048) / 10
-    assert f"raise B to {feet} ft" in drawing["summary"]
+    assert f"raise Jacksboro (B) to {feet} ft" in drawing["summary"]
 
 
 def test_the_180th_meridian_is_crossed_the_short_way(make_client, tmp_path):

@@ -31,7 +31,7 @@ def number(cell):
 
 def test_the_verdict_and_its_fix_open_the_report_and_the_credit_closes_it(marginal):
     assert "marginal\nThere is line of sight, but only 0.47 F1" in marginal.text
-    assert "raise B to 57.9 m" in marginal.text
+    assert "raise Jacksboro (B) to 57.9 m" in marginal.text
     assert marginal.sections == [
         "Warnings",
         "Ends",
@@ -79,7 +79,7 @@ def test_in_feet_a_height_to_build_is_rounded_up_and_the_summary_agrees():
     assert page.rows["Antenna above ground"] == ["164.0 ft"] * 2  # 50 m
     needed = page.rows["Lowest antenna that clears"][1]
     assert 0 <= number(needed) - report.analysis.b.required_agl_m / 0.3048 < 0.1
-    assert f"raise B to {needed}" in page.text
+    assert f"raise Jacksboro (B) to {needed}" in page.text
     assert "5.09 mi" in page.text  # 8.196 km
     figures = "".join(base64.b64decode(each.partition(",")[2]).decode() for each in page.pictures)
     lettering = "\n".join(re.findall("<!-- (.*?) -->", figures))

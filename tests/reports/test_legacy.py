@@ -1,15 +1,18 @@
 import pytest
 
-from linkplan import analyze
-from linkplan.reports.content.legacy import Wording
-from linkplan.reports.content.names import isolated, shortened
-from linkplan.reports.lengths import FEET, METERS
+from linkplan import Link, analyze
+from linkplan.core.units import FEET, METERS
+from linkplan.core.warnings import ResultWarning
+from linkplan.core.wording import Wording
+from linkplan.reports.content.legacy import StoredSentences
 from tests.builders import given
 
 
-@pytest.fixture(scope="module")
-def analysis():
-    return analyze(given([0, 1], [0, 0]))
+def retold(sentence, lengths):
+    obstacle = {"distance_km": 0.5, "top_agl_m": 1, "label": "dem 30 m b.tif"}
+    link = Link(**given([0, 1], [0, 0], obstacles=[obstacle]))
+    stored = StoredSentences(analyze(link), link, Wording(lengths, names_fields=False))
+    return stored.warning(ResultWarning(code="any", message=sentence))[1]
 
 
 @pytest.mark.parametrize(
@@ -30,17 +33,9 @@ def analysis():
         ("dem 30 m b.tif is off by 30 m.", "dem 30 m b.tif is off by 98 ft."),
     ],
 )
-def test_sentences_are_retold_in_feet_and_in_plain_words(analysis, stored, told):
-    assert Wording(analysis, FEET, ["dem 30 m b.tif"])(stored) == told
+def test_sentences_are_retold_in_feet_and_in_plain_words(stored, told):
+    assert retold(stored, FEET) == told
 
 
-def test_in_meters_the_numbers_stay_as_stored(analysis):
-    assert Wording(analysis, METERS)("Raise a to 57.90 m.") == "Raise A to 57.90 m."
-
-
-def test_a_name_cannot_turn_its_neighbors_around():
-    assert (isolated("\u202eHill"), isolated("جبل 2")) == ("Hill", "\u2068جبل 2\u2069")
-
-
-def test_wide_letters_count_for_more_when_a_name_is_cut():
-    assert [shortened(letter * 10, 10) for letter in "a東"] == ["a" * 10, "東" * 5 + "…"]
+def test_in_meters_the_numbers_stay_as_stored():
+    assert retold("Raise a to 57.90 m.", METERS) == "Raise A to 57.90 m."

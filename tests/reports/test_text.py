@@ -29,7 +29,7 @@ def over_a_peak(height_m):
 def test_repeaters_go_by_their_labels_and_are_aimed_at_their_neighbors(with_two_repeaters):
     text = as_text(with_two_repeaters)
     assert "repeaters[" not in text
-    assert re.findall(r"Leg \d: (\w+ to \w+)", text) == ["a to R1", "R1 to R2", "R2 to b"]
+    assert re.findall(r"Leg \d: (\w+ to \w+)", text) == ["A to R1", "R1 to R2", "R2 to B"]
     assert re.findall(r"Back to back +(\w+)", text) == ["R1", "R2"]
     assert re.findall(r"True azimuth toward (\w+)", text) == ["a", "R2", "R1", "b"]
 
@@ -37,7 +37,7 @@ def test_repeaters_go_by_their_labels_and_are_aimed_at_their_neighbors(with_two_
 def test_a_warning_of_every_leg_is_given_once(with_two_repeaters):
     (told,) = [w.message for w in text_warnings(with_two_repeaters) if w.code == "surface_model"]
     assert told.startswith("Legs 1, 2 and 3: The terrain is a surface model")
-    assert "Give each site's ground_m" in told
+    assert "at each site, as `ground_m`" in told
 
 
 def test_a_rule_that_just_fails_is_not_rounded_up_to_a_pass():

@@ -94,7 +94,7 @@ def test_feet_that_pass_for_meters_are_stated_as_an_assumption_and_caught_by_a_s
     fields = link((33.6, -90.4), (33.7, -90.3), a_more={"ground_m": 37})
     analysis = analyze(fields, opened("projected/mississippi_albers_feet.tif"))
     assert "heights in meters (vertical_unit)" in analysis.terrain.sources[0].assumed
-    assert "raster may be in feet" in message(analysis, "ground_mismatch")
+    assert "file's heights are in feet" in message(analysis, "ground_mismatch")
 
 
 def test_a_missing_crs_is_stated_as_an_assumption():

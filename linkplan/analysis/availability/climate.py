@@ -7,7 +7,7 @@ import numpy as np
 
 from linkplan.analysis.path.leg import Leg
 from linkplan.climate import maps
-from linkplan.core.errors import Notice
+from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.availability import ClimateValue
 from linkplan.geo.geodesic import Position
@@ -36,7 +36,7 @@ class LinkClimate:
     values: dict[str, ClimateValue]
 
     @classmethod
-    def of(cls, link: Link, legs: list[Leg], warnings: list[Notice]) -> "LinkClimate | None":
+    def of(cls, link: Link, legs: list[Leg], warnings: list[ResultWarning]) -> "LinkClimate | None":
         """Return what fading depends on, or nothing if there is neither a value nor a position."""
         values = {
             name: ClimateValue(value=value, origin="default", source="ITU-R P.835")
@@ -50,11 +50,9 @@ class LinkClimate:
         missing = [name for name in needed if name not in values]
         if (middle := _middle(legs)) is None:
             if missing:
-                message = (
-                    "Availability is unknown, because the link has no position at which to look up"
-                    f" the climate. Give positions, or climate.{', climate.'.join(missing)}."
+                warnings.append(
+                    warn("climate_missing", fields=[f"climate.{name}" for name in missing])
                 )
-                warnings.append(Notice("climate_missing", message))
             return None if missing else cls(values)
         for name in missing:
             value, source = _MAPS[name](lat=middle.lat, lon=middle.lon)

@@ -9,7 +9,7 @@ from linkplan.analysis.budget.levels import Setting
 from linkplan.analysis.budget.losses import PathLossModel
 from linkplan.analysis.hardware.antennas import gain_dbi
 from linkplan.analysis.path.leg import Leg
-from linkplan.core.errors import Notice
+from linkplan.core.warnings import ResultWarning, warn
 from linkplan.propagation.clearance import worst_point
 from linkplan.propagation.fading import outage
 from linkplan.propagation.fading.cross_polar import CrossPolarIsolation
@@ -55,7 +55,7 @@ class Fading:
             tilt_deg=TILT_DEG[link.polarization],
             elevation_deg=math.degrees(math.acos(longest.length_m / longest.slant_length_m)),
         )
-        self._warnings: list[Notice] = []
+        self._warnings: list[ResultWarning] = []
         apart_ghz = link.frequency_diversity_ghz
         everywhere = [FrequencyDiversity(separation_ghz=apart_ghz)] if apart_ghz else []
         self._diversity: list[list[Diversity]] = [[*everywhere] for _ in legs]
@@ -75,7 +75,7 @@ class Fading:
             ],
         )
 
-    def warnings(self, margin_db: float, setting: Setting) -> list[Notice]:
+    def warnings(self, margin_db: float, setting: Setting) -> list[ResultWarning]:
         """Return the reasons to doubt those outages."""
         signature, cross_polar = _receiver(setting)
         warnings = self._warnings + outage.rain_warnings(
@@ -100,11 +100,14 @@ class Fading:
         )
         worst = worst_point(ray, leg.profile.ground + leg.profile.all_clutter + leg.margin_m)
         if worst and worst.value < LEAST_DIVERSITY_CLEARANCE:
-            message = (
-                f"The diversity antenna at {end} has {worst.value:.2f} F1 of clearance, under the"
-                f" {LEAST_DIVERSITY_CLEARANCE} F1 that it needs, and is not counted. Raise it."
+            self._warnings.append(
+                warn(
+                    "diversity_obstructed",
+                    site=end,
+                    fresnel_ratio=worst.value,
+                    required_ratio=LEAST_DIVERSITY_CLEARANCE,
+                )
             )
-            self._warnings.append(Notice("diversity_obstructed", message))
             return []
         main_dbi, second_dbi = (
             gain_dbi(antenna, frequency_ghz) or 0

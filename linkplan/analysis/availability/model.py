@@ -15,7 +15,7 @@ from linkplan.analysis.budget.levels import (
 )
 from linkplan.analysis.budget.losses import PathLossModel
 from linkplan.analysis.hardware.antennas import is_too_small
-from linkplan.core.errors import Notice
+from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.inputs.equipment import Antenna, Dish
 from linkplan.documents.results.analysis import Budget, Direction
 from linkplan.documents.results.availability import (
@@ -24,7 +24,6 @@ from linkplan.documents.results.availability import (
     LegFading,
     ModeAvailability,
     OneWayAvailability,
-    percent_text,
 )
 from linkplan.propagation.fading import outage, rain
 from linkplan.propagation.fading.estimate import Estimate
@@ -76,21 +75,15 @@ class AvailabilityModel:
         if not (worse and self.climate):
             return None
         if not self.in_sight:
-            message = (
-                "The fading methods are for paths with line of sight. Behind an obstacle the level"
-                " also moves with refraction, so the availability is only a guess."
-            )
-            self.warnings.append(Notice("availability_without_sight", message))
+            self.warnings.append(warn("availability_without_sight"))
         lasts = None
         if (wanted := self.link.target.annual_percent) is not None:
             lasts = all_of(self._lasts("b", budget.a_to_b), self._lasts("a", budget.b_to_a))
             if lasts is None and there and back:
                 least = min(there.least_annual_percent, back.least_annual_percent)
-                message = (
-                    f"The methods can neither show nor rule out {wanted:.10g} % of the year; they"
-                    f" vouch for {percent_text(least, None)}."
+                self.warnings.append(
+                    warn("target_not_shown", target_percent=wanted, least_percent=least)
                 )
-                self.warnings.append(Notice("target_not_shown", message))
         return Availability(
             annual_percent=worse.annual_percent,
             is_bound=worse.is_bound,
@@ -198,7 +191,7 @@ STANDARD_DISHES_M = (0.3, 0.6, 0.9, 1.2, 1.8, 2.4, 3.0, 3.7, 4.6)
 
 
 def smallest_dishes(
-    loss_model: PathLossModel, availability_model: AvailabilityModel, warnings: list[Notice]
+    loss_model: PathLossModel, availability_model: AvailabilityModel, warnings: list[ResultWarning]
 ) -> DishPair | None:
     """Try like pairs, and pairs one size apart, from the smallest up.
 
@@ -222,8 +215,7 @@ def smallest_dishes(
         if verdict := availability_model.on(trial).meets_target(work_out_budget(trial)):
             return DishPair(a_diameter_m=a_m, b_diameter_m=b_m)
     if verdict is False:
-        message = f"No standard dishes up to {STANDARD_DISHES_M[-1]:g} m meet the target."
-        warnings.append(Notice("no_dish_meets_target", message))
+        warnings.append(warn("no_dish_meets_target", largest_m=STANDARD_DISHES_M[-1]))
     return None
 
 

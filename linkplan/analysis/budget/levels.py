@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from linkplan.analysis.budget.losses import PathLossModel, known_sum
 from linkplan.analysis.hardware.antennas import gain_dbi
-from linkplan.core.errors import InputError, Notice
+from linkplan.core.errors import InputError
+from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.inputs.equipment import CrossPolar, Mode, Radio, Signature
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import Budget, Direction
@@ -98,7 +99,7 @@ def loudest_mode_db(link: Link, start: str, end: str) -> float:
     return max(powers_dbm) - powers_dbm[0]
 
 
-def check_levels(link: Link, budget: Budget) -> list[Notice]:
+def check_levels(link: Link, budget: Budget) -> list[ResultWarning]:
     """Warn of an overloaded receiver and of too much radiated power, in the loudest mode."""
     warnings = []
     for (start, end), way in (("ab", budget.a_to_b), ("ba", budget.b_to_a)):
@@ -107,33 +108,37 @@ def check_levels(link: Link, budget: Budget) -> list[Notice]:
         louder_db, radio = loudest_mode_db(link, start, end), link.ends[end].radio
         eirp_dbm, limit_dbm = way.eirp_dbm + louder_db, link.eirp_limit_dbm
         if limit_dbm is not None and eirp_dbm > limit_dbm:
-            message = (
-                f"The EIRP of {start} is {eirp_dbm:.1f} dBm, over the limit of {limit_dbm:g} dBm."
-                f" Lower its tx_power_dbm by {eirp_dbm - limit_dbm:.1f} dB."
+            warnings.append(
+                warn(
+                    "eirp_limit",
+                    site=start,
+                    eirp_dbm=eirp_dbm,
+                    limit_dbm=limit_dbm,
+                    excess_db=eirp_dbm - limit_dbm,
+                )
             )
-            warnings.append(Notice("eirp_limit", message))
         level_dbm = known_sum(way.rx_level_dbm, louder_db)
         if radio and level_dbm is not None and level_dbm > radio.rx_overload_dbm:
-            message = (
-                f"The receiver at {end} gets {level_dbm:.1f} dBm, over its rx_overload_dbm of"
-                f" {radio.rx_overload_dbm:g}. Lower the power at {start}, or use smaller antennas."
+            warnings.append(
+                warn(
+                    "receiver_overload",
+                    site=end,
+                    level_dbm=level_dbm,
+                    overload_dbm=radio.rx_overload_dbm,
+                    sending_site=start,
+                )
             )
-            warnings.append(Notice("receiver_overload", message))
     return warnings
 
 
-def check_blocked_margin(link: Link, budget: Budget) -> list[Notice]:
+def check_blocked_margin(link: Link, budget: Budget) -> list[ResultWarning]:
     """Warn, on a blocked path, of a margin that passes by less than diffraction may err."""
     margins_db = [w.fade_margin_db for w in (budget.a_to_b, budget.b_to_a)]
     least_db = min((db for db in margins_db if db is not None), default=-math.inf)
     spare_db = least_db - (link.target.fade_margin_db or 0)
     if not 0 <= spare_db < _DIFFRACTION_SCATTER_DB:
         return []
-    message = (
-        f"The margin has {spare_db:.1f} dB to spare, but measured losses behind obstacles scatter"
-        f" by about {_DIFFRACTION_SCATTER_DB:g} dB. Test the path before building."
-    )
-    return [Notice("within_diffraction_error", message)]
+    return [warn("within_diffraction_error", spare_db=spare_db, scatter_db=_DIFFRACTION_SCATTER_DB)]
 
 
 def one_way(

@@ -12,7 +12,7 @@ from linkplan.analysis.path.diffraction import check_work
 from linkplan.analysis.path.effects import GroundEffects, for_antennas, ground_effects
 from linkplan.analysis.path.leg import Leg
 from linkplan.apertures.chain import Chain
-from linkplan.core.errors import Notice
+from linkplan.core.warnings import ResultWarning
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import Losses
 from linkplan.propagation.gas import gas_loss_db_km
@@ -21,7 +21,7 @@ from linkplan.propagation.gas import gas_loss_db_km
 class PathLossModel:
     """The ground's effects, and the hardware as designed for the link's own frequency."""
 
-    def __init__(self, link: Link, legs: list[Leg], warnings: list[Notice]) -> None:
+    def __init__(self, link: Link, legs: list[Leg], warnings: list[ResultWarning]) -> None:
         self.link, self.legs, self.warnings = link, legs, warnings
         self.chain(link.frequency_ghz)  # refuses a hopeless reflector before any work
         check_work(link, legs)
@@ -51,12 +51,11 @@ class PathLossModel:
         return other
 
     @contextmanager
-    def about_leg(self, number: int) -> Iterator[list[Notice]]:
-        """Gather notices whose distances count along one leg, and say which if there are more."""
-        warnings: list[Notice] = []
+    def about_leg(self, number: int) -> Iterator[list[ResultWarning]]:
+        """Gather warnings whose distances count along one leg, and say which if there are more."""
+        warnings: list[ResultWarning] = []
         yield warnings
-        label = f"Leg {number + 1}: " if len(self.legs) > 1 else ""
-        self.warnings += [Notice(code, label + message) for code, message in warnings]
+        self.warnings += [each.on_leg(number + 1) if self.legs[1:] else each for each in warnings]
 
     def chain(self, frequency_ghz: float) -> Chain:
         """Return the antennas and the repeaters between them."""

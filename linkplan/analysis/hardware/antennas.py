@@ -8,7 +8,8 @@ from linkplan.apertures import patterns
 from linkplan.apertures.beam import POINT_SOURCE, Beam
 from linkplan.apertures.patterns import DishPattern, diameter_for_m, dish_gain_dbi
 from linkplan.core.arrays import Floats
-from linkplan.core.errors import InputError, Notice
+from linkplan.core.errors import InputError
+from linkplan.core.warnings import ResultWarning, quoted_warning, warn
 from linkplan.documents.inputs.equipment import Antenna, Dish, Pattern, ZonePlate
 from linkplan.documents.inputs.hardware import BackToBack
 from linkplan.documents.inputs.link import Link
@@ -73,32 +74,33 @@ def is_too_small(dish: Dish, frequency_ghz: float) -> bool:
     return dish.diameter_m < _SMALLEST_DISH_WAVELENGTHS * wavelength_m(frequency_ghz)
 
 
-def check_antenna(antenna: Antenna | None, place: str, frequency_ghz: float) -> list[Notice]:
+def check_antenna(antenna: Antenna | None, place: str, frequency_ghz: float) -> list[ResultWarning]:
     """Warn of an antenna whose gain or pattern does not hold at this frequency."""
     if isinstance(antenna, Dish) and is_too_small(antenna, frequency_ghz):
-        message = (
-            f"The dish at {place} is under {_SMALLEST_DISH_WAVELENGTHS} wavelengths wide, too small"
-            " for its gain to follow from its size. State its gain instead."
-        )
-        return [Notice("dish_too_small", message)]
+        return [warn("dish_too_small", site=place, wavelengths=_SMALLEST_DISH_WAVELENGTHS)]
     if not isinstance(antenna, Pattern):
         return []
-    warnings = [Notice(each.code, f"At {place}: {each.message}") for each in antenna.contradictions]
+    warnings = [
+        quoted_warning(each.code, each.message).at_site(place) for each in antenna.contradictions
+    ]
     if antenna.frequency_ghz and abs(frequency_ghz / antenna.frequency_ghz - 1) > _BAND_SHARE:
-        message = (
-            f"The pattern at {place} is for {antenna.frequency_ghz:g} GHz, but the link works at"
-            f" {frequency_ghz:g} GHz. Its gain and shape are used as they are."
+        warnings.append(
+            warn(
+                "pattern_frequency",
+                site=place,
+                pattern_ghz=antenna.frequency_ghz,
+                frequency_ghz=frequency_ghz,
+            )
         )
-        warnings.append(Notice("pattern_frequency", message))
     return warnings
 
 
-def check_plates(link: Link) -> list[Notice]:
+def check_plates(link: Link) -> list[ResultWarning]:
     """Refuse a link's impossible zone plates, and warn of doubtful ones, at all its frequencies."""
     antennas = {place: end.antenna for place, end in link.ends.items()}
     antennas |= {f"{p}.diversity": e.diversity.antenna for p, e in link.ends.items() if e.diversity}
     antennas |= {p: turn.antenna for p, turn in link.turns.items() if isinstance(turn, BackToBack)}
-    warnings: dict[tuple[str, str], Notice] = {}
+    warnings: dict[tuple[str, str], ResultWarning] = {}
     for place, antenna in antennas.items():
         if not isinstance(antenna, ZonePlate):
             continue
@@ -107,8 +109,8 @@ def check_plates(link: Link) -> list[Notice]:
                 plate = _mounted(antenna, frequency_ghz)
             except InputError as error:
                 raise error.within(f"{place}.antenna") from None
-            for code, message in plate.warnings:
-                warnings.setdefault((place, code), Notice(code, f"At {place}: {message}"))
+            for warning in plate.warnings:
+                warnings.setdefault((place, warning.code), warning.at_site(place))
     return list(warnings.values())
 
 

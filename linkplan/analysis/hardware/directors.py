@@ -9,7 +9,8 @@ from linkplan.analysis.path.leg import Leg
 from linkplan.apertures.chain import Chain
 from linkplan.apertures.materials import OpaqueSheet, Slab
 from linkplan.apertures.ring_director import RingDirector, pair_gain_db, useful_distances_m
-from linkplan.core.errors import InputError, Notice
+from linkplan.core.errors import InputError
+from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.inputs.hardware import Director
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.hardware import DirectorResult
@@ -31,7 +32,7 @@ class Ring:
     #: How far from the antenna the crest is that hides the other end, if one does.
     crest_m: float | None
     #: Why its gain cannot be counted, if so.
-    fault: str | None
+    fault: ResultWarning | None
 
     @classmethod
     def design(cls, link: Link, end: str, legs: list[Leg]) -> "Ring | None":
@@ -62,11 +63,11 @@ class Ring:
         room_m = center_m - director.outer_radius_m - float(top.at(at_m))
         fault = None
         if math.isnan(room_m):
-            fault = "stands in a gap in the terrain"
+            fault = warn("director_blocked", case="gap", site=end)
         elif room_m < 0:
-            fault = f"reaches {-room_m:.1f} m into the ground or what stands on it"
+            fault = warn("director_blocked", site=end, depth_m=-room_m)
         elif horizon and rise and horizon.distance_m < at_m:
-            fault = f"stands behind the obstacle {horizon.distance_m:.0f} m from its antenna"
+            fault = warn("director_blocked", case="hidden", site=end, obstacle_m=horizon.distance_m)
         return cls(
             asked=asked,
             end=end,
@@ -91,14 +92,14 @@ class Ring:
         least_db = min(ring.gain_into_db(across_m=across_m, up_m=each_m) for each_m in ups_m)
         return max(ring.gain_db() - least_db, 0.0)
 
-    def describe(self, link: Link, chain: Chain, warnings: list[Notice]) -> DirectorResult:
+    def describe(self, link: Link, chain: Chain, warnings: list[ResultWarning]) -> DirectorResult:
         """Return the ring as a builder needs it."""
         ring, leg = self.director, self.leg
         worst_db = ring.worst_gain_db(
             k_factors=usual_k_range(leg.ray), design_k_factor=leg.ray.k_factor
         )
-        warnings += [Notice(code, f"At {self.end}: {text}") for code, text in ring.warnings()]
-        warnings += self._doubts(self.shortfall_db(link, chain), worst_db)
+        warnings += [warning.at_site(self.end) for warning in ring.warnings()]
+        warnings += self._warnings(self.shortfall_db(link, chain), worst_db)
         along_m = ring.distance_m if self.end == "a" else leg.ray.length_m - ring.distance_m
         ground_m, top_m = float(leg.profile.ground.at(along_m)), float(leg.top.at(along_m))
         is_known, room_m = not math.isnan(top_m), self.center_amsl_m - ring.outer_radius_m - top_m
@@ -127,28 +128,16 @@ class Ring:
             bare_pattern=pattern_cut(bare),
         )
 
-    def _doubts(self, shortfall_db: float, worst_db: float) -> list[Notice]:
+    def _warnings(self, shortfall_db: float, worst_db: float) -> list[ResultWarning]:
         if self.fault:
-            message = (
-                f"The ring at {self.end} {self.fault}, so its gain is not counted. Move it, or"
-                " raise the antenna."
-            )
-            return [Notice("director_blocked", message)]
+            return [self.fault]
         warnings, gain_db = [], self.director.gain_db()
         if shortfall_db > _NOTABLE_SHORTFALL_DB:
-            message = (
-                f"The ring at {self.end} is counted {shortfall_db:.1f} dB below its gain in the"
-                " open: the next crest, reflector or antenna is too close behind it to take up"
-                " its focus. Move it nearer its own antenna."
-            )
-            warnings.append(Notice("director_out_of_focus", message))
+            warnings.append(warn("director_out_of_focus", site=self.end, shortfall_db=shortfall_db))
         if gain_db - worst_db > _NOTABLE_FADE_DB:
-            message = (
-                f"As the air changes, the ray leaves the center of the ring at {self.end}, whose"
-                f" gain can fall from {gain_db:.1f} to {worst_db:.1f} dB. The availability does"
-                " not allow for that. A ring nearer its antenna is steadier."
+            warnings.append(
+                warn("director_gain_unsteady", site=self.end, gain_db=gain_db, worst_db=worst_db)
             )
-            warnings.append(Notice("director_gain_unsteady", message))
         return warnings
 
 

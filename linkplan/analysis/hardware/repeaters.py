@@ -7,7 +7,7 @@ from linkplan.analysis.path.leg import Leg
 from linkplan.apertures import back_to_back, flat_reflector
 from linkplan.apertures.chain import Chain, Stage
 from linkplan.apertures.flat_reflector import Bend
-from linkplan.core.errors import Notice
+from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.inputs.hardware import BackToBack, FlatReflector
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.hardware import BackToBackResult, FlatReflectorResult
@@ -29,20 +29,16 @@ def chain_of(link: Link, legs: list[Leg], frequency_ghz: float) -> Chain:
     )
 
 
-def check_chain(chain: Chain) -> list[Notice]:
+def check_chain(chain: Chain) -> list[ResultWarning]:
     """Warn of hardware that stands too close together, or askew."""
     warnings = chain.warnings()
     if warnings and not chain.stages and (excess_db := -chain.gain_db) > _NOTABLE_EXCESS_DB:
-        message = (
-            "The antennas are too close for their gains to add in full. Expect levels about"
-            f" {excess_db:.0f} dB below the budget's, which counts free space."
-        )
-        return [Notice("antenna_near_field", message)]
+        return [warn("antenna_near_field", case="direct", excess_db=excess_db)]
     return warnings
 
 
 def describe_repeaters(
-    link: Link, legs: list[Leg], chain: Chain, warnings: list[Notice]
+    link: Link, legs: list[Leg], chain: Chain, warnings: list[ResultWarning]
 ) -> list[FlatReflectorResult | BackToBackResult]:
     """Return each repeater as an installer needs it."""
     distance_m = 0.0
@@ -83,8 +79,7 @@ def describe_repeaters(
         }
         results.append(FlatReflectorResult.model_validate(site | face))
         if isinstance(repeater, FlatReflector) and repeater.agl_m < repeater.face_height_m / 2:
-            message = f"The face of {field} reaches into the ground: agl_m is to its center."
-            warnings.append(Notice("reflector_in_ground", message))
+            warnings.append(warn("reflector_in_ground", site=field))
     return results
 
 

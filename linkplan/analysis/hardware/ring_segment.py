@@ -11,8 +11,9 @@ from linkplan.analysis.path.leg import Leg
 from linkplan.analysis.path.ridge import blocking_hills
 from linkplan.apertures.patterns import level_db
 from linkplan.apertures.ring_segment import Crest, SegmentRepeater, most_useful_count
-from linkplan.core.errors import InputError, Notice
-from linkplan.documents.fields import k_text, k_written
+from linkplan.core.errors import InputError
+from linkplan.core.warnings import ResultWarning, warn
+from linkplan.documents.fields import k_written
 from linkplan.documents.inputs.hardware import RingSegment
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.hardware import BuiltSegment, RingSegmentResult
@@ -74,7 +75,7 @@ class Segments:
         crest = _crest(self.hill, ray, diffraction)
         return replace(self.repeater, crest=crest).planning_gain_db(ray)
 
-    def describe(self, link: Link, warnings: list[Notice]) -> RingSegmentResult:
+    def describe(self, link: Link, warnings: list[ResultWarning]) -> RingSegmentResult:
         """Return the segments as a builder needs them."""
         repeater, ray, at_m = self.repeater, self.ray, self.repeater.crest.distance_m
         k_factors = min(usual_k_range(ray)[0], ray.k_factor), usual_k_range(ray)[1]
@@ -85,11 +86,14 @@ class Segments:
         a_beam, b_beam = (beam_of(end.antenna, ray.frequency_ghz) for end in (link.a, link.b))
         warnings += [*repeater.warnings(ray, a_beam=a_beam, b_beam=b_beam), *self._of_place()]
         if gain_db - worst.gain_db > _NOTABLE_FADE_DB:
-            message = (
-                f"The segments' gain can fall from {gain_db:.1f} to {worst.gain_db:.1f} dB, at"
-                f" k = {k_text(k_written(worst.k_factor))}. Fewer and lower segments are steadier."
+            warnings.append(
+                warn(
+                    "segment_gain_unsteady",
+                    gain_db=gain_db,
+                    worst_db=worst.gain_db,
+                    k_factor=k_written(worst.k_factor),
+                )
             )
-            warnings.append(Notice("segment_gain_unsteady", message))
         ground_m, lowest = float(self.leg.profile.ground.at(at_m)), repeater.segments[0]
         return RingSegmentResult(
             name=self.asked.name,
@@ -119,7 +123,7 @@ class Segments:
             vertical_pattern=pattern_cut(repeater.vertical_pattern(ray)),
         )
 
-    def _of_place(self) -> list[Notice]:
+    def _of_place(self) -> list[ResultWarning]:
         asked, path, at_m = self.asked, self.leg.path, self.repeater.crest.distance_m
         if asked.lat is not None and path:
             x, y = path.locate(np.array([asked.lon]), np.array([asked.lat]))
@@ -128,11 +132,7 @@ class Segments:
             apart_m = 0 if asked.distance_km is None else abs(asked.distance_km * 1000 - at_m)
         if apart_m <= _ELSEWHERE_M:
             return []
-        message = (
-            f"The segments were designed on the crest at {at_m / 1000:.2f} km, which is"
-            f" {apart_m:.0f} m from the place given."
-        )
-        return [Notice("segment_moved", message)]
+        return [warn("segment_moved", distance_km=at_m / 1000, apart_m=apart_m)]
 
 
 def _crest(hill: Hill, ray: Ray, diffraction: Diffraction) -> Crest:

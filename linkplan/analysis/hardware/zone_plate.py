@@ -20,7 +20,8 @@ from linkplan.apertures.zone_plate.plate import Plate
 from linkplan.apertures.zone_plate.radiation import Bounds, far_field
 from linkplan.apertures.zone_plate.validity import plate_warnings
 from linkplan.core.arrays import Floats, floats
-from linkplan.core.errors import InputError, Notice
+from linkplan.core.errors import InputError
+from linkplan.core.warnings import ResultWarning
 from linkplan.documents.inputs.equipment import ZonePlate
 from linkplan.documents.results.hardware import ZonePlateResult
 
@@ -37,7 +38,7 @@ class MountedPlate:
     gain_dbi: float
     beam: Beam
     envelope: SampledPattern
-    warnings: tuple[Notice, ...]
+    warnings: tuple[ResultWarning, ...]
     _result: ZonePlateResult
 
     def discrimination_db(self, off_axis_deg: Floats) -> Floats:

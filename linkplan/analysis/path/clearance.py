@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from linkplan.analysis.path.ellipsoid import check_ellipsoid
 from linkplan.analysis.path.leg import Leg
 from linkplan.core.arrays import Floats, PerPath, floats
-from linkplan.core.errors import Notice
+from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.fields import k_written
 from linkplan.documents.results.path import (
     Clearance,
@@ -20,7 +20,7 @@ from linkplan.documents.results.path import (
     Verdict,
     WorstPoint,
 )
-from linkplan.geo.profile import Profile, span_km
+from linkplan.geo.profile import Profile, in_km
 from linkplan.propagation.clearance import Rule, required_heights_m
 from linkplan.propagation.heights import HeightTradeoff, MastLimits
 
@@ -38,7 +38,7 @@ def judge(leg: Leg) -> Verdict:
     return "unknown" if leg.has_open_gap or _verdict_over(leg, leg.ceiling) != verdict else verdict
 
 
-def check_clearance(leg: Leg, warnings: list[Notice]) -> Clearance:
+def check_clearance(leg: Leg, warnings: list[ResultWarning]) -> Clearance:
     """Return the clearance at the link's k, by each rule, and over the usual range of k."""
     rules = [
         RuleResult(
@@ -50,7 +50,7 @@ def check_clearance(leg: Leg, warnings: list[Notice]) -> Clearance:
         for rule in leg.rules
     ]
     ellipsoid = check_ellipsoid(leg, warnings)
-    warnings += doubts_of(leg)
+    warnings += terrain_warnings(leg)
     return Clearance(
         frequency_ghz=leg.ray.frequency_ghz,
         line_of_sight=_keeps(leg, Rule(leg.ray.k_factor, 0)),
@@ -61,7 +61,7 @@ def check_clearance(leg: Leg, warnings: list[Notice]) -> Clearance:
     )
 
 
-def doubts_of(leg: Leg) -> list[Notice]:
+def terrain_warnings(leg: Leg) -> list[ResultWarning]:
     """Return the reasons to doubt the verdict."""
     return [*_of_gaps(leg), *_of_site_clutter(leg), *_of_terrain_error(leg)]
 
@@ -104,45 +104,33 @@ def _worst(leg: Leg, k_factor: float) -> WorstPoint | None:
     )
 
 
-def _of_gaps(leg: Leg) -> list[Notice]:
+def _of_gaps(leg: Leg) -> list[ResultWarning]:
     warnings = []
     if spans := [(gap.start_m, gap.end_m) for gap in leg.profile.gaps if not gap.bridged]:
-        message = (
-            f"The terrain has no heights at {span_km(spans)}, which could hide an obstruction."
-            " Add a source that covers the gap, such as --dem copernicus."
-        )
-        warnings.append(Notice("terrain_gap", message))
+        warnings.append(warn("terrain_gap", gaps_km=in_km(spans)))
     if spans := [(gap.start_m, gap.end_m) for gap in leg.profile.gaps if gap.bridged]:
-        message = f"Voids in the terrain at {span_km(spans)} were bridged from their edges."
-        warnings.append(Notice("void_bridged", message))
+        warnings.append(warn("void_bridged", gaps_km=in_km(spans)))
     return warnings
 
 
-def _of_site_clutter(leg: Leg) -> list[Notice]:
+def _of_site_clutter(leg: Leg) -> list[ResultWarning]:
     profile, warnings = leg.profile, []
     for mast, clutter_m in zip(profile.masts, profile.site_clutter_m, strict=True):
         if clutter_m > mast.agl_m:
-            message = (
-                f"The antenna at {mast.field} is {mast.agl_m:g} m high, among trees or in"
-                f" a building {clutter_m:.0f} m high. Its height counts from the ground, not the"
-                " roof."
+            warnings.append(
+                warn("antenna_in_clutter", site=mast.field, agl_m=mast.agl_m, clutter_m=clutter_m)
             )
-            warnings.append(Notice("antenna_in_clutter", message))
     sight = Rule(leg.ray.k_factor, 0)
     if (
         profile.clutter is not profile.all_clutter
         and leg.passes(sight, profile.top)
         and not leg.passes(sight, profile.ground + profile.all_clutter)
     ):
-        message = (
-            "The ray dips into the roof or the trees under an antenna, which are not counted."
-            " Mount that antenna at the edge that faces the other end, or higher."
-        )
-        warnings.append(Notice("own_roof", message))
+        warnings.append(warn("own_roof"))
     return warnings
 
 
-def _of_terrain_error(leg: Leg) -> list[Notice]:
+def _of_terrain_error(leg: Leg) -> list[ResultWarning]:
     """Warn if the verdict would change with the ground as far off as it may well be."""
     error_m, length_m = float(leg.profile.error.heights_m.max()), leg.ray.length_m
     if not error_m or leg.has_open_gap:
@@ -155,14 +143,10 @@ def _of_terrain_error(leg: Leg) -> list[Notice]:
     error = leg.profile.error.combine(taper, lambda full_m, share: sign * full_m * share)
     if (other := _verdict_over(leg, leg.top + error)) == verdict:
         return []
-    message = (
-        f"The terrain may be off by {error_m:g} m, which is enough to make this hop {other}."
-        " Survey the worst point before building."
-    )
-    return [Notice("within_terrain_error", message)]
+    return [warn("within_terrain_error", error_m=error_m, verdict=other)]
 
 
-def find_masts(leg: Leg, warnings: list[Notice]) -> Masts | None:
+def find_masts(leg: Leg, warnings: list[ResultWarning]) -> Masts | None:
     """Return the heights that make a hop clear, rounded up; none if a gap hides part of it."""
     if leg.has_open_gap:
         return None
@@ -196,7 +180,7 @@ def find_masts(leg: Leg, warnings: list[Notice]) -> Masts | None:
     )
 
 
-def required_agl_m(leg: Leg, warnings: list[Notice]) -> list[float | None]:
+def required_agl_m(leg: Leg, warnings: list[ResultWarning]) -> list[float | None]:
     """Return the lowest antenna at each end, the other staying put; none past the end's limit."""
     profile, found = leg.profile, []
     if leg.has_open_gap or not leg.ceiling.arcs:
@@ -209,11 +193,11 @@ def required_agl_m(leg: Leg, warnings: list[Notice]) -> list[float | None]:
             float(rounded_up_m(agl_m, station.min_agl_m, station.max_agl_m)) if allowed else None
         )
         if not allowed:
-            message = (
-                f"Raising {station.mast.field} alone would take {agl_m:.1f} m, more than its"
-                f" max_agl_m of {station.max_agl_m:g} m."
+            warnings.append(
+                warn(
+                    "mast_limit", site=station.mast.field, agl_m=agl_m, max_agl_m=station.max_agl_m
+                )
             )
-            warnings.append(Notice("mast_limit", message))
     return found
 
 

@@ -2,7 +2,8 @@
 
 from linkplan.analysis.curves import listed
 from linkplan.analysis.path.leg import Leg
-from linkplan.core.errors import InputError, Notice
+from linkplan.core.errors import InputError
+from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.path import Diffraction, FieldMap, Hill, SplitStep
 from linkplan.propagation.diffraction import methods, split_step
@@ -17,7 +18,7 @@ _FALLBACK = "delta_bullington"
 _MAP_STEPS = 3000  # a field map may cost as much as this many
 
 
-def find_diffraction(link: Link, leg: Leg, ray: Ray, warnings: list[Notice]) -> Diffraction:
+def find_diffraction(link: Link, leg: Leg, ray: Ray, warnings: list[ResultWarning]) -> Diffraction:
     """Return the loss at the frequency of ``ray``. Extras come only at the link's own."""
     method: str = link.diffraction_method
     if leg.has_open_gap:
@@ -41,11 +42,17 @@ def find_diffraction(link: Link, leg: Leg, ray: Ray, warnings: list[Notice]) -> 
     else:
         not_applicable["split_step"] = "It takes seconds, so it runs only on request."
     if method in not_applicable:
-        message = f"{method} does not apply, so {_FALLBACK} is used. {not_applicable[method]}"
-        warnings.append(Notice("method_not_applicable", message))
+        warnings.append(
+            warn(
+                "method_not_applicable",
+                method=method,
+                fallback_method=_FALLBACK,
+                reason=not_applicable[method],
+            )
+        )
         method = _FALLBACK
     if is_main:
-        warnings += _doubts(found, by_method, method, ray)
+        warnings += _method_warnings(found, by_method, method, ray)
     return Diffraction(
         method=method,
         loss_db=by_method[method],
@@ -89,17 +96,13 @@ def check_work(link: Link, legs: list[Leg]) -> None:
         )
 
 
-def _march(link: Link, leg: Leg, ray: Ray, warnings: list[Notice]) -> SplitStep:
+def _march(link: Link, leg: Leg, ray: Ray, warnings: list[ResultWarning]) -> SplitStep:
     asked = link.split_step
     found = split_step.profile_loss(ray, leg.top, spacing_m=asked.spacing_m if asked else None)
     is_main = ray.frequency_ghz == link.frequency_ghz
     if found.depends_on_spacing and is_main:
         effect_db = max(abs(found.spacing_effect_db), found.unresolved_db)
-        message = (
-            f"The split-step loss depends on its spacing of {found.spacing_m:.3g} m by about"
-            f" {effect_db:.0f} dB. A finer spacing would probably give more."
-        )
-        warnings.append(Notice("spacing_matters", message))
+        warnings.append(warn("spacing_matters", spacing_m=found.spacing_m, effect_db=effect_db))
     field_map = None
     if asked and asked.field_map and is_main:
         if picture := split_step.field_map(ray, leg.top):
@@ -109,8 +112,7 @@ def _march(link: Link, leg: Leg, ray: Ray, warnings: list[Notice]) -> SplitStep:
                 gain_db=[listed(row, 1) for row in picture.gain_db],
             )
         else:
-            message = "The path is too steep and too many wavelengths high for a field map."
-            warnings.append(Notice("not_computed", message))
+            warnings.append(warn("not_computed"))
     return SplitStep(
         loss_db=found.loss_db,
         spacing_m=found.spacing_m,
@@ -119,33 +121,34 @@ def _march(link: Link, leg: Leg, ray: Ray, warnings: list[Notice]) -> SplitStep:
     )
 
 
-def _doubts(
+def _method_warnings(
     found: methods.MethodComparison, by_method: dict[str, float], method: str, ray: Ray
-) -> list[Notice]:
+) -> list[ResultWarning]:
     warnings = []
     if method == _FALLBACK and not is_validated(ray.frequency_ghz):
-        message = "The delta-Bullington method is validated only from 0.1 to 50 GHz."
-        warnings.append(Notice("diffraction_extrapolated", message))
+        warnings.append(warn("diffraction_extrapolated"))
     (least_db, least), *_, (most_db, most) = sorted((db, name) for name, db in by_method.items())
     if most_db - least_db > methods.WIDE_SPREAD_DB:
-        message = (
-            f"The diffraction methods range from {least_db:.0f} dB ({least}) to {most_db:.0f} dB"
-            f" ({most}); the budget has {by_method[method]:.0f} dB. Test the path before building."
+        warnings.append(
+            warn(
+                "methods_disagree",
+                least_db=least_db,
+                least_method=least,
+                most_db=most_db,
+                most_method=most,
+                counted_db=by_method[method],
+            )
         )
-        warnings.append(Notice("methods_disagree", message))
     if found.has_wide_crest and methods.METHODS[method].knife_edges:
-        message = f"{method} takes every crest for a knife edge, but one is wide and loses more."
-        warnings.append(Notice("wide_crest", message))
+        warnings.append(warn("wide_crest", method=method))
     if found.bends_too_sharply:
-        message = (
-            f"The path bends by {found.edges.sharpest_bend_deg:.1f}° at an obstacle. Past"
-            f" {PARAXIAL_BEND_DEG:g}° every diffraction method is only an estimate."
+        warnings.append(
+            warn(
+                "bend_too_sharp",
+                bend_deg=found.edges.sharpest_bend_deg,
+                limit_deg=PARAXIAL_BEND_DEG,
+            )
         )
-        warnings.append(Notice("bend_too_sharp", message))
     if found.troposcatter_may_dominate(max(by_method[method], by_method[_FALLBACK])):
-        message = (
-            "This far beyond the horizon troposcatter may carry more signal than diffraction."
-            " It is not modeled, so the diffraction loss may be much too high."
-        )
-        warnings.append(Notice("troposcatter", message))
+        warnings.append(warn("troposcatter"))
     return warnings

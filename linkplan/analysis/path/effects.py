@@ -11,7 +11,7 @@ from linkplan.analysis.path.diffraction import find_diffraction
 from linkplan.analysis.path.leg import Leg
 from linkplan.analysis.path.reflection import describe_reflections, reflections_of
 from linkplan.analysis.path.ridge import blocking_hills, find_four_rays, find_ridge_shape
-from linkplan.core.errors import Notice
+from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import LegProfile, LegResult
 from linkplan.documents.results.path import Diffraction
@@ -33,7 +33,7 @@ class GroundEffects(NamedTuple):
 
 
 def ground_effects(
-    link: Link, leg: Leg, frequency_ghz: float, warnings: list[Notice]
+    link: Link, leg: Leg, frequency_ghz: float, warnings: list[ResultWarning]
 ) -> GroundEffects:
     """Return a leg's diffraction and reflection."""
     ray = replace(leg.ray, frequency_ghz=frequency_ghz)
@@ -59,7 +59,7 @@ def for_antennas(
 
 
 def _with_reflections(
-    link: Link, leg: Leg, ray: Ray, diffraction: Diffraction, warnings: list[Notice]
+    link: Link, leg: Leg, ray: Ray, diffraction: Diffraction, warnings: list[ResultWarning]
 ) -> GroundEffects:
     blocking = blocking_hills(diffraction)
     reflections = None if blocking or leg.has_open_gap else reflections_of(link, leg, ray)
@@ -71,15 +71,16 @@ def _with_reflections(
     # Of the methods that contain the reflection, only split-step does so on a clear path.
     method = diffraction.method
     if METHODS[method].includes_reflection and (diffraction.loss_db or method == "split_step"):
-        message = f"The {method} loss already contains the ground's reflection, so none is added."
-        warnings.append(Notice("reflection_not_added", message))
+        warnings.append(warn("reflection_not_added", method=method))
         return GroundEffects(diffraction, reflections, 0.0)
     gain_db = reflections.added_gain_db if reflections else 0.0
     gain_db += diffraction.four_ray.obstacle_gain_db if diffraction.four_ray else 0.0
     return GroundEffects(diffraction, reflections, 0.0 - gain_db)
 
 
-def describe_leg(link: Link, leg: Leg, effects: GroundEffects, warnings: list[Notice]) -> LegResult:
+def describe_leg(
+    link: Link, leg: Leg, effects: GroundEffects, warnings: list[ResultWarning]
+) -> LegResult:
     """Return a leg's document, given its ``effects`` at the link's frequency."""
     warnings += leg.profile.warnings
     diffraction, masts = effects.diffraction, find_masts(leg, warnings)
@@ -87,11 +88,14 @@ def describe_leg(link: Link, leg: Leg, effects: GroundEffects, warnings: list[No
         ray = replace(leg.ray, frequency_ghz=link.frequency_ghz)
         diffraction.ridge_shape = find_ridge_shape(leg, ray, max(blocking, key=lambda h: h.nu))
     if (rays := diffraction.four_ray) and rays.least_gain_db < -_NOTABLE_SWING_DB:
-        message = (
-            f"Smooth ground beside the ridge moves the level by {rays.least_gain_db:+.0f} to"
-            f" {rays.greatest_gain_db:+.0f} dB as the air changes."
+        warnings.append(
+            warn(
+                "reflection_null",
+                case="ridge",
+                least_gain_db=rays.least_gain_db,
+                greatest_gain_db=rays.greatest_gain_db,
+            )
         )
-        warnings.append(Notice("reflection_null", message))
     clearance, reflections = check_clearance(leg, warnings), effects.reflections
     return LegResult(
         start=leg.stations[0].mast.field,

@@ -7,7 +7,7 @@ import numpy as np
 
 from linkplan.analysis.path.leg import Leg
 from linkplan.core.arrays import Floats
-from linkplan.core.errors import Notice
+from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.results.path import Ellipsoid, NearestPoint
 from linkplan.geo.profile import FOOTING_M, Peak, graded_edges
 from linkplan.propagation import ellipsoid
@@ -35,7 +35,7 @@ def widest_search_m(length_m: float, frequency_ghz: float) -> float:
     return WIDEST_SEARCH * float(radius_m)
 
 
-def check_ellipsoid(leg: Leg, warnings: list[Notice]) -> Ellipsoid | None:
+def check_ellipsoid(leg: Leg, warnings: list[ResultWarning]) -> Ellipsoid | None:
     """Find the least clearance in any direction, and warn if it breaks a rule that held below."""
     below = leg.worst()
     if below is None or leg.profile.surroundings is None:
@@ -57,17 +57,19 @@ def check_ellipsoid(leg: Leg, warnings: list[Notice]) -> Ellipsoid | None:
         ray = leg.ray.at_k(rule.k_factor)
         side = nearest if ray == leg.ray else _nearest(leg, swath.gaps(ray), None)
         if round(side.fresnel_ratio, 2) < rule.fresnel_ratio and leg.passes(rule):
-            message = (
-                f"At {side.distance_km:.2f} km something {abs(side.offset_m):.1f} m to the"
-                f" {'right' if side.offset_m > 0 else 'left'} of the path comes within"
-                f" {side.fresnel_ratio:.2f} F1 of the ray, where a rule asks for"
-                f" {rule.fresnel_ratio:g} F1."
+            warnings.append(
+                warn(
+                    "side_intrusion",
+                    distance_km=side.distance_km,
+                    offset_m=abs(side.offset_m),
+                    is_right=side.offset_m > 0,
+                    fresnel_ratio=side.fresnel_ratio,
+                    required_ratio=rule.fresnel_ratio,
+                )
             )
-            warnings.append(Notice("side_intrusion", message))
             break
     if swath.has_gaps:
-        message = "The terrain has gaps beside the path, where the zone could not be checked."
-        warnings.append(Notice("side_unchecked", message))
+        warnings.append(warn("side_unchecked"))
     return Ellipsoid(
         nearest=nearest,
         blocked_share=share,

@@ -7,7 +7,8 @@ import numpy as np
 import shapely
 
 from linkplan.analysis.path.ellipsoid import widest_search_m
-from linkplan.core.errors import InputError, Notice
+from linkplan.core.errors import InputError
+from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.inputs.link import Obstacle
 from linkplan.geo.geodesic import Geodesic
 from linkplan.geo.profile import FOOTING_M
@@ -25,45 +26,43 @@ def with_obstacles(
     profiles: list[PathProfile],
     paths: list[Geodesic | None],
     frequency_ghz: float,
-    warnings: list[Notice],
+    warnings: list[ResultWarning],
 ) -> list[PathProfile]:
     """Stand each obstacle on every leg that it is near. Distances count along the legs."""
-    listed = {f"obstacles[{number}]": obstacle for number, obstacle in enumerate(obstacles)}
     starts_m = np.cumsum([0, *(profile.length_m for profile in profiles)])
-    for field, obstacle in listed.items():
+    for number, obstacle in enumerate(obstacles):
         if (obstacle.distance_km or 0) * 1000 > starts_m[-1] + FOOTING_M:
             message = f"is past the end of the path at {starts_m[-1] / 1000:.3f} km; check the unit"
-            raise InputError(f"{field}.distance_km", message)
+            raise InputError(f"obstacles[{number}].distance_km", message)
 
-    result, unused = [], dict(listed)
+    result, unused = [], dict(enumerate(obstacles))
     for profile, path, start_m in zip(profiles, paths, starts_m, strict=False):
         reach_m = widest_search_m(profile.length_m, frequency_ghz)
         outlines, heights_m = [], []
-        for field, obstacle in listed.items():
-            x, y = _place(obstacle, field, profile.length_m, path, start_m)
+        for number, obstacle in enumerate(obstacles):
+            x, y = _place(obstacle, number, profile.length_m, path, start_m)
             if (outline := _outline(obstacle, x, y, profile.length_m, reach_m)) is not None:
                 outlines.append(outline)
-                heights_m.append(_height_m(obstacle, field, profile, outline.centroid, warnings))
-                unused.pop(field, None)
+                heights_m.append(_height_m(obstacle, number, profile, outline.centroid, warnings))
+                unused.pop(number, None)
         solids = Solids(np.array(outlines, object), np.array(heights_m))
         result.append(profile.with_obstacles(solids))
     if unused:
-        field, obstacle = next(iter(unused.items()))
-        message = (
-            f"{len(unused)} of the listed obstacles, {obstacle.label or field} first, lie too far"
-            " from the path to count. Check their positions, or give them a width_m."
+        number, obstacle = next(iter(unused.items()))
+        warnings.append(
+            warn("obstacle_off_path", count=len(unused), number=number + 1, label=obstacle.label)
         )
-        warnings.append(Notice("obstacle_off_path", message))
     return result
 
 
 def _place(
-    obstacle: Obstacle, field: str, length_m: float, path: Geodesic | None, start_m: float
+    obstacle: Obstacle, number: int, length_m: float, path: Geodesic | None, start_m: float
 ) -> tuple[float, float]:
     if obstacle.distance_km is not None:
         return obstacle.distance_km * 1000 - start_m, 0.0
     if path is None:
-        raise InputError(field, "has a position but the ends have none; give its distance_km")
+        message = "has a position but the ends have none; give its distance_km"
+        raise InputError(f"obstacles[{number}]", message)
     x, y = path.locate(np.array([obstacle.lon]), np.array([obstacle.lat]))
     return float(x[0]) * length_m / path.length_m, float(y[0])
 
@@ -87,18 +86,26 @@ def _outline(obstacle: Obstacle, x: float, y: float, length_m: float, reach_m: f
 
 
 def _height_m(
-    obstacle: Obstacle, field: str, profile: PathProfile, middle: Any, warnings: list[Notice]
+    obstacle: Obstacle,
+    number: int,
+    profile: PathProfile,
+    middle: Any,
+    warnings: list[ResultWarning],
 ) -> float:
     if obstacle.top_amsl_m is None:
         return obstacle.top_agl_m or 0.0
     along_m = min(max(middle.x, 0), profile.length_m)
     if np.isnan(ground_m := profile.ground_beside(along_m, round(middle.y, 3))):
-        raise InputError(f"{field}.top_amsl_m", "lies in a gap in the terrain; give top_agl_m")
+        message = "lies in a gap in the terrain; give top_agl_m"
+        raise InputError(f"obstacles[{number}].top_amsl_m", message)
     if obstacle.top_amsl_m < ground_m:
-        message = (
-            f"{field}.top_amsl_m is {obstacle.top_amsl_m:g} m, below the terrain's"
-            f" {ground_m:.1f} m there, so {obstacle.label or 'the obstacle'} is not counted."
-            " If that is its height above the ground, give it as top_agl_m."
+        warnings.append(
+            warn(
+                "obstacle_below_ground",
+                number=number + 1,
+                label=obstacle.label,
+                top_amsl_m=obstacle.top_amsl_m,
+                ground_m=ground_m,
+            )
         )
-        warnings.append(Notice("obstacle_below_ground", message))
     return max(obstacle.top_amsl_m - ground_m, 0.0)

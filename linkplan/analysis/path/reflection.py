@@ -7,7 +7,7 @@ from linkplan.analysis.curves import listed
 from linkplan.analysis.hardware.antennas import discrimination_of
 from linkplan.analysis.hardware.materials import ground_of
 from linkplan.analysis.path.leg import Leg
-from linkplan.core.errors import Notice
+from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.path import (
     HeightBand,
@@ -66,7 +66,7 @@ def reflections_of(link: Link, leg: Leg, ray: Ray) -> Reflections:
 
 
 def describe_reflections(
-    found: Reflections, leg: Leg, masts: Masts | None, warnings: list[Notice]
+    found: Reflections, leg: Leg, masts: Masts | None, warnings: list[ResultWarning]
 ) -> Reflection:
     """Return the reflection points, and how the level moves with k and with each antenna."""
     curve = nulls.level_against_k(found)
@@ -82,7 +82,7 @@ def describe_reflections(
         b=_against_height(found, leg, "b", required[1]),
     )
     if reflection.null_depth_db >= _NOTABLE_NULL_DB:
-        warnings.append(Notice("reflection_null", _advice(reflection, leg)))
+        warnings.append(_null_warning(reflection, leg))
     return reflection
 
 
@@ -122,17 +122,16 @@ def _against_height(
     )
 
 
-def _advice(reflection: Reflection, leg: Leg) -> str:
-    strongest, (first, second) = reflection.points[0], (s.mast.field for s in leg.stations)
-    advice = (
-        f"A ground reflection at {strongest.distance_km:.2f} km can fade the signal by up to"
-        f" {reflection.null_depth_db:.0f} dB."
+def _null_warning(reflection: Reflection, leg: Leg) -> ResultWarning:
+    strongest, (start, end) = reflection.points[0], leg.stations
+    return warn(
+        "reflection_null",
+        distance_km=strongest.distance_km,
+        depth_db=reflection.null_depth_db,
+        start_site=start.mast.field,
+        start_spacing_m=reflection.a and reflection.a.diversity_spacing_m,
+        end_site=end.mast.field,
+        end_spacing_m=reflection.b and reflection.b.diversity_spacing_m,
+        is_inexact=leg.profile.error.at(strongest.distance_km * 1000)
+        > strongest.height_tolerance_m,
     )
-    if reflection.a and reflection.b:
-        advice += (
-            f" Space diversity would cure it, spaced {reflection.a.diversity_spacing_m:.1f} m at"
-            f" {first} and {reflection.b.diversity_spacing_m:.1f} m at {second}."
-        )
-    if leg.profile.error.at(strongest.distance_km * 1000) > strongest.height_tolerance_m:
-        advice += " The terrain is too inexact to tell which antenna heights avoid the null."
-    return advice

@@ -9,7 +9,8 @@ from linkplan.analysis.path.ellipsoid import widest_search_m
 from linkplan.analysis.path.leg import Leg, Station
 from linkplan.analysis.path.obstacles import with_obstacles
 from linkplan.core.arrays import Floats
-from linkplan.core.errors import InputError, Notice
+from linkplan.core.errors import InputError
+from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.fields import LONGEST_PATH_M, SHORTEST_PATH_M, k_value
 from linkplan.documents.inputs.hardware import BackToBack, FlatReflector
 from linkplan.documents.inputs.link import End, Link
@@ -26,7 +27,7 @@ _GROUND_TOLERANCE_M = 5.0
 
 
 def given_sections(
-    link: Link, stations: list[Station], paths: list[Geodesic | None], warnings: list[Notice]
+    link: Link, stations: list[Station], paths: list[Geodesic | None], warnings: list[ResultWarning]
 ) -> list[PathProfile]:
     """Return a section for each leg."""
     assert link.profile
@@ -52,15 +53,15 @@ def given_sections(
     return profiles
 
 
-def _cuts_m(link: Link, x: Floats, legs_m: list[float], warnings: list[Notice]) -> list[float]:
+def _cuts_m(
+    link: Link, x: Floats, legs_m: list[float], warnings: list[ResultWarning]
+) -> list[float]:
     """Return where on the profile each station stands: at a given point, if it is all but on it."""
     length_m = float(x[-1])
     if legs_m and not math.isclose(sum(legs_m), length_m, rel_tol=_LENGTH_TOLERANCE):
-        message = (
-            f"The profile is {length_m / 1000:.3f} km long, but the positions make the path"
-            f" {sum(legs_m) / 1000:.3f} km. The profile's length is used."
+        warnings.append(
+            warn("length_mismatch", profile_km=length_m / 1000, path_km=sum(legs_m) / 1000)
         )
-        warnings.append(Notice("length_mismatch", message))
     cuts_m = [0.0]
     for number, repeater in enumerate(link.turns.values(), start=1):
         if repeater.distance_km is not None:
@@ -72,20 +73,24 @@ def _cuts_m(link: Link, x: Floats, legs_m: list[float], warnings: list[Notice]) 
     return [*cuts_m, length_m]
 
 
-def _of_mismatch(field: str, surveyed_m: float, profile_m: float) -> list[Notice]:
+def _of_mismatch(field: str, surveyed_m: float, profile_m: float) -> list[ResultWarning]:
     if abs(surveyed_m - profile_m) <= _GROUND_TOLERANCE_M:
         return []
-    message = (
-        f"{field}.ground_m is {surveyed_m:.1f} m, but the profile has {profile_m:.1f} m there."
-        " Check the unit and the profile's direction."
-    )
-    return [Notice("ground_mismatch", message)]
+    return [
+        warn(
+            "ground_mismatch",
+            case="profile",
+            site=field,
+            surveyed_m=surveyed_m,
+            terrain_m=profile_m,
+        )
+    ]
 
 
 _LOWEST_REPEATER_M = 2.0
 
 
-def lay_out(link: Link, terrain: Terrain | None, warnings: list[Notice]) -> list[Leg]:
+def lay_out(link: Link, terrain: Terrain | None, warnings: list[ResultWarning]) -> list[Leg]:
     """Cut the ground under each leg of a link, or take its given profile."""
     stations = [
         _end_station("a", link.a),
@@ -190,13 +195,9 @@ def _path(start: Station, end: Station) -> Geodesic | None:
     return path
 
 
-def of_ducting(link: Link) -> list[Notice]:
+def of_ducting(link: Link) -> list[ResultWarning]:
     """Warn of air that traps the ray."""
     gradient_n_km = link.refractivity_gradient_n_km
     if gradient_n_km is None or gradient_n_km > earth.DUCTING_GRADIENT_N_KM:
         return []
-    message = (
-        f"A gradient of {gradient_n_km:g} N-units/km makes a duct, which is not modeled."
-        " The earth is taken as flat."
-    )
-    return [Notice("ducting", message)]
+    return [warn("ducting", gradient=gradient_n_km)]

@@ -3,7 +3,7 @@
 import datetime
 
 from linkplan.core.validation import Document
-from linkplan.core.warnings import Caution
+from linkplan.core.warnings import ResultWarning
 from linkplan.documents.fields import KWritten
 from linkplan.documents.results.availability import Availability, DishPair
 from linkplan.documents.results.hardware import DirectorResult, RepeaterResult, ZonePlateResult
@@ -151,7 +151,7 @@ class Analysis(Document):
     smallest_dishes: DishPair | None
     """Null without a target, or if no standard dishes are known to meet it."""
     terrain: TerrainUsed
-    warnings: list[Caution]
+    warnings: list[ResultWarning]
 
 
 def worse_margin_db(analysis: Analysis) -> float | None:

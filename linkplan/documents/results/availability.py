@@ -1,6 +1,5 @@
 """For how much of the year a link works, and at what rate."""
 
-import math
 from typing import Literal
 
 from linkplan.core.validation import Document
@@ -77,11 +76,3 @@ class DishPair(Document):
 
     a_diameter_m: float
     b_diameter_m: float
-
-
-def percent_text(percent: float, bound: str | None) -> str:
-    """Write an availability rounded down, with two figures beyond its nines."""
-    digits = min(max(1 - math.floor(math.log10(max(100 - percent, 1e-9))), 1), 6)
-    words = {"at_least": "at least ", "at_most": "at most ", "extrapolated": "perhaps "}
-    shown = math.floor(round(percent * 10**digits, 4)) / 10**digits
-    return f"{words.get(bound or '', '')}{shown:.{digits}f} %"

@@ -3,7 +3,7 @@
 from typing import Literal
 
 from linkplan.core.validation import Document
-from linkplan.core.warnings import Caution
+from linkplan.core.warnings import ResultWarning
 from linkplan.documents.results.analysis import Analysis
 from linkplan.documents.results.path import Verdict
 
@@ -54,6 +54,6 @@ class Drawing(Document):
     analysis: Analysis
     summary: str
     """The analysis's own, retold in the units asked for and with the ends called A and B."""
-    warnings: list[Caution]
+    warnings: list[ResultWarning]
     """Likewise."""
     legs: list[LegDrawing]

@@ -1,7 +1,6 @@
 """A link with all that was found about it, as it stood at one time."""
 
 from datetime import datetime
-from typing import Literal
 
 from linkplan.core.validation import Document
 from linkplan.documents.inputs.link import Link
@@ -10,8 +9,6 @@ from linkplan.documents.results.path import Verdict
 
 #: The version of the links and reports that this linkplan stores.
 FORMAT_VERSION = 1
-
-Units = Literal["meters", "feet"]
 
 
 class MapPicture(Document):

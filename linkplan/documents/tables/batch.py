@@ -5,7 +5,7 @@ from typing import Any, Literal
 from pydantic import Field, create_model
 
 from linkplan.core.validation import Document, Input
-from linkplan.core.warnings import Caution
+from linkplan.core.warnings import ResultWarning
 from linkplan.documents.results.path import Verdict
 from linkplan.documents.tables.flat import DEFAULT_NAMES
 
@@ -62,7 +62,7 @@ class BatchSummary(Document):
     used_columns: dict[str, str]
     """The field that each heading was read as."""
     unused_columns: list[str]
-    warnings: list[Caution] = []
+    warnings: list[ResultWarning] = []
     """About the table as a whole."""
 
 

@@ -1,9 +1,9 @@
 """An analysis as a scene for Google Earth and other globes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from linkplan.core.arrays import floats
-from linkplan.documents.fields import k_text
+from linkplan.core.wording import k_text
 from linkplan.documents.results.analysis import Analysis, LegResult
 from linkplan.documents.results.hardware import RepeaterResult
 from linkplan.formats.gis import layers
@@ -17,12 +17,14 @@ _HARDWARE = Style("00d5ff", line_width=1, fill_opacity=0.8)
 _REFLECTION = Style("00d5ff", label_scale=0)
 
 
-def write_kmz(analysis: Analysis) -> bytes:
-    """Return the link at its true altitude, each leg in the color of its verdict."""
+def write_kmz(analysis: Analysis, notes: Iterable[str] = ()) -> bytes:
+    """Return the link at its true altitude, each leg in the color of its verdict.
+
+    ``notes`` are the paragraphs that describe it: its summary and warnings.
+    """
     legs = LegSpace.all_of(analysis)
     notes = [
-        analysis.summary,
-        *(f"Warning: {warning.message}" for warning in analysis.warnings),
+        *notes,
         "Altitudes are those of the analysis. This viewer's own terrain may differ from it.",
     ]
     folders = {

@@ -3,9 +3,10 @@
 import re
 from collections.abc import Sequence
 
-from linkplan.core.errors import InputError, Notice
+from linkplan.core.errors import InputError
 from linkplan.core.units import DIPOLE_DBI
 from linkplan.core.validation import quoted
+from linkplan.core.warnings import ResultWarning, warn
 from linkplan.formats.patterns.pattern_file import (
     Line,
     PatternFile,
@@ -39,7 +40,7 @@ def read_msi(lines: Sequence[Line], *, name: str) -> PatternFile:
         else:
             headings[key] = value
             plane = key if key in _PLANES else plane
-    warnings: list[Notice] = []
+    warnings: list[ResultWarning] = []
     for plane in _PLANES:
         if plane not in headings:
             raise InputError(name, f"has no {plane} cut; get a complete copy of the file")
@@ -50,8 +51,7 @@ def read_msi(lines: Sequence[Line], *, name: str) -> PatternFile:
     sign = -1
     if losses_db and max(losses_db) <= 0 and min(losses_db) < 0:
         sign = 1
-        message = "The file's losses are all negative. They are read as levels below the peak."
-        warnings.append(Notice("pattern_losses_negative", message))
+        warnings.append(warn("pattern_losses_negative"))
     return PatternFile(
         azimuth=[Point(angle_deg, sign * loss_db) for angle_deg, loss_db in horizontal],
         elevation=[Point(-angle_deg, sign * loss_db) for angle_deg, loss_db in vertical],
@@ -70,7 +70,7 @@ def _heading(line: Line) -> tuple[str, Line]:
     return match[1].upper(), line._replace(text=match[2])
 
 
-def _gain_dbi(line: Line | None, warnings: list[Notice]) -> float | None:
+def _gain_dbi(line: Line | None, warnings: list[ResultWarning]) -> float | None:
     if line is None or not line.text:
         return None
     gain, unit = split_number(line.text) or (None, "")
@@ -78,11 +78,7 @@ def _gain_dbi(line: Line | None, warnings: list[Notice]) -> float | None:
     if gain is None or unit not in ("dbi", "dbd", "db", ""):
         raise line.error(f'must be a gain such as "GAIN 18.5 dBi", not {quoted(line.text)}')
     if unit in ("db", ""):
-        message = (
-            f"The file's gain of {gain:g} names neither dBi nor dBd. It is read as dBd, as is the "
-            f"rule in this form; if the maker meant dBi, it is {DIPOLE_DBI} dB too high."
-        )
-        warnings.append(Notice("pattern_gain_unit_assumed", message))
+        warnings.append(warn("pattern_gain_unit_assumed", gain=gain, excess_db=DIPOLE_DBI))
     return gain if unit == "dbi" else gain + DIPOLE_DBI
 
 

@@ -5,9 +5,10 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from linkplan.core.errors import InputError, Notice
+from linkplan.core.errors import InputError
 from linkplan.core.units import DIPOLE_DBI
 from linkplan.core.validation import quoted
+from linkplan.core.warnings import ResultWarning
 from linkplan.formats.patterns.pattern_file import (
     Line,
     PatternFile,
@@ -58,7 +59,7 @@ def read_nsma(
         if block.frequency_mhz == frequency_mhz and len(set(block.polarizations)) == 1
     ]
     co_polar.sort(key=lambda block: block.polarizations[0] != polarization[:1].upper())
-    warnings: list[Notice] = []
+    warnings: list[ResultWarning] = []
 
     def cut(*planes: str) -> list[Point] | None:
         if not (block := next((each for each in co_polar if each.plane in planes), None)):

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from linkplan.core.errors import InputError, Notice
+from linkplan.core.errors import InputError
 from linkplan.core.validation import quoted
+from linkplan.core.warnings import ResultWarning, warn
 from linkplan.formats.delimited import Numbers
 
 _NUMBER = re.compile(r"[+-]?(?:\d{1,12}(?:[.,]\d{0,20})?|[.,]\d{1,20})", re.ASCII)
@@ -44,7 +45,7 @@ class PatternFile:
     is_envelope: bool = False
     azimuth_width_deg: float | None = None
     elevation_width_deg: float | None = None
-    warnings: list[Notice] = field(default_factory=list)
+    warnings: list[ResultWarning] = field(default_factory=list)
 
 
 def lines_of(text: str, *, name: str) -> list[Line]:
@@ -91,7 +92,7 @@ def read_pairs(lines: Sequence[Line]) -> list[tuple[float, float]]:
     return pairs
 
 
-def check_count(heading: Line, found: int) -> list[Notice]:
+def check_count(heading: Line, found: int) -> list[ResultWarning]:
     """Compare a cut's number of points with its heading's. Too few mean a damaged file."""
     declared = stated_number(heading)
     if declared is None or declared == found:
@@ -99,7 +100,7 @@ def check_count(heading: Line, found: int) -> list[Notice]:
     counts = f"announces {declared:g} points, but {found} follow"
     if found < declared:
         raise heading.error(f"{counts}; get a complete copy of the file, or correct the count")
-    return [Notice("pattern_point_count", f"The file {counts}. All of them are used.")]
+    return [warn("pattern_point_count", declared=declared, found=found)]
 
 
 def _cells(line: Line) -> list[str]:

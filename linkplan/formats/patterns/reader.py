@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from pathlib import Path, PurePath
 
 from linkplan.apertures.patterns import beamwidth_deg, peak_deg
-from linkplan.core.errors import InputError, Notice
+from linkplan.core.errors import InputError
 from linkplan.core.files import read_text
+from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.fields import HIGHEST_GHZ, LOWEST_GHZ
 from linkplan.documents.inputs.equipment import (
     LEAST_GAIN_DBI,
@@ -31,7 +32,7 @@ _WIDTH_SLACK = 1.25
 _GAIN_SLACK_DB = 3.0
 
 
-def contradictions(sheet: PatternFile, pattern: Pattern) -> list[Notice]:
+def contradictions(sheet: PatternFile, pattern: Pattern) -> list[ResultWarning]:
     """Compare what a file claims with the pattern that was read from it."""
     warnings = [*_peak_level(sheet), *_peak_direction(pattern)]
     if not sheet.is_envelope:
@@ -41,62 +42,44 @@ def contradictions(sheet: PatternFile, pattern: Pattern) -> list[Notice]:
     return warnings
 
 
-def _peak_level(sheet: PatternFile) -> Iterator[Notice]:
+def _peak_level(sheet: PatternFile) -> Iterator[ResultWarning]:
     peak_db = max(point.level_db for point in sheet.azimuth + (sheet.elevation or []))
     if abs(peak_db) <= _PEAK_SLACK_DB:
         return
     if sheet.gain_dbi is not None and abs(peak_db - sheet.gain_dbi) <= _PEAK_SLACK_DB:
-        message = (
-            "The file declares levels relative to the peak, but holds gains in dBi. "
-            "They are read as gains."
-        )
-        yield Notice("pattern_levels_absolute", message)
+        yield warn("pattern_levels_absolute")
     else:
-        message = (
-            f"The file's strongest level is {abs(peak_db):.3g} dB "
-            f"{'above' if peak_db > 0 else 'below'} the antenna's gain. The gain is kept and the "
-            "levels are shifted to meet it; check it against the data sheet."
-        )
-        yield Notice("pattern_peak_mismatch", message)
+        yield warn("pattern_peak_mismatch", difference_db=abs(peak_db), is_above=peak_db > 0)
 
 
-def _peak_direction(pattern: Pattern) -> Iterator[Notice]:
+def _peak_direction(pattern: Pattern) -> Iterator[ResultWarning]:
     if (cut := pattern.elevation) is None:
         return
     angle_deg = peak_deg(angle_deg=cut.angle_deg, level_db=cut.level_db)
     if (steepness_deg := 90 - abs(90 - abs(angle_deg))) > 45:
-        message = (
-            f"The file's elevation cut peaks {steepness_deg:.0f}° "
-            f"{'above' if angle_deg > 0 else 'below'} the horizon. Its angles probably count from "
-            "another direction; they are kept as written, so do not trust levels in elevation."
-        )
-        yield Notice("pattern_peak_off_horizon", message)
+        yield warn("pattern_peak_off_horizon", angle_deg=steepness_deg, is_above=angle_deg > 0)
 
 
-def _width(plane: str, stated_deg: float | None, cut: PatternPlane | None) -> Iterator[Notice]:
+def _width(
+    plane: str, stated_deg: float | None, cut: PatternPlane | None
+) -> Iterator[ResultWarning]:
     if cut is None or not stated_deg:
         return
     found_deg = _width_deg(cut)
     if not stated_deg / _WIDTH_SLACK <= found_deg <= stated_deg * _WIDTH_SLACK:
-        message = (
-            f"The file states a beamwidth of {stated_deg:g}° in {plane}, but its levels give "
-            f"{found_deg:.1f}°. The levels are used."
+        yield warn(
+            "pattern_beamwidth_mismatch", stated_deg=stated_deg, plane=plane, found_deg=found_deg
         )
-        yield Notice("pattern_beamwidth_mismatch", message)
 
 
-def _gain(pattern: Pattern) -> Iterator[Notice]:
+def _gain(pattern: Pattern) -> Iterator[ResultWarning]:
     """Compare the gain with that of a lossless antenna whose power is all in its main beam."""
     if pattern.elevation is None:
         return
     beam_square_deg = _width_deg(pattern.azimuth) * _width_deg(pattern.elevation)
     ideal_dbi = 10 * math.log10(max(_SPHERE_SQUARE_DEG / max(beam_square_deg, 1e-9), 1))
     if pattern.gain_dbi > ideal_dbi + _GAIN_SLACK_DB:
-        message = (
-            f"The antenna's gain is {pattern.gain_dbi:.1f} dBi, but a beam as wide as the file's "
-            f"gives about {ideal_dbi:.1f} dBi. The gain is kept; check it against the data sheet."
-        )
-        yield Notice("pattern_gain_too_high", message)
+        yield warn("pattern_gain_too_high", gain_dbi=pattern.gain_dbi, ideal_dbi=ideal_dbi)
 
 
 def _width_deg(cut: PatternPlane) -> float:
@@ -171,7 +154,7 @@ def parse_pattern(
     if gain_dbi is not None:
         warnings = _with_given_gain(warnings, given_dbi=gain_dbi, stated_dbi=sheet.gain_dbi)
     pattern.contradictions = [
-        PatternFileWarning(code=code, message=words) for code, words in warnings
+        PatternFileWarning(code=each.code, message=each.message) for each in warnings
     ]
     return pattern
 
@@ -187,13 +170,12 @@ def _gain_dbi(sheet: PatternFile, given_dbi: float | None, *, name: str) -> floa
 
 
 def _with_given_gain(
-    warnings: list[Notice], *, given_dbi: float, stated_dbi: float | None
-) -> list[Notice]:
+    warnings: list[ResultWarning], *, given_dbi: float, stated_dbi: float | None
+) -> list[ResultWarning]:
     """Drop the doubt that a given gain settles, and say so if it overrules the file."""
     warnings = [warning for warning in warnings if warning.code != "pattern_gain_unit_assumed"]
     if stated_dbi is not None and abs(given_dbi - stated_dbi) > 0.1:
-        message = f"The given gain of {given_dbi:g} dBi replaces the file's {stated_dbi:g} dBi."
-        warnings.append(Notice("pattern_gain_replaced", message))
+        warnings.append(warn("pattern_gain_replaced", given_dbi=given_dbi, stated_dbi=stated_dbi))
     return warnings
 
 

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate, zip_longest
 from typing import NamedTuple
 
-from linkplan.core.errors import InputError, Notice
+from linkplan.core.errors import InputError
 from linkplan.core.validation import quoted
+from linkplan.core.warnings import ResultWarning, warn
 from linkplan.formats.tables.chunk import Cell, text_of
 from linkplan.formats.tables.headings import (
     END_FIELDS,
@@ -35,7 +36,7 @@ class HeadingRow(NamedTuple):
     next_row: int
     #: How many of its headings say where a site is, and how many mean anything.
     score: tuple[int, int]
-    warnings: tuple[Notice, ...] = ()
+    warnings: tuple[ResultWarning, ...] = ()
     #: The texts above it.
     titles: tuple[str, ...] = ()
 
@@ -158,8 +159,12 @@ def _without_known_headings(rows: list[list[str]], reading: ReadOptions) -> Head
         if not (reading.of_hops or reading.columns) and _is_named_site(row):
             width = max(map(len, rows[place:]))
             headings = [*_LINKPLANNER_SITES, *[""] * width][:width]
-            message = f"{reading.name} has no headings; it was read as {', '.join(headings[:4])}."
-            return HeadingRow(headings, place, (2, 3), (Notice("headings_assumed", message),))
+            return HeadingRow(
+                headings,
+                place,
+                (2, 3),
+                (warn("headings_assumed", file=reading.name, headings=headings[:4]),),
+            )
         return HeadingRow([""] * max(map(len, rows[place:])), place, (0, 1))
     place = next((place for place, row in enumerate(rows) if row), 0)
     return HeadingRow(rows[place] if rows else [], place + bool(rows), (0, 0))

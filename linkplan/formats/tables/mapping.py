@@ -6,8 +6,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from linkplan.core.errors import InputError, Notice
+from linkplan.core.errors import InputError
 from linkplan.core.validation import quoted, suggestion
+from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.fields import HIGHEST_GHZ
 from linkplan.documents.tables.flat import FLAT_NAMES
 from linkplan.documents.tables.values import AXES, conversion, unit_of
@@ -51,8 +52,8 @@ class ColumnMapping:
         self._headings, self._sample, self._reading = sheet.headings, sample, reading
         self._meanings = with_parts_by_content(meanings_of(sheet.headings), sheet.headings, sample)
         self._titles = sheet.titles
-        #: By the code and the words of a warning, the headings that it is about.
-        self._doubts: dict[tuple[str, str], list[str]] = defaultdict(list)
+        #: By the code, case and unit of a warning, the headings that it is about.
+        self._warned: dict[tuple[str, str, str], list[str]] = defaultdict(list)
         self.columns = dict(self._as_asked())
         self._asked = set(self.columns)
         if not any(column.field in PLACING for column in self.columns.values()):
@@ -77,7 +78,7 @@ class ColumnMapping:
             if not bare:
                 column.unit = IN_EACH_CELL
             elif column.field == "diameter_m":
-                self._doubt("column_doubtful", "Not used, for want of meters or feet", column)
+                self._warn_of(column, "column_doubtful", case="no_unit")
                 del self.columns[key]
             elif to == "m" and in_feet:
                 problem = f"{quoted(column.heading)} has numbers without a unit"
@@ -87,19 +88,17 @@ class ColumnMapping:
                 )
             elif to == "ghz" and any(map(_is_past_ghz, column.read(column.sample, {}))):
                 column.unit = MHZ_OR_GHZ
-                self._doubt(
-                    "unit_assumed", "Taken as MHz where over 100, for want of a unit", column
-                )
+                self._warn_of(column, "unit_assumed", unit="MHz where over 100")
             else:
-                self._doubt(
-                    "unit_assumed", f"Taken as {_UNIT_NAMES[to]}, for want of a unit", column
-                )
+                self._warn_of(column, "unit_assumed", unit=_UNIT_NAMES[to])
         return decimal
 
     @property
-    def warnings(self) -> list[Notice]:
-        doubts = self._doubts.items()
-        return [Notice(code, f"{words}: {listed(headings)}.") for (code, words), headings in doubts]
+    def warnings(self) -> list[ResultWarning]:
+        return [
+            warn(code, case=case, unit=unit, headings=listed(headings))
+            for (code, case, unit), headings in self._warned.items()
+        ]
 
     def _signs_of_feet(self) -> Iterator[str]:
         """Yield each title and heading that shows the table to be, at least in part, in feet."""
@@ -184,7 +183,7 @@ class ColumnMapping:
         if column.field == "antenna_agl_m" and rank:
             if rank >= _STRUCTURE_RANK and key in self._reading.defaults:
                 return False
-            self._doubt("column_doubtful", "Taken as the antenna above the ground", column)
+            self._warn_of(column, "column_doubtful")
         return True
 
     def _only(self, key: str, columns: list[ColumnReader]) -> ColumnReader:
@@ -217,8 +216,8 @@ class ColumnMapping:
         column = ColumnReader(place, heading, meaning.field, meaning.unit, sample)
         return with_its_units(column, self._headings, self._sample)
 
-    def _doubt(self, code: str, words: str, column: ColumnReader) -> None:
-        if column.heading not in (headings := self._doubts[code, words]):
+    def _warn_of(self, column: ColumnReader, code: str, *, case: str = "", unit: str = "") -> None:
+        if column.heading not in (headings := self._warned[code, case, unit]):
             headings.append(column.heading)
 
     @staticmethod

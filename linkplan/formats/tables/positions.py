@@ -6,9 +6,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from linkplan.core.errors import InputError, Notice
+from linkplan.core.errors import InputError
 from linkplan.core.units import FOOT_M
 from linkplan.core.validation import quoted
+from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.tables.values import AXES
 from linkplan.formats.tables.chunk import Cell, Value, text_of
 from linkplan.formats.tables.column import ColumnReader, holds_anything
@@ -50,13 +51,9 @@ class ReferenceSystem:
             raise InputError(field, f"{problem}; {_REMEDY}") from None
         self.is_projected: bool = crs.is_projected
         self.unit_m: float = crs.axis_info[0].unit_conversion_factor
-        self.warnings: list[Notice] = []
+        self.warnings: list[ResultWarning] = []
         if "ballpark" in self._transformer.description.lower():
-            message = (
-                f"No shift is known from the datum of {crs.name[:60]} to WGS84, so positions may"
-                " be off by hundreds of meters."
-            )
-            self.warnings.append(Notice("datum_unknown", message))
+            self.warnings.append(warn("datum_unknown", system=crs.name[:60]))
 
     def to_degrees(self, x: Sequence[float], y: Sequence[float]) -> list[tuple[float, float]]:
         """Return longitudes and latitudes, which are infinite where there is no such place."""

@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
-from linkplan.core.errors import InputError, Notice
+from linkplan.core.errors import InputError
 from linkplan.core.validation import quoted
+from linkplan.core.warnings import ResultWarning
 from linkplan.formats.tables.chunk import Cell
 
 if TYPE_CHECKING:
@@ -89,7 +90,7 @@ class RawTable:
     estimated_rows: int
     #: What ``Block.lines`` counts.
     counted_in: str
-    warnings: list[Notice] = field(default_factory=list)
+    warnings: list[ResultWarning] = field(default_factory=list)
     #: What is written above the headings.
     titles: Sequence[str] = ()
     #: The places of the columns that were made from a map's geometry, by their fields.

@@ -7,8 +7,9 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from linkplan.core.errors import InputError, Notice, Problem
+from linkplan.core.errors import InputError, Problem
 from linkplan.core.files import marked_encoding
+from linkplan.core.warnings import ResultWarning, distinct
 from linkplan.formats.tables.raw import HOP_ENDS, SITE_ENDS, RawTable, ReadOptions
 from linkplan.formats.tables.readers import splat
 from linkplan.formats.tables.readers.delimited import read_delimited
@@ -198,7 +199,7 @@ class SiteList(NamedTuple):
     problems: list[Problem]
     used: dict[str, str]
     unused: list[str]
-    warnings: list[Notice]
+    warnings: list[ResultWarning]
 
 
 def read_sites(
@@ -226,7 +227,7 @@ def read_sites(
         reading = ReadOptions(called, SITE_ENDS, *options)
         _add(HopTable(open_sheet(file, reading), reading), found)
     return found._replace(
-        unused=list(dict.fromkeys(found.unused)), warnings=list(dict.fromkeys(found.warnings))
+        unused=list(dict.fromkeys(found.unused)), warnings=distinct(found.warnings)
     )
 
 

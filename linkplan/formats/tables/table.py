@@ -3,8 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from linkplan.core.errors import InputError, Notice
+from linkplan.core.errors import InputError
 from linkplan.core.validation import quoted, suggestion
+from linkplan.core.warnings import warn
 from linkplan.documents.tables.flat import FLAT_NAMES
 from linkplan.documents.tables.values import AXES, read_value
 from linkplan.formats.exported_rows import LEFT_OUT, is_exported
@@ -67,11 +68,7 @@ class HopTable:
         self.unused = [name for place, name in enumerate(self.headings) if place not in places]
         self.warnings = [*sheet.warnings, *choice.warnings, *(system.warnings if system else [])]
         if reading.of_hops and is_exported(self.headings):
-            message = (
-                f"{self.name} holds linkplan's results. Its links' repeaters, {LEFT_OUT} are not"
-                " read from it, so a hop that was obstructed may now seem clear."
-            )
-            self.warnings.append(Notice("links_incomplete", message))
+            self.warnings.append(warn("links_incomplete", file=self.name, left_out=LEFT_OUT))
         self._marks = self._columns_with_commas()
 
     def chunks(self, size: int) -> Iterator[Chunk]:

@@ -218,7 +218,7 @@ def _shoulders(scene: Scene) -> Edges | None:
 def _rigorous(scene: Scene) -> float | str:
     loss_db = vogler_loss_db(scene.edges, max_work=_QUICK_VOGLER_WORK)
     if loss_db is None:
-        return "The obstacles are too many or too close together to solve quickly; use split_step."
+        return "The obstacles are too many or too close together to solve quickly; use split-step."
     return loss_db
 
 

@@ -5,9 +5,9 @@ These are the forms of ITU-R P.530-8; later editions may differ. Neither kind he
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from linkplan.core.errors import Notice
+from linkplan.core.warnings import ResultWarning, warn
 from linkplan.propagation.fading.estimate import Estimate
 from linkplan.propagation.fading.multipath import MultipathLeg
 
@@ -17,12 +17,12 @@ class Span(NamedTuple):
 
     least: float
     most: float
-    unit: str
+    quantity: str
 
 
-FREQUENCIES = Span(2, 11, "GHz")
-SPACE_LENGTHS, SPACINGS = Span(43, 240, "km"), Span(3, 23, "m")
-FREQUENCY_LENGTHS = Span(30, 70, "km")
+FREQUENCIES = Span(2, 11, "frequency_ghz")
+SPACE_LENGTHS, SPACINGS = Span(43, 240, "length_km"), Span(3, 23, "spacing_m")
+FREQUENCY_LENGTHS = Span(30, 70, "length_km")
 WIDEST_SEPARATION_GHZ, WIDEST_RELATIVE_SEPARATION = 0.5, 0.05
 
 
@@ -79,25 +79,21 @@ def outage_left(diversity: Diversity, leg: MultipathLeg, fade_db: float) -> Esti
     return Estimate(share, 0.0, 1.0) if diversity.misfits(leg) else Estimate.of(share)
 
 
-def diversity_warnings(diversity: Diversity, leg: MultipathLeg) -> list[Notice]:
+def diversity_warnings(diversity: Diversity, leg: MultipathLeg) -> list[ResultWarning]:
     """Return where a leg and its diversity lie outside the formula's range."""
     if not (misfits := diversity.misfits(leg)):
         return []
-    kind = "space" if isinstance(diversity, SpaceDiversity) else "frequency"
-    ranges = " and ".join(
-        f"from {span.least:g} to {span.most:g} {span.unit} (here {value:.4g})"
-        for value, span in misfits
-    )
-    message = (
-        f"The formula for {kind} diversity holds {ranges}. The improvement is extrapolated; "
-        "the outage without diversity is the upper bound."
-    )
-    return [Notice("diversity_extrapolated", message)]
+    values: dict[str, Any] = {}
+    for value, (least, most, name) in misfits:
+        values |= {name: value, f"least_{name}": least, f"most_{name}": most}
+    return [
+        warn("diversity_extrapolated", is_space=isinstance(diversity, SpaceDiversity), **values)
+    ]
 
 
 def _separations(leg: MultipathLeg) -> Span:
     widest_ghz = min(WIDEST_SEPARATION_GHZ, WIDEST_RELATIVE_SEPARATION * leg.frequency_ghz)
-    return Span(0, widest_ghz, "GHz between channels")
+    return Span(0, widest_ghz, "separation_ghz")
 
 
 def _outside(*checks: tuple[float, Span]) -> list[tuple[float, Span]]:

@@ -17,7 +17,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
 
-from linkplan.core.errors import Notice
+from linkplan.core.warnings import ResultWarning, warn
 from linkplan.propagation.fading.estimate import Estimate
 from linkplan.propagation.fading.worst_month import annual_percent
 
@@ -192,34 +192,37 @@ class MultipathLeg(Geometry):
         at_least = 0.0 if unsure_below else percent.at_least
         return Estimate(percent.value, at_least, 100.0 if unsure_above else percent.at_most)
 
-    def warnings(self) -> list[Notice]:
+    def warnings(self) -> list[ResultWarning]:
         """Return where the leg lies outside the method's range."""
         warnings = []
         if self._too_prone:
-            message = (
-                f"This {self.length_km:.1f} km leg is more prone to multipath than the method "
-                f"allows (p0 over {MOST_P0_PERCENT:g} %). The outage is that at the limit, and "
-                "the true one may be far longer."
+            warnings.append(
+                warn(
+                    "multipath_occurrence_too_high",
+                    length_km=self.length_km,
+                    limit_percent=MOST_P0_PERCENT,
+                )
             )
-            warnings.append(Notice("multipath_occurrence_too_high", message))
         if self._too_low:
-            message = (
-                f"On {self.length_km:.1f} km the multipath method begins at "
-                f"{self._lowest_ghz:.2g} GHz. Its outage there is given as an upper bound."
+            warnings.append(
+                warn(
+                    "multipath_frequency_too_low",
+                    length_km=self.length_km,
+                    lowest_ghz=self._lowest_ghz,
+                )
             )
-            warnings.append(Notice("multipath_frequency_too_low", message))
         if self._beyond_data:
-            message = (
-                f"The multipath method holds up to {HIGHEST_GHZ:g} GHz and {LONGEST_KM:g} km. "
-                f"For {self.frequency_ghz:g} GHz on {self.length_km:.1f} km it is extrapolated."
+            warnings.append(
+                warn(
+                    "multipath_extrapolated",
+                    highest_ghz=HIGHEST_GHZ,
+                    longest_km=LONGEST_KM,
+                    frequency_ghz=self.frequency_ghz,
+                    length_km=self.length_km,
+                )
             )
-            warnings.append(Notice("multipath_extrapolated", message))
         if isinstance(self.climate, Climate17) and self.climate.latitude_deg is None:
-            message = (
-                "Without a latitude, multipath over the year is worked out for the equator, "
-                "which gives the longest outage."
-            )
-            warnings.append(Notice("multipath_latitude_unknown", message))
+            warnings.append(warn("multipath_latitude_unknown"))
         return warnings
 
     @cached_property

@@ -7,7 +7,7 @@ margins vary: each remembers what does not depend on the margin. ``total`` adds 
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from linkplan.core.errors import Notice
+from linkplan.core.warnings import ResultWarning, warn
 from linkplan.propagation.fading.cross_polar import (
     RAIN_HIGHEST_GHZ,
     RAIN_LOWEST_GHZ,
@@ -75,23 +75,15 @@ def multipath_warnings(
     diversity: Sequence[Diversity] = (),
     signature: ReceiverSignature | None = None,
     cross_polar: CrossPolarIsolation | None = None,
-) -> list[Notice]:
+) -> list[ResultWarning]:
     """Return the reasons to doubt ``multipath_outage``, at any margin."""
     warnings = leg.warnings()
     for kind in diversity:
         warnings += diversity_warnings(kind, leg)
     if diversity and (signature or cross_polar):
-        message = (
-            "Diversity is credited against flat fading only, so the selective and cross-polar "
-            "outages are upper bounds."
-        )
-        warnings.append(Notice("diversity_partly_credited", message))
+        warnings.append(warn("diversity_partly_credited"))
     if cross_polar and cross_polar.spare_db <= 0:
-        message = (
-            "The two polarizations interfere even in calm air. Use antennas with better "
-            "discrimination, a canceler or a sturdier modulation."
-        )
-        warnings.append(Notice("cross_polar_discrimination_too_low", message))
+        warnings.append(warn("cross_polar_discrimination_too_low"))
     return warnings
 
 
@@ -107,15 +99,18 @@ def rain_outage(
 
 def rain_warnings(
     path: RainPath, margin_db: float, *, cross_polar: CrossPolarIsolation | None = None
-) -> list[Notice]:
+) -> list[ResultWarning]:
     """Return the reasons to doubt ``rain_outage`` at this margin."""
     warnings = path.warnings(_tolerable_rain_db(path, margin_db, cross_polar))
     if cross_polar and not _covers_depolarization(path):
-        message = (
-            f"Depolarization by rain is known from {RAIN_LOWEST_GHZ:g} to {RAIN_HIGHEST_GHZ:g} "
-            f"GHz. At {path.frequency_ghz:g} GHz it is extrapolated."
+        warnings.append(
+            warn(
+                "rain_cross_polar_extrapolated",
+                lowest_ghz=RAIN_LOWEST_GHZ,
+                highest_ghz=RAIN_HIGHEST_GHZ,
+                frequency_ghz=path.frequency_ghz,
+            )
         )
-        warnings.append(Notice("rain_cross_polar_extrapolated", message))
     return warnings
 
 

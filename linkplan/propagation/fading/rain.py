@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
-from linkplan.core.errors import Notice
+from linkplan.core.warnings import ResultWarning, warn
 from linkplan.propagation.fading.estimate import ALWAYS, Estimate
 
 #: The electric field's angle from the horizontal. Circular polarization counts as 45° too.
@@ -159,33 +159,19 @@ class RainPath:
             return percent
         return replace(percent, at_least=self._milder._inverse(fade_db).at_least)
 
-    def warnings(self, fade_db: float | None = None) -> list[Notice]:
+    def warnings(self, fade_db: float | None = None) -> list[ResultWarning]:
         """Return where the path, and a fade on it, lie outside the method's range."""
         warnings = []
         if self.length_km > LONGEST_KM:
-            message = (
-                f"The rain method holds up to {LONGEST_KM:g} km. On {self.length_km:.1f} km the "
-                "fade is scaled with the length, and taken as an upper bound."
+            warnings.append(
+                warn("rain_path_too_long", longest_km=LONGEST_KM, length_km=self.length_km)
             )
-            warnings.append(Notice("rain_path_too_long", message))
         if self.frequency_ghz < LOWEST_GHZ:
-            message = (
-                f"The rain method begins at {LOWEST_GHZ:g} GHz. Its small fade there is given as "
-                "an upper bound."
-            )
-            warnings.append(Notice("rain_frequency_too_low", message))
+            warnings.append(warn("rain_frequency_too_low", lowest_ghz=LOWEST_GHZ))
         if fade_db is not None and fade_db > self._curve_db(RAREST_PERCENT):
-            message = (
-                f"Rain takes the link down for less than {RAREST_PERCENT:g} % of the year, where "
-                "the rain method ends. That figure is counted, as an upper bound on the outage."
-            )
-            warnings.append(Notice("rain_outage_below_range", message))
+            warnings.append(warn("rain_outage_below_range", limit_percent=RAREST_PERCENT))
         elif fade_db is not None and 0 < fade_db < self._curve_db(COMMONEST_PERCENT):
-            message = (
-                f"Rain takes the link down for more than {COMMONEST_PERCENT:g} % of the year, "
-                "where the rain method ends. The true outage may be far longer than that."
-            )
-            warnings.append(Notice("rain_outage_above_range", message))
+            warnings.append(warn("rain_outage_above_range", limit_percent=COMMONEST_PERCENT))
         return warnings
 
     @cached_property

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from linkplan.core.arrays import Complexes, Floats
+from linkplan.core.warnings import ResultWarning, warn
 from linkplan.propagation.decibels import field_loss_db, field_ratio
 from linkplan.propagation.diffraction.knife_edge import CLEAR_NU, edge_field, edge_loss_db
 from linkplan.propagation.fresnel import nu_of
@@ -62,7 +63,7 @@ class FourRay:
     a_reflection_m: float | None
     b_reflection_m: float | None
     #: A sentence for each side on which ray optics does not hold.
-    caveats: list[str]
+    warnings: list[ResultWarning]
 
     @property
     def obstacle_gain_db(self) -> float:
@@ -106,7 +107,7 @@ def four_ray(
     """
     images: list[list[Image]] = []
     points_m: list[float | None] = []
-    caveats = []
+    warnings = []
     for end, side, ground in zip(
         "ab", crest.rays_from_ends(ray), (a_ground, b_ground), strict=True
     ):
@@ -115,22 +116,16 @@ def four_ray(
         images.append([_image(bounce, ground, polarization)])
         points_m.append(float(from_a_m) if bounce.exists else None)
         if not bounce.exists:
-            caveats.append(
-                f"The edge is below the horizon of {end}. The earth's own diffraction loss on "
-                "that side is left out, so the true loss is greater."
-            )
+            warnings.append(warn("beyond_ray_optics", case="edge_hidden", site=end))
         elif not bounce.valid:
-            caveats.append(
-                f"On the side of {end} the ray grazes the ground too closely for ray optics, "
-                "so the true loss may be greater."
-            )
+            warnings.append(warn("beyond_ray_optics", case="edge_grazing", site=end))
     field = four_ray_field(Sweep.of(ray), crest, a=images[0], b=images[1])
     return FourRay(
         loss_db=float(field_loss_db(field)),
         edge_only_loss_db=float(edge_loss_db(ray.nu(*crest))),
         a_reflection_m=points_m[0],
         b_reflection_m=points_m[1],
-        caveats=caveats,
+        warnings=warnings,
     )
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from linkplan.core.warnings import ResultWarning, warn
 from linkplan.propagation.decibels import field_loss_db
 from linkplan.propagation.diffraction.delta_bullington import LOWEST_ANTENNA_M
 from linkplan.propagation.diffraction.smooth_earth import smooth_earth_loss_db
@@ -22,7 +23,7 @@ class TwoRay:
     bounce: Bounce | None
     coefficient: complex | None
     #: Why ray optics does not hold, or ``None`` where it does.
-    caveat: str | None
+    warning: ResultWarning | None
 
 
 def two_ray(ray: Ray, ground: Ground, polarization: Polarization) -> TwoRay:
@@ -44,8 +45,7 @@ def two_ray(ray: Ray, ground: Ground, polarization: Polarization) -> TwoRay:
             method="smooth_earth",
             bounce=None,
             coefficient=None,
-            caveat="The antennas are beyond each other's horizon, so no ray is reflected. "
-            "The figure is that of diffraction around a smooth earth.",
+            warning=warn("beyond_ray_optics", case="horizon"),
         )
 
     coefficient = reflection_coefficient(
@@ -55,22 +55,23 @@ def two_ray(ray: Ray, ground: Ground, polarization: Polarization) -> TwoRay:
         polarization=polarization,
     )
     loss_db = float(field_loss_db(1 + coefficient * bounce.wave))
-    caveat, diffracted = None, False
+    warning, diffracted = None, False
     if not bounce.valid:
         diffraction_db = _diffraction_loss_db(ray, ground, polarization)
         diffracted = diffraction_db > max(loss_db, 0)
         loss_db = diffraction_db if diffracted else loss_db
-        caveat = (
-            f"The grazing angle of {1000 * bounce.grazing_rad:.2f} mrad is below the "
-            f"{1000 * bounce.least_grazing_rad:.2f} mrad that ray optics needs. The figure is "
-            + ("that of diffraction around a smooth earth." if diffracted else "approximate.")
+        warning = warn(
+            "beyond_ray_optics",
+            grazing_mrad=1000 * bounce.grazing_rad,
+            least_mrad=1000 * bounce.least_grazing_rad,
+            is_diffracted=diffracted,
         )
     return TwoRay(
         gain_db=-loss_db,
         method="smooth_earth" if diffracted else "two_ray",
         bounce=bounce,
         coefficient=complex(coefficient),
-        caveat=caveat,
+        warning=warning,
     )
 
 

@@ -1,8 +1,9 @@
 """The budget line by line, and the availability by cause and by mode."""
 
+from linkplan.core.units import figure
+from linkplan.core.wording import isolated, method_name, percent_text
 from linkplan.documents.results.analysis import Direction
-from linkplan.documents.results.availability import OneWayAvailability, percent_text
-from linkplan.reports.content.names import isolated, method_name
+from linkplan.documents.results.availability import OneWayAvailability
 from linkplan.reports.content.outline import Block, Paragraph, Table, columns, note, present, table
 from linkplan.reports.content.subject import Subject
 from linkplan.reports.render.availability_text import (
@@ -11,7 +12,6 @@ from linkplan.reports.render.availability_text import (
     with_distinct_modes,
     working_ways,
 )
-from linkplan.reports.render.layout import figure
 
 _OUTCOMES = {True: "It is met.", False: "It is not met.", None: "Whether it is met is unknown."}
 

@@ -3,21 +3,18 @@
 from collections.abc import Callable
 from datetime import UTC
 
-from linkplan.documents.results.availability import percent_text
-from linkplan.documents.results.report import Report, Units
+from linkplan.core.units import Units, figure
+from linkplan.core.wording import isolated, percent_text
+from linkplan.documents.results.report import Report
 from linkplan.reports.content import budget, hardware, path, plates, sources, waves
 from linkplan.reports.content.ends import ends
-from linkplan.reports.content.legacy import each_once
-from linkplan.reports.content.names import isolated
 from linkplan.reports.content.outline import Block, Outline, Paragraph, Row, Section
 from linkplan.reports.content.subject import Subject
 from linkplan.reports.figures import canvas
-from linkplan.reports.render.layout import figure
 
 
 def _warnings(subject: Subject) -> list[Block]:
-    warnings = each_once(subject.analysis.warnings, subject.retold)
-    return [Paragraph(warning.message, "warning") for warning in warnings]
+    return [Paragraph(warning.message, "warning") for warning in subject.sentences.warnings]
 
 
 # Warnings can overturn the verdict, so they stand next to it.
@@ -43,7 +40,6 @@ def outline_of(report: Report, units: Units) -> Outline:
     subject, analysis = Subject(report, units), report.analysis
     a, b = isolated(analysis.a.name), isolated(analysis.b.name)
     route, name = f"{a or 'A'} to {b or 'B'}", isolated(analysis.name)
-    summary = subject.retold(analysis.summary.removeprefix(f"{analysis.verdict.capitalize()}: "))
     sections = (Section(heading, describe(subject)) for heading, describe in _SECTIONS.items())
     return Outline(
         title=name or (route if a or b else f"{analysis.frequency_ghz:g} GHz link"),
@@ -58,7 +54,7 @@ def outline_of(report: Report, units: Units) -> Outline:
             "muted": canvas.MUTED,
             "accent": canvas.RAY,
         },
-        summary=summary,
+        summary=subject.sentences.explanation,
         facts=[fact for fact in _facts(subject) if fact.cells[1]],
         sections=[section for section in sections if section.blocks],
     )

@@ -1,12 +1,13 @@
 """Both ends side by side: what an installer needs at each mast."""
 
+from linkplan.core.units import figure
+from linkplan.core.wording import isolated, spoken
 from linkplan.documents.inputs.equipment import Antenna, Dish
 from linkplan.documents.inputs.link import End
 from linkplan.documents.results.analysis import EndResult
-from linkplan.reports.content.names import isolated, spoken
 from linkplan.reports.content.outline import Block, columns, note, present
 from linkplan.reports.content.subject import Subject
-from linkplan.reports.render.layout import figure, position
+from linkplan.reports.render.layout import position
 
 _KINDS = {"gain": "Stated gain", "pattern": "Tabulated pattern"}
 

@@ -1,5 +1,7 @@
 """Repeaters and directors, with the dimensions to build them by."""
 
+from linkplan.core.units import figure
+from linkplan.core.wording import spoken
 from linkplan.documents.inputs.hardware import BackToBack, Repeater, RingSegment
 from linkplan.documents.inputs.materials import Dielectric, Layers, Material, WireGrid
 from linkplan.documents.results.hardware import (
@@ -10,10 +12,10 @@ from linkplan.documents.results.hardware import (
     RingSegmentResult,
 )
 from linkplan.reports.content.ends import antenna_text, named, sexagesimal
-from linkplan.reports.content.names import air, spoken
+from linkplan.reports.content.names import air
 from linkplan.reports.content.outline import Block, columns, note, present, table
 from linkplan.reports.content.subject import Subject
-from linkplan.reports.render.layout import figure, position
+from linkplan.reports.render.layout import position
 
 _KINDS = {"back_to_back": "Back-to-back antennas"}
 

@@ -1,21 +1,27 @@
-"""An analysis's words, for a reader who has the report but not the program."""
+"""The summary and warnings of reports that an earlier release stored as finished sentences.
+
+Release 0.1.0 kept no values with them. To print them in feet and without field names, as that
+release did, this module has to parse them. No other code parses linkplan's own sentences.
+"""
 
 import math
 import re
-from collections.abc import Callable, Iterable
+from functools import cached_property
 from typing import get_args
 
-from linkplan.core.warnings import Caution
+from linkplan.core.units import METERS, Lengths, Unit
+from linkplan.core.warnings import ResultWarning
+from linkplan.core.wording import Wording, isolated, method_name, site_label
 from linkplan.documents.inputs.link import DiffractionMethod, Link
 from linkplan.documents.results.analysis import Analysis
-from linkplan.reports.content.names import isolated, method_name, site_label, with_repeater_labels
-from linkplan.reports.lengths import METERS, Lengths, Unit
 
 _OF_A_LEG = re.compile(r"(?:Leg (\d): )?(.*)", re.DOTALL)
 _NUMBER = r"-?\d+(?:,\d{3})*(?:\.\d+)?(?:e[+-]\d+)?"
 _LENGTH = re.compile(rf"(?<![\w.])(?:({_NUMBER}) to )?({_NUMBER}) (m|km|mm)(?![\w/])")
 _A_LEAST_HEIGHT = re.compile(r"\b(to|least|take) $")
 _FOR_THE_OPERATOR = re.compile(r" with `linkplan \w+`|, such as --dem \w+| \(default_height_m\)")
+_ASKS_FOR_GROUND = re.compile(r"(?<=Give )\S+\.ground_m(?: and \S+\.ground_m)?(?= to count)")
+_A_REPEATER = re.compile(r"repeaters\[\d\](?!\.\w)")
 _ANY_SITE = r"(?:[ab]|repeaters\[\d\])"
 _END = re.compile(
     r"(?<= )b(?=[ ,;:]|\.(?!\w))"
@@ -38,42 +44,44 @@ _ANY_METHOD = f"(?:{'|'.join(get_args(DiffractionMethod))})"
 _METHOD = re.compile(rf"^{_ANY_METHOD}(?= )|(?<=\(){_ANY_METHOD}(?=\))|\bdelta_bullington\b")
 
 
-def each_once(warnings: Iterable[Caution], retold: Callable[[str], str]) -> list[Caution]:
-    """Reword warnings, and list each once with all the legs that it concerns."""
-    legs: dict[tuple[str, str], dict[str, None]] = {}
-    for warning in warnings:
+class StoredSentences:
+    """Retells sentences that are stored in meters and name the link's fields."""
+
+    def __init__(self, analysis: Analysis, link: Link | None, wording: Wording) -> None:
+        self._analysis, self._link, self._wording = analysis, link, wording
+        self.lengths = wording.lengths
+
+    @property
+    def summary(self) -> str:
+        return self._told(self._analysis.summary)
+
+    @property
+    def explanation(self) -> str:
+        text = self._analysis.summary.removeprefix(f"{self._analysis.verdict.capitalize()}: ")
+        text = self._told(text)
+        return text[:1].upper() + text[1:]
+
+    def warning(self, warning: ResultWarning) -> tuple[int | None, str]:
+        """Return a warning's leg, and its sentence without it."""
         number, message = _OF_A_LEG.findall(warning.message)[0]
-        legs.setdefault((warning.code, retold(message)), {})[number] = None
-    return [
-        Caution(code=code, message=_legs([*filter(None, numbers)]) + text)
-        for (code, text), numbers in legs.items()
-    ]
+        if self._wording.names_fields and len(self._analysis.legs) > 1:
+            message = _ASKS_FOR_GROUND.sub("each site's ground_m", message)
+        return int(number) if number else None, self._told(message)
 
+    @cached_property
+    def names(self) -> set[str]:
+        """The users' texts that the sentences may quote. They are never converted."""
+        names = [obstacle.label for obstacle in self._link.obstacles] if self._link else []
+        names += [n for each in self._analysis.terrain.sources for n in (each.name, *each.files)]
+        return set(filter(None, names)) - {"copernicus"}
 
-def _legs(numbers: list[str]) -> str:
-    if len(numbers) > 1:
-        return f"Legs {', '.join(numbers[:-1])} and {numbers[-1]}: "
-    return f"Leg {numbers[0]}: " if numbers else ""
+    @cached_property
+    def _exact(self) -> dict[str, str]:
+        return _exact_conversions(self._analysis, self.lengths)
 
-
-class Wording:
-    """Retells the summary and the warnings, which are stored in meters and name the link's fields.
-
-    ``names`` are users' texts that the sentences may quote. They are never converted.
-    """
-
-    def __init__(self, analysis: Analysis, lengths: Lengths, names: Iterable[str] = ()) -> None:
-        self.lengths, self.names = lengths, set(filter(None, names))
-        self._exact = _exact_conversions(analysis, lengths)
-
-    @classmethod
-    def of(cls, link: Link, analysis: Analysis, lengths: Lengths) -> "Wording":
-        """Return a wording that spares the names of a link's obstacles and terrain."""
-        names = [obstacle.label or "" for obstacle in link.obstacles]
-        names += [name for each in analysis.terrain.sources for name in (each.name, *each.files)]
-        return cls(analysis, lengths, set(names) - {"copernicus"})
-
-    def __call__(self, sentence: str) -> str:
+    def _told(self, sentence: str) -> str:
+        if self._wording.names_fields:
+            return _with_repeater_labels(sentence)
         quoted = sorted((name for name in self.names if name in sentence), key=len, reverse=True)
         names = "|".join(rf"(?<!\w){re.escape(name)}(?!\w)" for name in quoted)
         parts = re.split(f"({names})", sentence) if quoted else [sentence]
@@ -88,7 +96,7 @@ class Wording:
         if self.lengths != METERS:
             text = _LENGTH.sub(self._converted, text)
         text = _METHOD.sub(lambda found: method_name(found[0]), text)
-        text = with_repeater_labels(_FOR_THE_OPERATOR.sub("", text))
+        text = _with_repeater_labels(_FOR_THE_OPERATOR.sub("", text))
         text = _END.sub(lambda found: site_label(found[0]), text)
         return text[:1].upper() + text[1:] if opens else text
 
@@ -100,6 +108,11 @@ class Wording:
         upward = bool(_A_LEAST_HEIGHT.search(found.string, 0, found.start()))
         numbers = [_in_unit(number, unit, upward) for number in (first, last) if number]
         return f"{' to '.join(numbers)} {unit.symbol}"
+
+
+def _with_repeater_labels(text: str) -> str:
+    """Write R1 for ``repeaters[0]``, except in a field that the user may have to set."""
+    return _A_REPEATER.sub(lambda found: site_label(found[0]), text)
 
 
 def _in_unit(number: str, unit: Unit, upward: bool) -> str:

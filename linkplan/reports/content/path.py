@@ -1,13 +1,15 @@
 """The path's geometry: the map, the profile and the clearance by rule."""
 
+from linkplan.core.units import figure
+from linkplan.core.wording import isolated, site_label
 from linkplan.documents.results.analysis import LegResult
 from linkplan.documents.results.path import NearestPoint, RuleResult, WorstPoint
-from linkplan.reports.content.names import air, isolated, site_label
+from linkplan.reports.content.names import air
 from linkplan.reports.content.outline import Block, Paragraph, Row, Table, note, present, table
 from linkplan.reports.content.subject import Subject, picture
 from linkplan.reports.figures.profile import profile_figure
 from linkplan.reports.figures.route_map import route_figure
-from linkplan.reports.render.layout import figure, position
+from linkplan.reports.render.layout import position
 from linkplan.reports.render.leg_text import shown_worst
 
 _OUTCOMES = {True: "Passes", False: "Fails", None: "Unknown"}

@@ -2,7 +2,8 @@
 
 import re
 
-from linkplan.reports.content.names import air, isolated, method_name, spoken
+from linkplan.core.wording import isolated, method_name, spoken
+from linkplan.reports.content.names import air
 from linkplan.reports.content.outline import Block, columns, note, present, table
 from linkplan.reports.content.subject import Subject
 from linkplan.reports.render.availability_text import climate_values
@@ -23,7 +24,10 @@ def sources(subject: Subject) -> list[Block]:
         data.append(["Allowance", f"{subject.m(margin_m)} on the ground between the ends."])
     if found:
         data.append(
-            ["Climate", subject.retold(f"At the path: {'; '.join(climate_values(found))}.")]
+            [
+                "Climate",
+                f"At the path: {'; '.join(climate_values(found, subject.sentences.wording))}.",
+            ]
         )
     methods = {
         "Refraction": f"A ray is straight {air(analysis.k_factor)}",

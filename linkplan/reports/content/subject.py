@@ -4,14 +4,14 @@ from collections.abc import Callable
 
 from matplotlib.figure import Figure
 
+from linkplan.core.units import LENGTHS, Units
+from linkplan.core.wording import site_label
 from linkplan.documents.results.analysis import LegResult
-from linkplan.documents.results.report import Report, Units
-from linkplan.reports.content.legacy import Wording
-from linkplan.reports.content.names import site_label
+from linkplan.documents.results.report import Report
 from linkplan.reports.content.outline import Block, Paragraph, Picture
+from linkplan.reports.content.sentences import Sentences
 from linkplan.reports.figures import canvas
 from linkplan.reports.figures.analysis import all_figures
-from linkplan.reports.lengths import LENGTHS
 
 
 class Subject:
@@ -19,7 +19,7 @@ class Subject:
         self.report, self.link, self.analysis = report, report.link, report.analysis
         self.lengths = LENGTHS[units]
         self.m, self.km = self.lengths.m, self.lengths.km
-        self.retold = Wording.of(self.link, self.analysis, self.lengths)
+        self.sentences = Sentences(self.analysis, self.link, self.lengths)
         self._figures = all_figures(self.analysis, self.lengths)
 
     def picture(self, name: str, caption: str, leg: LegResult | None = None) -> Picture | None:

@@ -1,11 +1,11 @@
 """What the ground does to the wave: diffraction by method, and reflection."""
 
+from linkplan.core.units import figure
+from linkplan.core.wording import method_name, site_label
 from linkplan.documents.results.analysis import LegResult
 from linkplan.documents.results.path import LevelAgainstHeight
-from linkplan.reports.content.names import method_name, site_label
 from linkplan.reports.content.outline import Block, Paragraph, Row, columns, note, present, table
 from linkplan.reports.content.subject import Subject
-from linkplan.reports.render.layout import figure
 from linkplan.reports.render.leg_text import ridge_notes
 
 _WORTH_TELLING_DB = 0.05

@@ -6,6 +6,8 @@ from functools import partial
 import numpy as np
 from matplotlib.figure import Figure
 
+from linkplan.core.units import METERS, Lengths
+from linkplan.core.wording import site_label
 from linkplan.documents.results.analysis import Analysis, LegResult
 from linkplan.documents.results.hardware import (
     FROM_THE_FAR_ANTENNA,
@@ -14,10 +16,9 @@ from linkplan.documents.results.hardware import (
     RingSegmentResult,
 )
 from linkplan.documents.results.path import FieldMap, LevelAgainstHeight, LevelAgainstK, Masts
-from linkplan.reports.content.names import figure_title, site_label
+from linkplan.reports.content.names import figure_title
 from linkplan.reports.figures import canvas
 from linkplan.reports.figures.profile import profile_figure
-from linkplan.reports.lengths import METERS, Lengths
 from linkplan.reports.render.plate_text import plates_of
 
 

@@ -13,9 +13,9 @@ from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import AutoLocator, FuncFormatter, MaxNLocator
 
+from linkplan.core.units import Unit
 from linkplan.geo.geodesic import wrapped_deg
 from linkplan.reports import fonts
-from linkplan.reports.lengths import Unit
 
 INK, MUTED = "#1f2933", "#667380"
 GROUND, GROUND_EDGE, EARTH, CLUTTER = "#d9c8a4", "#7d6643", "#b7a27b", "#6f9e5c"

@@ -9,8 +9,8 @@ from typing import NamedTuple
 from xml.sax.saxutils import escape
 
 from linkplan.calculators.common import PlateDrawing
+from linkplan.core.units import round_length
 from linkplan.documents.results.hardware import FlatRing, PlateRing
-from linkplan.reports.lengths import round_length
 
 _INK, _METAL, _OPEN = "#1f2933", "#5c6670", "#ffffff"
 _TINTS = ("#9cc7ee", "#f2c48d", "#a9d6a5", "#d5b8e8", "#f0e28c", "#f0a9a9", "#93d8d3", "#cfc3b0")

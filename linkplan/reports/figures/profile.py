@@ -7,13 +7,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from linkplan.core.arrays import Floats, floats
+from linkplan.core.units import METERS, Lengths
+from linkplan.core.wording import isolated, shortened
 from linkplan.documents.results.analysis import Analysis, LegResult
-from linkplan.reports.content.legacy import Wording
-from linkplan.reports.content.names import figure_title, isolated, shortened
+from linkplan.reports.content.names import figure_title
+from linkplan.reports.content.sentences import Sentences
 from linkplan.reports.figures import canvas
 from linkplan.reports.figures.labels import ABOVE, BELOW, Labels
 from linkplan.reports.figures.trace import Trace
-from linkplan.reports.lengths import METERS, Lengths
 
 _MOST_POINTS = 6000
 
@@ -183,7 +184,7 @@ def _draw_hardware(
 def _title(figure: Figure, axes: Axes, analysis: Analysis, lengths: Lengths) -> None:
     canvas.title(figure, figure_title(analysis, lengths))
     axes.set_title(
-        textwrap.fill(Wording(analysis, lengths)(analysis.summary), 135),
+        textwrap.fill(Sentences(analysis, None, lengths).summary, 135),
         loc="left",
         fontsize=9.5,
         color=canvas.VERDICT[analysis.verdict],

@@ -10,14 +10,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.image import imread
 
+from linkplan.core.units import Lengths, round_length
+from linkplan.core.wording import isolated, shortened
 from linkplan.documents.results.analysis import Analysis
 from linkplan.documents.results.report import MapPicture
 from linkplan.documents.tables.hop_row import route_of
 from linkplan.geo.geodesic import WGS84, Geodesic, Position, wrapped_deg
-from linkplan.reports.content.names import isolated, shortened
 from linkplan.reports.figures import canvas
 from linkplan.reports.figures.labels import ABOVE, Labels
-from linkplan.reports.lengths import Lengths, round_length
 
 _NOT_SHOWN = "#c4c6dd"
 

@@ -1,17 +1,19 @@
 """Availability in words and figures."""
 
+from linkplan.core.units import figure
+from linkplan.core.wording import PLAIN, Wording, percent_text
 from linkplan.documents.results.analysis import Analysis
-from linkplan.documents.results.availability import Availability, OneWayAvailability, percent_text
-from linkplan.reports.render.layout import Rows, columns, figure, table, wrapped
+from linkplan.documents.results.availability import Availability, OneWayAvailability
+from linkplan.reports.render.layout import Rows, columns, table, wrapped
 
 Ways = dict[str, OneWayAvailability]
 
 _CLIMATE = {
-    "rain_rate_mm_h": "rain {:.0f} mm/h",
-    "dn1": "dN1 {:.0f} N/km",
-    "roughness_m": "roughness {:.0f} m",
-    "log10_k": "log K {:.2f}",
-    "dn75": "dN75 {:.1f}",
+    "rain_rate_mm_h": "rain {rain_rate_mm_h:.0f} mm/h",
+    "dn1": "dN1 {dn1:.0f} N/km",
+    "roughness_m": "roughness {roughness_m:.0f}",
+    "log10_k": "log K {log10_k:.2f}",
+    "dn75": "dN75 {dn75:.1f}",
 }
 _OUTCOMES = {
     True: "The target is met.",
@@ -101,10 +103,10 @@ def _modes(name: str, way: OneWayAvailability) -> str:
     return table([f"Modes, {name}", "margin", "of the year", "outage"], rows)
 
 
-def climate_values(found: Availability) -> list[str]:
+def climate_values(found: Availability, wording: Wording = PLAIN) -> list[str]:
     """Return each figure of the climate with its source."""
     return [
-        f"{form.format(value.value)} ({value.source or 'given'})"
+        f"{wording.say(form, **{name: value.value})} ({value.source or 'given'})"
         for name, form in _CLIMATE.items()
         if (value := found.climate.get(name))
     ]

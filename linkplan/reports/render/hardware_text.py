@@ -1,6 +1,7 @@
 """Directors and repeaters for the terminal, with what it takes to build them."""
 
-from linkplan.documents.fields import k_text
+from linkplan.core.units import figure
+from linkplan.core.wording import k_text, spoken
 from linkplan.documents.results.analysis import Analysis
 from linkplan.documents.results.hardware import (
     DirectorResult,
@@ -8,8 +9,7 @@ from linkplan.documents.results.hardware import (
     RepeaterResult,
     RingSegmentResult,
 )
-from linkplan.reports.content.names import spoken
-from linkplan.reports.render.layout import Rows, columns, figure, position, table
+from linkplan.reports.render.layout import Rows, columns, position, table
 from linkplan.reports.render.plate_text import plate_facts, plates_of
 
 

@@ -5,7 +5,8 @@ from functools import cache
 
 import jinja2
 
-from linkplan.documents.results.report import Report, Units
+from linkplan.core.units import Units
+from linkplan.documents.results.report import Report
 from linkplan.reports.content.contents import outline_of
 
 

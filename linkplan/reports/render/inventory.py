@@ -1,6 +1,7 @@
 """The sources of terrain, for the terminal."""
 
-from linkplan.reports.render.layout import figure, wrapped
+from linkplan.core.units import figure
+from linkplan.reports.render.layout import wrapped
 from linkplan.terrain.inventory import Coverage, Inventory
 
 

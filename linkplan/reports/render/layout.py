@@ -42,11 +42,6 @@ def columns(heading: Sequence[str], *each: Mapping[str, str]) -> str:
     return table(heading, [[label, *(column[label] for column in each)] for label in each[0]])
 
 
-def figure(value: float | None, unit: str, digits: int = 1) -> str:
-    """Write a quantity, or nothing if it is unknown."""
-    return "" if value is None else f"{value:z.{digits}f}{unit}"
-
-
 def position(lat: float | None, lon: float | None) -> str:
     """Write a position, or nothing if there is none."""
     return "" if lat is None else f"{lat:.5f}, {lon:.5f}"

@@ -1,6 +1,7 @@
 """One leg for the terminal: clearance, diffraction and reflection."""
 
-from linkplan.documents.fields import k_text
+from linkplan.core.units import METERS, figure
+from linkplan.core.wording import k_text, site_label
 from linkplan.documents.results.analysis import LegResult
 from linkplan.documents.results.path import (
     Diffraction,
@@ -9,9 +10,7 @@ from linkplan.documents.results.path import (
     RuleResult,
     WorstPoint,
 )
-from linkplan.reports.content.names import with_repeater_labels
-from linkplan.reports.lengths import METERS
-from linkplan.reports.render.layout import Rows, columns, figure, table
+from linkplan.reports.render.layout import Rows, columns, table
 
 _OUTCOMES = {True: "passes", False: "FAILS", None: "unknown"}
 
@@ -35,7 +34,7 @@ def shown_worst(rule: RuleResult) -> WorstPoint | None:
 
 
 def _sites(leg: LegResult) -> list[str]:
-    return [with_repeater_labels(site) for site in (leg.start, leg.end)]
+    return [site_label(site) for site in (leg.start, leg.end)]
 
 
 def _clearance(leg: LegResult) -> str:

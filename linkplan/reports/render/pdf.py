@@ -6,7 +6,8 @@ from pathlib import Path
 
 import typst
 
-from linkplan.documents.results.report import Report, Units
+from linkplan.core.units import Units
+from linkplan.documents.results.report import Report
 from linkplan.reports import fonts
 from linkplan.reports.content.contents import outline_of
 

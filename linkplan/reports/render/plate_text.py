@@ -1,10 +1,9 @@
 """The zone plates of a link, in words and figures."""
 
+from linkplan.core.units import METERS, Lengths, figure
 from linkplan.documents.inputs.zone_plate import PlateKind
 from linkplan.documents.results.analysis import Analysis
 from linkplan.documents.results.hardware import ZonePlateResult
-from linkplan.reports.lengths import METERS, Lengths
-from linkplan.reports.render.layout import figure
 
 _KINDS: dict[PlateKind, str] = {
     "soret": "Soret, open center",

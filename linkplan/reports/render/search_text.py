@@ -1,8 +1,9 @@
 """A repeater search for the terminal: what was found first, then the candidates."""
 
-from linkplan.core.warnings import Caution
+from linkplan.core.units import figure
+from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.search import RepeaterCandidate, RepeaterSearch
-from linkplan.reports.render.layout import figure, wrapped
+from linkplan.reports.render.layout import wrapped
 
 _HEADING = ("", "Position", "Hardware", "Legs, km", "Room", "Loss", "Margin")
 
@@ -25,7 +26,7 @@ def search_text(search: RepeaterSearch) -> str:
     return "\n\n".join(filter(None, blocks))
 
 
-def search_warnings(search: RepeaterSearch, site: int = 1) -> list[Caution]:
+def search_warnings(search: RepeaterSearch, site: int = 1) -> list[ResultWarning]:
     """Return the search's warnings, one site's in full, and the codes of the other sites'."""
     warnings = list(search.warnings)
     ranks: dict[str, dict[str, None]] = {}
@@ -33,13 +34,14 @@ def search_warnings(search: RepeaterSearch, site: int = 1) -> list[Caution]:
         for warning in candidate.warnings:
             if rank in (0, site):
                 whose = f"Site {rank}" if rank else "With that mast"
-                warnings.append(Caution(code=warning.code, message=f"{whose}: {warning.message}"))
+                warnings.append(
+                    ResultWarning(code=warning.code, message=f"{whose}: {warning.message}")
+                )
             else:
                 ranks.setdefault(warning.code, {})[str(rank)] = None
     if ranks:
         listed = "; ".join(f"{code} ({', '.join(sites)})" for code, sites in ranks.items())
-        message = f"Other sites: {listed}. Name one with --site to read its warnings."
-        warnings.append(Caution(code="other_sites", message=message))
+        warnings.append(warn("other_sites", codes=listed))
     return warnings
 
 

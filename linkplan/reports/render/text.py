@@ -1,19 +1,16 @@
 """An analysis for the terminal: the verdict first, then the figures behind it."""
 
-import re
-
-from linkplan.core.warnings import Caution
+from linkplan.core.units import METERS, figure
+from linkplan.core.warnings import ResultWarning
+from linkplan.core.wording import site_label
 from linkplan.documents.results.analysis import Analysis, Direction, EndResult
-from linkplan.reports.content.legacy import each_once
-from linkplan.reports.content.names import title, with_repeater_labels
-from linkplan.reports.lengths import METERS
+from linkplan.reports.content.names import title
+from linkplan.reports.content.sentences import Sentences
 from linkplan.reports.render.availability_text import availability_blocks
 from linkplan.reports.render.hardware_text import hardware_blocks
-from linkplan.reports.render.layout import columns, figure, position, wrapped
+from linkplan.reports.render.layout import columns, position, wrapped
 from linkplan.reports.render.leg_text import leg_blocks
 from linkplan.terrain.sources.provenance import Provenance
-
-_ASKS_FOR_GROUND = re.compile(r"(?<=Give )\S+\.ground_m(?: and \S+\.ground_m)?(?= to count)")
 
 
 def as_text(analysis: Analysis) -> str:
@@ -21,7 +18,7 @@ def as_text(analysis: Analysis) -> str:
     blocks = [headline(analysis), _ends(analysis), *hardware_blocks(analysis)]
     for number, leg in enumerate(analysis.legs, start=1):
         if len(analysis.legs) > 1:
-            ends = with_repeater_labels(f"{leg.start} to {leg.end}")
+            ends = f"{site_label(leg.start)} to {site_label(leg.end)}"
             blocks.append(f"Leg {number}: {ends}, {leg.length_km:.2f} km, {leg.verdict}")
         blocks += leg_blocks(leg)
     blocks += [_losses(analysis), _budget(analysis), *availability_blocks(analysis)]
@@ -31,20 +28,13 @@ def as_text(analysis: Analysis) -> str:
 
 def headline(analysis: Analysis) -> str:
     """Return the verdict with the link's name, and the summary."""
-    summary = analysis.summary.removeprefix(f"{analysis.verdict.capitalize()}: ")
-    summary = wrapped(with_repeater_labels(summary[0].upper() + summary[1:]))
+    summary = wrapped(Sentences(analysis, names_fields=True).explanation)
     return f"{analysis.verdict.upper()}  {title(analysis, analysis.name)}\n{summary}"
 
 
-def text_warnings(analysis: Analysis) -> list[Caution]:
+def text_warnings(analysis: Analysis) -> list[ResultWarning]:
     """Return each warning once, with the legs that it concerns."""
-
-    def retold(message: str) -> str:
-        if len(analysis.legs) > 1:
-            message = _ASKS_FOR_GROUND.sub("each site's ground_m", message)
-        return with_repeater_labels(message)
-
-    return each_once(analysis.warnings, retold)
+    return Sentences(analysis, names_fields=True).warnings
 
 
 def _ends(analysis: Analysis) -> str:

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from linkplan.core.arrays import Floats
-from linkplan.core.errors import InputError, Notice, Problem
+from linkplan.core.errors import InputError, Problem
+from linkplan.core.warnings import ResultWarning, distinct, warn
 from linkplan.documents.tables.flat import FLAT_NAMES
 from linkplan.documents.tables.values import read_value
 from linkplan.formats.tables.chunk import Chunk, Value
@@ -79,7 +80,7 @@ class Mesh:
         self.headings = ["name", *self._of_links, *self._ends]
         self.used = {name: name for name in self.headings}
         self.unused = list(dict.fromkeys(name for each in lists for name in each.unused))
-        self.warnings = list(dict.fromkeys(warning for each in lists for warning in each.warnings))
+        self.warnings = distinct(warning for each in lists for warning in each.warnings)
         self.choice = BestHubs(best or 1, self.warnings) if hubs else None
         pair_count = self._near.about_as_many(_positions(self._b))
         self.estimated_rows = pair_count if hubs else (pair_count - len(self._b)) // 2
@@ -135,7 +136,7 @@ class BestHubs:
 
     kinds: dict[str, type] = {"rank": int}
 
-    def __init__(self, count: int, warnings: list[Notice]) -> None:
+    def __init__(self, count: int, warnings: list[ResultWarning]) -> None:
         self._count, self._warnings, self._has_warned = count, warnings, False
 
     def choose(self, chunk: Chunk, results: Results) -> tuple[Chunk, Results]:
@@ -158,9 +159,9 @@ class BestHubs:
     def _warn_of(self, dropped: Iterable[int], chunk: Chunk, results: Results) -> None:
         for row in () if self._has_warned else dropped:
             if error := results["error"][row]:
-                example = f"{chunk.fields['name'][row]} ({error})"
-                message = f"Hubs that could not be analyzed were passed over, first {example}."
-                self._warnings.append(Notice("hub_passed_over", message))
+                self._warnings.append(
+                    warn("hub_passed_over", hop=chunk.fields["name"][row], error=error)
+                )
                 self._has_warned = True
                 return
 

@@ -8,8 +8,8 @@ from functools import partial
 from itertools import chain
 from typing import BinaryIO, Protocol, get_args
 
-from linkplan.core.errors import InputError, Notice
-from linkplan.core.warnings import cautions
+from linkplan.core.errors import InputError
+from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import Analysis
 from linkplan.documents.results.path import Verdict
@@ -54,10 +54,8 @@ class Layout:
                 self._add(OutputColumn(name, kind))
 
     @property
-    def warnings(self) -> list[Notice]:
-        names = ", ".join(self._new_names)
-        message = f"The table's own columns that are named like results are now called {names}."
-        return [Notice("column_renamed", message)] if names else []
+    def warnings(self) -> list[ResultWarning]:
+        return [warn("column_renamed", names=self._new_names)] if self._new_names else []
 
     def block(self, chunk: Chunk, results: Results) -> OutputBlock:
         """Return some rows beside their results."""
@@ -114,7 +112,7 @@ class Hops(Protocol):
     headings: list[str]
     used: dict[str, str]
     unused: list[str]
-    warnings: list[Notice]
+    warnings: list[ResultWarning]
     estimated_rows: int
     #: What errors call a row; empty if rows have no place in a file.
     counted_in: str
@@ -161,10 +159,10 @@ class Batch:
         self._done = self._saved = 0
         self._verdicts: Counter[str | None] = Counter()
         self._first_error: str | None = None
-        self._doubt = next((n for n in hops.warnings if n.code == "links_incomplete"), None)
-        if self._doubt and save:
+        self._incomplete = next((n for n in hops.warnings if n.code == "links_incomplete"), None)
+        if self._incomplete and save:
             remedy = "To save the links whole, post their reports' .geojson files to link-imports"
-            raise InputError("save", f"{self._doubt.message} {remedy}")
+            raise InputError("save", f"{self._incomplete.message} {remedy}")
         kinds = dict(ANALYZED if self._full else SCREENED)
         kinds |= (choice.kinds if choice else {}) | ({"link_id": int} if save else {})
         self._layout = Layout(hops.headings, hops.used, kinds)
@@ -188,7 +186,7 @@ class Batch:
             full=self._full,
             used_columns=self._hops.used,
             unused_columns=[n for n in self._hops.unused if n not in self._layout.replaced],
-            warnings=cautions(warnings),
+            warnings=warnings,
         )
 
     def _blocks(self) -> Iterator[OutputBlock]:
@@ -245,8 +243,8 @@ class Batch:
             for row, line in enumerate(chunk.lines):
                 if error := chunk.errors.get(row) or _with_flat_names(errors[row]):
                     errors[row] = f"{counted_in} {line}: {error}" if counted_in else error
-        if doubt := self._doubt:  # it can overturn the verdict, so each row carries it
-            results["warnings"] = [f"{doubt.code} {c or ''}".strip() for c in results["warnings"]]
+        if warning := self._incomplete:  # it can overturn the verdict, so each row carries it
+            results["warnings"] = [f"{warning.code} {c or ''}".strip() for c in results["warnings"]]
         return self._choice.choose(chunk, results) if self._choice else (chunk, results)
 
     def _saving(self, group: list[Worked], save: Saver) -> Iterator[Worked]:

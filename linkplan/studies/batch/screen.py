@@ -8,19 +8,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from linkplan.analysis.analyze import gravity
 from linkplan.analysis.availability.climate import STANDARD_AIR
 from linkplan.analysis.path.clearance import (
-    doubts_of,
     error_ramp_m,
     error_share,
     judge,
     required_agl_m,
     rounded_up_m,
+    terrain_warnings,
 )
 from linkplan.analysis.path.route import lay_out
 from linkplan.core.arrays import Floats, Indices, Mask, PerPath
-from linkplan.core.errors import InputError, Notice
+from linkplan.core.errors import InputError
+from linkplan.core.warnings import ResultWarning, rank
 from linkplan.documents.inputs.catalog import Catalog
 from linkplan.documents.inputs.link import Link
 from linkplan.geo.arcs import Arcs
@@ -235,7 +235,7 @@ def _screen_one(
     link: Link, terrain: Terrain, plans: LinkArrays, found: PathResults, number: int
 ) -> None:
     """Fill in the findings of a hop over any ground."""
-    warnings: list[Notice] = []
+    warnings: list[ResultWarning] = []
     (leg,) = lay_out(link, terrain, warnings)
     found.verdict[number] = judge(leg)
     found.antenna_amsl_m[:, number] = leg.profile.antennas_m
@@ -247,7 +247,7 @@ def _screen_one(
         plan = plans[np.array([number])]
         losses_db = diffraction_db(plan, leg.ray, leg.diffracting_ground, leg.sea_fraction)
         found.diffraction_db[:, number] = losses_db[:, 0]
-    for warning in (*warnings, *leg.profile.warnings, *doubts_of(leg)):
+    for warning in (*warnings, *leg.profile.warnings, *terrain_warnings(leg)):
         found.warned[warning.code][number] = True
 
 
@@ -305,7 +305,7 @@ def _clear_air_db(length_m: Floats, frequency_ghz: Floats) -> Floats:
 
 def _codes(warned: dict[str, Mask], of_equipment: NDArray[np.str_]) -> NDArray[np.object_]:
     """Return each row's warnings as one text, which is put together once for each combination."""
-    codes = sorted(warned, key=lambda code: (gravity(code), code))
+    codes = sorted(warned, key=lambda code: (rank(code), code))
     bits = np.array([warned[code] for code in codes]).T @ (1 << np.arange(len(codes)))
     distinct, which = np.unique(bits, return_inverse=True)
     texts = [[c for n, c in enumerate(codes) if each >> n & 1] for each in distinct.tolist()]

@@ -9,7 +9,8 @@ import numpy as np
 import shapely
 
 from linkplan.core.arrays import Floats, Mask
-from linkplan.core.errors import InputError, Notice
+from linkplan.core.errors import InputError
+from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.search import polygons_of
 from linkplan.geo.geodesic import DEGREE_M, Geodesic, wrapped_deg
 from linkplan.terrain.profiles.sites import find_footings
@@ -98,7 +99,7 @@ class SearchGrid:
 
 
 def lay_grid(
-    path: Geodesic, terrain: Terrain, reach_km: float | None, warnings: list[Notice]
+    path: Geodesic, terrain: Terrain, reach_km: float | None, warnings: list[ResultWarning]
 ) -> SearchGrid:
     """Return the grid around a hop, as fine as the terrain or as the bound on cells allows."""
     reach_m = _reach_m(path, terrain, reach_km, warnings)
@@ -117,12 +118,7 @@ def lay_grid(
         terrain_cell_m=raster.header.cell_m[0],
     )
     if every > 1:
-        message = (
-            f"The area has too many of the terrain's {raster.cell_m:.3g} m cells, so it was"
-            f" searched every {grid.cell_m:.0f} m and a small site may be missed. Candidates are"
-            " checked at full resolution. For a finer search, lower reach_km."
-        )
-        warnings.append(Notice("search_coarsened", message))
+        warnings.append(warn("search_coarsened", terrain_cell_m=raster.cell_m, cell_m=grid.cell_m))
     return grid
 
 
@@ -139,7 +135,7 @@ def check_hop(path: Geodesic) -> None:
 
 
 def _reach_m(
-    path: Geodesic, terrain: Terrain, reach_km: float | None, warnings: list[Notice]
+    path: Geodesic, terrain: Terrain, reach_km: float | None, warnings: list[ResultWarning]
 ) -> float:
     """Return the reach. The default gives way to the bounds; one that was asked for is refused."""
     usual_m = float(np.clip(path.length_m / 2, *_USUAL_REACH_M))
@@ -153,11 +149,9 @@ def _reach_m(
         raise InputError("dem", f"even the box around the two ends takes {excess}; {remedy}")
     if reach_km is not None:
         raise InputError("reach_km", f"{reach_km:g} km takes {excess}; use {reach_m / 1000:g}")
-    message = (
-        f"The search reaches only {reach_m / 1000:g} km beyond the ends, because the usual"
-        f" {usual_m / 1000:.3g} km takes {excess}."
+    warnings.append(
+        warn("search_area_reduced", reach_km=reach_m / 1000, usual_km=usual_m / 1000, excess=excess)
     )
-    warnings.append(Notice("search_area_reduced", message))
     return reach_m
 
 

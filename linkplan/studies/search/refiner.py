@@ -9,10 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from linkplan.analysis.analyze import GRAVEST, analyze
+from linkplan.analysis.analyze import analyze
 from linkplan.apertures.flat_reflector import Bend
 from linkplan.core.arrays import Indices, Mask
-from linkplan.core.errors import InputError, Notice
+from linkplan.core.errors import InputError
+from linkplan.core.warning_table import CRITICAL_CODES
+from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import Analysis, worse_margin_db
 from linkplan.documents.results.hardware import RingSegmentResult
@@ -22,24 +24,19 @@ from linkplan.studies.search.hardware import Estimator, Hardware
 from linkplan.studies.search.sites import SiteEvaluator, Sites
 from linkplan.terrain.terrain import Terrain
 
-_DOUBTS = {*GRAVEST, "within_terrain_error", "side_unchecked", "void_bridged"}
+_NEED_A_SURVEY = {*CRITICAL_CODES, "within_terrain_error", "side_unchecked", "void_bridged"}
 
 
-def detachable_fields(link: Link, path: Geodesic, warnings: list[Notice]) -> dict[str, Any]:
+def detachable_fields(link: Link, path: Geodesic, warnings: list[ResultWarning]) -> dict[str, Any]:
     """Return the link's fields, with those that describe the direct path made fit for any route."""
     fields = link.model_dump(exclude_defaults=True)
     if fields.pop("sea_fraction", None) is not None:
-        message = "sea_fraction describes the direct path, so each leg's is read from the terrain."
-        warnings.append(Notice("sea_fraction_dropped", message))
+        warnings.append(warn("sea_fraction_dropped"))
     on_the_path = [each for each in fields.get("obstacles", []) if "distance_km" in each]
     for obstacle in on_the_path:
         obstacle["lat"], obstacle["lon"] = path.position(1000 * obstacle.pop("distance_km"))
     if on_the_path:
-        message = (
-            "Obstacles given by distance were pinned to their positions on the direct path. If one"
-            " reaches far to the side, as a row of trees does, list it where a leg crosses it."
-        )
-        warnings.append(Notice("obstacles_pinned", message))
+        warnings.append(warn("obstacles_pinned"))
     return fields
 
 
@@ -118,7 +115,7 @@ class Trial:
             fade_margin_db=margin_db,
             reaches_margin=None if margin_db is None else margin_db >= wanted_margin_db,
             meets_target=analysis.meets_target,
-            needs_survey=any(warning.code in _DOUBTS for warning in analysis.warnings),
+            needs_survey=any(warning.code in _NEED_A_SURVEY for warning in analysis.warnings),
             warnings=analysis.warnings,
             link=self.link,
         )
@@ -163,7 +160,7 @@ class SiteRefiner:
 
     found: list[Trial] = field(default_factory=list)
     #: Why each site that looked good was turned down by the full analysis.
-    rejections: list[str] = field(default_factory=list)
+    rejections: list[dict[str, Any]] = field(default_factory=list)
     is_cut_short: bool = False
 
     def __post_init__(self) -> None:
@@ -254,7 +251,7 @@ class SiteRefiner:
             if not len(near):
                 break
         if trial:
-            self.rejections.append(f"a leg is {trial.analysis.verdict}")
+            self.rejections.append({"verdict": trial.analysis.verdict})
         self._rule_out(self.spacing_m / 2, first)
 
     def _try(self, site: Sites, estimator: Estimator) -> Trial | None:
@@ -277,7 +274,7 @@ class SiteRefiner:
             size = sizes[estimator.choose(loss_db + more_db).number[0]]
             return trial if size == trial.hardware else run(size)
         except InputError as error:  # such as a ring director that is farther out than the site
-            self.rejections.append(str(error))
+            self.rejections.append({"error": str(error)})
             return None
 
     def _merit(self, trial: Trial) -> tuple[float, float | None]:

@@ -9,8 +9,8 @@ from tqdm import tqdm
 
 from linkplan.analysis.analyze import analyze
 from linkplan.core.arrays import Floats
-from linkplan.core.errors import InputError, Notice
-from linkplan.core.warnings import cautions
+from linkplan.core.errors import InputError
+from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.search import (
     DEFAULT_MARGIN_DB,
@@ -62,39 +62,28 @@ def levels_of(estimator: Estimator, loss_db: Floats, listed: list[Hardware]) -> 
 _EDGE_SHARE = 0.01  # this many cells may be unknown merely for lying on the terrain's edge
 
 
-def doubts_of(prospector: SiteRefiner, area: SearchedArea) -> list[Notice]:
+def _search_warnings(prospector: SiteRefiner, area: SearchedArea) -> list[ResultWarning]:
     """Return what was assumed, and what was left out."""
     estimator, warnings = prospector.estimator, []
     if estimator.system_gain_db is None:
-        message = (
-            "The link lacks radios or antennas, so no margin is known and the sites are ranked by"
-            f" total loss, with this hardware: {' or '.join(map(str, estimator.sizes))}."
-        )
-        warnings.append(Notice("no_budget", message))
+        warnings.append(warn("no_budget", hardware=" or ".join(map(str, estimator.sizes))))
     if area.unknown_cells > _EDGE_SHARE * area.allowed_cells:
-        message = (
-            f"Gaps in the terrain hide {area.unknown_cells:,} of {area.allowed_cells:,} cells from"
-            " an end, and they were left out. Add a source that covers the gaps."
+        warnings.append(
+            warn(
+                "terrain_gap",
+                case="search",
+                hidden_cells=area.unknown_cells,
+                cells=area.allowed_cells,
+            )
         )
-        warnings.append(Notice("terrain_gap", message))
     if estimator.link.obstacles or prospector.scout.land.terrain.buildings:
-        message = (
-            "Listed obstacles and building footprints count in every candidate's analysis, but"
-            " not in the map, which may show cells that they block."
-        )
-        warnings.append(Notice("map_without_obstacles", message))
+        warnings.append(warn("map_without_obstacles"))
     if prospector.rejections and not prospector.found:
-        message = (
-            f"The full analysis turned down {len(prospector.rejections)} site(s) that looked open;"
-            f" at the first, {prospector.rejections[0]}."
+        warnings.append(
+            warn("sites_rejected", count=len(prospector.rejections), **prospector.rejections[0])
         )
-        warnings.append(Notice("sites_rejected", message))
     if prospector.is_cut_short:
-        message = (
-            "The search reached its bound on work before it had looked at every promising cell."
-            " Narrow it with allowed_area or reach_km."
-        )
-        warnings.append(Notice("search_cut_short", message))
+        warnings.append(warn("search_cut_short"))
     return warnings
 
 
@@ -118,7 +107,7 @@ def map_repeaters(
     link: LinkLike, terrain: Terrain, options: RepeaterSearchOptions, *, progress: bool = False
 ) -> SearchMap:
     """Search, and keep the grid for maps. ``progress`` shows bars on a terminal."""
-    link, warnings = Link.model_validate(link), list[Notice]()
+    link, warnings = Link.model_validate(link), list[ResultWarning]()
     path = _direct_path(link)
     check_hop(path)
     simplest = {"diffraction_method": "delta_bullington", "split_step": None}
@@ -162,7 +151,7 @@ def map_repeaters(
         taller = None if trials else prospector.find_taller_mast()
 
     area = _area(grid, sites[allowed < grid.lon.size * grid.lat.size], options.mast_agl_m)
-    warnings += doubts_of(prospector, area)
+    warnings += _search_warnings(prospector, area)
     search = RepeaterSearch(
         name=link.name,
         summary="",
@@ -172,7 +161,7 @@ def map_repeaters(
         candidates=[trial.as_candidate(estimator.wanted_margin_db) for trial in trials],
         taller_mast=taller.as_candidate(estimator.wanted_margin_db) if taller else None,
         area=area,
-        warnings=cautions(warnings),
+        warnings=warnings,
     )
     search.summary = summarize(search)
 

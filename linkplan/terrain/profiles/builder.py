@@ -6,7 +6,7 @@ from functools import reduce
 import numpy as np
 
 from linkplan.core.arrays import Floats
-from linkplan.core.errors import Notice
+from linkplan.core.warnings import ResultWarning, warn
 from linkplan.geo.geodesic import Geodesic
 from linkplan.geo.profile import Profile
 from linkplan.terrain.profiles.path_profile import Mast, PathProfile
@@ -28,7 +28,7 @@ class ProfileBuilder:
 
     def __init__(self, elevation: Mosaic, clutter: Sequence[ClutterLayer], path: Geodesic) -> None:
         self.elevation, self.clutter, self.path = elevation, clutter, path
-        self.warnings: list[Notice] = []
+        self.warnings: list[ResultWarning] = []
 
     def path_profile(
         self, masts: tuple[Mast, Mast], buildings: Sequence[Footprints], reach_m: float
@@ -135,37 +135,35 @@ class ProfileBuilder:
                 Provenance(name=name, kind="buildings", files=[name], credit=file.source.credit)
             )
             if not found:
-                message = f"{name} has no building within {reach_m:.0f} m of the path."
-                self.warnings.append(Notice("clutter_incomplete", message))
-            elif count := int((guessed & counted).sum()):
-                message = (
-                    f"{count} of the {counted.sum()} buildings near the path have no height in"
-                    f" {name} and are taken as {default_m:g} m high (default_height_m)."
+                self.warnings.append(
+                    warn("clutter_incomplete", case="buildings", source=name, reach_m=reach_m)
                 )
-                self.warnings.append(Notice("building_height_assumed", message))
+            elif count := int((guessed & counted).sum()):
+                self.warnings.append(
+                    warn(
+                        "building_height_assumed",
+                        count=count,
+                        total=counted.sum(),
+                        source=name,
+                        height_m=default_m,
+                    )
+                )
         return solids, sources
 
     @staticmethod
     def _check_surface(
         cut: MosaicProfile, masts: tuple[Mast, Mast], footings: list[SiteGround], has_clutter: bool
-    ) -> list[Notice]:
+    ) -> list[ResultWarning]:
         warnings = []
         if ends := [
-            f"{mast.field}.ground_m"
+            mast.field
             for mast, footing in zip(masts, footings, strict=True)
             if footing.raster.is_surface and mast.ground_m is None
         ]:
-            message = (
-                "The terrain is a surface model, so among trees or buildings a mast counts from"
-                f" their tops. Give {' and '.join(ends)} to count from the ground."
-            )
-            warnings.append(Notice("surface_model", message))
+            case, site = ("", None) if len(ends) == 2 else ("one_site", ends[0])
+            warnings.append(warn("surface_model", case=case, site=site))
         if has_clutter and (names := {r.source.name for r in cut.used if r.is_surface}):
-            message = (
-                f"Clutter is not added over {', '.join(sorted(names))}, a surface model that"
-                " already includes it. To add it all the same, set model=bare_earth on that source."
-            )
-            warnings.append(Notice("clutter_not_added", message))
+            warnings.append(warn("clutter_not_added", sources=sorted(names)))
         return warnings
 
 

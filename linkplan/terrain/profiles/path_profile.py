@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from linkplan.core.arrays import Floats, Mask
-from linkplan.core.errors import Notice
+from linkplan.core.warnings import ResultWarning
 from linkplan.geo.profile import Profile
 from linkplan.terrain.quality.voids import Gap
 from linkplan.terrain.sources.buildings import Solids
@@ -64,7 +64,7 @@ class PathProfile:
     tallest_cover_m: float = 0.0
     gaps: list[Gap] = field(default_factory=list)
     sources: list[Provenance] = field(default_factory=list)
-    warnings: list[Notice] = field(default_factory=list)
+    warnings: list[ResultWarning] = field(default_factory=list)
 
     @classmethod
     def given(cls, ground: Profile, cover: Profile, masts: tuple[Mast, Mast]) -> "PathProfile":

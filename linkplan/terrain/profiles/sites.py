@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from linkplan.core.arrays import Floats, Mask, PerPath
-from linkplan.core.errors import InputError, Notice
+from linkplan.core.errors import InputError
+from linkplan.core.warnings import ResultWarning, warn
 from linkplan.geo.geodesic import Position
 from linkplan.terrain.profiles.path_profile import Mast
 from linkplan.terrain.quality.plausibility import looks_like_feet
@@ -51,7 +52,7 @@ def _off_the_terrain(mosaic: Mosaic, position: Position, field: str) -> InputErr
     )
 
 
-def check_site(mast: Mast, footing: SiteGround) -> list[Notice]:
+def check_site(mast: Mast, footing: SiteGround) -> list[ResultWarning]:
     """Refuse a site whose height is unknown, and warn of one whose height is doubtful."""
     end, name = mast.field, footing.raster.name
     if mast.ground_m is None:
@@ -62,15 +63,22 @@ def check_site(mast: Mast, footing: SiteGround) -> list[Notice]:
     if not is_mismatch(mast.ground_m - footing.height_m, footing.raster.error_m):
         return []
     if looks_like_feet(read_m=mast.ground_m, true_m=footing.height_m):
-        remedy = "It may be in feet."
+        case = "survey_in_feet"
     elif looks_like_feet(read_m=footing.height_m, true_m=mast.ground_m):
-        remedy = f"The raster may be in feet: use {footing.raster.source.name},vertical_unit=ft."
+        case = "raster_in_feet"
     else:
-        remedy = "Check the position, and that both count from sea level, not the GPS ellipsoid."
-    message = (
-        f"{end}.ground_m is {mast.ground_m:.1f} m, but {name} has {footing.height_m:.1f} m there."
-    )
-    return [Notice("ground_mismatch", f"{message} {remedy}")]
+        case = ""
+    return [
+        warn(
+            "ground_mismatch",
+            case=case,
+            site=end,
+            surveyed_m=mast.ground_m,
+            terrain_m=footing.height_m,
+            file=name,
+            source=footing.raster.source.name,
+        )
+    ]
 
 
 def is_mismatch(apart_m: PerPath, error_m: PerPath) -> Mask:

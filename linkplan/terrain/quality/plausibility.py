@@ -3,8 +3,9 @@
 import numpy as np
 
 from linkplan.core.arrays import Floats
-from linkplan.core.errors import InputError, Notice
+from linkplan.core.errors import InputError
 from linkplan.core.units import FOOT_M, meters_per
+from linkplan.core.warnings import ResultWarning, warn
 from linkplan.geo.geodesic import Geodesic, Position, wrapped_deg
 from linkplan.terrain.sources.layer import FileLayer
 from linkplan.terrain.sources.mosaic import NOBODY, Mosaic, MosaicProfile
@@ -27,7 +28,7 @@ _DISAGREEMENT_M = 15.0
 _POINTS_COMPARED = 128
 
 
-def check_heights(cut: MosaicProfile, path: Geodesic) -> list[Notice]:
+def check_heights(cut: MosaicProfile, path: Geodesic) -> list[ResultWarning]:
     """Warn of heights that suggest feet."""
     warnings = {}
     for number, raster in enumerate(cut.rasters):
@@ -36,21 +37,19 @@ def check_heights(cut: MosaicProfile, path: Geodesic) -> list[Notice]:
             continue
         arc = np.nanargmax(heights_m)
         position = path.position(cut.profile.distances_m[1, arc])
-        if message := suspect_feet(raster, heights_m[arc], position):
-            warnings[raster.source.name] = Notice("feet_suspected", message)
+        if warning := suspect_feet(raster, heights_m[arc], position):
+            warnings[raster.source.name] = warning
     return list(warnings.values())
 
 
-def suspect_feet(raster: Raster, height_m: float, position: Position) -> str | None:
+def suspect_feet(raster: Raster, height_m: float, position: Position) -> ResultWarning | None:
     """Return a warning if a raster's height at a position, or its CRS, suggests feet."""
+    file, source = raster.name, raster.source.name
     if height_m > _highest_m(position.lon, position.lat):
-        sign = f"reaches {height_m:,.0f} m, higher than any summit in that region"
-    elif _has_feet_across_only(raster):
-        sign = "is in feet across and does not state its vertical unit, so meters were assumed"
-    else:
-        return None
-    remedy = f"If its heights are in feet, use {raster.source.name},vertical_unit=ft"
-    return f"{raster.name} {sign}. {remedy}."
+        return warn("feet_suspected", file=file, source=source, height_m=height_m)
+    if _has_feet_across_only(raster):
+        return warn("feet_suspected", case="projection", file=file, source=source)
+    return None
 
 
 def believed_height_m(raster: Raster) -> float:
@@ -62,20 +61,15 @@ def believed_height_m(raster: Raster) -> float:
     return min(_highest_m(lon, lat) for lon in lons.tolist() for lat in lats.tolist())
 
 
-def check_bands(cuts: list[MosaicProfile]) -> list[Notice]:
+def check_bands(cuts: list[MosaicProfile]) -> list[ResultWarning]:
     """Warn of a raster with several bands, since nothing says which of them is meant."""
     several = [raster for cut in cuts for raster in cut.rasters if raster.header.bands > 1]
     return [
-        Notice(
-            "several_bands",
-            f"{raster.name} has {raster.header.bands} bands, and the first was used."
-            " If another is meant, save that one as a file of its own.",
-        )
-        for raster in several[:1]
+        warn("several_bands", file=raster.name, bands=raster.header.bands) for raster in several[:1]
     ]
 
 
-def check_overlaps(mosaic: Mosaic, cut: MosaicProfile, path: Geodesic) -> list[Notice]:
+def check_overlaps(mosaic: Mosaic, cut: MosaicProfile, path: Geodesic) -> list[ResultWarning]:
     """Warn if a file that was passed over tells of quite different ground.
 
     Within a folder nobody chose the winner, so less is tolerated there, and one that seems to
@@ -99,7 +93,7 @@ def check_overlaps(mosaic: Mosaic, cut: MosaicProfile, path: Geodesic) -> list[N
     return warnings[:1]
 
 
-def _compare(used: Raster, ours_m: Floats, other: Raster, theirs_m: Floats) -> list[Notice]:
+def _compare(used: Raster, ours_m: Floats, other: Raster, theirs_m: Floats) -> list[ResultWarning]:
     known = ~np.isnan(ours_m + theirs_m)
     if known.sum() < 3:
         return []
@@ -121,11 +115,7 @@ def _compare(used: Raster, ours_m: Floats, other: Raster, theirs_m: Floats) -> l
         tolerance_m = min(used.error_m + other.error_m, _DISAGREEMENT_M)
     if apart_m <= tolerance_m:
         return []
-    message = (
-        f"{used.name} was used, but {other.name} covers the same ground and differs by about"
-        f" {apart_m:.0f} m. Check the units and datum of both, and that both hold ground heights."
-    )
-    return [Notice("sources_disagree", message)]
+    return [warn("sources_disagree", file=used.name, other_file=other.name, difference_m=apart_m)]
 
 
 def looks_like_feet(*, read_m: float, true_m: float) -> bool:

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from linkplan.core.arrays import runs
-from linkplan.core.errors import Notice
+from linkplan.core.warnings import ResultWarning, warn
 from linkplan.geo.geodesic import Geodesic, Position
-from linkplan.geo.profile import Profile, span_km
+from linkplan.geo.profile import Profile, in_km
 from linkplan.terrain.sources.mosaic import NOBODY, MosaicProfile
 
 _LOWEST_LAND_M = -450.0  # the shore of the Dead Sea
@@ -31,7 +31,7 @@ class Flooded(NamedTuple):
     sea: Profile
     #: How deep the water would be in hollows that may hold some, else zero.
     doubt: Profile
-    warnings: list[Notice]
+    warnings: list[ResultWarning]
 
 
 def flood(
@@ -72,18 +72,9 @@ def flood(
 
     warnings = []
     if (sea & unstated).any():
-        message = (
-            f"The ground at {span_km(ground.stretches(sea & unstated))} is lower than the land"
-            " in that region, so it is taken as sea floor and the water's surface is used. If it"
-            " is dry, as a pit is, set sea_floor=false on the source."
-        )
-        warnings.append(Notice("sea_floor", message))
+        warnings.append(warn("sea_floor", sea_km=in_km(ground.stretches(sea & unstated))))
     if (taken_dry := taken_dry | in_doubt).any():
-        message = (
-            f"The ground at {span_km(ground.stretches(taken_dry))} is below sea level and is taken"
-            " as dry. Set sea_floor=true or false on the source to settle it."
-        )
-        warnings.append(Notice("below_sea_level", message))
+        warnings.append(warn("below_sea_level", dry_km=in_km(ground.stretches(taken_dry))))
     depth_m = np.maximum(-heights, 0)
     start_m, middle_m, end_m = raised_m = heights + np.where(sea, depth_m, 0)
     raised_m[1, sea] = np.maximum(middle_m, (start_m + end_m) / 2)[sea]  # no dip at the shore
@@ -109,7 +100,9 @@ _CLIFF_M, _PRODUCT_CLIFF_M = 30.0, 150.0
 _SAME_M = 1e-6
 
 
-def doubt_zeros(cut: MosaicProfile, path: Geodesic, water: Profile) -> tuple[Profile, list[Notice]]:
+def doubt_zeros(
+    cut: MosaicProfile, path: Geodesic, water: Profile
+) -> tuple[Profile, list[ResultWarning]]:
     """Warn of zeros with nothing but cliffs at their ends, and return how far they may be off.
 
     Between two cliffs the ground may run from the top of one to that of the other. Zeros are
@@ -138,12 +131,9 @@ def doubt_zeros(cut: MosaicProfile, path: Geodesic, water: Profile) -> tuple[Pro
                 )
     if not suspect.any():
         return Profile.level(ground.length_m), []
-    message = (
-        f"The terrain drops straight to zero at {span_km(ground.stretches(suspect))}, which may be"
-        " filling for missing data. If so, make 0 the file's no-data value; if the heights are"
-        " real, set sea_floor=true or false on the source."
-    )
-    return Profile(ground.edges_m, np.maximum(doubt_m, 0)), [Notice("zero_fill", message)]
+    return Profile(ground.edges_m, np.maximum(doubt_m, 0)), [
+        warn("zero_fill", zeros_km=in_km(ground.stretches(suspect)))
+    ]
 
 
 def _cliff_m(cut: MosaicProfile, path: Geodesic, arc: int) -> float:

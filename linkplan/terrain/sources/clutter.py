@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from linkplan.core.arrays import Floats, Mask
-from linkplan.core.errors import InputError, Notice
+from linkplan.core.errors import InputError
 from linkplan.core.validation import suggestion
+from linkplan.core.warnings import ResultWarning, warn
 from linkplan.geo.geodesic import Geodesic
-from linkplan.geo.profile import Profile, span_km
+from linkplan.geo.profile import Profile, in_km
 from linkplan.terrain.sources.layer import FileLayer
 from linkplan.terrain.sources.mosaic import NOBODY, Mosaic, MosaicProfile
 
@@ -131,7 +132,7 @@ class ClutterLayer:
         return np.where(covered, np.fmax(values, 0), np.nan)
 
 
-def check_coverage(covers: list[Cover], exempt: Profile) -> list[Notice]:
+def check_coverage(covers: list[Cover], exempt: Profile) -> list[ResultWarning]:
     """Warn of ground for which no source tells the clutter, except where ``exempt`` is one."""
     if not covers:
         return []
@@ -140,8 +141,4 @@ def check_coverage(covers: list[Cover], exempt: Profile) -> list[Notice]:
         known = known.combine(cover.height, np.fmax)
     if not known.missing.any():
         return []
-    message = (
-        f"The clutter sources have no value or no known class at"
-        f" {span_km(known.stretches(known.missing))}; the ground there is taken as bare."
-    )
-    return [Notice("clutter_incomplete", message)]
+    return [warn("clutter_incomplete", gaps_km=in_km(known.stretches(known.missing)))]

@@ -4,11 +4,10 @@ from apiflask import APIBlueprint
 from flask import Response
 
 from linkplan.analysis.analyze import analyze
+from linkplan.core.units import LENGTHS, Units
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.drawing import Drawing
-from linkplan.documents.results.report import Units
 from linkplan.reports.drawing import draw
-from linkplan.reports.lengths import LENGTHS
 from linkplan.web.context import TerrainChoice
 
 blueprint = APIBlueprint("drawings", __name__)

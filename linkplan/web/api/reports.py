@@ -5,8 +5,9 @@ from typing import Any
 from apiflask import APIBlueprint
 from flask import Response, url_for
 
+from linkplan.core.units import Units
 from linkplan.core.validation import Input
-from linkplan.documents.results.report import Report, Reports, Units
+from linkplan.documents.results.report import Report, Reports
 from linkplan.documents.saved import Paging
 from linkplan.services.exports import EXPORTS, Export
 from linkplan.services.reports import report_on

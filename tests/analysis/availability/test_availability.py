@@ -163,7 +163,7 @@ def test_the_smallest_dishes_meet_the_target_and_the_next_smaller_do_not():
     smaller = sorted([a_m, sizes_m[sizes_m.index(b_m) - 1]])
     assert [failing.meets_target, with_dishes(*smaller).meets_target] == [False, False]
     assert with_dishes(a_m, b_m).meets_target is True
-    assert f"Dishes of {a_m:g} m at a and {b_m:g} m at b would meet it" in failing.summary
+    assert f"Dishes of {a_m:g} m at site A and {b_m:g} m at site B would meet it" in failing.summary
 
 
 def test_a_target_beyond_the_methods_is_neither_passed_nor_failed():
@@ -184,7 +184,7 @@ def test_overload_and_eirp():
     assert "by 3.2 dB" in message(analyze(fields), "eirp_limit")
     assert "receiver_overload" not in codes(analyze(fields))
     fields["b"]["radio"]["rx_overload_dbm"] = -35
-    assert "receiver at b" in message(analyze(fields), "receiver_overload")
+    assert "receiver at site B" in message(analyze(fields), "receiver_overload")
 
 
 def test_magnetic_bearings():

@@ -130,7 +130,7 @@ def test_an_impossible_plate_is_named(link, field):
 def test_a_repeater_may_have_plates():
     found = analyze(hop(None, repeaters=[{**REPEATER, "antenna": antenna()}]))
     assert found.repeaters[0].gain_dbi == pytest.approx(35.6, abs=0.05)
-    assert message(found, "plate_zones_narrow").startswith("At repeaters[0]: ")
+    assert message(found, "plate_zones_narrow").startswith("At repeater R1: ")
 
 
 def test_a_plate_is_computed_once_and_no_result_can_spoil_the_next(monkeypatch):

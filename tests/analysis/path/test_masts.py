@@ -21,7 +21,7 @@ def test_the_mast_goes_to_the_end_nearer_the_hill_until_its_limit():
 def test_the_summary_offers_both_masts_where_one_alone_cannot_do_it():
     ends = {"a": {"max_agl_m": 62}, "b": {"max_agl_m": 62}}
     summary = analyze(given([0, 2.5, 10], [0, 60, 0], **SIGHT, **ends)).summary
-    assert "raise a to 62.0 m and b to 54.1 m" in summary
+    assert "raise site A to 62.0 m and site B to 54.1 m" in summary
     assert "linkplan repeaters" in summary
 
 

@@ -61,7 +61,7 @@ def test_reference_paths(ray, crest, grounds, polarization, loss_db, edge_only_d
     result = four_ray(ray, crest, a_ground=a, b_ground=b, polarization=polarization)
     assert result.loss_db == pytest.approx(loss_db, abs=0.1)
     assert result.edge_only_loss_db == pytest.approx(edge_only_db, abs=0.1)
-    assert not result.caveats
+    assert not result.warnings
 
 
 def test_an_edge_of_no_height_leaves_two_rays():
@@ -79,7 +79,7 @@ def test_a_curved_earth_agrees_with_integration_over_the_crest(k):
 def test_an_edge_below_the_horizon_is_flagged():
     result = over_metal(hop(100e3, 10, 300, 1), EdgeTip(70e3, 30))
     assert result.a_reflection_m is None
-    assert "horizon of a" in result.caveats[0]
+    assert "horizon of site A" in result.warnings[0].message
 
 
 def test_a_real_ridge_on_a_plain_gives_the_reference_loss():

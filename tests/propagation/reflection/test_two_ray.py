@@ -51,7 +51,7 @@ def fock_gain_db(ray):
 def test_reference_paths(ray, ground, polarization, expected):
     point_m, grazing_mrad, difference_m, divergence, magnitude, gain_db = expected
     result = two_ray(ray, ground, polarization)
-    assert (result.method, result.caveat) == ("two_ray", None)
+    assert (result.method, result.warning) == ("two_ray", None)
     assert result.bounce.distance_m == pytest.approx(point_m, abs=5)
     assert 1000 * result.bounce.grazing_rad == pytest.approx(grazing_mrad, abs=0.01)
     assert result.bounce.path_difference_m == pytest.approx(difference_m, abs=0.0002)
@@ -91,7 +91,7 @@ def test_the_ray_takes_the_shortest_way(ray):
 def test_below_the_limit_the_figure_follows_the_series_and_says_so(length_m, method, reflects):
     ray = hop(length_m, 30, 30, 2)
     result = two_ray(ray, GROUNDS["medium_ground"], "horizontal")
-    assert result.caveat
+    assert result.warning
     assert (result.method, result.bounce is not None) == (method, reflects)
     # Both stand-ins are approximations; rays alone would be 10 dB and more out.
     assert result.gain_db == pytest.approx(fock_gain_db(ray), abs=2)

@@ -41,5 +41,5 @@ def test_a_top_below_the_ground_is_questioned():
         trees = {"distance_km": 2, "top_amsl_m": top_amsl_m}
         return analyze(given([0, 5], [200, 200], obstacles=[trees]))
 
-    assert "give it as top_agl_m" in message(analysis(45), "obstacle_below_ground")
+    assert "in `top_agl_m`" in message(analysis(45), "obstacle_below_ground")
     assert "obstacle_below_ground" not in codes(analysis(205))

@@ -5,9 +5,10 @@ import re
 from collections.abc import Callable, Iterable
 from itertools import islice
 
-from linkplan.core.errors import InputError, Notice
+from linkplan.core.errors import InputError
 from linkplan.core.files import decode, marked_encoding
 from linkplan.core.validation import quoted
+from linkplan.core.warnings import ResultWarning, warn
 from linkplan.formats.tables.raw import ReadOptions
 
 #: Python's codecs that are not character sets.
@@ -27,7 +28,7 @@ codecs.register_error(PASTED, _as_pasted)
 
 def choose_encoding(
     pieces: Callable[[], Iterable[bytes]], reading: ReadOptions, *, declared: str | None = None
-) -> tuple[str, list[Notice]]:
+) -> tuple[str, list[ResultWarning]]:
     """Return the encoding that a file marks, or that was asked for, or that all of it fits.
 
     A ``declared`` one counts only after UTF-8, since editors change the bytes and not the label.
@@ -44,18 +45,14 @@ def choose_encoding(
         if _fits(pieces(), encoding):
             return encoding, []
     if not stated and _fits(pieces(), "latin-1") and (found := _western(pieces())):
-        message = (
-            f"{reading.name} is not UTF-8 and was read as Windows-1252. If names look wrong,"
-            " give its code page as the option encoding."
-        )
-        return "utf-8" if has_utf_8_mark else found, [Notice("encoding_assumed", message)]
+        return "utf-8" if has_utf_8_mark else found, [warn("encoding_assumed", file=reading.name)]
     remedy = "save it as UTF-8, or give its code page as the option encoding"
     raise reading.refusal(f"is not text in {stated or 'a known encoding'}; {remedy}")
 
 
 def decoded(
     content: bytes, reading: ReadOptions, *, declared: str | None = None
-) -> tuple[str, list[Notice]]:
+) -> tuple[str, list[ResultWarning]]:
     """Return the text of a whole file."""
     encoding, warnings = choose_encoding(lambda: [content], reading, declared=declared)
     return content.decode(encoding, PASTED).lstrip("\ufeff").rstrip("\x1a\0"), warnings

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from linkplan.core.errors import InputError, Notice
+from linkplan.core.errors import InputError
+from linkplan.core.warnings import ResultWarning, warn
 from linkplan.formats.tables.chunk import Cell
 from linkplan.formats.tables.column import holds_anything
 from linkplan.formats.tables.headings import meanings_of
@@ -72,7 +73,7 @@ class _Entry(NamedTuple):
 
 
 def as_sheet(
-    layers: Mapping[str, VectorLayer], reading: ReadOptions, warnings: Sequence[Notice]
+    layers: Mapping[str, VectorLayer], reading: ReadOptions, warnings: Sequence[ResultWarning]
 ) -> RawTable:
     """Return the one layer that has lines, for hops, or points, for sites."""
     shape = "lines" if reading.of_hops else "points"
@@ -91,8 +92,7 @@ def as_sheet(
     else:
         entries = _in_degrees(list(_entries(layer.features, reading)), layer.crs, reading, warnings)
     if passed := len(layer.features) - len({entry.number for entry in entries}):
-        message = f"{passed:,} features of {reading.name} are not {shape} and were passed over."
-        warnings.append(Notice("features_passed_over", message))
+        warnings.append(warn("features_passed_over", count=passed, file=reading.name, shape=shape))
     return _table(entries, reading, warnings, "row" if layer.is_of_rows else "feature")
 
 
@@ -127,7 +127,7 @@ def _ends_of(lines: list[list[Vertex]]) -> tuple[list[Vertex], str]:
 
 
 def _in_degrees(
-    entries: list[_Entry], crs: str, reading: ReadOptions, warnings: list[Notice]
+    entries: list[_Entry], crs: str, reading: ReadOptions, warnings: list[ResultWarning]
 ) -> list[_Entry]:
     vertices = [vertex for entry in entries for vertex in entry.vertices]
     places = [(vertex.x, vertex.y) for vertex in vertices]
@@ -168,7 +168,7 @@ def _system(crs: str, reading: ReadOptions, is_projected: bool) -> ReferenceSyst
 
 
 def _table(
-    entries: list[_Entry], reading: ReadOptions, warnings: list[Notice], counted_in: str
+    entries: list[_Entry], reading: ReadOptions, warnings: list[ResultWarning], counted_in: str
 ) -> RawTable:
     """Lay out the attributes, with columns for the geometry, which wins over them."""
     names = list({name: None for entry in entries for name in entry.feature.properties})
@@ -207,8 +207,7 @@ def _table(
             whole.errors[row] = error
         rows.append([cells.get(heading) for heading in headings])
     if moved:
-        message = f"{moved:,} positions in {reading.name} differ from the geometry, which was used."
-        warnings.append(Notice("position_from_geometry", message))
+        warnings.append(warn("position_from_geometry", count=moved, file=reading.name))
     sheet = RawTable.in_memory(list(map(_text, headings)), whole._replace(rows=rows), counted_in)
     sheet.warnings, sheet.from_geometry = warnings, {k: headings.index(n) for k, n in own.items()}
     return sheet

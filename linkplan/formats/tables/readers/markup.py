@@ -7,8 +7,8 @@ from contextlib import suppress
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
-from linkplan.core.errors import Notice
 from linkplan.core.validation import quoted
+from linkplan.core.warnings import ResultWarning, warn
 from linkplan.formats.tables.raw import ReadOptions
 from linkplan.formats.tables.readers.encodings import decoded
 from linkplan.formats.tables.readers.features import Feature, VectorLayer, Vertex
@@ -24,7 +24,7 @@ _GPX_FIELDS = {"name": "name", "desc": "description", "cmt": "comment", "ele": "
 
 def read_markup(
     contents: Iterable[bytes], reading: ReadOptions
-) -> tuple[VectorLayer, list[Notice]]:
+) -> tuple[VectorLayer, list[ResultWarning]]:
     """Return the features of one document, or of those in a KMZ, from all folders or from one."""
     collector, warnings = _Collector(reading), []
     for content in contents:
@@ -41,15 +41,11 @@ def read_markup(
     elif collector.root == "gpx":
         found = [each for each in found if each[0] != ("tracks",)] or found
     if collector.has_links:
-        message = f"{reading.name} links to other files, which were not read."
         if not found:
             raise reading.refusal("only links to other files; save the places themselves")
-        warnings.append(Notice("features_passed_over", message))
+        warnings.append(warn("features_passed_over", case="links", file=reading.name))
     if any(v[2:] != (None, None) for _, f in found for line in (f.points, *f.lines) for v in line):
-        message = (
-            f"The altitudes in {reading.name} are the antennas', where no attribute gives one."
-        )
-        warnings.append(Notice("height_from_altitude", message))
+        warnings.append(warn("height_from_altitude", file=reading.name))
     return VectorLayer([feature for _, feature in found], "EPSG:4326"), warnings
 
 

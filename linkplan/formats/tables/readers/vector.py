@@ -14,8 +14,8 @@ import numpy as np
 import shapefile
 import shapely
 
-from linkplan.core.errors import Notice
 from linkplan.core.files import parse_json
+from linkplan.core.warnings import ResultWarning
 from linkplan.formats.tables.raw import ReadOptions
 from linkplan.formats.tables.readers.encodings import choose_encoding
 from linkplan.formats.tables.readers.features import Feature, VectorLayer
@@ -165,7 +165,7 @@ def parts_beside(path: Path) -> dict[str, bytes]:
 
 def read_shapefiles(
     members: Mapping[str, bytes], reading: ReadOptions
-) -> tuple[dict[str, VectorLayer], list[Notice]]:
+) -> tuple[dict[str, VectorLayer], list[ResultWarning]]:
     """Return the layer that was asked for, or all."""
     files = {name.lower(): content for name, content in members.items()}
     paths = [name[:-4] for name in members if name.lower().endswith(".shp")]
@@ -184,7 +184,7 @@ def read_shapefiles(
     return layers, warnings
 
 
-def _encoding(dbf: bytes, cpg: bytes, reading: ReadOptions) -> tuple[str, list[Notice]]:
+def _encoding(dbf: bytes, cpg: bytes, reading: ReadOptions) -> tuple[str, list[ResultWarning]]:
     declared = re.sub(r"^(ANSI |OEM )?(?=\d{3,4}$)", "cp", cpg[:40].decode("latin-1").strip())
     declared = re.sub(r"^8859-?", "iso8859-", declared)
     records = b"  " + dbf[int.from_bytes(dbf[8:10], "little") :].replace(b"\0", b" ")

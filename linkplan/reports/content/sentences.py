@@ -1,0 +1,66 @@
+"""An analysis's summary and warnings, written for one reader."""
+
+from linkplan.analysis.summary import explanation_of, summary_of
+from linkplan.core.units import METERS, Lengths
+from linkplan.core.warnings import ResultWarning, legs_label
+from linkplan.core.wording import Wording
+from linkplan.documents.inputs.link import Link
+from linkplan.documents.results.analysis import Analysis
+from linkplan.reports.content.legacy import StoredSentences
+
+
+class Sentences:
+    """Writes them afresh from their values, or keeps the words of an earlier release.
+
+    Parameters
+    ----------
+    link
+        The analyzed link, if at hand. Only the sentences of an earlier release need it.
+    names_fields
+        Whether to name fields and flags, as the terminal does and the page does not.
+    """
+
+    def __init__(
+        self,
+        analysis: Analysis,
+        link: Link | None = None,
+        lengths: Lengths = METERS,
+        *,
+        names_fields: bool = False,
+    ) -> None:
+        self._analysis = analysis
+        names = {"a": analysis.a.name, "b": analysis.b.name}
+        names |= {f"repeaters[{n}]": each.name for n, each in enumerate(analysis.repeaters)}
+        self.wording = Wording(lengths, names_fields, names)
+        self._stored = StoredSentences(analysis, link, self.wording)
+        self._is_current = summary_of(analysis) == analysis.summary
+
+    @property
+    def summary(self) -> str:
+        """The verdict, then its explanation."""
+        return (
+            summary_of(self._analysis, self.wording) if self._is_current else self._stored.summary
+        )
+
+    @property
+    def explanation(self) -> str:
+        """What was found and what would fix it, to stand under the verdict."""
+        if not self._is_current:
+            return self._stored.explanation
+        text = explanation_of(self._analysis, self.wording)
+        return text[0].upper() + text[1:]
+
+    @property
+    def warnings(self) -> list[ResultWarning]:
+        """Each warning once, with all the legs that it concerns named in its message."""
+        groups: dict[tuple[str, str], dict[int | None, None]] = {}
+        for warning in self._analysis.warnings:
+            if warning.is_current:
+                leg, text = warning.leg, warning.sentence(self.wording)
+            else:
+                leg, text = self._stored.warning(warning)
+            groups.setdefault((warning.code, text), {})[leg] = None
+        return [
+            ResultWarning(code=code, message=legs_label(legs) + text)
+            for (code, text), legs in groups.items()
+        ]
