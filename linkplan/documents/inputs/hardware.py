@@ -82,4 +82,7 @@ class RingSegment(_Placed):
     """How far the segments may end up from their heights, for the worst case."""
 
 
+#: The kinds that stand on the direct path, and so are no corner of the route.
+ON_PATH_KINDS = ("ring_segment",)
+
 Repeater = Annotated[FlatReflector | BackToBack | RingSegment, Field(discriminator="kind")]

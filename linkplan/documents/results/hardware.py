@@ -1,6 +1,6 @@
 """Directors, repeaters and zone plates as they would be built, and what they would give."""
 
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
@@ -123,6 +123,9 @@ class DirectorResult(Document):
 
 
 class _Placed(Document):
+    #: Whether one leg ends here and the next begins. If not, it stands on the link's only leg.
+    splits_path: ClassVar[bool] = False
+
     name: str | None
     lat: float | None
     lon: float | None
@@ -134,6 +137,8 @@ class _Placed(Document):
 
 
 class _Turning(_Placed):
+    splits_path = True
+
     a_azimuth_deg: float | None
     """The direction of the leg toward ``a``, as seen from here."""
     a_tilt_deg: float

@@ -4,7 +4,15 @@ from linkplan.core.units import figure
 from linkplan.core.wording import isolated, method_name, percent_text
 from linkplan.documents.results.analysis import Direction
 from linkplan.documents.results.availability import OneWayAvailability
-from linkplan.reports.content.outline import Block, Paragraph, Table, columns, note, present, table
+from linkplan.documents.results.outline import (
+    Block,
+    Paragraph,
+    Table,
+    columns,
+    note,
+    present,
+    table,
+)
 from linkplan.reports.content.subject import Subject
 from linkplan.reports.render.availability_text import (
     causes,

@@ -5,10 +5,10 @@ from datetime import UTC
 
 from linkplan.core.units import Units, figure
 from linkplan.core.wording import isolated, percent_text
+from linkplan.documents.results.outline import Block, Outline, Paragraph, Row, Section
 from linkplan.documents.results.report import Report
 from linkplan.reports.content import budget, hardware, path, plates, sources, waves
 from linkplan.reports.content.ends import ends
-from linkplan.reports.content.outline import Block, Outline, Paragraph, Row, Section
 from linkplan.reports.content.subject import Subject
 from linkplan.reports.figures import canvas
 

@@ -5,7 +5,7 @@ from linkplan.core.wording import isolated, spoken
 from linkplan.documents.inputs.equipment import Antenna, Dish
 from linkplan.documents.inputs.link import End
 from linkplan.documents.results.analysis import EndResult
-from linkplan.reports.content.outline import Block, columns, note, present
+from linkplan.documents.results.outline import Block, columns, note, present
 from linkplan.reports.content.subject import Subject
 from linkplan.reports.render.layout import position
 

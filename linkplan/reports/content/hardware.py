@@ -11,9 +11,9 @@ from linkplan.documents.results.hardware import (
     RepeaterResult,
     RingSegmentResult,
 )
+from linkplan.documents.results.outline import Block, columns, note, present, table
 from linkplan.reports.content.ends import antenna_text, named, sexagesimal
 from linkplan.reports.content.names import air
-from linkplan.reports.content.outline import Block, columns, note, present, table
 from linkplan.reports.content.subject import Subject
 from linkplan.reports.render.layout import position
 

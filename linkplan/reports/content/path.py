@@ -3,9 +3,9 @@
 from linkplan.core.units import figure
 from linkplan.core.wording import isolated, site_label
 from linkplan.documents.results.analysis import LegResult
+from linkplan.documents.results.outline import Block, Paragraph, Row, Table, note, present, table
 from linkplan.documents.results.path import NearestPoint, RuleResult, WorstPoint
 from linkplan.reports.content.names import air
-from linkplan.reports.content.outline import Block, Paragraph, Row, Table, note, present, table
 from linkplan.reports.content.subject import Subject, picture
 from linkplan.reports.figures.profile import profile_figure
 from linkplan.reports.figures.route_map import route_figure

@@ -1,7 +1,7 @@
 """Zone plate antennas, with the rings to build them by."""
 
 from linkplan.documents.results.hardware import FlatRing
-from linkplan.reports.content.outline import Block, columns, note, present, table
+from linkplan.documents.results.outline import Block, columns, note, present, table
 from linkplan.reports.content.subject import Subject
 from linkplan.reports.render.plate_text import plate_facts, plates_of
 

@@ -3,8 +3,8 @@
 import re
 
 from linkplan.core.wording import isolated, method_name, spoken
+from linkplan.documents.results.outline import Block, columns, note, present, table
 from linkplan.reports.content.names import air
-from linkplan.reports.content.outline import Block, columns, note, present, table
 from linkplan.reports.content.subject import Subject
 from linkplan.reports.render.availability_text import climate_values
 from linkplan.terrain.sources.provenance import Provenance

@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 from linkplan.core.units import LENGTHS, Units
 from linkplan.core.wording import site_label
 from linkplan.documents.results.analysis import LegResult
+from linkplan.documents.results.outline import Block, Paragraph, Picture
 from linkplan.documents.results.report import Report
-from linkplan.reports.content.outline import Block, Paragraph, Picture
 from linkplan.reports.content.sentences import Sentences
 from linkplan.reports.figures import canvas
 from linkplan.reports.figures.analysis import all_figures

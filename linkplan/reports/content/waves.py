@@ -3,8 +3,8 @@
 from linkplan.core.units import figure
 from linkplan.core.wording import method_name, site_label
 from linkplan.documents.results.analysis import LegResult
+from linkplan.documents.results.outline import Block, Paragraph, Row, columns, note, present, table
 from linkplan.documents.results.path import LevelAgainstHeight
-from linkplan.reports.content.outline import Block, Paragraph, Row, columns, note, present, table
 from linkplan.reports.content.subject import Subject
 from linkplan.reports.render.leg_text import ridge_notes
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from linkplan.documents.results.hardware import PatternCut
 from linkplan.documents.results.path import Verdict
 
 Stress = Literal["", "total", "fault"]
@@ -38,7 +39,20 @@ class Picture:
     kind: str = "picture"
 
 
-Block = Table | Paragraph | Picture
+@dataclass(frozen=True)
+class PatternChart:
+    """Radiation patterns, which each renderer draws in its own way or leaves out."""
+
+    name: str
+    """Suits a file."""
+    title: str
+    caption: str
+    panels: Mapping[str, Mapping[str, PatternCut]]
+    """Named panels side by side, each with its named cuts."""
+    level_label: str
+
+
+Block = Table | Paragraph | Picture | PatternChart
 
 
 @dataclass(frozen=True)
