@@ -16,7 +16,7 @@ from linkplan.calculators import CALCULATORS
 from linkplan.cli import main
 from linkplan.core.validation import Document
 
-DOCS = Path(__file__).parents[2] / "docs"
+DOCS = Path(__file__).parents[2] / "docs" / "reference"
 ROUTE = "/api/v1/calculators"
 STRIP = {"lower_edge_height_m": 350, "width_m": 1, "length_m": 20}
 

@@ -1,7 +1,9 @@
 """The manual's examples work, and it names what the code can say."""
 
+import os
 import re
 import tomllib
+from pathlib import Path
 
 import pytest
 
@@ -9,7 +11,7 @@ import linkplan
 from linkplan.documents.inputs.catalog import Catalog
 from linkplan.documents.inputs.link import End, Link
 from linkplan.terrain.sources.source import Source
-from tests.manual.pages import MANUAL, PAGES, ROOT, blocks, warning_codes
+from tests.manual.pages import MANUAL, PAGES, ROOT, blocks, page_name, warning_codes
 
 TABLES = [tomllib.loads(block) for block in blocks("toml")]
 
@@ -47,13 +49,14 @@ def test_every_warning_code_is_in_the_manual():
     assert [code for code in codes if f"`{code}`" not in MANUAL] == []
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=page_name)
 def test_cross_references_lead_somewhere(page):
     for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", PAGES[page]):
+        target = Path(os.path.normpath(page.parent / file)) if file else page
         if file.endswith(".png"):
-            assert (page.parent / file).exists()
+            assert target.exists()
             continue
-        headings = re.findall(r"^#+ (.*)", PAGES[(page.parent / file) if file else page], re.M)
+        headings = re.findall(r"^#+ (.*)", PAGES[target], re.M)
         anchors = [
             re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings
         ]
@@ -61,7 +64,7 @@ def test_cross_references_lead_somewhere(page):
 
 
 def test_the_geojson_line_and_the_pattern_can_be_used(tmp_path):
-    (line,) = blocks("json", PAGES[ROOT / "docs" / "gis.md"])
+    (line,) = blocks("json", PAGES[ROOT / "docs" / "guides" / "gis.md"])
     (tmp_path / "hop.geojson").write_text(line)
     link = linkplan.read_link(tmp_path / "hop.geojson").model_dump()
     (link["a"]["antenna"],) = [table for table in TABLES if table.get("kind") == "pattern"]

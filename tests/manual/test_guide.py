@@ -8,7 +8,7 @@ import pytest
 import linkplan
 from tests.manual.pages import PAGES, ROOT, blocks
 
-GUIDE = PAGES[ROOT / "docs" / "planning.md"]
+GUIDE = PAGES[ROOT / "docs" / "guides" / "planning.md"]
 
 
 def pattern(quoted):

@@ -21,7 +21,7 @@ import rasterio
 
 from tests import databases
 from tests.bucket import stand_in
-from tests.manual.pages import PAGES, ROOT, blocks
+from tests.manual.pages import PAGES, ROOT, blocks, page_name
 from tests.servers import Process
 
 pytestmark = pytest.mark.slow
@@ -60,7 +60,7 @@ def write_users_files(folder):
             feet.write(meters.read(masked=True) / 0.3048)
 
     (folder / "hop.toml").write_text(blocks("toml", PAGES[ROOT / "README.md"])[0])
-    (hops,) = blocks("csv", PAGES[ROOT / "docs" / "batches.md"])
+    (hops,) = blocks("csv", PAGES[ROOT / "docs" / "guides" / "batches.md"])
     (folder / "hops.csv").write_text(hops)
     workbook = openpyxl.Workbook()
     for line in hops.splitlines():
@@ -135,7 +135,7 @@ class Terminal:
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if any(commands(PAGES[page]))], ids=lambda page: page.name
+    "page", [page for page in PAGES if any(commands(PAGES[page]))], ids=page_name
 )
 def test_the_commands_of_a_page(page, tmp_path, monkeypatch):
     write_users_files(tmp_path)

@@ -2,7 +2,7 @@
 
 A value whose origin is "printed" is the published one. A "recomputed" one comes from a separate
 implementation of the published equations; a ``printed`` figure beside it is a measurement, is too
-coarse or is wrong, and is not tested. docs/zone-plates.md lists the wrong ones.
+coarse or is wrong, and is not tested. docs/methods/zone-plates.md lists the wrong ones.
 """
 
 import json
