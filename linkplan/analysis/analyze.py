@@ -1,4 +1,4 @@
-"""A link in, an analysis out."""
+"""The analysis of one link, step by step."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -8,7 +8,6 @@ from linkplan.analysis.budget.levels import check_blocked_margin, check_levels, 
 from linkplan.analysis.budget.losses import PathLossModel
 from linkplan.analysis.ends import describe_end
 from linkplan.analysis.hardware.antennas import check_plates
-from linkplan.analysis.hardware.repeaters import check_chain, describe_repeaters
 from linkplan.analysis.path.effects import describe_leg
 from linkplan.analysis.path.leg import Leg
 from linkplan.analysis.path.route import lay_out
@@ -18,7 +17,6 @@ from linkplan.core.warnings import ResultWarning, distinct, rank
 from linkplan.documents.fields import k_written
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import Analysis, TerrainGap, TerrainUsed
-from linkplan.documents.results.hardware import RepeaterResult
 from linkplan.documents.results.path import worst_of
 from linkplan.terrain.sources.provenance import merged
 from linkplan.terrain.terrain import Terrain
@@ -52,11 +50,8 @@ def analyze(link: Link | Mapping[str, Any], terrain: Terrain | None = None) -> A
     for number, effects in enumerate(loss_model.effects[link.frequency_ghz]):
         with loss_model.about_leg(number) as leg_warnings:
             results.append(describe_leg(link, legs[number], effects, leg_warnings))
-    chain = loss_model.chain(link.frequency_ghz)
-    warnings += check_chain(chain)
-    repeaters: list[RepeaterResult] = [*describe_repeaters(link, legs, chain, warnings)]
-    if loss_model.segments:
-        repeaters.append(loss_model.segments.describe(link, warnings))
+    warnings += loss_model.chain_warnings()
+    repeaters = [repeater.result(link, legs, warnings) for repeater in loss_model.repeaters]
     verdict, budget = worst_of(*(leg.verdict for leg in results)), work_out_budget(loss_model)
     warnings += check_levels(link, budget)
     if verdict == "obstructed":

@@ -1,4 +1,4 @@
-"""Arrays as documents hold them."""
+"""Arrays and patterns as the rounded lists that documents hold."""
 
 import numpy as np
 

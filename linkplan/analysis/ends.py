@@ -3,7 +3,7 @@
 import datetime
 
 from linkplan.analysis.budget.losses import PathLossModel
-from linkplan.analysis.hardware.antennas import check_antenna, describe_plate, gain_dbi
+from linkplan.analysis.hardware.antennas import antenna_model, check_antenna, gain_dbi
 from linkplan.analysis.path.ridge import blocking_hills
 from linkplan.climate.declination import declination
 from linkplan.documents.results.analysis import Budget, EndResult, LegResult
@@ -54,6 +54,6 @@ def describe_end(
         rx_level_dbm=received.rx_level_dbm,
         fade_margin_db=received.fade_margin_db,
         director=ring
-        and ring.describe(link, loss_model.chain(link.frequency_ghz), loss_model.warnings),
-        zone_plate=describe_plate(end.antenna, link.frequency_ghz),
+        and ring.result(link, loss_model.chain(link.frequency_ghz), loss_model.warnings),
+        zone_plate=antenna_model(end.antenna).result(link.frequency_ghz) if end.antenna else None,
     )

@@ -1,6 +1,6 @@
 """The sentences that a planner reads first: what was found, and what would fix it."""
 
-from linkplan.core.wording import WITH_FIELDS, Wording, failing_ratio, k_text, percent_text
+from linkplan.core.wording import WITH_FIELDS, Wording, failing_ratio, k_text, percent_text, spoken
 from linkplan.documents.results.analysis import Analysis, LegResult, worse_margin_db
 from linkplan.documents.results.path import Masts
 
@@ -73,11 +73,12 @@ def _side(analysis: Analysis) -> str:
 
 
 def _hardware(analysis: Analysis) -> str:
-    if not any(repeater.kind == "ring_segment" for repeater in analysis.repeaters):
+    """Say what a repeater on the direct path gains."""
+    if not (kinds := [each.kind for each in analysis.repeaters if not each.splits_path]):
         return ""
     gain_db = -analysis.losses.repeater_db
     verb = "wins back" if gain_db >= 0 else "may cost a further"
-    return f"the ring segment {verb} {abs(gain_db):.1f} dB"
+    return f"the {spoken(kinds[0]).lower()} {verb} {abs(gain_db):.1f} dB"
 
 
 def _margin(analysis: Analysis) -> str:
@@ -87,10 +88,10 @@ def _margin(analysis: Analysis) -> str:
         return f"the signal is {-margin_db:.1f} dB too weak"
     short = ", short of the target" if analysis.meets_target is False else ""
     found = analysis.availability
-    lasts = (
+    availability = (
         f" and the availability {percent_text(found.annual_percent, found.bound)}" if found else ""
     )
-    return f"the fade margin is {margin_db:.1f} dB{lasts}{short}"
+    return f"the fade margin is {margin_db:.1f} dB{availability}{short}"
 
 
 def _remedy(analysis: Analysis, leg: LegResult, wording: Wording) -> str:
@@ -119,7 +120,7 @@ def _remedy(analysis: Analysis, leg: LegResult, wording: Wording) -> str:
         if other is not leg and other.verdict != "clear"
     )
     may_repeat = leg.verdict == "obstructed" and len(analysis.legs) == 1
-    if not (ways := _ways(leg, leg.masts)):
+    if not (ways := ways_to_clear(leg, leg.masts)):
         none = "No antennas within the height limits[ (`max_agl_m`)] clear it"
         return f"{say(f'{none}; {_SEARCH}' if may_repeat else none)}{also}."
     raises = ", or ".join(
@@ -134,7 +135,7 @@ def _remedy(analysis: Analysis, leg: LegResult, wording: Wording) -> str:
     return f"To clear {'that leg' if also else 'it'}, {'; or '.join(remedies)}{also}."
 
 
-def _ways(leg: LegResult, masts: Masts) -> list[dict[str, float]]:
+def ways_to_clear(leg: LegResult, masts: Masts) -> list[dict[str, float]]:
     """Return the ways to clear a leg, each as heights by site, the lowest first."""
     alone = [(masts.a_required_agl_m, leg.start), (masts.b_required_agl_m, leg.end)]
     options = sorted((agl_m, site) for agl_m, site in alone if agl_m is not None)

@@ -170,3 +170,28 @@ def percent_text(percent: float, bound: str | None) -> str:
 def failing_ratio(found: float, required: float) -> float:
     """Return a clearance that breaks its rule, so that two decimals never round it to a pass."""
     return min(found, required - 0.01)
+
+
+def air(k_factor: float | str) -> str:
+    """Return "at k = 4/3", or its like for a flat earth."""
+    return "over a flat earth" if k_factor == "flat" else f"at k = {k_text(k_factor)}"
+
+
+def named(label: str, name: str | None) -> str:
+    """Return a site's label with its name, if it has one."""
+    return f"{label}: {isolated(name)}" if isolated(name) else label
+
+
+def position(lat: float | None, lon: float | None) -> str:
+    """Write a position, or nothing if there is none."""
+    return "" if lat is None else f"{lat:.5f}, {lon:.5f}"
+
+
+def sexagesimal(lat: float | None, lon: float | None) -> str:
+    """Write a position in degrees, minutes and seconds, or nothing if there is none."""
+
+    def angle(degrees: float, sides: str) -> str:
+        minutes, tenths = divmod(round(abs(degrees) * 36_000), 600)
+        return f"{minutes // 60}°{minutes % 60:02}′{tenths / 10:04.1f}″ {sides[degrees < 0]}"
+
+    return "" if lat is None or lon is None else f"{angle(lat, 'NS')}, {angle(lon, 'EW')}"

@@ -23,8 +23,8 @@ _MAPS: dict[str, Callable[..., maps.MapValue]] = {
 }
 
 
-def air_of(link: Link) -> dict[str, float]:
-    """Return the air for the gas loss. It needs no map, so radios make no difference to it."""
+def atmosphere_of(link: Link) -> dict[str, float]:
+    """Return the temperature, pressure and humidity for the gas loss. They need no map."""
     return {
         name: standard if (given := getattr(link.climate, name)) is None else given
         for name, standard in STANDARD_AIR.items()

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from linkplan.analysis.availability.climate import LinkClimate
-from linkplan.analysis.budget.levels import Setting
+from linkplan.analysis.budget.levels import SharedMode
 from linkplan.analysis.budget.losses import PathLossModel
 from linkplan.analysis.hardware.antennas import gain_dbi
 from linkplan.analysis.path.leg import Leg
@@ -22,7 +22,7 @@ from linkplan.propagation.fading.rain import TILT_DEG, RainPath
 LEAST_DIVERSITY_CLEARANCE = 0.3
 
 
-class Causes(NamedTuple):
+class Outages(NamedTuple):
     rain: Outage
     legs: list[MultipathOutage]
 
@@ -62,10 +62,10 @@ class Fading:
         last = -1 if end == "b" else 0  # two antennas differ only on the leg that reaches them
         self._diversity[last] += self._space_diversity(loss_model, legs[last], end, frequency_ghz)
 
-    def causes(self, margin_db: float, setting: Setting) -> Causes:
+    def outages(self, margin_db: float, mode: SharedMode) -> Outages:
         """Return the outages at a flat fade margin."""
-        signature, cross_polar = _receiver(setting)
-        return Causes(
+        signature, cross_polar = _receiver(mode)
+        return Outages(
             outage.rain_outage(self.rain, margin_db, cross_polar=cross_polar),
             [
                 outage.multipath_outage(
@@ -75,9 +75,9 @@ class Fading:
             ],
         )
 
-    def warnings(self, margin_db: float, setting: Setting) -> list[ResultWarning]:
-        """Return the reasons to doubt those outages."""
-        signature, cross_polar = _receiver(setting)
+    def warnings(self, margin_db: float, mode: SharedMode) -> list[ResultWarning]:
+        """Warn where the methods behind those outages are out of range."""
+        signature, cross_polar = _receiver(mode)
         warnings = self._warnings + outage.rain_warnings(
             self.rain, margin_db, cross_polar=cross_polar
         )
@@ -120,8 +120,8 @@ class Fading:
         ]
 
 
-def _receiver(setting: Setting) -> tuple[ReceiverSignature | None, CrossPolarIsolation | None]:
-    signature, cross_polar = setting.signature, setting.cross_polar
+def _receiver(mode: SharedMode) -> tuple[ReceiverSignature | None, CrossPolarIsolation | None]:
+    signature, cross_polar = mode.signature, mode.cross_polar
     return (
         ReceiverSignature(**dict(signature)) if signature else None,
         CrossPolarIsolation(**dict(cross_polar)) if cross_polar else None,

@@ -11,8 +11,10 @@ from linkplan.documents.inputs.equipment import CrossPolar, Mode, Radio, Signatu
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import Budget, Direction
 
+_DIFFRACTION_SCATTER_DB = 11.0
 
-class Setting(NamedTuple):
+
+class SharedMode(NamedTuple):
     """A transmitter and a receiver in one mode. A plain radio's mode has no name or throughput."""
 
     name: str | None
@@ -27,8 +29,8 @@ class Setting(NamedTuple):
         return (self.tx_power_dbm or 0) - (self.rx_threshold_dbm or 0)
 
 
-def settings_between(link: Link, start: str, end: str) -> list[Setting]:
-    """Return one or more settings from end ``start`` to end ``end``, the sturdiest first.
+def shared_modes(link: Link, start: str, end: str) -> list[SharedMode]:
+    """Return the modes in which end ``start`` can send to ``end``, the most robust first.
 
     Where both radios have modes, they are paired by name.
     """
@@ -38,10 +40,12 @@ def settings_between(link: Link, start: str, end: str) -> list[Setting]:
         slowest = min(sender.modes, key=lambda mode: mode.throughput_mbps, default=None)
         power_dbm, threshold_dbm = _power_dbm(sender, slowest), receiver.rx_threshold_dbm
         return [
-            Setting(None, None, power_dbm, threshold_dbm, receiver.signature, receiver.cross_polar)
+            SharedMode(
+                None, None, power_dbm, threshold_dbm, receiver.signature, receiver.cross_polar
+            )
         ]
-    settings = [
-        Setting(
+    shared = [
+        SharedMode(
             name=mode.name,
             throughput_mbps=min(mode.throughput_mbps, sent.get(mode.name, mode).throughput_mbps),
             tx_power_dbm=_power_dbm(sender, sent.get(mode.name)),
@@ -52,19 +56,16 @@ def settings_between(link: Link, start: str, end: str) -> list[Setting]:
         for mode in receiver.modes
         if mode.name in sent or not sent
     ]
-    if not settings:
+    if not shared:
         raise InputError("b.radio.modes", "has no name in common with a's; name like modes alike")
-    if len({setting.tx_power_dbm is None for setting in settings}) > 1:
+    if len({mode.tx_power_dbm is None for mode in shared}) > 1:
         raise InputError(f"{start}.radio.tx_power_dbm", "is needed by the modes that have none")
-    return sorted(settings, key=lambda setting: -setting.system_gain_db)
+    return sorted(shared, key=lambda mode: -mode.system_gain_db)
 
 
 def _power_dbm(radio: Radio, mode: Mode | None) -> float | None:
     limits_dbm = (radio.tx_power_dbm, mode.tx_power_dbm if mode else None)
     return min((limit for limit in limits_dbm if limit is not None), default=None)
-
-
-_DIFFRACTION_SCATTER_DB = 11.0
 
 
 def work_out_budget(loss_model: PathLossModel) -> Budget:
@@ -89,24 +90,24 @@ def meets_margin(link: Link, way: Direction) -> bool | None:
 
 
 def all_of(*tests: bool | None) -> bool | None:
-    """Join tests: one that fails settles it; otherwise one that is unknown leaves it open."""
+    """Return false if any test fails, otherwise ``None`` if any is unknown, otherwise true."""
     return False if False in tests else all(tests) or None
 
 
 def loudest_mode_db(link: Link, start: str, end: str) -> float:
-    """Return how much more power the loudest mode sends than the sturdiest."""
-    powers_dbm = [setting.tx_power_dbm or 0 for setting in settings_between(link, start, end)]
+    """Return how much more power the highest-power mode sends than the most robust."""
+    powers_dbm = [mode.tx_power_dbm or 0 for mode in shared_modes(link, start, end)]
     return max(powers_dbm) - powers_dbm[0]
 
 
 def check_levels(link: Link, budget: Budget) -> list[ResultWarning]:
-    """Warn of an overloaded receiver and of too much radiated power, in the loudest mode."""
+    """Warn of an overloaded receiver and of too much EIRP, in the highest-power mode."""
     warnings = []
     for (start, end), way in (("ab", budget.a_to_b), ("ba", budget.b_to_a)):
         if way.eirp_dbm is None:
             continue
-        louder_db, radio = loudest_mode_db(link, start, end), link.ends[end].radio
-        eirp_dbm, limit_dbm = way.eirp_dbm + louder_db, link.eirp_limit_dbm
+        extra_db, radio = loudest_mode_db(link, start, end), link.ends[end].radio
+        eirp_dbm, limit_dbm = way.eirp_dbm + extra_db, link.eirp_limit_dbm
         if limit_dbm is not None and eirp_dbm > limit_dbm:
             warnings.append(
                 warn(
@@ -117,7 +118,7 @@ def check_levels(link: Link, budget: Budget) -> list[ResultWarning]:
                     excess_db=eirp_dbm - limit_dbm,
                 )
             )
-        level_dbm = known_sum(way.rx_level_dbm, louder_db)
+        level_dbm = known_sum(way.rx_level_dbm, extra_db)
         if radio and level_dbm is not None and level_dbm > radio.rx_overload_dbm:
             warnings.append(
                 warn(
@@ -132,7 +133,7 @@ def check_levels(link: Link, budget: Budget) -> list[ResultWarning]:
 
 
 def check_blocked_margin(link: Link, budget: Budget) -> list[ResultWarning]:
-    """Warn, on a blocked path, of a margin that passes by less than diffraction may err."""
+    """Warn, on a blocked path, of a margin that passes by less than the error of diffraction."""
     margins_db = [w.fade_margin_db for w in (budget.a_to_b, budget.b_to_a)]
     least_db = min((db for db in margins_db if db is not None), default=-math.inf)
     spare_db = least_db - (link.target.fade_margin_db or 0)
@@ -142,29 +143,29 @@ def check_blocked_margin(link: Link, budget: Budget) -> list[ResultWarning]:
 
 
 def one_way(
-    link: Link, start: str, end: str, path_loss_db: float | None, rings_db: dict[str, float]
+    link: Link, start: str, end: str, path_loss_db: float | None, directors_db: dict[str, float]
 ) -> Direction:
     """Return the budget from end ``start`` to end ``end``, given the gains of any directors."""
     sender, receiver = link.ends[start], link.ends[end]
     frequency_ghz = link.tx_frequency_ghz(sender)
-    sturdiest = settings_between(link, start, end)[0]
-    tx_power_dbm = sturdiest.tx_power_dbm
-    threshold_dbm = known_sum(sturdiest.rx_threshold_dbm, receiver.interference_margin_db)
+    robust = shared_modes(link, start, end)[0]
+    tx_power_dbm = robust.tx_power_dbm
+    threshold_dbm = known_sum(robust.rx_threshold_dbm, receiver.interference_margin_db)
     tx_gain_dbi, rx_gain_dbi = (gain_dbi(e.antenna, frequency_ghz) for e in (sender, receiver))
     tx_loss_db, rx_loss_db = (e.feeder_loss_db + e.other_loss_db for e in (sender, receiver))
-    eirp_dbm = known_sum(tx_power_dbm, -tx_loss_db, tx_gain_dbi, rings_db.get(start, 0))
+    eirp_dbm = known_sum(tx_power_dbm, -tx_loss_db, tx_gain_dbi, directors_db.get(start, 0))
     rx_level_dbm = known_sum(
-        eirp_dbm, _negative(path_loss_db), rings_db.get(end, 0), rx_gain_dbi, -rx_loss_db
+        eirp_dbm, _negative(path_loss_db), directors_db.get(end, 0), rx_gain_dbi, -rx_loss_db
     )
     return Direction(
         frequency_ghz=frequency_ghz,
         tx_power_dbm=tx_power_dbm,
         tx_loss_db=tx_loss_db,
         tx_gain_dbi=tx_gain_dbi,
-        tx_director_gain_db=rings_db.get(start),
+        tx_director_gain_db=directors_db.get(start),
         eirp_dbm=eirp_dbm,
         path_loss_db=path_loss_db,
-        rx_director_gain_db=rings_db.get(end),
+        rx_director_gain_db=directors_db.get(end),
         rx_gain_dbi=rx_gain_dbi,
         rx_loss_db=rx_loss_db,
         rx_level_dbm=rx_level_dbm,

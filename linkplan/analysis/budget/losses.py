@@ -1,21 +1,23 @@
-"""All that lies between a link's two antennas, at any of its frequencies."""
+"""The losses between a link's two antennas, at any of its frequencies."""
 
 import copy
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from linkplan.analysis.availability.climate import air_of
-from linkplan.analysis.hardware.directors import Ring, director_gains_db
-from linkplan.analysis.hardware.repeaters import chain_of
-from linkplan.analysis.hardware.ring_segment import Segments
+from linkplan.analysis.availability.climate import atmosphere_of
+from linkplan.analysis.hardware.antennas import beam_of
+from linkplan.analysis.hardware.interface import TurningModel, repeater_models
+from linkplan.analysis.hardware.ring_director import DirectorModel, director_gains_db
 from linkplan.analysis.path.diffraction import check_work
 from linkplan.analysis.path.effects import GroundEffects, for_antennas, ground_effects
 from linkplan.analysis.path.leg import Leg
 from linkplan.apertures.chain import Chain
-from linkplan.core.warnings import ResultWarning
+from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import Losses
 from linkplan.propagation.gas import gas_loss_db_km
+
+_NOTABLE_EXCESS_DB = 1.0
 
 
 class PathLossModel:
@@ -23,21 +25,26 @@ class PathLossModel:
 
     def __init__(self, link: Link, legs: list[Leg], warnings: list[ResultWarning]) -> None:
         self.link, self.legs, self.warnings = link, legs, warnings
-        self.chain(link.frequency_ghz)  # refuses a hopeless reflector before any work
+        self.repeaters = repeater_models(link)
+        self.chain(link.frequency_ghz)  # refuses an unusable reflector before any work
         check_work(link, legs)
-        self.rings = {end: ring for end in "ab" if (ring := Ring.design(link, end, legs))}
+        self.rings = {
+            site: DirectorModel(end.director, site)
+            for site, end in link.ends.items()
+            if end.director
+        }
+        for ring in self.rings.values():
+            ring.design(link, legs)
         self.effects: dict[float, list[GroundEffects]] = {f: [] for f in link.frequencies_ghz}
         for frequency_ghz, effects in self.effects.items():
             for number, leg in enumerate(legs):
                 with self.about_leg(number) as leg_warnings:
                     effects.append(ground_effects(link, leg, frequency_ghz, leg_warnings))
-        self.segments = None
-        if link.ring_segment:
-            diffraction = self.effects[link.frequency_ghz][0].diffraction
-            self.segments = Segments.design(link, link.ring_segment, legs[0], diffraction)
+        for repeater, effect in zip(self.repeaters, self.effects[link.frequency_ghz], strict=False):
+            repeater.design(link, legs[repeater.number], effect.diffraction)
 
     def with_antennas(self, link: Link) -> "PathLossModel":
-        """Return the channel with other antennas, which may turn away more or less reflection."""
+        """Return the model with other antennas, which may reject more or less of a reflection."""
         other = copy.copy(self)
         other.link = link
         if link.reflection.counted:
@@ -58,16 +65,31 @@ class PathLossModel:
         self.warnings += [each.on_leg(number + 1) if self.legs[1:] else each for each in warnings]
 
     def chain(self, frequency_ghz: float) -> Chain:
-        """Return the antennas and the repeaters between them."""
-        return chain_of(self.link, self.legs, frequency_ghz)
+        """Return the antennas and the repeaters as one chain, as their gains do not simply add."""
+        turns = (each for each in self.repeaters if isinstance(each, TurningModel))
+        return Chain(
+            stages=[turn.stage(self.legs, frequency_ghz) for turn in turns],
+            legs_m=[leg.ray.slant_length_m for leg in self.legs],
+            frequency_ghz=frequency_ghz,
+            a_beam=beam_of(self.link.a.antenna, frequency_ghz),
+            b_beam=beam_of(self.link.b.antenna, frequency_ghz),
+        )
+
+    def chain_warnings(self) -> list[ResultWarning]:
+        """Warn of hardware that stands too close together, or askew."""
+        chain = self.chain(self.link.frequency_ghz)
+        warnings = chain.warnings()
+        if warnings and not chain.stages and (excess_db := -chain.gain_db) > _NOTABLE_EXCESS_DB:
+            return [warn("antenna_near_field", case="direct", excess_db=excess_db)]
+        return warnings
 
     def losses(self, frequency_ghz: float) -> Losses:
         """Return the losses between isotropic antennas, at one of the link's frequencies."""
         effects, chain = self.effects[frequency_ghz], self.chain(frequency_ghz)
         gain_db = chain.gain_db if chain.stages else 0.0
-        if self.segments:
-            gain_db = self.segments.gain_db(frequency_ghz, effects[0].diffraction)
-        gas_db_km = gas_loss_db_km(frequency_ghz=frequency_ghz, **air_of(self.link))
+        for repeater in self.repeaters:
+            gain_db += repeater.added_gain_db(frequency_ghz, effects[repeater.number].diffraction)
+        gas_db_km = gas_loss_db_km(frequency_ghz=frequency_ghz, **atmosphere_of(self.link))
         parts = {
             "free_space_db": chain.free_space_db,
             "diffraction_db": known_sum(*(leg.diffraction.loss_db for leg in effects)),

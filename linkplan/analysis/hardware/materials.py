@@ -1,6 +1,7 @@
-"""From the description of a material to its physics."""
+"""From the description of a material to its physics, and to words."""
 
 from linkplan.apertures import materials as physics
+from linkplan.core.wording import Wording
 from linkplan.documents.inputs import materials as described
 from linkplan.propagation.reflection.ground import GROUNDS, Ground
 
@@ -31,3 +32,21 @@ def material_of(material: described.Material, frequency_ghz: float) -> physics.M
     return physics.Slab.reversing(
         eps_r=eps_r, loss_tangent=loss_tangent, frequency_ghz=frequency_ghz
     )
+
+
+def material_text(material: described.Material, wording: Wording) -> str:
+    """Describe a material in one cell of a table."""
+
+    def size(meters: float) -> str:
+        return wording.lengths.mm(1000 * meters, 3)
+
+    match material:
+        case described.WireGrid():
+            return f"Wires {size(2 * material.wire_radius_m)} thick, {size(material.pitch_m)} apart"
+        case described.Dielectric():
+            thick = f"{size(material.thickness_m)} thick" if material.thickness_m else ""
+            return f"Dielectric of permittivity {material.eps_r:g}, {thick or 'phase-reversing'}"
+        case described.Layers():
+            layers = (f"{size(x.thickness_m)} of permittivity {x.eps_r:g}" for x in material.layers)
+            return f"Layers: {'; '.join(layers)}"
+    return "Sheet metal" if material.kind == "opaque" else "An ideal phase-reversing plate"

@@ -23,7 +23,14 @@ from linkplan.apertures.zone_plate.plate import (
 from linkplan.core.arrays import Floats, Mask
 from linkplan.core.errors import InputError, fields_named
 from linkplan.documents.inputs.zone_plate import FedPlate, PlateLayer, PlateMakeup
-from linkplan.documents.results.hardware import FlatRing, PatternCut, PlateFigures, PlateRing
+from linkplan.documents.results.hardware import (
+    METAL,
+    OPEN,
+    FlatRing,
+    PatternCut,
+    PlateFigures,
+    PlateRing,
+)
 
 _STEEPEST_RIM_DEG = 85.0
 _FAINTEST_RIM_DB = -100.0
@@ -58,7 +65,7 @@ def plate_of(given: FedPlate) -> Plate:
 
 
 def size_named(given: FedPlate) -> AbstractContextManager[None]:
-    """Lay faults of size on whichever field gave the size."""
+    """Report an error in the plate's size under the field that gave the size."""
     return fields_named(diameter_mm="diameter_mm" if given.zones is None else "zones")
 
 
@@ -172,7 +179,7 @@ def envelope_cut(half: SampledPattern, angle_deg: Floats) -> PatternCut:
 def rings_of(cells: Cells, edges_m: Floats) -> list[PlateRing]:
     """Return the zones between edges, which start at the center."""
     fillings: list[dict[str, Any]] = [
-        {"level": level, "material": _material(cell), "thickness_mm": mm(_thickness_m(cell))}
+        {"level": level, "material": cell_text(cell), "thickness_mm": mm(_thickness_m(cell))}
         for level, cell in enumerate(cells.each)
     ]
     return [
@@ -210,27 +217,28 @@ def _thickness_m(cell: Material) -> float:
     return cell.thickness_m if isinstance(cell, Slab | Sandwich) else 0.0
 
 
-def _material(cell: Material) -> str:
+def cell_text(cell: Material, *, permittivity: str = "eps_r") -> str:
+    """Describe what fills a zone, with the given word for the relative permittivity."""
+
+    def substance(slab: Slab) -> str:
+        return f"{permittivity} {slab.eps_r:g}" if slab.eps_r > 1 else "air"
+
     match cell:
         case OpaqueSheet():
-            return "metal"
+            return METAL
         case PhaseStep(turns=turns) if turns:
             return f"ideal, {360 * turns:.4g} degrees ahead"
         case PrintedGrid(susceptance=susceptance):
             return f"grid of susceptance {susceptance:g}"
         case Slab(eps_r=eps_r) if eps_r > 1 and cell.thickness_m:
-            return f"eps_r {eps_r:g}"
+            return substance(cell)
         case Sandwich(layers=[Slab() as cover], grounded=True):
-            return f"metal under {_substance(cover)}" if cover.thickness_m else "metal"
+            return f"metal under {substance(cover)}" if cover.thickness_m else METAL
         case Sandwich(layers=layers) if layers:
             return " + ".join(
-                f"{mm(layer.thickness_m):g} mm of {_substance(layer)}"
+                f"{mm(layer.thickness_m):g} mm of {substance(layer)}"
                 if isinstance(layer, Slab)
-                else _material(layer)
+                else cell_text(layer)
                 for layer in layers
             )
-    return "open"
-
-
-def _substance(slab: Slab) -> str:
-    return f"eps_r {slab.eps_r:g}" if slab.eps_r > 1 else "air"
+    return OPEN

@@ -1,54 +1,50 @@
-"""A ring-segment repeater, designed on the crest that blocks a hop."""
+"""A ring-segment repeater, designed on the crest that blocks the path."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from linkplan.analysis.curves import pattern_cut
 from linkplan.analysis.hardware.antennas import beam_of
-from linkplan.analysis.hardware.materials import material_of
+from linkplan.analysis.hardware.interface import RepeaterModel
+from linkplan.analysis.hardware.materials import material_of, material_text
 from linkplan.analysis.path.leg import Leg
 from linkplan.analysis.path.ridge import blocking_hills
 from linkplan.apertures.patterns import level_db
 from linkplan.apertures.ring_segment import Crest, SegmentRepeater, most_useful_count
 from linkplan.core.errors import InputError
+from linkplan.core.units import figure
 from linkplan.core.warnings import ResultWarning, warn
+from linkplan.core.wording import Wording, air
 from linkplan.documents.fields import k_written
 from linkplan.documents.inputs.hardware import RingSegment
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.hardware import BuiltSegment, RingSegmentResult
+from linkplan.documents.results.outline import Block, PatternChart, note, present, table
 from linkplan.documents.results.path import Diffraction, Hill
 from linkplan.propagation.ray import Ray
 from linkplan.propagation.reflection.path import usual_k_range
 
-_FIELD = "repeaters[0]"
 _ELSEWHERE_M = 50.0
 _NOTABLE_FADE_DB = 6.0
 
 
-@dataclass(frozen=True, kw_only=True)
-class Segments:
-    asked: RingSegment
-    leg: Leg
-    ray: Ray
-    hill: Hill
-    repeater: SegmentRepeater
+class RingSegmentModel(RepeaterModel[RingSegment, RingSegmentResult]):
+    title = "Ring segment"
 
-    @classmethod
-    def design(
-        cls, link: Link, asked: RingSegment, leg: Leg, diffraction: Diffraction
-    ) -> "Segments":
+    def design(self, link: Link, leg: Leg, diffraction: Diffraction) -> None:
         """Design at the link's frequency and k, or refuse a path on which segments cannot work."""
+        planned, site = self.planned, self.site
         ray = replace(leg.ray, frequency_ghz=link.frequency_ghz)
         blocking = blocking_hills(diffraction)
         if leg.has_open_gap:
-            raise InputError(_FIELD, "needs a crest, but the terrain has a gap; add a source")
+            raise InputError(site, "needs a crest, but the terrain has a gap; add a source")
         if not blocking:
-            raise InputError(_FIELD, "needs a crest that blocks the path, and none does; remove it")
+            raise InputError(site, "needs a crest that blocks the path, and none does; remove it")
         if len(blocking) > 1:
             crests = ", ".join(f"{hill.distance_km:.2f}" for hill in blocking[:5])
             raise InputError(
-                _FIELD,
+                site,
                 f"must see both ends from one crest, but the path bends at {crests} km;"
                 " look for a reflector's site with `linkplan repeaters`",
             )
@@ -60,31 +56,32 @@ class Segments:
             repeater = SegmentRepeater.design(
                 ray,
                 crest,
-                material_of(asked.material, ray.frequency_ghz),
-                count=asked.count,
-                length_m=asked.length_m,
-                gap_m=max(asked.gap_m, (asked.agl_m or 0) - over_ground_m),
+                material_of(planned.material, ray.frequency_ghz),
+                count=planned.count,
+                length_m=planned.length_m,
+                gap_m=max(planned.gap_m, (planned.agl_m or 0) - over_ground_m),
             )
         except InputError as error:
-            raise InputError(_FIELD, error.problems[0].message) from None
-        return cls(asked=asked, leg=leg, ray=ray, hill=hill, repeater=repeater)
+            raise InputError(site, error.problems[0].message) from None
+        self.leg, self.ray, self.hill, self.repeater = leg, ray, hill, repeater
 
-    def gain_db(self, frequency_ghz: float, diffraction: Diffraction) -> float:
+    def added_gain_db(self, frequency_ghz: float, diffraction: Diffraction) -> float:
         """Return the gain to plan with, over the hill's loss at that frequency."""
         ray = replace(self.ray, frequency_ghz=frequency_ghz)
         crest = _crest(self.hill, ray, diffraction)
         return replace(self.repeater, crest=crest).planning_gain_db(ray)
 
-    def describe(self, link: Link, warnings: list[ResultWarning]) -> RingSegmentResult:
-        """Return the segments as a builder needs them."""
+    def result(
+        self, link: Link, legs: list[Leg], warnings: list[ResultWarning]
+    ) -> RingSegmentResult:
         repeater, ray, at_m = self.repeater, self.ray, self.repeater.crest.distance_m
         k_factors = min(usual_k_range(ray)[0], ray.k_factor), usual_k_range(ray)[1]
         worst = repeater.worst_case(
-            ray, k_factors=k_factors, height_error_m=self.asked.height_error_m
+            ray, k_factors=k_factors, height_error_m=self.planned.height_error_m
         )
         gain_db, hill = repeater.planning_gain_db(ray), repeater.crest.field(ray)
         a_beam, b_beam = (beam_of(end.antenna, ray.frequency_ghz) for end in (link.a, link.b))
-        warnings += [*repeater.warnings(ray, a_beam=a_beam, b_beam=b_beam), *self._of_place()]
+        warnings += [*repeater.warnings(ray, a_beam=a_beam, b_beam=b_beam), *self._check_place()]
         if gain_db - worst.gain_db > _NOTABLE_FADE_DB:
             warnings.append(
                 warn(
@@ -96,7 +93,7 @@ class Segments:
             )
         ground_m, lowest = float(self.leg.profile.ground.at(at_m)), repeater.segments[0]
         return RingSegmentResult(
-            name=self.asked.name,
+            name=self.planned.name,
             **self.leg.lat_lon(at_m),
             distance_km=at_m / 1000,
             ground_m=ground_m,
@@ -123,20 +120,59 @@ class Segments:
             vertical_pattern=pattern_cut(repeater.vertical_pattern(ray)),
         )
 
-    def _of_place(self) -> list[ResultWarning]:
-        asked, path, at_m = self.asked, self.leg.path, self.repeater.crest.distance_m
-        if asked.lat is not None and path:
-            x, y = path.locate(np.array([asked.lon]), np.array([asked.lat]))
+    def rows(self, built: RingSegmentResult, wording: Wording) -> dict[str, str]:
+        worst = f"{built.worst_gain_db:.1f} dB, {air(built.worst_k_factor)}"
+        height_error = wording.lengths.m.brief(self.planned.height_error_m)
+        return {
+            "Material": material_text(self.planned.material, wording),
+            "Gain over the bare hill": figure(built.gain_db, " dB"),
+            "Gain if tuned on site": figure(built.in_phase_gain_db, " dB"),
+            "Worst gain": f"{worst} with a height error of {height_error}",
+        }
+
+    def details(self, built: RingSegmentResult, wording: Wording) -> list[Block]:
+        m = wording.lengths.m
+        rows = [
+            [
+                str(number),
+                *(m(size, 3) for size in (s.lower_edge_agl_m, s.width_m, s.length_m, s.sag_m)),
+                m(s.arc_radius_m) or "Straight",
+            ]
+            for number, s in enumerate(built.segments, start=1)
+        ]
+        chart = PatternChart(
+            name="segments",
+            title=self.title,
+            caption="The beam that the segments send to the far antenna.",
+            panels={
+                "Horizontal": {"Segments alone": built.horizontal_pattern},
+                "Vertical": {"Segments alone": built.vertical_pattern},
+            },
+            level_label="Relative to free space (dB)",
+        )
+        return present(
+            table(["Segment", "Lower edge", "Width", "Length", "Sag", "Arc radius"], rows),
+            note("Lower edges are above ground, at mid-length. The length runs across the path."),
+            chart,
+        )
+
+    def _check_place(self) -> list[ResultWarning]:
+        planned, path, at_m = self.planned, self.leg.path, self.repeater.crest.distance_m
+        if planned.lat is not None and path:
+            x, y = path.locate(np.array([planned.lon]), np.array([planned.lat]))
             apart_m = float(np.hypot(x - at_m, y)[0])
         else:
-            apart_m = 0 if asked.distance_km is None else abs(asked.distance_km * 1000 - at_m)
+            apart_m = 0 if planned.distance_km is None else abs(planned.distance_km * 1000 - at_m)
         if apart_m <= _ELSEWHERE_M:
             return []
         return [warn("segment_moved", distance_km=at_m / 1000, apart_m=apart_m)]
 
 
+MODEL = RingSegmentModel
+
+
 def _crest(hill: Hill, ray: Ray, diffraction: Diffraction) -> Crest:
-    """Return a crest that loses what the path does, less what lesser obstacles cost any wave."""
+    """Return the crest with the path's loss, minus that of the obstacles that do not block."""
     crest = Crest(
         distance_m=hill.distance_km * 1000, height_m=hill.top_amsl_m, radius_m=hill.crest_radius_m
     )

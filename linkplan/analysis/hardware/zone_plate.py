@@ -1,11 +1,16 @@
-"""A plate as the antenna of a link, at one of the link's frequencies."""
+"""A Fresnel zone plate as the antenna of a link."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Self
 
 import numpy as np
 
+from linkplan.analysis.hardware.interface import AntennaModel
 from linkplan.analysis.hardware.plate_parts import (
+    cell_text,
+    cells_of,
     envelope_cut,
     figures_of,
     flat_rings_of,
@@ -21,42 +26,96 @@ from linkplan.apertures.zone_plate.radiation import Bounds, far_field
 from linkplan.apertures.zone_plate.validity import plate_warnings
 from linkplan.core.arrays import Floats, floats
 from linkplan.core.errors import InputError
+from linkplan.core.units import Lengths, figure
 from linkplan.core.warnings import ResultWarning
+from linkplan.core.wording import Wording, site_label
 from linkplan.documents.inputs.equipment import ZonePlate
-from linkplan.documents.results.hardware import ZonePlateResult
+from linkplan.documents.inputs.zone_plate import FedPlate, PlateKind
+from linkplan.documents.results.analysis import Analysis
+from linkplan.documents.results.hardware import FlatRing, ZonePlateResult
+from linkplan.documents.results.outline import Block, PatternChart, columns, note, present, table
+from linkplan.propagation.reflection.path import Discrimination
 
 #: Tighter than a calculator's, as a link may have seven plates and three frequencies.
 ON_A_LINK = Bounds(wavelengths=400, zones=250, samples=400_000)
 
 _SHOWN_LOBES = 12
+_MOST_LISTED_RINGS = 40
+_AS_BUILT = "The computed gain is that of a perfect plate. The build loss allows for a real one."
+_KINDS: dict[PlateKind, str] = {
+    "soret": "Soret, open center",
+    "soret_negative": "Soret, opaque center",
+    "ideal_phase": "Ideal phase steps",
+    "dielectric_rings": "Dielectric rings",
+    "grooved": "Grooved sheet",
+    "layered": "Layered rings",
+    "reflector": "Reflector",
+}
+
+
+class ZonePlateModel(AntennaModel[ZonePlate]):
+    title, section = "Zone plate", "Zone plates"
+
+    def gain_dbi(self, frequency_ghz: float) -> float:
+        return self._at(frequency_ghz).gain_dbi
+
+    def discrimination(self, frequency_ghz: float) -> Discrimination:
+        return self._at(frequency_ghz).discrimination_db
+
+    def beam(self, frequency_ghz: float) -> Beam:
+        return self._at(frequency_ghz).beam
+
+    def check_design(self, frequency_ghz: float) -> Sequence[ResultWarning]:
+        return self._at(frequency_ghz).warnings
+
+    def result(self, frequency_ghz: float) -> ZonePlateResult:
+        return self._at(frequency_ghz).result.model_copy(deep=True)
+
+    @classmethod
+    def tables(cls, pieces: Sequence[Self], analysis: Analysis, wording: Wording) -> list[Block]:
+        plates, rings = {}, {}
+        for piece in pieces:
+            if plate := analysis.ends[piece.site].zone_plate:
+                plates[f"At {site_label(piece.site)}"] = plate
+                rings[site_label(piece.site)] = piece.planned.plate, plate.rings
+        if len(rings) == 2 and rings["A"][1] == rings["B"][1]:
+            rings = {"A and B": rings["A"]}
+        rows = (_rows(plate, wording.lengths) for plate in plates.values())
+        caption = "Each plate's pattern. Reflections are weighted by the envelope."
+        panels = {heading: plate.cuts for heading, plate in plates.items()}
+        return present(
+            columns([cls.title, *plates], *rows, align="left"),
+            note(_AS_BUILT),
+            PatternChart("plates", cls.title, caption, panels, "Gain (dBi)"),
+            *(_ring_table(ends, *each, wording.lengths) for ends, each in rings.items()),
+        )
+
+    def _at(self, frequency_ghz: float) -> "_Computed":
+        return _computed(self.planned.model_dump_json(exclude={"name"}), frequency_ghz)
+
+
+MODEL = ZonePlateModel
 
 
 @dataclass(frozen=True, kw_only=True)
-class MountedPlate:
-    """All levels are after the build loss."""
+class _Computed:
+    """A plate at one frequency. All levels are after the build loss."""
 
     gain_dbi: float
     beam: Beam
     envelope: SampledPattern
     warnings: tuple[ResultWarning, ...]
-    _result: ZonePlateResult
+    result: ZonePlateResult
 
     def discrimination_db(self, off_axis_deg: Floats) -> Floats:
-        """Go by the envelope: a null is in no sure place, so none is counted on."""
+        """Use the envelope, because the directions of the nulls are too uncertain to count on."""
         level_dbi = np.interp(np.abs(off_axis_deg), self.envelope.angle_deg, self.envelope.level_db)
         return floats(np.maximum(self.gain_dbi - level_dbi, 0))
 
-    def describe(self) -> ZonePlateResult:
-        return self._result.model_copy(deep=True)
-
-
-def mounted(antenna: ZonePlate, frequency_ghz: float) -> MountedPlate:
-    """Return the antenna, which is worked out once however often it is asked for."""
-    return _mounted(antenna.model_dump_json(exclude={"name"}), frequency_ghz)
-
 
 @lru_cache(maxsize=64)
-def _mounted(antenna_json: str, frequency_ghz: float) -> MountedPlate:
+def _computed(antenna_json: str, frequency_ghz: float) -> _Computed:
+    """Work out a plate once, however often it is asked for."""
     antenna = ZonePlate.model_validate_json(antenna_json)
     try:
         with size_named(antenna.plate):
@@ -85,17 +144,17 @@ def _mounted(antenna_json: str, frequency_ghz: float) -> MountedPlate:
         h_plane=thinned(as_built(lobes.h_plane), is_shown),
         envelope=envelope_cut(envelope, lobes.angle_deg[is_shown]),
     )
-    return MountedPlate(
+    return _Computed(
         gain_dbi=gain_dbi,
         beam=Beam(gain_dbi=gain_dbi, diameter_m=_aperture_m(lobes)),
         envelope=envelope,
         warnings=tuple(warnings),
-        _result=result,
+        result=result,
     )
 
 
 def _over_floor(envelope: SampledPattern, plate: Plate, floor_dbi: float | None) -> SampledPattern:
-    """End the envelope at the rim's angle, beyond which the feed shines past the plate.
+    """End the envelope at the rim's angle, beyond which the feed spills past the plate.
 
     Unless the floor is known, it is the feed's own level there or the last lobes', if higher.
     """
@@ -111,9 +170,48 @@ def _over_floor(envelope: SampledPattern, plate: Plate, floor_dbi: float | None)
 
 
 def _aperture_m(lobes: Lobes) -> float:
-    """Return the dish with as narrow a beam, but none smaller than the plate."""
+    """Return the diameter of a dish with the same beamwidth, but at least the plate's own."""
     widths_deg = filter(None, (lobes.e_plane.beamwidth_deg, lobes.h_plane.beamwidth_deg))
     dish_m = diameter_for_m(
         beamwidth_deg=min(widths_deg, default=np.inf), frequency_ghz=lobes.field.frequency_ghz
     )
     return max(dish_m, lobes.field.diameter_m)
+
+
+def _rows(plate: ZonePlateResult, lengths: Lengths) -> dict[str, str]:
+    sidelobes_db = [db for db in (plate.peak_sidelobe_e_db, plate.peak_sidelobe_h_db) if db]
+    widths = [figure(deg, "°", 2) or "?" for deg in (plate.hpbw_e_deg, plate.hpbw_h_deg)]
+    return {
+        "Kind": _KINDS[plate.kind],
+        "Cut for": f"{plate.design_frequency_ghz:.5g} GHz",
+        "Diameter": lengths.mm(plate.diameter_mm),
+        "Focal length": lengths.mm(plate.focal_length_mm),
+        "Thickness": lengths.mm(plate.thickness_mm or None, 2),
+        "Zones": str(plate.zone_count),
+        "Feed": f"{plate.feed_gain_dbi:.1f} dBi, {plate.feed_hpbw_deg:.0f}° wide",
+        "Efficiency": figure(plate.efficiency_percent, " %"),
+        "Beamwidth, E and H plane": ", ".join(widths),
+        "Highest sidelobe": figure(max(sidelobes_db, default=None), " dB"),
+        f"Computed gain at {plate.frequency_ghz:.5g} GHz": figure(plate.gain_dbi, " dBi"),
+        "Build loss": figure(plate.build_loss_db, " dB"),
+        "Gain in the budget": figure(plate.gain_dbi - plate.build_loss_db, " dBi"),
+    }
+
+
+def _ring_table(
+    ends: str, planned: FedPlate, rings: list[FlatRing], lengths: Lengths
+) -> Block | None:
+    if len(rings) > _MOST_LISTED_RINGS:
+        return note(f"The {len(rings)} rings at {ends} are too many to list here.")
+    heading = [f"Rings at {ends}", "Thickness", "Outer radius"]
+    if is_offset := rings[0].outer_semi_major_mm is not None:
+        heading[2:] = ["Minor semi-axis", "Major semi-axis", "Center shift"]
+    cells = cells_of(planned, incidence_deg=planned.offset_deg).each
+
+    def row(ring: FlatRing) -> list[str]:
+        sizes_mm = [ring.thickness_mm or None, ring.outer_radius_mm]
+        sizes_mm += [ring.outer_semi_major_mm, ring.outer_center_shift_mm] * is_offset
+        material = cell_text(cells[ring.level], permittivity="permittivity")
+        return [f"{ring.zone}: {material}", *(lengths.mm(mm, 3) for mm in sizes_mm)]
+
+    return table(heading, map(row, rings))

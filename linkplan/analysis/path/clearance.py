@@ -26,7 +26,7 @@ from linkplan.propagation.heights import HeightTradeoff, MastLimits
 
 _TABLE_K = (2 / 3, 1.0, 4 / 3, math.inf)
 
-# The ground near a site errs with the site's own, so the error that matters grows over this far.
+# The ground near a site has nearly the site's own error. The difference grows over this distance.
 _SHARED_ERROR_M = 500.0
 
 
@@ -44,7 +44,7 @@ def check_clearance(leg: Leg, warnings: list[ResultWarning]) -> Clearance:
         RuleResult(
             k_factor=k_written(rule.k_factor),
             fresnel_ratio=rule.fresnel_ratio,
-            passes=_keeps(leg, rule),
+            passes=_passes(leg, rule),
             worst=_worst(leg, rule.k_factor),
         )
         for rule in leg.rules
@@ -53,7 +53,7 @@ def check_clearance(leg: Leg, warnings: list[ResultWarning]) -> Clearance:
     warnings += terrain_warnings(leg)
     return Clearance(
         frequency_ghz=leg.ray.frequency_ghz,
-        line_of_sight=_keeps(leg, Rule(leg.ray.k_factor, 0)),
+        line_of_sight=_passes(leg, Rule(leg.ray.k_factor, 0)),
         worst=_worst(leg, leg.ray.k_factor),
         rules=rules,
         by_k=[ClearanceAtK(k_factor=k_written(k), worst=_worst(leg, k)) for k in _TABLE_K],
@@ -62,8 +62,8 @@ def check_clearance(leg: Leg, warnings: list[ResultWarning]) -> Clearance:
 
 
 def terrain_warnings(leg: Leg) -> list[ResultWarning]:
-    """Return the reasons to doubt the verdict."""
-    return [*_of_gaps(leg), *_of_site_clutter(leg), *_of_terrain_error(leg)]
+    """Warn of gaps, clutter and errors in the terrain that could change the verdict."""
+    return [*_gap_warnings(leg), *_site_clutter_warnings(leg), *_terrain_error_warnings(leg)]
 
 
 def error_ramp_m(length_m: PerPath) -> Floats:
@@ -83,7 +83,7 @@ def _verdict_over(leg: Leg, profile: Profile) -> Verdict:
     return "clear" if all(leg.passes(rule, profile) for rule in leg.rules) else "marginal"
 
 
-def _keeps(leg: Leg, rule: Rule) -> bool | None:
+def _passes(leg: Leg, rule: Rule) -> bool | None:
     if not leg.passes(rule):
         return False
     sure = not leg.has_open_gap and leg.passes(rule, leg.ceiling)
@@ -104,7 +104,7 @@ def _worst(leg: Leg, k_factor: float) -> WorstPoint | None:
     )
 
 
-def _of_gaps(leg: Leg) -> list[ResultWarning]:
+def _gap_warnings(leg: Leg) -> list[ResultWarning]:
     warnings = []
     if spans := [(gap.start_m, gap.end_m) for gap in leg.profile.gaps if not gap.bridged]:
         warnings.append(warn("terrain_gap", gaps_km=in_km(spans)))
@@ -113,7 +113,7 @@ def _of_gaps(leg: Leg) -> list[ResultWarning]:
     return warnings
 
 
-def _of_site_clutter(leg: Leg) -> list[ResultWarning]:
+def _site_clutter_warnings(leg: Leg) -> list[ResultWarning]:
     profile, warnings = leg.profile, []
     for mast, clutter_m in zip(profile.masts, profile.site_clutter_m, strict=True):
         if clutter_m > mast.agl_m:
@@ -130,8 +130,8 @@ def _of_site_clutter(leg: Leg) -> list[ResultWarning]:
     return warnings
 
 
-def _of_terrain_error(leg: Leg) -> list[ResultWarning]:
-    """Warn if the verdict would change with the ground as far off as it may well be."""
+def _terrain_error_warnings(leg: Leg) -> list[ResultWarning]:
+    """Warn if the verdict would change with the ground off by the terrain's stated error."""
     error_m, length_m = float(leg.profile.error.heights_m.max()), leg.ray.length_m
     if not error_m or leg.has_open_gap:
         return []
@@ -147,7 +147,7 @@ def _of_terrain_error(leg: Leg) -> list[ResultWarning]:
 
 
 def find_masts(leg: Leg, warnings: list[ResultWarning]) -> Masts | None:
-    """Return the heights that make a hop clear, rounded up; none if a gap hides part of it."""
+    """Return the heights that make a leg clear, rounded up; none if a gap hides part of it."""
     if leg.has_open_gap:
         return None
     a, b = (
@@ -181,7 +181,7 @@ def find_masts(leg: Leg, warnings: list[ResultWarning]) -> Masts | None:
 
 
 def required_agl_m(leg: Leg, warnings: list[ResultWarning]) -> list[float | None]:
-    """Return the lowest antenna at each end, the other staying put; none past the end's limit."""
+    """Return the lowest antenna at each end, with the other unchanged; none past its limit."""
     profile, found = leg.profile, []
     if leg.has_open_gap or not leg.ceiling.arcs:
         return [None, None]

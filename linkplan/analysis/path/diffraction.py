@@ -1,4 +1,4 @@
-"""The diffraction loss of one hop, by every method that applies."""
+"""The diffraction loss of one leg, by every method that applies."""
 
 from linkplan.analysis.curves import listed
 from linkplan.analysis.path.leg import Leg
@@ -19,7 +19,7 @@ _MAP_STEPS = 3000  # a field map may cost as much as this many
 
 
 def find_diffraction(link: Link, leg: Leg, ray: Ray, warnings: list[ResultWarning]) -> Diffraction:
-    """Return the loss at the frequency of ``ray``. Extras come only at the link's own."""
+    """Return the loss at the frequency of ``ray``. Warnings and maps are for the link's own."""
     method: str = link.diffraction_method
     if leg.has_open_gap:
         reasons = dict.fromkeys(methods.METHODS, "The terrain has a gap.")
@@ -97,14 +97,14 @@ def check_work(link: Link, legs: list[Leg]) -> None:
 
 
 def _march(link: Link, leg: Leg, ray: Ray, warnings: list[ResultWarning]) -> SplitStep:
-    asked = link.split_step
-    found = split_step.profile_loss(ray, leg.top, spacing_m=asked.spacing_m if asked else None)
+    options = link.split_step
+    found = split_step.profile_loss(ray, leg.top, spacing_m=options.spacing_m if options else None)
     is_main = ray.frequency_ghz == link.frequency_ghz
     if found.depends_on_spacing and is_main:
         effect_db = max(abs(found.spacing_effect_db), found.unresolved_db)
         warnings.append(warn("spacing_matters", spacing_m=found.spacing_m, effect_db=effect_db))
     field_map = None
-    if asked and asked.field_map and is_main:
+    if options and options.field_map and is_main:
         if picture := split_step.field_map(ray, leg.top):
             field_map = FieldMap(
                 distance_km=(picture.distance_m / 1000).round(6).tolist(),

@@ -1,4 +1,4 @@
-"""Everything about one leg."""
+"""What the ground does to the wave on one leg, and the leg's whole result."""
 
 from dataclasses import replace
 from typing import NamedTuple

@@ -79,7 +79,7 @@ def check_ellipsoid(leg: Leg, warnings: list[ResultWarning]) -> Ellipsoid | None
 
 
 class _Swath:
-    """The surface on both sides of a hop, sampled twice per cell in each direction."""
+    """The surface on both sides of a leg, sampled twice per cell in each direction."""
 
     def __init__(self, leg: Leg, below: Peak, reach: float) -> None:
         profile, length_m = leg.profile, leg.ray.length_m
@@ -91,8 +91,8 @@ class _Swath:
         if profile.finest_cell_m != profile.ground_cell_m:
             # Finer clutter is looked at only where the tallest of it could come within reach.
             low = leg.ray.at_k(min(leg.ray.k_factor, *(rule.k_factor for rule in leg.rules)))
-            room_m = low.clearance_m(along_m, np.fmax.reduce(top_m, axis=1))
-            near = ~(room_m - profile.tallest_cover_m > reach * low.radius_m(along_m))
+            clearance_m = low.clearance_m(along_m, np.fmax.reduce(top_m, axis=1))
+            near = ~(clearance_m - profile.tallest_cover_m > reach * low.radius_m(along_m))
             fine_m, sides = _grid(leg, reach, profile.finest_cell_m)
             fine_m = fine_m[np.interp(fine_m, along_m, near) > 0]
             along_m = np.unique([*fine_m, *along_m[near], below.distance_m])
@@ -111,7 +111,7 @@ class _Swath:
 
 
 def _grid(leg: Leg, reach: float, cell_m: float | None) -> tuple[Floats, Floats]:
-    """Return even distances along a hop, and offsets across it in Fresnel radii."""
+    """Return even distances along a leg, and offsets across it in Fresnel radii."""
     length_m = leg.ray.length_m
     width_m = 2 * reach * float(leg.ray.radius_m(length_m / 2))
     step_m = max((cell_m or length_m) / 2, math.sqrt(length_m * width_m / _MOST_SAMPLES))

@@ -54,7 +54,7 @@ class Leg:
 
     @cached_property
     def ceiling(self) -> Profile:
-        """The highest that ``top`` may really be where the terrain is in doubt."""
+        """The highest that ``top`` may really be where the terrain is uncertain."""
         doubt = self.profile.doubt
         return self.top + doubt if doubt.heights_m.any() else self.top
 
@@ -73,7 +73,7 @@ class Leg:
         return self._worst[key]
 
     def passes(self, rule: Rule, over: Profile | None = None) -> bool:
-        """Tell whether all the known ground keeps a rule."""
+        """Tell whether all the known ground passes a rule."""
         worst = self.worst(rule.k_factor, over)
         return worst is None or worst.value >= rule.fresnel_ratio
 

@@ -1,4 +1,4 @@
-"""The ground's reflections on a hop with line of sight."""
+"""The ground's reflections on a leg with line of sight."""
 
 import math
 from typing import Literal

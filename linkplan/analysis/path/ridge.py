@@ -1,4 +1,4 @@
-"""A closer look at the hill that blocks a hop: its shape across the path, and the ground beside."""
+"""The hill that blocks a leg: its shape across the path, and the reflections on both sides."""
 
 import math
 

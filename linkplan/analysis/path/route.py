@@ -2,9 +2,11 @@
 
 import math
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
+from linkplan.analysis.hardware.interface import TurningModel, turning_models
 from linkplan.analysis.path.ellipsoid import widest_search_m
 from linkplan.analysis.path.leg import Leg, Station
 from linkplan.analysis.path.obstacles import with_obstacles
@@ -12,7 +14,7 @@ from linkplan.core.arrays import Floats
 from linkplan.core.errors import InputError
 from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.fields import LONGEST_PATH_M, SHORTEST_PATH_M, k_value
-from linkplan.documents.inputs.hardware import BackToBack, FlatReflector
+from linkplan.documents.inputs.hardware import TurningRepeater
 from linkplan.documents.inputs.link import End, Link
 from linkplan.geo.geodesic import Geodesic, Position
 from linkplan.geo.profile import FOOTING_M, Profile
@@ -26,75 +28,11 @@ _LENGTH_TOLERANCE = 0.01
 _GROUND_TOLERANCE_M = 5.0
 
 
-def given_sections(
-    link: Link, stations: list[Station], paths: list[Geodesic | None], warnings: list[ResultWarning]
-) -> list[PathProfile]:
-    """Return a section for each leg."""
-    assert link.profile
-    x, ground_m = np.array(link.profile.distance_km) * 1000, np.array(link.profile.elevation_m)
-    clutter_m = np.array(link.profile.clutter_m or np.zeros_like(x))
-    cuts_m = _cuts_m(link, x, [path.length_m for path in paths if path], warnings)
-
-    profiles = []
-    for pair, (start_m, end_m) in zip(pairwise(stations), pairwise(cuts_m), strict=True):
-        if end_m - start_m < SHORTEST_PATH_M:
-            first, second = (station.mast.field for station in pair)
-            remedy = "list the repeaters in order from a, each at least 10 m from its neighbors"
-            raise InputError(second, f"does not lie beyond {first} on the profile; {remedy}")
-        leg_m = np.concatenate([[start_m], x[(x > start_m) & (x < end_m)], [end_m]])
-        heights_m = np.interp(leg_m, x, ground_m)
-        for point, station in zip((0, -1), pair, strict=True):
-            if (surveyed_m := station.mast.ground_m) is not None:
-                warnings += _of_mismatch(station.mast.field, surveyed_m, heights_m[point])
-                heights_m[point] = surveyed_m
-        ground = Profile.through(leg_m - start_m, heights_m)
-        cover = Profile.through(leg_m - start_m, np.interp(leg_m, x, clutter_m))
-        profiles.append(PathProfile.given(ground, cover, (pair[0].mast, pair[1].mast)))
-    return profiles
-
-
-def _cuts_m(
-    link: Link, x: Floats, legs_m: list[float], warnings: list[ResultWarning]
-) -> list[float]:
-    """Return where on the profile each station stands: at a given point, if it is all but on it."""
-    length_m = float(x[-1])
-    if legs_m and not math.isclose(sum(legs_m), length_m, rel_tol=_LENGTH_TOLERANCE):
-        warnings.append(
-            warn("length_mismatch", profile_km=length_m / 1000, path_km=sum(legs_m) / 1000)
-        )
-    cuts_m = [0.0]
-    for number, repeater in enumerate(link.turns.values(), start=1):
-        if repeater.distance_km is not None:
-            at_m = repeater.distance_km * 1000
-        else:
-            at_m = length_m * sum(legs_m[:number]) / sum(legs_m)
-        nearest_m = float(x[np.abs(x - at_m).argmin()])
-        cuts_m.append(nearest_m if abs(nearest_m - at_m) < FOOTING_M else at_m)
-    return [*cuts_m, length_m]
-
-
-def _of_mismatch(field: str, surveyed_m: float, profile_m: float) -> list[ResultWarning]:
-    if abs(surveyed_m - profile_m) <= _GROUND_TOLERANCE_M:
-        return []
-    return [
-        warn(
-            "ground_mismatch",
-            case="profile",
-            site=field,
-            surveyed_m=surveyed_m,
-            terrain_m=profile_m,
-        )
-    ]
-
-
-_LOWEST_REPEATER_M = 2.0
-
-
 def lay_out(link: Link, terrain: Terrain | None, warnings: list[ResultWarning]) -> list[Leg]:
     """Cut the ground under each leg of a link, or take its given profile."""
     stations = [
         _end_station("a", link.a),
-        *(_repeater_station(field, repeater) for field, repeater in link.turns.items()),
+        *map(_repeater_station, turning_models(link)),
         _end_station("b", link.b),
     ]
     pairs, frequency_ghz = list(pairwise(stations)), link.lowest_frequency_ghz
@@ -103,7 +41,7 @@ def lay_out(link: Link, terrain: Terrain | None, warnings: list[ResultWarning]) 
         message = f"the legs add up to {total_m / 1000:,.0f} km, past the limit of 1,000 km"
         raise InputError("repeaters", message)
     if link.profile:
-        profiles = given_sections(link, stations, paths, warnings)
+        profiles = _given_profiles(link, stations, paths, warnings)
     else:
         terrain = terrain or Terrain.open()
         profiles = [
@@ -166,15 +104,12 @@ def _end_station(field: str, end: End) -> Station:
     return Station(mast, _position(end), end.antenna, end.min_agl_m, highest_m)
 
 
-def _repeater_station(field: str, repeater: FlatReflector | BackToBack) -> Station:
-    mast = Mast(repeater.agl_m, repeater.ground_m, field)
-    if isinstance(repeater, BackToBack):
-        return Station(mast, _position(repeater), repeater.antenna, _LOWEST_REPEATER_M)
-    lowest_m = max(_LOWEST_REPEATER_M, repeater.face_height_m / 2)
-    return Station(mast, _position(repeater), None, lowest_m)
+def _repeater_station(model: TurningModel[Any, Any]) -> Station:
+    mast = Mast(model.planned.agl_m, model.planned.ground_m, model.site)
+    return Station(mast, _position(model.planned), model.antenna, model.lowest_agl_m)
 
 
-def _position(site: End | FlatReflector | BackToBack) -> Position | None:
+def _position(site: End | TurningRepeater) -> Position | None:
     return None if site.lat is None or site.lon is None else Position(site.lat, site.lon)
 
 
@@ -196,8 +131,69 @@ def _path(start: Station, end: Station) -> Geodesic | None:
 
 
 def of_ducting(link: Link) -> list[ResultWarning]:
-    """Warn of air that traps the ray."""
+    """Warn of a refractivity gradient that traps the ray."""
     gradient_n_km = link.refractivity_gradient_n_km
     if gradient_n_km is None or gradient_n_km > earth.DUCTING_GRADIENT_N_KM:
         return []
     return [warn("ducting", gradient=gradient_n_km)]
+
+
+def _given_profiles(
+    link: Link, stations: list[Station], paths: list[Geodesic | None], warnings: list[ResultWarning]
+) -> list[PathProfile]:
+    """Cut the link's given profile into one for each leg."""
+    assert link.profile
+    x, ground_m = np.array(link.profile.distance_km) * 1000, np.array(link.profile.elevation_m)
+    clutter_m = np.array(link.profile.clutter_m or np.zeros_like(x))
+    cuts_m = _cuts_m(link, x, [path.length_m for path in paths if path], warnings)
+
+    profiles = []
+    for pair, (start_m, end_m) in zip(pairwise(stations), pairwise(cuts_m), strict=True):
+        if end_m - start_m < SHORTEST_PATH_M:
+            first, second = (station.mast.field for station in pair)
+            remedy = "list the repeaters in order from a, each at least 10 m from its neighbors"
+            raise InputError(second, f"does not lie beyond {first} on the profile; {remedy}")
+        leg_m = np.concatenate([[start_m], x[(x > start_m) & (x < end_m)], [end_m]])
+        heights_m = np.interp(leg_m, x, ground_m)
+        for point, station in zip((0, -1), pair, strict=True):
+            if (surveyed_m := station.mast.ground_m) is not None:
+                warnings += _check_survey(station.mast.field, surveyed_m, heights_m[point])
+                heights_m[point] = surveyed_m
+        ground = Profile.through(leg_m - start_m, heights_m)
+        cover = Profile.through(leg_m - start_m, np.interp(leg_m, x, clutter_m))
+        profiles.append(PathProfile.given(ground, cover, (pair[0].mast, pair[1].mast)))
+    return profiles
+
+
+def _cuts_m(
+    link: Link, x: Floats, legs_m: list[float], warnings: list[ResultWarning]
+) -> list[float]:
+    """Return where on the profile each station stands: at a given point, if it is very near one."""
+    length_m = float(x[-1])
+    if legs_m and not math.isclose(sum(legs_m), length_m, rel_tol=_LENGTH_TOLERANCE):
+        warnings.append(
+            warn("length_mismatch", profile_km=length_m / 1000, path_km=sum(legs_m) / 1000)
+        )
+    cuts_m = [0.0]
+    for number, repeater in enumerate(link.turns.values(), start=1):
+        if repeater.distance_km is not None:
+            at_m = repeater.distance_km * 1000
+        else:
+            at_m = length_m * sum(legs_m[:number]) / sum(legs_m)
+        nearest_m = float(x[np.abs(x - at_m).argmin()])
+        cuts_m.append(nearest_m if abs(nearest_m - at_m) < FOOTING_M else at_m)
+    return [*cuts_m, length_m]
+
+
+def _check_survey(field: str, surveyed_m: float, profile_m: float) -> list[ResultWarning]:
+    if abs(surveyed_m - profile_m) <= _GROUND_TOLERANCE_M:
+        return []
+    return [
+        warn(
+            "ground_mismatch",
+            case="profile",
+            site=field,
+            surveyed_m=surveyed_m,
+            terrain_m=profile_m,
+        )
+    ]

@@ -15,6 +15,10 @@ LOWEST_LEVEL_DB = -200.0
 LEAST_GAIN_DBI, MOST_GAIN_DBI = -30.0, 80.0
 
 
+PowerDbm = Annotated[Number, Field(ge=-60, le=100)]
+ThresholdDbm = Annotated[Number, Field(ge=-200, le=0)]
+
+
 class PatternPlane(InputPart):
     """The pattern in one plane. A cut that begins or ends at 0° is mirrored about boresight."""
 
@@ -42,7 +46,7 @@ class PatternPlane(InputPart):
 
 
 class PatternFileWarning(InputPart):
-    """A reason to doubt the file that a pattern came from."""
+    """A warning about the file that a pattern came from."""
 
     code: str = Field(pattern=r"^[a-z][a-z0-9_]*$", max_length=60)
     message: str = Field(max_length=400, pattern=r"^[^\x00-\x1f\x7f-\x9f]*$")
@@ -63,10 +67,6 @@ class Pattern(InputPart):
     """Angles are positive upward; beyond ±90° they lie behind the antenna."""
     contradictions: list[PatternFileWarning] = Field(default=[], max_length=20)
     """Found when the file was read. Every analysis repeats them as warnings."""
-
-
-PowerDbm = Annotated[Number, Field(ge=-60, le=100)]
-ThresholdDbm = Annotated[Number, Field(ge=-200, le=0)]
 
 
 class Dish(InputPart):
@@ -95,7 +95,7 @@ class ZonePlate(InputPart):
     build_loss_db: Number = Field(default=1, ge=0, le=30)
     """For what the model leaves out: blockage, mismatch, shadows in grooves and errors of size."""
     floor_dbi: Number | None = Field(default=None, ge=-60, le=60)
-    """The level far from the beam; by default, that of the feed where it shines past the rim."""
+    """The level far from the beam; by default, that of the feed where it spills past the rim."""
 
 
 Antenna = Annotated[Dish | StatedGain | Pattern | ZonePlate, Field(discriminator="kind")]

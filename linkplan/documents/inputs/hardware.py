@@ -1,9 +1,10 @@
 """What a planner may build along the way: ring directors and passive repeaters."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
+from linkplan.core.errors import InputError
 from linkplan.core.validation import InputPart, Number, fault
 from linkplan.documents.fields import AglM, AmslM, FaceM, Latitude, Longitude, LossDb, Name
 from linkplan.documents.inputs.catalog import NamedAntenna
@@ -23,7 +24,9 @@ class Director(InputPart):
     loss_tangent: LossTangent = 0
 
 
-class _Placed(InputPart):
+class PlacedRepeater(InputPart):
+    """What every repeater has."""
+
     name: Name | None = None
     lat: Latitude | None = None
     lon: Longitude | None = None
@@ -37,14 +40,23 @@ class _Placed(InputPart):
         return self
 
 
-class _Site(_Placed):
+class TurningRepeater(PlacedRepeater):
+    """A repeater at which one leg ends and the next begins."""
+
     agl_m: AglM
     """Its center above the ground."""
     ground_m: AmslM | None = None
     """The surveyed ground above sea level; it replaces the terrain's at this site."""
 
+    def check_place(self, field: str, *, has_positions: bool, has_profile: bool) -> None:
+        """Refuse a repeater that is not placed in the same way as its link."""
+        if not has_positions and self.distance_km is None:
+            raise InputError(f"{field}.distance_km", "is required without positions; add it")
+        if not has_profile and self.distance_km is not None:
+            raise InputError(f"{field}.distance_km", "is for a given profile; remove it")
 
-class FlatReflector(_Site):
+
+class FlatReflector(TurningRepeater):
     """A flat rectangular face that turns the path."""
 
     kind: Literal["flat_reflector"]
@@ -53,8 +65,16 @@ class FlatReflector(_Site):
     included_angle_deg: Number | None = Field(default=None, ge=0, le=180)
     """The angle between its legs on the map, if the link has no positions."""
 
+    def check_place(self, field: str, *, has_positions: bool, has_profile: bool) -> None:
+        super().check_place(field, has_positions=has_positions, has_profile=has_profile)
+        if (self.included_angle_deg is None) != has_positions:
+            problem = (
+                "follows from the positions" if has_positions else "is required without positions"
+            )
+            raise InputError(f"{field}.included_angle_deg", f"{problem}; give one or the other")
 
-class BackToBack(_Site):
+
+class BackToBack(TurningRepeater):
     """Two like antennas joined by a feeder, one aimed along each leg."""
 
     kind: Literal["back_to_back"]
@@ -62,7 +82,7 @@ class BackToBack(_Site):
     feeder_loss_db: LossDb = 0
 
 
-class RingSegment(_Placed):
+class RingSegment(PlacedRepeater):
     """Curved strips over the crest that blocks the path.
 
     The terrain sets their place, so a given one is only checked. The phase of the hill's own wave
@@ -76,13 +96,17 @@ class RingSegment(_Placed):
     length_m: Number | None = Field(default=None, ge=0.1, le=500)
     """Across the path; by default two first Fresnel radii."""
     gap_m: Number = Field(default=0.5, ge=0, le=200)
-    """The least room between the crest and the segments' drooping ends."""
+    """The least gap between the crest and the segments' drooping ends."""
     material: Material = Opaque(kind="opaque")
     height_error_m: Number = Field(default=0.1, ge=0, le=50)
     """How far the segments may end up from their heights, for the worst case."""
 
 
+_AnyRepeater = FlatReflector | BackToBack | RingSegment
+Repeater = Annotated[_AnyRepeater, Field(discriminator="kind")]
 #: The kinds that stand on the direct path, and so are no corner of the route.
-ON_PATH_KINDS = ("ring_segment",)
-
-Repeater = Annotated[FlatReflector | BackToBack | RingSegment, Field(discriminator="kind")]
+ON_PATH_KINDS = [
+    get_args(each.model_fields["kind"].annotation)[0]
+    for each in get_args(_AnyRepeater)
+    if not issubclass(each, TurningRepeater)
+]

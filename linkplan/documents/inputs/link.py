@@ -25,11 +25,10 @@ from linkplan.documents.fields import (
 from linkplan.documents.inputs.catalog import NamedAntenna, NamedRadio
 from linkplan.documents.inputs.hardware import (
     MOST_REPEATERS,
-    BackToBack,
+    ON_PATH_KINDS,
     Director,
-    FlatReflector,
     Repeater,
-    RingSegment,
+    TurningRepeater,
 )
 from linkplan.documents.inputs.materials import Ground
 from linkplan.geo.profile import MOST_POINTS
@@ -37,6 +36,22 @@ from linkplan.geo.profile import MOST_POINTS
 MOST_OBSTACLES = 10_000
 
 _CLOSEST_POINTS_KM = 1e-6
+
+
+DiffractionMethod = Literal[
+    "delta_bullington",
+    "knife_edge",
+    "rounded_obstacle",
+    "smooth_earth",
+    "deygout",
+    "deygout_3",
+    "epstein_peterson",
+    "giovaneli",
+    "bullington",
+    "three_edge",
+    "rigorous",
+    "split_step",
+]
 
 
 class Obstacle(InputPart):
@@ -90,22 +105,6 @@ class GivenProfile(InputPart):
         return self
 
 
-DiffractionMethod = Literal[
-    "delta_bullington",
-    "knife_edge",
-    "rounded_obstacle",
-    "smooth_earth",
-    "deygout",
-    "deygout_3",
-    "epstein_peterson",
-    "giovaneli",
-    "bullington",
-    "three_edge",
-    "rigorous",
-    "split_step",
-]
-
-
 class DiversityAntenna(InputPart):
     """A second receiving antenna on the same mast."""
 
@@ -153,7 +152,7 @@ class End(InputPart):
 
 
 class ClearanceRule(InputPart):
-    """The ray must clear the ground by a share of the first Fresnel radius, in the given air."""
+    """The ray must clear the ground by a share of the first Fresnel radius, at a given k-factor."""
 
     k_factor: KFactor | None = None
     """The link's own by default."""
@@ -166,7 +165,7 @@ class Target(InputPart):
     fade_margin_db: LossDb | None = None
     """By default any positive margin passes."""
     annual_percent: Number | None = Field(default=None, ge=50, lt=100)
-    """The availability, such as 99.99, in the sturdiest mode."""
+    """The availability, such as 99.99, in the most robust mode."""
 
 
 class Climate(InputPart):
@@ -288,20 +287,18 @@ class Link(Input):
         return min(self.frequencies_ghz)
 
     @property
-    def turns(self) -> dict[str, FlatReflector | BackToBack]:
+    def turns(self) -> dict[str, TurningRepeater]:
         """The repeaters that end one leg and start the next, by their fields."""
         numbered = {f"repeaters[{n}]": repeater for n, repeater in enumerate(self.repeaters)}
-        return {field: r for field, r in numbered.items() if not isinstance(r, RingSegment)}
-
-    @property
-    def ring_segment(self) -> RingSegment | None:
-        return next((r for r in self.repeaters if isinstance(r, RingSegment)), None)
+        return {field: r for field, r in numbered.items() if isinstance(r, TurningRepeater)}
 
     def check(self) -> None:
         """Refuse fields that contradict each other, and places that are missing."""
         self._check_places()
-        if self.ring_segment and len(self.repeaters) > 1:
-            raise InputError("repeaters", "a ring segment works over the whole path; use it alone")
+        for kind in (each.kind for each in self.repeaters if self.repeaters[1:]):
+            if kind in ON_PATH_KINDS:
+                name = kind.replace("_", " ")
+                raise InputError("repeaters", f"a {name} works over the whole path; use it alone")
         if self.k_factor is not None and self.refractivity_gradient_n_km is not None:
             raise InputError("k_factor", "is given with refractivity_gradient_n_km; keep one")
         legs = len(self.turns) + 1
@@ -316,14 +313,4 @@ class Link(Input):
             remedy = "is required; add it, or give a profile and no positions"
             raise InputError.of(Problem(field, remedy) for field in missing)
         for field, repeater in self.turns.items():
-            if missing and repeater.distance_km is None:
-                raise InputError(f"{field}.distance_km", "is required without positions; add it")
-            if not self.profile and repeater.distance_km is not None:
-                raise InputError(f"{field}.distance_km", "is for a given profile; remove it")
-            if isinstance(repeater, FlatReflector) and (
-                (repeater.included_angle_deg is None) == bool(missing)
-            ):
-                remedy = (
-                    "is required without positions" if missing else "follows from the positions"
-                )
-                raise InputError(f"{field}.included_angle_deg", f"{remedy}; give one or the other")
+            repeater.check_place(field, has_positions=not missing, has_profile=bool(self.profile))

@@ -33,9 +33,9 @@ class EndResult(Document):
     gain_dbi: float | None
     director_gain_db: float | None
     required_agl_m: float | None
-    """The lowest antenna here that passes every rule, the other end staying put."""
+    """The lowest antenna here that passes every rule, with the other end unchanged."""
     rx_level_dbm: float | None
-    """The level to expect when aligning, in calm air and the sturdiest mode."""
+    """The level to expect when aligning, without fading and in the most robust mode."""
     fade_margin_db: float | None
     director: DirectorResult | None
     zone_plate: ZonePlateResult | None = None
@@ -87,7 +87,7 @@ class Losses(Document):
 
 
 class Direction(Document):
-    """The budget one way, line by line, in the sturdiest mode."""
+    """The budget one way, line by line, in the most robust mode."""
 
     frequency_ghz: float
     tx_power_dbm: float | None
@@ -152,6 +152,10 @@ class Analysis(Document):
     """Null without a target, or if no standard dishes are known to meet it."""
     terrain: TerrainUsed
     warnings: list[ResultWarning]
+
+    @property
+    def ends(self) -> dict[str, EndResult]:
+        return {"a": self.a, "b": self.b}
 
 
 def worse_margin_db(analysis: Analysis) -> float | None:

@@ -31,7 +31,7 @@ class LegFading(Document):
 
 
 class OneWayAvailability(Uptime):
-    """One direction, in its sturdiest mode. Outages are in percent of the year."""
+    """One direction, in its most robust mode. Outages are in percent of the year."""
 
     least_annual_percent: float
     """The least that the methods allow, against which a target is tested."""

@@ -11,6 +11,8 @@ from linkplan.documents.inputs.zone_plate import PlateKind
 #: How a figure labels the angles of a cut, and how far under the peak it reaches, as a rule.
 FROM_THE_FAR_ANTENNA = "Angle from the far antenna (°)"
 USUAL_RANGE_DB = 40
+#: The two values of a ring's ``material`` that are names. Any other is a description.
+OPEN, METAL = "open", "metal"
 
 
 class PatternCut(Document):
@@ -122,7 +124,9 @@ class DirectorResult(Document):
     bare_pattern: PatternCut
 
 
-class _Placed(Document):
+class PlacedResult(Document):
+    """What every repeater's result has."""
+
     #: Whether one leg ends here and the next begins. If not, it stands on the link's only leg.
     splits_path: ClassVar[bool] = False
 
@@ -136,7 +140,9 @@ class _Placed(Document):
     """Of its center."""
 
 
-class _Turning(_Placed):
+class TurningResult(PlacedResult):
+    """What the result of every ``TurningRepeater`` has."""
+
     splits_path = True
 
     a_azimuth_deg: float | None
@@ -148,7 +154,7 @@ class _Turning(_Placed):
     """By the handbook formula. The budget has ``losses.repeater_db``, which may be less."""
 
 
-class FlatReflectorResult(_Turning):
+class FlatReflectorResult(TurningResult):
     kind: Literal["flat_reflector"] = "flat_reflector"
     face_width_m: float
     face_height_m: float
@@ -162,7 +168,7 @@ class FlatReflectorResult(_Turning):
     """Of the face's normal; if it is negative, the top edge leans forward."""
 
 
-class BackToBackResult(_Turning):
+class BackToBackResult(TurningResult):
     kind: Literal["back_to_back"] = "back_to_back"
     gain_dbi: float
     """Of each antenna."""
@@ -178,7 +184,7 @@ class BuiltSegment(Document):
     sag_m: float
 
 
-class RingSegmentResult(_Placed):
+class RingSegmentResult(PlacedResult):
     kind: Literal["ring_segment"] = "ring_segment"
     segments: list[BuiltSegment]
     sharp_crest: bool

@@ -93,7 +93,7 @@ class Masts(Document):
     """The heights that pass every rule. Here ``a`` and ``b`` are the leg's ends."""
 
     a_required_agl_m: float | None
-    """With the other end staying put; null if that is over ``max_agl_m``."""
+    """With the other end unchanged; null if that is over ``max_agl_m``."""
     b_required_agl_m: float | None
     least_total: MastPair | None
     """The pair with the least sum, within each end's bounds."""
@@ -226,7 +226,7 @@ class HeightBand(Document):
 
 
 class LevelAgainstHeight(Document):
-    """One antenna moved up and down, the other staying put."""
+    """One antenna moved up and down, with the other unchanged."""
 
     agl_m: list[float]
     gain_db: list[float | None]

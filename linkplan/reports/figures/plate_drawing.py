@@ -10,9 +10,9 @@ from xml.sax.saxutils import escape
 
 from linkplan.calculators.common import PlateDrawing
 from linkplan.core.units import round_length
-from linkplan.documents.results.hardware import FlatRing, PlateRing
+from linkplan.documents.results.hardware import METAL, OPEN, FlatRing, PlateRing
 
-_INK, _METAL, _OPEN = "#1f2933", "#5c6670", "#ffffff"
+_INK, _GRAY, _WHITE = "#1f2933", "#5c6670", "#ffffff"
 _TINTS = ("#9cc7ee", "#f2c48d", "#a9d6a5", "#d5b8e8", "#f0e28c", "#f0a9a9", "#93d8d3", "#cfc3b0")
 _LETTERS_ACROSS = 52  # heights of a letter, over the plate's width
 _LONGEST_LABEL = 88
@@ -61,7 +61,7 @@ def plate_svg(drawing: PlateDrawing) -> bytes:
     write(drawing.title, font_weight="bold")
     for note in drawing.notes:
         write(note)
-    if rings[-1].material == "open":
+    if rings[-1].material == OPEN:
         write("The last zone is open: surround it with metal, as the figures assume")
     for ring in {ring.level: ring for ring in rings}.values():
         write(_label(ring, drawing.is_reflector), indent=1.6)
@@ -102,7 +102,7 @@ def _face(rings: Sequence[PlateRing], letter_mm: float) -> Iterator[str]:
             yield _tag("ellipse", **look, cx=edge.center_mm, **axes)
     yield "</g>"
     arm = _number(min(letter_mm, rings[0].outer_radius_mm / 2))
-    color = _OPEN if _color(rings[0]) == _METAL else _INK
+    color = _WHITE if _color(rings[0]) == _GRAY else _INK
     yield _tag("path", id="aim", d=f"M-{arm} 0H{arm}M0 -{arm}V{arm}", stroke=color)
 
 
@@ -113,7 +113,7 @@ def _section(drawing: PlateDrawing, *, top_mm: float, metal_mm: float) -> Iterat
         outer = _Edge.around(ring)
         for start_mm, stop_mm in (outer.left_mm, inner.left_mm), (inner.right_mm, outer.right_mm):
             span = {"x": start_mm, "width": stop_mm - start_mm}
-            if ring.thickness_mm and ring.material != "open":
+            if ring.thickness_mm and ring.material != OPEN:
                 yield _tag("rect", **span, y=top_mm, height=ring.thickness_mm, fill=_color(ring))
             if drawing.is_reflector:
                 yield _tag("rect", **span, y=top_mm + ring.thickness_mm, height=metal_mm, fill=_INK)
@@ -123,13 +123,13 @@ def _section(drawing: PlateDrawing, *, top_mm: float, metal_mm: float) -> Iterat
 
 def _label(ring: PlateRing, is_reflector: bool) -> str:
     label = f"Level {ring.level}: {ring.material}"
-    if ring.thickness_mm and ring.material != "open":
+    if ring.thickness_mm and ring.material != OPEN:
         label += f", {ring.thickness_mm:.3f} mm {'deep' if is_reflector else 'thick'}"
     return label if len(label) <= _LONGEST_LABEL else f"Level {ring.level}: see the ring table"
 
 
 def _color(ring: PlateRing) -> str:
-    return {"open": _OPEN, "metal": _METAL}.get(ring.material, _TINTS[ring.level % len(_TINTS)])
+    return {OPEN: _WHITE, METAL: _GRAY}.get(ring.material, _TINTS[ring.level % len(_TINTS)])
 
 
 def _tag(name: str, content: str = "", /, **attributes: object) -> str:

@@ -1,46 +1,42 @@
 """Ring directors in front of a link's antennas."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Self
 
 from linkplan.analysis.curves import pattern_cut
 from linkplan.analysis.hardware.antennas import beam_of
+from linkplan.analysis.hardware.interface import Hardware
 from linkplan.analysis.path.leg import Leg
 from linkplan.apertures.chain import Chain
 from linkplan.apertures.materials import OpaqueSheet, Slab
 from linkplan.apertures.ring_director import RingDirector, pair_gain_db, useful_distances_m
 from linkplan.core.errors import InputError
+from linkplan.core.units import figure
 from linkplan.core.warnings import ResultWarning, warn
+from linkplan.core.wording import Wording, position, site_label, spoken
 from linkplan.documents.inputs.hardware import Director
 from linkplan.documents.inputs.link import Link
+from linkplan.documents.results.analysis import Analysis
 from linkplan.documents.results.hardware import DirectorResult
+from linkplan.documents.results.outline import Block, PatternChart, columns, present
 from linkplan.propagation.reflection.path import usual_k_range
 
 _NOTABLE_SHORTFALL_DB = 1.0
 _NOTABLE_FADE_DB = 6.0
 
 
-@dataclass(frozen=True, kw_only=True)
-class Ring:
-    """A ring on the ground of its leg, centered on the ray or on the way over the horizon."""
+class DirectorModel(Hardware[Director]):
+    """A ring on the ground of its leg, centered on the ray or on the line over the horizon."""
 
-    asked: Director
-    end: str
-    leg: Leg
-    director: RingDirector
-    center_amsl_m: float
-    #: How far from the antenna the crest is that hides the other end, if one does.
-    crest_m: float | None
-    #: Why its gain cannot be counted, if so.
-    fault: ResultWarning | None
+    title, section = "Ring director", "Directors"
 
-    @classmethod
-    def design(cls, link: Link, end: str, legs: list[Leg]) -> "Ring | None":
-        """Return the ring at end ``a`` or ``b``, if the link has one there."""
-        if (asked := link.ends[end].director) is None:
-            return None
+    def design(self, link: Link, legs: list[Leg]) -> None:
+        """Size the ring for the link's frequency, and place it on the leg that reaches its end."""
+        planned, end = self.planned, self.site
         leg = legs[0 if end == "a" else -1]
-        at_m, frequency_ghz = asked.distance_m, link.frequency_ghz
+        at_m, frequency_ghz = planned.distance_m, link.frequency_ghz
         ray, top = (leg.ray, leg.top) if end == "a" else (leg.ray.reversed(), leg.top.reversed())
         if at_m > ray.length_m / 2:
             message = (
@@ -48,72 +44,71 @@ class Ring:
             )
             raise InputError(f"{end}.director.distance_m", message)
         plate = Slab.reversing(
-            eps_r=asked.eps_r, loss_tangent=asked.loss_tangent, frequency_ghz=frequency_ghz
+            eps_r=planned.eps_r, loss_tangent=planned.loss_tangent, frequency_ghz=frequency_ghz
         )
         director = RingDirector.design(
             frequency_ghz=frequency_ghz,
             length_m=ray.length_m,
             distance_m=at_m,
             beam=beam_of(link.ends[end].antenna, frequency_ghz),
-            material=OpaqueSheet() if asked.kind == "metal" else plate,
+            material=OpaqueSheet() if planned.kind == "metal" else plate,
         )
         horizon = top.peak(lambda x, h: -ray.clearance_m(x, h) / x)
         rise = max(horizon.value, 0) if horizon else 0
         center_m = float(ray.clearance_m(at_m, 0)) + rise * at_m
-        room_m = center_m - director.outer_radius_m - float(top.at(at_m))
+        clearance_m = center_m - director.outer_radius_m - float(top.at(at_m))
         fault = None
-        if math.isnan(room_m):
+        if math.isnan(clearance_m):
             fault = warn("director_blocked", case="gap", site=end)
-        elif room_m < 0:
-            fault = warn("director_blocked", site=end, depth_m=-room_m)
+        elif clearance_m < 0:
+            fault = warn("director_blocked", site=end, depth_m=-clearance_m)
         elif horizon and rise and horizon.distance_m < at_m:
             fault = warn("director_blocked", case="hidden", site=end, obstacle_m=horizon.distance_m)
-        return cls(
-            asked=asked,
-            end=end,
-            leg=leg,
-            director=director,
-            center_amsl_m=center_m,
-            crest_m=horizon.distance_m if horizon and rise else None,
-            fault=fault,
-        )
+        self.leg, self.director, self.center_amsl_m = leg, director, center_m
+        #: How far from the antenna the crest is that hides the other end, if one does.
+        self.crest_m = horizon.distance_m if horizon and rise else None
+        #: Why its gain cannot be counted, if so.
+        self.fault = fault
 
     def at(self, link: Link, frequency_ghz: float) -> RingDirector:
         """Return the same ring at another frequency."""
-        beam = beam_of(link.ends[self.end].antenna, frequency_ghz)
+        beam = beam_of(link.ends[self.site].antenna, frequency_ghz)
         return replace(self.director, frequency_ghz=frequency_ghz, beam=beam)
 
     def shortfall_db(self, link: Link, chain: Chain) -> float:
         """Return what the ring loses where a crest, a reflector or a dish is too close behind."""
         ring = self.at(link, chain.frequency_ghz)
-        across_m, up_m = chain.ranges_m(self.end)
+        across_m, up_m = chain.ranges_m(self.site)
         # Near grazing the wave passes both by way of the crest and over it, so the worse counts.
         ups_m = [up_m] if self.crest_m is None else [up_m, self.crest_m]
         least_db = min(ring.gain_into_db(across_m=across_m, up_m=each_m) for each_m in ups_m)
         return max(ring.gain_db() - least_db, 0.0)
 
-    def describe(self, link: Link, chain: Chain, warnings: list[ResultWarning]) -> DirectorResult:
+    def result(self, link: Link, chain: Chain, warnings: list[ResultWarning]) -> DirectorResult:
         """Return the ring as a builder needs it."""
         ring, leg = self.director, self.leg
         worst_db = ring.worst_gain_db(
             k_factors=usual_k_range(leg.ray), design_k_factor=leg.ray.k_factor
         )
-        warnings += [warning.at_site(self.end) for warning in ring.warnings()]
+        warnings += [warning.at_site(self.site) for warning in ring.warnings()]
         warnings += self._warnings(self.shortfall_db(link, chain), worst_db)
-        along_m = ring.distance_m if self.end == "a" else leg.ray.length_m - ring.distance_m
+        along_m = ring.distance_m if self.site == "a" else leg.ray.length_m - ring.distance_m
         ground_m, top_m = float(leg.profile.ground.at(along_m)), float(leg.top.at(along_m))
-        is_known, room_m = not math.isnan(top_m), self.center_amsl_m - ring.outer_radius_m - top_m
+        is_known, clearance_m = (
+            not math.isnan(top_m),
+            self.center_amsl_m - ring.outer_radius_m - top_m,
+        )
         useful_m = useful_distances_m(
             beam=ring.beam, frequency_ghz=ring.frequency_ghz, length_m=ring.length_m
         ) or (None, None)
         tolerance, (with_ring, bare) = ring.sensitivity(), ring.patterns()
         return DirectorResult(
-            kind=self.asked.kind,
+            kind=self.planned.kind,
             distance_m=ring.distance_m,
             **leg.lat_lon(along_m),
             center_amsl_m=self.center_amsl_m,
             center_agl_m=self.center_amsl_m - ground_m if is_known else None,
-            ground_clearance_m=room_m if is_known else None,
+            ground_clearance_m=clearance_m if is_known else None,
             inner_radius_m=ring.inner_radius_m,
             outer_radius_m=ring.outer_radius_m,
             thickness_m=ring.material.thickness_m if isinstance(ring.material, Slab) else None,
@@ -128,20 +123,61 @@ class Ring:
             bare_pattern=pattern_cut(bare),
         )
 
+    @classmethod
+    def tables(cls, pieces: Sequence[Self], analysis: Analysis, wording: Wording) -> list[Block]:
+        rows, panels = {}, {}
+        for piece in pieces:
+            end, heading = analysis.ends[piece.site], f"At {site_label(piece.site)}"
+            if ring := end.director:
+                rows[heading] = _rows(ring, end.director_gain_db, wording)
+                panels[heading] = {"With the ring": ring.pattern, "Bare": ring.bare_pattern}
+        caption = "The antenna's pattern with the ring and without it."
+        return present(
+            columns([cls.title, *rows], *rows.values(), align="left"),
+            PatternChart("director", cls.title, caption, panels, "Gain (dBi)"),
+        )
+
     def _warnings(self, shortfall_db: float, worst_db: float) -> list[ResultWarning]:
         if self.fault:
             return [self.fault]
         warnings, gain_db = [], self.director.gain_db()
         if shortfall_db > _NOTABLE_SHORTFALL_DB:
-            warnings.append(warn("director_out_of_focus", site=self.end, shortfall_db=shortfall_db))
+            warnings.append(
+                warn("director_out_of_focus", site=self.site, shortfall_db=shortfall_db)
+            )
         if gain_db - worst_db > _NOTABLE_FADE_DB:
             warnings.append(
-                warn("director_gain_unsteady", site=self.end, gain_db=gain_db, worst_db=worst_db)
+                warn("director_gain_unsteady", site=self.site, gain_db=gain_db, worst_db=worst_db)
             )
         return warnings
 
 
-def director_gains_db(link: Link, rings: dict[str, Ring], chain: Chain) -> dict[str, float]:
+def _rows(ring: DirectorResult, counted_db: float | None, wording: Wording) -> dict[str, str]:
+    m, useful = wording.lengths.m, "None"
+    if ring.nearest_useful_m is not None:
+        useful = f"{m(ring.nearest_useful_m, 0)} to {m(ring.farthest_useful_m, 0)}"
+    return {
+        "Material": spoken(ring.kind),
+        "Position": position(ring.lat, ring.lon),
+        "From the antenna": m(ring.distance_m),
+        "Useful distances": useful,
+        "Center above ground": m(ring.center_agl_m),
+        "Center above sea level": m(ring.center_amsl_m),
+        "Rim above ground and clutter": m(ring.ground_clearance_m),
+        "Inner radius": m(ring.inner_radius_m, 3),
+        "Outer radius": m(ring.outer_radius_m, 3),
+        "Thickness": wording.lengths.mm(ring.thickness_m and 1000 * ring.thickness_m, 2),
+        "Gain in the open": figure(ring.gain_db, " dB"),
+        "Gain counted in the budget": figure(counted_db or 0, " dB"),
+        "Least gain over the range of k": figure(ring.worst_gain_db, " dB"),
+        "Sideways error that costs 1 dB": m(ring.sideways_tolerance_m, 2),
+        "Lengthwise error that costs 1 dB": m(ring.along_tolerance_m),
+    }
+
+
+def director_gains_db(
+    link: Link, rings: dict[str, DirectorModel], chain: Chain
+) -> dict[str, float]:
     """Return the gain to count at each end that has a ring, at the frequency of ``chain``.
 
     Two rings on one leg give a little more or less than their sum, and share the difference.

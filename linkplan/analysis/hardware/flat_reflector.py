@@ -1,0 +1,67 @@
+"""A flat reflector between two legs."""
+
+from linkplan.analysis.hardware.interface import TurningModel
+from linkplan.analysis.path.leg import Leg
+from linkplan.apertures.flat_reflector import Bend, ReflectorFace
+from linkplan.core.units import figure
+from linkplan.core.warnings import ResultWarning, warn
+from linkplan.core.wording import Wording
+from linkplan.documents.inputs.hardware import FlatReflector
+from linkplan.documents.inputs.link import Link
+from linkplan.documents.results.hardware import FlatReflectorResult
+
+
+class FlatReflectorModel(TurningModel[FlatReflector, FlatReflectorResult]):
+    title = "Flat reflector"
+
+    @property
+    def lowest_agl_m(self) -> float:
+        return max(super().lowest_agl_m, self.planned.face_height_m / 2)
+
+    def stage(self, legs: list[Leg], frequency_ghz: float) -> ReflectorFace:
+        planned, (before, after) = self.planned, legs[self.number : self.number + 2]
+        bend = Bend(
+            a_azimuth_deg=before.path.b_azimuth_deg if before.path else 0,
+            b_azimuth_deg=after.path.a_azimuth_deg
+            if after.path
+            else planned.included_angle_deg or 0,
+            a_tilt_deg=before.ray.reversed().tilt_deg,
+            b_tilt_deg=after.ray.tilt_deg,
+        )
+        face = ReflectorFace(
+            width_m=planned.face_width_m, height_m=planned.face_height_m, bend=bend
+        )
+        face.refuse_in_line(self.site)
+        return face
+
+    def result(
+        self, link: Link, legs: list[Leg], warnings: list[ResultWarning]
+    ) -> FlatReflectorResult:
+        planned, face = self.planned, self.stage(legs, link.frequency_ghz)
+        if planned.agl_m < planned.face_height_m / 2:
+            warnings.append(warn("reflector_in_ground", site=self.site))
+        return FlatReflectorResult(
+            **self.place(legs),
+            far_field_gain_db=float(face.far_field_gain_db(link.frequency_ghz)),
+            face_width_m=planned.face_width_m,
+            face_height_m=planned.face_height_m,
+            included_angle_deg=float(face.bend.included_deg),
+            plan_included_angle_deg=float(face.bend.plan_included_deg),
+            effective_area_m2=float(face.effective_area_m2),
+            face_azimuth_deg=float(face.bend.face_azimuth_deg) if legs[0].path else None,
+            face_tilt_deg=float(face.bend.face_tilt_deg),
+        )
+
+    def rows(self, built: FlatReflectorResult, wording: Wording) -> dict[str, str]:
+        m = wording.lengths.m
+        lean = ", top edge forward" if built.face_tilt_deg < 0 else ", top edge back"
+        return {
+            "Face": f"{m.brief(built.face_width_m)} wide, {m.brief(built.face_height_m)} high",
+            "Effective area": wording.lengths.m2(built.effective_area_m2),
+            "Angle between the legs": figure(built.included_angle_deg, "°", 2),
+            "True azimuth of the face": figure(built.face_azimuth_deg, "°", 2),
+            "Tilt of the face": figure(built.face_tilt_deg, "°", 2) + lean,
+        }
+
+
+MODEL = FlatReflectorModel

@@ -1,0 +1,199 @@
+"""What every kind of hardware answers: its legs, gain, pattern, result and tables."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from functools import cache
+from importlib import import_module
+from typing import Any, ClassVar, Generic, Self, TypeVar
+
+from linkplan.analysis.path.leg import Leg
+from linkplan.apertures.beam import Beam
+from linkplan.apertures.chain import Stage
+from linkplan.core.units import figure
+from linkplan.core.warnings import ResultWarning
+from linkplan.core.wording import Wording, isolated, named, position, sexagesimal, site_label
+from linkplan.documents.inputs.equipment import Antenna
+from linkplan.documents.inputs.hardware import PlacedRepeater, TurningRepeater
+from linkplan.documents.inputs.link import Link
+from linkplan.documents.results.analysis import Analysis
+from linkplan.documents.results.hardware import PlacedResult, TurningResult, ZonePlateResult
+from linkplan.documents.results.outline import Block, columns, present
+from linkplan.documents.results.path import Diffraction
+from linkplan.propagation.reflection.path import Discrimination
+
+#: Under this gain, an antenna may be a sector or an omni, whose pattern cannot be guessed.
+LEAST_DISH_DBI = 25.0
+
+Planned = TypeVar("Planned")
+PlannedAntenna = TypeVar("PlannedAntenna", bound=Antenna)
+PlannedRepeater = TypeVar("PlannedRepeater", bound=PlacedRepeater)
+PlannedTurn = TypeVar("PlannedTurn", bound=TurningRepeater)
+Built = TypeVar("Built", bound=PlacedResult)
+BuiltTurn = TypeVar("BuiltTurn", bound=TurningResult)
+
+
+@cache
+def model_class(kind: str) -> Any:
+    """Return the ``MODEL`` of the module named ``kind``. It is imported on first use."""
+    return import_module(f"{__package__}.{kind}").MODEL
+
+
+class Hardware(Generic[Planned]):
+    """One piece of hardware, as a link describes it."""
+
+    #: What the kind is called in tables.
+    title: ClassVar[str]
+    #: The heading under which its tables stand in a report.
+    section: ClassVar[str]
+
+    def __init__(self, planned: Planned, site: str) -> None:
+        self.planned = planned
+        #: Where it stands, such as ``a`` or ``repeaters[0]``.
+        self.site = site
+
+    @classmethod
+    def tables(cls, pieces: Sequence[Self], analysis: Analysis, wording: Wording) -> list[Block]:
+        """Return the tables and charts of some pieces of this kind, from the analysis's results."""
+        return []
+
+
+class AntennaModel(Hardware[PlannedAntenna], ABC):
+    """An antenna, which is taken to be aimed along its leg."""
+
+    section = "Antennas"
+
+    @abstractmethod
+    def gain_dbi(self, frequency_ghz: float) -> float:
+        """Return the gain at the peak of the beam."""
+
+    @abstractmethod
+    def discrimination(self, frequency_ghz: float) -> Discrimination:
+        """Return the pattern below the axis, in dB under the peak; none if it is unknown."""
+
+    def beam(self, frequency_ghz: float) -> Beam:
+        """Return the main beam, as hardware close in front of the antenna meets it."""
+        return Beam(gain_dbi=self.gain_dbi(frequency_ghz))
+
+    def check_design(self, frequency_ghz: float) -> Sequence[ResultWarning]:
+        """Refuse an antenna that cannot be built, and warn of one that is badly designed."""
+        return ()
+
+    def check_band(self, frequency_ghz: float) -> list[ResultWarning]:
+        """Warn if the gain or the pattern does not hold at the link's lowest frequency."""
+        return []
+
+    def result(self, frequency_ghz: float) -> ZonePlateResult | None:
+        """Return what it takes to build the antenna, unless it is bought ready-made."""
+        return None
+
+    def text(self, wording: Wording) -> str:
+        """Describe the antenna in one cell of a table."""
+        return self._named(self.title)
+
+    def _named(self, words: str) -> str:
+        name = self.planned.name
+        return f"{isolated(name)} ({words[0].lower()}{words[1:]})" if name else words
+
+
+class RepeaterModel(Hardware[PlannedRepeater], ABC, Generic[PlannedRepeater, Built]):
+    """A repeater. Unless it is a ``TurningModel``, it stands on the only leg of its link."""
+
+    section = "Repeaters"
+
+    def __init__(self, planned: PlannedRepeater, number: int) -> None:
+        super().__init__(planned, f"repeaters[{number}]")
+        #: Counted from 0. It is also the number of the leg that reaches the repeater.
+        self.number = number
+
+    def design(self, link: Link, leg: Leg, diffraction: Diffraction) -> None:
+        """Fit the repeater to the leg that reaches it, or refuse a path where it cannot work."""
+
+    def added_gain_db(self, frequency_ghz: float, diffraction: Diffraction) -> float:
+        """Return any gain that the repeater has apart from a ``stage``."""
+        return 0.0
+
+    @abstractmethod
+    def result(self, link: Link, legs: list[Leg], warnings: list[ResultWarning]) -> Built:
+        """Return the repeater as an installer needs it, and add its warnings."""
+
+    @abstractmethod
+    def rows(self, built: Built, wording: Wording) -> dict[str, str]:
+        """Return this kind's own rows of the repeater's table, by their labels."""
+
+    def details(self, built: Built, wording: Wording) -> list[Block]:
+        """Return any further tables and charts."""
+        return []
+
+    @classmethod
+    def tables(cls, pieces: Sequence[Self], analysis: Analysis, wording: Wording) -> list[Block]:
+        blocks = []
+        for piece in pieces:
+            built: Any = analysis.repeaters[piece.number]
+            rows = {
+                "Position": position(built.lat, built.lon),
+                "In minutes and seconds": sexagesimal(built.lat, built.lon),
+                "From A, along the path": wording.lengths.km(built.distance_km, 2),
+                "Ground above sea level": wording.lengths.m(built.ground_m),
+                "Center above ground": wording.lengths.m(built.agl_m),
+                **piece.rows(built, wording),
+                **piece._aiming_rows(built, analysis),
+            }
+            heading = [cls.title, named(site_label(piece.site), built.name)]
+            blocks += present(columns(heading, rows, align="left"), *piece.details(built, wording))
+        return blocks
+
+    def _aiming_rows(self, built: Built, analysis: Analysis) -> dict[str, str]:
+        return {}
+
+
+class TurningModel(RepeaterModel[PlannedTurn, BuiltTurn]):
+    """A repeater at which one leg ends and the next begins."""
+
+    @property
+    def antenna(self) -> Antenna | None:
+        """The antenna that faces each leg, if it has any."""
+        return None
+
+    @property
+    def lowest_agl_m(self) -> float:
+        """The lowest height of its center to suggest."""
+        return 2.0
+
+    @abstractmethod
+    def stage(self, legs: list[Leg], frequency_ghz: float) -> Stage:
+        """Return the aperture that joins its two legs. A link's stages give their gain together."""
+
+    def place(self, legs: list[Leg]) -> dict[str, Any]:
+        """Return the fields of its result that all turning repeaters have, but for the gain."""
+        planned, (before, after) = self.planned, legs[self.number : self.number + 2]
+        return {
+            "name": planned.name,
+            "lat": planned.lat,
+            "lon": planned.lon,
+            "distance_km": sum(leg.ray.length_m for leg in legs[: self.number + 1]) / 1000,
+            "ground_m": before.profile.ends_m[1],
+            "agl_m": planned.agl_m,
+            "a_azimuth_deg": before.path.b_azimuth_deg if before.path else None,
+            "a_tilt_deg": before.ray.reversed().tilt_deg,
+            "b_azimuth_deg": after.path.a_azimuth_deg if after.path else None,
+            "b_tilt_deg": after.ray.tilt_deg,
+        }
+
+    def _aiming_rows(self, built: BuiltTurn, analysis: Analysis) -> dict[str, str]:
+        before = site_label(analysis.legs[self.number].start)
+        after = site_label(analysis.legs[self.number + 1].end)
+        return {
+            f"True azimuth toward {before}": figure(built.a_azimuth_deg, "°", 2),
+            f"Tilt toward {before}": figure(built.a_tilt_deg, "°", 2),
+            f"True azimuth toward {after}": figure(built.b_azimuth_deg, "°", 2),
+            f"Tilt toward {after}": figure(built.b_tilt_deg, "°", 2),
+            "Far-field gain": figure(built.far_field_gain_db, " dB"),
+        }
+
+
+def repeater_models(link: Link) -> list[RepeaterModel[Any, Any]]:
+    return [model_class(each.kind)(each, number) for number, each in enumerate(link.repeaters)]
+
+
+def turning_models(link: Link) -> list[TurningModel[Any, Any]]:
+    return [model for model in repeater_models(link) if isinstance(model, TurningModel)]
