@@ -2,6 +2,7 @@
 
 import os
 import re
+import runpy
 import tomllib
 from pathlib import Path
 
@@ -43,10 +44,26 @@ def test_every_field_and_setting_is_in_the_manual():
     ] == []
 
 
-def test_every_warning_code_is_in_the_manual():
-    codes = warning_codes()
-    assert len(codes) > 50
-    assert [code for code in codes if f"`{code}`" not in MANUAL] == []
+def test_the_page_of_warnings_is_current():
+    script = "docs/contributing/write_warnings.py"
+    written = runpy.run_path(str(ROOT / script))["page"]()
+    assert len(warning_codes()) > 50
+    assert [code for code in warning_codes() if f"### `{code}`" not in written] == []
+    is_current = PAGES[ROOT / "docs" / "reference" / "warnings.md"] == written
+    assert is_current, f"The page and the table of warnings differ. Run: python {script}"
+
+
+def test_the_index_lists_every_page():
+    docs = ROOT / "docs"
+    listed = {docs / file for file in re.findall(r"\]\((.*?)\)", PAGES[docs / "README.md"])}
+    assert set(docs.glob("*/**/*.md")) - listed == set()
+
+
+def test_the_modules_and_tests_that_the_manual_names_exist():
+    paths = re.findall(r"(?<![\w/.])(?:tests/[\w/.]*\w|\w+/[\w/]+\.py)", MANUAL)
+    folders = [ROOT, ROOT / "linkplan"]
+    assert len(paths) > 20
+    assert [path for path in paths if not any((each / path).exists() for each in folders)] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=page_name)
