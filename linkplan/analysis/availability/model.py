@@ -42,7 +42,7 @@ class AvailabilityModel:
         self.link, self.warnings = loss_model.link, loss_model.warnings
 
     def with_antennas(self, loss_model: PathLossModel) -> "AvailabilityModel":
-        """Return the model for the same link with other antennas, which matter to diversity only."""
+        """Return the model for the same link with other antennas. Only diversity changes."""
         if not (self.link.a.diversity or self.link.b.diversity):
             return self
         return AvailabilityModel(loss_model, in_sight=self.in_sight)
