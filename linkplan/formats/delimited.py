@@ -1,7 +1,6 @@
-"""Delimited text as spreadsheets save it, and CSV that they can open without running any of it."""
+"""CSV: reading it as spreadsheets save it, and writing it so that no cell runs as a formula."""
 
 import csv
-import io
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
@@ -17,6 +16,11 @@ DELIMITERS = ",;\t|"
 # Neither a number such as #12 nor a spreadsheet's error such as #N/A or #REF! begins a comment.
 _COMMENT = re.compile(r"#(?!\d|N/?[AVDB]$|[^\W\d_][^\sa-z]*[!?]$|[¡¿])")
 _PLAIN_NUMBER = re.compile(r"-?\d{1,20}(?:\.\d{1,20})?", re.ASCII)
+_NUMBER = re.compile(r"[-+]?(\d+([.,]\d+)?|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
+_FORMULA = re.compile(r"[\t\r\n]|\s*[-+=@－＋＝＠]")
+# In cells that each follow a NUL: a start that is neither a word's nor a plain number's.
+_MAY_BE_FORMULA = re.compile(r"\0(?![\w\0]|-\d+(?:\.\d+)?\0)")
+_NEED_QUOTES = ',"\r\n'
 
 
 class TextRow(NamedTuple):
@@ -121,28 +125,36 @@ def _digits(cell: str) -> str:
     return "" if unit else digits
 
 
-_FORMULA = re.compile(r"[\t\r\n]|\s*[-+=@－＋＝＠]")
-_NUMBER = re.compile(r"[-+]?(\d+([.,]\d+)?|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
-
-
 def write_csv(analysis: Analysis) -> bytes:
     """Return a hop table of one row."""
     return write_table(list(HopRow.model_fields), [HopRow.of(analysis).model_dump()])
 
 
 def write_table(columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> bytes:
-    """Return UTF-8 with commas and decimal points. What a row lacks is left empty."""
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(map(harmless, columns))
-    writer.writerows([harmless(row.get(column)) for column in columns] for row in rows)
-    return text.getvalue().encode()
+    """Return a whole table, with unrounded numbers. What a row lacks is left empty."""
+    texts = ([_as_text(row.get(column)) for column in columns] for row in rows)
+    return csv_rows(map(csv_cells, [columns, *texts]))
 
 
-def harmless(value: object) -> object:
-    """Put an apostrophe before text that would be taken as a formula."""
-    if isinstance(value, bool):
-        return str(value).lower()
-    if isinstance(value, str) and _FORMULA.match(value) and not _NUMBER.fullmatch(value):
-        return f"'{value}"
-    return value
+def csv_rows(rows: Iterable[Iterable[str]]) -> bytes:
+    """Return rows of escaped cells as UTF-8, with commas between the cells."""
+    return "\r\n".join([*map(",".join, rows), ""]).encode(errors="replace")
+
+
+def csv_cells(cells: Sequence[str]) -> Sequence[str]:
+    """Escape cells. They are first searched all together, since most need no change."""
+    joined = "\0".join(["", *cells, "end"])
+    if _MAY_BE_FORMULA.search(joined) or any(mark in joined for mark in _NEED_QUOTES):
+        escaped = {cell: _escaped(cell) for cell in set(cells)}
+        return [escaped[cell] for cell in cells]
+    return cells
+
+
+def _escaped(cell: str) -> str:
+    """Put an apostrophe before text that would be taken as a formula, and add any quotes."""
+    cell = f"'{cell}" if _FORMULA.match(cell) and not _NUMBER.fullmatch(cell) else cell
+    return '"' + cell.replace('"', '""') + '"' if any(m in cell for m in _NEED_QUOTES) else cell
+
+
+def _as_text(value: object) -> str:
+    return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value)

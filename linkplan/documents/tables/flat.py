@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from linkplan.core.errors import InputError
+from linkplan.core.wording import PLAIN
 from linkplan.documents.tables.values import read_value
 from linkplan.geo.coordinates import parse_position
 
@@ -56,6 +57,22 @@ FLAT_NAMES = {
 }
 #: Names that give an end's latitude and longitude together.
 POSITIONS = ("a_position", "b_position")
+
+_UNIT_SYMBOLS = {"n_km": "N/km", "mm_h": "mm/h", "percent": "%", "deg": "°"}
+_UNIT_SYMBOLS |= {symbol.lower(): symbol for symbol in ("km", "m", "dB", "dBi", "dBm", "GHz")}
+_ABBREVIATIONS = {"agl": "height above ground", "amsl": "height above sea level", "eirp": "EIRP"}
+_ABBREVIATIONS |= {"lat": "latitude", "lon": "longitude", "rx": "receive", "tx": "transmit"}
+#: For the columns whose own words say too little.
+_LABELS = {
+    "clearance_m": "Worst clearance",
+    "fresnel_ratio": "Worst clearance in first Fresnel radii",
+    "diffraction_db": "Diffraction loss",
+    "worst_km": "Distance of the worst point from site A",
+    "annual_percent": "Annual availability",
+    "annual_percent_bound": "Bound of the annual availability",
+    "target_annual_percent": "Target annual availability",
+    "warnings": "Warning codes",
+}
 
 
 def with_flat_fields(link: Mapping[str, Any], texts: Mapping[str, str | float]) -> dict[str, Any]:
@@ -116,3 +133,14 @@ def column_mapping(pairs: Iterable[str]) -> dict[str, str]:
         if mapping.setdefault(field, heading) != heading:
             raise InputError("column", f"names two headings for {field[:60]}; keep one")
     return mapping
+
+
+def label_of(name: str) -> str:
+    """Return a column's name in words: "Fade margin at site A (dB)" for ``a_fade_margin_db``."""
+    end, field = (name[0], name[2:]) if name.startswith(("a_", "b_")) else ("", name)
+    unit = next((unit for unit in _UNIT_SYMBOLS if field.endswith(f"_{unit}")), "")
+    words = _LABELS.get(field) or " ".join(
+        _ABBREVIATIONS.get(word, word) for word in field.removesuffix(f"_{unit}").split("_")
+    )
+    site, symbol = end and f" at {PLAIN.site(end)}", unit and f" ({_UNIT_SYMBOLS[unit]})"
+    return f"{words[:1].upper()}{words[1:]}{site}{symbol}"

@@ -95,7 +95,7 @@ def route_of(analysis: Analysis) -> list[tuple[float, float]]:
 
     Longitudes run on past 180 degrees, so that a line through them goes the short way.
     """
-    turns = [repeater for repeater in analysis.repeaters if repeater.kind != "ring_segment"]
+    turns = [repeater for repeater in analysis.repeaters if repeater.splits_path]
     route: list[tuple[float, float]] = []
     for lon, lat in [(site.lon, site.lat) for site in (analysis.a, *turns, analysis.b)]:
         if lon is not None and lat is not None:

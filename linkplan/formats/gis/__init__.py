@@ -1,1 +1,1 @@
-"""An analysis as files for GIS tools and spreadsheets, and GeoJSON lines as links."""
+"""Writing GeoJSON, GeoPackage, KML and GeoTIFF, and reading GeoJSON lines as links."""

@@ -1,49 +1,52 @@
 """Lines and polygons cut at the 180th meridian, as KML and RFC 7946 (section 3.1.9) ask.
 
-Vertices are rows of longitude, latitude and, if any, height. Each edge goes the short way.
+Each edge goes the short way around the earth.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from linkplan.core.arrays import Floats
+from linkplan.formats.output import Vertices
 from linkplan.geo.geodesic import wrapped_deg
 
 
-def cut_line(vertices: Floats) -> list[Floats]:
-    """Return a line within ±180°, with a new part after each crossing."""
-    if _is_whole(vertices):
-        return [vertices]
-    parts: list[list[Floats]] = []
+def cut_line(vertices: Vertices) -> Sequence[Vertices]:
+    """Return a line within ±180°, with a new part after each crossing. An empty line has none."""
+    if not vertices or _needs_no_cut(vertices):
+        return [vertices] if vertices else []
+    parts: list[list[Any]] = []
     turns_before = None
-    for start, end in pairwise(_with_crossings(vertices)):
+    for start, end in pairwise(_with_crossings(np.array(vertices))):
         turns = round((start[0] + end[0]) / 720)
         if turns != turns_before:
-            parts.append([_turned(start, turns)])
-        parts[-1].append(_turned(end, turns))
+            parts.append([_shifted(start, turns)])
+        parts[-1].append(_shifted(end, turns))
         turns_before = turns
-    return [np.array(part) for part in parts] or [_turned(vertices, round(vertices[0, 0] / 360))]
+    return parts or [_shifted(np.array(vertices), round(vertices[0][0] / 360))]
 
 
-def cut_polygon(vertices: Floats) -> list[Floats]:
+def cut_polygon(vertices: Vertices) -> Sequence[Vertices]:
     """Return a convex polygon within ±180°, in two parts if it crosses that meridian."""
-    if _is_whole(vertices):
+    if _needs_no_cut(vertices):
         return [vertices]
-    ring = np.array(list(_with_crossings(np.vstack([vertices, vertices[0]]))))[:-1]
+    ring = np.array(list(_with_crossings(np.array([*vertices, vertices[0]]))))[:-1]
     turns = int(np.sign(max(ring[:, 0], key=abs)))
     near, far = ring[np.abs(ring[:, 0]) <= 180], ring[np.abs(ring[:, 0]) >= 180]
-    return [part for part in (near, _turned(far, turns)) if len(part) > 2]
+    return [part for part in (near.tolist(), _shifted(far, turns)) if len(part) > 2]
 
 
-def _is_whole(vertices: Floats) -> bool:
-    return bool(np.abs(vertices[:, 0]).max() <= 180 and np.ptp(vertices[:, 0]) < 180)
+def _needs_no_cut(vertices: Vertices) -> bool:
+    west, east = min(lons := [vertex[0] for vertex in vertices]), max(lons)
+    return west >= -180 and east <= 180 and east - west < 180
 
 
 def _with_crossings(vertices: Floats) -> Iterator[Floats]:
-    """Yield the vertices with longitudes that run on past 180°, and a new one where they do."""
+    """Yield the vertices with longitudes that continue past 180°, and a new one where they do."""
     path = np.column_stack([np.unwrap(wrapped_deg(vertices[:, 0]), period=360), vertices[:, 1:]])
     yield path[0]
     for start, end in pairwise(path):
@@ -54,7 +57,7 @@ def _with_crossings(vertices: Floats) -> Iterator[Floats]:
         yield end
 
 
-def _turned(vertices: Floats, turns: int) -> Floats:
-    turned = vertices.copy()
-    turned[..., 0] = np.round(turned[..., 0] - 360 * turns, 10)
-    return turned
+def _shifted(vertices: Floats, turns: int) -> Any:
+    shifted = vertices.copy()
+    shifted[..., 0] = np.round(shifted[..., 0] - 360 * turns, 10)
+    return shifted.tolist()

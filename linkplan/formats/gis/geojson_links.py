@@ -10,6 +10,7 @@ from typing import Any
 from linkplan.core.errors import InputError
 from linkplan.core.files import parse_json
 from linkplan.core.validation import quoted
+from linkplan.documents.inputs.hardware import ON_PATH_KINDS
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.tables.flat import FLAT_NAMES, with_flat_fields
 from linkplan.documents.tables.hop_row import HopRow
@@ -211,7 +212,7 @@ def _placed(link: dict[str, Any], vertices: list[Position], field: str) -> dict[
     turns = [
         repeater
         for repeater in (listed if isinstance(listed, list) else [])
-        if isinstance(repeater, dict) and repeater.get("kind") != "ring_segment"
+        if isinstance(repeater, dict) and repeater.get("kind") not in ON_PATH_KINDS
     ]
     if inner and len(inner) != len(turns):
         raise InputError(

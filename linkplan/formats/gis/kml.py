@@ -1,20 +1,30 @@
-"""The little of KML 2.2 that a link needs: folders of placemarks at absolute altitudes."""
+"""The part of KML 2.2 that linkplan writes. It is built as text, so that large files stream."""
 
 import html
-import io
-from collections.abc import Mapping, Sequence
-from typing import Literal, NamedTuple
-from xml.etree.ElementTree import Element, SubElement, tostring
+import math
+from collections.abc import Iterable, Sequence
+from itertools import chain
+from typing import BinaryIO, Literal, NamedTuple
 
-from linkplan.core.arrays import Floats
 from linkplan.formats.gis.antimeridian import cut_line, cut_polygon
-from linkplan.formats.zipped import NOT_XML, write_zipped
+from linkplan.formats.output import Vertices
+from linkplan.formats.zipped import as_xml, write_zipped
+
+#: Bright enough to stand out against aerial pictures.
+VERDICT_COLORS = {
+    "clear": "2ecc40",
+    "marginal": "ffb000",
+    "obstructed": "ff2a2a",
+    "unknown": "9b8cff",
+}
+#: Shows the description alone: the default balloon would render the name as HTML too.
+BALLOON_STYLE = "<BalloonStyle><text>$[description]</text></BalloonStyle>"
 
 
 class Shape(NamedTuple):
     kind: Literal["Point", "LineString", "Polygon"]
-    #: Rows of longitude, latitude and meters above sea level. A polygon's first is not repeated.
-    vertices: Floats
+    #: A polygon's first vertex is not repeated. A line with a height of NaN follows the ground.
+    vertices: Vertices
     #: Whether a viewer is to join it to the ground.
     extruded: bool = False
 
@@ -26,88 +36,53 @@ class Style(NamedTuple):
     fill_opacity: float = 0
     label_scale: float = 0.8
 
-
-class Placemark(NamedTuple):
-    name: str
-    style: Style
-    shapes: Sequence[Shape]
-    #: Lines of plain text for its balloon.
-    notes: Sequence[str] = ()
-
-
-def kmz(name: str, notes: Sequence[str], folders: Mapping[str, Sequence[Placemark]]) -> bytes:
-    """Return a zipped document, without the placemarks and folders that have nothing to show."""
-    root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
-    document = _feature(root, "Document", name, notes, "plain")
-    _balloon(SubElement(document, "Style", id="plain"))
-    styles = dict.fromkeys(mark.style for marks in folders.values() for mark in marks)
-    ids = {style: f"style{number}" for number, style in enumerate(styles, start=1)}
-    for style, style_id in ids.items():
-        fill_style(SubElement(document, "Style", id=style_id), style)
-    for title, marks in folders.items():
-        if shown := [mark for mark in marks if mark.shapes]:
-            folder = _add(document, "Folder", name=title)
-            for mark in shown:
-                placemark = _feature(folder, "Placemark", mark.name, mark.notes, ids[mark.style])
-                _geometry(placemark, [part for shape in mark.shapes for part in _cut(shape)])
-
-    text = NOT_XML.sub("\ufffd", tostring(root, encoding="unicode"))
-    write_zipped({"doc.kml": [text]}, archive := io.BytesIO())
-    return archive.getvalue()
+    def kml(self, style_id: str) -> str:
+        bgr = bytes.fromhex(self.color)[::-1].hex()
+        return (
+            f'<Style id="{style_id}">'
+            f"<IconStyle><color>ff{bgr}</color><scale>0.7</scale></IconStyle>"
+            f"<LabelStyle><scale>{self.label_scale}</scale></LabelStyle>"
+            f"<LineStyle><color>ff{bgr}</color><width>{self.line_width}</width></LineStyle>"
+            f"<PolyStyle><color>{round(255 * self.fill_opacity):02x}{bgr}</color>"
+            f"<outline>{self.line_width > 0:d}</outline></PolyStyle>{BALLOON_STYLE}</Style>\n"
+        )
 
 
-def _add(parent: Element, tag: str, **children: object) -> Element:
-    element = SubElement(parent, tag)
-    for child, value in children.items():
-        SubElement(element, child).text = str(value)
-    return element
+def write_document(content: Iterable[str], file: BinaryIO) -> None:
+    """Write a KMZ file of one document, whose content comes in pieces."""
+    opening = '<kml xmlns="http://www.opengis.net/kml/2.2"><Document>'
+    write_zipped({"doc.kml": chain([opening], content, ["</Document></kml>\n"])}, file)
 
 
-def _feature(parent: Element, tag: str, name: str, notes: Sequence[str], style_id: str) -> Element:
-    element = _add(parent, tag, name=name)
-    SubElement(element, "Snippet", maxLines="0")
-    SubElement(element, "description").text = description(name, notes)
-    SubElement(element, "styleUrl").text = f"#{style_id}"
-    return element
+def name_and_balloon(name: str, notes: Iterable[str], style_id: str) -> str:
+    """Return the start of a document's or a placemark's content. ``notes`` are lines of text."""
+    # Viewers would replace $[...] by the value of that name.
+    title, *lines = (html.escape(text).replace("$", "&#36;") for text in (name, *notes))
+    description = as_xml("<br/>".join([f"<b>{title}</b>", *lines]))
+    return (
+        f'<name>{as_xml(name)}</name><Snippet maxLines="0"/>'
+        f"<description>{description}</description><styleUrl>#{style_id}</styleUrl>"
+    )
 
 
-def description(name: str, notes: Sequence[str]) -> str:
-    """Return the HTML of a balloon."""
-    return "<br/>".join([f"<b>{_as_html(name)}</b>", *map(_as_html, notes)])
+def geometry(shapes: Sequence[Shape], formats: tuple[str, str] = (".8f", ".3f")) -> str:
+    """Return shapes cut at the 180th meridian. ``formats`` are those of degrees and of meters."""
+    parts = [
+        _part(kind, part, extruded, *formats)
+        for kind, vertices, extruded in shapes
+        for part in (cut_polygon if kind == "Polygon" else cut_line)(vertices)
+    ]
+    return f"<MultiGeometry>{''.join(parts)}</MultiGeometry>" if parts[1:] else "".join(parts)
 
 
-def _as_html(text: str) -> str:
-    """Escape markup, and the ``$[...]`` that viewers fill in."""
-    return html.escape(text).replace("$", "&#36;")
-
-
-def _balloon(style: Element) -> None:
-    """Show the description alone: the default balloon would render the name as HTML too."""
-    _add(style, "BalloonStyle", text="$[description]")
-
-
-def fill_style(element: Element, style: Style) -> None:
-    bgr = bytes.fromhex(style.color)[::-1].hex()
-    _add(element, "IconStyle", color=f"ff{bgr}", scale=0.7)
-    _add(element, "LabelStyle", scale=style.label_scale)
-    _add(element, "LineStyle", color=f"ff{bgr}", width=style.line_width)
-    fill = f"{round(255 * style.fill_opacity):02x}{bgr}"
-    _add(element, "PolyStyle", color=fill, outline=int(style.line_width > 0))
-    _balloon(element)
-
-
-def _geometry(placemark: Element, shapes: Sequence[Shape]) -> None:
-    parent = placemark if len(shapes) == 1 else SubElement(placemark, "MultiGeometry")
-    for kind, vertices, extruded in shapes:
-        element = _add(parent, kind, **{"extrude": 1} if extruded else {}, altitudeMode="absolute")
-        rows = vertices.tolist()
-        if kind == "Polygon":
-            element = SubElement(SubElement(element, "outerBoundaryIs"), "LinearRing")
-            rows.append(rows[0])
-        coordinates = (f"{lon:.8f},{lat:.8f},{amsl_m:.3f}" for lon, lat, amsl_m in rows)
-        SubElement(element, "coordinates").text = " ".join(coordinates)
-
-
-def _cut(shape: Shape) -> list[Shape]:
-    cut = cut_polygon if shape.kind == "Polygon" else cut_line
-    return [shape._replace(vertices=part) for part in cut(shape.vertices)]
+def _part(kind: str, vertices: Vertices, extruded: bool, degrees: str, meters: str) -> str:
+    if any(math.isnan(amsl_m) for _, _, amsl_m in vertices):
+        mode = "<tessellate>1</tessellate>"
+        texts = [f"{lon:{degrees}},{lat:{degrees}}" for lon, lat, _ in vertices]
+    else:
+        mode = "<extrude>1</extrude>" * extruded + "<altitudeMode>absolute</altitudeMode>"
+        texts = [f"{lon:{degrees}},{lat:{degrees}},{z:{meters}}" for lon, lat, z in vertices]
+    if kind != "Polygon":
+        return f"<{kind}>{mode}<coordinates>{' '.join(texts)}</coordinates></{kind}>"
+    ring = f"<LinearRing><coordinates>{' '.join(texts)} {texts[0]}</coordinates></LinearRing>"
+    return f"<Polygon>{mode}<outerBoundaryIs>{ring}</outerBoundaryIs></Polygon>"

@@ -4,23 +4,20 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from typing import Any, NamedTuple
 
-from linkplan.core.arrays import floats
 from linkplan.core.errors import InputError
 from linkplan.core.validation import Document
 from linkplan.documents.results.analysis import Analysis
 from linkplan.documents.results.path import Verdict
 from linkplan.documents.tables.hop_row import HopRow, route_of
-from linkplan.formats.gis.antimeridian import cut_line
-
-Geometry = dict[str, Any]
+from linkplan.formats.output import Vertices
 
 
-class Spot(Document):
+class PointFeature(Document):
     lat: float
     lon: float
 
 
-class SiteSpot(Spot):
+class SiteFeature(PointFeature):
     end: str
     name: str | None
     ground_m: float
@@ -34,7 +31,7 @@ class SiteSpot(Spot):
     fade_margin_db: float | None
 
 
-class RepeaterSpot(Spot):
+class RepeaterFeature(PointFeature):
     kind: str
     name: str | None
     distance_km: float
@@ -51,14 +48,14 @@ class RepeaterSpot(Spot):
     gain_dbi: float | None = None
 
 
-class _LegSpot(Spot):
+class _LegFeature(PointFeature):
     leg: int
     """Counts from 1."""
     distance_km: float
     """From ``a``, along the legs."""
 
 
-class WorstSpot(_LegSpot):
+class WorstPointFeature(_LegFeature):
     verdict: Verdict
     top_amsl_m: float
     clearance_m: float
@@ -66,7 +63,7 @@ class WorstSpot(_LegSpot):
     fresnel_ratio: float
 
 
-class CrestSpot(_LegSpot):
+class CrestFeature(_LegFeature):
     top_amsl_m: float
     nu: float
     loss_db: float
@@ -74,7 +71,7 @@ class CrestSpot(_LegSpot):
     sharp: bool
 
 
-class ReflectionSpot(_LegSpot):
+class ReflectionFeature(_LegFeature):
     surface_amsl_m: float
     grazing_deg: float
     delay_ns: float
@@ -84,47 +81,39 @@ class ReflectionSpot(_LegSpot):
 
 
 class MapFeatures(NamedTuple):
-    #: What one of its features is.
+    #: The name for one of its features, such as ``site``.
     role: str
     geometry_type: str
     row: type[Document]
-    features: Sequence[tuple[Geometry, Document]]
+    features: Sequence[tuple[Vertices, Document]]
 
 
 def layers_of(analysis: Analysis) -> list[MapFeatures]:
-    """Return every layer, even an empty one, and the link's first."""
-    link = line(required_route(analysis)), HopRow.of(analysis)
+    """Return every layer, even an empty one. The link's line comes first."""
+    link = required_route(analysis), HopRow.of(analysis)
     return [
         MapFeatures("link", "LineString", HopRow, [link]),
-        _points("site", SiteSpot, sites(analysis)),
-        _points("repeater", RepeaterSpot, repeaters(analysis)),
-        _points("worst_point", WorstSpot, worst_points(analysis)),
-        _points("crest", CrestSpot, crests(analysis)),
-        _points("reflection_point", ReflectionSpot, reflection_points(analysis)),
+        _points("site", SiteFeature, sites(analysis)),
+        _points("repeater", RepeaterFeature, repeaters(analysis)),
+        _points("worst_point", WorstPointFeature, worst_points(analysis)),
+        _points("crest", CrestFeature, crests(analysis)),
+        _points("reflection_point", ReflectionFeature, reflection_points(analysis)),
     ]
 
 
 def required_route(analysis: Analysis) -> list[tuple[float, float]]:
-    """Return the link's route, or refuse a link that is nowhere on the map."""
+    """Return the link's route, or refuse a link without positions."""
     if not (route := route_of(analysis)):
         remedy = "give lat and lon for each site, or choose a format without a map, such as CSV"
         raise InputError("link", f"has no positions to put on a map; {remedy}")
     return route
 
 
-def line(route: Sequence[tuple[float, float]]) -> Geometry:
+def line(route: Sequence[tuple[float, float]]) -> dict[str, Any]:
     return {"type": "LineString", "coordinates": [list(vertex) for vertex in route]}
 
 
-def line_within_180(route: Sequence[tuple[float, float]]) -> Geometry:
-    """Return a line that is cut in two where it crosses the 180th meridian, as RFC 7946 asks."""
-    parts = [part.tolist() for part in cut_line(floats(route))]
-    if len(parts) == 1:
-        return {"type": "LineString", "coordinates": parts[0]}
-    return {"type": "MultiLineString", "coordinates": parts}
-
-
-def point(*, lon: float, lat: float) -> Geometry:
+def point(*, lon: float, lat: float) -> dict[str, Any]:
     return {"type": "Point", "coordinates": [lon, lat]}
 
 
@@ -133,39 +122,37 @@ def leg_starts_km(analysis: Analysis) -> list[float]:
     return list(accumulate((leg.length_km for leg in analysis.legs[:-1]), initial=0.0))
 
 
-def sites(analysis: Analysis) -> list[SiteSpot]:
-    return [SiteSpot(end=end, **vars(getattr(analysis, end))) for end in "ab"]
+def sites(analysis: Analysis) -> list[SiteFeature]:
+    return [SiteFeature(end=end, **vars(getattr(analysis, end))) for end in "ab"]
 
 
-def repeaters(analysis: Analysis) -> list[RepeaterSpot]:
-    return [RepeaterSpot(**vars(repeater)) for repeater in analysis.repeaters]
+def repeaters(analysis: Analysis) -> list[RepeaterFeature]:
+    return [RepeaterFeature(**vars(repeater)) for repeater in analysis.repeaters]
 
 
-def worst_points(analysis: Analysis) -> list[WorstSpot]:
+def worst_points(analysis: Analysis) -> list[WorstPointFeature]:
     found = [[leg.clearance.worst] if leg.clearance.worst else [] for leg in analysis.legs]
-    return [WorstSpot(**fields) for fields in _along_the_legs(analysis, found)]
+    return [WorstPointFeature(**fields) for fields in _along_the_legs(analysis, found)]
 
 
-def crests(analysis: Analysis) -> list[CrestSpot]:
+def crests(analysis: Analysis) -> list[CrestFeature]:
     found = [leg.diffraction.crests for leg in analysis.legs]
-    return [CrestSpot(**fields) for fields in _along_the_legs(analysis, found)]
+    return [CrestFeature(**fields) for fields in _along_the_legs(analysis, found)]
 
 
-def reflection_points(analysis: Analysis) -> list[ReflectionSpot]:
+def reflection_points(analysis: Analysis) -> list[ReflectionFeature]:
     found = [leg.reflection.points if leg.reflection else [] for leg in analysis.legs]
-    return [ReflectionSpot(**fields) for fields in _along_the_legs(analysis, found)]
+    return [ReflectionFeature(**fields) for fields in _along_the_legs(analysis, found)]
 
 
 def _along_the_legs(analysis: Analysis, found: Sequence[Sequence[Any]]) -> Iterator[dict[str, Any]]:
     """Yield the fields of what was found on each leg, with distances that count from ``a``."""
     legs = zip(analysis.legs, leg_starts_km(analysis), found, strict=True)
-    for number, (leg, start_km, places) in enumerate(legs, start=1):
-        for place in places:
-            distance_km = start_km + place.distance_km
-            yield vars(place) | {"leg": number, "verdict": leg.verdict, "distance_km": distance_km}
+    for number, (leg, start_km, points) in enumerate(legs, start=1):
+        for each in points:
+            distance_km = start_km + each.distance_km
+            yield vars(each) | {"leg": number, "verdict": leg.verdict, "distance_km": distance_km}
 
 
-def _points(role: str, row: type[Spot], spots: Sequence[Spot]) -> MapFeatures:
-    return MapFeatures(
-        role, "Point", row, [(point(lon=spot.lon, lat=spot.lat), spot) for spot in spots]
-    )
+def _points(role: str, row: type[PointFeature], points: Sequence[PointFeature]) -> MapFeatures:
+    return MapFeatures(role, "Point", row, [([(each.lon, each.lat)], each) for each in points])

@@ -1,8 +1,6 @@
 """The map files of a repeater search: allowed areas in, and GeoJSON and GeoTIFF out."""
 
-import json
 import warnings
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +9,13 @@ import shapely
 from rasterio import Affine, MemoryFile
 
 from linkplan.core.errors import InputError
-from linkplan.documents.search import RepeaterCandidate, SearchMap
-from linkplan.formats.gis.layers import Geometry, line_within_180, point
+from linkplan.documents.search import SearchMap
+from linkplan.formats.gis.geojson import feature_collection
+from linkplan.formats.output import Vertices
 from linkplan.geo.geodesic import Geodesic, Position
+
+_LINE_STEP_M = 2000.0
+_NODATA = -9999.0
 
 
 def read_allowed_area(path: Path) -> dict[str, Any]:
@@ -25,7 +27,7 @@ def read_allowed_area(path: Path) -> dict[str, Any]:
         raise InputError(str(path), "does not exist; name a vector file of polygons")
     source = path.absolute()
     try:
-        with warnings.catch_warnings(action="ignore"):  # of rings that are mended on the way in
+        with warnings.catch_warnings(action="ignore"):  # of invalid rings that are repaired
             layers = [
                 geopandas.read_file(source, layer=name, columns=[], on_invalid="fix").geometry
                 for name, geometry_type in pyogrio.list_layers(source)
@@ -45,51 +47,30 @@ def read_allowed_area(path: Path) -> dict[str, Any]:
     return dict(shapely.geometry.mapping(shapely.MultiPolygon(polygons)))
 
 
-_LINE_STEP_M = 2000.0
-
-Feature = dict[str, Any]
-
-
 def write_search_geojson(found: SearchMap) -> bytes:
     """Return features whose ``role`` is ``end``, ``site`` or ``leg``.
 
     Sites and legs have their candidate's ``rank``. The site that needs a taller mast has rank 0.
     """
-    features = [
-        _feature(point(**position._asdict()), role="end", end=name, name=found.link.ends[name].name)
-        for name, position in found.ends.items()
+    features: list[tuple[Vertices, dict[str, Any]]] = [
+        ([(lon, lat)], {"role": "end", "end": end, "name": found.link.ends[end].name})
+        for end, (lat, lon) in found.ends.items()
     ]
-    for rank, candidate in found.search.ranked:
-        features += _of_candidate(candidate, rank, found.ends)
-    numbered = [{"type": "Feature", "id": n, **each} for n, each in enumerate(features, 1)]
-    return f"{json.dumps({'type': 'FeatureCollection', 'features': numbered})}\n".encode()
+    for rank, site in found.search.ranked:
+        row = {"role": "site", "rank": rank, **site.model_dump(exclude={"link", "warnings"})}
+        row["warnings"] = "; ".join(warning.code for warning in site.warnings)
+        features.append(([(site.lon, site.lat)], row))
+        for end, length_km in (("a", site.a_leg_km), ("b", site.b_leg_km)):
+            line = _vertices(Geodesic(found.ends[end], Position(site.lat, site.lon)))
+            row = {"role": "leg", "rank": rank, "end": end, "length_km": length_km}
+            features.append((line, row))
+    return feature_collection(features)
 
 
-def _of_candidate(
-    candidate: RepeaterCandidate, rank: int, ends: dict[str, Position]
-) -> Iterator[Feature]:
-    site = Position(candidate.lat, candidate.lon)
-    figures = candidate.model_dump(exclude={"link", "warnings"})
-    warnings = "; ".join(warning.code for warning in candidate.warnings)
-    yield _feature(point(**site._asdict()), role="site", rank=rank, **figures, warnings=warnings)
-    for name, length_km in (("a", candidate.a_leg_km), ("b", candidate.b_leg_km)):
-        line = _line(Geodesic(ends[name], site))
-        yield _feature(line, role="leg", rank=rank, end=name, length_km=length_km)
-
-
-def _feature(geometry: Geometry, **properties: Any) -> Feature:
-    return {"geometry": geometry, "properties": properties}
-
-
-def _line(path: Geodesic) -> Geometry:
-    """Follow the geodesic."""
+def _vertices(path: Geodesic) -> Vertices:
     steps = int(path.length_m // _LINE_STEP_M) + 1
     later = (path.position(path.length_m * step / steps) for step in range(1, steps + 1))
-    rounded = [(round(lon, 7), round(lat, 7)) for lat, lon in later]
-    return line_within_180([(path.a.lon, path.a.lat), *rounded])
-
-
-NODATA = -9999.0
+    return [(path.a.lon, path.a.lat), *((round(lon, 7), round(lat, 7)) for lat, lon in later)]
 
 
 def write_search_geotiff(found: SearchMap) -> bytes:
@@ -104,10 +85,10 @@ def write_search_geotiff(found: SearchMap) -> bytes:
             dtype="float32",
             crs="EPSG:4326",
             transform=Affine((east - west) / columns, 0, west, 0, (south - north) / rows, north),
-            nodata=NODATA,
+            nodata=_NODATA,
             compress="deflate",
         ) as file:
-            file.write(np.nan_to_num(found.level_db, nan=NODATA).astype("float32"), 1)
+            file.write(np.nan_to_num(found.level_db, nan=_NODATA).astype("float32"), 1)
             file.descriptions, file.units = (found.quantity,), ("dB",)
             file.update_tags(
                 hardware=found.hardware,

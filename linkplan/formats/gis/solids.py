@@ -25,15 +25,15 @@ from linkplan.geo.geodesic import WGS84, Geodesic, Position
 from linkplan.geo.profile import FOOTING_M
 from linkplan.propagation.ray import Ray
 
-# Between stations this far apart, a viewer's straight line leaves the ray by under 0.1 m at k = 1.
+# Between samples this far apart, a viewer's straight line leaves the ray by under 0.1 m at k = 1.
 _LONGEST_STEP_M = 2000.0
 _FEWEST_STEPS = 32
 _AROUND_RAD = np.linspace(0, 2 * np.pi, 16 + 1)
 _ALONG_A_SEGMENT = np.linspace(-1, 1, 16 + 1)
 
 
-class LegSpace:
-    """One leg, and the space around it. Distances count from its start, as in its profile."""
+class LegSolids:
+    """The shapes along one leg. Distances count from the leg's start, as in its profile."""
 
     def __init__(self, analysis: Analysis, leg: LegResult, path: Geodesic, start_km: float) -> None:
         self.leg, self.path, self.start_km = leg, path, start_km
@@ -45,13 +45,13 @@ class LegSpace:
             frequency_ghz=leg.clearance.frequency_ghz,
             k_factor=k_value(analysis.k_factor),
         )
-        # Stations crowd toward the ends, where the zone widens fastest, and one is at mid-path.
+        # Samples are denser at the ends, where the zone widens fastest. One is at mid-path.
         length_m = self.ray.length_m
         steps = max(2 * math.ceil(np.pi / 4 * length_m / _LONGEST_STEP_M), _FEWEST_STEPS)
-        self.stations_m = length_m * (1 - np.cos(np.linspace(0, np.pi, steps + 1))) / 2
+        self.samples_m = length_m * (1 - np.cos(np.linspace(0, np.pi, steps + 1))) / 2
 
     @classmethod
-    def all_of(cls, analysis: Analysis) -> list["LegSpace"]:
+    def all_of(cls, analysis: Analysis) -> list["LegSolids"]:
         sites = [Position(lat, lon) for lon, lat in required_route(analysis)]
         legs = zip(analysis.legs, pairwise(sites), leg_starts_km(analysis), strict=True)
         return [cls(analysis, leg, Geodesic(*ends), start_km) for leg, ends, start_km in legs]
@@ -65,12 +65,12 @@ class LegSpace:
         return self.ray.clearance_m(along_m, ground_m=0)
 
     def ray_line(self, start_m: float = 0, end_m: float = math.inf) -> Shape:
-        x = np.unique(self.stations_m.clip(start_m, end_m))
-        return Shape("LineString", self.at(x, self.ray_amsl_m(x)))
+        x = np.unique(self.samples_m.clip(start_m, end_m))
+        return Shape("LineString", self.at(x, self.ray_amsl_m(x)).tolist())
 
     def fresnel_zone(self) -> list[Shape]:
-        """Return the first zone's surface. Its sections are upright, as clearance is measured."""
-        x = self.stations_m[:, None]
+        """Return the first zone's surface. Its cross sections are vertical, as clearance is."""
+        x = self.samples_m[:, None]
         up_m, across_m = (self.ray.radius_m(x) * part(_AROUND_RAD) for part in (np.cos, np.sin))
         return _facets(self.at(x, self.ray_amsl_m(x) + up_m, across_m))
 
@@ -85,7 +85,7 @@ class LegSpace:
             np.array(profile.elevation_m, float) + floats(profile.clutter_m or 0) + self.margin_m
         )
         worst_m, last_m = worst.distance_km * 1000, self.ray.length_m - FOOTING_M
-        x = np.unique(np.concatenate([given_m, self.stations_m, [worst_m]]).clip(FOOTING_M, last_m))
+        x = np.unique(np.concatenate([given_m, self.samples_m, [worst_m]]).clip(FOOTING_M, last_m))
         top_m = np.where(x == worst_m, worst.top_amsl_m, np.interp(x, given_m, tops_m))
         excess_m = fresnel_ratio * self.ray.radius_m(x) - self.ray.clearance_m(x, top_m)
 
@@ -95,7 +95,7 @@ class LegSpace:
             last = _crossing_m(x, excess_m, inside=run.stop - 1, outside=run.stop)
             along_m = floats([first, *x[run], last])
             vertices = self.at(along_m, np.interp(along_m, x, top_m))
-            lines.append(Shape("LineString", vertices, extruded=True))
+            lines.append(Shape("LineString", vertices.tolist(), extruded=True))
         return lines
 
     def director(self, ring: DirectorResult, along_m: float) -> list[Shape]:
@@ -112,10 +112,8 @@ class LegSpace:
                 length_m=built.length_m,
                 arc_radius_m=built.arc_radius_m,
             )
-            amsl_m, across_m = (
-                segment.edges_m(_ALONG_A_SEGMENT),
-                _ALONG_A_SEGMENT * built.length_m / 2,
-            )
+            amsl_m = segment.edges_m(_ALONG_A_SEGMENT)
+            across_m = _ALONG_A_SEGMENT * built.length_m / 2
             facets += _facets(self.at(repeater.distance_km * 1000, amsl_m, across_m))
         return facets
 
@@ -132,15 +130,14 @@ def reflector_face(reflector: FlatReflectorResult) -> Shape:
         (reflector.face_azimuth_deg or 0) + np.degrees(np.arctan2(right_m, ahead_m)),
         np.hypot(right_m, ahead_m),
     )
-    return Shape(
-        "Polygon", np.column_stack([lon, lat, reflector.ground_m + reflector.agl_m + up_m])
-    )
+    amsl_m = reflector.ground_m + reflector.agl_m + up_m
+    return Shape("Polygon", np.column_stack([lon, lat, amsl_m]).tolist())
 
 
 def _facets(grid: Floats) -> list[Shape]:
     """Return a four-sided polygon for each cell of a grid of vertices."""
     corners = np.stack([grid[:-1, :-1], grid[:-1, 1:], grid[1:, 1:], grid[1:, :-1]], axis=2)
-    return [Shape("Polygon", facet) for facet in corners.reshape(-1, 4, 3)]
+    return [Shape("Polygon", facet) for facet in corners.reshape(-1, 4, 3).tolist()]
 
 
 def _crossing_m(x: Floats, excess_m: Floats, *, inside: int, outside: int) -> float:

@@ -1,5 +1,7 @@
 import io
+import re
 import zipfile
+from types import SimpleNamespace
 from xml.etree import ElementTree
 
 import numpy as np
@@ -157,3 +159,25 @@ def test_gdal_reads_every_folder_and_names_stay_text(tmp_path):
 def test_a_link_without_positions_is_refused():
     with pytest.raises(LinkplanError, match="has no positions"):
         write_kmz(analyze(given([0, 1], [0, 0])))
+
+
+def test_no_field_name_stands_for_a_site_without_a_name():
+    face = {"kind": "flat_reflector", "agl_m": 10, "face_width_m": 6, "face_height_m": 4}
+    fields = example("blocked", repeaters=[{**face, "lat": 36.22, "lon": -84.16}])
+    fields["a"] |= {"name": None, "director": {"kind": "metal", "distance_m": 90}}
+    fields["b"] |= {"name": None}
+    root = document(analyze(fields))
+    names = [each.text for each in root.iterfind(".//name", KML)]
+    assert {"Site A", "Site B", "Zone from R1 to B", "Director at site A"} <= set(names)
+    shown = "\n".join([*names, *(each.text for each in root.iterfind(".//description", KML))])
+    assert re.findall(r"\w+[_[]\w+|\b[ab](?:[:.;,<]| to |$)", shown, re.MULTILINE) == []
+
+
+def test_a_kind_of_repeater_without_a_solid_shows_as_a_mast():
+    analysis = analyze(example("blocked", repeaters=[{"kind": "ring_segment"}]))
+    generic = ("name", "lat", "lon", "distance_km", "ground_m", "agl_m")
+    fields = {name: getattr(analysis.repeaters[0], name) for name in generic}
+    screen = SimpleNamespace(kind="wire_screen", splits_path=False, **fields)
+    root = document(analysis.model_copy(update={"repeaters": [screen]}))
+    pin, pole = shapes(root, "Repeaters", "Wire screen")
+    assert pin[0, 2] == pole[1, 2] == pytest.approx(screen.ground_m + screen.agl_m, abs=1e-3)

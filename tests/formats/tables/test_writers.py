@@ -1,9 +1,11 @@
 import csv
 import io
 import json
+import re
 import zipfile
 from xml.etree import ElementTree
 
+import pyogrio
 import pytest
 import shapely
 from hypothesis import given
@@ -11,7 +13,10 @@ from hypothesis import strategies as st
 from pyogrio import raw
 
 from linkplan.core.errors import InputError
-from linkplan.formats.tables.writers import OUTPUTS, OutputBlock, OutputColumn, OutputTable, xlsx
+from linkplan.formats.output import OutputBlock, OutputColumn, OutputTable
+from linkplan.formats.tables import xlsx
+from linkplan.formats.tables.writers import OUTPUTS
+from linkplan.studies.batch.rows import ANALYZED
 
 COLUMNS = [
     OutputColumn("note"),
@@ -148,3 +153,53 @@ def test_awkward_headings_and_characters_lose_no_column(ending, tmp_path):
 def test_one_table_always_gives_one_file_even_without_rows(ending):
     assert written(ending) == written(ending)
     assert 0 < len(written(ending, blocks=[])) <= len(written(ending))
+
+
+def kml_of(content):
+    return ElementTree.fromstring(zipfile.ZipFile(io.BytesIO(content)).read("doc.kml"))
+
+
+def labels_in(root):
+    return {x.get("name"): x.findtext(f"{KML}displayName") for x in root.iter(f"{KML}SimpleField")}
+
+
+@pytest.fixture
+def batch_kmz(run, tmp_path):
+    (tmp_path / "hops.csv").write_text(
+        "hop_name,Freq (GHz),Lat A,Lon A,Height A (m),Lat B,Lon B,Height B (m),my_note,"
+        "Diffraction method,Max agl A (m),Min agl A (m)\n"
+        "blocked,11,36.2101,-84.1697,20,36.2161,-84.0912,20,,,25\n"
+        "empty,11,,-84.1697,20,36.2161,-84.0912,20\n"
+        "negative,11,36.2101,-84.1697,-20,36.2161,-84.0912,20\n"
+        "same,11,36.2101,-84.1697,20,36.2101,-84.1697,20\n"
+        "method,11,36.2101,-84.1697,20,36.2161,-84.0912,20,,my_method\n"
+        "limits,11,36.2101,-84.1697,20,36.2161,-84.0912,20,,,10,50\n"
+    )
+    run("batch", "hops.csv", "--full", "-o", "hops.kmz")
+    return tmp_path / "hops.kmz"
+
+
+def test_kmz_labels_results_in_words_and_keeps_the_users_headings(batch_kmz):
+    labels = labels_in(kml_of(batch_kmz.read_bytes()))
+    assert [name for name in ANALYZED if "_" in labels[name] or labels[name] == name] == []
+    assert labels["a_rx_level_dbm"] == "Receive level at site A (dBm)"
+    assert [labels[name] for name in ("hop_name", "my_note")] == ["hop_name", "my_note"]
+    assert pyogrio.read_dataframe(batch_kmz)["verdict"][0] == "obstructed"
+
+
+def test_kmz_balloons_and_errors_name_no_fields(batch_kmz):
+    root = kml_of(batch_kmz.read_bytes())
+    balloons = [each.text for each in root.iter(f"{KML}description")]
+    errors = [each.text or "" for each in root.iterfind(f".//{KML}SimpleData[@name='error']")]
+    assert errors[1] == "line 3: Latitude at site A: is empty; fill it in"
+    assert errors[3].startswith("line 5: site B: is at the same position as site A;")
+    raw_names = re.findall(r"\w+_\w+|\b[ab][:.;,]", " ".join(balloons + errors))
+    assert set(raw_names) == {"my_method"}  # which the user typed
+
+
+def test_kmz_labels_input_columns_that_the_user_did_not_name():
+    table = OutputTable([OutputColumn("b_antenna_agl_m")], [], has_user_headings=False)
+    OUTPUTS[".kmz"].write(table, file := io.BytesIO())
+    assert labels_in(kml_of(file.getvalue())) == {
+        "b_antenna_agl_m": "Antenna height above ground at site B (m)"
+    }

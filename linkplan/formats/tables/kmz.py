@@ -1,0 +1,112 @@
+"""A table of hops for Google Earth and other globes, each hop in the color of its verdict."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any, BinaryIO, get_args
+
+from linkplan.core.wording import PLAIN, spoken
+from linkplan.documents.inputs.link import DiffractionMethod
+from linkplan.documents.tables.flat import BOTH_ENDS, FLAT_NAMES, label_of
+from linkplan.formats.gis import kml
+from linkplan.formats.output import (
+    OutputBlock,
+    OutputColumn,
+    OutputTable,
+    as_texts,
+    distinct_names,
+)
+from linkplan.formats.zipped import all_as_xml, as_xml
+
+_BALLOON_LINES = {
+    "verdict": "Verdict: {}",
+    "length_km": "Length: {:.2f} km",
+    "clearance_m": "Worst clearance: {:.1f} m",
+    "fresnel_ratio": "In first Fresnel radii: {:.2f}",
+    "diffraction_db": "Diffraction loss: {:.1f} dB",
+    "a_required_agl_m": "Height needed at site A alone: {:.1f} m",
+    "b_required_agl_m": "Height needed at site B alone: {:.1f} m",
+    "a_fade_margin_db": "Fade margin at site A: {:.1f} dB",
+    "b_fade_margin_db": "Fade margin at site B: {:.1f} dB",
+    "summary": "{}",
+    "warnings": "Warnings: {}",
+    "error": "Error: {}",
+}
+_MESSAGES = ("error", "summary")
+#: Any other column of the type ``str`` holds the user's names for hops or sites.
+_TEXT_RESULTS = (*_MESSAGES, "verdict", "warnings", "annual_percent_bound", "link_json")
+# A field's name, in backticks or not. A lone "a" that is not before punctuation is the article.
+_IDENTIFIER = re.compile(r"(?<![\w./-])`?([a-z]+(?:[._][a-z0-9]+)+|[ab](?=[:,;]))(?![\w/-])`?")
+_FIELDS = {name: name for name in (*FLAT_NAMES, *BOTH_ENDS)} | {v: k for k, v in FLAT_NAMES.items()}
+
+
+def write_hops_kmz(table: OutputTable, file: BinaryIO) -> None:
+    """Write a placemark for each row, with the row as its extended data.
+
+    A column keeps its name for programs, and has a label that viewers show instead.
+    """
+    kml.write_document(_content(table), file)
+
+
+def _content(table: OutputTable) -> Iterator[str]:
+    yield "<name>Hops</name>\n"
+    for verdict, color in {**kml.VERDICT_COLORS, "error": "aaaaaa"}.items():
+        yield kml.Style(color, line_width=3).kml(verdict)
+    names, done = all_as_xml(distinct_names(table.columns)), 0
+    yield '<Schema name="Hops" id="columns">'
+    for name, column in zip(names, table.columns, strict=True):
+        is_result = column.name in _TEXT_RESULTS if column.kind is str else bool(column.kind)
+        is_labeled = is_result or not table.has_user_headings
+        label = as_xml(label_of(column.name) if is_labeled else column.name) or name
+        yield f'<SimpleField type="string" name="{name}"><displayName>{label}</displayName>'
+        yield "</SimpleField>\n"
+    yield "</Schema>"
+    for block in table.blocks:
+        data = map(_data, names, table.columns, block.values)
+        verdicts, lines = block.field("verdict"), block.lines(with_heights=True)
+        for title, notes, verdict, line, *row in zip(
+            _titles(block, done), _notes(block), verdicts, lines, *data, strict=True
+        ):
+            yield (
+                f"<Placemark>{kml.name_and_balloon(title, notes, verdict or 'error')}"
+                f'<ExtendedData><SchemaData schemaUrl="#columns">{"".join(row)}</SchemaData>'
+                f"</ExtendedData>{kml.geometry([kml.Shape('LineString', line)], ('', ''))}"
+                "</Placemark>\n"
+            )
+        done += block.row_count
+
+
+def _data(name: str, column: OutputColumn, values: Sequence[Any]) -> list[str]:
+    texts = as_texts(column, values)
+    if column.kind and column.name in _MESSAGES:
+        texts = [*map(_without_field_names, texts)]
+    return [f'<SimpleData name="{name}">{text}</SimpleData>' for text in all_as_xml(texts)]
+
+
+def _titles(block: OutputBlock, done: int) -> Iterator[str]:
+    named = zip(*map(block.field, ("name", "a_name", "b_name")), strict=True)
+    for number, (name, a, b) in enumerate(named, start=done + 1):
+        yield name or (f"{a} to {b}" if a and b else f"Hop {number}")
+
+
+def _notes(block: OutputBlock) -> Iterator[list[str]]:
+    columns = {name: block.field(name) for name in _BALLOON_LINES}
+    columns |= {name: [x and _without_field_names(x) for x in columns[name]] for name in _MESSAGES}
+    in_words = {x: x and ", ".join(map(spoken, x.split())) for x in set(columns["warnings"])}
+    columns["warnings"] = [in_words[codes] for codes in columns["warnings"]]
+    for values in zip(*columns.values(), strict=True):
+        pairs = zip(_BALLOON_LINES.values(), values, strict=True)
+        yield [line.format(value) for line, value in pairs if value not in (None, "")]
+
+
+def _without_field_names(message: str) -> str:
+    """Replace linkplan's identifiers by words. Others, such as a file's name, stay."""
+
+    def in_words(found: re.Match[str]) -> str:
+        if (name := found[1]) in ("a", "b"):
+            return PLAIN.site(name)
+        if name in _FIELDS:
+            return label_of(_FIELDS[name])
+        # A table takes a method in this spelling too.
+        return spoken(name) if name in get_args(DiffractionMethod) or "`" in found[0] else found[0]
+
+    return _IDENTIFIER.sub(in_words, message)
