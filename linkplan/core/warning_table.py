@@ -95,7 +95,7 @@ TABLE = {
     ),
     # Terrain, clutter and obstacles
     "within_terrain_error": _serious(
-        "The terrain may be off by {error_m:g}, which is enough to make this hop {verdict}.",
+        "The terrain may be off by {error_m:g}, which is enough to make this path {verdict}.",
         "Survey the worst point before building.",
     ),
     "void_bridged": _serious(
@@ -136,7 +136,7 @@ TABLE = {
         ),
     ),
     "clutter_not_added": _routine(
-        "Clutter is not added over {sources}, a surface model that already includes it.",
+        "Clutter is not added over {sources}, because a surface model already includes it.",
         "[To add it all the same, set `model=bare_earth` on that source.]",
     ),
     "clutter_incomplete": _serious(
@@ -156,7 +156,7 @@ TABLE = {
     "antenna_in_clutter": _serious(
         "The antenna at {site} is {agl_m:g} high, among trees or in a building {clutter_m:.0f}"
         " high.",
-        "Give its height from the ground, not from the roof.",
+        "Raise it. If it stands on a roof, give its height from the ground.",
     ),
     "obstacle_off_path": _serious(
         "Of the listed obstacles, {count} cannot count, being too far from the path. The first is"
@@ -173,14 +173,14 @@ TABLE = {
         "To use the terrain, leave out the profile.",
     ),
     "mast_limit": _serious(
-        "Raising {site} alone would take {agl_m:.1f}, more than its height limit["
+        "Raising {site} alone would take {agl_m:at_least}, more than its height limit["
         " (`max_agl_m`)] of {max_agl_m:g}.",
         "Raise the other end too, or use a repeater.",
     ),
     "ducting": _serious(
         "A refractivity gradient of {gradient:g} N-units/km makes a duct, which is not modeled."
         " The earth is taken as flat.",
-        "Use the result for clearance only.",
+        "Do not rely on the levels, and check the clearance at k = 4/3 too.",
     ),
     # Diffraction and reflection
     "method_not_applicable": _serious(
@@ -456,7 +456,7 @@ TABLE = {
     ),
     "segment_shaded": _serious(
         "The hill shades part of a segment, so expect less gain.",
-        "Keep every segment at least {gap_m:.1f} above the crest.",
+        "Keep every segment at least {gap_m:at_least} above the crest.",
     ),
     "segment_bend_too_sharp": _serious(
         "The path bends by {bend_deg:.1f}° at the segments. Past {limit_deg:.0f}°, their sizes and"
@@ -468,7 +468,8 @@ TABLE = {
         "Use shorter segments, or a wider beam.",
     ),
     "segment_gain_unsteady": _serious(
-        "The segments' gain can fall from {gain_db:.1f} to {worst_db:.1f} dB, at k = {k_factor:k}.",
+        "The segments' gain can fall from {gain_db:.1f} to {worst_db:.1f} dB, at k = {k_factor:k}"
+        " and with their height error.",
         "Fewer and lower segments are steadier.",
     ),
     "segment_moved": _routine(
@@ -538,8 +539,8 @@ TABLE = {
         "Narrow it with an allowed area or a shorter reach[ (`allowed_area`, `reach_km`)].",
     ),
     "sites_rejected": _routine(
-        "The full analysis turned down {count} site(s) that looked open.[ At the first, a leg is"
-        " {verdict}.][ At the first: `{error}`]",
+        "No site was found. The full analysis turned down {count} site(s) that looked open.[ At"
+        " the first, a leg is {verdict}.][ At the first: `{error}`]",
     ),
     "map_without_obstacles": _routine(
         "Listed obstacles and building footprints count in every candidate's analysis, but not in"
@@ -607,8 +608,8 @@ TABLE = {
         "Use the rigorous loss.",
     ),
     "deep_shadow": _serious(
-        "Past {limit_db:.0f} dB, scatter and side reflections may carry more than diffraction"
-        " does.",
+        "Past a loss of {limit_db:.0f} dB, scatter and side reflections may carry more than"
+        " diffraction does.",
         "Do not count on such a loss to shield a receiver.",
     ),
     "bare_loss_understated": _serious(
@@ -706,7 +707,8 @@ TABLE = {
         "The altitudes in {file} are taken as the antennas' heights, where no attribute gives one.",
     ),
     "hub_passed_over": _serious(
-        "Hubs that could not be analyzed were passed over. The first is {hop}[: `{error}`].",
+        "Hops to some hubs could not be analyzed, and were passed over. The first is {hop}[:"
+        " `{error}`].",
         "Check those hubs' positions, and that the terrain covers them.",
     ),
 }
