@@ -5,7 +5,7 @@
 The file is the 3-arc-second SRTM tile of the White Mountains. Without it the ground is the demo
 terrain, mirrored to the same size. Each search runs in a process of its own, and its time is that
 process's CPU time. The exit status is 1 if 30 x 30 km of hills takes over 5 s or 500 MB. On the
-plain nearly every cell is open, which is the most work for its area.
+plain nearly every cell sees both ends, which is the most work for its area.
 """
 
 import argparse
@@ -62,7 +62,7 @@ def write_tile(path, *, level=False):
 def search(dem, side_km, mast_agl_m=10):
     terrain, started_s = Terrain.open(dem), time.process_time()
     options = RepeaterSearchOptions(reach_km=(side_km - HOP_KM) / 2, mast_agl_m=mast_agl_m)
-    found = map_repeaters(hop(), terrain, options, progress=True).search
+    found = map_repeaters(hop(), terrain, options).search
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     peak_mb = peak / 1e6 if sys.platform == "darwin" else peak * 1024 / 1e6
     return found, time.process_time() - started_s, peak_mb

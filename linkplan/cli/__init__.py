@@ -10,14 +10,11 @@ import click
 
 from linkplan.cli.analyze import analyze
 from linkplan.cli.calc import calc
-from linkplan.cli.catalog import catalog
-from linkplan.cli.db import db
 from linkplan.cli.demo import demo
 from linkplan.cli.search import repeaters
-from linkplan.cli.serve import serve
+from linkplan.cli.service import db, serve, token
+from linkplan.cli.sources import catalog, terrain
 from linkplan.cli.tables import batch, mesh
-from linkplan.cli.terrain import terrain
-from linkplan.cli.token import token
 from linkplan.core.errors import LinkplanError
 
 

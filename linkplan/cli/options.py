@@ -1,6 +1,8 @@
-"""Options that several commands share."""
+"""What several commands share: their options, and opening the terrain and link that they name."""
 
-from collections.abc import Callable, Mapping
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +14,7 @@ from linkplan.core.errors import InputError
 from linkplan.documents.tables.flat import FLAT_NAMES, POSITIONS, with_flat_fields
 
 if TYPE_CHECKING:
+    from linkplan.core.progress import Advance, Progress
     from linkplan.core.warnings import ResultWarning
     from linkplan.documents.inputs.link import Link
     from linkplan.terrain.terrain import Terrain
@@ -68,6 +71,21 @@ def targets_option(explanation: str) -> Callable[[Command], Command]:
     return click.option("-o", "--output", "targets", type=FILE, multiple=True, help=explanation)
 
 
+def progress_bars(*, quietly: bool = False) -> "Progress":
+    """Return a ``Progress`` that draws a bar for each stage, if standard error is a terminal."""
+    from linkplan.core.progress import Progress
+
+    @contextmanager
+    def bar(label: str, total: int | None, unit: str) -> Iterator["Advance"]:
+        from tqdm import tqdm
+
+        style: dict[str, Any] = {"leave": False, "delay": 0.5, "smoothing": 0.1}
+        with tqdm(desc=label, total=total, unit=unit, unit_scale=unit == "B", **style) as shown:
+            yield shown.update
+
+    return Progress(display=bar) if sys.stderr.isatty() and not quietly else Progress()
+
+
 def terrain_options(command: Command) -> Command:
     """Add the options that name sources; ``open_terrain`` reads them."""
     for flag, (kind, explanation) in reversed(_SOURCES.items()):
@@ -75,7 +93,7 @@ def terrain_options(command: Command) -> Command:
     return command
 
 
-def open_terrain(options: Mapping[str, Any]) -> "Terrain":
+def open_terrain(options: Mapping[str, Any], *, quietly: bool = False) -> "Terrain":
     """Open the sources named by options; the ground is ``LINKPLAN_DEM`` or the demo by default."""
     from linkplan.terrain.sources.source import read_sources
     from linkplan.terrain.terrain import Terrain
@@ -83,7 +101,7 @@ def open_terrain(options: Mapping[str, Any]) -> "Terrain":
     sources = read_sources(options["elevation"] or settings.terrain_sources(), {})
     for kind, _ in list(_SOURCES.values())[1:]:
         sources += read_sources(options[kind], {"kind": kind})
-    return Terrain(sources)
+    return Terrain(sources, progress_bars(quietly=quietly))
 
 
 def terrain_files(options: Mapping[str, Any]) -> list[Path]:
@@ -115,7 +133,7 @@ def link_options(command: Command) -> Command:
 
 
 def read_link(options: Mapping[str, Any]) -> "Link":
-    """Return the link in the file, with the flags laid over it."""
+    """Return the link in the file, with the fields that flags give replaced."""
     from linkplan.documents.inputs.link import Link
     from linkplan.formats.link_file import read_catalogs, read_fields, with_patterns
     from linkplan.formats.profiles import read_profile

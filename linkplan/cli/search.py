@@ -64,20 +64,19 @@ def repeaters(
     link_out: Path | None,
     **given: Any,
 ) -> None:
-    """Find where a passive repeater would carry a blocked hop.
+    """Find where a passive repeater would make a blocked hop work.
 
     LINK_FILE is TOML or JSON. Every site that is listed has passed the full analysis.
     """
     from linkplan.documents.search import RepeaterSearchOptions
     from linkplan.formats.link_file import read_link
     from linkplan.reports.render.search_text import search_text, search_warnings
-    from linkplan.services import exports
-    from linkplan.services.exports import link_json
+    from linkplan.services.exports import SEARCH_EXPORTS, link_json
     from linkplan.studies.search.search import map_repeaters
 
     inputs = [link_file, areas_file, *given["catalogs"], *options.terrain_files(given)]
     for target in targets:
-        output.check_target(target, flag="-o", endings=exports.SEARCH_EXPORTS, inputs=inputs)
+        output.check_target(target, flag="-o", endings=SEARCH_EXPORTS, inputs=inputs)
     if link_out:
         output.check_target(
             link_out, flag="--link-out", endings=[".json"], inputs=[*inputs, *targets]
@@ -89,7 +88,7 @@ def repeaters(
 
         fields["allowed_area"] = read_allowed_area(areas_file)
     wanted = RepeaterSearchOptions.model_validate(fields)
-    found = map_repeaters(link, options.open_terrain(given), wanted, progress=True)
+    found = map_repeaters(link, options.open_terrain(given), wanted, options.progress_bars())
     candidates = found.search.candidates
     if candidates and site > len(candidates):
         more = ", or raise --count" if len(candidates) == wanted.count else ""
@@ -101,7 +100,7 @@ def repeaters(
         click.echo(search_text(found.search) + "\n")
     output.show_warnings(search_warnings(found.search, site))
     for target in targets:
-        output.write_file(target, exports.SEARCH_EXPORTS[target.suffix.lower()](found))
+        output.write_file(target, SEARCH_EXPORTS[target.suffix.lower()](found))
     if link_out and candidates:
         output.write_file(link_out, link_json(candidates[site - 1].link))
     elif link_out:

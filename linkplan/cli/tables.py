@@ -3,7 +3,7 @@
 import signal
 import sys
 import threading
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -18,15 +18,16 @@ from linkplan.documents.tables.flat import DEFAULT_NAMES, column_mapping
 
 if TYPE_CHECKING:
     from linkplan.documents.tables.batch import BatchSummary
-    from linkplan.services.batch.run import Batch, Hops, RowFilter, Saver
+    from linkplan.services.batch import Batch, Hops, RowFilter, Saver
     from linkplan.services.jobs.workers import Workers
     from linkplan.terrain.terrain import Terrain
 
-EPILOG = """Any other field of a link has such a flag too, as in --terrain-margin-m or
+_EPILOG = """Any other field of a link has such a flag too, as in --terrain-margin-m or
 --feeder-loss-db. With --a- or --b- before it, an end's field is for that end alone."""
 
+_SITES = click.Path(path_type=Path)
 _SHOWN_DEFAULTS = {
-    "frequency_ghz": "For rows that give none, as are the flags below.",
+    "frequency_ghz": "For rows that give none, like the flags below.",
     "antenna_agl_m": "The antennas above the ground.",
     "antenna": "A name from the catalog.",
     "diameter_m": "Dishes of this size.",
@@ -74,14 +75,67 @@ _OPTIONS: list[options.Command] = [
 ]
 
 
-def table_options(command: options.Command) -> options.Command:
-    """Add the options that ``check``, ``reading`` and ``run`` take."""
+def _table_options(command: options.Command) -> options.Command:
     for option in reversed(_OPTIONS):
         command = option(command)
     return command
 
 
-def check(given: Mapping[str, Any], inputs: Iterable[Path]) -> None:
+@click.command(epilog=_EPILOG)
+@click.argument("hops_file", type=options.FILE)
+@_table_options
+def batch(hops_file: Path, **given: Any) -> None:
+    """Analyze a table of hops.
+
+    HOPS_FILE is CSV, xlsx, GeoJSON, GeoPackage, a Shapefile, KML or KMZ, with the columns
+    frequency_ghz, a_lat, a_lon, a_antenna_agl_m, b_lat, b_lon and b_antenna_agl_m or their usual
+    synonyms. The output is the same table with results; a bad row has its error there instead.
+    """
+    from linkplan.formats.tables.reader import open_hops
+
+    _check(given, [hops_file])
+    terrain = options.open_terrain(given)
+    _run(open_hops(hops_file, **_reading(given, terrain)), terrain, given)
+
+
+@click.command(epilog=_EPILOG)
+@click.argument("sites_files", metavar="SITES_FILE...", type=_SITES, nargs=-1, required=True)
+@click.option("--within-km", type=float, help="Leave out longer hops.")
+@click.option(
+    "--hubs",
+    "hubs_files",
+    type=_SITES,
+    multiple=True,
+    help="A second list. Give each site's best hops to these, which are end a.",
+)
+@click.option("--best", type=click.IntRange(1), metavar="N", help="The hubs for each site.  [1]")
+@_table_options
+def mesh(
+    sites_files: tuple[Path, ...],
+    hubs_files: tuple[Path, ...],
+    within_km: float | None,
+    best: int | None,
+    **given: Any,
+) -> None:
+    """Analyze every pair of some sites, or find their best hubs.
+
+    SITES_FILE is in any format that `linkplan batch` reads, or GPX, or SPLAT! .qth files.
+    """
+    from linkplan.services.meshes import Mesh, SiteFiles
+
+    _check(given, [*sites_files, *hubs_files])
+    terrain = options.open_terrain(given)
+    hops = Mesh(
+        SiteFiles(sites_files),
+        SiteFiles(hubs_files) if hubs_files else None,
+        within_km=within_km,
+        best=best,
+        **_reading(given, terrain),
+    )
+    _run(hops, terrain, given, hops.row_filter)
+
+
+def _check(given: Mapping[str, Any], inputs: Iterable[Path]) -> None:
     """Refuse options that cannot work, before anything is read."""
     from linkplan.formats.tables.writers import OUTPUTS
 
@@ -96,10 +150,10 @@ def check(given: Mapping[str, Any], inputs: Iterable[Path]) -> None:
         raise InputError("--database", "is where links are saved; add --save, or leave it out")
 
 
-def reading(given: Mapping[str, Any], terrain: "Terrain") -> dict[str, Any]:
+def _reading(given: Mapping[str, Any], terrain: "Terrain") -> dict[str, Any]:
     """Return the options of ``open_hops`` and ``read_sites``."""
     from linkplan.formats.link_file import read_catalogs
-    from linkplan.services.batch.defaults import checked_defaults
+    from linkplan.studies.batch.rows import checked_defaults
 
     return {
         "columns": column_mapping(given["column"]),
@@ -109,19 +163,23 @@ def reading(given: Mapping[str, Any], terrain: "Terrain") -> dict[str, Any]:
     }
 
 
-def run(
-    hops: "Hops", terrain: "Terrain", given: Mapping[str, Any], choice: "RowFilter | None" = None
+def _run(
+    hops: "Hops",
+    terrain: "Terrain",
+    given: Mapping[str, Any],
+    row_filter: "RowFilter | None" = None,
 ) -> None:
-    """Work the hops out, write them, and say how it went."""
-    from linkplan.services.batch.run import Batch
+    """Analyze the hops, write the table, and print a summary."""
+    from linkplan.services.batch import Batch
 
     with ExitStack() as stack:
-        stack.enter_context(_ending_tidily())
+        stack.enter_context(_cleanup_on_sigterm())
         save = _saver(given["database"], stack) if given["save"] else None
         workers = _workers(given, terrain, stack)
-        progress = _progress_bar(hops, given["target"], stack)
+        rows_on_screen = given["target"] is None and sys.stdout.isatty()
+        progress = options.progress_bars(quietly=rows_on_screen)
         batch = Batch(
-            hops, workers, full=given["full"], save=save, choice=choice, progress=progress
+            hops, workers, full=given["full"], save=save, row_filter=row_filter, progress=progress
         )
         if unused := batch.summary().unused_columns:
             _say(f"Columns not used: {', '.join(name or '(no heading)' for name in unused)}")
@@ -150,7 +208,7 @@ def _write(batch: "Batch", target: Path | None, printed_as: str) -> None:
 
 def _workers(given: Mapping[str, Any], terrain: "Terrain", stack: ExitStack) -> "Workers":
     from linkplan.formats.link_file import read_catalogs
-    from linkplan.services.jobs.workers import this_process
+    from linkplan.services.jobs.workers import processes, this_process
 
     catalog = read_catalogs(given["catalogs"])
     if given["scheduler"]:
@@ -158,8 +216,6 @@ def _workers(given: Mapping[str, Any], terrain: "Terrain", stack: ExitStack) -> 
 
         return stack.enter_context(cluster(given["scheduler"], terrain, catalog))
     if (given["workers"] or 1) > 1:
-        from linkplan.services.jobs.workers import processes
-
         return stack.enter_context(processes(given["workers"], terrain, catalog))
     return this_process(terrain, catalog)
 
@@ -172,18 +228,8 @@ def _saver(url: str | None, stack: ExitStack) -> "Saver":
     return lambda links: [saved.id for saved in store.add_many(links)]
 
 
-def _progress_bar(hops: "Hops", target: Path | None, stack: ExitStack) -> Callable[[int], object]:
-    """Show one on a terminal, unless the rows are printed there."""
-    if not sys.stderr.isatty() or (target is None and sys.stdout.isatty()):
-        return lambda _: None
-    from tqdm import tqdm
-
-    bar = tqdm(total=hops.estimated_rows, unit=" hops", leave=False, delay=0.5, smoothing=0.1)
-    return stack.enter_context(bar).update
-
-
 @contextmanager
-def _ending_tidily() -> Iterator[None]:
+def _cleanup_on_sigterm() -> Iterator[None]:
     """Remove the scratch file and end the workers on a request to terminate, as on Ctrl-C."""
     if threading.current_thread() is not threading.main_thread():
         yield
@@ -212,60 +258,3 @@ def _show(summary: "BatchSummary", target: Path | None) -> None:
 
 def _say(text: str) -> None:
     click.echo(text, err=True)
-
-
-@click.command(epilog=EPILOG)
-@click.argument("hops_file", type=options.FILE)
-@table_options
-def batch(hops_file: Path, **given: Any) -> None:
-    """Analyze a table of hops.
-
-    HOPS_FILE is CSV, xlsx, GeoJSON, GeoPackage, a Shapefile, KML or KMZ, with the columns
-    frequency_ghz, a_lat, a_lon, a_antenna_agl_m, b_lat, b_lon and b_antenna_agl_m or their usual
-    synonyms. The output is the same table with results; a bad row has its error there instead.
-    """
-    from linkplan.formats.tables.reader import open_hops
-
-    check(given, [hops_file])
-    terrain = options.open_terrain(given)
-    run(open_hops(hops_file, **reading(given, terrain)), terrain, given)
-
-
-_SITES = click.Path(path_type=Path)
-
-
-@click.command(epilog=EPILOG)
-@click.argument("sites_files", metavar="SITES_FILE...", type=_SITES, nargs=-1, required=True)
-@click.option("--within-km", type=float, help="Leave out longer hops.")
-@click.option(
-    "--hubs",
-    "hubs_files",
-    type=_SITES,
-    multiple=True,
-    help="A second list. Give each site's best hops to these, which are end a.",
-)
-@click.option("--best", type=click.IntRange(1), metavar="N", help="The hubs for each site.  [1]")
-@table_options
-def mesh(
-    sites_files: tuple[Path, ...],
-    hubs_files: tuple[Path, ...],
-    within_km: float | None,
-    best: int | None,
-    **given: Any,
-) -> None:
-    """Analyze every pair of some sites, or find their best hubs.
-
-    SITES_FILE is in any format that `linkplan batch` reads, or GPX, or SPLAT! .qth files.
-    """
-    from linkplan.services.batch.meshes import Mesh, SiteFiles
-
-    check(given, [*sites_files, *hubs_files])
-    terrain = options.open_terrain(given)
-    hops = Mesh(
-        SiteFiles(sites_files),
-        SiteFiles(hubs_files) if hubs_files else None,
-        within_km=within_km,
-        best=best,
-        **reading(given, terrain),
-    )
-    run(hops, terrain, given, hops.choice)

@@ -56,7 +56,7 @@ def read_layers(given: Mapping[str, str | None]) -> list[MapLayer]:
 class MapSettings(Document):
     layers: list[MapLayer]
     outlines: list[list[list[float]]]
-    """Rings of longitudes and latitudes around the ground heights that are at hand."""
+    """Rings of longitudes and latitudes around the terrain that needs no download."""
     grows: bool
     """Whether more terrain is fetched wherever a link or a height is asked for."""
     edition: str

@@ -42,7 +42,7 @@ class Box(NamedTuple):
 class Paging(Input):
     limit: int = Field(default=100, ge=1, le=1000)
     after: int = Field(default=0, ge=0, le=LARGEST_ID)
-    """Start after this id. Unlike ``offset``, it stays quick and right while links come and go."""
+    """Start after this id. Unlike ``offset``, it stays quick and right if the list changes."""
     offset: int = Field(default=0, ge=0, le=LARGEST_ID)
 
     @property
@@ -113,4 +113,4 @@ class Site(Document):
     required_agl_m: float | None
     """The highest that any link needs here; null if that is unknown for one."""
     verdict: Verdict
-    """The worst of its links'."""
+    """The worst verdict of its links."""

@@ -1,4 +1,4 @@
-"""What a repeater search is asked, and what it finds."""
+"""The options of a repeater search, and its results."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -18,6 +18,10 @@ from linkplan.documents.results.path import Verdict
 from linkplan.geo.geodesic import Position
 
 MOST_VERTICES = 200_000
+DEFAULT_MARGIN_DB = 20.0
+TALLEST_MAST_M = 1000.0
+
+SearchedKind = Literal["flat_reflector", "back_to_back"]
 
 _MEMBERS = {"FeatureCollection": "features", "GeometryCollection": "geometries"}
 
@@ -62,12 +66,6 @@ def _holds_polygons(geojson: dict[str, Any]) -> dict[str, Any]:
 
 
 AllowedArea = Annotated[dict[str, Any], AfterValidator(_holds_polygons)]
-
-
-DEFAULT_MARGIN_DB = 20.0
-TALLEST_MAST_M = 1000.0
-
-SearchedKind = Literal["flat_reflector", "back_to_back"]
 
 
 class RepeaterSearchOptions(Input):
@@ -155,12 +153,12 @@ class RepeaterCandidate(Document):
     total_loss_db: float
     """Between isotropic antennas at the ends."""
     fade_margin_db: float | None
-    """The worse direction's; null without radios and antennas."""
+    """Of the worse direction; null without radios and antennas."""
     reaches_margin: bool | None
     meets_target: bool | None
-    """The link's own, with any availability that it asks for."""
+    """Whether the link meets its own target, including any availability."""
     needs_survey: bool
-    """Whether a warning puts its clearance in doubt."""
+    """Whether a warning makes its clearance uncertain."""
     warnings: list[ResultWarning]
     link: Link
     """The link with this repeater in it, ready to analyze."""
@@ -176,13 +174,13 @@ class SearchedArea(Document):
     allowed_cells: int
     """Those on known land where building is allowed."""
     open_cells: int
-    """Those of them that keep the rules toward both ends, by the grid's estimate."""
+    """Those of them that meet the clearance rules toward both ends, by the grid's estimate."""
     unknown_cells: int
     """Those of them that a gap in the terrain hides from an end."""
 
 
 class RepeaterSearch(Document):
-    """Where one passive repeater would carry a hop."""
+    """The sites at which one passive repeater would make a hop work."""
 
     name: str | None
     summary: str
@@ -193,7 +191,7 @@ class RepeaterSearch(Document):
     candidates: list[RepeaterCandidate]
     """Those that reach the margin come first, by smaller hardware and then by less loss."""
     taller_mast: RepeaterCandidate | None
-    """If there is no candidate, the site that the lowest mast would open."""
+    """If there is no candidate, the site that needs the lowest mast."""
     area: SearchedArea
     warnings: list[ResultWarning]
 
@@ -213,8 +211,8 @@ class SearchMap:
     #: West, south, east and north of the cells' outer edges. Longitudes may run past 180.
     edges: tuple[float, float, float, float]
     ground_m: Floats
-    #: The grid's estimate of ``quantity``; NaN wherever a repeater cannot stand or see both ends.
+    #: The grid's estimate of ``quantity``; NaN where a repeater cannot be built or see both ends.
     level_db: Floats
     quantity: Literal["fade_margin_db", "total_loss_db"]
-    #: What ``level_db`` takes to be built, in words.
+    #: The hardware that ``level_db`` assumes, in words.
     hardware: str

@@ -1,11 +1,11 @@
 """Saving links. Each is analyzed first, so one that cannot be analyzed is never stored."""
 
-import time
 from collections.abc import Sequence
 from typing import Any
 
 from linkplan.analysis.analyze import analyze
 from linkplan.core.errors import InputError
+from linkplan.core.progress import Progress
 from linkplan.documents.inputs.catalog import Catalog
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.saved import SavedLink
@@ -13,7 +13,6 @@ from linkplan.store.links import Expected, LinkStore
 from linkplan.terrain.terrain import Terrain
 
 MOST_IMPORTED = 500
-_LONGEST_IMPORT_S = 30
 
 
 def save_link(store: LinkStore, terrain: Terrain, link: Link, editor: str | None) -> SavedLink:
@@ -35,17 +34,19 @@ def change_link(
 
 
 def import_links(
-    store: LinkStore, terrain: Terrain, catalog: Catalog, lines: Sequence[Any], editor: str | None
+    store: LinkStore,
+    terrain: Terrain,
+    catalog: Catalog,
+    lines: Sequence[Any],
+    editor: str | None,
+    progress: Progress,
 ) -> list[SavedLink]:
-    """Store all of some unchecked links, or none."""
+    """Validate and store links: all of them, or none if one fails or the work is cancelled."""
     if len(lines) > MOST_IMPORTED:
         message = f"has {len(lines):,} lines, past the limit of {MOST_IMPORTED}; send them in parts"
         raise InputError("features", message)
-    analyzed, deadline = [], time.monotonic() + _LONGEST_IMPORT_S
-    for number, fields in enumerate(lines):
-        if time.monotonic() > deadline:
-            message = f"take over {_LONGEST_IMPORT_S} s; nothing was saved. Send {number} at a time"
-            raise InputError("features", message)
+    analyzed = []
+    for number, fields in enumerate(progress.each("Analyzing", lines, "link")):
         try:
             link = Link.model_validate(catalog.copied_into(fields))
             analyzed.append((link, analyze(link, terrain)))

@@ -1,4 +1,4 @@
-"""An open database, and its two kinds of transaction."""
+"""Opening a database: connecting to SQLite or PostgreSQL, migrating it, and its transactions."""
 
 import logging
 import sqlite3
@@ -6,18 +6,45 @@ import weakref
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from datetime import UTC, datetime
+from pathlib import Path
 from typing import Any
 
-from sqlalchemy import Connection, Engine, select, text, update
-from sqlalchemy.exc import InterfaceError, OperationalError, TimeoutError
+from alembic import command
+from alembic.config import Config
+from alembic.migration import MigrationContext
+from alembic.script import ScriptDirectory
+from sqlalchemy import (
+    URL,
+    Connection,
+    Engine,
+    create_engine,
+    event,
+    func,
+    inspect,
+    make_url,
+    select,
+    text,
+    update,
+)
+from sqlalchemy.exc import (
+    ArgumentError,
+    DBAPIError,
+    InterfaceError,
+    OperationalError,
+    SQLAlchemyError,
+    TimeoutError,
+)
 
-from linkplan.core.errors import UnavailableError
+from linkplan.core.errors import InputError, UnavailableError
+from linkplan.core.settings import resource_dir
 from linkplan.store import tables
-from linkplan.store.engine import connect, reason_of
-from linkplan.store.schema import changing_schema, migrate
 
+#: The one row of the table ``tally``: the last ids, the counts and the extent.
 Tally = dict[str, Any]
 
+_LOCK_WAIT_S = 60
+_ADVISORY_LOCK = 0x6C696E6B  # any number that all linkplan processes agree on
+_EXAMPLES = "sqlite:///plans.sqlite or postgresql://user@host/plans"
 _VERSION = text("SELECT version_num FROM alembic_version")
 _log = logging.getLogger("linkplan.store")
 
@@ -27,7 +54,7 @@ class Database:
 
     def __init__(self, url: str) -> None:
         self.engine = connect(url)
-        weakref.finalize(self, self.engine.dispose)  # a Flask app is never told of its end
+        weakref.finalize(self, self.engine.dispose)  # Flask has no hook for shutting down
         try:
             with changing_schema(self.engine) as connection:
                 migrate(connection)
@@ -52,7 +79,7 @@ class Database:
 
     @contextmanager
     def writing(self) -> Iterator[tuple[Connection, Tally]]:
-        """Yield a connection and the tally, which is saved with it. Writers take turns."""
+        """Yield a connection and the tally, whose changes are saved too. One writer at a time."""
         with _transaction(self.engine, {"writes": True}) as connection:
             before = dict(
                 connection.execute(select(tables.tally).with_for_update()).mappings().one()
@@ -81,5 +108,127 @@ def _transaction(engine: Engine, options: dict[str, Any]) -> Iterator[Connection
         with engine.connect().execution_options(**options) as connection, connection.begin():
             yield connection
     except (OperationalError, InterfaceError, TimeoutError) as error:
-        _log.warning("The database failed: %s", reason_of(error))  # not for callers to see
+        _log.warning("The database failed: %s", _driver_message(error))  # not for callers to see
         raise UnavailableError("The database did not answer; try again") from error
+
+
+def connect(url: str) -> Engine:
+    """Return an engine whose transactions only read, unless opened with ``writes=True``."""
+    address = _address(url)
+    try:
+        if address.drivername == "sqlite":
+            return _sqlite(address)
+        if address.get_backend_name() in ("postgresql", "postgres"):
+            return _postgresql(address)
+    except (ArgumentError, ValueError) as error:
+        raise InputError("database", f"has an option that cannot be used: {error}") from error
+    raise InputError("database", f"must be SQLite or PostgreSQL, as in {_EXAMPLES}")
+
+
+def address_without_password(engine: Engine) -> str:
+    """Return a database's address without its password, which may also be among its options."""
+    return str(engine.url.set(drivername=engine.name, query={}))
+
+
+def _driver_message(error: SQLAlchemyError) -> str:
+    """Return what the driver said, without the statement."""
+    return str(getattr(error, "orig", error)).strip().partition("\n")[0]
+
+
+def sqlite_file(url: str) -> Path | None:
+    """Return the file of a SQLite database; nothing for any other."""
+    address = _address(url)
+    return Path(address.database) if address.drivername == "sqlite" and address.database else None
+
+
+def _address(url: str) -> URL:
+    try:
+        return make_url(url)
+    except (ArgumentError, ValueError) as error:
+        raise InputError("database", f"is not an address; use one like {_EXAMPLES}") from error
+
+
+def _postgresql(address: URL) -> Engine:
+    try:
+        return create_engine(
+            address.set(drivername="postgresql+psycopg"),
+            # A writer that waited for a lock must see what the lock's holder wrote.
+            isolation_level="READ COMMITTED",
+            pool_pre_ping=True,
+            hide_parameters=True,
+            connect_args={"connect_timeout": 10, "client_encoding": "utf8"},
+        )
+    except ImportError as error:
+        remedy = "install linkplan with its extra, as in pip install '.[postgresql]'"
+        raise InputError("database", f"PostgreSQL needs a driver; {remedy}") from error
+
+
+def _sqlite(address: URL) -> Engine:
+    if address.database in (None, "", ":memory:") or address.host:
+        raise InputError("database", "must name a file, as in sqlite:///plans.sqlite")
+    engine = create_engine(
+        address, connect_args={"timeout": _LOCK_WAIT_S}, max_overflow=-1, hide_parameters=True
+    )
+
+    # By default the driver runs migrations outside any transaction, and a transaction that
+    # reads before it writes fails at once when another is writing, instead of waiting its turn.
+    @event.listens_for(engine, "connect")
+    def take_over_transactions(connection: Any, _: Any) -> None:
+        connection.isolation_level = None
+
+    @event.listens_for(engine, "begin")
+    def begin(connection: Connection) -> None:
+        writes = connection.get_execution_options().get("writes")
+        connection.exec_driver_sql("BEGIN IMMEDIATE" if writes else "BEGIN")
+
+    return engine
+
+
+@contextmanager
+def changing_schema(engine: Engine) -> Iterator[Connection]:
+    """Yield a transaction that makes other starting processes wait until it ends."""
+    try:
+        with engine.execution_options(writes=True).begin() as connection:
+            if engine.name == "postgresql":
+                _check_encoding(connection)
+                connection.execute(select(func.pg_advisory_xact_lock(_ADVISORY_LOCK)))
+            yield connection
+    except DBAPIError as error:
+        message = f"{address_without_password(engine)} cannot be used: {_driver_message(error)}"
+        raise InputError("database", message) from error
+
+
+def schema_version(connection: Connection) -> str | None:
+    """Return the last migration applied, or nothing for a new database."""
+    return " ".join(MigrationContext.configure(connection).get_current_heads()) or None
+
+
+def is_known_migration(version: str) -> bool:
+    """Tell whether this linkplan has that migration."""
+    scripts = ScriptDirectory.from_config(_config()).walk_revisions()
+    return version in {script.revision for script in scripts}
+
+
+def migrate(connection: Connection, version: str = "head") -> None:
+    """Apply the migrations that a database lacks; refuse one from a later linkplan, untouched."""
+    present = schema_version(connection)
+    # Other programs keep their Alembic version in the same table, and may number them alike.
+    if present and not (is_known_migration(present) and inspect(connection).has_table("tally")):
+        message = "was written by a newer linkplan or another program; upgrade, or use another"
+        raise InputError("database", message)
+    config = _config()
+    config.attributes["connection"] = connection
+    command.upgrade(config, version)
+
+
+def _check_encoding(connection: Connection) -> None:
+    encoding = connection.scalar(select(func.current_setting("server_encoding")))
+    if encoding not in ("UTF8", "SQL_ASCII"):  # the second keeps any bytes as they are
+        remedy = "make one with createdb --encoding UTF8 --template template0"
+        raise InputError("database", f"is in {encoding}, which cannot hold every name; {remedy}")
+
+
+def _config() -> Config:
+    config = Config()
+    config.set_main_option("script_location", str(resource_dir("migrations")).replace("%", "%%"))
+    return config

@@ -1,9 +1,9 @@
 """Opening stored JSON as it was written, whichever linkplan wrote it.
 
 The rules for input are not applied again: a link that was good when it was saved must still be
-listed, shown in its reports and mended after a rule has been tightened. They apply when it is next
-analyzed. A field that was added since gets its default, or else null. A field or a kind that this
-linkplan does not know is never dropped; the whole document is refused.
+listed, shown in its reports and corrected after a rule has been tightened. They apply when it is
+next analyzed. A field that was added since gets its default, or else null. A field or a kind that
+this linkplan does not know is never dropped; the whole document is refused.
 """
 
 import json
@@ -20,7 +20,7 @@ from linkplan.documents.results.report import FORMAT_VERSION
 Model = TypeVar("Model", bound=BaseModel)
 
 
-class _UnknownFormError(Exception):
+class _UnknownTypeError(Exception):
     pass
 
 
@@ -34,7 +34,7 @@ def restored(model: type[Model], text: str, *, name: str) -> Model:
     """Return a stored document. ``name`` is what an error calls it."""
     try:
         return _document(model, json.loads(text))
-    except _UnknownFormError:
+    except _UnknownTypeError:
         raise _from_a_later_release(name) from None
 
 
@@ -44,41 +44,41 @@ def _from_a_later_release(name: str) -> LinkplanError:
 
 def _document(model: type[Model], stored: dict[str, Any]) -> Model:
     if stored.keys() - model.model_fields.keys():
-        raise _UnknownFormError
+        raise _UnknownTypeError
     fields: dict[str, Any] = {
-        name: _value(_forms(model, name), stored.get(name))
+        name: _value(_field_types(model, name), stored.get(name))
         for name, field in model.model_fields.items()
         if name in stored or field.is_required()
     }
     return model.model_construct(**fields)
 
 
-def _value(forms: list[Any], stored: Any) -> Any:
+def _value(types: list[Any], stored: Any) -> Any:
     if isinstance(stored, str):
-        return next((f.fromisoformat(stored) for f in (date, datetime) if f in forms), stored)
+        return next((f.fromisoformat(stored) for f in (date, datetime) if f in types), stored)
     if not isinstance(stored, list | dict):
         return stored
-    for form in forms:
-        if get_origin(form) is type(stored):
-            inner = _alternatives(get_args(form)[-1])
+    for allowed in types:
+        if get_origin(allowed) is type(stored):
+            inner = _alternatives(get_args(allowed)[-1])
             if isinstance(stored, list):
                 return [_value(inner, item) for item in stored]
             return {key: _value(inner, item) for key, item in stored.items()}
-        if isinstance(stored, dict) and _is_model_of(form, stored):
-            return _document(form, stored)
-    raise _UnknownFormError
+        if isinstance(stored, dict) and _is_model_of(allowed, stored):
+            return _document(allowed, stored)
+    raise _UnknownTypeError
 
 
-def _is_model_of(form: Any, stored: dict[str, Any]) -> bool:
+def _is_model_of(model: Any, stored: dict[str, Any]) -> bool:
     """Where a field may hold one of several models, ``kind`` tells which."""
-    if not (isinstance(form, type) and issubclass(form, BaseModel)):
+    if not (isinstance(model, type) and issubclass(model, BaseModel)):
         return False
-    kinds = get_args(form.model_fields["kind"].annotation) if "kind" in form.model_fields else ()
+    kinds = get_args(model.model_fields["kind"].annotation) if "kind" in model.model_fields else ()
     return not kinds or stored.get("kind") in kinds
 
 
 @cache
-def _forms(model: type[BaseModel], name: str) -> list[Any]:
+def _field_types(model: type[BaseModel], name: str) -> list[Any]:
     return _alternatives(model.model_fields[name].annotation)
 
 
@@ -88,5 +88,5 @@ def _alternatives(annotation: Any) -> list[Any]:
     if origin is Annotated:
         return _alternatives(parts[0])
     if origin in (Union, UnionType):
-        return [form for part in parts for form in _alternatives(part)]
+        return [each for part in parts for each in _alternatives(part)]
     return [annotation]

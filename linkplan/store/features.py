@@ -8,22 +8,22 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Row, func, select, union_all
 
-from linkplan.core.errors import NotFoundError
 from linkplan.documents.results.path import worst_of
-from linkplan.documents.saved import LARGEST_ID, Box, LinkFeature, Site
+from linkplan.documents.saved import Box, LinkFeature, Site
 from linkplan.documents.tables.hop_row import HopRow
 from linkplan.store.database import Database
-from linkplan.store.links import LATEST, count_links, no_such_link
-from linkplan.store.paging import Page, read_page
-from linkplan.store.spatial import links_touching, site_is_in
+from linkplan.store.links import LATEST, count_links
+from linkplan.store.queries import Page, links_touching, read_page, read_row, site_is_in
 from linkplan.store.tables import links, revisions, sites, tally
 
 _LINKS = select(links, revisions.c.updated_at).select_from(LATEST)
-_NOWHERE = select(links.c.id).where(links.c.a_site_id.is_(None)).correlate(None)
+_NO_POSITION = select(links.c.id).where(links.c.a_site_id.is_(None)).correlate(None)
 _IN_USE = sites.c.link_count > 0
 
 
 class FeatureStore:
+    """A ``window`` holds the ``after``, ``offset`` and ``limit`` of ``read_page``."""
+
     def __init__(self, database: Database) -> None:
         self.database = database
 
@@ -37,48 +37,39 @@ class FeatureStore:
         self,
         *,
         box: Box | None,
-        after: int,
-        offset: int,
-        limit: int,
         since: datetime | None = None,
         until: datetime | None = None,
+        **window: int,
     ) -> Page[LinkFeature]:
         """Return links by place, and by the time in UTC of their last change.
 
         A link without positions is in every box, as OGC API - Features asks.
         """
-        tests: list[ColumnElement[bool]] = []
-        tests += [links.c.id.in_(union_all(links_touching(box), _NOWHERE))] if box else []
-        tests += [revisions.c.updated_at >= since.replace(tzinfo=None)] if since else []
-        tests += [revisions.c.updated_at <= until.replace(tzinfo=None)] if until else []
-        window = {"after": after, "offset": offset, "limit": limit}
+        filters: list[ColumnElement[bool]] = []
+        filters += [links.c.id.in_(union_all(links_touching(box), _NO_POSITION))] if box else []
+        filters += [revisions.c.updated_at >= since.replace(tzinfo=None)] if since else []
+        filters += [revisions.c.updated_at <= until.replace(tzinfo=None)] if until else []
         with self.database.reading() as connection:
-            rows, next_after = read_page(connection, _LINKS.where(*tests), links.c.id, **window)
-            return Page([*map(_link, rows)], count_links(connection, tests), next_after)
+            rows, next_after = read_page(connection, _LINKS.where(*filters), links.c.id, **window)
+            return Page([*map(_link, rows)], count_links(connection, filters), next_after)
 
     def link(self, link_id: int) -> LinkFeature:
         with self.database.reading() as connection:
-            chosen = _LINKS.where(links.c.id == link_id)
-            if link_id > LARGEST_ID or (row := connection.execute(chosen).first()) is None:
-                raise no_such_link(link_id)
-        return _link(row)
+            return _link(read_row(connection, _LINKS, links.c.id, link_id, "link"))
 
-    def sites(self, *, box: Box | None, after: int, offset: int, limit: int) -> Page[Site]:
-        tests = [_IN_USE, site_is_in(box)] if box else [_IN_USE]
-        counting = select(func.count()).where(*tests) if box else select(tally.c.site_count)
-        window = {"after": after, "offset": offset, "limit": limit}
+    def sites(self, *, box: Box | None, **window: int) -> Page[Site]:
+        filters = [_IN_USE, site_is_in(box)] if box else [_IN_USE]
+        counting = select(func.count()).where(*filters) if box else select(tally.c.site_count)
         with self.database.reading() as connection:
             rows, next_after = read_page(
-                connection, select(sites).where(*tests), sites.c.id, **window
+                connection, select(sites).where(*filters), sites.c.id, **window
             )
             return Page(_sites(connection, rows), connection.scalar(counting) or 0, next_after)
 
     def site(self, site_id: int) -> Site:
         with self.database.reading() as connection:
-            chosen = select(sites).where(_IN_USE, sites.c.id == site_id)
-            if site_id > LARGEST_ID or not (rows := connection.execute(chosen).all()):
-                raise NotFoundError(f"There is no site {site_id}; list the sites to see their ids")
-            return _sites(connection, rows)[0]
+            row = read_row(connection, select(sites).where(_IN_USE), sites.c.id, site_id, "site")
+            return _sites(connection, [row])[0]
 
 
 def _link(row: Row[Any]) -> LinkFeature:
@@ -97,7 +88,7 @@ def _hop(row_json: str) -> HopRow:
 
 
 def _sites(connection: Connection, rows: Sequence[Row[Any]]) -> list[Site]:
-    """Describe sites by what their links say of them."""
+    """Describe sites from the stored results of their links."""
     uses: dict[int, list[dict[str, Any]]] = defaultdict(list)
     for end, column in (("a_", links.c.a_site_id), ("b_", links.c.b_site_id)):
         chosen = select(column, links.c.row_json).where(column.in_([row.id for row in rows]))

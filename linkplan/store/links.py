@@ -8,7 +8,7 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Row, and_, delete, func, insert, select, update
 
-from linkplan.core.errors import NotFoundError, RevisionRequiredError, StaleRevisionError
+from linkplan.core.errors import RevisionRequiredError, StaleRevisionError
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import Analysis, EndResult
 from linkplan.documents.results.report import FORMAT_VERSION
@@ -25,15 +25,161 @@ from linkplan.documents.tables.hop_row import HopRow, route_of
 from linkplan.store import tables
 from linkplan.store.database import Database, Tally, next_id, now
 from linkplan.store.documents import check_format, restored
-from linkplan.store.paging import read_page
-from linkplan.store.spatial import band_of, links_touching, pieces_of
+from linkplan.store.queries import (
+    band_of,
+    links_touching,
+    not_found,
+    pieces_of,
+    read_page,
+    read_row,
+)
 from linkplan.store.tables import links, pieces, revisions, sites
 
+#: The revisions that a change may be based on; ``None`` if the editor did not say.
+Expected = Collection[int] | None
+ANY_REVISION = range(LARGEST_ID)
 
-def enlist(
+#: Each link beside its latest revision.
+LATEST = links.join(
+    revisions, and_(revisions.c.link_id == links.c.id, revisions.c.revision == links.c.revision)
+)
+
+
+class LinkStore:
+    """An ``editor`` is the name of a token, or ``None`` where none is needed."""
+
+    def __init__(self, database: Database) -> None:
+        self.database = database
+
+    def add(self, link: Link, analysis: Analysis, editor: str | None = None) -> SavedLink:
+        return self.add_many([(link, analysis)], editor)[0]
+
+    def add_many(
+        self, analyzed: Iterable[tuple[Link, Analysis]], editor: str | None = None
+    ) -> list[SavedLink]:
+        """Save all of the links, or none."""
+        with self.database.writing() as (connection, tally):
+            return [
+                _add_revision(connection, tally, next_id(tally, "link"), 1, link, analysis, editor)
+                for link, analysis in analyzed
+            ]
+
+    def get(self, link_id: int, expected: Expected = None) -> SavedLink:
+        with self.database.reading() as connection:
+            return _saved(_latest(connection, link_id, expected))
+
+    def find(self, query: LinkQuery) -> SavedLinks:
+        filters = [
+            links.c.words.contains(word, autoescape=True)
+            for word in (query.q or "").casefold().split()
+        ]
+        filters += [revisions.c.verdict == query.verdict] if query.verdict else []
+        if query.bbox is not None:
+            filters.append(links.c.id.in_(links_touching(Box.read(query.bbox))))
+        chosen = select(revisions).select_from(LATEST).where(*filters)
+        with self.database.reading() as connection:
+            rows, after = read_page(connection, chosen, links.c.id, **query.window)
+            total = count_links(connection, filters)
+        return SavedLinks(links=[*map(_saved, rows)], total=total, next_after=after)
+
+    def history(self, link_id: int, paging: Paging) -> Revisions:
+        """Return a link's revisions, even after it was deleted."""
+        chosen = select(revisions).where(revisions.c.link_id == link_id)
+        with self.database.reading() as connection:
+            check_ever_saved(connection, link_id)
+            rows, after = read_page(connection, chosen, revisions.c.revision, **paging.window)
+        return Revisions(revisions=[*map(_saved, rows)], next_after=after)
+
+    def replace(
+        self, link_id: int, link: Link, analysis: Analysis, expected: Expected, editor: str | None
+    ) -> SavedLink:
+        with self.database.writing() as (connection, tally):
+            revision = _replaceable(connection, link_id, expected, editor)
+            _remove_from_index(connection, tally, link_id)
+            return _add_revision(connection, tally, link_id, revision + 1, link, analysis, editor)
+
+    def delete(self, link_id: int, expected: Expected, editor: str | None) -> None:
+        """Delete a link. Its revisions and its reports stay."""
+        with self.database.writing() as (connection, tally):
+            _replaceable(connection, link_id, expected, editor)
+            _remove_from_index(connection, tally, link_id)
+
+
+def count_links(connection: Connection, filters: list[ColumnElement[bool]]) -> int:
+    """Count the links that pass some filters."""
+    counting = select(func.count()).select_from(LATEST).where(*filters)
+    return connection.scalar(counting if filters else select(tables.tally.c.link_count)) or 0
+
+
+def check_ever_saved(connection: Connection, link_id: int) -> None:
+    """Refuse an id that no link ever had."""
+    if not 0 < link_id <= (connection.scalar(select(tables.tally.c.last_link_id)) or 0):
+        raise not_found("link", link_id)
+
+
+def _latest(connection: Connection, link_id: int, expected: Expected) -> Row[Any]:
+    row = read_row(connection, select(revisions).select_from(LATEST), links.c.id, link_id, "link")
+    if expected is not None and row.revision not in expected:
+        raise StaleRevisionError(
+            f"Link {link_id} is now at revision {row.revision}; read it again and redo the change"
+        )
+    return row
+
+
+def _replaceable(
+    connection: Connection, link_id: int, expected: Expected, editor: str | None
+) -> int:
+    """Return the revision about to be replaced, unless another editor's change could be lost."""
+    row = _latest(connection, link_id, expected)
+    if expected is None and row.revision > 1 and row.updated_by != editor:
+        raise RevisionRequiredError(
+            f"Link {link_id} was last changed by another editor; read it, and send its ETag as"
+            " If-Match"
+        )
+    return int(row.revision)
+
+
+def _add_revision(
+    connection: Connection,
+    tally: Tally,
+    link_id: int,
+    revision: int,
+    link: Link,
+    analysis: Analysis,
+    editor: str | None,
+) -> SavedLink:
+    facts: dict[str, Any] = {
+        "revision": revision,
+        "verdict": analysis.verdict,
+        "length_km": analysis.length_km,
+        "updated_by": editor,
+    }
+    document = {"format_version": FORMAT_VERSION, "link_json": link.model_dump_json()}
+    time = now()
+    connection.execute(
+        insert(revisions), {"link_id": link_id, "updated_at": time, **document, **facts}
+    )
+    _add_to_index(connection, tally, link_id, revision, analysis)
+    return SavedLink(id=link_id, link=link, updated_at=time.replace(tzinfo=UTC), **facts)
+
+
+def _saved(row: Row[Any]) -> SavedLink:
+    check_format(row.format_version, name=(name := f"Link {row.link_id}"))
+    return SavedLink.model_construct(  # which does not apply the rules for input either
+        id=row.link_id,
+        revision=row.revision,
+        link=restored(Link, row.link_json, name=name),
+        verdict=row.verdict,
+        length_km=row.length_km,
+        updated_at=row.updated_at.replace(tzinfo=UTC),
+        updated_by=row.updated_by,
+    )
+
+
+def _add_to_index(
     connection: Connection, tally: Tally, link_id: int, revision: int, analysis: Analysis
 ) -> None:
-    """List a link as its latest revision was found to be."""
+    """Add a link to the tables that searches and maps read, with its latest results."""
     route = route_of(analysis)
     names = [analysis.name, analysis.a.name, analysis.b.name, *(r.name for r in analysis.repeaters)]
     row = {
@@ -50,12 +196,12 @@ def enlist(
         connection.execute(insert(pieces), parts)
     tally["link_count"] += 1
     for lon, lat in route:
-        _widen(tally, lon if abs(lon) <= 180 else -180, lat)
-        _widen(tally, lon if abs(lon) <= 180 else 180, lat)
+        _widen_extent(tally, lon if abs(lon) <= 180 else -180, lat)
+        _widen_extent(tally, lon if abs(lon) <= 180 else 180, lat)
 
 
-def delist(connection: Connection, tally: Tally, link_id: int) -> None:
-    """Take a link off the lists."""
+def _remove_from_index(connection: Connection, tally: Tally, link_id: int) -> None:
+    """Remove a link from those tables."""
     ends = select(links.c.a_site_id, links.c.b_site_id).where(links.c.id == link_id)
     for site_id in filter(None, connection.execute(ends).one()):
         _count_link(connection, tally, site_id, -1)
@@ -87,157 +233,7 @@ def _count_link(connection: Connection, tally: Tally, site_id: int, change: int)
     tally["site_count"] += (before + change > 0) - (before > 0)
 
 
-def _widen(tally: Tally, lon: float, lat: float) -> None:
-    """Let the extent take in a point. It never shrinks: that would take a pass over all links."""
-    for side, value, pick in (
-        ("west", lon, min),
-        ("south", lat, min),
-        ("east", lon, max),
-        ("north", lat, max),
-    ):
+def _widen_extent(tally: Tally, lon: float, lat: float) -> None:
+    """Widen the extent to hold a point. It never shrinks: that would take a pass over all links."""
+    for side, value, pick in zip(Box._fields, (lon, lat) * 2, (min, min, max, max), strict=True):
         tally[side] = value if tally[side] is None else pick(tally[side], value)
-
-
-#: The revisions that a change may be based on; ``None`` if the editor did not say.
-Expected = Collection[int] | None
-ANY_REVISION = range(LARGEST_ID)
-
-#: Each link beside its latest revision.
-LATEST = links.join(
-    revisions, and_(revisions.c.link_id == links.c.id, revisions.c.revision == links.c.revision)
-)
-
-
-class LinkStore:
-    """An ``editor`` is the name of a token, or ``None`` where none is needed."""
-
-    def __init__(self, database: Database) -> None:
-        self.database = database
-
-    def add(self, link: Link, analysis: Analysis, editor: str | None = None) -> SavedLink:
-        return self.add_many([(link, analysis)], editor)[0]
-
-    def add_many(
-        self, analyzed: Iterable[tuple[Link, Analysis]], editor: str | None = None
-    ) -> list[SavedLink]:
-        """Save all of the links, or none."""
-        with self.database.writing() as (connection, tally):
-            return [
-                _revise(connection, tally, next_id(tally, "link"), 1, link, analysis, editor)
-                for link, analysis in analyzed
-            ]
-
-    def get(self, link_id: int, expected: Expected = None) -> SavedLink:
-        with self.database.reading() as connection:
-            return _saved(_latest(connection, link_id, expected))
-
-    def find(self, query: LinkQuery) -> SavedLinks:
-        tests = [
-            links.c.words.contains(word, autoescape=True)
-            for word in (query.q or "").casefold().split()
-        ]
-        tests += [revisions.c.verdict == query.verdict] if query.verdict else []
-        if query.bbox is not None:
-            tests.append(links.c.id.in_(links_touching(Box.read(query.bbox))))
-        chosen = select(revisions).select_from(LATEST).where(*tests)
-        with self.database.reading() as connection:
-            rows, after = read_page(connection, chosen, links.c.id, **query.window)
-            total = count_links(connection, tests)
-        return SavedLinks(links=[*map(_saved, rows)], total=total, next_after=after)
-
-    def history(self, link_id: int, paging: Paging) -> Revisions:
-        """Return a link's revisions, even after it was deleted."""
-        chosen = select(revisions).where(revisions.c.link_id == link_id)
-        with self.database.reading() as connection:
-            check_ever_saved(connection, link_id)
-            rows, after = read_page(connection, chosen, revisions.c.revision, **paging.window)
-        return Revisions(revisions=[*map(_saved, rows)], next_after=after)
-
-    def replace(
-        self, link_id: int, link: Link, analysis: Analysis, expected: Expected, editor: str | None
-    ) -> SavedLink:
-        with self.database.writing() as (connection, tally):
-            revision = _claim(connection, link_id, expected, editor)
-            delist(connection, tally, link_id)
-            return _revise(connection, tally, link_id, revision + 1, link, analysis, editor)
-
-    def delete(self, link_id: int, expected: Expected, editor: str | None) -> None:
-        """Take a link off the lists. Its revisions and its reports stay."""
-        with self.database.writing() as (connection, tally):
-            _claim(connection, link_id, expected, editor)
-            delist(connection, tally, link_id)
-
-
-def count_links(connection: Connection, tests: list[ColumnElement[bool]]) -> int:
-    """Count the links that pass some tests."""
-    counting = select(func.count()).select_from(LATEST).where(*tests)
-    return connection.scalar(counting if tests else select(tables.tally.c.link_count)) or 0
-
-
-def check_ever_saved(connection: Connection, link_id: int) -> None:
-    """Refuse an id that no link ever had."""
-    if not 0 < link_id <= (connection.scalar(select(tables.tally.c.last_link_id)) or 0):
-        raise no_such_link(link_id)
-
-
-def no_such_link(link_id: int) -> NotFoundError:
-    return NotFoundError(f"There is no link {link_id}; list the links to see their ids")
-
-
-def _latest(connection: Connection, link_id: int, expected: Expected) -> Row[Any]:
-    chosen = select(revisions).select_from(LATEST).where(links.c.id == link_id)
-    if link_id > LARGEST_ID or (row := connection.execute(chosen).first()) is None:
-        raise no_such_link(link_id)
-    if expected is not None and row.revision not in expected:
-        raise StaleRevisionError(
-            f"Link {link_id} is now at revision {row.revision}; read it again and redo the change"
-        )
-    return row
-
-
-def _claim(connection: Connection, link_id: int, expected: Expected, editor: str | None) -> int:
-    """Return the revision about to be replaced, unless that could undo another's work unseen."""
-    row = _latest(connection, link_id, expected)
-    if expected is None and row.revision > 1 and row.updated_by != editor:
-        raise RevisionRequiredError(
-            f"Link {link_id} was last changed by another editor; read it, and send its ETag as"
-            " If-Match"
-        )
-    return int(row.revision)
-
-
-def _revise(
-    connection: Connection,
-    tally: Tally,
-    link_id: int,
-    revision: int,
-    link: Link,
-    analysis: Analysis,
-    editor: str | None,
-) -> SavedLink:
-    facts: dict[str, Any] = {
-        "revision": revision,
-        "verdict": analysis.verdict,
-        "length_km": analysis.length_km,
-        "updated_by": editor,
-    }
-    document = {"format_version": FORMAT_VERSION, "link_json": link.model_dump_json()}
-    time = now()
-    connection.execute(
-        insert(revisions), {"link_id": link_id, "updated_at": time, **document, **facts}
-    )
-    enlist(connection, tally, link_id, revision, analysis)
-    return SavedLink(id=link_id, link=link, updated_at=time.replace(tzinfo=UTC), **facts)
-
-
-def _saved(row: Row[Any]) -> SavedLink:
-    check_format(row.format_version, name=(name := f"Link {row.link_id}"))
-    return SavedLink.model_construct(  # which does not apply the rules for input either
-        id=row.link_id,
-        revision=row.revision,
-        link=restored(Link, row.link_json, name=name),
-        verdict=row.verdict,
-        length_km=row.length_km,
-        updated_at=row.updated_at.replace(tzinfo=UTC),
-        updated_by=row.updated_by,
-    )

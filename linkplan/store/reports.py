@@ -2,13 +2,12 @@
 
 from sqlalchemy import insert, select
 
-from linkplan.core.errors import NotFoundError
 from linkplan.documents.results.report import Report, ReportHeading, Reports
-from linkplan.documents.saved import LARGEST_ID, Paging
+from linkplan.documents.saved import Paging
 from linkplan.store.database import Database, next_id
 from linkplan.store.documents import check_format, restored
 from linkplan.store.links import check_ever_saved
-from linkplan.store.paging import read_page
+from linkplan.store.queries import read_page, read_row
 from linkplan.store.tables import reports
 
 
@@ -34,9 +33,7 @@ class ReportStore:
         """Return a report's JSON exactly as it was stored."""
         chosen = select(reports.c.format_version, reports.c.report_json)
         with self.database.reading() as connection:
-            chosen = chosen.where(reports.c.id == report_id)
-            if report_id > LARGEST_ID or (row := connection.execute(chosen).first()) is None:
-                raise NotFoundError(f"There is no report {report_id}; list them to see their ids")
+            row = read_row(connection, chosen, reports.c.id, report_id, "report")
         check_format(row.format_version, name=f"Report {report_id}")
         return str(row.report_json)
 

@@ -47,7 +47,7 @@ links = Table(
     Index("ix_links_b_site", "b_site_id"),
 )
 
-#: The links' legs cut short, from (x, y) by (dx, dy) in degrees; see ``store.spatial``.
+#: The spatial index: short pieces of legs, from (x, y) by (dx, dy) in degrees. See ``queries``.
 pieces = Table(
     "pieces",
     metadata,

@@ -2,7 +2,7 @@
 
 The first line names the version of the tables, the last counts the rows, and each between is
 ``[table, row]``. An import builds that version's tables and then migrates, so an old export
-stays good.
+can still be imported.
 """
 
 import json
@@ -17,9 +17,14 @@ from sqlalchemy.exc import OperationalError, StatementError
 
 from linkplan.core.errors import InputError
 from linkplan.store import tables
-from linkplan.store.database import Database
-from linkplan.store.engine import connect
-from linkplan.store.schema import changing_schema, is_known, migrate, schema_version
+from linkplan.store.database import (
+    Database,
+    changing_schema,
+    connect,
+    is_known_migration,
+    migrate,
+    schema_version,
+)
 
 _KIND = "linkplan export"
 _BATCH = 200
@@ -47,7 +52,7 @@ def import_lines(url: str, lines: Iterable[str], *, name: str) -> Counter[str]:
         head = next(records, None)
         if not isinstance(head, dict) or head.get("kind") != _KIND:
             raise ValueError("no heading")
-        if not is_known(version := head["schema"]):
+        if not is_known_migration(version := head["schema"]):
             raise InputError(name, "was exported by a newer linkplan; upgrade to import it")
         with changing_schema(engine) as connection:
             counts = _fill(connection, _empty_tables(connection, version), records)

@@ -17,22 +17,22 @@ _LEAST_RADIUS_M = WGS84.b**2 / WGS84.a
 _BEST_FIRST = [*reversed(get_args(Verdict)), None]
 
 
-class Neighborhood:
+class SiteIndex:
     """Sites, indexed by place. Positions are rows of latitude and longitude."""
 
     def __init__(self, positions: Floats, within_m: float) -> None:
         self._positions, self._within_m = positions, within_m
-        self._tree = KDTree(_verticals(positions))
+        self._tree = KDTree(_unit_normals(positions))
         self._chord = 2 * math.sin(min(within_m / _LEAST_RADIUS_M, math.pi) / 2) + 1e-12
 
-    def about_as_many(self, positions: Floats) -> int:
+    def estimate_pairs(self, positions: Floats) -> int:
         """Count the neighbors of some positions, with a few that are up to 1 % too far."""
-        return int(self._tree.count_neighbors(KDTree(_verticals(positions)), self._chord))
+        return int(self._tree.count_neighbors(KDTree(_unit_normals(positions)), self._chord))
 
     def around(self, positions: Floats) -> Iterator[Indices]:
         """Yield the sites within the distance of each position, in their own order."""
-        for (lat, lon), vertical in zip(positions, _verticals(positions), strict=True):
-            near = np.sort(np.array(self._tree.query_ball_point(vertical, self._chord), np.intp))
+        for (lat, lon), normal in zip(positions, _unit_normals(positions), strict=True):
+            near = np.sort(np.array(self._tree.query_ball_point(normal, self._chord), np.intp))
             if math.isfinite(self._within_m) and near.size:
                 lats, lons = self._positions[near].T.tolist()
                 *_, length_m = WGS84.inv([lon] * near.size, [lat] * near.size, lons, lats)
@@ -46,16 +46,16 @@ def ranked(rows: range, results: Results) -> list[int]:
     The verdict decides; then the fade margin of the worse direction; then the path's loss.
     """
 
-    def badness(row: int) -> tuple[int, float, float]:
+    def sort_key(row: int) -> tuple[int, float, float]:
         margins_db = [results[f"{end}_fade_margin_db"][row] for end in "ab"]
         margin_db = min((each for each in margins_db if each is not None), default=-math.inf)
         loss_db = results["total_loss_db"][row]
         verdict = _BEST_FIRST.index(results["verdict"][row])
         return verdict, -margin_db, math.inf if loss_db is None else loss_db
 
-    return sorted(rows, key=badness)
+    return sorted(rows, key=sort_key)
 
 
-def _verticals(positions: Floats) -> Floats:
+def _unit_normals(positions: Floats) -> Floats:
     lat, lon = np.radians(positions).T
     return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])

@@ -1,11 +1,11 @@
-"""What each source covers, and fetching an area ahead."""
+"""What each source covers, and downloading an area in advance."""
 
 from itertools import islice
 
 import numpy as np
-from tqdm import tqdm
 
 from linkplan.core.errors import InputError
+from linkplan.core.progress import Progress
 from linkplan.core.validation import Document
 from linkplan.core.warnings import ResultWarning
 from linkplan.geo.geodesic import wrapped_deg
@@ -14,6 +14,7 @@ from linkplan.terrain.sources import copernicus
 from linkplan.terrain.sources.cells import count_voids
 from linkplan.terrain.sources.layer import FileLayer, RasterLayer
 from linkplan.terrain.sources.provenance import Provenance, describe
+from linkplan.terrain.sources.source import read_sources
 from linkplan.terrain.terrain import Terrain, TerrainPoint
 
 MOST_TILES = 400
@@ -46,8 +47,8 @@ def read_height(terrain: Terrain, place: TerrainPoint) -> Elevation:
     return Elevation(elevation_m=terrain.elevation_m(lat=place.lat, lon=place.lon))
 
 
-def take_inventory(terrain: Terrain, *, scan: bool = False) -> Inventory:
-    """Describe every source. With ``scan``, read each cell of height to find voids and range."""
+def take_inventory(terrain: Terrain, *, scan: Progress | None = None) -> Inventory:
+    """Describe every source. Given ``scan``, read all heights for their voids and their range."""
     layers = [*terrain.elevation.layers, *(clutter.layer for clutter in terrain.clutter)]
     buildings = [
         Coverage(
@@ -62,21 +63,24 @@ def take_inventory(terrain: Terrain, *, scan: bool = False) -> Inventory:
     return Inventory(sources=[*(_coverage(layer, scan) for layer in layers), *buildings])
 
 
-def fetch_area(*, west: float, south: float, east: float, north: float) -> list[str]:
-    """Bring the Copernicus tiles of an area into the cache, and return their names."""
+def fetch_area(bounds: tuple[float, float, float, float], progress: Progress) -> tuple[int, int]:
+    """Download an area's Copernicus tiles into the cache. Count those of land and those of sea."""
+    west, south, east, north = bounds
     if not (-90 <= south < north <= 90 and abs(west) <= 180 and abs(east) <= 180 and west != east):
         raise InputError("area", "must be west, south, east and north in degrees, in that order")
-    layer = Terrain.open("copernicus").elevation.layers[0]
-    # Heights at an area's rim are interpolated with posts just outside it.
+    layer = Terrain(read_sources(["copernicus"], {}), progress).elevation.layers[0]
+    # Heights at an area's edge are interpolated with posts just outside it.
     box = np.add([west, south, east + 360 * (east < west), north], [-0.003, -0.001, 0.003, 0.001])
     numbers = [number for number, _ in islice(layer.touching(box[:, None]), MOST_TILES + 1)]
     if len(numbers) > MOST_TILES:
         message = f"takes more tiles than the limit of {MOST_TILES}; fetch it in parts"
         raise InputError("area", message)
-    return [layer.raster(n).name for n in tqdm(numbers, unit="tile", leave=False, disable=None)]
+    tiles = [layer.raster(number) for number in progress.each("Fetching", numbers, "tile")]
+    sea = sum(isinstance(tile, copernicus.Sea) for tile in tiles)
+    return len(tiles) - sea, sea
 
 
-def _coverage(layer: RasterLayer, scan: bool) -> Coverage:
+def _coverage(layer: RasterLayer, scan: Progress | None) -> Coverage:
     if isinstance(layer, copernicus.CopernicusLayer):
         return Coverage(
             name="copernicus",
@@ -97,7 +101,7 @@ def _coverage(layer: RasterLayer, scan: bool) -> Coverage:
     if scan and layer.source.kind != "land_cover":
         voids = 0
         heights_m: list[float] = []
-        for raster in tqdm(rasters, unit="file", leave=False, disable=None, delay=1):
+        for raster in scan.each("Reading heights", rasters, "file"):
             count, extremes = count_voids(raster.entry, raster.screen)
             found_m = raster.in_meters(extremes).tolist()
             voids, heights_m = voids + count, heights_m + found_m

@@ -14,6 +14,7 @@ from pydantic import Field
 from linkplan.core import settings
 from linkplan.core.arrays import Floats, floats
 from linkplan.core.errors import InputError
+from linkplan.core.progress import Progress
 from linkplan.core.validation import Input, quoted, suggestion
 from linkplan.geo.geodesic import Geodesic, Position
 from linkplan.terrain.profiles.builder import ProfileBuilder, sample_points
@@ -35,11 +36,14 @@ class TerrainPoint(Input):
 
 
 class Terrain:
-    """Ground heights and clutter. One terrain may serve many threads."""
+    """Ground heights and clutter. One terrain may serve many threads.
 
-    def __init__(self, sources: list[Source]) -> None:
-        self.sources = sources
-        self.elevation = Mosaic([_layer(s) for s in sources if s.kind == "elevation"])
+    Copernicus tiles are downloaded when they are first needed, and reported to ``progress``.
+    """
+
+    def __init__(self, sources: list[Source], progress: Progress | None = None) -> None:
+        self.sources, progress = sources, progress or Progress()
+        self.elevation = Mosaic([_layer(s, progress) for s in sources if s.kind == "elevation"])
         self.clutter = [
             ClutterLayer(FileLayer(source, Path(source.path)))
             for source in sources
@@ -91,8 +95,8 @@ class Terrain:
         A position that no source covers is an ``InputError``.
         """
         place = TerrainPoint(lat=lat, lon=lon)
-        (footing,) = find_footings(self.elevation, {"lat, lon": Position(place.lat, place.lon)})
-        return None if math.isnan(footing.height_m) else footing.height_m
+        (site,) = find_footings(self.elevation, {"lat, lon": Position(place.lat, place.lon)})
+        return None if math.isnan(site.height_m) else site.height_m
 
     def sample(self, lon: ArrayLike, lat: ArrayLike) -> tuple[Samples, Floats]:
         """Return the ground at many positions, NaN where unknown, and the raster clutter on it."""
@@ -102,15 +106,15 @@ class Terrain:
     def path_profile(
         self, path: Geodesic, masts: tuple[Mast, Mast] = _NO_MASTS, *, reach_m: float = 50.0
     ) -> PathProfile:
-        """Cut the terrain along a path. Buildings are read as far as ``reach_m`` to each side."""
+        """Return the profile along a path. Buildings are read up to ``reach_m`` to each side."""
         return ProfileBuilder(self.elevation, self.clutter, path).path_profile(
             masts, self.buildings, reach_m
         )
 
 
-def _layer(source: Source) -> RasterLayer:
+def _layer(source: Source, progress: Progress) -> RasterLayer:
     if source.path == "copernicus":
-        return CopernicusLayer(source)
+        return CopernicusLayer(source, progress)
     if source.path == "demo":
         return FileLayer(source, settings.resource_dir("data") / "terrain" / "jacksboro_srtm.tif")
     return FileLayer(source, Path(source.path))

@@ -30,7 +30,7 @@ def require_tokens(app: Flask, tokens: TokenStore) -> None:
 def trust_this_machine(app: Flask, host: str) -> None:
     """Ask for no token, but answer only to loopback's names and to the service's own pages.
 
-    Any web page can make a browser call loopback, or point a name of its own at it.
+    Any web page can make a browser call loopback, or point its own host name at it (DNS rebinding).
     """
 
     @app.before_request

@@ -25,32 +25,28 @@ from linkplan.web.api import (
     calculators,
     drawings,
     equipment,
-    imports,
     links,
     maps,
-    positions,
     reports,
-    search,
-    terrain,
 )
 from linkplan.web.context import Context
 from linkplan.web.logs import log_requests
 from linkplan.web.requests import JsonRequest
 
 _API = "/api/v1"
-_ROUTES = (
-    analyses,
-    batches,
-    calculators,
-    drawings,
-    equipment,
-    imports,
-    links,
-    maps,
-    positions,
-    reports,
-    search,
-    terrain,
+_BLUEPRINTS = (
+    analyses.analyses,
+    batches.blueprint,
+    calculators.blueprint,
+    drawings.blueprint,
+    equipment.blueprint,
+    links.imports,
+    links.links,
+    maps.maps,
+    maps.positions,
+    reports.blueprint,
+    analyses.searches,
+    maps.terrain,
 )
 _SWAGGER_FILES = Path(flask_swagger_ui.__file__).parent / "dist"
 
@@ -106,8 +102,8 @@ def create_app(
         access.require_tokens(app, TokenStore(database))
     else:
         access.trust_this_machine(app, loopback)
-    for routes in _ROUTES:
-        app.register_blueprint(routes.blueprint, url_prefix=_API)
+    for blueprint in _BLUEPRINTS:
+        app.register_blueprint(blueprint, url_prefix=_API)
     app.register_blueprint(page.blueprint)
     app.register_blueprint(ogc.blueprint)
     problems.install(app)
@@ -115,7 +111,7 @@ def create_app(
 
     @app.get("/health")
     def health() -> dict[str, str]:
-        """Tell that the service is running."""
+        """Report that the service is running."""
         return {"status": "ok", "version": app.version}
 
     @app.get(f"{_API}/docs/<name>")

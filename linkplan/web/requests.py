@@ -1,19 +1,37 @@
-"""Request bodies, read as strictly as link files."""
+"""Request bodies: JSON, which is read as strictly as a link file, and uploaded tables.
 
+An uploaded table is saved to a file for its reader. No name from the caller becomes a path.
+"""
+
+import json
+from pathlib import Path
 from typing import Any
 
-from flask import Request
+from flask import Request, request
+from werkzeug.datastructures import FileStorage, MultiDict
 from werkzeug.exceptions import RequestEntityTooLarge, UnsupportedMediaType
 
+from linkplan.core.errors import InputError
 from linkplan.core.files import MOST_BYTES, decode, parse_json
+from linkplan.formats.gis.geojson_links import is_geojson
 from linkplan.formats.link_file import from_geojson
+from linkplan.services.batch import MOST_HOPS
+from linkplan.services.meshes import SiteFiles
 from linkplan.web.context import current
 
 _TAKING_LINKS = ("analyses", "drawings", "links", "repeater-searches")
+_BINARY = {"type": "string", "format": "binary"}
+_ROWS = {
+    "type": "array",
+    "items": {
+        "type": "object",
+        "additionalProperties": {"type": ["string", "number", "boolean", "null"]},
+    },
+}
 
 
-def whole_body(request: Request) -> bytes:
-    """Return the body. Werkzeug cuts one of unstated length off at the limit, without a word."""
+def _whole_body(request: Request) -> bytes:
+    """Return the body. Werkzeug silently truncates one of unstated length at the limit."""
     body = request.get_data()
     if request.content_length is None and len(body) >= MOST_BYTES:
         raise RequestEntityTooLarge
@@ -35,4 +53,102 @@ class JsonRequest(Request):
         """Parse the body as it is. It must be declared as JSON, which no web form can do."""
         if not self.is_json:
             raise UnsupportedMediaType("Send JSON with the header Content-Type: application/json")
-        return parse_json(decode(whole_body(self), name="body"), name="body")
+        return parse_json(decode(_whole_body(self), name="body"), name="body")
+
+
+def upload_schema(*parts: str) -> dict[str, Any]:
+    """Return the OpenAPI request body for an upload with these parts, of which one is needed."""
+    files = {"type": "object", "properties": dict.fromkeys(parts, _BINARY), "required": ["file"]}
+    names = ["rows", *parts[1:]]
+    rows = {"type": "object", "properties": dict.fromkeys(names, _ROWS), "required": ["rows"]}
+    return {
+        "required": True,
+        "description": "An uploaded file, the file itself as the body, or its rows as JSON.",
+        "content": {
+            "multipart/form-data": {"schema": files},
+            "application/json": {"schema": rows},
+            "text/csv": {"schema": {"type": "string"}},
+            "application/octet-stream": {"schema": _BINARY},
+        },
+    }
+
+
+def form_fields() -> MultiDict[str, str]:
+    """Return the form fields of an upload. Any other body is a table, whatever its type."""
+    if not _is_upload():
+        return MultiDict()
+    for part in {"file", "hubs"} & set(request.form):
+        raise InputError(part, "must be uploaded as a file, with a file name")
+    return MultiDict([pair for pair in request.form.items(multi=True) if pair[1]])
+
+
+def uploaded_table(folder: Path) -> SiteFiles:
+    """Return the one table that was sent."""
+    sent = _saved(folder, ["file"])["file"]
+    if len(sent.paths) > 1:
+        raise InputError("file", "must be one file; put the parts of a Shapefile in a zip archive")
+    return sent
+
+
+def uploaded_site_lists(folder: Path) -> tuple[SiteFiles, SiteFiles | None]:
+    """Return the sites and any hubs."""
+    sent = _saved(folder, ["file", "hubs"])
+    return sent["file"], sent.get("hubs")
+
+
+def _is_upload() -> bool:
+    return request.mimetype == "multipart/form-data"
+
+
+def _saved(folder: Path, parts: list[str]) -> dict[str, SiteFiles]:
+    sent = _uploaded() if _is_upload() else _in_the_body(["rows", *parts[1:]])
+    for part in sent.keys() - parts:
+        raise InputError(part[:60], f"is no part of this request; use {' and '.join(parts)}")
+    if "file" not in sent:
+        raise InputError("file", "is required; upload the table, or send it as the body")
+    saved = {}
+    for part, files in sent.items():
+        paths = [folder / f"{part}-{number}" for number in range(1, len(files) + 1)]
+        for path, (_, content) in zip(paths, files, strict=True):
+            path.write_bytes(content)
+        saved[part] = SiteFiles(paths, files[0][0] if len(files) == 1 else part, MOST_HOPS)
+    return saved
+
+
+def _uploaded() -> dict[str, list[tuple[str, bytes]]]:
+    chosen = {part: [*filter(None, files)] for part, files in request.files.lists()}
+    return {part: [(_name(f), f.read()) for f in files] for part, files in chosen.items() if files}
+
+
+def _name(file: FileStorage) -> str:
+    name = (file.filename or "").replace("\\", "/").rpartition("/")[2]
+    return "".join(filter(str.isprintable, name))[-100:] or "file"
+
+
+def _in_the_body(names: list[str]) -> dict[str, list[tuple[str, bytes]]]:
+    if not (content := _whole_body(request)):
+        return {}
+    if not request.is_json or is_geojson(
+        body := parse_json(decode(content, name="body"), name="body")
+    ):
+        return {"file": [("body", content)]}
+    lists = {"rows": body} if isinstance(body, list) else body
+    if not isinstance(lists, dict) or "rows" not in lists or lists.keys() - names:
+        remedy = "put options and defaults in the query"
+        raise InputError("body", f'must be {{"rows": [...]}} or GeoJSON; {remedy}')
+    return {
+        "file" if name == "rows" else name: [(name, _as_a_file(rows, name))]
+        for name, rows in lists.items()
+    }
+
+
+def _as_a_file(rows: Any, name: str) -> bytes:
+    if not (isinstance(rows, list) and rows and all(isinstance(row, dict) for row in rows)):
+        raise InputError(name, "must be a list of one or more objects, one for each row")
+    if len(rows) > MOST_HOPS:
+        raise InputError(name, f"are more than the limit of {MOST_HOPS:,}; send them in parts")
+    for number, row in enumerate(rows):
+        for heading in (key for key, value in row.items() if isinstance(value, dict | list)):
+            field = f"{name}[{number}].{heading[:60]}".encode(errors="replace").decode()
+            raise InputError(field, "must be a number or text; rows have flat names such as a_lat")
+    return json.dumps(rows).encode()

@@ -1,4 +1,4 @@
-"""The service on a socket, by way of waitress."""
+"""Serving the application with waitress."""
 
 from typing import Any
 
@@ -16,7 +16,7 @@ _FORWARDED = {"x-forwarded-for", "x-forwarded-host", "x-forwarded-proto"}
 def listen(app: Flask, *, host: str, port: int, proxy: str | None = None) -> Any:
     """Return a server that is ready to ``run``.
 
-    Only from the address ``proxy`` does it believe who is calling, and by what name and scheme.
+    It trusts the forwarded caller, host and scheme only from the address ``proxy``.
     """
     sockets: dict[int, Any] = {}
     trust: Any = {"trusted_proxy": proxy, "trusted_proxy_headers": _FORWARDED} if proxy else {}

@@ -32,7 +32,7 @@ PIXELS = 256
 MOST_FILES, MOST_CELLS = 150, 100_000_000
 
 _MARGIN = 3  # posts around a tile, so that slopes and splines agree with its neighbors'
-_SKIMMED_FROM = 3  # cells to a pixel
+_DECIMATED_FROM = 3  # cells to a pixel
 _MOST_EXACT_OUTLINES = 500
 _COPERNICUS_FILE = re.compile(r".*_([NS]\d\d)_00_([EW]\d{3})_00_DEM\.(?:tif|sea)")
 
@@ -51,7 +51,7 @@ _LEVEL_LIGHT = math.sqrt(0.5)
 
 
 class Relief:
-    """The ground heights that are at hand now."""
+    """The ground heights that can be read without a download."""
 
     def __init__(self, terrain: Terrain) -> None:
         self.layers = [
@@ -71,8 +71,8 @@ class Relief:
 
     def outlines(self) -> list[list[list[float]]]:
         """Return the rings of longitudes and latitudes that enclose the files."""
-        areas = [area for layer in self.layers for area in _areas(layer)]
-        slack_deg = 1e-3  # closes the hairlines between neighbors
+        areas = [area for layer in self.layers for area in _footprints(layer)]
+        slack_deg = 1e-3  # closes the thin gaps between neighbors
         union = shapely.union_all(shapely.buffer(areas, slack_deg, join_style="mitre"))
         union = union.buffer(-slack_deg, join_style="mitre").simplify(1e-5)
         rings = shapely.get_rings(shapely.get_parts(union))
@@ -113,7 +113,7 @@ def _degrees(name: str) -> int:
     return int(name[1:]) * (-1 if name[0] in "SW" else 1)
 
 
-def _areas(layer: RasterLayer) -> list[shapely.Polygon]:
+def _footprints(layer: RasterLayer) -> list[shapely.Polygon]:
     """Return each file's true edges or, where the files are many, the boxes around them."""
     boxes = list(shapely.box(*layer.bounds))
     if isinstance(layer, _Cached) or len(boxes) > _MOST_EXACT_OUTLINES:
@@ -121,8 +121,8 @@ def _areas(layer: RasterLayer) -> list[shapely.Polygon]:
     for number, box in enumerate(boxes):
         raster = layer.raster(number)
         if not raster.crs.is_geographic:
-            rim = shapely.box(0, 0, *raster.last.ravel()).segmentize(raster.last.max() / 8 + 1)
-            lon, lat = raster.to_lon_lat(*shapely.get_coordinates(rim).round().astype(np.intp).T)
+            edge = shapely.box(0, 0, *raster.last.ravel()).segmentize(raster.last.max() / 8 + 1)
+            lon, lat = raster.to_lon_lat(*shapely.get_coordinates(edge).round().astype(np.intp).T)
             lon = box.centroid.x + wrapped_deg(lon - box.centroid.x)
             if (
                 np.isfinite([lon, lat]).all()
@@ -179,19 +179,21 @@ def _ground_m(tile: _Tile, sources: list[tuple[RasterLayer, list[Raster]]]) -> F
     lon, lat = (part.ravel() for part in np.meshgrid(wrapped_deg(tile.lon(posts)), tile.lat(posts)))
     heights_m = np.full(lon.size, np.nan)
     for layer, rasters in sources:
-        if step * tile.pixel_m < _SKIMMED_FROM * rasters[0].cell_m:
+        if step * tile.pixel_m < _DECIMATED_FROM * rasters[0].cell_m:
             wanted = np.flatnonzero(np.isnan(heights_m))
             heights_m[wanted] = Mosaic([layer]).sample(lon[wanted], lat[wanted]).values
             continue
         for number, near in layer.touching(np.stack([lon, lat] * 2)):
             wanted = near[np.isnan(heights_m[near])]
-            heights_m[wanted] = _skim(layer.raster(number), lon[wanted], lat[wanted], tile.pixel_m)
+            heights_m[wanted] = _decimated(
+                layer.raster(number), lon[wanted], lat[wanted], tile.pixel_m
+            )
     centers = (np.arange(-1, PIXELS + 1) + 0.5 - posts[0]) / step
-    return _spread(heights_m.reshape(posts.size, -1), centers, smooth=step > 1)
+    return _resampled(heights_m.reshape(posts.size, -1), centers, smooth=step > 1)
 
 
-def _skim(raster: Raster, lon: Floats, lat: Floats, pixel_m: float) -> Floats:
-    """Read heights from a thinned copy of a raster."""
+def _decimated(raster: Raster, lon: Floats, lat: Floats, pixel_m: float) -> Floats:
+    """Read heights from a decimated copy of a raster."""
     grid, heights_m = raster.to_grid(lon, lat), np.full(lon.size, np.nan)
     inside = raster.holds(grid, raster.reach)
     if not inside.any():
@@ -210,8 +212,8 @@ def _skim(raster: Raster, lon: Floats, lat: Floats, pixel_m: float) -> Floats:
     return heights_m
 
 
-def _spread(posts_m: Floats, centers: Floats, *, smooth: bool) -> Floats:
-    """Return the heights between posts, leaving the unknown ones' squares unknown."""
+def _resampled(posts_m: Floats, centers: Floats, *, smooth: bool) -> Floats:
+    """Interpolate between posts. A pixel whose nearest post is unknown stays unknown."""
     nearest, unknown = np.ix_(*[np.round(centers).astype(np.intp)] * 2), np.isnan(posts_m)
     if not smooth or unknown.all():
         return floats(posts_m[nearest])
@@ -234,7 +236,7 @@ def _contours(ground_m: Floats, zoom: int) -> Floats:
 
 
 def _colored(ground_m: Floats, light: Floats, contours: Floats) -> NDArray[np.uint8]:
-    """Tint the ground by its height, and then light it."""
+    """Color the ground by its height, and add the hillshade and the contours."""
     known, ground_m = ~np.isnan(ground_m), np.nan_to_num(ground_m)
     light = np.nan_to_num(light, nan=_LEVEL_LIGHT)[..., None]
     rgb = np.dstack(

@@ -7,7 +7,7 @@ import pytest
 
 import linkplan
 from linkplan.documents.saved import LinkQuery
-from linkplan.services.batch import run as batches
+from linkplan.services import batch as batches
 from linkplan.store.database import Database
 from linkplan.store.links import LinkStore
 from tests import reference

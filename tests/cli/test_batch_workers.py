@@ -7,7 +7,7 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 from importlib.metadata import version
 
 import psutil
@@ -15,9 +15,10 @@ import pytest
 
 from linkplan import Terrain
 from linkplan.core.errors import InputError, UnavailableError
+from linkplan.core.progress import Progress
 from linkplan.documents.inputs.catalog import generic_catalog
 from linkplan.formats.tables.reader import open_hops
-from linkplan.services.batch import run as batches
+from linkplan.services import batch as batches
 from linkplan.services.jobs import cluster
 from linkplan.services.jobs import workers as working
 from linkplan.services.jobs.workers import this_process
@@ -78,7 +79,8 @@ def dask(tmp_path_factory):
         yield address, scheduler, workers
 
 
-def output_of(hops, workers, progress=lambda _: None):
+def output_of(hops, workers, advance=lambda _: None):
+    progress = Progress(display=lambda *_: nullcontext(advance))
     with (target := hops.with_name("out.csv")).open("wb") as file:
         batches.Batch(open_hops(hops), workers, full=True, progress=progress).write(".csv", file)
     return target.read_bytes()
@@ -116,7 +118,7 @@ def test_a_cluster_without_this_linkplan_is_refused(run, hops, dask, monkeypatch
 
 
 def test_a_worker_that_joins_later_with_another_linkplan_does_no_work(monkeypatch):
-    setting = working.setting_of(Terrain.open("demo"), generic_catalog())
+    setting = working.packed_inputs(Terrain.open("demo"), generic_catalog())
     monkeypatch.setattr(working, "version", lambda _: "0.0.1")
     with pytest.raises(InputError, match="a worker lacks linkplan"):
         working.work(setting, working.packed(screen, {}))
@@ -131,7 +133,7 @@ def test_a_cluster_outlives_a_worker_but_not_all_of_them_or_its_scheduler(hops, 
 
         with monkeypatch.context() as patch:
             patch.setattr(cluster, "_WITHOUT_WORKERS_S", 0.3)
-            patch.setattr(cluster, "_LOOKING_EVERY_S", 0.1)
+            patch.setattr(cluster, "_POLL_S", 0.1)
             with pytest.raises(UnavailableError, match="no workers"):
                 output_of(hops, workers, lambda _: other.kill())
 

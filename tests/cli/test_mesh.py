@@ -4,8 +4,8 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from linkplan.services.batch import run as batches
-from linkplan.studies.mesh import Neighborhood, ranked
+from linkplan.services import batch as batches
+from linkplan.studies.mesh import SiteIndex, ranked
 from tests.batches import column, rows_of, table
 from tests.builders import GEOD
 
@@ -33,7 +33,7 @@ def test_neighbors_are_those_that_measuring_every_pair_finds(within_m):
     spread = np.random.default_rng(1).uniform([-3, -3], [3, 3], (3, 20, 2))
     places = np.vstack(spread + np.array([[0, 180], [87, 0], [-45, 0]])[:, None])
     places[:, 1] = (places[:, 1] + 180) % 360 - 180
-    around = Neighborhood(places, within_m).around(places)
+    around = SiteIndex(places, within_m).around(places)
     assert [(a, b) for a, near in enumerate(around) for b in near if b > a] == [
         (a, b)
         for a, b in combinations(range(len(places)), 2)
@@ -44,7 +44,7 @@ def test_neighbors_are_those_that_measuring_every_pair_finds(within_m):
 @pytest.mark.parametrize(("lat", "azimuth_deg"), [(0, 0), (0, 90), (89.99, 0)])
 def test_the_distance_holds_to_a_centimeter(lat, azimuth_deg):
     far = [GEOD.fwd(0, lat, azimuth_deg, length_m)[1::-1] for length_m in (9999.99, 10_000.01)]
-    (near,) = Neighborhood(np.array(far), 10_000).around(np.array([[lat, 0]]))
+    (near,) = SiteIndex(np.array(far), 10_000).around(np.array([[lat, 0]]))
     assert near.tolist() == [0]
 
 

@@ -93,7 +93,7 @@ def test_no_site_is_still_work_done(search, tmp_path):
 
     assert result.exit_code == 0
     assert result.stdout.startswith("NO SITE")
-    assert "mast would open one" in " ".join(result.stdout.split())
+    assert "m would be enough for" in " ".join(result.stdout.split())
     assert "search again with --mast-agl-m" in result.stdout
     assert not (tmp_path / "best.json").exists()
 

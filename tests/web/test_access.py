@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from linkplan import Terrain
-from linkplan.cli.serve import is_loopback
+from linkplan.cli.service import is_loopback
 from tests.builders import WEST, example, plain, write_raster
 from tests.web.answers import LINKS, problem
 

@@ -5,7 +5,8 @@ import pytest
 
 from linkplan.documents.tables.batch import BatchResults
 from linkplan.formats.tables.writers import OUTPUTS
-from linkplan.services.batch import run as batches
+from linkplan.services import batch as batches
+from linkplan.web import context
 from linkplan.web.app import create_app
 from tests.batches import CLEAR, HEADINGS, MARGINAL, SWAPPED, column, rows_of, table
 from tests.web.answers import LINKS, problem
@@ -91,7 +92,7 @@ def test_a_bad_request_is_explained(service, query, sent, said):
 
 @pytest.mark.parametrize(("query", "most"), [("", 20_000), ("full=true", 1000), ("save=1", 500)])
 def test_too_many_hops_are_refused_before_any_is_analyzed(service, monkeypatch, query, most):
-    monkeypatch.setattr(batches, "worked_out", None)
+    monkeypatch.setattr(batches, "run_in_pieces", None)
     response = service.post(f"{BATCHES}?{query}", data=table(*[CLEAR] * (most + 1)))
     assert f"limit of {most:,} hops" in problem(response, 422)["detail"]
 
@@ -102,7 +103,7 @@ def test_a_body_of_unstated_length_is_never_cut_off_at_the_limit(service):
 
 
 def test_too_many_pairs_are_refused(service, monkeypatch):
-    monkeypatch.setattr(batches, "worked_out", None)
+    monkeypatch.setattr(batches, "run_in_pieces", None)
     response = service.post(MESH, json=[{"lat": 36 + n / 1e4, "lon": -84} for n in range(3000)])
     assert "limit of 20,000 hops" in problem(response, 422)["detail"]
 
@@ -115,14 +116,14 @@ def test_the_clock_is_read_after_each_slow_hop(service, monkeypatch):
         return screen(fields, *setting)
 
     monkeypatch.setattr(batches, "screen", counting)
-    monkeypatch.setattr(batches, "LONGEST_S", 0)
+    monkeypatch.setattr(context, "LONGEST_S", 0)
     problem(service.post(f"{BATCHES}?diffraction_method=rigorous", data=table(CLEAR, CLEAR)), 422)
     assert counts == [1]
 
 
 def test_saving_is_all_or_nothing(client, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(batches, "LONGEST_S", 0)
+        patch.setattr(context, "LONGEST_S", 0)
         response = client.post(f"{BATCHES}?save=true", data=HOPS)
     assert "nothing was saved" in problem(response, 422)["detail"]
     assert client.get(LINKS).json["total"] == 0

@@ -11,25 +11,25 @@ from typing import Any
 
 from linkplan.core.errors import InputError, UnavailableError
 from linkplan.documents.inputs.catalog import Catalog
-from linkplan.services.jobs.workers import Job, Pending, Workers, packed, setting_of, work
+from linkplan.services.jobs.workers import Job, Pending, Workers, packed, packed_inputs, work
 from linkplan.studies.batch.rows import Fields, Results
 from linkplan.terrain.terrain import Terrain
 
 _ADDRESS = re.compile(r"((tcp|tls|wss?)://)?([\w.-]+|\[[\w:.%]+\]):\d{1,5}")
 _CONNECTING_S = 10
 _WITHOUT_WORKERS_S = 120.0
-_LOOKING_EVERY_S = 2.0
+_POLL_S = 2.0
 
 
 @contextmanager
 def cluster(address: str, terrain: Terrain, catalog: Catalog) -> Iterator[Workers]:
     """Connect to a scheduler, which gives the work of a lost worker to another."""
     client = _connect(address)
-    setting = setting_of(terrain, catalog)
+    inputs = packed_inputs(terrain, catalog)
 
     def start(job: Job, fields: Fields) -> Pending:
         with _failures_of(client):
-            future = client.submit(work, setting, packed(job, fields), pure=False)
+            future = client.submit(work, inputs, packed(job, fields), pure=False)
         return partial(_awaited, client, future)
 
     with client:
@@ -55,7 +55,7 @@ def _connect(address: str) -> Any:
 
 
 def _check_versions(client: Any) -> None:
-    """Without linkplan a worker dies of its first task, and with another it gives other numbers."""
+    """Refuse a cluster that lacks linkplan, or has another version, which gives other numbers."""
     ours = version("linkplan")
     with _failures_of(client):
         found = client.run(version, "linkplan", on_error="return")
@@ -70,13 +70,13 @@ def _check_versions(client: Any) -> None:
 
 def _awaited(client: Any, future: Any) -> Results:
     """Wait for a result, but not forever on a cluster that has no workers."""
-    staffed = time.monotonic()
+    last_seen = time.monotonic()
     with _failures_of(client):
-        while time.monotonic() - staffed < _WITHOUT_WORKERS_S:
+        while time.monotonic() - last_seen < _WITHOUT_WORKERS_S:
             try:
-                results: Results = future.result(timeout=_LOOKING_EVERY_S)
+                results: Results = future.result(timeout=_POLL_S)
             except TimeoutError:
-                staffed = time.monotonic() if client.nthreads() else staffed
+                last_seen = time.monotonic() if client.nthreads() else last_seen
             else:
                 return results
     raise UnavailableError(f"The cluster had no workers for {_WITHOUT_WORKERS_S:g} s; start some")

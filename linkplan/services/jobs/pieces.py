@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from linkplan.core.arrays import Floats, Indices, floats
+from linkplan.core.progress import Advance
 from linkplan.formats.tables.chunk import Chunk
 from linkplan.geo.geodesic import wrapped_deg
 from linkplan.services.jobs.workers import Job, Pending, Workers
@@ -19,42 +20,42 @@ class Work(NamedTuple):
     job: Job
     #: The columns that the job returns.
     names: Sequence[str]
-    piece_rows: int
+    piece_rows: Callable[[Chunk], int]
 
 
-class Started(NamedTuple):
+class _Started(NamedTuple):
     chunk: Chunk
     #: The rows that were handed out, in that order.
     rows: Indices
     pieces: deque[Pending]
 
 
-def worked_out(
-    chunks: Iterable[Chunk], work: Work, workers: Workers, advance: Callable[[int], object]
+def run_in_pieces(
+    chunks: Iterable[Chunk], work: Work, workers: Workers, advance: Advance
 ) -> Iterator[tuple[Chunk, Results]]:
-    """Yield each chunk with its results. ``advance`` is told how many more rows are done."""
-    waiting: deque[Started] = deque()
+    """Yield each chunk with its results."""
+    waiting: deque[_Started] = deque()
     for chunk in chunks:
         waiting.append(_start(chunk, work, workers))
-        while waiting and _enough_behind_the_first(waiting, workers.lead):
+        while waiting and _has_enough_queued(waiting, workers.lead):
             yield waiting[0].chunk, _finish(waiting.popleft(), work, advance)
     while waiting:
         yield waiting[0].chunk, _finish(waiting.popleft(), work, advance)
 
 
-def _start(chunk: Chunk, work: Work, workers: Workers) -> Started:
+def _start(chunk: Chunk, work: Work, workers: Workers) -> _Started:
     """Hand out a chunk's rows, those of one terrain tile together."""
     rows = np.delete(np.arange(len(chunk)), list(chunk.errors))
     rows = rows[np.argsort(_tiles(chunk)[rows], kind="stable")]
-    fields = picked(chunk.fields, rows, len(chunk))
+    fields, size = _picked(chunk.fields, rows, len(chunk)), work.piece_rows(chunk)
     pieces = (
-        {name: values[first : first + work.piece_rows] for name, values in fields.items()}
-        for first in range(0, rows.size, work.piece_rows)
+        {name: values[first : first + size] for name, values in fields.items()}
+        for first in range(0, rows.size, size)
     )
-    return Started(chunk, rows, deque(workers.start(work.job, piece) for piece in pieces))
+    return _Started(chunk, rows, deque(workers.start(work.job, piece) for piece in pieces))
 
 
-def _finish(started: Started, work: Work, advance: Callable[[int], object]) -> Results:
+def _finish(started: _Started, work: Work, advance: Advance) -> Results:
     """Return a value for each row of the chunk; ``None`` for those that could not be read."""
     chunk, rows, pieces = started
     results: Results = {name: [] for name in work.names}
@@ -69,22 +70,22 @@ def _finish(started: Started, work: Work, advance: Callable[[int], object]) -> R
             values.append(None)
     places = np.full(len(chunk), rows.size)
     places[rows] = np.arange(rows.size)
-    return picked(results, places, rows.size + bool(skipped))
+    return _picked(results, places, rows.size + bool(skipped))
 
 
-def picked(columns: Mapping[str, list[Any]], rows: Indices, row_count: int) -> Results:
-    """Return some rows of columns that have ``row_count``."""
+def _picked(columns: Mapping[str, list[Any]], rows: Indices, row_count: int) -> Results:
+    """Return some rows of a table that has ``row_count`` of them."""
     if np.array_equal(rows, np.arange(row_count)):
         return dict(columns)
     chosen = rows.tolist()
     return {name: [values[row] for row in chosen] for name, values in columns.items()}
 
 
-def _enough_behind_the_first(waiting: deque[Started], lead: int) -> bool:
-    behind = list(waiting)[1:]
+def _has_enough_queued(waiting: deque[_Started], lead: int) -> bool:
+    queued = list(waiting)[1:]
     return (
-        sum(len(each.pieces) for each in behind) >= lead
-        or sum(len(each.chunk) for each in behind) >= _MOST_ROWS_AHEAD
+        sum(len(each.pieces) for each in queued) >= lead
+        or sum(len(each.chunk) for each in queued) >= _MOST_ROWS_AHEAD
     )
 
 

@@ -1,4 +1,4 @@
-"""Where the pieces of a batch are worked out: in this process, or on the machine's other cores."""
+"""Where the pieces of a batch run: in this process, or on the machine's other cores."""
 
 import multiprocessing
 import os
@@ -33,11 +33,11 @@ class Workers(NamedTuple):
 
 
 def this_process(terrain: Terrain, catalog: Catalog) -> Workers:
-    """Work each piece out when its results are asked for."""
+    """Run each piece when its results are asked for."""
     return Workers(lambda job, fields: partial(job, fields, terrain, catalog), lead=0)
 
 
-def setting_of(terrain: Terrain, catalog: Catalog) -> bytes:
+def packed_inputs(terrain: Terrain, catalog: Catalog) -> bytes:
     """Return what another process needs to open the same terrain, from any folder."""
     sources = [
         each if each.path in BUILT_IN else each.model_copy(update={"path": _absolute(each.path)})
@@ -52,16 +52,16 @@ def packed(job: Job, fields: Fields) -> bytes:
     return pickle.dumps((job, fields))
 
 
-def work(setting: bytes, piece: bytes) -> Any:
-    """Work a piece out, in a worker."""
+def work(inputs: bytes, piece: bytes) -> Any:
+    """Run one piece, in a worker."""
     job, fields = pickle.loads(piece)
-    return job(fields, *_opened(setting))
+    return job(fields, *_opened(inputs))
 
 
 @lru_cache(maxsize=2)
-def _opened(setting: bytes) -> tuple[Terrain, Catalog]:
-    wanted, sources, catalog, _ = pickle.loads(setting)
-    if version("linkplan") != wanted:  # one that joins a running cluster has not been asked
+def _opened(inputs: bytes) -> tuple[Terrain, Catalog]:
+    wanted, sources, catalog, _ = pickle.loads(inputs)
+    if version("linkplan") != wanted:  # a worker that joined late has not been checked
         raise InputError("--scheduler", f"a worker lacks linkplan {wanted}; install it there")
     try:
         return Terrain(sources), catalog
@@ -77,12 +77,12 @@ def _absolute(path: str) -> str:
 @contextmanager
 def processes(count: int, terrain: Terrain, catalog: Catalog) -> Iterator[Workers]:
     """Start up to ``count`` processes as they are needed, and end them on leaving."""
-    setting = setting_of(terrain, catalog)
+    inputs = packed_inputs(terrain, catalog)
     pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _follow_the_parent)
 
     def start(job: Job, fields: Fields) -> Pending:
         with _holding_ctrl_c():
-            return pool.submit(work, setting, packed(job, fields)).result
+            return pool.submit(work, inputs, packed(job, fields)).result
 
     try:
         yield Workers(start, lead=2 * count)
@@ -95,7 +95,7 @@ def processes(count: int, terrain: Terrain, catalog: Catalog) -> Iterator[Worker
 
 @contextmanager
 def _holding_ctrl_c() -> Iterator[None]:
-    """A process started meanwhile is deaf to it even while it imports."""
+    """Block Ctrl-C, so that a process started meanwhile ignores it even while it imports."""
     if sys.platform == "win32":
         yield
         return

@@ -24,30 +24,38 @@ from linkplan.documents.inputs.catalog import Catalog
 from linkplan.documents.inputs.link import End, Link, Preset
 from linkplan.documents.results.analysis import Budget
 from linkplan.geo.geodesic import between
-from linkplan.studies.batch.rows import Fields, link_of, row_count
+from linkplan.studies.batch.rows import ANY_HOP, Fields, link_of, row_count
 
+PRESETS = get_args(Preset)
+
+_OF_AN_END = ("lat", "lon", "antenna_agl_m", "ground_m", "name")
+_OWN = {
+    "name": Link.model_fields["name"],
+    "frequency_ghz": Link.model_fields["frequency_ghz"],
+    **{f"{end}_{name}": End.model_fields[name] for end in "ab" for name in _OF_AN_END},
+}
 _UNKNOWN = (math.nan, math.nan)
 
 
-class Equipment(NamedTuple):
+class _Equipment(NamedTuple):
     """Each pair is for the signal that ``a`` receives, then ``b``. What is unknown is NaN."""
 
     tx_frequency_ghz: tuple[float, ...]
     #: The level if the path lost nothing.
     lossless_level_dbm: tuple[float, ...]
     threshold_dbm: tuple[float, ...]
-    #: The level in the sturdiest mode at which the loudest one overloads the receiver.
+    #: The level in the most robust mode at which the highest-power one overloads the receiver.
     overload_dbm: tuple[float, ...]
     #: The antennas are in each other's near field on any shorter path.
     far_field_m: float
-    #: Of the warnings that hold on any path.
+    #: The codes of the warnings that do not depend on the path.
     codes: str
 
 
-def equipment_of(link: Link, frequency_ghz: float) -> Equipment:
+def _equipment_of(link: Link, frequency_ghz: float) -> _Equipment:
     """Return what a link's equipment does at a frequency of its own."""
     if not (link.a.antenna or link.a.radio or link.b.antenna or link.b.radio):
-        return Equipment((frequency_ghz,) * 2, _UNKNOWN, _UNKNOWN, _UNKNOWN, 0.0, "")
+        return _Equipment((frequency_ghz,) * 2, _UNKNOWN, _UNKNOWN, _UNKNOWN, 0.0, "")
     link = link.model_copy(update={"frequency_ghz": frequency_ghz})
     warnings = check_plates(link)
     for name, end in link.ends.items():
@@ -56,7 +64,7 @@ def equipment_of(link: Link, frequency_ghz: float) -> Equipment:
     warnings += [
         n for n in check_levels(link, Budget(a_to_b=at_b, b_to_a=at_a)) if n.code == "eirp_limit"
     ]
-    return Equipment(
+    return _Equipment(
         tx_frequency_ghz=tuple(way.frequency_ghz for way in ways),
         lossless_level_dbm=tuple(_or_nan(way.rx_level_dbm) for way in ways),
         threshold_dbm=tuple(_or_nan(way.rx_threshold_dbm) for way in ways),
@@ -76,20 +84,6 @@ def _overload_dbm(link: Link, start: str, end: str) -> float:
 
 def _or_nan(value: float | None) -> float:
     return math.nan if value is None else value
-
-
-PRESETS = get_args(Preset)
-
-_OF_AN_END = ("lat", "lon", "antenna_agl_m", "ground_m", "name")
-_OWN = {
-    "name": Link.model_fields["name"],
-    "frequency_ghz": Link.model_fields["frequency_ghz"],
-    **{f"{end}_{name}": End.model_fields[name] for end in "ab" for name in _OF_AN_END},
-}
-_ANY_PLACE = {
-    "frequency_ghz": [1.0],
-    **{f"{end}_{name}": [0.0] for end in "ab" for name in ("lat", "lon", "antenna_agl_m")},
-}
 
 
 class _Setup(NamedTuple):
@@ -128,7 +122,7 @@ class LinkArrays:
     max_agl_m: Floats
     ducting: Mask
 
-    #: The fields of each row's ``Equipment``.
+    #: The fields of each row's ``_Equipment``.
     tx_frequency_ghz: Floats
     lossless_level_dbm: Floats
     threshold_dbm: Floats
@@ -144,29 +138,29 @@ class LinkArrays:
         return floats(np.minimum(self.frequency_ghz, self.tx_frequency_ghz.min(axis=0)))
 
 
-def read_plans(fields: Fields, catalog: Catalog) -> LinkArrays | None:
-    """Return the rows that are sound and need no more than the quick methods, if there are any."""
+def read_link_arrays(fields: Fields, catalog: Catalog) -> LinkArrays | None:
+    """Return the valid rows that need only the quick methods, if there are any."""
     count = row_count(fields)
-    own, sound = _own_columns(fields, count)
+    own, valid = _own_columns(fields, count)
     lon, lat, agl_m, surveyed_m = (
         np.stack([own[f"a_{name}"], own[f"b_{name}"]])
         for name in ("lon", "lat", "antenna_agl_m", "ground_m")
     )
     azimuth_deg, length_m = between(lon, lat)
-    sound &= (length_m >= SHORTEST_PATH_M) & (length_m <= LONGEST_PATH_M)
-    sound &= ~np.isnan(own["frequency_ghz"] + agl_m.sum(axis=0))
+    valid &= (length_m >= SHORTEST_PATH_M) & (length_m <= LONGEST_PATH_M)
+    valid &= ~np.isnan(own["frequency_ghz"] + agl_m.sum(axis=0))
 
     shared = {name: values for name, values in fields.items() if name not in _OWN}
     keys = zip(*shared.values(), strict=True) if shared else [()] * count
     numbers: dict[tuple[Any, ...], int] = {}
     setup = np.array([numbers.setdefault(key, len(numbers)) for key in keys], np.intp)
     links = [_link({n: [v] for n, v in zip(shared, key, strict=True)}, catalog) for key in numbers]
-    sound &= np.array([link is not None for link in links], bool)[setup]
+    valid &= np.array([link is not None for link in links], bool)[setup]
 
-    rows = np.flatnonzero(sound)
+    rows = np.flatnonzero(valid)
     uses, use = np.unique(setup[rows] + 1j * own["frequency_ghz"][rows], return_inverse=True)
-    kits = [_equipment(links[int(each.real)], each.imag) for each in uses.tolist()]
-    works = np.array([kit is not None for kit in kits], bool)[use]
+    equipment = [_equipment(links[int(each.real)], each.imag) for each in uses.tolist()]
+    works = np.array([each is not None for each in equipment], bool)[use]
     if not (rows := rows[works]).size:
         return None
     return LinkArrays(
@@ -178,14 +172,14 @@ def read_plans(fields: Fields, catalog: Catalog) -> LinkArrays | None:
         agl_m=agl_m[:, rows],
         surveyed_m=surveyed_m[:, rows],
         frequency_ghz=own["frequency_ghz"][rows],
-        **_spread([link and _setup(link) for link in links], setup[rows]),
-        **_spread(kits, use[works]),
+        **_per_row([link and _setup(link) for link in links], setup[rows]),
+        **_per_row(equipment, use[works]),
     )
 
 
 def _own_columns(fields: Fields, count: int) -> tuple[dict[str, Floats], Mask]:
-    """Return the numbers, with NaN for any that is missing or at fault, and the faultless rows."""
-    columns, sound = {}, np.ones(count, bool)
+    """Return the numbers, with NaN for any that is missing or invalid, and which rows are valid."""
+    columns, valid = {}, np.ones(count, bool)
     for name in _OWN:
         values = list(fields.get(name, ()))
         try:
@@ -193,10 +187,10 @@ def _own_columns(fields: Fields, count: int) -> tuple[dict[str, Floats], Mask]:
                 _checker(name).validate_python(values)
         except ValidationError as error:
             for row in {int(fault["loc"][0]) for fault in error.errors()}:
-                values[row], sound[row] = None, False
+                values[row], valid[row] = None, False
         if not name.endswith("name"):
             columns[name] = np.array(values, float) if values else np.full(count, np.nan)
-    return columns, sound
+    return columns, valid
 
 
 def _extremes_pass(name: str, values: list[Any]) -> bool:
@@ -219,7 +213,7 @@ def _checker(name: str) -> TypeAdapter[Any]:
 
 def _link(setup: Fields, catalog: Catalog) -> Link | None:
     with suppress(InputError):
-        link = link_of({**setup, **_ANY_PLACE}, 0, catalog)
+        link = link_of({**setup, **{name: [value] for name, value in ANY_HOP.items()}}, 0, catalog)
         if link.diffraction_method == "delta_bullington" and not link.split_step:
             return link
     return None
@@ -241,13 +235,13 @@ def _setup(link: Link) -> _Setup:
     )
 
 
-def _equipment(link: Link | None, frequency_ghz: float) -> Equipment | None:
+def _equipment(link: Link | None, frequency_ghz: float) -> _Equipment | None:
     with suppress(InputError):
-        return equipment_of(link, frequency_ghz) if link else None
+        return _equipment_of(link, frequency_ghz) if link else None
     return None
 
 
-def _spread(distinct: list[Any], which: Indices) -> dict[str, Any]:
+def _per_row(distinct: list[Any], which: Indices) -> dict[str, Any]:
     """Return each field of some named tuples as an array with an entry for each row."""
     some = distinct[which[0]]
     columns = zip(*(each or some for each in distinct), strict=True)

@@ -7,8 +7,9 @@ from linkplan.analysis.analyze import analyze
 from linkplan.core.errors import InputError
 from linkplan.documents.inputs.catalog import Catalog
 from linkplan.documents.inputs.link import Link
-from linkplan.documents.tables.flat import with_flat_fields
+from linkplan.documents.tables.flat import FLAT_NAMES, defaults_in, with_flat_fields
 from linkplan.documents.tables.hop_row import HopRow
+from linkplan.documents.tables.values import read_value
 from linkplan.geo.geodesic import Geodesic, Position
 from linkplan.terrain.terrain import Terrain
 
@@ -16,7 +17,7 @@ from linkplan.terrain.terrain import Terrain
 Fields = Mapping[str, Sequence[float | str | None]]
 Results = dict[str, list[Any]]
 
-OF_AN_END = (
+_OF_AN_END = (
     "azimuth_deg",
     "tilt_deg",
     "antenna_amsl_m",
@@ -36,7 +37,7 @@ SCREENED: dict[str, type] = {
     "error": str,
     "worst_km": float,
     "total_loss_db": float,
-    **{f"{end}_{name}": float for name in OF_AN_END for end in "ab"},
+    **{f"{end}_{name}": float for name in _OF_AN_END for end in "ab"},
 }
 #: The columns of full analyses.
 ANALYZED: dict[str, type] = {
@@ -45,6 +46,26 @@ ANALYZED: dict[str, type] = {
     "annual_percent_bound": str,
     "meets_target": bool,
     "summary": str,
+}
+
+_FLAT_NAME_OF = {place: name for name, place in FLAT_NAMES.items()}
+#: A valid hop, in which other fields can be checked.
+ANY_HOP = {
+    "frequency_ghz": 10.0,
+    **{f"{end}_{name}": 0.0 for end in "ab" for name in ("lat", "antenna_agl_m")},
+    "a_lon": 0.0,
+    "b_lon": 0.1,
+}
+#: Fields that are valid or not, whatever else a row holds.
+_INDEPENDENT = {
+    "frequency_ghz",
+    "polarization",
+    "k_factor",
+    "clearance_rules",
+    "diffraction_method",
+    "terrain_margin_m",
+    "reflection_ground",
+    *(f"{end}_{name}" for end in "ab" for name in ("antenna_agl_m", "antenna", "radio")),
 }
 
 
@@ -69,7 +90,9 @@ def analyze_rows(
 
 
 def error_text(error: InputError) -> str:
-    return "; ".join(str(error).splitlines())
+    """Return an error on one line, with fields named as a table does: ``a_lat``, not ``a.lat``."""
+    problems = (f"{_FLAT_NAME_OF.get(field, field)}: {text}" for field, text in error.problems)
+    return "; ".join(line for problem in problems for line in problem.splitlines())
 
 
 def _row(fields: Fields, row: int, terrain: Terrain, catalog: Catalog) -> dict[str, Any]:
@@ -93,3 +116,17 @@ def _row(fields: Fields, row: int, terrain: Terrain, catalog: Catalog) -> dict[s
         "a_antenna_amsl_m": analysis.a.antenna_amsl_m,
         "b_antenna_amsl_m": analysis.b.antenna_amsl_m,
     }
+
+
+def checked_defaults(options: Mapping[str, Any], catalog: Catalog) -> dict[str, str]:
+    """Return the defaults among some options, by flat name. Refuse one that fails every row."""
+    defaults = defaults_in(options)
+    for name in sorted(defaults.keys() & _INDEPENDENT):
+        hop = {**ANY_HOP, name: read_value(name, defaults[name])}
+        try:
+            link_of({key: [value] for key, value in hop.items()}, 0, catalog)
+        except InputError as error:
+            for field, message in error.problems:
+                if field == FLAT_NAMES[name]:
+                    raise InputError(name if options[name] else name[2:], message) from None
+    return defaults

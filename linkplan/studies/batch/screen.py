@@ -34,7 +34,7 @@ from linkplan.propagation.diffraction.delta_bullington import (
 from linkplan.propagation.free_space import free_space_loss_db
 from linkplan.propagation.gas import gas_losses_db_km
 from linkplan.propagation.ray import Rays
-from linkplan.studies.batch.links import PRESETS, LinkArrays, read_plans
+from linkplan.studies.batch.links import PRESETS, LinkArrays, read_link_arrays
 from linkplan.studies.batch.rows import (
     SCREENED,
     Fields,
@@ -49,9 +49,39 @@ from linkplan.terrain.profiles.bulk_grid import Paths, Singles
 from linkplan.terrain.profiles.sites import is_mismatch
 from linkplan.terrain.terrain import Terrain
 
+_MOST_F1 = 1e5
 
-class PathResults:
-    """Arrays that are filled in as the plans are worked through. What is unknown stays NaN."""
+
+def screen(fields: Fields, terrain: Terrain, catalog: Catalog) -> Results:
+    """Return the ``SCREENED`` columns. They are what a single analysis of each row would give."""
+    count = row_count(fields)
+    results = {name: np.full(count, None) for name in SCREENED}
+    left = np.ones(count, bool)
+    if links := read_link_arrays(fields, catalog):
+        found = _PathResults(links.rows.size)
+        with suppress(InputError):  # a damaged raster, which each row that needs it will name
+            _screen_in_bulk(links, terrain, found)
+        for number in np.flatnonzero(np.isnan(found.antenna_amsl_m[0])).tolist():
+            try:
+                _screen_one(
+                    link_of(fields, links.rows[number], catalog), terrain, links, found, number
+                )
+            except InputError as error:
+                found.error[number] = error_text(error)
+        for name, values in _columns(links, found).items():
+            known = ~np.isnan(values) if values.dtype == float else slice(None)
+            results[name][links.rows[known]] = values[known]
+        left[links.rows] = False
+    if rows := np.flatnonzero(left).tolist():
+        others = {name: [values[row] for row in rows] for name, values in fields.items()}
+        analyzed = analyze_rows(others, terrain, catalog)
+        for name, column in results.items():
+            column[rows] = analyzed[name]
+    return {name: column.tolist() for name, column in results.items()}
+
+
+class _PathResults:
+    """Arrays that are filled in as the links are analyzed. What is unknown stays NaN."""
 
     def __init__(self, count: int) -> None:
         self.verdict = np.full(count, None)
@@ -65,96 +95,93 @@ class PathResults:
         self.warned: dict[str, Mask] = defaultdict(lambda: np.zeros(count, bool))
 
 
-def diffraction_db(
-    plans: LinkArrays, rays: Rays, ground: DiffractionGround, sea_fraction: PerPath
+def _diffraction_db(
+    links: LinkArrays, rays: Rays, ground: DiffractionGround, sea_fraction: PerPath
 ) -> Floats:
-    """Return the losses at the three frequencies of ``PathResults``."""
+    """Return the losses at the three frequencies of ``_PathResults``."""
     found: dict[bytes, Floats] = {}
-    frequencies_ghz = [plans.frequency_ghz, *plans.tx_frequency_ghz]
+    frequencies_ghz = [links.frequency_ghz, *links.tx_frequency_ghz]
     for key, frequency_ghz in {each.tobytes(): each for each in frequencies_ghz}.items():
         tuned = Rays(**{**vars(rays), "frequency_ghz": frequency_ghz})
         found[key] = delta_bullington_loss_db(
-            tuned, ground, vertical=plans.vertical, sea_fraction=sea_fraction
+            tuned, ground, vertical=links.vertical, sea_fraction=sea_fraction
         )
     return np.stack([found[each.tobytes()] for each in frequencies_ghz])
 
 
-_MOST_F1 = 1e5
-
-
-def screen_plain(plans: LinkArrays, terrain: Terrain, found: PathResults) -> None:
-    """Fill in the findings of the plans that lie over plain ground."""
+def _screen_in_bulk(links: LinkArrays, terrain: Terrain, found: _PathResults) -> None:
+    """Fill in the results of the links that the bulk terrain reader can handle."""
     for number, name in enumerate(PRESETS):
-        if (chosen := np.flatnonzero(plans.preset == number)).size:
-            _Hops(plans[chosen], name, terrain).screen(found, chosen)
+        if (chosen := np.flatnonzero(links.preset == number)).size:
+            _Hops(links[chosen], name, terrain).screen(found, chosen)
 
 
 class _Hops:
-    """Plans that share a preset of rules. They are the ``Questions`` put to the terrain."""
+    """Links that share a preset of clearance rules. They are the ``RayBounds`` of the terrain."""
 
-    def __init__(self, plans: LinkArrays, preset_name: str, terrain: Terrain) -> None:
-        self.plans, self.terrain = plans, terrain
+    def __init__(self, links: LinkArrays, preset_name: str, terrain: Terrain) -> None:
+        self.links, self.terrain = links, terrain
         self.paths = Paths.over(
             terrain.elevation,
-            plans.lon,
-            plans.lat,
-            plans.azimuth_deg[0],
-            plans.length_m,
-            plans.surveyed_m,
+            links.lon,
+            links.lat,
+            links.azimuth_deg[0],
+            links.length_m,
+            links.surveyed_m,
         )
         self.error_m = self.paths.of_raster("error_m")
-        self.antennas_m = self.paths.ground_m + plans.agl_m
+        self.antennas_m = self.paths.ground_m + links.agl_m
         self.rays = Rays(
-            length_m=plans.length_m,
+            length_m=links.length_m,
             a_height_m=self.antennas_m[0],
             b_height_m=self.antennas_m[1],
-            frequency_ghz=plans.lowest_frequency_ghz,
-            k_factor=plans.k_factor,
+            frequency_ghz=links.lowest_frequency_ghz,
+            k_factor=links.k_factor,
         )
         self.rules = preset(preset_name, self.rays)
 
-        lowest_agl_m = np.minimum(plans.agl_m, plans.min_agl_m) - plans.margin_m
+        lowest_agl_m = np.minimum(links.agl_m, links.min_agl_m) - links.margin_m
         self.lowest_m = self.paths.ground_m + lowest_agl_m
         k_factors, ratios = zip(*self.rules, strict=True)
-        low = self.rays.at_k(reduce(np.minimum, k_factors, plans.k_factor))
-        middle_m = plans.length_m / 2
-        self._lift = np.array(
+        low = self.rays.at_k(reduce(np.minimum, k_factors, links.k_factor))
+        middle_m = links.length_m / 2
+        self._allowances = np.array(
             [
                 low.bulge_m(middle_m),
                 low.radius_m(middle_m),
                 reduce(np.maximum, ratios, 0 * middle_m),
-                self.error_m * error_share(middle_m, plans.length_m),
-                error_ramp_m(plans.length_m),
+                self.error_m * error_share(middle_m, links.length_m),
+                error_ramp_m(links.length_m),
             ]
         )
 
-    def screen(self, found: PathResults, numbers: Indices) -> None:
-        plans, paths = self.plans, self.paths
+    def screen(self, found: _PathResults, numbers: Indices) -> None:
+        links, paths = self.links, self.paths
         done = np.zeros(numbers.size, bool)
         for crests in find_crests(self.terrain, paths, self):
             self._measure(crests, found, numbers[crests.rows])
             done[crests.rows] = True
         found.antenna_amsl_m[:, numbers[done]] = self.antennas_m[:, done]
         mismatch = is_mismatch(paths.ground_m - paths.terrain_m, self.error_m)
-        on_treetops = (paths.of_raster("is_surface") > 0) & np.isnan(plans.surveyed_m).any(axis=0)
+        on_treetops = (paths.of_raster("is_surface") > 0) & np.isnan(links.surveyed_m).any(axis=0)
         found.warned["ground_mismatch"][numbers[done]] = mismatch[:, done].any(axis=0)
         found.warned["surface_model"][numbers[done]] = on_treetops[done]
 
     def lift(self, rows: Indices, x: Singles, height_m: Singles) -> HeightAllowance:
-        """Return the most that any of the questions below adds to the ground."""
-        # The worst point of a path with much room lies as if a rule asked for all of that room.
+        """Return the most that any of the checks below adds to the ground."""
+        # The worst point of a very clear path lies as if a rule asked for all of its clearance.
         seen_f1 = self.rays[rows[:, None]].fresnel_ratio(x, height_m)
         most_f1 = np.fmin.reduce(seen_f1, axis=1, initial=_MOST_F1)
-        bulge_m, radius_m, rules_f1, error_m, ramp_m = self._lift[:, rows]
+        bulge_m, radius_m, rules_f1, error_m, ramp_m = self._allowances[:, rows]
         return HeightAllowance(bulge_m, np.maximum(most_f1, rules_f1) * radius_m, error_m, ramp_m)
 
-    def _measure(self, crests: Crests, found: PathResults, numbers: Indices) -> None:
+    def _measure(self, crests: Crests, found: _PathResults, numbers: Indices) -> None:
         rows = crests.rows
-        plans, rays, ground_m = self.plans[rows], self.rays[rows], self.paths.ground_m[:, rows]
+        links, rays, ground_m = self.links[rows], self.rays[rows], self.paths.ground_m[:, rows]
         rules = [rule.of_paths(rows) for rule in self.rules]
         top = (
-            crests.arcs.raised(plans.margin_m[crests.arcs.path])
-            if plans.margin_m.any()
+            crests.arcs.raised(links.margin_m[crests.arcs.path])
+            if links.margin_m.any()
             else crests.arcs
         )
 
@@ -171,26 +198,26 @@ class _Hops:
         )
 
         agl_m = required_heights_m(rays, top, rules) - ground_m
-        allowed = agl_m <= plans.max_agl_m
+        allowed = agl_m <= links.max_agl_m
         found.required_agl_m[:, numbers] = np.where(
-            allowed, rounded_up_m(agl_m, plans.min_agl_m, plans.max_agl_m), np.nan
+            allowed, rounded_up_m(agl_m, links.min_agl_m, links.max_agl_m), np.nan
         )
         found.warned["mast_limit"][numbers] = ~allowed.all(axis=0)
 
-        margin_m2 = plans.margin_m * (plans.length_m - FOOTING_M)
-        moments = crests.moments + np.stack([margin_m2, margin_m2 * plans.length_m / 2])
+        margin_m2 = links.margin_m * (links.length_m - FOOTING_M)
+        moments = crests.moments + np.stack([margin_m2, margin_m2 * links.length_m / 2])
         ground = DiffractionGround(top=top, bare=top, moments=moments, ends_m=ground_m)
-        found.diffraction_db[:, numbers] = diffraction_db(plans, rays, ground, plans.sea_fraction)
+        found.diffraction_db[:, numbers] = _diffraction_db(links, rays, ground, links.sea_fraction)
 
     def _could_differ(self, rows: Indices, top: Arcs, in_sight: Mask, clear: Mask) -> Mask:
-        """Tell whether the verdict would change with the ground as far off as it may well be."""
+        """Tell whether the verdict would change within the terrain's height error."""
         rays, error_m = self.rays[rows], np.where(in_sight, 1, -1) * self.error_m[rows]
-        shares = error_share(top.distances_m, self.plans.length_m[rows][top.path])
+        shares = error_share(top.distances_m, self.links.length_m[rows][top.path])
         off = top.raised(error_m[top.path] * shares)
         rules = [rule.of_paths(rows) for rule in self.rules]
-        is_still_seen = keeps(rays, off, Rules(rays.k_factor, 0.0))
+        still_in_sight = keeps(rays, off, Rules(rays.k_factor, 0.0))
         return np.asarray(
-            (is_still_seen != in_sight) | (_keep_all(rays, off, rules, clear) != clear)
+            (still_in_sight != in_sight) | (_keep_all(rays, off, rules, clear) != clear)
         )
 
 
@@ -203,38 +230,10 @@ def _keep_all(rays: Rays, top: Arcs, rules: list[Rules], among: Mask) -> Mask:
     return kept
 
 
-def screen(fields: Fields, terrain: Terrain, catalog: Catalog) -> Results:
-    """Return the ``SCREENED`` columns. They are what a single analysis of each row would give."""
-    count = row_count(fields)
-    results = {name: np.full(count, None) for name in SCREENED}
-    left = np.ones(count, bool)
-    if plans := read_plans(fields, catalog):
-        found = PathResults(plans.rows.size)
-        with suppress(InputError):  # a damaged raster, which each row that needs it will name
-            screen_plain(plans, terrain, found)
-        for number in np.flatnonzero(np.isnan(found.antenna_amsl_m[0])).tolist():
-            try:
-                _screen_one(
-                    link_of(fields, plans.rows[number], catalog), terrain, plans, found, number
-                )
-            except InputError as error:
-                found.error[number] = error_text(error)
-        for name, values in _columns(plans, found).items():
-            known = ~np.isnan(values) if values.dtype == float else slice(None)
-            results[name][plans.rows[known]] = values[known]
-        left[plans.rows] = False
-    if rows := np.flatnonzero(left).tolist():
-        others = {name: [values[row] for row in rows] for name, values in fields.items()}
-        analyzed = analyze_rows(others, terrain, catalog)
-        for name, column in results.items():
-            column[rows] = analyzed[name]
-    return {name: column.tolist() for name, column in results.items()}
-
-
 def _screen_one(
-    link: Link, terrain: Terrain, plans: LinkArrays, found: PathResults, number: int
+    link: Link, terrain: Terrain, links: LinkArrays, found: _PathResults, number: int
 ) -> None:
-    """Fill in the findings of a hop over any ground."""
+    """Fill in the results of one hop, over any kind of terrain."""
     warnings: list[ResultWarning] = []
     (leg,) = lay_out(link, terrain, warnings)
     found.verdict[number] = judge(leg)
@@ -244,43 +243,43 @@ def _screen_one(
         found.worst_m[number], found.fresnel_ratio[number] = worst.distance_m, worst.value
         found.clearance_m[number] = leg.ray.clearance_m(worst.distance_m, worst.height_m)
     if not leg.has_open_gap:
-        plan = plans[np.array([number])]
-        losses_db = diffraction_db(plan, leg.ray, leg.diffracting_ground, leg.sea_fraction)
+        one = links[np.array([number])]
+        losses_db = _diffraction_db(one, leg.ray, leg.diffracting_ground, leg.sea_fraction)
         found.diffraction_db[:, number] = losses_db[:, 0]
     for warning in (*warnings, *leg.profile.warnings, *terrain_warnings(leg)):
         found.warned[warning.code][number] = True
 
 
-def _columns(plans: LinkArrays, found: PathResults) -> dict[str, Any]:
+def _columns(links: LinkArrays, found: _PathResults) -> dict[str, Any]:
     a_m, b_m = found.antenna_amsl_m
-    frequencies_ghz = np.vstack([plans.frequency_ghz, plans.tx_frequency_ghz])
+    frequencies_ghz = np.vstack([links.frequency_ghz, links.tx_frequency_ghz])
     rays = Rays(
-        length_m=plans.length_m,
+        length_m=links.length_m,
         a_height_m=a_m,
         b_height_m=b_m,
         frequency_ghz=frequencies_ghz,
-        k_factor=plans.k_factor,
+        k_factor=links.k_factor,
     )
     losses_db = _clear_air_db(rays.slant_lengths_m, frequencies_ghz) + found.diffraction_db
-    level_dbm = plans.lossless_level_dbm - losses_db[1:]
-    found.warned["ducting"] |= plans.ducting
+    level_dbm = links.lossless_level_dbm - losses_db[1:]
+    found.warned["ducting"] |= links.ducting
     has_loss = ~np.isnan(losses_db[0])
-    found.warned["diffraction_extrapolated"] |= has_loss & ~is_validated(plans.frequency_ghz)
-    found.warned["antenna_near_field"] |= rays.slant_lengths_m < plans.far_field_m
-    found.warned["receiver_overload"] |= (level_dbm > plans.overload_dbm).any(axis=0)
-    warnings = _codes(found.warned, plans.codes)
+    found.warned["diffraction_extrapolated"] |= has_loss & ~is_validated(links.frequency_ghz)
+    found.warned["antenna_near_field"] |= rays.slant_lengths_m < links.far_field_m
+    found.warned["receiver_overload"] |= (level_dbm > links.overload_dbm).any(axis=0)
+    warnings = _codes(found.warned, links.codes)
     warnings[np.isnan(a_m)] = None
     of_ends = {
-        "azimuth_deg": plans.azimuth_deg,
+        "azimuth_deg": links.azimuth_deg,
         "tilt_deg": (rays.tilts_deg, rays.reversed().tilts_deg),
         "antenna_amsl_m": found.antenna_amsl_m,
         "required_agl_m": found.required_agl_m,
         "rx_level_dbm": level_dbm,
-        "fade_margin_db": level_dbm - plans.threshold_dbm,
+        "fade_margin_db": level_dbm - links.threshold_dbm,
     }
     return {
         "verdict": found.verdict,
-        "length_km": plans.length_m / 1000,
+        "length_km": links.length_m / 1000,
         "clearance_m": found.clearance_m,
         "fresnel_ratio": found.fresnel_ratio,
         "diffraction_db": found.diffraction_db[0],

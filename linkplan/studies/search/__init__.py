@@ -1,6 +1,6 @@
 """Where to put a passive repeater.
 
-A grid is laid over the ``area``; ``sites`` finds the mast that each cell needs to see both ends;
-``hardware`` says what would do there; and the ``refiner`` looks closely at the best cells and
-checks each site that it lists with the full analysis.
+``search`` runs the steps. ``area`` lays a grid around the hop, ``sites`` finds the mast that each
+cell needs to see both ends, and ``hardware`` estimates the loss with each size of repeater there.
+``refiner`` looks closely at the best cells, and checks each listed site with the full analysis.
 """

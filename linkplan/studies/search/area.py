@@ -1,4 +1,4 @@
-"""The area that is searched: its grid, kept within the bounds on work, and the ground under it."""
+"""The search area: its grid, the limits on its size, and the terrain within it."""
 
 import math
 from collections.abc import Mapping
@@ -28,10 +28,11 @@ FARTHEST_LAT_DEG = 85.0
 
 _USUAL_REACH_M = (5_000.0, 15_000.0)
 _LEAST_REACH_M = 100.0
+_AT_ONCE = 8_000  # points; more would not fit the processor's cache
 
 
 class SearchBounds(NamedTuple):
-    """Degrees. Longitudes run on past 180 without a jump."""
+    """A bounding box in degrees. Longitudes continue past 180 without a jump."""
 
     west: float
     south: float
@@ -46,7 +47,7 @@ class SearchBounds(NamedTuple):
 
     @property
     def east_degree_m(self) -> float:
-        """A degree of longitude across the middle."""
+        """The length of a degree of longitude, at the middle latitude."""
         return DEGREE_M * math.cos(math.radians((self.south + self.north) / 2))
 
     def widened(self, by_m: float) -> "SearchBounds":
@@ -59,14 +60,14 @@ class SearchBounds(NamedTuple):
         return (lon >= self.west) & (lon <= self.east) & (lat >= self.south) & (lat <= self.north)
 
     def unwrapped_deg(self, lon: Floats) -> Floats:
-        """Return longitudes as the box counts them."""
+        """Return longitudes within 180 degrees of the box's middle."""
         middle = (self.west + self.east) / 2
         return middle + wrapped_deg(lon - middle)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class SearchGrid:
-    """Cells in rows from the north. Where the terrain's posts are in degrees, they lie on them."""
+    """Cells in rows from the north. On terrain in degrees, they are centered on its posts."""
 
     lon: Floats
     lat: Floats
@@ -101,7 +102,7 @@ class SearchGrid:
 def lay_grid(
     path: Geodesic, terrain: Terrain, reach_km: float | None, warnings: list[ResultWarning]
 ) -> SearchGrid:
-    """Return the grid around a hop, as fine as the terrain or as the bound on cells allows."""
+    """Return the grid around a hop, as fine as the terrain or as the limit on cells allows."""
     reach_m = _reach_m(path, terrain, reach_km, warnings)
     box = _covered(SearchBounds.around(path, reach_m), terrain)
     rasters = [end.raster for end in find_footings(terrain.elevation, {"a": path.a, "b": path.b})]
@@ -137,7 +138,7 @@ def check_hop(path: Geodesic) -> None:
 def _reach_m(
     path: Geodesic, terrain: Terrain, reach_km: float | None, warnings: list[ResultWarning]
 ) -> float:
-    """Return the reach. The default gives way to the bounds; one that was asked for is refused."""
+    """Return the reach. Past the limits, the default is reduced and a given one is refused."""
     usual_m = float(np.clip(path.length_m / 2, *_USUAL_REACH_M))
     reach_m = usual_m if reach_km is None else reach_km * 1000
     if not (excess := _excess(SearchBounds.around(path, reach_m), terrain)):
@@ -156,7 +157,7 @@ def _reach_m(
 
 
 def _excess(box: SearchBounds, terrain: Terrain) -> str | None:
-    """Name the bound that reading this box would break, if any."""
+    """Name the limit that reading this box would exceed, if any."""
     cells = 0.0
     for layer in [*terrain.elevation.layers, *(clutter.layer for clutter in terrain.clutter)]:
         _, shares = _overlaps(box, layer)
@@ -171,7 +172,7 @@ def _excess(box: SearchBounds, terrain: Terrain) -> str | None:
 
 
 def _overlaps(box: SearchBounds, layer: RasterLayer) -> tuple[Floats, Floats]:
-    """Return the bounds of each raster's part in the box, and the share of it that this is."""
+    """Return the bounds of each raster's part in the box, and that part's share of the raster."""
     west, south, east, north = layer.bounds
     middle, half = box.unwrapped_deg((west + east) / 2), (east - west) / 2
     low = np.maximum([middle - half, south], [[box.west], [box.south]])
@@ -201,11 +202,8 @@ def _steps(first: float, step: float, low: float, high: float) -> Floats:
     return first + step * np.arange(round(start), round(stop) + 1.0)
 
 
-_AT_ONCE = 8_000  # points; more would not fit the processor's cache
-
-
 class Land:
-    """The terrain within a grid. Nothing beyond it is read, so nothing beyond it is fetched."""
+    """The terrain within a grid. Nothing outside it is read or downloaded."""
 
     def __init__(
         self, terrain: Terrain, grid: SearchGrid, allowed: Mapping[str, Any] | None
@@ -225,13 +223,13 @@ class Land:
 
     def heights_m(self, lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
         """Return the ground or the sea's surface, NaN where unknown, and the clutter on it."""
-        ground_m, cover_m = np.full(lon.shape, np.nan), np.zeros(lon.shape)
+        ground_m, clutter_m = np.full(lon.shape, np.nan), np.zeros(lon.shape)
         inside = np.flatnonzero(self._readable.holds(lon, lat))
         for start in range(0, inside.size, _AT_ONCE):
             points = inside[start : start + _AT_ONCE]
-            ground, cover_m.flat[points] = self.terrain.sample(lon.take(points), lat.take(points))
+            ground, clutter_m.flat[points] = self.terrain.sample(lon.take(points), lat.take(points))
             ground_m.flat[points] = np.where(_is_sea(ground), 0, ground.values)
-        return ground_m, cover_m
+        return ground_m, clutter_m
 
     def may_build(self, lon: Floats, lat: Floats) -> Mask:
         """Tell which points are in the area, allowed, and on ground that is known and dry."""
@@ -255,7 +253,7 @@ class Land:
 
 
 def _is_sea(ground: Samples) -> Mask:
-    """Tell the sea by a source's stated floor, or by the exact zero that surface models give it."""
+    """Find the sea: below zero in a source with a sea floor, or exactly zero in a surface model."""
     has_floor = ground.of_owner(lambda raster: raster.source.sea_floor is True) > 0
     is_surface = ground.of_owner(lambda raster: raster.is_surface) > 0
     sea: Mask = (has_floor & (ground.values < 0)) | (is_surface & (ground.values == 0))

@@ -26,13 +26,14 @@ FACES_M = (
     (1, 1), (1.5, 1.5), (2, 2), (3, 2.5), (4, 3), (5, 4), (6, 5), (8, 6), (10, 8), (12, 9), (15, 12)
 )  # fmt: skip
 
-#: What is taken to be built where no margin can size it.
+#: The sizes that are assumed if the link has no budget to size the repeater by.
 ASSUMED_FACE_M, ASSUMED_DISH_M = (4, 3), 3.0
 
 _FEWEST_WAVELENGTHS = 5
 _SHORTEST_LEG_SIZES = 3
 _SHORTEST_LEG_FAR_FIELDS = 0.1
-_NOT_WORTH_A_SIZE_DB = 0.1
+_LEAST_GAIN_OF_A_SIZE_DB = 0.1
+_AT_ONCE = 8_000  # sites
 
 
 @dataclass(frozen=True)
@@ -58,12 +59,14 @@ class Face:
         """Return the planning gain; -inf where the face is in line, or too near an end."""
         face = ReflectorFace(width_m=self.width_m, height_m=self.height_m, bend=bend)
         shortest_m = _SHORTEST_LEG_SIZES * max(self.width_m, self.height_m)
-        return np.where(bend.is_in_line, -np.inf, _if_far(face.gain_db(legs), legs, shortest_m))
+        return np.where(
+            bend.is_in_line, -np.inf, _if_far_field(face.gain_db(legs), legs, shortest_m)
+        )
 
 
 @dataclass(frozen=True)
 class Dishes:
-    """Two like dishes, back to back."""
+    """Two identical dishes, back to back."""
 
     kind: ClassVar[SearchedKind] = "back_to_back"
     diameter_m: float
@@ -87,7 +90,7 @@ class Dishes:
         """Return the planning gain, which holds at any bend; -inf too near an end."""
         beam = beam_of(Dish(kind="dish", diameter_m=self.diameter_m), legs.frequency_ghz)
         shortest_m = _SHORTEST_LEG_FAR_FIELDS * beam.far_field_m(legs.frequency_ghz)
-        return _if_far(
+        return _if_far_field(
             BackToBackAntennas(toward_a=beam, toward_b=beam).gain_db(legs), legs, shortest_m
         )
 
@@ -95,10 +98,10 @@ class Dishes:
 Hardware = Face | Dishes
 
 
-def catalog(
+def _sizes(
     options: RepeaterSearchOptions, *, agl_m: float, frequency_ghz: float, has_budget: bool
 ) -> list[Hardware]:
-    """Return what may be built on a mast, from the least aperture to the most."""
+    """Return what may be built on a mast, from the smallest aperture to the largest."""
     fixed: list[Hardware] = []
     if options.face_width_m and options.face_height_m:
         fixed.append(Face(options.face_width_m, options.face_height_m))
@@ -123,27 +126,27 @@ def catalog(
 class HardwareChoice(NamedTuple):
     """The hardware for each of some sites."""
 
-    #: Its place in the catalog.
+    #: Its index in the list of sizes.
     number: Indices
-    #: Infinite where nothing can stand.
+    #: Infinite where no size fits.
     loss_db: Floats
     #: The area of the hardware where it reaches the margin, and infinite elsewhere.
     cost_m2: Floats
 
     def best_first(self) -> Indices:
-        """Rank the sites where something can stand: by smaller hardware, then by less loss."""
+        """Rank the sites where some size fits: by smaller hardware, then by less loss."""
         order = np.lexsort((self.loss_db, self.cost_m2))
         return order[np.isfinite(self.loss_db[order])]
 
 
-def choose(sizes: list[Hardware], loss_db: Floats, affordable_db: float) -> HardwareChoice:
-    """Pick the smallest hardware that loses no more than is affordable, or else the best.
+def _choose(sizes: list[Hardware], loss_db: Floats, most_loss_db: float) -> HardwareChoice:
+    """Pick the smallest hardware whose loss is within ``most_loss_db``, or else the best.
 
     ``loss_db`` has a row for each size and a column for each site.
     """
     least_db = loss_db.min(axis=0)
-    reaches = least_db <= affordable_db
-    good_enough_db = np.where(reaches, affordable_db, least_db + _NOT_WORTH_A_SIZE_DB)
+    reaches = least_db <= most_loss_db
+    good_enough_db = np.where(reaches, most_loss_db, least_db + _LEAST_GAIN_OF_A_SIZE_DB)
     number = (loss_db <= good_enough_db).argmax(axis=0)
     area_m2 = floats([size.area_m2 for size in sizes])[number]
     return HardwareChoice(
@@ -151,25 +154,22 @@ def choose(sizes: list[Hardware], loss_db: Floats, affordable_db: float) -> Hard
     )
 
 
-def _if_far(gain_db: Floats, legs: Legs, shortest_m: float) -> Floats:
-    """Strike out the sites whose legs are too short for the gain to be trusted."""
+def _if_far_field(gain_db: Floats, legs: Legs, shortest_m: float) -> Floats:
+    """Return -inf for the sites whose legs are too short for the gain to be valid."""
     for beam, length_m in legs.ends:
         near_m = _SHORTEST_LEG_FAR_FIELDS * beam.far_field_m(legs.frequency_ghz)
         gain_db = np.where(length_m > max(near_m, shortest_m, SHORTEST_PATH_M), gain_db, -np.inf)
     return gain_db
 
 
-_AT_ONCE = 8_000
-
-
 @dataclass(frozen=True, kw_only=True)
 class Estimator:
-    """Free space, gas and the repeater's planning gain. A clear leg has no other loss."""
+    """Estimates a link's loss from free space, gas and the repeater's gain, as legs are clear."""
 
     link: Link
     options: RepeaterSearchOptions
     ends: tuple[Viewshed, Viewshed]
-    #: The hop without a repeater, which tells the equipment and the air.
+    #: The hop without a repeater, which gives the budget and the gas loss.
     direct: Analysis
     wanted_margin_db: float
     agl_m: float
@@ -190,7 +190,7 @@ class Estimator:
 
     @property
     def sizes(self) -> list[Hardware]:
-        return catalog(
+        return _sizes(
             self.options,
             agl_m=self.agl_m,
             frequency_ghz=self.link.lowest_frequency_ghz,
@@ -198,7 +198,7 @@ class Estimator:
         )
 
     def loss_db(self, sites: Sites) -> Floats:
-        """Return the total loss, with a row for each size; infinite where it cannot stand."""
+        """Return the total loss, with a row for each size; infinite where it does not fit."""
         sizes = self.sizes
         loss_db = np.empty((len(sizes), len(sites)))
         gas_db_m = self.direct.losses.gas_db / (1000 * self.direct.length_km)
@@ -212,8 +212,8 @@ class Estimator:
     def choose(self, loss_db: Floats) -> HardwareChoice:
         """Pick each site's hardware from its losses."""
         gain_db = self.system_gain_db
-        affordable_db = -np.inf if gain_db is None else gain_db - self.wanted_margin_db
-        return choose(self.sizes, loss_db, affordable_db)
+        most_loss_db = -np.inf if gain_db is None else gain_db - self.wanted_margin_db
+        return _choose(self.sizes, loss_db, most_loss_db)
 
     def _geometry(self, sites: Sites) -> tuple[Legs, Bend]:
         def toward(end: Viewshed) -> tuple[Floats, Floats, Floats]:

@@ -1,8 +1,7 @@
 """From the grid's best cells to distinct sites that the full analysis finds clear."""
 
 import math
-import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any
@@ -13,6 +12,7 @@ from linkplan.analysis.analyze import analyze
 from linkplan.apertures.flat_reflector import Bend
 from linkplan.core.arrays import Indices, Mask
 from linkplan.core.errors import InputError
+from linkplan.core.progress import Progress
 from linkplan.core.warning_table import CRITICAL_CODES
 from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.inputs.link import Link
@@ -22,13 +22,38 @@ from linkplan.documents.search import TALLEST_MAST_M, RepeaterCandidate
 from linkplan.geo.geodesic import Geodesic, Position
 from linkplan.studies.search.hardware import Estimator, Hardware
 from linkplan.studies.search.sites import SiteEvaluator, Sites
-from linkplan.terrain.terrain import Terrain
 
+#: A search's units of work, unless the caller sets a budget. However much the viewsheds took, a
+#: share of it is granted for checking sites.
+DEFAULT_BUDGET = 20_000
+_LEAST_SHARE = 0.25
+# Units of work, fitted to the CPU time of searches on SRTM, lidar, land cover and buildings.
+# An analysis costs more for each layer, each obstacle, and each step of a split-step march.
+_CELL_WORK, _ANALYSIS_WORK = 8, 30
+_CLUTTER_WORK, _BUILDINGS_WORK, _OBSTACLE_WORK = 20, 45, 0.05
+_SPLIT_STEP_WORK, _FIELD_MAP_WORK = 0.42, 400
+
+#: The best sites lie on the very edge of a viewshed. Sites with this much mast to spare come first.
+_SPARE_M = 1.0
+
+#: Refining can change the order of the cells, so this many are refined before any is checked, and
+#: this many more sites are checked than are listed.
+_FIRST_CELLS, _EXTRA_SITES = 6, 2
+_MOST_CELLS = 100
+
+_PATCH = np.mgrid[-2:3, -2:3].reshape(2, -1)
+_PATCH_STEPS_CELLS = (1 / 2, 1 / 6, 1 / 18)
+_PATCH_REACH_CELLS = 1.5
+_MOST_RETRIES = 4
+_MOST_NEAR_MISSES = 10
+_MAST_STEP_M = 0.5
 _NEED_A_SURVEY = {*CRITICAL_CODES, "within_terrain_error", "side_unchecked", "void_bridged"}
 
 
-def detachable_fields(link: Link, path: Geodesic, warnings: list[ResultWarning]) -> dict[str, Any]:
-    """Return the link's fields, with those that describe the direct path made fit for any route."""
+def fields_for_any_route(
+    link: Link, path: Geodesic, warnings: list[ResultWarning]
+) -> dict[str, Any]:
+    """Return the link's fields, with those tied to the direct path converted or dropped."""
     fields = link.model_dump(exclude_defaults=True)
     if fields.pop("sea_fraction", None) is not None:
         warnings.append(warn("sea_fraction_dropped"))
@@ -41,26 +66,14 @@ def detachable_fields(link: Link, path: Geodesic, warnings: list[ResultWarning])
 
 
 @dataclass(frozen=True, kw_only=True)
-class Trial:
+class CheckedSite:
+    """A repeater at one site, and the full analysis of the link through it."""
+
     site: Position
     agl_m: float
     hardware: Hardware
     link: Link
     analysis: Analysis
-
-    @classmethod
-    def run(
-        cls,
-        fields: dict[str, Any],
-        terrain: Terrain,
-        site: Position,
-        agl_m: float,
-        hardware: Hardware,
-    ) -> "Trial":
-        repeater = {**hardware.fields, **site._asdict(), "agl_m": agl_m}
-        link = Link.model_validate({**fields, "repeaters": [repeater]})
-        analysis = analyze(link, terrain)
-        return cls(site=site, agl_m=agl_m, hardware=hardware, link=link, analysis=analysis)
 
     @property
     def is_clear(self) -> bool:
@@ -97,7 +110,7 @@ class Trial:
     def as_candidate(self, wanted_margin_db: float) -> RepeaterCandidate:
         analysis, margin_db = self.analysis, self.fade_margin_db
         (a_leg, b_leg), total_db = analysis.legs, analysis.losses.total_db
-        assert total_db is not None  # only a clear trial is listed
+        assert total_db is not None  # only a clear site is listed
         worst = [leg.clearance.worst for leg in analysis.legs]
         return RepeaterCandidate(
             lat=self.site.lat,
@@ -121,107 +134,86 @@ class Trial:
         )
 
 
-MOST_CELLS_REFINED = 100
-
-#: The search stops this long after the sweep began, but the analyses always get some time.
-MOST_SECONDS, LEAST_SECONDS = 20.0, 5.0
-
-#: The best places lie on the very edge of what the ends can see. This much mast is kept in hand
-#: wherever a site allows it.
-SPARE_M = 1.0
-
-#: A close look can change the order of the cells, so more are refined, and more sites are
-#: checked, than are listed.
-HEAD_START, RUNNERS_UP = 6, 2
-
-_PATCH = np.mgrid[-2:3, -2:3].reshape(2, -1)
-_PATCH_STEPS_CELLS = (1 / 2, 1 / 6, 1 / 18)
-_PATCH_REACH_CELLS = 1.5
-_MOST_NUDGES = 4
-_MOST_NEAR_MISSES = 10
-_MAST_STEP_M = 0.5
-
-
 @dataclass(kw_only=True)
 class SiteRefiner:
-    """The work of one search after the sweep."""
+    """Refines the cells that the viewsheds found, and checks their best points."""
 
-    #: The link's, to which a repeater is added.
+    #: The link's fields, to which a repeater is added.
     fields: dict[str, Any]
-    scout: SiteEvaluator
+    evaluator: SiteEvaluator
     estimator: Estimator
-    #: As the sweep estimated them.
+    #: As the viewsheds estimated them.
     cells: Sites
     spacing_m: float
-    #: When the sweep began, by ``time.monotonic``.
-    started_s: float
-    #: Told of each site that is found.
-    advance: Callable[[int], object]
+    progress: Progress
 
-    found: list[Trial] = field(default_factory=list)
-    #: Why each site that looked good was turned down by the full analysis.
+    found: list[CheckedSite] = field(default_factory=list)
+    #: Why the full analysis rejected each site that looked good.
     rejections: list[dict[str, Any]] = field(default_factory=list)
     is_cut_short: bool = False
 
     def __post_init__(self) -> None:
-        self._deadline_s = max(self.started_s + MOST_SECONDS, time.monotonic() + LEAST_SECONDS)
-        self._spent: Mask = np.zeros(len(self.cells), bool)
-        self._promising = self.cells[:0]  # refined points that await a trial, best first
+        budget = DEFAULT_BUDGET if self.progress.budget is None else self.progress.budget
+        self._most_work = max(budget, self.progress.spent + _LEAST_SHARE * budget)
+        self._visited: Mask = np.zeros(len(self.cells), bool)
+        self._promising = self.cells[:0]  # refined points that are not checked yet, best first
         self._lowest = self.cells[:0]  # from each refined cell, the point that needs least mast
 
-    def find(self, open_cells: Indices, count: int) -> list[Trial]:
-        """Return the best distinct sites, given the cells that look open from best to worst."""
-        cells = self._unspent(open_cells)
-        for cell in islice(cells, HEAD_START):
-            self._refine(cell)
-            if not self._has_time():
-                break
-        if len(self._promising):  # however late it is
-            self._try_the_best()
-        self._gather(islice(cells, MOST_CELLS_REFINED), count + RUNNERS_UP)
-        if len(self.found) < count:
-            self.is_cut_short |= next(cells, None) is not None
-            # A summit between the cells' centers may yet serve.
-            self._gather(islice(self._unspent(self._by_mast()), _MOST_NEAR_MISSES), count)
-        return sorted(self.found, key=self._merit)[:count]
+    def find(self, open_cells: Indices, count: int) -> list[CheckedSite]:
+        """Return the best distinct sites, given the cells that see both ends, best first."""
+        cells = self._unvisited(open_cells)
+        with self.progress.stage("Checking sites", count + _EXTRA_SITES, "site") as self._advance:
+            for cell in islice(cells, _FIRST_CELLS):
+                self._refine(cell)
+                if not self._has_budget():
+                    break
+            if len(self._promising):  # even if the budget is spent
+                self._check_best()
+            self._gather(islice(cells, _MOST_CELLS), count + _EXTRA_SITES)
+            if len(self.found) < count:
+                self.is_cut_short |= next(cells, None) is not None
+                # A summit between the cells' centers may still see both ends.
+                self._gather(islice(self._unvisited(self._by_mast()), _MOST_NEAR_MISSES), count)
+        return sorted(self.found, key=self._sort_key)[:count]
 
-    def find_taller_mast(self) -> Trial | None:
-        """Return the site that the lowest mast would open, once ``find`` has found none."""
-        best: Trial | None = None
+    def find_taller_mast(self) -> CheckedSite | None:
+        """Return the site that needs the lowest mast, after ``find`` has found none."""
+        best: CheckedSite | None = None
         for number in np.argsort(self._lowest.needed_agl_m)[:_MOST_NEAR_MISSES]:
             site = self._lowest[[number]]
             needed_m = max(float(site.needed_agl_m[0]), self.estimator.agl_m + _MAST_STEP_M)
-            for _ in range(_MOST_NUDGES):
+            for _ in range(_MOST_RETRIES):
                 tallest_m = best.agl_m - _MAST_STEP_M if best else TALLEST_MAST_M
-                if needed_m > tallest_m or not self._has_time():
+                if needed_m > tallest_m or not self._has_budget():
                     break
                 agl_m = math.ceil(needed_m / _MAST_STEP_M) * _MAST_STEP_M
-                if not (trial := self._try(site, replace(self.estimator, agl_m=agl_m))):
+                if not (checked := self._check(site, replace(self.estimator, agl_m=agl_m))):
                     break
-                best = trial if trial.is_clear else best
-                needed_m = agl_m + trial.missing_mast_m
+                best = checked if checked.is_clear else best
+                needed_m = agl_m + checked.missing_mast_m
         return best
 
     def _gather(self, cells: Iterator[int], count: int) -> None:
-        """Refine one more cell and try the best point so far, until there are enough sites."""
-        while len(self.found) < count and self._has_time():
+        """Refine one more cell and check the best point so far, until there are enough sites."""
+        while len(self.found) < count and self._has_budget():
             if (cell := next(cells, None)) is not None:
                 self._refine(cell)
             if len(self._promising):
-                self._try_the_best()
+                self._check_best()
             elif cell is None:
                 return
 
     def _refine(self, cell: int) -> None:
-        """Look around a cell in ever finer patches, each about the best point yet."""
-        grid, seen = self.scout.land.grid, self.cells[:0]
+        """Sample a cell in finer and finer patches, each centered on the best point so far."""
+        grid, seen = self.evaluator.area.grid, self.cells[:0]
         center = self.cells[[cell]]
-        self._spent |= self.cells.within(_PATCH_REACH_CELLS * grid.cell_m, center.position)
+        self.progress.spend(_CELL_WORK)
+        self._visited |= self.cells.within(_PATCH_REACH_CELLS * grid.cell_m, center.position)
         for step in _PATCH_STEPS_CELLS:
             east_deg, north_deg = _PATCH * step * np.array(grid.step_deg)[:, None]
-            patch = self.scout.inspect(center.lon + east_deg, center.lat + north_deg)
-            for trial in self.found:
-                patch = patch[~patch.within(self.spacing_m, trial.site)]
+            patch = self.evaluator.evaluate(center.lon + east_deg, center.lat + north_deg)
+            for checked in self.found:
+                patch = patch[~patch.within(self.spacing_m, checked.site)]
             seen = self._best_first(seen + patch)
             center = seen[:1] if len(seen) else center
         self._lowest += seen[np.argsort(seen.needed_agl_m)[:1]]
@@ -229,75 +221,91 @@ class SiteRefiner:
         self._promising = self._best_first(self._promising + in_view)
 
     def _best_first(self, sites: Sites) -> Sites:
-        """Rank by the mast that is lacking and then by merit. Drop those where nothing stands."""
+        """Rank by missing mast height, then by hardware and loss. Drop sites where no size fits."""
         choice = self.estimator.choose(self.estimator.loss_db(sites))
-        lacking_m = np.maximum(sites.needed_agl_m + SPARE_M - self.estimator.agl_m, 0)
+        missing_m = np.maximum(sites.needed_agl_m + _SPARE_M - self.estimator.agl_m, 0)
         order = choice.best_first()
-        return sites[order[np.argsort(lacking_m[order], kind="stable")]]
+        return sites[order[np.argsort(missing_m[order], kind="stable")]]
 
-    def _try_the_best(self) -> None:
-        """Keep the most promising point or, if it fails, a neighbor that has more to spare."""
+    def _check_best(self) -> None:
+        """Keep the most promising point or, if it fails, a neighbor that needs less mast."""
         first = self._promising.position
         near = self._promising[self._promising.within(self.spacing_m / 2, first)]
-        for _ in range(_MOST_NUDGES):
-            if not (trial := self._try(near[:1], self.estimator)):
+        for _ in range(_MOST_RETRIES):
+            if not (checked := self._check(near[:1], self.estimator)):
                 break
-            if trial.is_clear:
-                self.found.append(trial)
-                self.advance(1)
-                self._rule_out(self.spacing_m, trial.site)
+            if checked.is_clear:
+                self.found.append(checked)
+                self._advance(1)
+                self._rule_out(self.spacing_m, checked.site)
                 return
-            near = near[near.needed_agl_m < near.needed_agl_m[0] - trial.missing_mast_m]
+            near = near[near.needed_agl_m < near.needed_agl_m[0] - checked.missing_mast_m]
             if not len(near):
                 break
-        if trial:
-            self.rejections.append({"verdict": trial.analysis.verdict})
+        if checked:
+            self.rejections.append({"verdict": checked.analysis.verdict})
         self._rule_out(self.spacing_m / 2, first)
 
-    def _try(self, site: Sites, estimator: Estimator) -> Trial | None:
-        """Analyze one site, and size its hardware again by what the analysis adds to the loss."""
-
-        def run(size: Hardware) -> Trial:
-            terrain = self.scout.land.terrain
-            return Trial.run(self.fields, terrain, site.position, estimator.agl_m, size)
-
+    def _check(self, site: Sites, estimator: Estimator) -> CheckedSite | None:
+        """Analyze one site, and size its hardware again with the loss that the analysis found."""
         sizes, loss_db = estimator.sizes, estimator.loss_db(site)
         first = estimator.choose(loss_db)
         if np.isinf(first.loss_db[0]):
             return None
         try:
-            trial = run(sizes[first.number[0]])
-            gain_db, margin_db = estimator.system_gain_db, trial.fade_margin_db
-            if not trial.is_clear or gain_db is None or margin_db is None:
-                return trial
+            checked = self._analyze(site.position, estimator.agl_m, sizes[first.number[0]])
+            gain_db, margin_db = estimator.system_gain_db, checked.fade_margin_db
+            if not checked.is_clear or gain_db is None or margin_db is None:
+                return checked
             more_db = gain_db - margin_db - first.loss_db
             size = sizes[estimator.choose(loss_db + more_db).number[0]]
-            return trial if size == trial.hardware else run(size)
+            return (
+                checked
+                if size == checked.hardware
+                else self._analyze(checked.site, checked.agl_m, size)
+            )
         except InputError as error:  # such as a ring director that is farther out than the site
             self.rejections.append({"error": str(error)})
             return None
 
-    def _merit(self, trial: Trial) -> tuple[float, float | None]:
-        margin_db = trial.fade_margin_db
+    def _analyze(self, site: Position, agl_m: float, hardware: Hardware) -> CheckedSite:
+        terrain = self.evaluator.area.terrain
+        self.progress.spend(
+            _ANALYSIS_WORK
+            + _CLUTTER_WORK * len(terrain.clutter)
+            + _BUILDINGS_WORK * len(terrain.buildings)
+            + _OBSTACLE_WORK * len(self.estimator.link.obstacles)
+        )
+        repeater = {**hardware.fields, **site._asdict(), "agl_m": agl_m}
+        link = Link.model_validate({**self.fields, "repeaters": [repeater]})
+        analysis = analyze(link, terrain)
+        for leg in analysis.legs:
+            if marched := leg.diffraction.split_step:
+                steps, has_map = 1000 * leg.length_km / marched.spacing_m, bool(marched.field_map)
+                self.progress.spend(_SPLIT_STEP_WORK * steps + _FIELD_MAP_WORK * has_map)
+        return CheckedSite(site=site, agl_m=agl_m, hardware=hardware, link=link, analysis=analysis)
+
+    def _sort_key(self, checked: CheckedSite) -> tuple[float, float | None]:
+        margin_db = checked.fade_margin_db
         reaches = margin_db is not None and margin_db >= self.estimator.wanted_margin_db
-        return trial.hardware.area_m2 if reaches else math.inf, trial.analysis.losses.total_db
+        return checked.hardware.area_m2 if reaches else math.inf, checked.analysis.losses.total_db
 
     def _by_mast(self) -> Iterator[int]:
-        """Yield the cells on which some hardware can stand, from the lowest mast up."""
+        """Yield the cells on which some hardware fits, from the lowest mast up."""
         needed_m = self.cells.needed_agl_m
         order = np.argsort(needed_m)[: np.count_nonzero(needed_m <= TALLEST_MAST_M)]
         for cells in np.array_split(order, order.size // 2000 + 1):
-            cells = cells[~self._spent[cells]]
+            cells = cells[~self._visited[cells]]
             yield from cells[np.isfinite(self.estimator.loss_db(self.cells[cells])).any(axis=0)]
 
-    def _unspent(self, cells: Iterable[int]) -> Iterator[int]:
-        return (cell for cell in cells if not self._spent[cell])
+    def _unvisited(self, cells: Iterable[int]) -> Iterator[int]:
+        return (cell for cell in cells if not self._visited[cell])
 
     def _rule_out(self, distance_m: float, around: Position) -> None:
-        self._spent |= self.cells.within(distance_m, around)
+        self._visited |= self.cells.within(distance_m, around)
         self._promising = self._promising[~self._promising.within(distance_m, around)]
 
-    def _has_time(self) -> bool:
-        is_late = time.monotonic() > self._deadline_s
-        self.is_cut_short |= is_late
-        return not is_late
+    def _has_budget(self) -> bool:
+        is_spent = self.progress.spent > self._most_work
+        self.is_cut_short |= is_spent
+        return not is_spent

@@ -1,19 +1,22 @@
-"""A blocked link in, ranked repeater sites out."""
+"""The repeater search: from a blocked link to ranked sites, their map and a summary."""
 
-import time
 from collections.abc import Mapping
+from functools import partial
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
-from tqdm import tqdm
 
 from linkplan.analysis.analyze import analyze
+from linkplan.analysis.path.route import k_factor_of, rules_of
 from linkplan.core.arrays import Floats
 from linkplan.core.errors import InputError
+from linkplan.core.progress import Progress
 from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.inputs.link import Link
+from linkplan.documents.results.analysis import EndResult
 from linkplan.documents.search import (
     DEFAULT_MARGIN_DB,
+    TALLEST_MAST_M,
     RepeaterCandidate,
     RepeaterSearch,
     RepeaterSearchOptions,
@@ -23,74 +26,23 @@ from linkplan.documents.search import (
 from linkplan.geo.geodesic import Geodesic, Position, wrapped_deg
 from linkplan.studies.search.area import Land, SearchGrid, check_hop, lay_grid
 from linkplan.studies.search.hardware import Estimator, Hardware
-from linkplan.studies.search.refiner import RUNNERS_UP, SiteRefiner, detachable_fields
+from linkplan.studies.search.refiner import SiteRefiner, fields_for_any_route
 from linkplan.studies.search.sites import SiteEvaluator, Sites, Viewshed
-from linkplan.studies.search.summary import summarize
 from linkplan.terrain.terrain import Terrain
 
-
-class Levels(NamedTuple):
-    #: NaN where the hardware cannot stand.
-    level_db: Floats
-    quantity: Literal["fade_margin_db", "total_loss_db"]
-    hardware: str
-
-
-def levels_of(estimator: Estimator, loss_db: Floats, listed: list[Hardware]) -> Levels:
-    """Return the margin, or else the loss, at sites whose losses are known for every size.
-
-    So that sites compare, each kind of hardware has one size everywhere: the largest that is
-    listed, or else the one that the kind's best site needs.
-    """
-    sizes, numbers = estimator.sizes, []
-    kinds = np.array([size.kind for size in sizes])
-    at_best_db = loss_db.min(axis=1, initial=np.inf)
-    for kind in dict.fromkeys(kinds):
-        choice = estimator.choose(np.where(kinds == kind, at_best_db, np.inf)[:, None])
-        if of_kind := [sizes.index(size) for size in listed if size.kind == kind]:
-            numbers.append(max(of_kind))
-        elif np.isfinite(choice.loss_db[0]):
-            numbers.append(int(choice.number[0]))
-    least_db = loss_db[numbers].min(axis=0, initial=np.inf)
-    least_db[np.isinf(least_db)] = np.nan
-    hardware = " or ".join(str(sizes[number]) for number in numbers)
-    if (gain_db := estimator.system_gain_db) is None:
-        return Levels(least_db, "total_loss_db", hardware)
-    return Levels(gain_db - least_db, "fade_margin_db", hardware)
-
-
-_EDGE_SHARE = 0.01  # this many cells may be unknown merely for lying on the terrain's edge
-
-
-def _search_warnings(prospector: SiteRefiner, area: SearchedArea) -> list[ResultWarning]:
-    """Return what was assumed, and what was left out."""
-    estimator, warnings = prospector.estimator, []
-    if estimator.system_gain_db is None:
-        warnings.append(warn("no_budget", hardware=" or ".join(map(str, estimator.sizes))))
-    if area.unknown_cells > _EDGE_SHARE * area.allowed_cells:
-        warnings.append(
-            warn(
-                "terrain_gap",
-                case="search",
-                hidden_cells=area.unknown_cells,
-                cells=area.allowed_cells,
-            )
-        )
-    if estimator.link.obstacles or prospector.scout.land.terrain.buildings:
-        warnings.append(warn("map_without_obstacles"))
-    if prospector.rejections and not prospector.found:
-        warnings.append(
-            warn("sites_rejected", count=len(prospector.rejections), **prospector.rejections[0])
-        )
-    if prospector.is_cut_short:
-        warnings.append(warn("search_cut_short"))
-    return warnings
-
+LinkLike = Link | Mapping[str, Any]
 
 _USUAL_SPACING_M = 500.0
 _LEAST_SPACING_CELLS = 3
-
-LinkLike = Link | Mapping[str, Any]
+_EDGE_SHARE = 0.01  # this share of cells may be unknown only because they lie on the terrain's edge
+_OF_DIRECT = {
+    "clear": "The direct hop is already clear and needs no repeater.",
+    "unknown": "A gap in the terrain hides whether the direct hop is clear.",
+}
+_OF_WARNINGS = {
+    "side_intrusion": "Something beside a leg comes closer to the ray than a rule allows.",
+    "within_terrain_error": "The spare clearance is within the terrain's error, so survey first.",
+}
 
 
 def search_repeaters(link: LinkLike, terrain: Terrain, **options: Any) -> RepeaterSearch:
@@ -104,9 +56,13 @@ def rescue(link: LinkLike, terrain: Terrain) -> RepeaterCandidate | None:
 
 
 def map_repeaters(
-    link: LinkLike, terrain: Terrain, options: RepeaterSearchOptions, *, progress: bool = False
+    link: LinkLike,
+    terrain: Terrain,
+    options: RepeaterSearchOptions,
+    progress: Progress | None = None,
 ) -> SearchMap:
-    """Search, and keep the grid for maps. ``progress`` shows bars on a terminal."""
+    """Search, and keep the grid for maps. If the budget of work runs out, a warning says so."""
+    progress = progress or Progress()
     link, warnings = Link.model_validate(link), list[ResultWarning]()
     path = _direct_path(link)
     check_hop(path)
@@ -114,7 +70,21 @@ def map_repeaters(
     direct = analyze(link.model_copy(update=simplest), terrain)
     grid = lay_grid(path, terrain, options.reach_km, warnings)
     land = Land(terrain, grid, options.allowed_area)
-    ends = Viewshed(link, path.a, direct.a, land), Viewshed(link, path.b, direct.b, land)
+
+    def viewshed(position: Position, end: EndResult) -> Viewshed:
+        return Viewshed(
+            area=land,
+            progress=progress,
+            position=position,
+            ground_m=end.ground_m,
+            antenna_m=end.antenna_amsl_m,
+            frequency_ghz=link.lowest_frequency_ghz,
+            k_factor=k_factor_of(link),
+            rules=partial(rules_of, link),
+            terrain_margin_m=link.terrain_margin_m,
+        )
+
+    ends = viewshed(path.a, direct.a), viewshed(path.b, direct.b)
     margins_db = options.target_fade_margin_db, link.target.fade_margin_db, DEFAULT_MARGIN_DB
     estimator = Estimator(
         link=link,
@@ -125,47 +95,40 @@ def map_repeaters(
         agl_m=options.mast_agl_m,
     )
 
-    def bar(label: str, total: int, unit: str) -> "tqdm[Any]":
-        hidden = None if progress else True
-        return tqdm(desc=label, total=total, unit=unit, leave=False, disable=hidden)
-
     lon, lat = map(np.append, grid.centers, land.parcel_points())
     allowed = np.flatnonzero(land.may_build(lon, lat))
-    scout, started_s = SiteEvaluator(land, ends), time.monotonic()  # any download is over by now
-    with bar("Looking from both ends", 2 * allowed.size, "cell") as sweeping:
-        sites = scout.sweep(lon[allowed], lat[allowed], sweeping.update)
+    evaluator = SiteEvaluator(land, ends)
+    sites = evaluator.sweep(lon[allowed], lat[allowed])
     in_view = np.flatnonzero(sites.needed_agl_m <= options.mast_agl_m)
     loss_db = estimator.loss_db(sites[in_view])
 
-    with bar("Checking sites", options.count + RUNNERS_UP, "site") as checking:
-        prospector = SiteRefiner(
-            fields=detachable_fields(link, path, warnings),
-            scout=scout,
-            estimator=estimator,
-            cells=sites,
-            spacing_m=options.spacing_m or _usual_spacing_m(path, grid),
-            started_s=started_s,
-            advance=checking.update,
-        )
-        trials = prospector.find(in_view[estimator.choose(loss_db).best_first()], options.count)
-        taller = None if trials else prospector.find_taller_mast()
+    refiner = SiteRefiner(
+        fields=fields_for_any_route(link, path, warnings),
+        evaluator=evaluator,
+        estimator=estimator,
+        cells=sites,
+        spacing_m=options.spacing_m or _usual_spacing_m(path, grid),
+        progress=progress,
+    )
+    best = refiner.find(in_view[estimator.choose(loss_db).best_first()], options.count)
+    taller = None if best else refiner.find_taller_mast()
 
     area = _area(grid, sites[allowed < grid.lon.size * grid.lat.size], options.mast_agl_m)
-    warnings += _search_warnings(prospector, area)
+    warnings += _search_warnings(refiner, area)
     search = RepeaterSearch(
         name=link.name,
         summary="",
         direct_verdict=direct.verdict,
         mast_agl_m=options.mast_agl_m,
         target_fade_margin_db=estimator.wanted_margin_db,
-        candidates=[trial.as_candidate(estimator.wanted_margin_db) for trial in trials],
+        candidates=[site.as_candidate(estimator.wanted_margin_db) for site in best],
         taller_mast=taller.as_candidate(estimator.wanted_margin_db) if taller else None,
         area=area,
         warnings=warnings,
     )
-    search.summary = summarize(search)
+    search.summary = _summary(search)
 
-    levels = levels_of(estimator, loss_db, [trial.hardware for trial in trials])
+    levels = _map_levels(estimator, loss_db, [site.hardware for site in best])
     level_db = np.full(lon.size, np.nan)
     level_db[allowed[in_view]] = levels.level_db
     return SearchMap(
@@ -206,3 +169,107 @@ def _area(grid: SearchGrid, cells: Sites, agl_m: float) -> SearchedArea:
         open_cells=int(np.count_nonzero(cells.needed_agl_m <= agl_m)),
         unknown_cells=int(np.count_nonzero(np.isnan(cells.needed_agl_m))),
     )
+
+
+def _search_warnings(refiner: SiteRefiner, area: SearchedArea) -> list[ResultWarning]:
+    """Return what was assumed, and what was left out."""
+    estimator, warnings = refiner.estimator, []
+    if estimator.system_gain_db is None:
+        warnings.append(warn("no_budget", hardware=" or ".join(map(str, estimator.sizes))))
+    if area.unknown_cells > _EDGE_SHARE * area.allowed_cells:
+        warnings.append(
+            warn(
+                "terrain_gap",
+                case="search",
+                hidden_cells=area.unknown_cells,
+                cells=area.allowed_cells,
+            )
+        )
+    if estimator.link.obstacles or refiner.evaluator.area.terrain.buildings:
+        warnings.append(warn("map_without_obstacles"))
+    if refiner.rejections and not refiner.found:
+        warnings.append(
+            warn("sites_rejected", count=len(refiner.rejections), **refiner.rejections[0])
+        )
+    if refiner.is_cut_short:
+        warnings.append(warn("search_cut_short"))
+    return warnings
+
+
+class _MapLevels(NamedTuple):
+    #: NaN where the hardware does not fit.
+    level_db: Floats
+    quantity: Literal["fade_margin_db", "total_loss_db"]
+    hardware: str
+
+
+def _map_levels(estimator: Estimator, loss_db: Floats, listed: list[Hardware]) -> _MapLevels:
+    """Return the margin, or else the loss, at sites whose losses are known for every size.
+
+    So that sites can be compared, each kind of hardware has one size everywhere: the largest
+    listed one, or else the one that the kind's best site needs.
+    """
+    sizes, numbers = estimator.sizes, []
+    kinds = np.array([size.kind for size in sizes])
+    at_best_db = loss_db.min(axis=1, initial=np.inf)
+    for kind in dict.fromkeys(kinds):
+        choice = estimator.choose(np.where(kinds == kind, at_best_db, np.inf)[:, None])
+        if of_kind := [sizes.index(size) for size in listed if size.kind == kind]:
+            numbers.append(max(of_kind))
+        elif np.isfinite(choice.loss_db[0]):
+            numbers.append(int(choice.number[0]))
+    least_db = loss_db[numbers].min(axis=0, initial=np.inf)
+    least_db[np.isinf(least_db)] = np.nan
+    hardware = " or ".join(str(sizes[number]) for number in numbers)
+    if (gain_db := estimator.system_gain_db) is None:
+        return _MapLevels(least_db, "total_loss_db", hardware)
+    return _MapLevels(gain_db - least_db, "fade_margin_db", hardware)
+
+
+def _summary(search: RepeaterSearch) -> str:
+    """Say what to build and where, or why there is nothing to build."""
+    result = _of_sites(search) if search.candidates else _of_none(search)
+    codes = {warning.code for _, first in search.ranked[:1] for warning in first.warnings}
+    warned = [text for code, text in _OF_WARNINGS.items() if code in codes]
+    return " ".join(filter(None, [_OF_DIRECT.get(search.direct_verdict), result, *warned]))
+
+
+def _of_sites(search: RepeaterSearch) -> str:
+    best, wanted = search.candidates[0], f"{search.target_fade_margin_db:g} dB"
+    build = f"{_what_and_where(best)} on a mast of {best.agl_m:g} m"
+    if best.fade_margin_db is None:
+        return f"Both legs are clear with {build}, for a total loss of {best.total_loss_db:.1f} dB."
+    margin = f"a fade margin of {best.fade_margin_db:.1f} dB"
+    if best.reaches_margin:
+        found = f"Both legs are clear with {build}, for {margin} where {wanted} is wanted."
+        if (percent := best.link.target.annual_percent) is None or best.meets_target:
+            return found
+        return (
+            f"{found} That is not known to meet the link's target of {percent:.10g} % of the year;"
+            " for larger hardware, search again with a higher fade margin as the target."
+        )
+    return (
+        f"No site reaches the wanted {wanted}. The best is {build}, with both legs clear and"
+        f" {margin}. Larger antennas or more power must make up the rest."
+    )
+
+
+def _of_none(search: RepeaterSearch) -> str:
+    area = search.area
+    if not area.allowed_cells and not search.taller_mast:
+        return (
+            f"No site: there is no known, dry ground within {area.reach_km:g} km of the hop where"
+            " building is allowed. Check the allowed area, or search farther from the hop."
+        )
+    none = f"No site was found that clears both ends with a mast of {search.mast_agl_m:g} m."
+    if taller := search.taller_mast:
+        return f"{none} A mast of {taller.agl_m:g} m would be enough for {_what_and_where(taller)}."
+    if any(warning.code == "search_cut_short" for warning in search.warnings):
+        return f"{none} The search was cut short, so there may be one."
+    nor = f"Nor was one found for a mast of up to {TALLEST_MAST_M:,.0f} m."
+    return f"{none} {nor} Try a wider area, or two repeaters."
+
+
+def _what_and_where(candidate: RepeaterCandidate) -> str:
+    count = "one" if candidate.kind == "flat_reflector" else "two"
+    return f"{count} {candidate.hardware} at {candidate.lat:.6f}, {candidate.lon:.6f}"

@@ -1,4 +1,4 @@
-"""What each end can see, and the mast that a site needs to see both."""
+"""The viewshed of an antenna, and the mast that a site needs to see both ends of a hop."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -6,10 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from linkplan.analysis.path.route import k_factor_of, rules_of
 from linkplan.core.arrays import Floats, Indices, Mask
-from linkplan.documents.inputs.link import Link
-from linkplan.documents.results.analysis import EndResult
+from linkplan.core.progress import Progress
 from linkplan.geo.geodesic import WGS84, Position, wrapped_deg
 from linkplan.geo.profile import FOOTING_M
 from linkplan.propagation.clearance import Rule
@@ -32,15 +30,32 @@ _KNOTS = np.linspace(0, 1, 5)
 _TO_POWERS = np.linalg.inv(np.vander(_KNOTS))
 
 
-class Viewshed:
-    """One end's antenna over the land."""
+# Positions are rounded to a decimeter, so that what is listed is exactly what was checked.
+_DECIMALS = 6
 
-    def __init__(self, link: Link, position: Position, end: EndResult, land: Land) -> None:
-        self.link, self.position, self.land = link, position, land
-        self.antenna_m = end.antenna_amsl_m
-        self.k_factor = k_factor_of(link)
-        terrain_m = land.terrain.elevation_m(lat=position.lat, lon=position.lon)
-        self._surveyed_rise_m = 0.0 if terrain_m is None else end.ground_m - terrain_m
+# Units of work: for a point of one raster layer, and for a site of the sweep.
+_POINT_WORK, _SITE_WORK = 3e-4, 2.5e-3
+
+
+@dataclass(kw_only=True)
+class Viewshed:
+    """How high an antenna must be at other sites, for a clear path from one fixed antenna."""
+
+    area: Land
+    progress: Progress
+    position: Position
+    #: The surveyed ground and the antenna, above sea level.
+    ground_m: float
+    antenna_m: float
+    frequency_ghz: float
+    k_factor: float
+    #: Gives the clearance rules of a path, which may depend on its length.
+    rules: Callable[[Ray], list[Rule]]
+    terrain_margin_m: float
+
+    def __post_init__(self) -> None:
+        terrain_m = self.area.terrain.elevation_m(**self.position._asdict())
+        self._surveyed_rise_m = 0.0 if terrain_m is None else self.ground_m - terrain_m
 
     def bearings(self, lon: Floats, lat: Floats) -> tuple[Floats, Floats, Floats]:
         """Return the azimuths to some sites, the azimuths back from them, and their distances."""
@@ -48,49 +63,51 @@ class Viewshed:
         out_deg, back_deg, length_m = WGS84.inv(*here, lon, lat)
         return out_deg % 360, back_deg % 360, np.maximum(length_m, 4 * FOOTING_M)
 
-    def sweep_m(self, lon: Floats, lat: Floats, advance: Callable[[int], object]) -> Floats:
+    def sweep_m(self, lon: Floats, lat: Floats) -> Floats:
         """Estimate the lowest antenna above sea level at very many sites; NaN behind a gap.
 
         Radials are solved sector by sector, and each site takes its slope from the two beside it.
-        ``advance`` is told how many sites each sector did.
         """
         azimuth_deg, _, length_m = self.bearings(lon, lat)
-        cell_m = self.land.grid.cell_m
+        cell_m = self.area.grid.cell_m
         distance_m = _distances_m(float(length_m.max(initial=0)) + cell_m, cell_m / 2)
-        whole, beyond = self._outlook(distance_m), np.searchsorted(distance_m, length_m)
+        whole, beyond = self._clearance(distance_m), np.searchsorted(distance_m, length_m)
 
         slope = np.empty(lon.size)
-        for sites, radials_deg in _sectors(azimuth_deg, length_m / cell_m, np.argsort(azimuth_deg)):
-            at = beyond[sites]
-            outlook = whole.nearest(at.max() + 1)
-            x = outlook.length_m
-            top_m = self._top_m(radials_deg, np.full_like(radials_deg, x[-1]), x / x[-1])
-            slopes = outlook.slope_along(top_m)
-            turn = np.interp(azimuth_deg[sites], radials_deg, np.arange(radials_deg.size))
-            left = np.minimum(turn.astype(np.intp), radials_deg.size - 2)
-            share = turn - left
-            slope[sites] = (1 - share) * slopes[left, at] + share * slopes[left + 1, at]
-            advance(sites.size)
+        sectors = _sectors(azimuth_deg, length_m / cell_m, np.argsort(azimuth_deg))
+        with self.progress.stage("Computing a viewshed", lon.size, "cell") as advance:
+            for sites, radials_deg in sectors:
+                at = beyond[sites]
+                clearance = whole.nearest(at.max() + 1)
+                x = clearance.length_m
+                top_m = self._top_m(radials_deg, np.full_like(radials_deg, x[-1]), x / x[-1])
+                slopes = clearance.slope_along(top_m)
+                turn = np.interp(azimuth_deg[sites], radials_deg, np.arange(radials_deg.size))
+                left = np.minimum(turn.astype(np.intp), radials_deg.size - 2)
+                share = turn - left
+                slope[sites] = (1 - share) * slopes[left, at] + share * slopes[left + 1, at]
+                advance(sites.size)
+        self.progress.spend(_SITE_WORK * lon.size)
         return self.antenna_m + slope * length_m
 
-    def aim_m(self, lon: Floats, lat: Floats) -> Floats:
+    def trace_m(self, lon: Floats, lat: Floats) -> Floats:
         """Return the same for a few neighboring sites, each over its own finely sampled path."""
         azimuth_deg, _, length_m = self.bearings(lon, lat)
         longest_m = float(length_m.max(initial=4 * FOOTING_M))
-        step_m = max(self.land.grid.terrain_cell_m / 4, longest_m / _MOST_STEPS)
+        step_m = max(self.area.grid.terrain_cell_m / 4, longest_m / _MOST_STEPS)
         half = _distances_m(longest_m / 2, step_m) / longest_m
         shares = np.append(half, 1 - half[::-1])
         top_m = self._top_m(azimuth_deg, length_m, shares)
-        slope = self._outlook(length_m).slope_over(length_m[:, None] * shares, top_m)
+        slope = self._clearance(length_m).slope_over(length_m[:, None] * shares, top_m)
         return self.antenna_m + slope * length_m
 
-    def _outlook(self, length_m: Floats) -> RadialClearance:
+    def _clearance(self, length_m: Floats) -> RadialClearance:
         k_factor, fresnel_ratio = np.array([self._rules(leg_m) for leg_m in length_m.tolist()]).T
-        # Line of sight, the last rule, follows from any rule in air that is no kinder.
+        # Line of sight, the last rule, follows from any rule at the same or a smaller k-factor.
         rules = slice(-1 if (k_factor[:-1] <= self.k_factor).any(axis=0).all() else None)
         return RadialClearance(
             antenna_m=self.antenna_m,
-            frequency_ghz=self.link.lowest_frequency_ghz,
+            frequency_ghz=self.frequency_ghz,
             length_m=length_m,
             k_factor=k_factor[rules],
             fresnel_ratio=fresnel_ratio[rules],
@@ -101,10 +118,10 @@ class Viewshed:
             length_m=length_m,
             a_height_m=self.antenna_m,
             b_height_m=self.antenna_m,
-            frequency_ghz=self.link.lowest_frequency_ghz,
+            frequency_ghz=self.frequency_ghz,
             k_factor=self.k_factor,
         )
-        return [*rules_of(self.link, ray), Rule(self.k_factor, 0)]
+        return [*self.rules(ray), Rule(self.k_factor, 0)]
 
     def _top_m(self, azimuth_deg: Floats, length_m: Floats, shares: Floats) -> Floats:
         """Return what each radial must clear, at the given shares of its length."""
@@ -114,15 +131,16 @@ class Viewshed:
             lon * one, lat * one, azimuth_deg[:, None] * one, length_m[:, None] * _KNOTS
         )
         weights = (np.vander(shares, _KNOTS.size) @ _TO_POWERS).T
-        lon = float(self.land.grid.box.unwrapped_deg(np.array(lon)))
-        ground_m, cover_m = self.land.heights_m(
+        lon = float(self.area.grid.box.unwrapped_deg(np.array(lon)))
+        ground_m, clutter_m = self.area.heights_m(
             lon + wrapped_deg(knot_lon - lon) @ weights, knot_lat @ weights
         )
         x = length_m[:, None] * shares
-        ground_m += self._surveyed_rise_m * np.maximum(1 - x / self.land.grid.terrain_cell_m, 0)
-        own = (x < OWN_ROOF_M) & (cover_m > 0) & (ground_m + cover_m <= self.antenna_m)
-        cover_m[np.logical_and.accumulate(own, axis=1)] = 0
-        return ground_m + cover_m + self.link.terrain_margin_m
+        self.progress.spend(_POINT_WORK * x.size * (1 + len(self.area.terrain.clutter)))
+        ground_m += self._surveyed_rise_m * np.maximum(1 - x / self.area.grid.terrain_cell_m, 0)
+        own = (x < OWN_ROOF_M) & (clutter_m > 0) & (ground_m + clutter_m <= self.antenna_m)
+        clutter_m[np.logical_and.accumulate(own, axis=1)] = 0
+        return ground_m + clutter_m + self.terrain_margin_m
 
 
 def _sectors(
@@ -144,7 +162,7 @@ def _sectors(
 
 
 def _distances_m(length_m: float, step_m: float) -> Floats:
-    """Return distances from the mast's footing to ``length_m``, crowding toward the mast."""
+    """Return distances from the mast's footing to ``length_m``, closer together near the mast."""
     x = [FOOTING_M]
     while x[-1] < length_m and (near_m := _NEAR_STEP_SHARE * x[-1]) < step_m:
         x.append(x[-1] + max(near_m, step_m / 8))
@@ -152,16 +170,14 @@ def _distances_m(length_m: float, step_m: float) -> Floats:
     return np.append(distance_m[distance_m < length_m], length_m)
 
 
-# Positions are kept to a decimeter, so that what is listed is exactly what was checked.
-_DECIMALS = 6
-
-
 @dataclass(frozen=True, eq=False)
 class Sites:
+    """Possible sites, as arrays."""
+
     lon: Floats
     lat: Floats
     ground_m: Floats
-    #: The lowest mast that keeps the rules toward both ends; NaN behind a gap in the terrain.
+    #: The lowest mast that meets the rules toward both ends; NaN behind a gap in the terrain.
     needed_agl_m: Floats
 
     def __len__(self) -> int:
@@ -175,7 +191,7 @@ class Sites:
 
     @property
     def position(self) -> Position:
-        """The first site's, as users write it."""
+        """The first site's position, with its longitude within ±180 degrees."""
         return Position(float(self.lat[0]), round(float(wrapped_deg(self.lon[0])), _DECIMALS))
 
     def within(self, distance_m: float, position: Position) -> Mask:
@@ -189,27 +205,27 @@ class Sites:
 
 @dataclass(frozen=True)
 class SiteEvaluator:
-    """Sizes up sites from both ends."""
+    """Finds the mast that sites need to see both ends."""
 
-    land: Land
+    area: Land
     ends: tuple[Viewshed, Viewshed]
 
-    def sweep(self, lon: Floats, lat: Floats, advance: Callable[[int], object]) -> Sites:
+    def sweep(self, lon: Floats, lat: Floats) -> Sites:
         """Estimate very many sites at once."""
-        return self._sites(lon, lat, [end.sweep_m(lon, lat, advance) for end in self.ends])
+        return self._sites(lon, lat, [end.sweep_m(lon, lat) for end in self.ends])
 
-    def inspect(self, lon: Floats, lat: Floats) -> Sites:
-        """Look closely at a few neighboring points, leaving out those that cannot serve."""
+    def evaluate(self, lon: Floats, lat: Floats) -> Sites:
+        """Look closely at a few neighboring points, except those where nothing can be built."""
         lon, lat = lon.round(_DECIMALS), lat.round(_DECIMALS)
-        may = self.land.may_build(lon, lat)
+        may = self.area.may_build(lon, lat)
         if not may.any():
             return Sites(*np.empty((4, 0)))
         lon, lat = lon[may], lat[may]
-        sites = self._sites(lon, lat, [end.aim_m(lon, lat) for end in self.ends])
+        sites = self._sites(lon, lat, [end.trace_m(lon, lat) for end in self.ends])
         return sites[~np.isnan(sites.needed_agl_m)]
 
     def _sites(self, lon: Floats, lat: Floats, antennas_m: list[Floats]) -> Sites:
-        ground_m, cover_m = self.land.heights_m(lon, lat)
-        over_the_site_m = cover_m + self.ends[0].link.terrain_margin_m
+        ground_m, clutter_m = self.area.heights_m(lon, lat)
+        over_the_site_m = clutter_m + self.ends[0].terrain_margin_m
         needed_agl_m = np.maximum(np.max(antennas_m, axis=0) - ground_m, over_the_site_m)
         return Sites(lon, lat, ground_m, needed_agl_m)

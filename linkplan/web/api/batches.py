@@ -14,14 +14,13 @@ from linkplan.documents.tables.batch import BatchOptions, BatchResults, MeshOpti
 from linkplan.documents.tables.flat import column_mapping
 from linkplan.formats.tables.reader import open_hops
 from linkplan.formats.tables.writers import OUTPUTS
-from linkplan.services.batch.defaults import checked_defaults
-from linkplan.services.batch.links import WithLinks
-from linkplan.services.batch.meshes import Mesh
-from linkplan.services.batch.run import Batch, Hops, RowFilter, Saver
+from linkplan.services.batch import Batch, Hops, RowFilter, Saver, WithLinks
 from linkplan.services.jobs.workers import this_process
-from linkplan.web import uploads
+from linkplan.services.meshes import Mesh
+from linkplan.studies.batch.rows import checked_defaults
 from linkplan.web.access import editor
-from linkplan.web.context import TerrainChoice, current
+from linkplan.web.context import TerrainChoice, current, time_limit
+from linkplan.web.requests import form_fields, upload_schema, uploaded_site_lists, uploaded_table
 
 blueprint = APIBlueprint("batches", __name__)
 
@@ -33,8 +32,8 @@ class _Parameters(TerrainChoice):
     @model_validator(mode="before")
     @classmethod
     def _with_the_form(cls, query: dict[str, Any]) -> dict[str, Any]:
-        """Take the fields beside an uploaded file too, and every ``column``."""
-        form = uploads.form_fields()
+        """Take the form fields of an upload too, and every ``column``."""
+        form = form_fields()
         columns = [*request.args.getlist("column"), *form.getlist("column")]
         return {**form.to_dict(), **query, "column": columns}
 
@@ -50,7 +49,7 @@ class MeshParameters(MeshOptions, _Parameters):
 @blueprint.post("/batches")
 @blueprint.input(BatchParameters, location="query", arg_name="given")
 @blueprint.output(BatchResults)
-@blueprint.doc(responses=_ANSWERS, extensions={"requestBody": uploads.described("file")})
+@blueprint.doc(responses=_ANSWERS, extensions={"requestBody": upload_schema("file")})
 def create_batch(given: BatchParameters) -> Response:
     """Analyze a table of hops. A bad row has its error in its row, and the rest go on.
 
@@ -58,7 +57,7 @@ def create_batch(given: BatchParameters) -> Response:
     """
     save = _saver(given)
     with TemporaryDirectory() as folder:
-        table = uploads.table(Path(folder))
+        table = uploaded_table(Path(folder))
         hops = open_hops(table.paths[0], name=table.name, **_reading(given))
         return _answer(hops, given, save)
 
@@ -66,7 +65,7 @@ def create_batch(given: BatchParameters) -> Response:
 @blueprint.post("/meshes")
 @blueprint.input(MeshParameters, location="query", arg_name="given")
 @blueprint.output(BatchResults)
-@blueprint.doc(responses=_ANSWERS, extensions={"requestBody": uploads.described("file", "hubs")})
+@blueprint.doc(responses=_ANSWERS, extensions={"requestBody": upload_schema("file", "hubs")})
 def create_mesh(given: MeshParameters) -> Response:
     """Analyze every pair of some sites or, with a second list `hubs`, find their best hubs.
 
@@ -74,9 +73,9 @@ def create_mesh(given: MeshParameters) -> Response:
     """
     save = _saver(given)
     with TemporaryDirectory() as folder:
-        sites, hubs = uploads.site_lists(Path(folder))
+        sites, hubs = uploaded_site_lists(Path(folder))
         mesh = Mesh(sites, hubs, within_km=given.within_km, best=given.best, **_reading(given))
-    return _answer(mesh, given, save, mesh.choice)
+    return _answer(mesh, given, save, mesh.row_filter)
 
 
 def _reading(given: BatchParameters | MeshParameters) -> dict[str, Any]:
@@ -101,13 +100,22 @@ def _answer(
     hops: Hops,
     given: BatchParameters | MeshParameters,
     save: Saver | None,
-    choice: RowFilter | None = None,
+    row_filter: RowFilter | None = None,
 ) -> Response:
     workers, ending = this_process(given.terrain, current().catalog), f".{given.format}"
-    choice = WithLinks(choice, current().catalog) if given.links else choice
-    batch = Batch(hops, workers, full=given.full, save=save, choice=choice, limited=True)
-    batch.write(ending, file := io.BytesIO())
+    row_filter = WithLinks(row_filter, current().catalog) if given.links else row_filter
+    asked: dict[str, Any] = {"full": given.full, "save": save, "row_filter": row_filter}
+    with time_limit("file", _too_slow) as progress:
+        batch = Batch(hops, workers, **asked, limited=True, progress=progress)
+        batch.write(ending, file := io.BytesIO())
     response = Response(file.getvalue(), mimetype=OUTPUTS[ending].media_type)
     if ending != ".json":
         response.headers["Content-Disposition"] = f'attachment; filename="hops{ending}"'
     return response
+
+
+def _too_slow(limit_s: float, done: int) -> str:
+    return (
+        f"takes more than the limit of {limit_s:g} s, and nothing was saved; send"
+        f" {max(done // 2, 1):,} hops at a time, or use the command line"
+    )

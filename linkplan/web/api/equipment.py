@@ -21,7 +21,7 @@ class PatternUpload(Input):
     gain_dbi: Number | None = None
     """Replaces the file's gain; Radio Mobile files have none."""
     frequency_ghz: FrequencyGhz | None = None
-    """With ``polarization``, chooses among the cuts of an NSMA file."""
+    """With ``polarization``, chooses among the patterns of an NSMA file."""
     polarization: Polarization = "vertical"
 
 

@@ -8,7 +8,7 @@ from linkplan.documents.saved import LinkFeature, Site
 from linkplan.documents.tables.hop_row import HopRow
 from linkplan.formats.gis.columns import AttributeColumn, columns_of
 from linkplan.formats.gis.layers import line, point
-from linkplan.store.paging import Page
+from linkplan.store.queries import Page
 from linkplan.web.context import current
 from linkplan.web.ogc.query import ItemQuery
 

@@ -1,7 +1,7 @@
 """The OpenAPI document of /ogc. It stands alone because the standard and its clients need 3.0.
 
-Without a schema, a client guesses the types from the first page. Both GDAL and QGIS take a field
-for text unless its ``type`` is one word, so a null is allowed by OpenAPI's ``nullable`` instead.
+Without a schema, a client guesses the types from the first page. Both GDAL and QGIS read a field
+as text unless its ``type`` is one word, so a null is allowed by OpenAPI's ``nullable`` instead.
 """
 
 from collections.abc import Iterable
@@ -67,7 +67,7 @@ _QUERY: dict[str, tuple[str, Json]] = {
         {"type": "string"},
     ),
     "after": ("Start after this id.", {"type": "integer", "minimum": 0, "default": 0}),
-    "offset": ("Pass over this many features.", {"type": "integer", "minimum": 0, "default": 0}),
+    "offset": ("Skip this many features.", {"type": "integer", "minimum": 0, "default": 0}),
     "f": ("Every answer is JSON.", {"type": "string", "enum": list(FORMATS)}),
 }
 _REFUSALS = {

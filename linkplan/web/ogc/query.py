@@ -1,4 +1,4 @@
-"""The query parameters. The standard has an unknown or unusable one answered with 400."""
+"""The query parameters. The standard requires status 400 for an unknown or unusable one."""
 
 import re
 from collections.abc import Collection
@@ -28,7 +28,7 @@ class ItemQuery(NamedTuple):
 
 
 def check_parameters(given: MultiDict[str, str], known: Collection[str]) -> None:
-    """Refuse a parameter that would be ignored, so that nobody takes a filter to have worked."""
+    """Refuse a parameter that would be ignored, so that no filter fails silently."""
     for name, values in given.lists():
         if name not in known:
             raise UnreadableError(name[:60], f"unknown parameter; {suggestion(name[:60], known)}")
@@ -43,17 +43,17 @@ def read_item_query(given: MultiDict[str, str]) -> ItemQuery:
     try:
         since, until = _period(given["datetime"]) if "datetime" in given else (None, None)
         window = {
-            "limit": _count(given, "limit", DEFAULT_LIMIT, least=1, most=MOST_FEATURES),
-            "after": _count(given, "after", 0, least=0, most=LARGEST_ID),
-            "offset": _count(given, "offset", 0, least=0, most=LARGEST_ID),
+            "limit": _integer(given, "limit", DEFAULT_LIMIT, least=1, most=MOST_FEATURES),
+            "after": _integer(given, "after", 0, least=0, most=LARGEST_ID),
+            "offset": _integer(given, "offset", 0, least=0, most=LARGEST_ID),
         }
         return ItemQuery(_box(given["bbox"]) if "bbox" in given else None, since, until, window)
     except InputError as error:
         raise UnreadableError.of(error.problems) from None
 
 
-def _count(given: MultiDict[str, str], name: str, default: int, *, least: int, most: int) -> int:
-    """Read a whole number. One that is too great counts as the greatest."""
+def _integer(given: MultiDict[str, str], name: str, default: int, *, least: int, most: int) -> int:
+    """Read a whole number. One above the maximum counts as the maximum."""
     text = given.get(name, str(default))
     if not (text.isascii() and text.isdigit() and float(text) >= least):
         raise InputError(name, f"must be a whole number from {least} up, not {quoted(text)}")

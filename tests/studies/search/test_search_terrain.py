@@ -1,13 +1,19 @@
+import itertools
+import time
+
 import numpy as np
 import pytest
 
 from linkplan import Terrain, analyze
 from linkplan.core.errors import InputError
+from linkplan.core.progress import Progress, WorkCancelledError
 from linkplan.documents.search import RepeaterSearchOptions
 from linkplan.geo.geodesic import Geodesic, Position
-from linkplan.studies.search import area, refiner
+from linkplan.studies.search import area
 from linkplan.studies.search.search import map_repeaters, search_repeaters
+from linkplan.studies.search.sites import Viewshed
 from tests.builders import CELL, codes, given, plain, post, write_raster
+from tests.recorder import Recorder
 from tests.search_scenes import (
     KNOLL,
     NEAR,
@@ -61,7 +67,8 @@ def test_polygons_far_away_leave_nothing_to_search(tmp_path):
     search = search_repeaters(hop(), terrain, allowed_area=square((0, 0), 9))
 
     assert (search.candidates, search.taller_mast) == ([], None)
-    assert "Check allowed_area" in search.summary
+    assert "Check the allowed area" in search.summary
+    assert "_" not in search.summary
 
 
 def test_nothing_behind_a_void_is_taken_for_clear(tmp_path):
@@ -84,7 +91,7 @@ def test_with_no_site_the_mast_that_opens_one_is_given(tmp_path):
     # The bank's near edge is 12/25 of the way along 2.6 km, where F1 is 4.2 m and the bulge 0.1 m.
     assert taller.agl_m == pytest.approx(2 + (13 + 4.2 + 0.1) * 25 / 12, abs=0.6)
     assert search.candidates == []
-    assert f"A {taller.agl_m:g} m mast would open one" in search.summary
+    assert f"A mast of {taller.agl_m:g} m would be enough" in search.summary
     assert analyze(taller.link, terrain).verdict == "clear"
     assert search_repeaters(hop(), terrain, mast_agl_m=taller.agl_m, **options).candidates
     assert not search_repeaters(hop(), terrain, mast_agl_m=taller.agl_m - 1, **options).candidates
@@ -146,7 +153,7 @@ def test_the_180th_meridian_changes_nothing(tmp_path):
     )
 
 
-def test_the_low_k_of_long_legs_decides_what_the_horizon_hides(tmp_path):
+def test_the_minimum_k_of_long_legs_decides_what_the_horizon_hides(tmp_path):
     terrain = terrain_of(tmp_path, plain(), cell=0.01)
     fields = hop((49.4, 10.59), (49.4, 10.61)) | {"frequency_ghz": 38}
     fields["a"]["antenna_agl_m"] = fields["b"]["antenna_agl_m"] = 30
@@ -181,13 +188,67 @@ def test_too_many_cells_coarsen_the_grid(tmp_path, monkeypatch):
     assert search.candidates
 
 
-def test_running_out_of_time_is_told_and_still_gives_a_site(tmp_path, monkeypatch):
-    monkeypatch.setattr(refiner, "MOST_SECONDS", -1)
-    monkeypatch.setattr(refiner, "LEAST_SECONDS", -1)
-    search = search_repeaters(hop(), terrain_of(tmp_path, walled()), **NEAR)
+def searched(terrain, progress, **options):
+    return map_repeaters(hop(), terrain, RepeaterSearchOptions(**NEAR | options), progress).search
+
+
+def test_running_out_of_work_is_told_and_still_gives_a_site(tmp_path):
+    search = searched(terrain_of(tmp_path, walled()), Progress(budget=0))
 
     assert "search_cut_short" in codes(search)
     assert len(search.candidates) == 1
+
+
+def test_a_search_that_is_cut_short_gives_the_same_whatever_the_clock_does(tmp_path, monkeypatch):
+    terrain, answers = terrain_of(tmp_path, walled()), []
+    for step_s in (0, 3600):
+        with monkeypatch.context() as patch:
+            for clock in ("monotonic", "perf_counter", "process_time"):
+                patch.setattr(time, clock, itertools.count(0, step_s).__next__)
+            progress = Progress(budget=400)
+            answers.append((searched(terrain, progress, count=10), progress.spent))
+
+    assert answers[0] == answers[1]
+    assert "search_cut_short" in codes(answers[0][0])
+    assert 1 < len(answers[0][0].candidates) < 10
+
+
+def test_a_long_sweep_leaves_a_share_of_the_budget_for_checking_sites(tmp_path):
+    search = searched(terrain_of(tmp_path, walled()), Progress(budget=20_000, spent=1e6))
+
+    assert "search_cut_short" not in codes(search)
+
+
+@pytest.mark.parametrize("label", ["Computing a viewshed", "Checking sites"])
+def test_a_cancelled_search_stops_at_the_next_step(tmp_path, label):
+    recorder = Recorder(cancel_in=label)
+    with pytest.raises(WorkCancelledError):
+        searched(terrain_of(tmp_path, walled()), recorder.progress, count=5)
+
+    assert [len(counts) for name, counts in recorder.stages if name == label] == [1]
+    assert recorder.stages[-1][0] == label
+
+
+def test_a_viewshed_needs_no_link(tmp_path):
+    terrain = terrain_of(tmp_path, walled())
+    grid = area.lay_grid(Geodesic(Position(*A), Position(*B)), terrain, 2.6, [])
+    viewshed = Viewshed(
+        area=area.Land(terrain, grid, None),
+        progress=Progress(),
+        position=Position(*A),
+        ground_m=100,
+        antenna_m=110,
+        frequency_ghz=11,
+        k_factor=4 / 3,
+        rules=lambda ray: [],
+        terrain_margin_m=0,
+    )
+    lat, lon = np.array([KNOLL, B]).T
+    at_the_knoll_m, behind_the_wall_m = viewshed.sweep_m(lon, lat)
+
+    # The wall is 190 m above the antenna, halfway to b. The radials miss its very crest.
+    assert at_the_knoll_m < 170
+    assert behind_the_wall_m == pytest.approx(110 + 2 * 190, rel=0.2)
 
 
 @pytest.mark.slow

@@ -4,9 +4,12 @@ import pytest
 
 from linkplan import Terrain, analyze
 from linkplan.core.errors import UnavailableError
+from linkplan.core.progress import WorkCancelledError
 from linkplan.terrain.sources import copernicus
+from linkplan.terrain.sources.source import read_sources
 from tests.bucket import NAME, stand_in
 from tests.builders import link
+from tests.recorder import Recorder
 
 
 @pytest.fixture
@@ -33,6 +36,17 @@ def test_a_tile_that_another_process_saved_first_is_used(bucket, monkeypatch):
 
 def cached(bucket):
     return sorted(path.name for path in (bucket.folder / "cache" / "copernicus").iterdir())
+
+
+def test_a_download_is_reported_and_can_be_cancelled(bucket):
+    name, sources = "Copernicus_DSM_COG_10_N45_00_E006_00_DEM.tif", read_sources(["copernicus"], {})
+    with pytest.raises(WorkCancelledError):
+        Terrain(sources, Recorder(cancel_in=name).progress).elevation_m(lat=45.5, lon=6.5)
+    assert cached(bucket) == []
+
+    Terrain(sources, (recorder := Recorder()).progress).elevation_m(lat=45.5, lon=6.5)
+    size = (bucket.folder / "cache" / "copernicus" / name).stat().st_size
+    assert [(label, sum(counts)) for label, counts in recorder.stages] == [(name, size)]
 
 
 def test_a_tile_is_fetched_once_and_credited(bucket):

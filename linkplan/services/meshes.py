@@ -17,7 +17,7 @@ from linkplan.documents.tables.values import read_value
 from linkplan.formats.tables.chunk import Chunk, Value
 from linkplan.formats.tables.reader import ListedSite, SiteList, read_sites
 from linkplan.studies.batch.rows import Results
-from linkplan.studies.mesh import Neighborhood, ranked
+from linkplan.studies.mesh import SiteIndex, ranked
 
 #: A site's number in the list of end ``a``, and one in that of ``b``. A missing end is ``None``.
 Pair = tuple[int | None, int]
@@ -42,7 +42,7 @@ class Mesh:
     Parameters
     ----------
     defaults
-        Text by flat name. Only hubs may have others than the sites have.
+        Text by flat name. The two ends may differ only if there are hubs.
     best
         How many hubs to keep for each site.
     reading
@@ -74,21 +74,21 @@ class Mesh:
             if not name.startswith(_ENDS)
         }
         self._ends = {**_columns_of("a", self._a), **_columns_of("b", self._b)}
-        self._near = Neighborhood(_positions(self._a), (within_km or math.inf) * 1000)
+        self._near = SiteIndex(_positions(self._a), (within_km or math.inf) * 1000)
 
         self.name = sites.name or str(sites.paths[0])
         self.headings = ["name", *self._of_links, *self._ends]
         self.used = {name: name for name in self.headings}
         self.unused = list(dict.fromkeys(name for each in lists for name in each.unused))
         self.warnings = distinct(warning for each in lists for warning in each.warnings)
-        self.choice = BestHubs(best or 1, self.warnings) if hubs else None
-        pair_count = self._near.about_as_many(_positions(self._b))
+        self.row_filter = BestHubs(best or 1, self.warnings) if hubs else None
+        pair_count = self._near.estimate_pairs(_positions(self._b))
         self.estimated_rows = pair_count if hubs else (pair_count - len(self._b)) // 2
 
     def chunks(self, size: int) -> Iterator[Chunk]:
         """Yield the hops, and then an error for each site that could not be read.
 
-        A chunk grows past ``size`` rather than part the hubs of one site.
+        A chunk grows past ``size`` rather than split the hubs of one site.
         """
         pairs: list[Pair] = []
         for group in self._groups():
@@ -105,7 +105,7 @@ class Mesh:
 
     def _groups(self) -> Iterator[Sequence[Pair]]:
         for site, near in enumerate(self._near.around(_positions(self._b))):
-            if self.choice:
+            if self.row_filter:
                 yield [(hub, site) for hub in near.tolist() or [None]]
             else:
                 yield from ([(site, other)] for other in near[near > site].tolist())

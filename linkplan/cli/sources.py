@@ -1,5 +1,6 @@
-"""``linkplan terrain``."""
+"""The commands that show what a link can use: ``terrain`` and ``catalog``."""
 
+from pathlib import Path
 from typing import Any
 
 import click
@@ -41,10 +42,8 @@ def terrain(
 
     given["elevation"] = (*sources, *given["elevation"])
     if fetch:
-        west, south, east, north = fetch
-        names = fetch_area(west=west, south=south, east=east, north=north)
-        sea = names.count("open sea")
-        click.echo(f"{len(names) - sea} land and {sea} sea tiles are in {cache_dir()}", err=True)
+        land, sea = fetch_area(fetch, options.progress_bars())
+        click.echo(f"{land} land and {sea} sea tiles are in {cache_dir()}", err=True)
         given["elevation"] = given["elevation"] or ("copernicus",)
     opened = options.open_terrain(given)
     if at:
@@ -52,5 +51,23 @@ def terrain(
         text = "void" if height.elevation_m is None else f"{height.elevation_m:.2f} m"
         output.show_json(height) if as_json else click.echo(text)
     else:
-        inventory = take_inventory(opened, scan=not quick)
+        inventory = take_inventory(opened, scan=None if quick else options.progress_bars())
         output.show_json(inventory) if as_json else click.echo(inventory_text(inventory))
+
+
+@click.command()
+@options.catalog_option
+@options.json_option
+def catalog(catalogs: tuple[Path, ...], as_json: bool) -> None:
+    """List the radios and antennas that a link can name."""
+    from linkplan.formats.link_file import read_catalogs
+
+    found = read_catalogs(catalogs)
+    if as_json:
+        output.show_json(found)
+        return
+    width = max(map(len, [*found.radios, *found.antennas]))
+    for heading, equipment in (("Radios", found.radios), ("Antennas", found.antennas)):
+        click.echo(heading)
+        for name, item in equipment.items():
+            click.echo(f"  {name:{width}}   {item.name or ''}".rstrip())

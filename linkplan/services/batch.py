@@ -1,0 +1,271 @@
+"""Running a batch: a table of hops in, the same table with its results out, chunk by chunk."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import partial
+from itertools import chain
+from typing import BinaryIO, Protocol, get_args
+
+from linkplan.core.errors import InputError
+from linkplan.core.progress import Advance, Progress
+from linkplan.core.warnings import ResultWarning, warn
+from linkplan.documents.inputs.catalog import Catalog
+from linkplan.documents.inputs.link import Link
+from linkplan.documents.results.analysis import Analysis
+from linkplan.documents.results.path import Verdict
+from linkplan.documents.tables.batch import BatchSummary
+from linkplan.formats.tables.chunk import Cell, Chunk
+from linkplan.formats.tables.writers import OUTPUTS, OutputBlock, OutputColumn, OutputTable
+from linkplan.services.jobs.pieces import Work, run_in_pieces
+from linkplan.services.jobs.workers import Workers
+from linkplan.studies.batch.rows import ANALYZED, SCREENED, Results, analyze_rows, link_of
+from linkplan.studies.batch.screen import screen
+
+#: The limits of one request.
+MOST_HOPS, MOST_ANALYZED, MOST_SAVED = 20_000, 1_000, 500
+
+_CHUNK_ROWS, _QUICK_PIECE_ROWS, _FULL_PIECE_ROWS = 16_384, 8192, 16
+_CANCELLABLE_PIECE_ROWS = 512
+# A table with all of these is the output of an earlier batch.
+_EARLIER = {"verdict", "length_km", "clearance_m", "fresnel_ratio", "diffraction_db", "error"}
+_NAMES = ("name", "a_name", "b_name")
+
+#: Saves all of some links or none, and returns their ids.
+Saver = Callable[[Sequence[tuple[Link, Analysis]]], Sequence[int]]
+ChunkResults = tuple[Chunk, Results]
+
+
+class Hops(Protocol):
+    """A ``HopTable``, or the pairs of a mesh."""
+
+    name: str
+    headings: list[str]
+    used: dict[str, str]
+    unused: list[str]
+    warnings: list[ResultWarning]
+    estimated_rows: int
+    #: What errors call a row; empty if rows have no place in a file.
+    counted_in: str
+
+    def chunks(self, size: int) -> Iterator[Chunk]: ...
+
+
+class RowFilter(Protocol):
+    """Keeps only some rows, once their results are known."""
+
+    #: The columns that it adds.
+    kinds: dict[str, type]
+
+    def choose(self, chunk: Chunk, results: Results) -> ChunkResults: ...
+
+
+class Batch:
+    """One run through a table of hops.
+
+    Parameters
+    ----------
+    full
+        Run the full analysis instead of the quick one, as saving always does.
+    limited
+        Refuse more hops than one request may hold, and save all of the links or none.
+    progress
+        Counts the rows that are done, and may cancel the rest.
+    """
+
+    def __init__(
+        self,
+        hops: Hops,
+        workers: Workers,
+        *,
+        full: bool = False,
+        save: Saver | None = None,
+        row_filter: RowFilter | None = None,
+        limited: bool = False,
+        progress: Progress | None = None,
+    ) -> None:
+        self._hops, self._workers, self._progress = hops, workers, progress or Progress()
+        self._full, self._save, self._filter = full or save is not None, save, row_filter
+        self._limited, self._saved = limited, 0
+        self._verdicts: Counter[str | None] = Counter()
+        self._first_error: str | None = None
+        self._incomplete = next((n for n in hops.warnings if n.code == "links_incomplete"), None)
+        if self._incomplete and save:
+            remedy = "To save the links whole, post their reports' .geojson files to link-imports"
+            raise InputError("save", f"{self._incomplete.message} {remedy}")
+        kinds = dict(ANALYZED if self._full else SCREENED)
+        kinds |= (row_filter.kinds if row_filter else {}) | ({"link_id": int} if save else {})
+        self._layout = _OutputLayout(hops.headings, hops.used, kinds)
+
+    def write(self, ending: str, file: BinaryIO) -> None:
+        """Do the work, and write the table in the format of a file name's ending."""
+        with self._progress.stage("Analyzing", self._hops.estimated_rows, "hop") as advance:
+            blocks = self._blocks(advance)
+            table = OutputTable(self._layout.columns, blocks, lambda: self.summary().model_dump())
+            OUTPUTS[ending].write(table, file)
+
+    def summary(self) -> BatchSummary:
+        """Return what has been found so far."""
+        warnings = [*self._hops.warnings, *self._layout.warnings]
+        return BatchSummary(
+            hop_count=self._verdicts.total(),
+            verdicts={verdict: self._verdicts[verdict] for verdict in get_args(Verdict)},
+            error_count=self._verdicts[None],
+            first_error=self._first_error,
+            saved_count=self._saved,
+            full=self._full,
+            used_columns=self._hops.used,
+            unused_columns=[n for n in self._hops.unused if n not in self._layout.replaced],
+            warnings=warnings,
+        )
+
+    def _blocks(self, advance: Advance) -> Iterator[OutputBlock]:
+        if self._full:
+            names = [*ANALYZED, "link"] if self._save else [*ANALYZED]
+            work = Work(partial(analyze_rows, names=names), names, self._piece_rows)
+        else:
+            work = Work(screen, [*SCREENED], self._piece_rows)
+        size = MOST_SAVED if self._save else _CHUNK_ROWS
+        chunks = self._counted(size) if self._limited else self._hops.chunks(size)
+        finished: Iterable[ChunkResults] = (
+            self._completed(*each)
+            for each in run_in_pieces(filter(len, chunks), work, self._workers, advance)
+        )
+        if self._save:
+            groups = [list(finished)] if self._limited else ([each] for each in finished)
+            finished = (each for group in groups for each in self._saving(group, self._save))
+        for chunk, results in finished:
+            self._verdicts.update(results["verdict"])
+            self._first_error = self._first_error or next(filter(None, results["error"]), None)
+            yield self._layout.block(chunk, results)
+
+    def _piece_rows(self, chunk: Chunk) -> int:
+        """Return the size of a piece. A cancellation takes effect only between pieces."""
+        if not self._progress.is_cancelled:
+            return _FULL_PIECE_ROWS if self._full else _QUICK_PIECE_ROWS
+        return 1 if self._full or _asks_for_slow_methods(chunk) else _CANCELLABLE_PIECE_ROWS
+
+    def _counted(self, size: int) -> list[Chunk]:
+        """Read all the rows before any work is done, unless there are too many."""
+        most = MOST_SAVED if self._save else MOST_ANALYZED if self._full else MOST_HOPS
+        purpose = " to save" if self._save else " to analyze in full" if self._full else ""
+        kept: list[Chunk] = []
+        # Without a variable, the reader closes its file on an error, so Windows can delete it.
+        for chunk in self._hops.chunks(size):
+            kept.append(chunk)
+            if sum(map(len, kept)) > most:
+                message = f"gives more than the limit of {most:,} hops{purpose} in one request"
+                raise InputError("file", f"{message}; send it in parts, or use the command line")
+        return kept
+
+    def _completed(self, chunk: Chunk, results: Results) -> ChunkResults:
+        """Add each row's place to its error, add the table's warning, and filter the rows."""
+        errors, counted_in = results["error"], self._hops.counted_in
+        if chunk.errors or any(errors):
+            for row, line in enumerate(chunk.lines):
+                if error := chunk.errors.get(row) or errors[row]:
+                    errors[row] = f"{counted_in} {line}: {error}" if counted_in else error
+        if warning := self._incomplete:  # it can overturn the verdict, so each row carries it
+            results["warnings"] = [f"{warning.code} {c or ''}".strip() for c in results["warnings"]]
+        return self._filter.choose(chunk, results) if self._filter else (chunk, results)
+
+    def _saving(self, group: list[ChunkResults], save: Saver) -> Iterator[ChunkResults]:
+        ids = save([link for _, results in group for link in results["link"] if link])
+        self._saved += len(ids)
+        unused_ids = iter(ids)
+        for chunk, results in group:
+            results["link_id"] = [link and next(unused_ids) for link in results.pop("link")]
+            yield chunk, results
+
+
+def _asks_for_slow_methods(chunk: Chunk) -> bool:
+    methods = set(chunk.fields.get("diffraction_method", ())) - {None, "delta_bullington"}
+    return bool(methods) or any(chunk.fields.get("split_step_spacing_m", ()))
+
+
+class WithLinks:
+    """Adds the column ``link_json``, so that a client can open a row without saving the table.
+
+    It keeps the rows that another filter keeps, or else all.
+    """
+
+    def __init__(self, row_filter: RowFilter | None, catalog: Catalog) -> None:
+        self._filter, self._catalog = row_filter, catalog
+        self.kinds: dict[str, type] = {**(row_filter.kinds if row_filter else {}), "link_json": str}
+
+    def choose(self, chunk: Chunk, results: Results) -> ChunkResults:
+        if self._filter:
+            chunk, results = self._filter.choose(chunk, results)
+        links = [self._link_json(chunk, row) for row in range(len(chunk))]
+        return chunk, {**results, "link_json": links}
+
+    def _link_json(self, chunk: Chunk, row: int) -> str | None:
+        if row in chunk.errors:  # without the cell at fault it would be another link
+            return None
+        try:
+            return link_of(chunk.fields, row, self._catalog).model_dump_json(exclude_defaults=True)
+        except InputError:
+            return None
+
+
+class _OutputLayout:
+    """The table's columns in their order, and then the results.
+
+    Earlier results are replaced where they stand, so that none is mistaken for a new one.
+    A column of the user's own that is named like a result is kept under another name.
+    """
+
+    def __init__(
+        self, headings: Sequence[str], used: Mapping[str, str], kinds: Mapping[str, type]
+    ) -> None:
+        earlier = {**ANALYZED, **kinds} if set(headings) >= _EARLIER else {}
+        self.columns: list[OutputColumn] = []
+        self._new_names: list[str] = []
+        #: The headings of the earlier results.
+        self.replaced = {name for name in headings if name in earlier and name not in used}
+        self._places: list[int | None] = []  # in the table, of the columns that come from it
+        for place, heading in enumerate(headings):
+            if heading not in self.replaced:
+                name = self._renamed(heading, headings) if heading in kinds else heading
+                self._add(OutputColumn(name, str if used.get(heading) in _NAMES else None), place)
+            elif heading not in headings[:place]:
+                self._add(OutputColumn(heading, earlier[heading]))
+        for name, kind in kinds.items():
+            if name not in self.replaced:
+                self._add(OutputColumn(name, kind))
+
+    @property
+    def warnings(self) -> list[ResultWarning]:
+        return [warn("column_renamed", names=self._new_names)] if self._new_names else []
+
+    def block(self, chunk: Chunk, results: Results) -> OutputBlock:
+        """Return some rows beside their results."""
+        cells, unknown = [*chain.from_iterable(chunk.plain_cells())], [None] * len(chunk)
+        width = len(cells) // len(chunk)
+        values = [
+            results.get(column.name, unknown) if place is None else _as_texts(cells[place::width])
+            for column, place in zip(self.columns, self._places, strict=True)
+        ]
+        return OutputBlock(values, {**chunk.fields, **results})
+
+    def _add(self, column: OutputColumn, place: int | None = None) -> None:
+        self.columns.append(column)
+        self._places.append(place)
+
+    def _renamed(self, heading: str, headings: Sequence[str]) -> str:
+        name = f"input_{heading}"
+        while name in headings:
+            name = f"input_{name}"
+        self._new_names.append(name)
+        return name
+
+
+def _as_texts(cells: Sequence[Cell]) -> Sequence[Cell]:
+    return cells if set(map(type, cells)) == {str} else [*map(_as_text, cells)]
+
+
+def _as_text(cell: Cell) -> str:
+    if isinstance(cell, bool):
+        return str(cell).lower()
+    if isinstance(cell, float):  # workbooks hold whole numbers as floats too
+        return "" if cell != cell else repr(cell).removesuffix(".0")
+    return "" if cell is None else str(cell)

@@ -1,1 +1,0 @@
-"""Running a table of hops, from its file to its results."""
