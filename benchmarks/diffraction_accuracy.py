@@ -18,9 +18,8 @@ import numpy as np
 
 from linkplan.geo.geodesic import Geodesic, Position
 from linkplan.geo.profile import Profile
-from linkplan.propagation.diffraction import edges as multiple_edges
 from linkplan.propagation.diffraction.delta_bullington import DiffractionGround
-from linkplan.propagation.diffraction.edges import Edges
+from linkplan.propagation.diffraction.edges import APPROXIMATIONS, Edges, three_edge_loss_db
 from linkplan.propagation.diffraction.methods import METHODS, compare_methods
 from linkplan.propagation.diffraction.rigorous import vogler_loss_db
 from linkplan.propagation.diffraction.split_step import profile_loss, split_step_loss_db
@@ -29,7 +28,7 @@ from linkplan.propagation.ray import Ray
 from linkplan.terrain.terrain import Terrain
 
 REFERENCE = os.environ.get("LINKPLAN_REFERENCE_DATA")
-CLASSIC = ("deygout", "deygout_3", "epstein_peterson", "giovaneli", "bullington", "three_edge")
+WITH_THREE_EDGE = APPROXIMATIONS | {"three_edge": three_edge_loss_db}
 
 #: Values in dB, by column and then by method.
 Columns = Mapping[str, Mapping[str, list[float]]]
@@ -74,10 +73,8 @@ def edges() -> None:
             exact_db = vogler_loss_db(row)
             if (marched_db := split_step_loss_db(row)) is not None:
                 apart_db.append(abs(marched_db - exact_db))
-            for name in CLASSIC if row.count == 3 else CLASSIC[:-1]:
-                columns[column][name].append(
-                    getattr(multiple_edges, f"{name}_loss_db")(row) - exact_db
-                )
+            for name, loss_db in (WITH_THREE_EDGE if row.count == 3 else APPROXIMATIONS).items():
+                columns[column][name].append(loss_db(row) - exact_db)
     print_table("Method minus Vogler on 2 to 6 edges: mean / deviation / worst (paths)", columns)
     print(f"\nThe two solvers differ by at most {max(apart_db):.4f} dB.")
     print(f"Split-step was within its bounds on {len(apart_db)} of the 600 paths.")

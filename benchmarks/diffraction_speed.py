@@ -44,7 +44,7 @@ def hills(arcs: int) -> tuple[Ray, Profile]:
 
 
 def sea() -> tuple[Ray, Profile]:
-    """Return the slowest kind of path to march over: every screen is near the string."""
+    """Return the slowest kind of path for split-step: all its ground is near the string."""
     ray = random_ray()
     return ray, Profile.through([0, ray.length_m], [0, 0])
 

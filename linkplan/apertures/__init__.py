@@ -1,1 +1,1 @@
-"""Hardware physics: antennas and what is built to steer their waves."""
+"""The physics of hardware: antennas, passive repeaters, ring directors and zone plates."""

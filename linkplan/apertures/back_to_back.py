@@ -1,7 +1,8 @@
 """Two antennas joined by a feeder, each aimed along one leg.
 
-The gain is G1 + G2 less the feeder's loss, by Friis's formula on each leg. That holds while each
-leg exceeds 2D²/λ; on a shorter one the antennas couple as the beams of ``beam`` do.
+Back-to-back antennas are joined by a feeder, each aimed along one leg. Their gain is G1 + G2 less
+the feeder's loss, by Friis's formula on each leg. That holds while each leg exceeds 2D²/λ; on a
+shorter one the antennas couple as the Gaussian beams of ``beam`` do.
 """
 
 from dataclasses import dataclass
@@ -29,7 +30,7 @@ class BackToBackAntennas:
         return self.toward_a.gain_dbi + self.toward_b.gain_dbi - self.feeder_loss_db
 
     def gain_db(self, legs: Legs) -> Floats:
-        """Return the gain, less what the antennas' sizes cost on a short leg."""
+        """Return the gain, less the near-field loss on a short leg."""
         a_db, b_db = (
             beam_loss_db(distance_m=length_m, frequency_ghz=legs.frequency_ghz, a=near, b=far)
             for near, (far, length_m) in zip((self.toward_a, self.toward_b), legs.ends, strict=True)

@@ -1,4 +1,4 @@
-"""An antenna's main beam, as hardware that stands close in front of it meets it.
+"""An antenna's main beam as a Gaussian beam, for hardware that stands close in front of it.
 
 A Gaussian beam of Rayleigh range z is the wave of a point source at the complex distance d + jz.
 Putting that distance in a point-source formula brings in both the beam's taper and the antenna's
@@ -23,7 +23,7 @@ from linkplan.propagation.free_space import free_space_loss_db, wavelength_m
 #: The Gaussian beam with this waist has the main lobe that ITU-R F.699 gives a dish.
 WAIST_PER_DIAMETER = 0.3094
 
-#: Close in, a dish spreads its power over its whole face, more like a beam of this waist.
+#: In the near field a dish spreads its power over its aperture, like a beam of this waist.
 NEAR_WAIST_PER_DIAMETER = 0.45
 
 
@@ -81,7 +81,7 @@ class Beam:
     def near_range_m(self, distance_m: ArrayLike, *, frequency_ghz: float) -> Complexes:
         """Return the complex distance of a beam that is widened inside the far field.
 
-        There the plain beam is too bright on its axis. From 2D²/λ on, the two are the same.
+        There the plain beam is too strong on its axis. From 2D²/λ on, the two are the same.
         """
         waist_m = NEAR_WAIST_PER_DIAMETER * self.aperture_m(frequency_ghz)
         more_m = math.pi * waist_m**2 / wavelength_m(frequency_ghz) - self.rayleigh_m(frequency_ghz)
@@ -125,8 +125,8 @@ def beam_loss_db(*, distance_m: ArrayLike, frequency_ghz: float, a: Beam, b: Bea
 class Legs:
     """The two legs that meet at a repeater, and the antennas at their far ends.
 
-    The lengths may be arrays, one item for each site. A repeater's gain is what it takes off
-    ``free_space_db``.
+    The lengths may be arrays, one item for each site. The path loss is ``free_space_db`` less the
+    repeater's gain.
     """
 
     a_length_m: ArrayLike

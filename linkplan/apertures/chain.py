@@ -1,9 +1,9 @@
 """Several passive repeaters in a row.
 
-Their gains cannot simply be added: two reflectors on a short middle leg act almost as one. A
-back-to-back pair launches a fresh beam, so it cuts the chain into spans from antenna to antenna.
-Within a span the Kirchhoff integral runs over all of the reflectors together. It is
-derived here, and has the limits of ``flat_reflector``.
+The gains of repeaters in a row cannot simply be added: two reflectors on a short middle leg act
+almost as one. A back-to-back pair launches a new beam, so it divides the chain into spans from
+antenna to antenna. Within a span the Kirchhoff integral runs over all of the reflectors together.
+It is derived here, and has the limits of ``flat_reflector``.
 """
 
 import math
@@ -28,7 +28,7 @@ Stage = ReflectorFace | BackToBackAntennas
 MAX_STAGES = 3
 MAX_POINTS = 500_000
 
-#: Up to this slope of a leg, the faces at its two ends are taken as upright to each other.
+#: Up to this slope of a leg, the faces at its two ends are taken as not rotated to each other.
 _LEVEL_DEG = 10.0
 
 
@@ -56,18 +56,18 @@ class Chain:
 
     @property
     def gain_db(self) -> float:
-        """What the repeaters together take off ``free_space_db``, as a value to plan with."""
+        """The planning gain of all the repeaters: ``free_space_db`` less the path loss."""
         pairs_db = sum(
             s.far_field_gain_db for s in self.stages if isinstance(s, BackToBackAntennas)
         )
         return self.free_space_db + pairs_db - sum(span.loss_db() for span in self._spans())
 
     def warnings(self) -> list[ResultWarning]:
-        """Return the reasons to doubt the gain."""
+        """Return the warnings about the gain."""
         return distinct(warning for span in self._spans() for warning in span.warnings())
 
     def ranges_m(self, end: str) -> Complexes:
-        """Return how end ``a`` or ``b`` sees the next antenna: a complex distance across, and up.
+        """Return the complex distances from an end to the next antenna: horizontal, vertical.
 
         Each face on the way narrows that antenna's beam like a Gaussian stop of the same spread.
         """
@@ -143,7 +143,7 @@ class _Span:
             yield face, legs
 
     def _joint_loss_db(self) -> float:
-        """Return the loss by endless mirrors, plus what the widths and the heights cut off."""
+        """Return the loss by endless mirrors, plus that due to the faces' widths and heights."""
         a_m = self.a_beam.near_range_m(self.legs_m[0], frequency_ghz=self.frequency_ghz)
         b_m = self.b_beam.near_range_m(self.legs_m[-1], frequency_ghz=self.frequency_ghz)
         between_m = sum(self.legs_m[1:-1])
@@ -185,7 +185,7 @@ class _Wave:
         return self.source_m + self.beyond_m
 
     def phase_rad(self, reach_m: float) -> float:
-        """Return a bound on how far the field turns from the axis out to ``reach_m``."""
+        """Return a bound on the change of phase from the axis out to ``reach_m``."""
         slope = (reach_m + self.half_slit_m) / (self.beyond_m or float(np.abs(self.source_m)))
         return 2 * math.pi * slope * reach_m / self.wave_m
 

@@ -32,9 +32,22 @@ from linkplan.core.warnings import ResultWarning, warn
 from linkplan.propagation.free_space import free_space_loss_db, wavelength_m
 from linkplan.propagation.quadrature import gauss_points
 
-#: Past this included angle a reflector is taken as in line with the ends. It is a practical
-#: limit, not a physical one: the face shows a third of its area, and each degree costs 0.2 dB.
+#: Past this included angle a reflector is taken as in line with the ends. The limit is practical,
+#: not physical: a third of the face's area is effective, and each degree more loses 0.2 dB.
 MAX_INCLUDED_DEG = 140.0
+
+#: The most points for one call of the Kirchhoff integral.
+MAX_POINTS = 2_000_000
+
+#: The phase lag at the face's edge just short of the first, and deepest, trough of the ripple.
+_TROUGH_RAD = 5.0
+
+#: A rectangle's corners partly fill its troughs; a skewed face's corners may deepen them. The
+#: ripple is raised by twice the skew, up to this share: a fit to the integral over the true shape.
+_SKEW_ALLOWANCE = 0.4
+_FEWEST_WAVELENGTHS = 5
+_SHORTEST_LEG_FACES = 3
+_NOTABLE_TWIST_DEG = 10.0
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -42,7 +55,7 @@ class Bend:
     """The directions of the two legs, both as seen from the reflector; arrays broadcast.
 
     Azimuths run clockwise from true north, and tilts upward from the horizontal. The face is
-    square to the bisector of the legs, and its width is level.
+    perpendicular to the bisector of the legs, and its width is horizontal.
     """
 
     a_azimuth_deg: ArrayLike
@@ -99,7 +112,7 @@ class Bend:
 
     @property
     def polarization_twist_deg(self) -> Floats:
-        """How far a linear polarization is turned, from 0 to 90; nothing between level legs."""
+        """The rotation of a linear polarization, from 0 to 90°; zero between level legs."""
         ahead, right, _ = self._bisector
         turn_rad = self._turn_rad
         # The level field across leg a, mirrored in the face, against that across leg b.
@@ -126,21 +139,6 @@ class Bend:
     def _face_from_a_rad(self) -> Floats:
         ahead, right, _ = self._bisector
         return np.arctan2(right, ahead)
-
-
-#: The most points for one call of the Kirchhoff integral.
-MAX_POINTS = 2_000_000
-
-#: The phase lag at the face's edge just short of the first, and deepest, trough of the ripple.
-_TROUGH_RAD = 5.0
-
-#: A rectangle's corners partly fill its troughs; a skewed face's corners may deepen them. The
-#: ripple is raised by twice the skew, up to this share: a fit to the integral over the true shape.
-_SKEW_ALLOWANCE = 0.4
-
-_FEWEST_WAVELENGTHS = 5
-_SHORTEST_LEG_FACES = 3
-_NOTABLE_TWIST_DEG = 10.0
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -202,7 +200,7 @@ class ReflectorFace:
         return legs.free_space_db - mirror_db + level_db(field)
 
     def gain_db(self, legs: Legs) -> Floats:
-        """Return the gain to plan with: what this face, and any larger one, gives at least.
+        """Return the planning gain: the least that this face, or any larger one, gives.
 
         It equals the Kirchhoff gain until a side nears the size of the first Fresnel zone, and
         then follows the troughs of the ripple up to the gain of an endless mirror. Inside an
@@ -235,7 +233,7 @@ class ReflectorFace:
             )
 
     def warnings(self, legs: Legs) -> list[ResultWarning]:
-        """Return the reasons to doubt the gain of one reflector, or to size it otherwise."""
+        """Return the warnings about one reflector's gain and size."""
         warnings = []
         shortfall_db = float(self.far_field_gain_db(legs.frequency_ghz) - self.gain_db(legs))
         if shortfall_db > 1:
@@ -281,7 +279,7 @@ def _planning_loss_db(
 
 
 def _troughs(edge: Complexes, depth: Floats) -> Floats:
-    """Return |erf z|, held down to the troughs that lie ahead as z grows.
+    """Return |erf z|, limited to the troughs of its ripple at this z and any larger one.
 
     The ripple is the edge wave erfc z, which is no larger than |exp(-z²)/z√π|. It is counted
     ``depth`` times.

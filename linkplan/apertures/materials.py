@@ -25,7 +25,7 @@ MAX_LAYERS = 64
 
 
 class Response(NamedTuple):
-    """The fields that a sheet passes and returns. The reflection is taken at its front face."""
+    """The transmitted and the reflected field. The reflection is taken at the front face."""
 
     transmission: Complexes
     reflection: Complexes
@@ -40,11 +40,11 @@ class Material(ABC):
         return self._response(wavelength_m(frequency_ghz), cosine, mode)
 
     def contrast(self, frequency_ghz: float) -> complex:
-        """Return T - 1 at normal incidence: what a sheet adds to the wave that it stands in."""
+        """Return T - 1 at normal incidence: the field that a sheet adds to the incident wave."""
         return complex(self.response(frequency_ghz).transmission) - 1
 
     def warnings(self, frequency_ghz: float) -> list[ResultWarning]:
-        """Return the reasons to doubt the response at this frequency."""
+        """Return the warnings about the response at this frequency."""
         return []
 
     @abstractmethod

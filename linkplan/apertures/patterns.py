@@ -1,8 +1,9 @@
 """Radiation patterns: sampled, tabulated, and the envelope of a parabolic dish.
 
-A cut is two arrays: rising angles within ±180° of boresight, and the level at each in dB. A cut
-that begins or ends at 0° is one half of a symmetric pattern. Between points the level is linear
-in dB. A cut that stops short of the full circle keeps its last level beyond each end.
+A pattern cut, the pattern in one plane, is two arrays: increasing angles within ±180° of boresight,
+and the level at each in dB. A cut that begins or ends at 0° is one half of a symmetric pattern.
+Between points the level is linear in dB. A cut that stops short of the full circle keeps its last
+level beyond each end.
 """
 
 import math
@@ -19,6 +20,9 @@ HALF_POWER_DB = 3.0103
 
 #: Nulls are reported as this field, -200 dB, so that every level is a finite number.
 _FAINTEST = 1e-10
+
+#: Makers state a beamwidth at a round 3 dB, and not at exactly half the power.
+_EDGE_DB = 3.0
 
 
 def level_db(field: ArrayLike) -> Floats:
@@ -60,10 +64,6 @@ class SampledPattern:
         return float(np.interp(HALF_POWER_DB, drop_db[pair], angle_deg[pair]))
 
 
-#: Makers state a beamwidth at a round 3 dB, and not at exactly half the power.
-_EDGE_DB = 3.0
-
-
 def relative_level_db(*, angle_deg: ArrayLike, level_db: ArrayLike, at_deg: ArrayLike) -> Floats:
     """Return the level in any direction, relative to the cut's peak."""
     angles, levels = _unfold(angle_deg, level_db)
@@ -95,33 +95,6 @@ def beamwidth_deg(*, angle_deg: ArrayLike, level_db: ArrayLike) -> float | None:
     return None if left is None or right is None else left + right
 
 
-def _unfold(angle_deg: ArrayLike, level_db: ArrayLike) -> tuple[Floats, Floats]:
-    """Mirror half a cut, join the ends of a whole one behind the antenna, and put the peak at 0."""
-    angles, levels = floats(angle_deg), floats(level_db) - np.max(floats(level_db))
-    if angles[0] == 0 or angles[-1] == 0:
-        angles, first = np.unique(np.concatenate([angles, -angles]), return_index=True)
-        levels = np.tile(levels, 2)[first]
-    gap_deg = 360 - (angles[-1] - angles[0])
-    # The gap behind may be twice the widest step, so that a cut can end at ±179°.
-    if 0 < gap_deg <= min(2 * np.diff(angles).max(), 90) + 1e-6:
-        angles = np.concatenate([angles[-1:] - 360, angles, angles[:1] + 360])
-        levels = np.concatenate([levels[-1:], levels, levels[:1]])
-    return angles, levels
-
-
-def _is_full_circle(angles: Floats) -> bool:
-    return bool(angles[-1] - angles[0] >= 360)
-
-
-def _half_power_deg(offsets: Floats, levels: Floats) -> float | None:
-    """Walk away from the peak, which comes first, to where the level has fallen by 3 dB."""
-    below = np.flatnonzero((levels <= -_EDGE_DB) & (offsets > 0))
-    if not below.size:
-        return None
-    pair = [below[0], below[0] - 1]
-    return float(np.interp(-_EDGE_DB, levels[pair], offsets[pair]))
-
-
 def dish_gain_dbi(*, diameter_m: float, frequency_ghz: float, efficiency: float) -> float:
     """Return the boresight gain η(πD/λ)², which holds for a dish several wavelengths wide."""
     return float(power_db(efficiency * (math.pi * diameter_m / wavelength_m(frequency_ghz)) ** 2))
@@ -137,8 +110,8 @@ class DishPattern:
     """A parabolic main lobe, then an envelope over the sidelobes: ITU-R F.699-7, section 2.
 
     A real dish has nulls between its sidelobes and mostly stays under the envelope, so the
-    discrimination is a cautious one. The pattern is for round dishes from 1 to about 70 GHz.
-    For any other antenna it is only a guess from the gain.
+    discrimination is conservative. The pattern is for round dishes from 1 to about 70 GHz. For any
+    other antenna it is only an estimate from the gain.
     """
 
     gain_dbi: float
@@ -169,3 +142,30 @@ class DishPattern:
         gain_dbi = np.maximum(main_lobe_dbi, np.minimum(first_sidelobe_dbi, far_sidelobes_dbi))
         discrimination_db: Floats = np.maximum(self.gain_dbi - gain_dbi, 0)
         return discrimination_db
+
+
+def _unfold(angle_deg: ArrayLike, level_db: ArrayLike) -> tuple[Floats, Floats]:
+    """Mirror half a cut, join the ends of a whole one behind the antenna, and put the peak at 0."""
+    angles, levels = floats(angle_deg), floats(level_db) - np.max(floats(level_db))
+    if angles[0] == 0 or angles[-1] == 0:
+        angles, first = np.unique(np.concatenate([angles, -angles]), return_index=True)
+        levels = np.tile(levels, 2)[first]
+    gap_deg = 360 - (angles[-1] - angles[0])
+    # The gap behind may be twice the widest step, so that a cut can end at ±179°.
+    if 0 < gap_deg <= min(2 * np.diff(angles).max(), 90) + 1e-6:
+        angles = np.concatenate([angles[-1:] - 360, angles, angles[:1] + 360])
+        levels = np.concatenate([levels[-1:], levels, levels[:1]])
+    return angles, levels
+
+
+def _is_full_circle(angles: Floats) -> bool:
+    return bool(angles[-1] - angles[0] >= 360)
+
+
+def _half_power_deg(offsets: Floats, levels: Floats) -> float | None:
+    """Return the offset where the level has fallen by 3 dB. The peak is the first point."""
+    below = np.flatnonzero((levels <= -_EDGE_DB) & (offsets > 0))
+    if not below.size:
+        return None
+    pair = [below[0], below[0] - 1]
+    return float(np.interp(-_EDGE_DB, levels[pair], offsets[pair]))

@@ -44,12 +44,12 @@ _WIDEST_PATTERN_DEG = 10.0
 #: Once the beam is this even out to the rim, moving the ring away only makes it larger.
 _EVEN_DB = 0.5
 
-#: What stands behind a ring by less than this share of its distance is taken to stand that far.
+#: Anything closer behind a ring than this share of its distance is taken to be at that share.
 _CLOSEST_SHARE = 0.05
 
 
 class Sensitivity(NamedTuple):
-    """How far each thing may stray, either way, before the gain falls by the stated amount."""
+    """The errors of position and frequency, in either direction, that each lose ``drop_db``."""
 
     drop_db: float
     #: ``None`` where the gain holds over the whole range tried: one zone radius sideways, and
@@ -109,15 +109,20 @@ class RingDirector:
         )
 
     @property
+    def beyond_m(self) -> float:
+        """The distance from the ring to the far antenna."""
+        return self.length_m - self.distance_m
+
+    @property
     def zone_radius_m(self) -> float:
         """The radius of the first Fresnel zone at the ring."""
-        d1_m, d2_m = self.distance_m, self._beyond_m
+        d1_m, d2_m = self.distance_m, self.beyond_m
         return float(fresnel_radius_m(d1_m=d1_m, d2_m=d2_m, frequency_ghz=self.frequency_ghz))
 
     def field(self, *, offset_m: float = 0.0) -> complex:
         """Return F for a ring whose center is ``offset_m`` from the ray."""
         offset_m, zone_m2 = abs(offset_m), self.zone_radius_m**2
-        radius_m, strength = self._hoops(slant_rad_m=2 * np.pi * offset_m / zone_m2)
+        radius_m, strength = self._annuli(slant_rad_m=2 * np.pi * offset_m / zone_m2)
         around_rad = 2 * np.pi**2 * offset_m * self.outer_radius_m / zone_m2
         turn, weights = gauss_points(0, 1, phase_rad=around_rad, most=MAX_POINTS, field="offset_m")
         from_ray_m = np.abs(offset_m + np.outer(radius_m, np.exp(1j * np.pi * turn)))
@@ -128,18 +133,18 @@ class RingDirector:
         return float(level_db(self.field(offset_m=offset_m)))
 
     def gain_into_db(self, *, across_m: complex, up_m: complex) -> float:
-        """Return the gain when what takes up the wave is not a point at the end of the path.
+        """Return the gain into a crest or an aperture, rather than a point at the path's end.
 
-        The ring focuses on that point. A crest takes the wave up sooner in the vertical plane,
-        and a reflector or a dish may be wider than the focus. Each is a source at some complex
-        distance from the antenna, across the path and upward, as in ``beam``.
+        The ring focuses on that point. A crest intercepts the wave sooner in the vertical plane,
+        and a reflector or a dish may be wider than the focus. Each is modeled as a source at a
+        complex distance from the antenna, one horizontal and one vertical, as in ``beam``.
         """
         wave_m, least_m = wavelength_m(self.frequency_ghz), _CLOSEST_SHARE * self.distance_m
         beyond_m = np.array([across_m, up_m], complex) - self.distance_m
         beyond_m.real = np.maximum(beyond_m.real, least_m)
         x, y = (1 / self.distance_m + 1 / beyond_m) / wave_m  # 1/b² in each plane
         slant_rad_m = 2 * np.pi * self.outer_radius_m * max(abs(x), abs(y))
-        radius_m, strength = self._hoops(slant_rad_m=slant_rad_m)
+        radius_m, strength = self._annuli(slant_rad_m=slant_rad_m)
         mean_rad, oval_rad = (np.pi * radius_m**2 * half for half in ((x + y) / 2, (x - y) / 2))
         around = scipy.special.jve(0, oval_rad) * np.exp(np.abs(oval_rad.imag) - 1j * mean_rad)
         taper = self.beam.taper(radius_m / self.distance_m, frequency_ghz=self.frequency_ghz)
@@ -147,19 +152,19 @@ class RingDirector:
         return float(level_db(1 + scale * strength @ (taper * around)))
 
     def ray_shift_m(self, *, k_factor: float, design_k_factor: float) -> float:
-        """Return how far the ray rises at the ring when the air changes."""
-        then_m, now_m = (
-            float(bulge_m(d1_m=self.distance_m, d2_m=self._beyond_m, k_factor=k))
+        """Return how far the ray rises at the ring when k changes from its design value."""
+        design_m, actual_m = (
+            float(bulge_m(d1_m=self.distance_m, d2_m=self.beyond_m, k_factor=k))
             for k in (design_k_factor, k_factor)
         )
-        return then_m - now_m
+        return design_m - actual_m
 
     def worst_gain_db(self, *, k_factors: tuple[float, float], design_k_factor: float) -> float:
-        """Return the least gain as the air changes from that of the design to either k-factor."""
+        """Return the least gain as k moves from its design value to either of ``k_factors``."""
         shifts_m = (
             self.ray_shift_m(k_factor=k, design_k_factor=design_k_factor) for k in k_factors
         )
-        # Once the ray has left the ring behind, the gain only settles toward 0 dB.
+        # Once the ray is well outside the ring, the gain only tends toward 0 dB.
         farthest_m = min(max(map(abs, shifts_m)), self.outer_radius_m + 2 * self.zone_radius_m)
         return min(self.gain_db(offset_m=offset_m) for offset_m in np.linspace(0, farthest_m, 61))
 
@@ -170,12 +175,12 @@ class RingDirector:
         """
         slope = np.tan(np.radians(floats(angle_deg)))
         slant_rad_m = 2 * np.pi / wavelength_m(self.frequency_ghz) * slope
-        radius_m, strength = self._hoops(slant_rad_m=float(np.abs(slant_rad_m).max()))
+        radius_m, strength = self._annuli(slant_rad_m=float(np.abs(slant_rad_m).max()))
         ring = scipy.special.j0(np.multiply.outer(slant_rad_m, radius_m)) @ (
             strength * self._wave(radius_m)
         )
         detour_rad = (slant_rad_m * self.zone_radius_m) ** 2 / (4 * np.pi)
-        from_antenna = slope * self._beyond_m / self.length_m
+        from_antenna = slope * self.beyond_m / self.length_m
         bare = self.beam.taper(from_antenna, frequency_ghz=self.frequency_ghz)
         return bare + ring * np.exp(-1j * detour_rad), bare
 
@@ -193,7 +198,7 @@ class RingDirector:
         """Return the errors of position and frequency that cost ``drop_db``."""
         steps = np.linspace(0, 1, 51)
         sideways_m = steps * self.zone_radius_m
-        along_m = steps * min(self.distance_m, self._beyond_m) / 2
+        along_m = steps * min(self.distance_m, self.beyond_m) / 2
         detuning_ghz = steps * self.frequency_ghz / 2
 
         def either_way_db(name: str, error: float) -> float:
@@ -212,7 +217,7 @@ class RingDirector:
         )
 
     def warnings(self) -> list[ResultWarning]:
-        """Return the reasons to doubt the gain, or to move the ring."""
+        """Return the warnings about the ring's gain and position."""
         frequency_ghz = self.frequency_ghz
         warnings = self.material.warnings(frequency_ghz)
         warnings += self.beam.warnings(distance_m=self.distance_m, frequency_ghz=frequency_ghz)
@@ -223,23 +228,19 @@ class RingDirector:
             warnings.append(warn("director_too_narrow"))
         return warnings
 
-    @property
-    def _beyond_m(self) -> float:
-        return self.length_m - self.distance_m
-
     def _wave(self, from_ray_m: Floats) -> Complexes:
-        """Return what arrives by way of a point, relative to a point on the ray."""
+        """Return the wave that passes through a point, relative to one through the direct ray."""
         taper = self.beam.taper(from_ray_m / self.distance_m, frequency_ghz=self.frequency_ghz)
         wave: Complexes = taper * np.exp(-1j * np.pi * (from_ray_m / self.zone_radius_m) ** 2)
         return wave
 
-    def _hoops(self, *, slant_rad_m: float) -> tuple[Floats, Complexes]:
-        """Cut the ring into thin hoops; return their radii and their shares of (T - 1)j dA/b².
+    def _annuli(self, *, slant_rad_m: float) -> tuple[Floats, Complexes]:
+        """Divide the ring into thin annuli; return their radii and shares of (T - 1)j dA/b².
 
-        ``slant_rad_m`` is the steepest slope of phase that the caller will lay across them.
+        ``slant_rad_m`` is the steepest phase gradient that the caller will apply across them.
         """
         inner_m, outer_m, zone_m2 = self.inner_radius_m, self.outer_radius_m, self.zone_radius_m**2
-        # The taper's exponent counts as phase, until it has put the light out.
+        # The taper's exponent needs points as a phase does, until the field is negligible.
         taper_rad = min(
             self.beam.exponent(self.frequency_ghz) * (outer_m / self.distance_m) ** 2, 200
         )
@@ -257,8 +258,8 @@ def useful_distances_m(
 ) -> tuple[float, float] | None:
     """Return the nearest and farthest sensible distance of a second-zone ring, if there is any.
 
-    The nearest is in the far field and has the ring within the half-power beam. At the farthest
-    the ring is lit all but evenly, or has reached the middle of the path.
+    The nearest is in the far field and has the ring within the half-power beam. At the farthest the
+    ring is lit almost evenly, or has reached the middle of the path.
     """
 
     def rim_lit_m(drop_db: float) -> float:
@@ -273,7 +274,7 @@ def useful_distances_m(
 def pair_gain_db(a: RingDirector, b: RingDirector) -> float:
     """Return the gain of a ring at each end of one path, each measured from its own antenna.
 
-    The two gains add, in decibels, only while each ring is a mere point to the other. So the
+    The two gains add, in decibels, only while each ring is small as seen from the other. So the
     wave that passes both is integrated over both.
     """
     between_m = a.length_m - a.distance_m - b.distance_m
@@ -282,15 +283,15 @@ def pair_gain_db(a: RingDirector, b: RingDirector) -> float:
     wave_m = wavelength_m(a.frequency_ghz)
     coupling = 2 * np.pi / (wave_m * between_m)
 
-    def hoops(ring: RingDirector) -> tuple[Floats, Complexes]:
+    def annuli(ring: RingDirector) -> tuple[Floats, Complexes]:
         slant_rad_m = coupling * (a.outer_radius_m + b.outer_radius_m)
-        radius_m, strength = ring._hoops(slant_rad_m=slant_rad_m)
-        # The wave is now bound for the other ring, which is nearer than the other antenna.
-        refocus_rad = np.pi * radius_m**2 / wave_m * (1 / between_m - 1 / ring._beyond_m)
+        radius_m, strength = ring._annuli(slant_rad_m=slant_rad_m)
+        # The wave now goes to the other ring, which is nearer than the other antenna.
+        refocus_rad = np.pi * radius_m**2 / wave_m * (1 / between_m - 1 / ring.beyond_m)
         return radius_m, strength * ring._wave(radius_m) * np.exp(-1j * refocus_rad)
 
-    (a_m, a_wave), (b_m, b_wave) = hoops(a), hoops(b)
-    spreading = a._beyond_m * b._beyond_m / (a.length_m * between_m)
+    (a_m, a_wave), (b_m, b_wave) = annuli(a), annuli(b)
+    spreading = a.beyond_m * b.beyond_m / (a.length_m * between_m)
     by_both = spreading * a_wave @ scipy.special.j0(coupling * np.outer(a_m, b_m)) @ b_wave
     return float(level_db(a.field() + b.field() - 1 + by_both))
 

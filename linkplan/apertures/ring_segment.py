@@ -1,4 +1,4 @@
-"""Strips over a crest that block, or reverse, parts of the zones that work against the hill's wave.
+"""Ring segments: strips over a crest that block or reverse the zones in antiphase with its wave.
 
 With K the field of a knife edge, and u and ν in units of b/√2 across and up from the direct ray,
 
@@ -30,13 +30,28 @@ from linkplan.core.arrays import Floats, floats
 from linkplan.core.errors import InputError
 from linkplan.core.warnings import ResultWarning, warn
 from linkplan.propagation.decibels import field_ratio
-from linkplan.propagation.diffraction.knife_edge import PARAXIAL_BEND_DEG, edge_field, is_sharp
+from linkplan.propagation.diffraction.knife_edge import (
+    PARAXIAL_BEND_DEG,
+    bend_angle_rad,
+    edge_field,
+    is_sharp,
+)
 from linkplan.propagation.fresnel import nu_of
 from linkplan.propagation.quadrature import gauss_points
 from linkplan.propagation.ray import Ray
 
 #: The share of the first Fresnel zone by which a ray must clear the hill's shoulders.
 _SHOULDER_CLEARANCE = 0.6
+
+MAX_SEGMENTS = 16
+#: The most points along all of the segments together, for one field.
+MAX_POINTS = 24_000
+#: The most values of k at which the worst case is looked for.
+MAX_K_STEPS = 100
+
+_K_STEP_RAD = 0.02
+_PATTERN_POINTS = 241
+_WIDEST_PATTERN_DEG = 10.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,7 +62,7 @@ class Crest:
     height_m: float
     #: The radius of curvature along the path; 0 is a knife edge.
     radius_m: float = 0.0
-    #: The bare hill's field over a knife edge's. It is taken to be the same in any air.
+    #: The bare hill's field over a knife edge's. It is taken to be the same at every k-factor.
     excess: complex = 1.0
 
     def with_loss(self, ray: Ray, loss_db: float) -> "Crest":
@@ -63,7 +78,8 @@ class Crest:
 
     def bend_rad(self, ray: Ray) -> float:
         """Return θ, the angle through which a ray turns over the crest."""
-        return self.above_ray_m(ray) * (1 / self.distance_m + 1 / (ray.length_m - self.distance_m))
+        beyond_m = ray.length_m - self.distance_m
+        return bend_angle_rad(self.above_ray_m(ray), d1_m=self.distance_m, d2_m=beyond_m)
 
     def field(self, ray: Ray) -> complex:
         """Return the field behind the bare hill, relative to free space."""
@@ -92,17 +108,6 @@ class Crest:
         s_m = np.geomspace(1e-6, 1, 400) * nearer_m
         wanted_m = _SHOULDER_CLEARANCE * replace(ray, length_m=nearer_m).radius_m(s_m)
         return max(0.0, float(np.max(wanted_m + slope * s_m - s_m**2 / (2 * self.radius_m))))
-
-
-MAX_SEGMENTS = 16
-#: The most points along all of the segments together, for one field.
-MAX_POINTS = 24_000
-#: The most values of k at which the worst case is looked for.
-MAX_K_STEPS = 100
-
-_K_STEP_RAD = 0.02
-_PATTERN_POINTS = 241
-_WIDEST_PATTERN_DEG = 10.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -151,7 +156,7 @@ class Segment:
 class WorstCase(NamedTuple):
     """The extremes over a range of k and a height error. They may fall at different k."""
 
-    #: The least gain over the bare hill in the same air, and the k at which it occurs.
+    #: The least gain over the bare hill at the same k, and the k at which it occurs.
     gain_db: float
     k_factor: float
     #: The greatest loss below free space.
@@ -160,7 +165,7 @@ class WorstCase(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class SegmentRepeater:
-    """Segments in the plane of a crest. Each method takes the ray, so the air can change."""
+    """Segments in the plane of a crest. Each method takes the ray, so that k can vary."""
 
     crest: Crest
     material: Material
@@ -225,16 +230,16 @@ class SegmentRepeater:
         return -float(level_db(self.crest.field(ray)))
 
     def own_loss_db(self, ray: Ray) -> float:
-        """Return the loss by way of the segments alone, which owes nothing to the hill's phase."""
+        """Return the loss by way of the segments alone, whatever the hill's phase."""
         return -float(level_db(self.own_field(ray)))
 
     def gain_db(self, ray: Ray) -> float:
-        """Return the gain over the bare hill, if its wave has just the phase that is assumed."""
+        """Return the gain over the bare hill, if its wave has exactly the assumed phase."""
         return float(level_db(self.field(ray) / self.crest.field(ray)))
 
     def planning_gain_db(self, ray: Ray) -> float:
-        """Return ``gain_db`` on a knife edge; elsewhere, the gain if the hill's wave opposes."""
-        return float(level_db(self._weakest(ray, slack_rad=0) / self.crest.field(ray)))
+        """Return ``gain_db`` on a knife edge; elsewhere, the gain with the hill in antiphase."""
+        return float(level_db(self._weakest(ray, phase_error_rad=0) / self.crest.field(ray)))
 
     def worst_case(
         self, ray: Ray, *, k_factors: tuple[float, float], height_error_m: float = 0.0
@@ -247,19 +252,21 @@ class SegmentRepeater:
         top = replace(self.crest, height_m=max(s.upper_edge_height_m for s in self.segments))
         beta = 2 * math.pi / ray.wavelength_m
         first_rad, last_rad = (top.bend_rad(ray.at_k(k)) for k in k_factors)
-        slip_rad = beta * abs((top.height_m - self.crest.height_m) * (first_rad - last_rad))
-        steps = min(math.ceil(slip_rad / _K_STEP_RAD) + 1, MAX_K_STEPS)
+        phase_change_rad = beta * abs((top.height_m - self.crest.height_m) * (first_rad - last_rad))
+        steps = min(math.ceil(phase_change_rad / _K_STEP_RAD) + 1, MAX_K_STEPS)
         curvatures = np.linspace(1 / k_factors[0], 1 / k_factors[1], steps + 1).tolist()
         cases = []
         for step, curvature in enumerate(curvatures):
-            air = ray.at_k(1 / curvature if curvature else math.inf)
-            slack_rad = beta * abs(top.bend_rad(air) * height_error_m)
-            slack_rad += slip_rad / steps if 0 < step < steps else 0
-            field = self._weakest(air, slack_rad=slack_rad, height_error_m=height_error_m)
-            gain_db = float(level_db(field / self.crest.field(air)))
-            cases.append(WorstCase(gain_db, air.k_factor, -float(level_db(field))))
+            refracted = ray.at_k(1 / curvature if curvature else math.inf)
+            phase_error_rad = beta * abs(top.bend_rad(refracted) * height_error_m)
+            phase_error_rad += phase_change_rad / steps if 0 < step < steps else 0
+            field = self._weakest(
+                refracted, phase_error_rad=phase_error_rad, height_error_m=height_error_m
+            )
+            gain_db = float(level_db(field / self.crest.field(refracted)))
+            cases.append(WorstCase(gain_db, refracted.k_factor, -float(level_db(field))))
         if self.crest.is_sharp(ray) and not self.crest.has_known_phase(ray):
-            # The hill may be the knife edge that it looks, whose stronger wave digs deeper nulls.
+            # The hill may act as a true knife edge, whose stronger wave makes deeper nulls.
             bare = replace(self, crest=replace(self.crest, excess=1.0))
             case = bare.worst_case(ray, k_factors=k_factors, height_error_m=height_error_m)
             cases.append(case._replace(gain_db=case.gain_db - float(level_db(self.crest.excess))))
@@ -273,7 +280,7 @@ class SegmentRepeater:
         length_m = max(segment.length_m for segment in self.segments)
         focal_m = float(ray.radius_m(self.crest.distance_m)) ** 2 / ray.wavelength_m
         slope = _slopes(max(4 * ray.wavelength_m / length_m, length_m / focal_m))
-        return _cut(slope, [self.own_field(ray, aside_m=focal_m * s) for s in slope])
+        return _pattern(slope, [self.own_field(ray, aside_m=focal_m * s) for s in slope])
 
     def vertical_pattern(self, ray: Ray) -> SampledPattern:
         """Return the segments' own level, relative to free space, below and above ``b``.
@@ -283,12 +290,12 @@ class SegmentRepeater:
         edges_m = [segment.edges_m(floats([0])) for segment in self.segments]
         slope = _slopes(2 * ray.wavelength_m / float(np.ptp(edges_m)))
         heights_m = ray.b_height_m + (ray.length_m - self.crest.distance_m) * slope
-        return _cut(slope, [self.own_field(replace(ray, b_height_m=h)) for h in heights_m])
+        return _pattern(slope, [self.own_field(replace(ray, b_height_m=h)) for h in heights_m])
 
     def warnings(
         self, ray: Ray, *, a_beam: Beam = POINT_SOURCE, b_beam: Beam = POINT_SOURCE
     ) -> list[ResultWarning]:
-        """Return the reasons to doubt the gain."""
+        """Return the warnings about the gain."""
         crest, warnings = self.crest, self.material.warnings(ray.frequency_ghz)
         if not crest.is_sharp(ray):
             warnings.append(warn("segment_crest_rounded"))
@@ -313,12 +320,12 @@ class SegmentRepeater:
             warnings.append(warn("segment_outside_beam"))
         return warnings
 
-    def _weakest(self, ray: Ray, *, slack_rad: float, height_error_m: float = 0.0) -> float:
-        """Return the least field as the segments' phase strays by up to ``slack_rad``."""
+    def _weakest(self, ray: Ray, *, phase_error_rad: float, height_error_m: float = 0.0) -> float:
+        """Return the least field with the segments' phase off by up to ``phase_error_rad``."""
         hill, own = self.crest.field(ray), self.own_field(ray)
         if not self.crest.has_known_phase(ray):
-            slack_rad = math.pi
-        apart_rad = min(abs(cmath.phase(own / hill)) + slack_rad, math.pi)
+            phase_error_rad = math.pi
+        apart_rad = min(abs(cmath.phase(own / hill)) + phase_error_rad, math.pi)
         weakest = abs(abs(hill) + cmath.rect(abs(own), apart_rad))
         for raised_m in {height_error_m, -height_error_m} - {0}:
             weakest = min(weakest, abs(hill + self.own_field(ray, raised_m=raised_m)))
@@ -368,5 +375,5 @@ def _slopes(span: float) -> Floats:
     return np.linspace(-1, 1, _PATTERN_POINTS) * min(span, widest)
 
 
-def _cut(slope: Floats, field: ArrayLike) -> SampledPattern:
+def _pattern(slope: Floats, field: ArrayLike) -> SampledPattern:
     return SampledPattern(angle_deg=np.degrees(np.arctan(slope)), level_db=level_db(field))

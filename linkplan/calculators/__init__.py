@@ -1,15 +1,14 @@
-"""Single models without terrain, to check a figure. A calculator is a module and a line here."""
+"""Calculators: single models without terrain. Each has its schema beside its function."""
 
 from typing import Any
 
 from linkplan.calculators import (
     flat_reflector,
-    four_ray,
     fresnel,
     knife_edges,
+    reflection,
     ring_director,
     ring_segment,
-    two_ray,
     zone_plate,
     zone_plate_design,
     zone_plate_parts,
@@ -20,8 +19,8 @@ from linkplan.core.validation import quoted, suggestion
 
 CALCULATORS: dict[str, Calculator[Any, Any]] = {
     "knife-edges": knife_edges.CALCULATOR,
-    "two-ray": two_ray.CALCULATOR,
-    "four-ray": four_ray.CALCULATOR,
+    "two-ray": reflection.TWO_RAY,
+    "four-ray": reflection.FOUR_RAY,
     "fresnel": fresnel.CALCULATOR,
     "ring-director": ring_director.CALCULATOR,
     "ring-segment": ring_segment.CALCULATOR,

@@ -1,4 +1,4 @@
-"""What a calculator is, and the fields and steps that several of them share."""
+"""What a calculator is, and the fields and validity checks that several calculators share."""
 
 import cmath
 import inspect
@@ -8,13 +8,14 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar, Generic, NamedTuple, TypeVar
 
+import numpy as np
 from pydantic import ConfigDict, Field
 
 from linkplan.analysis.hardware.materials import material_of
 from linkplan.apertures.materials import Material, Slab, Stack
 from linkplan.core.errors import InputError, fields_named
 from linkplan.core.validation import Document, Input, InputPart, Number
-from linkplan.core.warnings import ResultWarning
+from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.fields import (
     LONGEST_PATH_M,
     SHORTEST_PATH_M,
@@ -24,13 +25,15 @@ from linkplan.documents.fields import (
     KWritten,
     k_value,
 )
-from linkplan.documents.inputs import materials as described
+from linkplan.documents.inputs import materials
 from linkplan.documents.results.hardware import (
     FROM_THE_FAR_ANTENNA,
     USUAL_RANGE_DB,
     PatternCut,
     PlateRing,
 )
+from linkplan.propagation.diffraction.edges import Edges
+from linkplan.propagation.diffraction.knife_edge import PARAXIAL_BEND_DEG
 from linkplan.propagation.ray import Ray
 
 #: Nothing may stand nearer an antenna than this.
@@ -42,6 +45,13 @@ SizeM = Annotated[Number, Field(ge=1e-4, le=100_000)]
 GainDbi = Annotated[Number, Field(ge=0, le=80)]
 KRange = Annotated[list[KFactor], Field(min_length=2, max_length=2)]
 Zone = Annotated[Number, Field(ge=1e-3, le=1e6)]
+
+
+#: Rays that cancel by more than this get the warning of a null.
+_NULL_DB = 20.0
+_NEAR_WAVELENGTHS = 10
+#: Ground that rises more Fresnel radii than this into the rays between edges gets a warning.
+_INTRUSION_RADII = 0.1
 
 
 def _show_example(schema: dict[str, Any], model: type[Any]) -> None:
@@ -58,7 +68,7 @@ class CalculatorInput(Input):
 
 
 class LevelPath(CalculatorInput):
-    """Two antennas over one level ground. All heights count from it, before the earth's bulge."""
+    """Two antennas over level ground. All heights are above it, without the earth's bulge."""
 
     frequency_ghz: FrequencyGhz
     length_km: LengthKm
@@ -71,7 +81,7 @@ class EdgeTop(InputPart):
     """The top of a sharp, level ridge across the path."""
 
     distance_km: Number
-    """From ``a``."""
+    """The distance from ``a``."""
     height_m: HeightM
 
 
@@ -90,10 +100,10 @@ class CalculatorOutput(Document):
 
 
 class Chart(NamedTuple):
-    """How to draw an output: named panels, each with its named cuts."""
+    """How to draw an output: named panels, each with its named pattern cuts."""
 
     title: str
-    #: What the levels are.
+    #: The label of the level axis.
     y: str
     panels: dict[str, dict[str, PatternCut]]
     x: str = FROM_THE_FAR_ANTENNA
@@ -130,7 +140,7 @@ class DrawnOutput(TabledOutput):
 
 
 class PatternPlanes(Document):
-    """Cuts around the direction of ``b``. Positive angles are upward in the vertical one."""
+    """Patterns around the direction of ``b``. In the vertical plane, positive angles are upward."""
 
     horizontal: PatternCut
     vertical: PatternCut
@@ -140,15 +150,16 @@ class PatternPlanes(Document):
 
 
 class SheetResponse(Document):
-    """What the material does to a wave that meets it squarely."""
+    """The material's effect on a wave at normal incidence."""
 
     transmission: float
-    """The field behind it over the field behind as much air."""
+    """The field behind the material, relative to the field behind the same thickness of air."""
     phase_deg: float
     thickness_m: float | None
-    """Of a plate, or of all its layers."""
+    """The thickness of a plate, or of all its layers together."""
 
 
+T = TypeVar("T")
 Given = TypeVar("Given", bound=CalculatorInput)
 Found = TypeVar("Found", bound=CalculatorOutput)
 
@@ -175,7 +186,7 @@ def ray_of(path: LevelPath) -> Ray:
 
 
 def k_extremes(k_factor: KWritten, k_range: Iterable[KWritten]) -> tuple[float, float]:
-    """Return the least and the greatest k of a range that takes in the design's own."""
+    """Return the least and the greatest k of a range, widened to include the design's k."""
     k_factors = [k_value(k) for k in (k_factor, *k_range)]
     return min(k_factors), max(k_factors)
 
@@ -184,8 +195,8 @@ def phase_deg(field: complex) -> float:
     return math.degrees(cmath.phase(field))
 
 
-def sheet_of(material: described.Material, frequency_ghz: float) -> Material:
-    """Return the physics of the input's ``material``."""
+def physical_material(material: materials.Material, frequency_ghz: float) -> Material:
+    """Return the physical model of the input's ``material``."""
     with fields_named(wire_radius_m="material.wire_radius_m"):
         return material_of(material, frequency_ghz)
 
@@ -197,3 +208,51 @@ def sheet_response(sheet: Material, frequency_ghz: float) -> SheetResponse:
         phase_deg=phase_deg(transmission),
         thickness_m=sheet.thickness_m if isinstance(sheet, Slab | Stack) else None,
     )
+
+
+class RangeChecks:
+    """The warnings of one calculation. Each method adds one if its condition holds."""
+
+    def __init__(self, warnings: Iterable[ResultWarning] = ()) -> None:
+        self.warnings = list(warnings)
+
+    def add(self, code: str, **values: Any) -> None:
+        self.warnings.append(warn(code, **values))
+
+    def within_limits(self, name: str, compute: Callable[[], T]) -> T | None:
+        """Return an optional result, or ``None`` and a warning if it exceeds the limits on work."""
+        try:
+            return compute()
+        except InputError:
+            self.add("not_computed", case="calculator", result=name)
+            return None
+
+    def bend(self, bend_rad: float) -> None:
+        if (bend_deg := abs(math.degrees(math.atan(bend_rad)))) > PARAXIAL_BEND_DEG:
+            self.add(
+                "bend_too_sharp", case="calculator", bend_deg=bend_deg, limit_deg=PARAXIAL_BEND_DEG
+            )
+
+    def antenna_distance(self, distance_m: float, wavelength_m: float) -> None:
+        if distance_m < _NEAR_WAVELENGTHS * wavelength_m:
+            self.add("antenna_too_close", wavelengths=_NEAR_WAVELENGTHS)
+
+    def edges(self, edges: Edges) -> None:
+        """Warn of edges that are outside the paraxial theory."""
+        self.bend(float(edges.bend_rad.max()))
+        self.antenna_distance(float(np.diff(edges.distance_m)[[0, -1]].min()), edges.wavelength_m)
+
+    def bulge(self, ray: Ray, edges: Edges) -> None:
+        """Warn where the earth, which the model leaves out, blocks the rays over the edges."""
+        x = np.linspace(0, ray.length_m, 1001)[1:-1]
+        intrusion_m = -ray.clearance_m(x, 0.0) - edges.string_m(x)
+        if np.any(intrusion_m > _INTRUSION_RADII * ray.radius_m(x)):
+            self.add("earth_in_the_way", intrusion_m=intrusion_m.max())
+
+    def low_antennas(self, ray: Ray) -> None:
+        if min(ray.a_height_m, ray.b_height_m) < ray.wavelength_m:
+            self.add("antenna_on_ground")
+
+    def null(self, cancelled_db: float) -> None:
+        if cancelled_db > _NULL_DB:
+            self.add("in_a_null")

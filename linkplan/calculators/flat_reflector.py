@@ -9,7 +9,6 @@ from linkplan.analysis.curves import pattern_cut
 from linkplan.apertures.beam import Beam, Legs
 from linkplan.apertures.flat_reflector import Bend, ReflectorFace
 from linkplan.apertures.patterns import SampledPattern, level_db
-from linkplan.calculators.checks import RangeChecks
 from linkplan.calculators.common import (
     Calculator,
     CalculatorInput,
@@ -18,6 +17,7 @@ from linkplan.calculators.common import (
     LengthKm,
     PatternOutput,
     PatternPlanes,
+    RangeChecks,
 )
 from linkplan.core.arrays import Floats
 from linkplan.core.errors import InputError
@@ -29,6 +29,8 @@ from linkplan.propagation.free_space import wavelength_m
 
 _AzimuthDeg = Annotated[Number, Field(ge=0, le=360)]
 _TiltDeg = Annotated[Number, Field(ge=-90, le=90)]
+
+_PATTERN_POINTS, _PATTERN_LOBES, _WIDEST_PATTERN_DEG = 401, 4.5, 10.0
 
 
 class FlatReflectorInput(CalculatorInput):
@@ -50,15 +52,15 @@ class FlatReflectorInput(CalculatorInput):
     face_width_m: FaceM
     face_height_m: FaceM
     included_angle_deg: Number | None = Field(default=None, ge=0, le=180)
-    """Between the legs on the map; 0 is straight back. Or give the two azimuths."""
+    """The angle between the legs on the map; 0 is straight back. Or give the two azimuths."""
     a_azimuth_deg: _AzimuthDeg | None = None
-    """Of ``a``, as seen from the reflector."""
+    """The azimuth of ``a`` from the reflector."""
     b_azimuth_deg: _AzimuthDeg | None = None
     a_tilt_deg: _TiltDeg = 0
-    """Of ``a`` above the horizontal, as seen from the reflector."""
+    """The elevation angle of ``a`` from the reflector."""
     b_tilt_deg: _TiltDeg = 0
     a_gain_dbi: GainDbi = 0
-    """It sets the beam that lights the face. By default the face is lit evenly."""
+    """The antenna's gain, which sets how it illuminates the face; by default, evenly."""
     b_gain_dbi: GainDbi = 0
 
     def check(self) -> None:
@@ -72,42 +74,39 @@ class FlatReflectorInput(CalculatorInput):
 
 
 class ReflectorFigures(Document):
-    """One way of computing the reflector."""
+    """The reflector's gain and the path loss, by one method."""
 
     gain_db: float
     loss_db: float
 
 
 class FlatReflectorOutput(PatternOutput):
-    """Losses are between isotropic antennas; a gain is what comes off ``free_space_db``."""
+    """Losses are between isotropic antennas. Each is ``free_space_db`` less the matching gain."""
 
     loss_db: float
-    """To plan with: this face, and any larger one, loses no more."""
+    """The loss to plan with: neither this face nor any larger one loses more."""
     gain_db: float
     free_space_db: float
     """The sum of the two legs' free-space losses."""
     effective_area_m2: float
     included_angle_deg: float
-    """In space."""
+    """The angle between the legs in three dimensions."""
     plan_included_angle_deg: float
     face_azimuth_deg: float | None
-    """Of the face's normal; null unless the legs' azimuths are given."""
+    """The azimuth of the face's normal; null unless the legs' azimuths are given."""
     face_tilt_deg: float
-    """At a negative tilt the top edge leans forward."""
+    """The elevation angle of the face's normal. If it is negative, the top edge leans forward."""
     polarization_twist_deg: float
     far_field: ReflectorFigures
     """The usual formula, which overstates a large face on a short leg."""
     kirchhoff: ReflectorFigures | None
     """The integral over a perfect face, with its ripple."""
     patterns: PatternPlanes
-    """Far from an evenly lit face, relative to the peak."""
+    """The far-field patterns of an evenly illuminated face, relative to the peak."""
 
     def chart(self) -> Chart:
         title = f"Flat reflector: {self.gain_db:.1f} dB of gain, {self.loss_db:.1f} dB of path loss"
         return Chart(title, "Level over the peak (dB)", self.patterns.panels("Far field"))
-
-
-_PATTERN_POINTS, _PATTERN_LOBES, _WIDEST_PATTERN_DEG = 401, 4.5, 10.0
 
 
 def calculate(given: FlatReflectorInput) -> FlatReflectorOutput:
@@ -148,9 +147,7 @@ def calculate(given: FlatReflectorInput) -> FlatReflectorOutput:
         face_tilt_deg=float(bend.face_tilt_deg),
         polarization_twist_deg=round(float(bend.polarization_twist_deg), 3),
         far_field=figures(face.far_field_gain_db(frequency_ghz)),
-        kirchhoff=checks.unless_too_large(
-            "kirchhoff", lambda: figures(face.kirchhoff_gain_db(legs))
-        ),
+        kirchhoff=checks.within_limits("kirchhoff", lambda: figures(face.kirchhoff_gain_db(legs))),
         patterns=PatternPlanes(horizontal=across, vertical=up),
         warnings=checks.warnings,
     )

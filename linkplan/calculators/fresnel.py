@@ -1,18 +1,17 @@
 """The ``fresnel`` calculator: Fresnel zones, and the screens whose fields have a closed form."""
 
-import math
 from dataclasses import dataclass
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from linkplan.apertures.patterns import level_db
-from linkplan.calculators.checks import RangeChecks
 from linkplan.calculators.common import (
     Calculator,
     CalculatorInput,
     CalculatorOutput,
     HeightM,
+    RangeChecks,
     SizeM,
     Zone,
     phase_deg,
@@ -23,19 +22,18 @@ from linkplan.core.validation import Document, InputPart, Number, fault
 from linkplan.documents.fields import LONGEST_PATH_M, PlateGhz
 from linkplan.propagation.decibels import field_loss_db
 from linkplan.propagation.diffraction import knife_edge, screens
-from linkplan.propagation.diffraction.screens import half_plane_field
 from linkplan.propagation.free_space import wavelength_m
-from linkplan.propagation.fresnel import fresnel_radius_m
+from linkplan.propagation.fresnel import fresnel_radius_m, nu_of
 
 
 class FresnelEdge(InputPart):
-    """One absorbing edge, known by its height or by its ν."""
+    """One absorbing edge, given by its height or by its ν."""
 
     above_ray_m: HeightM | None = None
     nu: Number | None = Field(default=None, ge=-1e6, le=1e6)
-    """Positive for an obstruction."""
+    """The diffraction parameter ν, which is positive for an obstruction."""
     width_m: SizeM | None = None
-    """Of the crest along the path, to test whether it counts as sharp."""
+    """The crest's width along the path, to test whether it counts as a knife edge."""
 
     @model_validator(mode="after")
     def _one_height(self) -> Self:
@@ -46,7 +44,7 @@ class FresnelEdge(InputPart):
 
 class _Upright(InputPart):
     bottom_m: HeightM
-    """Above the direct ray."""
+    """The height of the lower side above the direct ray."""
     top_m: HeightM
 
     @model_validator(mode="after")
@@ -70,7 +68,7 @@ class RectangleOpening(_Upright):
 
 
 class CircleOpening(InputPart):
-    """Centered on the direct ray."""
+    """A circular opening centered on the direct ray."""
 
     kind: Literal["circle"]
     radius_m: SizeM
@@ -83,11 +81,11 @@ class HalfPlane(InputPart):
     """A perfectly conducting sheet at angle 0 around its edge, lit by a plane wave."""
 
     alpha_deg: Number = Field(ge=0, le=360)
-    """Where the wave comes from."""
+    """The direction from which the wave arrives."""
     phi_deg: Number = Field(ge=0, le=360)
-    """Where the observer is."""
+    """The direction of the observer from the edge."""
     distance_m: Number = Field(ge=0, le=LONGEST_PATH_M)
-    """From the edge to the observer."""
+    """The distance from the edge to the observer."""
 
 
 class FresnelInput(CalculatorInput):
@@ -108,7 +106,7 @@ class FresnelInput(CalculatorInput):
     frequency_ghz: PlateGhz
     length_km: Number | None = Field(default=None, gt=0, le=LONGEST_PATH_M / 1000)
     distance_km: Number | None = None
-    """From ``a`` to the plane of the zones, the edge and the opening."""
+    """The distance from ``a`` to the plane of the zones, the edge and the opening."""
     zone: Zone = 1
     edge: FresnelEdge | None = None
     opening: Opening | None = None
@@ -136,11 +134,11 @@ class FieldBehindEdge(Document):
     significant_segment_loss_db: float
     """Hristov's estimate of the same loss."""
     sharp: bool | None
-    """Null without ``width_m``."""
+    """Whether the crest counts as a knife edge; null without ``width_m``."""
 
 
 class OpeningBeam(Document):
-    """The far field of the evenly lit opening. What would lie beyond 90° is null."""
+    """The far field of the evenly illuminated opening. Angles beyond 90° are null."""
 
     hpbw_deg: float | None
     sidelobe_deg: float | None
@@ -149,9 +147,9 @@ class OpeningBeam(Document):
 
 class FieldBehindOpening(Document):
     gain_db: float | None
-    """Over free space; null without a path."""
+    """The level relative to free space; null without ``length_km`` and ``distance_km``."""
     complement_gain_db: float | None
-    """Behind the obstacle that has the opening's shape."""
+    """The level behind an obstacle that has the opening's shape."""
     horizontal_beam: OpeningBeam | None
     """Null for a slit."""
     vertical_beam: OpeningBeam
@@ -161,13 +159,13 @@ class FieldAtHalfPlane(Document):
     """The total field over the incident one."""
 
     te_gain_db: float
-    """With the electric field along the edge."""
+    """The level with the electric field along the edge."""
     tm_gain_db: float
-    """With the magnetic field along the edge."""
+    """The level with the magnetic field along the edge."""
 
 
 class FresnelOutput(CalculatorOutput):
-    """What was not asked for is null."""
+    """A part that is not in the input is null."""
 
     wavelength_m: float
     first_zone_radius_m: float | None
@@ -191,10 +189,10 @@ class _Plane:
 
     @property
     def nu_per_m(self) -> float:
-        return math.sqrt(2) / self.radius_m()
+        return float(nu_of(1, radius_m=self.radius_m()))
 
     def bend_rad(self, from_ray_m: float) -> float:
-        return from_ray_m * (1 / self.d1_m + 1 / self.d2_m)
+        return knife_edge.bend_angle_rad(from_ray_m, d1_m=self.d1_m, d2_m=self.d2_m)
 
 
 def calculate(given: FresnelInput) -> FresnelOutput:
@@ -202,7 +200,7 @@ def calculate(given: FresnelInput) -> FresnelOutput:
     if given.length_km and given.distance_km:
         beyond_km = given.length_km - given.distance_km
         plane = _Plane(1000 * given.distance_km, 1000 * beyond_km, given.frequency_ghz)
-        checks.nearness(min(plane.d1_m, plane.d2_m), wave_m)
+        checks.antenna_distance(min(plane.d1_m, plane.d2_m), wave_m)
         checks.bend(plane.bend_rad(_reach_m(given, plane)))
     return FresnelOutput(
         wavelength_m=wave_m,
@@ -288,7 +286,7 @@ def _field_behind(opening: Opening, zone_m: float) -> complex:
 
 
 def _half_plane(sheet: HalfPlane, wave_m: float) -> FieldAtHalfPlane:
-    te, tm = half_plane_field(
+    te, tm = screens.half_plane_field(
         distance_wavelengths=sheet.distance_m / wave_m,
         phi_deg=sheet.phi_deg,
         alpha_deg=sheet.alpha_deg,

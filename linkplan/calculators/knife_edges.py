@@ -2,23 +2,19 @@
 
 from pydantic import Field
 
-from linkplan.calculators.checks import RangeChecks
 from linkplan.calculators.common import (
     Calculator,
     CalculatorOutput,
     EdgeTop,
     LevelPath,
+    RangeChecks,
     ray_of,
     require_between_ends,
 )
 from linkplan.core.validation import Document
 from linkplan.propagation.diffraction.edges import (
+    APPROXIMATIONS,
     Edges,
-    bullington_loss_db,
-    deygout_3_loss_db,
-    deygout_loss_db,
-    epstein_peterson_loss_db,
-    giovaneli_loss_db,
     is_convex_hill,
     three_edge_loss_db,
 )
@@ -28,9 +24,11 @@ from linkplan.propagation.ray import Ray
 
 MOST_EDGES = 3000
 
+_DEEP_SHADOW_DB = 100.0
+
 
 class KnifeEdgesInput(LevelPath):
-    """The loss over a row of knife edges, rigorously and by each classic shortcut."""
+    """The loss over a row of knife edges, rigorously and by each classic approximation."""
 
     example = {
         "frequency_ghz": 4,
@@ -46,7 +44,7 @@ class KnifeEdgesInput(LevelPath):
     }
 
     edges: list[EdgeTop] = Field(max_length=MOST_EDGES)
-    """In any order. Of two in one place the higher counts."""
+    """The edges, in any order. Of two at the same distance, only the higher is used."""
 
     def check(self) -> None:
         for index, edge in enumerate(self.edges):
@@ -54,7 +52,7 @@ class KnifeEdgesInput(LevelPath):
 
 
 class KnifeEdgeLosses(Document):
-    """Losses beyond free space. The shortcuts are estimates of ``rigorous``."""
+    """Losses in addition to free-space loss. The other methods approximate ``rigorous``."""
 
     rigorous: float
     deygout: float
@@ -63,7 +61,7 @@ class KnifeEdgeLosses(Document):
     giovaneli: float
     bullington: float
     three_edge: float | None
-    """Given for exactly three edges."""
+    """Null unless there are exactly three edges."""
 
 
 class LoneEdge(Document):
@@ -71,7 +69,7 @@ class LoneEdge(Document):
 
     distance_km: float
     above_ray_m: float
-    """With the earth's bulge."""
+    """The edge's height above the direct ray, including the earth's bulge."""
     fresnel_radius_m: float
     nu: float
     loss_db: float
@@ -83,9 +81,6 @@ class KnifeEdgesOutput(CalculatorOutput):
     """In order from ``a``."""
 
 
-_DEEP_SHADOW_DB = 100.0
-
-
 def calculate(given: KnifeEdgesInput) -> KnifeEdgesOutput:
     ray = ray_of(given)
     edges = Edges.on(
@@ -95,11 +90,7 @@ def calculate(given: KnifeEdgesInput) -> KnifeEdgesOutput:
     )
     losses = KnifeEdgeLosses(
         rigorous=rigorous_loss_db(edges),
-        deygout=deygout_loss_db(edges),
-        deygout_3=deygout_3_loss_db(edges),
-        epstein_peterson=epstein_peterson_loss_db(edges),
-        giovaneli=giovaneli_loss_db(edges),
-        bullington=bullington_loss_db(edges),
+        **{name: loss_db(edges) for name, loss_db in APPROXIMATIONS.items()},
         three_edge=three_edge_loss_db(edges) if edges.count == 3 else None,
     )
 

@@ -6,7 +6,6 @@ from linkplan.analysis.curves import pattern_cut
 from linkplan.apertures.beam import Beam
 from linkplan.apertures.patterns import level_db
 from linkplan.apertures.ring_director import RingDirector, pair_gain_db, useful_distances_m
-from linkplan.calculators.checks import RangeChecks
 from linkplan.calculators.common import (
     Calculator,
     CalculatorInput,
@@ -15,10 +14,11 @@ from linkplan.calculators.common import (
     KRange,
     LengthKm,
     PatternOutput,
+    RangeChecks,
     SheetResponse,
     SizeM,
     k_extremes,
-    sheet_of,
+    physical_material,
     sheet_response,
 )
 from linkplan.core.errors import InputError, fields_named
@@ -26,6 +26,7 @@ from linkplan.core.validation import Document, Number
 from linkplan.documents.fields import FrequencyGhz, KFactor, k_value
 from linkplan.documents.inputs.materials import Material
 from linkplan.documents.results.hardware import PatternCut
+from linkplan.propagation.diffraction.knife_edge import bend_angle_rad
 
 
 class RingDirectorInput(CalculatorInput):
@@ -42,24 +43,24 @@ class RingDirectorInput(CalculatorInput):
     frequency_ghz: FrequencyGhz
     length_km: LengthKm
     distance_m: Number = Field(ge=1)
-    """From the antenna to the ring."""
+    """The distance from the antenna to the ring."""
     antenna_gain_dbi: GainDbi
-    """It sets the beam that lights the ring; 3 dBi or less lights it evenly."""
+    """The antenna's gain, which sets how it illuminates the ring; at 3 dBi or less, evenly."""
     antenna_diameter_m: Number | None = Field(default=None, ge=0.01, le=100)
-    """Of a dish, whose beam is narrower than its gain alone suggests."""
+    """The diameter of a dish, whose beam is narrower than its gain alone suggests."""
     material: Material
     inner_radius_m: Number | None = Field(default=None, ge=0, le=100_000)
-    """By default, that of the first Fresnel zone."""
+    """By default, the radius of the first Fresnel zone."""
     outer_radius_m: SizeM | None = None
-    """By default, that of the second."""
+    """By default, the radius of the second Fresnel zone."""
     off_axis_deg: Number | None = Field(default=None, ge=-10, le=10)
     """A direction, seen from the ring, in which to give the gain as well."""
     both_ends: StrictBool = False
     """Whether to give the gain with the same antenna and ring at the far end as well."""
     k_factor: KFactor = 4 / 3
-    """The air in which the ring is centered on the ray."""
+    """The k-factor at which the ring is centered on the ray."""
     k_range: KRange = [2 / 3, 2]
-    """For the worst gain. It is widened to take in ``k_factor``."""
+    """The range of k for ``worst_gain_db``. It is widened to include ``k_factor``."""
 
     def check(self) -> None:
         if self.distance_m > (farthest_m := 1000 * self.length_km - 1):
@@ -67,9 +68,10 @@ class RingDirectorInput(CalculatorInput):
 
 
 class RingTolerances(Document):
-    """The errors, either way, that each cost ``drop_db``.
+    """The errors of position and frequency, in either direction, that each lose ``drop_db``.
 
-    Null where the gain holds for one zone radius sideways, or half the distance or frequency.
+    One is null if the gain holds over the whole range tried: one Fresnel radius sideways, and half
+    the distance or the frequency.
     """
 
     drop_db: float
@@ -79,7 +81,7 @@ class RingTolerances(Document):
 
 
 class RingPatterns(Document):
-    """In dBi."""
+    """The antenna's patterns, in dBi."""
 
     with_ring: PatternCut
     without_ring: PatternCut
@@ -87,18 +89,18 @@ class RingPatterns(Document):
 
 class RingDirectorOutput(PatternOutput):
     gain_db: float
-    """Over the bare antenna."""
+    """The gain over the antenna without the ring."""
     system_gain_dbi: float
-    """Of antenna and ring together."""
+    """The gain of antenna and ring together."""
     inner_radius_m: float
     outer_radius_m: float
     worst_gain_db: float | None
-    """The least over ``k_range``."""
+    """The least ``gain_db`` over ``k_range``."""
     off_axis_gain_db: float | None
-    """At ``off_axis_deg``, over the bare antenna's boresight."""
+    """The level at ``off_axis_deg``, relative to the boresight of the antenna without the ring."""
     both_ends_gain_db: float | None
     nearest_useful_m: float | None
-    """The range of sensible distances for this antenna; null if the path has none."""
+    """The least useful distance of a ring from this antenna; null if the path has none."""
     farthest_useful_m: float | None
     material: SheetResponse
     tolerances: RingTolerances | None
@@ -121,22 +123,22 @@ def calculate(given: RingDirectorInput) -> RingDirectorOutput:
     ) or (None, None)
 
     checks = RangeChecks(ring.warnings())
-    checks.bend(ring.outer_radius_m * (1 / ring.distance_m + 1 / (ring.length_m - ring.distance_m)))
+    checks.bend(bend_angle_rad(ring.outer_radius_m, d1_m=ring.distance_m, d2_m=ring.beyond_m))
     return RingDirectorOutput(
         gain_db=gain_db,
         system_gain_dbi=given.antenna_gain_dbi + gain_db,
         inner_radius_m=ring.inner_radius_m,
         outer_radius_m=ring.outer_radius_m,
-        worst_gain_db=checks.unless_too_large("worst_gain_db", lambda: _worst_db(ring, given)),
+        worst_gain_db=checks.within_limits("worst_gain_db", lambda: _worst_db(ring, given)),
         off_axis_gain_db=_off_axis_db(ring, given.off_axis_deg),
         both_ends_gain_db=_both_ends_db(ring) if given.both_ends else None,
         nearest_useful_m=nearest_m,
         farthest_useful_m=farthest_m,
         material=sheet_response(ring.material, ring.frequency_ghz),
-        tolerances=checks.unless_too_large(
+        tolerances=checks.within_limits(
             "tolerances", lambda: RingTolerances(**ring.sensitivity()._asdict())
         ),
-        patterns=checks.unless_too_large("patterns", lambda: _patterns(ring)),
+        patterns=checks.within_limits("patterns", lambda: _patterns(ring)),
         warnings=checks.warnings,
     )
 
@@ -149,7 +151,7 @@ def _ring(given: RingDirectorInput) -> RingDirector:
             length_m=1000 * given.length_km,
             distance_m=given.distance_m,
             beam=Beam(gain_dbi=given.antenna_gain_dbi, diameter_m=given.antenna_diameter_m),
-            material=sheet_of(given.material, given.frequency_ghz),
+            material=physical_material(given.material, given.frequency_ghz),
             inner_radius_m=given.inner_radius_m,
             outer_radius_m=given.outer_radius_m,
         )

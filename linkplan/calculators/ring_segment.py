@@ -8,7 +8,6 @@ from pydantic import Field
 from linkplan.analysis.curves import pattern_cut
 from linkplan.apertures.beam import Beam
 from linkplan.apertures.ring_segment import Crest, Segment, SegmentRepeater, most_useful_count
-from linkplan.calculators.checks import RangeChecks
 from linkplan.calculators.common import (
     Calculator,
     Chart,
@@ -19,12 +18,13 @@ from linkplan.calculators.common import (
     LevelPath,
     PatternOutput,
     PatternPlanes,
+    RangeChecks,
     SheetResponse,
     SizeM,
     k_extremes,
+    physical_material,
     ray_of,
     require_between_ends,
-    sheet_of,
     sheet_response,
 )
 from linkplan.core.errors import InputError, fields_named
@@ -40,16 +40,16 @@ class GivenCrest(EdgeTop):
     """The hilltop over which the segments stand."""
 
     radius_m: Number = Field(default=0, ge=0, le=1e7)
-    """Its curvature along the path; 0 is a knife edge."""
+    """Its radius of curvature along the path; 0 is a knife edge."""
     loss_db: LossDb | None = None
-    """The bare hill's loss, if it is known not to be a knife edge's."""
+    """The hill's loss without segments, if it is known to differ from a knife edge's."""
 
 
 class GivenSegment(InputPart):
     """A strip across the path."""
 
     lower_edge_height_m: HeightM
-    """At mid-length."""
+    """The height of the lower edge at the middle of the strip."""
     width_m: SizeM
     length_m: SizeM
     arc_radius_m: Number | None = Field(default=None, gt=0, le=1e9)
@@ -57,17 +57,17 @@ class GivenSegment(InputPart):
 
 
 class SegmentRequest(InputPart):
-    """Asks for the lowest segments that add in phase with the hill's own wave."""
+    """A request to design the lowest segments that add in phase with the wave over the hill."""
 
     count: int = Field(default=1, ge=1, le=MOST_SEGMENTS, strict=True)
     length_m: SizeM | None = None
     """By default, two first Fresnel radii."""
     gap_m: Number = Field(default=0.5, ge=0, le=1000)
-    """The least room between the crest and the segments' drooping ends."""
+    """The least clearance between the crest and the segments' drooping ends."""
 
 
 class RingSegmentInput(LevelPath):
-    """Curved strips over a crest that lift the field behind it: design them, or check them."""
+    """Curved strips over a crest that raise the level behind it: design them, or check them."""
 
     example = {
         "frequency_ghz": 10,
@@ -87,11 +87,11 @@ class RingSegmentInput(LevelPath):
     )
     design: SegmentRequest | None = None
     k_range: KRange = [2 / 3, 2]
-    """For the worst case. It is widened to take in ``k_factor``."""
+    """The range of k for ``worst_case``. It is widened to include ``k_factor``."""
     height_error_m: Number = Field(default=0.1, ge=0, le=50)
-    """How far the segments may end up from their heights, for the worst case."""
+    """The greatest error in the segments' heights, for ``worst_case``."""
     a_gain_dbi: GainDbi = 0
-    """Only to warn of segments that reach outside the antenna's beam."""
+    """The antenna's gain, used only to warn of segments that reach outside its beam."""
     b_gain_dbi: GainDbi = 0
 
     def check(self) -> None:
@@ -116,23 +116,23 @@ class SegmentsAtWorst(Document):
 
     gain_db: float
     k_factor: KWritten
-    """Where the least gain occurs; the greatest loss may be elsewhere."""
+    """The k-factor of the least gain; the greatest loss may be at another."""
     loss_db: float
 
 
 class RingSegmentOutput(PatternOutput):
     gain_db: float
-    """Over the bare hill, if its wave has a knife edge's phase."""
+    """The gain over the hill without segments, if its wave has a knife edge's phase."""
     planning_gain_db: float
-    """The same on a knife edge; on a rounded crest, the gain if the hill's wave opposes."""
+    """``gain_db`` on a knife edge; on a rounded crest, the gain with the hill in antiphase."""
     bare_loss_db: float
     loss_db: float
-    """Of hill and segments together, beyond free space."""
+    """The loss of hill and segments together, in addition to free-space loss."""
     own_loss_db: float
-    """By way of the segments alone, which owes nothing to the hill's phase."""
+    """The loss by way of the segments alone, which is independent of the hill's phase."""
     bend_deg: float
     most_useful_count: int
-    """More segments than this lose at the ends of ``k_range``."""
+    """With more segments than this, the gain falls at the ends of ``k_range``."""
     material: SheetResponse
     worst_case: SegmentsAtWorst | None
     sag_m: list[float]
@@ -178,10 +178,10 @@ def calculate(given: RingSegmentInput) -> RingSegmentOutput:
         bend_deg=math.degrees(crest.bend_rad(ray)),
         most_useful_count=most_useful_count(ray, crest, k_factors=k_factors),
         material=sheet_response(repeater.material, ray.frequency_ghz),
-        worst_case=checks.unless_too_large("worst_case", worst_case),
+        worst_case=checks.within_limits("worst_case", worst_case),
         sag_m=[segment.sag_m for segment in repeater.segments],
         segments=[PlacedSegment(**asdict(segment)) for segment in repeater.segments],
-        patterns=checks.unless_too_large("patterns", patterns),
+        patterns=checks.within_limits("patterns", patterns),
         warnings=checks.warnings,
     )
 
@@ -194,7 +194,7 @@ def _crest(ray: Ray, given: GivenCrest) -> Crest:
 
 
 def _repeater(ray: Ray, crest: Crest, given: RingSegmentInput) -> SegmentRepeater:
-    material = sheet_of(given.material, ray.frequency_ghz)
+    material = physical_material(given.material, ray.frequency_ghz)
     if design := given.design:
         return SegmentRepeater.design(
             ray, crest, material, count=design.count, length_m=design.length_m, gap_m=design.gap_m
@@ -210,7 +210,9 @@ def _checks(ray: Ray, repeater: SegmentRepeater, given: RingSegmentInput) -> Ran
     crest = repeater.crest
     a_beam, b_beam = Beam(gain_dbi=given.a_gain_dbi), Beam(gain_dbi=given.b_gain_dbi)
     checks = RangeChecks(repeater.warnings(ray, a_beam=a_beam, b_beam=b_beam))
-    checks.nearness(min(crest.distance_m, ray.length_m - crest.distance_m), ray.wavelength_m)
+    checks.antenna_distance(
+        min(crest.distance_m, ray.length_m - crest.distance_m), ray.wavelength_m
+    )
     checks.bulge(ray, Edges.on(ray, distance_m=crest.distance_m, height_m=crest.height_m))
     if given.crest.loss_db is None and not crest.is_sharp(ray):
         checks.add("bare_loss_understated")

@@ -15,12 +15,11 @@ from linkplan.analysis.hardware.plate_parts import (
     thinned,
 )
 from linkplan.apertures.patterns import level_db
+from linkplan.apertures.zone_plate.bessel import Paraboloid
 from linkplan.apertures.zone_plate.lobes import E_PLANE, H_PLANE, Lobes
-from linkplan.apertures.zone_plate.paraboloid import Paraboloid
 from linkplan.apertures.zone_plate.plate import FarField, Plate
 from linkplan.apertures.zone_plate.radiation import band_of, far_field, on_axis, thick_over_thin_db
 from linkplan.apertures.zone_plate.validity import plate_warnings
-from linkplan.calculators.checks import RangeChecks
 from linkplan.calculators.common import (
     Calculator,
     CalculatorInput,
@@ -28,6 +27,7 @@ from linkplan.calculators.common import (
     DrawnOutput,
     PatternOutput,
     PlateDrawing,
+    RangeChecks,
 )
 from linkplan.core.arrays import floats
 from linkplan.core.errors import InputError
@@ -53,7 +53,7 @@ class ZonePlateInput(CalculatorInput, FedPlate):
     }
 
     frequency_ghz: PlateGhz | None = None
-    """At which the plate is used; ``design_frequency_ghz`` by default."""
+    """The operating frequency; by default ``design_frequency_ghz``."""
     angles_deg: list[Annotated[Number, Field(ge=-90, le=90)]] | None = Field(
         default=None, max_length=MOST_ANGLES
     )
@@ -68,17 +68,17 @@ class ComparedDish(Document):
     hpbw_deg: float | None
     first_sidelobe_db: float | None
     focal_length_mm: float
-    """The plate's, but at least half the diameter."""
+    """The plate's focal length, but at least half the diameter."""
 
 
 class PlatePatterns(Document):
-    """In dBi, within 45° of the beam. Positive angles in the E plane are toward any offset."""
+    """Patterns in dBi within 45° of the beam. Positive E-plane angles are toward any offset."""
 
     e_plane: PatternCut
     h_plane: PatternCut
     cross_polar_45: PatternCut
     envelope: PatternCut
-    """Over the lobes of both planes."""
+    """The envelope over the lobes of both planes."""
     dish: PatternCut
 
 
@@ -88,22 +88,22 @@ class ZonePlateOutput(PlateFigures, PatternOutput, DrawnOutput):
     cross_polar_45_db: float
     """The cross-polar peak in the diagonal plane, within 45° of the beam and relative to it."""
     e_plane_dbi: list[float] | None
-    """At ``angles_deg``."""
+    """The gain at each of ``angles_deg``."""
     h_plane_dbi: list[float] | None
     bandwidth_percent: float | None
-    """Within 3 dB of ``peak_gain_dbi``, over the design frequency."""
+    """The band within 3 dB of ``peak_gain_dbi``, as a percentage of the design frequency."""
     lower_ghz: float | None
     upper_ghz: float | None
     peak_gain_dbi: float | None
-    """The most at any frequency near the design's."""
+    """The greatest gain at any frequency near the design frequency."""
     offset_deg: float
     beam_angle_deg: float
-    """From the plate's normal."""
+    """The angle between the beam and the plate's normal."""
     beam_deviation_factor: float | None
-    """How far the beam turns, over ``feed_angle_deg``."""
+    """The angle by which the beam turns, divided by ``feed_angle_deg``."""
     scan_loss_db: float | None
     major_axis_mm: float | None
-    """This and the next two describe the rim of an offset plate."""
+    """With ``minor_axis_mm`` and ``center_shift_mm``, it describes an offset plate's rim."""
     minor_axis_mm: float | None
     center_shift_mm: float | None
     thick_ray_difference_db: float | None
@@ -145,12 +145,6 @@ class ZonePlateOutput(PlateFigures, PatternOutput, DrawnOutput):
         return PlateDrawing(title, notes, self.rings, is_reflector=self.kind == "reflector")
 
 
-def _within(cut: PatternCut, span_deg: float) -> PatternCut:
-    kept = [n for n, angle_deg in enumerate(cut.angle_deg) if abs(angle_deg) <= span_deg]
-    part = slice(kept[0], kept[-1] + 1)
-    return cut.model_copy(update={"angle_deg": cut.angle_deg[part], "level_db": cut.level_db[part]})
-
-
 def calculate(given: ZonePlateInput) -> ZonePlateOutput:
     with size_named(given):
         plate = plate_of(given)
@@ -160,7 +154,7 @@ def calculate(given: ZonePlateInput) -> ZonePlateOutput:
         scan = _scan(plate, field)
     lobes, dish = Lobes(field), Paraboloid.beside(plate)
     dish_lobes = Lobes(dish.far_field(field.frequency_ghz))
-    band = checks.unless_too_large(
+    band = checks.within_limits(
         "bandwidth_percent", lambda: band_of(plate, beam_deg=field.beam_deg)
     )
     return ZonePlateOutput(
@@ -237,6 +231,12 @@ def _patterns(lobes: Lobes, dish: Lobes) -> PlatePatterns:
         envelope=envelope_cut(lobes.envelope, lobes.angle_deg[lobes.even]),
         dish=thinned(dish.e_plane, dish.even),
     )
+
+
+def _within(cut: PatternCut, span_deg: float) -> PatternCut:
+    kept = [n for n, angle_deg in enumerate(cut.angle_deg) if abs(angle_deg) <= span_deg]
+    part = slice(kept[0], kept[-1] + 1)
+    return cut.model_copy(update={"angle_deg": cut.angle_deg[part], "level_db": cut.level_db[part]})
 
 
 CALCULATOR = Calculator(ZonePlateInput, ZonePlateOutput, calculate)

@@ -5,7 +5,7 @@ from typing import Any, Self
 from pydantic import Field, model_validator
 
 from linkplan.analysis.hardware.plate_parts import cells_of, figures_of
-from linkplan.apertures.zone_plate.design import Designer, spread
+from linkplan.apertures.zone_plate.design import PlateDesigner, spread
 from linkplan.apertures.zone_plate.lobes import Lobes
 from linkplan.apertures.zone_plate.plate import Plate
 from linkplan.apertures.zone_plate.radiation import band_of, far_field
@@ -17,19 +17,22 @@ from linkplan.core.warnings import ResultWarning
 from linkplan.documents.inputs.zone_plate import PlateMakeup, SizeMm, ZoneCount, require_one
 from linkplan.documents.results.hardware import PlateFigures
 
+#: The work grows with the zones, so there are fewer candidates if each has many.
+MOST_CANDIDATES, MOST_ZONES_IN_ALL = 12, 2400
 
-class _Wish(PlateMakeup):
+
+class _DesignRequest(PlateMakeup):
     diameter_mm: SizeMm | None = None
     gain_dbi: GainDbi | None = None
     """In place of ``diameter_mm``: the gain wanted, before any build loss."""
     zones: ZoneCount | None = None
-    """To design only the plate with this many."""
+    """Design only the plate with this number of zones."""
     min_focal_ratio: Number = Field(default=0.5, ge=0.1, le=100)
     """The shortest focal length to offer, in diameters."""
     max_focal_ratio: Number = Field(default=2, ge=0.1, le=100)
 
     @model_validator(mode="after")
-    def _is_one_wish(self) -> Self:
+    def _check_request(self) -> Self:
         require_one(self, "diameter_mm", "gain_dbi")
         if self.zones == 1:
             raise fault("must be at least 2 for a plate to have rings", field="zones")
@@ -39,7 +42,7 @@ class _Wish(PlateMakeup):
         return self
 
 
-class ZonePlateDesignInput(CalculatorInput, _Wish):
+class ZonePlateDesignInput(CalculatorInput, _DesignRequest):
     """The best focal lengths and feeds for a zone plate of a given diameter or gain."""
 
     example = {"kind": "grooved", "eps_r": 2.53, "design_frequency_ghz": 24, "gain_dbi": 36}
@@ -52,18 +55,14 @@ class PlateCandidate(PlateFigures):
 
 
 class ZonePlateDesignOutput(PlateCandidate, CalculatorOutput):
-    """The most efficient of the candidates, whose warnings these are."""
+    """The most efficient candidate with its warnings, and the list of all candidates."""
 
     candidates: list[PlateCandidate]
     """From the longest focal length to the shortest."""
 
 
-#: The work grows with the zones, so there are fewer candidates if each has many.
-MOST_CANDIDATES, MOST_ZONES_IN_ALL = 12, 2400
-
-
 def calculate(given: ZonePlateDesignInput) -> ZonePlateDesignOutput:
-    designer = Designer(cells=cells_of(given), frequency_ghz=given.design_frequency_ghz)
+    designer = PlateDesigner(cells=cells_of(given), frequency_ghz=given.design_frequency_ghz)
     size = "diameter_mm" if given.gain_dbi is None else "gain_dbi"
     with fields_named(diameter_mm=size, zones="zones" if given.zones else size):
         found = [_candidate(plate, given) for plate in _plates(designer, given)]
@@ -73,7 +72,7 @@ def calculate(given: ZonePlateDesignInput) -> ZonePlateDesignOutput:
     )
 
 
-def _plates(designer: Designer, given: ZonePlateDesignInput) -> list[Plate]:
+def _plates(designer: PlateDesigner, given: ZonePlateDesignInput) -> list[Plate]:
     wanted_dbi = given.gain_dbi
     diameter_m = (given.diameter_mm or 0) / 1000 or designer.rough_diameter_m(wanted_dbi or 0)
     counts = _zone_counts(designer, given, diameter_m)
@@ -82,7 +81,9 @@ def _plates(designer: Designer, given: ZonePlateDesignInput) -> list[Plate]:
     return [designer.of_gain(wanted_dbi, zones, near_m=diameter_m) for zones in counts]
 
 
-def _zone_counts(designer: Designer, given: ZonePlateDesignInput, diameter_m: float) -> list[int]:
+def _zone_counts(
+    designer: PlateDesigner, given: ZonePlateDesignInput, diameter_m: float
+) -> list[int]:
     designer.require_size(diameter_m)
     if given.zones:
         if not designer.ends_open(given.zones):

@@ -10,9 +10,8 @@ from linkplan.analysis.hardware.plate_parts import ideal_cells, mm, rings_of, sa
 from linkplan.apertures.materials import Mode
 from linkplan.apertures.zone_plate import cells
 from linkplan.apertures.zone_plate.lens import Cone, Lens, LensSurface, Parabola, Sphere
-from linkplan.apertures.zone_plate.plate import zone_map
+from linkplan.apertures.zone_plate.plate import whole_zones, zone_edges, zone_map
 from linkplan.apertures.zone_plate.validity import size_warnings
-from linkplan.apertures.zone_plate.zones import whole_zones, zone_edges
 from linkplan.calculators.common import (
     Calculator,
     CalculatorInput,
@@ -46,12 +45,12 @@ _SIZE_OF: dict[Surface, str] = {
 }
 
 
-class Wave(InputPart):
+class _WaveAndLevels(InputPart):
     frequency_ghz: PlateGhz | None = None
     wavelength_mm: Number | None = Field(default=None, ge=0.856, le=10_000)
     """In place of ``frequency_ghz``."""
     levels: Levels = 2
-    """Zones to a wavelength of excess path."""
+    """The number of zones per wavelength of excess path."""
 
     @model_validator(mode="after")
     def _is_one_wave(self) -> Self:
@@ -59,10 +58,10 @@ class Wave(InputPart):
         return self
 
 
-class IdealZones(Wave):
+class _IdealZones(_WaveAndLevels):
     kind: Literal["soret", "soret_negative", "ideal_phase"] = "soret"
     zones: ZoneCount | None = None
-    """How many whole zones there are, open or not, in place of a size."""
+    """The number of whole zones, open or not. Give this or a size."""
 
     @model_validator(mode="after")
     def _has_its_levels(self) -> Self:
@@ -71,17 +70,17 @@ class IdealZones(Wave):
         return self
 
 
-class _Lens(IdealZones):
+class _Lens(_IdealZones):
     focal_length_mm: SizeMm
-    """From the vertex to the focus."""
+    """The distance from the vertex to the focus."""
     diameter_mm: SizeMm | None = None
     source_distance_mm: Number | None = Field(default=None, ge=0.1, le=1e9)
-    """From a point source to the vertex. Without it the wave is plane."""
+    """The distance from a point source to the vertex. Without it, a plane wave arrives."""
     surface: Surface = "plane"
-    """A curved one is hollow toward the focus."""
+    """The shape of the lens. A curved one is concave toward the focus."""
     sphere_radius_mm: SizeMm | None = None
     surface_focal_length_mm: SizeMm | None = None
-    """Of a paraboloid."""
+    """The focal length of the surface, if it is a paraboloid."""
     cone_half_angle_deg: Number | None = Field(default=None, ge=1, le=90)
 
     @model_validator(mode="after")
@@ -112,7 +111,7 @@ class ZoneLensOutput(DrawnOutput):
     diameter_mm: float
     zones_in_aperture: float
     radii_mm: list[float]
-    """Of the whole zones, from the axis."""
+    """The outer radius of each whole zone, from the axis."""
     frequency_ghz: float
     focal_length_mm: float
     surface: Surface
@@ -127,70 +126,6 @@ class ZoneLensOutput(DrawnOutput):
             notes.append("As seen along the axis, not unrolled. The ring table has the sags")
         title = f"Zone plate lens ({self.surface}) for {self.frequency_ghz:.6g} GHz"
         return PlateDrawing(title, notes, self.rings)
-
-
-class _Cylinder(IdealZones):
-    cylinder_radius_mm: SizeMm
-    height_mm: SizeMm | None = None
-    """Of the whole cylinder, with the feed in its middle."""
-
-    @model_validator(mode="after")
-    def _has_one_size(self) -> Self:
-        require_one(self, "height_mm", "zones")
-        return self
-
-
-class ZoneCylinderInput(CalculatorInput, _Cylinder):
-    """The zones of a cylindrical, omnidirectional zone plate."""
-
-    example = {"frequency_ghz": 24, "cylinder_radius_mm": 200, "zones": 4}
-
-
-class ZoneCylinderOutput(TabledOutput):
-    """Each zone is a band above the feed and another below; its radii are heights from the feed."""
-
-    height_mm: float
-    radii_mm: list[float]
-    """Of the whole zones."""
-    rings: list[PlateRing]
-
-
-class _Cell(Wave):
-    incidence_deg: Number = Field(default=0, ge=0, le=89)
-    eps_r: Permittivity | None = None
-    """To find the thickness of one step."""
-    eps_r_other: Permittivity = 1
-    """Of the neighboring ring."""
-    layers: PlateStack | None = None
-    """To find what they do to the wave; from the side of the feed."""
-    grounded: StrictBool = False
-    """Whether there is metal behind, as in a reflector."""
-
-    @model_validator(mode="after")
-    def _has_a_neighbor_that_counts(self) -> Self:
-        if self.eps_r_other != 1 and (self.grounded or self.eps_r is None):
-            raise fault("is for rings of eps_r that are not grounded", field="eps_r_other")
-        return self
-
-
-class ZoneCellInput(CalculatorInput, _Cell):
-    """The thickness of a zone plate's rings, and what a stack of layers does to the wave."""
-
-    example = {"frequency_ghz": 60, "eps_r": 4, "layers": [{"eps_r": 4, "thickness_mm": 2.5}]}
-
-
-class ZoneCellOutput(CalculatorOutput):
-    """What the layers pass, relative to as much air, or if grounded what they reflect."""
-
-    thickness_mm: float | None
-    """That makes one step of phase, or if grounded the depth of one level."""
-    efficiency_percent: float
-    """The share of the power that so many ideal levels focus."""
-    te_magnitude: float | None
-    te_phase_deg: float | None
-    """From 0 to 360; positive is an advance."""
-    tm_magnitude: float | None
-    tm_phase_deg: float | None
 
 
 def calculate_lens(given: ZoneLensInput) -> ZoneLensOutput:
@@ -226,6 +161,40 @@ def calculate_lens(given: ZoneLensInput) -> ZoneLensOutput:
     )
 
 
+def _surface(given: ZoneLensInput) -> LensSurface:
+    if given.sphere_radius_mm:
+        return Sphere(given.sphere_radius_mm / 1000)
+    if given.surface_focal_length_mm:
+        return Parabola(given.surface_focal_length_mm / 1000)
+    return Cone(given.cone_half_angle_deg or 90)
+
+
+class _Cylinder(_IdealZones):
+    cylinder_radius_mm: SizeMm
+    height_mm: SizeMm | None = None
+    """The height of the whole cylinder, which has the feed in its middle."""
+
+    @model_validator(mode="after")
+    def _has_one_size(self) -> Self:
+        require_one(self, "height_mm", "zones")
+        return self
+
+
+class ZoneCylinderInput(CalculatorInput, _Cylinder):
+    """The zones of a cylindrical, omnidirectional zone plate."""
+
+    example = {"frequency_ghz": 24, "cylinder_radius_mm": 200, "zones": 4}
+
+
+class ZoneCylinderOutput(TabledOutput):
+    """Each zone is a band above the feed and another below; its radii are heights from the feed."""
+
+    height_mm: float
+    radii_mm: list[float]
+    """The height of each whole zone's outer edge above the feed."""
+    rings: list[PlateRing]
+
+
 def calculate_cylinder(given: ZoneCylinderInput) -> ZoneCylinderOutput:
     """Lay out the wall like the diameter of a flat plate: Hristov's section 5.6.2."""
     frequency_ghz, filling = _frequency_ghz(given), ideal_cells(given.kind, given.levels)
@@ -251,6 +220,44 @@ def calculate_cylinder(given: ZoneCylinderInput) -> ZoneCylinderOutput:
         rings=rings_of(filling, edges_m),
         warnings=warnings,
     )
+
+
+class _Cell(_WaveAndLevels):
+    incidence_deg: Number = Field(default=0, ge=0, le=89)
+    eps_r: Permittivity | None = None
+    """The ring's relative permittivity, to find the thickness of one phase step."""
+    eps_r_other: Permittivity = 1
+    """The relative permittivity of the neighboring ring."""
+    layers: PlateStack | None = None
+    """Layers whose effect on the wave is wanted, listed from the side of the feed."""
+    grounded: StrictBool = False
+    """Whether there is metal behind, as in a reflector."""
+
+    @model_validator(mode="after")
+    def _check_eps_r_other(self) -> Self:
+        if self.eps_r_other != 1 and (self.grounded or self.eps_r is None):
+            raise fault("is for rings of eps_r that are not grounded", field="eps_r_other")
+        return self
+
+
+class ZoneCellInput(CalculatorInput, _Cell):
+    """The thickness of a zone plate's rings, and what a stack of layers does to the wave."""
+
+    example = {"frequency_ghz": 60, "eps_r": 4, "layers": [{"eps_r": 4, "thickness_mm": 2.5}]}
+
+
+class ZoneCellOutput(CalculatorOutput):
+    """The layers' transmission, relative to the same thickness of air; if grounded, reflection."""
+
+    thickness_mm: float | None
+    """The thickness that makes one phase step or, if grounded, the depth of one level."""
+    efficiency_percent: float
+    """The share of the power that this number of ideal levels focuses."""
+    te_magnitude: float | None
+    te_phase_deg: float | None
+    """From 0 to 360; positive is an advance."""
+    tm_magnitude: float | None
+    tm_phase_deg: float | None
 
 
 def calculate_cell(given: ZoneCellInput) -> ZoneCellOutput:
@@ -281,18 +288,10 @@ def calculate_cell(given: ZoneCellInput) -> ZoneCellOutput:
     )
 
 
-def _frequency_ghz(given: Wave) -> float:
+def _frequency_ghz(given: _WaveAndLevels) -> float:
     if given.wavelength_mm is None:
         return given.frequency_ghz or 0
     return 1000 * wavelength_m(1) / given.wavelength_mm
-
-
-def _surface(given: ZoneLensInput) -> LensSurface:
-    if given.sphere_radius_mm:
-        return Sphere(given.sphere_radius_mm / 1000)
-    if given.surface_focal_length_mm:
-        return Parabola(given.surface_focal_length_mm / 1000)
-    return Cone(given.cone_half_angle_deg or 90)
 
 
 LENS = Calculator(ZoneLensInput, ZoneLensOutput, calculate_lens)

@@ -1,4 +1,4 @@
-"""Where a compass points, by the World Magnetic Model."""
+"""Magnetic declination, by the World Magnetic Model."""
 
 import datetime
 from functools import lru_cache

@@ -18,6 +18,8 @@ from numpy.typing import NDArray
 
 from linkplan.core.errors import InputError, UnavailableError
 
+_loading = threading.Lock()
+
 
 class MapValue(NamedTuple):
     value: float
@@ -40,7 +42,6 @@ _DN1 = _Map("ITU-R P.453-13", "453/v12_dn65m_01d00_v1.npz", 0.75, 90, 0)
 _ROUGHNESS = _Map("ITU-R P.530-17 (GTOPO30)", "530/v16_gtopo_30.npz", 0.5, 90, 0)
 
 _grids: dict[_Map, NDArray[np.float32]] = {}
-_loading = threading.Lock()
 
 
 def rain_rate_mm_h(*, lat: float, lon: float) -> MapValue:

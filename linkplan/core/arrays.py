@@ -1,4 +1,4 @@
-"""Names for the array types, and the few index tricks that several packages share."""
+"""Names for the array types, and the array functions that several packages share."""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -17,7 +17,7 @@ def floats(values: ArrayLike) -> Floats:
 
 
 def pick(values: PerPath, chosen: Indices | Mask) -> PerPath:
-    """Return the numbers of some paths."""
+    """Return the values of the chosen paths; a single value stands for all of them."""
     return values[chosen] if isinstance(values, np.ndarray) else values
 
 

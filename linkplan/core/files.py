@@ -1,4 +1,4 @@
-"""Reading text as people save it, and writing files that are never left half done."""
+"""Reading text in common encodings, parsing JSON and TOML, and writing files atomically."""
 
 import codecs
 import json
@@ -107,7 +107,7 @@ def parse_toml(text: str, *, name: str) -> dict[str, Any]:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """Yield a scratch file's name; the file takes the place of ``path`` only if all goes well."""
+    """Yield a temporary file's path. It replaces ``path`` only if the block raises no error."""
     scratch = path.with_name(f".{path.name}.{os.getpid()}-{secrets.token_hex(4)}.part")
     try:
         yield scratch

@@ -1,4 +1,4 @@
-"""Where linkplan finds its own files, and what the environment asks of it."""
+"""The location of linkplan's own files, and the settings from environment variables."""
 
 import os
 import re
@@ -58,7 +58,7 @@ def font_dir() -> Path | None:
 
 
 def map_setting(name: str) -> str | None:
-    """Return ``street_tiles``, ``street_credit`` or their ``satellite_`` twins, if set."""
+    """Return the setting ``street_tiles``, ``street_credit`` or the same for ``satellite_``."""
     return os.environ.get(f"LINKPLAN_{name.upper()}") or None
 
 

@@ -1,7 +1,7 @@
 """Parabolic arcs of ground, and the search for where some measure of them is greatest.
 
-Nearly every question about a path is such a search. The arcs may belong to one path or to
-thousands, so that a single analysis and a batch get their answers from the same code.
+Clearance, horizons and required heights are all such searches. The arcs may belong to one path or
+to thousands, so that a single analysis and a batch use the same code.
 """
 
 from collections.abc import Callable
@@ -16,8 +16,8 @@ from linkplan.core.arrays import Floats, Indices, Mask, enumerate_repeats
 #: Takes the number of each point's path, its distance and its height. It must be smooth.
 Measure = Callable[[Indices, Floats, Floats], Floats]
 
-_COMB = np.linspace(0, 1, 9)[:, None]
-_CLOSER = np.array([[-1], [0], [1]]) / 256
+_SEARCH_STEPS = np.linspace(0, 1, 9)[:, None]
+_REFINING_STEPS = np.array([[-1], [0], [1]]) / 256
 
 
 class Peaks(NamedTuple):
@@ -30,7 +30,7 @@ class Peaks(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Arcs:
-    """Arcs that need not join. Near a site they must be short beside their distance from it."""
+    """Arcs that need not join. Each must be short compared with its distance from a site."""
 
     #: The path of each arc. The numbers rise from zero and leave none out.
     path: Indices
@@ -65,7 +65,7 @@ class Arcs:
         start_m, _, end_m = self.distances_m
         counts = np.ceil(2 * (end_m - start_m) / np.minimum(start_m, length_m[self.path] - end_m))
         arc, part = enumerate_repeats(counts.astype(np.intp))
-        return Arcs(self.path[arc], *self.at(arc, (part + _COMB[::4]) / counts[arc]))
+        return Arcs(self.path[arc], *self.at(arc, (part + _SEARCH_STEPS[::4]) / counts[arc]))
 
     def raised(self, by_m: Floats | float) -> "Arcs":
         return Arcs(self.path, self.distances_m, self.heights_m + by_m)
@@ -100,23 +100,25 @@ class Arcs:
     def _search(self, measure: Measure) -> tuple[Floats, Floats, Floats]:
         """Return each path's maximum, three values of each arc, and where the inner one lies.
 
-        Over one arc the measure is close to a parabola. Only an arc whose vertex is inside or
-        near, and might top the best value so far, needs a closer look.
+        Over one arc the measure is close to a parabola. An arc is searched more finely only if its
+        vertex is inside or near it, and might exceed the best value so far.
         """
         start, middle, end = values = measure(self.path, self.distances_m, self.heights_m)
         best, bow = values.max(axis=0), 2 * middle - start - end
         greatest, inner = np.maximum.reduceat(best, self._firsts), np.full(best.size, 0.5)
-        hopeful = (np.abs(end - start) < 3 * bow) & (best + bow / 4 >= greatest[self.path])
-        if (arcs := np.flatnonzero(hopeful)).size:
+        candidates = (np.abs(end - start) < 3 * bow) & (best + bow / 4 >= greatest[self.path])
+        if (arcs := np.flatnonzero(candidates)).size:
             path = self.path[arcs]
 
             def measured(t: Floats) -> Floats:
                 return measure(path, *self.at(arcs, t))
 
-            combed = measured(_COMB)
-            near = combed.argmax(axis=0).clip(1, _COMB.size - 2) + np.array([[-1], [0], [1]])
-            t = _vertex(_COMB[near, 0], np.take_along_axis(combed, near, axis=0))
-            around = t.clip(_CLOSER[2], 1 - _CLOSER[2]) + _CLOSER
+            sampled = measured(_SEARCH_STEPS)
+            near = sampled.argmax(axis=0).clip(1, _SEARCH_STEPS.size - 2) + np.array(
+                [[-1], [0], [1]]
+            )
+            t = _vertex(_SEARCH_STEPS[near, 0], np.take_along_axis(sampled, near, axis=0))
+            around = t.clip(_REFINING_STEPS[2], 1 - _REFINING_STEPS[2]) + _REFINING_STEPS
             inner[arcs] = t = _vertex(around, measured(around))
             values = values.copy()
             values[1, arcs] = measured(t)
@@ -132,9 +134,9 @@ def parabola(heights_m: Floats, t: Floats) -> Floats:
 
 
 def _vertex(t: Floats, values: Floats) -> Floats:
-    """Return the top of the parabola through three even steps, within a tooth of the comb."""
+    """Return the top of the parabola through three even steps, at most one search step away."""
     before, at, after = values
     bow = np.maximum(2 * at - before - after, 1e-300)
-    shift, most = (t[2] - t[1]) * (after - before) / 2, _COMB[1] * bow
+    shift, most = (t[2] - t[1]) * (after - before) / 2, _SEARCH_STEPS[1] * bow
     vertex: Floats = t[1] + np.minimum(np.maximum(shift, -most), most) / bow
     return np.minimum(np.maximum(vertex, 0), 1)

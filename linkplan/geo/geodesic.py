@@ -12,7 +12,7 @@ from linkplan.core.arrays import Floats, floats, polynomial
 
 WGS84 = Geod(ellps="WGS84")
 
-#: A degree of latitude, near enough for sizing cells and margins.
+#: A degree of latitude, accurate enough for the sizes of cells and margins.
 DEGREE_M = 111_195.0
 
 # Straight lines in degrees between waypoints this far apart stay within a millimeter of the
@@ -61,7 +61,7 @@ class Geodesic:
     @cached_property
     def waypoints_m(self) -> Floats:
         """Distances between which the path is straight on any map."""
-        # They crowd toward the ends, where an error moves the far antenna by many times itself.
+        # They are closer near the ends, where a small error moves the far antenna by much more.
         count = max(math.ceil(np.pi / 2 * self.length_m / self._step_m), 16)
         return floats(self.length_m / 2 * (1 - np.cos(np.arange(count + 1) * (np.pi / count))))
 
@@ -97,7 +97,10 @@ class Geodesic:
 
     @cached_property
     def _cubics(self) -> Floats:
-        """By power, then longitude, latitude and their changes a meter to the right, then piece."""
+        """The coefficients of the cubics, by power, quantity and piece.
+
+        The quantities are longitude, latitude, and the change in each per meter to the right.
+        """
         count = math.ceil(self.length_m / self._step_m / _STEPS_A_PIECE)
         x = np.arange(3 * count + 1) * (self.length_m / (3 * count))
         one = np.ones_like(x)

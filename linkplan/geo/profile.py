@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike
 from linkplan.core.arrays import Floats, Indices, Mask, enumerate_repeats, polynomial, runs
 from linkplan.geo.arcs import Arcs, Peaks, parabola
 
-#: Ground this close to a site is where the mast stands, and is no obstacle.
+#: Ground this close to a site is the mast's footing, and is not an obstacle.
 FOOTING_M = 1.0
 
 #: The limit on the points of a given profile, and on the cells that a path may cross.
@@ -71,7 +71,7 @@ class Profile:
     def arcs_through_quarters(height_m: Floats) -> Floats:
         """Return the ``heights_m`` of arcs, from heights taken at their ``quarter_points``.
 
-        Those points lie well inside each arc, so a wall or a void at its edge cannot leak in.
+        Those points lie well inside each arc, so a wall or a void at its edge has no effect.
         """
         first, middle, last = height_m
         start, end = 3 * (first - middle) + last, 3 * (last - middle) + first
@@ -91,6 +91,13 @@ class Profile:
         """Which arcs have no height."""
         missing: Mask = np.isnan(self.heights_m[1])
         return missing
+
+    @property
+    def can_obstruct(self) -> Mask:
+        """Which arcs have a height, and their middle more than ``FOOTING_M`` from both sites."""
+        middle_m = self.distances_m[1]
+        between: Mask = (middle_m > FOOTING_M) & (middle_m < self.length_m - FOOTING_M)
+        return between & ~self.missing
 
     @property
     def ends_m(self) -> Floats:
@@ -145,10 +152,9 @@ class Profile:
 
     @cached_property
     def arcs(self) -> Arcs | None:
-        """The known ground between the two footings, if there is any, cut finer near the ends."""
+        """The ground that ``can_obstruct``, in shorter arcs near the ends; ``None`` if none can."""
         fine = self.split(graded_edges(self.length_m))
-        middle_m = fine.distances_m[1]
-        keep = (middle_m > FOOTING_M) & (middle_m < self.length_m - FOOTING_M) & ~fine.missing
+        keep = fine.can_obstruct
         return Arcs.of_one_path(fine.distances_m, fine.heights_m).only(keep) if keep.any() else None
 
     def peak(self, measure: Callable[[Floats, Floats], Floats]) -> Peak | None:
@@ -170,11 +176,11 @@ class Profile:
         before, after = np.append(start[0], end), np.append(start, end[-1])
         wall = np.flatnonzero(np.abs(after - before) > _SMALLEST_STEP_M)
         rising = after[wall] > before[wall]
-        room_m = np.minimum(widths_m[wall - rising] / 3, _WALL_THICKNESS_M)
+        wall_m = np.minimum(widths_m[wall - rising] / 3, _WALL_THICKNESS_M)
         parts = [
             (self.edges_m, np.fmax(before, after)),
             (self.edges_m[arc] + t * widths_m[arc], parabola(self.heights_m.take(arc, 1), t)),
-            (self.edges_m[wall] + np.where(rising, -room_m, room_m), np.fmin(before, after)[wall]),
+            (self.edges_m[wall] + np.where(rising, -wall_m, wall_m), np.fmin(before, after)[wall]),
             (self.distances_m[1, self.missing], middle[self.missing]),
         ]
         x, h = map(np.concatenate, zip(*parts, strict=True))
@@ -186,7 +192,7 @@ class Profile:
 
     @cached_property
     def _level_m(self) -> float | None:
-        """The height of a profile that is one level step, as most clutter, water and doubt are."""
+        """The height of a profile that is one level step, as most of clutter and water are."""
         start, middle, end = self.heights_m[:, 0].tolist()
         return middle if self.edges_m.size == 2 and start == middle == end else None
 
@@ -207,7 +213,7 @@ class Profile:
 
 
 def graded_edges(length_m: float) -> Floats:
-    """Return distances that crowd toward both ends of a path, starting at the footings."""
+    """Return distances that are closer near both ends of a path, starting at ``FOOTING_M``."""
     count = math.ceil(math.log(length_m / 2 / FOOTING_M, _GROWTH))
     from_end_m = FOOTING_M * _GROWTH ** np.arange(count)
     return np.concatenate([from_end_m, [length_m / 2], length_m - from_end_m[::-1]])
@@ -227,7 +233,7 @@ def quarter_points(edges_m: Floats) -> Floats:
 
 
 def in_km(stretches_m: list[tuple[float, float]]) -> list[list[float]]:
-    """Return stretches of a path as warnings hold them."""
+    """Return stretches of a path in kilometers, as the values of a warning."""
     return [[start_m / 1000, end_m / 1000] for start_m, end_m in stretches_m]
 
 

@@ -1,4 +1,4 @@
-"""How much room a ray has over the ground, and the antenna heights that would give it enough."""
+"""A ray's clearance over the ground, and the antenna heights that meet the clearance rules."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -8,11 +8,11 @@ import numpy as np
 from linkplan.core.arrays import Floats, Indices, Mask, PerPath, pick
 from linkplan.geo.arcs import Arcs, Peaks
 from linkplan.geo.profile import Peak, Profile
-from linkplan.propagation.earth import low_k
+from linkplan.propagation.earth import minimum_k
 from linkplan.propagation.ray import Ray, Rays
 
-# The profile follows the geodesic to about a millimeter. Required heights allow for that,
-# because ground near one end moves the antenna at the other by a thousand times as much.
+# The profile follows the geodesic to about a millimeter. Required heights allow for that error,
+# because ground near one end moves the antenna at the other end by a thousand times as much.
 PROFILE_ERROR_M = 0.002
 
 
@@ -44,7 +44,7 @@ def preset(name: str, rays: Rays) -> list[Rules]:
     long_tropical = (name == "p530_tropical") & (rays.length_m > 30_000)
     return [
         Rules(rays.k_factor, 1.0),
-        Rules(low_k(rays.length_m), np.where(long_tropical, 0.6, 0.3)),
+        Rules(minimum_k(rays.length_m), np.where(long_tropical, 0.6, 0.3)),
     ]
 
 
@@ -60,27 +60,27 @@ def worst_points(rays: Rays, ground: Arcs) -> Peaks:
 
 
 def worst_point(ray: Ray, profile: Profile) -> Peak | None:
-    """Return the same for one path; nothing if none of its ground is known."""
+    """Return the ``worst_points`` of one path, or ``None`` if all of its ground is missing."""
     return Peak.first_of(worst_points(ray, profile.arcs)) if profile.arcs else None
 
 
 def keeps(rays: Rays, ground: Arcs, rule: Rule | Rules) -> Mask:
-    """Tell on which paths a rule holds."""
+    """Tell which paths meet a rule."""
     rays = rays.at_k(rule.k_factor)
     return -ground.highest(lambda path, x, h: -rays[path].fresnel_ratio(x, h)) >= rule.fresnel_ratio
 
 
 def shortfall_m(rays: Rays, rule: Rule | Rules, *, distance_m: Floats, ground_m: Floats) -> Floats:
-    """Return how much higher the ray must pass over each point; negative where there is spare."""
+    """Return how much higher the ray must pass over each point; negative if it meets the rule."""
     clearance_m = rays.at_k(rule.k_factor).clearance_m(distance_m, ground_m)
     return rule.fresnel_ratio * rays.radius_m(distance_m) - clearance_m
 
 
 def required_heights_m(rays: Rays, ground: Arcs, rules: Iterable[Rule | Rules]) -> Floats:
-    """Return the lowest antennas that keep every rule, the other end staying put: a's, then b's.
+    """Return the lowest antenna heights that meet every rule: a row for ``a``, and one for ``b``.
 
-    The ray pivots on the other end, so a shortfall at a distance d from there takes length/d
-    times as much at the end that is raised.
+    Each holds with the other antenna unchanged. The ray pivots on that antenna, so a shortfall at a
+    distance d from it needs length/d times as much height at the end that is raised.
     """
 
     def rise_m(rule: Rules, raising_a: bool) -> Floats:

@@ -1,4 +1,4 @@
-"""The curved earth and the refracting air, by the effective-radius model.
+"""Earth curvature and atmospheric refraction, by the effective-radius model.
 
 A ray in air whose refractivity falls evenly with height is drawn straight over an earth of
 radius k times the true one. A flat earth is ``k_factor = math.inf``.
@@ -32,8 +32,8 @@ def k_from_gradient(gradient_n_km: float) -> float:
     return 1 / curvature if curvature > 0 else math.inf
 
 
-def low_k(length_m: ArrayLike) -> Floats:
-    """Return the k-factor exceeded for 99.9 % of the worst month on a path of this length.
+def minimum_k(length_m: ArrayLike) -> Floats:
+    """Return the minimum k: that exceeded for 99.9 % of the worst month on a path of this length.
 
     A fit to the curve for continental temperate climate in ITU-R P.530-19, section 2.2.2:
     157/(144 + 2670/d), for d km. It keeps falling on short paths (0.38 at 10 km), so it is taken

@@ -1,6 +1,7 @@
 """The first Fresnel zone in cross-section: what comes nearest the ray, and how much it blocks.
 
-Each row of ``across_m`` and ``top_m`` is one cut across the path, from left to right.
+In the functions for cross-sections, each row of ``across_m`` and ``top_m`` is one cross-section of
+the path, from left to right.
 """
 
 import numpy as np
@@ -12,9 +13,9 @@ from linkplan.propagation.ray import Ray
 def nearest_in_cuts(
     ray: Ray, distance_m: Floats, across_m: Floats, top_m: Floats
 ) -> tuple[Floats, Floats]:
-    """Return, for each cut, the ray's distance from the surface and the offset at which it lies.
+    """Return each cross-section's least distance from ray to surface, and its offset.
 
-    The surface runs straight between the samples. Missing samples are passed over.
+    The surface runs straight between the samples. Missing samples are skipped.
     """
     y, z = across_m, ray.clearance_m(distance_m[:, None], top_m)
     dy, dz = np.diff(y), np.diff(z)

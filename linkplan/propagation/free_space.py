@@ -1,4 +1,4 @@
-"""Waves with nothing in their way."""
+"""Wavelength and free-space loss."""
 
 from typing import overload
 

@@ -1,4 +1,4 @@
-"""Fresnel zones."""
+"""The radius of a Fresnel zone, and the diffraction parameter ν."""
 
 import math
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from linkplan.core.arrays import Floats, floats
 
-#: Each line's frequency in GHz, then a1 to a6.
+#: Table 1: each line's frequency in GHz, then a1 to a6.
 OXYGEN = np.array(
     [
         [50.474214, 0.975, 9.651, 6.69, 0.0, 2.566, 6.85],
@@ -56,7 +56,7 @@ OXYGEN = np.array(
     ]
 )
 
-#: Each line's frequency in GHz, then b1 to b6.
+#: Table 2: each line's frequency in GHz, then b1 to b6.
 WATER_VAPOR = np.array(
     [
         [22.23508, 0.1079, 2.144, 26.38, 0.76, 5.087, 1.0],
@@ -99,9 +99,9 @@ WATER_VAPOR = np.array(
 
 
 @lru_cache(maxsize=256)
-def gas_loss_db_km(*, frequency_ghz: float, **air: float) -> float:
+def gas_loss_db_km(*, frequency_ghz: float, **atmosphere: float) -> float:
     """Return the ``gas_losses_db_km`` at one frequency."""
-    return gas_losses_db_km(frequency_ghz=np.array([frequency_ghz], float), **air).item()
+    return gas_losses_db_km(frequency_ghz=np.array([frequency_ghz], float), **atmosphere).item()
 
 
 def gas_losses_db_km(

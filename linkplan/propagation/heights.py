@@ -1,4 +1,4 @@
-"""The trade between the two antenna heights, and the pair that takes the least mast.
+"""The trade-off between the two antenna heights, and the pair with the least total height.
 
 At a share t of the way, the ray must pass at or above some height y, so (1 - t)·a + t·b ≥ y. Only
 the points on the upper convex hull of y(t) can bind, and the lowest rays are its tangents.
@@ -38,7 +38,7 @@ class Heights(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class HeightTradeoff:
-    """The pairs of antenna heights that keep a list of clearance rules over the known ground."""
+    """The pairs of antenna heights that meet a list of clearance rules over the known ground."""
 
     a: MastLimits
     b: MastLimits
@@ -60,15 +60,15 @@ class HeightTradeoff:
     def least_total(self) -> Heights | None:
         """The allowed pair with the least sum, or ``None`` if no allowed pair passes.
 
-        Of the pairs within a millimeter of that sum, it is the most even one.
+        Of the pairs within a millimeter of that sum, it is the one with the most equal heights.
         """
         if not self._passes(self.a.max_agl_m, self.b.max_agl_m):
             return None
         if not (tilts_m := self._tilts_m):
             return Heights(self.a.min_agl_m, self.b.min_agl_m)
 
-        # With the tilt s = b - a, a point asks for a sum of 2y + (1 - 2t)s. The sum is least
-        # where the ray lies along the hull's edge at midpath, or as near to that as is allowed.
+        # With the tilt s = b - a, a point requires a sum of 2y + (1 - 2t)s. The sum is least where
+        # the ray lies along the hull's edge at midpath, or as near to that as is allowed.
         t, y = self.share, self.need_m
         edge_tilts_m = np.concatenate([[np.inf], np.diff(y) / np.diff(t), [-np.inf]])
         best_m = np.clip(edge_tilts_m[np.searchsorted(t, 0.5)], *tilts_m)
@@ -123,7 +123,7 @@ class HeightTradeoff:
 
 
 def _binding_points(ray: Ray, profile: Profile, rules: list[Rule]) -> tuple[Floats, Floats]:
-    """Return the hull of the rules' shortfall, following the arcs that may touch it closely."""
+    """Return the upper hull of the rules' shortfall, sampling finely the arcs that are near it."""
     if not (rules and profile.arcs):
         return np.empty(0), np.empty(0)
 

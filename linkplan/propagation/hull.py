@@ -1,4 +1,4 @@
-"""The line that a string takes when it is pulled taut over some points."""
+"""The upper convex hull of points: the line of a string stretched over them."""
 
 import numpy as np
 
@@ -20,7 +20,7 @@ def highest_in_order(x: Floats, y: Floats, same_m: float = 0.0) -> tuple[Floats,
 
 def upper_hull(x: Floats, y: Floats) -> Indices:
     """Return the points that the string touches, both ends included. Distances must rise."""
-    # A point cannot touch if either end sees a farther one above it.
+    # A point cannot touch if it is under the line from either end to a farther point.
     seen = np.ones(x.size, bool)
     for way in (1, -1):
         far, over = np.abs(x[::way][1:] - x[::way][0]), y[::way][1:] - y[::way][0]

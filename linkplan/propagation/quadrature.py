@@ -10,6 +10,11 @@ from linkplan.core.errors import InputError
 
 _rule = cache(np.polynomial.legendre.leggauss)
 
+_ORDER = 16
+
+#: Sixteen Gauss points follow this much phase to better than one part in a million.
+_PANEL_RAD = 16.0
+
 
 def gauss_panels(bounds: Floats, *, order: int) -> tuple[Floats, Floats]:
     """Return points and their weights, ``order`` of them between each bound and the next."""
@@ -18,16 +23,10 @@ def gauss_panels(bounds: Floats, *, order: int) -> tuple[Floats, Floats]:
     return (start + half * (1 + nodes)).ravel(), (half * weights).ravel()
 
 
-_ORDER = 16
-
-#: Sixteen Gauss points follow this much phase to better than one part in a million.
-_PANEL_RAD = 16.0
-
-
 def gauss_points(
     start: float, stop: float, *, phase_rad: float, most: int, field: str
 ) -> tuple[Floats, Floats]:
-    """Return points and weights for an integrand that turns no faster than ``phase_rad`` in all.
+    """Return points and weights for an integrand whose phase changes by at most ``phase_rad``.
 
     If that takes more than ``most`` points, the input ``field`` is refused as too large.
     """

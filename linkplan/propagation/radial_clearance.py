@@ -1,7 +1,7 @@
-"""The lowest antenna that keeps the clearance rules, for many far ends at once.
+"""The lowest antenna that meets the clearance rules, for many far ends at once.
 
-A ray that leaves an antenna of height h for a site at distance L keeps a rule over the ground
-at distance x if its slope is at least
+A ray from an antenna of height h to a site at distance L meets a rule over the ground at distance x
+if its slope is at least
 
     s(x, L) = (top(x) - h)/x + (L - x)/2kR + ratio·√(λ(1/x - 1/L))
 
@@ -23,7 +23,7 @@ from linkplan.propagation.fresnel import fresnel_radius_m
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class RadialClearance:
-    """One antenna, and the rules that a leg of each of several lengths must keep."""
+    """One antenna, and the clearance rules for a leg of each of several lengths."""
 
     antenna_m: float
     frequency_ghz: float
@@ -33,7 +33,7 @@ class RadialClearance:
     fresnel_ratio: Floats
 
     def nearest(self, count: int) -> "RadialClearance":
-        """Return the same for the first lengths alone."""
+        """Return a copy with only the first ``count`` lengths."""
         k_factor, ratio = self.k_factor[:, :count], self.fresnel_ratio[:, :count]
         return replace(self, length_m=self.length_m[:count], k_factor=k_factor, fresnel_ratio=ratio)
 

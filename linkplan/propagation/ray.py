@@ -1,4 +1,4 @@
-"""The direct ray between two antennas, and how points of the ground stand against it."""
+"""The direct ray between two antennas, and its clearance over points of the ground."""
 
 from dataclasses import dataclass, replace
 from typing import Self
@@ -30,11 +30,11 @@ class Rays:
         return Rays(**{name: pick(values, chosen) for name, values in vars(self).items()})
 
     def reversed(self) -> Self:
-        """Return the same from ``b`` to ``a``."""
+        """Return the rays from ``b`` to ``a``."""
         return replace(self, a_height_m=self.b_height_m, b_height_m=self.a_height_m)
 
     def at_k(self, k_factor: PerPath) -> Self:
-        """Return the same in other air."""
+        """Return the same rays at another k-factor."""
         return (
             self if k_factor is self.k_factor else type(self)(**vars(self) | {"k_factor": k_factor})
         )

@@ -1,1 +1,1 @@
-"""Where the ground is, and what stands on it. Nothing here knows about radio."""
+"""Ground heights and clutter: their sources, their quality, and profiles. No radio physics."""

@@ -1,4 +1,4 @@
-"""The ground as it looks in sunlight, for maps."""
+"""Hillshade, for maps."""
 
 import math
 

@@ -19,9 +19,9 @@ def test_on_long_legs_the_gain_is_both_antennas_less_the_feeder():
 
 @pytest.mark.parametrize("diameter_m", [1.2, 3])
 @pytest.mark.parametrize(
-    ("leg_m", "caution_db"), [(20, 5), (100, 5), (300, 3), (700, 0.4), (3000, 0.03)]
+    ("leg_m", "understated_db"), [(20, 5), (100, 5), (300, 3), (700, 0.4), (3000, 0.03)]
 )
-def test_a_short_leg_is_not_overstated(diameter_m, leg_m, caution_db):
+def test_a_short_leg_is_not_overstated(diameter_m, leg_m, understated_db):
     radius_m, weights = lit_dish.hoops(3)
     mean_field = weights @ lit_dish.field(diameter_m, along_m=leg_m, across_m=radius_m)
     shortfall_db = -20 * np.log10(abs(mean_field) * leg_m)
@@ -33,7 +33,7 @@ def test_a_short_leg_is_not_overstated(diameter_m, leg_m, caution_db):
         a_beam=lit_dish.beam(diameter_m),
     )
 
-    assert 0 < pair.far_field_gain_db - shortfall_db - pair.gain_db(legs) < caution_db
+    assert 0 < pair.far_field_gain_db - shortfall_db - pair.gain_db(legs) < understated_db
 
 
 def test_coupling_never_passes_0_db_even_if_the_diameter_is_too_small_for_the_gain():

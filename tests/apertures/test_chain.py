@@ -99,7 +99,7 @@ def test_huge_faces_in_a_narrow_beam_leave_free_space():
     assert planned_db == pytest.approx(20 * np.log10(4 * np.pi * 9070 / WAVE_M), abs=0.01)
 
 
-def test_doubts_are_named_once():
+def test_each_warning_is_given_once():
     link = chain([face(1, 1), face(1, 1, tilt_deg=15), PAIR], [5000, 500, 5000, 90])
 
     codes = [warning.code for warning in link.warnings()]

@@ -92,7 +92,7 @@ def test_a_misplaced_ring_matches_a_sum_of_spherical_waves(offset_m):
     assert ring().field(offset_m=offset_m) == pytest.approx(expected, abs=0.002)
 
 
-def test_other_air_moves_the_ray_by_the_change_of_the_bulge():
+def test_another_k_factor_moves_the_ray_by_the_change_of_the_bulge():
     moved_m = 400 * 25_000 / (2 * 6_371_000) * (3 / 2 - 3 / 4)
 
     gain_db = ring().worst_gain_db(k_factors=(2 / 3, 2), design_k_factor=4 / 3)
@@ -102,7 +102,7 @@ def test_other_air_moves_the_ray_by_the_change_of_the_bulge():
     assert gain_db < ring().gain_db() - 1
 
 
-def test_a_ring_far_out_on_a_long_path_can_do_harm_in_other_air():
+def test_a_ring_far_out_on_a_long_path_can_do_harm_at_other_k_factors():
     director = ring(length_m=100_000, distance_m=40_000)
 
     assert director.worst_gain_db(k_factors=(0.5, np.inf), design_k_factor=4 / 3) < -3

@@ -84,7 +84,7 @@ def test_grid_references(mgrs, utm, position):
         ("1 " * 100, "limit"),
     ],
 )
-def test_doubt_is_explained(text, reason):
+def test_ambiguous_text_is_refused_with_a_reason(text, reason):
     with pytest.raises(InputError, match=reason):
         parse_position(text)
 

@@ -36,8 +36,10 @@ def needs(profile, a, b):
     """Return, for every other meter, its share of the way and the height that the rules ask for."""
     x = np.concatenate([[1], np.arange(2, 20e3, 2.0), [20e3 - 1]])
     t, focal_m = x / 20e3, x * (20e3 - x) / 20e3
-    room_m = [focal_m * 10e3 / (k * 6_371_000) + n * np.sqrt(0.0499654 * focal_m) for k, n in RULES]
-    need_m = profile.at(x) + np.max(room_m, axis=0) - (1 - t) * a.ground_m - t * b.ground_m
+    clearance_m = [
+        focal_m * 10e3 / (k * 6_371_000) + n * np.sqrt(0.0499654 * focal_m) for k, n in RULES
+    ]
+    need_m = profile.at(x) + np.max(clearance_m, axis=0) - (1 - t) * a.ground_m - t * b.ground_m
     return t[need_m > 2], need_m[need_m > 2]
 
 

@@ -102,7 +102,7 @@ def test_a_missing_crs_is_stated_as_an_assumption():
     assert "positions in WGS84 degrees (crs)" in analysis.terrain.sources[0].assumed
 
 
-def test_ellipsoidal_heights_are_noticed_and_an_offset_mends_them():
+def test_ellipsoidal_heights_are_detected_and_an_offset_corrects_them():
     fields = link((34.01, -118.04), (34.04, -118.01))
     tiles = [f"copernicus/los_angeles_tile_{n}.tif" for n in range(4)]
     ellipsoid = "copernicus/los_angeles_dem_ellipsoid.tif"

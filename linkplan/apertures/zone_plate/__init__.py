@@ -1,11 +1,11 @@
 """Fresnel zone plates.
 
-A plate is a zone map (``zones``) filled with cells (``cells``) and lit by a feed (``feed``). Its
-far field is a Kirchhoff sum: ``bessel`` for round plates fed on their axis, ``kirchhoff`` for any
-other. All else follows from that sum. The time factor is exp(+jωt).
+A ``plate`` is a map of zones, filled with ``cells`` and lit by a feed. Its far field is a Kirchhoff
+sum: ``bessel`` for round plates fed on their axis, ``kirchhoff`` for any other. ``radiation``
+chooses between them, so start there. The time factor is exp(+jωt).
 
-The sum wants zones over a wavelength wide, a focus over five wavelengths away and rays within
-45° of the normal; ``validity`` warns of the rest.
+The sum is valid for zones over a wavelength wide, a focus over five wavelengths away and rays
+within 45° of the normal. ``plate_warnings`` reports any other case.
 
 References
 ----------

@@ -1,4 +1,4 @@
-"""The far field of a round plate that is fed on its axis.
+"""The far field of a round aperture fed on its axis: a zone plate, or the dish to compare it with.
 
 The Kirchhoff integral around each circle is a Bessel function, which leaves one integral along
 the radius (Hristov and Herben, eqs. (38) to (48)). With u the feed's field on the plate,
@@ -8,60 +8,33 @@ the radius (Hristov and Herben, eqs. (38) to (48)). With u the feed's field on t
 """
 
 import math
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import j0, j1
 
 from linkplan.apertures.materials import Slab
-from linkplan.apertures.zone_plate.plate import FarField, Plate, Polarized, zone_samples
+from linkplan.apertures.zone_plate.plate import FarField, Feed, Plate, Polarized, zone_samples
 from linkplan.core.arrays import Complexes, Floats, Indices
+from linkplan.propagation.decibels import power_db
 from linkplan.propagation.free_space import wavelength_m
 
+_BLOCK = 500_000  # Bessel values held at once
 
-class FeedRays(NamedTuple):
-    #: Of the angle at which each leaves the feed.
+
+class _FeedRays(NamedTuple):
+    """Rays from the feed to the radiating aperture, through a thin screen or thick rings."""
+
+    #: The cosine of the angle at which each leaves the feed.
     cosine: Floats
     #: The path whose delay, with the cell's insertion phase, is that of the ray.
     path_m: Floats
-    #: The distance by which the field has thinned.
+    #: The distance that sets the field's spreading loss.
     spread_m: Floats
     #: Where each meets the aperture, and how fast that grows with the radius on the plate.
     radius_m: Floats
     stretch: Floats
-
-
-def straight_rays(plate: Plate, radius_m: Floats) -> FeedRays:
-    """Return the rays to these radii on a thin screen through the middle of the plate."""
-    path_m = np.hypot(plate.zones.distance_m, radius_m)
-    return FeedRays(
-        plate.zones.distance_m / path_m, path_m, path_m, radius_m, np.ones_like(radius_m)
-    )
-
-
-def refracted_rays(plate: Plate, radius_m: Floats, zone: Indices) -> FeedRays:
-    """Return the rays that enter dielectric rings at these radii, and radiate from the far face.
-
-    The model is Kamburov's, in the form of Hristov and Herben's eqs. (21) to (36). A ray meets
-    only the material of the ring that it enters.
-    """
-    eps_r = np.array([cell.eps_r if isinstance(cell, Slab) else 1.0 for cell in plate.cells.each])
-    eps_r = eps_r[zone % plate.cells.levels]
-    near_m, thickness_m = plate.focal_length_m, plate.cells.thickness_m
-    far_m, slope = near_m + thickness_m, radius_m / near_m
-    cosine = 1 / np.hypot(1, slope)
-    flattening = np.sqrt(eps_r + (eps_r - 1) * slope**2)  # of the slope, by Snell's law
-    leaving_m = radius_m + thickness_m * slope / flattening
-    return FeedRays(
-        cosine,
-        path_m=(far_m + leaving_m * slope) * cosine,
-        spread_m=far_m / cosine,
-        radius_m=leaving_m,
-        stretch=1 + thickness_m / near_m * eps_r / flattening**3,
-    )
-
-
-_BLOCK = 500_000  # Bessel values held at once
 
 
 class RoundField(FarField):
@@ -116,9 +89,9 @@ def round_field(plate: Plate, frequency_ghz: float) -> RoundField:
     phase_rad = k * np.diff(edges_m) * (1 + steepest)
     radius_m, weight_m, zone = zone_samples(edges_m, phase_rad=phase_rad)
     rays = (
-        refracted_rays(plate, radius_m, zone)
+        _refracted_rays(plate, radius_m, zone)
         if plate.thick_rays
-        else straight_rays(plate, radius_m)
+        else _straight_rays(plate, radius_m)
     )
     tm, te = plate.cells.coefficients(zone, rays.cosine, frequency_ghz=frequency_ghz)
     lit = plate.feed.field(rays.cosine) * np.exp(-1j * k * rays.path_m) / rays.spread_m
@@ -130,6 +103,86 @@ def round_field(plate: Plate, frequency_ghz: float) -> RoundField:
         radius_m=rays.radius_m,
         parts=circles * (tm * rays.cosine + te),
         imbalance=circles * (tm * rays.cosine - te),
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Paraboloid:
+    """The dish to compare a plate with: a perfect paraboloid with the same kind of feed.
+
+    This is Baggen's chapter 6. Like the plate it has no blockage and no errors of shape, so it is
+    better than a real dish, and than the dish of a link. Its rim lies in front of its feed: the
+    focal length is over a quarter of the diameter.
+    """
+
+    diameter_m: float
+    focal_length_m: float
+    feed: Feed
+
+    @classmethod
+    def beside(cls, plate: Plate) -> "Paraboloid":
+        """Return the dish of a plate's diameter, taper and focal length, with F/D at least 0.5."""
+        diameter_m = plate.zones.diameter_m
+        focal_length_m = max(plate.focal_length_m, diameter_m / 2)
+        dish = cls(diameter_m=diameter_m, focal_length_m=focal_length_m, feed=plate.feed)
+        return dish.tapered(plate.edge_taper_db)
+
+    @property
+    def rim_deg(self) -> float:
+        return 2 * math.degrees(math.atan(self.diameter_m / (4 * self.focal_length_m)))
+
+    def tapered(self, taper_db: float) -> "Paraboloid":
+        """Return the dish with the feed that gives this edge taper, or else the broadest."""
+        feed = Feed.falling(by_db=self._spreading_db - taper_db, at_deg=self.rim_deg)
+        return replace(self, feed=feed)
+
+    def far_field(self, frequency_ghz: float) -> RoundField:
+        k, edges_m = 2 * np.pi / wavelength_m(frequency_ghz), np.linspace(0, self.diameter_m / 2, 3)
+        radius_m, weight_m, _ = zone_samples(edges_m, phase_rad=k * np.diff(edges_m))
+        half_angle = np.arctan(radius_m / (2 * self.focal_length_m))
+        lit = self.feed.field(np.cos(2 * half_angle)) * np.cos(half_angle) ** 2
+        parts = (k * lit * radius_m * weight_m / self.focal_length_m).astype(complex)
+        return RoundField(
+            frequency_ghz=frequency_ghz,
+            diameter_m=self.diameter_m,
+            spillover=self.feed.share_within(self.rim_deg),
+            radius_m=radius_m,
+            parts=parts,
+            imbalance=0 * parts,
+        )
+
+    @property
+    def _spreading_db(self) -> float:
+        return float(power_db(math.cos(math.radians(self.rim_deg) / 2) ** 4))
+
+
+def _straight_rays(plate: Plate, radius_m: Floats) -> _FeedRays:
+    """Return the rays to these radii on a thin screen through the middle of the plate."""
+    path_m = np.hypot(plate.zones.distance_m, radius_m)
+    return _FeedRays(
+        plate.zones.distance_m / path_m, path_m, path_m, radius_m, np.ones_like(radius_m)
+    )
+
+
+def _refracted_rays(plate: Plate, radius_m: Floats, zone: Indices) -> _FeedRays:
+    """Return the rays that enter dielectric rings at these radii, and radiate from the far face.
+
+    The model is Kamburov's, in the form of Hristov and Herben's eqs. (21) to (36). A ray meets
+    only the material of the ring that it enters.
+    """
+    eps_r = np.array([cell.eps_r if isinstance(cell, Slab) else 1.0 for cell in plate.cells.each])
+    eps_r = eps_r[zone % plate.cells.levels]
+    near_m, thickness_m = plate.focal_length_m, plate.cells.thickness_m
+    far_m, slope = near_m + thickness_m, radius_m / near_m
+    cosine = 1 / np.hypot(1, slope)
+    flattening = np.sqrt(eps_r + (eps_r - 1) * slope**2)  # of the slope, by Snell's law
+    leaving_m = radius_m + thickness_m * slope / flattening
+    return _FeedRays(
+        cosine,
+        path_m=(far_m + leaving_m * slope) * cosine,
+        spread_m=far_m / cosine,
+        radius_m=leaving_m,
+        stretch=1 + thickness_m / near_m * eps_r / flattening**3,
     )
 
 

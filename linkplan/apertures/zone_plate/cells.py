@@ -1,4 +1,4 @@
-"""What fills the zones.
+"""Cells: the material or stack of layers that fills each zone of a plate.
 
 A plate of Q levels repeats Q cells from its center outward. Level q must advance the phase by
 2πq/Q, to make up for the longer path. Each cell is taken for an endless sheet, so the walls
@@ -51,7 +51,7 @@ class PrintedGrid(Material):
 class Sandwich(Material):
     """Slabs and grids, listed from the side of the feed, perhaps on a ground plane.
 
-    Each is alike from both sides, so its echoes with all that lies behind it sum in closed form.
+    Each layer is symmetric, so its multiple reflections with those behind it sum in closed form.
     """
 
     layers: tuple[Slab | PrintedGrid, ...]
@@ -62,9 +62,8 @@ class Sandwich(Material):
         return sum(layer.thickness_m for layer in self.layers)
 
     def _response(self, wave_m: float, cosine: Floats, mode: Mode) -> Response:
-        passed, returned = (OpaqueSheet() if self.grounded else OPEN)._response(
-            wave_m, cosine, mode
-        )
+        backing = OpaqueSheet() if self.grounded else OPEN
+        passed, returned = backing._response(wave_m, cosine, mode)
         for layer in reversed(self.layers):
             through, back = layer._response(wave_m, cosine, mode)
             there_and_back = through**2 * np.exp(-4j * np.pi * cosine * layer.thickness_m / wave_m)
@@ -79,7 +78,7 @@ OPEN = PhaseStep(0.0)
 def coefficient(
     cell: Material, frequency_ghz: float, incidence_deg: Floats, mode: Mode
 ) -> Complexes:
-    """Return what a cell sends on toward the target: its transmission, or if grounded its echo."""
+    """Return a cell's transmission or, if it is grounded, its reflection."""
     response = cell.response(frequency_ghz, incidence_deg=incidence_deg, mode=mode)
     is_mirror = isinstance(cell, Sandwich) and cell.grounded
     return response.reflection if is_mirror else response.transmission
@@ -90,7 +89,7 @@ class Cells:
     """One cell for each level."""
 
     each: tuple[Material, ...]
-    #: What the wave passes through, and so nothing for a reflector.
+    #: The thickness that the wave passes through; zero for a reflector.
     thickness_m: float = 0.0
 
     @property
@@ -130,7 +129,7 @@ class Step(NamedTuple):
     def thickness_m(self, eps_r: float, eps_r_other: float) -> float:
         """Return the thickness at which two materials differ by one level.
 
-        This is Hristov and Herben's eq. (7), which leaves out the echoes inside the plate.
+        This is Hristov and Herben's eq. (7), which leaves out the reflections inside the plate.
         """
         if (contrast := abs(self._index(eps_r) - self._index(eps_r_other))) < _LEAST_CONTRAST:
             raise InputError(
@@ -160,7 +159,7 @@ def soret(*, negative: bool = False) -> Cells:
 
 
 def ideal_phase(levels: int) -> Cells:
-    """Return the staircase that real plates approach."""
+    """Return the ideal phase steps that real plates approach."""
     return Cells(tuple(PhaseStep(level / levels) for level in range(levels)))
 
 
@@ -178,7 +177,7 @@ def grooved(
 
 
 def layered(stacks: Sequence[Sandwich]) -> Cells:
-    """Return any stack for each level."""
+    """Return cells from a given stack of layers for each level."""
     return Cells(tuple(stacks), max(stack.thickness_m for stack in stacks))
 
 

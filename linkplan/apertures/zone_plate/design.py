@@ -13,8 +13,14 @@ from scipy.optimize import minimize_scalar
 from linkplan.apertures.materials import OpaqueSheet
 from linkplan.apertures.zone_plate.bessel import round_field
 from linkplan.apertures.zone_plate.cells import Cells
-from linkplan.apertures.zone_plate.plate import USUAL_TAPER_DB, Feed, Plate, zone_map
-from linkplan.apertures.zone_plate.zones import MOST_ZONES, distance_to_fill_m
+from linkplan.apertures.zone_plate.plate import (
+    MOST_ZONES,
+    USUAL_TAPER_DB,
+    Feed,
+    Plate,
+    distance_to_fill_m,
+    zone_map,
+)
 from linkplan.core.errors import InputError
 from linkplan.propagation.decibels import field_ratio
 from linkplan.propagation.free_space import wavelength_m
@@ -28,7 +34,7 @@ _SPARE_DB = 0.01
 
 
 @dataclass(frozen=True, kw_only=True)
-class Designer:
+class PlateDesigner:
     cells: Cells
     frequency_ghz: float
 
@@ -47,7 +53,7 @@ class Designer:
         ]
 
     def focal_length_m(self, diameter_m: float, zones: int) -> float:
-        """Return the best focal length at which the rim cuts the last of so many zones."""
+        """Return the best focal length with this number of zones, the last cut off by the rim."""
         full_m, next_m = (
             distance_to_fill_m(radius_m=diameter_m / 2, excess_m=count * self._step_m)
             for count in (zones, zones - 1)
@@ -84,7 +90,7 @@ class Designer:
         raise InputError("gain_dbi", f"no plate of {zones} zones has this gain; change the zones")
 
     def rough_diameter_m(self, gain_dbi: float) -> float:
-        """Return about the size that a gain takes, from a trial plate of these cells."""
+        """Return the approximate diameter for a gain, from a trial plate of these cells."""
         trial_m = 40 * self._wave_m + 4 * self.cells.thickness_m
         counts = self.zone_counts(trial_m, shortest_m=0, longest_m=2 * trial_m)
         if not counts or trial_m > MOST_WAVELENGTHS * self._wave_m:

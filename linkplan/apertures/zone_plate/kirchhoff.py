@@ -13,13 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from linkplan.apertures.zone_plate.lobes import widest_deg
-from linkplan.apertures.zone_plate.plate import (
-    FarField,
-    Plate,
-    Polarized,
-    huygens_polarization,
-    zone_samples,
-)
+from linkplan.apertures.zone_plate.plate import FarField, Plate, Polarized, zone_samples
 from linkplan.core.arrays import Complexes, Floats, Indices, enumerate_repeats, floats
 from linkplan.core.errors import InputError
 from linkplan.propagation.free_space import wavelength_m
@@ -44,24 +38,18 @@ class SummedField(FarField):
     """
 
     def __init__(
-        self,
-        plate: Plate,
-        frequency_ghz: float,
-        *,
-        beam_deg: float,
-        reach_deg: float,
-        most: int,
+        self, plate: Plate, frequency_ghz: float, *, beam_deg: float, reach_deg: float, most: int
     ) -> None:
         self.frequency_ghz, self.diameter_m = frequency_ghz, plate.zones.diameter_m
         self._wave_m, self._reach_deg = wavelength_m(frequency_ghz), reach_deg
         self._samples = _sample(
             plate, wave_m=self._wave_m, beam_deg=beam_deg, reach_deg=reach_deg, most=most
         )
-        self._field, self.spillover = _light(plate, self._samples, frequency_ghz)
+        self._field, self.spillover = _illuminate(plate, self._samples, frequency_ghz)
         self.aim(beam_deg)
 
     def aim(self, beam_deg: float) -> None:
-        """Take another direction, close to the last, for the beam's axis."""
+        """Set the beam's axis to another direction, close to the last."""
         self.beam_deg, sine = beam_deg, math.sin(math.radians(beam_deg))
         self._steered = self._field * np.exp(2j * np.pi / self._wave_m * sine * self._samples.x_m)
         self.parts = self._steered[0]
@@ -80,11 +68,11 @@ class SummedField(FarField):
         reach, ray = _directions(axis, line, angle_deg)
         e_x, e_y = self._transform(line, reach)
         field = np.array([e_x * ray[2], e_y * ray[2], -e_x * ray[0] - e_y * ray[1]])
-        co, cross = (huygens_polarization(ray, axis=axis, along=way) for way in (along, _Y))
+        co, cross = (_huygens_polarization(ray, axis=axis, along=way) for way in (along, _Y))
         return Polarized(co=(field * co).sum(axis=0), cross=(field * cross).sum(axis=0))
 
     def _transform(self, line: Floats, reach: Floats) -> Complexes:
-        """Share each sample between two even bins along a line, and undo the blur of that."""
+        """Share each sample between two even bins along a line, and correct for that smoothing."""
         place = line[0] * self._samples.x_m + line[1] * self._samples.y_m
         place = place * _BINS_PER_WAVELENGTH / self._wave_m
         first = math.floor(place.min())
@@ -109,8 +97,17 @@ def _frame(angle_deg: float) -> tuple[Floats, Floats]:
     return np.array([sine, 0, cosine]), np.array([cosine, 0, -sine])
 
 
+def _huygens_polarization(ray: Floats, *, axis: Floats, along: Floats) -> Floats:
+    """Return the field's direction on each ray, of a source polarized ``along`` a direction.
+
+    Vectors are columns of three. This is also the co-polar direction by Ludwig's third definition.
+    """
+    turned: Floats = along[:, None] - (along @ ray) * (ray + axis[:, None]) / (1 + axis @ ray)
+    return turned
+
+
 def _directions(axis: Floats, line: Floats, angle_deg: Floats) -> tuple[Floats, Floats]:
-    """Return how far along ``line`` the directions at these angles from the axis lie, and them."""
+    """Return the positions along ``line``, and the unit vectors, of angles from the axis."""
     sine, _, cosine = axis
     drop = 2 * np.sin(np.radians(angle_deg) / 2) ** 2 / cosine
     slope = sine * line[0] / cosine
@@ -168,7 +165,7 @@ def _sample(
     return _Samples(*_on_ellipses(plate, radius_m[ring], around), area_m2, zone[ring])
 
 
-def _light(plate: Plate, samples: _Samples, frequency_ghz: float) -> tuple[Complexes, float]:
+def _illuminate(plate: Plate, samples: _Samples, frequency_ghz: float) -> tuple[Complexes, float]:
     """Return the x and y fields behind each sample times its area over λ, and the spillover."""
     wave_m, (axis, along) = wavelength_m(frequency_ghz), _frame(plate.feed_deg)
     cells = _CellTable(plate, frequency_ghz)
@@ -182,7 +179,7 @@ def _light(plate: Plate, samples: _Samples, frequency_ghz: float) -> tuple[Compl
         strength = plate.feed.field(axis @ ray) / path_m
         caught += float(np.sum(strength**2 * ray[2] * area_m2)) / (4 * np.pi)
 
-        incident = huygens_polarization(ray, axis=axis, along=along)[:2]
+        incident = _huygens_polarization(ray, axis=axis, along=along)[:2]
         across = np.array([-ray[1], ray[0]]) / np.maximum(np.hypot(ray[0], ray[1]), 1e-300)
         te_part = across * (across * incident).sum(axis=0)
         tm, te = cells.coefficients(zone, ray[2])

@@ -10,6 +10,7 @@ over the unobstructed field at the focus. It holds while the surface faces sourc
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,15 +18,14 @@ import numpy as np
 from linkplan.apertures.patterns import level_db
 from linkplan.apertures.zone_plate.cells import Cells
 from linkplan.apertures.zone_plate.plate import zone_samples
-from linkplan.core.arrays import Floats, floats
+from linkplan.core.arrays import Floats, Mask, floats
 from linkplan.core.errors import InputError
 
 _HALVINGS = 70
-_WIDEST_M = 1000.0
 
 
 class LensSurface(ABC):
-    widest_m = _WIDEST_M
+    widest_m = 1000.0
 
     @abstractmethod
     def shape(self, radius_m: Floats) -> tuple[Floats, Floats]:
@@ -94,12 +94,7 @@ class Lens:
                 f"the surface turns away from the source or the focus after {most:.3g} zones; "
                 "use fewer zones or a flatter surface",
             )
-        low_m, high_m = np.zeros_like(steps), np.full_like(steps, widest_m)
-        for _ in range(_HALVINGS):
-            middle_m = (low_m + high_m) / 2
-            is_inside = self._steps(middle_m) < steps
-            low_m, high_m = np.where(is_inside, [middle_m, high_m], [low_m, middle_m])
-        return low_m
+        return _bisect_m(lambda m: self._steps(m) < steps, np.full_like(steps, widest_m))
 
     def focusing_gain_db(self, edges_m: Floats) -> float:
         """Return the field at the focus over the field there without the lens."""
@@ -137,12 +132,17 @@ class Lens:
 
     def _widest_m(self) -> float:
         """Return the radius out to which the surface faces both the source and the focus."""
-        low_m, high_m = 0.0, self.surface.widest_m
-        for _ in range(_HALVINGS):
-            middle_m = (low_m + high_m) / 2
-            is_facing = self._facing(floats(middle_m)).min() > 0
-            low_m, high_m = (middle_m, high_m) if is_facing else (low_m, middle_m)
-        return low_m
+        limit_m = floats(self.surface.widest_m)
+        return float(_bisect_m(lambda m: self._facing(floats(m)).min(axis=0) > 0, limit_m))
+
+
+def _bisect_m(holds: Callable[[Floats], Mask], high_m: Floats) -> Floats:
+    """Return the greatest radii, up to ``high_m``, at which a condition holds."""
+    low_m = np.zeros_like(high_m)
+    for _ in range(_HALVINGS):
+        middle_m = (low_m + high_m) / 2
+        low_m, high_m = np.where(holds(middle_m), [middle_m, high_m], [low_m, middle_m])
+    return low_m
 
 
 def _detour_m(along_m: Floats, across_m: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""Beamwidths, sidelobes and their envelope, read from cuts through a far field."""
+"""Beamwidths, sidelobes and their envelope, from the pattern cuts of a far field."""
 
 import math
 from functools import cached_property
@@ -10,11 +10,11 @@ from linkplan.apertures.zone_plate.plate import FarField
 from linkplan.core.arrays import Floats, Indices
 from linkplan.propagation.free_space import wavelength_m
 
-#: Farther from the beam than this, what spills past the rim outweighs what the plate sends.
+#: Farther from the beam, the feed's spillover is stronger than the plate's own field.
 WIDEST_DEG = 45.0
 E_PLANE, DIAGONAL, H_PLANE = 0.0, 45.0, 90.0
 
-#: Samples to a lobe's width, λ/D. Near the beam a lobe may be a mere ripple on its flank.
+#: Samples per lobe width, λ/D. Near the beam a lobe may be only a ripple on its flank.
 _PER_LOBE, _PER_NEAR_LOBE, _NEAR_LOBES = 8, 32, 12
 
 

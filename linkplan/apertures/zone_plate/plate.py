@@ -1,26 +1,137 @@
-"""A plate with its feed, and what every way of computing its far field gives."""
+"""A zone plate: the layout of its zones, its feed, and the interface of its far field.
+
+A zone's edge joins the points through which the path from the feed to a distant target is longer
+than the straight one by a whole number of steps. The edges are circles. For an offset beam they are
+ellipses, which look like circles from the target.
+"""
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from linkplan.apertures.patterns import dish_gain_dbi, level_db
 from linkplan.apertures.zone_plate.cells import Cells
-from linkplan.apertures.zone_plate.zones import ZoneMap
-from linkplan.core.arrays import Complexes, Floats, Indices
+from linkplan.core.arrays import Complexes, Floats, Indices, floats
+from linkplan.core.errors import InputError
 from linkplan.propagation.decibels import power_db, power_ratio
 from linkplan.propagation.free_space import wavelength_m
 from linkplan.propagation.quadrature import gauss_points
 
+MOST_ZONES = 1000
+
+#: A rim that reaches less than this far into a zone is taken to end before it.
+_ZONE_TOLERANCE = 1e-6
+
 #: Close to the best for every kind of plate.
 USUAL_TAPER_DB = -11.0
+
+_MOST_POINTS_IN_A_ZONE = 20_000
+
+
+def require_zones(zones: float, most: int = MOST_ZONES) -> None:
+    """Refuse a plate with too many zones to compute, or with too few to focus."""
+    if zones > most + _ZONE_TOLERANCE:
+        raise InputError(
+            "diameter_mm",
+            f"gives {math.ceil(zones - _ZONE_TOLERANCE):,} zones, over the limit of {most:,}; use "
+            "a smaller plate, a longer focal length or fewer levels",
+        )
+    if zones < 1 - _ZONE_TOLERANCE:
+        raise InputError(
+            "diameter_mm",
+            f"holds only {zones:.2g} of the first zone, so nothing is focused; use a larger "
+            "plate or a shorter focal length, both in millimeters",
+        )
+
+
+def zone_edges(zones: float) -> Floats:
+    """Return 0, 1, 2 and so on, and last the rim, which may cut a zone."""
+    require_zones(zones)
+    return np.append(np.arange(math.ceil(zones - _ZONE_TOLERANCE), dtype=float), zones)
+
+
+def whole_zones(zones: float) -> int:
+    """Return how many zones the rim leaves uncut."""
+    return math.floor(zones + _ZONE_TOLERANCE)
+
+
+def distance_to_fill_m(*, radius_m: float, excess_m: float) -> float:
+    """Return the feed's distance at which the path by way of this radius has this excess."""
+    return (radius_m**2 - excess_m**2) / (2 * excess_m)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ZoneMap:
+    """Hristov's eqs. (5.68) to (5.70), of which the circles are a special case."""
+
+    #: From the feed to the middle of the plate.
+    distance_m: float
+    #: The excess path that one zone spans: the design wavelength over the number of levels.
+    step_m: float
+    #: The number of zones out to the rim, in general with a fraction.
+    zones: float
+    #: The angle between the beam and the plate's normal.
+    offset_deg: float = 0.0
+
+    def out_to(self, radius_m: float) -> "ZoneMap":
+        """Return the same zones, cut off at a radius as seen from the target."""
+        return replace(self, zones=float(self.steps_at(floats(radius_m))))
+
+    @property
+    def foreshortening(self) -> float:
+        """The minor axis of each ellipse over its major axis."""
+        return math.cos(math.radians(self.offset_deg))
+
+    @cached_property
+    def edges(self) -> Floats:
+        """The zones' edges, counted in steps."""
+        return zone_edges(self.zones)
+
+    @property
+    def diameter_m(self) -> float:
+        """The rim's diameter as seen from the target."""
+        return 2 * float(self.radius_m(self.zones))
+
+    @property
+    def narrowest_m(self) -> float:
+        """The least width of a zone that the rim does not cut."""
+        return float(np.diff(self.radius_m(whole_zones(self.zones) - np.array([1, 0])))[0])
+
+    @property
+    def rim_deg(self) -> float:
+        """The rim's angle from the center, as the feed sees it across the minor axis."""
+        return math.degrees(math.atan2(self.diameter_m / 2, self.distance_m))
+
+    def radius_m(self, steps: ArrayLike) -> Floats:
+        """Return the radius of an edge, or its minor semi-axis."""
+        excess_m = floats(steps) * self.step_m
+        return np.sqrt(2 * self.distance_m * excess_m + (excess_m / self.foreshortening) ** 2)
+
+    def steps_at(self, radius_m: Floats) -> Floats:
+        """Return the inverse of ``radius_m``."""
+        slant_m = np.hypot(self.distance_m, radius_m / self.foreshortening)
+        return radius_m**2 / (self.distance_m + slant_m) / self.step_m
+
+    def shift_m(self, steps: ArrayLike) -> Floats:
+        """Return how far the center of an edge lies from that of the plate, toward the beam."""
+        slope = math.tan(math.radians(self.offset_deg))
+        return floats(steps) * self.step_m * slope / self.foreshortening
+
+    def shift_rate(self, radius_m: Floats) -> Floats:
+        """Return how fast the shift grows with the radius."""
+        slant_m = np.hypot(self.distance_m, radius_m / self.foreshortening)
+        return self.shift_m(radius_m / slant_m / self.step_m)
 
 
 @dataclass(frozen=True)
 class Feed:
+    """A Huygens source whose gain is 2(n + 1) cosⁿψ, and zero beyond 90°; n is ``exponent``."""
+
     exponent: float
 
     @classmethod
@@ -57,24 +168,8 @@ class Feed:
 
 
 def plate_spreading_db(rim_deg: float) -> float:
-    """Return how much fainter a flat plate's rim is than its center, for being farther off."""
+    """Return the level at a flat plate's rim over that at its center, due to distance alone."""
     return 2 * _cosine_db(rim_deg)
-
-
-def huygens_polarization(ray: Floats, *, axis: Floats, along: Floats) -> Floats:
-    """Return the field's direction on each ray, of a source polarized ``along`` a direction.
-
-    Vectors are columns of three. This is also the co-polar direction by Ludwig's third definition.
-    """
-    turned: Floats = along[:, None] - (along @ ray) * (ray + axis[:, None]) / (1 + axis @ ray)
-    return turned
-
-
-def _cosine_db(angle_deg: float) -> float:
-    return float(power_db(math.cos(math.radians(angle_deg))))
-
-
-_MOST_POINTS_IN_A_ZONE = 20_000
 
 
 def zone_map(
@@ -91,7 +186,7 @@ def zone_map(
 
 @dataclass(frozen=True, kw_only=True)
 class Plate:
-    """The hardware, which stays as it is at whatever frequency it is used."""
+    """A plate and its feed. Their dimensions are fixed, at whatever frequency they are used."""
 
     design_frequency_ghz: float
     zones: ZoneMap
@@ -124,12 +219,12 @@ class Plate:
 
     @property
     def spilled_dbi(self) -> float:
-        """The feed's own gain toward the rim, past which it shines straight on."""
+        """The feed's own gain toward the rim, which is the level of the spillover."""
         return self.feed.gain_dbi + self.feed.level_db(self.zones.rim_deg)
 
 
 class Polarized(NamedTuple):
-    """Far fields whose squares are gains."""
+    """The co-polar and cross-polar far fields, scaled so that their squares are gains."""
 
     co: Complexes
     cross: Complexes
@@ -168,12 +263,12 @@ class FarField(ABC):
 
     @property
     def phase_efficiency(self) -> float:
-        """The gain over what it would be if every part arrived in step."""
+        """The gain over what it would be if every part arrived in phase."""
         return power_ratio(self.gain_dbi - float(level_db(np.abs(self.parts).sum())))
 
     @property
     def illumination(self) -> float:
-        """The rest of the efficiency: the taper, opaque zones, and what the cells hold back."""
+        """The rest of the efficiency: the taper, opaque zones, and the losses in the cells."""
         return self.efficiency / (self.spillover * self.phase_efficiency)
 
 
@@ -186,3 +281,7 @@ def zone_samples(edges_m: Floats, *, phase_rad: Floats) -> tuple[Floats, Floats,
     points, weights = zip(*each, strict=True)
     zone = np.repeat(np.arange(len(each)), [part.size for part in points])
     return np.concatenate(points), np.concatenate(weights), zone
+
+
+def _cosine_db(angle_deg: float) -> float:
+    return float(power_db(math.cos(math.radians(angle_deg))))

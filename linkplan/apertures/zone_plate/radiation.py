@@ -11,44 +11,48 @@ from scipy.optimize import brentq, minimize_scalar
 from linkplan.apertures.zone_plate.bessel import round_field
 from linkplan.apertures.zone_plate.kirchhoff import SummedField
 from linkplan.apertures.zone_plate.lobes import E_PLANE, WIDEST_DEG
-from linkplan.apertures.zone_plate.plate import FarField, Plate
-from linkplan.apertures.zone_plate.zones import MOST_ZONES, require_zones
+from linkplan.apertures.zone_plate.plate import MOST_ZONES, FarField, Plate, require_zones
 from linkplan.core.errors import InputError
 from linkplan.propagation.free_space import wavelength_m
 
+_DROP_DB = 3.0
+_MOST_SAMPLES = 400_000
+#: The band's edges are sought between these multiples of the design frequency.
+_LOWEST, _HIGHEST = 0.1, 3.0
+
 
 class Bounds(NamedTuple):
-    """On the work for one field."""
+    """Limits on the work for one far field."""
 
     wavelengths: int
     zones: int
-    #: Over the face of a plate that is offset or scanned.
+    #: The samples over the face of a plate that is offset or scanned.
     samples: int
 
 
-WIDEST = Bounds(wavelengths=1000, zones=MOST_ZONES, samples=1_500_000)
+_WIDEST_BOUNDS = Bounds(wavelengths=1000, zones=MOST_ZONES, samples=1_500_000)
 
 
-def far_field(plate: Plate, frequency_ghz: float, bounds: Bounds = WIDEST) -> FarField:
+def far_field(plate: Plate, frequency_ghz: float, bounds: Bounds = _WIDEST_BOUNDS) -> FarField:
     """Return the whole pattern. A scanned beam's axis is at its peak."""
     _require_size(plate, frequency_ghz, bounds.wavelengths)
     require_zones(plate.zones.zones, bounds.zones)
     if plate.is_round:
         return round_field(plate, frequency_ghz)
     # A scanned beam falls short of the feed's angle, by up to about half of it.
-    doubt_deg = abs(plate.scan_deg) / 3
+    search_deg = abs(plate.scan_deg) / 3
     guess_deg = plate.feed_deg - plate.scan_deg / 4
     field = SummedField(
         plate,
         frequency_ghz,
         beam_deg=guess_deg,
-        reach_deg=WIDEST_DEG + doubt_deg,
+        reach_deg=WIDEST_DEG + search_deg,
         most=bounds.samples,
     )
     if plate.scan_deg:
         lobe_deg = math.degrees(wavelength_m(frequency_ghz) / field.diameter_m)
-        count = math.ceil(16 * doubt_deg / lobe_deg) + 21
-        for span_deg, points in ((doubt_deg, count), (2 * doubt_deg / count, 81)):
+        count = math.ceil(16 * search_deg / lobe_deg) + 21
+        for span_deg, points in ((search_deg, count), (2 * search_deg / count, 81)):
             angle_deg = np.linspace(-span_deg, span_deg, points)
             peak = np.argmax(np.abs(field.cut(angle_deg, E_PLANE).co))
             field.aim(field.beam_deg + float(angle_deg[peak]))
@@ -56,9 +60,9 @@ def far_field(plate: Plate, frequency_ghz: float, bounds: Bounds = WIDEST) -> Fa
 
 
 def on_axis(
-    plate: Plate, frequency_ghz: float, *, beam_deg: float, most: int = WIDEST.samples
+    plate: Plate, frequency_ghz: float, *, beam_deg: float, most: int = _WIDEST_BOUNDS.samples
 ) -> FarField:
-    """Return a field that may be good only on the beam's axis, and is cheaper for that."""
+    """Return a field that is quicker to compute, but may be valid only on the beam's axis."""
     if plate.is_round:
         return round_field(plate, frequency_ghz)
     return SummedField(plate, frequency_ghz, beam_deg=beam_deg, reach_deg=0, most=most)
@@ -70,23 +74,6 @@ def thick_over_thin_db(plate: Plate, frequency_ghz: float) -> float | None:
         return None
     thick, thin = (round_field(replace(plate, thick_rays=x), frequency_ghz) for x in (True, False))
     return thick.gain_dbi - thin.gain_dbi
-
-
-def _require_size(plate: Plate, frequency_ghz: float, most: int) -> None:
-    highest_ghz = max(frequency_ghz, plate.design_frequency_ghz)
-    wavelengths = plate.zones.diameter_m / plate.zones.foreshortening / wavelength_m(highest_ghz)
-    if round(wavelengths) > most:
-        raise InputError(
-            "diameter_mm",
-            f"makes the plate {wavelengths:,.0f} wavelengths wide at {highest_ghz:g} GHz, over "
-            f"the limit of {most:,}; use a smaller plate",
-        )
-
-
-_DROP_DB = 3.0
-_MOST_SAMPLES = 400_000
-#: The band's edges are sought between these multiples of the design frequency.
-_LOWEST, _HIGHEST = 0.1, 3.0
 
 
 class Band(NamedTuple):
@@ -106,7 +93,7 @@ class Band(NamedTuple):
 def band_of(plate: Plate, *, beam_deg: float) -> Band:
     """Return the band around the design frequency, with the plate, its feed and its aim fixed."""
     design_ghz = plate.design_frequency_ghz
-    # The focus is lost where the rim has slipped by one turn against the center.
+    # The focus is lost where the rim's phase has changed by one turn against the center's.
     slip = min(plate.cells.levels / plate.zones.zones, 1.0)
 
     @cache
@@ -120,14 +107,27 @@ def band_of(plate: Plate, *, beam_deg: float) -> Band:
     )
 
     def edge_ghz(step: float) -> float | None:
-        def spare_db(ratio: float) -> float:
+        def above_edge_db(ratio: float) -> float:
             return float(gain_dbi(ratio) + peak.fun + _DROP_DB)
 
         for ratio in peak.x + step * np.arange(1, 16):
             if not _LOWEST <= ratio <= _HIGHEST:
                 break
-            if spare_db(ratio) < 0:
-                return design_ghz * float(brentq(spare_db, ratio - step, ratio, xtol=slip / 1e4))
+            if above_edge_db(ratio) < 0:
+                return design_ghz * float(
+                    brentq(above_edge_db, ratio - step, ratio, xtol=slip / 1e4)
+                )
         return None
 
     return Band(design_ghz, -float(peak.fun), edge_ghz(-slip / 6), edge_ghz(slip / 6))
+
+
+def _require_size(plate: Plate, frequency_ghz: float, most: int) -> None:
+    highest_ghz = max(frequency_ghz, plate.design_frequency_ghz)
+    wavelengths = plate.zones.diameter_m / plate.zones.foreshortening / wavelength_m(highest_ghz)
+    if round(wavelengths) > most:
+        raise InputError(
+            "diameter_mm",
+            f"makes the plate {wavelengths:,.0f} wavelengths wide at {highest_ghz:g} GHz, over "
+            f"the limit of {most:,}; use a smaller plate",
+        )

@@ -1,4 +1,4 @@
-"""Where the model of a plate stops being trustworthy, and where a plate is badly made."""
+"""Warnings about a plate that is outside its model's range, or is badly designed."""
 
 import math
 
@@ -14,7 +14,7 @@ _STEEPEST_RIM_DEG = 45.0
 _WIDEST_SCAN_DEG = 20.0
 _DETUNED_DB = 1.0
 _MODELS_APART_DB = 0.5
-#: Levels that focus less than this share of what ideal ones would are not doing their job.
+#: Levels that focus less than this share of what ideal ones would get a warning.
 _IN_STEP_SHARE = 0.6
 
 
@@ -37,7 +37,7 @@ def size_warnings(
 
 
 def plate_warnings(plate: Plate, field: FarField) -> list[ResultWarning]:
-    """Return the reasons to doubt a plate's field, or to change the plate."""
+    """Return the warnings about a plate's far field and its design."""
     sizes = size_warnings(
         narrowest_m=plate.zones.narrowest_m,
         focal_length_m=plate.focal_length_m,

@@ -17,12 +17,13 @@ from linkplan.core.arrays import Floats, Indices, Mask, PerPath, floats, pick
 from linkplan.geo.arcs import Arcs
 from linkplan.geo.profile import FOOTING_M, Profile
 from linkplan.propagation.diffraction.knife_edge import CLEAR_NU
-from linkplan.propagation.diffraction.smooth_earth import intrusion, smooth_earth_loss_db
+from linkplan.propagation.diffraction.smooth_earth import (
+    LOWEST_ANTENNA_M,
+    intrusion,
+    smooth_earth_loss_db,
+)
 from linkplan.propagation.fresnel import nu_of
 from linkplan.propagation.ray import Rays
-
-#: The smooth-earth term needs positive heights, so lower antennas are taken to stand this high.
-LOWEST_ANTENNA_M = 0.01
 
 _HALVES = 0.5 ** np.arange(20, 0, -1)
 _LEVEL_SHARES = np.append(_HALVES, 1 - _HALVES[-2::-1])
@@ -30,9 +31,9 @@ _LEVEL_SHARES = np.append(_HALVES, 1 - _HALVES[-2::-1])
 
 @dataclass(frozen=True, kw_only=True)
 class DiffractionGround:
-    """What the method needs to know of the ground under one path or many."""
+    """The terrain data that the method needs, for one path or many."""
 
-    #: The ground with whatever stands on it. It obstructs the ray.
+    #: The ground with its clutter, which obstructs the ray.
     top: Arcs
     #: The ground alone, to which the smooth surface is fitted.
     bare: Arcs
@@ -47,7 +48,7 @@ class DiffractionGround:
     def of_profile(cls, *, bare: Profile, top: Profile) -> "DiffractionGround":
         """Take the whole of a profile without gaps."""
         if bare.arcs is None or top.arcs is None:
-            raise ValueError("The profile has no ground between its footings")
+            raise ValueError("The profile has no ground that could obstruct the ray")
         return cls(top=top.arcs, bare=bare.arcs, moments=bare.moments(), ends_m=bare.ends_m)
 
     @classmethod
@@ -68,13 +69,13 @@ def delta_bullington_loss_db(
 ) -> Floats:
     """Return the diffraction loss of each path."""
     loss_db = _bullington_db(rays, ground.top)
-    # Hills can only lower the smooth surface, so a ray that clears it as it is needs no more.
+    # Hills can only lower the smooth surface, so a ray that clears it unlowered has no sphere term.
     line_m = _least_squares_line_m(rays.length_m, ground.moments)
-    near = intrusion(_above(rays, np.minimum(line_m, ground.ends_m))) > 0
+    near = intrusion(_relative_to(rays, np.minimum(line_m, ground.ends_m))) > 0
     if near.any():
         rays, bare = rays[near], ground.bare.of_paths(near)
         surface_m = np.minimum(line_m[:, near] - _lowering_m(rays, bare), ground.ends_m[:, near])
-        smooth = _above(rays, surface_m)
+        smooth = _relative_to(rays, surface_m)
         level = bare.raised(-bare.heights_m) if ground.is_points else _level(rays.length_m)
         sphere_db = smooth_earth_loss_db(
             smooth,
@@ -91,7 +92,7 @@ def is_validated(frequency_ghz: PerPath) -> Mask:
 
 
 def bullington_nu(rays: Rays, ground: Arcs) -> Floats:
-    """Return ν of the one edge that stands for all the ground of each path.
+    """Return ν of Bullington's equivalent edge for each path.
 
     It is where the two horizon rays cross or, with line of sight, the point of greatest ν.
     """
@@ -122,7 +123,7 @@ def _least_squares_line_m(length_m: PerPath, moments: Floats) -> Floats:
 
 
 def _lowering_m(rays: Rays, ground: Arcs) -> Floats:
-    """Return how far each end of the smooth surface sinks where a hill cuts the straight line."""
+    """Return how far each end of the smooth surface is lowered where a hill blocks the ray."""
 
     def above_m(ray: Rays, x: Floats, h: Floats) -> Floats:
         return h - ray.height_m(x)
@@ -135,7 +136,7 @@ def _lowering_m(rays: Rays, ground: Arcs) -> Floats:
 def _horizon_slopes(
     rays: Rays, ground: Arcs, above_m: Callable[[Rays, Floats, Floats], Floats]
 ) -> tuple[Floats, Floats]:
-    """Return how steeply each end must look up from the ray to see over the ground."""
+    """Return the slope of each end's horizon ray, relative to the direct ray."""
 
     def from_b(path: Indices, x: Floats, h: Floats) -> Floats:
         ray = rays[path]
@@ -144,7 +145,7 @@ def _horizon_slopes(
     return ground.highest(lambda path, x, h: above_m(rays[path], x, h) / x), ground.highest(from_b)
 
 
-def _above(rays: Rays, surface_m: Floats) -> Rays:
+def _relative_to(rays: Rays, surface_m: Floats) -> Rays:
     """Return the rays with their heights counted from a surface."""
     return Rays(
         length_m=rays.length_m,

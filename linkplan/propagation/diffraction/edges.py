@@ -1,11 +1,14 @@
 """A row of knife edges between two antennas, and the classic approximations of its loss.
 
-Each is built from the exact loss of one edge, with no empirical correction. None is reliable on
-every path: ``vogler`` computes the loss that they estimate. Like it they are scalar and
-paraxial, and know no ground reflection.
+Each approximation is built from the exact loss of one edge, with no empirical correction. None is
+reliable on every path: ``rigorous`` computes the loss that they estimate. All are scalar and
+paraxial, and leave out ground reflection.
 
-The constructions bear their authors' names, and are the textbook forms. They have been checked
-against a separate computation, and not against the original papers.
+The "string" is the stretched string of ITU-R P.526: the upper convex hull of the two antennas and
+the tops of the edges.
+
+The constructions are the textbook forms. They have been checked against a separate computation, but
+not against the original papers.
 """
 
 import math
@@ -43,7 +46,7 @@ class Edges:
 
     @classmethod
     def on(cls, ray: Ray, *, distance_m: ArrayLike, height_m: ArrayLike) -> "Edges":
-        """Stand edges on a ray's datum, in any order. Of two in one place the higher counts."""
+        """Take edges on a ray's datum, in any order. Of two in one place the higher is kept."""
         x, h = np.ravel(floats(distance_m)), np.ravel(floats(height_m))
         if not np.all((x > 0) & (x < ray.length_m) & np.isfinite(h)):
             raise InputError("edges", "give every edge a height and a place between the two ends")
@@ -73,7 +76,7 @@ class Edges:
 
     @cached_property
     def string(self) -> Indices:
-        """The points that a string touches when pulled taut over the edges, with both ends."""
+        """The indices of the points that the stretched string touches, both ends included."""
         return upper_hull(self.distance_m, self.above_m)
 
     @cached_property
@@ -145,7 +148,7 @@ def main_edge_loss_db(edges: Edges) -> float:
 def deygout_loss_db(edges: Edges) -> float:
     """Return the loss of the main edge, plus that of the path on each side of it, and so on.
 
-    Too high where edges are close together or of like importance.
+    Too high where edges are close together or have a similar ν.
     """
     return _sum_of_main_edges_db(edges, Edges.nu)
 
@@ -167,7 +170,8 @@ def epstein_peterson_loss_db(edges: Edges) -> float:
 def giovaneli_loss_db(edges: Edges) -> float:
     """Return Deygout's sum over the edges on the string, with raised terminals.
 
-    Each main edge is lit along the rays that really reach it, over its neighbors.
+    Each terminal is raised to the line from the main edge over its neighbor, which is the ray that
+    really reaches the edge.
     """
     taut = edges.only(edges.string)
     return _sum_of_main_edges_db(taut, _raised_nu) if taut.count else main_edge_loss_db(edges)
@@ -189,6 +193,16 @@ def bullington_loss_db(edges: Edges) -> float:
     )
     tops = Arcs.of_points(edges.distance_m[1:-1], edges.above_m[1:-1])
     return counted_loss_db(bullington_nu(level, tops)).item()
+
+
+#: The approximations that take any number of edges.
+APPROXIMATIONS = {
+    "deygout": deygout_loss_db,
+    "deygout_3": deygout_3_loss_db,
+    "epstein_peterson": epstein_peterson_loss_db,
+    "giovaneli": giovaneli_loss_db,
+    "bullington": bullington_loss_db,
+}
 
 
 def three_edge_loss_db(edges: Edges) -> float:

@@ -38,7 +38,7 @@ def edge_loss_db(nu: ArrayLike) -> Floats:
 
 
 def counted_loss_db(nu: ArrayLike) -> Floats:
-    """Return J(ν) as the quick methods count it: exact, but zero from ``CLEAR_NU`` down."""
+    """Return J(ν) as the quick methods use it: exact, but zero at and below ``CLEAR_NU``."""
     return np.where(floats(nu) > CLEAR_NU, edge_loss_db(nu), 0.0)
 
 
@@ -56,6 +56,11 @@ def significant_segment_field(nu: ArrayLike) -> Complexes:
     shadow = np.arctan2(1, np.sqrt(2) * v) / np.pi * np.exp(1j * phase)
     field: Complexes = np.where(floats(nu) >= 0, shadow, 1 - shadow)
     return field
+
+
+def bend_angle_rad(above_m: float, *, d1_m: float, d2_m: float) -> float:
+    """Return θ = h(1/d1 + 1/d2), the small angle by which a ray turns at h above the direct one."""
+    return above_m * (1 / d1_m + 1 / d2_m)
 
 
 def is_sharp(*, bend_rad: float, width_m: float, wavelength_m: float) -> bool:

@@ -1,7 +1,8 @@
-"""The quick methods side by side: which apply to a path, and the loss by each.
+"""The diffraction methods compared: which apply to a path, and the loss by each.
 
-A method is a function of a ``Scene`` and a line in ``METHODS``. It returns the loss in dB, or one
-sentence that says why it does not apply.
+A method is a function of a ``DiffractionPath`` and a line in ``METHODS``. It returns the loss in
+dB, or one sentence that says why it does not apply. Customers read that sentence in reports. Every
+method but split-step is quick enough to run on each path.
 """
 
 import math
@@ -14,17 +15,12 @@ import numpy as np
 from linkplan.core.arrays import Floats, Mask
 from linkplan.geo.profile import Profile
 from linkplan.propagation.diffraction.delta_bullington import (
-    LOWEST_ANTENNA_M,
     DiffractionGround,
     delta_bullington_loss_db,
 )
 from linkplan.propagation.diffraction.edges import (
+    APPROXIMATIONS,
     Edges,
-    bullington_loss_db,
-    deygout_3_loss_db,
-    deygout_loss_db,
-    epstein_peterson_loss_db,
-    giovaneli_loss_db,
     is_convex_hill,
     main_edge_loss_db,
     three_edge_loss_db,
@@ -37,11 +33,11 @@ from linkplan.propagation.diffraction.obstacles import (
     rounded_obstacle_loss_db,
 )
 from linkplan.propagation.diffraction.rigorous import vogler_loss_db
-from linkplan.propagation.diffraction.smooth_earth import smooth_earth_loss_db
+from linkplan.propagation.diffraction.smooth_earth import LOWEST_ANTENNA_M, smooth_earth_loss_db
 from linkplan.propagation.ray import Ray
 
-#: Methods further apart than this deserve a warning. Even over one sharp ridge they differ by
-#: 10 dB or so, which delta-Bullington adds to the knife edge's loss by design.
+#: Methods further apart than this get a warning. Even over one sharp ridge they differ by about 10
+#: dB, which delta-Bullington adds to the knife edge's loss by design.
 WIDE_SPREAD_DB = 15.0
 
 #: Ground is smooth if it keeps within this many mid-path Fresnel radii of an even surface.
@@ -50,12 +46,12 @@ SMOOTH_RADII = 0.1
 _QUICK_VOGLER_WORK = 2_000_000  # about 10 ms
 _LEAST_SHOULDER_NU = 0.1
 _SHORTEST_SCATTER_PATH_M = 20_000.0
-_SEVERAL_BLOCK = "It is for one obstacle, and {} block this path."
+_SEVERAL_BLOCK = "The method is for one obstacle, but {} block this path."
 
 
 @dataclass(frozen=True, kw_only=True)
-class Scene:
-    """All that a method may ask about a path."""
+class DiffractionPath:
+    """The inputs that the methods share."""
 
     ray: Ray
     ground: DiffractionGround
@@ -74,12 +70,12 @@ class Scene:
 
 @dataclass(frozen=True, kw_only=True)
 class MethodComparison:
-    """The obstacles on a path, and what each quick method makes of them."""
+    """The obstacles on a path, and the loss by each quick method that applies."""
 
     obstacles: list[DiffractingHill]
     edges: Edges
     loss_db: dict[str, float]
-    #: For each of the other methods, the reason.
+    #: For each method that does not apply, the reason.
     not_applicable: dict[str, str]
 
     @property
@@ -120,7 +116,7 @@ def compare_methods(
     """
     top = outline(ray, surface)
     edges, obstacles = find_obstacles(ray, top)
-    scene = Scene(
+    path = DiffractionPath(
         ray=ray,
         ground=ground or DiffractionGround.of_profile(bare=surface, top=surface),
         outline=top,
@@ -129,7 +125,7 @@ def compare_methods(
         vertical=vertical,
         sea_fraction=sea_fraction,
     )
-    answers = {name: method.quick(scene) for name, method in METHODS.items() if method.quick}
+    answers = {name: method.quick(path) for name, method in METHODS.items() if method.quick}
     return MethodComparison(
         obstacles=obstacles,
         edges=edges,
@@ -138,22 +134,22 @@ def compare_methods(
     )
 
 
-def _delta_bullington(scene: Scene) -> float:
+def _delta_bullington(path: DiffractionPath) -> float:
     return delta_bullington_loss_db(
-        scene.ray, scene.ground, vertical=scene.vertical, sea_fraction=scene.sea_fraction
+        path.ray, path.ground, vertical=path.vertical, sea_fraction=path.sea_fraction
     ).item()
 
 
-def _knife_edge(scene: Scene) -> float | str:
-    if scene.blocking > 1:
-        return _SEVERAL_BLOCK.format(scene.blocking)
-    return main_edge_loss_db(scene.edges)
+def _knife_edge(path: DiffractionPath) -> float | str:
+    if path.blocking > 1:
+        return _SEVERAL_BLOCK.format(path.blocking)
+    return main_edge_loss_db(path.edges)
 
 
-def _rounded_obstacle(scene: Scene) -> float | str:
-    edges = scene.edges
-    if scene.blocking > 1:
-        return _SEVERAL_BLOCK.format(scene.blocking)
+def _rounded_obstacle(path: DiffractionPath) -> float | str:
+    edges = path.edges
+    if path.blocking > 1:
+        return _SEVERAL_BLOCK.format(path.blocking)
     if not edges.count:
         return 0.0
     if edges.sharpest_bend_deg > PARAXIAL_BEND_DEG:
@@ -163,23 +159,23 @@ def _rounded_obstacle(scene: Scene) -> float | str:
         d1_m=float(edges.distance_m[main + 1]),
         d2_m=float(edges.length_m - edges.distance_m[main + 1]),
         above_m=float(edges.above_m[main + 1]),
-        radius_m=scene.obstacles[main].crest_radius_m,
+        radius_m=path.obstacles[main].crest_radius_m,
         frequency_ghz=edges.frequency_ghz,
     )
     return "The ground is too broad to count as an isolated crest." if loss_db is None else loss_db
 
 
-def _smooth_earth(scene: Scene) -> float | str:
-    """Apply where one even surface fits all the ground near the ray; the sites may stand higher."""
-    ray, rough = scene.ray, "The ground near the ray is not smooth, as the sea or a plain is."
-    x, h = scene.outline.distance_m[1:-1], scene.outline.height_m(ray)[1:-1]
+def _smooth_earth(path: DiffractionPath) -> float | str:
+    """Apply if one smooth surface fits all the ground near the ray; the sites may be higher."""
+    ray, rough = path.ray, "The ground near the ray is not smooth like the sea or a plain."
+    x, h = path.outline.distance_m[1:-1], path.outline.height_m(ray)[1:-1]
 
     def near_ray(height_m: Floats) -> Mask:
         clearance = ray.fresnel_ratio(x, height_m)
         return clearance < max(float(clearance.min()), 0.0) + 1
 
     near = near_ray(h)
-    if scene.edges.count > 1 or near.sum() < 3:
+    if path.edges.count > 1 or near.sum() < 3:
         return rough
     line = np.polynomial.Polynomial.fit(x[near], h[near], 1, w=np.sqrt(np.gradient(x))[near])
     near |= near_ray(line(x))
@@ -187,56 +183,60 @@ def _smooth_earth(scene: Scene) -> float | str:
         return rough
     a_m, b_m = ray.a_height_m - float(line(0)), ray.b_height_m - float(line(ray.length_m))
     if min(a_m, b_m) < LOWEST_ANTENNA_M:
-        return "An antenna is no higher than the smooth surface."
+        return "An antenna is not above the smooth surface that fits the ground."
     return smooth_earth_loss_db(
         replace(ray, a_height_m=a_m, b_height_m=b_m),
-        vertical=scene.vertical,
-        sea_fraction=scene.sea_fraction,
+        vertical=path.vertical,
+        sea_fraction=path.sea_fraction,
     ).item()
 
 
-def _three_edge(scene: Scene) -> float | str:
-    edges = _shoulders(scene) if scene.blocking == 1 else scene.edges.only(scene.edges.string)
+def _three_edge(path: DiffractionPath) -> float | str:
+    edges = _shoulders(path) if path.blocking == 1 else path.edges.only(path.edges.string)
     if edges is None or not is_convex_hill(edges):
-        return "It is for one wide, convex hill, or three crests that form one."
+        return "The method is for one wide, convex hill, or three crests that form one."
     return three_edge_loss_db(edges)
 
 
-def _shoulders(scene: Scene) -> Edges | None:
+def _shoulders(path: DiffractionPath) -> Edges | None:
     """Return the one blocking hill as its crest and the two points where the rays graze it."""
-    edges, vertex = scene.edges, int(scene.edges.string[1])
-    radius_m, bend_rad = scene.obstacles[vertex - 1].crest_radius_m, edges.bend_rad[vertex]
+    edges, vertex = path.edges, int(path.edges.string[1])
+    radius_m, bend_rad = path.obstacles[vertex - 1].crest_radius_m, edges.bend_rad[vertex]
     x = edges.distance_m[vertex] + radius_m * bend_rad / 2 * np.array([-1, 0, 1])
     if not 0 < x[0] < x[1] < x[2] < edges.length_m:
         return None
     y = edges.string_m(x) - np.array([0, radius_m * bend_rad**2 / 8, 0])
     hill = Edges.between_ends(x, y, edges.length_m, edges.frequency_ghz)
-    # The product charges 6 dB for each shoulder, however near the crest it is.
+    # The three-edge product adds 6 dB for each shoulder, however near the crest it is.
     return hill if hill.local_nu[::2].min() >= _LEAST_SHOULDER_NU else None
 
 
-def _rigorous(scene: Scene) -> float | str:
-    loss_db = vogler_loss_db(scene.edges, max_work=_QUICK_VOGLER_WORK)
+def _rigorous(path: DiffractionPath) -> float | str:
+    loss_db = vogler_loss_db(path.edges, max_work=_QUICK_VOGLER_WORK)
     if loss_db is None:
-        return "The obstacles are too many or too close together to solve quickly; use split-step."
+        return "The obstacles are too many or too close together for this method."
     return loss_db
 
 
 class Method(NamedTuple):
-    #: ``None`` for a method that is too slow to run unasked.
-    quick: Callable[[Scene], float | str] | None
+    #: ``None`` for a method that is so slow that it runs only on request.
+    quick: Callable[[DiffractionPath], float | str] | None
     #: Whether its loss already contains the ground's reflection, which must not be added again.
     includes_reflection: bool
     #: Whether it takes every obstacle for a knife edge, however wide.
     knife_edges: bool
 
 
-def _of_surface(quick: Callable[[Scene], float | str] | None) -> Method:
+def _of_surface(quick: Callable[[DiffractionPath], float | str] | None) -> Method:
     return Method(quick, includes_reflection=True, knife_edges=False)
 
 
-def _of_edges(quick: Callable[[Scene], float | str]) -> Method:
+def _of_edges(quick: Callable[[DiffractionPath], float | str]) -> Method:
     return Method(quick, includes_reflection=False, knife_edges=True)
+
+
+def _of_approximation(loss_db: Callable[[Edges], float]) -> Method:
+    return _of_edges(lambda path: loss_db(path.edges))
 
 
 METHODS = {
@@ -244,11 +244,7 @@ METHODS = {
     "knife_edge": _of_edges(_knife_edge),
     "rounded_obstacle": _of_surface(_rounded_obstacle),
     "smooth_earth": _of_surface(_smooth_earth),
-    "deygout": _of_edges(lambda scene: deygout_loss_db(scene.edges)),
-    "deygout_3": _of_edges(lambda scene: deygout_3_loss_db(scene.edges)),
-    "epstein_peterson": _of_edges(lambda scene: epstein_peterson_loss_db(scene.edges)),
-    "giovaneli": _of_edges(lambda scene: giovaneli_loss_db(scene.edges)),
-    "bullington": _of_edges(lambda scene: bullington_loss_db(scene.edges)),
+    **{name: _of_approximation(loss_db) for name, loss_db in APPROXIMATIONS.items()},
     "three_edge": _of_edges(_three_edge),
     "rigorous": _of_edges(_rigorous),
     "split_step": _of_surface(None),

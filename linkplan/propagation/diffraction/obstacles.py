@@ -1,22 +1,14 @@
 """The hills on a profile that diffraction counts, and the loss of a rounded one (ITU-R P.526-15).
 
-A string pulled taut over real ground touches a rounded hill at many points, and a sum over those
-would grow without limit as the profile is refined. So the ground is first cut into hills at its
+A string stretched over real ground touches a rounded hill at many points, and a sum over those
+would grow without limit as the profile is refined. So the ground is first divided into hills at its
 valleys, and each hill is then replaced by one edge:
 
 - A hill that the string touches becomes the vertex where the rays over its two flanks meet.
 - A hill under the string becomes its point of greatest ν, if that is near enough to cost anything.
 
-Every step measures heights and areas and none counts samples, so the spacing matters only as far
-as it changes the ground itself.
-
-With R the crest's radius, h the vertex's height over the ray and q = ∛(πR/λ),
-
-    m = R(1/d1 + 1/d2)/q,    n = hq²/R
-    T = 7.2√m - 2m + 3.6m^1.5 - 0.8m² + (12.5mn up to mn = 4, then 17mn - 6 - 20 log mn)
-
-is added to the knife edge's loss. It holds for small bends, and a crest that is level across
-the path.
+Every step measures heights and areas, and none counts samples. The sample spacing therefore matters
+only where it changes the shape of the ground.
 """
 
 import math
@@ -37,20 +29,24 @@ from linkplan.propagation.free_space import wavelength_m
 from linkplan.propagation.fresnel import fresnel_radius_m, nu_of
 from linkplan.propagation.ray import Ray
 
-#: A valley parts two hills if it lies this many units (see ``_unit_m``) below both.
+#: A valley separates two hills if it lies this many ``_height_scale_m`` below both.
 VALLEY_DEPTH = 0.5
 
-#: Under one span of the string, only this many of the nearest hills count.
+#: Under one span of the string, only this many hills count: those with the greatest ν.
 MOST_UNDER_A_SPAN = 3
 
-#: Where there would be more obstacles than this, as over a city, only deeper valleys part them.
+#: If there would be more obstacles, as over a city, only deeper valleys separate them.
 MOST_OBSTACLES = 40
 
 _RELIEF_SHARE = 0.02
-_CREST_DEPTH = 2.0  # units below the top, down to which the crest's radius is fitted
-_CREST_SLACK = 0.1  # units by which the fitted crest may pass under the real one
+_CREST_DEPTH = 2.0  # height scales below the top, down to which the crest's radius is fitted
+_CREST_TOLERANCE = 0.1  # height scales by which the fitted crest may pass under the real one
 _FIT_SHARES = np.array([1.0, 4, 16])
 _BULGE_SAMPLES = 257
+
+#: The greatest m, the crest's breadth relative to the path's length. Above it the antennas stand on
+#: the obstacle rather than beside it, and the fitted polynomial in m is not reliable.
+_MAX_BREADTH = 2.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,7 +56,7 @@ class DiffractingHill:
     #: A point of the profile at the crest, on the ray's datum and without the earth's bulge.
     distance_m: float
     height_m: float
-    #: Of the hill's edge, between its neighbors on the string. Negative under the string.
+    #: ν of the hill's edge, between its neighbors on the string. Negative under the string.
     nu: float
     #: The angle through which the path turns here; zero under the string.
     bend_deg: float
@@ -82,7 +78,7 @@ def outline(ray: Ray, surface: Profile) -> Edges:
 def find_obstacles(ray: Ray, ground: Edges) -> tuple[Edges, list[DiffractingHill]]:
     """Return the edges that stand for the hills of an ``outline``, and a description of each."""
     x = ground.distance_m[1:-1]
-    depth, least_depth = ground.depth_m[1:-1] / _unit_m(ray, ground, x), VALLEY_DEPTH
+    depth, least_depth = ground.depth_m[1:-1] / _height_scale_m(ray, ground, x), VALLEY_DEPTH
     while True:
         bounds = np.concatenate([[0], _valleys(depth, least_depth), [x.size - 1]])
         hills = _hill_edges(ground, bounds)
@@ -97,8 +93,39 @@ def find_obstacles(ray: Ray, ground: Edges) -> tuple[Edges, list[DiffractingHill
     ]
 
 
-def _unit_m(ray: Ray, ground: Edges, distance_m: Floats) -> Floats:
-    """Return the height against which the shape of the ground is judged.
+def rounded_obstacle_loss_db(
+    *, d1_m: float, d2_m: float, above_m: float, radius_m: float, frequency_ghz: float
+) -> float | None:
+    """Return J(ν) + T(m, n) of ITU-R P.526-15, or ``None`` if m exceeds ``_MAX_BREADTH``.
+
+    With R the crest's radius, h the vertex's height over the ray and q = ∛(πR/λ),
+
+        m = R(1/d1 + 1/d2)/q,    n = hq²/R
+        T = 7.2√m - 2m + 3.6m^1.5 - 0.8m² + (12.5mn up to mn = 4, then 17mn - 6 - 20 log mn)
+
+    It holds for one isolated obstacle, small bends, and a crest that is level across the path.
+
+    The distances and ``above_m``, the height over the direct ray, locate the vertex where the
+    two tangent rays meet. Never add the result to delta-Bullington, which has its own term for
+    rounding.
+    """
+    zone_m = fresnel_radius_m(d1_m=d1_m, d2_m=d2_m, frequency_ghz=frequency_ghz)
+    nu = nu_of(above_m, radius_m=zone_m)
+    if nu <= CLEAR_NU:
+        return 0.0
+    q = math.cbrt(math.pi * radius_m / wavelength_m(frequency_ghz))
+    nearness = 1 / d1_m + 1 / d2_m
+    m = radius_m * nearness / q if radius_m else 0.0
+    if m > _MAX_BREADTH:
+        return None
+    mn = above_m * nearness * q
+    grazing_db = 7.2 * math.sqrt(m) - 2 * m + 3.6 * math.pow(m, 1.5) - 0.8 * m**2
+    shadow_db = 12.5 * mn if mn <= 4 else 17 * mn - 6 - 20 * math.log10(mn)
+    return max(0.0, float(edge_loss_db(nu)) + grazing_db + shadow_db)
+
+
+def _height_scale_m(ray: Ray, ground: Edges, distance_m: Floats) -> Floats:
+    """Return the height scale by which valleys and crests are measured.
 
     It is the Fresnel radius, enlarged on deeply blocked paths so that a notch in a mountain
     top does not make two mountains.
@@ -134,8 +161,8 @@ def _hill_edges(ground: Edges, bounds: Indices) -> Edges:
     total = np.add.reduceat(bend, starts)
     touches = total > 0
 
-    # The outer rays meet at the mean place of the bends, weighted by their angles. The string
-    # there has fallen below the arriving ray by each earlier bend times its lever.
+    # The outer rays meet at the mean distance of the bends, weighted by their angles. There the
+    # string lies below the arriving ray by the sum of each earlier bend times its distance.
     mean_m = np.add.reduceat(bend * x, starts) / np.where(touches, total, 1)
     vertex_m = np.where(touches, mean_m, x[nearest])
     fallen_m = np.add.reduceat(bend * np.maximum(vertex_m[hill] - x, 0), starts)
@@ -159,14 +186,16 @@ def _describe(ray: Ray, ground: Edges, hill: slice, edges: Edges, edge: int) -> 
     before, after = (points[edge - 1] for points in edges.neighbors)
     crest = hill.start + int(edges.nu_at(x, y, between=(before, after)).argmax())
 
-    unit_m = float(_unit_m(ray, ground, vertex_m))
+    scale_m = float(_height_scale_m(ray, ground, vertex_m))
     radius_m = _crest_radius_m(
-        x, depth_m - depth_m.min(), bend_rad=bend_rad, fit_depth_m=_CREST_DEPTH * unit_m
+        x, depth_m - depth_m.min(), bend_rad=bend_rad, fit_depth_m=_CREST_DEPTH * scale_m
     )
     if bend_rad:
         # A round crest passes Rθ²/8 under the vertex, so a ridge that reaches into it is pointed.
         under_vertex_m = edges.string_m(x) - y + bend_rad / 2 * np.abs(x - vertex_m)
-        radius_m = min(radius_m, 8 * (under_vertex_m.min() + _CREST_SLACK * unit_m) / bend_rad**2)
+        radius_m = min(
+            radius_m, 8 * (under_vertex_m.min() + _CREST_TOLERANCE * scale_m) / bend_rad**2
+        )
     # Even at grazing, the waves that matter arrive over the angle of half a Fresnel zone.
     angle_rad = max(bend_rad, ray.wavelength_m / (2 * float(ray.radius_m(vertex_m))))
     nu = float(edges.local_nu[edge - 1])
@@ -188,8 +217,8 @@ def _crest_radius_m(x: Floats, depth_m: Floats, *, bend_rad: float, fit_depth_m:
 
     Within δ of its two tangent rays, a parabola of radius R has a mean width Rθ + (4/3)√(2Rδ).
     """
-    # The deep fit is the steadiest, but it would take the plain around a wall for its crest. The
-    # scaled shallow fits win only where the top is more pointed than a wedge, as a wall's is.
+    # The deepest fit is the most stable, but it would count the plain around a wall as its crest.
+    # The scaled shallow fits are smaller only where the top is more pointed than a wedge.
     within_m = fit_depth_m / _FIT_SHARES
     width_m, flanks = _mean_width_m(x, depth_m / within_m[:, None]), 4 / 3 * np.sqrt(2 * within_m)
     fitted_m = (2 * width_m / (flanks + np.sqrt(flanks**2 + 4 * bend_rad * width_m))) ** 2
@@ -202,32 +231,3 @@ def _mean_width_m(x: Floats, depth: Floats) -> Floats:
     inside = positive[:, :-1] + positive[:, 1:]
     share = inside / np.maximum(size[:, :-1] + size[:, 1:], 1e-300)
     return floats(share * inside @ (x[1:] - x[:-1]) / 2)
-
-
-#: The greatest m, the crest's breadth against the path's length. Past it the antennas stand on
-#: the obstacle rather than beside it, and the fitted polynomial in m is not relied on.
-BROADEST = 2.0
-
-
-def rounded_obstacle_loss_db(
-    *, d1_m: float, d2_m: float, above_m: float, radius_m: float, frequency_ghz: float
-) -> float | None:
-    """Return J(ν) + T(m, n), or ``None`` for a crest broader than ``BROADEST``.
-
-    The distances and ``above_m``, the height over the direct ray, locate the vertex where the
-    two tangent rays meet. Never add the result to delta-Bullington, which has its own term for
-    rounding.
-    """
-    zone_m = fresnel_radius_m(d1_m=d1_m, d2_m=d2_m, frequency_ghz=frequency_ghz)
-    nu = nu_of(above_m, radius_m=zone_m)
-    if nu <= CLEAR_NU:
-        return 0.0
-    q = math.cbrt(math.pi * radius_m / wavelength_m(frequency_ghz))
-    nearness = 1 / d1_m + 1 / d2_m
-    m = radius_m * nearness / q if radius_m else 0.0
-    if m > BROADEST:
-        return None
-    mn = above_m * nearness * q
-    grazing_db = 7.2 * math.sqrt(m) - 2 * m + 3.6 * math.pow(m, 1.5) - 0.8 * m**2
-    shadow_db = 12.5 * mn if mn <= 4 else 17 * mn - 6 - 20 * math.log10(mn)
-    return max(0.0, float(edge_loss_db(nu)) + grazing_db + shadow_db)

@@ -5,11 +5,11 @@ the complex plane, y = top + z·exp(-jπ/4), makes the integrand decay, provided
 down at that edge. Where it bends up, the opening is taken as (no edge) - (the screen's own area),
 and z runs downward instead.
 
-Doing that wherever needed leaves one term for each route from antenna to antenna by way of edge
-tops that see one another. Routes share their hops, so the sum is built hop by hop, and the work
-grows only with the square of the number of edges.
+That leaves one term for each route from antenna to antenna over edge tops that see one another.
+Routes share their sight lines, so the sum is built one sight line at a time, and the work grows
+only with the square of the number of edges.
 
-Like all knife-edge theory it is scalar and paraxial, and knows no ground reflection.
+Like all knife-edge theory it is scalar and paraxial, and leaves out ground reflection.
 
 References
 ----------
@@ -41,9 +41,12 @@ _GAUSS_ORDER = 8
 _BLOCK = 1_000_000  # pairs of nodes held in memory at once
 _EIGHTH_TURN = np.exp(0.25j * np.pi)
 
-#: The slope of each hop, by the points it joins. Exact fractions keep "who sees whom" and "which
-#: way does it bend" in agreement when edges stand in line.
-_Hops = dict[tuple[int, int], Fraction]
+#: The slope of each sight line, by the points it joins. Exact fractions keep the test of visibility
+#: and the sign of the bend consistent when edges stand in line.
+_SightLines = dict[tuple[int, int], Fraction]
+
+#: Spans count as even while the longest is within this factor of the shortest.
+_EVEN = 1.1
 
 
 class _Nodes(NamedTuple):
@@ -52,106 +55,8 @@ class _Nodes(NamedTuple):
     weight_m: Floats
 
 
-def vogler_loss_db(edges: Edges, *, max_work: float = MAX_WORK) -> float | None:
-    """Return the loss, or ``None`` if that takes more than ``MAX_EDGES`` or ``max_work``."""
-    if not edges.count:
-        return 0.0
-    if edges.count > MAX_EDGES:
-        return None
-    hops = _hops(edges)
-    antenna = _Nodes(np.zeros(1), np.ones(1))
-    nodes = [antenna]
-    for edge in range(1, edges.count + 1):
-        if (found := _nodes(edges, hops, edge, max_count=max_work**0.5 * 4)) is None:
-            return None
-        nodes.append(found)
-    nodes.append(antenna)
-    if sum(nodes[start].z_m.size * nodes[end].z_m.size for start, end in hops) > max_work:
-        return None
-
-    wavelength_m = edges.wavelength_m
-    arriving: list[list[tuple[Fraction, Complexes]]] = [[] for _ in nodes]
-    for (start, end), slope in hops.items():
-        z_m, weight_m = nodes[start]
-        leaving = np.full(z_m.size, start == 0, dtype=complex)
-        for earlier_slope, field in arriving[start]:
-            bend = earlier_slope - slope
-            side = z_m > 0 if bend >= 0 else z_m < 0
-            decay = 2 * np.pi / wavelength_m * _EIGHTH_TURN * float(bend)
-            leaving[side] += field[side] * np.exp(-decay * z_m[side])
-        span_m = edges.distance_m[end] - edges.distance_m[start]
-        detour = np.exp(-1j * np.pi / wavelength_m * float(slope) ** 2 * span_m)
-        field = _spread(
-            leaving * weight_m,
-            from_m=z_m,
-            to_m=nodes[end].z_m,
-            scale_m=math.sqrt(wavelength_m * span_m),
-        )
-        arriving[end].append((slope, detour * field))
-    total = sum(field[0] for _, field in arriving[-1])
-    return float(field_loss_db(total * math.sqrt(wavelength_m * edges.length_m)))
-
-
-def _hops(edges: Edges) -> _Hops:
-    """Return the pairs of points with a clear view of each other, in order of the first."""
-    x, y = ([Fraction(v) for v in part.tolist()] for part in (edges.distance_m, edges.above_m))
-    hops: _Hops = {}
-    for start in range(len(x)):
-        horizon: Fraction | float = -math.inf
-        for end in range(start + 1, len(x)):
-            slope = (y[end] - y[start]) / (x[end] - x[start])
-            if slope > horizon:
-                hops[start, end] = horizon = slope
-    return hops
-
-
-def _nodes(edges: Edges, hops: _Hops, edge: int, *, max_count: float) -> _Nodes | None:
-    """Return Gauss-Legendre nodes on whichever sides of an edge's top some route needs."""
-    x, wavelength_m = edges.distance_m, edges.wavelength_m
-    bends = [
-        before - after
-        for before in (slope for (_, end), slope in hops.items() if end == edge)
-        for after in (slope for (start, _), slope in hops.items() if start == edge)
-    ]
-    radius_m = float(
-        fresnel_radius_m(d1_m=x[edge], d2_m=x[-1] - x[edge], frequency_ghz=edges.frequency_ghz)
-    )
-    widest_m = 1.2 * math.sqrt(wavelength_m * min(x[edge] - x[edge - 1], x[edge + 1] - x[edge]))
-    sides = []
-    for side in (1, -1):
-        angles = [abs(float(bend)) for bend in bends if (bend >= 0) == (side > 0)]
-        if not angles:
-            continue
-        slowest, fastest = (math.sqrt(2) * np.pi / wavelength_m * f(angles) for f in (min, max))
-        reach_m = 1 / max(1 / (_REACH_RADII * radius_m), slowest / _REACH_NEPERS)
-        if reach_m / widest_m * _GAUSS_ORDER > max_count:
-            return None
-        # Panels start narrow enough for the fastest decay, and widen to suit the shortest hop.
-        bounds_m = [0.0, 1 / max(1 / widest_m, fastest / 3)]
-        while bounds_m[-1] < reach_m:
-            bounds_m.append(bounds_m[-1] + min(2 * bounds_m[-1], widest_m))
-        sides.append(gauss_panels(side * np.array(bounds_m), order=_GAUSS_ORDER))
-    return _Nodes(*np.hstack(sides))
-
-
-def _spread(sources: Complexes, *, from_m: Floats, to_m: Floats, scale_m: float) -> Complexes:
-    """Carry a field across one hop. Along the turned axis, Fresnel's kernel is a Gaussian."""
-    parts = np.column_stack([sources.real, sources.imag])
-    rows = max(1, _BLOCK // from_m.size)
-    blocks = [
-        np.exp(-np.pi * ((to_m[row : row + rows, None] - from_m) / scale_m) ** 2) @ parts
-        for row in range(0, to_m.size, rows)
-    ]
-    field: Complexes = np.vstack(blocks) @ np.array([1, 1j]) / scale_m
-    return field
-
-
-#: Spans count as even while the longest is within this factor of the shortest.
-_EVEN = 1.1
-
-
 def rigorous_loss_db(edges: Edges) -> float:
-    """Return the loss by Vogler's integral or, past its bounds, by split-step marching."""
+    """Return the loss by Vogler's integral or, beyond its limits on work, by split-step."""
     for solver in (vogler_loss_db, split_step_loss_db, _as_profile_db):
         with np.errstate(divide="ignore"):
             loss_db = solver(edges)
@@ -166,8 +71,102 @@ def rigorous_loss_db(edges: Edges) -> float:
     )
 
 
+def vogler_loss_db(edges: Edges, *, max_work: float = MAX_WORK) -> float | None:
+    """Return the loss, or ``None`` if that takes more than ``MAX_EDGES`` or ``max_work``."""
+    if not edges.count:
+        return 0.0
+    if edges.count > MAX_EDGES:
+        return None
+    lines = _sight_lines(edges)
+    antenna = _Nodes(np.zeros(1), np.ones(1))
+    nodes = [antenna]
+    for edge in range(1, edges.count + 1):
+        if (found := _nodes(edges, lines, edge, max_count=max_work**0.5 * 4)) is None:
+            return None
+        nodes.append(found)
+    nodes.append(antenna)
+    if sum(nodes[start].z_m.size * nodes[end].z_m.size for start, end in lines) > max_work:
+        return None
+
+    wavelength_m = edges.wavelength_m
+    arriving: list[list[tuple[Fraction, Complexes]]] = [[] for _ in nodes]
+    for (start, end), slope in lines.items():
+        z_m, weight_m = nodes[start]
+        leaving = np.full(z_m.size, start == 0, dtype=complex)
+        for earlier_slope, field in arriving[start]:
+            bend = earlier_slope - slope
+            side = z_m > 0 if bend >= 0 else z_m < 0
+            decay = 2 * np.pi / wavelength_m * _EIGHTH_TURN * float(bend)
+            leaving[side] += field[side] * np.exp(-decay * z_m[side])
+        span_m = edges.distance_m[end] - edges.distance_m[start]
+        detour = np.exp(-1j * np.pi / wavelength_m * float(slope) ** 2 * span_m)
+        field = _propagate(
+            leaving * weight_m,
+            from_m=z_m,
+            to_m=nodes[end].z_m,
+            scale_m=math.sqrt(wavelength_m * span_m),
+        )
+        arriving[end].append((slope, detour * field))
+    total = sum(field[0] for _, field in arriving[-1])
+    return float(field_loss_db(total * math.sqrt(wavelength_m * edges.length_m)))
+
+
+def _sight_lines(edges: Edges) -> _SightLines:
+    """Return the pairs of points with a clear view of each other, in order of the first."""
+    x, y = ([Fraction(v) for v in part.tolist()] for part in (edges.distance_m, edges.above_m))
+    lines: _SightLines = {}
+    for start in range(len(x)):
+        horizon: Fraction | float = -math.inf
+        for end in range(start + 1, len(x)):
+            slope = (y[end] - y[start]) / (x[end] - x[start])
+            if slope > horizon:
+                lines[start, end] = horizon = slope
+    return lines
+
+
+def _nodes(edges: Edges, lines: _SightLines, edge: int, *, max_count: float) -> _Nodes | None:
+    """Return Gauss-Legendre nodes on whichever sides of an edge's top some route needs."""
+    x, wavelength_m = edges.distance_m, edges.wavelength_m
+    bends = [
+        before - after
+        for before in (slope for (_, end), slope in lines.items() if end == edge)
+        for after in (slope for (start, _), slope in lines.items() if start == edge)
+    ]
+    radius_m = float(
+        fresnel_radius_m(d1_m=x[edge], d2_m=x[-1] - x[edge], frequency_ghz=edges.frequency_ghz)
+    )
+    widest_m = 1.2 * math.sqrt(wavelength_m * min(x[edge] - x[edge - 1], x[edge + 1] - x[edge]))
+    sides = []
+    for side in (1, -1):
+        angles = [abs(float(bend)) for bend in bends if (bend >= 0) == (side > 0)]
+        if not angles:
+            continue
+        slowest, fastest = (math.sqrt(2) * np.pi / wavelength_m * f(angles) for f in (min, max))
+        reach_m = 1 / max(1 / (_REACH_RADII * radius_m), slowest / _REACH_NEPERS)
+        if reach_m / widest_m * _GAUSS_ORDER > max_count:
+            return None
+        # Panels start narrow enough for the fastest decay, and widen to suit the shortest span.
+        bounds_m = [0.0, 1 / max(1 / widest_m, fastest / 3)]
+        while bounds_m[-1] < reach_m:
+            bounds_m.append(bounds_m[-1] + min(2 * bounds_m[-1], widest_m))
+        sides.append(gauss_panels(side * np.array(bounds_m), order=_GAUSS_ORDER))
+    return _Nodes(*np.hstack(sides))
+
+
+def _propagate(sources: Complexes, *, from_m: Floats, to_m: Floats, scale_m: float) -> Complexes:
+    """Propagate a field along a sight line. On the rotated axis, Fresnel's kernel is a Gaussian."""
+    parts = np.column_stack([sources.real, sources.imag])
+    rows = max(1, _BLOCK // from_m.size)
+    blocks = [
+        np.exp(-np.pi * ((to_m[row : row + rows, None] - from_m) / scale_m) ** 2) @ parts
+        for row in range(0, to_m.size, rows)
+    ]
+    field: Complexes = np.vstack(blocks) @ np.array([1, 1j]) / scale_m
+    return field
+
+
 def _as_profile_db(edges: Edges) -> float | None:
-    """March over evenly spaced edges as over the ground, leaving out those far under the string."""
+    """Solve evenly spaced edges as a profile, which leaves out those far under the string."""
     spans_m = np.diff(edges.distance_m)
     if spans_m.max() > _EVEN * spans_m.min():
         return None

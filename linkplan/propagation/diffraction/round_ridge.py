@@ -1,4 +1,4 @@
-"""What the shape of a crest across the path adds to, or takes from, the field behind it.
+"""The gain or loss due to the shape of a crest across the path.
 
 A crest that curves around the direct ray sends waves in phase from a greater length than a level
 one, and can gain 10 dB or more; one that curves the other way loses. Taken outward from the
@@ -30,9 +30,9 @@ _PIECE_SHARE = 0.025
 
 class RidgeGain(NamedTuple):
     loss_db: float
-    #: Over a level edge through the point of the crest that is on the path.
+    #: The gain over a level edge through the point of the crest that is on the path.
     gain_db: float
-    #: Why the gain must not be relied on, if so.
+    #: A sentence that says why the terrain data is too coarse for this gain, if it is.
     doubt: str | None
 
 
@@ -61,24 +61,24 @@ def ridge_gain(
     """Return the loss behind a sharp crest whose cross-section runs through the given points.
 
     Offsets increase and heights have no gaps. Beyond the last points the crest is level.
-    ``resolution_m`` and ``height_error_m`` describe the survey, and decide only the ``doubt``.
+    ``resolution_m`` and ``height_error_m`` describe the terrain data, and affect only the warning.
     """
     radius_m = float(ray.radius_m(distance_m))
     nu = ray.nu(distance_m, height_m)
     across, path_nu = nu_of(offset_m, radius_m=radius_m), float(np.interp(0, offset_m, nu))
     crest, level = _field_behind(across, nu), _field_behind(across, np.full(nu.size, path_nu))
     gain_db = float(field_loss_db(level / crest))
-    doubt = _survey_doubt(
+    warning = _data_warning(
         path_nu, radius_m=radius_m, resolution_m=resolution_m, height_error_m=height_error_m
     )
-    return RidgeGain(float(edge_loss_db(path_nu)) - gain_db, gain_db, doubt)
+    return RidgeGain(float(edge_loss_db(path_nu)) - gain_db, gain_db, warning)
 
 
 def _field_behind(across: Floats, nu: Floats) -> complex:
     """Return the field behind a crest whose corners are given in units of ν, level at its ends.
 
-    Each piece counts by the angle under which the ray sees it. That angle must be spread evenly
-    along the piece, so pieces are kept short beside their distance from the ray.
+    Each piece is weighted by the angle that it subtends at the ray. That angle must be spread
+    evenly along the piece, so pieces are kept short compared with their distance from the ray.
     """
     corners = across + 1j * nu
     far = np.minimum(np.abs(corners[:-1]), np.abs(corners[1:]))
@@ -104,7 +104,7 @@ def _wave(distance: Floats) -> Complexes:
     return np.asarray(np.exp(-0.5j * np.pi * distance**2))
 
 
-def _survey_doubt(
+def _data_warning(
     nu: float, *, radius_m: float, resolution_m: float, height_error_m: float
 ) -> str | None:
     if resolution_m > radius_m:

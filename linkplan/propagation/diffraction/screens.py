@@ -1,10 +1,10 @@
 """Screens whose field has a closed form: Sommerfeld's half plane, and openings across the path.
 
-Fields are relative to free space. By Babinet's principle, the obstacle that would just fill an
-opening gives ``complement`` of the opening's field.
+The screen around an opening absorbs. Fields are relative to free space. By Babinet's principle, the
+obstacle that would just fill an opening gives the ``complement`` of the opening's field.
 
-The theory is scalar and paraxial: an opening must be several wavelengths wide, and small beside
-its distance from both antennas.
+The theory of openings is scalar and paraxial: an opening must be several wavelengths wide, and
+small compared with its distance from both antennas.
 
 References
 ----------
@@ -39,8 +39,9 @@ def half_plane_field(
 ) -> HalfPlaneField:
     """Return the field at some distance from the edge, in the direction ``phi_deg``.
 
-    The sheet lies at angle 0 (and 360), and a plane wave arrives from ``alpha_deg``. Unlike the
-    knife edge, this holds at any angle and distance.
+    This is Sommerfeld's exact solution for a perfectly conducting half plane. The plane lies at
+    angle 0 (and 360), and a plane wave arrives from ``alpha_deg``. Unlike the knife edge, this
+    holds at any angle and distance.
 
     References
     ----------

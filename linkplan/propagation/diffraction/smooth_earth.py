@@ -1,11 +1,11 @@
 """Diffraction by a smooth sphere: ITU-R P.452-18 and P.1812-8, the first term of the series.
 
 Beyond the horizon the loss is -F(X) - G(Y1) - G(Y2), a term for the distance and one for each
-height. Within it, the loss at grazing is scaled down to none at a clearance of 0.552 Fresnel radii.
-As part of delta-Bullington it has been validated from 0.1 to 50 GHz. It knows only sea and land.
+height. Within it, the loss at grazing is scaled down to zero at a clearance of 0.552 Fresnel radii.
+As part of delta-Bullington it has been validated from 0.1 to 50 GHz. The ground is sea or land.
 
-The Recommendations' constants want kilometers and gigahertz; heights are in meters. The rays'
-heights are positive and count from the sphere.
+The Recommendations' constants are for kilometers and gigahertz; heights are in meters. The rays'
+heights are positive and are measured from the sphere.
 """
 
 import numpy as np
@@ -14,6 +14,8 @@ from linkplan.core.arrays import Floats, Mask, PerPath, floats
 from linkplan.propagation.earth import EARTH_RADIUS_M
 from linkplan.propagation.ray import Rays
 
+#: The formulas need positive heights, so callers raise a lower antenna to this height.
+LOWEST_ANTENNA_M = 0.01
 _SEA = (80.0, 5.0)  # relative permittivity, conductivity in S/m
 _LAND = (22.0, 0.003)
 _NEARLY_FLAT_K = 1e6  # stands in for a flat earth, on which the formulas tend to a limit
@@ -36,7 +38,7 @@ def smooth_earth_loss_db(rays: Rays, *, vertical: bool | Mask, sea_fraction: Per
 
 
 def intrusion(rays: Rays) -> Floats:
-    """Return how far the sphere comes in: 1 at grazing, and 0 where it starts to cost anything."""
+    """Return the sphere's intrusion: 1 at grazing, and 0 at the clearance where loss begins."""
     rays = rays.at_k(np.minimum(rays.k_factor, _NEARLY_FLAT_K))
     return 1 - rays.fresnel_ratio(specular_distance_m(rays), 0.0) / _CLEAR_F1
 

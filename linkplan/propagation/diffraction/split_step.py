@@ -1,18 +1,18 @@
 """The split-step method: marching the field from screen to screen, over edges or a whole profile.
 
-Between screens the field is carried by its angular spectrum, and each screen cuts off what lies
-below its top. Heights count from the taut string, and the field is tilted wherever the string
-bends, so the size of the grid hardly depends on frequency or relief.
+Each edge is an absorbing screen across the path, which removes the field below its top. Between
+screens the field is propagated by its angular spectrum. Heights count from the stretched string,
+and the field is tilted wherever the string bends, so the size of the grid hardly depends on
+frequency or relief. Like Vogler's integral, the theory is scalar and paraxial.
 
-The theory is that of ``vogler``: scalar and paraxial, with absorbing screens.
+A whole profile gets a screen at every step of equal length. Dense screens act like a smooth surface
+that reflects with R = -1, but approach it only as the square root of their spacing. So the loss
+rises as the spacing shrinks, and the result states the spacing. The loss includes the ground's
+reflection; polarization and roughness are left out.
 
 References
 ----------
 S. J. Orfanidis, Electromagnetic Waves and Antennas, eq. (17.18.9).
-
-Dense screens act like a smooth surface that reflects with R = -1, but approach it only as the
-square root of their spacing. So the loss rises as the spacing shrinks, and the spacing is part of
-the answer. It already contains the ground's reflection; polarization and roughness play no part.
 """
 
 import math
@@ -36,8 +36,18 @@ from linkplan.propagation.ray import Ray
 MAX_SAMPLES = 2**18
 MAX_WORK = 110_000_000
 
-#: Waves are carried unweakened up to this fraction of a grid's ``band_rad``.
+#: Waves are not attenuated up to this fraction of a grid's ``band_rad``.
 PASSBAND = 0.4
+
+DEFAULT_STEPS = 1000
+MIN_STEPS = 8
+MAX_STEPS = 3000
+
+#: A greater dependence on the spacing gets a warning.
+_SPACING_WARNING_DB = 3.0
+_MAP_COLUMNS, _MAP_ROWS = 200, 120
+_MAP_USUAL_SAMPLES, _MAP_USUAL_WORK = 2**16, 15_000_000
+_MAP_MAX_WORK = 55_000_000  # about six seconds
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,7 +83,7 @@ class MarchingGrid:
         return floats(2 * np.pi * scipy.fft.fftfreq(samples, self.extent_m / samples))
 
     def steps(self, distance_m: Floats) -> Indices:
-        """Return into how many steps to cut each span, so that no wave leaps an absorber."""
+        """Return the number of steps in each span, so that no wave crosses an absorber in one."""
         longest_m = self.absorber_m / (4 * self.band_rad)
         return np.ceil(np.diff(distance_m) / longest_m).astype(np.intp)
 
@@ -83,7 +93,7 @@ class MarchingGrid:
     def screen(self, *, top_m: float, bend_rad: float) -> Complexes:
         """Return the factor that cuts a field off below ``top_m`` and tilts it.
 
-        It is built from its Fourier coefficients, as a top rounded to the grid costs 0.3 dB.
+        It is built from its Fourier coefficients: rounding the top to the grid errs by 0.3 dB.
         """
         tilt = 2 * np.pi * bend_rad / self.wavelength_m
         closed = (top_m - self.height_m[0]) / self.extent_m
@@ -130,7 +140,7 @@ def split_step_loss_db(edges: Edges, *, spacing_m: float | None = None) -> float
     work = grid.work(x) * (1 if spacing_m else 2)  # uneven steps cannot share their propagator
     if grid.least_samples > MAX_SAMPLES or work > MAX_WORK:
         return None
-    for field in march(grid, distance_m=x, top_m=-edges.depth_m, bend_rad=edges.bend_rad):
+    for field in _march(grid, distance_m=x, top_m=-edges.depth_m, bend_rad=edges.bend_rad):
         last = field
     at_antenna = scipy.fft.fft(last, norm="forward") @ np.exp(
         -1j * grid.wavenumber * grid.height_m[0]
@@ -138,53 +148,9 @@ def split_step_loss_db(edges: Edges, *, spacing_m: float | None = None) -> float
     return float(field_loss_db(at_antenna))
 
 
-def march(
-    grid: MarchingGrid, *, distance_m: Floats, top_m: Floats, bend_rad: Floats
-) -> Iterator[Complexes]:
-    """Yield the field that arrives at each distance after the first, where its source is.
-
-    The source stands at height zero. The field's magnitude is relative to free space.
-    """
-    beta, kappa, height_m = 2 * np.pi / grid.wavelength_m, grid.wavenumber, grid.height_m
-    taper = scipy.special.erfc((np.abs(kappa) / (beta * grid.band_rad) - 0.7) / 0.1) / 2
-    into_absorber_m = np.maximum(grid.bottom_m - height_m, height_m - grid.top_m).clip(min=0)
-    # A gentle onset matters: with a fourth power, the absorber's echo spoils losses past 100 dB.
-    nepers_per_m = 108 * grid.band_rad / grid.absorber_m * (into_absorber_m / grid.absorber_m) ** 8
-
-    @lru_cache(maxsize=2)
-    def step_of(step_m: float) -> tuple[Complexes, Complexes, Floats]:
-        advance = np.exp(0.5j * kappa**2 * step_m / beta)
-        return advance, advance * taper, np.exp(-nepers_per_m * step_m)
-
-    field = scipy.fft.ifft(np.exp(1j * kappa * height_m[0]), norm="forward") / grid.extent_m
-    for point, steps in enumerate(grid.steps(distance_m)):
-        if point:
-            field *= grid.screen(top_m=top_m[point], bend_rad=bend_rad[point])
-        span_m = distance_m[point + 1] - distance_m[point]
-        advance, tapered_advance, absorb = step_of(round(span_m / steps, 9))
-        for step in range(steps):
-            spectrum = scipy.fft.fft(field, overwrite_x=True)
-            spectrum *= advance if step else tapered_advance
-            field = scipy.fft.ifft(spectrum, overwrite_x=True)
-            field *= absorb
-        yield field * math.sqrt(grid.wavelength_m * distance_m[point + 1])
-
-
-DEFAULT_STEPS = 1000
-MIN_STEPS = 8
-MAX_STEPS = 3000
-
-#: A dependence on the spacing beyond this deserves a warning.
-NOTABLE_DB = 3.0
-
-_MAP_COLUMNS, _MAP_ROWS = 200, 120
-_MAP_USUAL_SAMPLES, _MAP_USUAL_WORK = 2**16, 15_000_000
-_MAP_MAX_WORK = 55_000_000  # about six seconds
-
-
 @dataclass(frozen=True, kw_only=True)
 class ProfileLoss:
-    """The loss over a whole profile, and how far it rests on the spacing."""
+    """The loss over a whole profile, and how much it depends on the spacing."""
 
     loss_db: float
     spacing_m: float
@@ -196,11 +162,11 @@ class ProfileLoss:
 
     @property
     def depends_on_spacing(self) -> bool:
-        return max(abs(self.spacing_effect_db), self.unresolved_db) > NOTABLE_DB
+        return max(abs(self.spacing_effect_db), self.unresolved_db) > _SPACING_WARNING_DB
 
 
 class FieldGrid(NamedTuple):
-    """The field that antenna ``a`` lays over a path, for a picture."""
+    """The field of antenna ``a`` in the plane of the path, for a figure."""
 
     distance_m: Floats
     #: On the ray's datum, without the earth's bulge.
@@ -230,8 +196,8 @@ def profile_loss(ray: Ray, surface: Profile, *, spacing_m: float | None = None) 
 def field_map(ray: Ray, surface: Profile) -> FieldGrid | None:
     """Return the field over a path, or ``None`` if it is too many wavelengths high and steep.
 
-    This is a march of its own, in 200 steps and over a limited range of angles. It shows where
-    the shadows and the lobes are; take figures from ``profile_loss``.
+    This is a separate calculation, in 200 steps and over a limited range of angles. It shows where
+    the shadows and the lobes are; take losses from ``profile_loss``.
     """
     screens = _screens(outline(ray, surface), _MAP_COLUMNS)
     x, top_m = screens.distance_m[1:], surface.at(screens.distance_m[1:])
@@ -243,7 +209,7 @@ def field_map(ray: Ray, surface: Profile) -> FieldGrid | None:
     if (grid := _map_grid(screens, above_m)) is None:
         return None
 
-    fields = march(
+    fields = _march(
         grid,
         distance_m=screens.distance_m,
         top_m=screens.above_m,
@@ -256,7 +222,7 @@ def field_map(ray: Ray, surface: Profile) -> FieldGrid | None:
         ]
     )
     hidden = bounds_m[1:, None] < top_m
-    # The waves that are followed rise from the antenna, and fall from it or any crest, so far only.
+    # The grid holds only waves up to a certain slope: up from the antenna, or down from any crest.
     rise_m = PASSBAND * grid.band_rad * screens.distance_m
     lowest_lit_m = np.maximum.accumulate(screens.above_m + rise_m)[:-1] - rise_m[1:]
     too_steep = (above_m[:-1] > rise_m[1:]) | (above_m[1:] < lowest_lit_m)
@@ -275,6 +241,38 @@ def steps_for(length_m: float, spacing_m: float | None) -> int:
             f" from {length_m / MAX_STEPS:.6g} to {length_m / MIN_STEPS:.6g} m",
         )
     return round(length_m / spacing_m)
+
+
+def _march(
+    grid: MarchingGrid, *, distance_m: Floats, top_m: Floats, bend_rad: Floats
+) -> Iterator[Complexes]:
+    """Yield the field that arrives at each distance after the first, where its source is.
+
+    The source stands at height zero. The field's magnitude is relative to free space.
+    """
+    beta, kappa, height_m = 2 * np.pi / grid.wavelength_m, grid.wavenumber, grid.height_m
+    taper = scipy.special.erfc((np.abs(kappa) / (beta * grid.band_rad) - 0.7) / 0.1) / 2
+    into_absorber_m = np.maximum(grid.bottom_m - height_m, height_m - grid.top_m).clip(min=0)
+    # A gentle onset matters: with a fourth power, the absorber's echo spoils losses past 100 dB.
+    nepers_per_m = 108 * grid.band_rad / grid.absorber_m * (into_absorber_m / grid.absorber_m) ** 8
+
+    @lru_cache(maxsize=2)
+    def step_of(step_m: float) -> tuple[Complexes, Complexes, Floats]:
+        advance = np.exp(0.5j * kappa**2 * step_m / beta)
+        return advance, advance * taper, np.exp(-nepers_per_m * step_m)
+
+    field = scipy.fft.ifft(np.exp(1j * kappa * height_m[0]), norm="forward") / grid.extent_m
+    for point, steps in enumerate(grid.steps(distance_m)):
+        if point:
+            field *= grid.screen(top_m=top_m[point], bend_rad=bend_rad[point])
+        span_m = distance_m[point + 1] - distance_m[point]
+        advance, tapered_advance, absorb = step_of(round(span_m / steps, 9))
+        for step in range(steps):
+            spectrum = scipy.fft.fft(field, overwrite_x=True)
+            spectrum *= advance if step else tapered_advance
+            field = scipy.fft.ifft(spectrum, overwrite_x=True)
+            field *= absorb
+        yield field * math.sqrt(grid.wavelength_m * distance_m[point + 1])
 
 
 def _screens(ground: Edges, steps: int) -> Edges:

@@ -1,1 +1,1 @@
-"""How often rain and multipath take a link down: ITU-R P.530. Start from ``outage``."""
+"""Outage due to rain and multipath, by ITU-R P.530. Start from ``outage``."""

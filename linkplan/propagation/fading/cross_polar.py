@@ -1,7 +1,7 @@
 """Outage where both polarizations carry traffic and one leaks into the other: ITU-R P.530-8.
 
-Later editions may differ. The clear-air outage has the range of ``multipath``, and that in rain
-the range below.
+Cross-polar outage, where both polarizations carry traffic, follows ITU-R P.530-8; later editions
+may differ. In clear air it has the range of ``multipath``, and in rain it holds from 8 to 35 GHz.
 """
 
 import math
@@ -15,7 +15,7 @@ RAIN_LOWEST_GHZ, RAIN_HIGHEST_GHZ = 8.0, 35.0
 
 @dataclass(frozen=True, kw_only=True)
 class CrossPolarIsolation:
-    """What a link that uses one channel on both polarizations has, and what it needs."""
+    """The isolation of a link that uses one channel on both polarizations."""
 
     #: XPDg, the guaranteed discrimination on boresight of the poorer of the two antennas.
     antenna_xpd_db: float
@@ -29,19 +29,19 @@ class CrossPolarIsolation:
         return self.required_ratio_db - self.canceler_db
 
     @property
-    def spare_db(self) -> float:
-        """How far XPD0, the discrimination in calm air, lies above what is needed."""
+    def xpd_margin_db(self) -> float:
+        """The margin of XPD0, the discrimination without fading, over what is needed."""
         return min(self.antenna_xpd_db + 5, 40) - self.needed_xpd_db
 
 
 def clear_air_percent(leg: MultipathLeg, cross_polar: CrossPolarIsolation) -> float:
     """Return the share of the worst month lost with one transmitting antenna.
 
-    PXP = 0.7·η·10^(-(XPD0 - C0/I + XPIF)/10). With nothing to spare the link never works.
+    PXP = 0.7·η·10^(-(XPD0 - C0/I + XPIF)/10). With no margin the link never works.
     """
-    if cross_polar.spare_db <= 0:
+    if cross_polar.xpd_margin_db <= 0:
         return 100.0
-    return 100 * 0.7 * leg.activity * 10 ** (-cross_polar.spare_db / 10)
+    return 100 * 0.7 * leg.activity * 10 ** (-cross_polar.xpd_margin_db / 10)
 
 
 def depolarizing_fade_db(cross_polar: CrossPolarIsolation, frequency_ghz: float) -> float:

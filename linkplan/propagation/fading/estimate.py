@@ -1,4 +1,4 @@
-"""Figures that say how far they can be trusted."""
+"""Percentages of time with the bounds that their method allows, and their sum."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -9,10 +9,10 @@ Bound = Literal["upper", "lower", "extrapolated"]
 
 @dataclass(frozen=True, slots=True)
 class Estimate:
-    """A figure to report, and the least and the most that its method allows.
+    """A value to report, with its lower and upper bound.
 
-    Within a method's range the three are equal. They do not describe the scatter of nature
-    about the method.
+    Within a method's range the three are equal. They do not describe the scatter of measurements
+    about the method's prediction.
     """
 
     value: float
@@ -26,7 +26,7 @@ class Estimate:
 
     @property
     def bound(self) -> Bound | None:
-        """Whether ``value`` is an upper bound, a lower one, or a guess between the two."""
+        """Whether ``value`` is an upper bound, a lower bound, or an extrapolation between them."""
         if self.at_least == self.at_most:
             return None
         if self.value == self.at_most:
@@ -34,7 +34,7 @@ class Estimate:
         return "lower" if self.value == self.at_least else "extrapolated"
 
     def through(self, rising: Callable[[float], float]) -> "Estimate":
-        """Pass all three figures through a function that never falls."""
+        """Apply a non-decreasing function to the value and to both bounds."""
         if self.at_least == self.at_most:
             return Estimate.of(rising(self.value))
         return Estimate(rising(self.value), rising(self.at_least), rising(self.at_most))
@@ -45,7 +45,7 @@ ALWAYS = Estimate.of(100.0)
 
 
 def total_percent(outages: Iterable[Estimate]) -> Estimate:
-    """Add outages that have separate causes, up to all of the time."""
+    """Add outages that have separate causes, up to 100 %."""
     value = at_least = at_most = 0.0
     for outage in outages:
         value += outage.value

@@ -1,15 +1,15 @@
-"""Multipath fading on one leg: occurrence and flat fading (ITU-R P.530-17, -19), selective (-8).
+"""Multipath fading on one leg, by ITU-R P.530: its occurrence, and flat and selective outage.
 
-A deep fade of A dB is exceeded for p0·10^(-A/10) percent of the worst month. The formulas hold
-from 15/d to 45 GHz, for a length of d km. Each edition has its own geoclimatic factor K, and the
-two are not interchangeable.
+The occurrence factor p0 is that of editions 17 and 19, section 2.3.1. Each edition has its own
+geoclimatic factor K, and the two are not interchangeable.
 
-From the depth At = 25 + 1.2 log p0 on, a fade of A dB is exceeded for p0·10^(-A/10) percent of
-the worst month; a shallower one for 100·(1 - exp(-10^(-qA/20))), with an empirical q. These are
-sections 2.3.2 and 2.3.4. They hold from 15/d to 45 GHz on d km, and for p0 up to 2,000 %.
+Flat fading follows sections 2.3.2 and 2.3.4. From the depth At = 25 + 1.2 log p0 on, a fade of A dB
+is exceeded for p0·10^(-A/10) percent of the worst month; a shallower one for 100·(1 -
+exp(-10^(-qA/20))), with an empirical q. The formulas hold from 15/d to 45 GHz on a leg of d km, and
+for p0 up to 2,000 %.
 
-It has the range of ``multipath``, and is for a receiver without diversity. Later editions may
-differ.
+Selective fading, a notch inside the channel, follows the signature method of edition 8; later
+editions may differ. It has the same range, and is for a receiver without diversity.
 """
 
 import math
@@ -21,9 +21,18 @@ from linkplan.core.warnings import ResultWarning, warn
 from linkplan.propagation.fading.estimate import Estimate
 from linkplan.propagation.fading.worst_month import annual_percent
 
+#: A floor far below any outage that matters, which keeps the transition depth above 10 dB.
+LEAST_P0_PERCENT = 1e-12
+#: Not far above this, the shallow curve no longer falls steadily with depth.
+MOST_P0_PERCENT = 2000.0
+#: On a shorter leg the Recommendation lets multipath be ignored, so no range applies there.
+NEGLIGIBLE_KM = 5.0
+LONGEST_KM = 185.0
+HIGHEST_GHZ = 45.0
+
 
 @dataclass(frozen=True, kw_only=True)
-class Geometry:
+class LegGeometry:
     """One straight leg between two antennas or repeaters."""
 
     length_km: float
@@ -41,7 +50,7 @@ class Geometry:
 
 @dataclass(frozen=True, kw_only=True)
 class Climate17:
-    """What edition 17 needs to know of the region, all of which can be looked up."""
+    """The climate inputs of edition 17, all of which can be looked up on the ITU's maps."""
 
     method: ClassVar[str] = "ITU-R P.530-17"
 
@@ -49,10 +58,10 @@ class Climate17:
     dn1: float
     #: The standard deviation of terrain heights within 110 km × 110 km.
     roughness_m: float
-    #: Without it, the year is taken to be as like its worst month as anywhere on earth.
+    #: Without it the equator is assumed, where the year differs least from its worst month.
     latitude_deg: float | None = None
 
-    def log10_p0(self, leg: Geometry, frequency_ghz: float) -> float:
+    def log10_p0(self, leg: LegGeometry, frequency_ghz: float) -> float:
         """Return log p0, where p0 = K·d^3.4·(1 + εp)^-1.03·f^0.8·10^(-0.00076·hL) percent."""
         log10_k = -4.4 - 0.0027 * self.dn1 - 0.46 * math.log10(10 + self.roughness_m)
         return (
@@ -63,7 +72,7 @@ class Climate17:
             - 0.00076 * leg.lower_amsl_m
         )
 
-    def year_to_month_db(self, leg: Geometry) -> float:
+    def year_to_month_db(self, leg: LegGeometry) -> float:
         """Return ΔG, by which deep fades are rarer in the year than in its worst month."""
         latitude_deg = abs(self.latitude_deg or 0.0)
         swing = abs(math.cos(math.radians(2 * latitude_deg))) ** 0.7
@@ -78,7 +87,7 @@ class Climate17:
 
 @dataclass(frozen=True, kw_only=True)
 class Climate19:
-    """What editions 18 and 19 need to know of the region and of the ground under the leg."""
+    """The climate and terrain inputs of editions 18 and 19."""
 
     method: ClassVar[str] = "ITU-R P.530-19"
 
@@ -87,7 +96,7 @@ class Climate19:
     dn75: float
     mean_terrain_amsl_m: float
 
-    def log10_p0(self, leg: Geometry, frequency_ghz: float) -> float:
+    def log10_p0(self, leg: LegGeometry, frequency_ghz: float) -> float:
         """Return log p0, where p0 = K·d^3.51·(f² + 13)^0.447·10^E percent."""
         d, f = leg.length_km, frequency_ghz
         clearance_m = (leg.a_amsl_m + leg.b_amsl_m) / 2 - d**2 / 102 - self.mean_terrain_amsl_m
@@ -107,16 +116,6 @@ class Climate19:
         )
 
 
-#: A floor far below any outage that matters, which keeps the transition depth above 10 dB.
-LEAST_P0_PERCENT = 1e-12
-#: Not far above this, the shallow curve no longer falls steadily with depth.
-MOST_P0_PERCENT = 2000.0
-#: On a shorter leg the Recommendation lets multipath be ignored, so no range applies there.
-NEGLIGIBLE_KM = 5.0
-LONGEST_KM = 185.0
-HIGHEST_GHZ = 45.0
-
-
 def transition_db(p0_percent: float) -> float:
     """Return At, the depth at which shallow fading gives way to deep."""
     return 25 + 1.2 * math.log10(p0_percent)
@@ -125,8 +124,8 @@ def transition_db(p0_percent: float) -> float:
 def exceeded_percent(*, fade_db: float, p0_percent: float, year_to_month_db: float = 0.0) -> float:
     """Return the share of the worst month for which a fade is exceeded; given ΔG, of the year.
 
-    Deep fades grow ten times rarer with each 10 dB. Shallow ones follow an empirical curve that
-    joins that line to 63 % at no depth. With no depth to spare, the answer is all of the time.
+    Deep fades become ten times rarer with each 10 dB. Shallow ones follow an empirical curve that
+    joins that line to 63 % at 0 dB. At 0 dB or less, the answer is 100 %.
     """
     if fade_db <= 0:
         return 100.0
@@ -140,16 +139,8 @@ def exceeded_percent(*, fade_db: float, p0_percent: float, year_to_month_db: flo
     return -100 * math.expm1(-(10 ** (-q * fade_db / 20)))
 
 
-def _scale(fade_db: float) -> float:
-    return (1 + 0.3 * 10 ** (-fade_db / 20)) * 10 ** (-0.016 * fade_db)
-
-
-def _offset(fade_db: float) -> float:
-    return 4.3 * (10 ** (-fade_db / 20) + fade_db / 800)
-
-
 @dataclass(frozen=True, kw_only=True)
-class MultipathLeg(Geometry):
+class MultipathLeg(LegGeometry):
     """A leg at one frequency. The kind of its climate chooses the edition."""
 
     frequency_ghz: float
@@ -177,25 +168,25 @@ class MultipathLeg(Geometry):
             fade_db=fade_db, p0_percent=self.p0_percent, year_to_month_db=self._year_to_month_db
         )
 
-    def over_the_year(self, worst_month_percent: float) -> float:
-        """Return the share of the year for an event that comes with deep fading."""
+    def deep_fade_annual_percent(self, worst_month_percent: float) -> float:
+        """Convert a share of the worst month to the year, for an event caused by deep fading."""
         if self._year_to_month_db is None or worst_month_percent >= 100:
             return annual_percent(worst_month_percent)
         return worst_month_percent * 10 ** (-self._year_to_month_db / 10)
 
-    def within_reach(self, percent: Estimate) -> Estimate:
-        """Give up the ends of an outage that cannot be vouched for on this leg."""
-        unsure_below = self._too_low or self._beyond_data
-        unsure_above = self._too_prone or self._beyond_data
+    def bounded(self, percent: Estimate) -> Estimate:
+        """Widen an outage's bounds to 0 or 100 % where the leg is outside the method's range."""
+        unsure_below = self._too_low or self._extrapolated
+        unsure_above = self._p0_too_high or self._extrapolated
         if percent.at_least == 100 or not (unsure_below or unsure_above):
             return percent
         at_least = 0.0 if unsure_below else percent.at_least
         return Estimate(percent.value, at_least, 100.0 if unsure_above else percent.at_most)
 
     def warnings(self) -> list[ResultWarning]:
-        """Return where the leg lies outside the method's range."""
+        """Return a warning for each way in which the leg is outside the method's range."""
         warnings = []
-        if self._too_prone:
+        if self._p0_too_high:
             warnings.append(
                 warn(
                     "multipath_occurrence_too_high",
@@ -211,7 +202,7 @@ class MultipathLeg(Geometry):
                     lowest_ghz=self._lowest_ghz,
                 )
             )
-        if self._beyond_data:
+        if self._extrapolated:
             warnings.append(
                 warn(
                     "multipath_extrapolated",
@@ -244,11 +235,11 @@ class MultipathLeg(Geometry):
         return self.length_km >= NEGLIGIBLE_KM and self.frequency_ghz < self._lowest_ghz
 
     @cached_property
-    def _too_prone(self) -> bool:
+    def _p0_too_high(self) -> bool:
         return self._log10_p0 > math.log10(MOST_P0_PERCENT)
 
     @cached_property
-    def _beyond_data(self) -> bool:
+    def _extrapolated(self) -> bool:
         too_high = self.length_km >= NEGLIGIBLE_KM and self.frequency_ghz > HIGHEST_GHZ
         return too_high or self.length_km > LONGEST_KM
 
@@ -265,7 +256,7 @@ class ReceiverSignature:
 
 
 def selective_percent(leg: MultipathLeg, signature: ReceiverSignature) -> float:
-    """Return the share of the worst month lost to distortion, which no fade margin cures.
+    """Return the share of the worst month lost to distortion, whatever the fade margin.
 
     Ps = 2.15·η·W·(τm²/τr)·(10^(-BM/20) + 10^(-BNM/20)), with W in GHz and delays in ns.
     """
@@ -274,3 +265,11 @@ def selective_percent(leg: MultipathLeg, signature: ReceiverSignature) -> float:
     area = signature.width_mhz / 1000 * sum(10 ** (-depth_db / 20) for depth_db in depths_db)
     fraction = 2.15 * leg.activity * area * mean_delay_ns**2 / signature.reference_delay_ns
     return 100 * min(fraction, 1.0)
+
+
+def _scale(fade_db: float) -> float:
+    return (1 + 0.3 * 10 ** (-fade_db / 20)) * 10 ** (-0.016 * fade_db)
+
+
+def _offset(fade_db: float) -> float:
+    return 4.3 * (10 ** (-fade_db / 20) + fade_db / 800)

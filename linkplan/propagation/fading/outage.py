@@ -1,7 +1,7 @@
 """The outage of one direction of a link, from its fade margin.
 
-Make a ``MultipathLeg`` for each leg and one ``RainPath`` for them all, and keep them while
-margins vary: each remembers what does not depend on the margin. ``total`` adds up the causes.
+Make a ``MultipathLeg`` for each leg and one ``RainPath`` for them all, and keep them while margins
+vary: each caches what does not depend on the margin. ``total`` adds up the causes.
 """
 
 from collections.abc import Sequence
@@ -15,7 +15,7 @@ from linkplan.propagation.fading.cross_polar import (
     clear_air_percent,
     depolarizing_fade_db,
 )
-from linkplan.propagation.fading.diversity import Diversity, diversity_warnings, outage_left
+from linkplan.propagation.fading.diversity import Diversity, diversity_warnings, remaining_outage
 from linkplan.propagation.fading.estimate import ALWAYS, NEVER, Estimate, total_percent
 from linkplan.propagation.fading.multipath import MultipathLeg, ReceiverSignature, selective_percent
 from linkplan.propagation.fading.rain import RainPath
@@ -41,7 +41,7 @@ class MultipathOutage(NamedTuple):
 
 
 def total(*outages: Outage) -> Outage:
-    """Add outages as if they never overlapped and shared one worst month, which is cautious."""
+    """Add outages conservatively: as if they never overlapped and shared one worst month."""
     return Outage(
         total_percent(outage.annual_percent for outage in outages),
         total_percent(outage.worst_month_percent for outage in outages),
@@ -61,12 +61,14 @@ def multipath_outage(
     Of several kinds of diversity only the best counts, and only against flat fading. With
     diversity, the other two causes are therefore upper bounds.
     """
-    selective = leaking = _NO_OUTAGE
+    selective = cross_polar_outage = _NO_OUTAGE
     if signature:
         selective = _in_deep_fading(leg, selective_percent(leg, signature), bool(diversity))
     if cross_polar:
-        leaking = _in_deep_fading(leg, clear_air_percent(leg, cross_polar), bool(diversity))
-    return MultipathOutage(_flat(leg, margin_db, diversity), selective, leaking)
+        cross_polar_outage = _in_deep_fading(
+            leg, clear_air_percent(leg, cross_polar), bool(diversity)
+        )
+    return MultipathOutage(_flat(leg, margin_db, diversity), selective, cross_polar_outage)
 
 
 def multipath_warnings(
@@ -76,13 +78,13 @@ def multipath_warnings(
     signature: ReceiverSignature | None = None,
     cross_polar: CrossPolarIsolation | None = None,
 ) -> list[ResultWarning]:
-    """Return the reasons to doubt ``multipath_outage``, at any margin."""
+    """Return the warnings about ``multipath_outage``, which do not depend on the margin."""
     warnings = leg.warnings()
     for kind in diversity:
         warnings += diversity_warnings(kind, leg)
     if diversity and (signature or cross_polar):
         warnings.append(warn("diversity_partly_credited"))
-    if cross_polar and cross_polar.spare_db <= 0:
+    if cross_polar and cross_polar.xpd_margin_db <= 0:
         warnings.append(warn("cross_polar_discrimination_too_low"))
     return warnings
 
@@ -90,7 +92,7 @@ def multipath_warnings(
 def rain_outage(
     path: RainPath, margin_db: float, *, cross_polar: CrossPolarIsolation | None = None
 ) -> Outage:
-    """Return the outage in rain, which lasts while the fade or the depolarization is too much."""
+    """Return the outage in rain, due to either attenuation or depolarization."""
     annual = path.exceeded_percent(_tolerable_rain_db(path, margin_db, cross_polar))
     if cross_polar and not _covers_depolarization(path):
         annual = Estimate(annual.value, path.exceeded_percent(margin_db).at_least, 100.0)
@@ -100,7 +102,7 @@ def rain_outage(
 def rain_warnings(
     path: RainPath, margin_db: float, *, cross_polar: CrossPolarIsolation | None = None
 ) -> list[ResultWarning]:
-    """Return the reasons to doubt ``rain_outage`` at this margin."""
+    """Return the warnings about ``rain_outage`` at this margin."""
     warnings = path.warnings(_tolerable_rain_db(path, margin_db, cross_polar))
     if cross_polar and not _covers_depolarization(path):
         warnings.append(
@@ -117,11 +119,11 @@ def rain_warnings(
 def _flat(leg: MultipathLeg, margin_db: float, diversity: Sequence[Diversity]) -> Outage:
     if margin_db <= 0:
         return Outage(ALWAYS, ALWAYS)
-    left = _best([outage_left(kind, leg, margin_db) for kind in diversity])
+    left = _best([remaining_outage(kind, leg, margin_db) for kind in diversity])
     annual, worst_month = leg.annual_percent(margin_db), leg.worst_month_percent(margin_db)
     return Outage(
-        leg.within_reach(left.through(lambda share: share * annual)),
-        leg.within_reach(left.through(lambda share: share * worst_month)),
+        leg.bounded(left.through(lambda share: share * annual)),
+        leg.bounded(left.through(lambda share: share * worst_month)),
     )
 
 
@@ -137,8 +139,8 @@ def _best(shares_left: Sequence[Estimate]) -> Estimate:
 
 def _in_deep_fading(leg: MultipathLeg, percent: float, has_diversity: bool) -> Outage:
     worst_month = Estimate(percent, 0.0 if has_diversity and percent < 100 else percent, percent)
-    annual = worst_month.through(leg.over_the_year)
-    return Outage(leg.within_reach(annual), leg.within_reach(worst_month))
+    annual = worst_month.through(leg.deep_fade_annual_percent)
+    return Outage(leg.bounded(annual), leg.bounded(worst_month))
 
 
 def _tolerable_rain_db(

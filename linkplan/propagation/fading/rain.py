@@ -4,6 +4,8 @@ The fade exceeded for p percent of the year is A0.01·C1·p^-(C2 + C3·log p).
 
 The method holds from 0.001 to 1 % of the average year, up to 60 km and 100 GHz. It leaves out
 wet snow and wet radomes.
+
+The specific attenuation is γ = k·R^α dB/km, which P.838-3 gives from 1 to 1,000 GHz.
 """
 
 import math
@@ -17,22 +19,27 @@ from linkplan.propagation.fading.estimate import ALWAYS, Estimate
 #: The electric field's angle from the horizontal. Circular polarization counts as 45° too.
 TILT_DEG = {"horizontal": 0.0, "slant": 45.0, "vertical": 90.0}
 
+METHOD = "ITU-R P.530-19 with P.838-3"
+RAREST_PERCENT, COMMONEST_PERCENT = 0.001, 1.0
+LONGEST_KM = 60.0
+LOWEST_GHZ = 1.0
+
 
 class _Fit(NamedTuple):
-    """One of Tables 1 to 4: Σ a·exp(-((x - b)/c)²) + slope·x + offset, where x = log f."""
+    """One of P.838-3's Tables 1 to 4: Σ a·exp(-((x - b)/c)²) + slope·x + offset; x = log f."""
 
-    bells: list[tuple[float, float, float]]
+    gaussians: list[tuple[float, float, float]]
     slope: float
     offset: float
 
     def at(self, frequency_ghz: float) -> float:
         x = math.log10(frequency_ghz)
-        bells = sum(a * math.exp(-(((x - b) / c) ** 2)) for a, b, c in self.bells)
-        return bells + (self.slope * x + self.offset)
+        gaussians = sum(a * math.exp(-(((x - b) / c) ** 2)) for a, b, c in self.gaussians)
+        return gaussians + (self.slope * x + self.offset)
 
 
 _LOG10_K_H = _Fit(
-    bells=[
+    gaussians=[
         (-5.33980, -0.10008, 1.13098),
         (-0.35351, 1.26970, 0.45400),
         (-0.23789, 0.86036, 0.15354),
@@ -42,7 +49,7 @@ _LOG10_K_H = _Fit(
     offset=0.71147,
 )
 _LOG10_K_V = _Fit(
-    bells=[
+    gaussians=[
         (-3.80595, 0.56934, 0.81061),
         (-3.44965, -0.22911, 0.51059),
         (-0.39902, 0.73042, 0.11899),
@@ -52,7 +59,7 @@ _LOG10_K_V = _Fit(
     offset=0.63297,
 )
 _ALPHA_H = _Fit(
-    bells=[
+    gaussians=[
         (-0.14318, 1.82442, -0.55187),
         (0.29591, 0.77564, 0.19822),
         (0.32177, 0.63773, 0.13164),
@@ -63,7 +70,7 @@ _ALPHA_H = _Fit(
     offset=-1.95537,
 )
 _ALPHA_V = _Fit(
-    bells=[
+    gaussians=[
         (-0.07771, 2.33840, -0.76284),
         (0.56727, 0.95545, 0.54039),
         (-0.20238, 1.14520, 0.26809),
@@ -97,24 +104,6 @@ def power_law(*, frequency_ghz: float, tilt_deg: float, elevation_deg: float = 0
     return PowerLaw(k, (horizontal * alpha_h + vertical * alpha_v) / k)
 
 
-METHOD = "ITU-R P.530-19 with P.838-3"
-RAREST_PERCENT, COMMONEST_PERCENT = 0.001, 1.0
-LONGEST_KM = 60.0
-LOWEST_GHZ = 1.0
-
-
-def distance_factor(
-    *, length_km: float, frequency_ghz: float, rain_rate_mm_h: float, alpha: float
-) -> float:
-    """Return r, the length of even rain that stands for the real thing, over the path's length.
-
-    Edition 19 holds length, frequency and rate within limits here, and nowhere else.
-    """
-    d, f, rate = min(length_km, 30), max(frequency_ghz, 6), max(rain_rate_mm_h, 3)
-    growth: float = 0.477 * d**0.633 * rate ** (0.073 * alpha) * f**0.123
-    return 1 / (growth - 10.579 * (1 - math.exp(-0.024 * d)))
-
-
 @dataclass(frozen=True, kw_only=True)
 class RainPath:
     """A whole path in its rain climate. With passive repeaters, the length is that of all legs."""
@@ -123,7 +112,7 @@ class RainPath:
     frequency_ghz: float
     #: R0.01, the rate exceeded for 0.01 % of the average year.
     rain_rate_mm_h: float
-    #: Of the polarization: 0 is horizontal, 90 vertical.
+    #: The polarization's tilt: 0 is horizontal, 90 vertical.
     tilt_deg: float
     elevation_deg: float = 0.0
 
@@ -135,7 +124,7 @@ class RainPath:
             tilt_deg=self.tilt_deg,
             elevation_deg=self.elevation_deg,
         )
-        r = distance_factor(
+        r = _distance_factor(
             length_km=self.length_km,
             frequency_ghz=self.frequency_ghz,
             rain_rate_mm_h=self.rain_rate_mm_h,
@@ -147,20 +136,20 @@ class RainPath:
         """Return the attenuation that is exceeded for a percentage of the average year."""
         percent = min(max(annual_percent, RAREST_PERCENT), COMMONEST_PERCENT)
         fade_db = self._curve_db(percent)
-        at_least = 0.0 if annual_percent > percent else self._milder._curve_db(percent)
+        at_least = 0.0 if annual_percent > percent else self._in_range._curve_db(percent)
         return Estimate(fade_db, at_least, math.inf if annual_percent < percent else fade_db)
 
     def exceeded_percent(self, fade_db: float) -> Estimate:
-        """Return the percentage of the average year for which rain takes more than a fade."""
+        """Return the percentage of the average year for which rain attenuation exceeds a fade."""
         if fade_db <= 0:
             return ALWAYS
         percent = self._inverse(fade_db)
-        if self._milder is self:
+        if self._in_range is self:
             return percent
-        return replace(percent, at_least=self._milder._inverse(fade_db).at_least)
+        return replace(percent, at_least=self._in_range._inverse(fade_db).at_least)
 
     def warnings(self, fade_db: float | None = None) -> list[ResultWarning]:
-        """Return where the path, and a fade on it, lie outside the method's range."""
+        """Return a warning for each way in which the path or a fade is outside the range."""
         warnings = []
         if self.length_km > LONGEST_KM:
             warnings.append(
@@ -175,8 +164,8 @@ class RainPath:
         return warnings
 
     @cached_property
-    def _milder(self) -> "RainPath":
-        """A path that the method covers and that fades no more: this one, if it is in range."""
+    def _in_range(self) -> "RainPath":
+        """A path within the method's range that gives a lower bound: this one, if it is within."""
         if self.frequency_ghz < LOWEST_GHZ:
             return replace(self, rain_rate_mm_h=0.0)
         return replace(self, length_km=LONGEST_KM) if self.length_km > LONGEST_KM else self
@@ -205,3 +194,15 @@ class RainPath:
         _, c2, c3 = self._shape
         root = math.sqrt(c2**2 - 4 * c3 * math.log10(fade_db / commonest_db))
         return Estimate.of(10 ** ((root - c2) / (2 * c3)))
+
+
+def _distance_factor(
+    *, length_km: float, frequency_ghz: float, rain_rate_mm_h: float, alpha: float
+) -> float:
+    """Return the distance factor r: the effective path length over the real one.
+
+    Edition 19 limits length, frequency and rain rate in this formula only.
+    """
+    d, f, rate = min(length_km, 30), max(frequency_ghz, 6), max(rain_rate_mm_h, 3)
+    growth: float = 0.477 * d**0.633 * rate ** (0.073 * alpha) * f**0.123
+    return 1 / (growth - 10.579 * (1 - math.exp(-0.024 * d)))

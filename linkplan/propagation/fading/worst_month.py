@@ -1,7 +1,8 @@
 """Percentages of the average year and of the worst month: ITU-R P.841, global coefficients.
 
-The worst month's percentage is Q times the year's, p. Q is 12 for the rarest events, then
-2.85·p^-0.13 up to p = 3 %, steady up to 30 %, and from there falls to 1 at 100 %.
+By ITU-R P.841, with its global coefficients, the worst month's percentage is Q times the year's, p.
+Q is 12 for the rarest events, then 2.85·p^-0.13 up to p = 3 %, constant up to 30 %, and from there
+falls to 1 at 100 %.
 
 This is the conversion that P.530-19 calls for. Which revision of P.841 the coefficients come from
 has not been checked, nor has the part above 30 %.

@@ -1,1 +1,1 @@
-"""Waves that reach the far antenna by way of the ground."""
+"""Ground reflection. On a real path, start from ``path``."""

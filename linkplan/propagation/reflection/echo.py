@@ -1,4 +1,4 @@
-"""A stretch of ground that acts as a mirror, the echo that it returns, and the sum of echoes."""
+"""Reflecting stretches of ground (mirrors), their reflected waves (echoes), and the sum."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,18 +10,24 @@ from linkplan.core.arrays import Complexes, Floats, Mask, floats
 from linkplan.propagation.decibels import field_loss_db, field_ratio
 from linkplan.propagation.diffraction.knife_edge import edge_field
 from linkplan.propagation.earth import EARTH_RADIUS_M
-from linkplan.propagation.reflection.bounce import Bounce, Sweep
-from linkplan.propagation.reflection.ground import Ground, specular_factor
+from linkplan.propagation.reflection.ground import Ground
+from linkplan.propagation.reflection.two_ray import Bounce, Sweep
 
 _ENDLESS_NU = 1e6  # an edge this far from the ray takes nothing from it
+
+#: No real ground is even enough to cancel the direct ray better than this.
+DEEPEST_NULL_DB = 40.0
+
+_DIFFRACTION_RATIO = 0.6  # with less clearance, in Fresnel radii, the ground is an obstacle
+_PREFER_LEVEL = 1.3  # water's shape is known, so it is preferred to land that is a little stronger
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Mirror:
     """A plane or a parabola fitted to the ground.
 
-    Taking a line away from all heights changes no path difference, as long as slopes are small,
-    and taking a parabola away only changes k. So every mirror is level ground to some other ray.
+    Subtracting a line from all heights changes no path difference while slopes are small, and
+    subtracting a parabola only changes k. So every mirror can be solved as level ground.
     """
 
     #: A point on it, and its slope there.
@@ -30,9 +36,9 @@ class Mirror:
     slope: float = 0.0
     #: One over its radius: positive on a hill, negative in a hollow.
     curvature_per_m: float = 0.0
-    #: Shape (n, 2): where each of its parts starts and ends. Islands part a sea.
+    #: Shape (n, 2): where each of its parts starts and ends. Islands divide a sea into parts.
     spans_m: Floats
-    #: The standard deviation of the map about it, and how much of that is taken to be real.
+    #: The standard deviation of the DEM about the fit, and the part of that which is not noise.
     relief_m: float = 0.0
     roughness_m: float = 0.0
     #: Whether it is water, or as level as water.
@@ -51,12 +57,12 @@ class Mirror:
         return np.take_along_axis(options_m, best, axis=-1)[..., 0]
 
     def inside_m(self, point_m: float) -> float:
-        """Return a point of the mirror, or for one on its shore the middle of that part."""
+        """Return a point of the mirror as it is or, if it is at the end of a part, its middle."""
         shores = np.flatnonzero((self.spans_m == point_m).any(axis=1))
         return float(self.spans_m[shores[0]].mean() if shores.size else point_m)
 
     def reflect(self, rays: Sweep) -> tuple[Bounce, Complexes]:
-        """Return the reflected rays, and the share of an endless mirror's field that they get."""
+        """Return the reflected rays, and their field relative to that from an endless mirror."""
         as_inverse_k = self.curvature_per_m * EARTH_RADIUS_M
         levelled = replace(
             rays,
@@ -71,17 +77,12 @@ class Mirror:
         )
         return replace(bounce, inverse_k=rays.inverse_k + as_inverse_k), at_most_one(share)
 
-    def specular_factor(self, bounce: Bounce) -> Floats:
-        return specular_factor(
-            self.roughness_m, grazing_rad=bounce.grazing_rad, frequency_ghz=bounce.frequency_ghz
-        )
-
 
 def strip_share(rays: Sweep, bounce: Bounce, *, start_m: ArrayLike, end_m: ArrayLike) -> Complexes:
     """Return the field from a strip of level ground across the path, over that from all of it.
 
-    To the antenna's image the strip is a slit, whose field is K(ν1) - K(ν2). Each ν follows from
-    how much longer the path over that shore is than the path over the reflection point.
+    Seen from the antenna's image the strip is a slit, whose field is K(ν1) - K(ν2). Each ν follows
+    from how much longer the path over that end is than the path over the reflection point.
     """
 
     def zones(distance_m: Floats) -> Floats:
@@ -97,21 +98,14 @@ def strip_share(rays: Sweep, bounce: Bounce, *, start_m: ArrayLike, end_m: Array
 
 
 def at_most_one(field: ArrayLike) -> Complexes:
-    """Drop the gain that a perfectly straight edge can give, which real ones do not."""
+    """Limit a field's magnitude to 1: only a perfectly straight edge gives more."""
     capped: Complexes = np.asarray(field, dtype=np.complex128) / np.maximum(np.abs(field), 1)
     return capped
 
 
-#: No real ground is even enough to cancel the direct ray better than this.
-DEEPEST_NULL_DB = 40.0
-
-_DIFFRACTION_RATIO = 0.6  # with less clearance, in Fresnel radii, the ground is an obstacle
-_PREFER_LEVEL = 1.3  # water's shape is known, so it stands for land that reflects little more
-
-
 @dataclass(frozen=True, kw_only=True)
 class Echo:
-    """What one mirror returns of a sweep of rays, factor by factor."""
+    """The reflection of a sweep of rays by one mirror, factor by factor."""
 
     mirror: Mirror
     bounce: Bounce
@@ -128,18 +122,19 @@ class Echo:
     def bare(self) -> Floats:
         """The field that the shape of the ground alone would give."""
         bounce = self.bounce
-        return np.abs(self.coverage * bounce.wave) * self.mirror.specular_factor(bounce)
+        return np.abs(self.coverage * bounce.wave) * bounce.specular_factor(self.mirror.roughness_m)
 
     @property
     def in_view(self) -> Floats:
-        """The same, less what is shielded."""
+        """The ``bare`` field, reduced by shielding."""
         return self.bare * np.abs(self.shielding)
 
     @cached_property
     def wave(self) -> Complexes:
         """The reflected field over the direct one."""
         antennas = field_ratio(-(self.discrimination_db[0] + self.discrimination_db[1]))
-        ground = self.coefficient * self.coverage * self.mirror.specular_factor(self.bounce)
+        coherent = self.bounce.specular_factor(self.mirror.roughness_m)
+        ground = self.coefficient * self.coverage * coherent
         return self.bounce.wave * ground * self.shielding * antennas
 
     @property
@@ -150,7 +145,7 @@ class Echo:
 
     @property
     def shadowed(self) -> Mask:
-        """Where the mirror is the horizon, or nearly, and rays say nothing of the level."""
+        """Where the mirror is the horizon, or nearly, so that ray optics gives no level."""
         return self.close & ~self.bounce.valid
 
     def footprint_m(self, ray: int) -> Floats:
@@ -175,11 +170,11 @@ def level_db(rays: Sweep, echoes: list[Echo]) -> Floats:
 
 
 def summed_amplitude(echoes: list[Echo]) -> Floats:
-    """Return the field of some echoes if they are all in step."""
+    """Return the field of some echoes if they are all in phase."""
     return sum((np.abs(echo.wave) for echo in echoes), start=np.zeros(1))
 
 
-def distinct(echoes: list[Echo], noise_m: float) -> list[Echo]:
+def distinct_echoes(echoes: list[Echo], noise_m: float) -> list[Echo]:
     """Return the strongest of the fits to each stretch of ground, strongest first."""
 
     def strength(echo: Echo) -> float:
@@ -187,19 +182,19 @@ def distinct(echoes: list[Echo], noise_m: float) -> list[Echo]:
 
     kept: list[Echo] = []
     for echo in sorted(echoes, key=strength, reverse=True):
-        if not any(_repeats(echo, other, noise_m) for other in kept):
+        if not any(_is_same_reflection(echo, other, noise_m) for other in kept):
             kept.append(echo)
     return kept
 
 
-def _repeats(echo: Echo, other: Echo, noise_m: float) -> bool:
+def _is_same_reflection(echo: Echo, other: Echo, noise_m: float) -> bool:
     """Tell whether an echo comes off the other's mirror, at the k at which it is strongest."""
     at = int(np.argmax(echo.bare))
     limit_m = float(echo.bounce.rayleigh_limit_m[at])
-    slack_m = 2 * max(noise_m, echo.mirror.relief_m, other.mirror.relief_m, limit_m)
+    tolerance_m = 2 * max(noise_m, echo.mirror.relief_m, other.mirror.relief_m, limit_m)
 
     def coincide(x: Floats) -> Mask:
-        return np.abs(echo.mirror.at(x) - other.mirror.at(x)) <= slack_m
+        return np.abs(echo.mirror.at(x) - other.mirror.at(x)) <= tolerance_m
 
     own_m, others_m = echo.footprint_m(at), other.footprint_m(at)
     start_m, end_m = max(own_m[0], others_m[0]), min(own_m[1], others_m[1])

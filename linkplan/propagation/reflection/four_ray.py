@@ -16,9 +16,8 @@ from linkplan.propagation.decibels import field_loss_db, field_ratio
 from linkplan.propagation.diffraction.knife_edge import CLEAR_NU, edge_field, edge_loss_db
 from linkplan.propagation.fresnel import nu_of
 from linkplan.propagation.ray import Ray
-from linkplan.propagation.reflection.bounce import Bounce, Sweep
 from linkplan.propagation.reflection.echo import fade_db
-from linkplan.propagation.reflection.ground import Ground, Polarization, reflection_coefficient
+from linkplan.propagation.reflection.ground import Ground, Polarization
 from linkplan.propagation.reflection.nulls import k_steps
 from linkplan.propagation.reflection.path import (
     Discrimination,
@@ -27,8 +26,10 @@ from linkplan.propagation.reflection.path import (
     isotropic,
     usual_k_range,
 )
-from linkplan.propagation.reflection.search import WEAK
-from linkplan.propagation.reflection.surface import ReflectingSurface
+from linkplan.propagation.reflection.surface import SIGNIFICANT_AMPLITUDE, ReflectingSurface
+from linkplan.propagation.reflection.two_ray import Bounce, Sweep
+
+_LEAST_CREST_M = 1.0  # a plane that passes closer under the crest is the ridge's own flank
 
 
 class EdgeTip(NamedTuple):
@@ -47,7 +48,7 @@ class EdgeTip(NamedTuple):
 
 
 class Image(NamedTuple):
-    """An antenna's image in the ground, as the crest sees it."""
+    """An antenna's image in the ground, seen from the crest."""
 
     #: How far it lies below the antenna.
     depth_m: Floats | float
@@ -57,43 +58,20 @@ class Image(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class FourRay:
+    """The loss of one edge on smooth, level ground, with and without the reflections."""
+
     loss_db: float
     edge_only_loss_db: float
     #: Where each side reflects, as a distance from ``a``; ``None`` if it does not.
     a_reflection_m: float | None
     b_reflection_m: float | None
-    #: A sentence for each side on which ray optics does not hold.
+    #: A warning for each side on which ray optics does not hold.
     warnings: list[ResultWarning]
 
     @property
     def obstacle_gain_db(self) -> float:
         """What the ground adds to the field of the edge alone; negative for a loss."""
         return self.edge_only_loss_db - self.loss_db
-
-
-def four_ray_field(rays: Sweep, crest: EdgeTip, *, a: list[Image], b: list[Image]) -> Complexes:
-    """Return the field, relative to free space, of both antennas and of their images.
-
-    Each pair of sources has its own ν. K(ν) counts its phase from the straight line between the
-    pair, which is shorter than the way over the crest by ν²λ/4. Counting from the crest instead
-    lets the two sides slope and curve as they will. The theory is paraxial.
-
-    References
-    ----------
-    H. D. Hristov, Fresnel Zones in Wireless Links, Zone Plate Lenses and Antennas, eqs. (3.74)
-    and (3.75), with a complex K and the phases that belong to it.
-    """
-    x, share = crest.distance_m, crest.distance_m / rays.length_m
-    radius_m = rays.radius_m(x)
-    direct_nu = nu_of(crest.height_m - rays.height_m(x), radius_m=radius_m)
-    antenna = Image(depth_m=0.0, wave=1.0)
-    field = np.zeros(direct_nu.shape, dtype=np.complex128)
-    for one, other in product([antenna, *a], [antenna, *b]):
-        lower_m = (1 - share) * one.depth_m + share * other.depth_m
-        nu = direct_nu + nu_of(lower_m, radius_m=radius_m)
-        turn = np.exp(0.5j * np.pi * (nu**2 - direct_nu**2))
-        field += one.wave * other.wave * edge_field(nu) * turn
-    return field
 
 
 def four_ray(
@@ -119,7 +97,7 @@ def four_ray(
             warnings.append(warn("beyond_ray_optics", case="edge_hidden", site=end))
         elif not bounce.valid:
             warnings.append(warn("beyond_ray_optics", case="edge_grazing", site=end))
-    field = four_ray_field(Sweep.of(ray), crest, a=images[0], b=images[1])
+    field = _four_ray_field(Sweep.of(ray), crest, a=images[0], b=images[1])
     return FourRay(
         loss_db=float(field_loss_db(field)),
         edge_only_loss_db=float(edge_loss_db(ray.nu(*crest))),
@@ -127,22 +105,6 @@ def four_ray(
         b_reflection_m=points_m[1],
         warnings=warnings,
     )
-
-
-def _image(bounce: Bounce, ground: Ground, polarization: Polarization) -> Image:
-    coefficient = reflection_coefficient(
-        ground,
-        grazing_rad=bounce.grazing_rad,
-        frequency_ghz=bounce.frequency_ghz,
-        polarization=polarization,
-    )
-    # The paraxial lag, 2β·h1′·h2′/d, is the one that matches the paraxial K(ν).
-    lag_rad = bounce.lag_rad * (bounce.direct_m + bounce.reflected_m) / (2 * bounce.length_m)
-    wave = bounce.exists * coefficient * bounce.divergence * np.exp(-1j * lag_rad)
-    return Image(depth_m=2 * bounce.a_height_m, wave=wave)
-
-
-_LEAST_CREST_M = 1.0  # a plane that passes closer under the crest is the ridge's own flank
 
 
 class Side(NamedTuple):
@@ -194,18 +156,18 @@ def obstacle_gain(
     """Return the four-ray loss of the one ridge on a path, the antennas being aimed at its crest.
 
     From each antenna to the crest is a line-of-sight path of its own, and its reflections are
-    found as on any other. They give the images of ``four_ray_field``.
+    found as on any other. They give the images of ``_four_ray_field``.
     """
     k_range = k_range or usual_k_range(ray)
     paths = [
         Reflections(
-            ray=leg,
-            surface=view.up_to(leg.length_m),
+            ray=half,
+            surface=view.up_to(half.length_m),
             polarization=polarization,
             a_discrimination=antenna,
             k_range=k_range,
         )
-        for leg, view, antenna in zip(
+        for half, view, antenna in zip(
             crest.rays_from_ends(ray),
             (surface, surface.reversed()),
             (a_discrimination, b_discrimination),
@@ -214,7 +176,9 @@ def obstacle_gain(
     ]
     hidden = [end for end, path in zip("ab", paths, strict=True) if not _sees_crest(path)]
     if hidden:
-        reason = f"Other ground stands between {hidden[0]} and the crest: this is no lone ridge."
+        reason = (
+            f"Other ground stands between {hidden[0]} and the crest: the ridge is not isolated."
+        )
         a = b = Side(False, reason, None)
     else:
         a, b = _side(paths[0], "a"), _side(paths[1], "b")
@@ -224,8 +188,8 @@ def obstacle_gain(
     rays = Sweep.of(ray, inverse_k=inverse_k)
     a_images = _images(paths[0], inverse_k) if a.reflects else []
     b_images = _images(paths[1], inverse_k) if b.reflects else []
-    edge_alone = four_ray_field(rays, crest, a=[], b=[])
-    with_ground = four_ray_field(rays, crest, a=a_images, b=b_images)
+    edge_alone = _four_ray_field(rays, crest, a=[], b=[])
+    with_ground = _four_ray_field(rays, crest, a=a_images, b=b_images)
     gain_db = 0.0 - fade_db(np.abs(with_ground / edge_alone))
     edge_only_loss_db = float(edge_loss_db(ray.nu(*crest)))
     return ObstacleGain(
@@ -238,6 +202,39 @@ def obstacle_gain(
     )
 
 
+def _four_ray_field(rays: Sweep, crest: EdgeTip, *, a: list[Image], b: list[Image]) -> Complexes:
+    """Return the field, relative to free space, of both antennas and of their images.
+
+    Each pair of sources has its own ν. K(ν) counts its phase from the straight line between the
+    pair, which is shorter than the way over the crest by ν²λ/4. Counting from the crest instead
+    allows each side its own slope and curvature. The theory is paraxial.
+
+    References
+    ----------
+    H. D. Hristov, Fresnel Zones in Wireless Links, Zone Plate Lenses and Antennas, eqs. (3.74)
+    and (3.75), with a complex K and the phases that belong to it.
+    """
+    x, share = crest.distance_m, crest.distance_m / rays.length_m
+    radius_m = rays.radius_m(x)
+    direct_nu = nu_of(crest.height_m - rays.height_m(x), radius_m=radius_m)
+    antenna = Image(depth_m=0.0, wave=1.0)
+    field = np.zeros(direct_nu.shape, dtype=np.complex128)
+    for one, other in product([antenna, *a], [antenna, *b]):
+        lower_m = (1 - share) * one.depth_m + share * other.depth_m
+        nu = direct_nu + nu_of(lower_m, radius_m=radius_m)
+        turn = np.exp(0.5j * np.pi * (nu**2 - direct_nu**2))
+        field += one.wave * other.wave * edge_field(nu) * turn
+    return field
+
+
+def _image(bounce: Bounce, ground: Ground, polarization: Polarization) -> Image:
+    coefficient = bounce.coefficient(ground, polarization)
+    # The paraxial lag, 2β·h1′·h2′/d, is the one that matches the paraxial K(ν).
+    lag_rad = bounce.lag_rad * (bounce.direct_m + bounce.reflected_m) / (2 * bounce.length_m)
+    wave = bounce.exists * coefficient * bounce.divergence * np.exp(-1j * lag_rad)
+    return Image(depth_m=2 * bounce.a_height_m, wave=wave)
+
+
 def _sees_crest(path: Reflections) -> bool:
     """Tell whether nothing blocks the way to the crest but the ridge's own shoulder."""
     nu = path.ray.nu(*path.surface.skyline)
@@ -246,7 +243,7 @@ def _sees_crest(path: Reflections) -> bool:
 
 
 def _foreground(path: Reflections) -> list[int]:
-    """Return which of a side's reflections are not off the ridge itself."""
+    """Return the indices of a side's reflections, without those from the ridge's own flank."""
     least_m = max(_LEAST_CREST_M, 3 * path.surface.noise_m)
     return [i for i, echo in enumerate(path.usual_echoes) if echo.bounce.b_height_m[0] >= least_m]
 
@@ -260,22 +257,24 @@ def _side(path: Reflections, end: str) -> Side:
     between = f"between {end} and the crest"
     if not (found := _foreground(path)):
         if not path.complete:
-            return Side(False, f"The ground {between} has a gap, so it may yet reflect.", None)
+            return Side(
+                False, f"The ground {between} has a gap, which could hide a reflection.", None
+            )
         return Side(False, f"No even stretch {between} is tilted so as to reflect the ray.", None)
 
     point, mirror = path.points[found[0]], path.usual_echoes[found[0]].mirror
     where = f"The ground {point.distance_m / 1000:.2f} km from {end}"
-    reflects = point.greatest_amplitude >= WEAK
-    reason = f"{where} {_what_it_does(point, reflects)}."
-    if not reflects and not path.complete:
-        reason = f"{reason[:-1]}, but a gap {between} could hide a reflection."
-    return Side(reflects, reason, point, mirror.slope)
+    reflects = point.greatest_amplitude >= SIGNIFICANT_AMPLITUDE
+    gap = "" if reflects or path.complete else f", but a gap {between} could hide a reflection"
+    return Side(
+        reflects, f"{where} {_describe_reflection(point, reflects)}{gap}.", point, mirror.slope
+    )
 
 
-def _what_it_does(point: SpecularPoint, reflects: bool) -> str:
+def _describe_reflection(point: SpecularPoint, reflects: bool) -> str:
     if reflects:
-        doubt = "" if point.valid else ", at too low an angle for ray optics to be trusted"
-        return f"reflects {100 * point.amplitude:.0f} % of the field toward the crest{doubt}"
+        limit = "" if point.valid else ", at too low an angle for ray optics to be trusted"
+        return f"reflects {100 * point.amplitude:.0f} % of the field toward the crest{limit}"
     shielding_db, antenna_db = point.shielding_db, point.a_discrimination_db
     bumps = f"{point.roughness_m:.2f} m, where {point.rayleigh_limit_m:.2f} m would be smooth"
     causes = [

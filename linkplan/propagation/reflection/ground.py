@@ -1,4 +1,4 @@
-"""How much of a wave the ground gives back: its electrical constants, and its roughness."""
+"""The ground's reflection coefficient, from its electrical constants and its roughness."""
 
 import math
 from typing import Literal, NamedTuple

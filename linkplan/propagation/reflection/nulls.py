@@ -1,4 +1,4 @@
-"""How the level moves with k and with antenna height, and how to stay out of the nulls."""
+"""The received level against k and antenna height, and the heights that avoid reflection nulls."""
 
 import math
 from dataclasses import dataclass
@@ -7,9 +7,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from linkplan.core.arrays import Floats, runs
-from linkplan.propagation.reflection.bounce import Sweep
 from linkplan.propagation.reflection.echo import Echo, fade_db, level_db, summed_amplitude
 from linkplan.propagation.reflection.path import Reflections
+from linkplan.propagation.reflection.two_ray import Sweep
 
 _POINTS_PER_LOBE = 20
 _FEWEST_POINTS, _MOST_POINTS = 41, 401
@@ -22,13 +22,13 @@ class KCurve(NamedTuple):
 
     inverse_k: Floats
     gain_db: Floats
-    #: How many times the strongest reflection's phase goes round. From one up, a null is certain.
+    #: The turns of the strongest reflection's phase over the range. From 1 up, a null is certain.
     lobes: float
 
 
 @dataclass(frozen=True, kw_only=True)
 class HeightStudy:
-    """One antenna moved up and down, the other staying put. Heights are over the ray's datum."""
+    """The level as one antenna moves and the other is fixed. Heights are on the ray's datum."""
 
     height_m: Floats
     #: The level at the link's k, and the lowest at any usual k; NaN near and past the horizon.
@@ -40,8 +40,8 @@ class HeightStudy:
     safe_m: list[tuple[float, float]]
     #: The safe height nearest the present one among those that fade least, if any is safe.
     best_height_m: float | None
-    #: The least distance to a second antenna that keeps the two out of step at every usual k,
-    #: and the deepest fade that the better of the two can then have, whatever the phase.
+    #: The least spacing to a second antenna that keeps the two out of phase at every usual k, and
+    #: the deepest fade that the better of the two can then have, whatever the phase.
     diversity_spacing_m: float
     diversity_null_depth_db: float
 
@@ -77,10 +77,9 @@ def study_height(
 ) -> HeightStudy | None:
     """Move one antenna through the lobes next to it; ``None`` if nothing reflects.
 
-    The antenna stays between ``lowest_m`` and ``highest_m``, and the first should be a height that
-    keeps the clearance rules. The spacings rest on angles, which any map gives well. The safe
-    heights rest on the phase, and hold only if the surface is known to within
-    ``ReflectionPoint.height_tolerance_m``.
+    The antenna stays between ``lowest_m`` and ``highest_m``; the first should meet the clearance
+    rules. The spacings depend on angles, which any DEM gives well. The safe heights depend on the
+    phase, and hold only if the surface is known to within ``SpecularPoint.height_tolerance_m``.
     """
     if not reflections.significant:
         return None
@@ -142,7 +141,7 @@ def _spacings(reflections: Reflections, end: Literal["a", "b"]) -> tuple[float, 
 def _worst_over_k_db(echoes: list[Echo]) -> Floats:
     """Return each height's lowest level over the usual k, the weaker echoes being in antiphase.
 
-    The phase is followed from step to step, so no null can slip between two of them.
+    The phase is unwrapped from step to step, so no null between two steps is missed.
     """
     strongest, *others = echoes
     lag_rad, wave = strongest.bounce.lag_rad[:, 1:], strongest.wave[:, 1:]

@@ -1,1 +1,1 @@
-"""Cutting the terrain along one path, or along thousands at once."""
+"""Terrain profiles along one path, or along thousands at once."""

@@ -1,4 +1,4 @@
-"""Cutting a section: every source along one path, brought together."""
+"""Building a path profile from all the sources of ground heights and clutter."""
 
 from collections.abc import Sequence
 from functools import reduce
@@ -10,10 +10,10 @@ from linkplan.core.warnings import ResultWarning, warn
 from linkplan.geo.geodesic import Geodesic
 from linkplan.geo.profile import Profile
 from linkplan.terrain.profiles.path_profile import Mast, PathProfile
-from linkplan.terrain.profiles.sites import SiteGround, check_site, find_footings, pull_reach_m
+from linkplan.terrain.profiles.sites import SiteGround, blend_distance_m, check_site, find_footings
 from linkplan.terrain.quality.plausibility import check_bands, check_heights, check_overlaps
-from linkplan.terrain.quality.sea import doubt_zeros, flood
-from linkplan.terrain.quality.voids import mend
+from linkplan.terrain.quality.sea import check_zero_fill, raise_sea_floor
+from linkplan.terrain.quality.voids import bridge_voids
 from linkplan.terrain.sources import copernicus
 from linkplan.terrain.sources.buildings import Footprints, Solids
 from linkplan.terrain.sources.clutter import ClutterLayer, Cover, check_coverage
@@ -24,7 +24,7 @@ _SEA_LEVEL_M = 3.0  # water within this of zero is the sea, given tides and a DE
 
 
 class ProfileBuilder:
-    """The work of cutting one section."""
+    """Builds the profile of one path, and collects its warnings."""
 
     def __init__(self, elevation: Mosaic, clutter: Sequence[ClutterLayer], path: Geodesic) -> None:
         self.elevation, self.clutter, self.path = elevation, clutter, path
@@ -33,71 +33,71 @@ class ProfileBuilder:
     def path_profile(
         self, masts: tuple[Mast, Mast], buildings: Sequence[Footprints], reach_m: float
     ) -> PathProfile:
-        """Return the section, with the buildings within ``reach_m`` of the path."""
+        """Return the path profile, with the buildings within ``reach_m`` of the path."""
         path = self.path
-        footings = find_footings(self.elevation, {masts[0].field: path.a, masts[1].field: path.b})
-        for mast, footing in zip(masts, footings, strict=True):
-            self.warnings += check_site(mast, footing)
+        sites = find_footings(self.elevation, {masts[0].field: path.a, masts[1].field: path.b})
+        for mast, terrain in zip(masts, sites, strict=True):
+            self.warnings += check_site(mast, terrain)
         covers = [layer.along(path) for layer in self.clutter]
         water = self._highest([cover.water for cover in covers])
-        cut = self.elevation.cut(path)
-        zero_doubt, zero_warnings = doubt_zeros(cut, path, water)
-        flooded = flood(cut, path, (masts[0].ground_m, masts[1].ground_m))
-        cuts = [cut, *(cover.cut for cover in covers)]
-        surface = cut.of_owner(lambda raster: raster.is_surface)
+        sampled = self.elevation.along(path)
+        zero_uncertainty, zero_warnings = check_zero_fill(sampled, path, water)
+        raised = raise_sea_floor(sampled, path, (masts[0].ground_m, masts[1].ground_m))
+        all_sampled = [sampled, *(cover.sampled for cover in covers)]
+        surface = sampled.of_owner(lambda raster: raster.is_surface)
 
         terrain_m = [
-            max(footing.height_m, 0) if flooded.sea.at(at_m) else footing.height_m
-            for footing, at_m in zip(footings, (0, path.length_m), strict=True)
+            max(terrain.height_m, 0) if raised.sea.at(at_m) else terrain.height_m
+            for terrain, at_m in zip(sites, (0, path.length_m), strict=True)
         ]
         a_m, b_m = (
             height_m if mast.ground_m is None else mast.ground_m
             for mast, height_m in zip(masts, terrain_m, strict=True)
         )
-        correction = self._correction(np.nan_to_num(np.subtract([a_m, b_m], terrain_m)), footings)
-        mended = mend(
-            flooded.ground + correction if correction.heights_m.any() else flooded.ground,
-            cell_m=cut.of_owner(lambda raster: raster.cell_m),
+        correction = self._correction(np.nan_to_num(np.subtract([a_m, b_m], terrain_m)), sites)
+        bridged = bridge_voids(
+            raised.ground + correction if correction.heights_m.any() else raised.ground,
+            cell_m=sampled.of_owner(lambda raster: raster.cell_m),
             water=water,
             ends_m=(a_m, b_m),
             is_enclosed=self._is_enclosed,
         )
-        open_sea = cut.of_owner(lambda raster: isinstance(raster, copernicus.Sea))
-        sea = self._highest([flooded.sea, open_sea, *(_sea(c, mended.ground) for c in covers)])
+        open_sea = sampled.of_owner(lambda raster: isinstance(raster, copernicus.Sea))
+        sea = self._highest([raised.sea, open_sea, *(_sea(c, bridged.ground) for c in covers)])
         solids, building_sources = self._buildings(buildings, reach_m, surface)
         self.warnings += [
-            *check_heights(cut, path),
-            *check_overlaps(self.elevation, cut, path),
+            *check_heights(sampled, path),
+            *check_overlaps(self.elevation, sampled, path),
             *zero_warnings,
-            *check_bands(cuts),
-            *flooded.warnings,
+            *check_bands(all_sampled),
+            *raised.warnings,
             *check_coverage(covers, self._highest([sea, surface])),
-            *self._check_surface(cut, masts, footings, bool(covers or buildings)),
+            *self._check_surface(sampled, masts, sites, bool(covers or buildings)),
         ]
 
         def surroundings(along_m: Floats, across_m: Floats) -> tuple[Floats, Floats]:
             ground_m, cover_m = self._beside(along_m, across_m)
-            ground_m = np.where(flooded.sea.at(along_m), np.maximum(ground_m, 0), ground_m)
+            ground_m = np.where(raised.sea.at(along_m), np.maximum(ground_m, 0), ground_m)
             return ground_m + correction.at(along_m), cover_m
 
         cover = self._highest([cover.height for cover in covers])
         return PathProfile(
-            ground=mended.ground,
+            ground=bridged.ground,
             ends_m=(a_m, b_m),
             masts=masts,
             cover=cover.combine(surface, lambda height_m, included: height_m * (1 - included)),
             buildings=solids,
-            doubt=mended.doubt + flooded.doubt + zero_doubt,
-            error=cut.of_owner(lambda raster: raster.error_m),
+            doubt=bridged.uncertainty + raised.uncertainty + zero_uncertainty,
+            error=sampled.of_owner(lambda raster: raster.error_m),
             water=self._highest([water, sea]),
             sea=sea,
             surface=surface,
             surroundings=surroundings,
-            ground_cell_m=_finest_cell_m([cut]),
-            finest_cell_m=_finest_cell_m(cuts),
+            ground_cell_m=_finest_cell_m([sampled]),
+            finest_cell_m=_finest_cell_m(all_sampled),
             tallest_cover_m=max((layer.tallest_m for layer in self.clutter), default=0),
-            gaps=mended.gaps,
-            sources=[*(entry for cut in cuts for entry in _sources(cut)), *building_sources],
+            gaps=bridged.gaps,
+            sources=[*(s for each in all_sampled for s in _sources(each)), *building_sources],
             warnings=self.warnings,
         )
 
@@ -105,10 +105,10 @@ class ProfileBuilder:
         start = Profile.level(self.path.length_m)
         return reduce(lambda one, other: one.combine(other, np.fmax), profiles, start)
 
-    def _correction(self, offsets_m: Floats, footings: list[SiteGround]) -> Profile:
-        """Let each surveyed height pull the terrain with it, fading out over one cell."""
+    def _correction(self, offsets_m: Floats, sites: list[SiteGround]) -> Profile:
+        """Return the offset from the DEM to each surveyed height, fading out over one cell."""
         length_m = self.path.length_m
-        a_m, b_m = pull_reach_m(np.array([each.raster.cell_m for each in footings]), length_m)
+        a_m, b_m = blend_distance_m(np.array([each.raster.cell_m for each in sites]), length_m)
         return Profile.through(
             [0, a_m, length_m - b_m, length_m], [offsets_m[0], 0, 0, offsets_m[1]]
         )
@@ -152,17 +152,17 @@ class ProfileBuilder:
 
     @staticmethod
     def _check_surface(
-        cut: MosaicProfile, masts: tuple[Mast, Mast], footings: list[SiteGround], has_clutter: bool
+        sampled: MosaicProfile, masts: tuple[Mast, Mast], sites: list[SiteGround], has_clutter: bool
     ) -> list[ResultWarning]:
         warnings = []
         if ends := [
             mast.field
-            for mast, footing in zip(masts, footings, strict=True)
-            if footing.raster.is_surface and mast.ground_m is None
+            for mast, terrain in zip(masts, sites, strict=True)
+            if terrain.raster.is_surface and mast.ground_m is None
         ]:
             case, site = ("", None) if len(ends) == 2 else ("one_site", ends[0])
             warnings.append(warn("surface_model", case=case, site=site))
-        if has_clutter and (names := {r.source.name for r in cut.used if r.is_surface}):
+        if has_clutter and (names := {r.source.name for r in sampled.used if r.is_surface}):
             warnings.append(warn("clutter_not_added", sources=sorted(names)))
         return warnings
 
@@ -186,10 +186,13 @@ def _sea(cover: Cover, ground: Profile) -> Profile:
     return Profile.steps(wet.edges_m, wet.heights_m[1] * at_sea_level).merged()
 
 
-def _finest_cell_m(cuts: list[MosaicProfile]) -> float | None:
-    return min((raster.header.cell_m[0] for cut in cuts for raster in cut.used), default=None)
+def _finest_cell_m(all_sampled: list[MosaicProfile]) -> float | None:
+    return min(
+        (raster.header.cell_m[0] for sampled in all_sampled for raster in sampled.used),
+        default=None,
+    )
 
 
-def _sources(cut: MosaicProfile) -> list[Provenance]:
-    sources = {id(raster.source): raster.source for raster in cut.used}.values()
-    return [describe(s, [raster for raster in cut.used if raster.source is s]) for s in sources]
+def _sources(sampled: MosaicProfile) -> list[Provenance]:
+    sources = {id(raster.source): raster.source for raster in sampled.used}.values()
+    return [describe(s, [raster for raster in sampled.used if raster.source is s]) for s in sources]

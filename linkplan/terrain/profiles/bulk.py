@@ -1,8 +1,9 @@
 """The ground under thousands of paths at once, reduced to the arcs that can matter to a ray.
 
-Clearance, needed heights and horizons all touch the upper hull of the ground, once the ground is
-lifted by the earth's bulge and the room that the ray wants. That hull lies on or above any line
-between two points of the ground, so a few of its corners hide nearly all the rest.
+Clearance, required heights and horizons are all set by the upper hull of the ground, once the
+earth's bulge and the required clearance are added to it. That hull lies on or above any line
+between two points of the ground, so a few of its corners hide nearly all the rest. ``bulk_grid``
+defines tracks, strips and plain ground.
 """
 
 from collections.abc import Iterator
@@ -31,9 +32,14 @@ from linkplan.terrain.terrain import Terrain
 Reals = NDArray[np.floating[Any]]
 
 _LINES_AT_ONCE = 64_000  # so that the arrays stay in the processor's cache
-_GLANCE = slice(2, None, 8)
-_CORNERS = 4  # more hide little more
+_COARSE_SAMPLES = slice(2, None, 8)
+_CORNERS = 4  # more corners hide little more ground
 _FAR_BELOW = np.array([[-1e9], [0]])  # a line that hides nothing
+_TICKS_PER_M, _TICK_BITS = 2**28, 48
+_MOST_POSTS = 16_000_000  # in one window
+_FEW_POSTS = 2_000_000
+_PATHS_AT_ONCE = 2048
+_CELLS_AT_ONCE = 1_000_000
 
 
 class HeightAllowance(NamedTuple):
@@ -41,7 +47,7 @@ class HeightAllowance(NamedTuple):
 
     #: The heights at midpath of a parabola and of an ellipse.
     bulge_m: Reals
-    room_m: Reals
+    clearance_m: Reals
     #: A level part, with a ramp at each end.
     error_m: Reals
     ramp_m: Reals
@@ -49,31 +55,31 @@ class HeightAllowance(NamedTuple):
     def at(self, from_a_m: Reals, from_b_m: Reals) -> Reals:
         parabola = from_a_m * from_b_m * 4 / (from_a_m + from_b_m) ** 2
         ramped = np.minimum(np.minimum(from_a_m, from_b_m), self.ramp_m)
-        curved_m = self.bulge_m * parabola + self.room_m * np.sqrt(parabola)
+        curved_m = self.bulge_m * parabola + self.clearance_m * np.sqrt(parabola)
         return np.asarray(curved_m + ramped * (self.error_m / self.ramp_m))
 
 
 class RayBounds(Protocol):
-    """The bounds of all that will be asked about the paths."""
+    """Bounds on all the rays that will be tested against the paths."""
 
     #: The lowest antenna at each ``a`` and each ``b``, above sea level.
     lowest_m: Floats
 
     def lift(self, rows: Indices, x: Singles, height_m: Singles) -> HeightAllowance:
-        """Return the lift of some paths, given a row of points on each; minus infinity is none."""
+        """Return the allowance of some paths from a row of points on each; -inf is no point."""
 
 
 @dataclass(frozen=True)
-class InSight:
-    """The strips that need a closer look, and what is known of each track."""
+class _Candidates:
+    """The strips that may not be hidden, and the values that each track needs later."""
 
     track: Indices
     start_m: Floats
     end_m: Floats
     #: The ``Arcs.moments`` of the other strips.
     moments: Floats
-    #: The fields of a ``Lift``.
-    lift: Floats
+    #: The fields of a ``HeightAllowance``.
+    allowance: Floats
     #: Lines from the lowest antenna at ``a`` over the corners to that at ``b``: for each, its
     #: height at ``a`` and its slope.
     lines: Floats
@@ -82,47 +88,53 @@ class InSight:
         """Tell which of the strips' arcs may matter."""
         x, h = arcs.distances_m, arcs.heights_m
         from_b_m = length_m[arcs.path] - x
-        lift_m = HeightAllowance(*self.lift.take(arcs.path, -1)).at(x, from_b_m)
-        over_m = h + lift_m - _floor_m(self.lines.take(arcs.path, -1), x)
+        added_m = HeightAllowance(*self.allowance.take(arcs.path, -1)).at(x, from_b_m)
+        over_m = h + added_m - _floor_m(self.lines.take(arcs.path, -1), x)
         # Between its three points, a parabola rises by an eighth of this; an ellipse, under half.
-        ground_bow_m, lift_bow_m = (np.abs(2 * y[1] - y[0] - y[2]) for y in (h, lift_m))
-        hidden = over_m.max(axis=0) + ground_bow_m / 8 + lift_bow_m / 2 < -ROUNDING_M
+        ground_bow_m, added_bow_m = (np.abs(2 * y[1] - y[0] - y[2]) for y in (h, added_m))
+        hidden = over_m.max(axis=0) + ground_bow_m / 8 + added_bow_m / 2 < -ROUNDING_M
         return np.asarray(~hidden & (x[1] > FOOTING_M) & (from_b_m[1] > FOOTING_M))
 
 
-def sift(lines: Lines, rows: Indices, sheet: DemWindow, paths: Paths, asked: RayBounds) -> InSight:
+def _candidates(
+    lines: Lines, rows: Indices, window: DemWindow, paths: Paths, bounds: RayBounds
+) -> _Candidates:
     """Return the strips of some tracks that are not sure to be hidden."""
     step = max(_LINES_AT_ONCE // lines.count.max(), 1)
     parts = []
     for first in range(0, rows.size, step):
-        part = _sift(lines[first : first + step], rows[first : first + step], sheet, paths, asked)
+        part = _candidates_in_chunk(
+            lines[first : first + step], rows[first : first + step], window, paths, bounds
+        )
         part.track[:] += first
         parts.append(vars(part).values())
-    return InSight(*(np.concatenate(field, axis=-1) for field in zip(*parts, strict=True)))
+    return _Candidates(*(np.concatenate(field, axis=-1) for field in zip(*parts, strict=True)))
 
 
-def _sift(lines: Lines, rows: Indices, sheet: DemWindow, paths: Paths, asked: RayBounds) -> InSight:
-    strips, length_m = Strips.of(lines, sheet), paths.length_m[rows]
+def _candidates_in_chunk(
+    lines: Lines, rows: Indices, window: DemWindow, paths: Paths, bounds: RayBounds
+) -> _Candidates:
+    strips, length_m = Strips.of(lines, window), paths.length_m[rows]
     x = np.maximum(strips.distance_m.astype(np.float32), 0)
     from_b_m = np.maximum((length_m[:, None] - strips.distance_m).astype(np.float32), 0)
-    # Near a site the ground may follow a survey, and a strip may lie partly off the path.
-    widest_m = 1.5 * sheet.raster.cell_m + FOOTING_M
+    # Near a site the ground may blend to a surveyed height, and a strip may be partly off the path.
+    widest_m = 1.5 * window.raster.cell_m + FOOTING_M
     number, last = np.arange(x.shape[1], dtype=np.int32), lines.count[:, None].astype(np.int32) - 1
     inner = (np.minimum(x, from_b_m) > widest_m) & (number < last)
     height_m = np.where(inner, strips.height_m, -np.inf)
     with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
-        lift = floats(asked.lift(rows, x[:, _GLANCE], height_m[:, _GLANCE]))
-        lift_m = HeightAllowance(*lift.astype(np.float32)[..., None]).at(x, from_b_m)
-        top_m = height_m + lift_m
-        floor = _under_the_hull(x, from_b_m, top_m, asked.lowest_m[:, rows], length_m)
+        allowance = floats(bounds.lift(rows, x[:, _COARSE_SAMPLES], height_m[:, _COARSE_SAMPLES]))
+        added_m = HeightAllowance(*allowance.astype(np.float32)[..., None]).at(x, from_b_m)
+        top_m = height_m + added_m
+        floor = _under_the_hull(x, from_b_m, top_m, bounds.lowest_m[:, rows], length_m)
         over_m = top_m - _floor_m(floor.astype(np.float32)[..., None], x)
-        # The lift bows over a strip by less than a quarter of its bends at both lines.
-        over_m[:, 1:-1] += np.abs(2 * lift_m[:, 1:-1] - lift_m[:, :-2] - lift_m[:, 2:])
+        # The allowance bows over a strip by less than a quarter of its bends at both lines.
+        over_m[:, 1:-1] += np.abs(2 * added_m[:, 1:-1] - added_m[:, :-2] - added_m[:, 2:])
         hidden = np.maximum(over_m[:, :-1], over_m[:, 1:]) + strips.rise_m < 0
     hidden &= inner[:, :-1] & inner[:, 1:]
     track, strip = np.divmod(np.flatnonzero(~hidden & (number[:-1] < last)), hidden.shape[1])
     start_m, end_m = strips.distance_m[track, [strip, strip + 1]].clip(0, length_m[track])
-    return InSight(track, start_m, end_m, strips.moments(hidden), lift, floor)
+    return _Candidates(track, start_m, end_m, strips.moments(hidden), allowance, floor)
 
 
 def _under_the_hull(
@@ -151,30 +163,27 @@ def _floor_m(lines: Reals, x: Reals) -> Reals:
     return np.asarray(reduce(np.minimum, (at_a_m + slope * x for at_a_m, slope in lines)))
 
 
-_TICKS_PER_M, _TICK_BITS = 2**28, 48
-
-
-def cut(kept: InSight, tracks: Tracks, sheet: DemWindow, paths: Paths) -> Arcs:
+def _exact_arcs(kept: _Candidates, tracks: Tracks, window: DemWindow, paths: Paths) -> Arcs:
     """Return the arcs of the kept strips, split wherever anything that is added has a corner."""
-    rows, length_m, ramp_m = tracks.rows, tracks.length_m, HeightAllowance(*kept.lift).ramp_m
+    rows, length_m, ramp_m = tracks.rows, tracks.length_m, HeightAllowance(*kept.allowance).ramp_m
     steps_m = np.array([FOOTING_M, *NEAR_END_M])[:, None] + 0 * length_m
-    pulls_m = paths.pull_m[:, rows]
+    blends_m = paths.blend_m[:, rows]
     offsets_m = (paths.ground_m - paths.terrain_m)[:, rows]
-    a_m, b_m = (np.vstack([steps_m, ramp_m, pull_m]) for pull_m in pulls_m * (offsets_m != 0))
+    a_m, b_m = (np.vstack([steps_m, ramp_m, blend_m]) for blend_m in blends_m * (offsets_m != 0))
     marks_m = [a_m, length_m - b_m]
     distance_m = np.vstack(marks_m).clip(0, length_m).ravel()
     marked = np.arange(distance_m.size) % rows.size
     track, crossing_m = _crossings(kept, tracks)
     track, x = _arcs_within(kept, np.append(track, marked), np.append(crossing_m, distance_m))
 
-    h = sheet.heights_m(*tracks.at(track, x))
+    h = window.heights_m(*tracks.at(track, x))
     if offsets_m.any():
         for end, far_m in enumerate((x, length_m[track] - x)):
-            h += offsets_m[end, track] * np.maximum(1 - far_m / pulls_m[end, track], 0)
+            h += offsets_m[end, track] * np.maximum(1 - far_m / blends_m[end, track], 0)
     return Arcs(track, x, h)
 
 
-def _crossings(kept: InSight, tracks: Tracks) -> tuple[Indices, Floats]:
+def _crossings(kept: _Candidates, tracks: Tracks) -> tuple[Indices, Floats]:
     """Return where the kept strips cross the grid's other lines."""
     across = 1 - np.abs(tracks.terms[:, 1]).argmax(axis=0)
     terms = tracks.terms[across, :, np.arange(len(tracks))].T
@@ -189,7 +198,7 @@ def _crossings(kept: InSight, tracks: Tracks) -> tuple[Indices, Floats]:
     return track, share.clip(first, last) * tracks.length_m[track]
 
 
-def _arcs_within(kept: InSight, track: Indices, distance_m: Floats) -> tuple[Indices, Floats]:
+def _arcs_within(kept: _Candidates, track: Indices, distance_m: Floats) -> tuple[Indices, Floats]:
     """Split the kept strips at further distances. Returns the arcs' tracks and ``distances_m``."""
     # Each mark is one integer, to be sorted at once: its track, its distance, and whether a strip
     # ends there (0), goes on (1) or starts (2).
@@ -207,34 +216,28 @@ def _arcs_within(kept: InSight, track: Indices, distance_m: Floats) -> tuple[Ind
     return keys[arcs] >> _TICK_BITS, np.stack([start_m, (start_m + end_m) / 2, end_m])
 
 
-_MOST_POSTS = 16_000_000  # on one sheet
-_FEW_POSTS = 2_000_000
-_PATHS_AT_ONCE = 2048
-_CELLS_AT_ONCE = 1_000_000
-
-
 class Crests(NamedTuple):
     """The ground that matters on some of the paths."""
 
     rows: Indices
-    #: Between the footings.
+    #: The arcs more than ``FOOTING_M`` from both sites.
     arcs: Arcs
-    #: Of all the ground.
+    #: The ``Arcs.moments`` of all the ground.
     moments: Floats
 
 
-def find_crests(terrain: Terrain, paths: Paths, asked: RayBounds) -> Iterator[Crests]:
+def find_crests(terrain: Terrain, paths: Paths, bounds: RayBounds) -> Iterator[Crests]:
     """Yield the crests of the paths over plain ground, in any order."""
     # Once glibc has freed so large a block, it keeps that much memory at hand. Otherwise it hands
     # every array back to the system and has it cleared again, which takes a fifth of the time.
     np.empty(30_000_000, np.uint8)
-    for sheet, tracks in _sheets(terrain, paths):
-        lines = Lines.of(tracks, sheet)
+    for window, tracks in _windows(terrain, paths):
+        lines = Lines.of(tracks, window)
         parts = max(len(tracks) / _PATHS_AT_ONCE, lines.count.sum() / _CELLS_AT_ONCE)
         for some in np.array_split(np.argsort(lines.count), np.ceil(parts)):
             rows = tracks.rows[some]
-            kept = sift(lines[some], rows, sheet, paths, asked)
-            arcs = cut(kept, tracks[some], sheet, paths)
+            kept = _candidates(lines[some], rows, window, paths, bounds)
+            arcs = _exact_arcs(kept, tracks[some], window, paths)
             moments = kept.moments + arcs.moments()
             if (plain := ~np.isnan(moments[0])).any():
                 arcs = arcs.only(kept.keeps(arcs, paths.length_m[rows])).of_paths(plain)
@@ -243,7 +246,7 @@ def find_crests(terrain: Terrain, paths: Paths, asked: RayBounds) -> Iterator[Cr
                 )
 
 
-def _sheets(terrain: Terrain, paths: Paths) -> Iterator[tuple[DemWindow, Tracks]]:
+def _windows(terrain: Terrain, paths: Paths) -> Iterator[tuple[DemWindow, Tracks]]:
     if terrain.clutter or terrain.buildings:
         return
     for owner, raster in enumerate(paths.rasters):
@@ -255,7 +258,7 @@ def _sheets(terrain: Terrain, paths: Paths) -> Iterator[tuple[DemWindow, Tracks]
 
 
 def _neighborhoods(tracks: Tracks) -> Iterator[Tracks]:
-    """Yield groups that lie close enough together to share a sheet."""
+    """Yield groups that lie close enough together to share a window."""
     each = np.prod(tracks.high - tracks.low, axis=0)
     if len(tracks := tracks[each <= _MOST_POSTS]):
         sides = tracks.high.max(axis=1) - tracks.low.min(axis=1)

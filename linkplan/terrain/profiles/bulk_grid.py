@@ -1,8 +1,12 @@
 """Many paths over one raster's grid, with an upper bound on the ground in each cell they cross.
 
-The grid lines cut each path into strips. On a line the height is a blend of two posts. Within a
-strip the ground leaves its chord by three parabolic bows: one over the whole strip, and one to each
-side of the place where the path crosses a line of the other family.
+A track is a path in the columns and rows of a grid. Ground is plain where it is land above sea
+level, from one kind of raster, with no void and no cause for a warning. Only such ground is handled
+here.
+
+The grid lines divide each track into strips. On a line the height is interpolated between two
+posts. Within a strip the ground differs from its chord by three parabolas (bows): one over the
+whole strip, and one to each side of where the track crosses a line of the other axis.
 """
 
 from dataclasses import dataclass
@@ -13,12 +17,25 @@ from numpy.typing import NDArray
 from linkplan.core.arrays import Floats, Indices, Mask, polynomial
 from linkplan.core.errors import InputError
 from linkplan.geo.geodesic import WGS84
-from linkplan.terrain.profiles.sites import pull_reach_m
-from linkplan.terrain.quality.plausibility import believed_height_m
+from linkplan.terrain.profiles.sites import blend_distance_m
+from linkplan.terrain.quality.plausibility import max_plausible_height_m
 from linkplan.terrain.sources.cells import read_window
 from linkplan.terrain.sources.layer import FileLayer
 from linkplan.terrain.sources.mosaic import Mosaic, blend
 from linkplan.terrain.sources.raster import Raster
+
+POWERS = np.arange(6)
+
+_NODES = (1 - np.cos(np.linspace(0, np.pi, POWERS.size))) / 2
+_FIT = np.linalg.inv(_NODES[:, None] ** POWERS)
+_MOST_LAST_TERM_M = 0.1  # the first term that is left out is smaller by thousands
+_MARGIN_CELLS = 3
+_AROUND = np.mgrid[0:1:9j, 0:1:9j].reshape(2, -1)
+
+#: Single precision is twice as quick, and good enough here.
+Singles = NDArray[np.float32]
+
+ROUNDING_M = 0.05
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,8 +50,8 @@ class Paths:
     #: The terrain's height at the sites, NaN where it has none; and the surveyed height, if any.
     terrain_m: Floats
     ground_m: Floats
-    #: How far from each site the ground follows a surveyed height.
-    pull_m: Floats
+    #: How far from each site the DEM is blended to a surveyed height.
+    blend_m: Floats
     #: Which of ``rasters`` each ``a`` is on.
     owner: Indices
     rasters: list[Raster]
@@ -60,14 +77,14 @@ class Paths:
             length_m=length_m,
             terrain_m=terrain_m,
             ground_m=np.where(np.isnan(surveyed_m), terrain_m, surveyed_m),
-            pull_m=pull_reach_m(cell_m, length_m),
+            blend_m=blend_distance_m(cell_m, length_m),
             owner=found.owner[: lon.shape[1]],
             rasters=found.rasters,
         )
 
-    def of_raster(self, quality: str) -> Floats:
-        """Return a quality of the raster at each ``a``, which all of a plain path shares."""
-        return np.array([*(getattr(raster, quality) for raster in self.rasters), 0.0])[self.owner]
+    def of_raster(self, attribute: str) -> Floats:
+        """Return an attribute of the raster at each ``a``, which holds for all of a plain path."""
+        return np.array([*(getattr(raster, attribute) for raster in self.rasters), 0.0])[self.owner]
 
     def at(self, rows: Indices, shares: Floats) -> tuple[Floats, Floats]:
         """Return the longitudes and latitudes at shares of the way along some paths."""
@@ -76,14 +93,6 @@ class Paths:
             start[rows] + 0 * distance_m for start in (self.lon[0], self.lat[0], self.azimuth_deg)
         )
         return WGS84.fwd(lon, lat, azimuth_deg, distance_m)[:2]
-
-
-POWERS = np.arange(6)
-
-_NODES = (1 - np.cos(np.linspace(0, np.pi, POWERS.size))) / 2
-_FIT = np.linalg.inv(_NODES[:, None] ** POWERS)
-_MOST_LAST_TERM_M = 0.1  # the first term that is left out is smaller by thousands
-_MARGIN_CELLS = 3
 
 
 @dataclass(frozen=True)
@@ -155,9 +164,6 @@ class Tracks:
         return axis, first, end, np.moveaxis(terms, -1, 0) / np.abs(span) ** POWERS
 
 
-_AROUND = np.mgrid[0:1:9j, 0:1:9j].reshape(2, -1)
-
-
 @dataclass(frozen=True)
 class DemWindow:
     """Posts on the grid of one raster and in its unit; NaN wherever the ground is not plain."""
@@ -173,14 +179,14 @@ class DemWindow:
     ) -> "DemWindow":
         """Gather the posts from ``low`` to ``high``, of the rasters that some boxes touch."""
         posts = np.full((high - low + 1)[::-1], np.nan, np.float32)
-        sheet, taken, is_passed = cls(raster, low, posts), np.zeros(posts.shape, bool), False
+        window, taken, is_passed = cls(raster, low, posts), np.zeros(posts.shape, bool), False
         for layer in mosaic.layers:
             if is_passed and not isinstance(layer, FileLayer):
                 continue  # it is fetched only to fill gaps
             is_passed |= layer.source is raster.source
             for number, _ in layer.touching(boxes):
-                sheet._add(layer.raster(number), taken)
-        return sheet
+                window._add(layer.raster(number), taken)
+        return window
 
     def heights_m(self, column: Floats, row: Floats) -> Floats:
         """Return the ``Arcs.heights_m`` of arcs that each keep to one cell."""
@@ -198,7 +204,7 @@ class DemWindow:
         )
 
     def _add(self, other: Raster, taken: NDArray[np.bool_]) -> None:
-        """Copy a raster's posts. Where it is unlike ours, or differs from another, none count."""
+        """Copy a raster's posts; NaN where it is of another kind or disagrees with another tile."""
         first = self._first_post_of(other)
         low, high = self._span_of(other) if first is None else (first, first + other.last[:, 0])
         low = np.maximum(low, self.corner)
@@ -221,7 +227,7 @@ class DemWindow:
         return first if (shifts == first[:, None]).all() else None
 
     def _span_of(self, other: Raster) -> tuple[Indices, Indices]:
-        """Return the columns and rows of our grid between which another raster has any say."""
+        """Return the columns and rows of our grid between which another raster affects heights."""
         grid = self.raster.to_grid(*other.to_lon_lat(*((other.last + 2) * _AROUND - 1)))
         if not np.isfinite(grid).all():
             return self.corner, self.corner + self.posts.shape[::-1]
@@ -234,21 +240,15 @@ def _kind(raster: Raster) -> tuple[object, ...]:
 
 
 def _plain(raster: Raster, low: Indices, high: Indices) -> NDArray[np.float32] | np.float32:
-    """Return a window of posts, without those that would earn a path a warning or an error."""
+    """Return a window of posts, with NaN for those that would cause a warning or an error."""
     try:
         posts = read_window(raster.entry, low, high, raster.screen)
     except InputError:
         return np.float32(np.nan)
-    bounds_m = np.array([0, believed_height_m(raster)])
+    bounds_m = np.array([0, max_plausible_height_m(raster)])
     least, most = (bounds_m - raster.source.vertical_offset_m) / raster.unit_m
     posts[(posts <= np.float32(max(least, 0))) | (posts > np.float32(most))] = np.nan
     return posts
-
-
-#: Single precision is twice as quick, and good enough here.
-Singles = NDArray[np.float32]
-
-ROUNDING_M = 0.05
 
 
 @dataclass(frozen=True)
@@ -256,7 +256,7 @@ class Lines:
     """The grid lines that each of some tracks crosses."""
 
     count: Indices
-    #: Where among a sheet's posts line 0 starts, and the steps to the next line and along one.
+    #: The index among a window's posts of line 0, and the steps to the next line and along one.
     start: Indices
     to_next: Indices
     along: Indices
@@ -264,12 +264,12 @@ class Lines:
     terms: Floats
 
     @classmethod
-    def of(cls, tracks: Tracks, sheet: DemWindow) -> "Lines":
+    def of(cls, tracks: Tracks, window: DemWindow) -> "Lines":
         axis, first, end, terms = tracks.by_lines()
-        steps = np.array([1, sheet.posts.shape[1]])
+        steps = np.array([1, window.posts.shape[1]])
         return cls(
             count=np.ceil(np.abs(end - first)).astype(np.intp) + 1,
-            start=sheet.index(first * (1 - axis), first * axis),
+            start=window.index(first * (1 - axis), first * axis),
             to_next=np.where(end > first, steps[axis], -steps[axis]),
             along=steps[1 - axis],
             terms=terms.transpose(0, 2, 1),
@@ -281,7 +281,7 @@ class Lines:
 
 @dataclass(frozen=True)
 class Strips:
-    """One row for each track, padded with nonsense past its last line."""
+    """One row for each track. The values past its last line are padding."""
 
     #: At each line.
     distance_m: Floats
@@ -293,7 +293,7 @@ class Strips:
     lean_m: Singles
 
     @classmethod
-    def of(cls, lines: Lines, sheet: DemWindow) -> "Strips":
+    def of(cls, lines: Lines, window: DemWindow) -> "Strips":
         powers = np.arange(lines.count.max(), dtype=float) ** POWERS[:, None]
         distance_m, place = lines.terms.transpose(0, 2, 1) @ powers
         cell = np.floor(place)
@@ -305,8 +305,8 @@ class Strips:
         along, to_next = lines.along[:, None], lines.to_next[:, None]
 
         def height_and_slope(post: Indices) -> tuple[Singles, Singles]:
-            first = sheet.posts.take(post, mode="clip")
-            return first, sheet.posts.take(post + along, mode="clip") - first
+            first = window.posts.take(post, mode="clip")
+            return first, window.posts.take(post + along, mode="clip") - first
 
         height, slope = height_and_slope(post)
         height += share * slope
@@ -326,7 +326,7 @@ class Strips:
             rise[np.abs(np.diff(cell)) > 1] = np.inf
         mean = 3 * (height[:, :-1] + height[:, 1:]) + (whole + early * before + late * after)
         lean = (height[:, 1:] - height[:, :-1]) + (late - early) * before * after
-        zero_m, unit_m = sheet.raster.source.vertical_offset_m, sheet.raster.unit_m
+        zero_m, unit_m = window.raster.source.vertical_offset_m, window.raster.unit_m
         return cls(
             distance_m=distance_m,
             height_m=height * unit_m + zero_m,

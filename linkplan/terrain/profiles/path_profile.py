@@ -1,4 +1,4 @@
-"""The ground along one path with all that stands on it, and how far it can be trusted."""
+"""The path profile: the ground and clutter along one path, and their uncertainty."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -14,12 +14,15 @@ from linkplan.terrain.quality.voids import Gap
 from linkplan.terrain.sources.buildings import Solids
 from linkplan.terrain.sources.provenance import Provenance
 
-#: The roof or the trees under an antenna are its own only this far; beyond, they are obstacles.
+#: A roof or trees under an antenna are ignored within this distance; beyond, they obstruct.
 OWN_ROOF_M = 50.0
+
+#: Takes distances along and across the path; gives the ground and the raster clutter above it.
+Surroundings = Callable[[Floats, Floats], tuple[Floats, Floats]]
 
 
 class Mast(NamedTuple):
-    """What a planner says about a site."""
+    """The heights that the link gives for one site."""
 
     agl_m: float = 0.0
     #: A surveyed height, which replaces the terrain's.
@@ -28,13 +31,9 @@ class Mast(NamedTuple):
     field: str = "site"
 
 
-#: Takes distances along and across the path; gives the ground and the raster clutter above it.
-Surroundings = Callable[[Floats, Floats], tuple[Floats, Floats]]
-
-
 @dataclass(frozen=True, kw_only=True)
 class PathProfile:
-    """Heights are above sea level, but for those of what stands on the ground."""
+    """Ground heights are above sea level; those of clutter are above the ground."""
 
     #: Short voids are bridged; longer ones are NaN.
     ground: Profile
@@ -44,9 +43,10 @@ class PathProfile:
     #: Clutter from rasters, or from a given profile.
     cover: Profile
     buildings: Solids = field(default_factory=Solids)
-    #: Those that the link lists.
+    #: The obstacles that the link lists.
     obstacles: Solids = field(default_factory=Solids)
-    #: How much higher the ground may be, under bridges, in hollows and where it is zero.
+    #: The uncertainty: how much higher the ground may be in bridged voids, in hollows below sea
+    #: level and where zeros may be filling.
     doubt: Profile
     #: The likely error of the heights that were measured.
     error: Profile
@@ -68,7 +68,7 @@ class PathProfile:
 
     @classmethod
     def given(cls, ground: Profile, cover: Profile, masts: tuple[Mast, Mast]) -> "PathProfile":
-        """Take a planner's own profile on trust."""
+        """Use a profile that the link gives, with no uncertainty and no checks."""
         nothing = Profile.level(ground.length_m)
         return cls(
             ground=ground,
@@ -102,7 +102,7 @@ class PathProfile:
         return min(1.0, float(self.sea.heights_m[1] @ np.diff(self.sea.edges_m)) / self.length_m)
 
     def with_obstacles(self, obstacles: Solids) -> "PathProfile":
-        """Return the section with listed obstacles standing on it."""
+        """Return the profile with the link's listed obstacles added."""
         return replace(self, obstacles=obstacles) if obstacles else self
 
     @cached_property
@@ -116,7 +116,7 @@ class PathProfile:
 
     @cached_property
     def clutter(self) -> Profile:
-        """The same without the roof or the trees that an antenna stands above."""
+        """``all_clutter`` without the roof or the trees that an antenna stands above."""
         a_m, b_m = self._own_reach_m
         if not (a_m or b_m or self._obstructing is not self.solids):
             return self.all_clutter

@@ -11,7 +11,7 @@ from linkplan.core.warnings import ResultWarning, warn
 from linkplan.geo.geodesic import Position
 from linkplan.terrain.profiles.path_profile import Mast
 from linkplan.terrain.quality.plausibility import looks_like_feet
-from linkplan.terrain.sources.mosaic import NOBODY, Mosaic
+from linkplan.terrain.sources.mosaic import NO_RASTER, Mosaic
 from linkplan.terrain.sources.raster import Raster
 
 _LEAST_MISMATCH_M = 5.0
@@ -27,24 +27,26 @@ class SiteGround(NamedTuple):
 def find_footings(mosaic: Mosaic, sites: dict[str, Position]) -> list[SiteGround]:
     """Return the terrain at named sites, or raise an error with the likeliest remedy."""
     lat, lon = np.array([*sites.values()], float).T
-    found, footings = mosaic.sample(lon, lat), []
+    found, grounds = mosaic.sample(lon, lat), []
     for field, height_m, owner in zip(sites, found.values.tolist(), found.owner, strict=True):
-        if owner == NOBODY:
+        if owner == NO_RASTER:
             raise _off_the_terrain(mosaic, sites[field], field)
-        footings.append(SiteGround(height_m, found.rasters[owner]))
-    return footings
+        grounds.append(SiteGround(height_m, found.rasters[owner]))
+    return grounds
 
 
 def _off_the_terrain(mosaic: Mosaic, position: Position, field: str) -> InputError:
     lat, lon = position
-    slips = {
+    mistakes = {
         "latitude and longitude may be swapped": Position(lon, lat),
         "longitude is positive to the east and negative to the west": Position(lat, -lon),
         "latitude is positive to the north and negative to the south": Position(-lat, lon),
     }
-    for slip, meant in slips.items():
+    for mistake, meant in mistakes.items():
         if abs(meant.lat) <= 90 and _covers(mosaic, meant):
-            return InputError(field, f"{position} is off the terrain, but {meant} is on it: {slip}")
+            return InputError(
+                field, f"{position} is off the terrain, but {meant} is on it: {mistake}"
+            )
     return InputError(
         field,
         f"{position} is off the terrain, which {_extent(mosaic)}. Check the position, add a raster"
@@ -52,19 +54,19 @@ def _off_the_terrain(mosaic: Mosaic, position: Position, field: str) -> InputErr
     )
 
 
-def check_site(mast: Mast, footing: SiteGround) -> list[ResultWarning]:
-    """Refuse a site whose height is unknown, and warn of one whose height is doubtful."""
-    end, name = mast.field, footing.raster.name
+def check_site(mast: Mast, terrain: SiteGround) -> list[ResultWarning]:
+    """Refuse a site whose height is unknown, and warn if its survey and the DEM disagree."""
+    end, name = mast.field, terrain.raster.name
     if mast.ground_m is None:
-        if math.isnan(footing.height_m):
+        if math.isnan(terrain.height_m):
             remedy = "give the site's surveyed height, or add a source that covers it"
             raise InputError(f"{end}.ground_m", f"{name} has a void at this site; {remedy}")
         return []
-    if not is_mismatch(mast.ground_m - footing.height_m, footing.raster.error_m):
+    if not is_mismatch(mast.ground_m - terrain.height_m, terrain.raster.error_m):
         return []
-    if looks_like_feet(read_m=mast.ground_m, true_m=footing.height_m):
+    if looks_like_feet(read_m=mast.ground_m, true_m=terrain.height_m):
         case = "survey_in_feet"
-    elif looks_like_feet(read_m=footing.height_m, true_m=mast.ground_m):
+    elif looks_like_feet(read_m=terrain.height_m, true_m=mast.ground_m):
         case = "raster_in_feet"
     else:
         case = ""
@@ -74,9 +76,9 @@ def check_site(mast: Mast, footing: SiteGround) -> list[ResultWarning]:
             case=case,
             site=end,
             surveyed_m=mast.ground_m,
-            terrain_m=footing.height_m,
+            terrain_m=terrain.height_m,
             file=name,
-            source=footing.raster.source.name,
+            source=terrain.raster.source.name,
         )
     ]
 
@@ -86,14 +88,14 @@ def is_mismatch(apart_m: PerPath, error_m: PerPath) -> Mask:
     return np.asarray(np.abs(apart_m) > np.maximum(2 * error_m, _LEAST_MISMATCH_M))
 
 
-def pull_reach_m(cell_m: Floats, length_m: PerPath) -> Floats:
-    """Return over what distance a surveyed height pulls the terrain with it, less and less."""
+def blend_distance_m(cell_m: Floats, length_m: PerPath) -> Floats:
+    """Return the distance from a site over which the DEM is blended to a surveyed height."""
     return np.minimum(cell_m, length_m / 3)
 
 
 def _covers(mosaic: Mosaic, position: Position) -> bool:
     return bool(
-        mosaic.sample(np.array([position.lon]), np.array([position.lat])).owner[0] != NOBODY
+        mosaic.sample(np.array([position.lon]), np.array([position.lat])).owner[0] != NO_RASTER
     )
 
 

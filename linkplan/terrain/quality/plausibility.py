@@ -1,4 +1,4 @@
-"""Signs that a raster's heights are not what they were taken for."""
+"""Checks that a raster holds ground heights, in the unit that is assumed."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from linkplan.core.units import FOOT_M, meters_per
 from linkplan.core.warnings import ResultWarning, warn
 from linkplan.geo.geodesic import Geodesic, Position, wrapped_deg
 from linkplan.terrain.sources.layer import FileLayer
-from linkplan.terrain.sources.mosaic import NOBODY, Mosaic, MosaicProfile
+from linkplan.terrain.sources.mosaic import NO_RASTER, Mosaic, MosaicProfile
 from linkplan.terrain.sources.raster import Raster
 
 # West, south, east and north of a region, and a height a little above its highest summit.
@@ -23,20 +23,19 @@ _SUMMITS_M = [
     (-130, 22, -100, 50, 4450),  # Mount Whitney
 ]
 _OTHER_SUMMITS_M = 4950  # Vinson, Puncak Jaya, Mont Blanc
-
 _DISAGREEMENT_M = 15.0
 _POINTS_COMPARED = 128
 
 
-def check_heights(cut: MosaicProfile, path: Geodesic) -> list[ResultWarning]:
+def check_heights(sampled: MosaicProfile, path: Geodesic) -> list[ResultWarning]:
     """Warn of heights that suggest feet."""
     warnings = {}
-    for number, raster in enumerate(cut.rasters):
-        heights_m = np.where(cut.owner == number, cut.profile.heights_m[1], np.nan)
+    for number, raster in enumerate(sampled.rasters):
+        heights_m = np.where(sampled.owner == number, sampled.profile.heights_m[1], np.nan)
         if np.isnan(heights_m).all():
             continue
         arc = np.nanargmax(heights_m)
-        position = path.position(cut.profile.distances_m[1, arc])
+        position = path.position(sampled.profile.distances_m[1, arc])
         if warning := suspect_feet(raster, heights_m[arc], position):
             warnings[raster.source.name] = warning
     return list(warnings.values())
@@ -47,46 +46,48 @@ def suspect_feet(raster: Raster, height_m: float, position: Position) -> ResultW
     file, source = raster.name, raster.source.name
     if height_m > _highest_m(position.lon, position.lat):
         return warn("feet_suspected", file=file, source=source, height_m=height_m)
-    if _has_feet_across_only(raster):
+    if _has_feet_only_in_plan(raster):
         return warn("feet_suspected", case="projection", file=file, source=source)
     return None
 
 
-def believed_height_m(raster: Raster) -> float:
-    """Return a height up to which no part of a raster earns any of these warnings."""
-    if _has_feet_across_only(raster) or raster.header.bands > 1:
+def max_plausible_height_m(raster: Raster) -> float:
+    """Return a height up to which no part of a raster gets any of these warnings."""
+    if _has_feet_only_in_plan(raster) or raster.header.bands > 1:
         return -np.inf
     west, south, east, north = raster.header.bounds
     lons, lats = wrapped_deg(np.linspace(west, east, 9)[1:-1]), np.linspace(south, north, 9)[1:-1]
     return min(_highest_m(lon, lat) for lon in lons.tolist() for lat in lats.tolist())
 
 
-def check_bands(cuts: list[MosaicProfile]) -> list[ResultWarning]:
+def check_bands(all_sampled: list[MosaicProfile]) -> list[ResultWarning]:
     """Warn of a raster with several bands, since nothing says which of them is meant."""
-    several = [raster for cut in cuts for raster in cut.rasters if raster.header.bands > 1]
+    several = [
+        raster for sampled in all_sampled for raster in sampled.rasters if raster.header.bands > 1
+    ]
     return [
         warn("several_bands", file=raster.name, bands=raster.header.bands) for raster in several[:1]
     ]
 
 
-def check_overlaps(mosaic: Mosaic, cut: MosaicProfile, path: Geodesic) -> list[ResultWarning]:
-    """Warn if a file that was passed over tells of quite different ground.
+def check_overlaps(mosaic: Mosaic, sampled: MosaicProfile, path: Geodesic) -> list[ResultWarning]:
+    """Warn if an overlapping file that was not used has very different heights.
 
-    Within a folder nobody chose the winner, so less is tolerated there, and one that seems to
-    count its heights from the ground is refused.
+    Within a folder the user did not choose the order, so the tolerance is smaller there, and a file
+    that seems to hold heights above the ground is refused.
     """
     layers = [layer for layer in mosaic.layers if isinstance(layer, FileLayer)]
     if len(mosaic.layers) == 1 and sum(len(layer.entries) for layer in layers) <= 1:
         return []
-    arcs = slice(None, None, max(1, cut.owner.size // _POINTS_COMPARED))
-    lon, lat = path.at(cut.profile.distances_m[1, arcs])
-    chosen, ours_m = cut.owner[arcs], cut.profile.heights_m[1, arcs]
+    arcs = slice(None, None, max(1, sampled.owner.size // _POINTS_COMPARED))
+    lon, lat = path.at(sampled.profile.distances_m[1, arcs])
+    chosen, ours_m = sampled.owner[arcs], sampled.profile.heights_m[1, arcs]
     warnings = []
     for layer in layers:
         for number, near in layer.touching(np.stack([lon, lat] * 2)):
             other = layer.raster(number)
-            for owner in sorted(set(chosen[near].tolist()) - {NOBODY}):
-                if (used := cut.rasters[owner]) is not other:
+            for owner in sorted(set(chosen[near].tolist()) - {NO_RASTER}):
+                if (used := sampled.rasters[owner]) is not other:
                     shared = near[chosen[near] == owner]
                     theirs_m = mosaic.sample_alone(other, lon[shared], lat[shared])
                     warnings += _compare(used, ours_m[shared], other, theirs_m)
@@ -100,9 +101,8 @@ def _compare(used: Raster, ours_m: Floats, other: Raster, theirs_m: Floats) -> l
     ours_m, theirs_m = ours_m[known], theirs_m[known]
     apart_m, tolerance_m = float(np.median(np.abs(theirs_m - ours_m))), _DISAGREEMENT_M
     if used.source is other.source:
-        open_ground = (np.abs(ours_m - used.source.vertical_offset_m) < 0.01) & (
-            theirs_m > ours_m + 2
-        )
+        at_zero = np.abs(ours_m - used.source.vertical_offset_m) < 0.01
+        open_ground = at_zero & (theirs_m > ours_m + 2)
         far_below = (ours_m > -1) & (theirs_m > np.maximum(2 * ours_m, ours_m + 50))
         if (open_ground | far_below).mean() >= 0.25:
             raise InputError(
@@ -130,6 +130,6 @@ def _highest_m(lon: float, lat: float) -> float:
     return _OTHER_SUMMITS_M
 
 
-def _has_feet_across_only(raster: Raster) -> bool:
+def _has_feet_only_in_plan(raster: Raster) -> bool:
     across_m = meters_per(raster.crs.axis_info[0].unit_name) or 1
     return across_m < 1 and not (raster.source.vertical_unit or raster.header.unit)

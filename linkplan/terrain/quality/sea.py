@@ -8,7 +8,7 @@ from linkplan.core.arrays import runs
 from linkplan.core.warnings import ResultWarning, warn
 from linkplan.geo.geodesic import Geodesic, Position
 from linkplan.geo.profile import Profile, in_km
-from linkplan.terrain.sources.mosaic import NOBODY, MosaicProfile
+from linkplan.terrain.sources.mosaic import CELL_CORNERS, NO_RASTER, MosaicProfile
 
 _LOWEST_LAND_M = -450.0  # the shore of the Dead Sea
 _DEEP_M = -100.0
@@ -24,38 +24,45 @@ _DEEP_BASINS = [
 _SHALLOW_M = -1.0  # within the noise of any coast
 _SHORE_M = -10.0  # a site on the shore may well fall on a cell this low
 
+# A rise from zero within one cell that few coasts have. The well-known products use zero only for
+# the sea, so their coasts are accepted up to a greater height.
+_CLIFF_M, _PRODUCT_CLIFF_M = 30.0, 150.0
+_SAME_M = 1e-6
 
-class Flooded(NamedTuple):
+
+class SeaLevelProfile(NamedTuple):
     ground: Profile
-    #: One where the sea floor gave way to the water's surface, else zero.
+    #: One where the sea floor was raised to the water's surface, else zero.
     sea: Profile
     #: How deep the water would be in hollows that may hold some, else zero.
-    doubt: Profile
+    uncertainty: Profile
     warnings: list[ResultWarning]
 
 
-def flood(
-    cut: MosaicProfile, path: Geodesic, surveyed_m: tuple[float | None, float | None]
-) -> Flooded:
+def raise_sea_floor(
+    sampled: MosaicProfile, path: Geodesic, surveyed_m: tuple[float | None, float | None]
+) -> SeaLevelProfile:
     """Raise the sea floor to the water's surface, and leave dry hollows as they are.
 
     Unless its source says which it is, a hollow is sea if it is deeper than any land in that part
-    of the world. A site in it shows that it is dry down to the site's own level. The rest is left
-    in doubt, even in an SRTM tile, since some are handed out with the sea floor merged in.
+    of the world. A site in it shows that it is dry down to the site's own level. The rest is
+    uncertain, even in an SRTM tile, since some are distributed with the sea floor merged in.
     """
-    ground = cut.profile
+    ground = sampled.profile
     heights, x = ground.heights_m, ground.distances_m[1]
     lowest_m = heights.min(axis=0)
     if not (lowest_m < 0).any():
         nothing = Profile.level(ground.length_m)
-        return Flooded(ground, nothing, nothing, [])
-    sea = cut.of_owner(lambda raster: raster.source.sea_floor is True).at(x) * (lowest_m < 0) > 0
-    unstated = cut.of_owner(lambda raster: raster.source.sea_floor is None).at(x) > 0
-    dry = cut.of_owner(lambda raster: raster.header.product == "copernicus").at(x) > 0
+        return SeaLevelProfile(ground, nothing, nothing, [])
+    sea = (
+        sampled.of_owner(lambda raster: raster.source.sea_floor is True).at(x) * (lowest_m < 0) > 0
+    )
+    unstated = sampled.of_owner(lambda raster: raster.source.sea_floor is None).at(x) > 0
+    dry = sampled.of_owner(lambda raster: raster.header.product == "copernicus").at(x) > 0
     sites_m = np.zeros(x.size)
     for arc, terrain_m, site_m in zip((0, -1), heights[[0, 2], [0, -1]], surveyed_m, strict=True):
         sites_m[arc] = min(sites_m[arc], terrain_m if site_m is None else site_m)
-    in_doubt, taken_dry, water_m = np.zeros_like(sea), np.zeros_like(sea), np.zeros(x.size)
+    uncertain, taken_dry, water_m = np.zeros_like(sea), np.zeros_like(sea), np.zeros(x.size)
     for run in runs(unstated & (lowest_m < 0)):
         deepest, site_m = run.start + lowest_m[run].argmin(), sites_m[run].min()
         if lowest_m[deepest] < _LOWEST_LAND_M or (
@@ -65,7 +72,7 @@ def flood(
         ):
             sea[run] = True
         elif lowest_m[deepest] < site_m + _SHALLOW_M:
-            in_doubt[run] = ~dry[run] & (lowest_m[run] < site_m)
+            uncertain[run] = ~dry[run] & (lowest_m[run] < site_m)
             water_m[run] = site_m if site_m < _SHORE_M else 0
         elif site_m < _SHALLOW_M:
             taken_dry[run] = ~dry[run]
@@ -73,17 +80,52 @@ def flood(
     warnings = []
     if (sea & unstated).any():
         warnings.append(warn("sea_floor", sea_km=in_km(ground.stretches(sea & unstated))))
-    if (taken_dry := taken_dry | in_doubt).any():
+    if (taken_dry := taken_dry | uncertain).any():
         warnings.append(warn("below_sea_level", dry_km=in_km(ground.stretches(taken_dry))))
     depth_m = np.maximum(-heights, 0)
     start_m, middle_m, end_m = raised_m = heights + np.where(sea, depth_m, 0)
     raised_m[1, sea] = np.maximum(middle_m, (start_m + end_m) / 2)[sea]  # no dip at the shore
-    return Flooded(
+    return SeaLevelProfile(
         Profile(ground.edges_m, raised_m),
         Profile.steps(ground.edges_m, sea).merged(),
-        Profile(ground.edges_m, np.where(in_doubt, np.maximum(water_m - heights, 0), 0)),
+        Profile(ground.edges_m, np.where(uncertain, np.maximum(water_m - heights, 0), 0)),
         warnings,
     )
+
+
+def check_zero_fill(
+    sampled: MosaicProfile, path: Geodesic, water: Profile
+) -> tuple[Profile, list[ResultWarning]]:
+    """Warn of runs of zeros that end only at cliffs, and return the uncertainty that they add.
+
+    Such zeros may be filling for missing data, and the ground may run from the top of one cliff to
+    that of the other. They are accepted where land cover shows ``water``, and in a source that sets
+    ``sea_floor``.
+    """
+    ground = sampled.profile
+    zero_m = [
+        r.source.vertical_offset_m if r.source.sea_floor is None else np.nan
+        for r in sampled.rasters
+    ]
+    above_m = ground.heights_m - np.array([*zero_m, np.nan])[sampled.owner]
+    zero = (np.abs(above_m) < _SAME_M).all(axis=0)
+    if not zero.any():
+        return Profile.level(ground.length_m), []
+    zero &= water.at(ground.distances_m[1]) == 0
+
+    suspect, uncertainty_m = np.zeros_like(zero), np.zeros_like(above_m)
+    for run in runs(zero):
+        rims = [arc for arc in (run.start - 1, run.stop) if 0 <= arc < zero.size]
+        tops_m = [_cliff_m(sampled, path, arc) for arc in rims]
+        if rims and not np.isnan(tops_m).any():
+            suspect[run] = True
+            if len(rims) == 2:
+                x, h = ground.distances_m, ground.heights_m
+                uncertainty_m[:, run] = np.interp(x[:, run], x[1, rims], tops_m) - h[:, run]
+    if not suspect.any():
+        return Profile.level(ground.length_m), []
+    warning = warn("zero_fill", zeros_km=in_km(ground.stretches(suspect)))
+    return Profile(ground.edges_m, np.maximum(uncertainty_m, 0)), [warning]
 
 
 def _in_a_deep_basin(position: Position) -> bool:
@@ -93,57 +135,14 @@ def _in_a_deep_basin(position: Position) -> bool:
     )
 
 
-# A rise from zero within one cell that few coasts have. The well-known products keep zero for
-# the sea, so their coasts are believed up to a greater height.
-_CLIFF_M, _PRODUCT_CLIFF_M = 30.0, 150.0
-
-_SAME_M = 1e-6
-
-
-def doubt_zeros(
-    cut: MosaicProfile, path: Geodesic, water: Profile
-) -> tuple[Profile, list[ResultWarning]]:
-    """Warn of zeros with nothing but cliffs at their ends, and return how far they may be off.
-
-    Between two cliffs the ground may run from the top of one to that of the other. Zeros are
-    believed where land cover shows ``water``, and in a source that sets ``sea_floor``.
-    """
-    ground = cut.profile
-    zero_m = [
-        r.source.vertical_offset_m if r.source.sea_floor is None else np.nan for r in cut.rasters
-    ]
-    above_m = ground.heights_m - np.array([*zero_m, np.nan])[cut.owner]
-    zero = (np.abs(above_m) < _SAME_M).all(axis=0)
-    if not zero.any():
-        return Profile.level(ground.length_m), []
-    zero &= water.at(ground.distances_m[1]) == 0
-
-    suspect, doubt_m = np.zeros_like(zero), np.zeros_like(above_m)
-    for run in runs(zero):
-        rims = [arc for arc in (run.start - 1, run.stop) if 0 <= arc < zero.size]
-        tops_m = [_cliff_m(cut, path, arc) for arc in rims]
-        if rims and not np.isnan(tops_m).any():
-            suspect[run] = True
-            if len(rims) == 2:
-                x = ground.distances_m
-                doubt_m[:, run] = (
-                    np.interp(x[:, run], x[1, rims], tops_m) - ground.heights_m[:, run]
-                )
-    if not suspect.any():
-        return Profile.level(ground.length_m), []
-    return Profile(ground.edges_m, np.maximum(doubt_m, 0)), [
-        warn("zero_fill", zeros_km=in_km(ground.stretches(suspect)))
-    ]
-
-
-def _cliff_m(cut: MosaicProfile, path: Geodesic, arc: int) -> float:
+def _cliff_m(sampled: MosaicProfile, path: Geodesic, arc: int) -> float:
     """Return the top of the cell next to a run of zeros if it is a cliff, else NaN."""
-    if cut.owner[arc] == NOBODY:
+    if sampled.owner[arc] == NO_RASTER:
         return np.nan
-    raster = cut.rasters[cut.owner[arc]]
-    grid = raster.to_grid(*path.at(cut.profile.distances_m[1, [arc]]))
-    posts = np.floor(grid).astype(np.intp) + np.array([[0, 1, 0, 1], [0, 0, 1, 1]])
+    raster = sampled.rasters[sampled.owner[arc]]
+    grid = raster.to_grid(*path.at(sampled.profile.distances_m[1, [arc]]))
+    posts = np.floor(grid).astype(np.intp) + CELL_CORNERS
     column, row = np.clip(posts, 0, raster.last)
-    top_m = float(np.fmax.reduce([*raster.cells(row, column), *cut.profile.heights_m[:, arc]]))
+    top_m = float(np.fmax.reduce([*raster.cells(row, column), *sampled.profile.heights_m[:, arc]]))
     least_m = _PRODUCT_CLIFF_M if raster.header.product else _CLIFF_M
     return top_m if top_m - raster.source.vertical_offset_m >= least_m else np.nan

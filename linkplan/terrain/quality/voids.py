@@ -1,4 +1,4 @@
-"""Ground that was not measured: bridged where it is short, and never trusted."""
+"""Voids in a profile: bridging the short ones, and the uncertainty that this adds."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -24,12 +24,12 @@ class Gap(NamedTuple):
 
 class BridgedProfile(NamedTuple):
     ground: Profile
-    #: How much higher than ``ground`` the truth may be under each bridge.
-    doubt: Profile
+    #: How much higher than ``ground`` the real ground may be in each bridged void.
+    uncertainty: Profile
     gaps: list[Gap]
 
 
-def mend(
+def bridge_voids(
     ground: Profile,
     *,
     cell_m: Profile,
@@ -39,12 +39,12 @@ def mend(
 ) -> BridgedProfile:
     """Draw a straight line across each short void, and a level one across void water.
 
-    A hill may hide under a bridge. Its sides are taken to be at most twice as steep as the
-    steepest ground nearby, or 45 degrees if ``is_enclosed(distance_m, reach_m)`` finds that the
-    void goes on to the side of the path.
+    A bridged void may hide a hill. Its sides are taken to be at most twice as steep as the steepest
+    ground nearby, or 45 degrees if ``is_enclosed(distance_m, reach_m)`` finds that the void
+    continues to the side of the path.
     """
     heights = ground.heights_m.copy()
-    gaps, tents = [], [(0.0, 0.0)]
+    gaps, peaks = [], [(0.0, 0.0)]
     for run in runs(ground.missing):
         start_m, end_m = ground.edges_m[[run.start, run.stop]].tolist()
         before_m = heights[2, run.start - 1] if run.start else ends_m[0]
@@ -56,7 +56,7 @@ def mend(
         gaps.append(Gap(start_m, end_m, flooded or end_m - start_m <= longest_m))
         if flooded:
             heights[:, run] = min(before_m, after_m)
-            tents += [(start_m, 0), (middle_m, abs(after_m - before_m)), (end_m, 0)]
+            peaks += [(start_m, 0), (middle_m, abs(after_m - before_m)), (end_m, 0)]
         elif gaps[-1].bridged:
             heights[:, run] = np.interp(x, [start_m, end_m], [before_m, after_m])
             nearby = _steepest(ground, start_m - longest_m, end_m + longest_m)
@@ -64,10 +64,10 @@ def mend(
             slope = max(2 * nearby, 2 * across, _GENTLEST_SLOPE)
             if not is_enclosed(middle_m, longest_m):
                 slope = max(slope, _UNSEEN_SLOPE)
-            tents += [(start_m, 0), (middle_m, slope * (end_m - start_m) / 2), (end_m, 0)]
-    corners = dict([*tents, (ground.length_m, 0.0)])
-    doubt = Profile.through(list(corners), list(corners.values()))
-    return BridgedProfile(Profile(ground.edges_m, heights), doubt, gaps)
+            peaks += [(start_m, 0), (middle_m, slope * (end_m - start_m) / 2), (end_m, 0)]
+    corners = dict([*peaks, (ground.length_m, 0.0)])
+    uncertainty = Profile.through(list(corners), list(corners.values()))
+    return BridgedProfile(Profile(ground.edges_m, heights), uncertainty, gaps)
 
 
 def _lies_within(start_m: float, end_m: float, water: Profile, *, shore_m: float) -> bool:

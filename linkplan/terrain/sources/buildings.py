@@ -22,6 +22,9 @@ from linkplan.terrain.sources.source import Source
 _OUTLINE_STEP_M = 2.0
 _MOST_OUTLINE_POINTS = 500_000
 _FAR_ASIDE_M = 1e6
+_HEIGHT_FIELDS = ("height_m", "height", "building_height", "height_ft")
+_LEVEL_FIELDS = ("building_levels", "levels", "num_floors", "floors", "building_l")
+_LENGTH = re.compile(r"\s*(\d+(?:\.\d*)?|\d+,\d\d?)\s*([a-z']*)\s*(?:(\d+)\")?\s*", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -94,16 +97,11 @@ class Solids:
         return points[:, 0], points[:, 1], self.heights_m[solid]
 
 
-_HEIGHT_FIELDS = ("height_m", "height", "building_height", "height_ft")
-_LEVEL_FIELDS = ("building_levels", "levels", "num_floors", "floors", "building_l")
-_LENGTH = re.compile(r"\s*(\d+(?:\.\d*)?|\d+,\d\d?)\s*([a-z']*)\s*(?:(\d+)\")?\s*", re.IGNORECASE)
-
-
 class Footprints:
     """A file of buildings, of which only those near a path are ever read."""
 
     def __init__(self, source: Source) -> None:
-        import pyogrio  # with geopandas it takes a second to import, which most hops can spare
+        import pyogrio  # with geopandas it takes a second to import, and few links need it
 
         self.source, self.path = source, Path(source.path).absolute()
         if not self.path.exists():
@@ -150,7 +148,7 @@ class Footprints:
             if mask.is_empty:
                 continue
             try:
-                with warnings.catch_warnings(action="ignore"):  # of rings that make_valid mends
+                with warnings.catch_warnings(action="ignore"):  # of rings that make_valid repairs
                     table = geopandas.read_file(
                         self.path, layer=layer["layer_name"], mask=mask, on_invalid="fix"
                     )
@@ -173,13 +171,13 @@ class Footprints:
         chosen = [self.source.height_field] if self.source.height_field else []
         heights = chosen or [columns[name] for name in _HEIGHT_FIELDS if name in columns]
         unit = self.source.vertical_unit
-        readings = [
+        columns_and_scales = [
             (name, meters_per(unit or ("ft" if name.lower().endswith("_ft") else "m")) or 1)
             for name in heights
             if name in table
         ] + [(columns[n], self.source.level_height_m) for n in _LEVEL_FIELDS if n in columns]
         heights_m = np.full(len(table), np.nan)
-        for name, scale_m in readings:
+        for name, scale_m in columns_and_scales:
             read_m = [_length_m(value, scale_m) for value in table[name]]
             heights_m = np.where(np.isnan(heights_m), read_m, heights_m)
         return heights_m

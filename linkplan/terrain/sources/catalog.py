@@ -28,12 +28,12 @@ class Entry(NamedTuple):
     #: The file's ``stamp`` when its header was read.
     stamp: str
     header: RasterHeader
-    #: The same for the files that describe it.
+    #: The stamps of its sidecar files.
     sidecars: str = ""
 
 
 def stamp(path: str) -> str:
-    """Return what tells one state of a file from the next. A VRT changes with its members."""
+    """Return a string that changes when a file does. A VRT's also changes with its members."""
     if not is_vrt(path):
         return _size_and_time(path)
     files = [path, *filter(os.path.exists, (member.path for member in members(path)))]

@@ -30,16 +30,93 @@ _DTED_HEADER_BYTES, _DTED_RECORD_BYTES, _DTED_RECORD_MARK = 3428, 12, 0xAA
 
 # No coast runs along one row of a tile for so many posts of land this high, or for this share.
 _STRAIGHT_POSTS, _LAND_M, _STRAIGHT_SHARE = 100, 10, 0.25
+_BLOCK_BITS = 9
+BLOCK = 2**_BLOCK_BITS
+_CACHE_BYTES = 128 * 2**20
+
+# Marks for "no data" that files use without declaring them, and those that may also be depths.
+_UNDECLARED = (-99999, -32768, -32767)
+_UNDECLARED_OR_DEEP = (-9999, -999)
+
+Block = NDArray[np.float32]
+
+_cache: LRUCache[tuple[object, ...], Block] = LRUCache(_CACHE_BYTES, lambda b: b.nbytes)
+_lock = threading.Lock()
 
 
-def check_unchanged(entry: Entry) -> None:
+class ValidRange(NamedTuple):
+    """Which of a file's values are valid."""
+
+    #: A value of this magnitude or more can only be a no-data value.
+    limit: float
+    #: Whether rows of zeros are known to be the sea.
+    zeros: bool
+
+
+def read_cells(entry: Entry, row: Indices, column: Indices, valid: ValidRange) -> Floats:
+    """Return the values of cells inside a raster, in the file's unit; NaN where it has none."""
+    across = -(-entry.header.columns // BLOCK)
+    number = (row >> _BLOCK_BITS) * across + (column >> _BLOCK_BITS)
+    row, column, values = row & BLOCK - 1, column & BLOCK - 1, np.empty(number.size)
+    if number.size and (number == number[0]).all():
+        (block,) = _blocks(entry, [divmod(int(number[0]), across)], valid)
+        return floats(block.take(row * block.shape[1] + column))
+    # Neighbors in the list mostly share a block, so sorting them is quick.
+    order = np.argsort(number, kind="stable")
+    number = number[order]
+    bounds = [0, *(np.flatnonzero(number[1:] != number[:-1]) + 1).tolist(), number.size]
+    places = [divmod(int(number[first]), across) for first in bounds[:-1] if number.size]
+    for block, first, last in zip(_blocks(entry, places, valid), bounds, bounds[1:], strict=False):
+        group = order[first:last]
+        values[group] = block.take(row[group] * block.shape[1] + column[group])
+    return values
+
+
+def read_window(entry: Entry, low: Indices, high: Indices, valid: ValidRange) -> Block:
+    """Return all the cells from one column and row to another, both included."""
+    (left, top), (right, bottom) = low.tolist(), (high + 1).tolist()
+    rows, columns = (range(a // BLOCK, -(-b // BLOCK)) for a, b in ((top, bottom), (left, right)))
+    window, places = np.empty((bottom - top, right - left), np.float32), [*product(rows, columns)]
+    for block, (row, column) in zip(_blocks(entry, places, valid), places, strict=True):
+        y, x = row * BLOCK - top, column * BLOCK - left
+        part = block[max(-y, 0) : bottom - top - y, max(-x, 0) : right - left - x]
+        window[max(y, 0) : y + BLOCK, max(x, 0) : x + BLOCK] = part
+    return window
+
+
+def read_thinned(
+    entry: Entry, low: Indices, size: Indices, kept: Indices, valid: ValidRange
+) -> Block:
+    """Return ``kept`` columns and rows of a window, from any overviews. This is for pictures only.
+
+    It bypasses the cache and the checks for damage.
+    """
+    # Plain numbers only: rasterio crashes on an array as the shape.
+    window, shape = Window(*low.tolist(), *size.tolist()), tuple(kept[::-1].tolist())
+    with opened(Path(entry.path), entry.header.member) as file, with_holes_marked(file) as dataset:
+        return _read(dataset, valid, window=window, out_shape=shape)
+
+
+def count_voids(entry: Entry, valid: ValidRange) -> tuple[int, Floats]:
+    """Read a whole raster, without the cache. Return its voids, and each block's extremes."""
+    voids, extremes = 0, []
+    with _opened_and_checked(entry) as dataset:
+        for row, column in np.ndindex(-(-dataset.height // BLOCK), -(-dataset.width // BLOCK)):
+            block = _read_block(entry, dataset, row, column, valid)
+            known = block[~np.isnan(block)]
+            voids += block.size - known.size
+            extremes += [known.min(), known.max()] if known.size else []
+    return voids, np.array(extremes, float)
+
+
+def _check_unchanged(entry: Entry) -> None:
     """Refuse a file that has changed since its header was read."""
     path = Path(entry.path)
     if not path.exists() or stamp(entry.path) != entry.stamp:
         raise InputError(path.name, "has changed since the terrain was opened; open it again")
 
 
-def check_file(path: Path, member: str, dataset: Any) -> None:
+def _check_file(path: Path, member: str, dataset: Any) -> None:
     """Refuse an open raster that is cut short, or that fails its own checks."""
     if member:
         _check_archive(path, stamp(str(path)), member)
@@ -49,7 +126,7 @@ def check_file(path: Path, member: str, dataset: Any) -> None:
         _check_length(path, member, dataset)
 
 
-def check_zeros(path: Path, columns: int) -> None:
+def _check_zeros(path: Path, columns: int) -> None:
     """Refuse an SRTM tile with the rows of zeros that an unfinished download leaves."""
     if path.suffix.lower() == ".hgt" and _is_unfinished(path, stamp(str(path)), columns):
         raise InputError(
@@ -59,16 +136,16 @@ def check_zeros(path: Path, columns: int) -> None:
         )
 
 
-def check_members(mosaic: str, window: Window, *, zeros_are_sea: bool) -> None:
+def _check_members(mosaic: str, window: Window, *, zeros_are_sea: bool) -> None:
     """Check those files of a VRT that fill a window, as they would be checked alone."""
     (top, bottom), (left, right) = window.toranges()
     for path, box in members(mosaic):
         fills = box[0] < right and box[1] < bottom and box[2] > left and box[3] > top
         if fills and Path(path).is_file():
             with opened(Path(path)) as dataset:
-                check_file(Path(path), "", dataset)
+                _check_file(Path(path), "", dataset)
                 if not zeros_are_sea:
-                    check_zeros(Path(path), dataset.width)
+                    _check_zeros(Path(path), dataset.width)
 
 
 def _check_length(path: Path, member: str, dataset: Any) -> None:
@@ -76,10 +153,8 @@ def _check_length(path: Path, member: str, dataset: Any) -> None:
     with ExitStack() as stack:
         if member:
             archive = stack.enter_context(zipfile.ZipFile(path))
-            file, size = (
-                stack.enter_context(archive.open(member)),
-                archive.getinfo(member).file_size,
-            )
+            file = stack.enter_context(archive.open(member))
+            size = archive.getinfo(member).file_size
         else:
             file, size = stack.enter_context(path.open("rb")), path.stat().st_size
         is_packed = file.read(4) == b"\x89HDF"
@@ -123,121 +198,42 @@ def _is_unfinished(path: Path, _stamp: str, columns: int) -> bool:
     return bool(empty.all())
 
 
-_BLOCK_BITS = 9
-BLOCK = 2**_BLOCK_BITS
-_CACHE_BYTES = 128 * 2**20
-
-# Marks for "no data" that files use without declaring them, and those that may also be depths.
-_UNDECLARED = (-99999, -32768, -32767)
-_UNDECLARED_OR_DEEP = (-9999, -999)
-
-Block = NDArray[np.float32]
-
-_cache: LRUCache[tuple[object, ...], Block] = LRUCache(_CACHE_BYTES, lambda b: b.nbytes)
-_lock = threading.Lock()
-
-
-class ValidRange(NamedTuple):
-    """Which of a file's values are believed."""
-
-    #: From this size on, a value can only be a mark for a void.
-    limit: float
-    #: Whether rows of zeros are known to be the sea.
-    zeros: bool
-
-
-def read_cells(entry: Entry, row: Indices, column: Indices, screen: ValidRange) -> Floats:
-    """Return the values of cells inside a raster, in the file's unit; NaN where it has none."""
-    across = -(-entry.header.columns // BLOCK)
-    number = (row >> _BLOCK_BITS) * across + (column >> _BLOCK_BITS)
-    row, column, values = row & BLOCK - 1, column & BLOCK - 1, np.empty(number.size)
-    if number.size and (number == number[0]).all():
-        (block,) = _blocks(entry, [divmod(int(number[0]), across)], screen)
-        return floats(block.take(row * block.shape[1] + column))
-    # Neighbors in the list mostly share a block, so sorting them is quick.
-    order = np.argsort(number, kind="stable")
-    number = number[order]
-    bounds = [0, *(np.flatnonzero(number[1:] != number[:-1]) + 1).tolist(), number.size]
-    places = [divmod(int(number[first]), across) for first in bounds[:-1] if number.size]
-    for block, first, last in zip(_blocks(entry, places, screen), bounds, bounds[1:], strict=False):
-        group = order[first:last]
-        values[group] = block.take(row[group] * block.shape[1] + column[group])
-    return values
-
-
-def read_window(entry: Entry, low: Indices, high: Indices, screen: ValidRange) -> Block:
-    """Return all the cells from one column and row to another, both included."""
-    (left, top), (right, bottom) = low.tolist(), (high + 1).tolist()
-    rows, columns = (range(a // BLOCK, -(-b // BLOCK)) for a, b in ((top, bottom), (left, right)))
-    window, places = np.empty((bottom - top, right - left), np.float32), [*product(rows, columns)]
-    for block, (row, column) in zip(_blocks(entry, places, screen), places, strict=True):
-        y, x = row * BLOCK - top, column * BLOCK - left
-        part = block[max(-y, 0) : bottom - top - y, max(-x, 0) : right - left - x]
-        window[max(y, 0) : y + BLOCK, max(x, 0) : x + BLOCK] = part
-    return window
-
-
-def read_thinned(
-    entry: Entry, low: Indices, size: Indices, kept: Indices, screen: ValidRange
-) -> Block:
-    """Return ``kept`` columns and rows of a window, from any overviews. This is for pictures only.
-
-    It passes by the cache, and by the checks for damage.
-    """
-    # Plain numbers only: rasterio crashes on an array as the shape.
-    window, shape = Window(*low.tolist(), *size.tolist()), tuple(kept[::-1].tolist())
-    with opened(Path(entry.path), entry.header.member) as file, with_holes_marked(file) as dataset:
-        return _read(dataset, screen, window=window, out_shape=shape)
-
-
-def _blocks(entry: Entry, places: list[tuple[int, int]], screen: ValidRange) -> Iterator[Block]:
+def _blocks(entry: Entry, places: list[tuple[int, int]], valid: ValidRange) -> Iterator[Block]:
     """Yield blocks by their row and column. The file is opened only if the cache lacks one."""
     with ExitStack() as stack:
         dataset = None
         for place in places:
-            key = (entry.path, entry.stamp, entry.sidecars, entry.header.member, screen, place)
+            key = (entry.path, entry.stamp, entry.sidecars, entry.header.member, valid, place)
             with _lock:
                 block = _cache.get(key)
             if block is None:
-                dataset = dataset or stack.enter_context(_cells_of(entry))
-                block = _read_block(entry, dataset, *place, screen)
+                dataset = dataset or stack.enter_context(_opened_and_checked(entry))
+                block = _read_block(entry, dataset, *place, valid)
                 with _lock:
                     _cache[key] = block
             yield block
 
 
-def count_voids(entry: Entry, screen: ValidRange) -> tuple[int, Floats]:
-    """Read a whole raster, past the cache. Return its voids, and each block's extremes."""
-    voids, extremes = 0, []
-    with _cells_of(entry) as dataset:
-        for row, column in np.ndindex(-(-dataset.height // BLOCK), -(-dataset.width // BLOCK)):
-            block = _read_block(entry, dataset, row, column, screen)
-            known = block[~np.isnan(block)]
-            voids += block.size - known.size
-            extremes += [known.min(), known.max()] if known.size else []
-    return voids, np.array(extremes, float)
-
-
 @contextmanager
-def _cells_of(entry: Entry) -> Iterator[Any]:
-    check_unchanged(entry)
+def _opened_and_checked(entry: Entry) -> Iterator[Any]:
+    _check_unchanged(entry)
     path, member = Path(entry.path), entry.header.member
     with opened(path, member) as file, with_holes_marked(file) as dataset:
-        check_file(path, member, file)
+        _check_file(path, member, file)
         yield dataset
 
 
-def _read_block(entry: Entry, dataset: Any, row: int, column: int, screen: ValidRange) -> Block:
+def _read_block(entry: Entry, dataset: Any, row: int, column: int, valid: ValidRange) -> Block:
     window = Window(column * BLOCK, row * BLOCK, BLOCK, BLOCK)
-    block = _read(dataset, screen, window=window.crop(dataset.height, dataset.width))
-    if not (screen.zeros or block.any(axis=1).all()):
-        check_zeros(Path(entry.path), entry.header.columns)
+    block = _read(dataset, valid, window=window.crop(dataset.height, dataset.width))
+    if not (valid.zeros or block.any(axis=1).all()):
+        _check_zeros(Path(entry.path), entry.header.columns)
     if is_vrt(entry.path) and not block.all():  # whatever is damaged reads as zero
-        check_members(entry.path, window, zeros_are_sea=screen.zeros)
+        _check_members(entry.path, window, zeros_are_sea=valid.zeros)
     return block
 
 
-def _read(dataset: Any, screen: ValidRange, **part: Any) -> Block:
+def _read(dataset: Any, valid: ValidRange, **part: Any) -> Block:
     """Read a part of an open raster, scaled as the file asks and with NaN for voids."""
     raw = dataset.read(1, masked=True, **part)
     void = np.ma.getmaskarray(raw)
@@ -251,7 +247,7 @@ def _read(dataset: Any, screen: ValidRange, **part: Any) -> Block:
         block: Block = raw.data.astype(np.float32)
         if (scale := (dataset.scales[0], dataset.offsets[0])) != (1, 0):
             block = (raw.data * scale[0] + scale[1]).astype(np.float32)
-        void |= ~(np.abs(block) < screen.limit)
+        void |= ~(np.abs(block) < valid.limit)
     if (raw.data <= max(_UNDECLARED_OR_DEEP)).any():
         void |= np.isin(raw.data, _UNDECLARED)
         void |= _marked(raw.data, void)
@@ -260,7 +256,7 @@ def _read(dataset: Any, screen: ValidRange, **part: Any) -> Block:
 
 
 def _marked(raw: NDArray[Any], void: Mask) -> Mask:
-    """Find the cells with a mark such as -999, unless it is a depth among like depths."""
+    """Find the cells with a no-data value such as -999, unless similar depths surround them."""
     marked = np.isin(raw, _UNDECLARED_OR_DEEP) & ~void
     if marked.any():
         known = np.pad(np.where(void | marked, np.nan, raw), 1, constant_values=np.nan)

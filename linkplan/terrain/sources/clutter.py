@@ -13,7 +13,7 @@ from linkplan.core.warnings import ResultWarning, warn
 from linkplan.geo.geodesic import Geodesic
 from linkplan.geo.profile import Profile, in_km
 from linkplan.terrain.sources.layer import FileLayer
-from linkplan.terrain.sources.mosaic import NOBODY, Mosaic, MosaicProfile
+from linkplan.terrain.sources.mosaic import NO_RASTER, Mosaic, MosaicProfile
 
 _CODES = 256
 
@@ -89,8 +89,8 @@ class Legend(NamedTuple):
 class Cover(NamedTuple):
     """One source's clutter along a path."""
 
-    cut: MosaicProfile
-    #: Above the ground; NaN where the source does not tell.
+    sampled: MosaicProfile
+    #: The height above the ground; NaN where the source has no value.
     height: Profile
     #: One over water, else zero.
     water: Profile
@@ -112,18 +112,20 @@ class ClutterLayer:
         return max(self.legend.heights_m.values()) if self.legend else math.inf
 
     def height_m(self, lon: Floats, lat: Floats) -> Floats:
-        """Return the height above the ground at positions; NaN where the source does not tell."""
+        """Return the height above the ground at positions; NaN where the source has no value."""
         samples = self._mosaic.sample(lon, lat)
-        return self._height_m(samples.values, samples.owner != NOBODY)
+        return self._height_m(samples.values, samples.owner != NO_RASTER)
 
     def along(self, path: Geodesic) -> Cover:
         """Return the clutter along a path."""
-        cut = self._mosaic.cut(path)
-        values, covered = cut.profile.heights_m[1], cut.owner != NOBODY
+        sampled = self._mosaic.along(path)
+        values, covered = sampled.profile.heights_m[1], sampled.owner != NO_RASTER
         water = values == (self.legend.water if self.legend else np.nan)
         blank = covered & np.isnan(values) & bool(self.legend)
         parts = (self._height_m(values, covered), water, blank)
-        return Cover(cut, *(Profile.steps(cut.profile.edges_m, part).merged() for part in parts))
+        return Cover(
+            sampled, *(Profile.steps(sampled.profile.edges_m, part).merged() for part in parts)
+        )
 
     def _height_m(self, values: Floats, covered: Mask) -> Floats:
         if self.legend:
@@ -133,7 +135,7 @@ class ClutterLayer:
 
 
 def check_coverage(covers: list[Cover], exempt: Profile) -> list[ResultWarning]:
-    """Warn of ground for which no source tells the clutter, except where ``exempt`` is one."""
+    """Warn of ground for which no source gives the clutter, except where ``exempt`` is one."""
     if not covers:
         return []
     known = Profile.steps(exempt.edges_m, np.where(exempt.heights_m[1] > 0, 0, np.nan))

@@ -1,4 +1,4 @@
-"""What a raster file says about itself, read without touching its cells."""
+"""A raster file's header, read without its cells."""
 
 import math
 import re
@@ -56,7 +56,7 @@ class RasterHeader(NamedTuple):
     crs_assumed: bool
     #: The vertical unit that the file states, if it does.
     unit: str
-    #: A well-known product that the name gives away, if it does.
+    #: The well-known product that the file's name shows, if any.
     product: str
     #: Whether it holds colors rather than quantities.
     picture: bool

@@ -15,7 +15,7 @@ from linkplan.terrain.sources.catalog import Entry, list_rasters
 from linkplan.terrain.sources.raster import Raster
 from linkplan.terrain.sources.source import Source
 
-_CHUNK = 256  # boxes are tested in bundles first, since neighbors in a list lie close together
+_CHUNK = 256  # boxes are tested in chunks first, since neighbors in a list lie close together
 _SLACK_DEG = 1e-9
 # What lidar surveys deliver beside the ground: heights above it, and pictures of it.
 _NOT_GROUND = re.compile(

@@ -14,11 +14,13 @@ from linkplan.geo.profile import MOST_POINTS, Profile, quarter_points
 from linkplan.terrain.sources.layer import RasterLayer
 from linkplan.terrain.sources.raster import Raster
 
-#: The owner of a point that no raster covers.
-NOBODY = -1
+#: A point's owner is the index of the raster that covers it, or this if none does.
+NO_RASTER = -1
 
-_CORNERS = np.array([[0, 1, 0, 1], [0, 0, 1, 1]])[:, :, None]
-# An error near a site counts thousands of times over, and a short arc has less than a long one.
+#: The column and row offsets of the four posts around a point.
+CELL_CORNERS = np.array([[0, 1, 0, 1], [0, 0, 1, 1]])
+# Extra edges near each site: an error there is magnified thousands of times at the far end, and a
+# short arc has less error than a long one.
 NEAR_END_M = np.array([4.0, 16.0])
 _HALF_A_CELL = (0.5, 0.5)
 _MOST_SEAMS = 3  # where unlike tiles meet, a borrowed post may itself lie in a seam
@@ -31,9 +33,9 @@ class Samples(NamedTuple):
     owner: Indices
     rasters: list[Raster]
 
-    def of_owner(self, quality: Callable[[Raster], float]) -> Floats:
-        """Return a quality of each point's raster; zero where there is none."""
-        return _qualities(self.rasters, quality)[self.owner]
+    def of_owner(self, attribute: Callable[[Raster], float]) -> Floats:
+        """Return an attribute of each point's raster; zero where there is none."""
+        return _attributes(self.rasters, attribute)[self.owner]
 
 
 @dataclass(frozen=True)
@@ -50,10 +52,10 @@ class MosaicProfile:
         counts = np.bincount(self.owner[~self.profile.missing])
         return [self.rasters[n] for n in np.flatnonzero(counts)]
 
-    def of_owner(self, quality: Callable[[Raster], float]) -> Profile:
-        """Return a quality of each arc's raster; zero where there is none."""
+    def of_owner(self, attribute: Callable[[Raster], float]) -> Profile:
+        """Return an attribute of each arc's raster; zero where there is none."""
         edges_m, owner = self._stretches
-        steps = Profile.steps(edges_m, _qualities(self.rasters, quality)[owner])
+        steps = Profile.steps(edges_m, _attributes(self.rasters, attribute)[owner])
         return steps.merged() if owner.size > 1 else steps
 
     @cached_property
@@ -81,10 +83,10 @@ class Mosaic:
         values[inside] = self._bilinear(raster, grid[:, inside], seams=0)
         return values
 
-    def cut(self, path: Geodesic) -> MosaicProfile:
+    def along(self, path: Geodesic) -> MosaicProfile:
         """Return the profile along a path, with an arc for every cell that it crosses."""
         profile = Profile.steps([0, path.length_m], [np.nan])
-        owner = np.array([NOBODY])
+        owner = np.array([NO_RASTER])
         rasters: list[Raster] = []
         near_ends_m = [] if self.stepped else [*NEAR_END_M, *(path.length_m - NEAR_END_M)]
         for layer in self.layers:
@@ -101,7 +103,7 @@ class Mosaic:
             heights = profile.heights_m.copy()
             heights[:, arcs] = Profile.arcs_through_quarters(np.where(level, values[1], values))
             profile = Profile(profile.edges_m, heights)
-            owner[arcs] = np.where(owners[1] == NOBODY, owner[arcs], owners[1])
+            owner[arcs] = np.where(owners[1] == NO_RASTER, owner[arcs], owners[1])
         return MosaicProfile(profile, owner, rasters)
 
     def _crossings(self, layer: RasterLayer, path: Geodesic, known: Profile) -> Floats | None:
@@ -136,7 +138,7 @@ class Mosaic:
         rasters: list[Raster],
         seams: int = _MOST_SEAMS,
     ) -> Samples:
-        values, owner = np.full(lon.size, np.nan), np.full(lon.size, NOBODY)
+        values, owner = np.full(lon.size, np.nan), np.full(lon.size, NO_RASTER)
         for layer in layers:
             pending = np.flatnonzero(np.isnan(values))
             for number, near in layer.touching(np.array([lon[pending], lat[pending]] * 2)):
@@ -167,7 +169,8 @@ class Mosaic:
         first = np.floor(grid)
         share = grid - first
         # On a grid line the posts past it do not count, so the same ones are taken twice.
-        posts = (first.astype(np.intp)[:, None] + _CORNERS * (share > 0)[:, None]).reshape(2, -1)
+        steps = CELL_CORNERS[:, :, None] * (share > 0)[:, None]
+        posts = (first.astype(np.intp)[:, None] + steps).reshape(2, -1)
         column, row = nearest = np.minimum(np.maximum(posts, 0), raster.last)
         heights = raster.cells(row, column)
         if seams and (outside := posts != nearest).any():
@@ -185,5 +188,5 @@ def blend(corners: Sequence[Floats] | Floats, along: Floats, down: Floats) -> Fl
     return blended
 
 
-def _qualities(rasters: list[Raster], quality: Callable[[Raster], float]) -> Floats:
-    return np.array([*map(quality, rasters), 0.0])  # the last is for NOBODY
+def _attributes(rasters: list[Raster], attribute: Callable[[Raster], float]) -> Floats:
+    return np.array([*map(attribute, rasters), 0.0])  # the last is for NO_RASTER

@@ -18,7 +18,6 @@ from linkplan.terrain.sources.header import applied, from_wgs84
 from linkplan.terrain.sources.source import Source
 
 _BEYOND_ANY_HEIGHT = 32_000  # in meters or in feet
-
 _SURFACE_PRODUCTS = ("copernicus", "srtm", "dted", "surface")
 # Planning figures for the error that about nine heights in ten stay within.
 _PRODUCT_ERROR_M = {"copernicus": 4.0, "srtm": 10.0}
@@ -81,7 +80,7 @@ class Raster:
 
     @cached_property
     def reach(self) -> tuple[float, float]:
-        """How many cells before its first post and after its last the raster answers for.
+        """How many cells the raster covers before its first post and after its last.
 
         A tile with posts on the whole degrees at both edges shares them with its neighbors.
         """
@@ -101,7 +100,9 @@ class Raster:
     def to_grid(self, lon: Floats, lat: Floats) -> Floats:
         """Return the columns and rows of positions, as an array of shape (2, n)."""
         x, y = (lon, lat) if self._is_wgs84 else self._to_crs.transform(lon, lat)
-        with np.errstate(invalid="ignore"):  # a projection may have no answer far from home
+        with np.errstate(
+            invalid="ignore"
+        ):  # a projection may be undefined far from its area of use
             if self._middle_deg is not None:
                 x = self._middle_deg + wrapped_deg(x - self._middle_deg)
             grid = applied(self._inverse, x, y) - 0.5

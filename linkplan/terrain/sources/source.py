@@ -23,6 +23,9 @@ _ONLY_FOR = {
     "buildings": {"height_field", "level_height_m", "default_height_m"},
 }
 
+#: A path with any ``,setting=value`` after it, a TOML file of sources, or a table of settings.
+Spec = str | os.PathLike[str] | Mapping[str, Any]
+
 
 class Source(Input):
     """A file, a folder or a built-in source. A setting left out is read from the file."""
@@ -47,7 +50,7 @@ class Source(Input):
 
     @cached_property
     def name(self) -> str:
-        """What results call the source. They may travel, so it leaves out the folders above."""
+        """The source's name in results. Those may be shared, so parent folders are left out."""
         return self.path if self.path in BUILT_IN else Path(self.path).resolve().name
 
     @field_validator("path", mode="before")
@@ -83,10 +86,6 @@ class Source(Input):
                     raise InputError(name, f"is a setting of kind={kind}; remove it or set kind")
 
 
-#: A path with any ``,setting=value`` after it, a TOML file of sources, or a table of settings.
-Spec = str | os.PathLike[str] | Mapping[str, Any]
-
-
 def read_sources(specs: Iterable[Spec], defaults: Mapping[str, Any]) -> list[Source]:
     """Return the sources that the specifications name, in order."""
     sources = []
@@ -107,7 +106,7 @@ def read_sources(specs: Iterable[Spec], defaults: Mapping[str, Any]) -> list[Sou
 
 
 def _meant_for(table: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the defaults for one source. Those that any kind could have are for the ground."""
+    """Return the defaults for one source. Those of no one kind go to the main kind only."""
     main = defaults.get("kind", "elevation")
     kind = table.get("kind", main)
     return {name: value for name, value in defaults.items() if kind_of(name, main) == kind}

@@ -67,7 +67,7 @@ def with_holes_marked(dataset: Any) -> Iterator[Any]:
 
 
 def _marked(dataset: Any, stack: ExitStack, levels: int) -> Any:
-    """Return a mended copy of a VRT, which lasts as long as the stack."""
+    """Return a copy of a VRT with its voids masked, which lasts as long as the stack."""
     with MemoryFile(ext=".vrt") as copy:  # in which GDAL spells out the paths of the files
         rasterio.shutil.copy(dataset, copy.name, driver="VRT")
         root = ElementTree.fromstring(copy.read())

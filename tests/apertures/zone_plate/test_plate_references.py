@@ -10,8 +10,8 @@ from pathlib import Path
 
 import pytest
 
+from linkplan.apertures.zone_plate.bessel import Paraboloid
 from linkplan.apertures.zone_plate.lobes import Lobes
-from linkplan.apertures.zone_plate.paraboloid import Paraboloid
 from linkplan.apertures.zone_plate.plate import Feed
 from tests.apertures.zone_plate.plates import calculate
 

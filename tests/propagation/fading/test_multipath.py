@@ -31,9 +31,13 @@ def leg_of(row, climate):
 def test_edition_17_matches_the_reference(row):
     row = {name: float(value) for name, value in row.items()}
     climate = Climate17(**{name: row[name] for name in ("dn1", "roughness_m", "latitude_deg")})
-    hop = leg_of(row, climate)
+    path = leg_of(row, climate)
 
-    found = hop.p0_percent, hop.worst_month_percent(row["fade_db"]), climate.year_to_month_db(hop)
+    found = (
+        path.p0_percent,
+        path.worst_month_percent(row["fade_db"]),
+        climate.year_to_month_db(path),
+    )
     expected = row["p0_percent"], row["worst_month_percent"], row["delta_g_db"]
     assert found == pytest.approx(expected, rel=PRINTED)
 
@@ -42,10 +46,10 @@ def test_edition_17_matches_the_reference(row):
 def test_edition_19_matches_the_reference(row):
     row = {name: float(value) for name, value in row.items()}
     inputs = {name: row[name] for name in ("log10_k", "dn75", "mean_terrain_amsl_m")}
-    hop = leg_of(row, Climate19(**inputs))
-    annual, worst_month = multipath_outage(hop, row["fade_db"]).flat
+    path = leg_of(row, Climate19(**inputs))
+    annual, worst_month = multipath_outage(path, row["fade_db"]).flat
 
-    found = hop.p0_percent, transition_db(hop.p0_percent), worst_month.value, annual.value
+    found = path.p0_percent, transition_db(path.p0_percent), worst_month.value, annual.value
     columns = "p0_percent", "transition_db", "worst_month_percent", "annual_p841_percent"
     assert found == pytest.approx([row[name] for name in columns], rel=PRINTED)
 

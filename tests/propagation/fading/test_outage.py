@@ -42,9 +42,9 @@ def leg(p0_percent=100, length_km=50, frequency_ghz=8):
     )
 
 
-def improvement(hop, margin_db, *diversity):
-    alone = multipath_outage(hop, margin_db).flat.worst_month_percent
-    helped = multipath_outage(hop, margin_db, diversity=diversity).flat.worst_month_percent
+def improvement(path, margin_db, *diversity):
+    alone = multipath_outage(path, margin_db).flat.worst_month_percent
+    helped = multipath_outage(path, margin_db, diversity=diversity).flat.worst_month_percent
     return alone.value / helped.value
 
 
@@ -61,11 +61,11 @@ RAIN = RainPath(length_km=20, frequency_ghz=18, rain_rate_mm_h=42, tilt_deg=90)
 
 
 def test_space_diversity_matches_the_pathloss_manual():
-    hop = leg(p0_percent=162.524, length_km=51.925, frequency_ghz=5.8825)
+    path = leg(p0_percent=162.524, length_km=51.925, frequency_ghz=5.8825)
     unequal = SpaceDiversity(spacing_m=18, gain_difference_db=-10)
 
-    assert improvement(hop, 34.5, SpaceDiversity(spacing_m=18)) == pytest.approx(37, abs=0.5)
-    assert improvement(hop, 34.5, unequal) == pytest.approx(3.7, abs=0.05)
+    assert improvement(path, 34.5, SpaceDiversity(spacing_m=18)) == pytest.approx(37, abs=0.5)
+    assert improvement(path, 34.5, unequal) == pytest.approx(3.7, abs=0.05)
 
 
 def test_frequency_diversity_stops_growing_at_five_percent():
@@ -81,11 +81,11 @@ def test_only_the_best_diversity_counts():
 
 
 def test_diversity_out_of_range_is_bounded_by_none_at_all():
-    hop, diversity = leg(length_km=20), [SpaceDiversity(spacing_m=10)]
-    outage = multipath_outage(hop, 40, diversity=diversity).flat.worst_month_percent
+    path, diversity = leg(length_km=20), [SpaceDiversity(spacing_m=10)]
+    outage = multipath_outage(path, 40, diversity=diversity).flat.worst_month_percent
 
     assert (outage.bound, outage.at_most) == ("extrapolated", pytest.approx(0.01))
-    assert codes(multipath_warnings(hop, diversity=diversity)) == ["diversity_extrapolated"]
+    assert codes(multipath_warnings(path, diversity=diversity)) == ["diversity_extrapolated"]
 
 
 def test_selective_outage_by_hand():
@@ -217,13 +217,13 @@ def assert_sane_and_falling(outages):
 
 @settings(max_examples=150)
 @given(legs, diversities, signatures, cross_polars)
-def test_multipath_outage_falls_with_margin(hop, diversity, signature, cross_polar):
+def test_multipath_outage_falls_with_margin(path, diversity, signature, cross_polar):
     equipment = {"diversity": diversity, "signature": signature, "cross_polar": cross_polar}
-    outages = [total(*multipath_outage(hop, margin, **equipment)) for margin in MARGINS_DB]
+    outages = [total(*multipath_outage(path, margin, **equipment)) for margin in MARGINS_DB]
 
     assert_sane_and_falling(outages)
     if any(outage.annual_percent.bound for outage in outages):
-        assert multipath_warnings(hop, **equipment)
+        assert multipath_warnings(path, **equipment)
 
 
 @settings(max_examples=150)

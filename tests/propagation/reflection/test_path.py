@@ -6,9 +6,9 @@ from scipy.special import fresnel
 
 from linkplan.geo.geodesic import Geodesic, Position
 from linkplan.geo.profile import Profile
-from linkplan.propagation.reflection.bounce import Sweep
 from linkplan.propagation.reflection.ground import GROUNDS, Ground
 from linkplan.propagation.reflection.surface import ReflectingSurface
+from linkplan.propagation.reflection.two_ray import Sweep
 from linkplan.terrain.terrain import Terrain
 from tests import reference
 from tests.propagation.reflection.scenes import (

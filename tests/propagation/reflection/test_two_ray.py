@@ -4,9 +4,8 @@ import numpy as np
 import pytest
 from scipy.special import ai_zeros, airy
 
-from linkplan.propagation.reflection.bounce import Bounce, Sweep
 from linkplan.propagation.reflection.ground import GROUNDS, Ground
-from linkplan.propagation.reflection.two_ray import two_ray
+from linkplan.propagation.reflection.two_ray import Bounce, Sweep, two_ray
 from tests.propagation.reflection.scenes import METAL, hop, shortest_path
 
 LAND, SEA = Ground(15, 0.005), Ground(70, 5)

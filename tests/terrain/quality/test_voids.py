@@ -88,7 +88,7 @@ def test_one_swapped_end_is_recognized_although_it_is_far_away(tmp_path):
 
 
 @pytest.mark.parametrize(("ground_m", "words"), [(328, "given in feet"), (147, "GPS ellipsoid")])
-def test_a_survey_far_from_the_terrain_is_used_but_questioned(tmp_path, ground_m, words):
+def test_a_survey_far_from_the_terrain_is_used_with_a_warning(tmp_path, ground_m, words):
     analysis = across_plain(dem(tmp_path), a_more={"ground_m": ground_m})
     assert analysis.a.antenna_amsl_m == ground_m + 30
     assert words in message(analysis, "ground_mismatch")

@@ -115,7 +115,7 @@ def test_a_truncated_raster_is_named(tmp_path, name, write, kept):
         across_plain(tmp_path)
 
 
-def test_a_flipped_bit_in_a_zipped_tile_is_noticed(tmp_path):
+def test_a_flipped_bit_in_a_zipped_tile_is_detected(tmp_path):
     path = zipped(tmp_path / "N49E010.zip")
     content = bytearray(path.read_bytes())
     content[len(content) // 2] ^= 1

@@ -18,7 +18,7 @@ def test_an_obstacle_taller_than_the_antenna_blocks_at_a_site(distance_km, width
 
 
 @pytest.mark.parametrize("width_m", [0, 2, 40])
-def test_so_does_one_placed_by_position(tmp_path, width_m):
+def test_a_tall_obstacle_placed_by_position_blocks_at_a_site(tmp_path, width_m):
     tower = {"lat": WEST[0], "lon": WEST[1], "top_agl_m": 35, "width_m": width_m}
     dem = write_raster(tmp_path / "dem.tif", plain())
     assert across_plain(dem, obstacles=[tower]).verdict == "obstructed"
@@ -36,7 +36,7 @@ def test_trees_on_rising_ground_can_overtop_the_antenna():
     assert verdict(trees, elevation_m=(0, 10, 0)) == "obstructed"
 
 
-def test_a_top_below_the_ground_is_questioned():
+def test_a_top_below_the_ground_gives_a_warning():
     def analysis(top_amsl_m):
         trees = {"distance_km": 2, "top_amsl_m": top_amsl_m}
         return analyze(given([0, 5], [200, 200], obstacles=[trees]))

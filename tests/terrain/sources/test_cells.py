@@ -70,7 +70,7 @@ def nested_mosaic(folder, data_type, no_data=""):
 
 
 @pytest.mark.parametrize("band", [["Int16"], ["UInt16", "<NoDataValue>65535</NoDataValue>"]])
-def test_so_is_one_in_a_mosaic_within_a_mosaic(tmp_path, band):
+def test_a_hole_is_a_void_in_a_mosaic_within_a_mosaic(tmp_path, band):
     outer = nested_mosaic(tmp_path, *band)
     assert (height_m(outer), height_m(outer, post(60, 60))) == (100, None)
 
@@ -289,7 +289,7 @@ def test_a_zip_file_may_have_any_path(tmp_path, name):
 
 
 @pytest.mark.parametrize("whole_folder", [True, False])
-def test_a_changed_sidecar_is_heeded(tmp_path, whole_folder):
+def test_a_changed_sidecar_is_read_again(tmp_path, whole_folder):
     path = write_raster(tmp_path / "dem" / "a.tif", plain(1000))
     source, sidecar = path.parent if whole_folder else path, path.with_name("a.tif.aux.xml")
     band = '<PAMDataset><PAMRasterBand band="1">{}</PAMRasterBand></PAMDataset>'
@@ -301,7 +301,7 @@ def test_a_changed_sidecar_is_heeded(tmp_path, whole_folder):
     assert [*heights_m, height_m(source)] == [1000, pytest.approx(304.8), None, 1000]
 
 
-def test_a_changed_projection_file_is_heeded(tmp_path):
+def test_a_changed_projection_file_is_read_again(tmp_path):
     head = "ncols 2\nnrows 2\nxllcorner 560000\nyllcorner 5520000\ncellsize 20000\n"
     (tmp_path / "a.asc").write_text(head + "100 100\n" * 2)
     (tmp_path / "a.prj").write_text(rasterio.CRS.from_epsg(32632).to_wkt())

@@ -71,11 +71,11 @@ def test_round_ridge(case):
     assert found.doubt is None
 
 
-def straight_crest(top_m, slope, **survey):
+def straight_crest(top_m, slope, **accuracy):
     ray = level_ray(height_m=0)
     offset_m = crest_offsets_m(ray, distance_m=8e3, height_m=top_m)
     height_m = top_m + slope * offset_m
-    return ridge_gain(ray, distance_m=8e3, offset_m=offset_m, height_m=height_m, **survey)
+    return ridge_gain(ray, distance_m=8e3, offset_m=offset_m, height_m=height_m, **accuracy)
 
 
 @pytest.mark.parametrize("top_m", [-10, 0, 60, 900])
@@ -90,7 +90,7 @@ def test_a_sloping_crest_is_a_knife_edge_at_its_nearest_point():
     assert straight_crest(100, 0.75).loss_db == pytest.approx(expected_db, abs=0.3)
 
 
-def test_a_poor_survey_puts_the_ridge_gain_in_doubt():
+def test_coarse_terrain_data_gives_the_ridge_gain_a_warning():
     assert straight_crest(60, 0.1, resolution_m=1, height_error_m=0.2).doubt is None
     assert "every 90 m" in straight_crest(60, 0.1, resolution_m=90).doubt
     assert "about 5 m" in straight_crest(60, 0.1, height_error_m=5).doubt

@@ -4,19 +4,17 @@ import numpy as np
 import pytest
 
 from linkplan.core.errors import InputError
-from linkplan.propagation.diffraction import edges as multiple_edges
-from linkplan.propagation.diffraction.edges import Edges
+from linkplan.propagation.diffraction.edges import (
+    APPROXIMATIONS,
+    Edges,
+    is_convex_hill,
+    three_edge_loss_db,
+)
 from linkplan.propagation.diffraction.knife_edge import edge_loss_db
 from linkplan.propagation.diffraction.rigorous import MAX_EDGES, rigorous_loss_db, vogler_loss_db
 from linkplan.propagation.diffraction.split_step import split_step_loss_db
 from linkplan.propagation.ray import Ray
 from tests.propagation.diffraction.cases import check, each_case, level_ray, ray_of
-
-SHORTCUTS = ["deygout", "deygout_3", "epstein_peterson", "giovaneli", "bullington"]
-
-
-def shortcut_db(name, edges):
-    return getattr(multiple_edges, f"{name}_loss_db")(edges)
 
 
 def row(distance_m, height_m):
@@ -32,9 +30,9 @@ def test_reference_edges(case, solver):
         distance_m=[edge["distance_m"] for edge in given],
         height_m=[edge["height_m"] for edge in given],
     )
-    names = [*SHORTCUTS, "three_edge"] if edges.count == 3 else SHORTCUTS
-    shortcuts = {f"{name}_loss_db": shortcut_db(name, edges) for name in names}
-    check(case, rigorous_loss_db=solver(edges), **shortcuts)
+    methods = APPROXIMATIONS | ({"three_edge": three_edge_loss_db} if edges.count == 3 else {})
+    losses = {f"{name}_loss_db": loss_db(edges) for name, loss_db in methods.items()}
+    check(case, rigorous_loss_db=solver(edges), **losses)
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -67,7 +65,7 @@ def test_grazing_edges_on_a_slope_give_one_over_n_plus_one(count):
     x, h = np.linspace((0, 0.1), (21e3, 377.7), count + 2)[1:-1].T
     edges = Edges.on(ray, distance_m=x, height_m=h)
     assert rigorous_loss_db(edges) == pytest.approx(20 * math.log10(count + 1), abs=0.01)
-    assert shortcut_db("epstein_peterson", edges) == pytest.approx(6.0206 * count, abs=0.01)
+    assert APPROXIMATIONS["epstein_peterson"](edges) == pytest.approx(6.0206 * count, abs=0.01)
 
 
 def test_work_beyond_the_bounds_is_refused():
@@ -75,10 +73,10 @@ def test_work_beyond_the_bounds_is_refused():
         rigorous_loss_db(row([9000, 9000.00001], [0, 0]))
 
 
-@pytest.mark.parametrize("name", SHORTCUTS)
+@pytest.mark.parametrize("name", APPROXIMATIONS)
 def test_no_edge_or_a_low_one_costs_nothing(name):
-    assert shortcut_db(name, row([], [])) == 0
-    assert shortcut_db(name, row([5e3], [-50])) == 0
+    assert APPROXIMATIONS[name](row([], [])) == 0
+    assert APPROXIMATIONS[name](row([5e3], [-50])) == 0
 
 
 def test_edges_are_sorted_and_the_higher_of_two_counts():
@@ -94,7 +92,7 @@ def test_an_edge_must_stand_between_the_ends(distance_m):
 
 
 def test_three_edges_form_a_hill_only_if_convex():
-    assert multiple_edges.is_convex_hill(row([8e3, 10e3, 12e3], [50, 55, 50]))
-    assert not multiple_edges.is_convex_hill(row([8e3, 10e3, 12e3], [50, 45, 50]))
+    assert is_convex_hill(row([8e3, 10e3, 12e3], [50, 55, 50]))
+    assert not is_convex_hill(row([8e3, 10e3, 12e3], [50, 45, 50]))
     with pytest.raises(InputError, match="exactly three"):
-        multiple_edges.three_edge_loss_db(row([8e3, 10e3], [50, 55]))
+        three_edge_loss_db(row([8e3, 10e3], [50, 55]))
