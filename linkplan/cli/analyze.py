@@ -92,7 +92,7 @@ def analyze(
     if as_json:
         output.show_json(analysis)
     else:
-        output.show_verdict(as_text(analysis) + "\n")
+        output.show_verdict(as_text(link, analysis) + "\n")
     output.show_warnings(text_warnings(analysis))
     shown_in: Units = "feet" if units == "feet" else "meters"
     if targets:
@@ -101,7 +101,7 @@ def analyze(
         output.write_file(link_out, link_json(link))
     if figures_folder:
         output.make_folder(figures_folder, flag="--figures")
-        for name, content in figure_files(analysis, shown_in):
+        for name, content in figure_files(link, analysis, shown_in):
             output.write_file(figures_folder / name, content)
     if profile_out:
         output.write_file(profile_out, profile_text.encode())

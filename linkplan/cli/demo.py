@@ -7,7 +7,6 @@ import click
 from linkplan.cli import options, output
 from linkplan.core.settings import resource_dir
 
-_HOPS = ("clear", "marginal", "blocked")
 _FOR_THE_LAST = (".pdf", ".kmz")  # one of each is enough to show
 
 
@@ -31,6 +30,7 @@ def demo(folder: Path, as_json: bool) -> None:
     from linkplan.analysis.analyze import analyze
     from linkplan.formats.link_file import read_link
     from linkplan.reports.render.text import headline
+    from linkplan.services.examples import EXAMPLES
     from linkplan.services.exports import EXPORTS, link_json
     from linkplan.services.reports import compose_report
     from linkplan.studies.search.search import rescue
@@ -38,7 +38,7 @@ def demo(folder: Path, as_json: bool) -> None:
 
     output.make_folder(folder, flag="-o")
     terrain, documents = Terrain.open("demo"), []
-    examples = [resource_dir("data") / "links" / f"{name}.toml" for name in _HOPS]
+    examples = [resource_dir("data") / "links" / f"{name}.toml" for name in EXAMPLES]
     hops = {path.name: (read_link(path), path.read_bytes()) for path in examples}
     if site := rescue(hops["blocked.toml"][0], terrain):
         link = site.link.model_copy(update={"name": f"{site.link.name}, with a {site.hardware}"})

@@ -28,7 +28,7 @@ def show_json(document: "Document") -> None:
 
 
 def show_warnings(warnings: Iterable["ResultWarning"]) -> None:
-    from linkplan.reports.render.layout import wrapped
+    from linkplan.reports.render.terminal import wrapped
 
     for warning in warnings:
         text = wrapped(f"Warning: {warning.message}", "  ").removeprefix("Warning:")

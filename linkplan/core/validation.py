@@ -1,4 +1,4 @@
-"""Base classes for what users write, and their faults told in plain words."""
+"""Base classes for what users write, and plain messages for their errors."""
 
 import ast
 import difflib

@@ -1,4 +1,4 @@
-"""An analysis as lines and marks, for clients that draw it themselves."""
+"""An analysis as lines, marks and tables, for clients that draw it themselves."""
 
 from collections.abc import Iterator
 from itertools import accumulate, pairwise
@@ -6,39 +6,73 @@ from typing import Any
 
 import numpy as np
 
+from linkplan.analysis.summary import _TALLEST_USUAL_M, ways_to_clear
 from linkplan.core.arrays import Floats, runs
 from linkplan.core.units import Lengths
 from linkplan.documents.fields import k_value
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import Analysis, LegResult
-from linkplan.documents.results.drawing import Drawing, LegDrawing, Mark, Stretch
+from linkplan.documents.results.drawing import Drawing, DrawnSection, LegDrawing, Mark, Stretch
+from linkplan.documents.results.outline import Paragraph, Table
 from linkplan.documents.results.path import Verdict
 from linkplan.documents.tables.hop_row import route_of
 from linkplan.geo.geodesic import Geodesic, Position
-from linkplan.reports.content.sentences import Sentences
+from linkplan.reports.content.contents import OPEN_ON_THE_PAGE, key_figures, sections_of
+from linkplan.reports.content.subject import Subject
 from linkplan.reports.figures.trace import Trace
 
 _MOST_POINTS = 2000
 _MOST_OBSTACLES = 100  # the others still show in ``top_m``
 _BESIDE_THE_PATH_M = 50.0  # an obstacle farther off has no mark
+_TALLEST_ALTERNATIVE_M = 300.0  # a taller mast is offered only if it is the lowest way
 
 
 def draw(link: Link, analysis: Analysis, lengths: Lengths) -> Drawing:
-    """Lay out a link's analysis. Only the sentences are in the reader's ``lengths``."""
-    sentences = Sentences(analysis, link, lengths)
+    """Lay out a link's analysis. Only the sentences and tables are in the reader's ``lengths``."""
+    subject, ways = Subject(link, analysis, "page", lengths), _ways_to_clear(analysis)
     corners = [Position(lat, lon) for lon, lat in route_of(analysis)]
     paths: list[Geodesic | None] = [Geodesic(*pair) for pair in pairwise(corners)]
     paths = paths or [None] * len(analysis.legs)
     starts_km = accumulate((leg.length_km for leg in analysis.legs), initial=0.0)
     return Drawing(
         analysis=analysis,
-        summary=sentences.summary,
-        warnings=sentences.warnings,
+        summary=subject.sentences.summary,
+        explanation=subject.sentences.explanation,
+        warnings=subject.sentences.warnings,
+        key_figures=key_figures(subject),
+        sections=_sections(subject),
+        ways_to_clear=ways,
+        prefers_repeater=bool(ways) and max(ways[0].values()) > _TALLEST_USUAL_M,
         legs=[
             _LegLayout(link, analysis, *place).drawing()
             for place in zip(analysis.legs, paths, starts_km, strict=False)
         ],
     )
+
+
+def _sections(subject: Subject) -> list[DrawnSection]:
+    """Return the sections without their pictures, the open ones first."""
+    sections = {
+        section.heading: blocks
+        for section in sections_of(subject)
+        if (blocks := [each for each in section.blocks if isinstance(each, Table | Paragraph)])
+    }
+    return [
+        DrawnSection(heading=heading, is_open=heading in OPEN_ON_THE_PAGE, blocks=sections[heading])
+        for heading in dict.fromkeys([*OPEN_ON_THE_PAGE, *sections])
+        if heading in sections
+    ]
+
+
+def _ways_to_clear(analysis: Analysis) -> list[dict[str, float]]:
+    leg = min(
+        (leg for leg in analysis.legs if leg.verdict == analysis.verdict),
+        key=lambda leg: leg.clearance.worst.fresnel_ratio if leg.clearance.worst else 0,
+    )
+    if leg.verdict in ("clear", "unknown") or not leg.masts:
+        return []
+    ways = ways_to_clear(leg, leg.masts)
+    return ways[:1] + [way for way in ways[1:] if max(way.values()) <= _TALLEST_ALTERNATIVE_M]
 
 
 class _LegLayout:
@@ -68,7 +102,7 @@ class _LegLayout:
             ray_m=_listed(trace.ray_m),
             fresnel_radius_m=_listed(trace.radius_m),
             stretches=[*self._gaps(), *self._shortfalls()],
-            marks=[*self._sites(), *self._findings(), *self._obstacles(), *self._rings()],
+            marks=[*self._sites(), *self._points(), *self._obstacles(), *self._hardware()],
         )
 
     def _gaps(self) -> Iterator[Stretch]:
@@ -92,13 +126,13 @@ class _LegLayout:
             at_km = [point.distance_km for point in worst if point]
             yield from self._below_zero("marginal", np.min(spare_m, axis=0), at_km)
         if clearance.line_of_sight is False and clearance.worst:
-            room_m = self.ray.clearance_m(x, self.ceiling_m)
-            yield from self._below_zero("obstructed", room_m, [clearance.worst.distance_km])
+            clearance_m = self.ray.clearance_m(x, self.ceiling_m)
+            yield from self._below_zero("obstructed", clearance_m, [clearance.worst.distance_km])
 
     def _below_zero(
         self, verdict: Verdict, spare_m: Floats, worst_km: list[float]
     ) -> Iterator[Stretch]:
-        """Yield the stretches short of room. The worst points count even if the trace is coarse."""
+        """Yield where ``spare_m`` is negative. The worst points count even on a coarse trace."""
         km = self.trace.x / 1000
 
         def crossing_km(inside: int, outside: int) -> float:
@@ -136,7 +170,7 @@ class _LegLayout:
             yield self._mark("site", 0, ground_m["a"], leg.start_amsl_m, "a")
         yield self._mark("site", leg.length_km, ground_m[leg.end], leg.end_amsl_m, leg.end)
 
-    def _findings(self) -> Iterator[Mark]:
+    def _points(self) -> Iterator[Mark]:
         leg = self.leg
         if worst := leg.clearance.worst:
             ray_m = worst.top_amsl_m + worst.clearance_m
@@ -168,7 +202,7 @@ class _LegLayout:
                     "obstacle", along_m / 1000, ground_m, top_m, f"obstacles[{number}]"
                 )
 
-    def _rings(self) -> Iterator[Mark]:
+    def _hardware(self) -> Iterator[Mark]:
         leg, analysis = self.leg, self.analysis
         for field, end in (("a", analysis.a), ("b", analysis.b)):
             if (ring := end.director) and field in (leg.start, leg.end):
@@ -177,7 +211,7 @@ class _LegLayout:
                 foot_m, head_m = (ring.center_amsl_m + ring.outer_radius_m * s for s in (-1, 1))
                 yield self._mark("director", at_km, foot_m, head_m, f"{field}.director")
         for number, repeater in enumerate(analysis.repeaters):
-            if repeater.kind == "ring_segment":
+            if not repeater.splits_path:
                 foot_m, field = repeater.ground_m, f"repeaters[{number}]"
                 head_m = foot_m + repeater.agl_m
                 yield self._mark("ring_segment", repeater.distance_km, foot_m, head_m, field)

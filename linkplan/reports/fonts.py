@@ -38,7 +38,7 @@ class Lettering(NamedTuple):
         return text.translate({ord(letter): f"[U+{ord(letter):04X}]" for letter in self.missing})
 
 
-class FontShelf:
+class FontCatalog:
     """The fonts of a folder, of the system and of matplotlib."""
 
     def __init__(self, folder: Path | None, *, system: bool = True) -> None:
@@ -81,12 +81,12 @@ class FontShelf:
             )
 
 
-def shelf() -> FontShelf:
-    """Return the fonts at hand. They are listed once for each process."""
-    return _shelf(settings.font_dir())
+def catalog() -> FontCatalog:
+    """Return the fonts that are installed. They are listed once for each process."""
+    return _catalog(settings.font_dir())
 
 
-_shelf = cache(FontShelf)
+_catalog = cache(FontCatalog)
 
 
 def _drawn_by(path: Path, index: int, letters: set[str]) -> set[str]:

@@ -1,4 +1,4 @@
-"""The demo hops, on whatever terrain is at hand."""
+"""The demo hops, on the service's terrain."""
 
 from contextlib import suppress
 

@@ -9,7 +9,8 @@ from linkplan.documents.results.analysis import Analysis
 from linkplan.documents.results.report import Report
 from linkplan.documents.search import SearchMap
 from linkplan.reports.content.sentences import Sentences
-from linkplan.reports.render.layout import wrapped
+from linkplan.reports.content.subject import Subject
+from linkplan.reports.render.terminal import wrapped
 from linkplan.reports.render.text import as_text, text_warnings
 
 
@@ -24,23 +25,23 @@ def link_json(link: Link) -> bytes:
     return f"{link.model_dump_json(indent=2, exclude_defaults=True)}\n".encode()
 
 
-def figure_files(analysis: Analysis, units: Units = "meters") -> Iterator[tuple[str, bytes]]:
+def figure_files(link: Link, analysis: Analysis, units: Units) -> Iterator[tuple[str, bytes]]:
     """Yield the name and content of a PNG file for each figure."""
     from linkplan.reports.figures.analysis import all_figures
     from linkplan.reports.figures.canvas import render
 
-    for name, draw in all_figures(analysis, LENGTHS[units]).items():
+    for name, draw in all_figures(Subject(link, analysis, "report", LENGTHS[units])).items():
         yield f"{name}.png", render(draw(), "png")
 
 
 def _html(report: Report, units: Units) -> bytes:
-    from linkplan.reports.render.html import report_html
+    from linkplan.reports.render.report import report_html
 
     return report_html(report, units).encode()
 
 
 def _pdf(report: Report, units: Units) -> bytes:
-    from linkplan.reports.render.pdf import report_pdf
+    from linkplan.reports.render.report import report_pdf
 
     return report_pdf(report, units)
 
@@ -75,9 +76,10 @@ def _json(analysis: Analysis) -> bytes:
     return f"{analysis.model_dump_json(indent=2)}\n".encode()
 
 
-def _text(analysis: Analysis) -> bytes:
+def _text(report: Report, _: Units) -> bytes:
+    analysis = report.analysis
     warnings = [wrapped(f"Warning: {each.message}", "  ") for each in text_warnings(analysis)]
-    return "\n".join([as_text(analysis), "", *warnings, ""]).encode()
+    return "\n".join([as_text(report.link, analysis), "", *warnings, ""]).encode()
 
 
 def _profile_image(image_format: str) -> Callable[[Report, Units], bytes]:
@@ -105,7 +107,7 @@ EXPORTS = {
     ".gpkg": Export("application/geopackage+sqlite3", _of_analysis(_gpkg)),
     ".csv": Export("text/csv", _of_analysis(_csv)),
     ".json": Export("application/json", _of_analysis(_json)),
-    ".txt": Export("text/plain", _of_analysis(_text)),
+    ".txt": Export("text/plain", _text),
 }
 
 
@@ -116,7 +118,7 @@ def _search_json(found: SearchMap) -> bytes:
 def _image(image_format: str) -> Callable[[SearchMap], bytes]:
     def draw(found: SearchMap) -> bytes:
         from linkplan.reports.figures.canvas import render  # matplotlib is slow to import
-        from linkplan.reports.figures.search_map import search_figure
+        from linkplan.reports.figures.maps import search_figure
 
         return render(search_figure(found), image_format)
 

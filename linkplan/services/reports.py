@@ -1,4 +1,4 @@
-"""Making a report with its map of shaded relief, and freezing one for a saved link."""
+"""Making a report, with its map of shaded relief."""
 
 import base64
 import io
@@ -30,12 +30,32 @@ MOST_SOURCE_CELLS = 40_000_000
 
 _COLUMNS = (48, 800)  # the fewest and the most
 _SHAPE = 0.625  # the height over the width
-_ROOM = 1.4  # the map's size over the route's
+_MAP_OVER_ROUTE = 1.4  # in size
 _NARROWEST_STRIP = 8  # pixels to each side
 
 _SHADES = 64
 _WATER, _UNKNOWN = _SHADES, _SHADES + 1
 _SHADOW_RGB, _SUNLIT_RGB, _WATER_RGB = (88, 92, 84), (255, 255, 246), (190, 216, 236)
+
+
+def compose_report(link: Link, analysis: Analysis, terrain: Terrain | None) -> Report:
+    """Gather all that a report shows. Without a terrain it has no map."""
+    return Report(
+        created_at=datetime.now(UTC),
+        name=link.name,
+        verdict=analysis.verdict,
+        software_version=version("linkplan"),
+        link=link,
+        analysis=analysis,
+        map=map_picture(analysis, terrain) if terrain else None,
+    )
+
+
+def report_on(saved: SavedLink, terrain: Terrain, editor: str | None) -> Report:
+    """Analyze a saved link again, and return the report to store."""
+    report = compose_report(saved.link, analyze(saved.link, terrain), terrain)
+    origin = {"link_id": saved.id, "link_revision": saved.revision, "created_by": editor}
+    return report.model_copy(update=origin)
 
 
 def map_picture(analysis: Analysis, terrain: Terrain) -> MapPicture | None:
@@ -53,15 +73,15 @@ def map_picture(analysis: Analysis, terrain: Terrain) -> MapPicture | None:
     cell_m = min(source.resolution_m or 1.0 for source in used)
     grid = _grid_around(lon, lat, cell_m)
 
-    at_hand = terrain.only([source.name for source in used])
-    under_route = at_hand.elevation.sample(lon, lat).rasters
-    at_hand.elevation = Mosaic(
+    credited = terrain.only([source.name for source in used])
+    under_route = credited.elevation.sample(lon, lat).rasters
+    credited.elevation = Mosaic(
         [
             _Fetched(layer, under_route) if isinstance(layer, CopernicusLayer) else layer
-            for layer in at_hand.elevation.layers
+            for layer in credited.elevation.layers
         ]
     )
-    pixels = _pixels(Land(at_hand, grid, None), _affordable(grid, legs))
+    pixels = _pixels(Land(credited, grid, None), _pixels_to_read(grid, legs))
     return MapPicture(png_base64=base64.b64encode(_png(pixels)).decode(), bounds=list(grid.box))
 
 
@@ -81,7 +101,7 @@ def _grid_around(lon: Floats, lat: Floats, cell_m: float) -> SearchGrid:
     """Return square pixels around a route, no finer than the terrain's cells."""
     route = SearchBounds(lon.min(), lat.min(), lon.max(), lat.max())
     route_m = max(np.ptp(lon) * route.east_degree_m, np.ptp(lat) * DEGREE_M / _SHAPE)
-    width_m = max(_ROOM * route_m, _COLUMNS[0] * cell_m)
+    width_m = max(_MAP_OVER_ROUTE * route_m, _COLUMNS[0] * cell_m)
     columns = min(math.ceil(width_m / cell_m), _COLUMNS[1])
     rows, pixel_m = round(columns * _SHAPE), width_m / columns
     across, up = min(pixel_m / route.east_degree_m, 360 / columns), pixel_m / DEGREE_M
@@ -97,7 +117,7 @@ def _grid_around(lon: Floats, lat: Floats, cell_m: float) -> SearchGrid:
     )
 
 
-def _affordable(grid: SearchGrid, legs: list[Geodesic]) -> Mask:
+def _pixels_to_read(grid: SearchGrid, legs: list[Geodesic]) -> Mask:
     """Tell which pixels to read: all, or as wide a strip along the legs as the bound allows."""
     most_m2 = MOST_SOURCE_CELLS * grid.terrain_cell_m**2
     lon, lat = grid.centers
@@ -142,23 +162,3 @@ def _png(pixels: Floats) -> bytes:
     image.putpalette(palette.round().astype(np.uint8).tobytes())
     image.save(file, "png", transparency=_UNKNOWN)
     return file.getvalue()
-
-
-def compose_report(link: Link, analysis: Analysis, terrain: Terrain | None) -> Report:
-    """Gather all that a report shows. Without a terrain it has no map."""
-    return Report(
-        created_at=datetime.now(UTC),
-        name=link.name,
-        verdict=analysis.verdict,
-        software_version=version("linkplan"),
-        link=link,
-        analysis=analysis,
-        map=map_picture(analysis, terrain) if terrain else None,
-    )
-
-
-def report_on(saved: SavedLink, terrain: Terrain, editor: str | None) -> Report:
-    """Analyze a saved link afresh, and return the report to store."""
-    report = compose_report(saved.link, analyze(saved.link, terrain), terrain)
-    origin = {"link_id": saved.id, "link_revision": saved.revision, "created_by": editor}
-    return report.model_copy(update=origin)

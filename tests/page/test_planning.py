@@ -83,11 +83,14 @@ def test_the_blocked_hop_is_rescued_by_a_mast_or_by_a_repeater(visit):
 
     planner.press("Find a repeater site")
     expect(page.locator("#map .candidate")).to_have_count(5)
-    expect(page.locator(".search .entry").first).to_contain_text("F1 of room · survey first")
+    first = page.locator(".search .entry").first
+    expect(first).to_contain_text(re.compile(r"1 x 1 m reflectorSurvey first.*Clearance1\.\d\sF1"))
+    planner.press("Feet")
+    expect(first).to_contain_text("Flat reflector, 3.28 ft × 3.28 ft")
     page.get_by_title("Use repeater site 3").click()
     planner.sees("Clear")
     expect(page.locator(".warnings li", has_text="surface model")).to_contain_text("Legs 1 and 2")
-    expect(page.locator(".search [aria-current=true]")).to_contain_text("3Reflector")
+    expect(page.locator(".search [aria-current=true]")).to_contain_text("3Flat reflector")
     expect(page.locator("#profile .handle text")).to_have_text(["A", "R1", "B"])
     planner.save(revision=1)
     rescued = analyze(planner.stored()["link"])
@@ -110,11 +113,11 @@ def test_two_repeaters_beside_b_keep_their_badges_and_are_aimed_at_each_other(vi
     assert min(np.hypot(*np.subtract(*pair)) for pair in combinations(middles, 2)) >= 28
 
     results = page.locator("#results")
-    results.get_by_text("Mounting and aiming").click()
+    results.locator("summary", has_text="Repeaters").click()
     aims = [f"True azimuth toward {site}" for site in ("A", "R2", "R1", "B")]
     expect(results.get_by_text("True azimuth toward")).to_have_text(aims)
     expect(results).to_contain_text("The hop is below threshold both ways")
-    expect(results).not_to_contain_text("Lost to rain")
+    expect(results).not_to_contain_text("Outage by rain")
 
     planner.tab("Equipment")  # a radio that is given by its name can be copied too
     planner.press("Same as A")
@@ -255,7 +258,7 @@ def test_equipment_obstacles_and_methods_reach_the_link(visit):
     offered = methods.evaluate("menu => [...menu.options].map(option => option.value)")
     assert sorted(offered) == sorted(get_args(DiffractionMethod))
     methods.select_option("deygout")
-    for title in ("Clearance", "Reflection", "Mounting and aiming", "Terrain"):
+    for title in ("Clearance", "Reflection", "Ends", "Directors", "Sources and methods"):
         page.locator("#results summary", has_text=title).click()
     planner.save(revision=1)
 
@@ -265,7 +268,7 @@ def test_equipment_obstacles_and_methods_reach_the_link(visit):
     assert (obstacle["distance_km"], obstacle["top_agl_m"]) == (pytest.approx(4.1, abs=0.02), 40)
     found = analyze(link)
     results = page.locator("#results")
-    expect(results).to_contain_text(f"Deygout in the budget{found.losses.diffraction_db:.1f} dB")
+    expect(results).to_contain_text(f"Deygout, in the budget{found.losses.diffraction_db:.1f} dB")
     expect(results).to_contain_text(f"True azimuth{found.a.azimuth_deg:.2f}°")
 
 

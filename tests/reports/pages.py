@@ -8,7 +8,7 @@ from html.parser import HTMLParser
 import pytest
 
 from linkplan import Terrain, analyze, read_link
-from linkplan.reports.render.html import report_html
+from linkplan.reports.render.report import report_html
 from linkplan.services.reports import compose_report
 from tests.builders import example
 

@@ -7,10 +7,9 @@ import numpy as np
 import pytest
 
 from linkplan import Terrain
+from linkplan.core.wording import sexagesimal
 from linkplan.documents.results.report import Report
-from linkplan.reports.content.ends import sexagesimal
-from linkplan.reports.render.html import report_html
-from linkplan.reports.render.pdf import report_pdf
+from linkplan.reports.render.report import report_html, report_pdf
 from tests.builders import EAST, GEOD, WEST, example, given, link, plain, write_raster
 from tests.reports.pages import Page, demo_report, needs_poppler, pdf_text, report_of
 

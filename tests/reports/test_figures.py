@@ -11,8 +11,8 @@ from PIL import Image
 from linkplan import Terrain
 from linkplan.core.units import FEET, METERS
 from linkplan.reports.figures import canvas
+from linkplan.reports.figures.maps import route_figure
 from linkplan.reports.figures.profile import profile_figure
-from linkplan.reports.figures.route_map import route_figure
 from linkplan.services import reports
 from tests.builders import EAST, GEOD, WEST, example, link, plain, write_raster
 from tests.reports.pages import demo_report, report_of

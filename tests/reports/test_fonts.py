@@ -5,7 +5,7 @@ from fontTools.ttLib import TTFont
 from matplotlib.font_manager import findfont
 
 from linkplan.reports import fonts
-from linkplan.reports.render.pdf import report_pdf
+from linkplan.reports.render.report import report_pdf
 from tests.builders import given
 from tests.reports.pages import Page, needs_poppler, pdf_text, report_of
 
@@ -16,9 +16,9 @@ def named(name):
 
 @pytest.fixture
 def without_system_fonts(monkeypatch):
-    shelf = fonts.FontShelf(None, system=False)
-    monkeypatch.setattr(fonts, "shelf", lambda: shelf)
-    return shelf
+    catalog = fonts.FontCatalog(None, system=False)
+    monkeypatch.setattr(fonts, "catalog", lambda: catalog)
+    return catalog
 
 
 def test_greek_cyrillic_hebrew_and_arabic_need_no_installed_font(without_system_fonts):

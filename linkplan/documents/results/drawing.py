@@ -1,11 +1,14 @@
-"""An analysis laid out for drawing, so that a client needs no physics of its own."""
+"""Results laid out for drawing, so that a client needs no physics or wording of its own."""
 
 from typing import Literal
 
+from linkplan.core.units import Units
 from linkplan.core.validation import Document
 from linkplan.core.warnings import ResultWarning
 from linkplan.documents.results.analysis import Analysis
+from linkplan.documents.results.outline import Paragraph, Row, Table
 from linkplan.documents.results.path import Verdict
+from linkplan.documents.search import RepeaterSearch
 
 
 class Stretch(Document):
@@ -20,13 +23,14 @@ class Mark(Document):
     """Something upright on a leg."""
 
     kind: Literal["site", "worst", "crest", "reflection", "obstacle", "director", "ring_segment"]
+    """``ring_segment`` stands for any repeater at which no leg ends."""
     field: str | None = None
     """Where the link describes it, such as ``a``, ``b.director`` or ``obstacles[2]``."""
     distance_km: float
     foot_m: float
     """A mast's or an obstacle's ground, a ring's lowest point, or the worst point's top."""
     head_m: float
-    """The antenna, the top, or the ray at the worst point; ``foot_m`` again for a mere point."""
+    """The antenna, the top, or the ray at the worst point; ``foot_m`` again for a single point."""
 
 
 class LegDrawing(Document):
@@ -50,10 +54,34 @@ class LegDrawing(Document):
     marks: list[Mark]
 
 
+class DrawnSection(Document):
+    """Tables and paragraphs to show as they are. Their words may change, so do not parse them."""
+
+    heading: str
+    is_open: bool
+    """Whether to show it unfolded at first."""
+    blocks: list[Table | Paragraph]
+
+
 class Drawing(Document):
     analysis: Analysis
     summary: str
-    """The analysis's own, retold in the units asked for and with the ends called A and B."""
+    """The analysis's own, in the units asked for and without the names of fields."""
+    explanation: str
+    """The summary without its verdict."""
     warnings: list[ResultWarning]
-    """Likewise."""
+    """Written like the summary, each once."""
+    key_figures: list[Row]
+    """Each is a label and its value."""
+    sections: list[DrawnSection]
+    ways_to_clear: list[dict[str, float]]
+    """Heights above ground that would clear the worst leg, in meters by site, the lowest first."""
+    prefers_repeater: bool
+    """Whether those masts are so tall that a repeater should be offered before them."""
     legs: list[LegDrawing]
+
+
+class SearchDrawing(Document):
+    search: RepeaterSearch
+    tables: dict[Units, Table | None]
+    """The candidates in their order, or else the site for a taller mast; null if there is none."""

@@ -1,17 +1,21 @@
-"""What a report is made of, whatever its format. Every string is plain text."""
+"""The neutral form of results, which the terminal, the page, HTML and PDF all render.
 
-from collections.abc import Iterable, Mapping, Sequence
+Every string is plain text, already in the reader's units.
+"""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 from linkplan.documents.results.hardware import PatternCut
-from linkplan.documents.results.path import Verdict
 
 Stress = Literal["", "total", "fault"]
 
 
 @dataclass(frozen=True)
 class Row:
+    """A label and its values. A `total` is a sum or the value that counts; a `fault` fails."""
+
     cells: Sequence[str]
     stress: Stress = ""
 
@@ -23,20 +27,24 @@ class Table:
     heading: Sequence[str]
     rows: Sequence[Row]
     align: Literal["left", "right"]
-    kind: str = "table"
+    kind: Literal["table"] = "table"
 
 
 @dataclass(frozen=True)
 class Paragraph:
+    """Running text. A `note` is small print about the block before it."""
+
     text: str
     kind: Literal["paragraph", "note", "warning", "subheading"] = "paragraph"
 
 
 @dataclass(frozen=True)
 class Picture:
-    svg: str
+    """A figure, which only HTML and PDF draw. It is left out if the analysis lacks its data."""
+
+    name: str
+    """``map``, or a name that ``all_figures`` gives."""
     caption: str
-    kind: str = "picture"
 
 
 @dataclass(frozen=True)
@@ -44,7 +52,7 @@ class PatternChart:
     """Radiation patterns, which each renderer draws in its own way or leaves out."""
 
     name: str
-    """Suits a file."""
+    """Also the name of its PNG file."""
     title: str
     caption: str
     panels: Mapping[str, Mapping[str, PatternCut]]
@@ -61,26 +69,12 @@ class Section:
     blocks: Sequence[Block]
 
 
-@dataclass(frozen=True)
-class Outline:
-    title: str
-    subtitle: str
-    origin: str
-    """Which report this is, when it was made and by which linkplan."""
-    verdict: Verdict
-    colors: Mapping[str, str]
-    summary: str
-    facts: Sequence[Row]
-    """Each is a label and its value."""
-    sections: Sequence[Section]
-
-
 def table(
     heading: Sequence[str],
     rows: Iterable[Row | Sequence[str]],
     align: Literal["left", "right"] = "right",
 ) -> Table | None:
-    """Return a table without the rows that have nothing to say, if any is left."""
+    """Return a table without its empty rows, or nothing if all are empty."""
     given = (row if isinstance(row, Row) else Row(row) for row in rows)
     kept = [row for row in given if any(row.cells[1:])]
     if not kept:
@@ -91,16 +85,26 @@ def table(
 
 def columns(
     heading: Sequence[str],
-    *each: Mapping[str, str],
+    *each: Mapping[str, str | None],
     totals: Sequence[str] = (),
     align: Literal["left", "right"] = "right",
 ) -> Table | None:
     """Set one or more columns of labeled values side by side."""
     rows = [
-        Row([label, *(column[label] for column in each)], "total" if label in totals else "")
+        Row([label, *(column[label] or "" for column in each)], "total" if label in totals else "")
         for label in each[0]
     ]
     return table(heading, rows, align)
+
+
+def listing(rows: Sequence[Mapping[str, str | None]], faults: Collection[int] = ()) -> Table | None:
+    """List like things, each given as its cells by their headings.
+
+    A column that is ``None`` throughout is left out. ``faults`` are row numbers, counted from 0.
+    """
+    heading = [*{label: None for row in rows for label, cell in row.items() if cell is not None}]
+    cells = ([row[label] or "" for label in heading] for row in rows)
+    return table(heading, (Row(c, "fault" if n in faults else "") for n, c in enumerate(cells)))
 
 
 def note(*sentences: str | None) -> Paragraph | None:
@@ -110,5 +114,5 @@ def note(*sentences: str | None) -> Paragraph | None:
 
 
 def present(*blocks: Block | None) -> list[Block]:
-    """Return the blocks that have something to say."""
+    """Return the blocks that are not ``None``."""
     return [block for block in blocks if block]

@@ -1,65 +1,43 @@
-"""The budget line by line, and the availability by cause and by mode."""
+"""The sections on the budget, line by line, and on the availability, by cause and by mode."""
 
 from linkplan.core.units import figure
-from linkplan.core.wording import isolated, method_name, percent_text
+from linkplan.core.wording import isolated, method_name
 from linkplan.documents.results.analysis import Direction
-from linkplan.documents.results.availability import OneWayAvailability
+from linkplan.documents.results.availability import OneWayAvailability, Uptime
 from linkplan.documents.results.outline import (
     Block,
     Paragraph,
     Table,
     columns,
+    listing,
     note,
     present,
-    table,
 )
 from linkplan.reports.content.subject import Subject
-from linkplan.reports.render.availability_text import (
-    causes,
-    outage_text,
-    with_distinct_modes,
-    working_ways,
-)
 
 _OUTCOMES = {True: "It is met.", False: "It is not met.", None: "Whether it is met is unknown."}
+#: A bound on the availability is the opposite bound on its outage.
+_OUTAGE_BOUNDS: dict[str | None, str] = {"at_least": "at_most", "at_most": "at_least"}
 
 
 def budget(subject: Subject) -> list[Block]:
+    """Give the path loss and, if there is equipment, the levels in each direction."""
     there, back = subject.analysis.budget.a_to_b, subject.analysis.budget.b_to_a
     if {there.tx_power_dbm, back.tx_power_dbm, there.tx_gain_dbi, back.tx_gain_dbi} == {None}:
         return present(_losses(subject))
     radios = [end.radio for end in subject.link.ends.values() if end.radio]
     totals = ["Radiated power (EIRP)", "Received level", "Fade margin"]
+    basis = note(
+        "Levels are for calm air. Each line is rounded by itself.",
+        "The radios are in their most robust mode." * any(radio.modes for radio in radios),
+        "Thresholds include the margin for interference."
+        * any(end.interference_margin_db for end in subject.link.ends.values()),
+    )
     return present(
         _losses(subject),
         columns(["Levels", "A to B", "B to A"], _levels(there), _levels(back), totals=totals),
-        note(
-            "Levels are for calm air. Each line is rounded by itself.",
-            "The radios are in their sturdiest mode." * any(radio.modes for radio in radios),
-            "Thresholds include the margin for interference."
-            * any(end.interference_margin_db for end in subject.link.ends.values()),
-        ),
+        subject.detail(basis),
         _target(subject),
-    )
-
-
-def availability(subject: Subject) -> list[Block]:
-    if not (found := subject.analysis.availability):
-        return []
-    ways, too_weak = working_ways(found, "A", "B")
-    blocks: list[Block] = [Paragraph(too_weak)] if too_weak else []
-    if not ways:
-        return blocks
-    spacing_ghz = subject.link.frequency_diversity_ghz
-    return blocks + present(
-        columns(["", *ways], *map(causes, ways.values()), totals=["Of the year"]),
-        *(_modes(name, way) for name, way in with_distinct_modes(ways).items()),
-        note(
-            "Only the weather is counted, and no failure of equipment or power.",
-            "“At least”, “at most” and “perhaps” mark figures beyond a method's range."
-            * any(each.bound for way in ways.values() for each in (way, *way.modes)),
-            f"A protecting channel lies {1000 * spacing_ghz:g} MHz away." if spacing_ghz else None,
-        ),
     )
 
 
@@ -117,16 +95,74 @@ def _target(subject: Subject) -> Paragraph | None:
     return Paragraph(text)
 
 
-def _modes(name: str, way: OneWayAvailability) -> Table | None:
+def availability(subject: Subject) -> list[Block]:
+    """Give the outage by cause and by mode. Without a fade margin, no cause is to blame."""
+    if not (found := subject.analysis.availability):
+        needs = note("This needs an antenna and a radio at each end, and a known path loss.")
+        return present(subject.only(needs, "page"))
+    both = {"A to B": found.a_to_b, "B to A": found.b_to_a}
+    ways = {name: way for name, way in both.items() if way and way.fade_margin_db > 0}
+    blocks: list[Block] = []
+    if weak := [name for name, way in both.items() if way and name not in ways]:
+        which = "both ways" if weak[1:] else f"from {weak[0]}"
+        blocks.append(Paragraph(f"The hop is below threshold {which}, even in calm, dry air."))
+    if not ways:
+        return blocks
+    first, *others = ways.values()
+    distinct = {"both ways": first} if others and first.modes == others[0].modes else ways
+    spacing_ghz = subject.link.frequency_diversity_ghz
+    has_bounds = any(each.bound for way in ways.values() for each in (way, *way.modes))
+    marks = "≥, ≤ and ≈" if subject.view == "page" else "“At least”, “at most” and “perhaps”"
+    basis = note(
+        "Only the weather is counted, and no failure of equipment or power.",
+        f"{marks} mark figures beyond a method's range." * has_bounds,
+        f"A protecting channel lies {1000 * spacing_ghz:g} MHz away." if spacing_ghz else None,
+    )
+    causes = (_causes(subject, way) for way in ways.values())
+    return blocks + present(
+        columns(["", *ways], *causes, totals=["Of the year"]),
+        *(_modes(subject, name, way) for name, way in distinct.items()),
+        subject.detail(basis),
+    )
+
+
+def _causes(subject: Subject, way: OneWayAvailability) -> dict[str, str]:
+    def outage(percent: float | None) -> str:
+        is_tiny = percent and percent < 1e-6
+        return subject.qualified("0.000001 %", "under") if is_tiny else figure(percent, " %", 6)
+
+    return {
+        "Of the year": subject.availability(way.annual_percent, way.bound),
+        "Of the worst month": subject.availability(way.worst_month_percent, way.bound),
+        "Outage in a year": _yearly_outage(subject, way),
+        "Outage by multipath": outage(way.multipath_outage_percent),
+        "Outage by selective fading": outage(way.selective_outage_percent),
+        "Outage by cross-polarization": outage(way.cross_polar_outage_percent),
+        "Outage by rain": outage(way.rain_outage_percent),
+        "Rain fade for 0.01 % of the year": figure(way.rain_fade_001_db, " dB"),
+        "Mean throughput": figure(way.mean_throughput_mbps, " Mbit/s"),
+    }
+
+
+def _modes(subject: Subject, name: str, way: OneWayAvailability) -> Table | None:
     rows = [
-        [
-            isolated(mode.name),
-            f"{mode.throughput_mbps:g} Mbit/s",
-            figure(mode.fade_margin_db, " dB"),
-            percent_text(mode.annual_percent, mode.bound),
-            outage_text(mode.outage_minutes_per_year, mode.bound),
-        ]
+        {
+            f"Modes, {name}": isolated(mode.name),
+            "Throughput": f"{mode.throughput_mbps:g} Mbit/s",
+            "Fade margin": subject.only(figure(mode.fade_margin_db, " dB"), "terminal", "report"),
+            "Of the year": subject.availability(mode.annual_percent, mode.bound),
+            "Yearly outage": subject.only(_yearly_outage(subject, mode), "terminal", "report"),
+        }
         for mode in way.modes
     ]
-    heading = [f"Modes, {name}", "Throughput", "Fade margin", "Of the year", "Yearly outage"]
-    return table(heading, rows)
+    return listing(rows)
+
+
+def _yearly_outage(subject: Subject, uptime: Uptime) -> str:
+    minutes = uptime.outage_minutes_per_year
+    hours = minutes / 60
+    if hours < 2:
+        time = f"{minutes:.1f} min"
+    else:
+        time = f"{hours:.1f} h" if hours < 72 else f"{hours / 24:.1f} days"
+    return subject.qualified(time, _OUTAGE_BOUNDS.get(uptime.bound, uptime.bound))

@@ -1,4 +1,4 @@
-"""The summary and warnings of reports that an earlier release stored as finished sentences.
+"""The summary, warnings and assumptions that an earlier release stored as finished sentences.
 
 Release 0.1.0 kept no values with them. To print them in feet and without field names, as that
 release did, this module has to parse them. No other code parses linkplan's own sentences.
@@ -14,6 +14,7 @@ from linkplan.core.warnings import ResultWarning
 from linkplan.core.wording import Wording, isolated, method_name, site_label
 from linkplan.documents.inputs.link import DiffractionMethod, Link
 from linkplan.documents.results.analysis import Analysis
+from linkplan.terrain.sources.provenance import Provenance
 
 _OF_A_LEG = re.compile(r"(?:Leg (\d): )?(.*)", re.DOTALL)
 _NUMBER = r"-?\d+(?:,\d{3})*(?:\.\d+)?(?:e[+-]\d+)?"
@@ -45,7 +46,7 @@ _METHOD = re.compile(rf"^{_ANY_METHOD}(?= )|(?<=\(){_ANY_METHOD}(?=\))|\bdelta_b
 
 
 class StoredSentences:
-    """Retells sentences that are stored in meters and name the link's fields."""
+    """Rewrites sentences that are stored in meters and name the link's fields."""
 
     def __init__(self, analysis: Analysis, link: Link | None, wording: Wording) -> None:
         self._analysis, self._link, self._wording = analysis, link, wording
@@ -53,12 +54,12 @@ class StoredSentences:
 
     @property
     def summary(self) -> str:
-        return self._told(self._analysis.summary)
+        return self._for_reader(self._analysis.summary)
 
     @property
     def explanation(self) -> str:
         text = self._analysis.summary.removeprefix(f"{self._analysis.verdict.capitalize()}: ")
-        text = self._told(text)
+        text = self._for_reader(text)
         return text[:1].upper() + text[1:]
 
     def warning(self, warning: ResultWarning) -> tuple[int | None, str]:
@@ -66,7 +67,7 @@ class StoredSentences:
         number, message = _OF_A_LEG.findall(warning.message)[0]
         if self._wording.names_fields and len(self._analysis.legs) > 1:
             message = _ASKS_FOR_GROUND.sub("each site's ground_m", message)
-        return int(number) if number else None, self._told(message)
+        return int(number) if number else None, self._for_reader(message)
 
     @cached_property
     def names(self) -> set[str]:
@@ -79,18 +80,18 @@ class StoredSentences:
     def _exact(self) -> dict[str, str]:
         return _exact_conversions(self._analysis, self.lengths)
 
-    def _told(self, sentence: str) -> str:
+    def _for_reader(self, sentence: str) -> str:
         if self._wording.names_fields:
             return _with_repeater_labels(sentence)
         quoted = sorted((name for name in self.names if name in sentence), key=len, reverse=True)
         names = "|".join(rf"(?<!\w){re.escape(name)}(?!\w)" for name in quoted)
         parts = re.split(f"({names})", sentence) if quoted else [sentence]
         return "".join(
-            isolated(part) if number % 2 else self._retold(part, opens=number == 0)
+            isolated(part) if number % 2 else self._rewritten(part, opens=number == 0)
             for number, part in enumerate(parts)
         )
 
-    def _retold(self, text: str, *, opens: bool) -> str:
+    def _rewritten(self, text: str, *, opens: bool) -> str:
         for field, words in _FIELDS.items():
             text = re.sub(field, words, text)
         if self.lengths != METERS:
@@ -108,6 +109,11 @@ class StoredSentences:
         upward = bool(_A_LEAST_HEIGHT.search(found.string, 0, found.start()))
         numbers = [_in_unit(number, unit, upward) for number in (first, last) if number]
         return f"{' to '.join(numbers)} {unit.symbol}"
+
+
+def stored_assumptions(source: Provenance) -> list[str]:
+    """Return what was assumed of a source, without the names of the settings."""
+    return [re.sub(r" \(\w+\)$", "", each) for each in source.assumed]
 
 
 def _with_repeater_labels(text: str) -> str:

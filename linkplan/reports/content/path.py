@@ -1,62 +1,129 @@
-"""The path's geometry: the map, the profile and the clearance by rule."""
+"""The sections on the path: its ends, profile, clearance, diffraction and reflection."""
 
+from linkplan.analysis.hardware.antennas import antenna_text
 from linkplan.core.units import figure
-from linkplan.core.wording import isolated, site_label
-from linkplan.documents.results.analysis import LegResult
-from linkplan.documents.results.outline import Block, Paragraph, Row, Table, note, present, table
-from linkplan.documents.results.path import NearestPoint, RuleResult, WorstPoint
-from linkplan.reports.content.names import air
-from linkplan.reports.content.subject import Subject, picture
-from linkplan.reports.figures.profile import profile_figure
-from linkplan.reports.figures.route_map import route_figure
-from linkplan.reports.render.layout import position
-from linkplan.reports.render.leg_text import shown_worst
+from linkplan.core.wording import (
+    air,
+    failing_ratio,
+    isolated,
+    method_name,
+    named,
+    position,
+    sexagesimal,
+    site_label,
+    spoken,
+)
+from linkplan.documents.inputs.link import End
+from linkplan.documents.results.analysis import EndResult, LegResult
+from linkplan.documents.results.outline import (
+    Block,
+    Paragraph,
+    Picture,
+    Row,
+    Table,
+    columns,
+    listing,
+    note,
+    present,
+    table,
+)
+from linkplan.documents.results.path import (
+    Diffraction,
+    LevelAgainstHeight,
+    NearestPoint,
+    RuleResult,
+    WorstPoint,
+)
+from linkplan.reports.content.subject import Subject
 
 _OUTCOMES = {True: "Passes", False: "Fails", None: "Unknown"}
-_MOST_LISTED = 25
+_MOST_OBSTACLES = 25
+_NEGLIGIBLE_DB = 0.05
 
 
-def route_map(subject: Subject) -> list[Block]:
-    if not subject.report.map:
-        return []
-    drawn = route_figure(subject.analysis, subject.report.map, subject.lengths)
-    return [picture(drawn, "The route over shaded relief, lit from the northwest.")]
+def ends(subject: Subject) -> list[Block]:
+    """Set both ends side by side, with what an installer needs at each mast."""
+    link, a, b, detail = subject.link, subject.analysis.a, subject.analysis.b, subject.detail
+    heading = ["", named("A", a.name), named("B", b.name)]
+    return present(
+        columns(heading, _end(subject, link.a, a), _end(subject, link.b, b), align="left"),
+        note(
+            None if a.lat is None else detail("Positions are WGS84 latitude and longitude."),
+            f"Declinations are for {day}, east positive." if (day := a.declination_date) else None,
+            detail("Tilt is positive upward, and allows for the earth's curve and for refraction."),
+            detail(
+                "The lowest antenna that clears assumes that the far antenna stays as planned."
+                if len(subject.analysis.legs) == 1
+                else "The lowest antenna that clears is for its own leg, with the repeater as"
+                " planned."
+            ),
+        ),
+    )
+
+
+def _end(subject: Subject, planned: End, end: EndResult) -> dict[str, str | None]:
+    m, detail, diversity = subject.m, subject.detail, ""
+    if second := planned.diversity:
+        antenna = antenna_text(second.antenna, subject.wording)
+        diversity = f"{m(second.antenna_agl_m)} above ground{antenna and f'; {antenna}'}"
+    return {
+        "Position": position(end.lat, end.lon),
+        "In minutes and seconds": detail(sexagesimal(end.lat, end.lon)),
+        "Ground above sea level": m(end.ground_m) + ", surveyed" * (planned.ground_m is not None),
+        "Antenna above ground": m(end.antenna_agl_m),
+        "Antenna above sea level": m(end.antenna_amsl_m),
+        "Lowest antenna that clears": m.at_least(end.required_agl_m),
+        "True azimuth": figure(end.azimuth_deg, "°", 2),
+        "Magnetic azimuth": figure(end.magnetic_azimuth_deg, "°"),
+        "Declination": figure(end.declination_deg, "°"),
+        "Tilt": figure(end.tilt_deg, "°", 2),
+        "Tilt to aim at the crest": figure(end.horizon_tilt_deg, "°", 2),
+        "Antenna": detail(antenna_text(planned.antenna, subject.wording)),
+        "Gain": detail(figure(end.gain_dbi, " dBi")),
+        "Polarization": detail(spoken(subject.link.polarization)),
+        "Diversity antenna": detail(diversity),
+        "Radio": detail(isolated(planned.radio.name)) if planned.radio else None,
+        "Level to expect when aligned": figure(end.rx_level_dbm, " dBm"),
+    }
+
+
+def route_map() -> list[Block]:
+    """Name the map of the route."""
+    return [Picture("map", "The route over shaded relief, lit from the northwest.")]
 
 
 def profile(subject: Subject) -> list[Block]:
-    analysis = subject.analysis
+    """Name the picture of the profile. The report also lists the obstacles that were added."""
+    analysis, obstacles = subject.analysis, subject.link.obstacles
     caption = f"The path from the side, {air(analysis.k_factor)}."
     if len(analysis.legs) > 1:
         caption += " The legs are unfolded into one line."
     caption += " Heights are exaggerated. F1 is the radius of the first Fresnel zone."
-    drawn = profile_figure(analysis, subject.lengths, titled=False)
-    return present(picture(drawn, caption), *_listed_obstacles(subject))
+    rows = [
+        {
+            "Added to the terrain": isolated(each.label) or f"Obstacle {number}",
+            "At": subject.km(each.distance_km, 2) or position(each.lat, each.lon),
+            "Top above ground": subject.m(each.top_agl_m),
+            "Top above sea level": subject.m(each.top_amsl_m),
+        }
+        for number, each in enumerate(obstacles[:_MOST_OBSTACLES], start=1)
+    ]
+    more = len(obstacles) - _MOST_OBSTACLES
+    blocks = present(
+        Picture("profile", caption),
+        listing(rows),
+        note(f"{more:,} more are listed in the link." if more > 0 else None),
+    )
+    return subject.only(blocks, "report") or []
 
 
 def clearance(subject: Subject) -> list[Block]:
+    """Give each leg's least clearance by rule, and at other k-factors."""
     meaning = note(
         "A rule asks for a share of F1 between the ray and the ground, when the air bends the ray",
         "as if the earth were k times its size. Negative clearance is ground above the ray.",
     )
-    return present(*subject.by_leg(_clearance), meaning)
-
-
-def _listed_obstacles(subject: Subject) -> list[Block]:
-    m, obstacles = subject.m, subject.link.obstacles
-    rows = [
-        [
-            isolated(each.label) or f"Obstacle {number}",
-            subject.km(each.distance_km, 2) or position(each.lat, each.lon),
-            m(each.top_agl_m),
-            m(each.top_amsl_m),
-        ]
-        for number, each in enumerate(obstacles[:_MOST_LISTED], start=1)
-    ]
-    more = len(obstacles) - _MOST_LISTED
-    return present(
-        table(["Added to the terrain", "At", "Top above ground", "Top above sea level"], rows),
-        note(f"{more:,} more are listed in the link." if more > 0 else None),
-    )
+    return present(*subject.by_leg(_clearance), subject.detail(meaning))
 
 
 def _clearance(subject: Subject, leg: LegResult) -> list[Block]:
@@ -69,32 +136,35 @@ def _clearance(subject: Subject, leg: LegResult) -> list[Block]:
     masts = "Pairs of antenna heights above ground. Those in the shaded area pass every rule."
     return present(
         _rules(subject, leg),
-        _findings(subject, leg),
+        _clearance_remarks(subject, leg),
         table(["Least clearance", f"From {start}", "Clearance", "Share of F1"], others),
         subject.picture("masts", masts, leg) if leg.verdict != "clear" else None,
     )
 
 
-def _cells(subject: Subject, point: WorstPoint | NearestPoint | None) -> list[str]:
+def _cells(
+    subject: Subject, point: WorstPoint | NearestPoint | None, missed_ratio: float | None = None
+) -> list[str]:
     if point is None:
         return ["", "", ""]
-    where, room = subject.km(point.distance_km, 2), subject.m(point.clearance_m)
-    return [where, room, figure(point.fresnel_ratio, " F1", 2)]
+    ratio = point.fresnel_ratio
+    ratio = ratio if missed_ratio is None else failing_ratio(ratio, missed_ratio)
+    return [subject.km(point.distance_km, 2), subject.m(point.clearance_m), figure(ratio, " F1", 2)]
 
 
 def _rules(subject: Subject, leg: LegResult) -> Table | None:
     def row(rule: RuleResult) -> Row:
         asked = f"{rule.fresnel_ratio:g} F1 {air(rule.k_factor)}"
-        cells = [asked, *_cells(subject, shown_worst(rule)), _OUTCOMES[rule.passes]]
-        return Row(cells, "" if rule.passes else "fault")
+        found = _cells(subject, rule.worst, rule.fresnel_ratio if rule.passes is False else None)
+        return Row([asked, *found, _OUTCOMES[rule.passes]], "" if rule.passes else "fault")
 
     heading = ["Rule", f"From {site_label(leg.start)}", "Clearance", "Share of F1", "Result"]
     return table(heading, map(row, leg.clearance.rules))
 
 
-def _findings(subject: Subject, leg: LegResult) -> Paragraph | None:
+def _clearance_remarks(subject: Subject, leg: LegResult) -> Paragraph | None:
     m, worst, zone, sentences = subject.m, leg.clearance.worst, leg.clearance.ellipsoid, []
-    if worst:
+    if worst and subject.view != "terminal":
         along = f"{subject.km(worst.distance_km, 2)} from {site_label(leg.start)}"
         place = position(worst.lat, worst.lon) or along
         sentences.append(
@@ -103,12 +173,106 @@ def _findings(subject: Subject, leg: LegResult) -> Paragraph | None:
         )
     if any(height is None for height in leg.profile.elevation_m):
         sentences.append("These figures cover only the ground that is known.")
-    if zone and 0.005 <= zone.blocked_share < 0.995:
-        share = f"{100 * zone.blocked_share:.0f} %"
-        sentences.append(f"Up to {share} of the first zone's cross-section is blocked.")
+    share = zone.blocked_share if zone else 0
+    if share >= 0.005 and (share < 0.995 or subject.view != "report"):
+        sentences.append(f"Up to {100 * share:.0f} % of the first zone's cross-section is blocked.")
     if leg.verdict != "clear" and leg.masts and (pair := leg.masts.least_total):
         sentences.append(
             f"The least total height that clears is {m.at_least(pair.a_agl_m)} at"
             f" {site_label(leg.start)} with {m.at_least(pair.b_agl_m)} at {site_label(leg.end)}."
         )
     return Paragraph(" ".join(sentences)) if sentences else None
+
+
+def diffraction(subject: Subject, leg: LegResult) -> list[Block]:
+    """List a leg's crests and its loss by each method. Only the page shows a negligible loss."""
+    found, m = leg.diffraction, subject.m
+    matters = found.crests or found.split_step or abs(found.loss_db or 0) >= _NEGLIGIBLE_DB
+    if not matters and subject.view != "page":
+        return []
+    methods = [
+        Row([f"{method_name(name)}, in the budget", figure(loss_db, " dB")], "total")
+        if name == found.method
+        else Row([method_name(name), figure(loss_db, " dB")])
+        for name, loss_db in found.by_method.items()
+    ]
+    crests = [
+        {
+            "Obstacle": f"{number}: {'sharp' if hill.sharp else 'wide'} crest",
+            f"From {site_label(leg.start)}": subject.km(hill.distance_km, 2),
+            "Height": m(hill.top_amsl_m, 0),
+            "Radius": m(hill.crest_radius_m, 0),
+            "nu" if subject.view == "terminal" else "ν": figure(hill.nu, "", 2),
+            "As a knife edge": figure(hill.loss_db, " dB"),
+        }
+        for number, hill in enumerate(found.crests, start=1)
+    ]
+    unknown = note("The terrain has a gap, so the loss is unknown.")
+    return present(
+        listing(crests),
+        table(["Method", "Loss"], methods) or subject.only(unknown, "page"),
+        _diffraction_note(subject, found),
+        subject.picture("field", "The field over the terrain, by the split-step method.", leg),
+    )
+
+
+def _diffraction_note(subject: Subject, found: Diffraction) -> Paragraph | None:
+    sentences = []
+    if found.split_step and subject.view != "report":
+        step = "The split-step method took steps of {spacing_m:.3g}."
+        sentences.append(subject.wording.say(step, spacing_m=found.split_step.spacing_m))
+    if (rays := found.four_ray) and (rays.a.reflects or rays.b.reflects):
+        sentences.append(
+            f"Ground beside the ridge adds {rays.obstacle_gain_db:+.1f} dB to a knife edge, and"
+            f" {rays.least_gain_db:+.1f} to {rays.greatest_gain_db:+.1f} dB over the range of k."
+        )
+    if (shape := found.ridge_shape) and not shape.doubt:
+        sentences.append(f"The crest's shape across the path adds {shape.gain_db:+.1f} dB.")
+    return note(*sentences)
+
+
+def reflection(subject: Subject, leg: LegResult) -> list[Block]:
+    """List a leg's reflections and their remedies. Only the page says why there are none."""
+
+    def remedies(levels: LevelAgainstHeight) -> dict[str, str]:
+        return {
+            "From null to null": subject.m(levels.null_spacing_m),
+            "Nearest height clear of nulls": subject.m(levels.best_agl_m),
+            "Best diversity spacing": subject.m(levels.diversity_spacing_m),
+            "Deepest fade with that diversity": figure(levels.diversity_null_depth_db, " dB"),
+        }
+
+    found, start, end = leg.reflection, site_label(leg.start), site_label(leg.end)
+    if not (found and found.significant):
+        why = (
+            "No reflection reaches a tenth of the direct signal."
+            if found
+            else "Reflections are worked out only where there is line of sight."
+        )
+        return present(subject.only(note(why), "page"))
+    points = [
+        {
+            "Point": f"{subject.km(at.distance_km, 2)} from {start}" + ", shielded" * at.shielded,
+            "Height": subject.m(at.surface_amsl_m),
+            "Grazing angle": figure(at.grazing_deg, "°", 2),
+            "Delay": figure(at.delay_ns, " ns", 2),
+            "Share of direct field": figure(at.amplitude, "", 2),
+            "Null depth": subject.only(figure(at.null_depth_db, " dB"), "page"),
+        }
+        for at in found.points
+    ]
+    sites = {label: levels for label, levels in ((start, found.a), (end, found.b)) if levels}
+    counted = "counts" if subject.analysis.losses.reflection_db else "does not count"
+    caption = "The level as each antenna moves and as the k-factor changes."
+    if any(levels.safe for levels in sites.values()):
+        caption += " Shading marks safe heights."
+    return present(
+        Paragraph(
+            f"A ray reflected from the ground can fade the signal by up to"
+            f" {found.null_depth_db:.0f} dB as the k-factor changes. The budget {counted} its"
+            " effect at the planned heights."
+        ),
+        listing(points),
+        columns(["Remedies", *sites], *map(remedies, sites.values())) if sites else None,
+        subject.picture("reflection", caption, leg),
+    )

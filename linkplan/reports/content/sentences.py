@@ -1,16 +1,23 @@
-"""An analysis's summary and warnings, written for one reader."""
+"""An analysis's title, summary and warnings, written for one reader."""
 
 from linkplan.analysis.summary import explanation_of, summary_of
 from linkplan.core.units import METERS, Lengths
 from linkplan.core.warnings import ResultWarning, legs_label
-from linkplan.core.wording import Wording
+from linkplan.core.wording import Wording, k_text
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import Analysis
 from linkplan.reports.content.legacy import StoredSentences
 
 
+def title(analysis: Analysis, name: str | None, lengths: Lengths = METERS) -> str:
+    """Return a name with the link's length, frequency and k-factor."""
+    facts = f"{lengths.km(analysis.length_km, 2)}, {analysis.frequency_ghz:g} GHz"
+    facts += f", k = {k_text(analysis.k_factor)}"
+    return f"{name} ({facts})" if name else facts
+
+
 class Sentences:
-    """Writes them afresh from their values, or keeps the words of an earlier release.
+    """Writes the summary and warnings from their values, or keeps an earlier release's words.
 
     Parameters
     ----------

@@ -1,64 +1,77 @@
-"""What the figures rest on: the data with its credit lines, and the methods."""
+"""The section on what the figures rest on: the data with its credit lines, and the methods."""
 
-import re
-
-from linkplan.core.wording import isolated, method_name, spoken
+from linkplan.core.wording import air, isolated, method_name, spoken
 from linkplan.documents.results.outline import Block, columns, note, present, table
-from linkplan.reports.content.names import air
+from linkplan.reports.content.legacy import stored_assumptions
 from linkplan.reports.content.subject import Subject
-from linkplan.reports.render.availability_text import climate_values
-from linkplan.terrain.sources.provenance import Provenance
+from linkplan.terrain.sources.provenance import Provenance, assumption_text
 
 _MODELS = {"surface": "a surface model with trees and roofs", "bare_earth": "bare earth", None: ""}
 _BUILT_IN = {"demo": "Built-in terrain", "copernicus": "Copernicus DEM"}
+_CLIMATE = {
+    "rain_rate_mm_h": "rain {rain_rate_mm_h:.0f} mm/h",
+    "dn1": "dN1 {dn1:.0f} N/km",
+    "roughness_m": "roughness {roughness_m:.0f}",
+    "log10_k": "log K {log10_k:.2f}",
+    "dn75": "dN75 {dn75:.1f}",
+}
 
 
 def sources(subject: Subject) -> list[Block]:
-    analysis, found = subject.analysis, subject.analysis.availability
+    """List the terrain, the climate and the methods."""
+    analysis, found, detail = subject.analysis, subject.analysis.availability, subject.detail
     data = [[spoken(each.kind), _source(subject, each)] for each in analysis.terrain.sources]
     if given := subject.link.profile:
-        data.append(
-            ["Elevation", f"A profile of {len(given.distance_km):,} points, used as given."]
-        )
+        count = len(given.distance_km)
+        data.append(["Elevation", f"A profile of {count:,} points, used as given."])
+    for gap in subject.only(analysis.terrain.gaps, "page") or []:
+        span = f"{subject.km(gap.start_km, 2)} to {subject.km(gap.end_km, 2)}"
+        data.append(["Gap", f"No ground from {span}{', bridged' * gap.bridged}."])
     if margin_m := analysis.terrain_margin_m:
         data.append(["Allowance", f"{subject.m(margin_m)} on the ground between the ends."])
     if found:
-        data.append(
-            [
-                "Climate",
-                f"At the path: {'; '.join(climate_values(found, subject.sentences.wording))}.",
-            ]
+        climate = (
+            f"{subject.wording.say(form, **{name: value.value})} ({value.source or 'given'})"
+            for name, form in _CLIMATE.items()
+            if (value := found.climate.get(name))
         )
+        data.append(["Climate", f"At the path: {'; '.join(climate)}."])
     methods = {
-        "Refraction": f"A ray is straight {air(analysis.k_factor)}",
-        "Diffraction": method_name(subject.link.diffraction_method),
-        "Gases": "ITU-R P.676",
-        "Multipath": found.multipath_method if found else "",
-        "Rain": found.rain_method if found else "",
-        "Declination": "World Magnetic Model" if analysis.a.declination_date else "",
+        "Refraction": detail(f"A ray is straight {air(analysis.k_factor)}"),
+        "Diffraction": detail(method_name(subject.link.diffraction_method)),
+        "Gases": detail("ITU-R P.676"),
+        "Multipath": found.multipath_method if found else None,
+        "Rain": found.rain_method if found else None,
+        "Declination": detail("World Magnetic Model") if analysis.a.declination_date else None,
     }
+    limits = note(
+        "These figures are predictions, and no better than the heights that they rest on.",
+        "Survey the sites and the worst point before building.",
+    )
     return present(
         table(["Data", ""], data, "left"),
         columns(["Methods", ""], methods, align="left"),
-        note(
-            "These figures are predictions, and no better than the heights that they rest on.",
-            "Survey the sites and the worst point before building.",
-        ),
+        detail(limits),
     )
 
 
 def _source(subject: Subject, source: Provenance) -> str:
+    m, unit = subject.m, source.vertical_unit
     facts = [
+        _BUILT_IN.get(source.name) or isolated(source.name),
         _MODELS[source.model],
-        f"cells of {subject.m.brief(source.resolution_m)}" if source.resolution_m else "",
-        f"likely error {subject.m.brief(source.error_m)}" if source.error_m else "",
-        f"shifted by {subject.m(source.vertical_offset_m)}" if source.vertical_offset_m else "",
+        f"cells of {m.brief(source.resolution_m)}" if source.resolution_m else "",
+        f"likely error {m.brief(source.error_m)}" if source.error_m else "",
+        subject.only(f"heights in {unit}", "terminal") if unit not in (None, "m") else "",
+        f"shifted by {m(source.vertical_offset_m)}" if source.vertical_offset_m else "",
     ]
-    name = _BUILT_IN.get(source.name) or isolated(source.name)
-    assumed = "; ".join(re.sub(r" \(\w+\)$", "", each) for each in source.assumed)
+    assumed = source.assumed
+    if not subject.wording.names_fields:
+        assumed = [assumption_text(each, names_setting=False) for each in source.assumptions]
+        assumed = assumed or stored_assumptions(source)
     lines = [
-        ", ".join(filter(None, [name, *facts])) + ".",
-        assumed and f"Assumed of the file: {assumed}.",
-        isolated(source.credit),
+        ", ".join(filter(None, facts)) + ".",
+        f"Assumed of the file: {'; '.join(assumed)}." if assumed else "",
+        subject.detail(isolated(source.credit)),
     ]
     return "\n".join(filter(None, lines))

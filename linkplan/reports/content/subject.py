@@ -1,32 +1,68 @@
-"""A stored report, with what every section needs to describe it."""
+"""An analyzed link and its reader: what every section needs to describe it."""
 
 from collections.abc import Callable
+from functools import cached_property
+from typing import Literal, TypeVar
 
-from matplotlib.figure import Figure
-
-from linkplan.core.units import LENGTHS, Units
-from linkplan.core.wording import site_label
-from linkplan.documents.results.analysis import LegResult
-from linkplan.documents.results.outline import Block, Paragraph, Picture
-from linkplan.documents.results.report import Report
+from linkplan.analysis.hardware.sections import hardware_sections
+from linkplan.core.units import METERS, Lengths
+from linkplan.core.wording import percent_text, site_label
+from linkplan.documents.inputs.link import Link
+from linkplan.documents.results.analysis import Analysis, LegResult
+from linkplan.documents.results.outline import Block, Paragraph, Picture, Section
 from linkplan.reports.content.sentences import Sentences
-from linkplan.reports.figures import canvas
-from linkplan.reports.figures.analysis import all_figures
+
+#: ``report`` is the customer's report, as HTML or PDF.
+View = Literal["terminal", "page", "report"]
+
+_Part = TypeVar("_Part")
+
+#: In words, and as a sign for the page's narrow tables.
+_QUALIFIERS = {
+    "at_least": ("at least ", "≥ "),
+    "at_most": ("at most ", "≤ "),
+    "extrapolated": ("perhaps ", "≈ "),
+    "under": ("under ", "< "),
+}
 
 
 class Subject:
-    def __init__(self, report: Report, units: Units) -> None:
-        self.report, self.link, self.analysis = report, report.link, report.analysis
-        self.lengths = LENGTHS[units]
-        self.m, self.km = self.lengths.m, self.lengths.km
-        self.sentences = Sentences(self.analysis, self.link, self.lengths)
-        self._figures = all_figures(self.analysis, self.lengths)
+    """A link and its analysis, to be described in one view and in one system of units."""
 
-    def picture(self, name: str, caption: str, leg: LegResult | None = None) -> Picture | None:
-        """Draw one of the analysis's figures, if it has the data."""
-        if leg and len(self.analysis.legs) > 1:
+    def __init__(
+        self, link: Link, analysis: Analysis, view: View, lengths: Lengths = METERS
+    ) -> None:
+        self.link, self.analysis, self.view, self.lengths = link, analysis, view, lengths
+        self.m, self.km = lengths.m, lengths.km
+        self.sentences = Sentences(analysis, link, lengths, names_fields=view == "terminal")
+        self.wording = self.sentences.wording
+
+    @cached_property
+    def hardware(self) -> list[Section]:
+        """The sections in which antennas, repeaters and directors describe themselves."""
+        return hardware_sections(self.analysis, self.link, self.wording)
+
+    def only(self, part: _Part, *views: View) -> _Part | None:
+        """Keep a value, a sentence or a block for some views. All else shows in every view."""
+        return part if self.view in views else None
+
+    def detail(self, part: _Part) -> _Part | None:
+        """Leave a value, a sentence or a block out of the terminal, to keep that short."""
+        return self.only(part, "page", "report")
+
+    def qualified(self, text: str, bound: str | None) -> str:
+        """Mark a figure as a bound or an extrapolation, if it is one."""
+        return _QUALIFIERS[bound][self.view == "page"] + text if bound else text
+
+    def availability(self, percent: float, bound: str | None) -> str:
+        """Write an availability."""
+        return self.qualified(percent_text(percent, None), bound)
+
+    def picture(self, name: str, caption: str, leg: LegResult) -> Picture:
+        """Name one of a leg's figures."""
+        if len(self.analysis.legs) > 1:
             name += f"-{[each.start for each in self.analysis.legs].index(leg.start) + 1}"
-        return picture(self._figures[name](), caption) if name in self._figures else None
+        return Picture(name, caption)
 
     def by_leg(self, describe: Callable[["Subject", LegResult], list[Block]]) -> list[Block]:
         """Describe each leg, under its own heading if there are several."""
@@ -38,8 +74,3 @@ class Subject:
                 blocks.append(Paragraph(heading, "subheading"))
             blocks += found
         return blocks
-
-
-def picture(figure: Figure, caption: str) -> Picture:
-    """Return a figure as it goes on a page."""
-    return Picture(canvas.render(canvas.for_page(figure), "svg").decode(), caption)

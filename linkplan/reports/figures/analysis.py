@@ -6,20 +6,50 @@ from functools import partial
 import numpy as np
 from matplotlib.figure import Figure
 
-from linkplan.core.units import METERS, Lengths
+from linkplan.core.units import Lengths
 from linkplan.core.wording import site_label
-from linkplan.documents.results.analysis import Analysis, LegResult
-from linkplan.documents.results.hardware import (
-    FROM_THE_FAR_ANTENNA,
-    USUAL_RANGE_DB,
-    PatternCut,
-    RingSegmentResult,
-)
+from linkplan.documents.results.analysis import LegResult
+from linkplan.documents.results.hardware import FROM_THE_FAR_ANTENNA, USUAL_RANGE_DB, PatternCut
+from linkplan.documents.results.outline import PatternChart
 from linkplan.documents.results.path import FieldMap, LevelAgainstHeight, LevelAgainstK, Masts
-from linkplan.reports.content.names import figure_title
+from linkplan.reports.content.subject import Subject
 from linkplan.reports.figures import canvas
-from linkplan.reports.figures.profile import profile_figure
-from linkplan.reports.render.plate_text import plates_of
+from linkplan.reports.figures.profile import figure_title, profile_figure
+
+_LEVEL = "Level over the direct ray (dB)"
+
+
+def all_figures(subject: Subject) -> dict[str, Callable[[], Figure]]:
+    """Return a function that draws each figure, by the name of its file."""
+    analysis, lengths = subject.analysis, subject.lengths
+    figures: dict[str, Callable[[], Figure]] = {
+        "profile": partial(profile_figure, analysis, lengths)
+    }
+    heading = figure_title(analysis, lengths)
+    masts_m = [
+        analysis.a.antenna_agl_m,
+        *(repeater.agl_m for repeater in analysis.repeaters if repeater.splits_path),
+        analysis.b.antenna_agl_m,
+    ]
+    for n, leg in enumerate(analysis.legs):
+        tag, of_leg = (
+            (f"-{n + 1}", f"leg {n + 1}, {heading}") if analysis.legs[1:] else ("", heading)
+        )
+        if field := leg.diffraction.split_step and leg.diffraction.split_step.field_map:
+            figures[f"field{tag}"] = partial(_field_figure, of_leg, leg, field, lengths)
+        if leg.masts and leg.masts.curve.a_agl_m:
+            pair_m = masts_m[n], masts_m[n + 1]
+            figures[f"masts{tag}"] = partial(_masts_figure, of_leg, leg, leg.masts, pair_m, lengths)
+        if (found := leg.reflection) and found.against_k and found.a and found.b:
+            by_site = {leg.start: found.a, leg.end: found.b}
+            figures[f"reflection{tag}"] = partial(
+                _reflection_figure, of_leg, found.against_k, by_site, lengths
+            )
+    for section in subject.hardware:
+        for chart in (block for block in section.blocks if isinstance(block, PatternChart)):
+            title = f"{chart.title}: {heading}"
+            figures[chart.name] = partial(pattern_figure, title, chart.panels, y=chart.level_label)
+    return figures
 
 
 def pattern_figure(
@@ -45,20 +75,17 @@ def pattern_figure(
     return figure
 
 
-_LEVEL = "Level over the direct ray (dB)"
-
-
-def field_figure(title: str, leg: LegResult, field: FieldMap, lengths: Lengths) -> Figure:
+def _field_figure(title: str, leg: LegResult, field: FieldMap, lengths: Lengths) -> Figure:
     """Draw the split-step field over the terrain, at true heights."""
     figure = canvas.new_figure()
     canvas.title(figure, f"Field strength: {title}")
     axes, profile = figure.add_subplot(), leg.profile
     gain_db = np.array(field.gain_db, float)
-    faintest_db = (
+    weakest_db = (
         max(min(np.nanpercentile(gain_db, 3), -30), -90) if np.isfinite(gain_db).any() else -30
     )
     mesh = axes.pcolormesh(
-        field.distance_km, field.amsl_m, gain_db, vmin=faintest_db, vmax=6, rasterized=True
+        field.distance_km, field.amsl_m, gain_db, vmin=weakest_db, vmax=6, rasterized=True
     )
     figure.colorbar(mesh, label="Relative to free space (dB)\nBlank where not computed")
     bottom_m = field.amsl_m[0] - (field.amsl_m[-1] - field.amsl_m[0]) / 20
@@ -79,7 +106,7 @@ def field_figure(title: str, leg: LegResult, field: FieldMap, lengths: Lengths) 
     return figure
 
 
-def masts_figure(
+def _masts_figure(
     title: str, leg: LegResult, masts: Masts, present_m: tuple[float, float], lengths: Lengths
 ) -> Figure:
     """Draw the pairs of antenna heights that just pass, with the present pair and the best."""
@@ -110,20 +137,20 @@ def masts_figure(
     return figure
 
 
-def reflection_figure(
-    title: str, against_k: LevelAgainstK, studies: dict[str, LevelAgainstHeight], lengths: Lengths
+def _reflection_figure(
+    title: str, against_k: LevelAgainstK, by_site: dict[str, LevelAgainstHeight], lengths: Lengths
 ) -> Figure:
     """Draw the level against each antenna's height and against k."""
     figure = canvas.new_figure(4.6)
     canvas.title(figure, f"Ground reflection: {title}")
-    *by_height, by_k = panels = canvas.panels(figure, len(studies) + 1)
-    for axes, (name, study) in zip(by_height, studies.items(), strict=True):
+    *by_height, by_k = panels = canvas.panels(figure, len(by_site) + 1)
+    for axes, (name, levels) in zip(by_height, by_site.items(), strict=True):
         axes.plot(
-            study.agl_m, np.array(study.gain_db, float), color=canvas.RAY, label="At the link's k"
+            levels.agl_m, np.array(levels.gain_db, float), color=canvas.RAY, label="At the link's k"
         )
-        worst_db = np.array(study.worst_gain_db, float)
-        axes.plot(study.agl_m, worst_db, "--", color=canvas.SERIES[1], lw=1, label="Worst over k")
-        for band in study.safe:
+        worst_db = np.array(levels.worst_gain_db, float)
+        axes.plot(levels.agl_m, worst_db, "--", color=canvas.SERIES[1], lw=1, label="Worst over k")
+        for band in levels.safe:
             axes.axvspan(band.from_agl_m, band.to_agl_m, color=canvas.VERDICT["clear"], alpha=0.12)
         canvas.frame(
             axes, x=f"Antenna at {site_label(name)}", y=_LEVEL if axes is panels[0] else ""
@@ -137,53 +164,3 @@ def reflection_figure(
     handles = by_height[0].get_legend_handles_labels()
     figure.legend(*handles, loc="outside lower center", ncols=2, frameon=False)
     return figure
-
-
-def all_figures(analysis: Analysis, lengths: Lengths = METERS) -> dict[str, Callable[[], Figure]]:
-    """Return what draws each figure, by a name that suits a file."""
-    figures: dict[str, Callable[[], Figure]] = {
-        "profile": partial(profile_figure, analysis, lengths)
-    }
-    heading = figure_title(analysis, lengths)
-    masts_m = [
-        analysis.a.antenna_agl_m,
-        *(repeater.agl_m for repeater in analysis.repeaters if repeater.kind != "ring_segment"),
-        analysis.b.antenna_agl_m,
-    ]
-    for n, leg in enumerate(analysis.legs):
-        tag, of_leg = (
-            (f"-{n + 1}", f"leg {n + 1}, {heading}") if analysis.legs[1:] else ("", heading)
-        )
-        if (marched := leg.diffraction.split_step) and marched.field_map:
-            figures[f"field{tag}"] = partial(field_figure, of_leg, leg, marched.field_map, lengths)
-        if leg.masts and leg.masts.curve.a_agl_m:
-            pair_m = masts_m[n], masts_m[n + 1]
-            figures[f"masts{tag}"] = partial(masts_figure, of_leg, leg, leg.masts, pair_m, lengths)
-        if (echo := leg.reflection) and echo.against_k and echo.a and echo.b:
-            studies = {leg.start: echo.a, leg.end: echo.b}
-            figures[f"reflection{tag}"] = partial(
-                reflection_figure, of_leg, echo.against_k, studies, lengths
-            )
-
-    rings = {
-        f"At {name}": {"With the ring": end.director.pattern, "Bare": end.director.bare_pattern}
-        for name, end in (("A", analysis.a), ("B", analysis.b))
-        if end.director
-    }
-    if rings:
-        figures["director"] = partial(
-            pattern_figure, f"Ring director: {heading}", rings, y="Gain (dBi)"
-        )
-    if plates := {f"At {end.upper()}": plate.cuts for end, plate in plates_of(analysis).items()}:
-        figures["plates"] = partial(
-            pattern_figure, f"Zone plate: {heading}", plates, y="Gain (dBi)"
-        )
-    for repeater in analysis.repeaters:
-        if isinstance(repeater, RingSegmentResult):
-            cuts = {
-                "Horizontal": {"Segments alone": repeater.horizontal_pattern},
-                "Vertical": {"Segments alone": repeater.vertical_pattern},
-            }
-            level = "Relative to free space (dB)"
-            figures["segments"] = partial(pattern_figure, f"Ring segment: {heading}", cuts, y=level)
-    return figures

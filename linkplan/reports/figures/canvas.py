@@ -1,4 +1,4 @@
-"""What every figure shares: its colors, its frame and its way into a file."""
+"""What every figure shares: its colors, its frame and how it is saved."""
 
 import io
 import threading
@@ -38,12 +38,12 @@ def lettered(text: str) -> dict[str, Any]:
     """Return the properties that draw a user's text as it is, in fonts that have its letters."""
     if text.isascii():
         return {"text": text, "parse_math": False}
-    lettering = fonts.shelf().lettering(text)
+    lettering = fonts.catalog().lettering(text)
     return {"text": lettering.spelled(text), "fontfamily": lettering.families, "parse_math": False}
 
 
 def title(figure: Figure, text: str) -> None:
-    """Head a figure with text that may be a user's."""
+    """Give a figure a title, which may be a user's text."""
     heading = figure.suptitle("", x=0.01, ha="left", color=INK, fontweight="bold")
     heading.set(**lettered(text))
 
@@ -63,7 +63,7 @@ def panels(figure: Figure, count: int) -> list[Axes]:
 
 
 def frame(axes: Axes, *, x: str, y: str) -> None:
-    """Label a pair of axes and quieten their lines."""
+    """Label a pair of axes and draw their lines in gray."""
     axes.set_xlabel(x, color=MUTED)
     axes.set_ylabel(y, color=MUTED)
     axes.tick_params(colors=MUTED)

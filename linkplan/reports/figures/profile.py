@@ -10,8 +10,7 @@ from linkplan.core.arrays import Floats, floats
 from linkplan.core.units import METERS, Lengths
 from linkplan.core.wording import isolated, shortened
 from linkplan.documents.results.analysis import Analysis, LegResult
-from linkplan.reports.content.names import figure_title
-from linkplan.reports.content.sentences import Sentences
+from linkplan.reports.content.sentences import Sentences, title
 from linkplan.reports.figures import canvas
 from linkplan.reports.figures.labels import ABOVE, BELOW, Labels
 from linkplan.reports.figures.trace import Trace
@@ -44,6 +43,11 @@ def profile_figure(analysis: Analysis, lengths: Lengths = METERS, *, titled: boo
         _title(figure, axes, analysis, lengths)
     canvas.legend(figure, axes)
     return figure
+
+
+def figure_title(analysis: Analysis, lengths: Lengths) -> str:
+    """Return the link's title for a figure, short enough for one line."""
+    return title(analysis, isolated(shortened(analysis.name or "", 55)), lengths)
 
 
 class _LegView(Trace):
@@ -163,7 +167,7 @@ def _draw_hardware(
     color = canvas.SERIES[1]
     for number, repeater in enumerate(analysis.repeaters, start=1):
         km, foot_m = repeater.distance_km, repeater.ground_m
-        if repeater.kind == "ring_segment":
+        if not repeater.splits_path:
             foot_m += float(legs[0].ray.bulge_m(km * 1000))
         text = f"R{number}, {lengths.m(repeater.agl_m)}"
         _mast(axes, labels, km, foot_m, foot_m + repeater.agl_m, text)
@@ -176,9 +180,7 @@ def _draw_hardware(
                     center_m + sign * ring.inner_radius_m,
                     center_m + sign * ring.outer_radius_m,
                 ]
-                axes.plot(
-                    [leg.km(at_m)] * 2, rim_m, color=color, lw=3, zorder=4, label="Ring director"
-                )
+                axes.plot([leg.km(at_m)] * 2, rim_m, color=color, lw=3, zorder=4, label="Director")
 
 
 def _title(figure: Figure, axes: Axes, analysis: Analysis, lengths: Lengths) -> None:

@@ -24,7 +24,7 @@ class Trace:
         given_m = np.minimum(np.array(profile.distance_km) * 1000, ray.length_m)
         ground_m = np.array(profile.elevation_m, float)
         clutter_m = floats(profile.clutter_m or 0 * given_m)
-        shown_m = given_m[_outline(given_m, ground_m + clutter_m, most_points)]
+        shown_m = given_m[_thinned(given_m, ground_m + clutter_m, most_points)]
         even_m = np.linspace(0, ray.length_m, 400)
         self.x = x = np.unique(np.concatenate([shown_m, even_m, graded_edges(ray.length_m)]))
         self.bulge_m = ray.bulge_m(x)
@@ -33,7 +33,7 @@ class Trace:
         self.ray_m, self.radius_m = ray.height_m(x), ray.radius_m(x)
 
 
-def _outline(distance_m: Floats, top_m: Floats, most_points: int) -> Indices:
+def _thinned(distance_m: Floats, top_m: Floats, most_points: int) -> Indices:
     """Pick the points to draw: the highest and lowest of each short stretch, and any gap in it."""
     if distance_m.size <= most_points:
         return np.arange(distance_m.size)
@@ -41,5 +41,5 @@ def _outline(distance_m: Floats, top_m: Floats, most_points: int) -> Indices:
     starts = np.flatnonzero(np.diff(stretch, prepend=-1))
     highest, lowest = (np.lexsort((key, stretch))[starts] for key in (-top_m, top_m))
     known = ~np.isnan(top_m)
-    brinks = np.flatnonzero(known[1:] != known[:-1])
-    return np.concatenate([highest, lowest, brinks, brinks + 1])
+    gap_edges = np.flatnonzero(known[1:] != known[:-1])
+    return np.concatenate([highest, lowest, gap_edges, gap_edges + 1])

@@ -1,4 +1,4 @@
-// Sets the outline that pdf.py passes in. Its strings are shown as they are, and never evaluated.
+// Sets the report that report.py passes in. Its strings are shown as they are, and never evaluated.
 #let report = json(bytes(sys.inputs.report))
 #let setup = json(bytes(sys.inputs.page))
 #let hue(name) = rgb(report.colors.at(name))
@@ -59,7 +59,7 @@
     ..given.rows.map(row => row.cells.map(cell => stressed(row.stress, cell))).flatten(),
   )
   // A table stays on one page, unless it would leave much of the page before it empty.
-  layout(room => block(breakable: measure(body, width: room.width).height > 110mm, body))
+  layout(area => block(breakable: measure(body, width: area.width).height > 110mm, body))
 }
 
 #let set-block(given) = {
@@ -97,7 +97,7 @@
   linebreak()
   text(10pt, stressed(if fact.stress == "" { "total" } else { fact.stress }, fact.cells.last()))
 })).join(h(1fr)) + if report.facts.len() < 5 { h((5 - report.facts.len()) * 1fr) })
-#if setup.notice != "" { set-block((kind: "note", text: setup.notice)) }
+#if setup.note != "" { set-block((kind: "note", text: setup.note)) }
 
 #for section in report.sections {
   heading(section.heading)

@@ -1,11 +1,9 @@
 """A repeater search for the terminal: what was found first, then the candidates."""
 
-from linkplan.core.units import figure
 from linkplan.core.warnings import ResultWarning, warn
-from linkplan.documents.search import RepeaterCandidate, RepeaterSearch
-from linkplan.reports.render.layout import wrapped
-
-_HEADING = ("", "Position", "Hardware", "Legs, km", "Room", "Loss", "Margin")
+from linkplan.documents.search import RepeaterSearch
+from linkplan.reports.content.search import candidates_table
+from linkplan.reports.render.terminal import table_text, wrapped
 
 
 def search_text(search: RepeaterSearch) -> str:
@@ -14,15 +12,17 @@ def search_text(search: RepeaterSearch) -> str:
     found = f"{count} SITE{'S' * (count > 1)}" if count else "NO SITE"
     direct = f"direct hop {search.direct_verdict}"
     title = f"{search.name} ({direct})" if search.name else direct
-    seeing = f"about {area.open_cells:,}" if area.open_cells else "none"
+    in_view = f"about {area.open_cells:,}" if area.open_cells else "none"
     extent = (
         f"Searched {area.allowed_cells:,} cells of {area.cell_m:.0f} m, to {area.reach_km:g} km"
-        f" beyond the ends; {seeing} see both ends from a {search.mast_agl_m:g} m mast."
+        f" beyond the ends; {in_view} see both ends from a {search.mast_agl_m:g} m mast."
     )
     if search.ranked:
         extent += " Each site listed is clear on both legs by the full analysis."
     headline = f"{found}  {title}\n{wrapped(search.summary)}"
-    blocks = [headline, _table(search), _advice(search), wrapped(extent)]
+    sites = candidates_table(search, "terminal")
+    listed = table_text(sites, is_compact=True) if sites else ""
+    blocks = [headline, listed, _advice(search), wrapped(extent)]
     return "\n\n".join(filter(None, blocks))
 
 
@@ -56,30 +56,4 @@ def _advice(search: RepeaterSearch) -> str:
     ]
     if not safe or safe[0] == 1:
         return ""
-    return f"Site {safe[0]} is the first with room to spare; take it with --site {safe[0]}."
-
-
-def _table(search: RepeaterSearch) -> str:
-    if not search.ranked:
-        return ""
-    rows = [_HEADING, *(_row(rank, candidate) for rank, candidate in search.ranked)]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    aligns = "><<>>>>"
-    return "\n".join(
-        "  ".join(
-            f"{cell:{align}{width}}" for cell, align, width in zip(row, aligns, widths, strict=True)
-        )
-        for row in rows
-    )
-
-
-def _row(rank: int, candidate: RepeaterCandidate) -> tuple[str, ...]:
-    return (
-        str(rank or ""),
-        f"{candidate.lat:.6f}, {candidate.lon:.6f}",
-        candidate.hardware,
-        f"{candidate.a_leg_km:.2f} + {candidate.b_leg_km:.2f}",
-        figure(candidate.fresnel_ratio, " F1"),
-        figure(candidate.total_loss_db, " dB"),
-        figure(candidate.fade_margin_db, " dB") or "-",
-    )
+    return f"Site {safe[0]} is the first with clearance to spare; take it with --site {safe[0]}."

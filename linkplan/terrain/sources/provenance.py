@@ -20,6 +20,17 @@ _CREDITS = {
     "nlcd": "National Land Cover Database, USGS/MRLC; public domain",
 }
 
+Assumption = Literal["wgs84", "first_band", "meters", "bare_earth", "surface", "sea_level"]
+#: Each in words, and the setting of a source that takes its place.
+_ASSUMPTIONS: dict[Assumption, tuple[str, str | None]] = {
+    "wgs84": ("positions in WGS84 degrees", "crs"),
+    "first_band": ("the first of several bands", None),
+    "meters": ("heights in meters", "vertical_unit"),
+    "bare_earth": ("bare earth, without trees or roofs", "model"),
+    "surface": ("a surface with trees and roofs, by the file's name", "model"),
+    "sea_level": ("heights above sea level", "vertical_offset_m"),
+}
+
 
 class Provenance(Document):
     """A source of terrain or clutter, and how it was read."""
@@ -37,8 +48,16 @@ class Provenance(Document):
     error_m: float | None = None
     """The likely error of a height."""
     assumed: list[str] = []
-    """What neither the file nor the settings said."""
+    """What neither the file nor the settings said, in words that name the setting to give."""
+    assumptions: list[Assumption] = []
+    """The same as codes. Empty in a report made by 0.1.0."""
     credit: str | None = None
+
+
+def assumption_text(assumption: Assumption, *, names_setting: bool) -> str:
+    """Return an assumption in words."""
+    words, setting = _ASSUMPTIONS[assumption]
+    return f"{words} ({setting})" if setting and names_setting else words
 
 
 def describe(source: Source, rasters: list[Raster]) -> Provenance:
@@ -52,25 +71,27 @@ def describe(source: Source, rasters: list[Raster]) -> Provenance:
         crs=_joined([_crs_name(raster.crs) for raster in rasters]),
         credit=source.credit or _joined([credit for credit in credits if credit]) or None,
     )
+    assume = provenance.assumptions.append
     if any(raster.header.crs_assumed for raster in rasters):
-        provenance.assumed.append("positions in WGS84 degrees (crs)")
+        assume("wgs84")
     if any(raster.header.bands > 1 for raster in rasters):
-        provenance.assumed.append("the first of several bands")
+        assume("first_band")
     if source.kind != "land_cover":
         provenance.vertical_unit = _joined([raster.unit for raster in rasters])
         if not source.vertical_unit and not all(raster.header.unit for raster in rasters):
-            provenance.assumed.append("heights in meters (vertical_unit)")
+            assume("meters")
     if source.kind == "elevation":
         surface = all(raster.is_surface for raster in rasters)
         provenance.model = "surface" if surface else "bare_earth"
         provenance.vertical_offset_m = source.vertical_offset_m
         provenance.error_m = round(max(raster.error_m for raster in rasters), 1)
         if not surface and not source.model:
-            provenance.assumed.append("bare earth, without trees or roofs (model)")
+            assume("bare_earth")
         if any(r.is_surface for r in rasters) and not (source.model or source.path in BUILT_IN):
-            provenance.assumed.append("a surface with trees and roofs, by the file's name (model)")
+            assume("surface")
         if not source.vertical_offset_m and not all(raster.header.product for raster in rasters):
-            provenance.assumed.append("heights above sea level (vertical_offset_m)")
+            assume("sea_level")
+    provenance.assumed = [assumption_text(a, names_setting=True) for a in provenance.assumptions]
     return provenance
 
 

@@ -1,4 +1,4 @@
-// Everything that the page knows. Values are replaced, never changed, so identity tells news.
+// Everything that the page knows. Values are replaced, never changed, so `!==` finds a change.
 
 import { recall } from "./storage.js";
 
@@ -18,7 +18,7 @@ export const state = {
   /** The stored revision that `base` is, or the id of the demo hop. */
   saved: null,
   demo: null,
-  /** Names this spell of work on a link, and its draft. */
+  /** Names this session of work on a link, and its draft. */
   opening: null,
   /** Earlier versions of `link`, for undoing. */
   past: [],
@@ -81,9 +81,9 @@ export function onChange(pick, listener) {
   let last;
   return () => {
     const now = pick();
-    const isNews = now.length !== last?.length || now.some((value, n) => value !== last[n]);
+    const hasChanged = now.length !== last?.length || now.some((value, n) => value !== last[n]);
     last = now;
-    if (isNews) listener();
+    if (hasChanged) listener();
   };
 }
 

@@ -1,4 +1,4 @@
-// Passing messages, for what has no field to stand beside.
+// Short-lived messages, for what has no field to stand beside.
 
 import { Problem } from "./api.js";
 import { h } from "./dom.js";
@@ -6,10 +6,10 @@ import { icon } from "./icons.js";
 
 export function toast(message, { failed = false } = {}) {
   const element = h("p", { class: "toast" }, icon(failed ? "error" : "clear"), message);
-  const shelf = document.getElementById("toasts");
-  shelf.hidePopover(); // shown anew, it lies over any dialog
-  shelf.showPopover();
-  shelf.replaceChildren(element);
+  const holder = document.getElementById("toasts");
+  holder.hidePopover(); // shown anew, it lies over any dialog
+  holder.showPopover();
+  holder.replaceChildren(element);
   element.classList.toggle("failed", failed);
   setTimeout(() => element.remove(), failed ? 10000 : 4000);
 }

@@ -26,7 +26,6 @@ export function quantity(value, unit, digits = 1) {
 export const height = (meters) => quantity(meters, "m");
 export const distance = (km) => quantity(km, "km", 2);
 export const fresnel = (ratio) => quantity(ratio, "F1", 2);
-export const decibels = (db) => quantity(db, "dB");
 
 /** Rounds a needed height up to a tenth of the unit shown, and returns it in meters. */
 export function roundedUp(meters) {
@@ -36,26 +35,6 @@ export function roundedUp(meters) {
 
 /** Drops the binary noise of a conversion. */
 export const tidy = (value) => Number(value.toPrecision(12));
-
-/** Writes an availability rounded down, with two figures beyond its nines. */
-export function uptime(percent, bound) {
-  const nines = 1 - Math.floor(Math.log10(Math.max(100 - percent, 1e-9)));
-  const digits = Math.min(Math.max(nines, 1), 6);
-  const shown = Math.floor(Number((percent * 10 ** digits).toFixed(4))) / 10 ** digits;
-  const sign = { at_least: "≥\u00a0", at_most: "≤\u00a0", extrapolated: "≈\u00a0" }[bound] ?? "";
-  return `${sign}${shown.toFixed(digits)}\u00a0%`;
-}
-
-/** Writes a yearly outage. A bound on the availability is the opposite bound on its outage. */
-export function outage(minutes, bound) {
-  const sign = { at_least: "≤\u00a0", at_most: "≥\u00a0", extrapolated: "≈\u00a0" }[bound] ?? "";
-  return sign + duration(minutes);
-}
-
-function duration(minutes) {
-  if (minutes < 120) return quantity(minutes, "min");
-  return minutes < 4320 ? quantity(minutes / 60, "h") : quantity(minutes / 1440, "days", 0);
-}
 
 export function kText(k) {
   if (typeof k !== "number") return k;
@@ -78,4 +57,6 @@ export function parseNumber(text) {
 
 /** Keeps the numbers in a sentence on the same line as their units. */
 export const unbroken = (text) =>
-  text.replace(/(\d) (?=(%|k?m|ft|mi|dB[mi]?|F1|GHz)(?!\w))/g, "$1\u00a0");
+  text
+    .replace(/(\d) (?=(%|k?m|ft|mi|dB[mi]?|F1|GHz|Mbit\/s|ns|min|h)(?!\w))/g, "$1\u00a0")
+    .replaceAll("k = ", "k\u00a0=\u00a0");

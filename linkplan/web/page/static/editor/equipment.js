@@ -2,6 +2,7 @@
 
 import { post } from "../core/api.js";
 import { button, h } from "../core/dom.js";
+import { spoken } from "../core/fields.js";
 import { same, valueAt, withoutNulls } from "../core/paths.js";
 import { state } from "../core/state.js";
 import { attempt, toast } from "../core/toast.js";
@@ -119,14 +120,14 @@ function endCard(end) {
 }
 
 /** Offers the catalog's entries, which are copied into the link, and equipment by its figures. */
-function equipmentMenu(path, label, shelf, own, { of, picker }) {
-  const names = () => Object.keys(state.catalog[shelf]);
+function equipmentMenu(path, label, group, own, { of, picker }) {
+  const names = () => Object.keys(state.catalog[group]);
   const chosen = (value) => {
     if (!value) return "";
     if (typeof value === "string") return "link";
     const { tx_power_dbm, tx_frequency_ghz } = value;
     const isEntry = (name) =>
-      same({ ...entryOf(shelf, name), tx_power_dbm, tx_frequency_ghz }, value);
+      same({ ...entryOf(group, name), tx_power_dbm, tx_frequency_ghz }, value);
     const name = value.name && names().find(isEntry);
     const kind = value.kind ?? (value.modes?.length ? "modes" : "plain");
     return name ? `catalog/${name}` : !value.name && kind in own ? kind : "link";
@@ -139,13 +140,13 @@ function equipmentMenu(path, label, shelf, own, { of, picker }) {
       "": "None",
       ...(chosen(value) === "link" && { link: nameOf(value) }),
       ...Object.fromEntries(Object.entries(own).map(([key, [name]]) => [key, name])),
-      ...Object.fromEntries(names().map((name) => [`catalog/${name}`, entryOf(shelf, name).name])),
+      ...Object.fromEntries(names().map((name) => [`catalog/${name}`, entryOf(group, name).name])),
       ...(picker && { file: "From a pattern file…" }),
     }),
     choose(key, refresh) {
       if (key === "file") picker.click();
       else
-        edit({ [path]: key.startsWith("catalog/") ? entryOf(shelf, key.slice(8)) : own[key]?.[1] });
+        edit({ [path]: key.startsWith("catalog/") ? entryOf(group, key.slice(8)) : own[key]?.[1] });
       refresh();
     },
   });
@@ -153,8 +154,8 @@ function equipmentMenu(path, label, shelf, own, { of, picker }) {
 
 const nameOf = (value) => (typeof value === "string" ? value : (value.name ?? "As in the link"));
 
-function entryOf(shelf, name) {
-  const entry = state.catalog[shelf][name];
+function entryOf(group, name) {
+  const entry = state.catalog[group][name];
   return entry && { name, ...withoutNulls(entry) };
 }
 
@@ -180,7 +181,7 @@ function directorFields(end, of) {
     menuField(path, "Ring director", {
       of,
       choose,
-      choices: () => DIRECTORS,
+      choices: ({ kind = "" } = {}) => ({ ...DIRECTORS, [kind]: DIRECTORS[kind] ?? spoken(kind) }),
       chosen: (value) => value?.kind ?? "",
     }),
     varying(

@@ -1,6 +1,7 @@
 // What every control of the form has: a label, a place for its error, and a way to keep current.
 
 import { fill, h } from "../core/dom.js";
+import { plain, sentence } from "../core/fields.js";
 import { valueAt } from "../core/paths.js";
 import { onChange, state, update } from "../core/state.js";
 import { faults, setTypo } from "../hop/link.js";
@@ -60,7 +61,7 @@ export function showErrors(root) {
   const messages = new Map();
   for (const { field: path, message } of faults()) {
     const element = fieldFor(path);
-    if (element && !messages.has(element)) messages.set(element, sentence(message));
+    if (element && !messages.has(element)) messages.set(element, messageFor(path, message));
   }
   for (const element of root.querySelectorAll("[data-paths]")) {
     const [error, message] = [element.querySelector(".error"), messages.get(element) ?? ""];
@@ -93,9 +94,11 @@ export function goTo(path) {
   });
 }
 
-export function sentence(message) {
-  const text = message.replace("is required; add it", "is needed").replace(/\.$/, "");
-  return `${text[0].toUpperCase()}${text.slice(1)}.`;
+/** Returns the sentence for a field's error. An empty box without a default only needs a value. */
+export function messageFor(path, message) {
+  const input = ownField(path)?.querySelector("input[type=text]");
+  const isBlank = input && !input.value && !input.placeholder && !valueAt(state.link, path);
+  return isBlank ? "Is needed." : sentence(plain(message));
 }
 
 const ownField = (path) => document.querySelector(`[data-paths~="${CSS.escape(path)}"]`);

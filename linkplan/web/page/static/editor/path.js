@@ -5,7 +5,6 @@ import { icon, iconButton } from "../core/icons.js";
 import { state } from "../core/state.js";
 import { counted, tidy, unitFor } from "../core/units.js";
 import { edit } from "../hop/link.js";
-import { METHODS } from "../results/names.js";
 import { card, choiceField, fields, menuField, numberField, textField } from "./controls.js";
 import { goTo, varying } from "./field.js";
 
@@ -15,6 +14,20 @@ const RULES = {
   p530_temperate: "ITU-R P.530, temperate",
   p530_tropical: "ITU-R P.530, tropical",
   sixty_percent: "60 % of the Fresnel zone",
+};
+const METHODS = {
+  delta_bullington: "Delta-Bullington",
+  knife_edge: "Knife edge",
+  rounded_obstacle: "Rounded obstacle",
+  smooth_earth: "Smooth earth",
+  deygout: "Deygout",
+  deygout_3: "Deygout with three edges",
+  epstein_peterson: "Epstein-Peterson",
+  giovaneli: "Giovaneli",
+  bullington: "Bullington",
+  three_edge: "Hristov's three edges",
+  rigorous: "Vogler's integral",
+  split_step: "Split-step",
 };
 const GROUNDS = {
   "": "From the terrain",

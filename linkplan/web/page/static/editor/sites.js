@@ -1,6 +1,7 @@
-// The tab with what every link needs: its sites, their masts, the frequency and the air.
+// The tab with what every link needs: its sites, their masts, the frequency and the k-factor.
 
 import { button, h, patch } from "../core/dom.js";
+import { spoken } from "../core/fields.js";
 import { icon, iconButton } from "../core/icons.js";
 import { state, update } from "../core/state.js";
 import { height, kText, parseNumber } from "../core/units.js";
@@ -35,7 +36,7 @@ export function sitesTab() {
     varying(kinds, (all) => all.map(repeaterCard)),
     endCard("b"),
     card(
-      "Frequency and air",
+      "Frequency and refraction",
       fields(
         numberField("frequency_ghz", "Frequency", { unit: "GHz" }),
         choiceField("polarization", "Polarization", POLARIZATIONS, { wide: false }),
@@ -130,8 +131,10 @@ function repeaterCard(kind, number) {
       size("length_m", "Length", { placeholder: "Best" }),
     ],
   };
+  // A kind without a form of its own keeps its other fields as they are.
   const place = kind !== "ring_segment" && [positionField(site, of), mastField(site, "Center", of)];
-  return card([siteBadge(site), REPEATERS[kind], remove], fields(place, own[kind]?.()));
+  const title = REPEATERS[kind] ?? spoken(String(kind ?? "repeater"));
+  return card([siteBadge(site), title, remove], fields(place, own[kind]?.()));
 }
 
 function addRepeater(kinds) {

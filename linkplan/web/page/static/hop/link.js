@@ -25,10 +25,15 @@ export function siteLabel(field) {
 
 export const heightPath = (field) => `${field}.${field.length === 1 ? "antenna_agl_m" : "agl_m"}`;
 
-/** Returns the fields of the sites at which legs begin and end, in order from A. */
+/** Returns the fields of the sites in order from A, less any repeater found to end no leg. */
 export function siteFields(link) {
-  const turns = (link.repeaters ?? []).map((each, number) => [each, `repeaters[${number}]`]);
-  return ["a", ...turns.filter(([each]) => each.kind !== "ring_segment").map(([, f]) => f), "b"];
+  const { repeaters: found = [], legs } = (link === state.link && state.drawing?.analysis) || {};
+  const repeaters = (link.repeaters ?? []).flatMap(({ kind }, n) => {
+    const field = `repeaters[${n}]`;
+    const isKnown = found[n] && found[n].kind === kind;
+    return isKnown && !legs.some(({ end }) => end === field) ? [] : [field];
+  });
+  return ["a", ...repeaters, "b"];
 }
 
 export function titleOf({ name, a, b }) {

@@ -10,15 +10,16 @@ export async function searchRepeaters(options = {}) {
   const direct = state.search?.direct ?? state.link;
   const search = { direct, options, candidates: [], links: [direct, state.link] };
   update({ search, previewed: null });
-  const outcome = await post("repeater-searches", { link: direct, ...options }).then(
-    (found) => {
+  const outcome = await post("drawings/repeater-search", { link: direct, ...options }).then(
+    ({ search: found, tables }) => {
       const sites = found.taller_mast ? [found.taller_mast] : found.candidates;
       const candidates = sites.map((site, n) => ({
         ...site,
         rank: n + 1,
         link: withoutNulls(site.link),
       }));
-      return { found, candidates, links: [...search.links, ...candidates.map(({ link }) => link)] };
+      const links = [...search.links, ...candidates.map(({ link }) => link)];
+      return { found, tables, candidates, links };
     },
     (error) => ({ error }),
   );

@@ -2,10 +2,11 @@
 
 import { choose } from "../core/dialog.js";
 import { h, isolated } from "../core/dom.js";
+import { fieldName } from "../core/fields.js";
 import { changed, differences, valueAt } from "../core/paths.js";
 import { moment } from "../core/units.js";
-import { table } from "../results/table.js";
-import { changedPaths, fieldName, valueText } from "./changes.js";
+import { table } from "../results/blocks.js";
+import { changedPaths, valueText } from "./changes.js";
 
 // Halves of these do not mix: one's latitude with the other's longitude is nobody's site.
 const WHOLES = [
@@ -33,11 +34,9 @@ export function askAboutConflict({ base, mine, theirs, latest }) {
   const [ours, others] = [mine, theirs].map((link) => changedPaths(base, link));
   const cell = (link, paths, path) =>
     h(paths.includes(path) ? "strong" : "span", {}, isolated(valueText(link, path)));
-  const rows = [...new Set([...others, ...ours])].map((path) => [
-    fieldName(path),
-    cell(theirs, others, path),
-    cell(mine, ours, path),
-  ]);
+  const rows = [...new Set([...others, ...ours])].map((path) => ({
+    cells: [fieldName(path), cell(theirs, others, path), cell(mine, ours, path)],
+  }));
   const who = isolated(latest.updated_by ?? "Somebody");
   const content = [
     h(
@@ -46,7 +45,7 @@ export function askAboutConflict({ base, mine, theirs, latest }) {
       who,
       ` saved revision ${latest.revision} on ${moment(latest.updated_at)}, while you were editing.`,
     ),
-    table(["Changes in bold", "Theirs", "Yours"], rows),
+    table({ heading: ["Changes in bold", "Theirs", "Yours"], rows }),
     h(
       "p",
       { class: "hint" },

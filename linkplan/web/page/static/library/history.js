@@ -3,13 +3,14 @@
 import { getAll } from "../core/api.js";
 import { showDialog } from "../core/dialog.js";
 import { button, h, isolated } from "../core/dom.js";
+import { fieldName } from "../core/fields.js";
 import { icon, verdictPill } from "../core/icons.js";
 import { withoutNulls } from "../core/paths.js";
 import { state } from "../core/state.js";
 import { attempting, toast } from "../core/toast.js";
 import { moment } from "../core/units.js";
 import { replace } from "../hop/link.js";
-import { changedPaths, fieldName, valueText } from "./changes.js";
+import { changedPaths, valueText } from "./changes.js";
 import { downloadReport } from "./downloads.js";
 import { deleteLink, save } from "./saved.js";
 

@@ -51,7 +51,7 @@ export function tableCard() {
         iconButton("close", "Close the table", closeTable),
       ),
       h("div", { class: "counts" }, counts.map(filter)),
-      cautions(summary).map((text) => h("p", { class: "note" }, text)),
+      notes(summary).map((text) => h("p", { class: "note" }, text)),
       actions(state.table),
       entryList(entries.slice(0, MOST_LISTED)),
       rest > 0 &&
@@ -62,11 +62,11 @@ export function tableCard() {
   return card;
 }
 
-function cautions({ full, unused_columns: unused, warnings }) {
+function notes({ full, unused_columns: unused, warnings }) {
   return [
     !full && "The quick check does not look beside the path. Open a hop before trusting a clear.",
     unused.length > 0 && `Columns not used: ${unused.join(", ")}.`,
-    ...warnings.map(({ message }) => message),
+    ...warnings.map((each) => each.plain_message),
   ].filter(Boolean);
 }
 

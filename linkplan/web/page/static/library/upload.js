@@ -3,10 +3,10 @@
 import { Problem } from "../core/api.js";
 import { showDialog } from "../core/dialog.js";
 import { fill, h } from "../core/dom.js";
+import { sentence, withoutFlags } from "../core/fields.js";
 import { update } from "../core/state.js";
 import { attempt } from "../core/toast.js";
 import { tidy, unitFor } from "../core/units.js";
-import { sentence } from "../editor/field.js";
 import { open } from "../hop/link.js";
 import { parseLink } from "../hop/text.js";
 import { runTable } from "./table.js";
@@ -130,7 +130,8 @@ function explain(form, error) {
   if (!error.errors.length) fill(placeOf("form"), error.message);
   for (const { field, message } of error.errors) {
     const own = placeOf(field === fileName ? "file" : field.replace(/^[ab]_/, ""));
-    if (own) fill(own, sentence(message));
-    else placeOf("form").append(`${field}: ${message}. `);
+    // The names that are left are those of the table's columns, which the planner has to type.
+    if (own) fill(own, sentence(withoutFlags(message)));
+    else placeOf("form").append(`${field}: ${withoutFlags(message)}. `);
   }
 }

@@ -18,7 +18,7 @@ export function showSites(map) {
       return [field, lat, lon, name];
     }),
   ];
-  watchValues(["link"], causes, () => {
+  watchValues(["link", "drawing"], causes, () => {
     const places = placesOf(state.link);
     for (const [field, marker] of markers) {
       if (!places.has(field) && markers.delete(field)) marker.remove();

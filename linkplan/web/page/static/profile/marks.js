@@ -1,6 +1,7 @@
 // What stands on the profile: masts, obstacles, rings, reflections and the worst point.
 
 import { svg } from "../core/dom.js";
+import { spoken } from "../core/fields.js";
 import { valueAt } from "../core/paths.js";
 import { fresnel, height } from "../core/units.js";
 import { siteLabel } from "../hop/link.js";
@@ -30,17 +31,19 @@ export function drawMarks(frame, leg, found, link, isTightest) {
         return isTightest && worstPoint(frame, at, leg, found);
       case "reflection":
         return [
-          through("echo", [mark]),
+          through("reflected", [mark]),
           svg("circle", { class: "mirror", cx: at.x, cy: at.foot, r: 4 }),
         ];
       case "obstacle":
         return post(frame, "obstacle", at, shortened(described?.label ?? "", 18));
       case "director":
         return post(frame, "ring", { ...at, foot: at.foot + RING_PX, head: at.head - RING_PX }, "");
-      case "ring_segment":
-        return post(frame, "ring", { ...at, head: at.head - RING_PX / 2 }, "Ring segment");
-      default:
+      case "crest":
         return null;
+      default: {
+        const label = spoken(described?.kind ?? ""); // a repeater at which no leg ends
+        return post(frame, "ring", { ...at, head: at.head - RING_PX / 2 }, label);
+      }
     }
   });
   // The masts keep their place in the tree, and so a dragging finger keeps its hold.
@@ -60,7 +63,7 @@ function post(frame, name, at, label) {
 
 function mast(frame, at, { field, foot_m, head_m }, name) {
   const { x, head } = at;
-  const room = Math.floor((frame.right - frame.left) / 3.2 / LETTER_PX);
+  const letters = Math.floor((frame.right - frame.left) / 3.2 / LETTER_PX);
   // The ends are named along the top, where no hill can be in the way.
   const corner = (shift, anchor) => ({ x: x + shift, y: frame.top + 12, "text-anchor": anchor });
   const place = { a: corner(-4, "start"), b: corner(8, "end") }[field];
@@ -71,7 +74,7 @@ function mast(frame, at, { field, foot_m, head_m }, name) {
       svg(
         "tspan",
         { class: "name" },
-        `\u2068${shortened(name ?? `Site ${siteLabel(field)}`, room)}\u2069 · `,
+        `\u2068${shortened(name ?? `Site ${siteLabel(field)}`, letters)}\u2069 · `,
       ),
     height(head_m - foot_m),
   );

@@ -18,8 +18,8 @@ const LEGEND = {
   bulge: "Earth bulge",
   clutter: "Clutter",
   margin: "Margin",
-  echo: "Reflection",
-  ring: "Ring",
+  reflected: "Reflection",
+  ring: "Hardware",
   gap: "No terrain",
 };
 const HELP = "Profile. Arrow keys move along it, and Enter adds an obstacle.";

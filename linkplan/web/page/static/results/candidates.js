@@ -1,11 +1,12 @@
 // The repeater search: what it is asked, and the sites that it found.
 
 import { button, fill, h, refill } from "../core/dom.js";
+import { plain } from "../core/fields.js";
 import { iconButton } from "../core/icons.js";
 import { state, update, watch } from "../core/state.js";
-import { decibels, distance, height, quantity, tidy, unitFor } from "../core/units.js";
-import { sentence } from "../editor/field.js";
+import { tidy, unitFor } from "../core/units.js";
 import { applyCandidate, closeSearch, isApplied, searchRepeaters } from "../hop/search.js";
+import { typeset } from "./blocks.js";
 
 const KINDS = { "": "Either", flat_reflector: "Reflector", back_to_back: "Two dishes" };
 const USUAL_MAST_M = 10;
@@ -50,39 +51,28 @@ function options({ options: asked }) {
   );
 }
 
-function outcome({ found, error, candidates }) {
-  if (error)
-    return h(
-      "p",
-      { class: "error", role: "alert" },
-      sentence(error.errors[0]?.message ?? error.message),
-    );
+function outcome({ found, tables, error, candidates }) {
+  if (error) return h("p", { class: "error", role: "alert" }, error.message);
   if (!found)
     return h("p", { class: "hint", "aria-busy": "true" }, "Searching the terrain around the link…");
   const needsWords = !found.candidates.length || found.candidates[0].reaches_margin === false;
+  const { heading, rows } = tables[state.units] ?? {};
+  const entries = candidates.map((each, n) => h("li", {}, entry(each, heading, rows[n])));
   return [
-    needsWords && h("p", { class: "note" }, found.summary),
-    h(
-      "ol",
-      { class: "entries" },
-      candidates.map((each) => h("li", {}, entry(each))),
-    ),
-    found.warnings.map(({ message }) => h("p", { class: "hint" }, message)),
+    needsWords && h("p", { class: "note" }, plain(found.summary)),
+    h("ol", { class: "entries" }, entries),
+    found.warnings.map((each) => h("p", { class: "hint" }, each.plain_message)),
   ];
 }
 
-function entry(candidate) {
-  const { rank, fade_margin_db: marginDb, reaches_margin: reaches } = candidate;
+/** Shows a row of the service's table: a title, and figures under their headings. */
+function entry(candidate, [, , ...labels], { cells: [, title, ...values], stress }) {
   const preview = (previewed) => () => update({ previewed });
-  const level =
-    marginDb === null
-      ? `${decibels(candidate.total_loss_db)} loss`
-      : `${decibels(marginDb)} margin`;
-  const legs = `${distance(candidate.a_leg_km)} + ${distance(candidate.b_leg_km)}`;
+  const figure = (label, n) => h("span", {}, h("small", {}, label), typeset(values[n]));
   return button(
     {
       class: "entry",
-      "data-key": `site ${rank}`,
+      "data-key": `site ${candidate.rank}`,
       "aria-current": String(isApplied(candidate)),
       onclick: () => applyCandidate(candidate),
       onpointerenter: preview(candidate),
@@ -90,38 +80,14 @@ function entry(candidate) {
       onfocus: preview(candidate),
       onblur: preview(null),
     },
-    h("span", { class: "candidate" }, String(rank)),
+    h("span", { class: "candidate" }, String(candidate.rank)),
     h(
       "span",
       { class: "words" },
-      h("strong", {}, hardware(candidate)),
-      h("small", {}, h("span", { class: reaches === false && "short" }, level), ` · ${legs}`),
-      room(candidate),
+      h("strong", {}, title),
+      candidate.needs_survey && h("small", { class: "remark" }, "Survey first"),
     ),
     h("span", { class: "verb" }, isApplied(candidate) ? "In use" : "Use"),
-  );
-}
-
-/** The best-ranked sites lie at the edge of what the ends can see, so each tells its room. */
-function room({ fresnel_ratio: ratio, needs_survey: needsSurvey }) {
-  const flag = needsSurvey && [" · ", h("span", { class: "doubt" }, "survey first")];
-  return h("small", {}, `${ratio.toFixed(1)} F1 of room`, flag);
-}
-
-function hardware({
-  link: {
-    repeaters: [built],
-  },
-  hardware: words,
-  agl_m,
-}) {
-  const size = (meters) => quantity(meters, "m").replace(".0", "");
-  const mast =
-    agl_m === (state.search.options.mast_agl_m ?? USUAL_MAST_M) ? "" : `, ${height(agl_m)} up`;
-  if (built.kind === "flat_reflector") {
-    return `Reflector, ${size(built.face_width_m)} × ${size(built.face_height_m)}${mast}`;
-  }
-  return (
-    (built.antenna.diameter_m ? `Two dishes of ${size(built.antenna.diameter_m)}` : words) + mast
+    h("span", { class: `values ${stress}` }, labels.map(figure)),
   );
 }

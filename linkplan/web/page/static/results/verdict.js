@@ -1,10 +1,11 @@
 // The verdict, in words and color, and what would fix it. Or else why there is none.
 
 import { button, fill, h, refill } from "../core/dom.js";
+import { fieldName } from "../core/fields.js";
 import { icon, VERDICTS } from "../core/icons.js";
 import { state, watchValues } from "../core/state.js";
 import { unbroken } from "../core/units.js";
-import { goTo, labelFor, sentence } from "../editor/field.js";
+import { goTo, labelFor, messageFor } from "../editor/field.js";
 import { faults, hasTypos, isComplete } from "../hop/link.js";
 import { analyzeAgain } from "../hop/live.js";
 import { fixes } from "./fixes.js";
@@ -47,17 +48,17 @@ function describe() {
     return { kind: "waiting", title: "Place both sites", content: h("p", {}, help) };
   }
   if (!answer) return { kind: "waiting", title: "Analyzing…" };
-  const { analysis, summary } = answer.drawing;
+  const { analysis, explanation } = answer.drawing;
   return {
     kind: analysis.verdict,
     title: VERDICTS[analysis.verdict],
-    remark: standing(answer.link, analysis),
-    content: h("p", {}, unbroken(sentence(summary.replace(/^\w+: /, "")))),
+    remark: targetRemark(answer.link, analysis),
+    content: h("p", {}, unbroken(explanation)),
     offers: fixes(answer),
   };
 }
 
-function standing({ target }, { a, b, meets_target: meets }) {
+function targetRemark({ target }, { a, b, meets_target: meets }) {
   const hasTarget = (target?.fade_margin_db ?? target?.annual_percent) != null;
   if (meets !== false) return meets && hasTarget ? MET : null;
   const margins = [a.fade_margin_db, b.fade_margin_db];
@@ -69,8 +70,8 @@ function ofFaults(error) {
     const label = labelFor(field);
     const name = label
       ? button({ class: "link", "data-key": field, onclick: () => goTo(field) }, label)
-      : h("code", {}, field);
-    return h("li", {}, name, h("p", {}, sentence(message)));
+      : h("strong", {}, fieldName(field));
+    return h("li", {}, name, h("p", {}, messageFor(field, message)));
   });
   if (items.length) return { kind: "error", title: "Check the input", content: h("ul", {}, items) };
   const retry = button({ "data-key": "retry", onclick: analyzeAgain }, "Try again");

@@ -1,7 +1,8 @@
-"""The route over a report's shaded relief, with its sites, a scale bar and north."""
+"""Maps over shaded relief: a link's route, and the sites that a repeater search found."""
 
 import base64
 import io
+import math
 from itertools import pairwise
 from typing import Any
 
@@ -14,16 +15,20 @@ from linkplan.core.units import Lengths, round_length
 from linkplan.core.wording import isolated, shortened
 from linkplan.documents.results.analysis import Analysis
 from linkplan.documents.results.report import MapPicture
+from linkplan.documents.search import SearchMap
 from linkplan.documents.tables.hop_row import route_of
-from linkplan.geo.geodesic import WGS84, Geodesic, Position, wrapped_deg
+from linkplan.geo.geodesic import DEGREE_M, WGS84, Geodesic, Position, wrapped_deg
 from linkplan.reports.figures import canvas
-from linkplan.reports.figures.labels import ABOVE, Labels
+from linkplan.reports.figures.labels import ABOVE, BELOW, Labels, Sides
+from linkplan.reports.render.terminal import wrapped
+from linkplan.terrain.shading import hillshade
 
 _NOT_SHOWN = "#c4c6dd"
+_SPAN_DB = 25.0  # of a search's color scale
 
 
 def route_figure(analysis: Analysis, picture: MapPicture, lengths: Lengths) -> Figure:
-    """Draw the map, with each leg in its verdict's color."""
+    """Draw a link's route with a scale bar and north, each leg in its verdict's color."""
     west, south, east, north = picture.bounds
     relief = imread(io.BytesIO(base64.b64decode(picture.png_base64)))
     figure = canvas.new_figure(6.6)
@@ -121,3 +126,94 @@ def _north_arrow(axes: Axes) -> None:
         path_effects=canvas.HALO,
         arrowprops={"width": 2.5, "headwidth": 9, "facecolor": canvas.INK, "edgecolor": "white"},
     )
+
+
+def search_figure(found: SearchMap) -> Figure:
+    """Draw the searched area with its estimated margin, the ends and the candidates."""
+    search, (west, south, east, north) = found.search, found.edges
+    cos_lat = math.cos(math.radians((south + north) / 2))
+    shape = (north - south) / ((east - west) * cos_lat)
+    figure = canvas.new_figure(float(np.clip(9.2 * shape + 1.7, 4.5, 10.5)))
+    figure.set_layout_engine("compressed")
+    canvas.title(figure, f"Repeater sites: {search.name}" if search.name else "Repeater sites")
+    axes = figure.add_subplot()
+    axes.set_title(wrapped(search.summary), loc="left", fontsize=10, color=canvas.INK)
+    _relief(axes, found, cos_lat)
+    _levels(figure, axes, found)
+    _candidates(axes, found)
+    canvas.map_frame(axes, found.edges, 1 / cos_lat)
+    axes.legend(loc="best", fontsize=8, framealpha=0.9)
+    return figure
+
+
+def _extent(found: SearchMap) -> tuple[float, float, float, float]:
+    west, south, east, north = found.edges
+    return west, east, south, north
+
+
+def _relief(axes: Axes, found: SearchMap, cos_lat: float) -> None:
+    """Shade the ground from the northwest, and leave unknown ground blank."""
+    (rows, columns), (west, south, east, north) = found.ground_m.shape, found.edges
+    if min(rows, columns) < 2:
+        return
+    light = hillshade(
+        found.ground_m,
+        east_m=(east - west) / columns * DEGREE_M * cos_lat,
+        north_m=(north - south) / rows * DEGREE_M,
+    )
+    if np.isnan(light).any():
+        axes.plot([], [], "s", color="white", markeredgecolor=canvas.MUTED, label="No terrain")
+    axes.imshow(light, extent=_extent(found), cmap="gray", vmin=-0.25, vmax=1.05)
+
+
+def _levels(figure: Figure, axes: Axes, found: SearchMap) -> None:
+    if np.isnan(found.level_db).all():
+        return
+    is_margin = found.quantity == "fade_margin_db"
+    best_db = float(np.nanmax(found.level_db) if is_margin else np.nanmin(found.level_db))
+    low_db = best_db - _SPAN_DB * is_margin
+    image = axes.imshow(
+        found.level_db,
+        extent=_extent(found),
+        cmap="plasma" if is_margin else "plasma_r",
+        vmin=low_db,
+        vmax=low_db + _SPAN_DB,
+        interpolation="nearest",
+    )
+    scale = figure.colorbar(image, extend="min" if is_margin else "max", aspect=30, pad=0.02)
+    what = "Fade margin" if is_margin else "Total loss"
+    mast = f"{found.search.mast_agl_m:g} m mast"
+    scale.set_label(f"{what}, dB, estimated for a {mast}\n{found.hardware}", color=canvas.MUTED)
+    if is_margin and low_db < found.search.target_fade_margin_db < best_db:
+        scale.ax.axhline(found.search.target_fade_margin_db, color=canvas.INK)
+
+
+def _candidates(axes: Axes, found: SearchMap) -> None:
+    search, middle = found.search, (found.edges[0] + found.edges[2]) / 2
+    labels = Labels(axes)
+
+    def place(position: Position) -> tuple[float, float]:
+        return middle + float(wrapped_deg(position.lon - middle)), position.lat
+
+    def line(start: Position, end: Position, style: str, color: str, label: str = "") -> None:
+        path = Geodesic(start, end)
+        lon, lat = path.at(path.waypoints_m)
+        lon = middle + wrapped_deg(lon - middle)
+        axes.plot(lon, lat, style, color=color, linewidth=1.3, label=label)
+
+    def mark(position: Position, marker: str, text: str, color: str, sides: Sides) -> None:
+        axes.plot(*place(position), marker, color=color, markeredgecolor="white", markersize=7)
+        labels.add(text, place(position), sides, color, fontweight="bold")
+
+    a, b = found.ends.values()
+    verdict = search.direct_verdict
+    line(a, b, "--", canvas.VERDICT[verdict], f"Direct hop: {verdict}")
+    for _, first in search.ranked[:1]:
+        site = Position(first.lat, first.lon)
+        line(a, site, "-", canvas.RAY, f"By way of the first site, on a {first.agl_m:g} m mast")
+        line(site, b, "-", canvas.RAY)
+    for name, position in found.ends.items():
+        mark(position, "^", name.upper(), canvas.INK, BELOW)
+    for rank, each in search.ranked:
+        text = str(rank) if rank else f"{each.agl_m:g} m mast"
+        mark(Position(each.lat, each.lon), "o", text, canvas.RAY, ABOVE)

@@ -1,0 +1,39 @@
+"""The table of the sites that a repeater search found."""
+
+from linkplan.analysis.hardware.interface import model_class
+from linkplan.core.units import METERS, Lengths, figure
+from linkplan.core.wording import position
+from linkplan.documents.inputs.hardware import TurningRepeater
+from linkplan.documents.results.outline import Table, listing
+from linkplan.documents.search import RepeaterCandidate, RepeaterSearch
+from linkplan.reports.content.subject import View
+
+
+def candidates_table(search: RepeaterSearch, view: View, lengths: Lengths = METERS) -> Table | None:
+    """Return a row for each site, if there is any. A site that misses the margin is a fault."""
+
+    def cells(rank: int, site: RepeaterCandidate) -> dict[str, str | None]:
+        legs = (figure(km / lengths.km.size, "", 2) for km in (site.a_leg_km, site.b_leg_km))
+        mast = "" if site.agl_m == search.mast_agl_m else f", {lengths.m(site.agl_m)} up"
+        return {
+            "": str(rank or ""),
+            "Hardware": _hardware(site, lengths) + mast,
+            "Position": position(site.lat, site.lon) if view == "terminal" else None,
+            f"Legs, {lengths.km.symbol}": " + ".join(legs),
+            "Clearance": figure(site.fresnel_ratio, " F1"),
+            "Loss": figure(site.total_loss_db, " dB"),
+            "Margin": figure(site.fade_margin_db, " dB") or None,
+        }
+
+    short = [n for n, (_, site) in enumerate(search.ranked) if site.reaches_margin is False]
+    return listing([cells(*each) for each in search.ranked], faults=short)
+
+
+def _hardware(site: RepeaterCandidate, lengths: Lengths) -> str:
+    """Name the kind and its size. The search's own words are in meters."""
+    if lengths == METERS:
+        return site.hardware
+    fields = site.link.repeaters[0].model_dump(exclude=set(TurningRepeater.model_fields))
+    fields |= fields.get("antenna", {})
+    sizes = (lengths.m.brief(m) for name, m in fields.items() if name.endswith("_m") and m)
+    return f"{model_class(site.kind).title}, {' × '.join(sizes)}"

@@ -1,0 +1,68 @@
+// The API's field names in words, for a planner who has never seen them.
+
+const UNITS = {
+  m: "m",
+  mm: "mm",
+  km: "km",
+  deg: "°",
+  ghz: "GHz",
+  db: "dB",
+  dbm: "dBm",
+  dbi: "dBi",
+  percent: "%",
+};
+const WORDS = {
+  a: "site A",
+  b: "site B",
+  lat: "latitude",
+  lon: "longitude",
+  agl: "height above ground",
+  amsl: "height above sea level",
+  min: "minimum",
+  max: "maximum",
+  tx: "transmit",
+  rx: "receive",
+  eirp: "EIRP",
+};
+const NAMES = {
+  k_factor: "k-factor",
+  eps_r: "permittivity",
+  refractivity_gradient_n_km: "refractivity gradient",
+  rain_rate_mm_h: "rain rate",
+};
+
+// A quoted text is the user's own, and a name that goes on with an ending or a slash is a file's.
+const QUOTED = /(?<!\w)'[^']*'(?!\w)|"[^"]*"/.source;
+const PATH = /(?:(?:[ab]|[a-z]+\[\d+])\.)*(?:[a-z]+(?:_[a-z0-9]+)+|[a-z]+\[\d+])/.source;
+const FIELD = new RegExp(`${QUOTED}|(?<![\\w./-])(${PATH})(?![\\w/-]|\\.\\w)`, "g");
+const FOR_THE_OPERATOR =
+  / \([^()]*--[a-z][^()]*\)|[,;.] (?:(?![,;.] ).)*?(?:--[a-z]|`linkplan )(?:(?![,;.] ).)*/g;
+
+export const unitOf = (path) => UNITS[path.match(/_([a-z]+)$/)?.[1]];
+
+/** Returns "Flat reflector" for `flat_reflector`. */
+export const spoken = (identifier) => capitalized(identifier.replaceAll("_", " "));
+
+/** Returns "Face width of repeater R1" for `repeaters[0].face_width_m`. */
+export const fieldName = (path) => capitalized(inWords(path.replace(/^link\./, "")));
+
+/** Leaves out each clause of a message that holds a flag or a command. The page has neither. */
+export const withoutFlags = (message) => message.replace(FOR_THE_OPERATOR, "");
+
+/** Returns a message without flags, and with the fields that it mentions in words. */
+export const plain = (message) =>
+  withoutFlags(message).replace(FIELD, (whole, path) => (path ? inWords(path) : whole));
+
+export const sentence = (message) => `${capitalized(message.replace(/\.$/, ""))}.`;
+
+const capitalized = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+
+const inWords = (path) => path.split(".").map(stepInWords).reverse().join(" of ");
+
+function stepInWords(step) {
+  const [, list, index] = step.match(/^(\w+)\[(\d+)]/) ?? [];
+  if (list === "repeaters") return `repeater R${Number(index) + 1}`;
+  if (list) return `${stepInWords(list).replace(/s$/, "")} ${Number(index) + 1}`;
+  const words = step.split("_").slice(0, unitOf(step) ? -1 : undefined);
+  return NAMES[step] ?? words.map((word) => WORDS[word] ?? word).join(" ");
+}
