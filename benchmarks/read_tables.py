@@ -13,27 +13,25 @@ HEADINGS = "name,frequency_ghz,a_lat,a_lon,a_antenna_agl_m,b_lat,b_lon,b_antenna
 
 
 def decimal(degrees: int, share: float) -> str:
-    """Spell an angle as a plain number."""
+    """Write an angle as a plain number."""
     return f"{degrees + share:.6f}"
 
 
 def sexagesimal(degrees: int, share: float) -> str:
-    """Spell an angle with minutes and seconds."""
+    """Write an angle with minutes and seconds."""
     minutes, seconds = divmod(3599 * share, 60)
     return f"{degrees}°{minutes:.0f}'{seconds:.2f}\""
 
 
 def measure(label: str, count: int, angle: Callable[[int, float], str], marks: str = ",.") -> None:
     """Write a table with a delimiter and a decimal mark, and time reading it."""
-    chance, spelling = random.Random(1), str.maketrans(",.", marks)
+    rng, spelling = random.Random(1), str.maketrans(",.", marks)
     with TemporaryDirectory() as folder:
         path = Path(folder) / "hops.csv"
         with path.open("w", encoding="utf-8") as file:
             print(HEADINGS.translate(spelling), file=file)
             for number in range(count):
-                a, b = (
-                    f"{angle(44, chance.random())},{angle(-72, chance.random())},30.5" for _ in "ab"
-                )
+                a, b = (f"{angle(44, rng.random())},{angle(-72, rng.random())},30.5" for _ in "ab")
                 print(f"hop {number},11,{a},{b}".translate(spelling), file=file)
         start_s = time.process_time()
         for chunk in open_hops(path).chunks(2000):

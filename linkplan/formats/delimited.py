@@ -9,7 +9,7 @@ from linkplan.core.errors import InputError
 from linkplan.core.validation import quoted
 from linkplan.documents.results.analysis import Analysis
 from linkplan.documents.tables.hop_row import HopRow
-from linkplan.documents.tables.values import proven_mark, split_unit, with_point
+from linkplan.documents.tables.values import certain_decimal_mark, split_unit, with_point
 
 DELIMITERS = ",;\t|"
 
@@ -35,7 +35,7 @@ class TextRow(NamedTuple):
 def split_rows(text: str, delimiter: str, *, name: str) -> list[TextRow]:
     """Return the rows that hold anything but a comment, with their cells trimmed."""
     lines = text.split("\n")
-    # A quote that is never closed shows itself by swallowing one more line.
+    # An extra line reveals a quote that is never closed: the last cell then takes it in.
     ended = (f"{line}\n" for line in [*lines, ""])
     reader = csv.reader(ended, delimiter=delimiter, skipinitialspace=True)
     rows, start = [], 0
@@ -60,7 +60,7 @@ def _are_rows(lines: list[str], delimiter: str, width: int) -> bool:
 
 
 def check_width(rows: list[TextRow], headings: int, *, name: str) -> None:
-    """Refuse a row that runs on past the headings, as one with unquoted decimal commas does."""
+    """Refuse a row with more cells than headings, as one with unquoted decimal commas does."""
     for row in rows:
         if any(row.cells[headings:]):
             remedy = "if its numbers have commas in them, use decimal points or semicolons"
@@ -68,32 +68,32 @@ def check_width(rows: list[TextRow], headings: int, *, name: str) -> None:
 
 
 class Numbers:
-    """Reads one table's numbers, having learned from all of them which mark is the decimal one."""
+    """Reads one table's numbers. The decimal mark is inferred from all of them."""
 
     def __init__(self, cells: Iterable[str], delimiter: str) -> None:
         numbers = set(map(_digits, set(cells)))
-        proven = set(map(proven_mark, numbers)) - {""}
+        certain = set(map(certain_decimal_mark, numbers)) - {""}
         seen = set("".join(numbers)) & {".", ","}
-        self._is_guessed = not proven and delimiter != ","
-        #: Empty if the numbers do not tell, or disagree.
+        self._is_guessed = not certain and delimiter != ","
+        #: Empty if the numbers do not show it, or disagree.
         self._decimal = ""
-        if len(proven) == 1:
-            self._decimal = proven.pop()
+        if len(certain) == 1:
+            self._decimal = certain.pop()
         elif "," not in seen:
             self._decimal = "."
         elif "." not in seen and delimiter == ";":
             self._decimal = ","
 
     def check_thousands(self, column: dict[str, str]) -> None:
-        """Refuse 1.020 where it may be 1020, in cells by their fields that could hold either.
+        """Refuse 1.020 where it may be 1020. ``column`` has each cell under its name for errors.
 
-        It may be where nothing shows the table's decimal mark, and where the column's other
+        That is so if nothing shows the table's decimal mark, or if the column's other
         numbers are whole and in the hundreds.
         """
         dotted = {
             field: digits for field, cell in column.items() if "." in (digits := _digits(cell))
         }
-        if self._decimal == "," or not dotted or "." in map(proven_mark, dotted.values()):
+        if self._decimal == "," or not dotted or "." in map(certain_decimal_mark, dotted.values()):
             return
         if self._is_guessed or any(
             re.fullmatch(r"\+?\d{3}", _digits(cell)) for cell in column.values()
@@ -118,7 +118,7 @@ class Numbers:
 
 
 def _digits(cell: str) -> str:
-    """Return a cell's number without gaps; nothing if it has none, or a unit after it."""
+    """Return a cell's number without spaces; nothing if it has none, or a unit after it."""
     if _PLAIN_NUMBER.fullmatch(cell):
         return cell
     digits, unit = split_unit(cell) or ("", "")

@@ -31,7 +31,7 @@ def read_link(source: AnyPath | Mapping[str, Any], *, catalogs: Iterable[AnyPath
     """Read a link from a file or a dictionary, and copy in the equipment and patterns it names.
 
     Equipment is looked for in ``catalogs``, or else in those of ``LINKPLAN_CATALOG``, and then
-    among the generic kinds. A pattern's ``file`` counts from the folder of the file that names it.
+    in the generic catalog. A pattern's ``file`` is relative to the file that names it.
     """
     if isinstance(source, Mapping):
         fields, folder = dict(source), Path()
@@ -52,10 +52,8 @@ def from_geojson(fields: Any, *, name: str) -> Any:
 
 def read_fields(path: Path) -> dict[str, Any]:
     """Return a file's fields, unchecked."""
-    fields: dict[str, Any] = from_geojson(
-        parse_fields(read_text(path), name=str(path)), name=str(path)
-    )
-    return fields
+    name = str(path)
+    return dict(from_geojson(parse_fields(read_text(path), name=name), name=name))
 
 
 def parse_fields(text: str, *, name: str) -> dict[str, Any]:
@@ -99,7 +97,7 @@ def _with_pattern(field: str, antenna: Any, folder: Path, link: Mapping[str, Any
         raise error.within(field) from None
     frequency_ghz = link.get("frequency_ghz")
     if not (isinstance(frequency_ghz, int | float) and 0 < frequency_ghz <= HIGHEST_GHZ):
-        frequency_ghz = None  # for the link to judge
+        frequency_ghz = None  # the link's own validation reports it
     try:
         pattern = read_pattern(
             folder / named.file,

@@ -38,6 +38,7 @@ _MOST_TITLE_LINES = 30
 _MOST_CLUTTER_COLUMNS = 20
 _SAME_KM = 2e-6
 _BEGIN, _END = "{Begin of Profile}", "{End of Profile}"
+_Point = tuple[float, float | None, float]
 
 
 class _Column(NamedTuple):
@@ -60,7 +61,7 @@ class _Table(NamedTuple):
 def read_profile(path: Path, warnings: list[ResultWarning] | None = None) -> dict[str, Any]:
     """Return a link's ``profile`` field, and its ``sea_fraction`` where the file marks the sea.
 
-    Columns of lengths that were not understood are told of in ``warnings``.
+    Columns of lengths that were not understood are reported in ``warnings``.
     """
     text, name = read_text(path), str(path)
     table = (_itu_table if _BEGIN.lower() in text.lower() else _headed_table)(text, name)
@@ -77,8 +78,8 @@ def read_profile(path: Path, warnings: list[ResultWarning] | None = None) -> dic
         values = _read_column(table.rows, column, numbers, name)
         profile[column.meaning] = list(map(max, values, profile.get(column.meaning, values)))
     x = np.array(profile["distance_km"])
-    if (stalls := np.flatnonzero(np.diff(x) <= 0)).size:
-        line = table.rows[stalls[0] + 1].line
+    if (not_rising := np.flatnonzero(np.diff(x) <= 0)).size:
+        line = table.rows[not_rising[0] + 1].line
         raise InputError(f"{name}, line {line}", "the distance must rise; sort and drop repeats")
     if not any(table.at_sea):
         return {"profile": profile}
@@ -136,8 +137,8 @@ def _words(heading: str) -> str:
 def _meaning(heading: str) -> str | None:
     words = _words(heading)
     meaning = next((key for key, pattern in _MEANINGS.items() if re.search(pattern, words)), None)
-    is_aloft = re.search(_NOT_THE_GROUND, words) and not re.search("ground|terrain", words)
-    return None if meaning == "elevation_m" and is_aloft else meaning
+    is_above_ground = re.search(_NOT_THE_GROUND, words) and not re.search("ground|terrain", words)
+    return None if meaning == "elevation_m" and is_above_ground else meaning
 
 
 def _unit_m(heading: str) -> float | None:
@@ -214,17 +215,14 @@ def write_profile(analysis: Analysis, layout: str) -> str:
         clutter_m = profile.clutter_m or [0.0] * len(profile.distance_km)
         distance_km = [round(start_km + x, 9) for x in profile.distance_km]
         points += zip(distance_km, profile.elevation_m, clutter_m, strict=True)
-    points = _reopened(points, [gap for gap in analysis.terrain.gaps if gap.bridged])
+    points = _with_voids(points, [gap for gap in analysis.terrain.gaps if gap.bridged])
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(LAYOUTS[layout](analysis, points))
     return text.getvalue()
 
 
-_Point = tuple[float, float | None, float]
-
-
-def _reopened(points: list[_Point], gaps: list[TerrainGap]) -> list[_Point]:
-    """Take the bridges out again, since a file could not tell them from measured ground."""
+def _with_voids(points: list[_Point], gaps: list[TerrainGap]) -> list[_Point]:
+    """Remove the heights that bridge voids: in a file they would look like measured ground."""
     x, ground_m, clutter_m = np.array(points, float).T
     kept, added = np.ones(x.size, bool), dict[float, _Point]()
     for gap in gaps:

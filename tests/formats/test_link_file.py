@@ -106,7 +106,7 @@ def test_a_fault_in_a_catalog_names_the_file(catalog, monkeypatch):
         linkplan.read_link(example("clear"))
 
 
-def test_a_patterns_doubts_travel_with_the_link():
+def test_a_patterns_warnings_travel_with_the_link():
     fields = example("clear")
     fields["a"]["antenna"] = {"file": str(reference.path("formats/antennas/omni-791.msi"))}
     stored = linkplan.read_link(fields).model_dump(mode="json")

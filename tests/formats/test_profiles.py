@@ -62,7 +62,7 @@ def test_one_profile_as_different_people_save_it(tmp_path, text, encoding):
         ("distance_km,elevation_m\n0,980\n0.5,1.020\n1,990\n", "line 3, .* is ambiguous"),
     ],
 )
-def test_a_doubtful_file_is_refused_with_its_cause(tmp_path, text, words):
+def test_an_ambiguous_file_is_refused_with_its_cause(tmp_path, text, words):
     with pytest.raises(InputError, match=words):
         read(tmp_path, text)
 
@@ -77,7 +77,7 @@ def test_a_doubtful_file_is_refused_with_its_cause(tmp_path, text, words):
         ("point,d (km),h (m)\n#1,0,5\n#2,1,6\n", [5, 6]),
     ],
 )
-def test_what_only_looks_doubtful_is_read(tmp_path, text, elevation_m):
+def test_what_only_looks_ambiguous_is_read(tmp_path, text, elevation_m):
     assert read(tmp_path, text)["profile"]["elevation_m"] == elevation_m
 
 

@@ -9,7 +9,7 @@ from linkplan.core.wording import PLAIN
 from linkplan.documents.tables.values import read_value
 from linkplan.geo.coordinates import parse_position
 
-_OF_THE_LINK = [
+_LINK_FIELDS = [
     "name",
     "frequency_ghz",
     "polarization",
@@ -22,7 +22,7 @@ _OF_THE_LINK = [
     "frequency_diversity_ghz",
     "eirp_limit_dbm",
 ]
-_OF_AN_END = [
+_END_FIELDS = [
     "name",
     "lat",
     "lon",
@@ -42,21 +42,28 @@ _OF_AN_END = [
     "interference_margin_db",
 ]
 _ANTENNA_KINDS = {"diameter_m": "dish", "gain_dbi": "gain"}
-_AIR = ("k_factor", "refractivity_gradient_n_km")
+_REFRACTION_FIELDS = ("k_factor", "refractivity_gradient_n_km")
 
-#: Each flat name, and the place of its field in a link.
+#: Each flat name, and the path of its field in a link.
 FLAT_NAMES = {
-    **{name: name for name in _OF_THE_LINK},
+    **{name: name for name in _LINK_FIELDS},
     "target_fade_margin_db": "target.fade_margin_db",
     "target_annual_percent": "target.annual_percent",
     "rain_rate_mm_h": "climate.rain_rate_mm_h",
     "reflection_ground": "reflection.ground",
     "split_step_spacing_m": "split_step.spacing_m",
-    **{f"{end}_{p.split('.')[-1]}": f"{end}.{p}" for end in "ab" for p in _OF_AN_END},
+    **{f"{end}_{p.split('.')[-1]}": f"{end}.{p}" for end in "ab" for p in _END_FIELDS},
     **{f"{end}_diversity_agl_m": f"{end}.diversity.antenna_agl_m" for end in "ab"},
 }
 #: Names that give an end's latitude and longitude together.
 POSITIONS = ("a_position", "b_position")
+#: Names that stand for the field of both ends, such as ``antenna_agl_m``.
+BOTH_ENDS = [
+    name.removeprefix("a_")
+    for name in FLAT_NAMES
+    if name.startswith("a_") and name not in ("a_name", "a_lat", "a_lon")
+]
+DEFAULT_NAMES = [*BOTH_ENDS, *(name for name in FLAT_NAMES if name != "name")]
 
 _UNIT_SYMBOLS = {"n_km": "N/km", "mm_h": "mm/h", "percent": "%", "deg": "°"}
 _UNIT_SYMBOLS |= {symbol.lower(): symbol for symbol in ("km", "m", "dB", "dBi", "dBm", "GHz")}
@@ -76,9 +83,9 @@ _LABELS = {
 
 
 def with_flat_fields(link: Mapping[str, Any], texts: Mapping[str, str | float]) -> dict[str, Any]:
-    """Return an unchecked link with flat fields set, replacing what they would contradict."""
+    """Return an unchecked link with flat fields set, replacing any that conflict with them."""
     texts = _with_positions_split(texts)
-    replaced = _AIR if any(name in texts for name in _AIR) else ()
+    replaced = _REFRACTION_FIELDS if any(name in texts for name in _REFRACTION_FIELDS) else ()
     result = {name: copy.deepcopy(value) for name, value in link.items() if name not in replaced}
     for name in sorted(texts, key=lambda name: FLAT_NAMES[name].count(".")):
         (*parents, field), text = FLAT_NAMES[name].split("."), texts[name]
@@ -93,7 +100,7 @@ def with_flat_fields(link: Mapping[str, Any], texts: Mapping[str, str | float]) 
                 for stale in [key for key in table if f"{parents[0]}_{key}" not in texts]:
                     del table[stale]
                 table["kind"] = kind
-        table[field] = read_value(name, text, place=FLAT_NAMES[name])
+        table[field] = read_value(name, text, path=FLAT_NAMES[name])
     return result
 
 
@@ -107,17 +114,8 @@ def _with_positions_split(texts: Mapping[str, str | float]) -> dict[str, str | f
     return split
 
 
-#: Names that stand for the field of both ends, such as ``antenna_agl_m``.
-BOTH_ENDS = [
-    name.removeprefix("a_")
-    for name in FLAT_NAMES
-    if name.startswith("a_") and name not in ("a_name", "a_lat", "a_lon")
-]
-DEFAULT_NAMES = [*BOTH_ENDS, *(name for name in FLAT_NAMES if name != "name")]
-
-
 def defaults_in(options: Mapping[str, str | None]) -> dict[str, str]:
-    """Return the defaults among some options, by flat name. One end's wins over both ends'."""
+    """Return the defaults among some options, by flat name. One end's overrides both ends'."""
     both = {f"{end}_{name}": text for name in BOTH_ENDS if (text := options[name]) for end in "ab"}
     own = {name: text for name in FLAT_NAMES if name != "name" and (text := options[name])}
     return both | own

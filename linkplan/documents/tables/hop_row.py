@@ -1,12 +1,18 @@
 """A link and its main results as one row of a table, or as a feature's properties."""
 
+from collections.abc import Iterable
 from typing import Self
 
 from linkplan.core.validation import Document
 from linkplan.documents.results.analysis import Analysis
 from linkplan.documents.results.path import Verdict
 
-_OF_AN_END = (
+#: A Shapefile cuts the names of its columns to this.
+SHAPEFILE_NAME_LENGTH = 10
+#: What a row does not hold. Read back as input, it is thus another link, and often a clearer one.
+LEFT_OUT = "obstacles, clearance rules, k, terrain margin and equipment"
+
+_END_FIELDS = (
     "name",
     "lat",
     "lon",
@@ -85,7 +91,7 @@ class HopRow(Document):
             **{
                 f"{end}_{field}": getattr(getattr(analysis, end), field)
                 for end in "ab"
-                for field in _OF_AN_END
+                for field in _END_FIELDS
             },
         )
 
@@ -93,7 +99,7 @@ class HopRow(Document):
 def route_of(analysis: Analysis) -> list[tuple[float, float]]:
     """Return the longitude and latitude of each leg's ends; none for a link without positions.
 
-    Longitudes run on past 180 degrees, so that a line through them goes the short way.
+    Longitudes continue past 180 degrees, so that a line through them goes the short way.
     """
     turns = [repeater for repeater in analysis.repeaters if repeater.splits_path]
     route: list[tuple[float, float]] = []
@@ -101,3 +107,9 @@ def route_of(analysis: Analysis) -> list[tuple[float, float]]:
         if lon is not None and lat is not None:
             route.append((lon + 360 * round((route[-1][0] - lon) / 360) if route else lon, lat))
     return route
+
+
+def is_exported(names: Iterable[str]) -> bool:
+    """Tell whether these are the columns of ``HopRow``. A batch's output has no repeater count."""
+    short = {name[:SHAPEFILE_NAME_LENGTH].lower() for name in names}
+    return short >= {"verdict", "repeater_count"[:SHAPEFILE_NAME_LENGTH]}

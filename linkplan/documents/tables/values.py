@@ -13,12 +13,12 @@ from linkplan.geo.coordinates import Axis, parse_angle
 Conversion = Callable[[float], float]
 
 AXES: dict[str, Axis] = {"lat": "latitude", "lon": "longitude"}
-#: Fields whose text stands as it is.
-NAMES = ("name", "antenna", "radio")
+#: Fields whose text is kept as it is.
+NAME_FIELDS = ("name", "antenna", "radio")
 #: Fields that hold one of a few words.
-CHOICES = ("polarization", "clearance_rules", "diffraction_method", "reflection_ground")
+KEYWORD_FIELDS = ("polarization", "clearance_rules", "diffraction_method", "reflection_ground")
 
-_NO_GAPS = str.maketrans({"−": "-", "–": "-", **dict.fromkeys(" \xa0\u2009\u202f'’")})
+_NO_SPACES = str.maketrans({"−": "-", "–": "-", **dict.fromkeys(" \xa0\u2009\u202f'’")})
 _QUANTITY = re.compile(
     r"'?(?P<number>[-+−–]?\s?(?:\d{1,3}(?:[\s'’]\d{3})+(?:[.,]\d*)?|[\d.,]*\d[.,]?)"
     r"(?:[eE][-+]?\d{1,2})?)\s*(?P<unit>[^\d]*)"
@@ -66,7 +66,7 @@ def unit_of(field: str) -> str:
 
 @lru_cache(maxsize=256)
 def conversion(unit: str, *, to: str) -> Conversion | None:
-    """Return what turns a value into a field's unit; ``float`` if nothing changes."""
+    """Return the function that converts a value to a field's unit; ``float`` if it is the same."""
     if (unit := unit.lower().replace("’", "'").replace("′", "'").rstrip(".")) == to:
         return float
     if to == "m" and (meters := meters_per(unit)):
@@ -88,10 +88,10 @@ def split_unit(text: str) -> tuple[str, str] | None:
     """Return the digits and the unit of text such as ``1 200,5 ft``."""
     text = text if text.isascii() else text.translate(NARROW)
     found = _QUANTITY.fullmatch(text.strip()) if len(text) <= _LONGEST_NUMBER else None
-    return (found["number"].translate(_NO_GAPS), found["unit"]) if found else None
+    return (found["number"].translate(_NO_SPACES), found["unit"]) if found else None
 
 
-def proven_mark(digits: str) -> str:
+def certain_decimal_mark(digits: str) -> str:
     """Return a number's decimal mark, unless it has none or one that may separate thousands."""
     mark = max(".,", key=digits.rfind)
     if _GROUPED[mark].fullmatch(digits):
@@ -100,12 +100,12 @@ def proven_mark(digits: str) -> str:
 
 
 def with_point(digits: str, decimal: str) -> str:
-    """Spell a number with a decimal point and without thousands separators.
+    """Rewrite a number with a decimal point and without thousands separators.
 
-    ``decimal`` settles a number such as 1,200. It is the mark that the number's neighbors use, or
-    ``""`` if they do not tell, and then such a number raises ``ValueError``.
+    ``decimal`` decides a number such as 1,200. It is the mark that the table's other numbers use.
+    If it is empty, such a number raises ``ValueError``.
     """
-    if not (mark := proven_mark(digits)):
+    if not (mark := certain_decimal_mark(digits)):
         if not (seen := "," if "," in digits else "." if "." in digits else ""):
             return digits
         if not (mark := decimal):
@@ -141,27 +141,27 @@ def read_number(text: str, *, field: str, unit: str = "", decimal: str = ".") ->
         raise ValueError("must be more than 0; correct it") from None
 
 
-def read_choice(text: str, *, field: str) -> str:
-    """Spell a word as links do. One that is not known is left for the link to judge."""
+def read_keyword(text: str, *, field: str) -> str:
+    """Return a word as a link file writes it. The link's validation reports an unknown one."""
     word = "_".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", text).lower())) or text
     return _POLARIZATIONS.get(word, word) if field == "polarization" else word
 
 
-def read_value(name: str, text: str | float, *, place: str = "") -> float | str:
-    """Return the value of a flat name. Text that is no number is left for the link to judge.
+def read_value(name: str, text: str | float, *, path: str = "") -> float | str:
+    """Return the value of a flat name. The link's validation reports text that is no number.
 
-    Angles and doubtful commas raise an ``InputError`` about ``place``, or else about the name.
+    Bad angles and ambiguous commas raise an ``InputError`` about ``path``, or else about the name.
     """
     field = name[2:] if name[:2] in ("a_", "b_") else name
-    if not isinstance(text, str) or field in NAMES:
+    if not isinstance(text, str) or field in NAME_FIELDS:
         return text
-    if field in CHOICES:
-        return read_choice(text, field=field)
+    if field in KEYWORD_FIELDS:
+        return read_keyword(text, field=field)
     if field in AXES:
-        return parse_angle(text, AXES[field], field=place or name)
+        return parse_angle(text, AXES[field], field=path or name)
     try:
         return read_number(text, field=field, decimal="" if "," in text else ".")
     except ValueError as reason:
         if "," in text:
-            raise InputError(place or name, f"{text[:60]!r} {reason}") from None
+            raise InputError(path or name, f"{text[:60]!r} {reason}") from None
         return "flat" if text.strip().lower() == "flat" else text

@@ -13,76 +13,20 @@ from linkplan.core.validation import quoted
 from linkplan.documents.inputs.hardware import ON_PATH_KINDS
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.tables.flat import FLAT_NAMES, with_flat_fields
-from linkplan.documents.tables.hop_row import HopRow
-from linkplan.formats.exported_rows import LEFT_OUT, SHAPEFILE_NAME_LENGTH, is_exported
+from linkplan.documents.tables.hop_row import LEFT_OUT, SHAPEFILE_NAME_LENGTH, HopRow, is_exported
 from linkplan.geo.geodesic import Position, wrapped_deg
 
 _WGS84 = re.compile(r"(.*[:/])?CRS:?84h?|.*EPSG[:/]([\d.]*[:/])?(4326|4979)", re.IGNORECASE)
 _EXPORT_AGAIN = "export it in WGS84 (EPSG:4326)"
 _MOST_VERTICES = 100
-
-
-def check_crs(member: Mapping[str, Any], *, field: str) -> None:
-    """Refuse an object that names another CRS, as GeoJSON could before RFC 7946."""
-    if (crs := member.get("crs")) is None:
-        return
-    name = crs
-    if isinstance(crs, Mapping) and isinstance(details := crs.get("properties"), Mapping):
-        name = details.get("name") or f"{crs.get('type')}:{details.get('code')}"
-    if not (isinstance(name, str) and len(name) < 100 and _WGS84.fullmatch(name.strip())):
-        raise InputError(field, f"has the crs {quoted(name)}; {_EXPORT_AGAIN}")
-
-
-def read_vertices(geometry: Mapping[str, Any], *, field: str) -> list[Position]:
-    """Return a line's distinct vertices, without heights."""
-    coordinates = geometry.get("coordinates")
-    parts = [coordinates] if geometry["type"] == "LineString" else coordinates
-    if not (isinstance(parts, list | tuple) and all(isinstance(p, list | tuple) for p in parts)):
-        raise InputError(field, "needs coordinates: a list of [longitude, latitude]")
-    if (count := sum(map(len, parts))) > _MOST_VERTICES:
-        raise InputError(field, f"has {count:,} vertices; keep only the two ends and any repeaters")
-    lines = [[_position(vertex, field) for vertex in part] for part in parts if part]
-    vertices = lines[0] if lines else []
-    for more in lines[1:]:
-        if not (len(more) > 1 and _is_cut(vertices[-1], more[0])):
-            raise InputError(field, f"has {len(lines)} lines; make each link a feature of its own")
-        vertices[-1:] = more[1:]
-    vertices = [vertex for vertex, _ in groupby(vertices)]
-    if len(vertices) < 2:
-        raise InputError(field, "needs two different vertices, one for each end")
-    return vertices
-
-
-def _is_cut(end: Position, start: Position) -> bool:
-    """Tell whether two parts are one line, cut at the 180th meridian as RFC 7946 asks."""
-    return abs(end.lon) == 180 and start == Position(end.lat, -end.lon)
-
-
-def _position(vertex: Any, field: str) -> Position:
-    numbers = vertex[:2] if isinstance(vertex, list | tuple) else []
-    if len(numbers) < 2 or any(type(n) is bool or not isinstance(n, int | float) for n in numbers):
-        remedy = "write [longitude, latitude] as numbers, without quotes"
-        raise InputError(field, f"has the vertex {quoted(vertex)}; {remedy}")
-    lon, lat = numbers
-    if abs(lon) <= 90 < abs(lat) <= 180:
-        remedy = "GeoJSON has the longitude first, so the two may be swapped"
-        raise InputError(field, f"has the latitude {quoted(lat)}; {remedy}")
-    if not (abs(lon) <= 360 and abs(lat) <= 90):
-        problem = f"has the vertex {quoted(vertex)}, which is not in degrees and may be projected"
-        raise InputError(field, f"{problem}; {_EXPORT_AGAIN}")
-    return Position(
-        float(lat), float(lon) if abs(lon) <= 180 else round(float(wrapped_deg(lon)), 10)
-    )
-
-
 _LINES, _POINTS = ("LineString", "MultiLineString"), ("Point", "MultiPoint")
 _AREAS = ("Polygon", "MultiPolygon", "GeometryCollection")
 
 _INPUTS = {*FLAT_NAMES, *Link.model_fields}
 #: Inputs that an exported row has filled in from the terrain and the antennas.
 _FILLED_IN = {f"{end}_{field}" for end in "ab" for field in ("ground_m", "gain_dbi")}
-#: Inputs that would change the answer unnoticed if a slip in their name hid them.
-_WEIGHTY = sorted(name for name in _INPUTS if not name.endswith(("name", "_lat", "_lon")))
+#: Inputs that would change the answer unnoticed if their name were misspelled.
+_INFLUENTIAL = sorted(name for name in _INPUTS if not name.endswith(("name", "_lat", "_lon")))
 #: Inputs that a GIS may hold as JSON in a text field.
 _NESTED = {"link", "clearance_rules", "sea_fraction", *(Link.model_fields.keys() - FLAT_NAMES)}
 _MOST_PROPERTY_NAMES = 1000
@@ -90,7 +34,7 @@ _SAME_PLACE_DEG = 2e-5
 
 
 def is_geojson(document: Any) -> bool:
-    """Tell parsed GeoJSON from a link, which has no ``type``."""
+    """Distinguish parsed GeoJSON from a link, which has no ``type``."""
     kinds = ("FeatureCollection", "Feature", *_LINES, *_POINTS, *_AREAS)
     return isinstance(document, Mapping) and document.get("type") in kinds
 
@@ -99,18 +43,18 @@ def read_geojson_links(document: Any, *, most: int | None = None) -> list[dict[s
     """Return a link's fields for each line of a collection, a feature or a bare geometry.
 
     The first vertex is ``a``, the last is ``b``, and any others are repeaters. Properties are a
-    link's fields or a hop table's columns. Points, and properties of other names, are passed over.
+    link's fields or a hop table's columns. Points, and properties of other names, are ignored.
     More than ``most`` lines are refused.
     """
     if not is_geojson(document):
         raise InputError("type", "must be Feature, FeatureCollection or LineString, as in GeoJSON")
     links: list[dict[str, Any]] = []
     names: set[str] = set()
-    for place, feature in _features(document).items():
+    for location, feature in _features(document).items():
         if not isinstance(feature, Mapping):
-            raise InputError(place, f"must be a GeoJSON feature, not {quoted(feature)}")
-        properties = _properties(feature, place)
-        field = f"{place} ({quoted(properties['name'])})" if "name" in properties else place
+            raise InputError(location, f"must be a GeoJSON feature, not {quoted(feature)}")
+        properties = _properties(feature, location)
+        field = f"{location} ({quoted(properties['name'])})" if "name" in properties else location
         geometry = feature.get("geometry")
         if not isinstance(geometry, Mapping):
             raise InputError(field, "has no geometry; draw it as a line from a to b, or remove it")
@@ -119,19 +63,18 @@ def read_geojson_links(document: Any, *, most: int | None = None) -> list[dict[s
         if kind not in _LINES:
             raise InputError(field, f"is a {quoted(kind)}; draw it as a line, or remove it")
         if len(links) == most:
-            raise InputError(
-                "features", f"are past the limit of {most:,} lines; send them in parts"
-            )
+            limit = f"are past the limit of {most:,} lines"
+            raise InputError("features", f"{limit}; send them in parts")
         if len(names := names | properties.keys()) > _MOST_PROPERTY_NAMES:
             limit = f"is past the limit of {_MOST_PROPERTY_NAMES:,} property names in one file"
             raise InputError(field, f"{limit}; remove those that are not needed")
         for member in (document, feature, geometry):
-            check_crs(member, field=field)
+            _check_crs(member, field=field)
         try:
             link = _fields(properties, field)
         except RecursionError:
             raise InputError(field, "is nested too deeply; flatten it") from None
-        links.append(_placed(link, read_vertices(geometry, field=field), field))
+        links.append(_on_vertices(link, _read_vertices(geometry, field=field), field))
     if not links:
         raise InputError("features", "hold no line; draw each link as a line from a to b")
     return links
@@ -171,7 +114,7 @@ def _properties(feature: Mapping[str, Any], field: str) -> dict[str, Any]:
 
 
 def _fields(properties: dict[str, Any], field: str) -> dict[str, Any]:
-    """Lay the properties over the whole ``link``, if that is one of them."""
+    """Return the fields of the property ``link``, if any, overridden by the other properties."""
     link = dict(whole) if isinstance(whole := properties.get("link"), Mapping) else {}
     texts = {}
     for name, value in properties.items():
@@ -181,7 +124,7 @@ def _fields(properties: dict[str, Any], field: str) -> dict[str, Any]:
             link[name] = value
         elif name in FLAT_NAMES:
             raise InputError(field, f"must have a number or text as {name}, not {quoted(value)}")
-        elif meant := _slip_for(name[:60]):
+        elif meant := _misspelled_input(name[:60]):
             remedy = f'did you mean "{meant}"? If not, give it a less similar name'
             raise InputError(field, f"has the unknown property {quoted(name)}; {remedy}")
     for end in "ab":
@@ -191,22 +134,23 @@ def _fields(properties: dict[str, Any], field: str) -> dict[str, Any]:
 
 
 @lru_cache(maxsize=1024)
-def _slip_for(name: str) -> str | None:
-    """Return the input that an unknown name all but spells, with another unit or cut short."""
+def _misspelled_input(name: str) -> str | None:
+    """Return the input that an unknown name nearly matches, with another unit or cut short."""
     if name in HopRow.model_fields:
         return None
     is_cut = len(name) == SHAPEFILE_NAME_LENGTH
-    meant = [whole for whole in _WEIGHTY if is_cut and whole.startswith(name)]
-    return next(iter(meant or difflib.get_close_matches(name, _WEIGHTY, n=1, cutoff=0.85)), None)
+    meant = [whole for whole in _INFLUENTIAL if is_cut and whole.startswith(name)]
+    meant = meant or difflib.get_close_matches(name, _INFLUENTIAL, n=1, cutoff=0.85)
+    return next(iter(meant), None)
 
 
-def _placed(link: dict[str, Any], vertices: list[Position], field: str) -> dict[str, Any]:
+def _on_vertices(link: dict[str, Any], vertices: list[Position], field: str) -> dict[str, Any]:
     """Put a link's ends and repeaters on a line's vertices."""
     first, *inner, last = vertices
     a, b = link.get("a", {}), link.get("b", {})
     if (_is_at(a, last) and not _is_at(a, first)) or (_is_at(b, first) and not _is_at(b, last)):
         raise InputError(field, "runs from b to a, by its properties; reverse the line")
-    link |= {"a": _put(a, first, link, field), "b": _put(b, last, link, field)}
+    link |= {"a": _at_vertex(a, first, link, field), "b": _at_vertex(b, last, link, field)}
 
     listed = link.get("repeaters")
     turns = [
@@ -221,14 +165,14 @@ def _placed(link: dict[str, Any], vertices: list[Position], field: str) -> dict[
             " two ends, or describe a repeater for each inner vertex in the property repeaters",
         )
     for repeater, vertex in zip(turns, inner, strict=False):
-        repeater.update(_put(repeater, vertex, link, field))
+        repeater.update(_at_vertex(repeater, vertex, link, field))
     return link
 
 
-def _put(
+def _at_vertex(
     site: Mapping[str, Any], vertex: Position, link: Mapping[str, Any], field: str
 ) -> dict[str, Any]:
-    """Return a site at a vertex, unless it would take along ground that was measured elsewhere."""
+    """Move a site to a vertex. Refuse if it has ground data that belongs to its old position."""
     if site.get("lat") is not None and not _is_at(site, vertex):
         obstacles = listed if isinstance(listed := link.get("obstacles"), list) else []
         measured = {
@@ -249,3 +193,55 @@ def _is_at(end: Mapping[str, Any], vertex: Position) -> bool:
         and abs(wrapped_deg(given - degrees)) <= _SAME_PLACE_DEG
         for axis, degrees in vertex._asdict().items()
     )
+
+
+def _check_crs(member: Mapping[str, Any], *, field: str) -> None:
+    """Refuse an object that names another CRS, as GeoJSON could before RFC 7946."""
+    if (crs := member.get("crs")) is None:
+        return
+    name = crs
+    if isinstance(crs, Mapping) and isinstance(details := crs.get("properties"), Mapping):
+        name = details.get("name") or f"{crs.get('type')}:{details.get('code')}"
+    if not (isinstance(name, str) and len(name) < 100 and _WGS84.fullmatch(name.strip())):
+        raise InputError(field, f"has the crs {quoted(name)}; {_EXPORT_AGAIN}")
+
+
+def _read_vertices(geometry: Mapping[str, Any], *, field: str) -> list[Position]:
+    """Return a line's distinct vertices, without heights."""
+    coordinates = geometry.get("coordinates")
+    parts = [coordinates] if geometry["type"] == "LineString" else coordinates
+    if not (isinstance(parts, list | tuple) and all(isinstance(p, list | tuple) for p in parts)):
+        raise InputError(field, "needs coordinates: a list of [longitude, latitude]")
+    if (count := sum(map(len, parts))) > _MOST_VERTICES:
+        raise InputError(field, f"has {count:,} vertices; keep only the two ends and any repeaters")
+    lines = [[_position(vertex, field) for vertex in part] for part in parts if part]
+    vertices = lines[0] if lines else []
+    for more in lines[1:]:
+        if not (len(more) > 1 and _is_cut(vertices[-1], more[0])):
+            raise InputError(field, f"has {len(lines)} lines; make each link a feature of its own")
+        vertices[-1:] = more[1:]
+    vertices = [vertex for vertex, _ in groupby(vertices)]
+    if len(vertices) < 2:
+        raise InputError(field, "needs two different vertices, one for each end")
+    return vertices
+
+
+def _is_cut(end: Position, start: Position) -> bool:
+    """Tell whether two parts are one line, cut at the 180th meridian as RFC 7946 asks."""
+    return abs(end.lon) == 180 and start == Position(end.lat, -end.lon)
+
+
+def _position(vertex: Any, field: str) -> Position:
+    numbers = vertex[:2] if isinstance(vertex, list | tuple) else []
+    if len(numbers) < 2 or any(type(n) is bool or not isinstance(n, int | float) for n in numbers):
+        remedy = "write [longitude, latitude] as numbers, without quotes"
+        raise InputError(field, f"has the vertex {quoted(vertex)}; {remedy}")
+    lon, lat = numbers
+    if abs(lon) <= 90 < abs(lat) <= 180:
+        remedy = "GeoJSON has the longitude first, so the two may be swapped"
+        raise InputError(field, f"has the latitude {quoted(lat)}; {remedy}")
+    if not (abs(lon) <= 360 and abs(lat) <= 90):
+        problem = f"has the vertex {quoted(vertex)}, which is not in degrees and may be projected"
+        raise InputError(field, f"{problem}; {_EXPORT_AGAIN}")
+    lon = lon if abs(lon) <= 180 else round(float(wrapped_deg(lon)), 10)
+    return Position(float(lat), float(lon))

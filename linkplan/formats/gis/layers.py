@@ -91,10 +91,11 @@ class MapFeatures(NamedTuple):
 def layers_of(analysis: Analysis) -> list[MapFeatures]:
     """Return every layer, even an empty one. The link's line comes first."""
     link = required_route(analysis), HopRow.of(analysis)
+    repeaters = [RepeaterFeature(**vars(repeater)) for repeater in analysis.repeaters]
     return [
         MapFeatures("link", "LineString", HopRow, [link]),
         _points("site", SiteFeature, sites(analysis)),
-        _points("repeater", RepeaterFeature, repeaters(analysis)),
+        _points("repeater", RepeaterFeature, repeaters),
         _points("worst_point", WorstPointFeature, worst_points(analysis)),
         _points("crest", CrestFeature, crests(analysis)),
         _points("reflection_point", ReflectionFeature, reflection_points(analysis)),
@@ -124,10 +125,6 @@ def leg_starts_km(analysis: Analysis) -> list[float]:
 
 def sites(analysis: Analysis) -> list[SiteFeature]:
     return [SiteFeature(end=end, **vars(getattr(analysis, end))) for end in "ab"]
-
-
-def repeaters(analysis: Analysis) -> list[RepeaterFeature]:
-    return [RepeaterFeature(**vars(repeater)) for repeater in analysis.repeaters]
 
 
 def worst_points(analysis: Analysis) -> list[WorstPointFeature]:

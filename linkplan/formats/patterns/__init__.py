@@ -1,1 +1,1 @@
-"""Antenna pattern files in NSMA, MSI Planet and Radio Mobile form."""
+"""Antenna pattern files in NSMA, MSI Planet and Radio Mobile format."""

@@ -12,7 +12,7 @@ from linkplan.documents.tables.values import split_unit, with_point
 Cell = str | float | int | bool | None
 Value = float | str | None
 
-#: For columns in which a lone mark of either kind is the decimal one.
+#: For columns in which a single point or comma is always the decimal mark.
 ANY_MARK = ".,"
 _COMMA_NUMBERS = re.compile(r"(?:-?\d*+(?:,\d++)?+(?:\t|\Z))*+", re.ASCII)
 
@@ -25,21 +25,21 @@ class Chunk:
     cells: Sequence[Sequence[Cell]]
     #: A column for each flat name that the table or the defaults give, in the name's unit.
     fields: dict[str, list[Value]]
-    #: Why a row cannot be read, by its index here. Its fields that could be read are still given.
+    #: Why a row cannot be read, by its index in this chunk. Its readable fields are still given.
     errors: dict[int, str]
-    #: The decimal mark of each column, by its place, whose numbers may have commas.
-    marks: Mapping[int, str] = field(default_factory=dict)
+    #: The decimal mark of each column, by its index, whose numbers may have commas.
+    decimal_marks: Mapping[int, str] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.lines)
 
     def plain_cells(self) -> Sequence[Sequence[Cell]]:
         """Return the cells with decimal points in their numbers."""
-        if not self.marks:
+        if not self.decimal_marks:
             return self.cells
         columns: list[Sequence[Cell]] = list(zip(*self.cells, strict=True))
-        for place, mark in self.marks.items():
-            columns[place] = _all_plain(columns[place], mark)
+        for index, mark in self.decimal_marks.items():
+            columns[index] = _all_plain(columns[index], mark)
         return list(zip(*columns, strict=True))
 
     def row(self, index: int) -> dict[str, float | str]:

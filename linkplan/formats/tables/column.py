@@ -12,19 +12,19 @@ from linkplan.core.validation import quoted
 from linkplan.documents.fields import HIGHEST_GHZ, LOWEST_GHZ
 from linkplan.documents.tables.values import (
     AXES,
-    CHOICES,
-    NAMES,
+    KEYWORD_FIELDS,
+    NAME_FIELDS,
     Conversion,
+    certain_decimal_mark,
     conversion,
     is_feet,
-    proven_mark,
-    read_choice,
+    read_keyword,
     read_number,
     split_unit,
     unit_of,
 )
 from linkplan.formats.tables.chunk import Cell, Value, text_of
-from linkplan.formats.tables.header import is_unheaded
+from linkplan.formats.tables.heading_row import has_no_heading
 from linkplan.formats.tables.headings import Meaning, meaning_of, words_of
 from linkplan.formats.tables.raw import ReadOptions, Row
 from linkplan.geo.coordinates import LIMIT_DEG, parse_angle
@@ -34,35 +34,43 @@ MHZ_OR_GHZ = "MHz or GHz"
 #: The unit of a column whose cells must name their own.
 IN_EACH_CELL = "in each cell"
 
-_NOTHING = {"", "-", "--", "–", "—", "n/a", "n.a.", "na", "nan", "none", "null", "\\n"}
-_OF_TEXT = {*NAMES, *CHOICES, "position", "line", "zone", "zone_letter"}
+_NULL_TEXTS = {"", "-", "--", "–", "—", "n/a", "n.a.", "na", "nan", "none", "null", "\\n"}
+_TEXT_FIELDS = {*NAME_FIELDS, *KEYWORD_FIELDS, "position", "line", "zone", "zone_letter"}
 _SMALL_UNITS = {"mhz", "khz", "hz", "mw", "mm", "cm"}
 _LONGEST_NAME = 200
 _CONTROL = re.compile(r"\s*[\x00-\x1f\x7f-\xa0]+\s*")
+_HEMISPHERES = {"lat": {"n", "s", "north", "south"}, "lon": {"e", "w", "east", "west"}}
+_WHOLE = re.compile(r"[-+−]?\d{1,3} ?[°º]?")
+_SIXTIETHS = re.compile(r"[0-5]?\d([.,]\d+)?\W{0,3}")
+#: Datums that lie tens to hundreds of meters from WGS84.
+_OLD_DATUM = re.compile(
+    r"nad\W*(19)?27|ed\W*50|osgb|agd\W*(66|84)|nzgd\W*(19)?49|p?sad\W*(56|69)|tokyo|pulkovo|dhdn",
+    re.IGNORECASE,
+)
 
 
 @dataclass
 class ColumnReader:
-    place: int
+    index: int
     heading: str
     #: Without ``a_`` or ``b_``.
     field: str
-    #: Of cells that name none; empty for the field's own. An angle's is its hemisphere.
+    #: The unit of cells that name none; empty for the field's own. For an angle, its hemisphere.
     unit: str
-    #: Its first cells that hold anything.
+    #: Its first cells that have a value.
     sample: list[Cell]
-    #: What settles a number such as 1,200; empty if nothing does.
+    #: The decimal mark, which decides a number such as 1,200; empty if it is unknown.
     decimal: str = "."
-    #: The place of the column that holds each row's unit.
-    unit_place: int | None = None
+    #: The index of the column that holds each row's unit.
+    unit_index: int | None = None
 
     @property
     def is_numeric(self) -> bool:
-        return self.field not in _OF_TEXT and not self.field.endswith("_hemisphere")
+        return self.field not in _TEXT_FIELDS and not self.field.endswith("_hemisphere")
 
     @cached_property
     def can_be_grouped(self) -> bool:
-        """Whether its numbers run into the thousands. If not, any mark is a decimal one."""
+        """Whether its numbers may have thousands separators. If not, any mark is decimal."""
         is_large = self.field in ("ground_m", "antenna_amsl_m", "easting", "northing")
         is_bare = unit_of(self.field) == "ghz" and not self.unit
         return is_large or is_bare or self.has_feet or not self._units.isdisjoint(_SMALL_UNITS)
@@ -73,7 +81,7 @@ class ColumnReader:
 
     @property
     def _units(self) -> set[str]:
-        """Those of its heading and of its sample."""
+        """The units in its heading and in its sample."""
         return {self.unit, *(unit.lower().rstrip(".") for _, unit in self.quantities)}
 
     @cached_property
@@ -82,23 +90,23 @@ class ColumnReader:
         return [*filter(None, map(split_unit, map(text_of, self.sample)))]
 
     @property
-    def proven_marks(self) -> set[str]:
-        """The decimal marks that the sample's text shows beyond doubt."""
+    def certain_marks(self) -> set[str]:
+        """The decimal marks that the sample's text shows for certain."""
         texts = [cell for cell in self.sample if isinstance(cell, str) and self.is_numeric]
         numbers = [digits for digits, _ in filter(None, map(split_unit, texts))]
         if self.field in AXES or self.field.endswith(("_minutes", "_seconds")):
             return {mark for mark in ".," if any(mark in digits for digits in numbers)}
-        return set(map(proven_mark, numbers)) - {""}
+        return set(map(certain_decimal_mark, numbers)) - {""}
 
-    def among(self, columns: Sequence[Sequence[Cell]]) -> Sequence[Cell]:
+    def cells_in(self, columns: Sequence[Sequence[Cell]]) -> Sequence[Cell]:
         """Return its cells, given all of the table's columns."""
-        if self.unit_place is None:
-            return columns[self.place]
-        return list(map(with_unit, columns[self.place], columns[self.unit_place]))
+        if self.unit_index is None:
+            return columns[self.index]
+        return list(map(with_unit, columns[self.index], columns[self.unit_index]))
 
     def read(self, cells: Sequence[Cell], errors: dict[int, str]) -> list[Value]:
-        """Return each cell's value, and add to ``errors`` why a cell that is not empty has none."""
-        if self.field in NAMES:
+        """Return each cell's value. A cell that cannot be read gives None, and an error."""
+        if self.field in NAME_FIELDS:
             return _names(cells)
         if self.is_numeric and (numbers := self._plain_numbers(cells)) is not None:
             return numbers
@@ -126,9 +134,8 @@ class ColumnReader:
         else:
             has_gaps = not all(cells)
             marks = self.decimal if self.can_be_grouped else ".,"
-            if not text.isascii() or text.encode().translate(
-                None, f"0123456789- \n{marks}".encode()
-            ):
+            allowed = f"0123456789- \n{marks}".encode()
+            if not text.isascii() or text.encode().translate(None, allowed):
                 return None
             if "," in text:
                 cells = [cell.replace(",", ".") for cell in cells]
@@ -150,18 +157,18 @@ class ColumnReader:
     def _value(self, cell: Cell) -> Value:
         text = text_of(cell)
         text = text[2:-1] if text.startswith('="') and text.endswith('"') else text
-        if text.lower() in _NOTHING:
+        if text.lower() in _NULL_TEXTS:
             return None
         if self.field in AXES:
             return parse_angle(text, AXES[self.field], field=self.heading, hemisphere=self.unit)
-        if self.field in CHOICES:
-            return read_choice(text, field=self.field)
+        if self.field in KEYWORD_FIELDS:
+            return read_keyword(text, field=self.field)
         if not self.is_numeric:
             return text
         if self.field == "k_factor" and text.lower() in ("flat", "inf", "infinity", "∞"):
             return "flat"
-        is_doubtful = isinstance(cell, str) and self.can_be_grouped
-        decimal = self.decimal if is_doubtful else "," if "," in text else "."
+        is_ambiguous = isinstance(cell, str) and self.can_be_grouped
+        decimal = self.decimal if is_ambiguous else "," if "," in text else "."
         try:
             number = read_number(text, field=self.field, decimal=decimal)
             return number if (split_unit(text) or ("", ""))[1] else self._convert(number)
@@ -177,14 +184,14 @@ class ColumnReader:
         return conversion(self.unit, to=unit_of(self.field)) or float
 
 
-def holds_anything(cell: Cell) -> bool:
-    return text_of(cell).lower() not in _NOTHING
+def has_value(cell: Cell) -> bool:
+    return text_of(cell).lower() not in _NULL_TEXTS
 
 
 def with_unit(cell: Cell, unit: Cell) -> Cell:
     """Put a unit after a number that has none."""
     is_bare = (parts := split_unit(text_of(cell))) and not parts[1]
-    return f"{text_of(cell)} {text_of(unit)}" if is_bare and holds_anything(unit) else cell
+    return f"{text_of(cell)} {text_of(unit)}" if is_bare and has_value(unit) else cell
 
 
 def _ghz_among_mhz(number: float) -> float:
@@ -210,52 +217,42 @@ def _names(cells: Sequence[Any]) -> list[Value]:
     return [name or None for name in names]
 
 
-_HEMISPHERES = {"lat": {"n", "s", "north", "south"}, "lon": {"e", "w", "east", "west"}}
-_WHOLE = re.compile(r"[-+−]?\d{1,3} ?[°º]?")
-_SIXTIETHS = re.compile(r"[0-5]?\d([.,]\d+)?\W{0,3}")
-#: Datums that lie tens to hundreds of meters from WGS84.
-_OLD_DATUM = re.compile(
-    r"nad\W*(19)?27|ed\W*50|osgb|agd\W*(66|84)|nzgd\W*(19)?49|p?sad\W*(56|69)|tokyo|pulkovo|dhdn",
-    re.IGNORECASE,
-)
-
-
 def with_parts_by_content(
     meanings: Sequence[Meaning | None], headings: Sequence[str], sample: Sequence[Row]
 ) -> list[Meaning | None]:
-    """Add the minutes, seconds and hemispheres that only their cells show to be such.
+    """Recognize columns of minutes, seconds and hemispheres by their cells.
 
     They count if latitude and longitude both have them, as under a heading merged over its parts.
     """
 
     def parts(start: int, angle: Meaning) -> Iterator[tuple[int, str]]:
-        for place in range(start + 1, min(start + 4, len(headings))):
-            if own := meanings[place]:
+        for index in range(start + 1, min(start + 4, len(headings))):
+            if own := meanings[index]:
                 if own.field.startswith(f"{angle.field}_"):
                     continue
                 return
-            texts = _texts(sample, place)
+            texts = _texts(sample, index)
             if _mostly([text.lower() in _HEMISPHERES[angle.field] for text in texts]):
-                yield place, "hemisphere"
+                yield index, "hemisphere"
                 return
-            is_part = place < start + 3 and is_unheaded(headings, place)
-            before = _texts(sample, place - 1)
+            is_part = index < start + 3 and has_no_heading(headings, index)
+            before = _texts(sample, index - 1)
             if not (is_part and _mostly([bool(_SIXTIETHS.fullmatch(text)) for text in texts])):
                 return
-            if place == start + 1 and not _mostly([bool(_WHOLE.fullmatch(x)) for x in before]):
+            if index == start + 1 and not _mostly([bool(_WHOLE.fullmatch(x)) for x in before]):
                 return
-            yield place, "minutes" if place == start + 1 else "seconds"
+            yield index, "minutes" if index == start + 1 else "seconds"
 
     found = {
-        place: Meaning(f"{angle.field}_{part}", angle.end)
+        index: Meaning(f"{angle.field}_{part}", angle.end)
         for start, angle in enumerate(meanings)
         if angle and angle.field in AXES
-        for place, part in parts(start, angle)
+        for index, part in parts(start, angle)
     }
     fields = {meaning.field[4:] for meaning in found.values() if meaning.field[:3] == "lat"}
     fields &= {meaning.field[4:] for meaning in found.values() if meaning.field[:3] == "lon"}
-    kept = {place: meaning for place, meaning in found.items() if meaning.field[4:] in fields}
-    return [kept.get(place, meaning) for place, meaning in enumerate(meanings)]
+    kept = {index: meaning for index, meaning in found.items() if meaning.field[4:] in fields}
+    return [kept.get(index, meaning) for index, meaning in enumerate(meanings)]
 
 
 def with_its_units(
@@ -265,29 +262,29 @@ def with_its_units(
     if column.unit or not (to := unit_of(column.field)):
         return column
     own = meaning_of(column.heading)
-    for place, words in enumerate(map(words_of, headings)):
+    for index, words in enumerate(map(words_of, headings)):
         if "unit" not in words:
             continue
         about = meaning_of(rest) if (rest := " ".join(w for w in words if w != "unit")) else None
         is_named = about and about.field == column.field and about.end in ("", own and own.end)
-        is_next = not about and place == column.place + 1
-        if (is_named or is_next) and any(conversion(x, to=to) for x in _texts(sample, place)):
-            cells = (with_unit(row[column.place], row[place]) for row in sample)
-            return replace(column, unit_place=place, sample=[*filter(holds_anything, cells)])
+        is_next = not about and index == column.index + 1
+        if (is_named or is_next) and any(conversion(x, to=to) for x in _texts(sample, index)):
+            cells = (with_unit(row[column.index], row[index]) for row in sample)
+            return replace(column, unit_index=index, sample=[*filter(has_value, cells)])
     return column
 
 
-def check_datum(headings: Sequence[str], sample: Sequence[Row], reading: ReadOptions) -> None:
-    """Refuse a table that says its positions are on an old datum, unless that was allowed for."""
-    for place, heading in enumerate(headings):
-        if "datum" in heading.lower() and not reading.crs:
-            for text in filter(_OLD_DATUM.search, _texts(sample, place)):
+def check_datum(headings: Sequence[str], sample: Sequence[Row], options: ReadOptions) -> None:
+    """Refuse a table that says its positions are on an old datum, unless a CRS is given."""
+    for index, heading in enumerate(headings):
+        if "datum" in heading.lower() and not options.crs:
+            for text in filter(_OLD_DATUM.search, _texts(sample, index)):
                 remedy = "give its EPSG code as the option crs, such as EPSG:4267 for NAD27"
-                raise reading.refusal(f"has positions on the datum {quoted(text)}; {remedy}")
+                raise options.error(f"has positions on the datum {quoted(text)}; {remedy}")
 
 
-def _texts(sample: Sequence[Row], place: int) -> list[str]:
-    return [text_of(row[place]) for row in sample if holds_anything(row[place])]
+def _texts(sample: Sequence[Row], index: int) -> list[str]:
+    return [text_of(row[index]) for row in sample if has_value(row[index])]
 
 
 def _mostly(answers: list[bool]) -> bool:

@@ -7,8 +7,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from linkplan.documents.tables.flat import FLAT_NAMES
+from linkplan.documents.tables.hop_row import SHAPEFILE_NAME_LENGTH
 from linkplan.documents.tables.values import AXES, conversion, unit_of
-from linkplan.formats.exported_rows import SHAPEFILE_NAME_LENGTH
 
 
 def _by_spelling(spellings: dict[str, str]) -> dict[str, str]:
@@ -16,7 +16,7 @@ def _by_spelling(spellings: dict[str, str]) -> dict[str, str]:
 
 
 #: Each word, and its other spellings without accents.
-WORDS = _by_spelling(
+_WORDS = _by_spelling(
     {
         "name": "nom nombre nome naam nazwa bezeichnung название имя 名称",
         "link": "hop circuit strecke liaison enlace",
@@ -62,10 +62,10 @@ WORDS = _by_spelling(
         "ft": "feet foot",
     }
 )
-#: Words that change nothing.
-FILLERS = {"of", "the", "at", "in", "de", "geo", "main", "tr", "decimal", "dec"}
-#: Words that say how an angle is spelled, which its cells show anyway.
-ANGLE_STYLES = {"deg", "d", "dd", "dms", "dm", "ddm", "ddmmss", "position"}
+#: Words that are ignored.
+_FILLERS = {"of", "the", "at", "in", "de", "geo", "main", "tr", "decimal", "dec"}
+#: Words that say how an angle is written, which its cells show anyway.
+_ANGLE_STYLES = {"deg", "d", "dd", "dms", "dm", "ddm", "ddmmss", "position"}
 UNITS = {"ghz", "mhz", "khz", "hz", "m", "ft", "cm", "mm", "inch", "inches", "percent"}
 UNITS |= {"db", "dbi", "dbd", "dbm", "dbw", "w", "mw"}
 
@@ -77,12 +77,12 @@ ENDS = {
     **dict.fromkeys(["dest", "destination", "client", "cpe", "subscriber", "sm", "slave"], "b_"),
     **dict.fromkeys(["customer", "right", "fe"], "b_"),
 }
-#: Those of them that, in a list of sites, head what each site is called.
+#: Those of them that, in a list of sites, are a heading for the site's name.
 CUSTOMERS = {"customer", "client", "subscriber"}
 
 # Each field's phrases, whose words may come in any order. A flat name is a phrase of its own field.
-# After a bar come phrases that count only where no column has an earlier one.
-OF_THE_LINK = {
+# Phrases after a bar have a higher rank: they count only if no column has an earlier phrase.
+_LINK_HEADINGS = {
     "name": "link name, path name | link, link id, path id",
     "frequency_ghz": "link frequency, centerline frequency, carrier frequency, operating frequency,"
     " channel frequency, design frequency | frequency band",
@@ -94,7 +94,7 @@ OF_THE_LINK = {
     "line": "wkt, geometry, geom, wkt geom",
     "zone_letter": "zone letter, utm band, lat band, utm hemisphere, hemisphere | band",
 }
-OF_AN_END = {
+END_HEADINGS = {
     "name": "| id, label, title | call sign, tower, tower name, tower id",
     "lat": "",
     "lon": "",
@@ -121,15 +121,13 @@ OF_AN_END = {
     "feeder_loss_db": "tx feeder loss, transmission feeder loss",
     "diversity_agl_m": "diversity height, diversity antenna height",
 }
-
-
-#: Fields that say where a site is, or help to.
-PLACING = {"lat", "lon", "position", "easting", "northing", "line"}
+#: Fields that give a site's position, or a part of it.
+POSITION_FIELDS = {"lat", "lon", "position", "easting", "northing", "line"}
 #: The unit of a position whose heading puts the longitude first.
 LON_FIRST = "lon, lat"
 
 _LONGEST_HEADING = 80
-_REWORDINGS = [
+_SYNONYMS = [
     (re.compile(pattern), words)
     for pattern, words in {
         r"above (mean )?sea( level)?|\ba m s l\b": "amsl",
@@ -151,7 +149,7 @@ class Meaning(NamedTuple):
     end: str = ""
     #: Empty if the heading names none. An angle's is its hemisphere.
     unit: str = ""
-    #: Of two columns for one field, that with the lower rank is meant.
+    #: Of two columns for one field, the one with the lower rank is used.
     rank: int = 0
 
 
@@ -161,17 +159,17 @@ def _phrases(table: dict[str, str], fields: list[str]) -> dict[tuple[str, ...], 
         own = field.removesuffix(f"_{unit_of(field)}").replace("_", " ")
         for rank, group in enumerate(f"{own}, {table.get(field, '')}".split("|")):
             for words in filter(None, map(str.split, group.split(","))):
-                phrases[tuple(sorted(WORDS.get(word, word) for word in words))] = field, rank
+                phrases[tuple(sorted(_WORDS.get(word, word) for word in words))] = field, rank
     return phrases
 
 
 END_FIELDS = [name[2:] for name in FLAT_NAMES if name.startswith("a_")]
-_OF_THE_LINK = _phrases(OF_THE_LINK, [n for n in FLAT_NAMES if n[:2] not in ("a_", "b_")])
-# An "Antenna" column may hold anything, so the names of the catalog go by their flat names alone.
-_OF_AN_END = _phrases(
-    OF_AN_END, [field for field in END_FIELDS if field not in ("antenna", "radio")]
+_LINK_PHRASES = _phrases(_LINK_HEADINGS, [n for n in FLAT_NAMES if n[:2] not in ("a_", "b_")])
+# An "Antenna" column may hold anything, so catalog names are read only under their flat names.
+_END_PHRASES = _phrases(
+    END_HEADINGS, [field for field in END_FIELDS if field not in ("antenna", "radio")]
 )
-_KNOWN = {*WORDS, *FILLERS, *ANGLE_STYLES, *UNITS, *ENDS}.union(*_OF_THE_LINK, *_OF_AN_END)
+_KNOWN = {*_WORDS, *_FILLERS, *_ANGLE_STYLES, *UNITS, *ENDS}.union(*_LINK_PHRASES, *_END_PHRASES)
 _KNOWN |= {"above", "sea", "mean", "level", "wgs", "nad", "along"}
 _LONGEST_WORD = max(map(len, _KNOWN))
 
@@ -179,12 +177,12 @@ _LONGEST_WORD = max(map(len, _KNOWN))
 def meanings_of(headings: Sequence[str]) -> list[Meaning | None]:
     """Return what each heading means, given those before it."""
     meanings: list[Meaning | None] = []
-    for place, heading in enumerate(headings):
+    for index, heading in enumerate(headings):
         meaning, before = meaning_of(heading), meanings[-1] if meanings else None
         if before and before.field[:3] in AXES:
             meaning = _continuation(words_of(heading), before) or meaning
         is_bare = meaning and meaning.field == "ground_m" and meaning.rank and not meaning.unit
-        if is_bare and place and "azimuth" in words_of(headings[place - 1]):
+        if is_bare and index and "azimuth" in words_of(headings[index - 1]):
             meaning = None  # an angle of elevation
         meanings.append(meaning)
     return meanings
@@ -220,20 +218,20 @@ def words_of(heading: str) -> tuple[str, ...]:
     letters = unicodedata.normalize("NFKD", text).casefold().replace("ł", "l")
     text = " ".join(re.findall(r"[^\W\d_]+|\d+", re.sub("[\u0300-\u036f]", "", letters)))
     text = " ".join(piece for word in text.split() for piece in _pieces(word) or [word])
-    for pattern, words in _REWORDINGS:
+    for pattern, words in _SYNONYMS:
         text = pattern.sub(words, text)
-    return tuple(WORDS.get(word, word) for word in text.split() if word not in FILLERS)
+    return tuple(_WORDS.get(word, word) for word in text.split() if word not in _FILLERS)
 
 
 @lru_cache(maxsize=4096)
 def _pieces(word: str) -> tuple[str, ...]:
-    """Part a word such as ``txantennaheight`` into the fewest known ones, or return none."""
+    """Split a word such as ``txantennaheight`` into the fewest known words, if it can be."""
     if word in _KNOWN:
         return (word,)
     ways = [
-        (word[:cut], *rest)
-        for cut in range(min(len(word) - 1, _LONGEST_WORD), 0, -1)
-        if word[:cut] in _KNOWN and (rest := _pieces(word[cut:]))
+        (word[:length], *rest)
+        for length in range(min(len(word) - 1, _LONGEST_WORD), 0, -1)
+        if word[:length] in _KNOWN and (rest := _pieces(word[length:]))
     ]
     best = min(ways, key=len, default=())
     return best if any(len(piece) > 2 for piece in best) else ()
@@ -241,9 +239,9 @@ def _pieces(word: str) -> tuple[str, ...]:
 
 def _with_and_without_an_end(words: tuple[str, ...]) -> Iterator[tuple[str, list[str]]]:
     yield "", list(words)
-    for place, word in enumerate(words):
+    for index, word in enumerate(words):
         if word in ENDS:
-            yield ENDS[word], [*words[:place], *words[place + 1 :]]
+            yield ENDS[word], [*words[:index], *words[index + 1 :]]
 
 
 def _look_up(words: list[str], end: str) -> Meaning | None:
@@ -258,19 +256,20 @@ def _look_up(words: list[str], end: str) -> Meaning | None:
     units = [word for word in words if word in UNITS]
     for unit in ["", *units[-1:]]:
         phrase = tuple(sorted(word for word in words if word != unit))
-        found = _OF_AN_END.get(phrase) or (None if end or of_a_site else _OF_THE_LINK.get(phrase))
+        of_the_link = None if end or of_a_site else _LINK_PHRASES.get(phrase)
+        found = _END_PHRASES.get(phrase) or of_the_link
         if end and phrase == ("frequency",):
             found = "tx_frequency_ghz", 1
         if unit and phrase == ("tower",):
-            found = _OF_AN_END["height", "tower"]
+            found = _END_PHRASES["height", "tower"]
         if unit.endswith("hz") and phrase in ((), ("band",)) and not end:
             found = "frequency_ghz", 2
-        if found and (not unit or _suits(unit, found[0])):
+        if found and (not unit or _is_unit_of(unit, found[0])):
             return Meaning(found[0], end, unit, found[1])
     return None
 
 
-def _suits(unit: str, field: str) -> bool:
+def _is_unit_of(unit: str, field: str) -> bool:
     if field in ("easting", "northing"):
         return unit in ("m", "ft")
     return (field, unit) == ("rain_rate_mm_h", "mm") or bool(conversion(unit, to=unit_of(field)))
@@ -279,7 +278,7 @@ def _suits(unit: str, field: str) -> bool:
 def _angle(words: list[str], end: str) -> Meaning | None:
     """Read the heading of a latitude or a longitude, of both, or of a part of one."""
     axes = [word for word in words if word in AXES]
-    rest = [word for word in words if word not in (*AXES, *ANGLE_STYLES, "tower", "antenna")]
+    rest = [word for word in words if word not in (*AXES, *_ANGLE_STYLES, "tower", "antenna")]
     if len(set(axes)) == 2 and not rest:
         return Meaning("position", end, LON_FIRST if axes[0] == "lon" else "")
     if len(axes) != 1:
@@ -295,7 +294,7 @@ def _angle(words: list[str], end: str) -> Meaning | None:
 
 
 def _continuation(words: tuple[str, ...], before: Meaning) -> Meaning | None:
-    """Read a short heading, such as ``Min`` or ``Lat S``, that carries on the angle before it."""
+    """Read a short heading, such as ``Min`` or ``Lat S``, that continues the angle before it."""
     axis, _, last = before.field.partition("_")
     rest = "".join(w for w in words if w not in (axis, "site") and ENDS.get(w) != before.end)
     if rest in ("min", "m", "mm") and not last:

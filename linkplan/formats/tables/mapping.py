@@ -1,4 +1,4 @@
-"""Which column holds each field, and in which unit. Doubt is refused or told, never hidden."""
+"""Which column holds each field, and in which unit. An ambiguity is an error or a warning."""
 
 import math
 import re
@@ -17,16 +17,16 @@ from linkplan.formats.tables.column import (
     IN_EACH_CELL,
     MHZ_OR_GHZ,
     ColumnReader,
-    holds_anything,
+    has_value,
     with_its_units,
     with_parts_by_content,
 )
-from linkplan.formats.tables.header import is_same_heading
+from linkplan.formats.tables.heading_row import is_same_heading
 from linkplan.formats.tables.headings import (
     CUSTOMERS,
     END_FIELDS,
-    OF_AN_END,
-    PLACING,
+    END_HEADINGS,
+    POSITION_FIELDS,
     Meaning,
     meaning_of,
     meanings_of,
@@ -35,9 +35,13 @@ from linkplan.formats.tables.headings import (
 from linkplan.formats.tables.raw import HOP_ENDS, RawTable, ReadOptions, Row, listed
 from linkplan.geo.coordinates import parse_position
 
-_OF_AN_END = {*END_FIELDS, *OF_AN_END, *(f"{x}_{y}" for x in AXES for y in ("minutes", "seconds"))}
-#: Fields that a column without an end cannot give to both.
-_NEVER_SHARED = {"name", "ground_m", "antenna_amsl_m", *PLACING}
+_END_FIELDS = {
+    *END_FIELDS,
+    *END_HEADINGS,
+    *(f"{x}_{y}" for x in AXES for y in ("minutes", "seconds")),
+}
+#: Fields that one column cannot give to both ends.
+_NEVER_SHARED = {"name", "ground_m", "antenna_amsl_m", *POSITION_FIELDS}
 #: From this rank on, a height or a name is the structure's, not the antenna's or the hop's.
 _STRUCTURE_RANK = 2
 _FEET = re.compile(r"(?<![a-z])(ft|feet)(?![a-z])", re.IGNORECASE)
@@ -48,31 +52,31 @@ _UNIT_NAMES = {"m": "meters", "ghz": "GHz", "dbm": "dBm"}
 class ColumnMapping:
     """The columns of one table, by the names of their fields, such as ``a_lat`` or ``b_zone``."""
 
-    def __init__(self, sheet: RawTable, sample: Sequence[Row], reading: ReadOptions) -> None:
-        self._headings, self._sample, self._reading = sheet.headings, sample, reading
-        self._meanings = with_parts_by_content(meanings_of(sheet.headings), sheet.headings, sample)
-        self._titles = sheet.titles
+    def __init__(self, raw: RawTable, sample: Sequence[Row], options: ReadOptions) -> None:
+        self._headings, self._sample, self._options = raw.headings, sample, options
+        self._meanings = with_parts_by_content(meanings_of(raw.headings), raw.headings, sample)
+        self._titles = raw.titles
         #: By the code, case and unit of a warning, the headings that it is about.
         self._warned: dict[tuple[str, str, str], list[str]] = defaultdict(list)
-        self.columns = dict(self._as_asked())
-        self._asked = set(self.columns)
-        if not any(column.field in PLACING for column in self.columns.values()):
-            for key, place in sheet.from_geometry.items():
+        self.columns = dict(self._as_named())
+        self._named = set(self.columns)
+        if not any(column.field in POSITION_FIELDS for column in self.columns.values()):
+            for key, index in raw.from_geometry.items():
                 field = key.removeprefix(_end_of(key))
-                self.columns[key] = self._column(place, Meaning(field, unit=unit_of(field)))
+                self.columns[key] = self._column(index, Meaning(field, unit=unit_of(field)))
         self._positions_under_other_names()
-        self._by_their_headings(is_placed=bool(sheet.from_geometry.keys() & self.columns.keys()))
+        self._by_their_headings(has_geometry=bool(raw.from_geometry.keys() & self.columns.keys()))
 
-    def settle(self) -> str:
+    def resolve_units(self) -> str:
         """Find each column's unit and decimal mark, and return the table's mark."""
-        decimal = self._settle_marks(list(self.columns.values()))
+        decimal = self._resolve_decimal_marks(list(self.columns.values()))
         in_feet = list(self._signs_of_feet())
         for key, column in list(self.columns.items()):
             bare = [digits for digits, unit in column.quantities if not unit]
             if column.field in AXES and bare and all(digits[0] == "-" for digits in bare):
-                column.unit = ""  # "Longitude (W)" over numbers that say so themselves
+                column.unit = ""  # "Longitude (W)" over numbers that are already negative
             to = unit_of(column.field)
-            is_stated = column.unit or key in self._asked
+            is_stated = column.unit or key in self._named
             if is_stated or to not in _UNIT_NAMES:
                 continue
             if not bare:
@@ -83,10 +87,9 @@ class ColumnMapping:
             elif to == "m" and in_feet:
                 problem = f"{quoted(column.heading)} has numbers without a unit"
                 remedy = f"add (m) or (ft) to its heading, or name it as the column {key[:-1]}ft"
-                raise self._reading.refusal(
-                    f"{problem}, but {quoted(in_feet[0])} speaks of feet; {remedy}"
-                )
-            elif to == "ghz" and any(map(_is_past_ghz, column.read(column.sample, {}))):
+                problem += f", but {quoted(in_feet[0])} mentions feet"
+                raise self._options.error(f"{problem}; {remedy}")
+            elif to == "ghz" and any(map(_is_too_high_for_ghz, column.read(column.sample, {}))):
                 column.unit = MHZ_OR_GHZ
                 self._warn_of(column, "unit_assumed", unit="MHz where over 100")
             else:
@@ -102,61 +105,62 @@ class ColumnMapping:
 
     def _signs_of_feet(self) -> Iterator[str]:
         """Yield each title and heading that shows the table to be, at least in part, in feet."""
-        used = {column.place: column for column in self.columns.values()}
-        for place, heading in enumerate(self._headings):
+        used = {column.index: column for column in self.columns.values()}
+        for index, heading in enumerate(self._headings):
             is_of_units = "unit" in heading.lower() or "unit" in words_of(heading)
-            cells = (row[place] for row in self._sample if is_of_units)
-            if place not in used and any(map(_FEET.search, [heading, *map(text_of, cells)])):
+            cells = (row[index] for row in self._sample if is_of_units)
+            if index not in used and any(map(_FEET.search, [heading, *map(text_of, cells)])):
                 yield heading
         yield from (column.heading for column in used.values() if _is_in_feet(column))
         yield from filter(_IN_FEET.search, self._titles)
 
-    def _as_asked(self) -> Iterator[tuple[str, ColumnReader]]:
-        for name, heading in self._reading.columns.items():
+    def _as_named(self) -> Iterator[tuple[str, ColumnReader]]:
+        for name, heading in self._options.columns.items():
             known = meaning_of(name)
             if not known:
-                names = FLAT_NAMES if self._reading.of_hops else END_FIELDS
+                names = FLAT_NAMES if self._options.of_hops else END_FIELDS
                 raise InputError("column", f"{quoted(name)} is no field; {suggestion(name, names)}")
             if not (keys := self._keys(known)):
                 remedy = f"write a_{known.field} or b_{known.field}"
-                remedy = remedy if self._reading.of_hops else "name a site's field, such as lat"
+                remedy = remedy if self._options.of_hops else "name a site's field, such as lat"
                 raise InputError("column", f"{quoted(name)} does not suit this table; {remedy}")
-            place = self._place_of(heading)
-            meaning = known._replace(unit=_unit_asked(known, self._headings[place]))
-            yield from ((key, self._column(place, meaning)) for key in keys)
+            index = self._index_of(heading)
+            meaning = known._replace(unit=_unit_of_named(known, self._headings[index]))
+            yield from ((key, self._column(index, meaning)) for key in keys)
 
-    def _place_of(self, heading: str) -> int:
-        places = [n for n, own in enumerate(self._headings) if is_same_heading(own, heading)]
-        if len(places) > 1:
-            remedy = f"give its number instead, {places[0] + 1} or {places[1] + 1}"
+    def _index_of(self, heading: str) -> int:
+        indices = [n for n, own in enumerate(self._headings) if is_same_heading(own, heading)]
+        if len(indices) > 1:
+            remedy = f"give its number instead, {indices[0] + 1} or {indices[1] + 1}"
             raise InputError("column", f"{quoted(heading)} heads several columns; {remedy}")
         numbers = [str(number) for number in range(1, len(self._headings) + 1)]
-        if places or heading in numbers:
-            return places[0] if places else int(heading) - 1
-        problem = f"{self._reading.name} has no {quoted(heading)}"
+        if indices or heading in numbers:
+            return indices[0] if indices else int(heading) - 1
+        problem = f"{self._options.name} has no {quoted(heading)}"
         raise InputError("column", f"{problem}; its headings are {listed(self._headings, 30)}")
 
-    def _by_their_headings(self, *, is_placed: bool) -> None:
-        taken = {column.place for column in self.columns.values()}
-        if self._reading.of_hops:
+    def _by_their_headings(self, *, has_geometry: bool) -> None:
+        taken = {column.index for column in self.columns.values()}
+        if self._options.of_hops:
             meanings = _with_implied_ends(self._meanings)
         else:
             meanings = list(map(_of_a_site, self._meanings, self._headings))
-        rivals: dict[str, list[tuple[tuple[int, bool], ColumnReader]]] = defaultdict(list)
-        for place, meaning in enumerate(meanings):
-            if not meaning or place in taken:
+        candidates: dict[str, list[tuple[tuple[int, bool], ColumnReader]]] = defaultdict(list)
+        for index, meaning in enumerate(meanings):
+            if not meaning or index in taken:
                 continue
-            if is_placed and (meaning.field in PLACING or meaning.field[:4] in ("lat_", "lon_")):
+            is_position = meaning.field in POSITION_FIELDS or meaning.field[:4] in ("lat_", "lon_")
+            if has_geometry and is_position:
                 continue
             for key in self._keys(meaning):
-                column = self._column(place, meaning)
-                rivals[key].append(((meaning.rank, not meaning.end), column))
-        for key, ranked in rivals.items():
+                column = self._column(index, meaning)
+                candidates[key].append(((meaning.rank, not meaning.end), column))
+        for key, ranked in candidates.items():
             rank = min(rank for rank, _ in ranked)
             best = [column for its_rank, column in ranked if its_rank == rank]
-            if key not in self.columns and self._is_welcome(key, best[0], rank[0]):
+            if key not in self.columns and self._accept(key, best[0], rank[0]):
                 self.columns[key] = self._only(key, best)
-        for key, ranked in rivals.items():
+        for key, ranked in candidates.items():
             for _, column in ranked:
                 is_limit = column.field == "antenna_agl_m" and "max" in words_of(column.heading)
                 if is_limit and self.columns.get(key) is not column:
@@ -165,23 +169,23 @@ class ColumnMapping:
 
     def _keys(self, meaning: Meaning) -> list[str]:
         field, end = meaning.field, meaning.end
-        if not self._reading.of_hops:
+        if not self._options.of_hops:
             field = "position" if field == "line" else field
-            return [field] if not end and (field in _OF_AN_END or field == "zone_letter") else []
+            return [field] if not end and (field in _END_FIELDS or field == "zone_letter") else []
         if end:
             return [end + field]
         if field == "name":
             return [] if meaning.rank >= _STRUCTURE_RANK else [field]
         if field == "tx_frequency_ghz":
             return [f"a_{field}"]
-        if field in _OF_AN_END or field == "zone_letter":
+        if field in _END_FIELDS or field == "zone_letter":
             return [] if field in _NEVER_SHARED else [end + field for end in HOP_ENDS]
         return [field]
 
-    def _is_welcome(self, key: str, column: ColumnReader, rank: int) -> bool:
-        """Tell whether a column that may hold something else is to be used, and say so."""
+    def _accept(self, key: str, column: ColumnReader, rank: int) -> bool:
+        """Tell whether to use a column, and warn if it may hold another height."""
         if column.field == "antenna_agl_m" and rank:
-            if rank >= _STRUCTURE_RANK and key in self._reading.defaults:
+            if rank >= _STRUCTURE_RANK and key in self._options.defaults:
                 return False
             self._warn_of(column, "column_doubtful")
         return True
@@ -190,30 +194,30 @@ class ColumnMapping:
         """Return the first of several columns for one field, unless they disagree."""
         first, *others = [column for column in columns if column.sample] or columns[:1]
         for other in others if first.field != "name" and first.field != "position" else ():
-            self._settle_marks([first, other])
-            values = [c.read([row[c.place] for row in self._sample], {}) for c in (first, other)]
+            self._resolve_decimal_marks([first, other])
+            values = [c.read([row[c.index] for row in self._sample], {}) for c in (first, other)]
             if not all(_agree(x, y, first.field) for x, y in zip(*values, strict=True)):
                 both = f"{quoted(first.heading)} and {quoted(other.heading)}"
-                remedy = f"remove one, or choose with the option column: {key}={first.place + 1}"
-                raise self._reading.refusal(f"{both} both give {key}, and differ; {remedy}")
+                remedy = f"remove one, or choose with the option column: {key}={first.index + 1}"
+                raise self._options.error(f"{both} both give {key}, and differ; {remedy}")
         return first
 
     def _positions_under_other_names(self) -> None:
         """Take a column such as ``Location`` or ``Site A`` as a position, if it holds some."""
-        for end in self._reading.ends:
-            is_headed = any(m and m.field in PLACING and m.end in ("", end) for m in self._meanings)
-            if is_headed or any(end + field in self.columns for field in PLACING):
+        headed = {m.end for m in self._meanings if m and m.field in POSITION_FIELDS}
+        for end in self._options.ends:
+            if headed & {"", end} or any(end + field in self.columns for field in POSITION_FIELDS):
                 continue
-            for place, meaning in enumerate(self._meanings):
+            for index, meaning in enumerate(self._meanings):
                 if meaning and (meaning.field, meaning.end) == ("name", end):
-                    column = self._column(place, Meaning("position"))
+                    column = self._column(index, Meaning("position"))
                     if 2 * sum(map(_is_position, map(text_of, column.sample))) > len(column.sample):
                         self.columns[f"{end}position"] = column
 
-    def _column(self, place: int, meaning: Meaning) -> ColumnReader:
-        sample = [row[place] for row in self._sample if holds_anything(row[place])]
-        heading = " ".join(self._headings[place].split())[:80]
-        column = ColumnReader(place, heading, meaning.field, meaning.unit, sample)
+    def _column(self, index: int, meaning: Meaning) -> ColumnReader:
+        sample = [row[index] for row in self._sample if has_value(row[index])]
+        heading = " ".join(self._headings[index].split())[:80]
+        column = ColumnReader(index, heading, meaning.field, meaning.unit, sample)
         return with_its_units(column, self._headings, self._sample)
 
     def _warn_of(self, column: ColumnReader, code: str, *, case: str = "", unit: str = "") -> None:
@@ -221,13 +225,13 @@ class ColumnMapping:
             headings.append(column.heading)
 
     @staticmethod
-    def _settle_marks(columns: list[ColumnReader]) -> str:
+    def _resolve_decimal_marks(columns: list[ColumnReader]) -> str:
         """Give each column its own decimal mark or, if it shows none, that of the others."""
-        proven = [column.proven_marks for column in columns]
-        seen = set[str]().union(*proven)
+        certain = [column.certain_marks for column in columns]
+        seen = set[str]().union(*certain)
         numbers = (digits for c in columns if c.is_numeric for digits, _ in c.quantities)
         of_all = seen or ({".", ","} if any("," in digits for digits in numbers) else {"."})
-        for column, own in zip(columns, proven, strict=True):
+        for column, own in zip(columns, certain, strict=True):
             column.decimal = "".join(marks) if len(marks := own or of_all) == 1 else ""
         return "," if seen == {","} else "" if "," in of_all else "."
 
@@ -239,8 +243,10 @@ def _end_of(key: str) -> str:
 def _with_implied_ends(meanings: list[Meaning | None]) -> list[Meaning | None]:
     """Give ends to headings that name none, but come twice or have a partner such as ``Lat 2``."""
     known = [meaning for meaning in meanings if meaning]
-    placing = {(m.field, m.end) for m in known if m.field in PLACING and m.field != "line"}
-    ends = {end for _, end in placing}
+    positional = {
+        (m.field, m.end) for m in known if m.field in POSITION_FIELDS and m.field != "line"
+    }
+    ends = {end for _, end in positional}
     if "a_" in ends:
         return meanings
     counts = Counter((m.field, m.rank) for m in known if not m.end)
@@ -248,7 +254,7 @@ def _with_implied_ends(meanings: list[Meaning | None]) -> list[Meaning | None]:
     seen: Counter[tuple[str, int]] = Counter()
     implied = []
     for meaning in meanings:
-        if meaning and not meaning.end and meaning.field in _OF_AN_END and "" in ends:
+        if meaning and not meaning.end and meaning.field in _END_FIELDS and "" in ends:
             seen[kind := (meaning.field, meaning.rank)] += 1
             to_come = counts[kind] - seen[kind]
             if "b_" in ends:
@@ -261,13 +267,13 @@ def _with_implied_ends(meanings: list[Meaning | None]) -> list[Meaning | None]:
 
 
 def _of_a_site(meaning: Meaning | None, heading: str) -> Meaning | None:
-    """Let ``Customer``, which among hops is the name of ``b``, name a site if nothing else does."""
+    """In a list of sites, take ``Customer`` as the site's name if no other column gives one."""
     if meaning and meaning.field == "name" and CUSTOMERS.intersection(words_of(heading)):
         return meaning._replace(end="", rank=meaning.rank + _STRUCTURE_RANK + 1)
     return meaning
 
 
-def _unit_asked(meaning: Meaning, heading: str) -> str:
+def _unit_of_named(meaning: Meaning, heading: str) -> str:
     """Return the unit of a column that the user has named. A flat name's own is only a default."""
     if meaning.field in AXES:
         own = meaning_of(heading)
@@ -281,16 +287,17 @@ def _is_in_feet(column: ColumnReader) -> bool:
     return unit_of(column.field) == "m" and column.field != "diameter_m" and column.has_feet
 
 
-def _is_past_ghz(value: float | str | None) -> bool:
+def _is_too_high_for_ghz(value: float | str | None) -> bool:
     return isinstance(value, float) and value > HIGHEST_GHZ
 
 
 def _agree(one: float | str | None, other: float | str | None, field: str) -> bool:
-    """Tell whether two values are the same but for rounding."""
+    """Tell whether two values are the same apart from rounding."""
     if not (isinstance(one, float) and isinstance(other, float)):
         return one == other
-    slack = 3e-4 if field in AXES else 0.5 if field.endswith(("agl_m", "ground_m")) else one / 100
-    return math.isclose(one, other, abs_tol=abs(slack))
+    is_height = field.endswith(("agl_m", "ground_m"))
+    tolerance = 3e-4 if field in AXES else 0.5 if is_height else one / 100
+    return math.isclose(one, other, abs_tol=abs(tolerance))
 
 
 def _is_position(text: str) -> bool:

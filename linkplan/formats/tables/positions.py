@@ -12,19 +12,32 @@ from linkplan.core.validation import quoted
 from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.tables.values import AXES
 from linkplan.formats.tables.chunk import Cell, Value, text_of
-from linkplan.formats.tables.column import ColumnReader, holds_anything
+from linkplan.formats.tables.column import ColumnReader, has_value
 from linkplan.formats.tables.headings import LON_FIRST
 from linkplan.formats.tables.raw import ReadOptions
 from linkplan.geo.coordinates import parse_angle, parse_position
 
+if TYPE_CHECKING:
+    from linkplan.terrain.terrain import Terrain
+
 _CODE = re.compile(r"(?:(?:.*[:/])?(EPSG|ESRI)[:/ ]?(?:[\d.]*[:/])?)?(\d{4,6})", re.IGNORECASE)
 _CRS84 = re.compile(r"(.*[:/])?CRS:?84h?|WGS ?84", re.IGNORECASE)
 _WKT = re.compile(r"\w+\s*\[")
-#: A definition can name files and addresses for PROJ to open.
+#: A WKT definition is refused if it names files or addresses for PROJ to open.
 _NAMES_A_FILE = re.compile(
     r"PARAMETERFILE|PROJ-based|grids\s*=\s*(?!@null\s)|\b(init|file|model)\s*=", re.I
 )
 _REMEDY = "give an EPSG code as the option crs, such as EPSG:32617"
+#: A KML vertex's altitude in either mode, and a column of heights above sea level.
+ALTITUDES = ("altitude_agl_m", "altitude_amsl_m", "antenna_amsl_m")
+#: A globe's terrain and ours differ, so an altitude this near the ground means the ground.
+_ON_THE_GROUND_M = 1.0
+_PARTS = ("", "_minutes", "_seconds", "_hemisphere")
+_LINE = re.compile(r"(?:MULTI)?LINESTRING ?Z? ?\(+([^(),]+),([^(),]+)\)+", re.IGNORECASE)
+_NO_POSITION = (None, None)
+
+Cells = Sequence[Sequence[Cell]]
+Pair = tuple[Value, Value]
 
 
 class ReferenceSystem:
@@ -56,20 +69,12 @@ class ReferenceSystem:
             self.warnings.append(warn("datum_unknown", system=crs.name[:60]))
 
     def to_degrees(self, x: Sequence[float], y: Sequence[float]) -> list[tuple[float, float]]:
-        """Return longitudes and latitudes, which are infinite where there is no such place."""
+        """Return longitudes and latitudes, which are infinite outside the system."""
         return list(zip(*self._transformer.transform(list(x), list(y)), strict=True))
 
 
 def is_on_earth(lon: float, lat: float) -> bool:
     return math.isfinite(lon) and abs(lon) <= 360 and abs(lat) <= 90
-
-
-Cells = Sequence[Sequence[Cell]]
-Pair = tuple[Value, Value]
-
-_PARTS = ("", "_minutes", "_seconds", "_hemisphere")
-_LINE = re.compile(r"(?:MULTI)?LINESTRING ?Z? ?\(+([^(),]+),([^(),]+)\)+", re.IGNORECASE)
-_NOWHERE = (None, None)
 
 
 class PositionReader:
@@ -80,7 +85,7 @@ class PositionReader:
         end: str,
         columns: Mapping[str, ColumnReader],
         system: ReferenceSystem | None,
-        reading: ReadOptions,
+        options: ReadOptions,
     ) -> None:
         self._end, self._system = end, system
         own = {key.removeprefix(end): c for key, c in columns.items() if key.startswith(end)}
@@ -94,9 +99,9 @@ class PositionReader:
             self._read = self._of_positions
             self.columns = {"position": own.get("position") or columns["line"]}
         elif len(grid) == 2:
-            self._choose_for_a_grid(own, reading)
+            self._choose_for_a_grid(own, options)
 
-    def _choose_for_a_grid(self, own: Mapping[str, ColumnReader], reading: ReadOptions) -> None:
+    def _choose_for_a_grid(self, own: Mapping[str, ColumnReader], options: ReadOptions) -> None:
         east, north = own["easting"], own["northing"]
         as_angles = {"lon": replace(east, field="lon"), "lat": replace(north, field="lat")}
         numbers = [value for value in east.read(east.sample, {}) if isinstance(value, float)]
@@ -111,7 +116,7 @@ class PositionReader:
             if "zone_letter" in own and all(text_of(z).isdigit() for z in own["zone"].sample):
                 self.columns["zone_letter"] = own["zone_letter"]
         else:
-            raise reading.refusal(
+            raise options.error(
                 f"has eastings in {east.heading!r} but does not say of which system; add a column"
                 " zone for UTM, or give the option crs, such as EPSG:32617"
             )
@@ -128,18 +133,18 @@ class PositionReader:
 
     def _of_angles(self, cells: Cells, errors: dict[int, str]) -> Sequence[Sequence[Value]]:
         angles = []
-        faults: dict[int, str] = {}
+        problems: dict[int, str] = {}
         for axis in self.fields:
             parts = [
-                cells[self.columns[axis + p].place] for p in _PARTS if axis + p in self.columns
+                cells[self.columns[axis + p].index] for p in _PARTS if axis + p in self.columns
             ]
             whole = parts[0] if len(parts) == 1 else list(map(_joined, *parts))
-            angles.append(self.columns[axis].read(whole, faults))
-        for row, fault in faults.items():
+            angles.append(self.columns[axis].read(whole, problems))
+        for row, problem in problems.items():
             if position := self._alone_under_lat(cells, row):
                 angles[0][row], angles[1][row] = position
             else:
-                errors.setdefault(row, fault)
+                errors.setdefault(row, problem)
         if self._system and not self._system.is_projected and len(angles) == 2:
             return self._transformed(self._system, angles[1], angles[0], errors)
         return angles
@@ -148,18 +153,18 @@ class PositionReader:
         """Return a whole position that was typed as the latitude, beside an empty longitude."""
         if self.columns.keys() != AXES.keys():
             return None
-        lat, lon = (cells[self.columns[axis].place][row] for axis in AXES)
+        lat, lon = (cells[self.columns[axis].index][row] for axis in AXES)
         text = text_of(lat)
         try:
             # Two bare numbers may as well be degrees and minutes.
-            is_whole = not holds_anything(lon) and not re.fullmatch(r"-?\d+ [\d.,]+", text)
+            is_whole = not has_value(lon) and not re.fullmatch(r"-?\d+ [\d.,]+", text)
             return parse_position(text) if is_whole else None
         except InputError:
             return None
 
     def _of_positions(self, cells: Cells, errors: dict[int, str]) -> Sequence[Sequence[Value]]:
         column = self.columns["position"]
-        texts = column.read(cells[column.place], errors)
+        texts = column.read(cells[column.index], errors)
         if column.field == "line" and self._end:
             texts = [text and self._end_of_line(str(text)) for text in texts]
         lats, lons = _parsed(texts, column, errors)
@@ -172,8 +177,8 @@ class PositionReader:
         return f"POINT ({found[1 if self._end == 'a_' else 2].strip()})" if found else text
 
     def _of_utm(self, cells: Cells, errors: dict[int, str]) -> Sequence[Sequence[Value]]:
-        zones = zip(*(cells[c.place] for f, c in self.columns.items() if "zone" in f), strict=True)
-        # In a column of hemispheres, S is no latitude band.
+        zones = zip(*(cells[c.index] for f, c in self.columns.items() if "zone" in f), strict=True)
+        # In a column of hemispheres, S means south and not the latitude band S.
         letter = self.columns.get("zone_letter")
         south = "south" if letter and "hem" in letter.heading.lower() else "S"
         texts: list[Value] = []
@@ -188,12 +193,12 @@ class PositionReader:
         return self._transformed(self._system, east, north, errors)
 
     def _grid(self, cells: Cells, errors: dict[int, str], *, unit_m: float) -> list[list[Value]]:
-        """Return eastings and northings in a system's unit. Its own kind of foot is meant."""
+        """Return eastings and northings in a system's unit. "ft" means the system's own foot."""
         both: list[list[Value]] = []
         for column in (self.columns["easting"], self.columns["northing"]):
             scale = {"m": 1, "ft": FOOT_M}.get(column.unit, unit_m) / unit_m
             scale = 1 if abs(scale - 1) < 1e-4 else scale
-            values = column.read(cells[column.place], errors)
+            values = column.read(cells[column.index], errors)
             both.append([scale * x if isinstance(x, float) else None for x in values])
         return both
 
@@ -206,7 +211,7 @@ class PositionReader:
     ) -> Sequence[Sequence[Value]]:
         rows = [row for row, pair in enumerate(zip(x, y, strict=True)) if None not in pair]
         given = ([float(axis[row] or 0) for row in rows] for axis in (x, y))
-        pairs: list[Pair] = [_NOWHERE] * len(x)
+        pairs: list[Pair] = [_NO_POSITION] * len(x)
         for row, (lon, lat) in zip(rows, system.to_degrees(*given), strict=True):
             if is_on_earth(lon, lat):
                 pairs[row] = lat, lon
@@ -224,15 +229,15 @@ def angle_in(cell: Cell, axis: str) -> float | None:
 
 
 def _joined(*parts: Cell) -> str:
-    """Join degrees, minutes, seconds and hemisphere. A gap among them must not close up."""
-    texts = [text_of(part) if holds_anything(part) else "?" for part in parts]
+    """Join degrees, minutes, seconds and hemisphere. A missing part is marked, not skipped."""
+    texts = [text_of(part) if has_value(part) else "?" for part in parts]
     return " ".join(texts) if set(texts) != {"?"} else ""
 
 
 def _parsed(
     texts: Sequence[Value], column: ColumnReader, errors: dict[int, str]
 ) -> Sequence[Sequence[Value]]:
-    pairs: list[Pair] = [_NOWHERE] * len(texts)
+    pairs: list[Pair] = [_NO_POSITION] * len(texts)
     lon_first = column.unit == LON_FIRST
     for row, text in enumerate(texts):
         try:
@@ -241,16 +246,6 @@ def _parsed(
         except InputError as error:
             errors.setdefault(row, str(error))
     return list(zip(*pairs, strict=True))
-
-
-if TYPE_CHECKING:
-    from linkplan.terrain.terrain import Terrain
-
-#: A KML vertex's altitude in either mode, and a column of heights above sea level.
-ALTITUDES = ("altitude_agl_m", "altitude_amsl_m", "antenna_amsl_m")
-
-#: A globe's terrain and ours differ, so an altitude this near the ground is the ground's own.
-_ON_THE_GROUND_M = 1.0
 
 
 def heights_above_ground(

@@ -1,4 +1,4 @@
-"""What every format's reader is asked, and what it answers."""
+"""The options that every format's reader takes, and the table of cells that it returns."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -12,7 +12,7 @@ from linkplan.formats.tables.chunk import Cell
 if TYPE_CHECKING:
     from linkplan.terrain.terrain import Terrain
 
-#: What the fields of a row's sites start with.
+#: The prefixes of the sites' fields, in a table of hops and in a list of sites.
 HOP_ENDS, SITE_ENDS = ("a_", "b_"), ("",)
 MOST_COLUMNS = 1000
 _MOST_UPLOADED_FEATURES = 100_000
@@ -27,33 +27,33 @@ class ReadOptions:
 
     name: str
     ends: tuple[str, ...]
-    columns: Mapping[str, str]
-    defaults: Mapping[str, str]
-    encoding: str | None
-    layer: str | None
-    crs: str | None
-    terrain: "Terrain | None"
-    uploaded: bool
+    columns: Mapping[str, str] = field(default_factory=dict)
+    defaults: Mapping[str, str] = field(default_factory=dict)
+    encoding: str | None = None
+    layer: str | None = None
+    crs: str | None = None
+    terrain: "Terrain | None" = None
+    uploaded: bool = False
 
     @property
     def of_hops(self) -> bool:
         return self.ends == HOP_ENDS
 
-    def refusal(self, message: str) -> InputError:
+    def error(self, message: str) -> InputError:
         return InputError(self.name, message)
 
     def check_size(self, *, rows: int, columns: int) -> None:
         """Refuse a table that is to be held in memory, if it is too large for that."""
         if columns > MOST_COLUMNS:
-            raise self.refusal(f"has more than the limit of {MOST_COLUMNS:,} columns; remove some")
+            raise self.error(f"has more than the limit of {MOST_COLUMNS:,} columns; remove some")
         if rows * columns > (most := 5_000_000 if self.uploaded else 50_000_000):
             remedy = "remove stray cells and unneeded columns, or save it as CSV"
-            raise self.refusal(f"spans more than the limit of {most:,} cells; {remedy}")
+            raise self.error(f"spans more than the limit of {most:,} cells; {remedy}")
 
     def check_features(self, count: int) -> None:
         if self.uploaded and count > _MOST_UPLOADED_FEATURES:
             limit = f"the limit of {_MOST_UPLOADED_FEATURES:,} features"
-            raise self.refusal(f"has more than {limit}; send it in parts")
+            raise self.error(f"has more than {limit}; send it in parts")
 
     def named_layer(self, layers: Mapping[str, _Layer]) -> dict[str, _Layer]:
         """Return the layer that was asked for, or all if none was."""
@@ -69,7 +69,7 @@ class ReadOptions:
         """Return the one layer that could be read, rather than guess among several."""
         if len(layers) > 1:
             remedy = "choose one with the option layer"
-            raise self.refusal(f"has several sheets or layers, {listed(list(layers))}; {remedy}")
+            raise self.error(f"has several sheets or layers, {listed(list(layers))}; {remedy}")
         return next(iter(layers.values()))
 
 
@@ -78,7 +78,7 @@ class RowBlock(NamedTuple):
 
     lines: list[int]
     rows: Sequence[Row]
-    #: By a row's index here.
+    #: By a row's index in this block.
     errors: dict[int, str]
 
 
@@ -88,12 +88,12 @@ class RawTable:
     #: Yields the rows from the first on, at most so many at a time.
     blocks: Callable[[int], Iterator[RowBlock]]
     estimated_rows: int
-    #: What ``Block.lines`` counts.
+    #: What ``RowBlock.lines`` counts, such as "line" or "feature".
     counted_in: str
     warnings: list[ResultWarning] = field(default_factory=list)
-    #: What is written above the headings.
+    #: The texts above the headings.
     titles: Sequence[str] = ()
-    #: The places of the columns that were made from a map's geometry, by their fields.
+    #: The index of each column that was made from a map's geometry, by its field.
     from_geometry: dict[str, int] = field(default_factory=dict)
 
     @classmethod
@@ -108,5 +108,5 @@ class RawTable:
 
 
 def listed(names: Sequence[str], most: int = 12) -> str:
-    """Return some of a user's names, for a message."""
+    """Return the first few names in quotes, for a message."""
     return ", ".join(map(quoted, names[:most])) + (" and more" if len(names) > most else "")

@@ -5,7 +5,7 @@ import zipfile
 import zlib
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from linkplan.core.errors import InputError, Problem
 from linkplan.core.files import marked_encoding
@@ -14,125 +14,22 @@ from linkplan.formats.tables.raw import HOP_ENDS, SITE_ENDS, RawTable, ReadOptio
 from linkplan.formats.tables.readers import splat
 from linkplan.formats.tables.readers.delimited import read_delimited
 from linkplan.formats.tables.readers.encodings import decoded
-from linkplan.formats.tables.readers.features import as_sheet
+from linkplan.formats.tables.readers.features import features_as_table
 from linkplan.formats.tables.readers.markup import read_markup
 from linkplan.formats.tables.table import HopTable
 
-_WANTED = (".xml", ".rels", ".kml", ".shp", ".shx", ".dbf", ".prj", ".cpg", ".qth")
-_MOST_MEMBERS = 10_000
-_MOST_UPLOADED_BYTES = 100_000_000
-#: Real tables shrink some 10 to 50 times, and deflate cannot pass about 1,030.
-_MOST_RATIO = 200
-_ALWAYS_ALLOWED_BYTES = 10_000_000
-
-
-def unpack(path: Path, reading: ReadOptions) -> dict[str, bytes]:
-    """Return those members that a reader here could use."""
-    try:
-        with zipfile.ZipFile(path) as archive:
-            members = [member for member in archive.infolist() if _is_wanted(member.filename)]
-            _check(members, path.stat().st_size, reading)
-            contents = {}
-            for member in members:
-                with archive.open(member) as file:
-                    contents[member.filename] = file.read(member.file_size)
-            return contents
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError):
-        raise reading.refusal("is a damaged or locked archive; save it again") from None
-
-
-def _is_wanted(name: str) -> bool:
-    is_from_a_mac = name.rpartition("/")[2].startswith("._")
-    return name.lower().endswith(_WANTED) and not is_from_a_mac
-
-
-def _check(members: list[zipfile.ZipInfo], packed_bytes: int, reading: ReadOptions) -> None:
-    if len(members) > _MOST_MEMBERS:
-        raise reading.refusal(f"holds more than the limit of {_MOST_MEMBERS:,} files; split it")
-    if any(m.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for m in members):
-        raise reading.refusal("is packed by an unusual method; zip it again with deflate")
-    most = max(_MOST_RATIO * packed_bytes, _ALWAYS_ALLOWED_BYTES)
-    most = min(most, _MOST_UPLOADED_BYTES) if reading.uploaded else most
-    if sum(member.file_size for member in members) > most:
-        remedy = "split it, or save it as CSV"
-        raise reading.refusal(f"unpacks to more than its limit of {most // 10**6} MB; {remedy}")
-
-
-_HEAD_BYTES = 4096
-_SAVE_AGAIN = "save it as CSV, xlsx, GeoJSON, GeoPackage, a Shapefile or KML"
-
-
-def open_sheet(path: Path, reading: ReadOptions) -> RawTable:
-    """Return a file's table, or raise an ``InputError``."""
-    try:
-        if path.exists() and not path.is_file():
-            raise reading.refusal("is not a plain file; name one")
-        with path.open("rb") as file:
-            head = file.read(_HEAD_BYTES)
-        return _by_content(path, head, reading)
-    except OSError as error:
-        raise reading.refusal(f"cannot be read ({error.strerror}); check the path") from None
-
-
-def _by_content(path: Path, head: bytes, reading: ReadOptions) -> RawTable:
-    if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        return _of_an_archive(unpack(path, reading), reading)
-    if head.startswith(b"SQLite format 3\0"):
-        from linkplan.formats.tables.readers.vector import read_geopackage
-
-        return as_sheet(read_geopackage(path, reading), reading, [])
-    if head.startswith(b"\0\0\x27\x0a"):
-        from linkplan.formats.tables.readers.vector import parts_beside
-
-        return _of_an_archive(parts_beside(path), reading)
-    if head.startswith(b"\xd0\xcf\x11\xe0"):
-        raise reading.refusal("is an old or a locked workbook; save it as xlsx without a password")
-    start = head.decode(marked_encoding(head) or "utf-8", errors="ignore").lstrip("\ufeff")
-    if re.match(r"\s*<[?!a-zA-Z]", start):
-        return _of_markup([path.read_bytes()], reading)
-    if re.match(r'\s*(\{\s*["}]|\[\s*[]{])', start):
-        text, warnings = decoded(path.read_bytes(), reading)
-        from linkplan.formats.tables.readers.vector import read_geojson
-
-        return as_sheet({"": read_geojson(text, reading)}, reading, warnings)
-    if path.suffix.lower() == ".qth" or splat.is_splat(start):
-        return _of_splat([path.read_bytes()], reading)
-    return read_delimited(path, reading)
-
-
-def _of_an_archive(members: Mapping[str, bytes], reading: ReadOptions) -> RawTable:
-    def ending_in(ending: str) -> list[bytes]:
-        return [content for name, content in members.items() if name.lower().endswith(ending)]
-
-    if ending_in("workbook.xml"):
-        from linkplan.formats.tables.readers.workbooks import read_workbook
-
-        return read_workbook(members, reading)
-    if ending_in(".shp"):
-        from linkplan.formats.tables.readers.vector import read_shapefiles
-
-        layers, warnings = read_shapefiles(members, reading)
-        return as_sheet(layers, reading, warnings)
-    if documents := ending_in(".kml"):
-        return _of_markup(documents, reading)
-    if sites := ending_in(".qth"):
-        return _of_splat(sites, reading)
-    raise reading.refusal(f"is an archive of no known kind; unpack it, or {_SAVE_AGAIN}")
-
-
-def _of_markup(contents: list[bytes], reading: ReadOptions) -> RawTable:
-    layer, warnings = read_markup(contents, reading)
-    return as_sheet({"": layer}, reading, warnings)
-
-
-def _of_splat(contents: list[bytes], reading: ReadOptions) -> RawTable:
-    if reading.of_hops:
-        raise reading.refusal("is a SPLAT! site and holds no hop; make a mesh of several")
-    return splat.read_splat([decoded(content, reading)[0] for content in contents], reading)
-
-
 if TYPE_CHECKING:
     from linkplan.terrain.terrain import Terrain
+
+_CHUNK_ROWS = 5000
+_WANTED_ENDINGS = (".xml", ".rels", ".kml", ".shp", ".shx", ".dbf", ".prj", ".cpg", ".qth")
+_MOST_MEMBERS = 10_000
+_MOST_UPLOADED_BYTES = 100_000_000
+#: Real tables compress 10 to 50 times. The most that deflate can reach is about 1,030.
+_MOST_RATIO = 200
+_ALWAYS_ALLOWED_BYTES = 10_000_000
+_HEAD_BYTES = 4096
+_SAVE_AGAIN = "save it as CSV, xlsx, GeoJSON, GeoPackage, a Shapefile or KML"
 
 
 def open_hops(
@@ -152,7 +49,7 @@ def open_hops(
     Parameters
     ----------
     name
-        What messages call the file. The format is told from the content, not from the name.
+        What messages call the file. The format is recognized by the content, not by the name.
     columns
         The heading or the number of the column that holds each flat name, where the headings do
         not say. A name may end in another unit, as ``a_antenna_agl_ft`` does.
@@ -165,17 +62,11 @@ def open_hops(
     terrain
         The ground under antennas whose height is given above sea level, as KML may give it.
     uploaded
-        Whether the file is a stranger's, and so held to tighter limits.
+        Whether the file is untrusted. Tighter limits then apply.
     """
-    options = (columns or {}, defaults or {}, encoding, layer, crs, terrain, uploaded)
-    reading = ReadOptions(name or str(path), HOP_ENDS, *options)
-    return HopTable(open_sheet(path, reading), reading)
-
-
-if TYPE_CHECKING:
-    from linkplan.terrain.terrain import Terrain
-
-_CHUNK_ROWS = 5000
+    given = (columns or {}, defaults or {}, encoding, layer, crs, terrain, uploaded)
+    options = ReadOptions(name or str(path), HOP_ENDS, *given)
+    return HopTable(_open_raw(path, options), options)
 
 
 class ListedSite(NamedTuple):
@@ -202,30 +93,18 @@ class SiteList(NamedTuple):
     warnings: list[ResultWarning]
 
 
-def read_sites(
-    path: Path | Sequence[Path],
-    *,
-    name: str | None = None,
-    columns: Mapping[str, str] | None = None,
-    defaults: Mapping[str, str] | None = None,
-    encoding: str | None = None,
-    layer: str | None = None,
-    crs: str | None = None,
-    terrain: "Terrain | None" = None,
-    uploaded: bool = False,
-) -> SiteList:
+def read_sites(path: Path | Sequence[Path], *, name: str | None = None, **given: Any) -> SiteList:
     """Read a file of sites, several files, or a folder of SPLAT! files.
 
     The options are those of ``open_hops``, with flat names that have no ``a_`` or ``b_``.
     """
-    given = [path] if isinstance(path, Path) else path
-    files = [file for each in given for file in _files_in(each)]
+    paths = [path] if isinstance(path, Path) else path
+    files = [file for each in paths for file in _files_in(each)]
     found = SiteList([], [], {}, [], [])
-    options = (columns or {}, defaults or {}, encoding, layer, crs, terrain, uploaded)
     for number, file in enumerate(files, start=1):
-        called = str(file) if not name else name if len(files) == 1 else f"{name} {number}"
-        reading = ReadOptions(called, SITE_ENDS, *options)
-        _add(HopTable(open_sheet(file, reading), reading), found)
+        label = str(file) if not name else name if len(files) == 1 else f"{name} {number}"
+        options = ReadOptions(label, SITE_ENDS, **given)
+        _add_sites(HopTable(_open_raw(file, options), options), found)
     return found._replace(
         unused=list(dict.fromkeys(found.unused)), warnings=distinct(found.warnings)
     )
@@ -239,16 +118,117 @@ def _files_in(path: Path) -> list[Path]:
     return files
 
 
-def _add(table: HopTable, found: SiteList) -> None:
+def _add_sites(table: HopTable, found: SiteList) -> None:
     found.used.update(table.used)
     found.unused.extend(table.unused)
     found.warnings.extend(table.warnings)
     for chunk in table.chunks(_CHUNK_ROWS):
         for row, line in enumerate(chunk.lines):
-            place = f"{table.counted_in} {line}"
+            location = f"{table.counted_in} {line}"
             if row in chunk.errors:
-                found.problems.append(Problem(f"{table.name}, {place}", chunk.errors[row]))
+                found.problems.append(Problem(f"{table.name}, {location}", chunk.errors[row]))
                 continue
             fields = chunk.row(row)
-            name, lat, lon = fields.pop("name", place), fields.pop("lat"), fields.pop("lon")
+            name, lat, lon = fields.pop("name", location), fields.pop("lat"), fields.pop("lon")
             found.sites.append(ListedSite(str(name), float(lat), float(lon), fields, line))
+
+
+def _open_raw(path: Path, options: ReadOptions) -> RawTable:
+    """Return a file's table, or raise an ``InputError``."""
+    try:
+        if path.exists() and not path.is_file():
+            raise options.error("is not a plain file; name one")
+        with path.open("rb") as file:
+            head = file.read(_HEAD_BYTES)
+        return _read_by_content(path, head, options)
+    except OSError as error:
+        raise options.error(f"cannot be read ({error.strerror}); check the path") from None
+
+
+def _read_by_content(path: Path, head: bytes, options: ReadOptions) -> RawTable:
+    if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        return _read_archive(_unpack(path, options), options)
+    if head.startswith(b"SQLite format 3\0"):
+        from linkplan.formats.tables.readers.vector import read_geopackage
+
+        return features_as_table(read_geopackage(path, options), options, [])
+    if head.startswith(b"\0\0\x27\x0a"):
+        from linkplan.formats.tables.readers.vector import parts_beside
+
+        return _read_archive(parts_beside(path), options)
+    if head.startswith(b"\xd0\xcf\x11\xe0"):
+        raise options.error("is an old or a locked workbook; save it as xlsx without a password")
+    start = head.decode(marked_encoding(head) or "utf-8", errors="ignore").lstrip("\ufeff")
+    if re.match(r"\s*<[?!a-zA-Z]", start):
+        return _read_markup([path.read_bytes()], options)
+    if re.match(r'\s*(\{\s*["}]|\[\s*[]{])', start):
+        text, warnings = decoded(path.read_bytes(), options)
+        from linkplan.formats.tables.readers.vector import read_geojson
+
+        return features_as_table({"": read_geojson(text, options)}, options, warnings)
+    if path.suffix.lower() == ".qth" or splat.is_splat(start):
+        return _read_splat([path.read_bytes()], options)
+    return read_delimited(path, options)
+
+
+def _read_archive(members: Mapping[str, bytes], options: ReadOptions) -> RawTable:
+    def ending_in(ending: str) -> list[bytes]:
+        return [content for name, content in members.items() if name.lower().endswith(ending)]
+
+    if ending_in("workbook.xml"):
+        from linkplan.formats.tables.readers.workbooks import read_workbook
+
+        return read_workbook(members, options)
+    if ending_in(".shp"):
+        from linkplan.formats.tables.readers.vector import read_shapefiles
+
+        layers, warnings = read_shapefiles(members, options)
+        return features_as_table(layers, options, warnings)
+    if documents := ending_in(".kml"):
+        return _read_markup(documents, options)
+    if sites := ending_in(".qth"):
+        return _read_splat(sites, options)
+    raise options.error(f"is an archive of no known kind; unpack it, or {_SAVE_AGAIN}")
+
+
+def _read_markup(contents: list[bytes], options: ReadOptions) -> RawTable:
+    layer, warnings = read_markup(contents, options)
+    return features_as_table({"": layer}, options, warnings)
+
+
+def _read_splat(contents: list[bytes], options: ReadOptions) -> RawTable:
+    if options.of_hops:
+        raise options.error("is a SPLAT! site and holds no hop; make a mesh of several")
+    return splat.read_splat([decoded(content, options)[0] for content in contents], options)
+
+
+def _unpack(path: Path, options: ReadOptions) -> dict[str, bytes]:
+    """Return the files in a zip archive that a reader could use."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            members = [member for member in archive.infolist() if _is_wanted(member.filename)]
+            _check_archive(members, path.stat().st_size, options)
+            contents = {}
+            for member in members:
+                with archive.open(member) as file:
+                    contents[member.filename] = file.read(member.file_size)
+            return contents
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError):
+        raise options.error("is a damaged or locked archive; save it again") from None
+
+
+def _is_wanted(name: str) -> bool:
+    is_from_a_mac = name.rpartition("/")[2].startswith("._")
+    return name.lower().endswith(_WANTED_ENDINGS) and not is_from_a_mac
+
+
+def _check_archive(members: list[zipfile.ZipInfo], packed_bytes: int, options: ReadOptions) -> None:
+    if len(members) > _MOST_MEMBERS:
+        raise options.error(f"holds more than the limit of {_MOST_MEMBERS:,} files; split it")
+    if any(m.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for m in members):
+        raise options.error("is packed by an unusual method; zip it again with deflate")
+    most = max(_MOST_RATIO * packed_bytes, _ALWAYS_ALLOWED_BYTES)
+    most = min(most, _MOST_UPLOADED_BYTES) if options.uploaded else most
+    if sum(member.file_size for member in members) > most:
+        remedy = "split it, or save it as CSV"
+        raise options.error(f"unpacks to more than its limit of {most // 10**6} MB; {remedy}")

@@ -105,7 +105,7 @@ def test_an_export_does_not_lose_its_obstacles_unnoticed(tmp_path):
         read_geojson_links(json.loads(geopandas.read_file(path, layer="links").to_json()))
 
 
-def test_each_row_of_an_export_carries_that_doubt_and_is_not_saved(run, tmp_path):
+def test_each_row_of_an_export_carries_that_warning_and_is_not_saved(run, tmp_path):
     analysis = analyze(example("clear", obstacles=[{"distance_km": 14, "top_agl_m": 90}]))
     path = geopackage(analysis, tmp_path / "a.gpkg")
     (row,) = csv.DictReader(io.StringIO(run("batch", path).stdout))

@@ -165,7 +165,7 @@ def test_files_as_people_save_them(plain, saved, encoding, tmp_path):
     ],
     ids=range(6),
 )
-def test_doubtful_files_warn(text, code):
+def test_inconsistent_files_warn(text, code):
     assert codes(parse(text)) == [code]
 
 

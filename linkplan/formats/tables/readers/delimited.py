@@ -1,4 +1,4 @@
-"""CSV and its kin, read a block at a time so that memory stays flat."""
+"""CSV and other delimited text, read a block at a time so that memory stays flat."""
 
 import csv
 import re
@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from linkplan.formats.delimited import DELIMITERS
-from linkplan.formats.tables.header import TOP_ROWS, HeadingRow, find_header, fitted
+from linkplan.formats.tables.heading_row import TOP_ROWS, HeadingRow, data_rows, find_heading_row
 from linkplan.formats.tables.raw import RawTable, ReadOptions, Row, RowBlock
-from linkplan.formats.tables.readers.encodings import PASTED, choose_encoding
+from linkplan.formats.tables.readers.encodings import CP1252_FALLBACK, choose_encoding
 
 _PIECE_BYTES = 1 << 20
 _TOP_CHARACTERS = 200_000
@@ -31,33 +31,32 @@ class _Layout(NamedTuple):
     top_lines: int
 
 
-def read_delimited(path: Path, reading: ReadOptions) -> RawTable:
-    """Open a text table. The delimiter is the one that makes the most sense of its headings."""
-    encoding, warnings = choose_encoding(partial(_pieces, path), reading)
+def read_delimited(path: Path, options: ReadOptions) -> RawTable:
+    """Open a text table. The delimiter is the one that gives the most known headings."""
+    encoding, warnings = choose_encoding(partial(_pieces, path), options)
 
     def lines() -> Iterator[str]:
-        with path.open(encoding=encoding, errors=PASTED) as file:
+        with path.open(encoding=encoding, errors=CP1252_FALLBACK) as file:
             yield file.readline().lstrip("\ufeff")
             yield from file
 
     top = "".join(islice(lines(), TOP_ROWS))[:_TOP_CHARACTERS].split("\n")
-    delimiter, header, top_lines = _find_layout([f"{line}\n" for line in top], reading)
+    delimiter, header, top_lines = _find_layout([f"{line}\n" for line in top], options)
 
     def blocks(size: int) -> Iterator[RowBlock]:
         splitter = _Splitter(islice(lines(), top_lines, None), delimiter, len(header.headings))
         splitter.done = top_lines
         while (block := splitter.take(size)).rows:
-            if (block := fitted(block, header.headings)).rows:
+            if (block := data_rows(block, header.headings)).rows:
                 yield block
 
     ends = [(piece.count(b"\n"), piece.count(b"\r")) for piece in _pieces(path)]
     line_count = sum(map(max, ends))
-    if reading.uploaded and line_count > _MOST_UPLOADED_LINES:
-        raise reading.refusal(f"is past the limit of {_MOST_UPLOADED_LINES:,} lines; split it")
+    if options.uploaded and line_count > _MOST_UPLOADED_LINES:
+        raise options.error(f"is past the limit of {_MOST_UPLOADED_LINES:,} lines; split it")
     rows = max(line_count - top_lines, 1)
-    return RawTable(
-        header.headings, blocks, rows, "line", [*warnings, *header.warnings], header.titles
-    )
+    warnings += header.warnings
+    return RawTable(header.headings, blocks, rows, "line", warnings, header.titles)
 
 
 def _pieces(path: Path) -> Iterator[bytes]:
@@ -65,17 +64,17 @@ def _pieces(path: Path) -> Iterator[bytes]:
         yield from iter(partial(file.read, _PIECE_BYTES), b"")
 
 
-def _find_layout(top: list[str], reading: ReadOptions) -> _Layout:
+def _find_layout(top: list[str], options: ReadOptions) -> _Layout:
     def layout(delimiter: str) -> _Layout:
         block = _Splitter(top, delimiter, width=0).take(len(top))
-        header = find_header(block.rows, reading)
+        header = find_heading_row(block.rows, options)
         return _Layout(delimiter, header, [*block.lines, len(top) + 1][header.next_row] - 1)
 
     if stated := _SEPARATOR_LINE.fullmatch(top[0]):
         top[0] = "\n"
         if stated[1] in f"{DELIMITERS} :~^":
             return layout(stated[1])
-    # A comma is the likeliest to stand inside the cells of another delimiter, so it loses a tie.
+    # A comma is the most likely to occur inside the cells of another delimiter, so it loses a tie.
     seen = [mark for mark in reversed(DELIMITERS) if any(mark in line for line in top)]
     best = max(map(layout, seen or ","), key=lambda each: each.header.score)
     if best.header.score[0] < 2 and len(best.header.headings) < 3:
@@ -85,7 +84,7 @@ def _find_layout(top: list[str], reading: ReadOptions) -> _Layout:
 
 
 class _Splitter:
-    """Parts lines into cells, so that a stray quotation mark spoils only its own row."""
+    """Splits lines into cells, so that a stray quotation mark spoils only its own row."""
 
     def __init__(self, lines: Iterable[str], delimiter: str, width: int) -> None:
         self._lines, self._delimiter, self._width = iter(lines), delimiter, width
@@ -105,17 +104,16 @@ class _Splitter:
             rows = []
         if len(rows) != len(lines):
             self._ahead.extendleft(reversed(lines))
-            return self._take_with_care(self.done + len(lines))
+            return self._take_row_by_row(self.done + len(lines))
         self.done += len(lines)
         return RowBlock(list(range(self.done - len(lines) + 1, self.done + 1)), rows, {})
 
-    def _take_with_care(self, last_line: int) -> RowBlock:
+    def _take_row_by_row(self, last_line: int) -> RowBlock:
         block = RowBlock([], [], {})
         rows: list[Row] = []
         while self.done < last_line:
-            self._ahead.extend(
-                islice(self._lines, max(_MOST_LINES_IN_A_CELL - len(self._ahead), 0))
-            )
+            missing = max(_MOST_LINES_IN_A_CELL - len(self._ahead), 0)
+            self._ahead.extend(islice(self._lines, missing))
             row, line_count, error = self._next_row()
             if error:
                 block.errors[len(rows)] = error
@@ -141,7 +139,7 @@ class _Splitter:
         return self._ahead[0].rstrip("\n").split(self._delimiter), 1, _UNCLOSED
 
     def _are_rows(self, count: int) -> bool:
-        """Tell whether lines that a quotation mark joins are rows in their own right."""
+        """Tell whether lines that a quotation mark joins are really separate rows."""
         lines = [line.strip().split(self._delimiter) for line in islice(self._ahead, count)]
         whole = [cells for cells in lines if len(cells) >= max(self._width, 3)]
         return sum(any(map(_NUMBER.fullmatch, cells)) for cells in whole) > 1

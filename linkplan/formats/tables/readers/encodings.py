@@ -13,31 +13,31 @@ from linkplan.formats.tables.raw import ReadOptions
 
 #: Python's codecs that are not character sets.
 _NOT_CHARACTER_SETS = {"idna", "punycode", "unicode-escape", "raw-unicode-escape", "undefined"}
-#: The handler of errors that reads what is not UTF-8 as Windows-1252, as text pasted in often is.
-PASTED = "linkplan-pasted"
+#: An error handler that reads bytes that are not UTF-8 as Windows-1252, as pasted text often is.
+CP1252_FALLBACK = "linkplan-cp1252"
 _BEYOND_ASCII = re.compile(rb"[\x80-\xff]+")
 
 
-def _as_pasted(error: UnicodeError) -> tuple[str, int]:
+def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
     assert isinstance(error, UnicodeDecodeError)
     return error.object[error.start : error.end].decode("cp1252", errors="replace"), error.end
 
 
-codecs.register_error(PASTED, _as_pasted)
+codecs.register_error(CP1252_FALLBACK, _as_cp1252)
 
 
 def choose_encoding(
-    pieces: Callable[[], Iterable[bytes]], reading: ReadOptions, *, declared: str | None = None
+    pieces: Callable[[], Iterable[bytes]], options: ReadOptions, *, declared: str | None = None
 ) -> tuple[str, list[ResultWarning]]:
-    """Return the encoding that a file marks, or that was asked for, or that all of it fits.
+    """Return the encoding of a file's byte order mark, or of the option, or one that fits.
 
     A ``declared`` one counts only after UTF-8, since editors change the bytes and not the label.
     """
-    asked = reading.encoding and known_encoding(reading.encoding)
-    if reading.encoding and not asked:
+    asked = options.encoding and _known_encoding(options.encoding)
+    if options.encoding and not asked:
         remedy = "use a name such as utf-8, cp1251 or shift_jis"
-        raise InputError("encoding", f"{quoted(reading.encoding)} is not known; {remedy}")
-    declared = declared and known_encoding(declared)
+        raise InputError("encoding", f"{quoted(options.encoding)} is not known; {remedy}")
+    declared = declared and _known_encoding(declared)
     head = next(iter(pieces()), b"")
     has_utf_8_mark = head.startswith(codecs.BOM_UTF8)
     stated = marked_encoding(head) or (None if has_utf_8_mark else asked)
@@ -45,20 +45,20 @@ def choose_encoding(
         if _fits(pieces(), encoding):
             return encoding, []
     if not stated and _fits(pieces(), "latin-1") and (found := _western(pieces())):
-        return "utf-8" if has_utf_8_mark else found, [warn("encoding_assumed", file=reading.name)]
+        return "utf-8" if has_utf_8_mark else found, [warn("encoding_assumed", file=options.name)]
     remedy = "save it as UTF-8, or give its code page as the option encoding"
-    raise reading.refusal(f"is not text in {stated or 'a known encoding'}; {remedy}")
+    raise options.error(f"is not text in {stated or 'a known encoding'}; {remedy}")
 
 
 def decoded(
-    content: bytes, reading: ReadOptions, *, declared: str | None = None
+    content: bytes, options: ReadOptions, *, declared: str | None = None
 ) -> tuple[str, list[ResultWarning]]:
     """Return the text of a whole file."""
-    encoding, warnings = choose_encoding(lambda: [content], reading, declared=declared)
-    return content.decode(encoding, PASTED).lstrip("\ufeff").rstrip("\x1a\0"), warnings
+    encoding, warnings = choose_encoding(lambda: [content], options, declared=declared)
+    return content.decode(encoding, CP1252_FALLBACK).lstrip("\ufeff").rstrip("\x1a\0"), warnings
 
 
-def known_encoding(name: str) -> str | None:
+def _known_encoding(name: str) -> str | None:
     """Return Python's name for a character set."""
     try:
         "".encode(found := codecs.lookup(name.strip()).name)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from linkplan.core.errors import InputError
 from linkplan.core.warnings import ResultWarning, warn
 from linkplan.formats.tables.chunk import Cell
-from linkplan.formats.tables.column import holds_anything
+from linkplan.formats.tables.column import has_value
 from linkplan.formats.tables.headings import meanings_of
 from linkplan.formats.tables.positions import ReferenceSystem, angle_in, is_on_earth
 from linkplan.formats.tables.raw import RawTable, ReadOptions, Row, RowBlock
@@ -36,7 +36,7 @@ class Feature:
     error: str = ""
 
     def add(self, geometry: Any) -> "Feature":
-        """Take in a geometry in GeoJSON's layout."""
+        """Add a geometry that is given as in GeoJSON."""
         try:
             kind = geometry["type"] if geometry is not None else None
             if kind == "GeometryCollection":
@@ -72,42 +72,42 @@ class _Entry(NamedTuple):
     error: str
 
 
-def as_sheet(
-    layers: Mapping[str, VectorLayer], reading: ReadOptions, warnings: Sequence[ResultWarning]
+def features_as_table(
+    layers: Mapping[str, VectorLayer], options: ReadOptions, warnings: Sequence[ResultWarning]
 ) -> RawTable:
     """Return the one layer that has lines, for hops, or points, for sites."""
-    shape = "lines" if reading.of_hops else "points"
+    shape = "lines" if options.of_hops else "points"
     suited = {n: x for n, x in layers.items() if any(getattr(f, shape) for f in x.features)}
     # A table without shapes, or a point for each hop, may have its positions as attributes.
     suited = suited or {
-        name: x for name, x in layers.items() if x.is_of_rows or _has_positions(x, reading)
+        name: x for name, x in layers.items() if x.is_of_rows or _has_positions(x, options)
     }
     if not suited:
         remedy = "draw each hop as a line from a to b, or make a mesh of its points"
-        remedy = remedy if reading.of_hops else "draw each site as a point"
-        raise reading.refusal(f"holds no {shape}; {remedy}")
-    layer, warnings = reading.only_layer(suited), list(warnings)
+        remedy = remedy if options.of_hops else "draw each site as a point"
+        raise options.error(f"holds no {shape}; {remedy}")
+    layer, warnings = options.only_layer(suited), list(warnings)
     if not any(getattr(feature, shape) for feature in layer.features):
         entries = [_Entry(n, f, [], f.error) for n, f in enumerate(layer.features, start=1)]
     else:
-        entries = _in_degrees(list(_entries(layer.features, reading)), layer.crs, reading, warnings)
-    if passed := len(layer.features) - len({entry.number for entry in entries}):
-        warnings.append(warn("features_passed_over", count=passed, file=reading.name, shape=shape))
-    return _table(entries, reading, warnings, "row" if layer.is_of_rows else "feature")
+        entries = _in_degrees(list(_entries(layer.features, options)), layer.crs, options, warnings)
+    if skipped := len(layer.features) - len({entry.number for entry in entries}):
+        warnings.append(warn("features_passed_over", count=skipped, file=options.name, shape=shape))
+    return _table(entries, options, warnings, "row" if layer.is_of_rows else "feature")
 
 
-def _has_positions(layer: VectorLayer, reading: ReadOptions) -> bool:
+def _has_positions(layer: VectorLayer, options: ReadOptions) -> bool:
     names = list({name: None for feature in layer.features[:100] for name in feature.properties})
     fields = [meaning.field for meaning in meanings_of(names[:1000]) if meaning]
-    placed = sum(field in ("lat", "position", "northing") for field in fields)
-    return bool(reading.columns and names) or placed >= len(reading.ends)
+    count = sum(field in ("lat", "position", "northing") for field in fields)
+    return bool(options.columns and names) or count >= len(options.ends)
 
 
-def _entries(features: list[Feature], reading: ReadOptions) -> Iterator[_Entry]:
+def _entries(features: list[Feature], options: ReadOptions) -> Iterator[_Entry]:
     for number, feature in enumerate(features, start=1):
         if feature.error or not (feature.points or feature.lines or feature.has_other_shapes):
             yield _Entry(number, feature, [], feature.error)
-        elif not reading.of_hops:
+        elif not options.of_hops:
             yield from (_Entry(number, feature, [point], "") for point in feature.points)
         elif feature.lines:
             yield _Entry(number, feature, *_ends_of(feature.lines))
@@ -127,57 +127,57 @@ def _ends_of(lines: list[list[Vertex]]) -> tuple[list[Vertex], str]:
 
 
 def _in_degrees(
-    entries: list[_Entry], crs: str, reading: ReadOptions, warnings: list[ResultWarning]
+    entries: list[_Entry], crs: str, options: ReadOptions, warnings: list[ResultWarning]
 ) -> list[_Entry]:
     vertices = [vertex for entry in entries for vertex in entry.vertices]
-    places = [(vertex.x, vertex.y) for vertex in vertices]
-    is_projected = 2 * sum(max(abs(x), abs(y)) > 360 for x, y in places) > len(places)
-    system = _system(crs, reading, is_projected)
+    positions = [(vertex.x, vertex.y) for vertex in vertices]
+    is_projected = 2 * sum(max(abs(x), abs(y)) > 360 for x, y in positions) > len(positions)
+    system = _system(crs, options, is_projected)
     if system:
-        places = system.to_degrees([x for x, _ in places], [y for _, y in places])
+        positions = system.to_degrees([x for x, _ in positions], [y for _, y in positions])
         warnings += system.warnings
-    rest, placed = iter(places), []
+    rest, converted = iter(positions), []
     for entry in entries:
         ends = [Vertex(*next(rest), *vertex[2:]) for vertex in entry.vertices]
         if not all(is_on_earth(end.x, end.y) for end in ends):
             problem = "has a vertex that is not on the earth; the longitude comes first"
-            placed.append(entry._replace(vertices=[], error=problem))
+            converted.append(entry._replace(vertices=[], error=problem))
         else:
             ends = [e if abs(e.x) <= 180 else e._replace(x=_wrapped(e.x)) for e in ends]
-            placed.append(entry._replace(vertices=ends))
-    return placed
+            converted.append(entry._replace(vertices=ends))
+    return converted
 
 
 def _wrapped(lon: float) -> float:
     return round(math.remainder(lon, 360), 10)
 
 
-def _system(crs: str, reading: ReadOptions, is_projected: bool) -> ReferenceSystem | None:
+def _system(crs: str, options: ReadOptions, is_projected: bool) -> ReferenceSystem | None:
     """Return the file's own system, or else the option's; none for plain WGS84."""
     try:
         if crs:
-            return ReferenceSystem(crs, field=reading.name)
+            return ReferenceSystem(crs, field=options.name)
     except InputError:
-        if not reading.crs:
+        if not options.crs:
             raise
-    asked = ReferenceSystem(reading.crs, field="crs") if reading.crs else None
+    asked = ReferenceSystem(options.crs, field="crs") if options.crs else None
     if is_projected and not (asked and asked.is_projected):
         remedy = "give an EPSG code as the option crs, or for a Shapefile add its .prj file"
-        raise reading.refusal(f"is not in degrees, and names no reference system; {remedy}")
+        raise options.error(f"is not in degrees, and names no reference system; {remedy}")
     return asked if asked and asked.is_projected == is_projected else None
 
 
 def _table(
-    entries: list[_Entry], reading: ReadOptions, warnings: list[ResultWarning], counted_in: str
+    entries: list[_Entry], options: ReadOptions, warnings: list[ResultWarning], counted_in: str
 ) -> RawTable:
-    """Lay out the attributes, with columns for the geometry, which wins over them."""
+    """Lay out the attributes, with columns for the geometry, which takes precedence."""
     names = list({name: None for entry in entries for name in entry.feature.properties})
-    reading.check_size(rows=len(entries), columns=len(names))
+    options.check_size(rows=len(entries), columns=len(names))
     meanings = zip(names, meanings_of(names), strict=True)
     attributes = {m.end + m.field: name for name, m in meanings if m}
     made = {
         end + name: (side, part)
-        for side, end in enumerate(reading.ends)
+        for side, end in enumerate(options.ends)
         for name, part in {"lat": 1, "lon": 0, "altitude_agl_m": 2, "altitude_amsl_m": 3}.items()
         if any(entry.vertices and entry.vertices[side][part] is not None for entry in entries)
     }
@@ -189,28 +189,26 @@ def _table(
     for row, (_, feature, vertices, error) in enumerate(entries):
         cells = {name: _cell(value) for name, value in feature.properties.items()}
         stated = [
-            [cells.get(attributes.get(e + x, "")) for x in ("lon", "lat")] for e in reading.ends
+            [cells.get(attributes.get(e + x, "")) for x in ("lon", "lat")] for e in options.ends
         ]
         if len(vertices) == 2 and all(map(_is_at, stated, reversed(vertices))):
             vertices = vertices[::-1]  # drawn from b to a
-        for end, place, vertex in zip(reading.ends, stated, vertices, strict=False):
-            if _is_at(place, vertex) is False:
+        for end, position, vertex in zip(options.ends, stated, vertices, strict=False):
+            if _is_at(position, vertex) is False:
                 moved += 1
-                if holds_anything(cells.get(attributes.get(f"{end}ground_m", ""))):
-                    problem = (
-                        f"was moved from its {end}lat and {end}lon, but has their {end}ground_m"
-                    )
-                    error = f"{problem}; correct or clear them"
+                if has_value(cells.get(attributes.get(f"{end}ground_m", ""))):
+                    problem = f"was moved from its {end}lat and {end}lon"
+                    error = f"{problem}, but has their {end}ground_m; correct or clear them"
         if vertices:
             cells |= {own[key]: vertices[side][part] for key, (side, part) in made.items()}
         if error:
             whole.errors[row] = error
         rows.append([cells.get(heading) for heading in headings])
     if moved:
-        warnings.append(warn("position_from_geometry", count=moved, file=reading.name))
-    sheet = RawTable.in_memory(list(map(_text, headings)), whole._replace(rows=rows), counted_in)
-    sheet.warnings, sheet.from_geometry = warnings, {k: headings.index(n) for k, n in own.items()}
-    return sheet
+        warnings.append(warn("position_from_geometry", count=moved, file=options.name))
+    raw = RawTable.in_memory(list(map(_text, headings)), whole._replace(rows=rows), counted_in)
+    raw.warnings, raw.from_geometry = warnings, {k: headings.index(n) for k, n in own.items()}
+    return raw
 
 
 def _is_at(stated: list[Cell], vertex: Vertex) -> bool | None:
@@ -236,5 +234,5 @@ def _cell(value: Any) -> Cell:
 
 
 def _text(text: str) -> str:
-    """Drop the lone surrogates that JSON can spell but no file can hold."""
+    """Drop the lone surrogates that JSON can express but no file can hold."""
     return text if text.isascii() else text.encode(errors="replace").decode()

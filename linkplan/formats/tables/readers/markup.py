@@ -18,42 +18,40 @@ _GPX_LAYERS = {"wpt": "waypoints", "rtept": "routes", "trkpt": "tracks"}
 _FOLDERS = ("Folder", "Document")
 _MOST_UPLOADED_TAGS = 5_000_000
 _MOST_DEPTH = 100
-#: GPS heights are too poor to stand for the surveyed ground, so this heading is not used.
+#: GPS heights are too inaccurate to serve as the ground, so ``gps_ele`` is no known heading.
 _GPX_FIELDS = {"name": "name", "desc": "description", "cmt": "comment", "ele": "gps_ele"}
 
 
 def read_markup(
-    contents: Iterable[bytes], reading: ReadOptions
+    contents: Iterable[bytes], options: ReadOptions
 ) -> tuple[VectorLayer, list[ResultWarning]]:
     """Return the features of one document, or of those in a KMZ, from all folders or from one."""
-    collector, warnings = _Collector(reading), []
+    collector, warnings = _Collector(options), []
     for content in contents:
         declared = _DECLARED.match(content.lstrip()[:200])
-        text, doubts = decoded(
-            content, reading, declared=declared[1].decode() if declared else None
-        )
+        text, file_warnings = decoded(content, options, declared=declared and declared[1].decode())
         collector.parse(text.lstrip())
-        warnings += doubts
+        warnings += file_warnings
     found = collector.found
-    folders = reading.named_layer({name: None for names, _ in found for name in names})
-    if reading.layer:
+    folders = options.named_layer({name: None for names, _ in found for name in names})
+    if options.layer:
         found = [(names, feature) for names, feature in found if folders.keys() & set(names)]
     elif collector.root == "gpx":
         found = [each for each in found if each[0] != ("tracks",)] or found
     if collector.has_links:
         if not found:
-            raise reading.refusal("only links to other files; save the places themselves")
-        warnings.append(warn("features_passed_over", case="links", file=reading.name))
+            raise options.error("only links to other files; save the places themselves")
+        warnings.append(warn("features_passed_over", case="links", file=options.name))
     if any(v[2:] != (None, None) for _, f in found for line in (f.points, *f.lines) for v in line):
-        warnings.append(warn("height_from_altitude", file=reading.name))
+        warnings.append(warn("height_from_altitude", file=options.name))
     return VectorLayer([feature for _, feature in found], "EPSG:4326"), warnings
 
 
 class _Collector:
     """Builds one placemark at a time. Prefixes are dropped, since many files never declare them."""
 
-    def __init__(self, reading: ReadOptions) -> None:
-        self._reading, self._tags = reading, 0
+    def __init__(self, options: ReadOptions) -> None:
+        self._options, self._tags = options, 0
         #: Each feature, and the folders that it is in.
         self.found: list[tuple[tuple[str, ...], Feature]] = []
         self.root, self.has_links = "", False
@@ -64,10 +62,9 @@ class _Collector:
 
     def parse(self, text: str) -> None:
         self._tags += text.count("<")
-        if self._reading.uploaded and self._tags > _MOST_UPLOADED_TAGS:
-            raise self._reading.refusal(
-                f"is past the limit of {_MOST_UPLOADED_TAGS:,} tags; split it"
-            )
+        if self._options.uploaded and self._tags > _MOST_UPLOADED_TAGS:
+            problem = f"is past the limit of {_MOST_UPLOADED_TAGS:,} tags"
+            raise self._options.error(f"{problem}; split it")
         parser = expat.ParserCreate()
         parser.buffer_text = True
         parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
@@ -75,21 +72,21 @@ class _Collector:
         try:
             parser.Parse(text, True)
         except expat.ExpatError as error:
-            raise self._reading.refusal(f"is not valid XML; correct it: {error}") from None
+            raise self._options.error(f"is not valid XML; correct it: {error}") from None
 
     def _refuse_entities(self, *_: object) -> None:
-        raise self._reading.refusal("declares XML entities, which are not read; remove its DOCTYPE")
+        raise self._options.error("declares XML entities, which are not read; remove its DOCTYPE")
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         tag = tag.rpartition(":")[2]
         if not self._open:
             if tag not in ("kml", "gpx", "Placemark", *_FOLDERS):
                 problem = f"is XML of the kind {quoted(tag)}, not KML or GPX"
-                raise self._reading.refusal(f"{problem}; save it as one of those, xlsx or CSV")
+                raise self._options.error(f"{problem}; save it as one of those, xlsx or CSV")
             self.root = tag
         self._open.append(tag)
         if len(self._open) > _MOST_DEPTH:
-            raise self._reading.refusal(f"is nested past the limit of {_MOST_DEPTH}; flatten it")
+            raise self._options.error(f"is nested past the limit of {_MOST_DEPTH}; flatten it")
         if not self._builder and (tag == "Placemark" or tag in _GPX_LAYERS):
             self._builder, self._depth = TreeBuilder(), len(self._open)
         if self._builder:
@@ -115,7 +112,7 @@ class _Collector:
         element = self._builder.end(tag)
         if len(self._open) < self._depth:
             self._builder = None
-            self._reading.check_features(len(self.found) + 1)
+            self._options.check_features(len(self.found) + 1)
             if tag in _GPX_LAYERS:
                 self.found.append(((_GPX_LAYERS[tag],), _gpx_point(element)))
             else:
@@ -151,17 +148,12 @@ def _vertices(shape: Element) -> Iterator[Vertex]:
     offset_m = 0.0
     with suppress(ValueError):
         offset_m = float(shape.findtext("altitudeOffset") or 0)
-    for vertex in ",".join(
-        map(str.strip, (shape.findtext("coordinates") or "").split(","))
-    ).split():
+    text = shape.findtext("coordinates") or ""
+    for vertex in ",".join(map(str.strip, text.split(","))).split():
         lon, lat, *more = map(float, vertex.rstrip(",").split(","))
         if len(more) > 1 or not math.isfinite(sum(more) + offset_m):
             raise ValueError(vertex)
         altitude_m = (sum(more) + offset_m) or None
         is_relative = mode in ("relativeToGround", "relativeToSeaFloor")
-        yield Vertex(
-            lon,
-            lat,
-            altitude_m if is_relative else None,
-            altitude_m if mode == "absolute" else None,
-        )
+        amsl_m = altitude_m if mode == "absolute" else None
+        yield Vertex(lon, lat, altitude_m if is_relative else None, amsl_m)

@@ -22,14 +22,14 @@ def is_splat(text: str) -> bool:
     return len(text) < _LONGEST_FILE and not is_table and bool(_LAYOUT.fullmatch("\n".join(lines)))
 
 
-def read_splat(texts: list[str], reading: ReadOptions) -> RawTable:
+def read_splat(texts: list[str], options: ReadOptions) -> RawTable:
     """Return a row for each file."""
     rows: list[Row] = []
     errors = {}
     for number, text in enumerate(texts):
         lines = [line.strip() for line in text.splitlines() if line.strip()]
         try:
-            rows.append(_site(lines, reading))
+            rows.append(_site(lines, options))
         except InputError as error:
             rows.append([*lines[:1], None, None, None, None][: len(_HEADINGS)])
             errors[number] = error.problems[0].message
@@ -37,14 +37,14 @@ def read_splat(texts: list[str], reading: ReadOptions) -> RawTable:
     return RawTable.in_memory(_HEADINGS, whole, "site")
 
 
-def _site(lines: list[str], reading: ReadOptions) -> Row:
+def _site(lines: list[str], options: ReadOptions) -> Row:
     if len(lines) < 4:
-        raise reading.refusal("needs four lines: name, latitude, longitude and height")
+        raise options.error("needs four lines: name, latitude, longitude and height")
     name, lat, lon, height, *_ = lines
     try:
         height_m = read_number(height.rstrip("."), field="antenna_agl_m", unit="ft")
     except ValueError as reason:
-        raise reading.refusal(f"{quoted(height)} {reason}") from None
+        raise options.error(f"{quoted(height)} {reason}") from None
     return [name, parse_angle(lat, "latitude", field="lat"), _east_of(lon), height_m]
 
 

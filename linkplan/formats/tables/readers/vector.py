@@ -20,28 +20,39 @@ from linkplan.formats.tables.raw import ReadOptions
 from linkplan.formats.tables.readers.encodings import choose_encoding
 from linkplan.formats.tables.readers.features import Feature, VectorLayer
 
+#: By the flags in a geometry's header, after clause 2.1.3 of the standard.
+_ENVELOPE_BYTES = [0, 32, 48, 48, 64]
+_GPKG_LAYERS = """
+    SELECT c.table_name, g.column_name, s.organization, s.organization_coordsys_id, s.definition
+    FROM gpkg_contents c
+    LEFT JOIN {geometry_columns} g ON g.table_name = c.table_name
+    LEFT JOIN gpkg_spatial_ref_sys s ON s.srs_id = g.srs_id
+    WHERE c.data_type IN ('features', 'attributes') AND c.table_name != 'layer_styles'
+"""
+_NO_GEOMETRY = "(SELECT NULL table_name, NULL column_name, NULL srs_id)"
+#: Any virtual table but a spatial index.
+_VIRTUAL = re.compile(r"CREATE VIRTUAL (?!.*USING rtree\s*\()", re.IGNORECASE | re.DOTALL)
+_MOST_UPLOADED_STEPS = 20_000_000
+_SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 
-def read_geojson(text: str, reading: ReadOptions) -> VectorLayer:
+
+def read_geojson(text: str, options: ReadOptions) -> VectorLayer:
     """Return the features, in the system that a ``crs`` member names as it could before 2016."""
-    document = parse_json(text, name=reading.name)
+    document = parse_json(text, name=options.name)
     if isinstance(document, dict) and "type" not in document:
         document = _rows_in(document)
     if isinstance(document, list):
-        reading.check_features(len(document))
+        options.check_features(len(document))
         rows = [_feature(row) for row in document]
         has_shapes = any(row.points or row.lines or row.has_other_shapes for row in rows)
         return VectorLayer(rows, is_of_rows=not has_shapes)
     if "type" not in document:
-        raise reading.refusal(
-            "is JSON but not GeoJSON; give a FeatureCollection, or a list of rows"
-        )
+        raise options.error("is JSON but not GeoJSON; give a FeatureCollection, or a list of rows")
     features = document.get("features") if document["type"] == "FeatureCollection" else [document]
     if not isinstance(features, list):
-        raise reading.refusal("is a FeatureCollection without a list of features; save it again")
-    reading.check_features(len(features))
-    return VectorLayer(
-        [_feature(feature) for feature in features], _geojson_crs(document.get("crs"))
-    )
+        raise options.error("is a FeatureCollection without a list of features; save it again")
+    options.check_features(len(features))
+    return VectorLayer([*map(_feature, features)], _geojson_crs(document.get("crs")))
 
 
 def _rows_in(document: dict[str, Any]) -> Any:
@@ -69,22 +80,7 @@ def _geojson_crs(member: Any) -> str:
     return "" if member is None else str(member)
 
 
-#: By the flags in a geometry's header, after clause 2.1.3 of the standard.
-_ENVELOPE_BYTES = [0, 32, 48, 48, 64]
-_LAYERS = """
-    SELECT c.table_name, g.column_name, s.organization, s.organization_coordsys_id, s.definition
-    FROM gpkg_contents c
-    LEFT JOIN {geometry_columns} g ON g.table_name = c.table_name
-    LEFT JOIN gpkg_spatial_ref_sys s ON s.srs_id = g.srs_id
-    WHERE c.data_type IN ('features', 'attributes') AND c.table_name != 'layer_styles'
-"""
-_NO_GEOMETRY = "(SELECT NULL table_name, NULL column_name, NULL srs_id)"
-#: Any virtual table but a spatial index.
-_VIRTUAL = re.compile(r"CREATE VIRTUAL (?!.*USING rtree\s*\()", re.IGNORECASE | re.DOTALL)
-_MOST_UPLOADED_STEPS = 20_000_000
-
-
-def read_geopackage(path: Path, reading: ReadOptions) -> dict[str, VectorLayer]:
+def read_geopackage(path: Path, options: ReadOptions) -> dict[str, VectorLayer]:
     """Return the layer that was asked for, or all."""
     # The latest edits of a file that is open in a GIS are still in its log.
     mode = "mode=ro" if Path(f"{path}-wal").exists() else "immutable=1"
@@ -92,29 +88,29 @@ def read_geopackage(path: Path, reading: ReadOptions) -> dict[str, VectorLayer]:
         with closing(sqlite3.connect(f"{path.resolve().as_uri()}?{mode}", uri=True)) as database:
             database.text_factory = lambda text: text.decode(errors="replace")
             schema = database.execute("SELECT name, type, sql FROM sqlite_master").fetchall()
-            if reading.uploaded:
-                _guard(database, schema, reading)
+            if options.uploaded:
+                _limit_untrusted(database, schema, options)
             has_geometry = any(name == "gpkg_geometry_columns" for name, _, _ in schema)
             table = "gpkg_geometry_columns" if has_geometry else _NO_GEOMETRY
-            listed = database.execute(_LAYERS.format(geometry_columns=table))
-            layers = reading.named_layer({str(name): rest for name, *rest in listed})
+            listed = database.execute(_GPKG_LAYERS.format(geometry_columns=table))
+            layers = options.named_layer({str(name): rest for name, *rest in listed})
             return {
                 name: VectorLayer(
-                    _geopackage_features(database, name, column, reading), _geopackage_crs(*system)
+                    _geopackage_features(database, name, column, options), _geopackage_crs(*system)
                 )
                 for name, (column, *system) in layers.items()
             }
     except (sqlite3.Error, UnicodeError) as error:
         problem = f"cannot be read as a GeoPackage ({str(error)[:80]})"
-        raise reading.refusal(f"{problem}; save it again") from None
+        raise options.error(f"{problem}; save it again") from None
 
 
-def _guard(database: sqlite3.Connection, schema: list[Any], reading: ReadOptions) -> None:
-    """Refuse what computes its rows, and bound the work on the rest."""
+def _limit_untrusted(database: sqlite3.Connection, schema: list[Any], options: ReadOptions) -> None:
+    """Refuse views and virtual tables, which compute their rows. Limit the work of queries."""
     for name, kind, sql in schema:
         if kind == "view" or _VIRTUAL.match(str(sql)):
             remedy = "export its layers as plain tables"
-            raise reading.refusal(f"holds the view or virtual table {name[:60]!r}; {remedy}")
+            raise options.error(f"holds the view or virtual table {name[:60]!r}; {remedy}")
     database.set_progress_handler(lambda: 1, _MOST_UPLOADED_STEPS)
 
 
@@ -126,14 +122,14 @@ def _geopackage_crs(organization: Any, code: Any, definition: Any) -> str:
 
 
 def _geopackage_features(
-    database: sqlite3.Connection, table: str, geometry: str | None, reading: ReadOptions
+    database: sqlite3.Connection, table: str, geometry: str | None, options: ReadOptions
 ) -> list[Feature]:
     # This list leaves out generated columns.
     columns = database.execute("SELECT name, pk FROM pragma_table_info(?)", [table]).fetchall()
     names = [name for name, is_key in columns if not (is_key and name.lower() == "fid")]
     (count,) = database.execute(f"SELECT count(*) FROM {_quoted(table)}").fetchone()
-    reading.check_features(count)
-    reading.check_size(rows=count, columns=len(names))
+    options.check_features(count)
+    options.check_size(rows=count, columns=len(names))
     geometry = next((name for name in names if name.lower() == str(geometry).lower()), None)
     features = []
     for row in database.execute(f"SELECT {', '.join(map(_quoted, names))} FROM {_quoted(table)}"):
@@ -153,18 +149,16 @@ def _quoted(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
 
 
-_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
-
-
 def parts_beside(path: Path) -> dict[str, bytes]:
-    """Return a .shp file and its companions, whatever the case of their endings."""
-    beside = (path.with_suffix(spelled) for part in _PARTS[1:] for spelled in (part, part.upper()))
+    """Return a .shp file and its sidecar files, whatever the case of their endings."""
+    endings = (each for part in _SHAPEFILE_PARTS[1:] for each in (part, part.upper()))
+    beside = map(path.with_suffix, endings)
     parts = {each.name: each.read_bytes() for each in beside if each.is_file()}
     return parts | {f"{path.stem}.shp": path.read_bytes()}
 
 
 def read_shapefiles(
-    members: Mapping[str, bytes], reading: ReadOptions
+    members: Mapping[str, bytes], options: ReadOptions
 ) -> tuple[dict[str, VectorLayer], list[ResultWarning]]:
     """Return the layer that was asked for, or all."""
     files = {name.lower(): content for name, content in members.items()}
@@ -172,27 +166,27 @@ def read_shapefiles(
     short = {path.rpartition("/")[2]: path for path in paths}
     stems = short if len(short) == len(paths) else {path: path for path in paths}
     layers, warnings = {}, []
-    for name, stem in reading.named_layer(stems).items():
-        shp, shx, dbf, prj, cpg = (files.get(stem.lower() + part, b"") for part in _PARTS)
+    for name, stem in options.named_layer(stems).items():
+        shp, shx, dbf, prj, cpg = (files.get(stem.lower() + part, b"") for part in _SHAPEFILE_PARTS)
         if not dbf:
             remedy = "keep its .dbf and .prj files beside it, or put them all in one zip archive"
-            raise reading.refusal(f"is only a part of a Shapefile; {remedy}")
-        encoding, doubts = _encoding(dbf, cpg, reading)
+            raise options.error(f"is only a part of a Shapefile; {remedy}")
+        encoding, file_warnings = _encoding(dbf, cpg, options)
         crs = prj.decode("utf-8-sig", errors="replace").strip()
-        layers[name] = VectorLayer(_shapefile_features(shp, shx, dbf, encoding, reading), crs)
-        warnings += doubts
+        layers[name] = VectorLayer(_shapefile_features(shp, shx, dbf, encoding, options), crs)
+        warnings += file_warnings
     return layers, warnings
 
 
-def _encoding(dbf: bytes, cpg: bytes, reading: ReadOptions) -> tuple[str, list[ResultWarning]]:
+def _encoding(dbf: bytes, cpg: bytes, options: ReadOptions) -> tuple[str, list[ResultWarning]]:
     declared = re.sub(r"^(ANSI |OEM )?(?=\d{3,4}$)", "cp", cpg[:40].decode("latin-1").strip())
     declared = re.sub(r"^8859-?", "iso8859-", declared)
     records = b"  " + dbf[int.from_bytes(dbf[8:10], "little") :].replace(b"\0", b" ")
-    return choose_encoding(lambda: [records], reading, declared=declared or None)
+    return choose_encoding(lambda: [records], options, declared=declared or None)
 
 
 def _shapefile_features(
-    shp: bytes, shx: bytes, dbf: bytes, encoding: str, reading: ReadOptions
+    shp: bytes, shx: bytes, dbf: bytes, encoding: str, options: ReadOptions
 ) -> list[Feature]:
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -203,8 +197,8 @@ def _shapefile_features(
                 encoding=encoding,
                 encodingErrors="replace",
             )
-            reading.check_features(len(reader))
-            reading.check_size(rows=len(reader), columns=len(reader.fields))
+            options.check_features(len(reader))
+            options.check_size(rows=len(reader), columns=len(reader.fields))
             pairs = zip(reader.iterShapes(), reader.iterRecords(deleted_as_None=True), strict=True)
             return [
                 Feature(record.as_dict()).add(_geometry(shape))
@@ -212,7 +206,7 @@ def _shapefile_features(
                 if shape is not None and record is not None
             ]
     except (shapefile.ShapefileException, struct.error, ValueError, LookupError, OverflowError):
-        raise reading.refusal("is a damaged Shapefile; save it again") from None
+        raise options.error("is a damaged Shapefile; save it again") from None
 
 
 def _geometry(shape: shapefile.Shape) -> object:

@@ -1,4 +1,4 @@
-"""Excel workbooks. Formulas count by the values that were saved with them."""
+"""Excel workbooks. A formula is read as the value that was saved with it."""
 
 import datetime
 import io
@@ -11,7 +11,7 @@ from typing import Any
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from linkplan.formats.tables.chunk import Cell
-from linkplan.formats.tables.header import find_header, fitted
+from linkplan.formats.tables.heading_row import data_rows, find_heading_row
 from linkplan.formats.tables.raw import RawTable, ReadOptions, RowBlock
 
 #: The reference of a cell that holds something.
@@ -20,42 +20,41 @@ _FAILED_FORMULA = re.compile(rb'( t=")e("[^<>]*>(?:<f\b[^<>]*(?:/>|>[^<>]*</f>))
 _MOST_UPLOADED_CHARACTERS = 1_000_000_000
 
 
-def read_workbook(members: Mapping[str, bytes], reading: ReadOptions) -> RawTable:
+def read_workbook(members: Mapping[str, bytes], options: ReadOptions) -> RawTable:
     """Return the sheet that was asked for, or else the one visible sheet with such a table."""
     try:
-        workbook = CalamineWorkbook.from_filelike(_checked(members, reading))
+        workbook = CalamineWorkbook.from_filelike(_checked(members, options))
         sheets = {s.name: s for s in workbook.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet}
         grids = {
             name: workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            for name, sheet in reading.named_layer(sheets).items()
-            if reading.layer or sheet.visible == SheetVisibleEnum.Visible
+            for name, sheet in options.named_layer(sheets).items()
+            if options.layer or sheet.visible == SheetVisibleEnum.Visible
         }
     except CalamineError:
-        raise reading.refusal("is a damaged workbook; save it again as xlsx or CSV") from None
-    tables = {name: [[*map(_cell, row)] for row in rows] for name, rows in grids.items()} or {
-        "": []
-    }
-    headers = {name: find_header(rows, reading) for name, rows in tables.items()}
+        raise options.error("is a damaged workbook; save it again as xlsx or CSV") from None
+    grids = grids or {"": []}
+    tables = {name: [[*map(_cell, row)] for row in rows] for name, rows in grids.items()}
+    headers = {name: find_heading_row(rows, options) for name, rows in tables.items()}
     # A sheet of sites beside one of hops, or the reverse, has another number of positions.
-    ranks = {name: _rank(header.score, reading) for name, header in headers.items()}
+    ranks = {name: _rank(header.score, options) for name, header in headers.items()}
     best = max(ranks.values())
     alike = {name: name for name, rank in ranks.items() if rank == best}
-    name = reading.only_layer(alike) if best[0] else next(iter(alike))
+    name = options.only_layer(alike) if best[0] else next(iter(alike))
     header, rows = headers[name], tables[name]
     lines = list(range(header.next_row + 1, len(rows) + 1))
-    whole = fitted(RowBlock(lines, rows[header.next_row :], {}), header.headings)
-    sheet = RawTable.in_memory(header.headings, whole, "row")
-    sheet.warnings, sheet.titles = list(header.warnings), header.titles
-    return sheet
+    whole = data_rows(RowBlock(lines, rows[header.next_row :], {}), header.headings)
+    table = RawTable.in_memory(header.headings, whole, "row")
+    table.warnings, table.titles = list(header.warnings), header.titles
+    return table
 
 
-def _rank(score: tuple[int, int], reading: ReadOptions) -> tuple[int, int]:
-    placing, known = score
-    return (1, (placing > 2) == reading.of_hops) if placing else (0, known)
+def _rank(score: tuple[int, int], options: ReadOptions) -> tuple[int, int]:
+    positional, known = score
+    return (1, (positional > 2) == options.of_hops) if positional else (0, known)
 
 
-def _checked(members: Mapping[str, bytes], reading: ReadOptions) -> io.BytesIO:
-    """Return the workbook packed anew, unless it would swell in memory.
+def _checked(members: Mapping[str, bytes], options: ReadOptions) -> io.BytesIO:
+    """Return the workbook packed anew, unless it would take too much memory.
 
     A sheet is held as one rectangle, however few of its cells are filled.
     """
@@ -67,14 +66,12 @@ def _checked(members: Mapping[str, bytes], reading: ReadOptions) -> io.BytesIO:
                 width = sum((letter - 64) * 26**n for n, letter in enumerate(reversed(last)))
                 height = max(int(row) for _, row in references)
                 cells += width * height
-                reading.check_size(rows=cells // width, columns=width)
-            # An error such as #REF! is made text, lest it pass for an empty cell.
+                options.check_size(rows=cells // width, columns=width)
+            # An error such as #REF! is made text, or it would be read as an empty cell.
             archive.writestr(name, _FAILED_FORMULA.sub(rb"\1str\2", content))
-    shared = b"".join(
-        content for name, content in members.items() if "sharedstrings" in name.lower()
-    )
-    if reading.uploaded and cells * max(map(len, shared.split(b"si>"))) > _MOST_UPLOADED_CHARACTERS:
-        raise reading.refusal("has too many cells for its longest text; shorten it, or send CSV")
+    shared = b"".join(xml for name, xml in members.items() if "sharedstrings" in name.lower())
+    if options.uploaded and cells * max(map(len, shared.split(b"si>"))) > _MOST_UPLOADED_CHARACTERS:
+        raise options.error("has too many cells for its longest text; shorten it, or send CSV")
     packed.seek(0)
     return packed
 
@@ -82,11 +79,11 @@ def _checked(members: Mapping[str, bytes], reading: ReadOptions) -> io.BytesIO:
 def _cell(value: Any) -> Cell:
     if isinstance(value, float):
         return value if math.isfinite(value) else str(value)
-    return value if isinstance(value, str | int) else _as_typed(value)
+    return value if isinstance(value, str | int) else _time_as_text(value)
 
 
-def _as_typed(moment: datetime.date | datetime.time | datetime.timedelta) -> str:
-    """Spell a date or a time. Excel takes an angle typed as 36:11:53.9 for a duration."""
+def _time_as_text(moment: datetime.date | datetime.time | datetime.timedelta) -> str:
+    """Write out a date or a time. Excel takes an angle typed as 36:11:53.9 for a duration."""
     if not isinstance(moment, datetime.timedelta):
         return str(moment)
     minutes, seconds = divmod(round(abs(moment).total_seconds(), 3), 60)

@@ -12,7 +12,7 @@ from linkplan.formats.tables.chunk import Cell, text_of
 from linkplan.formats.tables.headings import (
     END_FIELDS,
     ENDS,
-    PLACING,
+    POSITION_FIELDS,
     UNITS,
     meaning_of,
     meanings_of,
@@ -21,47 +21,53 @@ from linkplan.formats.tables.headings import (
 from linkplan.formats.tables.raw import MOST_COLUMNS, RawTable, ReadOptions, Row, RowBlock
 from linkplan.geo.coordinates import parse_angle
 
-#: The headings stand within so many rows of the top.
+#: The headings must be within this many rows of the top.
 TOP_ROWS = 100
 
 _LINKPLANNER_SITES = ["Name", "Latitude", "Longitude", "Maximum Height", "Description", "Node Type"]
 _UNDER_A_HEADING = {*UNITS, "deg", "min", "sec", "dms", "lat", "lon"}
-_UNHEADED = "column {}"
+_DEFAULT_HEADING = "column {}"
 _NUMERIC = re.compile(r"[-+−(]?[NSEW]? ?[.,]?\d")
+_TOTALS = {
+    in_case(word) + colon
+    for word in ("total", "totals", "subtotal", "grand total", "sum", "average", "count", "summe")
+    for in_case in (str.lower, str.upper, str.title, str.capitalize)
+    for colon in ("", ":")
+}
 
 
 class HeadingRow(NamedTuple):
     headings: list[str]
     #: The index of the first row under it.
     next_row: int
-    #: How many of its headings say where a site is, and how many mean anything.
+    #: How many of its headings are of positions, and how many are known at all.
     score: tuple[int, int]
     warnings: tuple[ResultWarning, ...] = ()
     #: The texts above it.
     titles: tuple[str, ...] = ()
 
 
-def find_header(rows: Sequence[Row], reading: ReadOptions) -> HeadingRow:
+def find_heading_row(rows: Sequence[Row], options: ReadOptions) -> HeadingRow:
     """Return the likeliest headings among a table's first rows."""
     texts = [_trimmed(row) for row in rows[:TOP_ROWS]]
-    scores = [_score(row, reading) for row in texts]
+    scores = [_score(row, options) for row in texts]
     score = max(scores, default=(0, 0))
-    if score[0] or (score[1] > 1 and not is_data(texts[scores.index(score)])):
-        header = _with_its_neighbors(texts, scores.index(score), reading)
+    if score[0] or (score[1] > 1 and not _is_data(texts[scores.index(score)])):
+        header = _with_its_neighbors(texts, scores.index(score), options)
     else:
-        header = _without_known_headings(texts, reading)
-    # A stray cell under no heading may be a shifted one, so only a whole column counts.
+        header = _without_known_headings(texts, options)
+    # A lone cell under no heading may have been shifted, so only a whole column counts.
     widths = [len(row) for row in texts[header.next_row :] if row]
-    ruled = len(rows[header.next_row - 1]) if header.next_row else 0
-    width = max(len(header.headings), min(ruled, max(widths, default=0)))
+    heading_width = len(rows[header.next_row - 1]) if header.next_row else 0
+    width = max(len(header.headings), min(heading_width, max(widths, default=0)))
     numbered = zip_longest(range(1, width + 1), header.headings)
     return header._replace(
-        headings=[heading or _UNHEADED.format(n) for n, heading in numbered],
+        headings=[heading or _DEFAULT_HEADING.format(n) for n, heading in numbered],
         titles=tuple(text for row in texts[: max(header.next_row - 1, 0)] for text in row),
     )
 
 
-def fitted(block: RowBlock, headings: list[str]) -> RowBlock:
+def data_rows(block: RowBlock, headings: list[str]) -> RowBlock:
     """Return the rows that hold data, each with as many cells as there are headings."""
     lines, rows, errors = block
     width = len(headings)
@@ -89,8 +95,8 @@ def is_same_heading(one: str, other: str) -> bool:
     return one.casefold().split() == other.casefold().split()
 
 
-def is_unheaded(headings: Sequence[str], place: int) -> bool:
-    return headings[place] == _UNHEADED.format(place + 1)
+def has_no_heading(headings: Sequence[str], index: int) -> bool:
+    return headings[index] == _DEFAULT_HEADING.format(index + 1)
 
 
 def _trimmed(row: Row) -> list[str]:
@@ -100,27 +106,27 @@ def _trimmed(row: Row) -> list[str]:
     return texts
 
 
-def is_data(row: list[str]) -> bool:
+def _is_data(row: list[str]) -> bool:
     return sum(bool(_NUMERIC.match(text)) for text in row) > 1
 
 
-def _score(row: list[str], reading: ReadOptions) -> tuple[int, int]:
-    placing = known = 0
+def _score(row: list[str], options: ReadOptions) -> tuple[int, int]:
+    positional = known = 0
     for text in filter(None, row[:MOST_COLUMNS]):
-        named = [key for key, heading in reading.columns.items() if is_same_heading(heading, text)]
+        named = [key for key, heading in options.columns.items() if is_same_heading(heading, text)]
         is_named = bool(named) and not text.isdigit()
         if is_named or not text[0].isdigit() or text[-1].isalpha():
             meaning = meaning_of(named[0] if is_named else text)
             known += bool(meaning) and (is_named or len(text) > 1 or text in "xyXY")
-            placing += bool(meaning and meaning.field in PLACING and text not in "NE")
-    return placing, known
+            positional += bool(meaning and meaning.field in POSITION_FIELDS and text not in "NE")
+    return positional, known
 
 
-def _with_its_neighbors(rows: list[list[str]], place: int, reading: ReadOptions) -> HeadingRow:
+def _with_its_neighbors(rows: list[list[str]], index: int, options: ReadOptions) -> HeadingRow:
     """Join headings with a row of groups above them, or with a row of units below."""
-    headings, next_row = rows[place], place + 1
-    if place and _names_both_ends(rows[place - 1]):
-        headings = _under_groups(rows[place - 1], headings)
+    headings, next_row = rows[index], index + 1
+    if index and _names_both_ends(rows[index - 1]):
+        headings = _under_groups(rows[index - 1], headings)
     below = rows[next_row] if next_row < len(rows) else []
     marks = [words[0] for words in map(words_of, below) if len(words) == 1]
     has_units = _UNDER_A_HEADING.intersection(marks) or sum(mark in ENDS for mark in marks) > 3
@@ -130,7 +136,7 @@ def _with_its_neighbors(rows: list[list[str]], place: int, reading: ReadOptions)
         pairs = zip(spread, zip_longest(headings, below, fillvalue=""), strict=False)
         headings = [f"{group} {unit}" if unit.strip("-") else own for group, (own, unit) in pairs]
         next_row += 1
-    return HeadingRow(headings, next_row, _score(headings, reading))
+    return HeadingRow(headings, next_row, _score(headings, options))
 
 
 def _names_both_ends(row: list[str]) -> bool:
@@ -143,31 +149,27 @@ def _under_groups(groups: list[str], headings: list[str]) -> list[str]:
     for above, heading in zip_longest(groups, headings, fillvalue=""):
         group = above or group
         alone, together = meaning_of(heading), meaning_of(f"{group} {heading}")
-        is_of_an_end = not alone or alone.field in END_FIELDS or alone.field in PLACING
+        is_of_an_end = not alone or alone.field in END_FIELDS or alone.field in POSITION_FIELDS
         is_joined = heading and together and together.end and is_of_an_end
         joined.append(f"{group} {heading}" if is_joined else heading or above)
     return joined
 
 
-def _without_known_headings(rows: list[list[str]], reading: ReadOptions) -> HeadingRow:
+def _without_known_headings(rows: list[list[str]], options: ReadOptions) -> HeadingRow:
     """Take the row above the data as the headings. LINKPlanner's site lists need none."""
-    for place, row in enumerate(rows):
-        if not is_data(row):
+    for index, row in enumerate(rows):
+        if not _is_data(row):
             continue
-        if place and len(rows[place - 1]) >= len(row):
-            return HeadingRow(rows[place - 1], place, (0, 1))
-        if not (reading.of_hops or reading.columns) and _is_named_site(row):
-            width = max(map(len, rows[place:]))
+        if index and len(rows[index - 1]) >= len(row):
+            return HeadingRow(rows[index - 1], index, (0, 1))
+        if not (options.of_hops or options.columns) and _is_named_site(row):
+            width = max(map(len, rows[index:]))
             headings = [*_LINKPLANNER_SITES, *[""] * width][:width]
-            return HeadingRow(
-                headings,
-                place,
-                (2, 3),
-                (warn("headings_assumed", file=reading.name, headings=headings[:4]),),
-            )
-        return HeadingRow([""] * max(map(len, rows[place:])), place, (0, 1))
-    place = next((place for place, row in enumerate(rows) if row), 0)
-    return HeadingRow(rows[place] if rows else [], place + bool(rows), (0, 0))
+            warning = warn("headings_assumed", file=options.name, headings=headings[:4])
+            return HeadingRow(headings, index, (2, 3), (warning,))
+        return HeadingRow([""] * max(map(len, rows[index:])), index, (0, 1))
+    index = next((index for index, row in enumerate(rows) if row), 0)
+    return HeadingRow(rows[index] if rows else [], index + bool(rows), (0, 0))
 
 
 def _is_named_site(row: list[str]) -> bool:
@@ -179,53 +181,45 @@ def _is_named_site(row: list[str]) -> bool:
     return name.isdigit() or not re.fullmatch(r"[-+−\d.,°'\" NSEW]*\d[.,°'\" NSEW]*", name)
 
 
-_TOTALS = {
-    spelled(word) + colon
-    for word in ("total", "totals", "subtotal", "grand total", "sum", "average", "count", "summe")
-    for spelled in (str.lower, str.upper, str.title, str.capitalize)
-    for colon in ("", ":")
-}
-
-
 class NonDataRows:
-    """Finds them in one pass over a table's blocks."""
+    """Finds totals, repeated headings and other tables' rows, in one pass over the blocks."""
 
-    def __init__(self, sheet: RawTable, names: Sequence[int]) -> None:
-        """``names`` are the places of the columns of names."""
-        self._meanings, self._counted_in = meanings_of(sheet.headings), sheet.counted_in
-        self._headings = sheet.headings
-        self._labels = [] if sheet.from_geometry else sorted({0, *names})
-        #: Why the rows cannot be read, while they stand under other headings.
-        self._astray = ""
+    def __init__(self, raw: RawTable, names: Sequence[int]) -> None:
+        """``names`` are the indices of the columns of names."""
+        self._meanings, self._counted_in = meanings_of(raw.headings), raw.counted_in
+        self._headings = raw.headings
+        self._labels = [] if raw.from_geometry else sorted({0, *names})
+        #: The error of each row, for as long as the rows are under another table's headings.
+        self._other_table_error = ""
 
-    def of(self, block: RowBlock, columns: Sequence[Sequence[Cell]]) -> dict[int, str]:
-        """Return each one's error, given a block with the errors of its cells."""
+    def errors_in(self, block: RowBlock, columns: Sequence[Sequence[Cell]]) -> dict[int, str]:
+        """Return an error for each such row. The block holds the errors of its cells."""
         found = {}
-        for row in range(len(block.rows)) if block.errors or self._astray else ():
-            if row in block.errors and (fault := self._as_headings(block, row)):
-                found[row] = fault
-            elif self._astray:
-                found[row] = self._astray
-        for labels in (columns[place] for place in self._labels):
+        for row in range(len(block.rows)) if block.errors or self._other_table_error else ():
+            if row in block.errors and (problem := self._heading_row_error(block, row)):
+                found[row] = problem
+            elif self._other_table_error:
+                found[row] = self._other_table_error
+        for labels in (columns[index] for index in self._labels):
             for row, label in () if _TOTALS.isdisjoint(labels) else enumerate(labels):
                 if label in _TOTALS:
                     problem = f"{quoted(str(label))} looks like a row of totals"
                     found[row] = f"{problem}; remove it, or give it another name"
         return found
 
-    def _as_headings(self, block: RowBlock, row: int) -> str:
+    def _heading_row_error(self, block: RowBlock, row: int) -> str:
         """Return the error of a row of headings, and note whether they differ from the first."""
-        if is_data(texts := [text_of(cell) for cell in block.rows[row]]):
+        if _is_data(texts := [text_of(cell) for cell in block.rows[row]]):
             return ""
         meanings = meanings_of(texts)
-        placing = zip(texts, meanings, strict=True)
-        if sum(bool(m and m.field in PLACING and len(text) > 1) for text, m in placing) < 2:
+        named = (m for text, m in zip(texts, meanings, strict=True) if m and len(text) > 1)
+        if sum(meaning.field in POSITION_FIELDS for meaning in named) < 2:
             return ""
-        self._astray = ""
+        self._other_table_error = ""
         # Headings that were joined from two rows come again as their parts.
         if meanings == self._meanings or all(map(str.__contains__, self._headings, texts)):
             return "repeats the headings; remove it"
         remedy = "give each table a file or a sheet of its own"
-        place = f"{self._counted_in} {block.lines[row]}"
-        self._astray = f"stands under the other headings of {place}; {remedy}"
+        location = f"{self._counted_in} {block.lines[row]}"
+        self._other_table_error = f"stands under the other headings of {location}; {remedy}"
         return f"has other headings than the first; {remedy}"
