@@ -1,8 +1,8 @@
-"""What several commands share: their options, and opening the terrain and link that they name."""
+"""What several commands share: their options, and opening what those name."""
 
 import sys
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from linkplan.core.progress import Advance, Progress
     from linkplan.core.warnings import ResultWarning
     from linkplan.documents.inputs.link import Link
+    from linkplan.store.database import Database
     from linkplan.terrain.terrain import Terrain
 
 Command = Callable[..., Any]
@@ -35,6 +36,10 @@ _SOURCES = {
     "--buildings": ("buildings", "A vector file of building footprints."),
 }
 _FLAGS = [*POSITIONS, *FLAT_NAMES]
+PATH_FLAGS = {
+    "k_factor": 'Such as 1.33, 4/3 or "flat".',
+    "clearance_rules": "p530_temperate, p530_tropical or sixty_percent.",
+}
 _LINK_FLAGS = {
     "frequency_ghz": "The link's frequency.",
     "a_lat": "Degrees, north positive, or such as 36 11 53.9 N.",
@@ -45,8 +50,7 @@ _LINK_FLAGS = {
     "a_antenna": "A name from the catalog; so is --a-radio.",
     "a_diameter_m": "A dish of this size.",
     "a_gain_dbi": "An antenna of this gain.",
-    "k_factor": 'Such as 1.33, 4/3 or "flat".',
-    "clearance_rules": "p530_temperate, p530_tropical or sixty_percent.",
+    **PATH_FLAGS,
 }
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of text.")
@@ -84,6 +88,14 @@ def progress_bars(*, quietly: bool = False) -> "Progress":
             yield shown.update
 
     return Progress(display=bar) if sys.stderr.isatty() and not quietly else Progress()
+
+
+def open_database(url: str | None) -> "Database":
+    """Open a database, by default the service's, until the command ends."""
+    from linkplan.store.database import Database
+
+    database = Database(url or settings.database_url())
+    return click.get_current_context().with_resource(closing(database))
 
 
 def terrain_options(command: Command) -> Command:

@@ -1,7 +1,6 @@
 """The commands that run and manage the service: ``serve``, ``db`` and ``token``."""
 
 import ipaddress
-from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -23,11 +22,7 @@ if TYPE_CHECKING:
     help="On any address but loopback, callers need a token.",
 )
 @click.option(
-    "--port",
-    type=click.IntRange(0, 65535),
-    default=8000,
-    show_default=True,
-    help="0 picks one.",
+    "--port", type=click.IntRange(0, 65535), default=8000, show_default=True, help="0 picks one."
 )
 @click.option("--require-token", is_flag=True, help="Ask for tokens on loopback too.")
 @click.option(
@@ -101,20 +96,17 @@ def upgrade(database: str) -> None:
 @options.database_option
 def export_all(file: Path, database: str) -> None:
     """Write all links, revisions, reports and tokens to FILE. The service may keep running."""
-    from linkplan.store.database import Database, sqlite_file
+    from linkplan.store.database import sqlite_file
     from linkplan.store.transfer import export_lines
 
     stored = sqlite_file(database)
     if stored and not stored.exists():
         raise InputError("database", f"{stored} does not exist; check --database")
     output.check_target(file, flag="FILE", inputs=[stored])
+    lines = export_lines(options.open_database(database))
     try:
-        with (
-            closing(Database(database)) as source,
-            replacing(file) as scratch,
-            scratch.open("w", encoding="ascii", newline="\n") as target,
-        ):
-            target.writelines(f"{line}\n" for line in export_lines(source))
+        with replacing(file) as scratch, scratch.open("w", encoding="ascii", newline="\n") as out:
+            out.writelines(f"{line}\n" for line in lines)
     except OSError as error:
         raise output.unwritable(file, error) from None
     click.echo(f"Wrote {file}", err=True)
@@ -176,9 +168,6 @@ def revoke(name: str, database: str) -> None:
 
 
 def _tokens(url: str) -> "TokenStore":
-    from linkplan.store.database import Database
     from linkplan.store.tokens import TokenStore
 
-    database = Database(url)
-    click.get_current_context().call_on_close(database.close)
-    return TokenStore(database)
+    return TokenStore(options.open_database(url))

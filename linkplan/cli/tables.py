@@ -3,22 +3,23 @@
 import signal
 import sys
 import threading
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import ExitStack, closing, contextmanager
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from linkplan.cli import options, output
-from linkplan.core import settings
 from linkplan.core.errors import InputError
 from linkplan.core.files import replacing
-from linkplan.documents.tables.flat import DEFAULT_NAMES, column_mapping
+from linkplan.documents.tables.flat import DEFAULT_NAMES
 
 if TYPE_CHECKING:
+    from linkplan.documents.inputs.catalog import Catalog
     from linkplan.documents.tables.batch import BatchSummary
-    from linkplan.services.batch import Batch, Hops, RowFilter, Saver
+    from linkplan.services.batch import Batch, Hops
     from linkplan.services.jobs.workers import Workers
     from linkplan.terrain.terrain import Terrain
 
@@ -34,8 +35,7 @@ _SHOWN_DEFAULTS = {
     "gain_dbi": "Antennas of this gain.",
     "radio": "A name from the catalog.",
     "tx_power_dbm": "With --rx-threshold-dbm, the radios.",
-    "k_factor": 'Such as 1.33, 4/3 or "flat".',
-    "clearance_rules": "p530_temperate, p530_tropical or sixty_percent.",
+    **options.PATH_FLAGS,
 }
 _OPTIONS: list[options.Command] = [
     options.terrain_options,
@@ -94,8 +94,7 @@ def batch(hops_file: Path, **given: Any) -> None:
     from linkplan.formats.tables.reader import open_hops
 
     _check(given, [hops_file])
-    terrain = options.open_terrain(given)
-    _run(open_hops(hops_file, **_reading(given, terrain)), terrain, given)
+    _run(partial(open_hops, hops_file), given)
 
 
 @click.command(epilog=_EPILOG)
@@ -124,15 +123,8 @@ def mesh(
     from linkplan.services.meshes import Mesh, SiteFiles
 
     _check(given, [*sites_files, *hubs_files])
-    terrain = options.open_terrain(given)
-    hops = Mesh(
-        SiteFiles(sites_files),
-        SiteFiles(hubs_files) if hubs_files else None,
-        within_km=within_km,
-        best=best,
-        **_reading(given, terrain),
-    )
-    _run(hops, terrain, given, hops.row_filter)
+    sites, hubs = SiteFiles(sites_files), SiteFiles(hubs_files) if hubs_files else None
+    _run(partial(Mesh, sites, hubs, within_km=within_km, best=best), given)
 
 
 def _check(given: Mapping[str, Any], inputs: Iterable[Path]) -> None:
@@ -150,34 +142,20 @@ def _check(given: Mapping[str, Any], inputs: Iterable[Path]) -> None:
         raise InputError("--database", "is where links are saved; add --save, or leave it out")
 
 
-def _reading(given: Mapping[str, Any], terrain: "Terrain") -> dict[str, Any]:
-    """Return the options of ``open_hops`` and ``read_sites``."""
+def _run(open_table: Callable[..., "Hops"], given: Mapping[str, Any]) -> None:
+    """Open the hops with the options for reading, analyze them, write them, and print a summary."""
     from linkplan.formats.link_file import read_catalogs
-    from linkplan.studies.batch.rows import checked_defaults
+    from linkplan.services.batch import Batch, reading_options
 
-    return {
-        "columns": column_mapping(given["column"]),
-        "defaults": checked_defaults(given, read_catalogs(given["catalogs"])),
-        "terrain": terrain,
-        **{name: given[name] for name in ("encoding", "layer", "crs")},
-    }
+    terrain, catalog = options.open_terrain(given), read_catalogs(given["catalogs"])
+    hops, save = open_table(**reading_options(given, terrain, catalog)), None
+    if given["save"]:
+        from linkplan.store.links import LinkStore
 
-
-def _run(
-    hops: "Hops",
-    terrain: "Terrain",
-    given: Mapping[str, Any],
-    row_filter: "RowFilter | None" = None,
-) -> None:
-    """Analyze the hops, write the table, and print a summary."""
-    from linkplan.services.batch import Batch
-
-    with ExitStack() as stack:
-        stack.enter_context(_cleanup_on_sigterm())
-        save = _saver(given["database"], stack) if given["save"] else None
-        workers = _workers(given, terrain, stack)
-        rows_on_screen = given["target"] is None and sys.stdout.isatty()
-        progress = options.progress_bars(quietly=rows_on_screen)
+        save = LinkStore(options.open_database(given["database"])).add_many
+    progress = options.progress_bars(quietly=given["target"] is None and sys.stdout.isatty())
+    with _cleanup_on_sigterm(), _workers(given, terrain, catalog) as workers:
+        row_filter = getattr(hops, "row_filter", None)
         batch = Batch(
             hops, workers, full=given["full"], save=save, row_filter=row_filter, progress=progress
         )
@@ -206,26 +184,17 @@ def _write(batch: "Batch", target: Path | None, printed_as: str) -> None:
         raise output.unwritable(target or "standard output", error) from None
 
 
-def _workers(given: Mapping[str, Any], terrain: "Terrain", stack: ExitStack) -> "Workers":
-    from linkplan.formats.link_file import read_catalogs
+def _workers(
+    given: Mapping[str, Any], terrain: "Terrain", catalog: "Catalog"
+) -> AbstractContextManager["Workers"]:
+    from linkplan.services.jobs.cluster import cluster
     from linkplan.services.jobs.workers import processes, this_process
 
-    catalog = read_catalogs(given["catalogs"])
     if given["scheduler"]:
-        from linkplan.services.jobs.cluster import cluster
-
-        return stack.enter_context(cluster(given["scheduler"], terrain, catalog))
+        return cluster(given["scheduler"], terrain, catalog)
     if (given["workers"] or 1) > 1:
-        return stack.enter_context(processes(given["workers"], terrain, catalog))
-    return this_process(terrain, catalog)
-
-
-def _saver(url: str | None, stack: ExitStack) -> "Saver":
-    from linkplan.store.database import Database
-    from linkplan.store.links import LinkStore
-
-    store = LinkStore(stack.enter_context(closing(Database(url or settings.database_url()))))
-    return lambda links: [saved.id for saved in store.add_many(links)]
+        return processes(given["workers"], terrain, catalog)
+    return nullcontext(this_process(terrain, catalog))
 
 
 @contextmanager

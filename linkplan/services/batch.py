@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import chain
-from typing import BinaryIO, Protocol, get_args
+from typing import Any, BinaryIO, Protocol, get_args
 
 from linkplan.core.errors import InputError
 from linkplan.core.progress import Advance, Progress
@@ -13,13 +13,23 @@ from linkplan.documents.inputs.catalog import Catalog
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import Analysis
 from linkplan.documents.results.path import Verdict
+from linkplan.documents.saved import SavedLink
 from linkplan.documents.tables.batch import BatchSummary
+from linkplan.documents.tables.flat import column_mapping
 from linkplan.formats.tables.chunk import Cell, Chunk
 from linkplan.formats.tables.writers import OUTPUTS, OutputBlock, OutputColumn, OutputTable
 from linkplan.services.jobs.pieces import Work, run_in_pieces
 from linkplan.services.jobs.workers import Workers
-from linkplan.studies.batch.rows import ANALYZED, SCREENED, Results, analyze_rows, link_of
+from linkplan.studies.batch.rows import (
+    ANALYZED,
+    SCREENED,
+    Results,
+    analyze_rows,
+    checked_defaults,
+    link_of,
+)
 from linkplan.studies.batch.screen import screen
+from linkplan.terrain.terrain import Terrain
 
 #: The limits of one request.
 MOST_HOPS, MOST_ANALYZED, MOST_SAVED = 20_000, 1_000, 500
@@ -30,9 +40,19 @@ _CANCELLABLE_PIECE_ROWS = 512
 _EARLIER = {"verdict", "length_km", "clearance_m", "fresnel_ratio", "diffraction_db", "error"}
 _NAMES = ("name", "a_name", "b_name")
 
-#: Saves all of some links or none, and returns their ids.
-Saver = Callable[[Sequence[tuple[Link, Analysis]]], Sequence[int]]
+#: Saves all of some links or none.
+Saver = Callable[[Sequence[tuple[Link, Analysis]]], Sequence[SavedLink]]
 ChunkResults = tuple[Chunk, Results]
+
+
+def reading_options(given: Mapping[str, Any], terrain: Terrain, catalog: Catalog) -> dict[str, Any]:
+    """Return the options of ``open_hops`` and ``Mesh`` among a command's or a request's."""
+    return {
+        "columns": column_mapping(given["column"]),
+        "defaults": checked_defaults(given, catalog),
+        "terrain": terrain,
+        **{name: given[name] for name in ("encoding", "layer", "crs")},
+    }
 
 
 class Hops(Protocol):
@@ -169,11 +189,11 @@ class Batch:
         return self._filter.choose(chunk, results) if self._filter else (chunk, results)
 
     def _saving(self, group: list[ChunkResults], save: Saver) -> Iterator[ChunkResults]:
-        ids = save([link for _, results in group for link in results["link"] if link])
-        self._saved += len(ids)
-        unused_ids = iter(ids)
+        saved = save([link for _, results in group for link in results["link"] if link])
+        self._saved += len(saved)
+        ids = (link.id for link in saved)
         for chunk, results in group:
-            results["link_id"] = [link and next(unused_ids) for link in results.pop("link")]
+            results["link_id"] = [link and next(ids) for link in results.pop("link")]
             yield chunk, results
 
 

@@ -16,7 +16,7 @@ from linkplan.documents.tables.flat import FLAT_NAMES
 from linkplan.documents.tables.values import read_value
 from linkplan.formats.tables.chunk import Chunk, Value
 from linkplan.formats.tables.reader import ListedSite, SiteList, read_sites
-from linkplan.studies.batch.rows import Results
+from linkplan.studies.batch.rows import Results, rows_of
 from linkplan.studies.mesh import SiteIndex, ranked
 
 #: A site's number in the list of end ``a``, and one in that of ``b``. A missing end is ``None``.
@@ -81,7 +81,7 @@ class Mesh:
         self.used = {name: name for name in self.headings}
         self.unused = list(dict.fromkeys(name for each in lists for name in each.unused))
         self.warnings = distinct(warning for each in lists for warning in each.warnings)
-        self.row_filter = BestHubs(best or 1, self.warnings) if hubs else None
+        self.row_filter = _BestHubs(best or 1, self.warnings) if hubs else None
         pair_count = self._near.estimate_pairs(_positions(self._b))
         self.estimated_rows = pair_count if hubs else (pair_count - len(self._b)) // 2
 
@@ -131,7 +131,7 @@ class Mesh:
         return Chunk(numbers["b"], list(zip(*fields.values(), strict=True)), fields, errors)
 
 
-class BestHubs:
+class _BestHubs:
     """Keeps the best few of each site's hops."""
 
     kinds: dict[str, type] = {"rank": int}
@@ -150,11 +150,9 @@ class BestHubs:
                 ranks.append(None if results["error"][row] else rank)
             self._warn_of(order[self._count :], chunk, results)
 
-        def kept(columns: Mapping[str, Sequence[Any]]) -> Results:
-            return {name: [values[row] for row in rows] for name, values in columns.items()}
-
         lines, cells = [chunk.lines[row] for row in rows], [chunk.cells[row] for row in rows]
-        return Chunk(lines, cells, kept(chunk.fields), {}), {**kept(results), "rank": ranks}
+        kept = Chunk(lines, cells, rows_of(chunk.fields, rows), {})
+        return kept, {**rows_of(results, rows), "rank": ranks}
 
     def _warn_of(self, dropped: Iterable[int], chunk: Chunk, results: Results) -> None:
         for row in () if self._has_warned else dropped:

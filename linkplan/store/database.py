@@ -91,6 +91,13 @@ class Database:
                 connection.execute(update(tables.tally).values(tally))
 
 
+class Store:
+    """The operations on some of a database's tables."""
+
+    def __init__(self, database: Database) -> None:
+        self.database = database
+
+
 def next_id(tally: Tally, kind: str) -> int:
     """Return a new id for a ``link``, ``site`` or ``report``."""
     tally[f"last_{kind}_id"] += 1

@@ -11,7 +11,7 @@ from sqlalchemy import ColumnElement, Connection, Row, func, select, union_all
 from linkplan.documents.results.path import worst_of
 from linkplan.documents.saved import Box, LinkFeature, Site
 from linkplan.documents.tables.hop_row import HopRow
-from linkplan.store.database import Database
+from linkplan.store.database import Store
 from linkplan.store.links import LATEST, count_links
 from linkplan.store.queries import Page, links_touching, read_page, read_row, site_is_in
 from linkplan.store.tables import links, revisions, sites, tally
@@ -21,11 +21,8 @@ _NO_POSITION = select(links.c.id).where(links.c.a_site_id.is_(None)).correlate(N
 _IN_USE = sites.c.link_count > 0
 
 
-class FeatureStore:
+class FeatureStore(Store):
     """A ``window`` holds the ``after``, ``offset`` and ``limit`` of ``read_page``."""
-
-    def __init__(self, database: Database) -> None:
-        self.database = database
 
     def extent(self) -> Box | None:
         """Return a box around every link that was ever saved, if any had a position."""

@@ -23,7 +23,7 @@ from linkplan.documents.saved import (
 )
 from linkplan.documents.tables.hop_row import HopRow, route_of
 from linkplan.store import tables
-from linkplan.store.database import Database, Tally, next_id, now
+from linkplan.store.database import Store, Tally, next_id, now
 from linkplan.store.documents import check_format, restored
 from linkplan.store.queries import (
     band_of,
@@ -45,11 +45,8 @@ LATEST = links.join(
 )
 
 
-class LinkStore:
+class LinkStore(Store):
     """An ``editor`` is the name of a token, or ``None`` where none is needed."""
-
-    def __init__(self, database: Database) -> None:
-        self.database = database
 
     def add(self, link: Link, analysis: Analysis, editor: str | None = None) -> SavedLink:
         return self.add_many([(link, analysis)], editor)[0]
@@ -165,7 +162,7 @@ def _add_revision(
 
 def _saved(row: Row[Any]) -> SavedLink:
     check_format(row.format_version, name=(name := f"Link {row.link_id}"))
-    return SavedLink.model_construct(  # which does not apply the rules for input either
+    return SavedLink.model_construct(  # as in ``restored``, the rules for input are not applied
         id=row.link_id,
         revision=row.revision,
         link=restored(Link, row.link_json, name=name),

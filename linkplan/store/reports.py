@@ -4,17 +4,14 @@ from sqlalchemy import insert, select
 
 from linkplan.documents.results.report import Report, ReportHeading, Reports
 from linkplan.documents.saved import Paging
-from linkplan.store.database import Database, next_id
+from linkplan.store.database import Store, next_id
 from linkplan.store.documents import check_format, restored
 from linkplan.store.links import check_ever_saved
 from linkplan.store.queries import read_page, read_row
 from linkplan.store.tables import reports
 
 
-class ReportStore:
-    def __init__(self, database: Database) -> None:
-        self.database = database
-
+class ReportStore(Store):
     def add(self, report: Report) -> Report:
         """Store the report of a saved link, and return it with its id."""
         with self.database.writing() as (connection, tally):

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 from sqlalchemy import insert, select, update
 
 from linkplan.core.errors import InputError, NotFoundError
-from linkplan.store.database import Database, now
+from linkplan.store.database import Store, now
 from linkplan.store.tables import tokens
 
 Role = Literal["read", "write"]
@@ -25,10 +25,7 @@ class Token(NamedTuple):
     revoked_at: datetime | None
 
 
-class TokenStore:
-    def __init__(self, database: Database) -> None:
-        self.database = database
-
+class TokenStore(Store):
     def create(self, name: str, role: Role) -> str:
         """Return a new token's secret, which cannot be shown again."""
         if not re.fullmatch(r"\w[\w .@-]{0,63}", name):

@@ -49,7 +49,6 @@ def read_height(terrain: Terrain, place: TerrainPoint) -> Elevation:
 
 def take_inventory(terrain: Terrain, *, scan: Progress | None = None) -> Inventory:
     """Describe every source. Given ``scan``, read all heights for their voids and their range."""
-    layers = [*terrain.elevation.layers, *(clutter.layer for clutter in terrain.clutter)]
     buildings = [
         Coverage(
             name=file.source.name,
@@ -60,7 +59,7 @@ def take_inventory(terrain: Terrain, *, scan: Progress | None = None) -> Invento
         )
         for file in terrain.buildings
     ]
-    return Inventory(sources=[*(_coverage(layer, scan) for layer in layers), *buildings])
+    return Inventory(sources=[_coverage(each, scan) for each in terrain.raster_layers] + buildings)
 
 
 def fetch_area(bounds: tuple[float, float, float, float], progress: Progress) -> tuple[int, int]:

@@ -71,6 +71,11 @@ class Terrain:
                 raise InputError(name, f"is a setting of kind={kind}; remove it or add that source")
         return cls(found)
 
+    @property
+    def raster_layers(self) -> list[RasterLayer]:
+        """The layers of ground heights in order of preference, and then those of clutter."""
+        return [*self.elevation.layers, *(clutter.layer for clutter in self.clutter)]
+
     def only(self, names: Sequence[str]) -> "Terrain":
         """Return the terrain with just the sources of these names, in this order."""
         known = [source.name for source in self.sources]

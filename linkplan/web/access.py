@@ -21,7 +21,7 @@ def require_tokens(app: Flask, tokens: TokenStore) -> None:
             return
         g.token = _token(tokens)
         saves = request.method not in _SAFE_METHODS and request.blueprint not in _COMPUTING
-        if saves and request.endpoint and g.token.role != "write":
+        if saves and request.endpoint and is_read_only():
             raise Forbidden("This token may only read; use one made with `--role write`")
         if request.authorization and request.authorization.type != "bearer":
             _refuse_other_sites()  # a browser sends a Basic login along by itself
@@ -45,6 +45,11 @@ def trust_this_machine(app: Flask, host: str) -> None:
 def editor() -> str | None:
     """Return the name of the caller's token, if one was needed."""
     return g.token.name if "token" in g else None
+
+
+def is_read_only() -> bool:
+    """Tell whether the caller has a token that may not save."""
+    return "token" in g and g.token.role != "write"
 
 
 def _token(tokens: TokenStore) -> Token:

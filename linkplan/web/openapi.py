@@ -6,6 +6,9 @@ from typing import Any
 
 from linkplan.web.problems import MEDIA_TYPE, ProblemDetails
 
+SCHEMES = {scheme: {"type": "http", "scheme": scheme} for scheme in ("bearer", "basic")}
+SECURITY: list[Any] = [*({scheme: []} for scheme in SCHEMES), {}]  # on loopback none is needed
+
 _SCHEMAS = "#/components/schemas/"
 #: Generated clients name their classes after the schemas, so a renamed model keeps its schema's.
 _RELEASED_NAMES = {
@@ -44,10 +47,7 @@ def tidy(spec: Any) -> dict[str, Any]:
                 schemas[_name(name)]["title"] = _name(name)
     document["components"]["schemas"] = dict(sorted(schemas.items()))
 
-    document["components"]["securitySchemes"] = {
-        scheme: {"type": "http", "scheme": scheme} for scheme in ("bearer", "basic")
-    }
-    document["security"] = [{"bearer": []}, {"basic": []}, {}]  # on loopback none is needed
+    document["components"]["securitySchemes"], document["security"] = SCHEMES, SECURITY
 
     content = {MEDIA_TYPE: {"schema": {"$ref": f"{_SCHEMAS}ProblemDetails"}}}
     for operations in document["paths"].values():

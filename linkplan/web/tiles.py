@@ -6,7 +6,6 @@ Looking at the map never downloads anything, and no tile reads more than a bound
 import hashlib
 import io
 import math
-import re
 from pathlib import Path
 
 import numpy as np
@@ -34,7 +33,6 @@ MOST_FILES, MOST_CELLS = 150, 100_000_000
 _MARGIN = 3  # posts around a tile, so that slopes and splines agree with its neighbors'
 _DECIMATED_FROM = 3  # cells to a pixel
 _MOST_EXACT_OUTLINES = 500
-_COPERNICUS_FILE = re.compile(r".*_([NS]\d\d)_00_([EW]\d{3})_00_DEM\.(?:tif|sea)")
 
 _TINTS = {
     0: (196, 216, 184),
@@ -98,19 +96,11 @@ class _Cached(RasterLayer):
     """Those Copernicus tiles that have been fetched."""
 
     def __init__(self, layer: CopernicusLayer) -> None:
-        self.source, self._layer = layer.source, layer
-        names = (path.name for path in layer.folder.glob("Copernicus_*"))
-        found = filter(None, map(_COPERNICUS_FILE.fullmatch, names))
-        corners = {(_degrees(name[2]), _degrees(name[1])) for name in found}
-        self._numbers = sorted((south + 90) * 360 + west + 180 for west, south in corners)
+        self.source, self._layer, self._numbers = layer.source, layer, layer.cached_numbers()
         self.bounds = layer.bounds[:, self._numbers]
 
     def raster(self, number: int) -> Raster:
         return self._layer.raster(self._numbers[number])
-
-
-def _degrees(name: str) -> int:
-    return int(name[1:]) * (-1 if name[0] in "SW" else 1)
 
 
 def _footprints(layer: RasterLayer) -> list[shapely.Polygon]:

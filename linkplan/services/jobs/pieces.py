@@ -11,7 +11,7 @@ from linkplan.core.progress import Advance
 from linkplan.formats.tables.chunk import Chunk
 from linkplan.geo.geodesic import wrapped_deg
 from linkplan.services.jobs.workers import Job, Pending, Workers
-from linkplan.studies.batch.rows import Results
+from linkplan.studies.batch.rows import Results, rows_of
 
 _MOST_ROWS_AHEAD = 50_000  # however many workers there are, which keeps memory flat
 
@@ -75,10 +75,8 @@ def _finish(started: _Started, work: Work, advance: Advance) -> Results:
 
 def _picked(columns: Mapping[str, list[Any]], rows: Indices, row_count: int) -> Results:
     """Return some rows of a table that has ``row_count`` of them."""
-    if np.array_equal(rows, np.arange(row_count)):
-        return dict(columns)
-    chosen = rows.tolist()
-    return {name: [values[row] for row in chosen] for name, values in columns.items()}
+    is_all = np.array_equal(rows, np.arange(row_count))
+    return dict(columns) if is_all else rows_of(columns, rows.tolist())
 
 
 def _has_enough_queued(waiting: deque[_Started], lead: int) -> bool:

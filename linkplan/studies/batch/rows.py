@@ -73,6 +73,10 @@ def row_count(fields: Fields) -> int:
     return len(next(iter(fields.values()), ()))
 
 
+def rows_of(columns: Mapping[str, Sequence[Any]], rows: Sequence[int]) -> Results:
+    return {name: [values[row] for row in rows] for name, values in columns.items()}
+
+
 def link_of(fields: Fields, row: int, catalog: Catalog) -> Link:
     """Return one row's link, or raise an ``InputError``."""
     given: dict[str, Any] = {

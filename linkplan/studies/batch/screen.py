@@ -43,6 +43,7 @@ from linkplan.studies.batch.rows import (
     error_text,
     link_of,
     row_count,
+    rows_of,
 )
 from linkplan.terrain.profiles.bulk import Crests, HeightAllowance, find_crests
 from linkplan.terrain.profiles.bulk_grid import Paths, Singles
@@ -73,8 +74,7 @@ def screen(fields: Fields, terrain: Terrain, catalog: Catalog) -> Results:
             results[name][links.rows[known]] = values[known]
         left[links.rows] = False
     if rows := np.flatnonzero(left).tolist():
-        others = {name: [values[row] for row in rows] for name, values in fields.items()}
-        analyzed = analyze_rows(others, terrain, catalog)
+        analyzed = analyze_rows(rows_of(fields, rows), terrain, catalog)
         for name, column in results.items():
             column[rows] = analyzed[name]
     return {name: column.tolist() for name, column in results.items()}

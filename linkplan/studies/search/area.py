@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import shapely
@@ -11,6 +11,7 @@ import shapely
 from linkplan.core.arrays import Floats, Mask
 from linkplan.core.errors import InputError
 from linkplan.core.warnings import ResultWarning, warn
+from linkplan.documents.saved import Box
 from linkplan.documents.search import polygons_of
 from linkplan.geo.geodesic import DEGREE_M, Geodesic, wrapped_deg
 from linkplan.terrain.profiles.sites import find_footings
@@ -23,21 +24,16 @@ from linkplan.terrain.terrain import Terrain
 MOST_GRID_CELLS = 400_000
 MOST_SOURCE_CELLS = 60_000_000
 MOST_TILES = 6
-LONGEST_HOP_M = 200_000.0
-FARTHEST_LAT_DEG = 85.0
+_LONGEST_HOP_M = 200_000.0
+_FARTHEST_LAT_DEG = 85.0
 
 _USUAL_REACH_M = (5_000.0, 15_000.0)
 _LEAST_REACH_M = 100.0
 _AT_ONCE = 8_000  # points; more would not fit the processor's cache
 
 
-class SearchBounds(NamedTuple):
-    """A bounding box in degrees. Longitudes continue past 180 without a jump."""
-
-    west: float
-    south: float
-    east: float
-    north: float
+class SearchBounds(Box):
+    """A box whose longitudes continue past 180 without a jump, so that west is always less."""
 
     @classmethod
     def around(cls, path: Geodesic, reach_m: float) -> "SearchBounds":
@@ -125,13 +121,13 @@ def lay_grid(
 
 def check_hop(path: Geodesic) -> None:
     """Refuse a hop around which no grid can be laid."""
-    if path.length_m > LONGEST_HOP_M:
-        limit = f"past the search's limit of {LONGEST_HOP_M / 1000:.0f} km"
+    if path.length_m > _LONGEST_HOP_M:
+        limit = f"past the search's limit of {_LONGEST_HOP_M / 1000:.0f} km"
         remedy = "check the positions, or split the hop"
         raise InputError("b", f"is {path.length_m / 1000:,.0f} km from a, {limit}; {remedy}")
     for name, end in (("a", path.a), ("b", path.b)):
-        if abs(end.lat) > FARTHEST_LAT_DEG:
-            limit = f"is past the search's limit of {FARTHEST_LAT_DEG:.0f}°"
+        if abs(end.lat) > _FARTHEST_LAT_DEG:
+            limit = f"is past the search's limit of {_FARTHEST_LAT_DEG:.0f}°"
             raise InputError(f"{name}.lat", f"{limit}; place a repeater yourself and analyze it")
 
 
@@ -159,7 +155,7 @@ def _reach_m(
 def _excess(box: SearchBounds, terrain: Terrain) -> str | None:
     """Name the limit that reading this box would exceed, if any."""
     cells = 0.0
-    for layer in [*terrain.elevation.layers, *(clutter.layer for clutter in terrain.clutter)]:
+    for layer in terrain.raster_layers:
         _, shares = _overlaps(box, layer)
         if isinstance(layer, FileLayer):
             sizes = [entry.header.rows * entry.header.columns for entry in layer.entries]

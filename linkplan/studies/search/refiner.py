@@ -25,7 +25,7 @@ from linkplan.studies.search.sites import SiteEvaluator, Sites
 
 #: A search's units of work, unless the caller sets a budget. However much the viewsheds took, a
 #: share of it is granted for checking sites.
-DEFAULT_BUDGET = 20_000
+_DEFAULT_BUDGET = 20_000
 _LEAST_SHARE = 0.25
 # Units of work, fitted to the CPU time of searches on SRTM, lidar, land cover and buildings.
 # An analysis costs more for each layer, each obstacle, and each step of a split-step march.
@@ -153,7 +153,7 @@ class SiteRefiner:
     is_cut_short: bool = False
 
     def __post_init__(self) -> None:
-        budget = DEFAULT_BUDGET if self.progress.budget is None else self.progress.budget
+        budget = _DEFAULT_BUDGET if self.progress.budget is None else self.progress.budget
         self._most_work = max(budget, self.progress.spent + _LEAST_SHARE * budget)
         self._visited: Mask = np.zeros(len(self.cells), bool)
         self._promising = self.cells[:0]  # refined points that are not checked yet, best first
@@ -259,11 +259,9 @@ class SiteRefiner:
                 return checked
             more_db = gain_db - margin_db - first.loss_db
             size = sizes[estimator.choose(loss_db + more_db).number[0]]
-            return (
-                checked
-                if size == checked.hardware
-                else self._analyze(checked.site, checked.agl_m, size)
-            )
+            if size != checked.hardware:
+                checked = self._analyze(checked.site, checked.agl_m, size)
+            return checked
         except InputError as error:  # such as a ring director that is farther out than the site
             self.rejections.append({"error": str(error)})
             return None

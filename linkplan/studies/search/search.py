@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from functools import partial
-from typing import Any, Literal, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -128,9 +128,9 @@ def map_repeaters(
     )
     search.summary = _summary(search)
 
-    levels = _map_levels(estimator, loss_db, [site.hardware for site in best])
+    levels_db, hardware = _map_levels(estimator, loss_db, [site.hardware for site in best])
     level_db = np.full(lon.size, np.nan)
-    level_db[allowed[in_view]] = levels.level_db
+    level_db[allowed[in_view]] = levels_db
     return SearchMap(
         search=search,
         link=link,
@@ -138,8 +138,8 @@ def map_repeaters(
         edges=grid.box,
         ground_m=land.heights_m(*grid.centers)[0].reshape(grid.shape),
         level_db=level_db[: area.cells].reshape(grid.shape),
-        quantity=levels.quantity,
-        hardware=levels.hardware,
+        quantity="total_loss_db" if estimator.system_gain_db is None else "fade_margin_db",
+        hardware=hardware,
     )
 
 
@@ -177,14 +177,8 @@ def _search_warnings(refiner: SiteRefiner, area: SearchedArea) -> list[ResultWar
     if estimator.system_gain_db is None:
         warnings.append(warn("no_budget", hardware=" or ".join(map(str, estimator.sizes))))
     if area.unknown_cells > _EDGE_SHARE * area.allowed_cells:
-        warnings.append(
-            warn(
-                "terrain_gap",
-                case="search",
-                hidden_cells=area.unknown_cells,
-                cells=area.allowed_cells,
-            )
-        )
+        hidden, cells = area.unknown_cells, area.allowed_cells
+        warnings.append(warn("terrain_gap", case="search", hidden_cells=hidden, cells=cells))
     if estimator.link.obstacles or refiner.evaluator.area.terrain.buildings:
         warnings.append(warn("map_without_obstacles"))
     if refiner.rejections and not refiner.found:
@@ -196,18 +190,13 @@ def _search_warnings(refiner: SiteRefiner, area: SearchedArea) -> list[ResultWar
     return warnings
 
 
-class _MapLevels(NamedTuple):
-    #: NaN where the hardware does not fit.
-    level_db: Floats
-    quantity: Literal["fade_margin_db", "total_loss_db"]
-    hardware: str
-
-
-def _map_levels(estimator: Estimator, loss_db: Floats, listed: list[Hardware]) -> _MapLevels:
-    """Return the margin, or else the loss, at sites whose losses are known for every size.
+def _map_levels(
+    estimator: Estimator, loss_db: Floats, listed: list[Hardware]
+) -> tuple[Floats, str]:
+    """Return each site's margin, or else its loss, and the hardware that this assumes.
 
     So that sites can be compared, each kind of hardware has one size everywhere: the largest
-    listed one, or else the one that the kind's best site needs.
+    listed one, or else the one that the kind's best site needs. Where none fits, it is NaN.
     """
     sizes, numbers = estimator.sizes, []
     kinds = np.array([size.kind for size in sizes])
@@ -220,10 +209,8 @@ def _map_levels(estimator: Estimator, loss_db: Floats, listed: list[Hardware]) -
             numbers.append(int(choice.number[0]))
     least_db = loss_db[numbers].min(axis=0, initial=np.inf)
     least_db[np.isinf(least_db)] = np.nan
-    hardware = " or ".join(str(sizes[number]) for number in numbers)
-    if (gain_db := estimator.system_gain_db) is None:
-        return _MapLevels(least_db, "total_loss_db", hardware)
-    return _MapLevels(gain_db - least_db, "fade_margin_db", hardware)
+    gain_db, hardware = estimator.system_gain_db, " or ".join(str(sizes[n]) for n in numbers)
+    return least_db if gain_db is None else gain_db - least_db, hardware
 
 
 def _summary(search: RepeaterSearch) -> str:

@@ -4,6 +4,7 @@ The public bucket has no tile for open sea, and none for some withheld land. GLO
 land, so it replaces a missing tile, and only a tile that both lack is sea.
 """
 
+import re
 import threading
 import time
 from collections.abc import Callable
@@ -31,6 +32,7 @@ PAUSES_S = (0.5, 2.0, 5.0)  # one before each further attempt
 
 _MOST_BYTES = 500 * 2**20
 _WORTH_RETRYING = (408, 429, 500, 502, 503, 504)
+_CACHED_FILE = re.compile(r".*_([NS]\d\d)_00_([EW]\d{3})_00_DEM\.(?:tif|sea)")
 
 CREDIT = (
     "Produced using Copernicus WorldDEM-30 © DLR e.V. 2010-2014 and © Airbus Defence and Space"
@@ -88,6 +90,12 @@ class CopernicusLayer(RasterLayer):
     @cached_property
     def folder(self) -> Path:
         return cache_dir() / "copernicus"
+
+    def cached_numbers(self) -> list[int]:
+        """Return the numbers of the tiles that need no download."""
+        found = (_CACHED_FILE.fullmatch(path.name) for path in self.folder.glob("Copernicus_*"))
+        corners = {(_degrees(name[1]), _degrees(name[2])) for name in found if name}
+        return sorted((south + 90) * 360 + west + 180 for south, west in corners)
 
     def raster(self, number: int) -> Raster:
         with self._locks.setdefault(number, threading.Lock()):
@@ -152,6 +160,10 @@ def _tile_name(south: int, west: int, resolution_m: int) -> str:
     lat = f"{'S' if south < 0 else 'N'}{abs(south):02d}"
     lon = f"{'W' if west < 0 else 'E'}{abs(west):03d}"
     return f"Copernicus_DSM_COG_{resolution_m // 3}_{lat}_00_{lon}_00_DEM"
+
+
+def _degrees(name: str) -> int:
+    return int(name[1:]) * (-1 if name[0] in "SW" else 1)
 
 
 def _url(south: int, west: int, resolution_m: int) -> str:

@@ -1,24 +1,23 @@
 """Whole tables of hops, and the meshes of lists of sites."""
 
 import io
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
 from apiflask import APIBlueprint
-from flask import Response, g, request
+from flask import Response, request
 from pydantic import model_validator
 from werkzeug.exceptions import Forbidden
 
 from linkplan.documents.tables.batch import BatchOptions, BatchResults, MeshOptions
-from linkplan.documents.tables.flat import column_mapping
 from linkplan.formats.tables.reader import open_hops
 from linkplan.formats.tables.writers import OUTPUTS
-from linkplan.services.batch import Batch, Hops, RowFilter, Saver, WithLinks
+from linkplan.services.batch import Batch, Hops, RowFilter, Saver, WithLinks, reading_options
 from linkplan.services.jobs.workers import this_process
 from linkplan.services.meshes import Mesh
-from linkplan.studies.batch.rows import checked_defaults
-from linkplan.web.access import editor
+from linkplan.web.access import editor, is_read_only
 from linkplan.web.context import TerrainChoice, current, time_limit
 from linkplan.web.requests import form_fields, upload_schema, uploaded_site_lists, uploaded_table
 
@@ -79,21 +78,15 @@ def create_mesh(given: MeshParameters) -> Response:
 
 
 def _reading(given: BatchParameters | MeshParameters) -> dict[str, Any]:
-    return {
-        "columns": column_mapping(given.column),
-        "defaults": checked_defaults(dict(given), current().catalog),
-        "terrain": given.terrain,
-        "uploaded": True,
-        **given.model_dump(include={"encoding", "layer", "crs"}),
-    }
+    return {**reading_options(dict(given), given.terrain, current().catalog), "uploaded": True}
 
 
 def _saver(given: BatchOptions) -> Saver | None:
     if not given.save:
         return None
-    if "token" in g and g.token.role != "write":
+    if is_read_only():
         raise Forbidden("This token may only read; leave out save, or use a token that may write")
-    return lambda links: [saved.id for saved in current().links.add_many(links, editor())]
+    return partial(current().links.add_many, editor=editor())
 
 
 def _answer(

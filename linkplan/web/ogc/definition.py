@@ -7,9 +7,37 @@ as text unless its ``type`` is one word, so a null is allowed by OpenAPI's ``nul
 from collections.abc import Iterable
 
 from linkplan.formats.gis.columns import AttributeColumn
-from linkplan.web import problems
+from linkplan.web import openapi, problems
 from linkplan.web.ogc.collections import COLLECTIONS, TIME_COLUMN, Collection, Json
 from linkplan.web.ogc.query import DEFAULT_LIMIT, FORMATS, ITEM_PARAMETERS, MOST_FEATURES
+
+JSON, GEOJSON, SCHEMA = "application/json", "application/geo+json", "application/schema+json"
+OPENAPI = "application/vnd.oai.openapi+json;version=3.0"
+
+_FOUR_OR_SIX = [{"minItems": count, "maxItems": count} for count in (4, 6)]
+_QUERY: dict[str, tuple[str, Json]] = {
+    "limit": (
+        "The most features on a page. A number above the maximum counts as the maximum.",
+        {"type": "integer", "minimum": 1, "maximum": MOST_FEATURES, "default": DEFAULT_LIMIT},
+    ),
+    "bbox": (
+        "West, south, east and north in WGS84 degrees. Heights are ignored.",
+        {"type": "array", "items": {"type": "number"}, "oneOf": _FOUR_OR_SIX},
+    ),
+    "datetime": (
+        "When a link was last saved: a time, or start/end with .. for an open end.",
+        {"type": "string"},
+    ),
+    "after": ("Start after this id.", {"type": "integer", "minimum": 0, "default": 0}),
+    "offset": ("Skip this many features.", {"type": "integer", "minimum": 0, "default": 0}),
+    "f": ("Every answer is JSON.", {"type": "string", "enum": list(FORMATS)}),
+}
+_REFUSALS = {
+    "400": "A parameter is unknown or cannot be used",
+    "401": "A valid token is needed",
+    "404": "There is no such feature",
+    "503": "The database did not answer",
+}
 
 
 def logical_schema(collection: Collection) -> Json:
@@ -49,35 +77,6 @@ def _field(column: AttributeColumn) -> Json:
     return {name: fact for name, fact in facts.items() if fact} | {"nullable": True}
 
 
-JSON, GEOJSON, SCHEMA = "application/json", "application/geo+json", "application/schema+json"
-OPENAPI = "application/vnd.oai.openapi+json;version=3.0"
-
-_FOUR_OR_SIX = [{"minItems": count, "maxItems": count} for count in (4, 6)]
-_QUERY: dict[str, tuple[str, Json]] = {
-    "limit": (
-        "The most features on a page. A number above the maximum counts as the maximum.",
-        {"type": "integer", "minimum": 1, "maximum": MOST_FEATURES, "default": DEFAULT_LIMIT},
-    ),
-    "bbox": (
-        "West, south, east and north in WGS84 degrees. Heights are ignored.",
-        {"type": "array", "items": {"type": "number"}, "oneOf": _FOUR_OR_SIX},
-    ),
-    "datetime": (
-        "When a link was last saved: a time, or start/end with .. for an open end.",
-        {"type": "string"},
-    ),
-    "after": ("Start after this id.", {"type": "integer", "minimum": 0, "default": 0}),
-    "offset": ("Skip this many features.", {"type": "integer", "minimum": 0, "default": 0}),
-    "f": ("Every answer is JSON.", {"type": "string", "enum": list(FORMATS)}),
-}
-_REFUSALS = {
-    "400": "A parameter is unknown or cannot be used",
-    "401": "A valid token is needed",
-    "404": "There is no such feature",
-    "503": "The database did not answer",
-}
-
-
 def api_definition(*, address: str, version: str) -> Json:
     """Return the document. Each collection has paths of its own, where QGIS looks for ``limit``."""
     paths = {
@@ -104,7 +103,6 @@ def api_definition(*, address: str, version: str) -> Json:
         for name, (description, schema) in _QUERY.items()
     }
     in_path = {"in": "path", "required": True, "schema": {"type": "string"}}
-    schemes = ("bearer", "basic")
     return {
         "openapi": "3.0.3",
         "info": {"title": "linkplan: links and sites", "version": version},
@@ -113,9 +111,9 @@ def api_definition(*, address: str, version: str) -> Json:
         "components": {
             "parameters": parameters | {"featureId": {"name": "featureId", **in_path}},
             "schemas": {name: feature_schema(each) for name, each in COLLECTIONS.items()},
-            "securitySchemes": {scheme: {"type": "http", "scheme": scheme} for scheme in schemes},
+            "securitySchemes": openapi.SCHEMES,
         },
-        "security": [*({scheme: []} for scheme in schemes), {}],  # on loopback none is needed
+        "security": openapi.SECURITY,
     }
 
 
