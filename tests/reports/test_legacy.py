@@ -1,11 +1,27 @@
+import json
+from pathlib import Path
+
 import pytest
 
 from linkplan import Link, analyze
 from linkplan.core.units import FEET, METERS
+from linkplan.core.warning_table import TABLE
 from linkplan.core.warnings import ResultWarning
 from linkplan.core.wording import Wording
+from linkplan.documents.results.report import Report
 from linkplan.reports.content.legacy import StoredSentences
+from linkplan.reports.content.sentences import Sentences
 from tests.builders import given
+from tests.reports.pages import Page
+
+HERE = Path(__file__).parent
+PRINTED = json.loads((HERE / "sentences-0.1.0.json").read_text(encoding="utf-8"))
+
+
+def frozen_report(number):
+    lines = (HERE.parent / "releases" / "0.1.0" / "plans.jsonl").read_text().splitlines()
+    rows = [json.loads(line)[1] for line in lines if line.startswith('["reports"')]
+    return Report.model_validate_json(rows[number - 1]["report_json"])
 
 
 def retold(sentence, lengths):
@@ -39,3 +55,24 @@ def test_sentences_are_retold_in_feet_and_in_plain_words(stored, told):
 
 def test_in_meters_the_numbers_stay_as_stored():
     assert retold("Raise a to 57.90 m.", METERS) == "Raise A to 57.90 m."
+
+
+@pytest.mark.parametrize("units", ["meters", "feet"])
+@pytest.mark.parametrize("number", [1, 2])
+def test_a_report_of_the_first_release_prints_its_sentences_as_it_did(number, units):
+    summary, *warnings = PRINTED[f"{number} {units}"]
+    page = Page(frozen_report(number), units)
+    assert summary in page.words
+    assert page.words[page.words.index("Warnings") + 1 : page.words.index("Ends")] == warnings
+
+
+def test_a_stored_warning_needs_no_site_though_its_code_now_has_one():
+    analysis = frozen_report(1).analysis
+    analysis.warnings = [ResultWarning(code=code, message="As it was.") for code in TABLE]
+    assert {each.message for each in Sentences(analysis).warnings} == {"As it was."}
+
+
+def test_a_stored_assumption_is_printed_without_its_setting():
+    report = frozen_report(1)
+    report.analysis.terrain.sources[0].assumed = ["bare earth, without trees or roofs (model)"]
+    assert "Assumed of the file: bare earth, without trees or roofs.\n" in Page(report).text

@@ -1,6 +1,9 @@
 """The section on what the figures rest on: the data with its credit lines, and the methods."""
 
+from collections.abc import Iterator
+
 from linkplan.core.wording import air, isolated, method_name, spoken
+from linkplan.documents.results.availability import Availability
 from linkplan.documents.results.outline import Block, columns, note, present, table
 from linkplan.reports.content.legacy import stored_assumptions
 from linkplan.reports.content.subject import Subject
@@ -9,11 +12,11 @@ from linkplan.terrain.sources.provenance import Provenance, assumption_text
 _MODELS = {"surface": "a surface model with trees and roofs", "bare_earth": "bare earth", None: ""}
 _BUILT_IN = {"demo": "Built-in terrain", "copernicus": "Copernicus DEM"}
 _CLIMATE = {
-    "rain_rate_mm_h": "rain {rain_rate_mm_h:.0f} mm/h",
-    "dn1": "dN1 {dn1:.0f} N/km",
-    "roughness_m": "roughness {roughness_m:.0f}",
-    "log10_k": "log K {log10_k:.2f}",
-    "dn75": "dN75 {dn75:.1f}",
+    "rain_rate_mm_h": "rain {:.0f} mm/h",
+    "dn1": "dN1 {:.0f} N/km",
+    "roughness_m": "roughness {}",
+    "log10_k": "log K {:.2f}",
+    "dn75": "dN75 {:.1f}",
 }
 
 
@@ -30,12 +33,7 @@ def sources(subject: Subject) -> list[Block]:
     if margin_m := analysis.terrain_margin_m:
         data.append(["Allowance", f"{subject.m(margin_m)} on the ground between the ends."])
     if found:
-        climate = (
-            f"{subject.wording.say(form, **{name: value.value})} ({value.source or 'given'})"
-            for name, form in _CLIMATE.items()
-            if (value := found.climate.get(name))
-        )
-        data.append(["Climate", f"At the path: {'; '.join(climate)}."])
+        data.append(["Climate", f"At the path: {'; '.join(_climate(subject, found))}."])
     methods = {
         "Refraction": detail(f"A ray is straight {air(analysis.k_factor)}"),
         "Diffraction": detail(method_name(subject.link.diffraction_method)),
@@ -53,6 +51,19 @@ def sources(subject: Subject) -> list[Block]:
         columns(["Methods", ""], methods, align="left"),
         detail(limits),
     )
+
+
+def _climate(subject: Subject, found: Availability) -> Iterator[str]:
+    for name, form in _CLIMATE.items():
+        if figure := found.climate.get(name):
+            value = _whole_meters(subject, figure.value) if name.endswith("_m") else figure.value
+            yield f"{form.format(value)} ({figure.source or 'given'})"
+
+
+def _whole_meters(subject: Subject, meters: float) -> str:
+    """Write a length rounded to whole meters. In another unit it keeps at least two figures."""
+    whole, unit = round(meters), subject.m
+    return unit(whole, int(unit.size != 1 and 0 < whole / unit.size < 10))
 
 
 def _source(subject: Subject, source: Provenance) -> str:

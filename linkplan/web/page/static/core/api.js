@@ -1,6 +1,6 @@
 // The service's public API, which is all that the page talks to.
 
-import { fieldName, plain, sentence } from "./fields.js";
+import { fieldName, plain } from "./fields.js";
 import { logIn } from "./login.js";
 import { state } from "./state.js";
 
@@ -9,9 +9,7 @@ const ROOT = new URL("../../api/v1/", import.meta.url);
 /** A refusal. `errors` lists the fields at fault; `status` is 0 if nobody answered. */
 export class Problem extends Error {
   constructor({ status = 0, detail, errors = [] }) {
-    const named = errors.map((each) =>
-      sentence(`${fieldName(each.field)}: ${plain(each.message)}`),
-    );
+    const named = errors.map(({ field, message }) => `${fieldName(field)}: ${plain(message)}.`);
     super(named.join(" ") || plain(detail ?? ""));
     Object.assign(this, { status, errors });
   }

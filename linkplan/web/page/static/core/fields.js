@@ -35,6 +35,7 @@ const NAMES = {
 const QUOTED = /(?<!\w)'[^']*'(?!\w)|"[^"]*"/.source;
 const PATH = /(?:(?:[ab]|[a-z]+\[\d+])\.)*(?:[a-z]+(?:_[a-z0-9]+)+|[a-z]+\[\d+])/.source;
 const FIELD = new RegExp(`${QUOTED}|(?<![\\w./-])(${PATH})(?![\\w/-]|\\.\\w)`, "g");
+const FILE = /[ /]|\.(?!lat$|lon$|name$|kind$|dn\d)\w{2,4}$/;
 const FOR_THE_OPERATOR =
   / \([^()]*--[a-z][^()]*\)|[,;.] (?:(?![,;.] ).)*?(?:--[a-z]|`linkplan )(?:(?![,;.] ).)*/g;
 
@@ -43,8 +44,9 @@ export const unitOf = (path) => UNITS[path.match(/_([a-z]+)$/)?.[1]];
 /** Returns "Flat reflector" for `flat_reflector`. */
 export const spoken = (identifier) => capitalized(identifier.replaceAll("_", " "));
 
-/** Returns "Face width of repeater R1" for `repeaters[0].face_width_m`. */
-export const fieldName = (path) => capitalized(inWords(path.replace(/^link\./, "")));
+/** Returns "Face width of repeater R1" for `repeaters[0].face_width_m`. A file keeps its name. */
+export const fieldName = (path) =>
+  FILE.test(path) ? path : capitalized(inWords(path.replace(/^link\./, "")));
 
 /** Leaves out each clause of a message that holds a flag or a command. The page has neither. */
 export const withoutFlags = (message) => message.replace(FOR_THE_OPERATOR, "");
