@@ -122,7 +122,7 @@ class Input(InputPart):
 
 
 def _field(details: ErrorDetails, data: Any) -> str:
-    """Spell a fault's place as the user wrote it, without the names of union members."""
+    """Return a faulty field's path as the user wrote it, without the names of union members."""
     path = ""
     for step in details["loc"]:
         data = vars(data) if isinstance(data, BaseModel) else data

@@ -91,7 +91,7 @@ class _LegLayout:
         if self.path:
             lon, lat = self.path.at(trace.x * self.path.length_m / self.ray.length_m)
             lon += 360 * round((self.path.a.lon - lon[0]) / 360)
-        return LegDrawing(
+        return LegDrawing.model_construct(  # checking thousands of numbers would slow each edit
             distance_km=_listed(self.start_km + trace.x / 1000, 6),
             lat=None if lat is None else _listed(lat, 6),
             lon=None if lon is None else _listed(lon, 6),
@@ -218,4 +218,5 @@ class _LegLayout:
 
 
 def _listed(values: Floats, digits: int = 2) -> Any:
-    return np.where(np.isnan(values), np.array(None), values.round(digits)).tolist()
+    rounded, gaps = values.round(digits), np.isnan(values)
+    return (np.where(gaps, np.array(None), rounded) if gaps.any() else rounded).tolist()

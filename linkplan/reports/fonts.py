@@ -33,7 +33,7 @@ class Lettering(NamedTuple):
     missing: list[str]
     """The letters that no font has."""
 
-    def spelled(self, text: str) -> str:
+    def escaped(self, text: str) -> str:
         """Return the text with the Unicode number of each missing letter in its place."""
         return text.translate({ord(letter): f"[U+{ord(letter):04X}]" for letter in self.missing})
 

@@ -118,7 +118,7 @@ def _grid_around(lon: Floats, lat: Floats, cell_m: float) -> SearchGrid:
 
 
 def _pixels_to_read(grid: SearchGrid, legs: list[Geodesic]) -> Mask:
-    """Tell which pixels to read: all, or as wide a strip along the legs as the bound allows."""
+    """Return the pixels to read: all, or the widest strip along the legs within the limit."""
     most_m2 = MOST_SOURCE_CELLS * grid.terrain_cell_m**2
     lon, lat = grid.centers
     if lon.size * grid.cell_m**2 <= most_m2:

@@ -22,7 +22,7 @@ class Sentences:
     Parameters
     ----------
     link
-        The analyzed link, if at hand. Only the sentences of an earlier release need it.
+        The analyzed link, if there is one. Only the sentences of an earlier release need it.
     names_fields
         Whether to name fields and flags, as the terminal does and the page does not.
     """

@@ -39,7 +39,7 @@ def lettered(text: str) -> dict[str, Any]:
     if text.isascii():
         return {"text": text, "parse_math": False}
     lettering = fonts.catalog().lettering(text)
-    return {"text": lettering.spelled(text), "fontfamily": lettering.families, "parse_math": False}
+    return {"text": lettering.escaped(text), "fontfamily": lettering.families, "parse_math": False}
 
 
 def title(figure: Figure, text: str) -> None:

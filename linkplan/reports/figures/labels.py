@@ -24,7 +24,7 @@ _POINTS_ON_A_LINE = 200
 
 
 class Labels(Artist):
-    """Places each label where it hides the least, those added first having the first choice."""
+    """Places each label where it hides the least, in the order in which they were added."""
 
     def __init__(self, axes: Axes) -> None:
         super().__init__()
@@ -75,7 +75,7 @@ class Labels(Artist):
             taken.append(boxes[best])
 
     def _cost(self, box: Bbox, taken: list[Bbox], marks: Floats) -> float:
-        """Weigh a place, in steps down the order of preference."""
+        """Return the penalty of a place. A step down the order of preference costs 1."""
         is_outside = self._axes.bbox.count_contains(box.corners()) < 4
         hides_a_line = box.count_contains(marks) > 0
         return 100 * (box.count_overlaps(taken) + is_outside) + 40 * hides_a_line

@@ -28,7 +28,7 @@ from linkplan.reports.figures.profile import profile_figure
 _PAPER = {"meters": "a4", "feet": "us-letter"}
 _MISSING = (
     "Some letters of the names are given by their Unicode numbers, as in {}, because no font for"
-    " them was at hand when this file was made. The HTML form of this report has the letters."
+    " them was installed when this file was made. The HTML form of this report has the letters."
 )
 
 
@@ -46,11 +46,11 @@ def report_pdf(report: Report, units: Units = "meters") -> bytes:
     catalog = fonts.catalog()
     lettering = catalog.lettering(content)
     missing = _MISSING.format(*lettering.missing) if lettering.missing else ""
-    page = {"paper": _PAPER[units], "fonts": lettering.families, "note": lettering.spelled(missing)}
+    page = {"paper": _PAPER[units], "fonts": lettering.families, "note": lettering.escaped(missing)}
     return typst.compile(
         Path(__file__).with_name("report.typ"),
         font_paths=catalog.fonts,
-        sys_inputs={"report": lettering.spelled(content), "page": json.dumps(page)},
+        sys_inputs={"report": lettering.escaped(content), "page": json.dumps(page)},
         timestamp=int(report.created_at.timestamp()),
     )
 

@@ -39,7 +39,7 @@ export function textField(path, label, { placeholder, ...options } = {}) {
 
 /**
  * Returns a field for a number in `unit`, which is the API's. `slider` adds one, and gives its
- * range for a value. `read` and `write` spell the value.
+ * range for a value. `read` parses the text, and `write` formats the value.
  */
 export function numberField(path, label, settings = {}) {
   const { unit = "", placeholder, slider, read = parseNumber, write = String } = settings;

@@ -1,4 +1,4 @@
-// What every control of the form has: a label, a place for its error, and a way to keep current.
+// What every control of the form has: a label, a place for its error, and a way to stay up to date.
 
 import { fill, h } from "../core/dom.js";
 import { plain, sentence } from "../core/fields.js";
@@ -10,7 +10,7 @@ const refreshers = new WeakMap();
 let count = 0;
 
 /**
- * Labels an input. `of` tells it from its twins, as in "Height" of "site A". The field shows the
+ * Labels an input. `of` says whose it is, as in "Height" of "site A". The field shows the
  * errors for `paths`, and `refresh` copies the link into the input.
  */
 export function field({ label, of, paths, hint, wide = false }, input, parts, refresh) {

@@ -1,4 +1,4 @@
-// A site's position, typed in any spelling that the service reads, or picked on the map.
+// A site's position, typed in any notation that the service reads, or picked on the map.
 
 import { get, Problem } from "../core/api.js";
 import { h } from "../core/dom.js";
@@ -9,7 +9,7 @@ import { isPlaced, moveSite, setTypo } from "../hop/link.js";
 import { mirror } from "./controls.js";
 import { field } from "./field.js";
 
-const spelled = (site) =>
+const positionText = (site) =>
   isPlaced(site)
     ? [site.lat, site.lon].map((degrees) => Number(degrees.toFixed(6))).join(", ")
     : "";
@@ -18,7 +18,7 @@ export function positionField(site, of) {
   const placeholder = "Degrees, DMS, UTM or MGRS";
   const input = h("input", { type: "text", autocomplete: "off", spellcheck: "false", placeholder });
   const show = mirror(input, site);
-  const current = () => spelled(valueAt(state.link, site));
+  const current = () => positionText(valueAt(state.link, site));
 
   input.addEventListener("change", async () => {
     const [text, { opening }] = [input.value, state];

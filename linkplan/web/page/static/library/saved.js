@@ -71,9 +71,9 @@ async function revise(saved, base, link) {
     return await (await request("PUT", path, { body: link, headers: ifMatch(saved) })).json();
   } catch (error) {
     if (error.status === 404) {
-      const news = h("p", {}, "Somebody has deleted this link since you opened it.");
+      const reason = h("p", {}, "Somebody has deleted this link since you opened it.");
       return (
-        (await choose("The link is gone", news, { copy: "Save mine as a new link" })) &&
+        (await choose("The link is gone", reason, { copy: "Save mine as a new link" })) &&
         create(link)
       );
     }

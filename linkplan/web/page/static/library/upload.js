@@ -40,7 +40,7 @@ export function showUpload() {
       h(
         "p",
         { class: "hint wide tables" },
-        "CSV, Excel, KML, GPX, GeoJSON or GeoPackage. The figures below stand in for those that a row lacks.",
+        "CSV, Excel, KML, GPX, GeoJSON or GeoPackage. The figures below are used where a row has none.",
       ),
       figure("frequency_ghz", "Frequency", "GHz", "tables"),
       figure("antenna_agl_m", "Antenna height", "m", "tables"),

@@ -64,7 +64,7 @@ function fits(map, points, size, paddingPx) {
   return points.every((point) => half.contains(map.project(point).subtract(center)));
 }
 
-/** Fits some points, and uses any room to spare for showing more of the terrain. */
+/** Fits some points, and uses any spare space to show more of the terrain. */
 function frame(map, points) {
   if (!points) return;
   const bounds = L.latLngBounds(points);

@@ -9,9 +9,9 @@ const UNSEEN_PX = 0.1;
 export function drawLeg(frame, leg, marginM) {
   const trace = (heightAt) => runs(frame, leg.distance_km, heightAt);
   const line = (name, found) =>
-    svg("path", { class: name, d: found.map((run) => `M${spelled(run)}`).join("") });
+    svg("path", { class: name, d: found.map((run) => `M${pathData(run)}`).join("") });
   const band = (name, upper, lower = upper.map(floorOf)) => {
-    const outlines = upper.map((run, n) => `M${spelled([...run, ...lower[n].toReversed()])}Z`);
+    const outlines = upper.map((run, n) => `M${pathData([...run, ...lower[n].toReversed()])}Z`);
     return svg("path", { class: name, d: outlines.join("") });
   };
   const floorOf = (run) => [run[0], run.at(-1)].map(({ x }) => ({ x, y: frame.bottom }));
@@ -50,7 +50,7 @@ function runs(frame, distancesKm, heightAt) {
   return found.filter((run) => run.length).map((run) => LineUtil.simplify(run, UNSEEN_PX));
 }
 
-const spelled = (run) =>
+const pathData = (run) =>
   run.map(({ x, y }) => `${Math.round(x * 10) / 10},${Math.round(y * 10) / 10}`).join("L");
 
 /** Shades a gap from top to bottom, and colors the ground where it is too high. */
@@ -67,6 +67,6 @@ function drawStretch(frame, leg, { verdict, start_km, end_km }) {
   const first = leg.distance_km.findIndex((km) => km > start_km);
   const isEdge = (n) => n === 0 || n === distancesKm.length - 1;
   const topAt = (n) => (isEdge(n) ? spotAt([leg], distancesKm[n]).top_m : leg.top_m[first + n - 1]);
-  const outlines = runs(frame, distancesKm, topAt).map((run) => `M${spelled(run)}h0`);
+  const outlines = runs(frame, distancesKm, topAt).map((run) => `M${pathData(run)}h0`);
   return svg("path", { class: `stretch ${verdict}`, d: outlines.join("") });
 }

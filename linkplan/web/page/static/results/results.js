@@ -12,15 +12,19 @@ import { markStale } from "./stale.js";
 export function mountResults(element) {
   const [figures, offer, list] = [h("dl", { class: "figures" }), h("div", {}), h("div", {})];
   const count = h("span", { class: "count" });
-  const warnings = foldable(["Warnings", count], true);
+  const warnings = foldable(["Warnings", count], true, warningList);
   const body = h("div", {}, figures, offer, warnings.element, list);
   fill(element, candidatesCard(), body);
   markStale(body);
 
   const known = new Map(); // by heading, so that each section stays as the planner folded it
   const section = ({ heading, is_open: isOpen, blocks }) => {
-    if (!known.has(heading)) known.set(heading, foldable(heading, isOpen));
-    known.get(heading).show(() => blocks.map(block));
+    if (!known.has(heading))
+      known.set(
+        heading,
+        foldable(heading, isOpen, (all) => all.map(block)),
+      );
+    known.get(heading).show(blocks);
     return known.get(heading).element;
   };
   watch(["drawing"], () => {
@@ -31,29 +35,35 @@ export function mountResults(element) {
     refill(offer, equipmentOffer(answer.link));
     patch(count, String(drawing.warnings.length));
     warnings.element.hidden = !drawing.warnings.length;
-    warnings.show(() => h("ul", { class: "warnings" }, drawing.warnings.map(warning)));
+    warnings.show(drawing.warnings);
     const sections = drawing.sections.map(section);
     const isSame = sections.every((each, n) => each === list.children[n]);
     if (!isSame || sections.length !== list.children.length) fill(list, sections);
   });
 }
 
-function foldable(title, open) {
+/** Returns a section that shows a list of items, and redraws them only if they have changed. */
+function foldable(title, open, build) {
   const content = h("div", {});
-  let build = () => null;
-  const draw = () => patch(content, element.open && build());
-  const element = h("details", { open, ontoggle: draw }, h("summary", {}, title), content);
-  const show = (builder) => {
-    build = builder;
-    draw();
+  let [items, drawn] = [[], ""];
+  const show = (latest = items) => {
+    items = latest;
+    const wanted = element.open ? JSON.stringify(items) : "";
+    if (wanted !== drawn) patch(content, element.open && build(items));
+    drawn = wanted;
   };
+  const summary = h("summary", {}, title);
+  const element = h("details", { open, ontoggle: () => show() }, summary, content);
   return { element, show };
 }
 
 const keyFigure = ({ cells: [label, value] }) =>
   h("div", {}, h("dt", {}, label), h("dd", {}, typeset(value)));
 
-const warning = ({ message }) => h("li", {}, icon("marginal"), h("span", {}, unbroken(message)));
+function warningList(warnings) {
+  const item = ({ message }) => h("li", {}, icon("marginal"), h("span", {}, unbroken(message)));
+  return h("ul", { class: "warnings" }, warnings.map(item));
+}
 
 /** Returns an offer of equipment if the link lacks some. */
 function equipmentOffer({ a, b }) {

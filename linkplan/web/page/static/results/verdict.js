@@ -1,4 +1,4 @@
-// The verdict, in words and color, and what would fix it. Or else why there is none.
+// The verdict, in words and color, and what would fix it. Without a verdict, the reason.
 
 import { button, fill, h, refill } from "../core/dom.js";
 import { fieldName } from "../core/fields.js";
