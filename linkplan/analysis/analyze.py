@@ -7,7 +7,7 @@ from linkplan.analysis.availability.model import AvailabilityModel, smallest_dis
 from linkplan.analysis.budget.levels import check_blocked_margin, check_levels, work_out_budget
 from linkplan.analysis.budget.losses import PathLossModel
 from linkplan.analysis.ends import describe_end
-from linkplan.analysis.hardware.antennas import check_plates
+from linkplan.analysis.hardware.antennas import check_designs
 from linkplan.analysis.path.effects import describe_leg
 from linkplan.analysis.path.leg import Leg
 from linkplan.analysis.path.route import lay_out
@@ -43,7 +43,7 @@ def analyze(link: Link | Mapping[str, Any], terrain: Terrain | None = None) -> A
     link = Link.model_validate(link)
     warnings: list[ResultWarning] = []
     legs = lay_out(link, terrain, warnings)
-    warnings += check_plates(link)
+    warnings += check_designs(link)
     loss_model = PathLossModel(link, legs, warnings)
 
     results = []

@@ -1,4 +1,8 @@
-"""Several passive repeaters in a row.
+"""Back-to-back antennas, and chains of up to three passive repeaters.
+
+Back-to-back antennas are joined by a feeder, each aimed along one leg. Their gain is G1 + G2 less
+the feeder's loss, by Friis's formula on each leg. That holds while each leg exceeds 2D²/λ; on a
+shorter one the antennas couple as the Gaussian beams of ``beam`` do.
 
 The gains of repeaters in a row cannot simply be added: two reflectors on a short middle leg act
 almost as one. A back-to-back pair launches a new beam, so it divides the chain into spans from
@@ -13,7 +17,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 import scipy
 
-from linkplan.apertures.back_to_back import BackToBackAntennas
 from linkplan.apertures.beam import POINT_SOURCE, Beam, Legs, beam_loss_db
 from linkplan.apertures.flat_reflector import ReflectorFace, opening_scale, unfolded_loss_db
 from linkplan.apertures.patterns import level_db
@@ -23,13 +26,40 @@ from linkplan.core.warnings import ResultWarning, distinct, warn
 from linkplan.propagation.free_space import free_space_loss_db, wavelength_m
 from linkplan.propagation.quadrature import gauss_points
 
-Stage = ReflectorFace | BackToBackAntennas
-
 MAX_STAGES = 3
 MAX_POINTS = 500_000
 
 #: Up to this slope of a leg, the faces at its two ends are taken as not rotated to each other.
 _LEVEL_DEG = 10.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class BackToBackAntennas:
+    """A passive repeater that works at any angle. ``toward_a`` is the antenna that faces ``a``."""
+
+    toward_a: Beam
+    toward_b: Beam
+    feeder_loss_db: float = 0.0
+
+    def __post_init__(self) -> None:
+        if not self.feeder_loss_db >= 0:
+            raise InputError("feeder_loss_db", "a passive feeder cannot have a negative loss")
+
+    @property
+    def far_field_gain_db(self) -> float:
+        """The two gains less the feeder's loss, which holds on long legs."""
+        return self.toward_a.gain_dbi + self.toward_b.gain_dbi - self.feeder_loss_db
+
+    def gain_db(self, legs: Legs) -> Floats:
+        """Return the gain, less the near-field loss on a short leg."""
+        a_db, b_db = (
+            beam_loss_db(distance_m=length_m, frequency_ghz=legs.frequency_ghz, a=near, b=far)
+            for near, (far, length_m) in zip((self.toward_a, self.toward_b), legs.ends, strict=True)
+        )
+        return self.far_field_gain_db + legs.free_space_db - a_db - b_db
+
+
+Stage = ReflectorFace | BackToBackAntennas
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -29,8 +29,7 @@ from linkplan.core.arrays import Complexes, Floats, floats
 from linkplan.core.errors import InputError
 from linkplan.core.warnings import ResultWarning, warn
 from linkplan.propagation.earth import bulge_m
-from linkplan.propagation.free_space import wavelength_m
-from linkplan.propagation.fresnel import fresnel_radius_m
+from linkplan.propagation.free_space import fresnel_radius_m, wavelength_m
 from linkplan.propagation.quadrature import gauss_points
 
 #: The highest Fresnel zone that a ring may reach into.

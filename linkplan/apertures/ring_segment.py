@@ -36,7 +36,7 @@ from linkplan.propagation.diffraction.knife_edge import (
     edge_field,
     is_sharp,
 )
-from linkplan.propagation.fresnel import nu_of
+from linkplan.propagation.free_space import nu_of
 from linkplan.propagation.quadrature import gauss_points
 from linkplan.propagation.ray import Ray
 

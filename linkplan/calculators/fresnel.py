@@ -22,8 +22,7 @@ from linkplan.core.validation import Document, InputPart, Number, fault
 from linkplan.documents.fields import LONGEST_PATH_M, PlateGhz
 from linkplan.propagation.decibels import field_loss_db
 from linkplan.propagation.diffraction import knife_edge, screens
-from linkplan.propagation.free_space import wavelength_m
-from linkplan.propagation.fresnel import fresnel_radius_m, nu_of
+from linkplan.propagation.free_space import fresnel_radius_m, nu_of, wavelength_m
 
 
 class FresnelEdge(InputPart):

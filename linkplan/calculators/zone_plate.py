@@ -18,8 +18,13 @@ from linkplan.apertures.patterns import level_db
 from linkplan.apertures.zone_plate.bessel import Paraboloid
 from linkplan.apertures.zone_plate.lobes import E_PLANE, H_PLANE, Lobes
 from linkplan.apertures.zone_plate.plate import FarField, Plate
-from linkplan.apertures.zone_plate.radiation import band_of, far_field, on_axis, thick_over_thin_db
-from linkplan.apertures.zone_plate.validity import plate_warnings
+from linkplan.apertures.zone_plate.radiation import (
+    band_of,
+    far_field,
+    on_axis,
+    plate_warnings,
+    thick_over_thin_db,
+)
 from linkplan.calculators.common import (
     Calculator,
     CalculatorInput,

@@ -8,8 +8,7 @@ from linkplan.analysis.hardware.plate_parts import cells_of, figures_of
 from linkplan.apertures.zone_plate.design import PlateDesigner, spread
 from linkplan.apertures.zone_plate.lobes import Lobes
 from linkplan.apertures.zone_plate.plate import Plate
-from linkplan.apertures.zone_plate.radiation import band_of, far_field
-from linkplan.apertures.zone_plate.validity import plate_warnings
+from linkplan.apertures.zone_plate.radiation import band_of, far_field, plate_warnings
 from linkplan.calculators.common import Calculator, CalculatorInput, CalculatorOutput, GainDbi
 from linkplan.core.errors import InputError, fields_named
 from linkplan.core.validation import Number, fault

@@ -11,7 +11,7 @@ from linkplan.apertures.materials import Mode
 from linkplan.apertures.zone_plate import cells
 from linkplan.apertures.zone_plate.lens import Cone, Lens, LensSurface, Parabola, Sphere
 from linkplan.apertures.zone_plate.plate import whole_zones, zone_edges, zone_map
-from linkplan.apertures.zone_plate.validity import size_warnings
+from linkplan.apertures.zone_plate.radiation import size_warnings
 from linkplan.calculators.common import (
     Calculator,
     CalculatorInput,
@@ -261,7 +261,10 @@ class ZoneCellOutput(CalculatorOutput):
 
 
 def calculate_cell(given: ZoneCellInput) -> ZoneCellOutput:
-    step, thickness_m = cells.Step(given.levels, _frequency_ghz(given), given.incidence_deg), None
+    step, thickness_m = (
+        cells.LevelStep(given.levels, _frequency_ghz(given), given.incidence_deg),
+        None,
+    )
     if given.eps_r is not None and given.grounded:
         thickness_m = step.depth_m(given.eps_r)
     elif given.eps_r is not None:

@@ -184,7 +184,7 @@ TABLE = {
     ),
     # Diffraction and reflection
     "method_not_applicable": _serious(
-        'The method "{method}" does not apply, so {fallback_method} is used. {reason}',
+        'The method "{method}" does not apply, so {fallback_method} is used. {reason}'
     ),
     "diffraction_extrapolated": _serious(
         "The delta-Bullington method is validated only from 0.1 to 50 GHz.",
@@ -205,7 +205,7 @@ TABLE = {
         "Test the path before building.",
         calculator=Text(
             "The wave turns by {bend_deg:.0f}° or more. The theory holds up to {limit_deg:.0f}°,"
-            " so the figures are only estimates.",
+            " so the figures are only estimates."
         ),
     ),
     "troposcatter": _serious(
@@ -222,7 +222,7 @@ TABLE = {
         "The path is too steep and too many wavelengths high for a field map.",
         calculator=Text(
             'The result "{result}" was left out, because it spans too many Fresnel zones to'
-            " integrate.",
+            " integrate."
         ),
     ),
     "within_diffraction_error": _serious(
@@ -243,7 +243,7 @@ TABLE = {
     ),
     "reflection_not_added": _routine(
         'The loss by the method "{method}" already contains the ground\'s reflection, so none is'
-        " added.",
+        " added."
     ),
     # The budget and the availability
     "eirp_limit": _serious(
@@ -276,15 +276,15 @@ TABLE = {
     ),
     "rain_path_too_long": _routine(
         "The rain method holds up to {longest_km:g}. On {length_km:.1f}, the fade is scaled with"
-        " the length and taken as an upper bound.",
+        " the length and taken as an upper bound."
     ),
     "rain_frequency_too_low": _routine(
         "The rain method begins at {lowest_ghz:g} GHz. Its small fade there is given as an upper"
-        " bound.",
+        " bound."
     ),
     "rain_outage_below_range": _routine(
         "Rain takes the link down for less than {limit_percent:g} % of the year, where the rain"
-        " method ends. That figure is counted, as an upper bound on the outage.",
+        " method ends. That figure is counted, as an upper bound on the outage."
     ),
     "rain_outage_above_range": _serious(
         "Rain takes the link down for more than {limit_percent:g} % of the year, where the rain"
@@ -293,7 +293,7 @@ TABLE = {
     ),
     "rain_cross_polar_extrapolated": _routine(
         "Depolarization by rain is known from {lowest_ghz:g} to {highest_ghz:g} GHz. At"
-        " {frequency_ghz:g} GHz it is extrapolated.",
+        " {frequency_ghz:g} GHz it is extrapolated."
     ),
     "multipath_occurrence_too_high": _serious(
         "This {length_km:.1f} leg is more prone to multipath than the method allows (p0 over"
@@ -303,11 +303,11 @@ TABLE = {
     ),
     "multipath_frequency_too_low": _routine(
         "On {length_km:.1f}, the multipath method begins at {lowest_ghz:.2g} GHz. Its outage there"
-        " is given as an upper bound.",
+        " is given as an upper bound."
     ),
     "multipath_extrapolated": _routine(
         "The multipath method holds up to {highest_ghz:g} GHz and {longest_km:g}. For"
-        " {frequency_ghz:g} GHz on {length_km:.1f} it is extrapolated.",
+        " {frequency_ghz:g} GHz on {length_km:.1f} it is extrapolated."
     ),
     "multipath_latitude_unknown": _routine(
         "Without a latitude, multipath over the year is worked out for the equator, which gives"
@@ -325,7 +325,7 @@ TABLE = {
     ),
     "diversity_partly_credited": _routine(
         "Diversity is credited against flat fading only, so the selective and cross-polar outages"
-        " are upper bounds.",
+        " are upper bounds."
     ),
     "diversity_obstructed": _serious(
         "The diversity antenna at {site} has {fresnel_ratio:.2f} F1 of clearance, under the"
@@ -540,7 +540,7 @@ TABLE = {
     ),
     "sites_rejected": _routine(
         "No site was found. The full analysis turned down {count} site(s) that looked open.[ At"
-        " the first, a leg is {verdict}.][ At the first: `{error}`]",
+        " the first, a leg is {verdict}.][ At the first: `{error}`]"
     ),
     "map_without_obstacles": _routine(
         "Listed obstacles and building footprints count in every candidate's analysis, but not in"
@@ -553,7 +553,7 @@ TABLE = {
     ),
     "sea_fraction_dropped": _routine(
         "The share of sea[ (`sea_fraction`)] that was given describes the direct path, so each"
-        " leg's is read from the terrain.",
+        " leg's is read from the terrain."
     ),
     "other_sites": _routine(
         "Other sites have warnings too: {codes}.",
@@ -562,11 +562,11 @@ TABLE = {
     # Calculators
     "antenna_too_close": _serious(
         "An antenna is within {wavelengths} wavelengths of what diffracts its wave, so the figures"
-        " are only estimates.",
+        " are only estimates."
     ),
     "antenna_on_ground": _serious(
         "An antenna is within a wavelength of the ground. The surface wave is left out, so the"
-        " true level may be much higher.",
+        " true level may be much higher."
     ),
     "earth_in_the_way": _serious(
         "The earth's bulge rises {intrusion_m:.1f} into the rays. Its own diffraction loss is left"
@@ -584,24 +584,22 @@ TABLE = {
         " {is_diffracted:that of diffraction around a smooth earth|approximate}.",
         horizon=Text(
             "The antennas are beyond each other's horizon, so no ray is reflected. The figure is"
-            " that of diffraction around a smooth earth.",
+            " that of diffraction around a smooth earth."
         ),
         edge_hidden=Text(
             "The edge is below the horizon of {site}. The earth's own diffraction loss on that"
-            " side is left out, so the true loss is greater.",
+            " side is left out, so the true loss is greater."
         ),
         edge_grazing=Text(
             "On the side of {site}, the ray grazes the ground too closely for ray optics, so the"
-            " true loss may be greater.",
+            " true loss may be greater."
         ),
     ),
     "edge_below_ray": _serious(
         "The edge is well below the direct ray, and the model is for one near or above it.",
         "Compare the two-ray calculator.",
     ),
-    "edges_merged": _routine(
-        "Some edges stand in one place. Only the highest counts there.",
-    ),
+    "edges_merged": _routine("Some edges stand in one place. Only the highest counts there."),
     "three_edge_not_convex": _serious(
         "The three edges do not form one convex hill, so the three-edge product can be 30 dB too"
         " high.",
@@ -619,7 +617,7 @@ TABLE = {
     # Antenna pattern files. A link keeps these as written, so they hold no length and no field.
     "pattern_levels_absolute": _routine(
         "The file declares levels relative to the peak, but holds gains in dBi. They are read as"
-        " gains.",
+        " gains."
     ),
     "pattern_peak_mismatch": _serious(
         "The file's strongest level is {difference_db:.3g} dB {is_above:above|below} the antenna's"
@@ -647,13 +645,13 @@ TABLE = {
         "Check it against the data sheet.",
     ),
     "pattern_gain_replaced": _routine(
-        "The given gain of {given_dbi:g} dBi replaces the file's {stated_dbi:g} dBi.",
+        "The given gain of {given_dbi:g} dBi replaces the file's {stated_dbi:g} dBi."
     ),
     "pattern_losses_negative": _routine(
-        "The file's losses are all negative. They are read as levels below the peak.",
+        "The file's losses are all negative. They are read as levels below the peak."
     ),
     "pattern_point_count": _routine(
-        "The file announces {declared:g} points, but {found} follow. All of them are used.",
+        "The file announces {declared:g} points, but {found} follow. All of them are used."
     ),
     # Tables of hops, lists of sites and profiles
     "links_incomplete": _serious(
@@ -678,7 +676,7 @@ TABLE = {
         'Give heights of trees or buildings above the ground a heading such as "clutter (m)".',
     ),
     "column_renamed": _routine(
-        "The table's own columns that are named like results are now called {names}.",
+        "The table's own columns that are named like results are now called {names}."
     ),
     "headings_assumed": _serious(
         "{file} has no headings, so its columns were read as {headings}.",
@@ -701,10 +699,10 @@ TABLE = {
         ),
     ),
     "position_from_geometry": _routine(
-        "{count:,} positions in the attributes of {file} differ from the geometry, which was used.",
+        "{count:,} positions in the attributes of {file} differ from the geometry, which was used."
     ),
     "height_from_altitude": _routine(
-        "The altitudes in {file} are taken as the antennas' heights, where no attribute gives one.",
+        "The altitudes in {file} are taken as the antennas' heights, where no attribute gives one."
     ),
     "hub_passed_over": _serious(
         "Hops to some hubs could not be analyzed, and were passed over. The first is {hop}[:"

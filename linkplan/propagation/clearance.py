@@ -1,4 +1,8 @@
-"""A ray's clearance over the ground, and the antenna heights that meet the clearance rules."""
+"""A ray's clearance along and across the path, and the antenna heights that meet the rules.
+
+In the functions for cross-sections, each row of ``across_m`` and ``top_m`` is one cross-section of
+the path, from left to right.
+"""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -64,7 +68,7 @@ def worst_point(ray: Ray, profile: Profile) -> Peak | None:
     return Peak.first_of(worst_points(ray, profile.arcs)) if profile.arcs else None
 
 
-def keeps(rays: Rays, ground: Arcs, rule: Rule | Rules) -> Mask:
+def meets_rule(rays: Rays, ground: Arcs, rule: Rule | Rules) -> Mask:
     """Tell which paths meet a rule."""
     rays = rays.at_k(rule.k_factor)
     return -ground.highest(lambda path, x, h: -rays[path].fresnel_ratio(x, h)) >= rule.fresnel_ratio
@@ -94,3 +98,38 @@ def required_heights_m(rays: Rays, ground: Arcs, rules: Iterable[Rule | Rules]) 
     rises_m = [[rise_m(Rules(*rule), end == "a") for end in "ab"] for rule in rules]
     a_m, b_m = np.max(rises_m, axis=0)
     return np.stack([rays.a_height_m + a_m, rays.b_height_m + b_m])
+
+
+def nearest_in_cross_sections(
+    ray: Ray, distance_m: Floats, across_m: Floats, top_m: Floats
+) -> tuple[Floats, Floats]:
+    """Return each cross-section's least distance from ray to surface, and its offset.
+
+    The surface runs straight between the samples. Missing samples are skipped.
+    """
+    y, z = across_m, ray.clearance_m(distance_m[:, None], top_m)
+    dy, dz = np.diff(y), np.diff(z)
+    t = np.clip(-(y[:, :-1] * dy + z[:, :-1] * dz) / (dy**2 + dz**2), 0, 1)
+    offset_m = y[:, :-1] + t * dy
+    gap_m = np.nan_to_num(np.hypot(offset_m, z[:, :-1] + t * dz), nan=np.inf)
+    rows, nearest = np.arange(distance_m.size), gap_m.argmin(axis=1)
+    return gap_m[rows, nearest], offset_m[rows, nearest]
+
+
+def gap_to_walls_m(ray: Ray, distance_m: Floats, across_m: Floats, top_m: Floats) -> Floats:
+    """Return the ray's distance from upright lines that end at the given tops."""
+    gap_m = np.hypot(across_m, np.maximum(ray.clearance_m(distance_m, top_m), 0))
+    return np.nan_to_num(gap_m, nan=np.inf)
+
+
+def share_offsets_m(ray: Ray, distance_m: Floats, strips: int = 64) -> Floats:
+    """Return the middles of equal upright strips across the zone, one row for each distance."""
+    return ray.radius_m(distance_m)[:, None] * (np.arange(1 - strips, strips, 2) / strips)
+
+
+def blocked_share(ray: Ray, distance_m: Floats, across_m: Floats, top_m: Floats) -> Floats:
+    """Return the share of the zone's area below the surface, sampled at ``share_offsets_m``."""
+    half_chord_m = np.sqrt(ray.radius_m(distance_m)[:, None] ** 2 - across_m**2)
+    covered_m = np.nan_to_num(half_chord_m - ray.clearance_m(distance_m[:, None], top_m))
+    share: Floats = np.clip(covered_m, 0, 2 * half_chord_m).sum(1) / (2 * half_chord_m).sum(1)
+    return share

@@ -1,5 +1,6 @@
-"""Wavelength and free-space loss."""
+"""Free-space propagation: wavelength, loss, Fresnel zones and the diffraction parameter ν."""
 
+import math
 from typing import overload
 
 import numpy as np
@@ -30,3 +31,26 @@ def free_space_loss_db(*, distance_m: ArrayLike, frequency_ghz: PerPath) -> Floa
     eq. (1.37).
     """
     return 20 * np.log10(4 * np.pi * floats(distance_m) / wavelength_m(frequency_ghz))
+
+
+def fresnel_radius_m(
+    *, d1_m: ArrayLike, d2_m: ArrayLike, frequency_ghz: PerPath, zone: float = 1
+) -> Floats:
+    """Return √(nλ·d1·d2/(d1 + d2)), the radius of zone n at d1 and d2 from the two antennas.
+
+    Valid where both distances far exceed the radius. At either antenna the result is zero.
+
+    References
+    ----------
+    S. J. Orfanidis, Electromagnetic Waves and Antennas, eq. (17.14.11).
+    """
+    d1, d2 = floats(d1_m), floats(d2_m)
+    return np.sqrt(zone * wavelength_m(frequency_ghz) * d1 * d2 / (d1 + d2))
+
+
+def nu_of(above_m: ArrayLike, *, radius_m: ArrayLike) -> Floats:
+    """Return ν = √2·h/b1, a height h over the ray in units of the first zone's radius b1.
+
+    It is positive for an obstruction; Orfanidis's eq. (17.14.11) has the opposite sign.
+    """
+    return math.sqrt(2) * floats(above_m) / floats(radius_m)

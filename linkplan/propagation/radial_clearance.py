@@ -18,7 +18,7 @@ import numpy as np
 
 from linkplan.core.arrays import Floats, Indices, enumerate_repeats
 from linkplan.propagation.earth import bulge_m
-from linkplan.propagation.fresnel import fresnel_radius_m
+from linkplan.propagation.free_space import fresnel_radius_m
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -8,8 +8,7 @@ from numpy.typing import ArrayLike
 
 from linkplan.core.arrays import Floats, Indices, Mask, PerPath, floats, pick
 from linkplan.propagation import earth
-from linkplan.propagation.free_space import wavelength_m
-from linkplan.propagation.fresnel import fresnel_radius_m, nu_of
+from linkplan.propagation.free_space import fresnel_radius_m, nu_of, wavelength_m
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -16,8 +16,9 @@ from linkplan.documents.results.path import Verdict
 from linkplan.documents.saved import SavedLink
 from linkplan.documents.tables.batch import BatchSummary
 from linkplan.documents.tables.flat import column_mapping
+from linkplan.formats.output import OutputBlock, OutputColumn, OutputTable
 from linkplan.formats.tables.chunk import Cell, Chunk
-from linkplan.formats.tables.writers import OUTPUTS, OutputBlock, OutputColumn, OutputTable
+from linkplan.formats.tables.writers import OUTPUTS
 from linkplan.services.jobs.pieces import Work, run_in_pieces
 from linkplan.services.jobs.workers import Workers
 from linkplan.studies.batch.rows import (
@@ -121,7 +122,8 @@ class Batch:
         with self._progress.stage("Analyzing", self._hops.estimated_rows, "hop") as advance:
             blocks = self._blocks(advance)
             table = OutputTable(self._layout.columns, blocks, lambda: self.summary().model_dump())
-            OUTPUTS[ending].write(table, file)
+            is_from_a_file = bool(self._hops.counted_in)
+            OUTPUTS[ending].write(table._replace(has_user_headings=is_from_a_file), file)
 
     def summary(self) -> BatchSummary:
         """Return what has been found so far."""

@@ -20,9 +20,8 @@ from linkplan.geo.geodesic import DEGREE_M, Geodesic, Position
 from linkplan.studies.search.area import Land, SearchBounds, SearchGrid
 from linkplan.terrain.shading import hillshade
 from linkplan.terrain.sources.copernicus import CopernicusLayer
-from linkplan.terrain.sources.layer import RasterLayer
+from linkplan.terrain.sources.layer import Raster, RasterLayer
 from linkplan.terrain.sources.mosaic import Mosaic
-from linkplan.terrain.sources.raster import Raster
 from linkplan.terrain.terrain import Terrain
 
 #: Where the map would hold more of the terrain's cells, only a strip along the route is read.

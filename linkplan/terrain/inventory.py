@@ -101,7 +101,7 @@ def _coverage(layer: RasterLayer, scan: Progress | None) -> Coverage:
         voids = 0
         heights_m: list[float] = []
         for raster in scan.each("Reading heights", rasters, "file"):
-            count, extremes = count_voids(raster.entry, raster.screen)
+            count, extremes = count_voids(raster.entry, raster.valid_range)
             found_m = raster.in_meters(extremes).tolist()
             voids, heights_m = voids + count, heights_m + found_m
             if warning := suspect_feet(raster, max(found_m, default=0), raster.middle):

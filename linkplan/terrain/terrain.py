@@ -19,7 +19,7 @@ from linkplan.core.validation import Input, quoted, suggestion
 from linkplan.geo.geodesic import Geodesic, Position
 from linkplan.terrain.profiles.builder import ProfileBuilder, sample_points
 from linkplan.terrain.profiles.path_profile import Mast, PathProfile
-from linkplan.terrain.profiles.sites import find_footings
+from linkplan.terrain.profiles.sites import find_site_grounds
 from linkplan.terrain.sources.buildings import Footprints
 from linkplan.terrain.sources.clutter import ClutterLayer
 from linkplan.terrain.sources.copernicus import CopernicusLayer
@@ -100,7 +100,7 @@ class Terrain:
         A position that no source covers is an ``InputError``.
         """
         place = TerrainPoint(lat=lat, lon=lon)
-        (site,) = find_footings(self.elevation, {"lat, lon": Position(place.lat, place.lon)})
+        (site,) = find_site_grounds(self.elevation, {"lat, lon": Position(place.lat, place.lon)})
         return None if math.isnan(site.height_m) else site.height_m
 
     def sample(self, lon: ArrayLike, lat: ArrayLike) -> tuple[Samples, Floats]:

@@ -20,9 +20,8 @@ from linkplan.terrain.shading import hillshade
 from linkplan.terrain.sources.cells import read_thinned
 from linkplan.terrain.sources.copernicus import CopernicusLayer, Sea
 from linkplan.terrain.sources.header import opened
-from linkplan.terrain.sources.layer import RasterLayer
+from linkplan.terrain.sources.layer import Raster, RasterLayer
 from linkplan.terrain.sources.mosaic import Mosaic
-from linkplan.terrain.sources.raster import Raster
 from linkplan.terrain.terrain import Terrain
 
 PIXELS = 256
@@ -195,7 +194,7 @@ def _decimated(raster: Raster, lon: Floats, lat: Floats, pixel_m: float) -> Floa
         return heights_m
     size = np.ceil(grid.max(axis=1)).astype(np.intp) - first + 1
     thinned = np.ceil(size / max(pixel_m / raster.cell_m / 2, 1)).astype(np.intp)
-    values = floats(read_thinned(raster.entry, first, size, thinned, raster.screen))
+    values = floats(read_thinned(raster.entry, first, size, thinned, raster.valid_range))
     values = raster.in_meters(values)
     places = (grid - first[:, None] + 0.5) * (thinned / size)[:, None] - 0.5
     heights_m[inside] = ndimage.map_coordinates(values, places[::-1], order=1, mode="nearest")

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from linkplan.apertures.back_to_back import BackToBackAntennas
 from linkplan.apertures.beam import Beam, Legs, beam_loss_db
+from linkplan.apertures.chain import BackToBackAntennas
 from linkplan.apertures.patterns import DishPattern
 from tests.apertures import lit_dish
 from tests.apertures.lit_dish import FREQUENCY_GHZ, WAVE_M

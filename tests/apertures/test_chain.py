@@ -1,9 +1,8 @@
 import numpy as np
 import pytest
 
-from linkplan.apertures.back_to_back import BackToBackAntennas
 from linkplan.apertures.beam import Beam, Legs
-from linkplan.apertures.chain import Chain
+from linkplan.apertures.chain import BackToBackAntennas, Chain
 from linkplan.apertures.flat_reflector import Bend, ReflectorFace
 from linkplan.core.errors import InputError
 from tests.apertures import lit_dish

@@ -1,4 +1,4 @@
-from linkplan.propagation.fresnel import fresnel_radius_m
+from linkplan.propagation.free_space import fresnel_radius_m
 from tests.propagation.diffraction.cases import check, each_case
 
 

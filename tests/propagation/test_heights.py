@@ -6,7 +6,7 @@ import pytest
 from scipy.optimize import linprog
 
 from linkplan.geo.profile import Profile
-from linkplan.propagation.clearance import Rule, keeps
+from linkplan.propagation.clearance import Rule, meets_rule
 from linkplan.propagation.heights import HeightTradeoff, MastLimits
 from linkplan.propagation.ray import Ray
 
@@ -72,7 +72,7 @@ def test_every_pair_passes_and_only_just(seed):
         assert a.min_agl_m <= a_agl_m <= 300
         assert b.min_agl_m <= b_agl_m <= 300
         ray = replace(RAY, a_height_m=a.ground_m + a_agl_m, b_height_m=b.ground_m + b_agl_m)
-        assert all(keeps(ray, profile.arcs, rule) for rule in RULES)
+        assert all(meets_rule(ray, profile.arcs, rule) for rule in RULES)
         spare_m = np.min((1 - t) * a_agl_m + t * b_agl_m - need_m)
         assert spare_m == pytest.approx(0.002, abs=0.0005)  # the safety allowance
 

@@ -94,7 +94,7 @@ def all_of(*tests: bool | None) -> bool | None:
     return False if False in tests else all(tests) or None
 
 
-def loudest_mode_db(link: Link, start: str, end: str) -> float:
+def highest_power_db(link: Link, start: str, end: str) -> float:
     """Return how much more power the highest-power mode sends than the most robust."""
     powers_dbm = [mode.tx_power_dbm or 0 for mode in shared_modes(link, start, end)]
     return max(powers_dbm) - powers_dbm[0]
@@ -106,7 +106,7 @@ def check_levels(link: Link, budget: Budget) -> list[ResultWarning]:
     for (start, end), way in (("ab", budget.a_to_b), ("ba", budget.b_to_a)):
         if way.eirp_dbm is None:
             continue
-        extra_db, radio = loudest_mode_db(link, start, end), link.ends[end].radio
+        extra_db, radio = highest_power_db(link, start, end), link.ends[end].radio
         eirp_dbm, limit_dbm = way.eirp_dbm + extra_db, link.eirp_limit_dbm
         if limit_dbm is not None and eirp_dbm > limit_dbm:
             warnings.append(

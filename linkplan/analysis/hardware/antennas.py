@@ -38,7 +38,7 @@ def antenna_text(antenna: Antenna | None, wording: Wording) -> str:
     return antenna_model(antenna).text(wording) if antenna else ""
 
 
-def check_plates(link: Link) -> list[ResultWarning]:
+def check_designs(link: Link) -> list[ResultWarning]:
     """Check the design of each of a link's antennas, at all of its frequencies."""
     antennas = {site: end.antenna for site, end in link.ends.items()}
     antennas |= {f"{s}.diversity": e.diversity.antenna for s, e in link.ends.items() if e.diversity}

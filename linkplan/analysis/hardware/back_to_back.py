@@ -3,7 +3,7 @@
 from linkplan.analysis.hardware.antennas import antenna_text, beam_of, check_antenna
 from linkplan.analysis.hardware.interface import TurningModel
 from linkplan.analysis.path.leg import Leg
-from linkplan.apertures.back_to_back import BackToBackAntennas
+from linkplan.apertures.chain import BackToBackAntennas
 from linkplan.core.units import figure
 from linkplan.core.warnings import ResultWarning
 from linkplan.core.wording import Wording

@@ -72,7 +72,7 @@ def size_named(given: FedPlate) -> AbstractContextManager[None]:
 def cells_of(given: PlateMakeup, *, incidence_deg: float = 0.0) -> cells.Cells:
     """Return the levels. A thickness that is not given makes one step at this incidence."""
     levels, loss_tangent = given.level_count, given.loss_tangent or 0.0
-    step = cells.Step(levels, given.design_frequency_ghz, incidence_deg)
+    step = cells.LevelStep(levels, given.design_frequency_ghz, incidence_deg)
     thickness_m = given.thickness_mm and given.thickness_mm / 1000
     each = given.eps_r if isinstance(given.eps_r, list) else [1.0, given.eps_r or 1.0]
     match given.kind:

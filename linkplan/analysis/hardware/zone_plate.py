@@ -22,8 +22,7 @@ from linkplan.apertures.beam import Beam
 from linkplan.apertures.patterns import SampledPattern, diameter_for_m
 from linkplan.apertures.zone_plate.lobes import Lobes
 from linkplan.apertures.zone_plate.plate import Plate
-from linkplan.apertures.zone_plate.radiation import Bounds, far_field
-from linkplan.apertures.zone_plate.validity import plate_warnings
+from linkplan.apertures.zone_plate.radiation import Bounds, far_field, plate_warnings
 from linkplan.core.arrays import Floats, floats
 from linkplan.core.errors import InputError
 from linkplan.core.units import Lengths, figure

@@ -30,7 +30,7 @@ _TABLE_K = (2 / 3, 1.0, 4 / 3, math.inf)
 _SHARED_ERROR_M = 500.0
 
 
-def judge(leg: Leg) -> Verdict:
+def verdict_of(leg: Leg) -> Verdict:
     """Return the verdict: ``unknown`` wherever missing ground could make it worse."""
     verdict = _verdict_over(leg, leg.top)
     if verdict == "obstructed" or not (leg.has_open_gap or leg.ceiling is not leg.top):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from linkplan.analysis.curves import listed
-from linkplan.analysis.path.clearance import check_clearance, find_masts, judge
+from linkplan.analysis.path.clearance import check_clearance, find_masts, verdict_of
 from linkplan.analysis.path.diffraction import find_diffraction
 from linkplan.analysis.path.leg import Leg
 from linkplan.analysis.path.reflection import describe_reflections, reflections_of
@@ -101,7 +101,7 @@ def describe_leg(
         start=leg.stations[0].mast.field,
         end=leg.stations[1].mast.field,
         length_km=leg.ray.length_m / 1000,
-        verdict=judge(leg),
+        verdict=verdict_of(leg),
         start_amsl_m=leg.ray.a_height_m,
         end_amsl_m=leg.ray.b_height_m,
         sea_fraction=leg.sea_fraction,

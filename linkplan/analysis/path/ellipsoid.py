@@ -10,8 +10,8 @@ from linkplan.core.arrays import Floats
 from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.results.path import Ellipsoid, NearestPoint
 from linkplan.geo.profile import FOOTING_M, Peak, graded_edges
-from linkplan.propagation import ellipsoid
-from linkplan.propagation.fresnel import fresnel_radius_m
+from linkplan.propagation import clearance
+from linkplan.propagation.free_space import fresnel_radius_m
 from linkplan.propagation.ray import Ray
 
 #: How far the search goes to each side, in first Fresnel radii, unless the ground below is nearer.
@@ -104,9 +104,11 @@ class _Swath:
         self.eaves = x[inside], y[inside], eaves_m[inside] + leg.margin_m
 
     def gaps(self, ray: Ray) -> _Gaps:
-        gap_m, across_m = ellipsoid.nearest_in_cuts(ray, self.along_m, self.across_m, self.top_m)
+        gap_m, across_m = clearance.nearest_in_cross_sections(
+            ray, self.along_m, self.across_m, self.top_m
+        )
         along_m = np.append(self.along_m, self.eaves[0])
-        gap_m = np.append(gap_m, ellipsoid.gap_to_walls_m(ray, *self.eaves))
+        gap_m = np.append(gap_m, clearance.gap_to_walls_m(ray, *self.eaves))
         return _Gaps(along_m, np.append(across_m, self.eaves[1]), gap_m / ray.radius_m(along_m))
 
 
@@ -158,6 +160,6 @@ def _greatest_share(leg: Leg, gaps: _Gaps, below: Peak) -> tuple[float, float]:
 
 
 def _shares(leg: Leg, along_m: Floats) -> Floats:
-    across_m = ellipsoid.share_offsets_m(leg.ray, along_m)
+    across_m = clearance.share_offsets_m(leg.ray, along_m)
     top_m = leg.profile.top_beside(along_m[:, None], across_m, solids=True) + leg.margin_m
-    return ellipsoid.blocked_share(leg.ray, along_m, across_m, top_m)
+    return clearance.blocked_share(leg.ray, along_m, across_m, top_m)

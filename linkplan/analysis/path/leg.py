@@ -55,8 +55,8 @@ class Leg:
     @cached_property
     def ceiling(self) -> Profile:
         """The highest that ``top`` may really be where the terrain is uncertain."""
-        doubt = self.profile.doubt
-        return self.top + doubt if doubt.heights_m.any() else self.top
+        uncertainty = self.profile.uncertainty
+        return self.top + uncertainty if uncertainty.heights_m.any() else self.top
 
     @cached_property
     def diffracting_ground(self) -> DiffractionGround:

@@ -13,6 +13,7 @@ from linkplan.analysis.path.obstacles import with_obstacles
 from linkplan.core.arrays import Floats
 from linkplan.core.errors import InputError
 from linkplan.core.warnings import ResultWarning, warn
+from linkplan.core.wording import PLAIN
 from linkplan.documents.fields import LONGEST_PATH_M, SHORTEST_PATH_M, k_value
 from linkplan.documents.inputs.hardware import TurningRepeater
 from linkplan.documents.inputs.link import End, Link
@@ -52,7 +53,7 @@ def lay_out(link: Link, terrain: Terrain | None, warnings: list[ResultWarning]) 
             if path  # a link without a profile has all its positions
         ]
     profiles = with_obstacles(link.obstacles, profiles, paths, frequency_ghz, warnings)
-    warnings += of_ducting(link)
+    warnings += check_ducting(link)
 
     legs = []
     for number, (pair, profile, path) in enumerate(zip(pairs, profiles, paths, strict=True)):
@@ -124,13 +125,13 @@ def _path(start: Station, end: Station) -> Geodesic | None:
         raise InputError(
             second,
             f"is {path.length_m / 1000:,.0f} km from {first}, past the limit of 1,000 km. Check"
-            f" the signs, and whether latitude and longitude are swapped: {first} is at {path.a},"
-            f" {second} at {path.b}",
+            f" the signs, and whether latitude and longitude are swapped: {PLAIN.site(first)} is"
+            f" at {path.a}, {PLAIN.site(second)} at {path.b}",
         )
     return path
 
 
-def of_ducting(link: Link) -> list[ResultWarning]:
+def check_ducting(link: Link) -> list[ResultWarning]:
     """Warn of a refractivity gradient that traps the ray."""
     gradient_n_km = link.refractivity_gradient_n_km
     if gradient_n_km is None or gradient_n_km > earth.DUCTING_GRADIENT_N_KM:

@@ -119,7 +119,7 @@ def quantization_efficiency(levels: int) -> float:
     return float(np.sinc(1 / levels) ** 2)
 
 
-class Step(NamedTuple):
+class LevelStep(NamedTuple):
     """One level's change of phase, for a wave that arrives at an angle."""
 
     levels: int

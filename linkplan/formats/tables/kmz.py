@@ -8,13 +8,7 @@ from linkplan.core.wording import PLAIN, spoken
 from linkplan.documents.inputs.link import DiffractionMethod
 from linkplan.documents.tables.flat import BOTH_ENDS, FLAT_NAMES, label_of
 from linkplan.formats.gis import kml
-from linkplan.formats.output import (
-    OutputBlock,
-    OutputColumn,
-    OutputTable,
-    as_texts,
-    distinct_names,
-)
+from linkplan.formats.output import OutputBlock, OutputColumn, OutputTable, as_texts, distinct_names
 from linkplan.formats.zipped import all_as_xml, as_xml
 
 _BALLOON_LINES = {

@@ -29,8 +29,6 @@ from linkplan.formats.output import (
 from linkplan.formats.tables.kmz import write_hops_kmz
 from linkplan.formats.tables.xlsx import XLSX_MIME, write_xlsx
 
-__all__ = ["OUTPUTS", "OutputBlock", "OutputColumn", "OutputTable"]
-
 
 class OutputFormat(NamedTuple):
     media_type: str

@@ -22,7 +22,7 @@ from linkplan.propagation.diffraction.smooth_earth import (
     intrusion,
     smooth_earth_loss_db,
 )
-from linkplan.propagation.fresnel import nu_of
+from linkplan.propagation.free_space import nu_of
 from linkplan.propagation.ray import Rays
 
 _HALVES = 0.5 ** np.arange(20, 0, -1)

@@ -24,8 +24,7 @@ from linkplan.core.errors import InputError
 from linkplan.geo.arcs import Arcs
 from linkplan.propagation.diffraction.delta_bullington import bullington_nu
 from linkplan.propagation.diffraction.knife_edge import CLEAR_NU, counted_loss_db
-from linkplan.propagation.free_space import wavelength_m
-from linkplan.propagation.fresnel import fresnel_radius_m, nu_of
+from linkplan.propagation.free_space import fresnel_radius_m, nu_of, wavelength_m
 from linkplan.propagation.hull import highest_in_order, upper_hull
 from linkplan.propagation.ray import Ray
 

@@ -25,8 +25,7 @@ from linkplan.propagation.diffraction.knife_edge import (
     edge_loss_db,
     is_sharp,
 )
-from linkplan.propagation.free_space import wavelength_m
-from linkplan.propagation.fresnel import fresnel_radius_m, nu_of
+from linkplan.propagation.free_space import fresnel_radius_m, nu_of, wavelength_m
 from linkplan.propagation.ray import Ray
 
 #: A valley separates two hills if it lies this many ``_height_scale_m`` below both.

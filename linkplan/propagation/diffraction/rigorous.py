@@ -27,7 +27,7 @@ from linkplan.core.errors import InputError
 from linkplan.propagation.decibels import field_loss_db
 from linkplan.propagation.diffraction.edges import Edges
 from linkplan.propagation.diffraction.split_step import split_step_loss_db
-from linkplan.propagation.fresnel import fresnel_radius_m
+from linkplan.propagation.free_space import fresnel_radius_m
 from linkplan.propagation.quadrature import gauss_panels
 
 MAX_EDGES = 40

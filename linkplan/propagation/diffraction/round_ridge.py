@@ -19,7 +19,7 @@ import numpy as np
 from linkplan.core.arrays import Complexes, Floats, enumerate_repeats
 from linkplan.propagation.decibels import field_loss_db
 from linkplan.propagation.diffraction.knife_edge import edge_field, edge_loss_db
-from linkplan.propagation.fresnel import nu_of
+from linkplan.propagation.free_space import nu_of
 from linkplan.propagation.ray import Ray
 
 _SIDE_RADII = 8

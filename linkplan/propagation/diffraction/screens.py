@@ -22,7 +22,7 @@ from numpy.typing import ArrayLike
 from linkplan.core.arrays import Complexes
 from linkplan.propagation.decibels import field_loss_db
 from linkplan.propagation.diffraction.knife_edge import edge_field
-from linkplan.propagation.fresnel import nu_of
+from linkplan.propagation.free_space import nu_of
 
 
 class HalfPlaneField(NamedTuple):

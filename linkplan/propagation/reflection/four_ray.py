@@ -14,7 +14,7 @@ from linkplan.core.arrays import Complexes, Floats
 from linkplan.core.warnings import ResultWarning, warn
 from linkplan.propagation.decibels import field_loss_db, field_ratio
 from linkplan.propagation.diffraction.knife_edge import CLEAR_NU, edge_field, edge_loss_db
-from linkplan.propagation.fresnel import nu_of
+from linkplan.propagation.free_space import nu_of
 from linkplan.propagation.ray import Ray
 from linkplan.propagation.reflection.echo import fade_db
 from linkplan.propagation.reflection.ground import Ground, Polarization

@@ -11,8 +11,7 @@ from linkplan.core.arrays import Complexes, Floats
 from linkplan.propagation.decibels import field_loss_db
 from linkplan.propagation.diffraction.knife_edge import CLEAR_NU, edge_field
 from linkplan.propagation.earth import minimum_k
-from linkplan.propagation.free_space import SPEED_OF_LIGHT_M_S
-from linkplan.propagation.fresnel import nu_of
+from linkplan.propagation.free_space import SPEED_OF_LIGHT_M_S, nu_of
 from linkplan.propagation.ray import Ray
 from linkplan.propagation.reflection.echo import (
     Echo,

@@ -21,8 +21,7 @@ from linkplan.propagation.diffraction.smooth_earth import (
     specular_distance_m,
 )
 from linkplan.propagation.earth import EARTH_RADIUS_M, bulge_m
-from linkplan.propagation.free_space import wavelength_m
-from linkplan.propagation.fresnel import fresnel_radius_m
+from linkplan.propagation.free_space import fresnel_radius_m, wavelength_m
 from linkplan.propagation.ray import Ray, Rays
 from linkplan.propagation.reflection.ground import (
     Ground,

@@ -14,9 +14,9 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 
-from linkplan.analysis.budget.levels import check_levels, loudest_mode_db, one_way
-from linkplan.analysis.hardware.antennas import beam_of, check_antenna, check_plates
-from linkplan.analysis.path.route import k_factor_of, of_ducting
+from linkplan.analysis.budget.levels import check_levels, highest_power_db, one_way
+from linkplan.analysis.hardware.antennas import beam_of, check_antenna, check_designs
+from linkplan.analysis.path.route import check_ducting, k_factor_of
 from linkplan.core.arrays import Floats, Indices, Mask, floats
 from linkplan.core.errors import InputError
 from linkplan.documents.fields import LONGEST_PATH_M, SHORTEST_PATH_M
@@ -57,7 +57,7 @@ def _equipment_of(link: Link, frequency_ghz: float) -> _Equipment:
     if not (link.a.antenna or link.a.radio or link.b.antenna or link.b.radio):
         return _Equipment((frequency_ghz,) * 2, _UNKNOWN, _UNKNOWN, _UNKNOWN, 0.0, "")
     link = link.model_copy(update={"frequency_ghz": frequency_ghz})
-    warnings = check_plates(link)
+    warnings = check_designs(link)
     for name, end in link.ends.items():
         warnings += check_antenna(end.antenna, name, link.lowest_frequency_ghz)
     at_a, at_b = ways = [one_way(link, start, end, 0.0, {}) for start, end in ("ba", "ab")]
@@ -79,7 +79,7 @@ def _equipment_of(link: Link, frequency_ghz: float) -> _Equipment:
 
 def _overload_dbm(link: Link, start: str, end: str) -> float:
     radio = link.ends[end].radio
-    return radio.rx_overload_dbm - loudest_mode_db(link, start, end) if radio else math.nan
+    return radio.rx_overload_dbm - highest_power_db(link, start, end) if radio else math.nan
 
 
 def _or_nan(value: float | None) -> float:
@@ -231,7 +231,7 @@ def _setup(link: Link) -> _Setup:
         sea_fraction=link.sea_fraction if isinstance(link.sea_fraction, float) else 0.0,
         min_agl_m=(link.a.min_agl_m, link.b.min_agl_m),
         max_agl_m=(a_most_m, b_most_m),
-        ducting=bool(of_ducting(link)),
+        ducting=bool(check_ducting(link)),
     )
 
 

@@ -12,10 +12,10 @@ from linkplan.analysis.availability.climate import STANDARD_AIR
 from linkplan.analysis.path.clearance import (
     error_ramp_m,
     error_share,
-    judge,
     required_agl_m,
     rounded_up_m,
     terrain_warnings,
+    verdict_of,
 )
 from linkplan.analysis.path.route import lay_out
 from linkplan.core.arrays import Floats, Indices, Mask, PerPath
@@ -25,7 +25,13 @@ from linkplan.documents.inputs.catalog import Catalog
 from linkplan.documents.inputs.link import Link
 from linkplan.geo.arcs import Arcs
 from linkplan.geo.profile import FOOTING_M
-from linkplan.propagation.clearance import Rules, keeps, preset, required_heights_m, worst_points
+from linkplan.propagation.clearance import (
+    Rules,
+    meets_rule,
+    preset,
+    required_heights_m,
+    worst_points,
+)
 from linkplan.propagation.diffraction.delta_bullington import (
     DiffractionGround,
     delta_bullington_loss_db,
@@ -46,7 +52,7 @@ from linkplan.studies.batch.rows import (
     rows_of,
 )
 from linkplan.terrain.profiles.bulk import Crests, HeightAllowance, find_crests
-from linkplan.terrain.profiles.bulk_grid import Paths, Singles
+from linkplan.terrain.profiles.bulk_grid import Floats32, Paths
 from linkplan.terrain.profiles.sites import is_mismatch
 from linkplan.terrain.terrain import Terrain
 
@@ -167,7 +173,7 @@ class _Hops:
         found.warned["ground_mismatch"][numbers[done]] = mismatch[:, done].any(axis=0)
         found.warned["surface_model"][numbers[done]] = on_treetops[done]
 
-    def lift(self, rows: Indices, x: Singles, height_m: Singles) -> HeightAllowance:
+    def allowance(self, rows: Indices, x: Floats32, height_m: Floats32) -> HeightAllowance:
         """Return the most that any of the checks below adds to the ground."""
         # The worst point of a very clear path lies as if a rule asked for all of its clearance.
         seen_f1 = self.rays[rows[:, None]].fresnel_ratio(x, height_m)
@@ -215,7 +221,7 @@ class _Hops:
         shares = error_share(top.distances_m, self.links.length_m[rows][top.path])
         off = top.raised(error_m[top.path] * shares)
         rules = [rule.of_paths(rows) for rule in self.rules]
-        still_in_sight = keeps(rays, off, Rules(rays.k_factor, 0.0))
+        still_in_sight = meets_rule(rays, off, Rules(rays.k_factor, 0.0))
         return np.asarray(
             (still_in_sight != in_sight) | (_keep_all(rays, off, rules, clear) != clear)
         )
@@ -226,7 +232,7 @@ def _keep_all(rays: Rays, top: Arcs, rules: list[Rules], among: Mask) -> Mask:
     kept = among.copy()
     for rule in rules:
         if kept.any():
-            kept[kept.copy()] = keeps(rays[kept], top.of_paths(kept), rule.of_paths(kept))
+            kept[kept.copy()] = meets_rule(rays[kept], top.of_paths(kept), rule.of_paths(kept))
     return kept
 
 
@@ -236,7 +242,7 @@ def _screen_one(
     """Fill in the results of one hop, over any kind of terrain."""
     warnings: list[ResultWarning] = []
     (leg,) = lay_out(link, terrain, warnings)
-    found.verdict[number] = judge(leg)
+    found.verdict[number] = verdict_of(leg)
     found.antenna_amsl_m[:, number] = leg.profile.antennas_m
     found.required_agl_m[:, number] = np.array(required_agl_m(leg, warnings), float)
     if worst := leg.worst():

@@ -14,11 +14,10 @@ from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.saved import Box
 from linkplan.documents.search import polygons_of
 from linkplan.geo.geodesic import DEGREE_M, Geodesic, wrapped_deg
-from linkplan.terrain.profiles.sites import find_footings
+from linkplan.terrain.profiles.sites import find_site_grounds
 from linkplan.terrain.sources.copernicus import Sea
-from linkplan.terrain.sources.layer import FileLayer, RasterLayer
+from linkplan.terrain.sources.layer import FileLayer, Raster, RasterLayer
 from linkplan.terrain.sources.mosaic import Mosaic, Samples
-from linkplan.terrain.sources.raster import Raster
 from linkplan.terrain.terrain import Terrain
 
 MOST_GRID_CELLS = 400_000
@@ -101,7 +100,9 @@ def lay_grid(
     """Return the grid around a hop, as fine as the terrain or as the limit on cells allows."""
     reach_m = _reach_m(path, terrain, reach_km, warnings)
     box = _covered(SearchBounds.around(path, reach_m), terrain)
-    rasters = [end.raster for end in find_footings(terrain.elevation, {"a": path.a, "b": path.b})]
+    rasters = [
+        end.raster for end in find_site_grounds(terrain.elevation, {"a": path.a, "b": path.b})
+    ]
     raster = min(rasters, key=lambda raster: raster.cell_m)
     (first_lon, first_lat), (across, up) = _posts(raster, box)
     posts = (box.east - box.west) / across * (box.north - box.south) / up

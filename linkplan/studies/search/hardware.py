@@ -8,8 +8,8 @@ import numpy as np
 
 from linkplan.analysis.availability.model import STANDARD_DISHES_M
 from linkplan.analysis.hardware.antennas import beam_of
-from linkplan.apertures.back_to_back import BackToBackAntennas
 from linkplan.apertures.beam import Legs
+from linkplan.apertures.chain import BackToBackAntennas
 from linkplan.apertures.flat_reflector import Bend, ReflectorFace
 from linkplan.core.arrays import Floats, Indices, floats
 from linkplan.documents.fields import SHORTEST_PATH_M

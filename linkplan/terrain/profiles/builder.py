@@ -10,7 +10,12 @@ from linkplan.core.warnings import ResultWarning, warn
 from linkplan.geo.geodesic import Geodesic
 from linkplan.geo.profile import Profile
 from linkplan.terrain.profiles.path_profile import Mast, PathProfile
-from linkplan.terrain.profiles.sites import SiteGround, blend_distance_m, check_site, find_footings
+from linkplan.terrain.profiles.sites import (
+    SiteGround,
+    blend_distance_m,
+    check_site,
+    find_site_grounds,
+)
 from linkplan.terrain.quality.plausibility import check_bands, check_heights, check_overlaps
 from linkplan.terrain.quality.sea import check_zero_fill, raise_sea_floor
 from linkplan.terrain.quality.voids import bridge_voids
@@ -35,7 +40,7 @@ class ProfileBuilder:
     ) -> PathProfile:
         """Return the path profile, with the buildings within ``reach_m`` of the path."""
         path = self.path
-        sites = find_footings(self.elevation, {masts[0].field: path.a, masts[1].field: path.b})
+        sites = find_site_grounds(self.elevation, {masts[0].field: path.a, masts[1].field: path.b})
         for mast, terrain in zip(masts, sites, strict=True):
             self.warnings += check_site(mast, terrain)
         covers = [layer.along(path) for layer in self.clutter]
@@ -87,7 +92,7 @@ class ProfileBuilder:
             masts=masts,
             cover=cover.combine(surface, lambda height_m, included: height_m * (1 - included)),
             buildings=solids,
-            doubt=bridged.uncertainty + raised.uncertainty + zero_uncertainty,
+            uncertainty=bridged.uncertainty + raised.uncertainty + zero_uncertainty,
             error=sampled.of_owner(lambda raster: raster.error_m),
             water=self._highest([water, sea]),
             sea=sea,

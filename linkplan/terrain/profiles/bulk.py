@@ -20,9 +20,9 @@ from linkplan.geo.profile import FOOTING_M
 from linkplan.terrain.profiles.bulk_grid import (
     ROUNDING_M,
     DemWindow,
+    Floats32,
     Lines,
     Paths,
-    Singles,
     Strips,
     Tracks,
 )
@@ -65,7 +65,7 @@ class RayBounds(Protocol):
     #: The lowest antenna at each ``a`` and each ``b``, above sea level.
     lowest_m: Floats
 
-    def lift(self, rows: Indices, x: Singles, height_m: Singles) -> HeightAllowance:
+    def allowance(self, rows: Indices, x: Floats32, height_m: Floats32) -> HeightAllowance:
         """Return the allowance of some paths from a row of points on each; -inf is no point."""
 
 
@@ -123,7 +123,9 @@ def _candidates_in_chunk(
     inner = (np.minimum(x, from_b_m) > widest_m) & (number < last)
     height_m = np.where(inner, strips.height_m, -np.inf)
     with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
-        allowance = floats(bounds.lift(rows, x[:, _COARSE_SAMPLES], height_m[:, _COARSE_SAMPLES]))
+        allowance = floats(
+            bounds.allowance(rows, x[:, _COARSE_SAMPLES], height_m[:, _COARSE_SAMPLES])
+        )
         added_m = HeightAllowance(*allowance.astype(np.float32)[..., None]).at(x, from_b_m)
         top_m = height_m + added_m
         floor = _under_the_hull(x, from_b_m, top_m, bounds.lowest_m[:, rows], length_m)
@@ -138,7 +140,7 @@ def _candidates_in_chunk(
 
 
 def _under_the_hull(
-    x: Singles, from_b_m: Singles, top_m: Reals, lowest_m: Floats, length_m: Floats
+    x: Floats32, from_b_m: Floats32, top_m: Reals, lowest_m: Floats, length_m: Floats
 ) -> Floats:
     """Return the lines that join some corners of each hull: the horizons, then the highest."""
     each = np.arange(length_m.size)

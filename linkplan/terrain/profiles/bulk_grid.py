@@ -20,9 +20,8 @@ from linkplan.geo.geodesic import WGS84
 from linkplan.terrain.profiles.sites import blend_distance_m
 from linkplan.terrain.quality.plausibility import max_plausible_height_m
 from linkplan.terrain.sources.cells import read_window
-from linkplan.terrain.sources.layer import FileLayer
+from linkplan.terrain.sources.layer import FileLayer, Raster
 from linkplan.terrain.sources.mosaic import Mosaic, blend
-from linkplan.terrain.sources.raster import Raster
 
 POWERS = np.arange(6)
 
@@ -33,7 +32,7 @@ _MARGIN_CELLS = 3
 _AROUND = np.mgrid[0:1:9j, 0:1:9j].reshape(2, -1)
 
 #: Single precision is twice as quick, and good enough here.
-Singles = NDArray[np.float32]
+Floats32 = NDArray[np.float32]
 
 ROUNDING_M = 0.05
 
@@ -242,7 +241,7 @@ def _kind(raster: Raster) -> tuple[object, ...]:
 def _plain(raster: Raster, low: Indices, high: Indices) -> NDArray[np.float32] | np.float32:
     """Return a window of posts, with NaN for those that would cause a warning or an error."""
     try:
-        posts = read_window(raster.entry, low, high, raster.screen)
+        posts = read_window(raster.entry, low, high, raster.valid_range)
     except InputError:
         return np.float32(np.nan)
     bounds_m = np.array([0, max_plausible_height_m(raster)])
@@ -285,12 +284,12 @@ class Strips:
 
     #: At each line.
     distance_m: Floats
-    height_m: Singles
+    height_m: Floats32
     #: Of each strip: the most by which it rises over its chord, or NaN if it is not plain.
-    rise_m: Singles
+    rise_m: Floats32
     #: Of each strip: its mean height, and its first moment about its middle per width squared.
-    mean_m: Singles
-    lean_m: Singles
+    mean_m: Floats32
+    lean_m: Floats32
 
     @classmethod
     def of(cls, lines: Lines, window: DemWindow) -> "Strips":
@@ -304,7 +303,7 @@ class Strips:
 
         along, to_next = lines.along[:, None], lines.to_next[:, None]
 
-        def height_and_slope(post: Indices) -> tuple[Singles, Singles]:
+        def height_and_slope(post: Indices) -> tuple[Floats32, Floats32]:
             first = window.posts.take(post, mode="clip")
             return first, window.posts.take(post + along, mode="clip") - first
 

@@ -47,7 +47,7 @@ class PathProfile:
     obstacles: Solids = field(default_factory=Solids)
     #: The uncertainty: how much higher the ground may be in bridged voids, in hollows below sea
     #: level and where zeros may be filling.
-    doubt: Profile
+    uncertainty: Profile
     #: The likely error of the heights that were measured.
     error: Profile
     #: One over water and zero elsewhere; and the same for the sea alone.
@@ -75,7 +75,7 @@ class PathProfile:
             ends_m=(float(ground.heights_m[0, 0]), float(ground.heights_m[2, -1])),
             masts=masts,
             cover=cover,
-            doubt=nothing,
+            uncertainty=nothing,
             error=nothing,
             water=nothing,
             sea=nothing,

@@ -11,8 +11,8 @@ from linkplan.core.warnings import ResultWarning, warn
 from linkplan.geo.geodesic import Position
 from linkplan.terrain.profiles.path_profile import Mast
 from linkplan.terrain.quality.plausibility import looks_like_feet
+from linkplan.terrain.sources.layer import Raster
 from linkplan.terrain.sources.mosaic import NO_RASTER, Mosaic
-from linkplan.terrain.sources.raster import Raster
 
 _LEAST_MISMATCH_M = 5.0
 
@@ -24,7 +24,7 @@ class SiteGround(NamedTuple):
     raster: Raster
 
 
-def find_footings(mosaic: Mosaic, sites: dict[str, Position]) -> list[SiteGround]:
+def find_site_grounds(mosaic: Mosaic, sites: dict[str, Position]) -> list[SiteGround]:
     """Return the terrain at named sites, or raise an error with the likeliest remedy."""
     lat, lon = np.array([*sites.values()], float).T
     found, grounds = mosaic.sample(lon, lat), []

@@ -7,9 +7,8 @@ from linkplan.core.errors import InputError
 from linkplan.core.units import FOOT_M, meters_per
 from linkplan.core.warnings import ResultWarning, warn
 from linkplan.geo.geodesic import Geodesic, Position, wrapped_deg
-from linkplan.terrain.sources.layer import FileLayer
+from linkplan.terrain.sources.layer import FileLayer, Raster
 from linkplan.terrain.sources.mosaic import NO_RASTER, Mosaic, MosaicProfile
-from linkplan.terrain.sources.raster import Raster
 
 # West, south, east and north of a region, and a height a little above its highest summit.
 _SUMMITS_M = [

@@ -6,15 +6,10 @@ land, so it replaces a missing tile, and only a tile that both lack is sea.
 
 import re
 import threading
-import time
-from collections.abc import Callable
 from functools import cache, cached_property
 from pathlib import Path
-from urllib.parse import unquote, urlsplit
-from urllib.request import getproxies, proxy_bypass
 
 import numpy as np
-import urllib3
 
 from linkplan.core.arrays import Floats, Indices, Mask
 from linkplan.core.errors import InputError, UnavailableError
@@ -23,15 +18,9 @@ from linkplan.core.progress import Progress
 from linkplan.core.settings import cache_dir, copernicus_url
 from linkplan.terrain.sources.catalog import Entry, list_rasters
 from linkplan.terrain.sources.header import WGS84_WKT, RasterHeader, opened
-from linkplan.terrain.sources.layer import RasterLayer
-from linkplan.terrain.sources.raster import Raster
+from linkplan.terrain.sources.layer import Raster, RasterLayer
 from linkplan.terrain.sources.source import Source
 
-TIMEOUT_S = 20.0
-PAUSES_S = (0.5, 2.0, 5.0)  # one before each further attempt
-
-_MOST_BYTES = 500 * 2**20
-_WORTH_RETRYING = (408, 429, 500, 502, 503, 504)
 _CACHED_FILE = re.compile(r".*_([NS]\d\d)_00_([EW]\d{3})_00_DEM\.(?:tif|sea)")
 
 CREDIT = (
@@ -110,6 +99,8 @@ class CopernicusLayer(RasterLayer):
             return self._rasters[number]
 
     def _fetch(self, south: int, west: int) -> Raster:
+        from linkplan.terrain.sources.download import request
+
         self.folder.mkdir(parents=True, exist_ok=True)
         paths = {m: self.folder / f"{_tile_name(south, west, m)}.tif" for m in (30, 90)}
         sea_mark = paths[90].with_suffix(".sea")
@@ -123,7 +114,7 @@ class CopernicusLayer(RasterLayer):
             return Tile(entry._replace(header=entry.header._replace(unit="m")), self.source)
 
         for resolution_m in paths:
-            if not _request(url := _url(*_LANDMARK, resolution_m), lambda _: None):
+            if not request(url := _url(*_LANDMARK, resolution_m), lambda _: None):
                 raise UnavailableError(
                     f"{paths[30].name} was not found, but neither was {url}, which is land;"
                     " check LINKPLAN_COPERNICUS_URL and any proxy"
@@ -138,9 +129,11 @@ class _AbsentError(Exception):
 
 def _save(url: str, path: Path, progress: Progress) -> bool:
     """Fetch a tile into the cache, whole and readable or not at all. False if there is none."""
+    from linkplan.terrain.sources.download import download
+
     try:
         with replacing(path) as scratch:
-            if not _download(url, scratch, progress):
+            if not download(url, scratch, progress):
                 raise _AbsentError
             with opened(scratch) as dataset:
                 for _, window in dataset.block_windows(1):
@@ -175,56 +168,3 @@ def _url(south: int, west: int, resolution_m: int) -> str:
 def _degree_squares() -> Floats:
     south, west = np.mgrid[-90.0:90, -180.0:180].reshape(2, -1)
     return np.stack([west, south, west + 1, south + 1])
-
-
-def _download(url: str, path: Path, progress: Progress) -> bool:
-    def save(response: urllib3.BaseHTTPResponse) -> None:
-        name, size = url.rpartition("/")[2], response.length_remaining
-        with progress.stage(name, size, "B") as advance, path.open("wb") as file:
-            for chunk in response.stream(2**18):
-                file.write(chunk)
-                advance(len(chunk))
-                if file.tell() > _MOST_BYTES:
-                    raise UnavailableError(f"{url} is far too large for a tile; check the address")
-
-    return _request(url, save)
-
-
-def _request(url: str, read: Callable[[urllib3.BaseHTTPResponse], None]) -> bool:
-    """Hand the answer to ``read``, with retries. Return false if the server has nothing there."""
-    reason = ""
-    for pause_s in (0, *PAUSES_S):
-        time.sleep(pause_s)
-        try:
-            with _pool(url) as pool, pool.request("GET", url, preload_content=False) as response:
-                if response.status == 200:
-                    read(response)
-                    return True
-                if response.status == 404:
-                    return False
-                reason = f"the server answered {response.status}"
-                if response.status not in _WORTH_RETRYING:
-                    break
-        except urllib3.exceptions.ProtocolError:
-            reason = "the connection broke off"
-        except urllib3.exceptions.HTTPError:
-            reason = "the server did not answer"
-    raise UnavailableError(
-        f"{url} could not be fetched: {reason}. Check the connection and try again, or fetch the"
-        " area ahead with `linkplan terrain --fetch`"
-    )
-
-
-def _pool(url: str) -> urllib3.PoolManager:
-    address = urlsplit(url)
-    proxy = None if proxy_bypass(address.netloc) else getproxies().get(address.scheme)
-    only_redirects = urllib3.Retry(connect=0, read=0, other=0, status=0, redirect=3)
-    if not proxy:
-        return urllib3.PoolManager(timeout=TIMEOUT_S, retries=only_redirects)
-    # Unlike curl, urllib3 needs the scheme spelled out and ignores a password in the address.
-    proxy = proxy if "://" in proxy else f"http://{proxy}"
-    login = urllib3.util.parse_url(proxy).auth
-    headers = urllib3.make_headers(proxy_basic_auth=unquote(login, "latin-1")) if login else None
-    return urllib3.ProxyManager(
-        proxy, proxy_headers=headers, timeout=TIMEOUT_S, retries=only_redirects
-    )

@@ -1,19 +1,30 @@
-"""The rasters of one source, and which of them lie at a place."""
+"""The rasters of one source: where their cells lie, what they hold, and which cover a place."""
 
 import os
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import ArrayLike
+from pyproj import CRS
+from rasterio import Affine
 
-from linkplan.core.arrays import Floats, Indices, Mask
+from linkplan.core.arrays import Floats, Indices, Mask, enumerate_repeats
 from linkplan.core.errors import InputError
-from linkplan.geo.geodesic import wrapped_deg
+from linkplan.core.units import meters_per
+from linkplan.geo.geodesic import Position, wrapped_deg
 from linkplan.terrain.sources.catalog import Entry, list_rasters
-from linkplan.terrain.sources.raster import Raster
+from linkplan.terrain.sources.cells import ValidRange, read_cells
+from linkplan.terrain.sources.header import applied, from_wgs84
 from linkplan.terrain.sources.source import Source
+
+_BEYOND_ANY_HEIGHT = 32_000  # in meters or in feet
+_SURFACE_PRODUCTS = ("copernicus", "srtm", "dted", "surface")
+# Planning figures for the error that about nine heights in ten stay within.
+_PRODUCT_ERROR_M = {"copernicus": 4.0, "srtm": 10.0}
 
 _CHUNK = 256  # boxes are tested in chunks first, since neighbors in a list lie close together
 _SLACK_DEG = 1e-9
@@ -21,6 +32,144 @@ _SLACK_DEG = 1e-9
 _NOT_GROUND = re.compile(
     r"(?<![a-z])(chm|[nc]dsm|ndom|hag|canopy[ _-]?height|hillshade|intensity)(?![a-z])"
 )
+
+
+class Raster:
+    """Grid coordinates count columns and rows from the center of the first cell."""
+
+    #: A point this close to a grid line is on it.
+    snap_cells = 1e-6
+
+    def __init__(self, entry: Entry, source: Source) -> None:
+        self.entry, self.header, self.source = entry, entry.header, source
+        self.name = Path(self.header.member or entry.path).name
+        self.cell_m: float = self.header.cell_m[1]
+        self._to_crs = from_wgs84(self.header.crs)
+        self._is_wgs84 = self._to_crs.name == "noop"
+        self._inverse = ~Affine(*self.header.transform)
+
+    @cached_property
+    def unit(self) -> str:
+        unit = self.source.vertical_unit or self.header.unit or "m"
+        if meters_per(unit) is None:
+            remedy = f"state it, as in {self.name},vertical_unit=m"
+            raise InputError(self.name, f'has heights in the unknown unit "{unit}"; {remedy}')
+        return unit
+
+    @cached_property
+    def unit_m(self) -> float:
+        return meters_per(self.unit) or 1
+
+    @cached_property
+    def valid_range(self) -> ValidRange:
+        in_cm = self.source.kind != "land_cover" and self.unit_m == meters_per("cm")
+        limit = _BEYOND_ANY_HEIGHT * (100 if in_cm else 1)
+        return ValidRange(limit, zeros=self.source.sea_floor is not None)
+
+    @property
+    def is_surface(self) -> bool:
+        """Whether the heights include trees and roofs."""
+        if self.source.model:
+            return self.source.model == "surface"
+        return self.header.product in _SURFACE_PRODUCTS
+
+    @property
+    def error_m(self) -> float:
+        """The likely error of a height. For an unknown product, a guess from the cell size."""
+        if self.source.error_m is not None:
+            return self.source.error_m
+        return _PRODUCT_ERROR_M.get(self.header.product, min(max(self.cell_m / 5, 1.0), 10.0))
+
+    @property
+    def middle(self) -> Position:
+        west, south, east, north = self.header.bounds
+        return Position((south + north) / 2, float(wrapped_deg((west + east) / 2)))
+
+    @cached_property
+    def crs(self) -> CRS:
+        return CRS.from_wkt(self.header.crs)
+
+    @cached_property
+    def reach(self) -> tuple[float, float]:
+        """How many cells the raster covers before its first post and after its last.
+
+        A tile with posts on the whole degrees at both edges shares them with its neighbors.
+        """
+        corners = self._place([0, self.header.columns - 1], [0, self.header.rows - 1])
+        shares_edges = self.crs.is_geographic and np.allclose(corners, np.round(corners), 0, 1e-7)
+        return (0.0, 0.0) if shares_edges else (0.5, 0.5)
+
+    def cells(self, row: Indices, column: Indices) -> Floats:
+        """Return the values of cells: heights in meters, or class codes."""
+        values = read_cells(self.entry, row, column, self.valid_range)
+        return values if self.source.kind == "land_cover" else self.in_meters(values)
+
+    def in_meters(self, values: Floats) -> Floats:
+        """Return the heights that the file's values stand for."""
+        return values * self.unit_m + self.source.vertical_offset_m
+
+    def to_grid(self, lon: Floats, lat: Floats) -> Floats:
+        """Return the columns and rows of positions, as an array of shape (2, n)."""
+        x, y = (lon, lat) if self._is_wgs84 else self._to_crs.transform(lon, lat)
+        with np.errstate(
+            invalid="ignore"
+        ):  # a projection may be undefined far from its area of use
+            if self._middle_deg is not None:
+                x = self._middle_deg + wrapped_deg(x - self._middle_deg)
+            grid = applied(self._inverse, x, y) - 0.5
+            whole = np.rint(grid)
+            return np.where(np.abs(grid - whole) < self.snap_cells, whole, grid)
+
+    def to_lon_lat(self, column: Indices, row: Indices) -> tuple[Floats, Floats]:
+        """Return the positions of posts, which may lie outside the raster."""
+        x, y = self._place(column, row)
+        lon, lat = self._to_crs.transform(x, y, direction="INVERSE")
+        return np.atleast_1d(lon), np.atleast_1d(lat)
+
+    def holds(self, grid: Floats, reach: tuple[float, float]) -> Mask:
+        """Tell which grid points lie within ``reach`` cells of the posts."""
+        return np.asarray(((grid >= -reach[0]) & (grid <= self.last + reach[1])).all(axis=0))
+
+    @cached_property
+    def last(self) -> Indices:
+        """The last column and row, shaped to broadcast against grid points."""
+        return np.array([[self.header.columns - 1], [self.header.rows - 1]])
+
+    def crossings(self, start: Floats, end: Floats, *, walls: bool) -> tuple[Indices, Floats]:
+        """Find where short straight segments, each from one grid point to another, cross lines.
+
+        The lines are the raster's border and those through its posts or, with ``walls``, those
+        between its cells. Each crossing is a segment's number and a fraction of its length.
+        """
+        step = end - start
+        if self._middle_deg is not None:
+            east_deg = self.header.transform[0] * step[0] + self.header.transform[1] * step[1]
+            step -= np.outer([self._inverse.a, self._inverse.d], 360 * np.round(east_deg / 360))
+        low, high = np.minimum(start, start + step), np.maximum(start, start + step)
+        near = ((high >= -1) & (low <= self.last + 1)).all(axis=0) & np.isfinite(step).all(axis=0)
+        shift = 0.5 * walls
+        segments, fractions = [], []
+        for axis in (0, 1):
+            moving = np.flatnonzero(near & (step[axis] != 0))
+            lo, hi = low[axis, moving], high[axis, moving]
+            first = np.ceil(lo - shift)
+            which, count = enumerate_repeats((np.floor(hi - shift) - first + 1).astype(np.intp))
+            line = first[which] + count + shift
+            for border in (-self.reach[0], self.last[axis, 0] + self.reach[1]):
+                if (crossing := np.flatnonzero((lo <= border) & (border <= hi))).size:
+                    which, line = np.append(which, crossing), np.append(line, 0 * crossing + border)
+            segments.append(moving[which])
+            fractions.append((line - start[axis, moving[which]]) / step[axis, moving[which]])
+        return np.concatenate(segments), np.concatenate(fractions)
+
+    @cached_property
+    def _middle_deg(self) -> float | None:
+        """The longitude of the middle, if the raster's own coordinates are degrees."""
+        return float(self._place(*self.last / 2)[0, 0]) if self.crs.is_geographic else None
+
+    def _place(self, column: ArrayLike, row: ArrayLike) -> Floats:
+        """Return where grid points lie in the raster's own CRS."""
+        return applied(self.header.transform, np.add(column, 0.5), np.add(row, 0.5))
 
 
 class RasterLayer(ABC):

@@ -11,8 +11,7 @@ from linkplan.core.arrays import Floats, Indices
 from linkplan.core.errors import InputError
 from linkplan.geo.geodesic import Geodesic
 from linkplan.geo.profile import MOST_POINTS, Profile, quarter_points
-from linkplan.terrain.sources.layer import RasterLayer
-from linkplan.terrain.sources.raster import Raster
+from linkplan.terrain.sources.layer import Raster, RasterLayer
 
 #: A point's owner is the index of the raster that covers it, or this if none does.
 NO_RASTER = -1

@@ -7,7 +7,7 @@ from pyproj import CRS
 
 from linkplan.core.validation import Document
 from linkplan.terrain.sources import copernicus
-from linkplan.terrain.sources.raster import Raster
+from linkplan.terrain.sources.layer import Raster
 from linkplan.terrain.sources.source import BUILT_IN, Source
 
 _CREDITS = {

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from linkplan.documents.saved import LinkFeature, Site
 from linkplan.documents.tables.hop_row import HopRow
-from linkplan.formats.gis.columns import AttributeColumn, columns_of
 from linkplan.formats.gis.layers import line, point
+from linkplan.formats.output import OutputColumn, columns_of
 from linkplan.store.queries import Page
 from linkplan.web.context import current
 from linkplan.web.ogc.query import ItemQuery
@@ -15,24 +15,24 @@ from linkplan.web.ogc.query import ItemQuery
 Json = dict[str, Any]
 
 #: The property that ``datetime`` filters by. QGIS takes every time field to be that one.
-TIME_COLUMN = AttributeColumn("updated_at", "string", "date-time", "When this revision was saved.")
+TIME_COLUMN = OutputColumn("updated_at", str, "date-time", "When this revision was saved.")
 
 
 class Collection(NamedTuple):
     title: str
     description: str
     geometry_type: str
-    columns: Callable[[], list[AttributeColumn]]
+    columns: Callable[[], list[OutputColumn]]
     page: Callable[[ItemQuery], Page[Json]]
     feature: Callable[[int], Json]
 
 
 @cache
-def _link_columns() -> list[AttributeColumn]:
+def _link_columns() -> list[OutputColumn]:
     return [
-        AttributeColumn("link_id", "integer", None, "As in /api/v1/links."),
+        OutputColumn("link_id", int, None, "As in /api/v1/links."),
         *columns_of(HopRow),
-        AttributeColumn("revision", "integer", None, "Counts from 1, and rises with each change."),
+        OutputColumn("revision", int, None, "Counts from 1, and rises with each change."),
         TIME_COLUMN,
     ]
 
@@ -55,10 +55,10 @@ def _links(query: ItemQuery) -> Page[Json]:
 
 
 @cache
-def _site_columns() -> list[AttributeColumn]:
+def _site_columns() -> list[OutputColumn]:
     others = [column for column in columns_of(Site) if column.name != "id"]
     return [
-        AttributeColumn("site_id", "integer", None, "Stays with this name and position."),
+        OutputColumn("site_id", int, None, "Stays with this name and position."),
         *others,
     ]
 

@@ -6,7 +6,7 @@ as text unless its ``type`` is one word, so a null is allowed by OpenAPI's ``nul
 
 from collections.abc import Iterable
 
-from linkplan.formats.gis.columns import AttributeColumn
+from linkplan.formats.output import JSON_TYPES, OutputColumn
 from linkplan.web import openapi, problems
 from linkplan.web.ogc.collections import COLLECTIONS, TIME_COLUMN, Collection, Json
 from linkplan.web.ogc.query import DEFAULT_LIMIT, FORMATS, ITEM_PARAMETERS, MOST_FEATURES
@@ -72,8 +72,9 @@ def feature_schema(collection: Collection) -> Json:
     }
 
 
-def _field(column: AttributeColumn) -> Json:
-    facts = {"type": column.type, "format": column.format, "description": column.description}
+def _field(column: OutputColumn) -> Json:
+    kind = JSON_TYPES[column.kind]
+    facts = {"type": kind, "format": column.format, "description": column.description}
     return {name: fact for name, fact in facts.items() if fact} | {"nullable": True}
 
 

@@ -5,7 +5,7 @@ import pytest
 from linkplan import Terrain, analyze
 from linkplan.core.errors import UnavailableError
 from linkplan.core.progress import WorkCancelledError
-from linkplan.terrain.sources import copernicus
+from linkplan.terrain.sources import download
 from linkplan.terrain.sources.source import read_sources
 from tests.bucket import NAME, stand_in
 from tests.builders import link
@@ -14,7 +14,7 @@ from tests.recorder import Recorder
 
 @pytest.fixture
 def bucket(tmp_path, monkeypatch):
-    monkeypatch.setattr(copernicus, "PAUSES_S", (0, 0))
+    monkeypatch.setattr(download, "PAUSES_S", (0, 0))
     with stand_in(tmp_path, monkeypatch) as server:
         server.add(45, 6)
         server.add(45, 6, meters=90)
@@ -94,7 +94,7 @@ def test_a_server_that_has_nothing_is_not_an_ocean(bucket):
 
 @pytest.mark.parametrize("fault", [503, "short", "silence"])
 def test_a_passing_fault_is_retried(bucket, fault, monkeypatch):
-    monkeypatch.setattr(copernicus, "TIMEOUT_S", 0.25 if fault == "silence" else 20)
+    monkeypatch.setattr(download, "TIMEOUT_S", 0.25 if fault == "silence" else 20)
     bucket.faults = [fault]
     assert height_m(45.5, 6.5) == 100
 
