@@ -1,13 +1,12 @@
-"""Write docs/reference/warnings.md from the table of warnings and their conditions."""
+"""Write docs/reference/warnings.md from the table of warnings."""
 
 import re
 import textwrap
 import tomllib
 from pathlib import Path
 
-from linkplan.core.warning_table import TABLE
+from linkplan.core.warnings import TABLE, TABLE_FILE
 
-CONDITIONS = Path(__file__).with_name("warning_conditions.toml")
 PAGE = Path(__file__).parents[1] / "reference" / "warnings.md"
 
 _INTRODUCTION = """\
@@ -46,13 +45,12 @@ _UNIT = re.compile(r"_(m|km|mm|db|dbi|dbm|deg|ghz|mrad|percent)$")
 
 def page() -> str:
     """Return the text of the page."""
-    subjects = tomllib.loads(CONDITIONS.read_text(encoding="utf-8"))
-    if differing := {code for codes in subjects.values() for code in codes} ^ TABLE.keys():
-        raise LookupError(f"{CONDITIONS.name} and the table differ in {sorted(differing)}")
-    critical = (code for code, kind in TABLE.items() if kind.severity == "critical")
+    subjects: dict[str, dict[str, str]] = {}
+    for code, entry in tomllib.loads(TABLE_FILE.read_text(encoding="utf-8")).items():
+        subject = entry.get("subject") or list(subjects)[-1]
+        subjects.setdefault(subject, {})[code] = entry["when"]
     parts = [
         _INTRODUCTION.rstrip(),
-        _wrapped(f"The critical codes are {', '.join(_link(f'`{c}`') for c in critical)}."),
         "\n".join(f"- {_link(subject)}" for subject in subjects),
     ]
     for subject, conditions in subjects.items():

@@ -1,18 +1,40 @@
-"""The one type of warning. What each code says is in ``warning_table``."""
+"""The one type of warning. What each code says is in ``warnings.toml``."""
 
 import math
+import tomllib
 from collections.abc import Iterable
-from typing import Any
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
 
 from pydantic import ConfigDict
 
 from linkplan.core.validation import Document
-from linkplan.core.warning_table import CRITICAL_CODES, TABLE
 from linkplan.core.wording import PLAIN, WITH_FIELDS, Wording
 
 WarningValue = bool | int | float | str | list[float | str | list[float]] | None
 
+#: A critical warning can overturn the verdict. A serious one means that a figure may be wrong, or
+#: that the plan needs a change. A routine one says what was assumed or done.
+Severity = Literal["critical", "serious", "routine"]
+
+TABLE_FILE = Path(__file__).with_suffix(".toml")
 _QUOTED = "quoted"
+
+
+class WarningKind(NamedTuple):
+    severity: Severity
+    #: The sentence and the remedy of each case. The usual case has no name.
+    cases: dict[str, tuple[str, str]]
+
+
+def _kind(entry: dict[str, Any]) -> WarningKind:
+    cases = {"": entry, **entry.get("cases", {})}
+    texts = {name: (case["sentence"], case.get("remedy", "")) for name, case in cases.items()}
+    return WarningKind(entry["severity"], texts)
+
+
+TABLE = {code: _kind(each) for code, each in tomllib.loads(TABLE_FILE.read_text("utf-8")).items()}
+CRITICAL_CODES = [code for code, kind in TABLE.items() if kind.severity == "critical"]
 
 
 class ResultWarning(Document):

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from linkplan.core.warning_table import TABLE
+from linkplan.core.warnings import TABLE
 
 ROOT = Path(__file__).parents[2]
 PAGES = {

@@ -5,8 +5,7 @@ import pytest
 
 from linkplan import Link, analyze
 from linkplan.core.units import FEET, METERS
-from linkplan.core.warning_table import TABLE
-from linkplan.core.warnings import ResultWarning
+from linkplan.core.warnings import TABLE, ResultWarning
 from linkplan.core.wording import Wording
 from linkplan.documents.results.report import Report
 from linkplan.reports.content.legacy import StoredSentences

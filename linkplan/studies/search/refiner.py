@@ -13,8 +13,7 @@ from linkplan.apertures.flat_reflector import Bend
 from linkplan.core.arrays import Indices, Mask
 from linkplan.core.errors import InputError
 from linkplan.core.progress import Progress
-from linkplan.core.warning_table import CRITICAL_CODES
-from linkplan.core.warnings import ResultWarning, warn
+from linkplan.core.warnings import CRITICAL_CODES, ResultWarning, warn
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import Analysis, worse_margin_db
 from linkplan.documents.results.hardware import RingSegmentResult
