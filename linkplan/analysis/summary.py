@@ -5,7 +5,7 @@ from linkplan.documents.results.analysis import Analysis, LegResult, worse_margi
 from linkplan.documents.results.path import Masts
 
 _WORTH_TWO_MASTS = 0.8  # raising both is offered if the taller is at most this much of one alone
-_TALLEST_USUAL_M = 150.0  # above it, a repeater is offered before the masts
+TALLEST_USUAL_M = 150.0  # above it, a repeater is offered before the masts
 _SEARCH = "find a site for a passive repeater[ with `linkplan repeaters`]"
 
 
@@ -16,10 +16,7 @@ def summary_of(analysis: Analysis, wording: Wording = WITH_FIELDS) -> str:
 
 def explanation_of(analysis: Analysis, wording: Wording) -> str:
     """Return the finding on the path and on the budget, then any remedy. It starts lowercase."""
-    leg = min(
-        (leg for leg in analysis.legs if leg.verdict == analysis.verdict),
-        key=lambda leg: leg.clearance.worst.fresnel_ratio if leg.clearance.worst else 0,
-    )
+    leg = worst_leg(analysis)
     clauses = [
         _path(analysis, leg, wording),
         _side(analysis),
@@ -27,6 +24,14 @@ def explanation_of(analysis: Analysis, wording: Wording) -> str:
         _margin(analysis),
     ]
     return f"{'; '.join(filter(None, clauses))}. {_remedy(analysis, leg, wording)}".strip()
+
+
+def worst_leg(analysis: Analysis) -> LegResult:
+    """Return the leg that sets the verdict, and of several the one with the least clearance."""
+    return min(
+        (leg for leg in analysis.legs if leg.verdict == analysis.verdict),
+        key=lambda leg: leg.clearance.worst.fresnel_ratio if leg.clearance.worst else 0,
+    )
 
 
 def _path(analysis: Analysis, leg: LegResult, wording: Wording) -> str:
@@ -131,7 +136,7 @@ def _remedy(analysis: Analysis, leg: LegResult, wording: Wording) -> str:
     )
     remedies = [f"raise {raises}"]
     if may_repeat:
-        remedies.insert(0 if max(ways[0].values()) > _TALLEST_USUAL_M else 1, say(_SEARCH))
+        remedies.insert(0 if max(ways[0].values()) > TALLEST_USUAL_M else 1, say(_SEARCH))
     return f"To clear {'that leg' if also else 'it'}, {'; or '.join(remedies)}{also}."
 
 

@@ -33,14 +33,14 @@ def demo(folder: Path, as_json: bool) -> None:
     from linkplan.services.examples import EXAMPLES
     from linkplan.services.exports import EXPORTS, link_json
     from linkplan.services.reports import compose_report
-    from linkplan.studies.search.search import rescue
+    from linkplan.studies.search.search import best_nearby_site
     from linkplan.terrain.terrain import Terrain
 
     output.make_folder(folder, flag="-o")
     terrain, documents = Terrain.open("demo"), []
     examples = [resource_dir("data") / "links" / f"{name}.toml" for name in EXAMPLES]
     hops = {path.name: (read_link(path), path.read_bytes()) for path in examples}
-    if site := rescue(hops["blocked.toml"][0], terrain):
+    if site := best_nearby_site(hops["blocked.toml"][0], terrain):
         link = site.link.model_copy(update={"name": f"{site.link.name}, with a {site.hardware}"})
         hops["rescued.json"] = link, link_json(link)
 

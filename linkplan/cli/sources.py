@@ -36,7 +36,7 @@ def terrain(
 
     SOURCES are written as for --dem.
     """
-    from linkplan.reports.render.inventory import inventory_text
+    from linkplan.reports.render.text import inventory_text
     from linkplan.terrain.inventory import fetch_area, read_height, take_inventory
     from linkplan.terrain.terrain import TerrainPoint
 

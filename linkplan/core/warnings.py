@@ -69,9 +69,11 @@ class ResultWarning(Document):
     @property
     def is_current(self) -> bool:
         """Whether the table still says this. If not, a stored warning keeps its own words."""
+        if self.values is None:
+            return False
         try:
             return self.message == legs_label([self.leg]) + self.sentence(WITH_FIELDS)
-        except (LookupError, TypeError, ValueError):
+        except (AttributeError, LookupError, TypeError, ValueError):
             return False
 
 

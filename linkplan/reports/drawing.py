@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from linkplan.analysis.summary import _TALLEST_USUAL_M, ways_to_clear
+from linkplan.analysis.summary import TALLEST_USUAL_M, ways_to_clear, worst_leg
 from linkplan.core.arrays import Floats, runs
 from linkplan.core.units import Lengths
 from linkplan.documents.fields import k_value
@@ -42,7 +42,7 @@ def draw(link: Link, analysis: Analysis, lengths: Lengths) -> Drawing:
         key_figures=key_figures(subject),
         sections=_sections(subject),
         ways_to_clear=ways,
-        prefers_repeater=bool(ways) and max(ways[0].values()) > _TALLEST_USUAL_M,
+        prefers_repeater=bool(ways) and max(ways[0].values()) > TALLEST_USUAL_M,
         legs=[
             _LegLayout(link, analysis, *place).drawing()
             for place in zip(analysis.legs, paths, starts_km, strict=False)
@@ -65,10 +65,7 @@ def _sections(subject: Subject) -> list[DrawnSection]:
 
 
 def _ways_to_clear(analysis: Analysis) -> list[dict[str, float]]:
-    leg = min(
-        (leg for leg in analysis.legs if leg.verdict == analysis.verdict),
-        key=lambda leg: leg.clearance.worst.fresnel_ratio if leg.clearance.worst else 0,
-    )
+    leg = worst_leg(analysis)
     if leg.verdict in ("clear", "unknown") or not leg.masts:
         return []
     ways = ways_to_clear(leg, leg.masts)

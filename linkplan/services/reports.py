@@ -17,7 +17,7 @@ from linkplan.documents.results.report import MapPicture, Report
 from linkplan.documents.saved import SavedLink
 from linkplan.documents.tables.hop_row import route_of
 from linkplan.geo.geodesic import DEGREE_M, Geodesic, Position
-from linkplan.studies.search.area import Land, SearchBounds, SearchGrid
+from linkplan.studies.search.area import GridTerrain, SearchBounds, SearchGrid
 from linkplan.terrain.shading import hillshade
 from linkplan.terrain.sources.copernicus import CopernicusLayer
 from linkplan.terrain.sources.layer import Raster, RasterLayer
@@ -80,7 +80,7 @@ def map_picture(analysis: Analysis, terrain: Terrain) -> MapPicture | None:
             for layer in credited.elevation.layers
         ]
     )
-    pixels = _pixels(Land(credited, grid, None), _pixels_to_read(grid, legs))
+    pixels = _pixels(GridTerrain(credited, grid, None), _pixels_to_read(grid, legs))
     return MapPicture(png_base64=base64.b64encode(_png(pixels)).decode(), bounds=list(grid.box))
 
 
@@ -130,7 +130,7 @@ def _pixels_to_read(grid: SearchGrid, legs: list[Geodesic]) -> Mask:
     return near
 
 
-def _pixels(land: Land, wanted: Mask) -> Floats:
+def _pixels(land: GridTerrain, wanted: Mask) -> Floats:
     """Return each pixel's place in the palette."""
     grid = land.grid
     lon, lat = grid.centers

@@ -19,16 +19,7 @@ from linkplan.store.reports import ReportStore
 from linkplan.store.tokens import TokenStore
 from linkplan.terrain.terrain import Terrain
 from linkplan.web import access, ogc, openapi, page, problems
-from linkplan.web.api import (
-    analyses,
-    batches,
-    calculators,
-    drawings,
-    equipment,
-    links,
-    maps,
-    reports,
-)
+from linkplan.web.api import analyses, batches, calculators, equipment, links, maps, reports
 from linkplan.web.context import Context
 from linkplan.web.logs import log_requests
 from linkplan.web.requests import JsonRequest
@@ -38,7 +29,7 @@ _BLUEPRINTS = (
     analyses.analyses,
     batches.blueprint,
     calculators.blueprint,
-    drawings.blueprint,
+    analyses.drawings,
     equipment.blueprint,
     links.imports,
     links.links,

@@ -46,7 +46,7 @@ class RingSegmentModel(RepeaterModel[RingSegment, RingSegmentResult]):
             raise InputError(
                 site,
                 f"must see both ends from one crest, but the path bends at {crests} km;"
-                " look for a reflector's site with `linkplan repeaters`",
+                " search for a reflector's site instead",
             )
         hill = blocking[0]
         crest = _crest(hill, ray, diffraction)

@@ -62,7 +62,7 @@ class Sentences:
         """Each warning once, with all the legs that it concerns named in its message."""
         groups: dict[tuple[str, str], dict[int | None, None]] = {}
         for warning in self._analysis.warnings:
-            if warning.values is not None and warning.is_current:
+            if warning.is_current:
                 leg, text = warning.leg, warning.sentence(self.wording)
             else:
                 leg, text = self._stored.warning(warning)

@@ -199,7 +199,7 @@ def _steps(first: float, step: float, low: float, high: float) -> Floats:
     return first + step * np.arange(round(start), round(stop) + 1.0)
 
 
-class Land:
+class GridTerrain:
     """The terrain within a grid. Nothing outside it is read or downloaded."""
 
     def __init__(

@@ -24,7 +24,7 @@ from linkplan.documents.search import (
     SearchMap,
 )
 from linkplan.geo.geodesic import Geodesic, Position, wrapped_deg
-from linkplan.studies.search.area import Land, SearchGrid, check_hop, lay_grid
+from linkplan.studies.search.area import GridTerrain, SearchGrid, check_hop, lay_grid
 from linkplan.studies.search.hardware import Estimator, Hardware
 from linkplan.studies.search.refiner import SiteRefiner, fields_for_any_route
 from linkplan.studies.search.sites import SiteEvaluator, Sites, Viewshed
@@ -50,7 +50,7 @@ def search_repeaters(link: LinkLike, terrain: Terrain, **options: Any) -> Repeat
     return map_repeaters(link, terrain, RepeaterSearchOptions.model_validate(options)).search
 
 
-def rescue(link: LinkLike, terrain: Terrain) -> RepeaterCandidate | None:
+def best_nearby_site(link: LinkLike, terrain: Terrain) -> RepeaterCandidate | None:
     """Return the best repeater close to a hop, with its link, if there is one."""
     return next(iter(search_repeaters(link, terrain, count=1, reach_km=2).candidates), None)
 
@@ -69,7 +69,7 @@ def map_repeaters(
     simplest = {"diffraction_method": "delta_bullington", "split_step": None}
     direct = analyze(link.model_copy(update=simplest), terrain)
     grid = lay_grid(path, terrain, options.reach_km, warnings)
-    land = Land(terrain, grid, options.allowed_area)
+    land = GridTerrain(terrain, grid, options.allowed_area)
 
     def viewshed(position: Position, end: EndResult) -> Viewshed:
         return Viewshed(

@@ -13,7 +13,7 @@ from linkplan.geo.profile import FOOTING_M
 from linkplan.propagation.clearance import Rule
 from linkplan.propagation.radial_clearance import RadialClearance
 from linkplan.propagation.ray import Ray
-from linkplan.studies.search.area import Land
+from linkplan.studies.search.area import GridTerrain
 from linkplan.terrain.profiles.path_profile import OWN_ROOF_M
 
 # A crest that is missed by a meter at distance x costs length/x meters at the site, so near the
@@ -41,7 +41,7 @@ _POINT_WORK, _SITE_WORK = 3e-4, 2.5e-3
 class Viewshed:
     """How high an antenna must be at other sites, for a clear path from one fixed antenna."""
 
-    area: Land
+    area: GridTerrain
     progress: Progress
     position: Position
     #: The surveyed ground and the antenna, above sea level.
@@ -207,7 +207,7 @@ class Sites:
 class SiteEvaluator:
     """Finds the mast that sites need to see both ends."""
 
-    area: Land
+    area: GridTerrain
     ends: tuple[Viewshed, Viewshed]
 
     def sweep(self, lon: Floats, lat: Floats) -> Sites:

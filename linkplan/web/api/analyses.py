@@ -1,4 +1,4 @@
-"""Analyses and repeater searches of one link. Nothing is saved."""
+"""Analyses and repeater searches of one link, plain or laid out for drawing. Nothing is saved."""
 
 from typing import Any, Literal
 
@@ -6,9 +6,13 @@ from apiflask import APIBlueprint
 from flask import Response
 
 from linkplan.analysis.analyze import analyze
+from linkplan.core.units import LENGTHS, Units
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import Analysis
+from linkplan.documents.results.drawing import Drawing, SearchDrawing
 from linkplan.documents.search import RepeaterSearch, RepeaterSearchRequest
+from linkplan.reports.content.search import candidates_table
+from linkplan.reports.drawing import draw
 from linkplan.services.exports import SEARCH_EXPORTS
 from linkplan.studies.search.search import map_repeaters
 from linkplan.web.context import TerrainChoice
@@ -18,6 +22,8 @@ searches = APIBlueprint("repeater-searches", __name__)
 
 _FILES = {"geojson": (".geojson", "application/geo+json"), "geotiff": (".tif", "image/tiff")}
 _ANSWERS: Any = {200: {"description": "The sites", "content": {t: {} for _, t in _FILES.values()}}}
+
+drawings = APIBlueprint("drawings", __name__)
 
 
 @analyses.post("/analyses")
@@ -49,3 +55,29 @@ def create_search(
     ending, media_type = _FILES[query.format]
     attachment = {"Content-Disposition": f'attachment; filename="repeater-search{ending}"'}
     return Response(SEARCH_EXPORTS[ending](found), mimetype=media_type, headers=attachment)
+
+
+class DrawingStyle(TerrainChoice):
+    units: Units = "meters"
+    """For the sentences and tables. Numbers keep the units in their names."""
+
+
+@drawings.post("/drawings")
+@drawings.input(Link, arg_name="link")
+@drawings.input(DrawingStyle, location="query", arg_name="style")
+@drawings.output(Drawing)
+def create_drawing(link: Link, style: DrawingStyle) -> Response:
+    """Analyze a link, and add its tables and the lines of its profile and map. Nothing is saved."""
+    drawing = draw(link, analyze(link, style.terrain), LENGTHS[style.units])
+    return Response(drawing.model_dump_json(), mimetype="application/json")
+
+
+@drawings.post("/drawings/repeater-search")
+@drawings.input(RepeaterSearchRequest, arg_name="wanted")
+@drawings.input(TerrainChoice, location="query", arg_name="chosen")
+@drawings.output(SearchDrawing)
+def create_search_drawing(wanted: RepeaterSearchRequest, chosen: TerrainChoice) -> SearchDrawing:
+    """Search for repeater sites, and add their table. Nothing is saved."""
+    search = map_repeaters(wanted.link, chosen.terrain, wanted).search
+    tables = {units: candidates_table(search, "page", each) for units, each in LENGTHS.items()}
+    return SearchDrawing(search=search, tables=tables)

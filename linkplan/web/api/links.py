@@ -1,7 +1,7 @@
 """Saved links, and importing many at once from a GIS."""
 
 from apiflask import APIBlueprint
-from flask import url_for
+from flask import request, url_for
 from pydantic import ConfigDict
 
 from linkplan.core.validation import Input
@@ -9,12 +9,32 @@ from linkplan.documents.inputs.link import Link
 from linkplan.documents.saved import LinkQuery, Paging, Revisions, SavedLink, SavedLinks
 from linkplan.formats.gis.geojson_links import read_geojson_links
 from linkplan.services.links import MOST_IMPORTED, change_link, import_links, save_link
+from linkplan.store.links import ANY_REVISION, Expected
 from linkplan.web.access import editor
-from linkplan.web.api.revisions import STALE, UNSEEN, Headers, etag, expected
 from linkplan.web.context import TerrainChoice, current, time_limit
+
+Headers = dict[str, str]
+
+STALE = {412: "If-Match names a revision that is no longer the latest"}
+UNSEEN = {428: "Another editor changed the link last, and there is no If-Match"}
 
 links = APIBlueprint("links", __name__)
 imports = APIBlueprint("link-imports", __name__)
+
+
+def etag(saved: SavedLink) -> Headers:
+    return {"ETag": f'"{saved.revision}"'}
+
+
+def expected() -> Expected:
+    """Return the revisions that the request is based on."""
+    if "If-Match" not in request.headers:
+        return None
+    if request.if_match.star_tag:
+        return ANY_REVISION
+    tags = request.if_match.as_set(include_weak=True)  # a compressing proxy weakens tags
+    # Werkzeug gives None for an empty tag.
+    return {int(tag) for tag in tags if tag and tag.isdecimal() and len(tag) < 12}
 
 
 @links.post("/links")

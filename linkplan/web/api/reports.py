@@ -12,7 +12,7 @@ from linkplan.documents.saved import Paging
 from linkplan.services.exports import EXPORTS, Export
 from linkplan.services.reports import report_on
 from linkplan.web.access import editor
-from linkplan.web.api.revisions import STALE, Headers, expected
+from linkplan.web.api.links import STALE, Headers, expected
 from linkplan.web.context import TerrainChoice, current
 
 blueprint = APIBlueprint("reports", __name__)

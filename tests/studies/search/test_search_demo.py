@@ -8,7 +8,7 @@ import pytest
 from linkplan import Terrain, analyze
 from linkplan.documents.search import RepeaterSearchOptions
 from linkplan.studies.search.hardware import FACES_M
-from linkplan.studies.search.search import map_repeaters, rescue, search_repeaters
+from linkplan.studies.search.search import best_nearby_site, map_repeaters, search_repeaters
 from tests.builders import codes, example, link
 from tests.search_scenes import apart_m, by_way_of, dishes, face
 
@@ -81,7 +81,7 @@ def test_sites_are_distinct_and_ranked_by_size_and_then_loss(found):
 
 
 def test_the_next_smaller_face_would_miss_the_links_own_target(demo):
-    best = rescue({**BLOCKED, "target": {"fade_margin_db": 35}}, demo)
+    best = best_nearby_site({**BLOCKED, "target": {"fade_margin_db": 35}}, demo)
     built = best.link.repeaters[0]
     smaller = FACES_M[FACES_M.index((built.face_width_m, built.face_height_m)) - 1]
     with_smaller = by_way_of(BLOCKED, demo, (best.lat, best.lon), face(*smaller))

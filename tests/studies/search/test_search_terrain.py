@@ -233,7 +233,7 @@ def test_a_viewshed_needs_no_link(tmp_path):
     terrain = terrain_of(tmp_path, walled())
     grid = area.lay_grid(Geodesic(Position(*A), Position(*B)), terrain, 2.6, [])
     viewshed = Viewshed(
-        area=area.Land(terrain, grid, None),
+        area=area.GridTerrain(terrain, grid, None),
         progress=Progress(),
         position=Position(*A),
         ground_m=100,

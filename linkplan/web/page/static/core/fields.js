@@ -36,8 +36,6 @@ const QUOTED = /(?<!\w)'[^']*'(?!\w)|"[^"]*"/.source;
 const PATH = /(?:(?:[ab]|[a-z]+\[\d+])\.)*(?:[a-z]+(?:_[a-z0-9]+)+|[a-z]+\[\d+])/.source;
 const FIELD = new RegExp(`${QUOTED}|(?<![\\w./-])(${PATH})(?![\\w/-]|\\.\\w)`, "g");
 const FILE = /[ /]|\.(?!lat$|lon$|name$|kind$|dn\d)\w{2,4}$/;
-const FOR_THE_OPERATOR =
-  / \([^()]*--[a-z][^()]*\)|[,;.] (?:(?![,;.] ).)*?(?:--[a-z]|`linkplan )(?:(?![,;.] ).)*/g;
 
 export const unitOf = (path) => UNITS[path.match(/_([a-z]+)$/)?.[1]];
 
@@ -48,12 +46,9 @@ export const spoken = (identifier) => capitalized(identifier.replaceAll("_", " "
 export const fieldName = (path) =>
   FILE.test(path) ? path : capitalized(inWords(path.replace(/^link\./, "")));
 
-/** Leaves out each clause of a message that holds a flag or a command. The page has neither. */
-export const withoutFlags = (message) => message.replace(FOR_THE_OPERATOR, "");
-
-/** Returns a message without flags, and with the fields that it mentions in words. */
+/** Returns a message with the fields that it mentions in words. */
 export const plain = (message) =>
-  withoutFlags(message).replace(FIELD, (whole, path) => (path ? inWords(path) : whole));
+  message.replace(FIELD, (whole, path) => (path ? inWords(path) : whole));
 
 export const sentence = (message) => `${capitalized(message.replace(/\.$/, ""))}.`;
 

@@ -1,6 +1,5 @@
 // Saved links, drafts, demo hops and uploaded rows, in the one shape that list and map show.
 
-import { withoutFlags } from "../core/fields.js";
 import { state, update } from "../core/state.js";
 import { distance, moment } from "../core/units.js";
 import { openById } from "../hop/address.js";
@@ -48,7 +47,7 @@ export function tableEntries() {
     ({ name, link, verdict, error, length_km, link_id }, n) => ({
       key: `row ${n}`,
       title: link ? titleOf(link) : String(name || `Hop ${n + 1}`),
-      detail: error ? withoutFlags(error) : facts(link, length_km),
+      detail: error || facts(link, length_km),
       isOpen: link_id ? state.saved?.id === link_id : Boolean(link) && state.base === link,
       open: link && (() => (link_id ? openById(link_id) : open({ link }))),
       link,

@@ -3,7 +3,7 @@
 import { Problem } from "../core/api.js";
 import { showDialog } from "../core/dialog.js";
 import { fill, h } from "../core/dom.js";
-import { sentence, withoutFlags } from "../core/fields.js";
+import { sentence } from "../core/fields.js";
 import { update } from "../core/state.js";
 import { attempt } from "../core/toast.js";
 import { tidy, unitFor } from "../core/units.js";
@@ -131,7 +131,7 @@ function explain(form, error) {
   for (const { field, message } of error.errors) {
     const own = placeOf(field === fileName ? "file" : field.replace(/^[ab]_/, ""));
     // The names that are left are those of the table's columns, which the planner has to type.
-    if (own) fill(own, sentence(withoutFlags(message)));
-    else placeOf("form").append(`${field}: ${withoutFlags(message)}. `);
+    if (own) fill(own, sentence(message));
+    else placeOf("form").append(`${field}: ${message}. `);
   }
 }
