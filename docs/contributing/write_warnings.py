@@ -32,9 +32,9 @@ Each code has one severity, which is not in the JSON:
 
 | Severity | Means |
 |---|---|
-| Critical | It can overturn the verdict. These come first among a link's warnings |
-| Serious | A figure may be wrong, or the plan needs a change |
-| Routine | It says what was assumed or done |
+| Critical | It can overturn the verdict, so the [status](results.md#status) is not `pass`. These come first among a link's warnings |
+| Serious | It can overturn the budget, so a link that has a fade margin does not pass |
+| Routine | It says what was assumed, or tells of something that the figures already count |
 
 Below, each code has its severity and when it is raised, and then its message and any remedy. A
 word such as ⟨distance⟩ stands for a value. A part of a message whose value is not known is left out.

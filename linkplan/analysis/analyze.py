@@ -3,17 +3,26 @@
 from collections.abc import Mapping
 from typing import Any
 
+from linkplan.analysis.availability.climate import NOTABLE_GAS_DB
 from linkplan.analysis.availability.model import AvailabilityModel, smallest_dishes
-from linkplan.analysis.budget.levels import check_blocked_margin, check_levels, work_out_budget
+from linkplan.analysis.budget.allowances import allowance_warnings
+from linkplan.analysis.budget.feeders import check_feeders
+from linkplan.analysis.budget.levels import (
+    check_blocked_margin,
+    check_levels,
+    losses_against_k,
+    work_out_budget,
+)
 from linkplan.analysis.budget.losses import PathLossModel
 from linkplan.analysis.ends import describe_end
 from linkplan.analysis.hardware.antennas import check_designs
 from linkplan.analysis.path.effects import describe_leg
 from linkplan.analysis.path.leg import Leg
 from linkplan.analysis.path.route import lay_out
+from linkplan.analysis.status import status_of
 from linkplan.analysis.summary import summary_of
 from linkplan.core.errors import InputError
-from linkplan.core.warnings import ResultWarning, distinct, rank
+from linkplan.core.warnings import ResultWarning, distinct, rank, warn
 from linkplan.documents.fields import k_written
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import Analysis, TerrainGap, TerrainUsed
@@ -42,9 +51,10 @@ def analyze(link: Link | Mapping[str, Any], terrain: Terrain | None = None) -> A
         raise InputError("terrain", "must be a Terrain; get one from linkplan.Terrain.open(path)")
     link = Link.model_validate(link)
     warnings: list[ResultWarning] = []
+    terrain = terrain or (None if link.profile else Terrain.open())
     legs = lay_out(link, terrain, warnings)
-    warnings += check_designs(link)
-    loss_model = PathLossModel(link, legs, warnings)
+    warnings += check_designs(link) + check_feeders(link)
+    loss_model = PathLossModel(link, legs, terrain, warnings)
 
     results = []
     for number, effects in enumerate(loss_model.effects[link.frequency_ghz]):
@@ -53,7 +63,12 @@ def analyze(link: Link | Mapping[str, Any], terrain: Terrain | None = None) -> A
     warnings += loss_model.chain_warnings()
     repeaters = [repeater.result(link, legs, warnings) for repeater in loss_model.repeaters]
     verdict, budget = worst_of(*(leg.verdict for leg in results)), work_out_budget(loss_model)
-    warnings += check_levels(link, budget)
+    warnings += check_levels(link, budget) + allowance_warnings(loss_model, budget)
+    losses = loss_model.losses(link.frequency_ghz)
+    if losses.gas_db >= NOTABLE_GAS_DB and any(
+        v.origin == "default" for v in loss_model.air.values()
+    ):
+        warnings.append(warn("standard_air", gas_db=losses.gas_db))
     if verdict == "obstructed":
         warnings += check_blocked_margin(link, budget)
     availability_model = AvailabilityModel(
@@ -73,13 +88,16 @@ def analyze(link: Link | Mapping[str, Any], terrain: Terrain | None = None) -> A
         b=describe_end("b", loss_model, results[-1], budget),
         legs=results,
         repeaters=repeaters,
-        losses=loss_model.losses(link.frequency_ghz),
+        losses=losses,
         budget=budget,
+        against_k=losses_against_k(loss_model, budget),
         availability=availability_model.availability(budget),
         smallest_dishes=smallest_dishes(loss_model, availability_model, warnings),
         terrain=_terrain_used(legs),
         warnings=sorted(distinct(warnings), key=lambda warning: rank(warning.code)),
     )
+    analysis.status_scope = "link" if link.has_radios else "path"
+    analysis.status, analysis.status_reasons = status_of(link, analysis)
     analysis.summary = summary_of(analysis)
     return analysis
 

@@ -4,14 +4,16 @@ import datetime
 
 from linkplan.analysis.budget.losses import PathLossModel
 from linkplan.analysis.hardware.antennas import antenna_model, check_antenna, gain_dbi
-from linkplan.analysis.path.ridge import blocking_hills
+from linkplan.analysis.path.ridge import horizon_tilt_deg
 from linkplan.climate.declination import declination
 from linkplan.documents.results.analysis import Budget, EndResult, LegResult
-from linkplan.propagation.earth import tilt_deg
 
 
 def describe_end(
-    name: str, loss_model: PathLossModel, result: LegResult, budget: Budget
+    name: str,
+    loss_model: PathLossModel,
+    result: LegResult,
+    budget: Budget,
 ) -> EndResult:
     """Return end ``a`` or ``b``, given the result of the leg that reaches it."""
     link, is_b = loss_model.link, name == "b"
@@ -27,14 +29,7 @@ def describe_end(
         date = link.installation_date or datetime.date.today()
         compass = declination(lat=lat, lon=lon, amsl_m=ray.a_height_m, date=date)
         loss_model.warnings += compass.warnings
-    over_hills_deg = [
-        tilt_deg(
-            rise_m=hill.top_amsl_m - ray.a_height_m,
-            length_m=abs(ray.length_m * is_b - hill.distance_km * 1000),
-            k_factor=ray.k_factor,
-        ).item()
-        for hill in blocking_hills(result.diffraction)
-    ]
+    horizon_deg = horizon_tilt_deg(leg, result.diffraction, name)
     return EndResult(
         name=end.name,
         lat=end.lat,
@@ -47,7 +42,8 @@ def describe_end(
         declination_deg=compass.declination_deg if compass else None,
         declination_date=compass.date if compass else None,
         tilt_deg=ray.tilt_deg,
-        horizon_tilt_deg=max(over_hills_deg, default=None),
+        horizon_tilt_deg=horizon_deg,
+        alignment_tilt_deg=ray.tilt_deg if horizon_deg is None else horizon_deg,
         gain_dbi=gain_dbi(end.antenna, link.frequency_ghz),
         director_gain_db=loss_model.director_gains_db(link.frequency_ghz).get(name),
         required_agl_m=getattr(result.masts, f"{name}_required_agl_m", None),

@@ -1,5 +1,6 @@
 """The sentences that a planner reads first: what was found, and what would fix it."""
 
+from linkplan.core.warnings import legs_label
 from linkplan.core.wording import WITH_FIELDS, Wording, failing_ratio, k_text, percent_text, spoken
 from linkplan.documents.results.analysis import Analysis, LegResult, worse_margin_db
 from linkplan.documents.results.path import Masts
@@ -10,20 +11,26 @@ _SEARCH = "find a site for a passive repeater[ with `linkplan repeaters`]"
 
 
 def summary_of(analysis: Analysis, wording: Wording = WITH_FIELDS) -> str:
-    """Return the verdict, then its explanation."""
-    return f"{analysis.verdict.capitalize()}: {explanation_of(analysis, wording)}"
+    """Return the status, then its explanation."""
+    return f"{str(analysis.status).capitalize()}: {explanation_of(analysis, wording)}"
 
 
 def explanation_of(analysis: Analysis, wording: Wording) -> str:
-    """Return the finding on the path and on the budget, then any remedy. It starts lowercase."""
+    """Return what decides the status, then the rest of the finding, then any remedy."""
     leg = worst_leg(analysis)
-    clauses = [
-        _path(analysis, leg, wording),
-        _side(analysis),
-        _hardware(analysis),
-        _margin(analysis),
-    ]
-    return f"{'; '.join(filter(None, clauses))}. {_remedy(analysis, leg, wording)}".strip()
+    clauses = filter(None, [_path(analysis, leg, wording), _hardware(analysis)])
+    path, budget = f"The path is {analysis.verdict}: {'; '.join(clauses)}.", _budget(analysis)
+    reason = next(iter(analysis.status_reasons or []), None)
+    if reason is None or reason.code == "path_not_clear":
+        sentences = [path, budget]
+    elif reason.code == "signal_too_weak":
+        sentences = [budget, path]
+    else:
+        finding = legs_label([reason.leg]) + reason.sentence(wording, with_remedy=False)
+        sentences = [finding, path, "" if reason.code == "target_missed" else budget]
+    if analysis.status == "pass" and analysis.status_scope == "path":
+        sentences.append("Only the path was checked, as the link has no radios.")
+    return " ".join(filter(None, [*sentences, _remedy(analysis, leg, wording)]))
 
 
 def worst_leg(analysis: Analysis) -> LegResult:
@@ -66,15 +73,10 @@ def _path(analysis: Analysis, leg: LegResult, wording: Wording) -> str:
     assert rule.worst  # only known ground breaks a rule
     found = failing_ratio(rule.worst.fresnel_ratio, rule.fresnel_ratio)
     return (
-        f"there is line of sight, but only {found:.2f} F1 of clearance"
+        f"it has line of sight, but only {found:.2f} F1 of clearance"
         f" {where(rule.worst.distance_km)}, where the rule for k = {k_text(rule.k_factor)} asks for"
         f" {rule.fresnel_ratio:g} F1"
     )
-
-
-def _side(analysis: Analysis) -> str:
-    intrudes = any(warning.code == "side_intrusion" for warning in analysis.warnings)
-    return "but something beside the path intrudes on the Fresnel zone" if intrudes else ""
 
 
 def _hardware(analysis: Analysis) -> str:
@@ -86,33 +88,40 @@ def _hardware(analysis: Analysis) -> str:
     return f"the {spoken(kinds[0]).lower()} {verb} {abs(gain_db):.1f} dB"
 
 
-def _margin(analysis: Analysis) -> str:
+def _budget(analysis: Analysis) -> str:
     if (margin_db := worse_margin_db(analysis)) is None:
         return ""
     if margin_db <= 0:
-        return f"the signal is {-margin_db:.1f} dB too weak"
-    short = ", short of the target" if analysis.meets_target is False else ""
-    found = analysis.availability
-    availability = (
-        f" and the availability {percent_text(found.annual_percent, found.bound)}" if found else ""
-    )
-    return f"the fade margin is {margin_db:.1f} dB{availability}{short}"
+        return f"The signal is {-margin_db:.1f} dB too weak."
+    sentence = f"The fade margin is {margin_db:.1f} dB"
+    if (found := analysis.availability) and found.annual_percent > 0:
+        sentence += f" and the availability {percent_text(found.annual_percent, found.bound)}"
+    if found and (mode := found.in_target_mode) and mode.annual_percent > 0:
+        percent = percent_text(mode.annual_percent, mode.bound)
+        sentence += (
+            f"; at {mode.throughput_mbps:g} Mbit/s, {mode.fade_margin_db:.1f} dB and {percent}"
+        )
+    return f"{sentence}."
 
 
 def _remedy(analysis: Analysis, leg: LegResult, wording: Wording) -> str:
     say = wording.say
     if leg.verdict == "clear" or (_hardware(analysis) and analysis.meets_target):
-        if analysis.meets_target is not False:
+        if analysis.meets_target:
             return ""
         if dishes := analysis.smallest_dishes:
             return say(
                 "Dishes of {a_diameter_m:g} at {a_site} and {b_diameter_m:g} at {b_site}"
-                " would meet it.",
+                " would meet the target.",
                 a_site="a",
                 b_site="b",
                 **dict(dishes),
             )
-        return "It needs more gain or power, a more robust modulation or a shorter path."
+        return (
+            "It needs more gain or power, or a shorter path."
+            if analysis.meets_target is False
+            else ""
+        )
     if leg.verdict == "unknown":
         if not analysis.terrain.gaps:
             return say("Check what is there[, and set `sea_floor` to true or false on the source].")
@@ -137,7 +146,7 @@ def _remedy(analysis: Analysis, leg: LegResult, wording: Wording) -> str:
     remedies = [f"raise {raises}"]
     if may_repeat:
         remedies.insert(0 if max(ways[0].values()) > TALLEST_USUAL_M else 1, say(_SEARCH))
-    return f"To clear {'that leg' if also else 'it'}, {'; or '.join(remedies)}{also}."
+    return f"To clear {'that leg' if also else 'the path'}, {'; or '.join(remedies)}{also}."
 
 
 def ways_to_clear(leg: LegResult, masts: Masts) -> list[dict[str, float]]:

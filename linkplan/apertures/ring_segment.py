@@ -2,10 +2,11 @@
 
 With K the field of a knife edge, and u and ν in units of b/√2 across and up from the direct ray,
 
-    F = F_hill + (T - 1)·Σ √(j/2) ∫ exp(-jπu²/2)·[K(ν_lower(u)) - K(ν_upper(u))] du
+    F = F_hill + (T - 1)·Σ √(j/2) ∫ W(u)·exp(-jπu²/2)·[K(ν_lower(u)) - K(ν_upper(u))] du
 
-relative to free space. The theory is scalar and paraxial. Both antennas must be aimed at the
-crest, see the segments clear of all ground, and light them evenly.
+relative to free space. W is the product of the two antennas' beams, which light the middle of a
+long segment more than its ends (Hristov's eq. 3.131). The theory is scalar and paraxial. Both
+antennas must be aimed at the crest, and see the segments clear of all ground.
 
 References
 ----------
@@ -170,6 +171,8 @@ class SegmentRepeater:
     crest: Crest
     material: Material
     segments: Sequence[Segment]
+    a_beam: Beam = POINT_SOURCE
+    b_beam: Beam = POINT_SOURCE
 
     def __post_init__(self) -> None:
         _require_count("segments", len(self.segments))
@@ -292,9 +295,7 @@ class SegmentRepeater:
         heights_m = ray.b_height_m + (ray.length_m - self.crest.distance_m) * slope
         return _pattern(slope, [self.own_field(replace(ray, b_height_m=h)) for h in heights_m])
 
-    def warnings(
-        self, ray: Ray, *, a_beam: Beam = POINT_SOURCE, b_beam: Beam = POINT_SOURCE
-    ) -> list[ResultWarning]:
+    def warnings(self, ray: Ray) -> list[ResultWarning]:
         """Return the warnings about the gain."""
         crest, warnings = self.crest, self.material.warnings(ray.frequency_ghz)
         if not crest.is_sharp(ray):
@@ -309,16 +310,16 @@ class SegmentRepeater:
                 warn("segment_bend_too_sharp", bend_deg=bend_deg, limit_deg=PARAXIAL_BEND_DEG)
             )
         reach_m = max(segment.length_m for segment in self.segments) / 2
-        a_taper, b_taper = (
-            beam.taper(reach_m / far_m, frequency_ghz=ray.frequency_ghz)
-            for beam, far_m in (
-                (a_beam, crest.distance_m),
-                (b_beam, ray.length_m - crest.distance_m),
-            )
-        )
-        if level_db(a_taper * b_taper) < -1:
+        if level_db(self._lighting(ray, reach_m, crest.height_m)) < -1:
             warnings.append(warn("segment_outside_beam"))
         return warnings
+
+    def _lighting(self, ray: Ray, aside_m: ArrayLike, height_m: ArrayLike) -> Floats:
+        """Return W at points in the crest's plane, for beams that are aimed at the crest."""
+        off_axis_m = np.hypot(aside_m, floats(height_m) - self.crest.height_m)
+        a_m, b_m = self.crest.distance_m, ray.length_m - self.crest.distance_m
+        a_taper = self.a_beam.taper(off_axis_m / a_m, frequency_ghz=ray.frequency_ghz)
+        return a_taper * self.b_beam.taper(off_axis_m / b_m, frequency_ghz=ray.frequency_ghz)
 
     def _weakest(self, ray: Ray, *, phase_error_rad: float, height_error_m: float = 0.0) -> float:
         """Return the least field with the segments' phase off by up to ``phase_error_rad``."""
@@ -346,7 +347,12 @@ class SegmentRepeater:
         u, nu = u_and_nu(np.linspace(-1, 1, 33))
         squares = np.vstack([u**2 + nu**2, u**2 * (nu.min() < 1)])
         phase_rad = np.pi / 2 * float(np.abs(np.diff(squares)).max()) * u.size
+        # A narrow beam needs as many points as a quickly turning phase.
+        at_ends = float(self._lighting(ray, segment.length_m / 2, self.crest.height_m))
+        phase_rad += 4 * math.sqrt(-math.log(max(at_ends, 1e-300)))
         along, weights = gauss_points(-1, 1, phase_rad=phase_rad, most=most, field="segments")
+        heights_m = segment.edges_m(along).mean(axis=0) + raised_m
+        weights = weights * self._lighting(ray, along * segment.length_m / 2, heights_m)
         u, nu = u_and_nu(along)
         lower, upper = edge_field(nu)
         integral = weights @ (np.exp(-0.5j * np.pi * u**2) * (lower - upper))

@@ -1,7 +1,7 @@
 """The ``ring-segment`` calculator: strips over a crest."""
 
 import math
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from pydantic import Field
 
@@ -91,7 +91,7 @@ class RingSegmentInput(LevelPath):
     height_error_m: Number = Field(default=0.1, ge=0, le=50)
     """The greatest error in the segments' heights, for ``worst_case``."""
     a_gain_dbi: GainDbi = 0
-    """The antenna's gain, used only to warn of segments that reach outside its beam."""
+    """The antenna's gain. Its beam lights the ends of a long segment less than the middle."""
     b_gain_dbi: GainDbi = 0
 
     def check(self) -> None:
@@ -154,7 +154,8 @@ def calculate(given: RingSegmentInput) -> RingSegmentOutput:
     with fields_named(
         crest="crest.height_m", segments="design.length_m" if given.design else "segments"
     ):
-        repeater = _repeater(ray, crest, given)
+        a_beam, b_beam = Beam(gain_dbi=given.a_gain_dbi), Beam(gain_dbi=given.b_gain_dbi)
+        repeater = replace(_repeater(ray, crest, given), a_beam=a_beam, b_beam=b_beam)
         gain_db, bare_loss_db = repeater.gain_db(ray), repeater.bare_loss_db(ray)
 
     def worst_case() -> SegmentsAtWorst:
@@ -208,8 +209,7 @@ def _repeater(ray: Ray, crest: Crest, given: RingSegmentInput) -> SegmentRepeate
 
 def _checks(ray: Ray, repeater: SegmentRepeater, given: RingSegmentInput) -> RangeChecks:
     crest = repeater.crest
-    a_beam, b_beam = Beam(gain_dbi=given.a_gain_dbi), Beam(gain_dbi=given.b_gain_dbi)
-    checks = RangeChecks(repeater.warnings(ray, a_beam=a_beam, b_beam=b_beam))
+    checks = RangeChecks(repeater.warnings(ray))
     checks.antenna_distance(
         min(crest.distance_m, ray.length_m - crest.distance_m), ray.wavelength_m
     )

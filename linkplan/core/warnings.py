@@ -13,8 +13,9 @@ from linkplan.core.wording import PLAIN, WITH_FIELDS, Wording
 
 WarningValue = bool | int | float | str | list[float | str | list[float]] | None
 
-#: A critical warning can overturn the verdict. A serious one means that a figure may be wrong, or
-#: that the plan needs a change. A routine one says what was assumed or done.
+#: A critical warning can overturn the verdict, so a link that has one never passes. A serious one
+#: can overturn the budget, and so does the same to a link that has a fade margin. A routine one
+#: says what was assumed, or tells of something that the figures already count.
 Severity = Literal["critical", "serious", "routine"]
 
 TABLE_FILE = Path(__file__).with_suffix(".toml")
@@ -62,9 +63,9 @@ class ResultWarning(Document):
         """Return the same warning about one site."""
         return _written(self.code, self.values or {}, self.leg, site)
 
-    def sentence(self, wording: Wording) -> str:
+    def sentence(self, wording: Wording, *, with_remedy: bool = True) -> str:
         """Write the warning for a reader, without its leg."""
-        return _sentence(self.code, self.values or {}, self.site, wording)
+        return _sentence(self.code, self.values or {}, self.site, wording, with_remedy)
 
     @property
     def is_current(self) -> bool:
@@ -105,6 +106,11 @@ def distinct(warnings: Iterable[ResultWarning]) -> list[ResultWarning]:
     return list(first.values())
 
 
+def severity_of(code: str) -> Severity:
+    """Return a code's severity. A link's pattern may bring codes of its own, which are serious."""
+    return TABLE[code].severity if code in TABLE else "serious"
+
+
 def rank(code: str) -> int:
     """Return a code's place in a list of warnings: the critical ones first, the rest as found."""
     return CRITICAL_CODES.index(code) if code in CRITICAL_CODES else len(CRITICAL_CODES)
@@ -118,9 +124,11 @@ def legs_label(legs: Iterable[int | None]) -> str:
     return f"Leg {numbers[0]}: " if numbers else ""
 
 
-def _sentence(code: str, values: dict[str, Any], site: str | None, wording: Wording) -> str:
+def _sentence(
+    code: str, values: dict[str, Any], site: str | None, wording: Wording, with_remedy: bool = True
+) -> str:
     case = values.get("case", "")
-    template = "{text}" if case == _QUOTED else " ".join(TABLE[code].cases[case])
+    template = "{text}" if case == _QUOTED else " ".join(TABLE[code].cases[case][: 1 + with_remedy])
     if site and "{site" not in template:
         template = "At {site}: " + template
     return wording.say(template, site=site, **values).rstrip()

@@ -162,9 +162,13 @@ def k_text(k_factor: float | str) -> str:
 def percent_text(percent: float, bound: str | None) -> str:
     """Write an availability rounded down, with two figures beyond its nines."""
     digits = min(max(1 - math.floor(math.log10(max(100 - percent, 1e-9))), 1), 6)
-    words = {"at_least": "at least ", "at_most": "at most ", "extrapolated": "perhaps "}
+    forms = {
+        "at_least": "at least {}",
+        "at_most": "at most {}",
+        "extrapolated": "{} (extrapolated)",
+    }
     shown = math.floor(round(percent * 10**digits, 4)) / 10**digits
-    return f"{words.get(bound or '', '')}{shown:.{digits}f} %"
+    return forms.get(bound or "", "{}").format(f"{shown:.{digits}f} %")
 
 
 def failing_ratio(found: float, required: float) -> float:

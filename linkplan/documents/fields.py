@@ -65,6 +65,8 @@ AmslM = Annotated[Number, Field(ge=-1000, le=10_000)]
 FaceM = Annotated[Number, Field(ge=0.1, le=50)]
 LossDb = Annotated[Number, Field(ge=0, le=200)]
 Share = Annotated[Number, Field(ge=0, le=1)]
+EndName = Literal["a", "b"]
+ENDS: tuple[EndName, EndName] = ("a", "b")
 Polarization = Literal["vertical", "horizontal", "slant"]
 
 

@@ -163,7 +163,7 @@ class TestSegmentsOnASharpCrest:
 @pytest.mark.parametrize(("hill_m", "first"), [(60, "raise"), (400, "find a site")])
 def test_a_repeater_is_offered_before_masts_that_nobody_would_build(hill_m, first):
     summary = analyze(given([0, 2, 4], [0, hill_m, 0], agl_m=(10, 10))).summary
-    assert f"To clear it, {first}" in summary
+    assert f"To clear the path, {first}" in summary
     assert "raise site A to" in summary
     assert "`linkplan repeaters`" in summary
 

@@ -36,7 +36,7 @@ def given(sizes, material=OPAQUE, crest=CREST, length_m=21.1):
 
 
 def codes(repeater, **beams):
-    return [warning.code for warning in repeater.warnings(RAY, **beams)]
+    return [warning.code for warning in replace(repeater, **beams).warnings(RAY)]
 
 
 # At k = 1 Hristov prints 0.97°, 0.88 m and 0.16 m.

@@ -11,6 +11,7 @@ from scipy.interpolate import RegularGridInterpolator
 
 from linkplan.climate import maps
 from linkplan.core.errors import InputError, UnavailableError
+from linkplan.propagation.gas import gas_loss_db_km
 from tests import reference
 
 MAPS = [
@@ -79,7 +80,44 @@ def test_threads_share_one_load(monkeypatch):
     assert len(found) == len(loads) == 1
 
 
-def test_missing_maps_name_the_remedy(monkeypatch):
+def test_a_damaged_or_unwritable_cache_changes_nothing(monkeypatch, tmp_path):
+    def fresh():
+        monkeypatch.setattr(maps, "_grids", {})
+        return maps.dn1(lat=10, lon=20)
+
+    monkeypatch.setenv("LINKPLAN_CACHE_DIR", str(tmp_path))
+    expected = fresh()
+    (cached,) = tmp_path.glob("climate/*")
+    assert fresh() == expected
+    cached.write_bytes(cached.read_bytes()[:1000])
+    assert fresh() == expected
+    monkeypatch.setenv("LINKPLAN_CACHE_DIR", str(cached))  # a file, so no folder can be made
+    assert fresh() == expected
+
+
+@pytest.mark.parametrize(
+    ("place", "frequency_ghz", "length_km", "kelvin", "vapor_g_m3", "loss_db"),
+    [
+        ((1.35, 103.8, 30), 23, 10, 300, 20.5, 4.96),
+        ((1.35, 103.8, 30), 80, 3, 300, 20.5, 2.60),
+        ((39.25, -106.29, 3100), 60.48, 1, 275, 2.5, 12.15),
+    ],
+)
+def test_the_air_at_a_site_matches_itur(
+    place, frequency_ghz, length_km, kelvin, vapor_g_m3, loss_db
+):
+    found = maps.local_air(lat=place[0], lon=place[1], amsl_m=place[2])
+    air = {name: float(value) for name, value in found.items()}
+
+    assert air["temperature_k"] == pytest.approx(kelvin, abs=1)
+    assert air["water_vapor_g_m3"] == pytest.approx(vapor_g_m3, abs=0.2)
+    assert length_km * gas_loss_db_km(frequency_ghz=frequency_ghz, **air) == pytest.approx(
+        loss_db, rel=0.01
+    )
+
+
+def test_missing_maps_name_the_remedy(monkeypatch, tmp_path):
+    monkeypatch.setenv("LINKPLAN_CACHE_DIR", str(tmp_path))
     monkeypatch.setattr(maps, "_grids", {})
     monkeypatch.setattr(importlib.util, "find_spec", lambda name: None)
 

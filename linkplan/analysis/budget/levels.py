@@ -3,15 +3,19 @@
 import math
 from typing import NamedTuple
 
+from linkplan.analysis.budget.allowances import DIFFRACTION_SCATTER_DB, allowances_for
+from linkplan.analysis.budget.feeders import line_loss_db
 from linkplan.analysis.budget.losses import PathLossModel, known_sum
 from linkplan.analysis.hardware.antennas import gain_dbi
 from linkplan.core.errors import InputError
+from linkplan.core.validation import quoted
 from linkplan.core.warnings import ResultWarning, warn
+from linkplan.documents.fields import EndName, k_written
 from linkplan.documents.inputs.equipment import CrossPolar, Mode, Radio, Signature
 from linkplan.documents.inputs.link import Link
-from linkplan.documents.results.analysis import Budget, Direction
+from linkplan.documents.results.analysis import Budget, Direction, LossAtK
 
-_DIFFRACTION_SCATTER_DB = 11.0
+_USUAL_K = (4 / 3, 1.0, 2 / 3)
 
 
 class SharedMode(NamedTuple):
@@ -29,16 +33,18 @@ class SharedMode(NamedTuple):
         return (self.tx_power_dbm or 0) - (self.rx_threshold_dbm or 0)
 
 
-def shared_modes(link: Link, start: str, end: str) -> list[SharedMode]:
+def shared_modes(
+    link: Link, start: str, end: str, cap_dbm: float | None = None
+) -> list[SharedMode]:
     """Return the modes in which end ``start`` can send to ``end``, the most robust first.
 
-    Where both radios have modes, they are paired by name.
+    Where both radios have modes, they are paired by name. No mode sends more than ``cap_dbm``.
     """
     sender, receiver = link.ends[start].radio or Radio(), link.ends[end].radio or Radio()
     sent = {mode.name: mode for mode in sender.modes}
     if not receiver.modes:
         slowest = min(sender.modes, key=lambda mode: mode.throughput_mbps, default=None)
-        power_dbm, threshold_dbm = _power_dbm(sender, slowest), receiver.rx_threshold_dbm
+        power_dbm, threshold_dbm = _power_dbm(sender, slowest, cap_dbm), receiver.rx_threshold_dbm
         return [
             SharedMode(
                 None, None, power_dbm, threshold_dbm, receiver.signature, receiver.cross_polar
@@ -48,7 +54,7 @@ def shared_modes(link: Link, start: str, end: str) -> list[SharedMode]:
         SharedMode(
             name=mode.name,
             throughput_mbps=min(mode.throughput_mbps, sent.get(mode.name, mode).throughput_mbps),
-            tx_power_dbm=_power_dbm(sender, sent.get(mode.name)),
+            tx_power_dbm=_power_dbm(sender, sent.get(mode.name), cap_dbm),
             rx_threshold_dbm=mode.rx_threshold_dbm,
             signature=mode.signature or receiver.signature,
             cross_polar=mode.cross_polar or receiver.cross_polar,
@@ -63,30 +69,95 @@ def shared_modes(link: Link, start: str, end: str) -> list[SharedMode]:
     return sorted(shared, key=lambda mode: -mode.system_gain_db)
 
 
-def _power_dbm(radio: Radio, mode: Mode | None) -> float | None:
+def _power_dbm(radio: Radio, mode: Mode | None, cap_dbm: float | None) -> float | None:
     limits_dbm = (radio.tx_power_dbm, mode.tx_power_dbm if mode else None)
-    return min((limit for limit in limits_dbm if limit is not None), default=None)
+    power_dbm = min((limit for limit in limits_dbm if limit is not None), default=None)
+    return power_dbm if power_dbm is None or cap_dbm is None else min(power_dbm, cap_dbm)
 
 
-def work_out_budget(loss_model: PathLossModel) -> Budget:
+def target_mode(link: Link, modes: list[SharedMode]) -> SharedMode | None:
+    """Return the mode in which the target must hold; none if no mode is as fast as it asks."""
+    name, wanted_mbps = link.target.mode, link.target.throughput_mbps
+    if (name is None and wanted_mbps is None) or modes[0].rx_threshold_dbm is None:
+        return modes[0]
+    if modes[0].name is None:
+        field = "target.mode" if wanted_mbps is None else "target.throughput_mbps"
+        raise InputError(field, "needs radios that have modes; give them some, or remove it")
+    if wanted_mbps is not None:
+        return next((mode for mode in modes if (mode.throughput_mbps or 0) >= wanted_mbps), None)
+    by_name = {(mode.name or "").casefold(): mode for mode in modes}
+    if mode := next((m for m in modes if m.name == name), by_name.get((name or "").casefold())):
+        return mode
+    names = ", ".join(str(mode.name) for mode in modes)
+    raise InputError("target.mode", f"{quoted(name)} is no mode of both radios; use one of {names}")
+
+
+def work_out_budget(model: PathLossModel) -> Budget:
     """Return both directions, as far as the equipment is known."""
 
-    def way(start: str, end: str) -> Direction:
-        frequency_ghz = loss_model.link.tx_frequency_ghz(loss_model.link.ends[start])
-        path_loss_db = loss_model.losses(frequency_ghz).total_db
-        return one_way(
-            loss_model.link, start, end, path_loss_db, loss_model.director_gains_db(frequency_ghz)
+    def direction(start: EndName, end: EndName) -> Direction:
+        frequency_ghz = model.link.tx_frequency_ghz(model.link.ends[start])
+        path_loss_db = model.losses(frequency_ghz).total_db
+        way = one_way(model.link, start, end, path_loss_db, model.director_gains_db(frequency_ghz))
+        if (margin_db := way.fade_margin_db) is not None:
+            way.allowances = allowances_for(model, end, frequency_ghz)
+            way.assured_fade_margin_db = margin_db - way.allowances.total_db
+            added_db = sum(leg.minimum_k_db for leg in model.against_k[frequency_ghz])
+            way.minimum_k_fade_margin_db = margin_db - way.allowances.reflection_gain_db - added_db
+        return way
+
+    return Budget(a_to_b=direction("a", "b"), b_to_a=direction("b", "a"))
+
+
+def losses_against_k(model: PathLossModel, budget: Budget) -> list[LossAtK] | None:
+    """Return the loss and the margin at the link's k, at the usual ones and at the minimum."""
+    losses, own_k = model.losses(model.link.frequency_ghz), model.legs[0].ray.k_factor
+    if losses.diffraction_db is None or losses.total_db is None:
+        return None
+    diffraction_db, total_db = losses.diffraction_db, losses.total_db
+    legs = model.against_k[model.link.frequency_ghz]
+
+    def row(k_factor: float, *, is_minimum: bool = False) -> LossAtK:
+        def added_db(frequency_ghz: float) -> float:
+            each = model.against_k[frequency_ghz]
+            return sum(leg.added_db(leg.minimum_k if is_minimum else k_factor) for leg in each)
+
+        margins_db = [
+            way.fade_margin_db - added_db(way.frequency_ghz)
+            for way in (budget.a_to_b, budget.b_to_a)
+            if way.fade_margin_db is not None
+        ]
+        return LossAtK(
+            k_factor=k_written(k_factor),
+            is_minimum=is_minimum,
+            diffraction_db=diffraction_db + added_db(model.link.frequency_ghz),
+            total_loss_db=total_db + added_db(model.link.frequency_ghz),
+            fade_margin_db=min(margins_db, default=None),
         )
 
-    return Budget(a_to_b=way("a", "b"), b_to_a=way("b", "a"))
+    minimum_k = max(legs, key=lambda leg: (leg.minimum_k_db, leg.minimum_k)).minimum_k
+    rows = {k: row(k) for k in _USUAL_K if abs(k - own_k) > 1e-3 and k > minimum_k}
+    rows |= {own_k: row(own_k), minimum_k: row(minimum_k, is_minimum=True)}
+    return [rows[k] for k in sorted(rows, reverse=True)]
 
 
 def meets_margin(link: Link, way: Direction) -> bool | None:
-    """Tell whether one direction has the fade margin that the link asks for."""
-    margin_db, wanted_db = way.fade_margin_db, link.target.fade_margin_db
-    if margin_db is None:
+    """Tell whether one direction has the fade margin that the link asks for, in the target's mode.
+
+    It is not known if only the allowances, or the minimum k, take too much of it.
+    """
+    if way.fade_margin_db is None:
         return None
-    return margin_db > 0 if wanted_db is None else margin_db >= wanted_db
+    if way.target_mode_penalty_db is None or not is_enough(link, way, way.fade_margin_db):
+        return False
+    works_at_minimum_k = (way.minimum_k_fade_margin_db or 0) > way.target_mode_penalty_db
+    return (works_at_minimum_k and is_enough(link, way, way.assured_fade_margin_db or 0)) or None
+
+
+def is_enough(link: Link, way: Direction, margin_db: float) -> bool:
+    """Tell whether one of a direction's margins, taken in the target's mode, is what is asked."""
+    margin_db -= way.target_mode_penalty_db or 0
+    return margin_db > 0 and margin_db >= (link.target.fade_margin_db or 0)
 
 
 def all_of(*tests: bool | None) -> bool | None:
@@ -94,9 +165,9 @@ def all_of(*tests: bool | None) -> bool | None:
     return False if False in tests else all(tests) or None
 
 
-def highest_power_db(link: Link, start: str, end: str) -> float:
+def highest_power_db(link: Link, start: str, end: str, cap_dbm: float | None = None) -> float:
     """Return how much more power the highest-power mode sends than the most robust."""
-    powers_dbm = [mode.tx_power_dbm or 0 for mode in shared_modes(link, start, end)]
+    powers_dbm = [mode.tx_power_dbm or 0 for mode in shared_modes(link, start, end, cap_dbm)]
     return max(powers_dbm) - powers_dbm[0]
 
 
@@ -106,16 +177,22 @@ def check_levels(link: Link, budget: Budget) -> list[ResultWarning]:
     for (start, end), way in (("ab", budget.a_to_b), ("ba", budget.b_to_a)):
         if way.eirp_dbm is None:
             continue
-        extra_db, radio = highest_power_db(link, start, end), link.ends[end].radio
+        radio = link.ends[end].radio
+        extra_db = highest_power_db(link, start, end, way.tx_power_cap_dbm)
         eirp_dbm, limit_dbm = way.eirp_dbm + extra_db, link.eirp_limit_dbm
-        if limit_dbm is not None and eirp_dbm > limit_dbm:
+        if (cap_dbm := way.tx_power_cap_dbm) is not None:
+            if any((mode.tx_power_dbm or 0) > cap_dbm for mode in shared_modes(link, start, end)):
+                warnings.append(
+                    warn("power_capped", site=start, cap_dbm=cap_dbm, limit_dbm=limit_dbm)
+                )
+        elif limit_dbm is not None and eirp_dbm > limit_dbm:
             warnings.append(
                 warn(
                     "eirp_limit",
                     site=start,
                     eirp_dbm=eirp_dbm,
                     limit_dbm=limit_dbm,
-                    excess_db=eirp_dbm - limit_dbm,
+                    excess_db=math.ceil(10 * (eirp_dbm - limit_dbm) - 1e-9) / 10,
                 )
             )
         level_dbm = known_sum(way.rx_level_dbm, extra_db)
@@ -137,9 +214,9 @@ def check_blocked_margin(link: Link, budget: Budget) -> list[ResultWarning]:
     margins_db = [w.fade_margin_db for w in (budget.a_to_b, budget.b_to_a)]
     least_db = min((db for db in margins_db if db is not None), default=-math.inf)
     spare_db = least_db - (link.target.fade_margin_db or 0)
-    if not 0 <= spare_db < _DIFFRACTION_SCATTER_DB:
+    if not 0 <= spare_db < DIFFRACTION_SCATTER_DB:
         return []
-    return [warn("within_diffraction_error", spare_db=spare_db, scatter_db=_DIFFRACTION_SCATTER_DB)]
+    return [warn("within_diffraction_error", spare_db=spare_db, scatter_db=DIFFRACTION_SCATTER_DB)]
 
 
 def one_way(
@@ -148,11 +225,18 @@ def one_way(
     """Return the budget from end ``start`` to end ``end``, given the gains of any directors."""
     sender, receiver = link.ends[start], link.ends[end]
     frequency_ghz = link.tx_frequency_ghz(sender)
-    robust = shared_modes(link, start, end)[0]
+    tx_gain_dbi, rx_gain_dbi = (gain_dbi(e.antenna, frequency_ghz) for e in (sender, receiver))
+    tx_loss_db = line_loss_db(sender, frequency_ghz, sending=True)
+    rx_loss_db = line_loss_db(receiver, frequency_ghz, sending=False)
+    cap_dbm = None
+    if link.cap_eirp:
+        cap_dbm = known_sum(
+            link.eirp_limit_dbm, tx_loss_db, _negative(tx_gain_dbi), -directors_db.get(start, 0)
+        )
+    modes = shared_modes(link, start, end, cap_dbm)
+    robust, wanted = modes[0], target_mode(link, modes)
     tx_power_dbm = robust.tx_power_dbm
     threshold_dbm = known_sum(robust.rx_threshold_dbm, receiver.interference_margin_db)
-    tx_gain_dbi, rx_gain_dbi = (gain_dbi(e.antenna, frequency_ghz) for e in (sender, receiver))
-    tx_loss_db, rx_loss_db = (e.feeder_loss_db + e.other_loss_db for e in (sender, receiver))
     eirp_dbm = known_sum(tx_power_dbm, -tx_loss_db, tx_gain_dbi, directors_db.get(start, 0))
     rx_level_dbm = known_sum(
         eirp_dbm, _negative(path_loss_db), directors_db.get(end, 0), rx_gain_dbi, -rx_loss_db
@@ -171,6 +255,10 @@ def one_way(
         rx_level_dbm=rx_level_dbm,
         rx_threshold_dbm=threshold_dbm,
         fade_margin_db=known_sum(rx_level_dbm, _negative(threshold_dbm)),
+        mode=robust.name,
+        tx_power_cap_dbm=cap_dbm,
+        target_mode=wanted.name if wanted else None,
+        target_mode_penalty_db=robust.system_gain_db - wanted.system_gain_db if wanted else None,
     )
 
 

@@ -3,28 +3,55 @@
 import copy
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
+from typing import NamedTuple
 
-from linkplan.analysis.availability.climate import atmosphere_of
-from linkplan.analysis.hardware.antennas import beam_of
+from linkplan.analysis.availability.climate import air_of
+from linkplan.analysis.budget.direct_wave import DirectWave
+from linkplan.analysis.hardware.antennas import beam_of, gain_dbi
 from linkplan.analysis.hardware.interface import TurningModel, repeater_models
 from linkplan.analysis.hardware.ring_director import DirectorModel, director_gains_db
 from linkplan.analysis.path.diffraction import check_work
-from linkplan.analysis.path.effects import GroundEffects, for_antennas, ground_effects
+from linkplan.analysis.path.effects import (
+    GroundEffects,
+    for_antennas,
+    ground_effects,
+    with_antennas_of,
+)
 from linkplan.analysis.path.leg import Leg
+from linkplan.analysis.path.refraction import LossAgainstK
 from linkplan.apertures.chain import Chain
 from linkplan.core.warnings import ResultWarning, warn
-from linkplan.documents.inputs.link import Link
+from linkplan.documents.fields import ENDS, EndName
+from linkplan.documents.inputs.equipment import Antenna
+from linkplan.documents.inputs.link import End, Link
 from linkplan.documents.results.analysis import Losses
+from linkplan.propagation.clearance import worst_point
 from linkplan.propagation.gas import gas_loss_db_km
+from linkplan.terrain.terrain import Terrain
 
 _NOTABLE_EXCESS_DB = 1.0
+_LEAST_DIVERSITY_CLEARANCE = 0.3  # in first Fresnel radii
+
+
+class SecondAntenna(NamedTuple):
+    """A diversity antenna that has enough clearance to count."""
+
+    #: Above the main one.
+    rise_m: float
+    antenna: Antenna | None
 
 
 class PathLossModel:
     """The ground's effects, and the hardware as designed for the link's own frequency."""
 
-    def __init__(self, link: Link, legs: list[Leg], warnings: list[ResultWarning]) -> None:
+    def __init__(
+        self, link: Link, legs: list[Leg], terrain: Terrain | None, warnings: list[ResultWarning]
+    ) -> None:
         self.link, self.legs, self.warnings = link, legs, warnings
+        self.air = air_of(link, legs)
+        air = {name: each.value for name, each in self.air.items()}
+        self._gas_db_km = {f: gas_loss_db_km(frequency_ghz=f, **air) for f in link.frequencies_ghz}
         self.repeaters = repeater_models(link)
         self.chain(link.frequency_ghz)  # refuses an unusable reflector before any work
         check_work(link, legs)
@@ -42,19 +69,35 @@ class PathLossModel:
                     effects.append(ground_effects(link, leg, frequency_ghz, leg_warnings))
         for repeater, effect in zip(self.repeaters, self.effects[link.frequency_ghz], strict=False):
             repeater.design(link, legs[repeater.number], effect.diffraction)
+        #: By frequency, for each leg. Empty if the terrain has a gap.
+        self.against_k = {
+            f: [
+                LossAgainstK(link, leg, f)
+                for leg in legs
+                if not any(each.has_open_gap for each in legs)
+            ]
+            for f in link.frequencies_ghz
+        }
+        self.diversity = {end: self._usable_diversity(end) for end in ENDS}
+        self._direct_wave = (
+            DirectWave.of(link, legs, terrain) if link.turns and link.has_radios else None
+        )
 
     def with_antennas(self, link: Link) -> "PathLossModel":
         """Return the model with other antennas, which may reject more or less of a reflection."""
         other = copy.copy(self)
         other.link = link
-        if link.reflection.counted:
-            other.effects = {
-                frequency_ghz: [
-                    for_antennas(link, leg, frequency_ghz, each)
-                    for leg, each in zip(self.legs, effects, strict=True)
-                ]
-                for frequency_ghz, effects in self.effects.items()
-            }
+        other.legs = [with_antennas_of(link, leg) for leg in self.legs]
+        other.effects = {
+            frequency_ghz: [
+                for_antennas(link, leg, each) for leg, each in zip(other.legs, effects, strict=True)
+            ]
+            for frequency_ghz, effects in self.effects.items()
+        }
+        other.diversity = {
+            end: second and second._replace(antenna=_second_antenna(link.ends[end]))
+            for end, second in self.diversity.items()
+        }
         return other
 
     @contextmanager
@@ -88,12 +131,13 @@ class PathLossModel:
         effects, chain = self.effects[frequency_ghz], self.chain(frequency_ghz)
         gain_db = chain.gain_db if chain.stages else 0.0
         for repeater in self.repeaters:
-            gain_db += repeater.added_gain_db(frequency_ghz, effects[repeater.number].diffraction)
-        gas_db_km = gas_loss_db_km(frequency_ghz=frequency_ghz, **atmosphere_of(self.link))
+            gain_db += repeater.added_gain_db(
+                self.link, frequency_ghz, effects[repeater.number].diffraction
+            )
         parts = {
             "free_space_db": chain.free_space_db,
             "diffraction_db": known_sum(*(leg.diffraction.loss_db for leg in effects)),
-            "gas_db": gas_db_km * sum(chain.legs_m) / 1000,
+            "gas_db": self._gas_db_km[frequency_ghz] * sum(chain.legs_m) / 1000,
             "reflection_db": sum(leg.reflection_db for leg in effects),
             "repeater_db": 0.0 - gain_db,
         }
@@ -104,6 +148,48 @@ class PathLossModel:
         if not self.rings:
             return {}
         return director_gains_db(self.link, self.rings, self.chain(frequency_ghz))
+
+    def direct_wave_db(self, frequency_ghz: float) -> tuple[float, float] | None:
+        """Return the least and the greatest level of the direct wave over the repeaters' wave."""
+        if self._direct_wave is None or (total_db := self.losses(frequency_ghz).total_db) is None:
+            return None
+        gas_db_km = self._gas_db_km[frequency_ghz]
+        least_db, most_db = self._direct_wave.losses_db(self.link, frequency_ghz, gas_db_km)
+        return total_db - most_db, total_db - least_db
+
+    def diversity_shortfall_db(self, end: EndName, frequency_ghz: float) -> float:
+        """Return how much less gain the second antenna has. A director serves only the first."""
+        main, second = self.link.ends[end], _second_antenna(self.link.ends[end])
+        main_dbi, second_dbi = (
+            gain_dbi(each, frequency_ghz) or 0 for each in (main.antenna, second)
+        )
+        return main_dbi + self.director_gains_db(frequency_ghz).get(end, 0) - second_dbi
+
+    def _usable_diversity(self, end: EndName) -> SecondAntenna | None:
+        main, leg = self.link.ends[end], self.legs[-1 if end == "b" else 0]
+        if not main.diversity:
+            return None
+        rise_m, ray = main.diversity.antenna_agl_m - main.antenna_agl_m, leg.ray
+        a_rise_m, b_rise_m = (rise_m, 0) if end == "a" else (0, rise_m)
+        ray = replace(
+            ray, a_height_m=ray.a_height_m + a_rise_m, b_height_m=ray.b_height_m + b_rise_m
+        )
+        worst = worst_point(ray, leg.profile.ground + leg.profile.all_clutter + leg.margin_m)
+        if worst and worst.value < _LEAST_DIVERSITY_CLEARANCE:
+            self.warnings.append(
+                warn(
+                    "diversity_obstructed",
+                    site=end,
+                    fresnel_ratio=worst.value,
+                    required_ratio=_LEAST_DIVERSITY_CLEARANCE,
+                )
+            )
+            return None
+        return SecondAntenna(rise_m, _second_antenna(main))
+
+
+def _second_antenna(end: End) -> Antenna | None:
+    return (end.diversity and end.diversity.antenna) or end.antenna
 
 
 def known_sum(*terms: float | None) -> float | None:

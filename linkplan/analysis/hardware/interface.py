@@ -6,6 +6,8 @@ from functools import cache
 from importlib import import_module
 from typing import Any, ClassVar, Generic, Self, TypeVar
 
+import numpy as np
+
 from linkplan.analysis.path.leg import Leg
 from linkplan.apertures.beam import Beam
 from linkplan.apertures.chain import Stage
@@ -51,6 +53,11 @@ class Hardware(Generic[Planned]):
         #: Where it stands, such as ``a`` or ``repeaters[0]``.
         self.site = site
 
+    @property
+    def allowance_db(self) -> float:
+        """How far below the counted figure its gain can fall, as k changes or within tolerances."""
+        return 0.0
+
     @classmethod
     def tables(cls, pieces: Sequence[Self], analysis: Analysis, wording: Wording) -> list[Block]:
         """Return the tables and charts of some pieces of this kind, from the analysis's results."""
@@ -69,6 +76,10 @@ class AntennaModel(Hardware[PlannedAntenna], ABC):
     @abstractmethod
     def discrimination(self, frequency_ghz: float) -> Discrimination:
         """Return the pattern below the axis, in dB under the peak; none if it is unknown."""
+
+    def least_discrimination_db(self, frequency_ghz: float, off_axis_deg: float) -> float:
+        """Return the least that the gain is under its peak at this angle, on any side."""
+        return float(self.discrimination(frequency_ghz)(np.array([off_axis_deg]))[0])
 
     def beam(self, frequency_ghz: float) -> Beam:
         """Return the main beam, as hardware close in front of the antenna meets it."""
@@ -108,7 +119,7 @@ class RepeaterModel(Hardware[PlannedRepeater], ABC, Generic[PlannedRepeater, Bui
     def design(self, link: Link, leg: Leg, diffraction: Diffraction) -> None:
         """Fit the repeater to the leg that reaches it, or refuse a path where it cannot work."""
 
-    def added_gain_db(self, frequency_ghz: float, diffraction: Diffraction) -> float:
+    def added_gain_db(self, link: Link, frequency_ghz: float, diffraction: Diffraction) -> float:
         """Return any gain that the repeater has apart from a ``stage``."""
         return 0.0
 

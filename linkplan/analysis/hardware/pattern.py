@@ -28,6 +28,12 @@ class PatternModel(AntennaModel[Pattern]):
         axis_deg = peak_deg(**points)
         return lambda below_deg: 0.0 - relative_level_db(**points, at_deg=axis_deg - below_deg)
 
+    def least_discrimination_db(self, frequency_ghz: float, off_axis_deg: float) -> float:
+        """Read both sides of both cuts. Without an elevation cut only a dish is taken as round."""
+        antenna, sides_deg = self.planned, np.array([-off_axis_deg, off_axis_deg])
+        across_db = -relative_level_db(**dict(antenna.azimuth), at_deg=sides_deg)
+        return float(min(*across_db, *self.discrimination(frequency_ghz)(sides_deg)))
+
     def beam(self, frequency_ghz: float) -> Beam:
         """Return the beam of a dish that is as narrow as the narrower cut."""
         cuts, diameter_m = filter(None, (self.planned.azimuth, self.planned.elevation)), None

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Self
 
 from linkplan.analysis.curves import pattern_cut
@@ -75,6 +76,17 @@ class DirectorModel(Hardware[Director]):
         beam = beam_of(link.ends[self.site].antenna, frequency_ghz)
         return replace(self.director, frequency_ghz=frequency_ghz, beam=beam)
 
+    @property
+    def allowance_db(self) -> float:
+        return 0.0 if self.fault else max(self.director.gain_db() - self._worst_db, 0.0)
+
+    @cached_property
+    def _worst_db(self) -> float:
+        ray = self.leg.ray
+        return self.director.worst_gain_db(
+            k_factors=usual_k_range(ray), design_k_factor=ray.k_factor
+        )
+
     def shortfall_db(self, link: Link, chain: Chain) -> float:
         """Return what the ring loses where a crest, a reflector or a dish is too close behind."""
         ring = self.at(link, chain.frequency_ghz)
@@ -87,9 +99,7 @@ class DirectorModel(Hardware[Director]):
     def result(self, link: Link, chain: Chain, warnings: list[ResultWarning]) -> DirectorResult:
         """Return the ring as a builder needs it."""
         ring, leg = self.director, self.leg
-        worst_db = ring.worst_gain_db(
-            k_factors=usual_k_range(leg.ray), design_k_factor=leg.ray.k_factor
-        )
+        worst_db = self._worst_db
         warnings += [warning.at_site(self.site) for warning in ring.warnings()]
         warnings += self._warnings(self.shortfall_db(link, chain), worst_db)
         along_m = ring.distance_m if self.site == "a" else leg.ray.length_m - ring.distance_m

@@ -1,6 +1,7 @@
 """A ring-segment repeater, designed on the crest that blocks the path."""
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from linkplan.analysis.hardware.materials import material_of, material_text
 from linkplan.analysis.path.leg import Leg
 from linkplan.analysis.path.ridge import blocking_hills
 from linkplan.apertures.patterns import level_db
-from linkplan.apertures.ring_segment import Crest, SegmentRepeater, most_useful_count
+from linkplan.apertures.ring_segment import Crest, SegmentRepeater, WorstCase, most_useful_count
 from linkplan.core.errors import InputError
 from linkplan.core.units import figure
 from linkplan.core.warnings import ResultWarning, warn
@@ -23,6 +24,7 @@ from linkplan.documents.results.hardware import BuiltSegment, RingSegmentResult
 from linkplan.documents.results.outline import Block, PatternChart, note, present, table
 from linkplan.documents.results.path import Diffraction, Hill
 from linkplan.propagation.ray import Ray
+from linkplan.propagation.reflection.nulls import null_depth_db
 from linkplan.propagation.reflection.path import usual_k_range
 
 _ELSEWHERE_M = 50.0
@@ -63,25 +65,51 @@ class RingSegmentModel(RepeaterModel[RingSegment, RingSegmentResult]):
             )
         except InputError as error:
             raise InputError(site, error.problems[0].message) from None
-        self.leg, self.ray, self.hill, self.repeater = leg, ray, hill, repeater
+        self.leg, self.ray, self.hill, self.diffraction = leg, ray, hill, diffraction
+        self.repeater = _lit_by(link, repeater, link.frequency_ghz)
 
-    def added_gain_db(self, frequency_ghz: float, diffraction: Diffraction) -> float:
+    def added_gain_db(self, link: Link, frequency_ghz: float, diffraction: Diffraction) -> float:
         """Return the gain to plan with, over the hill's loss at that frequency."""
         ray = replace(self.ray, frequency_ghz=frequency_ghz)
-        crest = _crest(self.hill, ray, diffraction)
-        return replace(self.repeater, crest=crest).planning_gain_db(ray)
+        repeater = replace(self.repeater, crest=_crest(self.hill, ray, diffraction))
+        return _lit_by(link, repeater, frequency_ghz).planning_gain_db(ray)
+
+    @cached_property
+    def allowance_db(self) -> float:
+        """The worse of two falls: over k, and against the hill's wave by any other method."""
+        repeater, ray, diffraction = self.repeater, self.ray, self.diffraction
+        gain_db = repeater.planning_gain_db(ray)
+        if repeater.crest.has_known_phase(ray):
+            return max(gain_db - self._worst.gain_db, 0.0)
+        # The hill's wave, in dB over the segments' own, by the counted method and by the others.
+        hill_db = repeater.own_loss_db(ray) - repeater.bare_loss_db(ray)
+        by_method_db = [
+            hill_db + (diffraction.loss_db or 0) - db for db in diffraction.by_method.values()
+        ]
+        opposed_db = null_depth_db(min(by_method_db), max(by_method_db)) + gain_db + hill_db
+        return max(gain_db - self._worst.gain_db, opposed_db, 0.0)
+
+    @property
+    def _k_factors(self) -> tuple[float, float]:
+        lowest, highest = usual_k_range(self.ray)
+        return min(lowest, self.ray.k_factor), highest
+
+    @cached_property
+    def _worst(self) -> WorstCase:
+        return self.repeater.worst_case(
+            self.ray, k_factors=self._k_factors, height_error_m=self.planned.height_error_m
+        )
 
     def result(
         self, link: Link, legs: list[Leg], warnings: list[ResultWarning]
     ) -> RingSegmentResult:
         repeater, ray, at_m = self.repeater, self.ray, self.repeater.crest.distance_m
-        k_factors = min(usual_k_range(ray)[0], ray.k_factor), usual_k_range(ray)[1]
-        worst = repeater.worst_case(
-            ray, k_factors=k_factors, height_error_m=self.planned.height_error_m
+        gain_db, hill, worst = (
+            repeater.planning_gain_db(ray),
+            repeater.crest.field(ray),
+            self._worst,
         )
-        gain_db, hill = repeater.planning_gain_db(ray), repeater.crest.field(ray)
-        a_beam, b_beam = (beam_of(end.antenna, ray.frequency_ghz) for end in (link.a, link.b))
-        warnings += [*repeater.warnings(ray, a_beam=a_beam, b_beam=b_beam), *self._check_place()]
+        warnings += [*repeater.warnings(ray), *self._check_place()]
         if gain_db - worst.gain_db > _NOTABLE_FADE_DB:
             warnings.append(
                 warn(
@@ -115,7 +143,7 @@ class RingSegmentModel(RepeaterModel[RingSegment, RingSegmentResult]):
             own_loss_db=repeater.own_loss_db(ray),
             worst_gain_db=worst.gain_db,
             worst_k_factor=k_written(worst.k_factor),
-            most_useful_count=most_useful_count(ray, repeater.crest, k_factors=k_factors),
+            most_useful_count=most_useful_count(ray, repeater.crest, k_factors=self._k_factors),
             horizontal_pattern=pattern_cut(repeater.horizontal_pattern(ray)),
             vertical_pattern=pattern_cut(repeater.vertical_pattern(ray)),
         )
@@ -169,6 +197,11 @@ class RingSegmentModel(RepeaterModel[RingSegment, RingSegmentResult]):
 
 
 MODEL = RingSegmentModel
+
+
+def _lit_by(link: Link, repeater: SegmentRepeater, frequency_ghz: float) -> SegmentRepeater:
+    a_beam, b_beam = (beam_of(end.antenna, frequency_ghz) for end in (link.a, link.b))
+    return replace(repeater, a_beam=a_beam, b_beam=b_beam)
 
 
 def _crest(hill: Hill, ray: Ray, diffraction: Diffraction) -> Crest:

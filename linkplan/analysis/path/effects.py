@@ -15,6 +15,7 @@ from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import LegProfile, LegResult
 from linkplan.documents.results.path import Diffraction
+from linkplan.geo.profile import in_km
 from linkplan.propagation.diffraction.methods import METHODS
 from linkplan.propagation.ray import Ray
 from linkplan.propagation.reflection.path import Reflections
@@ -25,6 +26,7 @@ _NOTABLE_SWING_DB = 10.0
 class GroundEffects(NamedTuple):
     """What the ground does to one leg at one frequency."""
 
+    ray: Ray
     diffraction: Diffraction
     #: Present where there is line of sight.
     reflections: Reflections | None
@@ -40,22 +42,23 @@ def ground_effects(
     return _with_reflections(link, leg, ray, find_diffraction(link, leg, ray, warnings), warnings)
 
 
-def for_antennas(
-    link: Link, leg: Leg, frequency_ghz: float, effects: GroundEffects
-) -> GroundEffects:
-    """Return a leg's ``effects`` again, for a link whose ends have other antennas."""
+def with_antennas_of(link: Link, leg: Leg) -> Leg:
+    """Return a leg with the antennas that another link has at its ends."""
     a, b = (
         station._replace(antenna=end.antenna)
         if (end := link.ends.get(station.mast.field))
         else station
         for station in leg.stations
     )
-    if (a, b) == leg.stations:
+    return replace(leg, stations=(a, b))
+
+
+def for_antennas(link: Link, leg: Leg, effects: GroundEffects) -> GroundEffects:
+    """Return a leg's ``effects`` again, now that it has other antennas."""
+    rays, found = effects.diffraction.four_ray, effects.reflections
+    if not (found and found.usual_echoes) and not (rays and (rays.a.reflects or rays.b.reflects)):
         return effects
-    ray = replace(leg.ray, frequency_ghz=frequency_ghz)
-    return _with_reflections(
-        link, replace(leg, stations=(a, b)), ray, effects.diffraction.model_copy(), []
-    )
+    return _with_reflections(link, leg, effects.ray, effects.diffraction.model_copy(), [])
 
 
 def _with_reflections(
@@ -66,16 +69,16 @@ def _with_reflections(
     if len(blocking) == 1:
         diffraction.four_ray = find_four_rays(link, leg, ray, blocking[0])
     if not link.reflection.counted:
-        return GroundEffects(diffraction, reflections, 0.0)
+        return GroundEffects(ray, diffraction, reflections, 0.0)
 
     # Of the methods that contain the reflection, only split-step does so on a clear path.
     method = diffraction.method
     if METHODS[method].includes_reflection and (diffraction.loss_db or method == "split_step"):
         warnings.append(warn("reflection_not_added", method=method))
-        return GroundEffects(diffraction, reflections, 0.0)
+        return GroundEffects(ray, diffraction, reflections, 0.0)
     gain_db = reflections.added_gain_db if reflections else 0.0
     gain_db += diffraction.four_ray.obstacle_gain_db if diffraction.four_ray else 0.0
-    return GroundEffects(diffraction, reflections, 0.0 - gain_db)
+    return GroundEffects(ray, diffraction, reflections, 0.0 - gain_db)
 
 
 def describe_leg(
@@ -129,4 +132,5 @@ def _profile(leg: Leg) -> LegProfile:
         elevation_m=listed(ground_m, 3),
         clutter_m=clutter_m.round(3).tolist() if clutter_m.any() else None,
         spacing_m=profile.length_m / (x.size - 1),
+        water_km=in_km(profile.water.stretches(profile.water.heights_m[1] > 0)),
     )

@@ -11,6 +11,7 @@ from linkplan.geo.geodesic import Geodesic, Position
 from linkplan.geo.profile import FOOTING_M, Peak, Profile
 from linkplan.propagation.clearance import Rule, worst_point
 from linkplan.propagation.diffraction.delta_bullington import DiffractionGround
+from linkplan.propagation.earth import tilt_deg
 from linkplan.propagation.ray import Ray
 from linkplan.terrain.profiles.path_profile import Mast, PathProfile
 
@@ -89,6 +90,14 @@ class Leg:
     def keeps_given_points(self) -> bool:
         """Whether a given profile's points are all that there is to the leg."""
         return self.given_m is not None and not self.profile.solids
+
+    def tilt_deg(self, end: str, along_m: float, amsl_m: float) -> float:
+        """Return the tilt from the leg's end ``a`` or ``b`` to a point above it."""
+        ray = self.ray
+        from_m, antenna_m = (ray.length_m, ray.b_height_m) if end == "b" else (0, ray.a_height_m)
+        return tilt_deg(
+            rise_m=amsl_m - antenna_m, length_m=abs(from_m - along_m), k_factor=ray.k_factor
+        ).item()
 
     def lat_lon(self, along_m: float, across_m: float | None = None) -> dict[str, float | None]:
         """Return a point on the leg or beside it as a document's fields, null without positions."""

@@ -23,7 +23,7 @@ from linkplan.propagation.reflection.ground import GROUNDS, Ground
 from linkplan.propagation.reflection.path import Reflections
 from linkplan.propagation.reflection.surface import ReflectingSurface
 
-_NOTABLE_NULL_DB = 10.0
+NOTABLE_NULL_DB = 10.0
 
 # How much of a source's error changes from cell to cell, and so looks like roughness.
 _NOISE_SHARE = 0.2
@@ -81,7 +81,7 @@ def describe_reflections(
         a=_against_height(found, leg, "a", required[0]),
         b=_against_height(found, leg, "b", required[1]),
     )
-    if reflection.null_depth_db >= _NOTABLE_NULL_DB:
+    if reflection.null_depth_db >= NOTABLE_NULL_DB:
         warnings.append(_null_warning(reflection, leg))
     return reflection
 

@@ -73,3 +73,9 @@ def find_four_rays(link: Link, leg: Leg, ray: Ray, hill: Hill) -> FourRayPath:
         least_gain_db=found.gain_range_db[0],
         greatest_gain_db=found.gain_range_db[1],
     )
+
+
+def horizon_tilt_deg(leg: Leg, diffraction: Diffraction, end: str) -> float | None:
+    """Return the tilt from the leg's end ``a`` or ``b`` to the crest that hides the other."""
+    hills = blocking_hills(diffraction)
+    return max((leg.tilt_deg(end, 1000 * h.distance_km, h.top_amsl_m) for h in hills), default=None)

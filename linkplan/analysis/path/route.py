@@ -198,3 +198,16 @@ def _check_survey(field: str, surveyed_m: float, profile_m: float) -> list[Resul
             terrain_m=profile_m,
         )
     ]
+
+
+def included_angles_deg(link: Link, legs: list[Leg]) -> list[float]:
+    """Return the angle on the map between each two legs. It is 180 where they are in line."""
+    angles_deg = []
+    for turn, (before, after) in zip(link.turns.values(), pairwise(legs), strict=True):
+        if before.path and after.path:
+            apart_deg = after.path.a_azimuth_deg - before.path.b_azimuth_deg
+            angles_deg.append(abs((apart_deg + 180) % 360 - 180))
+        else:
+            stated_deg = getattr(turn, "included_angle_deg", None)
+            angles_deg.append(180.0 if stated_deg is None else stated_deg)
+    return angles_deg

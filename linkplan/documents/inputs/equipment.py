@@ -1,4 +1,4 @@
-"""Antennas and radios."""
+"""Antennas, radios, and the feeders and couplers between them."""
 
 from itertools import pairwise
 from typing import Annotated, Literal, Self
@@ -158,3 +158,31 @@ class Radio(InputPart):
         if len({mode.name for mode in self.modes}) < len(self.modes):
             raise fault("two have the same name; give each its own", field="modes")
         return self
+
+
+class Feeder(InputPart):
+    """The cable or waveguide between radio and antenna. Give its ``type`` or its loss."""
+
+    length_m: Number = Field(gt=0, le=2000)
+    type: Literal["coax_10_mm", "coax_1_2_inch", "coax_7_8_inch", "elliptical_waveguide"] | None = (
+        None
+    )
+    """A generic type, whose loss follows from the frequency."""
+    loss_db_per_100_m: Number | None = Field(default=None, ge=0, le=1000)
+    """From a data sheet, for the link's band."""
+
+    @model_validator(mode="after")
+    def _has_one_loss(self) -> Self:
+        if (self.type is None) == (self.loss_db_per_100_m is None):
+            raise fault("give either type or loss_db_per_100_m", field="type")
+        return self
+
+
+class Protection(InputPart):
+    """A 1+1 hot standby: two radios on one antenna, joined by a coupler."""
+
+    coupler: Literal["unequal", "equal"] = "unequal"
+    """An unequal coupler favors the main radio, whose figures the analysis gives."""
+    tx_loss_db: LossDb | None = None
+    """The main radio's loss from a data sheet. By default 1.6 dB, or 3.5 dB if equal."""
+    rx_loss_db: LossDb | None = None

@@ -23,6 +23,7 @@ from linkplan.documents.fields import (
     Share,
 )
 from linkplan.documents.inputs.catalog import NamedAntenna, NamedRadio
+from linkplan.documents.inputs.equipment import Feeder, Protection
 from linkplan.documents.inputs.hardware import (
     MOST_REPEATERS,
     ON_PATH_KINDS,
@@ -133,7 +134,10 @@ class End(InputPart):
     radio: NamedRadio | None = None
     diversity: DiversityAntenna | None = None
     director: Director | None = None
+    feeder: Feeder | None = None
     feeder_loss_db: LossDb = 0
+    """Of the whole feeder or, beside ``feeder``, of its connectors and jumpers."""
+    protection: Protection | None = None
     other_loss_db: LossDb = 0
     """Radome, branching and the like."""
     interference_margin_db: LossDb = 0
@@ -165,7 +169,21 @@ class Target(InputPart):
     fade_margin_db: LossDb | None = None
     """By default any positive margin passes."""
     annual_percent: Number | None = Field(default=None, ge=50, lt=100)
-    """The availability, such as 99.99, in the most robust mode."""
+    """The availability, such as 99.99."""
+    mode: Name | None = None
+    """The name of the mode in which both must hold; by default the most robust."""
+    throughput_mbps: Number | None = Field(default=None, gt=0, le=1e6)
+    """In place of ``mode``: they must hold at this rate or more."""
+
+    @model_validator(mode="after")
+    def _names_one_mode(self) -> Self:
+        if self.mode is not None and self.throughput_mbps is not None:
+            raise fault("is given with throughput_mbps; keep one", field="mode")
+        return self
+
+    @property
+    def is_set(self) -> bool:
+        return any(value is not None for _, value in self)
 
 
 class Climate(InputPart):
@@ -173,6 +191,8 @@ class Climate(InputPart):
 
     rain_rate_mm_h: Number | None = Field(default=None, ge=0, le=400)
     """Exceeded for 0.01 % of the year."""
+    rain_height_m: Number | None = Field(default=None, ge=-1000, le=8000)
+    """Its mean above sea level. Wet snow falls in the 1,200 m below it."""
     dn1: Number | None = Field(default=None, ge=-2000, le=0)
     """The refractivity gradient of the lowest 65 m not exceeded for 1 % of the year, in N/km."""
     roughness_m: Number | None = Field(default=None, ge=0, le=3000)
@@ -181,6 +201,10 @@ class Climate(InputPart):
     """With ``dn75``, chooses edition 19 of ITU-R P.530 for multipath."""
     dn75: Number | None = Field(default=None, ge=0, le=200)
     latitude_deg: Latitude | None = None
+    climate_factor: Number | None = Field(default=None, ge=0.1, le=10)
+    """For Vigants-Barnett: 2 on a humid coast, 1.4 humid inland, 1 average and 0.5 dry."""
+    fading_season_share: Number | None = Field(default=None, ge=0.05, le=1)
+    """For Vigants-Barnett: 0.5 if hot and humid, 0.25 if temperate, 0.125 in mountains."""
     temperature_k: Number | None = Field(default=None, ge=180, le=340)
     dry_pressure_hpa: Number | None = Field(default=None, ge=100, le=1100)
     water_vapor_g_m3: Number | None = Field(default=None, ge=0, le=60)
@@ -261,11 +285,16 @@ class Link(Input):
     sea_fraction: SeaFraction | None = None
     """The share of the path, or of each leg, over sea. By default it is read from the terrain."""
     climate: Climate = Climate()
+    multipath_method: Literal["itu", "vigants_barnett"] = "itu"
+    rain_method: Literal["itu", "crane"] = "itu"
+    """Crane's model runs on the ITU's rain rates, not on his own regions."""
     target: Target = Target()
     frequency_diversity_ghz: Number | None = Field(default=None, ge=0.001, le=5)
     """How far away a second, protecting channel is."""
     eirp_limit_dbm: Number | None = Field(default=None, ge=-60, le=200)
     """The most that the license allows either end to radiate."""
+    cap_eirp: bool = Field(default=False, strict=True)
+    """Whether to lower each transmitter's power to meet that limit, instead of only warning."""
     installation_date: datetime.date | None = None
     """For the magnetic declination; today by default."""
 
@@ -287,6 +316,10 @@ class Link(Input):
         return min(self.frequencies_ghz)
 
     @property
+    def has_radios(self) -> bool:
+        return bool(self.a.radio or self.b.radio)
+
+    @property
     def turns(self) -> dict[str, TurningRepeater]:
         """The repeaters that end one leg and start the next, by their fields."""
         numbered = {f"repeaters[{n}]": repeater for n, repeater in enumerate(self.repeaters)}
@@ -301,6 +334,8 @@ class Link(Input):
                 raise InputError("repeaters", f"a {name} works over the whole path; use it alone")
         if self.k_factor is not None and self.refractivity_gradient_n_km is not None:
             raise InputError("k_factor", "is given with refractivity_gradient_n_km; keep one")
+        if self.cap_eirp and self.eirp_limit_dbm is None:
+            raise InputError("eirp_limit_dbm", "is required to cap the power; add it")
         legs = len(self.turns) + 1
         if isinstance(self.sea_fraction, list) and len(self.sea_fraction) != legs:
             raise InputError("sea_fraction", f"must have one value for each leg, {legs} in all")

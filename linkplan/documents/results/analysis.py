@@ -1,6 +1,7 @@
 """What linkplan finds. The terminal, the figures and the API are all views of this document."""
 
 import datetime
+from typing import Literal
 
 from linkplan.core.validation import Document
 from linkplan.core.warnings import ResultWarning
@@ -9,6 +10,8 @@ from linkplan.documents.results.availability import Availability, DishPair
 from linkplan.documents.results.hardware import DirectorResult, RepeaterResult, ZonePlateResult
 from linkplan.documents.results.path import Clearance, Diffraction, Masts, Reflection, Verdict
 from linkplan.terrain.sources.provenance import Provenance
+
+Status = Literal["fail", "check", "pass"]
 
 
 class EndResult(Document):
@@ -30,6 +33,8 @@ class EndResult(Document):
     """Above the horizontal, with curvature and refraction."""
     horizon_tilt_deg: float | None
     """Where to aim instead if the leg is blocked: at the crest that hides the other end."""
+    alignment_tilt_deg: float | None = None
+    """The one tilt to set: toward the far antenna, or toward the crest that hides it."""
     gain_dbi: float | None
     director_gain_db: float | None
     required_agl_m: float | None
@@ -51,6 +56,8 @@ class LegProfile(Document):
     """What stands on the ground, if anything does."""
     spacing_m: float
     """The mean distance between the points."""
+    water_km: list[list[float]] | None = None
+    """Where each stretch of sea or other known water begins and ends."""
 
 
 class LegResult(Document):
@@ -86,13 +93,32 @@ class Losses(Document):
     total_db: float | None
 
 
+class Allowances(Document):
+    """What linkplan knows may be missing from a fade margin for hours on end. Each is a loss."""
+
+    reflection_gain_db: float
+    """The gain of a counted reflection, which a change of k can take away."""
+    reflection_null_db: float
+    """The null of the ground's reflections, as far as diversity does not cure it."""
+    direct_wave_db: float
+    """The null of a wave that passes the repeaters by."""
+    diffraction_db: float
+    """On a blocked path, the spread of the methods, widened for the scatter of measurements."""
+    hardware_db: float
+    """How far the gain of directors and ring segments can fall."""
+
+    @property
+    def total_db(self) -> float:
+        return float(sum(db for _, db in self))
+
+
 class Direction(Document):
     """The budget one way, line by line, in the most robust mode."""
 
     frequency_ghz: float
     tx_power_dbm: float | None
     tx_loss_db: float
-    """Feeder and other loss."""
+    """Feeder, protection and other loss."""
     tx_gain_dbi: float | None
     tx_director_gain_db: float | None
     eirp_dbm: float | None
@@ -104,11 +130,36 @@ class Direction(Document):
     rx_threshold_dbm: float | None
     """Raised by the interference margin."""
     fade_margin_db: float | None
+    mode: str | None = None
+    """The most robust mode's name, if the radios have modes."""
+    tx_power_cap_dbm: float | None = None
+    """With ``cap_eirp``, the power at which the EIRP reaches its limit."""
+    allowances: Allowances | None = None
+    assured_fade_margin_db: float | None = None
+    """The fade margin less the ``allowances``. A target is met only if it holds on this."""
+    minimum_k_fade_margin_db: float | None = None
+    """The fade margin at the minimum k, without any reflection's gain."""
+    target_mode: str | None = None
+    """The mode that the target names, or the most robust that has its throughput."""
+    target_mode_penalty_db: float | None = None
+    """How much less each margin is in that mode."""
 
 
 class Budget(Document):
     a_to_b: Direction
     b_to_a: Direction
+
+
+class LossAtK(Document):
+    """The link at another k-factor, without any change in its reflections or hardware."""
+
+    k_factor: KWritten
+    is_minimum: bool
+    """Whether each leg is at its minimum k, of which ``k_factor`` is the one that costs most."""
+    diffraction_db: float
+    total_loss_db: float
+    fade_margin_db: float | None
+    """Of the worse direction."""
 
 
 class TerrainGap(Document):
@@ -131,10 +182,16 @@ class Analysis(Document):
     """Everything found about one link. What cannot be known is null."""
 
     name: str | None
+    status: Status | None = None
+    """Whether the link will work. Null, as are the next two, in a report made by 0.1.0."""
+    status_scope: Literal["link", "path"] | None = None
+    """It is ``path`` without radios, when only the path could be checked."""
+    status_reasons: list[ResultWarning] | None = None
+    """Why the status is not ``pass``, the most serious first."""
     verdict: Verdict
     """From geometry alone."""
     meets_target: bool | None
-    """Whether budget and availability pass both ways; null without radios."""
+    """Whether the target holds both ways. Null without radios, and where it cannot be shown."""
     summary: str
     length_km: float
     frequency_ghz: float
@@ -147,6 +204,8 @@ class Analysis(Document):
     losses: Losses
     """At ``frequency_ghz``."""
     budget: Budget
+    against_k: list[LossAtK] | None = None
+    """From the highest k to the lowest. Null if the terrain has a gap too long to bridge."""
     availability: Availability | None
     smallest_dishes: DishPair | None
     """Null without a target, or if no standard dishes are known to meet it."""

@@ -10,6 +10,7 @@ class Uptime(Document):
     is_bound: bool
     """Whether a method's range ends short of the true figure; ``bound`` says which way."""
     bound: Literal["at_least", "at_most", "extrapolated"] | None
+    """``extrapolated`` means that no measurement supports the figure, as on the rain's tail."""
     outage_minutes_per_year: float
 
 
@@ -42,8 +43,12 @@ class OneWayAvailability(Uptime):
     cross_polar_outage_percent: float | None
     """In clear air; in rain it is part of ``rain_outage_percent``."""
     rain_outage_percent: float
+    subrefraction_outage_percent: float | None = None
+    """While k is so low that the ground takes the whole margin."""
+    allowance_outage_percent: float | None = None
+    """What the budget's ``allowances`` add to all the other causes."""
     rain_fade_001_db: float
-    """The fade by rain that is exceeded for 0.01 % of the year."""
+    """The fade by rain and wet snow that is exceeded for 0.01 % of the year."""
     legs: list[LegFading]
     modes: list[ModeAvailability]
     mean_throughput_mbps: float | None
@@ -64,6 +69,8 @@ class Availability(Document):
     a_to_b: OneWayAvailability | None
     """Null if the equipment in this direction is not all known."""
     b_to_a: OneWayAvailability | None
+    in_target_mode: ModeAvailability | None = None
+    """The worse direction, if the target names a mode or a throughput."""
     meets_target: bool | None
     """Null without ``target.annual_percent``, and where the methods cannot tell."""
     multipath_method: str

@@ -1,6 +1,10 @@
-"""The improvement of flat multipath outage by space diversity and frequency diversity.
+"""The improvement of multipath outage by space diversity and frequency diversity.
 
 These are the forms of ITU-R P.530-8; later editions may differ. Neither kind helps against rain.
+
+Most real designs lie outside the range that the formulas were fitted to. There each is worked out
+both as the leg is and at the nearest edge of the range, and the smaller improvement is counted.
+That rule is linkplan's own.
 """
 
 import math
@@ -9,7 +13,7 @@ from typing import Any, NamedTuple
 
 from linkplan.core.warnings import ResultWarning, warn
 from linkplan.propagation.fading.estimate import Estimate
-from linkplan.propagation.fading.multipath import MultipathLeg
+from linkplan.propagation.fading.multipath import MultipathLeg, VigantsBarnettClimate
 
 WIDEST_SEPARATION_GHZ, WIDEST_RELATIVE_SEPARATION = 0.5, 0.05
 
@@ -21,10 +25,15 @@ class FittedRange(NamedTuple):
     most: float
     quantity: str
 
+    def both(self, value: float) -> set[float]:
+        """Return a value and the nearest that is within the range."""
+        return {value, min(max(value, self.least), self.most)}
+
 
 FREQUENCIES = FittedRange(2, 11, "frequency_ghz")
 SPACE_LENGTHS, SPACINGS = FittedRange(43, 240, "length_km"), FittedRange(3, 23, "spacing_m")
 FREQUENCY_LENGTHS = FittedRange(30, 70, "length_km")
+VIGANTS_SPACINGS, VIGANTS_MOST_IMPROVEMENT = FittedRange(0, 15, "spacing_m"), 200.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,15 +44,27 @@ class SpaceDiversity:
     #: Between the two antennas, feeders included; its sign does not matter.
     gain_difference_db: float = 0.0
 
-    def improvement(self, leg: MultipathLeg, fade_db: float) -> float:
-        """Return I = (1 - exp(-0.04·S^0.87·f^-0.12·d^0.48·p0^-1.04))·10^((A - V)/10), or 1."""
-        spacing_m = min(self.spacing_m, SPACINGS.most)
-        separation = 0.04 * spacing_m**0.87 * leg.frequency_ghz**-0.12 * leg.length_km**0.48
-        independence = -math.expm1(-separation * leg.p0_percent**-1.04)
-        return max(independence * 10 ** ((fade_db - abs(self.gain_difference_db)) / 10), 1.0)
+    def coefficients(self, leg: MultipathLeg) -> list[float]:
+        """Return I·10^(-A/10), for the leg as it is and at the edges of the range.
+
+        I = (1 - exp(-0.04·S^0.87·f^-0.12·d^0.48·p0^-1.04))·10^((A - V)/10). With Vigants-Barnett's
+        multipath it is Vigants's I = 1.2e-3·f·S²·10^((A - V)/10)/d, which is from memory.
+        """
+        weaker = 10 ** (-abs(self.gain_difference_db) / 10)
+        if isinstance(leg.climate, VigantsBarnettClimate):
+            spacing_m = min(self.spacing_m, VIGANTS_SPACINGS.most)
+            return [weaker * 1.2e-3 * leg.frequency_ghz * spacing_m**2 / leg.length_km]
+        return [
+            -weaker * math.expm1(-0.04 * s**0.87 * f**-0.12 * d**0.48 * leg.p0_percent**-1.04)
+            for s in SPACINGS.both(self.spacing_m)
+            for f in FREQUENCIES.both(leg.frequency_ghz)
+            for d in SPACE_LENGTHS.both(leg.length_km)
+        ]
 
     def out_of_range(self, leg: MultipathLeg) -> list[tuple[float, FittedRange]]:
         """Return each value that lies outside the formula's range, with that range."""
+        if isinstance(leg.climate, VigantsBarnettClimate):
+            return _outside((self.spacing_m, VIGANTS_SPACINGS))
         return _outside(
             (leg.frequency_ghz, FREQUENCIES),
             (leg.length_km, SPACE_LENGTHS),
@@ -57,10 +78,14 @@ class FrequencyDiversity:
 
     separation_ghz: float
 
-    def improvement(self, leg: MultipathLeg, fade_db: float) -> float:
-        """Return I = 80/(f·d)·(Δf/f)·10^(A/10), or 1."""
-        relative = min(self.separation_ghz, _separations(leg).most) / leg.frequency_ghz
-        return max(80 / (leg.frequency_ghz * leg.length_km) * relative * 10 ** (fade_db / 10), 1.0)
+    def coefficients(self, leg: MultipathLeg) -> list[float]:
+        """Return I·10^(-A/10) = 80/(f·d)·Δf/f, for the leg as it is and at the range's edges."""
+        separation_ghz = min(self.separation_ghz, _separations(leg).most)
+        return [
+            80 / (f * d) * separation_ghz / f
+            for f in FREQUENCIES.both(leg.frequency_ghz)
+            for d in FREQUENCY_LENGTHS.both(leg.length_km)
+        ]
 
     def out_of_range(self, leg: MultipathLeg) -> list[tuple[float, FittedRange]]:
         """Return each value that lies outside the formula's range, with that range."""
@@ -75,9 +100,35 @@ Diversity = SpaceDiversity | FrequencyDiversity
 
 
 def remaining_outage(diversity: Diversity, leg: MultipathLeg, fade_db: float) -> Estimate:
-    """Return 1/I. Outside the formula's range, its bounds are 0 and 1."""
-    share = 1 / diversity.improvement(leg, fade_db)
-    return Estimate(share, 0.0, 1.0) if diversity.out_of_range(leg) else Estimate.of(share)
+    """Return 1/I, the share of the flat outage that is left. It is never more than 1."""
+    most = VIGANTS_MOST_IMPROVEMENT if isinstance(leg.climate, VigantsBarnettClimate) else math.inf
+    depth = 10 ** (min(fade_db, 300) / 10)
+    shares = [1 / min(max(each * depth, 1), most) for each in diversity.coefficients(leg)]
+    return Estimate(max(shares), min(shares), max(shares))
+
+
+def remaining_selective_percent(
+    diversity: Diversity, leg: MultipathLeg, *, selective_percent: float, flat_percent: float
+) -> float:
+    """Return what selective fading adds to the flat outage that diversity leaves.
+
+    All are of the worst month. The correlation of the two branches' selective fading follows from
+    that of their flat fading, and the two outages add by their 0.75th powers. The constants agree
+    with two programs; neither shows that edition 19 has the same.
+    """
+    x = min(diversity.coefficients(leg)) * leg.p0_percent / 100 / leg.activity  # I·Pns/η
+    if not x:
+        return selective_percent
+    y = 0.9746 * math.pow(x, 2.17) if x >= 0.74 else 0.6921 * math.pow(x, 1.034)
+    if y >= 0.5:
+        independence = 0.1762
+    elif y >= 0.0372:
+        independence = 0.195 * math.pow(y, 0.109 - 0.13 * math.log10(y))
+    else:
+        independence = 0.3957 * math.pow(y, 0.5136)
+    left_percent = selective_percent**2 / (100 * leg.activity * independence)
+    both_percent = math.pow(math.pow(left_percent, 0.75) + math.pow(flat_percent, 0.75), 4 / 3)
+    return min(max(both_percent - flat_percent, 0), selective_percent)
 
 
 def diversity_warnings(diversity: Diversity, leg: MultipathLeg) -> list[ResultWarning]:

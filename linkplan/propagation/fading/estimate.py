@@ -1,5 +1,6 @@
 """Percentages of time with the bounds that their method allows, and their sum."""
 
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Literal, Self
@@ -52,3 +53,8 @@ def total_percent(outages: Iterable[Estimate]) -> Estimate:
         at_least += outage.at_least
         at_most += outage.at_most
     return Estimate(min(value, 100.0), min(at_least, 100.0), min(at_most, 100.0))
+
+
+def normal_tail(deviations: float) -> float:
+    """Return Q, the share of a normal distribution that lies more than this far above its mean."""
+    return math.erfc(deviations / math.sqrt(2)) / 2

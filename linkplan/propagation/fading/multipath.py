@@ -1,4 +1,4 @@
-"""Multipath fading on one leg, by ITU-R P.530: its occurrence, and flat and selective outage.
+"""Multipath fading on one leg, by ITU-R P.530 or Vigants-Barnett: flat and selective outage.
 
 The occurrence factor p0 is that of editions 17 and 19, section 2.3.1. Each edition has its own
 geoclimatic factor K, and the two are not interchangeable.
@@ -115,6 +115,38 @@ class Climate19:
             + 17.85 * subrefraction
         )
 
+    def year_to_month_db(self, leg: LegGeometry) -> None:
+        """Give no ΔG: these editions convert by ITU-R P.841 instead."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class VigantsBarnettClimate:
+    """What the North American method needs to know. It takes no account of a path's slope.
+
+    The formula is for deep fades; shallow ones follow the same curve as in ITU-R P.530.
+    """
+
+    method: ClassVar[str] = "Vigants-Barnett"
+
+    #: c: 2 on a humid coast, 1.4 humid inland, 1 on average and 0.5 where it is dry.
+    climate_factor: float
+    #: w, the standard deviation of the path's ground heights.
+    path_roughness_m: float
+    #: The fading season as a share of the year: 1/2 if hot and humid, 1/4 if temperate.
+    season_share: float
+
+    def log10_p0(self, leg: LegGeometry, frequency_ghz: float) -> float:
+        """Return log p0, where p0 = 6e-5·c·(w/15.24)^-1.3·f·d³ percent, w being 6.1 to 42.7 m."""
+        terrain_factor = (min(max(self.path_roughness_m, 6.1), 42.7) / 15.24) ** -1.3
+        c = self.climate_factor * terrain_factor
+        return math.log10(6e-5 * c * frequency_ghz * leg.length_km**3)
+
+    def year_to_month_db(self, leg: LegGeometry) -> float:
+        return -10 * math.log10(self.season_share)
+
+
+MultipathClimate = Climate17 | Climate19 | VigantsBarnettClimate
+
 
 def transition_db(p0_percent: float) -> float:
     """Return At, the depth at which shallow fading gives way to deep."""
@@ -141,10 +173,10 @@ def exceeded_percent(*, fade_db: float, p0_percent: float, year_to_month_db: flo
 
 @dataclass(frozen=True, kw_only=True)
 class MultipathLeg(LegGeometry):
-    """A leg at one frequency. The kind of its climate chooses the edition."""
+    """A leg at one frequency. The kind of its climate chooses the method."""
 
     frequency_ghz: float
-    climate: Climate17 | Climate19
+    climate: MultipathClimate
 
     @cached_property
     def p0_percent(self) -> float:
@@ -223,8 +255,7 @@ class MultipathLeg(LegGeometry):
 
     @cached_property
     def _year_to_month_db(self) -> float | None:
-        """ΔG in edition 17. Edition 19 converts by P.841 instead."""
-        return self.climate.year_to_month_db(self) if isinstance(self.climate, Climate17) else None
+        return self.climate.year_to_month_db(self)
 
     @property
     def _lowest_ghz(self) -> float:

@@ -15,7 +15,12 @@ from linkplan.propagation.fading.cross_polar import (
     clear_air_percent,
     depolarizing_fade_db,
 )
-from linkplan.propagation.fading.diversity import Diversity, diversity_warnings, remaining_outage
+from linkplan.propagation.fading.diversity import (
+    Diversity,
+    diversity_warnings,
+    remaining_outage,
+    remaining_selective_percent,
+)
 from linkplan.propagation.fading.estimate import ALWAYS, NEVER, Estimate, total_percent
 from linkplan.propagation.fading.multipath import MultipathLeg, ReceiverSignature, selective_percent
 from linkplan.propagation.fading.rain import RainPath
@@ -29,7 +34,7 @@ class Outage(NamedTuple):
     worst_month_percent: Estimate
 
 
-_NO_OUTAGE = Outage(NEVER, NEVER)
+NO_OUTAGE = Outage(NEVER, NEVER)
 
 
 class MultipathOutage(NamedTuple):
@@ -58,31 +63,33 @@ def multipath_outage(
 ) -> MultipathOutage:
     """Return one leg's outage in clear air, given the whole link's flat fade margin.
 
-    Of several kinds of diversity only the best counts, and only against flat fading. With
-    diversity, the other two causes are therefore upper bounds.
+    Of several kinds of diversity only the best counts. It is not counted against cross-polar
+    outage, which is then an upper bound.
     """
-    selective = cross_polar_outage = _NO_OUTAGE
+    flat, selective, cross_polar_outage = _flat(leg, margin_db, diversity), NO_OUTAGE, NO_OUTAGE
     if signature:
-        selective = _in_deep_fading(leg, selective_percent(leg, signature), bool(diversity))
+        alone = selective_percent(leg, signature)
+        percents = {"selective_percent": alone, "flat_percent": flat.worst_month_percent.value}
+        left = [remaining_selective_percent(kind, leg, **percents) for kind in diversity]
+        selective = _in_deep_fading(leg, min(left) if left and alone < 100 else alone, False)
     if cross_polar:
         cross_polar_outage = _in_deep_fading(
             leg, clear_air_percent(leg, cross_polar), bool(diversity)
         )
-    return MultipathOutage(_flat(leg, margin_db, diversity), selective, cross_polar_outage)
+    return MultipathOutage(flat, selective, cross_polar_outage)
 
 
 def multipath_warnings(
     leg: MultipathLeg,
     *,
     diversity: Sequence[Diversity] = (),
-    signature: ReceiverSignature | None = None,
     cross_polar: CrossPolarIsolation | None = None,
 ) -> list[ResultWarning]:
     """Return the warnings about ``multipath_outage``, which do not depend on the margin."""
     warnings = leg.warnings()
     for kind in diversity:
         warnings += diversity_warnings(kind, leg)
-    if diversity and (signature or cross_polar):
+    if diversity and cross_polar:
         warnings.append(warn("diversity_partly_credited"))
     if cross_polar and cross_polar.xpd_margin_db <= 0:
         warnings.append(warn("cross_polar_discrimination_too_low"))
@@ -97,6 +104,13 @@ def rain_outage(
     if cross_polar and not _covers_depolarization(path):
         annual = Estimate(annual.value, path.exceeded_percent(margin_db).at_least, 100.0)
     return Outage(annual, annual.through(worst_month_percent))
+
+
+def is_rain_extrapolated(
+    path: RainPath, margin_db: float, *, cross_polar: CrossPolarIsolation | None = None
+) -> bool:
+    """Tell whether ``rain_outage`` at this margin lies on the tail beyond the method's range."""
+    return path.is_extrapolated(_tolerable_rain_db(path, margin_db, cross_polar))
 
 
 def rain_warnings(
@@ -137,8 +151,8 @@ def _best(shares_left: Sequence[Estimate]) -> Estimate:
     )
 
 
-def _in_deep_fading(leg: MultipathLeg, percent: float, has_diversity: bool) -> Outage:
-    worst_month = Estimate(percent, 0.0 if has_diversity and percent < 100 else percent, percent)
+def _in_deep_fading(leg: MultipathLeg, percent: float, is_upper_bound: bool) -> Outage:
+    worst_month = Estimate(percent, 0.0 if is_upper_bound and percent < 100 else percent, percent)
     annual = worst_month.through(leg.deep_fade_annual_percent)
     return Outage(leg.bounded(annual), leg.bounded(worst_month))
 

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from linkplan.core.arrays import Floats, runs
+from linkplan.propagation.decibels import field_ratio
 from linkplan.propagation.reflection.echo import Echo, fade_db, level_db, summed_amplitude
 from linkplan.propagation.reflection.path import Reflections
 from linkplan.propagation.reflection.two_ray import Sweep
@@ -83,7 +84,7 @@ def study_height(
     """
     if not reflections.significant:
         return None
-    lobe_m, spacing_m, diversity_db = _spacings(reflections, end)
+    lobe_m, spacing_m = spacings_m(reflections, end)
 
     ray, reach_m = reflections.ray, _LOBES_EACH_WAY * lobe_m
     highest_m = max(highest_m, lowest_m)
@@ -113,29 +114,52 @@ def study_height(
         safe_m=[(float(height_m[r.start]), float(height_m[r.stop - 1])) for r in runs(safe)],
         best_height_m=best_m,
         diversity_spacing_m=spacing_m,
-        diversity_null_depth_db=diversity_db,
+        diversity_null_depth_db=diversity_null_depth_db(reflections, end, spacing_m),
     )
 
 
-def _spacings(reflections: Reflections, end: Literal["a", "b"]) -> tuple[float, float, float]:
-    """Return the lobe spacing, the diversity spacing, and the fade that diversity leaves.
+def null_depth_db(weakest_db: float, strongest_db: float) -> float:
+    """Return the deepest fade by a second wave of unknown phase, given its level over the first."""
+    weakest, strongest = field_ratio([weakest_db, strongest_db])
+    return max(0.0, float(fade_db(max(1 - strongest, weakest - 1))))
+
+
+def diversity_null_depth_db(
+    reflections: Reflections, end: Literal["a", "b"], spacing_m: float
+) -> float:
+    """Return the deepest fade of the better of two like antennas, at any usual k and any phase.
+
+    That comes when the null lies midway between the two. A whole lobe apart, they fade together.
+    """
+    strongest, *others = reflections.usual_echoes
+    lobes, amplitude = _lobes_per_m(reflections, end) * spacing_m, np.abs(strongest.wave)
+    cosine = np.abs(np.cos(np.pi * lobes))
+    # Between two steps of k the spacing may pass through a whole number of lobes.
+    passes = np.flatnonzero(np.diff(np.floor(lobes[1:]))) + 1
+    cosine[passes] = cosine[passes + 1] = 1
+    field = np.sqrt(np.maximum(1 + amplitude**2 - 2 * amplitude * cosine, 0)) - summed_amplitude(
+        others
+    )
+    return max(0.0, float(fade_db(field.min())))
+
+
+def _lobes_per_m(reflections: Reflections, end: Literal["a", "b"]) -> Floats:
+    angle_rad = np.radians(reflections.usual_echoes[0].off_axis_deg["ab".index(end)])
+    return angle_rad / reflections.ray.wavelength_m
+
+
+def spacings_m(reflections: Reflections, end: Literal["a", "b"]) -> tuple[float, float]:
+    """Return the lobe spacing, and the best spacing for diversity.
 
     Raising an antenna lengthens the reflected path against the direct one by the rise times the
     angle θ between the two, so nulls lie λ/θ apart. Half of that suits one k; the spacing that
     errs equally at the least and the greatest θ suits them all.
     """
-    strongest, *others = reflections.usual_echoes
-    angle_rad = np.radians(strongest.off_axis_deg["ab".index(end)])
-    lobes_per_m = angle_rad / reflections.ray.wavelength_m
+    strongest, lobes_per_m = reflections.usual_echoes[0], _lobes_per_m(reflections, end)
     amplitude = np.abs(strongest.wave)
     strong = lobes_per_m[amplitude >= amplitude.max() / 2]
     lobe_m = 1 / (lobes_per_m[0] if strongest.bounce.valid[0] else strong.mean())
-    spacing_m = 1 / (strong.min() + strong.max())
-
-    # The better antenna is at its worst when the null lies midway between the two.
-    cosine = np.abs(np.cos(np.pi * lobes_per_m * spacing_m))
-    field = np.sqrt(1 + amplitude**2 - 2 * amplitude * cosine) - summed_amplitude(others)
-    return float(lobe_m), float(spacing_m), max(0.0, float(fade_db(field.min())))
+    return float(lobe_m), float(1 / (strong.min() + strong.max()))
 
 
 def _worst_over_k_db(echoes: list[Echo]) -> Floats:

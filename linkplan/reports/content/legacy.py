@@ -58,8 +58,8 @@ class StoredSentences:
 
     @property
     def explanation(self) -> str:
-        text = self._analysis.summary.removeprefix(f"{self._analysis.verdict.capitalize()}: ")
-        text = self._for_reader(text)
+        word = (self._analysis.status or self._analysis.verdict).capitalize()
+        text = self._for_reader(self._analysis.summary.removeprefix(f"{word}: "))
         return text[:1].upper() + text[1:]
 
     def warning(self, warning: ResultWarning) -> tuple[int | None, str]:

@@ -40,7 +40,7 @@ class Sentences:
         names |= {f"repeaters[{n}]": each.name for n, each in enumerate(analysis.repeaters)}
         self.wording = Wording(lengths, names_fields, names)
         self._stored = StoredSentences(analysis, link, self.wording)
-        self._is_current = summary_of(analysis) == analysis.summary
+        self._is_current = _is_current(analysis)
 
     @property
     def summary(self) -> str:
@@ -54,8 +54,7 @@ class Sentences:
         """What was found and what would fix it, to stand under the verdict."""
         if not self._is_current:
             return self._stored.explanation
-        text = explanation_of(self._analysis, self.wording)
-        return text[0].upper() + text[1:]
+        return explanation_of(self._analysis, self.wording)
 
     @property
     def warnings(self) -> list[ResultWarning]:
@@ -71,3 +70,12 @@ class Sentences:
             ResultWarning(code=code, message=legs_label(legs) + text)
             for (code, text), legs in groups.items()
         ]
+
+
+def _is_current(analysis: Analysis) -> bool:
+    """Tell whether this release would write the same summary as the one that is stored."""
+    if analysis.status is None or not all(
+        each.is_current for each in analysis.status_reasons or ()
+    ):
+        return False
+    return summary_of(analysis) == analysis.summary

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from linkplan.analysis.availability.climate import STANDARD_AIR
 from linkplan.analysis.path.clearance import (
     error_ramp_m,
     error_share,
@@ -18,6 +17,7 @@ from linkplan.analysis.path.clearance import (
     verdict_of,
 )
 from linkplan.analysis.path.route import lay_out
+from linkplan.climate.maps import STANDARD_AIR
 from linkplan.core.arrays import Floats, Indices, Mask, PerPath
 from linkplan.core.errors import InputError
 from linkplan.core.warnings import ResultWarning, rank

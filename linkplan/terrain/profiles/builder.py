@@ -17,7 +17,7 @@ from linkplan.terrain.profiles.sites import (
     find_site_grounds,
 )
 from linkplan.terrain.quality.plausibility import check_bands, check_heights, check_overlaps
-from linkplan.terrain.quality.sea import check_zero_fill, raise_sea_floor
+from linkplan.terrain.quality.sea import check_zero_fill, level_sea, raise_sea_floor
 from linkplan.terrain.quality.voids import bridge_voids
 from linkplan.terrain.sources import copernicus
 from linkplan.terrain.sources.buildings import Footprints, Solids
@@ -68,7 +68,14 @@ class ProfileBuilder:
             is_enclosed=self._is_enclosed,
         )
         open_sea = sampled.of_owner(lambda raster: isinstance(raster, copernicus.Sea))
-        sea = self._highest([raised.sea, open_sea, *(_sea(c, bridged.ground) for c in covers)])
+        sea = self._highest(
+            [
+                raised.sea,
+                open_sea,
+                level_sea(sampled, path),
+                *(_sea(c, bridged.ground) for c in covers),
+            ]
+        )
         solids, building_sources = self._buildings(buildings, reach_m, surface)
         self.warnings += [
             *check_heights(sampled, path),

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from linkplan.core.arrays import runs
+from linkplan.core.arrays import Mask, runs
 from linkplan.core.warnings import ResultWarning, warn
 from linkplan.geo.geodesic import Geodesic, Position
 from linkplan.geo.profile import Profile, in_km
@@ -28,6 +28,8 @@ _SHORE_M = -10.0  # a site on the shore may well fall on a cell this low
 # the sea, so their coasts are accepted up to a greater height.
 _CLIFF_M, _PRODUCT_CLIFF_M = 30.0, 150.0
 _SAME_M = 1e-6
+#: Land is never exactly zero for this far. In an unknown product the zeros must also reach a shore.
+_PRODUCT_SEA_M, _SEA_M = 500.0, 1000.0
 
 
 class SeaLevelProfile(NamedTuple):
@@ -93,6 +95,29 @@ def raise_sea_floor(
     )
 
 
+def level_sea(sampled: MosaicProfile, path: Geodesic) -> Profile:
+    """Return one over wide stretches of exact zeros, which is how most products hold the sea.
+
+    Zeros that may be filling for missing data are left out, as are all in a source that sets
+    ``sea_floor`` to false.
+    """
+    ground = sampled.profile
+    sea = _exact_zeros(sampled, (None, True))
+    for run in runs(sea.copy()):
+        raster = sampled.rasters[sampled.owner[run.start]]
+        is_stated = bool(raster.source.sea_floor)
+        tops_m = [*_rim_cliffs_m(sampled, path, run).values()]
+        has_shore = bool(np.isnan(tops_m).any())
+        width_m = ground.edges_m[run.stop] - ground.edges_m[run.start]
+        if is_stated or raster.header.product:
+            sea[run] = width_m >= _PRODUCT_SEA_M and (is_stated or has_shore or not tops_m)
+        else:
+            sea[run] = width_m >= _SEA_M and has_shore
+    return (
+        Profile.steps(ground.edges_m, sea).merged() if sea.any() else Profile.level(ground.length_m)
+    )
+
+
 def check_zero_fill(
     sampled: MosaicProfile, path: Geodesic, water: Profile
 ) -> tuple[Profile, list[ResultWarning]]:
@@ -103,20 +128,15 @@ def check_zero_fill(
     ``sea_floor``.
     """
     ground = sampled.profile
-    zero_m = [
-        r.source.vertical_offset_m if r.source.sea_floor is None else np.nan
-        for r in sampled.rasters
-    ]
-    above_m = ground.heights_m - np.array([*zero_m, np.nan])[sampled.owner]
-    zero = (np.abs(above_m) < _SAME_M).all(axis=0)
+    zero = _exact_zeros(sampled, (None,))
     if not zero.any():
         return Profile.level(ground.length_m), []
     zero &= water.at(ground.distances_m[1]) == 0
 
-    suspect, uncertainty_m = np.zeros_like(zero), np.zeros_like(above_m)
+    suspect, uncertainty_m = np.zeros_like(zero), np.zeros_like(ground.heights_m)
     for run in runs(zero):
-        rims = [arc for arc in (run.start - 1, run.stop) if 0 <= arc < zero.size]
-        tops_m = [_cliff_m(sampled, path, arc) for arc in rims]
+        cliffs_m = _rim_cliffs_m(sampled, path, run)
+        rims, tops_m = list(cliffs_m), list(cliffs_m.values())
         if rims and not np.isnan(tops_m).any():
             suspect[run] = True
             if len(rims) == 2:
@@ -133,6 +153,22 @@ def _in_a_deep_basin(position: Position) -> bool:
         west <= position.lon <= east and south <= position.lat <= north
         for west, south, east, north in _DEEP_BASINS
     )
+
+
+def _exact_zeros(sampled: MosaicProfile, sea_floor: tuple[bool | None, ...]) -> Mask:
+    """Tell which arcs are zero throughout, in the sources that have one of these settings."""
+    zero_m = [
+        r.source.vertical_offset_m if r.source.sea_floor in sea_floor else np.nan
+        for r in sampled.rasters
+    ]
+    above_m = sampled.profile.heights_m - np.array([*zero_m, np.nan])[sampled.owner]
+    return np.asarray((np.abs(above_m) < _SAME_M).all(axis=0))
+
+
+def _rim_cliffs_m(sampled: MosaicProfile, path: Geodesic, run: slice) -> dict[int, float]:
+    """Return the arcs next to a run of zeros, each with its top if it is a cliff, else NaN."""
+    rims = (arc for arc in (run.start - 1, run.stop) if 0 <= arc < sampled.owner.size)
+    return {arc: _cliff_m(sampled, path, arc) for arc in rims}
 
 
 def _cliff_m(sampled: MosaicProfile, path: Geodesic, arc: int) -> float:

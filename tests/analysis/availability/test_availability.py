@@ -62,8 +62,8 @@ def test_rain():
 
 def test_past_the_methods_range_the_figure_is_a_bound():
     ample, scant = with_margin(60), with_margin(1, frequency_ghz=38)
-    assert (ample.availability.is_bound, ample.availability.bound) == (True, "at_least")
-    assert "at least 99.99" in ample.summary
+    assert (ample.availability.is_bound, ample.availability.bound) == (True, "extrapolated")
+    assert "% (extrapolated)" in ample.summary
     assert scant.availability.bound == "at_most"
     assert "rain_outage_above_range" in codes(scant)
 
@@ -71,7 +71,7 @@ def test_past_the_methods_range_the_figure_is_a_bound():
 def test_the_result_says_where_each_value_came_from():
     climate = analyze(example("clear", climate={"dn1": -300})).availability.climate
     origins = [climate[name].origin for name in ("dn1", "rain_rate_mm_h", "temperature_k")]
-    assert origins == ["given", "looked_up", "default"]
+    assert origins == ["given", "looked_up", "looked_up"]
     assert climate["rain_rate_mm_h"].source == "ITU-R P.837-7"
 
 
@@ -120,6 +120,7 @@ def test_a_signature_and_two_polarizations_add_their_outages():
     parts = [way.selective_outage_percent, way.cross_polar_outage_percent]
     assert min(parts) > 0
     parts += [way.multipath_outage_percent, way.rain_outage_percent]
+    parts += [way.subrefraction_outage_percent, way.allowance_outage_percent]
     assert 100 - way.annual_percent == pytest.approx(sum(parts))
 
 
@@ -163,11 +164,15 @@ def test_the_smallest_dishes_meet_the_target_and_the_next_smaller_do_not():
     smaller = sorted([a_m, sizes_m[sizes_m.index(b_m) - 1]])
     assert [failing.meets_target, with_dishes(*smaller).meets_target] == [False, False]
     assert with_dishes(a_m, b_m).meets_target is True
-    assert f"Dishes of {a_m:g} m at site A and {b_m:g} m at site B would meet it" in failing.summary
+    assert (
+        f"Dishes of {a_m:g} m at site A and {b_m:g} m at site B would meet the target"
+        in failing.summary
+    )
 
 
 def test_a_target_beyond_the_methods_is_neither_passed_nor_failed():
-    analysis = with_margin(60, target={"annual_percent": 99.9999})
+    analysis = with_margin(40, 6, frequency_ghz=80, target={"annual_percent": 99})
+    assert "multipath_extrapolated" in codes(analysis)
     assert (analysis.meets_target, analysis.smallest_dishes) == (None, None)
     assert "target_not_shown" in codes(analysis)
 
@@ -181,7 +186,7 @@ def test_behind_a_hill_availability_cannot_pass_a_target():
 
 def test_overload_and_eirp():
     fields = example("marginal", eirp_limit_dbm=60)
-    assert "by 3.2 dB" in message(analyze(fields), "eirp_limit")
+    assert "by 3.3 dB" in message(analyze(fields), "eirp_limit")
     assert "receiver_overload" not in codes(analyze(fields))
     fields["b"]["radio"]["rx_overload_dbm"] = -35
     assert "receiver at site B" in message(analyze(fields), "receiver_overload")

@@ -46,9 +46,9 @@ def test_each_direction_uses_its_own_frequency():
 
 
 def test_the_target_must_be_met_both_ways():
-    # The margins are 36.3 dB at b and 19.3 dB at a.
-    met = [hop(a=A, b=B, target={"fade_margin_db": db}).meets_target for db in (None, 19, 20)]
-    assert met == [True, True, False]
+    # The margins are 36.3 dB at b and 19.3 dB at a, of which the ground's reflection can take some.
+    met = [hop(a=A, b=B, target={"fade_margin_db": db}).meets_target for db in (None, 5, 19, 20)]
+    assert met == [True, True, None, False]
 
 
 def test_what_needs_equipment_is_null_without_it():

@@ -116,7 +116,7 @@ def test_the_worst_leg_sets_the_verdict_and_obstacles_count_along_the_legs():
     analysis = analyze(example("blocked", repeaters=[CREST], obstacles=[tower]))
     assert [leg.verdict for leg in analysis.legs] == ["clear", "obstructed"]
     assert analysis.legs[1].clearance.worst.distance_km == pytest.approx(4 - 0.8757, abs=1e-3)
-    assert analysis.summary.startswith("Obstructed")
+    assert analysis.summary.count("The path is obstructed") == 1
     assert "on leg 2" in analysis.summary
 
 

@@ -1,18 +1,24 @@
 import math
 from dataclasses import dataclass, replace
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from linkplan.propagation.fading.cross_polar import CrossPolarIsolation, depolarizing_fade_db
-from linkplan.propagation.fading.diversity import FrequencyDiversity, SpaceDiversity
+from linkplan.propagation.fading.diversity import (
+    FrequencyDiversity,
+    SpaceDiversity,
+    remaining_selective_percent,
+)
 from linkplan.propagation.fading.estimate import Estimate, total_percent
 from linkplan.propagation.fading.multipath import (
     Climate17,
     Climate19,
     MultipathLeg,
     ReceiverSignature,
+    VigantsBarnettClimate,
 )
 from linkplan.propagation.fading.outage import (
     multipath_outage,
@@ -21,7 +27,9 @@ from linkplan.propagation.fading.outage import (
     rain_warnings,
     total,
 )
-from linkplan.propagation.fading.rain import RainPath
+from linkplan.propagation.fading.rain import CraneRainPath, RainPath
+from linkplan.propagation.fading.subrefraction import inverse_k_at, lower_k_percent
+from linkplan.propagation.fading.wet_snow import melting_cases
 
 
 @dataclass(frozen=True)
@@ -30,6 +38,9 @@ class KnownOccurrence:
 
     def log10_p0(self, leg, frequency_ghz):
         return math.log10(self.p0_percent)
+
+    def year_to_month_db(self, leg):
+        return None
 
 
 def leg(p0_percent=100, length_km=50, frequency_ghz=8):
@@ -80,12 +91,29 @@ def test_only_the_best_diversity_counts():
     assert improvement(leg(), 40, *kinds) == pytest.approx(40)
 
 
-def test_diversity_out_of_range_is_bounded_by_none_at_all():
-    path, diversity = leg(length_km=20), [SpaceDiversity(spacing_m=10)]
+@pytest.mark.parametrize(
+    ("length_km", "frequency_ghz", "spacing_m", "counted"),
+    [
+        (20, 8, 10, (20, 8, 10)),  # a shorter path gains less than the range's edge
+        (100, 1.5, 40, (100, 2, 23)),  # a lower frequency and a wider spacing would gain more
+        (50, 18, 2, (50, 18, 2)),
+    ],
+)
+def test_diversity_out_of_range_counts_at_its_cautious_edge(
+    length_km, frequency_ghz, spacing_m, counted
+):
+    path, diversity = leg(100, length_km, frequency_ghz), [SpaceDiversity(spacing_m=spacing_m)]
+    d, f, s = counted
+    expected = -math.expm1(-0.04 * s**0.87 * f**-0.12 * d**0.48 * 100**-1.04) * 10**4
     outage = multipath_outage(path, 40, diversity=diversity).flat.worst_month_percent
 
-    assert (outage.bound, outage.at_most) == ("extrapolated", pytest.approx(0.01))
+    assert (outage.bound, outage.at_most) == ("upper", pytest.approx(0.01 / expected))
     assert codes(multipath_warnings(path, diversity=diversity)) == ["diversity_extrapolated"]
+
+
+def test_frequency_diversity_on_a_short_path_counts_as_on_30_km():
+    apart = FrequencyDiversity(separation_ghz=0.08)
+    assert improvement(leg(length_km=10), 40, apart) == pytest.approx(80 / (8 * 30) * 0.01 * 10**4)
 
 
 def test_selective_outage_by_hand():
@@ -97,11 +125,47 @@ def test_selective_outage_by_hand():
     assert total(*outage).worst_month_percent.value == pytest.approx(expected + 0.01)
 
 
-def test_selective_outage_with_diversity_is_an_upper_bound():
-    equipment = {"signature": SIGNATURE, "diversity": [SpaceDiversity(spacing_m=10)]}
+def test_diversity_against_selective_fading():
+    # A worked example, in fractions: Ps = 1e-4 and Pns/I = 5.7666e-4/37.40 give 1.6891e-5 in all.
+    path, flat_percent = leg(162.524, 51.925, 5.8825), 100 * 5.7666e-4 / 37.40
+    added_percent = remaining_selective_percent(
+        SpaceDiversity(spacing_m=18), path, selective_percent=0.01, flat_percent=flat_percent
+    )
 
-    assert total(*multipath_outage(leg(), 40, **equipment)).annual_percent.bound == "upper"
-    assert codes(multipath_warnings(leg(), **equipment)) == ["diversity_partly_credited"]
+    assert (flat_percent + added_percent) / 100 == pytest.approx(1.6891e-5, rel=1e-3)
+
+
+def test_a_signature_is_helped_by_diversity_but_cross_polar_outage_is_not():
+    both = CrossPolarIsolation(antenna_xpd_db=42, required_ratio_db=30, canceler_db=20)
+    diversity = [SpaceDiversity(spacing_m=10)]
+    alone = multipath_outage(leg(), 40, signature=SIGNATURE, cross_polar=both)
+    helped = multipath_outage(leg(), 40, signature=SIGNATURE, cross_polar=both, diversity=diversity)
+
+    assert helped.selective.annual_percent.value < alone.selective.annual_percent.value / 10
+    assert helped.cross_polar.annual_percent.value == alone.cross_polar.annual_percent.value
+    assert codes(multipath_warnings(leg(), diversity=diversity, cross_polar=both)) == [
+        "diversity_partly_credited"
+    ]
+
+
+def test_vigants_barnett():
+    # By hand: 6e-5 · 6 GHz · (40 km)³ · 10^-4 is 0.002304 % of the month, and a quarter of that of
+    # the year. Vigants's improvement for 10 m is 1.2e-3 · 6 · 10² · 10⁴ / 40 = 180.
+    climate = VigantsBarnettClimate(climate_factor=1, path_roughness_m=15.24, season_share=0.25)
+    path = replace(leg(length_km=40, frequency_ghz=6), climate=climate)
+    flat = multipath_outage(path, 40).flat
+
+    assert flat.worst_month_percent.value == pytest.approx(0.002304)
+    assert flat.annual_percent.value == pytest.approx(0.000576)
+    assert improvement(path, 40, SpaceDiversity(spacing_m=10)) == pytest.approx(180)
+    assert improvement(path, 50, SpaceDiversity(spacing_m=10)) == pytest.approx(200)
+
+
+def test_how_often_k_falls():
+    # P.530's minimum k is by definition passed for 0.1 % of the worst month. The other is by hand.
+    assert lower_k_percent((144 + 2670 / 40) / 157, length_km=40) == pytest.approx(0.1, rel=1e-3)
+    assert lower_k_percent(1 / 0.8114, length_km=52.87) == pytest.approx(0.115, rel=0.01)
+    assert lower_k_percent(inverse_k_at(0, length_km=10), length_km=10) == pytest.approx(50)
 
 
 def test_clear_air_cross_polar_outage_by_hand():
@@ -183,6 +247,15 @@ paths = st.builds(
     tilt_deg=st.floats(0, 90),
     elevation_deg=st.floats(-90, 90),
 )
+snowy_paths = st.builds(
+    lambda path, kind, rain_height_m: kind(
+        **vars(path)
+        | {"wet_snow": melting_cases(path_amsl_m=np.array([0.0, 600]), rain_height_m=rain_height_m)}
+    ),
+    paths,
+    st.sampled_from([RainPath, CraneRainPath]),
+    st.floats(-1000, 5000),
+)
 diversities = st.lists(
     st.builds(SpaceDiversity, spacing_m=st.floats(0, 100), gain_difference_db=st.floats(-20, 20))
     | st.builds(FrequencyDiversity, separation_ghz=st.floats(0, 2)),
@@ -223,11 +296,11 @@ def test_multipath_outage_falls_with_margin(path, diversity, signature, cross_po
 
     assert_sane_and_falling(outages)
     if any(outage.annual_percent.bound for outage in outages):
-        assert multipath_warnings(path, **equipment)
+        assert multipath_warnings(path, diversity=diversity, cross_polar=cross_polar)
 
 
 @settings(max_examples=150)
-@given(paths, cross_polars)
+@given(paths | snowy_paths, cross_polars)
 def test_rain_outage_falls_with_margin(path, cross_polar):
     along_the_curve = [path.a001_db * step / 8 for step in range(20)]
     margins_db = sorted(MARGINS_DB[::4] + along_the_curve)
@@ -235,7 +308,7 @@ def test_rain_outage_falls_with_margin(path, cross_polar):
 
     assert_sane_and_falling(outages)
     for margin_db, outage in zip(margins_db, outages, strict=True):
-        if outage.annual_percent.bound:
+        if outage.annual_percent.bound and not path.wet_snow:
             assert rain_warnings(path, margin_db, cross_polar=cross_polar)
 
 

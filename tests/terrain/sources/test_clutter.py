@@ -150,7 +150,7 @@ def test_a_tower_beside_the_ray_is_found(tmp_path, dem):
     analysis = town(tmp_path, dem, ((1.305, 495, 30, 505), {"height": 90}))
     zone = analysis.legs[0].clearance.ellipsoid
     assert (analysis.verdict, codes(analysis)[0]) == ("clear", "side_intrusion")
-    assert "beside the path" in analysis.summary
+    assert "to the right of the path" in analysis.summary
     assert (zone.nearest.offset_m, zone.nearest.fresnel_ratio) == pytest.approx((1.305, 0.5), 0.005)
     assert zone.blocked_share == pytest.approx(0.1955, abs=0.005)
 

@@ -1,0 +1,118 @@
+"""Will the link work? The one rule for the answer, and the reasons behind it.
+
+``fail``: the fade margin is not positive, or the target is missed. If no margin is known, the path
+is obstructed. ``pass``: the path is clear, any target is met, and nothing that linkplan knows could
+overturn either. ``check``: all else.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from linkplan.analysis.budget.levels import is_enough
+from linkplan.core.arrays import Mask, floats
+from linkplan.core.warnings import ResultWarning, distinct, severity_of, warn
+from linkplan.documents.inputs.link import Link
+from linkplan.documents.results.analysis import Analysis, Direction, Status, worse_margin_db
+
+_SHOWN_DB = 0.05  # a smaller allowance would print as zero
+
+
+def fails(*, verdict: ArrayLike, margin_db: ArrayLike, misses_target: ArrayLike) -> Mask:
+    """Tell which links fail. The margin is the worse direction's, or NaN if neither is known."""
+    margin_db = floats(margin_db)
+    is_blocked = np.isnan(margin_db) & (np.asarray(verdict) == "obstructed")
+    return np.asarray((margin_db <= 0) | is_blocked | np.asarray(misses_target))
+
+
+def status_of(link: Link, analysis: Analysis) -> tuple[Status, list[ResultWarning]]:
+    """Return the status and its reasons, the most serious first."""
+    margin_db = worse_margin_db(analysis)
+    ways = [w for w in (analysis.budget.a_to_b, analysis.budget.b_to_a) if w.allowances]
+    # Without a margin, only the path is judged, so a warning about a level cannot overturn it.
+    grave = ("critical",) if margin_db is None else ("critical", "serious")
+    reasons = [*_failures(link, analysis, ways)]
+    if analysis.verdict != "clear":
+        reasons.append(warn("path_not_clear", case=analysis.verdict.replace("marginal", "")))
+    if analysis.meets_target is None:
+        reasons += _unproven(link, analysis, ways)
+    reasons += [each for each in analysis.warnings if severity_of(each.code) in grave]
+    if fails(
+        verdict=analysis.verdict,
+        margin_db=math.nan if margin_db is None else margin_db,
+        misses_target=analysis.meets_target is False,
+    ):
+        return "fail", distinct(reasons)
+    return "check" if reasons else "pass", distinct(reasons)
+
+
+def _failures(link: Link, analysis: Analysis, ways: list[Direction]) -> Iterator[ResultWarning]:
+    """Say in which way a link with a known margin misses its target."""
+    if analysis.meets_target is not False:
+        return
+    target = link.target
+    way = min(ways, key=lambda each: _in_target_mode_db(each, each.fade_margin_db))
+    mode = way.target_mode if target.mode or target.throughput_mbps else None
+    if (margin_db := worse_margin_db(analysis) or 0) <= 0:
+        yield warn("signal_too_weak", shortfall_db=-margin_db)
+        return
+    if any(each.target_mode_penalty_db is None for each in ways):
+        yield warn("target_missed", case="throughput", wanted_mbps=target.throughput_mbps)
+        return
+    if (margin_db := _in_target_mode_db(way, way.fade_margin_db)) <= 0:
+        yield warn("target_missed", case="mode", mode=mode, shortfall_db=-margin_db)
+    elif not is_enough(link, way, way.fade_margin_db or 0):
+        shown_db = math.floor(10 * margin_db) / 10  # never rounded up to the target
+        yield warn("target_missed", mode=mode, margin_db=shown_db, wanted_db=target.fade_margin_db)
+    if (found := analysis.availability) and found.meets_target is False and margin_db > 0:
+        percent = (found.in_target_mode or found).annual_percent
+        yield warn(
+            "target_missed",
+            case="availability",
+            mode=mode,
+            annual_percent=percent,
+            wanted_percent=target.annual_percent,
+        )
+    yield from _at_minimum_k(ways)
+
+
+def _unproven(link: Link, analysis: Analysis, ways: list[Direction]) -> Iterator[ResultWarning]:
+    """Say why it is not known whether a link meets its target."""
+    yield from _at_minimum_k(ways)
+    if ways:
+        way = min(ways, key=lambda each: _in_target_mode_db(each, each.assured_fade_margin_db))
+        found = analysis.availability
+        is_short = link.target.annual_percent is not None and found and found.meets_target is None
+        allowances = {name: db for name, db in way.allowances or () if db >= _SHOWN_DB}
+        if not is_enough(link, way, way.assured_fade_margin_db or 0) or (is_short and allowances):
+            yield warn(
+                "margin_not_assured",
+                margin_db=_in_target_mode_db(way, way.fade_margin_db),
+                assured_db=math.floor(10 * _in_target_mode_db(way, way.assured_fade_margin_db))
+                / 10,
+                **allowances,
+            )
+    if (
+        len(ways) < 2
+        and analysis.losses.total_db is not None
+        and (link.has_radios or link.target.is_set)
+    ):
+        yield warn("budget_incomplete")
+    elif link.target.annual_percent is not None and analysis.availability is None:
+        yield from (each for each in analysis.warnings if each.code == "climate_missing")
+
+
+def _at_minimum_k(ways: list[Direction]) -> Iterator[ResultWarning]:
+    margins_db = [
+        _in_target_mode_db(way, way.minimum_k_fade_margin_db)
+        for way in ways
+        if _in_target_mode_db(way, way.fade_margin_db) > 0
+    ]
+    if (margin_db := min(margins_db, default=math.inf)) <= 0:
+        yield warn("fails_at_minimum_k", shortfall_db=-margin_db)
+
+
+def _in_target_mode_db(way: Direction, margin_db: float | None) -> float:
+    return (margin_db or 0) - (way.target_mode_penalty_db or 0)
