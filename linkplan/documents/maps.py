@@ -8,6 +8,7 @@ from linkplan.core.errors import InputError
 from linkplan.core.settings import map_setting
 from linkplan.core.validation import Document
 from linkplan.documents.inputs.link import Link
+from linkplan.documents.results.listed import ListedStatus
 from linkplan.documents.results.path import Verdict
 
 _ADDRESS = re.compile(r"(https?://(?:\{s\}\.)?[\w.-]+(?::\d+)?)/[^\s\"'<>]*", re.ASCII)
@@ -64,7 +65,7 @@ class MapSettings(Document):
     credits: list[str]
 
 
-class Example(Document):
+class Example(ListedStatus):
     """One of the demo hops."""
 
     id: str

@@ -10,6 +10,8 @@ from linkplan.core.errors import InputError
 from linkplan.core.validation import Document, Input
 from linkplan.documents.fields import Name
 from linkplan.documents.inputs.link import Link
+from linkplan.documents.results.analysis import Status, StatusScope
+from linkplan.documents.results.listed import ListedStatus
 from linkplan.documents.results.path import Verdict
 from linkplan.documents.tables.hop_row import HopRow
 
@@ -53,12 +55,14 @@ class Paging(Input):
 class LinkQuery(Paging):
     q: Name | None = None
     """Words that must all be in the names of the link and its sites, in any letter case."""
+    status: Status | None = None
+    """A link that was last saved by 0.1.0 has none until it is saved again."""
     verdict: Verdict | None = None
     bbox: str | None = None
     """West,south,east,north in degrees: a box that the link's legs must touch."""
 
 
-class SavedLink(Document):
+class SavedLink(ListedStatus):
     """One revision of a link."""
 
     id: int
@@ -66,7 +70,7 @@ class SavedLink(Document):
     """Counts from 1, and rises with each change."""
     link: Link
     verdict: Verdict
-    """As found when this revision was saved."""
+    """Like the status, as found when this revision was saved."""
     length_km: float
     updated_at: datetime
     updated_by: str | None
@@ -112,5 +116,9 @@ class Site(Document):
     """The highest of the antennas here."""
     required_agl_m: float | None
     """The highest that any link needs here; null if that is unknown for one."""
+    status: Status | None
+    """The worst status of its links; null if that is not known."""
+    status_scope: StatusScope | None
+    """It is ``path`` if any of its links has no radios."""
     verdict: Verdict
     """The worst verdict of its links."""

@@ -14,6 +14,7 @@ from linkplan.core.validation import Document, Input, Number, fault
 from linkplan.core.warnings import ResultWarning
 from linkplan.documents.fields import FaceM, LossDb
 from linkplan.documents.inputs.link import Link
+from linkplan.documents.results.analysis import Status, StatusScope
 from linkplan.documents.results.path import Verdict
 from linkplan.geo.geodesic import Position
 
@@ -143,6 +144,10 @@ class RepeaterCandidate(Document):
     kind: SearchedKind
     hardware: str
     """The kind and size in words."""
+    status: Status
+    """Of the link through this repeater, against the link's own target."""
+    status_scope: StatusScope
+    status_reasons: list[ResultWarning]
     verdict: Verdict
     a_leg_km: float
     b_leg_km: float
@@ -184,8 +189,9 @@ class RepeaterSearch(Document):
 
     name: str | None
     summary: str
+    direct_status: Status
+    """Of the hop without a repeater, as is the next."""
     direct_verdict: Verdict
-    """Of the hop without a repeater."""
     mast_agl_m: float
     target_fade_margin_db: float
     candidates: list[RepeaterCandidate]

@@ -11,7 +11,8 @@ from linkplan.core.progress import Advance, Progress
 from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.inputs.catalog import Catalog
 from linkplan.documents.inputs.link import Link
-from linkplan.documents.results.analysis import Analysis
+from linkplan.documents.results.analysis import Analysis, Status
+from linkplan.documents.results.listed import ListedStatus
 from linkplan.documents.results.path import Verdict
 from linkplan.documents.saved import SavedLink
 from linkplan.documents.tables.batch import BatchSummary
@@ -108,6 +109,7 @@ class Batch:
         self._full, self._save, self._filter = full or save is not None, save, row_filter
         self._limited, self._saved = limited, 0
         self._verdicts: Counter[str | None] = Counter()
+        self._statuses: Counter[tuple[str, str, str]] = Counter()
         self._first_error: str | None = None
         self._incomplete = next((n for n in hops.warnings if n.code == "links_incomplete"), None)
         if self._incomplete and save:
@@ -128,8 +130,17 @@ class Batch:
     def summary(self) -> BatchSummary:
         """Return what has been found so far."""
         warnings = [*self._hops.warnings, *self._layout.warnings]
+        statuses, path_only, not_checked = dict.fromkeys(get_args(Status), 0), 0, 0
+        for (status, scope, reasons), count in self._statuses.items():
+            if status:
+                statuses[status] += count
+                path_only += count * (status == "pass" and scope == "path")
+                not_checked += count * (status == "check" and "not_checked" in reasons.split())
         return BatchSummary(
             hop_count=self._verdicts.total(),
+            statuses=statuses,
+            path_only_count=path_only,
+            not_checked_count=not_checked,
             verdicts={verdict: self._verdicts[verdict] for verdict in get_args(Verdict)},
             error_count=self._verdicts[None],
             first_error=self._first_error,
@@ -157,6 +168,9 @@ class Batch:
             finished = (each for group in groups for each in self._saving(group, self._save))
         for chunk, results in finished:
             self._verdicts.update(results["verdict"])
+            self._statuses.update(
+                zip(*(results[n] for n in ListedStatus.model_fields), strict=True)
+            )
             self._first_error = self._first_error or next(filter(None, results["error"]), None)
             yield self._layout.block(chunk, results)
 
@@ -188,6 +202,11 @@ class Batch:
                     errors[row] = f"{counted_in} {line}: {error}" if counted_in else error
         if warning := self._incomplete:  # it can overturn the verdict, so each row carries it
             results["warnings"] = [f"{warning.code} {c or ''}".strip() for c in results["warnings"]]
+            for row, status in enumerate(results["status"]):
+                if status:
+                    results["status"][row] = "check" if status == "pass" else status
+                    reasons = results["status_reasons"]
+                    reasons[row] = f"{warning.code} {reasons[row]}".strip()
         return self._filter.choose(chunk, results) if self._filter else (chunk, results)
 
     def _saving(self, group: list[ChunkResults], save: Saver) -> Iterator[ChunkResults]:

@@ -6,6 +6,7 @@ from linkplan.analysis.analyze import analyze
 from linkplan.core.errors import InputError, UnavailableError
 from linkplan.core.settings import resource_dir
 from linkplan.documents.maps import Example, Examples
+from linkplan.documents.results.listed import listed_status
 from linkplan.formats.link_file import read_link
 from linkplan.terrain.terrain import Terrain
 
@@ -21,6 +22,12 @@ def analyze_examples(terrain: Terrain) -> Examples:
             with suppress(InputError):
                 result = analyze(link, terrain)
                 found.append(
-                    Example(id=name, link=link, verdict=result.verdict, length_km=result.length_km)
+                    Example(
+                        id=name,
+                        link=link,
+                        verdict=result.verdict,
+                        length_km=result.length_km,
+                        **listed_status(result),
+                    )
                 )
     return Examples(examples=found)

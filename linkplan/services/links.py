@@ -16,7 +16,7 @@ MOST_IMPORTED = 500
 
 
 def save_link(store: LinkStore, terrain: Terrain, link: Link, editor: str | None) -> SavedLink:
-    """Store a new link with its verdict."""
+    """Store a new link with its status."""
     return store.add(link, analyze(link, terrain), editor)
 
 

@@ -13,6 +13,7 @@ from linkplan.analysis.analyze import analyze
 from linkplan.core.arrays import Floats, Mask
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import Analysis
+from linkplan.documents.results.listed import listed_status
 from linkplan.documents.results.report import MapPicture, Report
 from linkplan.documents.saved import SavedLink
 from linkplan.documents.tables.hop_row import route_of
@@ -42,6 +43,7 @@ def compose_report(link: Link, analysis: Analysis, terrain: Terrain | None) -> R
     return Report(
         created_at=datetime.now(UTC),
         name=link.name,
+        **listed_status(analysis),
         verdict=analysis.verdict,
         software_version=version("linkplan"),
         link=link,

@@ -8,6 +8,8 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Row, func, select, union_all
 
+from linkplan.documents.results.analysis import Status
+from linkplan.documents.results.listed import worst_status
 from linkplan.documents.results.path import worst_of
 from linkplan.documents.saved import Box, LinkFeature, Site
 from linkplan.documents.tables.hop_row import HopRow
@@ -34,16 +36,18 @@ class FeatureStore(Store):
         self,
         *,
         box: Box | None,
+        status: Status | None = None,
         since: datetime | None = None,
         until: datetime | None = None,
         **window: int,
     ) -> Page[LinkFeature]:
-        """Return links by place, and by the time in UTC of their last change.
+        """Return links by place, by status, and by the time in UTC of their last change.
 
         A link without positions is in every box, as OGC API - Features asks.
         """
         filters: list[ColumnElement[bool]] = []
         filters += [links.c.id.in_(union_all(links_touching(box), _NO_POSITION))] if box else []
+        filters += [revisions.c.status == status] if status else []
         filters += [revisions.c.updated_at >= since.replace(tzinfo=None)] if since else []
         filters += [revisions.c.updated_at <= until.replace(tzinfo=None)] if until else []
         with self.database.reading() as connection:
@@ -92,10 +96,13 @@ def _sites(connection: Connection, rows: Sequence[Row[Any]]) -> list[Site]:
         for site_id, row_json in connection.execute(chosen):
             hop = _hop(row_json)
             own = {name.removeprefix(end): value for name, value in hop if name[:2] == end}
-            uses[site_id].append({"verdict": hop.verdict, **own})
+            uses[site_id].append(
+                {"status": hop.status, "scope": hop.status_scope, "verdict": hop.verdict, **own}
+            )
 
     def site(row: Row[Any]) -> Site:
         each = {name: [use[name] for use in uses[row.id]] for name in uses[row.id][0]}
+        status = worst_status(each["status"])
         return Site(
             id=row.id,
             name=each["name"][0],
@@ -105,6 +112,8 @@ def _sites(connection: Connection, rows: Sequence[Row[Any]]) -> list[Site]:
             link_count=row.link_count,
             antenna_agl_m=max(each["antenna_agl_m"]),
             required_agl_m=None if None in each["required_agl_m"] else max(each["required_agl_m"]),
+            status=status,
+            status_scope=status and ("path" if "path" in each["scope"] else "link"),
             verdict=worst_of(*each["verdict"]),
         )
 

@@ -11,6 +11,7 @@ from sqlalchemy import ColumnElement, Connection, Row, and_, delete, func, inser
 from linkplan.core.errors import RevisionRequiredError, StaleRevisionError
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import Analysis, EndResult
+from linkplan.documents.results.listed import listed_status
 from linkplan.documents.results.report import FORMAT_VERSION
 from linkplan.documents.saved import (
     LARGEST_ID,
@@ -70,6 +71,7 @@ class LinkStore(Store):
             links.c.words.contains(word, autoescape=True)
             for word in (query.q or "").casefold().split()
         ]
+        filters += [revisions.c.status == query.status] if query.status else []
         filters += [revisions.c.verdict == query.verdict] if query.verdict else []
         if query.bbox is not None:
             filters.append(links.c.id.in_(links_touching(Box.read(query.bbox))))
@@ -147,6 +149,7 @@ def _add_revision(
 ) -> SavedLink:
     facts: dict[str, Any] = {
         "revision": revision,
+        **listed_status(analysis),
         "verdict": analysis.verdict,
         "length_km": analysis.length_km,
         "updated_by": editor,
@@ -166,6 +169,9 @@ def _saved(row: Row[Any]) -> SavedLink:
         id=row.link_id,
         revision=row.revision,
         link=restored(Link, row.link_json, name=name),
+        status=row.status,
+        status_scope=row.status_scope,
+        status_reasons=row.status_reasons,
         verdict=row.verdict,
         length_km=row.length_km,
         updated_at=row.updated_at.replace(tzinfo=UTC),

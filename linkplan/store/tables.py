@@ -30,6 +30,10 @@ revisions = Table(
     Column("length_km", Double, nullable=False),
     Column("updated_at", DateTime, nullable=False),
     Column("updated_by", Text),
+    # These are null in the revisions that 0.1.0 saved.
+    Column("status", String(16)),
+    Column("status_scope", String(16)),
+    Column("status_reasons", Text),
 )
 
 #: The links that exist now, with what it takes to find them and to show them on a map.

@@ -12,6 +12,7 @@ from linkplan.documents.results.path import Clearance, Diffraction, Masts, Refle
 from linkplan.terrain.sources.provenance import Provenance
 
 Status = Literal["fail", "check", "pass"]
+StatusScope = Literal["link", "path"]
 
 
 class EndResult(Document):
@@ -184,7 +185,7 @@ class Analysis(Document):
     name: str | None
     status: Status | None = None
     """Whether the link will work. Null, as are the next two, in a report made by 0.1.0."""
-    status_scope: Literal["link", "path"] | None = None
+    status_scope: StatusScope | None = None
     """It is ``path`` without radios, when only the path could be checked."""
     status_reasons: list[ResultWarning] | None = None
     """Why the status is not ``pass``, the most serious first."""

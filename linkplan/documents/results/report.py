@@ -5,6 +5,7 @@ from datetime import datetime
 from linkplan.core.validation import Document
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import Analysis
+from linkplan.documents.results.listed import ListedStatus
 from linkplan.documents.results.path import Verdict
 
 #: The version of the links and reports that this linkplan stores.
@@ -19,7 +20,7 @@ class MapPicture(Document):
     """West, south, east and north of its outer edges, in degrees. East may lie beyond 180."""
 
 
-class ReportHeading(Document):
+class ReportHeading(ListedStatus):
     id: int | None = None
     """This and the next three are null in a report that was never stored."""
     link_id: int | None = None

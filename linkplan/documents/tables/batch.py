@@ -6,6 +6,7 @@ from pydantic import Field, create_model
 
 from linkplan.core.validation import Document, Input
 from linkplan.core.warnings import ResultWarning
+from linkplan.documents.results.analysis import Status
 from linkplan.documents.results.path import Verdict
 from linkplan.documents.tables.flat import DEFAULT_NAMES
 
@@ -51,8 +52,13 @@ Cell = str | float | bool | None
 
 class BatchSummary(Document):
     hop_count: int = 0
+    statuses: dict[Status, int]
+    """How many hops have each, as in the next."""
     verdicts: dict[Verdict, int]
-    """How many hops have each."""
+    path_only_count: int = 0
+    """Those of the hops that pass which have no radios, so that only their path was checked."""
+    not_checked_count: int = 0
+    """The hops whose status is ``check`` with the reason ``not_checked``."""
     error_count: int = 0
     """The hops that have an ``error`` instead."""
     first_error: str | None = None

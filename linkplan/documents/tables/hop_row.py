@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from typing import Self
 
 from linkplan.core.validation import Document
-from linkplan.documents.results.analysis import Analysis
+from linkplan.documents.results.analysis import Analysis, Status, StatusScope
+from linkplan.documents.results.listed import codes_of, listed_status
 from linkplan.documents.results.path import Verdict
 
 #: A Shapefile cuts the names of its columns to this.
@@ -38,6 +39,12 @@ class HopRow(Document):
     b_lat: float | None
     b_lon: float | None
     b_antenna_agl_m: float
+    status: Status | None
+    """Whether the link will work. Null, as are the next two, if it was analyzed by 0.1.0."""
+    status_scope: StatusScope | None
+    """It is ``path`` without radios, when only the path could be checked."""
+    status_reasons: str | None
+    """Their codes, the most serious first, separated by spaces."""
     verdict: Verdict
     length_km: float
     clearance_m: float | None
@@ -76,6 +83,7 @@ class HopRow(Document):
         return cls(
             name=analysis.name,
             frequency_ghz=analysis.frequency_ghz,
+            **listed_status(analysis),
             verdict=analysis.verdict,
             length_km=analysis.length_km,
             clearance_m=worst.clearance_m if worst else None,
@@ -87,7 +95,7 @@ class HopRow(Document):
             meets_target=analysis.meets_target,
             repeater_count=len(analysis.repeaters),
             summary=analysis.summary,
-            warnings=" ".join(dict.fromkeys(warning.code for warning in analysis.warnings)),
+            warnings=codes_of(analysis.warnings),
             **{
                 f"{end}_{field}": getattr(getattr(analysis, end), field)
                 for end in "ab"

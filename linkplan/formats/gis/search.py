@@ -9,6 +9,7 @@ import shapely
 from rasterio import Affine, MemoryFile
 
 from linkplan.core.errors import InputError
+from linkplan.documents.results.listed import codes_of
 from linkplan.documents.search import SearchMap
 from linkplan.formats.gis.geojson import feature_collection
 from linkplan.formats.output import Vertices
@@ -58,11 +59,13 @@ def write_search_geojson(found: SearchMap) -> bytes:
     ]
     for rank, site in found.search.ranked:
         row = {"role": "site", "rank": rank, **site.model_dump(exclude={"link", "warnings"})}
+        row["status_reasons"] = codes_of(site.status_reasons)
         row["warnings"] = "; ".join(warning.code for warning in site.warnings)
         features.append(([(site.lon, site.lat)], row))
         for end, length_km in (("a", site.a_leg_km), ("b", site.b_leg_km)):
             line = _vertices(Geodesic(found.ends[end], Position(site.lat, site.lon)))
             row = {"role": "leg", "rank": rank, "end": end, "length_km": length_km}
+            row["status"] = site.status
             features.append((line, row))
     return feature_collection(features)
 

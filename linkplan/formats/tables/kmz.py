@@ -6,6 +6,7 @@ from typing import Any, BinaryIO, get_args
 
 from linkplan.core.wording import PLAIN, spoken
 from linkplan.documents.inputs.link import DiffractionMethod
+from linkplan.documents.results.listed import ListedStatus
 from linkplan.documents.tables.flat import BOTH_ENDS, FLAT_NAMES, label_of
 from linkplan.formats.gis import kml
 from linkplan.formats.output import OutputBlock, OutputColumn, OutputTable, as_texts, distinct_names
@@ -27,7 +28,14 @@ _BALLOON_LINES = {
 }
 _MESSAGES = ("error", "summary")
 #: Any other column of the type ``str`` holds the user's names for hops or sites.
-_TEXT_RESULTS = (*_MESSAGES, "verdict", "warnings", "annual_percent_bound", "link_json")
+_TEXT_RESULTS = (
+    *_MESSAGES,
+    *ListedStatus.model_fields,
+    "verdict",
+    "warnings",
+    "annual_percent_bound",
+    "link_json",
+)
 # A field's name, in backticks or not. A lone "a" that is not before punctuation is the article.
 _IDENTIFIER = re.compile(r"(?<![\w./-])`?([a-z]+(?:[._][a-z0-9]+)+|[ab](?=[:,;]))(?![\w/-])`?")
 _FIELDS = {name: name for name in (*FLAT_NAMES, *BOTH_ENDS)} | {v: k for k, v in FLAT_NAMES.items()}

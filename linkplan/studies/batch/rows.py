@@ -26,8 +26,12 @@ _OF_AN_END = (
     "fade_margin_db",
 )
 
-#: The columns of the quick results. Any value may be ``None``; ``warnings`` holds codes.
+#: The columns of the quick results. Any value may be ``None``; ``status_reasons`` and
+#: ``warnings`` hold codes.
 SCREENED: dict[str, type] = {
+    "status": str,
+    "status_scope": str,
+    "status_reasons": str,
     "verdict": str,
     "length_km": float,
     "clearance_m": float,

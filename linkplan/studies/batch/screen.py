@@ -17,6 +17,7 @@ from linkplan.analysis.path.clearance import (
     verdict_of,
 )
 from linkplan.analysis.path.route import lay_out
+from linkplan.analysis.status import fails
 from linkplan.climate.maps import STANDARD_AIR
 from linkplan.core.arrays import Floats, Indices, Mask, PerPath
 from linkplan.core.errors import InputError
@@ -283,7 +284,20 @@ def _columns(links: LinkArrays, found: _PathResults) -> dict[str, Any]:
         "rx_level_dbm": level_dbm,
         "fade_margin_db": level_dbm - links.threshold_dbm,
     }
+    failing = fails(
+        verdict=found.verdict,
+        margin_db=np.fmin(*of_ends["fade_margin_db"]),
+        misses_target=False,
+    )
+    has_radios = ~np.isnan(links.threshold_dbm).all(axis=0)
     return {
+        "status": np.where(
+            np.isnan(a_m), np.array(None), np.where(failing & ~has_radios, "fail", "check")
+        ),
+        "status_scope": np.where(
+            np.isnan(a_m), np.array(None), np.where(has_radios, "link", "path")
+        ),
+        "status_reasons": np.where(np.isnan(a_m), np.array(None), "not_checked"),
         "verdict": found.verdict,
         "length_km": links.length_m / 1000,
         "clearance_m": found.clearance_m,

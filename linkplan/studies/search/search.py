@@ -118,6 +118,7 @@ def map_repeaters(
     search = RepeaterSearch(
         name=link.name,
         summary="",
+        direct_status=direct.status,
         direct_verdict=direct.verdict,
         mast_agl_m=options.mast_agl_m,
         target_fade_margin_db=estimator.wanted_margin_db,

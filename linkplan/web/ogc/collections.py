@@ -49,7 +49,7 @@ def _link(link: LinkFeature) -> Json:
 
 def _links(query: ItemQuery) -> Page[Json]:
     page = current().features.links(
-        box=query.box, since=query.since, until=query.until, **query.window
+        box=query.box, status=query.status, since=query.since, until=query.until, **query.window
     )
     return Page([*map(_link, page.items)], page.total, page.next_after)
 

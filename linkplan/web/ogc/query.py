@@ -3,17 +3,18 @@
 import re
 from collections.abc import Collection
 from datetime import UTC, datetime, timedelta
-from typing import NamedTuple
+from typing import NamedTuple, cast, get_args
 
 from werkzeug.datastructures import MultiDict
 
 from linkplan.core.errors import InputError, UnreadableError
 from linkplan.core.validation import quoted, suggestion
+from linkplan.documents.results.analysis import Status
 from linkplan.documents.saved import LARGEST_ID, Box
 
 DEFAULT_LIMIT, MOST_FEATURES = 100, 10_000
 FORMATS = ("json", "geojson")
-ITEM_PARAMETERS = ("limit", "bbox", "datetime", "after", "offset", "f")
+ITEM_PARAMETERS = ("limit", "bbox", "datetime", "status", "after", "offset", "f")
 
 _OPEN = ("", "..")
 _TIME = re.compile(r"\d{4}-\d\d-\d\d(T\d\d:\d\d:\d\d(\.\d+)?(Z|[-+]\d\d:\d\d)?)?", re.ASCII)
@@ -24,6 +25,7 @@ class ItemQuery(NamedTuple):
     #: In UTC.
     since: datetime | None
     until: datetime | None
+    status: Status | None
     window: dict[str, int]
 
 
@@ -47,7 +49,8 @@ def read_item_query(given: MultiDict[str, str]) -> ItemQuery:
             "after": _integer(given, "after", 0, least=0, most=LARGEST_ID),
             "offset": _integer(given, "offset", 0, least=0, most=LARGEST_ID),
         }
-        return ItemQuery(_box(given["bbox"]) if "bbox" in given else None, since, until, window)
+        box = _box(given["bbox"]) if "bbox" in given else None
+        return ItemQuery(box, since, until, _status(given.get("status")), window)
     except InputError as error:
         raise UnreadableError.of(error.problems) from None
 
@@ -58,6 +61,12 @@ def _integer(given: MultiDict[str, str], name: str, default: int, *, least: int,
     if not (text.isascii() and text.isdigit() and float(text) >= least):
         raise InputError(name, f"must be a whole number from {least} up, not {quoted(text)}")
     return int(min(float(text), most))
+
+
+def _status(text: str | None) -> Status | None:
+    if text not in (None, *get_args(Status)):
+        raise InputError("status", f"must be pass, check or fail, not {quoted(text)}")
+    return cast(Status | None, text)
 
 
 def _box(text: str) -> Box:
