@@ -141,7 +141,7 @@ def test_terrain_tells_what_a_source_holds(run, tmp_path):
             example("blocked", repeaters=[{"kind": "ring_segment"}]),
             ["--split-step-spacing-m", 100],
             ["field", "masts", "profile", "segments"],
-            "Segments",
+            "Ring segment",
         ),
         (
             given(
@@ -163,7 +163,7 @@ def test_terrain_tells_what_a_source_holds(run, tmp_path):
             ),
             [],
             ["director", "masts-1", "masts-2", "profile", "reflection-2"],
-            "Leg 2: R1 to b",
+            "Leg 2: R1 to B",
         ),
     ],
     ids=["segment", "director and repeater"],

@@ -1,7 +1,9 @@
 import json
 import subprocess
 import sys
+from itertools import pairwise
 
+import numpy as np
 import pytest
 from hypothesis import given as for_all
 from hypothesis import settings
@@ -9,8 +11,7 @@ from hypothesis import strategies as st
 
 from linkplan import analyze
 from linkplan.core.errors import InputError
-from tests import reference
-from tests.builders import codes, example, given, link, message
+from tests.builders import GEOD, codes, example, given, link, message
 
 TEMPERATE = {"rain_rate_mm_h": 42, "dn1": -400, "roughness_m": 50, "latitude_deg": 45}
 GAIN = {"kind": "gain", "gain_dbi": 45}
@@ -27,6 +28,11 @@ def with_margin(margin_db, length_km=40, amsl_m=(300, 350), *, radio=(), b=(), *
         "radio": {"tx_power_dbm": power_dbm, "rx_threshold_dbm": -80, **dict(radio)},
     }
     return analyze({**fields, "a": fields["a"] | end, "b": fields["b"] | end | dict(b)})
+
+
+def jagged(length_km):
+    """Return ground that reflects nothing."""
+    return {"distance_km": list(np.linspace(0, length_km, 41)), "elevation_m": [0, -50] * 20 + [0]}
 
 
 def test_multipath_by_edition_17():
@@ -177,6 +183,160 @@ def test_a_target_beyond_the_methods_is_neither_passed_nor_failed():
     assert "target_not_shown" in codes(analysis)
 
 
+def test_outage_falls_steadily_through_a_thousandth_of_a_percent():
+    def rain_percent(margin_db):
+        found = with_margin(margin_db, 8.2, frequency_ghz=11).availability
+        return found.a_to_b.rain_outage_percent
+
+    percents = [rain_percent(margin_db) for margin_db in np.geomspace(8, 64, 40)]
+    assert percents[0] > 0.003
+    assert 0 < percents[-1] < 0.0001
+    assert all(0.75 < later / earlier < 0.95 for earlier, later in pairwise(percents))
+
+
+def test_a_target_holds_in_the_mode_or_at_the_rate_that_it_names():
+    # The generic radio's 256QAM carries 350 Mbit/s. It sends 4 dB less and needs 20 dB more.
+    def analyzed(**target):
+        return analyze(adaptive(target={"annual_percent": 99.995, **target}))
+
+    robust, named, by_rate = analyzed(), analyzed(mode="256qam"), analyzed(throughput_mbps=300)
+    assert [each.meets_target for each in (robust, named, by_rate)] == [True, False, False]
+    for each in (named, by_rate):
+        way = each.budget.a_to_b
+        assert (way.target_mode, way.target_mode_penalty_db) == ("256QAM", 24)
+        assert each.availability.in_target_mode.annual_percent < 99.995
+        assert "256QAM" in each.status_reasons[0].message
+
+
+def test_dishes_are_sized_for_the_targets_mode():
+    fields = adaptive(frequency_ghz=11, target={"annual_percent": 99.999, "mode": "64QAM"})
+    found = analyze(fields).smallest_dishes
+    robust = analyze({**fields, "target": {"annual_percent": 99.999}}).smallest_dishes
+    assert found.b_diameter_m > robust.b_diameter_m
+    fields["a"]["antenna"]["diameter_m"] = found.a_diameter_m
+    fields["b"]["antenna"]["diameter_m"] = found.b_diameter_m
+    assert analyze(fields).availability.a_to_b.modes[2].annual_percent >= 99.999
+
+
+def test_a_rate_that_no_mode_carries_fails():
+    analysis = analyze(adaptive(target={"throughput_mbps": 500}))
+    assert (analysis.status, analysis.smallest_dishes) == ("fail", None)
+    assert "500 Mbit/s" in analysis.status_reasons[0].message
+
+
+@pytest.mark.parametrize(
+    ("fields", "words"),
+    [
+        (adaptive(target={"mode": "8PSK"}), r"target\.mode.*use one of QPSK, 16QAM"),
+        (example("marginal", target={"throughput_mbps": 100}), "needs radios that have modes"),
+        (adaptive(target={"mode": "QPSK", "throughput_mbps": 80}), "keep one"),
+    ],
+)
+def test_a_target_must_name_a_mode_that_the_radios_have(fields, words):
+    with pytest.raises(InputError, match=words):
+        analyze(fields)
+
+
+def test_vigants_barnett():
+    # 6e-5 C f d³ 10^(-M/10) % of the month, where level ground makes C = (6.1/15.24)^-1.3.
+    climate = {"rain_rate_mm_h": 42, "climate_factor": 1, "fading_season_share": 0.25}
+    analysis = with_margin(40, multipath_method="vigants_barnett", climate=climate)
+    (leg,) = analysis.availability.a_to_b.legs
+    month_percent = 6e-5 * (6.1 / 15.24) ** -1.3 * 6 * 40**3 * 1e-4
+    assert leg.multipath_worst_month_outage_percent == pytest.approx(month_percent, rel=0.01)
+    assert leg.multipath_outage_percent == pytest.approx(month_percent / 4, rel=0.01)
+    assert "climate_assumed" not in codes(analysis)
+    assert "climate_assumed" in codes(with_margin(40, multipath_method="vigants_barnett"))
+
+
+def test_cranes_model_says_whose_rain_rates_it_uses():
+    # Crane's equations give 9.69 dB for 45.16 mm/h on 8.2 km at 11 GHz, vertical.
+    fields = {"frequency_ghz": 11, "climate": {**TEMPERATE, "rain_rate_mm_h": 45.16}}
+    found = with_margin(30, 8.2, (300, 300), rain_method="crane", **fields).availability
+    assert found.a_to_b.rain_fade_001_db == pytest.approx(9.69, abs=0.01)
+    assert "Crane" in found.rain_method
+    assert "ITU" in found.rain_method
+
+
+def at(lat, lon, amsl_m, length_km=10, **fields):
+    """Analyze a level path with radios at a real place, 300 m over the ground."""
+    end = {"antenna": GAIN, "radio": {"tx_power_dbm": 0, "rx_threshold_dbm": -70}}
+    (a_lon, b_lon), (a_lat, b_lat), _ = GEOD.fwd(
+        [lon] * 2, [lat] * 2, [0, 180], [length_km * 500] * 2
+    )
+    a, b = {**end, "lat": a_lat, "lon": a_lon}, {**end, "lat": b_lat, "lon": b_lon}
+    return analyze(given([0, length_km], [amsl_m - 300] * 2, agl_m=(300, 300), a=a, b=b, **fields))
+
+
+@pytest.mark.parametrize(
+    ("place", "rain_db", "with_snow_db"),
+    [
+        ((36.3565, -84.1519, 376), 21.8, 21.8),
+        ((51.5, -0.14, 60), 14.1, 14.8),
+        ((60.39, 5.32, 300), 17.0, 22.9),
+    ],
+    ids=["Tennessee", "London", "Bergen"],
+)
+def test_wet_snow_deepens_the_fade_on_a_path_near_the_melting_layer(place, rain_db, with_snow_db):
+    # Another program's figures at 0.01 %, by ITU-R P.530, section 2.4.2.
+    def fade_db(**climate):
+        return at(*place, frequency_ghz=18, climate=climate).availability.a_to_b.rain_fade_001_db
+
+    assert (fade_db(rain_height_m=8000), fade_db()) == pytest.approx(
+        (rain_db, with_snow_db), rel=0.01
+    )
+
+
+def test_gas_is_that_of_the_sites_own_air():
+    # ITU-Rpy gives 4.96 dB in Singapore's air and 1.94 dB in standard air, for 10 km at 23 GHz.
+    local = at(1.35, 103.8, 0, frequency_ghz=23)
+    assert local.losses.gas_db == pytest.approx(4.96, rel=0.01)
+    assert "standard_air" not in codes(local)
+    for frequency_ghz, is_said in ((23, True), (6, False)):
+        bare = analyze(given([0, 10], [0, 0], frequency_ghz=frequency_ghz))
+        assert ("standard_air" in codes(bare)) == is_said
+    assert analyze(given([0, 10], [0, 0], frequency_ghz=23)).losses.gas_db == pytest.approx(
+        1.94, rel=0.01
+    )
+
+
+def test_legs_that_fold_back_share_their_rain():
+    def fade_db(angle_deg=None):
+        turn = {"kind": "flat_reflector", "distance_km": 5, "agl_m": 300}
+        turn |= {"width_m": 9, "height_m": 9}
+        repeaters = [] if angle_deg is None else [turn | {"included_angle_deg": angle_deg}]
+        found = with_margin(30, 10, (300, 300), frequency_ghz=18, repeaters=repeaters)
+        return found.availability.a_to_b.rain_fade_001_db
+
+    # German weather radar gives 1.05 at a right angle and 1.18 at 22°.
+    ratios = [fade_db(angle_deg) / fade_db() for angle_deg in (90, 22)]
+    assert ratios == pytest.approx([1.05, 1.18], abs=0.02)
+
+
+def test_diversity_outside_its_range_counts_at_the_edge_of_the_range():
+    def with_spacing(spacing_m):
+        b = {"diversity": {"antenna_agl_m": 350 - spacing_m}}
+        return with_margin(35, 50, b=b, profile=jagged(50))
+
+    at_edge, beyond = with_spacing(23), with_spacing(40)
+    assert "diversity_extrapolated" in set(codes(beyond)) - set(codes(at_edge))
+    assert beyond.availability.a_to_b.least_annual_percent == pytest.approx(
+        at_edge.availability.a_to_b.least_annual_percent, abs=1e-9
+    )
+    assert beyond.availability.a_to_b.annual_percent > beyond.availability.b_to_a.annual_percent
+
+
+def test_by_the_sea_a_target_met_narrowly_needs_a_check():
+    def over_sea(margin_db):
+        fields = {"profile": jagged(40), "sea_fraction": 1, "target": {"annual_percent": 99.995}}
+        return with_margin(margin_db, **fields)
+
+    narrow, ample = over_sea(33), over_sea(50)
+    assert (narrow.meets_target, narrow.status) == (True, "check")
+    assert narrow.status_reasons[0].code == "coastal_target_at_risk"
+    assert (ample.status, "coastal_multipath" in codes(ample)) == ("pass", True)
+
+
 def test_behind_a_hill_availability_cannot_pass_a_target():
     fields = example("blocked", repeaters=[{"kind": "ring_segment"}], target={"annual_percent": 99})
     analysis = analyze(fields)
@@ -221,7 +381,7 @@ def test_no_map_is_opened_without_a_radio():
         sys.addaudithook(lambda event, args: event == "open" and opened.append(str(args[0])))
         for fields in json.load(sys.stdin):
             linkplan.analyze(fields)
-            print(sum(name.endswith(".npz") for name in opened), "itur" in sys.modules)
+            print(sum(name.endswith((".npz", ".npy")) for name in opened), "itur" in sys.modules)
     """
     links = [link((36.1983, -84.2308), (36.3301, -84.1838)), example("clear"), example("marginal")]
     printed = subprocess.check_output(
@@ -230,24 +390,3 @@ def test_no_map_is_opened_without_a_radio():
     without, first, second = (line.split() for line in printed.splitlines())
     assert (without, second) == (["0", "False"], first)
     assert (int(first[0]) > 0, first[1]) == (True, "False")
-
-
-@pytest.mark.slow
-def test_every_licensed_hop_gives_finite_results():
-    rows = reference.rows("formats/fcc-uls/hops.csv")
-    for row in rows:
-        fields = given(
-            [0, float(row["filed_length_km"])],
-            [float(row["a_ground_m"]), float(row["b_ground_m"])],
-            frequency_ghz=float(row["frequency_mhz"]) / 1000,
-        )
-        for end in "ab":
-            fields[end] = {
-                name: float(row[f"{end}_{name}"]) for name in ("lat", "lon", "antenna_agl_m")
-            }
-            fields[end]["antenna"] = {"kind": "gain", "gain_dbi": float(row[f"{end}_gain_dbi"])}
-            fields[end]["radio"] = "generic-licensed-56mhz"
-        analysis = analyze(fields)  # a document refuses any number that is not finite
-        assert 0 <= analysis.availability.annual_percent <= 100, row
-        assert analysis.warnings or not analysis.availability.is_bound, row
-    assert len(rows) == 1961

@@ -1,3 +1,4 @@
+import math
 from typing import get_args
 
 import numpy as np
@@ -138,3 +139,12 @@ def test_halving_the_spacing_moves_no_quick_method_by_a_decibel(row):
     coarse, fine = sampled(steps).by_method, sampled(2 * steps).by_method
     for name in coarse.keys() & fine.keys():
         assert fine[name] == pytest.approx(coarse[name], abs=1)
+
+
+def test_behind_a_hill_the_installer_aims_at_its_crest():
+    # The crest is 70 m above the antenna and 2 km away; the earth falls away by d/2ka.
+    blocked = analyze(given([0, 2, 10], [0, 100, 0]))
+    crest_deg = math.degrees(math.atan(70 / 2000) - 2000 / (2 * 4 / 3 * 6_371_000))
+    assert blocked.a.alignment_tilt_deg == pytest.approx(crest_deg, abs=0.001)
+    in_sight = analyze(given([0, 10], [0, 0], agl_m=(30, 90)))
+    assert in_sight.a.alignment_tilt_deg == in_sight.a.tilt_deg
