@@ -79,10 +79,9 @@ class ResultWarning(Document):
 
 
 def _written(code: str, values: dict[str, Any], leg: int | None, site: str | None) -> ResultWarning:
-    message, plain = (
-        legs_label([leg]) + _sentence(code, values, site, wording)
-        for wording in (WITH_FIELDS, PLAIN)
-    )
+    message = plain = legs_label([leg]) + _sentence(code, values, site, WITH_FIELDS)
+    if "`" in message or not message.isascii():  # a field, or a name that may run right to left
+        plain = legs_label([leg]) + _sentence(code, values, site, PLAIN)
     return ResultWarning.model_construct(
         code=code, message=message, plain_message=plain, leg=leg, site=site, values=values
     )
