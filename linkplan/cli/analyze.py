@@ -92,8 +92,8 @@ def analyze(
     if as_json:
         output.show_json(analysis)
     else:
-        output.show_verdict(as_text(link, analysis) + "\n")
-    output.show_warnings(text_warnings(analysis))
+        output.show_status(as_text(link, analysis) + "\n")
+    output.show_warnings(text_warnings(analysis, with_reasons=as_json))
     shown_in: Units = "feet" if units == "feet" else "meters"
     if targets:
         _write_reports(link, analysis, terrain, targets, shown_in)

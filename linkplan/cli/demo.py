@@ -24,8 +24,9 @@ _FOR_THE_LAST = (".pdf", ".kmz")  # one of each is enough to show
 def demo(folder: Path, as_json: bool) -> None:
     """Analyze the built-in hops and write their reports.
 
-    The terrain is the Cumberland Mountains of Tennessee. The last hop is blocked, and is then
-    rescued by a passive repeater.
+    The terrain is the Cumberland Mountains of Tennessee. The first hop passes, and the second
+    needs a taller mast. The third is blocked, and is then rescued by a passive repeater, whose
+    site needs a survey.
     """
     from linkplan.analysis.analyze import analyze
     from linkplan.formats.link_file import read_link
@@ -49,7 +50,7 @@ def demo(folder: Path, as_json: bool) -> None:
         report = compose_report(link, analysis, terrain)
         documents.append(analysis.model_dump_json(indent=2).encode())
         if not as_json:
-            output.show_verdict(headline(analysis) + "\n")
+            output.show_status(headline(analysis) + "\n")
         for ending in (".html", ".png", ".json", *_FOR_THE_LAST * (stem == "rescued")):
             content = EXPORTS[ending].write(report, "meters")
             output.write_file(folder / f"{stem}-report{ending}", content, quietly=True)
@@ -58,7 +59,7 @@ def demo(folder: Path, as_json: bool) -> None:
     if as_json:
         click.echo(b"[" + b",\n".join(documents) + b"]")
     click.echo(
-        f"Reports, figures and link files are in {folder}; open {folder / 'rescued-report.html'}.\n"
+        f"Reports, figures and link files are in {folder}; open {folder / 'clear-report.html'}.\n"
         f"Edit a link file and run: linkplan analyze {folder / 'marginal.toml'}",
         err=True,
     )

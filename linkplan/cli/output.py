@@ -13,13 +13,13 @@ if TYPE_CHECKING:
     from linkplan.core.validation import Document
     from linkplan.core.warnings import ResultWarning
 
-_COLORS = {"CLEAR": "green", "MARGINAL": "yellow", "OBSTRUCTED": "red", "UNKNOWN": "magenta"}
+_COLORS = {"PASS": "green", "CHECK": "yellow", "FAIL": "red"}
 
 
-def show_verdict(text: str) -> None:
-    """Print text whose first word is a verdict."""
-    verdict, space, rest = text.partition(" ")
-    click.echo(click.style(verdict, fg=_COLORS[verdict], bold=True) + space + rest)
+def show_status(text: str) -> None:
+    """Print text whose first word is a status."""
+    status, space, rest = text.partition(" ")
+    click.echo(click.style(status, fg=_COLORS[status], bold=True) + space + rest)
 
 
 def show_json(document: "Document") -> None:

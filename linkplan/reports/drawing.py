@@ -11,7 +11,7 @@ from linkplan.core.arrays import Floats, runs
 from linkplan.core.units import Lengths
 from linkplan.documents.fields import k_value
 from linkplan.documents.inputs.link import Link
-from linkplan.documents.results.analysis import Analysis, LegResult
+from linkplan.documents.results.analysis import Analysis, LegResult, status_label
 from linkplan.documents.results.drawing import Drawing, DrawnSection, LegDrawing, Mark, Stretch
 from linkplan.documents.results.outline import Paragraph, Table
 from linkplan.documents.results.path import Verdict
@@ -37,8 +37,11 @@ def draw(link: Link, analysis: Analysis, lengths: Lengths) -> Drawing:
     return Drawing(
         analysis=analysis,
         summary=subject.sentences.summary,
+        status_label=status_label(analysis),
         explanation=subject.sentences.explanation,
+        reasons=subject.sentences.reasons,
         warnings=subject.sentences.warnings,
+        other_warnings=subject.sentences.other_warnings,
         key_figures=key_figures(subject),
         sections=_sections(subject),
         ways_to_clear=ways,
@@ -88,8 +91,9 @@ class _LegLayout:
         if self.path:
             lon, lat = self.path.at(trace.x * self.path.length_m / self.ray.length_m)
             lon += 360 * round((self.path.a.lon - lon[0]) / 360)
+        distance_km = _listed(self.start_km + trace.x / 1000, 6)
         return LegDrawing.model_construct(  # checking thousands of numbers would slow each edit
-            distance_km=_listed(self.start_km + trace.x / 1000, 6),
+            distance_km=distance_km,
             lat=None if lat is None else _listed(lat, 6),
             lon=None if lon is None else _listed(lon, 6),
             bulge_m=_listed(trace.bulge_m),
@@ -98,6 +102,9 @@ class _LegLayout:
             clearance_m=_listed(self.ray.clearance_m(trace.x, self.ceiling_m)),
             ray_m=_listed(trace.ray_m),
             fresnel_radius_m=_listed(trace.radius_m),
+            water_km=[
+                [distance_km[part.start], distance_km[part.stop - 1]] for part in trace.water
+            ],
             stretches=[*self._gaps(), *self._shortfalls()],
             marks=[*self._sites(), *self._points(), *self._obstacles(), *self._hardware()],
         )

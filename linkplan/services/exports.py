@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from linkplan.core.units import LENGTHS, Units
 from linkplan.documents.inputs.link import Link
-from linkplan.documents.results.analysis import Analysis
+from linkplan.documents.results.analysis import Analysis, status_label
 from linkplan.documents.results.report import Report
 from linkplan.documents.search import SearchMap
 from linkplan.reports.content.sentences import Sentences
@@ -56,8 +56,13 @@ def _kmz(report: Report, units: Units) -> bytes:
     from linkplan.formats.gis.kmz import write_kmz
 
     sentences = Sentences(report.analysis, report.link)
-    warnings = (f"Warning: {each.message}" for each in sentences.warnings)
-    return write_kmz(report.analysis, [sentences.summary, *warnings])
+    answer = f"{status_label(report.analysis)}: {sentences.explanation}"
+    notes = [
+        answer if report.analysis.status else sentences.summary,
+        *(each.message for each in sentences.reasons),
+        *(f"Warning: {each.message}" for each in sentences.other_warnings),
+    ]
+    return write_kmz(report.analysis, notes)
 
 
 def _gpkg(analysis: Analysis) -> bytes:

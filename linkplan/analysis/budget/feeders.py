@@ -39,10 +39,15 @@ def line_loss_db(end: End, frequency_ghz: float, *, sending: bool) -> float:
             (a, b, c, _, _), f = _FEEDERS[feeder.type], frequency_ghz
             per_100_m = (a + c * f) * math.sqrt(f) + b * f
         loss_db += per_100_m * feeder.length_m / 100
-    if protection := end.protection:
-        stated_db = protection.tx_loss_db if sending else protection.rx_loss_db
-        loss_db += _COUPLER_DB[protection.coupler] if stated_db is None else stated_db
-    return loss_db
+    return loss_db + (protection_loss_db(end, sending=sending) or 0.0)
+
+
+def protection_loss_db(end: End, *, sending: bool) -> float | None:
+    """Return the loss of an end's 1+1 coupler, if it has one."""
+    if not (protection := end.protection):
+        return None
+    stated_db = protection.tx_loss_db if sending else protection.rx_loss_db
+    return _COUPLER_DB[protection.coupler] if stated_db is None else stated_db
 
 
 def check_feeders(link: Link) -> list[ResultWarning]:

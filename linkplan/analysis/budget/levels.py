@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from linkplan.analysis.budget.allowances import DIFFRACTION_SCATTER_DB, allowances_for
-from linkplan.analysis.budget.feeders import line_loss_db
+from linkplan.analysis.budget.feeders import line_loss_db, protection_loss_db
 from linkplan.analysis.budget.losses import PathLossModel, known_sum
 from linkplan.analysis.hardware.antennas import gain_dbi
 from linkplan.core.errors import InputError
@@ -257,6 +257,8 @@ def one_way(
         fade_margin_db=known_sum(rx_level_dbm, _negative(threshold_dbm)),
         mode=robust.name,
         tx_power_cap_dbm=cap_dbm,
+        tx_protection_loss_db=protection_loss_db(sender, sending=True),
+        rx_protection_loss_db=protection_loss_db(receiver, sending=False),
         target_mode=wanted.name if wanted else None,
         target_mode_penalty_db=robust.system_gain_db - wanted.system_gain_db if wanted else None,
     )

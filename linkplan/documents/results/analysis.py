@@ -135,6 +135,9 @@ class Direction(Document):
     """The most robust mode's name, if the radios have modes."""
     tx_power_cap_dbm: float | None = None
     """With ``cap_eirp``, the power at which the EIRP reaches its limit."""
+    tx_protection_loss_db: float | None = None
+    """The 1+1 coupler's part of ``tx_loss_db``, if the sender has one."""
+    rx_protection_loss_db: float | None = None
     allowances: Allowances | None = None
     assured_fade_margin_db: float | None = None
     """The fade margin less the ``allowances``. A target is met only if it holds on this."""
@@ -222,3 +225,15 @@ def worse_margin_db(analysis: Analysis) -> float | None:
     """Return the lesser fade margin of the directions that are known."""
     margins_db = (analysis.a.fade_margin_db, analysis.b.fade_margin_db)
     return min((margin_db for margin_db in margins_db if margin_db is not None), default=None)
+
+
+def status_label(analysis: Analysis) -> str:
+    """Return the words that lead every view. A report made by 0.1.0 has only its verdict."""
+    if analysis.status is None:
+        return analysis.verdict.capitalize()
+    return status_words(analysis.status, analysis.status_scope)
+
+
+def status_words(status: Status, scope: StatusScope | None) -> str:
+    """Write a status, and say so if a pass is of the path only."""
+    return status.capitalize() + " (path only)" * (status == "pass" and scope == "path")

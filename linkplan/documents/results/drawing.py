@@ -49,6 +49,8 @@ class LegDrawing(Document):
     """From the top and ``terrain_margin_m`` up to the ray."""
     ray_m: list[float]
     fresnel_radius_m: list[float]
+    water_km: list[list[float]]
+    """Where each stretch of water begins and ends. Both are among the ``distance_km``."""
     stretches: list[Stretch]
     """A stretch that is obstructed lies within a wider one that is marginal."""
     marks: list[Mark]
@@ -67,10 +69,16 @@ class Drawing(Document):
     analysis: Analysis
     summary: str
     """The analysis's own, in the units asked for and without the names of fields."""
+    status_label: str
+    """The status in words. It says so if a pass is of the path only."""
     explanation: str
-    """The summary without its verdict."""
+    """The summary without its status."""
+    reasons: list[ResultWarning]
+    """The reasons for the status that the explanation does not give, to show under it."""
     warnings: list[ResultWarning]
     """Written like the summary, each once."""
+    other_warnings: list[ResultWarning]
+    """Those of them that are no reason for the status."""
     key_figures: list[Row]
     """Each is a label and its value."""
     sections: list[DrawnSection]

@@ -17,6 +17,7 @@ VERDICT_COLORS = {
     "obstructed": "ff2a2a",
     "unknown": "9b8cff",
 }
+STATUS_COLORS = {"pass": "2ecc40", "check": "ffb000", "fail": "ff2a2a"}
 #: Shows the description alone: the default balloon would render the name as HTML too.
 BALLOON_STYLE = "<BalloonStyle><text>$[description]</text></BalloonStyle>"
 

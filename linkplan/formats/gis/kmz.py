@@ -17,7 +17,7 @@ from linkplan.apertures.ring_segment import Segment
 from linkplan.core.arrays import Floats, floats, runs
 from linkplan.core.wording import PLAIN, k_text, site_label, spoken
 from linkplan.documents.fields import k_value
-from linkplan.documents.results.analysis import Analysis, LegResult
+from linkplan.documents.results.analysis import Analysis, EndResult, LegResult, status_label
 from linkplan.documents.results.hardware import (
     DirectorResult,
     FlatReflectorResult,
@@ -25,12 +25,13 @@ from linkplan.documents.results.hardware import (
     RingSegmentResult,
 )
 from linkplan.formats.gis import kml, layers
-from linkplan.formats.gis.kml import VERDICT_COLORS, Shape, Style
+from linkplan.formats.gis.kml import STATUS_COLORS, VERDICT_COLORS, Shape, Style
 from linkplan.geo.geodesic import WGS84, Geodesic, Position
 from linkplan.geo.profile import FOOTING_M
 from linkplan.propagation.ray import Ray
 
 _ALTITUDE_NOTE = "Altitudes are those of the analysis. This viewer's terrain may differ from it."
+_NEUTRAL = "dfe6ee"
 _MAST = Style("ffffff", line_width=3, label_scale=1)
 _HARDWARE = Style("00d5ff", line_width=1, fill_opacity=0.8)
 _REFLECTION = Style("00d5ff", label_scale=0)
@@ -136,7 +137,7 @@ class _LegSolids:
 
 
 def write_kmz(analysis: Analysis, notes: Iterable[str] = ()) -> bytes:
-    """Return the link at its true altitude, each leg in the color of its verdict.
+    """Return the link at its true altitude, in the color of its status.
 
     ``notes`` are the paragraphs that describe it: its summary and warnings.
     """
@@ -145,12 +146,12 @@ def write_kmz(analysis: Analysis, notes: Iterable[str] = ()) -> bytes:
     folders = {
         "Ray": [_ray(analysis, leg, notes) for leg in legs],
         "First Fresnel zone": [_fresnel_zone(analysis, leg) for leg in legs],
-        "Masts": [_end(site) for site in layers.sites(analysis)],
+        "Masts": [_end(site, analysis.ends[site.end]) for site in layers.sites(analysis)],
         "Repeaters": [mark for each in analysis.repeaters for mark in _repeater(each, legs[0])],
         "Directors": list(_directors(analysis, legs)),
         "Obstructions": [mark for leg in legs for mark in _obstructions(analysis, leg)],
         "Crests": [_crest(analysis, point) for point in layers.crests(analysis)],
-        "Worst points": [_worst_point(point) for point in layers.worst_points(analysis)],
+        "Worst points": [_worst_point(analysis, point) for point in layers.worst_points(analysis)],
         "Reflection points": [_reflection(point) for point in layers.reflection_points(analysis)],
     }
     content = _content(analysis.name or "Radio link", notes, folders)
@@ -178,16 +179,29 @@ def _ray(analysis: Analysis, solids: _LegSolids, notes: list[str]) -> _Placemark
     leg = solids.leg
     facts = f"{leg.length_km:.2f} km, {analysis.frequency_ghz:g} GHz"
     facts += f", k = {k_text(analysis.k_factor)}"
-    style = Style(VERDICT_COLORS[leg.verdict], line_width=3)
+    style = Style(_status_color(analysis, leg), line_width=3)
     name = f"{_ends_of(analysis, leg)}: {leg.verdict}"
+    if analysis.status:
+        name = f"{status_label(analysis)}: {_ends_of(analysis, leg)}, path {leg.verdict}"
     return _Placemark(name, style, [solids.ray_line()], [facts, *notes])
 
 
 def _fresnel_zone(analysis: Analysis, solids: _LegSolids) -> _Placemark:
     leg, ray = solids.leg, solids.ray
     note = f"{ray.radius_m(ray.length_m / 2):.1f} m in radius at most, at {ray.frequency_ghz:g} GHz"
-    style = Style(VERDICT_COLORS[leg.verdict], fill_opacity=0.25)
+    style = Style(_status_color(analysis, leg), fill_opacity=0.25)
     return _Placemark(f"Zone from {_ends_of(analysis, leg)}", style, solids.fresnel_zone(), [note])
+
+
+def _status_color(analysis: Analysis, leg: LegResult) -> str:
+    """Return the color of the status or, in a report made by 0.1.0, that of the leg's verdict."""
+    status = analysis.status
+    return STATUS_COLORS[status] if status else _verdict_color(analysis, leg.verdict)
+
+
+def _verdict_color(analysis: Analysis, verdict: str) -> str:
+    """Return the color of a verdict. A clear path is green only if the link passes."""
+    return _NEUTRAL if verdict == "clear" and analysis.status != "pass" else VERDICT_COLORS[verdict]
 
 
 def _ends_of(analysis: Analysis, leg: LegResult) -> str:
@@ -196,8 +210,13 @@ def _ends_of(analysis: Analysis, leg: LegResult) -> str:
     return " to ".join(sites[field] or site_label(field) for field in (leg.start, leg.end))
 
 
-def _end(site: layers.SiteFeature) -> _Placemark:
-    notes = [f"Azimuth {site.azimuth_deg:.2f}° true, tilt {site.tilt_deg:+.2f}°"]
+def _end(site: layers.SiteFeature, end: EndResult) -> _Placemark:
+    tilt = f"{end.tilt_deg:+.2f}°"
+    if end.alignment_tilt_deg is not None:
+        tilt = f"{end.alignment_tilt_deg:+.2f}°" + " (at the crest)" * (
+            end.horizon_tilt_deg is not None
+        )
+    notes = [f"Azimuth {site.azimuth_deg:.2f}° true, tilt {tilt}"]
     if site.required_agl_m is not None:
         notes.append(f"The clearance rules need {site.required_agl_m:.2f} m above the ground")
     name = site.name or f"Site {site_label(site.end)}"
@@ -267,16 +286,16 @@ def _crest(analysis: Analysis, point: layers.CrestFeature) -> _Placemark:
         f"Crest {point.top_amsl_m:.1f} m above sea level",
         f"ν = {point.nu:.2f}; as a knife edge it loses {point.loss_db:.1f} dB",
     ]
-    style = Style(VERDICT_COLORS[analysis.legs[point.leg - 1].verdict], label_scale=0)
+    style = Style(_verdict_color(analysis, analysis.legs[point.leg - 1].verdict), label_scale=0)
     name = f"Crest at {point.distance_km:.2f} km"
     return _Placemark(name, style, [_pin(point, point.top_amsl_m)], notes)
 
 
-def _worst_point(point: layers.WorstPointFeature) -> _Placemark:
+def _worst_point(analysis: Analysis, point: layers.WorstPointFeature) -> _Placemark:
     name = f"Clearance {point.clearance_m:.1f} m, {point.fresnel_ratio:.2f} F1"
     notes = [f"{point.distance_km:.2f} km from site A, {point.top_amsl_m:.1f} m above sea level"]
     return _Placemark(
-        name, Style(VERDICT_COLORS[point.verdict]), [_pin(point, point.top_amsl_m)], notes
+        name, Style(_verdict_color(analysis, point.verdict)), [_pin(point, point.top_amsl_m)], notes
     )
 
 

@@ -10,6 +10,7 @@ from linkplan.reports.content.subject import Subject
 OPEN_ON_THE_PAGE = ("Link budget", "Availability", "Diffraction")
 
 _OUTCOMES = {True: "Met", False: "Not met", None: "Unknown"}
+_NOTABLE_DB = 1.0  # smaller allowances show only in the budget
 
 
 def sections_of(subject: Subject) -> list[Section]:
@@ -20,6 +21,7 @@ def sections_of(subject: Subject) -> list[Section]:
         Section("Profile", path.profile(subject)),
         Section("Clearance", path.clearance(subject)),
         Section("Link budget", budget.budget(subject)),
+        Section("Loss against k", budget.against_k(subject)),
         Section("Diffraction", subject.by_leg(path.diffraction)),
         Section("Reflection", subject.by_leg(path.reflection)),
         *subject.hardware,
@@ -30,14 +32,18 @@ def sections_of(subject: Subject) -> list[Section]:
 
 
 def key_figures(subject: Subject) -> list[Row]:
-    """Return the figures that stand under the verdict. Of two legs or directions, the worse."""
+    """Return the figures that stand under the status. Of two legs or directions, the worse."""
     analysis, target, only = subject.analysis, subject.link.target, subject.only
     found, km, margin_db = analysis.availability, analysis.length_km, worse_margin_db(analysis)
     ways = filter(None, [found.a_to_b, found.b_to_a] if found else [])
     mbps = _least(*(way.mean_throughput_mbps for way in ways))
     level_dbm = _least(analysis.a.rx_level_dbm, analysis.b.rx_level_dbm)
-    has_target = target.fade_margin_db is not None or target.annual_percent is not None
-    throughput = only(figure(mbps, " Mbit/s", 0), "page")
+    is_unassured = found and subject.is_unassured(found.annual_percent, found.bound)
+    throughput = None if is_unassured else only(figure(mbps, " Mbit/s", 0), "page")
+    budgets = analysis.budget.a_to_b, analysis.budget.b_to_a
+    assured_db = _least(*(way.assured_fade_margin_db for way in budgets))
+    has_allowances = assured_db is not None and (margin_db or 0) - assured_db >= _NOTABLE_DB
+    in_mode = found.in_target_mode if found else None
     figures = {
         "Length": subject.km(km, 2) if km >= 1 else subject.m(1000 * km, 0),
         "Frequency": only(f"{analysis.frequency_ghz:g} GHz", "report"),
@@ -45,12 +51,17 @@ def key_figures(subject: Subject) -> list[Row]:
         "Throughput": throughput,
         "Path loss": None if throughput else figure(analysis.losses.total_db, " dB"),
         "Signal": only(figure(level_dbm, " dBm"), "page"),
-        "Fade margin": figure(margin_db, " dB"),
+        "Fade margin": subject.margin(margin_db),
+        "Assured margin": subject.least_margin(assured_db) if has_allowances else None,
         "Availability": subject.availability(found.annual_percent, found.bound) if found else None,
-        "Target": only(_OUTCOMES[analysis.meets_target], "report") if has_target else None,
+        "In the target's mode": (
+            subject.availability(in_mode.annual_percent, in_mode.bound) if in_mode else None
+        ),
+        "Target": only(_OUTCOMES[analysis.meets_target], "report") if target.is_set else None,
     }
     faults = {
         "Fade margin": margin_db is not None and margin_db <= 0,
+        "Assured margin": assured_db is not None and assured_db <= 0,
         "Target": analysis.meets_target is False,
     }
     return [

@@ -14,7 +14,7 @@ from linkplan.core.wording import (
     spoken,
 )
 from linkplan.documents.inputs.link import End
-from linkplan.documents.results.analysis import EndResult, LegResult
+from linkplan.documents.results.analysis import Direction, EndResult, LegResult
 from linkplan.documents.results.outline import (
     Block,
     Paragraph,
@@ -39,14 +39,22 @@ from linkplan.reports.content.subject import Subject
 _OUTCOMES = {True: "Passes", False: "Fails", None: "Unknown"}
 _MOST_OBSTACLES = 25
 _NEGLIGIBLE_DB = 0.05
+_FEEDERS = {
+    "coax_10_mm": "10 mm coaxial cable",
+    "coax_1_2_inch": "1/2 inch coaxial cable",
+    "coax_7_8_inch": "7/8 inch coaxial cable",
+    "elliptical_waveguide": "elliptical waveguide",
+}
 
 
 def ends(subject: Subject) -> list[Block]:
     """Set both ends side by side, with what an installer needs at each mast."""
     link, a, b, detail = subject.link, subject.analysis.a, subject.analysis.b, subject.detail
     heading = ["", named("A", a.name), named("B", b.name)]
+    ways = subject.analysis.budget
+    sides = _end(subject, link.a, a, ways.b_to_a), _end(subject, link.b, b, ways.a_to_b)
     return present(
-        columns(heading, _end(subject, link.a, a), _end(subject, link.b, b), align="left"),
+        columns(heading, *sides, align="left"),
         note(
             None if a.lat is None else detail("Positions are WGS84 latitude and longitude."),
             f"Declinations are for {day}, east positive." if (day := a.declination_date) else None,
@@ -61,8 +69,11 @@ def ends(subject: Subject) -> list[Block]:
     )
 
 
-def _end(subject: Subject, planned: End, end: EndResult) -> dict[str, str | None]:
+def _end(
+    subject: Subject, planned: End, end: EndResult, received: Direction
+) -> dict[str, str | None]:
     m, detail, diversity = subject.m, subject.detail, ""
+    protection = planned.protection
     if second := planned.diversity:
         antenna = antenna_text(second.antenna, subject.wording)
         diversity = f"{m(second.antenna_agl_m)} above ground{antenna and f'; {antenna}'}"
@@ -76,15 +87,44 @@ def _end(subject: Subject, planned: End, end: EndResult) -> dict[str, str | None
         "True azimuth": figure(end.azimuth_deg, "°", 2),
         "Magnetic azimuth": figure(end.magnetic_azimuth_deg, "°"),
         "Declination": figure(end.declination_deg, "°"),
-        "Tilt": figure(end.tilt_deg, "°", 2),
-        "Tilt to aim at the crest": figure(end.horizon_tilt_deg, "°", 2),
+        **_tilt(end),
         "Antenna": detail(antenna_text(planned.antenna, subject.wording)),
         "Gain": detail(figure(end.gain_dbi, " dBi")),
         "Polarization": detail(spoken(subject.link.polarization)),
         "Diversity antenna": detail(diversity),
         "Radio": detail(isolated(planned.radio.name)) if planned.radio else None,
+        "Feeder": detail(_feeder(subject, planned)),
+        "Protection": detail(f"1+1, {protection.coupler} coupler") if protection else None,
         "Level to expect when aligned": figure(end.rx_level_dbm, " dBm"),
+        "With the far radio sending": _sending(received) if subject.has_status else None,
     }
+
+
+def _tilt(end: EndResult) -> dict[str, str]:
+    """Give the installer one tilt. A report made by 0.1.0 has both of a blocked hop."""
+    if end.alignment_tilt_deg is None:
+        return {
+            "Tilt": figure(end.tilt_deg, "°", 2),
+            "Tilt to aim at the crest": figure(end.horizon_tilt_deg, "°", 2),
+        }
+    aim = "" if end.horizon_tilt_deg is None else " (at the crest)"
+    return {"Tilt": figure(end.alignment_tilt_deg, "°", 2) + aim}
+
+
+def _feeder(subject: Subject, planned: End) -> str:
+    if not (feeder := planned.feeder):
+        return ""
+    if feeder.type:
+        return f"{subject.m(feeder.length_m)} of {_FEEDERS[feeder.type]}, generic"
+    rate_db = (feeder.loss_db_per_100_m or 0) * subject.m.size
+    return f"{subject.m(feeder.length_m)} at {rate_db:.3g} dB per 100 {subject.m.symbol}"
+
+
+def _sending(way: Direction) -> str:
+    """Name the mode and the power to which the level for alignment belongs."""
+    if way.rx_level_dbm is None:
+        return ""
+    return " at ".join(filter(None, [isolated(way.mode), figure(way.tx_power_dbm, " dBm")]))
 
 
 def route_map() -> list[Block]:

@@ -1,4 +1,6 @@
-"""An analysis's title, summary and warnings, written for one reader."""
+"""An analysis's title, status, summary and warnings, written for one reader."""
+
+from collections.abc import Iterable
 
 from linkplan.analysis.summary import explanation_of, summary_of
 from linkplan.core.units import METERS, Lengths
@@ -14,6 +16,11 @@ def title(analysis: Analysis, name: str | None, lengths: Lengths = METERS) -> st
     facts = f"{lengths.km(analysis.length_km, 2)}, {analysis.frequency_ghz:g} GHz"
     facts += f", k = {k_text(analysis.k_factor)}"
     return f"{name} ({facts})" if name else facts
+
+
+def verdict_label(analysis: Analysis) -> str:
+    """Return the verdict as it stands beside a status, or nothing if there is no status."""
+    return f"Path {analysis.verdict}" if analysis.status else ""
 
 
 class Sentences:
@@ -44,23 +51,52 @@ class Sentences:
 
     @property
     def summary(self) -> str:
-        """The verdict, then its explanation."""
+        """The status, then its explanation."""
         return (
             summary_of(self._analysis, self.wording) if self._is_current else self._stored.summary
         )
 
     @property
     def explanation(self) -> str:
-        """What was found and what would fix it, to stand under the verdict."""
+        """What was found and what would fix it, to stand under the status."""
         if not self._is_current:
             return self._stored.explanation
-        return explanation_of(self._analysis, self.wording)
+        return f"{explanation_of(self._analysis, self.wording)} {self._first_remedy()}".rstrip()
+
+    @property
+    def reasons(self) -> list[ResultWarning]:
+        """The reasons for the status that the explanation does not give. They stand under it."""
+        reasons = self._analysis.status_reasons or []
+        if self._is_current:  # it gives the first reason, and always says what the path is like
+            reasons = [each for each in reasons[1:] if each.code != "path_not_clear"]
+        return self._written(reasons)
 
     @property
     def warnings(self) -> list[ResultWarning]:
         """Each warning once, with all the legs that it concerns named in its message."""
+        return self._written(self._analysis.warnings)
+
+    @property
+    def other_warnings(self) -> list[ResultWarning]:
+        """The warnings that are no reason for the status. They stand at the back."""
+        reasons = self._analysis.status_reasons or []
+        return self._written(each for each in self._analysis.warnings if each not in reasons)
+
+    def _first_remedy(self) -> str:
+        """Return the remedy of a warning that opens the explanation, unless a reason repeats it."""
+        reasons = self._analysis.status_reasons
+        if not reasons or reasons[0] not in self._analysis.warnings:
+            return ""
+        first, *others = map(self._remedy, reasons)
+        return "" if first in others else first
+
+    def _remedy(self, warning: ResultWarning) -> str:
+        finding = warning.sentence(self.wording, with_remedy=False)
+        return warning.sentence(self.wording)[len(finding) :].strip()
+
+    def _written(self, warnings: Iterable[ResultWarning]) -> list[ResultWarning]:
         groups: dict[tuple[str, str], dict[int | None, None]] = {}
-        for warning in self._analysis.warnings:
+        for warning in warnings:
             if warning.is_current:
                 leg, text = warning.leg, warning.sentence(self.wording)
             else:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from linkplan.analysis.availability.climate import NOTABLE_GAS_DB
 from linkplan.core.wording import air, isolated, method_name, spoken
 from linkplan.documents.results.availability import Availability
 from linkplan.documents.results.outline import Block, columns, note, present, table
@@ -13,10 +14,18 @@ _MODELS = {"surface": "a surface model with trees and roofs", "bare_earth": "bar
 _BUILT_IN = {"demo": "Built-in terrain", "copernicus": "Copernicus DEM"}
 _CLIMATE = {
     "rain_rate_mm_h": "rain {:.0f} mm/h",
+    "rain_height_m": "rain height {}",
     "dn1": "dN1 {:.0f} N/km",
     "roughness_m": "roughness {}",
     "log10_k": "log K {:.2f}",
     "dn75": "dN75 {:.1f}",
+    "climate_factor": "climate factor {:g}",
+    "fading_season_share": "fading season {:g} of the year",
+}
+_AIR = {
+    "temperature_k": "{:.0f} K",
+    "dry_pressure_hpa": "dry pressure {:.0f} hPa",
+    "water_vapor_g_m3": "water vapor {:.1f} g/m³",
 }
 
 
@@ -33,7 +42,10 @@ def sources(subject: Subject) -> list[Block]:
     if margin_m := analysis.terrain_margin_m:
         data.append(["Allowance", f"{subject.m(margin_m)} on the ground between the ends."])
     if found:
-        data.append(["Climate", f"At the path: {'; '.join(_climate(subject, found))}."])
+        climate = "; ".join(_climate(subject, found, _CLIMATE))
+        data.append(["Climate", f"At the path: {climate}."])
+    if subject.has_status and (detail(True) or analysis.losses.gas_db >= NOTABLE_GAS_DB):
+        data.append(["Air", _air(subject)])
     methods = {
         "Refraction": detail(f"A ray is straight {air(analysis.k_factor)}"),
         "Diffraction": detail(method_name(subject.link.diffraction_method)),
@@ -53,8 +65,24 @@ def sources(subject: Subject) -> list[Block]:
     )
 
 
-def _climate(subject: Subject, found: Availability) -> Iterator[str]:
-    for name, form in _CLIMATE.items():
+def _air(subject: Subject) -> str:
+    """Say in which air the gas loss was worked out. Only an availability keeps all its values."""
+    link, found = subject.link, subject.analysis.availability
+    if found:
+        return f"For the gas loss: {'; '.join(_climate(subject, found, _AIR))}."
+    values = {form: getattr(link.climate, name) for name, form in _AIR.items()}
+    parts = [f"{form.format(value)} (given)" for form, value in values.items() if value is not None]
+    if len(parts) < len(_AIR):
+        is_local = link.has_radios and link.a.lat is not None
+        rest = (
+            "the path's own air, from the ITU's maps" if is_local else "standard air (ITU-R P.835)"
+        )
+        parts.append("otherwise " * bool(parts) + rest)
+    return f"For the gas loss: {'; '.join(parts)}."
+
+
+def _climate(subject: Subject, found: Availability, forms: dict[str, str]) -> Iterator[str]:
+    for name, form in forms.items():
         if figure := found.climate.get(name):
             value = _whole_meters(subject, figure.value) if name.endswith("_m") else figure.value
             yield f"{form.format(value)} ({figure.source or 'given'})"

@@ -1,11 +1,12 @@
 """An analyzed link and its reader: what every section needs to describe it."""
 
+import math
 from collections.abc import Callable
 from functools import cached_property
 from typing import Literal, TypeVar
 
 from linkplan.analysis.hardware.sections import hardware_sections
-from linkplan.core.units import METERS, Lengths
+from linkplan.core.units import METERS, Lengths, figure
 from linkplan.core.wording import percent_text, site_label
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import Analysis, LegResult
@@ -36,6 +37,8 @@ class Subject:
         self.m, self.km = lengths.m, lengths.km
         self.sentences = Sentences(analysis, link, lengths, names_fields=view == "terminal")
         self.wording = self.sentences.wording
+        #: A report made by 0.1.0 has none, and is printed in that release's words.
+        self.has_status = analysis.status is not None
 
     @cached_property
     def hardware(self) -> list[Section]:
@@ -55,8 +58,25 @@ class Subject:
         return _QUALIFIERS[bound][self.view == "page"] + text if bound else text
 
     def availability(self, percent: float, bound: str | None) -> str:
-        """Write an availability."""
+        """Write an availability, rounded down."""
+        if self.is_unassured(percent, bound):
+            return "not assured"
         return self.qualified(percent_text(percent, None), bound)
+
+    def is_unassured(self, percent: float, bound: str | None) -> bool:
+        """Tell whether the allowances take the whole margin, so that "at least" says nothing."""
+        return self.has_status and bound == "at_least" and percent == 0
+
+    def margin(self, margin_db: float | None) -> str:
+        """Write a fade margin, but never round it up to the target."""
+        wanted_db = self.link.target.fade_margin_db or 0
+        if self.has_status and margin_db and margin_db < wanted_db <= round(margin_db, 1):
+            return self.least_margin(margin_db)
+        return figure(margin_db, " dB")
+
+    def least_margin(self, margin_db: float | None) -> str:
+        """Write a margin that is promised, rounded down."""
+        return "" if margin_db is None else figure(math.floor(10 * margin_db) / 10, " dB")
 
     def picture(self, name: str, caption: str, leg: LegResult) -> Picture:
         """Name one of a leg's figures."""

@@ -14,6 +14,8 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import AutoLocator, FuncFormatter, MaxNLocator
 
 from linkplan.core.units import Unit
+from linkplan.documents.results.analysis import Analysis
+from linkplan.documents.results.path import Verdict
 from linkplan.geo.geodesic import wrapped_deg
 from linkplan.reports import fonts
 
@@ -22,11 +24,23 @@ GROUND, GROUND_EDGE, EARTH, CLUTTER = "#d9c8a4", "#7d6643", "#b7a27b", "#6f9e5c"
 RAY, ZONE = "#0b5fb0", "#7fb5e6"
 SERIES = (RAY, "#c2571a", "#1b7a3d", MUTED)
 VERDICT = {"clear": "#1b7a3d", "marginal": "#b36b00", "obstructed": "#c0282d", "unknown": "#5b5fa8"}
+STATUS = {"pass": VERDICT["clear"], "check": VERDICT["marginal"], "fail": VERDICT["obstructed"]}
+NEUTRAL, WATER = "#44566b", "#2f8fb8"
 HALO = [withStroke(linewidth=3, foreground="white")]
 
 _PAGE_SCALE = 0.74  # a figure this much smaller has legible letters when it is a page wide
 
 _drawing = threading.Lock()  # matplotlib's settings are shared by all threads
+
+
+def verdict_color(analysis: Analysis, verdict: Verdict) -> str:
+    """Return the color of a verdict. A clear path is green only if the link passes."""
+    return NEUTRAL if verdict == "clear" and analysis.status != "pass" else VERDICT[verdict]
+
+
+def status_color(analysis: Analysis, verdict: Verdict) -> str:
+    """Return the color of the status or, in a report made by 0.1.0, that of a verdict."""
+    return STATUS[analysis.status] if analysis.status else verdict_color(analysis, verdict)
 
 
 def new_figure(height_in: float = 5.6) -> Figure:

@@ -13,7 +13,7 @@ from matplotlib.image import imread
 
 from linkplan.core.units import Lengths, round_length
 from linkplan.core.wording import isolated, shortened
-from linkplan.documents.results.analysis import Analysis
+from linkplan.documents.results.analysis import Analysis, status_label
 from linkplan.documents.results.report import MapPicture
 from linkplan.documents.search import SearchMap
 from linkplan.documents.tables.hop_row import route_of
@@ -28,7 +28,7 @@ _SPAN_DB = 25.0  # of a search's color scale
 
 
 def route_figure(analysis: Analysis, picture: MapPicture, lengths: Lengths) -> Figure:
-    """Draw a link's route with a scale bar and north, each leg in its verdict's color."""
+    """Draw a link's route with a scale bar and north, in the color of its status."""
     west, south, east, north = picture.bounds
     relief = imread(io.BytesIO(base64.b64decode(picture.png_base64)))
     figure = canvas.new_figure(6.6)
@@ -60,9 +60,10 @@ class _Route:
     def draw(self) -> None:
         axes, analysis, start_m = self.axes, self.analysis, 0.0
         for leg, path in zip(analysis.legs, self.paths, strict=True):
-            color = canvas.VERDICT[leg.verdict]
+            color, label = canvas.status_color(analysis, leg.verdict), status_label(analysis)
+            label = label if analysis.status else leg.verdict.capitalize()
             self._line(path, 0, path.length_m, color="white", lw=4.2)
-            self._line(path, 0, path.length_m, color=color, lw=2.2, label=leg.verdict.capitalize())
+            self._line(path, 0, path.length_m, color=color, lw=2.2, label=label)
             for gap in analysis.terrain.gaps:
                 ends_m = np.array([gap.start_km, gap.end_km]) * 1000 - start_m
                 first_m, last_m = ends_m.clip(0, path.length_m)
@@ -71,6 +72,7 @@ class _Route:
             start_m += path.length_m
             if (worst := leg.clearance.worst) and worst.lon is not None and worst.lat is not None:
                 spot = self.place(worst.lon, worst.lat)
+                color = canvas.verdict_color(analysis, leg.verdict)
                 axes.plot(*spot, "o", color=color, mec="white", ms=8, label="Worst point")
         for number, repeater in enumerate(analysis.repeaters, start=1):
             if repeater.lon is not None and repeater.lat is not None:

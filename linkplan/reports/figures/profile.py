@@ -9,13 +9,14 @@ from matplotlib.figure import Figure
 from linkplan.core.arrays import Floats, floats
 from linkplan.core.units import METERS, Lengths
 from linkplan.core.wording import isolated, shortened
-from linkplan.documents.results.analysis import Analysis, LegResult
+from linkplan.documents.results.analysis import Analysis, LegResult, status_label
 from linkplan.reports.content.sentences import Sentences, title
 from linkplan.reports.figures import canvas
 from linkplan.reports.figures.labels import ABOVE, BELOW, Labels
 from linkplan.reports.figures.trace import Trace
 
 _MOST_POINTS = 6000
+_MOST_LINES = 6
 
 
 def profile_figure(analysis: Analysis, lengths: Lengths = METERS, *, titled: bool = True) -> Figure:
@@ -56,6 +57,7 @@ class _LegView(Trace):
     def __init__(self, analysis: Analysis, leg: LegResult, start_km: float) -> None:
         super().__init__(leg, analysis.k_factor, most_points=_MOST_POINTS)
         self.leg, self.start_km, self.margin_m = leg, start_km, analysis.terrain_margin_m
+        self.color = canvas.verdict_color(analysis, leg.verdict)
         self.lowest_m = float(np.nanmin([self.ground_m, self.ray_m - self.radius_m]))
         self.highest_m = float(np.nanmax([self.top_m + self.margin_m, self.ray_m + self.radius_m]))
 
@@ -105,6 +107,10 @@ class _LegView(Trace):
         axes.fill_between(km, floor_m, ground_m, color=canvas.GROUND, lw=0.3, label="Ground")
         axes.plot(km, ground_m, color=canvas.GROUND_EDGE, lw=0.8)
         bulge_m = floor_m + self.bulge_m
+        for part in self.water:
+            sea = km[part], floor_m, ground_m[part]
+            axes.fill_between(*sea, color=canvas.WATER, lw=0, label="Water")
+            axes.plot(km[part], ground_m[part], color=canvas.WATER, lw=1)
         axes.fill_between(km, floor_m, bulge_m, color=canvas.EARTH, lw=0, label="Earth bulge")
         if self.leg.profile.clutter_m:
             axes.fill_between(km, ground_m, top_m, color=canvas.CLUTTER, label="Clutter", lw=0.6)
@@ -125,7 +131,7 @@ class _LegView(Trace):
     def _draw_worst_point(self, axes: Axes) -> None:
         if (worst := self.leg.clearance.worst) is None:
             return
-        at_m, color = worst.distance_km * 1000, canvas.VERDICT[self.leg.verdict]
+        at_m, color = worst.distance_km * 1000, self.color
         km, ray_m = float(self.km(at_m)), float(self.ray.height_m(at_m))
         top_m = ray_m - worst.clearance_m
         axes.plot([km, km], [top_m, ray_m], color=color, lw=1.6)
@@ -138,7 +144,7 @@ def _label_worst_point(labels: Labels, legs: list[_LegView], lengths: Lengths) -
     if not points:
         return
     worst, view = min(points, key=lambda point: point[0].fresnel_ratio)
-    at_m, color = worst.distance_km * 1000, canvas.VERDICT[view.leg.verdict]
+    at_m, color = worst.distance_km * 1000, view.color
     spot = float(view.km(at_m)), float(view.ray.height_m(at_m)) - max(worst.clearance_m, 0)
     text = f"{lengths.m(worst.clearance_m)}, {worst.fresnel_ratio:z.2f} F1"
     labels.add(text, spot, BELOW, color, fontsize=9, fontweight="bold")
@@ -184,11 +190,16 @@ def _draw_hardware(
 
 
 def _title(figure: Figure, axes: Axes, analysis: Analysis, lengths: Lengths) -> None:
-    canvas.title(figure, figure_title(analysis, lengths))
+    sentences, heading = Sentences(analysis, None, lengths), figure_title(analysis, lengths)
+    text = sentences.summary
+    if analysis.status:
+        heading = f"{status_label(analysis).upper()}  {heading}"
+        text = " ".join([sentences.explanation, *(each.message for each in sentences.reasons)])
+    canvas.title(figure, heading)
     axes.set_title(
-        textwrap.fill(Sentences(analysis, None, lengths).summary, 135),
+        textwrap.fill(text, 135, max_lines=_MOST_LINES, placeholder=" …"),
         loc="left",
         fontsize=9.5,
-        color=canvas.VERDICT[analysis.verdict],
+        color=canvas.status_color(analysis, analysis.verdict),
         parse_math=False,
     )

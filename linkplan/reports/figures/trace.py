@@ -26,11 +26,17 @@ class Trace:
         clutter_m = floats(profile.clutter_m or 0 * given_m)
         shown_m = given_m[_thinned(given_m, ground_m + clutter_m, most_points)]
         even_m = np.linspace(0, ray.length_m, 400)
-        self.x = x = np.unique(np.concatenate([shown_m, even_m, graded_edges(ray.length_m)]))
+        water_m = np.minimum(floats(profile.water_km or []).reshape(-1, 2) * 1000, ray.length_m)
+        parts = [shown_m, even_m, graded_edges(ray.length_m), water_m.ravel()]
+        self.x = x = np.unique(np.concatenate(parts))
         self.bulge_m = ray.bulge_m(x)
         self.ground_m = np.interp(x, given_m, ground_m) + self.bulge_m
         self.top_m = self.ground_m + np.interp(x, given_m, clutter_m)
         self.ray_m, self.radius_m = ray.height_m(x), ray.radius_m(x)
+        #: The points of each stretch of water, from shore to shore.
+        self.water = [
+            slice(first, last + 1) for first, last in np.searchsorted(x, water_m).tolist()
+        ]
 
 
 def _thinned(distance_m: Floats, top_m: Floats, most_points: int) -> Indices:

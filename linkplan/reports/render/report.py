@@ -15,10 +15,12 @@ from matplotlib.figure import Figure
 
 from linkplan.core.units import LENGTHS, Units
 from linkplan.core.wording import isolated
+from linkplan.documents.results.analysis import status_label
 from linkplan.documents.results.outline import Paragraph, Section, Table
 from linkplan.documents.results.report import Report
 from linkplan.reports import fonts
 from linkplan.reports.content.contents import key_figures, sections_of
+from linkplan.reports.content.sentences import verdict_label
 from linkplan.reports.content.subject import Subject
 from linkplan.reports.figures import canvas
 from linkplan.reports.figures.analysis import all_figures
@@ -75,17 +77,16 @@ def _fields(report: Report, units: Units) -> dict[str, Any]:
     figures["profile"] = partial(profile_figure, analysis, lengths, titled=False)
     if report.map:
         figures["map"] = partial(route_figure, analysis, report.map, lengths)
-    # Warnings can overturn the verdict, so they stand next to it.
-    warnings = [Paragraph(each.message, "warning") for each in subject.sentences.warnings]
     a, b = isolated(analysis.a.name), isolated(analysis.b.name)
     route, name = f"{a or 'A'} to {b or 'B'}", isolated(analysis.name)
     return {
         "title": name or (route if a or b else f"{analysis.frequency_ghz:g} GHz link"),
         "subtitle": route if name not in ("", route) and (a or b) else "",
         "origin": _origin(report),
-        "verdict": analysis.verdict,
+        "status": status_label(analysis).lower(),
+        "verdict": verdict_label(analysis),
         "colors": {
-            "verdict": canvas.VERDICT[analysis.verdict],
+            "status": canvas.status_color(analysis, analysis.verdict),
             "fault": canvas.VERDICT["obstructed"],
             "warning": canvas.VERDICT["marginal"],
             "ink": canvas.INK,
@@ -93,13 +94,23 @@ def _fields(report: Report, units: Units) -> dict[str, Any]:
             "accent": canvas.RAY,
         },
         "summary": subject.sentences.explanation,
+        "reasons": [each.message for each in subject.sentences.reasons],
         "facts": [asdict(row) for row in key_figures(subject)],
         "sections": [
             {"heading": section.heading, "blocks": blocks}
-            for section in [Section("Warnings", warnings), *sections_of(subject)]
+            for section in _sections(subject)
             if (blocks := list(_blocks(section, figures)))
         ],
     }
+
+
+def _sections(subject: Subject) -> list[Section]:
+    """Put the warnings that do not bear on the status last. Without a status, any of them may."""
+    warnings = [Paragraph(each.message, "warning") for each in subject.sentences.other_warnings]
+    if not subject.has_status:
+        return [Section("Warnings", warnings), *sections_of(subject)]
+    heading = "Other warnings" if subject.analysis.status_reasons else "Warnings"
+    return [*sections_of(subject), Section(heading, warnings)]
 
 
 def _blocks(section: Section, figures: dict[str, Callable[[], Figure]]) -> Iterator[dict[str, Any]]:

@@ -85,11 +85,14 @@
   above: 1.5em,
   width: 100%,
   inset: (x: 11pt, y: 10pt),
-  fill: hue("verdict").lighten(92%),
-  stroke: (left: 4pt + hue("verdict")),
+  fill: hue("status").lighten(92%),
+  stroke: (left: 4pt + hue("status")),
   {
-    text(14pt, fill: hue("verdict"), strong(upper(report.verdict)))
+    text(14pt, fill: hue("status"), strong(upper(report.status)))
+    h(1.2em)
+    text(9.5pt, fill: hue("muted"), strong(report.verdict))
     block(above: 0.9em, text(9.5pt, report.summary))
+    if report.reasons != () { list(spacing: 0.8em, ..report.reasons) }
   },
 )
 #block(above: 1.4em, report.facts.map(fact => box({

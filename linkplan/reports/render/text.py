@@ -4,32 +4,37 @@ from linkplan.core.units import figure
 from linkplan.core.warnings import ResultWarning, warn
 from linkplan.core.wording import spoken
 from linkplan.documents.inputs.link import Link
-from linkplan.documents.results.analysis import Analysis
+from linkplan.documents.results.analysis import Analysis, status_label
 from linkplan.documents.results.outline import Table, table
 from linkplan.documents.search import RepeaterSearch
 from linkplan.reports.content.contents import sections_of
 from linkplan.reports.content.search import candidates_table
-from linkplan.reports.content.sentences import Sentences, title
+from linkplan.reports.content.sentences import Sentences, title, verdict_label
 from linkplan.reports.content.subject import Subject
 from linkplan.reports.render.terminal import sections_text, table_text, wrapped
 from linkplan.terrain.inventory import Coverage, Inventory
 
 
 def as_text(link: Link, analysis: Analysis) -> str:
-    """Return everything but the warnings, which belong on standard error."""
+    """Return everything but the other warnings, which belong on standard error."""
     sections = sections_of(Subject(link, analysis, "terminal"))
     return f"{headline(analysis)}\n\n{sections_text(sections)}"
 
 
 def headline(analysis: Analysis) -> str:
-    """Return the verdict with the link's name, and the summary."""
-    summary = wrapped(Sentences(analysis, names_fields=True).explanation)
-    return f"{analysis.verdict.upper()}  {title(analysis, analysis.name)}\n{summary}"
+    """Return the status with the link's name and verdict, the summary, and any further reasons."""
+    sentences = Sentences(analysis, names_fields=True)
+    first = f"{status_label(analysis).upper()}  {title(analysis, analysis.name)}"
+    if verdict := verdict_label(analysis):
+        first += f": {verdict.lower()}"
+    reasons = (wrapped(f"! {each.message}", "  ") for each in sentences.reasons)
+    return "\n".join([first, wrapped(sentences.explanation), *reasons])
 
 
-def text_warnings(analysis: Analysis) -> list[ResultWarning]:
-    """Return each warning once, with the legs that it concerns."""
-    return Sentences(analysis, names_fields=True).warnings
+def text_warnings(analysis: Analysis, *, with_reasons: bool = False) -> list[ResultWarning]:
+    """Return each warning once, with its legs. Those that the headline gives are left out."""
+    sentences = Sentences(analysis, names_fields=True)
+    return sentences.warnings if with_reasons else sentences.other_warnings
 
 
 def search_text(search: RepeaterSearch) -> str:
@@ -45,6 +50,8 @@ def search_text(search: RepeaterSearch) -> str:
     )
     if search.ranked:
         extent += " Each site listed is clear on both legs by the full analysis."
+    if any(site.status == "pass" and site.status_scope == "path" for _, site in search.ranked):
+        extent += " Without radios, a pass is of the path only."
     headline = f"{found}  {title}\n{wrapped(search.summary)}"
     sites = candidates_table(search, "terminal")
     listed = table_text(sites, is_compact=True) if sites else ""

@@ -9,6 +9,7 @@ const UNITS = {
   db: "dB",
   dbm: "dBm",
   dbi: "dBi",
+  mbps: "Mbit/s",
   percent: "%",
 };
 const WORDS = {
@@ -28,6 +29,7 @@ const NAMES = {
   k_factor: "k-factor",
   eps_r: "permittivity",
   refractivity_gradient_n_km: "refractivity gradient",
+  loss_db_per_100_m: "loss per 100 m",
   rain_rate_mm_h: "rain rate",
 };
 
@@ -37,7 +39,7 @@ const PATH = /(?:(?:[ab]|[a-z]+\[\d+])\.)*(?:[a-z]+(?:_[a-z0-9]+)+|[a-z]+\[\d+])
 const FIELD = new RegExp(`${QUOTED}|(?<![\\w./-])(${PATH})(?![\\w/-]|\\.\\w)`, "g");
 const FILE = /[ /]|\.(?!lat$|lon$|name$|kind$|dn\d)\w{2,4}$/;
 
-export const unitOf = (path) => UNITS[path.match(/_([a-z]+)$/)?.[1]];
+export const unitOf = (path) => UNITS[path.match(/_([a-z]+)(?:_per_100_m)?$/)?.[1]];
 
 /** Returns "Flat reflector" for `flat_reflector`. */
 export const spoken = (identifier) => capitalized(identifier.replaceAll("_", " "));

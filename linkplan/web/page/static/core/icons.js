@@ -1,13 +1,13 @@
-// Line icons on a grid of 24. Each verdict has its own shape, so that none is told by color alone.
+// Line icons on a grid of 24. Each status has its own shape, so that none is told by color alone.
 
 import { button, h, svg } from "./dom.js";
 
 const RING = "M12 3a9 9 0 1 0 0 18a9 9 0 0 0 0-18z";
 const PATHS = {
-  clear: `${RING}M8 12.5l3 3l5-6.5`,
-  marginal: "M12 3.5l9.5 16.5h-19zM12 10v4.5M12 17.2v.1",
-  obstructed: "M8.3 3h7.4l5.3 5.3v7.4l-5.3 5.3h-7.4l-5.3-5.3v-7.4zM9 9l6 6M15 9l-6 6",
-  unknown: `${RING}M9.5 9.5a2.5 2.5 0 1 1 3.8 2.1c-.8.5-1.3 1-1.3 2M12 16.8v.1`,
+  pass: `${RING}M8 12.5l3 3l5-6.5`,
+  check: "M12 3.5l9.5 16.5h-19zM12 10v4.5M12 17.2v.1",
+  fail: "M8.3 3h7.4l5.3 5.3v7.4l-5.3 5.3h-7.4l-5.3-5.3v-7.4zM9 9l6 6M15 9l-6 6",
+  unrated: `${RING}M9.5 9.5a2.5 2.5 0 1 1 3.8 2.1c-.8.5-1.3 1-1.3 2M12 16.8v.1`,
   error: `${RING}M12 7.5v5.5M12 16.4v.1`,
   plus: "M12 5v14M5 12h14",
   close: "M6 6l12 12M18 6l-12 12",
@@ -23,6 +23,9 @@ const PATHS = {
   edit: "M4 20l1-4.5l11-11l3.5 3.5l-11 11z",
   leave: "M10 4h-5v16h5M10 12h10M16 8l4 4l-4 4",
 };
+
+export const STATUSES = { pass: "Pass", check: "Check", fail: "Fail" };
+export const PATH_ONLY = "Pass (path only)";
 
 export const VERDICTS = {
   clear: "Clear",
@@ -40,6 +43,15 @@ export function iconButton(name, label, onclick, more = {}) {
   return button({ class: "bare", "aria-label": label, title: label, onclick, ...more }, icon(name));
 }
 
-export function verdictPill(verdict, text = VERDICTS[verdict]) {
-  return h("span", { class: `pill ${verdict}` }, icon(verdict), text);
+export function pill(kind, text) {
+  return h("span", { class: `pill ${kind}` }, icon(kind), text);
+}
+
+/** Returns the status of a listed link. What release 0.1.0 saved has only a verdict. */
+export function statusPill({ status, status_scope: scope, verdict }) {
+  if (!status) {
+    const title = "Saved without a status. Open it, and save a change, to get one.";
+    return Object.assign(pill("unrated", VERDICTS[verdict]), { title });
+  }
+  return pill(status, status === "pass" && scope === "path" ? PATH_ONLY : STATUSES[status]);
 }

@@ -44,7 +44,7 @@ export const state = {
   examples: [],
   listing: null,
   drafts: [],
-  /** An uploaded table, and the one verdict of it to show, or `error`. */
+  /** An uploaded table, and the one status of it to show, or `error`. */
   table: null,
   tableFilter: null,
 

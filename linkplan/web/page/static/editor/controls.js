@@ -39,7 +39,8 @@ export function textField(path, label, { placeholder, ...options } = {}) {
 
 /**
  * Returns a field for a number in `unit`, which is the API's. `slider` adds one, and gives its
- * range for a value. `read` parses the text, and `write` formats the value.
+ * range for a value. `read` parses the text, and `write` formats the value. `replaces` is the path
+ * of a field that may not be given together with this one.
  */
 export function numberField(path, label, settings = {}) {
   const { unit = "", placeholder, slider, read = parseNumber, write = String } = settings;
@@ -61,7 +62,7 @@ export function numberField(path, label, settings = {}) {
   const set = (typed, { isTyped = false } = {}) => {
     const value = scaled(typed, unitFor(unit).size);
     if (isTyped) show(value);
-    edit({ [path]: value });
+    edit({ [path]: value, ...(settings.replaces && { [settings.replaces]: undefined }) });
   };
 
   input.addEventListener("input", () => {

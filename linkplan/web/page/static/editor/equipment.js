@@ -1,4 +1,4 @@
-// The tab for antennas, radios, directors and the target.
+// The tab for antennas, radios and directors, and for the target.
 
 import { post } from "../core/api.js";
 import { button, h } from "../core/dom.js";
@@ -8,7 +8,9 @@ import { state } from "../core/state.js";
 import { attempt, toast } from "../core/toast.js";
 import { edit, siteLabel } from "../hop/link.js";
 import { card, fields, fold, menuField, numberField, siteBadge } from "./controls.js";
+import { feederFields, protectionFields } from "./feeder.js";
 import { varying } from "./field.js";
+import { fadingCard, targetCard } from "./target.js";
 
 const OWN_ANTENNAS = {
   dish: ["Dish, by its diameter", { kind: "dish", diameter_m: 0.6 }],
@@ -18,30 +20,18 @@ const OWN_RADIOS = {
   plain: ["By power and threshold", { tx_power_dbm: 24, rx_threshold_dbm: -74 }],
 };
 const DIRECTORS = { "": "None", metal: "Metal ring", dielectric: "Dielectric ring" };
-const COPIED = ["antenna", "radio", "feeder_loss_db", "other_loss_db", "interference_margin_db"];
+const COPIED = [
+  "antenna",
+  "radio",
+  "feeder",
+  "feeder_loss_db",
+  "protection",
+  "other_loss_db",
+  "interference_margin_db",
+];
 
 export function equipmentTab() {
-  return [
-    endCard("a"),
-    endCard("b"),
-    card(
-      "Target",
-      fields(
-        numberField("target.fade_margin_db", "Fade margin", { unit: "dB", placeholder: "Any" }),
-        numberField("target.annual_percent", "Availability", {
-          unit: "%",
-          placeholder: "Any",
-          step: 0.001,
-          usual: 99.99,
-        }),
-        numberField("eirp_limit_dbm", "EIRP limit", { unit: "dBm", placeholder: "None" }),
-        numberField("climate.rain_rate_mm_h", "Rain rate, 0.01 %", {
-          unit: "mm/h",
-          placeholder: "Map",
-        }),
-      ),
-    ),
-  ];
+  return [endCard("a"), endCard("b"), targetCard(), fadingCard()];
 }
 
 /** Gives each end that lacks them a generic dish, and a generic radio for the link's band. */
@@ -107,12 +97,13 @@ function endCard(end) {
         ],
         shape && level("tx_frequency_ghz", "Sends on", { unit: "GHz", placeholder: "Same" }),
       ]),
-      loss("feeder_loss_db", "Feeder loss"),
+      feederFields(end, of),
     ),
     fold(
       "Director, diversity and losses",
       directorFields(end, of),
       diversityFields(end, of),
+      protectionFields(end, of),
       loss("other_loss_db", "Other loss"),
       loss("interference_margin_db", "Interference"),
     ),

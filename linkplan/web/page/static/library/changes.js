@@ -11,7 +11,7 @@ export function valueText(link, path) {
   if (value === undefined || value.length === 0) return "none";
   if (Array.isArray(value)) return counted(value.length, "item");
   if (typeof value === "object") return value.name ?? spoken(value.kind ?? "set");
-  if (typeof value !== "number") return /name$/.test(path) ? value : spoken(String(value));
+  if (typeof value !== "number") return /(name|mode)$/.test(path) ? value : spoken(String(value));
   const { symbol = "", size } = unitFor(unitOf(path));
   return `${size === 1 ? tidy(Number(value.toFixed(6))) : Number((value / size).toFixed(2))} ${symbol}`.trim();
 }

@@ -6,17 +6,19 @@ import { openById } from "../hop/address.js";
 import { resume } from "../hop/drafts.js";
 import { open, openExample, titleOf } from "../hop/link.js";
 
-const facts = (link, lengthKm) => `${distance(lengthKm)} · ${link.frequency_ghz} GHz`;
+const facts = (link, { length_km, status, verdict }) =>
+  [distance(length_km), `${link.frequency_ghz} GHz`, ...(status ? [verdict] : [])].join(" · ");
+const answerOf = ({ status, status_scope, verdict }) => ({ status, status_scope, verdict });
 
 export function savedEntries() {
-  return (state.listing?.links ?? []).map(({ id, link, verdict, length_km }) => ({
+  return (state.listing?.links ?? []).map(({ id, link, ...found }) => ({
     key: `link ${id}`,
     title: titleOf(link),
-    detail: facts(link, length_km),
+    detail: facts(link, found),
     isOpen: state.saved?.id === id,
     open: () => openById(id),
     link,
-    verdict,
+    ...answerOf(found),
   }));
 }
 
@@ -25,7 +27,7 @@ export function demoEntries() {
     ...example,
     key: `demo ${example.id}`,
     title: titleOf(example.link),
-    detail: facts(example.link, example.length_km),
+    detail: facts(example.link, example),
     isOpen: state.demo === example.id,
     open: () => openExample(example),
   }));
@@ -43,19 +45,17 @@ export function draftEntries() {
 }
 
 export function tableEntries() {
-  const entries = (state.table?.hops ?? []).map(
-    ({ name, link, verdict, error, length_km, link_id }, n) => ({
-      key: `row ${n}`,
-      title: link ? titleOf(link) : String(name || `Hop ${n + 1}`),
-      detail: error || facts(link, length_km),
-      isOpen: link_id ? state.saved?.id === link_id : Boolean(link) && state.base === link,
-      open: link && (() => (link_id ? openById(link_id) : open({ link }))),
-      link,
-      verdict,
-      error,
-    }),
-  );
-  return entries.filter(({ verdict }) => [null, verdict ?? "error"].includes(state.tableFilter));
+  const entries = (state.table?.hops ?? []).map(({ name, link, error, link_id, ...found }, n) => ({
+    key: `row ${n}`,
+    title: link ? titleOf(link) : String(name || `Hop ${n + 1}`),
+    detail: error || facts(link, found),
+    isOpen: link_id ? state.saved?.id === link_id : Boolean(link) && state.base === link,
+    open: link && (() => (link_id ? openById(link_id) : open({ link }))),
+    link,
+    ...answerOf(found),
+    error,
+  }));
+  return entries.filter(({ status }) => [null, status ?? "error"].includes(state.tableFilter));
 }
 
 export const closeTable = () => update({ table: null });

@@ -4,7 +4,7 @@ import { getAll } from "../core/api.js";
 import { showDialog } from "../core/dialog.js";
 import { button, h, isolated } from "../core/dom.js";
 import { fieldName } from "../core/fields.js";
-import { icon, verdictPill } from "../core/icons.js";
+import { icon, statusPill } from "../core/icons.js";
 import { withoutNulls } from "../core/paths.js";
 import { state } from "../core/state.js";
 import { attempting, toast } from "../core/toast.js";
@@ -39,7 +39,7 @@ export async function showHistory() {
         "div",
         { class: "heading" },
         h("strong", {}, `Revision ${revision.revision}`),
-        verdictPill(revision.verdict),
+        statusPill(revision),
         h(
           "small",
           {},

@@ -2,7 +2,7 @@
 
 import { choose } from "../core/dialog.js";
 import { button, h, isolated, refill } from "../core/dom.js";
-import { icon, iconButton, VERDICTS } from "../core/icons.js";
+import { icon, iconButton, STATUSES, VERDICTS } from "../core/icons.js";
 import { state, watch } from "../core/state.js";
 import { attempt, attempting } from "../core/toast.js";
 import { forget } from "../hop/drafts.js";
@@ -32,7 +32,7 @@ export function linksTab() {
   whenShown(["examples", "demo"], () => refill(demos, section("Demo hops", demoEntries())));
   whenShown(["listing", "saved"], () => {
     const { total = 0, next_after, query } = state.listing ?? {};
-    const isFiltered = Boolean(query?.q || query?.verdict);
+    const isFiltered = Boolean(query?.q || query?.status || query?.verdict);
     const more = attempting(() => loadLinks({ more: true }));
     const none = isFiltered
       ? "No link matches."
@@ -58,22 +58,25 @@ function filterForm() {
     "aria-label": "Search the links",
     maxlength: 200,
   });
-  const choices = Object.entries({ "": "Any verdict", ...VERDICTS });
-  const verdict = h(
-    "select",
-    { "aria-label": "Verdict to list" },
-    choices.map(([value, name]) => h("option", { value }, name)),
-  );
+  const menu = (label, choices) =>
+    h(
+      "select",
+      { "aria-label": label },
+      Object.entries(choices).map(([value, name]) => h("option", { value }, name)),
+    );
+  const status = menu("Status to list", { "": "Any status", ...STATUSES });
+  const verdict = menu("Verdict to list", { "": "Any verdict", ...VERDICTS });
   let timer;
   const oninput = () => {
     clearTimeout(timer);
-    const query = { q: words.value, verdict: verdict.value };
+    const query = { q: words.value, status: status.value, verdict: verdict.value };
     timer = setTimeout(() => attempt(() => loadLinks({ query })), TYPING_MS);
   };
   return h(
     "div",
     { class: "fields", oninput, hidden: true },
-    h("span", { class: "box" }, words),
+    h("div", { class: "field wide" }, h("span", { class: "box" }, words)),
+    status,
     verdict,
   );
 }

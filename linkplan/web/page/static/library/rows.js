@@ -1,7 +1,7 @@
 // Links as rows of a list.
 
 import { button, h, isolated } from "../core/dom.js";
-import { verdictPill } from "../core/icons.js";
+import { statusPill } from "../core/icons.js";
 import { attempt } from "../core/toast.js";
 
 /** Lists entries. `after` may give each a button of its own. */
@@ -13,7 +13,8 @@ export function entryList(entries, after = () => null) {
   );
 }
 
-function row({ key, title, detail, verdict, error, isOpen, open }) {
+function row(entry) {
+  const { key, title, detail, verdict, error, isOpen, open } = entry;
   return button(
     {
       class: "entry",
@@ -28,6 +29,6 @@ function row({ key, title, detail, verdict, error, isOpen, open }) {
       h("strong", {}, isolated(title)),
       h("small", { class: error && "short" }, detail),
     ),
-    verdict && verdictPill(verdict),
+    verdict && statusPill(entry),
   );
 }

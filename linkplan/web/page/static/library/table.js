@@ -2,7 +2,7 @@
 
 import { post, request } from "../core/api.js";
 import { button, fill, h, isolated, refill } from "../core/dom.js";
-import { iconButton, VERDICTS, verdictPill } from "../core/icons.js";
+import { iconButton, pill, STATUSES } from "../core/icons.js";
 import { state, update, watch } from "../core/state.js";
 import { attempting, toast } from "../core/toast.js";
 import { counted } from "../core/units.js";
@@ -29,16 +29,16 @@ export function tableCard() {
     if (!state.table) return fill(card);
     const { upload, summary } = state.table;
     const entries = tableEntries();
-    const counts = Object.entries({ ...summary.verdicts, error: summary.error_count }).filter(
+    const counts = Object.entries({ ...summary.statuses, error: summary.error_count }).filter(
       ([, n]) => n,
     );
     const filter = ([kind, count]) => {
       const isChosen = state.tableFilter === kind;
       const onclick = () => update({ tableFilter: isChosen ? null : kind });
-      const text = `${count} ${VERDICTS[kind]?.toLowerCase() ?? "with errors"}`;
+      const text = `${count} ${STATUSES[kind]?.toLowerCase() ?? "with errors"}`;
       return button(
         { class: "bare", "data-key": kind, "aria-pressed": String(isChosen), onclick },
-        verdictPill(kind, text),
+        pill(kind, text),
       );
     };
     const rest = entries.length - MOST_LISTED;
@@ -62,9 +62,11 @@ export function tableCard() {
   return card;
 }
 
-function notes({ full, unused_columns: unused, warnings }) {
+function notes({ full, path_only_count: pathOnly, unused_columns: unused, warnings }) {
   return [
-    !full && "The quick check does not look beside the path. Open a hop before trusting a clear.",
+    !full &&
+      "The quick check passes no hop, as it leaves out too much. Open one for its full answer.",
+    pathOnly > 0 && `Without radios, a pass is of the path only: ${counted(pathOnly, "hop")}.`,
     unused.length > 0 && `Columns not used: ${unused.join(", ")}.`,
     ...warnings.map((each) => each.plain_message),
   ].filter(Boolean);

@@ -1,20 +1,23 @@
-// The other links on the map, in the colors of their verdicts. A click opens one.
+// The other links on the map, in the colors of their statuses. A click opens one.
 
-import { h, isolated } from "../core/dom.js";
-import { verdictPill } from "../core/icons.js";
+import { fill, h, isolated, svg } from "../core/dom.js";
+import { STATUSES, statusPill } from "../core/icons.js";
 import { state, watch } from "../core/state.js";
 import { attempt } from "../core/toast.js";
 import * as L from "../leaflet/leaflet-src.esm.js";
 import { demoEntries, savedEntries, tableEntries } from "../library/entries.js";
-import { colorOf, cornersOf } from "./parts.js";
+import { addControl, colorOf, cornersOf } from "./parts.js";
 
-// The dashes tell the verdicts apart for those who cannot by color.
-const DASHES = { clear: null, marginal: "10 6", obstructed: "3 6", unknown: "10 6 1 6" };
+// The dashes tell the statuses apart for those who cannot by color.
+const DASHES = { pass: null, check: "10 6", fail: "3 6", unrated: "10 6 1 6" };
+const NAMES = { ...STATUSES, unrated: "No status" };
 const MOST_WITH_DOTS = 300;
 
 export function showNetwork(map) {
   const renderer = L.canvas({ pane: "network", tolerance: 5 });
   const lines = L.layerGroup().addTo(map);
+  const key = h("ul", { class: "key floating", "aria-label": "Key to the other links" });
+  addControl(map, "bottomleft", key);
 
   watch(["listing", "examples", "table", "tableFilter", "saved", "opening"], () => {
     const saved = savedEntries();
@@ -23,8 +26,10 @@ export function showNetwork(map) {
       : [...saved, ...(saved.length ? [] : demoEntries())];
     const isCrowded = entries.length > MOST_WITH_DOTS;
     lines.clearLayers();
-    for (const entry of entries.filter((each) => each.verdict && !each.isOpen)) {
-      const [points, color] = [cornersOf(entry.link), colorOf(entry.verdict)];
+    const shown = entries.filter((each) => each.verdict && !each.isOpen);
+    fill(key, keyTo(shown));
+    for (const entry of shown) {
+      const [points, color] = [cornersOf(entry.link), colorOf(kindOf(entry))];
       if (points.length < 2) continue;
       if (!isCrowded) {
         const quiet = { renderer, interactive: false, color: "#fff" };
@@ -34,13 +39,12 @@ export function showNetwork(map) {
           L.circleMarker(end, dot).addTo(lines);
         }
       }
-      const tip = () =>
-        h("span", { class: "tip" }, isolated(entry.title), verdictPill(entry.verdict));
+      const tip = () => h("span", { class: "tip" }, isolated(entry.title), statusPill(entry));
       L.polyline(points, {
         renderer,
         color,
         weight: isCrowded ? 1.5 : 3,
-        dashArray: DASHES[entry.verdict],
+        dashArray: DASHES[kindOf(entry)],
       })
         .bindTooltip(tip, { sticky: true, direction: "top" })
         .on("click", (event) => {
@@ -50,5 +54,18 @@ export function showNetwork(map) {
         })
         .addTo(lines);
     }
+  });
+}
+
+const kindOf = ({ status }) => status ?? "unrated";
+
+/** Returns a line of the key for each status on the map. */
+function keyTo(entries) {
+  return Object.entries(NAMES).flatMap(([kind, name]) => {
+    const own = entries.filter((entry) => kindOf(entry) === kind);
+    const isOfPath = kind === "pass" && own.some((entry) => entry.status_scope === "path");
+    const line = svg("path", { d: "M2,4H32", "stroke-dasharray": DASHES[kind] ?? "none" });
+    const text = isOfPath ? `${name} (without radios, path only)` : name;
+    return own.length ? [h("li", { class: kind }, svg("svg", {}, line), text)] : [];
   });
 }

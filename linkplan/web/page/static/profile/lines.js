@@ -18,6 +18,11 @@ export function drawLeg(frame, leg, marginM) {
   const offRay = (share) => trace((n) => leg.ray_m[n] + share * leg.fresnel_radius_m[n]);
   const overTop = (meters) => trace((n) => (leg.top_m[n] === null ? null : leg.top_m[n] + meters));
   const ground = trace((n) => leg.ground_m[n]);
+  const water = leg.water_km.flatMap(([start, end]) =>
+    trace((n) =>
+      start <= leg.distance_km[n] && leg.distance_km[n] <= end ? leg.ground_m[n] : null,
+    ),
+  );
 
   return [
     band("ground", ground),
@@ -27,6 +32,7 @@ export function drawLeg(frame, leg, marginM) {
     ),
     leg.top_m.some((top, n) => top > leg.ground_m[n]) && band("clutter", overTop(0), ground),
     line("skyline", ground),
+    water.length > 0 && band("water", water),
     marginM > 0 && line("margin", overTop(marginM)),
     band("zone", offRay(1), offRay(-1)),
     svg(

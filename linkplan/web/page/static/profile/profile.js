@@ -16,6 +16,7 @@ const LEGEND = {
   zone: "Fresnel zone",
   sixty: "60 %",
   bulge: "Earth bulge",
+  water: "Water",
   clutter: "Clutter",
   margin: "Margin",
   reflected: "Reflection",

@@ -1,6 +1,7 @@
 // Tables and paragraphs, as the service describes them. No label or number is written here.
 
 import { h } from "../core/dom.js";
+import { icon } from "../core/icons.js";
 import { unbroken } from "../core/units.js";
 
 const MOST_BESIDE_A_LABEL = 3; // in a table with more columns, each label has a line to itself
@@ -26,6 +27,11 @@ export function table({ heading, rows, align = "right" }, write = (cell) => cell
   const name = others > MOST_BESIDE_A_LABEL ? `${align} stacked` : align;
   const parts = [h("thead", {}, h("tr", {}, head)), h("tbody", {}, rows.map(row))];
   return h("table", { class: name }, parts);
+}
+
+export function warningList(warnings) {
+  const item = ({ message }) => h("li", {}, icon("check"), h("span", {}, unbroken(message)));
+  return h("ul", { class: "warnings" }, warnings.map(item));
 }
 
 /** Keeps a number with its sign and unit, and gives a negative quantity a true minus sign. */

@@ -2,7 +2,7 @@
 
 import { button, fill, h, refill } from "../core/dom.js";
 import { plain } from "../core/fields.js";
-import { iconButton } from "../core/icons.js";
+import { iconButton, statusPill } from "../core/icons.js";
 import { state, update, watch } from "../core/state.js";
 import { tidy, unitFor } from "../core/units.js";
 import { applyCandidate, closeSearch, isApplied, searchRepeaters } from "../hop/search.js";
@@ -85,7 +85,12 @@ function entry(candidate, [, , ...labels], { cells: [, title, ...values], stress
       "span",
       { class: "words" },
       h("strong", {}, title),
-      candidate.needs_survey && h("small", { class: "remark" }, "Survey first"),
+      h(
+        "span",
+        { class: "remarks", title: candidate.status_reasons[0]?.plain_message },
+        statusPill(candidate),
+        candidate.needs_survey && h("small", { class: "remark" }, "Survey first"),
+      ),
     ),
     h("span", { class: "verb" }, isApplied(candidate) ? "In use" : "Use"),
     h("span", { class: `values ${stress}` }, labels.map(figure)),

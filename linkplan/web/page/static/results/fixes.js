@@ -28,7 +28,7 @@ export function fixes({ link, drawing }) {
     if (drawing.prefers_repeater) offers.unshift(search);
     else offers.push(search);
   }
-  const dishes = !isBlocked && analysis.meets_target === false && analysis.smallest_dishes;
+  const dishes = !isBlocked && !analysis.meets_target && analysis.smallest_dishes;
   if (dishes) {
     const dish = (end) => ({
       kind: "dish",

@@ -1,19 +1,17 @@
-// The figures beneath the verdict. A section is drawn only while it is open.
+// The figures beneath the status. A section is drawn only while it is open.
 
 import { button, fill, h, patch, refill } from "../core/dom.js";
-import { icon } from "../core/icons.js";
 import { state, update, watch } from "../core/state.js";
-import { unbroken } from "../core/units.js";
 import { fitGenericEquipment } from "../editor/equipment.js";
-import { block, typeset } from "./blocks.js";
+import { block, typeset, warningList } from "./blocks.js";
 import { candidatesCard } from "./candidates.js";
 import { markStale } from "./stale.js";
 
 export function mountResults(element) {
   const [figures, offer, list] = [h("dl", { class: "figures" }), h("div", {}), h("div", {})];
-  const count = h("span", { class: "count" });
-  const warnings = foldable(["Warnings", count], true, warningList);
-  const body = h("div", {}, figures, offer, warnings.element, list);
+  const [title, count] = [h("span", {}), h("span", { class: "count" })];
+  const warnings = foldable([title, count], false, warningList);
+  const body = h("div", {}, figures, offer, list, warnings.element);
   fill(element, candidatesCard(), body);
   markStale(body);
 
@@ -33,9 +31,10 @@ export function mountResults(element) {
     if (!drawing) return;
     patch(figures, drawing.key_figures.map(keyFigure));
     refill(offer, equipmentOffer(answer.link));
-    patch(count, String(drawing.warnings.length));
-    warnings.element.hidden = !drawing.warnings.length;
-    warnings.show(drawing.warnings);
+    patch(title, drawing.analysis.status_reasons.length ? "Other warnings" : "Warnings");
+    patch(count, String(drawing.other_warnings.length));
+    warnings.element.hidden = !drawing.other_warnings.length;
+    warnings.show(drawing.other_warnings);
     const sections = drawing.sections.map(section);
     const isSame = sections.every((each, n) => each === list.children[n]);
     if (!isSame || sections.length !== list.children.length) fill(list, sections);
@@ -57,13 +56,8 @@ function foldable(title, open, build) {
   return { element, show };
 }
 
-const keyFigure = ({ cells: [label, value] }) =>
-  h("div", {}, h("dt", {}, label), h("dd", {}, typeset(value)));
-
-function warningList(warnings) {
-  const item = ({ message }) => h("li", {}, icon("marginal"), h("span", {}, unbroken(message)));
-  return h("ul", { class: "warnings" }, warnings.map(item));
-}
+const keyFigure = ({ cells: [label, value], stress }) =>
+  h("div", {}, h("dt", {}, label), h("dd", { class: stress || false }, typeset(value)));
 
 /** Returns an offer of equipment if the link lacks some. */
 function equipmentOffer({ a, b }) {

@@ -1,17 +1,16 @@
-// The verdict, in words and color, and what would fix it. Without a verdict, the reason.
+// The status in words and color, its reasons, and what would fix it. Without one, why not.
 
 import { button, fill, h, refill } from "../core/dom.js";
 import { fieldName } from "../core/fields.js";
-import { icon, VERDICTS } from "../core/icons.js";
+import { icon } from "../core/icons.js";
 import { state, watchValues } from "../core/state.js";
 import { unbroken } from "../core/units.js";
 import { goTo, labelFor, messageFor } from "../editor/field.js";
 import { faults, hasTypos, isComplete } from "../hop/link.js";
 import { analyzeAgain } from "../hop/live.js";
+import { warningList } from "./blocks.js";
 import { fixes } from "./fixes.js";
 import { markStale } from "./stale.js";
-
-const MET = "Meets the target";
 
 export function mountVerdict(element) {
   const [heading, text] = [h("div", { class: "heading", role: "status" }), h("div", {})];
@@ -23,18 +22,14 @@ export function mountVerdict(element) {
   let announced;
   const causes = () => [isComplete(state.link), state.answer, state.typos, state.search];
   watchValues(["link", "answer", "typos", "search"], causes, () => {
-    const { kind, title, remark, content, offers } = describe();
+    const { kind, title, remarks = [], content, offers } = describe();
     card.className = `verdict ${kind}`;
-    if (announced !== title + remark) {
-      const mark = kind !== "waiting" && icon(kind);
-      fill(
-        heading,
-        mark,
-        h("h2", {}, title),
-        remark && h("span", { class: `pill ${remark === MET ? "clear" : "obstructed"}` }, remark),
-      );
+    const words = JSON.stringify([title, remarks]);
+    if (announced !== words) {
+      const pills = remarks.map(([tone, label]) => h("span", { class: `pill ${tone}` }, label));
+      fill(heading, kind !== "waiting" && icon(kind), h("h2", {}, title), pills);
     }
-    announced = title + remark;
+    announced = words;
     refill(text, content);
     refill(actions, offers);
   });
@@ -48,21 +43,24 @@ function describe() {
     return { kind: "waiting", title: "Place both sites", content: h("p", {}, help) };
   }
   if (!answer) return { kind: "waiting", title: "Analyzing…" };
-  const { analysis, explanation } = answer.drawing;
+  const { analysis, status_label: title, explanation, reasons } = answer.drawing;
   return {
-    kind: analysis.verdict,
-    title: VERDICTS[analysis.verdict],
-    remark: targetRemark(answer.link, analysis),
-    content: h("p", {}, unbroken(explanation)),
+    kind: analysis.status,
+    title,
+    remarks: [
+      [analysis.verdict, `Path ${analysis.verdict}`],
+      ...targetRemarks(answer.link, analysis),
+    ],
+    content: [h("p", {}, unbroken(explanation)), reasons.length > 0 && warningList(reasons)],
     offers: fixes(answer),
   };
 }
 
-function targetRemark({ target }, { a, b, meets_target: meets }) {
-  const hasTarget = (target?.fade_margin_db ?? target?.annual_percent) != null;
-  if (meets !== false) return meets && hasTarget ? MET : null;
-  const margins = [a.fade_margin_db, b.fade_margin_db];
-  return margins.some((db) => db !== null && db <= 0) ? "Signal too weak" : "Misses the target";
+/** A target that is met is not praised while something may overturn it. */
+function targetRemarks({ target = {} }, { status, meets_target: meets }) {
+  if (!Object.values(target).some((value) => value != null)) return [];
+  if (meets === false) return [["fail", "Misses the target"]];
+  return meets && status === "pass" ? [["pass", "Meets the target"]] : [];
 }
 
 function ofFaults(error) {
