@@ -303,7 +303,7 @@ def test_gas_is_that_of_the_sites_own_air():
 def test_legs_that_fold_back_share_their_rain():
     def fade_db(angle_deg=None):
         turn = {"kind": "flat_reflector", "distance_km": 5, "agl_m": 300}
-        turn |= {"width_m": 9, "height_m": 9}
+        turn |= {"face_width_m": 9, "face_height_m": 9}
         repeaters = [] if angle_deg is None else [turn | {"included_angle_deg": angle_deg}]
         found = with_margin(30, 10, (300, 300), frequency_ghz=18, repeaters=repeaters)
         return found.availability.a_to_b.rain_fade_001_db
