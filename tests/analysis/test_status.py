@@ -209,7 +209,7 @@ def test_the_wave_over_the_crest_can_fade_a_weak_repeater():
 
 
 def test_large_dishes_light_only_the_middle_of_long_segments():
-    # Lit evenly they leave 50.2 dB. Hristov's eq. 3.131 gives 8.6 dB less, for a Gaussian beam.
+    # Lit evenly they leave 50.2 dB. Hristov's eq. 3.131 gives 8.6 dB less.
     segments = [{"kind": "ring_segment", "count": 2, "length_m": 40}]
     fields = {"agl_m": (25, 25), "repeaters": segments, "target": {"fade_margin_db": 45}}
     analysis = on(None, *BEHIND_THE_RIDGE, dish(2.4), **fields)

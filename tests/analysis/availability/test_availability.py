@@ -278,7 +278,7 @@ def at(lat, lon, amsl_m, length_km=10, **fields):
     ids=["Tennessee", "London", "Bergen"],
 )
 def test_wet_snow_deepens_the_fade_on_a_path_near_the_melting_layer(place, rain_db, with_snow_db):
-    # Another program's figures at 0.01 %, by ITU-R P.530, section 2.4.2.
+    # Figures at 0.01 %, worked out apart from this code by ITU-R P.530, section 2.4.2.
     def fade_db(**climate):
         return at(*place, frequency_ghz=18, climate=climate).availability.a_to_b.rain_fade_001_db
 
