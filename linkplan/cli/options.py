@@ -31,7 +31,10 @@ _SOURCES = {
         'A raster, a folder, a TOML list of sources, "copernicus" or "demo". Repeat it for more;'
         " the first listed wins. Settings follow commas: dem.tif,vertical_unit=ft",
     ),
-    "--land-cover": ("land_cover", "A WorldCover or NLCD raster or folder."),
+    "--land-cover": (
+        "land_cover",
+        "A raster or folder of WorldCover, NLCD, CORINE or other classes.",
+    ),
     "--clutter-height": ("clutter_height", "A raster or folder of canopy or building heights."),
     "--buildings": ("buildings", "A vector file of building footprints."),
 }

@@ -9,7 +9,7 @@ from linkplan.core.progress import Progress
 from linkplan.core.validation import Document
 from linkplan.core.warnings import ResultWarning
 from linkplan.geo.geodesic import wrapped_deg
-from linkplan.terrain.quality.plausibility import suspect_feet
+from linkplan.terrain.quality.plausibility import check_headers, suspect_feet
 from linkplan.terrain.sources import copernicus
 from linkplan.terrain.sources.cells import count_voids
 from linkplan.terrain.sources.layer import FileLayer, RasterLayer
@@ -97,6 +97,7 @@ def _coverage(layer: RasterLayer, scan: Progress | None) -> Coverage:
     if east - west < 360:
         west, east = wrapped_deg([west, east]).tolist()
     coverage = Coverage(**dict(describe(layer.source, rasters)), bounds=[west, south, east, north])
+    coverage.warnings = doubts = check_headers(rasters)
     if scan and layer.source.kind != "land_cover":
         voids = 0
         heights_m: list[float] = []
@@ -105,7 +106,7 @@ def _coverage(layer: RasterLayer, scan: Progress | None) -> Coverage:
             found_m = raster.in_meters(extremes).tolist()
             voids, heights_m = voids + count, heights_m + found_m
             if warning := suspect_feet(raster, max(found_m, default=0), raster.middle):
-                coverage.warnings = [warning]
+                coverage.warnings = [warning, *doubts]
         coverage.void_percent = 100 * voids / sum(r.header.rows * r.header.columns for r in rasters)
         coverage.lowest_m = min(heights_m, default=None)
         coverage.highest_m = max(heights_m, default=None)

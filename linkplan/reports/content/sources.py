@@ -8,7 +8,7 @@ from linkplan.documents.results.availability import Availability
 from linkplan.documents.results.outline import Block, columns, note, present, table
 from linkplan.reports.content.legacy import stored_assumptions
 from linkplan.reports.content.subject import Subject
-from linkplan.terrain.sources.provenance import Provenance, assumption_text
+from linkplan.terrain.sources.provenance import Provenance, assumption_texts
 
 _MODELS = {"surface": "a surface model with trees and roofs", "bare_earth": "bare earth", None: ""}
 _BUILT_IN = {"demo": "Built-in terrain", "copernicus": "Copernicus DEM"}
@@ -106,7 +106,7 @@ def _source(subject: Subject, source: Provenance) -> str:
     ]
     assumed = source.assumed
     if not subject.wording.names_fields:
-        assumed = [assumption_text(each, names_setting=False) for each in source.assumptions]
+        assumed = assumption_texts(source, names_settings=False)
         assumed = assumed or stored_assumptions(source)
     lines = [
         ", ".join(filter(None, facts)) + ".",

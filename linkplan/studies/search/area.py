@@ -239,7 +239,7 @@ class GridTerrain:
         for clutter in self.terrain.clutter:
             if clutter.legend:
                 classes = Mosaic([clutter.layer], stepped=True).sample(lon, lat).values
-                dry &= classes != clutter.legend.water
+                dry &= ~clutter.legend.is_water(classes)
         may[may] = dry
         return may
 

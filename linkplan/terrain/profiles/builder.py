@@ -16,14 +16,19 @@ from linkplan.terrain.profiles.sites import (
     check_site,
     find_site_grounds,
 )
-from linkplan.terrain.quality.plausibility import check_bands, check_heights, check_overlaps
+from linkplan.terrain.quality.plausibility import (
+    check_headers,
+    check_heights,
+    check_overlaps,
+    refuse_other_than_ground,
+)
 from linkplan.terrain.quality.sea import check_zero_fill, level_sea, raise_sea_floor
 from linkplan.terrain.quality.voids import bridge_voids
 from linkplan.terrain.sources import copernicus
 from linkplan.terrain.sources.buildings import Footprints, Solids
 from linkplan.terrain.sources.clutter import ClutterLayer, Cover, check_coverage
 from linkplan.terrain.sources.mosaic import Mosaic, MosaicProfile, Samples
-from linkplan.terrain.sources.provenance import Provenance, describe
+from linkplan.terrain.sources.provenance import Provenance, describe, describe_footprints
 
 _SEA_LEVEL_M = 3.0  # water within this of zero is the sea, given tides and a DEM's noise
 
@@ -46,6 +51,7 @@ class ProfileBuilder:
         covers = [layer.along(path) for layer in self.clutter]
         water = self._highest([cover.water for cover in covers])
         sampled = self.elevation.along(path)
+        refuse_other_than_ground(sampled.rasters)
         zero_uncertainty, zero_warnings = check_zero_fill(sampled, path, water)
         raised = raise_sea_floor(sampled, path, (masts[0].ground_m, masts[1].ground_m))
         all_sampled = [sampled, *(cover.sampled for cover in covers)]
@@ -81,7 +87,7 @@ class ProfileBuilder:
             *check_heights(sampled, path),
             *check_overlaps(self.elevation, sampled, path),
             *zero_warnings,
-            *check_bands(all_sampled),
+            *check_headers(raster for each in all_sampled for raster in each.rasters),
             *raised.warnings,
             *check_coverage(covers, self._highest([sea, surface])),
             *self._check_surface(sampled, masts, sites, bool(covers or buildings)),
@@ -140,12 +146,14 @@ class ProfileBuilder:
         solids, sources = Solids(), []
         for file in files:
             name, default_m = file.source.name, file.source.default_height_m
-            found, guessed = file.near(self.path, reach_m)
+            found, guessed, unitless = file.near(self.path, reach_m)
             counted = surface.at(found.middles_m) == 0
             solids += found[counted]
-            sources.append(
-                Provenance(name=name, kind="buildings", files=[name], credit=file.source.credit)
-            )
+            sources.append(describe_footprints(file.source, unit_assumed=bool(unitless.any())))
+            if file.is_in_feet and (unitless & counted).any():
+                self.warnings.append(
+                    warn("feet_suspected", case="projection", file=name, source=name)
+                )
             if not found:
                 self.warnings.append(
                     warn("clutter_incomplete", case="buildings", source=name, reach_m=reach_m)

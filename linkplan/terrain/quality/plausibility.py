@@ -1,5 +1,7 @@
 """Checks that a raster holds ground heights, in the unit that is assumed."""
 
+from collections.abc import Iterable, Iterator
+
 import numpy as np
 
 from linkplan.core.arrays import Floats
@@ -52,21 +54,43 @@ def suspect_feet(raster: Raster, height_m: float, position: Position) -> ResultW
 
 def max_plausible_height_m(raster: Raster) -> float:
     """Return a height up to which no part of a raster gets any of these warnings."""
-    if _has_feet_only_in_plan(raster) or raster.header.bands > 1:
+    if _has_feet_only_in_plan(raster) or check_headers([raster]):
         return -np.inf
     west, south, east, north = raster.header.bounds
     lons, lats = wrapped_deg(np.linspace(west, east, 9)[1:-1]), np.linspace(south, north, 9)[1:-1]
     return min(_highest_m(lon, lat) for lon in lons.tolist() for lat in lats.tolist())
 
 
-def check_bands(all_sampled: list[MosaicProfile]) -> list[ResultWarning]:
-    """Warn of a raster with several bands, since nothing says which of them is meant."""
-    several = [
-        raster for sampled in all_sampled for raster in sampled.rasters if raster.header.bands > 1
-    ]
-    return [
-        warn("several_bands", file=raster.name, bands=raster.header.bands) for raster in several[:1]
-    ]
+def check_headers(rasters: Iterable[Raster]) -> list[ResultWarning]:
+    """Warn of what the files' headers leave in doubt, once for each kind of doubt."""
+    first: dict[str, ResultWarning] = {}
+    for raster in rasters:
+        for warning in _doubts_of_header(raster):
+            first.setdefault(warning.code, warning)
+    return list(first.values())
+
+
+def _doubts_of_header(raster: Raster) -> Iterator[ResultWarning]:
+    header, source = raster.header, raster.source
+    if raster.named_kind != source.kind:
+        yield _not_ground(raster)
+    if header.bands > 1:  # nothing says which of them is meant
+        yield warn("several_bands", file=raster.name, bands=header.bands)
+    # Only whole numbers need a scale. On floats it is often left over from an earlier version.
+    if header.holds_floats and header.scale != 1 and not source.scale:
+        yield warn("scale_suspected", file=raster.name, source=source.name, scale=header.scale)
+
+
+def refuse_other_than_ground(rasters: Iterable[Raster]) -> None:
+    """Refuse a raster whose name shows that it is no ground. Its values pass for low land."""
+    for raster in rasters:
+        if raster.named_kind != raster.source.kind:
+            raise InputError("dem", _not_ground(raster).message)
+
+
+def _not_ground(raster: Raster) -> ResultWarning:
+    case = "land_cover" if raster.named_kind == "land_cover" else ""
+    return warn("not_ground", case=case, file=raster.name, source=raster.source.name)
 
 
 def check_overlaps(mosaic: Mosaic, sampled: MosaicProfile, path: Geodesic) -> list[ResultWarning]:

@@ -4,16 +4,18 @@ import math
 import re
 import warnings
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
+from pyproj import CRS, Transformer
 
 from linkplan.core.arrays import Floats, Mask, floats
 from linkplan.core.errors import InputError
-from linkplan.core.units import meters_per
+from linkplan.core.units import FOOT_M, meters_per
 from linkplan.core.validation import suggestion
 from linkplan.geo.geodesic import DEGREE_M, Geodesic, wrapped_deg
 from linkplan.geo.profile import Profile, merge_edges
@@ -124,8 +126,6 @@ class Footprints:
     @property
     def bounds(self) -> list[float]:
         """West, south, east and north in WGS84 degrees."""
-        from pyproj import Transformer
-
         boxes = [
             Transformer.from_crs(self._crs(layer), 4326, always_xy=True).transform_bounds(
                 *layer["total_bounds"]
@@ -134,14 +134,23 @@ class Footprints:
         ]
         return [*np.min(boxes, axis=0)[:2].tolist(), *np.max(boxes, axis=0)[2:].tolist()]
 
-    def near(self, path: Geodesic, reach_m: float) -> tuple[Solids, Mask]:
-        """Return the buildings within reach of a path, and which have only the default height."""
+    @cached_property
+    def is_in_feet(self) -> bool:
+        """Whether its coordinates are in feet, as its heights then usually are."""
+        axes = (axis for layer in self.layers for axis in CRS(self._crs(layer)).axis_info)
+        return any((meters_per(axis.unit_name) or 1) < 1 for axis in axes)
+
+    def near(self, path: Geodesic, reach_m: float) -> tuple[Solids, Mask, Mask]:
+        """Return the buildings within reach of a path.
+
+        With them come those that have only the default height, and those whose height has no unit.
+        """
         import geopandas
         import pyogrio
 
         corridor = geopandas.GeoSeries(_corridor(path, reach_m), crs=4326)
         strip = shapely.box(-1, -reach_m, path.length_m + 1, reach_m)
-        solids = Solids()
+        solids, unitless = Solids(), np.zeros(0, bool)
         for layer in self.layers:
             areas = corridor.to_crs(self._crs(layer))
             mask = areas[np.isfinite(areas.bounds).all(axis=1)].make_valid().union_all()
@@ -160,19 +169,24 @@ class Footprints:
             )
             outlines = shapely.make_valid(outlines)
             wanted = shapely.intersects(outlines, strip) & (shapely.area(outlines) > 0)
-            solids += Solids(outlines, self._heights_m(table))[wanted]
+            heights_m = self._heights_m(table, unstated_m=1)
+            solids += Solids(outlines, heights_m)[wanted]
+            unitless = np.append(unitless, (self._heights_m(table, FOOT_M) < heights_m)[wanted])
         guessed = np.isnan(solids.heights_m)
         heights_m = np.where(guessed, self.source.default_height_m, solids.heights_m)
-        return Solids(solids.outlines, heights_m), guessed
+        return Solids(solids.outlines, heights_m), guessed, unitless
 
-    def _heights_m(self, table: Any) -> Floats:
-        """Return each building's stated height, else that of its floors, else NaN."""
+    def _heights_m(self, table: Any, unstated_m: float) -> Floats:
+        """Return each building's stated height, else that of its floors, else NaN.
+
+        ``unstated_m`` is the unit where neither the source, the field's name nor the value has one.
+        """
         columns = {str(name).lower().replace(":", "_"): name for name in table.columns}
         chosen = [self.source.height_field] if self.source.height_field else []
         heights = chosen or [columns[name] for name in _HEIGHT_FIELDS if name in columns]
         unit = self.source.vertical_unit
         columns_and_scales = [
-            (name, meters_per(unit or ("ft" if name.lower().endswith("_ft") else "m")) or 1)
+            (name, meters_per(unit or name.rpartition("_")[2]) or unstated_m)
             for name in heights
             if name in table
         ] + [(columns[n], self.source.level_height_m) for n in _LEVEL_FIELDS if n in columns]

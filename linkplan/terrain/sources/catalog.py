@@ -14,7 +14,7 @@ from linkplan.core.settings import cache_dir
 from linkplan.terrain.sources.header import RasterHeader, is_raster_name, read_headers
 from linkplan.terrain.sources.vrt import is_vrt, members
 
-_INDEX_VERSION = 4
+_INDEX_VERSION = 5
 _CRS = RasterHeader._fields.index("crs")
 # Files beside a raster from which GDAL takes its place, its CRS, its unit or its voids.
 _SIDECARS = (".prj", ".hdr", ".wld", ".tfw", ".tifw", ".blw", ".aux", ".aux.xml", ".msk")

@@ -51,6 +51,8 @@ class ValidRange(NamedTuple):
     limit: float
     #: Whether rows of zeros are known to be the sea.
     zeros: bool
+    #: What to multiply the values by, if not by the file's own scale.
+    scale: float | None = None
 
 
 def read_cells(entry: Entry, row: Indices, column: Indices, valid: ValidRange) -> Floats:
@@ -245,7 +247,7 @@ def _read(dataset: Any, valid: ValidRange, **part: Any) -> Block:
         if dataset.nodata is not None:  # GDAL overlooks it in a file that also has a mask
             void |= raw.data == dataset.nodata
         block: Block = raw.data.astype(np.float32)
-        if (scale := (dataset.scales[0], dataset.offsets[0])) != (1, 0):
+        if (scale := (valid.scale or dataset.scales[0], dataset.offsets[0])) != (1, 0):
             block = (raw.data * scale[0] + scale[1]).astype(np.float32)
         void |= ~(np.abs(block) < valid.limit)
     if (raw.data <= max(_UNDECLARED_OR_DEEP)).any():

@@ -1,89 +1,17 @@
 """Trees and roofs from rasters: land cover with a height for each class, or heights themselves."""
 
 import math
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from linkplan.core.arrays import Floats, Mask
-from linkplan.core.errors import InputError
-from linkplan.core.validation import suggestion
 from linkplan.core.warnings import ResultWarning, warn
 from linkplan.geo.geodesic import Geodesic
 from linkplan.geo.profile import Profile, in_km
 from linkplan.terrain.sources.layer import FileLayer
+from linkplan.terrain.sources.legends import Legend
 from linkplan.terrain.sources.mosaic import NO_RASTER, Mosaic, MosaicProfile
-
-_CODES = 256
-
-# Trees, suburbs, towns and city centers have the representative heights of ITU-R P.1812.
-_LEGENDS: dict[str, dict[int, tuple[str, float]]] = {
-    "worldcover": {
-        10: ("trees", 15),
-        20: ("shrub", 3),
-        30: ("grass", 0),
-        40: ("crops", 2),
-        50: ("built_up", 15),
-        60: ("bare", 0),
-        70: ("snow", 0),
-        80: ("water", 0),
-        90: ("wetland", 0),
-        95: ("mangroves", 15),
-        100: ("moss", 0),
-    },
-    "nlcd": {
-        11: ("water", 0),
-        12: ("snow", 0),
-        21: ("developed_open", 3),
-        22: ("developed_low", 10),
-        23: ("developed_medium", 15),
-        24: ("developed_high", 20),
-        31: ("bare", 0),
-        **dict.fromkeys([41, 42, 43], ("trees", 15)),
-        51: ("dwarf_shrub", 0),
-        52: ("shrub", 3),
-        **dict.fromkeys([71, 72, 81], ("grass", 0)),
-        **dict.fromkeys([73, 74], ("moss", 0)),
-        82: ("crops", 2),
-        90: ("woody_wetland", 15),
-        95: ("wetland", 0),
-    },
-}
-
-
-class Legend(NamedTuple):
-    name: str
-    heights_m: dict[int, float]
-    water: int
-
-    @classmethod
-    def of(cls, layer: FileLayer) -> "Legend":
-        """Return the legend that a source's settings or file names choose, with its changes."""
-        source = layer.source
-        products = {entry.header.product for entry in layer.entries}
-        name = source.legend or (products.pop() if len(products) == 1 else "")
-        if name not in _LEGENDS:
-            remedy = "the same codes mean different things; add ,legend=worldcover or ,legend=nlcd"
-            raise InputError(Path(source.path).name, f"has no known legend, and {remedy}")
-        classes = _LEGENDS[name]
-        heights_m = {code: height_m for code, (_, height_m) in classes.items()}
-        for key in sorted(source.heights_m, key=str.isdecimal):  # a code overrides its name
-            codes = [int(key)] if key.isdecimal() else [c for c in classes if classes[c][0] == key]
-            field = f"heights_m.{key} of {source.name}"
-            if not codes or codes[0] >= _CODES:
-                remedy = suggestion(key, dict.fromkeys(label for label, _ in classes.values()))
-                raise InputError(field, f"is no class of {name}; {remedy}")
-            if not 0 <= source.heights_m[key] <= 1000:
-                raise InputError(field, "must be from 0 to 1000")
-            heights_m |= dict.fromkeys(codes, source.heights_m[key])
-        return cls(name, heights_m, next(c for c in classes if classes[c][0] == "water"))
-
-    def height_m(self, codes: Floats) -> Floats:
-        """Return the height of each class; NaN for a void and for a code not in the legend."""
-        table_m = np.full(_CODES + 1, np.nan)
-        table_m[list(self.heights_m)] = list(self.heights_m.values())
-        return table_m[np.where((codes >= 0) & (codes < _CODES), codes, _CODES).astype(np.intp)]
 
 
 class Cover(NamedTuple):
@@ -103,7 +31,8 @@ class ClutterLayer:
 
     def __init__(self, layer: FileLayer) -> None:
         self.layer, self.source = layer, layer.source
-        self.legend = Legend.of(layer) if layer.source.kind == "land_cover" else None
+        products = {entry.header.product for entry in layer.entries}
+        self.legend = Legend.of(self.source, products) if self.source.kind == "land_cover" else None
         self._mosaic = Mosaic([layer], stepped=True)
 
     @property
@@ -120,7 +49,7 @@ class ClutterLayer:
         """Return the clutter along a path."""
         sampled = self._mosaic.along(path)
         values, covered = sampled.profile.heights_m[1], sampled.owner != NO_RASTER
-        water = values == (self.legend.water if self.legend else np.nan)
+        water = self.legend.is_water(values) if self.legend else np.zeros_like(covered)
         blank = covered & np.isnan(values) & bool(self.legend)
         parts = (self._height_m(values, covered), water, blank)
         return Cover(

@@ -32,6 +32,7 @@ _PRODUCTS = {
     "surface": r"astgtm|aster_?gdem|alpsmlc|aw3d|(?<![a-z])dsm(?![a-z])",
     "worldcover": r"worldcover",
     "nlcd": r"nlcd",
+    "corine": r"corine|(?<![a-z])clc(?![a-z+]|[ _-]?plus)",  # CLC+ has other classes
 }
 # Each thread has a rasterio.Env of its own, so these are set at every opening.
 _GDAL_OPTIONS = {
@@ -66,6 +67,10 @@ class RasterHeader(NamedTuple):
     cell_m: list[float]
     #: How many bands it has besides an alpha band. Only the first is read.
     bands: int = 1
+    #: What the file says to multiply its values by, and then to add.
+    scale: float = 1.0
+    offset: float = 0.0
+    holds_floats: bool = False
 
 
 def is_raster_name(name: str) -> bool:
@@ -152,6 +157,9 @@ def _read_header(path: Path, member: str, crs: str | None) -> RasterHeader:
             bounds=bounds,
             cell_m=cell_m,
             bands=bands,
+            scale=dataset.scales[0],
+            offset=dataset.offsets[0],
+            holds_floats=dataset.dtypes[0].startswith("float"),
         )
 
 

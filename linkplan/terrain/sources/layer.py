@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
+from typing import get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,7 +20,7 @@ from linkplan.geo.geodesic import Position, wrapped_deg
 from linkplan.terrain.sources.catalog import Entry, list_rasters
 from linkplan.terrain.sources.cells import ValidRange, read_cells
 from linkplan.terrain.sources.header import applied, from_wgs84
-from linkplan.terrain.sources.source import Source
+from linkplan.terrain.sources.source import LegendName, Source
 
 _BEYOND_ANY_HEIGHT = 32_000  # in meters or in feet
 _SURFACE_PRODUCTS = ("copernicus", "srtm", "dted", "surface")
@@ -30,8 +31,10 @@ _CHUNK = 256  # boxes are tested in chunks first, since neighbors in a list lie 
 _SLACK_DEG = 1e-9
 # What lidar surveys deliver beside the ground: heights above it, and pictures of it.
 _NOT_GROUND = re.compile(
-    r"(?<![a-z])(chm|[nc]dsm|ndom|hag|canopy[ _-]?height|hillshade|intensity)(?![a-z])"
+    r"(?<![a-z])(chm|[nc]dsm|ndom|hag|vhm|hillshade|intensity)(?![a-z])"
+    r"|(canopy|tree|forest|vegetation|building)[ _-]?(top[ _-]?)?(height|hgt[ _-])"
 )
+_GROUND = re.compile(r"(?<![a-z])(dem|dtm|dgm)(?![a-z])")
 
 
 class Raster:
@@ -64,7 +67,7 @@ class Raster:
     def valid_range(self) -> ValidRange:
         in_cm = self.source.kind != "land_cover" and self.unit_m == meters_per("cm")
         limit = _BEYOND_ANY_HEIGHT * (100 if in_cm else 1)
-        return ValidRange(limit, zeros=self.source.sea_floor is not None)
+        return ValidRange(limit, zeros=self.source.sea_floor is not None, scale=self.source.scale)
 
     @property
     def is_surface(self) -> bool:
@@ -72,6 +75,19 @@ class Raster:
         if self.source.model:
             return self.source.model == "surface"
         return self.header.product in _SURFACE_PRODUCTS
+
+    @cached_property
+    def named_kind(self) -> str:
+        """The kind of source that the file's name shows it to be, unless the settings decide."""
+        if (
+            self.source.kind != "elevation"
+            or self.source.model
+            or _GROUND.search(self.name.lower())
+        ):
+            return self.source.kind
+        if self.header.product in get_args(LegendName):
+            return "land_cover"
+        return "clutter_height" if _is_by_product(self.entry) else "elevation"
 
     @property
     def error_m(self) -> float:

@@ -18,13 +18,15 @@ _CREDITS = {
         " ESA WorldCover consortium"
     ),
     "nlcd": "National Land Cover Database, USGS/MRLC; public domain",
+    "corine": "CORINE Land Cover, © European Union, Copernicus Land Monitoring Service",
 }
 
-Assumption = Literal["wgs84", "first_band", "meters", "bare_earth", "surface", "sea_level"]
+Assumption = Literal["wgs84", "first_band", "scale", "meters", "bare_earth", "surface", "sea_level"]
 #: Each in words, and the setting of a source that takes its place.
 _ASSUMPTIONS: dict[Assumption, tuple[str, str | None]] = {
     "wgs84": ("positions in WGS84 degrees", "crs"),
     "first_band": ("the first of several bands", None),
+    "scale": ("values multiplied by {scales}, as the file's scale tag says", "scale"),
     "meters": ("heights in meters", "vertical_unit"),
     "bare_earth": ("bare earth, without trees or roofs", "model"),
     "surface": ("a surface with trees and roofs, by the file's name", "model"),
@@ -42,6 +44,8 @@ class Provenance(Document):
     """The longer side of the coarsest cell."""
     crs: str | None = None
     vertical_unit: str | None = None
+    scales: list[float] = []
+    """What the files' values were multiplied by, where that is not 1."""
     vertical_offset_m: float | None = None
     model: Literal["surface", "bare_earth"] | None = None
     """A surface model includes trees and roofs."""
@@ -54,10 +58,13 @@ class Provenance(Document):
     credit: str | None = None
 
 
-def assumption_text(assumption: Assumption, *, names_setting: bool) -> str:
-    """Return an assumption in words."""
-    words, setting = _ASSUMPTIONS[assumption]
-    return f"{words} ({setting})" if setting and names_setting else words
+def assumption_texts(source: Provenance, *, names_settings: bool) -> list[str]:
+    """Return a source's assumptions in words."""
+    scales = " or ".join(f"{scale:g}" for scale in source.scales)
+    return [
+        words.format(scales=scales) + (f" ({setting})" if setting and names_settings else "")
+        for words, setting in (_ASSUMPTIONS[assumption] for assumption in source.assumptions)
+    ]
 
 
 def describe(source: Source, rasters: list[Raster]) -> Provenance:
@@ -76,6 +83,9 @@ def describe(source: Source, rasters: list[Raster]) -> Provenance:
         assume("wgs84")
     if any(raster.header.bands > 1 for raster in rasters):
         assume("first_band")
+    provenance.scales = sorted({source.scale or raster.header.scale for raster in rasters} - {1})
+    if provenance.scales and not source.scale:
+        assume("scale")
     if source.kind != "land_cover":
         provenance.vertical_unit = _joined([raster.unit for raster in rasters])
         if not source.vertical_unit and not all(raster.header.unit for raster in rasters):
@@ -91,7 +101,21 @@ def describe(source: Source, rasters: list[Raster]) -> Provenance:
             assume("surface")
         if not source.vertical_offset_m and not all(raster.header.product for raster in rasters):
             assume("sea_level")
-    provenance.assumed = [assumption_text(a, names_setting=True) for a in provenance.assumptions]
+    provenance.assumed = assumption_texts(provenance, names_settings=True)
+    return provenance
+
+
+def describe_footprints(source: Source, *, unit_assumed: bool) -> Provenance:
+    """Describe a file of buildings."""
+    provenance = Provenance(
+        name=source.name,
+        kind=source.kind,
+        files=[source.name],
+        vertical_unit=source.vertical_unit,
+        assumptions=["meters"] if unit_assumed else [],
+        credit=source.credit,
+    )
+    provenance.assumed = assumption_texts(provenance, names_settings=True)
     return provenance
 
 

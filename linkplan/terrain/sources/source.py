@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from pydantic import Field, field_validator
 from pyproj import CRS
@@ -16,6 +16,8 @@ from linkplan.core.units import meters_per
 from linkplan.core.validation import Input, fault, quoted
 
 BUILT_IN = ("demo", "copernicus")
+
+LegendName = Literal["worldcover", "nlcd", "corine"]
 
 _ONLY_FOR = {
     "elevation": {"model", "vertical_offset_m", "sea_floor", "error_m"},
@@ -34,6 +36,8 @@ class Source(Input):
     kind: Literal["elevation", "land_cover", "clutter_height", "buildings"] = "elevation"
     crs: str | None = None
     vertical_unit: str | None = None
+    #: Multiplies a raster's values, in place of the scale that its file states.
+    scale: float | None = Field(default=None, ge=1e-6, le=1000)
     credit: str | None = None
 
     model: Literal["surface", "bare_earth"] | None = None
@@ -41,7 +45,8 @@ class Source(Input):
     sea_floor: bool | None = None
     error_m: float | None = Field(default=None, ge=0, le=1000)
 
-    legend: Literal["worldcover", "nlcd"] | None = None
+    #: A built-in legend, or the path of a CSV file.
+    legend: str | None = None
     heights_m: dict[str, float] = {}
 
     height_field: str | None = None
@@ -53,7 +58,7 @@ class Source(Input):
         """The source's name in results. Those may be shared, so parent folders are left out."""
         return self.path if self.path in BUILT_IN else Path(self.path).resolve().name
 
-    @field_validator("path", mode="before")
+    @field_validator("path", "legend", mode="before")
     @classmethod
     def _accept_paths(cls, path: Any) -> Any:
         return os.fspath(path) if isinstance(path, os.PathLike) else path
@@ -62,6 +67,16 @@ class Source(Input):
     @classmethod
     def _accept_codes(cls, heights: Any) -> Any:
         return {str(k): v for k, v in heights.items()} if isinstance(heights, dict) else heights
+
+    @field_validator("legend")
+    @classmethod
+    def _know_legend(cls, legend: str | None) -> str | None:
+        if legend is None or legend.lower() in get_args(LegendName):
+            return legend and legend.lower()
+        if not os.path.isfile(path := os.path.expanduser(legend)):  # noqa: PTH111, PTH113
+            names = ", ".join(get_args(LegendName))
+            raise fault(f"must be {names} or a CSV file that exists, not {quoted(legend)}")
+        return path
 
     @field_validator("crs")
     @classmethod
@@ -84,6 +99,8 @@ class Source(Input):
             for name in sorted(names) if kind != self.kind else ():
                 if getattr(self, name) != type(self).model_fields[name].default:
                     raise InputError(name, f"is a setting of kind={kind}; remove it or set kind")
+        if self.scale is not None and self.kind in ("land_cover", "buildings"):
+            raise InputError("scale", "is a setting for rasters of heights; remove it")
 
 
 def read_sources(specs: Iterable[Spec], defaults: Mapping[str, Any]) -> list[Source]:
@@ -142,4 +159,7 @@ def _listed_in(path: Path) -> list[dict[str, Any]]:
             if listed.lower().endswith(".toml"):
                 raise InputError(str(path), f"lists {listed}; copy its sources in instead")
             table["path"] = str(path.resolve().parent / Path(listed).expanduser())
+        legend = table.get("legend")
+        if isinstance(legend, str) and legend.lower() not in get_args(LegendName):
+            table["legend"] = str(path.resolve().parent / Path(legend).expanduser())
     return list(tables)

@@ -240,6 +240,28 @@ def test_by_products_of_a_survey_are_left_out_of_a_folder(tmp_path, name):
     assert (height_m(tmp_path), height_m(alone)) == (100, 12)
 
 
+@pytest.mark.parametrize(
+    ("name", "remedy"),
+    [
+        ("ETH_GlobalCanopyHeight_10m_2020_N48E009_Map.tif", "--clutter-height"),
+        ("Forest_height_2019_NAFR.tif", "--clutter-height"),
+        ("tile-12_CHM.tif", "--clutter-height"),
+        ("U2018_CLC2018_V2020_20u1.tif", "--land-cover"),
+    ],
+)
+def test_a_lone_raster_that_is_named_as_no_ground_is_refused(tmp_path, name, remedy):
+    path = write_raster(tmp_path / name, plain(12))
+    for source in (path, tmp_path):
+        with pytest.raises(InputError, match=f"By its name, {name} does not .*{remedy}"):
+            across_plain(source)
+    assert across_plain(f"{path},model=bare_earth").a.ground_m == 12
+
+
+@pytest.mark.parametrize("name", ["Forest_Hill.tif", "Hagen.tif", "Forest_Heights_DEM.tif"])
+def test_the_name_of_a_place_is_not_taken_for_canopy(tmp_path, name):
+    assert across_plain(write_raster(tmp_path / name, plain())).a.ground_m == 100
+
+
 def test_heights_above_the_ground_under_any_name_are_not_taken_for_it(tmp_path):
     write_raster(tmp_path / "ground.tif", plain())
     write_raster(tmp_path / "forest.tif", plain(12))

@@ -44,6 +44,63 @@ def test_the_same_code_means_what_its_legend_says(dem, tmp_path):
     assert tallest_m(across_plain(dem, f"{source},legend=nlcd")) == 15  # swamp forest
 
 
+def classes(tmp_path, name, strip, base):
+    values = np.full((121, 121), base, "int16")
+    values[:, 55:65] = strip
+    return f"{write_raster(tmp_path / name, values)},kind=land_cover"
+
+
+@pytest.mark.parametrize(("forest", "pasture", "lake"), [(312, 231, 512), (24, 18, 41)])
+def test_corine_is_read_by_its_codes_or_by_its_numbers(dem, tmp_path, forest, pasture, lake):
+    woods = classes(tmp_path, "U2018_CLC2018_V2020_20u1.tif", forest, pasture)
+    assert set(across_plain(dem, woods).legs[0].profile.clutter_m) == {0, 15}
+    assert tallest_m(across_plain(dem, f"{woods},heights_m.312=28")) == 28
+    water = classes(tmp_path, "cover.tif", lake, pasture) + ",legend=CORINE"
+    assert across_plain(dem, water).legs[0].profile.water_km
+
+
+def test_heights_by_code_are_a_legend(dem, tmp_path):
+    source = classes(tmp_path, "cover.tif", 1200, 3) + ",heights_m.1200=21"
+    assert "clutter_incomplete" in codes(across_plain(dem, source))
+    analysis = across_plain(dem, f"{source},heights_m.3=0")
+    assert (tallest_m(analysis), "clutter_incomplete" in codes(analysis)) == (21, False)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "code,name,height_m\n3,Water,0\n1200,pine,15.24\n",
+        "Our classes\r\n\r\nLabel;Height (m);Value\r\nwater;0;3\r\n;;\r\nPine;15,24;1200\r\n",
+        "code\tname\theight_ft\n3\twater\t0\n# planted\n1200\tpine\t50\n",
+    ],
+)
+def test_a_legend_may_be_a_file(dem, tmp_path, text):
+    (tmp_path / "ours.csv").write_text(text)
+    classes(tmp_path, "cover.tif", 1200, 3)
+    listing = tmp_path / "sources.toml"
+    listing.write_text('[[source]]\npath = "cover.tif"\nkind = "land_cover"\nlegend = "ours.csv"')
+    analysis = across_plain(dem, listing)
+    assert tallest_m(analysis) == pytest.approx(15.24)
+    assert len(analysis.legs[0].profile.water_km) == 2
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("3,0\n", "is not a legend"),
+        ("code,height\n3,0\n", "without a unit"),
+        ("code,height_m\n", "lists no class"),
+        ("code,height_m\n3,0\n3,9\n", "line 3: must have a code of its own"),
+        ("code,height_m\n3,tall\n", "line 2: must have a height"),
+        ("code,height_m\n3,1,5\n", "line 2: has more cells"),
+    ],
+)
+def test_a_bad_legend_is_explained(dem, tmp_path, text, words):
+    (tmp_path / "ours.csv").write_text(text)
+    with pytest.raises(InputError, match=words):
+        Terrain.open(dem, f"{classes(tmp_path, 'a.tif', 3, 3)},legend={tmp_path / 'ours.csv'}")
+
+
 @pytest.mark.parametrize("code", [255, 7])
 def test_land_without_a_known_class_is_reported(dem, tmp_path, code):
     analysis = across_plain(dem, cover(tmp_path, "worldcover.tif", np.s_[:, 60:70], code))
@@ -122,6 +179,26 @@ def test_heights_as_mappers_write_them(tmp_path, dem, fields, settings, height_m
     analysis = town(tmp_path, dem, ((-10, 400, 10, 430), fields), settings=settings)
     assert tallest_m(analysis) == height_m
     assert ("building_height_assumed" in codes(analysis)) == (height_m == 8)
+
+
+@pytest.mark.parametrize(
+    ("fields", "settings", "is_doubted"),
+    [
+        ({"height": 60}, "", True),
+        ({"ROOF": 60}, ",height_field=ROOF", True),
+        ({"height": 60}, ",vertical_unit=us_ft", False),
+        ({"roof_m": 18}, ",height_field=roof_m", False),
+        ({"height": "18 m"}, "", False),
+        ({"levels": 6}, "", False),
+    ],
+)
+def test_plain_heights_are_doubted_where_coordinates_are_in_feet(
+    tmp_path, dem, fields, settings, is_doubted
+):
+    in_feet = f"{LOCAL} +units=us-ft"
+    analysis = town(tmp_path, dem, ((-10, 400, 10, 430), fields), crs=in_feet, settings=settings)
+    assert ("feet_suspected" in codes(analysis)) == is_doubted
+    assert ("meters" in analysis.terrain.sources[-1].assumptions) == is_doubted
 
 
 def test_the_roof_under_an_antenna_does_not_block_it(tmp_path, dem):

@@ -185,3 +185,35 @@ def test_positions_may_be_plain_lists(dem):
 def test_a_height_is_asked_for_by_numbers(dem, lat):
     with pytest.raises(InputError, match=r"^lat: "):
         Terrain.open(dem).elevation_m(lat=lat, lon=WEST[1])
+
+
+def test_a_scale_on_floats_is_doubted_until_the_source_settles_it(tmp_path):
+    values = plain(100)
+    values[:, 60] = 150
+    path = write_raster(tmp_path / "a.tif", values, scale=0.1)
+    doubted, ignored, confirmed = (
+        across_plain(f"{path}{s}") for s in ("", ",scale=1", ",scale=.1")
+    )
+    assert (doubted.verdict, doubted.status) == ("clear", "check")
+    assert "scale_suspected" in [reason.code for reason in doubted.status_reasons]
+    assert (ignored.verdict, ignored.a.ground_m) == ("obstructed", 100)
+    assert confirmed.a.ground_m == pytest.approx(10)
+    assert "scale_suspected" not in codes(ignored) + codes(confirmed)
+    assert "scale" not in confirmed.terrain.sources[0].assumptions
+
+
+def test_a_scale_on_whole_numbers_is_only_listed(tmp_path):
+    analysis = across_plain(write_raster(tmp_path / "a.tif", np.int16(plain(1234)), scale=0.1))
+    assert analysis.a.ground_m == pytest.approx(123.4)
+    assert "scale_suspected" not in codes(analysis)
+    assert (
+        "multiplied by 0.1, as the file's scale tag says (scale)"
+        in analysis.terrain.sources[0].assumed[0]
+    )
+
+
+def test_a_scale_can_be_given_to_a_file_that_has_none(tmp_path):
+    decimeters = write_raster(tmp_path / "a.tif", np.int32(plain(45_000)))
+    assert height_m(decimeters, scale=0.1) == 4500
+    with pytest.raises(InputError, match=r"scale of .*: is a setting for rasters of heights"):
+        Terrain.open("demo", f"{decimeters},kind=land_cover,scale=0.1")
