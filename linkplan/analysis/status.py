@@ -6,13 +6,14 @@ overturn either. ``check``: all else.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any, cast
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from linkplan.analysis.budget.levels import is_enough
-from linkplan.core.arrays import Mask, floats
+from linkplan.analysis.budget.levels import is_enough, reaches
+from linkplan.core.arrays import Floats, Mask, floats
 from linkplan.core.warnings import ResultWarning, distinct, severity_of, warn
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import Analysis, Direction, Status, worse_margin_db
@@ -27,25 +28,77 @@ def fails(*, verdict: ArrayLike, margin_db: ArrayLike, misses_target: ArrayLike)
     return np.asarray((margin_db <= 0) | is_blocked | np.asarray(misses_target))
 
 
+def statuses(*, failing: ArrayLike, has_reasons: ArrayLike) -> NDArray[np.str_]:
+    return np.where(failing, "fail", np.where(has_reasons, "check", "pass"))
+
+
+def can_overturn(code: str, *, has_margin: ArrayLike) -> Mask:
+    """Tell whether a warning is a reason. Without a margin, one about a level is not."""
+    severity = severity_of(code)
+    return np.asarray((severity == "critical") | (np.asarray(has_margin) & (severity == "serious")))
+
+
 def status_of(link: Link, analysis: Analysis) -> tuple[Status, list[ResultWarning]]:
     """Return the status and its reasons, the most serious first."""
     margin_db = worse_margin_db(analysis)
     ways = [w for w in (analysis.budget.a_to_b, analysis.budget.b_to_a) if w.allowances]
-    # Without a margin, only the path is judged, so a warning about a level cannot overturn it.
-    grave = ("critical",) if margin_db is None else ("critical", "serious")
     reasons = [*_failures(link, analysis, ways)]
     if analysis.verdict != "clear":
         reasons.append(warn("path_not_clear", case=analysis.verdict.replace("marginal", "")))
     if analysis.meets_target is None:
         reasons += _unproven(link, analysis, ways)
-    reasons += [each for each in analysis.warnings if severity_of(each.code) in grave]
-    if fails(
+    reasons += [
+        each
+        for each in analysis.warnings
+        if can_overturn(each.code, has_margin=margin_db is not None)
+    ]
+    failing = fails(
         verdict=analysis.verdict,
         margin_db=math.nan if margin_db is None else margin_db,
         misses_target=analysis.meets_target is False,
-    ):
-        return "fail", distinct(reasons)
-    return "check" if reasons else "pass", distinct(reasons)
+    )
+    return cast(Status, statuses(failing=failing, has_reasons=bool(reasons)).item()), distinct(
+        reasons
+    )
+
+
+def quick_statuses(
+    *,
+    verdict: NDArray[Any],
+    margins_db: Floats,
+    penalties_db: Floats,
+    wanted_db: Floats,
+    expects_budget: Mask,
+    warned: Mapping[str, Mask],
+    has_clear_sides: Mask,
+) -> tuple[NDArray[np.str_], dict[str, Mask]]:
+    """Return the statuses that clearance and levels alone can show, and who has each reason.
+
+    A margin may still be lost to a reflection, to the minimum k or to fading, so a link with one
+    never passes here. A path alone passes only if its sides are known to be clear.
+
+    Parameters
+    ----------
+    margins_db, penalties_db
+        A row for each direction: its fade margin, and how much less that is in the target's mode.
+        A margin is NaN if it is unknown, and a penalty if no mode is fast enough.
+    expects_budget
+        Whether the path's loss is known and there is a radio or a target.
+    """
+    known, margin_db = ~np.isnan(margins_db), np.fmin(*margins_db)
+    misses = (known & ~reaches(margins_db - penalties_db, wanted_db=wanted_db)).any(axis=0)
+    failing = fails(verdict=verdict, margin_db=margin_db, misses_target=misses)
+    has_margin = known.any(axis=0)
+    reasons = {
+        "signal_too_weak": margin_db <= 0,
+        "target_missed": misses & (margin_db > 0),
+        "path_not_clear": verdict != "clear",
+        "budget_incomplete": expects_budget & ~known.all(axis=0) & ~misses,
+        **{code: rows & can_overturn(code, has_margin=has_margin) for code, rows in warned.items()},
+    }
+    has_reasons = np.any(list(reasons.values()), axis=0)
+    reasons["not_checked"] = ~failing & (has_margin | ~(has_reasons | has_clear_sides))
+    return statuses(failing=failing, has_reasons=has_reasons | reasons["not_checked"]), reasons
 
 
 def _failures(link: Link, analysis: Analysis, ways: list[Direction]) -> Iterator[ResultWarning]:

@@ -11,7 +11,8 @@ import click
 from linkplan.cli import output
 from linkplan.core import settings
 from linkplan.core.errors import InputError
-from linkplan.documents.tables.flat import FLAT_NAMES, POSITIONS, with_flat_fields
+from linkplan.documents.tables.flat import DETAILS, FLAT_NAMES, POSITIONS, with_flat_fields
+from linkplan.documents.tables.values import SWITCHES
 
 if TYPE_CHECKING:
     from linkplan.core.progress import Advance, Progress
@@ -53,6 +54,12 @@ _LINK_FLAGS = {
     "a_antenna": "A name from the catalog; so is --a-radio.",
     "a_diameter_m": "A dish of this size.",
     "a_gain_dbi": "An antenna of this gain.",
+    "a_feeder_length_m": "With --a-feeder-type or --a-feeder-loss-db-per-100-m.",
+    "a_protection_coupler": "unequal or equal, for a 1+1 hot standby.",
+    "target_mode": "The mode in which the target must hold; or --target-throughput-mbps.",
+    "cap_eirp": "Lower the power to meet --eirp-limit-dbm.",
+    "multipath_method": "itu or vigants_barnett.",
+    "rain_method": "itu or crane. Rarer fields have such flags too, as --installation-date.",
     **PATH_FLAGS,
 }
 
@@ -136,12 +143,21 @@ def check_terrain_unused(options: Mapping[str, Any]) -> None:
         output.show_warnings([warn("dem_unused")])
 
 
+def field_option(
+    name: str, explanation: str | None, *, hidden: bool
+) -> Callable[[Command], Command]:
+    """Return the flag of a flat name. A switch needs no value to be turned on."""
+    style: dict[str, Any] = {"metavar": "X", "help": explanation, "hidden": hidden}
+    if name in SWITCHES:
+        style |= {"metavar": "[false]", "is_flag": False, "flag_value": "true"}
+    return click.option(f"--{name.replace('_', '-')}", name, **style)
+
+
 def link_options(command: Command) -> Command:
     """Add the link file and the flags that stand in for it; ``read_link`` reads them."""
     for name in reversed(_FLAGS):
-        flag = f"--{name.replace('_', '-')}"
-        explanation, hidden = _LINK_FLAGS.get(name), name.startswith("b_")
-        command = click.option(flag, name, metavar="X", help=explanation, hidden=hidden)(command)
+        hidden = name.startswith("b_") or (name in DETAILS and name not in _LINK_FLAGS)
+        command = field_option(name, _LINK_FLAGS.get(name), hidden=hidden)(command)
     explanation = "A CSV or ITU profile to use instead of terrain."
     command = click.option("--profile", "profile_file", type=FILE, help=explanation)(command)
     return click.argument("link_file", type=FILE, required=False)(catalog_option(command))

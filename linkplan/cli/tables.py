@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from linkplan.services.jobs.workers import Workers
     from linkplan.terrain.terrain import Terrain
 
-_EPILOG = """Any other field of a link has such a flag too, as in --terrain-margin-m or
+_EPILOG = """Any other single value of a link has such a flag too, as in --terrain-margin-m or
 --feeder-loss-db. With --a- or --b- before it, an end's field is for that end alone."""
 
 _SITES = click.Path(path_type=Path)
@@ -47,7 +47,7 @@ _OPTIONS: list[options.Command] = [
         help="A .csv, .xlsx, .geojson, .gpkg, .kmz or .json file.  [CSV to standard output]",
     ),
     click.option("--json", "as_json", is_flag=True, help="Print JSON instead of CSV."),
-    click.option("--full", is_flag=True, help="Add side intrusions, reflections and availability."),
+    click.option("--full", is_flag=True, help="Check reflections, minimum k and availability too."),
     click.option("--save", is_flag=True, help="Save the hops as links too. Implies --full."),
     click.option("--database", metavar="URL", help="Where --save puts them."),
     click.option("--workers", type=click.IntRange(1, 61), metavar="N", help="Use N processes."),
@@ -63,13 +63,7 @@ _OPTIONS: list[options.Command] = [
     click.option("--crs", metavar="CODE", help="Of eastings and northings, such as EPSG:32617."),
     options.catalog_option,
     *(
-        click.option(
-            f"--{name.replace('_', '-')}",
-            name,
-            metavar="X",
-            help=_SHOWN_DEFAULTS.get(name),
-            hidden=name not in _SHOWN_DEFAULTS,
-        )
+        options.field_option(name, _SHOWN_DEFAULTS.get(name), hidden=name not in _SHOWN_DEFAULTS)
         for name in dict.fromkeys([*_SHOWN_DEFAULTS, *DEFAULT_NAMES])
     ),
 ]
@@ -212,17 +206,31 @@ def _cleanup_on_sigterm() -> Iterator[None]:
 
 def _show(summary: "BatchSummary", target: Path | None) -> None:
     output.show_warnings(summary.warnings)
-    counts = [*reversed(summary.verdicts.items()), ("with an error", summary.error_count)]
-    parts = ", ".join(f"{count:,} {word}" for word, count in counts if count)
-    _say(f"{summary.hop_count:,} hop{'s' * (summary.hop_count != 1)}{parts and ': '}{parts}.")
+    hops = f"{summary.hop_count:,} hop{'s' * (summary.hop_count != 1)}"
+    words = {"pass": "pass"}
+    if path_only := summary.path_only_count:
+        some = "" if path_only == summary.statuses["pass"] else f"{path_only:,} "
+        words["pass"] += f" ({some}for the path only, without radios)"
+    counts = [(words.get(word, word), n) for word, n in reversed(summary.statuses.items())]
+    parts = _counted([*counts, ("with an error", summary.error_count)])
+    _say(f"{hops}{parts and ': '}{parts}.")
+    if paths := _counted(reversed(summary.verdicts.items())):
+        _say(f"Paths: {paths}.")
     if summary.first_error:
         _say(f"First error: {summary.first_error}")
-    if not summary.full and summary.hop_count > summary.error_count:
-        _say("Side intrusions, reflections and availability were not checked; --full does that.")
+    if summary.not_checked_count:
+        _say(
+            f"{summary.not_checked_count:,} marked check may pass or fail on what a quick batch"
+            " leaves out, such as reflections and availability; --full checks that."
+        )
     if summary.saved_count:
         _say(f"Saved {summary.saved_count:,} as links.")
     if target:
         _say(f"Wrote {target}")
+
+
+def _counted(counts: Iterable[tuple[str, int]]) -> str:
+    return ", ".join(f"{count:,} {word}" for word, count in counts if count)
 
 
 def _say(text: str) -> None:

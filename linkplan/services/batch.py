@@ -220,7 +220,9 @@ class Batch:
 
 def _asks_for_slow_methods(chunk: Chunk) -> bool:
     methods = set(chunk.fields.get("diffraction_method", ())) - {None, "delta_bullington"}
-    return bool(methods) or any(chunk.fields.get("split_step_spacing_m", ()))
+    others = ["split_step_spacing_m", "split_step_field_map", "reflection_counted"]
+    others += ["a_director_kind", "b_director_kind"]
+    return bool(methods) or any(any(chunk.fields.get(name, ())) for name in others)
 
 
 class WithLinks:

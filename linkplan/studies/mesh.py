@@ -8,13 +8,14 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from linkplan.core.arrays import Floats, Indices
+from linkplan.documents.results.analysis import Status
 from linkplan.documents.results.path import Verdict
 from linkplan.geo.geodesic import WGS84
 from linkplan.studies.batch.rows import Results
 
 # The meridian at the equator curves the most, so no geodesic turns faster than on this sphere.
 _LEAST_RADIUS_M = WGS84.b**2 / WGS84.a
-_BEST_FIRST = [*reversed(get_args(Verdict)), None]
+_BEST_FIRST = [*reversed(get_args(Status)), *reversed(get_args(Verdict)), None]
 
 
 class SiteIndex:
@@ -43,15 +44,15 @@ class SiteIndex:
 def ranked(rows: range, results: Results) -> list[int]:
     """Return rows from the best hop to the worst.
 
-    The verdict decides; then the fade margin of the worse direction; then the path's loss.
+    The status decides; then the verdict, the worse direction's fade margin and the path's loss.
     """
 
-    def sort_key(row: int) -> tuple[int, float, float]:
+    def sort_key(row: int) -> tuple[int, int, float, float]:
         margins_db = [results[f"{end}_fade_margin_db"][row] for end in "ab"]
         margin_db = min((each for each in margins_db if each is not None), default=-math.inf)
         loss_db = results["total_loss_db"][row]
-        verdict = _BEST_FIRST.index(results["verdict"][row])
-        return verdict, -margin_db, math.inf if loss_db is None else loss_db
+        status, verdict = (_BEST_FIRST.index(results[name][row]) for name in ("status", "verdict"))
+        return status, verdict, -margin_db, math.inf if loss_db is None else loss_db
 
     return sorted(rows, key=sort_key)
 

@@ -3,10 +3,13 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from linkplan.analysis.budget.allowances import DIFFRACTION_SCATTER_DB, allowances_for
 from linkplan.analysis.budget.feeders import line_loss_db, protection_loss_db
 from linkplan.analysis.budget.losses import PathLossModel, known_sum
 from linkplan.analysis.hardware.antennas import gain_dbi
+from linkplan.core.arrays import Mask, PerPath
 from linkplan.core.errors import InputError
 from linkplan.core.validation import quoted
 from linkplan.core.warnings import ResultWarning, warn
@@ -156,8 +159,13 @@ def meets_margin(link: Link, way: Direction) -> bool | None:
 
 def is_enough(link: Link, way: Direction, margin_db: float) -> bool:
     """Tell whether one of a direction's margins, taken in the target's mode, is what is asked."""
-    margin_db -= way.target_mode_penalty_db or 0
-    return margin_db > 0 and margin_db >= (link.target.fade_margin_db or 0)
+    in_mode_db = margin_db - (way.target_mode_penalty_db or 0)
+    return bool(reaches(in_mode_db, wanted_db=link.target.fade_margin_db or 0))
+
+
+def reaches(margin_db: PerPath, *, wanted_db: PerPath) -> Mask:
+    """Tell which margins are positive and as large as asked. NaN is neither."""
+    return np.asarray((margin_db > 0) & (margin_db >= wanted_db))
 
 
 def all_of(*tests: bool | None) -> bool | None:
@@ -214,9 +222,13 @@ def check_blocked_margin(link: Link, budget: Budget) -> list[ResultWarning]:
     margins_db = [w.fade_margin_db for w in (budget.a_to_b, budget.b_to_a)]
     least_db = min((db for db in margins_db if db is not None), default=-math.inf)
     spare_db = least_db - (link.target.fade_margin_db or 0)
-    if not 0 <= spare_db < DIFFRACTION_SCATTER_DB:
+    if not is_within_scatter(spare_db):
         return []
     return [warn("within_diffraction_error", spare_db=spare_db, scatter_db=DIFFRACTION_SCATTER_DB)]
+
+
+def is_within_scatter(spare_db: PerPath) -> Mask:
+    return np.asarray((spare_db >= 0) & (spare_db < DIFFRACTION_SCATTER_DB))
 
 
 def one_way(

@@ -16,6 +16,8 @@ from linkplan.propagation.ray import Ray
 
 #: How far the search goes to each side, in first Fresnel radii, unless the ground below is nearer.
 WIDEST_SEARCH = 5.0
+#: A gap in the terrain counts if it is within this many.
+GAP_SEARCH = 1.25
 
 _MOST_SAMPLES = 2_000_000
 _MOST_SHARE_CUTS = 200
@@ -87,7 +89,9 @@ class _Swath:
         along_m, sides = _grid(leg, reach, profile.ground_cell_m)
         along_m = np.unique([*along_m, *graded_m, below.distance_m])
         across_m, top_m = _cuts(leg, along_m, sides)
-        self.has_gaps = not profile.gaps and bool(np.isnan(top_m[:, np.abs(sides) <= 1.25]).any())
+        self.has_gaps = not profile.gaps and bool(
+            np.isnan(top_m[:, np.abs(sides) <= GAP_SEARCH]).any()
+        )
         if profile.finest_cell_m != profile.ground_cell_m:
             # Finer clutter is looked at only where the tallest of it could come within reach.
             low = leg.ray.at_k(min(leg.ray.k_factor, *(rule.k_factor for rule in leg.rules)))

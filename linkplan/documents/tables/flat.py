@@ -6,7 +6,7 @@ from typing import Any
 
 from linkplan.core.errors import InputError
 from linkplan.core.wording import PLAIN
-from linkplan.documents.tables.values import read_value
+from linkplan.documents.tables.values import SWITCHES, TRUTHS, read_value
 from linkplan.geo.coordinates import parse_position
 
 _LINK_FIELDS = [
@@ -41,9 +41,59 @@ _END_FIELDS = [
     "other_loss_db",
     "interference_margin_db",
 ]
+_CLIMATE_FIELDS = [
+    "rain_height_m",
+    "dn1",
+    "roughness_m",
+    "log10_k",
+    "dn75",
+    "climate_factor",
+    "fading_season_share",
+    "temperature_k",
+    "dry_pressure_hpa",
+    "water_vapor_g_m3",
+]
+#: The parts of an end whose flat names are the part's own name and then the field's.
+_PARTS_OF_AN_END = {
+    "feeder": ["length_m", "type", "loss_db_per_100_m"],
+    "protection": ["coupler", "tx_loss_db", "rx_loss_db"],
+    "director": ["kind", "distance_m", "eps_r", "loss_tangent"],
+    "radio.signature": [
+        "width_mhz",
+        "minimum_phase_depth_db",
+        "non_minimum_phase_depth_db",
+        "reference_delay_ns",
+    ],
+    "radio.cross_polar": ["antenna_xpd_db", "required_ratio_db", "canceler_db"],
+}
+_DETAILS_OF_AN_END = {
+    "efficiency_percent": "antenna.efficiency_percent",
+    "rx_overload_dbm": "radio.rx_overload_dbm",
+    "diversity_antenna": "diversity.antenna",
+    **{
+        f"diversity_{field}": f"diversity.antenna.{field}"
+        for field in ("diameter_m", "gain_dbi", "efficiency_percent")
+    },
+    **{
+        f"{part.split('.')[-1]}_{field}": f"{part}.{field}"
+        for part, fields in _PARTS_OF_AN_END.items()
+        for field in fields
+    },
+}
 _ANTENNA_KINDS = {"diameter_m": "dish", "gain_dbi": "gain"}
-_REFRACTION_FIELDS = ("k_factor", "refractivity_gradient_n_km")
 
+#: Flat names that a table may give only in this very spelling. A heading in words, such as
+#: "Feeder type" or "Roughness", often holds something else.
+DETAILS = {
+    **{name: name for name in ("multipath_method", "rain_method", "cap_eirp", "installation_date")},
+    "target_mode": "target.mode",
+    "target_throughput_mbps": "target.throughput_mbps",
+    **{name: f"climate.{name}" for name in _CLIMATE_FIELDS},
+    "climate_latitude_deg": "climate.latitude_deg",
+    "reflection_counted": "reflection.counted",
+    "split_step_field_map": "split_step.field_map",
+    **{f"{end}_{n}": f"{end}.{path}" for end in "ab" for n, path in _DETAILS_OF_AN_END.items()},
+}
 #: Each flat name, and the path of its field in a link.
 FLAT_NAMES = {
     **{name: name for name in _LINK_FIELDS},
@@ -54,7 +104,15 @@ FLAT_NAMES = {
     "split_step_spacing_m": "split_step.spacing_m",
     **{f"{end}_{p.split('.')[-1]}": f"{end}.{p}" for end in "ab" for p in _END_FIELDS},
     **{f"{end}_diversity_agl_m": f"{end}.diversity.antenna_agl_m" for end in "ab"},
+    **DETAILS,
 }
+FLAT_NAME_OF = {path: name for name, path in FLAT_NAMES.items()}
+#: Fields of which a link takes only one, so that giving one replaces the other.
+EITHER_OR = [
+    ("k_factor", "refractivity_gradient_n_km"),
+    ("target_mode", "target_throughput_mbps"),
+    *((f"{end}_feeder_loss_db_per_100_m", f"{end}_feeder_type") for end in "ab"),
+]
 #: Names that give an end's latitude and longitude together.
 POSITIONS = ("a_position", "b_position")
 #: Names that stand for the field of both ends, such as ``antenna_agl_m``.
@@ -65,8 +123,9 @@ BOTH_ENDS = [
 ]
 DEFAULT_NAMES = [*BOTH_ENDS, *(name for name in FLAT_NAMES if name != "name")]
 
-_UNIT_SYMBOLS = {"n_km": "N/km", "mm_h": "mm/h", "percent": "%", "deg": "°"}
-_UNIT_SYMBOLS |= {symbol.lower(): symbol for symbol in ("km", "m", "dB", "dBi", "dBm", "GHz")}
+_UNIT_SYMBOLS = {"db_per_100_m": "dB per 100 m", "mbps": "Mbit/s", "g_m3": "g/m³"}
+_UNIT_SYMBOLS |= {"n_km": "N/km", "mm_h": "mm/h", "percent": "%", "deg": "°"}
+_UNIT_SYMBOLS |= {s.lower(): s for s in ("km", "m", "dB", "dBi", "dBm", "GHz", "MHz", "hPa", "ns")}
 _ABBREVIATIONS = {"agl": "height above ground", "amsl": "height above sea level", "eirp": "EIRP"}
 _ABBREVIATIONS |= {"lat": "latitude", "lon": "longitude", "rx": "receive", "tx": "transmit"}
 #: For the columns whose own words say too little.
@@ -78,6 +137,9 @@ _LABELS = {
     "annual_percent": "Annual availability",
     "annual_percent_bound": "Bound of the annual availability",
     "target_annual_percent": "Target annual availability",
+    "status_scope": "What the status is of",
+    "status_reasons": "Reason codes",
+    "temperature_k": "Temperature (K)",
     "warnings": "Warning codes",
 }
 
@@ -85,22 +147,24 @@ _LABELS = {
 def with_flat_fields(link: Mapping[str, Any], texts: Mapping[str, str | float]) -> dict[str, Any]:
     """Return an unchecked link with flat fields set, replacing any that conflict with them."""
     texts = _with_positions_split(texts)
-    replaced = _REFRACTION_FIELDS if any(name in texts for name in _REFRACTION_FIELDS) else ()
-    result = {name: copy.deepcopy(value) for name, value in link.items() if name not in replaced}
+    result, paths = copy.deepcopy(dict(link)), {FLAT_NAMES[name] for name in texts}
     for name in sorted(texts, key=lambda name: FLAT_NAMES[name].count(".")):
-        (*parents, field), text = FLAT_NAMES[name].split("."), texts[name]
+        *parents, field = FLAT_NAMES[name].split(".")
         table = result
         for parent in parents:
             if not isinstance(present := table.get(parent), dict):
-                table[parent] = {"use": present} if parent == "radio" and present else {}
+                is_named = present and parent in ("radio", "antenna")
+                table[parent] = {"use": present} if is_named else {}
             table = table[parent]
-        if kind := _ANTENNA_KINDS.get(field):
-            table.pop("name", None)  # it named the antenna that is replaced
-            if table.get("kind") != kind:
-                for stale in [key for key in table if f"{parents[0]}_{key}" not in texts]:
-                    del table[stale]
-                table["kind"] = kind
-        table[field] = read_value(name, text, path=FLAT_NAMES[name])
+        stale = [FLAT_NAMES[n].split(".")[-1] for pair in EITHER_OR if name in pair for n in pair]
+        if kind := _ANTENNA_KINDS.get(field):  # the name is that of the antenna that is replaced
+            stale = ["name"] if table.get("kind") == kind else list(table)
+        for key in stale:
+            if ".".join([*parents, key]) not in paths:
+                table.pop(key, None)
+        value = read_value(name, texts[name], path=FLAT_NAMES[name])
+        table[field] = TRUTHS.get(value, value) if name in SWITCHES else value
+        table |= {"kind": kind} if kind else {}
     return result
 
 

@@ -14,9 +14,19 @@ Conversion = Callable[[float], float]
 
 AXES: dict[str, Axis] = {"lat": "latitude", "lon": "longitude"}
 #: Fields whose text is kept as it is.
-NAME_FIELDS = ("name", "antenna", "radio")
+NAME_FIELDS = ("name", "antenna", "radio", "diversity_antenna", "target_mode", "installation_date")
+#: Fields that are true or false.
+SWITCHES = ("cap_eirp", "reflection_counted", "split_step_field_map")
+TRUTHS: dict[float | str, bool] = {
+    **dict.fromkeys(["true", "yes", "y", "t", "on", "1", "1_0"], True),
+    **dict.fromkeys(["false", "no", "n", "f", "off", "0", "0_0"], False),
+}
 #: Fields that hold one of a few words.
-KEYWORD_FIELDS = ("polarization", "clearance_rules", "diffraction_method", "reflection_ground")
+KEYWORD_FIELDS = (
+    *("polarization", "clearance_rules", "diffraction_method", "reflection_ground"),
+    *("multipath_method", "rain_method", "feeder_type", "protection_coupler", "director_kind"),
+    *SWITCHES,
+)
 
 _NO_SPACES = str.maketrans({"−": "-", "–": "-", **dict.fromkeys(" \xa0\u2009\u202f'’")})
 _QUANTITY = re.compile(
@@ -48,6 +58,8 @@ def _dbm_of_mw(milliwatts: float) -> float:
 
 #: By the ending of a field's name, the other units that it may be given in.
 _UNITS: dict[str, dict[str, Conversion]] = {
+    "db_per_100_m": {},
+    "mbps": {"mbit/s": float, **dict.fromkeys(["gbps", "gbit/s"], lambda x: x * 1e3)},
     "ghz": {"mhz": lambda x: x / 1e3, "khz": lambda x: x / 1e6, "hz": lambda x: x / 1e9},
     "dbi": {"db": float, "dbd": lambda x: x + DIPOLE_DBI},
     "dbm": {"dbw": lambda x: x + 30, "mw": _dbm_of_mw, "w": lambda x: _dbm_of_mw(1e3 * x)},

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from linkplan.documents.tables.flat import FLAT_NAMES
+from linkplan.documents.tables.flat import DETAILS, FLAT_NAMES
 from linkplan.documents.tables.hop_row import SHAPEFILE_NAME_LENGTH
 from linkplan.documents.tables.values import AXES, conversion, unit_of
 
@@ -164,10 +164,12 @@ def _phrases(table: dict[str, str], fields: list[str]) -> dict[tuple[str, ...], 
 
 
 END_FIELDS = [name[2:] for name in FLAT_NAMES if name.startswith("a_")]
-_LINK_PHRASES = _phrases(_LINK_HEADINGS, [n for n in FLAT_NAMES if n[:2] not in ("a_", "b_")])
+_IN_WORDS = [name for name in FLAT_NAMES if name not in DETAILS]
+_LINK_PHRASES = _phrases(_LINK_HEADINGS, [n for n in _IN_WORDS if n[:2] not in ("a_", "b_")])
 # An "Antenna" column may hold anything, so catalog names are read only under their flat names.
 _END_PHRASES = _phrases(
-    END_HEADINGS, [field for field in END_FIELDS if field not in ("antenna", "radio")]
+    END_HEADINGS,
+    [n for n in END_FIELDS if f"a_{n}" in _IN_WORDS and n not in ("antenna", "radio")],
 )
 _KNOWN = {*_WORDS, *_FILLERS, *_ANGLE_STYLES, *UNITS, *ENDS}.union(*_LINK_PHRASES, *_END_PHRASES)
 _KNOWN |= {"above", "sea", "mean", "level", "wgs", "nad", "along"}
@@ -192,11 +194,11 @@ def meanings_of(headings: Sequence[str]) -> list[Meaning | None]:
 def meaning_of(heading: str) -> Meaning | None:
     """Return what a heading means by itself."""
     name = heading.strip().lower()
-    if name in FLAT_NAMES or heading in ("antenna", "radio"):
+    if name in FLAT_NAMES or f"a_{name}" in DETAILS or heading in ("antenna", "radio"):
         end = name[:2] if name[:2] in ("a_", "b_") else ""
         return Meaning(name.removeprefix(end), end, unit_of(name))
     if len(name) == SHAPEFILE_NAME_LENGTH:
-        for whole in (flat for flat in FLAT_NAMES if flat.startswith(name)):
+        for whole in (flat for flat in _IN_WORDS if flat.startswith(name)):
             if meaning := meaning_of(whole):
                 return meaning._replace(unit="")
     words = words_of(heading)

@@ -1,4 +1,4 @@
-"""A table of hops for Google Earth and other globes, each hop in the color of its verdict."""
+"""A table of hops for Google Earth and other globes, each hop in the color of its status."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -6,13 +6,15 @@ from typing import Any, BinaryIO, get_args
 
 from linkplan.core.wording import PLAIN, spoken
 from linkplan.documents.inputs.link import DiffractionMethod
-from linkplan.documents.results.listed import ListedStatus
-from linkplan.documents.tables.flat import BOTH_ENDS, FLAT_NAMES, label_of
+from linkplan.documents.results.listed import ListedStatus, status_words
+from linkplan.documents.tables.flat import BOTH_ENDS, FLAT_NAME_OF, FLAT_NAMES, label_of
 from linkplan.formats.gis import kml
 from linkplan.formats.output import OutputBlock, OutputColumn, OutputTable, as_texts, distinct_names
 from linkplan.formats.zipped import all_as_xml, as_xml
 
 _BALLOON_LINES = {
+    "status": "Status: {}",
+    "status_reasons": "Reasons: {}",
     "verdict": "Verdict: {}",
     "length_km": "Length: {:.2f} km",
     "clearance_m": "Worst clearance: {:.1f} m",
@@ -38,7 +40,7 @@ _TEXT_RESULTS = (
 )
 # A field's name, in backticks or not. A lone "a" that is not before punctuation is the article.
 _IDENTIFIER = re.compile(r"(?<![\w./-])`?([a-z]+(?:[._][a-z0-9]+)+|[ab](?=[:,;]))(?![\w/-])`?")
-_FIELDS = {name: name for name in (*FLAT_NAMES, *BOTH_ENDS)} | {v: k for k, v in FLAT_NAMES.items()}
+_FIELDS = {name: name for name in (*FLAT_NAMES, *BOTH_ENDS)} | FLAT_NAME_OF
 
 
 def write_hops_kmz(table: OutputTable, file: BinaryIO) -> None:
@@ -51,8 +53,8 @@ def write_hops_kmz(table: OutputTable, file: BinaryIO) -> None:
 
 def _content(table: OutputTable) -> Iterator[str]:
     yield "<name>Hops</name>\n"
-    for verdict, color in {**kml.VERDICT_COLORS, "error": "aaaaaa"}.items():
-        yield kml.Style(color, line_width=3).kml(verdict)
+    for status, color in {**kml.STATUS_COLORS, "error": "aaaaaa"}.items():
+        yield kml.Style(color, line_width=3).kml(status)
     names, done = all_as_xml(distinct_names(table.columns)), 0
     yield '<Schema name="Hops" id="columns">'
     for name, column in zip(names, table.columns, strict=True):
@@ -64,12 +66,12 @@ def _content(table: OutputTable) -> Iterator[str]:
     yield "</Schema>"
     for block in table.blocks:
         data = map(_data, names, table.columns, block.values)
-        verdicts, lines = block.field("verdict"), block.lines(with_heights=True)
-        for title, notes, verdict, line, *row in zip(
-            _titles(block, done), _notes(block), verdicts, lines, *data, strict=True
+        statuses, lines = block.field("status"), block.lines(with_heights=True)
+        for title, notes, status, line, *row in zip(
+            _titles(block, done), _notes(block), statuses, lines, *data, strict=True
         ):
             yield (
-                f"<Placemark>{kml.name_and_balloon(title, notes, verdict or 'error')}"
+                f"<Placemark>{kml.name_and_balloon(title, notes, status or 'error')}"
                 f'<ExtendedData><SchemaData schemaUrl="#columns">{"".join(row)}</SchemaData>'
                 f"</ExtendedData>{kml.geometry([kml.Shape('LineString', line)], ('', ''))}"
                 "</Placemark>\n"
@@ -93,8 +95,10 @@ def _titles(block: OutputBlock, done: int) -> Iterator[str]:
 def _notes(block: OutputBlock) -> Iterator[list[str]]:
     columns = {name: block.field(name) for name in _BALLOON_LINES}
     columns |= {name: [x and _without_field_names(x) for x in columns[name]] for name in _MESSAGES}
-    in_words = {x: x and ", ".join(map(spoken, x.split())) for x in set(columns["warnings"])}
-    columns["warnings"] = [in_words[codes] for codes in columns["warnings"]]
+    columns["status"] = [*map(status_words, columns["status"], block.field("status_scope"))]
+    for name in ("status_reasons", "warnings"):
+        in_words = {x: x and ", ".join(map(spoken, x.split())) for x in set(columns[name])}
+        columns[name] = [in_words[codes] for codes in columns[name]]
     for values in zip(*columns.values(), strict=True):
         pairs = zip(_BALLOON_LINES.values(), values, strict=True)
         yield [line.format(value) for line, value in pairs if value not in (None, "")]

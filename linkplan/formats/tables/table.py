@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from linkplan.core.errors import InputError
 from linkplan.core.validation import quoted, suggestion
 from linkplan.core.warnings import warn
-from linkplan.documents.tables.flat import FLAT_NAMES
+from linkplan.documents.tables.flat import EITHER_OR, FLAT_NAMES
 from linkplan.documents.tables.hop_row import LEFT_OUT, is_exported
 from linkplan.documents.tables.values import AXES, read_value
 from linkplan.formats.tables.chunk import ANY_MARK, Chunk, Value
@@ -25,7 +25,11 @@ from linkplan.formats.tables.raw import RawTable, ReadOptions, RowBlock, listed
 #: Units and decimal marks are inferred from this many of the first rows.
 _SAMPLE_ROWS = 500
 #: Fields of which a link takes only one. Where a row has several, the first is kept.
-_ALTERNATIVES = [("antenna", "gain_dbi", "diameter_m"), ("k_factor", "refractivity_gradient_n_km")]
+_ALTERNATIVES = [
+    ("antenna", "gain_dbi", "diameter_m"),
+    ("diversity_antenna", "diversity_gain_dbi", "diversity_diameter_m"),
+    *dict.fromkeys(tuple(n.removeprefix("a_").removeprefix("b_") for n in p) for p in EITHER_OR),
+]
 
 
 class HopTable:

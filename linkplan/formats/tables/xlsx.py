@@ -23,6 +23,17 @@ _SCHEMAS = "http://schemas.openxmlformats.org"
 _MAIN = f'xmlns="{_SCHEMAS}/spreadsheetml/2006/main"'
 _RELATIONS = f"{_SCHEMAS}/officeDocument/2006/relationships"
 _PLAIN = 'numFmtId="0" fillId="0" borderId="0"'
+#: The pale fill of a cell with each status. Their styles follow the plain and the bold one.
+_STATUS_FILLS = {"pass": "C6EFCE", "check": "FFEB9C", "fail": "FFC7CE"}
+_STATUS_STYLES = {status: number for number, status in enumerate(_STATUS_FILLS, start=2)}
+_FILLS = "".join(
+    f'<fill><patternFill patternType="solid"><fgColor rgb="FF{rgb}"/></patternFill></fill>'
+    for rgb in _STATUS_FILLS.values()
+)
+_FILLED = "".join(
+    f'<xf numFmtId="0" fillId="{number}" borderId="0" fontId="0" xfId="0" applyFill="1"/>'
+    for number in _STATUS_STYLES.values()
+)
 _FONT = '<sz val="11"/><name val="Calibri"/>'
 
 
@@ -56,12 +67,12 @@ _FIXED_PARTS = {
     "xl/styles.xml": (
         f"<styleSheet {_MAIN}>"
         f'<fonts count="2"><font>{_FONT}</font><font><b/>{_FONT}</font></fonts>'
-        '<fills count="2"><fill><patternFill patternType="none"/></fill>'
-        '<fill><patternFill patternType="gray125"/></fill></fills>'
+        '<fills count="5"><fill><patternFill patternType="none"/></fill>'
+        f'<fill><patternFill patternType="gray125"/></fill>{_FILLS}</fills>'
         '<borders count="1"><border><left/><right/><top/><bottom/><diagonal/></border></borders>'
         f'<cellStyleXfs count="1"><xf {_PLAIN} fontId="0"/></cellStyleXfs>'
-        f'<cellXfs count="2"><xf {_PLAIN} fontId="0" xfId="0"/>'
-        f'<xf {_PLAIN} fontId="1" xfId="0" applyFont="1"/></cellXfs>'
+        f'<cellXfs count="5"><xf {_PLAIN} fontId="0" xfId="0"/>'
+        f'<xf {_PLAIN} fontId="1" xfId="0" applyFont="1"/>{_FILLED}</cellXfs>'
         '<cellStyles count="1"><cellStyle name="Normal" xfId="0" builtinId="0"/></cellStyles>'
         "</styleSheet>"
     ),
@@ -69,7 +80,7 @@ _FIXED_PARTS = {
 
 
 def write_xlsx(table: OutputTable, file: BinaryIO) -> None:
-    """Write the rows under bold headings that stay in view."""
+    """Write the rows under bold headings that stay in view, each status in its color."""
     if len(table.columns) > _MOST_COLUMNS:
         message = f"a sheet holds {_MOST_COLUMNS:,} columns at most; write CSV instead"
         raise InputError("output", message)
@@ -122,6 +133,8 @@ def _content(column: OutputColumn, text: str) -> str:
         return f' t="b"><v>{int(text == "true")}</v>'
     if column.kind is None and NUMBER.fullmatch(text):
         return f"><v>{text}</v>"
+    if text and column == OutputColumn("status", str):
+        return f' s="{_STATUS_STYLES[text]}"{_text(text)}'
     return text and _text(text)
 
 

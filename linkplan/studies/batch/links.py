@@ -14,15 +14,18 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 
+from linkplan.analysis.budget.feeders import check_feeders
 from linkplan.analysis.budget.levels import check_levels, highest_power_db, one_way
 from linkplan.analysis.hardware.antennas import beam_of, check_antenna, check_designs
 from linkplan.analysis.path.route import check_ducting, k_factor_of
+from linkplan.climate.maps import STANDARD_AIR
 from linkplan.core.arrays import Floats, Indices, Mask, floats
 from linkplan.core.errors import InputError
 from linkplan.documents.fields import LONGEST_PATH_M, SHORTEST_PATH_M
 from linkplan.documents.inputs.catalog import Catalog
 from linkplan.documents.inputs.link import End, Link, Preset
-from linkplan.documents.results.analysis import Budget
+from linkplan.documents.results.analysis import Budget, Direction
+from linkplan.documents.results.listed import codes_of
 from linkplan.geo.geodesic import between
 from linkplan.studies.batch.rows import ANY_HOP, Fields, link_of, row_count
 
@@ -44,6 +47,8 @@ class _Equipment(NamedTuple):
     #: The level if the path lost nothing.
     lossless_level_dbm: tuple[float, ...]
     threshold_dbm: tuple[float, ...]
+    #: How much less the margin is in the target's mode.
+    penalty_db: tuple[float, ...]
     #: The level in the most robust mode at which the highest-power one overloads the receiver.
     overload_dbm: tuple[float, ...]
     #: The antennas are in each other's near field on any shorter path.
@@ -54,32 +59,33 @@ class _Equipment(NamedTuple):
 
 def _equipment_of(link: Link, frequency_ghz: float) -> _Equipment:
     """Return what a link's equipment does at a frequency of its own."""
-    if not (link.a.antenna or link.a.radio or link.b.antenna or link.b.radio):
-        return _Equipment((frequency_ghz,) * 2, _UNKNOWN, _UNKNOWN, _UNKNOWN, 0.0, "")
+    if not any(end.antenna or end.radio or end.feeder for end in (link.a, link.b)):
+        return _Equipment((frequency_ghz,) * 2, _UNKNOWN, _UNKNOWN, _UNKNOWN, _UNKNOWN, 0.0, "")
     link = link.model_copy(update={"frequency_ghz": frequency_ghz})
-    warnings = check_designs(link)
+    warnings = check_designs(link) + check_feeders(link)
     for name, end in link.ends.items():
         warnings += check_antenna(end.antenna, name, link.lowest_frequency_ghz)
     at_a, at_b = ways = [one_way(link, start, end, 0.0, {}) for start, end in ("ba", "ab")]
-    warnings += [
-        n for n in check_levels(link, Budget(a_to_b=at_b, b_to_a=at_a)) if n.code == "eirp_limit"
-    ]
+    of_levels = check_levels(link, Budget(a_to_b=at_b, b_to_a=at_a))
+    warnings += [warning for warning in of_levels if warning.code != "receiver_overload"]
     return _Equipment(
         tx_frequency_ghz=tuple(way.frequency_ghz for way in ways),
         lossless_level_dbm=tuple(_or_nan(way.rx_level_dbm) for way in ways),
         threshold_dbm=tuple(_or_nan(way.rx_threshold_dbm) for way in ways),
-        overload_dbm=tuple(_overload_dbm(link, start, end) for start, end in ("ba", "ab")),
+        penalty_db=tuple(_or_nan(way.target_mode_penalty_db) for way in ways),
+        overload_dbm=(_overload_dbm(link, "b", "a", at_a), _overload_dbm(link, "a", "b", at_b)),
         far_field_m=max(
             beam_of(end.antenna, frequency_ghz).far_field_m(frequency_ghz)
             for end in (link.a, link.b)
         ),
-        codes=" ".join(dict.fromkeys(warning.code for warning in warnings)),
+        codes=codes_of(warnings),
     )
 
 
-def _overload_dbm(link: Link, start: str, end: str) -> float:
-    radio = link.ends[end].radio
-    return radio.rx_overload_dbm - highest_power_db(link, start, end) if radio else math.nan
+def _overload_dbm(link: Link, start: str, end: str, way: Direction) -> float:
+    if not (radio := link.ends[end].radio):
+        return math.nan
+    return radio.rx_overload_dbm - highest_power_db(link, start, end, way.tx_power_cap_dbm)
 
 
 def _or_nan(value: float | None) -> float:
@@ -95,6 +101,10 @@ class _Setup(NamedTuple):
     min_agl_m: tuple[float, float]
     max_agl_m: tuple[float, float]
     ducting: bool
+    has_radios: bool
+    has_target: bool
+    wanted_db: float
+    given_air: tuple[float, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -121,17 +131,28 @@ class LinkArrays:
     min_agl_m: Floats
     max_agl_m: Floats
     ducting: Mask
+    has_radios: Mask
+    has_target: Mask
+    #: The target's fade margin.
+    wanted_db: Floats
+    #: A row for each name in ``STANDARD_AIR``; NaN where the link does not give it.
+    given_air: Floats
 
     #: The fields of each row's ``_Equipment``.
     tx_frequency_ghz: Floats
     lossless_level_dbm: Floats
     threshold_dbm: Floats
+    penalty_db: Floats
     overload_dbm: Floats
     far_field_m: Floats
     codes: NDArray[np.str_]
 
     def __getitem__(self, chosen: Indices) -> "LinkArrays":
         return LinkArrays(**{name: values.take(chosen, -1) for name, values in vars(self).items()})
+
+    @property
+    def is_path_only(self) -> Mask:
+        return ~(self.has_radios | self.has_target)
 
     @property
     def lowest_frequency_ghz(self) -> Floats:
@@ -214,7 +235,8 @@ def _checker(name: str) -> TypeAdapter[Any]:
 def _link(setup: Fields, catalog: Catalog) -> Link | None:
     with suppress(InputError):
         link = link_of({**setup, **{name: [value] for name, value in ANY_HOP.items()}}, 0, catalog)
-        if link.diffraction_method == "delta_bullington" and not link.split_step:
+        adds_gain = link.reflection.counted or link.a.director or link.b.director
+        if link.diffraction_method == "delta_bullington" and not (link.split_step or adds_gain):
             return link
     return None
 
@@ -232,6 +254,10 @@ def _setup(link: Link) -> _Setup:
         min_agl_m=(link.a.min_agl_m, link.b.min_agl_m),
         max_agl_m=(a_most_m, b_most_m),
         ducting=bool(check_ducting(link)),
+        has_radios=link.has_radios,
+        has_target=link.target.is_set,
+        wanted_db=link.target.fade_margin_db or 0.0,
+        given_air=tuple(_or_nan(getattr(link.climate, name)) for name in STANDARD_AIR),
     )
 
 

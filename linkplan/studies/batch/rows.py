@@ -7,7 +7,7 @@ from linkplan.analysis.analyze import analyze
 from linkplan.core.errors import InputError
 from linkplan.documents.inputs.catalog import Catalog
 from linkplan.documents.inputs.link import Link
-from linkplan.documents.tables.flat import FLAT_NAMES, defaults_in, with_flat_fields
+from linkplan.documents.tables.flat import FLAT_NAME_OF, FLAT_NAMES, defaults_in, with_flat_fields
 from linkplan.documents.tables.hop_row import HopRow
 from linkplan.documents.tables.values import read_value
 from linkplan.geo.geodesic import Geodesic, Position
@@ -52,7 +52,6 @@ ANALYZED: dict[str, type] = {
     "summary": str,
 }
 
-_FLAT_NAME_OF = {place: name for name, place in FLAT_NAMES.items()}
 #: A valid hop, in which other fields can be checked.
 ANY_HOP = {
     "frequency_ghz": 10.0,
@@ -69,6 +68,10 @@ _INDEPENDENT = {
     "diffraction_method",
     "terrain_margin_m",
     "reflection_ground",
+    "reflection_counted",
+    "multipath_method",
+    "rain_method",
+    "installation_date",
     *(f"{end}_{name}" for end in "ab" for name in ("antenna_agl_m", "antenna", "radio")),
 }
 
@@ -99,7 +102,7 @@ def analyze_rows(
 
 def error_text(error: InputError) -> str:
     """Return an error on one line, with fields named as a table does: ``a_lat``, not ``a.lat``."""
-    problems = (f"{_FLAT_NAME_OF.get(field, field)}: {text}" for field, text in error.problems)
+    problems = (f"{FLAT_NAME_OF.get(field, field)}: {text}" for field, text in error.problems)
     return "; ".join(line for problem in problems for line in problem.splitlines())
 
 

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from linkplan.analysis.availability.climate import NOTABLE_GAS_DB
+from linkplan.analysis.budget.levels import is_within_scatter
 from linkplan.analysis.path.clearance import (
     error_ramp_m,
     error_share,
@@ -16,15 +18,17 @@ from linkplan.analysis.path.clearance import (
     terrain_warnings,
     verdict_of,
 )
+from linkplan.analysis.path.ellipsoid import GAP_SEARCH, check_ellipsoid
 from linkplan.analysis.path.route import lay_out
-from linkplan.analysis.status import fails
-from linkplan.climate.maps import STANDARD_AIR
+from linkplan.analysis.status import can_overturn, quick_statuses
+from linkplan.climate.maps import STANDARD_AIR, local_air
 from linkplan.core.arrays import Floats, Indices, Mask, PerPath
 from linkplan.core.errors import InputError
 from linkplan.core.warnings import ResultWarning, rank
 from linkplan.documents.inputs.catalog import Catalog
 from linkplan.documents.inputs.link import Link
 from linkplan.geo.arcs import Arcs
+from linkplan.geo.geodesic import WGS84
 from linkplan.geo.profile import FOOTING_M
 from linkplan.propagation.clearance import (
     Rules,
@@ -54,14 +58,19 @@ from linkplan.studies.batch.rows import (
 )
 from linkplan.terrain.profiles.bulk import Crests, HeightAllowance, find_crests
 from linkplan.terrain.profiles.bulk_grid import Floats32, Paths
+from linkplan.terrain.profiles.bulk_sides import steepest_slopes
 from linkplan.terrain.profiles.sites import is_mismatch
 from linkplan.terrain.terrain import Terrain
 
 _MOST_F1 = 1e5
+_AIRS_AT_ONCE = 256  # so that the arrays of spectral lines stay in the processor's cache
 
 
 def screen(fields: Fields, terrain: Terrain, catalog: Catalog) -> Results:
-    """Return the ``SCREENED`` columns. They are what a single analysis of each row would give."""
+    """Return the ``SCREENED`` columns.
+
+    The figures are those of a single analysis. So is a status of ``pass`` or ``fail``.
+    """
     count = row_count(fields)
     results = {name: np.full(count, None) for name in SCREENED}
     left = np.ones(count, bool)
@@ -98,6 +107,8 @@ class _PathResults:
         self.antenna_amsl_m, self.required_agl_m = np.full((2, 2, count), np.nan)
         #: At the link's frequency, at the one that ``a`` receives, and at the one that ``b`` does.
         self.diffraction_db = np.full((3, count), np.nan)
+        #: Whether nothing beside the ray can break a rule. It is asked only of paths that may pass.
+        self.has_clear_sides = np.zeros(count, bool)
         #: The rows that get each warning.
         self.warned: dict[str, Mask] = defaultdict(lambda: np.zeros(count, bool))
 
@@ -152,6 +163,7 @@ class _Hops:
         k_factors, ratios = zip(*self.rules, strict=True)
         low = self.rays.at_k(reduce(np.minimum, k_factors, links.k_factor))
         middle_m = links.length_m / 2
+        self.beside_m = GAP_SEARCH * low.radius_m(middle_m) * links.is_path_only
         self._allowances = np.array(
             [
                 low.bulge_m(middle_m),
@@ -200,9 +212,18 @@ class _Hops:
         found.verdict[numbers] = np.where(
             clear, "clear", np.where(in_sight, "marginal", "obstructed")
         )
-        found.warned["within_terrain_error"][numbers] = self._could_differ(
-            rows, top, in_sight, clear
-        )
+        doubtful = self._could_differ(rows, top, in_sight, clear)
+        found.warned["within_terrain_error"][numbers] = doubtful
+        if (may_pass := clear & ~doubtful & links.is_path_only).any():
+            slopes = np.full(rows.size, np.nan)
+            tracks, beside_m = crests.tracks[may_pass], self.beside_m[rows[may_pass]]
+            slopes[may_pass] = steepest_slopes(crests.window, tracks, beside_m)
+            # Only rays at the link's k or under it are sure to have their worst points in ``top``.
+            wider = [
+                Rules(np.minimum(k_factor, links.k_factor), ratio * np.hypot(1, slopes))
+                for k_factor, ratio in rules
+            ]
+            found.has_clear_sides[numbers] = _keep_all(rays, top, wider, ~np.isnan(slopes))
 
         agl_m = required_heights_m(rays, top, rules) - ground_m
         allowed = agl_m <= links.max_agl_m
@@ -253,7 +274,12 @@ def _screen_one(
         one = links[np.array([number])]
         losses_db = _diffraction_db(one, leg.ray, leg.diffracting_ground, leg.sea_fraction)
         found.diffraction_db[:, number] = losses_db[:, 0]
-    for warning in (*warnings, *leg.profile.warnings, *terrain_warnings(leg)):
+    warnings += [*leg.profile.warnings, *terrain_warnings(leg)]
+    is_doubtful = any(can_overturn(warning.code, has_margin=False) for warning in warnings)
+    if found.verdict[number] == "clear" and links.is_path_only[number] and not is_doubtful:
+        check_ellipsoid(leg, warnings)
+        found.has_clear_sides[number] = True  # or else a warning says why not
+    for warning in warnings:
         found.warned[warning.code][number] = True
 
 
@@ -267,43 +293,59 @@ def _columns(links: LinkArrays, found: _PathResults) -> dict[str, Any]:
         frequency_ghz=frequencies_ghz,
         k_factor=links.k_factor,
     )
-    losses_db = _clear_air_db(rays.slant_lengths_m, frequencies_ghz) + found.diffraction_db
+    spreading_db = free_space_loss_db(
+        distance_m=rays.slant_lengths_m, frequency_ghz=frequencies_ghz
+    )
+    gas_db = _gas_db_km(links, frequencies_ghz, (a_m + b_m) / 2) * rays.slant_lengths_m / 1000
+    losses_db = spreading_db + gas_db + found.diffraction_db
     level_dbm = links.lossless_level_dbm - losses_db[1:]
-    found.warned["ducting"] |= links.ducting
-    has_loss = ~np.isnan(losses_db[0])
-    found.warned["diffraction_extrapolated"] |= has_loss & ~is_validated(links.frequency_ghz)
-    found.warned["antenna_near_field"] |= rays.slant_lengths_m < links.far_field_m
-    found.warned["receiver_overload"] |= (level_dbm > links.overload_dbm).any(axis=0)
-    warnings = _codes(found.warned, links.codes)
-    warnings[np.isnan(a_m)] = None
+    margins_db, has_loss = level_dbm - links.threshold_dbm, ~np.isnan(losses_db[0])
+
+    warned = found.warned
+    warned["ducting"] |= links.ducting
+    warned["diffraction_extrapolated"] |= has_loss & ~is_validated(links.frequency_ghz)
+    warned["antenna_near_field"] |= rays.slant_lengths_m < links.far_field_m
+    warned["receiver_overload"] |= (level_dbm > links.overload_dbm).any(axis=0)
+    has_standard_air = ~links.has_radios & np.isnan(links.given_air).any(axis=0)
+    warned["standard_air"] |= has_standard_air & (gas_db[0] >= NOTABLE_GAS_DB)
+    is_close = is_within_scatter(np.fmin(*margins_db) - links.wanted_db)
+    warned["within_diffraction_error"] |= is_close & (found.verdict == "obstructed")
+    for codes in np.unique(links.codes).tolist():
+        for code in codes.split():
+            warned[code] |= links.codes == codes
+    in_order = {code: warned[code] for code in sorted(warned, key=lambda c: (rank(c), c))}
+    status, reasons = quick_statuses(
+        verdict=found.verdict,
+        margins_db=margins_db,
+        penalties_db=links.penalty_db,
+        wanted_db=links.wanted_db,
+        expects_budget=has_loss & ~links.is_path_only,
+        warned=in_order,
+        has_clear_sides=found.has_clear_sides,
+    )
+    texts = {
+        "status": status.astype(object),
+        "status_scope": np.array(["path", "link"], object)[links.has_radios.astype(int)],
+        "status_reasons": _codes(reasons),
+        "warnings": _codes(in_order),
+    }
+    for column in texts.values():
+        column[np.isnan(a_m)] = None
     of_ends = {
         "azimuth_deg": links.azimuth_deg,
         "tilt_deg": (rays.tilts_deg, rays.reversed().tilts_deg),
         "antenna_amsl_m": found.antenna_amsl_m,
         "required_agl_m": found.required_agl_m,
         "rx_level_dbm": level_dbm,
-        "fade_margin_db": level_dbm - links.threshold_dbm,
+        "fade_margin_db": margins_db,
     }
-    failing = fails(
-        verdict=found.verdict,
-        margin_db=np.fmin(*of_ends["fade_margin_db"]),
-        misses_target=False,
-    )
-    has_radios = ~np.isnan(links.threshold_dbm).all(axis=0)
     return {
-        "status": np.where(
-            np.isnan(a_m), np.array(None), np.where(failing & ~has_radios, "fail", "check")
-        ),
-        "status_scope": np.where(
-            np.isnan(a_m), np.array(None), np.where(has_radios, "link", "path")
-        ),
-        "status_reasons": np.where(np.isnan(a_m), np.array(None), "not_checked"),
+        **texts,
         "verdict": found.verdict,
         "length_km": links.length_m / 1000,
         "clearance_m": found.clearance_m,
         "fresnel_ratio": found.fresnel_ratio,
         "diffraction_db": found.diffraction_db[0],
-        "warnings": warnings,
         "error": found.error,
         "worst_km": found.worst_m / 1000,
         "total_loss_db": losses_db[0],
@@ -315,20 +357,36 @@ def _columns(links: LinkArrays, found: _PathResults) -> dict[str, Any]:
     }
 
 
-def _clear_air_db(length_m: Floats, frequency_ghz: Floats) -> Floats:
-    distinct_ghz, which = np.unique(frequency_ghz, return_inverse=True)
-    gas_db_km = gas_losses_db_km(frequency_ghz=distinct_ghz, **STANDARD_AIR)[which]
-    spreading_db = free_space_loss_db(distance_m=length_m, frequency_ghz=frequency_ghz)
-    return spreading_db + gas_db_km.reshape(frequency_ghz.shape) * length_m / 1000
+def _gas_db_km(links: LinkArrays, frequencies_ghz: Floats, middle_amsl_m: Floats) -> Floats:
+    """Return the gas loss: with radios in each site's own air, and else in standard air."""
+    air = np.array([*STANDARD_AIR.values()])[:, None] + 0 * links.length_m
+    is_local = links.has_radios & np.isnan(links.given_air).any(axis=0) & ~np.isnan(middle_amsl_m)
+    if is_local.any():
+        lon, lat, azimuth_deg = (x[0, is_local] for x in (links.lon, links.lat, links.azimuth_deg))
+        lon, lat, _ = WGS84.fwd(lon, lat, azimuth_deg, links.length_m[is_local] / 2)
+        local = local_air(lat=lat, lon=lon, amsl_m=middle_amsl_m[is_local])
+        air[:, is_local] = [local[name] for name in STANDARD_AIR]
+    air = np.where(np.isnan(links.given_air), air, links.given_air)
+
+    # Each pair of an air and a frequency is worked out once. Most rows have one frequency.
+    is_standard = ~is_local & np.isnan(links.given_air).all(axis=0)
+    which_air = np.where(is_standard, is_standard.argmax(), np.arange(is_standard.size))
+    pairs, which = np.unique(which_air + 1j * frequencies_ghz, return_inverse=True)
+    losses_db_km = [
+        gas_losses_db_km(
+            frequency_ghz=some.imag,
+            **dict(zip(STANDARD_AIR, air[:, some.real.astype(np.intp)], strict=True)),
+        )
+        for some in np.array_split(pairs, -(-pairs.size // _AIRS_AT_ONCE))
+    ]
+    return np.concatenate(losses_db_km)[which].reshape(frequencies_ghz.shape)
 
 
-def _codes(warned: dict[str, Mask], of_equipment: NDArray[np.str_]) -> NDArray[np.object_]:
-    """Return each row's warnings as one text, which is put together once for each combination."""
-    codes = sorted(warned, key=lambda code: (rank(code), code))
-    bits = np.array([warned[code] for code in codes]).T @ (1 << np.arange(len(codes)))
-    distinct, which = np.unique(bits, return_inverse=True)
+def _codes(rows_by_code: dict[str, Mask]) -> NDArray[np.object_]:
+    """Return each row's codes as one text, which is put together once for each combination."""
+    flags = np.array(list(rows_by_code.values()))
+    occurs = np.flatnonzero(flags.any(axis=1))
+    codes = np.array(list(rows_by_code))[occurs].tolist()
+    distinct, which = np.unique((1 << np.arange(len(codes))) @ flags[occurs], return_inverse=True)
     texts = [[c for n, c in enumerate(codes) if each >> n & 1] for each in distinct.tolist()]
-    joined = np.array([" ".join(each) for each in texts], object)[which]
-    for row in np.flatnonzero(of_equipment):
-        joined[row] = f"{joined[row]} {of_equipment[row]}".lstrip()
-    return joined
+    return np.array([" ".join(each) for each in texts], object)[which]

@@ -64,6 +64,8 @@ class RayBounds(Protocol):
 
     #: The lowest antenna at each ``a`` and each ``b``, above sea level.
     lowest_m: Floats
+    #: How far to each side of each path the ground may be asked for.
+    beside_m: Floats
 
     def allowance(self, rows: Indices, x: Floats32, height_m: Floats32) -> HeightAllowance:
         """Return the allowance of some paths from a row of points on each; -inf is no point."""
@@ -226,6 +228,8 @@ class Crests(NamedTuple):
     arcs: Arcs
     #: The ``Arcs.moments`` of all the ground.
     moments: Floats
+    window: DemWindow
+    tracks: Tracks
 
 
 def find_crests(terrain: Terrain, paths: Paths, bounds: RayBounds) -> Iterator[Crests]:
@@ -233,7 +237,7 @@ def find_crests(terrain: Terrain, paths: Paths, bounds: RayBounds) -> Iterator[C
     # Once glibc has freed so large a block, it keeps that much memory at hand. Otherwise it hands
     # every array back to the system and has it cleared again, which takes a fifth of the time.
     np.empty(30_000_000, np.uint8)
-    for window, tracks in _windows(terrain, paths):
+    for window, tracks in _windows(terrain, paths, bounds.beside_m):
         lines = Lines.of(tracks, window)
         parts = max(len(tracks) / _PATHS_AT_ONCE, lines.count.sum() / _CELLS_AT_ONCE)
         for some in np.array_split(np.argsort(lines.count), np.ceil(parts)):
@@ -243,18 +247,19 @@ def find_crests(terrain: Terrain, paths: Paths, bounds: RayBounds) -> Iterator[C
             moments = kept.moments + arcs.moments()
             if (plain := ~np.isnan(moments[0])).any():
                 arcs = arcs.only(kept.keeps(arcs, paths.length_m[rows])).of_paths(plain)
-                yield Crests(
-                    rows[plain], arcs.graded(paths.length_m[rows[plain]]), moments[:, plain]
-                )
+                graded = arcs.graded(paths.length_m[rows[plain]])
+                yield Crests(rows[plain], graded, moments[:, plain], window, tracks[some[plain]])
 
 
-def _windows(terrain: Terrain, paths: Paths) -> Iterator[tuple[DemWindow, Tracks]]:
+def _windows(
+    terrain: Terrain, paths: Paths, beside_m: Floats
+) -> Iterator[tuple[DemWindow, Tracks]]:
     if terrain.clutter or terrain.buildings:
         return
     for owner, raster in enumerate(paths.rasters):
         on_land = (paths.terrain_m > max(raster.source.vertical_offset_m, 0)).all(axis=0)
         if (rows := np.flatnonzero(on_land & (paths.owner == owner))).size:
-            for tracks in _neighborhoods(Tracks.on(raster, paths, rows)):
+            for tracks in _neighborhoods(Tracks.on(raster, paths, rows, beside_m[rows])):
                 low, high = tracks.low.min(axis=1).astype(int), tracks.high.max(axis=1).astype(int)
                 yield DemWindow.read(terrain.elevation, raster, low, high, tracks.boxes), tracks
 

@@ -28,7 +28,11 @@ POWERS = np.arange(6)
 _NODES = (1 - np.cos(np.linspace(0, np.pi, POWERS.size))) / 2
 _FIT = np.linalg.inv(_NODES[:, None] ** POWERS)
 _MOST_LAST_TERM_M = 0.1  # the first term that is left out is smaller by thousands
+_MOST_BEND_M = 0.01  # of a track shorter than a cell, which is cut as if it were straight
 _MARGIN_CELLS = 3
+#: For the ground beside a track: how much narrower than long a cell may be, and the widest margin.
+_MOST_ASPECT, _MOST_SIDE_CELLS = 6, 64
+_M_PER_DEG = 110_000.0
 _AROUND = np.mgrid[0:1:9j, 0:1:9j].reshape(2, -1)
 
 #: Single precision is twice as quick, and good enough here.
@@ -110,8 +114,11 @@ class Tracks:
     boxes: Floats
 
     @classmethod
-    def on(cls, raster: Raster, paths: Paths, rows: Indices) -> "Tracks":
-        """Fit the paths, and leave out any that bend too much on this grid."""
+    def on(cls, raster: Raster, paths: Paths, rows: Indices, beside_m: Floats) -> "Tracks":
+        """Fit the paths, and leave out any that bend too much on this grid.
+
+        ``beside_m`` is how far to each side of them the ground may be asked for.
+        """
         lon, lat = paths.at(rows, _NODES[1:-1])
         lon, lat = (
             np.vstack([ends[0, rows], inner, ends[1, rows]])
@@ -122,12 +129,18 @@ class Tracks:
         terms = np.einsum("pn,ant->apt", _FIT, grid - grid[:, :1])
         terms[:, 0] = grid[:, 0]
         margin = _MARGIN_CELLS + np.abs(terms[:, 2:]).sum(axis=1) / 32
+        side_cells = np.minimum(_MOST_ASPECT * beside_m / raster.cell_m, _MOST_SIDE_CELLS)
+        margin += (side_cells + _MARGIN_CELLS) * (beside_m > 0)
         lon = np.unwrap(lon, period=360, axis=0)
         boxes = np.array([f(degrees, axis=0) for f in (np.min, np.max) for degrees in (lon, lat)])
+        pad_deg = margin.max(axis=0) * raster.cell_m * (beside_m > 0) / _M_PER_DEG
+        pads_deg = np.stack([pad_deg / np.cos(np.radians(lat)).min(axis=0).clip(0.01), pad_deg])
+        boxes += np.vstack([-pads_deg, pads_deg])
         low, high = grid.min(axis=1) - margin, grid.max(axis=1) + margin
         tracks = cls(rows, paths.length_m[rows], terms, np.floor(low), np.ceil(high), boxes)
         last_m = np.abs(terms[:, -1]).max(axis=0) * raster.cell_m
-        gentle = np.abs(terms[:, 2:]).sum(axis=(0, 1)) < 0.1 * np.abs(terms[:, 1]).max(axis=0)
+        bend, cells = np.abs(terms[:, 2:]).sum(axis=(0, 1)), np.abs(terms[:, 1]).max(axis=0)
+        gentle = (bend < 0.1 * cells) & ((cells >= 1) | (bend * raster.cell_m < _MOST_BEND_M))
         return tracks[gentle & (last_m < _MOST_LAST_TERM_M)]
 
     def __getitem__(self, chosen: Indices | Mask | slice) -> "Tracks":
@@ -152,14 +165,23 @@ class Tracks:
         nodes = polynomial(self.terms.transpose(1, 0, 2)[..., None], _NODES)
         axis = np.abs(self.terms[:, 1]).argmax(axis=0)
         along, across = (nodes[side, np.arange(len(self))] for side in (axis, 1 - axis))
-        start, end = along[:, 0], along[:, -1]
+        start, end = along[:, 0].copy(), along[:, -1].copy()
         first = np.where(end > start, np.floor(start), np.ceil(start))
         span = (end - first)[:, None]
         known = np.stack([self.length_m[:, None] * _NODES, across], axis=-1)
+        # The lines around a track shorter than a cell lie too far off for a curve fitted to the
+        # track itself, so its chord is prolonged to the first of them.
+        if (short := np.abs(self.terms[:, 1]).max(axis=0) < 1).any():
+            along[short] = first[short, None] + span[short] * _NODES
+            way = (along[short] - start[short, None]) / (end - start)[short, None]
+            known[short] = known[short, :1] + way[..., None] * (
+                known[short, -1:] - known[short, :1]
+            )
         shares = (along - first[:, None]) / span
         terms = np.linalg.solve(
             np.vander(shares.ravel(), POWERS.size, True).reshape(*shares.shape, -1), known
         )
+        terms[short, 2:] = 0
         return axis, first, end, np.moveaxis(terms, -1, 0) / np.abs(span) ** POWERS
 
 

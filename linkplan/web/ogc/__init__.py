@@ -23,7 +23,7 @@ from linkplan.web.ogc.definition import (
     feature_schema,
     logical_schema,
 )
-from linkplan.web.ogc.query import ITEM_PARAMETERS, check_parameters, read_item_query
+from linkplan.web.ogc.query import check_parameters, read_item_query
 
 blueprint = APIBlueprint("ogc", __name__, url_prefix="/ogc", enable_openapi=False)
 
@@ -37,7 +37,8 @@ _WORLD = Box(-180.0, -90.0, 180.0, 90.0)
 @blueprint.before_request
 def check_query() -> None:
     """Refuse parameters that the route does not take."""
-    check_parameters(request.args, ITEM_PARAMETERS if request.endpoint == "ogc.items" else ["f"])
+    name = (request.view_args or {})["name"] if request.endpoint == "ogc.items" else None
+    check_parameters(request.args, _named(name).parameters if name else ["f"])
 
 
 @blueprint.get("/", endpoint="landing_with_slash")

@@ -10,7 +10,7 @@ from linkplan.formats.gis.layers import line, point
 from linkplan.formats.output import OutputColumn, columns_of
 from linkplan.store.queries import Page
 from linkplan.web.context import current
-from linkplan.web.ogc.query import ItemQuery
+from linkplan.web.ogc.query import ITEM_PARAMETERS, ItemQuery
 
 Json = dict[str, Any]
 
@@ -25,6 +25,12 @@ class Collection(NamedTuple):
     columns: Callable[[], list[OutputColumn]]
     page: Callable[[ItemQuery], Page[Json]]
     feature: Callable[[int], Json]
+    #: The properties that a query parameter of the same name filters by.
+    queryables: tuple[str, ...] = ()
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return (*ITEM_PARAMETERS, *self.queryables)
 
 
 @cache
@@ -87,6 +93,7 @@ COLLECTIONS = {
         columns=_link_columns,
         page=_links,
         feature=lambda number: _link(current().features.link(number)),
+        queryables=("status",),
     ),
     "sites": Collection(
         title="Sites",

@@ -5,11 +5,13 @@ as text unless its ``type`` is one word, so a null is allowed by OpenAPI's ``nul
 """
 
 from collections.abc import Iterable
+from typing import get_args
 
+from linkplan.documents.results.analysis import Status
 from linkplan.formats.output import JSON_TYPES, OutputColumn
 from linkplan.web import openapi, problems
 from linkplan.web.ogc.collections import COLLECTIONS, TIME_COLUMN, Collection, Json
-from linkplan.web.ogc.query import DEFAULT_LIMIT, FORMATS, ITEM_PARAMETERS, MOST_FEATURES
+from linkplan.web.ogc.query import DEFAULT_LIMIT, FORMATS, MOST_FEATURES
 
 JSON, GEOJSON, SCHEMA = "application/json", "application/geo+json", "application/schema+json"
 OPENAPI = "application/vnd.oai.openapi+json;version=3.0"
@@ -28,6 +30,7 @@ _QUERY: dict[str, tuple[str, Json]] = {
         "When a link was last saved: a time, or start/end with .. for an open end.",
         {"type": "string"},
     ),
+    "status": ("Only the links that have it.", {"type": "string", "enum": list(get_args(Status))}),
     "after": ("Start after this id.", {"type": "integer", "minimum": 0, "default": 0}),
     "offset": ("Skip this many features.", {"type": "integer", "minimum": 0, "default": 0}),
     "f": ("Every answer is JSON.", {"type": "string", "enum": list(FORMATS)}),
@@ -86,14 +89,16 @@ def api_definition(*, address: str, version: str) -> Json:
         "/conformance": _get("The conformance classes", JSON),
         "/collections": _get("The collections", JSON),
     }
-    for name in COLLECTIONS:
+    for name, collection in COLLECTIONS.items():
         at, feature = f"/collections/{name}", {"$ref": f"#/components/schemas/{name}"}
         page = {"features": {"type": "array", "items": feature}}
         paths |= {
             at: _get(f"The collection of {name}", JSON),
             f"{at}/schema": _get(f"The fields of {name}", SCHEMA),
             f"{at}/feature-schema": _get(f"The form of {name} in GeoJSON", SCHEMA),
-            f"{at}/items": _get(f"A page of {name}", GEOJSON, ITEM_PARAMETERS, properties=page),
+            f"{at}/items": _get(
+                f"A page of {name}", GEOJSON, collection.parameters, properties=page
+            ),
             f"{at}/items/{{featureId}}": _get(
                 f"One of the {name}", GEOJSON, ("featureId", "f"), allOf=[feature]
             ),

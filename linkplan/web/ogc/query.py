@@ -14,7 +14,7 @@ from linkplan.documents.saved import LARGEST_ID, Box
 
 DEFAULT_LIMIT, MOST_FEATURES = 100, 10_000
 FORMATS = ("json", "geojson")
-ITEM_PARAMETERS = ("limit", "bbox", "datetime", "status", "after", "offset", "f")
+ITEM_PARAMETERS = ("limit", "bbox", "datetime", "after", "offset", "f")
 
 _OPEN = ("", "..")
 _TIME = re.compile(r"\d{4}-\d\d-\d\d(T\d\d:\d\d:\d\d(\.\d+)?(Z|[-+]\d\d:\d\d)?)?", re.ASCII)
