@@ -11,6 +11,7 @@ import click
 from linkplan.cli.analyze import analyze
 from linkplan.cli.calc import calc
 from linkplan.cli.demo import demo
+from linkplan.cli.links import links
 from linkplan.cli.search import repeaters
 from linkplan.cli.service import db, serve, token
 from linkplan.cli.sources import catalog, terrain
@@ -35,7 +36,20 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[analyze, batch, calc, catalog, db, demo, mesh, repeaters, serve, terrain, token],
+    commands=[
+        analyze,
+        batch,
+        calc,
+        catalog,
+        db,
+        demo,
+        links,
+        mesh,
+        repeaters,
+        serve,
+        terrain,
+        token,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(package_name="linkplan")

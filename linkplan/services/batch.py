@@ -17,19 +17,13 @@ from linkplan.documents.results.path import Verdict
 from linkplan.documents.saved import SavedLink
 from linkplan.documents.tables.batch import BatchSummary
 from linkplan.documents.tables.flat import column_mapping
+from linkplan.documents.tables.results import ANALYZED, SCREENED, has_earlier_results
 from linkplan.formats.output import OutputBlock, OutputColumn, OutputTable
 from linkplan.formats.tables.chunk import Cell, Chunk
 from linkplan.formats.tables.writers import OUTPUTS
 from linkplan.services.jobs.pieces import Work, run_in_pieces
 from linkplan.services.jobs.workers import Workers
-from linkplan.studies.batch.rows import (
-    ANALYZED,
-    SCREENED,
-    Results,
-    analyze_rows,
-    checked_defaults,
-    link_of,
-)
+from linkplan.studies.batch.rows import Results, analyze_rows, checked_defaults, link_of
 from linkplan.studies.batch.screen import screen
 from linkplan.terrain.terrain import Terrain
 
@@ -38,8 +32,6 @@ MOST_HOPS, MOST_ANALYZED, MOST_SAVED = 20_000, 1_000, 500
 
 _CHUNK_ROWS, _QUICK_PIECE_ROWS, _FULL_PIECE_ROWS = 16_384, 8192, 16
 _CANCELLABLE_PIECE_ROWS = 512
-# A table with all of these is the output of an earlier batch.
-_EARLIER = {"verdict", "length_km", "clearance_m", "fresnel_ratio", "diffraction_db", "error"}
 _NAMES = ("name", "a_name", "b_name")
 
 #: Saves all of some links or none.
@@ -260,7 +252,7 @@ class _OutputLayout:
     def __init__(
         self, headings: Sequence[str], used: Mapping[str, str], kinds: Mapping[str, type]
     ) -> None:
-        earlier = {**ANALYZED, **kinds} if set(headings) >= _EARLIER else {}
+        earlier = {**ANALYZED, **kinds} if has_earlier_results(headings) else {}
         self.columns: list[OutputColumn] = []
         self._new_names: list[str] = []
         #: The headings of the earlier results.

@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+import zipfile
 from contextlib import closing
 
 import pytest
@@ -13,6 +14,8 @@ from linkplan.store.links import LinkStore
 from tests import reference
 from tests.batches import CLEAR, FAR, HEADINGS, MARGINAL, SWAPPED, column, rows_of, seeded, table
 from tests.builders import link
+
+STATUS = ("status", "status_scope", "status_reasons")
 
 
 @pytest.fixture
@@ -28,7 +31,8 @@ def test_bad_rows_get_their_errors_and_the_rest_go_on(batch):
     result = batch(table(CLEAR, SWAPPED, FAR, MARGINAL))
     assert result.exit_code == 0
     assert result.stdout.startswith(
-        f"{HEADINGS},verdict,length_km,clearance_m,fresnel_ratio,diffraction_db,warnings,error,"
+        f"{HEADINGS},status,status_scope,status_reasons,"
+        "verdict,length_km,clearance_m,fresnel_ratio,diffraction_db,warnings,error,"
     )
     _, swapped, far, _ = rows = rows_of(result.stdout)
     assert column(rows, "verdict") == ["clear", "", "", "marginal"]
@@ -36,14 +40,37 @@ def test_bad_rows_get_their_errors_and_the_rest_go_on(batch):
     assert far["error"].startswith("line 4: ")
     # A tenth of a degree of the equator, whose radius is 6378.137 km.
     assert (far["length_km"], far["a_azimuth_deg"]) == ("11.131949", "90.0")
-    assert "4 hops: 1 clear, 1 marginal, 2 with an error." in result.stderr
-    assert "were not checked; --full" in result.stderr
+    assert column(rows, "status") == ["pass", "", "", "check"]
+    counts = "1 pass (for the path only, without radios), 1 check, 2 with an error"
+    assert f"4 hops: {counts}.\nPaths: 1 clear, 1 marginal." in result.stderr
+
+
+def test_a_link_with_a_margin_passes_only_when_checked_in_full(batch):
+    radios = ["--diameter-m", "1.2", "--tx-power-dbm", "24", "--rx-threshold-dbm", "-74"]
+    quick = batch(table(CLEAR), *radios)
+    (row,), (full,) = rows_of(quick.stdout), rows_of(batch(table(CLEAR), *radios, "--full").stdout)
+    assert [row[name] for name in STATUS] == ["check", "link", "not_checked"]
+    assert "meets_target" not in row
+    assert "--full checks that" in quick.stderr
+    assert [full[name] for name in STATUS] == ["pass", "link", ""]
+
+
+def test_a_clear_path_with_too_little_signal_fails_and_is_never_green(batch, tmp_path):
+    weak = ["--gain-dbi", "10", "--tx-power-dbm", "0", "--rx-threshold-dbm", "-74"]
+    answer = json.loads(batch(table(CLEAR), *weak, "--json").stdout)
+    assert answer["statuses"] == {"fail": 1, "check": 0, "pass": 0}
+    assert answer["verdicts"]["clear"] == 1
+    assert answer["rows"][0]["status_reasons"] == "signal_too_weak"
+    batch(table(CLEAR), *weak, "-o", "out.kmz")
+    document = zipfile.ZipFile(tmp_path / "out.kmz").read("doc.kml").decode()
+    assert "<styleUrl>#fail</styleUrl>" in document
+    assert "Status: Fail" in document
 
 
 def test_other_columns_pass_through_and_are_named(batch):
     result = batch(table(f"007,{CLEAR},=A1,-3.50", headings=f"serial,{HEADINGS},remark,offset"))
     (row,) = rows_of(result.stdout)
-    assert list(row)[:12] == ["serial", *HEADINGS.split(","), "remark", "offset", "verdict"]
+    assert list(row)[:12] == ["serial", *HEADINGS.split(","), "remark", "offset", "status"]
     assert (row["serial"], row["remark"], row["offset"]) == ("007", "'=A1", "-3.50")
     assert "Columns not used: serial, remark, offset\n" in result.stderr
 

@@ -48,7 +48,7 @@ def test_the_distance_holds_to_a_centimeter(lat, azimuth_deg):
     assert near.tolist() == [0]
 
 
-def test_hops_rank_by_verdict_then_worse_margin_then_loss():
+def test_hops_rank_by_status_then_verdict_then_worse_margin_then_loss():
     hops = [
         (None, None, None, None),
         ("obstructed", 50, 50, 100),
@@ -60,7 +60,10 @@ def test_hops_rank_by_verdict_then_worse_margin_then_loss():
     ]
     names = ["verdict", "a_fade_margin_db", "b_fade_margin_db", "total_loss_db"]
     results = dict(zip(names, zip(*hops, strict=True), strict=True))
+    results["status"] = [None, *["check"] * 6]
     assert ranked(range(7), results) == [4, 2, 6, 5, 3, 1, 0]
+    results["status"][4] = "fail"
+    assert ranked(range(7), results) == [2, 6, 5, 3, 1, 4, 0]
 
 
 def test_every_pair_is_a_table_that_batch_reads_alike(mesh, run, tmp_path):

@@ -7,9 +7,9 @@ import click
 
 import linkplan
 from linkplan.cli import main
+from linkplan.documents.tables.results import ANALYZED, SCREENED
 from linkplan.formats.tables.writers import OUTPUTS
 from linkplan.services.exports import EXPORTS, SEARCH_EXPORTS
-from linkplan.studies.batch.rows import ANALYZED, SCREENED
 from linkplan.terrain.sources.source import Source
 from tests.manual.pages import source_text, warning_codes
 

@@ -27,11 +27,6 @@ def listed_status(analysis: Analysis) -> dict[str, Any]:
     }
 
 
-def status_words(status: str | None, scope: str | None) -> str | None:
-    """Return a status for people. Without radios, a pass is of the path only."""
-    return "pass (path only)" if (status, scope) == ("pass", "path") else status
-
-
 def codes_of(warnings: Iterable[ResultWarning]) -> str:
     return " ".join(dict.fromkeys(warning.code for warning in warnings))
 

@@ -14,6 +14,7 @@ from linkplan.documents.inputs.hardware import ON_PATH_KINDS
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.tables.flat import FLAT_NAMES, with_flat_fields
 from linkplan.documents.tables.hop_row import LEFT_OUT, SHAPEFILE_NAME_LENGTH, HopRow, is_exported
+from linkplan.documents.tables.results import ANALYZED, has_earlier_results
 from linkplan.geo.geodesic import Position, wrapped_deg
 
 _WGS84 = re.compile(r"(.*[:/])?CRS:?84h?|.*EPSG[:/]([\d.]*[:/])?(4326|4979)", re.IGNORECASE)
@@ -102,6 +103,8 @@ def _properties(feature: Mapping[str, Any], field: str) -> dict[str, Any]:
         if name in _INPUTS and name in properties and properties[name] != value:
             raise InputError(field, f"has the property {name} twice; keep one")
         properties[name] = value
+    if has_earlier_results(given) and not is_exported(properties):
+        return {name: value for name, value in properties.items() if name not in ANALYZED}
     if not is_exported(properties):
         return properties
     if not isinstance(properties.get("link"), Mapping):

@@ -6,7 +6,8 @@ from typing import Any, BinaryIO, get_args
 
 from linkplan.core.wording import PLAIN, spoken
 from linkplan.documents.inputs.link import DiffractionMethod
-from linkplan.documents.results.listed import ListedStatus, status_words
+from linkplan.documents.results.analysis import status_words
+from linkplan.documents.results.listed import ListedStatus
 from linkplan.documents.tables.flat import BOTH_ENDS, FLAT_NAME_OF, FLAT_NAMES, label_of
 from linkplan.formats.gis import kml
 from linkplan.formats.output import OutputBlock, OutputColumn, OutputTable, as_texts, distinct_names
@@ -95,7 +96,10 @@ def _titles(block: OutputBlock, done: int) -> Iterator[str]:
 def _notes(block: OutputBlock) -> Iterator[list[str]]:
     columns = {name: block.field(name) for name in _BALLOON_LINES}
     columns |= {name: [x and _without_field_names(x) for x in columns[name]] for name in _MESSAGES}
-    columns["status"] = [*map(status_words, columns["status"], block.field("status_scope"))]
+    columns["status"] = [
+        status and status_words(status, scope)
+        for status, scope in zip(columns["status"], block.field("status_scope"), strict=True)
+    ]
     for name in ("status_reasons", "warnings"):
         in_words = {x: x and ", ".join(map(spoken, x.split())) for x in set(columns[name])}
         columns[name] = [in_words[codes] for codes in columns[name]]

@@ -9,6 +9,7 @@ from linkplan.documents.inputs.catalog import Catalog
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.tables.flat import FLAT_NAME_OF, FLAT_NAMES, defaults_in, with_flat_fields
 from linkplan.documents.tables.hop_row import HopRow
+from linkplan.documents.tables.results import ANALYZED
 from linkplan.documents.tables.values import read_value
 from linkplan.geo.geodesic import Geodesic, Position
 from linkplan.terrain.terrain import Terrain
@@ -16,41 +17,6 @@ from linkplan.terrain.terrain import Terrain
 #: For each flat name that a table gives, one value a row, or ``None`` where that row gives none.
 Fields = Mapping[str, Sequence[float | str | None]]
 Results = dict[str, list[Any]]
-
-_OF_AN_END = (
-    "azimuth_deg",
-    "tilt_deg",
-    "antenna_amsl_m",
-    "required_agl_m",
-    "rx_level_dbm",
-    "fade_margin_db",
-)
-
-#: The columns of the quick results. Any value may be ``None``; ``status_reasons`` and
-#: ``warnings`` hold codes.
-SCREENED: dict[str, type] = {
-    "status": str,
-    "status_scope": str,
-    "status_reasons": str,
-    "verdict": str,
-    "length_km": float,
-    "clearance_m": float,
-    "fresnel_ratio": float,
-    "diffraction_db": float,
-    "warnings": str,
-    "error": str,
-    "worst_km": float,
-    "total_loss_db": float,
-    **{f"{end}_{name}": float for name in _OF_AN_END for end in "ab"},
-}
-#: The columns of full analyses.
-ANALYZED: dict[str, type] = {
-    **SCREENED,
-    "annual_percent": float,
-    "annual_percent_bound": str,
-    "meets_target": bool,
-    "summary": str,
-}
 
 #: A valid hop, in which other fields can be checked.
 ANY_HOP = {

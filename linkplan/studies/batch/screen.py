@@ -27,6 +27,7 @@ from linkplan.core.errors import InputError
 from linkplan.core.warnings import ResultWarning, rank
 from linkplan.documents.inputs.catalog import Catalog
 from linkplan.documents.inputs.link import Link
+from linkplan.documents.tables.results import SCREENED
 from linkplan.geo.arcs import Arcs
 from linkplan.geo.geodesic import WGS84
 from linkplan.geo.profile import FOOTING_M
@@ -47,7 +48,6 @@ from linkplan.propagation.gas import gas_losses_db_km
 from linkplan.propagation.ray import Rays
 from linkplan.studies.batch.links import PRESETS, LinkArrays, read_link_arrays
 from linkplan.studies.batch.rows import (
-    SCREENED,
     Fields,
     Results,
     analyze_rows,

@@ -5,9 +5,9 @@ import pytest
 from linkplan.core.errors import InputError
 from linkplan.documents.tables.flat import FLAT_NAMES
 from linkplan.documents.tables.hop_row import HopRow
+from linkplan.documents.tables.results import ANALYZED
 from linkplan.formats.tables.headings import meaning_of
 from linkplan.formats.tables.reader import open_hops
-from linkplan.studies.batch.rows import ANALYZED
 from tests import reference
 from tests.hop_tables import HEADINGS, HOP, ROW, codes, only_hop, rows_of, the_hop
 

@@ -13,10 +13,10 @@ from hypothesis import strategies as st
 from pyogrio import raw
 
 from linkplan.core.errors import InputError
+from linkplan.documents.tables.results import ANALYZED
 from linkplan.formats.output import OutputBlock, OutputColumn, OutputTable
 from linkplan.formats.tables import xlsx
 from linkplan.formats.tables.writers import OUTPUTS
-from linkplan.studies.batch.rows import ANALYZED
 
 COLUMNS = [
     OutputColumn("note"),
@@ -39,6 +39,7 @@ FIRST = OutputBlock(
     {
         **PLACE,
         "name": ["<b>$[x]", None],
+        "status": ["check", None],
         "verdict": ["clear", None],
         "a_antenna_amsl_m": [100.0, None],
         "b_antenna_amsl_m": [200.0, None],
@@ -131,7 +132,7 @@ def test_kmz_joins_the_antennas_and_keeps_names_as_text():
     assert first.findtext(f"{KML}description").startswith("<b>&lt;b&gt;&#36;[x]</b>")
     assert first.findtext(f".//{KML}altitudeMode") == "absolute"
     assert first.findtext(f".//{KML}coordinates") == "20.0,10.0,100.0 21.0,11.0,200.0"
-    assert [mark.findtext(f"{KML}styleUrl") for mark in (first, unplaced)] == ["#clear", "#error"]
+    assert [mark.findtext(f"{KML}styleUrl") for mark in (first, unplaced)] == ["#check", "#error"]
     assert [len(mark.findall(f".//{KML}LineString")) for mark in (unplaced, across)] == [0, 2]
 
 

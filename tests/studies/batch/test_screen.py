@@ -8,8 +8,9 @@ from pyproj import Transformer
 
 from linkplan import Terrain
 from linkplan.analysis.path.route import lay_out
+from linkplan.documents.tables.results import SCREENED
 from linkplan.formats.link_file import read_catalogs
-from linkplan.studies.batch.rows import SCREENED, analyze_rows
+from linkplan.studies.batch.rows import analyze_rows
 from linkplan.studies.batch.screen import screen
 from tests import reference
 from tests.builders import CELL, GEOD, write_raster
@@ -22,6 +23,7 @@ QUICK_CODES = {
     *("diffraction_extrapolated", "dish_too_small", "eirp_limit", "receiver_overload"),
     *("terrain_gap", "void_bridged", "below_sea_level", "sea_floor", "zero_fill"),
     *("feet_suspected", "sources_disagree", "antenna_in_clutter", "antenna_near_field"),
+    *("standard_air", "power_capped", "feeder_out_of_band", "within_diffraction_error"),
 }
 
 
@@ -31,11 +33,16 @@ def assert_same(fields, terrain):
         if name == "warnings":
             found, wanted = ([{*(t or "").split()} for t in each[name]] for each in (quick, full))
             assert [codes & QUICK_CODES for codes in found] == [c & QUICK_CODES for c in wanted]
-        else:
+        elif name not in ("status", "status_reasons"):
             within = SAME.get(name.rpartition("_")[2], 0)
             assert quick[name] == (
                 pytest.approx(full[name], abs=within) if kind is float else full[name]
             ), name
+    for row, status in enumerate(quick["status"]):
+        found, wanted = ({*(each["status_reasons"][row] or "").split()} for each in (quick, full))
+        assert found - {"not_checked"} <= wanted
+        assert "not_checked" in found or status == full["status"][row]
+        assert "not_checked" not in found or status == "check"
     return quick
 
 
@@ -130,6 +137,75 @@ def test_real_tiles(names, lat, lon, most_slow, slow_rows, tmp_path):
     found = assert_same(hops(80, lat, lon, 0.45), Terrain.open(tmp_path))
     assert {"clear", "marginal", "obstructed"} <= set(found["verdict"])
     assert len(slow_rows) <= most_slow
+
+
+def equipped(fields, seed):
+    """Give each hop one of some outfits, which between them use all that changes a level."""
+    plain = {"diameter_m": 0.6, "tx_power_dbm": 20.0, "rx_threshold_dbm": -70.0}
+    modes = {"diameter_m": 1.2, "radio": next(n for n, r in CATALOG.radios.items() if r.modes)}
+    outfits = [
+        ({}, {}),
+        ({}, {"target_fade_margin_db": 20.0}),
+        (plain, {}),
+        (plain, {"target_fade_margin_db": 30.0, "target_annual_percent": 99.99}),
+        (plain, {"temperature_k": 300.0, "reflection_counted": "true"}),
+        (plain, {"water_vapor_g_m3": 15.0}),
+        (plain | {"feeder_length_m": 40.0, "feeder_type": "coax_1_2_inch"}, {}),
+        (plain | {"protection_coupler": "equal", "efficiency_percent": 70.0}, {}),
+        (modes, {"cap_eirp": "true", "eirp_limit_dbm": 50.0, "target_throughput_mbps": 200.0}),
+        (modes, {"target_throughput_mbps": 90_000.0}),
+    ]
+    rows = [
+        {**of_link, **{f"{end}_{name}": value for end in "ab" for name, value in of_ends.items()}}
+        for of_ends, of_link in outfits
+    ]
+    chosen = np.random.default_rng(seed).integers(len(rows), size=len(fields["a_lat"]))
+    names = {name for row in rows for name in row}
+    return fields | {name: [rows[number].get(name) for number in chosen] for name in sorted(names)}
+
+
+@pytest.mark.slow
+def test_a_quick_status_with_equipment_is_the_single_links_or_is_not_checked():
+    terrain = Terrain.open(reference.path("terrain/srtm/N44W072.hgt"))
+    found = assert_same(equipped(hops(120, 44.5, -71.5, 0.15, seed=4), seed=4), terrain)
+    reasons = {code for codes in found["status_reasons"] for code in (codes or "").split()}
+    assert reasons >= {"signal_too_weak", "target_missed", "budget_incomplete", "not_checked"}
+    assert set(found["status"]) >= {"pass", "check", "fail"}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("tile", "lat", "lon"), [("N44W072", 44.3, -71.3), ("N42E001", 42.5, 1.5)])
+def test_paths_that_barely_clear_mountains_pass_only_if_their_sides_are_clear(tile, lat, lon):
+    terrain = Terrain.open(f"{reference.path(f'terrain/srtm/{tile}.hgt')},error_m=0.01")
+    fields = hops(150, lat, lon, 0.05, seed=3)
+    fields["frequency_ghz"] = [0.9, 2.4, 11.0] * 50
+    needed_m = screen(fields, terrain, CATALOG)["b_required_agl_m"]
+    spare_m = np.random.default_rng(3).choice([0.1, 3, 30, 100], 150)
+    fields["b_antenna_agl_m"] = (np.nan_to_num(np.array(needed_m, float)) + spare_m).tolist()
+    assert assert_same(fields, terrain)["status"].count("pass") > 20
+    assert "side_intrusion" in analyze_rows(fields, terrain, CATALOG)["status_reasons"]
+
+
+@pytest.mark.parametrize(("beside_m", "status"), [(100, "pass"), (400, "check"), (np.nan, "check")])
+def test_a_cliff_or_a_void_beside_a_clear_path_is_never_passed(beside_m, status, tmp_path):
+    heights = np.full((200, 200), 100.0)
+    heights[101, 90:110] = beside_m
+    terrain = Terrain.open(write_raster(tmp_path / "cliff.tif", heights))
+    fields = {"frequency_ghz": [0.15], "a_lon": [10 + 20 * CELL], "b_lon": [10 + 180 * CELL]}
+    for end in "ab":
+        fields |= {f"{end}_lat": [50 - 100.3 * CELL], f"{end}_antenna_agl_m": [130.0]}
+    found = assert_same(fields, terrain)
+    assert (found["verdict"], found["status"]) == (["clear"], [status])
+
+
+@pytest.mark.parametrize("cell_deg", [1 / 60, 1 / 6])
+def test_hops_far_shorter_than_a_cell(cell_deg, tmp_path, slow_rows):
+    terrain = Terrain.open(write_raster(tmp_path / "coarse.tif", hills((60, 60)), cell=cell_deg))
+    fields = hops(30, 50 - 30 * cell_deg, 10 + 30 * cell_deg, 9 * cell_deg)
+    turns = np.random.default_rng(5).uniform(0, 360, 30)
+    lon, lat, _ = GEOD.fwd(fields["a_lon"], fields["a_lat"], turns, np.geomspace(11, 3000, 30))
+    assert_same(fields | {"b_lon": list(map(float, lon)), "b_lat": list(map(float, lat))}, terrain)
+    assert len(slow_rows) < 15
 
 
 @pytest.mark.slow
