@@ -38,7 +38,7 @@ CHANGE_A_MAST = """async (input, meters) => {
   const total = performance.now() - start;
   const request = performance.getEntriesByType("resource").at(-1).duration;
   performance.clearResourceTimings();
-  return { total, request, verdict: document.querySelector(".verdict h2").textContent };
+  return { total, request, verdict: document.querySelector(".verdict .pill").textContent };
 }"""
 
 

@@ -30,8 +30,8 @@ def flags(a=WEST, b=EAST):
 @pytest.mark.slow
 def test_the_demo_writes_a_report_on_each_hop(run, tmp_path):
     result = run("demo")
-    verdicts = [line.split()[0] for line in result.stdout.splitlines() if line[:5].isupper()]
-    assert verdicts == ["CLEAR", "MARGINAL", "OBSTRUCTED", "CLEAR"]
+    statuses = [line.split()[0] for line in result.stdout.splitlines() if line[:5].isupper()]
+    assert statuses == ["PASS", "CHECK", "FAIL", "CHECK"]
     assert (tmp_path / "linkplan-demo" / "blocked-report.png").read_bytes().startswith(b"\x89PNG")
     assert "<h2>Repeaters</h2>" in (tmp_path / "linkplan-demo" / "rescued-report.html").read_text(
         "utf-8"
@@ -41,10 +41,10 @@ def test_the_demo_writes_a_report_on_each_hop(run, tmp_path):
     assert (rescued["verdict"], len(rescued["legs"]), rescued["meets_target"]) == ("clear", 2, True)
 
 
-def test_the_verdict_comes_first_then_the_fix_and_warnings_go_aside(run):
+def test_the_status_comes_first_then_the_fix_and_warnings_go_aside(run):
     result = run("analyze", MARGINAL)
     opening = " ".join(result.stdout.split("\n\n")[0].split())
-    assert opening.startswith("MARGINAL LaFollette to Jacksboro")
+    assert opening.startswith("CHECK LaFollette to Jacksboro")
     assert "raise Jacksboro (B) to 57.9 m" in opening
     assert ("Warning" in result.stderr, "Warning" in result.stdout) == (True, False)
 
@@ -91,7 +91,8 @@ def test_a_hop_with_a_gap_can_be_printed_and_drawn(run, tmp_path):
     values[:, 50:70] = np.nan
     write_raster(tmp_path / "dem.tif", values)
     result = run("analyze", *flags(), "--dem", "dem.tif", "-o", "p.png")
-    assert (result.exit_code, result.stdout.split()[0]) == (0, "UNKNOWN")
+    assert (result.exit_code, result.stdout.split()[0]) == (0, "CHECK")
+    assert result.stdout.splitlines()[0].endswith(": path unknown")
 
 
 def test_a_profile_goes_out_and_comes_back(run):

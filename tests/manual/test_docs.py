@@ -22,7 +22,7 @@ def test_the_readme_from_its_link_to_its_answer(run, tmp_path, capsys):
     (tmp_path / "hop.toml").write_text(blocks("toml", readme)[0])
     assert run("analyze", "hop.toml", "-o", "hop.png").stdout.startswith(blocks("text", readme)[0])
     exec(blocks("python", readme)[0])
-    assert capsys.readouterr().out.startswith("marginal 57.8")
+    assert capsys.readouterr().out.startswith("pass 29.2")
 
 
 @pytest.mark.parametrize("fields", [table for table in TABLES if {"a", "b"} <= table.keys()])

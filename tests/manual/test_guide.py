@@ -28,7 +28,7 @@ def test_the_guide_from_its_sites_to_its_report(run, tmp_path):
             assert "Site 3 is the first with clearance to spare" in result.stdout
 
     final = linkplan.analyze(linkplan.read_link(tmp_path / "final.json"))
-    assert (final.verdict, len(final.legs), final.meets_target) == ("clear", 2, True)
+    assert (final.status, len(final.legs), final.meets_target) == ("pass", 2, True)
     assert "within_terrain_error" not in [warning.code for warning in final.warnings]
     for name, start in {
         "profile.png": b"\x89PNG",

@@ -48,10 +48,15 @@ class Planner:
     def error_beside(self, label):
         return self.page.locator(".field", has=self.field(label)).locator("> .error")
 
-    def sees(self, verdict):
-        """Wait for a verdict that is of the link as it now stands."""
+    def sees(self, heading):
+        """Wait for a status that is of the link as it now stands, or for why there is none."""
         card = self.page.locator(".verdict:is([data-state=current], .error)")
-        expect(card.get_by_role("heading")).to_have_text(verdict)
+        expect(card.get_by_role("heading")).to_have_text(heading)
+
+    def sees_path(self, verdict):
+        """Wait for the verdict beside that status."""
+        beside = self.page.locator(".verdict[data-state=current] .pill").first
+        expect(beside).to_have_text(f"Path {verdict}")
 
     def sees_status(self, text):
         expect(self.page.locator("#toolbar .status")).to_have_text(text)

@@ -30,7 +30,7 @@ Broken,eleven,36.2101,-84.1697,25,36.2161,-84.0912,25,,them
 
 def with_saved(visit, link):
     planner = visit()
-    planner.sees("Marginal")
+    planner.sees_path("marginal")
     assert planner.api.post(LINKS, json=link).status_code == 201
     planner.page.goto(f"{planner.address}/#link=1")
     planner.page.reload()
@@ -49,10 +49,10 @@ def test_unsaved_work_outlives_a_reload_and_travels_in_the_address(visit):
 
     planner = visit("#demo=marginal", wrap=slow_to_load)
     page = planner.page
-    planner.sees("Marginal")
+    planner.sees_path("marginal")
     planner.field(B_HEIGHT).fill("77")
     page.reload()
-    planner.sees("Clear")
+    planner.sees_path("clear")
     planner.sees_status("Unsaved changes")
     address = page.url
 
@@ -63,16 +63,16 @@ def test_unsaved_work_outlives_a_reload_and_travels_in_the_address(visit):
 
     planner.tab("Links")
     planner.press("Across the ridge")
-    planner.sees("Obstructed")
+    planner.sees_path("obstructed")
     page.get_by_role("button", name="Begun").click()
-    planner.sees("Clear")
+    planner.sees_path("clear")
     planner.press("Discard the changes")
     page.get_by_role("dialog").get_by_role("button", name="Discard").click()
-    planner.sees("Marginal")
+    planner.sees_path("marginal")
     expect(page.get_by_role("button", name="Begun")).to_have_count(0)
 
     colleague = visit(address.removeprefix(f"{planner.address}/"))
-    colleague.sees("Clear")
+    colleague.sees_path("clear")
     expect(colleague.field(B_HEIGHT)).to_have_value("77")
 
 
@@ -99,9 +99,9 @@ def test_an_edit_conflict_loses_neither_editors_work(visit):
     assert [merged["a"][name] for name in ("lat", "lon", "ground_m")] == [36.3829, -84.12, None]
 
     planner.press("History")
-    expect(page.locator(".revisions .pill")).to_have_text(["Clear", "Marginal", "Marginal"])
+    expect(page.locator(".revisions .pill")).to_have_text(["Pass", "Check", "Check"])
     page.get_by_role("button", name="Restore").last.click()
-    planner.sees("Marginal")
+    planner.sees_path("marginal")
     assert planner.api.delete(f"{LINKS}/1").status_code == 204
     planner.save(revision=None)
     planner.press("Save mine as a new link")
@@ -119,7 +119,7 @@ def test_a_new_link_reuses_a_saved_site(visit):
     link = example("marginal")
     link["b"]["ground_m"] = 331
     planner = with_saved(visit, link)
-    planner.sees("Marginal")
+    planner.sees_path("marginal")
     x, y = planner.middle_of('#map [aria-label^="Site B"]')
     planner.press("New link")
     planner.page.mouse.click(x + 4, y - 3)
@@ -135,7 +135,8 @@ def test_a_table_of_hops_is_analyzed_opened_saved_and_downloaded(visit, tmp_path
     (tmp_path / "hops.csv").write_text(HOPS)
     planner.upload(tmp_path / "hops.csv")
     table = page.get_by_role("region", name="Uploaded table")
-    expect(table.locator(".entry .pill")).to_have_text(["Clear", "Marginal", "Obstructed"])
+    expect(table.locator(".entry .pill")).to_have_text(["Pass (path only)", "Check", "Fail"])
+    expect(table).to_contain_text("Without radios, a pass is of the path only")
     expect(table).to_contain_text("Columns not used: owner")
     expect(table.locator(".entry").last).to_contain_text("line 5: frequency_ghz")
     rows = csv.DictReader(io.StringIO(planner.download("CSV").path().read_text("utf-8-sig")))
@@ -147,7 +148,7 @@ def test_a_table_of_hops_is_analyzed_opened_saved_and_downloaded(visit, tmp_path
     expect(page.locator(".toast")).to_have_text("Saved 3 links.")
     planner.press("Close the table")
     planner.press("Ridge")
-    planner.sees("Obstructed")
+    planner.sees_path("obstructed")
     expect(page).to_have_url(f"{planner.address}/#link=3")
 
 
@@ -163,9 +164,9 @@ def test_a_list_of_sites_and_a_link_file(visit, tmp_path):
     page.locator("[name=frequency_ghz]").fill("11")
     planner.press("Analyze")
     expect(page.locator(".table .entry")).to_have_count(3)
-    planner.press("1 clear")
+    planner.press("1 pass")
     page.locator(".table .entry").click()
-    planner.sees("Clear")
+    planner.sees_path("clear")
 
     planner.press("Download")
     file = planner.download("Link file").path()
@@ -175,7 +176,7 @@ def test_a_list_of_sites_and_a_link_file(visit, tmp_path):
     expect(page.locator("[data-for=file]")).to_have_text("This is not a link in JSON.")
     planner.field("File").set_input_files(file)
     planner.press("Analyze")
-    planner.sees("Clear")
+    planner.sees_path("clear")
 
 
 def test_a_name_in_html_stays_text_everywhere(visit):
@@ -195,12 +196,12 @@ def test_a_name_in_html_stays_text_everywhere(visit):
     page.keyboard.press("Escape")
 
     # Once it is closed, the link is a line on the map with a tooltip, and a row in the list.
-    planner.sees("Obstructed")
+    planner.sees_path("obstructed")
     on_the_line = planner.middle_of("#map .route:not(.pending)")
     planner.press("New link")
     planner.tab("Links")
     page.mouse.move(*on_the_line)
-    expect(page.locator(".leaflet-tooltip")).to_have_text(f"{MARKUP}Obstructed")
+    expect(page.locator(".leaflet-tooltip")).to_have_text(f"{MARKUP}Fail")
     expect(page.locator("#pane-links .entry strong").first).to_have_text(MARKUP)
     assert page.locator("body img:not(h1 img), b").count() == 0
 
@@ -213,10 +214,10 @@ def test_logging_in_under_a_prefix(visit):
     page = planner.page
     tokens = TokenStore(planner.app.extensions["linkplan"].links.database)
     planner.enter("Token", tokens.create("ann", "write"))
-    planner.sees("Marginal")
+    planner.sees_path("marginal")
     planner.save(revision=1)
     page.reload()
-    planner.sees("Marginal")
+    planner.sees_path("marginal")
     planner.press("Download")
     assert planner.download("Google Earth").path().read_bytes().startswith(b"PK")
     shaded = "all => all.some(tile => tile.getContext('2d').getImageData(99, 99, 1, 1).data[3])"
@@ -230,7 +231,7 @@ def test_logging_in_under_a_prefix(visit):
     planner.field(A_HEIGHT).fill("90")
     expect(page.get_by_role("dialog")).to_contain_text("not valid")
     planner.enter("Token", tokens.create("bob", "read"))
-    planner.sees("Clear")
+    planner.sees_path("clear")
     planner.save(revision=None)
     expect(page.locator(".toast")).to_contain_text("may only read")
     planner.press("Log out")
@@ -246,7 +247,7 @@ def test_the_operators_street_layer_and_no_other_host(visit):
         page = planner.page
         expect(page.locator("img.leaflet-tile-loaded").first).to_be_attached()
         expect(page.locator(".leaflet-control-attribution")).to_contain_text(MARKUP)
-        planner.sees("Marginal")
+        planner.sees_path("marginal")
         planner.press("Relief")
         expect(page.locator("img.leaflet-tile")).to_have_count(0)
         planner.sees_status("Demo hop")  # the click placed no site

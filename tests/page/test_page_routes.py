@@ -100,7 +100,7 @@ def test_a_drawing_holds_the_analysis_and_retells_it_in_feet(make_client):
     assert drawing["analysis"] == client.post("/api/v1/analyses", json=example("marginal")).json
     feet = math.ceil(drawing["analysis"]["b"]["required_agl_m"] / 0.03048) / 10
     assert f"raise Jacksboro (B) to {feet} ft" in drawing["summary"]
-    assert drawing["explanation"].startswith("There is line of sight")
+    assert drawing["explanation"].startswith("The path is marginal: it has line of sight")
     heights_m = [{end: drawing["analysis"][end]["required_agl_m"]} for end in "ba"]
     assert (drawing["ways_to_clear"], drawing["prefers_repeater"]) == (heights_m, False)
     sections = {section["heading"]: section["blocks"] for section in drawing["sections"]}

@@ -29,18 +29,18 @@ def position(planner, end):
 def test_draw_a_hop_raise_a_mast_save_reload_and_download_the_pdf(visit):
     planner = visit()
     page = planner.page
-    planner.sees("Marginal")
+    planner.sees_path("marginal")
     demos = page.locator("#pane-links .entry .pill")
-    expect(demos).to_have_text(["Clear", "Marginal", "Obstructed"])
+    expect(demos).to_have_text(["Pass", "Check", "Fail"])
     expect(page.locator(".leaflet-relief-pane .leaflet-tile-loaded").first).to_be_attached()
 
     # Two clicks, where the demo hop had its sites.
-    planner.sees("Marginal")
+    planner.sees_path("marginal")
     first, second = map(planner.middle_of, (SITE_A, SITE_B))
     planner.press("New link")
     page.mouse.click(*first)
     page.mouse.click(*second)
-    planner.sees("Obstructed")
+    planner.sees_path("obstructed")
     assert position(planner, "A") == pytest.approx([36.3829, -84.1199], abs=0.001)  # two pixels
     expect(page.locator("#map .stretch.obstructed").first).to_be_attached()
 
@@ -48,10 +48,10 @@ def test_draw_a_hop_raise_a_mast_save_reload_and_download_the_pdf(visit):
     for height_m in range(30, 200, 10):
         planner.field(B_HEIGHT).fill(str(height_m))
         expect(page.locator("#profile .mast").last).to_contain_text(f"· {height_m}.0")
-        verdicts.append(page.locator(".verdict h2").inner_text())
-        if verdicts[-1] == "Clear":
+        verdicts.append(page.locator(".verdict .pill").inner_text())
+        if verdicts[-1] == "Path clear":
             break
-    assert list(dict.fromkeys(verdicts)) == ["Obstructed", "Marginal", "Clear"]
+    assert list(dict.fromkeys(verdicts)) == ["Path obstructed", "Path marginal", "Path clear"]
     expect(page.locator(".stretch")).to_have_count(0)
 
     planner.field("Name of the link").fill("Along the valley")
@@ -61,7 +61,7 @@ def test_draw_a_hop_raise_a_mast_save_reload_and_download_the_pdf(visit):
     assert height_m - 10 < analyze(planner.stored()["link"]).b.required_agl_m <= height_m
 
     page.reload()
-    planner.sees("Clear")
+    planner.sees_path("clear")
     expect(planner.field(B_HEIGHT)).to_have_value(str(height_m))
     planner.press("Download")
     report = planner.download("Report (PDF)")
@@ -75,20 +75,23 @@ def test_the_blocked_hop_is_rescued_by_a_mast_or_by_a_repeater(visit):
     planner = visit()
     page = planner.page
     planner.press("Across the ridge")
-    planner.sees("Obstructed")
+    planner.sees_path("obstructed")
     planner.press("Raise A to 125.9")
-    planner.sees("Clear")
+    planner.sees_path("clear")
     planner.press("Undo")
-    planner.sees("Obstructed")
+    planner.sees_path("obstructed")
 
     planner.press("Find a repeater site")
     expect(page.locator("#map .candidate")).to_have_count(5)
     first = page.locator(".search .entry").first
-    expect(first).to_contain_text(re.compile(r"1 x 1 m reflectorSurvey first.*Clearance1\.\d\sF1"))
+    expect(first).to_contain_text(
+        re.compile(r"1 x 1 m reflectorCheckSurvey first.*Clearance1\.\d\sF1")
+    )
     planner.press("Feet")
     expect(first).to_contain_text("Flat reflector, 3.28 ft × 3.28 ft")
     page.get_by_title("Use repeater site 3").click()
-    planner.sees("Clear")
+    planner.sees_path("clear")
+    page.locator("#results summary", has_text="Warnings").click()
     expect(page.locator(".warnings li", has_text="surface model")).to_contain_text("Legs 1 and 2")
     expect(page.locator(".search [aria-current=true]")).to_contain_text("3Flat reflector")
     expect(page.locator("#profile .handle text")).to_have_text(["A", "R1", "B"])
@@ -126,9 +129,10 @@ def test_two_repeaters_beside_b_keep_their_badges_and_are_aimed_at_each_other(vi
 
 def test_a_target_that_is_met_is_said_to_be(visit):
     planner = visit("#demo=clear")
-    remark = planner.page.locator(".verdict .pill")
-    planner.sees("Clear")
-    expect(planner.page.locator("#results")).to_contain_text("Outage in a year≤ 5.3 min")  # 0.001 %
+    remark = planner.page.locator(".verdict .pill").last
+    planner.sees_path("clear")
+    expect(planner.page.locator("#results")).to_contain_text("Outage in a year≈ 1.9 min")
+    expect(planner.page.locator("#results")).to_contain_text("No measurement supports it.")
     planner.tab("Equipment")
     for margin_db, words in (("90", "Misses the target"), ("5", "Meets the target")):
         planner.enter("Fade margin", margin_db)
@@ -137,7 +141,7 @@ def test_a_target_that_is_met_is_said_to_be(visit):
 
 def test_turning_a_tablet_keeps_the_link_in_view(visit):
     planner = visit("#demo=clear")
-    planner.sees("Clear")
+    planner.sees_path("clear")
     planner.page.set_viewport_size({"width": 820, "height": 900})
     for site in (SITE_A, SITE_B):
         expect(planner.page.locator(site)).to_be_in_viewport(ratio=1)
@@ -146,7 +150,7 @@ def test_turning_a_tablet_keeps_the_link_in_view(visit):
 def test_sites_and_masts_are_dragged_and_hovering_shows_one_spot_twice(visit):
     planner = visit("#demo=marginal")
     page = planner.page
-    planner.sees("Marginal")
+    planner.sees_path("marginal")
 
     # The profile's worst point lies in the map's one marginal stretch, and the other way round.
     page.mouse.move(*planner.middle_of("#profile .worst circle"))
@@ -157,7 +161,7 @@ def test_sites_and_masts_are_dragged_and_hovering_shows_one_spot_twice(visit):
     expect(page.locator(".readout")).to_contain_text(re.compile(r"From A4\.1"))
 
     planner.drag("#profile [data-site=b]", 0, -30)
-    planner.sees("Clear")
+    planner.sees_path("clear")
     assert 58 < float(planner.field(B_HEIGHT).input_value()) < 70
 
     page.get_by_text("Survey and mast limits").first.click()
@@ -185,22 +189,22 @@ def test_an_older_answer_never_replaces_a_newer_one(visit):
         return respond
 
     planner = visit("#demo=marginal", wrap=slowed)
-    planner.sees("Marginal")
+    planner.sees_path("marginal")
     holding.append(True)
     planner.field(B_HEIGHT).fill("90")
     assert asked.wait(60)
     planner.field(B_HEIGHT).fill("5")
-    planner.sees("Obstructed")
+    planner.sees_path("obstructed")
     with planner.page.expect_request_finished(lambda request: "drawings" in request.url):
         release.set()
     planner.page.wait_for_timeout(200)
-    assert planner.page.locator(".verdict h2").inner_text() == "Obstructed"
+    assert planner.page.locator(".verdict .pill").inner_text() == "Path obstructed"
 
 
 def test_errors_stand_beside_their_fields_and_no_verdict_outlives_them(visit):
     planner = visit("#demo=clear")
     planner.refusals = {422}
-    planner.sees("Clear")
+    planner.sees_path("clear")
     for label, bad, remedy, good in [
         ("Frequency", "5800", "if it is in MHz, write 5.8", "5,8"),
         (A_HEIGHT, "1,200", "thousands separator", "30"),
@@ -214,7 +218,7 @@ def test_errors_stand_beside_their_fields_and_no_verdict_outlives_them(visit):
         expect(planner.error_beside(label)).to_contain_text(remedy)
         planner.save(revision=None)
         planner.enter(label, good)
-        planner.sees("Clear")
+        planner.sees_path("clear")
         expect(planner.error_beside(label)).to_be_empty()
     planner.save(revision=1)
     link = planner.stored()["link"]
@@ -229,7 +233,7 @@ def test_feet_are_only_a_view(visit):
     expect(planner.page.locator(".verdict")).to_contain_text("2.60 mi")  # 4.18 km
     planner.sees_status("Demo hop")
     planner.press("Raise B to 189.8")
-    planner.sees("Clear")
+    planner.sees_path("clear")
     planner.field(A_HEIGHT).fill("200")
     planner.save(revision=1)
     assert planner.stored()["link"]["a"]["antenna_agl_m"] == 60.96
@@ -240,7 +244,7 @@ def test_feet_are_only_a_view(visit):
 def test_equipment_obstacles_and_methods_reach_the_link(visit):
     planner = visit("#demo=marginal")
     page = planner.page
-    planner.sees("Marginal")
+    planner.sees_path("marginal")
     planner.tab("Equipment")
     planner.field("Radio of site A").select_option("catalog/generic-licensed-56mhz")
     planner.field("Antenna of site A").select_option("gain")
@@ -253,7 +257,7 @@ def test_equipment_obstacles_and_methods_reach_the_link(visit):
 
     page.mouse.dblclick(*planner.middle_of("#profile .ray"))
     page.keyboard.type("40")
-    planner.sees("Obstructed")
+    planner.sees_path("obstructed")
     methods = planner.field("Diffraction method")
     offered = methods.evaluate("menu => [...menu.options].map(option => option.value)")
     assert sorted(offered) == sorted(get_args(DiffractionMethod))
@@ -286,14 +290,14 @@ def test_a_gap_in_ones_own_terrain_is_unknown_and_needs_only_the_keyboard(visit,
             keys.press("Tab")
         keys.type("{:.6f} {:.6f}\n".format(*place))
         expect(page.locator(":focus")).to_have_value(re.compile(", "))
-    planner.sees("Unknown")
+    planner.sees_path("unknown")
     expect(page.locator("#profile .gap")).to_be_visible()
     expect(page.locator("#map .stretch.unknown")).to_be_attached()
 
     for site in (SITE_A, SITE_B):  # north, around the gap
         for _ in range(6):
             page.locator(site).press("Shift+ArrowUp")
-    planner.sees("Clear")
+    planner.sees_path("clear")
     planner.field(A_HEIGHT).press("Shift+ArrowUp")
     page.locator("#profile svg").press("End")
     expect(page.locator(".readout")).to_contain_text("Ground100.0 m")
@@ -307,7 +311,7 @@ def test_copernicus_is_fetched_only_where_the_planner_asks(visit, bucket):  # no
         bucket.add(south, west)
     planner = visit(dem=Terrain.open("copernicus"))
     page = planner.page
-    planner.sees("Clear")  # the demo hop, on level ground
+    planner.sees_path("clear")  # the demo hop, on level ground
     planner.press("New link")
     planner.enter("Position of site A", "45.5, 6.97")
     outlines = page.locator("#map .coverage")
@@ -328,20 +332,20 @@ def test_a_link_with_its_own_profile_and_no_positions(visit):
     link = given([0, 5, 10], [100, 140, 100], name="Surveyed")
     assert planner.api.post("/api/v1/links", json=link).status_code == 201
     planner.page.goto(f"{planner.address}/#link=1")
-    planner.sees("Obstructed")
+    planner.sees_path("obstructed")
     planner.page.mouse.move(*planner.middle_of("#profile .worst circle"))
     expect(planner.page.locator(".readout")).to_contain_text(re.compile(r"Ground1(39|40)\."))
     planner.press("Raise A")
-    planner.sees("Clear")
+    planner.sees_path("clear")
 
 
 def test_at_tablet_width_nothing_is_cut_off(visit):
     window = {"viewport": {"width": 768, "height": 1024}, "has_touch": True}
     planner = visit("#demo=blocked", window=window)
-    planner.sees("Obstructed")
+    planner.sees_path("obstructed")
     for part in (".verdict", "#map", "#profile"):
         expect(planner.page.locator(part)).to_be_in_viewport(ratio=1)
     assert planner.page.evaluate("document.documentElement.scrollWidth") == 768
     planner.button("Raise A").tap()
-    planner.sees("Clear")
+    planner.sees_path("clear")
     assert example("blocked")["name"] in planner.page.title()

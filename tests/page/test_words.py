@@ -100,7 +100,7 @@ def test_a_repeater_of_a_kind_without_a_form_is_kept_and_sent_again(visit):
 def test_an_error_about_a_file_keeps_its_name(visit, tmp_path):
     planner = visit("#demo=clear")
     planner.refusals = {422}
-    planner.sees("Clear")
+    planner.sees_path("clear")
     (path := tmp_path / "a.ant").write_text("0\n" * 360)
     planner.page.locator("#pane-equipment input[type=file]").first.set_input_files(path)
     expect(planner.page.locator(".toast")).to_contain_text("a.ant: has 360 levels")

@@ -28,9 +28,34 @@ def _three_repeaters():
     return example("clear", repeaters=repeaters, target={"annual_percent": 99.9999})
 
 
+def fully_specified(**changes):
+    """A link with every input that bears on its equipment, its target and its fading."""
+    link = example("clear", eirp_limit_dbm=55, cap_eirp=True)
+    link |= {"multipath_method": "vigants_barnett", "rain_method": "crane"}
+    link["target"] = {"annual_percent": 99.99, "throughput_mbps": 200}
+    both = {"radio": "generic-licensed-56mhz", "protection": {"tx_loss_db": 2, "rx_loss_db": 3}}
+    link["a"] |= both | {"feeder": {"length_m": 35, "type": "elliptical_waveguide"}}
+    link["b"] |= both | {"feeder": {"length_m": 30.48, "loss_db_per_100_m": 10}}
+    return link | changes
+
+
+def without_radios():
+    link = example("clear")
+    del link["a"]["radio"], link["b"]["radio"]
+    return link
+
+
+def too_weak():
+    """A clear path, on which the signal is 14 dB below the receiver's threshold."""
+    link = example("clear")
+    link["b"]["radio"] = {"tx_power_dbm": 24, "rx_threshold_dbm": -20.7}
+    return link
+
+
 LINKS = [
     *tomllib.loads(_RELEASED.read_text(encoding="utf-8"))["link"],
     _badly_planned(),
     _three_repeaters(),
     example("blocked", repeaters=[{"kind": "ring_segment"}], diffraction_method="three_edge"),
+    fully_specified(),
 ]

@@ -28,19 +28,21 @@ def number(cell):
     return float(cell.split()[0].rstrip("°"))
 
 
-def test_the_verdict_and_its_fix_open_the_report_and_the_credit_closes_it(marginal):
-    assert "marginal\nThere is line of sight, but only 0.47 F1" in marginal.text
+def test_the_status_and_its_fix_open_the_report_and_routine_warnings_close_it(marginal):
+    opening = "check\nPath marginal\nThe path is marginal: it has line of sight, but only 0.47 F1"
+    assert opening in marginal.text
     assert "raise Jacksboro (B) to 57.9 m" in marginal.text
     assert marginal.sections == [
-        "Warnings",
         "Ends",
         "Map",
         "Profile",
         "Clearance",
         "Link budget",
+        "Loss against k",
         "Diffraction",
         "Availability",
         "Sources and methods",
+        "Other warnings",
     ]
     assert marginal.rows["1 F1 at k = 4/3"] == ["4.18 km", "3.5 m", "0.47 F1", "Fails"]
     assert "Shuttle Radar Topography Mission" in marginal.rows["Elevation"][0]
@@ -88,7 +90,14 @@ def test_in_feet_a_height_to_build_is_rounded_up_and_the_summary_agrees():
 
 def test_a_bare_profile_gets_only_what_can_be_said_of_it():
     page = Page(report_of(given([0, 1, 2], [50, 72, 50], k_factor="flat")))
-    assert page.sections == ["Ends", "Profile", "Clearance", "Link budget", "Sources and methods"]
+    assert page.sections == [
+        "Ends",
+        "Profile",
+        "Clearance",
+        "Link budget",
+        "Loss against k",
+        "Sources and methods",
+    ]
     assert {"Position", "True azimuth", "Gain", "Received level"}.isdisjoint(page.rows)
     assert "None" not in page.text
 
@@ -98,7 +107,7 @@ def test_a_gap_is_never_reported_as_a_pass_or_as_no_loss(tmp_path):
     values[:, 50:70] = np.nan
     terrain = Terrain.open(write_raster(tmp_path / "dem.tif", values))
     page = Page(report_of(link(WEST, EAST), terrain))
-    assert "unknown\nMissing terrain at" in page.text
+    assert "check\nPath unknown\nThe path is unknown: missing terrain at" in page.text
     assert page.rows["1 F1 at k = 4/3"][-1] == page.rows["Total"][0] == "Unknown"
     assert ("Passes" in page.text, str(tmp_path) in page.text) == (False, False)
 

@@ -35,15 +35,15 @@ def report(number):
 
 def words_for_the_page(report, lengths=METERS):
     drawing = draw(report.link, report.analysis, lengths)
-    shown = drawing.model_dump(include={"explanation", "key_figures", "sections"})
+    shown = drawing.model_dump(include={"status_label", "explanation", "key_figures", "sections"})
     values = re.sub(r'"\w+": ', "", json.dumps(shown, ensure_ascii=False))
-    return " ".join([values, *(warning.message for warning in drawing.warnings)])
+    return " ".join([values, *(warning.message for warning in drawing.warnings + drawing.reasons)])
 
 
 @needs_poppler
 def test_a_new_row_shows_in_every_view(monkeypatch):
     levels, found = budget._levels, demo_report("marginal")
-    monkeypatch.setattr(budget, "_levels", lambda way: levels(way) | {"Snow loss": "1.5 dB"})
+    monkeypatch.setattr(budget, "_levels", lambda *way: levels(*way) | {"Snow loss": "1.5 dB"})
     terminal, pdf = as_text(found.link, found.analysis), pdf_text(report_pdf(found))
     for text in (terminal, words_for_the_page(found), Page(found).text, pdf):
         assert "Snow loss" in text

@@ -121,6 +121,7 @@ def _margin_lines(subject: Subject, way: Direction) -> dict[str, str]:
         return margin_db - penalty_db if penalty_db and margin_db is not None else None
 
     losses_db, assured_db = _allowances_db(way), way.assured_fade_margin_db
+    write_assured = subject.least_margin if losses_db else subject.margin
     minimum_k_db = way.minimum_k_fade_margin_db
     if minimum_k_db is not None and (way.fade_margin_db or 0) - minimum_k_db < _NEGLIGIBLE_DB:
         minimum_k_db = None
@@ -130,7 +131,7 @@ def _margin_lines(subject: Subject, way: Direction) -> dict[str, str]:
             for name, words in _ALLOWANCES.items()
         },
         "Assured margin": subject.least_margin(assured_db if losses_db else None),
-        "Assured in the target's mode": subject.least_margin(in_target_mode(assured_db)),
+        "Assured in the target's mode": write_assured(in_target_mode(assured_db)),
         "At the minimum k": subject.margin(minimum_k_db),
         "At that k, in the target's mode": subject.margin(in_target_mode(minimum_k_db)),
     }

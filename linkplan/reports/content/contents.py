@@ -43,7 +43,6 @@ def key_figures(subject: Subject) -> list[Row]:
     budgets = analysis.budget.a_to_b, analysis.budget.b_to_a
     assured_db = _least(*(way.assured_fade_margin_db for way in budgets))
     has_allowances = assured_db is not None and (margin_db or 0) - assured_db >= _NOTABLE_DB
-    in_mode = found.in_target_mode if found else None
     figures = {
         "Length": subject.km(km, 2) if km >= 1 else subject.m(1000 * km, 0),
         "Frequency": only(f"{analysis.frequency_ghz:g} GHz", "report"),
@@ -54,9 +53,7 @@ def key_figures(subject: Subject) -> list[Row]:
         "Fade margin": subject.margin(margin_db),
         "Assured margin": subject.least_margin(assured_db) if has_allowances else None,
         "Availability": subject.availability(found.annual_percent, found.bound) if found else None,
-        "In the target's mode": (
-            subject.availability(in_mode.annual_percent, in_mode.bound) if in_mode else None
-        ),
+        **_in_target_mode(subject),
         "Target": only(_OUTCOMES[analysis.meets_target], "report") if target.is_set else None,
     }
     faults = {
@@ -69,6 +66,13 @@ def key_figures(subject: Subject) -> list[Row]:
         for label, text in figures.items()
         if text
     ]
+
+
+def _in_target_mode(subject: Subject) -> dict[str, str]:
+    if not ((found := subject.analysis.availability) and (mode := found.in_target_mode)):
+        return {}
+    percent = subject.availability(mode.annual_percent, mode.bound)
+    return {f"At {mode.throughput_mbps:g} Mbit/s": percent}
 
 
 def _least(*values: float | None) -> float | None:

@@ -12,7 +12,7 @@ from linkplan.reports.content.subject import View
 def candidates_table(search: RepeaterSearch, view: View, lengths: Lengths = METERS) -> Table | None:
     """Return a row for each site, if there is any. A site that misses the margin is a fault."""
     is_terminal = view == "terminal"
-    has_margin = any(site.fade_margin_db is not None for _, site in search.ranked)
+    has_room = not is_terminal or all(site.fade_margin_db is None for _, site in search.ranked)
 
     def cells(rank: int, site: RepeaterCandidate) -> dict[str, str | None]:
         legs = (figure(km / lengths.km.size, "", 2) for km in (site.a_leg_km, site.b_leg_km))
@@ -22,9 +22,9 @@ def candidates_table(search: RepeaterSearch, view: View, lengths: Lengths = METE
             "Status": site.status if is_terminal else None,  # the page shows it as a badge
             "Hardware": _hardware(site, lengths) + mast,
             "Position": position(site.lat, site.lon) if is_terminal else None,
-            f"Legs, {lengths.km.symbol}": " + ".join(legs),
+            f"Legs, {lengths.km.symbol}": " + ".join(legs) if has_room else None,
             "Clearance": figure(site.fresnel_ratio, " F1"),
-            "Loss": None if is_terminal and has_margin else figure(site.total_loss_db, " dB"),
+            "Loss": figure(site.total_loss_db, " dB"),
             "Margin": figure(site.fade_margin_db, " dB") or None,
         }
 

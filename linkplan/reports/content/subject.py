@@ -68,9 +68,9 @@ class Subject:
         return self.has_status and bound == "at_least" and percent == 0
 
     def margin(self, margin_db: float | None) -> str:
-        """Write a fade margin, but never round it up to the target."""
+        """Write a fade margin, rounded down if it is short of the target."""
         wanted_db = self.link.target.fade_margin_db or 0
-        if self.has_status and margin_db and margin_db < wanted_db <= round(margin_db, 1):
+        if self.has_status and margin_db and 0 < margin_db < wanted_db:
             return self.least_margin(margin_db)
         return figure(margin_db, " dB")
 

@@ -107,11 +107,11 @@ class _LegView(Trace):
         axes.fill_between(km, floor_m, ground_m, color=canvas.GROUND, lw=0.3, label="Ground")
         axes.plot(km, ground_m, color=canvas.GROUND_EDGE, lw=0.8)
         bulge_m = floor_m + self.bulge_m
+        axes.fill_between(km, floor_m, bulge_m, color=canvas.EARTH, lw=0, label="Earth bulge")
         for part in self.water:
             sea = km[part], floor_m, ground_m[part]
             axes.fill_between(*sea, color=canvas.WATER, lw=0, label="Water")
             axes.plot(km[part], ground_m[part], color=canvas.WATER, lw=1)
-        axes.fill_between(km, floor_m, bulge_m, color=canvas.EARTH, lw=0, label="Earth bulge")
         if self.leg.profile.clutter_m:
             axes.fill_between(km, ground_m, top_m, color=canvas.CLUTTER, label="Clutter", lw=0.6)
         if self.margin_m:

@@ -48,7 +48,7 @@
   let others = given.heading.len() - 1
   let widths = if given.align == "left" { (31%,) + (1fr,) * others }
     else if others > 3 { (1fr,) + (auto,) * others }
-    else { (1fr,) + (21%,) * others }
+    else { (1fr,) + (24%,) * others }
   let body = table(
     columns: widths,
     align: (x, _) => if x == 0 or given.align == "left" { left } else { right },

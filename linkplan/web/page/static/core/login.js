@@ -40,7 +40,7 @@ export function logIn({ refused = false } = {}) {
       h("label", { class: "field" }, h("span", {}, "Token"), h("span", { class: "box" }, token)),
       refused &&
         h("p", { class: "error", role: "alert" }, "That token is not valid, or was revoked."),
-      h("label", { class: "check" }, lasting, "Stay logged in on this device"),
+      h("label", { class: "tickbox" }, lasting, "Stay logged in on this device"),
       h("footer", {}, h("button", { class: "primary" }, "Log in")),
     );
     const dialog = showDialog("Log in", form, { required: true });

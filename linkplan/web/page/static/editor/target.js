@@ -29,7 +29,7 @@ export function targetCard() {
       numberField("eirp_limit_dbm", "EIRP limit", { unit: "dBm", placeholder: "None" }),
       menuField("cap_eirp", "Over that limit", {
         wide: false,
-        choices: () => ({ "": "Only warn", cap: "Lower the power" }),
+        choices: () => ({ "": "Only warn", cap: "Cap power" }),
         chosen: (isCapped) => (isCapped ? "cap" : ""),
         choose: (key) => edit({ cap_eirp: key ? true : undefined }),
       }),

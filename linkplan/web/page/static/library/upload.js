@@ -22,7 +22,7 @@ export function showUpload() {
     const radio = h("input", { type: "radio", name: "kind", value, checked: n === 0 });
     return h(
       "label",
-      { class: "check" },
+      { class: "tickbox" },
       radio,
       h("span", {}, h("strong", {}, name), h("small", {}, help)),
     );

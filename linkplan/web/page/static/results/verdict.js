@@ -18,6 +18,7 @@ export function mountVerdict(element) {
   const card = h("div", {}, heading, text, actions);
   fill(element, card);
   markStale(card);
+  holdHeightWhilePressed(element);
 
   let announced;
   const causes = () => [isComplete(state.link), state.answer, state.typos, state.search];
@@ -33,6 +34,17 @@ export function mountVerdict(element) {
     refill(text, content);
     refill(actions, offers);
   });
+}
+
+/** On a tablet the map lies below the status, and must not move under a dragging finger. */
+function holdHeightWhilePressed(element) {
+  const hold = ({ target }) => {
+    if (!target.closest?.("#map, #profile, [type=range]")) return;
+    Object.assign(element.style, { height: `${element.offsetHeight}px`, overflow: "hidden" });
+  };
+  const release = () => Object.assign(element.style, { height: "", overflow: "" });
+  addEventListener("pointerdown", hold, true);
+  for (const name of ["pointerup", "pointercancel"]) addEventListener(name, release, true);
 }
 
 function describe() {
