@@ -26,7 +26,9 @@ def explanation_of(analysis: Analysis, wording: Wording) -> str:
     elif reason.code == "signal_too_weak":
         sentences = [budget, path]
     else:
-        finding = legs_label([reason.leg]) + reason.sentence(wording, with_remedy=False)
+        # No view repeats a warning that is given here, so it keeps its remedy.
+        text = reason.sentence(wording, with_remedy=reason in analysis.warnings)
+        finding = legs_label([reason.leg]) + text
         sentences = [finding, path, "" if reason.code == "target_missed" else budget]
     if analysis.status == "pass" and analysis.status_scope == "path":
         sentences.append("Only the path was checked, as the link has no radios.")

@@ -99,7 +99,9 @@ def test_an_edit_conflict_loses_neither_editors_work(visit):
     assert [merged["a"][name] for name in ("lat", "lon", "ground_m")] == [36.3829, -84.12, None]
 
     planner.press("History")
-    expect(page.locator(".revisions .pill")).to_have_text(["Pass", "Check", "Check"])
+    expect(page.locator(".revisions .pill")).to_have_text(["Check"] * 3)
+    beside = ["Path clear", "Path marginal", "Path marginal"]
+    expect(page.locator(".revisions .beside")).to_have_text(beside)
     page.get_by_role("button", name="Restore").last.click()
     planner.sees_path("marginal")
     assert planner.api.delete(f"{LINKS}/1").status_code == 204

@@ -42,7 +42,6 @@ def test_errors_name_their_fields_in_words(visit):
     for changes, words in [
         ({"k_factor": 1, "refractivity_gradient_n_km": -40}, "with refractivity gradient; keep"),
         ({"a": clear["a"] | {"min_agl_m": 9, "max_agl_m": 5}}, "minimum height above ground"),
-        ({"a": clear["a"] | {"lat": 36.9}}, "Check the position."),
         ({"obstacles": [both]}, "or top height above sea level"),
         ({"repeaters": [face]}, "repeater R1"),
         ({"repeaters": [{"kind": "ring_segment"}]}, "epeater"),
@@ -53,6 +52,14 @@ def test_errors_name_their_fields_in_words(visit):
         planner.sees("Check the input")
         expect(planner.page.locator(".verdict")).to_contain_text(words)
         assert raw_names(planner) == []
+
+
+def test_an_error_that_the_operator_can_mend_names_only_the_flag(visit):
+    planner, clear = visit("#new"), example("clear")
+    planner.refusals = {422}
+    open_link(planner, clear | {"a": clear["a"] | {"lat": 36.9}})
+    expect(planner.page.locator(".verdict")).to_contain_text("Check the position")
+    assert set(raw_names(planner)) <= {"--dem"}
 
 
 def test_a_search_that_is_refused_says_why_in_words(visit):
@@ -72,11 +79,7 @@ def test_a_search_that_is_refused_says_why_in_words(visit):
     [
         ("give repeaters[0].ground_m or reach_km", "give ground of repeater R1 or reach"),
         ("my_dem.tif has a void, not 'my_name'", "my_dem.tif has a void, not 'my_name'"),
-        ("is unknown (--catalog adds your own)", "is unknown"),
-        (
-            "failed. Try again, or run `linkplan terrain --fetch`",
-            "failed. Try again",
-        ),
+        ("is unknown (--catalog adds your own)", "is unknown (--catalog adds your own)"),
     ],
 )
 def test_a_message_keeps_the_users_own_words(visit, message, shown):

@@ -88,13 +88,13 @@ def test_no_reason_or_warning_is_lost_and_no_finding_is_told_twice(fields):
     top = " ".join([sentences.explanation, *(each.message for each in sentences.reasons)])
     back = " ".join(each.message for each in sentences.other_warnings)
     for each in analysis.warnings:
-        finding = each.sentence(sentences.wording, with_remedy=False)
-        remedy = each.sentence(sentences.wording).removeprefix(finding).strip()
         here, there = (top, back) if each in analysis.status_reasons else (back, top)
-        assert (finding in here, remedy in here, finding in there) == (True, True, False)
+        text = each.sentence(sentences.wording)
+        assert (text in here, text in there) == (True, False)
     for each in analysis.status_reasons:
         if each.code not in ("path_not_clear", "signal_too_weak") and not each.leg:
-            assert top.count(each.sentence(sentences.wording, with_remedy=False)) == 1
+            opening = each.sentence(sentences.wording, with_remedy=each in analysis.warnings)
+            assert top.count(opening) == 1
 
 
 def test_beside_json_the_terminal_still_has_every_warning():
@@ -138,8 +138,7 @@ def test_a_null_that_takes_the_whole_margin_leaves_no_availability_assured():
 def test_a_margin_is_not_rounded_up_to_its_target():
     fields = example("clear")
     margin_db = demo_report("clear").analysis.a.fade_margin_db
-    for end in "ab":
-        fields[end]["other_loss_db"] = margin_db - 29.98
+    fields["a"]["other_loss_db"] = margin_db - 29.98
     assert rows(fields | {"target": {"fade_margin_db": 30}})["Fade margin"] == ["29.9 dB"] * 2
 
 

@@ -61,7 +61,7 @@ class Sentences:
         """What was found and what would fix it, to stand under the status."""
         if not self._is_current:
             return self._stored.explanation
-        return f"{explanation_of(self._analysis, self.wording)} {self._first_remedy()}".rstrip()
+        return explanation_of(self._analysis, self.wording)
 
     @property
     def reasons(self) -> list[ResultWarning]:
@@ -81,18 +81,6 @@ class Sentences:
         """The warnings that are no reason for the status. They stand at the back."""
         reasons = self._analysis.status_reasons or []
         return self._written(each for each in self._analysis.warnings if each not in reasons)
-
-    def _first_remedy(self) -> str:
-        """Return the remedy of a warning that opens the explanation, unless a reason repeats it."""
-        reasons = self._analysis.status_reasons
-        if not reasons or reasons[0] not in self._analysis.warnings:
-            return ""
-        first, *others = map(self._remedy, reasons)
-        return "" if first in others else first
-
-    def _remedy(self, warning: ResultWarning) -> str:
-        finding = warning.sentence(self.wording, with_remedy=False)
-        return warning.sentence(self.wording)[len(finding) :].strip()
 
     def _written(self, warnings: Iterable[ResultWarning]) -> list[ResultWarning]:
         groups: dict[tuple[str, str], dict[int | None, None]] = {}

@@ -40,6 +40,7 @@ export async function showHistory() {
         { class: "heading" },
         h("strong", {}, `Revision ${revision.revision}`),
         statusPill(revision),
+        revision.status && h("small", { class: "beside" }, `Path ${revision.verdict}`),
         h(
           "small",
           {},

@@ -62,11 +62,12 @@ export function tableCard() {
   return card;
 }
 
-function notes({ full, path_only_count: pathOnly, unused_columns: unused, warnings }) {
+function notes({ path_only_count, not_checked_count, unused_columns: unused, warnings }) {
   return [
-    !full &&
-      "The quick check passes no hop, as it leaves out too much. Open one for its full answer.",
-    pathOnly > 0 && `Without radios, a pass is of the path only: ${counted(pathOnly, "hop")}.`,
+    not_checked_count > 0 &&
+      `The quick check cannot settle ${counted(not_checked_count, "hop")}. Open one for its full answer.`,
+    path_only_count > 0 &&
+      `Without radios, a pass is of the path only: ${counted(path_only_count, "hop")}.`,
     unused.length > 0 && `Columns not used: ${unused.join(", ")}.`,
     ...warnings.map((each) => each.plain_message),
   ].filter(Boolean);

@@ -40,7 +40,8 @@ export function mountVerdict(element) {
 function holdHeightWhilePressed(element) {
   const hold = ({ target }) => {
     if (!target.closest?.("#map, #profile, [type=range]")) return;
-    Object.assign(element.style, { height: `${element.offsetHeight}px`, overflow: "hidden" });
+    const { height } = element.getBoundingClientRect();
+    Object.assign(element.style, { height: `${height}px`, overflow: "hidden" });
   };
   const release = () => Object.assign(element.style, { height: "", overflow: "" });
   addEventListener("pointerdown", hold, true);
