@@ -50,6 +50,7 @@ def terrain(
         height = read_height(opened, TerrainPoint(lat=at[0], lon=at[1]))
         text = "void" if height.elevation_m is None else f"{height.elevation_m:.2f} m"
         output.show_json(height) if as_json else click.echo(text)
+        output.show_warnings(height.warnings)
     else:
         inventory = take_inventory(opened, scan=None if quick else options.progress_bars())
         output.show_json(inventory) if as_json else click.echo(inventory_text(inventory))

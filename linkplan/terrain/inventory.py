@@ -3,13 +3,14 @@
 from itertools import islice
 
 import numpy as np
+from pydantic import Field
 
 from linkplan.core.errors import InputError
 from linkplan.core.progress import Progress
 from linkplan.core.validation import Document
 from linkplan.core.warnings import ResultWarning
 from linkplan.geo.geodesic import wrapped_deg
-from linkplan.terrain.quality.plausibility import check_headers, suspect_feet
+from linkplan.terrain.quality.plausibility import check_headers, check_skipped, suspect_feet
 from linkplan.terrain.sources import copernicus
 from linkplan.terrain.sources.cells import count_voids
 from linkplan.terrain.sources.layer import FileLayer, RasterLayer
@@ -40,11 +41,16 @@ class Inventory(Document):
 class Elevation(Document):
     elevation_m: float | None
     """Above sea level; null in a void."""
+    warnings: list[ResultWarning] = Field(default=[], exclude_if=lambda found: not found)
+    """Doubts about the files. Left out if there is none."""
 
 
 def read_height(terrain: Terrain, place: TerrainPoint) -> Elevation:
     """Return the terrain's height at a position."""
-    return Elevation(elevation_m=terrain.elevation_m(lat=place.lat, lon=place.lon))
+    height_m = terrain.elevation_m(lat=place.lat, lon=place.lon)
+    rasters = terrain.elevation.sample(np.array([place.lon]), np.array([place.lat])).rasters
+    warnings = check_headers(rasters) + check_skipped(terrain.elevation.layers)
+    return Elevation(elevation_m=height_m, warnings=warnings)
 
 
 def take_inventory(terrain: Terrain, *, scan: Progress | None = None) -> Inventory:
@@ -97,7 +103,7 @@ def _coverage(layer: RasterLayer, scan: Progress | None) -> Coverage:
     if east - west < 360:
         west, east = wrapped_deg([west, east]).tolist()
     coverage = Coverage(**dict(describe(layer.source, rasters)), bounds=[west, south, east, north])
-    coverage.warnings = doubts = check_headers(rasters)
+    coverage.warnings = doubts = check_headers(rasters) + check_skipped([layer])
     if scan and layer.source.kind != "land_cover":
         voids = 0
         heights_m: list[float] = []

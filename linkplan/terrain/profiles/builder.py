@@ -20,6 +20,7 @@ from linkplan.terrain.quality.plausibility import (
     check_headers,
     check_heights,
     check_overlaps,
+    check_skipped,
     refuse_other_than_ground,
 )
 from linkplan.terrain.quality.sea import check_zero_fill, level_sea, raise_sea_floor
@@ -88,6 +89,7 @@ class ProfileBuilder:
             *check_overlaps(self.elevation, sampled, path),
             *zero_warnings,
             *check_headers(raster for each in all_sampled for raster in each.rasters),
+            *check_skipped([*self.elevation.layers, *(each.layer for each in self.clutter)]),
             *raised.warnings,
             *check_coverage(covers, self._highest([sea, surface])),
             *self._check_surface(sampled, masts, sites, bool(covers or buildings)),

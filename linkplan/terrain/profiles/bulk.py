@@ -254,7 +254,7 @@ def find_crests(terrain: Terrain, paths: Paths, bounds: RayBounds) -> Iterator[C
 def _windows(
     terrain: Terrain, paths: Paths, beside_m: Floats
 ) -> Iterator[tuple[DemWindow, Tracks]]:
-    if terrain.clutter or terrain.buildings:
+    if terrain.clutter or terrain.buildings or any(x.skipped for x in terrain.elevation.layers):
         return
     for owner, raster in enumerate(paths.rasters):
         on_land = (paths.terrain_m > max(raster.source.vertical_offset_m, 0)).all(axis=0)

@@ -9,7 +9,7 @@ from linkplan.core.errors import InputError
 from linkplan.core.units import FOOT_M, meters_per
 from linkplan.core.warnings import ResultWarning, warn
 from linkplan.geo.geodesic import Geodesic, Position, wrapped_deg
-from linkplan.terrain.sources.layer import FileLayer, Raster
+from linkplan.terrain.sources.layer import FileLayer, Raster, RasterLayer
 from linkplan.terrain.sources.mosaic import NO_RASTER, Mosaic, MosaicProfile
 
 # West, south, east and north of a region, and a height a little above its highest summit.
@@ -26,6 +26,7 @@ _SUMMITS_M = [
 _OTHER_SUMMITS_M = 4950  # Vinson, Puncak Jaya, Mont Blanc
 _DISAGREEMENT_M = 15.0
 _POINTS_COMPARED = 128
+_MOST_NAMED = 3
 
 
 def check_heights(sampled: MosaicProfile, path: Geodesic) -> list[ResultWarning]:
@@ -59,6 +60,21 @@ def max_plausible_height_m(raster: Raster) -> float:
     west, south, east, north = raster.header.bounds
     lons, lats = wrapped_deg(np.linspace(west, east, 9)[1:-1]), np.linspace(south, north, 9)[1:-1]
     return min(_highest_m(lon, lat) for lon in lons.tolist() for lat in lats.tolist())
+
+
+def check_skipped(layers: Iterable[RasterLayer]) -> list[ResultWarning]:
+    """Warn of files that could not be read. Nothing tells which paths they would have changed."""
+    return [
+        warn(
+            "files_skipped",
+            source=layer.source.name,
+            files=[file.name for file in layer.skipped[:_MOST_NAMED]],
+            more=max(len(layer.skipped) - _MOST_NAMED, 0) or None,
+            error=": ".join(layer.skipped[0]),
+        )
+        for layer in layers
+        if layer.skipped
+    ]
 
 
 def check_headers(rasters: Iterable[Raster]) -> list[ResultWarning]:

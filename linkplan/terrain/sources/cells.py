@@ -22,7 +22,8 @@ from rasterio.windows import Window
 from linkplan.core.arrays import Floats, Indices, Mask, floats, runs
 from linkplan.core.errors import InputError
 from linkplan.terrain.sources.catalog import Entry, stamp
-from linkplan.terrain.sources.header import opened, unreadable
+from linkplan.terrain.sources.files.copies import plain_copy, unreadable
+from linkplan.terrain.sources.header import opened
 from linkplan.terrain.sources.vrt import is_vrt, members, with_holes_marked
 
 # A DTED file is a header, then for each column a record of its posts and 12 bytes more.
@@ -221,7 +222,8 @@ def _opened_and_checked(entry: Entry) -> Iterator[Any]:
     _check_unchanged(entry)
     path, member = Path(entry.path), entry.header.member
     with opened(path, member) as file, with_holes_marked(file) as dataset:
-        _check_file(path, member, file)
+        copy = plain_copy(path, member)
+        _check_file(copy or path, "" if copy else member, file)
         yield dataset
 
 
@@ -229,7 +231,7 @@ def _read_block(entry: Entry, dataset: Any, row: int, column: int, valid: ValidR
     window = Window(column * BLOCK, row * BLOCK, BLOCK, BLOCK)
     block = _read(dataset, valid, window=window.crop(dataset.height, dataset.width))
     if not (valid.zeros or block.any(axis=1).all()):
-        _check_zeros(Path(entry.path), entry.header.columns)
+        _check_zeros(Path(entry.path if entry.header.member else dataset.name), dataset.width)
     if is_vrt(entry.path) and not block.all():  # whatever is damaged reads as zero
         _check_members(entry.path, window, zeros_are_sea=valid.zeros)
     return block

@@ -3,9 +3,8 @@
 import math
 import re
 import warnings
-import zipfile
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,17 +13,24 @@ import numpy as np
 import rasterio
 from numpy.typing import ArrayLike
 from pyproj import CRS, Transformer
-from pyproj.exceptions import ProjError
+from pyproj.exceptions import CRSError, ProjError
 from rasterio.enums import ColorInterp
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 
 from linkplan.core.arrays import Floats, floats
 from linkplan.core.errors import InputError
+from linkplan.core.files import decode
+from linkplan.core.units import meters_per
 from linkplan.geo.geodesic import DEGREE_M, WGS84, wrapped_deg
+from linkplan.terrain.sources.files.copies import (
+    plain_copy,
+    read_sidecars,
+    stand_in,
+    unreadable,
+    xyz_layout,
+)
+from linkplan.terrain.sources.files.endings import unpacked_name
 
-_SUFFIXES = ".asc .bil .dem .dt0 .dt1 .dt2 .flt .hgt .img .tif .tiff .vrt .zip"
-# Masks and quality layers that come beside the tiles of Copernicus, ASTER and ALOS.
-_COMPANION = re.compile(r"_(edm|flm|hem|wbm|num|msk|stk)\.tiff?$")
 _PRODUCTS = {
     "copernicus": r"copernicus_dsm|cop30|cop90|glo-?[39]0",
     "srtm": r"srtm|nasadem|\.hgt$",
@@ -34,6 +40,10 @@ _PRODUCTS = {
     "nlcd": r"nlcd",
     "corine": r"corine|(?<![a-z])clc(?![a-z+]|[ _-]?plus)",  # CLC+ has other classes
 }
+_NOTED_UNIT = re.compile(
+    r'\bz_?units?[ \t=:]+(?P<named>[\w. ]+)|VERT_?CR?S\[.{0,2000}?UNIT\[\s*"(?P<of_crs>[^"]+)"',
+    re.IGNORECASE | re.DOTALL,
+)
 # Each thread has a rasterio.Env of its own, so these are set at every opening.
 _GDAL_OPTIONS = {
     "GDAL_CACHEMAX": 64 * 2**20,  # this one alone is shared by the whole process
@@ -67,17 +77,9 @@ class RasterHeader(NamedTuple):
     cell_m: list[float]
     #: How many bands it has besides an alpha band. Only the first is read.
     bands: int = 1
-    #: What the file says to multiply its values by, and then to add.
+    #: What the file says to multiply its values by.
     scale: float = 1.0
-    offset: float = 0.0
     holds_floats: bool = False
-
-
-def is_raster_name(name: str) -> bool:
-    """Tell whether a file met in a folder or an archive should be read."""
-    name = name.rpartition("/")[2].lower()
-    wanted = name.endswith(tuple(_SUFFIXES.split()))
-    return wanted and not name.startswith(".") and not _COMPANION.search(name)
 
 
 def applied(transform: Sequence[float], u: ArrayLike, v: ArrayLike) -> Floats:
@@ -96,43 +98,24 @@ def from_wgs84(crs: str) -> Transformer:
 @contextmanager
 def opened(path: Path, member: str = "") -> Iterator[Any]:
     """Open a raster. Any failure to read it becomes an error that names the file."""
+    name = plain_copy(path, member) or (f"/vsizip/{path.absolute()}/{member}" if member else path)
     try:
-        name = f"/vsizip/{path.absolute()}/{member}" if member else path
         with rasterio.Env(**_GDAL_OPTIONS), rasterio.open(name) as dataset:
             yield dataset
     except RasterioError as error:
         raise unreadable(path) from error
 
 
-def unreadable(path: Path) -> InputError:
-    """Return the error for a damaged raster."""
-    remedy = "it is cut short, damaged or not a raster. Fetch it again, or leave it out"
-    if ".hgt" in path.name.lower():
-        remedy += ". An SRTM tile must also keep its name, such as N44W072.hgt"
-    return InputError(path.name, f"cannot be read: {remedy}")
-
-
-def read_headers(path: Path, crs: str | None) -> list[RasterHeader]:
-    """Return the header of a raster, or of each raster in a zip file. ``crs`` overrides theirs."""
-    if path.suffix.lower() != ".zip":
-        return [_read_header(path, "", crs)]
-    try:
-        with zipfile.ZipFile(path) as archive:
-            members = [n for n in archive.namelist() if is_raster_name(n) and n[-4:] != ".zip"]
-    except (OSError, zipfile.BadZipFile) as error:
-        raise unreadable(path) from error
-    return [_read_header(path, member, crs) for member in sorted(members)]
-
-
-def _read_header(path: Path, member: str, crs: str | None) -> RasterHeader:
+def read_header(path: Path, member: str, crs: str | None) -> RasterHeader:
+    """Return the header of a raster, which may be in a zip file. ``crs`` overrides its own."""
     quietly = warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning)
-    with quietly, opened(path, member) as dataset:
+    with quietly, stand_in(path) as file, opened(file, member) as dataset:
         if not dataset.count or dataset.transform.is_identity or dataset.transform.is_degenerate:
             raise InputError(path.name, "does not say where it lies; use a georeferenced raster")
-        crs = crs or (dataset.crs.to_wkt() if dataset.crs else None)
-        crs_assumed = crs is None
-        if crs is None:
-            crs = _assume_degrees(path, dataset)
+        notes = b"\n".join(read_sidecars(path, member, (".prj", ".hdr")).values()).decode("latin-1")
+        own_crs = dataset.crs.to_wkt() if dataset.crs else _crs_beside(path, member)
+        crs_assumed = not (crs or own_crs)
+        crs = crs or own_crs or _assume_degrees(path, dataset)
         try:
             bounds, cell_m = _footprint(dataset, crs)
         except ProjError:
@@ -141,7 +124,8 @@ def _read_header(path: Path, member: str, crs: str | None) -> RasterHeader:
         unit, direction = _vertical_axis(crs)
         if direction == "down":
             raise InputError(path.name, "holds depths; save it with heights, positive upward")
-        name = (member or path.name).lower()
+        unit = dataset.units[0] or unit or _vertical_axis(own_crs or crs)[0] or _noted_unit(notes)
+        name = unpacked_name(member or path.name).lower()
         bands = sum(band != ColorInterp.alpha for band in dataset.colorinterp)
         colored = dataset.colorinterp[0] in (ColorInterp.palette, ColorInterp.red)
         return RasterHeader(
@@ -151,16 +135,40 @@ def _read_header(path: Path, member: str, crs: str | None) -> RasterHeader:
             transform=list(dataset.transform)[:6],
             crs=crs,
             crs_assumed=crs_assumed,
-            unit=dataset.units[0] or unit,
+            unit=unit or _unit_of_heading(path, member),
             product=next((key for key, mark in _PRODUCTS.items() if re.search(mark, name)), ""),
             picture=colored or (bands >= 3 and dataset.dtypes[0] == "uint8"),
             bounds=bounds,
             cell_m=cell_m,
             bands=bands,
             scale=dataset.scales[0],
-            offset=dataset.offsets[0],
             holds_floats=dataset.dtypes[0].startswith("float"),
         )
+
+
+def _crs_beside(path: Path, member: str) -> str | None:
+    """Return the CRS in a ``.prj`` file, which GDAL reads for only some formats."""
+    for content in read_sidecars(path, member, (".prj",)).values():
+        with suppress(CRSError, InputError):
+            return CRS.from_wkt(decode(content, name=path.name).strip()).to_wkt()
+    return None
+
+
+def _noted_unit(sidecars: str) -> str:
+    """Return the unit of heights in the text of a ``.prj`` or ``.hdr`` file. GDAL overlooks it."""
+    found = _NOTED_UNIT.search(sidecars.replace("\0", ""))
+    unit = (found["named"] or found["of_crs"]).strip().lower() if found else ""
+    with suppress(ValueError):  # ArcInfo also takes the number of units in a meter
+        known = (u for u in ("m", "ft", "cm") if abs(float(unit) * (meters_per(u) or 1) - 1) < 1e-3)
+        return next(known, f"1/{unit} m")
+    return "" if unit in ("no", "none", "unknown") else unit
+
+
+def _unit_of_heading(path: Path, member: str) -> str:
+    """Return the unit that ends the heading of the heights in XYZ text."""
+    layout = xyz_layout(path, member)
+    words: list[str] = re.findall("[a-z]+", layout.z_heading.lower()) if layout else []
+    return words[-1] if words and meters_per(words[-1]) else ""
 
 
 def _assume_degrees(path: Path, dataset: Any) -> str:
@@ -176,7 +184,7 @@ def _vertical_axis(crs: str) -> tuple[str, str]:
     """Return the unit and the direction of heights, if the CRS states them."""
     system = CRS.from_wkt(crs)
     axis = system.axis_info[-1]
-    return (axis.unit_name, axis.direction) if system.is_compound else ("", "")
+    return (axis.unit_name, axis.direction) if len(system.axis_info) == 3 else ("", "")
 
 
 def _box(dataset: Any) -> tuple[float, float, float, float]:

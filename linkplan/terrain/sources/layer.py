@@ -3,7 +3,7 @@
 import os
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import get_args
@@ -17,8 +17,9 @@ from linkplan.core.arrays import Floats, Indices, Mask, enumerate_repeats
 from linkplan.core.errors import InputError
 from linkplan.core.units import meters_per
 from linkplan.geo.geodesic import Position, wrapped_deg
-from linkplan.terrain.sources.catalog import Entry, list_rasters
+from linkplan.terrain.sources.catalog import Entry, list_files
 from linkplan.terrain.sources.cells import ValidRange, read_cells
+from linkplan.terrain.sources.files.contents import SkippedFile
 from linkplan.terrain.sources.header import applied, from_wgs84
 from linkplan.terrain.sources.source import LegendName, Source
 
@@ -194,6 +195,8 @@ class RasterLayer(ABC):
     source: Source
     #: Shape (4, n): the west, south, east and north of each raster.
     bounds: Floats
+    #: The files that may be rasters of this source, but cannot be read.
+    skipped: Sequence[SkippedFile] = ()
 
     @abstractmethod
     def raster(self, number: int) -> Raster:
@@ -229,7 +232,7 @@ class FileLayer(RasterLayer):
 
     def __init__(self, source: Source, path: Path) -> None:
         self.source = source
-        entries = list_rasters(path, source.crs)
+        entries, self.skipped = list_files(path, source.crs)
         if source.kind == "elevation":
             entries = [entry for entry in entries if not _is_by_product(entry)] or entries
         self.entries = sorted(entries, key=lambda entry: round(entry.header.cell_m[1], 1))

@@ -1,0 +1,1 @@
+"""Raster files as they arrive: their endings, packing, and grids of text."""
