@@ -16,6 +16,7 @@ from linkplan.terrain.profiles.sites import (
     check_site,
     find_site_grounds,
 )
+from linkplan.terrain.quality.false_heights import name_false_heights
 from linkplan.terrain.quality.plausibility import (
     check_headers,
     check_heights,
@@ -53,6 +54,7 @@ class ProfileBuilder:
         water = self._highest([cover.water for cover in covers])
         sampled = self.elevation.along(path)
         refuse_other_than_ground(sampled.rasters)
+        sampled, false_warnings = name_false_heights(self.elevation, sampled, path, water)
         zero_uncertainty, zero_warnings = check_zero_fill(sampled, path, water)
         raised = raise_sea_floor(sampled, path, (masts[0].ground_m, masts[1].ground_m))
         all_sampled = [sampled, *(cover.sampled for cover in covers)]
@@ -87,6 +89,7 @@ class ProfileBuilder:
         self.warnings += [
             *check_heights(sampled, path),
             *check_overlaps(self.elevation, sampled, path),
+            *false_warnings,
             *zero_warnings,
             *check_headers(raster for each in all_sampled for raster in each.rasters),
             *check_skipped([*self.elevation.layers, *(each.layer for each in self.clutter)]),

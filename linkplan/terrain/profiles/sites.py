@@ -10,6 +10,7 @@ from linkplan.core.errors import InputError
 from linkplan.core.warnings import ResultWarning, warn
 from linkplan.geo.geodesic import Position
 from linkplan.terrain.profiles.path_profile import Mast
+from linkplan.terrain.quality.false_heights import stored_corners_m
 from linkplan.terrain.quality.plausibility import looks_like_feet
 from linkplan.terrain.sources.layer import Raster
 from linkplan.terrain.sources.mosaic import NO_RASTER, Mosaic
@@ -22,6 +23,7 @@ class SiteGround(NamedTuple):
 
     height_m: float
     raster: Raster
+    position: Position
 
 
 def find_site_grounds(mosaic: Mosaic, sites: dict[str, Position]) -> list[SiteGround]:
@@ -31,7 +33,7 @@ def find_site_grounds(mosaic: Mosaic, sites: dict[str, Position]) -> list[SiteGr
     for field, height_m, owner in zip(sites, found.values.tolist(), found.owner, strict=True):
         if owner == NO_RASTER:
             raise _off_the_terrain(mosaic, sites[field], field)
-        grounds.append(SiteGround(height_m, found.rasters[owner]))
+        grounds.append(SiteGround(height_m, found.rasters[owner], sites[field]))
     return grounds
 
 
@@ -60,7 +62,8 @@ def check_site(mast: Mast, terrain: SiteGround) -> list[ResultWarning]:
     if mast.ground_m is None:
         if math.isnan(terrain.height_m):
             remedy = "give the site's surveyed height, or add a source that covers it"
-            raise InputError(f"{end}.ground_m", f"{name} has a void at this site; {remedy}")
+            void = f"{name} has a void at this site{_cause_of_void(terrain)}"
+            raise InputError(f"{end}.ground_m", f"{void}; {remedy}")
         return []
     if not is_mismatch(mast.ground_m - terrain.height_m, terrain.raster.error_m):
         return []
@@ -81,6 +84,18 @@ def check_site(mast: Mast, terrain: SiteGround) -> list[ResultWarning]:
             source=terrain.raster.source.name,
         )
     ]
+
+
+def _cause_of_void(terrain: SiteGround) -> str:
+    raster, (lat, lon) = terrain.raster, terrain.position
+    _, false_m = stored_corners_m(
+        raster, np.floor(raster.to_grid(np.array([lon]), np.array([lat])))
+    )
+    for height_m in false_m[~np.isnan(false_m)].tolist():
+        if height_m == raster.source.vertical_offset_m:
+            return ": a hole of zeros with straight edges (if they are real, set sea_floor=true)"
+        return f": a height of {height_m:,.0f} m, which cannot be true"
+    return ""
 
 
 def is_mismatch(apart_m: PerPath, error_m: PerPath) -> Mask:

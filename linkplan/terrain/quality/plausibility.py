@@ -9,21 +9,10 @@ from linkplan.core.errors import InputError
 from linkplan.core.units import FOOT_M, meters_per
 from linkplan.core.warnings import ResultWarning, warn
 from linkplan.geo.geodesic import Geodesic, Position, wrapped_deg
+from linkplan.terrain.quality.impossible import highest_summit_m
 from linkplan.terrain.sources.layer import FileLayer, Raster, RasterLayer
 from linkplan.terrain.sources.mosaic import NO_RASTER, Mosaic, MosaicProfile
 
-# West, south, east and north of a region, and a height a little above its highest summit.
-_SUMMITS_M = [
-    (65, 20, 106, 46, 8900),  # Everest
-    (-83, -56, -62, 13, 7000),  # Aconcagua
-    (-157, 58, -134, 66, 6250),  # Denali
-    (28, -6, 42, 16, 5950),  # Kilimanjaro
-    (38, 25, 65, 45, 5700),  # Elbrus
-    (-106, 13, -88, 22, 5700),  # Pico de Orizaba
-    (-100, 28, -52, 60, 2100),  # Mount Mitchell
-    (-130, 22, -100, 50, 4450),  # Mount Whitney
-]
-_OTHER_SUMMITS_M = 4950  # Vinson, Puncak Jaya, Mont Blanc
 _DISAGREEMENT_M = 15.0
 _POINTS_COMPARED = 128
 _MOST_NAMED = 3
@@ -46,7 +35,7 @@ def check_heights(sampled: MosaicProfile, path: Geodesic) -> list[ResultWarning]
 def suspect_feet(raster: Raster, height_m: float, position: Position) -> ResultWarning | None:
     """Return a warning if a raster's height at a position, or its CRS, suggests feet."""
     file, source = raster.name, raster.source.name
-    if height_m > _highest_m(position.lon, position.lat):
+    if height_m > highest_summit_m(position.lon, position.lat):
         return warn("feet_suspected", file=file, source=source, height_m=height_m)
     if _has_feet_only_in_plan(raster):
         return warn("feet_suspected", case="projection", file=file, source=source)
@@ -59,7 +48,7 @@ def max_plausible_height_m(raster: Raster) -> float:
         return -np.inf
     west, south, east, north = raster.header.bounds
     lons, lats = wrapped_deg(np.linspace(west, east, 9)[1:-1]), np.linspace(south, north, 9)[1:-1]
-    return min(_highest_m(lon, lat) for lon in lons.tolist() for lat in lats.tolist())
+    return min(highest_summit_m(lon, lat) for lon in lons.tolist() for lat in lats.tolist())
 
 
 def check_skipped(layers: Iterable[RasterLayer]) -> list[ResultWarning]:
@@ -160,13 +149,6 @@ def _compare(used: Raster, ours_m: Floats, other: Raster, theirs_m: Floats) -> l
 def looks_like_feet(*, read_m: float, true_m: float) -> bool:
     """Tell whether a height read as meters is about the true one in feet."""
     return abs(read_m * FOOT_M - true_m) < 0.1 * abs(true_m)
-
-
-def _highest_m(lon: float, lat: float) -> float:
-    for west, south, east, north, height_m in _SUMMITS_M:
-        if west <= lon <= east and south <= lat <= north:
-            return height_m
-    return _OTHER_SUMMITS_M
 
 
 def _has_feet_only_in_plan(raster: Raster) -> bool:

@@ -8,9 +8,9 @@ from linkplan.core.arrays import Mask, runs
 from linkplan.core.warnings import ResultWarning, warn
 from linkplan.geo.geodesic import Geodesic, Position
 from linkplan.geo.profile import Profile, in_km
+from linkplan.terrain.quality.impossible import LOWEST_LAND_M
 from linkplan.terrain.sources.mosaic import CELL_CORNERS, NO_RASTER, MosaicProfile
 
-_LOWEST_LAND_M = -450.0  # the shore of the Dead Sea
 _DEEP_M = -100.0
 # West, south, east and north of the only basins whose natural floor lies below that.
 _DEEP_BASINS = [
@@ -67,7 +67,7 @@ def raise_sea_floor(
     uncertain, taken_dry, water_m = np.zeros_like(sea), np.zeros_like(sea), np.zeros(x.size)
     for run in runs(unstated & (lowest_m < 0)):
         deepest, site_m = run.start + lowest_m[run].argmin(), sites_m[run].min()
-        if lowest_m[deepest] < _LOWEST_LAND_M or (
+        if lowest_m[deepest] < LOWEST_LAND_M or (
             lowest_m[deepest] < _DEEP_M
             and site_m >= _SHORE_M
             and not (dry[deepest] or _in_a_deep_basin(path.position(x[deepest])))
@@ -102,7 +102,7 @@ def level_sea(sampled: MosaicProfile, path: Geodesic) -> Profile:
     ``sea_floor`` to false.
     """
     ground = sampled.profile
-    sea = _exact_zeros(sampled, (None, True))
+    sea = exact_zeros(sampled, (None, True))
     for run in runs(sea.copy()):
         raster = sampled.rasters[sampled.owner[run.start]]
         is_stated = bool(raster.source.sea_floor)
@@ -128,7 +128,7 @@ def check_zero_fill(
     ``sea_floor``.
     """
     ground = sampled.profile
-    zero = _exact_zeros(sampled, (None,))
+    zero = exact_zeros(sampled, (None,))
     if not zero.any():
         return Profile.level(ground.length_m), []
     zero &= water.at(ground.distances_m[1]) == 0
@@ -155,7 +155,7 @@ def _in_a_deep_basin(position: Position) -> bool:
     )
 
 
-def _exact_zeros(sampled: MosaicProfile, sea_floor: tuple[bool | None, ...]) -> Mask:
+def exact_zeros(sampled: MosaicProfile, sea_floor: tuple[bool | None, ...]) -> Mask:
     """Tell which arcs are zero throughout, in the sources that have one of these settings."""
     zero_m = [
         r.source.vertical_offset_m if r.source.sea_floor in sea_floor else np.nan

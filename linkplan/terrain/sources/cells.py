@@ -21,6 +21,7 @@ from rasterio.windows import Window
 
 from linkplan.core.arrays import Floats, Indices, Mask, floats, runs
 from linkplan.core.errors import InputError
+from linkplan.terrain.quality import impossible
 from linkplan.terrain.sources.catalog import Entry, stamp
 from linkplan.terrain.sources.files.copies import plain_copy, unreadable
 from linkplan.terrain.sources.header import opened
@@ -33,6 +34,8 @@ _DTED_HEADER_BYTES, _DTED_RECORD_BYTES, _DTED_RECORD_MARK = 3428, 12, 0xAA
 _STRAIGHT_POSTS, _LAND_M, _STRAIGHT_SHARE = 100, 10, 0.25
 _BLOCK_BITS = 9
 BLOCK = 2**_BLOCK_BITS
+# Holes of zeros are looked for in squares of this many blocks, which hold any one-degree tile.
+_REGION_BLOCKS = 8
 _CACHE_BYTES = 128 * 2**20
 
 # Marks for "no data" that files use without declaring them, and those that may also be depths.
@@ -42,6 +45,7 @@ _UNDECLARED_OR_DEEP = (-9999, -999)
 Block = NDArray[np.float32]
 
 _cache: LRUCache[tuple[object, ...], Block] = LRUCache(_CACHE_BYTES, lambda b: b.nbytes)
+_holes: LRUCache[tuple[object, ...], NDArray[np.uint8]] = LRUCache(16)
 _lock = threading.Lock()
 
 
@@ -54,6 +58,8 @@ class ValidRange(NamedTuple):
     zeros: bool
     #: What to multiply the values by, if not by the file's own scale.
     scale: float | None = None
+    #: For ground heights: those that cannot be true are voids.
+    ground: impossible.GroundLimits | None = None
 
 
 def read_cells(entry: Entry, row: Indices, column: Indices, valid: ValidRange) -> Floats:
@@ -206,7 +212,7 @@ def _blocks(entry: Entry, places: list[tuple[int, int]], valid: ValidRange) -> I
     with ExitStack() as stack:
         dataset = None
         for place in places:
-            key = (entry.path, entry.stamp, entry.sidecars, entry.header.member, valid, place)
+            key = _key(entry, valid, place)
             with _lock:
                 block = _cache.get(key)
             if block is None:
@@ -215,6 +221,10 @@ def _blocks(entry: Entry, places: list[tuple[int, int]], valid: ValidRange) -> I
                 with _lock:
                     _cache[key] = block
             yield block
+
+
+def _key(entry: Entry, valid: ValidRange, place: tuple[int, int]) -> tuple[object, ...]:
+    return entry.path, entry.stamp, entry.sidecars, entry.header.member, valid, place
 
 
 @contextmanager
@@ -234,7 +244,50 @@ def _read_block(entry: Entry, dataset: Any, row: int, column: int, valid: ValidR
         _check_zeros(Path(entry.path if entry.header.member else dataset.name), dataset.width)
     if is_vrt(entry.path) and not block.all():  # whatever is damaged reads as zero
         _check_members(entry.path, window, zeros_are_sea=valid.zeros)
+    if limits := valid.ground:
+        heights_m, (rows, columns) = block * np.float32(limits.unit_m), block.shape
+        if impossible.may_have_outliers(heights_m, limits):
+            block[_outliers(dataset, window, valid, limits)[:rows, :columns]] = np.nan
+        if impossible.may_have_holes(heights_m, limits):
+            block[_holes_in(entry, dataset, (row, column), valid, limits)[:rows, :columns]] = np.nan
     return block
+
+
+def _outliers(
+    dataset: Any, window: Window, valid: ValidRange, limits: impossible.GroundLimits
+) -> Mask:
+    """Find the spikes and pits from a window's first cell on. A margin shows all their sides."""
+    top, left = (min(start, impossible.NARROW_CELLS) for start in (window.row_off, window.col_off))
+    size = BLOCK + 2 * impossible.NARROW_CELLS
+    wider = Window(window.col_off - left, window.row_off - top, size, size)
+    values = _read(dataset, valid, window=wider.crop(dataset.height, dataset.width))
+    return impossible.find_outliers(values * np.float32(limits.unit_m), limits)[top:, left:]
+
+
+def _holes_in(
+    entry: Entry,
+    dataset: Any,
+    place: tuple[int, int],
+    valid: ValidRange,
+    limits: impossible.GroundLimits,
+) -> Mask:
+    """Find the holes of zeros in a block. Their sides may lie far outside it."""
+    (down, row), (across, column) = (divmod(each, _REGION_BLOCKS) for each in place)
+    key, size = _key(entry, valid, (down, across)), _REGION_BLOCKS * BLOCK
+    with _lock:
+        bits = _holes.get(key)
+    if bits is None:
+        region = Window(across * size, down * size, size, size).crop(dataset.height, dataset.width)
+        heights_m = np.empty((region.height, region.width), np.float32)
+        for top in range(0, region.height, BLOCK):
+            band = Window(region.col_off, region.row_off + top, region.width, BLOCK)
+            values = _read(dataset, valid, window=band.crop(dataset.height, dataset.width))
+            heights_m[top : top + BLOCK] = values * np.float32(limits.unit_m)
+        bits = np.packbits(impossible.find_holes(heights_m, limits), axis=1)
+        with _lock:
+            _holes[key] = bits
+    rows = np.unpackbits(bits[row * BLOCK : (row + 1) * BLOCK], axis=1)
+    return rows[:, column * BLOCK :].astype(bool)
 
 
 def _read(dataset: Any, valid: ValidRange, **part: Any) -> Block:

@@ -17,6 +17,7 @@ from linkplan.core.arrays import Floats, Indices, Mask, enumerate_repeats
 from linkplan.core.errors import InputError
 from linkplan.core.units import meters_per
 from linkplan.geo.geodesic import Position, wrapped_deg
+from linkplan.terrain.quality.impossible import GroundLimits, highest_summit_m
 from linkplan.terrain.sources.catalog import Entry, list_files
 from linkplan.terrain.sources.cells import ValidRange, read_cells
 from linkplan.terrain.sources.files.contents import SkippedFile
@@ -68,7 +69,16 @@ class Raster:
     def valid_range(self) -> ValidRange:
         in_cm = self.source.kind != "land_cover" and self.unit_m == meters_per("cm")
         limit = _BEYOND_ANY_HEIGHT * (100 if in_cm else 1)
-        return ValidRange(limit, zeros=self.source.sea_floor is not None, scale=self.source.scale)
+        source, (lat, lon) = self.source, self.middle
+        valid = ValidRange(limit, zeros=source.sea_floor is not None, scale=source.scale)
+        # Trees and roofs do stand on zeros with straight edges.
+        if self.named_kind != "elevation":
+            return valid
+        is_known = self.header.product in _SURFACE_PRODUCTS
+        summit_m = highest_summit_m(lon, lat)
+        return valid._replace(
+            ground=GroundLimits(self.unit_m, self.cell_m, summit_m, source.sea_floor, is_known)
+        )
 
     @property
     def is_surface(self) -> bool:
@@ -120,6 +130,11 @@ class Raster:
         """Return the values of cells: heights in meters, or class codes."""
         values = read_cells(self.entry, row, column, self.valid_range)
         return values if self.source.kind == "land_cover" else self.in_meters(values)
+
+    def stored_m(self, row: Indices, column: Indices) -> Floats:
+        """Return the heights of cells as the file has them, even those that cannot be true."""
+        valid = self.valid_range._replace(ground=None)
+        return self.in_meters(read_cells(self.entry, row, column, valid))
 
     def in_meters(self, values: Floats) -> Floats:
         """Return the heights that the file's values stand for."""

@@ -182,7 +182,7 @@ def test_minus_999_among_like_depths_is_a_depth(tmp_path):
 
 def test_zeros_between_two_cliffs_may_be_filling(tmp_path):
     values = plain(400)
-    values[:, 20:100] = 0
+    values[:, 20:100] = values[::2, 19:101] = 0  # with ragged edges
     path = write_raster(tmp_path / "a.tif", values)
     analysis = across_plain(path, agl_m=(5, 5))
     assert analysis.verdict == "unknown"
