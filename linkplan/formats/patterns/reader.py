@@ -19,7 +19,8 @@ from linkplan.documents.inputs.equipment import (
     PatternFileWarning,
     PatternPlane,
 )
-from linkplan.formats.patterns.parsers import PatternFile, PatternPoint, parse
+from linkplan.formats.patterns.lines import PatternFile, PatternPoint
+from linkplan.formats.patterns.parsers import parse
 
 _SPHERE_SQUARE_DEG = 4 * math.pi * math.degrees(1) ** 2
 

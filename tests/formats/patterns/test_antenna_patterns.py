@@ -1,4 +1,5 @@
 import contextlib
+import itertools
 import random
 
 import pytest
@@ -212,3 +213,123 @@ def test_garbage_raises_nothing_but_input_errors(text):
         with contextlib.suppress(InputError):
             pattern = parse(damaged, gain_dbi=chance.choice([None, 20]))
             assert Pattern.model_validate_json(pattern.model_dump_json()) == pattern
+
+
+TWO_CUTS = """REVNUM:,NSMA WG16.99.050
+MODNUM:,Panel #2
+GUNITS:,DBI/DBR
+MDGAIN:,21
+PATFRE:,5800
+PATCUT:,AZ
+POLARI:,V/V
+NUPOIN:,3
+0,0
+30,-3
+180,-25
+PATCUT:,EL
+POLARI:,V/V
+NUPOIN:,3
+0,0
+2,-3
+180,-30
+"""
+OLD_NSMA = """Antenna Works
+HP-23
+NONE
+NONE
+NONE
+03/04/97
+0042
+21200 - 23600
+40.2
+1.7
+HH 3
+0.0 0.0
+5.0 -20.0
+180.0 -66.0
+HV 2
+0.0 -30.0
+180.0 -66.0
+VV 3
+0.0 0.0
+5.0 -22.0
+180.0 -67.0
+ELVV 3
+-10.0 -28.0
+0.0 0.0
+10.0 -27.0
+"""
+
+
+def with_ends(text, ends):
+    """Add the next of some endings to each line of points."""
+    ends = itertools.cycle(ends)
+    return "\n".join(x + next(ends) if x[0].isdigit() else x for x in text.splitlines())
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        TWO_CUTS.replace("\n", " ! a remark, 2\n"),
+        TWO_CUTS.replace("\n", ",!remark\n"),
+        TWO_CUTS.replace(",EL", ",Elevation").replace("V/V", "VV"),
+        with_ends(TWO_CUTS, [",0"]),
+        with_ends(TWO_CUTS, [",0,", ",-35,", ",120,"]),
+        with_ends(TWO_CUTS, [",12.5 ! phase"]),
+        TWO_CUTS.replace("PATCUT:,EL", "PATFRE:,5900\nPATCUT:,EL"),
+    ],
+    ids=range(7),
+)
+def test_comments_phases_and_long_labels_change_nothing(text):
+    pattern = parse(text, frequency_ghz=5.8)
+    assert (pattern.name, pattern.gain_dbi, codes(pattern)) == ("Panel #2", 21, [])
+    assert (pattern.azimuth.level_db, pattern.elevation.level_db) == ([0, -3, -25], [0, -3, -30])
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (TWO_CUTS.replace(",EL", ",SIDE"), "line 12: begins a cut with the unknown label 'SIDE'"),
+        (TWO_CUTS.replace("PATCUT:,EL", "PATCTU:,EL"), "line 13: belongs to a cut that has no"),
+        (TWO_CUTS.replace("PATCUT:,AZ\n", ""), "line 7: belongs to a cut that has no"),
+        (with_ends(TWO_CUTS, [",5"]), "line 9: must hold an angle and one value"),
+        (OLD_NSMA.replace("ELVV", "SIDE"), "line 22: begins a cut with the unknown label"),
+        (OLD_NSMA.replace("\n1.7\n", "\n\n"), "line 11: .* the older NSMA form"),
+        (OLD_NSMA[: OLD_NSMA.index("180.0 -66.0\nVV")], "announces 2 points, but 1 follow"),
+        (OLD_NSMA.replace("40.2", "NONE"), "states no gain"),
+    ],
+    ids=range(8),
+)
+def test_a_cut_that_is_not_understood_is_refused_by_its_line(text, words):
+    with pytest.raises(InputError, match=words):
+        parse(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (TWO_CUTS + "PATCUT:,045\nPOLARI:,V/V\n0,0\n9,-9\n", "'045' on line 18"),
+        (TWO_CUTS + "PATCUT:,EL\nPOLARI:,V/V\n0,0\n9,-9\n", "'EL' on line 18"),
+        (TWO_CUTS.replace("EL\nPOLARI:,V/V", "EL\nPOLARI:,HV"), "'EL' on line 12"),
+        (MSI + "HORIZONTAL_XPOL 2\n5 0.5\n180 3\n", "'HORIZONTAL_XPOL 2' on line 15"),
+    ],
+    ids=range(4),
+)
+def test_a_cut_that_is_left_out_is_named(text, words):
+    pattern = parse(text)
+    assert codes(pattern) == ["cut_unused"]
+    assert words in pattern.contradictions[0].message
+    assert pattern.elevation is None or not {9, -5} & set(pattern.elevation.angle_deg)
+
+
+@pytest.mark.parametrize("separator", [" ", "      ", ",", "\t"])
+def test_the_older_nsma_form(separator):
+    head, cuts = OLD_NSMA.split("HH", 1)
+    text = f"{head}HH{cuts.replace(' ', separator)}"
+    vertical, horizontal = parse(text), parse(text, polarization="horizontal")
+    assert (vertical.name, vertical.gain_dbi, vertical.frequency_ghz) == ("HP-23", 40.2, 22.4)
+    assert (vertical.azimuth.level_db, horizontal.azimuth.level_db) == (
+        [0, -22, -67],
+        [0, -20, -66],
+    )
+    assert (vertical.elevation.level_db, codes(vertical)) == ([-28, 0, -27], [])
