@@ -66,7 +66,7 @@ def analyze(
     """
     from linkplan.analysis.analyze import analyze
     from linkplan.documents.inputs.link import SplitStepOptions
-    from linkplan.formats.profiles import write_profile
+    from linkplan.formats.profiles.writer import write_profile
     from linkplan.reports.render.text import as_text, text_warnings
     from linkplan.services.exports import EXPORTS, figure_files, link_json
 

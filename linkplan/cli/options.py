@@ -16,7 +16,6 @@ from linkplan.documents.tables.values import SWITCHES
 
 if TYPE_CHECKING:
     from linkplan.core.progress import Advance, Progress
-    from linkplan.core.warnings import ResultWarning
     from linkplan.documents.inputs.link import Link
     from linkplan.store.database import Database
     from linkplan.terrain.terrain import Terrain
@@ -158,7 +157,7 @@ def link_options(command: Command) -> Command:
     for name in reversed(_FLAGS):
         hidden = name.startswith("b_") or (name in DETAILS and name not in _LINK_FLAGS)
         command = field_option(name, _LINK_FLAGS.get(name), hidden=hidden)(command)
-    explanation = "A CSV or ITU profile to use instead of terrain."
+    explanation = "A profile to use instead of terrain: text, a workbook, ITU or Radio Mobile."
     command = click.option("--profile", "profile_file", type=FILE, help=explanation)(command)
     return click.argument("link_file", type=FILE, required=False)(catalog_option(command))
 
@@ -167,16 +166,14 @@ def read_link(options: Mapping[str, Any]) -> "Link":
     """Return the link in the file, with the fields that flags give replaced."""
     from linkplan.documents.inputs.link import Link
     from linkplan.formats.link_file import read_catalogs, read_fields, with_patterns
-    from linkplan.formats.profiles import read_profile
+    from linkplan.formats.profiles.reader import read_profile
 
     flags = {name: options[name] for name in _FLAGS if options[name] is not None}
     if not (flags or options["link_file"]):
         raise click.UsageError("Give a link file, or --frequency-ghz and the two ends as flags.")
     fields = read_fields(options["link_file"]) if options["link_file"] else {}
     if options["profile_file"]:
-        warnings: list[ResultWarning] = []
-        found = read_profile(options["profile_file"], warnings)
-        output.show_warnings(warnings)
+        found = read_profile(options["profile_file"])
         fields = {**found, **fields, "profile": found["profile"]}
     folder = options["link_file"].parent if options["link_file"] else Path()
     fields = with_patterns(with_flat_fields(fields, flags), folder)

@@ -12,7 +12,7 @@ from linkplan.analysis.path.leg import Leg, Station
 from linkplan.analysis.path.obstacles import with_obstacles
 from linkplan.core.arrays import Floats
 from linkplan.core.errors import InputError
-from linkplan.core.warnings import ResultWarning, warn
+from linkplan.core.warnings import ResultWarning, quoted_warning, warn
 from linkplan.core.wording import PLAIN
 from linkplan.documents.fields import LONGEST_PATH_M, SHORTEST_PATH_M, k_value
 from linkplan.documents.inputs.hardware import TurningRepeater
@@ -144,6 +144,7 @@ def _given_profiles(
 ) -> list[PathProfile]:
     """Cut the link's given profile into one for each leg."""
     assert link.profile
+    warnings += [quoted_warning(each.code, each.message) for each in link.profile.warnings]
     x, ground_m = np.array(link.profile.distance_km) * 1000, np.array(link.profile.elevation_m)
     clutter_m = np.array(link.profile.clutter_m or np.zeros_like(x))
     cuts_m = _cuts_m(link, x, [path.length_m for path in paths if path], warnings)

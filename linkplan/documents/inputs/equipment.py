@@ -6,10 +6,12 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from linkplan.core.validation import InputPart, Number, fault
+from linkplan.core.warnings import ResultWarning
 from linkplan.documents.fields import FrequencyGhz, LossDb, Name
 from linkplan.documents.inputs.zone_plate import FedPlate
 
 #: A full circle in steps of 0.1°.
+_LONGEST_MESSAGE = 400
 MOST_POINTS = 3601
 LOWEST_LEVEL_DB = -200.0
 LEAST_GAIN_DBI, MOST_GAIN_DBI = -30.0, 80.0
@@ -45,11 +47,21 @@ class PatternPlane(InputPart):
         return self
 
 
-class PatternFileWarning(InputPart):
-    """A warning about the file that a pattern came from."""
+class FileWarning(InputPart):
+    """A warning about the file that a part of a link came from. Every analysis repeats it."""
 
     code: str = Field(pattern=r"^[a-z][a-z0-9_]*$", max_length=60)
-    message: str = Field(max_length=400, pattern=r"^[^\x00-\x1f\x7f-\x9f]*$")
+    message: str = Field(max_length=_LONGEST_MESSAGE, pattern=r"^[^\x00-\x1f\x7f-\x9f]*$")
+
+    @classmethod
+    def of(cls, warning: ResultWarning) -> Self:
+        """Keep a warning's words."""
+        text = "".join(letter if letter.isprintable() else " " for letter in warning.message)
+        return cls(code=warning.code, message=text[:_LONGEST_MESSAGE])
+
+
+class PatternFileWarning(FileWarning):
+    """A warning about the file that a pattern came from."""
 
 
 class Pattern(InputPart):

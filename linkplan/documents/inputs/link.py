@@ -23,7 +23,7 @@ from linkplan.documents.fields import (
     Share,
 )
 from linkplan.documents.inputs.catalog import NamedAntenna, NamedRadio
-from linkplan.documents.inputs.equipment import Feeder, Protection
+from linkplan.documents.inputs.equipment import Feeder, FileWarning, Protection
 from linkplan.documents.inputs.hardware import (
     MOST_REPEATERS,
     ON_PATH_KINDS,
@@ -86,6 +86,8 @@ class GivenProfile(InputPart):
     elevation_m: list[AmslM] = Field(min_length=2, max_length=MOST_POINTS, fail_fast=True)
     clutter_m: list[AglM] | None = Field(default=None, max_length=MOST_POINTS, fail_fast=True)
     """The height of trees or buildings above the ground at each point."""
+    warnings: list[FileWarning] = Field(default=[], max_length=20, exclude_if=lambda all_: not all_)
+    """What was in doubt in the profile's file. Delete each once you have checked it."""
 
     @model_validator(mode="after")
     def _runs_from_a_to_b(self) -> Self:

@@ -62,9 +62,7 @@ def parse_pattern(
     warnings = file.warnings + _consistency_warnings(file, pattern)
     if gain_dbi is not None:
         warnings = _with_given_gain(warnings, given_dbi=gain_dbi, stated_dbi=file.gain_dbi)
-    pattern.contradictions = [
-        PatternFileWarning(code=each.code, message=each.message) for each in warnings
-    ]
+    pattern.contradictions = [*map(PatternFileWarning.of, warnings)]
     return pattern
 
 
