@@ -46,6 +46,8 @@ def test_one_profile_as_different_people_save_it(tmp_path, text, encoding):
     ("text", "words"),
     [
         ("0,100\n1,200\n", "has no headings"),
+        ("0 100\n1 200\n", "has no headings"),
+        ("Distance,Elevation\nper 5 m,m\n0,1\n1,2\n", "Distance. has no unit"),
         ("Distance 5 km height 30 m\n0 100\n1 200\n", "has no headings"),
         ("d_m trees_m h_m\n0 5 100\n900 200\n", "line 3: has fewer cells"),
         ("d_m h_m\n0 100\n1 500 200\n", "line 3: has more cells"),

@@ -45,9 +45,11 @@ def headed_rows(text: str, name: str) -> HeadedRows:
         body = "\n".join(map(_tabbed, body.split("\n")))
     rows = split_rows(body, "\t" if delimiter == SPACES else delimiter, name=name)
     rows = [row for row in rows if not _is_mark(row)]
-    if rows and _are_units(rows[0], headings):
+    if rows and _are_units(rows[0]):
         units = rows.pop(0)
-        headings = [_with_unit(heading, units.cell(n), name) for n, heading in enumerate(headings)]
+        headings = [
+            _with_unit(heading, _unit_in(units.cell(n)), name) for n, heading in enumerate(headings)
+        ]
     check_width(rows, len(headings), name=name)
     if delimiter == SPACES:
         _check_no_blanks(rows, headings, name)
@@ -122,16 +124,20 @@ def _is_mark(row: TextRow) -> bool:
     return text in _MARKS or (len(text) > 3 and not text.strip("-=_+ "))
 
 
-def _are_units(row: TextRow, headings: list[str]) -> bool:
-    distances = (n for n, heading in enumerate(headings) if meaning_of(heading) == "distance_km")
-    has_numbers = any(_NUMBER.fullmatch(cell) for cell in row.cells)
-    return not has_numbers and any(unit_of(row.cell(number)) for number in distances)
+def _unit_in(cell: str) -> str:
+    """Return the unit that a cell holds and nothing else, such as "m" or "m AMSL"."""
+    unit, *others = re.findall(r"[^\s()\[\].]+", cell) or [""]
+    is_unit = meters_per(unit) and all(word.lower() in REFERENCES for word in others)
+    return " ".join([unit, *others]) if is_unit else ""
+
+
+def _are_units(row: TextRow) -> bool:
+    return any(map(_unit_in, row.cells)) and not any(map(_NUMBER.fullmatch, row.cells))
 
 
 def _with_unit(heading: str, unit: str, name: str) -> str:
-    if unit_of(heading) and unit_of(unit) not in (None, unit_of(heading)):
+    if unit and unit_of(heading) not in (None, unit_of(unit)):
         raise InputError(name, f"{quoted(heading)} has the unit {quoted(unit)} below it; keep one")
-    unit = unit.strip("()[]- ")
     return f"{heading} ({unit})" if unit and not unit_of(heading) else heading
 
 

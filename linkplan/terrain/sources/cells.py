@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from cachetools import LRUCache
 from numpy.typing import NDArray
-from rasterio.enums import ColorInterp
+from rasterio.enums import ColorInterp, MaskFlags
 from rasterio.windows import Window
 
 from linkplan.core.arrays import Floats, Indices, Mask, floats, runs
@@ -292,7 +292,10 @@ def _holes_in(
 
 def _read(dataset: Any, valid: ValidRange, **part: Any) -> Block:
     """Read a part of an open raster, scaled as the file asks and with NaN for voids."""
-    raw = dataset.read(1, masked=True, **part)
+    # GDAL reads the cells a second time for a mask, even one that only repeats the no-data value.
+    flags, is_whole = dataset.mask_flag_enums[0], "int" in dataset.dtypes[0]
+    is_plain = flags == [MaskFlags.all_valid] or (flags == [MaskFlags.nodata] and is_whole)
+    raw = np.ma.asarray(dataset.read(1, masked=not is_plain, **part))
     void = np.ma.getmaskarray(raw)
     if ColorInterp.alpha in dataset.colorinterp[1:]:  # GDAL heeds only those of unsigned types
         void |= ~(dataset.read(dataset.colorinterp.index(ColorInterp.alpha) + 1, **part) > 0)

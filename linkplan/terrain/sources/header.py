@@ -102,7 +102,7 @@ def opened(path: Path, member: str = "") -> Iterator[Any]:
     try:
         with rasterio.Env(**_GDAL_OPTIONS), rasterio.open(name) as dataset:
             yield dataset
-    except RasterioError as error:
+    except (RasterioError, UnicodeDecodeError) as error:  # the second from a damaged CRS
         raise unreadable(path) from error
 
 
@@ -204,6 +204,8 @@ def _footprint(dataset: Any, crs: str) -> tuple[list[float], list[float]]:
     west, south, east, north = box
     x, y = applied(dataset.transform, np.add(columns / 2, [1, 0, 0]), np.add(rows / 2, [0, 0, 1]))
     lon, lat = to_crs.transform(x, y, direction="INVERSE")
+    if not np.isfinite([*lon, *lat]).all():
+        raise ProjError("off the earth")
     cell_m = sorted(WGS84.line_lengths(wrapped_deg(lon), lat).tolist())
     if not all(map(math.isfinite, [*box, *cell_m])) or cell_m[1] > 10 * DEGREE_M:
         raise ProjError("off the earth")

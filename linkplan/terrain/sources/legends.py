@@ -184,7 +184,7 @@ def _cells(line: str, delimiter: str) -> list[str]:
 
 
 def _height_m(cell: str, unit_m: float, field: str) -> float:
-    is_number = re.fullmatch(r"\+?\d{1,4}([.,]\d*)?", cell)
+    is_number = re.fullmatch(r"\+?\d{1,4}([.,]\d*)?([eE][-+]?\d\d?)?", cell)
     if not is_number or (height_m := float(cell.replace(",", ".")) * unit_m) > _TALLEST_M:
         raise InputError(field, f"must have a height from 0 to {_TALLEST_M} m, not {quoted(cell)}")
     return height_m

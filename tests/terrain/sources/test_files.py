@@ -122,6 +122,12 @@ def xyz(form="{x:.7f} {y:.7f} {z}", shuffled=True):
             "a.txt",
             "\n".join(["# x y z", *xyz("{x:.7f}, {y:.7f}, {z}"), *xyz("{x:.7f},{y:.7f},{z}")]),
         ),
+        (
+            "a.txt",
+            "\n".join(
+                ["Survey", "# lat lon z kind", "deg deg m -", *xyz("{y:.7f} {x:.7f} {z} soil")]
+            ),
+        ),
         ("a.asc", "\n".join(xyz())),
         ("a.pts", "\n".join(xyz())),
     ],

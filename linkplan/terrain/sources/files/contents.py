@@ -11,10 +11,9 @@ from linkplan.core.errors import InputError
 from linkplan.core.files import marked_encoding
 from linkplan.terrain.sources.files.copies import check_packing, head_of, unreadable, xyz_layout
 from linkplan.terrain.sources.files.endings import PACKINGS, role_of
-from linkplan.terrain.sources.files.xyz import NoGridError
+from linkplan.terrain.sources.files.xyz import GRID_HEADER, NoGridError
 from linkplan.terrain.sources.header import RasterHeader, read_header
 
-_ASCII_GRID = re.compile(rb"\W*(ncols|nrows|north:|dsaa)\s", re.IGNORECASE)
 _NO_ORIGINAL = ("other", "unknown")
 _WORD = re.compile(rb"[A-Za-z]")
 
@@ -77,7 +76,7 @@ def try_headers(path: Path, crs: str | None, member: str = "") -> FileContents:
 def _may_be_grid(path: Path, member: str, *, is_general: bool) -> bool:
     """Tell a file from prose, and from a list of something else."""
     head = head_of(path, member)
-    if _ASCII_GRID.match(head) or xyz_layout(path, member):
+    if GRID_HEADER.match(head.decode(errors="replace")) or xyz_layout(path, member):
         return True
     is_text = b"\0" not in head or (head[:2] != b"\0\0" and marked_encoding(head) is not None)
     if is_general:
@@ -90,7 +89,7 @@ def _is_grid(path: Path, member: str, error: InputError) -> bool:
     if error.__cause__ is None:  # it did open
         return not isinstance(error, NoGridError)
     with suppress(InputError):
-        return bool(_ASCII_GRID.match(head_of(path, member)))
+        return bool(GRID_HEADER.match(head_of(path, member).decode(errors="replace")))
     return False
 
 

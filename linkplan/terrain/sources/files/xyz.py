@@ -27,6 +27,9 @@ _AXES = (
 )
 # So many lines of three numbers are no list of sites.
 _SURELY_POINTS = 100
+_FREE_ENDINGS = (".xyz", ".csv", ".tsv", ".txt")
+#: How the ASCII grids of ESRI, GRASS and Surfer begin.
+GRID_HEADER = re.compile(r"\W*(ncols|nrows|north:|dsaa)(\s|$)", re.IGNORECASE)
 _COMMENTS = ("#", "/")
 
 
@@ -49,22 +52,28 @@ class XyzLayout(NamedTuple):
 def layout_of(head: bytes, name: str) -> XyzLayout | None:
     """Return how a file that begins with these bytes lists its points, if it is XYZ text."""
     encoding = marked_encoding(head) or "utf-8-sig"
-    lines = _plain(head.decode(encoding, errors="replace")).splitlines()
+    text = _plain(head.decode(encoding, errors="replace")).replace("\r\n", "\n")
+    lines = re.split("[\r\n]", text)
     lines = lines[:-1] if len(head) >= _LONGEST_LINE else lines  # the last may be cut short
-    filled = [(n, line) for n, line in enumerate(lines) if _is_filled(line)]
-    most_titles = _MOST_TITLE_LINES if ".xyz" in name.lower() else 1
-    for first, (number, line) in enumerate(filled[: most_titles + 1]):
-        if line.lower().split()[0] == "ncols":
+    filled = [(n, line) for n, line in enumerate(lines) if line.strip(",; \t")]
+    points = [(n, line) for n, line in filled if _is_filled(line)]
+    # Other formats of text, which GDAL reads, also have rows of numbers below their headers.
+    most_titles = _MOST_TITLE_LINES if name.lower().endswith(_FREE_ENDINGS) else 1
+    for number, line in points[: most_titles + 1]:
+        if GRID_HEADER.match(line):
             break
         for delimiter in (";", None, ","):
             cells = _cells(line, delimiter)
-            if 3 <= len(cells) <= _MOST_COLUMNS and all(map(_NUMBER.fullmatch, cells)):
-                if delimiter is None and any(cell.endswith(",") for cell in cells):
-                    continue
-                headings = _headings(filled[first - 1][1], delimiter) if first else []
-                columns = _columns(headings) if len(headings) == len(cells) else None
-                z_heading = headings[columns[2]] if columns else ""
-                return XyzLayout(encoding, number, delimiter, columns or [0, 1, 2], z_heading)
+            if not 3 <= len(cells) <= _MOST_COLUMNS or any(cell.endswith(",") for cell in cells):
+                continue
+            above = (
+                _headings(text.lstrip("#/ "), delimiter) for n, text in filled[::-1] if n < number
+            )
+            headings = next((h for h in above if len(h) == len(cells) and _columns(h)), [])
+            columns = _columns(headings) or [0, 1, 2]
+            if all(_NUMBER.fullmatch(cells[column]) for column in columns):
+                z_heading = headings[columns[2]] if headings else ""
+                return XyzLayout(encoding, number, delimiter, columns, z_heading)
     return None
 
 
