@@ -10,6 +10,7 @@ from linkplan.geo.geodesic import Geodesic
 from linkplan.geo.profile import Profile, in_km
 from linkplan.terrain.quality.impossible import LAND_CELLS, LONG_CELLS, has_straight_edge
 from linkplan.terrain.quality.sea import exact_zeros
+from linkplan.terrain.sources.cells import read_window
 from linkplan.terrain.sources.layer import Raster
 from linkplan.terrain.sources.mosaic import CELL_CORNERS, NO_RASTER, Mosaic, MosaicProfile, blend
 
@@ -82,10 +83,16 @@ def _are_land(sampled: MosaicProfile, arcs: Indices) -> bool:
 def _is_straight(mosaic: Mosaic, sampled: MosaicProfile, path: Geodesic, arc: int) -> bool:
     """Tell whether an arc crosses a straight edge of zeros, which may be a seam between files."""
     raster, reach = sampled.rasters[sampled.owner[arc]], LONG_CELLS // 2 + LAND_CELLS
+    grid = raster.to_grid(*path.at(sampled.profile.distances_m[1, [arc]]))
+    middle = np.rint(grid).astype(np.intp)
+    if ((middle >= reach) & (middle <= raster.last - reach)).all():
+        window = read_window(
+            raster.entry, middle[:, 0] - reach, middle[:, 0] + reach, raster.valid_range
+        )
+        return has_straight_edge(window * np.float32(raster.unit_m))
     if raster.source.path == "copernicus":  # whose neighbors would have to be fetched
         return False
-    middle = np.rint(raster.to_grid(*path.at(sampled.profile.distances_m[1, [arc]])))
     around = np.mgrid[-reach : reach + 1, -reach : reach + 1].reshape(2, -1)
-    lon, lat = raster.to_lon_lat(*(middle.astype(np.intp) + around))
-    heights_m = mosaic.sample(lon, lat).values - raster.source.vertical_offset_m
-    return has_straight_edge(heights_m.round(3).astype(np.float32).reshape(2 * reach + 1, -1))
+    heights_m = mosaic.sample(*raster.to_lon_lat(*(middle + around))).values
+    heights_m = (heights_m - raster.source.vertical_offset_m).round(3)
+    return has_straight_edge(heights_m.astype(np.float32).reshape(2 * reach + 1, -1))

@@ -199,7 +199,11 @@ def find_holes(heights_m: Heights, limits: GroundLimits) -> Mask:
 
 def has_straight_edge(heights_m: Heights) -> bool:
     """Tell whether a long straight edge of zeros passes the middle of a square grid."""
-    middle = heights_m.shape[0] // 2
+    middle, zero = heights_m.shape[0] // 2, heights_m == 0
+    near = slice(middle - 3, middle + 4)
+    # Such an edge has a row or a column of zeros beside one of land.
+    if all(np.abs(np.diff(zero.sum(axis=axis)[near])).max() < LONG_CELLS // 2 for axis in (0, 1)):
+        return False
     return any(
         ((cells >= LONG_CELLS) & (np.abs(row - middle) <= 2) & (np.abs(column - middle) <= 2)).any()
         for row, column, cells in zero_edges(heights_m)

@@ -34,8 +34,10 @@ _SLACK_DEG = 1e-9
 # What lidar surveys deliver beside the ground: heights above it, and pictures of it.
 _NOT_GROUND = re.compile(
     r"(?<![a-z])(chm|[nc]dsm|ndom|hag|vhm|hillshade|intensity)(?![a-z])"
-    r"|(canopy|tree|forest|vegetation|building)[ _-]?(top[ _-]?)?(height|hgt[ _-])"
+    r"|canopy[ _-]?(top[ _-]?)?height"
 )
+# These may also name a place, such as Forest Heights.
+_PERHAPS_NOT_GROUND = re.compile(r"(tree|forest|vegetation|building)[ _-]?(top[ _-]?)?height")
 _GROUND = re.compile(r"(?<![a-z])(dem|dtm|dgm)(?![a-z])")
 
 
@@ -44,6 +46,8 @@ class Raster:
 
     #: A point this close to a grid line is on it.
     snap_cells = 1e-6
+    #: Whether its folder also has files that were left out as no ground.
+    has_by_products = False
 
     def __init__(self, entry: Entry, source: Source) -> None:
         self.entry, self.header, self.source = entry, entry.header, source
@@ -90,13 +94,9 @@ class Raster:
     @cached_property
     def named_kind(self) -> str:
         """The kind of source that the file's name shows it to be, unless the settings decide."""
-        if (
-            self.source.kind != "elevation"
-            or self.source.model
-            or _GROUND.search(self.name.lower())
-        ):
+        if self.source.kind != "elevation" or self.source.model:
             return self.source.kind
-        if self.header.product in get_args(LegendName):
+        if self.header.product in get_args(LegendName) and not _GROUND.search(self.name.lower()):
             return "land_cover"
         return "clutter_height" if _is_by_product(self.entry) else "elevation"
 
@@ -248,8 +248,10 @@ class FileLayer(RasterLayer):
     def __init__(self, source: Source, path: Path) -> None:
         self.source = source
         entries, self.skipped = list_files(path, source.crs)
+        count = len(entries)
         if source.kind == "elevation":
             entries = [entry for entry in entries if not _is_by_product(entry)] or entries
+        self._has_by_products = len(entries) < count
         self.entries = sorted(entries, key=lambda entry: round(entry.header.cell_m[1], 1))
         self.bounds = np.array([entry.header.bounds for entry in self.entries]).T
         self._rasters: dict[int, Raster] = {}
@@ -260,13 +262,18 @@ class FileLayer(RasterLayer):
 
     def raster(self, number: int) -> Raster:
         if number not in self._rasters:  # rasters are told apart by identity, even across threads
-            self._rasters.setdefault(number, Raster(self.entries[number], self.source))
+            raster = Raster(self.entries[number], self.source)
+            raster.has_by_products = self._has_by_products
+            self._rasters.setdefault(number, raster)
         return self._rasters[number]
 
 
 def _is_by_product(entry: Entry) -> bool:
     name = os.path.basename(entry.header.member or entry.path)  # noqa: PTH119 (for many files)
-    return bool(_NOT_GROUND.search(name.lower()))
+    name = name.lower()
+    return bool(
+        _NOT_GROUND.search(name) or (_PERHAPS_NOT_GROUND.search(name) and not _GROUND.search(name))
+    )
 
 
 def _hulls(boxes: Floats, size: int) -> Floats:

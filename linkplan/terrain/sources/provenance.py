@@ -21,7 +21,9 @@ _CREDITS = {
     "corine": "CORINE Land Cover, © European Union, Copernicus Land Monitoring Service",
 }
 
-Assumption = Literal["wgs84", "first_band", "scale", "meters", "bare_earth", "surface", "sea_level"]
+Assumption = Literal[
+    "wgs84", "first_band", "scale", "meters", "bare_earth", "surface", "sea_level", "by_products"
+]
 #: Each in words, and the setting of a source that takes its place.
 _ASSUMPTIONS: dict[Assumption, tuple[str, str | None]] = {
     "wgs84": ("positions in WGS84 degrees", "crs"),
@@ -31,6 +33,7 @@ _ASSUMPTIONS: dict[Assumption, tuple[str, str | None]] = {
     "bare_earth": ("bare earth, without trees or roofs", "model"),
     "surface": ("a surface with trees and roofs, by the file's name", "model"),
     "sea_level": ("heights above sea level", "vertical_offset_m"),
+    "by_products": ("files named as canopy heights or pictures left out of the folder", "kind"),
 }
 
 
@@ -101,6 +104,8 @@ def describe(source: Source, rasters: list[Raster]) -> Provenance:
             assume("surface")
         if not source.vertical_offset_m and not all(raster.header.product for raster in rasters):
             assume("sea_level")
+        if any(raster.has_by_products for raster in rasters):
+            assume("by_products")
     provenance.assumed = assumption_texts(provenance, names_settings=True)
     return provenance
 

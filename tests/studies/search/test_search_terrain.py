@@ -297,3 +297,14 @@ RING = [[0, 0], [1, 0], [1, 1], [0, 0]]
 def test_bad_input_is_explained(tmp_path, fields, options, expected):
     with pytest.raises(InputError, match=expected):
         search_repeaters(fields, terrain_of(tmp_path, plain()), **options)
+
+
+@pytest.mark.parametrize("value", [0, 9000, -7000])
+def test_false_heights_are_no_site_and_hide_what_lies_behind_them(tmp_path, value):
+    sound, false = walled(), walled()
+    sound[30:41, 55:66], false[30:41, 55:66] = np.nan, value
+    with_void, with_false = (
+        mapped(Terrain.open(write_raster(tmp_path / name, heights_m)))
+        for name, heights_m in (("void.tif", sound), ("false.tif", false))
+    )
+    assert np.array_equal(with_void.level_db, with_false.level_db, equal_nan=True)

@@ -238,6 +238,7 @@ def test_by_products_of_a_survey_are_left_out_of_a_folder(tmp_path, name):
     write_raster(tmp_path / "ground.tif", plain())
     alone = write_raster(tmp_path / name, plain(12))
     assert (height_m(tmp_path), height_m(alone)) == (100, 12)
+    assert "by_products" in across_plain(tmp_path).terrain.sources[0].assumptions
 
 
 @pytest.mark.parametrize(
@@ -245,6 +246,7 @@ def test_by_products_of_a_survey_are_left_out_of_a_folder(tmp_path, name):
     [
         ("ETH_GlobalCanopyHeight_10m_2020_N48E009_Map.tif", "--clutter-height"),
         ("Forest_height_2019_NAFR.tif", "--clutter-height"),
+        ("dem_hillshade.tif", "a picture"),
         ("tile-12_CHM.tif", "--clutter-height"),
         ("U2018_CLC2018_V2020_20u1.tif", "--land-cover"),
     ],
