@@ -1,9 +1,13 @@
 """The ``linkplan`` command. Each subcommand imports what it needs only when it runs."""
 
 import atexit
+import errno
 import gc
 import io
+import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import click
@@ -12,6 +16,7 @@ from linkplan.cli.analyze import analyze
 from linkplan.cli.calc import calc
 from linkplan.cli.demo import demo
 from linkplan.cli.links import links
+from linkplan.cli.output import unwritable
 from linkplan.cli.search import repeaters
 from linkplan.cli.service import db, serve, token
 from linkplan.cli.sources import catalog, terrain
@@ -23,15 +28,39 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         gc.set_threshold(50_000)  # imports and tables make many objects, and next to no cycles
         atexit.register(gc.freeze)  # nor is there any point in looking for them on the way out
+        _buffer_stdout()
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")  # a name that the console lacks
         try:
-            return super().invoke(ctx)
+            with _reporting_a_full_disk():
+                return super().invoke(ctx)
         except LinkplanError as error:
             for line in str(error).splitlines():
                 click.echo(f"{click.style('Error:', fg='red', bold=True)} {line}", err=True)
             ctx.exit(error.exit_status)
+
+
+def _buffer_stdout() -> None:
+    """Put a buffer under an unbuffered standard output, which loses the rest of a short write."""
+    if isinstance(old := sys.stdout, io.TextIOWrapper) and isinstance(old.buffer, io.FileIO):
+        buffer = io.BufferedWriter(io.FileIO(old.fileno(), "w", closefd=False))
+        sys.stdout = io.TextIOWrapper(buffer, old.encoding, line_buffering=True)
+
+
+@contextmanager
+def _reporting_a_full_disk() -> Iterator[None]:
+    try:
+        yield
+        sys.stdout.flush()
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT, errno.EIO):
+            raise  # such as a closed pipe, which click ends quietly
+        try:
+            sys.stdout.flush()
+        except OSError:  # what is left in the buffer would fail once more on the way out
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        raise unwritable(error.filename or "the output", error) from None
 
 
 @click.group(

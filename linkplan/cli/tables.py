@@ -3,11 +3,11 @@
 import signal
 import sys
 import threading
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 import click
 
@@ -39,12 +39,8 @@ _SHOWN_DEFAULTS = {
 }
 _OPTIONS: list[options.Command] = [
     options.terrain_options,
-    click.option(
-        "-o",
-        "--output",
-        "target",
-        type=options.FILE,
-        help="A .csv, .xlsx, .geojson, .gpkg, .kmz or .json file.  [CSV to standard output]",
+    options.targets_option(
+        "A .csv, .xlsx, .geojson, .gpkg, .kmz or .json file, in place of CSV on standard output."
     ),
     click.option("--json", "as_json", is_flag=True, help="Print JSON instead of CSV."),
     click.option("--full", is_flag=True, help="Check reflections, minimum k and availability too."),
@@ -81,7 +77,7 @@ def _table_options(command: options.Command) -> options.Command:
 def batch(hops_file: Path, **given: Any) -> None:
     """Analyze a table of hops.
 
-    HOPS_FILE is CSV, xlsx, GeoJSON, GeoPackage, a Shapefile, KML or KMZ, with the columns
+    HOPS_FILE is CSV, a workbook, GeoJSON, GeoPackage, a Shapefile, KML or KMZ, with the columns
     frequency_ghz, a_lat, a_lon, a_antenna_agl_m, b_lat, b_lon and b_antenna_agl_m or their usual
     synonyms. The output is the same table with results; a bad row has its error there instead.
     """
@@ -126,9 +122,9 @@ def _check(given: Mapping[str, Any], inputs: Iterable[Path]) -> None:
     from linkplan.formats.tables.writers import OUTPUTS
 
     inputs = [*inputs, *given["catalogs"], *options.terrain_files(given)]
-    if given["target"]:
-        output.check_target(given["target"], flag="-o", endings=OUTPUTS, inputs=inputs)
-    if given["target"] and given["as_json"]:
+    for target in given["targets"]:
+        output.check_target(target, flag="-o", endings=OUTPUTS, inputs=inputs)
+    if given["targets"] and given["as_json"]:
         raise InputError("--json", "prints the table; leave it out, or leave out -o")
     if given["workers"] and given["scheduler"]:
         raise InputError("--workers", "is for this machine; leave it out with --scheduler")
@@ -147,7 +143,7 @@ def _run(open_table: Callable[..., "Hops"], given: Mapping[str, Any]) -> None:
         from linkplan.store.links import LinkStore
 
         save = LinkStore(options.open_database(given["database"])).add_many
-    progress = options.progress_bars(quietly=given["target"] is None and sys.stdout.isatty())
+    progress = options.progress_bars(quietly=not given["targets"] and sys.stdout.isatty())
     with _cleanup_on_sigterm(), _workers(given, terrain, catalog) as workers:
         row_filter = getattr(hops, "row_filter", None)
         batch = Batch(
@@ -156,26 +152,30 @@ def _run(open_table: Callable[..., "Hops"], given: Mapping[str, Any]) -> None:
         if unused := batch.summary().unused_columns:
             _say(f"Columns not used: {', '.join(name or '(no heading)' for name in unused)}")
         try:
-            _write(batch, given["target"], ".json" if given["as_json"] else ".csv")
+            _write(batch, given["targets"], ".json" if given["as_json"] else ".csv")
         except BaseException:
             if saved := batch.summary().saved_count:
                 _say(f"The links of the first {saved:,} good rows were saved before this.")
             raise
-    _show(batch.summary(), given["target"])
+    _show(batch.summary(), given["targets"])
 
 
-def _write(batch: "Batch", target: Path | None, printed_as: str) -> None:
+def _write(batch: "Batch", targets: Sequence[Path], printed_as: str) -> None:
+    """Write all of the files, or none. Without any, print the table."""
     try:
-        if target is None:
-            batch.write(printed_as, sys.stdout.buffer)
-            sys.stdout.buffer.flush()
-        else:
-            with replacing(target) as scratch, scratch.open("wb") as file:
-                batch.write(target.suffix.lower(), file)
-    except BrokenPipeError:
-        raise  # a reader such as `head` has seen enough, which click ends quietly
+        with ExitStack() as stack:
+            scratches = [stack.enter_context(replacing(target)) for target in targets]
+            files: list[tuple[str, BinaryIO]] = [
+                (target.suffix.lower(), stack.enter_context(scratch.open("wb")))
+                for target, scratch in zip(targets, scratches, strict=True)
+            ]
+            first, *more = files or [(printed_as, sys.stdout.buffer)]
+            batch.write(*first, *more)
+            first[1].flush()
     except OSError as error:
-        raise output.unwritable(target or "standard output", error) from None
+        if not targets:
+            raise  # reported for all commands alike
+        raise output.unwritable(" or ".join(map(str, targets)), error) from None
 
 
 def _workers(
@@ -204,7 +204,7 @@ def _cleanup_on_sigterm() -> Iterator[None]:
         signal.signal(signal.SIGTERM, before)
 
 
-def _show(summary: "BatchSummary", target: Path | None) -> None:
+def _show(summary: "BatchSummary", targets: Sequence[Path]) -> None:
     output.show_warnings(summary.warnings)
     hops = f"{summary.hop_count:,} hop{'s' * (summary.hop_count != 1)}"
     words = {"pass": "pass"}
@@ -225,7 +225,7 @@ def _show(summary: "BatchSummary", target: Path | None) -> None:
         )
     if summary.saved_count:
         _say(f"Saved {summary.saved_count:,} as links.")
-    if target:
+    for target in targets:
         _say(f"Wrote {target}")
 
 

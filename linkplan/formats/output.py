@@ -17,8 +17,8 @@ from linkplan.core.validation import Document
 #: Rows of longitude, latitude and, if any, meters above sea level.
 Vertices = Sequence[Sequence[float]]
 
-#: Text that a float gives back digit for digit: neither 007 nor a serial number of 20 digits.
-NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?", re.ASCII)
+#: Neither 007 nor a serial number of 20 digits.
+_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?", re.ASCII)
 #: What JSON Schema calls each type of column.
 JSON_TYPES: dict[type | None, str] = {
     str: "string",
@@ -40,6 +40,8 @@ class OutputColumn(NamedTuple):
     #: The keywords of JSON Schema with these names.
     format: str | None = None
     description: str | None = None
+    #: Whether it is a user's column that gives a field, so that its 12.10 is surely a number.
+    is_read: bool = False
 
 
 class OutputBlock(NamedTuple):
@@ -156,14 +158,13 @@ def with_types(table: OutputTable) -> Iterator[tuple[list[type], Iterator[Output
     """
     types: list[type | None] = [column.kind for column in table.columns]
     untyped = [index for index, kind in enumerate(types) if kind is None]
-    with tempfile.TemporaryFile() as spool:
-        count = 0
-        for block in table.blocks:
-            for index in untyped:
-                types[index] = _widened(types[index], block.values[index])
-            pickle.dump(block, spool)
-            count += 1
-        spool.seek(0)
+
+    def inspected(block: OutputBlock) -> OutputBlock:
+        for index in untyped:
+            types[index] = _widened(types[index], table.columns[index], block.values[index])
+        return block
+
+    with spooled(map(inspected, table.blocks)) as blocks:
         final = [kind or str for kind in types]
 
         def typed(block: OutputBlock) -> OutputBlock:
@@ -172,13 +173,36 @@ def with_types(table: OutputTable) -> Iterator[tuple[list[type], Iterator[Output
                 values[index] = [final[index](cell) if cell else None for cell in values[index]]
             return block._replace(values=values)
 
-        yield final, (typed(pickle.load(spool)) for _ in range(count))
+        yield final, map(typed, blocks())
 
 
-def _widened(kind: type | None, cells: Sequence[str]) -> type | None:
+@contextmanager
+def spooled(blocks: Iterable[OutputBlock]) -> Iterator[Callable[[], Iterator[OutputBlock]]]:
+    """Put all the blocks on disk, and yield a function that reads them from the first."""
+    with tempfile.TemporaryFile() as spool:
+        count = 0
+        for block in blocks:
+            pickle.dump(block, spool)
+            count += 1
+
+        def again() -> Iterator[OutputBlock]:
+            spool.seek(0)
+            return (pickle.load(spool) for _ in range(count))
+
+        yield again
+
+
+def is_number(column: OutputColumn, text: str) -> bool:
+    """Tell whether a user's text may be written as a number. A label such as 12.10 may not."""
+    if not _NUMBER.fullmatch(text):
+        return False
+    return column.is_read or text in (shown := repr(float(text)), shown.removesuffix(".0"))
+
+
+def _widened(kind: type | None, column: OutputColumn, cells: Sequence[str]) -> type | None:
     """Return the narrowest of int, float and str that holds both ``kind`` and these cells."""
     if kind is str or not (filled := set(cells) - {""}):
         return kind
-    if not all(map(NUMBER.fullmatch, filled)):
+    if not all(is_number(column, text) for text in filled):
         return str
     return float if kind is float or "." in "".join(filled) else int

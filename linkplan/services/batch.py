@@ -18,7 +18,7 @@ from linkplan.documents.saved import SavedLink
 from linkplan.documents.tables.batch import BatchSummary
 from linkplan.documents.tables.flat import column_mapping
 from linkplan.documents.tables.results import ANALYZED, SCREENED, has_earlier_results
-from linkplan.formats.output import OutputBlock, OutputColumn, OutputTable
+from linkplan.formats.output import OutputBlock, OutputColumn, OutputTable, spooled
 from linkplan.formats.tables.chunk import Cell, Chunk
 from linkplan.formats.tables.writers import OUTPUTS
 from linkplan.services.jobs.pieces import Work, run_in_pieces
@@ -56,10 +56,14 @@ class Hops(Protocol):
     headings: list[str]
     used: dict[str, str]
     unused: list[str]
-    warnings: list[ResultWarning]
+    #: The fields that come from options, and so become columns of the output.
+    carried: list[str]
     estimated_rows: int
     #: What errors call a row; empty if rows have no place in a file.
     counted_in: str
+
+    @property
+    def warnings(self) -> list[ResultWarning]: ...
 
     def chunks(self, size: int) -> Iterator[Chunk]: ...
 
@@ -109,15 +113,23 @@ class Batch:
             raise InputError("save", f"{self._incomplete.message} {remedy}")
         kinds = dict(ANALYZED if self._full else SCREENED)
         kinds |= (row_filter.kinds if row_filter else {}) | ({"link_id": int} if save else {})
-        self._layout = _OutputLayout(hops.headings, hops.used, kinds)
+        self._layout = _OutputLayout(hops.headings, hops.used, kinds | dict.fromkeys(hops.carried))
 
-    def write(self, ending: str, file: BinaryIO) -> None:
-        """Do the work, and write the table in the format of a file name's ending."""
+    def write(self, ending: str, file: BinaryIO, *more: tuple[str, BinaryIO]) -> None:
+        """Do the work once, and write the table to each file in the format of a name's ending."""
         with self._progress.stage("Analyzing", self._hops.estimated_rows, "hop") as advance:
-            blocks = self._blocks(advance)
-            table = OutputTable(self._layout.columns, blocks, lambda: self.summary().model_dump())
-            is_from_a_file = bool(self._hops.counted_in)
-            OUTPUTS[ending].write(table._replace(has_user_headings=is_from_a_file), file)
+            table = OutputTable(
+                self._layout.columns,
+                self._blocks(advance),
+                lambda: self.summary().model_dump(),
+                has_user_headings=bool(self._hops.counted_in),
+            )
+            if not more:
+                OUTPUTS[ending].write(table, file)
+                return
+            with spooled(table.blocks) as blocks:
+                for its_ending, its_file in [(ending, file), *more]:
+                    OUTPUTS[its_ending].write(table._replace(blocks=blocks()), its_file)
 
     def summary(self) -> BatchSummary:
         """Return what has been found so far."""
@@ -243,14 +255,14 @@ class WithLinks:
 
 
 class _OutputLayout:
-    """The table's columns in their order, and then the results.
+    """The table's columns in their order, then the results, and then the fields that options gave.
 
     Earlier results are replaced where they stand, so that none is mistaken for a new one.
     A column of the user's own that is named like a result is kept under another name.
     """
 
     def __init__(
-        self, headings: Sequence[str], used: Mapping[str, str], kinds: Mapping[str, type]
+        self, headings: Sequence[str], used: Mapping[str, str], kinds: Mapping[str, type | None]
     ) -> None:
         earlier = {**ANALYZED, **kinds} if has_earlier_results(headings) else {}
         self.columns: list[OutputColumn] = []
@@ -261,7 +273,8 @@ class _OutputLayout:
         for place, heading in enumerate(headings):
             if heading not in self.replaced:
                 name = self._renamed(heading, headings) if heading in kinds else heading
-                self._add(OutputColumn(name, str if used.get(heading) in _NAMES else None), place)
+                of_text = str if used.get(heading) in _NAMES else None
+                self._add(OutputColumn(name, of_text, is_read=heading in used), place)
             elif heading not in headings[:place]:
                 self._add(OutputColumn(heading, earlier[heading]))
         for name, kind in kinds.items():
@@ -276,11 +289,18 @@ class _OutputLayout:
         """Return some rows beside their results."""
         cells, unknown = [*chain.from_iterable(chunk.plain_cells())], [None] * len(chunk)
         width = len(cells) // len(chunk)
-        values = [
-            results.get(column.name, unknown) if place is None else _as_texts(cells[place::width])
-            for column, place in zip(self.columns, self._places, strict=True)
-        ]
-        return OutputBlock(values, {**chunk.fields, **results})
+        fields = {**chunk.fields, **results}
+
+        def values(column: OutputColumn, place: int | None) -> Sequence[Any]:
+            if place is not None:
+                return _as_texts(cells[place::width])
+            found = fields.get(column.name, unknown)
+            if column.kind:
+                return found
+            texts = {value: _as_text(value) for value in set(found)}
+            return [texts[value] for value in found]
+
+        return OutputBlock([*map(values, self.columns, self._places)], fields)
 
     def _add(self, column: OutputColumn, place: int | None = None) -> None:
         self.columns.append(column)

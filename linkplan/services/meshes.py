@@ -79,6 +79,7 @@ class Mesh:
         self.name = sites.name or str(sites.paths[0])
         self.headings = ["name", *self._of_links, *self._ends]
         self.used = {name: name for name in self.headings}
+        self.carried: list[str] = []  # all of its fields are columns already
         self.unused = list(dict.fromkeys(name for each in lists for name in each.unused))
         self.warnings = distinct(warning for each in lists for warning in each.warnings)
         self.row_filter = _BestHubs(best or 1, self.warnings) if hubs else None

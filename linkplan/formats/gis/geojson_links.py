@@ -1,5 +1,6 @@
 """Lines in GeoJSON as the unchecked fields of links."""
 
+import copy
 import difflib
 import re
 from collections.abc import Mapping
@@ -15,11 +16,18 @@ from linkplan.documents.inputs.link import Link
 from linkplan.documents.tables.flat import FLAT_NAMES, with_flat_fields
 from linkplan.documents.tables.hop_row import LEFT_OUT, SHAPEFILE_NAME_LENGTH, HopRow, is_exported
 from linkplan.documents.tables.results import ANALYZED, has_earlier_results
+from linkplan.formats.gis.edited_points import (
+    ExportedLine,
+    ExportedPoint,
+    apply_point,
+    is_at,
+    owner_of,
+)
 from linkplan.geo.geodesic import Position, wrapped_deg
 
 _WGS84 = re.compile(r"(.*[:/])?CRS:?84h?|.*EPSG[:/]([\d.]*[:/])?(4326|4979)", re.IGNORECASE)
 _EXPORT_AGAIN = "export it in WGS84 (EPSG:4326)"
-_MOST_VERTICES = 100
+_MOST_VERTICES, _MOST_POINTS_A_LINE = 100, 10
 _LINES, _POINTS = ("LineString", "MultiLineString"), ("Point", "MultiPoint")
 _AREAS = ("Polygon", "MultiPolygon", "GeometryCollection")
 
@@ -31,7 +39,6 @@ _INFLUENTIAL = sorted(name for name in _INPUTS if not name.endswith(("name", "_l
 #: Inputs that a GIS may hold as JSON in a text field.
 _NESTED = {"link", "clearance_rules", "sea_fraction", *(Link.model_fields.keys() - FLAT_NAMES)}
 _MOST_PROPERTY_NAMES = 1000
-_SAME_PLACE_DEG = 2e-5
 
 
 def is_geojson(document: Any) -> bool:
@@ -44,12 +51,14 @@ def read_geojson_links(document: Any, *, most: int | None = None) -> list[dict[s
     """Return a link's fields for each line of a collection, a feature or a bare geometry.
 
     The first vertex is ``a``, the last is ``b``, and any others are repeaters. Properties are a
-    link's fields or a hop table's columns. Points, and properties of other names, are ignored.
-    More than ``most`` lines are refused.
+    link's fields or a hop table's columns. Edits to the points of linkplan's own export are
+    applied. Other points, and properties of other names, are ignored. More than ``most`` lines are
+    refused.
     """
     if not is_geojson(document):
         raise InputError("type", "must be Feature, FeatureCollection or LineString, as in GeoJSON")
-    links: list[dict[str, Any]] = []
+    lines: list[tuple[str, dict[str, Any], list[Position]]] = []
+    points: list[ExportedPoint] = []
     names: set[str] = set()
     for location, feature in _features(document).items():
         if not isinstance(feature, Mapping):
@@ -60,10 +69,13 @@ def read_geojson_links(document: Any, *, most: int | None = None) -> list[dict[s
         if not isinstance(geometry, Mapping):
             raise InputError(field, "has no geometry; draw it as a line from a to b, or remove it")
         if (kind := geometry.get("type")) in _POINTS:
+            if properties.get("role") in ("site", "repeater"):
+                place = _position(_only_vertex(geometry), field)
+                points.append(ExportedPoint(field, len(lines), place, properties))
             continue
         if kind not in _LINES:
             raise InputError(field, f"is a {quoted(kind)}; draw it as a line, or remove it")
-        if len(links) == most:
+        if len(lines) == most:
             limit = f"are past the limit of {most:,} lines"
             raise InputError("features", f"{limit}; send them in parts")
         if len(names := names | properties.keys()) > _MOST_PROPERTY_NAMES:
@@ -71,14 +83,44 @@ def read_geojson_links(document: Any, *, most: int | None = None) -> list[dict[s
             raise InputError(field, f"{limit}; remove those that are not needed")
         for member in (document, feature, geometry):
             _check_crs(member, field=field)
-        try:
-            link = _fields(properties, field)
-        except RecursionError:
-            raise InputError(field, "is nested too deeply; flatten it") from None
-        links.append(_on_vertices(link, _read_vertices(geometry, field=field), field))
-    if not links:
+        lines.append((field, properties, _read_vertices(geometry, field=field)))
+    if not lines:
         raise InputError("features", "hold no line; draw each link as a line from a to b")
+    try:
+        return _links(lines, points)
+    except RecursionError:
+        raise InputError("features", "are nested too deeply; flatten them") from None
+
+
+def _links(
+    lines: list[tuple[str, dict[str, Any], list[Position]]], points: list[ExportedPoint]
+) -> list[dict[str, Any]]:
+    exported = {}
+    for number, (_, properties, vertices) in enumerate(lines):
+        if is_exported(properties) and properties["link"]:
+            properties["link"] = copy.deepcopy(dict(properties["link"]))
+            exported[number] = ExportedLine(properties["link"], properties, vertices)
+    if exported and len(points) > _MOST_POINTS_A_LINE * len(exported):
+        raise InputError("features", "hold more sites and repeaters than their lines; remove some")
+    edits: list[dict[str, str]] = [{} for _ in lines]
+    for point in points if exported else ():
+        number = owner_of(point, exported)
+        edits[number] |= apply_point(point, exported[number])
+
+    links = []
+    for (field, properties, vertices), its_edits in zip(lines, edits, strict=True):
+        results = _FILLED_IN if is_exported(properties) else ()
+        link = _fields({n: value for n, value in properties.items() if n not in results}, field)
+        for end in (end for end in "ab" if f"{end}_ground_m" in its_edits):
+            link.get(end, {}).pop("ground_m", None)  # so a site may move if it gets a new one
+        links.append(with_flat_fields(_on_vertices(link, vertices, field), its_edits))
     return links
+
+
+def _only_vertex(geometry: Mapping[str, Any]) -> Any:
+    given = geometry.get("coordinates")
+    is_multi = geometry["type"] == "MultiPoint" and isinstance(given, list) and len(given) == 1
+    return given[0] if is_multi and given else given
 
 
 def _features(document: Mapping[str, Any]) -> dict[str, Any]:
@@ -105,15 +147,13 @@ def _properties(feature: Mapping[str, Any], field: str) -> dict[str, Any]:
         properties[name] = value
     if has_earlier_results(given) and not is_exported(properties):
         return {name: value for name, value in properties.items() if name not in ANALYZED}
-    if not is_exported(properties):
-        return properties
-    if not isinstance(properties.get("link"), Mapping):
+    if is_exported(properties) and not isinstance(properties.get("link"), Mapping):
         raise InputError(
             field,
             f"is a row of linkplan's results, without its link's {LEFT_OUT}; use a report's"
             " .geojson file instead, or add the whole link as the property link ({} for none)",
         )
-    return {name: value for name, value in properties.items() if name not in _FILLED_IN}
+    return properties
 
 
 def _fields(properties: dict[str, Any], field: str) -> dict[str, Any]:
@@ -151,7 +191,7 @@ def _on_vertices(link: dict[str, Any], vertices: list[Position], field: str) -> 
     """Put a link's ends and repeaters on a line's vertices."""
     first, *inner, last = vertices
     a, b = link.get("a", {}), link.get("b", {})
-    if (_is_at(a, last) and not _is_at(a, first)) or (_is_at(b, first) and not _is_at(b, last)):
+    if (is_at(a, last) and not is_at(a, first)) or (is_at(b, first) and not is_at(b, last)):
         raise InputError(field, "runs from b to a, by its properties; reverse the line")
     link |= {"a": _at_vertex(a, first, link, field), "b": _at_vertex(b, last, link, field)}
 
@@ -176,7 +216,7 @@ def _at_vertex(
     site: Mapping[str, Any], vertex: Position, link: Mapping[str, Any], field: str
 ) -> dict[str, Any]:
     """Move a site to a vertex. Refuse if it has ground data that belongs to its old position."""
-    if site.get("lat") is not None and not _is_at(site, vertex):
+    if site.get("lat") is not None and not is_at(site, vertex):
         obstacles = listed if isinstance(listed := link.get("obstacles"), list) else []
         measured = {
             "ground_m": site.get("ground_m") is not None,
@@ -187,15 +227,6 @@ def _at_vertex(
             problem = f"has a site moved to {vertex}, but the {stale[0]} of its old place"
             raise InputError(field, f"{problem}; remove that, or correct the site's lat and lon")
     return {**site, **vertex._asdict()}
-
-
-def _is_at(end: Mapping[str, Any], vertex: Position) -> bool:
-    return all(
-        isinstance(given := end.get(axis), int | float)
-        and abs(given) <= 360
-        and abs(wrapped_deg(given - degrees)) <= _SAME_PLACE_DEG
-        for axis, degrees in vertex._asdict().items()
-    )
 
 
 def _check_crs(member: Mapping[str, Any], *, field: str) -> None:

@@ -29,17 +29,21 @@ class Chunk:
     errors: dict[int, str]
     #: The decimal mark of each column, by its index, whose numbers may have commas.
     decimal_marks: Mapping[int, str] = field(default_factory=dict)
+    #: What options put into empty cells: by a column's index, the text for each such row.
+    filled: Mapping[int, Mapping[int, str]] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.lines)
 
     def plain_cells(self) -> Sequence[Sequence[Cell]]:
-        """Return the cells with decimal points in their numbers."""
-        if not self.decimal_marks:
+        """Return the cells with decimal points in their numbers, and with what options gave."""
+        if not (self.decimal_marks or self.filled):
             return self.cells
         columns: list[Sequence[Cell]] = list(zip(*self.cells, strict=True))
         for index, mark in self.decimal_marks.items():
             columns[index] = _all_plain(columns[index], mark)
+        for index, texts in self.filled.items():
+            columns[index] = [texts.get(row, cell) for row, cell in enumerate(columns[index])]
         return list(zip(*columns, strict=True))
 
     def row(self, index: int) -> dict[str, float | str]:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -24,8 +24,7 @@ from linkplan.documents.tables.values import (
     unit_of,
 )
 from linkplan.formats.tables.chunk import Cell, Value, text_of
-from linkplan.formats.tables.heading_row import has_no_heading
-from linkplan.formats.tables.headings import Meaning, meaning_of, words_of
+from linkplan.formats.tables.headings import meaning_of, words_of
 from linkplan.formats.tables.raw import ReadOptions, Row
 from linkplan.geo.coordinates import LIMIT_DEG, parse_angle
 
@@ -39,9 +38,6 @@ _TEXT_FIELDS = {*NAME_FIELDS, *KEYWORD_FIELDS, "position", "line", "zone", "zone
 _SMALL_UNITS = {"mhz", "khz", "hz", "mw", "mm", "cm"}
 _LONGEST_NAME = 200
 _CONTROL = re.compile(r"\s*[\x00-\x1f\x7f-\xa0]+\s*")
-_HEMISPHERES = {"lat": {"n", "s", "north", "south"}, "lon": {"e", "w", "east", "west"}}
-_WHOLE = re.compile(r"[-+−]?\d{1,3} ?[°º]?")
-_SIXTIETHS = re.compile(r"[0-5]?\d([.,]\d+)?\W{0,3}")
 #: Datums that lie tens to hundreds of meters from WGS84.
 _OLD_DATUM = re.compile(
     r"nad\W*(19)?27|ed\W*50|osgb|agd\W*(66|84)|nzgd\W*(19)?49|p?sad\W*(56|69)|tokyo|pulkovo|dhdn",
@@ -217,44 +213,6 @@ def _names(cells: Sequence[Any]) -> list[Value]:
     return [name or None for name in names]
 
 
-def with_parts_by_content(
-    meanings: Sequence[Meaning | None], headings: Sequence[str], sample: Sequence[Row]
-) -> list[Meaning | None]:
-    """Recognize columns of minutes, seconds and hemispheres by their cells.
-
-    They count if latitude and longitude both have them, as under a heading merged over its parts.
-    """
-
-    def parts(start: int, angle: Meaning) -> Iterator[tuple[int, str]]:
-        for index in range(start + 1, min(start + 4, len(headings))):
-            if own := meanings[index]:
-                if own.field.startswith(f"{angle.field}_"):
-                    continue
-                return
-            texts = _texts(sample, index)
-            if _mostly([text.lower() in _HEMISPHERES[angle.field] for text in texts]):
-                yield index, "hemisphere"
-                return
-            is_part = index < start + 3 and has_no_heading(headings, index)
-            before = _texts(sample, index - 1)
-            if not (is_part and _mostly([bool(_SIXTIETHS.fullmatch(text)) for text in texts])):
-                return
-            if index == start + 1 and not _mostly([bool(_WHOLE.fullmatch(x)) for x in before]):
-                return
-            yield index, "minutes" if index == start + 1 else "seconds"
-
-    found = {
-        index: Meaning(f"{angle.field}_{part}", angle.end)
-        for start, angle in enumerate(meanings)
-        if angle and angle.field in AXES
-        for index, part in parts(start, angle)
-    }
-    fields = {meaning.field[4:] for meaning in found.values() if meaning.field[:3] == "lat"}
-    fields &= {meaning.field[4:] for meaning in found.values() if meaning.field[:3] == "lon"}
-    kept = {index: meaning for index, meaning in found.items() if meaning.field[4:] in fields}
-    return [kept.get(index, meaning) for index, meaning in enumerate(meanings)]
-
-
 def with_its_units(
     column: ColumnReader, headings: Sequence[str], sample: Sequence[Row]
 ) -> ColumnReader:
@@ -268,7 +226,7 @@ def with_its_units(
         about = meaning_of(rest) if (rest := " ".join(w for w in words if w != "unit")) else None
         is_named = about and about.field == column.field and about.end in ("", own and own.end)
         is_next = not about and index == column.index + 1
-        if (is_named or is_next) and any(conversion(x, to=to) for x in _texts(sample, index)):
+        if (is_named or is_next) and any(conversion(x, to=to) for x in texts_in(sample, index)):
             cells = (with_unit(row[column.index], row[index]) for row in sample)
             return replace(column, unit_index=index, sample=[*filter(has_value, cells)])
     return column
@@ -278,14 +236,10 @@ def check_datum(headings: Sequence[str], sample: Sequence[Row], options: ReadOpt
     """Refuse a table that says its positions are on an old datum, unless a CRS is given."""
     for index, heading in enumerate(headings):
         if "datum" in heading.lower() and not options.crs:
-            for text in filter(_OLD_DATUM.search, _texts(sample, index)):
+            for text in filter(_OLD_DATUM.search, texts_in(sample, index)):
                 remedy = "give its EPSG code as the option crs, such as EPSG:4267 for NAD27"
                 raise options.error(f"has positions on the datum {quoted(text)}; {remedy}")
 
 
-def _texts(sample: Sequence[Row], index: int) -> list[str]:
+def texts_in(sample: Sequence[Row], index: int) -> list[str]:
     return [text_of(row[index]) for row in sample if has_value(row[index])]
-
-
-def _mostly(answers: list[bool]) -> bool:
-    return 2 * sum(answers) > len(answers)

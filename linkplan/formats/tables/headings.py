@@ -11,12 +11,12 @@ from linkplan.documents.tables.hop_row import SHAPEFILE_NAME_LENGTH
 from linkplan.documents.tables.values import AXES, conversion, unit_of
 
 
-def _by_spelling(spellings: dict[str, str]) -> dict[str, str]:
+def by_spelling(spellings: dict[str, str]) -> dict[str, str]:
     return {each: word for word, others in spellings.items() for each in (word, *others.split())}
 
 
 #: Each word, and its other spellings without accents.
-_WORDS = _by_spelling(
+_WORDS = by_spelling(
     {
         "name": "nom nombre nome naam nazwa bezeichnung название имя 名称",
         "link": "hop circuit strecke liaison enlace",
@@ -45,10 +45,11 @@ _WORDS = _by_spelling(
         "loss": "losses",
         "other": "misc miscellaneous",
         "max": "maximum",
-        "min": "minimum minutes minute mins",
-        "sec": "seconds second secs",
-        "deg": "degrees degree degs grad",
-        "hemisphere": "hem hemi",
+        "min": "minimum minutes minute mins mn minuten minutos minuti minuty минуты мин 分",
+        "sec": "seconds second secs sc sek seg sekunden secondes segundos secondi sekundy секунды"
+        " сек 秒",
+        "deg": "degrees degree degs grad dg degres grados graus gradi stopnie градусы 度",
+        "hemisphere": "hem hemi hemisferio emisfero hemisphare",
         "dir": "direction ref",
         "azimuth": "az azi bearing",
         "tx": "transmit transmitter transmitting",
@@ -123,8 +124,8 @@ END_HEADINGS = {
 }
 #: Fields that give a site's position, or a part of it.
 POSITION_FIELDS = {"lat", "lon", "position", "easting", "northing", "line"}
-#: The unit of a position whose heading puts the longitude first.
-LON_FIRST = "lon, lat"
+#: The unit of a position whose heading gives the order.
+LON_FIRST, LAT_FIRST = "lon, lat", "lat, lon"
 
 _LONGEST_HEADING = 80
 _SYNONYMS = [
@@ -140,7 +141,7 @@ _SYNONYMS = [
     }.items()
 ]
 _HEMISPHERES = {"lat": {"n", "s"}, "lon": {"e", "w"}}
-_PARTS = {"min": "minutes", "sec": "seconds", "hemisphere": "hemisphere", "dir": "hemisphere"}
+PARTS = {"min": "minutes", "sec": "seconds", "hemisphere": "hemisphere", "dir": "hemisphere"}
 
 
 class Meaning(NamedTuple):
@@ -282,7 +283,7 @@ def _angle(words: list[str], end: str) -> Meaning | None:
     axes = [word for word in words if word in AXES]
     rest = [word for word in words if word not in (*AXES, *_ANGLE_STYLES, "tower", "antenna")]
     if len(set(axes)) == 2 and not rest:
-        return Meaning("position", end, LON_FIRST if axes[0] == "lon" else "")
+        return Meaning("position", end, LON_FIRST if axes[0] == "lon" else LAT_FIRST)
     if len(axes) != 1:
         return None
     axis = axes[0]
@@ -290,8 +291,8 @@ def _angle(words: list[str], end: str) -> Meaning | None:
         return Meaning(axis, end)
     if len(rest) == 1 and rest[0] in _HEMISPHERES[axis]:
         return Meaning(axis, end, rest[0].upper())
-    if len(rest) == 1 and rest[0] in _PARTS and words[0] == axis:
-        return Meaning(f"{axis}_{_PARTS[rest[0]]}", end)
+    if len(rest) == 1 and rest[0] in PARTS and words[0] == axis:
+        return Meaning(f"{axis}_{PARTS[rest[0]]}", end)
     return Meaning(axis, end, rank=1) if set("".join(rest)) == _HEMISPHERES[axis] else None
 
 

@@ -11,7 +11,7 @@ from linkplan.core.validation import quoted, suggestion
 from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.fields import HIGHEST_GHZ
 from linkplan.documents.tables.flat import FLAT_NAMES
-from linkplan.documents.tables.values import AXES, conversion, unit_of
+from linkplan.documents.tables.values import AXES, KEYWORD_FIELDS, conversion, unit_of
 from linkplan.formats.tables.chunk import text_of
 from linkplan.formats.tables.column import (
     IN_EACH_CELL,
@@ -19,21 +19,21 @@ from linkplan.formats.tables.column import (
     ColumnReader,
     has_value,
     with_its_units,
-    with_parts_by_content,
 )
 from linkplan.formats.tables.heading_row import is_same_heading
 from linkplan.formats.tables.headings import (
     CUSTOMERS,
     END_FIELDS,
     END_HEADINGS,
+    ENDS,
     POSITION_FIELDS,
     Meaning,
     meaning_of,
     meanings_of,
     words_of,
 )
+from linkplan.formats.tables.positions import position_in
 from linkplan.formats.tables.raw import HOP_ENDS, RawTable, ReadOptions, Row, listed
-from linkplan.geo.coordinates import parse_position
 
 _END_FIELDS = {
     *END_FIELDS,
@@ -46,6 +46,9 @@ _NEVER_SHARED = {"name", "ground_m", "antenna_amsl_m", *POSITION_FIELDS}
 _STRUCTURE_RANK = 2
 _FEET = re.compile(r"(?<![a-z])(ft|feet)(?![a-z])", re.IGNORECASE)
 _IN_FEET = re.compile(r"\b(in|are|units?)\W+(ft|feet)\b|\((ft|feet)\)", re.IGNORECASE)
+_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
+#: What a Shapefile makes of both clearance_m and clearance_rules, and of the two for diffraction.
+_CUT_RESULTS = ("clearance_", "diffractio")
 _UNIT_NAMES = {"m": "meters", "ghz": "GHz", "dbm": "dBm"}
 
 
@@ -54,12 +57,15 @@ class ColumnMapping:
 
     def __init__(self, raw: RawTable, sample: Sequence[Row], options: ReadOptions) -> None:
         self._headings, self._sample, self._options = raw.headings, sample, options
-        self._meanings = with_parts_by_content(meanings_of(raw.headings), raw.headings, sample)
+        self._meanings = meanings_of(raw.headings)
         self._titles = raw.titles
         #: By the code, case and unit of a warning, the headings that it is about.
         self._warned: dict[tuple[str, str, str], list[str]] = defaultdict(list)
+        #: The grounds that come from a heading such as Elevation, which may be the antenna's.
+        self.doubtful_grounds: list[str] = []
         self.columns = dict(self._as_named())
-        self._named = set(self.columns)
+        #: The fields whose columns the user has named.
+        self.named = set(self.columns)
         if not any(column.field in POSITION_FIELDS for column in self.columns.values()):
             for key, index in raw.from_geometry.items():
                 field = key.removeprefix(_end_of(key))
@@ -76,7 +82,7 @@ class ColumnMapping:
             if column.field in AXES and bare and all(digits[0] == "-" for digits in bare):
                 column.unit = ""  # "Longitude (W)" over numbers that are already negative
             to = unit_of(column.field)
-            is_stated = column.unit or key in self._named
+            is_stated = column.unit or key in self.named
             if is_stated or to not in _UNIT_NAMES:
                 continue
             if not bare:
@@ -156,6 +162,10 @@ class ColumnMapping:
                 column = self._column(index, meaning)
                 candidates[key].append(((meaning.rank, not meaning.end), column))
         for key, ranked in candidates.items():
+            if key in ("a_name", "b_name"):
+                marks = self._marks_of_position(key[:2])
+                alike = [x for x in ranked if marks.intersection(words_of(x[1].heading))]
+                ranked = [x for x in ranked if x[1].heading == key] or alike or ranked
             rank = min(rank for rank, _ in ranked)
             best = [column for its_rank, column in ranked if its_rank == rank]
             if key not in self.columns and self._accept(key, best[0], rank[0]):
@@ -166,6 +176,16 @@ class ColumnMapping:
                 if is_limit and self.columns.get(key) is not column:
                     limit = replace(column, field="max_agl_m")
                     self.columns.setdefault(f"{_end_of(key)}max_agl_m", limit)
+
+    def _marks_of_position(self, end: str) -> set[str]:
+        """Return the words, such as ``rx``, by which the headings of a position name its end."""
+        return {
+            word
+            for heading, meaning in zip(self._headings, self._meanings, strict=True)
+            if meaning and meaning.field in POSITION_FIELDS
+            for word in words_of(heading)
+            if ENDS.get(word) == end
+        }
 
     def _keys(self, meaning: Meaning) -> list[str]:
         field, end = meaning.field, meaning.end
@@ -184,6 +204,13 @@ class ColumnMapping:
 
     def _accept(self, key: str, column: ColumnReader, rank: int) -> bool:
         """Tell whether to use a column, and warn if it may hold another height."""
+        texts = [*map(text_of, column.sample)]
+        if column.field == "installation_date":  # a user's own column, in any form
+            return all(map(_ISO_DATE.fullmatch, texts))
+        if column.field in KEYWORD_FIELDS and column.heading.lower() in _CUT_RESULTS:
+            return not texts or len(column.quantities) < len(texts)
+        if column.field == "ground_m" and rank:
+            self.doubtful_grounds.append(key)
         if column.field == "antenna_agl_m" and rank:
             if rank >= _STRUCTURE_RANK and key in self._options.defaults:
                 return False
@@ -302,6 +329,6 @@ def _agree(one: float | str | None, other: float | str | None, field: str) -> bo
 
 def _is_position(text: str) -> bool:
     try:
-        return bool(parse_position(text))
+        return bool(position_in(text))
     except InputError:
         return False

@@ -11,9 +11,10 @@ from linkplan.core.units import FOOT_M
 from linkplan.core.validation import quoted
 from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.tables.values import AXES
+from linkplan.formats.tables.angle_parts import hemisphere_letter
 from linkplan.formats.tables.chunk import Cell, Value, text_of
 from linkplan.formats.tables.column import ColumnReader, has_value
-from linkplan.formats.tables.headings import LON_FIRST
+from linkplan.formats.tables.headings import LAT_FIRST, LON_FIRST
 from linkplan.formats.tables.raw import ReadOptions
 from linkplan.geo.coordinates import parse_angle, parse_position
 
@@ -34,6 +35,7 @@ ALTITUDES = ("altitude_agl_m", "altitude_amsl_m", "antenna_amsl_m")
 _ON_THE_GROUND_M = 1.0
 _PARTS = ("", "_minutes", "_seconds", "_hemisphere")
 _LINE = re.compile(r"(?:MULTI)?LINESTRING ?Z? ?\(+([^(),]+),([^(),]+)\)+", re.IGNORECASE)
+_ARRAY = re.compile(r'\[ ?"?([-+\d.eE]+)"? ?, ?"?([-+\d.eE]+)"? ?(?:,[^,\[\]]*)?\]')
 _NO_POSITION = (None, None)
 
 Cells = Sequence[Sequence[Cell]]
@@ -62,11 +64,16 @@ class ReferenceSystem:
         except (ProjError, UnicodeError):
             problem = f"{quoted(text)} is no known reference system on the earth"
             raise InputError(field, f"{problem}; {_REMEDY}") from None
+        self._crs = crs
         self.is_projected: bool = crs.is_projected
         self.unit_m: float = crs.axis_info[0].unit_conversion_factor
         self.warnings: list[ResultWarning] = []
         if "ballpark" in self._transformer.description.lower():
             self.warnings.append(warn("datum_unknown", system=crs.name[:60]))
+
+    def is_like(self, definition: str) -> bool:
+        other = ReferenceSystem(definition, field="crs")._crs
+        return bool(self._crs.equals(other, ignore_axis_order=True))
 
     def to_degrees(self, x: Sequence[float], y: Sequence[float]) -> list[tuple[float, float]]:
         """Return longitudes and latitudes, which are infinite outside the system."""
@@ -93,13 +100,27 @@ class PositionReader:
         self._read: Callable[[Cells, dict[int, str]], Sequence[Sequence[Value]]] = self._of_angles
         #: The columns that it reads, by their fields.
         self.columns = {a + p: own[a + p] for a in AXES if a in own for p in _PARTS if a + p in own}
+        self.warnings: list[ResultWarning] = []
         if {"lat", "lon"} <= own.keys():
             return
         if "position" in own or "line" in columns:
             self._read = self._of_positions
             self.columns = {"position": own.get("position") or columns["line"]}
+            self._choose_order(self.columns["position"])
         elif len(grid) == 2:
             self._choose_for_a_grid(own, options)
+
+    def _choose_order(self, column: ColumnReader) -> None:
+        """Take arrays as GeoJSON has them, unless the heading or their numbers say otherwise."""
+        arrays = [*filter(None, map(_ARRAY.fullmatch, map(text_of, column.sample)))]
+        if column.unit or not arrays:
+            return
+        is_lon = [any(angle_in(found[n], "lat") is None for found in arrays) for n in (1, 2)]
+        if is_lon == [False, True]:
+            column.unit = LAT_FIRST
+        elif not is_lon[0]:
+            field = f"{self._end}lat_lon={column.index + 1}"
+            self.warnings.append(warn("order_assumed", heading=column.heading, column=field))
 
     def _choose_for_a_grid(self, own: Mapping[str, ColumnReader], options: ReadOptions) -> None:
         east, north = own["easting"], own["northing"]
@@ -138,6 +159,8 @@ class PositionReader:
             parts = [
                 cells[self.columns[axis + p].index] for p in _PARTS if axis + p in self.columns
             ]
+            if f"{axis}_hemisphere" in self.columns:
+                parts[-1] = [*map(hemisphere_letter, parts[-1])]
             whole = parts[0] if len(parts) == 1 else list(map(_joined, *parts))
             angles.append(self.columns[axis].read(whole, problems))
         for row, problem in problems.items():
@@ -220,6 +243,15 @@ class PositionReader:
         return list(zip(*pairs, strict=True))
 
 
+def position_in(text: str, *, field: str = "position", order: str = "") -> tuple[float, float]:
+    """Return a cell's latitude and longitude. A JSON array has the longitude first by default."""
+    if found := _ARRAY.fullmatch(text):
+        text, order = f"{found[1]}, {found[2]}", order or LON_FIRST
+    elif text.startswith("{"):  # an object's names serve as labels
+        text = re.sub(r"""[{}"']""", "", text)
+    return parse_position(text, field=field, lon_first=order == LON_FIRST)
+
+
 def angle_in(cell: Cell, axis: str) -> float | None:
     """Return a cell's angle, if it has one."""
     try:
@@ -238,11 +270,10 @@ def _parsed(
     texts: Sequence[Value], column: ColumnReader, errors: dict[int, str]
 ) -> Sequence[Sequence[Value]]:
     pairs: list[Pair] = [_NO_POSITION] * len(texts)
-    lon_first = column.unit == LON_FIRST
     for row, text in enumerate(texts):
         try:
             if text:
-                pairs[row] = parse_position(str(text), field=column.heading, lon_first=lon_first)
+                pairs[row] = position_in(str(text), field=column.heading, order=column.unit)
         except InputError as error:
             errors.setdefault(row, str(error))
     return list(zip(*pairs, strict=True))
@@ -264,7 +295,7 @@ def heights_above_ground(
                 continue
             if name == "altitude_agl_m":
                 heights[row] = altitude_m
-            elif (ground_m := _ground_m(lat, lon, given_m, terrain)) is None:
+            elif (ground_m := ground_at_m(lat, lon, given_m, terrain)) is None:
                 problem = "is given above sea level, but the ground there is not known"
                 remedy = "add terrain, or give the height above the ground"
                 errors[row] = f"{end}antenna_agl_m: {problem}; {remedy}"
@@ -275,7 +306,7 @@ def heights_above_ground(
                 errors[row] = f"{end}{name}: {problem}; give the height above the ground"
 
 
-def _ground_m(lat: Value, lon: Value, given_m: Value, terrain: "Terrain | None") -> float | None:
+def ground_at_m(lat: Value, lon: Value, given_m: Value, terrain: "Terrain | None") -> float | None:
     if isinstance(given_m, float):
         return given_m
     if not (terrain and isinstance(lat, float) and isinstance(lon, float)):

@@ -121,7 +121,6 @@ def _files_in(path: Path) -> list[Path]:
 def _add_sites(table: HopTable, found: SiteList) -> None:
     found.used.update(table.used)
     found.unused.extend(table.unused)
-    found.warnings.extend(table.warnings)
     for chunk in table.chunks(_CHUNK_ROWS):
         for row, line in enumerate(chunk.lines):
             location = f"{table.counted_in} {line}"
@@ -131,6 +130,7 @@ def _add_sites(table: HopTable, found: SiteList) -> None:
             fields = chunk.row(row)
             name, lat, lon = fields.pop("name", location), fields.pop("lat"), fields.pop("lon")
             found.sites.append(ListedSite(str(name), float(lat), float(lon), fields, line))
+    found.warnings.extend(table.warnings)
 
 
 def _open_raw(path: Path, options: ReadOptions) -> RawTable:
@@ -157,7 +157,9 @@ def _read_by_content(path: Path, head: bytes, options: ReadOptions) -> RawTable:
 
         return _read_archive(parts_beside(path), options)
     if head.startswith(b"\xd0\xcf\x11\xe0"):
-        raise options.error("is an old or a locked workbook; save it as xlsx without a password")
+        from linkplan.formats.tables.readers.xls import read_xls
+
+        return read_xls(path.read_bytes(), options)
     start = head.decode(marked_encoding(head) or "utf-8", errors="ignore").lstrip("\ufeff")
     if re.match(r"\s*<[?!a-zA-Z]", start):
         return _read_markup([path.read_bytes()], options)
@@ -179,6 +181,10 @@ def _read_archive(members: Mapping[str, bytes], options: ReadOptions) -> RawTabl
         from linkplan.formats.tables.readers.workbooks import read_workbook
 
         return read_workbook(members, options)
+    if "content.xml" in members:
+        from linkplan.formats.tables.readers.ods import read_ods
+
+        return read_ods(members["content.xml"], options)
     if ending_in(".shp"):
         from linkplan.formats.tables.readers.vector import read_shapefiles
 

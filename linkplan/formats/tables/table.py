@@ -1,41 +1,48 @@
 """A table of hops or sites as the fields of links, whatever its format."""
 
+import re
+import statistics
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
-from linkplan.core.errors import InputError
-from linkplan.core.validation import quoted, suggestion
-from linkplan.core.warnings import warn
-from linkplan.documents.tables.flat import EITHER_OR, FLAT_NAMES
+from linkplan.core.validation import quoted
+from linkplan.core.warnings import ResultWarning, warn
+from linkplan.documents.tables.flat import FLAT_NAMES
 from linkplan.documents.tables.hop_row import LEFT_OUT, is_exported
-from linkplan.documents.tables.values import AXES, read_value
+from linkplan.documents.tables.values import AXES
+from linkplan.formats.tables.angle_parts import AngleParts
 from linkplan.formats.tables.chunk import ANY_MARK, Chunk, Value
 from linkplan.formats.tables.column import check_datum
+from linkplan.formats.tables.cut_names import with_whole_names
+from linkplan.formats.tables.defaults import Defaults
 from linkplan.formats.tables.heading_row import NonDataRows
-from linkplan.formats.tables.headings import END_FIELDS, Meaning, meanings_of
+from linkplan.formats.tables.headings import END_FIELDS, Meaning, meanings_of, words_of
 from linkplan.formats.tables.mapping import ColumnMapping
 from linkplan.formats.tables.positions import (
     ALTITUDES,
+    Cells,
     PositionReader,
     ReferenceSystem,
+    ground_at_m,
     heights_above_ground,
 )
 from linkplan.formats.tables.raw import RawTable, ReadOptions, RowBlock, listed
 
 #: Units and decimal marks are inferred from this many of the first rows.
 _SAMPLE_ROWS = 500
-#: Fields of which a link takes only one. Where a row has several, the first is kept.
-_ALTERNATIVES = [
-    ("antenna", "gain_dbi", "diameter_m"),
-    ("diversity_antenna", "diversity_gain_dbi", "diversity_diameter_m"),
-    *dict.fromkeys(tuple(n.removeprefix("a_").removeprefix("b_") for n in p) for p in EITHER_OR),
-]
+#: So many sites are compared with the terrain, where a column may not be the ground.
+_COMPARED_SITES, _SUSPECT_OFFSET_M = 20, 30.0
+#: A column with one of these words could change the answer, but no table gives such a thing.
+_OF_HEIGHTS = re.compile(
+    r"clutter|obstacle|obstruction|canopy|\btrees?\b|\balt(itude)?\b|site height"
+)
 
 
 class HopTable:
     """An open table. Each call of ``chunks`` reads its rows again, as they are needed."""
 
     def __init__(self, raw: RawTable, options: ReadOptions) -> None:
+        raw = with_whole_names(raw, options)
         self._raw, self._options = raw, options
         self.name, self.headings = options.name, raw.headings
         self.estimated_rows = raw.estimated_rows
@@ -45,7 +52,7 @@ class HopTable:
             raise options.error("is empty; give a table with headings and rows")
         options.check_size(rows=1, columns=len(self.headings))
         self._names = list(FLAT_NAMES) if options.of_hops else END_FIELDS
-        self._defaults = {name: self._default(name) for name in options.defaults}
+        self._defaults = Defaults(self._names, options)
 
         first = next(raw.blocks(_SAMPLE_ROWS), RowBlock([], [], {}))
         sample = [row for index, row in enumerate(first.rows) if index not in first.errors]
@@ -64,16 +71,40 @@ class HopTable:
             if (key in self._names and column.field not in AXES) or self._is_altitude(key, mapping)
         }
         self._check_for_missing_columns()
+        taken = {
+            index for c in self._columns.values() for index in (c.index, c.unit_index or c.index)
+        }
+        positions = {} if raw.from_geometry else {e: r.columns for e, r in self._positions.items()}
+        self._parts = AngleParts(positions, taken, self.headings, sample, options)
         if not first.rows:
             raise options.error("has headings but no rows; add some")
 
         #: The flat names that each heading gives.
         self.used, indices = self._used_columns()
         self.unused = [name for index, name in enumerate(self.headings) if index not in indices]
-        self.warnings = [*raw.warnings, *mapping.warnings, *(system.warnings if system else [])]
-        if options.of_hops and is_exported(self.headings):
-            self.warnings.append(warn("links_incomplete", file=self.name, left_out=LEFT_OUT))
+        #: The fields that an output must have as columns, to give the same answer without options.
+        self.carried = self._carried(mapping)
         self._decimal_marks = self._columns_with_commas()
+        self._warnings = [*raw.warnings, *mapping.warnings, *(system.warnings if system else [])]
+        self._warnings += [each for r in self._positions.values() for each in r.warnings]
+        if options.of_hops and is_exported(self.headings):
+            self._warnings.append(warn("links_incomplete", file=self.name, left_out=LEFT_OUT))
+        if heights := [n for n in self.unused if _OF_HEIGHTS.search(" ".join(words_of(n)))]:
+            self._warnings.append(warn("column_doubtful", case="unused", headings=listed(heights)))
+        if system and system.is_projected and not self._is_on_a_grid:
+            self._warnings.append(warn("option_overridden", case="crs", file=self.name))
+        cells = list(zip(*first.rows, strict=True))
+        positions_read = self._read_positions(cells, {})
+        for _, problem in self._parts.unused_signs(cells, positions_read):
+            raise options.error(problem)
+        self._warnings += [
+            self._ground_warning(key, cells, positions_read) for key in mapping.doubtful_grounds
+        ]
+
+    @property
+    def warnings(self) -> list[ResultWarning]:
+        """About the table, and about the rows that have been read so far."""
+        return [*self._warnings, *self._defaults.warnings]
 
     def chunks(self, size: int) -> Iterator[Chunk]:
         """Yield the rows from the first on, at most ``size`` at a time."""
@@ -83,17 +114,71 @@ class HopTable:
             lines, rows, errors = block
             cells, malformed = list(zip(*rows, strict=True)), list(errors)
             fields = {key: c.read(c.cells_in(cells), errors) for key, c in self._columns.items()}
-            for reader in self._positions.values():
-                fields |= reader.read(cells, errors)
+            fields |= self._read_positions(cells, errors)
+            errors |= dict(self._parts.unused_signs(cells, fields))
             errors |= (non_data_errors := non_data.errors_in(block, cells))
             for row in [*malformed, *non_data_errors]:
                 for key in (key for key in fields if not key.endswith("name")):
                     fields[key][row] = None
-            self._fill_in(fields, errors, len(rows))
-            yield Chunk(lines, rows, fields, errors, self._decimal_marks)
+            filled = {
+                column.index: dict.fromkeys(its_rows, self._defaults.as_cell(key, column))
+                for key, its_rows in self._fill_in(fields, errors, len(rows)).items()
+                if its_rows and key not in self.carried and (column := self._columns.get(key))
+            }
+            yield Chunk(lines, rows, fields, errors, self._decimal_marks, filled)
 
-    def _fill_in(self, fields: dict[str, list[Value]], errors: dict[int, str], count: int) -> None:
-        """Fill in what follows from other fields or from the defaults, and find what is missing."""
+    def _read_positions(self, cells: Cells, errors: dict[int, str]) -> dict[str, list[Value]]:
+        each = (reader.read(cells, errors) for reader in self._positions.values())
+        return {name: values for fields in each for name, values in fields.items()}
+
+    @property
+    def _is_on_a_grid(self) -> bool:
+        return any("easting" in reader.columns for reader in self._positions.values())
+
+    def _ground_warning(
+        self, key: str, cells: Cells, positions: Mapping[str, list[Value]]
+    ) -> ResultWarning:
+        """Say that a column was taken as the ground, and whether the terrain bears that out."""
+        column, end = self._columns[key], key.removesuffix("ground_m")
+        heights = column.read(column.cells_in(cells), {})[:_COMPARED_SITES]
+        offsets_m = [
+            abs(given_m - ground_m)
+            for given_m, lat, lon in zip(heights, *(positions[end + x] for x in AXES), strict=False)
+            if isinstance(given_m, float)
+            and (ground_m := ground_at_m(lat, lon, None, self._options.terrain)) is not None
+        ]
+        offset_m = statistics.median_low(offsets_m or [0.0])
+        return warn(
+            "column_doubtful",
+            case="ground",
+            headings=quoted(column.heading),
+            offset_m=offset_m if offset_m > _SUSPECT_OFFSET_M else None,
+            column=f"{end}antenna_agl_m={column.index + 1}",
+        )
+
+    def _carried(self, mapping: ColumnMapping) -> list[str]:
+        """Return the fields that options give, unless a column of theirs can hold that."""
+        defaults, headed = self._defaults.values, self._columns.keys() - mapping.named
+        headed |= {end + axis for end, reader in self._positions.items() for axis in reader.fields}
+        names = {name for name in defaults if name not in headed}
+        names |= {
+            key for key in mapping.named & self._columns.keys() if self._columns[key].heading != key
+        }
+        for key, column in self._columns.items():
+            sharing = [other for other, its in self._columns.items() if its.index == column.index]
+            if key in defaults and any(defaults.get(other) != defaults[key] for other in sharing):
+                names.add(key)
+            if column.field.startswith("altitude_"):
+                names |= {key.replace(column.field, "antenna_agl_m")} - headed
+        return [name for name in self._names if name in names]
+
+    def _fill_in(
+        self, fields: dict[str, list[Value]], errors: dict[int, str], count: int
+    ) -> dict[str, list[int]]:
+        """Fill in what follows from other fields or from the defaults, and find what is missing.
+
+        Returns the rows in which a default took the place of an empty cell, by field.
+        """
         for end in self._options.ends:
             heights_above_ground(end, fields, errors, self._options.terrain)
             if heights := fields.get(name := f"{end}diversity_agl_m"):
@@ -101,24 +186,12 @@ class HopTable:
         if keys := self._tx_frequency_columns:
             pairs = zip(*(fields[key] for key in keys), strict=True)
             fields["frequency_ghz"] = [min(filter(None, pair), default=None) for pair in pairs]
-        groups = [[end + n for n in names] for names in _ALTERNATIVES for end in ("", "a_", "b_")]
-        for group in groups:
-            _keep_the_first([fields[name] for name in group if name in fields])
-        given = set(fields)
-        for name, default in self._defaults.items():
-            alternatives = next((group for group in groups if name in group), [name])
-            columns = [fields[alternative] for alternative in alternatives if alternative in given]
-            if not columns:
-                fields[name] = [default] * count
-            elif name not in fields or None in fields[name]:
-                values = fields.setdefault(name, [None] * count)
-                for row, present in enumerate(zip(*columns, strict=True)):
-                    if row not in errors and present.count(None) == len(present):
-                        values[row] = default
+        filled = self._defaults.fill_in(fields, errors, count)
         for name in self._required:
             if not all(values := fields[name]):
                 for row in (row for row, value in enumerate(values) if value is None):
                     errors.setdefault(row, f"{name}: is empty; fill it in")
+        return filled
 
     @property
     def _required(self) -> list[str]:
@@ -134,23 +207,15 @@ class HopTable:
             return []
         return [key for key in self._columns if key.endswith("_tx_frequency_ghz")]
 
-    def _default(self, name: str) -> float | str:
-        if name not in self._names:
-            raise InputError(name[:60], f"is no field; {suggestion(name[:60], self._names)}")
-        value = read_value(name, self._options.defaults[name])
-        if isinstance(value, str) and name.endswith(("_m", "_ghz", "_db", "_dbi", "_dbm")):
-            raise InputError(name, f"must be a number, not {quoted(value)}")
-        return value
-
     def _is_altitude(self, key: str, mapping: ColumnMapping) -> bool:
         """Tell whether a column gives the antenna's height as an altitude, and is needed."""
         if (field := mapping.columns[key].field) != "antenna_amsl_m":
             return field in ALTITUDES
         height = key.replace("amsl", "agl")
-        return height not in mapping.columns and height not in self._defaults
+        return height not in mapping.columns and height not in self._defaults.values
 
     def _check_for_missing_columns(self) -> None:
-        given = {*self._columns, *self._defaults}
+        given = {*self._columns, *self._defaults.values}
         given |= {end + axis for end, reader in self._positions.items() for axis in reader.fields}
         for key, column in self._columns.items():
             if column.field in ALTITUDES:
@@ -196,10 +261,3 @@ class HopTable:
             else:
                 marks.pop(column.index, None)
         return marks
-
-
-def _keep_the_first(columns: list[list[Value]]) -> None:
-    for index, column in enumerate(columns[1:], start=1):
-        for row, earlier in enumerate(zip(*columns[:index], strict=True)):
-            if any(value is not None for value in earlier):
-                column[row] = None

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, BinaryIO
 
 from linkplan.core.errors import InputError
-from linkplan.formats.output import NUMBER, OutputColumn, OutputTable, as_texts
+from linkplan.formats.output import OutputColumn, OutputTable, as_texts, is_number
 from linkplan.formats.zipped import as_xml, write_zipped
 
 XLSX_MIME = "application/vnd.openxmlformats-officedocument.spreadsheetml"
@@ -131,7 +131,7 @@ def _cells(letter: str, column: OutputColumn, values: Sequence[Any], rows: list[
 def _content(column: OutputColumn, text: str) -> str:
     if text and column.kind is bool:
         return f' t="b"><v>{int(text == "true")}</v>'
-    if column.kind is None and NUMBER.fullmatch(text):
+    if column.kind is None and is_number(column, text):
         return f"><v>{text}</v>"
     if text and column == OutputColumn("status", str):
         return f' s="{_STATUS_STYLES[text]}"{_text(text)}'

@@ -133,6 +133,8 @@ def _in_degrees(
     positions = [(vertex.x, vertex.y) for vertex in vertices]
     is_projected = 2 * sum(max(abs(x), abs(y)) > 360 for x, y in positions) > len(positions)
     system = _system(crs, options, is_projected)
+    if crs and options.crs and system and not system.is_like(options.crs):
+        warnings.append(warn("option_overridden", case="crs", file=options.name))
     if system:
         positions = system.to_degrees([x for x, _ in positions], [y for _, y in positions])
         warnings += system.warnings

@@ -42,7 +42,15 @@ def read_markup(
         if not found:
             raise options.error("only links to other files; save the places themselves")
         warnings.append(warn("features_passed_over", case="links", file=options.name))
-    if any(v[2:] != (None, None) for _, f in found for line in (f.points, *f.lines) for v in line):
+    lines = [line for _, feature in found for line in (feature.points, *feature.lines)]
+    altitudes = {vertex[2:] for line in lines for vertex in line}
+    has_option = all(f"{end}antenna_agl_m" in options.defaults for end in options.ends)
+    # With one altitude everywhere, the option can only be meant to replace it.
+    if len(altitudes) == 1 and has_option and altitudes != {(None, None)}:
+        for line in lines:
+            line[:] = [Vertex(vertex.x, vertex.y) for vertex in line]
+        warnings.append(warn("height_from_altitude", case="drawing", file=options.name))
+    elif altitudes - {(None, None)}:
         warnings.append(warn("height_from_altitude", file=options.name))
     return VectorLayer([feature for _, feature in found], "EPSG:4326"), warnings
 

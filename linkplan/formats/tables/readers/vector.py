@@ -5,7 +5,7 @@ import re
 import sqlite3
 import struct
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import closing
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,7 @@ import shapely
 
 from linkplan.core.files import parse_json
 from linkplan.core.warnings import ResultWarning
+from linkplan.formats.tables.headings import POSITION_FIELDS, meaning_of
 from linkplan.formats.tables.raw import ReadOptions
 from linkplan.formats.tables.readers.encodings import choose_encoding
 from linkplan.formats.tables.readers.features import Feature, VectorLayer
@@ -33,6 +34,7 @@ _NO_GEOMETRY = "(SELECT NULL table_name, NULL column_name, NULL srs_id)"
 #: Any virtual table but a spatial index.
 _VIRTUAL = re.compile(r"CREATE VIRTUAL (?!.*USING rtree\s*\()", re.IGNORECASE | re.DOTALL)
 _MOST_UPLOADED_STEPS = 20_000_000
+_SHAPES, _DEEPEST = ("Point", "LineString", "Polygon"), 3
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 
 
@@ -60,18 +62,42 @@ def _rows_in(document: dict[str, Any]) -> Any:
     lists = {name: member for name, member in document.items() if isinstance(member, list)}
     if "rows" in lists and "hubs" not in lists:
         return lists["rows"]
-    return next(iter(lists.values())) if len(lists) == len(document) == 1 else document
+    return next(iter(lists.values())) if len(lists) == 1 else document
 
 
 def _feature(given: Any) -> Feature:
     if not isinstance(given, dict):
         return Feature({}, error="is neither a feature nor an object with fields; remove it")
-    if "coordinates" in given and "type" in given:
-        return Feature({}).add(given)
-    if given.get("type") != "Feature" and "geometry" not in given:
-        return Feature(given)
-    properties = given.get("properties")
-    return Feature(properties if isinstance(properties, dict) else {}).add(given.get("geometry"))
+    if given.get("type") == "Feature" or ("geometry" in given and "properties" in given):
+        properties = given.get("properties")
+        return Feature(properties if isinstance(properties, dict) else {}).add(
+            given.get("geometry")
+        )
+    row = dict(given)
+    if _is_shape(row):
+        return Feature(row).add({name: row.pop(name) for name in ("type", "coordinates")})
+    if isinstance(row.get("geometry"), dict):
+        return Feature(row).add(row.pop("geometry"))
+    if isinstance(line := row.get("coordinates"), list) and line and isinstance(line[0], list):
+        return Feature(row).add({"type": "LineString", "coordinates": row.pop("coordinates")})
+    return Feature(dict(_columns(row, "", _DEEPEST)))
+
+
+def _is_shape(member: dict[str, Any]) -> bool:
+    return "coordinates" in member and str(member.get("type")).endswith(_SHAPES)
+
+
+def _columns(member: dict[str, Any], prefix: str, depth: int) -> Iterator[tuple[str, Any]]:
+    """Yield a row's cells. An object that holds a position is spread over columns: ``a.lat``."""
+    for name, value in member.items():
+        if isinstance(value, dict) and _is_shape(value):
+            yield f"{prefix}{name}.lon_lat", value["coordinates"]
+            continue
+        is_object = depth and isinstance(value, dict)
+        inner = list(_columns(value, f"{prefix}{name}.", depth - 1)) if is_object else []
+        meanings = (meaning_of(heading.rpartition(".")[2]) for heading, _ in inner)
+        has_position = any(meaning and meaning.field in POSITION_FIELDS for meaning in meanings)
+        yield from inner if has_position else [(prefix + name, value)]
 
 
 def _geojson_crs(member: Any) -> str:

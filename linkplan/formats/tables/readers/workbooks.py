@@ -1,11 +1,14 @@
-"""Excel workbooks. A formula is read as the value that was saved with it."""
+"""The sheet of any workbook that holds the table, and the cells of xlsx files.
+
+A formula is read as the value that was saved with it.
+"""
 
 import datetime
 import io
 import math
 import re
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
@@ -21,7 +24,7 @@ _MOST_UPLOADED_CHARACTERS = 1_000_000_000
 
 
 def read_workbook(members: Mapping[str, bytes], options: ReadOptions) -> RawTable:
-    """Return the sheet that was asked for, or else the one visible sheet with such a table."""
+    """Return the table in an xlsx file."""
     try:
         workbook = CalamineWorkbook.from_filelike(_checked(members, options))
         sheets = {s.name: s for s in workbook.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet}
@@ -32,6 +35,11 @@ def read_workbook(members: Mapping[str, bytes], options: ReadOptions) -> RawTabl
         }
     except CalamineError:
         raise options.error("is a damaged workbook; save it again as xlsx or CSV") from None
+    return table_among(grids, options)
+
+
+def table_among(grids: Mapping[str, Sequence[Sequence[Any]]], options: ReadOptions) -> RawTable:
+    """Return the one sheet with such a table, of those that are visible or were asked for."""
     grids = grids or {"": []}
     tables = {name: [[*map(_cell, row)] for row in rows] for name, rows in grids.items()}
     headers = {name: find_heading_row(rows, options) for name, rows in tables.items()}
