@@ -45,10 +45,10 @@ def is_at(site: Mapping[str, Any], vertex: Position) -> bool:
 def owner_of(point: ExportedPoint, lines: Mapping[int, ExportedLine]) -> int:
     """Return the number of a point's line: the nearest in the file that had a site at its place."""
     if len(lines) == 1:
-        return next(iter(lines))
+        return min(lines)
     places = [point.position, *filter(None, [_position_in(point.properties)])]
-    before = sorted((n for n in lines if n < point.line_count), reverse=True)
-    for number in [*before, *(n for n in lines if n >= point.line_count)]:
+    before = [number for number in lines if number < point.line_count]
+    for number in before[::-1] + list(lines)[len(before) :]:
         if any(is_at(site, place) for site in _sites_for(point, lines[number]) for place in places):
             return number
     raise InputError(point.field, "is a point of no line here; move the line's vertex instead")

@@ -180,7 +180,7 @@ class AngleParts:
         return axis in words or "hemisphere" in words or not self._is_a_choice(index, end)
 
     def _is_a_choice(self, index: int, end: str) -> bool:
-        """Tell V for vertical, or S and N for yes and no far from the equator, from a hemisphere."""
+        """Tell whether it is V for vertical or, far from the equator, S and N for yes and no."""
         texts = {text.upper() for text in self._texts[index]}
         if texts != {"S", "N"} or not (column := self._positions[end].get("lat")):
             return texts == {"V"}

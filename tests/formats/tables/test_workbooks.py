@@ -12,6 +12,7 @@ import xlwt
 
 from linkplan.core.errors import InputError
 from linkplan.formats.tables.reader import open_hops, read_sites
+from linkplan.formats.tables.readers import xls
 from tests.hop_tables import HOP, only_hop, rows_of, zipped
 
 HOPS = [list(HOP), list(HOP.values())]
@@ -159,3 +160,9 @@ def test_an_ods_file_has_values_repeats_notes_and_hidden_sheets(saved):
 def test_an_ods_file_cannot_repeat_without_end(saved, rows):
     with pytest.raises(InputError, match="limit of"):
         open_hops(saved(ods(rows)))
+
+
+def test_sectors_of_an_xls_file_that_lead_in_a_circle_are_not_followed():
+    xls._check_chains([1, 2, -2, 0, -1])
+    with pytest.raises(ValueError, match="circle"):
+        xls._check_chains([-2, 2, 3, 2])

@@ -24,6 +24,7 @@ def read_xls(content: bytes, options: ReadOptions) -> RawTable:
     """Return the table in an xls file."""
     grids, cell_count = {}, 0
     try:
+        _check_chains(xlrd.compdoc.CompDoc(content, logfile=io.StringIO()).SSAT)
         book = xlrd.open_workbook(
             file_contents=content, logfile=io.StringIO(), on_demand=True, ragged_rows=True
         )
@@ -40,6 +41,17 @@ def read_xls(content: bytes, options: ReadOptions) -> RawTable:
         remedy = "save it as xlsx without a password"
         raise options.error(f"is a damaged or a locked workbook; {remedy}") from None
     return table_among(grids, options)
+
+
+def _check_chains(next_sectors: list[int]) -> None:
+    """Refuse short sectors that lead in a circle, which xlrd would follow without end."""
+    reached_from: dict[int, int] = {}
+    for first in range(len(next_sectors)):
+        sector = first
+        while 0 <= sector < len(next_sectors) and sector not in reached_from:
+            reached_from[sector], sector = first, next_sectors[sector]
+        if reached_from.get(sector) == first:
+            raise ValueError("a circle")
 
 
 def _value(cell: Any, date_mode: int) -> Any:
