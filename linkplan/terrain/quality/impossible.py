@@ -168,11 +168,20 @@ def may_have_holes(heights_m: Heights, limits: GroundLimits) -> bool:
     """Tell quickly whether a block's zeros are worth a look at the raster all around it."""
     if limits.sea_floor is not None or not (heights_m == 0).any():
         return False
-    sides = [side.straight_cells for side in zero_edges(heights_m)]
-    if not (cells := np.concatenate(sides)).size:
+    sides = zero_edges(heights_m)
+    if not (cells := np.concatenate([side.straight_cells for side in sides])).size:
         return not limits.has_level_sea
-    long_sides = sum((side >= max(LONG_CELLS, limits.straight_cells)).any() for side in sides)
-    return bool(long_sides >= 2 or (cells >= limits.straight_cells).mean() >= _TELLING_SHARE)
+    if (cells >= limits.straight_cells).mean() >= _TELLING_SHARE:
+        return True
+    # Beside a real coast, a hole shows by two long sides, or by opposite sides that match.
+    long_cells = max(LONG_CELLS, limits.straight_cells)
+    left, right, top, bottom = (
+        set(zip(row[is_straight].tolist(), length[is_straight].tolist(), strict=True))
+        for row, _, length in sides
+        for is_straight in [length >= limits.straight_cells]
+    )
+    is_box = bool(left & right and top & bottom)
+    return is_box or sum(bool((side.straight_cells >= long_cells).any()) for side in sides) >= 2
 
 
 def find_holes(heights_m: Heights, limits: GroundLimits) -> Mask:

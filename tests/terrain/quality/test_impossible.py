@@ -121,6 +121,13 @@ def test_a_hole_of_zeros_is_a_named_void_and_not_sea(tmp_path, place, ground_m, 
     assert (height_m(path, 60, 60), height_m(f"{path},sea_floor=true", 60, 60)) == (None, 0)
 
 
+def test_a_small_hole_is_found_beside_a_real_coast(tmp_path):
+    row, column = np.ogrid[-60:61, -60:61]
+    island = np.maximum(55 - np.hypot(row, column), 0).astype("float32")
+    path = patched(tmp_path, island, np.s_[56:64, 55:66], 0)
+    assert (height_m(path, 60, 60), height_m(path, 2, 2)) == (None, 0)
+
+
 def test_another_source_shows_through_a_hole(tmp_path):
     holed = patched(tmp_path, plain(20), np.s_[40:80, 30:90], 0)
     other = patched(tmp_path, plain(20), np.s_[:, 60], 55, "other.tif")
