@@ -1,5 +1,7 @@
 import numpy as np
+import openpyxl
 import pytest
+import xlwt
 from hypothesis import given as for_all
 from hypothesis import strategies as st
 
@@ -9,6 +11,7 @@ from linkplan.formats.profiles.reader import read_profile
 from linkplan.formats.profiles.writer import LAYOUTS, write_profile
 from tests import reference
 from tests.builders import across_plain, example, message, plain, write_raster
+from tests.hop_tables import zipped
 
 
 def read(folder, text, encoding="utf-8"):
@@ -220,6 +223,55 @@ def test_radio_mobiles_height_is_clutter(tmp_path, text):
     profile = read(tmp_path, text)["profile"]
     assert [warning["code"] for warning in profile.pop("warnings")] == ["heading_assumed"]
     assert [*profile.values()] == [[0, 1.25, 2.5], [210.5, 230, 204.5], [0, 12, 0]]
+
+
+SHEET = [
+    ["", "Survey of the ridge"],
+    [""],
+    ["", "Distance", "Ground\nlevel", "Trees"],
+    ["", "km", "m", "ft"],
+    ["", 0, 980, ""],
+    ["", 1.5, 1.025, 50],
+    ["", 3, 120, 0],
+]
+
+
+def write_workbook(path, sheets):
+    if path.suffix == ".ods":
+        number = '<table:table-cell office:value-type="float" office:value="{}"/>'
+        text = "<table:table-cell><text:p>{}</text:p></table:table-cell>"
+        body = ""
+        for name, rows in sheets.items():
+            cells = (((text if isinstance(v, str) else number).format(v) for v in r) for r in rows)
+            lines = "".join(f"<table:table-row>{''.join(row)}</table:table-row>" for row in cells)
+            body += f'<table:table table:name="{name}">{lines}</table:table>'
+        path.write_bytes(zipped({"content.xml": f"<office:body>{body}</office:body>"}))
+        return path
+    book = xlwt.Workbook() if path.suffix == ".xls" else openpyxl.Workbook()
+    for name, rows in sheets.items():
+        sheet = book.add_sheet(name) if path.suffix == ".xls" else book.create_sheet(name)
+        for row, values in enumerate(rows):
+            for column, value in enumerate(values):
+                if path.suffix == ".xls":
+                    sheet.write(row, column, value)
+                else:
+                    sheet.cell(row + 1, column + 1, value)
+    book.save(path)
+    return path
+
+
+@pytest.mark.parametrize("name", ["p.xlsx", "p.xls", "p.ods"])
+def test_a_profile_in_a_workbook(tmp_path, name):
+    path = write_workbook(tmp_path / name, {"Notes": [["Read me"]], "Path": SHEET})
+    assert read_profile(path)["profile"] == {
+        "distance_km": [0, 1.5, 3],
+        "elevation_m": [980, 1.025, 120],
+        "clutter_m": [0, 15.24, 0],
+    }
+    with pytest.raises(InputError, match="has profiles on the sheets 'Old', 'New'"):
+        read_profile(write_workbook(path, {"Old": SHEET, "New": SHEET}))
+    with pytest.raises(InputError, match=r"line 8, Ground level \(m\): must be a number"):
+        read_profile(write_workbook(path, {"Path": [*SHEET, ["", 4, "?"]]}))
 
 
 def test_a_bridged_void_is_not_written_as_ground(tmp_path):

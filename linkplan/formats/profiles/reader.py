@@ -24,6 +24,7 @@ from linkplan.formats.profiles.headings import (
     unit_of,
 )
 from linkplan.formats.profiles.layouts import ITU_BEGIN, HeadedRows, headed_rows, itu_rows
+from linkplan.formats.profiles.workbooks import workbook_text
 from linkplan.geo.profile import MOST_POINTS
 
 _NO_DATA = (-999, -9999, -32767, -32768, -99999)
@@ -59,7 +60,8 @@ def read_profile(path: Path) -> dict[str, Any]:
 
     What was assumed or left unused stays in the profile's ``warnings``.
     """
-    text, name = read_text(path), str(path)
+    sheet, name = workbook_text(path), str(path)
+    text = read_text(path) if sheet is None else sheet
     if ITU_BEGIN.lower() in text.lower():
         table = _itu_table(itu_rows(text, name))
     else:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from linkplan.core.errors import InputError
 from linkplan.core.validation import quoted
@@ -18,6 +18,8 @@ MOST_COLUMNS = 1000
 _MOST_UPLOADED_FEATURES = 100_000
 
 Row = Sequence[Cell]
+#: The values of a workbook's sheets by their names: the visible ones, or the one asked for.
+Sheets = Mapping[str, Sequence[Sequence[Any]]]
 _Layer = TypeVar("_Layer")
 
 

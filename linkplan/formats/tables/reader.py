@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from linkplan.core.errors import InputError, Problem
 from linkplan.core.files import marked_encoding
 from linkplan.core.warnings import ResultWarning, distinct
-from linkplan.formats.tables.raw import HOP_ENDS, SITE_ENDS, RawTable, ReadOptions
+from linkplan.formats.tables.raw import HOP_ENDS, SITE_ENDS, RawTable, ReadOptions, Sheets
 from linkplan.formats.tables.readers import splat
 from linkplan.formats.tables.readers.delimited import read_delimited
 from linkplan.formats.tables.readers.encodings import decoded
@@ -29,6 +29,7 @@ _MOST_UPLOADED_BYTES = 100_000_000
 _MOST_RATIO = 200
 _ALWAYS_ALLOWED_BYTES = 10_000_000
 _HEAD_BYTES = 4096
+_XLS_MARK = b"\xd0\xcf\x11\xe0"
 _SAVE_AGAIN = "save it as CSV, xlsx, GeoJSON, GeoPackage, a Shapefile or KML"
 
 
@@ -156,10 +157,8 @@ def _read_by_content(path: Path, head: bytes, options: ReadOptions) -> RawTable:
         from linkplan.formats.tables.readers.vector import parts_beside
 
         return _read_archive(parts_beside(path), options)
-    if head.startswith(b"\xd0\xcf\x11\xe0"):
-        from linkplan.formats.tables.readers.xls import read_xls
-
-        return read_xls(path.read_bytes(), options)
+    if head.startswith(_XLS_MARK):
+        return _table_among(read_sheets(path, options), options)
     start = head.decode(marked_encoding(head) or "utf-8", errors="ignore").lstrip("\ufeff")
     if re.match(r"\s*<[?!a-zA-Z]", start):
         return _read_markup([path.read_bytes()], options)
@@ -177,14 +176,8 @@ def _read_archive(members: Mapping[str, bytes], options: ReadOptions) -> RawTabl
     def ending_in(ending: str) -> list[bytes]:
         return [content for name, content in members.items() if name.lower().endswith(ending)]
 
-    if ending_in("workbook.xml"):
-        from linkplan.formats.tables.readers.workbooks import read_workbook
-
-        return read_workbook(members, options)
-    if "content.xml" in members:
-        from linkplan.formats.tables.readers.ods import read_ods
-
-        return read_ods(members["content.xml"], options)
+    if (sheets := _zipped_sheets(members, options)) is not None:
+        return _table_among(sheets, options)
     if ending_in(".shp"):
         from linkplan.formats.tables.readers.vector import read_shapefiles
 
@@ -195,6 +188,35 @@ def _read_archive(members: Mapping[str, bytes], options: ReadOptions) -> RawTabl
     if sites := ending_in(".qth"):
         return _read_splat(sites, options)
     raise options.error(f"is an archive of no known kind; unpack it, or {_SAVE_AGAIN}")
+
+
+def read_sheets(path: Path, options: ReadOptions) -> Sheets:
+    """Return the sheets of a workbook."""
+    if (content := path.read_bytes()).startswith(_XLS_MARK):
+        from linkplan.formats.tables.readers.xls import read_xls
+
+        return read_xls(content, options)
+    if (sheets := _zipped_sheets(_unpack(path, options), options)) is None:
+        raise options.error("is an archive and no workbook; unpack it")
+    return sheets
+
+
+def _zipped_sheets(members: Mapping[str, bytes], options: ReadOptions) -> Sheets | None:
+    if any(name.lower().endswith("workbook.xml") for name in members):
+        from linkplan.formats.tables.readers.workbooks import read_workbook
+
+        return read_workbook(members, options)
+    if "content.xml" in members:
+        from linkplan.formats.tables.readers.ods import read_ods
+
+        return read_ods(members["content.xml"], options)
+    return None
+
+
+def _table_among(sheets: Sheets, options: ReadOptions) -> RawTable:
+    from linkplan.formats.tables.readers.workbooks import table_among
+
+    return table_among(sheets, options)
 
 
 def _read_markup(contents: list[bytes], options: ReadOptions) -> RawTable:

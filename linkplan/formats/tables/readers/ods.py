@@ -9,8 +9,7 @@ from typing import Any
 from xml.parsers import expat
 
 from linkplan.core.errors import InputError
-from linkplan.formats.tables.raw import RawTable, ReadOptions
-from linkplan.formats.tables.readers.workbooks import table_among
+from linkplan.formats.tables.raw import ReadOptions, Sheets
 
 _DURATION = re.compile(r"(-?)PT(\d+)H(\d+)M([\d.]+)S")
 _CELLS = ("table-cell", "covered-table-cell")
@@ -19,8 +18,8 @@ _MOST_ROWS, _MOST_SPACES = 2**20, 100
 _MOST_REPEATED_CELLS, _MOST_REPEATED_CHARACTERS = 5_000_000, 100_000_000
 
 
-def read_ods(content: bytes, options: ReadOptions) -> RawTable:
-    """Return the table in the ``content.xml`` of an ods file."""
+def read_ods(content: bytes, options: ReadOptions) -> Sheets:
+    """Return the sheets in the ``content.xml`` of an ods file."""
     sheets, parser = _Sheets(options), expat.ParserCreate()
     parser.StartElementHandler, parser.EndElementHandler = sheets.start, sheets.end
     parser.CharacterDataHandler, parser.EntityDeclHandler = sheets.text, sheets.refuse_entities
@@ -31,8 +30,7 @@ def read_ods(content: bytes, options: ReadOptions) -> RawTable:
     except (expat.ExpatError, ValueError, OverflowError, LookupError):
         raise options.error("is a damaged workbook; save it again as xlsx or CSV") from None
     chosen = options.named_layer(sheets.grids)
-    shown = {n: rows for n, rows in chosen.items() if options.layer or n not in sheets.hidden}
-    return table_among(shown, options)
+    return {n: rows for n, rows in chosen.items() if options.layer or n not in sheets.hidden}
 
 
 class _Sheets:

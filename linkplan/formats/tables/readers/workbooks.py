@@ -8,14 +8,14 @@ import io
 import math
 import re
 import zipfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from linkplan.formats.tables.chunk import Cell
 from linkplan.formats.tables.heading_row import data_rows, find_heading_row
-from linkplan.formats.tables.raw import RawTable, ReadOptions, RowBlock
+from linkplan.formats.tables.raw import RawTable, ReadOptions, RowBlock, Sheets
 
 #: The reference of a cell that holds something.
 _FILLED = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]{1,9})(\d{1,12})["'][^<>]{0,200}(?<!/)>""")
@@ -23,8 +23,8 @@ _FAILED_FORMULA = re.compile(rb'( t=")e("[^<>]*>(?:<f\b[^<>]*(?:/>|>[^<>]*</f>))
 _MOST_UPLOADED_CHARACTERS = 1_000_000_000
 
 
-def read_workbook(members: Mapping[str, bytes], options: ReadOptions) -> RawTable:
-    """Return the table in an xlsx file."""
+def read_workbook(members: Mapping[str, bytes], options: ReadOptions) -> Sheets:
+    """Return the sheets of an xlsx file."""
     try:
         workbook = CalamineWorkbook.from_filelike(_checked(members, options))
         sheets = {s.name: s for s in workbook.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet}
@@ -35,10 +35,10 @@ def read_workbook(members: Mapping[str, bytes], options: ReadOptions) -> RawTabl
         }
     except CalamineError:
         raise options.error("is a damaged workbook; save it again as xlsx or CSV") from None
-    return table_among(grids, options)
+    return grids
 
 
-def table_among(grids: Mapping[str, Sequence[Sequence[Any]]], options: ReadOptions) -> RawTable:
+def table_among(grids: Sheets, options: ReadOptions) -> RawTable:
     """Return the one sheet with such a table, of those that are visible or were asked for."""
     grids = grids or {"": []}
     tables = {name: [[*map(_cell, row)] for row in rows] for name, rows in grids.items()}

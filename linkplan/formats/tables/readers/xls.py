@@ -8,8 +8,7 @@ from typing import Any
 import xlrd
 
 from linkplan.core.errors import InputError
-from linkplan.formats.tables.raw import RawTable, ReadOptions
-from linkplan.formats.tables.readers.workbooks import table_among
+from linkplan.formats.tables.raw import ReadOptions, Sheets
 
 _MOST_HOURS = 360  # a longer time is a date, and no angle
 #: All the ways in which xlrd has been seen to fail on a damaged file.
@@ -20,8 +19,8 @@ _FAILURES = (
 )
 
 
-def read_xls(content: bytes, options: ReadOptions) -> RawTable:
-    """Return the table in an xls file."""
+def read_xls(content: bytes, options: ReadOptions) -> Sheets:
+    """Return the sheets of an xls file."""
     grids, cell_count = {}, 0
     try:
         _check_chains(xlrd.compdoc.CompDoc(content, logfile=io.StringIO()).SSAT)
@@ -40,7 +39,7 @@ def read_xls(content: bytes, options: ReadOptions) -> RawTable:
     except _FAILURES:
         remedy = "save it as xlsx without a password"
         raise options.error(f"is a damaged or a locked workbook; {remedy}") from None
-    return table_among(grids, options)
+    return grids
 
 
 def _check_chains(next_sectors: list[int]) -> None:
