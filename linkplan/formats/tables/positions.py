@@ -36,6 +36,7 @@ _ON_THE_GROUND_M = 1.0
 _PARTS = ("", "_minutes", "_seconds", "_hemisphere")
 _LINE = re.compile(r"(?:MULTI)?LINESTRING ?Z? ?\(+([^(),]+),([^(),]+)\)+", re.IGNORECASE)
 _ARRAY = re.compile(r'\[ ?"?([-+\d.eE]+)"? ?, ?"?([-+\d.eE]+)"? ?(?:,[^,\[\]]*)?\]')
+_AS_A_FLOAT = re.compile(r"-?\d+[.,](0+|\d+[eE][-+]\d\d)", re.ASCII)
 _NO_POSITION = (None, None)
 
 Cells = Sequence[Sequence[Cell]]
@@ -262,8 +263,13 @@ def angle_in(cell: Cell, axis: str) -> float | None:
 
 def _joined(*parts: Cell) -> str:
     """Join degrees, minutes, seconds and hemisphere. A missing part is marked, not skipped."""
-    texts = [text_of(part) if has_value(part) else "?" for part in parts]
+    texts = [_plain_part(text_of(part)) if has_value(part) else "?" for part in parts]
     return " ".join(texts) if set(texts) != {"?"} else ""
+
+
+def _plain_part(text: str) -> str:
+    """Rewrite a number as programs save it, 52.0 or 1.5E+00, so that another part can follow."""
+    return text_of(float(text.replace(",", "."))) if _AS_A_FLOAT.fullmatch(text) else text
 
 
 def _parsed(

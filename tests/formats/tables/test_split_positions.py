@@ -108,6 +108,7 @@ def test_positions_are_right_or_refused(saved, ends):
         ("Lat N/S,Lat Deg,Lat Min,Lon E/W,Lon Deg,Lon Min\nN,52,6,W,0,15", {}),
         ("Hemisphere,Lat,Hemisphere,Lon\nN,52.1,W,0.25", {}),
         ("Breite;Länge;Halbkugel;Seite\n52,1;0,25;Nord;West", {}),
+        ("Lat,Min,Sec,Lon,Min,Sec\n52.0,6.0,0.0,-0.0,1.5E+01,0", {}),
         ("lat,lon,E/W\n52.1,0.25,W", {}),
         ("lat,lon,Facing\n52.1,-0.25,W", {}),
         (
