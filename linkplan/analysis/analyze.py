@@ -1,6 +1,8 @@
 """The analysis of one link, step by step."""
 
+import math
 from collections.abc import Mapping
+from itertools import accumulate
 from typing import Any
 
 from linkplan.analysis.availability.climate import NOTABLE_GAS_DB
@@ -19,6 +21,7 @@ from linkplan.analysis.hardware.antennas import check_designs
 from linkplan.analysis.path.effects import describe_leg
 from linkplan.analysis.path.leg import Leg
 from linkplan.analysis.path.route import lay_out
+from linkplan.analysis.path.sight import places_to_survey
 from linkplan.analysis.status import status_of
 from linkplan.analysis.summary import summary_of
 from linkplan.core.errors import InputError
@@ -26,7 +29,7 @@ from linkplan.core.warnings import ResultWarning, distinct, rank, warn
 from linkplan.documents.fields import k_written
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import Analysis, TerrainGap, TerrainUsed
-from linkplan.documents.results.path import worst_of
+from linkplan.documents.results.path import PlaceToSurvey, worst_of
 from linkplan.terrain.sources.provenance import merged
 from linkplan.terrain.terrain import Terrain
 
@@ -75,9 +78,11 @@ def analyze(link: Link | Mapping[str, Any], terrain: Terrain | None = None) -> A
         loss_model, in_sight=all(leg.clearance.line_of_sight for leg in results)
     )
 
+    chances = [leg.line_of_sight_chance for leg in legs]
     analysis = Analysis(
         name=link.name,
         verdict=verdict,
+        line_of_sight_chance=None if None in chances else math.prod(c or 0.0 for c in chances),
         meets_target=availability_model.meets_target(budget),
         summary="",
         length_km=sum(leg.length_km for leg in results),
@@ -93,6 +98,7 @@ def analyze(link: Link | Mapping[str, Any], terrain: Terrain | None = None) -> A
         against_k=losses_against_k(loss_model, budget),
         availability=availability_model.availability(budget),
         smallest_dishes=smallest_dishes(loss_model, availability_model, warnings),
+        survey_points=_survey_points(legs),
         terrain=_terrain_used(legs),
         warnings=sorted(distinct(warnings), key=lambda warning: rank(warning.code)),
     )
@@ -100,6 +106,17 @@ def analyze(link: Link | Mapping[str, Any], terrain: Terrain | None = None) -> A
     analysis.status, analysis.status_reasons = status_of(link, analysis)
     analysis.summary = summary_of(analysis)
     return analysis
+
+
+def _survey_points(legs: list[Leg]) -> list[PlaceToSurvey]:
+    """Return the places on all legs, those of the least sure leg first."""
+    starts_m = accumulate((leg.ray.length_m for leg in legs), initial=0.0)
+    placed = sorted(zip(legs, starts_m, strict=False), key=lambda x: x[0].line_of_sight_chance or 0)
+    return [
+        place.model_copy(update={"distance_km": place.distance_km + start_m / 1000})
+        for leg, start_m in placed
+        for place in places_to_survey(leg)
+    ]
 
 
 def _terrain_used(legs: list[Leg]) -> TerrainUsed:

@@ -47,6 +47,7 @@ def describe_end(
         gain_dbi=gain_dbi(end.antenna, link.frequency_ghz),
         director_gain_db=loss_model.director_gains_db(link.frequency_ghz).get(name),
         required_agl_m=getattr(result.masts, f"{name}_required_agl_m", None),
+        sure_agl_m=getattr(result.masts, f"{name}_sure_agl_m", None),
         rx_level_dbm=received.rx_level_dbm,
         fade_margin_db=received.fade_margin_db,
         director=ring

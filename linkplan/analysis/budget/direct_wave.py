@@ -45,9 +45,10 @@ class DirectWave:
         bare = link.model_copy(
             update={
                 "repeaters": [],
-                "obstacles": [
-                    each for each in link.obstacles if link.profile or each.distance_km is None
-                ],
+                **{
+                    name: [x for x in getattr(link, name) if link.profile or x.distance_km is None]
+                    for name in ("obstacles", "survey")
+                },
                 "sea_fraction": None,
                 "diffraction_method": "delta_bullington",
                 "split_step": None,

@@ -1,13 +1,15 @@
 """The verdict on one leg, the clearance behind it, and the antenna heights that would clear it."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from linkplan.analysis.path.ellipsoid import check_ellipsoid
 from linkplan.analysis.path.leg import Leg
-from linkplan.core.arrays import Floats, PerPath, floats
+from linkplan.analysis.path.sight import sight_warnings, sure_rises_m
+from linkplan.core.arrays import Floats, floats
 from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.fields import k_written
 from linkplan.documents.results.path import (
@@ -21,13 +23,10 @@ from linkplan.documents.results.path import (
     WorstPoint,
 )
 from linkplan.geo.profile import Profile, in_km
-from linkplan.propagation.clearance import Rule, required_heights_m
+from linkplan.propagation.clearance import PROFILE_ERROR_M, Rule, required_heights_m, shortfall_m
 from linkplan.propagation.heights import HeightTradeoff, MastLimits
 
 _TABLE_K = (2 / 3, 1.0, 4 / 3, math.inf)
-
-# The ground near a site has nearly the site's own error. The difference grows over this distance.
-_SHARED_ERROR_M = 500.0
 
 
 def verdict_of(leg: Leg) -> Verdict:
@@ -54,6 +53,7 @@ def check_clearance(leg: Leg, warnings: list[ResultWarning]) -> Clearance:
     return Clearance(
         frequency_ghz=leg.ray.frequency_ghz,
         line_of_sight=_passes(leg, Rule(leg.ray.k_factor, 0)),
+        line_of_sight_chance=leg.line_of_sight_chance,
         worst=_worst(leg, leg.ray.k_factor),
         rules=rules,
         by_k=[ClearanceAtK(k_factor=k_written(k), worst=_worst(leg, k)) for k in _TABLE_K],
@@ -63,18 +63,7 @@ def check_clearance(leg: Leg, warnings: list[ResultWarning]) -> Clearance:
 
 def terrain_warnings(leg: Leg) -> list[ResultWarning]:
     """Warn of gaps, clutter and errors in the terrain that could change the verdict."""
-    return [*_gap_warnings(leg), *_site_clutter_warnings(leg), *_terrain_error_warnings(leg)]
-
-
-def error_ramp_m(length_m: PerPath) -> Floats:
-    """Return how far from each site the terrain's error goes on growing."""
-    return floats(np.minimum(_SHARED_ERROR_M, length_m / 3))
-
-
-def error_share(distance_m: Floats, length_m: PerPath) -> Floats:
-    """Return how much of the terrain's error counts at each distance."""
-    nearer_m = np.minimum(distance_m, length_m - distance_m)
-    return np.minimum(nearer_m, error_ramp_m(length_m)) / _SHARED_ERROR_M
+    return [*_gap_warnings(leg), *_site_clutter_warnings(leg), *sight_warnings(leg)]
 
 
 def _verdict_over(leg: Leg, profile: Profile) -> Verdict:
@@ -130,22 +119,6 @@ def _site_clutter_warnings(leg: Leg) -> list[ResultWarning]:
     return warnings
 
 
-def _terrain_error_warnings(leg: Leg) -> list[ResultWarning]:
-    """Warn if the verdict would change with the ground off by the terrain's stated error."""
-    error_m, length_m = float(leg.profile.error.heights_m.max()), leg.ray.length_m
-    if not error_m or leg.has_open_gap:
-        return []
-    ramp_m = error_ramp_m(length_m)
-    corners_m = np.array([0, ramp_m, length_m - ramp_m, length_m])
-    taper = Profile.through(corners_m, error_share(corners_m, length_m))
-    verdict = _verdict_over(leg, leg.top)
-    sign = -1 if verdict == "obstructed" else 1
-    error = leg.profile.error.combine(taper, lambda full_m, share: sign * full_m * share)
-    if (other := _verdict_over(leg, leg.top + error)) == verdict:
-        return []
-    return [warn("within_terrain_error", error_m=error_m, verdict=other)]
-
-
 def find_masts(leg: Leg, warnings: list[ResultWarning]) -> Masts | None:
     """Return the heights that make a leg clear, rounded up; none if a gap hides part of it."""
     if leg.has_open_gap:
@@ -177,7 +150,25 @@ def find_masts(leg: Leg, warnings: list[ResultWarning]) -> Masts | None:
         b_required_agl_m=b_required_m,
         least_total=pair,
         curve=MastCurve(a_agl_m=a_curve.tolist(), b_agl_m=b_curve.tolist()),
+        **({} if leg.profile.is_given else _sure_masts(leg, [a_required_m, b_required_m])),
     )
+
+
+def _sure_masts(leg: Leg, required_m: list[float | None]) -> dict[str, Any]:
+    """Return the heights that pass every rule and make the line of sight sure."""
+
+    def short_m(rule: Rule) -> float:
+        peak = leg.ceiling.peak(lambda x, h: shortfall_m(leg.ray, rule, distance_m=x, ground_m=h))
+        return peak.value + PROFILE_ERROR_M if peak else 0.0
+
+    failing = [rule for rule in _rules_and_sight(leg) if not leg.passes(rule, leg.ceiling)]
+    now_m, most_m = np.array([(each.mast.agl_m, each.max_agl_m) for each in leg.stations]).T
+    least_m = np.append(np.array(required_m, float) - now_m, max(map(short_m, failing), default=0))
+    rises_m = sure_rises_m(leg, least_m)
+    alone_m, pair_m = (rounded_up_m(now_m + m, 0, math.inf) for m in (rises_m[:2], rises_m[2]))
+    a_m, b_m = (float(m) if ok else None for m, ok in zip(alone_m, alone_m <= most_m, strict=True))
+    pair = MastPair(a_agl_m=pair_m[0], b_agl_m=pair_m[1]) if (pair_m <= most_m).all() else None
+    return {"a_sure_agl_m": a_m, "b_sure_agl_m": b_m, "sure_pair": pair}
 
 
 def required_agl_m(leg: Leg, warnings: list[ResultWarning]) -> list[float | None]:

@@ -11,9 +11,10 @@ from linkplan.analysis.path.diffraction import find_diffraction
 from linkplan.analysis.path.leg import Leg
 from linkplan.analysis.path.reflection import describe_reflections, reflections_of
 from linkplan.analysis.path.ridge import blocking_hills, find_four_rays, find_ridge_shape
+from linkplan.core.arrays import Floats
 from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.inputs.link import Link
-from linkplan.documents.results.analysis import LegProfile, LegResult
+from linkplan.documents.results.analysis import LegProfile, LegResult, SurveyedStretch
 from linkplan.documents.results.path import Diffraction
 from linkplan.geo.profile import in_km
 from linkplan.propagation.diffraction.methods import METHODS
@@ -133,4 +134,20 @@ def _profile(leg: Leg) -> LegProfile:
         clutter_m=clutter_m.round(3).tolist() if clutter_m.any() else None,
         spacing_m=profile.length_m / (x.size - 1),
         water_km=in_km(profile.water.stretches(profile.water.heights_m[1] > 0)),
+        doubt_m=None if profile.is_given else listed(_doubt_m(leg, x, ground_m + clutter_m), 2),
+        surveyed=[
+            SurveyedStretch(
+                distance_km=each.middle_m / 1000,
+                start_km=each.start_m / 1000,
+                end_km=each.end_m / 1000,
+                top_amsl_m=each.ground_m + (each.clutter_m or 0),
+                label=each.label,
+            )
+            for each in profile.survey
+        ],
     )
+
+
+def _doubt_m(leg: Leg, x: Floats, drawn_top_m: Floats) -> Floats:
+    lines = leg.sight_lines_at(x)
+    return np.maximum(lines.top_m + lines.band_m - drawn_top_m, 0)

@@ -40,7 +40,7 @@ def widest_search_m(length_m: float, frequency_ghz: float) -> float:
 def check_ellipsoid(leg: Leg, warnings: list[ResultWarning]) -> Ellipsoid | None:
     """Find the least clearance in any direction, and warn if it breaks a rule that held below."""
     below = leg.worst()
-    if below is None or leg.profile.surroundings is None:
+    if below is None or leg.profile.is_given:
         return None
     reach = min(max(below.value, 1, *(rule.fresnel_ratio for rule in leg.rules)), WIDEST_SEARCH)
     if _shares(leg, np.array([below.distance_m]))[0] == 1:  # nothing beside can be worse

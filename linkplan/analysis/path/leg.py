@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+
 from linkplan.core.arrays import Floats
 from linkplan.documents.inputs.equipment import Antenna
 from linkplan.geo.geodesic import Geodesic, Position
@@ -13,6 +15,7 @@ from linkplan.propagation.clearance import Rule, worst_point
 from linkplan.propagation.diffraction.delta_bullington import DiffractionGround
 from linkplan.propagation.earth import tilt_deg
 from linkplan.propagation.ray import Ray
+from linkplan.propagation.sight import SURE_CHANCE, SightLines, even_points
 from linkplan.terrain.profiles.path_profile import Mast, PathProfile
 
 
@@ -83,13 +86,51 @@ class Leg:
         return {}
 
     @cached_property
+    def line_of_sight_chance(self) -> float | None:
+        """It is unknown for a given profile, and if a gap in the terrain could change it."""
+        if self.profile.is_given:
+            return None
+        chance = self.sight_lines.chances().item()
+        return None if self.has_open_gap and chance > 1 - SURE_CHANCE else chance
+
+    @cached_property
+    def sight_lines(self) -> SightLines:
+        """Over even steps, the worst point and whatever is too narrow for the steps to find."""
+        profile, worst = self.profile, self.worst()
+        _, x, step_m = even_points(length_m=self.ray.length_m, cell_m=profile.finest_cell_m or 0)
+        narrow_m = [worst.distance_m] if worst else []
+        if profile.solids or profile.survey:
+            narrow_m += profile.top.distances_m[1, profile.top.can_obstruct].tolist()
+        x, step_m = np.append(x, narrow_m), np.append(step_m, np.zeros(len(narrow_m)))
+        known = ~np.isnan(profile.top.at(x))
+        return self.sight_lines_at(x[known], step_m[known])
+
+    def sight_lines_at(self, distance_m: Floats, step_m: Floats | float = 0.0) -> SightLines:
+        """Return the ray over any points. The margin is no part of the real ground."""
+        profile = self.profile
+        error, top_m = profile.map_error(distance_m), profile.top.at(distance_m)
+        if worst := self.worst():  # on a wall, ``at`` may give the foot
+            top_m[distance_m == worst.distance_m] = worst.height_m - self.margin_m
+        if np.any(error.lacking_m):
+            top_m = np.maximum(top_m, profile.ground.at(distance_m) + error.lacking_m)
+        return SightLines(
+            rays=self.ray,
+            path=np.zeros(distance_m.size, np.intp),
+            distance_m=distance_m,
+            step_m=step_m,
+            top_m=top_m,
+            error=error,
+            end_errors=profile.end_errors,
+        )
+
+    @cached_property
     def has_open_gap(self) -> bool:
         return bool(self.top.missing.any())
 
     @property
     def keeps_given_points(self) -> bool:
         """Whether a given profile's points are all that there is to the leg."""
-        return self.given_m is not None and not self.profile.solids
+        return self.given_m is not None and not (self.profile.solids or self.profile.survey)
 
     def tilt_deg(self, end: str, along_m: float, amsl_m: float) -> float:
         """Return the tilt from the leg's end ``a`` or ``b`` to a point above it."""

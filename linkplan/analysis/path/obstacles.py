@@ -1,6 +1,7 @@
 """Listed obstacles, set on the ground of a link's legs."""
 
 import math
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ import shapely
 from linkplan.analysis.path.ellipsoid import widest_search_m
 from linkplan.core.errors import InputError
 from linkplan.core.warnings import ResultWarning, warn
-from linkplan.documents.inputs.link import Obstacle
+from linkplan.documents.inputs.link import Obstacle, Placed, SurveyPoint
 from linkplan.geo.geodesic import Geodesic
 from linkplan.geo.profile import FOOTING_M
 from linkplan.terrain.profiles.path_profile import PathProfile
@@ -30,40 +31,52 @@ def with_obstacles(
 ) -> list[PathProfile]:
     """Stand each obstacle on every leg that it is near. Distances count along the legs."""
     starts_m = np.cumsum([0, *(profile.length_m for profile in profiles)])
-    for number, obstacle in enumerate(obstacles):
-        if (obstacle.distance_km or 0) * 1000 > starts_m[-1] + FOOTING_M:
-            message = f"is past the end of the path at {starts_m[-1] / 1000:.3f} km; check the unit"
-            raise InputError(f"obstacles[{number}].distance_km", message)
+    check_distances("obstacles", obstacles, starts_m[-1])
 
-    result, unused = [], dict(enumerate(obstacles))
+    result, unused, on_canopy = [], dict(enumerate(obstacles)), {}
     for profile, path, start_m in zip(profiles, paths, starts_m, strict=False):
         reach_m = widest_search_m(profile.length_m, frequency_ghz)
         outlines, heights_m = [], []
         for number, obstacle in enumerate(obstacles):
-            x, y = _place(obstacle, number, profile.length_m, path, start_m)
+            x, y = place_on_leg(f"obstacles[{number}]", obstacle, profile.length_m, path, start_m)
             if (outline := _outline(obstacle, x, y, profile.length_m, reach_m)) is not None:
                 outlines.append(outline)
                 heights_m.append(_height_m(obstacle, number, profile, outline.centroid, warnings))
                 unused.pop(number, None)
+                if obstacle.top_agl_m and profile.surface.at(x):
+                    on_canopy[number] = obstacle
         solids = Solids(np.array(outlines, object), np.array(heights_m))
         result.append(profile.with_obstacles(solids))
     if unused:
-        number, obstacle = next(iter(unused.items()))
-        warnings.append(
-            warn("obstacle_off_path", count=len(unused), number=number + 1, label=obstacle.label)
-        )
+        warnings.append(warn("obstacle_off_path", **first_of(unused)))
+    if on_canopy:
+        warnings.append(warn("obstacle_on_canopy", **first_of(on_canopy)))
     return result
 
 
-def _place(
-    obstacle: Obstacle, number: int, length_m: float, path: Geodesic | None, start_m: float
+def first_of(numbered: Mapping[int, Obstacle | SurveyPoint]) -> dict[str, Any]:
+    """Return the values by which a warning names the first of several."""
+    number, first = next(iter(numbered.items()))
+    return {"count": len(numbered), "number": number + 1, "label": first.label}
+
+
+def check_distances(field: str, listed: Sequence[Placed], length_m: float) -> None:
+    """Refuse a distance that lies past the end of the route."""
+    for number, each in enumerate(listed):
+        if (each.distance_km or 0) * 1000 > length_m + FOOTING_M:
+            message = f"is past the end of the path at {length_m / 1000:.3f} km; check the unit"
+            raise InputError(f"{field}[{number}].distance_km", message)
+
+
+def place_on_leg(
+    field: str, placed: Placed, length_m: float, path: Geodesic | None, start_m: float
 ) -> tuple[float, float]:
-    if obstacle.distance_km is not None:
-        return obstacle.distance_km * 1000 - start_m, 0.0
+    """Return how far along a leg something lies, and how far to its right."""
+    if placed.distance_km is not None:
+        return placed.distance_km * 1000 - start_m, 0.0
     if path is None:
-        message = "has a position but the ends have none; give its distance_km"
-        raise InputError(f"obstacles[{number}]", message)
-    x, y = path.locate(np.array([obstacle.lon]), np.array([obstacle.lat]))
+        raise InputError(field, "has a position but the ends have none; give its distance_km")
+    x, y = path.locate(np.array([placed.lon]), np.array([placed.lat]))
     return float(x[0]) * length_m / path.length_m, float(y[0])
 
 

@@ -10,6 +10,7 @@ from linkplan.analysis.hardware.interface import TurningModel, turning_models
 from linkplan.analysis.path.ellipsoid import widest_search_m
 from linkplan.analysis.path.leg import Leg, Station
 from linkplan.analysis.path.obstacles import with_obstacles
+from linkplan.analysis.path.survey import with_survey
 from linkplan.core.arrays import Floats
 from linkplan.core.errors import InputError
 from linkplan.core.warnings import ResultWarning, quoted_warning, warn
@@ -52,6 +53,7 @@ def lay_out(link: Link, terrain: Terrain | None, warnings: list[ResultWarning]) 
             for (a, b), path in zip(pairs, paths, strict=True)
             if path  # a link without a profile has all its positions
         ]
+    profiles = with_survey(link.survey, profiles, paths, warnings)
     profiles = with_obstacles(link.obstacles, profiles, paths, frequency_ghz, warnings)
     warnings += check_ducting(link)
 

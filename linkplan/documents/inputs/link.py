@@ -35,6 +35,7 @@ from linkplan.documents.inputs.materials import Ground
 from linkplan.geo.profile import MOST_POINTS
 
 MOST_OBSTACLES = 10_000
+MOST_SURVEY_POINTS = 1000
 
 _CLOSEST_POINTS_KM = 1e-6
 
@@ -55,13 +56,25 @@ DiffractionMethod = Literal[
 ]
 
 
-class Obstacle(InputPart):
-    """Something that the terrain does not show, placed by its distance or by its position."""
+class Placed(InputPart):
+    """Something on the ground, placed by its distance or by its position."""
 
     distance_km: Number | None = Field(default=None, ge=0)
-    """From ``a`` to the obstacle's middle."""
+    """From ``a`` to its middle."""
     lat: Latitude | None = None
     lon: Longitude | None = None
+
+    @model_validator(mode="after")
+    def _is_placed_once(self) -> Self:
+        given = [self.distance_km is not None, self.lat is not None, self.lon is not None]
+        if given not in ([True, False, False], [False, True, True]):
+            raise fault("give either distance_km, or both lat and lon")
+        return self
+
+
+class Obstacle(Placed):
+    """Something that the terrain does not show, placed by its distance or by its position."""
+
     top_agl_m: Number | None = Field(default=None, ge=0, le=2000)
     top_amsl_m: AmslM | None = None
     """A surveyed top, in place of ``top_agl_m``."""
@@ -70,13 +83,29 @@ class Obstacle(InputPart):
     label: Name | None = None
 
     @model_validator(mode="after")
-    def _is_placed_once(self) -> Self:
-        given = [self.distance_km is not None, self.lat is not None, self.lon is not None]
-        if given not in ([True, False, False], [False, True, True]):
-            raise fault("give either distance_km, or both lat and lon")
+    def _has_one_top(self) -> Self:
         if (self.top_agl_m is None) == (self.top_amsl_m is None):
             raise fault("give either top_agl_m or top_amsl_m", field="top_agl_m")
         return self
+
+
+class SurveyPoint(Placed):
+    """The highest ground and top measured in a stretch. They replace the terrain there."""
+
+    ground_m: AmslM
+    clutter_m: AglM | None = None
+    """The trees or roofs above that ground. By default only those of a source of clutter."""
+    width_m: Number | None = Field(default=None, ge=1, le=100_000)
+    """The stretch's length along the path: by default 300 m, or less on a steep leg."""
+    label: Name | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _prefers_the_position(cls, fields: Any) -> Any:
+        """A listed place to survey has both, and its position is the one that cannot slide."""
+        if isinstance(fields, dict) and None not in (fields.get("lat"), fields.get("lon")):
+            return {name: value for name, value in fields.items() if name != "distance_km"}
+        return fields
 
 
 class GivenProfile(InputPart):
@@ -283,6 +312,7 @@ class Link(Input):
     terrain_margin_m: Number = Field(default=0, ge=0, le=1000)
     """Added to the ground between the ends, for map error and tree growth."""
     obstacles: list[Obstacle] = Field(default=[], max_length=MOST_OBSTACLES, fail_fast=True)
+    survey: list[SurveyPoint] = Field(default=[], max_length=MOST_SURVEY_POINTS, fail_fast=True)
     profile: GivenProfile | None = None
     sea_fraction: SeaFraction | None = None
     """The share of the path, or of each leg, over sea. By default it is read from the terrain."""

@@ -8,7 +8,14 @@ from linkplan.core.warnings import ResultWarning
 from linkplan.documents.fields import KWritten
 from linkplan.documents.results.availability import Availability, DishPair
 from linkplan.documents.results.hardware import DirectorResult, RepeaterResult, ZonePlateResult
-from linkplan.documents.results.path import Clearance, Diffraction, Masts, Reflection, Verdict
+from linkplan.documents.results.path import (
+    Clearance,
+    Diffraction,
+    Masts,
+    PlaceToSurvey,
+    Reflection,
+    Verdict,
+)
 from linkplan.terrain.sources.provenance import Provenance
 
 Status = Literal["fail", "check", "pass"]
@@ -40,11 +47,23 @@ class EndResult(Document):
     director_gain_db: float | None
     required_agl_m: float | None
     """The lowest antenna here that passes every rule, with the other end unchanged."""
+    sure_agl_m: float | None = None
+    """The same, with a 95 % chance of a line of sight too."""
     rx_level_dbm: float | None
     """The level to expect when aligning, without fading and in the most robust mode."""
     fade_margin_db: float | None
     director: DirectorResult | None
     zone_plate: ZonePlateResult | None = None
+
+
+class SurveyedStretch(Document):
+    """Where one of the link's survey points replaces the terrain."""
+
+    distance_km: float
+    start_km: float
+    end_km: float
+    top_amsl_m: float
+    label: str | None
 
 
 class LegProfile(Document):
@@ -59,6 +78,9 @@ class LegProfile(Document):
     """The mean distance between the points."""
     water_km: list[list[float]] | None = None
     """Where each stretch of sea or other known water begins and ends."""
+    doubt_m: list[float | None] | None = None
+    """How far above the ground and its clutter the ray must pass to be sure of each place."""
+    surveyed: list[SurveyedStretch] | None = None
 
 
 class LegResult(Document):
@@ -194,6 +216,8 @@ class Analysis(Document):
     """Why the status is not ``pass``, the most serious first."""
     verdict: Verdict
     """From geometry alone."""
+    line_of_sight_chance: float | None = None
+    """That every leg has one, given the terrain's error. Null for a given profile."""
     meets_target: bool | None
     """Whether the target holds both ways. Null without radios, and where it cannot be shown."""
     summary: str
@@ -213,6 +237,8 @@ class Analysis(Document):
     availability: Availability | None
     smallest_dishes: DishPair | None
     """Null without a target, or if no standard dishes are known to meet it."""
+    survey_points: list[PlaceToSurvey] | None = None
+    """Where to measure, the most valuable first. Empty if no survey would change the answer."""
     terrain: TerrainUsed
     warnings: list[ResultWarning]
 

@@ -69,6 +69,8 @@ class Clearance(Document):
     """The link's lowest frequency, which has the widest zone."""
     line_of_sight: bool | None
     """At the link's k. Null if a gap in the terrain could hide an obstruction."""
+    line_of_sight_chance: float | None = None
+    """From 0 to 1, given the terrain's error. Null for a given profile, and with such a gap."""
     worst: WorstPoint | None
     """At the link's k, on the ground that is known."""
     rules: list[RuleResult]
@@ -98,6 +100,26 @@ class Masts(Document):
     least_total: MastPair | None
     """The pair with the least sum, within each end's bounds."""
     curve: MastCurve
+    a_sure_agl_m: float | None = None
+    """As the required height, but also with a 95 % chance of a line of sight."""
+    b_sure_agl_m: float | None = None
+    sure_pair: MastPair | None = None
+    """The same with both antennas raised by as much. All three are null for a given profile."""
+
+
+class PlaceToSurvey(Document):
+    """A stretch of the path whose highest top would help to settle the answer."""
+
+    lat: float | None
+    lon: float | None
+    distance_km: float
+    """From ``a`` to its middle, along the legs."""
+    width_m: float
+    """Its length along the path."""
+    most_top_amsl_m: float
+    """The highest top in it, with trees and roofs, that still passes."""
+    mapped_top_amsl_m: float | None
+    """The highest that the terrain shows; null in a gap."""
 
 
 class Hill(Document):

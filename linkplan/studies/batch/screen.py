@@ -11,8 +11,6 @@ from numpy.typing import NDArray
 from linkplan.analysis.availability.climate import NOTABLE_GAS_DB
 from linkplan.analysis.budget.levels import is_within_scatter
 from linkplan.analysis.path.clearance import (
-    error_ramp_m,
-    error_share,
     required_agl_m,
     rounded_up_m,
     terrain_warnings,
@@ -20,6 +18,7 @@ from linkplan.analysis.path.clearance import (
 )
 from linkplan.analysis.path.ellipsoid import GAP_SEARCH, check_ellipsoid
 from linkplan.analysis.path.route import lay_out
+from linkplan.analysis.path.sight import CERTAIN_CHANCE
 from linkplan.analysis.status import can_overturn, quick_statuses
 from linkplan.climate.maps import STANDARD_AIR, local_air
 from linkplan.core.arrays import Floats, Indices, Mask, PerPath
@@ -28,8 +27,9 @@ from linkplan.core.warnings import ResultWarning, rank
 from linkplan.documents.inputs.catalog import Catalog
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.tables.results import SCREENED
-from linkplan.geo.arcs import Arcs
+from linkplan.geo.arcs import Arcs, Peaks
 from linkplan.geo.geodesic import WGS84
+from linkplan.geo.map_error import MapError
 from linkplan.geo.profile import FOOTING_M
 from linkplan.propagation.clearance import (
     Rules,
@@ -46,6 +46,7 @@ from linkplan.propagation.diffraction.delta_bullington import (
 from linkplan.propagation.free_space import free_space_loss_db
 from linkplan.propagation.gas import gas_losses_db_km
 from linkplan.propagation.ray import Rays
+from linkplan.propagation.sight import SightLines, even_points, hopeless_m, is_in_doubt
 from linkplan.studies.batch.links import PRESETS, LinkArrays, read_link_arrays
 from linkplan.studies.batch.rows import (
     Fields,
@@ -63,6 +64,7 @@ from linkplan.terrain.profiles.sites import is_mismatch
 from linkplan.terrain.terrain import Terrain
 
 _MOST_F1 = 1e5
+_SIGHT_LINES_AT_ONCE = 32  # so that their points stay in the processor's cache
 _AIRS_AT_ONCE = 256  # so that the arrays of spectral lines stay in the processor's cache
 
 
@@ -169,8 +171,6 @@ class _Hops:
                 low.bulge_m(middle_m),
                 low.radius_m(middle_m),
                 reduce(np.maximum, ratios, 0 * middle_m),
-                self.error_m * error_share(middle_m, links.length_m),
-                error_ramp_m(links.length_m),
             ]
         )
 
@@ -191,8 +191,8 @@ class _Hops:
         # The worst point of a very clear path lies as if a rule asked for all of its clearance.
         seen_f1 = self.rays[rows[:, None]].fresnel_ratio(x, height_m)
         most_f1 = np.fmin.reduce(seen_f1, axis=1, initial=_MOST_F1)
-        bulge_m, radius_m, rules_f1, error_m, ramp_m = self._allowances[:, rows]
-        return HeightAllowance(bulge_m, np.maximum(most_f1, rules_f1) * radius_m, error_m, ramp_m)
+        bulge_m, radius_m, rules_f1 = self._allowances[:, rows]
+        return HeightAllowance(bulge_m, np.maximum(most_f1, rules_f1) * radius_m)
 
     def _measure(self, crests: Crests, found: _PathResults, numbers: Indices) -> None:
         rows = crests.rows
@@ -212,8 +212,7 @@ class _Hops:
         found.verdict[numbers] = np.where(
             clear, "clear", np.where(in_sight, "marginal", "obstructed")
         )
-        doubtful = self._could_differ(rows, top, in_sight, clear)
-        found.warned["within_terrain_error"][numbers] = doubtful
+        doubtful = self._is_in_doubt(crests, worst, found, numbers)
         if (may_pass := clear & ~doubtful & links.is_path_only).any():
             slopes = np.full(rows.size, np.nan)
             tracks, beside_m = crests.tracks[may_pass], self.beside_m[rows[may_pass]]
@@ -237,15 +236,47 @@ class _Hops:
         ground = DiffractionGround(top=top, bare=top, moments=moments, ends_m=ground_m)
         found.diffraction_db[:, numbers] = _diffraction_db(links, rays, ground, links.sea_fraction)
 
-    def _could_differ(self, rows: Indices, top: Arcs, in_sight: Mask, clear: Mask) -> Mask:
-        """Tell whether the verdict would change within the terrain's height error."""
-        rays, error_m = self.rays[rows], np.where(in_sight, 1, -1) * self.error_m[rows]
-        shares = error_share(top.distances_m, self.links.length_m[rows][top.path])
-        off = top.raised(error_m[top.path] * shares)
-        rules = [rule.of_paths(rows) for rule in self.rules]
-        still_in_sight = meets_rule(rays, off, Rules(rays.k_factor, 0.0))
-        return np.asarray(
-            (still_in_sight != in_sight) | (_keep_all(rays, off, rules, clear) != clear)
+    def _is_in_doubt(
+        self, crests: Crests, worst: Peaks, found: _PathResults, numbers: Indices
+    ) -> Mask:
+        """Tell whose line of sight is in doubt, and warn as ``sight_warnings`` does."""
+        raster, in_sight = crests.window.raster, worst.value >= 0
+        error = MapError.of(
+            error_m=raster.error_m,
+            cover=raster.cover,
+            cell_m=raster.cell_m,
+            is_surface=raster.is_surface,
+            is_bare=raster.is_bare,
+        )
+        margin_m, chance = self.links.margin_m[crests.rows], np.zeros(numbers.size)
+        near = np.flatnonzero(found.clearance_m[numbers] + margin_m > -hopeless_m(error))
+        for some in (
+            np.array_split(near, near.size // _SIGHT_LINES_AT_ONCE + 1) if near.size else ()
+        ):
+            chance[some] = self._sight_lines(crests, some, worst.distance_m[some], error).chances()
+        in_doubt = is_in_doubt(chance=chance, in_sight=in_sight)
+        matters, warned = in_sight | in_doubt, found.warned
+        warned["within_terrain_error"][numbers] = in_doubt
+        warned["cover_unknown"][numbers] = matters & (chance < CERTAIN_CHANCE) & (not raster.cover)
+        warned["trees_unknown"][numbers] = matters & (not raster.is_surface)
+        return in_doubt
+
+    def _sight_lines(
+        self, crests: Crests, chosen: Indices, worst_m: Floats, error: MapError
+    ) -> SightLines:
+        rows, cell_m = crests.rows[chosen], crests.window.raster.header.cell_m[0]
+        path, x, step_m = even_points(length_m=self.links.length_m[rows], cell_m=cell_m)
+        path, x = np.append(path, np.arange(rows.size)), np.append(x, worst_m)
+        mapped = np.isnan(self.links.surveyed_m[:, rows])
+        a, b = (MapError(*(each * is_mapped for each in error)) for is_mapped in mapped)
+        return SightLines(
+            rays=self.rays[rows],
+            path=path,
+            distance_m=x,
+            step_m=np.append(step_m, 0 * worst_m),
+            top_m=crests.ground_m(self.paths, chosen[path], x) + error.lacking_m,
+            error=error,
+            end_errors=(a, b),
         )
 
 

@@ -57,8 +57,10 @@ def fields_for_any_route(
     if fields.pop("sea_fraction", None) is not None:
         warnings.append(warn("sea_fraction_dropped"))
     on_the_path = [each for each in fields.get("obstacles", []) if "distance_km" in each]
-    for obstacle in on_the_path:
-        obstacle["lat"], obstacle["lon"] = path.position(1000 * obstacle.pop("distance_km"))
+    for each in on_the_path:
+        each["lat"], each["lon"] = path.position(1000 * each.pop("distance_km"))
+    if fields.pop("survey", None):
+        warnings.append(warn("survey_dropped"))
     if on_the_path:
         warnings.append(warn("obstacles_pinned"))
     return fields

@@ -1,6 +1,7 @@
 """Building a path profile from all the sources of ground heights and clutter."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import reduce
 
 import numpy as np
@@ -8,8 +9,9 @@ import numpy as np
 from linkplan.core.arrays import Floats
 from linkplan.core.warnings import ResultWarning, warn
 from linkplan.geo.geodesic import Geodesic
+from linkplan.geo.map_error import Cover, MapError
 from linkplan.geo.profile import Profile
-from linkplan.terrain.profiles.path_profile import Mast, PathProfile
+from linkplan.terrain.profiles.path_profile import MappedTops, Mast, PathProfile
 from linkplan.terrain.profiles.sites import (
     SiteGround,
     blend_distance_m,
@@ -28,11 +30,13 @@ from linkplan.terrain.quality.sea import check_zero_fill, level_sea, raise_sea_f
 from linkplan.terrain.quality.voids import bridge_voids
 from linkplan.terrain.sources import copernicus
 from linkplan.terrain.sources.buildings import Footprints, Solids
-from linkplan.terrain.sources.clutter import ClutterLayer, Cover, check_coverage
+from linkplan.terrain.sources.clutter import ClutterLayer, ClutterProfile, check_coverage
 from linkplan.terrain.sources.mosaic import Mosaic, MosaicProfile, Samples
 from linkplan.terrain.sources.provenance import Provenance, describe, describe_footprints
 
 _SEA_LEVEL_M = 3.0  # water within this of zero is the sea, given tides and a DEM's noise
+#: A class of land cover gives only a typical height, so it hides as much as a cell of this size.
+_COARSE_CELL_M = 30.0
 
 
 class ProfileBuilder:
@@ -104,7 +108,8 @@ class ProfileBuilder:
             return ground_m + correction.at(along_m), cover_m
 
         cover = self._highest([cover.height for cover in covers])
-        return PathProfile(
+        water = self._highest([water, sea])
+        profile = PathProfile(
             ground=bridged.ground,
             ends_m=(a_m, b_m),
             masts=masts,
@@ -112,9 +117,10 @@ class ProfileBuilder:
             buildings=solids,
             uncertainty=bridged.uncertainty + raised.uncertainty + zero_uncertainty,
             error=sampled.of_owner(lambda raster: raster.error_m),
-            water=self._highest([water, sea]),
+            water=water,
             sea=sea,
             surface=surface,
+            tops=self._mapped_tops(sampled, covers, water),
             surroundings=surroundings,
             ground_cell_m=_finest_cell_m([sampled]),
             finest_cell_m=_finest_cell_m(all_sampled),
@@ -122,6 +128,32 @@ class ProfileBuilder:
             gaps=bridged.gaps,
             sources=[*(s for each in all_sampled for s in _sources(each)), *building_sources],
             warnings=self.warnings,
+        )
+        at_sites = np.array(profile.map_error(np.array([0, path.length_m]))).T.tolist()
+        a_error, b_error = (
+            MapError(*error) if mast.ground_m is None else MapError()
+            for mast, error in zip(masts, at_sites, strict=True)
+        )
+        return replace(profile, end_errors=(a_error, b_error))
+
+    def _mapped_tops(
+        self, sampled: MosaicProfile, covers: list[ClutterProfile], water: Profile
+    ) -> MappedTops:
+        kind = sampled.of_owner(lambda raster: raster.cover)
+        cell = sampled.of_owner(lambda raster: raster.cell_m)
+        cell = Profile(cell.edges_m, np.where(cell.heights_m, cell.heights_m, _COARSE_CELL_M))
+        unshown = sampled.of_owner(lambda raster: not raster.is_surface)
+        if covers:
+            found = self._highest([each.kind for each in covers])
+            kind = kind.combine(found, lambda stated, mapped: np.where(mapped > 0, mapped, stated))
+            shown = self._highest([_clutter_cell(each) for each in covers])
+            cell = cell.combine(shown.combine(unshown, np.multiply), np.maximum)
+            unshown = unshown.combine(shown, lambda one, cell_m: one * (cell_m == 0))
+        return MappedTops(
+            cover=kind.combine(water, lambda dry, wet: np.where(wet > 0, Cover.WATER, dry)),
+            cell=cell,
+            bare=unshown.combine(sampled.of_owner(lambda r: r.is_bare), np.multiply),
+            unstated=unshown.combine(sampled.of_owner(lambda r: r.is_unstated), np.multiply),
         )
 
     def _highest(self, profiles: list[Profile]) -> Profile:
@@ -204,7 +236,15 @@ def sample_points(
     return ground, cover_m
 
 
-def _sea(cover: Cover, ground: Profile) -> Profile:
+def _clutter_cell(clutter: ClutterProfile) -> Profile:
+    """Return the size of the cells that show the tops; zero where they show nothing."""
+    cell = clutter.sampled.of_owner(
+        lambda raster: _COARSE_CELL_M if raster.source.kind == "land_cover" else raster.cell_m
+    )
+    return cell.combine(clutter.kind, lambda cell_m, kind: cell_m * (kind > 0))
+
+
+def _sea(cover: ClutterProfile, ground: Profile) -> Profile:
     """Return one where land cover shows water, or nothing, at the level of the sea."""
     wet = (cover.water + cover.blank).split(ground.edges_m)
     at_sea_level = np.abs(ground.at(wet.distances_m[1])) <= _SEA_LEVEL_M

@@ -43,20 +43,15 @@ _CELLS_AT_ONCE = 1_000_000
 
 
 class HeightAllowance(NamedTuple):
-    """The most that will be added to the ground of each path: three concave shapes."""
+    """The most that will be added to the ground of each path: two concave shapes."""
 
     #: The heights at midpath of a parabola and of an ellipse.
     bulge_m: Reals
     clearance_m: Reals
-    #: A level part, with a ramp at each end.
-    error_m: Reals
-    ramp_m: Reals
 
     def at(self, from_a_m: Reals, from_b_m: Reals) -> Reals:
         parabola = from_a_m * from_b_m * 4 / (from_a_m + from_b_m) ** 2
-        ramped = np.minimum(np.minimum(from_a_m, from_b_m), self.ramp_m)
-        curved_m = self.bulge_m * parabola + self.clearance_m * np.sqrt(parabola)
-        return np.asarray(curved_m + ramped * (self.error_m / self.ramp_m))
+        return np.asarray(self.bulge_m * parabola + self.clearance_m * np.sqrt(parabola))
 
 
 class RayBounds(Protocol):
@@ -169,22 +164,27 @@ def _floor_m(lines: Reals, x: Reals) -> Reals:
 
 def _exact_arcs(kept: _Candidates, tracks: Tracks, window: DemWindow, paths: Paths) -> Arcs:
     """Return the arcs of the kept strips, split wherever anything that is added has a corner."""
-    rows, length_m, ramp_m = tracks.rows, tracks.length_m, HeightAllowance(*kept.allowance).ramp_m
+    rows, length_m = tracks.rows, tracks.length_m
     steps_m = np.array([FOOTING_M, *NEAR_END_M])[:, None] + 0 * length_m
     blends_m = paths.blend_m[:, rows]
     offsets_m = (paths.ground_m - paths.terrain_m)[:, rows]
-    a_m, b_m = (np.vstack([steps_m, ramp_m, blend_m]) for blend_m in blends_m * (offsets_m != 0))
+    a_m, b_m = (np.vstack([steps_m, blend_m]) for blend_m in blends_m * (offsets_m != 0))
     marks_m = [a_m, length_m - b_m]
     distance_m = np.vstack(marks_m).clip(0, length_m).ravel()
     marked = np.arange(distance_m.size) % rows.size
     track, crossing_m = _crossings(kept, tracks)
     track, x = _arcs_within(kept, np.append(track, marked), np.append(crossing_m, distance_m))
+    return Arcs(track, x, _ground_m(window, tracks, paths, track, x))
 
+
+def _ground_m(window: DemWindow, tracks: Tracks, paths: Paths, track: Indices, x: Floats) -> Floats:
+    """Return the ground at rows of distances, blended to any surveyed height at the sites."""
     h = window.heights_m(*tracks.at(track, x))
-    if offsets_m.any():
-        for end, far_m in enumerate((x, length_m[track] - x)):
+    if (offsets_m := (paths.ground_m - paths.terrain_m)[:, tracks.rows]).any():
+        blends_m = paths.blend_m[:, tracks.rows]
+        for end, far_m in enumerate((x, tracks.length_m[track] - x)):
             h += offsets_m[end, track] * np.maximum(1 - far_m / blends_m[end, track], 0)
-    return Arcs(track, x, h)
+    return h
 
 
 def _crossings(kept: _Candidates, tracks: Tracks) -> tuple[Indices, Floats]:
@@ -230,6 +230,10 @@ class Crests(NamedTuple):
     moments: Floats
     window: DemWindow
     tracks: Tracks
+
+    def ground_m(self, paths: Paths, track: Indices, distance_m: Floats) -> Floats:
+        """Return the ground at any points of these paths."""
+        return floats(_ground_m(self.window, self.tracks, paths, track, distance_m[None])[0])
 
 
 def find_crests(terrain: Terrain, paths: Paths, bounds: RayBounds) -> Iterator[Crests]:

@@ -210,8 +210,8 @@ class DemWindow:
         return window
 
     def heights_m(self, column: Floats, row: Floats) -> Floats:
-        """Return the ``Arcs.heights_m`` of arcs that each keep to one cell."""
-        left, upper = np.floor(column[1]), np.floor(row[1])
+        """Return the ``Arcs.heights_m`` of arcs that each keep to one cell, or of points."""
+        left, upper = np.floor(column[len(column) // 2]), np.floor(row[len(row) // 2])
         first, width = self.index(left, upper), self.posts.shape[1]
         flat = self.posts.ravel()
         corners = [flat[step:].take(first).astype(float) for step in (0, 1, width, width + 1)]
@@ -257,7 +257,14 @@ class DemWindow:
 
 def _kind(raster: Raster) -> tuple[object, ...]:
     header = raster.header
-    return id(raster.source), header.crs, header.unit, raster.error_m, raster.is_surface
+    return (
+        id(raster.source),
+        header.crs,
+        header.unit,
+        raster.error_m,
+        raster.is_surface,
+        raster.is_bare,
+    )
 
 
 def _plain(raster: Raster, low: Indices, high: Indices) -> NDArray[np.float32] | np.float32:

@@ -9,6 +9,7 @@ import numpy as np
 
 from linkplan.core.arrays import Floats, Mask
 from linkplan.core.warnings import ResultWarning
+from linkplan.geo.map_error import MapError
 from linkplan.geo.profile import Profile
 from linkplan.terrain.quality.voids import Gap
 from linkplan.terrain.sources.buildings import Solids
@@ -29,6 +30,29 @@ class Mast(NamedTuple):
     ground_m: float | None = None
     #: What messages call the site. The two ends of a path need different names.
     field: str = "site"
+
+
+class MappedTops(NamedTuple):
+    """How well the sources show the trees and roofs along a path."""
+
+    #: The ``Cover``.
+    cover: Profile
+    #: Of the raster that shows them. It is zero where the heights are surveyed or given.
+    cell: Profile
+    #: One where no source shows them; and one where the ground may or may not include them.
+    bare: Profile
+    unstated: Profile
+
+
+class Stretch(NamedTuple):
+    """The part of a path for which one survey point holds."""
+
+    middle_m: float
+    start_m: float
+    end_m: float
+    ground_m: float
+    clutter_m: float | None
+    label: str | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,6 +79,12 @@ class PathProfile:
     sea: Profile
     #: One where the ground already includes trees and roofs, else zero.
     surface: Profile
+    tops: MappedTops
+    #: Of the ground under each mast; none if it was surveyed.
+    end_errors: tuple[MapError, MapError] = (MapError(), MapError())
+    survey: list[Stretch] = field(default_factory=list)
+    #: With a survey, the mapped ground in its own shape, lowered to wherever that is lower.
+    lowered: "PathProfile | None" = None
     #: Missing for a given profile, which tells nothing of what lies to the side.
     surroundings: Surroundings | None = None
     #: The finest cells of the ground, and of ground and cover together.
@@ -80,6 +110,30 @@ class PathProfile:
             water=nothing,
             sea=nothing,
             surface=nothing,
+            tops=MappedTops(nothing, nothing, nothing, nothing),
+        )
+
+    @property
+    def is_given(self) -> bool:
+        return self.surroundings is None
+
+    def is_mapped(self, distance_m: Floats) -> Mask:
+        """Tell which points take their heights from a raster."""
+        return np.asarray(self.tops.cell.at(distance_m) > 0)
+
+    def map_error(self, distance_m: Floats) -> MapError:
+        """Return what the sources may have wrong at some points."""
+        cell_m = self.tops.cell.at(distance_m)
+        found = MapError.of(
+            error_m=self.error.at(distance_m),
+            cover=self.tops.cover.at(distance_m),
+            cell_m=cell_m,
+            is_surface=self.surface.at(distance_m),
+            is_bare=self.tops.bare.at(distance_m) * (cell_m > 0),
+        )
+        # The ground of a bridged void may be as much as its uncertainty higher.
+        return found._replace(
+            deviation_m=np.hypot(found.deviation_m, self.uncertainty.at(distance_m) / 2)
         )
 
     @property
@@ -103,7 +157,10 @@ class PathProfile:
 
     def with_obstacles(self, obstacles: Solids) -> "PathProfile":
         """Return the profile with the link's listed obstacles added."""
-        return replace(self, obstacles=obstacles) if obstacles else self
+        if not obstacles:
+            return self
+        lowered = self.lowered and self.lowered.with_obstacles(obstacles)
+        return replace(self, obstacles=obstacles, lowered=lowered)
 
     @cached_property
     def solids(self) -> Solids:

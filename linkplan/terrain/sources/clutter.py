@@ -8,22 +8,28 @@ import numpy as np
 from linkplan.core.arrays import Floats, Mask
 from linkplan.core.warnings import ResultWarning, warn
 from linkplan.geo.geodesic import Geodesic
+from linkplan.geo.map_error import Cover
 from linkplan.geo.profile import Profile, in_km
 from linkplan.terrain.sources.layer import FileLayer
 from linkplan.terrain.sources.legends import Legend
 from linkplan.terrain.sources.mosaic import NO_RASTER, Mosaic, MosaicProfile
 
 
-class Cover(NamedTuple):
+class ClutterProfile(NamedTuple):
     """One source's clutter along a path."""
 
     sampled: MosaicProfile
     #: The height above the ground; NaN where the source has no value.
     height: Profile
-    #: One over water, else zero.
-    water: Profile
+    #: The ``Cover``. A raster of heights does not tell trees from roofs, and is taken as a town.
+    kind: Profile
     #: One where the source leaves out what may be open sea, else zero.
     blank: Profile
+
+    @property
+    def water(self) -> Profile:
+        """One over water, else zero."""
+        return Profile.steps(self.kind.edges_m, self.kind.heights_m[1] == Cover.WATER).merged()
 
 
 class ClutterLayer:
@@ -45,14 +51,15 @@ class ClutterLayer:
         samples = self._mosaic.sample(lon, lat)
         return self._height_m(samples.values, samples.owner != NO_RASTER)
 
-    def along(self, path: Geodesic) -> Cover:
+    def along(self, path: Geodesic) -> ClutterProfile:
         """Return the clutter along a path."""
         sampled = self._mosaic.along(path)
         values, covered = sampled.profile.heights_m[1], sampled.owner != NO_RASTER
-        water = self.legend.is_water(values) if self.legend else np.zeros_like(covered)
+        by_height = np.where(values > 0, Cover.TOWN, Cover.OPEN) * covered
+        kind = self.legend.cover(values) if self.legend else by_height
         blank = covered & np.isnan(values) & bool(self.legend)
-        parts = (self._height_m(values, covered), water, blank)
-        return Cover(
+        parts = (self._height_m(values, covered), kind, blank)
+        return ClutterProfile(
             sampled, *(Profile.steps(sampled.profile.edges_m, part).merged() for part in parts)
         )
 
@@ -63,7 +70,7 @@ class ClutterLayer:
         return np.where(covered, np.fmax(values, 0), np.nan)
 
 
-def check_coverage(covers: list[Cover], exempt: Profile) -> list[ResultWarning]:
+def check_coverage(covers: list[ClutterProfile], exempt: Profile) -> list[ResultWarning]:
     """Warn of ground for which no source gives the clutter, except where ``exempt`` is one."""
     if not covers:
         return []

@@ -17,6 +17,7 @@ from linkplan.core.arrays import Floats, Indices, Mask, enumerate_repeats
 from linkplan.core.errors import InputError
 from linkplan.core.units import meters_per
 from linkplan.geo.geodesic import Position, wrapped_deg
+from linkplan.geo.map_error import Cover
 from linkplan.terrain.quality.impossible import GroundLimits, highest_summit_m
 from linkplan.terrain.sources.catalog import Entry, list_files
 from linkplan.terrain.sources.cells import ValidRange, read_cells
@@ -28,6 +29,7 @@ _BEYOND_ANY_HEIGHT = 32_000  # in meters or in feet
 _SURFACE_PRODUCTS = ("copernicus", "srtm", "dted", "surface")
 # Planning figures for the error that about nine heights in ten stay within.
 _PRODUCT_ERROR_M = {"copernicus": 4.0, "srtm": 10.0}
+_COARSE_CELL_M = 20.0
 
 _CHUNK = 256  # boxes are tested in chunks first, since neighbors in a list lie close together
 _SLACK_DEG = 1e-9
@@ -99,6 +101,23 @@ class Raster:
         if self.header.product in get_args(LegendName) and not _GROUND.search(self.name.lower()):
             return "land_cover"
         return "clutter_height" if _is_by_product(self.entry) else "elevation"
+
+    @property
+    def is_unstated(self) -> bool:
+        """Whether nothing says if the heights include trees and roofs, and they well may.
+
+        Nearly all coarse products are surface models.
+        """
+        return not (self.source.model or self.is_surface) and self.cell_m >= _COARSE_CELL_M
+
+    @property
+    def is_bare(self) -> bool:
+        return not (self.is_surface or self.is_unstated)
+
+    @property
+    def cover(self) -> Cover:
+        stated = self.source.cover or ("forest" if self.source.path == "demo" else "unknown")
+        return Cover[stated.upper()]
 
     @property
     def error_m(self) -> float:

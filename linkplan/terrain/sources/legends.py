@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ from linkplan.core.errors import InputError
 from linkplan.core.files import read_text
 from linkplan.core.units import meters_per
 from linkplan.core.validation import quoted, suggestion
+from linkplan.geo.map_error import Cover
 from linkplan.terrain.sources.source import LegendName, Source
 
 #: Each code's name and height in meters.
@@ -23,6 +24,11 @@ _TALLEST_M = 1000
 _MOST_TITLE_LINES = 30
 _CODE_HEADING = re.compile(r"code|value|\bid\b")
 _NAME_HEADING = re.compile(r"name|label|descr")
+_WOODED, _BUILT = (
+    re.compile("tree|forest|wood|mangrove|orchard"),
+    re.compile("developed|built|urban"),
+)
+_TALLEST_OPEN_M = 3.0
 
 _CORINE: Classes = {
     111: ("urban", 20),
@@ -82,7 +88,7 @@ _LEGENDS: dict[LegendName, Classes] = {
 class Legend(NamedTuple):
     name: str
     heights_m: dict[int, float]
-    water: list[int]
+    covers: dict[int, Cover]
 
     @classmethod
     def of(cls, source: Source, products: Collection[str]) -> "Legend":
@@ -104,17 +110,35 @@ class Legend(NamedTuple):
             if not 0 <= source.heights_m[key] <= _TALLEST_M:
                 raise InputError(field, f"must be from 0 to {_TALLEST_M}")
             heights_m |= dict.fromkeys(_codes(key, name, classes, field), source.heights_m[key])
-        return cls(name, heights_m, [code for code in classes if classes[code][0] == "water"])
+        names = {code: label for code, (label, _) in classes.items()}
+        return cls(name, heights_m, {c: _cover(names.get(c, ""), h) for c, h in heights_m.items()})
 
     def height_m(self, codes: Floats) -> Floats:
         """Return the height of each class; NaN for a void and for a code not in the legend."""
-        unknown = max(self.heights_m) + 1
-        table_m = np.full(unknown + 1, np.nan)
-        table_m[list(self.heights_m)] = list(self.heights_m.values())
-        return table_m[np.where((codes >= 0) & (codes < unknown), codes, unknown).astype(np.intp)]
+        return _look_up(self.heights_m, codes, np.nan)
+
+    def cover(self, codes: Floats) -> Floats:
+        """Return the ``Cover`` of each class."""
+        return _look_up(self.covers, codes, Cover.UNKNOWN)
 
     def is_water(self, codes: Floats) -> Mask:
-        return np.isin(codes, self.water)
+        return np.asarray(self.cover(codes) == Cover.WATER)
+
+
+def _look_up(by_code: Mapping[int, float], codes: Floats, otherwise: float) -> Floats:
+    unknown = max(by_code) + 1
+    table = np.full(unknown + 1, otherwise, float)
+    table[list(by_code)] = list(by_code.values())
+    return table[np.where((codes >= 0) & (codes < unknown), codes, unknown).astype(np.intp)]
+
+
+def _cover(name: str, height_m: float) -> Cover:
+    """Tell what a class hides. One that is tall and not known for trees is taken as a town."""
+    if name == "water":
+        return Cover.WATER
+    if _WOODED.search(name):
+        return Cover.FOREST
+    return Cover.OPEN if height_m <= _TALLEST_OPEN_M and not _BUILT.search(name) else Cover.TOWN
 
 
 def _codes(key: str, legend: str, classes: Classes, field: str) -> list[int]:

@@ -20,7 +20,7 @@ BUILT_IN = ("demo", "copernicus")
 LegendName = Literal["worldcover", "nlcd", "corine"]
 
 _ONLY_FOR = {
-    "elevation": {"model", "vertical_offset_m", "sea_floor", "error_m"},
+    "elevation": {"model", "vertical_offset_m", "sea_floor", "error_m", "cover"},
     "land_cover": {"legend", "heights_m"},
     "buildings": {"height_field", "level_height_m", "default_height_m"},
 }
@@ -44,6 +44,8 @@ class Source(Input):
     vertical_offset_m: float = Field(default=0, ge=-1000, le=1000)
     sea_floor: bool | None = None
     error_m: float | None = Field(default=None, ge=0, le=1000)
+    #: What stands on the ground, wherever no land cover says.
+    cover: Literal["open", "forest", "town"] | None = None
 
     #: A built-in legend, or the path of a CSV file.
     legend: str | None = None

@@ -1,0 +1,190 @@
+"""How sure a leg's line of sight is, and the masts or the survey that would make it sure."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from linkplan.analysis.path.leg import Leg
+from linkplan.analysis.path.survey import usual_width_m
+from linkplan.core.arrays import Floats, Mask, floats
+from linkplan.core.warnings import ResultWarning, warn
+from linkplan.documents.results.path import PlaceToSurvey
+from linkplan.geo.map_error import UNMAPPED_M, Cover
+from linkplan.geo.profile import FOOTING_M
+from linkplan.propagation.clearance import Rule, shortfall_m
+from linkplan.propagation.sight import SURE_CHANCE, is_in_doubt
+
+#: If more points of the usual width would be needed, they are made wider.
+MOST_SURVEY_POINTS = 10
+
+_MOST_BLOCKAGES = -math.log(SURE_CHANCE)
+# After a survey, the ground that it left out may have this share of those blockages. Most of the
+# rest goes to the masts: a measured top must keep this many of their deviations below the ray.
+_UNSURVEYED_SHARE, _MAST_DEVIATIONS = 0.55, 2.1
+_OVERLAP = 0.02
+_SPARE_M = 0.05
+_HIGHEST_RISE_M, _HALVINGS = 1638.4, 14  # to a tenth of a meter
+#: Under this chance, it is worth knowing the cover.
+CERTAIN_CHANCE = 0.99
+
+
+def sight_warnings(leg: Leg) -> list[ResultWarning]:
+    """Warn if the line of sight is in doubt, and say what the map does not know."""
+    if (chance := leg.line_of_sight_chance) is None:
+        return []
+    profile, in_sight = leg.profile, leg.passes(Rule(leg.ray.k_factor, 0))
+    in_doubt, warnings = is_in_doubt(chance=chance, in_sight=in_sight), []
+    if in_doubt:
+        warnings.append(
+            warn(
+                "within_terrain_error",
+                case="" if in_sight else "obstructed",
+                chance=shown_percent(chance),
+            )
+        )
+    if not (in_sight or in_doubt):
+        return warnings
+    x = leg.sight_lines.distance_m
+    mapped, cover = profile.is_mapped(x), profile.tops.cover.at(x)
+    if chance < CERTAIN_CHANCE and (mapped & (cover == Cover.UNKNOWN)).any():
+        warnings.append(warn("cover_unknown"))
+    if (is_bare := mapped & (profile.tops.bare.at(x) > 0) & (cover != Cover.WATER)).any():
+        case = "open" if (cover[is_bare] == Cover.OPEN).all() else ""
+        warnings.append(warn("trees_unknown", case=case, height_m=UNMAPPED_M))
+    elif (mapped & (profile.tops.unstated.at(x) > 0)).any():
+        warnings.append(warn("trees_unknown", case="unstated"))
+    return warnings
+
+
+def shown_percent(chance: float) -> int:
+    """Return a chance in whole percent, never rounded up to a sure one."""
+    return min(math.floor(100 * chance), 99)
+
+
+def sure_rises_m(leg: Leg, least_m: Floats) -> Floats:
+    """Return how far to raise ``a`` alone, ``b`` alone, and both, for a sure line of sight.
+
+    Each is at least its ``least_m``, and NaN if that is or if no mast would do.
+    """
+    lines = leg.sight_lines
+    b_share = lines.distance_m / leg.ray.length_m
+    shares = np.stack([1 - b_share, b_share, np.ones_like(b_share)])
+
+    def is_sure(rises_m: Floats) -> Mask:
+        along, at_worst = lines.blockages(rises_m[:, None] * shares)
+        return np.asarray(along.sum(axis=1) + at_worst.max(axis=1) <= _MOST_BLOCKAGES)
+
+    rises_m, step_m = least_m + _HIGHEST_RISE_M, _HIGHEST_RISE_M
+    if ((already := is_sure(least_m)) | np.isnan(least_m)).all():
+        return least_m
+    possible = is_sure(rises_m)
+    for _ in range(_HALVINGS):
+        step_m /= 2
+        rises_m = rises_m - step_m * is_sure(rises_m - step_m)
+    return np.where(already, least_m, np.where(possible, rises_m, np.nan))
+
+
+def places_to_survey(leg: Leg) -> list[PlaceToSurvey]:
+    """Return the places whose measurement would settle a leg, the most valuable first.
+
+    There are none if the leg is sure to be clear, or sure not to be.
+    """
+    if leg.profile.is_given or not (plan := _SurveyPlan(leg)).is_worthwhile:
+        return []
+    width_m = usual_width_m(leg.profile)
+    while (middles_m := plan.middles_m(width_m)) is None:
+        width_m = 10 * math.ceil(1.5 * width_m / 10)
+    if not middles_m:
+        return []
+    return [
+        PlaceToSurvey(
+            **leg.lat_lon(middle_m),
+            distance_km=middle_m / 1000,
+            width_m=width_m,
+            most_top_amsl_m=math.floor(10 * most_m) / 10,
+            mapped_top_amsl_m=None if math.isnan(mapped_m) else mapped_m,
+        )
+        for middle_m, most_m, mapped_m in zip(
+            middles_m, *plan.tops_m(floats(middles_m), width_m).tolist(), strict=True
+        )
+    ]
+
+
+class _SurveyPlan:
+    """Covers all ground that breaks a rule, and then the riskiest, until the rest is sure."""
+
+    def __init__(self, leg: Leg) -> None:
+        self.leg, self.lines = leg, leg.sight_lines
+
+    @property
+    def is_worthwhile(self) -> bool:
+        leg, chance = self.leg, self.leg.line_of_sight_chance
+        in_sight = leg.passes(Rule(leg.ray.k_factor, 0))
+        if chance is None or is_in_doubt(chance=chance, in_sight=in_sight):
+            return True
+        if not in_sight or all(leg.passes(rule, leg.ceiling) for rule in leg.rules):
+            return False
+        x, _ = self._shortfalls_m
+        as_mapped_m = self._shortfall_m(x, leg.top.at(x))
+        return bool((as_mapped_m <= leg.profile.error.at(x)).all())
+
+    def middles_m(self, width_m: float) -> list[float] | None:
+        """Return the middles of the stretches to measure; nothing if there would be too many."""
+        x, (along, at_worst) = self.lines.distance_m, self.lines.blockages()
+        is_mapped = self.leg.profile.is_mapped(x)
+        along, at_worst = along * is_mapped, at_worst * is_mapped
+        failing_m, short_m = self._shortfalls_m
+        middles_m, pitch_m = list[float](), (1 - _OVERLAP) * width_m
+        while len(middles_m) <= MOST_SURVEY_POINTS:
+            if failing_m.size:
+                middle_m = float(failing_m[short_m.argmax()])
+            elif along.sum() + at_worst.max() > _UNSURVEYED_SHARE * _MOST_BLOCKAGES:
+                middle_m = float(x[(along + at_worst).argmax()])
+            else:
+                return middles_m
+            beside_m = min(middles_m, key=lambda each: abs(each - middle_m), default=-math.inf)
+            if abs(middle_m - beside_m) < pitch_m:
+                middle_m = beside_m + math.copysign(pitch_m, middle_m - beside_m)
+            middles_m.append(min(max(middle_m, FOOTING_M), self.leg.ray.length_m - FOOTING_M))
+            left = np.abs(x - middles_m[-1]) > pitch_m / 2
+            along, at_worst = along * left, at_worst * left
+            left = np.abs(failing_m - middles_m[-1]) > pitch_m / 2
+            failing_m, short_m = failing_m[left], short_m[left]
+        return None
+
+    def tops_m(self, middles_m: Floats, width_m: float) -> Floats:
+        """Return the highest level top that passes in each stretch, and the map's highest."""
+        leg, length_m = self.leg, self.leg.ray.length_m
+        x = middles_m[:, None] + width_m * np.linspace(-0.5, 0.5, 33)
+        x = x.clip(FOOTING_M, length_m - FOOTING_M)
+        lines = leg.sight_lines_at(x.ravel())
+        sure_m = lines.top_m + lines.clearance_m - _MAST_DEVIATIONS * lines.mast_deviation_m
+        by_rules_m = -self._shortfall_m(x, leg.margin_m + self._side_slope_m(x))
+        most_m = np.minimum(sure_m.reshape(x.shape), by_rules_m).min(axis=1) - _SPARE_M
+        return np.stack([most_m, leg.profile.top.at(x).max(axis=1)])
+
+    def _side_slope_m(self, x: Floats) -> Floats:
+        """Return how much lower the path must lie for the ground beside it to keep the rules."""
+        leg, angle = self.leg, np.radians([-60, -45, -30, -15, 0, 15, 30, 45, 60])
+        radius_m = max(rule.fresnel_ratio for rule in leg.rules) * leg.ray.radius_m(x)[..., None]
+        along_m, across_m = np.broadcast_arrays(x[..., None], radius_m * np.sin(angle))
+        top_m = leg.profile.top_beside(along_m, across_m, solids=False)
+        higher_m = top_m - top_m[..., angle == 0] - radius_m * (1 - np.cos(angle))
+        return floats(np.minimum(np.fmax.reduce(higher_m, axis=-1, initial=0), radius_m[..., 0]))
+
+    @cached_property
+    def _shortfalls_m(self) -> tuple[Floats, Floats]:
+        """The mapped points that are missing or may break a rule, and by how much."""
+        leg, ceiling = self.leg, self.leg.ceiling.split(self.lines.distance_m)
+        x = ceiling.distances_m.clip(FOOTING_M, leg.ray.length_m - FOOTING_M)
+        short_m = np.nan_to_num(self._shortfall_m(x, ceiling.heights_m), nan=0.0)
+        short_m = np.maximum(short_m, short_m.max(axis=0) - _SPARE_M)  # an arc is taken whole
+        failing = (short_m > -2 * _SPARE_M) & leg.profile.is_mapped(x[1])
+        return x[failing], short_m[failing]
+
+    def _shortfall_m(self, x: Floats, top_m: Floats) -> Floats:
+        ray = self.leg.ray
+        rules = [*self.leg.rules, Rule(ray.k_factor, 0)]
+        each_m = [shortfall_m(ray, rule, distance_m=x, ground_m=top_m) for rule in rules]
+        return floats(np.max(each_m, axis=0))

@@ -1,0 +1,94 @@
+"""What a raster of heights may have wrong, by its stated error, its cell size and the cover.
+
+The constants of hidden tops are fitted to the lidar of one town, Bilbao (PNOA, Instituto Geográfico
+Nacional), averaged to cells of 5 to 90 m. ``town`` is fitted to its whole surface, ``forest`` to
+its ground and trees, and ``open`` to its bare ground.
+"""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from linkplan.core.arrays import PerPath, floats
+
+#: The height of trees or buildings where bare earth shows none. It is ITU-R P.1812's for both.
+UNMAPPED_M = 15.0
+
+_FITTED_CELL_M = 30.0
+# The lidar's own cells are taken to hide nothing. From the second size on, the rate stays the same.
+_EXACT_CELL_M, _FULL_RATE_CELL_M = 2.5, 12.5
+_NINE_IN_TEN = 1.645  # standard deviations
+_WATER_ERROR_M = 1.0  # maps level their water, but tides and floods move it
+
+
+class Cover(IntEnum):
+    """What stands on the ground. Where sources differ, the greater value counts."""
+
+    UNKNOWN = 0
+    WATER = 1
+    OPEN = 2
+    FOREST = 3
+    TOWN = 4
+
+
+# In the order of ``Cover``. The scale is that in a cell of 30 m, and grows by a power of the
+# cell. The last two are how far a surface model lies above the ground, and what bare earth lacks.
+_SCALE_M, _POWER, _TOPS_PER_M, _SUNK_M, _LACKING_M = np.array(
+    [
+        (4.6, 0.2, 1 / 50, 1.6, UNMAPPED_M),  # as a town, which hides the most
+        (0.0, 0.0, 0.0, 0.0, 0.0),
+        (0.8, 0.7, 1 / 30, 0.0, 0.0),
+        (4.3, 0.2, 1 / 80, 3.9, UNMAPPED_M),  # 3.9 m is SRTM's mean at Raleigh
+        (4.6, 0.2, 1 / 50, 1.6, UNMAPPED_M),  # 1.6 m is GLO-30's, by Uhe and others, EGU22-8994
+    ]
+).T
+
+
+class MapError(NamedTuple):
+    """At one point, or at many."""
+
+    #: The standard deviation of the heights.
+    deviation_m: PerPath = 0.0
+    #: How often a top stands above the mapped surface, and its mean height above it.
+    tops_per_m: PerPath = 0.0
+    top_scale_m: PerPath = 0.0
+    #: How far the ground lies below the mapped surface, on average.
+    sunk_m: PerPath = 0.0
+    #: The height of the cover, where the map has none of it.
+    lacking_m: PerPath = 0.0
+
+    @classmethod
+    def of(
+        cls,
+        *,
+        error_m: ArrayLike,
+        cover: ArrayLike,
+        cell_m: ArrayLike,
+        is_surface: ArrayLike,
+        is_bare: ArrayLike,
+    ) -> "MapError":
+        """Return the errors of a map.
+
+        Parameters
+        ----------
+        error_m
+            The error that nine heights in ten stay within.
+        cell_m
+            Of the raster that shows the tops; zero for a survey.
+        is_surface, is_bare
+            Whether the ground's heights include the cover; whether no source shows it at all.
+        """
+        kind = np.asarray(cover).astype(np.intp)
+        lacking_m = _LACKING_M[kind] * is_bare
+        cell_m = np.where(lacking_m > 0, np.maximum(cell_m, _FITTED_CELL_M), cell_m)
+        rate = ((cell_m - _EXACT_CELL_M) / (_FULL_RATE_CELL_M - _EXACT_CELL_M)).clip(0, 1)
+        error_m = np.where(kind == Cover.WATER, np.minimum(error_m, _WATER_ERROR_M), error_m)
+        return cls(
+            deviation_m=floats(error_m) / _NINE_IN_TEN,
+            tops_per_m=_TOPS_PER_M[kind] * rate,
+            top_scale_m=_SCALE_M[kind] * (cell_m / _FITTED_CELL_M) ** _POWER[kind],
+            sunk_m=_SUNK_M[kind] * is_surface,
+            lacking_m=lacking_m,
+        )

@@ -1,0 +1,160 @@
+"""The chance that a ray which clears the map also clears the real ground and all that is on it.
+
+Three things can block it:
+
+- A top that a cell hides. Tops are taken as rare and independent, with an exponential excess over
+  the surface, so that exp(-c/s)/L of them reach a ray of clearance c in each meter of path.
+- The map's own error, which is normal, and much the same over ``CORRELATION_M``.
+- The same error under a mast that was not surveyed, which moves the ray. Near that mast the two
+  errors cancel.
+
+The chance is exp(-H), where H is the expected number of blockages. That takes them all as
+independent, which is cautious. The model is linkplan's own.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from linkplan.core.arrays import Floats, Indices, Mask, PerPath, enumerate_repeats, floats, pick
+from linkplan.geo.map_error import MapError
+from linkplan.propagation.ray import Rays
+
+#: A line of sight, or the lack of one, is sure from this chance on.
+SURE_CHANCE = 0.95
+
+#: The correlation of SRTM's error over a distance d is exp(-(d/CORRELATION_M)^1.6). Both figures
+#: are fitted to SRTM less the National Elevation Dataset at Raleigh, North Carolina.
+CORRELATION_M, _CORRELATION_POWER = 140.0, 1.6
+
+_SURE_DEVIATIONS = 1.645
+_LEAST_M = 0.001  # for a deviation or a scale of zero
+_FINEST_STEP_M, _MOST_STEPS = 5.0, 4000
+# ln Φ is tabulated, because importing SciPy's would take a sixth of a command's whole time.
+_Z = np.linspace(-30, 8, 761)
+_LOG_NORMAL = np.log([math.erfc(-z / math.sqrt(2)) / 2 for z in _Z])
+
+
+def even_points(*, length_m: PerPath, cell_m: PerPath) -> tuple[Indices, Floats, Floats]:
+    """Return two points to a cell along paths: each one's path, distance and share of length."""
+    length_m = np.atleast_1d(floats(length_m))
+    steps = np.ceil(length_m / np.maximum(cell_m / 2, _FINEST_STEP_M)).clip(8, _MOST_STEPS)
+    path, number = enumerate_repeats(steps.astype(np.intp))
+    step_m = (length_m / steps)[path]
+    return path, (number + 0.5) * step_m, step_m
+
+
+@dataclass(frozen=True, kw_only=True)
+class SightLines:
+    """Points under one ray or many, and what the map may have wrong at each."""
+
+    rays: Rays
+    #: The ray that each point is under.
+    path: Indices
+    distance_m: Floats
+    #: The length that a point stands for; zero for a crest that is added between the others.
+    step_m: PerPath
+    top_m: Floats
+    error: MapError
+    #: At each ray's end ``a`` and ``b``; all zero where the ground was surveyed.
+    end_errors: tuple[MapError, MapError]
+
+    def chances(self) -> Floats:
+        """Return each ray's chance of a line of sight."""
+        along, at_worst = self.blockages()
+        worst = np.zeros(np.size(self.rays.length_m))
+        np.maximum.at(worst, self.path, at_worst)
+        return np.exp(-np.bincount(self.path, along, worst.size) - worst)
+
+    def blockages(self, rise_m: PerPath = 0.0) -> tuple[Floats, Floats]:
+        """Return the blockages expected along each point's step, and if it is the worst point.
+
+        The worst point counts in full, however narrow it is. ``rise_m`` lifts the ray.
+        """
+        clearance_m, deviation_m = self.clearance_m + rise_m, self.deviation_m
+        scale_m, z = np.maximum(self.error.top_scale_m, _LEAST_M), clearance_m / deviation_m
+        by_ground = -_log_normal(z)
+        # Where the ground is under the ray, the share of tops that reach it. It is at most 1.
+        ratio = deviation_m / scale_m
+        by_top = np.exp(
+            np.minimum(ratio**2 / 2 - clearance_m / scale_m + _log_normal(z - ratio), 0)
+        )
+        per_m = self.error.tops_per_m * by_top + by_ground * self._own_share / CORRELATION_M
+        return self.step_m * per_m, by_ground
+
+    @cached_property
+    def clearance_m(self) -> Floats:
+        """The clearance to expect, with each mast on the ground under the mapped surface."""
+        (a, b), (a_share, b_share) = self.end_errors, self._shares
+        lower_m = a_share * self._of_rays(a.sunk_m) + b_share * self._of_rays(b.sunk_m)
+        return self.rays[self.path].clearance_m(self.distance_m, self.top_m) - lower_m
+
+    @cached_property
+    def deviation_m(self) -> Floats:
+        """The standard deviation of the clearance."""
+        x, length_m, own_m = (
+            self.distance_m,
+            self._of_rays(self.rays.length_m),
+            self.error.deviation_m,
+        )
+        a_m, b_m = self._by_mast_m
+        shared = own_m * (a_m * _correlation(x) + b_m * _correlation(length_m - x))
+        variance = own_m**2 + self.mast_deviation_m**2 - 2 * shared
+        return floats(np.sqrt(np.maximum(variance, _LEAST_M**2)))
+
+    @cached_property
+    def mast_deviation_m(self) -> Floats:
+        """The standard deviation of the ray's own height."""
+        a_m, b_m = self._by_mast_m
+        shared = a_m * b_m * _correlation(self._of_rays(self.rays.length_m))
+        return floats(np.sqrt(a_m**2 + b_m**2 + 2 * shared))
+
+    @cached_property
+    def band_m(self) -> Floats:
+        """How far above ``top_m`` a ray must pass to be sure of any one ``CORRELATION_M``."""
+        scale_m, by_error_m = self.error.top_scale_m, _SURE_DEVIATIONS * self.deviation_m
+        tops = CORRELATION_M * self.error.tops_per_m / (1 - SURE_CHANCE)
+        blurred_m = np.minimum(self.deviation_m**2 / np.maximum(2 * scale_m, _LEAST_M), by_error_m)
+        by_tops_m = scale_m * np.log(np.maximum(tops, 1)) + blurred_m
+        lower_m = self.rays[self.path].clearance_m(self.distance_m, self.top_m) - self.clearance_m
+        return floats(np.maximum(by_error_m, by_tops_m) + lower_m)
+
+    @cached_property
+    def _shares(self) -> tuple[Floats, Floats]:
+        """How much of a change in each antenna's height the ray has at each point."""
+        b_share = self.distance_m / self._of_rays(self.rays.length_m)
+        return 1 - b_share, b_share
+
+    @cached_property
+    def _by_mast_m(self) -> list[Floats]:
+        ends = zip(self._shares, self.end_errors, strict=True)
+        return [share * self._of_rays(end.deviation_m) for share, end in ends]
+
+    @cached_property
+    def _own_share(self) -> Floats:
+        """Zero on surveyed ground, where only the masts err, and alike at every point."""
+        return floats(np.greater(self.error.deviation_m, 0))
+
+    def _of_rays(self, values: PerPath) -> PerPath:
+        return pick(values, self.path)
+
+
+def is_in_doubt(*, chance: PerPath, in_sight: bool | Mask) -> Mask:
+    """Tell whether the map's answer, a line of sight or none, is less than sure."""
+    return np.asarray(np.where(in_sight, chance, 1 - chance) < SURE_CHANCE)
+
+
+def hopeless_m(error: MapError) -> PerPath:
+    """Return how far under the mapped top a ray is sure to be blocked."""
+    return _SURE_DEVIATIONS * math.sqrt(2) * error.deviation_m + _LEAST_M
+
+
+def _correlation(distance_m: PerPath) -> Floats:
+    return floats(np.exp(-((np.abs(distance_m) / CORRELATION_M) ** _CORRELATION_POWER)))
+
+
+def _log_normal(z: Floats) -> Floats:
+    """Return ln Φ. Below the table it goes on falling as -z²/2."""
+    return floats(np.interp(z, _Z, _LOG_NORMAL) - (np.minimum(z, _Z[0]) ** 2 - _Z[0] ** 2) / 2)

@@ -1,0 +1,81 @@
+"""A path profile with stretches of it replaced by measurements."""
+
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from linkplan.core.arrays import Floats
+from linkplan.geo.profile import Profile, merge_edges
+from linkplan.terrain.profiles.path_profile import PathProfile, Stretch
+from linkplan.terrain.quality.voids import Gap
+
+
+def with_stretches(mapped: PathProfile, stretches: list[Stretch]) -> PathProfile:
+    """Return the profile with each stretch level at its measured heights, and free of map error.
+
+    Where stretches overlap, the higher top counts. One that gives no clutter keeps the map's.
+    """
+    if not stretches:
+        return mapped
+    edges_m = merge_edges(mapped.length_m, [(each.start_m, each.end_m) for each in stretches])
+    middles_m = (edges_m[:-1] + edges_m[1:]) / 2
+    ground_m, clutter_m, lowered_m = np.full((3, middles_m.size), np.nan)
+    cut, buildings = mapped.ground.split(edges_m), mapped.buildings
+    highest_m = np.fmax.reduceat(cut.heights_m.max(axis=0), cut.arc_at(edges_m[:-1] + 1e-4))
+    for each in sorted(stretches, key=lambda each: each.ground_m + (each.clutter_m or 0)):
+        inside = slice(*middles_m.searchsorted([each.start_m, each.end_m]))
+        ground_m[inside] = each.ground_m
+        clutter_m[inside] = np.nan if each.clutter_m is None else each.clutter_m
+        lowered_m[inside] = np.fmax.reduce(highest_m[inside], initial=each.ground_m) - each.ground_m
+        if buildings and each.clutter_m is not None:
+            line = shapely.LineString([(each.start_m, 0), (each.end_m, 0)])
+            crossed = shapely.intersects(buildings.outlines, line)
+            buildings = buildings.cut_away(crossed, each.start_m, each.end_m)
+    measured, measured_clutter = Profile.steps(edges_m, ground_m), Profile.steps(edges_m, clutter_m)
+    ground, cover = _over(measured, mapped.ground), _over(measured_clutter, mapped.cover)
+
+    def none_there(profile: Profile) -> Profile:
+        return _over(Profile.steps(edges_m, 0 * ground_m), profile)
+
+    def surroundings(along_m: Floats, across_m: Floats) -> tuple[Floats, Floats]:
+        """To the sides the map keeps its shape, and meets the survey at the path."""
+        assert mapped.surroundings
+        side_m, side_cover_m = mapped.surroundings(along_m, across_m)
+        at_path_m = mapped.ground.at(along_m)
+        moved_m = np.nan_to_num(side_m - at_path_m) + measured.at(along_m)
+        over_m = np.fmax(side_cover_m - mapped.cover.at(along_m), 0) + measured_clutter.at(along_m)
+        return _known_or(moved_m, side_m), _known_or(over_m, side_cover_m)
+
+    lowered = mapped.ground + Profile.steps(edges_m, -np.nan_to_num(lowered_m))
+    return replace(
+        mapped,
+        ground=ground,
+        cover=cover,
+        buildings=buildings,
+        uncertainty=none_there(mapped.uncertainty),
+        error=none_there(mapped.error),
+        surface=none_there(mapped.surface),
+        tops=mapped.tops._replace(cell=none_there(mapped.tops.cell)),
+        surroundings=mapped.surroundings and surroundings,
+        tallest_cover_m=mapped.tallest_cover_m + np.fmax.reduce(clutter_m, initial=0),
+        gaps=[part for gap in mapped.gaps for part in _unmeasured(gap, measured)],
+        survey=stretches,
+        lowered=replace(mapped, ground=_over(lowered, ground)),
+    )
+
+
+def _known_or(values: Floats, otherwise: Floats) -> Floats:
+    return np.where(np.isnan(values), otherwise, values)
+
+
+def _over(first: Profile, otherwise: Profile) -> Profile:
+    return first.combine(otherwise, _known_or)
+
+
+def _unmeasured(gap: Gap, measured: Profile) -> list[Gap]:
+    parts = (
+        (max(start_m, gap.start_m), min(end_m, gap.end_m))
+        for start_m, end_m in measured.stretches(measured.missing)
+    )
+    return [Gap(start_m, end_m, gap.bridged) for start_m, end_m in parts if end_m > start_m]
