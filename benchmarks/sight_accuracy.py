@@ -14,6 +14,7 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
 
@@ -30,10 +31,11 @@ from linkplan.analysis.path.clearance import terrain_warnings, verdict_of
 from linkplan.analysis.path.leg import Leg
 from linkplan.analysis.path.route import lay_out
 from linkplan.geo.geodesic import WGS84
+from linkplan.propagation.ray import Ray
 
 REFERENCE = Path(os.environ.get("LINKPLAN_REFERENCE_DATA", ""), "terrain")
 BINS = (0, 0.1, 0.3, 0.5, 0.7, 0.9, 0.95, 1.001)
-HOPS = 1000
+HOPS = 2000
 
 
 @dataclass
@@ -44,9 +46,12 @@ class Surface:
     #: 0 if each cell is a level block, and 1 if the ground runs straight from post to post.
     order: int
 
+    @cached_property
+    def to_crs(self) -> Transformer:
+        return Transformer.from_crs("EPSG:4326", self.crs, always_xy=True)
+
     def at(self, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
-        to_grid = Transformer.from_crs("EPSG:4326", self.crs, always_xy=True)
-        column, row = ~self.transform * to_grid.transform(lon, lat)
+        column, row = ~self.transform * self.to_crs.transform(lon, lat)
         return map_coordinates(self.heights_m, [row - 0.5, column - 0.5], order=self.order)
 
     def averaged(self, path: Path, factor: int, offset: int) -> Path:
@@ -86,32 +91,35 @@ def clear_hops(fine: Surface, coarse: Path, seed: int) -> Iterator[tuple[Link, b
     They are 0.8 to 10 km long, at 18 GHz, with antennas 3 to 25 m above the fine surface.
     """
     rng, terrain, count = np.random.default_rng(seed), Terrain.open(coarse), 0
-    to_lon_lat = Transformer.from_crs(fine.crs, "EPSG:4326", always_xy=True)
     while count < HOPS:
         row, column = rng.uniform(0.06, 0.94, (2, 2)) * np.array(fine.heights_m.shape)[:, None]
-        lon, lat = to_lon_lat.transform(*(fine.transform * (column, row)))
+        lon, lat = fine.to_crs.transform(*(fine.transform * (column, row)), direction="INVERSE")
         azimuth_deg, _, length_m = WGS84.inv(lon[0], lat[0], lon[1], lat[1])
         if not 800 < length_m < 10_000:
             continue
-        amsl_m = fine.at(lon, lat) + rng.uniform(3, 25, 2)
-        x = np.linspace(0, length_m, int(length_m))
-        ray_m = np.interp(x, [0, length_m], amsl_m) - x * (length_m - x) / (2 * 4 / 3 * 6_371_000)
-        track = WGS84.fwd(*np.broadcast_arrays(lon[0], lat[0], azimuth_deg, x))[:2]
-        agl_m = amsl_m - terrain.sample(lon, lat)[0].values
-        mapped_m, true_m = (
-            terrain.sample(*(each[::20] for each in track))[0].values,
-            fine.at(*track),
+        ray = Ray(
+            length_m=length_m,
+            a_height_m=fine.at(lon, lat)[0] + rng.uniform(3, 25),
+            b_height_m=fine.at(lon, lat)[1] + rng.uniform(3, 25),
+            frequency_ghz=18,
+            k_factor=4 / 3,
         )
-        if not ((agl_m > 0).all() and (ray_m[::20] > mapped_m).all()) or np.isnan(true_m).any():
+        x = np.linspace(0, length_m, 40)  # a first look, which rules most hops out
+        mapped_m = terrain.sample(*along(lon, lat, azimuth_deg, x))[0].values
+        if not ((agl_m := ray.clearance_m(x, mapped_m)) > 0).all():
             continue
-        a, b = (
-            {"lat": y, "lon": x, "antenna_agl_m": h}
-            for x, y, h in zip(lon, lat, agl_m, strict=True)
-        )
-        link = Link(frequency_ghz=18, a=a, b=b)
+        a, b = ({"lat": lat[n], "lon": lon[n], "antenna_agl_m": agl_m[n]} for n in (0, -1))
+        link = Link(frequency_ghz=ray.frequency_ghz, a=a, b=b)
         if verdict_of(leg_of(link, terrain)) == "clear":
-            count += 1
-            yield link, bool((ray_m > true_m).all())
+            x = np.linspace(0, length_m, int(length_m))
+            true_m = ray.clearance_m(x, fine.at(*along(lon, lat, azimuth_deg, x)))
+            if not np.isnan(true_m).any():
+                count += 1
+                yield link, bool((true_m > 0).all())
+
+
+def along(lon: np.ndarray, lat: np.ndarray, azimuth_deg: float, x: np.ndarray) -> tuple:
+    return WGS84.fwd(*np.broadcast_arrays(lon[0], lat[0], azimuth_deg, x))[:2]
 
 
 def leg_of(link: Link, terrain: Terrain) -> Leg:
@@ -177,7 +185,7 @@ def fit(folder: Path) -> None:
     print("\n| Cover | Cells | Scale of the tops | One top in |\n|---|--:|--:|--:|")
     for cover, layers in {"town": ("BDSM", "CDSM"), "forest": ("CDSM",), "open": ()}.items():
         fine = bilbao(*layers)
-        for factor in (2, 4, 12, 18, 36) if layers else (12, 18, 36):
+        for factor in (4, 12, 18, 36) if layers else (12, 18, 36):
             coarse = fine.averaged(folder / f"{cover}-{factor}.tif", factor, offset=0)
             scale_m, apart_m = most_likely(list(clear_hops(fine, coarse, factor)), coarse)
             print(f"| {cover} | {2.5 * factor:g} m | {scale_m:.1f} m | {apart_m:.0f} m |")

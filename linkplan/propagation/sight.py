@@ -85,11 +85,13 @@ class SightLines:
         return self.step_m * per_m, by_ground
 
     @cached_property
+    def expected_ray_m(self) -> Floats:
+        """The ray's height less the bulge, with each mast on the ground, under any canopy."""
+        return self.rays[self.path].clearance_m(self.distance_m, self._sunk_m)
+
+    @cached_property
     def clearance_m(self) -> Floats:
-        """The clearance to expect, with each mast on the ground under the mapped surface."""
-        (a, b), (a_share, b_share) = self.end_errors, self._shares
-        lower_m = a_share * self._of_rays(a.sunk_m) + b_share * self._of_rays(b.sunk_m)
-        return self.rays[self.path].clearance_m(self.distance_m, self.top_m) - lower_m
+        return self.expected_ray_m - self.top_m
 
     @cached_property
     def deviation_m(self) -> Floats:
@@ -118,8 +120,12 @@ class SightLines:
         tops = CORRELATION_M * self.error.tops_per_m / (1 - SURE_CHANCE)
         blurred_m = np.minimum(self.deviation_m**2 / np.maximum(2 * scale_m, _LEAST_M), by_error_m)
         by_tops_m = scale_m * np.log(np.maximum(tops, 1)) + blurred_m
-        lower_m = self.rays[self.path].clearance_m(self.distance_m, self.top_m) - self.clearance_m
-        return floats(np.maximum(by_error_m, by_tops_m) + lower_m)
+        return floats(np.maximum(by_error_m, by_tops_m) + self._sunk_m)
+
+    @cached_property
+    def _sunk_m(self) -> Floats:
+        (a, b), (a_share, b_share) = self.end_errors, self._shares
+        return a_share * self._of_rays(a.sunk_m) + b_share * self._of_rays(b.sunk_m)
 
     @cached_property
     def _shares(self) -> tuple[Floats, Floats]:

@@ -137,9 +137,9 @@ def _profile(leg: Leg) -> LegProfile:
         doubt_m=None if profile.is_given else listed(_doubt_m(leg, x, ground_m + clutter_m), 2),
         surveyed=[
             SurveyedStretch(
-                distance_km=each.middle_m / 1000,
-                start_km=each.start_m / 1000,
-                end_km=each.end_m / 1000,
+                distance_km=each.corners_m[1] / 1000,
+                start_km=each.corners_m[0] / 1000,
+                end_km=each.corners_m[2] / 1000,
                 top_amsl_m=each.ground_m + (each.clutter_m or 0),
                 label=each.label,
             )

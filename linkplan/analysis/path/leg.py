@@ -18,6 +18,8 @@ from linkplan.propagation.ray import Ray
 from linkplan.propagation.sight import SURE_CHANCE, SightLines, even_points
 from linkplan.terrain.profiles.path_profile import Mast, PathProfile
 
+_NUDGE_M = 1e-3  # the worst point may be on a wall, whose two sides differ
+
 
 class Station(NamedTuple):
     """An end of a leg: an end of the link, a reflector or a pair of antennas."""
@@ -98,7 +100,7 @@ class Leg:
         """Over even steps, the worst point and whatever is too narrow for the steps to find."""
         profile, worst = self.profile, self.worst()
         _, x, step_m = even_points(length_m=self.ray.length_m, cell_m=profile.finest_cell_m or 0)
-        narrow_m = [worst.distance_m] if worst else []
+        narrow_m = [worst.distance_m - _NUDGE_M, worst.distance_m + _NUDGE_M] if worst else []
         if profile.solids or profile.survey:
             narrow_m += profile.top.distances_m[1, profile.top.can_obstruct].tolist()
         x, step_m = np.append(x, narrow_m), np.append(step_m, np.zeros(len(narrow_m)))
@@ -109,8 +111,6 @@ class Leg:
         """Return the ray over any points. The margin is no part of the real ground."""
         profile = self.profile
         error, top_m = profile.map_error(distance_m), profile.top.at(distance_m)
-        if worst := self.worst():  # on a wall, ``at`` may give the foot
-            top_m[distance_m == worst.distance_m] = worst.height_m - self.margin_m
         if np.any(error.lacking_m):
             top_m = np.maximum(top_m, profile.ground.at(distance_m) + error.lacking_m)
         return SightLines(

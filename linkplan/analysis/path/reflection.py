@@ -32,7 +32,7 @@ _GIVEN_NOISE_M = 0.3
 
 def surface_of(link: Link, leg: Leg) -> ReflectingSurface:
     """Return the reflecting ground. It lies where the terrain says, without the margin."""
-    # A surveyed stretch is drawn level at its highest top, but is neither a mirror nor a screen.
+    # A surveyed stretch is drawn as a straight line, but is neither a mirror nor a screen.
     profile, chosen = leg.profile.lowered or leg.profile, link.reflection.ground
 
     def material(distance_m: float) -> Ground:

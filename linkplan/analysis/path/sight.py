@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from linkplan.analysis.path.leg import Leg
-from linkplan.analysis.path.survey import usual_width_m
+from linkplan.analysis.path.survey import USUAL_WIDTH_M, highest_beside_crest_m
 from linkplan.core.arrays import Floats, Mask, floats
 from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.results.path import PlaceToSurvey
@@ -14,6 +14,7 @@ from linkplan.geo.map_error import UNMAPPED_M, Cover
 from linkplan.geo.profile import FOOTING_M
 from linkplan.propagation.clearance import Rule, shortfall_m
 from linkplan.propagation.sight import SURE_CHANCE, is_in_doubt
+from linkplan.terrain.profiles.path_profile import Stretch
 
 #: If more points of the usual width would be needed, they are made wider.
 MOST_SURVEY_POINTS = 10
@@ -92,7 +93,7 @@ def places_to_survey(leg: Leg) -> list[PlaceToSurvey]:
     """
     if leg.profile.is_given or not (plan := _SurveyPlan(leg)).is_worthwhile:
         return []
-    width_m = usual_width_m(leg.profile)
+    width_m = USUAL_WIDTH_M
     while (middles_m := plan.middles_m(width_m)) is None:
         width_m = 10 * math.ceil(1.5 * width_m / 10)
     if not middles_m:
@@ -154,15 +155,18 @@ class _SurveyPlan:
         return None
 
     def tops_m(self, middles_m: Floats, width_m: float) -> Floats:
-        """Return the highest level top that passes in each stretch, and the map's highest."""
-        leg, length_m = self.leg, self.leg.ray.length_m
-        x = middles_m[:, None] + width_m * np.linspace(-0.5, 0.5, 33)
-        x = x.clip(FOOTING_M, length_m - FOOTING_M)
+        """Return the highest top that passes at each point, and the map's top there."""
+        leg = self.leg
+        stretches = [Stretch.around(each, width_m, leg.profile.ground) for each in middles_m]
+        x = np.array([np.interp(np.linspace(0, 2, 33), range(3), s.corners_m) for s in stretches])
+        rises_m = np.array([each.ground_at(row) for each, row in zip(stretches, x, strict=True)])
         lines = leg.sight_lines_at(x.ravel())
-        sure_m = lines.top_m + lines.clearance_m - _MAST_DEVIATIONS * lines.mast_deviation_m
+        sure_m = lines.expected_ray_m - _MAST_DEVIATIONS * lines.mast_deviation_m
         by_rules_m = -self._shortfall_m(x, leg.margin_m + self._side_slope_m(x))
-        most_m = np.minimum(sure_m.reshape(x.shape), by_rules_m).min(axis=1) - _SPARE_M
-        return np.stack([most_m, leg.profile.top.at(x).max(axis=1)])
+        most_m = (np.minimum(sure_m.reshape(x.shape), by_rules_m) - rises_m).min(axis=1)
+        if width_m == USUAL_WIDTH_M:  # it may then be entered without a width
+            most_m = np.minimum(most_m, [highest_beside_crest_m(leg.profile, s) for s in stretches])
+        return np.stack([most_m - _SPARE_M, leg.profile.top.at(middles_m)])
 
     def _side_slope_m(self, x: Floats) -> Floats:
         """Return how much lower the path must lie for the ground beside it to keep the rules."""

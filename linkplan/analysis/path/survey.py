@@ -1,6 +1,5 @@
 """A link's survey points, which replace the terrain around them."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -10,21 +9,15 @@ from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.inputs.link import SurveyPoint
 from linkplan.geo.geodesic import Geodesic
 from linkplan.geo.profile import FOOTING_M
+from linkplan.propagation.earth import STANDARD_K, bulge_m
 from linkplan.terrain.profiles.path_profile import PathProfile, Stretch
 from linkplan.terrain.profiles.sites import is_mismatch
 from linkplan.terrain.profiles.surveyed import with_stretches
 
-_USUAL_WIDTH_M, _NARROWEST_M = 300.0, 50.0
-_MOST_RISE_M = 15.0  # of the line from site to site, across a point of the usual width
-_CANOPY_M = 15.0
-_MISSED_CREST_M = 5.0
+#: Of a point that gives none.
+USUAL_WIDTH_M = 300.0
 
-
-def usual_width_m(profile: PathProfile) -> float:
-    """Return the width of a point that gives none. It is level, so on a steep leg it is narrow."""
-    slope = abs(profile.ends_m[1] - profile.ends_m[0]) / profile.length_m
-    width_m = min(_MOST_RISE_M / slope, _USUAL_WIDTH_M) if slope else _USUAL_WIDTH_M
-    return max(10.0 * math.floor(width_m / 10), _NARROWEST_M)
+_CANOPY_M, _LEAST_CREST_M = 15.0, 5.0
 
 
 def with_survey(
@@ -44,11 +37,9 @@ def with_survey(
         for number, point in enumerate(survey):
             x, y = place_on_leg(f"survey[{number}]", point, length_m, path, start_m)
             if abs(y) <= ON_THE_PATH_M and -FOOTING_M <= x <= length_m + FOOTING_M:
-                half_m = (point.width_m or usual_width_m(profile)) / 2
-                x = min(max(x, FOOTING_M), length_m - FOOTING_M)
-                first_m, last_m = max(x - half_m, FOOTING_M), min(x + half_m, length_m - FOOTING_M)
-                stretches[number] = Stretch(
-                    x, first_m, last_m, point.ground_m, point.clutter_m, point.label
+                stretch = Stretch.around(x, point.width_m or USUAL_WIDTH_M, profile.ground)
+                stretches[number] = stretch._replace(
+                    ground_m=point.ground_m, clutter_m=point.clutter_m, label=point.label
                 )
                 unused.pop(number, None)
         if not profile.is_given:
@@ -63,26 +54,32 @@ def _check_against_map(
     survey: list[SurveyPoint], stretches: dict[int, Stretch], profile: PathProfile
 ) -> list[ResultWarning]:
     """Warn of a point that takes more off the map than it can vouch for."""
-    warnings, ground = [], profile.ground
-    a_m, b_m = profile.antennas_m
-    middles_m = np.array([each.middle_m for each in stretches.values()])
+    warnings = []
     for number, stretch in stretches.items():
         named: dict[str, Any] = {"number": number + 1, "label": stretch.label}
-        mapped_m = float(ground.at(stretch.middle_m))
-        lower_m = mapped_m - stretch.ground_m - _CANOPY_M * profile.surface.at(stretch.middle_m)
-        if lower_m > 0 and is_mismatch(lower_m, profile.error.at(stretch.middle_m)):
+        point_m, top_m = stretch.corners_m[1], stretch.ground_m + (stretch.clutter_m or 0)
+        mapped_m = float(profile.ground.at(point_m))
+        lower_m = mapped_m - stretch.ground_m - _CANOPY_M * profile.surface.at(point_m)
+        if lower_m > 0 and is_mismatch(lower_m, profile.error.at(point_m)):
             warnings.append(
                 warn("survey_mismatch", **named, surveyed_m=stretch.ground_m, terrain_m=mapped_m)
             )
-        elif survey[number].width_m is None:
-            # Without a width, a point says nothing of a crest that another point is not nearer to.
-            x = np.linspace(stretch.start_m, stretch.end_m, 61)
-            near_m = middles_m[np.abs(middles_m - stretch.middle_m) < _USUAL_WIDTH_M + FOOTING_M]
-            over_ray_m, at_points_m = (
-                profile.top.at(each) - np.interp(each, [0, profile.length_m], [a_m, b_m])
-                for each in (x, near_m)
-            )
-            higher_m = np.fmax.reduce(over_ray_m) - np.fmax.reduce(at_points_m)
-            if higher_m > _MISSED_CREST_M and np.fmax.reduce(over_ray_m) > -_CANOPY_M:
-                warnings.append(warn("survey_mismatch", case="crest", **named, higher_m=higher_m))
+        elif survey[number].width_m is None and top_m > highest_beside_crest_m(profile, stretch):
+            warnings.append(warn("survey_mismatch", case="crest", **named))
     return warnings
+
+
+def highest_beside_crest_m(profile: PathProfile, stretch: Stretch) -> float:
+    """Return the highest top at a point for which a mapped crest in its stretch is harmless.
+
+    A spot height says nothing of such a crest. It is taken to be as much above the point as the map
+    shows, and must then stay below the ray by the map's error.
+    """
+    start_m, point_m, end_m = stretch.corners_m
+    x, length_m = profile.ground.distances_m.ravel(), profile.length_m
+    x = x[(x > start_m) & (x < end_m)]
+    shape_m = profile.ground.at(x) - profile.ground.at(point_m)
+    is_crest = shape_m - np.interp(x, stretch.corners_m, stretch.rises_m) > _LEAST_CREST_M
+    ray_m = np.interp(x, [0, length_m], profile.antennas_m)
+    ray_m -= bulge_m(d1_m=x, d2_m=length_m - x, k_factor=STANDARD_K)
+    return float((ray_m - profile.error.at(x) - shape_m)[is_crest].min(initial=np.inf))

@@ -90,13 +90,13 @@ class Obstacle(Placed):
 
 
 class SurveyPoint(Placed):
-    """The highest ground and top measured in a stretch. They replace the terrain there."""
+    """The ground and its trees or roofs, as measured. They replace the terrain around them."""
 
     ground_m: AmslM
     clutter_m: AglM | None = None
     """The trees or roofs above that ground. By default only those of a source of clutter."""
     width_m: Number | None = Field(default=None, ge=1, le=100_000)
-    """The stretch's length along the path: by default 300 m, or less on a steep leg."""
+    """How far along the path it holds; 300 m by default."""
     label: Name | None = None
 
     @model_validator(mode="before")

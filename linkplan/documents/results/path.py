@@ -117,9 +117,9 @@ class PlaceToSurvey(Document):
     width_m: float
     """Its length along the path."""
     most_top_amsl_m: float
-    """The highest top in it, with trees and roofs, that still passes."""
+    """The highest top there, with trees and roofs, that still passes."""
     mapped_top_amsl_m: float | None
-    """The highest that the terrain shows; null in a gap."""
+    """What the terrain shows there; null in a gap."""
 
 
 class Hill(Document):

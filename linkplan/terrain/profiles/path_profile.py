@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from linkplan.core.arrays import Floats, Mask
+from linkplan.core.arrays import Floats, Mask, floats
 from linkplan.core.warnings import ResultWarning
 from linkplan.geo.map_error import MapError
-from linkplan.geo.profile import Profile
+from linkplan.geo.profile import FOOTING_M, Profile
 from linkplan.terrain.quality.voids import Gap
 from linkplan.terrain.sources.buildings import Solids
 from linkplan.terrain.sources.provenance import Provenance
@@ -47,12 +47,27 @@ class MappedTops(NamedTuple):
 class Stretch(NamedTuple):
     """The part of a path for which one survey point holds."""
 
-    middle_m: float
-    start_m: float
-    end_m: float
-    ground_m: float
-    clutter_m: float | None
-    label: str | None
+    #: Its start, the point and its end; and how much higher the ground is there than at the point.
+    corners_m: Floats
+    rises_m: Floats
+    ground_m: float = 0.0
+    clutter_m: float | None = None
+    label: str | None = None
+
+    @classmethod
+    def around(cls, point_m: float, width_m: float, mapped: Profile) -> "Stretch":
+        """Return a stretch that is level on a crest, and follows a slope that runs through it.
+
+        Each half has the map's mean slope in that half or in the whole stretch, whichever is less.
+        """
+        x = point_m + width_m * np.array([-0.5, 0, 0.5])
+        x = x.clip(FOOTING_M, mapped.length_m - FOOTING_M)
+        own_m = mapped.at(x) - mapped.at(x[1])
+        overall_m = (own_m[2] - own_m[0]) * (x - x[1]) / (x[2] - x[0])
+        return cls(x, np.nan_to_num(np.median([0 * x, own_m, overall_m], axis=0)))
+
+    def ground_at(self, distance_m: Floats) -> Floats:
+        return floats(self.ground_m + np.interp(distance_m, self.corners_m, self.rises_m))
 
 
 @dataclass(frozen=True, kw_only=True)

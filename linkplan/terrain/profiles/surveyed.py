@@ -12,31 +12,36 @@ from linkplan.terrain.quality.voids import Gap
 
 
 def with_stretches(mapped: PathProfile, stretches: list[Stretch]) -> PathProfile:
-    """Return the profile with each stretch level at its measured heights, and free of map error.
+    """Return the profile with each stretch at its measured heights, and free of map error.
 
     Where stretches overlap, the higher top counts. One that gives no clutter keeps the map's.
     """
     if not stretches:
         return mapped
-    edges_m = merge_edges(mapped.length_m, [(each.start_m, each.end_m) for each in stretches])
-    middles_m = (edges_m[:-1] + edges_m[1:]) / 2
-    ground_m, clutter_m, lowered_m = np.full((3, middles_m.size), np.nan)
-    cut, buildings = mapped.ground.split(edges_m), mapped.buildings
-    highest_m = np.fmax.reduceat(cut.heights_m.max(axis=0), cut.arc_at(edges_m[:-1] + 1e-4))
-    for each in sorted(stretches, key=lambda each: each.ground_m + (each.clutter_m or 0)):
-        inside = slice(*middles_m.searchsorted([each.start_m, each.end_m]))
-        ground_m[inside] = each.ground_m
-        clutter_m[inside] = np.nan if each.clutter_m is None else each.clutter_m
-        lowered_m[inside] = np.fmax.reduce(highest_m[inside], initial=each.ground_m) - each.ground_m
+    edges_m = merge_edges(mapped.length_m, [each.corners_m for each in stretches])
+    x, buildings = Profile.steps(edges_m, edges_m[1:]).distances_m, mapped.buildings
+    ground_m = np.full(x.shape, np.nan)
+    top_m, clutter_m, lowered_m = np.full((3, x.shape[1]), np.nan)
+    for each in stretches:
+        start_m, _, end_m = each.corners_m
+        inside = np.arange(*x[1].searchsorted([start_m, end_m]))
+        own_top_m = each.ground_at(x[1, inside]) + (each.clutter_m or 0)
+        higher = inside[~(top_m[inside] > own_top_m)]
+        top_m[inside] = np.fmax(top_m[inside], own_top_m)
+        ground_m[:, higher] = each.ground_at(x[:, higher])
+        clutter_m[higher] = np.nan if each.clutter_m is None else each.clutter_m
+        along_m = np.linspace(start_m, end_m, 100)
+        over_m = mapped.ground.at(along_m) - each.ground_at(along_m)
+        lowered_m[higher] = np.fmax.reduce(over_m, initial=0)
         if buildings and each.clutter_m is not None:
-            line = shapely.LineString([(each.start_m, 0), (each.end_m, 0)])
+            line = shapely.LineString([(start_m, 0), (end_m, 0)])
             crossed = shapely.intersects(buildings.outlines, line)
-            buildings = buildings.cut_away(crossed, each.start_m, each.end_m)
-    measured, measured_clutter = Profile.steps(edges_m, ground_m), Profile.steps(edges_m, clutter_m)
+            buildings = buildings.cut_away(crossed, start_m, end_m)
+    measured, measured_clutter = Profile(edges_m, ground_m), Profile.steps(edges_m, clutter_m)
     ground, cover = _over(measured, mapped.ground), _over(measured_clutter, mapped.cover)
 
     def none_there(profile: Profile) -> Profile:
-        return _over(Profile.steps(edges_m, 0 * ground_m), profile)
+        return _over(Profile.steps(edges_m, 0 * top_m), profile)
 
     def surroundings(along_m: Floats, across_m: Floats) -> tuple[Floats, Floats]:
         """To the sides the map keeps its shape, and meets the survey at the path."""

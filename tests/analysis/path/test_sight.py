@@ -40,9 +40,9 @@ def test_a_given_profile_has_no_chance_and_nothing_to_survey():
 
 
 def test_the_chance_rises_with_the_masts_and_falls_with_the_error(ridge):
-    by_height = [chance(ridge, agl_m=agl_m) for agl_m in (2, 10, 20, 40, 100)]
+    by_height = [chance(ridge, agl_m=agl_m) for agl_m in (1, 10, 20, 40, 100)]
     assert by_height == sorted(set(by_height))
-    assert (by_height[0] < 0.3, by_height[-1] > 0.9999) == (True, True)
+    assert (by_height[0] < 0.5, by_height[-1] > 0.9999) == (True, True)
     assert chance(ridge, error_m=0) > chance(ridge, error_m=5) > chance(ridge, error_m=15)
 
 

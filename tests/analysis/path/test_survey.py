@@ -57,7 +57,7 @@ def test_a_point_lowers_the_terrain_over_its_width_and_the_map_stays(ridge, plac
 
 def test_a_point_raises_it_too_and_of_two_the_higher_counts(ridge):
     low = {"distance_km": MIDDLE_KM, "ground_m": 205}
-    high = {"distance_km": MIDDLE_KM + 0.1, "ground_m": 210, "clutter_m": 25}
+    high = {"distance_km": MIDDLE_KM, "ground_m": 210, "clutter_m": 25, "width_m": 100}
     for survey in ([low, high], [high, low]):
         analysis = across_plain(ridge, survey=survey)
         assert analysis.verdict == "obstructed"
@@ -118,7 +118,7 @@ def test_it_replaces_a_given_profile_too():
 def test_a_point_that_may_be_wrong_keeps_the_link_from_passing(ridge):
     from_the_ellipsoid = across_plain(ridge, survey=[{"distance_km": MIDDLE_KM, "ground_m": 185}])
     assert "ellipsoid" in message(from_the_ellipsoid, "survey_mismatch")
-    on_the_flank = {"distance_km": MIDDLE_KM - 0.1, "ground_m": 50}
+    on_the_flank = {"distance_km": MIDDLE_KM - 0.06, "ground_m": 50}
     assert "Measure that crest" in message(
         across_plain(ridge, survey=[on_the_flank]), "survey_mismatch"
     )
