@@ -35,7 +35,7 @@ from linkplan.propagation.ray import Ray
 
 REFERENCE = Path(os.environ.get("LINKPLAN_REFERENCE_DATA", ""), "terrain")
 BINS = (0, 0.1, 0.3, 0.5, 0.7, 0.9, 0.95, 1.001)
-HOPS = 2000
+HOPS = 1500
 
 
 @dataclass
@@ -192,18 +192,23 @@ def fit(folder: Path) -> None:
 
 
 def most_likely(hops: list[tuple[Link, bool]], coarse: Path) -> np.ndarray:
-    """Return the s and L of exp(-∫ exp(-c/s) dx / L) that best explain which hops are open."""
-    is_open = np.array([x for _, x in hops])
-    terrain = Terrain.open(coarse, model="surface", cover="open")  # for the plain clearance
+    """Return the s and L of exp(-∫ exp(-c/s) dx / L), at the usual roughness, that fit best."""
+    terrain = Terrain.open(coarse, model="surface", cover="open")
     lines = [leg_of(link, terrain).sight_lines for link, _ in hops]
+    usual = terrain.elevation.layers[0].raster(0).map_error()
+    rough = [each.error.tops_per_m / usual.tops_per_m for each in lines]
+    is_open = np.array([x for _, x in hops])
 
     def surprise(logs: np.ndarray) -> float:
         scale_m, apart_m = np.exp(logs)
-        tops = np.array([each.step_m @ np.exp(-each.clearance_m / scale_m) for each in lines])
-        chance = np.exp(-tops / apart_m).clip(1e-6, 1 - 1e-6)
+        tops = [
+            (each.step_m * factor) @ np.exp(-each.clearance_m / (scale_m * factor))
+            for each, factor in zip(lines, rough, strict=True)
+        ]
+        chance = np.exp(-np.array(tops) / apart_m).clip(1e-6, 1 - 1e-6)
         return -np.log(np.where(is_open, chance, 1 - chance)).mean()
 
-    return np.exp(minimize(surprise, [1, 4], method="Nelder-Mead").x)
+    return np.exp(minimize(surprise, [1, 3], method="Nelder-Mead").x)
 
 
 if __name__ == "__main__":

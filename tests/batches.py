@@ -6,7 +6,7 @@ import io
 import numpy as np
 
 HEADINGS = "name,frequency_ghz,a_lat,a_lon,a_antenna_agl_m,b_lat,b_lon,b_antenna_agl_m"
-CLEAR = "Cross Mountain,11,36.1983,-84.2308,30,36.3301,-84.1838,30"
+CLEAR = "Cross Mountain,11,36.1983,-84.2308,30,36.3301,-84.1838,55"
 MARGINAL = "LaFollette,11,36.3829,-84.1199,50,36.3301,-84.1838,50"
 SWAPPED = "swapped,11,136.3829,-84.1199,50,36.3301,-84.1838,50"
 FAR = "far,11,0,10,50,0,10.1,50"

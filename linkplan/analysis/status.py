@@ -140,11 +140,13 @@ def _unproven(link: Link, analysis: Analysis, ways: list[Direction]) -> Iterator
         is_short = link.target.annual_percent is not None and found and found.meets_target is None
         allowances = {name: db for name, db in way.allowances or () if db >= _SHOWN_DB}
         if not is_enough(link, way, way.assured_fade_margin_db or 0) or (is_short and allowances):
+            assured_db = math.floor(10 * _in_target_mode_db(way, way.assured_fade_margin_db)) / 10
             yield warn(
                 "margin_not_assured",
                 margin_db=_in_target_mode_db(way, way.fade_margin_db),
-                assured_db=math.floor(10 * _in_target_mode_db(way, way.assured_fade_margin_db))
-                / 10,
+                assured_db=assured_db if assured_db > 0 else None,
+                is_all_at_risk=assured_db <= 0,
+                has_null="reflection_null_db" in allowances,
                 **allowances,
             )
     if (

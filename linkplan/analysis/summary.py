@@ -3,7 +3,8 @@
 from linkplan.core.warnings import legs_label
 from linkplan.core.wording import WITH_FIELDS, Wording, failing_ratio, k_text, percent_text, spoken
 from linkplan.documents.results.analysis import Analysis, LegResult, worse_margin_db
-from linkplan.documents.results.path import Masts
+from linkplan.documents.results.path import MastPair, Masts
+from linkplan.propagation.sight import SURE_CHANCE
 
 _WORTH_TWO_MASTS = 0.8  # raising both is offered if the taller is at most this much of one alone
 TALLEST_USUAL_M = 150.0  # above it, a repeater is offered before the masts
@@ -29,10 +30,12 @@ def explanation_of(analysis: Analysis, wording: Wording) -> str:
         # No view repeats a warning that is given here, so it keeps its remedy.
         text = reason.sentence(wording, with_remedy=reason in analysis.warnings)
         finding = legs_label([reason.leg]) + text
-        sentences = [finding, path, "" if reason.code == "target_missed" else budget]
+        gives_margin = reason.code in ("target_missed", "margin_not_assured")
+        sentences = [finding, path, "" if gives_margin else budget]
     if analysis.status == "pass" and analysis.status_scope == "path":
         sentences.append("Only the path was checked, as the link has no radios.")
-    return " ".join(filter(None, [*sentences, _remedy(analysis, leg, wording)]))
+    remedies = _remedy(analysis, leg, wording), _to_be_sure(analysis, wording)
+    return " ".join(filter(None, [*sentences, *remedies]))
 
 
 def worst_leg(analysis: Analysis) -> LegResult:
@@ -139,24 +142,47 @@ def _remedy(analysis: Analysis, leg: LegResult, wording: Wording) -> str:
     if not (ways := ways_to_clear(leg, leg.masts)):
         none = "No antennas within the height limits[ (`max_agl_m`)] clear it"
         return f"{say(f'{none}; {_SEARCH}' if may_repeat else none)}{also}."
-    raises = ", or ".join(
-        " and ".join(
-            say("{site} to {agl_m:at_least}", site=site, agl_m=agl_m) for site, agl_m in way.items()
-        )
-        for way in ways
-    )
-    remedies = [f"raise {raises}"]
+    remedies = [_raise(ways, wording)]
     if may_repeat:
         remedies.insert(0 if max(ways[0].values()) > TALLEST_USUAL_M else 1, say(_SEARCH))
     return f"To clear {'that leg' if also else 'the path'}, {'; or '.join(remedies)}{also}."
 
 
+def _to_be_sure(analysis: Analysis, wording: Wording) -> str:
+    """Offer the lowest masts that make the least sure leg sure, if they are of a usual height."""
+    leg = min(analysis.legs, key=lambda each: each.clearance.line_of_sight_chance or 0)
+    chance, masts = leg.clearance.line_of_sight_chance, leg.masts
+    if chance is None or chance >= SURE_CHANCE or masts is None or _hardware(analysis):
+        return ""
+    ways = _ways(leg, masts.a_sure_agl_m, masts.b_sure_agl_m, masts.sure_pair)[:1]
+    if not ways or max(ways[0].values()) > TALLEST_USUAL_M:
+        return ""
+    on_leg = f" on leg {analysis.legs.index(leg) + 1}" if analysis.legs[1:] else ""
+    sure = f"For a {100 * SURE_CHANCE:g} % chance of a line of sight{on_leg}"
+    return f"{sure}, {_raise(ways, wording)}."
+
+
+def _raise(ways: list[dict[str, float]], wording: Wording) -> str:
+    return "raise " + ", or ".join(
+        " and ".join(
+            wording.say("{site} to {agl_m:at_least}", site=site, agl_m=agl_m)
+            for site, agl_m in way.items()
+        )
+        for way in ways
+    )
+
+
 def ways_to_clear(leg: LegResult, masts: Masts) -> list[dict[str, float]]:
     """Return the ways to clear a leg, each as heights by site, the lowest first."""
-    alone = [(masts.a_required_agl_m, leg.start), (masts.b_required_agl_m, leg.end)]
+    return _ways(leg, masts.a_required_agl_m, masts.b_required_agl_m, masts.least_total)
+
+
+def _ways(
+    leg: LegResult, a_agl_m: float | None, b_agl_m: float | None, pair: MastPair | None
+) -> list[dict[str, float]]:
+    alone = [(a_agl_m, leg.start), (b_agl_m, leg.end)]
     options = sorted((agl_m, site) for agl_m, site in alone if agl_m is not None)
     ways = [{site: agl_m} for agl_m, site in options]
-    pair = masts.least_total
     if pair and (not options or max(pair.a_agl_m, pair.b_agl_m) < _WORTH_TWO_MASTS * options[0][0]):
         ways.insert(0, {leg.start: pair.a_agl_m, leg.end: pair.b_agl_m})
     return ways

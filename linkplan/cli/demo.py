@@ -24,9 +24,9 @@ _FOR_THE_LAST = (".pdf", ".kmz")  # one of each is enough to show
 def demo(folder: Path, as_json: bool) -> None:
     """Analyze the built-in hops and write their reports.
 
-    The terrain is the Cumberland Mountains of Tennessee. The first hop passes, and the second
-    needs a taller mast. The third is blocked, and is then rescued by a passive repeater, whose
-    site needs a survey.
+    The terrain is the Cumberland Mountains of Tennessee. The first hop passes. With a lower
+    mast it needs a survey, and the third hop needs taller masts. The fourth is blocked, and is then
+    rescued by a passive repeater.
     """
     from linkplan.analysis.analyze import analyze
     from linkplan.formats.link_file import read_link
@@ -59,7 +59,7 @@ def demo(folder: Path, as_json: bool) -> None:
     if as_json:
         click.echo(b"[" + b",\n".join(documents) + b"]")
     click.echo(
-        f"Reports, figures and link files are in {folder}; open {folder / 'clear-report.html'}.\n"
+        f"Reports, figures and link files are in {folder}; open {folder / 'licensed-report.html'}.\n"
         f"Edit a link file and run: linkplan analyze {folder / 'marginal.toml'}",
         err=True,
     )

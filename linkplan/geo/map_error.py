@@ -11,14 +11,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from linkplan.core.arrays import PerPath, floats
+from linkplan.core.arrays import Floats, Indices, PerPath, enumerate_repeats, floats
 
 #: The height of trees or buildings where bare earth shows none. It is ITU-R P.1812's for both.
 UNMAPPED_M = 15.0
 
+#: The constants hold at this roughness. It is also taken where the map cannot show its own.
+USUAL_ROUGHNESS_M = 4.0
+
 _FITTED_CELL_M = 30.0
+_FINEST_STEP_M, _MOST_STEPS = 5.0, 4000
 # The lidar's own cells are taken to hide nothing. From the second size on, the rate stays the same.
-_EXACT_CELL_M, _FULL_RATE_CELL_M = 2.5, 12.5
+_EXACT_CELL_M, _FULL_RATE_CELL_M = 2.5, 10.0
 _NINE_IN_TEN = 1.645  # standard deviations
 _WATER_ERROR_M = 1.0  # maps level their water, but tides and floods move it
 
@@ -33,15 +37,15 @@ class Cover(IntEnum):
     TOWN = 4
 
 
-# In the order of ``Cover``. The scale is that in a cell of 30 m, and grows by a power of the
-# cell. The last two are how far a surface model lies above the ground, and what bare earth lacks.
+# In the order of ``Cover``. The scale is that in a cell of 30 m, and grows by a power of the cell.
+# The last two are how far a surface model lies above the ground, and what bare earth lacks.
 _SCALE_M, _POWER, _TOPS_PER_M, _SUNK_M, _LACKING_M = np.array(
     [
-        (4.6, 0.2, 1 / 50, 1.6, UNMAPPED_M),  # as a town, which hides the most
+        (4.6, 0.2, 1 / 30, 3.9, UNMAPPED_M),  # the worse of forest and town
         (0.0, 0.0, 0.0, 0.0, 0.0),
-        (0.8, 0.7, 1 / 30, 0.0, 0.0),
-        (4.3, 0.2, 1 / 80, 3.9, UNMAPPED_M),  # 3.9 m is SRTM's mean at Raleigh
-        (4.6, 0.2, 1 / 50, 1.6, UNMAPPED_M),  # 1.6 m is GLO-30's, by Uhe and others, EGU22-8994
+        (0.75, 0.7, 1 / 10, 0.0, 0.0),
+        (4.5, 0.2, 1 / 33, 3.9, UNMAPPED_M),  # 3.9 m is SRTM's mean at Raleigh
+        (4.6, 0.2, 1 / 30, 1.6, UNMAPPED_M),  # 1.6 m is GLO-30's, by Uhe and others, EGU22-8994
     ]
 ).T
 
@@ -68,6 +72,7 @@ class MapError(NamedTuple):
         cell_m: ArrayLike,
         is_surface: ArrayLike,
         is_bare: ArrayLike,
+        roughness_m: ArrayLike = USUAL_ROUGHNESS_M,
     ) -> "MapError":
         """Return the errors of a map.
 
@@ -79,16 +84,40 @@ class MapError(NamedTuple):
             Of the raster that shows the tops; zero for a survey.
         is_surface, is_bare
             Whether the ground's heights include the cover; whether no source shows it at all.
+        roughness_m
+            A surface that is rough from cell to cell hides more within each. See ``roughness_m``.
         """
         kind = np.asarray(cover).astype(np.intp)
         lacking_m = _LACKING_M[kind] * is_bare
         cell_m = np.where(lacking_m > 0, np.maximum(cell_m, _FITTED_CELL_M), cell_m)
         rate = ((cell_m - _EXACT_CELL_M) / (_FULL_RATE_CELL_M - _EXACT_CELL_M)).clip(0, 1)
         error_m = np.where(kind == Cover.WATER, np.minimum(error_m, _WATER_ERROR_M), error_m)
+        rough = np.minimum((floats(roughness_m) + 1) / (USUAL_ROUGHNESS_M + 1), 1.5) ** 0.4
         return cls(
             deviation_m=floats(error_m) / _NINE_IN_TEN,
-            tops_per_m=_TOPS_PER_M[kind] * rate,
-            top_scale_m=_SCALE_M[kind] * (cell_m / _FITTED_CELL_M) ** _POWER[kind],
+            tops_per_m=_TOPS_PER_M[kind] * rate * rough,
+            top_scale_m=_SCALE_M[kind] * (cell_m / _FITTED_CELL_M) ** _POWER[kind] * rough,
             sunk_m=_SUNK_M[kind] * is_surface,
             lacking_m=lacking_m,
         )
+
+
+def even_points(*, length_m: PerPath, cell_m: PerPath) -> tuple[Indices, Floats, Floats]:
+    """Return two points to a cell along paths: each one's path, distance and share of length."""
+    length_m = np.atleast_1d(floats(length_m))
+    steps = np.ceil(length_m / np.maximum(cell_m / 2, _FINEST_STEP_M)).clip(8, _MOST_STEPS)
+    path, number = enumerate_repeats(steps.astype(np.intp))
+    step_m = (length_m / steps)[path]
+    return path, (number + 0.5) * step_m, step_m
+
+
+def roughness_m(path: Indices, heights_m: Floats) -> Floats:
+    """Return how rough the heights at ``even_points`` are.
+
+    That is the root mean square, over two cells, of the second difference from cell to cell.
+    """
+    first, last = path.searchsorted(path), path.searchsorted(path, side="right") - 1
+    number = np.arange(path.size)
+    inner = number.clip(first + 2, last - 2)
+    squares = (2 * heights_m[inner] - heights_m[inner - 2] - heights_m[inner + 2]) ** 2
+    return floats(np.sqrt(sum(squares[(number + n).clip(first, last)] for n in range(-2, 3)) / 5))

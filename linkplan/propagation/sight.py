@@ -18,7 +18,7 @@ from functools import cached_property
 
 import numpy as np
 
-from linkplan.core.arrays import Floats, Indices, Mask, PerPath, enumerate_repeats, floats, pick
+from linkplan.core.arrays import Floats, Indices, Mask, PerPath, floats, pick
 from linkplan.geo.map_error import MapError
 from linkplan.propagation.ray import Rays
 
@@ -31,19 +31,9 @@ CORRELATION_M, _CORRELATION_POWER = 140.0, 1.6
 
 _SURE_DEVIATIONS = 1.645
 _LEAST_M = 0.001  # for a deviation or a scale of zero
-_FINEST_STEP_M, _MOST_STEPS = 5.0, 4000
 # ln Φ is tabulated, because importing SciPy's would take a sixth of a command's whole time.
 _Z = np.linspace(-30, 8, 761)
 _LOG_NORMAL = np.log([math.erfc(-z / math.sqrt(2)) / 2 for z in _Z])
-
-
-def even_points(*, length_m: PerPath, cell_m: PerPath) -> tuple[Indices, Floats, Floats]:
-    """Return two points to a cell along paths: each one's path, distance and share of length."""
-    length_m = np.atleast_1d(floats(length_m))
-    steps = np.ceil(length_m / np.maximum(cell_m / 2, _FINEST_STEP_M)).clip(8, _MOST_STEPS)
-    path, number = enumerate_repeats(steps.astype(np.intp))
-    step_m = (length_m / steps)[path]
-    return path, (number + 0.5) * step_m, step_m
 
 
 @dataclass(frozen=True, kw_only=True)

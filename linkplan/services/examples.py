@@ -10,7 +10,7 @@ from linkplan.documents.results.listed import listed_status
 from linkplan.formats.link_file import read_link
 from linkplan.terrain.terrain import Terrain
 
-EXAMPLES = ("clear", "marginal", "blocked")
+EXAMPLES = ("licensed", "clear", "marginal", "blocked")
 
 
 def analyze_examples(terrain: Terrain) -> Examples:

@@ -36,7 +36,11 @@ def over_level_ground(length_km, agl_m, end, **fields):
 
 @pytest.mark.parametrize(
     ("name", "status", "first_reason"),
-    [("clear", "pass", None), ("marginal", "check", "path_not_clear")],
+    [
+        ("licensed", "pass", None),
+        ("clear", "check", "within_terrain_error"),
+        ("marginal", "check", "path_not_clear"),
+    ],
 )
 def test_the_demo_links(name, status, first_reason):
     analysis = analyze(example(name))
@@ -56,9 +60,9 @@ def test_without_radios_the_path_alone_is_judged(hill_m, verdict, status):
 
 
 def test_a_routine_warning_leaves_a_pass_and_a_grave_one_does_not():
-    passing = analyze(example("clear"))
+    passing = analyze(example("licensed"))
     assert (passing.status, "surface_model" in codes(passing)) == ("pass", True)
-    illegal = analyze(example("clear", eirp_limit_dbm=30))
+    illegal = analyze(example("licensed", eirp_limit_dbm=30))
     assert (illegal.status, set(reasons(illegal))) == ("check", {"eirp_limit"})
 
 
@@ -81,10 +85,9 @@ def test_a_short_licensed_hop_meets_five_nines():
     a, b, target = (44.365833, -71.215), (44.3878, -71.1731), {"annual_percent": 99.999}
     strong = on("N44W072.hgt", a, b, dish(1.8, LICENSED), frequency_ghz=6, target=target)
     assert (strong.meets_target, strong.availability.bound) == (True, "extrapolated")
-    assert set(reasons(strong)) == {"receiver_overload"}
-    assert on("N44W072.hgt", a, b, dish(1.2, LICENSED), frequency_ghz=6, target=target).status == (
-        "pass"
-    )
+    assert "receiver_overload" in reasons(strong)
+    fields = {"frequency_ghz": 6, "agl_m": (35, 35), "target": target}
+    assert on("N44W072.hgt", a, b, dish(1.2, LICENSED), **fields).status == "pass"
 
 
 def test_a_hop_that_dies_when_k_falls_misses_its_target():

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from linkplan.geo.map_error import MapError
+from linkplan.geo.map_error import MapError, even_points
 from linkplan.propagation.ray import Rays
-from linkplan.propagation.sight import SightLines, even_points, hopeless_m
+from linkplan.propagation.sight import SightLines, hopeless_m
 
 SURVEYED = MapError(), MapError()
 

@@ -40,14 +40,14 @@ def fully_specified(**changes):
 
 
 def without_radios():
-    link = example("clear")
+    link = example("licensed", target={})
     del link["a"]["radio"], link["b"]["radio"]
     return link
 
 
 def too_weak():
     """A clear path, on which the signal is 14 dB below the receiver's threshold."""
-    link = example("clear")
+    link = example("licensed", target={})
     link["b"]["radio"] = {"tx_power_dbm": 24, "rx_threshold_dbm": -20.7}
     return link
 

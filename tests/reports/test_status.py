@@ -27,9 +27,9 @@ from tests.reports.test_text import rows
 
 #: Each path is clear.
 CASES = {
-    "Pass": example("clear"),
+    "Pass": example("licensed"),
     "Pass (path only)": without_radios(),
-    "Check": example("clear", eirp_limit_dbm=40),
+    "Check": example("licensed", eirp_limit_dbm=40),
     "Fail": too_weak(),
 }
 KML_GREEN = "".join(reversed(re.findall("..", STATUS_COLORS["pass"])))
@@ -171,7 +171,7 @@ def test_a_blocked_hop_gives_the_installer_one_tilt():
 
 def test_sea_is_drawn_as_water(tmp_path):
     heights = plain(20)
-    heights[:, 30:91] = 0
+    heights[:, 21:100] = 2 * (np.abs(np.arange(-39, 40)) - 30).clip(0)  # gentle shores
     path = write_raster(tmp_path / "srtm.tif", heights.astype("int16"))
     found = report_of(link(WEST, EAST), Terrain.open(path))
     (leg,) = draw(found.link, found.analysis, METERS).legs

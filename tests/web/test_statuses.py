@@ -13,8 +13,8 @@ DEAF = {
     "antenna": {"kind": "gain", "gain_dbi": 10},
     "radio": {"tx_power_dbm": 0, "rx_threshold_dbm": -70},
 }
-PASSING = link(*ENDS, agl_m=(30, 30), name="Bare")
-DEAD = link(*ENDS, agl_m=(30, 30), name="Dead", a_more=DEAF, b_more=DEAF)
+PASSING = link(*ENDS, agl_m=(30, 55), name="Bare")
+DEAD = link(*ENDS, agl_m=(30, 55), name="Dead", a_more=DEAF, b_more=DEAF)
 EXPECTED = [["pass", "path", ""], ["fail", "link", "signal_too_weak"]]
 
 

@@ -185,7 +185,8 @@ class AvailabilityModel:
         )
         if wanted is not None and meets is None and len(ways) == 2:
             most_percent = max(way.total.annual_percent.at_most for way in ways)
-            yield warn("target_not_shown", target_percent=wanted, least_percent=100 - most_percent)
+            least_percent = 100 - most_percent or None
+            yield warn("target_not_shown", target_percent=wanted, least_percent=least_percent)
         if any(leg.sea_fraction for leg in self.loss_model.legs):
             yield warn("coastal_multipath")
             worse_percents = (
@@ -204,6 +205,10 @@ class AvailabilityModel:
         counted_db = (way.assured_fade_margin_db if self.in_sight else way.fade_margin_db) or 0
         if way.fade_margin_db > 0:
             self.warnings += fading.warnings(counted_db, robust)
+        if found.bound == "at_least":
+            has_allowances = counted_db < way.fade_margin_db
+            if has_allowances or outages.subrefraction.annual_percent.bound:
+                self.warnings.append(warn("availability_cautious", has_allowances=has_allowances))
         flat, selective, cross_polar = (
             outage.total(*cause).annual_percent.value for cause in zip(*outages.legs, strict=True)
         )

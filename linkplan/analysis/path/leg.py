@@ -10,12 +10,13 @@ import numpy as np
 from linkplan.core.arrays import Floats
 from linkplan.documents.inputs.equipment import Antenna
 from linkplan.geo.geodesic import Geodesic, Position
+from linkplan.geo.map_error import even_points
 from linkplan.geo.profile import FOOTING_M, Peak, Profile
 from linkplan.propagation.clearance import Rule, worst_point
 from linkplan.propagation.diffraction.delta_bullington import DiffractionGround
 from linkplan.propagation.earth import tilt_deg
 from linkplan.propagation.ray import Ray
-from linkplan.propagation.sight import SURE_CHANCE, SightLines, even_points
+from linkplan.propagation.sight import SURE_CHANCE, SightLines
 from linkplan.terrain.profiles.path_profile import Mast, PathProfile
 
 _NUDGE_M = 1e-3  # the worst point may be on a wall, whose two sides differ

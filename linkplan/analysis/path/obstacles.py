@@ -47,17 +47,17 @@ def with_obstacles(
                     on_canopy[number] = obstacle
         solids = Solids(np.array(outlines, object), np.array(heights_m))
         result.append(profile.with_obstacles(solids))
-    if unused:
-        warnings.append(warn("obstacle_off_path", **first_of(unused)))
-    if on_canopy:
-        warnings.append(warn("obstacle_on_canopy", **first_of(on_canopy)))
+    warnings += about_first("obstacle_off_path", unused)
+    warnings += about_first("obstacle_on_canopy", on_canopy)
     return result
 
 
-def first_of(numbered: Mapping[int, Obstacle | SurveyPoint]) -> dict[str, Any]:
-    """Return the values by which a warning names the first of several."""
-    number, first = next(iter(numbered.items()))
-    return {"count": len(numbered), "number": number + 1, "label": first.label}
+def about_first(code: str, numbered: Mapping[int, Obstacle | SurveyPoint]) -> list[ResultWarning]:
+    """Return one warning for any number of things, which names the first."""
+    return [
+        warn(code, count=len(numbered), number=number + 1, label=first.label)
+        for number, first in list(numbered.items())[:1]
+    ]
 
 
 def check_distances(field: str, listed: Sequence[Placed], length_m: float) -> None:

@@ -14,7 +14,7 @@ from linkplan.geo.map_error import UNMAPPED_M, Cover
 from linkplan.geo.profile import FOOTING_M
 from linkplan.propagation.clearance import Rule, shortfall_m
 from linkplan.propagation.sight import SURE_CHANCE, is_in_doubt
-from linkplan.terrain.profiles.path_profile import Stretch
+from linkplan.terrain.profiles.path_profile import SurveySpan
 
 #: If more points of the usual width would be needed, they are made wider.
 MOST_SURVEY_POINTS = 10
@@ -157,7 +157,7 @@ class _SurveyPlan:
     def tops_m(self, middles_m: Floats, width_m: float) -> Floats:
         """Return the highest top that passes at each point, and the map's top there."""
         leg = self.leg
-        stretches = [Stretch.around(each, width_m, leg.profile.ground) for each in middles_m]
+        stretches = [SurveySpan.around(each, width_m, leg.profile.ground) for each in middles_m]
         x = np.array([np.interp(np.linspace(0, 2, 33), range(3), s.corners_m) for s in stretches])
         rises_m = np.array([each.ground_at(row) for each, row in zip(stretches, x, strict=True)])
         lines = leg.sight_lines_at(x.ravel())

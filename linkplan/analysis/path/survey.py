@@ -1,16 +1,19 @@
 """A link's survey points, which replace the terrain around them."""
 
-from typing import Any
-
 import numpy as np
 
-from linkplan.analysis.path.obstacles import ON_THE_PATH_M, check_distances, first_of, place_on_leg
+from linkplan.analysis.path.obstacles import (
+    ON_THE_PATH_M,
+    about_first,
+    check_distances,
+    place_on_leg,
+)
 from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.inputs.link import SurveyPoint
 from linkplan.geo.geodesic import Geodesic
 from linkplan.geo.profile import FOOTING_M
 from linkplan.propagation.earth import STANDARD_K, bulge_m
-from linkplan.terrain.profiles.path_profile import PathProfile, Stretch
+from linkplan.terrain.profiles.path_profile import PathProfile, SurveySpan
 from linkplan.terrain.profiles.sites import is_mismatch
 from linkplan.terrain.profiles.surveyed import with_stretches
 
@@ -37,7 +40,7 @@ def with_survey(
         for number, point in enumerate(survey):
             x, y = place_on_leg(f"survey[{number}]", point, length_m, path, start_m)
             if abs(y) <= ON_THE_PATH_M and -FOOTING_M <= x <= length_m + FOOTING_M:
-                stretch = Stretch.around(x, point.width_m or USUAL_WIDTH_M, profile.ground)
+                stretch = SurveySpan.around(x, point.width_m or USUAL_WIDTH_M, profile.ground)
                 stretches[number] = stretch._replace(
                     ground_m=point.ground_m, clutter_m=point.clutter_m, label=point.label
                 )
@@ -45,31 +48,36 @@ def with_survey(
         if not profile.is_given:
             warnings += _check_against_map(survey, stretches, profile)[:1]
         result.append(with_stretches(profile, list(stretches.values())))
-    if unused:
-        warnings.append(warn("survey_off_path", **first_of(unused)))
+    warnings += about_first("survey_off_path", unused)
     return result
 
 
 def _check_against_map(
-    survey: list[SurveyPoint], stretches: dict[int, Stretch], profile: PathProfile
+    survey: list[SurveyPoint], stretches: dict[int, SurveySpan], profile: PathProfile
 ) -> list[ResultWarning]:
     """Warn of a point that takes more off the map than it can vouch for."""
     warnings = []
     for number, stretch in stretches.items():
-        named: dict[str, Any] = {"number": number + 1, "label": stretch.label}
         point_m, top_m = stretch.corners_m[1], stretch.ground_m + (stretch.clutter_m or 0)
         mapped_m = float(profile.ground.at(point_m))
         lower_m = mapped_m - stretch.ground_m - _CANOPY_M * profile.surface.at(point_m)
-        if lower_m > 0 and is_mismatch(lower_m, profile.error.at(point_m)):
+        is_too_low = lower_m > 0 and is_mismatch(lower_m, profile.error.at(point_m))
+        is_spot = survey[number].width_m is None
+        if is_too_low or (is_spot and top_m > highest_beside_crest_m(profile, stretch)):
             warnings.append(
-                warn("survey_mismatch", **named, surveyed_m=stretch.ground_m, terrain_m=mapped_m)
+                warn(
+                    "survey_mismatch",
+                    case="" if is_too_low else "crest",
+                    number=number + 1,
+                    label=stretch.label,
+                    surveyed_m=stretch.ground_m,
+                    terrain_m=mapped_m if is_too_low else None,
+                )
             )
-        elif survey[number].width_m is None and top_m > highest_beside_crest_m(profile, stretch):
-            warnings.append(warn("survey_mismatch", case="crest", **named))
     return warnings
 
 
-def highest_beside_crest_m(profile: PathProfile, stretch: Stretch) -> float:
+def highest_beside_crest_m(profile: PathProfile, stretch: SurveySpan) -> float:
     """Return the highest top at a point for which a mapped crest in its stretch is harmless.
 
     A spot height says nothing of such a crest. It is taken to be as much above the point as the map

@@ -29,7 +29,7 @@ from linkplan.documents.inputs.link import Link
 from linkplan.documents.tables.results import SCREENED
 from linkplan.geo.arcs import Arcs, Peaks
 from linkplan.geo.geodesic import WGS84
-from linkplan.geo.map_error import MapError
+from linkplan.geo.map_error import MapError, even_points, roughness_m
 from linkplan.geo.profile import FOOTING_M
 from linkplan.propagation.clearance import (
     Rules,
@@ -46,7 +46,7 @@ from linkplan.propagation.diffraction.delta_bullington import (
 from linkplan.propagation.free_space import free_space_loss_db
 from linkplan.propagation.gas import gas_losses_db_km
 from linkplan.propagation.ray import Rays
-from linkplan.propagation.sight import SightLines, even_points, hopeless_m, is_in_doubt
+from linkplan.propagation.sight import SightLines, hopeless_m, is_in_doubt
 from linkplan.studies.batch.links import PRESETS, LinkArrays, read_link_arrays
 from linkplan.studies.batch.rows import (
     Fields,
@@ -241,19 +241,13 @@ class _Hops:
     ) -> Mask:
         """Tell whose line of sight is in doubt, and warn as ``sight_warnings`` does."""
         raster, in_sight = crests.window.raster, worst.value >= 0
-        error = MapError.of(
-            error_m=raster.error_m,
-            cover=raster.cover,
-            cell_m=raster.cell_m,
-            is_surface=raster.is_surface,
-            is_bare=raster.is_bare,
-        )
+        error = raster.map_error()
         margin_m, chance = self.links.margin_m[crests.rows], np.zeros(numbers.size)
         near = np.flatnonzero(found.clearance_m[numbers] + margin_m > -hopeless_m(error))
         for some in (
             np.array_split(near, near.size // _SIGHT_LINES_AT_ONCE + 1) if near.size else ()
         ):
-            chance[some] = self._sight_lines(crests, some, worst.distance_m[some], error).chances()
+            chance[some] = self._sight_lines(crests, some, worst.distance_m[some]).chances()
         in_doubt = is_in_doubt(chance=chance, in_sight=in_sight)
         matters, warned = in_sight | in_doubt, found.warned
         warned["within_terrain_error"][numbers] = in_doubt
@@ -261,20 +255,24 @@ class _Hops:
         warned["trees_unknown"][numbers] = matters & (not raster.is_surface)
         return in_doubt
 
-    def _sight_lines(
-        self, crests: Crests, chosen: Indices, worst_m: Floats, error: MapError
-    ) -> SightLines:
-        rows, cell_m = crests.rows[chosen], crests.window.raster.header.cell_m[0]
-        path, x, step_m = even_points(length_m=self.links.length_m[rows], cell_m=cell_m)
-        path, x = np.append(path, np.arange(rows.size)), np.append(x, worst_m)
-        mapped = np.isnan(self.links.surveyed_m[:, rows])
-        a, b = (MapError(*(each * is_mapped for each in error)) for is_mapped in mapped)
+    def _sight_lines(self, crests: Crests, chosen: Indices, worst_m: Floats) -> SightLines:
+        rows, raster = crests.rows[chosen], crests.window.raster
+        even, x, step_m = even_points(
+            length_m=self.links.length_m[rows], cell_m=raster.header.cell_m[0]
+        )
+        path, x = np.append(even, np.arange(rows.size)), np.append(x, worst_m)
+        mapped_m, ground_m = crests.ground_m(self.paths, chosen[path], x)
+        error = at_sites = raster.map_error()
+        if not raster.is_bare:
+            error = raster.map_error(np.append(roughness_m(even, mapped_m), 0 * worst_m))
+        unsurveyed = np.isnan(self.links.surveyed_m[:, rows])
+        a, b = (MapError(*(each * end for each in at_sites)) for end in unsurveyed)
         return SightLines(
             rays=self.rays[rows],
             path=path,
             distance_m=x,
             step_m=np.append(step_m, 0 * worst_m),
-            top_m=crests.ground_m(self.paths, chosen[path], x) + error.lacking_m,
+            top_m=ground_m + error.lacking_m,
             error=error,
             end_errors=(a, b),
         )

@@ -9,7 +9,7 @@ import numpy as np
 from linkplan.core.arrays import Floats
 from linkplan.core.warnings import ResultWarning, warn
 from linkplan.geo.geodesic import Geodesic
-from linkplan.geo.map_error import Cover, MapError
+from linkplan.geo.map_error import USUAL_ROUGHNESS_M, Cover, MapError, even_points, roughness_m
 from linkplan.geo.profile import Profile
 from linkplan.terrain.profiles.path_profile import MappedTops, Mast, PathProfile
 from linkplan.terrain.profiles.sites import (
@@ -120,7 +120,7 @@ class ProfileBuilder:
             water=water,
             sea=sea,
             surface=surface,
-            tops=self._mapped_tops(sampled, covers, water),
+            tops=self._mapped_tops(sampled, raised.ground, covers, water),
             surroundings=surroundings,
             ground_cell_m=_finest_cell_m([sampled]),
             finest_cell_m=_finest_cell_m(all_sampled),
@@ -137,7 +137,7 @@ class ProfileBuilder:
         return replace(profile, end_errors=(a_error, b_error))
 
     def _mapped_tops(
-        self, sampled: MosaicProfile, covers: list[ClutterProfile], water: Profile
+        self, sampled: MosaicProfile, ground: Profile, covers: list[ClutterProfile], water: Profile
     ) -> MappedTops:
         kind = sampled.of_owner(lambda raster: raster.cover)
         cell = sampled.of_owner(lambda raster: raster.cell_m)
@@ -152,6 +152,7 @@ class ProfileBuilder:
         return MappedTops(
             cover=kind.combine(water, lambda dry, wet: np.where(wet > 0, Cover.WATER, dry)),
             cell=cell,
+            roughness=_roughness(sampled, ground),
             bare=unshown.combine(sampled.of_owner(lambda r: r.is_bare), np.multiply),
             unstated=unshown.combine(sampled.of_owner(lambda r: r.is_unstated), np.multiply),
         )
@@ -234,6 +235,17 @@ def sample_points(
     for layer in clutter:
         cover_m[bare] = np.fmax(cover_m[bare], layer.height_m(lon[bare], lat[bare]))
     return ground, cover_m
+
+
+def _roughness(sampled: MosaicProfile, ground: Profile) -> Profile:
+    """Return the roughness of ground that may include the tops, and elsewhere a usual one."""
+    cell_m = max((raster.header.cell_m[0] for raster in sampled.used), default=_COARSE_CELL_M)
+    path, x, _ = even_points(length_m=ground.length_m, cell_m=cell_m)
+    found_m = roughness_m(path, ground.at(x))
+    found_m[np.isnan(found_m) | (sampled.of_owner(lambda r: r.is_bare).at(x) > 0)] = (
+        USUAL_ROUGHNESS_M
+    )
+    return Profile.steps(np.linspace(0, ground.length_m, x.size + 1), found_m)
 
 
 def _clutter_cell(clutter: ClutterProfile) -> Profile:

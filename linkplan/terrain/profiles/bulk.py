@@ -174,17 +174,21 @@ def _exact_arcs(kept: _Candidates, tracks: Tracks, window: DemWindow, paths: Pat
     marked = np.arange(distance_m.size) % rows.size
     track, crossing_m = _crossings(kept, tracks)
     track, x = _arcs_within(kept, np.append(track, marked), np.append(crossing_m, distance_m))
-    return Arcs(track, x, _ground_m(window, tracks, paths, track, x))
+    return Arcs(
+        track, x, window.heights_m(*tracks.at(track, x)) + _blend_m(tracks, paths, track, x)
+    )
 
 
-def _ground_m(window: DemWindow, tracks: Tracks, paths: Paths, track: Indices, x: Floats) -> Floats:
-    """Return the ground at rows of distances, blended to any surveyed height at the sites."""
-    h = window.heights_m(*tracks.at(track, x))
-    if (offsets_m := (paths.ground_m - paths.terrain_m)[:, tracks.rows]).any():
-        blends_m = paths.blend_m[:, tracks.rows]
-        for end, far_m in enumerate((x, tracks.length_m[track] - x)):
-            h += offsets_m[end, track] * np.maximum(1 - far_m / blends_m[end, track], 0)
-    return h
+def _blend_m(tracks: Tracks, paths: Paths, track: Indices, x: Floats) -> Floats | float:
+    """Return what is added to the ground so that it meets any surveyed height at the sites."""
+    if not (offsets_m := (paths.ground_m - paths.terrain_m)[:, tracks.rows]).any():
+        return 0.0
+    blends_m = paths.blend_m[:, tracks.rows]
+    a_m, b_m = (
+        offsets_m[end, track] * np.maximum(1 - far_m / blends_m[end, track], 0)
+        for end, far_m in enumerate((x, tracks.length_m[track] - x))
+    )
+    return floats(a_m + b_m)
 
 
 def _crossings(kept: _Candidates, tracks: Tracks) -> tuple[Indices, Floats]:
@@ -231,9 +235,10 @@ class Crests(NamedTuple):
     window: DemWindow
     tracks: Tracks
 
-    def ground_m(self, paths: Paths, track: Indices, distance_m: Floats) -> Floats:
-        """Return the ground at any points of these paths."""
-        return floats(_ground_m(self.window, self.tracks, paths, track, distance_m[None])[0])
+    def ground_m(self, paths: Paths, track: Indices, distance_m: Floats) -> tuple[Floats, Floats]:
+        """Return the ground at any points of these paths: as mapped, and blended to the sites."""
+        (mapped_m,) = self.window.heights_m(*self.tracks.at(track, distance_m[None]))
+        return mapped_m, mapped_m + _blend_m(self.tracks, paths, track, distance_m)
 
 
 def find_crests(terrain: Terrain, paths: Paths, bounds: RayBounds) -> Iterator[Crests]:

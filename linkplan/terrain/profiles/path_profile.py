@@ -39,12 +39,13 @@ class MappedTops(NamedTuple):
     cover: Profile
     #: Of the raster that shows them. It is zero where the heights are surveyed or given.
     cell: Profile
+    roughness: Profile
     #: One where no source shows them; and one where the ground may or may not include them.
     bare: Profile
     unstated: Profile
 
 
-class Stretch(NamedTuple):
+class SurveySpan(NamedTuple):
     """The part of a path for which one survey point holds."""
 
     #: Its start, the point and its end; and how much higher the ground is there than at the point.
@@ -55,7 +56,7 @@ class Stretch(NamedTuple):
     label: str | None = None
 
     @classmethod
-    def around(cls, point_m: float, width_m: float, mapped: Profile) -> "Stretch":
+    def around(cls, point_m: float, width_m: float, mapped: Profile) -> "SurveySpan":
         """Return a stretch that is level on a crest, and follows a slope that runs through it.
 
         Each half has the map's mean slope in that half or in the whole stretch, whichever is less.
@@ -97,7 +98,7 @@ class PathProfile:
     tops: MappedTops
     #: Of the ground under each mast; none if it was surveyed.
     end_errors: tuple[MapError, MapError] = (MapError(), MapError())
-    survey: list[Stretch] = field(default_factory=list)
+    survey: list[SurveySpan] = field(default_factory=list)
     #: With a survey, the mapped ground in its own shape, lowered to wherever that is lower.
     lowered: "PathProfile | None" = None
     #: Missing for a given profile, which tells nothing of what lies to the side.
@@ -125,7 +126,7 @@ class PathProfile:
             water=nothing,
             sea=nothing,
             surface=nothing,
-            tops=MappedTops(nothing, nothing, nothing, nothing),
+            tops=MappedTops(*[nothing] * len(MappedTops._fields)),
         )
 
     @property
@@ -145,6 +146,7 @@ class PathProfile:
             cell_m=cell_m,
             is_surface=self.surface.at(distance_m),
             is_bare=self.tops.bare.at(distance_m) * (cell_m > 0),
+            roughness_m=self.tops.roughness.at(distance_m),
         )
         # The ground of a bridged void may be as much as its uncertainty higher.
         return found._replace(

@@ -7,11 +7,11 @@ import shapely
 
 from linkplan.core.arrays import Floats
 from linkplan.geo.profile import Profile, merge_edges
-from linkplan.terrain.profiles.path_profile import PathProfile, Stretch
+from linkplan.terrain.profiles.path_profile import PathProfile, SurveySpan
 from linkplan.terrain.quality.voids import Gap
 
 
-def with_stretches(mapped: PathProfile, stretches: list[Stretch]) -> PathProfile:
+def with_stretches(mapped: PathProfile, stretches: list[SurveySpan]) -> PathProfile:
     """Return the profile with each stretch at its measured heights, and free of map error.
 
     Where stretches overlap, the higher top counts. One that gives no clutter keeps the map's.

@@ -94,7 +94,9 @@ def test_suggested_heights_keep_to_their_bounds():
 def test_little_spare_on_rough_data_is_flagged(tmp_path):
     dem = write_raster(tmp_path / "dem.tif", plain())
     assert "within_terrain_error" in codes(across_plain(dem, agl_m=(12, 12)))
-    assert "within_terrain_error" not in codes(across_plain(f"{dem},error_m=1", agl_m=(12, 12)))
+    assert "within_terrain_error" not in codes(
+        across_plain(f"{dem},error_m=1,cover=open", agl_m=(12, 12))
+    )
 
 
 def test_a_hillside_is_nearer_than_the_ground_below(tmp_path):

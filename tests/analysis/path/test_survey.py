@@ -65,7 +65,7 @@ def test_a_point_raises_it_too_and_of_two_the_higher_counts(ridge):
 
 
 def test_with_the_sites_surveyed_too_no_error_is_left(ridge):
-    site, point = {"ground_m": 200}, {"distance_km": MIDDLE_KM, "ground_m": 222}
+    site, point = {"ground_m": 200}, {"distance_km": MIDDLE_KM, "ground_m": 222, "width_m": 200}
     assert across_plain(ridge, survey=[point]).line_of_sight_chance < 0.9
     surveyed = across_plain(ridge, survey=[point], a_more=site, b_more=site)
     assert (surveyed.status, surveyed.line_of_sight_chance > 0.99) == ("pass", True)
