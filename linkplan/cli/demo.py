@@ -59,7 +59,7 @@ def demo(folder: Path, as_json: bool) -> None:
     if as_json:
         click.echo(b"[" + b",\n".join(documents) + b"]")
     click.echo(
-        f"Reports, figures and link files are in {folder}; open {folder / 'licensed-report.html'}.\n"
+        f"Reports, figures and links are in {folder}; open {folder / 'licensed-report.html'}.\n"
         f"Edit a link file and run: linkplan analyze {folder / 'marginal.toml'}",
         err=True,
     )

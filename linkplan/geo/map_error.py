@@ -21,7 +21,7 @@ USUAL_ROUGHNESS_M = 4.0
 
 _FITTED_CELL_M = 30.0
 _FINEST_STEP_M, _MOST_STEPS = 5.0, 4000
-# The lidar's own cells are taken to hide nothing. From the second size on, the rate stays the same.
+# The lidar's own cells are taken to hide nothing. The fit holds from the second size on.
 _EXACT_CELL_M, _FULL_RATE_CELL_M = 2.5, 10.0
 _NINE_IN_TEN = 1.645  # standard deviations
 _WATER_ERROR_M = 1.0  # maps level their water, but tides and floods move it
@@ -37,15 +37,17 @@ class Cover(IntEnum):
     TOWN = 4
 
 
-# In the order of ``Cover``. The scale is that in a cell of 30 m, and grows by a power of the cell.
-# The last two are how far a surface model lies above the ground, and what bare earth lacks.
+# In the order of ``Cover``. The scale and the rate of tops are those in a cell of 30 m. The scale
+# grows by a power of the cell's size, and the rate falls by one that is the same for all. The last
+# two are how far a surface model lies above the ground, and what bare earth lacks.
+_RATE_POWER = -0.35
 _SCALE_M, _POWER, _TOPS_PER_M, _SUNK_M, _LACKING_M = np.array(
     [
-        (4.6, 0.2, 1 / 30, 3.9, UNMAPPED_M),  # the worse of forest and town
+        (4.5, 0.18, 1 / 28, 3.9, UNMAPPED_M),  # the worse of forest and town
         (0.0, 0.0, 0.0, 0.0, 0.0),
-        (0.75, 0.7, 1 / 10, 0.0, 0.0),
-        (4.5, 0.2, 1 / 33, 3.9, UNMAPPED_M),  # 3.9 m is SRTM's mean at Raleigh
-        (4.6, 0.2, 1 / 30, 1.6, UNMAPPED_M),  # 1.6 m is GLO-30's, by Uhe and others, EGU22-8994
+        (0.75, 0.7, 1 / 8, 0.0, 0.0),
+        (4.4, 0.18, 1 / 30, 3.9, UNMAPPED_M),  # 3.9 m is SRTM's mean at Raleigh
+        (4.5, 0.18, 1 / 28, 1.6, UNMAPPED_M),  # 1.6 m is GLO-30's, by Uhe and others, EGU22-8994
     ]
 ).T
 
@@ -91,8 +93,9 @@ class MapError(NamedTuple):
         lacking_m = _LACKING_M[kind] * is_bare
         cell_m = np.where(lacking_m > 0, np.maximum(cell_m, _FITTED_CELL_M), cell_m)
         rate = ((cell_m - _EXACT_CELL_M) / (_FULL_RATE_CELL_M - _EXACT_CELL_M)).clip(0, 1)
+        rate *= (np.maximum(cell_m, _EXACT_CELL_M) / _FITTED_CELL_M) ** _RATE_POWER
         error_m = np.where(kind == Cover.WATER, np.minimum(error_m, _WATER_ERROR_M), error_m)
-        rough = np.minimum((floats(roughness_m) + 1) / (USUAL_ROUGHNESS_M + 1), 1.5) ** 0.4
+        rough = np.minimum((floats(roughness_m) + 1) / (USUAL_ROUGHNESS_M + 1), 1.2) ** 0.4
         return cls(
             deviation_m=floats(error_m) / _NINE_IN_TEN,
             tops_per_m=_TOPS_PER_M[kind] * rate * rough,
