@@ -37,12 +37,9 @@ def sight_warnings(leg: Leg) -> list[ResultWarning]:
     profile, in_sight = leg.profile, leg.passes(Rule(leg.ray.k_factor, 0))
     in_doubt, warnings = is_in_doubt(chance=chance, in_sight=in_sight), []
     if in_doubt:
+        percent, case = shown_percent(chance), "" if in_sight else "obstructed"
         warnings.append(
-            warn(
-                "within_terrain_error",
-                case="" if in_sight else "obstructed",
-                chance=shown_percent(chance),
-            )
+            warn("within_terrain_error", case=case, chance=percent or None, is_tiny=not percent)
         )
     if not (in_sight or in_doubt):
         return warnings
