@@ -161,8 +161,8 @@ def town(folder: Path) -> None:
     fine, calibrations = bilbao("BDSM", "CDSM"), []
     print_heading()
     for factor in (12, 18, 36):
-        coarse = fine.averaged(folder / f"town-{factor}.tif", factor, offset=factor * 2 // 3)
-        hops, name = list(clear_hops(fine, coarse, seed=100 + factor)), f"{2.5 * factor:g} m"
+        coarse = fine.averaged(folder / f"town-{factor}.tif", factor, offset=factor * 5 // 6)
+        hops, name = list(clear_hops(fine, coarse, seed=200 + factor)), f"{2.5 * factor:g} m"
         calibrations.append((score(name, hops, coarse, cover="town", error_m=4), hops))
         score(name, hops, coarse, cover="town", error_m=0)
         score(name, hops, coarse, cover="town")
@@ -196,14 +196,15 @@ def most_likely(hops: list[tuple[Link, bool]], coarse: Path) -> np.ndarray:
     terrain = Terrain.open(coarse, model="surface", cover="open")
     lines = [leg_of(link, terrain).sight_lines for link, _ in hops]
     usual = terrain.elevation.layers[0].raster(0).map_error()
-    rough = [each.error.tops_per_m / usual.tops_per_m for each in lines]
+    rates = [each.error.tops_per_m / usual.tops_per_m for each in lines]
+    scales = [np.maximum(each.error.top_scale_m / usual.top_scale_m, 0.01) for each in lines]
     is_open = np.array([x for _, x in hops])
 
     def surprise(logs: np.ndarray) -> float:
         scale_m, apart_m = np.exp(logs)
         tops = [
-            (each.step_m * factor) @ np.exp(-each.clearance_m / (scale_m * factor))
-            for each, factor in zip(lines, rough, strict=True)
+            (each.step_m * rate) @ np.exp(-each.clearance_m / (scale_m * scale))
+            for each, rate, scale in zip(lines, rates, scales, strict=True)
         ]
         chance = np.exp(-np.array(tops) / apart_m).clip(1e-6, 1 - 1e-6)
         return -np.log(np.where(is_open, chance, 1 - chance)).mean()

@@ -2,7 +2,8 @@
 
 The constants of hidden tops are fitted to the lidar of one town, Bilbao (PNOA, Instituto Geográfico
 Nacional), averaged to cells of 5 to 90 m. ``town`` is fitted to its whole surface, ``forest`` to
-its ground and trees, and ``open`` to its bare ground.
+its ground and trees, and ``open`` to its bare ground. They are given a somewhat longer tail than
+fits best, so that the high chances hold.
 """
 
 from enum import IntEnum
@@ -40,14 +41,14 @@ class Cover(IntEnum):
 # In the order of ``Cover``. The scale and the rate of tops are those in a cell of 30 m. The scale
 # grows by a power of the cell's size, and the rate falls by one that is the same for all. The last
 # two are how far a surface model lies above the ground, and what bare earth lacks.
-_RATE_POWER = -0.35
+_RATE_POWER = -0.2
 _SCALE_M, _POWER, _TOPS_PER_M, _SUNK_M, _LACKING_M = np.array(
     [
-        (4.5, 0.18, 1 / 28, 3.9, UNMAPPED_M),  # the worse of forest and town
+        (5.0, 0.15, 1 / 42, 3.9, UNMAPPED_M),  # the worse of forest and town
         (0.0, 0.0, 0.0, 0.0, 0.0),
-        (0.75, 0.7, 1 / 8, 0.0, 0.0),
-        (4.4, 0.18, 1 / 30, 3.9, UNMAPPED_M),  # 3.9 m is SRTM's mean at Raleigh
-        (4.5, 0.18, 1 / 28, 1.6, UNMAPPED_M),  # 1.6 m is GLO-30's, by Uhe and others, EGU22-8994
+        (0.75, 0.7, 1 / 10, 0.0, 0.0),
+        (4.9, 0.15, 1 / 45, 3.9, UNMAPPED_M),  # 3.9 m is SRTM's mean at Raleigh
+        (5.0, 0.15, 1 / 42, 1.6, UNMAPPED_M),  # 1.6 m is GLO-30's, by Uhe and others, EGU22-8994
     ]
 ).T
 
@@ -96,10 +97,11 @@ class MapError(NamedTuple):
         rate *= (np.maximum(cell_m, _EXACT_CELL_M) / _FITTED_CELL_M) ** _RATE_POWER
         error_m = np.where(kind == Cover.WATER, np.minimum(error_m, _WATER_ERROR_M), error_m)
         rough = np.minimum((floats(roughness_m) + 1) / (USUAL_ROUGHNESS_M + 1), 1.2) ** 0.4
+        seen = _FITTED_CELL_M / np.maximum(cell_m, _FITTED_CELL_M)  # a large cell can hide a tower
         return cls(
             deviation_m=floats(error_m) / _NINE_IN_TEN,
             tops_per_m=_TOPS_PER_M[kind] * rate * rough,
-            top_scale_m=_SCALE_M[kind] * (cell_m / _FITTED_CELL_M) ** _POWER[kind] * rough,
+            top_scale_m=_SCALE_M[kind] * (cell_m / _FITTED_CELL_M) ** _POWER[kind] * rough**seen,
             sunk_m=_SUNK_M[kind] * is_surface,
             lacking_m=lacking_m,
         )

@@ -145,7 +145,7 @@ def test_several_outputs_keep_a_label_that_looks_like_a_number(run, tmp_path):
     (tmp_path / "in.csv").write_text(text)
     assert run("batch", "in.csv", "-o", "a.xlsx", "-o", "b.gpkg").exit_code == 0
     _, row = openpyxl.load_workbook(tmp_path / "a.xlsx").active.iter_rows()
-    assert [cell.value for cell in row[7:11]] == [30, "12.10", 7.5, "pass"]
+    assert [cell.value for cell in row[7:11]] == [55, "12.10", 7.5, "pass"]
     assert row[10].fill.fgColor.rgb == "FFC6EFCE"
     layer = pyogrio.read_dataframe(tmp_path / "b.gpkg")
     assert [*layer["firmware"], *layer["rent"], *layer["b_antenna_agl_m"]] == ["12.10", 7.5, 30]

@@ -46,8 +46,9 @@ def test_the_chance_rises_with_the_masts_and_falls_with_the_error(ridge):
     assert chance(ridge, error_m=0) > chance(ridge, error_m=5) > chance(ridge, error_m=15)
 
 
-def test_unknown_cover_is_taken_as_a_town_and_the_remedy_is_given(ridge):
-    assert chance(ridge, cover="open") > chance(ridge, cover="town") == chance(ridge)
+def test_unknown_cover_is_the_most_cautious_and_the_remedy_is_given(ridge):
+    for cover in ("forest", "town"):
+        assert chance(ridge, cover="open") > chance(ridge, cover=cover) >= chance(ridge)
     assert "cover=open" in message(across_plain(ridge, agl_m=(15, 15)), "cover_unknown")
     stated = across_plain({"path": ridge, "cover": "forest"}, agl_m=(15, 15))
     assert "cover_unknown" not in codes(stated)
@@ -88,10 +89,12 @@ def test_fine_cells_hide_nothing_but_a_thin_wall_still_blocks(tmp_path):
 
     def chance_over(wall_m):
         wall = [{"distance_km": 1.2345, "top_agl_m": wall_m}]
-        fields = link(*ends, agl_m=(6, 6), obstacles=wall)
+        site = {"ground_m": 100}
+        fields = link(*ends, agl_m=(6, 6), obstacles=wall, a_more=site, b_more=site)
         return analyze(fields, Terrain.open(path)).line_of_sight_chance
 
-    assert (chance_over(1) > 0.999, chance_over(9) < 0.001) == (True, True)
+    assert chance_over(1) > 0.999
+    assert chance_over(9) < 0.001
 
 
 def test_the_chance_is_alike_from_both_ends_and_the_margin_is_no_part_of_it():
