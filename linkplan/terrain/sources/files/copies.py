@@ -100,7 +100,7 @@ def sidecars_of(path: Path, endings: tuple[str, ...] = SIDECARS) -> list[Path]:
 def plain_copy(path: Path, member: str = "") -> Path | None:
     """Return the copy to read in place of a file, or ``None`` if it needs none."""
     layout = xyz_layout(path, member)
-    if not (layout or path.name.lower().endswith(PACKINGS)):
+    if not (layout or (path.name.lower().endswith(PACKINGS) and path.is_file())):
         return None
     name = "grid.bil" if layout else unpacked_name(path.name)
     stamps = [(file.stat().st_size, file.stat().st_mtime_ns) for file in (path, *sidecars_of(path))]
