@@ -148,7 +148,7 @@ def test_several_outputs_keep_a_label_that_looks_like_a_number(run, tmp_path):
     assert [cell.value for cell in row[7:11]] == [55, "12.10", 7.5, "pass"]
     assert row[10].fill.fgColor.rgb == "FFC6EFCE"
     layer = pyogrio.read_dataframe(tmp_path / "b.gpkg")
-    assert [*layer["firmware"], *layer["rent"], *layer["b_antenna_agl_m"]] == ["12.10", 7.5, 30]
+    assert [*layer["firmware"], *layer["rent"], *layer["b_antenna_agl_m"]] == ["12.10", 7.5, 55]
 
 
 def test_no_output_is_written_if_one_cannot_be(run, tmp_path, monkeypatch):
