@@ -1,4 +1,4 @@
-"""Time one hop over one tile, over 1,000 tiles and over a huge land-cover tile.
+"""Time one hop over one tile, over 1,000 tiles, over a huge land-cover tile and over lidar.
 
 Each case runs in a process of its own, which opens the terrain and analyzes a clear hop once.
 The land cover is ESA WorldCover's tile N00E006 if LINKPLAN_REFERENCE_DATA has it, and otherwise
@@ -22,6 +22,11 @@ HOP = {
     "frequency_ghz": 11,
     "a": {"lat": 0.10, "lon": 6.55, "antenna_agl_m": 400},
     "b": {"lat": 0.35, "lon": 6.70, "antenna_agl_m": 400},
+}
+LIDAR_HOP = {
+    "frequency_ghz": 11,
+    "a": {"lat": 0, "lon": 8.775, "antenna_agl_m": 150},
+    "b": {"lat": 0, "lon": 9.225, "antenna_agl_m": 150},
 }
 CHILD = """
 import json, resource, sys, time
@@ -63,23 +68,40 @@ def land_cover(folder: Path) -> Path:
     return path
 
 
+def lidar(folder: Path) -> Path:
+    """Write a strip of rolling ground, 51 km long, in cells of 1 m."""
+    path, shape = folder / "lidar.tif", (512, 51_200)
+    grid = {"crs": "EPSG:32632", "transform": rasterio.Affine(1, 0, 474_400, 0, -1, 256)}
+    layout = {"count": 1, "dtype": "float32", "tiled": True, "compress": "deflate"}
+    with rasterio.open(path, "w", height=shape[0], width=shape[1], **grid, **layout) as strip:
+        for start in range(0, shape[1], 512):
+            heights_m = 300 + 20 * np.sin(np.arange(start, start + 512) / 700) + np.zeros((512, 1))
+            strip.write(heights_m.astype("float32"), 1, window=Window(start, 0, 512, 512))
+    return path
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         tile = write_tiles(folder / "tiles")
         cases = {
-            "One tile": [tile],
-            "A folder of 1,000 tiles": [tile.parent],
-            "One tile with 1.3 GB of land cover": [tile, f"{land_cover(folder)},kind=land_cover"],
+            "One tile": [HOP, tile],
+            "A folder of 1,000 tiles": [HOP, tile.parent],
+            "One tile with 1.3 GB of land cover": [
+                HOP,
+                tile,
+                f"{land_cover(folder)},kind=land_cover",
+            ],
+            "50 km on cells of 1 m": [LIDAR_HOP, lidar(folder)],
         }
         env = {**os.environ, "LINKPLAN_CACHE_DIR": str(folder / "cache")}
 
-        def run(sources: list) -> list[float]:
-            command = [sys.executable, "-c", CHILD, json.dumps(HOP), *map(str, sources)]
+        def run(hop: dict, *sources: object) -> list[float]:
+            command = [sys.executable, "-c", CHILD, json.dumps(hop), *map(str, sources)]
             return json.loads(subprocess.check_output(command, env=env))
 
-        first_s = run([tile.parent])[0]
-        rounds = [[run(sources) for sources in cases.values()] for _ in range(RUNS)]
+        first_s = run(HOP, tile.parent)[0]
+        rounds = [[run(*case) for case in cases.values()] for _ in range(RUNS)]
     medians = [[*map(statistics.median, zip(*c, strict=True))] for c in zip(*rounds, strict=True)]
     print("| Terrain | Open and analyze | Whole process | Peak memory |\n|---|--:|--:|--:|")
     for name, (work_s, whole_s, megabytes) in zip(cases, medians, strict=True):

@@ -26,6 +26,7 @@ from linkplan.core.errors import LinkplanError
 
 class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
+        _use_one_blas_thread()
         gc.set_threshold(50_000)  # imports and tables make many objects, and next to no cycles
         atexit.register(gc.freeze)  # nor is there any point in looking for them on the way out
         _buffer_stdout()
@@ -39,6 +40,16 @@ class _Commands(click.Group):
             for line in str(error).splitlines():
                 click.echo(f"{click.style('Error:', fg='red', bold=True)} {line}", err=True)
             ctx.exit(error.exit_status)
+
+
+def _use_one_blas_thread() -> None:
+    """More would double the CPU time of a large zone plate, and gain nothing.
+
+    NumPy reads this when it is first imported, and so do the worker processes.
+    """
+    names = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+    if not any(name in os.environ for name in names):
+        os.environ.update(dict.fromkeys(names, "1"))
 
 
 def _buffer_stdout() -> None:

@@ -13,7 +13,7 @@ independent, which is cautious. The model is linkplan's own.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -50,6 +50,17 @@ class SightLines:
     error: MapError
     #: At each ray's end ``a`` and ``b``; all zero where the ground was surveyed.
     end_errors: tuple[MapError, MapError]
+
+    def only(self, chosen: Mask) -> "SightLines":
+        """Return some of the points."""
+        return replace(
+            self,
+            path=self.path[chosen],
+            distance_m=self.distance_m[chosen],
+            step_m=pick(self.step_m, chosen),
+            top_m=self.top_m[chosen],
+            error=MapError(*(pick(each, chosen) for each in self.error)),
+        )
 
     def chances(self) -> Floats:
         """Return each ray's chance of a line of sight."""

@@ -20,6 +20,7 @@ WIDEST_SEARCH = 5.0
 GAP_SEARCH = 1.25
 
 _MOST_SAMPLES = 2_000_000
+_SAMPLES_AT_ONCE = 50_000  # sampling takes some 400 bytes for each
 _MOST_SHARE_CUTS = 200
 
 
@@ -108,8 +109,13 @@ class _Swath:
         self.eaves = x[inside], y[inside], eaves_m[inside] + leg.margin_m
 
     def gaps(self, ray: Ray) -> _Gaps:
-        gap_m, across_m = clearance.nearest_in_cross_sections(
-            ray, self.along_m, self.across_m, self.top_m
+        gap_m, across_m = np.hstack(
+            [
+                clearance.nearest_in_cross_sections(
+                    ray, self.along_m[some], self.across_m[some], self.top_m[some]
+                )
+                for some in _chunks(self.top_m)
+            ]
         )
         along_m = np.append(self.along_m, self.eaves[0])
         gap_m = np.append(gap_m, clearance.gap_to_walls_m(ray, *self.eaves))
@@ -131,7 +137,17 @@ def _grid(leg: Leg, reach: float, cell_m: float | None) -> tuple[Floats, Floats]
 
 def _cuts(leg: Leg, along_m: Floats, sides: Floats) -> tuple[Floats, Floats]:
     across_m = leg.ray.radius_m(along_m)[:, None] * sides
-    return across_m, leg.profile.top_beside(along_m[:, None], across_m, solids=False) + leg.margin_m
+    top_m = np.empty_like(across_m)
+    for some in _chunks(across_m):
+        top_m[some] = leg.profile.top_beside(along_m[some, None], across_m[some], solids=False)
+    top_m += leg.margin_m
+    return across_m, top_m
+
+
+def _chunks(samples: Floats) -> list[slice]:
+    """Return the rows of cross-sections in groups small enough to work on at once."""
+    count, step = len(samples), max(_SAMPLES_AT_ONCE // samples.shape[1], 1)
+    return [slice(first, first + step) for first in range(0, max(count, 1), step)]
 
 
 def _nearest(leg: Leg, gaps: _Gaps, below: Peak | None) -> NearestPoint:

@@ -7,13 +7,13 @@ import numpy as np
 
 from linkplan.analysis.path.leg import Leg
 from linkplan.analysis.path.survey import USUAL_WIDTH_M, highest_beside_crest_m
-from linkplan.core.arrays import Floats, Mask, floats
+from linkplan.core.arrays import Floats, floats
 from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.results.path import PlaceToSurvey
 from linkplan.geo.map_error import UNMAPPED_M, Cover
 from linkplan.geo.profile import FOOTING_M
 from linkplan.propagation.clearance import Rule, shortfall_m
-from linkplan.propagation.sight import SURE_CHANCE, is_in_doubt
+from linkplan.propagation.sight import SURE_CHANCE, SightLines, is_in_doubt
 from linkplan.terrain.profiles.path_profile import SurveySpan
 
 #: If more points of the usual width would be needed, they are made wider.
@@ -25,7 +25,8 @@ _MOST_BLOCKAGES = -math.log(SURE_CHANCE)
 _UNSURVEYED_SHARE, _MAST_DEVIATIONS = 0.55, 2.1
 _OVERLAP = 0.02
 _SPARE_M = 0.05
-_HIGHEST_RISE_M, _HALVINGS = 1638.4, 14  # to a tenth of a meter
+_HIGHEST_RISE_M, _RISE_STEP_M, _SECTIONS = 1638.4, 0.1, 4
+_HARMLESS = 1e-6
 #: Under this chance, it is worth knowing the cover.
 CERTAIN_CHANCE = 0.99
 
@@ -65,22 +66,25 @@ def sure_rises_m(leg: Leg, least_m: Floats) -> Floats:
 
     Each is at least its ``least_m``, and NaN if that is or if no mast would do.
     """
-    lines = leg.sight_lines
-    b_share = lines.distance_m / leg.ray.length_m
-    shares = np.stack([1 - b_share, b_share, np.ones_like(b_share)])
 
-    def is_sure(rises_m: Floats) -> Mask:
-        along, at_worst = lines.blockages(rises_m[:, None] * shares)
-        return np.asarray(along.sum(axis=1) + at_worst.max(axis=1) <= _MOST_BLOCKAGES)
+    def blockages(lines: SightLines, rises_m: Floats) -> tuple[Floats, Floats]:
+        """Take rises whose last axis counts the three ways."""
+        b_share = lines.distance_m / leg.ray.length_m
+        return lines.blockages(rises_m[..., None] * [1 - b_share, b_share, 1 + 0 * b_share])
 
-    rises_m, step_m = least_m + _HIGHEST_RISE_M, _HIGHEST_RISE_M
-    if ((already := is_sure(least_m)) | np.isnan(least_m)).all():
+    # The ray only rises from here, so the points that are harmless now stay so.
+    along, at_worst = blockages(leg.sight_lines, np.nan_to_num(least_m, nan=_HIGHEST_RISE_M))
+    if (already := along.sum(axis=1) + at_worst.max(axis=1) <= _MOST_BLOCKAGES).all():
         return least_m
-    possible = is_sure(rises_m)
-    for _ in range(_HALVINGS):
-        step_m /= 2
-        rises_m = rises_m - step_m * is_sure(rises_m - step_m)
-    return np.where(already, least_m, np.where(possible, rises_m, np.nan))
+    matters = (along + at_worst).max(axis=0) > _HARMLESS
+    lines, left = leg.sight_lines.only(matters), _MOST_BLOCKAGES - along[:, ~matters].sum(axis=1)
+    low_m, step_m = least_m, _HIGHEST_RISE_M
+    while step_m > _RISE_STEP_M:
+        step_m /= _SECTIONS
+        along, at_worst = blockages(lines, low_m + step_m * np.arange(1, _SECTIONS + 1)[:, None])
+        is_sure = along.sum(axis=-1) + at_worst.max(axis=-1) <= left
+        low_m = np.where(is_sure.any(axis=0), low_m + step_m * is_sure.argmax(axis=0), np.nan)
+    return np.where(already, least_m, low_m + step_m)
 
 
 def places_to_survey(leg: Leg) -> list[PlaceToSurvey]:

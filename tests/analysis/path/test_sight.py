@@ -175,3 +175,32 @@ def test_the_band_of_doubt_is_the_maps_error_on_open_ground(ridge):
     profile = across_plain(source, a_more=site, b_more=site).legs[0].profile
     assert len(profile.doubt_m) == len(profile.distance_km)
     assert 20 <= min(profile.doubt_m) <= max(profile.doubt_m) < 30
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("error", [{"error_m": 4}, {}], ids=["as GLO-30", "by default"])
+def test_the_chance_is_calibrated_on_the_lidar_of_bilbao(error):
+    # 600 hops that are clear on the lidar's means over 30 m. No constant was fitted to them.
+    path = reference.path("measured/bilbao_surface_30m_mean.tif")
+    town, unknown = (Terrain.open(path, model="surface", **error, cover=c) for c in ("town", None))
+    found = []
+    for row in reference.rows("measured/bilbao_clear_hops.csv"):
+        fields = {"frequency_ghz": 18}
+        for end in "ab":
+            place = {axis: float(row[f"{end}_{axis}"]) for axis in ("lat", "lon")}
+            agl_m = float(row[f"{end}_amsl_m"]) - town.elevation_m(**place)
+            fields[end] = {**place, "antenna_agl_m": agl_m}
+        is_open = float(row["fine_ray_clearance_m"]) > 0
+        warned = "within_terrain_error" in codes(analyze(fields, unknown))
+        found.append((analyze(fields, town).line_of_sight_chance, is_open, warned))
+    chance, is_open, warned = np.array(found).T
+    assert np.mean((chance - is_open) ** 2) <= 0.19
+    assert is_open[chance >= 0.9].mean() >= 0.88
+    assert is_open[warned == 0].mean() >= 0.9
+
+
+def test_in_wooded_hills_a_hundred_meters_to_spare_are_certain():
+    path = reference.path("terrain/srtm/N44W072.hgt")
+    fields = link((44.2706, -71.3033), (44.1607, -71.6445), agl_m=(100, 100))
+    analysis = analyze(fields, Terrain.open(path, cover="forest"))
+    assert analysis.line_of_sight_chance > 0.99
