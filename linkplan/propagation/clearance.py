@@ -18,6 +18,7 @@ from linkplan.propagation.ray import Ray, Rays
 # The profile follows the geodesic to about a millimeter. Required heights allow for that error,
 # because ground near one end moves the antenna at the other end by a thousand times as much.
 PROFILE_ERROR_M = 0.002
+_GRAZING_M = PROFILE_ERROR_M / 2
 
 
 class Rule(NamedTuple):
@@ -58,9 +59,14 @@ def preset_rules(name: str, ray: Ray) -> list[Rule]:
 
 
 def worst_points(rays: Rays, ground: Arcs) -> Peaks:
-    """Return the points of least clearance in Fresnel radii, with that ratio as their value."""
-    peaks = ground.peaks(lambda path, x, h: -rays[path].fresnel_ratio(x, h))
-    return peaks._replace(value=-peaks.value)
+    """Return the points of least clearance in Fresnel radii, with that ratio as their value.
+
+    A ray that is under the ground by no more than rounding grazes it.
+    """
+    x, height_m, depth = ground.peaks(lambda path, x, h: -rays[path].fresnel_ratio(x, h))
+    depth_m = depth * rays.radius_m(x)
+    grazes = (depth_m > 0) & (depth_m < _GRAZING_M)
+    return Peaks(x, height_m - grazes * depth_m, np.where(grazes, 0.0, -depth))
 
 
 def worst_point(ray: Ray, profile: Profile) -> Peak | None:

@@ -11,7 +11,9 @@ from linkplan.core.errors import InputError
 from tests import reference
 from tests.builders import (
     CELL,
+    EAST,
     GEOD,
+    WEST,
     across_plain,
     codes,
     example,
@@ -248,3 +250,19 @@ def test_the_required_height_is_enough_and_no_more_than_needed(fields):
     if required_m < 100_000:
         assert verdict(required_m) == "clear"
         assert required_m == 2 or verdict(required_m * 0.999 - 0.5) != "clear"
+
+
+@pytest.mark.parametrize("rise_m", [0.37, 3.1, -7.9])
+@pytest.mark.parametrize("ends", [(WEST, EAST), (post(20, 15), post(95, 80))])
+def test_a_ray_along_an_even_slope_grazes_it_whatever_the_rounding(tmp_path, rise_m, ends):
+    dem = write_raster(tmp_path / "slope.tif", plain(1000) + rise_m * np.arange(121) / 10)
+    a, b = ends[0], np.add(ends[0], np.subtract(ends[1], ends[0]) / 100)
+    analysis = analyze(link(a, b, agl_m=(0, 0), k_factor="flat"), Terrain.open(dem))
+    assert analysis.verdict == "marginal"
+    assert "only 0.00 F1" in analysis.summary
+
+
+def test_a_crest_that_just_touches_the_ray_leaves_a_line_of_sight():
+    for crest_m, verdict in ((0.1 + 0.2, "marginal"), (0.31, "obstructed")):
+        fields = given([0, 1, 2], [0, crest_m, 0], agl_m=(0.3, 0.3), k_factor="flat")
+        assert analyze(fields).verdict == verdict
