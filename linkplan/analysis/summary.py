@@ -150,16 +150,25 @@ def _remedy(analysis: Analysis, leg: LegResult, wording: Wording) -> str:
 
 def _to_be_sure(analysis: Analysis, wording: Wording) -> str:
     """Offer the lowest masts that make the least sure leg sure, if they are of a usual height."""
-    leg = min(analysis.legs, key=lambda each: each.clearance.line_of_sight_chance or 0)
-    chance, masts = leg.clearance.line_of_sight_chance, leg.masts
-    if chance is None or chance >= SURE_CHANCE or masts is None or _hardware(analysis):
-        return ""
-    ways = _ways(leg, masts.a_sure_agl_m, masts.b_sure_agl_m, masts.sure_pair)[:1]
+    leg, ways = _least_sure_leg(analysis), ways_to_be_sure(analysis)[:1]
     if not ways or max(ways[0].values()) > TALLEST_USUAL_M:
         return ""
     on_leg = f" on leg {analysis.legs.index(leg) + 1}" if analysis.legs[1:] else ""
     sure = f"For a {100 * SURE_CHANCE:g} % chance of a line of sight{on_leg}"
     return f"{sure}, {_raise(ways, wording)}."
+
+
+def _least_sure_leg(analysis: Analysis) -> LegResult:
+    return min(analysis.legs, key=lambda each: each.clearance.line_of_sight_chance or 0)
+
+
+def ways_to_be_sure(analysis: Analysis) -> list[dict[str, float]]:
+    """Return the ways to make the least sure leg sure, if it is not, the lowest first."""
+    leg = _least_sure_leg(analysis)
+    chance, masts = leg.clearance.line_of_sight_chance, leg.masts
+    if chance is None or chance >= SURE_CHANCE or masts is None or _hardware(analysis):
+        return []
+    return _ways(leg, masts.a_sure_agl_m, masts.b_sure_agl_m, masts.sure_pair)
 
 
 def _raise(ways: list[dict[str, float]], wording: Wording) -> str:

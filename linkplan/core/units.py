@@ -45,11 +45,16 @@ class Unit(NamedTuple):
         """Write a document's value in this unit, or nothing if it is unknown."""
         return "" if value is None else figure(value / self.size, f" {self.symbol}", digits)
 
-    def at_least(self, value: float | None) -> str:
+    def at_least(self, value: float | None, digits: int = 1) -> str:
         """Write a value that a builder must not fall short of, rounded up."""
         if value is None:
             return ""
-        return f"{math.ceil(round(value / self.size * 10, 6)) / 10:.1f} {self.symbol}"
+        steps = math.ceil(round(value / self.size * 10**digits, 6))
+        return figure(steps / 10**digits, f" {self.symbol}", digits)
+
+    def at_most(self, value: float) -> str:
+        """Write a limit that must not be exceeded, rounded down."""
+        return figure(math.floor(round(value / self.size * 10, 6)) / 10, f" {self.symbol}")
 
     def brief(self, value: float) -> str:
         """Write a size without trailing zeros, and a converted one to three figures."""

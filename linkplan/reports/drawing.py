@@ -1,20 +1,31 @@
 """An analysis as lines, marks and tables, for clients that draw it themselves."""
 
+import math
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
 
-from linkplan.analysis.summary import TALLEST_USUAL_M, ways_to_clear, worst_leg
+from linkplan.analysis.path.obstacles import place_on_leg
+from linkplan.analysis.summary import TALLEST_USUAL_M, ways_to_be_sure, ways_to_clear, worst_leg
 from linkplan.core.arrays import Floats, runs
 from linkplan.core.units import Lengths
 from linkplan.documents.fields import k_value
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import Analysis, LegResult, status_label
-from linkplan.documents.results.drawing import Drawing, DrawnSection, LegDrawing, Mark, Stretch
+from linkplan.documents.results.drawing import (
+    Drawing,
+    DrawnSection,
+    DrawnSurveyMark,
+    LegDrawing,
+    Mark,
+    Stretch,
+)
 from linkplan.documents.results.outline import Paragraph, Table
 from linkplan.documents.results.path import Verdict
+from linkplan.documents.results.survey import SurveyMark, survey_marks
 from linkplan.documents.tables.hop_row import route_of
 from linkplan.geo.geodesic import Geodesic, Position
 from linkplan.reports.content.contents import OPEN_ON_THE_PAGE, key_figures, sections_of
@@ -34,6 +45,7 @@ def draw(link: Link, analysis: Analysis, lengths: Lengths) -> Drawing:
     paths: list[Geodesic | None] = [Geodesic(*pair) for pair in pairwise(corners)]
     paths = paths or [None] * len(analysis.legs)
     starts_km = accumulate((leg.length_km for leg in analysis.legs), initial=0.0)
+    marks = survey_marks(analysis)
     return Drawing(
         analysis=analysis,
         summary=subject.sentences.summary,
@@ -45,10 +57,11 @@ def draw(link: Link, analysis: Analysis, lengths: Lengths) -> Drawing:
         key_figures=key_figures(subject),
         sections=_sections(subject),
         ways_to_clear=ways,
+        ways_to_be_sure=_offered(ways_to_be_sure(analysis)),
         prefers_repeater=bool(ways) and max(ways[0].values()) > TALLEST_USUAL_M,
         legs=[
-            _LegLayout(link, analysis, *place).drawing()
-            for place in zip(analysis.legs, paths, starts_km, strict=False)
+            _LegLayout(link, analysis, *place).drawing([m for m in marks if m.leg == number])
+            for number, place in enumerate(zip(analysis.legs, paths, starts_km, strict=False), 1)
         ],
     )
 
@@ -71,7 +84,10 @@ def _ways_to_clear(analysis: Analysis) -> list[dict[str, float]]:
     leg = worst_leg(analysis)
     if leg.verdict in ("clear", "unknown") or not leg.masts:
         return []
-    ways = ways_to_clear(leg, leg.masts)
+    return _offered(ways_to_clear(leg, leg.masts))
+
+
+def _offered(ways: list[dict[str, float]]) -> list[dict[str, float]]:
     return ways[:1] + [way for way in ways[1:] if max(way.values()) <= _TALLEST_ALTERNATIVE_M]
 
 
@@ -86,7 +102,7 @@ class _LegLayout:
         #: What the ray must clear, without the bulge.
         self.ceiling_m = self.trace.top_m - self.trace.bulge_m + analysis.terrain_margin_m
 
-    def drawing(self) -> LegDrawing:
+    def drawing(self, survey: list[SurveyMark]) -> LegDrawing:
         trace, lon, lat = self.trace, None, None
         if self.path:
             lon, lat = self.path.at(trace.x * self.path.length_m / self.ray.length_m)
@@ -100,6 +116,7 @@ class _LegLayout:
             ground_m=_listed(trace.ground_m),
             top_m=_listed(trace.top_m),
             clearance_m=_listed(self.ray.clearance_m(trace.x, self.ceiling_m)),
+            doubt_m=None if trace.doubt_m is None else _listed(trace.doubt_m),
             ray_m=_listed(trace.ray_m),
             fresnel_radius_m=_listed(trace.radius_m),
             water_km=[
@@ -107,7 +124,25 @@ class _LegLayout:
             ],
             stretches=[*self._gaps(), *self._shortfalls()],
             marks=[*self._sites(), *self._points(), *self._obstacles(), *self._hardware()],
+            survey=list(self._survey(survey)),
         )
+
+    def _survey(self, marks: list[SurveyMark]) -> Iterator[DrawnSurveyMark]:
+        """Add to each mark its drawn height and, to a survey point's, its number in the link."""
+        leg = self.ray.length_m, self.path, 1000 * self.start_km
+        points = {f"survey[{number}]": each for number, each in enumerate(self.link.survey)}
+        by_top: dict[tuple[float, str | None], dict[str, tuple[float, float]]] = defaultdict(dict)
+        for field, each in points.items():
+            top_m = each.ground_m + (each.clutter_m or 0)
+            by_top[top_m, each.label][field] = place_on_leg(field, each, *leg)
+        for mark in marks:
+            along_m, own = 1000 * (mark.distance_km - self.start_km), None
+            if mark.kind == "surveyed":
+                alike = by_top[mark.top_amsl_m, mark.label]
+                own = min(alike, key=lambda field: math.dist(alike[field], (along_m, 0)))
+                del alike[own]
+            top_m = mark.top_amsl_m + float(self.ray.bulge_m(along_m))
+            yield DrawnSurveyMark(**dict(mark), field=own, top_m=top_m)
 
     def _gaps(self) -> Iterator[Stretch]:
         for gap in self.analysis.terrain.gaps:

@@ -3,11 +3,12 @@
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from linkplan.core.units import LENGTHS, Units
+from linkplan.core.units import LENGTHS, Lengths, Units
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import Analysis, status_label
 from linkplan.documents.results.report import Report
 from linkplan.documents.search import SearchMap
+from linkplan.formats.surveys.writer import write_gpx, write_kml, write_sheet
 from linkplan.reports.content.sentences import Sentences
 from linkplan.reports.content.subject import Subject
 from linkplan.reports.render.terminal import wrapped
@@ -101,6 +102,17 @@ def _of_analysis(write: Callable[[Analysis], bytes]) -> Callable[[Report, Units]
     return lambda report, _: write(report.analysis)
 
 
+def _places(write: Callable[[Link, Analysis, Lengths], bytes]) -> Callable[[Report, Units], bytes]:
+    return lambda report, units: write(report.link, report.analysis, LENGTHS[units])
+
+
+_WAYPOINTS = {
+    ".gpx": Export("application/gpx+xml", _places(write_gpx)),
+    ".kml": Export("application/vnd.google-earth.kml+xml", _places(write_kml)),
+}
+#: The places to survey, by the ending of a file's name.
+SURVEY_EXPORTS = {**_WAYPOINTS, ".csv": Export("text/csv", _places(write_sheet))}
+
 #: By the ending of a file's name.
 EXPORTS = {
     ".html": Export("text/html", _html, shows_map=True),
@@ -113,6 +125,7 @@ EXPORTS = {
     ".csv": Export("text/csv", _of_analysis(_csv)),
     ".json": Export("application/json", _of_analysis(_json)),
     ".txt": Export("text/plain", _text),
+    **_WAYPOINTS,
 }
 
 

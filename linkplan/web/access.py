@@ -8,7 +8,15 @@ from linkplan.store.tokens import Token, TokenStore
 
 _SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
 # Of the other requests, only these save nothing and so are open to a read token.
-_COMPUTING = ("analyses", "batches", "calculators", "drawings", "equipment", "repeater-searches")
+_COMPUTING = (
+    "surveys",
+    "analyses",
+    "batches",
+    "calculators",
+    "drawings",
+    "equipment",
+    "repeater-searches",
+)
 
 
 def require_tokens(app: Flask, tokens: TokenStore) -> None:

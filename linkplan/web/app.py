@@ -19,7 +19,16 @@ from linkplan.store.reports import ReportStore
 from linkplan.store.tokens import TokenStore
 from linkplan.terrain.terrain import Terrain
 from linkplan.web import access, ogc, openapi, page, problems
-from linkplan.web.api import analyses, batches, calculators, equipment, links, maps, reports
+from linkplan.web.api import (
+    analyses,
+    batches,
+    calculators,
+    equipment,
+    links,
+    maps,
+    reports,
+    surveys,
+)
 from linkplan.web.context import Context
 from linkplan.web.logs import log_requests
 from linkplan.web.requests import JsonRequest
@@ -37,6 +46,7 @@ _BLUEPRINTS = (
     maps.positions,
     reports.blueprint,
     analyses.searches,
+    surveys.blueprint,
     maps.terrain,
 )
 _SWAGGER_FILES = Path(flask_swagger_ui.__file__).parent / "dist"

@@ -19,7 +19,7 @@ from linkplan.services.batch import MOST_HOPS
 from linkplan.services.meshes import SiteFiles
 from linkplan.web.context import current
 
-_TAKING_LINKS = ("analyses", "drawings", "links", "repeater-searches")
+_TAKING_LINKS = ("analyses", "drawings", "links", "repeater-searches", "surveys")
 _BINARY = {"type": "string", "format": "binary"}
 _ROWS = {
     "type": "array",

@@ -8,6 +8,7 @@ from linkplan.core.warnings import ResultWarning
 from linkplan.documents.results.analysis import Analysis
 from linkplan.documents.results.outline import Paragraph, Row, Table
 from linkplan.documents.results.path import Verdict
+from linkplan.documents.results.survey import SurveyMark
 from linkplan.documents.search import RepeaterSearch
 
 
@@ -33,6 +34,13 @@ class Mark(Document):
     """The antenna, the top, or the ray at the worst point; ``foot_m`` again for a single point."""
 
 
+class DrawnSurveyMark(SurveyMark):
+    field: str | None
+    """Where the link describes a survey point, such as ``survey[2]``."""
+    top_m: float
+    """``top_amsl_m`` plus the leg's earth bulge."""
+
+
 class LegDrawing(Document):
     """Distances count from ``a``. Heights are above sea level, plus the leg's earth bulge."""
 
@@ -47,6 +55,8 @@ class LegDrawing(Document):
     """With clutter and obstacles."""
     clearance_m: list[float | None]
     """From the top and ``terrain_margin_m`` up to the ray."""
+    doubt_m: list[float | None] | None
+    """The band of doubt reaches this far above ``top_m``. Null for a given profile."""
     ray_m: list[float]
     fresnel_radius_m: list[float]
     water_km: list[list[float]]
@@ -54,6 +64,8 @@ class LegDrawing(Document):
     stretches: list[Stretch]
     """A stretch that is obstructed lies within a wider one that is marginal."""
     marks: list[Mark]
+    survey: list[DrawnSurveyMark]
+    """The survey points that count on this leg, and then its places to survey."""
 
 
 class DrawnSection(Document):
@@ -84,6 +96,8 @@ class Drawing(Document):
     sections: list[DrawnSection]
     ways_to_clear: list[dict[str, float]]
     """Heights above ground that would clear the worst leg, in meters by site, the lowest first."""
+    ways_to_be_sure: list[dict[str, float]]
+    """The same for a 95 % chance of a line of sight on the least sure leg; none if it has that."""
     prefers_repeater: bool
     """Whether those masts are so tall that a repeater should be offered before them."""
     legs: list[LegDrawing]

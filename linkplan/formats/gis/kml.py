@@ -49,6 +49,10 @@ class Style(NamedTuple):
         )
 
 
+#: By the kind of a survey's mark.
+SURVEY_STYLES = {"surveyed": Style("00e0b0", 4), "to_survey": Style("e070ff", 4)}
+
+
 def write_document(content: Iterable[str], file: BinaryIO) -> None:
     """Write a KMZ file of one document, whose content comes in pieces."""
     opening = '<kml xmlns="http://www.opengis.net/kml/2.2"><Document>'

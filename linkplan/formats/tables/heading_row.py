@@ -117,7 +117,8 @@ def _score(row: list[str], options: ReadOptions) -> tuple[int, int]:
         is_named = bool(named) and not text.isdigit()
         if is_named or not text[0].isdigit() or text[-1].isalpha():
             meaning = meaning_of(named[0] if is_named else text)
-            known += bool(meaning) and (is_named or len(text) > 1 or text in "xyXY")
+            is_known = bool(meaning) or options.is_heading(text)
+            known += is_known and (is_named or len(text) > 1 or text in "xyXY")
             positional += bool(meaning and meaning.field in POSITION_FIELDS and text not in "NE")
     return positional, known
 

@@ -75,7 +75,7 @@ class ColumnMapping:
 
     def resolve_units(self) -> str:
         """Find each column's unit and decimal mark, and return the table's mark."""
-        decimal = self._resolve_decimal_marks(list(self.columns.values()))
+        decimal = resolve_decimal_marks(list(self.columns.values()))
         in_feet = list(self._signs_of_feet())
         for key, column in list(self.columns.items()):
             bare = [digits for digits, unit in column.quantities if not unit]
@@ -221,7 +221,7 @@ class ColumnMapping:
         """Return the first of several columns for one field, unless they disagree."""
         first, *others = [column for column in columns if column.sample] or columns[:1]
         for other in others if first.field != "name" and first.field != "position" else ():
-            self._resolve_decimal_marks([first, other])
+            resolve_decimal_marks([first, other])
             values = [c.read([row[c.index] for row in self._sample], {}) for c in (first, other)]
             if not all(_agree(x, y, first.field) for x, y in zip(*values, strict=True)):
                 both = f"{quoted(first.heading)} and {quoted(other.heading)}"
@@ -251,16 +251,16 @@ class ColumnMapping:
         if column.heading not in (headings := self._warned[code, case, unit]):
             headings.append(column.heading)
 
-    @staticmethod
-    def _resolve_decimal_marks(columns: list[ColumnReader]) -> str:
-        """Give each column its own decimal mark or, if it shows none, that of the others."""
-        certain = [column.certain_marks for column in columns]
-        seen = set[str]().union(*certain)
-        numbers = (digits for c in columns if c.is_numeric for digits, _ in c.quantities)
-        of_all = seen or ({".", ","} if any("," in digits for digits in numbers) else {"."})
-        for column, own in zip(columns, certain, strict=True):
-            column.decimal = "".join(marks) if len(marks := own or of_all) == 1 else ""
-        return "," if seen == {","} else "" if "," in of_all else "."
+
+def resolve_decimal_marks(columns: list[ColumnReader]) -> str:
+    """Give each column its own decimal mark or, if it shows none, that of the others."""
+    certain = [column.certain_marks for column in columns]
+    seen = set[str]().union(*certain)
+    numbers = (digits for c in columns if c.is_numeric for digits, _ in c.quantities)
+    of_all = seen or ({".", ","} if any("," in digits for digits in numbers) else {"."})
+    for column, own in zip(columns, certain, strict=True):
+        column.decimal = "".join(marks) if len(marks := own or of_all) == 1 else ""
+    return "," if seen == {","} else "" if "," in of_all else "."
 
 
 def _end_of(key: str) -> str:

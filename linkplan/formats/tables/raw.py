@@ -36,6 +36,8 @@ class ReadOptions:
     crs: str | None = None
     terrain: "Terrain | None" = None
     uploaded: bool = False
+    #: Tells the headings of another kind of table, which has more than sites.
+    is_heading: Callable[[str], bool] = lambda _: False
 
     @property
     def of_hops(self) -> bool:

@@ -67,7 +67,7 @@ def open_hops(
     """
     given = (columns or {}, defaults or {}, encoding, layer, crs, terrain, uploaded)
     options = ReadOptions(name or str(path), HOP_ENDS, *given)
-    return HopTable(_open_raw(path, options), options)
+    return HopTable(open_raw(path, options), options)
 
 
 class ListedSite(NamedTuple):
@@ -105,7 +105,7 @@ def read_sites(path: Path | Sequence[Path], *, name: str | None = None, **given:
     for number, file in enumerate(files, start=1):
         label = str(file) if not name else name if len(files) == 1 else f"{name} {number}"
         options = ReadOptions(label, SITE_ENDS, **given)
-        _add_sites(HopTable(_open_raw(file, options), options), found)
+        _add_sites(HopTable(open_raw(file, options), options), found)
     return found._replace(
         unused=list(dict.fromkeys(found.unused)), warnings=distinct(found.warnings)
     )
@@ -134,7 +134,7 @@ def _add_sites(table: HopTable, found: SiteList) -> None:
     found.warnings.extend(table.warnings)
 
 
-def _open_raw(path: Path, options: ReadOptions) -> RawTable:
+def open_raw(path: Path, options: ReadOptions) -> RawTable:
     """Return a file's table, or raise an ``InputError``."""
     try:
         if path.exists() and not path.is_file():

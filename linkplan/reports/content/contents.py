@@ -3,11 +3,11 @@
 from linkplan.core.units import figure
 from linkplan.documents.results.analysis import worse_margin_db
 from linkplan.documents.results.outline import Row, Section
-from linkplan.reports.content import budget, path, sources
+from linkplan.reports.content import budget, path, sources, survey
 from linkplan.reports.content.subject import Subject
 
 #: The page shows these first and unfolded, because they change with every edit.
-OPEN_ON_THE_PAGE = ("Link budget", "Availability", "Diffraction")
+OPEN_ON_THE_PAGE = ("Places to survey", "Link budget", "Availability", "Diffraction")
 
 _OUTCOMES = {True: "Met", False: "Not met", None: "Unknown"}
 _NOTABLE_DB = 1.0  # smaller allowances show only in the budget
@@ -20,6 +20,8 @@ def sections_of(subject: Subject) -> list[Section]:
         Section("Map", path.route_map()),
         Section("Profile", path.profile(subject)),
         Section("Clearance", path.clearance(subject)),
+        Section("Places to survey", survey.places_to_survey(subject)),
+        Section("Survey", survey.entered_survey(subject)),
         Section("Link budget", budget.budget(subject)),
         Section("Loss against k", budget.against_k(subject)),
         Section("Diffraction", subject.by_leg(path.diffraction)),
@@ -47,6 +49,7 @@ def key_figures(subject: Subject) -> list[Row]:
         "Length": subject.km(km, 2) if km >= 1 else subject.m(1000 * km, 0),
         "Frequency": only(f"{analysis.frequency_ghz:g} GHz", "report"),
         "Clearance": only(_clearance(subject), "page"),
+        "Line of sight": survey.chance_text(analysis.line_of_sight_chance),
         "Throughput": throughput,
         "Path loss": None if throughput else figure(analysis.losses.total_db, " dB"),
         "Signal": only(figure(level_dbm, " dBm"), "page"),
@@ -57,6 +60,7 @@ def key_figures(subject: Subject) -> list[Row]:
         "Target": only(_OUTCOMES[analysis.meets_target], "report") if target.is_set else None,
     }
     faults = {
+        "Line of sight": any(each.code == "within_terrain_error" for each in analysis.warnings),
         "Fade margin": margin_db is not None and margin_db <= 0,
         "Assured margin": assured_db is not None and assured_db <= 0,
         "Target": analysis.meets_target is False,

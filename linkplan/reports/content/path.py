@@ -35,6 +35,7 @@ from linkplan.documents.results.path import (
     WorstPoint,
 )
 from linkplan.reports.content.subject import Subject
+from linkplan.reports.content.survey import SURE, sight_remarks
 
 _OUTCOMES = {True: "Passes", False: "Fails", None: "Unknown"}
 _MOST_OBSTACLES = 25
@@ -65,6 +66,9 @@ def ends(subject: Subject) -> list[Block]:
                 else "The lowest antenna that clears is for its own leg, with the repeater as"
                 " planned."
             ),
+            detail(f"A sure one also has a {SURE} chance of a line of sight.")
+            if a.sure_agl_m is not None or b.sure_agl_m is not None
+            else None,
         ),
     )
 
@@ -84,6 +88,7 @@ def _end(
         "Antenna above ground": m(end.antenna_agl_m),
         "Antenna above sea level": m(end.antenna_amsl_m),
         "Lowest antenna that clears": m.at_least(end.required_agl_m),
+        f"Lowest that is {SURE} sure": m.at_least(end.sure_agl_m),
         "True azimuth": figure(end.azimuth_deg, "°", 2),
         "Magnetic azimuth": figure(end.magnetic_azimuth_deg, "°"),
         "Declination": figure(end.declination_deg, "°"),
@@ -177,6 +182,7 @@ def _clearance(subject: Subject, leg: LegResult) -> list[Block]:
     return present(
         _rules(subject, leg),
         _clearance_remarks(subject, leg),
+        sight_remarks(subject, leg),
         table(["Least clearance", f"From {start}", "Clearance", "Share of F1"], others),
         subject.picture("masts", masts, leg) if leg.verdict != "clear" else None,
     )

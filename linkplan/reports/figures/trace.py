@@ -32,6 +32,10 @@ class Trace:
         self.bulge_m = ray.bulge_m(x)
         self.ground_m = np.interp(x, given_m, ground_m) + self.bulge_m
         self.top_m = self.ground_m + np.interp(x, given_m, clutter_m)
+        #: How far the band of doubt reaches above the top, if the profile has one.
+        self.doubt_m = None
+        if profile.doubt_m:
+            self.doubt_m = np.interp(x, given_m, np.array(profile.doubt_m, float))
         self.ray_m, self.radius_m = ray.height_m(x), ray.radius_m(x)
         #: The points of each stretch of water, from shore to shore.
         self.water = [

@@ -1,0 +1,50 @@
+"""The files of a survey: the places to take into the field, and the measurements brought back."""
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, Literal
+
+from apiflask import APIBlueprint
+from flask import Response
+
+from linkplan.analysis.analyze import analyze
+from linkplan.core.units import Units
+from linkplan.documents.inputs.link import Link
+from linkplan.documents.results.survey import Survey
+from linkplan.formats.surveys.reader import read_survey
+from linkplan.services.exports import SURVEY_EXPORTS
+from linkplan.services.reports import compose_report
+from linkplan.web.context import TerrainChoice
+from linkplan.web.requests import upload_schema, uploaded_table
+
+blueprint = APIBlueprint("surveys", __name__)
+
+_FILES: Any = {export.media_type: {} for export in SURVEY_EXPORTS.values()}
+_ANSWERS: Any = {200: {"description": "The file", "content": _FILES}}
+
+
+class SurveyFormat(TerrainChoice):
+    format: Literal["gpx", "kml", "csv"] = "gpx"
+    units: Units = "meters"
+
+
+@blueprint.post("/survey-points")
+@blueprint.input(Link, arg_name="link")
+@blueprint.input(SurveyFormat, location="query", arg_name="query")
+@blueprint.doc(responses=_ANSWERS)
+def list_survey_points(link: Link, query: SurveyFormat) -> Response:
+    """Analyze a link, and list its places to survey as a file to fill in. Nothing is saved."""
+    export = SURVEY_EXPORTS[f".{query.format}"]
+    file = export.write(compose_report(link, analyze(link, query.terrain), None), query.units)
+    attachment = {"Content-Disposition": f'attachment; filename="survey.{query.format}"'}
+    return Response(file, mimetype=export.media_type, headers=attachment)
+
+
+@blueprint.post("/surveys")
+@blueprint.output(Survey)
+@blueprint.doc(extensions={"requestBody": upload_schema("file")})
+def convert_survey() -> Survey:
+    """Turn a table, GPX or KML file of measurements into a link's `survey`. Nothing is saved."""
+    with TemporaryDirectory() as folder:
+        sent = uploaded_table(Path(folder))
+        return read_survey(sent.paths[0], name=sent.name, uploaded=True)
