@@ -20,6 +20,7 @@ import numpy as np
 
 from linkplan.core.arrays import Floats, Indices, Mask, PerPath, floats, pick
 from linkplan.geo.map_error import MapError
+from linkplan.geo.profile import FOOTING_M
 from linkplan.propagation.ray import Rays
 
 #: A line of sight, or the lack of one, is sure from this chance on.
@@ -30,6 +31,7 @@ SURE_CHANCE = 0.95
 CORRELATION_M, _CORRELATION_POWER = 140.0, 1.6
 
 _SURE_DEVIATIONS = 1.645
+_AMPLE_M = 1e4
 _LEAST_M = 0.001  # for a deviation or a scale of zero
 # ln Φ is tabulated, because importing SciPy's would take a sixth of a command's whole time.
 _Z = np.linspace(-30, 8, 761)
@@ -92,7 +94,10 @@ class SightLines:
 
     @cached_property
     def clearance_m(self) -> Floats:
-        return self.expected_ray_m - self.top_m
+        """It is ample over a mast's footing, which is no obstacle."""
+        x = self.distance_m
+        is_footing = np.minimum(x, self._of_rays(self.rays.length_m) - x) < FOOTING_M
+        return np.where(is_footing, _AMPLE_M, self.expected_ray_m - self.top_m)
 
     @cached_property
     def deviation_m(self) -> Floats:

@@ -61,8 +61,8 @@ class SurveySpan(NamedTuple):
 
         Each half has the map's mean slope in that half or in the whole stretch, whichever is less.
         """
-        x = point_m + width_m * np.array([-0.5, 0, 0.5])
-        x = x.clip(FOOTING_M, mapped.length_m - FOOTING_M)
+        limits_m = FOOTING_M, mapped.length_m - FOOTING_M
+        x = np.clip(np.clip(point_m, *limits_m) + width_m * np.array([-0.5, 0, 0.5]), *limits_m)
         own_m = mapped.at(x) - mapped.at(x[1])
         overall_m = (own_m[2] - own_m[0]) * (x - x[1]) / (x[2] - x[0])
         return cls(x, np.nan_to_num(np.median([0 * x, own_m, overall_m], axis=0)))

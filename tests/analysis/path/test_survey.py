@@ -195,3 +195,10 @@ def test_on_real_hills_the_listed_places_always_settle_it(has_surveyed_sites):
             after = analyze({**fields, "survey": survey}, terrain)
             assert after.status == "pass", (fields, after.summary)
             settled += 1
+
+
+@pytest.mark.parametrize("distance_km", [0, 0.0004, 1.9999, 2])
+def test_a_narrow_point_at_a_site_leaves_the_sites_own_ground(distance_km):
+    point = {"distance_km": distance_km, "ground_m": 5, "width_m": 1}
+    analysis = analyze(given([0, 2], [0, 0], survey=[point]))
+    assert (analysis.verdict, analysis.a.ground_m, analysis.b.ground_m) == ("clear", 0, 0)
