@@ -4,7 +4,7 @@ from linkplan.core.warnings import legs_label
 from linkplan.core.wording import WITH_FIELDS, Wording, failing_ratio, k_text, percent_text, spoken
 from linkplan.documents.results.analysis import Analysis, LegResult, worse_margin_db
 from linkplan.documents.results.path import MastPair, Masts
-from linkplan.propagation.sight import SURE_CHANCE
+from linkplan.propagation.sight import SURE_CHANCE, sure_chance
 
 _WORTH_TWO_MASTS = 0.8  # raising both is offered if the taller is at most this much of one alone
 TALLEST_USUAL_M = 150.0  # above it, a repeater is offered before the masts
@@ -166,7 +166,12 @@ def ways_to_be_sure(analysis: Analysis) -> list[dict[str, float]]:
     """Return the ways to make the least sure leg sure, if it is not, the lowest first."""
     leg = _least_sure_leg(analysis)
     chance, masts = leg.clearance.line_of_sight_chance, leg.masts
-    if chance is None or chance >= SURE_CHANCE or masts is None or _hardware(analysis):
+    if (
+        chance is None
+        or chance >= sure_chance(len(analysis.legs))
+        or masts is None
+        or _hardware(analysis)
+    ):
         return []
     return _ways(leg, masts.a_sure_agl_m, masts.b_sure_agl_m, masts.sure_pair)
 

@@ -153,9 +153,14 @@ class SightLines:
         return pick(values, self.path)
 
 
-def is_in_doubt(*, chance: PerPath, in_sight: bool | Mask) -> Mask:
+def sure_chance(legs: int) -> float:
+    """Return the chance that each of a link's legs needs for all of them together to be sure."""
+    return math.pow(SURE_CHANCE, 1 / legs)
+
+
+def is_in_doubt(*, chance: PerPath, in_sight: bool | Mask, sure: float = SURE_CHANCE) -> Mask:
     """Tell whether the map's answer, a line of sight or none, is less than sure."""
-    return np.asarray(np.where(in_sight, chance, 1 - chance) < SURE_CHANCE)
+    return np.asarray(np.where(in_sight, chance < sure, 1 - chance < SURE_CHANCE))
 
 
 def hopeless_m(error: MapError) -> PerPath:

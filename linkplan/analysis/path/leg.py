@@ -45,6 +45,8 @@ class Leg:
     path: Geodesic | None
     #: The distances of a given profile's points.
     given_m: Floats | None = None
+    #: The chance of a line of sight that this leg needs.
+    sure_chance: float = SURE_CHANCE
 
     @cached_property
     def top(self) -> Profile:

@@ -23,6 +23,7 @@ from linkplan.geo.profile import FOOTING_M, Profile
 from linkplan.propagation import earth
 from linkplan.propagation.clearance import Rule, preset_rules
 from linkplan.propagation.ray import Ray
+from linkplan.propagation.sight import sure_chance
 from linkplan.terrain.profiles.path_profile import Mast, PathProfile
 from linkplan.terrain.terrain import Terrain
 
@@ -79,6 +80,7 @@ def lay_out(link: Link, terrain: Terrain | None, warnings: list[ResultWarning]) 
                 sea_fraction=profile.sea_fraction if sea is None else sea,
                 path=path,
                 given_m=profile.ground.edges_m if link.profile else None,
+                sure_chance=sure_chance(len(pairs)),
             )
         )
     return legs

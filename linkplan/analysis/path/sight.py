@@ -2,6 +2,7 @@
 
 import math
 from functools import cached_property
+from statistics import NormalDist
 
 import numpy as np
 
@@ -13,16 +14,14 @@ from linkplan.documents.results.path import PlaceToSurvey
 from linkplan.geo.map_error import UNMAPPED_M, Cover
 from linkplan.geo.profile import FOOTING_M
 from linkplan.propagation.clearance import Rule, shortfall_m
-from linkplan.propagation.sight import SURE_CHANCE, SightLines, is_in_doubt
+from linkplan.propagation.sight import SightLines, is_in_doubt
 from linkplan.terrain.profiles.path_profile import SurveySpan
 
 #: If more points of the usual width would be needed, they are made wider.
 MOST_SURVEY_POINTS = 10
 
-_MOST_BLOCKAGES = -math.log(SURE_CHANCE)
-# After a survey, the ground that it left out may have this share of those blockages. Most of the
-# rest goes to the masts: a measured top must keep this many of their deviations below the ray.
-_UNSURVEYED_SHARE, _MAST_DEVIATIONS = 0.55, 2.1
+# After a survey, the ground that it left out and the masts may have these shares of a leg's risk.
+_UNSURVEYED_SHARE, _MAST_SHARE = 0.55, 0.35
 _OVERLAP = 0.02
 _SPARE_M = 0.05
 _HIGHEST_RISE_M, _RISE_STEP_M, _SECTIONS = 1638.4, 0.1, 4
@@ -36,7 +35,7 @@ def sight_warnings(leg: Leg) -> list[ResultWarning]:
     if (chance := leg.line_of_sight_chance) is None:
         return []
     profile, in_sight = leg.profile, leg.passes(Rule(leg.ray.k_factor, 0))
-    in_doubt, warnings = is_in_doubt(chance=chance, in_sight=in_sight), []
+    in_doubt, warnings = is_in_doubt(chance=chance, in_sight=in_sight, sure=leg.sure_chance), []
     if in_doubt:
         percent, case = shown_percent(chance), "" if in_sight else "obstructed"
         warnings.append(
@@ -74,10 +73,13 @@ def sure_rises_m(leg: Leg, least_m: Floats) -> Floats:
 
     # The ray only rises from here, so the points that are harmless now stay so.
     along, at_worst = blockages(leg.sight_lines, np.nan_to_num(least_m, nan=_HIGHEST_RISE_M))
-    if (already := along.sum(axis=1) + at_worst.max(axis=1) <= _MOST_BLOCKAGES).all():
+    if (already := along.sum(axis=1) + at_worst.max(axis=1) <= -math.log(leg.sure_chance)).all():
         return least_m
     matters = (along + at_worst).max(axis=0) > _HARMLESS
-    lines, left = leg.sight_lines.only(matters), _MOST_BLOCKAGES - along[:, ~matters].sum(axis=1)
+    lines, left = (
+        leg.sight_lines.only(matters),
+        -math.log(leg.sure_chance) - along[:, ~matters].sum(axis=1),
+    )
     low_m, step_m = least_m, _HIGHEST_RISE_M
     while step_m > _RISE_STEP_M:
         step_m /= _SECTIONS
@@ -123,7 +125,7 @@ class _SurveyPlan:
     def is_worthwhile(self) -> bool:
         leg, chance = self.leg, self.leg.line_of_sight_chance
         in_sight = leg.passes(Rule(leg.ray.k_factor, 0))
-        if chance is None or is_in_doubt(chance=chance, in_sight=in_sight):
+        if chance is None or is_in_doubt(chance=chance, in_sight=in_sight, sure=leg.sure_chance):
             return True
         if not in_sight or all(leg.passes(rule, leg.ceiling) for rule in leg.rules):
             return False
@@ -141,7 +143,7 @@ class _SurveyPlan:
         while len(middles_m) <= MOST_SURVEY_POINTS:
             if failing_m.size:
                 middle_m = float(failing_m[short_m.argmax()])
-            elif along.sum() + at_worst.max() > _UNSURVEYED_SHARE * _MOST_BLOCKAGES:
+            elif along.sum() + at_worst.max() > -_UNSURVEYED_SHARE * math.log(self.leg.sure_chance):
                 middle_m = float(x[(along + at_worst).argmax()])
             else:
                 return middles_m
@@ -162,7 +164,8 @@ class _SurveyPlan:
         x = np.array([np.interp(np.linspace(0, 2, 33), range(3), s.corners_m) for s in stretches])
         rises_m = np.array([each.ground_at(row) for each, row in zip(stretches, x, strict=True)])
         lines = leg.sight_lines_at(x.ravel())
-        sure_m = lines.expected_ray_m - _MAST_DEVIATIONS * lines.mast_deviation_m
+        deviations = -NormalDist().inv_cdf(_MAST_SHARE * (1 - leg.sure_chance))
+        sure_m = lines.expected_ray_m - deviations * lines.mast_deviation_m
         by_rules_m = -self._shortfall_m(x, leg.margin_m + self._side_slope_m(x))
         most_m = (np.minimum(sure_m.reshape(x.shape), by_rules_m) - rises_m).min(axis=1)
         if width_m == USUAL_WIDTH_M:  # it may then be entered without a width

@@ -29,22 +29,31 @@ def with_survey(
     paths: list[Geodesic | None],
     warnings: list[ResultWarning],
 ) -> list[PathProfile]:
-    """Lay each point on every leg that it is on. Distances count along the legs."""
+    """Lay each point on the leg that it is nearest to. Distances count along the legs."""
     if not survey:
         return profiles
     starts_m = np.cumsum([0, *(profile.length_m for profile in profiles)])
     check_distances("survey", survey, starts_m[-1])
-    result, unused = [], dict(enumerate(survey))
-    for profile, path, start_m in zip(profiles, paths, starts_m, strict=False):
-        stretches, length_m = {}, profile.length_m
-        for number, point in enumerate(survey):
-            x, y = place_on_leg(f"survey[{number}]", point, length_m, path, start_m)
-            if abs(y) <= ON_THE_PATH_M and -FOOTING_M <= x <= length_m + FOOTING_M:
-                stretch = SurveySpan.around(x, point.width_m or USUAL_WIDTH_M, profile.ground)
-                stretches[number] = stretch._replace(
-                    ground_m=point.ground_m, clutter_m=point.clutter_m, label=point.label
-                )
-                unused.pop(number, None)
+    by_leg, unused = [dict[int, SurveySpan]() for _ in profiles], {}
+    for number, point in enumerate(survey):
+        on_legs = [
+            (abs(y), leg, x)
+            for leg, (profile, path) in enumerate(zip(profiles, paths, strict=True))
+            for x, y in [
+                place_on_leg(f"survey[{number}]", point, profile.length_m, path, starts_m[leg])
+            ]
+            if abs(y) <= ON_THE_PATH_M and -FOOTING_M <= x <= profile.length_m + FOOTING_M
+        ]
+        if not on_legs:
+            unused[number] = point
+            continue
+        _, leg, x = min(on_legs)
+        stretch = SurveySpan.around(x, point.width_m or USUAL_WIDTH_M, profiles[leg].ground)
+        by_leg[leg][number] = stretch._replace(
+            ground_m=point.ground_m, clutter_m=point.clutter_m, label=point.label
+        )
+    result = []
+    for profile, stretches in zip(profiles, by_leg, strict=True):
         if not profile.is_given:
             warnings += _check_against_map(survey, stretches, profile)[:1]
         result.append(with_stretches(profile, list(stretches.values())))

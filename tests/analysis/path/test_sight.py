@@ -15,6 +15,7 @@ from tests.builders import (
     link,
     message,
     plain,
+    post,
     reference_hop,
     write_raster,
 )
@@ -130,6 +131,18 @@ def test_a_link_needs_every_leg():
     analysis = analyze(example("blocked", repeaters=[repeater | {"antenna": "generic-dish-60cm"}]))
     first, second = (leg.clearance.line_of_sight_chance for leg in analysis.legs)
     assert analysis.line_of_sight_chance == pytest.approx(first * second)
+
+
+def test_legs_that_are_each_just_sure_are_not_sure_together(ridge):
+    def by_repeater(agl_m):
+        turn = {"kind": "back_to_back", "agl_m": agl_m, "antenna": "generic-dish-60cm"}
+        turn["lat"], turn["lon"] = post(60, 60)
+        return across_plain(ridge, agl_m=(agl_m, agl_m), repeaters=[turn])
+
+    found = [by_repeater(agl_m) for agl_m in range(2, 30)]
+    assert any(0.91 < each.line_of_sight_chance < 0.95 for each in found)
+    assert all(each.line_of_sight_chance >= 0.95 for each in found if each.status == "pass")
+    assert found[-1].status == "pass"
 
 
 def test_a_gap_leaves_the_chance_unknown_unless_the_rest_blocks(tmp_path):
