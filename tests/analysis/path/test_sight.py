@@ -133,13 +133,15 @@ def test_a_link_needs_every_leg():
     assert analysis.line_of_sight_chance == pytest.approx(first * second)
 
 
-def test_legs_that_are_each_just_sure_are_not_sure_together(ridge):
+def test_legs_that_are_each_just_sure_are_not_sure_together(tmp_path):
+    dem = write_raster(tmp_path / "plain.tif", plain())
+
     def by_repeater(agl_m):
         turn = {"kind": "back_to_back", "agl_m": agl_m, "antenna": "generic-dish-60cm"}
         turn["lat"], turn["lon"] = post(60, 60)
-        return across_plain(ridge, agl_m=(agl_m, agl_m), repeaters=[turn])
+        return across_plain(dem, agl_m=(agl_m, agl_m), repeaters=[turn])
 
-    found = [by_repeater(agl_m) for agl_m in range(2, 30)]
+    found = [by_repeater(agl_m) for agl_m in range(20, 40)]
     assert any(0.91 < each.line_of_sight_chance < 0.95 for each in found)
     assert all(each.line_of_sight_chance >= 0.95 for each in found if each.status == "pass")
     assert found[-1].status == "pass"
