@@ -28,7 +28,8 @@ def explanation_of(analysis: Analysis, wording: Wording) -> str:
         sentences = [budget, path]
     else:
         # No view repeats a warning that is given here, so it keeps its remedy.
-        text = reason.sentence(wording, with_remedy=reason in analysis.warnings)
+        has_remedy = reason in analysis.warnings or reason.code == "margin_not_assured"
+        text = reason.sentence(wording, with_remedy=has_remedy)
         finding = legs_label([reason.leg]) + text
         gives_margin = reason.code in ("target_missed", "margin_not_assured")
         sentences = [finding, path, "" if gives_margin else budget]

@@ -92,7 +92,8 @@ def sure_rises_m(leg: Leg, least_m: Floats) -> Floats:
 def places_to_survey(leg: Leg) -> list[PlaceToSurvey]:
     """Return the places whose measurement would settle a leg, the most valuable first.
 
-    There are none if the leg is sure to be clear, or sure not to be.
+    There are none if the leg is sure to be clear, or sure not to be. Nor are there if water
+    would have to lie lower than it does: only a survey of the sites can help then.
     """
     if leg.profile.is_given or not (plan := _SurveyPlan(leg)).is_worthwhile:
         return []
@@ -101,17 +102,18 @@ def places_to_survey(leg: Leg) -> list[PlaceToSurvey]:
         width_m = 10 * math.ceil(1.5 * width_m / 10)
     if not middles_m:
         return []
+    most_m, mapped_m = plan.tops_m(floats(middles_m), width_m)
+    if ((leg.profile.water.at(middles_m) > 0) & (most_m < mapped_m)).any():
+        return []
     return [
         PlaceToSurvey(
             **leg.lat_lon(middle_m),
             distance_km=middle_m / 1000,
             width_m=width_m,
-            most_top_amsl_m=math.floor(10 * most_m) / 10,
-            mapped_top_amsl_m=None if math.isnan(mapped_m) else mapped_m,
+            most_top_amsl_m=math.floor(10 * limit_m) / 10,
+            mapped_top_amsl_m=None if math.isnan(top_m) else top_m,
         )
-        for middle_m, most_m, mapped_m in zip(
-            middles_m, *plan.tops_m(floats(middles_m), width_m).tolist(), strict=True
-        )
+        for middle_m, limit_m, top_m in zip(middles_m, most_m, mapped_m.tolist(), strict=True)
     ]
 
 

@@ -141,7 +141,7 @@ def test_legs_that_are_each_just_sure_are_not_sure_together(tmp_path):
         turn["lat"], turn["lon"] = post(60, 60)
         return across_plain(dem, agl_m=(agl_m, agl_m), repeaters=[turn])
 
-    found = [by_repeater(agl_m) for agl_m in range(20, 40)]
+    found = [by_repeater(agl_m) for agl_m in range(34, 50)]
     assert any(0.91 < each.line_of_sight_chance < 0.95 for each in found)
     assert all(each.line_of_sight_chance >= 0.95 for each in found if each.status == "pass")
     assert found[-1].status == "pass"

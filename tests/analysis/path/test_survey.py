@@ -202,3 +202,11 @@ def test_a_narrow_point_at_a_site_leaves_the_sites_own_ground(distance_km):
     point = {"distance_km": distance_km, "ground_m": 5, "width_m": 1}
     analysis = analyze(given([0, 2], [0, 0], survey=[point]))
     assert (analysis.verdict, analysis.a.ground_m, analysis.b.ground_m) == ("clear", 0, 0)
+
+
+def test_nobody_is_sent_to_measure_the_sea():
+    terrain = Terrain.open(reference.path("terrain/srtm/S29W072.hgt.zip"))
+    fields = link((-28.885, -71.503), (-28.462, -71.253), agl_m=(29, 49), frequency_ghz=18)
+    analysis = analyze({**fields, "clearance_rules": "sixty_percent"}, terrain)
+    assert analysis.survey_points == []
+    assert "ground at the sites" in message(analysis, "within_terrain_error")
