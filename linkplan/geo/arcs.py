@@ -55,6 +55,11 @@ class Arcs:
         path = (np.cumsum(chosen) - 1)[self.path[arcs]]
         return Arcs(path, self.distances_m.take(arcs, 1), self.heights_m.take(arcs, 1))
 
+    def repeated(self, count: int) -> "Arcs":
+        """Return one path's arcs as several paths, so that several rays are searched at once."""
+        x, h = (np.tile(part, count) for part in (self.distances_m, self.heights_m))
+        return Arcs(np.arange(count).repeat(self.path.size), x, h)
+
     def only(self, chosen: Mask) -> "Arcs":
         """Return some of the arcs. Each path must keep one."""
         x, h = (part.compress(chosen, 1) for part in (self.distances_m, self.heights_m))

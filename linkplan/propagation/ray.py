@@ -90,6 +90,12 @@ class Ray(Rays):
     def __getitem__(self, chosen: Indices | Mask) -> "Ray":
         return self
 
+    def at_each_k(self, k_factors: ArrayLike) -> Rays:
+        """Return the ray as several, one at each k-factor."""
+        k_factors = floats(k_factors)
+        alike = {name: np.full(k_factors.size, value) for name, value in vars(self).items()}
+        return Rays(**alike | {"k_factor": k_factors})
+
     @property
     def wavelength_m(self) -> float:
         return wavelength_m(self.frequency_ghz)

@@ -9,6 +9,7 @@ from linkplan.analysis.budget.allowances import DIFFRACTION_SCATTER_DB, allowanc
 from linkplan.analysis.budget.feeders import line_loss_db, protection_loss_db
 from linkplan.analysis.budget.losses import PathLossModel, known_sum
 from linkplan.analysis.hardware.antennas import gain_dbi
+from linkplan.analysis.path.refraction import USUAL_K
 from linkplan.core.arrays import Mask, PerPath
 from linkplan.core.errors import InputError
 from linkplan.core.validation import quoted
@@ -17,8 +18,6 @@ from linkplan.documents.fields import EndName, k_written
 from linkplan.documents.inputs.equipment import CrossPolar, Mode, Radio, Signature
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import Budget, Direction, LossAtK
-
-_USUAL_K = (4 / 3, 1.0, 2 / 3)
 
 
 class SharedMode(NamedTuple):
@@ -139,7 +138,7 @@ def losses_against_k(model: PathLossModel, budget: Budget) -> list[LossAtK] | No
         )
 
     minimum_k = max(legs, key=lambda leg: (leg.minimum_k_db, leg.minimum_k)).minimum_k
-    rows = {k: row(k) for k in _USUAL_K if abs(k - own_k) > 1e-3 and k > minimum_k}
+    rows = {k: row(k) for k in USUAL_K if abs(k - own_k) > 1e-3 and k > minimum_k}
     rows |= {own_k: row(own_k), minimum_k: row(minimum_k, is_minimum=True)}
     return [rows[k] for k in sorted(rows, reverse=True)]
 

@@ -16,6 +16,7 @@ from linkplan.propagation.fading.estimate import Estimate
 from linkplan.propagation.fading.subrefraction import inverse_k_at, lower_k_percent
 from linkplan.propagation.fading.worst_month import annual_percent
 
+USUAL_K = (4 / 3, 1.0, 2 / 3)
 #: The gradients at which the loss is found, in standard deviations above the standard one.
 _DEVIATIONS = np.arange(0, 6.1, 0.5)
 
@@ -67,21 +68,28 @@ class LossAgainstK:
         inverse_k = [own, *sorted(each for each in steps if each > own)]
         if self.added_db(1 / inverse_k[-1]) <= 0 and not self.minimum_k_db:
             return np.array([own]), np.zeros(1)
+        self._find_losses([1 / each for each in inverse_k[1:]])
         added_db = [0.0, *(self.added_db(1 / each) for each in inverse_k[1:])]
         return np.array(inverse_k), np.maximum.accumulate(added_db)
 
     def _loss_db(self, k_factor: float) -> float:
-        k_factor = round(k_factor, 12)
-        if k_factor not in self._losses_db:
-            link, leg, ray = self._link, self._leg, self._ray.at_k(k_factor)
-            if link.diffraction_method in ("delta_bullington", "split_step"):
-                loss_db = delta_bullington_loss_db(
-                    ray,
-                    leg.diffracting_ground,
-                    vertical=link.polarization == "vertical",
-                    sea_fraction=leg.sea_fraction,
-                ).item()
-            else:
-                loss_db = find_diffraction(link, leg, ray, []).loss_db or 0.0
-            self._losses_db[k_factor] = loss_db
-        return self._losses_db[k_factor]
+        if round(k_factor, 12) not in self._losses_db:
+            self._find_losses([k_factor, self._ray.k_factor, self.minimum_k, *USUAL_K])
+        return self._losses_db[round(k_factor, 12)]
+
+    def _find_losses(self, k_factors: list[float]) -> None:
+        """Find the losses at several k-factors, which takes little longer than at one."""
+        link, leg = self._link, self._leg
+        new = sorted({round(k_factor, 12) for k_factor in k_factors} - self._losses_db.keys())
+        if not new:
+            return
+        if link.diffraction_method in ("delta_bullington", "split_step"):
+            losses_db = delta_bullington_loss_db(
+                self._ray.at_each_k(new),
+                leg.diffracting_ground.repeated(len(new)),
+                vertical=link.polarization == "vertical",
+                sea_fraction=leg.sea_fraction,
+            ).tolist()
+        else:
+            losses_db = [find_diffraction(link, leg, self._ray.at_k(k), []).loss_db for k in new]
+        self._losses_db |= {k: db or 0.0 for k, db in zip(new, losses_db, strict=True)}

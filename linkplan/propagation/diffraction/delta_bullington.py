@@ -9,7 +9,7 @@ It has been validated from 0.1 to 50 GHz. Against measurements expect a standard
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -61,6 +61,17 @@ class DiffractionGround:
         top = bare if top_m is None else Arcs.of_points(x, top_m[1:-1])
         return cls(
             top=top, bare=bare, moments=joined.moments(), ends_m=joined.ends_m, is_points=True
+        )
+
+    def repeated(self, count: int) -> "DiffractionGround":
+        """Return one path's ground as that of several."""
+        top = self.top.repeated(count)
+        return replace(
+            self,
+            top=top,
+            bare=top if self.bare is self.top else self.bare.repeated(count),
+            moments=self.moments.repeat(count, axis=1),
+            ends_m=self.ends_m.repeat(count, axis=1),
         )
 
 
