@@ -9,9 +9,19 @@ if TYPE_CHECKING:
     from linkplan.documents.inputs.link import Link
     from linkplan.documents.results.analysis import Analysis
     from linkplan.formats.link_file import read_link
+    from linkplan.formats.surveys.reader import read_survey, with_survey
     from linkplan.terrain.terrain import Terrain
 
-__all__ = ["Analysis", "Link", "LinkplanError", "Terrain", "analyze", "read_link"]
+__all__ = [
+    "Analysis",
+    "Link",
+    "LinkplanError",
+    "Terrain",
+    "analyze",
+    "read_link",
+    "read_survey",
+    "with_survey",
+]
 
 # Imported on first use, so that `linkplan --help` does not wait for GDAL and SciPy.
 _HOMES = {
@@ -21,6 +31,8 @@ _HOMES = {
     "Terrain": "terrain.terrain",
     "analyze": "analysis.analyze",
     "read_link": "formats.link_file",
+    "read_survey": "formats.surveys.reader",
+    "with_survey": "formats.surveys.reader",
 }
 
 

@@ -25,6 +25,7 @@ def _keep_to_ourselves(tmp_path_factory):
         patch.setenv("LINKPLAN_CACHE_DIR", str(home / "cache"))
         patch.setenv("LINKPLAN_DATABASE_URL", f"sqlite:///{home / 'links.sqlite'}")
         patch.setenv("LINKPLAN_COPERNICUS_URL", "unset://")
+        patch.setenv("LINKPLAN_WORLDCOVER_URL", "unset://")
         patch.setenv("no_proxy", "*")
         yield
 

@@ -10,6 +10,7 @@ from linkplan.cli import options, output
 if TYPE_CHECKING:
     from linkplan import Analysis, Link, Terrain
     from linkplan.core.units import Units
+    from linkplan.services.exports import Export
 
 
 @click.command()
@@ -17,13 +18,13 @@ if TYPE_CHECKING:
 @options.json_option
 @options.targets_option(
     "Write the report (.html, .pdf), the profile figure (.png, .svg), GIS data (.kmz,"
-    " .geojson, .gpkg, .csv) or the analysis (.json, .txt)."
+    " .geojson, .gpkg, .csv), the places to survey (.gpx, .kml) or the analysis (.json, .txt)."
 )
 @click.option(
     "--units",
     type=click.Choice(["meters", "metres", "feet"]),
     default="meters",
-    help="For the report and the figures.",
+    help="For the report, the figures and the places to survey.",
 )
 @click.option(
     "--figures",
@@ -41,6 +42,18 @@ if TYPE_CHECKING:
     type=options.FILE,
     help="Write the link as JSON that stands alone, with its equipment and patterns copied in.",
 )
+@click.option(
+    "--survey",
+    "survey_files",
+    type=options.FILE,
+    multiple=True,
+    help="Add measured ground and trees, from a table, GPX or KML. May be repeated.",
+)
+@click.option(
+    "--survey-out",
+    type=options.FILE,
+    help="Write the places to survey, to fill in: .gpx, .kml or a field sheet as .csv.",
+)
 @click.option("--profile-out", type=options.FILE, help="Write the terrain profile.")
 @click.option(
     "--profile-format",
@@ -56,6 +69,8 @@ def analyze(
     figures_folder: Path | None,
     split_step: bool,
     link_out: Path | None,
+    survey_files: tuple[Path, ...],
+    survey_out: Path | None,
     profile_out: Path | None,
     profile_format: str,
     **given: Any,
@@ -68,9 +83,9 @@ def analyze(
     from linkplan.documents.inputs.link import SplitStepOptions
     from linkplan.formats.profiles.writer import write_profile
     from linkplan.reports.render.text import as_text, text_warnings
-    from linkplan.services.exports import EXPORTS, figure_files, link_json
+    from linkplan.services.exports import EXPORTS, SURVEY_EXPORTS, figure_files, link_json
 
-    inputs = [given["link_file"], given["profile_file"], *given["catalogs"]]
+    inputs = [given["link_file"], given["profile_file"], *given["catalogs"], *survey_files]
     inputs += options.terrain_files(given)
     for target in targets:
         output.check_target(target, flag="-o", endings=EXPORTS, inputs=inputs)
@@ -78,7 +93,9 @@ def analyze(
         output.check_target(link_out, flag="--link-out", endings=[".json"], inputs=inputs)
     if profile_out:
         output.check_target(profile_out, flag="--profile-out", inputs=inputs)
-    link = options.read_link(given)
+    if survey_out:
+        output.check_target(survey_out, flag="--survey-out", endings=SURVEY_EXPORTS, inputs=inputs)
+    link = _with_surveys(options.read_link(given), survey_files)
     if split_step:
         link.split_step = link.split_step or SplitStepOptions()
     if link.split_step and figures_folder:
@@ -95,8 +112,11 @@ def analyze(
         output.show_status(as_text(link, analysis) + "\n")
     output.show_warnings(text_warnings(analysis, with_reasons=as_json))
     shown_in: Units = "feet" if units == "feet" else "meters"
-    if targets:
-        _write_reports(link, analysis, terrain, targets, shown_in)
+    exports = {target: EXPORTS[target.suffix.lower()] for target in targets}
+    if survey_out:
+        exports[survey_out] = SURVEY_EXPORTS[survey_out.suffix.lower()]
+    if exports:
+        _write_reports(link, analysis, terrain, exports, shown_in)
     if link_out:
         output.write_file(link_out, link_json(link))
     if figures_folder:
@@ -107,17 +127,24 @@ def analyze(
         output.write_file(profile_out, profile_text.encode())
 
 
+def _with_surveys(link: "Link", files: tuple[Path, ...]) -> "Link":
+    for file in files:
+        from linkplan.formats.surveys.reader import read_survey, with_survey
+
+        link = with_survey(link, found := read_survey(file))
+        output.show_warnings(found.warnings)
+    return link
+
+
 def _write_reports(
     link: "Link",
     analysis: "Analysis",
     terrain: "Terrain | None",
-    targets: tuple[Path, ...],
+    exports: dict[Path, "Export"],
     units: "Units",
 ) -> None:
-    from linkplan.services.exports import EXPORTS
     from linkplan.services.reports import compose_report
 
-    exports = {target: EXPORTS[target.suffix.lower()] for target in targets}
     needs_map = any(export.shows_map for export in exports.values())
     report = compose_report(link, analysis, terrain if needs_map else None)
     contents = {target: export.write(report, units) for target, export in exports.items()}

@@ -33,7 +33,7 @@ _SOURCES = {
     ),
     "--land-cover": (
         "land_cover",
-        "A raster or folder of WorldCover, NLCD, CORINE or other classes.",
+        'A raster or folder of WorldCover, NLCD or other classes; "worldcover" fetches it.',
     ),
     "--clutter-height": ("clutter_height", "A raster or folder of canopy or building heights."),
     "--buildings": ("buildings", "A vector file of building footprints."),
@@ -165,6 +165,7 @@ def link_options(command: Command) -> Command:
 def read_link(options: Mapping[str, Any]) -> "Link":
     """Return the link in the file, with the fields that flags give replaced."""
     from linkplan.documents.inputs.link import Link
+    from linkplan.documents.inputs.moves import after_move, places_of_the_ends
     from linkplan.formats.link_file import read_catalogs, read_fields, with_patterns
     from linkplan.formats.profiles.reader import read_profile
 
@@ -172,9 +173,15 @@ def read_link(options: Mapping[str, Any]) -> "Link":
     if not (flags or options["link_file"]):
         raise click.UsageError("Give a link file, or --frequency-ghz and the two ends as flags.")
     fields = read_fields(options["link_file"]) if options["link_file"] else {}
+    before = places_of_the_ends(fields)
+    fresh = {FLAT_NAMES[name] for name in flags if name in FLAT_NAMES}
     if options["profile_file"]:
         found = read_profile(options["profile_file"])
+        fresh |= {"profile", *(found.keys() - fields.keys())}
         fields = {**found, **fields, "profile": found["profile"]}
     folder = options["link_file"].parent if options["link_file"] else Path()
     fields = with_patterns(with_flat_fields(fields, flags), folder)
-    return Link.model_validate(read_catalogs(options["catalogs"]).copied_into(fields))
+    link = Link.model_validate(read_catalogs(options["catalogs"]).copied_into(fields))
+    link, warnings = after_move(link, before, fresh)
+    output.show_warnings(warnings)
+    return link

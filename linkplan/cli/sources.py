@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from linkplan.cli import options, output
-from linkplan.core.settings import cache_dir
+from linkplan.core.settings import cache_dir, terrain_sources
 
 
 @click.command()
@@ -17,7 +17,7 @@ from linkplan.core.settings import cache_dir
     type=float,
     nargs=4,
     metavar="WEST SOUTH EAST NORTH",
-    help="Download the Copernicus tiles of an area, for work offline.",
+    help="Download an area for work offline: copernicus, and worldcover if it is named.",
 )
 @click.option(
     "--at", type=float, nargs=2, metavar="LAT LON", help="Print the height at a position."
@@ -38,14 +38,22 @@ def terrain(
     """
     from linkplan.reports.render.text import inventory_text
     from linkplan.terrain.inventory import fetch_area, read_height, take_inventory
+    from linkplan.terrain.sources.fetched import FetchedLayer
     from linkplan.terrain.terrain import TerrainPoint
 
     given["elevation"] = (*sources, *given["elevation"])
     if fetch:
-        land, sea = fetch_area(fetch, options.progress_bars())
-        click.echo(f"{land} land and {sea} sea tiles are in {cache_dir()}", err=True)
         given["elevation"] = given["elevation"] or ("copernicus",)
+    if given["elevation"] == ("worldcover",):  # land cover needs some ground beneath it
+        given["elevation"] += tuple(terrain_sources())
     opened = options.open_terrain(given)
+    if fetch:
+        named: list[FetchedLayer | None]
+        named = [layer for layer in opened.raster_layers if isinstance(layer, FetchedLayer)]
+        for layer in named or [None]:
+            land, sea = fetch_area(fetch, options.progress_bars(), layer)
+            of = f" of {layer.title}" if layer and layer.source.kind == "land_cover" else ""
+            click.echo(f"{land} land and {sea} sea tiles{of} are in {cache_dir()}", err=True)
     if at:
         height = read_height(opened, TerrainPoint(lat=at[0], lon=at[1]))
         text = "void" if height.elevation_m is None else f"{height.elevation_m:.2f} m"

@@ -8,6 +8,7 @@ import platformdirs
 
 from linkplan.core.errors import InputError
 
+_WORLDCOVER_URL = "https://esa-worldcover.s3.eu-central-1.amazonaws.com"
 _COPERNICUS_URL = "https://copernicus-dem-{resolution}m.s3.amazonaws.com"
 
 
@@ -66,3 +67,8 @@ def copernicus_url(resolution_m: int) -> str:
     """Return the base address of the Copernicus tiles at 30 or 90 m."""
     pattern = os.environ.get("LINKPLAN_COPERNICUS_URL") or _COPERNICUS_URL
     return pattern.replace("{resolution}", str(resolution_m)).rstrip("/")
+
+
+def worldcover_url() -> str:
+    """Return the base address of the WorldCover tiles."""
+    return (os.environ.get("LINKPLAN_WORLDCOVER_URL") or _WORLDCOVER_URL).rstrip("/")

@@ -149,6 +149,10 @@ class RepeaterCandidate(Document):
     status_scope: StatusScope
     status_reasons: list[ResultWarning]
     verdict: Verdict
+    line_of_sight_chance: float | None
+    """That both legs have one; null if a gap in the terrain could change it."""
+    sure_agl_m: float | None
+    """The lowest mast here that makes both legs sure; null if none would without taller ends."""
     a_leg_km: float
     b_leg_km: float
     included_angle_deg: float
@@ -195,7 +199,7 @@ class RepeaterSearch(Document):
     mast_agl_m: float
     target_fade_margin_db: float
     candidates: list[RepeaterCandidate]
-    """Those that reach the margin come first, by smaller hardware and then by less loss."""
+    """Those that reach the margin come first: the sure ones, then by hardware and by loss."""
     taller_mast: RepeaterCandidate | None
     """If there is no candidate, the site that needs the lowest mast."""
     area: SearchedArea

@@ -11,18 +11,19 @@ from linkplan.core.validation import Document
 from linkplan.core.warnings import ResultWarning
 from linkplan.geo.geodesic import wrapped_deg
 from linkplan.terrain.quality.plausibility import check_headers, check_skipped, suspect_feet
-from linkplan.terrain.sources import copernicus
 from linkplan.terrain.sources.cells import count_voids
+from linkplan.terrain.sources.copernicus import CopernicusLayer
+from linkplan.terrain.sources.fetched import FetchedLayer, NoTile
 from linkplan.terrain.sources.layer import FileLayer, RasterLayer
 from linkplan.terrain.sources.provenance import Provenance, describe
-from linkplan.terrain.sources.source import read_sources
+from linkplan.terrain.sources.source import Source
 from linkplan.terrain.terrain import Terrain, TerrainPoint
 
 MOST_TILES = 400
 
 
 class Coverage(Provenance):
-    """A whole source. For ``copernicus``, ``files`` are the tiles in the cache."""
+    """A whole source. For one that is fetched, ``files`` are the tiles in the cache."""
 
     bounds: list[float]
     """West, south, east and north in degrees; west is the greater across the 180th meridian."""
@@ -68,12 +69,14 @@ def take_inventory(terrain: Terrain, *, scan: Progress | None = None) -> Invento
     return Inventory(sources=[_coverage(each, scan) for each in terrain.raster_layers] + buildings)
 
 
-def fetch_area(bounds: tuple[float, float, float, float], progress: Progress) -> tuple[int, int]:
-    """Download an area's Copernicus tiles into the cache. Count those of land and those of sea."""
+def fetch_area(
+    bounds: tuple[float, float, float, float], progress: Progress, layer: FetchedLayer | None = None
+) -> tuple[int, int]:
+    """Download an area's tiles, by default Copernicus's. Count those of land and those of sea."""
     west, south, east, north = bounds
     if not (-90 <= south < north <= 90 and abs(west) <= 180 and abs(east) <= 180 and west != east):
         raise InputError("area", "must be west, south, east and north in degrees, in that order")
-    layer = Terrain(read_sources(["copernicus"], {}), progress).elevation.layers[0]
+    layer = layer or CopernicusLayer(Source(path="copernicus"), progress)
     # Heights at an area's edge are interpolated with posts just outside it.
     box = np.add([west, south, east + 360 * (east < west), north], [-0.003, -0.001, 0.003, 0.001])
     numbers = [number for number, _ in islice(layer.touching(box[:, None]), MOST_TILES + 1)]
@@ -81,20 +84,21 @@ def fetch_area(bounds: tuple[float, float, float, float], progress: Progress) ->
         message = f"takes more tiles than the limit of {MOST_TILES}; fetch it in parts"
         raise InputError("area", message)
     tiles = [layer.raster(number) for number in progress.each("Fetching", numbers, "tile")]
-    sea = sum(isinstance(tile, copernicus.Sea) for tile in tiles)
+    sea = sum(isinstance(tile, NoTile) for tile in tiles)
     return len(tiles) - sea, sea
 
 
 def _coverage(layer: RasterLayer, scan: Progress | None) -> Coverage:
-    if isinstance(layer, copernicus.CopernicusLayer):
+    if isinstance(layer, FetchedLayer):
+        is_ground = layer.source.kind == "elevation"
         return Coverage(
-            name="copernicus",
-            kind="elevation",
+            name=layer.source.name,
+            kind=layer.source.kind,
             files=sorted(path.name for path in layer.folder.glob("*.tif")),
-            resolution_m=30,
-            vertical_unit="m",
-            model="surface",
-            credit=copernicus.CREDIT,
+            resolution_m=layer.resolution_m,
+            vertical_unit="m" if is_ground else None,
+            model="surface" if is_ground else None,
+            credit=layer.credit,
             bounds=[-180, -90, 180, 90],
         )
     assert isinstance(layer, FileLayer)

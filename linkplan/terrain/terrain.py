@@ -25,7 +25,8 @@ from linkplan.terrain.sources.clutter import ClutterLayer
 from linkplan.terrain.sources.copernicus import CopernicusLayer
 from linkplan.terrain.sources.layer import FileLayer, RasterLayer
 from linkplan.terrain.sources.mosaic import Mosaic, Samples
-from linkplan.terrain.sources.source import Source, Spec, kind_of, read_sources
+from linkplan.terrain.sources.source import Source, Spec, is_worldcover, kind_of, read_sources
+from linkplan.terrain.sources.worldcover import WorldCoverLayer
 
 _NO_MASTS = (Mast(field="a"), Mast(field="b"))
 
@@ -38,14 +39,14 @@ class TerrainPoint(Input):
 class Terrain:
     """Ground heights and clutter. One terrain may serve many threads.
 
-    Copernicus tiles are downloaded when they are first needed, and reported to ``progress``.
+    Copernicus and WorldCover tiles are downloaded when first needed, and reported to ``progress``.
     """
 
     def __init__(self, sources: list[Source], progress: Progress | None = None) -> None:
         self.sources, progress = sources, progress or Progress()
         self.elevation = Mosaic([_layer(s, progress) for s in sources if s.kind == "elevation"])
         self.clutter = [
-            ClutterLayer(FileLayer(source, Path(source.path)))
+            ClutterLayer(_clutter_layer(source, progress))
             for source in sources
             if source.kind in ("land_cover", "clutter_height")
         ]
@@ -55,7 +56,7 @@ class Terrain:
 
     @classmethod
     def open(cls, *sources: Spec | Iterable[Spec], **source_settings: Any) -> "Terrain":
-        """Open files, folders, ``"copernicus"`` or ``"demo"``; the first listed wins.
+        """Open files, folders, ``"copernicus"``, ``"worldcover"`` or ``"demo"``; the first wins.
 
         Without a source, open those of ``LINKPLAN_DEM`` or else the demo. Settings such as
         ``vertical_unit="ft"`` apply to every source of ground heights, and those of one kind,
@@ -122,4 +123,10 @@ def _layer(source: Source, progress: Progress) -> RasterLayer:
         return CopernicusLayer(source, progress)
     if source.path == "demo":
         return FileLayer(source, settings.resource_dir("data") / "terrain" / "jacksboro_srtm.tif")
+    return FileLayer(source, Path(source.path))
+
+
+def _clutter_layer(source: Source, progress: Progress) -> RasterLayer:
+    if is_worldcover(source.path):
+        return WorldCoverLayer(source, progress)
     return FileLayer(source, Path(source.path))

@@ -132,6 +132,7 @@ _ABBREVIATIONS |= {"lat": "latitude", "lon": "longitude", "rx": "receive", "tx":
 _LABELS = {
     "clearance_m": "Worst clearance",
     "fresnel_ratio": "Worst clearance in first Fresnel radii",
+    "line_of_sight_chance": "Chance of a line of sight",
     "diffraction_db": "Diffraction loss",
     "worst_km": "Distance of the worst point from site A",
     "annual_percent": "Annual availability",

@@ -46,6 +46,8 @@ class HopRow(Document):
     status_reasons: str | None
     """Their codes, the most serious first, separated by spaces."""
     verdict: Verdict
+    line_of_sight_chance: float | None
+    """From 0 to 1. Null for a given profile, and if it was analyzed by 0.1.0."""
     length_km: float
     clearance_m: float | None
     """At the worst point of all the legs."""
@@ -85,6 +87,7 @@ class HopRow(Document):
             frequency_ghz=analysis.frequency_ghz,
             **listed_status(analysis),
             verdict=analysis.verdict,
+            line_of_sight_chance=analysis.line_of_sight_chance,
             length_km=analysis.length_km,
             clearance_m=worst.clearance_m if worst else None,
             fresnel_ratio=worst.fresnel_ratio if worst else None,

@@ -18,6 +18,7 @@ SCREENED: dict[str, type] = {
     "status_scope": str,
     "status_reasons": str,
     "verdict": str,
+    "line_of_sight_chance": float,
     "length_km": float,
     "clearance_m": float,
     "fresnel_ratio": float,

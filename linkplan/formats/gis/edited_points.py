@@ -9,10 +9,10 @@ from typing import Any, NamedTuple, TypeGuard
 
 from linkplan.core.errors import InputError
 from linkplan.documents.inputs.hardware import ON_PATH_KINDS
+from linkplan.documents.inputs.moves import is_at
 from linkplan.documents.tables.flat import FLAT_NAMES
-from linkplan.geo.geodesic import Position, wrapped_deg
+from linkplan.geo.geodesic import Position
 
-_SAME_PLACE_DEG = 2e-5
 _SAME_FIGURE = 0.002  # a GIS may round to three decimals
 _OF_A_REPEATER = ("name", "agl_m", "face_width_m", "face_height_m")
 
@@ -31,15 +31,6 @@ class ExportedLine(NamedTuple):
     link: dict[str, Any]
     properties: Mapping[str, Any]
     vertices: list[Position]
-
-
-def is_at(site: Mapping[str, Any], vertex: Position) -> bool:
-    return all(
-        isinstance(given := site.get(axis), int | float)
-        and abs(given) <= 360
-        and abs(wrapped_deg(given - degrees)) <= _SAME_PLACE_DEG
-        for axis, degrees in vertex._asdict().items()
-    )
 
 
 def owner_of(point: ExportedPoint, lines: Mapping[int, ExportedLine]) -> int:

@@ -13,6 +13,7 @@ from linkplan.core.files import parse_json
 from linkplan.core.validation import quoted
 from linkplan.documents.inputs.hardware import ON_PATH_KINDS
 from linkplan.documents.inputs.link import Link
+from linkplan.documents.inputs.moves import PLACED, is_at, places_of_the_ends
 from linkplan.documents.tables.flat import FLAT_NAMES, with_flat_fields
 from linkplan.documents.tables.hop_row import LEFT_OUT, SHAPEFILE_NAME_LENGTH, HopRow, is_exported
 from linkplan.documents.tables.results import ANALYZED, has_earlier_results
@@ -20,7 +21,6 @@ from linkplan.formats.gis.edited_points import (
     ExportedLine,
     ExportedPoint,
     apply_point,
-    is_at,
     owner_of,
 )
 from linkplan.geo.geodesic import Position, wrapped_deg
@@ -110,11 +110,23 @@ def _links(
     links = []
     for (field, properties, vertices), its_edits in zip(lines, edits, strict=True):
         results = _FILLED_IN if is_exported(properties) else ()
-        link = _fields({n: value for n, value in properties.items() if n not in results}, field)
+        given = {name: value for name, value in properties.items() if name not in results}
+        link = _fields(given, field)
         for end in (end for end in "ab" if f"{end}_ground_m" in its_edits):
             link.get(end, {}).pop("ground_m", None)  # so a site may move if it gets a new one
         links.append(with_flat_fields(_on_vertices(link, vertices, field), its_edits))
+        _check_whole_link(given | its_edits, {"a": vertices[0], "b": vertices[-1]}, field)
     return links
+
+
+def _check_whole_link(properties: Mapping[str, Any], ends: dict[str, Position], field: str) -> None:
+    """Refuse stale data in the property ``link`` too, if an end's own lat and lon were changed."""
+    if not isinstance(whole := properties.get("link"), Mapping):
+        return
+    kept = {name: value for name, value in whole.items() if name not in properties}
+    for end, place in places_of_the_ends(kept).items():
+        ground_m = None if f"{end}_ground_m" in properties else kept[end].get("ground_m")
+        _at_vertex({**place._asdict(), "ground_m": ground_m}, ends[end], kept, field)
 
 
 def _only_vertex(geometry: Mapping[str, Any]) -> Any:
@@ -217,16 +229,23 @@ def _at_vertex(
 ) -> dict[str, Any]:
     """Move a site to a vertex. Refuse if it has ground data that belongs to its old position."""
     if site.get("lat") is not None and not is_at(site, vertex):
-        obstacles = listed if isinstance(listed := link.get("obstacles"), list) else []
         measured = {
             "ground_m": site.get("ground_m") is not None,
             "profile": link.get("profile") is not None,
-            "obstacles": any(isinstance(o, dict) and "distance_km" in o for o in obstacles),
+            **{name: _has_distances(link.get(name)) for name in PLACED},
         }
         if stale := [name for name, is_given in measured.items() if is_given]:
             problem = f"has a site moved to {vertex}, but the {stale[0]} of its old place"
             raise InputError(field, f"{problem}; remove that, or correct the site's lat and lon")
     return {**site, **vertex._asdict()}
+
+
+def _has_distances(listed: Any) -> bool:
+    """Tell whether a list has something that is placed only by its distance, and so would slide."""
+    return isinstance(listed, list) and any(
+        isinstance(each, dict) and each.get("distance_km") is not None and each.get("lat") is None
+        for each in listed
+    )
 
 
 def _check_crs(member: Mapping[str, Any], *, field: str) -> None:

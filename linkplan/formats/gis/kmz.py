@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 
 from linkplan.apertures.ring_segment import Segment
 from linkplan.core.arrays import Floats, floats, runs
+from linkplan.core.units import METERS
 from linkplan.core.wording import PLAIN, k_text, site_label, spoken
 from linkplan.documents.fields import k_value
 from linkplan.documents.results.analysis import Analysis, EndResult, LegResult, status_label
@@ -25,7 +26,7 @@ from linkplan.documents.results.hardware import (
     RingSegmentResult,
 )
 from linkplan.formats.gis import kml, layers
-from linkplan.formats.gis.kml import STATUS_COLORS, VERDICT_COLORS, Shape, Style
+from linkplan.formats.gis.kml import STATUS_COLORS, SURVEY_STYLES, VERDICT_COLORS, Shape, Style
 from linkplan.geo.geodesic import WGS84, Geodesic, Position
 from linkplan.geo.profile import FOOTING_M
 from linkplan.propagation.ray import Ray
@@ -153,6 +154,8 @@ def write_kmz(analysis: Analysis, notes: Iterable[str] = ()) -> bytes:
         "Crests": [_crest(analysis, point) for point in layers.crests(analysis)],
         "Worst points": [_worst_point(analysis, point) for point in layers.worst_points(analysis)],
         "Reflection points": [_reflection(point) for point in layers.reflection_points(analysis)],
+        "Survey": [_surveyed(point) for point in layers.surveyed_points(analysis)],
+        "Places to survey": [_to_survey(point) for point in layers.places_to_survey(analysis)],
     }
     content = _content(analysis.name or "Radio link", notes, folders)
     kml.write_document(content, file := io.BytesIO())
@@ -219,6 +222,8 @@ def _end(site: layers.SiteFeature, end: EndResult) -> _Placemark:
     notes = [f"Azimuth {site.azimuth_deg:.2f}° true, tilt {tilt}"]
     if site.required_agl_m is not None:
         notes.append(f"The clearance rules need {site.required_agl_m:.2f} m above the ground")
+    if site.sure_agl_m is not None:
+        notes.append(f"A sure line of sight needs {METERS.m.at_least(site.sure_agl_m)}")
     name = site.name or f"Site {site_label(site.end)}"
     return _mast(name, site, site.ground_m, site.antenna_agl_m, notes)
 
@@ -303,6 +308,21 @@ def _reflection(point: layers.ReflectionFeature) -> _Placemark:
     name = f"Reflection at {point.distance_km:.2f} km"
     notes = [f"It could fade the signal by {point.null_depth_db:.1f} dB"]
     return _Placemark(name, _REFLECTION, [_pin(point, point.surface_amsl_m)], notes)
+
+
+def _surveyed(point: layers.SurveyedFeature) -> _Placemark:
+    name = point.label or f"Surveyed at {point.distance_km:.2f} km"
+    notes = [
+        f"Top {point.top_amsl_m:.1f} m above sea level, over {point.width_m:.0f} m of the path"
+    ]
+    return _Placemark(name, SURVEY_STYLES["surveyed"], [_pin(point, point.top_amsl_m)], notes)
+
+
+def _to_survey(point: layers.PlaceToSurveyFeature) -> _Placemark:
+    limit = METERS.m.at_most(point.most_top_amsl_m)
+    notes = [f"Over {point.width_m:.0f} m of the path, tops pass up to {limit} above sea level"]
+    pin = _pin(point, point.most_top_amsl_m)
+    return _Placemark(point.label, SURVEY_STYLES["to_survey"], [pin], notes)
 
 
 def _pin(point: layers.PointFeature, amsl_m: float) -> Shape:

@@ -1,4 +1,4 @@
-"""An analysis as the layers of a flat map: one line, and points of five kinds."""
+"""An analysis as the layers of a flat map: one line, and points of several kinds."""
 
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
@@ -8,6 +8,7 @@ from linkplan.core.errors import InputError
 from linkplan.core.validation import Document
 from linkplan.documents.results.analysis import Analysis
 from linkplan.documents.results.path import Verdict
+from linkplan.documents.results.survey import survey_marks
 from linkplan.documents.tables.hop_row import HopRow, route_of
 from linkplan.formats.output import Vertices
 
@@ -24,6 +25,7 @@ class SiteFeature(PointFeature):
     antenna_agl_m: float
     antenna_amsl_m: float
     required_agl_m: float | None
+    sure_agl_m: float | None
     azimuth_deg: float | None
     tilt_deg: float
     gain_dbi: float | None
@@ -80,6 +82,21 @@ class ReflectionFeature(_LegFeature):
     shielded: bool
 
 
+class SurveyedFeature(_LegFeature):
+    """Where one of the link's survey points counts on the path."""
+
+    label: str | None
+    width_m: float
+    top_amsl_m: float
+
+
+class PlaceToSurveyFeature(_LegFeature):
+    label: str
+    width_m: float
+    most_top_amsl_m: float
+    mapped_top_amsl_m: float | None
+
+
 class MapFeatures(NamedTuple):
     #: The name for one of its features, such as ``site``.
     role: str
@@ -99,6 +116,8 @@ def layers_of(analysis: Analysis) -> list[MapFeatures]:
         _points("worst_point", WorstPointFeature, worst_points(analysis)),
         _points("crest", CrestFeature, crests(analysis)),
         _points("reflection_point", ReflectionFeature, reflection_points(analysis)),
+        _points("surveyed_point", SurveyedFeature, surveyed_points(analysis)),
+        _points("survey_point", PlaceToSurveyFeature, places_to_survey(analysis)),
     ]
 
 
@@ -140,6 +159,20 @@ def crests(analysis: Analysis) -> list[CrestFeature]:
 def reflection_points(analysis: Analysis) -> list[ReflectionFeature]:
     found = [leg.reflection.points if leg.reflection else [] for leg in analysis.legs]
     return [ReflectionFeature(**fields) for fields in _along_the_legs(analysis, found)]
+
+
+def surveyed_points(analysis: Analysis) -> list[SurveyedFeature]:
+    return [
+        SurveyedFeature(**vars(mark), width_m=round(1000 * (mark.end_km - mark.start_km), 3))
+        for mark in survey_marks(analysis)
+        if mark.kind == "surveyed"
+    ]
+
+
+def places_to_survey(analysis: Analysis) -> list[PlaceToSurveyFeature]:
+    marks = [mark for mark in survey_marks(analysis) if mark.kind == "to_survey"]
+    pairs = zip(marks, analysis.survey_points or [], strict=True)
+    return [PlaceToSurveyFeature(**vars(mark) | vars(place)) for mark, place in pairs]
 
 
 def _along_the_legs(analysis: Analysis, found: Sequence[Sequence[Any]]) -> Iterator[dict[str, Any]]:

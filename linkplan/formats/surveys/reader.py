@@ -1,5 +1,6 @@
 """Reading a survey from any table, or from the points of a GPX, KML or other map file."""
 
+import os
 import re
 from collections.abc import Iterator
 from dataclasses import replace
@@ -9,7 +10,7 @@ from typing import Any
 from linkplan.core.errors import InputError, Problem
 from linkplan.core.validation import Input, quoted
 from linkplan.core.warnings import ResultWarning, warn
-from linkplan.documents.inputs.link import MOST_SURVEY_POINTS, SurveyPoint
+from linkplan.documents.inputs.link import MOST_SURVEY_POINTS, Link, SurveyPoint
 from linkplan.documents.results.survey import Survey, SurveyedSite
 from linkplan.documents.tables.values import is_feet
 from linkplan.formats.surveys.headings import GPS_HEIGHT, SITE_LABELS, meaning_of, unit_of
@@ -20,15 +21,18 @@ from linkplan.formats.tables.mapping import resolve_decimal_marks
 from linkplan.formats.tables.raw import SITE_ENDS, RawTable, ReadOptions, RowBlock, listed
 from linkplan.formats.tables.reader import open_raw
 from linkplan.formats.tables.table import HopTable
+from linkplan.geo.geodesic import WGS84
 
 _LENGTHS = ("distance", "width", "ground", "elevation", "clutter", "top", "bare top")
 _MOST_ROWS = 5 * MOST_SURVEY_POINTS
 _MOST_PROBLEMS = 10
+_AT_THE_SITE_M = 15.0
 #: No tree is taller, so over such ground a top that is higher still counts from sea level.
 _TALLEST_TREE_M = 120.0
 #: A waypoint has no columns, so its comment holds such as ``ground_m=349 clutter_m=16``.
 _REMARKS = ("comment", "description")
 _KEY = re.compile(r"\b([a-z_]{1,30}) ?=", re.IGNORECASE)
+_OF_RESULTS = {"verdict", "antenna_amsl_m", "fresnel_ratio", "crest_radius_m"}
 _SITES = {label.casefold(): site for site, label in SITE_LABELS.items()}
 _FEET = re.compile(r"(?<![a-z])(ft|feet)(?![a-z])", re.IGNORECASE)
 
@@ -37,13 +41,36 @@ class _Point(SurveyPoint, Input):
     """A survey point whose faults are raised as an ``InputError``."""
 
 
-def read_survey(path: Path, *, name: str | None = None, uploaded: bool = False) -> Survey:
+def read_survey(
+    path: str | os.PathLike[str], *, name: str | None = None, uploaded: bool = False
+) -> Survey:
     """Return the measurements in a file, or raise ``InputError`` if any row is in doubt.
 
     ``name`` is what messages call the file. One that was ``uploaded`` has tighter limits.
     """
     options = ReadOptions(name or str(path), SITE_ENDS, uploaded=uploaded, is_heading=_is_length)
-    return _Sheet(open_raw(path, options), options).survey()
+    return _Sheet(open_raw(Path(path), options), options).survey()
+
+
+def with_survey(link: Link, found: Survey) -> Link:
+    """Return a link with a file's measurements. They replace any of its own at the same place."""
+
+    def place_of(point: SurveyPoint) -> tuple[float | None, ...]:
+        return point.lat, point.lon, point.distance_km
+
+    new = {*map(place_of, found.survey)}
+    kept = [point for point in link.survey if place_of(point) not in new]
+    changes: dict[str, Any] = {"survey": [*kept, *found.survey]}
+    for each in found.sites:
+        end = link.ends[each.site]
+        if None not in (each.lat, end.lat):
+            apart_m = WGS84.inv(each.lon, each.lat, end.lon, end.lat)[2]
+            if apart_m > _AT_THE_SITE_M:
+                problem = f"was measured {apart_m:,.0f} m from where {each.site} stands"
+                remedy = "move the site there, or remove that row"
+                raise InputError(SITE_LABELS[each.site], f"{problem}; {remedy}")
+        changes[each.site] = end.model_copy(update={"ground_m": each.ground_m})
+    return Link.model_validate(link.model_copy(update=changes))
 
 
 def _is_length(heading: str) -> bool:
@@ -91,6 +118,9 @@ class _Sheet:
             row += [own.get(key) for key in keys]
 
     def survey(self) -> Survey:
+        if _OF_RESULTS.intersection(self.headings):
+            remedy = "fill in a list of the places to survey instead"
+            raise self.options.error(f"holds linkplan's results, which nobody measured; {remedy}")
         if not {"ground", "elevation", "top", "bare top", "ellipsoidal"} & {*self.meanings}:
             problem = f"has no column for the ground among {listed(self.headings, 30)}"
             raise self.options.error(f"{problem}; head it ground_m or ground_ft")

@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from linkplan.core.units import Lengths
-from linkplan.core.wording import isolated
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import Analysis
 from linkplan.documents.results.survey import place_label
@@ -36,7 +35,7 @@ def _stops(link: Link, analysis: Analysis, lengths: Lengths) -> Iterator[_Stop]:
     m, unit = lengths.m, lengths.m.symbol
     for (site, end), km in zip(analysis.ends.items(), (0, analysis.length_km), strict=True):
         if link.ends[site].ground_m is None:
-            task = f"Measure the ground under the mast of {isolated(end.name) or site.upper()}."
+            task = "Measure the ground under the mast."
             blanks = {f"ground_{unit}": ""}
             yield _Stop(SITE_LABELS[site], end.lat, end.lon, task, blanks, km, end.ground_m)
     for number, each in enumerate(analysis.survey_points or [], start=1):

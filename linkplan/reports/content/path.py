@@ -144,6 +144,11 @@ def profile(subject: Subject) -> list[Block]:
     if len(analysis.legs) > 1:
         caption += " The legs are unfolded into one line."
     caption += " Heights are exaggerated. F1 is the radius of the first Fresnel zone."
+    if any(leg.profile.doubt_m for leg in analysis.legs):
+        caption += " Trees, roofs and the terrain's error may reach into the band of doubt."
+    close_up = "The critical point from nearby, where the ray has the least clearance."
+    if analysis.survey_points or subject.link.survey:
+        close_up += " The bars below show how far each point of the survey reaches."
     rows = [
         {
             "Added to the terrain": isolated(each.label) or f"Obstacle {number}",
@@ -156,6 +161,7 @@ def profile(subject: Subject) -> list[Block]:
     more = len(obstacles) - _MOST_OBSTACLES
     blocks = present(
         Picture("profile", caption),
+        Picture("critical-point", close_up),
         listing(rows),
         note(f"{more:,} more are listed in the link." if more > 0 else None),
     )

@@ -1,12 +1,14 @@
 """The table of the sites that a repeater search found."""
 
 from linkplan.analysis.hardware.interface import model_class
+from linkplan.analysis.summary import TALLEST_USUAL_M
 from linkplan.core.units import METERS, Lengths, figure
 from linkplan.core.wording import position
 from linkplan.documents.inputs.hardware import TurningRepeater
 from linkplan.documents.results.outline import Table, listing
 from linkplan.documents.search import RepeaterCandidate, RepeaterSearch
 from linkplan.reports.content.subject import View
+from linkplan.reports.content.survey import chance_text
 
 
 def candidates_table(search: RepeaterSearch, view: View, lengths: Lengths = METERS) -> Table | None:
@@ -23,13 +25,22 @@ def candidates_table(search: RepeaterSearch, view: View, lengths: Lengths = METE
             "Hardware": _hardware(site, lengths) + mast,
             "Position": position(site.lat, site.lon) if is_terminal else None,
             f"Legs, {lengths.km.symbol}": " + ".join(legs) if has_room else None,
-            "Clearance": figure(site.fresnel_ratio, " F1"),
+            "Clearance": None if is_terminal else figure(site.fresnel_ratio, " F1"),
+            "Sight": chance_text(site.line_of_sight_chance).replace("under ", "< "),
+            "Sure mast": _sure_mast(site, lengths),
             "Loss": figure(site.total_loss_db, " dB"),
             "Margin": figure(site.fade_margin_db, " dB") or None,
         }
 
     short = [n for n, (_, site) in enumerate(search.ranked) if site.reaches_margin is False]
     return listing([cells(*each) for each in search.ranked], faults=short)
+
+
+def _sure_mast(site: RepeaterCandidate, lengths: Lengths) -> str | None:
+    """Give the mast that would make a site sure, if it is not and a usual one would do."""
+    if site.sure_agl_m is None or not site.agl_m < site.sure_agl_m <= TALLEST_USUAL_M:
+        return None
+    return lengths.m.at_least(site.sure_agl_m, 0)
 
 
 def _hardware(site: RepeaterCandidate, lengths: Lengths) -> str:

@@ -1,20 +1,25 @@
 """Every figure that an analysis has the data for: field map, mast heights, nulls and patterns."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
 import numpy as np
 from matplotlib.figure import Figure
 
+from linkplan.analysis.summary import worst_leg
 from linkplan.core.units import Lengths
 from linkplan.core.wording import site_label
 from linkplan.documents.results.analysis import LegResult
 from linkplan.documents.results.hardware import FROM_THE_FAR_ANTENNA, USUAL_RANGE_DB, PatternCut
 from linkplan.documents.results.outline import PatternChart
 from linkplan.documents.results.path import FieldMap, LevelAgainstHeight, LevelAgainstK, Masts
+from linkplan.documents.results.survey import survey_marks
+from linkplan.propagation.sight import SURE_CHANCE
 from linkplan.reports.content.subject import Subject
+from linkplan.reports.content.survey import SURE
 from linkplan.reports.figures import canvas
-from linkplan.reports.figures.profile import figure_title, profile_figure
+from linkplan.reports.figures.profile import close_up_figure, figure_title, profile_figure
+from linkplan.reports.figures.survey import mark_survey
 
 _LEVEL = "Level over the direct ray (dB)"
 
@@ -25,7 +30,9 @@ def all_figures(subject: Subject) -> dict[str, Callable[[], Figure]]:
     figures: dict[str, Callable[[], Figure]] = {
         "profile": partial(profile_figure, analysis, lengths)
     }
-    heading = figure_title(analysis, lengths)
+    if subject.has_status and (worst := worst_leg(analysis).clearance.worst):
+        figures["critical-point"] = partial(close_up_figure, analysis, worst, lengths)
+    heading, marks = figure_title(analysis, lengths), survey_marks(analysis)
     masts_m = [
         analysis.a.antenna_agl_m,
         *(repeater.agl_m for repeater in analysis.repeaters if repeater.splits_path),
@@ -36,7 +43,11 @@ def all_figures(subject: Subject) -> dict[str, Callable[[], Figure]]:
             (f"-{n + 1}", f"leg {n + 1}, {heading}") if analysis.legs[1:] else ("", heading)
         )
         if field := leg.diffraction.split_step and leg.diffraction.split_step.field_map:
-            figures[f"field{tag}"] = partial(_field_figure, of_leg, leg, field, lengths)
+            start_km = sum(each.length_km for each in analysis.legs[:n])
+            survey = [
+                (m.kind, m.distance_km - start_km, m.top_amsl_m) for m in marks if m.leg == n + 1
+            ]
+            figures[f"field{tag}"] = partial(_field_figure, of_leg, leg, field, survey, lengths)
         if leg.masts and leg.masts.curve.a_agl_m:
             pair_m = masts_m[n], masts_m[n + 1]
             figures[f"masts{tag}"] = partial(_masts_figure, of_leg, leg, leg.masts, pair_m, lengths)
@@ -75,7 +86,13 @@ def pattern_figure(
     return figure
 
 
-def _field_figure(title: str, leg: LegResult, field: FieldMap, lengths: Lengths) -> Figure:
+def _field_figure(
+    title: str,
+    leg: LegResult,
+    field: FieldMap,
+    survey: Sequence[tuple[str, float, float]],
+    lengths: Lengths,
+) -> Figure:
     """Draw the split-step field over the terrain, at true heights."""
     figure = canvas.new_figure()
     canvas.title(figure, f"Field strength: {title}")
@@ -99,6 +116,10 @@ def _field_figure(title: str, leg: LegResult, field: FieldMap, lengths: Lengths)
     ]:
         axes.plot([km, km], [foot_m, antenna_m], color=canvas.INK, lw=2)
         axes.plot(km, antenna_m, "o", color="white", markeredgecolor=canvas.INK, clip_on=False)
+    for kind, km, height_m in survey:
+        mark_survey(axes, kind, (km, height_m))
+    if survey:
+        canvas.legend(figure, axes)
     axes.set(xlim=(-0.01 * leg.length_km, 1.01 * leg.length_km), ylim=(bottom_m, field.amsl_m[-1]))
     canvas.frame(axes, x=f"Distance from {site_label(leg.start)}", y="Height above sea level")
     canvas.graduate(axes.xaxis, lengths.km)
@@ -120,9 +141,13 @@ def _masts_figure(
         pairs.append((best.a_agl_m, best.b_agl_m))
         label = f"Least total: {' and '.join(map(lengths.m.at_least, pairs[-1]))}"
         axes.plot(*pairs[-1], "o", color=canvas.INK, label=label)
+    if (sure := masts.sure_pair) and (leg.clearance.line_of_sight_chance or 0) < SURE_CHANCE:
+        pairs.append((sure.a_agl_m, sure.b_agl_m))
+        label = f"{SURE} sure: {' and '.join(map(lengths.m.at_least, pairs[-1]))}"
+        axes.plot(*pairs[-1], "*", color=canvas.VERDICT["clear"], ms=10, label=label)
     reach_m = 2 * float(np.max(pairs))  # the curve's ends can lie kilometers up
-    right_m = 1.1 * max(min(a_m[-1], reach_m), present_m[0])
-    top_m = 1.1 * max(min(b_m[0], reach_m), present_m[1])
+    right_m = 1.1 * max(min(a_m[-1], reach_m), *(pair[0] for pair in pairs))
+    top_m = 1.1 * max(min(b_m[0], reach_m), *(pair[1] for pair in pairs))
     x, y = [*a_m, max(right_m, a_m[-1])], [*b_m, b_m[-1]]
     axes.fill_between(
         x, y, max(top_m, b_m[0]), color=canvas.VERDICT["clear"], alpha=0.12, label="Clear"

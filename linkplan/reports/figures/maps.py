@@ -13,13 +13,16 @@ from matplotlib.image import imread
 
 from linkplan.core.units import Lengths, round_length
 from linkplan.core.wording import isolated, shortened
+from linkplan.documents.inputs.moves import pinned
 from linkplan.documents.results.analysis import Analysis, status_label
 from linkplan.documents.results.report import MapPicture
+from linkplan.documents.results.survey import survey_marks
 from linkplan.documents.search import SearchMap
 from linkplan.documents.tables.hop_row import route_of
 from linkplan.geo.geodesic import DEGREE_M, WGS84, Geodesic, Position, wrapped_deg
 from linkplan.reports.figures import canvas
 from linkplan.reports.figures.labels import ABOVE, BELOW, Labels, Sides
+from linkplan.reports.figures.survey import mark_survey
 from linkplan.reports.render.terminal import wrapped
 from linkplan.terrain.shading import hillshade
 
@@ -74,6 +77,9 @@ class _Route:
                 spot = self.place(worst.lon, worst.lat)
                 color = canvas.verdict_color(analysis, leg.verdict)
                 axes.plot(*spot, "o", color=color, mec="white", ms=8, label="Worst point")
+        for mark in survey_marks(analysis):
+            if mark.lon is not None and mark.lat is not None:
+                mark_survey(axes, mark.kind, self.place(mark.lon, mark.lat))
         for number, repeater in enumerate(analysis.repeaters, start=1):
             if repeater.lon is not None and repeater.lat is not None:
                 self._site(Position(repeater.lat, repeater.lon), "s", f"R{number}")
@@ -144,7 +150,9 @@ def search_figure(found: SearchMap) -> Figure:
     _levels(figure, axes, found)
     _candidates(axes, found)
     canvas.map_frame(axes, found.edges, 1 / cos_lat)
-    axes.legend(loc="best", fontsize=8, framealpha=0.9)
+    handles, names = axes.get_legend_handles_labels()
+    distinct = dict(zip(names, handles, strict=True))
+    axes.legend(distinct.values(), distinct, loc="best", fontsize=8, framealpha=0.9)
     return figure
 
 
@@ -214,6 +222,8 @@ def _candidates(axes: Axes, found: SearchMap) -> None:
         site = Position(first.lat, first.lon)
         line(a, site, "-", canvas.RAY, f"By way of the first site, on a {first.agl_m:g} m mast")
         line(site, b, "-", canvas.RAY)
+    for point in pinned("survey", found.link.survey, [a, b]):
+        mark_survey(axes, "surveyed", place(Position(point.lat or 0, point.lon or 0)))
     for name, position in found.ends.items():
         mark(position, "^", name.upper(), canvas.INK, BELOW)
     for rank, each in search.ranked:

@@ -10,9 +10,19 @@ from linkplan.propagation.ray import Ray
 
 
 class Trace:
-    """A straight ray over ground that is raised by the earth's bulge, at the distances ``x``."""
+    """A straight ray over ground that is raised by the earth's bulge, at the distances ``x``.
 
-    def __init__(self, leg: LegResult, k_factor: KWritten, *, most_points: int) -> None:
+    With ``between_m``, it is only of that part of the leg.
+    """
+
+    def __init__(
+        self,
+        leg: LegResult,
+        k_factor: KWritten,
+        *,
+        most_points: int,
+        between_m: tuple[float, float] | None = None,
+    ) -> None:
         self.ray = ray = Ray(
             length_m=leg.length_km * 1000,
             a_height_m=leg.start_amsl_m,
@@ -24,11 +34,17 @@ class Trace:
         given_m = np.minimum(np.array(profile.distance_km) * 1000, ray.length_m)
         ground_m = np.array(profile.elevation_m, float)
         clutter_m = floats(profile.clutter_m or 0 * given_m)
-        shown_m = given_m[_thinned(given_m, ground_m + clutter_m, most_points)]
-        even_m = np.linspace(0, ray.length_m, 400)
+        start_m, end_m = between_m or (0, ray.length_m)
+        inside = (given_m >= start_m) & (given_m <= end_m)
+        shown_m = given_m[inside]
+        shown_m = shown_m[_thinned(shown_m - start_m, (ground_m + clutter_m)[inside], most_points)]
+        even_m = np.linspace(start_m, end_m, 400)
         water_m = np.minimum(floats(profile.water_km or []).reshape(-1, 2) * 1000, ray.length_m)
+        water_m = water_m[(water_m[:, 1] >= start_m) & (water_m[:, 0] <= end_m)].clip(
+            start_m, end_m
+        )
         parts = [shown_m, even_m, graded_edges(ray.length_m), water_m.ravel()]
-        self.x = x = np.unique(np.concatenate(parts))
+        self.x = x = np.unique(np.concatenate(parts).clip(start_m, end_m))
         self.bulge_m = ray.bulge_m(x)
         self.ground_m = np.interp(x, given_m, ground_m) + self.bulge_m
         self.top_m = self.ground_m + np.interp(x, given_m, clutter_m)

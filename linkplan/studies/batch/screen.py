@@ -105,6 +105,7 @@ class _PathResults:
         self.verdict = np.full(count, None)
         self.error = np.full(count, None)
         self.worst_m, self.clearance_m, self.fresnel_ratio = np.full((3, count), np.nan)
+        self.chance = np.full(count, np.nan)
         #: For ``a`` and for ``b``.
         self.antenna_amsl_m, self.required_agl_m = np.full((2, 2, count), np.nan)
         #: At the link's frequency, at the one that ``a`` receives, and at the one that ``b`` does.
@@ -248,6 +249,7 @@ class _Hops:
             np.array_split(near, near.size // _SIGHT_LINES_AT_ONCE + 1) if near.size else ()
         ):
             chance[some] = self._sight_lines(crests, some, worst.distance_m[some]).chances()
+        found.chance[numbers] = chance
         in_doubt = is_in_doubt(chance=chance, in_sight=in_sight)
         matters, warned = in_sight | in_doubt, found.warned
         warned["within_terrain_error"][numbers] = in_doubt
@@ -294,6 +296,7 @@ def _screen_one(
     warnings: list[ResultWarning] = []
     (leg,) = lay_out(link, terrain, warnings)
     found.verdict[number] = verdict_of(leg)
+    found.chance[number] = np.array(leg.line_of_sight_chance, float)
     found.antenna_amsl_m[:, number] = leg.profile.antennas_m
     found.required_agl_m[:, number] = np.array(required_agl_m(leg, warnings), float)
     if worst := leg.worst():
@@ -371,6 +374,7 @@ def _columns(links: LinkArrays, found: _PathResults) -> dict[str, Any]:
     return {
         **texts,
         "verdict": found.verdict,
+        "line_of_sight_chance": found.chance,
         "length_km": links.length_m / 1000,
         "clearance_m": found.clearance_m,
         "fresnel_ratio": found.fresnel_ratio,

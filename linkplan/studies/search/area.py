@@ -16,6 +16,7 @@ from linkplan.documents.search import polygons_of
 from linkplan.geo.geodesic import DEGREE_M, Geodesic, wrapped_deg
 from linkplan.terrain.profiles.sites import find_site_grounds
 from linkplan.terrain.sources.copernicus import Sea
+from linkplan.terrain.sources.fetched import FetchedLayer
 from linkplan.terrain.sources.layer import FileLayer, Raster, RasterLayer
 from linkplan.terrain.sources.mosaic import Mosaic, Samples
 from linkplan.terrain.terrain import Terrain
@@ -161,8 +162,8 @@ def _excess(box: SearchBounds, terrain: Terrain) -> str | None:
         if isinstance(layer, FileLayer):
             sizes = [entry.header.rows * entry.header.columns for entry in layer.entries]
             cells += float(np.dot(shares, sizes))
-        elif np.count_nonzero(shares) > MOST_TILES:
-            return f"more than the limit of {MOST_TILES} Copernicus tiles"
+        elif isinstance(layer, FetchedLayer) and np.count_nonzero(shares) > MOST_TILES:
+            return f"more than the limit of {MOST_TILES} {layer.title} tiles"
     if cells > MOST_SOURCE_CELLS:
         return f"more than the limit of {MOST_SOURCE_CELLS // 10**6} million raster cells"
     return None

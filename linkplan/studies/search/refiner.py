@@ -3,22 +3,27 @@
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from itertools import islice
+from itertools import compress, islice
 from typing import Any
 
 import numpy as np
 
 from linkplan.analysis.analyze import analyze
+from linkplan.analysis.path.obstacles import ON_THE_PATH_M
+from linkplan.analysis.path.sight import CERTAIN_CHANCE
 from linkplan.apertures.flat_reflector import Bend
 from linkplan.core.arrays import Indices, Mask
 from linkplan.core.errors import InputError
 from linkplan.core.progress import Progress
 from linkplan.core.warnings import CRITICAL_CODES, ResultWarning, warn
-from linkplan.documents.inputs.link import Link
+from linkplan.documents.inputs.link import Link, SurveyPoint
+from linkplan.documents.inputs.moves import pinned
 from linkplan.documents.results.analysis import Analysis, worse_margin_db
 from linkplan.documents.results.hardware import RingSegmentResult
 from linkplan.documents.search import TALLEST_MAST_M, RepeaterCandidate
-from linkplan.geo.geodesic import Geodesic, Position
+from linkplan.geo.geodesic import WGS84, Geodesic, Position
+from linkplan.geo.profile import FOOTING_M
+from linkplan.propagation.sight import SURE_CHANCE
 from linkplan.studies.search.hardware import Estimator, Hardware
 from linkplan.studies.search.sites import SiteEvaluator, Sites
 
@@ -46,6 +51,8 @@ _PATCH_REACH_CELLS = 1.5
 _MOST_RETRIES = 4
 _MOST_NEAR_MISSES = 10
 _MAST_STEP_M = 0.5
+#: The chance is estimated at this many cells. One under the least is not worth a full analysis.
+_CELLS_FOR_CHANCE, _LEAST_CHANCE = 300, 0.5
 _NEED_A_SURVEY = {*CRITICAL_CODES, "within_terrain_error", "side_unchecked", "void_bridged"}
 
 
@@ -56,13 +63,11 @@ def fields_for_any_route(
     fields = link.model_dump(exclude_defaults=True)
     if fields.pop("sea_fraction", None) is not None:
         warnings.append(warn("sea_fraction_dropped"))
-    on_the_path = [each for each in fields.get("obstacles", []) if "distance_km" in each]
-    for each in on_the_path:
-        each["lat"], each["lon"] = path.position(1000 * each.pop("distance_km"))
-    if fields.pop("survey", None):
-        warnings.append(warn("survey_dropped"))
-    if on_the_path:
-        warnings.append(warn("obstacles_pinned"))
+    for name, code in (("obstacles", "obstacles_pinned"), ("survey", "survey_pinned")):
+        listed = getattr(link, name)
+        fields[name] = pinned(name, listed, [path.a, path.b])
+        if any(each.distance_km is not None or name == "survey" for each in listed):
+            warnings.append(warn(code))
     return fields
 
 
@@ -83,6 +88,22 @@ class CheckedSite:
     @property
     def fade_margin_db(self) -> float | None:
         return worse_margin_db(self.analysis)
+
+    @property
+    def sureness(self) -> float:
+        """The chance in whole tenths, so that a trifle outweighs no hardware; 1 if it is sure."""
+        if all(
+            (leg.clearance.line_of_sight_chance or 0) >= SURE_CHANCE for leg in self.analysis.legs
+        ):
+            return 1.0
+        return math.floor(10 * (self.analysis.line_of_sight_chance or 0)) / 10
+
+    @property
+    def sure_agl_m(self) -> float | None:
+        first, second = (leg.masts for leg in self.analysis.legs)
+        if not (first and second) or first.b_sure_agl_m is None or second.a_sure_agl_m is None:
+            return None
+        return max(first.b_sure_agl_m, second.a_sure_agl_m)
 
     @property
     def missing_mast_m(self) -> float:
@@ -124,6 +145,8 @@ class CheckedSite:
             status_scope=analysis.status_scope,
             status_reasons=analysis.status_reasons,
             verdict=analysis.verdict,
+            line_of_sight_chance=analysis.line_of_sight_chance,
+            sure_agl_m=self.sure_agl_m,
             a_leg_km=a_leg.length_km,
             b_leg_km=b_leg.length_km,
             included_angle_deg=float(self._bend.included_deg),
@@ -178,7 +201,35 @@ class SiteRefiner:
                 self.is_cut_short |= next(cells, None) is not None
                 # A summit between the cells' centers may still see both ends.
                 self._gather(islice(self._unvisited(self._by_mast()), _MOST_NEAR_MISSES), count)
-        return sorted(self.found, key=self._sort_key)[:count]
+        if self.found and sum(each.sureness == 1 for each in self.found) < count:
+            self._add_surer_sites(open_cells, count)
+        best: list[CheckedSite] = []
+        for checked in sorted(self.found, key=self._sort_key):
+            lat, lon = checked.site
+            if all(WGS84.inv(lon, lat, *x.site[::-1])[2] >= self.spacing_m for x in best):
+                best.append(checked)
+        return best[:count]
+
+    def _add_surer_sites(self, open_cells: Indices, count: int) -> None:
+        """Check the cells that seem surest, since those with the least loss barely see the ends.
+
+        Half of the cells that are estimated are the best ones, and half are spread over the rest.
+        """
+        half = _CELLS_FOR_CHANCE // 2
+        rest = open_cells[half:]
+        cells = self.cells[np.append(open_cells[:half], rest[:: rest.size // half + 1])]
+        if not len(cells) or self.progress.spent > self._most_work:
+            return
+        chances = self.evaluator.chances(cells, self.estimator.agl_m)
+        order = np.argsort(-np.minimum(chances, CERTAIN_CHANCE), kind="stable")
+        cells = cells[order[chances[order] >= _LEAST_CHANCE]]
+        for _ in range(count):
+            if not len(cells) or self.progress.spent > self._most_work:
+                return
+            site = self.evaluator.evaluate(cells.lon[:1], cells.lat[:1])
+            checked = self._check(site, self.estimator) if len(site) else None
+            self.found += [checked] if checked and checked.is_clear else []
+            cells = cells[~cells.within(self.spacing_m, cells.position)]
 
     def find_taller_mast(self) -> CheckedSite | None:
         """Return the site that needs the lowest mast, after ``find`` has found none."""
@@ -279,7 +330,9 @@ class SiteRefiner:
             + _OBSTACLE_WORK * len(self.estimator.link.obstacles)
         )
         repeater = {**hardware.fields, **site._asdict(), "agl_m": agl_m}
-        link = Link.model_validate({**self.fields, "repeaters": [repeater]})
+        link = Link.model_validate(
+            {**self.fields, "survey": self._survey_on_the_legs(site), "repeaters": [repeater]}
+        )
         analysis = analyze(link, terrain)
         for leg in analysis.legs:
             if marched := leg.diffraction.split_step:
@@ -287,10 +340,23 @@ class SiteRefiner:
                 self.progress.spend(_SPLIT_STEP_WORK * steps + _FIELD_MAP_WORK * has_map)
         return CheckedSite(site=site, agl_m=agl_m, hardware=hardware, link=link, analysis=analysis)
 
-    def _sort_key(self, checked: CheckedSite) -> tuple[float, float | None]:
+    def _survey_on_the_legs(self, site: Position) -> list[SurveyPoint]:
+        if not (survey := self.fields["survey"]):
+            return []
+        lon, lat = np.array([(each.lon, each.lat) for each in survey]).T
+        counts, (a, b) = np.zeros(len(survey), bool), self.evaluator.ends
+        for path in (Geodesic(a.position, site), Geodesic(site, b.position)):
+            x, y = path.locate(lon, lat)
+            counts |= (
+                (abs(y) <= ON_THE_PATH_M) & (x >= -FOOTING_M) & (x <= path.length_m + FOOTING_M)
+            )
+        return list(compress(survey, counts))
+
+    def _sort_key(self, checked: CheckedSite) -> tuple[bool, float, float, float | None]:
         margin_db = checked.fade_margin_db
         reaches = margin_db is not None and margin_db >= self.estimator.wanted_margin_db
-        return checked.hardware.area_m2 if reaches else math.inf, checked.analysis.losses.total_db
+        area_m2 = checked.hardware.area_m2 if reaches else math.inf
+        return not reaches, -checked.sureness, area_m2, checked.analysis.losses.total_db
 
     def _by_mast(self) -> Iterator[int]:
         """Yield the cells on which some hardware fits, from the lowest mast up."""

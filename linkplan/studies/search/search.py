@@ -1,5 +1,6 @@
 """The repeater search: from a blocked link to ranked sites, their map and a summary."""
 
+import math
 from collections.abc import Mapping
 from functools import partial
 from typing import Any
@@ -8,9 +9,11 @@ import numpy as np
 
 from linkplan.analysis.analyze import analyze
 from linkplan.analysis.path.route import k_factor_of, rules_of
+from linkplan.analysis.summary import TALLEST_USUAL_M
 from linkplan.core.arrays import Floats
 from linkplan.core.errors import InputError
 from linkplan.core.progress import Progress
+from linkplan.core.units import METERS
 from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import EndResult
@@ -41,7 +44,7 @@ _OF_DIRECT = {
 }
 _OF_WARNINGS = {
     "side_intrusion": "Something beside a leg comes closer to the ray than a rule allows.",
-    "within_terrain_error": "The spare clearance is within the terrain's error, so survey first.",
+    "within_terrain_error": "The line of sight is not sure, so survey first.",
 }
 
 
@@ -219,6 +222,9 @@ def _summary(search: RepeaterSearch) -> str:
     result = _of_sites(search) if search.candidates else _of_none(search)
     codes = {warning.code for _, first in search.ranked[:1] for warning in first.warnings}
     warned = [text for code, text in _OF_WARNINGS.items() if code in codes]
+    for _, first in search.ranked[:1]:
+        if "within_terrain_error" in codes and (first.sure_agl_m or math.inf) <= TALLEST_USUAL_M:
+            warned.append(f"A mast of {METERS.m.at_least(first.sure_agl_m)} would make it sure.")
     return " ".join(filter(None, [_OF_DIRECT.get(search.direct_verdict), result, *warned]))
 
 

@@ -9,10 +9,12 @@ import numpy as np
 from linkplan.core.arrays import Floats, Indices, Mask
 from linkplan.core.progress import Progress
 from linkplan.geo.geodesic import WGS84, Position, wrapped_deg
+from linkplan.geo.map_error import MapError
 from linkplan.geo.profile import FOOTING_M
 from linkplan.propagation.clearance import Rule
 from linkplan.propagation.radial_clearance import RadialClearance
-from linkplan.propagation.ray import Ray
+from linkplan.propagation.ray import Ray, Rays
+from linkplan.propagation.sight import SightLines
 from linkplan.studies.search.area import GridTerrain
 from linkplan.terrain.profiles.path_profile import OWN_ROOF_M
 
@@ -29,6 +31,9 @@ _CELLS_IN_A_SECTOR = 15_000
 _KNOTS = np.linspace(0, 1, 5)
 _TO_POWERS = np.linalg.inv(np.vander(_KNOTS))
 
+# The chance is estimated over steps that are short near both masts, where the ray runs low.
+_CHANCE_EDGES = (1 - np.cos(np.linspace(0, np.pi, 101))) / 2
+_CHANCE_SHARES = (_CHANCE_EDGES[1:] + _CHANCE_EDGES[:-1]) / 2
 
 # Positions are rounded to a decimeter, so that what is listed is exactly what was checked.
 _DECIMALS = 6
@@ -100,6 +105,32 @@ class Viewshed:
         top_m = self._top_m(azimuth_deg, length_m, shares)
         slope = self._clearance(length_m).slope_over(length_m[:, None] * shares, top_m)
         return self.antenna_m + slope * length_m
+
+    def chances(self, lon: Floats, lat: Floats, antenna_m: Floats) -> Floats:
+        """Estimate the chance of a line of sight to antennas, as if all terrain were as here."""
+        here = self.area.terrain.elevation.sample(
+            *np.array([[self.position.lon], [self.position.lat]])
+        )
+        error = here.rasters[here.owner[0]].map_error()
+        azimuth_deg, _, length_m = self.bearings(lon, lat)
+        top_m = self._top_m(azimuth_deg, length_m, _CHANCE_SHARES) - self.terrain_margin_m
+        has_clutter = bool(self.area.terrain.clutter)
+        return SightLines(
+            rays=Rays(
+                length_m=length_m,
+                a_height_m=np.full_like(length_m, self.antenna_m),
+                b_height_m=antenna_m,
+                frequency_ghz=self.frequency_ghz,
+                k_factor=self.k_factor,
+            ),
+            path=np.arange(lon.size).repeat(_CHANCE_SHARES.size),
+            distance_m=np.outer(length_m, _CHANCE_SHARES).ravel(),
+            step_m=np.outer(length_m, np.diff(_CHANCE_EDGES)).ravel(),
+            top_m=np.nan_to_num(top_m.ravel(), nan=self.antenna_m)
+            + error.lacking_m * (not has_clutter),
+            error=error,
+            end_errors=(MapError() if self._surveyed_rise_m else error, error),
+        ).chances()
 
     def _clearance(self, length_m: Floats) -> RadialClearance:
         k_factor, fresnel_ratio = np.array([self._rules(leg_m) for leg_m in length_m.tolist()]).T
@@ -223,6 +254,11 @@ class SiteEvaluator:
         lon, lat = lon[may], lat[may]
         sites = self._sites(lon, lat, [end.trace_m(lon, lat) for end in self.ends])
         return sites[~np.isnan(sites.needed_agl_m)]
+
+    def chances(self, sites: Sites, agl_m: float) -> Floats:
+        """Estimate the chance that a mast at each site sees both ends."""
+        a, b = (end.chances(sites.lon, sites.lat, sites.ground_m + agl_m) for end in self.ends)
+        return a * b
 
     def _sites(self, lon: Floats, lat: Floats, antennas_m: list[Floats]) -> Sites:
         ground_m, clutter_m = self.area.heights_m(lon, lat)

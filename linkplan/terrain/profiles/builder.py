@@ -99,7 +99,7 @@ class ProfileBuilder:
             *check_skipped([*self.elevation.layers, *(each.layer for each in self.clutter)]),
             *raised.warnings,
             *check_coverage(covers, self._highest([sea, surface])),
-            *self._check_surface(sampled, masts, sites, bool(covers or buildings)),
+            *self._check_surface(sampled, masts, sites, [*self.clutter, *buildings]),
         ]
 
         def surroundings(along_m: Floats, across_m: Floats) -> tuple[Floats, Floats]:
@@ -210,7 +210,10 @@ class ProfileBuilder:
 
     @staticmethod
     def _check_surface(
-        sampled: MosaicProfile, masts: tuple[Mast, Mast], sites: list[SiteGround], has_clutter: bool
+        sampled: MosaicProfile,
+        masts: tuple[Mast, Mast],
+        sites: list[SiteGround],
+        clutter: list[ClutterLayer | Footprints],
     ) -> list[ResultWarning]:
         warnings = []
         if ends := [
@@ -220,8 +223,9 @@ class ProfileBuilder:
         ]:
             case, site = ("", None) if len(ends) == 2 else ("one_site", ends[0])
             warnings.append(warn("surface_model", case=case, site=site))
-        if has_clutter and (names := {r.source.name for r in sampled.used if r.is_surface}):
-            warnings.append(warn("clutter_not_added", sources=sorted(names)))
+        if clutter and (names := {r.source.name for r in sampled.used if r.is_surface}):
+            case = "land_cover" * all(each.source.kind == "land_cover" for each in clutter)
+            warnings.append(warn("clutter_not_added", case=case, sources=sorted(names)))
         return warnings
 
 

@@ -10,7 +10,7 @@ from linkplan.core.warnings import ResultWarning, warn
 from linkplan.geo.geodesic import Geodesic
 from linkplan.geo.map_error import Cover
 from linkplan.geo.profile import Profile, in_km
-from linkplan.terrain.sources.layer import FileLayer
+from linkplan.terrain.sources.layer import FileLayer, RasterLayer
 from linkplan.terrain.sources.legends import Legend
 from linkplan.terrain.sources.mosaic import NO_RASTER, Mosaic, MosaicProfile
 
@@ -35,9 +35,11 @@ class ClutterProfile(NamedTuple):
 class ClutterLayer:
     """A raster source of clutter. A cell's value holds across the whole cell."""
 
-    def __init__(self, layer: FileLayer) -> None:
+    def __init__(self, layer: RasterLayer) -> None:
         self.layer, self.source = layer, layer.source
-        products = {entry.header.product for entry in layer.entries}
+        products = {self.source.path}  # a source that is fetched is named for its product
+        if isinstance(layer, FileLayer):
+            products = {entry.header.product for entry in layer.entries}
         self.legend = Legend.of(self.source, products) if self.source.kind == "land_cover" else None
         self._mosaic = Mosaic([layer], stepped=True)
 

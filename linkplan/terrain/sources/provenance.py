@@ -9,9 +9,9 @@ from linkplan.core.validation import Document
 from linkplan.terrain.sources import copernicus
 from linkplan.terrain.sources.layer import Raster
 from linkplan.terrain.sources.source import BUILT_IN, Source
+from linkplan.terrain.sources.worldcover import WorldCoverLayer
 
 _CREDITS = {
-    "copernicus": copernicus.CREDIT,
     "srtm": "NASA/NGA Shuttle Radar Topography Mission, distributed by USGS; public domain",
     "worldcover": (
         "© ESA WorldCover project / Contains modified Copernicus Sentinel data processed by"
@@ -72,7 +72,7 @@ def assumption_texts(source: Provenance, *, names_settings: bool) -> list[str]:
 
 def describe(source: Source, rasters: list[Raster]) -> Provenance:
     """Describe the given rasters of one source."""
-    credits = (_CREDITS.get(source.legend or raster.header.product) for raster in rasters)
+    credits = map(_credit, rasters)
     provenance = Provenance(
         name=source.name,
         kind=source.kind,
@@ -133,6 +133,13 @@ def merged(entries: Iterable[Provenance]) -> list[Provenance]:
         kept.files = sorted({*kept.files, *entry.files})
         kept.resolution_m = max(kept.resolution_m or 0, entry.resolution_m or 0) or None
     return list(joined.values())
+
+
+def _credit(raster: Raster) -> str | None:
+    product = raster.source.legend or raster.header.product
+    if product == "worldcover" and "2021_v200" in raster.name:
+        return WorldCoverLayer.credit
+    return copernicus.credit_of(raster) if product == "copernicus" else _CREDITS.get(product)
 
 
 def _crs_name(crs: CRS) -> str:

@@ -16,6 +16,7 @@ from linkplan.core.units import meters_per
 from linkplan.core.validation import Input, fault, quoted
 
 BUILT_IN = ("demo", "copernicus")
+WORLDCOVER = "worldcover"
 
 LegendName = Literal["worldcover", "nlcd", "corine"]
 
@@ -101,6 +102,8 @@ class Source(Input):
             for name in sorted(names) if kind != self.kind else ():
                 if getattr(self, name) != type(self).model_fields[name].default:
                     raise InputError(name, f"is a setting of kind={kind}; remove it or set kind")
+        if is_worldcover(self.path) and self.kind != "land_cover":
+            raise InputError("kind", "must be land_cover; give it with --land-cover")
         if self.scale is not None and self.kind in ("land_cover", "buildings"):
             raise InputError("scale", "is a setting for rasters of heights; remove it")
 
@@ -114,6 +117,8 @@ def read_sources(specs: Iterable[Spec], defaults: Mapping[str, Any]) -> list[Sou
         if path.lower().endswith(".toml") and len(table) == 1:
             sources += read_sources(_listed_in(Path(path)), defaults)
             continue
+        if is_worldcover(path):
+            table.setdefault("kind", defaults.get("kind", "land_cover"))
         try:
             sources.append(Source.model_validate({**_meant_for(table, defaults), **table}))
         except InputError as error:
@@ -122,6 +127,11 @@ def read_sources(specs: Iterable[Spec], defaults: Mapping[str, Any]) -> list[Sou
                 for field, message in error.problems
             ) from None
     return sources
+
+
+def is_worldcover(path: str, folder: Path = Path()) -> bool:
+    """Tell whether a path asks for WorldCover to be fetched. A folder of that name comes first."""
+    return path == WORLDCOVER and not (folder / path).exists()
 
 
 def _meant_for(table: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:
@@ -157,7 +167,8 @@ def _listed_in(path: Path) -> list[dict[str, Any]]:
         raise InputError(str(path), "must hold only [[source]] tables, each with a path")
     for table in tables:
         listed = table.get("path")
-        if isinstance(listed, str) and listed and listed not in BUILT_IN:
+        is_file = isinstance(listed, str) and not is_worldcover(listed, path.parent)
+        if is_file and listed and listed not in BUILT_IN:
             if listed.lower().endswith(".toml"):
                 raise InputError(str(path), f"lists {listed}; copy its sources in instead")
             table["path"] = str(path.resolve().parent / Path(listed).expanduser())
