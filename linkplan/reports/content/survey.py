@@ -3,10 +3,10 @@
 from linkplan.analysis.path.sight import shown_percent
 from linkplan.analysis.path.survey import USUAL_WIDTH_M
 from linkplan.core.wording import isolated, position, site_label
-from linkplan.documents.results.analysis import LegResult
+from linkplan.documents.results.analysis import Analysis, LegResult
 from linkplan.documents.results.outline import Block, Paragraph, listing, note, present
 from linkplan.documents.results.survey import place_label
-from linkplan.propagation.sight import SURE_CHANCE
+from linkplan.propagation.sight import SURE_CHANCE, sure_chance
 from linkplan.reports.content.subject import Subject
 
 SURE = f"{100 * SURE_CHANCE:g} %"
@@ -21,15 +21,20 @@ def chance_text(chance: float | None) -> str:
     return f"{percent} %" if (percent := shown_percent(chance)) else "under 1 %"
 
 
+def is_unsure(analysis: Analysis, leg: LegResult) -> bool:
+    """Tell whether a leg's chance is less than its link needs of it."""
+    return (leg.clearance.line_of_sight_chance or 0) < sure_chance(len(analysis.legs))
+
+
 def sight_remarks(subject: Subject, leg: LegResult) -> Paragraph | None:
     """Give a leg's chance and, if that is too low, the masts that would make it sure."""
     if (chance := leg.clearance.line_of_sight_chance) is None:
         return None
     text = f"The chance of a line of sight is {chance_text(chance)}."
-    if chance < SURE_CHANCE and leg.masts and (pair := leg.masts.sure_pair):
+    if is_unsure(subject.analysis, leg) and leg.masts and (pair := leg.masts.sure_pair):
         at_least = subject.m.at_least
         text += (
-            f" With both antennas raised alike, {SURE} takes {at_least(pair.a_agl_m)} at"
+            f" With both antennas raised alike, it is sure from {at_least(pair.a_agl_m)} at"
             f" {site_label(leg.start)} and {at_least(pair.b_agl_m)} at {site_label(leg.end)}."
         )
     return Paragraph(text)

@@ -12,11 +12,16 @@ from linkplan.core.wording import site_label
 from linkplan.documents.results.analysis import LegResult
 from linkplan.documents.results.hardware import FROM_THE_FAR_ANTENNA, USUAL_RANGE_DB, PatternCut
 from linkplan.documents.results.outline import PatternChart
-from linkplan.documents.results.path import FieldMap, LevelAgainstHeight, LevelAgainstK, Masts
+from linkplan.documents.results.path import (
+    FieldMap,
+    LevelAgainstHeight,
+    LevelAgainstK,
+    MastPair,
+    Masts,
+)
 from linkplan.documents.results.survey import survey_marks
-from linkplan.propagation.sight import SURE_CHANCE
 from linkplan.reports.content.subject import Subject
-from linkplan.reports.content.survey import SURE
+from linkplan.reports.content.survey import SURE, is_unsure
 from linkplan.reports.figures import canvas
 from linkplan.reports.figures.profile import close_up_figure, figure_title, profile_figure
 from linkplan.reports.figures.survey import mark_survey
@@ -50,7 +55,10 @@ def all_figures(subject: Subject) -> dict[str, Callable[[], Figure]]:
             figures[f"field{tag}"] = partial(_field_figure, of_leg, leg, field, survey, lengths)
         if leg.masts and leg.masts.curve.a_agl_m:
             pair_m = masts_m[n], masts_m[n + 1]
-            figures[f"masts{tag}"] = partial(_masts_figure, of_leg, leg, leg.masts, pair_m, lengths)
+            sure = leg.masts.sure_pair if is_unsure(analysis, leg) else None
+            figures[f"masts{tag}"] = partial(
+                _masts_figure, of_leg, leg, leg.masts, pair_m, sure, lengths
+            )
         if (found := leg.reflection) and found.against_k and found.a and found.b:
             by_site = {leg.start: found.a, leg.end: found.b}
             figures[f"reflection{tag}"] = partial(
@@ -128,7 +136,12 @@ def _field_figure(
 
 
 def _masts_figure(
-    title: str, leg: LegResult, masts: Masts, present_m: tuple[float, float], lengths: Lengths
+    title: str,
+    leg: LegResult,
+    masts: Masts,
+    present_m: tuple[float, float],
+    sure: MastPair | None,
+    lengths: Lengths,
 ) -> Figure:
     """Draw the pairs of antenna heights that just pass, with the present pair and the best."""
     figure = canvas.new_figure(4.2)
@@ -141,7 +154,7 @@ def _masts_figure(
         pairs.append((best.a_agl_m, best.b_agl_m))
         label = f"Least total: {' and '.join(map(lengths.m.at_least, pairs[-1]))}"
         axes.plot(*pairs[-1], "o", color=canvas.INK, label=label)
-    if (sure := masts.sure_pair) and (leg.clearance.line_of_sight_chance or 0) < SURE_CHANCE:
+    if sure:
         pairs.append((sure.a_agl_m, sure.b_agl_m))
         label = f"{SURE} sure: {' and '.join(map(lengths.m.at_least, pairs[-1]))}"
         axes.plot(*pairs[-1], "*", color=canvas.VERDICT["clear"], ms=10, label=label)

@@ -26,7 +26,7 @@ SERIES = (RAY, "#c2571a", "#1b7a3d", MUTED)
 VERDICT = {"clear": "#1b7a3d", "marginal": "#b36b00", "obstructed": "#c0282d", "unknown": "#5b5fa8"}
 STATUS = {"pass": VERDICT["clear"], "check": VERDICT["marginal"], "fail": VERDICT["obstructed"]}
 NEUTRAL, WATER = "#44566b", "#2f8fb8"
-DOUBT, SURVEYED, TO_SURVEY = "#e8a33d", "#00796b", "#8e3bb8"
+DOUBT, SURVEYED, TO_SURVEY = "#e0608a", "#00796b", "#8e3bb8"
 HALO = [withStroke(linewidth=3, foreground="white")]
 
 _PAGE_SCALE = 0.74  # a figure this much smaller has legible letters when it is a page wide

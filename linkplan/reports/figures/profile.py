@@ -207,7 +207,7 @@ class _LegView(Trace):
             axes.fill_between(km, floor_m, bulge_m, color=canvas.EARTH, lw=0, label="Earth bulge")
         if self.doubt_m is not None:
             band = km, top_m, top_m + self.doubt_m
-            axes.fill_between(*band, color=canvas.DOUBT, alpha=0.3, lw=0, label="Band of doubt")
+            axes.fill_between(*band, color=canvas.DOUBT, alpha=0.22, lw=0, label="Band of doubt")
         for part in self.water:
             sea = km[part], floor_m, ground_m[part]
             axes.fill_between(*sea, color=canvas.WATER, lw=0, label="Water")

@@ -23,7 +23,7 @@ from linkplan.documents.results.hardware import RingSegmentResult
 from linkplan.documents.search import TALLEST_MAST_M, RepeaterCandidate
 from linkplan.geo.geodesic import WGS84, Geodesic, Position
 from linkplan.geo.profile import FOOTING_M
-from linkplan.propagation.sight import SURE_CHANCE
+from linkplan.propagation.sight import sure_chance
 from linkplan.studies.search.hardware import Estimator, Hardware
 from linkplan.studies.search.sites import SiteEvaluator, Sites
 
@@ -92,9 +92,8 @@ class CheckedSite:
     @property
     def sureness(self) -> float:
         """The chance in whole tenths, so that a trifle outweighs no hardware; 1 if it is sure."""
-        if all(
-            (leg.clearance.line_of_sight_chance or 0) >= SURE_CHANCE for leg in self.analysis.legs
-        ):
+        least = sure_chance(len(legs := self.analysis.legs))
+        if all((leg.clearance.line_of_sight_chance or 0) >= least for leg in legs):
             return 1.0
         return math.floor(10 * (self.analysis.line_of_sight_chance or 0)) / 10
 

@@ -17,7 +17,7 @@ from tests.builders import CELL, GEOD, write_raster
 
 CATALOG = read_catalogs(())
 DEMO = Terrain.open("demo")
-SAME = {"km": 1e-3, "ratio": 1e-3, "deg": 1e-6, "m": 0.01, "db": 0.01, "dbm": 0.01}
+SAME = {"chance": 1e-3, "km": 1e-3, "ratio": 1e-3, "deg": 1e-6, "m": 0.01, "db": 0.01, "dbm": 0.01}
 QUICK_CODES = {
     *("surface_model", "within_terrain_error", "ground_mismatch", "mast_limit", "ducting"),
     *("diffraction_extrapolated", "dish_too_small", "eirp_limit", "receiver_overload"),

@@ -72,9 +72,16 @@ def test_each_candidate_is_what_its_own_link_analyzes_to(demo, found):
         assert candidate.fade_margin_db == analysis.a.fade_margin_db >= 20
 
 
-def test_sites_are_distinct_and_ranked_by_size_and_then_loss(found):
+def area_m2(candidate):
+    built = candidate.link.repeaters[0]
+    if built.kind == "flat_reflector":
+        return built.face_width_m * built.face_height_m
+    return 2 * np.pi / 4 * built.antenna.diameter_m**2
+
+
+def test_sites_are_distinct_and_ranked_by_chance_then_size_and_then_loss(found):
     candidates = found.search.candidates
-    merits = [(c.link.repeaters[0].face_width_m, c.total_loss_db) for c in candidates]
+    merits = [(-int(10 * c.line_of_sight_chance), area_m2(c), c.total_loss_db) for c in candidates]
 
     assert merits == sorted(merits)
     assert min(apart_m(*pair) for pair in combinations(candidates, 2)) >= 500
@@ -116,7 +123,8 @@ def test_a_margin_out_of_reach_gives_the_best_there_is(demo):
 
     assert search.summary.startswith("No site reaches the wanted 60 dB")
     assert (first.reaches_margin, first.hardware) == (False, "4.6 m dishes back to back")
-    assert first.total_loss_db <= second.total_loss_db
+    merits = [(-int(10 * c.line_of_sight_chance), c.total_loss_db) for c in (first, second)]
+    assert merits == sorted(merits)
 
 
 def test_without_equipment_the_sites_are_ranked_by_loss(demo):
