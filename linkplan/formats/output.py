@@ -113,6 +113,8 @@ def rounded(column: OutputColumn, values: Sequence[float | None]) -> Floats:
     numbers[np.isinf(numbers)] = np.nan
     if column.name.endswith("required_agl_m"):  # up, so that the height as written is enough
         numbers = np.ceil((numbers * 1000).round(6)) / 1000
+    if column.name.endswith("_chance"):  # down, so that none is written as surer than it is
+        numbers = np.floor((numbers * 10_000).round(6)) / 10_000
     decimals = _DECIMALS.get(column.name.rpartition("_")[2])
     return numbers if decimals is None else numbers.round(decimals) + 0.0  # no "-0.0"
 

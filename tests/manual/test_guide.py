@@ -24,8 +24,6 @@ def test_the_guide_from_its_sites_to_its_report(run, tmp_path):
         result = run(*shlex.split(command.removeprefix("$ linkplan ")))
         assert result.exit_code == 0, result.stderr
         assert re.fullmatch(pattern(quoted), result.stdout), f"{command}\n{result.stdout}"
-        if "repeaters" in command:
-            assert "Site 3 is the first with clearance to spare" in result.stdout
 
     final = linkplan.analyze(linkplan.read_link(tmp_path / "final.json"))
     assert (final.status, len(final.legs), final.meets_target) == ("pass", 2, True)

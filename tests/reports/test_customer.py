@@ -37,6 +37,7 @@ def test_the_status_and_its_fix_open_the_report_and_routine_warnings_close_it(ma
         "Map",
         "Profile",
         "Clearance",
+        "Places to survey",
         "Link budget",
         "Loss against k",
         "Diffraction",

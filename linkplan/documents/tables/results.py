@@ -18,7 +18,6 @@ SCREENED: dict[str, type] = {
     "status_scope": str,
     "status_reasons": str,
     "verdict": str,
-    "line_of_sight_chance": float,
     "length_km": float,
     "clearance_m": float,
     "fresnel_ratio": float,
@@ -28,6 +27,7 @@ SCREENED: dict[str, type] = {
     "worst_km": float,
     "total_loss_db": float,
     **{f"{end}_{name}": float for name in _OF_AN_END for end in "ab"},
+    "line_of_sight_chance": float,
 }
 #: The columns of full analyses.
 ANALYZED: dict[str, type] = {

@@ -14,7 +14,9 @@ from linkplan.reports.content.survey import chance_text
 def candidates_table(search: RepeaterSearch, view: View, lengths: Lengths = METERS) -> Table | None:
     """Return a row for each site, if there is any. A site that misses the margin is a fault."""
     is_terminal = view == "terminal"
-    has_room = not is_terminal or all(site.fade_margin_db is None for _, site in search.ranked)
+    has_room = not is_terminal or all(
+        site.fade_margin_db is None and not _sure_mast(site, lengths) for _, site in search.ranked
+    )
 
     def cells(rank: int, site: RepeaterCandidate) -> dict[str, str | None]:
         legs = (figure(km / lengths.km.size, "", 2) for km in (site.a_leg_km, site.b_leg_km))

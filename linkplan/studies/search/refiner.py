@@ -51,6 +51,7 @@ _PATCH_REACH_CELLS = 1.5
 _MOST_RETRIES = 4
 _MOST_NEAR_MISSES = 10
 _MAST_STEP_M = 0.5
+_FEWEST_WITH_CHEAPEST = 3
 #: The chance is estimated at this many cells. One under the least is not worth a full analysis.
 _CELLS_FOR_CHANCE, _LEAST_CHANCE = 300, 0.5
 _NEED_A_SURVEY = {*CRITICAL_CODES, "within_terrain_error", "side_unchecked", "void_bridged"}
@@ -204,10 +205,16 @@ class SiteRefiner:
             self._add_surer_sites(open_cells, count)
         best: list[CheckedSite] = []
         for checked in sorted(self.found, key=self._sort_key):
-            lat, lon = checked.site
-            if all(WGS84.inv(lon, lat, *x.site[::-1])[2] >= self.spacing_m for x in best):
-                best.append(checked)
+            best += [checked] * self._is_apart(checked, best)
+        # The last place of a longer list shows what a survey could gain.
+        cheapest = min(best, key=self._merit, default=None)
+        if cheapest and count >= _FEWEST_WITH_CHEAPEST and any(cheapest is x for x in best[count:]):
+            return [*best[: count - 1], cheapest]
         return best[:count]
+
+    def _is_apart(self, checked: CheckedSite, others: list[CheckedSite]) -> bool:
+        lat, lon = checked.site
+        return all(WGS84.inv(lon, lat, x.site.lon, x.site.lat)[2] >= self.spacing_m for x in others)
 
     def _add_surer_sites(self, open_cells: Indices, count: int) -> None:
         """Check the cells that seem surest, since those with the least loss barely see the ends.
@@ -352,10 +359,15 @@ class SiteRefiner:
         return list(compress(survey, counts))
 
     def _sort_key(self, checked: CheckedSite) -> tuple[bool, float, float, float | None]:
+        area_m2, loss_db = self._merit(checked)
+        return math.isinf(area_m2), -checked.sureness, area_m2, loss_db
+
+    def _merit(self, checked: CheckedSite) -> tuple[float, float | None]:
+        """Return the hardware's area, which is infinite if it misses the margin, and the loss."""
         margin_db = checked.fade_margin_db
         reaches = margin_db is not None and margin_db >= self.estimator.wanted_margin_db
         area_m2 = checked.hardware.area_m2 if reaches else math.inf
-        return not reaches, -checked.sureness, area_m2, checked.analysis.losses.total_db
+        return area_m2, checked.analysis.losses.total_db
 
     def _by_mast(self) -> Iterator[int]:
         """Yield the cells on which some hardware fits, from the lowest mast up."""

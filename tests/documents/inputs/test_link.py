@@ -153,4 +153,6 @@ def test_the_public_names():
         "Terrain",
         "analyze",
         "read_link",
+        "read_survey",
+        "with_survey",
     ]

@@ -41,15 +41,16 @@ def loss_db(terrain, position, hardware):
     ],
 )
 def test_fixed_hardware_loses_no_more_than_at_the_known_sites(demo, options, hardware, known):
-    best = search_repeaters(BLOCKED, demo, count=1, **options).candidates[0]
+    sites = search_repeaters(BLOCKED, demo, count=3, **options).candidates
+    best = min(sites, key=lambda site: site.total_loss_db)
 
     assert best.total_loss_db == loss_db(demo, (best.lat, best.lon), hardware)
     assert best.total_loss_db <= min(loss_db(demo, site, hardware) for site in known)
 
 
 @pytest.mark.slow
-def test_the_default_best_site_is_no_worse_than_the_known_ones(demo, found):
-    best = found.search.candidates[0]
+def test_the_cheapest_site_is_listed_and_no_worse_than_the_known_ones(demo, found):
+    best = min(found.search.candidates, key=lambda site: (area_m2(site), site.total_loss_db))
     own = best.link.repeaters[0].model_dump()
 
     for hardware, site in [
