@@ -8,6 +8,7 @@ from linkplan.propagation.sight import SURE_CHANCE, sure_chance
 
 _WORTH_TWO_MASTS = 0.8  # raising both is offered if the taller is at most this much of one alone
 TALLEST_USUAL_M = 150.0  # above it, a repeater is offered before the masts
+_NO_CLUTTER = "survey_without_clutter"
 _SEARCH = "find a site for a passive repeater[ with `linkplan repeaters`]"
 
 
@@ -33,6 +34,10 @@ def explanation_of(analysis: Analysis, wording: Wording) -> str:
         finding = legs_label([reason.leg]) + text
         gives_margin = reason.code in ("target_missed", "margin_not_assured")
         sentences = [finding, path, "" if gives_margin else budget]
+    if analysis.status == "pass" and any(w.code == _NO_CLUTTER for w in analysis.warnings):
+        sentences.append(
+            "That holds only if nothing stands where the survey gives no trees or roofs."
+        )
     if analysis.status == "pass" and analysis.status_scope == "path":
         sentences.append("Only the path was checked, as the link has no radios.")
     remedies = _remedy(analysis, leg, wording), _to_be_sure(analysis, wording)

@@ -117,6 +117,18 @@ def test_whatever_the_target_a_hop_must_work_at_the_minimum_k(target):
     assert "fails_at_minimum_k" in reasons(analysis)
 
 
+@pytest.mark.parametrize("method", ["bullington", "deygout", "knife_edge"])
+def test_knife_edges_do_not_hide_the_earths_bulge(method):
+    fields = over_level_ground(
+        60, (67, 67), dish(0.6), frequency_ghz=13, clearance_rules="sixty_percent"
+    )
+    analysis = analyze({**fields, "diffraction_method": method})
+    assert (analysis.meets_target, "fails_at_minimum_k" in reasons(analysis)) == (None, True)
+    grazing = analyze({**fields, "k_factor": 1.07, "diffraction_method": method})
+    by_sphere_db = worse_margin_db(analyze({**fields, "k_factor": 1.07}))
+    assert grazing.budget.a_to_b.assured_fade_margin_db <= by_sphere_db < worse_margin_db(grazing)
+
+
 def across_the_strait(diameter_m, diversity_agl_m=(None, None)):
     a, b = (
         dish(diameter_m, LICENSED, feeder_loss_db=2, diversity=agl_m and {"antenna_agl_m": agl_m})
@@ -156,6 +168,22 @@ def test_the_spacing_that_cures_a_null_follows_from_the_two_rays(lobes, is_cured
     assert back.reflection_null_db > 10  # site A has one antenna
     assert (there.reflection_null_db < 3) == is_cured
     assert ("diversity_in_null" in codes(analysis)) != is_cured
+
+
+def test_a_smaller_second_dish_at_a_good_spacing_is_no_fault():
+    fields = over_level_ground(3, (30, 30), dish(0.6), frequency_ghz=5, sea_fraction=1)
+    fields["b"]["diversity"] = {"antenna_agl_m": 31.5, "antenna": dish(0.3)["antenna"]}
+    analysis = analyze({**fields, "polarization": "horizontal"})
+    assert "diversity_cures_null" in codes(analysis)
+    assert analysis.budget.a_to_b.allowances.reflection_null_db == pytest.approx(6, abs=0.1)
+
+
+def test_dishes_are_sized_within_the_limit_on_eirp():
+    fields = example("licensed", eirp_limit_dbm=64, target={"fade_margin_db": 44})
+    dishes = analyze(fields).smallest_dishes
+    fields["a"]["antenna"]["diameter_m"] = dishes.a_diameter_m
+    fields["b"]["antenna"]["diameter_m"] = dishes.b_diameter_m
+    assert analyze({**fields, "cap_eirp": True}).status == "pass"
 
 
 def test_a_reflections_gain_is_not_credited_to_availability():
@@ -218,6 +246,8 @@ def test_large_dishes_light_only_the_middle_of_long_segments():
     analysis = on(None, *BEHIND_THE_RIDGE, dish(2.4), **fields)
     assert worse_margin_db(analysis) == pytest.approx(50.2 - 8.6, abs=1)
     assert (analysis.meets_target, analysis.status) == (False, "fail")
+    fields["target"] = {"fade_margin_db": 35}  # within the scatter of losses behind a hill
+    assert on(None, *BEHIND_THE_RIDGE, dish(2.4), **fields).meets_target is None
 
 
 @st.composite

@@ -273,6 +273,7 @@ def smallest_dishes(
 ) -> DishPair | None:
     """Return the smallest standard dishes that meet the target: equal, or one size apart.
 
+    Their power is held within any limit on EIRP.
     There is no answer without a target, or if the radios or the path's loss are unknown.
     """
     link = loss_model.link
@@ -289,7 +290,8 @@ def smallest_dishes(
             name: end.model_copy(update={"antenna": _resized(end.antenna, size_m)})
             for (name, end), size_m in zip(link.ends.items(), (a_m, b_m), strict=True)
         }
-        trial = loss_model.with_antennas(link.model_copy(update=ends))
+        capped = {**ends, "cap_eirp": link.eirp_limit_dbm is not None}
+        trial = loss_model.with_antennas(link.model_copy(update=capped))
         if meets := availability_model.with_antennas(trial).meets_target(work_out_budget(trial)):
             return DishPair(a_diameter_m=a_m, b_diameter_m=b_m)
     if meets is False:

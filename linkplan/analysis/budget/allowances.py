@@ -29,7 +29,10 @@ def allowances_for(model: PathLossModel, end: EndName, frequency_ghz: float) -> 
     effects = model.effects[frequency_ghz]
     nulls_db = (_null_db(model, number, end, frequency_ghz) for number in range(len(effects)))
     direct_db = model.direct_wave_db(frequency_ghz)
-    has_own_allowance = len(model.repeaters) > len(model.link.turns)  # for the hill that it is on
+    diffraction_db = sum(map(_spread_db, effects))
+    if on_hill := [each for each in model.repeaters if each.site not in model.link.turns]:
+        # Hardware on the hill has an allowance for the methods, but none for their scatter.
+        diffraction_db = max(DIFFRACTION_SCATTER_DB - on_hill[0].allowance_db, 0.0)
     return Allowances(
         reflection_gain_db=sum(max(-each.reflection_db, 0.0) for each in effects),
         reflection_null_db=sum(
@@ -37,7 +40,7 @@ def allowances_for(model: PathLossModel, end: EndName, frequency_ghz: float) -> 
             for null_db, each in zip(nulls_db, effects, strict=True)
         ),
         direct_wave_db=null_depth_db(*direct_db) if direct_db else 0.0,
-        diffraction_db=0.0 if has_own_allowance else sum(map(_spread_db, effects)),
+        diffraction_db=diffraction_db,
         hardware_db=sum(each.allowance_db for each in (*model.repeaters, *model.rings.values())),
     )
 
@@ -63,8 +66,8 @@ def allowance_warnings(model: PathLossModel, budget: Budget) -> list[ResultWarni
         spacing_m = abs(second.rise_m)
         left_db = _null_db(model, number, end, link.frequency_ghz)
         _, best_m = spacings_m(found, end)
-        is_poor = left_db >= diversity_null_depth_db(found, end, best_m) + _POOR_SPACING_DB
-        if is_poor:
+        entered_db, best_db = (diversity_null_depth_db(found, end, m) for m in (spacing_m, best_m))
+        if entered_db >= best_db + _POOR_SPACING_DB:
             warnings.append(
                 warn(
                     "diversity_in_null",
@@ -113,9 +116,11 @@ def _spread_db(effects: GroundEffects) -> float:
     """Return the spread of the methods, but no less than the scatter of measurements.
 
     Each further hill adds that scatter again, as over several all quick methods can be far too low.
+    With a line of sight, it is only what the chosen method leaves out of delta-Bullington's loss.
     """
-    if not (hills := len(blocking_hills(effects.diffraction))):
-        return 0.0
+    found = effects.diffraction
+    if not (hills := len(blocking_hills(found))):
+        return max(found.by_method.get("delta_bullington", 0.0) - (found.loss_db or 0), 0.0)
     losses_db = effects.diffraction.by_method.values()
     spread_db = max(max(losses_db) - min(losses_db), DIFFRACTION_SCATTER_DB)
     return spread_db + (hills - 1) * DIFFRACTION_SCATTER_DB

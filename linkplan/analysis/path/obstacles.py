@@ -31,7 +31,7 @@ def with_obstacles(
 ) -> list[PathProfile]:
     """Stand each obstacle on every leg that it is near. Distances count along the legs."""
     starts_m = np.cumsum([0, *(profile.length_m for profile in profiles)])
-    check_distances("obstacles", obstacles, starts_m[-1])
+    check_distances("obstacles", obstacles, starts_m[-1], FOOTING_M)
 
     result, unused, on_canopy = [], dict(enumerate(obstacles)), {}
     for profile, path, start_m in zip(profiles, paths, starts_m, strict=False):
@@ -60,10 +60,10 @@ def about_first(code: str, numbered: Mapping[int, Obstacle | SurveyPoint]) -> li
     ]
 
 
-def check_distances(field: str, listed: Sequence[Placed], length_m: float) -> None:
+def check_distances(field: str, listed: Sequence[Placed], length_m: float, spare_m: float) -> None:
     """Refuse a distance that lies past the end of the route."""
     for number, each in enumerate(listed):
-        if (each.distance_km or 0) * 1000 > length_m + FOOTING_M:
+        if (each.distance_km or 0) * 1000 > length_m + spare_m:
             message = f"is past the end of the path at {length_m / 1000:.3f} km; check the unit"
             raise InputError(f"{field}[{number}].distance_km", message)
 

@@ -24,19 +24,22 @@ _DEVIATIONS = np.arange(0, 6.1, 0.5)
 class LossAgainstK:
     """At one frequency, on a leg without an open gap.
 
-    The link's own method is used, but for split-step, which is too slow. For it the change in the
-    delta-Bullington loss is taken.
+    The loss grows as by delta-Bullington, since knife edges do not describe the earth's bulge; or
+    as by the link's own method, if that is worse. Split-step is too slow to be asked.
     """
 
     def __init__(self, link: Link, leg: Leg, frequency_ghz: float) -> None:
         self._link = link.model_copy(update={"split_step": None})
         self._leg, self._ray = leg, replace(leg.ray, frequency_ghz=frequency_ghz)
-        self._losses_db: dict[float, float] = {}
+        self._losses_db: dict[float, list[float]] = {}
         self.minimum_k = float(minimum_k(leg.ray.length_m))
 
     def added_db(self, k_factor: float) -> float:
         """Return how much more the leg loses at a k than at the link's own."""
-        return self._loss_db(k_factor) - self._loss_db(self._ray.k_factor)
+        pairs = zip(
+            self._by_method_db(k_factor), self._by_method_db(self._ray.k_factor), strict=True
+        )
+        return max(there_db - own_db for there_db, own_db in pairs)
 
     @property
     def minimum_k_db(self) -> float:
@@ -72,7 +75,7 @@ class LossAgainstK:
         added_db = [0.0, *(self.added_db(1 / each) for each in inverse_k[1:])]
         return np.array(inverse_k), np.maximum.accumulate(added_db)
 
-    def _loss_db(self, k_factor: float) -> float:
+    def _by_method_db(self, k_factor: float) -> list[float]:
         if round(k_factor, 12) not in self._losses_db:
             self._find_losses([k_factor, self._ray.k_factor, self.minimum_k, *USUAL_K])
         return self._losses_db[round(k_factor, 12)]
@@ -83,13 +86,13 @@ class LossAgainstK:
         new = sorted({round(k_factor, 12) for k_factor in k_factors} - self._losses_db.keys())
         if not new:
             return
-        if link.diffraction_method in ("delta_bullington", "split_step"):
-            losses_db = delta_bullington_loss_db(
-                self._ray.at_each_k(new),
-                leg.diffracting_ground.repeated(len(new)),
-                vertical=link.polarization == "vertical",
-                sea_fraction=leg.sea_fraction,
-            ).tolist()
-        else:
-            losses_db = [find_diffraction(link, leg, self._ray.at_k(k), []).loss_db for k in new]
-        self._losses_db |= {k: db or 0.0 for k, db in zip(new, losses_db, strict=True)}
+        losses_db = delta_bullington_loss_db(
+            self._ray.at_each_k(new),
+            leg.diffracting_ground.repeated(len(new)),
+            vertical=link.polarization == "vertical",
+            sea_fraction=leg.sea_fraction,
+        )
+        for k_factor, loss_db in zip(new, losses_db.tolist(), strict=True):
+            found = self._losses_db[k_factor] = [loss_db]
+            if link.diffraction_method not in ("delta_bullington", "split_step"):
+                found.append(find_diffraction(link, leg, self._ray.at_k(k_factor), []).loss_db or 0)

@@ -1,13 +1,14 @@
 """How sure a leg's line of sight is, and the masts or the survey that would make it sure."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 from statistics import NormalDist
 
 import numpy as np
 
 from linkplan.analysis.path.leg import Leg
-from linkplan.analysis.path.survey import USUAL_WIDTH_M, highest_beside_crest_m
+from linkplan.analysis.path.survey import USUAL_WIDTH_M, highest_beside_crest_m, sites_by_survey_m
 from linkplan.core.arrays import Floats, floats
 from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.results.path import PlaceToSurvey
@@ -16,6 +17,7 @@ from linkplan.geo.profile import FOOTING_M
 from linkplan.propagation.clearance import Rule, shortfall_m
 from linkplan.propagation.sight import SightLines, is_in_doubt
 from linkplan.terrain.profiles.path_profile import SurveySpan
+from linkplan.terrain.profiles.surveyed import with_sites
 
 #: If more points of the usual width would be needed, they are made wider.
 MOST_SURVEY_POINTS = 10
@@ -86,7 +88,7 @@ def sure_rises_m(leg: Leg, least_m: Floats) -> Floats:
         along, at_worst = blockages(lines, low_m + step_m * np.arange(1, _SECTIONS + 1)[:, None])
         is_sure = along.sum(axis=-1) + at_worst.max(axis=-1) <= left
         low_m = np.where(is_sure.any(axis=0), low_m + step_m * is_sure.argmax(axis=0), np.nan)
-    return np.where(already, least_m, low_m + step_m)
+    return np.where(already, least_m, low_m + 2 * step_m)  # a step more, as the worst point moves
 
 
 def places_to_survey(leg: Leg) -> list[PlaceToSurvey]:
@@ -165,13 +167,17 @@ class _SurveyPlan:
         stretches = [SurveySpan.around(each, width_m, leg.profile.ground) for each in middles_m]
         x = np.array([np.interp(np.linspace(0, 2, 33), range(3), s.corners_m) for s in stretches])
         rises_m = np.array([each.ground_at(row) for each, row in zip(stretches, x, strict=True)])
-        lines = leg.sight_lines_at(x.ravel())
+        # A place beside a mast takes that mast's error away.
+        beside = sites_by_survey_m(leg.profile, stretches)
+        errors = with_sites(leg.profile, beside).end_errors
+        lines = replace(leg.sight_lines_at(x.ravel()), end_errors=errors)
         deviations = -NormalDist().inv_cdf(_MAST_SHARE * (1 - leg.sure_chance))
         sure_m = lines.expected_ray_m - deviations * lines.mast_deviation_m
         by_rules_m = -self._shortfall_m(x, leg.margin_m + self._side_slope_m(x))
         most_m = (np.minimum(sure_m.reshape(x.shape), by_rules_m) - rises_m).min(axis=1)
-        if width_m == USUAL_WIDTH_M:  # it may then be entered without a width
-            most_m = np.minimum(most_m, [highest_beside_crest_m(leg.profile, s) for s in stretches])
+        is_spot = width_m == USUAL_WIDTH_M  # it may then be entered without a width
+        by_crests_m = [highest_beside_crest_m(leg.profile, s, is_spot=is_spot) for s in stretches]
+        most_m = np.minimum(most_m, by_crests_m)
         return np.stack([most_m - _SPARE_M, leg.profile.top.at(middles_m)])
 
     def _side_slope_m(self, x: Floats) -> Floats:

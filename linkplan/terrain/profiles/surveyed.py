@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from linkplan.core.arrays import Floats
+from linkplan.geo.map_error import MapError
 from linkplan.geo.profile import Profile, merge_edges
 from linkplan.terrain.profiles.path_profile import PathProfile, SurveySpan
 from linkplan.terrain.quality.voids import Gap
@@ -67,6 +68,21 @@ def with_stretches(mapped: PathProfile, stretches: list[SurveySpan]) -> PathProf
         gaps=[part for gap in mapped.gaps for part in _unmeasured(gap, measured)],
         survey=stretches,
         lowered=replace(mapped, ground=_over(lowered, ground)),
+    )
+
+
+def with_sites(profile: PathProfile, grounds_m: dict[str, float]) -> PathProfile:
+    """Return the profile with some of its masts, by their fields, on surveyed ground."""
+    masts, ends_m, errors = list(profile.masts), list(profile.ends_m), list(profile.end_errors)
+    for side, mast in enumerate(profile.masts):
+        if (ground_m := grounds_m.get(mast.field)) is not None:
+            masts[side], ends_m[side] = mast._replace(ground_m=ground_m), ground_m
+            errors[side] = MapError()
+    return replace(
+        profile,
+        masts=(masts[0], masts[1]),
+        ends_m=(ends_m[0], ends_m[1]),
+        end_errors=(errors[0], errors[1]),
     )
 
 

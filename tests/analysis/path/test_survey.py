@@ -210,3 +210,36 @@ def test_nobody_is_sent_to_measure_the_sea():
     analysis = analyze({**fields, "clearance_rules": "sixty_percent"}, terrain)
     assert analysis.survey_points == []
     assert "ground at the sites" in message(analysis, "within_terrain_error")
+
+
+def test_a_point_beside_a_mast_lowers_the_mast_but_never_raises_it(ridge):
+    def with_point(ground_m, /, **site):
+        point = {"distance_km": 0.001, "ground_m": ground_m, "clutter_m": 20, "width_m": 20}
+        return across_plain(ridge, survey=[point], a_more=site)
+
+    under_the_canopy = with_point(182)
+    assert under_the_canopy.a.antenna_amsl_m == 212
+    assert "182.0 m" in message(under_the_canopy, "site_from_survey")
+    assert with_point(205).a.antenna_amsl_m == pytest.approx(230)
+    assert with_point(182, ground_m=190).a.antenna_amsl_m == 220
+
+
+def test_a_width_cannot_vouch_for_a_far_higher_ridge(ridge):
+    point = {"distance_km": MIDDLE_KM + 0.8, "ground_m": 50, "clutter_m": 15, "width_m": 2000}
+    analysis = across_plain(ridge, survey=[point])
+    assert (analysis.status, analysis.status_reasons[0].code) == ("check", "survey_mismatch")
+
+
+def test_a_pass_that_rests_on_unstated_trees_says_so(ridge):
+    point = {"distance_km": MIDDLE_KM, "ground_m": 205, "width_m": 200}
+    unstated = across_plain(ridge, survey=[point])
+    assert "only if nothing stands" in unstated.summary
+    assert "survey_without_clutter" in codes(unstated)
+    assert "survey_without_clutter" not in codes(
+        across_plain(ridge, survey=[point | {"clutter_m": 0}])
+    )
+
+
+def test_a_distance_rounded_past_the_end_still_counts():
+    point = {"distance_km": 1.08, "ground_m": 40, "width_m": 50}
+    assert analyze(given([0, 1.0756], [0, 0], survey=[point])).verdict == "obstructed"
