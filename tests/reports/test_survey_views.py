@@ -110,3 +110,11 @@ def test_map_files_have_the_chance_and_both_kinds_of_point(analysis):
     assert limits_m == [each.most_top_amsl_m for each in analysis.survey_points]
     kml = zipfile.ZipFile(io.BytesIO(write_kmz(analysis))).read("doc.kml").decode()
     assert all(f"<name>{name}</name>" in kml for name in ("oaks", "S1"))
+
+
+def test_surveyed_trees_below_the_map_are_drawn_only_where_they_stand():
+    survey = [{"distance_km": 5, "ground_m": 20, "clutter_m": 12}]
+    link = Link(**given([0, 5, 10], [0, 40, 0], survey=survey))
+    (leg,) = draw(link, analyze(link), METERS).legs
+    clutter_m = np.interp([4, 5, 6], leg.distance_km, np.subtract(leg.top_m, leg.ground_m))
+    assert clutter_m == pytest.approx([0, 12, 0], abs=0.02)

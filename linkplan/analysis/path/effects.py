@@ -123,9 +123,11 @@ def _profile(leg: Leg) -> LegProfile:
         x = leg.given_m
         ground_m, clutter_m = profile.ground.at(x), profile.cover.at(x)
     else:
-        x, top_m = (profile.ground + profile.all_clutter).polyline()
-        # At a wall the polyline has the higher side's top.
-        clutter_m = np.maximum(*(profile.all_clutter.at(x + step_m) for step_m in (-1e-5, 1e-5)))
+        x, top_m = (top := profile.ground + profile.all_clutter).polyline()
+        # At a wall the polyline has the higher side's top, which a survey may leave the barer one.
+        before, after = x - 1e-5, x + 1e-5
+        is_after = (top.at(after) > top.at(before)) | np.isnan(top.at(before))
+        clutter_m = profile.all_clutter.at(np.where(is_after, after, before))
         ground_m = top_m - clutter_m
     ground_m[[0, -1]] = profile.ends_m
     return LegProfile(

@@ -94,7 +94,8 @@ class _Route:
 
     def _site(self, position: Position, marker: str, text: str) -> None:
         spot = self.place(position.lon, position.lat)
-        self.axes.plot(*spot, marker, color=canvas.INK, mec="white", ms=9 if marker == "^" else 7)
+        size = 9 if marker == "^" else 7
+        self.axes.plot(*spot, marker, color=canvas.INK, mec="white", ms=size, zorder=5)
         self.labels.add(text, spot, ABOVE, fontweight="bold")
 
 

@@ -42,7 +42,7 @@ def list_survey_points(link: Link, query: SurveyFormat) -> Response:
 
 @blueprint.post("/surveys")
 @blueprint.output(Survey)
-@blueprint.doc(extensions={"requestBody": upload_schema("file")})
+@blueprint.doc(responses=[422], extensions={"requestBody": upload_schema("file")})
 def convert_survey() -> Survey:
     """Turn a table, GPX or KML file of measurements into a link's `survey`. Nothing is saved."""
     with TemporaryDirectory() as folder:

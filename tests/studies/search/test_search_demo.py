@@ -128,13 +128,13 @@ def test_a_margin_out_of_reach_gives_the_best_there_is(demo):
     assert merits == sorted(merits)
 
 
-def test_without_equipment_the_sites_are_ranked_by_loss(demo):
+def test_without_equipment_the_sites_are_ranked_by_chance_and_loss(demo):
     bare = link((36.2101, -84.1697), (36.2161, -84.0912), agl_m=(25, 25))
     found = map_repeaters(bare, demo, RepeaterSearchOptions(count=3, reach_km=2))
-    losses_db = [candidate.total_loss_db for candidate in found.search.candidates]
+    merits = [(-int(10 * c.line_of_sight_chance), c.total_loss_db) for c in found.search.candidates]
 
-    assert len(losses_db) == 3
-    assert losses_db == sorted(losses_db)
+    assert len(merits) == 3
+    assert merits == sorted(merits)
     assert found.search.candidates[0].fade_margin_db is None
     assert found.quantity == "total_loss_db"
     assert codes(found.search) == ["no_budget"]
