@@ -31,7 +31,7 @@ def flags(a=WEST, b=EAST):
 def test_the_demo_writes_a_report_on_each_hop(run, tmp_path):
     result = run("demo")
     statuses = [line.split()[0] for line in result.stdout.splitlines() if line[:5].isupper()]
-    assert statuses == ["PASS", "CHECK", "FAIL", "CHECK"]
+    assert statuses == ["PASS", "CHECK", "CHECK", "FAIL", "CHECK"]
     assert (tmp_path / "linkplan-demo" / "blocked-report.png").read_bytes().startswith(b"\x89PNG")
     assert "<h2>Repeaters</h2>" in (tmp_path / "linkplan-demo" / "rescued-report.html").read_text(
         "utf-8"
@@ -141,7 +141,7 @@ def test_terrain_tells_what_a_source_holds(run, tmp_path):
         (
             example("blocked", repeaters=[{"kind": "ring_segment"}]),
             ["--split-step-spacing-m", 100],
-            ["field", "masts", "profile", "segments"],
+            ["critical-point", "field", "masts", "profile", "segments"],
             "Ring segment",
         ),
         (
@@ -163,7 +163,7 @@ def test_terrain_tells_what_a_source_holds(run, tmp_path):
                 ],
             ),
             [],
-            ["director", "masts-1", "masts-2", "profile", "reflection-2"],
+            ["critical-point", "director", "masts-1", "masts-2", "profile", "reflection-2"],
             "Leg 2: R1 to B",
         ),
     ],

@@ -203,12 +203,11 @@ class AvailabilityModel:
         robust, found = modes[0], self._at(end, way, modes[0], 0.0)
         outages, percent = found.by_cause, found.total.annual_percent
         counted_db = (way.assured_fade_margin_db if self.in_sight else way.fade_margin_db) or 0
-        if way.fade_margin_db > 0:
-            self.warnings += fading.warnings(counted_db, robust)
-        if found.bound == "at_least":
-            has_allowances = counted_db < way.fade_margin_db
-            if has_allowances or outages.subrefraction.annual_percent.bound:
-                self.warnings.append(warn("availability_cautious", has_allowances=has_allowances))
+        out_of_range = fading.warnings(counted_db, robust) if way.fade_margin_db > 0 else []
+        self.warnings += out_of_range
+        has_allowances = counted_db < way.fade_margin_db
+        if found.bound == "at_least" and (has_allowances or not out_of_range):
+            self.warnings.append(warn("availability_cautious", has_allowances=has_allowances))
         flat, selective, cross_polar = (
             outage.total(*cause).annual_percent.value for cause in zip(*outages.legs, strict=True)
         )

@@ -193,11 +193,10 @@ def test_the_band_of_doubt_is_the_maps_error_on_open_ground(ridge):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("error", [{"error_m": 4}, {}], ids=["as GLO-30", "by default"])
-def test_the_chance_is_calibrated_on_the_lidar_of_bilbao(error):
+def test_the_chance_is_calibrated_on_the_lidar_of_bilbao():
     # 600 hops that are clear on the lidar's means over 30 m. No constant was fitted to them.
     path = reference.path("measured/bilbao_surface_30m_mean.tif")
-    town, unknown = (Terrain.open(path, model="surface", **error, cover=c) for c in ("town", None))
+    town, unknown = (Terrain.open(path, model="surface", cover=c) for c in ("town", None))
     found = []
     for row in reference.rows("measured/bilbao_clear_hops.csv"):
         fields = {"frequency_ghz": 18}

@@ -183,7 +183,8 @@ def test_paths_that_barely_clear_mountains_pass_only_if_their_sides_are_clear(ti
     spare_m = np.random.default_rng(3).choice([0.1, 3, 30, 100], 150)
     fields["b_antenna_agl_m"] = (np.nan_to_num(np.array(needed_m, float)) + spare_m).tolist()
     assert assert_same(fields, terrain)["status"].count("pass") > 20
-    assert "side_intrusion" in analyze_rows(fields, terrain, CATALOG)["status_reasons"]
+    reasons = analyze_rows(fields, terrain, CATALOG)["status_reasons"]
+    assert any("side_intrusion" in each for each in filter(None, reasons))
 
 
 @pytest.mark.parametrize(("beside_m", "status"), [(100, "pass"), (400, "check"), (np.nan, "check")])
