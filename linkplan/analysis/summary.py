@@ -56,6 +56,8 @@ def _path(analysis: Analysis, leg: LegResult, wording: Wording) -> str:
     def where(distance_km: float) -> str:
         number = next(n for n, each in enumerate(analysis.legs, start=1) if each is leg)
         on_leg = f" on leg {number}" if analysis.legs[1:] else ""
+        if before_km := sum(each.length_km for each in analysis.legs[: number - 1]):
+            on_leg += f" ({wording.lengths.km(before_km + distance_km, 2)} along the whole path)"
         return f"at {wording.lengths.km(distance_km, 2)}{on_leg}"
 
     worst, meters = leg.clearance.worst, wording.lengths.m

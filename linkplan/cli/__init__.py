@@ -15,7 +15,7 @@ import click
 from linkplan.cli.analyze import analyze
 from linkplan.cli.calc import calc
 from linkplan.cli.demo import demo
-from linkplan.cli.links import links
+from linkplan.cli.links import links, refresh, restore
 from linkplan.cli.output import unwritable
 from linkplan.cli.search import repeaters
 from linkplan.cli.service import db, serve, token
@@ -85,7 +85,9 @@ def _reporting_a_full_disk() -> Iterator[None]:
         demo,
         links,
         mesh,
+        refresh,
         repeaters,
+        restore,
         serve,
         terrain,
         token,

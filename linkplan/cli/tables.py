@@ -140,9 +140,10 @@ def _run(open_table: Callable[..., "Hops"], given: Mapping[str, Any]) -> None:
     terrain, catalog = options.open_terrain(given), read_catalogs(given["catalogs"])
     hops, save = open_table(**reading_options(given, terrain, catalog)), None
     if given["save"]:
+        from linkplan.services.links import basis_of
         from linkplan.store.links import LinkStore
 
-        save = LinkStore(options.open_database(given["database"])).add_many
+        save = LinkStore(options.open_database(given["database"]), basis_of(terrain)).add_many
     progress = options.progress_bars(quietly=not given["targets"] and sys.stdout.isatty())
     with _cleanup_on_sigterm(), _workers(given, terrain, catalog) as workers:
         row_filter = getattr(hops, "row_filter", None)

@@ -20,6 +20,7 @@ from linkplan.core.arrays import Floats, Indices, PerPath, floats
 from linkplan.core.errors import InputError, UnavailableError
 from linkplan.core.files import replacing
 from linkplan.core.settings import cache_dir
+from linkplan.core.wording import Phrase
 
 _loading = threading.Lock()
 
@@ -165,8 +166,11 @@ def _load(map_: _Map) -> NDArray[np.float32]:
 
 def _unpack(map_: _Map) -> NDArray[np.float32]:
     unavailable = UnavailableError(
-        f"The climate map of {map_.source} cannot be read. Install it with "
-        "`pip install itur==0.4.0`, or give the values in the link's climate."
+        Phrase(
+            "The climate map of {source} cannot be read. Install it[ with"
+            " `pip install itur==0.4.0`], or give the values in the link's climate.",
+            source=map_.source,
+        )
     )
     package = importlib.util.find_spec("itur")
     if package is None or package.origin is None:

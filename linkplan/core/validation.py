@@ -3,11 +3,12 @@
 import ast
 import difflib
 import inspect
+import re
 import textwrap
 from collections.abc import Iterable, Mapping
 from functools import cache
 from itertools import pairwise
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, cast
 
 from pydantic import (
     BaseModel,
@@ -22,11 +23,19 @@ from pydantic.json_schema import JsonSchemaValue
 from pydantic_core import CoreSchema, ErrorDetails, PydanticCustomError
 
 from linkplan.core.errors import InputError, Problem
+from linkplan.core.wording import Phrase
 
 #: A number written as one: neither ``true`` nor ``"11"``.
 Number = Annotated[float, Strict()]
 
 _MOST_PROBLEMS = 20
+_LENGTH = re.compile(r"(?<!_n)(?<!_per_100)(_k?m)(\[\d+])?$")
+_BOUNDS = {
+    "greater_than": "greater than",
+    "greater_than_equal": "greater than or equal to",
+    "less_than": "less than",
+    "less_than_equal": "less than or equal to",
+}
 
 
 def fault(message: str, *, field: str = "") -> PydanticCustomError:
@@ -112,7 +121,7 @@ class Input(InputPart):
             problems: dict[str, Problem] = {}
             for details in error.errors()[:_MOST_PROBLEMS]:
                 field = _field(details, data) or cls.__name__.lower()
-                problems.setdefault(field, Problem(field, _message(details)))
+                problems.setdefault(field, Problem(field, _message(details, field)))
             raise InputError.of(problems.values()) from None
         document.check()
         return document
@@ -139,11 +148,11 @@ def _field(details: ErrorDetails, data: Any) -> str:
     return path.lstrip(".")
 
 
-def _message(details: ErrorDetails) -> str:
+def _message(details: ErrorDetails, field: str) -> str:
     context, given = details.get("ctx", {}), quoted(details["input"])
     match details["type"]:
         case "fault":
-            return str(context["message"])
+            return cast("str", context["message"])  # which may be a Phrase
         case "missing" | "union_tag_not_found":
             return "is required; add it"
         case "union_tag_invalid":
@@ -157,4 +166,9 @@ def _message(details: ErrorDetails) -> str:
         case "too_short":
             return f"needs at least {context['min_length']} item(s)"
     rule = details["msg"].removeprefix("Input ").removeprefix("String ").replace("should", "must")
+    if (unit := _LENGTH.search(field)) and (bound := _BOUNDS.get(details["type"])):
+        (limit,), ending = context.values(), unit[1]
+        template = f"must be {bound} {{limit{ending}:.6g}}, not {{given{ending}:.6g}}"
+        if isinstance(value := details["input"], int | float) and abs(value) < 1e15:
+            return Phrase(template, **{f"limit{ending}": limit, f"given{ending}": value})
     return f"{rule}, not {given}"

@@ -12,6 +12,9 @@ A template is a format string, with these rules:
 - A part in square brackets is left out if one of its values is missing.
 - Fields, flags and commands stand in backticks, inside such a part. It is left out for a reader
   of the page or of a report, who has no use for them.
+- A field that every reader must be told of stands in angle brackets, as ``<top_agl_m>``, or is a
+  value whose name ends in ``field``. The page has it in words.
+- A value that is a ``Phrase`` is written for the same reader.
 """
 
 import math
@@ -20,9 +23,9 @@ import unicodedata
 from collections.abc import Mapping
 from functools import cache
 from string import Formatter
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
-from linkplan.core.units import METERS, Lengths, Unit
+from linkplan.core.units import LENGTHS, METERS, Lengths, Unit, Units
 
 _MOST_SPANS = 3
 _METHODS = {
@@ -33,7 +36,30 @@ _METHODS = {
     "rigorous": "Vogler's integral",
     "split_step": "Split-step",
 }
+_FIELD = re.compile(r"<([a-z][\w.]*)>")
+_UNIT_ENDING = re.compile(r"_(mm|k?m|deg|[gm]hz|db[mi]?|percent|mbps|n_km|mm_h)$")
+_FIELD_WORDS = {
+    "a": "site A",
+    "b": "site B",
+    "lat": "latitude",
+    "lon": "longitude",
+    "agl": "height above ground",
+    "amsl": "height above sea level",
+    "min": "minimum",
+    "max": "maximum",
+    "tx": "transmit",
+    "rx": "receive",
+    "db": "in dB",
+    "eirp": "EIRP",
+}
 _DIRECTION_MARKS = re.compile("[\u202a-\u202e\u2066-\u2069]")
+
+
+class FieldName(NamedTuple):
+    """A value that is a field which programs know by another name, as a table's columns are."""
+
+    name: str
+    path: str
 
 
 class Wording(NamedTuple):
@@ -54,8 +80,13 @@ class Wording(NamedTuple):
             if is_optional and any(name and values.get(name) is None for _, name, _ in pieces):
                 continue
             for text, name, spec in pieces:
-                words += [text, self._value(name, values[name], spec) if name else ""]
+                words.append(_FIELD.sub(lambda found: self.field(found[1]), text))
+                words.append(self._value(name, values[name], spec) if name else "")
         return "".join(words)
+
+    def field(self, path: str) -> str:
+        """Return a field's path, or "latitude of site A" for a reader who has never seen it."""
+        return path if self.names_fields else " of ".join(map(_step_words, path.split(".")[::-1]))
 
     def site(self, field: str) -> str:
         """Return "site A", "repeater R1", or a site's own name with its label."""
@@ -68,8 +99,14 @@ class Wording(NamedTuple):
         return f"the {part} antenna of {words}" if part else words
 
     def _value(self, name: str, value: Any, spec: str) -> str:
+        if isinstance(value, Phrase):
+            return value.said(self)
+        if isinstance(value, FieldName):
+            return value.name if self.names_fields else self.field(value.path)
         if spec == "field":
             return str(value)
+        if name.endswith("field"):
+            return self.field(value)
         if "|" in spec:
             return spec.split("|")[not value]
         if spec == "k":
@@ -87,6 +124,50 @@ class Wording(NamedTuple):
 
 #: For JSON and the terminal, and for the page and reports in meters.
 WITH_FIELDS, PLAIN = Wording(), Wording(names_fields=False)
+
+
+class Phrase(str):
+    """A message as programs and the terminal get it, which can be written again for the page.
+
+    Errors are raised with one if they quote a length or name a field or a flag.
+    """
+
+    template: str
+    values: dict[str, Any]
+
+    def __new__(cls, template: str, /, **values: Any) -> Self:
+        phrase = super().__new__(cls, WITH_FIELDS.say(template, **values))
+        phrase.template, phrase.values = template, values
+        return phrase
+
+    def __getnewargs_ex__(self) -> tuple[tuple[str], dict[str, Any]]:  # for worker processes
+        return (self.template,), self.values
+
+    @classmethod
+    def joined(cls, separator: str, parts: list[str]) -> Self:
+        values = {f"part{number}": part for number, part in enumerate(parts)}
+        return cls(separator.join(f"{{{name}}}" for name in values), **values)
+
+    def said(self, wording: Wording) -> str:
+        return wording.say(self.template, **self.values)
+
+
+def plain_messages(message: str) -> dict[Units, str]:
+    """Return a message as the page shows it, in each of the units."""
+    return {
+        units: message.said(Wording(lengths, False)) if isinstance(message, Phrase) else message
+        for units, lengths in LENGTHS.items()
+    }
+
+
+def _step_words(step: str) -> str:
+    name, _, number = step.rstrip("]").partition("[")
+    if name == "repeaters" and number:
+        return PLAIN.site(step)
+    if number:
+        return f"{_step_words(name).removesuffix('s')} {int(number) + 1}"
+    words = (name if "_per_" in name else _UNIT_ENDING.sub("", name)).split("_")
+    return " ".join(_FIELD_WORDS.get(word, word) for word in words)
 
 
 @cache
@@ -109,7 +190,7 @@ def _length(unit: Unit, value: Any, spec: str) -> str:
         spans = [f"{start / unit.size:.2f} to {unit(end, 2)}" for start, end in value[:_MOST_SPANS]]
         more = len(value) - len(spans)
         return ", ".join(spans) + (f" and {more} more places" if more else "")
-    if unit.size == 1 or spec.endswith("f"):
+    if unit.size == 1 or spec.endswith(("f", ".6g")):  # else three figures will do
         return f"{value / unit.size:{spec}} {unit.symbol}"
     return unit.brief(value)
 

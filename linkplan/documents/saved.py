@@ -2,7 +2,7 @@
 
 import math
 from datetime import datetime
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from pydantic import Field
 
@@ -54,12 +54,24 @@ class Paging(Input):
 
 class LinkQuery(Paging):
     q: Name | None = None
-    """Words that must all be in the names of the link and its sites, in any letter case."""
+    """Words that must all be in the link's or its sites' names, whatever their case and accents."""
     status: Status | None = None
     """A link that was last saved by 0.1.0 has none until it is saved again."""
     verdict: Verdict | None = None
     bbox: str | None = None
     """West,south,east,north in degrees: a box that the link's legs must touch."""
+    stale: bool | None = None
+    """Only the links whose ``is_stale`` is so."""
+    order: Literal["oldest", "newest"] = "oldest"
+    """Which come first, by when they were first saved. ``after`` follows this order."""
+
+
+class Basis(NamedTuple):
+    """What a result is worked out on, as in ``SavedLink``."""
+
+    terrain: str | None = None
+    terrain_edition: str | None = None
+    software_version: str | None = None
 
 
 class SavedLink(ListedStatus):
@@ -75,10 +87,34 @@ class SavedLink(ListedStatus):
     updated_at: datetime
     updated_by: str | None
     """The name of the token, if one was needed."""
+    terrain: str | None = None
+    """The sources that it was analyzed on. Null, as is the next, for a given profile."""
+    terrain_edition: str | None = None
+    """A name that changes with those sources' files and settings."""
+    software_version: str | None = None
+    """Of the linkplan that analyzed it. Null, as are the two before, if 0.1.0 saved it."""
+    is_stale: bool = False
+    """Whether the service now has another terrain or version, so that the result may differ."""
+
+
+class DeletedLink(SavedLink):
+    """The last revision of a link that was deleted."""
+
+    deleted_at: datetime | None
+    """Null if 0.1.0 deleted it."""
+    deleted_by: str | None
+    """The name of the token, if one was needed."""
+
+
+class DeletedLinks(Document):
+    """One page of the deleted links, by their ids."""
+
+    links: list[DeletedLink]
+    next_after: int | None
 
 
 class SavedLinks(Document):
-    """One page of the saved links, oldest first."""
+    """One page of the saved links, by default oldest first."""
 
     links: list[SavedLink]
     total: int

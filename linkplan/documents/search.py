@@ -12,6 +12,7 @@ from linkplan.core.arrays import Floats
 from linkplan.core.errors import InputError
 from linkplan.core.validation import Document, Input, Number, fault
 from linkplan.core.warnings import ResultWarning
+from linkplan.core.wording import Phrase
 from linkplan.documents.fields import FaceM, LossDb
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import Status, StatusScope
@@ -101,10 +102,14 @@ class RepeaterSearchOptions(Input):
         for field, kind in sizes.items():
             size_m = getattr(self, field)
             if size_m and self.kind not in (None, kind):
-                raise InputError(field, f"is a size of {kind}, but kind is {self.kind}; keep one")
+                message = Phrase(f"is a size of <{kind}>, but kind is <{self.kind}>; keep one")
+                raise InputError(field, message)
             if size_m and size_m / 2 > self.mast_agl_m:
-                remedy = f"raise mast_agl_m to at least {size_m / 2:g}"
-                raise InputError(field, f"{size_m:g} m would reach into the ground; {remedy}")
+                text = (
+                    "{size_m:g} would reach into the ground;"
+                    " raise <mast_agl_m> to at least {least_m:g}"
+                )
+                raise InputError(field, Phrase(text, size_m=size_m, least_m=size_m / 2))
 
 
 _EXAMPLE: dict[str, Any] = {

@@ -12,6 +12,7 @@ import numpy as np
 import pydantic_core
 
 from linkplan.core.arrays import Floats
+from linkplan.core.units import METERS, Lengths
 from linkplan.core.validation import Document
 
 #: Rows of longitude, latitude and, if any, meters above sea level.
@@ -83,6 +84,8 @@ class OutputTable(NamedTuple):
     summary: Callable[[], Mapping[str, Any]] = dict
     #: False if linkplan named the input columns too, as in a mesh.
     has_user_headings: bool = True
+    #: For what people read. The columns keep the units in their names.
+    lengths: Lengths = METERS
 
 
 def columns_of(row: type[Document]) -> list[OutputColumn]:

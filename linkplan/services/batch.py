@@ -1,5 +1,6 @@
 """Running a batch: a table of hops in, the same table with its results out, chunk by chunk."""
 
+import json
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
@@ -8,7 +9,9 @@ from typing import Any, BinaryIO, Protocol, get_args
 
 from linkplan.core.errors import InputError
 from linkplan.core.progress import Advance, Progress
+from linkplan.core.units import METERS, Lengths
 from linkplan.core.warnings import ResultWarning, warn
+from linkplan.core.wording import Phrase, plain_messages
 from linkplan.documents.inputs.catalog import Catalog
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import Analysis, Status
@@ -88,6 +91,8 @@ class Batch:
         Refuse more hops than one request may hold, and save all of the links or none.
     progress
         Counts the rows that are done, and may cancel the rest.
+    lengths
+        The units of a KMZ file's balloons.
     """
 
     def __init__(
@@ -100,10 +105,11 @@ class Batch:
         row_filter: RowFilter | None = None,
         limited: bool = False,
         progress: Progress | None = None,
+        lengths: Lengths = METERS,
     ) -> None:
         self._hops, self._workers, self._progress = hops, workers, progress or Progress()
         self._full, self._save, self._filter = full or save is not None, save, row_filter
-        self._limited, self._saved = limited, 0
+        self._limited, self._saved, self._lengths = limited, 0, lengths
         self._verdicts: Counter[str | None] = Counter()
         self._statuses: Counter[tuple[str, str, str]] = Counter()
         self._first_error: str | None = None
@@ -123,6 +129,7 @@ class Batch:
                 self._blocks(advance),
                 lambda: self.summary().model_dump(),
                 has_user_headings=bool(self._hops.counted_in),
+                lengths=self._lengths,
             )
             if not more:
                 OUTPUTS[ending].write(table, file)
@@ -203,7 +210,8 @@ class Batch:
         if chunk.errors or any(errors):
             for row, line in enumerate(chunk.lines):
                 if error := chunk.errors.get(row) or errors[row]:
-                    errors[row] = f"{counted_in} {line}: {error}" if counted_in else error
+                    place = [f"{counted_in} {line}"] if counted_in else []
+                    errors[row] = Phrase.joined(": ", [*place, error])
         if warning := self._incomplete:  # it can overturn the verdict, so each row carries it
             results["warnings"] = [f"{warning.code} {c or ''}".strip() for c in results["warnings"]]
             for row, status in enumerate(results["status"]):
@@ -211,7 +219,11 @@ class Batch:
                     results["status"][row] = "check" if status == "pass" else status
                     reasons = results["status_reasons"]
                     reasons[row] = f"{warning.code} {reasons[row]}".strip()
-        return self._filter.choose(chunk, results) if self._filter else (chunk, results)
+        if self._filter:
+            chunk, results = self._filter.choose(chunk, results)
+        if any(results["error"]):  # the writers take plain text
+            results["error"] = [error and str(error) for error in results["error"]]
+        return chunk, results
 
     def _saving(self, group: list[ChunkResults], save: Saver) -> Iterator[ChunkResults]:
         saved = save([link for _, results in group for link in results["link"] if link])
@@ -230,20 +242,24 @@ def _asks_for_slow_methods(chunk: Chunk) -> bool:
 
 
 class WithLinks:
-    """Adds the column ``link_json``, so that a client can open a row without saving the table.
+    """Adds columns by which a client can list a row, and open it without saving the table.
 
     It keeps the rows that another filter keeps, or else all.
     """
 
     def __init__(self, row_filter: RowFilter | None, catalog: Catalog) -> None:
         self._filter, self._catalog = row_filter, catalog
-        self.kinds: dict[str, type] = {**(row_filter.kinds if row_filter else {}), "link_json": str}
+        self.kinds: dict[str, type] = dict(row_filter.kinds if row_filter else {})
+        self.kinds |= dict.fromkeys(("link_json", "fault_json"), str)
 
     def choose(self, chunk: Chunk, results: Results) -> ChunkResults:
         if self._filter:
             chunk, results = self._filter.choose(chunk, results)
         links = [self._link_json(chunk, row) for row in range(len(chunk))]
-        return chunk, {**results, "link_json": links}
+        faults = [
+            error and _fault_json(chunk.row(n), error) for n, error in enumerate(results["error"])
+        ]
+        return chunk, {**results, "link_json": links, "fault_json": faults}
 
     def _link_json(self, chunk: Chunk, row: int) -> str | None:
         if row in chunk.errors:  # without the cell at fault it would be another link
@@ -252,6 +268,12 @@ class WithLinks:
             return link_of(chunk.fields, row, self._catalog).model_dump_json(exclude_defaults=True)
         except InputError:
             return None
+
+
+def _fault_json(fields: Mapping[str, Any], error: str) -> str:
+    """Return the names that a bad row gives, whatever its headings, and its error for people."""
+    names = {name: fields.get(name) for name in _NAMES}
+    return json.dumps({**names, "plain_messages": plain_messages(error)})
 
 
 class _OutputLayout:

@@ -56,14 +56,14 @@ def _geojson(report: Report, _: Units) -> bytes:
 def _kmz(report: Report, units: Units) -> bytes:
     from linkplan.formats.gis.kmz import write_kmz
 
-    sentences = Sentences(report.analysis, report.link)
+    sentences = Sentences(report.analysis, report.link, LENGTHS[units])
     answer = f"{status_label(report.analysis)}: {sentences.explanation}"
     notes = [
         answer if report.analysis.status else sentences.summary,
         *(each.message for each in sentences.reasons),
         *(f"Warning: {each.message}" for each in sentences.other_warnings),
     ]
-    return write_kmz(report.analysis, notes)
+    return write_kmz(report.analysis, notes, LENGTHS[units])
 
 
 def _gpkg(analysis: Analysis) -> bytes:

@@ -1,23 +1,31 @@
 """Saving links. Each is analyzed first, so one that cannot be analyzed is never stored."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from importlib.metadata import version
 from typing import Any
 
 from linkplan.analysis.analyze import analyze
-from linkplan.core.errors import InputError
+from linkplan.core.errors import InputError, NotFoundError
 from linkplan.core.progress import Progress
 from linkplan.documents.inputs.catalog import Catalog
 from linkplan.documents.inputs.link import Link
-from linkplan.documents.saved import SavedLink
+from linkplan.documents.saved import Basis, LinkQuery, SavedLink
 from linkplan.store.links import Expected, LinkStore
+from linkplan.terrain.edition import edition_of
 from linkplan.terrain.terrain import Terrain
 
 MOST_IMPORTED = 500
 
 
+def basis_of(terrain: Terrain) -> Basis:
+    """Return what an analysis on this terrain rests on."""
+    names = ", ".join(dict.fromkeys(source.name for source in terrain.sources))
+    return Basis(names, edition_of(terrain), version("linkplan"))
+
+
 def save_link(store: LinkStore, terrain: Terrain, link: Link, editor: str | None) -> SavedLink:
     """Store a new link with its status."""
-    return store.add(link, analyze(link, terrain), editor)
+    return store.add(link, analyze(link, terrain), editor, basis_of(terrain))
 
 
 def change_link(
@@ -30,7 +38,34 @@ def change_link(
 ) -> SavedLink:
     """Store a link's next revision, unless somebody else got there first."""
     store.get(link_id, expected)  # refuse before the costly part
-    return store.replace(link_id, link, analyze(link, terrain), expected, editor)
+    return store.replace(link_id, link, analyze(link, terrain), expected, editor, basis_of(terrain))
+
+
+def refresh_link(
+    store: LinkStore, terrain: Terrain, saved: SavedLink, editor: str | None
+) -> SavedLink:
+    """Analyze a stale link again, and store that as its next revision. Any other stays as it is."""
+    if not saved.is_stale:
+        return saved
+    return change_link(store, terrain, saved.id, saved.link, {saved.revision}, editor)
+
+
+def stale_links(store: LinkStore) -> Iterator[SavedLink]:
+    """Yield every stale link. They may be changed meanwhile."""
+    after: int | None = 0
+    while after is not None:
+        page = store.find(LinkQuery(stale=True, after=after))
+        yield from page.links
+        after = page.next_after
+
+
+def restore_link(store: LinkStore, terrain: Terrain, link_id: int, editor: str | None) -> SavedLink:
+    """Bring back a deleted link, analyzed anew. One that is not deleted stays as it is."""
+    try:
+        last = store.get_deleted(link_id)
+    except NotFoundError:
+        return store.get(link_id)
+    return store.restore(last, analyze(last.link, terrain), editor, basis_of(terrain))
 
 
 def import_links(
@@ -40,8 +75,12 @@ def import_links(
     lines: Sequence[Any],
     editor: str | None,
     progress: Progress,
+    name: str = "lines",
 ) -> list[SavedLink]:
-    """Validate and store links: all of them, or none if one fails or the work is cancelled."""
+    """Validate and store links: all of them, or none if one fails or the work is cancelled.
+
+    ``name`` is what errors call the list.
+    """
     if len(lines) > MOST_IMPORTED:
         message = f"has {len(lines):,} lines, past the limit of {MOST_IMPORTED}; send them in parts"
         raise InputError("features", message)
@@ -51,5 +90,5 @@ def import_links(
             link = Link.model_validate(catalog.copied_into(fields))
             analyzed.append((link, analyze(link, terrain)))
         except InputError as error:
-            raise error.within(f"lines[{number}]") from None
-    return store.add_many(analyzed, editor)
+            raise error.within(f"{name}[{number}]") from None
+    return store.add_many(analyzed, editor, basis_of(terrain))

@@ -12,6 +12,7 @@ import numpy as np
 from linkplan.core.arrays import Floats
 from linkplan.core.errors import InputError, Problem
 from linkplan.core.warnings import ResultWarning, distinct, warn
+from linkplan.core.wording import Phrase
 from linkplan.documents.tables.flat import FLAT_NAMES
 from linkplan.documents.tables.values import read_value
 from linkplan.formats.tables.chunk import Chunk, Value
@@ -68,6 +69,7 @@ class Mesh:
         self._problems = [
             f"{place}: {message}" for each in lists for place, message in each.problems
         ]
+        self._bad_names = [name for each in lists for name in each.bad_names]
         self._of_links = {
             name: read_value(name, text)
             for name, text in defaults.items()
@@ -102,6 +104,7 @@ class Mesh:
         for first in range(0, len(self._problems), size):
             errors = dict(enumerate(self._problems[first : first + size]))
             fields: dict[str, list[Value]] = {name: [None] * len(errors) for name in self.headings}
+            fields["name"] = self._bad_names[first : first + size]
             yield Chunk(list(errors), list(zip(*fields.values(), strict=True)), fields, errors)
 
     def _groups(self) -> Iterator[Sequence[Pair]]:
@@ -124,8 +127,8 @@ class Mesh:
         ]
         of_links: dict[str, list[Value]] = {n: [v] * len(pairs) for n, v in self._of_links.items()}
         fields = {"name": names, **of_links, **ends}
-        errors = {
-            row: f"no hub lies within {self._within_km:g} km"
+        errors: dict[int, str] = {
+            row: Phrase("no hub lies within {reach_km:g}", reach_km=self._within_km)
             for row, (hub, _) in enumerate(pairs)
             if hub is None
         }

@@ -1,4 +1,4 @@
-"""Saving, finding, changing and deleting links."""
+"""Saving, finding, changing, deleting and restoring links."""
 
 import hashlib
 import json
@@ -6,7 +6,18 @@ from collections.abc import Collection, Iterable
 from datetime import UTC
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Row, and_, delete, func, insert, select, update
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    Row,
+    and_,
+    delete,
+    func,
+    insert,
+    or_,
+    select,
+    update,
+)
 
 from linkplan.core.errors import RevisionRequiredError, StaleRevisionError
 from linkplan.documents.inputs.link import Link
@@ -15,7 +26,10 @@ from linkplan.documents.results.listed import listed_status
 from linkplan.documents.results.report import FORMAT_VERSION
 from linkplan.documents.saved import (
     LARGEST_ID,
+    Basis,
     Box,
+    DeletedLink,
+    DeletedLinks,
     LinkQuery,
     Paging,
     Revisions,
@@ -24,7 +38,7 @@ from linkplan.documents.saved import (
 )
 from linkplan.documents.tables.hop_row import HopRow, route_of
 from linkplan.store import tables
-from linkplan.store.database import Store, Tally, next_id, now
+from linkplan.store.database import Database, Store, Tally, next_id, now
 from linkplan.store.documents import check_format, restored
 from linkplan.store.queries import (
     band_of,
@@ -33,8 +47,9 @@ from linkplan.store.queries import (
     pieces_of,
     read_page,
     read_row,
+    searchable,
 )
-from linkplan.store.tables import links, pieces, revisions, sites
+from linkplan.store.tables import deletions, links, pieces, revisions, sites
 
 #: The revisions that a change may be based on; ``None`` if the editor did not say.
 Expected = Collection[int] | None
@@ -44,64 +59,178 @@ ANY_REVISION = range(LARGEST_ID)
 LATEST = links.join(
     revisions, and_(revisions.c.link_id == links.c.id, revisions.c.revision == links.c.revision)
 )
+#: Each deleted link beside its last revision.
+_LAST = deletions.join(
+    revisions,
+    and_(revisions.c.link_id == deletions.c.link_id, revisions.c.revision == deletions.c.revision),
+)
 
 
 class LinkStore(Store):
-    """An ``editor`` is the name of a token, or ``None`` where none is needed."""
+    """An ``editor`` is the name of a token, or ``None`` where none is needed.
 
-    def add(self, link: Link, analysis: Analysis, editor: str | None = None) -> SavedLink:
-        return self.add_many([(link, analysis)], editor)[0]
+    A revision is stale unless it was worked out on the store's ``basis``. That is also what a new
+    one is saved with, unless it has a ``basis`` of its own.
+    """
+
+    def __init__(self, database: Database, basis: Basis | None = None) -> None:
+        super().__init__(database)
+        self.basis, c = basis or Basis(), revisions.c
+        has_other_terrain = c.terrain_edition != (self.basis.terrain_edition or "")
+        self._is_stale = or_(
+            func.coalesce(c.software_version, "") != (self.basis.software_version or ""),
+            and_(c.terrain_edition.is_not(None), has_other_terrain),
+        )
+        self._revisions = select(revisions, self._is_stale.label("is_stale"))
+        self._deleted = self._revisions.select_from(_LAST).add_columns(
+            deletions.c.deleted_at, deletions.c.deleted_by
+        )
+
+    def add(
+        self, link: Link, analysis: Analysis, editor: str | None = None, basis: Basis | None = None
+    ) -> SavedLink:
+        return self.add_many([(link, analysis)], editor, basis)[0]
 
     def add_many(
-        self, analyzed: Iterable[tuple[Link, Analysis]], editor: str | None = None
+        self,
+        analyzed: Iterable[tuple[Link, Analysis]],
+        editor: str | None = None,
+        basis: Basis | None = None,
     ) -> list[SavedLink]:
         """Save all of the links, or none."""
         with self.database.writing() as (connection, tally):
             return [
-                _add_revision(connection, tally, next_id(tally, "link"), 1, link, analysis, editor)
-                for link, analysis in analyzed
+                self._add_revision(
+                    connection, tally, next_id(tally, "link"), 1, each, editor, basis
+                )
+                for each in analyzed
             ]
 
     def get(self, link_id: int, expected: Expected = None) -> SavedLink:
         with self.database.reading() as connection:
-            return _saved(_latest(connection, link_id, expected))
+            return _saved(self._latest(connection, link_id, expected))
 
     def find(self, query: LinkQuery) -> SavedLinks:
         filters = [
             links.c.words.contains(word, autoescape=True)
-            for word in (query.q or "").casefold().split()
+            for word in searchable(query.q or "").split()
         ]
         filters += [revisions.c.status == query.status] if query.status else []
         filters += [revisions.c.verdict == query.verdict] if query.verdict else []
+        if query.stale is not None:
+            filters.append(self._is_stale if query.stale else ~self._is_stale)
         if query.bbox is not None:
             filters.append(links.c.id.in_(links_touching(Box.read(query.bbox))))
-        chosen = select(revisions).select_from(LATEST).where(*filters)
+        chosen = self._revisions.select_from(LATEST).where(*filters)
         with self.database.reading() as connection:
-            rows, after = read_page(connection, chosen, links.c.id, **query.window)
+            rows, after = read_page(
+                connection, chosen, links.c.id, query.order == "newest", **query.window
+            )
             total = count_links(connection, filters)
         return SavedLinks(links=[*map(_saved, rows)], total=total, next_after=after)
 
     def history(self, link_id: int, paging: Paging) -> Revisions:
         """Return a link's revisions, even after it was deleted."""
-        chosen = select(revisions).where(revisions.c.link_id == link_id)
+        chosen = self._revisions.where(revisions.c.link_id == link_id)
         with self.database.reading() as connection:
             check_ever_saved(connection, link_id)
             rows, after = read_page(connection, chosen, revisions.c.revision, **paging.window)
         return Revisions(revisions=[*map(_saved, rows)], next_after=after)
 
     def replace(
-        self, link_id: int, link: Link, analysis: Analysis, expected: Expected, editor: str | None
+        self,
+        link_id: int,
+        link: Link,
+        analysis: Analysis,
+        expected: Expected,
+        editor: str | None,
+        basis: Basis | None = None,
     ) -> SavedLink:
         with self.database.writing() as (connection, tally):
-            revision = _replaceable(connection, link_id, expected, editor)
+            revision = self._replaceable(connection, link_id, expected, editor) + 1
             _remove_from_index(connection, tally, link_id)
-            return _add_revision(connection, tally, link_id, revision + 1, link, analysis, editor)
+            analyzed = link, analysis
+            return self._add_revision(connection, tally, link_id, revision, analyzed, editor, basis)
 
     def delete(self, link_id: int, expected: Expected, editor: str | None) -> None:
         """Delete a link. Its revisions and its reports stay."""
         with self.database.writing() as (connection, tally):
-            _replaceable(connection, link_id, expected, editor)
+            revision = self._replaceable(connection, link_id, expected, editor)
             _remove_from_index(connection, tally, link_id)
+            row = {"revision": revision, "deleted_at": now(), "deleted_by": editor}
+            connection.execute(insert(deletions), {"link_id": link_id, **row})
+
+    def get_deleted(self, link_id: int) -> DeletedLink:
+        with self.database.reading() as connection:
+            key = deletions.c.link_id
+            return _deleted(read_row(connection, self._deleted, key, link_id, "deleted link"))
+
+    def find_deleted(self, paging: Paging) -> DeletedLinks:
+        with self.database.reading() as connection:
+            rows, after = read_page(connection, self._deleted, deletions.c.link_id, **paging.window)
+        return DeletedLinks(links=[*map(_deleted, rows)], next_after=after)
+
+    def restore(
+        self, last: DeletedLink, analysis: Analysis, editor: str | None, basis: Basis | None = None
+    ) -> SavedLink:
+        """Bring back a deleted link as its next revision, unless somebody else just has."""
+        chosen = deletions.c.link_id == last.id, deletions.c.revision == last.revision
+        with self.database.writing() as (connection, tally):
+            if not connection.execute(delete(deletions).where(*chosen)).rowcount:
+                return _saved(self._latest(connection, last.id, None))
+            revision, analyzed = last.revision + 1, (last.link, analysis)
+            return self._add_revision(connection, tally, last.id, revision, analyzed, editor, basis)
+
+    def _latest(self, connection: Connection, link_id: int, expected: Expected) -> Row[Any]:
+        row = read_row(connection, self._revisions.select_from(LATEST), links.c.id, link_id, "link")
+        if expected is not None and row.revision not in expected:
+            remedy = "read it again and redo the change"
+            raise StaleRevisionError(f"Link {link_id} is now at revision {row.revision}; {remedy}")
+        return row
+
+    def _replaceable(
+        self, connection: Connection, link_id: int, expected: Expected, editor: str | None
+    ) -> int:
+        """Return the revision to be replaced, unless another editor's change could be lost."""
+        row = self._latest(connection, link_id, expected)
+        if expected is None and row.revision > 1 and row.updated_by != editor:
+            raise RevisionRequiredError(
+                f"Link {link_id} was last changed by another editor; read it, and send its ETag as"
+                " If-Match"
+            )
+        return int(row.revision)
+
+    def _add_revision(
+        self,
+        connection: Connection,
+        tally: Tally,
+        link_id: int,
+        revision: int,
+        analyzed: tuple[Link, Analysis],
+        editor: str | None,
+        basis: Basis | None,
+    ) -> SavedLink:
+        (link, analysis), basis = analyzed, basis or self.basis
+        if link.profile:
+            basis = Basis(software_version=basis.software_version)
+        facts: dict[str, Any] = {
+            "revision": revision,
+            **listed_status(analysis),
+            "verdict": analysis.verdict,
+            "length_km": analysis.length_km,
+            "updated_by": editor,
+            **basis._asdict(),
+        }
+        document = {"format_version": FORMAT_VERSION, "link_json": link.model_dump_json()}
+        time = now()
+        connection.execute(
+            insert(revisions), {"link_id": link_id, "updated_at": time, **document, **facts}
+        )
+        _add_to_index(connection, tally, link_id, revision, analysis)
+        is_stale = basis.terrain_edition not in (None, self.basis.terrain_edition)
+        return SavedLink(
+            id=link_id, link=link, updated_at=time.replace(tzinfo=UTC), is_stale=is_stale, **facts
+        )
 
 
 def count_links(connection: Connection, filters: list[ColumnElement[bool]]) -> int:
@@ -114,53 +243,6 @@ def check_ever_saved(connection: Connection, link_id: int) -> None:
     """Refuse an id that no link ever had."""
     if not 0 < link_id <= (connection.scalar(select(tables.tally.c.last_link_id)) or 0):
         raise not_found("link", link_id)
-
-
-def _latest(connection: Connection, link_id: int, expected: Expected) -> Row[Any]:
-    row = read_row(connection, select(revisions).select_from(LATEST), links.c.id, link_id, "link")
-    if expected is not None and row.revision not in expected:
-        raise StaleRevisionError(
-            f"Link {link_id} is now at revision {row.revision}; read it again and redo the change"
-        )
-    return row
-
-
-def _replaceable(
-    connection: Connection, link_id: int, expected: Expected, editor: str | None
-) -> int:
-    """Return the revision about to be replaced, unless another editor's change could be lost."""
-    row = _latest(connection, link_id, expected)
-    if expected is None and row.revision > 1 and row.updated_by != editor:
-        raise RevisionRequiredError(
-            f"Link {link_id} was last changed by another editor; read it, and send its ETag as"
-            " If-Match"
-        )
-    return int(row.revision)
-
-
-def _add_revision(
-    connection: Connection,
-    tally: Tally,
-    link_id: int,
-    revision: int,
-    link: Link,
-    analysis: Analysis,
-    editor: str | None,
-) -> SavedLink:
-    facts: dict[str, Any] = {
-        "revision": revision,
-        **listed_status(analysis),
-        "verdict": analysis.verdict,
-        "length_km": analysis.length_km,
-        "updated_by": editor,
-    }
-    document = {"format_version": FORMAT_VERSION, "link_json": link.model_dump_json()}
-    time = now()
-    connection.execute(
-        insert(revisions), {"link_id": link_id, "updated_at": time, **document, **facts}
-    )
-    _add_to_index(connection, tally, link_id, revision, analysis)
-    return SavedLink(id=link_id, link=link, updated_at=time.replace(tzinfo=UTC), **facts)
 
 
 def _saved(row: Row[Any]) -> SavedLink:
@@ -176,6 +258,17 @@ def _saved(row: Row[Any]) -> SavedLink:
         length_km=row.length_km,
         updated_at=row.updated_at.replace(tzinfo=UTC),
         updated_by=row.updated_by,
+        terrain=row.terrain,
+        terrain_edition=row.terrain_edition,
+        software_version=row.software_version,
+        is_stale=bool(row.is_stale),
+    )
+
+
+def _deleted(row: Row[Any]) -> DeletedLink:
+    time = row.deleted_at and row.deleted_at.replace(tzinfo=UTC)
+    return DeletedLink.model_construct(
+        **dict(_saved(row)), deleted_at=time, deleted_by=row.deleted_by
     )
 
 
@@ -188,7 +281,7 @@ def _add_to_index(
     row = {
         "id": link_id,
         "revision": revision,
-        "words": " ".join(filter(None, names)).casefold(),
+        "words": searchable(" ".join(filter(None, names))),
         "row_json": HopRow.of(analysis).model_dump_json(),
         "route_json": json.dumps(route),
         "a_site_id": _join_site(connection, tally, analysis.a),

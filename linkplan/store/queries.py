@@ -1,4 +1,4 @@
-"""Selecting rows: by id, by page, and by bounding box.
+"""Selecting rows: by id, by page, by words, and by bounding box.
 
 The spatial index is an ordinary index. Legs are cut into pieces of at most ``_STEP_DEG`` in each
 direction. Each piece is indexed by the band of latitude and the longitude at which it starts, so
@@ -6,6 +6,7 @@ a box needs one short range in each band.
 """
 
 import math
+import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -20,6 +21,11 @@ from linkplan.store.tables import pieces, sites
 _STEP_DEG = 0.25
 # Degrees are rounded to this many places, because PostgreSQL fails on a product that underflows.
 _PLACES = 14
+
+# The combining accents, and the letters whose stroke Unicode does not take off.
+_PLAIN_LETTERS = dict.fromkeys(range(0x300, 0x370)) | str.maketrans(
+    {"ø": "o", "ł": "l", "đ": "d", "ħ": "h", "ı": "i", "æ": "ae", "œ": "oe", "’": "'"}
+)
 
 Item = TypeVar("Item")
 
@@ -36,13 +42,17 @@ def read_page(
     connection: Connection,
     query: Select[Any],
     key: ColumnElement[int],
+    backward: bool = False,
+    /,
     *,
     after: int,
     offset: int,
     limit: int,
 ) -> tuple[Sequence[Row[Any]], int | None]:
     """Return rows in the order of ``key``, and the ``after`` of the next page if there is one."""
-    query = query.add_columns(key.label("page_key")).where(key > after).order_by(key)
+    query = query.add_columns(key.label("page_key")).order_by(key.desc() if backward else key)
+    if after:
+        query = query.where(key < after if backward else key > after)
     rows = connection.execute(query.offset(offset).limit(limit + 1)).all()
     return rows[:limit], rows[limit - 1].page_key if len(rows) > limit else None
 
@@ -58,6 +68,12 @@ def read_row(
 
 def not_found(noun: str, row_id: int) -> NotFoundError:
     return NotFoundError(f"There is no {noun} {row_id}; list the {noun}s to see their ids")
+
+
+def searchable(text: str) -> str:
+    """Return text without letter case or accents. A change here needs a migration of the index."""
+    letters = unicodedata.normalize("NFKD", text).casefold().translate(_PLAIN_LETTERS)
+    return unicodedata.normalize("NFC", letters)
 
 
 def band_of(lat: float) -> int:

@@ -34,6 +34,19 @@ revisions = Table(
     Column("status", String(16)),
     Column("status_scope", String(16)),
     Column("status_reasons", Text),
+    Column("terrain", Text),
+    Column("terrain_edition", String(64)),
+    Column("software_version", Text),
+)
+
+#: The links that are deleted now, each with its last revision. 0.1.0 kept neither time nor editor.
+deletions = Table(
+    "deletions",
+    metadata,
+    Column("link_id", Integer, primary_key=True, autoincrement=False),
+    Column("revision", Integer, nullable=False),
+    Column("deleted_at", DateTime),
+    Column("deleted_by", Text),
 )
 
 #: The links that exist now, with what it takes to find them and to show them on a map.
@@ -86,6 +99,17 @@ reports = Table(
     Column("heading_json", Text, nullable=False),
     Column("report_json", Text, nullable=False),
     Index("ix_reports_link", "link_id", "id"),
+)
+
+#: What recent requests with an idempotency key were answered; null while one is at work.
+answers = Table(
+    "answers",
+    metadata,
+    Column("digest", String(64), primary_key=True),
+    Column("request_digest", String(64), nullable=False),
+    Column("created_at", DateTime, nullable=False),
+    Column("answer_json", Text),
+    Index("ix_answers_time", "created_at"),
 )
 
 tokens = Table(

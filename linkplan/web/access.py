@@ -4,18 +4,21 @@ from flask import Flask, g, request
 from werkzeug.datastructures import WWWAuthenticate
 from werkzeug.exceptions import BadRequest, Forbidden, Unauthorized
 
+from linkplan.core.wording import Phrase
 from linkplan.store.tokens import Token, TokenStore
 
 _SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
 # Of the other requests, only these save nothing and so are open to a read token.
 _COMPUTING = (
-    "surveys",
     "analyses",
     "batches",
     "calculators",
     "drawings",
     "equipment",
+    "exports",
+    "link-files",
     "repeater-searches",
+    "surveys",
 )
 
 
@@ -28,9 +31,8 @@ def require_tokens(app: Flask, tokens: TokenStore) -> None:
         if request.path in ("/", "/health") or request.blueprint == "page":
             return
         g.token = _token(tokens)
-        saves = request.method not in _SAFE_METHODS and request.blueprint not in _COMPUTING
-        if saves and request.endpoint and is_read_only():
-            raise Forbidden("This token may only read; use one made with `--role write`")
+        if not only_computes() and request.endpoint and is_read_only():
+            raise Forbidden(Phrase("This token may only read[; use one made with `--role write`]"))
         if request.authorization and request.authorization.type != "bearer":
             _refuse_other_sites()  # a browser sends a Basic login along by itself
 
@@ -48,6 +50,11 @@ def trust_this_machine(app: Flask, host: str) -> None:
         if name not in ("localhost", "127.0.0.1", "[::1]", host):
             raise BadRequest("Without a token this service answers only to localhost")
         _refuse_other_sites()
+
+
+def only_computes() -> bool:
+    """Tell whether the request's route is open to a read token."""
+    return request.method in _SAFE_METHODS or request.blueprint in _COMPUTING
 
 
 def editor() -> str | None:

@@ -12,6 +12,8 @@ from linkplan.core import settings
 from linkplan.core.files import MOST_BYTES
 from linkplan.documents.maps import read_layers
 from linkplan.formats.link_file import read_catalogs
+from linkplan.services.links import basis_of
+from linkplan.store.answers import AnswerStore
 from linkplan.store.database import Database
 from linkplan.store.features import FeatureStore
 from linkplan.store.links import LinkStore
@@ -30,6 +32,7 @@ from linkplan.web.api import (
     surveys,
 )
 from linkplan.web.context import Context
+from linkplan.web.idempotency import answer_repeats
 from linkplan.web.logs import log_requests
 from linkplan.web.requests import JsonRequest
 
@@ -40,6 +43,8 @@ _BLUEPRINTS = (
     calculators.blueprint,
     analyses.drawings,
     equipment.blueprint,
+    reports.exports,
+    links.files,
     links.imports,
     links.links,
     maps.maps,
@@ -90,10 +95,11 @@ def create_app(
     )
     map_layers = read_layers(map_settings or {})
     database = Database(database_url or settings.database_url())
+    terrain = dem or Terrain.open()
     app.extensions["linkplan"] = Context(
-        terrain=dem or Terrain.open(),
+        terrain=terrain,
         catalog=read_catalogs(catalogs),
-        links=LinkStore(database),
+        links=LinkStore(database, basis_of(terrain)),
         features=FeatureStore(database),
         reports=ReportStore(database),
         map_layers=map_layers,
@@ -103,6 +109,7 @@ def create_app(
         access.require_tokens(app, TokenStore(database))
     else:
         access.trust_this_machine(app, loopback)
+    answer_repeats(app, AnswerStore(database))
     for blueprint in _BLUEPRINTS:
         app.register_blueprint(blueprint, url_prefix=_API)
     app.register_blueprint(page.blueprint)

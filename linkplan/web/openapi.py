@@ -31,6 +31,14 @@ _IF_MATCH = {
     "description": "The ETag of the revision that was read.",
     "schema": {"type": "string"},
 }
+_SAVING = {"Batches", "Link-Imports", "Links", "Reports"}
+_IDEMPOTENCY_KEY = {
+    "name": "Idempotency-Key",
+    "in": "header",
+    "description": "Any unique text. A repeat with it gets the first answer, and saves nothing.",
+    "schema": {"type": "string"},
+}
+_UNFINISHED = "The first request with this Idempotency-Key has not finished"
 _ETAG = {"description": "Names the revision.", "required": True, "schema": {"type": "string"}}
 
 
@@ -51,7 +59,11 @@ def tidy(spec: Any) -> dict[str, Any]:
 
     content = {MEDIA_TYPE: {"schema": {"$ref": f"{_SCHEMAS}ProblemDetails"}}}
     for operations in document["paths"].values():
-        for operation in operations.values():
+        for method, operation in operations.items():
+            if method != "get" and _SAVING & set(operation.get("tags", ())):
+                operation.setdefault("parameters", []).append(_IDEMPOTENCY_KEY)
+                operation["responses"]["409"] = {"description": _UNFINISHED}
+                operation["responses"].setdefault("422", {"description": "The key is taken"})
             responses = operation["responses"]
             refusals = _ANYWHERE | (_WITH_A_BODY if "requestBody" in operation else {})
             for status, description in refusals.items():

@@ -10,7 +10,9 @@ from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 from linkplan.core.errors import InputError, LinkplanError, Problem
 from linkplan.core.files import MOST_BYTES
+from linkplan.core.units import Units
 from linkplan.core.validation import Document
+from linkplan.core.wording import plain_messages
 
 MEDIA_TYPE = "application/problem+json"
 TOO_LARGE = f"The body is larger than the limit of {MOST_BYTES // 10**6} MB"
@@ -19,6 +21,8 @@ TOO_LARGE = f"The body is larger than the limit of {MOST_BYTES // 10**6} MB"
 class FieldError(Document):
     field: str
     message: str
+    plain_messages: dict[Units, str] = {}
+    """The same for people, in each of the units, and without the names of fields and flags."""
 
 
 class ProblemDetails(Document):
@@ -28,6 +32,8 @@ class ProblemDetails(Document):
     title: str
     status: int
     detail: str
+    plain_details: dict[Units, str] = {}
+    """Where there are no ``errors``, the same for people."""
     errors: list[FieldError] = []
 
 
@@ -36,8 +42,9 @@ def install(app: APIFlask) -> None:
 
     @app.errorhandler(LinkplanError)
     def of_linkplan(error: LinkplanError) -> Response:
-        problems = error.problems if isinstance(error, InputError) else []
-        return answer(error.http_status, str(error), problems)
+        if isinstance(error, InputError):
+            return answer(error.http_status, str(error), error.problems)
+        return answer(error.http_status, error.args[0])
 
     @app.errorhandler(RequestEntityTooLarge)
     def of_size(_: RequestEntityTooLarge) -> Response:
@@ -56,6 +63,15 @@ def install(app: APIFlask) -> None:
 
 def answer(status: int, detail: str, problems: Iterable[Problem] = ()) -> Response:
     """Return a problem document."""
-    title, errors = HTTPStatus(status).phrase, [problem._asdict() for problem in problems]
-    body = {"type": "about:blank", "title": title, "status": status, "detail": detail}
-    return Response(json.dumps({**body, "errors": errors}), status, mimetype=MEDIA_TYPE)
+    errors = [
+        FieldError(field=field, message=message, plain_messages=plain_messages(message))
+        for field, message in problems
+    ]
+    body = ProblemDetails(
+        title=HTTPStatus(status).phrase,
+        status=status,
+        detail=detail,
+        plain_details={} if errors else plain_messages(detail),
+        errors=errors,
+    )
+    return Response(json.dumps(body.model_dump()), status, mimetype=MEDIA_TYPE)

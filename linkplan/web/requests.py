@@ -19,13 +19,22 @@ from linkplan.services.batch import MOST_HOPS
 from linkplan.services.meshes import SiteFiles
 from linkplan.web.context import current
 
-_TAKING_LINKS = ("analyses", "drawings", "links", "repeater-searches", "surveys")
+_TAKING_LINKS = ("analyses", "drawings", "exports", "links", "repeater-searches", "surveys")
 _BINARY = {"type": "string", "format": "binary"}
 _ROWS = {
     "type": "array",
     "items": {
         "type": "object",
         "additionalProperties": {"type": ["string", "number", "boolean", "null"]},
+    },
+}
+#: The OpenAPI request body for one file.
+FILE_SCHEMA = {
+    "required": True,
+    "description": "An uploaded file, or the file itself as the body.",
+    "content": {
+        "multipart/form-data": {"schema": {"type": "object", "properties": {"file": _BINARY}}},
+        "application/octet-stream": {"schema": _BINARY},
     },
 }
 
@@ -80,6 +89,14 @@ def form_fields() -> MultiDict[str, str]:
     for part in {"file", "hubs"} & set(request.form):
         raise InputError(part, "must be uploaded as a file, with a file name")
     return MultiDict([pair for pair in request.form.items(multi=True) if pair[1]])
+
+
+def uploaded_file() -> tuple[str, bytes]:
+    """Return the name and the content of the one file that was sent."""
+    files = _uploaded().get("file", []) if _is_upload() else [("body", _whole_body(request))]
+    if len(files) != 1:
+        raise InputError("file", "is required; upload one file, or send it as the body")
+    return files[0]
 
 
 def uploaded_table(folder: Path) -> SiteFiles:

@@ -15,6 +15,7 @@ from linkplan.core.errors import InputError
 from linkplan.core.validation import quoted
 from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.fields import EndName, k_written
+from linkplan.documents.inputs.catalog import generic_catalog
 from linkplan.documents.inputs.equipment import CrossPolar, Mode, Radio, Signature
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import Budget, Direction, LossAtK
@@ -179,8 +180,8 @@ def highest_power_db(link: Link, start: str, end: str, cap_dbm: float | None = N
 
 
 def check_levels(link: Link, budget: Budget) -> list[ResultWarning]:
-    """Warn of an overloaded receiver and of too much EIRP, in the highest-power mode."""
-    warnings = []
+    """Warn of a radio out of its band and, in the highest-power mode, of overload and of EIRP."""
+    warnings = _check_bands(link)
     for (start, end), way in (("ab", budget.a_to_b), ("ba", budget.b_to_a)):
         if way.eirp_dbm is None:
             continue
@@ -213,6 +214,27 @@ def check_levels(link: Link, budget: Budget) -> list[ResultWarning]:
                     sending_site=start,
                 )
             )
+    return warnings
+
+
+def _check_bands(link: Link) -> list[ResultWarning]:
+    # A link saved by 0.1.0 holds copies of the generic radios without their bands.
+    generic = {radio.name: radio for radio in generic_catalog().radios.values()}
+    frequencies_ghz, warnings = sorted(map(link.tx_frequency_ghz, link.ends.values())), []
+    for site, radio in ((site, end.radio) for site, end in link.ends.items() if end.radio):
+        banded = radio if radio.min_frequency_ghz else generic.get(radio.name, radio)
+        if (low := banded.min_frequency_ghz) and (high := banded.max_frequency_ghz):
+            warnings += [
+                warn(
+                    "radio_out_of_band",
+                    site=site,
+                    lowest_ghz=low,
+                    highest_ghz=high,
+                    frequency_ghz=f,
+                )
+                for f in frequencies_ghz
+                if not low <= f <= high
+            ][:1]
     return warnings
 
 

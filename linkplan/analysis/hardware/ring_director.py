@@ -16,7 +16,7 @@ from linkplan.apertures.ring_director import RingDirector, pair_gain_db, useful_
 from linkplan.core.errors import InputError
 from linkplan.core.units import figure
 from linkplan.core.warnings import ResultWarning, warn
-from linkplan.core.wording import Wording, position, site_label, spoken
+from linkplan.core.wording import Phrase, Wording, position, site_label, spoken
 from linkplan.documents.inputs.hardware import Director
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import Analysis
@@ -40,8 +40,9 @@ class DirectorModel(Hardware[Director]):
         at_m, frequency_ghz = planned.distance_m, link.frequency_ghz
         ray, top = (leg.ray, leg.top) if end == "a" else (leg.ray.reversed(), leg.top.reversed())
         if at_m > ray.length_m / 2:
-            message = (
-                f"must be at most half the leg, {ray.length_m / 2:.0f} m; move the ring nearer"
+            message = Phrase(
+                "must be at most half the leg, {half_m:.0f}; move the ring nearer",
+                half_m=ray.length_m / 2,
             )
             raise InputError(f"{end}.director.distance_m", message)
         plate = Slab.reversing(

@@ -16,7 +16,7 @@ from linkplan.apertures.ring_segment import Crest, SegmentRepeater, WorstCase, m
 from linkplan.core.errors import InputError
 from linkplan.core.units import figure
 from linkplan.core.warnings import ResultWarning, warn
-from linkplan.core.wording import Wording, air
+from linkplan.core.wording import Phrase, Wording, air
 from linkplan.documents.fields import k_written
 from linkplan.documents.inputs.hardware import RingSegment
 from linkplan.documents.inputs.link import Link
@@ -44,11 +44,14 @@ class RingSegmentModel(RepeaterModel[RingSegment, RingSegmentResult]):
         if not blocking:
             raise InputError(site, "needs a crest that blocks the path, and none does; remove it")
         if len(blocking) > 1:
-            crests = ", ".join(f"{hill.distance_km:.2f}" for hill in blocking[:5])
+            crests = [Phrase("{at_km:.2f}", at_km=hill.distance_km) for hill in blocking[:5]]
             raise InputError(
                 site,
-                f"must see both ends from one crest, but the path bends at {crests} km;"
-                " search for a reflector's site instead",
+                Phrase(
+                    "must see both ends from one crest, but the path bends at {crests};"
+                    " search for a reflector's site instead",
+                    crests=crests,
+                ),
             )
         hill = blocking[0]
         crest = _crest(hill, ray, diffraction)

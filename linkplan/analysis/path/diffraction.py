@@ -4,6 +4,7 @@ from linkplan.analysis.curves import listed
 from linkplan.analysis.path.leg import Leg
 from linkplan.core.errors import InputError
 from linkplan.core.warnings import ResultWarning, warn
+from linkplan.core.wording import Phrase
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.path import Diffraction, FieldMap, Hill, SplitStep
 from linkplan.propagation.diffraction import methods, split_step
@@ -91,8 +92,13 @@ def check_work(link: Link, legs: list[Leg]) -> None:
     if steps > MOST_STEPS:
         raise InputError(
             "split_step",
-            f"all legs and frequencies together take {steps:,.0f} steps, past the limit of"
-            f" {MOST_STEPS:,}; widen spacing_m, or drop field_map, worth {_MAP_STEPS:,} a leg",
+            Phrase(
+                "all legs and frequencies together take {steps:,.0f} steps, past the limit of"
+                " {most:,}; widen <spacing_m>, or drop <field_map>, worth {worth:,} a leg",
+                steps=steps,
+                most=MOST_STEPS,
+                worth=_MAP_STEPS,
+            ),
         )
 
 

@@ -10,6 +10,7 @@ import shapely
 from linkplan.analysis.path.ellipsoid import widest_search_m
 from linkplan.core.errors import InputError
 from linkplan.core.warnings import ResultWarning, warn
+from linkplan.core.wording import Phrase
 from linkplan.documents.inputs.link import Obstacle, Placed, SurveyPoint
 from linkplan.geo.geodesic import Geodesic
 from linkplan.geo.profile import FOOTING_M
@@ -64,7 +65,10 @@ def check_distances(field: str, listed: Sequence[Placed], length_m: float, spare
     """Refuse a distance that lies past the end of the route."""
     for number, each in enumerate(listed):
         if (each.distance_km or 0) * 1000 > length_m + spare_m:
-            message = f"is past the end of the path at {length_m / 1000:.3f} km; check the unit"
+            message = Phrase(
+                "is past the end of the path at {end_km:.3f}; check the unit",
+                end_km=length_m / 1000,
+            )
             raise InputError(f"{field}[{number}].distance_km", message)
 
 
@@ -75,7 +79,8 @@ def place_on_leg(
     if placed.distance_km is not None:
         return placed.distance_km * 1000 - start_m, 0.0
     if path is None:
-        raise InputError(field, "has a position but the ends have none; give its distance_km")
+        message = Phrase("has a position but the ends have none; give its <distance_km>")
+        raise InputError(field, message)
     x, y = path.locate(np.array([placed.lon]), np.array([placed.lat]))
     return float(x[0]) * length_m / path.length_m, float(y[0])
 
@@ -109,7 +114,7 @@ def _height_m(
         return obstacle.top_agl_m or 0.0
     along_m = min(max(middle.x, 0), profile.length_m)
     if np.isnan(ground_m := profile.ground_beside(along_m, round(middle.y, 3))):
-        message = "lies in a gap in the terrain; give top_agl_m"
+        message = Phrase("lies in a gap in the terrain; give <top_agl_m>")
         raise InputError(f"obstacles[{number}].top_amsl_m", message)
     if obstacle.top_amsl_m < ground_m:
         warnings.append(

@@ -14,7 +14,7 @@ from linkplan.analysis.path.survey import with_survey
 from linkplan.core.arrays import Floats
 from linkplan.core.errors import InputError
 from linkplan.core.warnings import ResultWarning, quoted_warning, warn
-from linkplan.core.wording import PLAIN
+from linkplan.core.wording import Phrase
 from linkplan.documents.fields import LONGEST_PATH_M, SHORTEST_PATH_M, k_value
 from linkplan.documents.inputs.hardware import TurningRepeater
 from linkplan.documents.inputs.link import End, Link
@@ -41,7 +41,11 @@ def lay_out(link: Link, terrain: Terrain | None, warnings: list[ResultWarning]) 
     pairs, frequency_ghz = list(pairwise(stations)), link.lowest_frequency_ghz
     paths = [_path(*pair) for pair in pairs]
     if (total_m := sum(path.length_m for path in paths if path)) > LONGEST_PATH_M:
-        message = f"the legs add up to {total_m / 1000:,.0f} km, past the limit of 1,000 km"
+        message = Phrase(
+            "the legs add up to {total_km:,.0f}, past the limit of {most_km:,.0f}",
+            total_km=total_m / 1000,
+            most_km=LONGEST_PATH_M / 1000,
+        )
         raise InputError("repeaters", message)
     if link.profile:
         profiles = _given_profiles(link, stations, paths, warnings)
@@ -123,14 +127,26 @@ def _path(start: Station, end: Station) -> Geodesic | None:
         return None
     path, first, second = Geodesic(start.position, end.position), start.mast.field, end.mast.field
     if path.length_m < SHORTEST_PATH_M:
-        apart = f"only {path.length_m:.1f} m from" if path.length_m else "at the same position as"
-        raise InputError(second, f"is {apart} {first}; place them at least 10 m apart")
+        apart = "only {apart_m:.1f} from" if path.length_m else "at the same position as"
+        text = f"is {apart}" + " {field}; place them at least {least_m:g} apart"
+        raise InputError(
+            second, Phrase(text, apart_m=path.length_m, field=first, least_m=SHORTEST_PATH_M)
+        )
     if path.length_m > LONGEST_PATH_M:
         raise InputError(
             second,
-            f"is {path.length_m / 1000:,.0f} km from {first}, past the limit of 1,000 km. Check"
-            f" the signs, and whether latitude and longitude are swapped: {PLAIN.site(first)} is"
-            f" at {path.a}, {PLAIN.site(second)} at {path.b}",
+            Phrase(
+                "is {length_km:,.0f} from {field}, past the limit of {most_km:,.0f}. Check the"
+                " signs, and whether latitude and longitude are swapped: {first_site} is at"
+                " {first}, {second_site} at {second}",
+                length_km=path.length_m / 1000,
+                most_km=LONGEST_PATH_M / 1000,
+                field=first,
+                first_site=first,
+                second_site=second,
+                first=str(path.a),
+                second=str(path.b),
+            ),
         )
     return path
 
@@ -157,8 +173,13 @@ def _given_profiles(
     for pair, (start_m, end_m) in zip(pairwise(stations), pairwise(cuts_m), strict=True):
         if end_m - start_m < SHORTEST_PATH_M:
             first, second = (station.mast.field for station in pair)
-            remedy = "list the repeaters in order from a, each at least 10 m from its neighbors"
-            raise InputError(second, f"does not lie beyond {first} on the profile; {remedy}")
+            message = Phrase(
+                "does not lie beyond {field} on the profile; list the repeaters in order from"
+                " <a>, each at least {least_m:g} from its neighbors",
+                field=first,
+                least_m=SHORTEST_PATH_M,
+            )
+            raise InputError(second, message)
         leg_m = np.concatenate([[start_m], x[(x > start_m) & (x < end_m)], [end_m]])
         heights_m = np.interp(leg_m, x, ground_m)
         for point, station in zip((0, -1), pair, strict=True):

@@ -10,6 +10,7 @@ from linkplan.core.errors import InputError
 from linkplan.core.files import parse_toml, read_text
 from linkplan.core.settings import resource_dir
 from linkplan.core.validation import Input, fault, quoted, suggestion
+from linkplan.core.wording import Phrase
 from linkplan.documents.inputs.equipment import Antenna, Radio
 
 #: A table with this field takes the named equipment, and changes the other fields that it has.
@@ -32,8 +33,9 @@ class Catalog(Input):
             return value
         known: Mapping[str, Radio | Antenna] = self.radios if kind == "radio" else self.antennas
         if not isinstance(name := changes[USE], str) or name not in known:
-            remedy = f"{suggestion(str(name)[:60], known)} (--catalog adds your own)"
-            raise InputError(kind, f"{quoted(name)} is not in the catalog; {remedy}")
+            text = "{name} is not in the catalog; {remedy}[ (`--catalog` adds your own)]"
+            remedy = suggestion(str(name)[:60], known)
+            raise InputError(kind, Phrase(text, name=quoted(name), remedy=remedy))
         fields = known[name].model_dump()
         fields["name"] = fields["name"] or name
         return fields | {field: given for field, given in changes.items() if field != USE}
@@ -81,8 +83,11 @@ def _present(table: Mapping[str, Any], *names: str) -> Iterator[str]:
 def _from_generic(kind: str) -> Callable[[Any], Any]:
     def look_up(value: Any) -> Any:
         if isinstance(value, Mapping) and "file" in value:
-            remedy = "read the link with the command line or linkplan.read_link, which copy it in"
-            raise fault(f"a pattern cannot be read from a file here; {remedy}", field="file")
+            message = Phrase(
+                "a pattern cannot be read from a file here; read the link with the command"
+                " line[ or `linkplan.read_link`] to copy it in"
+            )
+            raise fault(message, field="file")
         try:
             return generic_catalog().look_up(kind, value)
         except InputError as error:

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 
 from linkplan.core.validation import InputPart, Number, fault
 from linkplan.core.warnings import ResultWarning
+from linkplan.core.wording import Phrase
 from linkplan.documents.fields import FrequencyGhz, LossDb, Name
 from linkplan.documents.inputs.zone_plate import FedPlate
 
@@ -155,6 +156,9 @@ class Radio(InputPart):
     """For a radio without ``modes``."""
     tx_frequency_ghz: FrequencyGhz | None = None
     """What this end sends on, where go and return differ."""
+    min_frequency_ghz: FrequencyGhz | None = None
+    """With ``max_frequency_ghz``, the band in which its figures hold."""
+    max_frequency_ghz: FrequencyGhz | None = None
     rx_overload_dbm: Number = Field(default=-20, ge=-100, le=50)
     """The strongest signal that the receiver takes."""
     modes: list[Mode] = Field(default=[], max_length=40)
@@ -169,6 +173,16 @@ class Radio(InputPart):
             )
         if len({mode.name for mode in self.modes}) < len(self.modes):
             raise fault("two have the same name; give each its own", field="modes")
+        return self
+
+    @model_validator(mode="after")
+    def _has_a_whole_band(self) -> Self:
+        low, high = self.min_frequency_ghz, self.max_frequency_ghz
+        if (low is None) != (high is None):
+            missing = "min_frequency_ghz" if low is None else "max_frequency_ghz"
+            raise fault("is required too: a band has two edges", field=missing)
+        if low and high and high < low:
+            raise fault(f"must be at least the lower edge, {low:g}", field="max_frequency_ghz")
         return self
 
 
@@ -186,7 +200,7 @@ class Feeder(InputPart):
     @model_validator(mode="after")
     def _has_one_loss(self) -> Self:
         if (self.type is None) == (self.loss_db_per_100_m is None):
-            raise fault("give either type or loss_db_per_100_m", field="type")
+            raise fault(Phrase("give either type or <loss_db_per_100_m>"), field="type")
         return self
 
 

@@ -8,6 +8,7 @@ from pydantic import ConfigDict, Discriminator, Field, Tag, model_validator
 
 from linkplan.core.errors import InputError, Problem
 from linkplan.core.validation import Input, InputPart, Number, fault
+from linkplan.core.wording import Phrase
 from linkplan.documents.fields import (
     LONGEST_PATH_M,
     SHORTEST_PATH_M,
@@ -68,7 +69,7 @@ class Placed(InputPart):
     def _is_placed_once(self) -> Self:
         given = [self.distance_km is not None, self.lat is not None, self.lon is not None]
         if given not in ([True, False, False], [False, True, True]):
-            raise fault("give either distance_km, or both lat and lon")
+            raise fault(Phrase("give either <distance_km>, or both <lat> and <lon>"))
         return self
 
 
@@ -85,7 +86,7 @@ class Obstacle(Placed):
     @model_validator(mode="after")
     def _has_one_top(self) -> Self:
         if (self.top_agl_m is None) == (self.top_amsl_m is None):
-            raise fault("give either top_agl_m or top_amsl_m", field="top_agl_m")
+            raise fault(Phrase("give either <top_agl_m> or <top_amsl_m>"), field="top_agl_m")
         return self
 
 
@@ -128,8 +129,11 @@ class GivenProfile(InputPart):
         if x[0] != 0:
             raise fault(f"must start at 0, which is end a, not at {x[0]:g}", field="distance_km")
         if not SHORTEST_PATH_M <= x[-1] * 1000 <= LONGEST_PATH_M:
-            message = f"ends at {x[-1]:g} km, but a path must be from 0.01 to 1,000 km long"
-            raise fault(f"{message}; check the unit", field="distance_km")
+            text = "ends at {end_km:g}, but a path must be from {least_m:g} to {most_km:,.0f} long"
+            limits = {"least_m": SHORTEST_PATH_M, "most_km": LONGEST_PATH_M / 1000}
+            raise fault(
+                Phrase(f"{text}; check the unit", end_km=x[-1], **limits), field="distance_km"
+            )
         if (stalls := np.flatnonzero(np.diff(x) < _CLOSEST_POINTS_KM)).size:
             n = int(stalls[0]) + 1
             message = f"must be greater than the {x[n - 1]:g} before it; sort and drop repeats"
@@ -177,7 +181,8 @@ class End(InputPart):
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
         if self.max_agl_m is not None and self.max_agl_m < self.min_agl_m:
-            raise fault(f"must be at least min_agl_m, {self.min_agl_m:g}", field="max_agl_m")
+            message = Phrase("must be at least <min_agl_m>, {least_m:g}", least_m=self.min_agl_m)
+            raise fault(message, field="max_agl_m")
         if self.diversity and abs(self.diversity.antenna_agl_m - self.antenna_agl_m) < 0.1:
             remedy = "is the main antenna's height; mount it some meters above or below"
             raise fault(remedy, field="diversity.antenna_agl_m")
@@ -209,7 +214,7 @@ class Target(InputPart):
     @model_validator(mode="after")
     def _names_one_mode(self) -> Self:
         if self.mode is not None and self.throughput_mbps is not None:
-            raise fault("is given with throughput_mbps; keep one", field="mode")
+            raise fault(Phrase("is given with <throughput_mbps>; keep one"), field="mode")
         return self
 
     @property
@@ -244,7 +249,8 @@ class Climate(InputPart):
     def _names_one_edition(self) -> Self:
         if (self.log10_k is None) != (self.dn75 is None):
             missing = "dn75" if self.dn75 is None else "log10_k"
-            raise fault("is required too: edition 19 takes both log10_k and dn75", field=missing)
+            message = Phrase("is required too: edition 19 takes both <log10_k> and <dn75>")
+            raise fault(message, field=missing)
         return self
 
 
@@ -365,7 +371,8 @@ class Link(Input):
                 name = kind.replace("_", " ")
                 raise InputError("repeaters", f"a {name} works over the whole path; use it alone")
         if self.k_factor is not None and self.refractivity_gradient_n_km is not None:
-            raise InputError("k_factor", "is given with refractivity_gradient_n_km; keep one")
+            message = Phrase("is given with <refractivity_gradient_n_km>; keep one")
+            raise InputError("k_factor", message)
         if self.cap_eirp and self.eirp_limit_dbm is None:
             raise InputError("eirp_limit_dbm", "is required to cap the power; add it")
         legs = len(self.turns) + 1

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Discriminator, Field, StrictInt, Tag, model_validator
 
 from linkplan.core.validation import InputPart, Number, fault
+from linkplan.core.wording import Phrase
 from linkplan.documents.fields import PlateGhz
 from linkplan.documents.inputs.materials import LossTangent
 
@@ -44,9 +45,10 @@ def require_one(document: InputPart, first: str, second: str, *, or_none: bool =
     """Refuse both of two fields that say the same thing, and unless told otherwise neither."""
     given = sum(getattr(document, name) is not None for name in (first, second))
     if given == 2:
-        raise fault(f"is given with {first}, which settles it; keep one", field=second)
+        message = Phrase("is given with {field}, which settles it; keep one", field=first)
+        raise fault(message, field=second)
     if not (given or or_none):
-        raise fault(f"is required; add it, or give {second}", field=first)
+        raise fault(Phrase("is required; add it, or give {field}", field=second), field=first)
 
 
 class PlateLayer(InputPart):
@@ -102,17 +104,18 @@ class PlateMakeup(InputPart):
         for name in ("eps_r", "stacks", "thickness_mm", "base_thickness_mm", "loss_tangent"):
             is_given = getattr(self, name) is not None
             if name in needed and not is_given:
-                raise fault(f"is required for the kind {self.kind}; add it", field=name)
+                raise fault(Phrase(f"is required for the kind <{self.kind}>; add it"), field=name)
             if is_given and name not in needed | optional:
-                takes = ", ".join(sorted(needed | optional)) or "no material"
-                raise fault(f"is not for the kind {self.kind}, which takes {takes}", field=name)
+                takes = ", ".join(f"<{n}>" for n in sorted(needed | optional)) or "no material"
+                message = Phrase(f"is not for the kind <{self.kind}>, which takes {takes}")
+                raise fault(message, field=name)
         return self
 
     @model_validator(mode="after")
     def _has_one_count_of_levels(self) -> Self:
         is_listed, count = isinstance(self.eps_r, list), self.level_count
         if is_listed and self.kind != "dielectric_rings":
-            raise fault(f"must be one number for the kind {self.kind}", field="eps_r")
+            raise fault(Phrase(f"must be one number for the kind <{self.kind}>"), field="eps_r")
         if self.levels not in (None, count):
             raise fault(f"is {self.levels}, but {count} are listed; remove it", field="levels")
         if count > 2 and self.kind in ("soret", "soret_negative"):
@@ -151,9 +154,12 @@ class FedPlate(PlateMakeup):
             remedy = f"must be negative, as the rim is fainter; write {-taper_db:g}"
             raise fault(remedy, field="edge_taper_db")
         if self.offset_deg + self.feed_angle_deg > 70:
-            raise fault("with offset_deg puts the feed over 70° aside", field="feed_angle_deg")
+            message = Phrase("with <offset_deg> puts the feed over 70° aside")
+            raise fault(message, field="feed_angle_deg")
         is_round = self.offset_deg == self.feed_angle_deg == 0
         if self.method == "thick_ray" and not (self.kind == "dielectric_rings" and is_round):
-            remedy = "thick_ray is for dielectric_rings without offset or scan; use thin_screen"
+            remedy = Phrase(
+                "<thick_ray> is for <dielectric_rings> without offset or scan; use <thin_screen>"
+            )
             raise fault(remedy, field="method")
         return self

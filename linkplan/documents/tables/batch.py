@@ -4,6 +4,7 @@ from typing import Any, Literal
 
 from pydantic import Field, create_model
 
+from linkplan.core.units import Units
 from linkplan.core.validation import Document, Input
 from linkplan.core.warnings import ResultWarning
 from linkplan.documents.results.analysis import Status
@@ -18,7 +19,10 @@ class _Options(Input):
     save: bool = False
     """Also save each row without an error as a link. This implies ``full``."""
     links: bool = False
-    """Add the column ``link_json``: each row as a link, ready to analyze."""
+    """Add the columns ``link_json``, each row as a link that is ready to analyze, and
+    ``fault_json``, a bad row's names and the ``plain_messages`` of its error."""
+    units: Units = "meters"
+    """For the balloons of a KMZ file."""
     column: list[str] = []
     """The heading that holds a field, as in ``a_lat=Breite A``. Repeat it for more."""
     encoding: str | None = None

@@ -69,6 +69,8 @@ _PARTS_OF_AN_END = {
 _DETAILS_OF_AN_END = {
     "efficiency_percent": "antenna.efficiency_percent",
     "rx_overload_dbm": "radio.rx_overload_dbm",
+    "radio_min_frequency_ghz": "radio.min_frequency_ghz",
+    "radio_max_frequency_ghz": "radio.max_frequency_ghz",
     "diversity_antenna": "diversity.antenna",
     **{
         f"diversity_{field}": f"diversity.antenna.{field}"

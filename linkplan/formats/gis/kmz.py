@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 
 from linkplan.apertures.ring_segment import Segment
 from linkplan.core.arrays import Floats, floats, runs
-from linkplan.core.units import METERS
+from linkplan.core.units import METERS, Lengths
 from linkplan.core.wording import PLAIN, k_text, site_label, spoken
 from linkplan.documents.fields import k_value
 from linkplan.documents.results.analysis import Analysis, EndResult, LegResult, status_label
@@ -137,7 +137,7 @@ class _LegSolids:
         return facets
 
 
-def write_kmz(analysis: Analysis, notes: Iterable[str] = ()) -> bytes:
+def write_kmz(analysis: Analysis, notes: Iterable[str] = (), lengths: Lengths = METERS) -> bytes:
     """Return the link at its true altitude, in the color of its status.
 
     ``notes`` are the paragraphs that describe it: its summary and warnings.
@@ -145,17 +145,23 @@ def write_kmz(analysis: Analysis, notes: Iterable[str] = ()) -> bytes:
     legs = _LegSolids.all_of(analysis)
     notes = [*notes, _ALTITUDE_NOTE]
     folders = {
-        "Ray": [_ray(analysis, leg, notes) for leg in legs],
-        "First Fresnel zone": [_fresnel_zone(analysis, leg) for leg in legs],
-        "Masts": [_end(site, analysis.ends[site.end]) for site in layers.sites(analysis)],
-        "Repeaters": [mark for each in analysis.repeaters for mark in _repeater(each, legs[0])],
-        "Directors": list(_directors(analysis, legs)),
-        "Obstructions": [mark for leg in legs for mark in _obstructions(analysis, leg)],
-        "Crests": [_crest(analysis, point) for point in layers.crests(analysis)],
-        "Worst points": [_worst_point(analysis, point) for point in layers.worst_points(analysis)],
-        "Reflection points": [_reflection(point) for point in layers.reflection_points(analysis)],
-        "Survey": [_surveyed(point) for point in layers.surveyed_points(analysis)],
-        "Places to survey": [_to_survey(point) for point in layers.places_to_survey(analysis)],
+        "Ray": [_ray(lengths, analysis, leg, notes) for leg in legs],
+        "First Fresnel zone": [_fresnel_zone(lengths, analysis, leg) for leg in legs],
+        "Masts": [_end(lengths, site, analysis.ends[site.end]) for site in layers.sites(analysis)],
+        "Repeaters": [
+            mark for each in analysis.repeaters for mark in _repeater(lengths, each, legs[0])
+        ],
+        "Directors": list(_directors(lengths, analysis, legs)),
+        "Obstructions": [mark for leg in legs for mark in _obstructions(lengths, analysis, leg)],
+        "Crests": [_crest(lengths, analysis, point) for point in layers.crests(analysis)],
+        "Worst points": [
+            _worst_point(lengths, analysis, point) for point in layers.worst_points(analysis)
+        ],
+        "Reflection points": [
+            _reflection(lengths, point) for point in layers.reflection_points(analysis)
+        ],
+        "Survey": [_surveyed(lengths, point) for point in layers.surveyed_points(analysis)],
+        "Places to survey": [_to_survey(lengths, point) for point in layers.places_to_survey(analysis)],
     }
     content = _content(analysis.name or "Radio link", notes, folders)
     kml.write_document(content, file := io.BytesIO())
@@ -178,9 +184,9 @@ def _content(name: str, notes: list[str], folders: dict[str, list[_Placemark]]) 
             yield "</Folder>"
 
 
-def _ray(analysis: Analysis, solids: _LegSolids, notes: list[str]) -> _Placemark:
+def _ray(lengths: Lengths, analysis: Analysis, solids: _LegSolids, notes: list[str]) -> _Placemark:
     leg = solids.leg
-    facts = f"{leg.length_km:.2f} km, {analysis.frequency_ghz:g} GHz"
+    facts = f"{lengths.km(leg.length_km, 2)}, {analysis.frequency_ghz:g} GHz"
     facts += f", k = {k_text(analysis.k_factor)}"
     style = Style(_status_color(analysis, leg), line_width=3)
     name = f"{_ends_of(analysis, leg)}: {leg.verdict}"
@@ -189,9 +195,10 @@ def _ray(analysis: Analysis, solids: _LegSolids, notes: list[str]) -> _Placemark
     return _Placemark(name, style, [solids.ray_line()], [facts, *notes])
 
 
-def _fresnel_zone(analysis: Analysis, solids: _LegSolids) -> _Placemark:
+def _fresnel_zone(lengths: Lengths, analysis: Analysis, solids: _LegSolids) -> _Placemark:
     leg, ray = solids.leg, solids.ray
-    note = f"{ray.radius_m(ray.length_m / 2):.1f} m in radius at most, at {ray.frequency_ghz:g} GHz"
+    radius = lengths.m(float(ray.radius_m(ray.length_m / 2)))
+    note = f"{radius} in radius at most, at {ray.frequency_ghz:g} GHz"
     style = Style(_status_color(analysis, leg), fill_opacity=0.25)
     return _Placemark(f"Zone from {_ends_of(analysis, leg)}", style, solids.fresnel_zone(), [note])
 
@@ -213,7 +220,7 @@ def _ends_of(analysis: Analysis, leg: LegResult) -> str:
     return " to ".join(sites[field] or site_label(field) for field in (leg.start, leg.end))
 
 
-def _end(site: layers.SiteFeature, end: EndResult) -> _Placemark:
+def _end(lengths: Lengths, site: layers.SiteFeature, end: EndResult) -> _Placemark:
     tilt = f"{end.tilt_deg:+.2f}°"
     if end.alignment_tilt_deg is not None:
         tilt = f"{end.alignment_tilt_deg:+.2f}°" + " (at the crest)" * (
@@ -221,55 +228,71 @@ def _end(site: layers.SiteFeature, end: EndResult) -> _Placemark:
         )
     notes = [f"Azimuth {site.azimuth_deg:.2f}° true, tilt {tilt}"]
     if site.required_agl_m is not None:
-        notes.append(f"The clearance rules need {site.required_agl_m:.2f} m above the ground")
+        notes.append(
+            f"The clearance rules need {lengths.m.at_least(site.required_agl_m)} above the ground"
+        )
     if site.sure_agl_m is not None:
-        notes.append(f"A sure line of sight needs {METERS.m.at_least(site.sure_agl_m)}")
+        notes.append(f"A sure line of sight needs {lengths.m.at_least(site.sure_agl_m)}")
     name = site.name or f"Site {site_label(site.end)}"
-    return _mast(name, site, site.ground_m, site.antenna_agl_m, notes)
+    return _mast(lengths, name, site, site.ground_m, site.antenna_agl_m, notes)
 
 
 def _mast(
-    name: str, point: layers.PointFeature, ground_m: float, agl_m: float, notes: list[str]
+    lengths: Lengths,
+    name: str,
+    point: layers.PointFeature,
+    ground_m: float,
+    agl_m: float,
+    notes: list[str],
 ) -> _Placemark:
     top_m = ground_m + agl_m
     pole = Shape("LineString", [[point.lon, point.lat, z] for z in (ground_m, top_m)])
-    heights = f"Ground {ground_m:.1f} m + mast {agl_m:.1f} m = {top_m:.1f} m above sea level"
+    heights = f"Ground {lengths.m(ground_m)} + mast {lengths.m(agl_m)}"
+    heights += f" = {lengths.m(top_m)} above sea level"
     return _Placemark(name, _MAST, [_pin(point, top_m), pole], [heights, *notes])
 
 
-def _repeater(repeater: RepeaterResult, first_leg: _LegSolids) -> Iterator[_Placemark]:
+def _repeater(
+    lengths: Lengths, repeater: RepeaterResult, first_leg: _LegSolids
+) -> Iterator[_Placemark]:
     """Yield its mast, and its face if its kind has a solid."""
     kind, point = spoken(repeater.kind), layers.RepeaterFeature(**vars(repeater))
     name, note, shapes = repeater.name or kind, kind, []
     if isinstance(repeater, FlatReflectorResult):
         shapes = [_reflector_face(repeater)]
         note += (
-            f": {repeater.face_width_m:g} m wide and {repeater.face_height_m:g} m high, facing"
+            f": {lengths.m.brief(repeater.face_width_m)} wide and"
+            f" {lengths.m.brief(repeater.face_height_m)} high, facing"
             f" {repeater.face_azimuth_deg:.2f}° true, tilt {repeater.face_tilt_deg:+.2f}°"
         )
     elif isinstance(repeater, RingSegmentResult):
         shapes = first_leg.ring_segments(repeater)
-        note += f": {len(repeater.segments)} of {repeater.segments[0].length_m:.1f} m in length"
+        note += (
+            f": {len(repeater.segments)} of {lengths.m(repeater.segments[0].length_m)} in length"
+        )
     elif point.a_azimuth_deg is not None and point.b_azimuth_deg is not None:
         note += f": facing {point.a_azimuth_deg:.2f}° and {point.b_azimuth_deg:.2f}° true"
-    yield _mast(name, point, point.ground_m, point.agl_m, [note])
+    yield _mast(lengths, name, point, point.ground_m, point.agl_m, [note])
     yield _Placemark(f"{name}: face", _HARDWARE, shapes, [note])
 
 
-def _directors(analysis: Analysis, legs: list[_LegSolids]) -> Iterator[_Placemark]:
+def _directors(
+    lengths: Lengths, analysis: Analysis, legs: list[_LegSolids]
+) -> Iterator[_Placemark]:
     for name, end, solids in (("a", analysis.a, legs[0]), ("b", analysis.b, legs[-1])):
         if ring := end.director:
             along_m = ring.distance_m if name == "a" else solids.ray.length_m - ring.distance_m
             notes = [
-                f"A {ring.kind} ring, {ring.distance_m:g} m from the antenna",
-                f"Radii {ring.inner_radius_m:.2f} m and {ring.outer_radius_m:.2f} m",
-                f"Center {ring.center_amsl_m:.1f} m above sea level",
+                f"A {ring.kind} ring, {lengths.m.brief(ring.distance_m)} from the antenna",
+                f"Radii {lengths.m(ring.inner_radius_m, 2)}"
+                f" and {lengths.m(ring.outer_radius_m, 2)}",
+                f"Center {lengths.m(ring.center_amsl_m)} above sea level",
             ]
             shapes = solids.director(ring, along_m)
             yield _Placemark(f"Director at {PLAIN.site(name)}", _HARDWARE, shapes, notes)
 
 
-def _obstructions(analysis: Analysis, solids: _LegSolids) -> Iterator[_Placemark]:
+def _obstructions(lengths: Lengths, analysis: Analysis, solids: _LegSolids) -> Iterator[_Placemark]:
     notes = ["The ground, with what stands on it and any terrain margin"]
     for name, ratio, style in (
         ("In the first Fresnel zone", 1, Style(VERDICT_COLORS["marginal"], 3, fill_opacity=0.3)),
@@ -280,47 +303,53 @@ def _obstructions(analysis: Analysis, solids: _LegSolids) -> Iterator[_Placemark
         start_m, end_m = (1000 * (km - solids.start_km) for km in (gap.start_km, gap.end_km))
         if 0 < (start_m + end_m) / 2 < solids.ray.length_m:
             name = "Bridged void in the terrain" if gap.bridged else "No terrain"
-            note = f"No measured ground from {gap.start_km:.2f} to {gap.end_km:.2f} km"
+            start, end = gap.start_km / lengths.km.size, lengths.km(gap.end_km, 2)
+            note = f"No measured ground from {start:.2f} to {end}"
             style = Style(VERDICT_COLORS["unknown"], 6, fill_opacity=0.3)
             curtain = solids.ray_line(start_m, end_m)._replace(extruded=True)
             yield _Placemark(name, style, [curtain], [note])
 
 
-def _crest(analysis: Analysis, point: layers.CrestFeature) -> _Placemark:
+def _crest(lengths: Lengths, analysis: Analysis, point: layers.CrestFeature) -> _Placemark:
     notes = [
-        f"Crest {point.top_amsl_m:.1f} m above sea level",
+        f"Crest {lengths.m(point.top_amsl_m)} above sea level",
         f"ν = {point.nu:.2f}; as a knife edge it loses {point.loss_db:.1f} dB",
     ]
     style = Style(_verdict_color(analysis, analysis.legs[point.leg - 1].verdict), label_scale=0)
-    name = f"Crest at {point.distance_km:.2f} km"
+    name = f"Crest at {lengths.km(point.distance_km, 2)}"
     return _Placemark(name, style, [_pin(point, point.top_amsl_m)], notes)
 
 
-def _worst_point(analysis: Analysis, point: layers.WorstPointFeature) -> _Placemark:
-    name = f"Clearance {point.clearance_m:.1f} m, {point.fresnel_ratio:.2f} F1"
-    notes = [f"{point.distance_km:.2f} km from site A, {point.top_amsl_m:.1f} m above sea level"]
+def _worst_point(
+    lengths: Lengths, analysis: Analysis, point: layers.WorstPointFeature
+) -> _Placemark:
+    name = f"Clearance {lengths.m(point.clearance_m)}, {point.fresnel_ratio:.2f} F1"
+    notes = [
+        f"{lengths.km(point.distance_km, 2)} from site A,"
+        f" {lengths.m(point.top_amsl_m)} above sea level"
+    ]
     return _Placemark(
         name, Style(_verdict_color(analysis, point.verdict)), [_pin(point, point.top_amsl_m)], notes
     )
 
 
-def _reflection(point: layers.ReflectionFeature) -> _Placemark:
-    name = f"Reflection at {point.distance_km:.2f} km"
+def _reflection(lengths: Lengths, point: layers.ReflectionFeature) -> _Placemark:
+    name = f"Reflection at {lengths.km(point.distance_km, 2)}"
     notes = [f"It could fade the signal by {point.null_depth_db:.1f} dB"]
     return _Placemark(name, _REFLECTION, [_pin(point, point.surface_amsl_m)], notes)
 
 
-def _surveyed(point: layers.SurveyedFeature) -> _Placemark:
-    name = point.label or f"Surveyed at {point.distance_km:.2f} km"
+def _surveyed(lengths: Lengths, point: layers.SurveyedFeature) -> _Placemark:
+    name = point.label or f"Surveyed at {lengths.km(point.distance_km, 2)}"
     notes = [
-        f"Top {point.top_amsl_m:.1f} m above sea level, over {point.width_m:.0f} m of the path"
+        f"Top {lengths.m(point.top_amsl_m)} above sea level, over {lengths.m(point.width_m, 0)} of the path"
     ]
     return _Placemark(name, SURVEY_STYLES["surveyed"], [_pin(point, point.top_amsl_m)], notes)
 
 
-def _to_survey(point: layers.PlaceToSurveyFeature) -> _Placemark:
-    limit = METERS.m.at_most(point.most_top_amsl_m)
-    notes = [f"Over {point.width_m:.0f} m of the path, tops pass up to {limit} above sea level"]
+def _to_survey(lengths: Lengths, point: layers.PlaceToSurveyFeature) -> _Placemark:
+    limit = lengths.m.at_most(point.most_top_amsl_m)
+    notes = [f"Over {lengths.m(point.width_m, 0)} of the path, tops pass up to {limit} above sea level"]
     pin = _pin(point, point.most_top_amsl_m)
     return _Placemark(point.label, SURVEY_STYLES["to_survey"], [pin], notes)
 

@@ -9,6 +9,7 @@ from linkplan.apertures.patterns import beamwidth_deg, peak_deg
 from linkplan.core.errors import InputError
 from linkplan.core.files import read_text
 from linkplan.core.warnings import ResultWarning, warn
+from linkplan.core.wording import Phrase
 from linkplan.documents.fields import HIGHEST_GHZ, LOWEST_GHZ
 from linkplan.documents.inputs.equipment import (
     LEAST_GAIN_DBI,
@@ -69,10 +70,12 @@ def parse_pattern(
 def _gain_dbi(file: PatternFile, given_dbi: float | None, *, name: str) -> float:
     gain_dbi = file.gain_dbi if given_dbi is None else given_dbi
     if gain_dbi is None:
-        raise InputError(name, "states no gain; give gain_dbi from the antenna's data sheet")
+        raise InputError(
+            name, Phrase("states no gain; give <gain_dbi> from the antenna's data sheet")
+        )
     if not LEAST_GAIN_DBI <= gain_dbi <= MOST_GAIN_DBI:
-        remedy = f"give gain_dbi from {LEAST_GAIN_DBI:g} to {MOST_GAIN_DBI:g}"
-        raise InputError(name, f"cannot have a gain of {gain_dbi:g} dBi; {remedy}")
+        remedy = f"give <gain_dbi> from {LEAST_GAIN_DBI:g} to {MOST_GAIN_DBI:g}"
+        raise InputError(name, Phrase(f"cannot have a gain of {gain_dbi:g} dBi; {remedy}"))
     return round(gain_dbi, 6)
 
 

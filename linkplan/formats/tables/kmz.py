@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any, BinaryIO, get_args
 
+from linkplan.core.units import METERS, Lengths
 from linkplan.core.wording import PLAIN, spoken
 from linkplan.documents.inputs.link import DiffractionMethod
 from linkplan.documents.results.analysis import status_words
@@ -17,12 +18,12 @@ _BALLOON_LINES = {
     "status": "Status: {}",
     "status_reasons": "Reasons: {}",
     "verdict": "Verdict: {}",
-    "length_km": "Length: {:.2f} km",
-    "clearance_m": "Worst clearance: {:.1f} m",
+    "length_km": "Length: {}",
+    "clearance_m": "Worst clearance: {}",
     "fresnel_ratio": "In first Fresnel radii: {:.2f}",
     "diffraction_db": "Diffraction loss: {:.1f} dB",
-    "a_required_agl_m": "Height needed at site A alone: {:.1f} m",
-    "b_required_agl_m": "Height needed at site B alone: {:.1f} m",
+    "a_required_agl_m": "Height needed at site A alone: {}",
+    "b_required_agl_m": "Height needed at site B alone: {}",
     "a_fade_margin_db": "Fade margin at site A: {:.1f} dB",
     "b_fade_margin_db": "Fade margin at site B: {:.1f} dB",
     "summary": "{}",
@@ -38,6 +39,7 @@ _TEXT_RESULTS = (
     "warnings",
     "annual_percent_bound",
     "link_json",
+    "fault_json",
 )
 # A field's name, in backticks or not. A lone "a" that is not before punctuation is the article.
 _IDENTIFIER = re.compile(r"(?<![\w./-])`?([a-z]+(?:[._][a-z0-9]+)+|[ab](?=[:,;]))(?![\w/-])`?")
@@ -69,7 +71,7 @@ def _content(table: OutputTable) -> Iterator[str]:
         data = map(_data, names, table.columns, block.values)
         statuses, lines = block.field("status"), block.lines(with_heights=True)
         for title, notes, status, line, *row in zip(
-            _titles(block, done), _notes(block), statuses, lines, *data, strict=True
+            _titles(block, done), _notes(block, table.lengths), statuses, lines, *data, strict=True
         ):
             yield (
                 f"<Placemark>{kml.name_and_balloon(title, notes, status or 'error')}"
@@ -93,9 +95,15 @@ def _titles(block: OutputBlock, done: int) -> Iterator[str]:
         yield name or (f"{a} to {b}" if a and b else f"Hop {number}")
 
 
-def _notes(block: OutputBlock) -> Iterator[list[str]]:
+def _notes(block: OutputBlock, lengths: Lengths) -> Iterator[list[str]]:
     columns = {name: block.field(name) for name in _BALLOON_LINES}
     columns |= {name: [x and _without_field_names(x) for x in columns[name]] for name in _MESSAGES}
+    columns["length_km"] = [lengths.km(km, 2) for km in columns["length_km"]]
+    columns["clearance_m"] = [lengths.m(m) for m in columns["clearance_m"]]
+    for name in ("a_required_agl_m", "b_required_agl_m"):
+        columns[name] = [*map(lengths.m.at_least, columns[name])]
+    if lengths != METERS:  # it is in meters, and the other lines give its figures
+        columns["summary"] = [None] * block.row_count
     columns["status"] = [
         status and status_words(status, scope)
         for status, scope in zip(columns["status"], block.field("status_scope"), strict=True)

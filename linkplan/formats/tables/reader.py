@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from linkplan.core.errors import InputError, Problem
 from linkplan.core.files import marked_encoding
 from linkplan.core.warnings import ResultWarning, distinct
+from linkplan.formats.tables.chunk import Value
 from linkplan.formats.tables.raw import HOP_ENDS, SITE_ENDS, RawTable, ReadOptions, Sheets
 from linkplan.formats.tables.readers import splat
 from linkplan.formats.tables.readers.delimited import read_delimited
@@ -92,6 +93,8 @@ class SiteList(NamedTuple):
     used: dict[str, str]
     unused: list[str]
     warnings: list[ResultWarning]
+    #: The names that those rows give, in the order of ``problems``.
+    bad_names: list[Value]
 
 
 def read_sites(path: Path | Sequence[Path], *, name: str | None = None, **given: Any) -> SiteList:
@@ -101,7 +104,7 @@ def read_sites(path: Path | Sequence[Path], *, name: str | None = None, **given:
     """
     paths = [path] if isinstance(path, Path) else path
     files = [file for each in paths for file in _files_in(each)]
-    found = SiteList([], [], {}, [], [])
+    found = SiteList([], [], {}, [], [], [])
     for number, file in enumerate(files, start=1):
         label = str(file) if not name else name if len(files) == 1 else f"{name} {number}"
         options = ReadOptions(label, SITE_ENDS, **given)
@@ -127,6 +130,7 @@ def _add_sites(table: HopTable, found: SiteList) -> None:
             location = f"{table.counted_in} {line}"
             if row in chunk.errors:
                 found.problems.append(Problem(f"{table.name}, {location}", chunk.errors[row]))
+                found.bad_names.append(chunk.row(row).get("name"))
                 continue
             fields = chunk.row(row)
             name, lat, lon = fields.pop("name", location), fields.pop("lat"), fields.pop("lon")

@@ -26,6 +26,7 @@ import scipy
 
 from linkplan.core.arrays import Complexes, Floats, Indices, floats
 from linkplan.core.errors import InputError
+from linkplan.core.wording import Phrase
 from linkplan.geo.profile import Profile
 from linkplan.propagation.decibels import field_loss_db, power_db
 from linkplan.propagation.diffraction.edges import Edges, bullington_loss_db
@@ -237,8 +238,14 @@ def steps_for(length_m: float, spacing_m: float | None) -> int:
     if not spacing_m > 0 or not MIN_STEPS - 0.5 < length_m / spacing_m < MAX_STEPS + 0.5:
         raise InputError(
             "spacing_m",
-            f"split-step takes {MIN_STEPS} to {MAX_STEPS:,} steps; on this path, use a spacing"
-            f" from {length_m / MAX_STEPS:.6g} to {length_m / MIN_STEPS:.6g} m",
+            Phrase(
+                "split-step takes {fewest} to {most:,} steps; on this path, use a spacing"
+                " from {least_m:.6g} to {most_m:.6g}",
+                fewest=MIN_STEPS,
+                most=MAX_STEPS,
+                least_m=length_m / MAX_STEPS,
+                most_m=length_m / MIN_STEPS,
+            ),
         )
     return round(length_m / spacing_m)
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from linkplan.analysis.analyze import analyze
 from linkplan.core.errors import InputError
+from linkplan.core.wording import FieldName, Phrase
 from linkplan.documents.inputs.catalog import Catalog
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.tables.flat import FLAT_NAME_OF, FLAT_NAMES, defaults_in, with_flat_fields
@@ -68,8 +69,14 @@ def analyze_rows(
 
 def error_text(error: InputError) -> str:
     """Return an error on one line, with fields named as a table does: ``a_lat``, not ``a.lat``."""
-    problems = (f"{FLAT_NAME_OF.get(field, field)}: {text}" for field, text in error.problems)
-    return "; ".join(line for problem in problems for line in problem.splitlines())
+
+    def line(field: str, text: str) -> str:
+        text = "; ".join(text.splitlines()) if "\n" in text else text
+        is_field = field in FLAT_NAME_OF or field in ("a", "b")  # and not a raster's name
+        name = FieldName(FLAT_NAME_OF.get(field, field), field) if is_field else field
+        return Phrase("{name}: {text}", name=name, text=text)
+
+    return Phrase.joined("; ", [line(*problem) for problem in error.problems])
 
 
 def _row(fields: Fields, row: int, terrain: Terrain, catalog: Catalog) -> dict[str, Any]:

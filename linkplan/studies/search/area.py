@@ -11,6 +11,7 @@ import shapely
 from linkplan.core.arrays import Floats, Mask
 from linkplan.core.errors import InputError
 from linkplan.core.warnings import ResultWarning, warn
+from linkplan.core.wording import Phrase
 from linkplan.documents.saved import Box
 from linkplan.documents.search import polygons_of
 from linkplan.geo.geodesic import DEGREE_M, Geodesic, wrapped_deg
@@ -124,9 +125,13 @@ def lay_grid(
 def check_hop(path: Geodesic) -> None:
     """Refuse a hop around which no grid can be laid."""
     if path.length_m > _LONGEST_HOP_M:
-        limit = f"past the search's limit of {_LONGEST_HOP_M / 1000:.0f} km"
-        remedy = "check the positions, or split the hop"
-        raise InputError("b", f"is {path.length_m / 1000:,.0f} km from a, {limit}; {remedy}")
+        message = Phrase(
+            "is {length_km:,.0f} from <a>, past the search's limit of {most_km:.0f}; check the"
+            " positions, or split the hop",
+            length_km=path.length_m / 1000,
+            most_km=_LONGEST_HOP_M / 1000,
+        )
+        raise InputError("b", message)
     for name, end in (("a", path.a), ("b", path.b)):
         if abs(end.lat) > _FARTHEST_LAT_DEG:
             limit = f"is past the search's limit of {_FARTHEST_LAT_DEG:.0f}°"

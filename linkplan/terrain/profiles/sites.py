@@ -8,6 +8,7 @@ import numpy as np
 from linkplan.core.arrays import Floats, Mask, PerPath
 from linkplan.core.errors import InputError
 from linkplan.core.warnings import ResultWarning, warn
+from linkplan.core.wording import Phrase
 from linkplan.geo.geodesic import Position
 from linkplan.terrain.profiles.path_profile import Mast
 from linkplan.terrain.quality.false_heights import stored_corners_m
@@ -51,8 +52,12 @@ def _off_the_terrain(mosaic: Mosaic, position: Position, field: str) -> InputErr
             )
     return InputError(
         field,
-        f"{position} is off the terrain, which {_extent(mosaic)}. Check the position, add a raster"
-        " with --dem, or use --dem copernicus for anywhere in the world",
+        Phrase(
+            "{position} is off the terrain, which {extent}. Check the position[, add a raster with"
+            " `--dem`, or use `--dem copernicus` for anywhere in the world]",
+            position=str(position),
+            extent=_extent(mosaic),
+        ),
     )
 
 
@@ -61,9 +66,13 @@ def check_site(mast: Mast, terrain: SiteGround) -> list[ResultWarning]:
     end, name = mast.field, terrain.raster.name
     if mast.ground_m is None:
         if math.isnan(terrain.height_m):
-            remedy = "give the site's surveyed height, or add a source that covers it"
-            void = f"{name} has a void at this site{_cause_of_void(terrain)}"
-            raise InputError(f"{end}.ground_m", f"{void}; {remedy}")
+            message = Phrase(
+                "{name} has a void at this site{cause}; give the site's surveyed height, or add a"
+                " source that covers it",
+                name=name,
+                cause=_cause_of_void(terrain),
+            )
+            raise InputError(f"{end}.ground_m", message)
         return []
     if not is_mismatch(mast.ground_m - terrain.height_m, terrain.raster.error_m):
         return []
@@ -93,8 +102,10 @@ def _cause_of_void(terrain: SiteGround) -> str:
     )
     for height_m in false_m[~np.isnan(false_m)].tolist():
         if height_m == raster.source.vertical_offset_m:
-            return ": a hole of zeros with straight edges (if they are real, set sea_floor=true)"
-        return f": a height of {height_m:,.0f} m, which cannot be true"
+            return Phrase(
+                ": a hole of zeros with straight edges[ (if they are real, set `sea_floor=true`)]"
+            )
+        return Phrase(": a height of {height_m:,.0f}, which cannot be true", height_m=height_m)
     return ""
 
 

@@ -8,6 +8,7 @@ from linkplan.core.arrays import Floats
 from linkplan.core.errors import InputError
 from linkplan.core.units import FOOT_M, meters_per
 from linkplan.core.warnings import ResultWarning, warn
+from linkplan.core.wording import Phrase
 from linkplan.geo.geodesic import Geodesic, Position, wrapped_deg
 from linkplan.terrain.quality.impossible import highest_summit_m
 from linkplan.terrain.sources.layer import FileLayer, Raster, RasterLayer
@@ -135,9 +136,13 @@ def _compare(used: Raster, ours_m: Floats, other: Raster, theirs_m: Floats) -> l
         if (open_ground | far_below).mean() >= 0.25:
             raise InputError(
                 used.source.name,
-                f"{used.name} lies far below {other.name}, so they cannot both be ground heights"
-                " in one unit. Name the files one by one, with their settings, and any heights"
-                " above the ground with --clutter-height",
+                Phrase(
+                    "{used} lies far below {other}, so they cannot both be ground heights in one"
+                    " unit. Name the files one by one, with their settings[, and any heights above"
+                    " the ground with `--clutter-height`]",
+                    used=used.name,
+                    other=other.name,
+                ),
             )
         apart_m = float(np.quantile(np.abs(theirs_m - ours_m), 0.75))
         tolerance_m = min(used.error_m + other.error_m, _DISAGREEMENT_M)

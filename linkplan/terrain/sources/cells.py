@@ -21,6 +21,7 @@ from rasterio.windows import Window
 
 from linkplan.core.arrays import Floats, Indices, Mask, floats, runs
 from linkplan.core.errors import InputError
+from linkplan.core.wording import Phrase
 from linkplan.terrain.quality import impossible
 from linkplan.terrain.sources.catalog import Entry, stamp
 from linkplan.terrain.sources.files.copies import plain_copy, unreadable
@@ -140,8 +141,10 @@ def _check_zeros(path: Path, columns: int) -> None:
     if path.suffix.lower() == ".hgt" and _is_unfinished(path, stamp(str(path)), columns):
         raise InputError(
             path.name,
-            "has whole rows of zeros, as an unfinished download leaves. Fetch it again or, if"
-            " they are the sea, add ,sea_floor=true to the source",
+            Phrase(
+                "has whole rows of zeros, as an unfinished download leaves. Fetch it again[ or, if"
+                " they are the sea, add `,sea_floor=true` to the source]"
+            ),
         )
 
 

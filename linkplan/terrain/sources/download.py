@@ -10,6 +10,7 @@ import urllib3
 
 from linkplan.core.errors import UnavailableError
 from linkplan.core.progress import Progress
+from linkplan.core.wording import Phrase
 
 TIMEOUT_S = 20.0
 PAUSES_S = (0.5, 2.0, 5.0)  # one before each further attempt
@@ -53,8 +54,12 @@ def request(url: str, read: Callable[[urllib3.BaseHTTPResponse], None]) -> bool:
         except urllib3.exceptions.HTTPError:
             reason = "the server did not answer"
     raise UnavailableError(
-        f"{url} could not be fetched: {reason}. Check the connection and try again, or fetch the"
-        " area ahead with `linkplan terrain --fetch`"
+        Phrase(
+            "{url} could not be fetched: {reason}. Check the connection and try again[, or fetch"
+            " the area ahead with `linkplan terrain --fetch`]",
+            url=url,
+            reason=reason,
+        )
     )
 
 

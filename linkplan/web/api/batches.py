@@ -11,11 +11,13 @@ from flask import Response, request
 from pydantic import model_validator
 from werkzeug.exceptions import Forbidden
 
+from linkplan.core.units import LENGTHS
 from linkplan.documents.tables.batch import BatchOptions, BatchResults, MeshOptions
 from linkplan.formats.tables.reader import open_hops
 from linkplan.formats.tables.writers import OUTPUTS
 from linkplan.services.batch import Batch, Hops, RowFilter, Saver, WithLinks, reading_options
 from linkplan.services.jobs.workers import this_process
+from linkplan.services.links import basis_of
 from linkplan.services.meshes import Mesh
 from linkplan.web.access import editor, is_read_only
 from linkplan.web.context import TerrainChoice, current, time_limit
@@ -81,12 +83,12 @@ def _reading(given: BatchParameters | MeshParameters) -> dict[str, Any]:
     return {**reading_options(dict(given), given.terrain, current().catalog), "uploaded": True}
 
 
-def _saver(given: BatchOptions) -> Saver | None:
+def _saver(given: BatchParameters | MeshParameters) -> Saver | None:
     if not given.save:
         return None
     if is_read_only():
         raise Forbidden("This token may only read; leave out save, or use a token that may write")
-    return partial(current().links.add_many, editor=editor())
+    return partial(current().links.add_many, editor=editor(), basis=basis_of(given.terrain))
 
 
 def _answer(
@@ -99,7 +101,9 @@ def _answer(
     row_filter = WithLinks(row_filter, current().catalog) if given.links else row_filter
     asked: dict[str, Any] = {"full": given.full, "save": save, "row_filter": row_filter}
     with time_limit("file", _too_slow) as progress:
-        batch = Batch(hops, workers, **asked, limited=True, progress=progress)
+        batch = Batch(
+            hops, workers, **asked, limited=True, progress=progress, lengths=LENGTHS[given.units]
+        )
         batch.write(ending, file := io.BytesIO())
     response = Response(file.getvalue(), mimetype=OUTPUTS[ending].media_type)
     if ending != ".json":

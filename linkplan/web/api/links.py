@@ -1,17 +1,38 @@
-"""Saved links, and importing many at once from a GIS."""
+"""Saved and deleted links, links in files, and saving many at once."""
+
+from collections.abc import Sequence
+from typing import Any
 
 from apiflask import APIBlueprint
 from flask import request, url_for
-from pydantic import ConfigDict
+from pydantic import ConfigDict, Field
 
-from linkplan.core.validation import Input
+from linkplan.core.files import decode
+from linkplan.core.validation import Document, Input
 from linkplan.documents.inputs.link import Link
-from linkplan.documents.saved import LinkQuery, Paging, Revisions, SavedLink, SavedLinks
+from linkplan.documents.saved import (
+    DeletedLink,
+    DeletedLinks,
+    LinkQuery,
+    Paging,
+    Revisions,
+    SavedLink,
+    SavedLinks,
+)
 from linkplan.formats.gis.geojson_links import read_geojson_links
-from linkplan.services.links import MOST_IMPORTED, change_link, import_links, save_link
+from linkplan.formats.link_file import from_geojson, parse_fields
+from linkplan.services.links import (
+    MOST_IMPORTED,
+    change_link,
+    import_links,
+    refresh_link,
+    restore_link,
+    save_link,
+)
 from linkplan.store.links import ANY_REVISION, Expected
-from linkplan.web.access import editor
+from linkplan.web.access import editor, is_read_only
 from linkplan.web.context import TerrainChoice, current, time_limit
+from linkplan.web.requests import FILE_SCHEMA, uploaded_file
 
 Headers = dict[str, str]
 
@@ -19,6 +40,7 @@ STALE = {412: "If-Match names a revision that is no longer the latest"}
 UNSEEN = {428: "Another editor changed the link last, and there is no If-Match"}
 
 links = APIBlueprint("links", __name__)
+files = APIBlueprint("link-files", __name__)
 imports = APIBlueprint("link-imports", __name__)
 
 
@@ -86,6 +108,63 @@ def delete_link(link_id: int) -> str:
     return ""
 
 
+@links.get("/deleted-links")
+@links.input(Paging, location="query", arg_name="paging")
+@links.output(DeletedLinks)
+def list_deleted_links(paging: Paging) -> DeletedLinks:
+    """List the deleted links, with who deleted them."""
+    return current().links.find_deleted(paging)
+
+
+@links.get("/deleted-links/<int:link_id>")
+@links.output(DeletedLink)
+def read_deleted_link(link_id: int) -> DeletedLink:
+    """Read a deleted link."""
+    return current().links.get_deleted(link_id)
+
+
+@links.post("/links/<int:link_id>/restore")
+@links.input(TerrainChoice, location="query", arg_name="chosen")
+@links.output(SavedLink)
+def create_restoration(link_id: int, chosen: TerrainChoice) -> tuple[SavedLink, Headers]:
+    """Bring back a deleted link under its id, analyzed anew as its next revision."""
+    saved = restore_link(current().links, chosen.terrain, link_id, editor())
+    return saved, etag(saved)
+
+
+@links.post("/links/<int:link_id>/refresh")
+@links.output(SavedLink)
+@links.doc(responses=STALE)
+def create_refresh(link_id: int) -> tuple[SavedLink, Headers]:
+    """If a link's result is stale, analyze it again and save that as its next revision."""
+    store = current().links
+    saved = refresh_link(store, current().terrain, store.get(link_id, expected()), editor())
+    return saved, etag(saved)
+
+
+class Caller(Document):
+    name: str | None
+    """Of the token, if one is needed."""
+    may_save: bool
+
+
+@links.get("/caller")
+@links.output(Caller)
+def read_caller() -> Caller:
+    """Say whose token this is, and whether it may save."""
+    return Caller(name=editor(), may_save=not is_read_only())
+
+
+@files.post("/link-files")
+@files.output(Link)
+@files.doc(responses={422: "The file holds no link"}, extensions={"requestBody": FILE_SCHEMA})
+def convert_link_file() -> Link:
+    """Turn a link's TOML, JSON or GeoJSON file into a link. Nothing is saved."""
+    name, content = uploaded_file()
+    fields = from_geojson(parse_fields(decode(content, name=name), name=name), name=name)
+    return Link.model_validate(current().catalog.copied_into(fields))
+
+
 @links.get("/links/<int:link_id>/revisions")
 @links.input(Paging, location="query", arg_name="paging")
 @links.output(Revisions)
@@ -108,9 +187,30 @@ class GeoJsonLines(Input):
 @imports.output(SavedLinks, status_code=201)
 def create_import(lines: GeoJsonLines, chosen: TerrainChoice) -> SavedLinks:
     """Save each line as a link: all of them, or none."""
-    found, service = read_geojson_links(dict(lines), most=MOST_IMPORTED), current()
-    too_slow = "take over {:g} s; nothing was saved. Send {} at a time"
-    with time_limit("features", too_slow.format) as progress:
-        terrain, catalog = chosen.terrain, service.catalog
-        saved = import_links(service.links, terrain, catalog, found, editor(), progress)
+    return _save_all(
+        read_geojson_links(dict(lines), most=MOST_IMPORTED), chosen, "features", "lines"
+    )
+
+
+class LinkList(Input):
+    links: list[dict[str, Any]] = Field(max_length=MOST_IMPORTED)
+    """Each as ``POST /links`` takes it."""
+
+
+@imports.post("/link-lists")
+@imports.input(LinkList, arg_name="listed")
+@imports.input(TerrainChoice, location="query", arg_name="chosen")
+@imports.output(SavedLinks, status_code=201)
+def create_links(listed: LinkList, chosen: TerrainChoice) -> SavedLinks:
+    """Save several links: all of them, or none."""
+    return _save_all(listed.links, chosen, "links", "links")
+
+
+def _save_all(found: Sequence[Any], chosen: TerrainChoice, field: str, name: str) -> SavedLinks:
+    """Save links. Errors call them all ``field``, and one of them ``name`` with its number."""
+    store, catalog = current().links, current().catalog
+    with time_limit(
+        field, "take over {:g} s; nothing was saved. Send {} at a time".format
+    ) as limit:
+        saved = import_links(store, chosen.terrain, catalog, found, editor(), limit, name)
     return SavedLinks(links=saved, total=len(saved), next_after=None)

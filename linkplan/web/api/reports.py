@@ -1,21 +1,24 @@
-"""Frozen reports."""
+"""Frozen reports, and the same files of a link that is not saved."""
 
 from typing import Any
 
 from apiflask import APIBlueprint
 from flask import Response, url_for
 
+from linkplan.analysis.analyze import analyze
 from linkplan.core.units import Units
 from linkplan.core.validation import Input
+from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.report import Report, Reports
 from linkplan.documents.saved import Paging
 from linkplan.services.exports import EXPORTS, Export
-from linkplan.services.reports import report_on
+from linkplan.services.reports import compose_report, report_on
 from linkplan.web.access import editor
 from linkplan.web.api.links import STALE, Headers, expected
 from linkplan.web.context import TerrainChoice, current
 
 blueprint = APIBlueprint("reports", __name__)
+exports = APIBlueprint("exports", __name__)
 
 _SHOWN_IN_A_BROWSER = (".html", ".pdf", ".png", ".svg", ".txt")
 _NOTHING_RUNS = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
@@ -23,7 +26,11 @@ _NOTHING_RUNS = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
 class ReportStyle(Input):
     units: Units = "meters"
-    """For HTML and PDF."""
+    """For HTML, PDF, KMZ and the pictures."""
+
+
+class ExportStyle(ReportStyle, TerrainChoice):
+    pass
 
 
 @blueprint.post("/links/<int:link_id>/reports")
@@ -70,13 +77,30 @@ def _add_format(ending: str, export: Export) -> None:
         responses={200: answer},
     )
     def read_file(report_id: int, style: ReportStyle) -> Response:
-        file = export.write(current().reports.get(report_id), style.units)
-        # The file's name holds nothing that a user wrote.
-        manner = "inline" if ending in _SHOWN_IN_A_BROWSER else "attachment"
-        headers = {"Content-Disposition": f'{manner}; filename="report-{report_id}{ending}"'}
-        if ending in (".html", ".svg"):
-            headers["Content-Security-Policy"] = _NOTHING_RUNS
-        return Response(file, mimetype=export.media_type, headers=headers)
+        return _file(current().reports.get(report_id), ending, style.units)
+
+    @exports.post(f"/exports/report{ending}", endpoint=ending[1:])
+    @exports.input(Link, arg_name="link")
+    @exports.input(ExportStyle, location="query", arg_name="style")
+    @exports.doc(
+        summary=f"Analyze a link, and answer as {ending[1:].upper()}. Nothing is saved",
+        responses={200: answer},
+    )
+    def create_file(link: Link, style: ExportStyle) -> Response:
+        terrain = style.terrain
+        report = compose_report(link, analyze(link, terrain), terrain if export.shows_map else None)
+        return _file(report, ending, style.units)
+
+
+def _file(report: Report, ending: str, units: Units) -> Response:
+    # The file's name holds nothing that a user wrote.
+    manner = "inline" if ending in _SHOWN_IN_A_BROWSER else "attachment"
+    name = f"report-{report.id}{ending}" if report.id else f"report{ending}"
+    headers = {"Content-Disposition": f'{manner}; filename="{name}"'}
+    if ending in (".html", ".svg"):
+        headers["Content-Security-Policy"] = _NOTHING_RUNS
+    export = EXPORTS[ending]
+    return Response(export.write(report, units), mimetype=export.media_type, headers=headers)
 
 
 blueprint.add_url_rule("/reports/<int:report_id>.json", "json", read_report)

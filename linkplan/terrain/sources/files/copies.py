@@ -20,6 +20,7 @@ from typing import IO, Any
 
 from linkplan.core.errors import InputError
 from linkplan.core.settings import cache_dir
+from linkplan.core.wording import Phrase
 from linkplan.terrain.sources.files import xyz
 from linkplan.terrain.sources.files.endings import (
     PACKINGS,
@@ -110,10 +111,12 @@ def plain_copy(path: Path, member: str = "") -> Path | None:
             with _making(folder) as scratch:
                 _write_copy(path, member, layout, scratch / name)
         except OSError as error:
-            remedy = "set LINKPLAN_CACHE_DIR to a folder with free space"
-            raise InputError(
-                path.name, f"cannot be unpacked ({error.strerror}); {remedy}"
-            ) from None
+            message = Phrase(
+                "cannot be unpacked ({reason})[; set `LINKPLAN_CACHE_DIR` to a folder with free"
+                " space]",
+                reason=str(error.strerror),
+            )
+            raise InputError(path.name, message) from None
     return folder / name
 
 
