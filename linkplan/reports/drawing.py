@@ -30,6 +30,7 @@ from linkplan.documents.tables.hop_row import route_of
 from linkplan.geo.geodesic import Geodesic, Position
 from linkplan.reports.content.contents import OPEN_ON_THE_PAGE, key_figures, sections_of
 from linkplan.reports.content.subject import Subject
+from linkplan.reports.content.survey import chance_text
 from linkplan.reports.figures.trace import Trace
 
 _MOST_POINTS = 2000
@@ -50,6 +51,7 @@ def draw(link: Link, analysis: Analysis, lengths: Lengths) -> Drawing:
         analysis=analysis,
         summary=subject.sentences.summary,
         status_label=status_label(analysis),
+        chance=chance_text(analysis.line_of_sight_chance),
         explanation=subject.sentences.explanation,
         reasons=subject.sentences.reasons,
         warnings=subject.sentences.warnings,

@@ -11,7 +11,7 @@ class Planner:
     def __init__(self, page, app, address):
         self.page, self.app, self.address = page, app, address
         self.api = app.test_client()
-        #: The statuses that the test provokes, each of which Chromium logs as an error.
+        #: The statuses that the test provokes, which Chromium logs as errors; 0 for no answer.
         self.refusals = set()
         self.hosts = [address]
         self._errors, self._asked = [], []
@@ -24,7 +24,7 @@ class Planner:
 
     def surprises(self):
         """Return the console's unprovoked errors, and any request to another host."""
-        provoked = [f"status of {status} " for status in self.refusals]
+        provoked = [f"status of {status} " if status else "ERR_FAILED" for status in self.refusals]
         errors = [text for text in self._errors if not any(part in text for part in provoked)]
         return errors + [url for url in self._asked if not url.startswith((*self.hosts, "blob:"))]
 
@@ -94,3 +94,33 @@ class Planner:
         self.page.mouse.down()
         self.page.mouse.move(x + right, y + down, steps=5)
         self.page.mouse.up()
+
+    def confirm(self, name):
+        self.page.get_by_role("dialog").get_by_role("button", name=name, exact=True).click()
+
+    def hears(self, text):
+        expect(self.page.locator(".toast")).to_contain_text(text)
+
+    def opens_saved(self, link):
+        """Save a link by the API, and open it."""
+        link_id = self.api.post("/api/v1/links", json=link).json["id"]
+        self.page.goto("about:blank")
+        self.page.goto(f"{self.address}/#link={link_id}")
+        self.sees_status("Saved, revision 1")
+
+    def listed(self):
+        return self.api.get("/api/v1/links?limit=1000").json["links"]
+
+    def loses(self, pattern, *, after_it_arrives=True):
+        """Cut off the answer to the next saving request, or else the next request itself."""
+
+        lost = []
+
+        def cut(route):
+            if lost or (after_it_arrives and route.request.method == "GET"):
+                return route.continue_()
+            lost.append(route.fetch() if after_it_arrives else None)
+            return route.abort()
+
+        self.refusals.add(0)
+        self.page.route(pattern, cut)

@@ -21,7 +21,7 @@ LINKS = "/api/v1/links"
 MARKUP = '<img src=x onerror="document.title=1"><b>&amp;'
 
 HOPS = """name,frequency_ghz,a_lat,a_lon,a_antenna_agl_m,b_lat,b_lon,b_antenna_agl_m,k_factor,owner
-Summit,11,36.1983,-84.2308,30,36.3301,-84.1838,30,,us
+Summit,11,36.1983,-84.2308,30,36.3301,-84.1838,55,,us
 Valley,11,36.3829,-84.1199,50,36.3301,-84.1838,50,0.9,us
 Ridge,11,36.2101,-84.1697,25,36.2161,-84.0912,25,,them
 Broken,eleven,36.2101,-84.1697,25,36.2161,-84.0912,25,,them
@@ -29,12 +29,8 @@ Broken,eleven,36.2101,-84.1697,25,36.2161,-84.0912,25,,them
 
 
 def with_saved(visit, link):
-    planner = visit()
-    planner.sees_path("marginal")
-    assert planner.api.post(LINKS, json=link).status_code == 201
-    planner.page.goto(f"{planner.address}/#link=1")
-    planner.page.reload()
-    planner.sees_status("Saved, revision 1")
+    planner = visit("#new")
+    planner.opens_saved(link)
     return planner
 
 
@@ -87,11 +83,12 @@ def test_an_edit_conflict_loses_neither_editors_work(visit):
     planner.api.put(f"{LINKS}/1", json=theirs)
 
     planner.save(revision=None)
-    expect(page.get_by_role("dialog")).to_contain_text("Frequency7 GHz11 GHz")
+    expect(page.get_by_role("dialog")).to_contain_text("Frequency: 11 GHz → 7 GHz")
     planner.press("Cancel")
     page.reload()
     expect(planner.field(B_HEIGHT)).to_have_value("77")
     planner.save(revision=None)
+    page.get_by_role("radio", name="Yours").check()  # both have moved A
     planner.press("Merge and save")
     planner.sees_status("Saved, revision 3")
     merged = planner.stored()["link"]
@@ -112,7 +109,7 @@ def test_an_edit_conflict_loses_neither_editors_work(visit):
 
     planner.press("History")
     planner.press("Delete the link")
-    page.get_by_role("button", name="Delete", exact=True).click()
+    planner.confirm("Delete")
     planner.sees("Place both sites")
     assert planner.api.get(LINKS).json["total"] == 0
 
@@ -156,12 +153,12 @@ def test_a_table_of_hops_is_analyzed_opened_saved_and_downloaded(visit, tmp_path
 
 def test_a_list_of_sites_and_a_link_file(visit, tmp_path):
     planner = visit()
-    page, planner.refusals = planner.page, {422}
+    page, planner.refusals = planner.page, {400, 422}
     sites = tmp_path / "sites.csv"
     sites.write_text(
         "name,lat,lon\nPeak,36.1983,-84.2308\nTown,36.3301,-84.1838\nMill,36.3829,-84.1199\n"
     )
-    planner.upload(sites, "Sites", antenna_agl_m="30")
+    planner.upload(sites, "Sites", antenna_agl_m="55")
     expect(page.locator("[data-for=frequency_ghz]")).to_contain_text("required")
     page.locator("[name=frequency_ghz]").fill("11")
     planner.press("Analyze")
@@ -175,7 +172,7 @@ def test_a_list_of_sites_and_a_link_file(visit, tmp_path):
     assert json.loads(file.read_text())["b"]["name"] == "Town"
     planner.press("New link")
     planner.upload(sites, "One link")
-    expect(page.locator("[data-for=file]")).to_have_text("This is not a link in JSON.")
+    expect(page.locator("[data-for=file]")).to_contain_text("TOML")
     planner.field("File").set_input_files(file)
     planner.press("Analyze")
     planner.sees_path("clear")
@@ -228,14 +225,15 @@ def test_logging_in_under_a_prefix(visit):
     assert planner.surprises() == []
 
     # A token that is revoked in mid-work is asked for again, and the work goes on.
-    planner.refusals = {401, 403}
+    planner.refusals = {401}
     tokens.revoke("ann")
     planner.field(A_HEIGHT).fill("90")
     expect(page.get_by_role("dialog")).to_contain_text("not valid")
     planner.enter("Token", tokens.create("bob", "read"))
     planner.sees_path("clear")
-    planner.save(revision=None)
-    expect(page.locator(".toast")).to_contain_text("may only read")
+    planner.sees_status("Unsaved changes · read only")
+    page.keyboard.press("Control+s")
+    planner.hears("may only read")
     planner.press("Log out")
     expect(planner.field("Token")).to_be_visible()
 

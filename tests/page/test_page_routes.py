@@ -47,6 +47,7 @@ def pixel(client, lat, lon, zoom):
 
 def test_a_drawing_has_the_bulge_and_the_zone_of_the_textbooks(make_client):
     (leg,) = drawn(make_client(), given([0, 20], [100, 100], agl_m=(40, 40)))["legs"]
+    assert leg.pop("doubt_m") is None  # a given profile has no map error
     middle = {
         name: np.interp(10, leg["distance_km"], leg[name]) for name in leg if name[-2:] == "_m"
     }

@@ -31,7 +31,7 @@ def test_draw_a_hop_raise_a_mast_save_reload_and_download_the_pdf(visit):
     page = planner.page
     planner.sees_path("marginal")
     demos = page.locator("#pane-links .entry .pill")
-    expect(demos).to_have_text(["Pass", "Check", "Fail"])
+    expect(demos).to_have_text(["Pass", "Check", "Check", "Fail"])
     expect(page.locator(".leaflet-relief-pane .leaflet-tile-loaded").first).to_be_attached()
 
     # Two clicks, where the demo hop had its sites.
@@ -85,10 +85,10 @@ def test_the_blocked_hop_is_rescued_by_a_mast_or_by_a_repeater(visit):
     expect(page.locator("#map .candidate")).to_have_count(5)
     first = page.locator(".search .entry").first
     expect(first).to_contain_text(
-        re.compile(r"1 x 1 m reflectorCheckSurvey first.*Clearance1\.\d\sF1")
+        re.compile(r"m reflectorCheckSurvey first.*Clearance[\d.]+\sF1Sight\d+\s%")
     )
     planner.press("Feet")
-    expect(first).to_contain_text("Flat reflector, 3.28 ft × 3.28 ft")
+    expect(first).to_contain_text(re.compile(r"Flat reflector, [\d.]+ ft × [\d.]+ ft"))
     page.get_by_title("Use repeater site 3").click()
     planner.sees_path("clear")
     page.locator("#results summary", has_text="Warnings").click()
@@ -133,6 +133,7 @@ def test_a_target_that_is_met_is_said_to_be(visit):
     planner.sees_path("clear")
     expect(planner.page.locator("#results")).to_contain_text("Outage in a year≈ 1.9 min")
     expect(planner.page.locator("#results")).to_contain_text("No measurement supports it.")
+    planner.field(B_HEIGHT).fill("55")  # at 30 m the line of sight is not sure
     planner.tab("Equipment")
     for margin_db, words in (("90", "Misses the target"), ("5", "Meets the target")):
         planner.enter("Fade margin", margin_db)

@@ -1,5 +1,6 @@
 """The status on the page, and the inputs that bear on it."""
 
+import math
 import shutil
 from pathlib import Path
 
@@ -22,7 +23,7 @@ def shows_green(planner, parts="#verdict, #profile, #results"):
 def test_a_clear_path_is_green_only_if_the_link_passes(visit):
     planner = visit("#new")
     for fields, status in [
-        (example("clear"), "Pass"),
+        (example("licensed"), "Pass"),
         (without_radios(), "Pass (path only)"),
         (example("clear", eirp_limit_dbm=40, target={"fade_margin_db": 5}), "Check"),
         (too_weak(), "Fail"),
@@ -50,7 +51,7 @@ def test_saved_links_are_listed_filtered_and_mapped_by_status(visit):
         assert planner.api.post("/api/v1/links", json=fields).status_code == 201
     planner.tab("Links")
     pills = planner.page.locator('[data-key^="link "] .pill')
-    expect(pills).to_have_text(["Pass (path only)", "Fail", *["Check"] * 4])
+    expect(pills).to_have_text([*["Check"] * 4, "Fail", "Pass (path only)"])
     key = planner.page.locator("#map .key li")
     expect(key).to_have_text(["Pass (without radios, path only)", "Check", "Fail"])
     planner.field("Status to list").select_option("fail")
@@ -73,7 +74,7 @@ def test_a_link_saved_by_the_first_release_is_listed_without_green(visit, tmp_pa
 def test_the_target_the_methods_and_the_feeders_are_shared_saved_and_loaded(visit):
     planner = visit("#demo=clear")
     page = planner.page
-    planner.sees("Pass")
+    planner.sees_path("clear")
     planner.tab("Equipment")
     page.get_by_text("Director, diversity and losses").first.click()
     choices = {
@@ -118,7 +119,9 @@ def test_the_target_the_methods_and_the_feeders_are_shared_saved_and_loaded(visi
 
 def test_sea_is_drawn_as_water(visit, tmp_path):
     heights = plain(20)
-    heights[:, 30:91] = 0
+    for row in range(len(heights)):  # with a straight shore it would be a hole in the file
+        bay = round(3 * math.sin(row)) * (abs(row - 60) > 2)
+        heights[row, 30 + bay : 91 + bay] = 0
     terrain = Terrain.open(write_raster(tmp_path / "srtm.tif", heights.astype("int16")))
     planner = visit("#new", dem=terrain)
     open_link(planner, link(WEST, EAST))

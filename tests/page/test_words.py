@@ -4,9 +4,10 @@ import json
 import re
 from base64 import urlsafe_b64encode
 
-import pytest
 from playwright.sync_api import expect
 
+from linkplan import Terrain
+from linkplan.terrain.sources import download
 from tests.builders import example
 from tests.reports.links import LINKS, RAW_NAME
 
@@ -42,6 +43,8 @@ def test_errors_name_their_fields_in_words(visit):
     for changes, words in [
         ({"k_factor": 1, "refractivity_gradient_n_km": -40}, "with refractivity gradient; keep"),
         ({"a": clear["a"] | {"min_agl_m": 9, "max_agl_m": 5}}, "minimum height above ground"),
+        ({"a": clear["a"] | {"lat": 36.9}}, "Check the position."),
+        ({"a": clear["a"] | {"radio": "ours"}}, "is not in the catalog"),
         ({"obstacles": [both]}, "or top height above sea level"),
         ({"repeaters": [face]}, "repeater R1"),
         ({"repeaters": [{"kind": "ring_segment"}]}, "epeater"),
@@ -54,12 +57,24 @@ def test_errors_name_their_fields_in_words(visit):
         assert raw_names(planner) == []
 
 
-def test_an_error_that_the_operator_can_mend_names_only_the_flag(visit):
-    planner, clear = visit("#new"), example("clear")
-    planner.refusals = {422}
-    open_link(planner, clear | {"a": clear["a"] | {"lat": 36.9}})
-    expect(planner.page.locator(".verdict")).to_contain_text("Check the position")
-    assert set(raw_names(planner)) <= {"--dem"}
+def test_errors_quote_the_readers_units_and_keep_the_users_own_words(visit):
+    planner = visit("#new")
+    planner.refusals, card = {422}, planner.page.locator(".verdict")
+    open_link(planner, example("marginal", obstacles=[{"distance_km": 90, "top_agl_m": 5}]))
+    expect(card).to_contain_text("end of the path at 8.199 km")
+    planner.press("Feet")
+    expect(card).to_contain_text("end of the path at 5.095 mi")
+    open_link(planner, example("marginal", polarization="my_own --way"))
+    expect(card).to_contain_text("not 'my_own --way'")
+
+
+def test_a_failed_download_names_no_command(visit, monkeypatch):
+    monkeypatch.setattr(download, "PAUSES_S", ())
+    planner = visit("#new", dem=Terrain.open("copernicus"))  # the tests give it no address
+    planner.refusals = {503}
+    open_link(planner, example("clear"))
+    expect(planner.page.locator(".verdict")).to_contain_text("Check the connection and try again")
+    assert not re.search("`|--", planner.page.locator(".verdict").inner_text())
 
 
 def test_a_search_that_is_refused_says_why_in_words(visit):
@@ -72,19 +87,6 @@ def test_a_search_that_is_refused_says_why_in_words(visit):
     planner.press("Search")
     expect(planner.page.locator(".search .error")).to_contain_text("Mast height above ground: ")
     assert raw_names(planner) == []
-
-
-@pytest.mark.parametrize(
-    ("message", "shown"),
-    [
-        ("give repeaters[0].ground_m or reach_km", "give ground of repeater R1 or reach"),
-        ("my_dem.tif has a void, not 'my_name'", "my_dem.tif has a void, not 'my_name'"),
-        ("is unknown (--catalog adds your own)", "is unknown (--catalog adds your own)"),
-    ],
-)
-def test_a_message_keeps_the_users_own_words(visit, message, shown):
-    plain = "async (text) => (await import('./page/core/fields.js')).plain(text)"
-    assert visit("#new").page.evaluate(plain, message) == shown
 
 
 def test_a_repeater_of_a_kind_without_a_form_is_kept_and_sent_again(visit):

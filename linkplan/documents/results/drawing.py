@@ -83,6 +83,8 @@ class Drawing(Document):
     """The analysis's own, in the units asked for and without the names of fields."""
     status_label: str
     """The status in words. It says so if a pass is of the path only."""
+    chance: str
+    """The chance of a line of sight in words; empty if there is none."""
     explanation: str
     """The summary without its status."""
     reasons: list[ResultWarning]
@@ -107,3 +109,5 @@ class SearchDrawing(Document):
     search: RepeaterSearch
     tables: dict[Units, Table | None]
     """The candidates in their order, or else the site for a taller mast; null if there is none."""
+    notes: dict[Units, list[str]]
+    """The search's summary, and then its warnings."""

@@ -161,7 +161,9 @@ def write_kmz(analysis: Analysis, notes: Iterable[str] = (), lengths: Lengths = 
             _reflection(lengths, point) for point in layers.reflection_points(analysis)
         ],
         "Survey": [_surveyed(lengths, point) for point in layers.surveyed_points(analysis)],
-        "Places to survey": [_to_survey(lengths, point) for point in layers.places_to_survey(analysis)],
+        "Places to survey": [
+            _to_survey(lengths, point) for point in layers.places_to_survey(analysis)
+        ],
     }
     content = _content(analysis.name or "Radio link", notes, folders)
     kml.write_document(content, file := io.BytesIO())
@@ -342,14 +344,16 @@ def _reflection(lengths: Lengths, point: layers.ReflectionFeature) -> _Placemark
 def _surveyed(lengths: Lengths, point: layers.SurveyedFeature) -> _Placemark:
     name = point.label or f"Surveyed at {lengths.km(point.distance_km, 2)}"
     notes = [
-        f"Top {lengths.m(point.top_amsl_m)} above sea level, over {lengths.m(point.width_m, 0)} of the path"
+        f"Top {lengths.m(point.top_amsl_m)} above sea level,"
+        f" over {lengths.m(point.width_m, 0)} of the path"
     ]
     return _Placemark(name, SURVEY_STYLES["surveyed"], [_pin(point, point.top_amsl_m)], notes)
 
 
 def _to_survey(lengths: Lengths, point: layers.PlaceToSurveyFeature) -> _Placemark:
     limit = lengths.m.at_most(point.most_top_amsl_m)
-    notes = [f"Over {lengths.m(point.width_m, 0)} of the path, tops pass up to {limit} above sea level"]
+    width = lengths.m(point.width_m, 0)
+    notes = [f"Over {width} of the path, tops pass up to {limit} above sea level"]
     pin = _pin(point, point.most_top_amsl_m)
     return _Placemark(point.label, SURVEY_STYLES["to_survey"], [pin], notes)
 

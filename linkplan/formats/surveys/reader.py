@@ -10,6 +10,7 @@ from typing import Any
 from linkplan.core.errors import InputError, Problem
 from linkplan.core.validation import Input, quoted
 from linkplan.core.warnings import ResultWarning, warn
+from linkplan.core.wording import Phrase
 from linkplan.documents.inputs.link import MOST_SURVEY_POINTS, Link, SurveyPoint
 from linkplan.documents.results.survey import Survey, SurveyedSite
 from linkplan.documents.tables.values import is_feet
@@ -66,9 +67,13 @@ def with_survey(link: Link, found: Survey) -> Link:
         if None not in (each.lat, end.lat):
             apart_m = WGS84.inv(each.lon, each.lat, end.lon, end.lat)[2]
             if apart_m > _AT_THE_SITE_M:
-                problem = f"was measured {apart_m:,.0f} m from where {each.site} stands"
-                remedy = "move the site there, or remove that row"
-                raise InputError(SITE_LABELS[each.site], f"{problem}; {remedy}")
+                message = Phrase(
+                    "was measured {apart_m:,.0f} from where {field} stands; move the site there,"
+                    " or remove that row",
+                    apart_m=apart_m,
+                    field=each.site,
+                )
+                raise InputError(SITE_LABELS[each.site], message)
         changes[each.site] = end.model_copy(update={"ground_m": each.ground_m})
     return Link.model_validate(link.model_copy(update=changes))
 

@@ -45,11 +45,12 @@ def key_figures(subject: Subject) -> list[Row]:
     budgets = analysis.budget.a_to_b, analysis.budget.b_to_a
     assured_db = _least(*(way.assured_fade_margin_db for way in budgets))
     has_allowances = assured_db is not None and (margin_db or 0) - assured_db >= _NOTABLE_DB
+    chance = survey.chance_text(analysis.line_of_sight_chance)
     figures = {
         "Length": subject.km(km, 2) if km >= 1 else subject.m(1000 * km, 0),
         "Frequency": only(f"{analysis.frequency_ghz:g} GHz", "report"),
         "Clearance": only(_clearance(subject), "page"),
-        "Line of sight": survey.chance_text(analysis.line_of_sight_chance),
+        "Line of sight": None if subject.view == "page" else chance,  # it is with the status
         "Throughput": throughput,
         "Path loss": None if throughput else figure(analysis.losses.total_db, " dB"),
         "Signal": only(figure(level_dbm, " dBm"), "page"),

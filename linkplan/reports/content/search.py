@@ -3,12 +3,13 @@
 from linkplan.analysis.hardware.interface import model_class
 from linkplan.analysis.summary import TALLEST_USUAL_M
 from linkplan.core.units import METERS, Lengths, figure
-from linkplan.core.wording import position
+from linkplan.core.wording import Wording, position
 from linkplan.documents.inputs.hardware import TurningRepeater
 from linkplan.documents.results.outline import Table, listing
 from linkplan.documents.search import RepeaterCandidate, RepeaterSearch
 from linkplan.reports.content.subject import View
 from linkplan.reports.content.survey import chance_text
+from linkplan.studies.search.search import summary_of
 
 
 def candidates_table(search: RepeaterSearch, view: View, lengths: Lengths = METERS) -> Table | None:
@@ -36,6 +37,12 @@ def candidates_table(search: RepeaterSearch, view: View, lengths: Lengths = METE
 
     short = [n for n, (_, site) in enumerate(search.ranked) if site.reaches_margin is False]
     return listing([cells(*each) for each in search.ranked], faults=short)
+
+
+def search_notes(search: RepeaterSearch, lengths: Lengths) -> list[str]:
+    """Return the summary and then each warning, for the page."""
+    wording = Wording(lengths, names_fields=False)
+    return [summary_of(search, lengths), *(each.sentence(wording) for each in search.warnings)]
 
 
 def _sure_mast(site: RepeaterCandidate, lengths: Lengths) -> str | None:

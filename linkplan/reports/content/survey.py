@@ -49,7 +49,7 @@ def places_to_survey(subject: Subject) -> list[Block]:
         {
             "Place": place_label(number),
             "From A": subject.km(each.distance_km, 2),
-            "Position": position(each.lat, each.lon),
+            "Position": None if subject.view == "page" else position(each.lat, each.lon),
             "Width": m.at_least(each.width_m, 0),
             "Mapped top": m(each.mapped_top_amsl_m),
             "Limit": m.at_most(each.most_top_amsl_m),

@@ -13,7 +13,7 @@ from linkplan.analysis.summary import TALLEST_USUAL_M
 from linkplan.core.arrays import Floats
 from linkplan.core.errors import InputError
 from linkplan.core.progress import Progress
-from linkplan.core.units import METERS
+from linkplan.core.units import METERS, Lengths
 from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import EndResult
@@ -42,6 +42,7 @@ _OF_DIRECT = {
     "clear": "The direct hop is already clear and needs no repeater.",
     "unknown": "A gap in the terrain hides whether the direct hop is clear.",
 }
+_HARDWARE = {"flat_reflector": "reflector", "back_to_back": "dishes back to back"}
 _OF_WARNINGS = {
     "side_intrusion": "Something beside a leg comes closer to the ray than a rule allows.",
     "within_terrain_error": "The line of sight is not sure, so survey first.",
@@ -130,7 +131,7 @@ def map_repeaters(
         area=area,
         warnings=warnings,
     )
-    search.summary = _summary(search)
+    search.summary = summary_of(search)
 
     levels_db, hardware = _map_levels(estimator, loss_db, [site.hardware for site in best])
     level_db = np.full(lon.size, np.nan)
@@ -217,20 +218,20 @@ def _map_levels(
     return least_db if gain_db is None else gain_db - least_db, hardware
 
 
-def _summary(search: RepeaterSearch) -> str:
+def summary_of(search: RepeaterSearch, lengths: Lengths = METERS) -> str:
     """Say what to build and where, or why there is nothing to build."""
-    result = _of_sites(search) if search.candidates else _of_none(search)
+    result = _of_sites(search, lengths) if search.candidates else _of_none(search, lengths)
     codes = {warning.code for _, first in search.ranked[:1] for warning in first.warnings}
     warned = [text for code, text in _OF_WARNINGS.items() if code in codes]
     for _, first in search.ranked[:1]:
         if "within_terrain_error" in codes and (first.sure_agl_m or math.inf) <= TALLEST_USUAL_M:
-            warned.append(f"A mast of {METERS.m.at_least(first.sure_agl_m)} would make it sure.")
+            warned.append(f"A mast of {lengths.m.at_least(first.sure_agl_m)} would make it sure.")
     return " ".join(filter(None, [_OF_DIRECT.get(search.direct_verdict), result, *warned]))
 
 
-def _of_sites(search: RepeaterSearch) -> str:
+def _of_sites(search: RepeaterSearch, lengths: Lengths) -> str:
     best, wanted = search.candidates[0], f"{search.target_fade_margin_db:g} dB"
-    build = f"{_what_and_where(best)} on a mast of {best.agl_m:g} m"
+    build = f"{_what_and_where(best, lengths)} on a mast of {lengths.m.brief(best.agl_m)}"
     if best.fade_margin_db is None:
         return f"Both legs are clear with {build}, for a total loss of {best.total_loss_db:.1f} dB."
     margin = f"a fade margin of {best.fade_margin_db:.1f} dB"
@@ -248,22 +249,28 @@ def _of_sites(search: RepeaterSearch) -> str:
     )
 
 
-def _of_none(search: RepeaterSearch) -> str:
+def _of_none(search: RepeaterSearch, lengths: Lengths) -> str:
     area = search.area
     if not area.allowed_cells and not search.taller_mast:
         return (
-            f"No site: there is no known, dry ground within {area.reach_km:g} km of the hop where"
-            " building is allowed. Check the allowed area, or search farther from the hop."
+            f"No site: there is no known, dry ground within {lengths.km.brief(area.reach_km)} of"
+            " the hop where building is allowed. Check the allowed area, or search farther from"
+            " the hop."
         )
-    none = f"No site was found that clears both ends with a mast of {search.mast_agl_m:g} m."
+    mast = lengths.m.brief(search.mast_agl_m)
+    none = f"No site was found that clears both ends with a mast of {mast}."
     if taller := search.taller_mast:
-        return f"{none} A mast of {taller.agl_m:g} m would be enough for {_what_and_where(taller)}."
+        mast = lengths.m.at_least(taller.agl_m, 0 if taller.agl_m.is_integer() else 1)
+        return f"{none} A mast of {mast} would be enough for {_what_and_where(taller, lengths)}."
     if any(warning.code == "search_cut_short" for warning in search.warnings):
         return f"{none} The search was cut short, so there may be one."
-    nor = f"Nor was one found for a mast of up to {TALLEST_MAST_M:,.0f} m."
+    tallest = f"{TALLEST_MAST_M / lengths.m.size:,.0f} {lengths.m.symbol}"
+    nor = f"Nor was one found for a mast of up to {tallest}."
     return f"{none} {nor} Try a wider area, or two repeaters."
 
 
-def _what_and_where(candidate: RepeaterCandidate) -> str:
+def _what_and_where(candidate: RepeaterCandidate, lengths: Lengths) -> str:
     count = "one" if candidate.kind == "flat_reflector" else "two"
-    return f"{count} {candidate.hardware} at {candidate.lat:.6f}, {candidate.lon:.6f}"
+    # The hardware's own words are in meters.
+    hardware = candidate.hardware if lengths == METERS else _HARDWARE[candidate.kind]
+    return f"{count} {hardware} at {candidate.lat:.6f}, {candidate.lon:.6f}"

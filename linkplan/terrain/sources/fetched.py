@@ -14,6 +14,7 @@ from linkplan.core.errors import InputError, UnavailableError
 from linkplan.core.files import replacing
 from linkplan.core.progress import Progress
 from linkplan.core.settings import cache_dir
+from linkplan.core.wording import Phrase
 from linkplan.terrain.sources.catalog import Entry, list_rasters
 from linkplan.terrain.sources.header import WGS84_WKT, RasterHeader, opened
 from linkplan.terrain.sources.layer import Raster, RasterLayer
@@ -97,8 +98,12 @@ class FetchedLayer(RasterLayer):
                 try:
                     self._rasters[number] = self._fetch(south, west)
                 except OSError as error:
-                    remedy = "set LINKPLAN_CACHE_DIR to a folder with free space"
-                    message = f"{self.title} tiles cannot be saved ({error.strerror}); {remedy}"
+                    message = Phrase(
+                        "{title} tiles cannot be saved ({reason})[; set `LINKPLAN_CACHE_DIR` to a"
+                        " folder with free space]",
+                        title=self.title,
+                        reason=str(error.strerror),
+                    )
                     raise UnavailableError(message) from error
             return self._rasters[number]
 
@@ -119,8 +124,13 @@ class FetchedLayer(RasterLayer):
         for url in self.urls(*_LANDMARK):
             if not request(url, lambda _: None):
                 raise UnavailableError(
-                    f"{next(iter(urls)).name} was not found, but neither was {url}, which is land;"
-                    f" check LINKPLAN_{self.source.path.upper()}_URL and any proxy"
+                    Phrase(
+                        "{name} was not found, but neither was {url}, which is land;"
+                        " check [`LINKPLAN_{source}_URL` and ]any proxy",
+                        name=next(iter(urls)).name,
+                        url=url,
+                        source=self.source.path.upper(),
+                    )
                 )
         absence_mark.touch()
         return self.missing(south, west)

@@ -11,7 +11,7 @@ from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import Analysis
 from linkplan.documents.results.drawing import Drawing, SearchDrawing
 from linkplan.documents.search import RepeaterSearch, RepeaterSearchRequest
-from linkplan.reports.content.search import candidates_table
+from linkplan.reports.content.search import candidates_table, search_notes
 from linkplan.reports.drawing import draw
 from linkplan.services.exports import SEARCH_EXPORTS
 from linkplan.studies.search.search import map_repeaters
@@ -80,4 +80,5 @@ def create_search_drawing(wanted: RepeaterSearchRequest, chosen: TerrainChoice) 
     """Search for repeater sites, and add their table. Nothing is saved."""
     search = map_repeaters(wanted.link, chosen.terrain, wanted).search
     tables = {units: candidates_table(search, "page", each) for units, each in LENGTHS.items()}
-    return SearchDrawing(search=search, tables=tables)
+    notes = {units: search_notes(search, each) for units, each in LENGTHS.items()}
+    return SearchDrawing(search=search, tables=tables, notes=notes)

@@ -227,7 +227,7 @@ class TestRingSegments:
 
     @pytest.mark.parametrize(
         ("crests", "words"),
-        [((), "none does"), (((20, 400), (60, 400)), "bends at 20.00, 60.00 km")],
+        [((), "none does"), (((20, 400), (60, 400)), "bends at 20.00 km, 60.00 km")],
     )
     def test_it_needs_one_crest(self, crests, words):
         with pytest.raises(InputError, match=words):

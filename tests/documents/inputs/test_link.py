@@ -31,7 +31,7 @@ def changed(fields, place, value):
         ("frequency_ghz", True, None, "must be a number"),
         ("frequency_ghz", "11 GHz", None, "without quotes or a unit"),
         ("frequency_mhz", 5800, None, 'did you mean "frequency_ghz"'),
-        ("a.antenna_agl_m", -5, None, "greater than or equal to 0, not -5"),
+        ("a.antenna_agl_m", -5, None, "greater than or equal to 0 m, not -5 m"),
         ("a.antenna_agl_m", math.nan, None, "finite"),
         ("a.antenna_height", 5, None, 'did you mean "antenna_agl_m"'),
         ("a.latitude", 5, None, 'did you mean "lat"'),

@@ -1,35 +1,54 @@
 // Starts the page. Each part follows the shared state, and none calls another to redraw.
 
 import { get } from "./core/api.js";
-import { update } from "./core/state.js";
+import { followLogouts } from "./core/login.js";
+import { state, update, watch } from "./core/state.js";
 import { attempt } from "./core/toast.js";
 import { mountPanel } from "./editor/panel.js";
 import { followAddress } from "./hop/address.js";
 import { keepDrafts } from "./hop/drafts.js";
 import { analyzeLive } from "./hop/live.js";
-import { loadLinks } from "./library/saved.js";
+import { loadLinks } from "./library/listing.js";
+import { mountNotice } from "./library/notice.js";
 import { mountToolbar } from "./library/toolbar.js";
+import { keepTable } from "./library/uploaded.js";
 import { mountMap } from "./map/map.js";
 import { mountProfile } from "./profile/profile.js";
+import { mountGlance } from "./results/glance.js";
 import { mountResults } from "./results/results.js";
 import { mountVerdict } from "./results/verdict.js";
 
 const part = (id) => document.getElementById(id);
 
-analyzeLive(); // first, so that the service is at work while the rest is drawn
+followLogouts();
+analyzeLive(); // early, so that the service is at work while the rest is drawn
 mountToolbar(part("toolbar"));
+mountNotice(part("notice"));
 mountPanel(part("panel"));
 mountMap(part("map"));
 mountProfile(part("profile"));
 mountVerdict(part("verdict"));
+mountGlance(part("glance"), part("verdict"));
 mountResults(part("results"));
 
-const load = (path, key, pick = (answer) => answer) =>
-  attempt(async () => update({ [key]: pick(await get(path)) }));
+// What could not be loaded is tried again as soon as the service answers.
+const lacking = new Set();
+const loading = (task) =>
+  attempt(() =>
+    task().catch((error) => {
+      lacking.add(task);
+      throw error;
+    }),
+  );
+const load = (path, pick = (answer) => answer) =>
+  loading(async () => update({ [path]: pick(await get(path)) }));
+watch(["drawing"], () => {
+  for (const task of state.drawing ? [...lacking] : []) lacking.delete(task) && loading(task);
+});
 
-load("catalog", "catalog");
-const links = attempt(loadLinks);
-const examples = load("examples", "examples", (answer) => answer.examples);
-await load("map", "map");
-followAddress(Promise.all([links, examples]));
+load("catalog");
+const lists = Promise.all([loading(loadLinks), load("examples", (answer) => answer.examples)]);
+await Promise.all([load("map"), load("caller").then(keepTable)]);
+watch(["token"], () => state.token && load("caller"));
+followAddress(lists);
 keepDrafts();

@@ -23,15 +23,20 @@ export function showDialog(title, content, { required = false, wide = false } = 
   return dialog;
 }
 
-/** Resolves to the key of the chosen label, or to "" if none is. The last is the main one. */
+/**
+ * Resolves to the key of the chosen label, or to "" if none is. The last is the main one, for which
+ * any required fields of the content must be filled in.
+ */
 export function choose(title, content, labels, options) {
   const choices = Object.entries({ "": "Cancel", ...labels });
   const buttons = choices.map(([key, label], place) =>
-    button(
-      { class: place === choices.length - 1 && "primary", onclick: () => dialog.close(key) },
-      label,
-    ),
+    button({ class: place === choices.length - 1 && "primary", onclick: () => pick(key) }, label),
   );
+  const pick = (key) => {
+    const needsFields = key === choices.at(-1)[0];
+    const fields = needsFields ? [...dialog.querySelectorAll("input")] : [];
+    if (fields.every((field) => field.reportValidity())) dialog.close(key);
+  };
   const dialog = showDialog(title, [content, h("footer", {}, buttons)], options);
   return new Promise((resolve) =>
     dialog.addEventListener("close", () => resolve(dialog.returnValue)),

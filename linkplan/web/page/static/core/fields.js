@@ -27,16 +27,13 @@ const WORDS = {
 };
 const NAMES = {
   k_factor: "k-factor",
+  clutter_m: "trees or roofs",
   eps_r: "permittivity",
   refractivity_gradient_n_km: "refractivity gradient",
   loss_db_per_100_m: "loss per 100 m",
   rain_rate_mm_h: "rain rate",
 };
 
-// A quoted text is the user's own, and a name that goes on with an ending or a slash is a file's.
-const QUOTED = /(?<!\w)'[^']*'(?!\w)|"[^"]*"/.source;
-const PATH = /(?:(?:[ab]|[a-z]+\[\d+])\.)*(?:[a-z]+(?:_[a-z0-9]+)+|[a-z]+\[\d+])/.source;
-const FIELD = new RegExp(`${QUOTED}|(?<![\\w./-])(${PATH})(?![\\w/-]|\\.\\w)`, "g");
 const FILE = /[ /]|\.(?!lat$|lon$|name$|kind$|dn\d)\w{2,4}$/;
 
 export const unitOf = (path) => UNITS[path.match(/_([a-z]+)(?:_per_100_m)?$/)?.[1]];
@@ -48,10 +45,6 @@ export const spoken = (identifier) => capitalized(identifier.replaceAll("_", " "
 export const fieldName = (path) =>
   FILE.test(path) ? path : capitalized(inWords(path.replace(/^link\./, "")));
 
-/** Returns a message with the fields that it mentions in words. */
-export const plain = (message) =>
-  message.replace(FIELD, (whole, path) => (path ? inWords(path) : whole));
-
 export const sentence = (message) => `${capitalized(message.replace(/\.$/, ""))}.`;
 
 const capitalized = (text) => text.charAt(0).toUpperCase() + text.slice(1);
@@ -61,6 +54,7 @@ const inWords = (path) => path.split(".").map(stepInWords).reverse().join(" of "
 function stepInWords(step) {
   const [, list, index] = step.match(/^(\w+)\[(\d+)]/) ?? [];
   if (list === "repeaters") return `repeater R${Number(index) + 1}`;
+  if (list === "survey") return `survey point ${Number(index) + 1}`;
   if (list) return `${stepInWords(list).replace(/s$/, "")} ${Number(index) + 1}`;
   const words = step.split("_").slice(0, unitOf(step) ? -1 : undefined);
   return NAMES[step] ?? words.map((word) => WORDS[word] ?? word).join(" ");

@@ -2,8 +2,8 @@
 
 import { showDialog } from "./dialog.js";
 import { h } from "./dom.js";
-import { update } from "./state.js";
-import { remember } from "./storage.js";
+import { state, update } from "./state.js";
+import { newKey, recall, remember } from "./storage.js";
 
 let asking = null;
 
@@ -48,13 +48,34 @@ export function logIn({ refused = false } = {}) {
   return asking;
 }
 
+/** Logs out every tab of this browser. */
 export function logOut() {
-  keep(null);
-  location.reload();
+  remember("token", null);
+  remember("logout", newKey());
+  leave();
+}
+
+/** Leaves when another tab logs out, or if one did while this tab was asleep. */
+export function followLogouts() {
+  const check = () => {
+    const hasLoggedIn = recall("token", "sessionStorage");
+    if (hasLoggedIn && recall("logout", "sessionStorage") !== recall("logout")) leave();
+  };
+  if (!recall("token", "sessionStorage") && state.token) keep(state.token, true);
+  for (const name of ["storage", "pageshow", "focus"]) addEventListener(name, check);
+  check();
+}
+
+/** The address goes too, since it may hold the link that was open. */
+function leave() {
+  remember("token", null, "sessionStorage");
+  update({ token: null });
+  location.replace(location.pathname);
 }
 
 function keep(token, lasting = false) {
   remember("token", token, "sessionStorage");
+  remember("logout", recall("logout"), "sessionStorage");
   remember("token", lasting ? token : null);
   update({ token });
 }

@@ -18,6 +18,12 @@ export const state = {
   /** The stored revision that `base` is, or the id of the demo hop. */
   saved: null,
   demo: null,
+  /** The service's newer revision of that link, or its deletion, if one is known. */
+  latest: null,
+  /** A request to save it that got no answer, and must be sent again before any other. */
+  unanswered: null,
+  /** The row of the uploaded table that it is, until it is saved. */
+  row: null,
   /** Names this session of work on a link, and its draft. */
   opening: null,
   /** Earlier versions of `link`, for undoing. */
@@ -28,6 +34,8 @@ export const state = {
   answer: null,
   /** The newest drawing, even if a later answer was an error. */
   drawing: null,
+  /** The link that it is of. */
+  drawnLink: null,
 
   /** What a click on the map sets: `a`, `b`, `repeater`, or `new` for a fresh link. */
   placing: null,
@@ -50,6 +58,8 @@ export const state = {
 
   units: recall("units") === "feet" ? "feet" : "meters",
   token: recall("token", "sessionStorage") ?? recall("token"),
+  /** Whose token that is. */
+  caller: { name: null, may_save: true },
 };
 
 const watchers = [];

@@ -30,3 +30,25 @@ export function recallAll(start) {
     return [];
   }
 }
+
+/** Reads or writes what is too large for the other storage. Rejects if the browser refuses. */
+export function inArchive(act) {
+  return new Promise((resolve, reject) => {
+    const opening = indexedDB.open(PREFIX);
+    opening.onupgradeneeded = () => opening.result.createObjectStore("kept");
+    opening.onerror = () => reject(opening.error);
+    opening.onsuccess = () => {
+      const transaction = opening.result.transaction("kept", "readwrite");
+      const asked = act(transaction.objectStore("kept"));
+      transaction.oncomplete = () => resolve(asked.result);
+      transaction.onabort = () => reject(transaction.error);
+      opening.result.close();
+    };
+  });
+}
+
+/** Returns a name that nothing else has. Later ones sort after earlier ones. */
+export function newKey(time = Date.now()) {
+  const random = [...crypto.getRandomValues(new Uint32Array(2))];
+  return [time, ...random].map((number) => number.toString(36)).join("-");
+}

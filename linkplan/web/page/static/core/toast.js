@@ -1,17 +1,19 @@
 // Short-lived messages, for what has no field to stand beside.
 
 import { Problem } from "./api.js";
-import { h } from "./dom.js";
+import { button, h } from "./dom.js";
 import { icon } from "./icons.js";
 
-export function toast(message, { failed = false } = {}) {
-  const element = h("p", { class: "toast" }, icon(failed ? "error" : "clear"), message);
+/** Shows a message. `undo` is a task that takes back what it tells of. */
+export function toast(message, { failed = false, undo } = {}) {
+  const offer = undo && button({ class: "link", onclick: attempting(undo) }, "Undo");
+  const element = h("p", { class: "toast" }, icon(failed ? "error" : "pass"), message, offer);
   const holder = document.getElementById("toasts");
   holder.hidePopover(); // shown anew, it lies over any dialog
   holder.showPopover();
   holder.replaceChildren(element);
   element.classList.toggle("failed", failed);
-  setTimeout(() => element.remove(), failed ? 10000 : 4000);
+  setTimeout(() => element.remove(), failed || undo ? 12000 : 4000);
 }
 
 /** Runs a task, and shows the service's refusal if there is one. `trigger` looks busy meanwhile. */

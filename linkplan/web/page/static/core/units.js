@@ -48,10 +48,10 @@ export const moment = (time) =>
 export const counted = (count, noun) =>
   `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 
-/** Reads a number with a decimal point or comma. "1,200" could be either, and is NaN. */
-export function parseNumber(text) {
+/** Reads a number with a decimal point or comma. Where it `mayBeLarge`, "1,200" is NaN. */
+export function parseNumber(text, mayBeLarge = false) {
   const plain = text.trim().replace("−", "-");
-  if (/^[+-]?[1-9]\d{0,2},\d{3}$/.test(plain)) return NaN;
+  if (mayBeLarge && /^[+-]?[1-9]\d{0,2},\d{3}$/.test(plain)) return NaN;
   return /^[+-]?(\d+[.,]?\d*|[.,]\d+)$/.test(plain) ? Number(plain.replace(",", ".")) : NaN;
 }
 

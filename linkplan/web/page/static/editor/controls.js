@@ -4,7 +4,7 @@ import { fill, h } from "../core/dom.js";
 import { valueAt } from "../core/paths.js";
 import { state } from "../core/state.js";
 import { parseNumber, tidy, unitFor } from "../core/units.js";
-import { edit, setTypo, siteLabel } from "../hop/link.js";
+import { edit, replace, setTypo, siteLabel } from "../hop/link.js";
 import { field } from "./field.js";
 
 /** Returns a function that shows a value in an input, but never over what is being typed. */
@@ -43,7 +43,8 @@ export function textField(path, label, { placeholder, ...options } = {}) {
  * of a field that may not be given together with this one.
  */
 export function numberField(path, label, settings = {}) {
-  const { unit = "", placeholder, slider, read = parseNumber, write = String } = settings;
+  const { unit = "", placeholder, slider, write = String } = settings;
+  const { read = (text) => parseNumber(text, IN_THOUSANDS.includes(unit)) } = settings;
   const input = h("input", {
     type: "text",
     inputmode: "decimal",
@@ -98,6 +99,7 @@ export function numberField(path, label, settings = {}) {
   return field({ label, paths: [path], wide: Boolean(range), ...settings }, input, parts, refresh);
 }
 
+const IN_THOUSANDS = ["m", "Mbit/s", "N/km"]; // no figure in another unit can reach 1,000
 const NOT_A_NUMBER = "must be a number such as 12.5, without a unit or a thousands separator";
 
 /** Returns a field whose `choices` map values to their names. The first is the default. */
@@ -112,13 +114,29 @@ export function choiceField(path, label, choices, options = {}) {
   });
 }
 
-/** Returns a menu. `choices` and `chosen` are functions of the field's value. */
+/**
+ * Returns a menu. `choices` and `chosen` are functions of the field's value. Until something else
+ * is changed, going back to an earlier choice brings back all that it held.
+ */
 export function menuField(path, label, { choices, chosen, choose, extra, ...options }) {
-  const select = h("select", { onchange: () => choose(select.value, refresh) });
+  let visit = {};
+  const onchange = () => {
+    const [key, value] = [select.value, valueAt(state.link, path)];
+    if (visit.link !== state.link) visit = { links: new Map(), choices: choices(value) };
+    visit.links.set(chosen(value), state.link);
+    if (visit.links.has(key)) replace(visit.links.get(key));
+    else if (key in choices(value)) choose(key);
+    visit.link = state.link;
+    refresh();
+  };
+  const select = h("select", { onchange });
   let listed;
   const refresh = () => {
     const value = valueAt(state.link, path);
-    const entries = Object.entries(choices(value));
+    const entries = Object.entries({
+      ...(visit.link === state.link && visit.choices),
+      ...choices(value),
+    });
     if (listed !== JSON.stringify(entries)) {
       fill(
         select,

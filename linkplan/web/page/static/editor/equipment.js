@@ -20,6 +20,8 @@ const OWN_RADIOS = {
   plain: ["By power and threshold", { tx_power_dbm: 24, rx_threshold_dbm: -74 }],
 };
 const DIRECTORS = { "": "None", metal: "Metal ring", dielectric: "Dielectric ring" };
+const GENERIC_RADIOS = ["unlicensed-40mhz", "licensed-56mhz", "e-band-500mhz"];
+const LOWEST_LICENSED_GHZ = 5.9;
 const COPIED = [
   "antenna",
   "radio",
@@ -37,10 +39,14 @@ export function equipmentTab() {
 /** Gives each end that lacks them a generic dish, and a generic radio for the link's band. */
 export function fitGenericEquipment() {
   const ghz = state.link.frequency_ghz;
-  const band = ghz < 5.9 ? "unlicensed-40mhz" : ghz < 57 ? "licensed-56mhz" : "e-band-500mhz";
+  const offBand = ({ min_frequency_ghz: low, max_frequency_ghz: high }) =>
+    Math.max(low - ghz, ghz - high, 0);
+  const radios = GENERIC_RADIOS.slice(ghz < LOWEST_LICENSED_GHZ ? 0 : 1)
+    .map((name) => entryOf("radios", `generic-${name}`))
+    .sort((one, other) => offBand(one) - offBand(other));
   const generic = {
     antenna: entryOf("antennas", "generic-dish-60cm"),
-    radio: entryOf("radios", `generic-${band}`),
+    radio: radios[0],
   };
   const filled = (end) => ({ ...generic, ...state.link[end] });
   edit({ a: filled("a"), b: filled("b") });
@@ -126,19 +132,23 @@ function equipmentMenu(path, label, group, own, { of, picker }) {
   return menuField(path, label, {
     of,
     chosen,
-    extra: picker,
+    extra: picker && [
+      picker,
+      button({ class: "link", onclick: () => picker.click() }, "From a pattern file…"),
+    ],
     choices: (value) => ({
       "": "None",
       ...(chosen(value) === "link" && { link: nameOf(value) }),
       ...Object.fromEntries(Object.entries(own).map(([key, [name]]) => [key, name])),
       ...Object.fromEntries(names().map((name) => [`catalog/${name}`, entryOf(group, name).name])),
-      ...(picker && { file: "From a pattern file…" }),
     }),
-    choose(key, refresh) {
-      if (key === "file") picker.click();
-      else
-        edit({ [path]: key.startsWith("catalog/") ? entryOf(group, key.slice(8)) : own[key]?.[1] });
-      refresh();
+    choose(key) {
+      const { tx_frequency_ghz, kind, diameter_m, gain_dbi } = valueAt(state.link, path) ?? {};
+      const isListed = key.startsWith("catalog/");
+      const next = isListed ? entryOf(group, key.slice("catalog/".length)) : own[key]?.[1];
+      // An end keeps the frequency that it sends on, and an antenna of the catalog gives its size.
+      const kept = { tx_frequency_ghz, ...(key === kind && { diameter_m, gain_dbi }) };
+      edit({ [path]: next && { ...next, ...withoutNulls(kept) } });
     },
   });
 }

@@ -1,7 +1,7 @@
 // What every control of the form has: a label, a place for its error, and a way to stay up to date.
 
 import { fill, h } from "../core/dom.js";
-import { plain, sentence } from "../core/fields.js";
+import { sentence } from "../core/fields.js";
 import { valueAt } from "../core/paths.js";
 import { onChange, state, update } from "../core/state.js";
 import { faults, setTypo } from "../hop/link.js";
@@ -98,7 +98,7 @@ export function goTo(path) {
 export function messageFor(path, message) {
   const input = ownField(path)?.querySelector("input[type=text]");
   const isBlank = input && !input.value && !input.placeholder && !valueAt(state.link, path);
-  return isBlank ? "Is needed." : sentence(plain(message));
+  return isBlank ? "Is needed." : sentence(message);
 }
 
 const ownField = (path) => document.querySelector(`[data-paths~="${CSS.escape(path)}"]`);

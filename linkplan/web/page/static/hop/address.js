@@ -1,10 +1,11 @@
 // The address bar, which names the open link: #link=12, #demo=blocked, or #hop= and the whole link.
 
-import { get } from "../core/api.js";
+import { get, unless } from "../core/api.js";
 import { state, update, watch } from "../core/state.js";
 import { attempt, toast } from "../core/toast.js";
 import { draftNamed, draftOfLink, resume } from "./drafts.js";
-import { isEdited, isPlaced, open, openBlank, openExample, openSaved, titleOf } from "./link.js";
+import { isEdited, open, openBlank, openExample, openSaved, titleOf } from "./link.js";
+import { isPlaced } from "./places.js";
 import { decoded, encoded } from "./text.js";
 
 const LONGEST_ADDRESS = 8000;
@@ -40,7 +41,15 @@ export function followAddress(listsLoaded) {
 export async function openById(id) {
   const draft = draftOfLink(id);
   if (draft) resume(draft);
-  else await unlessOvertaken(get(`links/${id}`), openSaved);
+  else await unlessOvertaken(readStored(id), openSaved);
+}
+
+/** Returns a link's latest revision, which says so if the link is deleted. */
+export async function readStored(id) {
+  return get(`links/${id}`).catch(async (error) => {
+    const deleted = error.status === 404 && (await get(`deleted-links/${id}`).catch(unless(404)));
+    return deleted || Promise.reject(error);
+  });
 }
 
 /** Acts on an answer, unless the planner has asked for another link meanwhile. */

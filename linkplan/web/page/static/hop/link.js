@@ -2,13 +2,14 @@
 
 import { changed, same, valueAt, withoutNulls } from "../core/paths.js";
 import { blankLink, state, update } from "../core/state.js";
+import { newKey } from "../core/storage.js";
 import { toast } from "../core/toast.js";
+import { hasMoved, isPlaced, pinned } from "./places.js";
 
 const ONE_GESTURE_MS = 1000;
 const MOST_UNDOS = 100;
 let lastEdit = { paths: "", time: 0 };
 
-export const isPlaced = (site) => site?.lat != null && site?.lon != null;
 export const isComplete = (link) => Boolean(link.profile) || (isPlaced(link.a) && isPlaced(link.b));
 export const isEdited = () => !same(state.base, state.link);
 export const hasTypos = () => Object.keys(state.typos).length > 0;
@@ -40,22 +41,42 @@ export function titleOf({ name, a, b }) {
   return name || (a.name || b.name ? `${a.name || "A"} to ${b.name || "B"}` : "Untitled link");
 }
 
-export function open({ link, base = link, saved = null, demo = null, opening = newKey() }) {
+/** Opens a link, or a draft with all that `origin` says of where it came from. */
+export function open({ link, base = link, opening = newKey(), ...origin }) {
+  const { saved = null, demo = null, row = null, latest = null, unanswered = null } = origin;
   const placing = isComplete(link) ? null : isPlaced(link.a) ? "b" : "a";
-  update({ link, base, saved, demo, opening, placing, past: [], typos: {} });
+  update({ link, base, saved, demo, row, latest, unanswered, opening });
+  update({ placing, past: [], typos: {} });
   update({ answer: null, drawing: null, search: null, probeKm: null });
 }
 
 export const openBlank = () => open({ link: blankLink() });
-export const openSaved = (saved) => open({ link: withoutNulls(saved.link), saved });
+export const isDeleted = (stored) => stored?.deleted_at !== undefined;
+export const openSaved = (saved) =>
+  open({ link: withoutNulls(saved.link), saved, latest: isDeleted(saved) ? saved : null });
 export const openExample = ({ id, link }) => open({ link: withoutNulls(link), demo: id });
 
-/** Sets fields by their paths. Quick changes to the same fields are undone as one. */
-export function edit(values) {
+/** Sets fields by their paths, and shows any `note`. Quick changes to them are undone as one. */
+export function edit(values, note) {
   const [paths, time] = [Object.keys(values).join(), performance.now()];
   const continues = paths === lastEdit.paths && time - lastEdit.time < ONE_GESTURE_MS;
-  replace(changed(state.link, values), { continues });
+  const link = changed(state.link, values);
+  if (note) toast(note);
+  replace(hasMoved(state.link, link) ? leftBehind(link, state.link, note) : link, { continues });
   lastEdit = { paths, time };
+}
+
+/** Returns a link that has moved, without taking along what was measured on its old route. */
+function leftBehind(link, before, note) {
+  const { profile, ...moved } = pinned(link, before);
+  const news = [
+    note,
+    profile && "The link's own profile was of the old path, so the terrain is used instead.",
+    !same({ ...link, profile: undefined }, moved) &&
+      "Obstacles and survey points keep their places on the ground.",
+  ].filter(Boolean);
+  if (news.length) toast(news.join(" "), { undo: profile && (() => replace(before)) });
+  return moved;
 }
 
 export function replace(link, { continues = false } = {}) {
@@ -75,11 +96,13 @@ export function moveSite(field, { lat, lon, name, ground_m }) {
   const site = valueAt(state.link, field);
   const values = { [`${field}.lat`]: lat, [`${field}.lon`]: lon };
   const leaves = isPlaced(site) && (site.lat !== lat || site.lon !== lon);
-  if (leaves && site.ground_m != null && ground_m === undefined) {
-    toast(`${siteLabel(field)} has moved, so its surveyed ground height was cleared.`);
-  }
   values[`${field}.ground_m`] = ground_m ?? (leaves ? undefined : site.ground_m);
-  edit({ ...values, ...(name && { [`${field}.name`]: name }) });
+  const note =
+    leaves &&
+    site.ground_m != null &&
+    ground_m === undefined &&
+    `${siteLabel(field)} has moved, so its surveyed ground height was cleared.`;
+  edit({ ...values, ...(name && { [`${field}.name`]: name }) }, note);
   if (state.placing === field) {
     update({ placing: ["a", "b"].find((end) => !isPlaced(state.link[end])) ?? null });
   }
@@ -97,8 +120,4 @@ export function setTypo(path, message) {
 export function faults() {
   const typos = Object.entries(state.typos).map(([field, message]) => ({ field, message }));
   return [...typos, ...(state.answer?.error?.errors ?? [])];
-}
-
-function newKey() {
-  return Date.now().toString(36) + Math.random().toString(36).slice(2, 8);
 }

@@ -1,6 +1,6 @@
 // Keeps the analysis up with the link. An older answer never replaces a newer one.
 
-import { Problem, post } from "../core/api.js";
+import { post } from "../core/api.js";
 import { state, update, watch } from "../core/state.js";
 import { isComplete } from "./link.js";
 
@@ -23,6 +23,9 @@ export function analyzeAgain() {
   return update({ answer: null, drawing: null });
 }
 
+/** Resolves once the screen shows what the service now finds, whose terrain may have changed. */
+export const analyzeNow = () => send();
+
 function sendIfFree() {
   const waiting = [...running].filter((request) => request.opening === state.opening);
   if (isWanted && waiting.length < MOST_RUNNING && waiting.every((request) => request.isSlow))
@@ -41,15 +44,13 @@ async function send() {
 
   const answer = await post("drawings", link, { query: { units } }).then(
     (drawing) => ({ link, drawing }),
-    (error) => ({ link, error: error instanceof Problem ? error : cutShort() }),
+    (error) => ({ link, error }),
   );
   clearTimeout(timer);
   running.delete(request);
   if (request.number > shown && opening === state.opening) {
     shown = request.number;
-    update({ answer, drawing: answer.drawing ?? state.drawing });
+    update({ answer, ...(answer.drawing && { drawing: answer.drawing, drawnLink: link }) });
   }
   sendIfFree();
 }
-
-const cutShort = () => new Problem({ detail: "The service's answer was cut short." });

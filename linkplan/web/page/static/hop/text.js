@@ -15,8 +15,9 @@ export function parseLink(text) {
 function asLink(value) {
   const isList = (part) => part === undefined || (Array.isArray(part) && part.every(isTable));
   if (![value, value?.a, value?.b].every(isTable)) return null;
-  if (![value.repeaters, value.obstacles].every(isList)) return null;
-  const places = [value.a, value.b, ...(value.repeaters ?? [])].flatMap((s) => [s.lat, s.lon]);
+  if (![value.repeaters, value.obstacles, value.survey].every(isList)) return null;
+  const listed = [value.repeaters, value.obstacles, value.survey].flatMap((list) => list ?? []);
+  const places = [value.a, value.b, ...listed].flatMap((each) => [each.lat, each.lon]);
   return places.every((degrees) => degrees == null || Number.isFinite(degrees)) ? value : null;
 }
 

@@ -3,55 +3,62 @@
 import { choose } from "../core/dialog.js";
 import { h, isolated } from "../core/dom.js";
 import { fieldName } from "../core/fields.js";
-import { changed, differences, valueAt } from "../core/paths.js";
 import { moment } from "../core/units.js";
-import { table } from "../results/blocks.js";
-import { changedPaths, valueText } from "./changes.js";
+import { hasMoved, pinned } from "../hop/places.js";
+import { valueText } from "./changes.js";
+import { changes, merge } from "./merge.js";
 
-// Halves of these do not mix: one's latitude with the other's longitude is nobody's site.
-const WHOLES = [
-  ...["a", "b"].flatMap((end) => [
-    [`${end}.lat`, `${end}.lon`, `${end}.ground_m`],
-    ...["antenna", "radio", "director", "diversity"].map((part) => [`${end}.${part}`]),
-  ]),
-  ["k_factor", "refractivity_gradient_n_km"],
-];
+const MOST_LISTED = 30;
 
-/** Returns their link with my changes made to it. */
-export function merged({ base, mine, theirs }) {
-  const ours = differences(base, mine);
-  const touches = (paths, whole) =>
-    paths.some((path) => whole.some((part) => `${path}.`.startsWith(`${part}.`)));
-  const contested = WHOLES.filter((whole) =>
-    [Object.keys(ours), changedPaths(base, theirs)].every((paths) => touches(paths, whole)),
-  );
-  const wholes = contested.flat().map((path) => [path, valueAt(mine, path)]);
-  return changed(changed(theirs, ours), Object.fromEntries(wholes));
-}
-
-/** Resolves to `merge`, `copy` or "". */
-export function askAboutConflict({ base, mine, theirs, latest }) {
-  const [ours, others] = [mine, theirs].map((link) => changedPaths(base, link));
-  const cell = (link, paths, path) =>
-    h(paths.includes(path) ? "strong" : "span", {}, isolated(valueText(link, path)));
-  const rows = [...new Set([...others, ...ours])].map((path) => ({
-    cells: [fieldName(path), cell(theirs, others, path), cell(mine, ours, path)],
-  }));
+/** Resolves to the merged link, to `copy`, or to "" if the planner cancels. */
+export async function askAboutConflict(versions, latest) {
+  const { base, mine, theirs } = versions;
+  const questions = merge(versions).conflicts.map(question);
   const who = isolated(latest.updated_by ?? "Somebody");
+  const when = `revision ${latest.revision} on ${moment(latest.updated_at)}`;
   const content = [
+    h("p", {}, who, ` saved ${when}, while you were editing.`),
     h(
-      "p",
-      {},
-      who,
-      ` saved revision ${latest.revision} on ${moment(latest.updated_at)}, while you were editing.`,
+      "div",
+      { class: "sides" },
+      h("section", {}, h("h3", {}, "Their changes"), changeList(base, theirs, MOST_LISTED)),
+      h("section", {}, h("h3", {}, "Your changes"), changeList(base, mine, MOST_LISTED)),
     ),
-    table({ heading: ["Changes in bold", "Theirs", "Yours"], rows }),
-    h(
-      "p",
-      { class: "hint" },
-      "Merging keeps both sets of changes. Where you both changed the same thing, yours wins, and theirs stays in the history.",
-    ),
+    questions.length
+      ? [h("p", { class: "note" }, "You both changed these. Choose which to keep."), questions]
+      : h("p", { class: "hint" }, "Merging keeps both sets of changes."),
   ];
   const choices = { copy: "Save mine as a new link", merge: "Merge and save" };
-  return choose("This link has changed", content, choices, { wide: true });
+  const choice = await choose("This link has changed", content, choices, { wide: true });
+  if (choice !== "merge") return choice;
+  const isTheirs = (n) => questions[n].querySelector("[value=theirs]").checked;
+  return merge(versions, [...questions.keys()].filter(isTheirs)).link;
+}
+
+/** Returns a line for each difference between two versions of a link. */
+export function changeList(before, after, most) {
+  // An obstacle that only got a position, because a site moved, has not changed.
+  const found = changes(...[before, after].map((l) => (hasMoved(before, after) ? pinned(l) : l)));
+  const line = ({ path, ...values }) => {
+    const [was, is] = [values.was, values.is].map((value) => isolated(valueText(value, path)));
+    const isAlike = was.textContent === is.textContent;
+    return h("p", {}, `${fieldName(path)}: `, isAlike ? "changed" : [was, " → ", is]);
+  };
+  const rest = found.length - most;
+  return [found.slice(0, most).map(line), rest > 0 && h("p", {}, `and ${rest} more`)];
+}
+
+function question({ path, keys, ...sides }, number) {
+  const answer = ([side, label]) => {
+    const input = h("input", {
+      type: "radio",
+      name: `conflict-${number}`,
+      value: side,
+      required: true,
+    });
+    const text = sides[side] === undefined ? "removed" : valueText(sides[side], path);
+    return h("label", { class: "tickbox" }, input, h("span", {}, `${label}: `, isolated(text)));
+  };
+  const answers = Object.entries({ theirs: "Theirs", mine: "Yours" }).map(answer);
+  return h("fieldset", {}, h("legend", {}, fieldName(path || keys[0])), answers);
 }

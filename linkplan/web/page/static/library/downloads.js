@@ -1,10 +1,15 @@
 // Reports and other files. They are fetched by script, because a plain link cannot send a token.
 
-import { ifMatch, post, request } from "../core/api.js";
+import { ifMatch, keyed, request, send } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { state } from "../core/state.js";
-import { titleOf } from "../hop/link.js";
-import { save } from "./saved.js";
+import { toast } from "../core/toast.js";
+import { readPositions } from "../editor/position.js";
+import { isEdited, titleOf } from "../hop/link.js";
+import { analyzeNow } from "../hop/live.js";
+import { lookAgain } from "./latest.js";
+import { twinsOf } from "./listing.js";
+import { isReady, save } from "./saved.js";
 
 export const FORMATS = {
   pdf: "Report (PDF)",
@@ -16,16 +21,46 @@ export const FORMATS = {
   png: "Profile picture (PNG)",
 };
 
+/** The request that froze the last report. Sent again, it gives the same report. */
 let frozen = null;
 
-/** Saves the open link, freezes a report of that revision, and downloads it. */
+/**
+ * Downloads what the screen shows. That is saved and frozen as a report, unless the planner may not
+ * save, or saving would double a link or meet somebody else's change.
+ */
 export async function downloadCurrent(format) {
-  const saved = await save();
-  if (!saved) return;
-  if (frozen?.link_id !== saved.id || frozen.link_revision !== saved.revision) {
-    frozen = await post(`links/${saved.id}/reports`, undefined, { headers: ifMatch(saved) });
+  if (!(await isReady())) return;
+  const { opening } = state;
+  const isSaved = (await savesPlainly()) && (await save());
+  await analyzeNow();
+  if (opening !== state.opening) return;
+  if (state.answer?.error) throw state.answer.error;
+  if (!isSaved || isEdited()) {
+    await downloadOfLink(`exports/report.${format}`, { name: "report", format });
+    if (state.caller.may_save) toast("The download is of the link as shown, and was not saved.");
+    return;
   }
-  await downloadReport(frozen, format);
+  const { saved, drawing } = state;
+  const shown = JSON.stringify([saved.id, saved.revision, drawing.analysis]);
+  if (frozen?.shown !== shown) {
+    const path = `links/${saved.id}/reports`;
+    frozen = { shown, request: keyed("POST", path, { headers: ifMatch(saved) }) };
+  }
+  await downloadReport(await send(frozen.request), format);
+}
+
+async function savesPlainly() {
+  if (!state.caller.may_save) return false;
+  if (state.unanswered) return true;
+  await lookAgain();
+  return state.saved ? !state.latest : !(await twinsOf([state.link]))[0];
+}
+
+/** Downloads what a route makes of the open link. */
+export async function downloadOfLink(path, { name, format, query }) {
+  const { link, units } = state;
+  const response = await request("POST", path, { body: link, query: { ...query, units } });
+  offerFile(await response.blob(), `${titleOf(link)} - ${name}`, format);
 }
 
 export async function downloadReport(report, format) {
@@ -35,7 +70,8 @@ export async function downloadReport(report, format) {
   offerFile(await response.blob(), `${title} - report ${report.id}`, format);
 }
 
-export function downloadLinkFile() {
+export async function downloadLinkFile() {
+  await readPositions();
   const text = `${JSON.stringify(state.link, null, 2)}\n`;
   offerFile(new Blob([text], { type: "application/json" }), titleOf(state.link), "json");
 }

@@ -3,21 +3,23 @@
 import { getAll } from "../core/api.js";
 import { showDialog } from "../core/dialog.js";
 import { button, h, isolated } from "../core/dom.js";
-import { fieldName } from "../core/fields.js";
 import { icon, statusPill } from "../core/icons.js";
 import { withoutNulls } from "../core/paths.js";
 import { state } from "../core/state.js";
 import { attempting, toast } from "../core/toast.js";
 import { moment } from "../core/units.js";
-import { replace } from "../hop/link.js";
-import { changedPaths, valueText } from "./changes.js";
+import { isDeleted, replace } from "../hop/link.js";
+import { changeList } from "./conflict.js";
 import { downloadReport } from "./downloads.js";
-import { deleteLink, save } from "./saved.js";
+import { lookAgain } from "./latest.js";
+import { deleteLinks } from "./listing.js";
+import { save } from "./saved.js";
 
 const MOST_CHANGES = 4;
 
 export async function showHistory() {
   const { id } = state.saved;
+  await lookAgain();
   const [revisions, reports] = await Promise.all(
     ["revisions", "reports"].map((kind) => getAll(`links/${id}/${kind}`, kind)),
   );
@@ -25,6 +27,8 @@ export async function showHistory() {
     dialog.close();
     attempting(task)(event);
   };
+  // The dialog shows every revision, so a deletion is of the newest.
+  const remove = leaving(() => deleteLinks([revisions.at(-1)]));
   const links = revisions.map((revision) => withoutNulls(revision.link));
   const items = revisions.map((revision, n) => {
     const restore = leaving(() => {
@@ -43,7 +47,7 @@ export async function showHistory() {
         revision.status && h("small", { class: "beside" }, `Path ${revision.verdict}`),
         h(
           "small",
-          {},
+          { title: basisOf(revision) },
           moment(revision.updated_at),
           revision.updated_by && [" · ", isolated(revision.updated_by)],
         ),
@@ -51,7 +55,7 @@ export async function showHistory() {
           ? h("small", { class: "last" }, "Open")
           : button({ class: "link last", onclick: restore }, "Restore"),
       ),
-      n > 0 && changesBetween(links[n - 1], links[n]),
+      n > 0 && changeList(links[n - 1], links[n], MOST_CHANGES),
       own.map(reportLine),
     );
   });
@@ -61,8 +65,9 @@ export async function showHistory() {
       h("ol", { class: "revisions" }, items.reverse()),
       h(
         "footer",
-        {},
-        button({ class: "danger", onclick: leaving(deleteLink) }, icon("trash"), "Delete the link"),
+        { class: "writes" },
+        !isDeleted(state.latest) &&
+          button({ class: "danger", onclick: remove }, icon("trash"), "Delete the link"),
         button({ onclick: leaving(() => save({ asCopy: true })) }, "Save as a new link"),
       ),
     ],
@@ -70,20 +75,8 @@ export async function showHistory() {
   );
 }
 
-function changesBetween(before, after) {
-  const paths = changedPaths(before, after);
-  const line = (path) => {
-    const [was, is] = [before, after].map((link) => valueText(link, path));
-    return h(
-      "p",
-      {},
-      `${fieldName(path)} `,
-      was === is ? "changed" : [isolated(was), " → ", isolated(is)],
-    );
-  };
-  const rest = paths.length - MOST_CHANGES;
-  return [paths.slice(0, MOST_CHANGES).map(line), rest > 0 && h("p", {}, `and ${rest} more`)];
-}
+const basisOf = ({ terrain, software_version: version }) =>
+  version && `Analyzed by linkplan ${version} on ${terrain ?? "its own profile"}`;
 
 function reportLine(report) {
   const download = (format) =>

@@ -5,11 +5,13 @@ import { button, h, isolated, refill } from "../core/dom.js";
 import { icon, iconButton, STATUSES, VERDICTS } from "../core/icons.js";
 import { state, watch } from "../core/state.js";
 import { attempt, attempting } from "../core/toast.js";
+import { counted } from "../core/units.js";
 import { forget } from "../hop/drafts.js";
 import { replace } from "../hop/link.js";
+import { showDeleted } from "./deleted.js";
 import { demoEntries, draftEntries, savedEntries } from "./entries.js";
+import { deleteLinks, loadLinks, refreshLinks } from "./listing.js";
 import { entryList } from "./rows.js";
-import { loadLinks } from "./saved.js";
 import { tableCard } from "./table.js";
 import { showUpload } from "./upload.js";
 
@@ -30,8 +32,9 @@ export function linksTab() {
     refill(drafts, section("Not saved", draftEntries(), discardButton)),
   );
   whenShown(["examples", "demo"], () => refill(demos, section("Demo hops", demoEntries())));
-  whenShown(["listing", "saved"], () => {
-    const { total = 0, next_after, query } = state.listing ?? {};
+  const selection = new Selection(() => drawSaved());
+  const drawSaved = () => {
+    const { total = 0, next_after, query, staleCount } = state.listing ?? {};
     const isFiltered = Boolean(query?.q || query?.status || query?.verdict);
     const more = attempting(() => loadLinks({ more: true }));
     const none = isFiltered
@@ -41,14 +44,69 @@ export function linksTab() {
     if (isFiltered || total >= FEWEST_TO_FILTER) filter.hidden = false;
     refill(
       saved,
-      total ? entryList(savedEntries()) : h("p", { class: "hint" }, none),
+      staleCount > 0 && staleNote(staleCount),
+      selection.bar(total),
+      total ? entryList(savedEntries(), selection.box) : h("p", { class: "hint" }, none),
       next_after && button({ class: "link", onclick: more }, "Show more"),
     );
-  });
+  };
+  whenShown(["listing", "saved"], drawSaved);
   // Colleagues may have saved links since the list was last looked at.
   watch(["tab"], () => state.tab === "links" && state.listing && attempt(loadLinks));
   const heading = h("h3", {}, "Saved links", count, upload);
   return [tableCard(), drafts, h("section", { class: "card" }, heading, filter, saved), demos];
+}
+
+function staleNote(count) {
+  const onclick = attempting(() => refreshLinks());
+  const refresh = button({ class: "link writes", onclick }, "Bring all up to date");
+  const text = `Last analyzed on another terrain or version: ${counted(count, "link")}. `;
+  return h("p", { class: "note" }, text, refresh);
+}
+
+/** The saved links that are ticked for deleting. */
+class Selection {
+  ids = null;
+
+  constructor(redraw) {
+    this.redraw = redraw;
+  }
+
+  set(ids) {
+    this.ids = ids && new Set(ids);
+    this.redraw();
+  }
+
+  bar(total) {
+    const act = (key, label, onclick, more) =>
+      button({ class: "link", "data-key": key, onclick, ...more }, label);
+    const listed = state.listing?.links ?? [];
+    const chosen = listed.filter(({ id }) => this.ids?.has(id));
+    const remove = async () => (await deleteLinks(chosen)) && this.set(null);
+    const acts = this.ids
+      ? [
+          act("all", "All", () => this.set(listed.map(({ id }) => id))),
+          act("delete", `Delete ${chosen.length}`, attempting(remove), {
+            disabled: !chosen.length,
+          }),
+          act("select", "Done", () => this.set(null)),
+        ]
+      : [
+          total > 0 && act("select", "Select", () => this.set([]), { class: "link writes" }),
+          act("deleted", "Deleted links", attempting(showDeleted)),
+        ];
+    return h("p", { class: "report" }, acts);
+  }
+
+  box = ({ title, saved: { id } }) =>
+    this.ids &&
+    h("input", {
+      type: "checkbox",
+      checked: this.ids.has(id),
+      "aria-label": `Select ${title}`,
+      "data-key": `select ${id}`,
+      onchange: () => this.set(this.ids.delete(id) ? this.ids : this.ids.add(id)),
+    });
 }
 
 function filterForm() {

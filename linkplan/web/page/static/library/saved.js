@@ -1,87 +1,122 @@
-// Listing, saving and deleting links.
+// Saving the open link: once only, and never over somebody else's change.
 
-import { get, ifMatch, request } from "../core/api.js";
+import { ifMatch, keyed, send, unless } from "../core/api.js";
 import { choose } from "../core/dialog.js";
-import { h, isolated } from "../core/dom.js";
+import { h } from "../core/dom.js";
 import { changed, differences, withoutNulls } from "../core/paths.js";
 import { state, update } from "../core/state.js";
 import { toast } from "../core/toast.js";
 import { goTo } from "../editor/field.js";
+import { readPositions } from "../editor/position.js";
 import { forget } from "../hop/drafts.js";
-import { faults, hasTypos, isComplete, isEdited, openBlank, titleOf } from "../hop/link.js";
-import { askAboutConflict, merged } from "./conflict.js";
+import { faults, hasTypos, isComplete, isDeleted, isEdited } from "../hop/link.js";
+import { askAboutConflict } from "./conflict.js";
+import { lookAgain } from "./latest.js";
+import { loadLinks, refreshLinks, restoreLinks, titles, twinsOf } from "./listing.js";
+import { deletion } from "./notice.js";
+import { noteSaved } from "./uploaded.js";
 
-const PAGE = 500;
-let asked = 0;
+let turn = Promise.resolve();
 
-/** Lists the links that match a `query`: its first page, or with `more` the next. */
-export async function loadLinks({ query = state.listing?.query, more = false } = {}) {
-  const [number, earlier] = [++asked, more ? state.listing : { links: [] }];
-  const page = await get("links", { ...query, limit: PAGE, after: earlier.next_after });
-  if (number === asked)
-    update({ listing: { ...page, query, links: [...earlier.links, ...page.links] } });
+/** Runs a saving task once the earlier ones have ended, so that it sees what they saved. */
+export function inTurn(task) {
+  const result = turn.then(task);
+  turn = Promise.allSettled([result]);
+  return result;
 }
 
-/** Saves the open link if it has changed, and returns the revision; nothing if it cannot. */
-export async function save({ asCopy = false } = {}) {
-  const { link, saved, opening } = state;
-  if (!isComplete(link)) return toast("Place both sites first.", { failed: true });
-  if (hasTypos() || (state.answer?.link === link && faults().length)) {
+/** Tells whether the link is whole and holds all that was typed. If not, says what is lacking. */
+export async function isReady() {
+  await readPositions();
+  if (hasTypos() || (state.answer?.link === state.link && faults().length)) {
     goTo(faults()[0].field);
     return toast("Correct the input first.", { failed: true });
   }
-  if (saved && !asCopy && !isEdited()) return saved;
+  return isComplete(state.link) || toast("Place both sites first.", { failed: true });
+}
 
-  const stored = await (saved && !asCopy ? revise(saved, state.base, link) : create(link));
-  if (!stored) return undefined;
-  if (opening === state.opening) {
-    const base = withoutNulls(stored.link);
-    const meanwhile = differences(link, state.link);
-    // Undoing a merge would quietly take back the other editor's changes.
-    const past = saved && stored.revision > saved.revision + 1 ? [] : state.past;
-    update({ saved: stored, demo: null, base, link: changed(base, meanwhile), past });
-    if (state.placing === "new") update({ placing: null });
-  } else {
-    forget(opening);
+/** Saves the open link, and tells whether it now is saved. */
+export function save({ asCopy = false } = {}) {
+  const { opening } = state;
+  return inTurn(async () => {
+    if (!state.caller.may_save) return toast("This token may only read.", { failed: true });
+    if (opening !== state.opening || !(await isReady())) return false;
+    const lost = state.unanswered;
+    const wasSaved = lost && (await deliver(lost).catch(unless(404, 409, 412, 422, 500)));
+    if (opening !== state.opening || (wasSaved && !isEdited())) return wasSaved;
+    if (asCopy) return create();
+    return state.saved ? revise() : createUnlessSaved();
+  });
+}
+
+const create = () => deliver(keyed("POST", "links", { body: state.link }));
+
+async function createUnlessSaved() {
+  const { opening } = state;
+  const [twin] = await twinsOf([state.link]);
+  if (twin) {
+    const content = [h("p", {}, "A saved link has the same ends and frequency:"), titles([twin])];
+    if (!(await choose("Save it again?", content, { yes: "Save as a new link" }))) return false;
   }
-  toast(`Saved as revision ${stored.revision} of link ${stored.id}.`);
-  await loadLinks();
-  return stored;
+  return opening === state.opening && create();
 }
 
-export async function deleteLink() {
-  const { saved, opening } = state;
-  const name = h("strong", {}, isolated(titleOf(saved.link)));
-  const question = h("p", {}, name, " will be taken off the list. Its reports are kept.");
-  if (!(await choose("Delete this link?", question, { yes: "Delete" }))) return;
-  await request("DELETE", `links/${saved.id}`, { headers: ifMatch(saved) });
-  openBlank();
-  forget(opening);
-  toast("The link was deleted.");
-  await loadLinks();
-}
-
-async function create(link) {
-  return (await request("POST", "links", { body: link })).json();
-}
-
-async function revise(saved, base, link) {
-  const path = `links/${saved.id}`;
-  try {
-    return await (await request("PUT", path, { body: link, headers: ifMatch(saved) })).json();
-  } catch (error) {
-    if (error.status === 404) {
-      const reason = h("p", {}, "Somebody has deleted this link since you opened it.");
-      return (
-        (await choose("The link is gone", reason, { copy: "Save mine as a new link" })) &&
-        create(link)
-      );
-    }
-    if (error.status !== 412) throw error;
+async function revise() {
+  const { opening } = state;
+  await lookAgain();
+  if (opening !== state.opening) return false;
+  const { link, saved, latest } = state;
+  if (latest) return isDeleted(latest) ? reviseDeleted(latest) : reviseChanged(latest);
+  if (!isEdited()) {
+    if (saved.is_stale) await refreshLinks([saved]);
+    else toast(`There is no change since revision ${saved.revision}.`);
+    return true;
   }
-  const latest = await get(path);
+  const request = keyed("PUT", `links/${saved.id}`, { body: link, headers: ifMatch(saved) });
+  return (
+    (await deliver(request).catch(unless(404, 412))) ?? (opening === state.opening && revise())
+  );
+}
+
+async function reviseDeleted(latest) {
+  const choices = { copy: "Save mine as a new link", restore: "Restore it and save" };
+  const reason = h("p", {}, deletion(latest), ".");
+  const choice = await choose("The link is gone", reason, choices, { wide: true });
+  if (choice !== "restore") return choice === "copy" && create();
+  await restoreLinks([latest]);
+  return !isDeleted(state.latest) && (!isEdited() || revise());
+}
+
+async function reviseChanged(latest) {
+  if (!isEdited()) return toast("Somebody has saved a newer revision.", { failed: true });
   const theirs = withoutNulls(latest.link);
-  const choice = await askAboutConflict({ base, mine: link, theirs, latest });
-  if (choice === "merge") return revise(latest, theirs, merged({ base, mine: link, theirs }));
-  return choice === "copy" && create(link);
+  const link = await askAboutConflict({ base: state.base, mine: state.link, theirs }, latest);
+  if (typeof link === "string") return link === "copy" && create();
+  // Undoing a merge would quietly take back the other editor's changes.
+  update({ link, base: theirs, saved: latest, latest: null, past: [] });
+  return revise();
+}
+
+/** Sends a request to save the link. Until it is answered, it is kept with the draft. */
+async function deliver(request) {
+  const { opening, row } = state;
+  update({ unanswered: request });
+  const stored = await send(request).catch((error) => {
+    if (!error.isUnanswered && opening === state.opening) update({ unanswered: null });
+    throw error;
+  });
+  if (opening === state.opening) adopt(stored, request.body);
+  else forget(opening, request.body);
+  noteSaved([[row, stored]]);
+  toast(`Saved as revision ${stored.revision} of link ${stored.id}.`);
+  await Promise.allSettled([loadLinks()]);
+  return true;
+}
+
+/** Makes the open link the stored one, with whatever was changed since it was `sent`. */
+export function adopt(stored, sent) {
+  const base = withoutNulls(stored.link);
+  const link = changed(base, differences(sent, state.link));
+  update({ saved: stored, base, link, demo: null, row: null, latest: null, unanswered: null });
+  if (state.placing === "new") update({ placing: null });
 }

@@ -7,7 +7,7 @@ import { state, update, watch } from "../core/state.js";
 import { remember } from "../core/storage.js";
 import { attempt, attempting } from "../core/toast.js";
 import { mirror } from "../editor/controls.js";
-import { edit, isComplete, isEdited, openBlank, titleOf, undo } from "../hop/link.js";
+import { edit, isComplete, isDeleted, isEdited, openBlank, titleOf, undo } from "../hop/link.js";
 import { downloadCurrent, downloadLinkFile, FORMATS } from "./downloads.js";
 import { showHistory } from "./history.js";
 import { save } from "./saved.js";
@@ -24,7 +24,7 @@ export function mountToolbar(element) {
   const back = iconButton("undo", "Undo", undo);
   const past = labeled("history", "History", { onclick: attempting(showHistory) });
   const download = labeled("download", "Download", { popovertarget: "downloads" });
-  const store = button({ class: "primary", onclick: attempting(save) }, "Save");
+  const store = button({ class: "primary writes", onclick: attempting(save) }, "Save");
   const leave = iconButton("leave", "Log out", logOut);
   fill(
     element,
@@ -33,10 +33,12 @@ export function mountToolbar(element) {
     [back, past, download, downloadMenu(download), store, unitSwitch(), leave],
   );
 
-  watch(["link", "base", "saved", "past", "token"], () => {
+  watch(["link", "base", "saved", "past", "token", "caller", "latest"], () => {
     const { saved, demo, link } = state;
     const atRest = saved ? `Saved, revision ${saved.revision}` : demo ? "Demo hop" : "Not saved";
-    patch(status, isEdited() ? "Unsaved changes" : atRest);
+    const progress = isEdited() ? "Unsaved changes" : isDeleted(state.latest) ? "Deleted" : atRest;
+    patch(status, progress, !state.caller.may_save && " · read only");
+    document.body.classList.toggle("read-only", !state.caller.may_save);
     status.classList.toggle("edited", isEdited());
     back.disabled = !state.past.length;
     past.disabled = !saved;
@@ -52,7 +54,7 @@ export function mountToolbar(element) {
     )
       return;
     const isTyping = event.target.matches("input:not([type=range])");
-    const act = { s: () => store.click(), z: !isTyping && undo }[event.key];
+    const act = { s: () => attempt(save, store), z: !isTyping && undo }[event.key.toLowerCase()];
     if (!act) return;
     event.preventDefault();
     act();
@@ -87,10 +89,10 @@ function downloadMenu(opener) {
     };
     return button({ onclick }, label);
   };
-  const note = h("p", { class: "hint" }, "These save the link first.");
+  const note = h("p", { class: "hint writes" }, "These save the link first.");
   const ontoggle = () => {
     const { bottom, right } = opener.getBoundingClientRect();
-    note.hidden = Boolean(state.saved) && !isEdited();
+    note.hidden = Boolean(state.latest || (state.saved && !isEdited()));
     Object.assign(menu.style, { top: `${bottom + 4}px`, right: `${innerWidth - right}px` });
   };
   const menu = h(

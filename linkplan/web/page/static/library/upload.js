@@ -1,20 +1,21 @@
 // The dialog that takes a table of hops, a list of sites, or one link's file.
 
-import { Problem } from "../core/api.js";
+import { Problem, post, uploadOf } from "../core/api.js";
 import { showDialog } from "../core/dialog.js";
 import { fill, h } from "../core/dom.js";
-import { sentence } from "../core/fields.js";
+import { fieldName, sentence } from "../core/fields.js";
+import { withoutNulls } from "../core/paths.js";
 import { update } from "../core/state.js";
 import { attempt } from "../core/toast.js";
 import { tidy, unitFor } from "../core/units.js";
 import { open } from "../hop/link.js";
 import { parseLink } from "../hop/text.js";
-import { runTable } from "./table.js";
+import { runTable } from "./uploaded.js";
 
 const KINDS = {
   batches: ["Hops", "A hop in each row, with a_lat, a_lon, b_lat and b_lon."],
   meshes: ["Sites", "A site in each row, with name, lat and lon. Every pair is tried."],
-  link: ["One link", "A link's JSON file."],
+  link: ["One link", "A link's TOML, JSON or GeoJSON file."],
 };
 
 export function showUpload() {
@@ -52,11 +53,15 @@ export function showUpload() {
         "wide meshes",
       ),
     ),
-    h("label", { class: "check tables" }, quick, "Quick check, for thousands of hops"),
+    readingOptions(),
+    h("label", { class: "tickbox tables" }, quick, "Quick check, for thousands of hops"),
     h("p", { class: "error", role: "alert", "data-for": "form" }),
     h("footer", {}, submit),
   );
-  form.addEventListener("change", () => Object.assign(form.dataset, { kind: form.kind.value }));
+  form.addEventListener("change", () => {
+    if (/\.toml$/i.test(form.file.files[0]?.name)) form.kind.value = "link";
+    form.dataset.kind = form.kind.value;
+  });
   form.addEventListener("submit", (event) => {
     event.preventDefault();
     for (const error of form.querySelectorAll(".error")) fill(error);
@@ -72,8 +77,30 @@ export function showUpload() {
   const dialog = showDialog("Upload", form, { wide: true });
 }
 
+/** The service's errors call these options by the first words of their labels. */
+function readingOptions() {
+  const text = (name, label, placeholder) => {
+    const box = h("span", { class: "box" }, h("input", { type: "text", placeholder }));
+    return labeled(name, label, box, "");
+  };
+  const columns = h("textarea", { rows: 2, placeholder: "a_lat=Breite A", spellcheck: "false" });
+  return h(
+    "details",
+    { class: "tables" },
+    h("summary", {}, "Options for reading the file"),
+    h(
+      "div",
+      { class: "fields" },
+      text("layer", "Layer or sheet", "The only one"),
+      text("encoding", "Encoding", "Such as cp1251"),
+      text("crs", "CRS of the coordinates", "Such as EPSG:32617"),
+      labeled("column", "Column for a field, one on each line", columns, "wide"),
+    ),
+  );
+}
+
 function labeled(name, label, input, classes, unit) {
-  input.name = name;
+  (input.querySelector("input") ?? input).name = name;
   const control = unit
     ? h("span", { class: "box" }, input, h("span", { class: "unit" }, unit))
     : input;
@@ -100,38 +127,38 @@ async function send(form) {
     input.name,
     tidy(input.valueAsNumber * unitFor(input.dataset.unit).size),
   ]);
-  // The files are copied, since they are sent again for saving and for downloads.
-  const body = new FormData();
+  const reading = ["layer", "encoding", "crs"].map((name) => [name, form[name].value.trim()]);
+  const column = form.column.value.split("\n").filter((line) => line.trim());
+  // The files are copied, since they are sent again for downloads.
+  const files = {};
   for (const part of route === "meshes" ? ["file", "hubs"] : ["file"]) {
     const [file] = form[part].files;
-    if (file) body.set(part, new Blob([await file.arrayBuffer()]), file.name);
+    if (file) files[part] = new File([await file.arrayBuffer()], file.name);
   }
-  return runTable({
-    route,
-    body,
-    query: { ...Object.fromEntries(figures), full: !form.quick.checked },
-  });
+  const query = { ...Object.fromEntries([...figures, ...reading]), column };
+  return runTable({ route, files, query: { ...query, full: !form.quick.checked } });
 }
 
+/** A link in JSON is opened even with faults, which the form can then show. */
 async function openLinkFile(file) {
-  const link = parseLink(await file.text());
-  if (!link)
-    throw new Problem({ errors: [{ field: "file", message: "this is not a link in JSON" }] });
-  open({ link });
+  const link = parseLink(await file.text()) ?? (await post("link-files", uploadOf({ file })));
+  open({ link: withoutNulls(link) });
   update({ tab: "sites" });
 }
 
 function explain(form, error) {
   if (!(error instanceof Problem)) throw error;
+  form.querySelector("details").open = true;
   const places = [...form.querySelectorAll(".error")];
   const placeOf = (name) =>
     places.find((each) => each.dataset.for === name && each.parentNode.offsetParent);
+  const isLink = form.kind.value === "link";
   const fileName = form.file.files[0].name;
   if (!error.errors.length) fill(placeOf("form"), error.message);
   for (const { field, message } of error.errors) {
     const own = placeOf(field === fileName ? "file" : field.replace(/^[ab]_/, ""));
     // The names that are left are those of the table's columns, which the planner has to type.
     if (own) fill(own, sentence(message));
-    else placeOf("form").append(`${field}: ${message}. `);
+    else placeOf("form").append(`${isLink ? fieldName(field) : field}: ${message}. `);
   }
 }

@@ -5,7 +5,7 @@ import { button, fill, h } from "../core/dom.js";
 import { state, update, watch } from "../core/state.js";
 import { recall, remember } from "../core/storage.js";
 import { attempt, attempting } from "../core/toast.js";
-import { isPlaced } from "../hop/link.js";
+import { isPlaced } from "../hop/places.js";
 import * as L from "../leaflet/leaflet-src.esm.js";
 import { addControl, positionOf } from "./parts.js";
 import { reliefLayer } from "./relief.js";

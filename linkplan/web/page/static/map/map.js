@@ -4,6 +4,7 @@ import { state, watch } from "../core/state.js";
 import * as L from "../leaflet/leaflet-src.esm.js";
 import { showBackground } from "./background.js";
 import { showCandidates } from "./candidates.js";
+import { showMeasured } from "./measured.js";
 import { showNetwork } from "./network.js";
 import { enablePlacing } from "./placing.js";
 import { showRoute } from "./route.js";
@@ -18,7 +19,8 @@ export function mountMap(element) {
   for (const [name, zIndex] of Object.entries({ relief: 250, network: 380, route: 420 })) {
     map.createPane(name).style.zIndex = zIndex;
   }
-  for (const part of [showBackground, showNetwork, showRoute, showSites, showCandidates]) part(map);
+  const parts = [showBackground, showNetwork, showRoute, showMeasured, showSites, showCandidates];
+  for (const part of parts) part(map);
   spreadBadges(map);
   enablePlacing(map);
   addScale(map);

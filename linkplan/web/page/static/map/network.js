@@ -9,8 +9,8 @@ import { demoEntries, savedEntries, tableEntries } from "../library/entries.js";
 import { addControl, colorOf, cornersOf } from "./parts.js";
 
 // The dashes tell the statuses apart for those who cannot by color.
-const DASHES = { pass: null, check: "10 6", fail: "3 6", unrated: "10 6 1 6" };
-const NAMES = { ...STATUSES, unrated: "No status" };
+const DASHES = { pass: null, check: "10 6", fail: "3 6", unrated: "10 6 1 6", stale: "10 6 1 6" };
+const NAMES = { ...STATUSES, unrated: "No status", stale: "Out of date" };
 const MOST_WITH_DOTS = 300;
 
 export function showNetwork(map) {
@@ -57,7 +57,7 @@ export function showNetwork(map) {
   });
 }
 
-const kindOf = ({ status }) => status ?? "unrated";
+const kindOf = ({ status, isStale }) => (status && isStale ? "stale" : (status ?? "unrated"));
 
 /** Returns a line of the key for each status on the map. */
 function keyTo(entries) {

@@ -1,7 +1,8 @@
 // What the map's layers share. Leaflet reads strings as HTML, so it is only ever given elements.
 
 import { valueAt } from "../core/paths.js";
-import { isPlaced, siteFields } from "../hop/link.js";
+import { siteFields } from "../hop/link.js";
+import { isPlaced } from "../hop/places.js";
 import * as L from "../leaflet/leaflet-src.esm.js";
 
 export function addControl(map, position, element) {

@@ -3,9 +3,11 @@
 import { button, fill, h } from "../core/dom.js";
 import { icon } from "../core/icons.js";
 import { state, update, watch } from "../core/state.js";
-import { edit, isComplete, isPlaced, moveSite, openBlank } from "../hop/link.js";
+import { edit, isComplete, moveSite, openBlank } from "../hop/link.js";
+import { isPlaced } from "../hop/places.js";
 import * as L from "../leaflet/leaflet-src.esm.js";
 import { cornersOf, positionOf } from "./parts.js";
+import { keepView } from "./view.js";
 
 const PROMPTS = {
   new: "Click two points on the map to plan a link",
@@ -37,7 +39,10 @@ export function enablePlacing(map) {
       ],
     );
   });
-  map.on("click", ({ latlng }) => place(savedSiteNear(map, latlng) ?? positionOf(latlng)));
+  map.on("click", ({ latlng, originalEvent }) => {
+    const isSecondOfTwo = originalEvent.detail > 1;
+    if (!isSecondOfTwo) place(savedSiteNear(map, latlng) ?? positionOf(latlng));
+  });
   // Leaflet focuses the map by script, so :focus-visible cannot tell a click from a key.
   container.addEventListener("keyup", () => container.classList.add("keyed"));
   container.addEventListener("pointerdown", () => container.classList.remove("keyed"));
@@ -76,7 +81,10 @@ function savedSiteNear(map, latLng) {
 function place({ lat, lon, name, ground_m }) {
   const site = { lat, lon, ...(name && { name }), ...(ground_m != null && { ground_m }) };
   if (!state.placing) return;
-  if (state.placing === "new") openBlank();
+  if (state.placing === "new") {
+    openBlank();
+    keepView();
+  }
   update({ tab: "sites" });
   if (state.placing === "repeater") {
     edit({ repeaters: [...(state.link.repeaters ?? []), { ...NEW_REFLECTOR, ...site }] });

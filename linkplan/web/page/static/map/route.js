@@ -7,6 +7,7 @@ import { spotAt, trackOf } from "../hop/spots.js";
 import * as L from "../leaflet/leaflet-src.esm.js";
 import { badge, beside, cornersOf } from "./parts.js";
 
+const BADGE_PX = 18; // from its middle, with its shadow
 const WITHIN_REACH_PX = 14;
 
 export function showRoute(map) {
@@ -40,6 +41,8 @@ export function showRoute(map) {
     }
   });
 
+  ringHiddenStretches(map, () => tracks);
+
   const icon = badge(h("span", { class: "spot" }), 14);
   const probe = L.marker([0, 0], { icon, interactive: false, keyboard: false });
   watch(["probeKm", "answer"], () => {
@@ -49,6 +52,26 @@ export function showRoute(map) {
   });
   map.on("mousemove", ({ layerPoint }) => update({ probeKm: nearestKm(map, tracks, layerPoint) }));
   map.on("mouseout", () => update({ probeKm: null }));
+}
+
+/** Rings a site in the color of any stretch that lies wholly under its badge. */
+function ringHiddenStretches(map, tracks) {
+  const rings = L.layerGroup().addTo(map);
+  const draw = () => {
+    rings.clearLayers();
+    for (const { leg, points } of tracks()) {
+      for (const site of [points[0], points.at(-1)]) {
+        const isUnder = ([lat, lon]) =>
+          map.project([lat, beside(lon, site[1])]).distanceTo(map.project(site)) < BADGE_PX;
+        const isHidden = (stretch) => trackOf(leg, stretch).every(isUnder);
+        const { verdict } = leg.stretches.findLast(isHidden) ?? {}; // the gravest come last
+        const style = { className: `stretch halo ${verdict}`, pane: "route", interactive: false };
+        if (verdict) rings.addLayer(L.circleMarker(site, { ...style, radius: BADGE_PX }));
+      }
+    }
+  };
+  watch(["link", "answer", "typos"], draw);
+  map.on("zoomend", draw);
 }
 
 /** Returns the distance along the path of the point under the pointer, if there is one. */

@@ -3,7 +3,7 @@
 import { h } from "../core/dom.js";
 import { iconButton } from "../core/icons.js";
 import { valueAt } from "../core/paths.js";
-import { state, watch } from "../core/state.js";
+import { state, watch, watchValues } from "../core/state.js";
 import * as L from "../leaflet/leaflet-src.esm.js";
 import { addControl, cornersOf } from "./parts.js";
 
@@ -20,6 +20,13 @@ function areas() {
   return rings.sort((one, other) => size(other) - size(one));
 }
 
+let begunOnTheMap = null;
+
+/** Leaves the view as it is for the link that was just opened. */
+export function keepView() {
+  begunOnTheMap = state.opening;
+}
+
 export function followLinks(map) {
   const show = (...choices) =>
     frame(
@@ -34,11 +41,14 @@ export function followLinks(map) {
   let isFirst = true;
   watch(["opening"], () => {
     if (!state.opening) return;
+    const hasSites = cornersOf(state.link).length > 0;
     if (state.placing === "new" && state.demo) show(cornersOfAll(state.examples));
-    else if (isFirst || cornersOf(state.link).length) showOpen();
+    else if (state.opening !== begunOnTheMap && (isFirst || hasSites)) showOpen();
+    begunOnTheMap = null;
     isFirst = false;
   });
-  watch(["table"], () => show(cornersOfAll(state.table?.hops.filter((hop) => hop.verdict))));
+  const showTable = () => show(cornersOfAll(state.table?.hops.filter((hop) => hop.verdict)));
+  watchValues(["table"], () => [state.table?.id], showTable);
   let found;
   watch(["search"], () => {
     if (state.search?.found !== found) show(cornersOfAll(state.search?.candidates));

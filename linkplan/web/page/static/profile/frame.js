@@ -13,8 +13,9 @@ export function heightRange({ legs, analysis }) {
   for (const leg of legs) {
     leg.ray_m.forEach((ray, n) => {
       const radius = leg.fresnel_radius_m[n];
+      const overTop = Math.max(analysis.terrain_margin_m, leg.doubt_m?.[n] ?? 0);
       low = Math.min(low, ray - radius, leg.ground_m[n] ?? low);
-      high = Math.max(high, ray + radius, (leg.top_m[n] ?? -Infinity) + analysis.terrain_margin_m);
+      high = Math.max(high, ray + radius, (leg.top_m[n] ?? -Infinity) + overTop);
     });
     high = Math.max(high, ...leg.marks.map((mark) => mark.head_m));
   }

@@ -17,6 +17,7 @@ export function drawLeg(frame, leg, marginM) {
   const floorOf = (run) => [run[0], run.at(-1)].map(({ x }) => ({ x, y: frame.bottom }));
   const offRay = (share) => trace((n) => leg.ray_m[n] + share * leg.fresnel_radius_m[n]);
   const overTop = (meters) => trace((n) => (leg.top_m[n] === null ? null : leg.top_m[n] + meters));
+  const overDoubt = (n) => (leg.top_m[n] === null ? null : leg.top_m[n] + leg.doubt_m[n]);
   const ground = trace((n) => leg.ground_m[n]);
   const water = leg.water_km.flatMap(([start, end]) =>
     trace((n) =>
@@ -25,6 +26,7 @@ export function drawLeg(frame, leg, marginM) {
   );
 
   return [
+    leg.doubt_m?.some(Boolean) && band("doubt", trace(overDoubt), overTop(0)),
     band("ground", ground),
     band(
       "bulge",

@@ -12,7 +12,8 @@ export class Probe {
   draw(frame) {
     const km = state.probeKm;
     if (km === null || !frame) return [this.line, this.readout].map((part) => fill(part));
-    const spot = spotAt(state.drawing.legs, km);
+    const { legs } = state.drawing;
+    const [spot, leg] = [spotAt(legs, km), legs.findLastIndex((each) => each.distance_km[0] < km)];
     const [x, isKnown] = [frame.x(km), spot.top_m !== null];
     const dot = (meters) => svg("circle", { cx: x, cy: frame.y(meters), r: 3.5 });
     const hair = svg("path", { d: `M${x},${frame.top}V${frame.bottom}` });
@@ -20,6 +21,7 @@ export class Probe {
 
     const rows = {
       "From A": distance(km),
+      ...(leg > 0 && { [`On leg ${leg + 1}`]: distance(km - legs[leg].distance_km[0]) }),
       Ground: isKnown ? height(spot.ground_m - spot.bulge_m) : "unknown",
       ...(spot.top_m > spot.ground_m && { Clutter: height(spot.top_m - spot.ground_m) }),
       Clearance: height(spot.clearance_m),

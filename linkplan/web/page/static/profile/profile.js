@@ -4,7 +4,6 @@ import { fill, h, patch, svg } from "../core/dom.js";
 import { state, watch } from "../core/state.js";
 import { distance, kText } from "../core/units.js";
 import { isComplete } from "../hop/link.js";
-import { tightestLeg } from "../hop/spots.js";
 import { markStale } from "../results/stale.js";
 import { Frame, heightRange } from "./frame.js";
 import { listenTo } from "./gestures.js";
@@ -14,6 +13,9 @@ import { Probe } from "./probe.js";
 
 const LEGEND = {
   zone: "Fresnel zone",
+  doubt: "Doubt",
+  "to-survey": "To survey",
+  surveyed: "Surveyed",
   sixty: "60 %",
   bulge: "Earth bulge",
   water: "Water",
@@ -48,7 +50,7 @@ export function mountProfile(element) {
   };
 
   function draw() {
-    const { drawing, answer } = state;
+    const { drawing } = state;
     if (drawing && size?.width > 200) {
       const { analysis, legs } = drawing;
       if (!isHeld) range = heightRange(drawing);
@@ -62,15 +64,7 @@ export function mountProfile(element) {
           {},
           legs.map((leg) => drawLeg(frame, leg, analysis.terrain_margin_m)),
         ),
-        legs.map((leg, n) =>
-          drawMarks(
-            frame,
-            leg,
-            analysis.legs[n],
-            answer.link,
-            analysis.legs[n] === tightestLeg(analysis.legs),
-          ),
-        ),
+        drawMarks(frame, drawing, state.drawnLink),
       );
       const facts = [distance(analysis.length_km), `${analysis.frequency_ghz} GHz`];
       patch(caption, [...facts, `k = ${kText(analysis.k_factor)}`].join(" · "));

@@ -1,7 +1,6 @@
 // The repeater search: what it is asked, and the sites that it found.
 
 import { button, fill, h, refill } from "../core/dom.js";
-import { plain } from "../core/fields.js";
 import { iconButton, statusPill } from "../core/icons.js";
 import { state, update, watch } from "../core/state.js";
 import { tidy, unitFor } from "../core/units.js";
@@ -25,7 +24,8 @@ export function candidatesCard() {
 
 function options({ options: asked }) {
   const { symbol, size } = unitFor("m");
-  const value = Number(((asked.mast_agl_m ?? USUAL_MAST_M) / size).toFixed(1));
+  const { mast_agl_m: askedM = USUAL_MAST_M } = asked;
+  const value = Number((askedM / size).toFixed(1));
   const mast = h("input", {
     type: "number",
     step: "any",
@@ -39,7 +39,8 @@ function options({ options: asked }) {
   const kind = h("select", { "data-key": "kind" }, choices);
   const onsubmit = (event) => {
     event.preventDefault();
-    searchRepeaters({ mast_agl_m: tidy(mast.valueAsNumber * size), kind: kind.value || undefined });
+    const mast_agl_m = mast.valueAsNumber === value ? askedM : tidy(mast.valueAsNumber * size);
+    searchRepeaters({ mast_agl_m, kind: kind.value || undefined });
   };
   const box = h("span", { class: "box" }, mast, h("span", { class: "unit" }, symbol));
   return h(
@@ -51,17 +52,18 @@ function options({ options: asked }) {
   );
 }
 
-function outcome({ found, tables, error, candidates }) {
+function outcome({ found, tables, notes, error, candidates }) {
   if (error) return h("p", { class: "error", role: "alert" }, error.message);
   if (!found)
     return h("p", { class: "hint", "aria-busy": "true" }, "Searching the terrain around the link…");
   const needsWords = !found.candidates.length || found.candidates[0].reaches_margin === false;
   const { heading, rows } = tables[state.units] ?? {};
+  const [summary, ...warnings] = notes[state.units];
   const entries = candidates.map((each, n) => h("li", {}, entry(each, heading, rows[n])));
   return [
-    needsWords && h("p", { class: "note" }, plain(found.summary)),
+    needsWords && h("p", { class: "note" }, summary),
     h("ol", { class: "entries" }, entries),
-    found.warnings.map((each) => h("p", { class: "hint" }, each.plain_message)),
+    warnings.map((text) => h("p", { class: "hint" }, text)),
   ];
 }
 

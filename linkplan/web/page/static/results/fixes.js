@@ -1,28 +1,37 @@
-// One-click remedies for a link that is not clear, or that misses its target.
+// One-click remedies for a link that is not surely clear, or that misses its target.
 
 import { button } from "../core/dom.js";
 import { icon } from "../core/icons.js";
 import { valueAt } from "../core/paths.js";
 import { state } from "../core/state.js";
-import { height, quantity, roundedUp } from "../core/units.js";
+import { counted, height, quantity, roundedUp } from "../core/units.js";
+import { placesToSurvey, showSurvey } from "../editor/survey.js";
 import { edit, heightPath, isCurrent, siteLabel } from "../hop/link.js";
 import { searchRepeaters } from "../hop/search.js";
+
+const MOST_SURE = 2;
 
 export function fixes({ link, drawing }) {
   const { analysis } = drawing;
   const offer = (key, sign, label, act) =>
     button({ "data-key": key, onclick: () => isCurrent() && act() }, icon(sign), label);
   const isBlocked = ["obstructed", "marginal"].includes(analysis.verdict);
-  const offers = drawing.ways_to_clear.map((way) => {
+  const raising = (way, words) => {
     const heights = Object.entries(way).map(([site, meters]) => [
       site,
       Math.min(roundedUp(meters), valueAt(link, site).max_agl_m ?? Infinity),
     ]);
     const parts = heights.map(([site, meters]) => `${siteLabel(site)} to ${height(meters)}`);
     const values = Object.fromEntries(heights.map(([site, meters]) => [heightPath(site), meters]));
-    const label = `${heights.length > 1 ? "Set" : "Raise"} ${parts.join(" and ")}`;
-    return offer(heights.map(([site]) => site).join(), "raise", label, () => edit(values));
-  });
+    const label = `${words ?? (heights.length > 1 ? "Set" : "Raise")} ${parts.join(" and ")}`;
+    return offer(`${words} ${Object.keys(way)}`, "raise", label, () => edit(values));
+  };
+  const offers = [
+    ...drawing.ways_to_clear.map((way) => raising(way)),
+    ...drawing.ways_to_be_sure.slice(0, MOST_SURE).map((way) => raising(way, "95 % sure:")),
+  ];
+  const places = placesToSurvey().length;
+  if (places) offers.push(offer("survey", "aim", `Survey ${counted(places, "place")}`, showSurvey));
   if (isBlocked && !link.profile && !link.repeaters?.length && !state.search) {
     const search = offer("search", "search", "Find a repeater site", searchRepeaters);
     if (drawing.prefers_repeater) offers.unshift(search);

@@ -6,6 +6,7 @@ import { icon } from "../core/icons.js";
 import { state, watchValues } from "../core/state.js";
 import { unbroken } from "../core/units.js";
 import { goTo, labelFor, messageFor } from "../editor/field.js";
+import { hasUnansweredPosition, readPositions } from "../editor/position.js";
 import { faults, hasTypos, isComplete } from "../hop/link.js";
 import { analyzeAgain } from "../hop/live.js";
 import { warningList } from "./blocks.js";
@@ -56,7 +57,7 @@ function describe() {
     return { kind: "waiting", title: "Place both sites", content: h("p", {}, help) };
   }
   if (!answer) return { kind: "waiting", title: "Analyzing…" };
-  const { analysis, status_label: title, explanation, reasons } = answer.drawing;
+  const { analysis, status_label: title, explanation, reasons, chance } = answer.drawing;
   return {
     kind: analysis.status,
     title,
@@ -64,7 +65,11 @@ function describe() {
       [analysis.verdict, `Path ${analysis.verdict}`],
       ...targetRemarks(answer.link, analysis),
     ],
-    content: [h("p", {}, unbroken(explanation)), reasons.length > 0 && warningList(reasons)],
+    content: [
+      chance && h("p", { class: "chance" }, "Chance of a line of sight ", h("strong", {}, chance)),
+      h("p", {}, unbroken(explanation)),
+      reasons.length > 0 && warningList(reasons),
+    ],
     offers: fixes(answer),
   };
 }
@@ -84,7 +89,11 @@ function ofFaults(error) {
       : h("strong", {}, fieldName(field));
     return h("li", {}, name, h("p", {}, messageFor(field, message)));
   });
-  if (items.length) return { kind: "error", title: "Check the input", content: h("ul", {}, items) };
-  const retry = button({ "data-key": "retry", onclick: analyzeAgain }, "Try again");
-  return { kind: "error", title: "No result", content: h("p", {}, error.message), offers: retry };
+  const again = () => readPositions().then(analyzeAgain);
+  const retry = button({ "data-key": "retry", onclick: again }, "Try again");
+  if (!items.length) {
+    return { kind: "error", title: "No result", content: h("p", {}, error.message), offers: retry };
+  }
+  const offers = hasUnansweredPosition() && retry;
+  return { kind: "error", title: "Check the input", content: h("ul", {}, items), offers };
 }
