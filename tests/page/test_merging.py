@@ -106,6 +106,14 @@ def test_a_distance_stays_on_the_route_that_it_was_measured_along(merge):
     assert GEOD.inv(lon, lat, trees["lon"], trees["lat"])[2] < 0.2  # six decimals of a degree
 
 
+def test_a_profile_is_not_merged_with_another_route(merge):
+    base = example("marginal")
+    mine = base | {"a": base["a"] | {"lat": 36.39}}
+    theirs = base | {"profile": {"distance_km": [0, 8.2], "elevation_m": [300, 300]}}
+    found = merge(base, mine, theirs, their_way=[0])
+    assert (found["link"], len(found["conflicts"])) == (theirs, 1)
+
+
 def test_both_editors_obstacles_stay(visit):
     planner = visit("#new")
     planner.opens_saved(example("marginal"))

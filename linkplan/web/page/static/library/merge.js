@@ -52,7 +52,14 @@ export function merge({ base, mine, theirs }, theirWay = []) {
   // A distance along one editor's route would be another place on the other's.
   const isRerouted = hasMoved(mine, theirs);
   const versions = [base, mine, theirs].map((link) => (isRerouted ? pinned(link) : link));
-  return { link: mergeValues("", versions, settle), conflicts };
+  // Nor can one editor's new profile go with the other's new route.
+  const surveys = (side, other) =>
+    side.profile && !same(side.profile, base.profile) && hasMoved(base, other);
+  const link =
+    isRerouted && (surveys(mine, theirs) || surveys(theirs, mine))
+      ? settle({ path: "whole_link", mine, theirs })
+      : mergeValues("", versions, settle);
+  return { link, conflicts };
 }
 
 function mergeValues(path, [base, mine, theirs], settle) {
