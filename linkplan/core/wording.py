@@ -20,10 +20,10 @@ A template is a format string, with these rules:
 import math
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cache
 from string import Formatter
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, cast
 
 from linkplan.core.units import LENGTHS, METERS, Lengths, Unit, Units
 
@@ -152,12 +152,32 @@ class Phrase(str):
         return wording.say(self.template, **self.values)
 
 
+class Prewritten(Phrase):
+    """A phrase that is too long for one template, and so is kept as each reader would get it."""
+
+    def __new__(cls, text: str, /, **by_units: str) -> Self:
+        phrase = str.__new__(cls, text)
+        phrase.template, phrase.values = text, by_units
+        return phrase
+
+    @classmethod
+    def by(cls, write: Callable[[Wording], str]) -> Self:
+        plain = {units: write(Wording(lengths, False)) for units, lengths in LENGTHS.items()}
+        return cls(write(WITH_FIELDS), **cast(dict[str, str], plain))
+
+    def said(self, wording: Wording) -> str:
+        units = next(units for units, lengths in LENGTHS.items() if lengths == wording.lengths)
+        return self.template if wording.names_fields else self.values[units]
+
+
+def plain_message(message: str, lengths: Lengths) -> str:
+    """Return a message for a reader who has no use for fields and flags."""
+    return message.said(Wording(lengths, False)) if isinstance(message, Phrase) else message
+
+
 def plain_messages(message: str) -> dict[Units, str]:
     """Return a message as the page shows it, in each of the units."""
-    return {
-        units: message.said(Wording(lengths, False)) if isinstance(message, Phrase) else message
-        for units, lengths in LENGTHS.items()
-    }
+    return {units: plain_message(message, lengths) for units, lengths in LENGTHS.items()}
 
 
 def _step_words(step: str) -> str:

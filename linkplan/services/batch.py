@@ -221,8 +221,6 @@ class Batch:
                     reasons[row] = f"{warning.code} {reasons[row]}".strip()
         if self._filter:
             chunk, results = self._filter.choose(chunk, results)
-        if any(results["error"]):  # the writers take plain text
-            results["error"] = [error and str(error) for error in results["error"]]
         return chunk, results
 
     def _saving(self, group: list[ChunkResults], save: Saver) -> Iterator[ChunkResults]:

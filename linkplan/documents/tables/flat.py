@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from linkplan.core.errors import InputError
-from linkplan.core.wording import PLAIN
+from linkplan.core.wording import PLAIN, FieldName, Phrase
 from linkplan.documents.tables.values import SWITCHES, TRUTHS, read_value
 from linkplan.geo.coordinates import parse_position
 
@@ -209,3 +209,9 @@ def label_of(name: str) -> str:
     )
     site, symbol = end and f" at {PLAIN.site(end)}", unit and f" ({_UNIT_SYMBOLS[unit]})"
     return f"{words[:1].upper()}{words[1:]}{site}{symbol}"
+
+
+def cell_error(name: str, message: str) -> str:
+    """Return an error about a column. If it has a flat name, other readers get that in words."""
+    field = FieldName(name, FLAT_NAMES[name]) if name in FLAT_NAMES else name
+    return Phrase("{name}: {message}", name=field, message=message)

@@ -1,15 +1,14 @@
 """A table of hops for Google Earth and other globes, each hop in the color of its status."""
 
-import re
 from collections.abc import Iterator, Sequence
-from typing import Any, BinaryIO, get_args
+from functools import partial
+from typing import Any, BinaryIO
 
-from linkplan.core.units import METERS, Lengths
-from linkplan.core.wording import PLAIN, spoken
-from linkplan.documents.inputs.link import DiffractionMethod
+from linkplan.core.units import Lengths
+from linkplan.core.wording import plain_message, spoken
 from linkplan.documents.results.analysis import status_words
 from linkplan.documents.results.listed import ListedStatus
-from linkplan.documents.tables.flat import BOTH_ENDS, FLAT_NAME_OF, FLAT_NAMES, label_of
+from linkplan.documents.tables.flat import label_of
 from linkplan.formats.gis import kml
 from linkplan.formats.output import OutputBlock, OutputColumn, OutputTable, as_texts, distinct_names
 from linkplan.formats.zipped import all_as_xml, as_xml
@@ -41,9 +40,6 @@ _TEXT_RESULTS = (
     "link_json",
     "fault_json",
 )
-# A field's name, in backticks or not. A lone "a" that is not before punctuation is the article.
-_IDENTIFIER = re.compile(r"(?<![\w./-])`?([a-z]+(?:[._][a-z0-9]+)+|[ab](?=[:,;]))(?![\w/-])`?")
-_FIELDS = {name: name for name in (*FLAT_NAMES, *BOTH_ENDS)} | FLAT_NAME_OF
 
 
 def write_hops_kmz(table: OutputTable, file: BinaryIO) -> None:
@@ -68,7 +64,7 @@ def _content(table: OutputTable) -> Iterator[str]:
         yield "</SimpleField>\n"
     yield "</Schema>"
     for block in table.blocks:
-        data = map(_data, names, table.columns, block.values)
+        data = map(partial(_data, table.lengths), names, table.columns, block.values)
         statuses, lines = block.field("status"), block.lines(with_heights=True)
         for title, notes, status, line, *row in zip(
             _titles(block, done), _notes(block, table.lengths), statuses, lines, *data, strict=True
@@ -82,10 +78,10 @@ def _content(table: OutputTable) -> Iterator[str]:
         done += block.row_count
 
 
-def _data(name: str, column: OutputColumn, values: Sequence[Any]) -> list[str]:
+def _data(lengths: Lengths, name: str, column: OutputColumn, values: Sequence[Any]) -> list[str]:
     texts = as_texts(column, values)
     if column.kind and column.name in _MESSAGES:
-        texts = [*map(_without_field_names, texts)]
+        texts = [plain_message(text, lengths) for text in texts]
     return [f'<SimpleData name="{name}">{text}</SimpleData>' for text in all_as_xml(texts)]
 
 
@@ -97,13 +93,11 @@ def _titles(block: OutputBlock, done: int) -> Iterator[str]:
 
 def _notes(block: OutputBlock, lengths: Lengths) -> Iterator[list[str]]:
     columns = {name: block.field(name) for name in _BALLOON_LINES}
-    columns |= {name: [x and _without_field_names(x) for x in columns[name]] for name in _MESSAGES}
+    columns |= {name: [plain_message(x, lengths) for x in columns[name]] for name in _MESSAGES}
     columns["length_km"] = [lengths.km(km, 2) for km in columns["length_km"]]
     columns["clearance_m"] = [lengths.m(m) for m in columns["clearance_m"]]
     for name in ("a_required_agl_m", "b_required_agl_m"):
         columns[name] = [*map(lengths.m.at_least, columns[name])]
-    if lengths != METERS:  # it is in meters, and the other lines give its figures
-        columns["summary"] = [None] * block.row_count
     columns["status"] = [
         status and status_words(status, scope)
         for status, scope in zip(columns["status"], block.field("status_scope"), strict=True)
@@ -114,17 +108,3 @@ def _notes(block: OutputBlock, lengths: Lengths) -> Iterator[list[str]]:
     for values in zip(*columns.values(), strict=True):
         pairs = zip(_BALLOON_LINES.values(), values, strict=True)
         yield [line.format(value) for line, value in pairs if value not in (None, "")]
-
-
-def _without_field_names(message: str) -> str:
-    """Replace linkplan's identifiers by words. Others, such as a file's name, stay."""
-
-    def in_words(found: re.Match[str]) -> str:
-        if (name := found[1]) in ("a", "b"):
-            return PLAIN.site(name)
-        if name in _FIELDS:
-            return label_of(_FIELDS[name])
-        # A table takes a method in this spelling too.
-        return spoken(name) if name in get_args(DiffractionMethod) or "`" in found[0] else found[0]
-
-    return _IDENTIFIER.sub(in_words, message)

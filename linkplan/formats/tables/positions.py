@@ -10,6 +10,7 @@ from linkplan.core.errors import InputError
 from linkplan.core.units import FOOT_M
 from linkplan.core.validation import quoted
 from linkplan.core.warnings import ResultWarning, warn
+from linkplan.documents.tables.flat import cell_error
 from linkplan.documents.tables.values import AXES
 from linkplan.formats.tables.angle_parts import hemisphere_letter
 from linkplan.formats.tables.chunk import Cell, Value, text_of
@@ -304,12 +305,12 @@ def heights_above_ground(
             elif (ground_m := ground_at_m(lat, lon, given_m, terrain)) is None:
                 problem = "is given above sea level, but the ground there is not known"
                 remedy = "add terrain, or give the height above the ground"
-                errors[row] = f"{end}antenna_agl_m: {problem}; {remedy}"
+                errors[row] = cell_error(f"{end}antenna_agl_m", f"{problem}; {remedy}")
             elif altitude_m - ground_m >= _ON_THE_GROUND_M:
                 heights[row] = altitude_m - ground_m
             elif name == "antenna_amsl_m":
                 problem = f"{altitude_m:g} m is not above the ground, at {ground_m:.1f} m"
-                errors[row] = f"{end}{name}: {problem}; give the height above the ground"
+                errors[row] = cell_error(end + name, f"{problem}; give the height above the ground")
 
 
 def ground_at_m(lat: Value, lon: Value, given_m: Value, terrain: "Terrain | None") -> float | None:

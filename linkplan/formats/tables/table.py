@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 
 from linkplan.core.validation import quoted
 from linkplan.core.warnings import ResultWarning, warn
-from linkplan.documents.tables.flat import FLAT_NAMES
+from linkplan.documents.tables.flat import FLAT_NAMES, cell_error
 from linkplan.documents.tables.hop_row import LEFT_OUT, is_exported
 from linkplan.documents.tables.values import AXES
 from linkplan.formats.tables.angle_parts import AngleParts
@@ -190,7 +190,7 @@ class HopTable:
         for name in self._required:
             if not all(values := fields[name]):
                 for row in (row for row, value in enumerate(values) if value is None):
-                    errors.setdefault(row, f"{name}: is empty; fill it in")
+                    errors.setdefault(row, cell_error(name, "is empty; fill it in"))
         return filled
 
     @property

@@ -1,11 +1,13 @@
 """The columns that go into a batch and come out of it, and the full analysis of each row."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from linkplan.analysis.analyze import analyze
+from linkplan.analysis.summary import summary_of
 from linkplan.core.errors import InputError
-from linkplan.core.wording import FieldName, Phrase
+from linkplan.core.wording import FieldName, Phrase, Prewritten
 from linkplan.documents.inputs.catalog import Catalog
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.tables.flat import FLAT_NAME_OF, FLAT_NAMES, defaults_in, with_flat_fields
@@ -95,6 +97,7 @@ def _row(fields: Fields, row: int, terrain: Terrain, catalog: Catalog) -> dict[s
     worst = analysis.legs[0].clearance.worst
     return {
         **dict(HopRow.of(analysis)),
+        "summary": Prewritten.by(partial(summary_of, analysis)),
         "link": (link, analysis),
         "worst_km": worst and worst.distance_km,
         "a_antenna_amsl_m": analysis.a.antenna_amsl_m,

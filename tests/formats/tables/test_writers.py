@@ -17,6 +17,7 @@ from linkplan.documents.tables.results import ANALYZED
 from linkplan.formats.output import OutputBlock, OutputColumn, OutputTable
 from linkplan.formats.tables import xlsx
 from linkplan.formats.tables.writers import OUTPUTS
+from linkplan.propagation.diffraction.methods import METHODS
 
 COLUMNS = [
     OutputColumn("note"),
@@ -192,10 +193,11 @@ def test_kmz_balloons_and_errors_name_no_fields(batch_kmz):
     root = kml_of(batch_kmz.read_bytes())
     balloons = [each.text for each in root.iter(f"{KML}description")]
     errors = [each.text or "" for each in root.iterfind(f".//{KML}SimpleData[@name='error']")]
-    assert errors[1] == "line 3: Latitude at site A: is empty; fill it in"
+    assert errors[1] == "line 3: latitude of site A: is empty; fill it in"
     assert errors[3].startswith("line 5: site B: is at the same position as site A;")
     raw_names = re.findall(r"\w+_\w+|\b[ab][:.;,]", " ".join(balloons + errors))
-    assert set(raw_names) == {"my_method"}  # which the user typed
+    # The user typed one name of a method, and is told the others to choose from.
+    assert set(raw_names) == {"my_method", *(name for name in METHODS if "_" in name)}
 
 
 def test_kmz_labels_input_columns_that_the_user_did_not_name():
