@@ -1,29 +1,29 @@
 """Time linkplan and pycraf on the same hops, one core each, in one run.
 
-    python benchmarks/beside_pycraf.py [FOLDER_WITH_N44W072.hgt]
+    python benchmarks/beside_pycraf.py [FOLDER_OF_REFERENCE_TERRAIN] [TURNS]
 
 pycraf is under the GPL, so it is installed into an environment of its own, benchmarks/.pycraf,
 and nothing here imports it. The two take turns, and each figure is the median of its turns.
+Times are CPU times. The folder holds srtm/ and landcover/, with the files that terrains.py names.
 """
 
 import compileall
-import csv
 import json
 import os
 import statistics
 import subprocess
 import sys
 import tempfile
-import time
 import venv
+from collections.abc import Sequence
 from pathlib import Path
 
-import numpy as np
-from pyproj import Geod
+from terrains import CASES, hops, write_table, write_terrains
 
 import linkplan
 
-TURNS, WARM_HOPS, BATCH_HOPS, MANY_HOPS = 5, 200, 50_000, 500_000
+TURNS, WARM_HOPS, BATCH_HOPS, MANY_HOPS = 3, 200, 50_000, 500_000
+TILE = "srtm/N44W072.hgt"
 ENV = {**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 # Each script takes the tile and a JSON file of links, and prints the seconds that a warm hop takes.
@@ -32,10 +32,10 @@ links = json.load(open(sys.argv[2]))
 for link in links:
     one(link)
 if len(links) > 1:
-    start = time.perf_counter()
+    start = time.process_time()
     for link in links:
         one(link)
-    print((time.perf_counter() - start) / len(links))
+    print((time.process_time() - start) / len(links))
 """
 PYCRAF = """
 import json, os, sys, time
@@ -60,32 +60,21 @@ def one(link):
 """
 
 
-def hops(count: int) -> dict[str, list[float]]:
-    """Return hops of 5 to 50 km within the tile, between masts of 10 to 60 m."""
-    random, tries = np.random.default_rng(1), 4 * count
-    lat, lon = random.uniform(44.01, 44.99, tries), random.uniform(-71.99, -71.01, tries)
-    way = random.uniform(0, 360, tries), random.uniform(5e3, 50e3, tries)
-    b_lon, b_lat, _ = Geod(ellps="WGS84").fwd(lon, lat, *way)
-    inside = np.flatnonzero((abs(b_lat - 44.5) < 0.49) & (abs(b_lon + 71.5) < 0.49))[:count]
-    columns = {"frequency_ghz": random.choice([2.4, 5.8, 6, 11, 18, 23], count)}
-    for end, place in (("a", (lat, lon)), ("b", (b_lat, b_lon))):
-        columns[f"{end}_lat"], columns[f"{end}_lon"] = (each[inside].round(6) for each in place)
-        columns[f"{end}_antenna_agl_m"] = random.uniform(10, 60, count).round(1)
-    return {name: values.tolist() for name, values in columns.items()}
-
-
-def write_inputs(folder: Path) -> None:
-    for count in (BATCH_HOPS, MANY_HOPS):
-        columns = hops(count)
-        with (folder / f"{count}.csv").open("w", newline="") as file:
-            csv.writer(file).writerows([columns, *zip(*columns.values(), strict=True)])
-    columns, names = hops(WARM_HOPS), ("lat", "lon", "antenna_agl_m")
-    links = [
-        {"frequency_ghz": ghz} | {e: {n: columns[f"{e}_{n}"][row] for n in names} for e in "ab"}
-        for row, ghz in enumerate(columns["frequency_ghz"])
-    ]
-    for name, content in (("links", links), ("first", links[:1]), ("link", links[0])):
-        (folder / f"{name}.json").write_text(json.dumps(content))
+def write_inputs(reference: Path, folder: Path) -> None:
+    write_terrains(reference, folder)
+    for number, case in enumerate(CASES.values()):
+        write_table(folder / f"{number}.csv", hops(case, BATCH_HOPS))
+        columns, names = hops(case, WARM_HOPS), ("lat", "lon", "antenna_agl_m")
+        links = [
+            {"frequency_ghz": ghz} | {e: {n: columns[f"{e}_{n}"][row] for n in names} for e in "ab"}
+            for row, ghz in enumerate(columns["frequency_ghz"])
+        ]
+        (folder / f"{number}.json").write_text(json.dumps(links))
+        if not number:
+            write_table(folder / "few.csv", hops(case, 2000))
+            write_table(folder / "many.csv", hops(case, MANY_HOPS))
+            (folder / "first.json").write_text(json.dumps(links[:1]))
+            (folder / "link.json").write_text(json.dumps(links[0]))
 
 
 def pycraf_python() -> Path:
@@ -98,68 +87,88 @@ def pycraf_python() -> Path:
 
 
 def run(folder: Path, *command: object) -> tuple[float, float, str]:
-    """Return a process's seconds, its peak megabytes and what it printed."""
+    """Return a process's CPU seconds, its peak megabytes and what it printed."""
     with tempfile.TemporaryFile("w+") as printed, tempfile.TemporaryFile("w+") as complaints:
-        start = time.perf_counter()
         words = [*map(str, command)]
         process = subprocess.Popen(words, cwd=folder, env=ENV, stdout=printed, stderr=complaints)
         _, status, usage = os.wait4(process.pid, 0)
-        seconds, process.returncode = time.perf_counter() - start, status
+        seconds, process.returncode = usage.ru_utime + usage.ru_stime, status
         printed.seek(0), complaints.seek(0)
         if status:
             sys.exit(complaints.read())
         return seconds, usage.ru_maxrss / 1024, printed.read()
 
 
+def medians(turns: list[tuple[float, ...]]) -> list[float]:
+    return [statistics.median(each) for each in zip(*turns, strict=True)]
+
+
+def print_table(headings: str, rows: list[tuple[str, ...]]) -> None:
+    print(f"| {headings} |\n|---|{'--:|' * headings.count('|')}")
+    print("\n".join(f"| {' | '.join(row)} |" for row in rows), end="\n\n", flush=True)
+
+
 def main() -> None:
-    reference = Path(os.environ.get("LINKPLAN_REFERENCE_DATA", "."), "terrain", "srtm")
-    tile = Path(sys.argv[1] if sys.argv[1:] else reference, "N44W072.hgt").resolve()
-    if not tile.exists():
+    default = Path(os.environ.get("LINKPLAN_REFERENCE_DATA", "."), "terrain")
+    reference = Path(sys.argv[1] if sys.argv[1:] else default).resolve()
+    turns = range(int(sys.argv[2]) if sys.argv[2:] else TURNS)
+    if not (reference / TILE).exists():
         sys.exit(__doc__)
     compileall.compile_dir(Path(linkplan.__file__).parent, quiet=1)  # as pip does for pycraf
-    theirs, ours = (
-        [pycraf_python(), "-c", PYCRAF + WARM_LOOP, tile],
-        [sys.executable, "-m", "linkplan"],
-    )
+    theirs = [pycraf_python(), "-c", PYCRAF + WARM_LOOP, TILE]
+    ours = [sys.executable, "-m", "linkplan"]
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        # A child's peak memory starts at its parent's, so the tables are made in another process.
-        run(folder, sys.executable, Path(__file__).resolve(), "--write-inputs")
+        # A child's peak memory starts at its parent's, so the inputs are made in another process.
+        run(folder, sys.executable, Path(__file__).resolve(), "--write-inputs", reference)
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
 
-        def batch(count: int) -> tuple[float, float]:
-            return run(folder, *ours, "batch", f"{count}.csv", "--dem", tile, "-o", "out.csv")[:2]
-
-        turns = [
-            (
-                float(run(folder, *theirs, "links.json")[2]),
-                run(folder, *theirs, "first.json")[0],
-                float(
-                    run(folder, sys.executable, "-c", LINKPLAN + WARM_LOOP, tile, "links.json")[2]
-                ),
-                run(folder, *ours, "analyze", "link.json", "--dem", tile, "--json")[0],
-                run(folder, *ours, "--help")[0],
-                batch(BATCH_HOPS)[0],
+        def beside(
+            table: str, links: str, flags: str, count: int = BATCH_HOPS
+        ) -> tuple[float, ...]:
+            """Return a pycraf hop's seconds, a batch's seconds and megabytes, and their ratio."""
+            hop_s = float(run(folder, *theirs, links)[2])
+            batch_s, megabytes, _ = run(
+                folder, *ours, "batch", table, *flags.split(), "-o", "out.csv"
             )
-            for _ in range(TURNS)
-        ]
-        many_s, megabytes = batch(MANY_HOPS)
-    hop_s, cold_s, warm_s, analyze_s, help_s, batch_s = map(
-        statistics.median, zip(*turns, strict=True)
-    )
+            return hop_s, batch_s, megabytes, hop_s * count / batch_s
+
+        def row(name: str, figures: Sequence[float]) -> tuple[str, ...]:
+            hop_s, batch_s, megabytes, ratio = figures
+            return (
+                name,
+                f"{1000 * hop_s:.2f} ms",
+                f"{batch_s:.1f} s",
+                f"{megabytes:.0f} MB",
+                f"{ratio:.0f}",
+            )
+
+        cases = [(f"{n}.csv", f"{n}.json", case.flags) for n, case in enumerate(CASES.values())]
+        # The first batch on any machine compiles the loops, and later ones load them.
+        run(folder, *ours, "batch", "few.csv", *cases[-2][2].split(), "-o", "out.csv")
+        batches = zip(*([beside(*case) for case in cases] for _ in turns), strict=True)
+        rows = [row(name, medians(each)) for name, each in zip(CASES, batches, strict=True)]
+        rows.append(row("N44W072, 500,000 hops", beside("many.csv", *cases[0][1:], MANY_HOPS)))
+        print_table(
+            "Terrain | A pycraf hop | The batch | Its memory | Times pycraf's hops a second", rows
+        )
+
+        single = [sys.executable, "-c", LINKPLAN + WARM_LOOP, TILE, "0.json"]
+        hop_s, cold_s, warm_s, analyze_s, help_s = medians(
+            [
+                (
+                    float(run(folder, *theirs, "0.json")[2]),
+                    run(folder, *theirs, "first.json")[0],
+                    float(run(folder, *single)[2]),
+                    run(folder, *ours, "analyze", "link.json", "--dem", TILE, "--json")[0],
+                    run(folder, *ours, "--help")[0],
+                )
+                for _ in turns
+            ]
+        )
     rows = [
         ("pycraf, one warm hop", f"{1000 * hop_s:.2f} ms", ""),
         ("pycraf, cold", f"{cold_s:.2f} s", ""),
-        (
-            "`batch`, 50,000 hops",
-            f"{batch_s:.2f} s",
-            f"{hop_s * BATCH_HOPS / batch_s:.0f} times its hops a second",
-        ),
-        (
-            "`batch`, 500,000 hops",
-            f"{many_s:.1f} s, {megabytes:.0f} MB",
-            f"{many_s / batch_s:.1f} times 50,000",
-        ),
         (
             "`linkplan.analyze`, warm",
             f"{1000 * warm_s:.2f} ms",
@@ -172,9 +181,8 @@ def main() -> None:
         ),
         ("`--help`", f"{help_s:.2f} s", f"{help_s / cold_s:.2f} of its cold time"),
     ]
-    print("| Job | Time | Beside pycraf |\n|---|--:|---|")
-    print("\n".join(f"| {' | '.join(row)} |" for row in rows))
+    print_table("Job | Time | Beside pycraf", rows)
 
 
 if __name__ == "__main__":
-    write_inputs(Path.cwd()) if sys.argv[1:] == ["--write-inputs"] else main()
+    write_inputs(Path(sys.argv[2]), Path.cwd()) if sys.argv[1:2] == ["--write-inputs"] else main()

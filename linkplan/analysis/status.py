@@ -70,12 +70,11 @@ def quick_statuses(
     wanted_db: Floats,
     expects_budget: Mask,
     warned: Mapping[str, Mask],
-    has_clear_sides: Mask,
 ) -> tuple[NDArray[np.str_], dict[str, Mask]]:
     """Return the statuses that clearance and levels alone can show, and who has each reason.
 
     A margin may still be lost to a reflection, to the minimum k or to fading, so a link with one
-    never passes here. A path alone passes only if its sides are known to be clear.
+    never passes here. The sides of a path that may pass must have been checked.
 
     Parameters
     ----------
@@ -97,7 +96,7 @@ def quick_statuses(
         **{code: rows & can_overturn(code, has_margin=has_margin) for code, rows in warned.items()},
     }
     has_reasons = np.any(list(reasons.values()), axis=0)
-    reasons["not_checked"] = ~failing & (has_margin | ~(has_reasons | has_clear_sides))
+    reasons["not_checked"] = ~failing & has_margin
     return statuses(failing=failing, has_reasons=has_reasons | reasons["not_checked"]), reasons
 
 

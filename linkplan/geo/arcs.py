@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from linkplan.core.arrays import Floats, Indices, Mask, enumerate_repeats
+from linkplan.core.arrays import Floats, Indices, Mask
 
 #: Takes the number of each point's path, its distance and its height. It must be smooth.
 Measure = Callable[[Indices, Floats, Floats], Floats]
@@ -64,13 +64,6 @@ class Arcs:
         """Return some of the arcs. Each path must keep one."""
         x, h = (part.compress(chosen, 1) for part in (self.distances_m, self.heights_m))
         return Arcs(self.path[chosen], x, h)
-
-    def graded(self, length_m: Floats) -> "Arcs":
-        """Return the same ground in arcs at most half as long as they are far from a site."""
-        start_m, _, end_m = self.distances_m
-        counts = np.ceil(2 * (end_m - start_m) / np.minimum(start_m, length_m[self.path] - end_m))
-        arc, part = enumerate_repeats(counts.astype(np.intp))
-        return Arcs(self.path[arc], *self.at(arc, (part + _SEARCH_STEPS[::4]) / counts[arc]))
 
     def raised(self, by_m: Floats | float) -> "Arcs":
         return Arcs(self.path, self.distances_m, self.heights_m + by_m)

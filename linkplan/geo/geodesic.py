@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pyproj import Geod
 
-from linkplan.core.arrays import Floats, floats, polynomial
+from linkplan.core.arrays import Floats, Indices, PerPath, floats, polynomial
 
 WGS84 = Geod(ellps="WGS84")
 
@@ -23,6 +23,13 @@ _SHORTEST_STEP_M = 5.0
 _STEPS_A_PIECE = 25
 _THIRDS = np.arange(4)[:, None]
 _THROUGH_THIRDS = np.linalg.inv((_THIRDS / 3) ** np.arange(4))
+
+# Many geodesics are each one polynomial through these shares of the way.
+_POWERS = np.arange(6)
+_NODES = (1 - np.cos(np.linspace(0, np.pi, _POWERS.size))) / 2
+_THROUGH_NODES = np.linalg.inv(_NODES[:, None] ** _POWERS)
+#: Such a polynomial holds if its last term is under this. The next is smaller by thousands.
+MOST_LAST_TERM_M = 0.1
 
 
 class Position(NamedTuple):
@@ -62,7 +69,7 @@ class Geodesic:
     def waypoints_m(self) -> Floats:
         """Distances between which the path is straight on any map."""
         # They are closer near the ends, where a small error moves the far antenna by much more.
-        count = max(math.ceil(np.pi / 2 * self.length_m / self._step_m), 16)
+        count = int(_segment_count(self.length_m, self._step_m))
         return floats(self.length_m / 2 * (1 - np.cos(np.arange(count + 1) * (np.pi / count))))
 
     def at(self, along_m: ArrayLike, across_m: ArrayLike | None = None) -> tuple[Floats, Floats]:
@@ -91,9 +98,7 @@ class Geodesic:
 
     @cached_property
     def _step_m(self) -> float:
-        farthest_deg = max(abs(self.a.lat), abs(self.b.lat)) + self.length_m / 2 / DEGREE_M
-        bending = math.tan(math.radians(min(max(farthest_deg, 45), 90)))
-        return max(_STEP_M / math.sqrt(bending), _SHORTEST_STEP_M)
+        return float(_longest_step_m(max(abs(self.a.lat), abs(self.b.lat)), self.length_m))
 
     @cached_property
     def _cubics(self) -> Floats:
@@ -114,3 +119,51 @@ class Geodesic:
         cubics = (_THROUGH_THIRDS @ (nodes - nodes[:, :1])).swapaxes(0, 1)
         cubics[0] = nodes[:, 0]
         return floats(cubics)
+
+
+class Geodesics:
+    """Many paths. The arguments of shape (2, n) hold the ends ``a`` and then the ends ``b``."""
+
+    def __init__(self, lon: Floats, lat: Floats, a_azimuth_deg: Floats, length_m: Floats) -> None:
+        self.lon, self.lat, self.length_m = lon, lat, length_m
+        inner_m = _NODES[1:-1, None] * length_m
+        a_lon, a_lat, a_deg = (at_a + 0 * inner_m for at_a in (lon[0], lat[0], a_azimuth_deg))
+        inner = WGS84.fwd(a_lon, a_lat, a_deg, inner_m)
+        #: Shape (2, nodes, n): the longitudes and latitudes that ``fit`` takes, on any map.
+        self.nodes = np.concatenate([[lon[:1], lat[:1]], inner[:2], [lon[1:], lat[1:]]], axis=1)
+        self.nodes[0] -= 360 * np.rint((self.nodes[0] - lon[0]) / 360)
+        self._terms = self.fit(self.nodes)
+        #: Which are too long, or too near a pole, for one polynomial.
+        self.is_bent = np.abs(self._terms[-1]).max(axis=0) * DEGREE_M > MOST_LAST_TERM_M
+        #: How many straight segments join each one's ``Geodesic.waypoints_m``.
+        self.segments = _segment_count(length_m, _longest_step_m(np.abs(lat).max(axis=0), length_m))
+
+    @staticmethod
+    def fit(nodes: Floats) -> Floats:
+        """Return polynomials in the share of the way, by power, coordinate and path."""
+        terms: Floats = np.einsum("pn,cnt->pct", _THROUGH_NODES, nodes - nodes[:, :1], order="C")
+        terms[0] = nodes[:, 0]
+        return terms
+
+    def at(
+        self, path: Indices, along_m: Floats, across_m: Floats | None = None
+    ) -> tuple[Floats, Floats]:
+        """Return the longitudes and latitudes of points on some of the paths or beside them."""
+        terms, length_m = self._terms.take(path, -1), self.length_m[path]
+        lon, lat = (polynomial(terms[:, axis], along_m / length_m) for axis in (0, 1))
+        if across_m is None:
+            return lon, lat
+        slopes = [power * term for power, term in enumerate(terms)][1:]
+        east, north = polynomial(np.array(slopes), along_m / length_m) / length_m
+        cosine = np.cos(np.radians(lat))
+        narrowing = cosine * (1 - WGS84.es * (1 - cosine**2)) / (1 - WGS84.es)
+        return lon + north / narrowing * across_m, lat - east * narrowing * across_m
+
+
+def _longest_step_m(lat_deg: PerPath, length_m: PerPath) -> Floats:
+    farthest_deg = np.minimum(np.maximum(lat_deg + length_m / 2 / DEGREE_M, 45), 90)
+    return floats(np.maximum(_STEP_M / np.sqrt(np.tan(np.radians(farthest_deg))), _SHORTEST_STEP_M))
+
+
+def _segment_count(length_m: PerPath, step_m: PerPath) -> Indices:
+    return np.asarray(np.maximum(np.ceil(np.pi / 2 * length_m / step_m), 16), np.intp)

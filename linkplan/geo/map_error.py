@@ -20,6 +20,9 @@ UNMAPPED_M = 15.0
 #: The constants hold at this roughness. It is also taken where the map cannot show its own.
 USUAL_ROUGHNESS_M = 4.0
 
+#: The roughness at a point depends on this many ``even_points`` to each side.
+ROUGHNESS_STEPS = 4
+
 _FITTED_CELL_M = 30.0
 _FINEST_STEP_M, _MOST_STEPS = 5.0, 4000
 # The lidar's own cells are taken to hide nothing. The fit holds from the second size on.
@@ -76,6 +79,7 @@ class MapError(NamedTuple):
         is_surface: ArrayLike,
         is_bare: ArrayLike,
         roughness_m: ArrayLike = USUAL_ROUGHNESS_M,
+        uncertainty_m: ArrayLike = 0.0,
     ) -> "MapError":
         """Return the errors of a map.
 
@@ -89,6 +93,8 @@ class MapError(NamedTuple):
             Whether the ground's heights include the cover; whether no source shows it at all.
         roughness_m
             A surface that is rough from cell to cell hides more within each. See ``roughness_m``.
+        uncertainty_m
+            How much higher the ground may be, as in a bridged void.
         """
         kind = np.asarray(cover).astype(np.intp)
         lacking_m = _LACKING_M[kind] * is_bare
@@ -99,7 +105,7 @@ class MapError(NamedTuple):
         rough = np.minimum((floats(roughness_m) + 1) / (USUAL_ROUGHNESS_M + 1), 1.2) ** 0.4
         seen = _FITTED_CELL_M / np.maximum(cell_m, _FITTED_CELL_M)  # a large cell can hide a tower
         return cls(
-            deviation_m=floats(error_m) / _NINE_IN_TEN,
+            deviation_m=deviation_m(error_m, uncertainty_m),
             tops_per_m=_TOPS_PER_M[kind] * rate * rough,
             top_scale_m=_SCALE_M[kind] * (cell_m / _FITTED_CELL_M) ** _POWER[kind] * rough**seen,
             sunk_m=_SUNK_M[kind] * is_surface,
@@ -107,22 +113,35 @@ class MapError(NamedTuple):
         )
 
 
+def deviation_m(error_m: ArrayLike, uncertainty_m: ArrayLike) -> Floats:
+    """Return the standard deviation of heights, from the arguments of ``MapError.of``."""
+    return floats(np.hypot(floats(error_m) / _NINE_IN_TEN, floats(uncertainty_m) / 2))
+
+
+def even_steps(*, length_m: PerPath, cell_m: PerPath) -> Indices:
+    """Return how many ``even_points`` paths have."""
+    steps = np.ceil(length_m / np.maximum(cell_m / 2, _FINEST_STEP_M)).clip(8, _MOST_STEPS)
+    return np.asarray(steps, np.intp)
+
+
 def even_points(*, length_m: PerPath, cell_m: PerPath) -> tuple[Indices, Floats, Floats]:
     """Return two points to a cell along paths: each one's path, distance and share of length."""
     length_m = np.atleast_1d(floats(length_m))
-    steps = np.ceil(length_m / np.maximum(cell_m / 2, _FINEST_STEP_M)).clip(8, _MOST_STEPS)
-    path, number = enumerate_repeats(steps.astype(np.intp))
+    path, number = enumerate_repeats(steps := even_steps(length_m=length_m, cell_m=cell_m))
     step_m = (length_m / steps)[path]
     return path, (number + 0.5) * step_m, step_m
 
 
-def roughness_m(path: Indices, heights_m: Floats) -> Floats:
+def roughness_m(path: Indices, heights_m: Floats, is_bare: PerPath = 0) -> Floats:
     """Return how rough the heights at ``even_points`` are.
 
     That is the root mean square, over two cells, of the second difference from cell to cell.
+    Bare earth and voids say nothing of the tops, and get the usual roughness.
     """
-    first, last = path.searchsorted(path), path.searchsorted(path, side="right") - 1
+    counts = np.bincount(path)
+    first, last = (counts.cumsum() - counts)[path], (counts.cumsum() - 1)[path]
     number = np.arange(path.size)
     inner = number.clip(first + 2, last - 2)
     squares = (2 * heights_m[inner] - heights_m[inner - 2] - heights_m[inner + 2]) ** 2
-    return floats(np.sqrt(sum(squares[(number + n).clip(first, last)] for n in range(-2, 3)) / 5))
+    found_m = np.sqrt(sum(squares[(number + n).clip(first, last)] for n in range(-2, 3)) / 5)
+    return np.where(np.isnan(found_m) | (is_bare > 0), USUAL_ROUGHNESS_M, found_m)

@@ -23,9 +23,12 @@ FOOTING_M = 1.0
 #: The limit on the points of a given profile, and on the cells that a path may cross.
 MOST_POINTS = 200_000
 
-_GROWTH = 1.25  # of arc length away from a site, where the Fresnel zone widens fastest
+#: Edges this close together are one.
+SAME_PLACE_M = 1e-4
+#: Of arc length away from a site, where the Fresnel zone widens fastest.
+GROWTH = 1.25
+
 _HALVES, _QUARTERS = np.array([[0, 0.5, 1], [0.25, 0.5, 0.75]])[:, :, None]
-_SAME_PLACE_M = 1e-4
 _SMALLEST_STEP_M = 0.01
 _WALL_THICKNESS_M = 0.002
 
@@ -214,8 +217,8 @@ class Profile:
 
 def graded_edges(length_m: float) -> Floats:
     """Return distances that are closer near both ends of a path, starting at ``FOOTING_M``."""
-    count = math.ceil(math.log(length_m / 2 / FOOTING_M, _GROWTH))
-    from_end_m = FOOTING_M * _GROWTH ** np.arange(count)
+    count = math.ceil(math.log(length_m / 2 / FOOTING_M, GROWTH))
+    from_end_m = FOOTING_M * GROWTH ** np.arange(count)
     return np.concatenate([from_end_m, [length_m / 2], length_m - from_end_m[::-1]])
 
 
@@ -223,8 +226,8 @@ def merge_edges(length_m: float, *distances_m: ArrayLike) -> Floats:
     """Return the distinct distances from 0 to ``length_m``, both included, in order."""
     x = np.concatenate([(0.0,), *distances_m], axis=None)
     x.sort()
-    x = x[x.searchsorted(0) : x.searchsorted(length_m - _SAME_PLACE_M)]
-    return np.concatenate([x[:1], x[1:][x[1:] - x[:-1] > _SAME_PLACE_M], (length_m,)])
+    x = x[x.searchsorted(0) : x.searchsorted(length_m - SAME_PLACE_M)]
+    return np.concatenate([x[:1], x[1:][x[1:] - x[:-1] > SAME_PLACE_M], (length_m,)])
 
 
 def quarter_points(edges_m: Floats) -> Floats:

@@ -107,7 +107,7 @@ def required_heights_m(rays: Rays, ground: Arcs, rules: Iterable[Rule | Rules]) 
 
 
 def nearest_in_cross_sections(
-    ray: Ray, distance_m: Floats, across_m: Floats, top_m: Floats
+    ray: Rays, distance_m: Floats, across_m: Floats, top_m: Floats
 ) -> tuple[Floats, Floats]:
     """Return each cross-section's least distance from ray to surface, and its offset.
 

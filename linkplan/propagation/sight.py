@@ -25,12 +25,16 @@ from linkplan.propagation.ray import Rays
 
 #: A line of sight, or the lack of one, is sure from this chance on.
 SURE_CHANCE = 0.95
+#: A smaller chance rounds to zero.
+HOPELESS_CHANCE = 0.0005
 
 #: The correlation of SRTM's error over a distance d is exp(-(d/CORRELATION_M)^1.6). Both figures
 #: are fitted to SRTM less the National Elevation Dataset at Raleigh, North Carolina.
 CORRELATION_M, _CORRELATION_POWER = 140.0, 1.6
 
 _SURE_DEVIATIONS = 1.645
+# The first leaves the hopeless chance. By the others, 10 km of ground change it by under 0.0001.
+_HOPELESS_DEVIATIONS, _HARMLESS_DEVIATIONS, _HARMLESS_SCALES = 3.3, 5.0, 16.0
 _AMPLE_M = 1e4
 _LEAST_M = 0.001  # for a deviation or a scale of zero
 # ln Φ is tabulated, because importing SciPy's would take a sixth of a command's whole time.
@@ -163,9 +167,22 @@ def is_in_doubt(*, chance: PerPath, in_sight: bool | Mask, sure: float = SURE_CH
     return np.asarray(np.where(in_sight, chance < sure, 1 - chance < SURE_CHANCE))
 
 
-def hopeless_m(error: MapError) -> PerPath:
-    """Return how far under the mapped top a ray is sure to be blocked."""
-    return _SURE_DEVIATIONS * math.sqrt(2) * error.deviation_m + _LEAST_M
+def hopeless_m(deviation_m: PerPath) -> PerPath:
+    """Return how far under the mapped top a ray has a chance that rounds to zero.
+
+    No height of the path, or of its sites, may have a greater deviation than the one given.
+    """
+    return _HOPELESS_DEVIATIONS * math.sqrt(2) * deviation_m + _LEAST_M
+
+
+def harmless_m(error: MapError, *, of_masts: MapError) -> Floats:
+    """Return how far under a ray the mapped top may be left out, given the worse site's error."""
+    deviation_m = np.hypot(error.deviation_m, of_masts.deviation_m)
+    scale_m = np.maximum(error.top_scale_m, deviation_m / _HARMLESS_DEVIATIONS) + _LEAST_M
+    by_tops_m = _HARMLESS_SCALES * scale_m + deviation_m**2 / (2 * scale_m)
+    by_error_m = _HARMLESS_DEVIATIONS * deviation_m + 10 * _LEAST_M
+    reach_m = np.maximum(by_tops_m * (error.tops_per_m > 0), by_error_m)
+    return floats(reach_m + error.lacking_m + of_masts.sunk_m)
 
 
 def _correlation(distance_m: PerPath) -> Floats:

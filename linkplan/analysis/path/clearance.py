@@ -1,10 +1,10 @@
 """The verdict on one leg, the clearance behind it, and the antenna heights that would clear it."""
 
 import math
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from linkplan.analysis.path.ellipsoid import check_ellipsoid
 from linkplan.analysis.path.leg import Leg
@@ -26,15 +26,23 @@ from linkplan.geo.profile import Profile, in_km
 from linkplan.propagation.clearance import PROFILE_ERROR_M, Rule, required_heights_m, shortfall_m
 from linkplan.propagation.heights import HeightTradeoff, MastLimits
 
+_BY_GRADE = np.array(["obstructed", "marginal", "clear"])
 _TABLE_K = (2 / 3, 1.0, 4 / 3, math.inf)
 
 
 def verdict_of(leg: Leg) -> Verdict:
-    """Return the verdict: ``unknown`` wherever missing ground could make it worse."""
-    verdict = _verdict_over(leg, leg.top)
-    if verdict == "obstructed" or not (leg.has_open_gap or leg.ceiling is not leg.top):
-        return verdict
-    return "unknown" if leg.has_open_gap or _verdict_over(leg, leg.ceiling) != verdict else verdict
+    mapped = _grade(leg, leg.top)
+    highest = mapped and _grade(leg, leg.ceiling)
+    return cast(Verdict, verdicts(mapped, highest, has_open_gap=leg.has_open_gap).item())
+
+
+def verdicts(mapped: ArrayLike, highest: ArrayLike, *, has_open_gap: ArrayLike) -> NDArray[np.str_]:
+    """Return verdicts: ``unknown`` wherever missing ground could make them worse.
+
+    The ground as mapped and at its highest are each graded 1 for line of sight, 2 for every rule.
+    """
+    is_unknown = np.greater(mapped, 0) & (np.not_equal(mapped, highest) | np.asarray(has_open_gap))
+    return np.where(is_unknown, "unknown", _BY_GRADE[np.asarray(mapped)])
 
 
 def check_clearance(leg: Leg, warnings: list[ResultWarning]) -> Clearance:
@@ -66,10 +74,10 @@ def terrain_warnings(leg: Leg) -> list[ResultWarning]:
     return [*_gap_warnings(leg), *_site_clutter_warnings(leg), *sight_warnings(leg)]
 
 
-def _verdict_over(leg: Leg, profile: Profile) -> Verdict:
+def _grade(leg: Leg, profile: Profile) -> int:
     if not leg.passes(Rule(leg.ray.k_factor, 0), profile):
-        return "obstructed"
-    return "clear" if all(leg.passes(rule, profile) for rule in leg.rules) else "marginal"
+        return 0
+    return 1 + all(leg.passes(rule, profile) for rule in leg.rules)
 
 
 def _passes(leg: Leg, rule: Rule) -> bool | None:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from linkplan.analysis.path.leg import Leg
-from linkplan.core.arrays import Floats
+from linkplan.core.arrays import Floats, Indices, PerPath
 from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.results.path import Ellipsoid, NearestPoint
 from linkplan.geo.profile import FOOTING_M, Peak, graded_edges
@@ -126,13 +126,18 @@ def _grid(leg: Leg, reach: float, cell_m: float | None) -> tuple[Floats, Floats]
     """Return even distances along a leg, and offsets across it in Fresnel radii."""
     length_m = leg.ray.length_m
     width_m = 2 * reach * float(leg.ray.radius_m(length_m / 2))
-    step_m = max((cell_m or length_m) / 2, math.sqrt(length_m * width_m / _MOST_SAMPLES))
-    cuts = min(math.ceil(length_m / step_m), _MOST_SAMPLES // 10)
-    a_side = max(math.ceil(width_m / step_m / 2), 4)
+    cuts, a_side = map(int, sample_counts(length_m, width_m, cell_m or length_m))
     return (
         np.linspace(FOOTING_M, length_m - FOOTING_M, cuts + 1),
         np.linspace(-reach, reach, 2 * a_side + 1),
     )
+
+
+def sample_counts(length_m: PerPath, width_m: PerPath, cell_m: PerPath) -> tuple[Indices, Indices]:
+    """Return the steps along swaths, and those to each side."""
+    step_m = np.maximum(cell_m / 2, np.sqrt(length_m * width_m / _MOST_SAMPLES))
+    cuts = np.minimum(np.ceil(length_m / step_m), _MOST_SAMPLES // 10)
+    return cuts.astype(np.intp), np.maximum(np.ceil(width_m / step_m / 2), 4).astype(np.intp)
 
 
 def _cuts(leg: Leg, along_m: Floats, sides: Floats) -> tuple[Floats, Floats]:
@@ -154,7 +159,9 @@ def _nearest(leg: Leg, gaps: _Gaps, below: Peak | None) -> NearestPoint:
     x, y, ratio = (float(part[gaps.ratio.argmin()]) for part in gaps)
     if below and below.value <= ratio:
         x, y, ratio = below.distance_m, 0.0, below.value
-    return _point(leg, x, y, min(ratio, 1e9))  # it is infinite if nothing beside is known
+    if math.isinf(ratio):  # nothing beside is known
+        y, ratio = 0.0, 1e9
+    return _point(leg, x, y, ratio)
 
 
 def _point(leg: Leg, x: float, y: float, ratio: float) -> NearestPoint:

@@ -19,7 +19,7 @@ from linkplan.propagation.ray import Ray
 from linkplan.propagation.sight import SURE_CHANCE, SightLines
 from linkplan.terrain.profiles.path_profile import Mast, PathProfile
 
-_NUDGE_M = 1e-3  # the worst point may be on a wall, whose two sides differ
+NUDGE_M = 1e-3  # the worst point may be on a wall, whose two sides differ
 
 
 class Station(NamedTuple):
@@ -103,7 +103,7 @@ class Leg:
         """Over even steps, the worst point and whatever is too narrow for the steps to find."""
         profile, worst = self.profile, self.worst()
         _, x, step_m = even_points(length_m=self.ray.length_m, cell_m=profile.finest_cell_m or 0)
-        narrow_m = [worst.distance_m - _NUDGE_M, worst.distance_m + _NUDGE_M] if worst else []
+        narrow_m = [worst.distance_m - NUDGE_M, worst.distance_m + NUDGE_M] if worst else []
         if profile.solids or profile.survey:
             narrow_m += profile.top.distances_m[1, profile.top.can_obstruct].tolist()
         x, step_m = np.append(x, narrow_m), np.append(step_m, np.zeros(len(narrow_m)))

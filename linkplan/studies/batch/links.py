@@ -127,6 +127,7 @@ class LinkArrays:
     preset: Indices
     vertical: Mask
     margin_m: Floats
+    #: NaN where the terrain tells.
     sea_fraction: Floats
     min_agl_m: Floats
     max_agl_m: Floats
@@ -148,7 +149,7 @@ class LinkArrays:
     codes: NDArray[np.str_]
 
     def __getitem__(self, chosen: Indices) -> "LinkArrays":
-        return LinkArrays(**{name: values.take(chosen, -1) for name, values in vars(self).items()})
+        return LinkArrays(**{name: values[..., chosen] for name, values in vars(self).items()})
 
     @property
     def is_path_only(self) -> Mask:
@@ -250,7 +251,7 @@ def _setup(link: Link) -> _Setup:
         preset=PRESETS.index(link.clearance_rules),
         vertical=link.polarization == "vertical",
         margin_m=link.terrain_margin_m,
-        sea_fraction=link.sea_fraction if isinstance(link.sea_fraction, float) else 0.0,
+        sea_fraction=link.sea_fraction if isinstance(link.sea_fraction, float) else math.nan,
         min_agl_m=(link.a.min_agl_m, link.b.min_agl_m),
         max_agl_m=(a_most_m, b_most_m),
         ducting=bool(check_ducting(link)),

@@ -1,16 +1,17 @@
 """Building a path profile from all the sources of ground heights and clutter."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import reduce
+from functools import partial, reduce
 
 import numpy as np
 
-from linkplan.core.arrays import Floats
+from linkplan.core.arrays import Floats, Indices, Runs
 from linkplan.core.warnings import ResultWarning, warn
+from linkplan.geo.bundle import Bundle
 from linkplan.geo.geodesic import Geodesic
-from linkplan.geo.map_error import USUAL_ROUGHNESS_M, Cover, MapError, even_points, roughness_m
-from linkplan.geo.profile import Profile
+from linkplan.geo.map_error import Cover, MapError, even_points, roughness_m
+from linkplan.geo.profile import Profile, in_km, merge_edges
 from linkplan.terrain.profiles.path_profile import MappedTops, Mast, PathProfile
 from linkplan.terrain.profiles.sites import (
     SiteGround,
@@ -18,6 +19,7 @@ from linkplan.terrain.profiles.sites import (
     check_site,
     find_site_grounds,
 )
+from linkplan.terrain.quality.cut import Cut
 from linkplan.terrain.quality.false_heights import name_false_heights
 from linkplan.terrain.quality.plausibility import (
     check_headers,
@@ -26,17 +28,21 @@ from linkplan.terrain.quality.plausibility import (
     check_skipped,
     refuse_other_than_ground,
 )
-from linkplan.terrain.quality.sea import check_zero_fill, level_sea, raise_sea_floor
+from linkplan.terrain.quality.sea import (
+    find_zero_fill,
+    raise_sea_floor,
+    sea_arcs,
+    sea_in_land_cover,
+)
 from linkplan.terrain.quality.voids import bridge_voids
-from linkplan.terrain.sources import copernicus
 from linkplan.terrain.sources.buildings import Footprints, Solids
 from linkplan.terrain.sources.clutter import ClutterLayer, ClutterProfile, check_coverage
+from linkplan.terrain.sources.layer import Raster
 from linkplan.terrain.sources.mosaic import Mosaic, MosaicProfile, Samples
 from linkplan.terrain.sources.provenance import Provenance, describe, describe_footprints
 
-_SEA_LEVEL_M = 3.0  # water within this of zero is the sea, given tides and a DEM's noise
 #: A class of land cover gives only a typical height, so it hides as much as a cell of this size.
-_COARSE_CELL_M = 30.0
+COARSE_CELL_M = 30.0
 
 
 class ProfileBuilder:
@@ -59,13 +65,15 @@ class ProfileBuilder:
         sampled = self.elevation.along(path)
         refuse_other_than_ground(sampled.rasters)
         sampled, false_warnings = name_false_heights(self.elevation, sampled, path, water)
-        zero_uncertainty, zero_warnings = check_zero_fill(sampled, path, water)
-        raised = raise_sea_floor(sampled, path, (masts[0].ground_m, masts[1].ground_m))
+        cut, wet = Cut.of(sampled, path), Bundle.of(water)
+        zero_fill, zero_uncertainty = find_zero_fill(cut, wet)
+        raised = raise_sea_floor(cut, np.array([[mast.ground_m] for mast in masts], float))
+        raised_sea = cut.bundle.over(raised.sea).profile
         all_sampled = [sampled, *(cover.sampled for cover in covers)]
         surface = sampled.of_owner(lambda raster: raster.is_surface)
 
         terrain_m = [
-            max(terrain.height_m, 0) if raised.sea.at(at_m) else terrain.height_m
+            max(terrain.height_m, 0) if raised_sea.at(at_m) else terrain.height_m
             for terrain, at_m in zip(sites, (0, path.length_m), strict=True)
         ]
         a_m, b_m = (
@@ -73,59 +81,62 @@ class ProfileBuilder:
             for mast, height_m in zip(masts, terrain_m, strict=True)
         )
         correction = self._correction(np.nan_to_num(np.subtract([a_m, b_m], terrain_m)), sites)
-        bridged = bridge_voids(
-            raised.ground + correction if correction.heights_m.any() else raised.ground,
-            cell_m=sampled.of_owner(lambda raster: raster.cell_m),
-            water=water,
-            ends_m=(a_m, b_m),
-            is_enclosed=self._is_enclosed,
+        mapped = raised.ground.profile
+        bridges = bridge_voids(
+            Bundle.of(mapped + correction) if correction.heights_m.any() else raised.ground,
+            cut=cut,
+            mosaic=self.elevation,
+            water=wet,
+            ends_m=np.array([[a_m], [b_m]]),
         )
-        open_sea = sampled.of_owner(lambda raster: isinstance(raster, copernicus.Sea))
+        ground = bridges.ground.profile
         sea = self._highest(
             [
-                raised.sea,
-                open_sea,
-                level_sea(sampled, path),
-                *(_sea(c, bridged.ground) for c in covers),
+                cut.bundle.over(sea_arcs(cut, raised)).profile,
+                *(_sea(cover, ground) for cover in covers),
             ]
         )
         solids, building_sources = self._buildings(buildings, reach_m, surface)
+        km, floor, dry = partial(_stretches_km, sampled), raised.guessed_sea, raised.guessed_dry
         self.warnings += [
             *check_heights(sampled, path),
             *check_overlaps(self.elevation, sampled, path),
             *false_warnings,
-            *zero_warnings,
+            *([warn("zero_fill", zeros_km=km(zero_fill))] if zero_fill.size else []),
             *check_headers(raster for each in all_sampled for raster in each.rasters),
             *check_skipped([*self.elevation.layers, *(each.layer for each in self.clutter)]),
-            *raised.warnings,
+            *([warn("sea_floor", sea_km=km(floor))] if floor.size else []),
+            *([warn("below_sea_level", dry_km=km(dry))] if dry.size else []),
             *check_coverage(covers, self._highest([sea, surface])),
             *self._check_surface(sampled, masts, sites, [*self.clutter, *buildings]),
         ]
 
         def surroundings(along_m: Floats, across_m: Floats) -> tuple[Floats, Floats]:
             ground_m, cover_m = self._beside(along_m, across_m)
-            ground_m = np.where(raised.sea.at(along_m), np.maximum(ground_m, 0), ground_m)
+            ground_m = np.where(raised_sea.at(along_m), np.maximum(ground_m, 0), ground_m)
             return ground_m + correction.at(along_m), cover_m
 
         cover = self._highest([cover.height for cover in covers])
         water = self._highest([water, sea])
         profile = PathProfile(
-            ground=bridged.ground,
+            ground=ground,
             ends_m=(a_m, b_m),
             masts=masts,
             cover=cover.combine(surface, lambda height_m, included: height_m * (1 - included)),
             buildings=solids,
-            uncertainty=bridged.uncertainty + raised.uncertainty + zero_uncertainty,
+            uncertainty=bridges.uncertainty.profile
+            + raised.uncertainty.profile
+            + zero_uncertainty.profile,
             error=sampled.of_owner(lambda raster: raster.error_m),
             water=water,
             sea=sea,
             surface=surface,
-            tops=self._mapped_tops(sampled, raised.ground, covers, water),
+            tops=self._mapped_tops(sampled, mapped, covers, water),
             surroundings=surroundings,
             ground_cell_m=_finest_cell_m([sampled]),
             finest_cell_m=_finest_cell_m(all_sampled),
             tallest_cover_m=max((layer.tallest_m for layer in self.clutter), default=0),
-            gaps=bridged.gaps,
+            gaps=bridges.gaps,
             sources=[*(s for each in all_sampled for s in _sources(each)), *building_sources],
             warnings=self.warnings,
         )
@@ -139,23 +150,17 @@ class ProfileBuilder:
     def _mapped_tops(
         self, sampled: MosaicProfile, ground: Profile, covers: list[ClutterProfile], water: Profile
     ) -> MappedTops:
-        kind = sampled.of_owner(lambda raster: raster.cover)
-        cell = sampled.of_owner(lambda raster: raster.cell_m)
-        cell = Profile(cell.edges_m, np.where(cell.heights_m, cell.heights_m, _COARSE_CELL_M))
-        unshown = sampled.of_owner(lambda raster: not raster.is_surface)
-        if covers:
-            found = self._highest([each.kind for each in covers])
-            kind = kind.combine(found, lambda stated, mapped: np.where(mapped > 0, mapped, stated))
-            shown = self._highest([_clutter_cell(each) for each in covers])
-            cell = cell.combine(shown.combine(unshown, np.multiply), np.maximum)
-            unshown = unshown.combine(shown, lambda one, cell_m: one * (cell_m == 0))
-        return MappedTops(
-            cover=kind.combine(water, lambda dry, wet: np.where(wet > 0, Cover.WATER, dry)),
-            cell=cell,
-            roughness=_roughness(sampled, ground),
-            bare=unshown.combine(sampled.of_owner(lambda r: r.is_bare), np.multiply),
-            unstated=unshown.combine(sampled.of_owner(lambda r: r.is_unstated), np.multiply),
+        kind = self._highest([each.kind for each in covers])
+        shown = self._highest([_clutter_cell(each) for each in covers])
+        owner = Profile.steps(*sampled.stretches)
+        edges_m = merge_edges(ground.length_m, *(p.edges_m for p in (owner, kind, shown, water)))
+        x = (edges_m[:-1] + edges_m[1:]) / 2
+        of_ground = Samples(x, owner.at(x).astype(np.intp), sampled.rasters).of_owner
+        cover, cell, bare, unstated = (
+            Profile.steps(edges_m, part).merged() if x.size > 1 else Profile.steps(edges_m, part)
+            for part in describe_tops(of_ground, kind.at(x), shown.at(x), water.at(x))
         )
+        return MappedTops(cover, cell, _roughness(sampled, ground), bare, unstated)
 
     def _highest(self, profiles: list[Profile]) -> Profile:
         start = Profile.level(self.path.length_m)
@@ -168,10 +173,6 @@ class ProfileBuilder:
         return Profile.through(
             [0, a_m, length_m - b_m, length_m], [offsets_m[0], 0, 0, offsets_m[1]]
         )
-
-    def _is_enclosed(self, distance_m: float, reach_m: float) -> bool:
-        sides = self.path.at(distance_m, [-reach_m, reach_m])
-        return not np.isnan(self.elevation.sample(*sides).values).any()
 
     def _beside(self, along_m: Floats, across_m: Floats) -> tuple[Floats, Floats]:
         lon, lat = self.path.at(along_m, across_m)
@@ -241,30 +242,50 @@ def sample_points(
     return ground, cover_m
 
 
+def describe_tops(
+    of_ground: Callable[[Callable[[Raster], float]], Floats],
+    kind: Floats,
+    shown_m: Floats,
+    water: Floats,
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """Return the cover, cell, bare and unstated of ``MappedTops`` at some points.
+
+    ``of_ground`` gives an attribute of the ground's raster there. The clutter's ``Cover`` is
+    ``kind``, and it is shown in cells of ``shown_m``; both are zero where there is none.
+    """
+    cover = np.where(kind > 0, kind, of_ground(lambda raster: raster.cover))
+    cell_m, unshown = of_ground(lambda r: r.cell_m), of_ground(lambda r: not r.is_surface)
+    cell_m = np.maximum(np.where(cell_m, cell_m, COARSE_CELL_M), shown_m * unshown)
+    unshown = unshown * (shown_m == 0)
+    bare, unstated = of_ground(lambda r: r.is_bare), of_ground(lambda r: r.is_unstated)
+    return np.where(water > 0, Cover.WATER, cover), cell_m, unshown * bare, unshown * unstated
+
+
+def shown_cell_m(clutter: Raster) -> float:
+    """Return the size of the cells in which a raster of clutter shows the tops."""
+    return COARSE_CELL_M if clutter.source.kind == "land_cover" else clutter.cell_m
+
+
 def _roughness(sampled: MosaicProfile, ground: Profile) -> Profile:
-    """Return the roughness of ground that may include the tops, and elsewhere a usual one."""
-    cell_m = max((raster.header.cell_m[0] for raster in sampled.used), default=_COARSE_CELL_M)
+    cell_m = max((raster.header.cell_m[0] for raster in sampled.used), default=COARSE_CELL_M)
     path, x, _ = even_points(length_m=ground.length_m, cell_m=cell_m)
-    found_m = roughness_m(path, ground.at(x))
-    found_m[np.isnan(found_m) | (sampled.of_owner(lambda r: r.is_bare).at(x) > 0)] = (
-        USUAL_ROUGHNESS_M
-    )
+    found_m = roughness_m(path, ground.at(x), is_bare=sampled.of_owner(lambda r: r.is_bare).at(x))
     return Profile.steps(np.linspace(0, ground.length_m, x.size + 1), found_m)
 
 
 def _clutter_cell(clutter: ClutterProfile) -> Profile:
     """Return the size of the cells that show the tops; zero where they show nothing."""
-    cell = clutter.sampled.of_owner(
-        lambda raster: _COARSE_CELL_M if raster.source.kind == "land_cover" else raster.cell_m
-    )
+    cell = clutter.sampled.of_owner(shown_cell_m)
     return cell.combine(clutter.kind, lambda cell_m, kind: cell_m * (kind > 0))
 
 
 def _sea(cover: ClutterProfile, ground: Profile) -> Profile:
-    """Return one where land cover shows water, or nothing, at the level of the sea."""
-    wet = (cover.water + cover.blank).split(ground.edges_m)
-    at_sea_level = np.abs(ground.at(wet.distances_m[1])) <= _SEA_LEVEL_M
-    return Profile.steps(wet.edges_m, wet.heights_m[1] * at_sea_level).merged()
+    return (cover.water + cover.blank).combine(ground, sea_in_land_cover).merged()
+
+
+def _stretches_km(sampled: MosaicProfile, arcs: Indices) -> list[list[float]]:
+    chosen, edges_m = Runs(arcs), sampled.profile.edges_m
+    return in_km([*zip(edges_m[chosen.start].tolist(), edges_m[chosen.stop].tolist(), strict=True)])
 
 
 def _finest_cell_m(all_sampled: list[MosaicProfile]) -> float | None:

@@ -1,286 +1,358 @@
-"""The ground under thousands of paths at once, reduced to the arcs that can matter to a ray.
+"""The path profiles of many paths at once. The steps and the rules are those of ``builder``."""
 
-Clearance, required heights and horizons are all set by the upper hull of the ground, once the
-earth's bulge and the required clearance are added to it. That hull lies on or above any line
-between two points of the ground, so a few of its corners hide nearly all the rest. ``bulk_grid``
-defines tracks, strips and plain ground.
-"""
-
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import reduce
-from typing import Any, NamedTuple, Protocol
+from collections.abc import Iterable, Iterator
+from functools import cached_property, partial, reduce
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from linkplan.core.arrays import Floats, Indices, Mask, enumerate_repeats, floats, polynomial
-from linkplan.geo.arcs import Arcs
-from linkplan.geo.profile import FOOTING_M
-from linkplan.terrain.profiles.bulk_grid import (
-    ROUNDING_M,
-    DemWindow,
-    Floats32,
-    Lines,
-    Paths,
-    Strips,
-    Tracks,
+from linkplan.core.arrays import Floats, Indices, Mask, Runs, enumerate_repeats, floats, occurring
+from linkplan.geo.bundle import Bundle
+from linkplan.geo.geodesic import DEGREE_M, Geodesics
+from linkplan.geo.map_error import (
+    ROUGHNESS_STEPS,
+    USUAL_ROUGHNESS_M,
+    Cover,
+    deviation_m,
+    even_steps,
+    roughness_m,
 )
-from linkplan.terrain.sources.mosaic import NEAR_END_M
+from linkplan.geo.profile import FOOTING_M, MOST_POINTS
+from linkplan.terrain.profiles.builder import describe_tops, sample_points, shown_cell_m
+from linkplan.terrain.profiles.cutter import cut_along, fits_in_bytes, highest_in
+from linkplan.terrain.profiles.path_profile import OWN_ROOF_M, SAME_HEIGHT_M
+from linkplan.terrain.profiles.sites import blend_distance_m, is_mismatch
+from linkplan.terrain.quality.cut import Cut
+from linkplan.terrain.quality.false_heights import may_cross_holes
+from linkplan.terrain.quality.plausibility import may_disagree
+from linkplan.terrain.quality.sea import (
+    find_zero_fill,
+    raise_sea_floor,
+    sea_arcs,
+    sea_in_land_cover,
+)
+from linkplan.terrain.quality.voids import bridge_voids
+from linkplan.terrain.sources.clutter import ClutterLayer
+from linkplan.terrain.sources.fetched import FetchedLayer
+from linkplan.terrain.sources.layer import FileLayer
+from linkplan.terrain.sources.mosaic import NO_RASTER, Samples
 from linkplan.terrain.terrain import Terrain
 
-Reals = NDArray[np.floating[Any]]
-
-_LINES_AT_ONCE = 64_000  # so that the arrays stay in the processor's cache
-_COARSE_SAMPLES = slice(2, None, 8)
-_CORNERS = 4  # more corners hide little more ground
-_FAR_BELOW = np.array([[-1e9], [0]])  # a line that hides nothing
-_TICKS_PER_M, _TICK_BITS = 2**28, 48
-_MOST_POSTS = 16_000_000  # in one window
-_FEW_POSTS = 2_000_000
-_PATHS_AT_ONCE = 2048
-_CELLS_AT_ONCE = 1_000_000
+_CELLS_AT_ONCE = 1_500_000
+_LEAST_CELLS = 400  # the other work on a path is worth so many
+_SQUARES_PER_DEG = 64
 
 
-class HeightAllowance(NamedTuple):
-    """The most that will be added to the ground of each path: two concave shapes."""
+def in_groups(terrain: Terrain, lon: Floats, lat: Floats, length_m: Floats) -> Iterator[Indices]:
+    """Yield groups of neighboring paths, each small enough for one ``PathProfiles``.
 
-    #: The heights at midpath of a parabola and of an ellipse.
-    bulge_m: Reals
-    clearance_m: Reals
+    Paths that may cross too many cells are left out, and all are if there are building footprints.
+    """
+    if terrain.buildings:
+        return
+    lon = np.unwrap(lon, period=360, axis=0)
+    bow_deg = length_m / DEGREE_M / 10
+    boxes = np.array([lon.min(0), lat.min(0) - bow_deg, lon.max(0), lat.max(0) + bow_deg])
+    cells = np.zeros((len(terrain.raster_layers), length_m.size))
+    for layer, of_layer in zip(terrain.raster_layers, cells, strict=True):
+        if isinstance(layer, FetchedLayer):
+            of_layer += 2 * length_m / layer.resolution_m
+        if not isinstance(layer, FileLayer):
+            continue
+        finest_m = np.inf
+        for number, near in layer.touching(boxes):
+            header = layer.entries[number].header
+            of_layer[near] += header.rows + header.columns
+            finest_m = min(finest_m, header.cell_m[0])
+        np.minimum(of_layer, 1.5 * length_m / finest_m, out=of_layer)
+    crossed = cells.sum(axis=0) + _LEAST_CELLS
 
-    def at(self, from_a_m: Reals, from_b_m: Reals) -> Reals:
-        parabola = from_a_m * from_b_m * 4 / (from_a_m + from_b_m) ** 2
-        return np.asarray(self.bulge_m * parabola + self.clearance_m * np.sqrt(parabola))
+    # Along a Z-order curve, so that few blocks of the rasters are needed at a time.
+    squares = ((np.array([lon.mean(0), lat.mean(0)]) + 360) * _SQUARES_PER_DEG).astype(np.intp)
+    places = sum(((squares >> n & 1).T @ [1, 2]) << 2 * n for n in range(16))
+    order = np.argsort(places, kind="stable")
+    if (order := order[crossed[order] < MOST_POINTS]).size:
+        group = crossed[order].cumsum() // _CELLS_AT_ONCE
+        yield from np.split(order, 1 + np.flatnonzero(np.diff(group)))
 
 
-class RayBounds(Protocol):
-    """Bounds on all the rays that will be tested against the paths."""
+class _Clutter(NamedTuple):
+    """One source of clutter, as in a ``ClutterProfile``, on the arcs of its ``cut``."""
 
-    #: The lowest antenna at each ``a`` and each ``b``, above sea level.
-    lowest_m: Floats
-    #: How far to each side of each path the ground may be asked for.
-    beside_m: Floats
+    cut: Cut
+    height_m: Floats
+    kind: Floats
+    blank: Floats
 
-    def allowance(self, rows: Indices, x: Floats32, height_m: Floats32) -> HeightAllowance:
-        """Return the allowance of some paths from a row of points on each; -inf is no point."""
+    @classmethod
+    def along(cls, layer: ClutterLayer, paths: Geodesics, odd: Mask) -> "_Clutter":
+        in_bytes = fits_in_bytes([*layer.legend.heights_m] if layer.legend else [])
+        cells = cut_along(layer.mosaic, paths, odd, in_bytes=in_bytes)
+        steps, arcs = cells.bundle.joined(cells.bundle.heights_m[1], cells.owner)
+        cut = Cut(steps, cells.owner[arcs], cells.rasters, cells.locate)
+        values = np.where(cut.owner == NO_RASTER, np.nan, steps.heights_m[1])
+        return cls(cut, *layer.describe(values, cut.owner != NO_RASTER))
 
 
-@dataclass(frozen=True)
-class _Candidates:
-    """The strips that may not be hidden, and the values that each track needs later."""
+class Stretches(NamedTuple):
+    """The parts of some paths, in order, over which the sources and the cover stay the same."""
 
-    track: Indices
+    path: Indices
     start_m: Floats
     end_m: Floats
-    #: The ``Arcs.moments`` of the other strips.
-    moments: Floats
-    #: The fields of a ``HeightAllowance``.
-    allowance: Floats
-    #: Lines from the lowest antenna at ``a`` over the corners to that at ``b``: for each, its
-    #: height at ``a`` and its slope.
-    lines: Floats
+    #: The arguments of ``MapError.of`` that hold for each.
+    sources: dict[str, Floats]
+    #: Whether the map may lack the trees and roofs that are there.
+    may_lack_tops: Mask
 
-    def keeps(self, arcs: Arcs, length_m: Floats) -> Mask:
-        """Tell which of the strips' arcs may matter."""
-        x, h = arcs.distances_m, arcs.heights_m
-        from_b_m = length_m[arcs.path] - x
-        added_m = HeightAllowance(*self.allowance.take(arcs.path, -1)).at(x, from_b_m)
-        over_m = h + added_m - _floor_m(self.lines.take(arcs.path, -1), x)
-        # Between its three points, a parabola rises by an eighth of this; an ellipse, under half.
-        ground_bow_m, added_bow_m = (np.abs(2 * y[1] - y[0] - y[2]) for y in (h, added_m))
-        hidden = over_m.max(axis=0) + ground_bow_m / 8 + added_bow_m / 2 < -ROUNDING_M
-        return np.asarray(~hidden & (x[1] > FOOTING_M) & (from_b_m[1] > FOOTING_M))
+    def at(self, path: Indices, distance_m: Floats) -> Indices:
+        """Return the stretch that holds each point."""
+        starts = self.path + 1j * self.start_m  # complex numbers sort by the real part first
+        return starts.searchsorted(path + 1j * distance_m, side="right") - 1
 
 
-def _candidates(
-    lines: Lines, rows: Indices, window: DemWindow, paths: Paths, bounds: RayBounds
-) -> _Candidates:
-    """Return the strips of some tracks that are not sure to be hidden."""
-    step = max(_LINES_AT_ONCE // lines.count.max(), 1)
-    parts = []
-    for first in range(0, rows.size, step):
-        part = _candidates_in_chunk(
-            lines[first : first + step], rows[first : first + step], window, paths, bounds
+class PathProfiles:
+    """The ``PathProfile`` of each of many paths. Pairs of rows hold ``a`` and then ``b``.
+
+    Nothing here holds for a path that is ``odd``: only ``ProfileBuilder`` can name what it meets.
+    """
+
+    def __init__(
+        self, terrain: Terrain, paths: Geodesics, *, surveyed_m: Floats, agl_m: Floats
+    ) -> None:
+        self.terrain, self.paths = terrain, paths
+        elevation, length_m = terrain.elevation, paths.length_m
+        self._each = np.arange(length_m.size)
+        found = elevation.sample(paths.lon.ravel(), paths.lat.ravel())
+        sites = Samples(found.values.reshape(2, -1), found.owner.reshape(2, -1), found.rasters)
+        self.odd = odd = paths.is_bent | np.isnan(sites.values).any(axis=0)
+
+        self._clutter = [_Clutter.along(layer, paths, odd) for layer in terrain.clutter]
+        water = self._highest(c.cut.bundle.steps(c.kind == Cover.WATER) for c in self._clutter)
+        self._cut = cut = cut_along(elevation, paths, odd)
+        odd |= may_cross_holes(elevation, cut) | may_disagree(elevation, cut)
+        zero_fill, zero_uncertainty = find_zero_fill(cut, water)
+        raised = raise_sea_floor(cut, surveyed_m)
+        self._mapped, self._raised_sea = raised.ground, cut.bundle.over(raised.sea)
+
+        terrain_m = np.where(self._at_sites(self._raised_sea), sites.values.clip(0), sites.values)
+        self.ends_m = np.where(np.isnan(surveyed_m), terrain_m, surveyed_m)
+        self.antennas_m = self.ends_m + agl_m
+        self._correction = self._blend(np.nan_to_num(self.ends_m - terrain_m), sites)
+        bridges = bridge_voids(
+            raised.ground + self._correction,
+            cut=cut,
+            mosaic=elevation,
+            water=water,
+            ends_m=self.ends_m,
         )
-        part.track[:] += first
-        parts.append(vars(part).values())
-    return _Candidates(*(np.concatenate(field, axis=-1) for field in zip(*parts, strict=True)))
+        self.ground = bridges.ground
+        self.uncertainty = bridges.uncertainty + raised.uncertainty + zero_uncertainty
+        self.has_open_gap = occurring(bridges.path[~bridges.bridged], odd.size)
+        if self.has_open_gap.any():  # which must leave some ground that can obstruct
+            odd |= np.isnan(self._at_sites(self.ground, 2 * FOOTING_M)).all(axis=0)
 
+        wet = self._highest(c.cut.bundle.steps(c.blank) for c in self._clutter) + water
+        in_cover = [] if wet.is_zero else [wet.combine(self.ground, sea_in_land_cover)]
+        sea = self._highest([cut.bundle.over(sea_arcs(cut, raised)), *in_cover])
+        self._sea, self._water = sea, water
+        self.sea_fraction = np.minimum(sea.moments()[0] / length_m, 1)
 
-def _candidates_in_chunk(
-    lines: Lines, rows: Indices, window: DemWindow, paths: Paths, bounds: RayBounds
-) -> _Candidates:
-    strips, length_m = Strips.of(lines, window), paths.length_m[rows]
-    x = np.maximum(strips.distance_m.astype(np.float32), 0)
-    from_b_m = np.maximum((length_m[:, None] - strips.distance_m).astype(np.float32), 0)
-    # Near a site the ground may blend to a surveyed height, and a strip may be partly off the path.
-    widest_m = 1.5 * window.raster.cell_m + FOOTING_M
-    number, last = np.arange(x.shape[1], dtype=np.int32), lines.count[:, None].astype(np.int32) - 1
-    inner = (np.minimum(x, from_b_m) > widest_m) & (number < last)
-    height_m = np.where(inner, strips.height_m, -np.inf)
-    with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
-        allowance = floats(
-            bounds.allowance(rows, x[:, _COARSE_SAMPLES], height_m[:, _COARSE_SAMPLES])
+        is_unsurveyed = np.isnan(surveyed_m)
+        apart_m, error_m = surveyed_m - sites.values, sites.of_owner(lambda raster: raster.error_m)
+        #: The paths that get each warning.
+        self.warned: dict[str, Any] = {
+            "ground_mismatch": is_mismatch(apart_m, error_m).any(axis=0),
+            "surface_model": (sites.of_owner(lambda r: r.is_surface) * is_unsurveyed).any(axis=0),
+            "files_skipped": np.full(odd.size, any(x.skipped for x in terrain.raster_layers)),
+            "zero_fill": cut.bundle.having(zero_fill),
+            "sea_floor": cut.bundle.having(raised.guessed_sea),
+            "below_sea_level": cut.bundle.having(raised.guessed_dry),
+            "terrain_gap": self.has_open_gap,
+            "void_bridged": occurring(bridges.path[bridges.bridged], odd.size),
+        }
+        #: The ground with all its clutter; and what a ray must clear, which is less the roof or the
+        #: trees under an antenna.
+        self.cluttered = self.top = self.ground
+        #: How far from each site that is left out, and the ``PathProfile.own_clutter_m``.
+        self.own_reach_m, self.own_clutter_m = np.zeros((2, *agl_m.shape))
+        if self._clutter:
+            self._add_clutter(agl_m)
+
+    def _add_clutter(self, agl_m: Floats) -> None:
+        cut = self._cut
+        surface = cut.bundle.steps(cut.of_owner(lambda raster: raster.is_surface, slice(None)))
+        self.warned["clutter_not_added"] = cut.greatest(lambda raster: raster.is_surface) > 0
+        blind = [c.cut.bundle.steps(np.isnan(c.height_m)) for c in self._clutter]
+        if not any(each.is_zero for each in blind):
+            unknown = reduce(lambda one, other: one.combine(other, np.minimum), blind)
+            unknown = unknown.combine(self._highest([self._sea, surface]), _except)
+            self.warned["clutter_incomplete"] = unknown.having(np.flatnonzero(unknown.heights_m[1]))
+        if all(raster.is_surface for raster in cut.rasters):
+            return
+        cover = self._highest(c.cut.bundle.steps(np.nan_to_num(c.height_m)) for c in self._clutter)
+        cover = cover if surface.is_zero else cover.combine(surface, _except)
+        self.cluttered = self.top = self.ground + cover
+        if (site_clutter_m := cover.heights_m[1, cover.end_arcs]).any():
+            self.warned["antenna_in_clutter"] = (site_clutter_m > agl_m).any(axis=0)
+            self._leave_out_own_clutter(cover, site_clutter_m)
+
+    def _leave_out_own_clutter(self, cover: Bundle, site_clutter_m: Floats) -> None:
+        """Take from ``top`` the cover that runs on from a site, unbroken and under the antenna."""
+        top, length_m = self.top, self.paths.length_m
+        for side, path in enumerate(map(np.flatnonzero, site_clutter_m)):
+            near_m = length_m[path] - OWN_ROOF_M if side else np.full(path.size, OWN_ROOF_M)
+            end, inward = top.end_arcs[side, path], 1 - 2 * side
+            which, number = enumerate_repeats((top.arc_at(path, near_m) - end) * inward + 1)
+            arcs, on = end[which] + number * inward, path[which]
+            x, highest_m = top.distances_m(arcs), top.heights_m[:, arcs].max(axis=0)
+            from_site_m = length_m[on] - x[2] if side else x[0]
+            is_under = highest_m <= self.antennas_m[side, on] + SAME_HEIGHT_M
+            is_own = is_under & (cover.at(on, x[1]) > 0)
+            reach_m = self.own_reach_m[side]
+            reach_m[path] = np.minimum(length_m[path], OWN_ROOF_M)
+            np.minimum.at(reach_m, on[~is_own], from_site_m[~is_own])
+            under = from_site_m < reach_m[on] - 1e-3
+            above_m = highest_m - self.ends_m[side, on]
+            np.maximum.at(self.own_clutter_m[side], on[under], above_m[under])
+        a_m, b_m = self.own_reach_m[0], length_m - self.own_reach_m[1]
+        marks = Bundle.level(length_m, np.array([a_m, b_m]))
+        arcs = np.arange(marks.edges_m.size - 1)
+        on, x = marks.path_of(arcs), marks.distances_m(arcs, 0.5)
+        own = marks.steps((x < a_m[on]) | (x > b_m[on]))
+        self.top = self.ground + cover.combine(own, _except)
+
+    @cached_property
+    def ceiling(self) -> Bundle:
+        """The highest that ``top`` may really be."""
+        return self.top + self.uncertainty
+
+    @cached_property
+    def most_uncertainty_m(self) -> Floats:
+        of_arcs_m = self.uncertainty.heights_m.max(axis=0)
+        return floats(np.maximum.reduceat(of_arcs_m, self.uncertainty.first[:-1]))
+
+    @cached_property
+    def most_deviation_m(self) -> Floats:
+        """No ``MapError.deviation_m`` of a path is greater."""
+        return deviation_m(self._cut.greatest(lambda r: r.error_m), self.most_uncertainty_m)
+
+    @cached_property
+    def ground_cell_m(self) -> Floats:
+        return _finest_cell_m(self._cut)
+
+    @cached_property
+    def finest_cell_m(self) -> Floats:
+        """Of ground and cover together."""
+        return reduce(
+            np.minimum, (_finest_cell_m(c.cut) for c in self._clutter), self.ground_cell_m
         )
-        added_m = HeightAllowance(*allowance.astype(np.float32)[..., None]).at(x, from_b_m)
-        top_m = height_m + added_m
-        floor = _under_the_hull(x, from_b_m, top_m, bounds.lowest_m[:, rows], length_m)
-        over_m = top_m - _floor_m(floor.astype(np.float32)[..., None], x)
-        # The allowance bows over a strip by less than a quarter of its bends at both lines.
-        over_m[:, 1:-1] += np.abs(2 * added_m[:, 1:-1] - added_m[:, :-2] - added_m[:, 2:])
-        hidden = np.maximum(over_m[:, :-1], over_m[:, 1:]) + strips.rise_m < 0
-    hidden &= inner[:, :-1] & inner[:, 1:]
-    track, strip = np.divmod(np.flatnonzero(~hidden & (number[:-1] < last)), hidden.shape[1])
-    start_m, end_m = strips.distance_m[track, [strip, strip + 1]].clip(0, length_m[track])
-    return _Candidates(track, start_m, end_m, strips.moments(hidden), allowance, floor)
+
+    def stretches(self, rows: Indices) -> Stretches:
+        """Return the stretches of some paths, which are numbered anew."""
+        cut, edges = self._cut, self._cut.bundle.steps(self._cut.owner)
+        for other in (self._sea, *(clutter.cut.bundle for clutter in self._clutter)):
+            edges = edges.combine(other, np.add)
+        path, number = enumerate_repeats(np.diff(edges.first)[rows] - 1)
+        on = rows[path]
+        start_m, x, end_m = edges.distances_m(edges.first[on] + number)
+        of_ground = partial(cut.of_owner, arcs=cut.bundle.arc_at(on, x))
+        kind, shown_m = np.zeros((2, path.size))
+        for clutter in self._clutter:
+            steps = clutter.cut.bundle.arc_at(on, x)
+            kind = np.maximum(kind, own := clutter.kind[steps])
+            shown_m = np.maximum(shown_m, clutter.cut.of_owner(shown_cell_m, steps) * (own > 0))
+        water = self._water.at(on, x) + self._sea.at(on, x)
+        cover, cell_m, bare, unstated = describe_tops(of_ground, kind, shown_m, water)
+        sources = {
+            "error_m": of_ground(lambda raster: raster.error_m),
+            "cover": cover,
+            "cell_m": cell_m,
+            "is_surface": of_ground(lambda raster: raster.is_surface),
+            "is_bare": bare,
+        }
+        may_lack_tops = (bare * (cover != Cover.WATER) + unstated) > 0
+        return Stretches(path, start_m, end_m, sources, may_lack_tops)
+
+    def highest_beside(self, path: Indices, along_m: Floats, reach_m: Floats) -> Floats:
+        """Return a height that nothing exceeds beside short pieces, from one row to the next."""
+        lon, lat = self.paths.at(path, along_m)
+        # A piece bows out of its box by far less than the pad is too wide.
+        pad_deg = (1.1 * reach_m + (along_m[1] - along_m[0]) / 50) / DEGREE_M
+        pads_deg = np.array([pad_deg / np.cos(np.radians(lat[0])), pad_deg])
+        boxes = np.vstack(
+            [np.min([lon, lat], axis=1) - pads_deg, np.max([lon, lat], axis=1) + pads_deg]
+        )
+        tallest_m = max((layer.tallest_m for layer in self.terrain.clutter), default=0)
+        found_m = highest_in(
+            self.terrain.elevation, boxes, lambda r: 0 if r.is_surface else tallest_m
+        )
+        if not self._raised_sea.is_zero:
+            found_m = np.maximum(found_m, tallest_m)
+        return floats(
+            found_m + np.max([self._correction.at(path, x) for x in along_m], axis=0, initial=0)
+        )
+
+    def top_beside(self, path: Indices, along_m: Floats, across_m: Floats) -> Floats:
+        """Return the ``PathProfile.top_beside`` of paths, with a row for each cross-section."""
+        lon, lat = self.paths.at(path[:, None], along_m[:, None], across_m)
+        found, cover_m = sample_points(
+            self.terrain.elevation, self.terrain.clutter, lon.ravel(), lat.ravel()
+        )
+        ground_m, cover_m = found.values.reshape(lon.shape).T, cover_m.reshape(lon.shape).T
+        ground_m = np.where(self._raised_sea.at(path, along_m), ground_m.clip(0), ground_m)
+        ground_m += self._correction.at(path, along_m)
+        is_near = (
+            np.array([along_m, self.paths.length_m[path] - along_m]) < self.own_reach_m[:, path]
+        )
+        own_m = np.where(is_near, self.antennas_m[:, path], -np.inf).max(axis=0)
+        return floats(np.where(ground_m + cover_m <= own_m, ground_m, ground_m + cover_m).T)
+
+    def roughness_m(self, path: Indices, distance_m: Floats) -> Floats:
+        """Return the roughness at any points. Only the ground around them is looked at."""
+        if all(raster.is_bare for raster in self._cut.rasters):
+            return np.full(path.size, USUAL_ROUGHNESS_M)
+        length_m, cell_m = self.paths.length_m, self._cut.greatest(lambda r: r.header.cell_m[0])
+        steps = even_steps(length_m=length_m, cell_m=cell_m)
+        # The even points of all the paths are numbered as one row, with room between the paths.
+        first, step_m = np.append(0, np.cumsum(steps + 2 * ROUGHNESS_STEPS)), length_m / steps
+        edge = np.rint(distance_m / step_m[path]).astype(np.intp)  # a point may lie right on it
+        own = first[path] + np.minimum(edge - (distance_m < edge * step_m[path]), steps[path] - 1)
+        in_order = np.sort(own, kind="stable")
+        asked = Runs(in_order[np.diff(in_order, prepend=-1) > 0])
+        on = first.searchsorted(asked.start, side="right") - 1
+        low = np.maximum(asked.start - ROUGHNESS_STEPS, first[on])
+        counts = np.minimum(asked.stop + ROUGHNESS_STEPS, first[on] + steps[on]) - low
+        run, number = enumerate_repeats(counts)
+        on, x = on[run], (number + (low - first[on] + 0.5)[run]) * step_m[on][run]
+        is_bare = np.zeros(x.size)
+        if any(raster.is_bare for raster in self._cut.rasters):
+            is_bare = self._cut.of_owner(lambda r: r.is_bare, self._cut.bundle.arc_at(on, x))
+        found_m = roughness_m(run, self._mapped.at(on, x), is_bare)
+        shift = counts.cumsum() - counts - low
+        return floats(found_m[own + shift[asked.start.searchsorted(own, side="right") - 1]])
+
+    def _highest(self, bundles: Iterable[Bundle]) -> Bundle:
+        some = [each for each in bundles if not each.is_zero] or [Bundle.level(self.paths.length_m)]
+        return reduce(lambda one, other: one.combine(other, np.fmax), some)
+
+    def _at_sites(self, bundle: Bundle, inward_m: float = 0.0) -> Floats:
+        x = np.array([inward_m + 0 * self._each, self.paths.length_m - inward_m])
+        return bundle.at(np.tile(self._each, 2), x.ravel()).reshape(x.shape)
+
+    def _blend(self, offsets_m: Floats, sites: Samples) -> Bundle:
+        """Return the offset from the DEM to each surveyed height, fading out over one cell."""
+        path = np.flatnonzero(offsets_m.any(axis=0))
+        length_m, (at_a_m, at_b_m) = self.paths.length_m[path], offsets_m[:, path]
+        a_m, b_m = blend_distance_m(sites.of_owner(lambda raster: raster.cell_m)[:, path], length_m)
+        x = np.concatenate([0 * a_m, a_m, length_m - b_m, length_m])
+        h = np.concatenate([at_a_m, 0 * a_m, 0 * b_m, at_b_m])
+        return Bundle.through(self.paths.length_m, np.tile(path, 4), x, h)
 
 
-def _under_the_hull(
-    x: Floats32, from_b_m: Floats32, top_m: Reals, lowest_m: Floats, length_m: Floats
-) -> Floats:
-    """Return the lines that join some corners of each hull: the horizons, then the highest."""
-    each = np.arange(length_m.size)
-    corners = [
-        ((top_m - antenna_m[:, None].astype(np.float32)) / far_m).argmax(axis=1)
-        for antenna_m, far_m in zip(lowest_m, (x, from_b_m), strict=True)
-    ]
-    while True:
-        in_order = np.sort(corners, axis=0)
-        xs = np.vstack([0 * length_m, x[each, in_order], length_m])
-        ys = np.vstack([lowest_m[0], top_m[each, in_order], lowest_m[1]])
-        slopes = (ys[1:] - ys[:-1]) / (xs[1:] - xs[:-1])
-        lines = np.stack([ys[:-1] - slopes * xs[:-1], slopes], axis=1)
-        lines = np.where((xs[1:] == xs[:-1])[:, None], lines[0], lines)
-        if len(corners) == _CORNERS:
-            return np.where(np.isfinite(lines).all(axis=(0, 1)), lines, _FAR_BELOW)
-        between = lines[1:-1].astype(np.float32)[..., None]
-        corners.append((top_m - _floor_m(between, x)).argmax(axis=1))
+def _except(values: Floats, where: Floats) -> Floats:
+    return np.where(where == 0, values, 0)
 
 
-def _floor_m(lines: Reals, x: Reals) -> Reals:
-    return np.asarray(reduce(np.minimum, (at_a_m + slope * x for at_a_m, slope in lines)))
-
-
-def _exact_arcs(kept: _Candidates, tracks: Tracks, window: DemWindow, paths: Paths) -> Arcs:
-    """Return the arcs of the kept strips, split wherever anything that is added has a corner."""
-    rows, length_m = tracks.rows, tracks.length_m
-    steps_m = np.array([FOOTING_M, *NEAR_END_M])[:, None] + 0 * length_m
-    blends_m = paths.blend_m[:, rows]
-    offsets_m = (paths.ground_m - paths.terrain_m)[:, rows]
-    a_m, b_m = (np.vstack([steps_m, blend_m]) for blend_m in blends_m * (offsets_m != 0))
-    marks_m = [a_m, length_m - b_m]
-    distance_m = np.vstack(marks_m).clip(0, length_m).ravel()
-    marked = np.arange(distance_m.size) % rows.size
-    track, crossing_m = _crossings(kept, tracks)
-    track, x = _arcs_within(kept, np.append(track, marked), np.append(crossing_m, distance_m))
-    return Arcs(
-        track, x, window.heights_m(*tracks.at(track, x)) + _blend_m(tracks, paths, track, x)
-    )
-
-
-def _blend_m(tracks: Tracks, paths: Paths, track: Indices, x: Floats) -> Floats | float:
-    """Return what is added to the ground so that it meets any surveyed height at the sites."""
-    if not (offsets_m := (paths.ground_m - paths.terrain_m)[:, tracks.rows]).any():
-        return 0.0
-    blends_m = paths.blend_m[:, tracks.rows]
-    a_m, b_m = (
-        offsets_m[end, track] * np.maximum(1 - far_m / blends_m[end, track], 0)
-        for end, far_m in enumerate((x, tracks.length_m[track] - x))
-    )
-    return floats(a_m + b_m)
-
-
-def _crossings(kept: _Candidates, tracks: Tracks) -> tuple[Indices, Floats]:
-    """Return where the kept strips cross the grid's other lines."""
-    across = 1 - np.abs(tracks.terms[:, 1]).argmax(axis=0)
-    terms = tracks.terms[across, :, np.arange(len(tracks))].T
-    shares = np.stack([kept.start_m, kept.end_m]) / tracks.length_m[kept.track]
-    start, end = polynomial(terms.take(kept.track, 1), shares)
-    least = np.floor(np.minimum(start, end))
-    strip, more = enumerate_repeats((np.floor(np.maximum(start, end)) - least).astype(np.intp))
-    line, track, (first, last) = least[strip] + 1 + more, kept.track[strip], shares[:, strip]
-    per_cell = (last - first) / (end - start)[strip]
-    share = first + (line - start[strip]) * per_cell
-    share -= (polynomial(terms.take(track, 1), share) - line) * per_cell
-    return track, share.clip(first, last) * tracks.length_m[track]
-
-
-def _arcs_within(kept: _Candidates, track: Indices, distance_m: Floats) -> tuple[Indices, Floats]:
-    """Split the kept strips at further distances. Returns the arcs' tracks and ``distances_m``."""
-    # Each mark is one integer, to be sorted at once: its track, its distance, and whether a strip
-    # ends there (0), goes on (1) or starts (2).
-    marks = [(kept.track, kept.end_m), (track, distance_m), (kept.track, kept.start_m)]
-    keys = np.concatenate(
-        [
-            ((owner << _TICK_BITS) + (x * _TICKS_PER_M).astype(np.intp)) * 4 + kind
-            for kind, (owner, x) in enumerate(marks)
-        ]
-    )
-    keys.sort()
-    is_inside, keys = np.cumsum((keys & 3) - 1) > 0, keys >> 2
-    arcs = np.flatnonzero(is_inside[:-1] & (np.diff(keys) > 0))
-    start_m, end_m = ((keys[arcs + side] & (2**_TICK_BITS - 1)) / _TICKS_PER_M for side in (0, 1))
-    return keys[arcs] >> _TICK_BITS, np.stack([start_m, (start_m + end_m) / 2, end_m])
-
-
-class Crests(NamedTuple):
-    """The ground that matters on some of the paths."""
-
-    rows: Indices
-    #: The arcs more than ``FOOTING_M`` from both sites.
-    arcs: Arcs
-    #: The ``Arcs.moments`` of all the ground.
-    moments: Floats
-    window: DemWindow
-    tracks: Tracks
-
-    def ground_m(self, paths: Paths, track: Indices, distance_m: Floats) -> tuple[Floats, Floats]:
-        """Return the ground at any points of these paths: as mapped, and blended to the sites."""
-        (mapped_m,) = self.window.heights_m(*self.tracks.at(track, distance_m[None]))
-        return mapped_m, mapped_m + _blend_m(self.tracks, paths, track, distance_m)
-
-
-def find_crests(terrain: Terrain, paths: Paths, bounds: RayBounds) -> Iterator[Crests]:
-    """Yield the crests of the paths over plain ground, in any order."""
-    # Once glibc has freed so large a block, it keeps that much memory at hand. Otherwise it hands
-    # every array back to the system and has it cleared again, which takes a fifth of the time.
-    np.empty(30_000_000, np.uint8)
-    for window, tracks in _windows(terrain, paths, bounds.beside_m):
-        lines = Lines.of(tracks, window)
-        parts = max(len(tracks) / _PATHS_AT_ONCE, lines.count.sum() / _CELLS_AT_ONCE)
-        for some in np.array_split(np.argsort(lines.count), np.ceil(parts)):
-            rows = tracks.rows[some]
-            kept = _candidates(lines[some], rows, window, paths, bounds)
-            arcs = _exact_arcs(kept, tracks[some], window, paths)
-            moments = kept.moments + arcs.moments()
-            if (plain := ~np.isnan(moments[0])).any():
-                arcs = arcs.only(kept.keeps(arcs, paths.length_m[rows])).of_paths(plain)
-                graded = arcs.graded(paths.length_m[rows[plain]])
-                yield Crests(rows[plain], graded, moments[:, plain], window, tracks[some[plain]])
-
-
-def _windows(
-    terrain: Terrain, paths: Paths, beside_m: Floats
-) -> Iterator[tuple[DemWindow, Tracks]]:
-    if terrain.clutter or terrain.buildings or any(x.skipped for x in terrain.elevation.layers):
-        return
-    for owner, raster in enumerate(paths.rasters):
-        on_land = (paths.terrain_m > max(raster.source.vertical_offset_m, 0)).all(axis=0)
-        if (rows := np.flatnonzero(on_land & (paths.owner == owner))).size:
-            for tracks in _neighborhoods(Tracks.on(raster, paths, rows, beside_m[rows])):
-                low, high = tracks.low.min(axis=1).astype(int), tracks.high.max(axis=1).astype(int)
-                yield DemWindow.read(terrain.elevation, raster, low, high, tracks.boxes), tracks
-
-
-def _neighborhoods(tracks: Tracks) -> Iterator[Tracks]:
-    """Yield groups that lie close enough together to share a window."""
-    each = np.prod(tracks.high - tracks.low, axis=0)
-    if len(tracks := tracks[each <= _MOST_POSTS]):
-        sides = tracks.high.max(axis=1) - tracks.low.min(axis=1)
-        if sides.prod() <= min(max(2 * each.sum(), _FEW_POSTS), _MOST_POSTS):
-            yield tracks
-        else:
-            middles = tracks.low + tracks.high
-            for half in np.array_split(np.argsort(middles[np.ptp(middles, axis=1).argmax()]), 2):
-                yield from _neighborhoods(tracks[half])
+def _finest_cell_m(cut: Cut) -> Floats:
+    return -cut.greatest(lambda raster: -raster.header.cell_m[0])

@@ -17,6 +17,8 @@ from linkplan.terrain.sources.provenance import Provenance
 
 #: A roof or trees under an antenna are ignored within this distance; beyond, they obstruct.
 OWN_ROOF_M = 50.0
+#: Those as high as the antenna are under it, however the heights are rounded.
+SAME_HEIGHT_M = 1e-5
 
 #: Takes distances along and across the path; gives the ground and the raster clutter above it.
 Surroundings = Callable[[Floats, Floats], tuple[Floats, Floats]]
@@ -140,17 +142,14 @@ class PathProfile:
     def map_error(self, distance_m: Floats) -> MapError:
         """Return what the sources may have wrong at some points."""
         cell_m = self.tops.cell.at(distance_m)
-        found = MapError.of(
+        return MapError.of(
             error_m=self.error.at(distance_m),
             cover=self.tops.cover.at(distance_m),
             cell_m=cell_m,
             is_surface=self.surface.at(distance_m),
             is_bare=self.tops.bare.at(distance_m) * (cell_m > 0),
             roughness_m=self.tops.roughness.at(distance_m),
-        )
-        # The ground of a bridged void may be as much as its uncertainty higher.
-        return found._replace(
-            deviation_m=np.hypot(found.deviation_m, self.uncertainty.at(distance_m) / 2)
+            uncertainty_m=self.uncertainty.at(distance_m),
         )
 
     @property
@@ -295,7 +294,9 @@ class PathProfile:
 
         def reach_m(ground: Profile, cover: Profile, antenna_m: float) -> float:
             top = ground + cover
-            own = (cover.at(top.distances_m[1]) > 0) & (top.heights_m.max(axis=0) <= antenna_m)
+            own = (cover.at(top.distances_m[1]) > 0) & (
+                top.heights_m.max(axis=0) <= antenna_m + SAME_HEIGHT_M
+            )
             return min(float(top.edges_m[np.argmin(np.append(own, False))]), OWN_ROOF_M)
 
         if not self.cover.heights_m[1, [0, -1]].any():

@@ -1,13 +1,15 @@
 """Naming the voids of a path at which a file does hold values, but ones that cannot be true."""
 
 from dataclasses import replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from linkplan.core.arrays import Floats, Indices, Mask, runs
+from linkplan.core.arrays import Floats, Indices, Mask, Runs, runs
 from linkplan.core.warnings import ResultWarning, warn
 from linkplan.geo.geodesic import Geodesic
 from linkplan.geo.profile import Profile, in_km
+from linkplan.terrain.quality.cut import Cut
 from linkplan.terrain.quality.impossible import LAND_CELLS, LONG_CELLS, has_straight_edge
 from linkplan.terrain.quality.sea import exact_zeros
 from linkplan.terrain.sources.cells import read_window
@@ -15,6 +17,9 @@ from linkplan.terrain.sources.layer import Raster
 from linkplan.terrain.sources.mosaic import CELL_CORNERS, NO_RASTER, Mosaic, MosaicProfile, blend
 
 _WATER_SHARE = 0.8
+
+# Many paths cross the same shore, so what is found at each post is kept.
+_straight: WeakKeyDictionary[Mosaic, dict[tuple[Raster, int, int], bool]] = WeakKeyDictionary()
 
 
 def name_false_heights(
@@ -25,7 +30,8 @@ def name_false_heights(
     A hole may span several files, and zeros are real where land cover shows ``water``.
     """
     ground, warnings = sampled.profile, []
-    zero = exact_zeros(sampled, (None,))
+    zero = np.zeros_like(ground.missing)
+    zero[exact_zeros(Cut.of(sampled, path), (None,))] = True
     if not (zero.any() or ground.missing.any()):
         return sampled, []
     stored_m, hole = ground.heights_m.copy(), np.zeros_like(zero)
@@ -82,9 +88,32 @@ def _are_land(sampled: MosaicProfile, arcs: Indices) -> bool:
 
 def _is_straight(mosaic: Mosaic, sampled: MosaicProfile, path: Geodesic, arc: int) -> bool:
     """Tell whether an arc crosses a straight edge of zeros, which may be a seam between files."""
-    raster, reach = sampled.rasters[sampled.owner[arc]], LONG_CELLS // 2 + LAND_CELLS
+    raster = sampled.rasters[sampled.owner[arc]]
     grid = raster.to_grid(*path.at(sampled.profile.distances_m[1, [arc]]))
-    middle = np.rint(grid).astype(np.intp)
+    return _is_straight_at(mosaic, raster, *np.rint(grid[:, 0]).astype(int).tolist())
+
+
+def may_cross_holes(mosaic: Mosaic, cut: Cut) -> Mask:
+    """Tell which paths cross zeros between two straight edges, which may be a hole."""
+    known = _straight.setdefault(mosaic, {})
+    rims, has_rim = cut.bundle.rims(Runs(exact_zeros(cut, (None,))))
+    rims = rims[:, (has_rim & ~np.isnan(cut.bundle.heights_m[1, rims])).all(axis=0)]
+    for side in (0, 1):
+        is_straight = np.zeros(rims.shape[1], bool)
+        for number in np.unique(owner := cut.owner[rims[side]]).tolist():
+            raster = cut.rasters[number]
+            posts = np.rint(raster.to_grid(*cut.middles(rims[side, owner == number]))).astype(int)
+            places = [(raster, column, row) for column, row in posts.T.tolist()]
+            known |= {
+                each: _is_straight_at(mosaic, *each) for each in {*places} if each not in known
+            }
+            is_straight[owner == number] = [known[each] for each in places]
+        rims = rims[:, is_straight]
+    return cut.bundle.having(rims[0])
+
+
+def _is_straight_at(mosaic: Mosaic, raster: Raster, column: int, row: int) -> bool:
+    middle, reach = np.array([[column], [row]]), LONG_CELLS // 2 + LAND_CELLS
     if ((middle >= reach) & (middle <= raster.last - reach)).all():
         window = read_window(
             raster.entry, middle[:, 0] - reach, middle[:, 0] + reach, raster.valid_range

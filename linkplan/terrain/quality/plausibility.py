@@ -4,12 +4,13 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from linkplan.core.arrays import Floats
+from linkplan.core.arrays import Floats, Mask, enumerate_repeats
 from linkplan.core.errors import InputError
 from linkplan.core.units import FOOT_M, meters_per
 from linkplan.core.warnings import ResultWarning, warn
 from linkplan.core.wording import Phrase
 from linkplan.geo.geodesic import Geodesic, Position, wrapped_deg
+from linkplan.terrain.quality.cut import Cut
 from linkplan.terrain.quality.impossible import highest_summit_m
 from linkplan.terrain.sources.layer import FileLayer, Raster, RasterLayer
 from linkplan.terrain.sources.mosaic import NO_RASTER, Mosaic, MosaicProfile
@@ -121,6 +122,34 @@ def check_overlaps(mosaic: Mosaic, sampled: MosaicProfile, path: Geodesic) -> li
                     theirs_m = mosaic.sample_alone(other, lon[shared], lat[shared])
                     warnings += _compare(used, ours_m[shared], other, theirs_m)
     return warnings[:1]
+
+
+def may_disagree(mosaic: Mosaic, cut: Cut) -> Mask:
+    """Tell which paths come anywhere near a warning or an error from ``check_overlaps``."""
+    ground, layers = cut.bundle, [x for x in mosaic.layers if isinstance(x, FileLayer)]
+    found = np.zeros(ground.length_m.size, bool)
+    if len(mosaic.layers) == 1 and len(cut.rasters) <= 1:  # which are all that the paths touch
+        return found
+    counts = np.diff(ground.first) - 1
+    steps = np.maximum(counts // _POINTS_COMPARED, 1)
+    path, point = enumerate_repeats(-(-counts // steps))
+    arcs = ground.first[path] + point * steps[path]
+    lon, lat = cut.locate(path, ground.distances_m(arcs, 0.5))
+    owner, kinds = cut.owner[arcs], len(cut.rasters)
+    for layer in layers:
+        for number, near in layer.touching(np.stack([lon, lat] * 2)):
+            other = layer.raster(number)
+            near = near[np.array([*(r is not other for r in cut.rasters), False])[owner[near]]]
+            theirs_m = mosaic.sample_alone(other, lon[near], lat[near])
+            apart_m = np.abs(theirs_m - ground.heights_m[1, arcs[near]])
+            near, apart_m = near[~np.isnan(apart_m)], apart_m[~np.isnan(apart_m)]
+            is_kin = np.array([r.source is other.source for r in cut.rasters], bool)[owner[near]]
+            is_apart = apart_m > np.where(is_kin, min(other.error_m, 2), _DISAGREEMENT_M)
+            # A pair is one path on one raster. The rule asks for a quarter of it, or for half.
+            pair = path[near] * kinds + owner[near]
+            excess = np.bincount(pair, is_apart - np.where(is_kin, 0.15, 0.4))
+            found[np.flatnonzero(excess > 0) // kinds] = True
+    return found
 
 
 def _compare(used: Raster, ours_m: Floats, other: Raster, theirs_m: Floats) -> list[ResultWarning]:

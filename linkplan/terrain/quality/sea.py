@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from linkplan.core.arrays import Mask, runs
-from linkplan.core.warnings import ResultWarning, warn
-from linkplan.geo.geodesic import Geodesic, Position
-from linkplan.geo.profile import Profile, in_km
+from linkplan.core.arrays import Floats, Indices, Mask, Runs
+from linkplan.geo.bundle import Bundle
+from linkplan.geo.geodesic import wrapped_deg
+from linkplan.terrain.quality.cut import Cut
 from linkplan.terrain.quality.impossible import LOWEST_LAND_M
-from linkplan.terrain.sources.mosaic import CELL_CORNERS, NO_RASTER, MosaicProfile
+from linkplan.terrain.sources.copernicus import Sea
+from linkplan.terrain.sources.mosaic import CELL_CORNERS, NO_RASTER
 
 _DEEP_M = -100.0
 # West, south, east and north of the only basins whose natural floor lies below that.
@@ -27,158 +28,145 @@ _SHORE_M = -10.0  # a site on the shore may well fall on a cell this low
 # A rise from zero within one cell that few coasts have. The well-known products use zero only for
 # the sea, so their coasts are accepted up to a greater height.
 _CLIFF_M, _PRODUCT_CLIFF_M = 30.0, 150.0
-_SAME_M = 1e-6
+_SEA_LEVEL_M = 3.0  # water within this of zero is the sea, given tides and a DEM's noise
+_NO_ARCS = np.arange(0)
 #: Land is never exactly zero for this far. In an unknown product the zeros must also reach a shore.
 _PRODUCT_SEA_M, _SEA_M = 500.0, 1000.0
 
 
-class SeaLevelProfile(NamedTuple):
-    ground: Profile
-    #: One where the sea floor was raised to the water's surface, else zero.
-    sea: Profile
+class Hollows(NamedTuple):
+    #: With the sea floor raised to the water's surface.
+    ground: Bundle
     #: How deep the water would be in hollows that may hold some, else zero.
-    uncertainty: Profile
-    warnings: list[ResultWarning]
+    uncertainty: Bundle
+    #: The arcs that were raised; those of them that no source states to be sea; and those that
+    #: were taken as dry without proof.
+    sea: Indices = _NO_ARCS
+    guessed_sea: Indices = _NO_ARCS
+    guessed_dry: Indices = _NO_ARCS
 
 
-def raise_sea_floor(
-    sampled: MosaicProfile, path: Geodesic, surveyed_m: tuple[float | None, float | None]
-) -> SeaLevelProfile:
+def raise_sea_floor(cut: Cut, surveyed_m: Floats) -> Hollows:
     """Raise the sea floor to the water's surface, and leave dry hollows as they are.
 
     Unless its source says which it is, a hollow is sea if it is deeper than any land in that part
     of the world. A site in it shows that it is dry down to the site's own level. The rest is
     uncertain, even in an SRTM tile, since some are distributed with the sea floor merged in.
+    ``surveyed_m`` has a row for ``a`` and one for ``b``, with NaN where there is no survey.
     """
-    ground = sampled.profile
-    heights, x = ground.heights_m, ground.distances_m[1]
-    lowest_m = heights.min(axis=0)
-    if not (lowest_m < 0).any():
-        nothing = Profile.level(ground.length_m)
-        return SeaLevelProfile(ground, nothing, nothing, [])
-    sea = (
-        sampled.of_owner(lambda raster: raster.source.sea_floor is True).at(x) * (lowest_m < 0) > 0
+    ground, heights_m = cut.bundle, cut.bundle.heights_m
+    if not (low := np.flatnonzero(cut.lowest_m < 0)).size:
+        return Hollows(ground, Bundle.level(ground.length_m))
+    stated_sea = cut.whose(lambda raster: raster.source.sea_floor is True, low)
+    hollows = Runs(arcs := cut.whose(lambda raster: raster.source.sea_floor is None, low))
+    of_arcs_m = cut.lowest_m[arcs]
+    dry = cut.of_owner(lambda raster: raster.header.product == "copernicus", arcs) > 0
+
+    lowest_m, path = hollows.least(of_arcs_m), ground.path_of(hollows.start)
+    deepest = np.flatnonzero(of_arcs_m == hollows.spread(lowest_m))
+    deepest = deepest[arcs[deepest].searchsorted(hollows.start)]
+    ends_m = np.where(np.isnan(surveyed_m), heights_m[[[0], [2]], ground.end_arcs], surveyed_m)
+    has_site = ground.end_arcs[:, path] == [hollows.start, hollows.stop - 1]
+    site_m = ends_m[:, path].min(axis=0, where=has_site, initial=0)
+    may_be_land = dry[deepest] | (site_m < _SHORE_M) | _in_a_deep_basin(*cut.middles(arcs[deepest]))
+    is_sea = lowest_m < np.where(may_be_land, LOWEST_LAND_M, _DEEP_M)
+    may_hold_water = ~is_sea & (lowest_m < site_m + _SHALLOW_M)
+    holds_a_site = ~(is_sea | may_hold_water) & (site_m < _SHALLOW_M)
+
+    site_m, guessed_sea = hollows.spread(site_m), arcs[hollows.spread(is_sea)]
+    uncertain = hollows.spread(may_hold_water) & ~dry & (of_arcs_m < site_m)
+    water_m = np.where(site_m < _SHORE_M, site_m, 0)[uncertain]
+    uncertainty = ground.only(
+        arcs[uncertain], np.maximum(water_m - heights_m[:, arcs[uncertain]], 0)
     )
-    unstated = sampled.of_owner(lambda raster: raster.source.sea_floor is None).at(x) > 0
-    dry = sampled.of_owner(lambda raster: raster.header.product == "copernicus").at(x) > 0
-    sites_m = np.zeros(x.size)
-    for arc, terrain_m, site_m in zip((0, -1), heights[[0, 2], [0, -1]], surveyed_m, strict=True):
-        sites_m[arc] = min(sites_m[arc], terrain_m if site_m is None else site_m)
-    uncertain, taken_dry, water_m = np.zeros_like(sea), np.zeros_like(sea), np.zeros(x.size)
-    for run in runs(unstated & (lowest_m < 0)):
-        deepest, site_m = run.start + lowest_m[run].argmin(), sites_m[run].min()
-        if lowest_m[deepest] < LOWEST_LAND_M or (
-            lowest_m[deepest] < _DEEP_M
-            and site_m >= _SHORE_M
-            and not (dry[deepest] or _in_a_deep_basin(path.position(x[deepest])))
-        ):
-            sea[run] = True
-        elif lowest_m[deepest] < site_m + _SHALLOW_M:
-            uncertain[run] = ~dry[run] & (lowest_m[run] < site_m)
-            water_m[run] = site_m if site_m < _SHORE_M else 0
-        elif site_m < _SHALLOW_M:
-            taken_dry[run] = ~dry[run]
-
-    warnings = []
-    if (sea & unstated).any():
-        warnings.append(warn("sea_floor", sea_km=in_km(ground.stretches(sea & unstated))))
-    if (taken_dry := taken_dry | uncertain).any():
-        warnings.append(warn("below_sea_level", dry_km=in_km(ground.stretches(taken_dry))))
-    depth_m = np.maximum(-heights, 0)
-    start_m, middle_m, end_m = raised_m = heights + np.where(sea, depth_m, 0)
-    raised_m[1, sea] = np.maximum(middle_m, (start_m + end_m) / 2)[sea]  # no dip at the shore
-    return SeaLevelProfile(
-        Profile(ground.edges_m, raised_m),
-        Profile.steps(ground.edges_m, sea).merged(),
-        Profile(ground.edges_m, np.where(uncertain, np.maximum(water_m - heights, 0), 0)),
-        warnings,
-    )
+    if (sea := np.union1d(stated_sea, guessed_sea)).size:
+        start_m, middle_m, end_m = np.maximum(heights_m[:, sea], 0)
+        ground = ground.with_heights(heights_m.copy())
+        # There is no dip at the shore.
+        ground.heights_m[:, sea] = start_m, np.maximum(middle_m, (start_m + end_m) / 2), end_m
+    guessed_dry = arcs[uncertain | (hollows.spread(holds_a_site) & ~dry)]
+    return Hollows(ground, uncertainty, sea, guessed_sea, guessed_dry)
 
 
-def level_sea(sampled: MosaicProfile, path: Geodesic) -> Profile:
-    """Return one over wide stretches of exact zeros, which is how most products hold the sea.
+def sea_arcs(cut: Cut, hollows: Hollows) -> Indices:
+    """Return the arcs that the ground heights alone show to be sea, in any order."""
+    open_sea = cut.whose(lambda raster: isinstance(raster, Sea), cut.zeros)
+    return np.concatenate([hollows.sea, open_sea, _level_sea(cut)])
+
+
+def _level_sea(cut: Cut) -> Indices:
+    """Return the arcs in wide stretches of exact zeros, which is how most products hold the sea.
 
     Zeros that may be filling for missing data are left out, as are all in a source that sets
     ``sea_floor`` to false.
     """
-    ground = sampled.profile
-    sea = exact_zeros(sampled, (None, True))
-    for run in runs(sea.copy()):
-        raster = sampled.rasters[sampled.owner[run.start]]
-        is_stated = bool(raster.source.sea_floor)
-        tops_m = [*_rim_cliffs_m(sampled, path, run).values()]
-        has_shore = bool(np.isnan(tops_m).any())
-        width_m = ground.edges_m[run.stop] - ground.edges_m[run.start]
-        if is_stated or raster.header.product:
-            sea[run] = width_m >= _PRODUCT_SEA_M and (is_stated or has_shore or not tops_m)
-        else:
-            sea[run] = width_m >= _SEA_M and has_shore
-    return (
-        Profile.steps(ground.edges_m, sea).merged() if sea.any() else Profile.level(ground.length_m)
-    )
+    if not (arcs := exact_zeros(cut, (None, True))).size:
+        return arcs
+    zeros = Runs(arcs)
+    has_rim, cliff_m = _cliffs_m(cut, zeros)
+    has_shore = (has_rim & np.isnan(cliff_m)).any(axis=0)
+    is_stated = cut.of_owner(lambda raster: bool(raster.source.sea_floor), zeros.start) > 0
+    is_product = cut.of_owner(lambda raster: bool(raster.header.product), zeros.start) > 0
+    width_m = cut.bundle.edges_m[zeros.stop] - cut.bundle.edges_m[zeros.start]
+    is_wide = width_m >= np.where(is_stated | is_product, _PRODUCT_SEA_M, _SEA_M)
+    is_real = is_stated | has_shore | (is_product & ~has_rim.any(axis=0))
+    return arcs[zeros.spread(is_wide & is_real)]
 
 
-def check_zero_fill(
-    sampled: MosaicProfile, path: Geodesic, water: Profile
-) -> tuple[Profile, list[ResultWarning]]:
-    """Warn of runs of zeros that end only at cliffs, and return the uncertainty that they add.
+def find_zero_fill(cut: Cut, water: Bundle) -> tuple[Indices, Bundle]:
+    """Return the arcs in runs of zeros that end only at cliffs, and the uncertainty that they add.
 
     Such zeros may be filling for missing data, and the ground may run from the top of one cliff to
     that of the other. They are accepted where land cover shows ``water``, and in a source that sets
     ``sea_floor``.
     """
-    ground = sampled.profile
-    zero = exact_zeros(sampled, (None,))
-    if not zero.any():
-        return Profile.level(ground.length_m), []
-    zero &= water.at(ground.distances_m[1]) == 0
+    ground = cut.bundle
+    if not (arcs := exact_zeros(cut, (None,))).size:
+        return arcs, Bundle.level(ground.length_m)
+    if not water.is_zero:
+        arcs = arcs[water.at(ground.path_of(arcs), ground.distances_m(arcs, 0.5)) == 0]
+    zeros = Runs(arcs)
+    has_rim, cliff_m = _cliffs_m(cut, zeros)
+    is_suspect = has_rim.any(axis=0) & (has_rim != np.isnan(cliff_m)).all(axis=0)
 
-    suspect, uncertainty_m = np.zeros_like(zero), np.zeros_like(ground.heights_m)
-    for run in runs(zero):
-        cliffs_m = _rim_cliffs_m(sampled, path, run)
-        rims, tops_m = list(cliffs_m), list(cliffs_m.values())
-        if rims and not np.isnan(tops_m).any():
-            suspect[run] = True
-            if len(rims) == 2:
-                x, h = ground.distances_m, ground.heights_m
-                uncertainty_m[:, run] = np.interp(x[:, run], x[1, rims], tops_m) - h[:, run]
-    if not suspect.any():
-        return Profile.level(ground.length_m), []
-    warning = warn("zero_fill", zeros_km=in_km(ground.stretches(suspect)))
-    return Profile(ground.edges_m, np.maximum(uncertainty_m, 0)), [warning]
+    is_walled = is_suspect & has_rim.all(axis=0)
+    walled = Runs(arcs[zeros.spread(is_walled)])
+    from_m, to_m = walled.spread(ground.distances_m(np.array([walled.start - 1, walled.stop]), 0.5))
+    before_m, after_m = walled.spread(cliff_m[:, is_walled])
+    share = (ground.distances_m(walled.members) - from_m) / (to_m - from_m)
+    higher_m = before_m + share * (after_m - before_m) - ground.heights_m[:, walled.members]
+    return arcs[zeros.spread(is_suspect)], ground.only(walled.members, np.maximum(higher_m, 0))
 
 
-def _in_a_deep_basin(position: Position) -> bool:
-    return any(
-        west <= position.lon <= east and south <= position.lat <= north
-        for west, south, east, north in _DEEP_BASINS
-    )
+def sea_in_land_cover(wet: Floats, ground_m: Floats) -> Floats:
+    """Return one for arcs where land cover shows water, or nothing, at the level of the sea."""
+    return np.asarray(wet * (np.abs(ground_m[1]) <= _SEA_LEVEL_M))
 
 
-def exact_zeros(sampled: MosaicProfile, sea_floor: tuple[bool | None, ...]) -> Mask:
-    """Tell which arcs are zero throughout, in the sources that have one of these settings."""
-    zero_m = [
-        r.source.vertical_offset_m if r.source.sea_floor in sea_floor else np.nan
-        for r in sampled.rasters
-    ]
-    above_m = sampled.profile.heights_m - np.array([*zero_m, np.nan])[sampled.owner]
-    return np.asarray((np.abs(above_m) < _SAME_M).all(axis=0))
+def exact_zeros(cut: Cut, sea_floor: tuple[bool | None, ...]) -> Indices:
+    """Return the arcs that are zero throughout, in the sources that have one of these settings."""
+    return cut.whose(lambda raster: raster.source.sea_floor in sea_floor, cut.zeros)
 
 
-def _rim_cliffs_m(sampled: MosaicProfile, path: Geodesic, run: slice) -> dict[int, float]:
-    """Return the arcs next to a run of zeros, each with its top if it is a cliff, else NaN."""
-    rims = (arc for arc in (run.start - 1, run.stop) if 0 <= arc < sampled.owner.size)
-    return {arc: _cliff_m(sampled, path, arc) for arc in rims}
+def _in_a_deep_basin(lon: Floats, lat: Floats) -> Mask:
+    (west, south, east, north), lon = np.array(_DEEP_BASINS).T[..., None], wrapped_deg(lon)
+    return np.asarray(((west <= lon) & (lon <= east) & (south <= lat) & (lat <= north)).any(axis=0))
 
 
-def _cliff_m(sampled: MosaicProfile, path: Geodesic, arc: int) -> float:
-    """Return the top of the cell next to a run of zeros if it is a cliff, else NaN."""
-    if sampled.owner[arc] == NO_RASTER:
-        return np.nan
-    raster = sampled.rasters[sampled.owner[arc]]
-    grid = raster.to_grid(*path.at(sampled.profile.distances_m[1, [arc]]))
-    posts = np.floor(grid).astype(np.intp) + CELL_CORNERS
-    column, row = np.clip(posts, 0, raster.last)
-    top_m = float(np.fmax.reduce([*raster.cells(row, column), *sampled.profile.heights_m[:, arc]]))
-    least_m = _PRODUCT_CLIFF_M if raster.header.product else _CLIFF_M
-    return top_m if top_m - raster.source.vertical_offset_m >= least_m else np.nan
+def _cliffs_m(cut: Cut, zeros: Runs) -> tuple[Mask, Floats]:
+    """Tell which runs have an arc before and after. Return its top if it is a cliff, or NaN."""
+    rims, has_rim = cut.bundle.rims(zeros)
+    owner, tops_m = np.where(has_rim, cut.owner[rims], NO_RASTER), np.full(rims.shape, np.nan)
+    for number in set(owner.ravel().tolist()) - {NO_RASTER}:
+        raster, arcs = cut.rasters[number], rims[owner == number]
+        first = np.floor(raster.to_grid(*cut.middles(arcs))).astype(np.intp)
+        posts = (first[:, None] + CELL_CORNERS[:, :, None]).reshape(2, -1)
+        column, row = np.clip(posts, 0, raster.last)
+        around_m = [*raster.cells(row, column).reshape(4, -1), *cut.bundle.heights_m[:, arcs]]
+        top_m, least_m = (
+            np.fmax.reduce(around_m),
+            _PRODUCT_CLIFF_M if raster.header.product else _CLIFF_M,
+        )
+        is_cliff = top_m - raster.source.vertical_offset_m >= least_m
+        tops_m[owner == number] = np.where(is_cliff, top_m, np.nan)
+    return has_rim, tops_m

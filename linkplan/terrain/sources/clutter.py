@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from linkplan.core.arrays import Floats, Mask
+from linkplan.core.arrays import Floats, Mask, floats
 from linkplan.core.warnings import ResultWarning, warn
 from linkplan.geo.geodesic import Geodesic
 from linkplan.geo.map_error import Cover
@@ -41,7 +41,7 @@ class ClutterLayer:
         if isinstance(layer, FileLayer):
             products = {entry.header.product for entry in layer.entries}
         self.legend = Legend.of(self.source, products) if self.source.kind == "land_cover" else None
-        self._mosaic = Mosaic([layer], stepped=True)
+        self.mosaic = Mosaic([layer], stepped=True)
 
     @property
     def tallest_m(self) -> float:
@@ -50,20 +50,23 @@ class ClutterLayer:
 
     def height_m(self, lon: Floats, lat: Floats) -> Floats:
         """Return the height above the ground at positions; NaN where the source has no value."""
-        samples = self._mosaic.sample(lon, lat)
+        samples = self.mosaic.sample(lon, lat)
         return self._height_m(samples.values, samples.owner != NO_RASTER)
 
     def along(self, path: Geodesic) -> ClutterProfile:
         """Return the clutter along a path."""
-        sampled = self._mosaic.along(path)
-        values, covered = sampled.profile.heights_m[1], sampled.owner != NO_RASTER
-        by_height = np.where(values > 0, Cover.TOWN, Cover.OPEN) * covered
-        kind = self.legend.cover(values) if self.legend else by_height
-        blank = covered & np.isnan(values) & bool(self.legend)
-        parts = (self._height_m(values, covered), kind, blank)
+        sampled = self.mosaic.along(path)
+        parts = self.describe(sampled.profile.heights_m[1], sampled.owner != NO_RASTER)
         return ClutterProfile(
             sampled, *(Profile.steps(sampled.profile.edges_m, part).merged() for part in parts)
         )
+
+    def describe(self, values: Floats, covered: Mask) -> tuple[Floats, Floats, Floats]:
+        """Return what cells stand for: the height, kind and blank of a ``ClutterProfile``."""
+        by_height = np.where(values > 0, Cover.TOWN, Cover.OPEN) * covered
+        kind = self.legend.cover(values) if self.legend else floats(by_height)
+        blank = covered & np.isnan(values) & bool(self.legend)
+        return self._height_m(values, covered), kind, floats(blank)
 
     def _height_m(self, values: Floats, covered: Mask) -> Floats:
         if self.legend:

@@ -13,11 +13,11 @@ from numpy.typing import ArrayLike
 from pyproj import CRS
 from rasterio import Affine
 
-from linkplan.core.arrays import Floats, Indices, Mask, PerPath, enumerate_repeats
+from linkplan.core.arrays import Floats, Indices, Mask, enumerate_repeats
 from linkplan.core.errors import InputError
 from linkplan.core.units import meters_per
 from linkplan.geo.geodesic import Position, wrapped_deg
-from linkplan.geo.map_error import USUAL_ROUGHNESS_M, Cover, MapError
+from linkplan.geo.map_error import Cover
 from linkplan.terrain.quality.impossible import GroundLimits, highest_summit_m
 from linkplan.terrain.sources.catalog import Entry, list_files
 from linkplan.terrain.sources.cells import ValidRange, read_cells
@@ -118,17 +118,6 @@ class Raster:
     def cover(self) -> Cover:
         stated = self.source.cover or ("forest" if self.source.path == "demo" else "unknown")
         return Cover[stated.upper()]
-
-    def map_error(self, roughness_m: PerPath = USUAL_ROUGHNESS_M) -> MapError:
-        """Return what the raster may have wrong where no other source says more."""
-        return MapError.of(
-            error_m=self.error_m,
-            cover=self.cover,
-            cell_m=self.cell_m,
-            is_surface=self.is_surface,
-            is_bare=self.is_bare,
-            roughness_m=roughness_m,
-        )
 
     @property
     def error_m(self) -> float:

@@ -34,7 +34,7 @@ class Samples(NamedTuple):
 
     def of_owner(self, attribute: Callable[[Raster], float]) -> Floats:
         """Return an attribute of each point's raster; zero where there is none."""
-        return _attributes(self.rasters, attribute)[self.owner]
+        return attributes(self.rasters, attribute)[self.owner]
 
 
 @dataclass(frozen=True)
@@ -53,12 +53,12 @@ class MosaicProfile:
 
     def of_owner(self, attribute: Callable[[Raster], float]) -> Profile:
         """Return an attribute of each arc's raster; zero where there is none."""
-        edges_m, owner = self._stretches
-        steps = Profile.steps(edges_m, _attributes(self.rasters, attribute)[owner])
+        edges_m, owner = self.stretches
+        steps = Profile.steps(edges_m, attributes(self.rasters, attribute)[owner])
         return steps.merged() if owner.size > 1 else steps
 
     @cached_property
-    def _stretches(self) -> tuple[Floats, Indices]:
+    def stretches(self) -> tuple[Floats, Indices]:
         """The edges between owners, and the owner of each stretch."""
         starts = np.append(0, 1 + np.flatnonzero(self.owner[1:] != self.owner[:-1]))
         return np.append(self.profile.edges_m[starts], self.profile.length_m), self.owner[starts]
@@ -95,15 +95,21 @@ class Mosaic:
             owner = owner[coarse.arc_at(profile.distances_m[1])]
             arcs = np.flatnonzero(profile.missing)
             x = quarter_points(profile.edges_m)[:, arcs]
-            found = self._sample([layer], *path.at(x.T.ravel()), rasters)
-            values, owners = found.values.reshape(-1, 3).T, found.owner.reshape(-1, 3).T
-            # Rounding can put a sliver of an arc astride two rasters, or two cells.
-            level = self.stepped | (owners[0] != owners[2])
             heights = profile.heights_m.copy()
-            heights[:, arcs] = Profile.arcs_through_quarters(np.where(level, values[1], values))
+            heights[:, arcs], found = self.read_arcs(layer, *path.at(x.T.ravel()), rasters)
             profile = Profile(profile.edges_m, heights)
-            owner[arcs] = np.where(owners[1] == NO_RASTER, owner[arcs], owners[1])
+            owner[arcs] = np.where(found == NO_RASTER, owner[arcs], found)
         return MosaicProfile(profile, owner, rasters)
+
+    def read_arcs(
+        self, layer: RasterLayer, lon: Floats, lat: Floats, rasters: list[Raster]
+    ) -> tuple[Floats, Indices]:
+        """Return the heights and owners of arcs in one layer, from each one's quarter points."""
+        found = self._sample([layer], lon, lat, rasters)
+        values, owners = found.values.reshape(-1, 3).T, found.owner.reshape(-1, 3).T
+        # Rounding can put a sliver of an arc astride two rasters, or two cells.
+        level = self.stepped | (owners[0] != owners[2])
+        return Profile.arcs_through_quarters(np.where(level, values[1], values)), owners[1]
 
     def _crossings(self, layer: RasterLayer, path: Geodesic, known: Profile) -> Floats | None:
         """Return where the path meets a layer's grid lines, wherever it still lacks values."""
@@ -187,5 +193,6 @@ def blend(corners: Sequence[Floats] | Floats, along: Floats, down: Floats) -> Fl
     return blended
 
 
-def _attributes(rasters: list[Raster], attribute: Callable[[Raster], float]) -> Floats:
-    return np.array([*map(attribute, rasters), 0.0])  # the last is for NO_RASTER
+def attributes(rasters: list[Raster], attribute: Callable[[Raster], float]) -> Floats:
+    """Return an attribute of each raster, and last a zero for ``NO_RASTER``."""
+    return np.array([*map(attribute, rasters), 0.0])

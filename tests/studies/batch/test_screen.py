@@ -7,43 +7,14 @@ from hypothesis import strategies as st
 from pyproj import Transformer
 
 from linkplan import Terrain
-from linkplan.analysis.path.route import lay_out
 from linkplan.documents.tables.results import SCREENED
-from linkplan.formats.link_file import read_catalogs
 from linkplan.studies.batch.rows import analyze_rows
 from linkplan.studies.batch.screen import screen
 from tests import reference
 from tests.builders import CELL, GEOD, write_raster
+from tests.screening import CATALOG, assert_same
 
-CATALOG = read_catalogs(())
 DEMO = Terrain.open("demo")
-SAME = {"chance": 1e-3, "km": 1e-3, "ratio": 1e-3, "deg": 1e-6, "m": 0.01, "db": 0.01, "dbm": 0.01}
-QUICK_CODES = {
-    *("surface_model", "within_terrain_error", "ground_mismatch", "mast_limit", "ducting"),
-    *("diffraction_extrapolated", "dish_too_small", "eirp_limit", "receiver_overload"),
-    *("terrain_gap", "void_bridged", "below_sea_level", "sea_floor", "zero_fill"),
-    *("feet_suspected", "sources_disagree", "antenna_in_clutter", "antenna_near_field"),
-    *("standard_air", "power_capped", "feeder_out_of_band", "within_diffraction_error"),
-}
-
-
-def assert_same(fields, terrain):
-    quick, full = screen(fields, terrain, CATALOG), analyze_rows(fields, terrain, CATALOG)
-    for name, kind in SCREENED.items():
-        if name == "warnings":
-            found, wanted = ([{*(t or "").split()} for t in each[name]] for each in (quick, full))
-            assert [codes & QUICK_CODES for codes in found] == [c & QUICK_CODES for c in wanted]
-        elif name not in ("status", "status_reasons"):
-            within = SAME.get(name.rpartition("_")[2], 0)
-            assert quick[name] == (
-                pytest.approx(full[name], abs=within) if kind is float else full[name]
-            ), name
-    for row, status in enumerate(quick["status"]):
-        found, wanted = ({*(each["status_reasons"][row] or "").split()} for each in (quick, full))
-        assert found - {"not_checked"} <= wanted
-        assert "not_checked" in found or status == full["status"][row]
-        assert "not_checked" not in found or status == "check"
-    return quick
 
 
 def hops(count, lat, lon, reach_deg, seed=1):
@@ -63,16 +34,6 @@ def hills(shape, height_m=60, base_m=200):
     row, column = np.indices(shape)
     noise = np.random.default_rng(2).normal(0, height_m / 15, shape)
     return (base_m + height_m * np.sin(row / 9) * np.cos(column / 13) + noise).round()
-
-
-@pytest.fixture
-def slow_rows(monkeypatch):
-    """Count the hops that are cut one by one."""
-    seen = []
-    monkeypatch.setattr(
-        "linkplan.studies.batch.screen.lay_out", lambda *given: seen.append(1) or lay_out(*given)
-    )
-    return seen
 
 
 def maybe(values):
@@ -123,20 +84,22 @@ def test_any_rows_equal_their_single_analyses(rows):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("names", "lat", "lon", "most_slow"),
+    ("names", "lat", "lon"),
     [
-        (["N44W072.hgt"], 44.5, -71.5, 0),
-        (["N41E001.hgt", "N42E001.hgt"], 42.1, 1.5, 30),
-        (["N48W125.hgt.zip"], 48.5, -124.5, 80),
+        (["N44W072.hgt"], 44.5, -71.5),
+        (["N41E001.hgt", "N42E001.hgt"], 42.1, 1.5),
+        (["N48W125.hgt.zip"], 48.5, -124.5),
+        (["N41E001.hgt"], 41.46, 1.5),
+        (["S29W072.hgt.zip"], -28.5, -71.5),
     ],
-    ids=["hills", "a seam and voids", "a coast"],
+    ids=["hills", "a seam and voids", "a strait", "a coast", "mostly sea"],
 )
-def test_real_tiles(names, lat, lon, most_slow, slow_rows, tmp_path):
+def test_real_tiles(names, lat, lon, slow_rows, tmp_path):
     for name in names:
         (tmp_path / name).symlink_to(reference.path(f"terrain/srtm/{name}"))
     found = assert_same(hops(80, lat, lon, 0.45), Terrain.open(tmp_path))
     assert {"clear", "marginal", "obstructed"} <= set(found["verdict"])
-    assert len(slow_rows) <= most_slow
+    assert len(slow_rows) == sum(map(bool, found["error"]))
 
 
 def equipped(fields, seed):
@@ -206,7 +169,7 @@ def test_hops_far_shorter_than_a_cell(cell_deg, tmp_path, slow_rows):
     turns = np.random.default_rng(5).uniform(0, 360, 30)
     lon, lat, _ = GEOD.fwd(fields["a_lon"], fields["a_lat"], turns, np.geomspace(11, 3000, 30))
     assert_same(fields | {"b_lon": list(map(float, lon)), "b_lat": list(map(float, lat))}, terrain)
-    assert len(slow_rows) < 15
+    assert not slow_rows
 
 
 @pytest.mark.slow
@@ -240,22 +203,6 @@ def test_hops_along_the_grid_and_its_diagonals(tmp_path, slow_rows):
     fields["b_lat"], fields["b_lon"] = ([lat, lon] + 390 * CELL * np.array(steps)).T.tolist()
     assert_same(fields, terrain)
     assert not slow_rows
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("trouble", ["void", "hollow", "summit", "finer source", "trees"])
-def test_ground_that_is_not_plain_is_never_taken_for_plain(trouble, tmp_path, slow_rows):
-    heights, patch = hills((240, 240)), np.s_[100:130, 90:150]
-    heights[patch] = {"void": np.nan, "hollow": -30, "summit": 6000}.get(trouble, heights[patch])
-    sources = [write_raster(tmp_path / "hills.tif", heights)]
-    fine = {"west": 10.09, "north": 49.91, "cell": CELL / 3}
-    if trouble == "finer source":
-        sources.insert(0, write_raster(tmp_path / "fine.tif", hills((90, 90), base_m=300), **fine))
-    if trouble == "trees":
-        trees = write_raster(tmp_path / "trees.tif", np.full((90, 90), 25.0), **fine)
-        sources.append(f"{trees},kind=clutter_height")
-    assert_same(hops(40, 49.9, 10.1, 0.09), Terrain.open(sources))
-    assert slow_rows
 
 
 def test_bad_rows_get_their_errors_and_the_rest_go_on():

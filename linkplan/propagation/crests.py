@@ -1,0 +1,205 @@
+"""The few arcs of each path that decide its clearance, needed heights and horizons.
+
+Each of those is the greatest of (h + bulge + n·F1 - ray)/w along the path, where w is the Fresnel
+radius, the distance from one end, or 1. An arc is kept if it may reach one of these maxima. The
+formulas themselves then run on the kept arcs, as they run on all the arcs of a single link.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from linkplan.core.arrays import Floats, Indices, PerPath
+from linkplan.core.compiled import compiled, helper
+from linkplan.geo.arcs import Arcs
+from linkplan.geo.bundle import Bundle
+from linkplan.geo.profile import FOOTING_M, GROWTH
+from linkplan.propagation.clearance import PROFILE_ERROR_M, Rules
+from linkplan.propagation.ray import Rays
+
+# The rows of w; the first three also hold what is added to the ground.
+_RADIUS, _FROM_A, _FROM_B, _ONE = range(4)
+_SLACK_M = 2 * PROFILE_ERROR_M
+_MOST_GRADES = 160  # the arcs that grading adds to a path of 1,000 km
+
+
+def find_crests(
+    rays: Rays, ground: Bundle, paths: Indices, rules: Sequence[Rules], raised_m: Floats
+) -> Arcs:
+    """Return the arcs that matter to the rules and to delta-Bullington on some paths.
+
+    The rays, the rules and the heights by which the ground is raised are those of these paths. The
+    first rule must be at the rays' own k. Each path needs some ground that is not missing.
+    """
+    # Each measure is a k, a number of Fresnel radii, and w.
+    measures: list[tuple[PerPath, PerPath, int]] = [(k, 0.0, _RADIUS) for k, _ in rules]
+    for k_factor, ratio in [*rules, (rays.k_factor, 0.0), (np.inf, 0.0)]:
+        measures += [(k_factor, ratio, _FROM_A), (k_factor, ratio, _FROM_B)]
+    measures.append((np.inf, 0.0, _ONE))
+    middle_m = rays.length_m / 2
+    radius_m = rays.radius_m(middle_m)
+    added_m = np.array([(rays.at_k(k).bulge_m(middle_m), n * radius_m) for k, n, _ in measures])
+    ends_m = np.array([rays.a_height_m, rays.b_height_m]) - raised_m
+    given = (
+        ground.first,
+        ground.heights_m,
+        paths,
+        ends_m,
+        added_m,
+        np.array([m[2] for m in measures]),
+    )
+    kept = np.empty((32 * paths.size, 6))
+    while (count := _keep(ground.edges_m, *given, kept)) > len(kept):
+        kept = np.empty((count, 6))
+    path, start_m, end_m, *heights_m = kept[:count].T
+    x, path = np.array([start_m, (start_m + end_m) / 2, end_m]), path.astype(np.intp)
+    return Arcs(path, x, np.array(heights_m) + raised_m[path])
+
+
+def near_points(
+    rays: Rays,
+    ground: Bundle,
+    paths: Indices,
+    step_m: Floats,
+    parts: tuple[Indices, Floats, Floats, Floats],
+) -> tuple[Indices, Floats, Floats]:
+    """Return those of the points at (n + ½)·``step_m`` where the ground comes near the rays.
+
+    Each of the ``parts`` is a ray's number, a start, an end, and how near counts. Its first point
+    with any ground is always taken. Returns each point's part, distance and height.
+    """
+    ray, start_m, end_m, within_m = parts
+    begin, stop = (np.ceil(x / step_m[ray] - 0.5).astype(np.intp) for x in (start_m, end_m))
+    length_m = rays.length_m + 0 * step_m
+    at_a_m, middle_m, at_b_m = (rays.clearance_m(share * length_m, 0) for share in (0, 0.5, 1))
+    curves = np.array([at_a_m, at_b_m - at_a_m, 4 * middle_m - 2 * (at_a_m + at_b_m)])[:, ray]
+    part = np.empty(np.sum(stop - begin), np.intp)
+    x, h = np.empty(part.size), np.empty(part.size)
+    on = ground.first, ground.edges_m, ground.heights_m, paths[ray], begin, stop, step_m[ray]
+    count = _near(part, x, h, *on, np.ascontiguousarray(curves), within_m)
+    return part[:count], x[:count], h[:count]
+
+
+@compiled
+def _near(
+    found_part: Indices,
+    found_x: Floats,
+    found_h: Floats,
+    first: Indices,
+    edges_m: Floats,
+    heights_m: Floats,
+    paths: Indices,
+    begin: Indices,
+    stop: Indices,
+    step_m: Floats,
+    curves: Floats,
+    within_m: Floats,
+) -> int:
+    count = arc = 0
+    for part in range(paths.size):
+        arc, before = max(arc, first[paths[part]]), count
+        per_m = 1 / edges_m[first[paths[part] + 1] - 1]
+        for n in range(begin[part], stop[part]):
+            x = (n + 0.5) * step_m[part]
+            while edges_m[arc + 1] <= x:
+                arc += 1
+            start, middle, end = heights_m[0, arc], heights_m[1, arc], heights_m[2, arc]
+            t, share = (x - edges_m[arc]) / (edges_m[arc + 1] - edges_m[arc]), x * per_m
+            h = start + t * (end - start + (1 - t) * (4 * middle - 2 * (start + end)))
+            ray_m = curves[0, part] + share * (curves[1, part] + (1 - share) * curves[2, part])
+            found_part[count], found_x[count], found_h[count] = part, x, h
+            count += ray_m - h < (within_m[part] if count > before else np.inf)
+    return count
+
+
+@helper
+def _grade(edges_m: Floats, heights_m: Floats, x: Floats, h: Floats) -> int:
+    """Fill in the ``Profile.arcs`` of one path, and return their count."""
+    count, length_m = 0, edges_m[-1]
+    for arc in range(edges_m.size - 1):
+        start, middle, end = heights_m[0, arc], heights_m[1, arc], heights_m[2, arc]
+        x0, x1 = edges_m[arc], edges_m[arc + 1]
+        if x1 - x0 < (GROWTH - 1) * (min(x0, length_m - x1) - FOOTING_M):
+            x[0, count], x[1, count], x[2, count] = x0, (x0 + x1) / 2, x1
+            h[0, count], h[1, count], h[2, count] = start, middle, end
+            count += not np.isnan(middle)
+            continue
+        x0, last_m = max(edges_m[arc], FOOTING_M), min(edges_m[arc + 1], length_m - FOOTING_M)
+        per_m, bow = 1 / (edges_m[arc + 1] - edges_m[arc]), 4 * middle - 2 * (start + end)
+        while x0 < last_m and not np.isnan(middle):
+            x1 = min(last_m, x0 * GROWTH, length_m - (length_m - x0) * (1 / GROWTH))
+            for point in range(3):
+                x[point, count] = x0 + point / 2 * (x1 - x0)
+                t = (x[point, count] - edges_m[arc]) * per_m
+                h[point, count] = start + t * (end - start + (1 - t) * bow)
+            x0, count = x1, count + 1
+    return count
+
+
+@compiled
+def _keep(
+    edges_m: Floats,
+    first: Indices,
+    heights_m: Floats,
+    paths: Indices,
+    ends_m: Floats,
+    added_m: Floats,
+    divisors: Indices,
+    kept: Floats,
+) -> int:
+    """Fill in each kept arc's path, ends and heights. Return their count, if they fit or not."""
+    most, total = 0, 0
+    for path in paths:
+        most = max(most, first[path + 1] - first[path] + _MOST_GRADES)
+    x, h, is_kept = np.empty((3, most)), np.empty((3, most)), np.empty(most, np.uint8)
+    above, bulge = np.empty((3, most), np.float32), np.empty((3, most), np.float32)
+    w, ratios = np.ones((4, 3, most), np.float32), np.empty(most, np.float32)
+    radius = w[_RADIUS]
+    for n in range(paths.size):
+        start, stop = first[paths[n]], first[paths[n] + 1]
+        count = _grade(edges_m[start:stop], heights_m[:, start:stop], x, h)
+        per_m, a_m, rise_m = 1 / edges_m[stop - 1], ends_m[0, n], ends_m[1, n] - ends_m[0, n]
+        for point in range(3):
+            for i in range(count):
+                share = x[point, i] * per_m
+                above[point, i] = h[point, i] - a_m - rise_m * share
+                w[_FROM_A, point, i], w[_FROM_B, point, i] = share, 1 - share
+            for i in range(count):
+                bulge[point, i] = np.float32(4) * w[_FROM_A, point, i] * w[_FROM_B, point, i]
+                radius[point, i] = np.sqrt(bulge[point, i])
+        for i in range(count):
+            is_kept[i] = 0
+        for measure in range(divisors.size):
+            b, f = np.float32(added_m[measure, 0, n]), np.float32(added_m[measure, 1, n])
+            per = w[divisors[measure]]
+            for i in range(count):
+                ratios[i] = (above[1, i] + b * bulge[1, i] + f * radius[1, i]) / per[1, i]
+            best = _greatest(ratios, count)
+            for i in range(count):
+                g0 = above[0, i] + b * bulge[0, i] + f * radius[0, i] - best * per[0, i]
+                g1 = above[1, i] + b * bulge[1, i] + f * radius[1, i] - best * per[1, i]
+                g2 = above[2, i] + b * bulge[2, i] + f * radius[2, i] - best * per[2, i]
+                # A parabola rises over its three points by an eighth of its bow at most.
+                top = g0 if g0 > g2 else g2
+                top = (top if top > g1 else g1) + np.float32(0.25) * abs(g1 + g1 - g0 - g2)
+                is_kept[i] |= top > np.float32(-_SLACK_M) - np.float32(1e-6) * abs(best * per[1, i])
+        for i in range(count):
+            if is_kept[i]:
+                row = min(total, len(kept) - 1)
+                kept[row, 0], kept[row, 1], kept[row, 2] = n, x[0, i], x[2, i]
+                kept[row, 3], kept[row, 4], kept[row, 5] = h[0, i], h[1, i], h[2, i]
+                total += 1
+    return total
+
+
+@helper
+def _greatest(values: NDArray[np.float32], count: int) -> Any:
+    """Return the greatest of the first values, which are spoiled. Halving takes many at once."""
+    while count > 1:
+        half, count = count // 2, count - count // 2
+        upper = values[count:]
+        for i in range(half):
+            values[i] = values[i] if values[i] > upper[i] else upper[i]
+    return values[0]
