@@ -66,7 +66,7 @@ def test_it_is_a_little_more_cautious_than_a_simulation(least_m, is_surveyed):
     assert simulated - 0.1 < found.chances().item() < simulated + 0.003
 
 
-def test_a_hopeless_ray_has_less_than_one_chance_in_twenty():
+def test_a_hopeless_ray_has_a_chance_that_rounds_to_zero():
     error = MapError(deviation_m=6)
     for at_m in (402.5, 1002.5):
-        assert lines(crest(-hopeless_m(error), at_m), error, (error, error)).chances() < 0.05
+        assert lines(crest(-hopeless_m(6), at_m), error, (error, error)).chances() < 0.0005

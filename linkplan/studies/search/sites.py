@@ -111,7 +111,7 @@ class Viewshed:
         here = self.area.terrain.elevation.sample(
             *np.array([[self.position.lon], [self.position.lat]])
         )
-        error = here.rasters[here.owner[0]].map_error()
+        error = here.rasters[int(here.owner[0])].map_error()
         azimuth_deg, _, length_m = self.bearings(lon, lat)
         top_m = self._top_m(azimuth_deg, length_m, _CHANCE_SHARES) - self.terrain_margin_m
         has_clutter = bool(self.area.terrain.clutter)

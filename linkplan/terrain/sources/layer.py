@@ -17,7 +17,7 @@ from linkplan.core.arrays import Floats, Indices, Mask, enumerate_repeats
 from linkplan.core.errors import InputError
 from linkplan.core.units import meters_per
 from linkplan.geo.geodesic import Position, wrapped_deg
-from linkplan.geo.map_error import Cover
+from linkplan.geo.map_error import Cover, MapError
 from linkplan.terrain.quality.impossible import GroundLimits, highest_summit_m
 from linkplan.terrain.sources.catalog import Entry, list_files
 from linkplan.terrain.sources.cells import ValidRange, read_cells
@@ -118,6 +118,16 @@ class Raster:
     def cover(self) -> Cover:
         stated = self.source.cover or ("forest" if self.source.path == "demo" else "unknown")
         return Cover[stated.upper()]
+
+    def map_error(self) -> MapError:
+        """Return what the raster may have wrong where no other source says more."""
+        return MapError.of(
+            error_m=self.error_m,
+            cover=self.cover,
+            cell_m=self.cell_m,
+            is_surface=self.is_surface,
+            is_bare=self.is_bare,
+        )
 
     @property
     def error_m(self) -> float:

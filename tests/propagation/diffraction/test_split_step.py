@@ -78,7 +78,7 @@ def test_a_wall_within_the_first_step_is_reported():
 @pytest.mark.parametrize("spacing_m", [0, -1, 1, 5000, math.nan, math.inf])
 def test_a_spacing_out_of_bounds_is_refused(spacing_m):
     ray = level_ray()
-    with pytest.raises(InputError, match=r"from 6\.66667 to 2500 m"):
+    with pytest.raises(InputError, match=r"from 6\.66667 m to 2500 m"):
         profile_loss(ray, level(ray), spacing_m=spacing_m)
 
 
