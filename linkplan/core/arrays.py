@@ -22,7 +22,7 @@ def floats(values: ArrayLike) -> Floats:
 
 def pick(values: PerPath, chosen: Indices | Mask) -> PerPath:
     """Return the values of the chosen paths; a single value stands for all of them."""
-    return values[chosen] if isinstance(values, np.ndarray) else values
+    return values[chosen] if isinstance(values, np.ndarray) and values.ndim else values
 
 
 def occurring(numbers: Indices, count: int) -> Mask:
