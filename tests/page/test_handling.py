@@ -34,6 +34,7 @@ def test_the_first_click_keeps_the_zoom_and_a_double_click_places_one_site(visit
 
 def test_a_position_is_tried_again_after_a_network_failure(visit):
     planner = visit("#demo=marginal")
+    planner.sees_path("marginal")
     box = planner.field("Position of site A")
     for lat, retry in (
         ("36.38", lambda: box.press("Enter")),
@@ -49,6 +50,7 @@ def test_a_position_is_tried_again_after_a_network_failure(visit):
 
 def test_a_decimal_comma_and_a_menu_that_is_arrowed_through_lose_nothing(visit):
     planner = visit("#demo=clear")
+    planner.sees_path("clear")
     planner.tab("Equipment")
     planner.enter("Availability", "99,995")
     planner.enter("Diameter of site A", "1.8")

@@ -22,6 +22,7 @@ def test_the_chance_is_shown_and_one_click_makes_it_sure(visit):
 
 def test_entering_the_listed_places_turns_check_into_pass(visit):
     planner = visit("#demo=clear")
+    planner.sees_path("clear")
     page, planner.refusals = planner.page, {422}
     places = analyze(example("clear")).survey_points
     for view in ("#profile", "#map"):
