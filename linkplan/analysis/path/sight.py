@@ -20,7 +20,7 @@ from linkplan.terrain.profiles.path_profile import SurveySpan
 from linkplan.terrain.profiles.surveyed import with_sites
 
 #: If more points of the usual width would be needed, they are made wider.
-MOST_SURVEY_POINTS = 10
+_MOST_PLACES = 10
 
 # After a survey, the ground that it left out and the masts may have these shares of a leg's risk.
 _UNSURVEYED_SHARE, _MAST_SHARE = 0.55, 0.35
@@ -73,15 +73,13 @@ def sure_rises_m(leg: Leg, least_m: Floats) -> Floats:
         b_share = lines.distance_m / leg.ray.length_m
         return lines.blockages(rises_m[..., None] * [1 - b_share, b_share, 1 + 0 * b_share])
 
+    allowed = -math.log(leg.sure_chance)
     # The ray only rises from here, so the points that are harmless now stay so.
     along, at_worst = blockages(leg.sight_lines, np.nan_to_num(least_m, nan=_HIGHEST_RISE_M))
-    if (already := along.sum(axis=1) + at_worst.max(axis=1) <= -math.log(leg.sure_chance)).all():
+    if (already := along.sum(axis=1) + at_worst.max(axis=1) <= allowed).all():
         return least_m
     matters = (along + at_worst).max(axis=0) > _HARMLESS
-    lines, left = (
-        leg.sight_lines.only(matters),
-        -math.log(leg.sure_chance) - along[:, ~matters].sum(axis=1),
-    )
+    lines, left = leg.sight_lines.only(matters), allowed - along[:, ~matters].sum(axis=1)
     low_m, step_m = least_m, _HIGHEST_RISE_M
     while step_m > _RISE_STEP_M:
         step_m /= _SECTIONS
@@ -144,7 +142,7 @@ class _SurveyPlan:
         along, at_worst = along * is_mapped, at_worst * is_mapped
         failing_m, short_m = self._shortfalls_m
         middles_m, pitch_m = list[float](), (1 - _OVERLAP) * width_m
-        while len(middles_m) <= MOST_SURVEY_POINTS:
+        while len(middles_m) <= _MOST_PLACES:
             if failing_m.size:
                 middle_m = float(failing_m[short_m.argmax()])
             elif along.sum() + at_worst.max() > -_UNSURVEYED_SHARE * math.log(self.leg.sure_chance):
