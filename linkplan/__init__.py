@@ -7,18 +7,26 @@ if TYPE_CHECKING:
     from linkplan.analysis.analyze import analyze
     from linkplan.core.errors import LinkplanError
     from linkplan.documents.inputs.link import Link
+    from linkplan.documents.inputs.project import Project
     from linkplan.documents.results.analysis import Analysis
+    from linkplan.documents.results.project import ProjectAnalysis
     from linkplan.formats.link_file import read_link
+    from linkplan.formats.project_file import read_project
     from linkplan.formats.surveys.reader import read_survey, with_survey
+    from linkplan.studies.project.analyze import analyze_project
     from linkplan.terrain.terrain import Terrain
 
 __all__ = [
     "Analysis",
     "Link",
     "LinkplanError",
+    "Project",
+    "ProjectAnalysis",
     "Terrain",
     "analyze",
+    "analyze_project",
     "read_link",
+    "read_project",
     "read_survey",
     "with_survey",
 ]
@@ -28,9 +36,13 @@ _HOMES = {
     "Analysis": "documents.results.analysis",
     "Link": "documents.inputs.link",
     "LinkplanError": "core.errors",
+    "Project": "documents.inputs.project",
+    "ProjectAnalysis": "documents.results.project",
     "Terrain": "terrain.terrain",
     "analyze": "analysis.analyze",
+    "analyze_project": "studies.project.analyze",
     "read_link": "formats.link_file",
+    "read_project": "formats.project_file",
     "read_survey": "formats.surveys.reader",
     "with_survey": "formats.surveys.reader",
 }

@@ -6,7 +6,16 @@ from pydantic import Field, model_validator
 
 from linkplan.core.errors import InputError
 from linkplan.core.validation import InputPart, Number, fault
-from linkplan.documents.fields import AglM, AmslM, FaceM, Latitude, Longitude, LossDb, Name
+from linkplan.documents.fields import (
+    AglM,
+    AmslM,
+    FaceM,
+    Latitude,
+    Longitude,
+    LossDb,
+    Name,
+    SiteName,
+)
 from linkplan.documents.inputs.catalog import NamedAntenna
 from linkplan.documents.inputs.materials import EpsR, LossTangent, Material, Opaque
 
@@ -27,6 +36,8 @@ class Director(InputPart):
 class PlacedRepeater(InputPart):
     """What every repeater has."""
 
+    site: SiteName = None
+    """A site of the project, in place of ``name``, ``lat``, ``lon`` and ``ground_m``."""
     name: Name | None = None
     lat: Latitude | None = None
     lon: Longitude | None = None

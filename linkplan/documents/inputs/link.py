@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import ConfigDict, Discriminator, Field, Tag, model_validator
 
 from linkplan.core.errors import InputError, Problem
-from linkplan.core.validation import Input, InputPart, Number, fault
+from linkplan.core.validation import Input, InputPart, Number, fault, quoted
 from linkplan.core.wording import Phrase
 from linkplan.documents.fields import (
     LONGEST_PATH_M,
@@ -22,6 +22,7 @@ from linkplan.documents.fields import (
     Name,
     Polarization,
     Share,
+    SiteName,
 )
 from linkplan.documents.inputs.catalog import NamedAntenna, NamedRadio
 from linkplan.documents.inputs.equipment import Feeder, FileWarning, Protection
@@ -29,6 +30,7 @@ from linkplan.documents.inputs.hardware import (
     MOST_REPEATERS,
     ON_PATH_KINDS,
     Director,
+    PlacedRepeater,
     Repeater,
     TurningRepeater,
 )
@@ -152,6 +154,8 @@ class DiversityAntenna(InputPart):
 class End(InputPart):
     """One end of a link."""
 
+    site: SiteName = None
+    """A site of the project, in place of ``name``, ``lat``, ``lon`` and ``ground_m``."""
     name: Name | None = None
     lat: Latitude | None = None
     """WGS84 degrees, north positive. Required unless the link has a ``profile``."""
@@ -363,6 +367,13 @@ class Link(Input):
         numbered = {f"repeaters[{n}]": repeater for n, repeater in enumerate(self.repeaters)}
         return {field: r for field, r in numbered.items() if isinstance(r, TurningRepeater)}
 
+    @property
+    def parts_on_sites(self) -> dict[str, End | PlacedRepeater]:
+        """The ends and repeaters that name a site, by their fields and in order from ``a``."""
+        numbered = {f"repeaters[{n}]": repeater for n, repeater in enumerate(self.repeaters)}
+        parts: dict[str, End | PlacedRepeater] = {"a": self.a, **numbered, "b": self.b}
+        return {field: part for field, part in parts.items() if part.site is not None}
+
     def check(self) -> None:
         """Refuse fields that contradict each other, and places that are missing."""
         self._check_places()
@@ -380,6 +391,13 @@ class Link(Input):
             raise InputError("sea_fraction", f"must have one value for each leg, {legs} in all")
 
     def _check_places(self) -> None:
+        for field, part in self.parts_on_sites.items():
+            if part.lat is None and part.lon is None:
+                text = "only a project knows where {name} is; give <lat> and <lon>, or analyze"
+                message = Phrase(
+                    text + " the project[ with `linkplan project`]", name=quoted(part.site)
+                )
+                raise InputError(f"{field}.site", message)
         sites = {**self.ends, **self.turns}
         places = {f"{f}.{axis}": getattr(sites[f], axis) for f in sites for axis in ("lat", "lon")}
         missing = [field for field, degrees in places.items() if degrees is None]

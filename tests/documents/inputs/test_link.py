@@ -150,9 +150,13 @@ def test_the_public_names():
         "Analysis",
         "Link",
         "LinkplanError",
+        "Project",
+        "ProjectAnalysis",
         "Terrain",
         "analyze",
+        "analyze_project",
         "read_link",
+        "read_project",
         "read_survey",
         "with_survey",
     ]

@@ -47,7 +47,7 @@ def single_values(model, path=""):
         is_label = name in ("name", "kind") and path.endswith(("antenna.", "radio."))
         if path + name in ("clearance_rules", "reflection.ground"):
             yield path + name
-        elif name not in (*LISTS, "profile") and not is_label:
+        elif name not in (*LISTS, "profile", "site") and not is_label:
             parts = models_in(field.annotation)
             yield from (each for part in parts for each in single_values(part, f"{path}{name}."))
             yield from [] if parts else [path + name]
