@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
-from typing import Annotated, Any, Self
+from typing import Annotated, Any
 
 from pydantic import AfterValidator, ConfigDict, Field, field_validator
 
@@ -53,7 +53,7 @@ class ProjectLink(Link):
     """A link as a project holds it: an end or a repeater that names a site needs no position."""
 
     @classmethod
-    def of(cls, link: Link, sites: Mapping[str, ProjectSite]) -> Self:
+    def of(cls, link: Link, sites: Mapping[str, ProjectSite]) -> "ProjectLink":
         """Undo ``resolve_link``: leave out what a link has copied from these sites."""
         parts = {}
         for field, part in link.parts_on_sites.items():
@@ -121,7 +121,7 @@ def _on_site(part: End | PlacedRepeater, site: ProjectSite) -> End | PlacedRepea
 
 
 def _with_parts(link: Link, parts: Mapping[str, End | PlacedRepeater]) -> dict[str, Any]:
-    fields = {name: getattr(link, name) for name in link.model_fields_set}
+    fields = dict(link)
     if link.repeaters:
         numbered = enumerate(link.repeaters)
         fields["repeaters"] = [parts.get(f"repeaters[{n}]", each) for n, each in numbered]
