@@ -63,7 +63,7 @@ def analyze(link: Link | Mapping[str, Any], terrain: Terrain | None = None) -> A
     for number, effects in enumerate(loss_model.effects[link.frequency_ghz]):
         with loss_model.about_leg(number) as leg_warnings:
             results.append(describe_leg(link, legs[number], effects, leg_warnings))
-    warnings += loss_model.chain_warnings()
+    warnings += loss_model.chain_warnings() + loss_model.pointing_warnings()
     repeaters = [repeater.result(link, legs, warnings) for repeater in loss_model.repeaters]
     verdict, budget = worst_of(*(leg.verdict for leg in results)), work_out_budget(loss_model)
     warnings += check_levels(link, budget) + allowance_warnings(loss_model, budget)

@@ -132,16 +132,28 @@ class DishPattern:
         """Take the size from 20 log(D/λ) = G - 7.7, which is an efficiency of 60 %."""
         return cls(gain_dbi=gain_dbi, wavelengths=float(field_ratio(gain_dbi - 7.7)))
 
-    def discrimination_db(self, off_axis_deg: ArrayLike) -> Floats:
-        """Return how far the gain at an angle lies below the gain on boresight."""
-        angle_deg = np.abs(floats(off_axis_deg))
-        main_lobe_dbi = self.gain_dbi - 0.0025 * (self.wavelengths * angle_deg) ** 2
-        first_sidelobe_dbi = 2 + 15 * math.log10(self.wavelengths)
-        at_one_degree_dbi = 52 - 10 * math.log10(min(self.wavelengths, 100))
-        far_sidelobes_dbi = at_one_degree_dbi - 25 * np.log10(np.clip(angle_deg, 1e-6, 48))
-        gain_dbi = np.maximum(main_lobe_dbi, np.minimum(first_sidelobe_dbi, far_sidelobes_dbi))
+    def discrimination_db(
+        self, off_axis_deg: ArrayLike, frequency_ghz: float = 0.0, *, mean: bool = False
+    ) -> Floats:
+        """Return how far the gain at an angle lies below the gain on boresight.
+
+        With ``mean`` the sidelobes are their mean, by F.1245. If the frequency is given and is
+        above 70 GHz, they fall on to 120° as in F.699-8.
+        """
+        angle_deg, size = np.abs(floats(off_axis_deg)), math.log10(self.wavelengths)
+        first_sidelobe_dbi = 2 + 15 * size
+        at_one_degree_dbi = 39 - 5 * min(size, 2) if mean else 52 - 10 * min(size, 2)
+        back_deg, back_db = (120, 52) if frequency_ghz > 70 else (48, 42)
+        falling_db = 25 * np.log10(np.maximum(angle_deg, 1e-6))
+        falling_db = np.where(angle_deg < back_deg, np.minimum(falling_db, back_db), back_db)
+        sidelobes_dbi = np.minimum(first_sidelobe_dbi, at_one_degree_dbi - falling_db)
+        gain_dbi = np.maximum(self.gain_dbi + self.main_lobe_db(angle_deg), sidelobes_dbi)
         discrimination_db: Floats = np.maximum(self.gain_dbi - gain_dbi, 0)
         return discrimination_db
+
+    def main_lobe_db(self, off_axis_deg: Floats) -> Floats:
+        """Return the level of the main lobe, as if there were no sidelobes."""
+        return -0.0025 * (self.wavelengths * off_axis_deg) ** 2
 
 
 def _unfold(angle_deg: ArrayLike, level_db: ArrayLike) -> tuple[Floats, Floats]:

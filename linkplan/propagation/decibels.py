@@ -25,6 +25,12 @@ def power_db(ratio: ArrayLike) -> Floats:
     return 10 * np.log10(floats(ratio))
 
 
+def power_sum_db(one_db: ArrayLike, other_db: ArrayLike) -> Floats:
+    """Return the level of two powers together."""
+    nepers = np.log(10) / 10
+    return floats(np.logaddexp(nepers * floats(one_db), nepers * floats(other_db)) / nepers)
+
+
 def power_ratio(gain_db: float) -> float:
     """Return the factor by which a gain multiplies a power."""
     return 10 ** (gain_db / 10)

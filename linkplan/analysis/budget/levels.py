@@ -101,7 +101,9 @@ def work_out_budget(model: PathLossModel) -> Budget:
     def direction(start: EndName, end: EndName) -> Direction:
         frequency_ghz = model.link.tx_frequency_ghz(model.link.ends[start])
         path_loss_db = model.losses(frequency_ghz).total_db
-        way = one_way(model.link, start, end, path_loss_db, model.director_gains_db(frequency_ghz))
+        directors_db = model.director_gains_db(frequency_ghz)
+        pointing_db = model.pointing_losses_db(frequency_ghz)
+        way = one_way(model.link, start, end, path_loss_db, directors_db, pointing_db)
         if (margin_db := way.fade_margin_db) is not None:
             way.allowances = allowances_for(model, end, frequency_ghz)
             way.assured_fade_margin_db = margin_db - way.allowances.total_db
@@ -253,9 +255,18 @@ def is_within_scatter(spare_db: PerPath) -> Mask:
 
 
 def one_way(
-    link: Link, start: str, end: str, path_loss_db: float | None, directors_db: dict[str, float]
+    link: Link,
+    start: str,
+    end: str,
+    path_loss_db: float | None,
+    directors_db: dict[str, float],
+    pointing_db: dict[str, float] | None = None,
 ) -> Direction:
-    """Return the budget from end ``start`` to end ``end``, given the gains of any directors."""
+    """Return the budget from end ``start`` to end ``end``.
+
+    ``directors_db`` has the gains of any directors, and ``pointing_db`` any pointing losses.
+    """
+    pointing_db = pointing_db or {}
     sender, receiver = link.ends[start], link.ends[end]
     frequency_ghz = link.tx_frequency_ghz(sender)
     tx_gain_dbi, rx_gain_dbi = (gain_dbi(e.antenna, frequency_ghz) for e in (sender, receiver))
@@ -271,8 +282,9 @@ def one_way(
     tx_power_dbm = robust.tx_power_dbm
     threshold_dbm = known_sum(robust.rx_threshold_dbm, receiver.interference_margin_db)
     eirp_dbm = known_sum(tx_power_dbm, -tx_loss_db, tx_gain_dbi, directors_db.get(start, 0))
+    between_db = known_sum(path_loss_db, *pointing_db.values())
     rx_level_dbm = known_sum(
-        eirp_dbm, _negative(path_loss_db), directors_db.get(end, 0), rx_gain_dbi, -rx_loss_db
+        eirp_dbm, _negative(between_db), directors_db.get(end, 0), rx_gain_dbi, -rx_loss_db
     )
     return Direction(
         frequency_ghz=frequency_ghz,
@@ -288,6 +300,8 @@ def one_way(
         rx_level_dbm=rx_level_dbm,
         rx_threshold_dbm=threshold_dbm,
         fade_margin_db=known_sum(rx_level_dbm, _negative(threshold_dbm)),
+        tx_pointing_loss_db=pointing_db.get(start),
+        rx_pointing_loss_db=pointing_db.get(end),
         mode=robust.name,
         tx_power_cap_dbm=cap_dbm,
         tx_protection_loss_db=protection_loss_db(sender, sending=True),

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from linkplan.analysis.availability.climate import air_of
 from linkplan.analysis.budget.direct_wave import DirectWave
-from linkplan.analysis.hardware.antennas import beam_of, gain_dbi
+from linkplan.analysis.hardware.antennas import PointingLoss, beam_of, gain_dbi, pointing_loss
 from linkplan.analysis.hardware.interface import TurningModel, repeater_models
 from linkplan.analysis.hardware.ring_director import DirectorModel, director_gains_db
 from linkplan.analysis.path.diffraction import check_work
@@ -20,12 +20,14 @@ from linkplan.analysis.path.effects import (
 )
 from linkplan.analysis.path.leg import Leg
 from linkplan.analysis.path.refraction import LossAgainstK
+from linkplan.analysis.path.ridge import arrival
 from linkplan.apertures.chain import Chain
 from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.fields import ENDS, EndName
 from linkplan.documents.inputs.equipment import Antenna
 from linkplan.documents.inputs.link import End, Link
 from linkplan.documents.results.analysis import Losses
+from linkplan.geo.bearing import Bearing
 from linkplan.propagation.clearance import worst_point
 from linkplan.propagation.gas import gas_loss_db_km
 from linkplan.terrain.terrain import Terrain
@@ -149,6 +151,42 @@ class PathLossModel:
             return {}
         return director_gains_db(self.link, self.rings, self.chain(frequency_ghz))
 
+    def arrival(self, end: str) -> Bearing:
+        """Return where the wanted wave reaches end ``a`` or ``b`` from."""
+        number = -1 if end == "b" else 0
+        diffraction = self.effects[self.link.frequency_ghz][number].diffraction
+        return arrival(self.legs[number], diffraction, end)
+
+    def pointing_losses_db(self, frequency_ghz: float) -> dict[str, float]:
+        """Return the loss at each end that has a fixed pointing."""
+        return {
+            site: float(self._pointing_loss(site, end.antenna, frequency_ghz).loss_db)
+            for site, end in self.link.ends.items()
+            if end.pointing and end.antenna
+        }
+
+    def pointing_warnings(self) -> list[ResultWarning]:
+        """Warn of an end whose wave arrives outside its main beam."""
+        warnings, frequency_ghz = [], max(self.link.frequencies_ghz)
+        for site, end in self.link.ends.items():
+            if not end.pointing:
+                continue
+            loss_db, in_beam = self._pointing_loss(site, end.antenna, frequency_ghz)
+            angle_deg = float(self.arrival(site).angle_deg(end.pointing.bearing))
+            if not in_beam:
+                warnings.append(
+                    warn(
+                        "outside_main_beam", site=site, angle_deg=angle_deg, loss_db=float(loss_db)
+                    )
+                )
+        return warnings
+
+    def _pointing_loss(
+        self, end: str, antenna: Antenna | None, frequency_ghz: float
+    ) -> PointingLoss:
+        pointing = self.link.ends[end].pointing
+        return pointing_loss(antenna, pointing, frequency_ghz, self.arrival(end))
+
     def direct_wave_db(self, frequency_ghz: float) -> tuple[float, float] | None:
         """Return the least and the greatest level of the direct wave over the repeaters' wave."""
         if self._direct_wave is None or (total_db := self.losses(frequency_ghz).total_db) is None:
@@ -161,7 +199,9 @@ class PathLossModel:
         """Return how much less gain the second antenna has. A director serves only the first."""
         main, second = self.link.ends[end], _second_antenna(self.link.ends[end])
         main_dbi, second_dbi = (
-            gain_dbi(each, frequency_ghz) or 0 for each in (main.antenna, second)
+            (gain_dbi(each, frequency_ghz) or 0)
+            - (float(self._pointing_loss(end, each, frequency_ghz).loss_db) if main.pointing else 0)
+            for each in (main.antenna, second)
         )
         return main_dbi + self.director_gains_db(frequency_ghz).get(end, 0) - second_dbi
 

@@ -1,14 +1,20 @@
 """A link's antennas, whatever their kinds. An end may have none."""
 
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from linkplan.analysis.hardware.interface import AntennaModel, model_class, turning_models
+from linkplan.analysis.path.leg import Leg
 from linkplan.apertures.beam import POINT_SOURCE, Beam
+from linkplan.apertures.envelopes import BEAM_EDGE_DB
+from linkplan.core.arrays import Floats, Mask
 from linkplan.core.errors import InputError
 from linkplan.core.warnings import ResultWarning
 from linkplan.core.wording import Wording
-from linkplan.documents.inputs.equipment import Antenna
+from linkplan.documents.inputs.equipment import Antenna, Pointing
 from linkplan.documents.inputs.link import Link
+from linkplan.geo.bearing import Bearing
 from linkplan.propagation.reflection.path import Discrimination, isotropic
 
 
@@ -26,8 +32,48 @@ def beam_of(antenna: Antenna | None, frequency_ghz: float) -> Beam:
     return antenna_model(antenna).beam(frequency_ghz) if antenna else POINT_SOURCE
 
 
-def discrimination_of(antenna: Antenna | None, frequency_ghz: float) -> Discrimination:
-    return antenna_model(antenna).discrimination(frequency_ghz) if antenna else isotropic
+class PointingLoss(NamedTuple):
+    """What a fixed pointing costs a wanted signal."""
+
+    loss_db: Floats
+    #: Outside the main beam the loss is only the least that it can be, as a real antenna has nulls.
+    in_beam: Mask
+
+
+def pointing_loss(
+    antenna: Antenna | None, pointing: Pointing | None, frequency_ghz: float, toward: Bearing
+) -> PointingLoss:
+    """Return the loss toward any directions. Without a pointing the antenna is aimed at each."""
+    if not (antenna and pointing):
+        shape = np.broadcast(*toward).shape
+        return PointingLoss(np.zeros(shape), np.ones(shape, bool))
+    model, seen = antenna_model(antenna), toward.seen_from(pointing.bearing)
+    level_db = model.wanted_db(frequency_ghz, seen)
+    lowest_db = np.minimum(level_db, model.main_lobe_db(frequency_ghz, seen))
+    return PointingLoss(0.0 - level_db, lowest_db >= -BEAM_EDGE_DB)
+
+
+def discriminations_of(leg: Leg, frequency_ghz: float) -> tuple[Discrimination, Discrimination]:
+    """Return how much weaker each of a leg's antennas is under the direct ray than along it."""
+
+    def of_end(side: int) -> Discrimination:
+        antenna, pointing = leg.stations[side].antenna, leg.stations[side].pointing
+        if not antenna:
+            return isotropic
+        model, ray = antenna_model(antenna), leg.bearing("ab"[side])
+        if not pointing:
+            return model.discrimination(frequency_ghz)
+        direct_dbi = model.gain_dbi(frequency_ghz)
+        direct_dbi -= float(pointing_loss(antenna, pointing, frequency_ghz, ray).loss_db)
+
+        def discrimination_db(below_deg: Floats) -> Floats:
+            echo = ray._replace(tilt_deg=ray.tilt_deg - below_deg).seen_from(pointing.bearing)
+            # An echo as strong as the direct wave gives the deepest null.
+            return np.maximum(direct_dbi - model.gains(frequency_ghz, echo).co_dbi, 0)
+
+        return discrimination_db
+
+    return of_end(0), of_end(1)
 
 
 def check_antenna(antenna: Antenna | None, site: str, frequency_ghz: float) -> list[ResultWarning]:

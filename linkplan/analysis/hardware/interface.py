@@ -11,6 +11,8 @@ import numpy as np
 from linkplan.analysis.path.leg import Leg
 from linkplan.apertures.beam import Beam
 from linkplan.apertures.chain import Stage
+from linkplan.apertures.envelopes import Gains
+from linkplan.core.arrays import Floats
 from linkplan.core.units import figure
 from linkplan.core.warnings import ResultWarning
 from linkplan.core.wording import Wording, isolated, named, position, sexagesimal, site_label
@@ -21,6 +23,7 @@ from linkplan.documents.results.analysis import Analysis
 from linkplan.documents.results.hardware import PlacedResult, TurningResult, ZonePlateResult
 from linkplan.documents.results.outline import Block, columns, present
 from linkplan.documents.results.path import Diffraction
+from linkplan.geo.bearing import Bearing
 from linkplan.propagation.reflection.path import Discrimination
 
 #: Under this gain, an antenna may be a sector or an omni, whose pattern cannot be guessed.
@@ -65,9 +68,31 @@ class Hardware(Generic[Planned]):
 
 
 class AntennaModel(Hardware[PlannedAntenna], ABC):
-    """An antenna, which is taken to be aimed along its leg."""
+    """An antenna. It takes directions as it sees them: from its own axis, and in any number."""
 
     section = "Antennas"
+
+    @property
+    @abstractmethod
+    def envelope(self) -> str:
+        """The name of what its ``gains`` come from."""
+
+    @property
+    def peak(self) -> Bearing:
+        """Where its beam points."""
+        return Bearing(0.0, 0.0)
+
+    @abstractmethod
+    def gains(self, frequency_ghz: float, toward: Bearing) -> Gains:
+        """Return the most gain that it has in some directions, which is that for interference."""
+
+    def wanted_db(self, frequency_ghz: float, toward: Bearing) -> Floats:
+        """Return the level under the peak to count for a wanted signal."""
+        return self.gains(frequency_ghz, toward).co_dbi - self.gain_dbi(frequency_ghz)
+
+    def main_lobe_db(self, frequency_ghz: float, toward: Bearing) -> Floats:
+        """Return the level without the sidelobes, if those can come near the peak."""
+        return self.wanted_db(frequency_ghz, toward)
 
     @abstractmethod
     def gain_dbi(self, frequency_ghz: float) -> float:

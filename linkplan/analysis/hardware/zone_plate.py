@@ -19,7 +19,8 @@ from linkplan.analysis.hardware.plate_parts import (
     thinned,
 )
 from linkplan.apertures.beam import Beam
-from linkplan.apertures.patterns import SampledPattern, diameter_for_m
+from linkplan.apertures.envelopes import Gains
+from linkplan.apertures.patterns import DishPattern, SampledPattern, diameter_for_m
 from linkplan.apertures.zone_plate.lobes import Lobes
 from linkplan.apertures.zone_plate.plate import Plate
 from linkplan.apertures.zone_plate.radiation import Bounds, far_field, plate_warnings
@@ -33,6 +34,8 @@ from linkplan.documents.inputs.zone_plate import FedPlate, PlateKind
 from linkplan.documents.results.analysis import Analysis
 from linkplan.documents.results.hardware import FlatRing, ZonePlateResult
 from linkplan.documents.results.outline import Block, PatternChart, columns, note, present, table
+from linkplan.geo.bearing import Bearing
+from linkplan.propagation.free_space import wavelength_m
 from linkplan.propagation.reflection.path import Discrimination
 
 #: Tighter than a calculator's, as a link may have seven plates and three frequencies.
@@ -60,6 +63,21 @@ class ZonePlateModel(AntennaModel[ZonePlate]):
 
     def discrimination(self, frequency_ghz: float) -> Discrimination:
         return self._at(frequency_ghz).discrimination_db
+
+    @property
+    def envelope(self) -> str:
+        return "zone_plate"
+
+    def gains(self, frequency_ghz: float, toward: Bearing) -> Gains:
+        plate = self._at(frequency_ghz)
+        return Gains.without_cross(plate.gain_dbi - plate.discrimination_db(toward.angle_deg()))
+
+    def main_lobe_db(self, frequency_ghz: float, toward: Bearing) -> Floats:
+        """Return that of a dish as wide as the plate, whose beam is no wider."""
+        plate = self._at(frequency_ghz)
+        wavelengths = (plate.beam.diameter_m or 0) / wavelength_m(frequency_ghz)
+        dish = DishPattern(gain_dbi=plate.gain_dbi, wavelengths=wavelengths)
+        return dish.main_lobe_db(toward.angle_deg())
 
     def beam(self, frequency_ghz: float) -> Beam:
         return self._at(frequency_ghz).beam

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from linkplan.core.arrays import Floats
-from linkplan.documents.inputs.equipment import Antenna
+from linkplan.documents.inputs.equipment import Antenna, Pointing
+from linkplan.geo.bearing import Bearing
 from linkplan.geo.geodesic import Geodesic, Position
 from linkplan.geo.map_error import even_points
 from linkplan.geo.profile import FOOTING_M, Peak, Profile
@@ -30,6 +31,7 @@ class Station(NamedTuple):
     antenna: Antenna | None
     min_agl_m: float
     max_agl_m: float = math.inf
+    pointing: Pointing | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -134,6 +136,11 @@ class Leg:
     def keeps_given_points(self) -> bool:
         """Whether a given profile's points are all that there is to the leg."""
         return self.given_m is not None and not (self.profile.solids or self.profile.survey)
+
+    def bearing(self, end: str) -> Bearing:
+        """Return the direct ray as it leaves the leg's end ``a`` or ``b``."""
+        ray = self.ray if end == "a" else self.ray.reversed()
+        return Bearing(getattr(self.path, f"{end}_azimuth_deg", 0.0), ray.tilt_deg)
 
     def tilt_deg(self, end: str, along_m: float, amsl_m: float) -> float:
         """Return the tilt from the leg's end ``a`` or ``b`` to a point above it."""

@@ -4,7 +4,7 @@ import math
 from typing import Literal
 
 from linkplan.analysis.curves import listed
-from linkplan.analysis.hardware.antennas import discrimination_of
+from linkplan.analysis.hardware.antennas import discriminations_of
 from linkplan.analysis.hardware.materials import ground_of
 from linkplan.analysis.path.leg import Leg
 from linkplan.core.warnings import ResultWarning, warn
@@ -56,7 +56,7 @@ def surface_of(link: Link, leg: Leg) -> ReflectingSurface:
 
 def reflections_of(link: Link, leg: Leg, ray: Ray) -> Reflections:
     """Return the reflections at the frequency of ``ray``."""
-    a, b = (discrimination_of(station.antenna, ray.frequency_ghz) for station in leg.stations)
+    a, b = discriminations_of(leg, ray.frequency_ghz)
     return Reflections(
         ray=ray,
         surface=surface_of(link, leg),

@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 
-from linkplan.analysis.hardware.antennas import discrimination_of
+from linkplan.analysis.hardware.antennas import discriminations_of
 from linkplan.analysis.path.leg import Leg
 from linkplan.analysis.path.reflection import surface_of
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.path import Diffraction, FourRayPath, FourRaySide, Hill, RidgeShape
+from linkplan.geo.bearing import Bearing
 from linkplan.geo.profile import FOOTING_M
 from linkplan.propagation.diffraction.round_ridge import crest_offsets_m, ridge_gain
 from linkplan.propagation.ray import Ray
@@ -55,7 +56,7 @@ def find_ridge_shape(leg: Leg, ray: Ray, hill: Hill) -> RidgeShape | None:
 
 def find_four_rays(link: Link, leg: Leg, ray: Ray, hill: Hill) -> FourRayPath:
     """Return what the ground before and behind a lone ridge adds to its field."""
-    a, b = (discrimination_of(station.antenna, ray.frequency_ghz) for station in leg.stations)
+    a, b = discriminations_of(leg, ray.frequency_ghz)
     found = obstacle_gain(
         ray,
         surface_of(link, leg),
@@ -79,3 +80,9 @@ def horizon_tilt_deg(leg: Leg, diffraction: Diffraction, end: str) -> float | No
     """Return the tilt from the leg's end ``a`` or ``b`` to the crest that hides the other."""
     hills = blocking_hills(diffraction)
     return max((leg.tilt_deg(end, 1000 * h.distance_km, h.top_amsl_m) for h in hills), default=None)
+
+
+def arrival(leg: Leg, diffraction: Diffraction, end: str) -> Bearing:
+    """Return where the wave reaches a leg's end from: the other end, or the crest that hides it."""
+    ray, tilt_deg = leg.bearing(end), horizon_tilt_deg(leg, diffraction, end)
+    return ray if tilt_deg is None else ray._replace(tilt_deg=tilt_deg)

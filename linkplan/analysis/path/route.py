@@ -110,7 +110,7 @@ def rules_of(link: Link, ray: Ray) -> list[Rule]:
 def _end_station(field: str, end: End) -> Station:
     mast = Mast(end.antenna_agl_m, end.ground_m, field)
     highest_m = math.inf if end.max_agl_m is None else end.max_agl_m
-    return Station(mast, _position(end), end.antenna, end.min_agl_m, highest_m)
+    return Station(mast, _position(end), end.antenna, end.min_agl_m, highest_m, end.pointing)
 
 
 def _repeater_station(model: TurningModel[Any, Any]) -> Station:

@@ -10,6 +10,7 @@ from linkplan.core.warnings import ResultWarning
 from linkplan.core.wording import Phrase
 from linkplan.documents.fields import FrequencyGhz, LossDb, Name
 from linkplan.documents.inputs.zone_plate import FedPlate
+from linkplan.geo.bearing import Bearing
 
 #: A full circle in steps of 0.1°.
 _LONGEST_MESSAGE = 400
@@ -22,8 +23,34 @@ PowerDbm = Annotated[Number, Field(ge=-60, le=100)]
 ThresholdDbm = Annotated[Number, Field(ge=-200, le=0)]
 
 
-class PatternPlane(InputPart):
-    """The pattern in one plane. A cut that begins or ends at 0° is mirrored about boresight."""
+Envelope = Literal[
+    "f699",
+    "f1245",
+    "etsi_class_2",
+    "etsi_class_3",
+    "etsi_class_4",
+    "fcc_a",
+    "fcc_b",
+    "fcc_b1",
+    "fcc_b2",
+]
+
+
+class Pointing(InputPart):
+    """Where an antenna's axis is fixed."""
+
+    azimuth_deg: Number = Field(ge=0, le=360)
+    """From true north."""
+    tilt_deg: Number = Field(default=0, ge=-90, le=90)
+    """Positive upward, so a downtilt is negative."""
+
+    @property
+    def bearing(self) -> Bearing:
+        return Bearing(self.azimuth_deg, self.tilt_deg)
+
+
+class PatternLevels(InputPart):
+    """Levels in one plane. A cut that begins or ends at 0° is mirrored about boresight."""
 
     angle_deg: list[Annotated[Number, Field(ge=-180, le=180)]] = Field(
         min_length=2, max_length=MOST_POINTS
@@ -32,7 +59,7 @@ class PatternPlane(InputPart):
     level_db: list[Annotated[Number, Field(ge=LOWEST_LEVEL_DB, le=0)]] = Field(
         min_length=2, max_length=MOST_POINTS
     )
-    """At each angle: 0 at the peak of this cut, and negative elsewhere."""
+    """At each angle, from the peak of the beam, and so never positive."""
 
     @model_validator(mode="after")
     def _check_points(self) -> Self:
@@ -42,6 +69,14 @@ class PatternPlane(InputPart):
         for before, after in pairwise(self.angle_deg):
             if after <= before:
                 raise fault(f"must rise, but {after:g} follows {before:g}", field="angle_deg")
+        return self
+
+
+class PatternPlane(PatternLevels):
+    """The pattern in one plane, which is 0 at its peak."""
+
+    @model_validator(mode="after")
+    def _check_peak(self) -> Self:
         if (peak_db := max(self.level_db)) != 0:
             remedy = f"add {-peak_db:g} to every level"
             raise fault(f"must be 0 at the peak, not {peak_db:g}; {remedy}", field="level_db")
@@ -78,17 +113,21 @@ class Pattern(InputPart):
     """Angles run clockwise, seen from above."""
     elevation: PatternPlane | None = None
     """Angles are positive upward; beyond ±90° they lie behind the antenna."""
+    cross_polar: PatternLevels | None = None
+    """The other polarization, in azimuth."""
     contradictions: list[PatternFileWarning] = Field(default=[], max_length=20)
     """Found when the file was read. Every analysis repeats them as warnings."""
 
 
 class Dish(InputPart):
-    """A parabolic dish, whose gain follows from its size and its pattern from ITU-R F.699."""
+    """A parabolic dish, whose gain follows from its size and its pattern from an envelope."""
 
     kind: Literal["dish"]
     name: Name | None = None
     diameter_m: Number = Field(ge=0.01, le=30)
     efficiency_percent: Number = Field(default=55, ge=5, le=100)
+    envelope: Envelope | None = None
+    """Its gain off the axis; that of ITU-R F.699 by default."""
 
 
 class StatedGain(InputPart):
@@ -97,6 +136,27 @@ class StatedGain(InputPart):
     kind: Literal["gain"]
     name: Name | None = None
     gain_dbi: Number = Field(ge=LEAST_GAIN_DBI, le=MOST_GAIN_DBI)
+    envelope: Envelope | None = None
+    """If it is a dish. From 25 dBi up it is taken as one, with the envelope of ITU-R F.699."""
+
+
+class Sector(InputPart):
+    """A sector or an omnidirectional antenna, with the envelope of ITU-R F.1336."""
+
+    kind: Literal["sector"]
+    name: Name | None = None
+    gain_dbi: Number = Field(ge=0, le=40)
+    azimuth_beamwidth_deg: Number = Field(ge=1, le=360)
+    """Between the half-power points: up to 180, or 360 for an omnidirectional antenna."""
+    elevation_beamwidth_deg: Number | None = Field(default=None, ge=0.5, le=180)
+    """By default it follows from the gain."""
+
+    @model_validator(mode="after")
+    def _is_a_sector_or_all_around(self) -> Self:
+        if 180 < self.azimuth_beamwidth_deg < 360:
+            remedy = "must be at most 180, or 360 for an omnidirectional antenna"
+            raise fault(remedy, field="azimuth_beamwidth_deg")
+        return self
 
 
 class ZonePlate(InputPart):
@@ -111,7 +171,7 @@ class ZonePlate(InputPart):
     """The level far from the beam; by default, that of the feed where it spills past the rim."""
 
 
-Antenna = Annotated[Dish | StatedGain | Pattern | ZonePlate, Field(discriminator="kind")]
+Antenna = Annotated[Dish | StatedGain | Sector | Pattern | ZonePlate, Field(discriminator="kind")]
 
 
 class Signature(InputPart):
@@ -147,6 +207,29 @@ class Mode(InputPart):
     cross_polar: CrossPolar | None = None
 
 
+class SpectrumMask(InputPart):
+    """Levels on both sides of a channel's center, joined by straight lines."""
+
+    offset_mhz: list[Annotated[Number, Field(ge=0, le=50_000)]] = Field(min_length=1, max_length=50)
+    """From the center, in rising order. Up to the first, the first level holds."""
+    level_db: list[Annotated[Number, Field(ge=LOWEST_LEVEL_DB, le=10)]] = Field(max_length=50)
+    """At each offset: 0 at the center, and negative where less passes."""
+
+    @model_validator(mode="after")
+    def _check_points(self) -> Self:
+        if len(self.level_db) != len(self.offset_mhz):
+            counts = f"{len(self.level_db)} levels for {len(self.offset_mhz)} offsets"
+            raise fault(f"has {counts}; give one level for each offset", field="level_db")
+        for before, after in pairwise(self.offset_mhz):
+            if after < before:
+                raise fault(f"must rise, but {after:g} follows {before:g}", field="offset_mhz")
+        if not self.offset_mhz[-1]:
+            raise fault("must reach beyond the center; add the channel's edge", field="offset_mhz")
+        if self.level_db[0] < -10:
+            raise fault("must begin near 0, with the level at the center", field="level_db")
+        return self
+
+
 class Radio(InputPart):
     """A transmitter, a receiver or both."""
 
@@ -161,6 +244,13 @@ class Radio(InputPart):
     max_frequency_ghz: FrequencyGhz | None = None
     rx_overload_dbm: Number = Field(default=-20, ge=-100, le=50)
     """The strongest signal that the receiver takes."""
+    bandwidth_mhz: Number | None = Field(default=None, ge=0.001, le=10_000)
+    """Of its channel, and of its receiver's noise. This and the next three are for interference."""
+    noise_figure_db: Number | None = Field(default=None, ge=0, le=40)
+    tx_mask: SpectrumMask | None = None
+    """The spectrum that it sends."""
+    rx_mask: SpectrumMask | None = None
+    """The selectivity of its receiver."""
     modes: list[Mode] = Field(default=[], max_length=40)
     signature: Signature | None = None
     cross_polar: CrossPolar | None = None

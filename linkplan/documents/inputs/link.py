@@ -25,7 +25,7 @@ from linkplan.documents.fields import (
     SiteName,
 )
 from linkplan.documents.inputs.catalog import NamedAntenna, NamedRadio
-from linkplan.documents.inputs.equipment import Feeder, FileWarning, Protection
+from linkplan.documents.inputs.equipment import Feeder, FileWarning, Pointing, Protection
 from linkplan.documents.inputs.hardware import (
     MOST_REPEATERS,
     ON_PATH_KINDS,
@@ -170,6 +170,8 @@ class End(InputPart):
     max_agl_m: AglM | None = None
     """The highest antenna to suggest."""
     antenna: NamedAntenna | None = None
+    pointing: Pointing | None = None
+    """Without it, the antenna is aimed along the link."""
     radio: NamedRadio | None = None
     diversity: DiversityAntenna | None = None
     director: Director | None = None
@@ -404,5 +406,9 @@ class Link(Input):
         if missing and (self.profile is None or len(missing) < len(places)):
             remedy = "is required; add it, or give a profile and no positions"
             raise InputError.of(Problem(field, remedy) for field in missing)
+        for site in (site for site, end in self.ends.items() if end.pointing and missing):
+            raise InputError(
+                f"{site}.pointing", "needs the ends' positions; add them, or remove it"
+            )
         for field, repeater in self.turns.items():
             repeater.check_place(field, has_positions=not missing, has_profile=bool(self.profile))

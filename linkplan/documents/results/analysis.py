@@ -153,6 +153,9 @@ class Direction(Document):
     rx_threshold_dbm: float | None
     """Raised by the interference margin."""
     fade_margin_db: float | None
+    tx_pointing_loss_db: float | None = None
+    """How far under its peak a fixed antenna sends along the link. The EIRP is that of the peak."""
+    rx_pointing_loss_db: float | None = None
     mode: str | None = None
     """The most robust mode's name, if the radios have modes."""
     tx_power_cap_dbm: float | None = None

@@ -55,6 +55,7 @@ _CLIMATE_FIELDS = [
 ]
 #: The parts of an end whose flat names are the part's own name and then the field's.
 _PARTS_OF_AN_END = {
+    "pointing": ["azimuth_deg", "tilt_deg"],
     "feeder": ["length_m", "type", "loss_db_per_100_m"],
     "protection": ["coupler", "tx_loss_db", "rx_loss_db"],
     "director": ["kind", "distance_m", "eps_r", "loss_tangent"],
@@ -66,15 +67,22 @@ _PARTS_OF_AN_END = {
     ],
     "radio.cross_polar": ["antenna_xpd_db", "required_ratio_db", "canceler_db"],
 }
+_OF_AN_ANTENNA = [
+    "efficiency_percent",
+    "envelope",
+    "azimuth_beamwidth_deg",
+    "elevation_beamwidth_deg",
+]
 _DETAILS_OF_AN_END = {
-    "efficiency_percent": "antenna.efficiency_percent",
+    **{field: f"antenna.{field}" for field in _OF_AN_ANTENNA},
+    **{field: f"radio.{field}" for field in ("bandwidth_mhz", "noise_figure_db")},
     "rx_overload_dbm": "radio.rx_overload_dbm",
     "radio_min_frequency_ghz": "radio.min_frequency_ghz",
     "radio_max_frequency_ghz": "radio.max_frequency_ghz",
     "diversity_antenna": "diversity.antenna",
     **{
         f"diversity_{field}": f"diversity.antenna.{field}"
-        for field in ("diameter_m", "gain_dbi", "efficiency_percent")
+        for field in ("diameter_m", "gain_dbi", *_OF_AN_ANTENNA)
     },
     **{
         f"{part.split('.')[-1]}_{field}": f"{part}.{field}"
@@ -82,7 +90,7 @@ _DETAILS_OF_AN_END = {
         for field in fields
     },
 }
-_ANTENNA_KINDS = {"diameter_m": "dish", "gain_dbi": "gain"}
+_ANTENNA_KINDS = {"diameter_m": "dish", "gain_dbi": "gain", "azimuth_beamwidth_deg": "sector"}
 
 #: Flat names that a table may give only in this very spelling. A heading in words, such as
 #: "Feeder type" or "Roughness", often holds something else.
@@ -162,6 +170,8 @@ def with_flat_fields(link: Mapping[str, Any], texts: Mapping[str, str | float]) 
         stale = [FLAT_NAMES[n].split(".")[-1] for pair in EITHER_OR if name in pair for n in pair]
         if kind := _ANTENNA_KINDS.get(field):  # the name is that of the antenna that is replaced
             stale = ["name"] if table.get("kind") == kind else list(table)
+            if {kind, table.get("kind")} == {"gain", "sector"}:  # a sector has a gain too
+                kind, stale = "sector", ["name", "envelope"]
         for key in stale:
             if ".".join([*parents, key]) not in paths:
                 table.pop(key, None)

@@ -25,6 +25,7 @@ TRUTHS: dict[float | str, bool] = {
 KEYWORD_FIELDS = (
     *("polarization", "clearance_rules", "diffraction_method", "reflection_ground"),
     *("multipath_method", "rain_method", "feeder_type", "protection_coupler", "director_kind"),
+    *("envelope", "diversity_envelope"),
     *SWITCHES,
 )
 
@@ -61,6 +62,8 @@ _UNITS: dict[str, dict[str, Conversion]] = {
     "db_per_100_m": {},
     "mbps": {"mbit/s": float, **dict.fromkeys(["gbps", "gbit/s"], lambda x: x * 1e3)},
     "ghz": {"mhz": lambda x: x / 1e3, "khz": lambda x: x / 1e6, "hz": lambda x: x / 1e9},
+    "mhz": {"ghz": lambda x: x * 1e3, "khz": lambda x: x / 1e3},
+    "deg": {"°": float},
     "dbi": {"db": float, "dbd": lambda x: x + DIPOLE_DBI},
     "dbm": {"dbw": lambda x: x + 30, "mw": _dbm_of_mw, "w": lambda x: _dbm_of_mw(1e3 * x)},
     "mm_h": {"mm/h": float, "mm/hr": float},

@@ -53,6 +53,8 @@ class PatternFile:
 
     azimuth: list[PatternPoint]
     elevation: list[PatternPoint] | None
+    #: In azimuth.
+    cross_polar: list[PatternPoint] | None = None
     name: str | None = None
     gain_dbi: float | None = None
     frequency_mhz: float | None = None

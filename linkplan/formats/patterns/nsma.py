@@ -6,6 +6,7 @@ The older form follows the FCC's "Interpretation of the NSMA Standard" on REP.WG
 import math
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
@@ -71,6 +72,7 @@ class _Chosen(NamedTuple):
 
     azimuth: list[tuple[float, float]]
     elevation: list[tuple[float, float]] | None
+    cross_polar: list[tuple[float, float]]
     frequency_mhz: float | None
     warnings: list[ResultWarning]
 
@@ -102,6 +104,7 @@ def read_nsma(
     return PatternFile(
         azimuth=_nsma_points(chosen.azimuth, data_unit, gain_dbi),
         elevation=None if elevation is None else _nsma_points(elevation, data_unit, gain_dbi),
+        cross_polar=_nsma_points(chosen.cross_polar, data_unit, gain_dbi),
         name=headings["MODNUM"].text if "MODNUM" in headings else None,
         gain_dbi=gain_dbi,
         frequency_mhz=chosen.frequency_mhz,
@@ -142,6 +145,7 @@ def read_old_nsma(lines: Sequence[PatternLine], *, name: str, polarization: str)
     return PatternFile(
         azimuth=_nsma_points(chosen.azimuth, "DBR", None),
         elevation=None if chosen.elevation is None else _nsma_points(chosen.elevation, "DBR", None),
+        cross_polar=_nsma_points(chosen.cross_polar, "DBR", None),
         name=lines[1].text if start == _OLD_HEADINGS else None,
         gain_dbi=_nsma_gain_dbi(stated, "DBI"),
         frequency_mhz=frequency_mhz,
@@ -186,7 +190,20 @@ def _choose(cuts: list[_NsmaCut], wanted_ghz: float | None, polarization: str) -
     if "azimuth" not in pairs:
         return None
     warnings += [unused_cut(cut.label) for cut in unused[:_MOST_WARNINGS]]
-    return _Chosen(pairs["azimuth"], pairs.get("elevation"), middle_mhz, warnings)
+    used = min((cut for cut in co_polar if cut.plane == "azimuth"), key=rank)
+    crossed = _cross_polar(cuts, used)
+    return _Chosen(pairs["azimuth"], pairs.get("elevation"), crossed, middle_mhz, warnings)
+
+
+def _cross_polar(cuts: list[_NsmaCut], used: _NsmaCut) -> list[tuple[float, float]]:
+    """Return the cut that goes with the co-polar one. The file serves without, if it is faulty."""
+    own = used.polarizations[0]
+    wanted = ("azimuth", used.frequency_mhz, [own, "H" if own == "V" else "V"])
+    for cut in cuts:
+        if (cut.plane, cut.frequency_mhz, cut.polarizations) == wanted:
+            with suppress(InputError):
+                return read_pairs(cut.rows, may_have_phase=True)
+    return []
 
 
 def _is_angle(label: PatternLine) -> bool:

@@ -18,6 +18,7 @@ from linkplan.documents.inputs.equipment import (
     MOST_POINTS,
     Pattern,
     PatternFileWarning,
+    PatternLevels,
     PatternPlane,
 )
 from linkplan.formats.patterns.lines import PatternFile, PatternPoint
@@ -59,6 +60,7 @@ def parse_pattern(
         frequency_ghz=measured_ghz if LOWEST_GHZ <= measured_ghz <= HIGHEST_GHZ else None,
         azimuth=_cut(file.azimuth, name, "azimuth"),
         elevation=None if file.elevation is None else _cut(file.elevation, name, "elevation"),
+        cross_polar=_cross_polar(file, name),
     )
     warnings = file.warnings + _consistency_warnings(file, pattern)
     if gain_dbi is not None:
@@ -102,6 +104,21 @@ def _cut(points: list[PatternPoint], name: str, plane: str) -> PatternPlane:
     relative_db = (round(levels_db[angle_deg] - peak_db, 4) for angle_deg in angles_deg)
     return PatternPlane(
         angle_deg=angles_deg, level_db=[max(each, LOWEST_LEVEL_DB) for each in relative_db]
+    )
+
+
+def _cross_polar(file: PatternFile, name: str) -> PatternLevels | None:
+    """Return the cross-polar cut, relative to the co-polar peak."""
+    if (
+        not file.cross_polar
+        or not 2 <= len({p.angle_deg % 360 for p in file.cross_polar}) < MOST_POINTS
+    ):
+        return None
+    cut = _cut(file.cross_polar, name, "cross-polar")
+    own_db, peak_db = (max(p.level_db for p in each) for each in (file.cross_polar, file.azimuth))
+    levels_db = (round(each + min(own_db - peak_db, 0), 4) for each in cut.level_db)
+    return PatternLevels(
+        angle_deg=cut.angle_deg, level_db=[max(each, LOWEST_LEVEL_DB) for each in levels_db]
     )
 
 

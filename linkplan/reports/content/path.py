@@ -77,7 +77,7 @@ def _end(
     subject: Subject, planned: End, end: EndResult, received: Direction
 ) -> dict[str, str | None]:
     m, detail, diversity = subject.m, subject.detail, ""
-    protection = planned.protection
+    protection, aim = planned.protection, planned.pointing
     if second := planned.diversity:
         antenna = antenna_text(second.antenna, subject.wording)
         diversity = f"{m(second.antenna_agl_m)} above ground{antenna and f'; {antenna}'}"
@@ -93,6 +93,7 @@ def _end(
         "Magnetic azimuth": figure(end.magnetic_azimuth_deg, "°"),
         "Declination": figure(end.declination_deg, "°"),
         **_tilt(end),
+        "Fixed pointing": f"Azimuth {aim.azimuth_deg:g}°, tilt {aim.tilt_deg:g}°" if aim else None,
         "Antenna": detail(antenna_text(planned.antenna, subject.wording)),
         "Gain": detail(figure(end.gain_dbi, " dBi")),
         "Polarization": detail(spoken(subject.link.polarization)),

@@ -237,7 +237,8 @@ def _link(setup: Fields, catalog: Catalog) -> Link | None:
     with suppress(InputError):
         link = link_of({**setup, **{name: [value] for name, value in ANY_HOP.items()}}, 0, catalog)
         adds_gain = link.reflection.counted or link.a.director or link.b.director
-        if link.diffraction_method == "delta_bullington" and not (link.split_step or adds_gain):
+        needs_more = link.split_step or adds_gain or link.a.pointing or link.b.pointing
+        if link.diffraction_method == "delta_bullington" and not needs_more:
             return link
     return None
 

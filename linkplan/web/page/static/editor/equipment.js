@@ -15,6 +15,7 @@ import { fadingCard, targetCard } from "./target.js";
 const OWN_ANTENNAS = {
   dish: ["Dish, by its diameter", { kind: "dish", diameter_m: 0.6 }],
   gain: ["Any antenna, by its gain", { kind: "gain", gain_dbi: 30 }],
+  sector: ["Sector", { kind: "sector", gain_dbi: 16, azimuth_beamwidth_deg: 90 }],
 };
 const OWN_RADIOS = {
   plain: ["By power and threshold", { tx_power_dbm: 24, rx_threshold_dbm: -74 }],
@@ -70,6 +71,16 @@ export function antennaFields(site, of) {
       }),
     ],
     gain: () => numberField(`${path}.gain_dbi`, "Gain", { of, unit: "dBi" }),
+    sector: () => [
+      numberField(`${path}.gain_dbi`, "Gain", { of, unit: "dBi" }),
+      numberField(`${path}.azimuth_beamwidth_deg`, "Beam's width", { of, unit: "°" }),
+      numberField(`${path}.elevation_beamwidth_deg`, "Beam's height", {
+        of,
+        unit: "°",
+        placeholder: "By the gain",
+        usual: 8,
+      }),
+    ],
   };
   return [
     equipmentMenu(path, "Antenna", "antennas", OWN_ANTENNAS, { of, picker }),
@@ -107,6 +118,7 @@ function endCard(end) {
     ),
     fold(
       "Director, diversity and losses",
+      pointingFields(end, of),
       directorFields(end, of),
       diversityFields(end, of),
       protectionFields(end, of),
@@ -172,6 +184,27 @@ function readPattern(path, picker) {
     edit({ [path]: { name: file.name, ...pattern } });
     toast(`The pattern has a gain of ${pattern.gain_dbi} dBi.`);
   });
+}
+
+function pointingFields(end, of) {
+  const path = `${end}.pointing`;
+  const aimed = () => ({ azimuth_deg: Math.round(state.drawing?.analysis[end].azimuth_deg ?? 0) });
+  return [
+    menuField(path, "Pointing", {
+      of,
+      choose: (key) => edit({ [path]: key ? aimed() : undefined }),
+      choices: () => ({ "": "Along the link", fixed: "Fixed" }),
+      chosen: (value) => (value ? "fixed" : ""),
+    }),
+    varying(
+      (link) => Boolean(link[end].pointing),
+      (isFixed) =>
+        isFixed && [
+          numberField(`${path}.azimuth_deg`, "True azimuth", { of, unit: "°" }),
+          numberField(`${path}.tilt_deg`, "Tilt, upward", { of, unit: "°", placeholder: "0" }),
+        ],
+    ),
+  ];
 }
 
 function directorFields(end, of) {
