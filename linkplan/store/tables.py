@@ -1,6 +1,18 @@
 """The tables. Every change here needs a migration. Times are in UTC."""
 
-from sqlalchemy import Column, DateTime, Double, Index, Integer, MetaData, String, Table, Text
+from sqlalchemy import (
+    BigInteger,
+    Boolean,
+    Column,
+    DateTime,
+    Double,
+    Index,
+    Integer,
+    MetaData,
+    String,
+    Table,
+    Text,
+)
 
 metadata = MetaData()
 
@@ -110,6 +122,25 @@ answers = Table(
     Column("created_at", DateTime, nullable=False),
     Column("answer_json", Text),
     Index("ix_answers_time", "created_at"),
+)
+
+#: Requests that are answered later. Their results are files, and neither is exported.
+jobs = Table(
+    "jobs",
+    metadata,
+    Column("id", String(32), primary_key=True),
+    Column("owner", Text, nullable=False),
+    Column("request", Text, nullable=False),
+    Column("status", String(16), nullable=False),
+    Column("progress_percent", Integer, nullable=False),
+    Column("stage", Text),
+    Column("began_saving", Boolean, nullable=False),
+    Column("created_at", DateTime, nullable=False),
+    # When it ended or, until then, when its server last reported on it.
+    Column("updated_at", DateTime, nullable=False),
+    Column("kept_s", Integer, nullable=False),
+    Column("outcome_json", Text),
+    Column("result_bytes", BigInteger, nullable=False),
 )
 
 tokens = Table(

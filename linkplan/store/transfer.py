@@ -36,6 +36,8 @@ def export_lines(database: Database) -> Iterator[str]:
     with database.reading() as connection:
         yield json.dumps({"kind": _KIND, "schema": schema_version(connection)})
         for table in tables.metadata.tables.values():
+            if table is tables.jobs:
+                continue
             everything = select(table).order_by(*table.primary_key)
             for row in connection.execute(
                 everything.execution_options(yield_per=_BATCH)
