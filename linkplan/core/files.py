@@ -1,6 +1,7 @@
 """Reading text in common encodings, parsing JSON and TOML, and writing files atomically."""
 
 import codecs
+import errno
 import json
 import os
 import re
@@ -103,6 +104,19 @@ def parse_toml(text: str, *, name: str) -> dict[str, Any]:
         if _DEEP_KEY.search(text):
             raise RecursionError
         return tomllib.loads(text)
+
+
+def is_out_of_space(error: BaseException) -> bool:
+    """Tell whether an error comes from a full disk or quota."""
+    if isinstance(error, FileNotFoundError):  # tempfile tries each folder by writing to it
+        return "temporary directory" in str(error.strerror)
+    return isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+
+def create_private(path: Path) -> Path:
+    """Make an empty file that only its owner may read, and return its path."""
+    path.touch(0o600, exist_ok=False)
+    return path
 
 
 @contextmanager

@@ -1,7 +1,6 @@
 """Progress, cancellation and a budget of work, in one object that the caller passes in.
 
 Algorithms hold no clock and no progress bar, so a result does not depend on the machine's load.
-A caller who wants a time limit gives an ``is_cancelled`` that reads its own clock.
 """
 
 from collections.abc import Callable, Collection, Iterator
@@ -21,6 +20,8 @@ Display = Callable[[str, int | None, str], AbstractContextManager[Advance]]
 
 class WorkCancelledError(LinkplanError):
     """The caller cancelled the work. ``done`` counts the finished items of the stage, if known."""
+
+    http_status = 503
 
     def __init__(self, done: int = 0) -> None:
         super().__init__(done)

@@ -52,6 +52,22 @@ def cache_dir() -> Path:
     return Path(chosen) if chosen else platformdirs.user_cache_path("linkplan", appauthor=False)
 
 
+def jobs_dir() -> Path:
+    """Return the folder for the uploads and results of jobs."""
+    chosen = os.environ.get("LINKPLAN_JOBS_DIR")
+    return (Path(chosen) if chosen else cache_dir() / "jobs").absolute()
+
+
+def service_workers() -> int:
+    """Return ``LINKPLAN_WORKERS``, or else the number of cores, up to 8."""
+    if chosen := os.environ.get("LINKPLAN_WORKERS"):
+        if not (chosen.isascii() and chosen.isdigit()):
+            raise InputError("LINKPLAN_WORKERS", "must be a whole number, such as 4")
+        return int(chosen)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, 8)
+
+
 def font_dir() -> Path | None:
     """Return ``LINKPLAN_FONT_DIR``, a folder of fonts for names that the system's cannot draw."""
     chosen = os.environ.get("LINKPLAN_FONT_DIR")

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import chain
-from typing import Any, BinaryIO, Protocol, get_args
+from typing import Any, BinaryIO, Literal, Protocol, get_args
 
 from linkplan.core.errors import InputError
 from linkplan.core.progress import Advance, Progress
@@ -25,16 +25,19 @@ from linkplan.formats.output import OutputBlock, OutputColumn, OutputTable, spoo
 from linkplan.formats.tables.chunk import Cell, Chunk
 from linkplan.formats.tables.writers import OUTPUTS
 from linkplan.services.jobs.pieces import Work, run_in_pieces
+from linkplan.services.jobs.tasks import Limit
 from linkplan.services.jobs.workers import Workers
 from linkplan.studies.batch.rows import Results, analyze_rows, checked_defaults, link_of
 from linkplan.studies.batch.screen import screen
 from linkplan.terrain.terrain import Terrain
 
-#: The limits of one request.
-MOST_HOPS, MOST_ANALYZED, MOST_SAVED = 20_000, 1_000, 500
+HOPS = Limit("hops", plain=20_000, job=1_000_000)
+ANALYZED_HOPS = Limit("hops to analyze in full", plain=1_000, job=50_000)
+SAVED_HOPS = Limit("hops to save", plain=500, job=2_000)
 
 _CHUNK_ROWS, _QUICK_PIECE_ROWS, _FULL_PIECE_ROWS = 16_384, 8192, 16
 _CANCELLABLE_PIECE_ROWS = 512
+_SAVED_CHUNK_ROWS = 500
 _NAMES = ("name", "a_name", "b_name")
 
 #: Saves all of some links or none.
@@ -88,7 +91,7 @@ class Batch:
     full
         Run the full analysis instead of the quick one, as saving always does.
     limited
-        Refuse more hops than one request may hold, and save all of the links or none.
+        Refuse more hops than one request or job may hold, and save all of the links or none.
     progress
         Counts the rows that are done, and may cancel the rest.
     lengths
@@ -103,7 +106,7 @@ class Batch:
         full: bool = False,
         save: Saver | None = None,
         row_filter: RowFilter | None = None,
-        limited: bool = False,
+        limited: Literal["request", "job"] | None = None,
         progress: Progress | None = None,
         lengths: Lengths = METERS,
     ) -> None:
@@ -168,7 +171,7 @@ class Batch:
             work = Work(partial(analyze_rows, names=names), names, self._piece_rows)
         else:
             work = Work(screen, [*SCREENED], self._piece_rows)
-        size = MOST_SAVED if self._save else _CHUNK_ROWS
+        size = _SAVED_CHUNK_ROWS if self._save else _CHUNK_ROWS
         chunks = self._counted(size) if self._limited else self._hops.chunks(size)
         finished: Iterable[ChunkResults] = (
             self._completed(*each)
@@ -193,15 +196,12 @@ class Batch:
 
     def _counted(self, size: int) -> list[Chunk]:
         """Read all the rows before any work is done, unless there are too many."""
-        most = MOST_SAVED if self._save else MOST_ANALYZED if self._full else MOST_HOPS
-        purpose = " to save" if self._save else " to analyze in full" if self._full else ""
+        limit = SAVED_HOPS if self._save else ANALYZED_HOPS if self._full else HOPS
         kept: list[Chunk] = []
         # Without a variable, the reader closes its file on an error, so Windows can delete it.
         for chunk in self._hops.chunks(size):
             kept.append(chunk)
-            if sum(map(len, kept)) > most:
-                message = f"gives more than the limit of {most:,} hops{purpose} in one request"
-                raise InputError("file", f"{message}; send it in parts, or use the command line")
+            limit.check("file", sum(map(len, kept)), self._limited == "job")
         return kept
 
     def _completed(self, chunk: Chunk, results: Results) -> ChunkResults:

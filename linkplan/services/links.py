@@ -9,12 +9,14 @@ from linkplan.core.errors import InputError, NotFoundError
 from linkplan.core.progress import Progress
 from linkplan.documents.inputs.catalog import Catalog
 from linkplan.documents.inputs.link import Link
+from linkplan.documents.results.analysis import Analysis
 from linkplan.documents.saved import Basis, LinkQuery, SavedLink
+from linkplan.services.jobs.tasks import Limit
 from linkplan.store.links import Expected, LinkStore
 from linkplan.terrain.edition import edition_of
 from linkplan.terrain.terrain import Terrain
 
-MOST_IMPORTED = 500
+IMPORTED = Limit("links", plain=500, job=2_000)
 
 
 def basis_of(terrain: Terrain) -> Basis:
@@ -68,22 +70,10 @@ def restore_link(store: LinkStore, terrain: Terrain, link_id: int, editor: str |
     return store.restore(last, analyze(last.link, terrain), editor, basis_of(terrain))
 
 
-def import_links(
-    store: LinkStore,
-    terrain: Terrain,
-    catalog: Catalog,
-    lines: Sequence[Any],
-    editor: str | None,
-    progress: Progress,
-    name: str = "lines",
-) -> list[SavedLink]:
-    """Validate and store links: all of them, or none if one fails or the work is cancelled.
-
-    ``name`` is what errors call the list.
-    """
-    if len(lines) > MOST_IMPORTED:
-        message = f"has {len(lines):,} lines, past the limit of {MOST_IMPORTED}; send them in parts"
-        raise InputError("features", message)
+def analyze_lines(
+    lines: Sequence[Any], terrain: Terrain, catalog: Catalog, progress: Progress, name: str
+) -> list[tuple[Link, Analysis]]:
+    """Validate and analyze links that are to be saved together. Errors call the list ``name``."""
     analyzed = []
     for number, fields in enumerate(progress.each("Analyzing", lines, "link")):
         try:
@@ -91,4 +81,4 @@ def import_links(
             analyzed.append((link, analyze(link, terrain)))
         except InputError as error:
             raise error.within(f"{name}[{number}]") from None
-    return store.add_many(analyzed, editor, basis_of(terrain))
+    return analyzed

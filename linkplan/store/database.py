@@ -90,6 +90,12 @@ class Database:
             if tally != before:
                 connection.execute(update(tables.tally).values(tally))
 
+    @contextmanager
+    def bookkeeping(self) -> Iterator[Connection]:
+        """Yield a connection for changing rows that concern no other, so need no tally."""
+        with _transaction(self.engine, {"writes": True}) as connection:
+            yield connection
+
 
 class Store:
     """The operations on some of a database's tables."""

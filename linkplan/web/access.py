@@ -16,6 +16,7 @@ _COMPUTING = (
     "drawings",
     "equipment",
     "exports",
+    "jobs",
     "link-files",
     "repeater-searches",
     "surveys",
@@ -60,6 +61,11 @@ def only_computes() -> bool:
 def editor() -> str | None:
     """Return the name of the caller's token, if one was needed."""
     return g.token.name if "token" in g else None
+
+
+def owner() -> str:
+    """Return what tells the caller's token from any other, even a later one of the same name."""
+    return f"{g.token.name} {g.token.created_at.isoformat()}" if "token" in g else ""
 
 
 def is_read_only() -> bool:

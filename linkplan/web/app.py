@@ -12,10 +12,13 @@ from linkplan.core import settings
 from linkplan.core.files import MOST_BYTES
 from linkplan.documents.maps import read_layers
 from linkplan.formats.link_file import read_catalogs
+from linkplan.services.jobs.board import JobBoard
+from linkplan.services.jobs.runner import Runner
 from linkplan.services.links import basis_of
 from linkplan.store.answers import AnswerStore
 from linkplan.store.database import Database
 from linkplan.store.features import FeatureStore
+from linkplan.store.jobs import JobStore
 from linkplan.store.links import LinkStore
 from linkplan.store.reports import ReportStore
 from linkplan.store.tokens import TokenStore
@@ -26,17 +29,17 @@ from linkplan.web.api import (
     batches,
     calculators,
     equipment,
+    jobs,
     links,
     maps,
     reports,
     surveys,
 )
-from linkplan.web.context import Context
+from linkplan.web.context import API, Context
 from linkplan.web.idempotency import answer_repeats
 from linkplan.web.logs import log_requests
 from linkplan.web.requests import JsonRequest
 
-_API = "/api/v1"
 _BLUEPRINTS = (
     analyses.analyses,
     batches.blueprint,
@@ -44,6 +47,7 @@ _BLUEPRINTS = (
     analyses.drawings,
     equipment.blueprint,
     reports.exports,
+    jobs.blueprint,
     links.files,
     links.imports,
     links.links,
@@ -65,18 +69,22 @@ def create_app(
     map_settings: Mapping[str, str | None] | None = None,
     require_token: bool = True,
     loopback: str = "127.0.0.1",
+    workers: int = 0,
+    scheduler: str | None = None,
 ) -> APIFlask:
     """Return the service. By default the ``LINKPLAN_`` variables set it up.
 
     Without ``require_token`` it answers only to ``localhost`` and to the ``loopback`` address.
+    With ``workers``, long work runs in that many processes, which import the main module anew.
+    They pass it on to a Dask ``scheduler``, if there is one.
     """
     app = APIFlask(
         __name__,
         static_folder=None,  # type: ignore[arg-type]  # as Flask allows
         title="linkplan",
         version=version("linkplan"),
-        spec_path=f"{_API}/openapi.json",
-        docs_path=f"{_API}/docs",
+        spec_path=f"{API}/openapi.json",
+        docs_path=f"{API}/docs",
         docs_oauth2_redirect_path=None,
     )
     app.request_class = JsonRequest
@@ -87,22 +95,26 @@ def create_app(
         OPENAPI_VERSION="3.1.0",
         AUTO_SERVERS=False,
         DESCRIPTION="Radio link planning on real terrain.",
-        SWAGGER_UI_CSS=f"{_API}/docs/swagger-ui.css",
-        SWAGGER_UI_BUNDLE_JS=f"{_API}/docs/swagger-ui-bundle.js",
-        SWAGGER_UI_STANDALONE_PRESET_JS=f"{_API}/docs/swagger-ui-standalone-preset.js",
+        SWAGGER_UI_CSS=f"{API}/docs/swagger-ui.css",
+        SWAGGER_UI_BUNDLE_JS=f"{API}/docs/swagger-ui-bundle.js",
+        SWAGGER_UI_STANDALONE_PRESET_JS=f"{API}/docs/swagger-ui-standalone-preset.js",
         SWAGGER_UI_CONFIG={"validatorUrl": None},
-        DOCS_FAVICON=f"{_API}/docs/favicon-32x32.png",
+        DOCS_FAVICON=f"{API}/docs/favicon-32x32.png",
     )
     map_layers = read_layers(map_settings or {})
     database = Database(database_url or settings.database_url())
     terrain = dem or Terrain.open()
+    catalog = read_catalogs(catalogs)
+    runner = Runner(terrain, catalog, workers, scheduler)
     app.extensions["linkplan"] = Context(
         terrain=terrain,
-        catalog=read_catalogs(catalogs),
+        catalog=catalog,
         links=LinkStore(database, basis_of(terrain)),
         features=FeatureStore(database),
         reports=ReportStore(database),
         map_layers=map_layers,
+        runner=runner,
+        jobs=JobBoard(JobStore(database), runner, lambda e: problems.explain(e).model_dump_json()),
     )
     log_requests(app)
     if require_token:
@@ -111,7 +123,7 @@ def create_app(
         access.trust_this_machine(app, loopback)
     answer_repeats(app, AnswerStore(database))
     for blueprint in _BLUEPRINTS:
-        app.register_blueprint(blueprint, url_prefix=_API)
+        app.register_blueprint(blueprint, url_prefix=API)
     app.register_blueprint(page.blueprint)
     app.register_blueprint(ogc.blueprint)
     problems.install(app)
@@ -122,7 +134,7 @@ def create_app(
         """Report that the service is running."""
         return {"status": "ok", "version": app.version}
 
-    @app.get(f"{_API}/docs/<name>")
+    @app.get(f"{API}/docs/<name>")
     @app.doc(hide=True)
     def swagger_file(name: str) -> Response:
         return send_from_directory(_SWAGGER_FILES, name)

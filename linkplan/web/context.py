@@ -1,25 +1,25 @@
 """What the routes work with."""
 
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+import select
+import socket
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
-from flask import current_app
+from flask import current_app, request
 from pydantic import Field
 
-from linkplan.core.errors import InputError
-from linkplan.core.progress import Progress, WorkCancelledError
 from linkplan.core.validation import Input
 from linkplan.documents.inputs.catalog import Catalog
 from linkplan.documents.maps import MapLayer
+from linkplan.services.jobs.board import JobBoard
+from linkplan.services.jobs.runner import Runner
 from linkplan.store.features import FeatureStore
 from linkplan.store.links import LinkStore
 from linkplan.store.reports import ReportStore
 from linkplan.terrain.terrain import Terrain
 
-#: The time limit of a batch, a mesh or an import.
-LONGEST_S = 30.0
+API = "/api/v1"
 
 
 class Context(NamedTuple):
@@ -29,6 +29,8 @@ class Context(NamedTuple):
     features: FeatureStore
     reports: ReportStore
     map_layers: list[MapLayer]
+    runner: Runner
+    jobs: JobBoard
 
 
 def current() -> Context:
@@ -37,17 +39,23 @@ def current() -> Context:
     return context
 
 
-@contextmanager
-def time_limit(field: str, message: Callable[[float, int], str]) -> Iterator[Progress]:
-    """Yield a ``Progress`` that cancels at the time limit, and then refuse the request.
+def departure() -> Callable[[], bool]:
+    """Return a function that tells whether the caller has hung up, if the server can know."""
+    environ = request.environ
+    if connection := environ.get("gunicorn.socket") or environ.get("werkzeug.socket"):
+        return partial(_has_ended, connection)
+    has_left: Callable[[], bool] = environ.get("waitress.client_disconnected", lambda: False)
+    return has_left
 
-    ``message`` is given the limit in seconds and the number of items that were done.
-    """
-    deadline = time.monotonic() + LONGEST_S
+
+def _has_ended(connection: socket.socket) -> bool:
     try:
-        yield Progress(is_cancelled=lambda: time.monotonic() > deadline)
-    except WorkCancelledError as error:
-        raise InputError(field, message(LONGEST_S, error.done)) from None
+        is_readable = select.select([connection], [], [], 0)[0]
+        return bool(is_readable) and not connection.recv(1, socket.MSG_PEEK)
+    except ValueError:  # one cannot peek into TLS
+        return False
+    except OSError:
+        return True
 
 
 class TerrainChoice(Input):

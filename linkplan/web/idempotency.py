@@ -11,13 +11,12 @@ from werkzeug.exceptions import Conflict
 
 from linkplan.store.answers import AnswerStore
 from linkplan.web.access import editor, is_read_only, only_computes
-from linkplan.web.context import LONGEST_S
 from linkplan.web.requests import form_fields
 
 HEADER = "Idempotency-Key"
 
-_KEPT_HEADERS = ("Content-Type", "Content-Disposition", "ETag", "Location")
-_POLL_S = 0.1
+_KEPT_HEADERS = ("Content-Type", "Content-Disposition", "ETag", "Location", "Preference-Applied")
+_POLL_S, _LONGEST_WAIT_S = 0.1, 30.0
 
 
 def answer_repeats(app: Flask, answers: AnswerStore) -> None:
@@ -28,7 +27,7 @@ def answer_repeats(app: Flask, answers: AnswerStore) -> None:
         if not (key := request.headers.get(HEADER)) or not _may_save():
             return None
         digest, request_digest = _digest([editor(), key]), _digest(_content())
-        deadline = time.monotonic() + LONGEST_S
+        deadline = time.monotonic() + _LONGEST_WAIT_S
         while not answers.claim(digest, request_digest):
             if kept := answers.get(digest):
                 status, headers, body = json.loads(kept)
@@ -49,6 +48,7 @@ def answer_repeats(app: Flask, answers: AnswerStore) -> None:
         # A refusal saved nothing, and may be tried again. A fault may have come after the saving.
         if response.status_code < 400 or response.status_code == 500:
             headers = [pair for pair in response.headers if pair[0] in _KEPT_HEADERS]
+            response.direct_passthrough = False
             body = base64.b64encode(response.get_data()).decode()
             answers.keep(digest, json.dumps([response.status_code, headers, body]))
         else:

@@ -4,6 +4,8 @@ import json
 import re
 from typing import Any
 
+from flask import current_app
+
 from linkplan.web.problems import MEDIA_TYPE, ProblemDetails
 
 SCHEMES = {scheme: {"type": "http", "scheme": scheme} for scheme in ("bearer", "basic")}
@@ -22,7 +24,7 @@ _ANYWHERE = {
     "400": "The request cannot be read",
     "401": "A valid token is needed",
     "403": "The token may only read, or the request came from another web site",
-    "503": "The database or a download did not answer",
+    "503": "The service is busy or out of room, or the database or a download did not answer",
 }
 _WITH_A_BODY = {"413": "The body is too large", "415": "The body is not declared as JSON"}
 _IF_MATCH = {
@@ -37,6 +39,17 @@ _IDEMPOTENCY_KEY = {
     "in": "header",
     "description": "Any unique text. A repeat with it gets the first answer, and saves nothing.",
     "schema": {"type": "string"},
+}
+_PREFER = {
+    "name": "Prefer",
+    "in": "header",
+    "description": "`respond-async` makes it a job, which may be larger.",
+    "schema": {"type": "string"},
+}
+_ACCEPTED = {
+    "description": "The job that was preferred",
+    "headers": {"Location": {"required": True, "schema": {"type": "string"}}},
+    "content": {"application/json": {"schema": {"$ref": f"{_SCHEMAS}JobInfo"}}},
 }
 _UNFINISHED = "The first request with this Idempotency-Key has not finished"
 _ETAG = {"description": "Names the revision.", "required": True, "schema": {"type": "string"}}
@@ -58,8 +71,12 @@ def tidy(spec: Any) -> dict[str, Any]:
     document["components"]["securitySchemes"], document["security"] = SCHEMES, SECURITY
 
     content = {MEDIA_TYPE: {"schema": {"$ref": f"{_SCHEMAS}ProblemDetails"}}}
-    for operations in document["paths"].values():
+    long_running = _long_running()
+    for path, operations in document["paths"].items():
         for method, operation in operations.items():
+            if (method.upper(), path) in long_running:
+                operation.setdefault("parameters", []).append(_PREFER)
+                operation["responses"]["202"] = _ACCEPTED
             if method != "get" and _SAVING & set(operation.get("tags", ())):
                 operation.setdefault("parameters", []).append(_IDEMPOTENCY_KEY)
                 operation["responses"]["409"] = {"description": _UNFINISHED}
@@ -69,10 +86,20 @@ def tidy(spec: Any) -> dict[str, Any]:
             for status, description in refusals.items():
                 responses.setdefault(status, {"description": description})
             for status, response in responses.items():
-                if int(status) >= 400:
+                if status >= "400":
                     response["content"] = content
             _add_revisions(operation)
     return document
+
+
+def _long_running() -> set[tuple[str, str]]:
+    """Return the methods and paths of the routes that may become jobs."""
+    return {
+        (method, re.sub(r"<(?:\w+:)?(\w+)>", r"{\1}", rule.rule))
+        for rule in current_app.url_map.iter_rules()
+        if hasattr(current_app.view_functions[rule.endpoint], "is_long_running")
+        for method in rule.methods or ()
+    }
 
 
 def _name(nested_name: str) -> str:

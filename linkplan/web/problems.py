@@ -1,21 +1,27 @@
 """Every failure as an RFC 9457 problem document."""
 
 import json
+import logging
+import tempfile
 from collections.abc import Iterable
 from http import HTTPStatus
 
 from apiflask import APIFlask, HTTPError
 from flask import Response
-from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
+from werkzeug.exceptions import HTTPException, InternalServerError, RequestEntityTooLarge
 
 from linkplan.core.errors import InputError, LinkplanError, Problem
-from linkplan.core.files import MOST_BYTES
+from linkplan.core.files import MOST_BYTES, is_out_of_space
+from linkplan.core.progress import WorkCancelledError
 from linkplan.core.units import Units
 from linkplan.core.validation import Document
 from linkplan.core.wording import plain_messages
 
 MEDIA_TYPE = "application/problem+json"
 TOO_LARGE = f"The body is larger than the limit of {MOST_BYTES // 10**6} MB"
+RETRY_AFTER_S = 5
+
+_log = logging.getLogger("linkplan.service")
 
 
 class FieldError(Document):
@@ -41,10 +47,9 @@ def install(app: APIFlask) -> None:
     """Answer linkplan's errors and Flask's own alike."""
 
     @app.errorhandler(LinkplanError)
-    def of_linkplan(error: LinkplanError) -> Response:
-        if isinstance(error, InputError):
-            return answer(error.http_status, str(error), error.problems)
-        return answer(error.http_status, error.args[0])
+    @app.errorhandler(OSError)
+    def of_work(error: Exception) -> Response:
+        return send(explain(error))
 
     @app.errorhandler(RequestEntityTooLarge)
     def of_size(_: RequestEntityTooLarge) -> Response:
@@ -61,17 +66,40 @@ def install(app: APIFlask) -> None:
         return answer(error.status_code, error.message or "")
 
 
-def answer(status: int, detail: str, problems: Iterable[Problem] = ()) -> Response:
-    """Return a problem document."""
+def explain(error: Exception) -> ProblemDetails:
+    """Return what the caller is told of a failure. What only the operator can mend is logged."""
+    if isinstance(error, InputError):
+        return details(error.http_status, str(error), error.problems)
+    if isinstance(error, WorkCancelledError):
+        return details(error.http_status, str(error))
+    if isinstance(error, LinkplanError):
+        return details(error.http_status, error.args[0])
+    if is_out_of_space(error):
+        _log.error("No room for a file: %s. Temporary files go to %s", error, tempfile.tempdir)
+        return details(503, "The server has no room for its files; try again later")
+    _log.error("A request failed", exc_info=error)
+    return details(500, InternalServerError.description)
+
+
+def details(status: int, detail: str, problems: Iterable[Problem] = ()) -> ProblemDetails:
     errors = [
         FieldError(field=field, message=message, plain_messages=plain_messages(message))
         for field, message in problems
     ]
-    body = ProblemDetails(
+    return ProblemDetails(
         title=HTTPStatus(status).phrase,
         status=status,
         detail=detail,
         plain_details={} if errors else plain_messages(detail),
         errors=errors,
     )
-    return Response(json.dumps(body.model_dump()), status, mimetype=MEDIA_TYPE)
+
+
+def send(problem: ProblemDetails) -> Response:
+    headers = {"Retry-After": str(RETRY_AFTER_S)} if problem.status == 503 else {}
+    return Response(json.dumps(problem.model_dump()), problem.status, headers, MEDIA_TYPE)
+
+
+def answer(status: int, detail: str) -> Response:
+    """Return a problem document."""
+    return send(details(status, detail))

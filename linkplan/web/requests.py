@@ -15,9 +15,10 @@ from linkplan.core.errors import InputError
 from linkplan.core.files import MOST_BYTES, decode, parse_json
 from linkplan.formats.gis.geojson_links import is_geojson
 from linkplan.formats.link_file import from_geojson
-from linkplan.services.batch import MOST_HOPS
+from linkplan.services.batch import HOPS
 from linkplan.services.meshes import SiteFiles
 from linkplan.web.context import current
+from linkplan.web.long_work import is_job
 
 _TAKING_LINKS = ("analyses", "drawings", "exports", "links", "repeater-searches", "surveys")
 _BINARY = {"type": "string", "format": "binary"}
@@ -128,7 +129,9 @@ def _saved(folder: Path, parts: list[str]) -> dict[str, SiteFiles]:
         paths = [folder / f"{part}-{number}" for number in range(1, len(files) + 1)]
         for path, (_, content) in zip(paths, files, strict=True):
             path.write_bytes(content)
-        saved[part] = SiteFiles(paths, files[0][0] if len(files) == 1 else part, MOST_HOPS)
+        saved[part] = SiteFiles(
+            paths, files[0][0] if len(files) == 1 else part, HOPS.most(is_job())
+        )
     return saved
 
 
@@ -162,8 +165,10 @@ def _in_the_body(names: list[str]) -> dict[str, list[tuple[str, bytes]]]:
 def _as_a_file(rows: Any, name: str) -> bytes:
     if not (isinstance(rows, list) and rows and all(isinstance(row, dict) for row in rows)):
         raise InputError(name, "must be a list of one or more objects, one for each row")
-    if len(rows) > MOST_HOPS:
-        raise InputError(name, f"are more than the limit of {MOST_HOPS:,}; send them in parts")
+    if len(rows) > HOPS.most(is_job()):
+        raise InputError(
+            name, f"are more than the limit of {HOPS.most(is_job()):,}; send them in parts"
+        )
     for number, row in enumerate(rows):
         for heading in (key for key, value in row.items() if isinstance(value, dict | list)):
             field = f"{name}[{number}].{heading[:60]}".encode(errors="replace").decode()

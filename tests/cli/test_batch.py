@@ -151,7 +151,7 @@ def test_a_column_of_the_users_own_is_not_overwritten(batch):
 
 
 def test_good_rows_are_saved_as_links(batch, database_url, monkeypatch):
-    monkeypatch.setattr(batches, "MOST_SAVED", 2)
+    monkeypatch.setattr(batches, "_SAVED_CHUNK_ROWS", 2)
     result = batch(table(CLEAR, SWAPPED, MARGINAL), "--save", "--database", database_url)
     assert column(rows_of(result.stdout), "link_id") == ["1", "", "2"]
     with closing(Database(database_url)) as database:

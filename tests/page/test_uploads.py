@@ -67,8 +67,7 @@ def test_only_the_rows_shown_are_saved_and_twins_are_asked_about(visit, tmp_path
     assert [name for name, _ in heights(planner)] == ["Valley", "Ridge", "Summit"]
 
 
-def test_more_links_are_saved_than_one_request_takes(visit, tmp_path, monkeypatch):
-    monkeypatch.setattr("linkplan.web.context.LONGEST_S", 600)  # however busy the machine is
+def test_more_links_are_saved_than_one_request_takes(visit, tmp_path):
     rows = [f"11,36.2,-84.2,36.201,{-84.2 + n / 1e5},30" for n in range(528)]
     text = "\n".join(["frequency_ghz,a_lat,a_lon,b_lat,b_lon,antenna_agl_m", *rows])
     planner = uploaded(visit, tmp_path, text)

@@ -2,21 +2,17 @@
 
 import io
 import multiprocessing
-from contextlib import closing
 
 import pytest
 
 from linkplan import Terrain
 from linkplan.core.progress import WorkCancelledError
-from linkplan.documents.saved import LinkQuery
 from linkplan.formats.link_file import read_catalogs
 from linkplan.formats.tables.reader import open_hops
 from linkplan.services.batch import Batch
 from linkplan.services.jobs.workers import Workers, processes
-from linkplan.services.links import import_links
+from linkplan.services.links import analyze_lines
 from linkplan.services.meshes import Mesh, SiteFiles
-from linkplan.store.database import Database
-from linkplan.store.links import LinkStore
 from tests.batches import CLEAR, table
 from tests.builders import example
 from tests.recorder import Recorder
@@ -66,10 +62,8 @@ def test_a_mesh_stops(tmp_path):
     assert (mesh.estimated_rows, cancelled(mesh)) == (4950, [512])
 
 
-def test_an_import_stops_and_saves_nothing(database_url):
+def test_an_import_stops():
     lines, progress = [example("clear"), {"never": "read"}], Recorder("Analyzing").progress
-    with closing(Database(database_url)) as database:
-        store, terrain = LinkStore(database), Terrain.open("demo")
-        with pytest.raises(WorkCancelledError) as raised:
-            import_links(store, terrain, read_catalogs([]), lines, None, progress)
-        assert (raised.value.done, store.find(LinkQuery()).total) == (1, 0)
+    with pytest.raises(WorkCancelledError) as raised:
+        analyze_lines(lines, Terrain.open("demo"), read_catalogs([]), progress, "lines")
+    assert raised.value.done == 1

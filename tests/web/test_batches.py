@@ -6,7 +6,6 @@ import pytest
 from linkplan.documents.tables.batch import BatchResults
 from linkplan.formats.tables.writers import OUTPUTS
 from linkplan.services import batch as batches
-from linkplan.web import context
 from linkplan.web.app import create_app
 from tests.batches import CLEAR, HEADINGS, MARGINAL, SWAPPED, column, rows_of, table
 from tests.web.answers import LINKS, problem
@@ -108,25 +107,7 @@ def test_too_many_pairs_are_refused(service, monkeypatch):
     assert "limit of 20,000 hops" in problem(response, 422)["detail"]
 
 
-def test_the_clock_is_read_after_each_slow_hop(service, monkeypatch):
-    counts, screen = [], batches.screen
-
-    def counting(fields, *setting):
-        counts.append(len(fields["a_lat"]))
-        return screen(fields, *setting)
-
-    monkeypatch.setattr(batches, "screen", counting)
-    monkeypatch.setattr(context, "LONGEST_S", 0)
-    problem(service.post(f"{BATCHES}?diffraction_method=rigorous", data=table(CLEAR, CLEAR)), 422)
-    assert counts == [1]
-
-
-def test_saving_is_all_or_nothing(client, monkeypatch):
-    with monkeypatch.context() as patch:
-        patch.setattr(context, "LONGEST_S", 0)
-        response = client.post(f"{BATCHES}?save=true", data=HOPS)
-    assert "nothing was saved" in problem(response, 422)["detail"]
-    assert client.get(LINKS).json["total"] == 0
+def test_saved_rows_get_their_ids(client):
     answer = client.post(f"{BATCHES}?save=true", data=HOPS).json
     assert (column(answer["rows"], "link_id"), answer["saved_count"]) == ([1, None, 2], 2)
     assert client.get(f"{LINKS}/2").json["link"]["name"] == "LaFollette"

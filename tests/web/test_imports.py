@@ -1,6 +1,5 @@
 import json
 
-from linkplan.web import context
 from tests.builders import example
 from tests.web.answers import LINKS, problem
 
@@ -30,13 +29,6 @@ def test_one_bad_line_saves_none(client):
 
 def test_too_many_lines_are_refused(client):
     assert "limit of 500" in problem(client.post(IMPORTS, json=lines(*[{}] * 501)), 422)["detail"]
-
-
-def test_an_import_past_the_time_limit_saves_none(client, monkeypatch):
-    monkeypatch.setattr(context, "LONGEST_S", -1)
-    detail = problem(client.post(IMPORTS, json=lines({}, {})), 422)["detail"]
-    assert detail == "features: take over -1 s; nothing was saved. Send 0 at a time"
-    assert client.get(LINKS).json["total"] == 0
 
 
 def test_a_line_cannot_name_a_file(client, tmp_path):

@@ -55,11 +55,12 @@ def packed(job: Job, fields: Fields) -> bytes:
 def work(inputs: bytes, piece: bytes) -> Any:
     """Run one piece, in a worker."""
     job, fields = pickle.loads(piece)
-    return job(fields, *_opened(inputs))
+    return job(fields, *opened_inputs(inputs))
 
 
 @lru_cache(maxsize=2)
-def _opened(inputs: bytes) -> tuple[Terrain, Catalog]:
+def opened_inputs(inputs: bytes) -> tuple[Terrain, Catalog]:
+    """Return the terrain and the catalog that ``packed_inputs`` was given."""
     wanted, sources, catalog, _ = pickle.loads(inputs)
     if version("linkplan") != wanted:  # a worker that joined late has not been checked
         raise InputError("--scheduler", f"a worker lacks linkplan {wanted}; install it there")
@@ -78,10 +79,10 @@ def _absolute(path: str) -> str:
 def processes(count: int, terrain: Terrain, catalog: Catalog) -> Iterator[Workers]:
     """Start up to ``count`` processes as they are needed, and end them on leaving."""
     inputs = packed_inputs(terrain, catalog)
-    pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _follow_the_parent)
+    pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), follow_the_parent)
 
     def start(job: Job, fields: Fields) -> Pending:
-        with _holding_ctrl_c():
+        with holding_ctrl_c():
             return pool.submit(work, inputs, packed(job, fields)).result
 
     try:
@@ -94,7 +95,7 @@ def processes(count: int, terrain: Terrain, catalog: Catalog) -> Iterator[Worker
 
 
 @contextmanager
-def _holding_ctrl_c() -> Iterator[None]:
+def holding_ctrl_c() -> Iterator[None]:
     """Block Ctrl-C, so that a process started meanwhile ignores it even while it imports."""
     if sys.platform == "win32":
         yield
@@ -106,7 +107,7 @@ def _holding_ctrl_c() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _follow_the_parent() -> None:
+def follow_the_parent() -> None:
     """Leave Ctrl-C to the parent, and end with it even if it is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 

@@ -1,5 +1,6 @@
 """Analyses and repeater searches of one link, plain or laid out for drawing. Nothing is saved."""
 
+from functools import partial
 from typing import Any, Literal
 
 from apiflask import APIBlueprint
@@ -14,8 +15,10 @@ from linkplan.documents.search import RepeaterSearch, RepeaterSearchRequest
 from linkplan.reports.content.search import candidates_table, search_notes
 from linkplan.reports.drawing import draw
 from linkplan.services.exports import SEARCH_EXPORTS
+from linkplan.services.jobs.tasks import Reply, Workplace, attachment
 from linkplan.studies.search.search import map_repeaters
 from linkplan.web.context import TerrainChoice
+from linkplan.web.long_work import LongWork, long_running
 
 analyses = APIBlueprint("analyses", __name__)
 searches = APIBlueprint("repeater-searches", __name__)
@@ -45,16 +48,18 @@ class RepeaterSearchFormat(TerrainChoice):
 @searches.input(RepeaterSearchFormat, location="query", arg_name="query")
 @searches.output(RepeaterSearch)
 @searches.doc(responses=_ANSWERS)
-def create_search(
-    wanted: RepeaterSearchRequest, query: RepeaterSearchFormat
-) -> RepeaterSearch | Response:
+@long_running
+def create_search(wanted: RepeaterSearchRequest, query: RepeaterSearchFormat) -> LongWork:
     """Rank the sites at which one passive repeater would make a hop work. Nothing is saved."""
-    found = map_repeaters(wanted.link, query.terrain, wanted)
-    if query.format == "json":
+    return LongWork(partial(_search, wanted, query.format), query)
+
+
+def _search(wanted: RepeaterSearchRequest, form: str, place: Workplace) -> RepeaterSearch | Reply:
+    found = map_repeaters(wanted.link, place.terrain, wanted, place.progress)
+    if form == "json":
         return found.search
-    ending, media_type = _FILES[query.format]
-    attachment = {"Content-Disposition": f'attachment; filename="repeater-search{ending}"'}
-    return Response(SEARCH_EXPORTS[ending](found), mimetype=media_type, headers=attachment)
+    ending, media_type = _FILES[form]
+    return attachment(SEARCH_EXPORTS[ending](found), media_type, f"repeater-search{ending}")
 
 
 class DrawingStyle(TerrainChoice):
@@ -76,9 +81,14 @@ def create_drawing(link: Link, style: DrawingStyle) -> Response:
 @drawings.input(RepeaterSearchRequest, arg_name="wanted")
 @drawings.input(TerrainChoice, location="query", arg_name="chosen")
 @drawings.output(SearchDrawing)
-def create_search_drawing(wanted: RepeaterSearchRequest, chosen: TerrainChoice) -> SearchDrawing:
+@long_running
+def create_search_drawing(wanted: RepeaterSearchRequest, chosen: TerrainChoice) -> LongWork:
     """Search for repeater sites, and add their table. Nothing is saved."""
-    search = map_repeaters(wanted.link, chosen.terrain, wanted).search
+    return LongWork(partial(_draw_search, wanted), chosen)
+
+
+def _draw_search(wanted: RepeaterSearchRequest, place: Workplace) -> SearchDrawing:
+    search = map_repeaters(wanted.link, place.terrain, wanted, place.progress).search
     tables = {units: candidates_table(search, "page", each) for units, each in LENGTHS.items()}
     notes = {units: search_notes(search, each) for units, each in LENGTHS.items()}
     return SearchDrawing(search=search, tables=tables, notes=notes)

@@ -1,13 +1,10 @@
 """Whole tables of hops, and the meshes of lists of sites."""
 
-import io
 from functools import partial
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from apiflask import APIBlueprint
-from flask import Response, request
+from flask import request
 from pydantic import model_validator
 from werkzeug.exceptions import Forbidden
 
@@ -16,11 +13,12 @@ from linkplan.documents.tables.batch import BatchOptions, BatchResults, MeshOpti
 from linkplan.formats.tables.reader import open_hops
 from linkplan.formats.tables.writers import OUTPUTS
 from linkplan.services.batch import Batch, Hops, RowFilter, Saver, WithLinks, reading_options
-from linkplan.services.jobs.workers import this_process
+from linkplan.services.jobs.tasks import Reply, Workplace, attachment
 from linkplan.services.links import basis_of
-from linkplan.services.meshes import Mesh
+from linkplan.services.meshes import Mesh, SiteFiles
 from linkplan.web.access import editor, is_read_only
-from linkplan.web.context import TerrainChoice, current, time_limit
+from linkplan.web.context import TerrainChoice, current
+from linkplan.web.long_work import LongWork, long_running, work_folder
 from linkplan.web.requests import form_fields, upload_schema, uploaded_site_lists, uploaded_table
 
 blueprint = APIBlueprint("batches", __name__)
@@ -51,36 +49,45 @@ class MeshParameters(MeshOptions, _Parameters):
 @blueprint.input(BatchParameters, location="query", arg_name="given")
 @blueprint.output(BatchResults)
 @blueprint.doc(responses=_ANSWERS, extensions={"requestBody": upload_schema("file")})
-def create_batch(given: BatchParameters) -> Response:
+@long_running
+def create_batch(given: BatchParameters) -> LongWork:
     """Analyze a table of hops. A bad row has its error in its row, and the rest go on.
 
-    The limits are 20,000 hops, 1,000 with `full`, 500 with `save`, and 30 s.
+    The limits are 20,000 hops, 1,000 with `full` and 500 with `save`. Those of a job are
+    1,000,000, 50,000 and 2,000. Slow methods count for more.
     """
-    save = _saver(given)
-    with TemporaryDirectory() as folder:
-        table = uploaded_table(Path(folder))
-        hops = open_hops(table.paths[0], name=table.name, **_reading(given))
-        return _answer(hops, given, save)
+    save, table = _saver(given), uploaded_table(work_folder())
+    return LongWork(partial(_run_batch, table, given), given, save=save)
+
+
+def _run_batch(table: SiteFiles, given: BatchParameters, place: Workplace) -> Reply:
+    hops = open_hops(table.paths[0], name=table.name, **_reading(given, place))
+    return _reply(hops, given, place)
 
 
 @blueprint.post("/meshes")
 @blueprint.input(MeshParameters, location="query", arg_name="given")
 @blueprint.output(BatchResults)
 @blueprint.doc(responses=_ANSWERS, extensions={"requestBody": upload_schema("file", "hubs")})
-def create_mesh(given: MeshParameters) -> Response:
+@long_running
+def create_mesh(given: MeshParameters) -> LongWork:
     """Analyze every pair of some sites or, with a second list `hubs`, find their best hubs.
 
     The limits are those of a batch, and count every pair that is looked at.
     """
-    save = _saver(given)
-    with TemporaryDirectory() as folder:
-        sites, hubs = uploaded_site_lists(Path(folder))
-        mesh = Mesh(sites, hubs, within_km=given.within_km, best=given.best, **_reading(given))
-    return _answer(mesh, given, save, mesh.row_filter)
+    save, lists = _saver(given), uploaded_site_lists(work_folder())
+    return LongWork(partial(_run_mesh, *lists, given), given, save=save)
 
 
-def _reading(given: BatchParameters | MeshParameters) -> dict[str, Any]:
-    return {**reading_options(dict(given), given.terrain, current().catalog), "uploaded": True}
+def _run_mesh(
+    sites: SiteFiles, hubs: SiteFiles | None, given: MeshParameters, place: Workplace
+) -> Reply:
+    mesh = Mesh(sites, hubs, within_km=given.within_km, best=given.best, **_reading(given, place))
+    return _reply(mesh, given, place, mesh.row_filter)
+
+
+def _reading(given: BatchParameters | MeshParameters, place: Workplace) -> dict[str, Any]:
+    return {**reading_options(dict(given), place.terrain, place.catalog), "uploaded": True}
 
 
 def _saver(given: BatchParameters | MeshParameters) -> Saver | None:
@@ -91,28 +98,23 @@ def _saver(given: BatchParameters | MeshParameters) -> Saver | None:
     return partial(current().links.add_many, editor=editor(), basis=basis_of(given.terrain))
 
 
-def _answer(
+def _reply(
     hops: Hops,
     given: BatchParameters | MeshParameters,
-    save: Saver | None,
+    place: Workplace,
     row_filter: RowFilter | None = None,
-) -> Response:
-    workers, ending = this_process(given.terrain, current().catalog), f".{given.format}"
-    row_filter = WithLinks(row_filter, current().catalog) if given.links else row_filter
-    asked: dict[str, Any] = {"full": given.full, "save": save, "row_filter": row_filter}
-    with time_limit("file", _too_slow) as progress:
-        batch = Batch(
-            hops, workers, **asked, limited=True, progress=progress, lengths=LENGTHS[given.units]
-        )
-        batch.write(ending, file := io.BytesIO())
-    response = Response(file.getvalue(), mimetype=OUTPUTS[ending].media_type)
-    if ending != ".json":
-        response.headers["Content-Disposition"] = f'attachment; filename="hops{ending}"'
-    return response
-
-
-def _too_slow(limit_s: float, done: int) -> str:
-    return (
-        f"takes more than the limit of {limit_s:g} s, and nothing was saved; send"
-        f" {max(done // 2, 1):,} hops at a time, or use the command line"
+) -> Reply:
+    batch = Batch(
+        hops,
+        place.workers,
+        full=given.full,
+        save=place.save if given.save else None,
+        row_filter=WithLinks(row_filter, place.catalog) if given.links else row_filter,
+        limited="job" if place.is_job else "request",
+        progress=place.progress,
+        lengths=LENGTHS[given.units],
     )
+    write = partial(batch.write, ending := f".{given.format}")
+    if ending == ".json":
+        return Reply(write)
+    return attachment(write, OUTPUTS[ending].media_type, f"hops{ending}")

@@ -1,11 +1,12 @@
 """Saved and deleted links, links in files, and saving many at once."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from apiflask import APIBlueprint
 from flask import request, url_for
-from pydantic import ConfigDict, Field
+from pydantic import ConfigDict
 
 from linkplan.core.files import decode
 from linkplan.core.validation import Document, Input
@@ -21,17 +22,20 @@ from linkplan.documents.saved import (
 )
 from linkplan.formats.gis.geojson_links import read_geojson_links
 from linkplan.formats.link_file import from_geojson, parse_fields
+from linkplan.services.jobs.tasks import Reply, Workplace
 from linkplan.services.links import (
-    MOST_IMPORTED,
+    IMPORTED,
+    analyze_lines,
+    basis_of,
     change_link,
-    import_links,
     refresh_link,
     restore_link,
     save_link,
 )
 from linkplan.store.links import ANY_REVISION, Expected
 from linkplan.web.access import editor, is_read_only
-from linkplan.web.context import TerrainChoice, current, time_limit
+from linkplan.web.context import TerrainChoice, current
+from linkplan.web.long_work import LongWork, is_job, long_running
 from linkplan.web.requests import FILE_SCHEMA, uploaded_file
 
 Headers = dict[str, str]
@@ -185,15 +189,15 @@ class GeoJsonLines(Input):
 @imports.input(GeoJsonLines, arg_name="lines")
 @imports.input(TerrainChoice, location="query", arg_name="chosen")
 @imports.output(SavedLinks, status_code=201)
-def create_import(lines: GeoJsonLines, chosen: TerrainChoice) -> SavedLinks:
-    """Save each line as a link: all of them, or none."""
-    return _save_all(
-        read_geojson_links(dict(lines), most=MOST_IMPORTED), chosen, "features", "lines"
-    )
+@long_running
+def create_import(lines: GeoJsonLines, chosen: TerrainChoice) -> LongWork:
+    """Save each line as a link: all of them, or none. The limit is 500, or 2,000 for a job."""
+    found = read_geojson_links(dict(lines), most=IMPORTED.most(is_job()))
+    return _save_all(found, chosen, "features", "lines")
 
 
 class LinkList(Input):
-    links: list[dict[str, Any]] = Field(max_length=MOST_IMPORTED)
+    links: list[dict[str, Any]]
     """Each as ``POST /links`` takes it."""
 
 
@@ -201,16 +205,19 @@ class LinkList(Input):
 @imports.input(LinkList, arg_name="listed")
 @imports.input(TerrainChoice, location="query", arg_name="chosen")
 @imports.output(SavedLinks, status_code=201)
-def create_links(listed: LinkList, chosen: TerrainChoice) -> SavedLinks:
-    """Save several links: all of them, or none."""
+@long_running
+def create_links(listed: LinkList, chosen: TerrainChoice) -> LongWork:
+    """Save several links: all of them, or none. The limit is 500, or 2,000 for a job."""
     return _save_all(listed.links, chosen, "links", "links")
 
 
-def _save_all(found: Sequence[Any], chosen: TerrainChoice, field: str, name: str) -> SavedLinks:
+def _save_all(found: Sequence[Any], chosen: TerrainChoice, field: str, name: str) -> LongWork:
     """Save links. Errors call them all ``field``, and one of them ``name`` with its number."""
-    store, catalog = current().links, current().catalog
-    with time_limit(
-        field, "take over {:g} s; nothing was saved. Send {} at a time".format
-    ) as limit:
-        saved = import_links(store, chosen.terrain, catalog, found, editor(), limit, name)
-    return SavedLinks(links=saved, total=len(saved), next_after=None)
+    IMPORTED.check(field, len(found), is_job())
+    save = partial(current().links.add_many, editor=editor(), basis=basis_of(chosen.terrain))
+    return LongWork(partial(_import, found, name), chosen, save=save)
+
+
+def _import(found: Sequence[Any], name: str, place: Workplace) -> Reply:
+    saved = place.save(analyze_lines(found, place.terrain, place.catalog, place.progress, name))
+    return Reply(SavedLinks(links=saved, total=len(saved), next_after=None), status=201)

@@ -26,7 +26,7 @@ export class Problem extends Error {
 }
 
 /** Returns a successful response. If the token is refused, asks for another and tries again. */
-export async function request(method, path, { query = {}, body, headers } = {}) {
+export async function request(method, path, { query = {}, body, headers, keepalive } = {}) {
   const address = new URL(path, ROOT);
   for (const [name, value] of Object.entries(query)) {
     const given = [value].flat().filter((each) => each != null && each !== "");
@@ -37,6 +37,7 @@ export async function request(method, path, { query = {}, body, headers } = {}) 
   const { token } = state;
   const response = await fetch(address, {
     method,
+    keepalive,
     body: isJson ? JSON.stringify(body) : body,
     headers: {
       ...(isJson && { "Content-Type": "application/json" }),

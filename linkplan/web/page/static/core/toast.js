@@ -3,6 +3,7 @@
 import { Problem } from "./api.js";
 import { button, h } from "./dom.js";
 import { icon } from "./icons.js";
+import { Cancelled } from "./jobs.js";
 
 /** Shows a message. `undo` is a task that takes back what it tells of. */
 export function toast(message, { failed = false, undo } = {}) {
@@ -23,6 +24,7 @@ export async function attempt(task, trigger) {
   try {
     return await task();
   } catch (error) {
+    if (error instanceof Cancelled) return undefined;
     if (!(error instanceof Problem)) throw error;
     return toast(error.message, { failed: true });
   } finally {

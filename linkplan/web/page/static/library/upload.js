@@ -4,6 +4,7 @@ import { Problem, post, uploadOf } from "../core/api.js";
 import { showDialog } from "../core/dialog.js";
 import { fill, h } from "../core/dom.js";
 import { fieldName, sentence } from "../core/fields.js";
+import { Cancelled } from "../core/jobs.js";
 import { withoutNulls } from "../core/paths.js";
 import { update } from "../core/state.js";
 import { attempt } from "../core/toast.js";
@@ -67,7 +68,7 @@ export function showUpload() {
     for (const error of form.querySelectorAll(".error")) fill(error);
     attempt(
       () =>
-        send(form).then(
+        send(form, closing.signal).then(
           () => dialog.close(),
           (error) => explain(form, error),
         ),
@@ -75,6 +76,8 @@ export function showUpload() {
     );
   });
   const dialog = showDialog("Upload", form, { wide: true });
+  const closing = new AbortController();
+  dialog.addEventListener("close", () => closing.abort());
 }
 
 /** The service's errors call these options by the first words of their labels. */
@@ -118,7 +121,7 @@ function figure(name, label, unit, classes) {
   return labeled(name, label, input, classes, unitFor(unit).symbol);
 }
 
-async function send(form) {
+async function send(form, signal) {
   const route = form.kind.value;
   if (route === "link") return openLinkFile(form.file.files[0]);
   const wanted = ["frequency_ghz", "antenna_agl_m", ...(route === "meshes" ? ["within_km"] : [])];
@@ -136,7 +139,7 @@ async function send(form) {
     if (file) files[part] = new File([await file.arrayBuffer()], file.name);
   }
   const query = { ...Object.fromEntries([...figures, ...reading]), column };
-  return runTable({ route, files, query: { ...query, full: !form.quick.checked } });
+  return runTable({ route, files, query: { ...query, full: !form.quick.checked } }, signal);
 }
 
 /** A link in JSON is opened even with faults, which the form can then show. */
@@ -147,7 +150,7 @@ async function openLinkFile(file) {
 }
 
 function explain(form, error) {
-  if (!(error instanceof Problem)) throw error;
+  if (!(error instanceof Problem) || error instanceof Cancelled) throw error;
   form.querySelector("details").open = true;
   const places = [...form.querySelectorAll(".error")];
   const placeOf = (name) =>

@@ -1,6 +1,7 @@
 // The uploaded table: what its rows now hold, and keeping it through a reload of its tab.
 
-import { post, uploadOf } from "../core/api.js";
+import { uploadOf } from "../core/api.js";
+import { postAsJob } from "../core/jobs.js";
 import { withoutNulls } from "../core/paths.js";
 import { state, update, watch } from "../core/state.js";
 import { inArchive, newKey, recall, remember } from "../core/storage.js";
@@ -10,9 +11,10 @@ import { isEdited } from "../hop/link.js";
 const KEPT_MS = 7 * 24 * 3600 * 1000; // for the tables of tabs that were closed
 
 /** Analyzes an upload, which is `{route, files, query}`, and shows the results. */
-export async function runTable(upload) {
+export async function runTable(upload, signal) {
   const query = { ...upload.query, links: true };
-  const { rows, ...summary } = await post(upload.route, uploadOf(upload.files), { query });
+  const options = { query, signal, title: "Checking the table" };
+  const { rows, ...summary } = await postAsJob(upload.route, uploadOf(upload.files), options);
   const id = newKey();
   const hops = rows.map((row, n) => ({
     ...factsOf(row),
