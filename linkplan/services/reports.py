@@ -18,7 +18,7 @@ from linkplan.documents.results.report import MapPicture, Report
 from linkplan.documents.saved import SavedLink
 from linkplan.documents.tables.hop_row import route_of
 from linkplan.geo.geodesic import DEGREE_M, Geodesic, Position
-from linkplan.studies.search.area import GridTerrain, SearchBounds, SearchGrid
+from linkplan.studies.sweep.grid import GridBounds, GridTerrain, SweepGrid
 from linkplan.terrain.shading import hillshade
 from linkplan.terrain.sources.copernicus import CopernicusLayer
 from linkplan.terrain.sources.layer import Raster, RasterLayer
@@ -98,9 +98,9 @@ class _Fetched(RasterLayer):
         return self._tiles[number]
 
 
-def _grid_around(lon: Floats, lat: Floats, cell_m: float) -> SearchGrid:
+def _grid_around(lon: Floats, lat: Floats, cell_m: float) -> SweepGrid:
     """Return square pixels around a route, no finer than the terrain's cells."""
-    route = SearchBounds(lon.min(), lat.min(), lon.max(), lat.max())
+    route = GridBounds(lon.min(), lat.min(), lon.max(), lat.max())
     route_m = max(np.ptp(lon) * route.east_degree_m, np.ptp(lat) * DEGREE_M / _SHAPE)
     width_m = max(_MAP_OVER_ROUTE * route_m, _COLUMNS[0] * cell_m)
     columns = min(math.ceil(width_m / cell_m), _COLUMNS[1])
@@ -109,16 +109,15 @@ def _grid_around(lon: Floats, lat: Floats, cell_m: float) -> SearchGrid:
     farthest_deg = 90 - up * rows / 2  # the map stops at a pole
     middle_lat = np.clip((route.south + route.north) / 2, -farthest_deg, farthest_deg)
     west = (route.west + route.east - across * columns) / 2
-    return SearchGrid(
+    return SweepGrid(
         lon=(west + 180) % 360 - 180 + across * (np.arange(columns) + 0.5),
         lat=middle_lat + up * (rows / 2 - np.arange(rows) - 0.5),
         step_deg=(float(across), float(up)),
-        reach_m=(width_m - route_m) / 2,
         terrain_cell_m=cell_m,
     )
 
 
-def _pixels_to_read(grid: SearchGrid, legs: list[Geodesic]) -> Mask:
+def _pixels_to_read(grid: SweepGrid, legs: list[Geodesic]) -> Mask:
     """Return the pixels to read: all, or the widest strip along the legs within the limit."""
     most_m2 = MOST_SOURCE_CELLS * grid.terrain_cell_m**2
     lon, lat = grid.centers

@@ -19,7 +19,8 @@ from linkplan.documents.results.analysis import Analysis
 from linkplan.documents.search import RepeaterSearchOptions, SearchedKind
 from linkplan.propagation import earth
 from linkplan.propagation.free_space import wavelength_m
-from linkplan.studies.search.sites import Sites, Viewshed
+from linkplan.studies.search.sites import Sites
+from linkplan.studies.sweep.viewshed import Viewshed
 
 #: Round sizes over the range that is commonly built: width by height.
 FACES_M = (

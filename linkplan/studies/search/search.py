@@ -27,10 +27,12 @@ from linkplan.documents.search import (
     SearchMap,
 )
 from linkplan.geo.geodesic import Geodesic, Position, wrapped_deg
-from linkplan.studies.search.area import GridTerrain, SearchGrid, check_hop, lay_grid
+from linkplan.studies.search.area import check_hop, choose_reach_m, lay_grid
 from linkplan.studies.search.hardware import Estimator, Hardware
 from linkplan.studies.search.refiner import SiteRefiner, fields_for_any_route
-from linkplan.studies.search.sites import SiteEvaluator, Sites, Viewshed
+from linkplan.studies.search.sites import SiteEvaluator, Sites
+from linkplan.studies.sweep.grid import GridTerrain, SweepGrid
+from linkplan.studies.sweep.viewshed import Viewshed
 from linkplan.terrain.terrain import Terrain
 
 LinkLike = Link | Mapping[str, Any]
@@ -72,7 +74,8 @@ def map_repeaters(
     check_hop(path)
     simplest = {"diffraction_method": "delta_bullington", "split_step": None}
     direct = analyze(link.model_copy(update=simplest), terrain)
-    grid = lay_grid(path, terrain, options.reach_km, warnings)
+    reach_m = choose_reach_m(path, terrain, options.reach_km, warnings)
+    grid = lay_grid(path, terrain, reach_m, warnings)
     land = GridTerrain(terrain, grid, options.allowed_area)
 
     def viewshed(position: Position, end: EndResult) -> Viewshed:
@@ -117,7 +120,7 @@ def map_repeaters(
     best = refiner.find(in_view[estimator.choose(loss_db).best_first()], options.count)
     taller = None if best else refiner.find_taller_mast()
 
-    area = _area(grid, sites[allowed < grid.lon.size * grid.lat.size], options.mast_agl_m)
+    area = _area(grid, reach_m, sites[allowed < grid.lon.size * grid.lat.size], options.mast_agl_m)
     warnings += _search_warnings(refiner, area)
     search = RepeaterSearch(
         name=link.name,
@@ -159,15 +162,15 @@ def _direct_path(link: Link) -> Geodesic:
     return Geodesic(Position(a.lat, a.lon), Position(b.lat, b.lon))
 
 
-def _usual_spacing_m(path: Geodesic, grid: SearchGrid) -> float:
+def _usual_spacing_m(path: Geodesic, grid: SweepGrid) -> float:
     return max(min(_USUAL_SPACING_M, path.length_m / 10), _LEAST_SPACING_CELLS * grid.cell_m)
 
 
-def _area(grid: SearchGrid, cells: Sites, agl_m: float) -> SearchedArea:
+def _area(grid: SweepGrid, reach_m: float, cells: Sites, agl_m: float) -> SearchedArea:
     box = grid.box
     return SearchedArea(
         bounds=[float(wrapped_deg(box.west)), box.south, float(wrapped_deg(box.east)), box.north],
-        reach_km=round(grid.reach_m / 1000, 2),
+        reach_km=round(reach_m / 1000, 2),
         cell_m=grid.cell_m,
         cells=grid.lon.size * grid.lat.size,
         allowed_cells=len(cells),

@@ -11,7 +11,8 @@ from linkplan.documents.search import RepeaterSearchOptions
 from linkplan.geo.geodesic import Geodesic, Position
 from linkplan.studies.search import area
 from linkplan.studies.search.search import map_repeaters, search_repeaters
-from linkplan.studies.search.sites import Viewshed
+from linkplan.studies.sweep.grid import GridTerrain
+from linkplan.studies.sweep.viewshed import Viewshed
 from tests.builders import CELL, codes, given, plain, post, write_raster
 from tests.recorder import Recorder
 from tests.search_scenes import (
@@ -231,9 +232,9 @@ def test_a_cancelled_search_stops_at_the_next_step(tmp_path, label):
 
 def test_a_viewshed_needs_no_link(tmp_path):
     terrain = terrain_of(tmp_path, walled())
-    grid = area.lay_grid(Geodesic(Position(*A), Position(*B)), terrain, 2.6, [])
+    grid = area.lay_grid(Geodesic(Position(*A), Position(*B)), terrain, 2600, [])
     viewshed = Viewshed(
-        area=area.GridTerrain(terrain, grid, None),
+        area=GridTerrain(terrain, grid, None),
         progress=Progress(),
         position=Position(*A),
         ground_m=100,
@@ -253,7 +254,7 @@ def test_a_viewshed_needs_no_link(tmp_path):
 
 @pytest.mark.slow
 def test_a_fine_raster_shortens_the_default_reach(tmp_path, monkeypatch):
-    monkeypatch.setattr(area, "MOST_SOURCE_CELLS", 3000)
+    monkeypatch.setattr("linkplan.studies.sweep.grid.MOST_SOURCE_CELLS", 3000)
     search = search_repeaters(hop(), terrain_of(tmp_path, walled()), count=1)
 
     # Cells are 93 x 60 m and the hop 2.4 km: 1.5 km takes 2,900 of them, and 1.6 km 3,200.
@@ -265,7 +266,7 @@ def test_an_area_of_many_copernicus_tiles_is_refused_before_any_is_fetched():
     path = Geodesic(Position(45.4, 6.4), Position(45.6, 6.6))
 
     with pytest.raises(InputError, match=r"reach_km: 100 km .* limit of 6 Copernicus tiles; use"):
-        area.lay_grid(path, Terrain.open("copernicus"), 100, [])
+        area.choose_reach_m(path, Terrain.open("copernicus"), 100, [])
 
 
 BUILT = {**face(3, 3), "lat": KNOLL[0], "lon": KNOLL[1], "agl_m": 10}

@@ -1,0 +1,4 @@
+"""The radial sweep from a point, for the studies that look at a whole area. It needs no link.
+
+``grid`` lays cells over the terrain and reads it. ``viewshed`` finds the mast that each cell needs.
+"""
