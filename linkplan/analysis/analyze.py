@@ -16,7 +16,7 @@ from linkplan.analysis.budget.levels import (
     work_out_budget,
 )
 from linkplan.analysis.budget.losses import PathLossModel
-from linkplan.analysis.ends import describe_end
+from linkplan.analysis.ends import check_heights, describe_end
 from linkplan.analysis.hardware.antennas import check_designs
 from linkplan.analysis.path.effects import describe_leg
 from linkplan.analysis.path.leg import Leg
@@ -56,7 +56,7 @@ def analyze(link: Link | Mapping[str, Any], terrain: Terrain | None = None) -> A
     warnings: list[ResultWarning] = []
     terrain = terrain or (None if link.profile else Terrain.open())
     legs = lay_out(link, terrain, warnings)
-    warnings += check_designs(link) + check_feeders(link)
+    warnings += check_designs(link) + check_feeders(link) + check_heights(link)
     loss_model = PathLossModel(link, legs, terrain, warnings)
 
     results = []

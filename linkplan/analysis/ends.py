@@ -6,6 +6,8 @@ from linkplan.analysis.budget.losses import PathLossModel
 from linkplan.analysis.hardware.antennas import antenna_model, check_antenna, gain_dbi
 from linkplan.analysis.path.ridge import horizon_tilt_deg
 from linkplan.climate.declination import declination
+from linkplan.core.warnings import ResultWarning, warn
+from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import Budget, EndResult, LegResult
 
 
@@ -54,3 +56,13 @@ def describe_end(
         and ring.result(link, loss_model.chain(link.frequency_ghz), loss_model.warnings),
         zone_plate=antenna_model(end.antenna).result(link.frequency_ghz) if end.antenna else None,
     )
+
+
+def check_heights(link: Link) -> list[ResultWarning]:
+    """Warn of an antenna that is higher than its site allows. Without a site there is no tower."""
+    return [
+        warn("above_tower", site=field, agl_m=agl_m, max_agl_m=end.max_agl_m)
+        for field, end in link.ends.items()
+        if end.site is not None and end.max_agl_m is not None
+        if (agl_m := max(end.antenna_agl_m, (end.diversity or end).antenna_agl_m)) > end.max_agl_m
+    ]

@@ -35,12 +35,12 @@ from linkplan.propagation.fading.outage import Outage
 
 STANDARD_DISHES_M = (0.3, 0.6, 0.9, 1.2, 1.8, 2.4, 3.0, 3.7, 4.6)
 
-_MINUTES_A_YEAR = 365.25 * 24 * 60
+MINUTES_A_YEAR = 365.25 * 24 * 60
 _BOUNDS = {None: None, "upper": "at_least", "lower": "at_most", "extrapolated": "extrapolated"}
 
 
 #: How much worse than computed multipath may be by the sea. The figure is linkplan's own guess.
-_COASTAL_FACTOR = 10.0
+COASTAL_FACTOR = 10.0
 
 
 class _AtMargin(NamedTuple):
@@ -61,7 +61,9 @@ class _AtMargin(NamedTuple):
             "annual_percent": 100 - percent.value,
             "is_bound": bound is not None,
             "bound": bound,
-            "outage_minutes_per_year": percent.value / 100 * _MINUTES_A_YEAR,
+            "outage_minutes_per_year": percent.value / 100 * MINUTES_A_YEAR,
+            "least_annual_percent": 100 - percent.at_most,
+            "most_annual_percent": 100 - percent.at_least,
         }
 
 
@@ -190,11 +192,11 @@ class AvailabilityModel:
         if any(leg.sea_fraction for leg in self.loss_model.legs):
             yield warn("coastal_multipath")
             worse_percents = (
-                way.total.annual_percent.at_most + (_COASTAL_FACTOR - 1) * way.multipath_percent
+                way.total.annual_percent.at_most + (COASTAL_FACTOR - 1) * way.multipath_percent
                 for way in ways
             )
             if meets and wanted is not None and max(worse_percents) > 100 - wanted:
-                yield warn("coastal_target_at_risk", factor=_COASTAL_FACTOR)
+                yield warn("coastal_target_at_risk", factor=COASTAL_FACTOR)
 
     def _one_way(self, end: EndName, way: Direction) -> OneWayAvailability | None:
         if way.fade_margin_db is None or not self.fading:
@@ -214,7 +216,6 @@ class AvailabilityModel:
         by_mode = sorted(self._by_mode(end, way, modes), key=lambda mode: mode.throughput_mbps)
         return OneWayAvailability(
             **found.uptime,
-            least_annual_percent=100 - percent.at_most,
             worst_month_percent=100 - found.total.worst_month_percent.value,
             fade_margin_db=way.fade_margin_db,
             multipath_outage_percent=flat,

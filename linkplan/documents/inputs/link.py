@@ -8,7 +8,7 @@ from pydantic import ConfigDict, Discriminator, Field, Tag, model_validator
 
 from linkplan.core.errors import InputError, Problem
 from linkplan.core.validation import Input, InputPart, Number, fault, quoted
-from linkplan.core.wording import Phrase
+from linkplan.core.wording import Phrase, site_label
 from linkplan.documents.fields import (
     LONGEST_PATH_M,
     SHORTEST_PATH_M,
@@ -370,11 +370,19 @@ class Link(Input):
         return {field: r for field, r in numbered.items() if isinstance(r, TurningRepeater)}
 
     @property
-    def parts_on_sites(self) -> dict[str, End | PlacedRepeater]:
-        """The ends and repeaters that name a site, by their fields and in order from ``a``."""
+    def parts(self) -> dict[str, End | PlacedRepeater]:
+        """The ends and repeaters, by their fields and in order from ``a``."""
         numbered = {f"repeaters[{n}]": repeater for n, repeater in enumerate(self.repeaters)}
-        parts: dict[str, End | PlacedRepeater] = {"a": self.a, **numbered, "b": self.b}
-        return {field: part for field, part in parts.items() if part.site is not None}
+        return {"a": self.a, **numbered, "b": self.b}
+
+    @property
+    def parts_on_sites(self) -> dict[str, End | PlacedRepeater]:
+        """Those of ``parts`` that name a site."""
+        return {field: part for field, part in self.parts.items() if part.site is not None}
+
+    def part_name(self, field: str) -> str:
+        """Return the name of an end or a repeater, or else the link's with its label."""
+        return self.parts[field].name or f"{self.name or 'Link'}, {site_label(field)}"
 
     def check(self) -> None:
         """Refuse fields that contradict each other, and places that are missing."""

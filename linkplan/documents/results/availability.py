@@ -12,6 +12,9 @@ class Uptime(Document):
     bound: Literal["at_least", "at_most", "extrapolated"] | None
     """``extrapolated`` means that no measurement supports the figure, as on the rain's tail."""
     outage_minutes_per_year: float
+    least_annual_percent: float | None = None
+    """With the next, the range that the methods allow. Both may be null in a report of 0.1.0."""
+    most_annual_percent: float | None = None
 
 
 class ModeAvailability(Uptime):

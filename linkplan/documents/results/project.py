@@ -77,6 +77,40 @@ class SinglePoint(Document):
     """The first ten of them."""
 
 
+class Mount(Document):
+    """An antenna or a reflector on a tower."""
+
+    links: list[str]
+    """Several share it if they have the same antenna, band, height and azimuth."""
+    field: str
+    """Which part of the first link it is, such as `a`, `b.diversity` or `repeaters[0]`."""
+    toward: list[str]
+    agl_m: float
+    """Of its center."""
+    height_m: float | None
+    """Its size from bottom to top. Of an antenna known by its gain, that of such a dish."""
+    azimuth_deg: float | None
+    tilt_deg: float | None
+    is_above_limit: bool = False
+    clashes_with: int | None = None
+    """The first other mount whose place it takes, counted from 1."""
+
+
+class Tower(Document):
+    """A site, or an end or a repeater that names none."""
+
+    name: str
+    is_site: bool
+    lat: float | None
+    lon: float | None
+    ground_m: float | None
+    """As surveyed, or else the terrain's. Null if it is not known."""
+    max_agl_m: float | None
+    call_sign: str | None
+    mounts: list[Mount]
+    """From the top down."""
+
+
 class ProjectAnalysis(Document):
     """Everything found about a project."""
 
@@ -92,6 +126,7 @@ class ProjectAnalysis(Document):
     routes: list[RouteResult]
     single_points: list[SinglePoint]
     """Those that cut off the most come first."""
+    towers: list[Tower]
     warnings: list[ResultWarning]
     """About the network. Each link has its own."""
 

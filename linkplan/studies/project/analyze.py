@@ -1,18 +1,22 @@
 """The analysis of a project, step by step."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from linkplan.analysis.analyze import analyze
 from linkplan.core.errors import InputError, LinkplanError
 from linkplan.core.progress import Progress
 from linkplan.core.units import LENGTHS
+from linkplan.core.warnings import ResultWarning, severity_of, warn
 from linkplan.core.wording import Wording, plain_message
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.inputs.project import Project
-from linkplan.documents.results.analysis import Analysis
-from linkplan.documents.results.listed import worst_status
-from linkplan.documents.results.project import ProjectAnalysis, UnanalyzedLink
+from linkplan.documents.results.analysis import Analysis, Status
+from linkplan.documents.results.project import ProjectAnalysis, RouteResult, UnanalyzedLink
+from linkplan.studies.project.hops import hops_between_sites
+from linkplan.studies.project.losses import find_cuts
+from linkplan.studies.project.routes import RouteModel, few
+from linkplan.studies.project.towers import tower_warnings, towers_of
 from linkplan.terrain.terrain import Terrain
 
 
@@ -51,7 +55,7 @@ def analyze_links(
 ) -> tuple[dict[str, Analysis], list[UnanalyzedLink]]:
     """Return the analyses by name, and the links that have none."""
     analyses, unanalyzed = {}, []
-    for name, link in progress.each("Analyzing links", links.items(), "links"):
+    for name, link in progress.each("Analyzing links", links.items(), "link"):
         try:
             analyses[name] = analyze(link, terrain)
         except LinkplanError as error:
@@ -67,19 +71,47 @@ def analyze_network(
     progress: Progress,
 ) -> ProjectAnalysis:
     """Return what follows from the links' analyses. It needs no terrain."""
-    is_whole = analyses and not unanalyzed and not project.routes
-    statuses = [each.status for each in analyses.values()]
+    numbers = {site.name: number for number, site in enumerate(project.sites)}
+    hops = hops_between_sites(numbers, links, analyses)
+    ends = [(numbers[route.a], numbers[route.b]) for route in project.routes]
+    single_points, cuts = find_cuts([*numbers], hops, ends, progress)
+    model, planned = RouteModel(hops), list(zip(project.routes, ends, cuts, strict=True))
+    routes = [model.result(*each) for each in progress.each("Routes", planned, "route")]
+    towers = towers_of(project, links, analyses)
+    warnings = list(tower_warnings(towers))
+    lost = [link.name for link in unanalyzed]
+    reasons = [
+        *_not_passing("fail", [*analyses.values()], routes),
+        *([warn("link_not_analyzed", names=few(lost), is_one=not lost[1:])] if lost else []),
+        *_not_passing("check", [*analyses.values()], routes),
+        *(each for each in warnings if severity_of(each.code) != "routine"),
+        *([] if links else [warn("project_empty")]),
+    ]
+    fails = any(each.code == "parts_fail" for each in reasons)
     return ProjectAnalysis(
         name=project.name,
-        status=worst_status([*statuses, "pass" if is_whole else "check"]) or "check",
+        status="fail" if fails else "check" if reasons else "pass",
         status_scope="link" if all(link.has_radios for link in links.values()) else "path",
-        status_reasons=[],
+        status_reasons=reasons,
         links=list(analyses.values()),
         unanalyzed_links=unanalyzed,
-        routes=[],
-        single_points=[],
-        warnings=[],
+        routes=routes,
+        single_points=single_points,
+        towers=towers,
+        warnings=warnings,
     )
+
+
+def _not_passing(
+    status: Status, links: list[Analysis], routes: list[RouteResult]
+) -> Iterator[ResultWarning]:
+    """Name the links, and then the routes, that have this status."""
+    for case, parts in (("", links), ("routes", routes)):
+        if names := [part.name or "" for part in parts if (part.status or "check") == status]:
+            if status == "fail":
+                yield warn("parts_fail", case=case, names=few(names), is_one=not names[1:])
+            else:
+                yield warn("parts_to_check", case=case, names=few(names), is_one=not names[1:])
 
 
 def _unanalyzed(name: str, error: LinkplanError) -> UnanalyzedLink:
