@@ -13,6 +13,8 @@ It is derived here, and has the limits of ``flat_reflector``.
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import scipy
@@ -71,6 +73,8 @@ class Chain:
     frequency_ghz: float
     a_beam: Beam = POINT_SOURCE
     b_beam: Beam = POINT_SOURCE
+    #: Whether the waves come straight from the antennas, so that a face near one may focus them.
+    may_focus: bool = True
 
     def __post_init__(self) -> None:
         if len(self.stages) > MAX_STAGES:
@@ -91,6 +95,18 @@ class Chain:
             s.far_field_gain_db for s in self.stages if isinstance(s, BackToBackAntennas)
         )
         return self.free_space_db + pairs_db - sum(span.loss_db() for span in self._spans())
+
+    def allowance_db(self, swings_rad: Sequence[float]) -> float:
+        """Return how far below ``gain_db`` the faces can fall, within tolerances and as k changes.
+
+        ``swings_rad`` is how far refraction may tilt the ray at either end of each leg.
+        """
+        fall_db, first = 0.0, 0
+        for span in self._spans():
+            legs_rad = swings_rad[first : first + len(span.legs_m)]
+            fall_db += max(span.worst_loss_db(legs_rad) - span.loss_db(), 0.0)
+            first += len(span.legs_m)
+        return fall_db
 
     def warnings(self) -> list[ResultWarning]:
         """Return the warnings about the gain."""
@@ -122,6 +138,7 @@ class Chain:
                     b_beam=stage.toward_a,
                     legs_m=self.legs_m[first : index + 1],
                     frequency_ghz=self.frequency_ghz,
+                    may_focus=self.may_focus and len(faces) == 1,
                 )
                 beam, first = stage.toward_b, index + 1
 
@@ -135,9 +152,30 @@ class _Span:
     b_beam: Beam
     legs_m: Sequence[float]
     frequency_ghz: float
+    may_focus: bool
 
     def loss_db(self) -> float:
-        """Return the loss by the joint integral, but no less than any one face causes alone.
+        """Return the loss to plan with."""
+        if self.may_focus:
+            ((face, legs),) = self._each_alone()
+            return float(legs.free_space_db - face.gain_db(legs))
+        return self._floor_loss_db + sum(
+            _under_floor_db(face, legs, 0.0)
+            for face, legs in self._each_alone()
+            if face.tolerances.are_stated
+        )
+
+    def worst_loss_db(self, swings_rad: Sequence[float]) -> float:
+        """Return the loss at the worst over all tolerances, and over the swings of the legs."""
+        faces = zip(self._each_alone(), map(sum, pairwise(swings_rad)), strict=True)
+        if self.may_focus:
+            (((face, legs), swing_rad),) = faces
+            return float(legs.free_space_db - face.worst_gain_db(legs, swing_rad=swing_rad))
+        return self._floor_loss_db + sum(_under_floor_db(*each, rad) for each, rad in faces)
+
+    @cached_property
+    def _floor_loss_db(self) -> float:
+        """The loss by the joint integral, but no less than any one face causes alone.
 
         The second condition keeps one face's ripple from making up for another's small size.
         """
@@ -147,7 +185,8 @@ class _Span:
                 beam_loss_db(distance_m=self.legs_m[0], frequency_ghz=frequency_ghz, a=a, b=b)
             )
         alone_db = max(
-            float(legs.free_space_db - face.gain_db(legs)) for face, legs in self._each_alone()
+            float(legs.free_space_db - face.floor_gain_db(legs))
+            for face, legs in self._each_alone()
         )
         return alone_db if len(self.faces) == 1 else max(alone_db, self._joint_loss_db())
 
@@ -199,6 +238,10 @@ class _Span:
         scale = opening_scale(from_a.range_m, from_b.range_m, wave_m=wave_m)
         overlap_m = 2 * weights_m @ (from_a.field(x_m) * from_b.field(x_m))
         return complex(overlap_m * scale / math.sqrt(math.pi))
+
+
+def _under_floor_db(face: ReflectorFace, legs: Legs, swing_rad: float) -> float:
+    return max(float(face.floor_gain_db(legs) - face.worst_gain_db(legs, swing_rad=swing_rad)), 0.0)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,15 +10,21 @@ where q1 and q2 are the complex distances of the antennas. A small face gives th
 formula, and a huge one F = 1. The theory is scalar and paraxial: the face must be several
 wavelengths across, and much smaller than either leg.
 
+A face that is aimed wrongly adds a linear phase along a side, and a bowed one a quadratic phase.
+The integral is then still an error function, and the worst over the tolerances is found by trial.
+
 References
 ----------
 H. D. Hristov, Fresnel Zones in Wireless Links, Zone Plate Lenses and Antennas, 2000,
-section 2.4.2, for the rectangle between point sources. The beams and the planning gain are
-derived here.
+section 2.4.2, for the rectangle between point sources. The beams, the tolerances and the
+planning gain are derived here.
 """
 
-from dataclasses import dataclass
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import scipy
@@ -45,9 +51,39 @@ _TROUGH_RAD = 5.0
 #: A rectangle's corners partly fill its troughs; a skewed face's corners may deepen them. The
 #: ripple is raised by twice the skew, up to this share: a fit to the integral over the true shape.
 _SKEW_ALLOWANCE = 0.4
+#: The skew times the phase at the corner from which only the troughs count; fitted likewise.
+_SKEW_RAD = 1.5
 _FEWEST_WAVELENGTHS = 5
 _SHORTEST_LEG_FACES = 3
 _NOTABLE_TWIST_DEG = 10.0
+_NOTABLE_BUILD_LOSS_DB = 3.0
+
+#: The phases at the face's edge that the usual tolerances of aim and flatness allow. Each costs a
+#: quarter of a decibel along each side in the far field.
+_USUAL_AIM_RAD, _USUAL_BOW_RAD = 0.42, math.pi / 4
+_USUAL_POSITION_M = 1.0
+_LEAST_BUILD_LOSS_DB = 0.5  # of the usual tolerances together
+
+#: The steps of phase in which errors are tried, and the most steps.
+_TRIAL_RAD, _MOST_TRIALS = 0.4, 200
+
+
+class Tolerances(NamedTuple):
+    """How far the built face may be from the planned one. ``None`` is the usual tolerance."""
+
+    #: Of the face's azimuth and of its tilt, each way, from the best aim where it really stands.
+    aim_error_deg: ArrayLike | None = None
+    #: The depth of a hollow or a bulge, along the width and along the height.
+    flatness_m: ArrayLike | None = None
+    #: Of its center, in any direction.
+    position_error_m: ArrayLike | None = None
+
+    @property
+    def are_stated(self) -> bool:
+        return any(each is not None for each in self)
+
+
+_UNSTATED = Tolerances()
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -148,6 +184,7 @@ class ReflectorFace:
     width_m: ArrayLike
     height_m: ArrayLike
     bend: Bend
+    tolerances: Tolerances = _UNSTATED
 
     @property
     def effective_area_m2(self) -> Floats:
@@ -199,28 +236,51 @@ class ReflectorFace:
         mirror_db = unfolded_loss_db(a_m, b_m, frequency_ghz=legs.frequency_ghz)
         return legs.free_space_db - mirror_db + level_db(field)
 
-    def gain_db(self, legs: Legs) -> Floats:
-        """Return the planning gain: the least that this face, or any larger one, gives.
+    def floor_gain_db(self, legs: Legs) -> Floats:
+        """Return the least that a perfect face of this size, or any larger one, gives.
 
         It equals the Kirchhoff gain until a side nears the size of the first Fresnel zone, and
-        then follows the troughs of the ripple up to the gain of an endless mirror. Inside an
-        antenna's far field it is the lesser of the gains with the plain and the widened beam.
+        then follows the troughs of the ripple up to the gain of an endless mirror.
         """
-        frequency_ghz = legs.frequency_ghz
-        a_m, b_m, near_a_m, near_b_m, *opening = np.broadcast_arrays(
-            *(beam.range_m(length_m, frequency_ghz=frequency_ghz) for beam, length_m in legs.ends),
-            *(
-                beam.near_range_m(length_m, frequency_ghz=frequency_ghz)
-                for beam, length_m in legs.ends
-            ),
-            *self.opening_m,
-            self.bend.skew,
+        face = *self.opening_m, self.bend.skew
+        return legs.free_space_db - _by_either_beam(_floor_loss_db, legs, face, np.array(True))
+
+    def worst_gain_db(self, legs: Legs, *, swing_rad: float = 0.0) -> Floats:
+        """Return the least Kirchhoff gain within the tolerances.
+
+        ``swing_rad`` is how far refraction may tilt the two rays at the face, both together.
+        """
+        return self._worst_gain_db(legs, swing_rad, np.array(True))
+
+    def gain_db(self, legs: Legs) -> Floats:
+        """Return the planning gain, which is ``worst_gain_db``. It may fall as the face grows.
+
+        With no tolerance stated it is at least ``floor_gain_db``, and so in the far field it is
+        the usual formula's.
+        """
+        if self.tolerances.are_stated:
+            return self.worst_gain_db(legs)
+        floor_db = self.floor_gain_db(legs)
+        may_gain = floor_db < self.far_field_gain_db(legs.frequency_ghz) - _LEAST_BUILD_LOSS_DB
+        if not may_gain.any():
+            return floor_db
+        return np.maximum(floor_db, self._worst_gain_db(legs, 0.0, may_gain))
+
+    def tolerances_at(self, frequency_ghz: float) -> tuple[Floats, Floats, Floats]:
+        """Return the ``Tolerances``, with the usual ones for those that are not stated."""
+        per_m = self._phase_rad_m(frequency_ghz)
+        aim_rad = 2 * _USUAL_AIM_RAD / (per_m * np.maximum(self.width_m, self.height_m))
+        usual = np.degrees(aim_rad), _USUAL_BOW_RAD / per_m, _USUAL_POSITION_M
+        aim_deg, flatness_m, position_m = (
+            floats(default if stated is None else stated)
+            for stated, default in zip(self.tolerances, usual, strict=True)
         )
-        loss_db = floats(_planning_loss_db(frequency_ghz, a_m, b_m, *opening))
-        near = (near_a_m != a_m) | (near_b_m != b_m)
-        close = (values[near] for values in (near_a_m, near_b_m, *opening))
-        loss_db[near] = np.maximum(loss_db[near], _planning_loss_db(frequency_ghz, *close))
-        return legs.free_space_db - loss_db
+        return aim_deg, flatness_m, position_m
+
+    def beamwidths_deg(self, frequency_ghz: float) -> tuple[Floats, Floats]:
+        """Return the far field's full widths at half power, across and up."""
+        across, up = (0.886 * wavelength_m(frequency_ghz) / side_m for side_m in self.opening_m)
+        return np.degrees(across), np.degrees(up)
 
     def refuse_in_line(self, field: str) -> None:
         """Raise an error about the input ``field`` if one reflector cannot make this bend."""
@@ -235,9 +295,11 @@ class ReflectorFace:
     def warnings(self, legs: Legs) -> list[ResultWarning]:
         """Return the warnings about one reflector's gain and size."""
         warnings = []
-        shortfall_db = float(self.far_field_gain_db(legs.frequency_ghz) - self.gain_db(legs))
-        if shortfall_db > 1:
+        perfect_db = float(replace(self, tolerances=Tolerances(0, 0, 0)).gain_db(legs))
+        if (shortfall_db := float(self.far_field_gain_db(legs.frequency_ghz)) - perfect_db) > 1:
             warnings.append(warn("reflector_near_field", shortfall_db=shortfall_db))
+        if (loss_db := perfect_db - float(self.gain_db(legs))) > _NOTABLE_BUILD_LOSS_DB:
+            warnings.append(warn("reflector_tolerances_costly", loss_db=loss_db))
         if np.min(self.opening_m) < _FEWEST_WAVELENGTHS * wavelength_m(legs.frequency_ghz):
             warnings.append(warn("reflector_too_small", wavelengths=_FEWEST_WAVELENGTHS))
         shortest_m = min(float(length_m) for _, length_m in legs.ends)
@@ -246,6 +308,28 @@ class ReflectorFace:
         if (twist_deg := float(self.bend.polarization_twist_deg)) > _NOTABLE_TWIST_DEG:
             warnings.append(warn("reflector_twists_polarization", twist_deg=twist_deg))
         return warnings
+
+    def _phase_rad_m(self, frequency_ghz: float) -> Floats:
+        """Return the phase by which each meter out of the face's plane turns the wave."""
+        return 4 * np.pi / wavelength_m(frequency_ghz) * self.bend.foreshortening
+
+    def _worst_gain_db(self, legs: Legs, swing_rad: float, where: Mask) -> Floats:
+        """Return ``worst_gain_db``, but only ``where`` it is wanted; elsewhere it is -inf."""
+        frequency_ghz, per_m = legs.frequency_ghz, self._phase_rad_m(legs.frequency_ghz)
+        aim_deg, flatness_m, position_m = self.tolerances_at(frequency_ghz)
+        (_, a_m), (_, b_m) = legs.ends
+        position_m = np.minimum(position_m, np.minimum(a_m, b_m) / 2)
+        # From another place the legs meet at another angle, and so see more or less of the face.
+        slope = np.tan(np.radians(self.bend.included_deg) / 2)
+        narrowing = np.minimum(slope * position_m * (1 / a_m + 1 / b_m) / 2, 0.5)
+        (across_m, up_m), skew = self.opening_m, self.bend.skew
+        # The sides of a skewed face are not those of its rectangle, so each has some of both aims.
+        sides_m = floats(self.width_m), floats(self.height_m)
+        aims_rad = [np.radians(aim_deg) * per_m * side_m / 2 for side_m in sides_m]
+        swing = np.pi / wavelength_m(frequency_ghz) * swing_rad * up_m
+        tilts_rad = aims_rad[0] + skew * aims_rad[1], aims_rad[1] + skew * aims_rad[0] + swing
+        face = across_m, up_m, skew, *tilts_rad, flatness_m * per_m, position_m, narrowing
+        return legs.free_space_db - _by_either_beam(_worst_loss_db, legs, face, where)
 
     @property
     def _edges_m(self) -> tuple[Floats, Floats]:
@@ -264,7 +348,84 @@ def unfolded_loss_db(a_m: Complexes, b_m: Complexes, *, frequency_ghz: float) ->
     return free_space_loss_db(distance_m=np.abs(a_m + b_m), frequency_ghz=frequency_ghz)
 
 
-def _planning_loss_db(
+def _by_either_beam(
+    loss_db: Callable[..., Floats], legs: Legs, face: tuple[Floats, ...], where: Mask
+) -> Floats:
+    """Return a loss, which inside an antenna's far field is the greater by its two beams."""
+    frequency_ghz = legs.frequency_ghz
+    where, a_m, b_m, near_a_m, near_b_m, *rest = np.broadcast_arrays(
+        where,
+        *(beam.range_m(m, frequency_ghz=frequency_ghz) for beam, m in legs.ends),
+        *(beam.near_range_m(m, frequency_ghz=frequency_ghz) for beam, m in legs.ends),
+        *face,
+    )
+    found_db = np.where(where, -np.inf, np.inf)
+    near = where & ((near_a_m != a_m) | (near_b_m != b_m))
+    for some, ranges_m in (where, (a_m, b_m)), (near, (near_a_m, near_b_m)):
+        if some.any():
+            each_db = loss_db(frequency_ghz, *(values[some] for values in (*ranges_m, *rest)))
+            found_db[some] = np.maximum(found_db[some], each_db)
+    return found_db
+
+
+def _worst_loss_db(frequency_ghz: float, a_m: Complexes, b_m: Complexes, *face: Floats) -> Floats:
+    """Try the face nearer to both antennas and seen wider, and farther and seen narrower."""
+    across_m, up_m, skew, across_rad, up_rad, bow_rad, position_m, narrowing = face
+    way = floats([[-1], [1]])
+    a_m, b_m = a_m + way * position_m, b_m + way * position_m
+    scale = opening_scale(a_m, b_m, wave_m=wavelength_m(frequency_ghz)) / 2
+    edges = scale * across_m * (1 - way * narrowing), scale * up_m
+    # The more a skewed face's corners stray from its rectangle, the less of a focus is counted.
+    doubt = np.minimum(skew * sum((edge**2).imag for edge in edges) / _SKEW_RAD, 1) ** 2
+    across, up = (
+        _least_field(edge, bow_rad, tilt_rad)
+        * np.minimum(_troughs(edge, skew) / np.abs(scipy.special.erf(edge)), 1) ** doubt
+        for edge, tilt_rad in zip(edges, (across_rad, up_rad), strict=True)
+    )
+    mirror_db = unfolded_loss_db(a_m, b_m, frequency_ghz=frequency_ghz)
+    return floats(np.max(mirror_db - level_db(across * up), axis=0))
+
+
+def _least_field(edge: Complexes, bow_rad: Floats, tilt_rad: Floats) -> Floats:
+    """Return the least field through one side, for phases at its edge up to those given.
+
+    ``edge`` has a row for each of two places, and the phases between theirs are tried too.
+    """
+    square = edge**2
+    inward_rad = square.imag.mean(axis=0) - square.imag
+    lowest, highest = np.minimum(inward_rad, 0) - bow_rad, np.maximum(inward_rad, 0) + bow_rad
+    # Short of the first trough, the field only falls as either error grows.
+    field = np.abs(_slit(square + 1j * highest, tilt_rad))
+    ripples = (square.imag + highest > _TROUGH_RAD / 2) | (tilt_rad > 2)
+    if ripples.any():
+        tilts_rad = np.broadcast_to(tilt_rad, square.shape)[ripples]
+        start, span_rad = (square + 1j * lowest)[ripples], (highest - lowest)[ripples]
+        trials = _slit(
+            start[:, None, None] + 1j * _steps(span_rad)[:, :, None], _steps(tilts_rad)[:, None, :]
+        )
+        field[ripples] = np.abs(trials).min(axis=(1, 2))
+    return floats(np.abs(edge) * field)
+
+
+def _steps(span_rad: Floats) -> Floats:
+    """Return a row of phases from 0 to each span. A row is the same whatever the others are."""
+    counts = np.clip(np.ceil(span_rad / _TRIAL_RAD), 1, _MOST_TRIALS)[:, None]
+    return floats(span_rad[:, None] * np.minimum(np.arange(counts.max() + 1) / counts, 1))
+
+
+def _slit(square: Complexes, tilt_rad: Floats) -> Complexes:
+    """Return ∫ exp(-square·x² + j·tilt·x) dx/√π from -1 to 1, with no factor that overflows."""
+    square = square + 1e-9
+    root, total = np.sqrt(square), 0j
+    beam = np.exp(-(tilt_rad**2) / (4 * square))
+    for turn in 1j * tilt_rad, -1j * tilt_rad:
+        z = root + turn / (2 * root)
+        side = np.where(z.real < 0, -1, 1)
+        total += side * (beam - np.exp(-square - turn) * scipy.special.erfcx(side * z))
+    return np.asarray(total / (2 * root))
+
+
+def _floor_loss_db(
     frequency_ghz: float,
     a_m: Complexes,
     b_m: Complexes,
@@ -273,18 +434,16 @@ def _planning_loss_db(
     skew: Floats,
 ) -> Floats:
     scale = opening_scale(a_m, b_m, wave_m=wavelength_m(frequency_ghz)) / 2
-    depth = 1 + np.minimum(2 * skew, _SKEW_ALLOWANCE)
-    field = _troughs(scale * width_m, depth) * _troughs(scale * height_m, depth)
+    field = _troughs(scale * width_m, skew) * _troughs(scale * height_m, skew)
     return unfolded_loss_db(a_m, b_m, frequency_ghz=frequency_ghz) - level_db(field)
 
 
-def _troughs(edge: Complexes, depth: Floats) -> Floats:
+def _troughs(edge: Complexes, skew: Floats) -> Floats:
     """Return |erf z|, limited to the troughs of its ripple at this z and any larger one.
 
-    The ripple is the edge wave erfc z, which is no larger than |exp(-z²)/z√π|. It is counted
-    ``depth`` times.
+    The ripple is the edge wave erfc z, which is no larger than |exp(-z²)/z√π|.
     """
-    square = edge**2
+    square, depth = edge**2, 1 + np.minimum(2 * skew, _SKEW_ALLOWANCE)
     to_trough = np.maximum(1, _TROUGH_RAD / square.imag)
     ripple = np.exp(-square.real * to_trough) / np.sqrt(np.pi * np.abs(square) * to_trough)
     return floats(np.minimum(np.abs(scipy.special.erf(edge)), 1 - depth * ripple))

@@ -34,6 +34,7 @@ from linkplan.propagation.decibels import field_ratio
 from linkplan.propagation.diffraction.knife_edge import (
     PARAXIAL_BEND_DEG,
     bend_angle_rad,
+    bend_between_deg,
     edge_field,
     is_sharp,
 )
@@ -81,6 +82,11 @@ class Crest:
         """Return θ, the angle through which a ray turns over the crest."""
         beyond_m = ray.length_m - self.distance_m
         return bend_angle_rad(self.above_ray_m(ray), d1_m=self.distance_m, d2_m=beyond_m)
+
+    def bend_deg(self, ray: Ray) -> float:
+        """Return that angle exactly, as it is to be quoted."""
+        x = floats([0, self.distance_m, ray.length_m])
+        return bend_between_deg(x, ray.height_m(x) + floats([0, self.above_ray_m(ray), 0]))
 
     def field(self, ray: Ray) -> complex:
         """Return the field behind the bare hill, relative to free space."""
@@ -305,7 +311,7 @@ class SegmentRepeater:
         lowest_m = min(s.lower_edge_height_m - s.sag_m for s in self.segments)
         if lowest_m - crest.height_m < (least_m := crest.least_gap_m(ray)) - 1e-6:
             warnings.append(warn("segment_shaded", gap_m=least_m))
-        if (bend_deg := math.degrees(crest.bend_rad(ray))) > PARAXIAL_BEND_DEG:
+        if (bend_deg := crest.bend_deg(ray)) > PARAXIAL_BEND_DEG:
             warnings.append(
                 warn("segment_bend_too_sharp", bend_deg=bend_deg, limit_deg=PARAXIAL_BEND_DEG)
             )

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from linkplan.analysis.curves import pattern_cut
 from linkplan.apertures.beam import Beam, Legs
-from linkplan.apertures.flat_reflector import Bend, ReflectorFace
+from linkplan.apertures.flat_reflector import Bend, ReflectorFace, Tolerances
 from linkplan.apertures.patterns import SampledPattern, level_db
 from linkplan.calculators.common import (
     Calculator,
@@ -24,6 +24,7 @@ from linkplan.core.errors import InputError
 from linkplan.core.validation import Document, Number
 from linkplan.core.warnings import distinct
 from linkplan.documents.fields import FaceM, FrequencyGhz
+from linkplan.documents.inputs.hardware import FaceTolerances
 from linkplan.documents.results.hardware import PatternCut
 from linkplan.propagation.free_space import wavelength_m
 
@@ -33,7 +34,7 @@ _TiltDeg = Annotated[Number, Field(ge=-90, le=90)]
 _PATTERN_POINTS, _PATTERN_LOBES, _WIDEST_PATTERN_DEG = 401, 4.5, 10.0
 
 
-class FlatReflectorInput(CalculatorInput):
+class FlatReflectorInput(FaceTolerances, CalculatorInput):
     """A flat passive repeater between two clear legs: its loss, and how to aim its face."""
 
     example = {
@@ -84,7 +85,7 @@ class FlatReflectorOutput(PatternOutput):
     """Losses are between isotropic antennas. Each is ``free_space_db`` less the matching gain."""
 
     loss_db: float
-    """The loss to plan with: neither this face nor any larger one loses more."""
+    """The loss to plan with. Unless a tolerance is stated, the far field has the usual figure."""
     gain_db: float
     free_space_db: float
     """The sum of the two legs' free-space losses."""
@@ -101,6 +102,8 @@ class FlatReflectorOutput(PatternOutput):
     """The usual formula, which overstates a large face on a short leg."""
     kirchhoff: ReflectorFigures | None
     """The integral over a perfect face, with its ripple."""
+    worst: ReflectorFigures | None = None
+    """The integral at the worst over the tolerances, stated or usual."""
     patterns: PatternPlanes
     """The far-field patterns of an evenly illuminated face, relative to the peak."""
 
@@ -117,7 +120,12 @@ def calculate(given: FlatReflectorInput) -> FlatReflectorOutput:
         a_tilt_deg=given.a_tilt_deg,
         b_tilt_deg=given.b_tilt_deg,
     )
-    face = ReflectorFace(width_m=given.face_width_m, height_m=given.face_height_m, bend=bend)
+    face = ReflectorFace(
+        width_m=given.face_width_m,
+        height_m=given.face_height_m,
+        bend=bend,
+        tolerances=Tolerances(given.aim_error_deg, given.flatness_m, given.position_error_m),
+    )
     face.refuse_in_line("b_azimuth_deg" if by_azimuths else "included_angle_deg")
     legs = Legs(
         a_length_m=1000 * given.a_leg_km,
@@ -148,6 +156,7 @@ def calculate(given: FlatReflectorInput) -> FlatReflectorOutput:
         polarization_twist_deg=round(float(bend.polarization_twist_deg), 3),
         far_field=figures(face.far_field_gain_db(frequency_ghz)),
         kirchhoff=checks.within_limits("kirchhoff", lambda: figures(face.kirchhoff_gain_db(legs))),
+        worst=figures(face.worst_gain_db(legs)),
         patterns=PatternPlanes(horizontal=across, vertical=up),
         warnings=checks.warnings,
     )

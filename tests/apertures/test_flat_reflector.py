@@ -1,9 +1,11 @@
+from itertools import product
+
 import numpy as np
 import pytest
 from pyproj import Geod
 
 from linkplan.apertures.beam import Beam, Legs
-from linkplan.apertures.flat_reflector import Bend, ReflectorFace
+from linkplan.apertures.flat_reflector import Bend, ReflectorFace, Tolerances
 from linkplan.core.errors import InputError
 from linkplan.propagation.earth import tilt_deg
 from tests.apertures import lit_dish
@@ -80,8 +82,9 @@ def legs(a_m=576, b_m=7620, **beams):
     return Legs(a_length_m=a_m, b_length_m=b_m, frequency_ghz=FREQUENCY_GHZ, **beams)
 
 
-def face(width_m, height_m, bend=HEAD_ON):
-    return ReflectorFace(width_m=width_m, height_m=height_m, bend=bend)
+def face(width_m, height_m, bend=HEAD_ON, **tolerances):
+    stated = Tolerances(**tolerances)
+    return ReflectorFace(width_m=width_m, height_m=height_m, bend=bend, tolerances=stated)
 
 
 def free_space_db(distance_m):
@@ -99,8 +102,8 @@ def test_far_field_example():
     assert reflector.warnings(path) == []
 
 
-def exact_loss_db(width_m, height_m, bend, a_m, b_m):
-    """Sum spherical waves over the tilted face itself, with true distances."""
+def exact_loss_db(width_m, height_m, bend, a_m, b_m, *, turns=(0, 0), bows_m=(0, 0), count=200):
+    """Sum spherical waves over the face itself, as turned and bowed, with true distances."""
 
     def unit(azimuth_deg, tilt_deg):
         azimuth, tilt = np.radians(azimuth_deg), np.radians(tilt_deg)
@@ -111,10 +114,13 @@ def exact_loss_db(width_m, height_m, bend, a_m, b_m):
     a, b = unit(bend.a_azimuth_deg, bend.a_tilt_deg), unit(bend.b_azimuth_deg, bend.b_tilt_deg)
     normal = (a + b) / np.linalg.norm(a + b)
     level = np.cross(normal, [0, 0, 1]) / np.hypot(*normal[:2])
-    share = (np.arange(200) + 0.5) / 200 - 0.5
+    share = (np.arange(count) + 0.5) / count - 0.5
     points = share[:, None, None] * width_m * level + share[:, None] * height_m * np.cross(
         normal, level
     )
+    across_m = turns[0] * width_m * share + 4 * bows_m[0] * share**2
+    up_m = turns[1] * height_m * share + 4 * bows_m[1] * share**2
+    points = points + (across_m[:, None] + up_m)[..., None] * normal
     r1, r2 = (np.linalg.norm(points - end, axis=-1) for end in (a_m * a, b_m * b))
     mean = np.mean(np.exp(-2j * np.pi * (r1 + r2) / WAVE_M) / (r1 * r2))
     return -20 * np.log10(abs(mean) * width_m * height_m * (a @ normal) / (4 * np.pi))
@@ -130,6 +136,54 @@ def test_kirchhoff_gain_matches_a_sum_over_the_face(size_m, tilt_deg):
 
     assert loss_db == pytest.approx(exact_db, abs=0.02)
     assert legs().free_space_db - reflector.gain_db(legs()) > exact_db - 0.01
+
+
+@pytest.mark.parametrize(
+    ("size_m", "tilt_deg"),
+    [((2, 2), 0), ((4.9, 4.9), 0), ((7.3, 6), -3), ((9.1, 9.1), 0), ((6, 4), -15)],
+)
+def test_stated_tolerances_give_the_worst_of_faces_that_are_built_within_them(size_m, tilt_deg):
+    bend = Bend(a_azimuth_deg=20, b_azimuth_deg=60, a_tilt_deg=tilt_deg)
+    reflector = face(*size_m, bend, aim_error_deg=0.03, flatness_m=0.002, position_error_m=3)
+    turns, bows_m = np.radians([-0.03, 0, 0.03]), [-0.002, 0, 0.002]
+
+    worst_db = max(
+        exact_loss_db(*size_m, bend, 576 + m, 7620 + m, turns=e[:2], bows_m=e[2:], count=40)
+        for *e, m in product(turns[1:], turns, bows_m, bows_m, (-3, 3))
+    )
+
+    # The tolerance above is for the change of angle with position, and the skew of the face.
+    assert -0.05 < legs().free_space_db - reflector.gain_db(legs()) - worst_db < 0.6
+
+
+def test_a_near_face_is_credited_with_its_focus_and_the_gain_has_no_step():
+    side_m, mirror_db = np.arange(1, 12, 0.005), free_space_db(576 + 7620)
+    reflector = face(side_m, side_m)
+
+    loss_db = legs().free_space_db - reflector.gain_db(legs())
+
+    assert np.abs(np.diff(loss_db)).max() < 0.1
+    assert loss_db[0] == pytest.approx(
+        legs().free_space_db - reflector.far_field_gain_db(11)[0], abs=0.01
+    )
+    assert mirror_db - 5.1 < loss_db.min() < mirror_db - 1
+    assert np.all(reflector.gain_db(legs()) >= reflector.floor_gain_db(legs()))
+
+
+def test_in_the_far_field_the_tolerances_cost_what_the_textbook_says():
+    far, exact = legs(2e5, 2e5), {"aim_error_deg": 0, "flatness_m": 0, "position_error_m": 0}
+
+    def loss_db(reflector, **swing):
+        return reflector.far_field_gain_db(FREQUENCY_GHZ) - reflector.worst_gain_db(far, **swing)
+
+    # A face that is turned by a quarter of its beamwidth sends its half-power point to the far end.
+    beamwidth_rad = 0.886 * WAVE_M / 3
+    turned = face(3, 3, **exact | {"aim_error_deg": np.degrees(beamwidth_rad / 4)})
+    assert loss_db(turned) == pytest.approx(2 * 3.01, abs=0.02)
+    assert loss_db(face(3, 3, **exact), swing_rad=beamwidth_rad / 2) == pytest.approx(
+        3.01, abs=0.02
+    )
+    assert loss_db(face(3, 3)) == pytest.approx(1, abs=0.03)
 
 
 @pytest.mark.parametrize(
@@ -153,13 +207,13 @@ def test_planning_gain_keeps_under_the_integral_for_real_dishes(diameter_m, leg_
 
 @pytest.mark.parametrize("leg_m", [10, 60, 200, 576, 20_000])
 @pytest.mark.parametrize("gain_dbi", [0, 30, 40, 50])
-def test_planning_gain_rises_with_size_to_that_of_an_endless_mirror(leg_m, gain_dbi):
+def test_the_floor_rises_with_size_to_that_of_an_endless_mirror(leg_m, gain_dbi):
     path = legs(leg_m, a_beam=Beam(gain_dbi=gain_dbi))
     bend = Bend(a_azimuth_deg=0, b_azimuth_deg=100, a_tilt_deg=-25)
     side_m = np.geomspace(0.1, 50_000, 3000)
 
     for reflector in face(side_m, 3, bend), face(3, side_m, bend), face(side_m, side_m, bend):
-        gain_db = reflector.gain_db(path)
+        gain_db = reflector.floor_gain_db(path)
         assert np.diff(gain_db).min() > -1e-9
         assert np.all(gain_db <= reflector.far_field_gain_db(FREQUENCY_GHZ) + 1e-9)
     assert path.free_space_db - gain_db[-1] == pytest.approx(free_space_db(leg_m + 7620), abs=0.02)
@@ -210,6 +264,7 @@ def test_a_reflector_in_line_is_refused_with_the_kinds_that_work():
     ("reflector", "leg_m", "code"),
     [
         (face(6, 4), 576, "reflector_near_field"),
+        (face(3, 3, aim_error_deg=0.2), 5000, "reflector_tolerances_costly"),
         (face(0.1, 1), 576, "reflector_too_small"),
         (face(6, 4), 15, "reflector_too_close"),
         (

@@ -41,7 +41,7 @@ def allowances_for(model: PathLossModel, end: EndName, frequency_ghz: float) -> 
         ),
         direct_wave_db=null_depth_db(*direct_db) if direct_db else 0.0,
         diffraction_db=diffraction_db,
-        hardware_db=sum(each.allowance_db for each in (*model.repeaters, *model.rings.values())),
+        hardware_db=model.hardware_allowance_db(frequency_ghz),
     )
 
 

@@ -1,9 +1,11 @@
 """The losses between a link's two antennas, at any of its frequencies."""
 
 import copy
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 from linkplan.analysis.availability.climate import air_of
@@ -30,6 +32,7 @@ from linkplan.documents.results.analysis import Losses
 from linkplan.geo.bearing import Bearing
 from linkplan.propagation.clearance import worst_point
 from linkplan.propagation.gas import gas_loss_db_km
+from linkplan.propagation.reflection.path import usual_k_range
 from linkplan.terrain.terrain import Terrain
 
 _NOTABLE_EXCESS_DB = 1.0
@@ -118,7 +121,22 @@ class PathLossModel:
             frequency_ghz=frequency_ghz,
             a_beam=beam_of(self.link.a.antenna, frequency_ghz),
             b_beam=beam_of(self.link.b.antenna, frequency_ghz),
+            may_focus=self._may_focus,
         )
+
+    @cached_property
+    def _may_focus(self) -> bool:
+        """Whether no ring and no crest reshapes the waves that meet a reflector."""
+        if not self.link.turns or any(end.director for end in self.link.ends.values()):
+            return False
+        return all((worst := leg.worst()) and worst.value > 0 for leg in self.legs)
+
+    def hardware_allowance_db(self, frequency_ghz: float) -> float:
+        """Return how far the repeaters and rings can fall below what is counted."""
+        fall_db = sum(each.allowance_db for each in (*self.repeaters, *self.rings.values()))
+        if not self.link.turns:
+            return fall_db
+        return fall_db + self.chain(frequency_ghz).allowance_db([*map(_swing_rad, self.legs)])
 
     def chain_warnings(self) -> list[ResultWarning]:
         """Warn of hardware that stands too close together, or askew."""
@@ -226,6 +244,12 @@ class PathLossModel:
             )
             return None
         return SecondAntenna(rise_m, _second_antenna(main))
+
+
+def _swing_rad(leg: Leg) -> float:
+    """Return the most that the ray tilts at the leg's ends, over the usual range of k."""
+    ray = leg.ray
+    return math.radians(max(abs(ray.at_k(k).tilt_deg - ray.tilt_deg) for k in usual_k_range(ray)))
 
 
 def _second_antenna(end: End) -> Antenna | None:

@@ -2,7 +2,7 @@
 
 from linkplan.analysis.hardware.interface import TurningModel
 from linkplan.analysis.path.leg import Leg
-from linkplan.apertures.flat_reflector import Bend, ReflectorFace
+from linkplan.apertures.flat_reflector import Bend, ReflectorFace, Tolerances
 from linkplan.core.units import figure
 from linkplan.core.warnings import ResultWarning, warn
 from linkplan.core.wording import Wording
@@ -29,7 +29,12 @@ class FlatReflectorModel(TurningModel[FlatReflector, FlatReflectorResult]):
             b_tilt_deg=after.ray.tilt_deg,
         )
         face = ReflectorFace(
-            width_m=planned.face_width_m, height_m=planned.face_height_m, bend=bend
+            width_m=planned.face_width_m,
+            height_m=planned.face_height_m,
+            bend=bend,
+            tolerances=Tolerances(
+                planned.aim_error_deg, planned.flatness_m, planned.position_error_m
+            ),
         )
         face.refuse_in_line(self.site)
         return face
@@ -40,6 +45,8 @@ class FlatReflectorModel(TurningModel[FlatReflector, FlatReflectorResult]):
         planned, face = self.planned, self.stage(legs, link.frequency_ghz)
         if planned.agl_m < planned.face_height_m / 2:
             warnings.append(warn("reflector_in_ground", site=self.site))
+        aim_deg, flatness_m, position_m = map(float, face.tolerances_at(link.frequency_ghz))
+        across_deg, up_deg = map(float, face.beamwidths_deg(link.frequency_ghz))
         return FlatReflectorResult(
             **self.place(legs),
             far_field_gain_db=float(face.far_field_gain_db(link.frequency_ghz)),
@@ -50,6 +57,11 @@ class FlatReflectorModel(TurningModel[FlatReflector, FlatReflectorResult]):
             effective_area_m2=float(face.effective_area_m2),
             face_azimuth_deg=float(face.bend.face_azimuth_deg) if legs[0].path else None,
             face_tilt_deg=float(face.bend.face_tilt_deg),
+            aim_error_deg=aim_deg,
+            flatness_m=flatness_m,
+            position_error_m=position_m,
+            horizontal_hpbw_deg=across_deg,
+            vertical_hpbw_deg=up_deg,
         )
 
     def rows(self, built: FlatReflectorResult, wording: Wording) -> dict[str, str]:

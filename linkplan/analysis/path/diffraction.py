@@ -151,7 +151,7 @@ def _method_warnings(
         warnings.append(
             warn(
                 "bend_too_sharp",
-                bend_deg=found.edges.sharpest_bend_deg,
+                bend_deg=found.sharpest_bend_deg,
                 limit_deg=PARAXIAL_BEND_DEG,
             )
         )

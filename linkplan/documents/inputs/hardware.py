@@ -67,7 +67,18 @@ class TurningRepeater(PlacedRepeater):
             raise InputError(f"{field}.distance_km", "is for a given profile; remove it")
 
 
-class FlatReflector(TurningRepeater):
+class FaceTolerances(InputPart):
+    """How far a built reflector may be from the plan. Those left out cost 1 dB together."""
+
+    aim_error_deg: Number | None = Field(default=None, ge=0, le=2)
+    """Of the face's azimuth and of its tilt, each way, with the sway in wind."""
+    flatness_m: Number | None = Field(default=None, ge=0, le=0.1)
+    """The deepest hollow or bulge along the width, and along the height."""
+    position_error_m: Number | None = Field(default=None, ge=0, le=100)
+    """Of its center; 1 m by default."""
+
+
+class FlatReflector(TurningRepeater, FaceTolerances):
     """A flat rectangular face that turns the path."""
 
     kind: Literal["flat_reflector"]

@@ -166,6 +166,13 @@ class FlatReflectorResult(TurningResult):
     """Of the face's normal."""
     face_tilt_deg: float
     """Of the face's normal; if it is negative, the top edge leans forward."""
+    aim_error_deg: float | None = None
+    """This and the next two are the tolerances that were allowed for, stated or usual."""
+    flatness_m: float | None = None
+    position_error_m: float | None = None
+    horizontal_hpbw_deg: float | None = None
+    """The full width of its beam at half power, in the far field."""
+    vertical_hpbw_deg: float | None = None
 
 
 class BackToBackResult(TurningResult):

@@ -91,10 +91,6 @@ class Edges:
         bend_rad[self.string[1:-1]] = np.maximum(-np.diff(slopes), 0.0)
         return bend_rad
 
-    @property
-    def sharpest_bend_deg(self) -> float:
-        return math.degrees(self.bend_rad.max())
-
     @cached_property
     def neighbors(self) -> tuple[Indices, Indices]:
         """For each edge, the nearest points of the string before it and after it."""

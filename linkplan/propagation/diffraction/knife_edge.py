@@ -63,6 +63,12 @@ def bend_angle_rad(above_m: float, *, d1_m: float, d2_m: float) -> float:
     return above_m * (1 / d1_m + 1 / d2_m)
 
 
+def bend_between_deg(distance_m: ArrayLike, height_m: ArrayLike) -> float:
+    """Return the angle by which a ray turns down at the second of three points, however steep."""
+    before, after = np.arctan2(np.diff(floats(height_m)), np.diff(floats(distance_m)))
+    return float(np.degrees(before - after))
+
+
 def is_sharp(*, bend_rad: float, width_m: float, wavelength_m: float) -> bool:
     """Tell whether a crest is narrow enough, along the path, to count as a knife edge.
 

@@ -79,9 +79,13 @@ class MethodComparison:
     not_applicable: dict[str, str]
 
     @property
+    def sharpest_bend_deg(self) -> float:
+        return max((obstacle.bend_deg for obstacle in self.obstacles), default=0.0)
+
+    @property
     def bends_too_sharply(self) -> bool:
         """Whether the path turns by more at some obstacle than edge theory allows."""
-        return self.edges.sharpest_bend_deg > PARAXIAL_BEND_DEG
+        return self.sharpest_bend_deg > PARAXIAL_BEND_DEG
 
     @property
     def has_wide_crest(self) -> bool:
@@ -152,7 +156,7 @@ def _rounded_obstacle(path: DiffractionPath) -> float | str:
         return _SEVERAL_BLOCK.format(path.blocking)
     if not edges.count:
         return 0.0
-    if edges.sharpest_bend_deg > PARAXIAL_BEND_DEG:
+    if max(obstacle.bend_deg for obstacle in path.obstacles) > PARAXIAL_BEND_DEG:
         return f"The path bends by more than {PARAXIAL_BEND_DEG:g}° over the crest."
     main = int(edges.local_nu.argmax())
     loss_db = rounded_obstacle_loss_db(

@@ -21,6 +21,7 @@ from linkplan.geo.profile import FOOTING_M, Profile, graded_edges
 from linkplan.propagation.diffraction.edges import Edges
 from linkplan.propagation.diffraction.knife_edge import (
     CLEAR_NU,
+    bend_between_deg,
     counted_loss_db,
     edge_loss_db,
     is_sharp,
@@ -202,13 +203,20 @@ def _describe(ray: Ray, ground: Edges, hill: slice, edges: Edges, edge: int) -> 
         distance_m=float(ground.distance_m[crest]),
         height_m=float(ground.height_m(ray, crest)),
         nu=nu,
-        bend_deg=math.degrees(bend_rad),
+        bend_deg=_true_bend_deg(ray, edges, edge) if bend_rad else 0.0,
         crest_radius_m=float(radius_m),
         sharp=is_sharp(
             bend_rad=angle_rad, width_m=radius_m * angle_rad, wavelength_m=ray.wavelength_m
         ),
         loss_db=float(counted_loss_db(nu)),
     )
+
+
+def _true_bend_deg(ray: Ray, edges: Edges, edge: int) -> float:
+    """Return the angle at an edge on the string. On steep slopes ``bend_rad`` overstates it."""
+    three = [edges.neighbors[0][edge - 1], edge, edges.neighbors[1][edge - 1]]
+    x = edges.distance_m[three]
+    return bend_between_deg(x, edges.above_m[three] + ray.height_m(x))
 
 
 def _crest_radius_m(x: Floats, depth_m: Floats, *, bend_rad: float, fit_depth_m: float) -> float:

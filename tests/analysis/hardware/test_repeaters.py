@@ -71,11 +71,48 @@ def test_the_blocked_demo_hop_is_clear_by_way_of_a_repeater(repeater, legs_km):
     assert len(analysis.availability.a_to_b.legs) == 2
 
 
-def test_a_large_reflector_on_a_short_leg_is_not_overstated():
-    analysis = analyze(example("blocked", repeaters=[SLOPE]))
-    losses = analysis.losses
-    assert losses.free_space_db + losses.repeater_db >= free_space_db(analysis.length_km, 11)
+def by_the_slope(side_m, **fields):
+    face = {**SLOPE, "face_width_m": side_m, "face_height_m": side_m, **fields.pop("face", {})}
+    analysis = analyze(example("blocked", repeaters=[face], **fields))
+    return analysis, analysis.losses.free_space_db + analysis.losses.repeater_db
+
+
+def test_a_near_reflector_is_budgeted_at_its_own_size():
+    # Spherical waves summed over a perfect face of 6 m lose 127.0 dB, and over one of 10 m 135.3.
+    (analysis, best_db), (_, larger_db) = by_the_slope(6), by_the_slope(10)
+    assert 127 + 1 < best_db < 127 + 4 < 135.3 < larger_db
     assert "reflector_near_field" in codes(analysis)
+    exact = {"aim_error_deg": 0, "flatness_m": 0, "position_error_m": 0}
+    assert by_the_slope(6, face=exact)[1] == pytest.approx(127, abs=0.3)
+    assert by_the_slope(6, face={"flatness_m": 0.005})[1] > best_db + 2
+
+
+def test_usual_tolerances_and_refraction_are_an_allowance_in_the_far_field():
+    # From k = 4/3 to a flat earth the two rays of 30 km tilt by 0.202°, and the beam is 0.423°
+    # wide. With the aim that is a phase of 1.75 at the edge. The other tolerances cost 0.75 dB.
+    face = {
+        "kind": "flat_reflector",
+        "face_width_m": 6,
+        "face_height_m": 6,
+        "included_angle_deg": 0,
+    }
+    end = {"antenna": DISH, "radio": {"tx_power_dbm": 30, "rx_threshold_dbm": -90}}
+    analysis = high_legs(face | {"distance_km": 30}, 60, k_factor=4 / 3, a=end, b=end)
+    expected_db = 0.75 - 20 * np.log10(np.sin(1.75) / 1.75)
+    assert analysis.budget.a_to_b.allowances.hardware_db == pytest.approx(expected_db, abs=0.25)
+
+
+def test_a_focus_is_not_counted_on_behind_a_ring_or_a_crest():
+    ring = example("blocked")["a"] | {"director": {"kind": "metal", "distance_m": 100}}
+    assert by_the_slope(6, a=ring)[1] > 135
+    assert by_the_slope(6, obstacles=[{"distance_km": 3, "top_agl_m": 400}])[1] > 135
+
+
+def test_a_bend_on_a_steep_leg_is_quoted_as_the_true_angle():
+    wall = [{"distance_km": 0.05, "top_amsl_m": 400}]
+    analysis = analyze(given([0, 0.5], [0, 300], agl_m=(10, 10), obstacles=wall))
+    true_deg = np.degrees(np.arctan(390 / 50) + np.arctan(90 / 450))
+    assert f"bends by {true_deg:.1f}°" in message(analysis, "bend_too_sharp")
 
 
 def test_a_reflector_in_line_is_refused_with_the_kinds_that_work():
