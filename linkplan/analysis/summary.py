@@ -93,10 +93,11 @@ def _path(analysis: Analysis, leg: LegResult, wording: Wording) -> str:
 
 
 def _hardware(analysis: Analysis) -> str:
-    """Say what a repeater on the direct path gains."""
-    if not (kinds := [each.kind for each in analysis.repeaters if not each.splits_path]):
+    """Say what the repeaters that stand on legs gain."""
+    on_legs = [each for each in analysis.repeaters if not each.splits_path]
+    if not (kinds := [each.kind for each in on_legs]):
         return ""
-    gain_db = -analysis.losses.repeater_db
+    gain_db = sum(each.added_gain_db for each in on_legs)
     verb = "wins back" if gain_db >= 0 else "may cost a further"
     return f"the {spoken(kinds[0]).lower()} {verb} {abs(gain_db):.1f} dB"
 

@@ -270,12 +270,12 @@ class ReflectorFace:
         """Return the ``Tolerances``, with the usual ones for those that are not stated."""
         per_m = self._phase_rad_m(frequency_ghz)
         aim_rad = 2 * _USUAL_AIM_RAD / (per_m * np.maximum(self.width_m, self.height_m))
-        usual = np.degrees(aim_rad), _USUAL_BOW_RAD / per_m, _USUAL_POSITION_M
-        aim_deg, flatness_m, position_m = (
-            floats(default if stated is None else stated)
-            for stated, default in zip(self.tolerances, usual, strict=True)
+        aim_deg, flatness_m, position_m = self.tolerances
+        return (
+            floats(np.degrees(aim_rad) if aim_deg is None else aim_deg),
+            floats(_USUAL_BOW_RAD / per_m if flatness_m is None else flatness_m),
+            floats(_USUAL_POSITION_M if position_m is None else position_m),
         )
-        return aim_deg, flatness_m, position_m
 
     def beamwidths_deg(self, frequency_ghz: float) -> tuple[Floats, Floats]:
         """Return the far field's full widths at half power, across and up."""

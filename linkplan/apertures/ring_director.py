@@ -28,6 +28,7 @@ from linkplan.apertures.patterns import HALF_POWER_DB, SampledPattern, level_db
 from linkplan.core.arrays import Complexes, Floats, floats
 from linkplan.core.errors import InputError
 from linkplan.core.warnings import ResultWarning, warn
+from linkplan.core.wording import Phrase
 from linkplan.propagation.earth import bulge_m
 from linkplan.propagation.free_space import fresnel_radius_m, wavelength_m
 from linkplan.propagation.quadrature import gauss_points
@@ -95,8 +96,17 @@ class RingDirector:
         d2_m = length_m - distance_m
         zone_m = float(fresnel_radius_m(d1_m=distance_m, d2_m=d2_m, frequency_ghz=frequency_ghz))
         if outer_radius_m is not None and outer_radius_m > (most_m := math.sqrt(MAX_ZONE) * zone_m):
-            message = f"use at most {most_m:.3g} m, the radius of Fresnel zone {MAX_ZONE}"
+            message = Phrase(
+                "use at most {most_m:.3g}, the radius of Fresnel zone {zone}",
+                most_m=most_m,
+                zone=MAX_ZONE,
+            )
             raise InputError("outer_radius_m", message)
+        if outer_radius_m is None and (inner_radius_m or 0) >= math.sqrt(2) * zone_m:
+            message = Phrase(
+                "must be under the outer radius, {outer_m:.3f}", outer_m=math.sqrt(2) * zone_m
+            )
+            raise InputError("inner_radius_m", message)
         return cls(
             frequency_ghz=frequency_ghz,
             length_m=length_m,

@@ -179,6 +179,8 @@ class SegmentRepeater:
     segments: Sequence[Segment]
     a_beam: Beam = POINT_SOURCE
     b_beam: Beam = POINT_SOURCE
+    #: How far their middles are from the path.
+    aside_m: float = 0.0
 
     def __post_init__(self) -> None:
         _require_count("segments", len(self.segments))
@@ -226,7 +228,7 @@ class SegmentRepeater:
         """Return what the segments add to the hill's field, when moved aside or raised."""
         most = MAX_POINTS // len(self.segments)
         strips = (
-            self._strip(ray, s, aside_m=aside_m, raised_m=raised_m, most=most)
+            self._strip(ray, s, aside_m=self.aside_m + aside_m, raised_m=raised_m, most=most)
             for s in self.segments
         )
         return self.material.contrast(ray.frequency_ghz) * sum(strips)
@@ -280,6 +282,17 @@ class SegmentRepeater:
             case = bare.worst_case(ray, k_factors=k_factors, height_error_m=height_error_m)
             cases.append(case._replace(gain_db=case.gain_db - float(level_db(self.crest.excess))))
         return min(cases)._replace(loss_db=max(case.loss_db for case in cases))
+
+    def sideways_tolerance_m(self, ray: Ray, drop_db: float = 1.0) -> float:
+        """Return the least move across the path, either way, that costs their wave this much."""
+        length_m = max(segment.length_m for segment in self.segments)
+        zone_m = float(ray.radius_m(self.crest.distance_m))
+        moves_m = np.linspace(0, min(zone_m**2 / length_m, 2 * zone_m), 13)
+        levels_db = level_db(
+            [[self.own_field(ray, aside_m=way * m) for m in moves_m] for way in (-1, 1)]
+        )
+        drops_db = np.maximum.accumulate(levels_db[0, 0] - levels_db.min(axis=0))
+        return float(np.interp(drop_db, drops_db, moves_m))
 
     def horizontal_pattern(self, ray: Ray) -> SampledPattern:
         """Return the segments' own level, relative to free space, to either side of ``b``.
@@ -358,7 +371,9 @@ class SegmentRepeater:
         phase_rad += 4 * math.sqrt(-math.log(max(at_ends, 1e-300)))
         along, weights = gauss_points(-1, 1, phase_rad=phase_rad, most=most, field="segments")
         heights_m = segment.edges_m(along).mean(axis=0) + raised_m
-        weights = weights * self._lighting(ray, along * segment.length_m / 2, heights_m)
+        weights = weights * self._lighting(
+            ray, self.aside_m + along * segment.length_m / 2, heights_m
+        )
         u, nu = u_and_nu(along)
         lower, upper = edge_field(nu)
         integral = weights @ (np.exp(-0.5j * np.pi * u**2) * (lower - upper))

@@ -11,9 +11,9 @@ from typing import Annotated, Any, ClassVar, Generic, NamedTuple, TypeVar
 import numpy as np
 from pydantic import ConfigDict, Field
 
-from linkplan.analysis.hardware.materials import material_of
-from linkplan.apertures.materials import Material, Slab, Stack
-from linkplan.core.errors import InputError, fields_named
+from linkplan.analysis.hardware.materials import thickness_m
+from linkplan.apertures.materials import Material
+from linkplan.core.errors import InputError
 from linkplan.core.validation import Document, Input, InputPart, Number
 from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.fields import (
@@ -25,7 +25,6 @@ from linkplan.documents.fields import (
     KWritten,
     k_value,
 )
-from linkplan.documents.inputs import materials
 from linkplan.documents.results.hardware import (
     FROM_THE_FAR_ANTENNA,
     USUAL_RANGE_DB,
@@ -41,7 +40,6 @@ NEAREST_M = 0.1
 
 LengthKm = Annotated[Number, Field(ge=SHORTEST_PATH_M / 1000, le=LONGEST_PATH_M / 1000)]
 HeightM = Annotated[Number, Field(ge=-100_000, le=100_000)]
-SizeM = Annotated[Number, Field(ge=1e-4, le=100_000)]
 GainDbi = Annotated[Number, Field(ge=0, le=80)]
 KRange = Annotated[list[KFactor], Field(min_length=2, max_length=2)]
 Zone = Annotated[Number, Field(ge=1e-3, le=1e6)]
@@ -195,18 +193,12 @@ def phase_deg(field: complex) -> float:
     return math.degrees(cmath.phase(field))
 
 
-def physical_material(material: materials.Material, frequency_ghz: float) -> Material:
-    """Return the physical model of the input's ``material``."""
-    with fields_named(wire_radius_m="material.wire_radius_m"):
-        return material_of(material, frequency_ghz)
-
-
 def sheet_response(sheet: Material, frequency_ghz: float) -> SheetResponse:
     transmission = complex(sheet.response(frequency_ghz).transmission)
     return SheetResponse(
         transmission=abs(transmission),
         phase_deg=phase_deg(transmission),
-        thickness_m=sheet.thickness_m if isinstance(sheet, Slab | Stack) else None,
+        thickness_m=thickness_m(sheet),
     )
 
 

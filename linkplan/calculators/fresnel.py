@@ -12,14 +12,13 @@ from linkplan.calculators.common import (
     CalculatorOutput,
     HeightM,
     RangeChecks,
-    SizeM,
     Zone,
     phase_deg,
     require_between_ends,
 )
 from linkplan.core.errors import InputError
 from linkplan.core.validation import Document, InputPart, Number, fault
-from linkplan.documents.fields import LONGEST_PATH_M, PlateGhz
+from linkplan.documents.fields import LONGEST_PATH_M, PlateGhz, SizeM
 from linkplan.propagation.decibels import field_loss_db
 from linkplan.propagation.diffraction import knife_edge, screens
 from linkplan.propagation.free_space import fresnel_radius_m, nu_of, wavelength_m

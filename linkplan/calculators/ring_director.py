@@ -3,6 +3,7 @@
 from pydantic import Field, StrictBool
 
 from linkplan.analysis.curves import pattern_cut
+from linkplan.analysis.hardware.materials import material_of
 from linkplan.apertures.beam import Beam
 from linkplan.apertures.patterns import level_db
 from linkplan.apertures.ring_director import RingDirector, pair_gain_db, useful_distances_m
@@ -16,20 +17,19 @@ from linkplan.calculators.common import (
     PatternOutput,
     RangeChecks,
     SheetResponse,
-    SizeM,
     k_extremes,
-    physical_material,
     sheet_response,
 )
 from linkplan.core.errors import InputError, fields_named
 from linkplan.core.validation import Document, Number
 from linkplan.documents.fields import FrequencyGhz, KFactor, k_value
+from linkplan.documents.inputs.hardware import RingRadii
 from linkplan.documents.inputs.materials import Material
 from linkplan.documents.results.hardware import PatternCut
 from linkplan.propagation.diffraction.knife_edge import bend_angle_rad
 
 
-class RingDirectorInput(CalculatorInput):
+class RingDirectorInput(RingRadii, CalculatorInput):
     """A ring in front of an antenna that blocks or reverses the second Fresnel zone."""
 
     example = {
@@ -49,10 +49,6 @@ class RingDirectorInput(CalculatorInput):
     antenna_diameter_m: Number | None = Field(default=None, ge=0.01, le=100)
     """The diameter of a dish, whose beam is narrower than its gain alone suggests."""
     material: Material
-    inner_radius_m: Number | None = Field(default=None, ge=0, le=100_000)
-    """By default, the radius of the first Fresnel zone."""
-    outer_radius_m: SizeM | None = None
-    """By default, the radius of the second Fresnel zone."""
     off_axis_deg: Number | None = Field(default=None, ge=-10, le=10)
     """A direction, seen from the ring, in which to give the gain as well."""
     both_ends: StrictBool = False
@@ -144,17 +140,15 @@ def calculate(given: RingDirectorInput) -> RingDirectorOutput:
 
 
 def _ring(given: RingDirectorInput) -> RingDirector:
-    at_fault = "inner_radius_m" if given.outer_radius_m is None else "outer_radius_m"
-    with fields_named(outer_radius_m=at_fault):
-        return RingDirector.design(
-            frequency_ghz=given.frequency_ghz,
-            length_m=1000 * given.length_km,
-            distance_m=given.distance_m,
-            beam=Beam(gain_dbi=given.antenna_gain_dbi, diameter_m=given.antenna_diameter_m),
-            material=physical_material(given.material, given.frequency_ghz),
-            inner_radius_m=given.inner_radius_m,
-            outer_radius_m=given.outer_radius_m,
-        )
+    return RingDirector.design(
+        frequency_ghz=given.frequency_ghz,
+        length_m=1000 * given.length_km,
+        distance_m=given.distance_m,
+        beam=Beam(gain_dbi=given.antenna_gain_dbi, diameter_m=given.antenna_diameter_m),
+        material=material_of(given.material, given.frequency_ghz),
+        inner_radius_m=given.inner_radius_m,
+        outer_radius_m=given.outer_radius_m,
+    )
 
 
 def _worst_db(ring: RingDirector, given: RingDirectorInput) -> float:

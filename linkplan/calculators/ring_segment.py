@@ -1,11 +1,11 @@
 """The ``ring-segment`` calculator: strips over a crest."""
 
-import math
 from dataclasses import asdict, replace
 
 from pydantic import Field
 
 from linkplan.analysis.curves import pattern_cut
+from linkplan.analysis.hardware.materials import material_of
 from linkplan.apertures.beam import Beam
 from linkplan.apertures.ring_segment import Crest, Segment, SegmentRepeater, most_useful_count
 from linkplan.calculators.common import (
@@ -20,17 +20,15 @@ from linkplan.calculators.common import (
     PatternPlanes,
     RangeChecks,
     SheetResponse,
-    SizeM,
     k_extremes,
-    physical_material,
     ray_of,
     require_between_ends,
     sheet_response,
 )
 from linkplan.core.errors import InputError, fields_named
 from linkplan.core.validation import Document, InputPart, Number
-from linkplan.documents.fields import KWritten, LossDb, k_written
-from linkplan.documents.inputs.hardware import MOST_SEGMENTS
+from linkplan.documents.fields import KWritten, LossDb, SizeM, k_written
+from linkplan.documents.inputs.hardware import MOST_SEGMENTS, SegmentShape
 from linkplan.documents.inputs.materials import Material
 from linkplan.propagation.diffraction.edges import Edges
 from linkplan.propagation.ray import Ray
@@ -45,15 +43,11 @@ class GivenCrest(EdgeTop):
     """The hill's loss without segments, if it is known to differ from a knife edge's."""
 
 
-class GivenSegment(InputPart):
+class GivenSegment(SegmentShape):
     """A strip across the path."""
 
     lower_edge_height_m: HeightM
     """The height of the lower edge at the middle of the strip."""
-    width_m: SizeM
-    length_m: SizeM
-    arc_radius_m: Number | None = Field(default=None, gt=0, le=1e9)
-    """Both long edges droop by x²/2r at x from the middle; null is straight."""
 
 
 class SegmentRequest(InputPart):
@@ -176,7 +170,7 @@ def calculate(given: RingSegmentInput) -> RingSegmentOutput:
         bare_loss_db=bare_loss_db,
         loss_db=bare_loss_db - gain_db,
         own_loss_db=repeater.own_loss_db(ray),
-        bend_deg=math.degrees(crest.bend_rad(ray)),
+        bend_deg=crest.bend_deg(ray),
         most_useful_count=most_useful_count(ray, crest, k_factors=k_factors),
         material=sheet_response(repeater.material, ray.frequency_ghz),
         worst_case=checks.within_limits("worst_case", worst_case),
@@ -195,7 +189,7 @@ def _crest(ray: Ray, given: GivenCrest) -> Crest:
 
 
 def _repeater(ray: Ray, crest: Crest, given: RingSegmentInput) -> SegmentRepeater:
-    material = physical_material(given.material, ray.frequency_ghz)
+    material = material_of(given.material, ray.frequency_ghz)
     if design := given.design:
         return SegmentRepeater.design(
             ray, crest, material, count=design.count, length_m=design.length_m, gap_m=design.gap_m

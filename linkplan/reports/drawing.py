@@ -252,10 +252,11 @@ class _LegLayout:
                 foot_m, head_m = (ring.center_amsl_m + ring.outer_radius_m * s for s in (-1, 1))
                 yield self._mark("director", at_km, foot_m, head_m, f"{field}.director")
         for number, repeater in enumerate(analysis.repeaters):
-            if not repeater.splits_path:
+            if not repeater.splits_path and analysis.legs[analysis.leg_reaching(number)] is leg:
                 foot_m, field = repeater.ground_m, f"repeaters[{number}]"
                 head_m = foot_m + repeater.agl_m
-                yield self._mark("ring_segment", repeater.distance_km, foot_m, head_m, field)
+                at_km = repeater.distance_km - self.start_km
+                yield self._mark("ring_segment", at_km, foot_m, head_m, field)
 
 
 def _listed(values: Floats, digits: int = 2) -> Any:

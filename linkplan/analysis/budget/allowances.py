@@ -29,10 +29,10 @@ def allowances_for(model: PathLossModel, end: EndName, frequency_ghz: float) -> 
     effects = model.effects[frequency_ghz]
     nulls_db = (_null_db(model, number, end, frequency_ghz) for number in range(len(effects)))
     direct_db = model.direct_wave_db(frequency_ghz)
-    diffraction_db = sum(map(_spread_db, effects))
-    if on_hill := [each for each in model.repeaters if each.site not in model.link.turns]:
+    spreads_db = [*map(_spread_db, effects)]
+    for each in (each for each in model.repeaters if each.site not in model.link.turns):
         # Hardware on the hill has an allowance for the methods, but none for their scatter.
-        diffraction_db = max(DIFFRACTION_SCATTER_DB - on_hill[0].allowance_db, 0.0)
+        spreads_db[each.leg_number] = max(DIFFRACTION_SCATTER_DB - each.allowance_db, 0.0)
     return Allowances(
         reflection_gain_db=sum(max(-each.reflection_db, 0.0) for each in effects),
         reflection_null_db=sum(
@@ -40,7 +40,7 @@ def allowances_for(model: PathLossModel, end: EndName, frequency_ghz: float) -> 
             for null_db, each in zip(nulls_db, effects, strict=True)
         ),
         direct_wave_db=null_depth_db(*direct_db) if direct_db else 0.0,
-        diffraction_db=diffraction_db,
+        diffraction_db=sum(spreads_db),
         hardware_db=model.hardware_allowance_db(frequency_ghz),
     )
 

@@ -72,8 +72,9 @@ class PathLossModel:
             for number, leg in enumerate(legs):
                 with self.about_leg(number) as leg_warnings:
                     effects.append(ground_effects(link, leg, frequency_ghz, leg_warnings))
-        for repeater, effect in zip(self.repeaters, self.effects[link.frequency_ghz], strict=False):
-            repeater.design(link, legs[repeater.number], effect.diffraction)
+        for repeater in self.repeaters:
+            effect = self.effects[link.frequency_ghz][repeater.leg_number]
+            repeater.design(link, legs, effect.diffraction)
         #: By frequency, for each leg. Empty if the terrain has a gap.
         self.against_k = {
             f: [
@@ -152,7 +153,7 @@ class PathLossModel:
         gain_db = chain.gain_db if chain.stages else 0.0
         for repeater in self.repeaters:
             gain_db += repeater.added_gain_db(
-                self.link, frequency_ghz, effects[repeater.number].diffraction
+                self.link, frequency_ghz, effects[repeater.leg_number].diffraction
             )
         parts = {
             "free_space_db": chain.free_space_db,

@@ -3,6 +3,7 @@
 from linkplan.analysis.hardware.antennas import antenna_text, beam_of, check_antenna
 from linkplan.analysis.hardware.interface import TurningModel
 from linkplan.analysis.path.leg import Leg
+from linkplan.apertures.beam import Beam
 from linkplan.apertures.chain import BackToBackAntennas
 from linkplan.core.units import figure
 from linkplan.core.warnings import ResultWarning
@@ -21,8 +22,11 @@ class BackToBackModel(TurningModel[BackToBack, BackToBackResult]):
         return self.planned.antenna
 
     def stage(self, legs: list[Leg], frequency_ghz: float) -> BackToBackAntennas:
-        beam, loss_db = beam_of(self.antenna, frequency_ghz), self.planned.feeder_loss_db
+        beam, loss_db = self.beam(legs, frequency_ghz), self.planned.feeder_loss_db
         return BackToBackAntennas(toward_a=beam, toward_b=beam, feeder_loss_db=loss_db)
+
+    def beam(self, legs: list[Leg], frequency_ghz: float) -> Beam:
+        return beam_of(self.antenna, frequency_ghz)
 
     def result(
         self, link: Link, legs: list[Leg], warnings: list[ResultWarning]

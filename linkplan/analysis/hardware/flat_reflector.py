@@ -2,6 +2,7 @@
 
 from linkplan.analysis.hardware.interface import TurningModel
 from linkplan.analysis.path.leg import Leg
+from linkplan.apertures.beam import Beam
 from linkplan.apertures.flat_reflector import Bend, ReflectorFace, Tolerances
 from linkplan.core.units import figure
 from linkplan.core.warnings import ResultWarning, warn
@@ -19,14 +20,14 @@ class FlatReflectorModel(TurningModel[FlatReflector, FlatReflectorResult]):
         return max(super().lowest_agl_m, self.planned.face_height_m / 2)
 
     def stage(self, legs: list[Leg], frequency_ghz: float) -> ReflectorFace:
-        planned, (before, after) = self.planned, legs[self.number : self.number + 2]
+        planned, (before, after) = self.planned, self.two_of(legs)
         bend = Bend(
             a_azimuth_deg=before.path.b_azimuth_deg if before.path else 0,
             b_azimuth_deg=after.path.a_azimuth_deg
             if after.path
             else planned.included_angle_deg or 0,
-            a_tilt_deg=before.ray.reversed().tilt_deg,
-            b_tilt_deg=after.ray.tilt_deg,
+            a_tilt_deg=before.aim_tilt_deg("b"),
+            b_tilt_deg=after.aim_tilt_deg("a"),
         )
         face = ReflectorFace(
             width_m=planned.face_width_m,
@@ -38,6 +39,12 @@ class FlatReflectorModel(TurningModel[FlatReflector, FlatReflectorResult]):
         )
         face.refuse_in_line(self.site)
         return face
+
+    def beam(self, legs: list[Leg], frequency_ghz: float) -> Beam:
+        face = self.stage(legs, frequency_ghz)
+        gain_dbi = float(face.far_field_gain_db(frequency_ghz)) / 2
+        # An evenly lit side has the beam of a dish that is this much wider.
+        return Beam(gain_dbi=gain_dbi, diameter_m=1.4 * float(max(face.opening_m)))
 
     def result(
         self, link: Link, legs: list[Leg], warnings: list[ResultWarning]

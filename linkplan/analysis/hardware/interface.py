@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import cache
 from importlib import import_module
+from itertools import accumulate
 from typing import Any, ClassVar, Generic, Self, TypeVar
 
 import numpy as np
@@ -132,17 +133,17 @@ class AntennaModel(Hardware[PlannedAntenna], ABC):
 
 
 class RepeaterModel(Hardware[PlannedRepeater], ABC, Generic[PlannedRepeater, Built]):
-    """A repeater. Unless it is a ``TurningModel``, it stands on the only leg of its link."""
+    """A repeater. Unless it is a ``TurningModel``, it stands on a leg without ending it."""
 
     section = "Repeaters"
 
-    def __init__(self, planned: PlannedRepeater, number: int) -> None:
+    def __init__(self, planned: PlannedRepeater, number: int, leg_number: int) -> None:
         super().__init__(planned, f"repeaters[{number}]")
-        #: Counted from 0. It is also the number of the leg that reaches the repeater.
-        self.number = number
+        #: Its number and that of the leg that reaches it, both counted from 0.
+        self.number, self.leg_number = number, leg_number
 
-    def design(self, link: Link, leg: Leg, diffraction: Diffraction) -> None:
-        """Fit the repeater to the leg that reaches it, or refuse a path where it cannot work."""
+    def design(self, link: Link, legs: list[Leg], diffraction: Diffraction) -> None:
+        """Fit the repeater to the leg that reaches it, whose loss is given, or refuse the path."""
 
     def added_gain_db(self, link: Link, frequency_ghz: float, diffraction: Diffraction) -> float:
         """Return any gain that the repeater has apart from a ``stage``."""
@@ -199,25 +200,33 @@ class TurningModel(RepeaterModel[PlannedTurn, BuiltTurn]):
     def stage(self, legs: list[Leg], frequency_ghz: float) -> Stage:
         """Return the aperture that joins its two legs. A link's stages give their gain together."""
 
+    @abstractmethod
+    def beam(self, legs: list[Leg], frequency_ghz: float) -> Beam:
+        """Return the beam that it sends along either leg, or one that is no wider."""
+
+    def two_of(self, legs: list[Leg]) -> list[Leg]:
+        """Return the leg that reaches it and the one that leaves."""
+        return legs[self.leg_number : self.leg_number + 2]
+
     def place(self, legs: list[Leg]) -> dict[str, Any]:
         """Return the fields of its result that all turning repeaters have, but for the gain."""
-        planned, (before, after) = self.planned, legs[self.number : self.number + 2]
+        planned, (before, after) = self.planned, self.two_of(legs)
         return {
             "name": planned.name,
             "lat": planned.lat,
             "lon": planned.lon,
-            "distance_km": sum(leg.ray.length_m for leg in legs[: self.number + 1]) / 1000,
+            "distance_km": sum(leg.ray.length_m for leg in legs[: self.leg_number + 1]) / 1000,
             "ground_m": before.profile.ends_m[1],
             "agl_m": planned.agl_m,
             "a_azimuth_deg": before.path.b_azimuth_deg if before.path else None,
-            "a_tilt_deg": before.ray.reversed().tilt_deg,
+            "a_tilt_deg": before.aim_tilt_deg("b"),
             "b_azimuth_deg": after.path.a_azimuth_deg if after.path else None,
-            "b_tilt_deg": after.ray.tilt_deg,
+            "b_tilt_deg": after.aim_tilt_deg("a"),
         }
 
     def _aiming_rows(self, built: BuiltTurn, analysis: Analysis) -> dict[str, str]:
-        before = site_label(analysis.legs[self.number].start)
-        after = site_label(analysis.legs[self.number + 1].end)
+        before = site_label(analysis.legs[self.leg_number].start)
+        after = site_label(analysis.legs[self.leg_number + 1].end)
         return {
             f"True azimuth toward {before}": figure(built.a_azimuth_deg, "°", 2),
             f"Tilt toward {before}": figure(built.a_tilt_deg, "°", 2),
@@ -228,7 +237,11 @@ class TurningModel(RepeaterModel[PlannedTurn, BuiltTurn]):
 
 
 def repeater_models(link: Link) -> list[RepeaterModel[Any, Any]]:
-    return [model_class(each.kind)(each, number) for number, each in enumerate(link.repeaters)]
+    turns = accumulate((isinstance(each, TurningRepeater) for each in link.repeaters), initial=0)
+    return [
+        model_class(each.kind)(each, number, leg_number)
+        for number, (each, leg_number) in enumerate(zip(link.repeaters, turns, strict=False))
+    ]
 
 
 def turning_models(link: Link) -> list[TurningModel[Any, Any]]:

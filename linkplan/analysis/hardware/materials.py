@@ -1,6 +1,7 @@
 """From the description of a material to its physics, and to words."""
 
 from linkplan.apertures import materials as physics
+from linkplan.core.errors import fields_named
 from linkplan.core.wording import Wording
 from linkplan.documents.inputs import materials as described
 from linkplan.propagation.reflection.ground import GROUNDS, Ground
@@ -21,7 +22,8 @@ def material_of(material: described.Material, frequency_ghz: float) -> physics.M
         case described.PhaseReversing():
             return physics.PhaseReversingSheet()
         case described.WireGrid(pitch_m=pitch_m, wire_radius_m=wire_radius_m):
-            return physics.WireGridSheet(pitch_m=pitch_m, wire_radius_m=wire_radius_m)
+            with fields_named(wire_radius_m="material.wire_radius_m"):
+                return physics.WireGridSheet(pitch_m=pitch_m, wire_radius_m=wire_radius_m)
         case described.Layers(layers=layers):
             return physics.Stack(tuple(physics.Slab(**dict(layer)) for layer in layers))
     eps_r, loss_tangent = material.eps_r, material.loss_tangent
@@ -32,6 +34,11 @@ def material_of(material: described.Material, frequency_ghz: float) -> physics.M
     return physics.Slab.reversing(
         eps_r=eps_r, loss_tangent=loss_tangent, frequency_ghz=frequency_ghz
     )
+
+
+def thickness_m(material: physics.Material) -> float | None:
+    """Return the thickness of a dielectric, which is part of its design."""
+    return material.thickness_m if isinstance(material, physics.Slab | physics.Stack) else None
 
 
 def material_text(material: described.Material, wording: Wording) -> str:

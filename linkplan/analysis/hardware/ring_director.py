@@ -1,17 +1,20 @@
 """Ring directors in front of a link's antennas."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
 from typing import Self
 
+import numpy as np
+
 from linkplan.analysis.curves import pattern_cut
 from linkplan.analysis.hardware.antennas import beam_of
 from linkplan.analysis.hardware.interface import Hardware
+from linkplan.analysis.hardware.materials import material_of, material_text, thickness_m
 from linkplan.analysis.path.leg import Leg
 from linkplan.apertures.chain import Chain
-from linkplan.apertures.materials import OpaqueSheet, Slab
 from linkplan.apertures.ring_director import RingDirector, pair_gain_db, useful_distances_m
 from linkplan.core.errors import InputError
 from linkplan.core.units import figure
@@ -26,6 +29,9 @@ from linkplan.propagation.reflection.path import usual_k_range
 
 _NOTABLE_SHORTFALL_DB = 1.0
 _NOTABLE_FADE_DB = 6.0
+_TRIED_PLACES = 24
+#: The gain that each meter of a structure's height must bring, for a place to be suggested.
+_DB_PER_M = 0.1
 
 
 class DirectorModel(Hardware[Director]):
@@ -36,41 +42,76 @@ class DirectorModel(Hardware[Director]):
     def design(self, link: Link, legs: list[Leg]) -> None:
         """Size the ring for the link's frequency, and place it on the leg that reaches its end."""
         planned, end = self.planned, self.site
-        leg = legs[0 if end == "a" else -1]
-        at_m, frequency_ghz = planned.distance_m, link.frequency_ghz
-        ray, top = (leg.ray, leg.top) if end == "a" else (leg.ray.reversed(), leg.top.reversed())
-        if at_m > ray.length_m / 2:
+        self.leg = leg = legs[0 if end == "a" else -1]
+        if planned.distance_m > leg.ray.length_m / 2:
             message = Phrase(
                 "must be at most half the leg, {half_m:.0f}; move the ring nearer",
-                half_m=ray.length_m / 2,
+                half_m=leg.ray.length_m / 2,
             )
             raise InputError(f"{end}.director.distance_m", message)
-        plate = Slab.reversing(
-            eps_r=planned.eps_r, loss_tangent=planned.loss_tangent, frequency_ghz=frequency_ghz
-        )
-        director = RingDirector.design(
-            frequency_ghz=frequency_ghz,
-            length_m=ray.length_m,
-            distance_m=at_m,
-            beam=beam_of(link.ends[end].antenna, frequency_ghz),
-            material=OpaqueSheet() if planned.kind == "metal" else plate,
-        )
-        horizon = top.peak(lambda x, h: -ray.clearance_m(x, h) / x)
-        rise = max(horizon.value, 0) if horizon else 0
-        center_m = float(ray.clearance_m(at_m, 0)) + rise * at_m
-        clearance_m = center_m - director.outer_radius_m - float(top.at(at_m))
-        fault = None
-        if math.isnan(clearance_m):
-            fault = warn("director_blocked", case="gap", site=end)
-        elif clearance_m < 0:
-            fault = warn("director_blocked", site=end, depth_m=-clearance_m)
-        elif horizon and rise and horizon.distance_m < at_m:
-            fault = warn("director_blocked", case="hidden", site=end, obstacle_m=horizon.distance_m)
-        self.leg, self.director, self.center_amsl_m = leg, director, center_m
-        #: How far from the antenna the crest is that hides the other end, if one does.
-        self.crest_m = horizon.distance_m if horizon and rise else None
+        with self._named():
+            self.director = ring = RingDirector.design(
+                frequency_ghz=link.frequency_ghz,
+                length_m=leg.ray.length_m,
+                distance_m=planned.distance_m,
+                beam=beam_of(link.ends[end].antenna, link.frequency_ghz),
+                material=material_of(planned.made_of, link.frequency_ghz),
+                inner_radius_m=planned.inner_radius_m,
+                outer_radius_m=planned.outer_radius_m,
+            )
+        #: The crest that hides the other end, if one does.
+        self.crest = leg.horizon(end)
+        self.center_amsl_m, clearance_m = self._heights_m(ring)
         #: Why its gain cannot be counted, if so.
-        self.fault = fault
+        self.fault = None
+        if math.isnan(clearance_m):
+            self.fault = warn("director_blocked", case="gap", site=end)
+        elif clearance_m < 0:
+            self.fault = warn("director_blocked", site=end, depth_m=-clearance_m)
+        elif self.crest and (crest_m := self.crest.distance_m) < ring.distance_m:
+            self.fault = warn("director_blocked", case="hidden", site=end, obstacle_m=crest_m)
+
+    @contextmanager
+    def _named(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            raise error.within(f"{self.site}.director") from None
+
+    def _along_m(self, from_antenna_m: float) -> float:
+        return from_antenna_m if self.site == "a" else self.leg.ray.length_m - from_antenna_m
+
+    def _heights_m(self, ring: RingDirector) -> tuple[float, float]:
+        """Return a ring's center above sea level, and its rim above the ground and clutter."""
+        along_m, rise = self._along_m(ring.distance_m), self.crest.value if self.crest else 0
+        center_m = float(self.leg.ray.clearance_m(along_m, 0)) + rise * ring.distance_m
+        return center_m, center_m - ring.outer_radius_m - float(self.leg.top.at(along_m))
+
+    def _suggested_m(self, nearest_m: float, farthest_m: float) -> float | None:
+        """Return the useful distance at which a ring of the second zone is the best buy."""
+        own, ray = self.director, self.leg.ray
+        if self.crest:  # nearer to it, the ring is out of focus
+            farthest_m = min(farthest_m, max(self.crest.distance_m / 4, nearest_m))
+        worth_db = {}
+        for distance_m in {
+            math.ceil(m) for m in np.geomspace(nearest_m, farthest_m, _TRIED_PLACES)
+        }:
+            if distance_m > min(
+                ray.length_m / 2, self.crest.distance_m if self.crest else math.inf
+            ):
+                continue
+            ring = RingDirector.design(
+                frequency_ghz=own.frequency_ghz,
+                length_m=own.length_m,
+                distance_m=distance_m,
+                beam=own.beam,
+                material=own.material,
+            )
+            if (clearance_m := self._heights_m(ring)[1]) >= 0:
+                shift_m = ring.ray_shift_m(k_factor=math.inf, design_k_factor=ray.k_factor)
+                gain_db = ring.gain_db(offset_m=min(abs(shift_m), ring.zone_radius_m))
+                worth_db[distance_m] = gain_db - _DB_PER_M * (clearance_m + 2 * ring.outer_radius_m)
+        return max(sorted(worth_db), key=worth_db.__getitem__, default=None)
 
     def at(self, link: Link, frequency_ghz: float) -> RingDirector:
         """Return the same ring at another frequency."""
@@ -84,16 +125,17 @@ class DirectorModel(Hardware[Director]):
     @cached_property
     def _worst_db(self) -> float:
         ray = self.leg.ray
-        return self.director.worst_gain_db(
-            k_factors=usual_k_range(ray), design_k_factor=ray.k_factor
-        )
+        with self._named():
+            return self.director.worst_gain_db(
+                k_factors=usual_k_range(ray), design_k_factor=ray.k_factor
+            )
 
     def shortfall_db(self, link: Link, chain: Chain) -> float:
         """Return what the ring loses where a crest, a reflector or a dish is too close behind."""
         ring = self.at(link, chain.frequency_ghz)
         across_m, up_m = chain.ranges_m(self.site)
         # Near grazing the wave passes both by way of the crest and over it, so the worse counts.
-        ups_m = [up_m] if self.crest_m is None else [up_m, self.crest_m]
+        ups_m = [up_m, self.crest.distance_m] if self.crest else [up_m]
         least_db = min(ring.gain_into_db(across_m=across_m, up_m=each_m) for each_m in ups_m)
         return max(ring.gain_db() - least_db, 0.0)
 
@@ -103,16 +145,14 @@ class DirectorModel(Hardware[Director]):
         worst_db = self._worst_db
         warnings += [warning.at_site(self.site) for warning in ring.warnings()]
         warnings += self._warnings(self.shortfall_db(link, chain), worst_db)
-        along_m = ring.distance_m if self.site == "a" else leg.ray.length_m - ring.distance_m
-        ground_m, top_m = float(leg.profile.ground.at(along_m)), float(leg.top.at(along_m))
-        is_known, clearance_m = (
-            not math.isnan(top_m),
-            self.center_amsl_m - ring.outer_radius_m - top_m,
-        )
+        along_m = self._along_m(ring.distance_m)
+        ground_m, clearance_m = float(leg.profile.ground.at(along_m)), self._heights_m(ring)[1]
+        is_known = not math.isnan(clearance_m)
         useful_m = useful_distances_m(
             beam=ring.beam, frequency_ghz=ring.frequency_ghz, length_m=ring.length_m
-        ) or (None, None)
-        tolerance, (with_ring, bare) = ring.sensitivity(), ring.patterns()
+        )
+        with self._named():
+            tolerance, (with_ring, bare) = ring.sensitivity(), ring.patterns()
         return DirectorResult(
             kind=self.planned.kind,
             distance_m=ring.distance_m,
@@ -122,11 +162,12 @@ class DirectorModel(Hardware[Director]):
             ground_clearance_m=clearance_m if is_known else None,
             inner_radius_m=ring.inner_radius_m,
             outer_radius_m=ring.outer_radius_m,
-            thickness_m=ring.material.thickness_m if isinstance(ring.material, Slab) else None,
+            thickness_m=thickness_m(ring.material),
             gain_db=ring.gain_db(),
             worst_gain_db=worst_db,
-            nearest_useful_m=useful_m[0],
-            farthest_useful_m=useful_m[1],
+            nearest_useful_m=useful_m and useful_m[0],
+            farthest_useful_m=useful_m and useful_m[1],
+            suggested_distance_m=useful_m and self._suggested_m(*useful_m),
             sideways_tolerance_m=tolerance.sideways_m,
             along_tolerance_m=tolerance.along_m,
             frequency_tolerance_ghz=tolerance.frequency_ghz,
@@ -141,6 +182,8 @@ class DirectorModel(Hardware[Director]):
             end, heading = analysis.ends[piece.site], f"At {site_label(piece.site)}"
             if ring := end.director:
                 rows[heading] = _rows(ring, end.director_gain_db, wording)
+                if piece.planned.material:
+                    rows[heading]["Material"] = material_text(piece.planned.material, wording)
                 panels[heading] = {"With the ring": ring.pattern, "Bare": ring.bare_pattern}
         caption = "The antenna's pattern with the ring and without it."
         return present(
@@ -205,4 +248,8 @@ def director_gains_db(
             raise InputError("b.director.distance_m", message) from None
         gains_db = {end: gain_db + extra_db / 2 for end, gain_db in gains_db.items()}
     gains_db = {end: db - rings[end].shortfall_db(link, chain) for end, db in gains_db.items()}
-    return dict.fromkeys(rings, 0.0) | gains_db
+    # A ring that cannot be counted on to gain still stands in the way, if its radii are wrong.
+    losses_db = {
+        end: min(ring.director.gain_db(), 0.0) for end, ring in rings.items() if ring.fault
+    }
+    return losses_db | gains_db

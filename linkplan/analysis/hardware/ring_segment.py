@@ -1,5 +1,6 @@
-"""A ring-segment repeater, designed on the crest that blocks the path."""
+"""A ring-segment repeater, designed or checked on the crest that blocks its leg."""
 
+import math
 from dataclasses import replace
 from functools import cached_property
 
@@ -7,13 +8,20 @@ import numpy as np
 
 from linkplan.analysis.curves import pattern_cut
 from linkplan.analysis.hardware.antennas import beam_of
-from linkplan.analysis.hardware.interface import RepeaterModel
-from linkplan.analysis.hardware.materials import material_of, material_text
+from linkplan.analysis.hardware.interface import RepeaterModel, turning_models
+from linkplan.analysis.hardware.materials import material_of, material_text, thickness_m
 from linkplan.analysis.path.leg import Leg
 from linkplan.analysis.path.ridge import blocking_hills
+from linkplan.apertures.materials import Material
 from linkplan.apertures.patterns import level_db
-from linkplan.apertures.ring_segment import Crest, SegmentRepeater, WorstCase, most_useful_count
-from linkplan.core.errors import InputError
+from linkplan.apertures.ring_segment import (
+    Crest,
+    Segment,
+    SegmentRepeater,
+    WorstCase,
+    most_useful_count,
+)
+from linkplan.core.errors import InputError, fields_named
 from linkplan.core.units import figure
 from linkplan.core.warnings import ResultWarning, warn
 from linkplan.core.wording import Phrase, Wording, air
@@ -34,15 +42,16 @@ _NOTABLE_FADE_DB = 6.0
 class RingSegmentModel(RepeaterModel[RingSegment, RingSegmentResult]):
     title = "Ring segment"
 
-    def design(self, link: Link, leg: Leg, diffraction: Diffraction) -> None:
+    def design(self, link: Link, legs: list[Leg], diffraction: Diffraction) -> None:
         """Design at the link's frequency and k, or refuse a path on which segments cannot work."""
-        planned, site = self.planned, self.site
+        site, leg = self.site, legs[self.leg_number]
         ray = replace(leg.ray, frequency_ghz=link.frequency_ghz)
         blocking = blocking_hills(diffraction)
         if leg.has_open_gap:
             raise InputError(site, "needs a crest, but the terrain has a gap; add a source")
         if not blocking:
-            raise InputError(site, "needs a crest that blocks the path, and none does; remove it")
+            where = f"leg {self.leg_number + 1}" if legs[1:] else "the path"
+            raise InputError(site, f"needs a crest that blocks {where}, and none does; remove it")
         if len(blocking) > 1:
             crests = [Phrase("{at_km:.2f}", at_km=hill.distance_km) for hill in blocking[:5]]
             raise InputError(
@@ -53,29 +62,91 @@ class RingSegmentModel(RepeaterModel[RingSegment, RingSegmentResult]):
                     crests=crests,
                 ),
             )
-        hill = blocking[0]
-        crest = _crest(hill, ray, diffraction)
-        # The lowest center lies a sag and half a width above the gap, which errs on the high side.
-        over_ground_m = crest.height_m - float(leg.profile.ground.at(crest.distance_m))
+        self.legs, self.leg, self.ray = legs, leg, ray
+        self.hill, self.diffraction = blocking[0], diffraction
+        self._start_m = sum(each.ray.length_m for each in legs[: self.leg_number])
+        crest = _crest(self.hill, ray, diffraction)
         try:
-            repeater = SegmentRepeater.design(
-                ray,
-                crest,
-                material_of(planned.material, ray.frequency_ghz),
-                count=planned.count,
-                length_m=planned.length_m,
-                gap_m=max(planned.gap_m, (planned.agl_m or 0) - over_ground_m),
+            material = material_of(self.planned.material, ray.frequency_ghz)
+            repeater = (self._as_built if self.planned.segments else self._designed)(
+                crest, material
             )
+            self.repeater = self._lit(link, repeater, link.frequency_ghz)
+            self.repeater.own_field(ray)  # refuses what is too large to integrate
         except InputError as error:
+            if self.planned.segments:
+                raise error.within(site) from None
             raise InputError(site, error.problems[0].message) from None
-        self.leg, self.ray, self.hill, self.diffraction = leg, ray, hill, diffraction
-        self.repeater = _lit_by(link, repeater, link.frequency_ghz)
+
+    def _designed(self, crest: Crest, material: Material) -> SegmentRepeater:
+        planned = self.planned
+        self._stand_at(crest.distance_m, 0.0, crest)
+        # The lowest center lies a sag and half a width above the gap, which errs on the high side.
+        gap_m = max(planned.gap_m, (planned.agl_m or 0) - (crest.height_m - self._ground_m))
+        return SegmentRepeater.design(
+            self.ray, crest, material, count=planned.count, length_m=planned.length_m, gap_m=gap_m
+        )
+
+    def _as_built(self, crest: Crest, material: Material) -> SegmentRepeater:
+        along_m, aside_m = self._given_place_m or (crest.distance_m, 0.0)
+        if (apart_m := math.hypot(along_m - crest.distance_m, aside_m)) > _ELSEWHERE_M:
+            message = Phrase(
+                "stand {apart_m:.0f} from the crest that blocks the path, at {crest_km:.2f}, and"
+                " can be checked only within {most_m:g} of it; check their position",
+                apart_m=apart_m,
+                crest_km=(self._start_m + crest.distance_m) / 1000,
+                most_m=_ELSEWHERE_M,
+            )
+            raise InputError("segments", message)
+        self._stand_at(min(max(along_m, 1), self.ray.length_m - 1), aside_m, crest)
+        segments = []
+        for number, built in enumerate(self.planned.segments or ()):
+            shape = built.model_dump(exclude={"lower_edge_agl_m"})
+            edge_m = self._ground_m + built.lower_edge_agl_m + self._to_crest_m
+            with fields_named(arc_radius_m=f"segments[{number}].arc_radius_m"):
+                segments.append(Segment(lower_edge_height_m=edge_m, **shape))
+        segments.sort(key=lambda segment: segment.lower_edge_height_m)
+        if segments[-1].upper_edge_height_m <= crest.height_m:
+            message = Phrase(
+                "all lie below the crest, whose top is {top_m:.1f} above their ground;"
+                " check the heights",
+                top_m=crest.height_m - self._ground_m - self._to_crest_m,
+            )
+            raise InputError("segments", message)
+        return SegmentRepeater(crest=crest, material=material, segments=segments, aside_m=aside_m)
+
+    def _stand_at(self, along_m: float, aside_m: float, crest: Crest) -> None:
+        self.along_m, self._ground_m = along_m, self.leg.profile.ground_beside(along_m, aside_m)
+        if math.isnan(self._ground_m):
+            raise InputError("segments", "stand in a gap in the terrain; add a source")
+        ray_m = self.ray.clearance_m([along_m, crest.distance_m], 0)
+        self._to_crest_m = float(ray_m[1] - ray_m[0])
+
+    @property
+    def _given_place_m(self) -> tuple[float, float] | None:
+        """How far along its leg the link places it, and how far to the right."""
+        planned, path = self.planned, self.leg.path
+        if planned.lat is not None and path:
+            x, y = path.locate(np.array([planned.lon]), np.array([planned.lat]))
+            return float(x[0]) * self.ray.length_m / path.length_m, float(y[0])
+        return (
+            None if planned.distance_km is None else (planned.distance_km * 1000 - self._start_m, 0)
+        )
+
+    def _lit(self, link: Link, repeater: SegmentRepeater, frequency_ghz: float) -> SegmentRepeater:
+        """Return the segments in the beams of whatever stands at the two ends of their leg."""
+        beams = [
+            beam_of(link.a.antenna, frequency_ghz),
+            *(turn.beam(self.legs, frequency_ghz) for turn in turning_models(link)),
+            beam_of(link.b.antenna, frequency_ghz),
+        ]
+        return replace(repeater, a_beam=beams[self.leg_number], b_beam=beams[self.leg_number + 1])
 
     def added_gain_db(self, link: Link, frequency_ghz: float, diffraction: Diffraction) -> float:
         """Return the gain to plan with, over the hill's loss at that frequency."""
         ray = replace(self.ray, frequency_ghz=frequency_ghz)
         repeater = replace(self.repeater, crest=_crest(self.hill, ray, diffraction))
-        return _lit_by(link, repeater, frequency_ghz).planning_gain_db(ray)
+        return self._lit(link, repeater, frequency_ghz).planning_gain_db(ray)
 
     @cached_property
     def allowance_db(self) -> float:
@@ -106,15 +177,15 @@ class RingSegmentModel(RepeaterModel[RingSegment, RingSegmentResult]):
     def result(
         self, link: Link, legs: list[Leg], warnings: list[ResultWarning]
     ) -> RingSegmentResult:
-        repeater, ray, at_m = self.repeater, self.ray, self.repeater.crest.distance_m
+        repeater, ray, at_m = self.repeater, self.ray, self.along_m
         gain_db, hill, worst = (
             repeater.planning_gain_db(ray),
             repeater.crest.field(ray),
             self._worst,
         )
-        warnings += [*repeater.warnings(ray), *self._check_place()]
+        found = [*repeater.warnings(ray), *self._check_place()]
         if gain_db - worst.gain_db > _NOTABLE_FADE_DB:
-            warnings.append(
+            found.append(
                 warn(
                     "segment_gain_unsteady",
                     gain_db=gain_db,
@@ -122,23 +193,26 @@ class RingSegmentModel(RepeaterModel[RingSegment, RingSegmentResult]):
                     k_factor=k_written(worst.k_factor),
                 )
             )
-        ground_m, lowest = float(self.leg.profile.ground.at(at_m)), repeater.segments[0]
+        warnings += [each.on_leg(self.leg_number + 1) if legs[1:] else each for each in found]
+        ground_m, lowest = self._ground_m, repeater.segments[0]
+        # The physics has them in the crest's plane, as high over the ray as where they stand.
+        lower_m = [each.lower_edge_height_m - self._to_crest_m for each in repeater.segments]
         return RingSegmentResult(
             name=self.planned.name,
-            **self.leg.lat_lon(at_m),
-            distance_km=at_m / 1000,
+            **self.leg.lat_lon(at_m, repeater.aside_m or None),
+            distance_km=(self._start_m + at_m) / 1000,
             ground_m=ground_m,
-            agl_m=lowest.lower_edge_height_m + lowest.width_m / 2 - ground_m,
+            agl_m=lower_m[0] + lowest.width_m / 2 - ground_m,
             segments=[
                 BuiltSegment(
-                    lower_edge_agl_m=segment.lower_edge_height_m - ground_m,
-                    lower_edge_amsl_m=segment.lower_edge_height_m,
+                    lower_edge_agl_m=edge_m - ground_m,
+                    lower_edge_amsl_m=edge_m,
                     width_m=segment.width_m,
                     length_m=segment.length_m,
                     arc_radius_m=segment.arc_radius_m,
                     sag_m=segment.sag_m,
                 )
-                for segment in repeater.segments
+                for segment, edge_m in zip(repeater.segments, lower_m, strict=True)
             ],
             sharp_crest=repeater.crest.is_sharp(ray),
             gain_db=gain_db,
@@ -149,6 +223,8 @@ class RingSegmentModel(RepeaterModel[RingSegment, RingSegmentResult]):
             most_useful_count=most_useful_count(ray, repeater.crest, k_factors=self._k_factors),
             horizontal_pattern=pattern_cut(repeater.horizontal_pattern(ray)),
             vertical_pattern=pattern_cut(repeater.vertical_pattern(ray)),
+            aside_m=repeater.aside_m,
+            thickness_m=thickness_m(repeater.material),
         )
 
     def rows(self, built: RingSegmentResult, wording: Wording) -> dict[str, str]:
@@ -156,6 +232,7 @@ class RingSegmentModel(RepeaterModel[RingSegment, RingSegmentResult]):
         height_error = wording.lengths.m.brief(self.planned.height_error_m)
         return {
             "Material": material_text(self.planned.material, wording),
+            "Thickness": wording.lengths.mm(built.thickness_m and 1000 * built.thickness_m, 2),
             "Gain over the bare hill": figure(built.gain_db, " dB"),
             "Gain if tuned on site": figure(built.in_phase_gain_db, " dB"),
             "Worst gain": f"{worst} with a height error of {height_error}",
@@ -188,23 +265,13 @@ class RingSegmentModel(RepeaterModel[RingSegment, RingSegmentResult]):
         )
 
     def _check_place(self) -> list[ResultWarning]:
-        planned, path, at_m = self.planned, self.leg.path, self.repeater.crest.distance_m
-        if planned.lat is not None and path:
-            x, y = path.locate(np.array([planned.lon]), np.array([planned.lat]))
-            apart_m = float(np.hypot(x - at_m, y)[0])
-        else:
-            apart_m = 0 if planned.distance_km is None else abs(planned.distance_km * 1000 - at_m)
-        if apart_m <= _ELSEWHERE_M:
+        along_m, aside_m = self._given_place_m or (self.along_m, 0)
+        if (apart_m := math.hypot(along_m - self.along_m, aside_m)) <= _ELSEWHERE_M:
             return []
-        return [warn("segment_moved", distance_km=at_m / 1000, apart_m=apart_m)]
+        return [warn("segment_moved", distance_km=self.along_m / 1000, apart_m=apart_m)]
 
 
 MODEL = RingSegmentModel
-
-
-def _lit_by(link: Link, repeater: SegmentRepeater, frequency_ghz: float) -> SegmentRepeater:
-    a_beam, b_beam = (beam_of(end.antenna, frequency_ghz) for end in (link.a, link.b))
-    return replace(repeater, a_beam=a_beam, b_beam=b_beam)
 
 
 def _crest(hill: Hill, ray: Ray, diffraction: Diffraction) -> Crest:

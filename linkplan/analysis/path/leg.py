@@ -1,7 +1,7 @@
 """One leg of a link laid over its ground, ready for the physics."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -141,6 +141,27 @@ class Leg:
         """Return the direct ray as it leaves the leg's end ``a`` or ``b``."""
         ray = self.ray if end == "a" else self.ray.reversed()
         return Bearing(getattr(self.path, f"{end}_azimuth_deg", 0.0), ray.tilt_deg)
+
+    def horizon(self, end: str) -> Peak | None:
+        """Return the crest that hides the far end from ``a`` or ``b``, with its slope over the ray.
+
+        Its distance counts from that end.
+        """
+        if (worst := self.worst()) is None or worst.value >= 0:
+            return None
+        ray, top = (
+            (self.ray, self.top) if end == "a" else (self.ray.reversed(), self.top.reversed())
+        )
+        return top.peak(lambda x, height_m: -ray.clearance_m(x, height_m) / x)
+
+    def aim_tilt_deg(self, end: str) -> float:
+        """Return the tilt at which the wave leaves an end: along the ray, or over the crest."""
+        ray, crest = self.ray if end == "a" else self.ray.reversed(), self.horizon(end)
+        return (
+            replace(ray, b_height_m=ray.b_height_m + crest.value * ray.length_m).tilt_deg
+            if crest
+            else ray.tilt_deg
+        )
 
     def tilt_deg(self, end: str, along_m: float, amsl_m: float) -> float:
         """Return the tilt from the leg's end ``a`` or ``b`` to a point above it."""

@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from linkplan.core.errors import InputError
 from linkplan.core.validation import InputPart, Number, fault
+from linkplan.core.wording import Phrase
 from linkplan.documents.fields import (
     AglM,
     AmslM,
@@ -15,22 +16,55 @@ from linkplan.documents.fields import (
     LossDb,
     Name,
     SiteName,
+    SizeM,
 )
 from linkplan.documents.inputs.catalog import NamedAntenna
-from linkplan.documents.inputs.materials import EpsR, LossTangent, Material, Opaque
+from linkplan.documents.inputs.materials import Dielectric, EpsR, LossTangent, Material, Opaque
 
 MOST_REPEATERS, MOST_SEGMENTS = 3, 16
 
 
-class Director(InputPart):
+_METALS = ("opaque", "wire_grid")
+_POLYETHYLENE = 2.25
+
+
+class RingRadii(InputPart):
+    inner_radius_m: Number | None = Field(default=None, ge=0, le=100_000)
+    """By default, the radius of the first Fresnel zone."""
+    outer_radius_m: SizeM | None = None
+    """By default, the radius of the second Fresnel zone."""
+
+
+class Director(RingRadii):
     """A ring over the second Fresnel zone, in front of an antenna."""
 
     kind: Literal["metal", "dielectric"]
     distance_m: Number = Field(ge=1, le=500_000)
     """From the antenna."""
-    eps_r: EpsR = 2.25
+    eps_r: EpsR = _POLYETHYLENE
     """Of a dielectric ring; polyethylene by default."""
     loss_tangent: LossTangent = 0
+    material: Material | None = None
+    """A wire grid in place of sheet metal, or any plates in place of one that reverses."""
+
+    @model_validator(mode="after")
+    def _has_one_material(self) -> Self:
+        if self.material is None:
+            return self
+        if self.kind != (kind := "metal" if self.material.kind in _METALS else "dielectric"):
+            raise fault(f'must be "{kind}" for a ring of that material', field="kind")
+        if self.eps_r != _POLYETHYLENE or self.loss_tangent:
+            field = "loss_tangent" if self.loss_tangent else "eps_r"
+            raise fault(Phrase("is given with <material>; give it there"), field=field)
+        return self
+
+    @property
+    def made_of(self) -> Material:
+        if self.material:
+            return self.material
+        if self.kind == "metal":
+            return Opaque(kind="opaque")
+        return Dielectric(kind="dielectric", eps_r=self.eps_r, loss_tangent=self.loss_tangent)
 
 
 class PlacedRepeater(InputPart):
@@ -104,11 +138,25 @@ class BackToBack(TurningRepeater):
     feeder_loss_db: LossDb = 0
 
 
+class SegmentShape(InputPart):
+    """A strip across the path."""
+
+    width_m: SizeM
+    length_m: SizeM
+    arc_radius_m: Number | None = Field(default=None, gt=0, le=1e9)
+    """Both long edges droop by x²/2r at x from the middle; null is straight."""
+
+
+class SegmentAsBuilt(SegmentShape):
+    lower_edge_agl_m: Number = Field(ge=0, le=2000)
+    """At mid-length."""
+
+
 class RingSegment(PlacedRepeater):
     """Curved strips over the crest that blocks the path.
 
     The terrain sets their place, so a given one is only checked. The phase of the hill's own wave
-    sets their exact heights.
+    sets their exact heights. Or give the ``segments`` that stand there, to check them.
     """
 
     kind: Literal["ring_segment"]
@@ -122,11 +170,24 @@ class RingSegment(PlacedRepeater):
     material: Material = Opaque(kind="opaque")
     height_error_m: Number = Field(default=0.1, ge=0, le=50)
     """How far the segments may end up from their heights, for the worst case."""
+    segments: list[SegmentAsBuilt] | None = Field(
+        default=None, min_length=1, max_length=MOST_SEGMENTS
+    )
+    """As built. They stand at the position given, or else on the path at the crest."""
+
+    @model_validator(mode="after")
+    def _is_designed_or_built(self) -> Self:
+        for name in ("agl_m", "count", "length_m", "gap_m") if self.segments else ():
+            if getattr(self, name) != type(self).model_fields[name].default:
+                raise fault(
+                    Phrase("is for a design, but <segments> are given; keep one"), field=name
+                )
+        return self
 
 
 _AnyRepeater = FlatReflector | BackToBack | RingSegment
 Repeater = Annotated[_AnyRepeater, Field(discriminator="kind")]
-#: The kinds that stand on the direct path, and so are no corner of the route.
+#: The kinds that stand on a leg, and so are no corner of the route.
 ON_PATH_KINDS = [
     get_args(each.model_fields["kind"].annotation)[0]
     for each in get_args(_AnyRepeater)

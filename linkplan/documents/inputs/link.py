@@ -1,6 +1,7 @@
 """The link that a planner describes."""
 
 import datetime
+from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -387,10 +388,11 @@ class Link(Input):
     def check(self) -> None:
         """Refuse fields that contradict each other, and places that are missing."""
         self._check_places()
-        for kind in (each.kind for each in self.repeaters if self.repeaters[1:]):
-            if kind in ON_PATH_KINDS:
-                name = kind.replace("_", " ")
-                raise InputError("repeaters", f"a {name} works over the whole path; use it alone")
+        for number, pair in enumerate(pairwise(self.repeaters), start=1):
+            if all(each.kind in ON_PATH_KINDS for each in pair):
+                name = pair[1].kind.replace("_", " ")
+                message = f"is a second {name} on one leg, and each works over all of it; remove it"
+                raise InputError(f"repeaters[{number}]", message)
         if self.k_factor is not None and self.refractivity_gradient_n_km is not None:
             message = Phrase("is given with <refractivity_gradient_n_km>; keep one")
             raise InputError("k_factor", message)

@@ -249,6 +249,10 @@ class Analysis(Document):
     def ends(self) -> dict[str, EndResult]:
         return {"a": self.a, "b": self.b}
 
+    def leg_reaching(self, repeater: int) -> int:
+        """Return the number of the leg that a repeater ends or stands on. Both count from 0."""
+        return sum(each.splits_path for each in self.repeaters[:repeater])
+
 
 def worse_margin_db(analysis: Analysis) -> float | None:
     """Return the lesser fade margin of the directions that are known."""

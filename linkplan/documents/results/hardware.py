@@ -115,6 +115,8 @@ class DirectorResult(Document):
     """Over the usual range of k."""
     nearest_useful_m: float | None
     farthest_useful_m: float | None
+    suggested_distance_m: float | None = None
+    """The useful distance that gives the most for the least structure; null if no ring fits."""
     sideways_tolerance_m: float | None
     """This and the next two are the errors that cost 1 dB; null if none within reason does."""
     along_tolerance_m: float | None
@@ -127,7 +129,7 @@ class DirectorResult(Document):
 class PlacedResult(Document):
     """What every repeater's result has."""
 
-    #: Whether one leg ends here and the next begins. If not, it stands on the link's only leg.
+    #: Whether one leg ends here and the next begins. If not, it stands on a leg.
     splits_path: ClassVar[bool] = False
 
     name: str | None
@@ -138,6 +140,11 @@ class PlacedResult(Document):
     ground_m: float
     agl_m: float
     """Of its center."""
+
+    @property
+    def added_gain_db(self) -> float:
+        """What it gains over the bare leg, if it stands on one."""
+        return 0.0
 
 
 class TurningResult(PlacedResult):
@@ -208,6 +215,14 @@ class RingSegmentResult(PlacedResult):
     horizontal_pattern: PatternCut
     """The segments' own level, relative to free space."""
     vertical_pattern: PatternCut
+    aside_m: float | None = None
+    """How far to the right of the path segments were built."""
+    thickness_m: float | None = None
+    """Of a dielectric."""
+
+    @property
+    def added_gain_db(self) -> float:
+        return self.gain_db
 
 
 RepeaterResult = Annotated[

@@ -58,7 +58,7 @@ _PARTS_OF_AN_END = {
     "pointing": ["azimuth_deg", "tilt_deg"],
     "feeder": ["length_m", "type", "loss_db_per_100_m"],
     "protection": ["coupler", "tx_loss_db", "rx_loss_db"],
-    "director": ["kind", "distance_m", "eps_r", "loss_tangent"],
+    "director": ["kind", "distance_m", "eps_r", "loss_tangent", "inner_radius_m", "outer_radius_m"],
     "radio.signature": [
         "width_mhz",
         "minimum_phase_depth_db",
@@ -80,6 +80,10 @@ _DETAILS_OF_AN_END = {
     "radio_min_frequency_ghz": "radio.min_frequency_ghz",
     "radio_max_frequency_ghz": "radio.max_frequency_ghz",
     "diversity_antenna": "diversity.antenna",
+    **{
+        f"director_material_{field}": f"director.material.{field}"
+        for field in ("kind", "pitch_m", "wire_radius_m", "eps_r", "loss_tangent", "thickness_m")
+    },
     **{
         f"diversity_{field}": f"diversity.antenna.{field}"
         for field in ("diameter_m", "gain_dbi", *_OF_AN_ANTENNA)

@@ -132,8 +132,10 @@ class _LegSolids:
                 arc_radius_m=built.arc_radius_m,
             )
             amsl_m = segment.edges_m(_ALONG_A_SEGMENT)
-            across_m = _ALONG_A_SEGMENT * built.length_m / 2
-            facets += _facets(self.at(repeater.distance_km * 1000, amsl_m, across_m))
+            across_m = _ALONG_A_SEGMENT * built.length_m / 2 + (repeater.aside_m or 0)
+            facets += _facets(
+                self.at(1000 * (repeater.distance_km - self.start_km), amsl_m, across_m)
+            )
         return facets
 
 
@@ -149,7 +151,9 @@ def write_kmz(analysis: Analysis, notes: Iterable[str] = (), lengths: Lengths = 
         "First Fresnel zone": [_fresnel_zone(lengths, analysis, leg) for leg in legs],
         "Masts": [_end(lengths, site, analysis.ends[site.end]) for site in layers.sites(analysis)],
         "Repeaters": [
-            mark for each in analysis.repeaters for mark in _repeater(lengths, each, legs[0])
+            mark
+            for n, each in enumerate(analysis.repeaters)
+            for mark in _repeater(lengths, each, legs[analysis.leg_reaching(n)])
         ],
         "Directors": list(_directors(lengths, analysis, legs)),
         "Obstructions": [mark for leg in legs for mark in _obstructions(lengths, analysis, leg)],
@@ -254,9 +258,7 @@ def _mast(
     return _Placemark(name, _MAST, [_pin(point, top_m), pole], [heights, *notes])
 
 
-def _repeater(
-    lengths: Lengths, repeater: RepeaterResult, first_leg: _LegSolids
-) -> Iterator[_Placemark]:
+def _repeater(lengths: Lengths, repeater: RepeaterResult, leg: _LegSolids) -> Iterator[_Placemark]:
     """Yield its mast, and its face if its kind has a solid."""
     kind, point = spoken(repeater.kind), layers.RepeaterFeature(**vars(repeater))
     name, note, shapes = repeater.name or kind, kind, []
@@ -268,7 +270,7 @@ def _repeater(
             f" {repeater.face_azimuth_deg:.2f}° true, tilt {repeater.face_tilt_deg:+.2f}°"
         )
     elif isinstance(repeater, RingSegmentResult):
-        shapes = first_leg.ring_segments(repeater)
+        shapes = leg.ring_segments(repeater)
         note += (
             f": {len(repeater.segments)} of {lengths.m(repeater.segments[0].length_m)} in length"
         )

@@ -278,7 +278,8 @@ def _draw_hardware(
     for number, repeater in enumerate(analysis.repeaters, start=1):
         km, foot_m = repeater.distance_km, repeater.ground_m
         if not repeater.splits_path:
-            foot_m += float(legs[0].ray.bulge_m(km * 1000))
+            leg = legs[analysis.leg_reaching(number - 1)]
+            foot_m += float(leg.ray.bulge_m(1000 * (km - leg.km(0))))
         text = f"R{number}, {lengths.m(repeater.agl_m)}"
         _mast(axes, labels, km, foot_m, foot_m + repeater.agl_m, text)
     for end, leg in ((analysis.a, legs[0]), (analysis.b, legs[-1])):

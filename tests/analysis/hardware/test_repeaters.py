@@ -172,7 +172,8 @@ def test_three_repeaters_give_the_same_loss_from_either_end():
         ([CREST, CREST], r"repeaters\[1\]: is at the same position as repeaters\[0\]"),
         ([{**CREST, "lat": 37}], r"repeaters\[0\]: .* off the terrain"),
         ([{**CREST, "lon": None}], r"repeaters\[0\]\.lon: is required"),
-        ([CREST, {"kind": "ring_segment"}], "use it alone"),
+        ([CREST, {"kind": "ring_segment"}], r"repeaters\[1\]: needs a crest that blocks leg 2"),
+        ([{"kind": "ring_segment"}] * 2, r"repeaters\[1\]: is a second ring segment on one leg"),
         ([{**SLOPE, "included_angle_deg": 20}], "follows from the positions"),
     ],
 )
@@ -183,13 +184,17 @@ def test_bad_repeaters_are_explained(repeaters, words):
 
 class TestDirectors:
     @staticmethod
-    def hristov(kind="metal", agl_m=200, **fields):
+    def hristov(kind="metal", agl_m=200, own=(), **fields):
         # Hristov, section 3.2.1: 8 GHz, 400 m and 25 km, and a pattern of cos^6000.
         end = {
             "antenna": {"kind": "gain", "gain_dbi": 10 * np.log10(2 * 6001)},
             "radio": {"tx_power_dbm": 0, "rx_threshold_dbm": -90},
         }
-        ring = {"director": {"kind": kind, "distance_m": 400, "eps_r": 4}} if kind else {}
+        ring = (
+            {"director": {"kind": kind, "distance_m": 400, **dict(own or {"eps_r": 4})}}
+            if kind
+            else {}
+        )
         fields = {"a": end | ring, "b": end, **fields}
         return analyze(given([0, 25.4], [0, 0], agl_m=(agl_m, 200), frequency_ghz=8, **fields))
 
@@ -203,6 +208,59 @@ class TestDirectors:
         for end in "ab":
             gain_db = getattr(ringed, end).rx_level_dbm - getattr(bare, end).rx_level_dbm
             assert gain_db == pytest.approx(ringed.a.director_gain_db)
+
+    def test_a_wire_grid_gains_what_its_reflection_leaves_of_a_metal_ring(self):
+        # Hristov's eq. (3.130) for the grid. The ring is summed in plain steps.
+        grid = {"kind": "wire_grid", "pitch_m": 0.009, "wire_radius_m": 0.0002}
+        reactance = 2 * 0.009 / 0.037474 * np.log(0.009 / (2 * np.pi * 0.0002))
+        r_m = np.linspace(3.841, 5.432, 2001)
+        wave = np.cos(np.arctan(r_m / 400)) ** 3000 * np.exp(-1j * np.pi * (r_m / 3.841) ** 2)
+        opening = 2j * np.pi / 3.841**2 * np.trapezoid(wave * r_m, r_m)
+        expected_db = 20 * np.log10(abs(1 - opening / (1 + 1j * reactance)))
+        found = self.hristov(own={"material": grid})
+        assert found.a.director_gain_db == pytest.approx(expected_db, abs=0.02)
+
+    def test_two_layers_of_one_plastic_are_the_reversing_plate(self):
+        half = {"eps_r": 4, "thickness_m": 0.037474 / 4}
+        found = self.hristov(
+            "dielectric", own={"material": {"kind": "layers", "layers": [half] * 2}}
+        )
+        assert found.a.gain_dbi + found.a.director_gain_db == pytest.approx(53.4, abs=0.05)
+        assert found.a.director.thickness_m == pytest.approx(0.037474 / 2)
+
+    @pytest.mark.parametrize("agl_m", [200, 3])
+    def test_a_ring_over_the_wrong_zone_is_a_loss_even_in_the_ground(self, agl_m):
+        # Evenly lit, an opening of radius r passes 1 - exp(-jπr²/b²).
+        found = self.hristov(agl_m=agl_m, own={"inner_radius_m": 2.2, "outer_radius_m": 3.1})
+        evenly_lit = (
+            1 - np.exp(-1j * np.pi * (2.2 / 3.841) ** 2) + np.exp(-1j * np.pi * (3.1 / 3.841) ** 2)
+        )
+        assert abs(10 ** (found.a.director_gain_db / 20) - abs(evenly_lit)) < 0.1
+        assert found.a.director_gain_db < -15
+
+    @pytest.mark.parametrize(
+        ("own", "words"),
+        [
+            ({"inner_radius_m": 6}, r"inner_radius_m: must be under the outer radius, 5\.432 m"),
+            ({"outer_radius_m": 60}, "outer_radius_m: use at most 24.3 m"),
+            ({"material": {"kind": "phase_reversing"}}, 'kind: must be "dielectric"'),
+            ({"material": {"kind": "opaque"}, "eps_r": 3}, "eps_r: is given with material"),
+            (
+                {"material": {"kind": "wire_grid", "pitch_m": 0.01, "wire_radius_m": 0.01}},
+                "material.wire_radius_m: ",
+            ),
+        ],
+    )
+    def test_a_ring_that_cannot_be_is_refused(self, own, words):
+        with pytest.raises(InputError, match=rf"^a\.director\.{words}"):
+            self.hristov(own=own)
+
+    def test_the_suggested_place_is_useful_and_out_of_the_ground(self):
+        ring = self.hristov(agl_m=7).a.director
+        moved = self.hristov(agl_m=7, own={"distance_m": ring.suggested_distance_m}).a
+        assert ring.nearest_useful_m <= ring.suggested_distance_m <= ring.farthest_useful_m
+        assert moved.director_gain_db > 8
+        assert self.hristov(agl_m=1).a.director.suggested_distance_m is None
 
     def test_the_ring_is_centered_on_the_ray_over_the_curved_earth(self):
         ring = self.hristov().a.director
@@ -250,6 +308,77 @@ class TestRingSegments:
         assert (lowest.width_m, lowest.sag_m) == pytest.approx((0.88, 0.16), abs=0.005)
         assert lowest.lower_edge_amsl_m == pytest.approx(349.307, abs=0.01)
         assert f"wins back {gain_db} dB" in analysis.summary
+
+    @classmethod
+    def built(cls, *raised_m, **segment):
+        shape = {"width_m": 0.883, "length_m": 21.1, "arc_radius_m": 349.7}
+        segments = [{"lower_edge_agl_m": 1249.307 + m, **shape} for m in raised_m]
+        return cls.hristov(length_m=None, segments=segments, **segment)
+
+    @pytest.mark.parametrize(("raised_m", "gain_db"), [(0, 8.6), (0.88, -3.3)])
+    def test_segments_as_built_are_checked_where_they_are(self, raised_m, gain_db):
+        # By an independent integration, one zone of height error turns the gain into a loss.
+        analysis = self.built(raised_m)
+        assert analysis.losses.repeater_db == pytest.approx(-gain_db, abs=0.15)
+        assert analysis.repeaters[0].segments[0].lower_edge_agl_m == pytest.approx(
+            1249.307 + raised_m
+        )
+
+    @pytest.mark.parametrize(
+        ("raised_m", "fields", "words"),
+        [
+            ((0, 0.5), {}, "segments: two segments overlap"),
+            ((-5,), {}, "segments: all lie below the crest"),
+            ((0,), {"distance_km": 36}, "segments: stand 1000 m from the crest"),
+            ((0,), {"count": 2}, "count: is for a design"),
+        ],
+    )
+    def test_segments_that_cannot_be_checked_are_refused(self, raised_m, fields, words):
+        with pytest.raises(InputError, match=rf"^repeaters\[0\]\.{words}"):
+            self.built(*raised_m, **fields)
+
+    def test_designed_segments_give_the_same_when_entered_as_built_and_less_when_aside(self):
+        design = analyze(example("blocked", repeaters=[{"kind": "ring_segment", "count": 2}]))
+        (found,) = design.repeaters
+        segments = [s.model_dump(exclude={"lower_edge_amsl_m", "sag_m"}) for s in found.segments]
+        there = {
+            "kind": "ring_segment",
+            "segments": segments[::-1],
+            "lat": found.lat,
+            "lon": found.lon,
+        }
+        checked, aside = (
+            analyze(example("blocked", repeaters=[there | {"lat": found.lat + north}])).repeaters[0]
+            for north in (0, 4e-5)
+        )
+        assert checked.gain_db == pytest.approx(found.gain_db, abs=0.01)
+        assert aside.aside_m == pytest.approx(-4.4, abs=0.1)
+        assert aside.own_loss_db > checked.own_loss_db + 6
+
+    @pytest.mark.parametrize("is_reversed", [False, True])
+    def test_segments_serve_one_leg_of_a_link_with_another_repeater(self, is_reversed):
+        # Hristov's path, and 5 km more beyond a pair of antennas of little gain.
+        pair = {"kind": "back_to_back", "antenna": {"kind": "gain", "gain_dbi": 20}, "agl_m": 1020}
+        repeaters = [
+            {"kind": "ring_segment", "length_m": 21.1},
+            pair | {"distance_km": 5 if is_reversed else 85},
+        ]
+        way, crest_km = (-1, 55) if is_reversed else (1, 35)
+        fields = {"k_factor": 1, "diffraction_method": "knife_edge", "frequency_ghz": 10}
+        fields |= {
+            "obstacles": [{"distance_km": crest_km, "top_amsl_m": 348.2}],
+            "repeaters": repeaters[::way],
+        }
+        analysis = analyze(given([0, 90], [-900] * 2, agl_m=(1050, 1020)[::way], **fields))
+        segments, turn = analysis.repeaters[::way]
+        assert analysis.losses.repeater_db == pytest.approx(-40 - 8.6, abs=0.05)
+        assert segments.distance_km == pytest.approx(crest_km, abs=1e-4)
+        assert "wins back 8.6 dB" in analysis.summary
+        # The antenna that faces the hill looks at its top, and not through it.
+        to_crest_deg = np.degrees((348.2 - 120) / 50e3 - 50e3 / (2 * 6371e3))
+        assert (turn.b_tilt_deg if is_reversed else turn.a_tilt_deg) == pytest.approx(
+            to_crest_deg, abs=1e-3
+        )
 
     def test_a_grating_that_the_air_can_null_is_flagged(self):
         assert "segment_gain_unsteady" in codes(self.hristov(count=2))
