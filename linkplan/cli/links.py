@@ -1,6 +1,7 @@
 """``linkplan links``, ``refresh`` and ``restore``."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -10,14 +11,14 @@ from linkplan.core.errors import InputError, LinkplanError, NotFoundError, Stale
 
 if TYPE_CHECKING:
     from linkplan.documents.saved import SavedLink
-    from linkplan.store.links import LinkStore
-    from linkplan.terrain.terrain import Terrain
+    from linkplan.services.saved.edit import Editing
 
 
 @click.command()
 @click.argument("words", nargs=-1)
 @click.option("--status", type=click.Choice(["pass", "check", "fail"]), help="Only such links.")
 @click.option("--verdict", help="clear, marginal, obstructed or unknown.")
+@click.option("--project", "project_id", type=int, metavar="ID", help="Only those of a project.")
 @click.option("--stale", is_flag=True, help="Only those analyzed on another terrain or version.")
 @click.option("--deleted", is_flag=True, help="List the deleted links instead.")
 @click.option("--limit", type=int, help="The most to list, up to 1,000.  [100]")
@@ -32,12 +33,12 @@ def links(words: tuple[str, ...], deleted: bool, as_json: bool, **given: Any) ->
     """
     from linkplan.documents.saved import LinkQuery, Paging
 
-    fields = {name: given[name] for name in ("status", "verdict", "limit", "after")}
+    fields = {name: given[name] for name in ("status", "verdict", "project_id", "limit", "after")}
     fields |= {"q": " ".join(words) or None, "stale": given["stale"] or None}
     fields = {name: value for name, value in fields.items() if value is not None}
     if deleted and fields.keys() - Paging.model_fields.keys():
         raise InputError("--deleted", "lists all the deleted links; leave out words and filters")
-    query, (store, _) = LinkQuery.model_validate(fields), _open(given)
+    query, store = LinkQuery.model_validate(fields), open_editing(given).store
     found = store.find_deleted(query) if deleted else store.find(query)
     if as_json:
         output.show_json(found)
@@ -64,7 +65,7 @@ def refresh(ids: tuple[int, ...], as_json: bool, **given: Any) -> None:
     """
     from linkplan.services.links import refresh_link, stale_links
 
-    store, terrain = _open(given)
+    store, terrain, *_ = open_editing(given)
     stale = (
         [each for each in map(store.get, ids) if each.is_stale] if ids else [*stale_links(store)]
     )
@@ -89,18 +90,20 @@ def refresh(ids: tuple[int, ...], as_json: bool, **given: Any) -> None:
 @options.terrain_options
 def restore(ids: tuple[int, ...], as_json: bool, **given: Any) -> None:
     """Bring back the deleted links with some IDS, analyzed anew on the service's terrain."""
-    from linkplan.services.links import restore_link
+    from linkplan.services.saved.links import restore_link
 
-    store, terrain = _open(given)
-    _show([restore_link(store, terrain, link_id, None) for link_id in ids], as_json)
+    editing = open_editing(given)
+    _show([editing.apply(partial(restore_link, link_id=each)) for each in ids], as_json)
 
 
-def _open(given: Mapping[str, Any]) -> "tuple[LinkStore, Terrain]":
+def open_editing(given: Mapping[str, Any]) -> "Editing":
+    """Open the database and the terrain that the options name."""
     from linkplan.services.links import basis_of
+    from linkplan.services.saved.edit import Editing
     from linkplan.store.links import LinkStore
 
     terrain = options.open_terrain(given)
-    return LinkStore(options.open_database(given["database"]), basis_of(terrain)), terrain
+    return Editing(LinkStore(options.open_database(given["database"]), basis_of(terrain)), terrain)
 
 
 def _show(found: "list[SavedLink]", as_json: bool) -> None:

@@ -86,3 +86,12 @@ def fields_named(**names: str) -> Iterator[None]:
     except InputError as error:
         renamed = (Problem(names.get(field, field), message) for field, message in error.problems)
         raise InputError.of(renamed) from None
+
+
+@contextmanager
+def within(place: str) -> Iterator[None]:
+    """Put the fields of any ``InputError`` inside a place, unless that is empty."""
+    try:
+        yield
+    except InputError as error:
+        raise (error.within(place) if place else error) from None

@@ -8,6 +8,7 @@ from pydantic import Field
 
 from linkplan.core.errors import InputError
 from linkplan.core.validation import Document, Input
+from linkplan.core.warnings import ResultWarning
 from linkplan.documents.fields import Name
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import Status, StatusScope
@@ -60,6 +61,7 @@ class LinkQuery(Paging):
     verdict: Verdict | None = None
     bbox: str | None = None
     """West,south,east,north in degrees: a box that the link's legs must touch."""
+    project_id: int | None = Field(default=None, ge=1, le=LARGEST_ID)
     stale: bool | None = None
     """Only the links whose ``is_stale`` is so."""
     order: Literal["oldest", "newest"] = "oldest"
@@ -95,6 +97,12 @@ class SavedLink(ListedStatus):
     """Of the linkplan that analyzed it. Null, as are the two before, if 0.1.0 saved it."""
     is_stale: bool = False
     """Whether the service now has another terrain or version, so that the result may differ."""
+    project_id: int | None = None
+    """Of its project, if any. The status here is of the link on its own, without the others."""
+    site_ids: dict[str, int] = {}
+    """The sites that it stands on, by `a`, `b` and, in a project, `repeaters[0]` and so on."""
+    change_warnings: list[ResultWarning] = []
+    """What became of its measurements, if this revision moved it."""
 
 
 class DeletedLink(SavedLink):
@@ -137,18 +145,21 @@ class LinkFeature(NamedTuple):
     #: Longitudes and latitudes; empty for a link without positions.
     route: list[tuple[float, float]]
     row: HopRow
+    project_id: int | None
+    warnings: list[ResultWarning]
 
 
 class Site(Document):
-    """A place where one or more links end, known by its name and position."""
+    """A site with the main results of its links."""
 
     id: int
     name: str | None
     lat: float
     lon: float
-    ground_m: float
+    ground_m: float | None
+    """As surveyed, or else the lowest that an end here was analyzed with."""
     link_count: int
-    antenna_agl_m: float
+    antenna_agl_m: float | None
     """The highest of the antennas here."""
     required_agl_m: float | None
     """The highest that any link needs here; null if that is unknown for one."""
@@ -156,5 +167,10 @@ class Site(Document):
     """The worst status of its links; null if that is not known."""
     status_scope: StatusScope | None
     """It is ``path`` if any of its links has no radios."""
-    verdict: Verdict
+    verdict: Verdict | None
     """The worst verdict of its links."""
+    max_agl_m: float | None
+    """The tower's height."""
+    call_sign: str | None
+    project_id: int | None
+    revision: int

@@ -5,14 +5,14 @@ from importlib.metadata import version
 from typing import Any
 
 from linkplan.analysis.analyze import analyze
-from linkplan.core.errors import InputError, NotFoundError
+from linkplan.core.errors import InputError
 from linkplan.core.progress import Progress
 from linkplan.documents.inputs.catalog import Catalog
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import Analysis
 from linkplan.documents.saved import Basis, LinkQuery, SavedLink
 from linkplan.services.jobs.tasks import Limit
-from linkplan.store.links import Expected, LinkStore
+from linkplan.store.links import LinkStore
 from linkplan.terrain.edition import edition_of
 from linkplan.terrain.terrain import Terrain
 
@@ -30,26 +30,14 @@ def save_link(store: LinkStore, terrain: Terrain, link: Link, editor: str | None
     return store.add(link, analyze(link, terrain), editor, basis_of(terrain))
 
 
-def change_link(
-    store: LinkStore,
-    terrain: Terrain,
-    link_id: int,
-    link: Link,
-    expected: Expected,
-    editor: str | None,
-) -> SavedLink:
-    """Store a link's next revision, unless somebody else got there first."""
-    store.get(link_id, expected)  # refuse before the costly part
-    return store.replace(link_id, link, analyze(link, terrain), expected, editor, basis_of(terrain))
-
-
 def refresh_link(
     store: LinkStore, terrain: Terrain, saved: SavedLink, editor: str | None
 ) -> SavedLink:
     """Analyze a stale link again, and store that as its next revision. Any other stays as it is."""
     if not saved.is_stale:
         return saved
-    return change_link(store, terrain, saved.id, saved.link, {saved.revision}, editor)
+    analyzed = saved.link, analyze(saved.link, terrain)
+    return store.replace(saved.id, *analyzed, {saved.revision}, editor, basis_of(terrain))
 
 
 def stale_links(store: LinkStore) -> Iterator[SavedLink]:
@@ -59,15 +47,6 @@ def stale_links(store: LinkStore) -> Iterator[SavedLink]:
         page = store.find(LinkQuery(stale=True, after=after))
         yield from page.links
         after = page.next_after
-
-
-def restore_link(store: LinkStore, terrain: Terrain, link_id: int, editor: str | None) -> SavedLink:
-    """Bring back a deleted link, analyzed anew. One that is not deleted stays as it is."""
-    try:
-        last = store.get_deleted(link_id)
-    except NotFoundError:
-        return store.get(link_id)
-    return store.restore(last, analyze(last.link, terrain), editor, basis_of(terrain))
 
 
 def analyze_lines(

@@ -105,7 +105,7 @@ class Store:
 
 
 def next_id(tally: Tally, kind: str) -> int:
-    """Return a new id for a ``link``, ``site`` or ``report``."""
+    """Return a new id for a ``link``, ``site``, ``report``, ``project`` or ``package``."""
     tally[f"last_{kind}_id"] += 1
     return int(tally[f"last_{kind}_id"])
 
@@ -113,6 +113,11 @@ def next_id(tally: Tally, kind: str) -> int:
 def now() -> datetime:
     """Return the time as the tables hold it."""
     return datetime.now(UTC).replace(tzinfo=None)
+
+
+def in_utc(time: datetime) -> datetime:
+    """Return a time from the tables as documents hold it."""
+    return time.replace(tzinfo=UTC)
 
 
 @contextmanager

@@ -1,26 +1,25 @@
 """Saved links and their sites as a GIS sees them."""
 
 import json
-from collections import defaultdict
 from collections.abc import Sequence
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Row, func, select, union_all
+from sqlalchemy import ColumnElement, Connection, Row, select, union_all
 
 from linkplan.documents.results.analysis import Status
 from linkplan.documents.results.listed import worst_status
-from linkplan.documents.results.path import worst_of
+from linkplan.documents.results.path import Verdict, worst_of
 from linkplan.documents.saved import Box, LinkFeature, Site
 from linkplan.documents.tables.hop_row import HopRow
-from linkplan.store.database import Store
-from linkplan.store.links import LATEST, count_links
-from linkplan.store.queries import Page, links_touching, read_page, read_row, site_is_in
+from linkplan.store.database import Store, in_utc
+from linkplan.store.links import count_links, stored_warnings
+from linkplan.store.queries import LATEST, Page, links_touching, read_page, read_row
+from linkplan.store.sites import LISTED_SITES, count_sites, site_filters, uses_of
 from linkplan.store.tables import links, revisions, sites, tally
 
-_LINKS = select(links, revisions.c.updated_at).select_from(LATEST)
+_LINKS = select(links, revisions.c.updated_at, revisions.c.warnings_json).select_from(LATEST)
 _NO_POSITION = select(links.c.id).where(links.c.a_site_id.is_(None)).correlate(None)
-_IN_USE = sites.c.link_count > 0
 
 
 class FeatureStore(Store):
@@ -37,17 +36,21 @@ class FeatureStore(Store):
         *,
         box: Box | None,
         status: Status | None = None,
+        verdict: Verdict | None = None,
+        project_id: int | None = None,
         since: datetime | None = None,
         until: datetime | None = None,
         **window: int,
     ) -> Page[LinkFeature]:
-        """Return links by place, by status, and by the time in UTC of their last change.
+        """Return links by place, result, project, and the time in UTC of their last change.
 
         A link without positions is in every box, as OGC API - Features asks.
         """
         filters: list[ColumnElement[bool]] = []
         filters += [links.c.id.in_(union_all(links_touching(box), _NO_POSITION))] if box else []
         filters += [revisions.c.status == status] if status else []
+        filters += [revisions.c.verdict == verdict] if verdict else []
+        filters += [] if project_id is None else [links.c.project_id == project_id]
         filters += [revisions.c.updated_at >= since.replace(tzinfo=None)] if since else []
         filters += [revisions.c.updated_at <= until.replace(tzinfo=None)] if until else []
         with self.database.reading() as connection:
@@ -56,30 +59,36 @@ class FeatureStore(Store):
 
     def link(self, link_id: int) -> LinkFeature:
         with self.database.reading() as connection:
-            return _link(read_row(connection, _LINKS, links.c.id, link_id, "link"))
+            return link_feature(connection, link_id)
 
-    def sites(self, *, box: Box | None, **window: int) -> Page[Site]:
-        filters = [_IN_USE, site_is_in(box)] if box else [_IN_USE]
-        counting = select(func.count()).where(*filters) if box else select(tally.c.site_count)
+    def sites(self, *, box: Box | None, project_id: int | None = None, **window: int) -> Page[Site]:
+        filters = site_filters(box, project_id)
         with self.database.reading() as connection:
-            rows, next_after = read_page(
-                connection, select(sites).where(*filters), sites.c.id, **window
-            )
-            return Page(_sites(connection, rows), connection.scalar(counting) or 0, next_after)
+            rows, after = read_page(connection, LISTED_SITES.where(*filters), sites.c.id, **window)
+            return Page(_sites(connection, rows), count_sites(connection, filters), after)
 
     def site(self, site_id: int) -> Site:
         with self.database.reading() as connection:
-            row = read_row(connection, select(sites).where(_IN_USE), sites.c.id, site_id, "site")
-            return _sites(connection, [row])[0]
+            return site_feature(connection, site_id)
+
+
+def link_feature(connection: Connection, link_id: int) -> LinkFeature:
+    return _link(read_row(connection, _LINKS, links.c.id, link_id, "link"))
+
+
+def site_feature(connection: Connection, site_id: int) -> Site:
+    return _sites(connection, [read_row(connection, LISTED_SITES, sites.c.id, site_id, "site")])[0]
 
 
 def _link(row: Row[Any]) -> LinkFeature:
     return LinkFeature(
         id=row.id,
         revision=row.revision,
-        updated_at=row.updated_at.replace(tzinfo=UTC),
+        updated_at=in_utc(row.updated_at),
         route=[(lon, lat) for lon, lat in json.loads(row.route_json)],
         row=_hop(row.row_json),
+        project_id=row.project_id,
+        warnings=stored_warnings(row.warnings_json),
     )
 
 
@@ -90,31 +99,34 @@ def _hop(row_json: str) -> HopRow:
 
 def _sites(connection: Connection, rows: Sequence[Row[Any]]) -> list[Site]:
     """Describe sites from the stored results of their links."""
-    uses: dict[int, list[dict[str, Any]]] = defaultdict(list)
-    for end, column in (("a_", links.c.a_site_id), ("b_", links.c.b_site_id)):
-        chosen = select(column, links.c.row_json).where(column.in_([row.id for row in rows]))
-        for site_id, row_json in connection.execute(chosen):
-            hop = _hop(row_json)
-            own = {name.removeprefix(end): value for name, value in hop if name[:2] == end}
-            uses[site_id].append(
-                {"status": hop.status, "scope": hop.status_scope, "verdict": hop.verdict, **own}
-            )
+    uses = uses_of(connection, [row.id for row in rows], links.c.row_json)
 
     def site(row: Row[Any]) -> Site:
-        each = {name: [use[name] for use in uses[row.id]] for name in uses[row.id][0]}
-        status = worst_status(each["status"])
+        hops = [(end, _hop(link.row_json)) for end, link in uses[row.id]]
+        names, grounds_m, antennas_m, required_m = (
+            [getattr(hop, f"{end}_{field}") for end, hop in hops if end]
+            for field in ("name", "ground_m", "antenna_agl_m", "required_agl_m")
+        )
+        own = json.loads(row.site_json) if row.revision else {"name": names[0]}
+        status = worst_status(hop.status for _, hop in hops) if hops else None
+        scopes = [hop.status_scope for _, hop in hops]
+        surveyed_m = own.get("ground_m")
         return Site(
             id=row.id,
-            name=each["name"][0],
+            name=own["name"],
             lat=row.lat,
             lon=row.lon,
-            ground_m=min(each["ground_m"]),
+            ground_m=min(grounds_m, default=None) if surveyed_m is None else surveyed_m,
             link_count=row.link_count,
-            antenna_agl_m=max(each["antenna_agl_m"]),
-            required_agl_m=None if None in each["required_agl_m"] else max(each["required_agl_m"]),
+            antenna_agl_m=max(antennas_m, default=None),
+            required_agl_m=None if None in required_m else max(required_m, default=None),
             status=status,
-            status_scope=status and ("path" if "path" in each["scope"] else "link"),
-            verdict=worst_of(*each["verdict"]),
+            status_scope=status and ("path" if "path" in scopes else "link"),
+            verdict=worst_of(*(hop.verdict for _, hop in hops)) if hops else None,
+            max_agl_m=own.get("max_agl_m"),
+            call_sign=own.get("call_sign"),
+            project_id=row.project_id,
+            revision=row.revision or 1,
         )
 
     return [*map(site, rows)]

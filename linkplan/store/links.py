@@ -1,10 +1,8 @@
 """Saving, finding, changing, deleting and restoring links."""
 
-import hashlib
 import json
-from collections.abc import Collection, Iterable
-from datetime import UTC
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple, Self
 
 from sqlalchemy import (
     ColumnElement,
@@ -19,13 +17,13 @@ from sqlalchemy import (
     update,
 )
 
-from linkplan.core.errors import RevisionRequiredError, StaleRevisionError
+from linkplan.core.warnings import ResultWarning
 from linkplan.documents.inputs.link import Link
-from linkplan.documents.results.analysis import Analysis, EndResult
-from linkplan.documents.results.listed import listed_status
+from linkplan.documents.inputs.moves import with_parts_changed
+from linkplan.documents.results.analysis import Analysis
+from linkplan.documents.results.listed import ListedStatus
 from linkplan.documents.results.report import FORMAT_VERSION
 from linkplan.documents.saved import (
-    LARGEST_ID,
     Basis,
     Box,
     DeletedLink,
@@ -37,11 +35,15 @@ from linkplan.documents.saved import (
     SavedLinks,
 )
 from linkplan.documents.tables.hop_row import HopRow, route_of
+from linkplan.geo.geodesic import Position
 from linkplan.store import tables
-from linkplan.store.database import Database, Store, Tally, next_id, now
+from linkplan.store.database import Database, Store, Tally, in_utc, next_id, now
 from linkplan.store.documents import check_format, restored
 from linkplan.store.queries import (
-    band_of,
+    LATEST,
+    Expected,
+    check_replaceable,
+    check_revision,
     links_touching,
     not_found,
     pieces_of,
@@ -49,21 +51,41 @@ from linkplan.store.queries import (
     read_row,
     searchable,
 )
-from linkplan.store.tables import deletions, links, pieces, revisions, sites
+from linkplan.store.sites import count_link, site_of_an_end, widen_extent
+from linkplan.store.tables import deletions, links, pieces, projects, repeater_sites, revisions
 
-#: The revisions that a change may be based on; ``None`` if the editor did not say.
-Expected = Collection[int] | None
-ANY_REVISION = range(LARGEST_ID)
-
-#: Each link beside its latest revision.
-LATEST = links.join(
-    revisions, and_(revisions.c.link_id == links.c.id, revisions.c.revision == links.c.revision)
-)
 #: Each deleted link beside its last revision.
 _LAST = deletions.join(
     revisions,
     and_(revisions.c.link_id == deletions.c.link_id, revisions.c.revision == deletions.c.revision),
 )
+
+
+class LinkResults(NamedTuple):
+    """The little that is stored of an analysis."""
+
+    row: HopRow
+    route: list[tuple[float, float]]
+    words: str
+
+    @classmethod
+    def of(cls, analysis: Analysis) -> Self:
+        named = (analysis, analysis.a, analysis.b, *analysis.repeaters)
+        words = " ".join(filter(None, (each.name for each in named)))
+        return cls(HopRow.of(analysis), route_of(analysis), searchable(words))
+
+
+class NextRevision(NamedTuple):
+    """A link that is about to be saved."""
+
+    id: int
+    link: Link
+    #: The revision that it follows, which may be that of a deleted link.
+    before: SavedLink | None = None
+    project_id: int | None = None
+    #: The project's sites that it names, by field. Any other end finds its site by itself.
+    site_ids: Mapping[str, int] = {}
+    warnings: Sequence[ResultWarning] = ()
 
 
 class LinkStore(Store):
@@ -100,15 +122,21 @@ class LinkStore(Store):
         """Save all of the links, or none."""
         with self.database.writing() as (connection, tally):
             return [
-                self._add_revision(
-                    connection, tally, next_id(tally, "link"), 1, each, editor, basis
+                self.write(
+                    connection,
+                    tally,
+                    NextRevision(next_id(tally, "link"), link),
+                    LinkResults.of(analysis),
+                    editor,
+                    basis,
                 )
-                for each in analyzed
+                for link, analysis in analyzed
             ]
 
     def get(self, link_id: int, expected: Expected = None) -> SavedLink:
         with self.database.reading() as connection:
-            return _saved(self._latest(connection, link_id, expected))
+            check_revision("link", saved := self.read(connection, link_id), expected)
+        return saved
 
     def find(self, query: LinkQuery) -> SavedLinks:
         filters = [
@@ -117,6 +145,7 @@ class LinkStore(Store):
         ]
         filters += [revisions.c.status == query.status] if query.status else []
         filters += [revisions.c.verdict == query.verdict] if query.verdict else []
+        filters += [links.c.project_id == query.project_id] if query.project_id else []
         if query.stale is not None:
             filters.append(self._is_stale if query.stale else ~self._is_stale)
         if query.bbox is not None:
@@ -146,91 +175,127 @@ class LinkStore(Store):
         editor: str | None,
         basis: Basis | None = None,
     ) -> SavedLink:
+        """Store a link's next revision, on the same sites of its project as the last."""
         with self.database.writing() as (connection, tally):
-            revision = self._replaceable(connection, link_id, expected, editor) + 1
-            _remove_from_index(connection, tally, link_id)
-            analyzed = link, analysis
-            return self._add_revision(connection, tally, link_id, revision, analyzed, editor, basis)
+            check_replaceable("link", before := self.read(connection, link_id), expected, editor)
+            site_ids = {field: before.site_ids[field] for field in before.link.parts_on_sites}
+            new = NextRevision(link_id, link, before, before.project_id, site_ids)
+            if before.project_id:
+                raise_revision(connection, before.project_id, editor)
+            return self.write(connection, tally, new, LinkResults.of(analysis), editor, basis)
 
     def delete(self, link_id: int, expected: Expected, editor: str | None) -> None:
         """Delete a link. Its revisions and its reports stay."""
         with self.database.writing() as (connection, tally):
-            revision = self._replaceable(connection, link_id, expected, editor)
-            _remove_from_index(connection, tally, link_id)
-            row = {"revision": revision, "deleted_at": now(), "deleted_by": editor}
-            connection.execute(insert(deletions), {"link_id": link_id, **row})
+            chosen = select(
+                links.c.id, links.c.revision, links.c.project_id, revisions.c.updated_by
+            )
+            row = read_row(connection, chosen.select_from(LATEST), links.c.id, link_id, "link")
+            check_replaceable("link", row, expected, editor)
+            remove_link(connection, tally, link_id, row.revision, editor)
+            if row.project_id:
+                raise_revision(connection, row.project_id, editor)
 
     def get_deleted(self, link_id: int) -> DeletedLink:
         with self.database.reading() as connection:
-            key = deletions.c.link_id
-            return _deleted(read_row(connection, self._deleted, key, link_id, "deleted link"))
+            return self.read_deleted(connection, link_id)
 
     def find_deleted(self, paging: Paging) -> DeletedLinks:
         with self.database.reading() as connection:
             rows, after = read_page(connection, self._deleted, deletions.c.link_id, **paging.window)
         return DeletedLinks(links=[*map(_deleted, rows)], next_after=after)
 
-    def restore(
-        self, last: DeletedLink, analysis: Analysis, editor: str | None, basis: Basis | None = None
-    ) -> SavedLink:
-        """Bring back a deleted link as its next revision, unless somebody else just has."""
-        chosen = deletions.c.link_id == last.id, deletions.c.revision == last.revision
-        with self.database.writing() as (connection, tally):
-            if not connection.execute(delete(deletions).where(*chosen)).rowcount:
-                return _saved(self._latest(connection, last.id, None))
-            revision, analyzed = last.revision + 1, (last.link, analysis)
-            return self._add_revision(connection, tally, last.id, revision, analyzed, editor, basis)
+    def read(self, connection: Connection, link_id: int) -> SavedLink:
+        chosen = self._revisions.select_from(LATEST)
+        return _saved(read_row(connection, chosen, links.c.id, link_id, "link"))
 
-    def _latest(self, connection: Connection, link_id: int, expected: Expected) -> Row[Any]:
-        row = read_row(connection, self._revisions.select_from(LATEST), links.c.id, link_id, "link")
-        if expected is not None and row.revision not in expected:
-            remedy = "read it again and redo the change"
-            raise StaleRevisionError(f"Link {link_id} is now at revision {row.revision}; {remedy}")
-        return row
+    def read_deleted(self, connection: Connection, link_id: int) -> DeletedLink:
+        key = deletions.c.link_id
+        return _deleted(read_row(connection, self._deleted, key, link_id, "deleted link"))
 
-    def _replaceable(
-        self, connection: Connection, link_id: int, expected: Expected, editor: str | None
-    ) -> int:
-        """Return the revision to be replaced, unless another editor's change could be lost."""
-        row = self._latest(connection, link_id, expected)
-        if expected is None and row.revision > 1 and row.updated_by != editor:
-            raise RevisionRequiredError(
-                f"Link {link_id} was last changed by another editor; read it, and send its ETag as"
-                " If-Match"
-            )
-        return int(row.revision)
+    def read_revision(self, connection: Connection, link_id: int, revision: int) -> SavedLink:
+        chosen = self._revisions.where(revisions.c.link_id == link_id)
+        return _saved(read_row(connection, chosen, revisions.c.revision, revision, "revision"))
 
-    def _add_revision(
+    def read_of_project(self, connection: Connection, project_id: int) -> list[SavedLink]:
+        chosen = self._revisions.select_from(LATEST).where(links.c.project_id == project_id)
+        return [*map(_saved, connection.execute(chosen.order_by(links.c.id)))]
+
+    def write(
         self,
         connection: Connection,
         tally: Tally,
-        link_id: int,
-        revision: int,
-        analyzed: tuple[Link, Analysis],
+        new: NextRevision,
+        results: LinkResults,
         editor: str | None,
         basis: Basis | None,
     ) -> SavedLink:
-        (link, analysis), basis = analyzed, basis or self.basis
+        """Add a link or its next revision. The caller raises the revision of its project."""
+        link, basis, time = new.link, basis or self.basis, now()
         if link.profile:
             basis = Basis(software_version=basis.software_version)
+        if new.project_id is None:
+            link = with_parts_changed(
+                link, {field: {"site": None} for field in link.parts_on_sites}
+            )
+        if isinstance(new.before, DeletedLink):
+            connection.execute(delete(deletions).where(deletions.c.link_id == new.id))
+        elif new.before:
+            _remove_from_index(connection, tally, new.id)
+        revision = new.before.revision + 1 if new.before else 1
+        site_ids = _add_to_index(connection, tally, new, revision, results)
+        listed = (*ListedStatus.model_fields, "verdict", "length_km")
         facts: dict[str, Any] = {
             "revision": revision,
-            **listed_status(analysis),
-            "verdict": analysis.verdict,
-            "length_km": analysis.length_km,
+            **{name: getattr(results.row, name) for name in listed},
             "updated_by": editor,
+            "project_id": new.project_id,
             **basis._asdict(),
         }
-        document = {"format_version": FORMAT_VERSION, "link_json": link.model_dump_json()}
-        time = now()
+        documents = {
+            "format_version": FORMAT_VERSION,
+            "link_json": link.model_dump_json(),
+            "site_ids_json": json.dumps(site_ids),
+            "warnings_json": json.dumps([each.model_dump() for each in new.warnings]),
+        }
         connection.execute(
-            insert(revisions), {"link_id": link_id, "updated_at": time, **document, **facts}
+            insert(revisions), {"link_id": new.id, "updated_at": time, **documents, **facts}
         )
-        _add_to_index(connection, tally, link_id, revision, analysis)
-        is_stale = basis.terrain_edition not in (None, self.basis.terrain_edition)
         return SavedLink(
-            id=link_id, link=link, updated_at=time.replace(tzinfo=UTC), is_stale=is_stale, **facts
+            id=new.id,
+            link=link,
+            updated_at=in_utc(time),
+            is_stale=basis.terrain_edition not in (None, self.basis.terrain_edition),
+            site_ids=site_ids,
+            change_warnings=list(new.warnings),
+            **facts,
         )
+
+
+def remove_link(
+    connection: Connection, tally: Tally, link_id: int, revision: int, editor: str | None
+) -> None:
+    _remove_from_index(connection, tally, link_id)
+    row = {"revision": revision, "deleted_at": now(), "deleted_by": editor}
+    connection.execute(insert(deletions), {"link_id": link_id, **row})
+
+
+def raise_revision(connection: Connection, project_id: int, editor: str | None) -> None:
+    """Record that something in a project has changed."""
+    values = {"revision": projects.c.revision + 1, "updated_at": now(), "updated_by": editor}
+    connection.execute(update(projects).where(projects.c.id == project_id).values(values))
+
+
+def count_in_project(connection: Connection, project_id: int, name: str | None = None) -> int:
+    """Count a project's links, or those that have a name."""
+    named = [] if name is None else [links.c.name == name]
+    return (
+        connection.scalar(select(func.count()).where(links.c.project_id == project_id, *named)) or 0
+    )
+
+
+def stored_warnings(text: str | None) -> list[ResultWarning]:
+    return [ResultWarning.model_construct(**each) for each in json.loads(text or "[]")]
 
 
 def count_links(connection: Connection, filters: list[ColumnElement[bool]]) -> int:
@@ -256,80 +321,67 @@ def _saved(row: Row[Any]) -> SavedLink:
         status_reasons=row.status_reasons,
         verdict=row.verdict,
         length_km=row.length_km,
-        updated_at=row.updated_at.replace(tzinfo=UTC),
+        updated_at=in_utc(row.updated_at),
         updated_by=row.updated_by,
         terrain=row.terrain,
         terrain_edition=row.terrain_edition,
         software_version=row.software_version,
         is_stale=bool(row.is_stale),
+        project_id=row.project_id,
+        site_ids=json.loads(row.site_ids_json or "{}"),
+        change_warnings=stored_warnings(row.warnings_json),
     )
 
 
 def _deleted(row: Row[Any]) -> DeletedLink:
-    time = row.deleted_at and row.deleted_at.replace(tzinfo=UTC)
+    time = row.deleted_at and in_utc(row.deleted_at)
     return DeletedLink.model_construct(
         **dict(_saved(row)), deleted_at=time, deleted_by=row.deleted_by
     )
 
 
 def _add_to_index(
-    connection: Connection, tally: Tally, link_id: int, revision: int, analysis: Analysis
-) -> None:
-    """Add a link to the tables that searches and maps read, with its latest results."""
-    route = route_of(analysis)
-    names = [analysis.name, analysis.a.name, analysis.b.name, *(r.name for r in analysis.repeaters)]
+    connection: Connection, tally: Tally, new: NextRevision, revision: int, results: LinkResults
+) -> dict[str, int]:
+    """Add a link to the tables that searches and maps read. Return its sites' ids by field."""
+    site_ids = dict(new.site_ids)
+    for end in "ab":
+        name, lat, lon = (getattr(results.row, f"{end}_{x}") for x in ("name", "lat", "lon"))
+        if end not in site_ids and lat is not None:
+            site_ids[end] = site_of_an_end(connection, tally, name, Position(lat, lon))
     row = {
-        "id": link_id,
+        "id": new.id,
         "revision": revision,
-        "words": searchable(" ".join(filter(None, names))),
-        "row_json": HopRow.of(analysis).model_dump_json(),
-        "route_json": json.dumps(route),
-        "a_site_id": _join_site(connection, tally, analysis.a),
-        "b_site_id": _join_site(connection, tally, analysis.b),
+        "words": results.words,
+        "row_json": results.row.model_dump_json(),
+        "route_json": json.dumps(results.route),
+        "a_site_id": site_ids.get("a"),
+        "b_site_id": site_ids.get("b"),
+        "project_id": new.project_id,
+        "name": new.link.name if new.project_id else None,
     }
     connection.execute(insert(links), row)
-    if parts := [{"link_id": link_id, "number": n, **p} for n, p in enumerate(pieces_of(route))]:
+    of_repeaters = {site_id for field, site_id in site_ids.items() if field not in ("a", "b")}
+    for site_id in of_repeaters:
+        connection.execute(insert(repeater_sites), {"link_id": new.id, "site_id": site_id})
+    for site_id in filter(None, (site_ids.get("a"), site_ids.get("b"), *of_repeaters)):
+        count_link(connection, tally, site_id, 1)
+    parts = [{"link_id": new.id, "number": n, **p} for n, p in enumerate(pieces_of(results.route))]
+    if parts:
         connection.execute(insert(pieces), parts)
     tally["link_count"] += 1
-    for lon, lat in route:
-        _widen_extent(tally, lon if abs(lon) <= 180 else -180, lat)
-        _widen_extent(tally, lon if abs(lon) <= 180 else 180, lat)
+    for lon, lat in results.route:
+        widen_extent(tally, lon if abs(lon) <= 180 else -180, lat)
+        widen_extent(tally, lon if abs(lon) <= 180 else 180, lat)
+    return site_ids
 
 
 def _remove_from_index(connection: Connection, tally: Tally, link_id: int) -> None:
     """Remove a link from those tables."""
     ends = select(links.c.a_site_id, links.c.b_site_id).where(links.c.id == link_id)
-    for site_id in filter(None, connection.execute(ends).one()):
-        _count_link(connection, tally, site_id, -1)
-    connection.execute(delete(pieces).where(pieces.c.link_id == link_id))
-    connection.execute(delete(links).where(links.c.id == link_id))
+    repeaters = select(repeater_sites.c.site_id).where(repeater_sites.c.link_id == link_id)
+    for site_id in filter(None, (*connection.execute(ends).one(), *connection.scalars(repeaters))):
+        count_link(connection, tally, site_id, -1)
+    for key in (repeater_sites.c.link_id, pieces.c.link_id, links.c.id):
+        connection.execute(delete(key.table).where(key == link_id))
     tally["link_count"] -= 1
-
-
-def _join_site(connection: Connection, tally: Tally, end: EndResult) -> int | None:
-    if end.lat is None or end.lon is None:
-        return None
-    identity = [end.name or None, round(end.lat, 7) + 0.0, round(end.lon, 7) + 0.0]
-    digest = hashlib.sha256(json.dumps(identity).encode()).hexdigest()
-    site_id: int | None = connection.scalar(select(sites.c.id).where(sites.c.digest == digest))
-    if site_id is None:
-        site_id = next_id(tally, "site")
-        place = {"band": band_of(end.lat), "lon": end.lon, "lat": end.lat}
-        connection.execute(
-            insert(sites), {"id": site_id, "digest": digest, "link_count": 0, **place}
-        )
-    _count_link(connection, tally, site_id, 1)
-    return site_id
-
-
-def _count_link(connection: Connection, tally: Tally, site_id: int, change: int) -> None:
-    chosen = sites.c.id == site_id  # in two steps, as SQLite lacks RETURNING before 3.35
-    before = connection.execute(select(sites.c.link_count).where(chosen)).scalar_one()
-    connection.execute(update(sites).where(chosen).values(link_count=before + change))
-    tally["site_count"] += (before + change > 0) - (before > 0)
-
-
-def _widen_extent(tally: Tally, lon: float, lat: float) -> None:
-    """Widen the extent to hold a point. It never shrinks: that would take a pass over all links."""
-    for side, value, pick in zip(Box._fields, (lon, lat) * 2, (min, min, max, max), strict=True):
-        tally[side] = value if tally[side] is None else pick(tally[side], value)

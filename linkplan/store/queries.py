@@ -7,16 +7,25 @@ a box needs one short range in each band.
 
 import math
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Protocol, TypeVar
 
 from sqlalchemy import ColumnElement, Connection, Row, Select, and_, func, or_, select
 
-from linkplan.core.errors import NotFoundError
+from linkplan.core.errors import NotFoundError, RevisionRequiredError, StaleRevisionError
 from linkplan.documents.saved import LARGEST_ID, Box
-from linkplan.store.tables import pieces, sites
+from linkplan.store.tables import links, pieces, revisions, sites
+
+#: The revisions that a change may be based on; ``None`` if the editor did not say.
+Expected = Collection[int] | None
+ANY_REVISION = range(LARGEST_ID)
+
+#: Each link beside its latest revision.
+LATEST = links.join(
+    revisions, and_(revisions.c.link_id == links.c.id, revisions.c.revision == links.c.revision)
+)
 
 _STEP_DEG = 0.25
 # Degrees are rounded to this many places, because PostgreSQL fails on a product that underflows.
@@ -68,6 +77,29 @@ def read_row(
 
 def not_found(noun: str, row_id: int) -> NotFoundError:
     return NotFoundError(f"There is no {noun} {row_id}; list the {noun}s to see their ids")
+
+
+class Revised(Protocol):
+    id: int
+    revision: int
+    updated_by: str | None
+
+
+def check_revision(noun: str, saved: Revised, expected: Expected) -> None:
+    """Refuse a request that is based on another revision than the latest."""
+    if expected is not None and saved.revision not in expected:
+        now_at = f"{noun.capitalize()} {saved.id} is now at revision {saved.revision}"
+        raise StaleRevisionError(f"{now_at}; read it again and redo the change")
+
+
+def check_replaceable(noun: str, saved: Revised, expected: Expected, editor: str | None) -> None:
+    """Refuse a change by which that of another editor could be lost."""
+    check_revision(noun, saved, expected)
+    if expected is None and saved.revision > 1 and saved.updated_by != editor:
+        raise RevisionRequiredError(
+            f"{noun.capitalize()} {saved.id} was last changed by another editor; read it, and send"
+            " its ETag as If-Match"
+        )
 
 
 def searchable(text: str) -> str:

@@ -28,6 +28,8 @@ tally = Table(
     Column("link_count", Integer, nullable=False),
     Column("site_count", Integer, nullable=False),
     *(Column(side, Double) for side in ("west", "south", "east", "north")),
+    Column("last_project_id", Integer, nullable=False, server_default="0"),
+    Column("last_package_id", Integer, nullable=False, server_default="0"),
 )
 
 #: What users saved. A row is never changed, and outlives its link.
@@ -49,6 +51,9 @@ revisions = Table(
     Column("terrain", Text),
     Column("terrain_edition", String(64)),
     Column("software_version", Text),
+    Column("project_id", Integer),
+    Column("site_ids_json", Text),
+    Column("warnings_json", Text),
 )
 
 #: The links that are deleted now, each with its last revision. 0.1.0 kept neither time nor editor.
@@ -72,8 +77,21 @@ links = Table(
     Column("route_json", Text, nullable=False),
     Column("a_site_id", Integer),
     Column("b_site_id", Integer),
+    # These are null outside a project.
+    Column("project_id", Integer),
+    Column("name", Text),
     Index("ix_links_a_site", "a_site_id"),
     Index("ix_links_b_site", "b_site_id"),
+    Index("ix_links_project", "project_id", "name"),
+)
+
+#: The sites that the repeaters of a project's links stand on.
+repeater_sites = Table(
+    "repeater_sites",
+    metadata,
+    Column("link_id", Integer, primary_key=True, autoincrement=False),
+    Column("site_id", Integer, primary_key=True, autoincrement=False),
+    Index("ix_repeater_sites_site", "site_id"),
 )
 
 #: The spatial index: short pieces of legs, from (x, y) by (dx, dy) in degrees. See ``queries``.
@@ -87,7 +105,8 @@ pieces = Table(
     Index("ix_pieces_place", "band", "x"),
 )
 
-#: A site that no link uses stays, so that it has the same id when one does again.
+#: A site is listed while a link stands on it or it is kept. Its row stays, so that it has the same
+#: id when it comes back. See ``sites``.
 sites = Table(
     "sites",
     metadata,
@@ -97,8 +116,50 @@ sites = Table(
     Column("lon", Double, nullable=False),
     Column("lat", Double, nullable=False),
     Column("link_count", Integer, nullable=False),
+    Column("project_id", Integer),
+    # Null for a site that is known only from the ends of links.
+    Column("revision", Integer),
+    Column("is_kept", Integer, nullable=False, server_default="0"),
     Index("ix_sites_digest", "digest", unique=True),
     Index("ix_sites_place", "band", "lon"),
+    Index("ix_sites_project", "project_id"),
+)
+
+#: A row is never changed, and outlives its site.
+site_revisions = Table(
+    "site_revisions",
+    metadata,
+    Column("site_id", Integer, primary_key=True, autoincrement=False),
+    Column("revision", Integer, primary_key=True, autoincrement=False),
+    Column("site_json", Text, nullable=False),
+    Column("updated_at", DateTime),
+    Column("updated_by", Text),
+)
+
+#: What a project has beside its sites and links, and the order of those.
+projects = Table(
+    "projects",
+    metadata,
+    Column("id", Integer, primary_key=True, autoincrement=False),
+    Column("revision", Integer, nullable=False),
+    Column("format_version", Integer, nullable=False),
+    Column("name", Text),
+    Column("fields_json", Text, nullable=False),
+    Column("order_json", Text, nullable=False),
+    Column("updated_at", DateTime, nullable=False),
+    Column("updated_by", Text),
+)
+
+#: A row is never changed, and outlives its project.
+packages = Table(
+    "packages",
+    metadata,
+    Column("id", Integer, primary_key=True, autoincrement=False),
+    Column("project_id", Integer, nullable=False),
+    Column("format_version", Integer, nullable=False),
+    Column("heading_json", Text, nullable=False),
+    Column("package_json", Text, nullable=False),
+    Index("ix_packages_project", "project_id", "id"),
 )
 
 #: A row is never changed, and outlives its link.

@@ -20,7 +20,9 @@ from linkplan.store.database import Database
 from linkplan.store.features import FeatureStore
 from linkplan.store.jobs import JobStore
 from linkplan.store.links import LinkStore
+from linkplan.store.projects import ProjectStore
 from linkplan.store.reports import ReportStore
+from linkplan.store.sites import SiteStore
 from linkplan.store.tokens import TokenStore
 from linkplan.terrain.terrain import Terrain
 from linkplan.web import access, ogc, openapi, page, problems
@@ -33,6 +35,8 @@ from linkplan.web.api import (
     links,
     maps,
     reports,
+    saved_projects,
+    sites,
     surveys,
 )
 from linkplan.web.context import API, Context
@@ -53,8 +57,10 @@ _BLUEPRINTS = (
     links.links,
     maps.maps,
     maps.positions,
+    saved_projects.blueprint,
     reports.blueprint,
     analyses.searches,
+    sites.blueprint,
     surveys.blueprint,
     maps.terrain,
 )
@@ -109,9 +115,11 @@ def create_app(
     app.extensions["linkplan"] = Context(
         terrain=terrain,
         catalog=catalog,
-        links=LinkStore(database, basis_of(terrain)),
+        links=(saved_links := LinkStore(database, basis_of(terrain))),
         features=FeatureStore(database),
         reports=ReportStore(database),
+        sites=SiteStore(database),
+        projects=ProjectStore(saved_links),
         map_layers=map_layers,
         runner=runner,
         jobs=JobBoard(JobStore(database), runner, lambda e: problems.explain(e).model_dump_json()),

@@ -16,7 +16,9 @@ from linkplan.services.jobs.board import JobBoard
 from linkplan.services.jobs.runner import Runner
 from linkplan.store.features import FeatureStore
 from linkplan.store.links import LinkStore
+from linkplan.store.projects import ProjectStore
 from linkplan.store.reports import ReportStore
+from linkplan.store.sites import SiteStore
 from linkplan.terrain.terrain import Terrain
 
 API = "/api/v1"
@@ -28,6 +30,8 @@ class Context(NamedTuple):
     links: LinkStore
     features: FeatureStore
     reports: ReportStore
+    sites: SiteStore
+    projects: ProjectStore
     map_layers: list[MapLayer]
     runner: Runner
     jobs: JobBoard

@@ -33,7 +33,7 @@ _IF_MATCH = {
     "description": "The ETag of the revision that was read.",
     "schema": {"type": "string"},
 }
-_SAVING = {"Batches", "Link-Imports", "Links", "Reports"}
+_SAVING = {"Batches", "Link-Imports", "Links", "Projects", "Reports", "Sites"}
 _IDEMPOTENCY_KEY = {
     "name": "Idempotency-Key",
     "in": "header",
@@ -52,6 +52,7 @@ _ACCEPTED = {
     "content": {"application/json": {"schema": {"$ref": f"{_SCHEMAS}JobInfo"}}},
 }
 _UNFINISHED = "The first request with this Idempotency-Key has not finished"
+_REVISED = ("SavedLink", "SavedSite", "ChangedSite", "SavedProject", "ChangedProject")
 _ETAG = {"description": "Names the revision.", "required": True, "schema": {"type": "string"}}
 
 
@@ -108,10 +109,10 @@ def _name(nested_name: str) -> str:
 
 
 def _add_revisions(operation: dict[str, Any]) -> None:
-    """Name the headers that carry a link's revision, so that clients and the docs page use them."""
+    """Name the headers that carry a revision, so that clients and the docs page use them."""
     if "412" in operation["responses"]:
         operation["parameters"].append(_IF_MATCH)
     for response in operation["responses"].values():
         schema = response.get("content", {}).get("application/json", {}).get("schema")
-        if schema == {"$ref": f"{_SCHEMAS}SavedLink"}:
+        if schema in [{"$ref": _SCHEMAS + name} for name in _REVISED]:
             response["headers"] = {"ETag": _ETAG}

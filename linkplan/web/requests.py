@@ -21,6 +21,7 @@ from linkplan.web.context import current
 from linkplan.web.long_work import is_job
 
 _TAKING_LINKS = ("analyses", "drawings", "exports", "links", "repeater-searches", "surveys")
+_TAKING_PROJECTS = ("projects",)
 _BINARY = {"type": "string", "format": "binary"}
 _ROWS = {
     "type": "array",
@@ -52,9 +53,11 @@ class JsonRequest(Request):
     def get_json(self, force: bool = False, silent: bool = False, cache: bool = True) -> Any:
         """Parse the body. A link may be a GeoJSON line, and gets the equipment that it names."""
         body = self.plain_json()
+        catalog = current().catalog
+        if self.blueprint in _TAKING_PROJECTS:
+            return catalog.copied_into_project(catalog.copied_into(body))
         if self.blueprint not in _TAKING_LINKS:
             return body
-        catalog = current().catalog
         if isinstance(body, dict) and "link" in body:
             return {**body, "link": catalog.copied_into(from_geojson(body["link"], name="link"))}
         return catalog.copied_into(from_geojson(body, name="body"))

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator
 
-from linkplan.core.errors import InputError
+from linkplan.core.errors import InputError, within
 from linkplan.core.files import parse_toml, read_text
 from linkplan.core.settings import resource_dir
 from linkplan.core.validation import Input, fault, quoted, suggestion
@@ -43,6 +43,16 @@ class Catalog(Input):
     def copied_into(self, link: Any) -> Any:
         """Return a link's unchecked fields with all named equipment copied in."""
         return with_equipment(link, self.look_up)
+
+    def copied_into_project(self, project: Any) -> Any:
+        """Return a project's unchecked fields with all named equipment copied into its links."""
+        if not (isinstance(project, Mapping) and isinstance(project.get("links"), list)):
+            return project
+        links = []
+        for number, link in enumerate(project["links"]):
+            with within(f"links[{number}]"):
+                links.append(self.copied_into(link))
+        return {**project, "links": links}
 
 
 @cache

@@ -5,12 +5,13 @@ from functools import partial
 from typing import Any
 
 from apiflask import APIBlueprint
-from flask import request, url_for
+from flask import url_for
 from pydantic import ConfigDict
 
 from linkplan.core.files import decode
 from linkplan.core.validation import Document, Input
 from linkplan.documents.inputs.link import Link
+from linkplan.documents.inputs.project import ProjectLink
 from linkplan.documents.saved import (
     DeletedLink,
     DeletedLinks,
@@ -27,40 +28,19 @@ from linkplan.services.links import (
     IMPORTED,
     analyze_lines,
     basis_of,
-    change_link,
     refresh_link,
-    restore_link,
     save_link,
 )
-from linkplan.store.links import ANY_REVISION, Expected
+from linkplan.services.saved.links import change_link, restore_link
 from linkplan.web.access import editor, is_read_only
 from linkplan.web.context import TerrainChoice, current
 from linkplan.web.long_work import LongWork, is_job, long_running
 from linkplan.web.requests import FILE_SCHEMA, uploaded_file
-
-Headers = dict[str, str]
-
-STALE = {412: "If-Match names a revision that is no longer the latest"}
-UNSEEN = {428: "Another editor changed the link last, and there is no If-Match"}
+from linkplan.web.saving import STALE, UNSEEN, Headers, editing, etag, expected
 
 links = APIBlueprint("links", __name__)
 files = APIBlueprint("link-files", __name__)
 imports = APIBlueprint("link-imports", __name__)
-
-
-def etag(saved: SavedLink) -> Headers:
-    return {"ETag": f'"{saved.revision}"'}
-
-
-def expected() -> Expected:
-    """Return the revisions that the request is based on."""
-    if "If-Match" not in request.headers:
-        return None
-    if request.if_match.star_tag:
-        return ANY_REVISION
-    tags = request.if_match.as_set(include_weak=True)  # a compressing proxy weakens tags
-    # Werkzeug gives None for an empty tag.
-    return {int(tag) for tag in tags if tag and tag.isdecimal() and len(tag) < 12}
 
 
 @links.post("/links")
@@ -90,7 +70,7 @@ def read_link(link_id: int) -> tuple[SavedLink, Headers]:
 
 
 @links.put("/links/<int:link_id>")
-@links.input(Link, arg_name="link")
+@links.input(ProjectLink, arg_name="link")
 @links.input(TerrainChoice, location="query", arg_name="chosen")
 @links.output(SavedLink)
 @links.doc(responses=STALE | UNSEEN)
@@ -99,7 +79,8 @@ def update_link(link_id: int, link: Link, chosen: TerrainChoice) -> tuple[SavedL
 
     Send the `ETag` that you read as `If-Match`, and another editor's change is never overwritten.
     """
-    saved = change_link(current().links, chosen.terrain, link_id, link, expected(), editor())
+    change = partial(change_link, link_id=link_id, link=link, expected=expected())
+    saved = editing(chosen).apply(change)
     return saved, etag(saved)
 
 
@@ -132,7 +113,7 @@ def read_deleted_link(link_id: int) -> DeletedLink:
 @links.output(SavedLink)
 def create_restoration(link_id: int, chosen: TerrainChoice) -> tuple[SavedLink, Headers]:
     """Bring back a deleted link under its id, analyzed anew as its next revision."""
-    saved = restore_link(current().links, chosen.terrain, link_id, editor())
+    saved = editing(chosen).apply(partial(restore_link, link_id=link_id))
     return saved, etag(saved)
 
 

@@ -14,8 +14,8 @@ from linkplan.documents.saved import Paging
 from linkplan.services.exports import EXPORTS, Export
 from linkplan.services.reports import compose_report, report_on
 from linkplan.web.access import editor
-from linkplan.web.api.links import STALE, Headers, expected
 from linkplan.web.context import TerrainChoice, current
+from linkplan.web.saving import STALE, Headers, expected
 
 blueprint = APIBlueprint("reports", __name__)
 exports = APIBlueprint("exports", __name__)

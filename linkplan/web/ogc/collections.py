@@ -54,9 +54,8 @@ def _link(link: LinkFeature) -> Json:
 
 
 def _links(query: ItemQuery) -> Page[Json]:
-    page = current().features.links(
-        box=query.box, status=query.status, since=query.since, until=query.until, **query.window
-    )
+    chosen: Json = {"since": query.since, "until": query.until, **query.filters, **query.window}
+    page = current().features.links(box=query.box, **chosen)
     return Page([*map(_link, page.items)], page.total, page.next_after)
 
 
@@ -76,7 +75,7 @@ def _site(site: Site) -> Json:
 
 def _sites(query: ItemQuery) -> Page[Json]:
     """Return a page of sites. They have no time, so they belong to every period."""
-    page = current().features.sites(box=query.box, **query.window)
+    page = current().features.sites(box=query.box, **query.filters, **query.window)
     return Page([*map(_site, page.items)], page.total, page.next_after)
 
 

@@ -3,18 +3,21 @@
 import re
 from collections.abc import Collection
 from datetime import UTC, datetime, timedelta
-from typing import NamedTuple, cast, get_args
+from typing import Any, NamedTuple, get_args
 
 from werkzeug.datastructures import MultiDict
 
 from linkplan.core.errors import InputError, UnreadableError
 from linkplan.core.validation import quoted, suggestion
 from linkplan.documents.results.analysis import Status
+from linkplan.documents.results.path import Verdict
 from linkplan.documents.saved import LARGEST_ID, Box
 
 DEFAULT_LIMIT, MOST_FEATURES = 100, 10_000
 FORMATS = ("json", "geojson")
 ITEM_PARAMETERS = ("limit", "bbox", "datetime", "after", "offset", "f")
+
+CHOICES: dict[str, tuple[str, ...]] = {"status": get_args(Status), "verdict": get_args(Verdict)}
 
 _OPEN = ("", "..")
 _TIME = re.compile(r"\d{4}-\d\d-\d\d(T\d\d:\d\d:\d\d(\.\d+)?(Z|[-+]\d\d:\d\d)?)?", re.ASCII)
@@ -25,7 +28,8 @@ class ItemQuery(NamedTuple):
     #: In UTC.
     since: datetime | None
     until: datetime | None
-    status: Status | None
+    #: The properties that the features must have.
+    filters: dict[str, Any]
     window: dict[str, int]
 
 
@@ -50,7 +54,7 @@ def read_item_query(given: MultiDict[str, str]) -> ItemQuery:
             "offset": _integer(given, "offset", 0, least=0, most=LARGEST_ID),
         }
         box = _box(given["bbox"]) if "bbox" in given else None
-        return ItemQuery(box, since, until, _status(given.get("status")), window)
+        return ItemQuery(box, since, until, _filters(given), window)
     except InputError as error:
         raise UnreadableError.of(error.problems) from None
 
@@ -63,10 +67,15 @@ def _integer(given: MultiDict[str, str], name: str, default: int, *, least: int,
     return int(min(float(text), most))
 
 
-def _status(text: str | None) -> Status | None:
-    if text not in (None, *get_args(Status)):
-        raise InputError("status", f"must be pass, check or fail, not {quoted(text)}")
-    return cast(Status | None, text)
+def _filters(given: MultiDict[str, str]) -> dict[str, Any]:
+    filters: dict[str, Any] = {name: given[name] for name in CHOICES if name in given}
+    for name, text in filters.items():
+        if text not in CHOICES[name]:
+            *others, last = CHOICES[name][::-1]
+            raise InputError(name, f"must be {', '.join(others)} or {last}, not {quoted(text)}")
+    if "project_id" in given:
+        filters["project_id"] = _integer(given, "project_id", 0, least=0, most=LARGEST_ID)
+    return filters
 
 
 def _box(text: str) -> Box:

@@ -1,0 +1,313 @@
+"""One change to sites, links and projects, which is saved whole or not at all.
+
+A change is a function of an ``Edit``, and runs inside the one transaction that may write. So it
+sees all that others have saved, and no link can be left at a site's old place. Analyses take too
+long for that. The function therefore runs first only to find the links to analyze, and is undone.
+It runs again once they are known.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from itertools import count
+from typing import Any, NamedTuple, TypeVar
+
+from sqlalchemy import Connection
+
+from linkplan.analysis.analyze import analyze
+from linkplan.core.errors import InputError, NotFoundError, within
+from linkplan.core.progress import Progress
+from linkplan.core.validation import quoted
+from linkplan.core.warnings import ResultWarning, distinct, warn
+from linkplan.documents.inputs.link import Link
+from linkplan.documents.inputs.moves import after_edit, keeps_old_measurements, parts_of
+from linkplan.documents.inputs.project import MOST_LINKS, MOST_SITES, resolve_link
+from linkplan.documents.saved import DeletedLink, SavedLink
+from linkplan.documents.saved_projects import (
+    Action,
+    Changes,
+    SavedSite,
+    SiteChange,
+    SiteFields,
+    SiteRevision,
+)
+from linkplan.services.links import basis_of
+from linkplan.services.saved.changes import (
+    changed_fields,
+    link_change,
+    on_changed_site,
+    renamed_routes,
+    site_after,
+)
+from linkplan.store import projects, sites
+from linkplan.store.database import Tally, next_id
+from linkplan.store.links import (
+    LinkResults,
+    LinkStore,
+    NextRevision,
+    count_in_project,
+    raise_revision,
+    remove_link,
+)
+from linkplan.terrain.terrain import Terrain
+
+Answer = TypeVar("Answer")
+#: It returns the function that reads its answer once all is written.
+Change = Callable[["Edit"], Callable[[], Answer]]
+
+#: If others keep changing the same links, the last try analyzes them inside the transaction.
+_MOST_TRIES = 4
+
+
+class Editing(NamedTuple):
+    """Who changes which store, and on what terrain."""
+
+    store: LinkStore
+    terrain: Terrain
+    editor: str | None = None
+    #: Whether to find what would change, and save nothing.
+    is_preview: bool = False
+
+    def rehearse(self, change: Change[Any]) -> list[tuple[str, Link]]:
+        """Return the links that a change would save, after what errors call them."""
+        with self._trying() as edit:
+            change(edit)
+            return [(each.field, each.revision.link) for each in edit.settled_links()]
+
+    def apply(self, change: Change[Answer], known: Mapping[str, LinkResults] = {}) -> Answer:
+        """Save a change. ``known`` is from ``analyze_edited``, if that was done beforehand."""
+        results = dict(known)
+        for attempt in count(1):
+            with self._trying() as edit:
+                read_answer, links = change(edit), edit.settled_links()
+                keys = [each.revision.link.model_dump_json() for each in links]
+                pairs = zip(links, keys, strict=True)
+                missing = [(x.field, x.revision.link) for x, key in pairs if key not in results]
+                if not missing or attempt == _MOST_TRIES:
+                    results |= analyze_edited(missing, self.terrain, Progress())
+                    edit.write_links(list(zip(links, map(results.__getitem__, keys), strict=True)))
+                    answer, edit.is_kept = read_answer(), not self.is_preview
+                    break
+            results |= analyze_edited(missing, self.terrain, Progress())
+        return answer
+
+    @contextmanager
+    def _trying(self) -> "Iterator[Edit]":
+        with suppress(_UndoneError), self.store.database.writing() as (connection, tally):
+            yield (edit := Edit(self, connection, tally))
+            if not edit.is_kept:
+                raise _UndoneError
+
+
+def analyze_edited(
+    links: Sequence[tuple[str, Link]], terrain: Terrain, progress: Progress
+) -> dict[str, LinkResults]:
+    """Analyze what ``rehearse`` has returned."""
+    results = {}
+    for field, link in progress.each("Analyzing", links, "link"):
+        with within(field):
+            results[link.model_dump_json()] = LinkResults.of(analyze(link, terrain))
+    return results
+
+
+class _UndoneError(Exception):
+    pass
+
+
+class _Planned(NamedTuple):
+    revision: NextRevision
+    #: What errors call it; nothing if the request is about this link alone.
+    field: str
+    #: Whether it gets a revision even if nothing differs.
+    is_forced: bool = False
+    #: Whether it keeps what was measured on its old path.
+    is_as_given: bool = False
+
+
+class _SiteEdit(NamedTuple):
+    old: SiteRevision
+    new: SavedSite
+    warnings: list[ResultWarning]
+
+
+class Edit:
+    """Sites and deletions are written at once. Links wait, so that each gets one new revision."""
+
+    def __init__(self, editing: Editing, connection: Connection, tally: Tally) -> None:
+        self.store, self.terrain, self.editor = editing.store, editing.terrain, editing.editor
+        self.connection, self.tally = connection, tally
+        self.changes, self.is_kept = Changes(), False
+        #: The ids of the projects whose revision is to be raised.
+        self.touched: set[int | None] = set()
+        self._planned: dict[int, _Planned] = {}
+        self._site_edits: dict[int, _SiteEdit] = {}
+
+    def link(self, link_id: int) -> SavedLink:
+        return self.store.read(self.connection, link_id)
+
+    def site(self, site_id: int) -> SavedSite:
+        return sites.read_site(self.connection, site_id)
+
+    def add_link(self, link: Link, project_id: int | None, field: str = "") -> int:
+        """Add a link, and return its id. In a project it stands on the sites that it names."""
+        link_id = next_id(self.tally, "link")
+        self._planned[link_id] = _Planned(NextRevision(link_id, link, None, project_id), field)
+        return link_id
+
+    def change_link(
+        self,
+        before: SavedLink,
+        link: Link,
+        field: str = "",
+        *,
+        follows: Iterable[str] = (),
+        warnings: Sequence[ResultWarning] = (),
+        is_forced: bool = False,
+        is_as_given: bool = False,
+    ) -> None:
+        """Give a link a revision if it differs.
+
+        ``follows`` names the ends and repeaters that take on what this edit does to their sites.
+        """
+        site_ids = {part: before.site_ids[part] for part in follows}
+        new = NextRevision(before.id, link, before, before.project_id, site_ids, warnings)
+        self._planned[before.id] = _Planned(new, field, is_forced, is_as_given)
+
+    def restore_link(self, last: DeletedLink) -> None:
+        """Bring back a link, to where its sites are now. Those that are gone come back too."""
+        project_id = last.project_id
+        try:
+            if project_id:
+                projects.read_heading(self.connection, project_id)
+        except NotFoundError:
+            project_id = None
+        for part, site_id in last.site_ids.items():
+            history = sites.revisions_of(self.connection, site_id)
+            if not history or (last.project_id and not project_id):
+                continue
+            then = [x for x in history if not x.updated_at or x.updated_at <= last.updated_at]
+            site = sites.site_with_id(self.connection, site_id)
+            if not site and project_id and parts_of(last.link)[part].site:
+                fields = SiteFields(**history[-1].own_fields)
+                site = sites.site_named(self.connection, project_id, fields.name or "")
+                site = site or self.add_site(fields, project_id)
+            if site:
+                self._site_edits[site_id] = _SiteEdit((then or history[:1])[-1], site, [])
+        before = last.model_copy(update={"project_id": project_id})
+        self.change_link(before, last.link, follows=last.site_ids, is_forced=True)
+
+    def delete_link(self, saved: SavedLink) -> None:
+        remove_link(self.connection, self.tally, saved.id, saved.revision, self.editor)
+        self.changes.links.append(link_change(saved, None))
+        self.touched.add(saved.project_id)
+
+    def add_site(self, fields: SiteFields, project_id: int | None) -> SavedSite:
+        self._note(site := self._write_site(None, fields, project_id), "added")
+        return site
+
+    def change_site(self, site: SavedSite, given: Mapping[str, Any]) -> SavedSite:
+        """Change some fields of a site, and with it every link that stands on it. Only once."""
+        fields, warnings = site_after(site.own_fields, given)
+        if not (differences := changed_fields(site.own_fields, fields.model_dump())):
+            return site
+        new = self._write_site(site, fields, site.project_id)
+        if site.project_id and new.name != site.name:
+            project = projects.read_own_fields(self.connection, site.project_id)
+            routes = renamed_routes(project.routes, {site.name: new.name})
+            project = project.model_copy(update={"routes": routes})
+            projects.write_own_fields(self.connection, site.project_id, project)
+        self._site_edits[site.id] = _SiteEdit(site, new, warnings)
+        for link_id in site.link_ids:
+            if link_id not in self._planned:
+                saved = self.link(link_id)
+                self.change_link(saved, saved.link, f"link {link_id}", follows=saved.site_ids)
+        self._note(new, "changed", fields=differences, warnings=warnings)
+        return new
+
+    def delete_site(self, site: SavedSite) -> None:
+        """Delete a site. The caller sees to it that no link and no route is left on it."""
+        sites.remove_site(self.connection, self.tally, site)
+        self._note(site, "deleted")
+        self.touched.add(site.project_id)
+
+    def settled_links(self) -> list[_Planned]:
+        """Return the links that get a revision, checked and with their sites copied in."""
+        settled = []
+        for planned in self._planned.values():
+            with within(planned.field):
+                new = self._settled(planned.revision, planned.is_as_given)
+            old = new.before and new.before.link
+            if planned.is_forced or not old or old.model_dump() != new.link.model_dump():
+                settled.append(planned._replace(revision=new))
+        return settled
+
+    def write_links(self, analyzed: Sequence[tuple[_Planned, LinkResults]]) -> None:
+        connection, basis = self.connection, basis_of(self.terrain)
+        for (new, *_), results in analyzed:
+            saved = self.store.write(connection, self.tally, new, results, self.editor, basis)
+            self.changes.links.append(link_change(new.before, saved))
+            self.touched.add(new.project_id)
+        for (new, field, *_), _ in analyzed:
+            if new.project_id and count_in_project(connection, new.project_id, new.link.name) > 1:
+                message = f"{quoted(new.link.name)} is the name of another link of the project"
+                with within(field):
+                    raise InputError("name", f"{message}; give each its own")
+        for project_id in filter(None, self.touched):
+            counts = {
+                "links": (count_in_project(connection, project_id), MOST_LINKS),
+                "sites": (
+                    sites.count_sites(connection, sites.site_filters(None, project_id)),
+                    MOST_SITES,
+                ),
+            }
+            for field, (found, most) in counts.items():
+                if found > most:
+                    raise InputError(field, f"would be more than {most:,}; split the project")
+            raise_revision(connection, project_id, self.editor)
+
+    def _settled(self, new: NextRevision, is_as_given: bool) -> NextRevision:
+        link, warnings, fresh = new.link, [*new.warnings], set()
+        for part, site_id in new.site_ids.items():
+            if edit := self._site_edits.get(site_id):
+                link = on_changed_site(link, part, edit.old.own_fields, edit.new.own_fields)
+                fresh |= {f"{part}.ground_m"} if edit.new.ground_m != edit.old.ground_m else set()
+                warnings += edit.warnings
+        link, site_ids = self._resolved(link, new.project_id)
+        if new.before and not is_as_given:
+            link, more = after_edit(new.before.link, link, fresh)
+            warnings += more
+        elif new.before and keeps_old_measurements(new.before.link, link):
+            warnings.append(warn("site_moved", case="kept"))
+        return new._replace(link=link, site_ids=site_ids, warnings=distinct(warnings))
+
+    def _resolved(self, link: Link, project_id: int | None) -> tuple[Link, dict[str, int]]:
+        """Return a checked link with its project's sites copied in, and their ids by field."""
+        if project_id is None:
+            return Link.model_validate(dict(link)), {}
+        if link.name is None and link.a.site and link.b.site:
+            link = link.model_copy(update={"name": f"{link.a.site}-{link.b.site}"[:200]})
+        if not (link.name and link.name.strip()):
+            raise InputError("name", "is required in a project; add it")
+        found = {
+            field: sites.site_named(self.connection, project_id, part.site or "")
+            for field, part in link.parts_on_sites.items()
+        }
+        known = [site for site in found.values() if site]
+        if len(known) < len(found):  # the error suggests one of them
+            known = sites.read_sites(self.connection, project_id=project_id)
+        link = resolve_link(link, {site.name or "": projects.project_site(site) for site in known})
+        return link, {field: site.id for field, site in found.items() if site}
+
+    def _write_site(
+        self, before: SavedSite | None, fields: SiteFields, project_id: int | None
+    ) -> SavedSite:
+        if project_id and not (fields.name and fields.name.strip()):
+            raise InputError("name", "is required in a project; add it")
+        self.touched.add(project_id)
+        return sites.write_site(
+            self.connection, self.tally, before, fields, project_id, self.editor
+        )
+
+    def _note(self, site: SavedSite, action: Action, **more: Any) -> None:
+        self.changes.sites.append(
+            SiteChange(id=site.id, revision=site.revision, name=site.name, action=action, **more)
+        )

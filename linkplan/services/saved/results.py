@@ -1,0 +1,82 @@
+"""The analysis of a saved project, whole and in brief."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from linkplan.core.progress import Progress
+from linkplan.core.warnings import ResultWarning, warn
+from linkplan.documents.inputs.moves import corners_of
+from linkplan.documents.results.analysis import Analysis
+from linkplan.documents.results.listed import worst_status
+from linkplan.documents.results.project import ProjectAnalysis
+from linkplan.documents.saved import SavedLink
+from linkplan.documents.saved_projects import (
+    MappedLink,
+    MappedSite,
+    ProjectMap,
+    SavedProjectAnalysis,
+)
+from linkplan.documents.tables.hop_row import HopRow, route_of
+from linkplan.store.projects import StoredProject
+from linkplan.studies.project.analyze import analyze_project
+from linkplan.terrain.terrain import Terrain
+
+
+def analyze_saved(
+    stored: StoredProject, terrain: Terrain, progress: Progress
+) -> SavedProjectAnalysis:
+    """Analyze a project anew, and say where that differs from what its links were saved with."""
+    analysis = analyze_project(stored.saved.project, terrain, progress)
+    ids = {saved.link.name: saved.id for saved in stored.links}
+    analysis.warnings += _differences(stored, analysis)
+    return SavedProjectAnalysis.model_construct(
+        **dict(analysis),
+        project_id=stored.saved.id,
+        project_revision=stored.saved.revision,
+        link_ids=[ids[link.name] for link in analysis.links],
+    )
+
+
+def map_saved(stored: StoredProject, terrain: Terrain, progress: Progress) -> ProjectMap:
+    analysis = analyze_saved(stored, terrain, progress)
+    found = dict(zip(analysis.link_ids, analysis.links, strict=True))
+    links = {saved.id: _mapped(saved, found.get(saved.id)) for saved in stored.links}
+    sites = []
+    for site in stored.sites:
+        statuses = [links[link_id].status for link_id in site.link_ids]
+        sites.append(MappedSite(**dict(site), status=worst_status(statuses) if statuses else None))
+    own = {"id": stored.saved.id, "revision": stored.saved.revision}
+    return ProjectMap(**dict(analysis) | own | {"sites": sites, "links": list(links.values())})
+
+
+def _differences(stored: StoredProject, analysis: ProjectAnalysis) -> Iterator[ResultWarning]:
+    by_name = analysis.links_by_name
+    for saved in stored.links:
+        if (found := by_name.get(saved.link.name or "")) and found.status != saved.status:
+            yield warn(
+                "saved_status_differs",
+                case="stale" if saved.is_stale else "",
+                name=found.name,
+                status=found.status,
+                saved=saved.status,
+            )
+
+
+def _mapped(saved: SavedLink, analysis: Analysis | None) -> MappedLink:
+    results: dict[str, Any] = {"coordinates": [(x, y) for y, x in corners_of(saved.link).values()]}
+    if analysis:
+        margins_db = [
+            x for x in (analysis.a.fade_margin_db, analysis.b.fade_margin_db) if x is not None
+        ]
+        results = dict(HopRow.of(analysis))
+        results |= {
+            "coordinates": route_of(analysis),
+            "fade_margin_db": min(margins_db, default=None),
+        }
+    return MappedLink(
+        **results | {"name": saved.link.name},
+        id=saved.id,
+        revision=saved.revision,
+        site_ids=saved.site_ids,
+        saved_status=saved.status,
+    )
