@@ -6,7 +6,7 @@ PROJECTS, SITES = "/api/v1/projects", "/api/v1/sites"
 CROSS, JACKSBORO = {"lat": 36.1983, "lon": -84.2308}, {"lat": 36.3301, "lon": -84.1838}
 LAFOLLETTE = {"lat": 36.3829, "lon": -84.1199}
 #: Behind a ridge from both of the others.
-VALLEY = {"lat": 36.42, "lon": -84.3}
+VALLEY = {"lat": 36.4, "lon": -84.4}
 BARN = {"distance_km": 5, "top_agl_m": 12, "width_m": 200, "label": "Barn"}
 
 
