@@ -27,14 +27,16 @@ def compiled(loop: _Loop) -> _Loop:
 
     @wraps(loop)
     def run(*arguments: Any) -> Any:
-        global interpreted_items
-        interpreted_items -= arguments[0].size
-        if interpreted_items < 0:
-            return _compile(loop)(*arguments)
-        with np.errstate(all="ignore"):
-            return loop(*arguments)
+        return for_work(loop, arguments[0].size)(*arguments)
 
     return cast(_Loop, run)
+
+
+def for_work(loop: _Loop, items: int) -> _Loop:
+    """Return an unmarked loop in the form that suits some work, which may take several calls."""
+    global interpreted_items
+    interpreted_items -= items
+    return cast(_Loop, _compile(loop) if interpreted_items < 0 else np.errstate(all="ignore")(loop))
 
 
 def helper(function: _Loop) -> _Loop:

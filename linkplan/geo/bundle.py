@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from linkplan.core.arrays import Floats, Indices, Mask, Runs, floats, occurring
-from linkplan.core.compiled import compiled
+from linkplan.core.compiled import compiled, helper
 from linkplan.geo.arcs import parabola
 from linkplan.geo.profile import SAME_PLACE_M, Profile
 
@@ -81,7 +81,7 @@ class Bundle:
 
     @cached_property
     def is_zero(self) -> bool:
-        return not self.heights_m.any()
+        return not (self.heights_m[1, :16].any() or self.heights_m.any())
 
     def path_of(self, arcs: Indices) -> Indices:
         return self.first[1:].searchsorted(arcs, side="right")
@@ -142,36 +142,30 @@ class Bundle:
         is_chosen[arcs] = True
         return self.steps(is_chosen)
 
-    def joined(self, *of_arcs: Floats | Indices | Mask) -> tuple["Bundle", Indices]:
-        """Return level steps of the first values, and the arc at which each step starts.
-
-        Neighbors are joined where they are equal in all the values.
-        """
-        is_kept = np.zeros(self.edges_m.size, bool)
-        for values in of_arcs:
-            before, after = values[:-1], values[1:]
-            changes = np.flatnonzero(before != after)
-            is_kept[1 + changes[~(np.isnan(before[changes]) & np.isnan(after[changes]))]] = True
-        is_kept[self.first[:-1]] = is_kept[self.first[1:] - 1] = True
-        kept = np.flatnonzero(is_kept)
-        heights_m = np.array([of_arcs[0][kept[:-1]]] * 3, float)
-        steps = Bundle(kept.searchsorted(self.first), self.edges_m[kept], heights_m)
-        heights_m[:, steps.joints] = 0
-        return steps, kept[:-1]
-
     def steps(self, of_arcs: Floats | Indices | Mask) -> "Bundle":
         """Return a value for each arc as level steps, with equal neighbors joined."""
-        return self.joined(of_arcs)[0]
+        is_kept = np.empty(self.edges_m.size, bool)
+        is_kept[1:-1] = of_arcs[1:] != of_arcs[:-1]
+        is_kept[self.first[:-1]] = is_kept[self.first[1:] - 1] = True
+        kept = np.flatnonzero(is_kept)
+        heights_m = np.array([of_arcs[kept[:-1]]] * 3, float)
+        steps = Bundle(kept.searchsorted(self.first), self.edges_m[kept], heights_m)
+        heights_m[:, steps.joints] = 0
+        return steps
+
+    def of_paths(self, chosen: Indices) -> "Bundle":
+        """Return some of the paths, which are numbered anew."""
+        counts = np.diff(self.first)[chosen]
+        first = np.append(0, counts.cumsum())
+        edges = np.arange(first[-1]) + (self.first[chosen] - first[:-1]).repeat(counts)
+        heights_m = self.heights_m.take(edges[:-1], 1, mode="clip")
+        heights_m[:, first[1:-1] - 1] = 0
+        return Bundle(first, self.edges_m[edges], heights_m)
 
     def combine(self, other: "Bundle", how: Callable[[Floats, Floats], Floats]) -> "Bundle":
         """Apply ``how`` to the heights of two bundles of the same paths. It must keep zeros."""
-        everywhere = np.ones(self.edges_m.size, bool)
-        first, edges_m, *arcs = merge(
-            self.edges_m, self.first, other.edges_m, other.first, everywhere
-        )
-        mine, theirs = (
-            _heights_on(edges_m, source, each.edges_m, each.heights_m)
-            for each, source in zip((self, other), arcs, strict=True)
+        first, edges_m, mine, theirs = _overlay(
+            self.edges_m, self.first, self.heights_m, other.edges_m, other.first, other.heights_m
         )
         return Bundle(first, edges_m, how(mine, theirs))
 
@@ -180,50 +174,48 @@ class Bundle:
 
 
 @compiled
-def merge(
-    edges_m: Floats, first: Indices, more_m: Floats, more_first: Indices, may_split: Mask
-) -> tuple[Indices, Floats, Indices, Indices]:
-    """Add further edges, which are in order on each path, to the arcs that may be split.
-
-    Returns ``first`` and ``edges_m``, and for each new arc which arc of either set it lies in.
-    """
-    size, count = edges_m.size + more_m.size, 0
-    merged_first, merged_m = np.empty(first.size, np.intp), np.empty(size)
-    mine, theirs = np.empty(size, np.intp), np.empty(size, np.intp)
+def _overlay(
+    edges_m: Floats,
+    first: Indices,
+    heights_m: Floats,
+    other_edges_m: Floats,
+    other_first: Indices,
+    other_heights_m: Floats,
+) -> tuple[Indices, Floats, Floats, Floats]:
+    """Return ``first`` and ``edges_m`` with the edges of two bundles, and the heights of each."""
+    size, count = edges_m.size + other_edges_m.size, 0
+    found_first, found_m = np.zeros(first.size, np.intp), np.empty(size)
+    mine, theirs = np.empty((3, size)), np.empty((3, size))
     for path in range(first.size - 1):
-        merged_first[path], last_m = count, -1.0
-        own, other = first[path], more_first[path]
-        end, other_end = first[path + 1] - 1, more_first[path + 1]
-        while True:
-            if other < other_end and more_m[other] < edges_m[own]:
-                x, other = more_m[other], other + 1
-                if x < 0 or not may_split[own - 1]:
-                    continue
-            else:
-                x, own = edges_m[own], own + 1
-            if x >= edges_m[end] - SAME_PLACE_M:
-                break
-            if x - last_m > SAME_PLACE_M:
-                merged_m[count], last_m, count = x, x, count + 1
-            mine[count - 1], theirs[count - 1] = own - 1, other - 1
-        merged_m[count], mine[count], theirs[count] = edges_m[end], end, other_end - 1
-        count += 1
-    merged_first[-1] = count
-    return merged_first, merged_m[:count], mine[: count - 1], theirs[: count - 1]
+        own, other, x1 = first[path], other_first[path], 0.0
+        length_m = edges_m[first[path + 1] - 1]
+        while x1 < length_m:
+            x0 = x1
+            while edges_m[own + 1] <= x0 + SAME_PLACE_M:
+                own += 1
+            while other_edges_m[other + 1] <= x0 + SAME_PLACE_M:
+                other += 1
+            x1 = min(edges_m[own + 1], other_edges_m[other + 1])
+            x1 = x1 if x1 < length_m - 2 * SAME_PLACE_M else length_m
+            found_m[count] = x0
+            _part_of(edges_m, heights_m, own, x0, x1, mine, count)
+            _part_of(other_edges_m, other_heights_m, other, x0, x1, theirs, count)
+            count += 1
+        found_m[count], mine[:, count], theirs[:, count] = length_m, 0, 0
+        found_first[path + 1] = count = count + 1
+    return found_first, found_m[:count], mine[:, : count - 1], theirs[:, : count - 1]
 
 
-@compiled
-def _heights_on(new_m: Floats, source: Indices, edges_m: Floats, heights_m: Floats) -> Floats:
-    """Return the heights of arcs that each lie within a ``source`` arc."""
-    found = np.empty((3, source.size))
-    for arc in range(source.size):
-        old = source[arc]
-        start, middle, end = heights_m[0, old], heights_m[1, old], heights_m[2, old]
-        per_m, bow = 1 / (edges_m[old + 1] - edges_m[old]), 4 * middle - 2 * (start + end)
-        for point in range(3):
-            t = (new_m[arc] + point / 2 * (new_m[arc + 1] - new_m[arc]) - edges_m[old]) * per_m
-            found[point, arc] = start + t * (end - start + (1 - t) * bow)
-    return found
+@helper
+def _part_of(
+    edges_m: Floats, heights_m: Floats, arc: int, x0: float, x1: float, found_m: Floats, place: int
+) -> None:
+    """Fill in the three heights of a part of an arc."""
+    start, middle, end = heights_m[0, arc], heights_m[1, arc], heights_m[2, arc]
+    per_m, bow = 1 / (edges_m[arc + 1] - edges_m[arc]), 4 * middle - 2 * (start + end)
+    for point in range(3):
+        t = (x0 + point / 2 * (x1 - x0) - edges_m[arc]) * per_m
+        found_m[point, place] = start + t * (end - start + (1 - t) * bow)
 
 
 @compiled

@@ -139,9 +139,12 @@ def roughness_m(path: Indices, heights_m: Floats, is_bare: PerPath = 0) -> Float
     Bare earth and voids say nothing of the tops, and get the usual roughness.
     """
     counts = np.bincount(path)
-    first, last = (counts.cumsum() - counts)[path], (counts.cumsum() - 1)[path]
-    number = np.arange(path.size)
-    inner = number.clip(first + 2, last - 2)
-    squares = (2 * heights_m[inner] - heights_m[inner - 2] - heights_m[inner + 2]) ** 2
-    found_m = np.sqrt(sum(squares[(number + n).clip(first, last)] for n in range(-2, 3)) / 5)
+    first = counts.cumsum() - counts
+    # Each path gets two more points at each end. Near the ends, the nearest difference stands in.
+    on = np.arange(counts.size).repeat(counts + 4)
+    inner = np.maximum(np.arange(on.size) - 4 * on - 4, first[on])
+    inner = np.minimum(inner, (first + counts - 5)[on])
+    squares = ((2 * heights_m[2:-2] - heights_m[:-4] - heights_m[4:]) ** 2)[inner]
+    sums = squares[:-4] + squares[1:-3] + squares[2:-2] + squares[3:-1] + squares[4:]
+    found_m = np.sqrt(sums[np.arange(path.size) + 4 * path] / 5)
     return np.where(np.isnan(found_m) | (is_bare > 0), USUAL_ROUGHNESS_M, found_m)

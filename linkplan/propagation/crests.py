@@ -5,6 +5,7 @@ radius, the distance from one end, or 1. An arc is kept if it may reach one of t
 formulas themselves then run on the kept arcs, as they run on all the arcs of a single link.
 """
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -21,7 +22,8 @@ from linkplan.propagation.ray import Rays
 
 # The rows of w; the first three also hold what is added to the ground.
 _RADIUS, _FROM_A, _FROM_B, _ONE = range(4)
-_SLACK_M = 2 * PROFILE_ERROR_M
+_SLACK_M, _ROUNDING = 2e-4, 1e-6  # the sifting is done in single precision
+_F, _FAR_BELOW_M = np.float32, -1e9
 _MOST_GRADES = 160  # the arcs that grading adds to a path of 1,000 km
 
 
@@ -33,14 +35,20 @@ def find_crests(
     The rays, the rules and the heights by which the ground is raised are those of these paths. The
     first rule must be at the rays' own k. Each path needs some ground that is not missing.
     """
-    # Each measure is a k, a number of Fresnel radii, and w.
-    measures: list[tuple[PerPath, PerPath, int]] = [(k, 0.0, _RADIUS) for k, _ in rules]
-    for k_factor, ratio in [*rules, (rays.k_factor, 0.0), (np.inf, 0.0)]:
-        measures += [(k_factor, ratio, _FROM_A), (k_factor, ratio, _FROM_B)]
-    measures.append((np.inf, 0.0, _ONE))
+    # Each measure is a k, a number of Fresnel radii, a height that is added, and w.
+    measures: list[tuple[PerPath, PerPath, float, int]] = [(k, 0, 0, _RADIUS) for k, _ in rules]
+    for w in (_FROM_A, _FROM_B):
+        measures += [(k_factor, ratio, PROFILE_ERROR_M, w) for k_factor, ratio in rules]
+        measures += [(rays.k_factor, 0, 0, w), (np.inf, 0, 0, w)]
+    measures.append((np.inf, 0, 0, _ONE))
     middle_m = rays.length_m / 2
     radius_m = rays.radius_m(middle_m)
-    added_m = np.array([(rays.at_k(k).bulge_m(middle_m), n * radius_m) for k, n, _ in measures])
+    added_m = np.array(
+        [
+            (rays.at_k(k).bulge_m(middle_m), n * radius_m, m + 0 * radius_m)
+            for k, n, m, _ in measures
+        ]
+    )
     ends_m = np.array([rays.a_height_m, rays.b_height_m]) - raised_m
     given = (
         ground.first,
@@ -48,7 +56,7 @@ def find_crests(
         paths,
         ends_m,
         added_m,
-        np.array([m[2] for m in measures]),
+        np.array([m[3] for m in measures]),
     )
     kept = np.empty((32 * paths.size, 6))
     while (count := _keep(ground.edges_m, *given, kept)) > len(kept):
@@ -114,30 +122,6 @@ def _near(
     return count
 
 
-@helper
-def _grade(edges_m: Floats, heights_m: Floats, x: Floats, h: Floats) -> int:
-    """Fill in the ``Profile.arcs`` of one path, and return their count."""
-    count, length_m = 0, edges_m[-1]
-    for arc in range(edges_m.size - 1):
-        start, middle, end = heights_m[0, arc], heights_m[1, arc], heights_m[2, arc]
-        x0, x1 = edges_m[arc], edges_m[arc + 1]
-        if x1 - x0 < (GROWTH - 1) * (min(x0, length_m - x1) - FOOTING_M):
-            x[0, count], x[1, count], x[2, count] = x0, (x0 + x1) / 2, x1
-            h[0, count], h[1, count], h[2, count] = start, middle, end
-            count += not np.isnan(middle)
-            continue
-        x0, last_m = max(edges_m[arc], FOOTING_M), min(edges_m[arc + 1], length_m - FOOTING_M)
-        per_m, bow = 1 / (edges_m[arc + 1] - edges_m[arc]), 4 * middle - 2 * (start + end)
-        while x0 < last_m and not np.isnan(middle):
-            x1 = min(last_m, x0 * GROWTH, length_m - (length_m - x0) * (1 / GROWTH))
-            for point in range(3):
-                x[point, count] = x0 + point / 2 * (x1 - x0)
-                t = (x[point, count] - edges_m[arc]) * per_m
-                h[point, count] = start + t * (end - start + (1 - t) * bow)
-            x0, count = x1, count + 1
-    return count
-
-
 @compiled
 def _keep(
     edges_m: Floats,
@@ -149,42 +133,33 @@ def _keep(
     divisors: Indices,
     kept: Floats,
 ) -> int:
-    """Fill in each kept arc's path, ends and heights. Return their count, if they fit or not."""
+    """Fill in each kept arc's path, ends and heights. Return their count, if they fit or not.
+
+    Whole groups of arcs are sifted first, and then the arcs of the groups that are left.
+    """
     most, total = 0, 0
     for path in paths:
         most = max(most, first[path + 1] - first[path] + _MOST_GRADES)
-    x, h, is_kept = np.empty((3, most)), np.empty((3, most)), np.empty(most, np.uint8)
-    above, bulge = np.empty((3, most), np.float32), np.empty((3, most), np.float32)
-    w, ratios = np.ones((4, 3, most), np.float32), np.empty(most, np.float32)
-    radius = w[_RADIUS]
+    x, h, scratch = np.empty((4, most)), np.empty((4, most)), np.ones((7, 4, most), np.float32)
+    is_near, is_kept = np.empty(most, np.uint8), np.empty(most, np.uint8)
     for n in range(paths.size):
-        start, stop = first[paths[n]], first[paths[n] + 1]
-        count = _grade(edges_m[start:stop], heights_m[:, start:stop], x, h)
-        per_m, a_m, rise_m = 1 / edges_m[stop - 1], ends_m[0, n], ends_m[1, n] - ends_m[0, n]
-        for point in range(3):
-            for i in range(count):
-                share = x[point, i] * per_m
-                above[point, i] = h[point, i] - a_m - rise_m * share
-                w[_FROM_A, point, i], w[_FROM_B, point, i] = share, 1 - share
-            for i in range(count):
-                bulge[point, i] = np.float32(4) * w[_FROM_A, point, i] * w[_FROM_B, point, i]
-                radius[point, i] = np.sqrt(bulge[point, i])
-        for i in range(count):
-            is_kept[i] = 0
-        for measure in range(divisors.size):
-            b, f = np.float32(added_m[measure, 0, n]), np.float32(added_m[measure, 1, n])
-            per = w[divisors[measure]]
-            for i in range(count):
-                ratios[i] = (above[1, i] + b * bulge[1, i] + f * radius[1, i]) / per[1, i]
-            best = _greatest(ratios, count)
-            for i in range(count):
-                g0 = above[0, i] + b * bulge[0, i] + f * radius[0, i] - best * per[0, i]
-                g1 = above[1, i] + b * bulge[1, i] + f * radius[1, i] - best * per[1, i]
-                g2 = above[2, i] + b * bulge[2, i] + f * radius[2, i] - best * per[2, i]
-                # A parabola rises over its three points by an eighth of its bow at most.
-                top = g0 if g0 > g2 else g2
-                top = (top if top > g1 else g1) + np.float32(0.25) * abs(g1 + g1 - g0 - g2)
-                is_kept[i] |= top > np.float32(-_SLACK_M) - np.float32(1e-6) * abs(best * per[1, i])
+        start, stop = first[paths[n]], first[paths[n] + 1] - 1
+        arcs = (
+            edges_m[start : stop + 1],
+            heights_m[0, start:],
+            heights_m[1, start:],
+            heights_m[2, start:],
+        )
+        size = 1 + int(math.sqrt(stop - start) / 2)
+        ray = edges_m[stop], ends_m[0, n], ends_m[1, n]
+        groups, count = _group(arcs, size, x, h), 0
+        _sift(x, h, groups, ray, added_m[:, :, n], divisors, scratch, is_near)
+        for group in range(groups):
+            if is_near[group]:
+                count = _grade(
+                    arcs, group * size, min((group + 1) * size, stop - start), x, h, count
+                )
+        _sift(x, h, count, ray, added_m[:, :, n], divisors, scratch, is_kept)
         for i in range(count):
             if is_kept[i]:
                 row = min(total, len(kept) - 1)
@@ -192,6 +167,97 @@ def _keep(
                 kept[row, 3], kept[row, 4], kept[row, 5] = h[0, i], h[1, i], h[2, i]
                 total += 1
     return total
+
+
+#: A path's edges, and the heights at the start, the middle and the end of its arcs.
+_Arcs = tuple[Floats, Floats, Floats, Floats]
+
+
+@helper
+def _group(arcs: _Arcs, size: int, x: Floats, h: Floats) -> int:
+    """Fill in a level arc over each group of arcs, and a fourth point that is on the ground."""
+    (edges_m, start, middle, end), count, tops_m = arcs, arcs[0].size - 1, x[3]
+    for i in range(count):
+        bow = abs(2 * middle[i] - start[i] - end[i]) / 8
+        top_m = max(max(start[i], end[i]), middle[i]) + bow
+        tops_m[i] = top_m if middle[i] == middle[i] else _FAR_BELOW_M
+    groups, last_m = -(-count // size), edges_m[count] - FOOTING_M
+    for group in range(groups):
+        low, high = np.uintp(group * size), np.uintp(min((group + 1) * size, count))
+        top_m, highest = tops_m[low], low
+        for i in range(low, high):
+            top_m, highest = max(top_m, tops_m[i]), np.uintp(i) if tops_m[i] > top_m else highest
+        x0, x1 = (
+            min(max(edges_m[low], FOOTING_M), last_m),
+            max(min(edges_m[high], last_m), FOOTING_M),
+        )
+        x[0, group], x[1, group], x[2, group] = x0, (x0 + x1) / 2, x1
+        h[0, group] = h[1, group] = h[2, group] = top_m
+        at_m = (edges_m[highest] + edges_m[highest + np.uintp(1)]) / 2
+        is_ground = x0 <= at_m <= x1 and top_m > _FAR_BELOW_M
+        x[3, group], h[3, group] = (at_m, middle[highest]) if is_ground else (x0, _FAR_BELOW_M)
+    return groups
+
+
+@helper
+def _grade(arcs: _Arcs, low: int, high: int, x: Floats, h: Floats, count: int) -> int:
+    """Add the ``Profile.arcs`` within some arcs, with the middle as a fourth point. Count on."""
+    edges_m, length_m = arcs[0], arcs[0][-1]
+    for arc in range(low, high):
+        start, middle, end = arcs[1][arc], arcs[2][arc], arcs[3][arc]
+        x0, last_m = max(edges_m[arc], FOOTING_M), min(edges_m[arc + 1], length_m - FOOTING_M)
+        per_m, bow = 1 / (edges_m[arc + 1] - edges_m[arc]), 4 * middle - 2 * (start + end)
+        while x0 < last_m and not math.isnan(middle):
+            x1 = min(last_m, x0 * GROWTH, length_m - (length_m - x0) * (1 / GROWTH))
+            for point, share in enumerate((0.0, 0.5, 1.0, 0.5)):
+                x[point, count] = x0 + share * (x1 - x0)
+                t = (x[point, count] - edges_m[arc]) * per_m
+                h[point, count] = start + t * (end - start + (1 - t) * bow)
+            x0, count = x1, count + 1
+    return count
+
+
+@helper
+def _sift(
+    x: Floats,
+    h: Floats,
+    count: int,
+    ray: tuple[float, float, float],
+    added_m: Floats,
+    divisors: Indices,
+    scratch: NDArray[np.float32],
+    is_kept: NDArray[np.uint8],
+) -> None:
+    """Mark the arcs that may reach the greatest value that a measure has at the fourth points."""
+    per_m, a_m, rise_m = 1 / ray[0], ray[1], ray[2] - ray[1]
+    radius, above, bulge, ratios = scratch[_RADIUS], scratch[4], scratch[5], scratch[6, 0]
+    for point in range(4):
+        for i in range(count):
+            share = x[point, i] * per_m
+            above[point, i] = h[point, i] - a_m - rise_m * share
+            scratch[_FROM_A, point, i], scratch[_FROM_B, point, i] = share, 1 - share
+        for i in range(count):
+            bulge[point, i] = _F(4) * scratch[_FROM_A, point, i] * scratch[_FROM_B, point, i]
+            radius[point, i] = np.sqrt(bulge[point, i])
+    is_kept[:count] = 0
+    for measure in range(divisors.size):
+        b, f, c = _F(added_m[measure, 0]), _F(added_m[measure, 1]), _F(added_m[measure, 2])
+        w = scratch[divisors[measure]]
+        for i in range(count):
+            ratios[i] = (above[3, i] + b * bulge[3, i] + f * radius[3, i] + c) / w[3, i]
+        best = _greatest(ratios, count)
+        of_radius = abs(f - best) if divisors[measure] == _RADIUS else f
+        least = _F(-_SLACK_M - _ROUNDING * (abs(b) + abs(best))) - c
+        for i in range(count):
+            g0 = above[0, i] + b * bulge[0, i] + f * radius[0, i] - best * w[0, i]
+            g1 = above[1, i] + b * bulge[1, i] + f * radius[1, i] - best * w[1, i]
+            g2 = above[2, i] + b * bulge[2, i] + f * radius[2, i] - best * w[2, i]
+            # A parabola rises over its three points by an eighth of its bow at most. The zone is
+            # no parabola, and may add its whole bow.
+            top = g0 if g0 > g2 else g2
+            top = (top if top > g1 else g1) + _F(0.25) * abs(g1 + g1 - g0 - g2)
+            top += of_radius * (radius[1, i] + radius[1, i] - radius[0, i] - radius[2, i])
+            is_kept[i] |= top > least
 
 
 @helper

@@ -38,8 +38,10 @@ _HOPELESS_DEVIATIONS, _HARMLESS_DEVIATIONS, _HARMLESS_SCALES = 3.3, 5.0, 16.0
 _AMPLE_M = 1e4
 _LEAST_M = 0.001  # for a deviation or a scale of zero
 # ln Φ is tabulated, because importing SciPy's would take a sixth of a command's whole time.
-_Z = np.linspace(-30, 8, 761)
+_STEPS_IN_ONE = 20
+_Z = np.arange(-30 * _STEPS_IN_ONE, 8 * _STEPS_IN_ONE + 1) / _STEPS_IN_ONE
 _LOG_NORMAL = np.log([math.erfc(-z / math.sqrt(2)) / 2 for z in _Z])
+_RISES = np.diff(_LOG_NORMAL, append=_LOG_NORMAL[-1])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -191,4 +193,7 @@ def _correlation(distance_m: PerPath) -> Floats:
 
 def _log_normal(z: Floats) -> Floats:
     """Return ln Φ. Below the table it goes on falling as -z²/2."""
-    return floats(np.interp(z, _Z, _LOG_NORMAL) - (np.minimum(z, _Z[0]) ** 2 - _Z[0] ** 2) / 2)
+    place = (np.fmin(np.fmax(z, _Z[0]), _Z[-1]) - _Z[0]) * _STEPS_IN_ONE
+    step = place.astype(np.intp)
+    below = np.minimum(z, _Z[0]) ** 2 - _Z[0] ** 2
+    return floats(_LOG_NORMAL[step] + _RISES[step] * (place - step) - below / 2)

@@ -147,10 +147,9 @@ class _Legs:
         mapped = self._grades(self.top, np.ones(rows.size, bool), worst)
         highest, amsl_m = mapped.copy(), required_heights_m(self.rays, self.top, self.rules)
         if (some := self.is_whole & (profiles.most_uncertainty_m[rows] > 0)).any():
-            ceiling, rules = (
-                self._crests(profiles.ceiling, some),
-                [r.of_paths(some) for r in self.rules],
-            )
+            rules, raised_m = [r.of_paths(some) for r in self.rules], links.margin_m[some]
+            ground, each = profiles.ceiling(rows[some]), np.arange(raised_m.size)
+            ceiling = find_crests(self.rays[some], ground, each, rules, raised_m)
             amsl_m[:, some] = required_heights_m(self.rays[some], ceiling, rules)
             highest[some] = self._grades(ceiling, some, worst_points(self.rays[some], ceiling))
         found.verdict[numbers] = verdicts(mapped, highest, has_open_gap=~self.is_whole)

@@ -19,8 +19,9 @@ from linkplan.geo.map_error import (
 )
 from linkplan.geo.profile import FOOTING_M, MOST_POINTS
 from linkplan.terrain.profiles.builder import describe_tops, sample_points, shown_cell_m
-from linkplan.terrain.profiles.cutter import cut_along, fits_in_bytes, highest_in
+from linkplan.terrain.profiles.cutter import cut_along
 from linkplan.terrain.profiles.path_profile import OWN_ROOF_M, SAME_HEIGHT_M
+from linkplan.terrain.profiles.pool import highest_in
 from linkplan.terrain.profiles.sites import blend_distance_m, is_mismatch
 from linkplan.terrain.quality.cut import Cut
 from linkplan.terrain.quality.false_heights import may_cross_holes
@@ -40,6 +41,7 @@ from linkplan.terrain.terrain import Terrain
 
 _CELLS_AT_ONCE = 1_500_000
 _LEAST_CELLS = 400  # the other work on a path is worth so many
+_JOINED_SHARE = 0.25  # of land cover's cells, once equal neighbors are joined
 _SQUARES_PER_DEG = 64
 
 
@@ -51,7 +53,7 @@ def in_groups(terrain: Terrain, lon: Floats, lat: Floats, length_m: Floats) -> I
     if terrain.buildings:
         return
     lon = np.unwrap(lon, period=360, axis=0)
-    bow_deg = length_m / DEGREE_M / 10
+    bow_deg = (length_m / DEGREE_M) ** 2 / 100
     boxes = np.array([lon.min(0), lat.min(0) - bow_deg, lon.max(0), lat.max(0) + bow_deg])
     cells = np.zeros((len(terrain.raster_layers), length_m.size))
     for layer, of_layer in zip(terrain.raster_layers, cells, strict=True):
@@ -59,19 +61,20 @@ def in_groups(terrain: Terrain, lon: Floats, lat: Floats, length_m: Floats) -> I
             of_layer += 2 * length_m / layer.resolution_m
         if not isinstance(layer, FileLayer):
             continue
-        finest_m = np.inf
         for number, near in layer.touching(boxes):
             header = layer.entries[number].header
-            of_layer[near] += header.rows + header.columns
-            finest_m = min(finest_m, header.cell_m[0])
-        np.minimum(of_layer, 1.5 * length_m / finest_m, out=of_layer)
-    crossed = cells.sum(axis=0) + _LEAST_CELLS
+            bounds, box = floats(header.bounds)[:, None], boxes[:, near]
+            box[::2] -= 360 * np.rint((box[0] + box[2] - bounds[0] - bounds[2]) / 720)
+            shared = np.minimum(box[2:], bounds[2:]) - np.maximum(box[:2], bounds[:2])
+            of_layer[near] += [header.columns, header.rows] @ (shared / (bounds[2:] - bounds[:2]))
+    is_classes = np.array([layer.source.kind == "land_cover" for layer in terrain.raster_layers])
+    crossed = np.where(is_classes, _JOINED_SHARE, 1) @ cells + _LEAST_CELLS
 
     # Along a Z-order curve, so that few blocks of the rasters are needed at a time.
     squares = ((np.array([lon.mean(0), lat.mean(0)]) + 360) * _SQUARES_PER_DEG).astype(np.intp)
     places = sum(((squares >> n & 1).T @ [1, 2]) << 2 * n for n in range(16))
     order = np.argsort(places, kind="stable")
-    if (order := order[crossed[order] < MOST_POINTS]).size:
+    if (order := order[cells.sum(axis=0)[order] < MOST_POINTS / 1.5]).size:
         group = crossed[order].cumsum() // _CELLS_AT_ONCE
         yield from np.split(order, 1 + np.flatnonzero(np.diff(group)))
 
@@ -86,11 +89,8 @@ class _Clutter(NamedTuple):
 
     @classmethod
     def along(cls, layer: ClutterLayer, paths: Geodesics, odd: Mask) -> "_Clutter":
-        in_bytes = fits_in_bytes([*layer.legend.heights_m] if layer.legend else [])
-        cells = cut_along(layer.mosaic, paths, odd, in_bytes=in_bytes)
-        steps, arcs = cells.bundle.joined(cells.bundle.heights_m[1], cells.owner)
-        cut = Cut(steps, cells.owner[arcs], cells.rasters, cells.locate)
-        values = np.where(cut.owner == NO_RASTER, np.nan, steps.heights_m[1])
+        cut = cut_along(layer.mosaic, paths, odd, [*layer.legend.heights_m] if layer.legend else [])
+        values = np.where(cut.owner == NO_RASTER, np.nan, cut.bundle.heights_m[1])
         return cls(cut, *layer.describe(values, cut.owner != NO_RASTER))
 
 
@@ -181,7 +181,7 @@ class PathProfiles:
 
     def _add_clutter(self, agl_m: Floats) -> None:
         cut = self._cut
-        surface = cut.bundle.steps(cut.of_owner(lambda raster: raster.is_surface, slice(None)))
+        surface = cut.steps_of(lambda raster: raster.is_surface)
         self.warned["clutter_not_added"] = cut.greatest(lambda raster: raster.is_surface) > 0
         blind = [c.cut.bundle.steps(np.isnan(c.height_m)) for c in self._clutter]
         if not any(each.is_zero for each in blind):
@@ -222,10 +222,9 @@ class PathProfiles:
         own = marks.steps((x < a_m[on]) | (x > b_m[on]))
         self.top = self.ground + cover.combine(own, _except)
 
-    @cached_property
-    def ceiling(self) -> Bundle:
-        """The highest that ``top`` may really be."""
-        return self.top + self.uncertainty
+    def ceiling(self, rows: Indices) -> Bundle:
+        """Return the highest that ``top`` may really be on some paths, which are numbered anew."""
+        return self.top.of_paths(rows) + self.uncertainty.of_paths(rows)
 
     @cached_property
     def most_uncertainty_m(self) -> Floats:
@@ -250,12 +249,12 @@ class PathProfiles:
 
     def stretches(self, rows: Indices) -> Stretches:
         """Return the stretches of some paths, which are numbered anew."""
-        cut, edges = self._cut, self._cut.bundle.steps(self._cut.owner)
+        cut, edges = self._cut, self._cut.owners.of_paths(rows)
         for other in (self._sea, *(clutter.cut.bundle for clutter in self._clutter)):
-            edges = edges.combine(other, np.add)
-        path, number = enumerate_repeats(np.diff(edges.first)[rows] - 1)
+            edges = edges.combine(other.of_paths(rows), np.add)
+        path, number = enumerate_repeats(np.diff(edges.first) - 1)
         on = rows[path]
-        start_m, x, end_m = edges.distances_m(edges.first[on] + number)
+        start_m, x, end_m = edges.distances_m(edges.first[path] + number)
         of_ground = partial(cut.of_owner, arcs=cut.bundle.arc_at(on, x))
         kind, shown_m = np.zeros((2, path.size))
         for clutter in self._clutter:

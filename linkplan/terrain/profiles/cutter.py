@@ -1,95 +1,106 @@
 """Cutting a mosaic along many paths at once, into the same arcs as ``Mosaic.along`` gives for one.
 
 A track is a path in the columns and rows of one raster, as a polynomial in the share of the way.
+Each path starts as one void, and each of its tracks in turn fills what it can of the voids.
 """
 
 import math
-import threading
-from collections.abc import Callable
-from functools import reduce
-from typing import Any
-from weakref import WeakKeyDictionary
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from linkplan.core.arrays import Floats, Indices, Mask, Runs, enumerate_repeats, floats
-from linkplan.core.compiled import compiled, helper
-from linkplan.geo.bundle import Bundle, merge
+from linkplan.core.compiled import for_work, helper
+from linkplan.geo.bundle import Bundle
 from linkplan.geo.geodesic import MOST_LAST_TERM_M, Geodesics
+from linkplan.geo.profile import MOST_POINTS, SAME_PLACE_M
+from linkplan.terrain.profiles.pool import Pool
 from linkplan.terrain.quality.cut import Cut
-from linkplan.terrain.quality.plausibility import max_plausible_height_m
-from linkplan.terrain.sources.cells import BLOCK, read_window
+from linkplan.terrain.sources.cells import BLOCK
 from linkplan.terrain.sources.fetched import NoTile
 from linkplan.terrain.sources.layer import Raster, RasterLayer
 from linkplan.terrain.sources.mosaic import NEAR_END_M, NO_RASTER, Mosaic, attributes
 
-_POOL_BYTES = 192 * 2**20
 _BOX_M, _BOX_SLACK_DEG = 2000.0, 1e-5  # a path stays so near the box round a piece of this length
-_SNAP_CELLS = Raster.snap_cells
-_BLOCK, _NONE = np.uintp(BLOCK), np.uintp(0)
-# Land cover is held in bytes if its legend leaves these two free.
-_UNLISTED_CLASS, _NO_CLASS = 254, 255
-# What is still to be done with an arc.
-_DONE, _WANTED, _AT_RIM, _FOUND = range(4)
+_SPARE_ARCS = 16  # for a track's borders and turning points
+_TICKS = 2**56  # a segment's length, since the processor steps faster in whole numbers
+# Unsigned numbers spare Numba the test for an index that counts from the end.
+_NONE, _ONE = np.uintp(0), np.uintp(1)
+_SIDE = BLOCK + 1
+
+# For each arc: the first post of its cell, the block of that post, and some flags.
+_Cells = NDArray[np.uint32]
+_COLUMN, _ROW, _NUMBER, _FLAGS = range(4)
+# On a grid line the posts past it do not count, so the same ones are taken twice.
+_RIGHT, _BELOW, _RIM, _OUTSIDE = 1, 2, 4, 8
+
+# The loops keep the arcs in a table. Its rows hold their edges, three heights and owners.
+_EDGE, _START, _MIDDLE, _END, _OWNER = range(5)
+#: The owner of an arc beyond a raster's outer posts, where the heights depend on its neighbors.
+_AT_RIM = -2
 
 
-def cut_along(mosaic: Mosaic, paths: Geodesics, odd: Mask, *, in_bytes: bool = False) -> Cut:
+class _Grid(NamedTuple):
+    """What the loops need to know of a raster."""
+
+    #: Its place among the cut's rasters.
+    number: float
+    first_block: float
+    blocks_across: float
+    last_column: float
+    last_row: float
+    #: The ``Raster.reach``, and how far past either limit a point still counts as inside.
+    before: float
+    after: float
+    slack_before: float
+    slack_after: float
+    unit_m: float
+    zero_m: float
+
+    @classmethod
+    def of(cls, raster: Raster, number: int, pool: Pool) -> "_Grid":
+        snap, (column, row) = raster.snap_cells, raster.last[:, 0]
+        slack = snap, -snap if isinstance(raster, NoTile) else snap
+        is_classes = raster.source.kind == "land_cover"
+        scale = (1.0, 0.0) if is_classes else (raster.unit_m, raster.source.vertical_offset_m)
+        return cls(number, *pool.numbering(raster), column, row, *raster.reach, *slack, *scale)
+
+
+def cut_along(mosaic: Mosaic, paths: Geodesics, odd: Mask, classes: list[int] | None = None) -> Cut:
     """Return the mosaic along paths, and mark as ``odd`` those whose cut is not to be trusted.
 
-    Those meet a height or a header that calls for a warning, or bend too much on a grid.
+    Those meet a height or a header that calls for a warning, or bend too much on a grid. In a
+    stepped mosaic equal neighbors are joined. ``classes`` are those of land cover's legend.
     """
     near_m = np.outer([] if mosaic.stepped else NEAR_END_M, np.ones(odd.size))
     bundle = Bundle.level(paths.length_m, np.vstack([near_m, paths.length_m - near_m]))
-    bundle.heights_m[:], bundle.heights_m[:, bundle.joints] = np.nan, 0
-    owner, rasters = np.full(bundle.edges_m.size - 1, NO_RASTER), list[Raster]()
+    first, table = bundle.first, np.full((5, bundle.edges_m.size), np.nan)
+    table[_EDGE], table[_OWNER], table[_START:_OWNER, first[1:] - 1] = bundle.edges_m, NO_RASTER, 0
+    pool, rasters = Pool.of(mosaic, classes), list[Raster]()
     for layer in mosaic.layers:
-        if not (tracks := [_Tracks(*each, paths, odd) for each in _met(layer, paths, bundle, odd)]):
-            continue
-        first, edges_m, source = bundle.first, bundle.edges_m, np.arange(owner.size)
-        is_void = np.isnan(bundle.heights_m[1])
-        for each in tracks:
-            crossings = each.crossings_m(walls=mosaic.stepped)
-            first, edges_m, arcs, _ = merge(edges_m, first, *crossings, is_void[source])
-            source = arcs if each is tracks[0] else source[arcs]
-        heights_m, owner, state = _carry(source, bundle.heights_m, owner)
-        bundle, pool = Bundle(first, edges_m, heights_m), _pool_of(mosaic, in_bytes)
-        for each in tracks:
-            rasters.append(each.raster)
-            pool.read(each, bundle, state, owner, len(rasters) - 1, odd)
-        # Beyond a raster's outer posts, the heights depend on its neighbors.
-        if (arcs := np.flatnonzero(state == _AT_RIM)).size:
-            x = bundle.distances_m(arcs, (0.25, 0.5, 0.75)).T.ravel()
-            places = paths.at(bundle.path_of(arcs).repeat(3), x)
-            heights_m, found = mosaic.read_arcs(layer, *places, rasters)
-            bundle.heights_m[:, arcs] = heights_m
-            owner[arcs] = np.where(found == NO_RASTER, owner[arcs], found)
-            is_sound = heights_m[1] <= attributes(rasters, pool.most_m)[found]
-            odd |= bundle.having(arcs[(found != NO_RASTER) & ~(is_sound | mosaic.stepped)])
-    return Cut(bundle.with_heights(bundle.heights_m), owner, rasters, paths.at)
+        if met := _met(layer, paths, _bundle(first, table), odd):
+            first, table = _fill(first, table, met, paths, pool, rasters, odd)
+            if (rim := np.flatnonzero(table[_OWNER, : first[-1]] == _AT_RIM)).size:
+                bundle = _bundle(first, table)
+                x = bundle.distances_m(rim, (0.25, 0.5, 0.75)).T.ravel()
+                places = paths.at(bundle.path_of(rim).repeat(3), x)
+                heights_m, owner = mosaic.read_arcs(layer, *places, rasters)
+                table[_START:_OWNER, rim], table[_OWNER, rim] = heights_m, owner
+                odd |= bundle.having(
+                    rim[~(heights_m[1] <= attributes(rasters, pool.most_m)[owner])]
+                )
+
+    # The rows of heights are moved together, which spares a second array.
+    count, heights_m = first[-1] - 1, table[_START:_OWNER].reshape(-1)
+    for row in (1, 2):
+        heights_m[row * count :][:count] = table[_START + row, :count]
+    bundle = Bundle(first, table[_EDGE, : count + 1], heights_m[: 3 * count].reshape(3, count))
+    return Cut(bundle, table[_OWNER, :count].astype(np.int32), rasters, paths.at)
 
 
-def highest_in(mosaic: Mosaic, boxes: Floats, added_m: Callable[[Raster], float]) -> Floats:
-    """Return a height that no ground in each box exceeds, with something added by its raster.
-
-    It is infinite for a box with a void, or at a raster's edge.
-    """
-    found_m, pool = np.full(boxes.shape[1], np.nan), _pool_of(mosaic, in_bytes=False)
-    for layer in mosaic.layers:
-        pending = np.flatnonzero(np.isnan(found_m))
-        for number, near in layer.touching(boxes.take(pending, 1)):
-            raster, some = layer.raster(number), pending[near][np.isnan(found_m[pending[near]])]
-            west, south, east, north = boxes.take(some, 1)
-            corners = [raster.to_grid(x, y) for x in (west, east) for y in (south, north)]
-            low, high = np.floor(reduce(np.minimum, corners)), np.ceil(reduce(np.maximum, corners))
-            found_m[some[~((high < -1) | (low > raster.last + 1)).any(axis=0)]] = np.inf
-            within = ((low >= 0) & (high <= raster.last)).all(axis=0)
-            if isinstance(raster, NoTile):
-                found_m[some[within]] = raster.source.vertical_offset_m
-            else:
-                posts = np.vstack([low, high]).compress(within, 1).astype(np.uintp)
-                found_m[some[within]] = pool.highest_m(raster, posts) + added_m(raster)
-    return np.where(np.isnan(found_m), np.inf, found_m)
+def _bundle(first: Indices, table: Floats) -> Bundle:
+    return Bundle(first, table[_EDGE, : first[-1]], table[_START:_OWNER, : first[-1] - 1])
 
 
 def _met(
@@ -99,144 +110,142 @@ def _met(
     gaps = Runs(known.missing[~odd[known.path_of(known.missing)]])
     start_m, end_m = known.edges_m[gaps.start], known.edges_m[gaps.stop]
     counts = np.ceil((end_m - start_m) / _BOX_M).astype(np.intp)
-    gap, piece = enumerate_repeats(counts)
-    path, step_m = known.path_of(gaps.start)[gap], ((end_m - start_m) / counts)[gap]
-    one, other = (np.array(paths.at(path, start_m[gap] + (piece + n) * step_m)) for n in (0, 1))
+    gap, piece = enumerate_repeats(counts + 1)
+    path = known.path_of(gaps.start)[gap]
+    places = np.array(paths.at(path, start_m[gap] + piece * ((end_m - start_m) / counts)[gap]))
+    ends = np.flatnonzero(piece)
+    one, other = places.take(ends - 1, 1), places.take(ends, 1)
     boxes = np.vstack(
         [np.minimum(one, other) - _BOX_SLACK_DEG, np.maximum(one, other) + _BOX_SLACK_DEG]
     )
+    met = [(layer.raster(number), path[ends[near]]) for number, near in layer.touching(boxes)]
+    middle = np.full((2, 1), 0.5)
     return [
-        (layer.raster(number), np.flatnonzero(np.bincount(path[near])))
-        for number, near in layer.touching(boxes)
+        (raster, np.flatnonzero(np.bincount(on)))
+        for raster, on in met
+        if not isinstance(raster, NoTile) or raster.holds(middle, raster.reach)
     ]
 
 
-class _Tracks:
-    """The tracks of some of the paths on one raster."""
-
-    def __init__(self, raster: Raster, rows: Indices, paths: Geodesics, odd: Mask) -> None:
-        nodes = paths.nodes[..., rows]
+def _fill(
+    first: Indices,
+    table: Floats,
+    met: list[tuple[Raster, Indices]],
+    paths: Geodesics,
+    pool: Pool,
+    rasters: list[Raster],
+    odd: Mask,
+) -> tuple[Indices, Floats]:
+    """Return the arcs with their voids filled from the rasters that were met, which are listed."""
+    parts, room = [], first[-1]
+    for number, (raster, path) in enumerate(met):
+        nodes = paths.nodes[..., path]
         with np.errstate(invalid="ignore"):
             terms = paths.fit(raster.to_grid(*nodes.reshape(2, -1)).reshape(nodes.shape))
         holds = np.abs(terms[-1]).max(axis=0) * raster.cell_m < MOST_LAST_TERM_M
-        odd[rows[~holds]] = True
-        self.raster, self.paths, self.rows = raster, paths, rows[holds]
-        self.terms = np.ascontiguousarray(terms.T[holds])
+        odd[path] |= ~holds | (pool.most_m(raster) == -math.inf)
+        cells = np.fmin(np.abs(terms[1:]).sum(axis=0), raster.last + 1)
+        room += int(cells.sum()) + _SPARE_ARCS * path.size
+        parts.append((path, np.full(path.size, number), terms.T))
+    path, grid, terms = map(np.concatenate, zip(*parts, strict=True))
+    order = path.argsort(kind="stable")
+    tracks = path[order].searchsorted(np.arange(first.size)), grid[order], terms.take(order, 0)
 
-    def crossings_m(self, *, walls: bool) -> tuple[Floats, Indices]:
-        """Return the ``Raster.crossings`` as distances, and where those of each path start."""
-        raster, paths = self.raster, self.paths
-        last = floats(raster.last)
-        borders = last * [0, 1] + [-raster.reach[0], raster.reach[1]]
-        near = borders if raster.crs.is_geographic else last * [0, 1] + [-1, 1]
-        cells = np.minimum(np.abs(self.terms[..., 1:]).sum(axis=2), raster.last.T)
-        found_m = np.empty(int(cells.sum()) + 16 * self.rows.size + 1)
-        counts = np.zeros_like(paths.segments)
-        given = self.rows, self.terms, paths.length_m, paths.segments, borders, near, walls / 2
-        while (count := _cross(found_m, counts, *given)) >= found_m.size:
-            found_m = np.empty(count + 1)
-        return found_m[:count], np.append(0, counts.cumsum())
-
-
-class _Pool:
-    """Blocks of a mosaic's rasters in one array, where a compiled loop can reach them all.
-
-    A block has the first row and column of its neighbors too. A post that calls for a warning is
-    infinite.
-    """
-
-    def __init__(self, *, stepped: bool, in_bytes: bool) -> None:
-        self.stepped, kind = stepped, np.dtype(np.uint8 if in_bytes else np.float32)
-        side = BLOCK + 1
-        self.blocks = np.empty((_POOL_BYTES // (side**2 * kind.itemsize), side, side), kind)
-        #: For each raster, where its blocks are, or -1; and the entry that points to each block.
-        self._slots: dict[Raster, NDArray[np.int32]] = {}
-        self._holders: dict[int, tuple[NDArray[np.int32], int]] = {}
-        self._most_m: dict[Raster, float] = {}
-        self._next, self._lock = 0, threading.Lock()
-
-    def most_m(self, raster: Raster) -> float:
-        if raster not in self._most_m:
-            self._most_m[raster] = max_plausible_height_m(raster)
-        return self._most_m[raster]
-
-    def read(
-        self,
-        tracks: _Tracks,
-        bundle: Bundle,
-        state: NDArray[np.uint8],
-        owner: Indices,
-        number: int,
-        odd: Mask,
-    ) -> None:
-        """Give the wanted arcs their heights in a raster, and its ``number`` as their owner."""
-        raster = tracks.raster
-        if self.most_m(raster) == -math.inf:
-            odd[tracks.rows] = True
-            return
-        columns, rows = raster.last[:, 0].tolist()
-        is_classes = raster.source.kind == "land_cover"
-        unit_m = 1.0 if is_classes else float(raster.unit_m)
-        zero_m = 0.0 if is_classes else float(raster.source.vertical_offset_m)
-        form = columns, rows, not isinstance(raster, NoTile), self.stepped, unit_m, zero_m
-        lacking = _NO_CLASS if self.blocks.itemsize == 1 else math.nan
-        cut = bundle.edges_m, bundle.first, bundle.heights_m, state, owner, number, odd
-        with self._lock:
-            slots, stop = self._slots_of(raster), (0, 0, 0)
-            given = tracks.rows, tracks.terms, form, self.blocks, slots, float(lacking)
-            while (stop := _read(*cut, *given, *stop[:2]))[2] >= 0:
-                self._load(raster, slots, stop[2])
-
-    def highest_m(self, raster: Raster, boxes: NDArray[np.uintp]) -> Floats:
-        """Return the highest post in boxes, each from a first column and row to a last."""
-        found, stop = np.empty(boxes.shape[1]), (0, 0)
-        with self._lock:
-            slots = self._slots_of(raster)
-            while (stop := _highest(boxes, found, self.blocks, slots, stop[0]))[1] >= 0:
-                self._load(raster, slots, stop[1])
-        return raster.in_meters(found)
-
-    def _slots_of(self, raster: Raster) -> NDArray[np.int32]:
-        if raster not in self._slots:
-            self._slots[raster] = np.full(raster.last[::-1, 0] // BLOCK + 1, -1, np.int32)
-        return self._slots[raster]
-
-    def _load(self, raster: Raster, slots: NDArray[np.int32], block: int) -> None:
-        low = np.array(divmod(block, slots.shape[1])[::-1]) * BLOCK
-        high = np.minimum(low + BLOCK - self.stepped, raster.last[:, 0])
-        posts = read_window(raster.entry, low, high, raster.valid_range)
-        if self.blocks.itemsize == 1:
-            is_void = np.isnan(posts)
-            posts[(posts < 0) | (posts > _UNLISTED_CLASS)] = _UNLISTED_CLASS
-            posts[is_void] = _NO_CLASS
-        elif not self.stepped:
-            row, column = np.nonzero(np.isnan(posts))
-            is_false = ~np.isnan(raster.stored_m(row + low[1], column + low[0]))
-            posts[raster.in_meters(posts) > self.most_m(raster)] = np.inf  # type: ignore[arg-type]
-            posts[row[is_false], column[is_false]] = np.inf
-        slot, self._next = self._next, (self._next + 1) % len(self.blocks)
-        if slot in self._holders:
-            table, place = self._holders[slot]
-            table.flat[place] = -1
-        self.blocks[slot, : posts.shape[0], : posts.shape[1]] = posts
-        slots.flat[block], self._holders[slot] = slot, (slots, block)
+    found = np.zeros_like(first), np.empty((5, room))
+    walk, done, loads = for_work(_walk, room), 0, 0
+    with pool.lock:
+        grids = floats([_Grid.of(r, len(rasters) + n, pool) for n, (r, _) in enumerate(met)])
+        given = first, table, *found, *tracks, grids, paths.length_m, paths.segments, odd
+        while True:
+            reached, number, absent = walk(
+                *given, pool.blocks.reshape(-1), pool.slots, pool.void, pool.stepped, done
+            )
+            if absent < 0:
+                break
+            pool.load(met[number][0], absent)
+            done, loads = reached, 1 + loads * (reached == done)
+            odd[done] |= loads > len(pool.blocks)  # it needs more blocks than the pool holds
+    rasters += [raster for raster, _ in met]
+    return found
 
 
-_pools: WeakKeyDictionary[Mosaic, _Pool] = WeakKeyDictionary()
-
-
-def _pool_of(mosaic: Mosaic, in_bytes: bool) -> _Pool:
-    return _pools.get(mosaic) or _pools.setdefault(
-        mosaic, _Pool(stepped=mosaic.stepped, in_bytes=in_bytes)
-    )
-
-
-def fits_in_bytes(codes: list[int]) -> bool:
-    """Tell whether the classes of a legend can be held in a quarter of the memory."""
-    return bool(codes) and max(codes) < _UNLISTED_CLASS
+def _walk(
+    first: Indices,
+    table: Floats,
+    found_first: Indices,
+    found: Floats,
+    first_track: Indices,
+    track_grids: Indices,
+    terms: Floats,
+    grids: Floats,
+    length_m: Floats,
+    segments: Indices,
+    odd: Mask,
+    posts: NDArray[Any],
+    slots: NDArray[np.int32],
+    void: float,
+    stepped: bool,
+    from_path: int,
+) -> tuple[int, int, int]:
+    """Fill paths until a block is absent. Return that path, grid and block; the last -1 if done."""
+    most = min(found.shape[1], MOST_POINTS)
+    old, crossings_m = np.empty((5, most)), np.empty(most)
+    cells, corners = np.empty((4, most), np.uint32), np.empty((4, most), np.float32)
+    waypoints = np.empty((3, segments.max() + 1))
+    for path in range(from_path, length_m.size):
+        start = found_first[path]
+        new = _copy(table, first[path], first[path + 1], found, start)
+        for track in range(first_track[path], first_track[path + 1]):
+            while not math.isnan(found[_MIDDLE, start]) and start < new - 1:
+                start += 1
+            if start == new - 1 or odd[path]:
+                break
+            g = grids[track_grids[track]]
+            grid = _Grid(g[0], g[1], g[2], g[3], g[4], g[5], g[6], g[7], g[8], g[9], g[10])
+            line = _terms_of(terms, track, 0), _terms_of(terms, track, 1), 1 / length_m[path]
+            room = min(found.shape[1] - first[-1] + first[path + 1], found_first[path] + most) - new
+            _place(line, segments[path], length_m[path], waypoints)
+            if not _cross(waypoints, segments[path], grid, stepped, crossings_m, room):
+                odd[path] = True
+                break
+            count, new, crossing = _copy(found, start, new, old, 0), start, 0
+            arc = 0
+            while arc < count:
+                if not math.isnan(old[_MIDDLE, arc]):
+                    arc, new = arc + 1, _copy(old, arc, arc + 1, found, new)
+                    continue
+                void_start, owner, edges_m = arc, old[_OWNER, arc], found[_EDGE, new:]
+                while math.isnan(old[_MIDDLE, arc]) and old[_OWNER, arc] == owner:
+                    arc += 1
+                arcs, crossing = _split(
+                    old[_EDGE, void_start : arc + 1], crossings_m, crossing, edges_m
+                )
+                _locate(edges_m, arcs, line, grid, stepped, cells)
+                absent = _look_up(cells, arcs, posts, slots, stepped, corners)
+                if absent >= 0:
+                    return path, track_grids[track], absent
+                if stepped:
+                    new = _join(cells, corners[0], arcs, grid, void, owner, found, new)
+                else:
+                    _blend(cells, corners, arcs, line, grid, found, new)
+                    odd[path] |= _own(cells, corners, arcs, grid, owner, found, new)
+                    new += arcs
+        found_first[path + 1] = new
+    return 0, 0, -1
 
 
 _Terms = tuple[float, float, float, float, float, float]
+#: A track's terms for columns and for rows, and the share of its path in a meter.
+_Line = tuple[_Terms, _Terms, float]
+
+
+@helper
+def _copy(table: Floats, start: int, stop: int, target: Floats, place: int) -> int:
+    """Copy some arcs to a place in another table, and return the place after them."""
+    for row in range(5):
+        for n in range(stop - start):
+            target[row, np.uintp(place + n)] = table[row, np.uintp(start + n)]
+    return place + stop - start
 
 
 @helper
@@ -246,230 +255,224 @@ def _terms_of(terms: Floats, track: int, axis: int) -> _Terms:
 
 
 @helper
-def _at(terms: _Terms, t: float) -> float:
-    return terms[0] + t * (
-        terms[1] + t * (terms[2] + t * (terms[3] + t * (terms[4] + t * terms[5])))
+def _at(line: _Line, distance_m: float) -> tuple[float, float]:
+    """Return the column and the row of a point on a track."""
+    c, r, t = line[0], line[1], distance_m * line[2]
+    return (
+        c[0] + t * (c[1] + t * (c[2] + t * (c[3] + t * (c[4] + t * c[5])))),
+        r[0] + t * (r[1] + t * (r[2] + t * (r[3] + t * (r[4] + t * r[5])))),
     )
 
 
 @helper
-def _lines(start: float, end: float, shift: float) -> tuple[float, float]:
-    """Return the share of a segment at which it first crosses a line, and the share between two."""
-    if start == end:
-        return 2.0, 0.0
-    line = np.ceil(start - shift) if end > start else np.floor(start - shift)
-    per_cell = 1 / (end - start)
-    return (line + shift - start) * per_cell, abs(per_cell)
+def _place(line: _Line, segments: int, length_m: float, waypoints: Floats) -> None:
+    """Fill in the distance, the column and the row of each waypoint."""
+    # They lie at (1 - cos)/2 of even angles, and each cosine follows from the two before it.
+    turn = math.cos(math.pi / segments)
+    cosine, before = 1.0, turn
+    for n in range(segments + 1):
+        waypoints[0, n] = (1 - cosine) * (length_m / 2)
+        cosine, before = 2 * turn * cosine - before, cosine
+    for n in range(segments + 1):
+        waypoints[1, n], waypoints[2, n] = _at(line, waypoints[0, n])
 
 
 @helper
-def _meets(start: float, end: float, low: float, high: float) -> bool:
-    return (min(start, end) <= high) & (max(start, end) >= low)
+def _lines(start: float, end: float) -> tuple[int, int, int]:
+    """Return how many whole numbers a segment passes, and its ticks to the first and the next."""
+    first, last = np.floor(start), np.floor(end)
+    if first == last:
+        return 0, 2 * _TICKS, 0
+    per_cell = _TICKS / (end - start)
+    ahead = (first + (end > start) - start) * per_cell
+    return int(abs(last - first)), int(ahead), int(min(abs(per_cell), 2.0 * _TICKS))
 
 
-@compiled
+@helper
 def _cross(
+    waypoints: Floats,
+    segments: int,
+    grid: _Grid,
+    stepped: bool,
     found_m: Floats,
-    counts: Indices,
-    rows: Indices,
-    terms: Floats,
-    length_m: Floats,
-    segments: Indices,
-    borders: Floats,
-    near: Floats,
-    shift: float,
-) -> int:
-    """Fill in the crossings and each path's count. Return their total, whether or not they fit."""
-    count, room = 0, found_m.size - 1
-    for track in range(rows.size):
-        path, before = rows[track], count
-        columns, lines = _terms_of(terms, track, 0), _terms_of(terms, track, 1)
-        # The waypoints lie at (1 - cos)/2 of even angles, and each cosine follows from two before.
-        turn = math.cos(math.pi / segments[path])
-        cosine, last_cosine, t1, c1, r1 = 1.0, turn, 0.0, columns[0], lines[0]
-        for _ in range(segments[path]):
-            cosine, last_cosine = 2 * turn * cosine - last_cosine, cosine
-            t0, c0, r0, t1 = t1, c1, r1, (1 - cosine) / 2
-            c1, r1 = _at(columns, t1), _at(lines, t1)
-            if not (
-                _meets(c0, c1, near[0, 0], near[0, 1]) and _meets(r0, r1, near[1, 0], near[1, 1])
-            ):
-                continue
-            start_m, width_m = t0 * length_m[path], (t1 - t0) * length_m[path]
-            (across, across_step), (down, down_step) = _lines(c0, c1, shift), _lines(r0, r1, shift)
-            while across <= 1 or down <= 1:
-                found_m[min(count, room)] = start_m + min(across, down) * width_m
-                is_across, count = across < down, count + 1
-                across, down = across + across_step * is_across, down + down_step * (not is_across)
-            for axis, start, end in ((0, c0, c1), (1, r0, r1)):
-                for side in range(2):
-                    border = borders[axis, side]
-                    if start != end and _meets(start, end, border, border):
-                        x = start_m + (border - start) / (end - start) * width_m
-                        place = min(count, room)
-                        while place > before and found_m[place - 1] > x:
-                            found_m[place], place = found_m[place - 1], place - 1
-                        found_m[place], count = x, count + 1
-        counts[path] = count - before
-    return count
-
-
-@compiled
-def _carry(
-    source: Indices, heights_m: Floats, owner: Indices
-) -> tuple[Floats, Indices, NDArray[np.uint8]]:
-    """Return the heights, owners and states of arcs, from those that they were split from."""
-    found_m, owners = np.empty((3, source.size)), np.empty(source.size, np.intp)
-    state = np.empty(source.size, np.uint8)
-    for arc in range(source.size):
-        old = np.uintp(source[arc])
-        for point in range(3):
-            found_m[point, arc] = heights_m[point, old]
-        owners[arc], state[arc] = owner[old], _WANTED if np.isnan(heights_m[1, old]) else _DONE
-    return found_m, owners, state
-
-
-@helper
-def _place(terms: _Terms, edges_m: Floats, per_m: float, share: float, found: Floats) -> None:
-    """Fill in a track's places at a share of the way along some arcs."""
-    for n in range(edges_m.size - 1):
-        found[n] = _at(terms, (edges_m[n] + share * (edges_m[n + 1] - edges_m[n])) * per_m)
-
-
-@helper
-def _posts(place: float) -> tuple[np.uintp, np.uintp]:
-    """Return the post at or before a place, and 1 if the next one counts too."""
-    post = np.uintp(place + _SNAP_CELLS)
-    return post, np.uintp(place - post >= _SNAP_CELLS)
-
-
-@helper
-def _number(slots: NDArray[np.int32], row: np.uintp, column: np.uintp) -> int:
-    """Return the number of the block that holds a post."""
-    return int(np.intp(row // _BLOCK) * slots.shape[1] + np.intp(column // _BLOCK))
-
-
-@helper
-def _blend(corners: Floats, n: int, along: float, down: float) -> float:
-    upper = corners[0, n] + along * (corners[1, n] - corners[0, n])
-    return float(upper + down * (corners[2, n] + along * (corners[3, n] - corners[2, n]) - upper))
-
-
-@compiled
-def _read(
-    edges_m: Floats,
-    first: Indices,
-    heights_m: Floats,
-    state: NDArray[np.uint8],
-    owner: Indices,
-    number: int,
-    odd: Mask,
-    rows: Indices,
-    terms: Floats,
-    form: tuple[int, int, bool, bool, float, float],
-    blocks: NDArray[Any],
-    slots: NDArray[np.int32],
-    lacking: float,
-    from_track: int,
-    from_arc: int,
-) -> tuple[int, int, int]:
-    """Read arcs until a block is absent. Return that track, arc and block; the last -1 if done."""
-    last_column, last_row, has_posts, stepped, unit_m, zero_m = form
-    most, rim = np.diff(first).max(), 1 if has_posts else _SNAP_CELLS
-    skipped = 1 if stepped else 0  # a level cell needs only the middle point
-    # Each arc's quarter points, its cell's first post and the values at its corners.
-    grid, cell, corners = np.empty((2, 3, most)), np.zeros((2, most)), np.zeros((4, most))
-    for track in range(from_track, rows.size):
-        path = rows[track]
-        begin, stop = max(first[path], from_arc), first[path + 1] - 1
-        per_m, absent = 1 / edges_m[stop], -1
-        while begin < stop and state[begin] != _WANTED:
-            begin += 1
-        for axis in range(2):
-            for point in range(skipped, 3 - skipped):
-                found = grid[axis, point]
-                _place(
-                    _terms_of(terms, track, axis),
-                    edges_m[begin : stop + 1],
-                    per_m,
-                    (point + 1) / 4,
-                    found,
-                )
-
-        # Looking up and working out are apart, so that the processor can do many of each at once.
-        states, owners = state[begin:stop], owner[begin:stop]
-        for n in range(stop - begin):
-            if states[n] != _WANTED:
-                continue
-            c, r = grid[0, 1, n], grid[1, 1, n]
-            if not (has_posts & (c >= 0) & (c <= last_column) & (r >= 0) & (r <= last_row)):
-                if -rim <= c <= last_column + rim and -rim <= r <= last_row + rim:
-                    states[n] = _AT_RIM
-                continue
-            column, right = (np.uintp(c + 0.5), _NONE) if stepped else _posts(c)
-            row, below = (np.uintp(r + 0.5), _NONE) if stepped else _posts(r)
-            slot, y, x = slots[row // _BLOCK, column // _BLOCK], row % _BLOCK, column % _BLOCK
-            if slot < 0:
-                stop, absent = begin + n, _number(slots, row, column)
-                break
-            states[n], owners[n], corners[0, n] = _FOUND, number, blocks[slot, y, x]
-            if not stepped:
-                cell[0, n], cell[1, n], corners[1, n] = column, row, blocks[slot, y, x + right]
-                corners[2, n], corners[3, n] = (
-                    blocks[slot, y + below, x],
-                    blocks[slot, y + below, x + right],
-                )
-
-        for point in range(skipped, 3 - skipped):
-            values = grid[0, point]
-            for n in range(stop - begin):
-                along, down = values[n] - cell[0, n], grid[1, point, n] - cell[1, n]
-                values[n] = corners[0, n] if stepped else _blend(corners, n, along, down)
-        start_m, middle_m, end_m = (
-            heights_m[0, begin:stop],
-            heights_m[1, begin:stop],
-            heights_m[2, begin:stop],
-        )
-        for n in range(stop - begin):
-            if states[n] != _FOUND:
-                continue
-            middle = grid[0, 1, n]
-            if middle == lacking or not math.isfinite(middle):
-                states[n] = _WANTED
-                for corner in range(4):
-                    odd[path] |= math.isinf(corners[corner, n])
-                continue
-            early, late = (middle, middle) if stepped else (grid[0, 0, n], grid[0, 2, n])
-            start_m[n] = (3 * (early - middle) + late) * unit_m + zero_m
-            end_m[n] = (3 * (late - middle) + early) * unit_m + zero_m
-            middle_m[n], states[n] = middle * unit_m + zero_m, _DONE
-        if absent >= 0:
-            return track, stop, absent
-    return 0, 0, -1
-
-
-@compiled
-def _highest(
-    boxes: NDArray[np.uintp],
-    found: Floats,
-    blocks: NDArray[Any],
-    slots: NDArray[np.int32],
-    from_box: int,
-) -> tuple[int, int]:
-    """Search boxes until a block is absent. Return that box and block; the last -1 if done."""
-    for box in range(from_box, found.size):
-        left, top, right, bottom = boxes[0, box], boxes[1, box], boxes[2, box], boxes[3, box]
-        most, total = -math.inf, 0.0
-        if max(right - left, bottom - top) > _BLOCK:  # its blocks might not all fit in the pool
-            found[box] = math.inf
+    room: int,
+) -> bool:
+    """Fill in the ``Raster.crossings`` in order, and then the path's end. Tell whether they fit."""
+    count, shift = _NONE, 0.5 * stepped
+    low, right, bottom = -grid.before, grid.last_column + grid.after, grid.last_row + grid.after
+    for n in range(segments):
+        c0, c1, r0, r1 = waypoints[1, n], waypoints[1, n + 1], waypoints[2, n], waypoints[2, n + 1]
+        least = min(min(c0, c1), min(r0, r1))
+        past = max(max(c0, c1) - grid.last_column, max(r0, r1) - grid.last_row)
+        is_inside = (least > 0) & (past < 0)
+        if not is_inside and (
+            min(max(c0, c1), max(r0, r1)) < -1
+            or max(min(c0, c1) - grid.last_column, min(r0, r1) - grid.last_row) > 1
+        ):
             continue
-        for down in range(bottom - top + np.uintp(1)):
-            for across in range(right - left + np.uintp(1)):
-                row, column = top + np.uintp(down), left + np.uintp(across)
-                slot = slots[row // _BLOCK, column // _BLOCK]
-                if slot < 0:
-                    return box, _number(slots, row, column)
-                post = np.float64(blocks[slot, row % _BLOCK, column % _BLOCK])
-                most, total = max(most, post), total + post
-        found[box] = most if math.isfinite(total) else math.inf
-    return 0, -1
+        start_m, width_m = waypoints[0, n], waypoints[0, n + 1] - waypoints[0, n]
+        columns, across, across_step = _lines(c0 - shift, c1 - shift)
+        rows, down, down_step = _lines(r0 - shift, r1 - shift)
+        if np.intp(count) + columns + rows + 5 > room:
+            return False
+        for _ in range(columns + rows):
+            found_m[count], count = start_m + min(across, down) * (width_m / _TICKS), count + _ONE
+            is_across = (across - down) >> 63  # all ones or all zeros
+            across, down = across + (across_step & is_across), down + (down_step & ~is_across)
+        if is_inside:
+            continue
+        for start, end, border in ((c0, c1, low), (c0, c1, right), (r0, r1, low), (r0, r1, bottom)):
+            if (start < border) != (end < border):
+                x, place = start_m + (border - start) / (end - start) * width_m, count
+                while place and found_m[place - _ONE] > x:
+                    found_m[place], place = found_m[place - _ONE], place - _ONE
+                found_m[place], count = x, count + _ONE
+    found_m[count] = math.inf
+    return True
+
+
+@helper
+def _split(edges_m: Floats, crossings_m: Floats, crossing: int, found_m: Floats) -> tuple[int, int]:
+    """Fill in some edges and the crossings between. Return the arcs' count and next crossing."""
+    count, n = _NONE, np.uintp(crossing)
+    for arc in range(edges_m.size - 1):
+        found_m[count] = last_m = edges_m[arc]
+        count, end_m = count + _ONE, edges_m[arc + 1] - SAME_PLACE_M
+        while crossings_m[n] < end_m:
+            if crossings_m[n] > last_m + SAME_PLACE_M:
+                found_m[count] = last_m = crossings_m[n]
+                count += _ONE
+            n += _ONE
+    found_m[count] = edges_m[-1]
+    return int(np.intp(count)), int(np.intp(n))
+
+
+@helper
+def _locate(
+    edges_m: Floats, count: int, line: _Line, grid: _Grid, stepped: bool, cells: _Cells
+) -> None:
+    """Fill in each arc's first column and row, the number of their block, and its flags."""
+    low, high = -grid.before - grid.slack_before, grid.after + grid.slack_after
+    first_block, blocks_across = np.uint32(grid.first_block), np.uint32(grid.blocks_across)
+    shift = 0.5 if stepped else grid.slack_before
+    for n in range(count):
+        c, r = _at(line, (edges_m[n] + edges_m[n + 1]) / 2)
+        least, past = min(c, r), max(c - grid.last_column, r - grid.last_row)
+        c, r = min(max(c, 0.0), grid.last_column), min(max(r, 0.0), grid.last_row)
+        column, row = np.int32(c + shift), np.int32(r + shift)
+        cells[_COLUMN, n], cells[_ROW, n] = column, row
+        cells[_NUMBER, n] = first_block + row // BLOCK * blocks_across + column // BLOCK
+        cells[_FLAGS, n] = (
+            _RIGHT * (c - column >= shift)
+            + _BELOW * (r - row >= shift)
+            + _RIM * ((least < 0) | (past > 0))
+            + _OUTSIDE * ((least < low) | (past > high))
+        )
+
+
+@helper
+def _look_up(
+    cells: _Cells,
+    count: int,
+    posts: NDArray[Any],
+    slots: NDArray[np.int32],
+    stepped: bool,
+    corners: NDArray[np.float32],
+) -> int:
+    """Fill in the values at the corners of cells. Return a block that is absent, or else -1."""
+    for n in range(count):
+        if cells[_FLAGS, n] & _OUTSIDE:
+            cells[_NUMBER, n] = cells[_FLAGS, n] = _OUTSIDE  # any post will do
+        elif slots[cells[_NUMBER, n]] < 0:
+            return int(np.intp(cells[_NUMBER, n]))
+        else:
+            row = np.intp(slots[cells[_NUMBER, n]]) * _SIDE + cells[_ROW, n] % BLOCK
+            cells[_NUMBER, n] = row * _SIDE + cells[_COLUMN, n] % BLOCK
+    for n in range(count):  # alone, so that the processor can wait for many posts at once
+        corners[0, n] = posts[cells[_NUMBER, n]]
+    for n in range(0 if stepped else count):
+        post, right = cells[_NUMBER, n], np.uint32(cells[_FLAGS, n] & _RIGHT)
+        below = np.uint32(post + _SIDE * (cells[_FLAGS, n] & _BELOW > 0))
+        corners[1, n], corners[2, n] = posts[post + right], posts[below]
+        corners[3, n] = posts[below + right]
+    return -1
+
+
+@helper
+def _join(
+    cells: _Cells,
+    values: NDArray[np.float32],
+    count: int,
+    grid: _Grid,
+    void: float,
+    owner: float,
+    found: Floats,
+    start: int,
+) -> int:
+    """Give arcs their level values, join equal neighbors, and return the place after them."""
+    edges_m, bits, new = found[_EDGE, start:], values.view(np.uint32), start
+    for n in range(count):
+        is_outside = cells[_FLAGS, n] & _OUTSIDE
+        if n == 0 or bits[n] != bits[n - 1] or is_outside != cells[_FLAGS, n - 1] & _OUTSIDE:
+            level = (
+                math.nan
+                if is_outside or values[n] == void
+                else float(values[n]) * grid.unit_m + grid.zero_m
+            )
+            found[_EDGE, new], found[_OWNER, new] = edges_m[n], owner if is_outside else grid.number
+            found[_START, new] = found[_MIDDLE, new] = found[_END, new] = level
+            new += 1
+    return new
+
+
+@helper
+def _blend(
+    cells: _Cells,
+    corners: NDArray[np.float32],
+    count: int,
+    line: _Line,
+    grid: _Grid,
+    found: Floats,
+    start: int,
+) -> None:
+    """Give arcs the ``Profile.arcs_through_quarters`` of their cells."""
+    edges_m = found[_EDGE, start:]
+    for point in range(3):
+        heights_m = found[_START + point, start:]
+        for n in range(count):
+            c, r = _at(line, edges_m[n] + (point + 1) / 4 * (edges_m[n + 1] - edges_m[n]))
+            along, down = c - cells[_COLUMN, n], r - cells[_ROW, n]
+            upper, lower = np.float64(corners[0, n]), np.float64(corners[2, n])
+            upper += along * (corners[1, n] - upper)
+            lower += along * (corners[3, n] - lower)
+            heights_m[n] = (upper + down * (lower - upper)) * grid.unit_m + grid.zero_m
+    start_m, middle_m, end_m = found[_START, start:], found[_MIDDLE, start:], found[_END, start:]
+    for n in range(count):
+        early, middle, late = start_m[n], middle_m[n], end_m[n]
+        start_m[n], end_m[n] = 3 * (early - middle) + late, 3 * (late - middle) + early
+
+
+@helper
+def _own(
+    cells: _Cells,
+    corners: NDArray[np.float32],
+    count: int,
+    grid: _Grid,
+    owner: float,
+    found: Floats,
+    start: int,
+) -> bool:
+    """Give arcs their owners, and tell whether any post calls for a warning."""
+    owners, middle_m, is_odd = found[_OWNER, start:], found[_MIDDLE, start:], False
+    for n in range(count):
+        flags = cells[_FLAGS, n]
+        if flags < _RIM and math.isfinite(middle_m[n]):
+            owners[n] = grid.number
+        elif flags < _OUTSIDE and math.isfinite(middle_m[n]):
+            owners[n] = _AT_RIM
+        else:
+            owners[n] = owner if flags & _OUTSIDE else grid.number
+            found[_START, start + n] = middle_m[n] = found[_END, start + n] = math.nan
+            for corner in range(0 if flags & _OUTSIDE else 4):
+                is_odd |= math.isinf(corners[corner, n])
+    return is_odd

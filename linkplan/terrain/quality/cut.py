@@ -7,7 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
-from linkplan.core.arrays import Floats, Indices, Mask, floats
+from linkplan.core.arrays import Floats, Indices, floats
 from linkplan.geo.bundle import Bundle
 from linkplan.geo.geodesic import Geodesic
 from linkplan.terrain.sources.layer import Raster
@@ -51,21 +51,35 @@ class Cut:
         """Return the longitudes and latitudes of some arcs."""
         return self.locate(self.bundle.path_of(arcs), self.bundle.distances_m(arcs, 0.5))
 
+    def lowest_m(self, arcs: Indices) -> Floats:
+        return floats(self.bundle.heights_m.take(arcs, 1).min(axis=0))
+
     @cached_property
-    def lowest_m(self) -> Floats:
-        return floats(self.bundle.heights_m.min(axis=0))
+    def low(self) -> Indices:
+        """The arcs that reach down to sea level, or to the zero of any file."""
+        level_m = max([0, *(raster.source.vertical_offset_m for raster in self.rasters)]) + _SAME_M
+        start, middle, end = self.bundle.heights_m
+        arcs = np.flatnonzero((start < level_m) | (middle < level_m) | (end < level_m))
+        return arcs.compress(self.owner[arcs] != NO_RASTER)
 
     @cached_property
     def zeros(self) -> Indices:
         """The arcs at which a file holds exactly zero throughout."""
-        zero_m = np.array([*(raster.source.vertical_offset_m for raster in self.rasters), np.nan])
-        arcs = np.flatnonzero(self.lowest_m < zero_m[:-1].max(initial=0) + _SAME_M)
-        zero_m, highest_m = (
-            zero_m[self.owner[arcs]],
-            self.bundle.heights_m.take(arcs, 1).max(axis=0),
-        )
-        is_zero: Mask = (highest_m < zero_m + _SAME_M) & (self.lowest_m[arcs] > zero_m - _SAME_M)
-        return arcs[is_zero]
+        zero_m = self.of_owner(lambda raster: raster.source.vertical_offset_m, self.low)
+        is_zero = np.ones(zero_m.size, bool)
+        for heights_m in self.bundle.heights_m:
+            is_zero &= np.abs(heights_m[self.low] - zero_m) < _SAME_M
+        return self.low[is_zero]
+
+    @cached_property
+    def owners(self) -> Bundle:
+        """Each arc's owner, as level steps."""
+        return self.bundle.steps(self.owner)
+
+    def steps_of(self, attribute: Callable[[Raster], float]) -> Bundle:
+        """Return an attribute of the rasters as level steps; zero where there is none."""
+        owner = self.owners.heights_m[1].astype(np.intp)
+        return self.owners.steps(attributes(self.rasters, attribute)[owner])
 
     def whose(self, condition: Callable[[Raster], bool], arcs: Indices) -> Indices:
         """Return those of some arcs, which must all have rasters, where a condition holds."""

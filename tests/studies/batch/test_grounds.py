@@ -16,7 +16,7 @@ from linkplan import Terrain
 from linkplan.core import compiled
 from linkplan.documents.inputs.link import Preset
 from linkplan.studies.batch.screen import screen
-from linkplan.terrain.profiles import cutter
+from linkplan.terrain.profiles import pool
 from tests import reference
 from tests.bucket import stand_in
 from tests.builders import CELL, GEOD, write_raster
@@ -249,7 +249,7 @@ print(found["verdict"][0], "numba" in sys.modules)
 
 
 def test_rasters_larger_than_the_pool_of_blocks(tmp_path, monkeypatch, slow_rows):
-    monkeypatch.setattr(cutter, "_POOL_BYTES", 5 * 2**20)
+    monkeypatch.setattr(pool, "_POOL_BYTES", 5 * 2**20)
     place = Place(tmp_path, CELL * 4, seed=4)
     heights = 300 + 30 * gaussian_filter(np.kron(place.noise(1), np.ones((30, 30))), 8)
     terrain = Terrain.open(place.write("dem.tif", heights, finer=30))
