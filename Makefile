@@ -1,8 +1,9 @@
 PYTHON ?= python3
+QGIS ?= python3
 BIN := .venv/bin
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist loadfile
 
-.PHONY: demo test test-page test-slow lint lint-page
+.PHONY: demo test test-page test-qgis test-slow lint lint-page
 
 demo: .venv/installed
 	$(BIN)/linkplan demo
@@ -15,6 +16,10 @@ test-page: .venv/installed-dev
 
 test-slow: .venv/installed-dev
 	$(PYTEST) --dist load -m slow
+
+# QGIS is the command that runs a Python with QGIS 3.32 or later. RECORD=1 keeps its requests for CI.
+test-qgis: .venv/installed-dev
+	LINKPLAN_QGIS_PYTHON="$(QGIS)" LINKPLAN_QGIS_RECORD="$(RECORD)" $(BIN)/pytest tests/web/qgis
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -3,9 +3,9 @@
 import json
 from collections.abc import Sequence
 from datetime import datetime
-from typing import Any
+from typing import Any, get_args
 
-from sqlalchemy import ColumnElement, Connection, Row, select, union_all
+from sqlalchemy import Column, ColumnElement, Connection, Row, func, or_, select, union_all
 
 from linkplan.documents.results.analysis import Status
 from linkplan.documents.results.listed import worst_status
@@ -15,7 +15,7 @@ from linkplan.documents.tables.hop_row import HopRow
 from linkplan.store.database import Store, in_utc
 from linkplan.store.links import count_links, stored_warnings
 from linkplan.store.queries import LATEST, Page, links_touching, read_page, read_row
-from linkplan.store.sites import LISTED_SITES, count_sites, site_filters, uses_of
+from linkplan.store.sites import LISTED_SITES, USES, count_sites, site_filters, uses_of
 from linkplan.store.tables import links, revisions, sites, tally
 
 _LINKS = select(links, revisions.c.updated_at, revisions.c.warnings_json).select_from(LATEST)
@@ -61,8 +61,21 @@ class FeatureStore(Store):
         with self.database.reading() as connection:
             return link_feature(connection, link_id)
 
-    def sites(self, *, box: Box | None, project_id: int | None = None, **window: int) -> Page[Site]:
+    def sites(
+        self,
+        *,
+        box: Box | None,
+        status: Status | None = None,
+        verdict: Verdict | None = None,
+        project_id: int | None = None,
+        **window: int,
+    ) -> Page[Site]:
+        """Return sites by place, by the worst result of their links, and by project."""
         filters = site_filters(box, project_id)
+        if status:  # a link without one could have any, so only a failure is worse
+            filters.append(_is_worst(revisions.c.status, status, ["fail", "", "check", "pass"]))
+        if verdict:
+            filters.append(_is_worst(revisions.c.verdict, verdict, get_args(Verdict)))
         with self.database.reading() as connection:
             rows, after = read_page(connection, LISTED_SITES.where(*filters), sites.c.id, **window)
             return Page(_sites(connection, rows), count_sites(connection, filters), after)
@@ -70,6 +83,21 @@ class FeatureStore(Store):
     def site(self, site_id: int) -> Site:
         with self.database.reading() as connection:
             return site_feature(connection, site_id)
+
+
+def _is_worst(column: Column[str], value: str, worst_first: Sequence[str]) -> ColumnElement[bool]:
+    """Return the condition that a value is the worst among a site's links."""
+
+    def has_any(values: Sequence[str]) -> ColumnElement[bool]:
+        chosen = func.coalesce(column, "").in_(values)
+        return or_(
+            *(
+                select(key).select_from(source).where(key == sites.c.id, chosen).exists()
+                for _, key, source in USES
+            )
+        )
+
+    return has_any([value]) & ~has_any(worst_first[: worst_first.index(value)])
 
 
 def link_feature(connection: Connection, link_id: int) -> LinkFeature:

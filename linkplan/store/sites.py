@@ -48,6 +48,16 @@ LISTED_SITES = (
     )
     .where(_IS_LISTED)
 )
+#: How links stand on sites: by which end, by which column, and in which join with their revisions.
+USES = (
+    ("a", links.c.a_site_id, LATEST),
+    ("b", links.c.b_site_id, LATEST),
+    (
+        None,
+        repeater_sites.c.site_id,
+        LATEST.join(repeater_sites, repeater_sites.c.link_id == links.c.id),
+    ),
+)
 
 
 class SiteStore(Store):
@@ -179,12 +189,7 @@ def uses_of(
 ) -> dict[int, list[tuple[str | None, Row[Any]]]]:
     """Return for each site its links' ``id`` and ``columns``, after the end, or None if neither."""
     uses = defaultdict(list)
-    of_repeaters = LATEST.join(repeater_sites, repeater_sites.c.link_id == links.c.id)
-    for end, key, source in (
-        ("a", links.c.a_site_id, LATEST),
-        ("b", links.c.b_site_id, LATEST),
-        (None, repeater_sites.c.site_id, of_repeaters),
-    ):
+    for end, key, source in USES:
         chosen = select(key, links.c.id, *columns).select_from(source).where(key.in_(site_ids))
         for row in connection.execute(chosen) if site_ids else ():
             uses[row[0]].append((end, row))

@@ -160,7 +160,8 @@ def test_what_cannot_be_honored_is_refused(client):
     queries += [
         "datetime=today",
         "datetime=../..",
-        "verdict=clear",
+        "verdict=good",
+        "name=x",
         "crs=EPSG:3857",
         "f=json&f=json",
     ]
@@ -172,7 +173,6 @@ def test_what_cannot_be_honored_is_refused(client):
     assert ids(client, f"{ITEMS}?limit={'9' * 5000}&after={'9' * 30}&offset={'9' * 30}") == []
 
 
-def test_qgis_is_told_that_nothing_can_be_edited(client):
-    for address in (ITEMS, f"{ITEMS}/unknown_id"):
-        assert set(client.options(address).allow) == {"GET", "HEAD", "OPTIONS"}
-    problem(client.post(ITEMS, json={}), 405)
+def test_qgis_is_offered_editing_even_without_features(client):
+    assert "POST" in client.options(ITEMS).allow
+    assert {"PUT", "PATCH", "DELETE"} <= set(client.options(f"{ITEMS}/unknown_id").allow)

@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping
 from functools import lru_cache
 from itertools import groupby
-from typing import Any
+from typing import Any, Literal
 
 from linkplan.core.errors import InputError
 from linkplan.core.files import parse_json
@@ -14,6 +14,7 @@ from linkplan.core.validation import quoted
 from linkplan.documents.inputs.hardware import ON_PATH_KINDS
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.inputs.moves import PLACED, is_at, places_of_the_ends
+from linkplan.documents.tables.edited import EditedRow, tidy_cells
 from linkplan.documents.tables.flat import FLAT_NAMES, with_flat_fields
 from linkplan.documents.tables.hop_row import LEFT_OUT, SHAPEFILE_NAME_LENGTH, HopRow, is_exported
 from linkplan.documents.tables.results import ANALYZED, has_earlier_results
@@ -90,6 +91,36 @@ def read_geojson_links(document: Any, *, most: int | None = None) -> list[dict[s
         return _links(lines, points)
     except RecursionError:
         raise InputError("features", "are nested too deeply; flatten them") from None
+
+
+def read_edited_feature(document: Any, kind: Literal["link", "site"]) -> EditedRow:
+    """Return a feature, or a patch of one, that is sent to be saved as a link or a site."""
+    if not isinstance(document, Mapping) or document.get("type", "Feature") != "Feature":
+        raise InputError("body", "must be one GeoJSON Feature")
+    if not document.keys() & {"geometry", "properties"}:
+        raise InputError("body", "has neither a geometry nor properties; send a GeoJSON Feature")
+    if not isinstance(given := document.get("properties") or {}, Mapping):
+        raise InputError("properties", f"must be a table of named fields, not {quoted(given)}")
+    if len(given) > _MOST_PROPERTY_NAMES:
+        raise InputError(
+            "properties", f"are past the limit of {_MOST_PROPERTY_NAMES:,}; remove some"
+        )
+    vertices = []
+    if (geometry := document.get("geometry")) is not None:
+        shapes = _LINES if kind == "link" else _POINTS
+        if not (isinstance(geometry, Mapping) and geometry.get("type") in shapes):
+            raise InputError("geometry", f"must be a {shapes[0]}")
+        for member in (document, geometry):
+            _check_crs(member, field="geometry")
+        vertices = vertices_of(geometry)
+    return EditedRow("", kind, tidy_cells(given), vertices)
+
+
+def vertices_of(geometry: Mapping[str, Any]) -> list[Position]:
+    """Return the vertices of a line, or the one of a point."""
+    if geometry["type"] in _LINES:
+        return _read_vertices(geometry, field="geometry")
+    return [_position(_only_vertex(geometry), "geometry")]
 
 
 def _links(
@@ -179,7 +210,7 @@ def _fields(properties: dict[str, Any], field: str) -> dict[str, Any]:
             link[name] = value
         elif name in FLAT_NAMES:
             raise InputError(field, f"must have a number or text as {name}, not {quoted(value)}")
-        elif meant := _misspelled_input(name[:60]):
+        elif meant := misspelled_input(name[:60]):
             remedy = f'did you mean "{meant}"? If not, give it a less similar name'
             raise InputError(field, f"has the unknown property {quoted(name)}; {remedy}")
     for end in "ab":
@@ -189,7 +220,7 @@ def _fields(properties: dict[str, Any], field: str) -> dict[str, Any]:
 
 
 @lru_cache(maxsize=1024)
-def _misspelled_input(name: str) -> str | None:
+def misspelled_input(name: str) -> str | None:
     """Return the input that an unknown name nearly matches, with another unit or cut short."""
     if name in HopRow.model_fields:
         return None

@@ -147,10 +147,17 @@ class Edit:
     def site(self, site_id: int) -> SavedSite:
         return sites.read_site(self.connection, site_id)
 
-    def add_link(self, link: Link, project_id: int | None, field: str = "") -> int:
+    def add_link(
+        self,
+        link: Link,
+        project_id: int | None,
+        field: str = "",
+        warnings: Sequence[ResultWarning] = (),
+    ) -> int:
         """Add a link, and return its id. In a project it stands on the sites that it names."""
         link_id = next_id(self.tally, "link")
-        self._planned[link_id] = _Planned(NextRevision(link_id, link, None, project_id), field)
+        new = NextRevision(link_id, link, None, project_id, warnings=warnings)
+        self._planned[link_id] = _Planned(new, field)
         return link_id
 
     def change_link(
@@ -271,7 +278,7 @@ class Edit:
                 link = on_changed_site(link, part, edit.old.own_fields, edit.new.own_fields)
                 fresh |= {f"{part}.ground_m"} if edit.new.ground_m != edit.old.ground_m else set()
                 warnings += edit.warnings
-        link, site_ids = self._resolved(link, new.project_id)
+        link, site_ids = self.resolved(link, new.project_id)
         if new.before and not is_as_given:
             link, more = after_edit(new.before.link, link, fresh)
             warnings += more
@@ -279,7 +286,7 @@ class Edit:
             warnings.append(warn("site_moved", case="kept"))
         return new._replace(link=link, site_ids=site_ids, warnings=distinct(warnings))
 
-    def _resolved(self, link: Link, project_id: int | None) -> tuple[Link, dict[str, int]]:
+    def resolved(self, link: Link, project_id: int | None) -> tuple[Link, dict[str, int]]:
         """Return a checked link with its project's sites copied in, and their ids by field."""
         if project_id is None:
             return Link.model_validate(dict(link)), {}

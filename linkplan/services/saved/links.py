@@ -5,7 +5,7 @@ from typing import Any
 
 from linkplan.core.errors import NotFoundError, RevisionRequiredError
 from linkplan.documents.inputs.link import Link
-from linkplan.documents.inputs.moves import is_at, parts_of, with_parts_changed
+from linkplan.documents.inputs.moves import parts_of, with_parts_changed
 from linkplan.documents.saved import SavedLink
 from linkplan.services.saved.edit import Edit
 from linkplan.store import projects, sites
@@ -43,18 +43,13 @@ def restore_link(edit: Edit, link_id: int) -> Callable[[], SavedLink]:
     return lambda: edit.link(link_id)
 
 
-def was_site_at(edit: Edit, site_id: int, fields: dict[str, float]) -> bool:
-    """Tell whether a site stood at a place, and has been moved away."""
-    matches = [
-        is_at(fields, each.position) for each in sites.revisions_of(edit.connection, site_id)
-    ]
-    return any(matches) and not matches[-1]
-
-
 def _refuse_former_places(edit: Edit, before: SavedLink, link: Link) -> None:
     """Refuse a link that seems to have been read before one of its sites was moved."""
     for field, part in parts_of(link).items():
-        if (site_id := before.site_ids.get(field)) and was_site_at(edit, site_id, dict(part)):
+        site_id = before.site_ids.get(field, 0)
+        history = sites.revisions_of(edit.connection, site_id)
+        was_here = [(part.lat, part.lon) == each.position for each in history]
+        if any(was_here) and not was_here[-1]:
             raise RevisionRequiredError(
                 f"Site {site_id} was moved away from where this link has it; read link {before.id}"
                 " again, and send its ETag as If-Match"

@@ -1,17 +1,25 @@
-"""The routes under /ogc: saved links and their sites by OGC API - Features, read-only."""
+"""The routes under /ogc: saved links and their sites by OGC API - Features."""
 
 import json
 import re
 from datetime import UTC, datetime
+from functools import partial
 from importlib.metadata import version
 from typing import Any
 
 from apiflask import APIBlueprint
 from flask import Response, request, url_for
 
-from linkplan.core.errors import NotFoundError
+from linkplan.core.errors import InputError, NotFoundError
 from linkplan.core.validation import quoted, suggestion
 from linkplan.documents.saved import Box
+from linkplan.documents.tables.edited import EditedRow
+from linkplan.documents.tables.flat import FLAT_NAMES
+from linkplan.formats.gis.geojson_links import read_edited_feature
+from linkplan.services.saved.features import add_feature, change_feature
+from linkplan.services.saved.sites import delete_site
+from linkplan.store.queries import ANY_REVISION
+from linkplan.web.access import editor, is_read_only
 from linkplan.web.context import current
 from linkplan.web.ogc.collections import COLLECTIONS, Collection, Json
 from linkplan.web.ogc.definition import (
@@ -22,22 +30,32 @@ from linkplan.web.ogc.definition import (
     api_definition,
     feature_schema,
     logical_schema,
+    queryables_schema,
 )
 from linkplan.web.ogc.query import check_parameters, read_item_query
+from linkplan.web.saving import editing, expected
 
 blueprint = APIBlueprint("ogc", __name__, url_prefix="/ogc", enable_openapi=False)
 
-_CLASSES = {1: ("core", "oas30", "geojson"), 5: ("schemas", "returnables-and-receivables")}
+_CLASSES = {
+    1: ("core", "oas30", "geojson"),
+    3: ("queryables", "queryables-query-parameters"),
+    4: ("create-replace-delete", "update", "features"),
+    5: ("schemas", "returnables-and-receivables"),
+}
 _CRS84 = "http://www.opengis.net/def/crs/OGC/1.3/CRS84"
 _SCHEMA_RELATION = "http://www.opengis.net/def/rel/ogc/1.0/schema"
+_QUERYABLES_RELATION = "http://www.opengis.net/def/rel/ogc/1.0/queryables"
 _DIALECT = "https://json-schema.org/draft/2020-12/schema"
+_ITEMS, _ITEM = "/collections/<name>/items", "/collections/<name>/items/<number>"
 _WORLD = Box(-180.0, -90.0, 180.0, 90.0)
 
 
 @blueprint.before_request
 def check_query() -> None:
     """Refuse parameters that the route does not take."""
-    name = (request.view_args or {})["name"] if request.endpoint == "ogc.items" else None
+    is_of_items = request.endpoint in ("ogc.items", "ogc.offer_items")
+    name = (request.view_args or {})["name"] if is_of_items else None
     check_parameters(request.args, _named(name).parameters if name else ["f"])
 
 
@@ -92,6 +110,13 @@ def fields(name: str) -> Response:
     return _answer(heading | logical_schema(_named(name)), SCHEMA)
 
 
+@blueprint.get("/collections/<name>/queryables")
+def queryables(name: str) -> Response:
+    """Give the properties that a query parameter of the same name chooses features by."""
+    heading = {"$schema": _DIALECT, "$id": _url("queryables", name=name)}
+    return _answer(heading | queryables_schema(_named(name)), SCHEMA)
+
+
 @blueprint.get("/collections/<name>/feature-schema")
 def geojson_schema(name: str) -> Response:
     """Give the JSON Schema of a collection's GeoJSON features."""
@@ -99,7 +124,7 @@ def geojson_schema(name: str) -> Response:
     return _answer(heading | feature_schema(_named(name)), SCHEMA)
 
 
-@blueprint.get("/collections/<name>/items")
+@blueprint.get(_ITEMS, provide_automatic_options=False)
 def items(name: str) -> Response:
     """Give a page of features. The next starts after an id, so edits never shift the pages."""
     page, asked = _named(name).page(read_item_query(request.args)), request.args.to_dict()
@@ -121,17 +146,78 @@ def items(name: str) -> Response:
     return _answer(body, GEOJSON)
 
 
-@blueprint.get("/collections/<name>/items/<number>")
+@blueprint.get(_ITEM, provide_automatic_options=False)
 def item(name: str, number: str) -> Response:
     """Give one feature."""
-    chosen = _named(name)
-    if not re.fullmatch(r"[0-9]{1,10}", number):
-        raise NotFoundError(f"There is no feature {quoted(number)}; ids are whole numbers")
+    feature = _named(name).feature(_id(number))
     links = [
         _link("self", GEOJSON, "item", name=name, number=number),
         _link("collection", JSON, "collection", name=name),
     ]
-    return _answer(chosen.feature(int(number)) | {"links": links}, GEOJSON)
+    response = _answer(feature | {"links": links}, GEOJSON)
+    response.set_etag(str(feature["properties"]["revision"]))
+    return response
+
+
+@blueprint.route(_ITEM, methods=["OPTIONS"], endpoint="offer_item")
+@blueprint.route(_ITEMS, methods=["OPTIONS"])
+def offer_items(name: str, number: str | None = None) -> Response:
+    """Say what the caller may do. QGIS goes by this alone, and asks of ids that do not exist."""
+    _named(name)
+    changes = ["POST"] if number is None else ["PUT", "PATCH", "DELETE"]
+    allowed = ["GET", "HEAD", "OPTIONS", *([] if is_read_only() else changes)]
+    return Response(headers={"Allow": ", ".join(allowed)})
+
+
+@blueprint.post(_ITEMS, provide_automatic_options=False)
+def add_item(name: str) -> Response:
+    """Add a link or a site."""
+    number = editing().apply(partial(add_feature, row=_row(name), catalog=current().catalog))
+    return Response(status=201, headers={"Location": _url("item", name=name, number=number)})
+
+
+@blueprint.route(_ITEM, methods=["PUT", "PATCH"], provide_automatic_options=False)
+def change_item(name: str, number: str) -> Response:
+    """Change what is sent. Even ``PUT`` leaves the rest, as a feature holds only part of a link."""
+    row, catalog = _row(name), current().catalog
+    if row.cells and not (row.vertices or row.cells.keys() & _inputs(name)):
+        first = next(iter(row.cells))
+        raise InputError(first, f"cannot be set; set one of {', '.join(_named(name).inputs)}")
+    editing().apply(lambda edit: change_feature(edit, row, _id(number), catalog, expected()))
+    return Response(status=204)
+
+
+@blueprint.delete(_ITEM, provide_automatic_options=False)
+def delete_item(name: str, number: str) -> Response:
+    """Delete a link, or a site that nothing uses."""
+    revisions = ANY_REVISION if (named := expected()) is None else named
+    if _named(name).noun == "link":
+        current().links.delete(_id(number), revisions, editor())
+    else:
+        editing().apply(partial(delete_site, site_id=_id(number), expected=revisions))
+    return Response(status=204)
+
+
+def _row(name: str) -> EditedRow:
+    """Read the body. A property that would be lost is refused."""
+    chosen = _named(name)
+    row = read_edited_feature(request.get_json(), chosen.noun)
+    known = [*(column.name for column in chosen.columns()), *_inputs(name), "id", "fid"]
+    for key in (key for key, value in row.cells.items() if value is not None and key not in known):
+        word = key[:60].encode(errors="replace").decode()
+        raise InputError(word, f"unknown property; {suggestion(word, chosen.inputs)}")
+    return row
+
+
+def _inputs(name: str) -> set[str]:
+    """Return the properties that can be set: a link takes the columns of a table of hops too."""
+    return {*_named(name).inputs, *(FLAT_NAMES if name == "links" else ())}
+
+
+def _id(number: str) -> int:
+    if not re.fullmatch(r"[0-9]{1,10}", number):
+        raise NotFoundError(f"There is no feature {quoted(number)}; ids are whole numbers")
+    return int(number)
 
 
 def _named(name: str) -> Collection:
@@ -155,6 +241,7 @@ def _described(name: str) -> Json:
             _link("describedby", SCHEMA, "geojson_schema", name=name),
             _link("describedBy", SCHEMA, "geojson_schema", name=name),  # as GDAL 3.6 spells it
             _link(_SCHEMA_RELATION, SCHEMA, "fields", name=name),
+            _link(_QUERYABLES_RELATION, SCHEMA, "queryables", name=name),
         ],
     }
 

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from linkplan.documents.saved import LinkFeature, Site
+from linkplan.documents.tables.edited import LINK_INPUTS, SITE_INPUTS
 from linkplan.documents.tables.hop_row import HopRow
 from linkplan.formats.gis.layers import line, point
 from linkplan.formats.output import OutputColumn, columns_of
@@ -25,8 +26,12 @@ class Collection(NamedTuple):
     columns: Callable[[], list[OutputColumn]]
     page: Callable[[ItemQuery], Page[Json]]
     feature: Callable[[int], Json]
+    #: What one feature is.
+    noun: Literal["link", "site"]
+    #: The properties that an editor may set. The others are results.
+    inputs: tuple[str, ...]
     #: The properties that a query parameter of the same name filters by.
-    queryables: tuple[str, ...] = ()
+    queryables: tuple[str, ...]
 
     @property
     def parameters(self) -> tuple[str, ...]:
@@ -40,6 +45,8 @@ def _link_columns() -> list[OutputColumn]:
         *columns_of(HopRow),
         OutputColumn("revision", int, None, "Counts from 1, and rises with each change."),
         TIME_COLUMN,
+        OutputColumn("project_id", int, None, "As in /api/v1/projects; null outside a project."),
+        OutputColumn("change_note", str, None, "What became of its measurements when it moved."),
     ]
 
 
@@ -49,6 +56,8 @@ def _link(link: LinkFeature) -> Json:
         **link.row.model_dump(mode="json"),
         "revision": link.revision,
         "updated_at": link.updated_at.strftime("%Y-%m-%dT%H:%M:%S.%fZ"),
+        "project_id": link.project_id,
+        "change_note": " ".join(x.plain_message or x.message for x in link.warnings) or None,
     }
     return _feature(link.id, line(link.route) if link.route else None, properties)
 
@@ -63,7 +72,7 @@ def _links(query: ItemQuery) -> Page[Json]:
 def _site_columns() -> list[OutputColumn]:
     others = [column for column in columns_of(Site) if column.name != "id"]
     return [
-        OutputColumn("site_id", int, None, "Stays with this name and position."),
+        OutputColumn("site_id", int, None, "As in /api/v1/sites."),
         *others,
     ]
 
@@ -75,7 +84,8 @@ def _site(site: Site) -> Json:
 
 def _sites(query: ItemQuery) -> Page[Json]:
     """Return a page of sites. They have no time, so they belong to every period."""
-    page = current().features.sites(box=query.box, **query.filters, **query.window)
+    chosen: Json = {**query.filters, **query.window}
+    page = current().features.sites(box=query.box, **chosen)
     return Page([*map(_site, page.items)], page.total, page.next_after)
 
 
@@ -92,14 +102,19 @@ COLLECTIONS = {
         columns=_link_columns,
         page=_links,
         feature=lambda number: _link(current().features.link(number)),
-        queryables=("status",),
+        noun="link",
+        inputs=(*LINK_INPUTS, "project_id"),
+        queryables=("status", "verdict", "project_id"),
     ),
     "sites": Collection(
         title="Sites",
-        description="The ends of the saved links, one for each name and position.",
+        description="The sites of projects, and the ends of the other saved links.",
         geometry_type="Point",
         columns=_site_columns,
         page=_sites,
         feature=lambda number: _site(current().features.site(number)),
+        noun="site",
+        inputs=(*SITE_INPUTS, "project_id"),
+        queryables=("status", "verdict", "project_id"),
     ),
 }

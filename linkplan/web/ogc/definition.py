@@ -5,15 +5,14 @@ as text unless its ``type`` is one word, so a null is allowed by OpenAPI's ``nul
 """
 
 from collections.abc import Iterable
-from typing import get_args
 
-from linkplan.documents.results.analysis import Status
 from linkplan.formats.output import JSON_TYPES, OutputColumn
 from linkplan.web import openapi, problems
 from linkplan.web.ogc.collections import COLLECTIONS, TIME_COLUMN, Collection, Json
-from linkplan.web.ogc.query import DEFAULT_LIMIT, FORMATS, MOST_FEATURES
+from linkplan.web.ogc.query import CHOICES, DEFAULT_LIMIT, FORMATS, MOST_FEATURES
 
 JSON, GEOJSON, SCHEMA = "application/json", "application/geo+json", "application/schema+json"
+MERGE_PATCH = "application/merge-patch+json"
 OPENAPI = "application/vnd.oai.openapi+json;version=3.0"
 
 _FOUR_OR_SIX = [{"minItems": count, "maxItems": count} for count in (4, 6)]
@@ -30,7 +29,11 @@ _QUERY: dict[str, tuple[str, Json]] = {
         "When a link was last saved: a time, or start/end with .. for an open end.",
         {"type": "string"},
     ),
-    "status": ("Only the links that have it.", {"type": "string", "enum": list(get_args(Status))}),
+    **{
+        name: ("Only the features that have it.", {"type": "string", "enum": list(choices)})
+        for name, choices in CHOICES.items()
+    },
+    "project_id": ("Only those of this project.", {"type": "integer", "minimum": 0}),
     "after": ("Start after this id.", {"type": "integer", "minimum": 0, "default": 0}),
     "offset": ("Skip this many features.", {"type": "integer", "minimum": 0, "default": 0}),
     "f": ("Every answer is JSON.", {"type": "string", "enum": list(FORMATS)}),
@@ -41,12 +44,21 @@ _REFUSALS = {
     "404": "There is no such feature",
     "503": "The database did not answer",
 }
+_REFUSED_CHANGES = {
+    "403": "The token may only read",
+    "409": "The first request with this Idempotency-Key has not finished",
+    "412": "It is based on an older revision",
+    "413": "The body is too large",
+    "415": "The body is not declared as JSON",
+    "422": "A property or the geometry cannot be used, or the site is in use",
+}
 
 
 def logical_schema(collection: Collection) -> Json:
     """Return the schema of Part 5, which QGIS reads: the geometry is one more field."""
     fields = {
-        column.name: _field(column) | {"readOnly": True, "x-ogc-propertySeq": number}
+        column.name: _field(column)
+        | {"readOnly": column.name not in collection.inputs, "x-ogc-propertySeq": number}
         for number, column in enumerate(collection.columns(), start=1)
     }
     if TIME_COLUMN.name in fields:
@@ -56,6 +68,12 @@ def logical_schema(collection: Collection) -> Json:
         "x-ogc-role": "primary-geometry",
     }
     return {"title": collection.title, "type": "object", "properties": fields}
+
+
+def queryables_schema(collection: Collection) -> Json:
+    """Return the schema of Part 3 for the properties that features can be chosen by."""
+    fields = {name: {"title": name, **_QUERY[name][1]} for name in collection.queryables}
+    return {"type": "object", "properties": fields, "additionalProperties": False}
 
 
 def feature_schema(collection: Collection) -> Json:
@@ -95,6 +113,7 @@ def api_definition(*, address: str, version: str) -> Json:
         paths |= {
             at: _get(f"The collection of {name}", JSON),
             f"{at}/schema": _get(f"The fields of {name}", SCHEMA),
+            f"{at}/queryables": _get(f"The properties that choose {name}", SCHEMA),
             f"{at}/feature-schema": _get(f"The form of {name} in GeoJSON", SCHEMA),
             f"{at}/items": _get(
                 f"A page of {name}", GEOJSON, collection.parameters, properties=page
@@ -103,6 +122,12 @@ def api_definition(*, address: str, version: str) -> Json:
                 f"One of the {name}", GEOJSON, ("featureId", "f"), allOf=[feature]
             ),
         }
+        paths[f"{at}/items"] |= _change("post", f"Add one of the {name}", GEOJSON)
+        paths[f"{at}/items/{{featureId}}"] |= (
+            _change("put", f"Change one of the {name}, sent whole", GEOJSON)
+            | _change("patch", f"Change part of one of the {name}", MERGE_PATCH)
+            | _change("delete", f"Delete one of the {name}")
+        )
     form = {"in": "query", "required": False, "style": "form", "explode": False}
     parameters = {
         name: {"name": name, **form, "description": description, "schema": schema}
@@ -125,14 +150,29 @@ def api_definition(*, address: str, version: str) -> Json:
 
 def _get(summary: str, media_type: str, names: Iterable[str] = ("f",), **schema: object) -> Json:
     content = {media_type: {"schema": {"type": "object", **schema}}}
-    refusals = {
+    responses = {"200": {"description": summary, "content": content}}
+    return {"get": _operation(summary, names, responses, _REFUSALS)}
+
+
+def _change(method: str, summary: str, media_type: str | None = None) -> Json:
+    names, status = ((), "201") if method == "post" else (("featureId",), "204")
+    responses = {status: {"description": "It is saved"}}
+    operation = _operation(summary, names, responses, _REFUSALS | _REFUSED_CHANGES)
+    if media_type:
+        parts = {name: {"type": "object", "nullable": True} for name in ("geometry", "properties")}
+        schema = {"type": "object", "properties": parts}
+        operation["requestBody"] = {"required": True, "content": {media_type: {"schema": schema}}}
+    return {method: operation}
+
+
+def _operation(summary: str, names: Iterable[str], responses: Json, refusals: Json) -> Json:
+    refused = {
         status: {"description": meaning, "content": {problems.MEDIA_TYPE: {}}}
-        for status, meaning in _REFUSALS.items()
+        for status, meaning in refusals.items()
     }
-    operation = {
+    return {
         "summary": summary,
-        "operationId": summary.lower().replace(" ", "_"),
+        "operationId": summary.lower().replace(",", "").replace(" ", "_"),
         "parameters": [{"$ref": f"#/components/parameters/{name}"} for name in names],
-        "responses": {"200": {"description": summary, "content": content}, **refusals},
+        "responses": responses | refused,
     }
-    return {"get": operation}
