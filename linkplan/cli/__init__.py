@@ -27,7 +27,7 @@ from linkplan.core.errors import LinkplanError
 class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         _use_one_blas_thread()
-        gc.set_threshold(50_000)  # imports and tables make many objects, and next to no cycles
+        gc.set_threshold(50_000, 50)  # imports and tables make many objects, and next to no cycles
         atexit.register(gc.freeze)  # nor is there any point in looking for them on the way out
         _buffer_stdout()
         for stream in (sys.stdout, sys.stderr):

@@ -70,7 +70,7 @@ def repeaters(
     """
     from linkplan.documents.search import RepeaterSearchOptions
     from linkplan.formats.link_file import read_link
-    from linkplan.reports.render.text import search_text, search_warnings
+    from linkplan.reports.render.search import search_text, search_warnings
     from linkplan.services.exports import SEARCH_EXPORTS, link_json
     from linkplan.studies.search.search import map_repeaters
 

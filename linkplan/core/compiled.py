@@ -3,6 +3,7 @@
 Loading Numba takes longer than a small table does. The two ways differ only by rounding.
 """
 
+import sys
 import threading
 from collections.abc import Callable
 from functools import cache, wraps
@@ -50,9 +51,24 @@ def _compile(loop: Callable[..., Any]) -> Any:
     import numba.extending
 
     with _lock:
+        _import_without_blas()
         while _helpers:
             numba.extending.register_jitable(**_OPTIONS, forceinline=True)(_helpers.pop())
     try:
         return numba.njit(loop, nogil=True, **_OPTIONS, cache=True)
     except RuntimeError:  # neither the package's folder nor the user's cache can be written
         return numba.njit(loop, nogil=True, **_OPTIONS)
+
+
+def _import_without_blas() -> None:
+    """Spare a command the import of SciPy's linear algebra, which is a third of Numba's start.
+
+    Numba tries it only to choose how to correlate arrays. No other thread may see it hidden.
+    """
+    blas = "scipy.linalg.cython_blas"
+    if blas not in sys.modules and threading.active_count() == 1:
+        sys.modules[blas] = None  # type: ignore[assignment]
+        try:
+            import numba.np.arraymath  # noqa: F401
+        finally:
+            del sys.modules[blas]

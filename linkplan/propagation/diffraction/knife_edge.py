@@ -7,7 +7,6 @@ time factor is exp(+jωt), and a positive ν is an obstruction.
 import math
 
 import numpy as np
-import scipy
 from numpy.typing import ArrayLike
 
 from linkplan.core.arrays import Complexes, Floats, floats
@@ -20,15 +19,24 @@ PARAXIAL_BEND_DEG = 5.0
 #: Below this ν, a clearance of 0.55 Fresnel radii, the quick methods count no loss.
 CLEAR_NU = -0.78
 
+_STEP = 0.5  # of the midpoint rule, whose error is about exp(-(π/step)²)
+_SQUARES = (_STEP * (np.arange(12) + 0.5)) ** 2
+_WEIGHTS = _STEP / np.pi * np.exp(-_SQUARES)
+
 
 def edge_field(nu: ArrayLike) -> Complexes:
     """Return K(ν) = erfc(√(jπ/2)·ν)/2, the exact field behind an edge relative to free space.
+
+    It is summed by the midpoint rule, with a term for the integrand's poles. That is exact to
+    rounding, and importing SciPy's erfc would take a seventh of a command's whole time.
 
     References
     ----------
     H. D. Hristov, Fresnel Zones in Wireless Links, Zone Plate Lenses and Antennas, eq. (3.59).
     """
-    field: Complexes = scipy.special.erfc(np.sqrt(0.5j * np.pi) * floats(nu)) / 2
+    z, square = (0.5j * np.pi) ** 0.5 * floats(nu), 0.5j * np.pi * floats(nu) ** 2
+    summed = (1 / np.add.outer(square, _SQUARES)) @ _WEIGHTS
+    field: Complexes = z * np.exp(-square) * summed + (1 - np.tanh(np.pi / _STEP * z)) / 2
     return field
 
 

@@ -149,7 +149,7 @@ class LinkArrays:
     codes: NDArray[np.str_]
 
     def __getitem__(self, chosen: Indices) -> "LinkArrays":
-        return LinkArrays(**{name: values[..., chosen] for name, values in vars(self).items()})
+        return LinkArrays(**{name: values.take(chosen, -1) for name, values in vars(self).items()})
 
     @property
     def is_path_only(self) -> Mask:

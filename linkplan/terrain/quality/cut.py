@@ -7,7 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
-from linkplan.core.arrays import Floats, Indices, floats
+from linkplan.core.arrays import Floats, Indices
 from linkplan.geo.bundle import Bundle
 from linkplan.geo.geodesic import Geodesic
 from linkplan.terrain.sources.layer import Raster
@@ -51,25 +51,22 @@ class Cut:
         """Return the longitudes and latitudes of some arcs."""
         return self.locate(self.bundle.path_of(arcs), self.bundle.distances_m(arcs, 0.5))
 
-    def lowest_m(self, arcs: Indices) -> Floats:
-        return floats(self.bundle.heights_m.take(arcs, 1).min(axis=0))
-
-    @cached_property
-    def low(self) -> Indices:
-        """The arcs that reach down to sea level, or to the zero of any file."""
-        level_m = max([0, *(raster.source.vertical_offset_m for raster in self.rasters)]) + _SAME_M
-        start, middle, end = self.bundle.heights_m
-        arcs = np.flatnonzero((start < level_m) | (middle < level_m) | (end < level_m))
-        return arcs.compress(self.owner[arcs] != NO_RASTER)
-
     @cached_property
     def zeros(self) -> Indices:
         """The arcs at which a file holds exactly zero throughout."""
-        zero_m = self.of_owner(lambda raster: raster.source.vertical_offset_m, self.low)
-        is_zero = np.ones(zero_m.size, bool)
-        for heights_m in self.bundle.heights_m:
-            is_zero &= np.abs(heights_m[self.low] - zero_m) < _SAME_M
-        return self.low[is_zero]
+        heights_m, zero_m = (
+            self.bundle.heights_m,
+            {r.source.vertical_offset_m for r in self.rasters},
+        )
+        low_m, high_m = min(zero_m, default=0) - _SAME_M, max(zero_m, default=0) + _SAME_M
+        is_near = (heights_m[1] > low_m) & (heights_m[1] < high_m) & (self.owner != NO_RASTER)
+        if is_near.any():
+            is_near &= ((heights_m[::2] > low_m) & (heights_m[::2] < high_m)).all(axis=0)
+        arcs = np.flatnonzero(is_near)
+        if len(zero_m) <= 1:
+            return arcs
+        apart_m = heights_m[:, arcs] - self.of_owner(lambda r: r.source.vertical_offset_m, arcs)
+        return arcs.compress((np.abs(apart_m) < _SAME_M).all(axis=0))
 
     @cached_property
     def owners(self) -> Bundle:

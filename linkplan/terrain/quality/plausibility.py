@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from linkplan.core.arrays import Floats, Mask, enumerate_repeats
+from linkplan.core.arrays import Floats, Indices, Mask, enumerate_repeats
 from linkplan.core.errors import InputError
 from linkplan.core.units import FOOT_M, meters_per
 from linkplan.core.warnings import ResultWarning, warn
@@ -130,16 +130,13 @@ def may_disagree(mosaic: Mosaic, cut: Cut) -> Mask:
     found = np.zeros(ground.length_m.size, bool)
     if len(mosaic.layers) == 1 and len(cut.rasters) <= 1:  # which are all that the paths touch
         return found
-    counts = np.diff(ground.first) - 1
-    steps = np.maximum(counts // _POINTS_COMPARED, 1)
-    path, point = enumerate_repeats(-(-counts // steps))
-    arcs = ground.first[path] + point * steps[path]
+    path, arcs = _compared_arcs(cut, layers)
     lon, lat = cut.locate(path, ground.distances_m(arcs, 0.5))
     owner, kinds = cut.owner[arcs], len(cut.rasters)
     for layer in layers:
         for number, near in layer.touching(np.stack([lon, lat] * 2)):
             other = layer.raster(number)
-            near = near[np.array([*(r is not other for r in cut.rasters), False])[owner[near]]]
+            near = near[np.array([r is not other for r in cut.rasters])[owner[near]]]
             theirs_m = mosaic.sample_alone(other, lon[near], lat[near])
             apart_m = np.abs(theirs_m - ground.heights_m[1, arcs[near]])
             near, apart_m = near[~np.isnan(apart_m)], apart_m[~np.isnan(apart_m)]
@@ -150,6 +147,30 @@ def may_disagree(mosaic: Mosaic, cut: Cut) -> Mask:
             excess = np.bincount(pair, is_apart - np.where(is_kin, 0.15, 0.4))
             found[np.flatnonzero(excess > 0) // kinds] = True
     return found
+
+
+def _compared_arcs(cut: Cut, layers: list[FileLayer]) -> tuple[Indices, Indices]:
+    """Return the paths and arcs that ``check_overlaps`` takes, where a second raster may lie."""
+    ground = cut.bundle
+    start = np.append(0, 1 + np.flatnonzero(cut.owner[1:] != cut.owner[:-1]))
+    stop, path = np.append(start[1:], cut.owner.size), ground.path_of(start)
+    steps = np.maximum((np.diff(ground.first) - 1) // _POINTS_COMPARED, 1)[path]
+    start += (ground.first[path] - start) % steps
+    some = (start < stop) & (cut.owner[stop - 1] != NO_RASTER)  # which leaves out the joints
+    path, start, steps, counts = (x[some] for x in (path, start, steps, -((start - stop) // steps)))
+
+    # A stretch on one raster lies in the box of its first and last points, widened by its bow.
+    x = ground.distances_m(np.array([start, start + (counts - 1) * steps]), 0.5)
+    one, middle, other = (np.array(cut.locate(path, m)) for m in (x[0], x.mean(axis=0), x[1]))
+    bow = 2 * np.abs(middle - (one + other) / 2)
+    boxes = np.vstack([np.minimum(one, other) - bow, np.maximum(one, other) + bow])
+    is_shared = np.zeros(path.size, bool)
+    for layer in layers:
+        for number, near in layer.touching(boxes):
+            is_other = np.array([raster is not layer.raster(number) for raster in cut.rasters])
+            is_shared[near] |= is_other[cut.owner[start[near]]]
+    stretch, point = enumerate_repeats(counts * is_shared)
+    return path[stretch], start[stretch] + point * steps[stretch]
 
 
 def _compare(used: Raster, ours_m: Floats, other: Raster, theirs_m: Floats) -> list[ResultWarning]:

@@ -55,11 +55,11 @@ def raise_sea_floor(cut: Cut, surveyed_m: Floats) -> Hollows:
     ``surveyed_m`` has a row for ``a`` and one for ``b``, with NaN where there is no survey.
     """
     ground, heights_m = cut.bundle, cut.bundle.heights_m
-    if not (low := cut.low[cut.lowest_m(cut.low) < 0]).size:
+    if not (low := np.flatnonzero((heights_m < 0).any(axis=0))).size:
         return Hollows(ground, Bundle.level(ground.length_m))
     stated_sea = cut.whose(lambda raster: raster.source.sea_floor is True, low)
     hollows = Runs(arcs := cut.whose(lambda raster: raster.source.sea_floor is None, low))
-    of_arcs_m = cut.lowest_m(arcs)
+    of_arcs_m = heights_m.take(arcs, 1).min(axis=0)
     dry = cut.of_owner(lambda raster: raster.header.product == "copernicus", arcs) > 0
 
     lowest_m, path = hollows.least(of_arcs_m), ground.path_of(hollows.start)
