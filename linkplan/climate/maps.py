@@ -57,6 +57,8 @@ _VAPOR = _Map("ITU-R P.836-6", ("836/v6_rho_50", "836/v6_vsch_50"), (161, 321), 
 _VAPOR_GROUND = _Map("ITU-R P.836-6", ("836/v6_topo_0dot5",), (363, 723), 0.5, 90.5, -0.5)
 _FREEZING_KM = _Map("ITU-R P.839-4", ("839/v4_esa0height",), (121, 241), 1.5, 90, 0)
 _DN1 = _Map("ITU-R P.453-13", ("453/v12_dn65m_01d00_v1",), (241, 481), 0.75, 90, 0)
+_WET_N = _Map("ITU-R P.453-13", ("453/v13_nwet_annual_50",), (241, 481), 0.75, -90, -180)
+_P452 = _Map("ITU-R P.452", (), (121, 241), 1.5, 90, 0)
 _ROUGHNESS = _Map("ITU-R P.530-17 (GTOPO30)", ("530/v16_gtopo_30",), (361, 721), 0.5, 90, 0)
 
 #: The mean annual global reference atmosphere of ITU-R P.835, at sea level.
@@ -89,6 +91,17 @@ def dn1(*, lat: float, lon: float) -> MapValue:
 def roughness_m(*, lat: float, lon: float) -> MapValue:
     """Return the standard deviation of terrain heights within 110 km × 110 km."""
     return MapValue(_look_up(_ROUGHNESS, lat, lon).item(), _ROUGHNESS.source)
+
+
+def likely_n0(*, lat: PerPath, lon: PerPath) -> Floats:
+    """Return the refractivity at sea level, from the mean temperature and the median wet term."""
+    return floats(77.6 * 1013 / _look_up(_YEAR_K, lat, lon) + _look_up(_WET_N, lat, lon))[..., 0]
+
+
+def on_p452_grid(grid: Floats, *, lat: PerPath, lon: PerPath) -> Floats:
+    """Look up a map that is laid out as those of ITU-R P.452 are."""
+    rows, columns, weights = _corners(_P452, lat, lon)
+    return floats((weights * grid[rows, columns]).sum(axis=0))
 
 
 def monthly_weather(*, lat: float, lon: float) -> dict[str, list[float]]:

@@ -74,6 +74,12 @@ def font_dir() -> Path | None:
     return Path(chosen).expanduser().resolve() if chosen else None
 
 
+def p452_maps_dir() -> Path | None:
+    """Return ``LINKPLAN_P452_MAPS``, the folder with the operator's copy of two ITU maps."""
+    chosen = os.environ.get("LINKPLAN_P452_MAPS")
+    return Path(chosen).expanduser() if chosen else None
+
+
 def map_setting(name: str) -> str | None:
     """Return the setting ``street_tiles``, ``street_credit`` or the same for ``satellite_``."""
     return os.environ.get(f"LINKPLAN_{name.upper()}") or None

@@ -14,7 +14,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from linkplan.core.arrays import Floats, Indices, Mask, PerPath, floats, pick
-from linkplan.geo.arcs import Arcs
+from linkplan.geo.arcs import Arcs, Measure, Peaks
 from linkplan.geo.profile import FOOTING_M, Profile
 from linkplan.propagation.diffraction.knife_edge import CLEAR_NU
 from linkplan.propagation.diffraction.smooth_earth import (
@@ -24,6 +24,8 @@ from linkplan.propagation.diffraction.smooth_earth import (
 )
 from linkplan.propagation.free_space import nu_of
 from linkplan.propagation.ray import Rays
+
+HIGHEST_VALIDATED_GHZ = 50.0
 
 _HALVES = 0.5 ** np.arange(20, 0, -1)
 _LEVEL_SHARES = np.append(_HALVES, 1 - _HALVES[-2::-1])
@@ -63,6 +65,16 @@ class DiffractionGround:
             top=top, bare=bare, moments=joined.moments(), ends_m=joined.ends_m, is_points=True
         )
 
+    def of_paths(self, chosen: Mask) -> "DiffractionGround":
+        top = self.top.of_paths(chosen)
+        return replace(
+            self,
+            top=top,
+            bare=top if self.bare is self.top else self.bare.of_paths(chosen),
+            moments=self.moments[:, chosen],
+            ends_m=self.ends_m[:, chosen],
+        )
+
     def repeated(self, count: int) -> "DiffractionGround":
         """Return one path's ground as that of several."""
         top = self.top.repeated(count)
@@ -97,9 +109,20 @@ def delta_bullington_loss_db(
     return loss_db
 
 
+def smooth_ends_m(length_m: PerPath, ground: DiffractionGround) -> Floats:
+    """Return the heights at ``a`` and at ``b`` of the smooth surface, before hills lower it."""
+    return np.minimum(_least_squares_line_m(length_m, ground.moments), ground.ends_m)
+
+
+def horizon_peaks(rays: Rays, ground: Arcs) -> tuple[Peaks, Peaks]:
+    """Return each end's horizon. Its value is its slope, relative to the direct ray."""
+    from_a, from_b = _slopes(rays, _over_the_ray_m)
+    return ground.peaks(from_a), ground.peaks(from_b)
+
+
 def is_validated(frequency_ghz: PerPath) -> Mask:
     """Tell whether the method has been validated at a frequency."""
-    return np.asarray((frequency_ghz >= 0.1) & (frequency_ghz <= 50))
+    return np.asarray((frequency_ghz >= 0.1) & (frequency_ghz <= HIGHEST_VALIDATED_GHZ))
 
 
 def bullington_nu(rays: Rays, ground: Arcs) -> Floats:
@@ -107,7 +130,7 @@ def bullington_nu(rays: Rays, ground: Arcs) -> Floats:
 
     It is where the two horizon rays cross or, with line of sight, the point of greatest ν.
     """
-    a_slope, b_slope = _horizon_slopes(rays, ground, lambda ray, x, h: -ray.clearance_m(x, h))
+    a_slope, b_slope = _horizon_slopes(rays, ground, _over_the_ray_m)
     blocked, nu = (a_slope > 0) & (b_slope > 0), np.empty(a_slope.size)
     if blocked.any():
         ray, a_slope, b_slope = rays[blocked], a_slope[blocked], b_slope[blocked]
@@ -148,12 +171,22 @@ def _horizon_slopes(
     rays: Rays, ground: Arcs, above_m: Callable[[Rays, Floats, Floats], Floats]
 ) -> tuple[Floats, Floats]:
     """Return the slope of each end's horizon ray, relative to the direct ray."""
+    from_a, from_b = _slopes(rays, above_m)
+    return ground.highest(from_a), ground.highest(from_b)
 
+
+def _over_the_ray_m(ray: Rays, x: Floats, h: Floats) -> Floats:
+    return -ray.clearance_m(x, h)
+
+
+def _slopes(
+    rays: Rays, above_m: Callable[[Rays, Floats, Floats], Floats]
+) -> tuple[Measure, Measure]:
     def from_b(path: Indices, x: Floats, h: Floats) -> Floats:
         ray = rays[path]
         return above_m(ray, x, h) / (ray.length_m - x)
 
-    return ground.highest(lambda path, x, h: above_m(rays[path], x, h) / x), ground.highest(from_b)
+    return lambda path, x, h: above_m(rays[path], x, h) / x, from_b
 
 
 def _relative_to(rays: Rays, surface_m: Floats) -> Rays:
