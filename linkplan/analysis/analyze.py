@@ -9,6 +9,7 @@ from linkplan.analysis.availability.climate import NOTABLE_GAS_DB
 from linkplan.analysis.availability.model import AvailabilityModel, smallest_dishes
 from linkplan.analysis.budget.allowances import allowance_warnings
 from linkplan.analysis.budget.feeders import check_feeders
+from linkplan.analysis.budget.interference import Interference, with_thresholds_raised
 from linkplan.analysis.budget.levels import (
     check_blocked_margin,
     check_levels,
@@ -25,7 +26,7 @@ from linkplan.analysis.path.sight import places_to_survey
 from linkplan.analysis.status import status_of
 from linkplan.analysis.summary import summary_of
 from linkplan.core.errors import InputError
-from linkplan.core.warnings import ResultWarning, distinct, rank, warn
+from linkplan.core.warnings import distinct, rank, warn
 from linkplan.documents.fields import k_written
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import Analysis, TerrainGap, TerrainUsed
@@ -52,8 +53,13 @@ def analyze(link: Link | Mapping[str, Any], terrain: Terrain | None = None) -> A
     """
     if not isinstance(terrain, Terrain | None):
         raise InputError("terrain", "must be a Terrain; get one from linkplan.Terrain.open(path)")
-    link = Link.model_validate(link)
-    warnings: list[ResultWarning] = []
+    return analyze_with(Link.model_validate(link), terrain, Interference({}, []))
+
+
+def analyze_with(link: Link, terrain: Terrain | None, interference: Interference) -> Analysis:
+    """Analyze a link with the interference that the study of its project found."""
+    added_db = interference.added_db(link)
+    link, warnings = with_thresholds_raised(link, added_db), list(interference.warnings)
     terrain = terrain or (None if link.profile else Terrain.open())
     legs = lay_out(link, terrain, warnings)
     warnings += check_designs(link) + check_feeders(link) + check_heights(link)
@@ -66,6 +72,7 @@ def analyze(link: Link | Mapping[str, Any], terrain: Terrain | None = None) -> A
     warnings += loss_model.chain_warnings() + loss_model.pointing_warnings()
     repeaters = [repeater.result(link, legs, warnings) for repeater in loss_model.repeaters]
     verdict, budget = worst_of(*(leg.verdict for leg in results)), work_out_budget(loss_model)
+    budget.b_to_a.interference_db, budget.a_to_b.interference_db = map(added_db.get, "ab")
     warnings += check_levels(link, budget) + allowance_warnings(loss_model, budget)
     losses = loss_model.losses(link.frequency_ghz)
     if losses.gas_db >= NOTABLE_GAS_DB and any(

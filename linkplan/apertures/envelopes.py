@@ -16,7 +16,8 @@ from linkplan.core.errors import InputError
 from linkplan.core.files import parse_toml, read_text
 from linkplan.core.settings import resource_dir
 from linkplan.geo.bearing import Bearing
-from linkplan.propagation.decibels import power_sum_db
+from linkplan.propagation.decibels import field_loss_db, power_db, power_sum_db
+from linkplan.propagation.free_space import wavelength_m
 
 #: The main beam ends this far under its peak. Beyond that a real antenna has nulls.
 BEAM_EDGE_DB = 10.0
@@ -174,3 +175,30 @@ class SectorPattern:
 def joined_db(across_db: Floats, up_db: Floats, *, behind_db: float) -> Floats:
     """Join two cuts as F.1336 does: the elevation counts less as the azimuth nears the back."""
     return across_db + up_db * (1 - across_db / behind_db)
+
+
+class ReflectorEnvelope(NamedTuple):
+    """A flat reflector, around either of its legs. Its gain is half of its two-way gain."""
+
+    width_m: float
+    height_m: float
+    #: The cosine of the angle of incidence.
+    foreshortening: float
+
+    @property
+    def peak(self) -> Bearing:
+        return Bearing(0.0, 0.0)
+
+    def gain_dbi(self, frequency_ghz: float) -> float:
+        area_m2 = self.width_m * self.height_m * self.foreshortening
+        return float(power_db(4 * math.pi * area_m2 / wavelength_m(frequency_ghz) ** 2))
+
+    def gains(self, frequency_ghz: float, toward: Bearing) -> Gains:
+        return Gains.without_cross(self.most_dbi(frequency_ghz, toward.angle_deg()))
+
+    def most_dbi(self, frequency_ghz: float, angle_deg: Floats) -> Floats:
+        side = max(self.width_m, self.height_m) * self.foreshortening / wavelength_m(frequency_ghz)
+        u = math.pi * side * np.sin(np.radians(np.minimum(angle_deg, 20)))
+        field = np.where(u <= math.pi / 2, np.sinc(u / math.pi), 1 / np.maximum(u, 1))
+        far_db = 0.4165 * np.maximum(angle_deg - 20, 0) * (u > math.pi / 2)
+        return floats(np.maximum(self.gain_dbi(frequency_ghz) - field_loss_db(field) - far_db, 0))

@@ -95,6 +95,13 @@ class Terrain:
         chosen.buildings = [file for file in self.buildings if file.source.name in names]
         return chosen
 
+    def ground_only(self) -> "Terrain":
+        """Return the terrain without its clutter and buildings."""
+        bare = copy.copy(self)
+        bare.sources = [source for source in self.sources if source.kind == "elevation"]
+        bare.clutter, bare.buildings = [], []
+        return bare
+
     def elevation_m(self, *, lat: float, lon: float) -> float | None:
         """Return the terrain's height at a position; ``None`` in a void.
 

@@ -43,6 +43,9 @@ class RoundModel(AntennaModel[Round]):
         dish = self.pattern(frequency_ghz)
         return dish_gains(dish, self.envelope, frequency_ghz, toward.angle_deg())
 
+    def most_dbi(self, frequency_ghz: float, angle_deg: Floats) -> Floats:
+        return self.gains(frequency_ghz, Bearing(angle_deg, 0.0)).co_dbi
+
     def wanted_db(self, frequency_ghz: float, toward: Bearing) -> Floats:
         """Take the lower of the named envelope and F.699's, as both lie above the real pattern."""
         own_db = -self.pattern(frequency_ghz).discrimination_db(toward.angle_deg(), frequency_ghz)

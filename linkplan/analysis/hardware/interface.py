@@ -87,6 +87,10 @@ class AntennaModel(Hardware[PlannedAntenna], ABC):
     def gains(self, frequency_ghz: float, toward: Bearing) -> Gains:
         """Return the most gain that it has in some directions, which is that for interference."""
 
+    def most_dbi(self, frequency_ghz: float, angle_deg: Floats) -> Floats:
+        """Return what its ``gains`` stay under on every side, at each angle off its axis or more."""
+        return np.full(angle_deg.shape, self.gain_dbi(frequency_ghz))
+
     def wanted_db(self, frequency_ghz: float, toward: Bearing) -> Floats:
         """Return the level under the peak to count for a wanted signal."""
         return self.gains(frequency_ghz, toward).co_dbi - self.gain_dbi(frequency_ghz)

@@ -62,6 +62,16 @@ class PatternModel(AntennaModel[Pattern]):
         cross_db = max(cross.level_db) + relative_level_db(**dict(cross), at_deg=across_deg)
         return Gains.of(co_dbi, antenna.gain_dbi + cross_db)
 
+    def most_dbi(self, frequency_ghz: float, angle_deg: Floats) -> Floats:
+        if self.planned.gain_dbi < LEAST_DISH_DBI:
+            return super().most_dbi(frequency_ghz, angle_deg)
+        cuts = [dict(cut) for cut in (self.planned.azimuth, self._elevation) if cut]
+        corners_deg = np.concatenate([angle_deg, [180], *(cut["angle_deg"] for cut in cuts)])
+        at_deg = np.unique(np.abs(corners_deg))
+        levels_db = [relative_level_db(**cut, at_deg=s * at_deg) for cut in cuts for s in (1, -1)]
+        most_db = np.maximum.accumulate(np.max(levels_db, axis=0)[::-1])[::-1]
+        return floats(self.planned.gain_dbi + most_db[at_deg.searchsorted(angle_deg)])
+
     def wanted_db(self, frequency_ghz: float, toward: Bearing) -> Floats:
         """Without an elevation cut, count on no more than the beam that the gain suggests."""
         antenna, level_db = self.planned, super().wanted_db(frequency_ghz, toward)

@@ -11,6 +11,7 @@ from linkplan.core.validation import InputPart, Number, fault, quoted, suggestio
 from linkplan.core.wording import Phrase
 from linkplan.documents.fields import AglM, AmslM, Latitude, Longitude, Name
 from linkplan.documents.inputs.hardware import PlacedRepeater
+from linkplan.documents.inputs.interference import MOST_OTHER_LINKS, InterferenceSettings
 from linkplan.documents.inputs.link import End, Link
 from linkplan.documents.inputs.moves import is_at
 from linkplan.documents.inputs.title_block import TitleBlock
@@ -179,6 +180,22 @@ class Project(TitleBlock):
     links: list[ProjectLink] = Field(default=[], max_length=MOST_LINKS)
     """One without a name is called after its two sites, as `Ridge-Town`."""
     routes: list[ProjectRoute] = Field(default=[], max_length=MOST_ROUTES)
+    interference: InterferenceSettings = InterferenceSettings()
+    other_links: list[Link] = Field(default=[], max_length=MOST_OTHER_LINKS)
+    """Other people's links, which may interfere with the project's or suffer from them."""
+
+    @field_validator("other_links", mode="before")
+    @classmethod
+    def _says_which_other_link_is_at_fault(cls, links: Any) -> Any:
+        if not isinstance(links, list | tuple) or len(links) > MOST_OTHER_LINKS:
+            return links
+        for number, link in enumerate(links):
+            try:
+                if Link.model_validate(link).a.lat is None:
+                    raise InputError("a.lat", "is required to study interference; add it")
+            except InputError as error:
+                raise error.within(f"other_links[{number}]") from None
+        return links
 
     @field_validator("links", mode="before")
     @classmethod

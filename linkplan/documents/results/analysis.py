@@ -153,6 +153,8 @@ class Direction(Document):
     rx_threshold_dbm: float | None
     """Raised by the interference margin."""
     fade_margin_db: float | None
+    interference_db: float | None = None
+    """In a project, how much of the threshold is due to the interference that its study found."""
     tx_pointing_loss_db: float | None = None
     """How far under its peak a fixed antenna sends along the link. The EIRP is that of the peak."""
     rx_pointing_loss_db: float | None = None

@@ -7,6 +7,7 @@ from linkplan.core.validation import Document
 from linkplan.core.warnings import ResultWarning
 from linkplan.documents.fields import EndName, Polarization
 from linkplan.documents.inputs.interference import InterferenceSettings
+from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import Status
 
 #: The last two are for a study without terrain, and for a path on which the terrain is missing.
@@ -177,4 +178,13 @@ class InterferenceStudy(Document):
     settings: InterferenceSettings
     delta_n_source: RefractivitySource
     n0_source: RefractivitySource
+    warnings: list[ResultWarning]
+
+
+class OtherLinks(Document):
+    """Other people's links, as they were read from a table."""
+
+    links: list[Link]
+    """For the `other_links` of a project."""
+    unused_columns: list[str]
     warnings: list[ResultWarning]

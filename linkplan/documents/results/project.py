@@ -6,6 +6,7 @@ from linkplan.core.units import Units
 from linkplan.core.validation import Document
 from linkplan.core.warnings import ResultWarning
 from linkplan.documents.results.analysis import Analysis, Status, StatusScope
+from linkplan.documents.results.interference import InterferenceStudy
 
 
 class UnanalyzedLink(Document):
@@ -127,6 +128,8 @@ class ProjectAnalysis(Document):
     single_points: list[SinglePoint]
     """Those that cut off the most come first."""
     towers: list[Tower]
+    interference: InterferenceStudy | None = None
+    """It is counted in the links and routes. Null if no link has radios, or if it is turned off."""
     warnings: list[ResultWarning]
     """About the network. Each link has its own."""
 

@@ -77,6 +77,9 @@ def _levels(subject: Subject, way: Direction) -> dict[str, str]:
     def loss(db: float | None) -> str:
         return "Unknown" if db is None else figure(-db, " dB")
 
+    undisturbed_dbm = None
+    if way.interference_db is not None and way.rx_threshold_dbm is not None:
+        undisturbed_dbm = way.rx_threshold_dbm - way.interference_db
     tx_coupler_db, rx_coupler_db = way.tx_protection_loss_db or 0, way.rx_protection_loss_db or 0
     return {
         "Frequency": f"{way.frequency_ghz:g} GHz",
@@ -95,6 +98,8 @@ def _levels(subject: Subject, way: Direction) -> dict[str, str]:
         "Feeder and other loss, receiving": loss(way.rx_loss_db - rx_coupler_db),
         "1+1 coupler, receiving": gain(-rx_coupler_db or None),
         "Received level": figure(way.rx_level_dbm, " dBm"),
+        "Threshold without interference": figure(undisturbed_dbm, " dBm"),
+        "Raised by interference": gain(way.interference_db),
         "Receiver threshold": figure(way.rx_threshold_dbm, " dBm"),
         "Fade margin": subject.margin(way.fade_margin_db),
     }

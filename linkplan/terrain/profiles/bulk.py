@@ -155,7 +155,7 @@ class PathProfiles:
         wet = self._highest(c.cut.bundle.steps(c.blank) for c in self._clutter) + water
         in_cover = [] if wet.is_zero else [wet.combine(self.ground, sea_in_land_cover)]
         sea = self._highest([cut.bundle.over(sea_arcs(cut, raised)), *in_cover])
-        self._sea, self._water = sea, water
+        self.sea, self._water = sea, water
         self.sea_fraction = np.minimum(sea.moments()[0] / length_m, 1)
 
         is_unsurveyed = np.isnan(surveyed_m)
@@ -186,7 +186,7 @@ class PathProfiles:
         blind = [c.cut.bundle.steps(np.isnan(c.height_m)) for c in self._clutter]
         if not any(each.is_zero for each in blind):
             unknown = reduce(lambda one, other: one.combine(other, np.minimum), blind)
-            unknown = unknown.combine(self._highest([self._sea, surface]), _except)
+            unknown = unknown.combine(self._highest([self.sea, surface]), _except)
             self.warned["clutter_incomplete"] = unknown.having(np.flatnonzero(unknown.heights_m[1]))
         if all(raster.is_surface for raster in cut.rasters):
             return
@@ -250,7 +250,7 @@ class PathProfiles:
     def stretches(self, rows: Indices) -> Stretches:
         """Return the stretches of some paths, which are numbered anew."""
         cut, edges = self._cut, self._cut.owners.of_paths(rows)
-        for other in (self._sea, *(clutter.cut.bundle for clutter in self._clutter)):
+        for other in (self.sea, *(clutter.cut.bundle for clutter in self._clutter)):
             edges = edges.combine(other.of_paths(rows), np.add)
         path, number = enumerate_repeats(np.diff(edges.first) - 1)
         on = rows[path]
@@ -261,7 +261,7 @@ class PathProfiles:
             steps = clutter.cut.bundle.arc_at(on, x)
             kind = np.maximum(kind, own := clutter.kind[steps])
             shown_m = np.maximum(shown_m, clutter.cut.of_owner(shown_cell_m, steps) * (own > 0))
-        water = self._water.at(on, x) + self._sea.at(on, x)
+        water = self._water.at(on, x) + self.sea.at(on, x)
         cover, cell_m, bare, unstated = describe_tops(of_ground, kind, shown_m, water)
         sources = {
             "error_m": of_ground(lambda raster: raster.error_m),

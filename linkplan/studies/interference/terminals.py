@@ -1,0 +1,162 @@
+"""The ends of a link as sources and victims of interference, with defaults for what is unknown."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+from linkplan.analysis.budget.levels import highest_power_db, one_way
+from linkplan.analysis.budget.losses import known_sum
+from linkplan.analysis.hardware.antennas import check_designs, gain_dbi
+from linkplan.documents.fields import ENDS, EndName, Polarization
+from linkplan.documents.inputs.catalog import generic_catalog
+from linkplan.documents.inputs.equipment import Radio, SpectrumMask, StatedGain
+from linkplan.documents.inputs.link import End, Link
+from linkplan.documents.results.analysis import Analysis, Direction
+from linkplan.propagation.interference.spectrum import Spectrum, noise_dbm
+
+#: Lower than that of almost any receiver, so that interference weighs more.
+_NOISE_FIGURE_DB = 3.0
+#: Up to each frequency in GHz, the narrowest and the widest channel in MHz to reckon with.
+_BANDWIDTHS_MHZ = {1.0: (0.025, 2.0), 3.0: (5.0, 40.0), 57.0: (14.0, 56.0), 100.0: (250.0, 1000.0)}
+#: For other people's links: a small dish, whose sidelobes are high, and more than most radiate.
+_OTHER_GAIN_DBI, _OTHER_EIRP_DBM = 30.0, 70.0
+
+
+class Channel(NamedTuple):
+    """A spectrum or a selectivity, at its frequency."""
+
+    spectrum: Spectrum
+    frequency_ghz: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Terminal:
+    """One end of a link. Its levels are at the radio's side of the feeder."""
+
+    link: Link
+    end: EndName
+    is_other: bool
+    #: Of the link without interference. Other people's links have none.
+    analysis: Analysis | None
+    #: Its budget outward and inward.
+    sending: Direction
+    receiving: Direction
+    #: In the highest-power mode; none if it does not send.
+    tx_power_dbm: float | None
+    receives: bool
+    sent: Channel
+    selectivity: Channel
+    bandwidth_mhz: float | None
+    noise_dbm: float
+    #: The fields for which a default served.
+    assumed: list[str]
+
+    @property
+    def name(self) -> str:
+        return self.link.name or ""
+
+    @property
+    def planned(self) -> End:
+        return self.link.ends[self.end]
+
+    @property
+    def polarization(self) -> Polarization | Literal["dual"]:
+        radios = filter(None, (self.link.a.radio, self.link.b.radio))
+        is_dual = any(each.cross_polar for radio in radios for each in (radio, *radio.modes))
+        return "dual" if is_dual else self.link.polarization
+
+    @property
+    def half(self) -> Literal["high", "low"] | None:
+        apart_ghz = self.sent.frequency_ghz - self.selectivity.frequency_ghz
+        return "high" if apart_ghz > 0 else "low" if apart_ghz < 0 else None
+
+    @property
+    def fade_margin_db(self) -> float | None:
+        """In the target's mode."""
+        return known_sum(
+            self.receiving.fade_margin_db, -(self.receiving.target_mode_penalty_db or 0)
+        )
+
+
+def terminals_of(link: Link, analysis: Analysis | None, *, is_other: bool) -> Iterator[Terminal]:
+    """Yield the ends that have an antenna. Raise ``InputError`` for equipment that cannot work."""
+    assumed: dict[str, list[str]] = {"a": [], "b": []}
+    link = _with_equipment(link, assumed) if is_other else link
+    if analysis:
+        ways = {"a": analysis.budget.a_to_b, "b": analysis.budget.b_to_a}
+    else:
+        check_designs(link)
+        ways = {start: one_way(link, start, end, None, {}) for start, end in ("ab", "ba")}
+    for end, far in zip(ENDS, ENDS[::-1], strict=True):
+        if not link.ends[end].antenna:
+            continue
+        sending, receiving = ways[end], ways[far]
+        radio, far_radio = (link.ends[name].radio or Radio() for name in (end, far))
+        power_dbm = known_sum(
+            sending.tx_power_dbm, highest_power_db(link, end, far, sending.tx_power_cap_dbm)
+        )
+        receives = receiving.tx_power_dbm is not None or receiving.rx_threshold_dbm is not None
+        bandwidth_mhz = _figure("bandwidth_mhz", radio) or _figure("bandwidth_mhz", far_radio)
+        figure_db = _figure("noise_figure_db", radio)
+        lacks = {
+            "bandwidth_mhz": bandwidth_mhz is None and not (radio.tx_mask and radio.rx_mask),
+            "noise_figure_db": receives and figure_db is None,
+            "tx_mask": power_dbm is not None and not radio.tx_mask,
+            "rx_mask": receives and not radio.rx_mask,
+        }
+        selectivity = _channel(radio.rx_mask, bandwidth_mhz, receiving.frequency_ghz)
+        yield Terminal(
+            link=link,
+            end=end,
+            is_other=is_other,
+            analysis=analysis,
+            sending=sending,
+            receiving=receiving,
+            tx_power_dbm=power_dbm,
+            receives=receives,
+            sent=_channel(radio.tx_mask, bandwidth_mhz, sending.frequency_ghz),
+            selectivity=selectivity,
+            bandwidth_mhz=bandwidth_mhz,
+            noise_dbm=noise_dbm(
+                bandwidth_mhz=bandwidth_mhz or selectivity.spectrum.width_mhz,
+                noise_figure_db=_NOISE_FIGURE_DB if figure_db is None else figure_db,
+            ),
+            assumed=[*assumed[end], *(name for name, is_lacking in lacks.items() if is_lacking)],
+        )
+
+
+def _figure(name: str, radio: Radio) -> float | None:
+    """Return a radio's figure. A link saved by 0.1.0 holds generic radios without them."""
+    generic = (each for each in generic_catalog().radios.values() if each.name == radio.name)
+    figures = (getattr(each, name) for each in (radio, *generic))
+    return next((figure for figure in figures if figure is not None), None)
+
+
+def _channel(
+    mask: SpectrumMask | None, bandwidth_mhz: float | None, frequency_ghz: float
+) -> Channel:
+    """Without a mask take the FCC's limit. An unknown width reaches far, but is as dense as any."""
+    if mask:
+        return Channel(Spectrum(tuple(mask.offset_mhz), tuple(mask.level_db)), frequency_ghz)
+    usual_mhz = next(mhz for up_to, mhz in _BANDWIDTHS_MHZ.items() if frequency_ghz <= up_to)
+    narrow_mhz, wide_mhz = (bandwidth_mhz, bandwidth_mhz) if bandwidth_mhz else usual_mhz
+    spectrum = Spectrum.of_fcc_rule(bandwidth_mhz=wide_mhz, frequency_ghz=frequency_ghz)
+    return Channel(spectrum._replace(power_mhz=narrow_mhz), frequency_ghz)
+
+
+def _with_equipment(link: Link, assumed: dict[str, list[str]]) -> Link:
+    """Fill in a missing antenna. If neither end has a power, both send."""
+    radios = [end.radio for end in link.ends.values() if end.radio]
+    sends = any(each.tx_power_dbm is not None for r in radios for each in (r, *r.modes))
+    ends = {}
+    for name, end in link.ends.items():
+        changes: dict[str, Any] = {}
+        if not (antenna := end.antenna):
+            changes["antenna"] = antenna = StatedGain(kind="gain", gain_dbi=_OTHER_GAIN_DBI)
+            assumed[name].append("antenna")
+        if not sends:
+            power_dbm = _OTHER_EIRP_DBM - (gain_dbi(antenna, link.tx_frequency_ghz(end)) or 0)
+            changes["radio"] = (end.radio or Radio()).model_copy(update={"tx_power_dbm": power_dbm})
+            assumed[name].append("tx_power_dbm")
+        ends[name] = end.model_copy(update=changes)
+    return link.model_copy(update=ends)
