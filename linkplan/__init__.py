@@ -9,23 +9,28 @@ if TYPE_CHECKING:
     from linkplan.documents.inputs.link import Link
     from linkplan.documents.inputs.project import Project
     from linkplan.documents.results.analysis import Analysis
+    from linkplan.documents.results.interference import InterferenceStudy
     from linkplan.documents.results.project import ProjectAnalysis
     from linkplan.formats.link_file import read_link
+    from linkplan.formats.other_links import read_other_links
     from linkplan.formats.project_file import read_project
     from linkplan.formats.surveys.reader import read_survey, with_survey
-    from linkplan.studies.project.analyze import analyze_project
+    from linkplan.studies.project.analyze import analyze_interference, analyze_project
     from linkplan.terrain.terrain import Terrain
 
 __all__ = [
     "Analysis",
+    "InterferenceStudy",
     "Link",
     "LinkplanError",
     "Project",
     "ProjectAnalysis",
     "Terrain",
     "analyze",
+    "analyze_interference",
     "analyze_project",
     "read_link",
+    "read_other_links",
     "read_project",
     "read_survey",
     "with_survey",
@@ -34,14 +39,17 @@ __all__ = [
 # Imported on first use, so that `linkplan --help` does not wait for GDAL and SciPy.
 _HOMES = {
     "Analysis": "documents.results.analysis",
+    "InterferenceStudy": "documents.results.interference",
     "Link": "documents.inputs.link",
     "LinkplanError": "core.errors",
     "Project": "documents.inputs.project",
     "ProjectAnalysis": "documents.results.project",
     "Terrain": "terrain.terrain",
     "analyze": "analysis.analyze",
+    "analyze_interference": "studies.project.analyze",
     "analyze_project": "studies.project.analyze",
     "read_link": "formats.link_file",
+    "read_other_links": "formats.other_links",
     "read_project": "formats.project_file",
     "read_survey": "formats.surveys.reader",
     "with_survey": "formats.surveys.reader",

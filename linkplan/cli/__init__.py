@@ -15,6 +15,7 @@ import click
 from linkplan.cli.analyze import analyze
 from linkplan.cli.calc import calc
 from linkplan.cli.demo import demo
+from linkplan.cli.interference import interference
 from linkplan.cli.links import links, refresh, restore
 from linkplan.cli.output import unwritable
 from linkplan.cli.search import repeaters
@@ -83,6 +84,7 @@ def _reporting_a_full_disk() -> Iterator[None]:
         catalog,
         db,
         demo,
+        interference,
         links,
         mesh,
         refresh,

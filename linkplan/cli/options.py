@@ -1,8 +1,10 @@
 """What several commands share: their options, and opening what those name."""
 
+import signal
 import sys
+import threading
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,12 +13,21 @@ import click
 from linkplan.cli import output
 from linkplan.core import settings
 from linkplan.core.errors import InputError
-from linkplan.documents.tables.flat import DETAILS, FLAT_NAMES, POSITIONS, with_flat_fields
+from linkplan.documents.tables.flat import (
+    DETAILS,
+    FLAT_NAMES,
+    POSITIONS,
+    column_mapping,
+    with_flat_fields,
+)
 from linkplan.documents.tables.values import SWITCHES
 
 if TYPE_CHECKING:
     from linkplan.core.progress import Advance, Progress
+    from linkplan.documents.inputs.catalog import Catalog
     from linkplan.documents.inputs.link import Link
+    from linkplan.documents.inputs.project import Project
+    from linkplan.services.jobs.workers import Workers
     from linkplan.store.database import Database
     from linkplan.terrain.terrain import Terrain
 
@@ -97,6 +108,76 @@ def progress_bars(*, quietly: bool = False) -> "Progress":
             yield shown.update
 
     return Progress(display=bar) if sys.stderr.isatty() and not quietly else Progress()
+
+
+def workers_options(command: Command) -> Command:
+    """Add the options that share out the work; ``open_workers`` reads them."""
+    count = click.option(
+        "--workers", type=click.IntRange(1, 61), metavar="N", help="Use N processes."
+    )
+    address = click.option("--scheduler", metavar="ADDRESS", help="Use this Dask cluster.")
+    return count(address(command))
+
+
+@contextmanager
+def open_workers(
+    given: Mapping[str, Any], terrain: "Terrain", catalog: "Catalog"
+) -> Iterator["Workers"]:
+    from linkplan.services.jobs.cluster import cluster
+    from linkplan.services.jobs.workers import processes, this_process
+
+    if given["workers"] and given["scheduler"]:
+        raise InputError("--workers", "is for this machine; leave it out with --scheduler")
+    with _cleanup_on_sigterm(), ExitStack() as stack:
+        if given["scheduler"]:
+            yield stack.enter_context(cluster(given["scheduler"], terrain, catalog))
+        elif (given["workers"] or 1) > 1:
+            yield stack.enter_context(processes(given["workers"], terrain, catalog))
+        else:
+            yield this_process(terrain, catalog)
+
+
+@contextmanager
+def _cleanup_on_sigterm() -> Iterator[None]:
+    """Remove the scratch file and end the workers on a request to terminate, as on Ctrl-C."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
+def others_options(command: Command) -> Command:
+    """Add the options that name other people's links; ``with_others`` reads them."""
+    explanation = "A table of other people's links, which may interfere. May be repeated."
+    tables = click.option("--others", type=FILE, multiple=True, help=explanation)
+    explanation = "The column of those tables that holds a field. May be repeated."
+    columns = click.option(
+        "--others-column", multiple=True, metavar="FIELD=HEADING", help=explanation
+    )
+    return tables(columns(command))
+
+
+def with_others(project: "Project", given: Mapping[str, Any], terrain: "Terrain") -> "Project":
+    """Return a project with the links of the tables that options name among its ``other_links``."""
+    if not given["others"]:
+        return project
+    from linkplan.formats.link_file import read_catalogs
+    from linkplan.formats.other_links import read_register
+
+    links, catalog = list(project.other_links), read_catalogs(given["catalogs"])
+    for path in given["others"]:
+        found = read_register(
+            path, catalog, columns=column_mapping(given["others_column"]), terrain=terrain
+        )
+        if unused := ", ".join(filter(None, found.unused_columns)):
+            click.echo(f"Columns of {path.name} not used: {unused}", err=True)
+        output.show_warnings(found.warnings)
+        links += found.links
+    return project.model_copy(update={"other_links": links})
 
 
 def open_database(url: str | None) -> "Database":

@@ -1,10 +1,8 @@
 """``linkplan batch`` and ``linkplan mesh``."""
 
-import signal
 import sys
-import threading
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
@@ -17,11 +15,8 @@ from linkplan.core.files import replacing
 from linkplan.documents.tables.flat import DEFAULT_NAMES
 
 if TYPE_CHECKING:
-    from linkplan.documents.inputs.catalog import Catalog
     from linkplan.documents.tables.batch import BatchSummary
     from linkplan.services.batch import Batch, Hops
-    from linkplan.services.jobs.workers import Workers
-    from linkplan.terrain.terrain import Terrain
 
 _EPILOG = """Any other single value of a link has such a flag too, as in --terrain-margin-m or
 --feeder-loss-db. With --a- or --b- before it, an end's field is for that end alone."""
@@ -46,8 +41,7 @@ _OPTIONS: list[options.Command] = [
     click.option("--full", is_flag=True, help="Check reflections, minimum k and availability too."),
     click.option("--save", is_flag=True, help="Save the hops as links too. Implies --full."),
     click.option("--database", metavar="URL", help="Where --save puts them."),
-    click.option("--workers", type=click.IntRange(1, 61), metavar="N", help="Use N processes."),
-    click.option("--scheduler", metavar="ADDRESS", help="Use this Dask cluster."),
+    options.workers_options,
     click.option(
         "--column",
         multiple=True,
@@ -126,8 +120,6 @@ def _check(given: Mapping[str, Any], inputs: Iterable[Path]) -> None:
         output.check_target(target, flag="-o", endings=OUTPUTS, inputs=inputs)
     if given["targets"] and given["as_json"]:
         raise InputError("--json", "prints the table; leave it out, or leave out -o")
-    if given["workers"] and given["scheduler"]:
-        raise InputError("--workers", "is for this machine; leave it out with --scheduler")
     if given["database"] and not given["save"]:
         raise InputError("--database", "is where links are saved; add --save, or leave it out")
 
@@ -145,7 +137,7 @@ def _run(open_table: Callable[..., "Hops"], given: Mapping[str, Any]) -> None:
 
         save = LinkStore(options.open_database(given["database"]), basis_of(terrain)).add_many
     progress = options.progress_bars(quietly=not given["targets"] and sys.stdout.isatty())
-    with _cleanup_on_sigterm(), _workers(given, terrain, catalog) as workers:
+    with options.open_workers(given, terrain, catalog) as workers:
         row_filter = getattr(hops, "row_filter", None)
         batch = Batch(
             hops, workers, full=given["full"], save=save, row_filter=row_filter, progress=progress
@@ -177,32 +169,6 @@ def _write(batch: "Batch", targets: Sequence[Path], printed_as: str) -> None:
         if not targets:
             raise  # reported for all commands alike
         raise output.unwritable(" or ".join(map(str, targets)), error) from None
-
-
-def _workers(
-    given: Mapping[str, Any], terrain: "Terrain", catalog: "Catalog"
-) -> AbstractContextManager["Workers"]:
-    from linkplan.services.jobs.cluster import cluster
-    from linkplan.services.jobs.workers import processes, this_process
-
-    if given["scheduler"]:
-        return cluster(given["scheduler"], terrain, catalog)
-    if (given["workers"] or 1) > 1:
-        return processes(given["workers"], terrain, catalog)
-    return nullcontext(this_process(terrain, catalog))
-
-
-@contextmanager
-def _cleanup_on_sigterm() -> Iterator[None]:
-    """Remove the scratch file and end the workers on a request to terminate, as on Ctrl-C."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    before = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGTERM, before)
 
 
 def _show(summary: "BatchSummary", targets: Sequence[Path]) -> None:

@@ -88,7 +88,7 @@ class AntennaModel(Hardware[PlannedAntenna], ABC):
         """Return the most gain that it has in some directions, which is that for interference."""
 
     def most_dbi(self, frequency_ghz: float, angle_deg: Floats) -> Floats:
-        """Return what its ``gains`` stay under on every side, at each angle off its axis or more."""
+        """Return what its ``gains`` stay under, on every side, from each angle outward."""
         return np.full(angle_deg.shape, self.gain_dbi(frequency_ghz))
 
     def wanted_db(self, frequency_ghz: float, toward: Bearing) -> Floats:

@@ -12,17 +12,7 @@ from linkplan.documents.results.path import Verdict
 from linkplan.documents.tables.flat import DEFAULT_NAMES
 
 
-class _Options(Input):
-    format: Literal["json", "csv", "xlsx", "geojson", "gpkg", "kmz"] = "json"
-    full: bool = False
-    """Run the full analysis, with side intrusions, reflections and availability."""
-    save: bool = False
-    """Also save each row without an error as a link. This implies ``full``."""
-    links: bool = False
-    """Add the columns ``link_json``, each row as a link that is ready to analyze, and
-    ``fault_json``, a bad row's names and the ``plain_messages`` of its error."""
-    units: Units = "meters"
-    """For the balloons of a KMZ file."""
+class _Reading(Input):
     column: list[str] = []
     """The heading that holds a field, as in ``a_lat=Breite A``. Repeat it for more."""
     encoding: str | None = None
@@ -33,11 +23,28 @@ class _Options(Input):
     """The system of eastings and northings, such as ``EPSG:32617``."""
 
 
+class _Options(_Reading):
+    format: Literal["json", "csv", "xlsx", "geojson", "gpkg", "kmz"] = "json"
+    full: bool = False
+    """Run the full analysis, with side intrusions, reflections and availability."""
+    save: bool = False
+    """Also save each row without an error as a link. This implies ``full``."""
+    links: bool = False
+    """Add the columns ``link_json``, each row as a link that is ready to analyze, and
+    ``fault_json``, a bad row's names and the ``plain_messages`` of its error."""
+    units: Units = "meters"
+    """For the balloons of a KMZ file."""
+
+
 _DEFAULTS: dict[str, Any] = {
     name: (str | None, Field(default=None, description="For rows that do not give it."))
     for name in DEFAULT_NAMES
 }
 _Defaults = create_model("_Defaults", __base__=Input, **_DEFAULTS)
+
+
+class ReadingOptions(_Defaults, _Reading):
+    """How to read a table."""
 
 
 class BatchOptions(_Defaults, _Options):

@@ -7,7 +7,8 @@ import secrets
 import signal
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from contextlib import contextmanager
 from functools import lru_cache, partial
@@ -30,6 +31,16 @@ class Workers(NamedTuple):
     start: Callable[[Job, Fields], Pending]
     #: How many pieces to start ahead of the one that is waited for.
     lead: int
+
+    def in_order(self, job: Job, pieces: Iterable[Fields]) -> Iterator[Results]:
+        """Run a job on each piece, and yield the results in the order of the pieces."""
+        pending: deque[Pending] = deque()
+        for piece in pieces:
+            pending.append(self.start(job, piece))
+            if len(pending) > self.lead:
+                yield pending.popleft()()
+        while pending:
+            yield pending.popleft()()
 
 
 def this_process(terrain: Terrain, catalog: Catalog) -> Workers:

@@ -6,7 +6,6 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from linkplan.core.arrays import floats
 from linkplan.documents.results.interference import HighLowConflict, LinkEnd
 from linkplan.studies.interference.terminals import Terminal
 from linkplan.studies.mesh import SiteIndex
@@ -19,7 +18,7 @@ def find_conflicts(terminals: Sequence[Terminal], radius_m: float) -> list[HighL
     """
     if not (ends := [each for each in terminals if each.half]):
         return []
-    positions = floats([(end.planned.lat, end.planned.lon) for end in ends])
+    positions = np.array([(end.planned.lat, end.planned.lon) for end in ends], float)
     spans_ghz = np.sort([(e.sent.frequency_ghz, e.selectivity.frequency_ghz) for e in ends], axis=1)
     is_high, is_other = np.array([(end.half == "high", end.is_other) for end in ends]).T
     names, edges = np.array([end.name for end in ends]), []

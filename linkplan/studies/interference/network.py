@@ -99,7 +99,7 @@ class Network:
         self.agl_m, self.surveyed_m = column("agl_m"), column("surveyed_m")
         self.amsl_m, self.far_field_m = column("amsl_m"), column("far_field_m")
         self.tx_power_dbm, self.rx_loss_db = column("tx_power_dbm"), column("rx_loss_db")
-        self.axis = floats([port.axis for port in self.ports]).reshape(-1, 2).T
+        self.axis = np.array([port.axis for port in self.ports], float).reshape(-1, 2).T
         self.beam_tilt_deg = self.axis[1] + [port.radiator.peak.tilt_deg for port in self.ports]
         self.terminal: Indices = column("terminal").astype(np.intp)
         ends = [self.terminals[port.terminal] for port in self.ports]
@@ -109,6 +109,7 @@ class Network:
         self.polarization = np.array([end.polarization for end in ends], str)
         #: Ports with the same number take turns, or belong to one link, and so do not interfere.
         self.cell = self._join_cells()
+        self._rejections_db: dict[Channel, Floats] = {}
 
     def gains(self, ports: Indices, toward: Bearing, *, sending: bool) -> tuple[Gains, Floats]:
         """Return the gains of ports in a direction for each, and the angles off their axes."""
@@ -130,7 +131,11 @@ class Network:
 
     def rejections_db(self, victim: Terminal) -> Floats:
         """Return how much a receiver rejects of what each port sends."""
-        return self._rejections_db(victim.selectivity)[self._sent[1]]
+        (channels, which), selectivity = self._sent, victim.selectivity
+        if selectivity not in self._rejections_db:
+            found_db = [channel_rejection_db(sent, selectivity) for sent in channels]
+            self._rejections_db[selectivity] = floats(found_db)
+        return self._rejections_db[selectivity][which]
 
     @cached_property
     def _sent(self) -> tuple[list[Channel], Indices]:
@@ -139,14 +144,6 @@ class Network:
         channels = (self.terminals[port.terminal].sent for port in self.ports)
         which = [numbers.setdefault(channel, len(numbers)) for channel in channels]
         return list(numbers), np.array(which, np.intp)
-
-    @cached_property
-    def _rejections_db(self) -> Any:
-        @lru_cache(maxsize=1024)
-        def of_each_channel(selectivity: Channel) -> Floats:
-            return floats([channel_rejection_db(sent, selectivity) for sent in self._sent[0]])
-
-        return of_each_channel
 
     def _add(
         self, link: Link, analysis: Analysis | None, is_other: bool, grounds_m: Mapping[Any, float]
@@ -232,7 +229,7 @@ def _grounds_m(links: list[Link], terrain: Terrain) -> dict[Any, float]:
     }
     if not places:
         return {}
-    found, _ = terrain.ground_only().sample(*floats(list(places)).T)
+    found, _ = terrain.ground_only().sample(*np.array([*places], float).T)
     return dict(zip(places, found.values.tolist(), strict=True))
 
 
@@ -268,7 +265,9 @@ def _ports(terminal: Terminal, number: int, grounds_m: Mapping[Any, float]) -> I
         radiator: Radiator
         if isinstance(place, FlatReflector):
             back = leg(corner, corner - step)[0]
-            bend = Bend(back.azimuth_deg, axis.azimuth_deg, back.tilt_deg, axis.tilt_deg)
+            bend = Bend(
+                a_azimuth_deg=back[0], a_tilt_deg=back[1], b_azimuth_deg=axis[0], b_tilt_deg=axis[1]
+            )
             radiator, far_field_m = (
                 ReflectorEnvelope(
                     place.face_width_m, place.face_height_m, float(bend.foreshortening)

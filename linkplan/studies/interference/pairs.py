@@ -14,7 +14,7 @@ from linkplan.core.progress import Progress
 from linkplan.documents.fields import LONGEST_PATH_M
 from linkplan.documents.inputs.interference import InterferenceSettings
 from linkplan.geo.bearing import Bearing
-from linkplan.geo.geodesic import WGS84
+from linkplan.geo.geodesic import between
 from linkplan.propagation.decibels import power_db, power_ratio
 from linkplan.propagation.free_space import free_space_loss_db
 from linkplan.propagation.interference.p452 import least_loss_db
@@ -26,7 +26,7 @@ ONE_MAST_M = 30.0
 #: Frequencies within this ratio of each other may be in one band.
 ONE_BAND_RATIO = 1.15
 
-_ANGLES_DEG = np.concatenate([np.arange(0, 5, 0.05), np.arange(5, 181)])
+_ANGLES_DEG = np.concatenate([np.arange(0, 5, 0.05), np.arange(5.0, 181)])
 _DOUBLE_DB = 3.011
 
 
@@ -87,10 +87,8 @@ def select_pairs(
         if not senders.size:
             continue
         tx, rx = senders.repeat(own.size), np.tile(own, senders.size)
-        *azimuths_deg, distance_m = map(
-            floats, WGS84.inv(*(x[p] for p in ([tx], [rx]) for x in (network.lon, network.lat)))
-        )
-        pairs = PortPairs(tx, rx, distance_m.ravel(), rejection_db[tx])
+        azimuths_deg, distance_m = between(network.lon[[tx, rx]], network.lat[[tx, rx]])
+        pairs = PortPairs(tx, rx, distance_m, rejection_db[tx])
         rise_m = np.nan_to_num(network.amsl_m[tx] - network.amsl_m[rx])
         far_field_m = np.maximum(network.far_field_m[tx], network.far_field_m[rx])
         is_near = (pairs.distance_m <= ONE_MAST_M) | (
@@ -105,7 +103,7 @@ def select_pairs(
         _, starts, source = np.unique(
             network.terminal[pairs.tx], return_index=True, return_inverse=True
         )
-        levels_mw = bounds.levels_mw(pairs, np.reshape(azimuths_deg, (2, -1))[:, counts])
+        levels_mw = bounds.levels_mw(pairs, azimuths_deg[:, counts])
         long_mw, short_mw = np.add.reduceat(levels_mw, starts, axis=1)
         if (margin_db := victim.fade_margin_db) is not None and margin_db > 0:
             allowed_mw = power_ratio(victim.noise_dbm + float(i_over_n_db(margin_db)))

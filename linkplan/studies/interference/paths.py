@@ -98,7 +98,7 @@ class _Ground(NamedTuple):
         found: dict[str, Floats],
         numbers: Indices,
     ) -> None:
-        """Fill in some ``numbers`` of the results, for paths that are some ``rows`` of the ground."""
+        """Fill in some ``numbers`` of the results, from some ``rows`` of the ground."""
         if not rows.size:
             return
         geometry = self._geometry(paths, rows)

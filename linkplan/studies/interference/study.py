@@ -100,7 +100,7 @@ class Study:
         self._way = by_strength[case[by_strength].searchsorted(np.arange(keys.size))]
         cases_mw = floats([np.bincount(case, each, keys.size) for each in ways_mw])
         self._noise_dbm = floats([each.noise_dbm for each in network.terminals])
-        #: A row for the long term and one for the short; likewise ``degradation_db`` and ``breaks``.
+        #: A row for the long term and one for the short, as the next two have.
         self.level_dbm = dbm(cases_mw)
         self.degradation_db = degradation_db(self.level_dbm - self._noise_dbm[self.victim])
         margins_db = floats([each.fade_margin_db or 0 for each in network.terminals])
@@ -121,7 +121,7 @@ class Study:
 
     def result(self) -> InterferenceStudy:
         network, settings, near = self.network, self.settings, self.selection.too_near
-        is_broken = self.breaks.any(axis=0)
+        is_broken = self.breaks[0] | self.breaks[1]
         is_case = is_broken | (
             self.level_dbm[0] - self._noise_dbm[self.victim] >= floor_db(settings)
         )

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
-from linkplan.analysis.budget.levels import highest_power_db, one_way
+from linkplan.analysis.budget.levels import highest_power_db, one_way, shared_modes
 from linkplan.analysis.budget.losses import known_sum
 from linkplan.analysis.hardware.antennas import check_designs, gain_dbi
 from linkplan.documents.fields import ENDS, EndName, Polarization
@@ -62,7 +62,7 @@ class Terminal:
     @property
     def polarization(self) -> Polarization | Literal["dual"]:
         radios = filter(None, (self.link.a.radio, self.link.b.radio))
-        is_dual = any(each.cross_polar for radio in radios for each in (radio, *radio.modes))
+        is_dual = any(r.cross_polar or any(mode.cross_polar for mode in r.modes) for r in radios)
         return "dual" if is_dual else self.link.polarization
 
     @property
@@ -146,8 +146,7 @@ def _channel(
 
 def _with_equipment(link: Link, assumed: dict[str, list[str]]) -> Link:
     """Fill in a missing antenna. If neither end has a power, both send."""
-    radios = [end.radio for end in link.ends.values() if end.radio]
-    sends = any(each.tx_power_dbm is not None for r in radios for each in (r, *r.modes))
+    sends = any(shared_modes(link, x, y)[0].tx_power_dbm is not None for x, y in ("ab", "ba"))
     ends = {}
     for name, end in link.ends.items():
         changes: dict[str, Any] = {}

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from linkplan.analysis.analyze import analyze
+from linkplan.analysis.analyze import analyze, analyze_with
 from linkplan.core.errors import InputError, LinkplanError
 from linkplan.core.progress import Progress
 from linkplan.core.units import LENGTHS
@@ -12,7 +12,11 @@ from linkplan.core.wording import Wording, plain_message
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.inputs.project import Project
 from linkplan.documents.results.analysis import Analysis, Status
+from linkplan.documents.results.interference import InterferenceStudy
 from linkplan.documents.results.project import ProjectAnalysis, RouteResult, UnanalyzedLink
+from linkplan.studies.interference.feedback import interference_by_link
+from linkplan.studies.interference.paths import PieceRunner
+from linkplan.studies.interference.study import Study
 from linkplan.studies.project.hops import hops_between_sites
 from linkplan.studies.project.losses import find_cuts
 from linkplan.studies.project.routes import RouteModel, few
@@ -24,8 +28,10 @@ def analyze_project(
     project: Project | Mapping[str, Any],
     terrain: Terrain | None = None,
     progress: Progress | None = None,
+    *,
+    run: PieceRunner | None = None,
 ) -> ProjectAnalysis:
-    """Analyze a project's links, and then its routes and towers.
+    """Analyze a project's links with their interference, and then its routes and towers.
 
     Parameters
     ----------
@@ -33,6 +39,8 @@ def analyze_project(
         A ``Project``, or a dictionary of its fields.
     terrain
         By default the sources in ``LINKPLAN_DEM``, or else the demo terrain.
+    run
+        Shares out the paths of interference among workers.
 
     Raises
     ------
@@ -40,14 +48,42 @@ def analyze_project(
         If the project cannot be used. A link that cannot be analyzed raises nothing: it is listed
         in ``unanalyzed_links``.
     """
+    project, progress = Project.model_validate(project), progress or Progress()
+    links, terrain = project.resolved_links(), _checked(terrain)
+    analyses, unanalyzed = analyze_links(links, terrain, progress)
+    if not (project.interference.counted and any(link.has_radios for link in links.values())):
+        return analyze_network(project, links, analyses, unanalyzed, progress)
+    study = Study(project, links, analyses, terrain, progress, run)
+    affected = {
+        name: each for name, each in interference_by_link(study).items() if name in analyses
+    }
+    for name, interference in progress.each("Counting interference", affected.items(), "link"):
+        analyses[name] = analyze_with(links[name], terrain, interference)
+    return analyze_network(project, links, analyses, unanalyzed, progress, study.result())
+
+
+def analyze_interference(
+    project: Project | Mapping[str, Any],
+    terrain: Terrain | None = None,
+    progress: Progress | None = None,
+    *,
+    run: PieceRunner | None = None,
+) -> InterferenceStudy:
+    """Study the interference among a project's links, and to and from its ``other_links``.
+
+    The arguments are those of ``analyze_project``. The criteria are in the project's
+    ``interference``.
+    """
+    project, progress = Project.model_validate(project), progress or Progress()
+    links, terrain = project.resolved_links(), _checked(terrain)
+    analyses, _ = analyze_links(links, terrain, progress)
+    return Study(project, links, analyses, terrain, progress, run).result()
+
+
+def _checked(terrain: Terrain | None) -> Terrain:
     if not isinstance(terrain, Terrain | None):
         raise InputError("terrain", "must be a Terrain; get one from linkplan.Terrain.open(path)")
-    project, progress = Project.model_validate(project), progress or Progress()
-    links = project.resolved_links()
-    if terrain is None and not all(link.profile for link in links.values()):
-        terrain = Terrain.open()
-    analyses, unanalyzed = analyze_links(links, terrain, progress)
-    return analyze_network(project, links, analyses, unanalyzed, progress)
+    return terrain or Terrain.open()
 
 
 def analyze_links(
@@ -69,6 +105,7 @@ def analyze_network(
     analyses: Mapping[str, Analysis],
     unanalyzed: list[UnanalyzedLink],
     progress: Progress,
+    interference: InterferenceStudy | None = None,
 ) -> ProjectAnalysis:
     """Return what follows from the links' analyses. It needs no terrain."""
     numbers = {site.name: number for number, site in enumerate(project.sites)}
@@ -78,7 +115,7 @@ def analyze_network(
     model, planned = RouteModel(hops), list(zip(project.routes, ends, cuts, strict=True))
     routes = [model.result(*each) for each in progress.each("Routes", planned, "route")]
     towers = towers_of(project, links, analyses)
-    warnings = list(tower_warnings(towers))
+    warnings = [*tower_warnings(towers), *(interference.warnings if interference else ())]
     lost = [link.name for link in unanalyzed]
     reasons = [
         *_not_passing("fail", [*analyses.values()], routes),
@@ -98,6 +135,7 @@ def analyze_network(
         routes=routes,
         single_points=single_points,
         towers=towers,
+        interference=interference,
         warnings=warnings,
     )
 

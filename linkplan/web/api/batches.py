@@ -9,7 +9,7 @@ from pydantic import model_validator
 from werkzeug.exceptions import Forbidden
 
 from linkplan.core.units import LENGTHS
-from linkplan.documents.tables.batch import BatchOptions, BatchResults, MeshOptions
+from linkplan.documents.tables.batch import BatchOptions, BatchResults, MeshOptions, ReadingOptions
 from linkplan.formats.tables.reader import open_hops
 from linkplan.formats.tables.writers import OUTPUTS
 from linkplan.services.batch import Batch, Hops, RowFilter, Saver, WithLinks, reading_options
@@ -35,6 +35,10 @@ class _Parameters(TerrainChoice):
         form = form_fields()
         columns = [*request.args.getlist("column"), *form.getlist("column")]
         return {**form.to_dict(), **query, "column": columns}
+
+
+class ReadingParameters(ReadingOptions, _Parameters):
+    pass
 
 
 class BatchParameters(BatchOptions, _Parameters):
