@@ -19,7 +19,7 @@ from linkplan.propagation.earth import STANDARD_K, tilt_deg
 from linkplan.propagation.free_space import free_space_loss_db
 from linkplan.propagation.interference.geometry import median_k
 from linkplan.propagation.interference.p452 import PathLoss, least_loss_db
-from linkplan.studies.interference.network import Network
+from linkplan.studies.interference.network import RadioNetwork
 from linkplan.studies.interference.paths import Paths, PieceRunner, find_losses
 
 #: By the numbers in ``Couplings.mechanism``. Those of P.452 come first.
@@ -62,7 +62,7 @@ class Couplings:
 
 
 def couple(
-    network: Network,
+    network: RadioNetwork,
     tx: Indices,
     rx: Indices,
     settings: InterferenceSettings,
@@ -125,7 +125,7 @@ def couple(
 
 
 def _over_terrain(
-    network: Network,
+    network: RadioNetwork,
     ports: Indices,
     settings: InterferenceSettings,
     run: PieceRunner,

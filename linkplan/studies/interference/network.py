@@ -60,7 +60,7 @@ class Port(NamedTuple):
     rx_loss_db: float
 
 
-class Network:
+class RadioNetwork:
     """The links that can be studied. Each array has an entry for each of the ``ports``.
 
     Parameters

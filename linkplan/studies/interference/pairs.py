@@ -19,7 +19,7 @@ from linkplan.propagation.decibels import power_db, power_ratio
 from linkplan.propagation.free_space import free_space_loss_db
 from linkplan.propagation.interference.p452 import least_loss_db
 from linkplan.propagation.interference.spectrum import i_over_n_db
-from linkplan.studies.interference.network import Network
+from linkplan.studies.interference.network import RadioNetwork
 
 #: Antennas no farther apart on the map are taken to be on one mast.
 ONE_MAST_M = 30.0
@@ -54,7 +54,7 @@ class Selection(NamedTuple):
 
 
 def select_pairs(
-    network: Network,
+    network: RadioNetwork,
     settings: InterferenceSettings,
     progress: Progress,
     *,
@@ -131,7 +131,7 @@ def floor_db(settings: InterferenceSettings) -> float:
 class _Bounds:
     """The most that pairs can give, whatever the ground between them."""
 
-    def __init__(self, network: Network, settings: InterferenceSettings) -> None:
+    def __init__(self, network: RadioNetwork, settings: InterferenceSettings) -> None:
         self._network, self._settings = network, settings
         self._tx_dbi, self._rx_dbi = (
             floats(

@@ -30,7 +30,7 @@ from linkplan.propagation.diffraction.delta_bullington import is_validated
 from linkplan.propagation.interference.spectrum import degradation_db, i_over_n_db
 from linkplan.studies.interference.conflicts import find_conflicts
 from linkplan.studies.interference.coupling import MECHANISM_NAMES, couple
-from linkplan.studies.interference.network import Network
+from linkplan.studies.interference.network import RadioNetwork
 from linkplan.studies.interference.pairs import (
     PortPairs,
     dbm,
@@ -77,7 +77,7 @@ class Study:
         run: PieceRunner | None = None,
     ) -> None:
         self.name, self.settings = project.name, project.interference
-        self.network = network = Network(links, analyses, project.other_links, terrain)
+        self.network = network = RadioNetwork(links, analyses, project.other_links, terrain)
         self.selection = select_pairs(network, self.settings, progress)
         tx, rx, _, rejection_db = self.selection.computed
         run = run or (lambda job, pieces: (job(piece, terrain, None) for piece in pieces))
