@@ -48,6 +48,7 @@ def network(*links, route="AB", sites=(), **target):
         "name": "Test network",
         "sites": [{"name": name, **place(name), **dict(sites).get(name, {})} for name in names],
         "links": links,
+        "interference": {"counted": False},  # the hops all have one frequency
         "routes": [{"name": "Main", "a": route[0], "b": route[1], "target": target}]
         if route
         else [],

@@ -28,6 +28,7 @@ def backbone():
             {"name": "LaFollette", **LAFOLLETTE, "call_sign": "WQ1"},
         ],
         "links": [hop("Cross", "Jacksboro", obstacles=[BARN]), hop("LaFollette", "Jacksboro")],
+        "interference": {"counted": False},  # both hops have one frequency
         "routes": [{"name": "Feed", "a": "Cross", "b": "Jacksboro"}],
     }
 
