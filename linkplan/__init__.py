@@ -15,7 +15,10 @@ if TYPE_CHECKING:
     from linkplan.formats.other_links import read_other_links
     from linkplan.formats.project_file import read_project
     from linkplan.formats.surveys.reader import read_survey, with_survey
+    from linkplan.services.packages import write_package
+    from linkplan.services.project_drafts import project_from_table
     from linkplan.studies.project.analyze import analyze_interference, analyze_project
+    from linkplan.studies.project.merge import project_from_links
     from linkplan.terrain.terrain import Terrain
 
 __all__ = [
@@ -29,11 +32,14 @@ __all__ = [
     "analyze",
     "analyze_interference",
     "analyze_project",
+    "project_from_links",
+    "project_from_table",
     "read_link",
     "read_other_links",
     "read_project",
     "read_survey",
     "with_survey",
+    "write_package",
 ]
 
 # Imported on first use, so that `linkplan --help` does not wait for GDAL and SciPy.
@@ -48,11 +54,14 @@ _HOMES = {
     "analyze": "analysis.analyze",
     "analyze_interference": "studies.project.analyze",
     "analyze_project": "studies.project.analyze",
+    "project_from_links": "studies.project.merge",
+    "project_from_table": "services.project_drafts",
     "read_link": "formats.link_file",
     "read_other_links": "formats.other_links",
     "read_project": "formats.project_file",
     "read_survey": "formats.surveys.reader",
     "with_survey": "formats.surveys.reader",
+    "write_package": "services.packages",
 }
 
 

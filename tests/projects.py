@@ -61,9 +61,8 @@ def analyzed(*links, **options):
 
 @cache
 def demo_package():
-    from linkplan.services.packages import compose_package
-
     from linkplan import Terrain
+    from linkplan.services.packages import compose_package
 
     project, terrain = read_project(DEMO_PROJECT), Terrain.open("demo")
     return compose_package(project, analyze_project(project, terrain), terrain)

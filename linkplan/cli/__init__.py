@@ -18,6 +18,7 @@ from linkplan.cli.demo import demo
 from linkplan.cli.interference import interference
 from linkplan.cli.links import links, refresh, restore
 from linkplan.cli.output import unwritable
+from linkplan.cli.project import project
 from linkplan.cli.search import repeaters
 from linkplan.cli.service import db, serve, token
 from linkplan.cli.sources import catalog, terrain
@@ -87,6 +88,7 @@ def _reporting_a_full_disk() -> Iterator[None]:
         interference,
         links,
         mesh,
+        project,
         refresh,
         repeaters,
         restore,

@@ -10,6 +10,7 @@ from linkplan.cli import options, output
 if TYPE_CHECKING:
     from linkplan import Analysis, Link, Terrain
     from linkplan.core.units import Units
+    from linkplan.documents.inputs.title_block import TitleBlock
     from linkplan.services.exports import Export
 
 
@@ -20,12 +21,8 @@ if TYPE_CHECKING:
     "Write the report (.html, .pdf), the profile figure (.png, .svg), GIS data (.kmz,"
     " .geojson, .gpkg, .csv), the places to survey (.gpx, .kml) or the analysis (.json, .txt)."
 )
-@click.option(
-    "--units",
-    type=click.Choice(["meters", "metres", "feet"]),
-    default="meters",
-    help="For the report, the figures and the places to survey.",
-)
+@options.units_option("For the report, the figures and the places to survey.")
+@options.title_block_options
 @click.option(
     "--figures",
     "figures_folder",
@@ -86,7 +83,7 @@ def analyze(
     from linkplan.services.exports import EXPORTS, SURVEY_EXPORTS, figure_files, link_json
 
     inputs = [given["link_file"], given["profile_file"], *given["catalogs"], *survey_files]
-    inputs += options.terrain_files(given)
+    inputs += [given["logo"], *options.terrain_files(given)]
     for target in targets:
         output.check_target(target, flag="-o", endings=EXPORTS, inputs=inputs)
     if link_out:
@@ -95,6 +92,7 @@ def analyze(
         output.check_target(profile_out, flag="--profile-out", inputs=inputs)
     if survey_out:
         output.check_target(survey_out, flag="--survey-out", endings=SURVEY_EXPORTS, inputs=inputs)
+    title_block = options.title_block(given)
     link = _with_surveys(options.read_link(given), survey_files)
     if split_step:
         link.split_step = link.split_step or SplitStepOptions()
@@ -111,12 +109,12 @@ def analyze(
     else:
         output.show_status(as_text(link, analysis) + "\n")
     output.show_warnings(text_warnings(analysis, with_reasons=as_json))
-    shown_in: Units = "feet" if units == "feet" else "meters"
+    shown_in = options.units(units)
     exports = {target: EXPORTS[target.suffix.lower()] for target in targets}
     if survey_out:
         exports[survey_out] = SURVEY_EXPORTS[survey_out.suffix.lower()]
     if exports:
-        _write_reports(link, analysis, terrain, exports, shown_in)
+        _write_reports(link, analysis, terrain, exports, shown_in, title_block)
     if link_out:
         output.write_file(link_out, link_json(link))
     if figures_folder:
@@ -142,11 +140,12 @@ def _write_reports(
     terrain: "Terrain | None",
     exports: dict[Path, "Export"],
     units: "Units",
+    title_block: "TitleBlock | None",
 ) -> None:
     from linkplan.services.reports import compose_report
 
     needs_map = any(export.shows_map for export in exports.values())
-    report = compose_report(link, analysis, terrain if needs_map else None)
+    report = compose_report(link, analysis, terrain if needs_map else None, title_block)
     contents = {target: export.write(report, units) for target, export in exports.items()}
     for target, content in contents.items():  # none is written if one format refuses the link
         output.write_file(target, content)

@@ -1,11 +1,15 @@
 """``linkplan demo``."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from linkplan.cli import options, output
 from linkplan.core.settings import resource_dir
+
+if TYPE_CHECKING:
+    from linkplan import Terrain
 
 _FOR_THE_LAST = (".pdf", ".kmz")  # one of each is enough to show
 
@@ -26,7 +30,7 @@ def demo(folder: Path, as_json: bool) -> None:
 
     The terrain is the Cumberland Mountains of Tennessee. The first hop passes. With a lower
     mast it needs a survey, and the third hop needs taller masts. The fourth is blocked, and is then
-    rescued by a passive repeater.
+    rescued by a passive repeater. Last comes a small project: a ring, a spur and a route.
     """
     from linkplan.analysis.analyze import analyze
     from linkplan.formats.link_file import read_link
@@ -56,10 +60,29 @@ def demo(folder: Path, as_json: bool) -> None:
             output.write_file(folder / f"{stem}-report{ending}", content, quietly=True)
         if not (folder / file_name).exists():  # the user may have edited it
             output.write_file(folder / file_name, link_file, quietly=True)
+    _show_a_project(folder, terrain, quietly=as_json)
     if as_json:
         click.echo(b"[" + b",\n".join(documents) + b"]")
     click.echo(
         f"Reports, figures and links are in {folder}; open {folder / 'licensed-report.html'}.\n"
-        f"Edit a link file and run: linkplan analyze {folder / 'marginal.toml'}",
+        f"Edit a link file and run: linkplan analyze {folder / 'marginal.toml'}\n"
+        f"Or edit the network and run: linkplan project {folder / 'project.toml'}",
         err=True,
     )
+
+
+def _show_a_project(folder: Path, terrain: "Terrain", *, quietly: bool) -> None:
+    from linkplan.core.progress import Progress
+    from linkplan.formats.project_file import read_project
+    from linkplan.reports.render.project_text import project_headline
+    from linkplan.services.packages import PACKAGE_EXPORTS, compose_package
+    from linkplan.studies.project.analyze import analyze_project
+
+    project = read_project(path := resource_dir("data") / "project.toml")
+    package = compose_package(project, analyze_project(project, terrain), terrain)
+    if not quietly:
+        output.show_status(project_headline(package) + "\n")
+    content = PACKAGE_EXPORTS[".pdf"].write(package, "meters", Progress())
+    output.write_file(folder / "project-package.pdf", content, quietly=True)
+    if not (folder / path.name).exists():
+        output.write_file(folder / path.name, path.read_bytes(), quietly=True)

@@ -24,9 +24,11 @@ from linkplan.documents.tables.values import SWITCHES
 
 if TYPE_CHECKING:
     from linkplan.core.progress import Advance, Progress
+    from linkplan.core.units import Units
     from linkplan.documents.inputs.catalog import Catalog
     from linkplan.documents.inputs.link import Link
     from linkplan.documents.inputs.project import Project
+    from linkplan.documents.inputs.title_block import TitleBlock
     from linkplan.services.jobs.workers import Workers
     from linkplan.store.database import Database
     from linkplan.terrain.terrain import Terrain
@@ -93,6 +95,41 @@ def targets_option(explanation: str) -> Callable[[Command], Command]:
     """Return ``-o`` for a command that writes several files, each in the format of its ending."""
     explanation += " May be repeated."
     return click.option("-o", "--output", "targets", type=FILE, multiple=True, help=explanation)
+
+
+def units_option(explanation: str) -> Callable[[Command], Command]:
+    """Return ``--units``; ``units`` reads it."""
+    choice = click.Choice(["meters", "metres", "feet"])
+    return click.option("--units", type=choice, default="meters", help=explanation)
+
+
+def units(spelling: str) -> "Units":
+    return "feet" if spelling == "feet" else "meters"
+
+
+def project_out_option(explanation: str) -> Callable[[Command], Command]:
+    return click.option("--project-out", type=FILE, help=f"{explanation} It is .toml or .json.")
+
+
+def title_block_options(command: Command) -> Command:
+    """Add the options of a report's title block; ``title_block`` reads them."""
+    command = click.option("--logo", type=FILE, help="A PNG or JPEG file.")(command)
+    for name in ("revision", "engineer", "customer"):
+        command = click.option(f"--{name}", metavar="TEXT", help="For the title block.")(command)
+    return command
+
+
+def title_block(options: Mapping[str, Any]) -> "TitleBlock | None":
+    """Return the title block that options give, if they give any of it."""
+    fields = {name: options[name] for name in ("customer", "engineer", "revision", "logo")}
+    if not any(fields.values()):
+        return None
+    from linkplan.documents.inputs.title_block import TitleBlock
+    from linkplan.formats.project_file import read_logo
+
+    return TitleBlock.model_validate(
+        fields | {"logo": fields["logo"] and read_logo(fields["logo"])}
+    )
 
 
 def progress_bars(*, quietly: bool = False) -> "Progress":

@@ -1,6 +1,7 @@
 """Results to standard output and to files; warnings and progress to standard error."""
 
 from collections.abc import Collection, Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -66,6 +67,15 @@ def write_file(path: Path, content: bytes, *, quietly: bool = False) -> None:
         raise unwritable(path, error) from None
     if not quietly:
         click.echo(f"Wrote {path}", err=True)
+
+
+def write_style(raster: Path, qml: bytes) -> None:
+    """Write a raster's colors where QGIS looks for them, unless the user has a style there."""
+    path, mark = raster.with_suffix(".qml"), qml.partition(b"\n")[0]
+    with suppress(OSError):
+        if not path.read_bytes().startswith(mark):
+            return
+    write_file(path, qml, quietly=True)
 
 
 def unwritable(target: Path | str, error: OSError) -> InputError:

@@ -101,6 +101,8 @@ def repeaters(
     output.show_warnings(search_warnings(found.search, site))
     for target in targets:
         output.write_file(target, SEARCH_EXPORTS[target.suffix.lower()](found))
+        if target.suffix.lower() in (".tif", ".tiff"):
+            output.write_style(target, SEARCH_EXPORTS[".qml"](found))
     if link_out and candidates:
         output.write_file(link_out, link_json(candidates[site - 1].link))
     elif link_out:

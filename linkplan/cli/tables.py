@@ -42,6 +42,7 @@ _OPTIONS: list[options.Command] = [
     click.option("--save", is_flag=True, help="Save the hops as links too. Implies --full."),
     click.option("--database", metavar="URL", help="Where --save puts them."),
     options.workers_options,
+    options.project_out_option("Write the hops as a project, with ends at one place merged."),
     click.option(
         "--column",
         multiple=True,
@@ -118,6 +119,11 @@ def _check(given: Mapping[str, Any], inputs: Iterable[Path]) -> None:
     inputs = [*inputs, *given["catalogs"], *options.terrain_files(given)]
     for target in given["targets"]:
         output.check_target(target, flag="-o", endings=OUTPUTS, inputs=inputs)
+    if project_out := given["project_out"]:
+        from linkplan.formats.project_file import PROJECT_FILES
+
+        taken = [*inputs, *given["targets"]]
+        output.check_target(project_out, flag="--project-out", endings=PROJECT_FILES, inputs=taken)
     if given["targets"] and given["as_json"]:
         raise InputError("--json", "prints the table; leave it out, or leave out -o")
     if given["database"] and not given["save"]:
@@ -139,6 +145,10 @@ def _run(open_table: Callable[..., "Hops"], given: Mapping[str, Any]) -> None:
     progress = options.progress_bars(quietly=not given["targets"] and sys.stdout.isatty())
     with options.open_workers(given, terrain, catalog) as workers:
         row_filter = getattr(hops, "row_filter", None)
+        if given["project_out"]:
+            from linkplan.services.project_drafts import ProjectRows
+
+            row_filter = for_project = ProjectRows(hops, catalog, row_filter)
         batch = Batch(
             hops, workers, full=given["full"], save=save, row_filter=row_filter, progress=progress
         )
@@ -151,6 +161,12 @@ def _run(open_table: Callable[..., "Hops"], given: Mapping[str, Any]) -> None:
                 _say(f"The links of the first {saved:,} good rows were saved before this.")
             raise
     _show(batch.summary(), given["targets"])
+    if project_out := given["project_out"]:
+        from linkplan.formats.project_file import PROJECT_FILES
+
+        draft = for_project.draft()
+        output.show_warnings(draft.warnings)
+        output.write_file(project_out, PROJECT_FILES[project_out.suffix.lower()](draft.project))
 
 
 def _write(batch: "Batch", targets: Sequence[Path], printed_as: str) -> None:

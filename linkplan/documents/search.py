@@ -20,6 +20,7 @@ from linkplan.documents.results.path import Verdict
 from linkplan.geo.geodesic import Position
 
 MOST_VERTICES = 200_000
+_COLOR_SPAN_DB = 25.0
 DEFAULT_MARGIN_DB = 20.0
 TALLEST_MAST_M = 1000.0
 
@@ -231,3 +232,13 @@ class SearchMap:
     quantity: Literal["fade_margin_db", "total_loss_db"]
     #: The hardware that ``level_db`` assumes, in words.
     hardware: str
+
+    @property
+    def color_range_db(self) -> tuple[float, float]:
+        """The lowest and the highest level of a color scale that reaches the best."""
+        known_db = self.level_db[~np.isnan(self.level_db)]
+        if self.quantity == "fade_margin_db":
+            low_db = float(known_db.max() if known_db.size else 0) - _COLOR_SPAN_DB
+        else:
+            low_db = float(known_db.min() if known_db.size else 0)
+        return low_db, low_db + _COLOR_SPAN_DB

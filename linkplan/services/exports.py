@@ -57,13 +57,17 @@ def _kmz(report: Report, units: Units) -> bytes:
     from linkplan.formats.gis.kmz import write_kmz
 
     sentences = Sentences(report.analysis, report.link, LENGTHS[units])
-    answer = f"{status_label(report.analysis)}: {sentences.explanation}"
-    notes = [
-        answer if report.analysis.status else sentences.summary,
+    return write_kmz(report.analysis, kmz_notes(report.analysis, sentences), LENGTHS[units])
+
+
+def kmz_notes(analysis: Analysis, sentences: Sentences) -> list[str]:
+    """Return the paragraphs of a link's balloon."""
+    answer = f"{status_label(analysis)}: {sentences.explanation}"
+    return [
+        answer if analysis.status else sentences.summary,
         *(each.message for each in sentences.reasons),
         *(f"Warning: {each.message}" for each in sentences.other_warnings),
     ]
-    return write_kmz(report.analysis, notes, LENGTHS[units])
 
 
 def _gpkg(analysis: Analysis) -> bytes:
@@ -155,12 +159,19 @@ def _search_geotiff(found: SearchMap) -> bytes:
     return write_search_geotiff(found)
 
 
+def _search_qml(found: SearchMap) -> bytes:
+    from linkplan.formats.gis.search import write_search_qml
+
+    return write_search_qml(found)
+
+
 #: By the ending of a file's name.
 SEARCH_EXPORTS: dict[str, Callable[[SearchMap], bytes]] = {
     ".json": _search_json,
     ".geojson": _search_geojson,
     ".tif": _search_geotiff,
     ".tiff": _search_geotiff,
+    ".qml": _search_qml,
     ".png": _image("png"),
     ".svg": _image("svg"),
 }

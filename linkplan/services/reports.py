@@ -3,15 +3,18 @@
 import base64
 import io
 import math
+from collections.abc import Sequence
 from datetime import UTC, datetime
 from importlib.metadata import version
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from linkplan.analysis.analyze import analyze
 from linkplan.core.arrays import Floats, Mask
 from linkplan.documents.inputs.link import Link
+from linkplan.documents.inputs.title_block import TitleBlock
 from linkplan.documents.results.analysis import Analysis
 from linkplan.documents.results.listed import listed_status
 from linkplan.documents.results.report import MapPicture, Report
@@ -29,8 +32,6 @@ from linkplan.terrain.terrain import Terrain
 MOST_SOURCE_CELLS = 40_000_000
 
 _COLUMNS = (48, 800)  # the fewest and the most
-_SHAPE = 0.625  # the height over the width
-_MAP_OVER_ROUTE = 1.4  # in size
 _NARROWEST_STRIP = 8  # pixels to each side
 
 _SHADES = 64
@@ -38,7 +39,22 @@ _WATER, _UNKNOWN = _SHADES, _SHADES + 1
 _SHADOW_RGB, _SUNLIT_RGB, _WATER_RGB = (88, 92, 84), (255, 255, 246), (190, 216, 236)
 
 
-def compose_report(link: Link, analysis: Analysis, terrain: Terrain | None) -> Report:
+_Route = Sequence[tuple[float, float]]
+
+
+class _Frame(NamedTuple):
+    #: The least and the most height over the width.
+    shapes: tuple[float, float]
+    #: The size of the map over that of what it shows.
+    room: float
+
+
+_OF_A_LINK, _OF_A_NETWORK = _Frame((0.625, 0.625), 1.4), _Frame((0.55, 0.8), 1.25)
+
+
+def compose_report(
+    link: Link, analysis: Analysis, terrain: Terrain | None, title_block: TitleBlock | None = None
+) -> Report:
     """Gather all that a report shows. Without a terrain it has no map."""
     return Report(
         created_at=datetime.now(UTC),
@@ -49,12 +65,15 @@ def compose_report(link: Link, analysis: Analysis, terrain: Terrain | None) -> R
         link=link,
         analysis=analysis,
         map=map_picture(analysis, terrain) if terrain else None,
+        title_block=title_block,
     )
 
 
-def report_on(saved: SavedLink, terrain: Terrain, editor: str | None) -> Report:
+def report_on(
+    saved: SavedLink, terrain: Terrain, editor: str | None, title_block: TitleBlock | None = None
+) -> Report:
     """Analyze a saved link again, and return the report to store."""
-    report = compose_report(saved.link, analyze(saved.link, terrain), terrain)
+    report = compose_report(saved.link, analyze(saved.link, terrain), terrain, title_block)
     origin = {"link_id": saved.id, "link_revision": saved.revision, "created_by": editor}
     return report.model_copy(update=origin)
 
@@ -64,26 +83,47 @@ def map_picture(analysis: Analysis, terrain: Terrain) -> MapPicture | None:
 
     Unknown ground is transparent. Nothing is downloaded. A given profile has no picture.
     """
-    used = [source for source in analysis.terrain.sources if source.kind == "elevation"]
+    return _picture([analysis], [route_of(analysis)], terrain, _OF_A_LINK)
+
+
+def network_picture(
+    analyses: Sequence[Analysis], routes: Sequence[_Route], terrain: Terrain
+) -> MapPicture | None:
+    """Shade the ground around many routes in the same way. One of one vertex is a lone site."""
+    return _picture(analyses, routes, terrain, _OF_A_NETWORK)
+
+
+def _picture(
+    analyses: Sequence[Analysis], routes: Sequence[_Route], terrain: Terrain, frame: _Frame
+) -> MapPicture | None:
+    used = [s for each in analyses for s in each.terrain.sources if s.kind == "elevation"]
     if not used:
         return None
-    corners = [Position(lat, lon) for lon, lat in route_of(analysis)]
-    legs = [Geodesic(*pair) for pair in pairwise(corners)]
-    lon, lat = np.hstack([leg.at(leg.waypoints_m) for leg in legs])
+    alone = [np.array(route).T for route in routes if len(route) == 1]
+    lon, lat = np.hstack([*(leg.at(leg.waypoints_m) for leg in _legs(routes)), *alone])
     lon = np.unwrap(lon, period=360)
     cell_m = min(source.resolution_m or 1.0 for source in used)
-    grid = _grid_around(lon, lat, cell_m)
+    grid = _grid_around(lon, lat, cell_m, frame)
 
-    credited = terrain.only([source.name for source in used])
-    under_route = credited.elevation.sample(lon, lat).rasters
+    credited = terrain.only([*dict.fromkeys(source.name for source in used)])
+    # Only where a link was analyzed on the terrain is it sure to have been fetched.
+    paths = _legs([route_of(each) for each in analyses if each.terrain.sources])
+    under_route = credited.elevation.sample(
+        *np.hstack([p.at(p.waypoints_m) for p in paths])
+    ).rasters
     credited.elevation = Mosaic(
         [
             _Fetched(layer, under_route) if isinstance(layer, CopernicusLayer) else layer
             for layer in credited.elevation.layers
         ]
     )
-    pixels = _pixels(GridTerrain(credited, grid, None), _pixels_to_read(grid, legs))
+    pixels = _pixels(GridTerrain(credited, grid, None), _pixels_to_read(grid, paths))
     return MapPicture(png_base64=base64.b64encode(_png(pixels)).decode(), bounds=list(grid.box))
+
+
+def _legs(routes: Sequence[_Route]) -> list[Geodesic]:
+    corners = ([Position(lat, lon) for lon, lat in route] for route in routes)
+    return [Geodesic(*pair) for route in corners for pair in pairwise(route)]
 
 
 class _Fetched(RasterLayer):
@@ -98,13 +138,15 @@ class _Fetched(RasterLayer):
         return self._tiles[number]
 
 
-def _grid_around(lon: Floats, lat: Floats, cell_m: float) -> SweepGrid:
+def _grid_around(lon: Floats, lat: Floats, cell_m: float, frame: _Frame) -> SweepGrid:
     """Return square pixels around a route, no finer than the terrain's cells."""
     route = GridBounds(lon.min(), lat.min(), lon.max(), lat.max())
-    route_m = max(np.ptp(lon) * route.east_degree_m, np.ptp(lat) * DEGREE_M / _SHAPE)
-    width_m = max(_MAP_OVER_ROUTE * route_m, _COLUMNS[0] * cell_m)
+    across_m, up_m = np.ptp(lon) * route.east_degree_m, np.ptp(lat) * DEGREE_M
+    shape = float(np.clip(up_m / max(across_m, 1), *frame.shapes))
+    route_m = max(across_m, up_m / shape)
+    width_m = max(frame.room * route_m, _COLUMNS[0] * cell_m)
     columns = min(math.ceil(width_m / cell_m), _COLUMNS[1])
-    rows, pixel_m = round(columns * _SHAPE), width_m / columns
+    rows, pixel_m = round(columns * shape), width_m / columns
     across, up = min(pixel_m / route.east_degree_m, 360 / columns), pixel_m / DEGREE_M
     farthest_deg = 90 - up * rows / 2  # the map stops at a pole
     middle_lat = np.clip((route.south + route.north) / 2, -farthest_deg, farthest_deg)
@@ -126,8 +168,11 @@ def _pixels_to_read(grid: SweepGrid, legs: list[Geodesic]) -> Mask:
     reach_m = max(most_m2 / sum(leg.length_m for leg in legs) / 2, _NARROWEST_STRIP * grid.cell_m)
     near = np.zeros(lon.size, bool)
     for leg in legs:
-        along_m, across_m = leg.locate(lon, lat)
-        near |= np.hypot(along_m - along_m.clip(0, leg.length_m), across_m) <= reach_m
+        # Only the rows of the map that it can reach, since a network has many short legs.
+        its_lat, reach_deg = leg.at(leg.waypoints_m)[1], 1.1 * reach_m / DEGREE_M
+        band = ~near & (lat >= its_lat.min() - reach_deg) & (lat <= its_lat.max() + reach_deg)
+        along_m, across_m = leg.locate(lon[band], lat[band])
+        near[band] = np.hypot(along_m - along_m.clip(0, leg.length_m), across_m) <= reach_m
     return near
 
 

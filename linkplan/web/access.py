@@ -16,6 +16,7 @@ _COMPUTING = (
     "drawings",
     "equipment",
     "exports",
+    "project-analyses",
     "jobs",
     "link-files",
     "repeater-searches",

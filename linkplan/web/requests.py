@@ -21,7 +21,10 @@ from linkplan.web.context import current
 from linkplan.web.long_work import is_job
 
 _TAKING_LINKS = ("analyses", "drawings", "exports", "links", "repeater-searches", "surveys")
-_TAKING_PROJECTS = ("projects",)
+_TAKING_PROJECTS = (
+    "project-analyses",
+    "projects",
+)
 _BINARY = {"type": "string", "format": "binary"}
 _ROWS = {
     "type": "array",

@@ -33,6 +33,7 @@ def test_the_status_and_its_fix_open_the_report_and_routine_warnings_close_it(ma
     assert opening in marginal.text
     assert "raise Jacksboro (B) to 57.9 m" in marginal.text
     assert marginal.sections == [
+        "Path data sheet",
         "Ends",
         "Map",
         "Profile",
@@ -40,10 +41,10 @@ def test_the_status_and_its_fix_open_the_report_and_routine_warnings_close_it(ma
         "Places to survey",
         "Link budget",
         "Loss against k",
-        "Diffraction",
         "Availability",
         "Sources and methods",
         "Other warnings",
+        "Appendix: diffraction",
     ]
     assert marginal.rows["1 F1 at k = 4/3"] == ["4.18 km", "3.5 m", "0.47 F1", "Fails"]
     assert "Shuttle Radar Topography Mission" in marginal.rows["Elevation"][0]
@@ -92,6 +93,7 @@ def test_in_feet_a_height_to_build_is_rounded_up_and_the_summary_agrees():
 def test_a_bare_profile_gets_only_what_can_be_said_of_it():
     page = Page(report_of(given([0, 1, 2], [50, 72, 50], k_factor="flat")))
     assert page.sections == [
+        "Path data sheet",
         "Ends",
         "Profile",
         "Clearance",

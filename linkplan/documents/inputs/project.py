@@ -7,7 +7,8 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, ConfigDict, Field, field_validator
 
 from linkplan.core.errors import InputError, Problem
-from linkplan.core.validation import InputPart, Number, fault, quoted, suggestion
+from linkplan.core.validation import Document, InputPart, Number, fault, quoted, suggestion
+from linkplan.core.warnings import ResultWarning
 from linkplan.core.wording import Phrase
 from linkplan.documents.fields import AglM, AmslM, Latitude, Longitude, Name
 from linkplan.documents.inputs.hardware import PlacedRepeater
@@ -253,6 +254,14 @@ class Project(TitleBlock):
                     raise InputError("b", "is the site at which the route starts; name another")
             except InputError as error:
                 yield from error.within(f"routes[{number}]").problems
+
+
+class ProjectDraft(Document):
+    """A project that was made of separate links."""
+
+    project: Project
+    warnings: list[ResultWarning]
+    """What was merged or left out, and what was in doubt in a table."""
 
 
 def _repeats(field: str, names: Iterable[str | None]) -> Iterator[Problem]:

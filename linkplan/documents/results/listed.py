@@ -6,6 +6,7 @@ from typing import Any, get_args
 from linkplan.core.validation import Document
 from linkplan.core.warnings import ResultWarning
 from linkplan.documents.results.analysis import Analysis, Status, StatusScope
+from linkplan.documents.results.project import ProjectAnalysis
 
 
 class ListedStatus(Document):
@@ -17,7 +18,7 @@ class ListedStatus(Document):
     """The codes of the reasons, the most serious first, separated by spaces."""
 
 
-def listed_status(analysis: Analysis) -> dict[str, Any]:
+def listed_status(analysis: Analysis | ProjectAnalysis) -> dict[str, Any]:
     """Return the fields of ``ListedStatus``."""
     reasons = analysis.status_reasons
     return {

@@ -9,12 +9,15 @@ from typing import Literal
 
 from linkplan.documents.results.hardware import PatternCut
 
-Stress = Literal["", "total", "fault"]
+Stress = Literal["", "total", "doubt", "fault"]
 
 
 @dataclass(frozen=True)
 class Row:
-    """A label and its values. A `total` is a sum or the value that counts; a `fault` fails."""
+    """A label and its values. A `total` is a sum or the value that counts; a `fault` fails.
+
+    A `doubt` needs a check. In a report, the last cell of a short row spans the other columns.
+    """
 
     cells: Sequence[str]
     stress: Stress = ""
@@ -28,6 +31,8 @@ class Table:
     rows: Sequence[Row]
     align: Literal["left", "right"]
     kind: Literal["table"] = "table"
+    text_columns: int = 1
+    """So many of the first columns stand to the left, whatever ``align`` is."""
 
 
 @dataclass(frozen=True)

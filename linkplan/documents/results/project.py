@@ -24,6 +24,7 @@ class RouteRate(Document):
 
     throughput_mbps: float
     annual_percent: float
+    bound: Literal["at_least", "extrapolated"] | None
     independent_annual_percent: float
 
 
@@ -58,6 +59,8 @@ class RouteResult(Document):
     """The slowest first."""
     links: list[str]
     """The most reliable path, in order from ``a``. Empty if no links join the two sites."""
+    sites: list[str]
+    """Those along that path."""
     length_km: float | None
     weakest_link: str | None
     """The one of ``links`` that is down for longest."""

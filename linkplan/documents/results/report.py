@@ -4,6 +4,7 @@ from datetime import datetime
 
 from linkplan.core.validation import Document
 from linkplan.documents.inputs.link import Link
+from linkplan.documents.inputs.title_block import TitleBlock
 from linkplan.documents.results.analysis import Analysis
 from linkplan.documents.results.listed import ListedStatus
 from linkplan.documents.results.path import Verdict
@@ -41,6 +42,7 @@ class Report(ReportHeading):
     analysis: Analysis
     map: MapPicture | None
     """Null for a link with a given profile."""
+    title_block: TitleBlock | None = None
 
 
 class Reports(Document):

@@ -24,7 +24,8 @@ class _Reading(Input):
 
 
 class _Options(_Reading):
-    format: Literal["json", "csv", "xlsx", "geojson", "gpkg", "kmz"] = "json"
+    format: Literal["json", "csv", "xlsx", "geojson", "gpkg", "kmz", "project"] = "json"
+    """With ``project``, the answer is ``{project, warnings}``: the hops, on shared sites."""
     full: bool = False
     """Run the full analysis, with side intrusions, reflections and availability."""
     save: bool = False

@@ -1,9 +1,10 @@
 """A link and its main results as one row of a table, or as a feature's properties."""
 
 from collections.abc import Iterable
-from typing import Self
+from typing import Any, Self
 
 from linkplan.core.validation import Document
+from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import Analysis, Status, StatusScope
 from linkplan.documents.results.listed import codes_of, listed_status
 from linkplan.documents.results.path import Verdict
@@ -113,8 +114,17 @@ def route_of(analysis: Analysis) -> list[tuple[float, float]]:
     Longitudes continue past 180 degrees, so that a line through them goes the short way.
     """
     turns = [repeater for repeater in analysis.repeaters if repeater.splits_path]
+    return _through([analysis.a, *turns, analysis.b])
+
+
+def planned_route(link: Link) -> list[tuple[float, float]]:
+    """Return the same of a link that need not have been analyzed."""
+    return _through([link.a, *link.turns.values(), link.b])
+
+
+def _through(sites: Iterable[Any]) -> list[tuple[float, float]]:
     route: list[tuple[float, float]] = []
-    for lon, lat in [(site.lon, site.lat) for site in (analysis.a, *turns, analysis.b)]:
+    for lon, lat in [(site.lon, site.lat) for site in sites]:
         if lon is not None and lat is not None:
             route.append((lon + 360 * round((route[-1][0] - lon) / 360) if route else lon, lat))
     return route

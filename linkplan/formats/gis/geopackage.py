@@ -17,6 +17,7 @@ import numpy as np
 from linkplan.core.errors import LinkplanError
 from linkplan.documents.results.analysis import Analysis
 from linkplan.formats.gis.layers import layers_of
+from linkplan.formats.gis.styles import add_styles
 from linkplan.formats.output import OutputColumn, Vertices, columns_of, distinct_names
 
 # GDAL before 3.7 warns that it may not understand the newest version, and nothing here needs it.
@@ -31,6 +32,7 @@ class LayerRows(NamedTuple):
     """Some or all features of a layer, with their attributes held by column."""
 
     layer: str
+    #: Empty for a table that is not on the map.
     geometry_type: str
     columns: Sequence[OutputColumn]
     #: The Python or NumPy type in which each column is stored.
@@ -60,6 +62,7 @@ def write_layers(parts: Iterable[LayerRows], file: BinaryIO) -> None:
             _write(path, part, append=part.layer in started)
             started.add(part.layer)
         with closing(sqlite3.connect(path)) as database, database:
+            add_styles(database)
             database.execute("UPDATE gpkg_contents SET last_change = ?", [_FIXED_DATE])
         with path.open("rb") as whole:
             shutil.copyfileobj(whole, file)
@@ -70,17 +73,18 @@ def _write(path: Path, part: LayerRows, *, append: bool) -> None:
 
     columns = [column._replace(name=_storable(column.name)) for column in part.columns]
     arrays, null_masks = zip(*map(_array_and_nulls, part.types, part.values), strict=True)
+    geometry = np.array([_wkb(vertices) for vertices in part.geometries], object)
     try:
         pyogrio.raw.write(
             str(path),
-            geometry=np.array([_wkb(vertices) for vertices in part.geometries], object),
+            geometry=geometry if part.geometry_type else None,
             fields=distinct_names(columns, reserved=["fid", "geom"]),
             field_data=list(arrays),
             field_mask=list(null_masks),
             layer=part.layer,
             driver="GPKG",
-            geometry_type=part.geometry_type,
-            crs="EPSG:4326",
+            geometry_type=part.geometry_type or None,
+            crs="EPSG:4326" if part.geometry_type else None,
             append=append,
             dataset_options={} if path.exists() else {"VERSION": _VERSION},
         )

@@ -82,7 +82,7 @@ def geometry(shapes: Sequence[Shape], formats: tuple[str, str] = (".8f", ".3f"))
 
 def _part(kind: str, vertices: Vertices, extruded: bool, degrees: str, meters: str) -> str:
     if any(math.isnan(amsl_m) for _, _, amsl_m in vertices):
-        mode = "<tessellate>1</tessellate>"
+        mode = "<tessellate>1</tessellate>" * (kind != "Point")
         texts = [f"{lon:{degrees}},{lat:{degrees}}" for lon, lat, _ in vertices]
     else:
         mode = "<extrude>1</extrude>" * extruded + "<altitudeMode>absolute</altitudeMode>"

@@ -6,7 +6,7 @@ below the straight-line mean of its ends' altitudes by that earth's bulge, d₁d
 
 import io
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -25,6 +25,8 @@ from linkplan.documents.results.hardware import (
     RepeaterResult,
     RingSegmentResult,
 )
+from linkplan.documents.results.package import Package
+from linkplan.documents.tables.hop_row import planned_route
 from linkplan.formats.gis import kml, layers
 from linkplan.formats.gis.kml import STATUS_COLORS, SURVEY_STYLES, VERDICT_COLORS, Shape, Style
 from linkplan.geo.geodesic import WGS84, Geodesic, Position
@@ -34,6 +36,7 @@ from linkplan.propagation.ray import Ray
 _ALTITUDE_NOTE = "Altitudes are those of the analysis. This viewer's terrain may differ from it."
 _NEUTRAL = "dfe6ee"
 _MAST = Style("ffffff", line_width=3, label_scale=1)
+_NOT_ANALYZED = Style("aaaaaa", line_width=3)
 _HARDWARE = Style("00d5ff", line_width=1, fill_opacity=0.8)
 _REFLECTION = Style("00d5ff", label_scale=0)
 
@@ -149,7 +152,11 @@ def write_kmz(analysis: Analysis, notes: Iterable[str] = (), lengths: Lengths = 
     folders = {
         "Ray": [_ray(lengths, analysis, leg, notes) for leg in legs],
         "First Fresnel zone": [_fresnel_zone(lengths, analysis, leg) for leg in legs],
-        "Masts": [_end(lengths, site, analysis.ends[site.end]) for site in layers.sites(analysis)],
+        "Masts": [
+            mark
+            for site in layers.sites(analysis)
+            for mark in _end(lengths, site, analysis.ends[site.end])
+        ],
         "Repeaters": [
             mark
             for n, each in enumerate(analysis.repeaters)
@@ -171,6 +178,42 @@ def write_kmz(analysis: Analysis, notes: Iterable[str] = (), lengths: Lengths = 
     }
     content = _content(analysis.name or "Radio link", notes, folders)
     kml.write_document(content, file := io.BytesIO())
+    return file.getvalue()
+
+
+def write_network_kmz(
+    package: Package,
+    title: str,
+    notes: list[str],
+    link_notes: Mapping[str, list[str]],
+    tower_notes: Sequence[list[str]],
+    lengths: Lengths,
+) -> bytes:
+    """Return a project's rays and towers, and what blocks a ray, with the notes for each."""
+    folders: dict[str, list[_Placemark]] = {"Links": [], "Masts": [], "Obstructions": []}
+    analyses = package.analysis.links_by_name
+    for link in (link for link in package.links if link.a.lat is not None):
+        name = link.name or ""
+        if (analysis := analyses.get(name)) is None:
+            line = Shape("LineString", [[*vertex, math.nan] for vertex in planned_route(link)])
+            mark = _Placemark(f"Not analyzed: {name}", _NOT_ANALYZED, [line], link_notes[name])
+            folders["Links"].append(mark)
+            continue
+        for leg in _LegSolids.all_of(analysis):
+            ray = _ray(lengths, analysis, leg, link_notes[name])
+            folders["Links"].append(ray._replace(name=f"{status_label(analysis)}: {name}"))
+            folders["Obstructions"] += _obstructions(lengths, analysis, leg)
+    for tower, its_notes in zip(package.analysis.towers, tower_notes, strict=True):
+        if tower.lat is None or tower.lon is None:
+            continue
+        point = layers.PointFeature(lat=tower.lat, lon=tower.lon)
+        if tower.ground_m is None:
+            marks = [_Placemark(tower.name, _MAST, [_pin(point, math.nan)], its_notes)]
+        else:
+            agl_m = max([tower.max_agl_m or 0, *(mount.agl_m for mount in tower.mounts)])
+            marks = _mast(lengths, tower.name, point, tower.ground_m, agl_m, its_notes)
+        folders["Masts"] += marks
+    kml.write_document(_content(title, [*notes, _ALTITUDE_NOTE], folders), file := io.BytesIO())
     return file.getvalue()
 
 
@@ -226,7 +269,7 @@ def _ends_of(analysis: Analysis, leg: LegResult) -> str:
     return " to ".join(sites[field] or site_label(field) for field in (leg.start, leg.end))
 
 
-def _end(lengths: Lengths, site: layers.SiteFeature, end: EndResult) -> _Placemark:
+def _end(lengths: Lengths, site: layers.SiteFeature, end: EndResult) -> list[_Placemark]:
     tilt = f"{end.tilt_deg:+.2f}°"
     if end.alignment_tilt_deg is not None:
         tilt = f"{end.alignment_tilt_deg:+.2f}°" + " (at the crest)" * (
@@ -250,12 +293,16 @@ def _mast(
     ground_m: float,
     agl_m: float,
     notes: list[str],
-) -> _Placemark:
+) -> list[_Placemark]:
+    """Return its top and its pole. QGIS would draw neither if they were one placemark."""
     top_m = ground_m + agl_m
     pole = Shape("LineString", [[point.lon, point.lat, z] for z in (ground_m, top_m)])
     heights = f"Ground {lengths.m(ground_m)} + mast {lengths.m(agl_m)}"
     heights += f" = {lengths.m(top_m)} above sea level"
-    return _Placemark(name, _MAST, [_pin(point, top_m), pole], [heights, *notes])
+    return [
+        _Placemark(name, _MAST, [_pin(point, top_m)], [heights, *notes]),
+        _Placemark(f"{name}: mast", _MAST, [pole], [heights]),
+    ]
 
 
 def _repeater(lengths: Lengths, repeater: RepeaterResult, leg: _LegSolids) -> Iterator[_Placemark]:
@@ -276,7 +323,7 @@ def _repeater(lengths: Lengths, repeater: RepeaterResult, leg: _LegSolids) -> It
         )
     elif point.a_azimuth_deg is not None and point.b_azimuth_deg is not None:
         note += f": facing {point.a_azimuth_deg:.2f}° and {point.b_azimuth_deg:.2f}° true"
-    yield _mast(lengths, name, point, point.ground_m, point.agl_m, [note])
+    yield from _mast(lengths, name, point, point.ground_m, point.agl_m, [note])
     yield _Placemark(f"{name}: face", _HARDWARE, shapes, [note])
 
 

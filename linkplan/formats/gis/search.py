@@ -12,6 +12,7 @@ from linkplan.core.errors import InputError
 from linkplan.documents.results.listed import codes_of
 from linkplan.documents.search import SearchMap
 from linkplan.formats.gis.geojson import feature_collection
+from linkplan.formats.gis.styles import raster_style
 from linkplan.formats.output import Vertices
 from linkplan.geo.geodesic import Geodesic, Position
 
@@ -99,3 +100,10 @@ def write_search_geotiff(found: SearchMap) -> bytes:
                 caution="An estimate on a grid. Analyze a site before building on it.",
             )
         return bytes(memory.read())
+
+
+def write_search_qml(found: SearchMap) -> bytes:
+    """Return the GeoTIFF's colors. QGIS applies them from a file of the same name beside it."""
+    return raster_style(
+        *found.color_range_db, is_high_good=found.quantity == "fade_margin_db"
+    ).encode()

@@ -1,11 +1,11 @@
-"""Writing a workbook of one sheet (ECMA-376). It has no formulas or links: text stays text.
+"""Writing a workbook (ECMA-376). It has no formulas or links: text stays text.
 
 XlsxWriter is not used, because it takes a Python call for each cell. With its version 3.3 in
 ``constant_memory`` mode, a whole batch of 100,000 hops takes 20 s of CPU time instead of 10.5 s.
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, BinaryIO
 
 from linkplan.core.errors import InputError
@@ -37,33 +37,46 @@ _FILLED = "".join(
 _FONT = '<sz val="11"/><name val="Calibri"/>'
 
 
-def _relations(**targets: str) -> str:
+def _relations(targets: Sequence[tuple[str, str]]) -> str:
     listed = "".join(
-        f'<Relationship Id="{kind}" Type="{_RELATIONS}/{kind}" Target="{target}"/>'
-        for kind, target in targets.items()
+        f'<Relationship Id="r{number}" Type="{_RELATIONS}/{kind}" Target="{target}"/>'
+        for number, (kind, target) in enumerate(targets, start=1)
     )
     return f'<Relationships xmlns="{_SCHEMAS}/package/2006/relationships">{listed}</Relationships>'
 
 
+def _listing_parts(files: Mapping[str, str]) -> dict[str, str]:
+    """Return the parts that list the sheets, given the file of each by its name."""
+    types = "".join(
+        f'<Override PartName="/xl/{file}" ContentType="{XLSX_MIME}.worksheet+xml"/>'
+        for file in files.values()
+    )
+    sheets = "".join(
+        f'<sheet name="{name}" sheetId="{number}" r:id="r{number}"/>'
+        for number, name in enumerate(files, start=1)
+    )
+    return {
+        "[Content_Types].xml": (
+            f'<Types xmlns="{_SCHEMAS}/package/2006/content-types">'
+            '<Default Extension="rels"'
+            ' ContentType="application/vnd.openxmlformats-package.relationships+xml"/>'
+            '<Default Extension="xml" ContentType="application/xml"/>'
+            f'<Override PartName="/xl/workbook.xml" ContentType="{XLSX_MIME}.sheet.main+xml"/>'
+            f'<Override PartName="/xl/styles.xml" ContentType="{XLSX_MIME}.styles+xml"/>'
+            f"{types}</Types>"
+        ),
+        "xl/workbook.xml": (
+            f'<workbook {_MAIN} xmlns:r="{_RELATIONS}"><bookViews><workbookView/></bookViews>'
+            f"<sheets>{sheets}</sheets></workbook>"
+        ),
+        "xl/_rels/workbook.xml.rels": _relations(
+            [*(("worksheet", file) for file in files.values()), ("styles", "styles.xml")]
+        ),
+    }
+
+
 _FIXED_PARTS = {
-    "[Content_Types].xml": (
-        f'<Types xmlns="{_SCHEMAS}/package/2006/content-types">'
-        '<Default Extension="rels"'
-        ' ContentType="application/vnd.openxmlformats-package.relationships+xml"/>'
-        '<Default Extension="xml" ContentType="application/xml"/>'
-        f'<Override PartName="/xl/workbook.xml" ContentType="{XLSX_MIME}.sheet.main+xml"/>'
-        f'<Override PartName="/xl/styles.xml" ContentType="{XLSX_MIME}.styles+xml"/>'
-        f'<Override PartName="/xl/worksheets/sheet1.xml" ContentType="{XLSX_MIME}.worksheet+xml"/>'
-        "</Types>"
-    ),
-    "_rels/.rels": _relations(officeDocument="xl/workbook.xml"),
-    "xl/workbook.xml": (
-        f'<workbook {_MAIN} xmlns:r="{_RELATIONS}"><bookViews><workbookView/></bookViews>'
-        '<sheets><sheet name="hops" sheetId="1" r:id="worksheet"/></sheets></workbook>'
-    ),
-    "xl/_rels/workbook.xml.rels": _relations(
-        worksheet="worksheets/sheet1.xml", styles="styles.xml"
-    ),
+    "_rels/.rels": _relations([("officeDocument", "xl/workbook.xml")]),
     "xl/styles.xml": (
         f"<styleSheet {_MAIN}>"
         f'<fonts count="2"><font>{_FONT}</font><font><b/>{_FONT}</font></fonts>'
@@ -80,15 +93,27 @@ _FIXED_PARTS = {
 
 
 def write_xlsx(table: OutputTable, file: BinaryIO) -> None:
-    """Write the rows under bold headings that stay in view, each status in its color."""
-    if len(table.columns) > _MOST_COLUMNS:
+    """Write a table of hops as the only sheet."""
+    write_sheets({"hops": table}, file)
+
+
+def write_sheets(
+    tables: Mapping[str, OutputTable], file: BinaryIO, *, fitted: bool = False
+) -> None:
+    """Write each table's rows under bold headings that stay in view, each status in its color.
+
+    If they are ``fitted``, the columns are as wide as their cells, and the blocks are read twice.
+    """
+    if any(len(table.columns) > _MOST_COLUMNS for table in tables.values()):
         message = f"a sheet holds {_MOST_COLUMNS:,} columns at most; write CSV instead"
         raise InputError("output", message)
-    fixed = {name: [text] for name, text in _FIXED_PARTS.items()}
-    write_zipped({**fixed, "xl/worksheets/sheet1.xml": _sheet(table)}, file)
+    files = {name: f"worksheets/sheet{number}.xml" for number, name in enumerate(tables, start=1)}
+    fixed = {name: [text] for name, text in (_listing_parts(files) | _FIXED_PARTS).items()}
+    sheets = {f"xl/{files[name]}": _sheet(table, fitted) for name, table in tables.items()}
+    write_zipped({**fixed, **sheets}, file)
 
 
-def _sheet(table: OutputTable) -> Iterator[str]:
+def _sheet(table: OutputTable, fitted: bool) -> Iterator[str]:
     columns = table.columns
     letters = [_letters(index) for index in range(len(columns))]
     yield (
@@ -98,6 +123,8 @@ def _sheet(table: OutputTable) -> Iterator[str]:
     )
     for index, column in enumerate(columns, start=1):
         width = min(max(len(column.name) + 2, 12), 40)
+        for block in table.blocks if fitted and column.kind is str else ():
+            width = max(width, *(min(len(text or "") + 2, 70) for text in block.values[index - 1]))
         yield f'<col min="{index}" max="{index}" width="{width}" customWidth="1"/>'
     yield '</cols><sheetData><row r="1">'
     for letter, column in zip(letters, columns, strict=True):
@@ -133,8 +160,9 @@ def _content(column: OutputColumn, text: str) -> str:
         return f' t="b"><v>{int(text == "true")}</v>'
     if column.kind is None and is_number(column, text):
         return f"><v>{text}</v>"
-    if text and column == OutputColumn("status", str):
-        return f' s="{_STATUS_STYLES[text]}"{_text(text)}'
+    is_status = column.kind is str and column.name in ("status", "Status")
+    if is_status and (style := _STATUS_STYLES.get(text.lower().partition(" ")[0])):
+        return f' s="{style}"{_text(text)}'
     return text and _text(text)
 
 

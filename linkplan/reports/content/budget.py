@@ -16,9 +16,9 @@ from linkplan.documents.results.outline import (
     present,
     table,
 )
-from linkplan.reports.content.subject import Subject
+from linkplan.reports.content.subject import Subject, View, qualified
 
-_OUTCOMES = {True: "It is met.", False: "It is not met.", None: "Whether it is met is unknown."}
+OUTCOMES = {True: "It is met.", False: "It is not met.", None: "Whether it is met is unknown."}
 #: A bound on the availability is the opposite bound on its outage.
 _OUTAGE_BOUNDS: dict[str | None, str] = {"at_least": "at_most", "at_most": "at_least"}
 _ALLOWANCES = {
@@ -172,24 +172,28 @@ def against_k(subject: Subject) -> list[Block]:
     return present(table(heading, map(row, rows)), subject.detail(basis))
 
 
-def _target(subject: Subject) -> Paragraph | None:
+def goal(subject: Subject) -> str:
+    """Say what the link's target asks for."""
     target, analysis, wanted = subject.link.target, subject.analysis, []
     if target.fade_margin_db is not None:
         wanted.append(f"a fade margin of {target.fade_margin_db:g} dB")
     if target.annual_percent is not None:
         wanted.append(f"an availability of {target.annual_percent:.10g} %")
-    if not target.is_set:
-        return None
-    goal, mode = (
-        " and ".join(wanted) or "a positive fade margin",
-        analysis.budget.a_to_b.target_mode,
-    )
+    text = " and ".join(wanted) or "a positive fade margin"
+    mode = analysis.budget.a_to_b.target_mode
     if target.throughput_mbps:
-        goal += f" at {target.throughput_mbps:g} Mbit/s or more"
-        goal += f" ({isolated(mode)})" if mode else ""
+        text += f" at {target.throughput_mbps:g} Mbit/s or more"
+        text += f" ({isolated(mode)})" if mode else ""
     elif target.mode:
-        goal += f" in {isolated(mode or target.mode)}"
-    text = f"The target is {goal}, both ways. {_OUTCOMES[analysis.meets_target]}"
+        text += f" in {isolated(mode or target.mode)}"
+    return text
+
+
+def _target(subject: Subject) -> Paragraph | None:
+    if not subject.link.target.is_set:
+        return None
+    analysis = subject.analysis
+    text = f"The target is {goal(subject)}, both ways. {OUTCOMES[analysis.meets_target]}"
     if dishes := analysis.smallest_dishes:
         a, b = subject.m.brief(dishes.a_diameter_m), subject.m.brief(dishes.b_diameter_m)
         text += f" The smallest standard dishes that meet it are {a} at A and {b} at B."
@@ -220,17 +224,20 @@ def availability(subject: Subject) -> list[Block]:
     is_extrapolated = subject.has_status and any(
         each.bound == "extrapolated" for way in ways.values() for each in (way, *way.modes)
     )
-    extrapolation = note(
-        "≈" if subject.view == "page" else "“Perhaps”",
-        "marks an extrapolation, such as of rain to under 0.001 % of the year.",
-        "No measurement supports it.",
-    )
     causes = (_causes(subject, way) for way in ways.values())
     return blocks + present(
         columns(["", *ways], *causes, totals=["Of the year"]),
         *(_modes(subject, name, way) for name, way in distinct.items()),
-        extrapolation if is_extrapolated else None,
+        extrapolation_note(subject.view) if is_extrapolated else None,
         subject.detail(basis),
+    )
+
+
+def extrapolation_note(view: View) -> Paragraph | None:
+    return note(
+        "≈" if view == "page" else "“Perhaps”",
+        "marks an extrapolation, such as of rain to under 0.001 % of the year.",
+        "No measurement supports it.",
     )
 
 
@@ -260,7 +267,7 @@ def _causes(subject: Subject, way: OneWayAvailability) -> dict[str, str]:
             subject.availability(wanted.annual_percent, wanted.bound) if wanted else ""
         ),
         "Of the worst month": subject.availability(way.worst_month_percent, way.bound),
-        "Outage in a year": _yearly_outage(subject, way),
+        "Outage in a year": yearly_outage(subject, way),
         "Outage by multipath": outage(way.multipath_outage_percent),
         "Outage by selective fading": outage(way.selective_outage_percent),
         "Outage by cross-polarization": outage(way.cross_polar_outage_percent),
@@ -290,20 +297,24 @@ def _modes(subject: Subject, name: str, way: OneWayAvailability) -> Table | None
             "Throughput": f"{mode.throughput_mbps:g} Mbit/s",
             "Fade margin": subject.only(subject.margin(mode.fade_margin_db), "terminal", "report"),
             "Of the year": subject.availability(mode.annual_percent, mode.bound),
-            "Yearly outage": subject.only(_yearly_outage(subject, mode), "terminal", "report"),
+            "Yearly outage": subject.only(yearly_outage(subject, mode), "terminal", "report"),
         }
         for mode in way.modes
     ]
     return listing(rows)
 
 
-def _yearly_outage(subject: Subject, uptime: Uptime) -> str:
+def yearly_outage(subject: Subject, uptime: Uptime) -> str:
     if subject.is_unassured(uptime.annual_percent, uptime.bound):
         return ""
-    minutes = uptime.outage_minutes_per_year
+    return outage_text(uptime.outage_minutes_per_year, uptime.bound, subject.view)
+
+
+def outage_text(minutes: float, bound: str | None, view: View) -> str:
+    """Write an outage, given the bound of its availability."""
     hours = minutes / 60
     if hours < 2:
         time = f"{minutes:.1f} min"
     else:
         time = f"{hours:.1f} h" if hours < 72 else f"{hours / 24:.1f} days"
-    return subject.qualified(time, _OUTAGE_BOUNDS.get(uptime.bound, uptime.bound))
+    return qualified(time, _OUTAGE_BOUNDS.get(bound, bound), view)

@@ -2,13 +2,15 @@
 
 from linkplan.core.units import figure
 from linkplan.documents.results.analysis import worse_margin_db
-from linkplan.documents.results.outline import Row, Section
+from linkplan.documents.results.outline import Paragraph, Row, Section
 from linkplan.reports.content import budget, path, sources, survey
+from linkplan.reports.content.data_sheet import data_sheet
 from linkplan.reports.content.subject import Subject
 
 #: The page shows these first and unfolded, because they change with every edit.
 OPEN_ON_THE_PAGE = ("Places to survey", "Link budget", "Availability", "Diffraction")
 
+_DIFFRACTION = "Diffraction"
 _OUTCOMES = {True: "Met", False: "Not met", None: "Unknown"}
 _NOTABLE_DB = 1.0  # smaller allowances show only in the budget
 
@@ -24,13 +26,31 @@ def sections_of(subject: Subject) -> list[Section]:
         Section("Survey", survey.entered_survey(subject)),
         Section("Link budget", budget.budget(subject)),
         Section("Loss against k", budget.against_k(subject)),
-        Section("Diffraction", subject.by_leg(path.diffraction)),
+        Section(_DIFFRACTION, subject.by_leg(path.diffraction)),
         Section("Reflection", subject.by_leg(path.reflection)),
         *subject.hardware,
         Section("Availability", budget.availability(subject)),
         Section("Sources and methods", sources.sources(subject)),
     ]
     return [section for section in sections if section.blocks]
+
+
+def report_sections(subject: Subject) -> list[Section]:
+    """Return a report's sections: the data sheet first, and the diffraction in an appendix.
+
+    A report made by 0.1.0 keeps its order. It has no status, so any warning may bear on it.
+    """
+    sections = sections_of(subject)
+    warnings = [Paragraph(each.message, "warning") for each in subject.sentences.other_warnings]
+    if not subject.has_status:
+        return [Section("Warnings", warnings), *sections]
+    methods = [each for each in sections if each.heading == _DIFFRACTION]
+    return [
+        Section("Path data sheet", data_sheet(subject, {})),
+        *(each for each in sections if each not in methods),
+        Section("Other warnings" if subject.analysis.status_reasons else "Warnings", warnings),
+        *(Section("Appendix: diffraction", each.blocks) for each in methods),
+    ]
 
 
 def key_figures(subject: Subject) -> list[Row]:

@@ -1,7 +1,7 @@
 """The sections on the path: its ends, profile, clearance, diffraction and reflection."""
 
 from linkplan.analysis.hardware.antennas import antenna_text
-from linkplan.core.units import figure
+from linkplan.core.units import Unit, figure
 from linkplan.core.wording import (
     air,
     failing_ratio,
@@ -13,6 +13,7 @@ from linkplan.core.wording import (
     site_label,
     spoken,
 )
+from linkplan.documents.inputs.equipment import Feeder
 from linkplan.documents.inputs.link import End
 from linkplan.documents.results.analysis import Direction, EndResult, LegResult
 from linkplan.documents.results.outline import (
@@ -99,7 +100,7 @@ def _end(
         "Polarization": detail(spoken(subject.link.polarization)),
         "Diversity antenna": detail(diversity),
         "Radio": detail(isolated(planned.radio.name)) if planned.radio else None,
-        "Feeder": detail(_feeder(subject, planned)),
+        "Feeder": detail(feeder_text(subject, planned)),
         "Protection": detail(f"1+1, {protection.coupler} coupler") if protection else None,
         "Level to expect when aligned": figure(end.rx_level_dbm, " dBm"),
         "With the far radio sending": _sending(received) if subject.has_status else None,
@@ -113,17 +114,25 @@ def _tilt(end: EndResult) -> dict[str, str]:
             "Tilt": figure(end.tilt_deg, "°", 2),
             "Tilt to aim at the crest": figure(end.horizon_tilt_deg, "°", 2),
         }
+    return {"Tilt": tilt_text(end)}
+
+
+def tilt_text(end: EndResult) -> str:
     aim = "" if end.horizon_tilt_deg is None else " (at the crest)"
-    return {"Tilt": figure(end.alignment_tilt_deg, "°", 2) + aim}
+    return figure(end.alignment_tilt_deg, "°", 2) + aim
 
 
-def _feeder(subject: Subject, planned: End) -> str:
+def feeder_text(subject: Subject, planned: End) -> str:
     if not (feeder := planned.feeder):
         return ""
+    joint = "of" if feeder.type else "at"
+    return f"{subject.m(feeder.length_m)} {joint} {feeder_kind(feeder, subject.m)}"
+
+
+def feeder_kind(feeder: Feeder, m: Unit) -> str:
     if feeder.type:
-        return f"{subject.m(feeder.length_m)} of {_FEEDERS[feeder.type]}, generic"
-    rate_db = (feeder.loss_db_per_100_m or 0) * subject.m.size
-    return f"{subject.m(feeder.length_m)} at {rate_db:.3g} dB per 100 {subject.m.symbol}"
+        return f"{_FEEDERS[feeder.type]}, generic"
+    return f"{(feeder.loss_db_per_100_m or 0) * m.size:.3g} dB per 100 {m.symbol}"
 
 
 def _sending(way: Direction) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from linkplan.analysis.availability.climate import NOTABLE_GAS_DB
 from linkplan.core.wording import air, isolated, method_name, spoken
 from linkplan.documents.results.availability import Availability
-from linkplan.documents.results.outline import Block, columns, note, present, table
+from linkplan.documents.results.outline import Block, note, present, table
 from linkplan.reports.content.legacy import stored_assumptions
 from linkplan.reports.content.subject import Subject
 from linkplan.terrain.sources.provenance import Provenance, assumption_texts
@@ -29,9 +29,31 @@ _AIR = {
 }
 
 
+LIMITS = note(
+    "These figures are predictions, and no better than the heights that they rest on.",
+    "Survey the sites and the worst point before building.",
+)
+
+
 def sources(subject: Subject) -> list[Block]:
     """List the terrain, the climate and the methods."""
     analysis, found, detail = subject.analysis, subject.analysis.availability, subject.detail
+    data = ground_data(subject)
+    if found:
+        climate = "; ".join(_climate(subject, found, _CLIMATE))
+        data.append(["Climate", f"At the path: {climate}."])
+    if subject.has_status and (detail(True) or analysis.losses.gas_db >= NOTABLE_GAS_DB):
+        data.append(["Air", _air(subject)])
+    return present(
+        table(["Data", ""], data, "left"),
+        table(["Methods", ""], methods(subject), "left"),
+        detail(LIMITS),
+    )
+
+
+def ground_data(subject: Subject) -> list[list[str]]:
+    """Return a label and a description for each thing that the profile was made from."""
+    analysis = subject.analysis
     data = [[spoken(each.kind), _source(subject, each)] for each in analysis.terrain.sources]
     if given := subject.link.profile:
         count = len(given.distance_km)
@@ -41,12 +63,12 @@ def sources(subject: Subject) -> list[Block]:
         data.append(["Gap", f"No ground from {span}{', bridged' * gap.bridged}."])
     if margin_m := analysis.terrain_margin_m:
         data.append(["Allowance", f"{subject.m(margin_m)} on the ground between the ends."])
-    if found:
-        climate = "; ".join(_climate(subject, found, _CLIMATE))
-        data.append(["Climate", f"At the path: {climate}."])
-    if subject.has_status and (detail(True) or analysis.losses.gas_db >= NOTABLE_GAS_DB):
-        data.append(["Air", _air(subject)])
-    methods = {
+    return data
+
+
+def methods(subject: Subject) -> list[list[str]]:
+    analysis, found, detail = subject.analysis, subject.analysis.availability, subject.detail
+    used = {
         "Refraction": detail(f"A ray is straight {air(analysis.k_factor)}"),
         "Diffraction": detail(method_name(subject.link.diffraction_method)),
         "Gases": detail("ITU-R P.676"),
@@ -54,15 +76,7 @@ def sources(subject: Subject) -> list[Block]:
         "Rain": found.rain_method if found else None,
         "Declination": detail("World Magnetic Model") if analysis.a.declination_date else None,
     }
-    limits = note(
-        "These figures are predictions, and no better than the heights that they rest on.",
-        "Survey the sites and the worst point before building.",
-    )
-    return present(
-        table(["Data", ""], data, "left"),
-        columns(["Methods", ""], methods, align="left"),
-        detail(limits),
-    )
+    return [[label, text] for label, text in used.items() if text]
 
 
 def _air(subject: Subject) -> str:

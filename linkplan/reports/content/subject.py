@@ -27,6 +27,11 @@ _QUALIFIERS = {
 }
 
 
+def qualified(text: str, bound: str | None, view: View) -> str:
+    """Mark a figure as a bound or an extrapolation, if it is one."""
+    return _QUALIFIERS[bound][view == "page"] + text if bound else text
+
+
 class Subject:
     """A link and its analysis, to be described in one view and in one system of units."""
 
@@ -55,7 +60,7 @@ class Subject:
 
     def qualified(self, text: str, bound: str | None) -> str:
         """Mark a figure as a bound or an extrapolation, if it is one."""
-        return _QUALIFIERS[bound][self.view == "page"] + text if bound else text
+        return qualified(text, bound, self.view)
 
     def availability(self, percent: float, bound: str | None) -> str:
         """Write an availability, rounded down."""

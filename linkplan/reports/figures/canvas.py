@@ -63,13 +63,15 @@ def title(figure: Figure, text: str) -> None:
     heading.set(**lettered(text))
 
 
-def legend(figure: Figure, axes: Axes) -> None:
+def legend(figure: Figure, axes: Axes, *, most_columns: int = 6, fontsize: float = 9) -> None:
     """Name each kind of mark once, under the figure."""
     handles, labels = axes.get_legend_handles_labels()
     distinct = dict(zip(labels, handles, strict=True))
-    columns = len(distinct) if len(distinct) <= 6 else min(-(-len(distinct) // 2), 5)
+    columns = len(distinct) if len(distinct) <= most_columns else min(-(-len(distinct) // 2), 5)
     place: Final = "outside lower center"
-    figure.legend(distinct.values(), distinct, loc=place, ncols=columns, frameon=False, fontsize=9)
+    figure.legend(
+        distinct.values(), distinct, loc=place, ncols=columns, frameon=False, fontsize=fontsize
+    )
 
 
 def panels(figure: Figure, count: int) -> list[Axes]:

@@ -27,27 +27,39 @@ from linkplan.reports.render.terminal import wrapped
 from linkplan.terrain.shading import hillshade
 
 _NOT_SHOWN = "#c4c6dd"
-_SPAN_DB = 25.0  # of a search's color scale
 
 
 def route_figure(analysis: Analysis, picture: MapPicture, lengths: Lengths) -> Figure:
     """Draw a link's route with a scale bar and north, in the color of its status."""
-    west, south, east, north = picture.bounds
-    relief = imread(io.BytesIO(base64.b64decode(picture.png_base64)))
+    west, _, east, _ = picture.bounds
     figure = canvas.new_figure(6.6)
     axes = figure.add_subplot()
+    aspect = draw_relief(axes, picture)
+    _Route(axes, analysis, (west + east) / 2).draw()
+    frame_map(figure, axes, picture.bounds, aspect, lengths)
+    return figure
+
+
+def draw_relief(axes: Axes, picture: MapPicture) -> float:
+    """Draw a report's picture of the ground, and return the aspect that keeps its pixels square."""
+    west, south, east, north = picture.bounds
+    relief = imread(io.BytesIO(base64.b64decode(picture.png_base64)))
     axes.imshow(relief, extent=(west, east, south, north), interpolation="bicubic", zorder=1)
     if relief.shape[2] == 4 and not relief[..., 3].all():
         blank = axes.fill_between([west, east], south, north, label="No terrain shown", zorder=0)
         blank.set(facecolor="white", edgecolor=_NOT_SHOWN, hatch="////", linewidth=0)
-    _Route(axes, analysis, (west + east) / 2).draw()
-    _scale_bar(axes, picture.bounds, lengths)
+    return float((east - west) / (north - south) * relief.shape[0] / relief.shape[1])
+
+
+def frame_map(
+    figure: Figure, axes: Axes, bounds: list[float], aspect: float, lengths: Lengths
+) -> None:
+    """Finish a map with its scale bar, north, frame and legend."""
+    _scale_bar(axes, bounds, lengths)
     _north_arrow(axes)
-    aspect = (east - west) / (north - south) * relief.shape[0] / relief.shape[1]
-    canvas.map_frame(axes, (west, south, east, north), aspect)
+    canvas.map_frame(axes, bounds, aspect)
     axes.set(xlabel="", ylabel="")
     canvas.legend(figure, axes)
-    return figure
 
 
 class _Route:
@@ -181,21 +193,20 @@ def _levels(figure: Figure, axes: Axes, found: SearchMap) -> None:
     if np.isnan(found.level_db).all():
         return
     is_margin = found.quantity == "fade_margin_db"
-    best_db = float(np.nanmax(found.level_db) if is_margin else np.nanmin(found.level_db))
-    low_db = best_db - _SPAN_DB * is_margin
+    low_db, high_db = found.color_range_db
     image = axes.imshow(
         found.level_db,
         extent=_extent(found),
         cmap="plasma" if is_margin else "plasma_r",
         vmin=low_db,
-        vmax=low_db + _SPAN_DB,
+        vmax=high_db,
         interpolation="nearest",
     )
     scale = figure.colorbar(image, extend="min" if is_margin else "max", aspect=30, pad=0.02)
     what = "Fade margin" if is_margin else "Total loss"
     mast = f"{found.search.mast_agl_m:g} m mast"
     scale.set_label(f"{what}, dB, estimated for a {mast}\n{found.hardware}", color=canvas.MUTED)
-    if is_margin and low_db < found.search.target_fade_margin_db < best_db:
+    if is_margin and low_db < found.search.target_fade_margin_db < high_db:
         scale.ax.axhline(found.search.target_fade_margin_db, color=canvas.INK)
 
 

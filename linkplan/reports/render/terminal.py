@@ -4,12 +4,13 @@ import re
 import textwrap
 from collections.abc import Iterable
 from dataclasses import replace
-from itertools import zip_longest
+from itertools import starmap, zip_longest
 
 from linkplan.documents.results.outline import Paragraph, Section, Table
 
 WIDTH = 88
 
+_MARKS = {"fault": "! ", "doubt": "? "}
 _LABEL_WIDTH = 34  # so that most tables line up
 _PRIMES = str.maketrans("′″", "'\"")  # many consoles lack them
 _UNBREAKABLE = re.compile(r"(?<=\d) (?=(?:m|km|dB|dBm|GHz|F1)\b|%)| (?==)|(?<==) ")
@@ -48,9 +49,9 @@ def _section_text(section: Section) -> str:
 
 
 def table_text(table: Table, *, is_compact: bool = False) -> str:
-    """Set a table within the terminal's width. A row that fails begins with "!"."""
+    """Set a table within the terminal's width. "!" marks a row that fails, and "?" a doubt."""
     indent, gap, label_width = ("", "  ", 0) if is_compact else ("  ", "   ", _LABEL_WIDTH)
-    margins = ["", *("! " if row.stress == "fault" else indent for row in table.rows)]
+    margins = ["", *(_MARKS.get(row.stress, indent) for row in table.rows)]
     rows = [table.heading, *(row.cells for row in table.rows)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     widths[0] = max(len(margin + row[0]) for margin, row in zip(margins, rows, strict=True))
@@ -59,11 +60,15 @@ def table_text(table: Table, *, is_compact: bool = False) -> str:
     for _ in range(-spare):  # the widest columns give way, and their cells wrap
         widths[widths.index(max(widths))] -= 1
 
-    align, lines = str.ljust if table.align == "left" else str.rjust, []
+    def align(column: int, cell: str) -> str:
+        is_left = table.align == "left" or column < table.text_columns
+        return cell.ljust(widths[column]) if is_left else cell.rjust(widths[column])
+
+    lines = []
     for margin, (label, *cells) in zip(margins, rows, strict=True):
         labels = wrapped(margin + label, "    ", max(widths[0], 1)).splitlines()
-        for first, *rest in zip_longest(labels, *map(_lines, cells, widths[1:]), fillvalue=""):
-            lines.append(gap.join([first.ljust(widths[0]), *map(align, rest, widths[1:])]).rstrip())
+        for line in zip_longest(labels, *map(_lines, cells, widths[1:]), fillvalue=""):
+            lines.append(gap.join(starmap(align, enumerate(line))).rstrip())
     return "\n".join(lines)
 
 

@@ -112,7 +112,10 @@ def analyze_network(
     hops = hops_between_sites(numbers, links, analyses)
     ends = [(numbers[route.a], numbers[route.b]) for route in project.routes]
     single_points, cuts = find_cuts([*numbers], hops, ends, progress)
-    model, planned = RouteModel(hops), list(zip(project.routes, ends, cuts, strict=True))
+    model, planned = (
+        RouteModel([*numbers], hops),
+        list(zip(project.routes, ends, cuts, strict=True)),
+    )
     routes = [model.result(*each) for each in progress.each("Routes", planned, "route")]
     towers = towers_of(project, links, analyses)
     warnings = [*tower_warnings(towers), *(interference.warnings if interference else ())]

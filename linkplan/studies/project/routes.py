@@ -35,8 +35,8 @@ class _Best(NamedTuple):
 class RouteModel:
     """The outages of all routes of one network."""
 
-    def __init__(self, hops: Sequence[SiteHop]) -> None:
-        self.hops, self.network = hops, Network([hop.pair for hop in hops])
+    def __init__(self, names: Sequence[str], hops: Sequence[SiteHop]) -> None:
+        self.names, self.hops, self.network = names, hops, Network([hop.pair for hop in hops])
         self.outages = cache(lambda rate_mbps: [hop.outage(rate_mbps) for hop in hops])
 
     def result(self, route: ProjectRoute, ends: Pair, cuts: RouteCuts) -> RouteResult:
@@ -54,17 +54,18 @@ class _Route:
     def result(self) -> RouteResult:
         route, best, rates = self.route, self.best, self._rates()
         links, outage = best.path.links if best else [], self._cautious_outage()
-        counted = {(rate, Standing.KNOWN): cautious for rate, cautious in rates.items()}
+        counted = {(rate, Standing.KNOWN): min(its.path.outage, 1) for rate, its in rates.items()}
         if best and outage is not None and best.standing < Standing.DOWN:
             counted[self.rate_mbps, best.standing] = outage
         independent, is_bound = self._independent(counted)
         listed = [
             RouteRate(
                 throughput_mbps=rate or 0,
-                annual_percent=_percent(cautious),
+                annual_percent=_percent(its_best.path.outage),
+                bound=self._bound(its_best, rate),
                 independent_annual_percent=_percent(independent[rate, Standing.KNOWN]),
             )
-            for rate, cautious in rates.items()
+            for rate, its_best in rates.items()
         ]
         alone = independent.get((self.rate_mbps, best.standing), outage) if best else outage
         least = self._path(lambda link: self.outages[link].most)
@@ -72,6 +73,7 @@ class _Route:
         status, reasons = self._status(meets, outage, alone)
         analyses = [self.hops[link].analysis for link in links]
         weakest = max(links, key=lambda link: self.outages[link][:2], default=None)
+        names, sites = [self.hops[link].name for link in links], self._sites(links)
         is_unranked = best and best.standing == Standing.UNKNOWN
         return RouteResult(
             name=route.name,
@@ -82,7 +84,7 @@ class _Route:
             status_reasons=reasons,
             meets_target=meets,
             annual_percent=None if outage is None else _percent(outage),
-            bound=self._bound(),
+            bound=self._bound(best, self.rate_mbps),
             least_annual_percent=None if outage is None else _percent(least.outage if least else 1),
             outage_minutes_per_year=None if outage is None else outage * MINUTES_A_YEAR,
             independent_annual_percent=None if alone is None else _percent(alone),
@@ -90,11 +92,12 @@ class _Route:
             throughput_mbps=listed[-1].throughput_mbps if listed else None,
             mean_throughput_mbps=_mean_mbps(listed) if listed else None,
             rates=listed,
-            links=[self.hops[link].name for link in links],
+            links=names,
+            sites=sites,
             length_km=sum(a.length_km for a in analyses if a) if links and all(analyses) else None,
             weakest_link=None if weakest is None or is_unranked else self.hops[weakest].name,
-            critical_links=self.cuts.critical["link"],
-            critical_sites=self.cuts.critical["site"],
+            critical_links=_in_order(self.cuts.critical["link"], names),
+            critical_sites=_in_order(self.cuts.critical["site"], sites),
         )
 
     def _path(self, outage_of: Callable[[int], float | None]) -> NetworkPath | None:
@@ -115,21 +118,27 @@ class _Route:
             return None
         return min(self.best.path.outage, 1.0) if self.best else 1.0
 
-    def _bound(self) -> Any:
-        if not self.best or self.best.standing > Standing.AT_MOST:
+    def _bound(self, best: _Best | None, rate_mbps: float | None) -> Any:
+        if not best or best.standing > Standing.AT_MOST:
             return None
-        bounds = {self.outages[link].bound for link in self.best.path.links}
+        bounds = {self.model.outages(rate_mbps)[link].bound for link in best.path.links}
         return next((b for b in ("at_most", "extrapolated", "at_least") if b in bounds), None)
 
-    def _rates(self) -> dict[float | None, float]:
-        """Return the cautious outage at each rate that some path's slowest link has."""
-        outages: dict[float | None, float] = {}
+    def _rates(self) -> dict[float | None, _Best]:
+        """Return the best path at each rate at which one of its links changes its mode."""
+        paths: dict[float | None, _Best] = {}
         for rate in sorted({rate for link in self.links for rate in self.hops[link].rates_mbps}):
             if not (best := self._best(rate, Standing.KNOWN)):
                 break
             if any(rate in self.hops[link].rates_mbps for link in best.path.links):
-                outages[rate] = min(best.path.outage, 1.0)
-        return outages
+                paths[rate] = best
+        return paths
+
+    def _sites(self, links: list[int]) -> list[str]:
+        sites = [self.ends[0]] if links else []
+        for link in links:
+            sites.append(sum(self.hops[link].pair) - sites[-1])
+        return [self.model.names[site] for site in sites]
 
     def _independent(
         self, cautious: dict[tuple[float | None, Standing], float]
@@ -228,6 +237,11 @@ class _Route:
     def _named(self, is_meant: Callable[[int], bool], path: NetworkPath | None = None) -> list[str]:
         links = path.links if path else self.best.path.links if self.best else []
         return few([self.hops[link].name for link in links if is_meant(link)])
+
+
+def _in_order(names: list[str], along: list[str]) -> list[str]:
+    places = {name: place for place, name in enumerate(along)}
+    return sorted(names, key=lambda name: places.get(name, len(places)))
 
 
 def _percent(outage: float) -> float:

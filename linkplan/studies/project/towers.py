@@ -79,6 +79,8 @@ def _hung(link: Link, number: int, result: Any) -> Iterator[_Hung]:
 
     def hung(at: str, antenna: Antenna | None, agl_m: float, toward: list[str], *aim: str) -> _Hung:
         azimuth_deg, tilt_deg = (getattr(result, name, None) for name in aim)
+        if isinstance(part, End) and part.pointing:
+            azimuth_deg, tilt_deg = part.pointing.azimuth_deg, part.pointing.tilt_deg
         mount = Mount(
             links=[link.name or ""],
             field=at,

@@ -23,7 +23,11 @@ from linkplan.web.long_work import LongWork, long_running
 analyses = APIBlueprint("analyses", __name__)
 searches = APIBlueprint("repeater-searches", __name__)
 
-_FILES = {"geojson": (".geojson", "application/geo+json"), "geotiff": (".tif", "image/tiff")}
+_FILES = {
+    "geojson": (".geojson", "application/geo+json"),
+    "geotiff": (".tif", "image/tiff"),
+    "qml": (".qml", "application/xml"),
+}
 _ANSWERS: Any = {200: {"description": "The sites", "content": {t: {} for _, t in _FILES.values()}}}
 
 drawings = APIBlueprint("drawings", __name__)
@@ -39,8 +43,9 @@ def create_analysis(link: Link, chosen: TerrainChoice) -> Analysis:
 
 
 class RepeaterSearchFormat(TerrainChoice):
-    format: Literal["json", "geojson", "geotiff"] = "json"
-    """``geojson`` gives the sites and their legs, and ``geotiff`` the margin cell by cell."""
+    format: Literal["json", "geojson", "geotiff", "qml"] = "json"
+    """``geojson`` gives the sites and their legs, and ``geotiff`` the margin cell by cell.
+    ``qml`` gives that raster's colors for QGIS."""
 
 
 @searches.post("/repeater-searches")

@@ -1,6 +1,8 @@
 """Whole tables of hops, and the meshes of lists of sites."""
 
+import os
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from apiflask import APIBlueprint
@@ -8,6 +10,7 @@ from flask import request
 from pydantic import model_validator
 from werkzeug.exceptions import Forbidden
 
+from linkplan.core.errors import InputError
 from linkplan.core.units import LENGTHS
 from linkplan.documents.tables.batch import BatchOptions, BatchResults, MeshOptions, ReadingOptions
 from linkplan.formats.tables.reader import open_hops
@@ -16,6 +19,7 @@ from linkplan.services.batch import Batch, Hops, RowFilter, Saver, WithLinks, re
 from linkplan.services.jobs.tasks import Reply, Workplace, attachment
 from linkplan.services.links import basis_of
 from linkplan.services.meshes import Mesh, SiteFiles
+from linkplan.services.project_drafts import ProjectRows
 from linkplan.web.access import editor, is_read_only
 from linkplan.web.context import TerrainChoice, current
 from linkplan.web.long_work import LongWork, long_running, work_folder
@@ -108,6 +112,8 @@ def _reply(
     place: Workplace,
     row_filter: RowFilter | None = None,
 ) -> Reply:
+    if given.format == "project":
+        return _draft(hops, given, place, row_filter)
     batch = Batch(
         hops,
         place.workers,
@@ -122,3 +128,24 @@ def _reply(
     if ending == ".json":
         return Reply(write)
     return attachment(write, OUTPUTS[ending].media_type, f"hops{ending}")
+
+
+def _draft(
+    hops: Hops,
+    given: BatchParameters | MeshParameters,
+    place: Workplace,
+    row_filter: RowFilter | None,
+) -> Reply:
+    if given.save:
+        raise InputError("save", "saves separate links; leave it out, and post the project instead")
+    rows = ProjectRows(hops, place.catalog, row_filter)
+    if hops.counted_in:
+        draft = rows.read_table()
+    else:  # a mesh's pairs are chosen by their results
+        limited: Any = "job" if place.is_job else "request"
+        options = {"row_filter": rows, "limited": limited, "progress": place.progress}
+        with Path(os.devnull).open("wb") as nowhere:
+            Batch(hops, place.workers, full=given.full, **options).write(".csv", nowhere)
+        draft = rows.draft()
+    draft.warnings[:0] = hops.warnings
+    return Reply(draft)

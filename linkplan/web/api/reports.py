@@ -3,12 +3,13 @@
 from typing import Any
 
 from apiflask import APIBlueprint
-from flask import Response, url_for
+from flask import Response, request, url_for
 
 from linkplan.analysis.analyze import analyze
 from linkplan.core.units import Units
 from linkplan.core.validation import Input
 from linkplan.documents.inputs.link import Link
+from linkplan.documents.inputs.title_block import TitleBlock
 from linkplan.documents.results.report import Report, Reports
 from linkplan.documents.saved import Paging
 from linkplan.services.exports import EXPORTS, Export
@@ -33,14 +34,29 @@ class ExportStyle(ReportStyle, TerrainChoice):
     pass
 
 
+class ReportedLink(Link):
+    title_block: TitleBlock | None = None
+    """For HTML and PDF."""
+
+
+_TITLE_BLOCK: Any = {
+    "requestBody": {
+        "description": "The report's title block, if it is to have one.",
+        "content": {"application/json": {"schema": TitleBlock.model_json_schema()}},
+    }
+}
+
+
 @blueprint.post("/links/<int:link_id>/reports")
 @blueprint.input(TerrainChoice, location="query", arg_name="chosen")
 @blueprint.output(Report, status_code=201)
-@blueprint.doc(responses=STALE)
+@blueprint.doc(responses=STALE, extensions=_TITLE_BLOCK)
 def create_report(link_id: int, chosen: TerrainChoice) -> tuple[Report, int, Headers]:
     """Analyze a saved link and freeze the result. `If-Match` may name the revision meant."""
     saved = current().links.get(link_id, expected())
-    report = current().reports.add(report_on(saved, chosen.terrain, editor()))
+    fields = request.get_json() if request.is_json and request.get_data().strip() else None
+    title_block = TitleBlock.model_validate(fields) if fields else None
+    report = current().reports.add(report_on(saved, chosen.terrain, editor(), title_block))
     return report, 201, {"Location": url_for(".read_report", report_id=report.id)}
 
 
@@ -80,15 +96,19 @@ def _add_format(ending: str, export: Export) -> None:
         return _file(current().reports.get(report_id), ending, style.units)
 
     @exports.post(f"/exports/report{ending}", endpoint=ending[1:])
-    @exports.input(Link, arg_name="link")
+    @exports.input(ReportedLink, arg_name="given")
     @exports.input(ExportStyle, location="query", arg_name="style")
     @exports.doc(
         summary=f"Analyze a link, and answer as {ending[1:].upper()}. Nothing is saved",
         responses={200: answer},
     )
-    def create_file(link: Link, style: ExportStyle) -> Response:
-        terrain = style.terrain
-        report = compose_report(link, analyze(link, terrain), terrain if export.shows_map else None)
+    def create_file(given: ReportedLink, style: ExportStyle) -> Response:
+        link = Link.model_validate({name: getattr(given, name) for name in Link.model_fields})
+        analysis, terrain = (
+            analyze(link, style.terrain),
+            style.terrain if export.shows_map else None,
+        )
+        report = compose_report(link, analysis, terrain, given.title_block)
         return _file(report, ending, style.units)
 
 

@@ -155,8 +155,11 @@ def test_the_public_names():
         "Terrain",
         "analyze",
         "analyze_project",
+        "project_from_links",
+        "project_from_table",
         "read_link",
         "read_project",
         "read_survey",
         "with_survey",
+        "write_package",
     ]

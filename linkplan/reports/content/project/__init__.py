@@ -1,0 +1,1 @@
+"""What is said of a project: its links, routes, towers and materials."""
