@@ -18,6 +18,8 @@ VERDICT_COLORS = {
     "unknown": "9b8cff",
 }
 STATUS_COLORS = {"pass": "2ecc40", "check": "ffb000", "fail": "ff2a2a"}
+#: It shows on the white canvas of a GIS too.
+SITE_COLOR = "3d7bff"
 #: Shows the description alone: the default balloon would render the name as HTML too.
 BALLOON_STYLE = "<BalloonStyle><text>$[description]</text></BalloonStyle>"
 

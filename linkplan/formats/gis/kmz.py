@@ -35,7 +35,7 @@ from linkplan.propagation.ray import Ray
 
 _ALTITUDE_NOTE = "Altitudes are those of the analysis. This viewer's terrain may differ from it."
 _NEUTRAL = "dfe6ee"
-_MAST = Style("ffffff", line_width=3, label_scale=1)
+_MAST = Style(kml.SITE_COLOR, line_width=3, label_scale=1)
 _NOT_ANALYZED = Style("aaaaaa", line_width=3)
 _HARDWARE = Style("00d5ff", line_width=1, fill_opacity=0.8)
 _REFLECTION = Style("00d5ff", label_scale=0)

@@ -1,5 +1,6 @@
 """A table of hops for Google Earth and other globes, each hop in the color of its status."""
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any, BinaryIO
@@ -10,6 +11,7 @@ from linkplan.documents.results.analysis import status_words
 from linkplan.documents.results.listed import ListedStatus
 from linkplan.documents.tables.flat import label_of
 from linkplan.formats.gis import kml
+from linkplan.formats.gis.hop_ends import HopEnds
 from linkplan.formats.output import OutputBlock, OutputColumn, OutputTable, as_texts, distinct_names
 from linkplan.formats.zipped import all_as_xml, as_xml
 
@@ -54,6 +56,7 @@ def _content(table: OutputTable) -> Iterator[str]:
     yield "<name>Hops</name>\n"
     for status, color in {**kml.STATUS_COLORS, "error": "aaaaaa"}.items():
         yield kml.Style(color, line_width=3).kml(status)
+    yield kml.Style(kml.SITE_COLOR).kml("site")
     names, done = all_as_xml(distinct_names(table.columns)), 0
     yield '<Schema name="Hops" id="columns">'
     for name, column in zip(names, table.columns, strict=True):
@@ -63,7 +66,8 @@ def _content(table: OutputTable) -> Iterator[str]:
         yield f'<SimpleField type="string" name="{name}"><displayName>{label}</displayName>'
         yield "</SimpleField>\n"
     yield "</Schema>"
-    for block in table.blocks:
+    ends = HopEnds()
+    for block in ends.gathered_from(table.blocks):
         data = map(partial(_data, table.lengths), names, table.columns, block.values)
         statuses, lines = block.field("status"), block.lines(with_heights=True)
         for title, notes, status, line, *row in zip(
@@ -76,6 +80,20 @@ def _content(table: OutputTable) -> Iterator[str]:
                 "</Placemark>\n"
             )
         done += block.row_count
+    yield from _sites(ends)
+
+
+def _sites(ends: HopEnds) -> Iterator[str]:
+    """Yield a folder of the ends. Their role tells a reader of hops that they are no loss."""
+    if not ends.sites:
+        return
+    role = '<ExtendedData><Data name="role"><value>site</value></Data></ExtendedData>'
+    yield "<Folder><name>Sites</name>"
+    for (name, lon, lat), count in ends.sites.items():
+        start = kml.name_and_balloon(name or "", [f"Hops: {count:,}"], "site")
+        pin = kml.geometry([kml.Shape("Point", [(lon, lat, math.nan)])], ("", ""))
+        yield f"<Placemark>{start}{role}{pin}</Placemark>\n"
+    yield "</Folder>"
 
 
 def _data(lengths: Lengths, name: str, column: OutputColumn, values: Sequence[Any]) -> list[str]:

@@ -13,6 +13,7 @@ from linkplan.core.errors import InputError
 from linkplan.formats.delimited import csv_cells, csv_rows
 from linkplan.formats.gis.geojson import write_features
 from linkplan.formats.gis.geopackage import MOST_GPKG_COLUMNS, LayerRows, write_layers
+from linkplan.formats.gis.hop_ends import HopEnds
 from linkplan.formats.output import (
     OutputBlock,
     OutputColumn,
@@ -97,7 +98,17 @@ def _write_gpkg(table: OutputTable, file: BinaryIO) -> None:
         raise InputError("output", message)
     with with_types(table) as (types, blocks):
         first = next(blocks, OutputBlock([[]] * len(types), {}))
-        write_layers((rows(block, types) for block in chain([first], blocks)), file)
+        ends = HopEnds()
+        hops = (rows(block, types) for block in ends.gathered_from(chain([first], blocks)))
+        write_layers(chain(hops, _site_layer(ends)), file)
+
+
+def _site_layer(ends: HopEnds) -> Iterator[LayerRows]:
+    if sites := ends.sites:
+        columns = [OutputColumn("name", str), OutputColumn("hop_count", int)]
+        values = [[name for name, *_ in sites], [*sites.values()]]
+        points = [[(lon, lat)] for _, lon, lat in sites]
+        yield LayerRows("sites", "Point", columns, [str, int], values, points)
 
 
 #: By the ending of a file's name.

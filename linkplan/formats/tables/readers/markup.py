@@ -38,6 +38,10 @@ def read_markup(
         found = [(names, feature) for names, feature in found if folders.keys() & set(names)]
     elif collector.root == "gpx":
         found = [each for each in found if each[0] != ("tracks",)] or found
+    if options.of_hops and any(feature.lines for _, feature in found):  # a batch marks its ends
+        found = [
+            each for each in found if each[1].properties.get("role") != "site" or each[1].lines
+        ]
     if collector.has_links:
         if not found:
             raise options.error("only links to other files; save the places themselves")
