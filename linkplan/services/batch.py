@@ -236,7 +236,8 @@ def _asks_for_slow_methods(chunk: Chunk) -> bool:
     methods = set(chunk.fields.get("diffraction_method", ())) - {None, "delta_bullington"}
     others = ["split_step_spacing_m", "split_step_field_map", "reflection_counted"]
     others += ["a_director_kind", "b_director_kind"]
-    return bool(methods) or any(any(chunk.fields.get(name, ())) for name in others)
+    is_pointed = any(f"{end}_pointing_azimuth_deg" in chunk.fields for end in "ab")
+    return bool(methods) or is_pointed or any(any(chunk.fields.get(name, ())) for name in others)
 
 
 class WithLinks:

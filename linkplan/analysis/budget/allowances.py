@@ -121,6 +121,6 @@ def _spread_db(effects: GroundEffects) -> float:
     found = effects.diffraction
     if not (hills := len(blocking_hills(found))):
         return max(found.by_method.get("delta_bullington", 0.0) - (found.loss_db or 0), 0.0)
-    losses_db = effects.diffraction.by_method.values()
+    losses_db = found.losses_db
     spread_db = max(max(losses_db) - min(losses_db), DIFFRACTION_SCATTER_DB)
     return spread_db + (hills - 1) * DIFFRACTION_SCATTER_DB

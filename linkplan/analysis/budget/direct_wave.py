@@ -68,5 +68,5 @@ class DirectWave:
             axis = end.pointing.bearing if end.pointing else leg
             loss_db += model.least_discrimination_db(frequency_ghz, float(wave.angle_deg(axis)))
             loss_db -= float(pointing_loss(end.antenna, end.pointing, frequency_ghz, leg).loss_db)
-        by_method = self._diffraction[frequency_ghz].by_method.values()
+        by_method = self._diffraction[frequency_ghz].losses_db
         return loss_db + min(by_method), loss_db + max(by_method)

@@ -157,9 +157,7 @@ class RingSegmentModel(RepeaterModel[RingSegment, RingSegmentResult]):
             return max(gain_db - self._worst.gain_db, 0.0)
         # The hill's wave, in dB over the segments' own, by the counted method and by the others.
         hill_db = repeater.own_loss_db(ray) - repeater.bare_loss_db(ray)
-        by_method_db = [
-            hill_db + (diffraction.loss_db or 0) - db for db in diffraction.by_method.values()
-        ]
+        by_method_db = [hill_db + (diffraction.loss_db or 0) - db for db in diffraction.losses_db]
         opposed_db = null_depth_db(min(by_method_db), max(by_method_db)) + gain_db + hill_db
         return max(gain_db - self._worst.gain_db, opposed_db, 0.0)
 

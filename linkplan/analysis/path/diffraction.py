@@ -1,21 +1,31 @@
 """The diffraction loss of one leg, by every method that applies."""
 
+import math
+
 from linkplan.analysis.curves import listed
+from linkplan.analysis.hardware.antennas import gain_dbi
 from linkplan.analysis.path.leg import Leg
+from linkplan.climate.refractivity import STAND_IN_N0, refractivity
+from linkplan.core.arrays import PerPath
 from linkplan.core.errors import InputError
 from linkplan.core.warnings import ResultWarning, warn
 from linkplan.core.wording import Phrase
 from linkplan.documents.inputs.link import Link
-from linkplan.documents.results.path import Diffraction, FieldMap, Hill, SplitStep
+from linkplan.documents.results.path import TROPOSCATTER, Diffraction, FieldMap, Hill, SplitStep
 from linkplan.propagation.diffraction import methods, split_step
 from linkplan.propagation.diffraction.delta_bullington import is_validated
 from linkplan.propagation.diffraction.knife_edge import PARAXIAL_BEND_DEG
+from linkplan.propagation.free_space import free_space_loss_db
+from linkplan.propagation.interference.geometry import Horizons
+from linkplan.propagation.interference.p452 import coupling_loss_db, troposcatter_db
 from linkplan.propagation.ray import Ray
 
 #: Split-step takes about 2 ms a step. This bounds the steps of all of a link's marches together.
 MOST_STEPS = 12_000
 
 _FALLBACK = "delta_bullington"
+#: Troposcatter is shown from this length on, once diffraction comes this near to its loss.
+_SHORTEST_SCATTER_PATH_M, _NEAR_SCATTER_DB = 20_000.0, 10.0
 _MAP_STEPS = 3000  # a field map may cost as much as this many
 
 
@@ -54,6 +64,12 @@ def find_diffraction(link: Link, leg: Leg, ray: Ray, warnings: list[ResultWarnin
         method = _FALLBACK
     if is_main:
         warnings += _method_warnings(found, by_method, method, ray)
+        counted_db, scatter_db = max(by_method[method], by_method[_FALLBACK]), _scatter_db(leg, ray)
+        if counted_db > scatter_db - _NEAR_SCATTER_DB:
+            by_method[TROPOSCATTER] = scatter_db
+            warnings.append(
+                warn("troposcatter", scatter_db=scatter_db, counted_db=by_method[method])
+            )
     return Diffraction(
         method=method,
         loss_db=by_method[method],
@@ -127,6 +143,29 @@ def _march(link: Link, leg: Leg, ray: Ray, warnings: list[ResultWarning]) -> Spl
     )
 
 
+def _scatter_db(leg: Leg, ray: Ray) -> float:
+    """Return the median loss by troposcatter beyond that of free space and gas, by ITU-R P.452.
+
+    It is infinite on a leg that is short or has a line of sight over the bare ground.
+    """
+    worst = leg.worst()
+    if ray.length_m < _SHORTEST_SCATTER_PATH_M or not worst or worst.value >= 0:
+        return math.inf
+    horizons = Horizons.over(ray, leg.diffracting_ground.bare)
+    if horizons.slope_mrad[0] <= 0:
+        return math.inf
+    n0: PerPath = STAND_IN_N0
+    if leg.path:
+        center = leg.path.position(leg.path.length_m / 2)
+        n0 = refractivity(lat=center.lat, lon=center.lon).n0
+    gains_dbi = sum(gain_dbi(station.antenna, ray.frequency_ghz) or 0 for station in leg.stations)
+    loss_db = troposcatter_db(ray, horizons.angle_mrad(ray), percent=50, n0=n0, gas_db_km=0.0)
+    spreading_db = free_space_loss_db(
+        distance_m=ray.slant_length_m, frequency_ghz=ray.frequency_ghz
+    )
+    return (loss_db + coupling_loss_db(gains_dbi) - spreading_db).item()
+
+
 def _method_warnings(
     found: methods.MethodComparison, by_method: dict[str, float], method: str, ray: Ray
 ) -> list[ResultWarning]:
@@ -155,6 +194,4 @@ def _method_warnings(
                 limit_deg=PARAXIAL_BEND_DEG,
             )
         )
-    if found.troposcatter_may_dominate(max(by_method[method], by_method[_FALLBACK])):
-        warnings.append(warn("troposcatter"))
     return warnings

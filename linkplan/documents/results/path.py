@@ -186,18 +186,27 @@ class FourRayPath(Document):
     greatest_gain_db: float
 
 
+TROPOSCATTER = "troposcatter"
+
+
 class Diffraction(Document):
     method: str
     """The one whose loss is in the budget."""
     loss_db: float | None
     """Null if the terrain has a gap too long to bridge."""
     by_method: dict[str, float]
+    """Far beyond the horizon it also has `troposcatter`, which never enters the budget."""
     not_applicable: dict[str, str]
     """For each of the other methods, the reason."""
     crests: list[Hill]
     split_step: SplitStep | None = None
     ridge_shape: RidgeShape | None = None
     four_ray: FourRayPath | None = None
+
+    @property
+    def losses_db(self) -> list[float]:
+        """Those of the methods for diffraction."""
+        return [loss_db for name, loss_db in self.by_method.items() if name != TROPOSCATTER]
 
 
 class ReflectionPoint(Document):

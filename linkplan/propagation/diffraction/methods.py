@@ -5,7 +5,6 @@ dB, or one sentence that says why it does not apply. Customers read that sentenc
 method but split-step is quick enough to run on each path.
 """
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -45,7 +44,6 @@ SMOOTH_RADII = 0.1
 
 _QUICK_VOGLER_WORK = 2_000_000  # about 10 ms
 _LEAST_SHOULDER_NU = 0.1
-_SHORTEST_SCATTER_PATH_M = 20_000.0
 _SEVERAL_BLOCK = "The method is for one obstacle, but {} block this path."
 
 
@@ -91,18 +89,6 @@ class MethodComparison:
     def has_wide_crest(self) -> bool:
         """Whether methods that take every crest for a knife edge will understate the loss."""
         return any(not obstacle.sharp for obstacle in self.obstacles)
-
-    def troposcatter_may_dominate(self, loss_db: float) -> bool:
-        """Tell whether a diffraction loss comes within 10 dB of the loss by troposcatter.
-
-        Beyond free space, the median scatter loss of ITU-R P.452-17 is near
-        50 + 5 log f + 0.573 θ dB, with f in GHz and the angle between the horizon rays in mrad.
-        That is good enough for a warning, and no more.
-        """
-        angle_mrad = 1000 * float(self.edges.bend_rad.sum())
-        scatter_db = 50 + 5 * math.log10(self.edges.frequency_ghz) + 0.573 * angle_mrad
-        far = angle_mrad > 0 and self.edges.length_m >= _SHORTEST_SCATTER_PATH_M
-        return far and loss_db > scatter_db - 10
 
 
 def compare_methods(

@@ -115,8 +115,9 @@ class ClearAirModel:
         return self._median_db + toward_anomalous * (self._anomalous_db - self._median_db)
 
     def troposcatter_db(self, percent: float) -> Floats:
-        angle_mrad = self.paths.horizons.angle_mrad(self._rays)
-        return troposcatter_db(self._rays, angle_mrad, percent=percent, n0=self._n0, air=self._air)
+        rays, angle_mrad = self._rays, self.paths.horizons.angle_mrad(self._rays)
+        gas_db_km = self._air.gas_db_km(rays.frequency_ghz, _SCATTER_VAPOR_G_M3)
+        return troposcatter_db(rays, angle_mrad, percent=percent, n0=self._n0, gas_db_km=gas_db_km)
 
     def ducting_db(self, percent: float) -> Floats:
         """Return the loss by ducts and by reflection from layers."""
@@ -209,13 +210,13 @@ def free_space_db(length_m: PerPath, frequency_ghz: PerPath, gas_db_km: PerPath)
 
 
 def troposcatter_db(
-    rays: Rays, angle_mrad: PerPath, *, percent: float, n0: PerPath, air: Air = USUAL_AIR
+    rays: Rays, angle_mrad: PerPath, *, percent: float, n0: PerPath, gas_db_km: PerPath
 ) -> Floats:
     """Return the loss by scatter in the troposphere, without its ``coupling_loss_db``."""
     f, length_km = rays.frequency_ghz, rays.length_m / 1000
     frequency_db = 25 * np.log10(f) - 2.5 * np.log10(f / 2) ** 2
     path_db = 20 * np.log10(length_km) + 0.573 * angle_mrad - 0.15 * n0
-    gas_db = air.gas_db_km(f, _SCATTER_VAPOR_G_M3) * length_km
+    gas_db = gas_db_km * length_km
     return floats(190 + frequency_db + path_db + gas_db - 10.1 * np.log10(50 / percent) ** 0.7)
 
 
@@ -236,7 +237,8 @@ def least_loss_db(length_m: Floats, frequency_ghz: Floats, *, percent: float) ->
     rays = Rays(
         length_m=length_m, a_height_m=0, b_height_m=0, frequency_ghz=frequency_ghz, k_factor=1
     )
-    scatter_db = troposcatter_db(rays, 0.0, percent=percent, n0=MOST_N0)
+    aloft_db_km = USUAL_AIR.gas_db_km(frequency_ghz, _SCATTER_VAPOR_G_M3)
+    scatter_db = troposcatter_db(rays, 0.0, percent=percent, n0=MOST_N0, gas_db_km=aloft_db_km)
     sight_db = free_space_db(length_m, frequency_ghz, gas_db_km) - gain_db
     return PathLoss(scatter_db, sight_db, np.arange(0)).total_db(-np.inf) - 1e-6
 

@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pytest
 
@@ -42,6 +44,21 @@ def test_a_customer_behind_the_antenna_never_passes(antenna):
     aimed, fixed = pointed(antenna, 180)
     assert fixed.b.rx_level_dbm < aimed.b.rx_level_dbm - 15
     assert "outside_main_beam" in [reason.code for reason in fixed.status_reasons]
+
+
+def test_a_mesh_counts_each_sectors_pointing_as_a_single_link_does(run, tmp_path):
+    (tmp_path / "hubs.csv").write_text(
+        "name,lat,lon,gain_dbi,azimuth_beamwidth_deg,pointing_azimuth_deg\n"
+        + "".join(f"{name},36.1983,-84.2308,17,60,{deg}\n" for name, deg in (("S", 196), ("N", 16)))
+    )
+    (tmp_path / "homes.csv").write_text("name,lat,lon,gain_dbi\nHome,36.3301,-84.1838,25\n")
+    flags = ["--frequency-ghz=5.8", "--antenna-agl-m=40", "--radio=generic-unlicensed-40mhz"]
+    printed = run("mesh", "homes.csv", "--hubs=hubs.csv", "--best=2", "--json", *flags).stdout
+    front, back = json.loads(printed)["rows"]
+    assert (front["a_name"], back["a_name"]) == ("N", "S")
+    # F.1336 has 22.4 dB behind a beam that is 10.3° high.
+    assert front["b_rx_level_dbm"] - back["b_rx_level_dbm"] == pytest.approx(22.4, abs=1)
+    assert "outside_main_beam" in back["status_reasons"]
 
 
 def test_an_omnidirectional_antenna_is_alike_all_around():

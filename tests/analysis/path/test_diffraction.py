@@ -68,6 +68,14 @@ def test_far_beyond_the_horizon_the_doubts_are_stated():
     assert not {"troposcatter", "methods_disagree"} & set(codes(analyze(example("clear"))))
 
 
+def test_far_beyond_the_horizon_troposcatter_is_among_the_methods():
+    # By P.452-18 at N0 = 325: 190 + 7.53 + 46.02 + 0.573 × 18.23 mrad - 48.75 + 0.05 = 205.3 dB.
+    far, near = (diffraction(given([0, km], [0, 0], frequency_ghz=2)) for km in (200, 55))
+    assert far.by_method["troposcatter"] == pytest.approx(205.3 - 144.49, abs=0.05)
+    assert far.loss_db == far.by_method["delta_bullington"]
+    assert "troposcatter" not in near.by_method
+
+
 def test_split_step_runs_on_request_at_a_stated_spacing():
     # The wall stands so high that the ground plays no part: ν = 0.548 again.
     fields = walls(20, (8, 440), agl_m=(430, 440), split_step={"spacing_m": 200, "field_map": True})

@@ -189,12 +189,6 @@ def test_a_steep_bend_is_flagged():
     assert not compare(level_ray(2000), walls(2000, [(1000, 60)])).bends_too_sharply
 
 
-@pytest.mark.parametrize(("length_m", "expected"), [(30e3, False), (55e3, False), (150e3, True)])
-def test_troposcatter_is_flagged_far_beyond_the_horizon(length_m, expected):
-    found = compare(level_ray(length_m, k_factor=4 / 3), sea(length_m))
-    assert found.troposcatter_may_dominate(found.loss_db["delta_bullington"]) is expected
-
-
 @reference.each_row("itu/delta_bullington_cases.csv")
 def test_given_points_reach_delta_bullington_untouched(row):
     profile = reference.path(f"itu/profiles/{row['profile']}.csv")
