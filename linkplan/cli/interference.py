@@ -26,7 +26,7 @@ def interference(project_file: Path, targets: tuple[Path, ...], **given: Any) ->
 
     The criteria are in the project's table `interference`.
     """
-    from linkplan.formats.link_file import read_catalogs
+    from linkplan.documents.inputs.catalog import Catalog
     from linkplan.formats.project_file import read_project
     from linkplan.reports.render.interference import interference_text
     from linkplan.services.interference import study_file
@@ -36,9 +36,9 @@ def interference(project_file: Path, targets: tuple[Path, ...], **given: Any) ->
     for target in targets:
         output.check_target(target, flag="-o", endings=(".csv", ".xlsx", ".json"), inputs=inputs)
     project = read_project(project_file, catalogs=given["catalogs"])
-    terrain, catalog = options.open_terrain(given), read_catalogs(given["catalogs"])
+    terrain = options.open_terrain(given)
     project = options.with_others(project, given, terrain)
-    with options.open_workers(given, terrain, catalog) as workers:
+    with options.open_workers(given, terrain, Catalog()) as workers:
         study = analyze_interference(
             project, terrain, options.progress_bars(), run=workers.in_order
         )

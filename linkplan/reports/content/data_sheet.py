@@ -141,6 +141,7 @@ class _Side:
             "EIRP": figure(sent.eirp_dbm, " dBm"),
             "RX level": figure(received.rx_level_dbm, " dBm"),
             "RX threshold": figure(received.rx_threshold_dbm, " dBm"),
+            "Of that, by interference": figure(received.interference_db, " dB"),
             "Fade margin": self.subject.margin(received.fade_margin_db),
             "Assured margin": self.subject.least_margin(assured_db if has_allowances else None),
         }

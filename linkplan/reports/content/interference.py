@@ -1,6 +1,7 @@
 """The sentences and tables of a study of interference."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 
 from linkplan.core.units import METERS, Lengths, figure
 from linkplan.core.wording import isolated, site_label, spoken
@@ -10,9 +11,18 @@ from linkplan.documents.results.interference import (
     LinkEnd,
     Pair,
 )
-from linkplan.documents.results.outline import Block, Paragraph, Section, listing, note, present
+from linkplan.documents.results.outline import (
+    Block,
+    Paragraph,
+    Section,
+    Table,
+    listing,
+    note,
+    present,
+)
 
 _SOURCES = {"given": "as given", "itu_map": "from the ITU's maps", "stand_in": "from stand-ins"}
+_BRIEF_ROWS, _PACKAGE_ROWS = 5, 100
 _ENVELOPES = {"f699": "F.699", "f1245": "F.1245", "f1336": "F.1336", "pattern": "Its own pattern"}
 
 
@@ -53,25 +63,37 @@ def interference_sections(
     return [Section(heading, blocks) for heading, blocks in sections.items() if blocks]
 
 
+def interference_blocks(
+    study: InterferenceStudy, lengths: Lengths, *, is_brief: bool
+) -> list[Block]:
+    """Return the study as one section of a project. In brief it has only what is at fault."""
+    blocks: list[Block] = [Paragraph(interference_summary(study))]
+    if is_brief:
+        breaking = [case for case in study.cases[:_BRIEF_ROWS] if case.breaks]
+        return blocks + present(_case_table(breaking, lengths))
+    for section in interference_sections(study, lengths, most_rows=_PACKAGE_ROWS):
+        blocks += [Paragraph(section.heading, "subheading"), *section.blocks]
+    return blocks
+
+
 def frequency_plan(study: InterferenceStudy) -> list[Block]:
     """List what each of the project's own ends sends."""
     rows = [
         {
             "Transmitter": _end(end.link, end.end),
             "Site": isolated(end.site) if end.site else "",
-            "Sends (MHz)": f"{1000 * end.tx_frequency_ghz:.8g}" * (end.eirp_dbm is not None),
-            "Receives (MHz)": f"{1000 * end.rx_frequency_ghz:.8g}",
+            "Sends on": f"{1000 * end.tx_frequency_ghz:.8g} MHz" * (end.eirp_dbm is not None),
             "Half": end.half and end.half.capitalize(),
             "Width": f"{end.bandwidth_mhz:g} MHz" if end.bandwidth_mhz else "",
             "Polarization": end.polarization.capitalize(),
             "EIRP": figure(end.eirp_dbm, " dBm"),
-            "Envelope": _envelope(end.envelope),
+            "Envelope": envelope_text(end.envelope),
         }
         for end in study.ends
         if not end.is_other
     ]
     return (
-        present(listing(rows), note("The EIRP is that of the highest-power mode.")) if rows else []
+        present(_listed(rows), note("The EIRP is that of the highest-power mode.")) if rows else []
     )
 
 
@@ -80,6 +102,20 @@ def _cases(study: InterferenceStudy, lengths: Lengths, most_rows: int | None) ->
         return []
     settings = study.settings
     sources = dict.fromkeys(_SOURCES[each] for each in (study.delta_n_source, study.n0_source))
+    basis = note(
+        _more(cases, len(study.cases) + study.unlisted_count),
+        "The last two columns tell how far each interferer raises the threshold, for"
+        f" {settings.long_term_percent:g} % and for {settings.short_term_percent:g} % of the year."
+        f" It may do so by {settings.single_degradation_db:g} dB, and by the fade margin.",
+        f"The path loss is by ITU-R P.452-18, with the refractivity {' and '.join(sources)}."
+        if settings.path_loss == "p452"
+        else "The path loss is that of free space, without terrain or air.",
+    )
+    first = note("The first case in full:", case_text(cases[0], lengths))
+    return present(_case_table(cases, lengths), basis, first)
+
+
+def _case_table(cases: Sequence[InterferenceCase], lengths: Lengths) -> Table | None:
     rows = [
         {
             **_ends(case),
@@ -90,17 +126,14 @@ def _cases(study: InterferenceStudy, lengths: Lengths, most_rows: int | None) ->
         }
         for case in cases
     ]
-    basis = note(
-        _more(cases, len(study.cases) + study.unlisted_count),
-        "The last two columns tell how far each interferer raises the threshold, for"
-        f" {settings.long_term_percent:g} % and for {settings.short_term_percent:g} % of the year."
-        f" It may do so by {settings.single_degradation_db:g} dB, and by the fade margin.",
-        f"The path loss is by ITU-R P.452-18, with the refractivity {' and '.join(sources)}."
-        if settings.path_loss == "p452"
-        else "The path loss is that of free space, without terrain or air.",
-    )
-    faults = [number for number, case in enumerate(cases) if case.breaks]
-    return present(listing(rows, faults), basis, Paragraph(case_text(cases[0], lengths), "note"))
+    return _listed(rows, [number for number, case in enumerate(cases) if case.breaks])
+
+
+def _listed(
+    rows: Sequence[Mapping[str, str | None]], faults: Collection[int] = (), text_columns: int = 2
+) -> Table | None:
+    found = listing(rows, faults) if rows else None
+    return found and replace(found, text_columns=text_columns)
 
 
 def case_text(case: InterferenceCase, lengths: Lengths = METERS) -> str:
@@ -111,7 +144,7 @@ def case_text(case: InterferenceCase, lengths: Lengths = METERS) -> str:
         abs(case.polarization_db) >= 0.05
     )
     return (
-        f"From {_ends(case)['Interferer']}, {case.tx_power_dbm:.1f} dBm leaves"
+        f"from {_ends(case)['Interferer']}, {case.tx_power_dbm:.1f} dBm leaves"
         f" {case.tx_off_axis_deg:.1f}° off the axis, with {case.tx_gain_dbi:z.1f} dBi. It loses"
         f" {case.path_loss_db:.1f} dB over {lengths.km(case.distance_km, 1)}, {way}. It reaches"
         f" {_ends(case)['Victim']} {case.rx_off_axis_deg:.1f}° off the axis, with"
@@ -140,7 +173,7 @@ def _receivers(study: InterferenceStudy, most_rows: int | None) -> list[Block]:
         f" {study.settings.total_degradation_db:g} dB.",
     )
     faults = [number for number, each in enumerate(receivers) if each.status == "fail"]
-    return present(listing(rows, faults), basis)
+    return present(_listed(rows, faults), basis)
 
 
 def _conflicts(study: InterferenceStudy, most_rows: int | None) -> list[Block]:
@@ -155,7 +188,7 @@ def _conflicts(study: InterferenceStudy, most_rows: int | None) -> list[Block]:
         }
         for each in study.conflicts[:most_rows]
     ]
-    return present(listing(rows), note(_more(rows, len(study.conflicts)))) if rows else []
+    return present(_listed(rows, text_columns=3), note(_more(rows, len(study.conflicts))))
 
 
 def _not_computed(study: InterferenceStudy, lengths: Lengths, most_rows: int | None) -> list[Block]:
@@ -175,7 +208,7 @@ def _not_computed(study: InterferenceStudy, lengths: Lengths, most_rows: int | N
         "On one mast, or in each other's near field, the antennas' patterns do not hold."
         f" An isolation of {study.settings.mast_isolation_db:g} dB is trusted there.",
     )
-    return present(listing(rows, [n for n, pair in enumerate(pairs) if pair.is_at_risk]), basis)
+    return present(_listed(rows, [n for n, pair in enumerate(pairs) if pair.is_at_risk]), basis)
 
 
 def _ends(pair: Pair) -> dict[str, str]:
@@ -189,7 +222,7 @@ def _end(link: str, end: str, via: str | None = None) -> str:
     return f"{isolated(link)} {site_label(end)}" + (f" via {site_label(via)}" if via else "")
 
 
-def _envelope(name: str) -> str:
+def envelope_text(name: str) -> str:
     maker, _, rest = name.partition("_")
     if maker in ("etsi", "fcc"):
         return f"{maker.upper()} {spoken(rest).lower() if maker == 'etsi' else rest.upper()}"

@@ -13,6 +13,7 @@ from linkplan.documents.results.outline import (
     table,
 )
 from linkplan.reports.content import sources
+from linkplan.reports.content.interference import frequency_plan, interference_blocks
 from linkplan.reports.content.project import materials, network, towers
 from linkplan.reports.content.project.subject import ProjectSubject
 
@@ -25,6 +26,7 @@ def network_sections(project: ProjectSubject) -> list[Section]:
         Section("Links", network.links(project)),
         Section("Routes", network.routes(project)),
         Section("Single points of failure", network.single_points(project)),
+        Section("Interference", _interference(project)),
         Section("Warnings", [Paragraph(text, "warning") for text in other_warnings(project)]),
     ]
     return [section for section in sections if section.blocks]
@@ -32,13 +34,22 @@ def network_sections(project: ProjectSubject) -> list[Section]:
 
 def building_sections(project: ProjectSubject) -> list[Section]:
     """Describe what is to be built, and what the figures rest on."""
+    study = project.analysis.interference
     sections = [
         Section("Antenna schedule", towers.schedule(project)),
+        Section("Frequency plan", frequency_plan(study) if study else []),
         Section("Bill of materials", materials.bill(project)),
         Section("Notes on the links", _notes(project)),
         Section("Sources and methods", _sources(project)),
     ]
     return [section for section in sections if section.blocks]
+
+
+def _interference(project: ProjectSubject) -> list[Block]:
+    if study := project.analysis.interference:
+        return interference_blocks(study, project.lengths, is_brief=project.view == "terminal")
+    has_radios = any(link.has_radios for link in project.links.values())
+    return [Paragraph("Interference was not studied, and is not counted.")] * has_radios
 
 
 def other_warnings(project: ProjectSubject) -> list[str]:

@@ -4,7 +4,9 @@ import math
 from datetime import UTC
 
 from linkplan.core.units import Unit
+from linkplan.core.wording import spoken
 from linkplan.documents.results.analysis import status_label, status_words, worse_margin_db
+from linkplan.reports.content.interference import envelope_text
 from linkplan.reports.content.project import materials, network, towers
 from linkplan.reports.content.project.contents import other_warnings, title_of
 from linkplan.reports.content.project.subject import ProjectSubject, listed
@@ -24,6 +26,8 @@ def sheets(project: ProjectSubject) -> dict[str, SheetRows]:
         "Routes": _routes(project),
         "Single points of failure": _single_points(project),
         "Antenna schedule": _antennas(project),
+        "Frequency plan": _frequencies(project),
+        "Interference": _cases(project),
         "Bill of materials": _materials(project),
     }
     return {name: rows for name, rows in found.items() if rows}
@@ -143,6 +147,51 @@ def _antennas(project: ProjectSubject) -> SheetRows:
         }
         for tower in project.analysis.towers
         for number, mount in enumerate(tower.mounts, start=1)
+    ]
+
+
+def _frequencies(project: ProjectSubject) -> SheetRows:
+    study = project.analysis.interference
+    degradations_db = {(r.link, r.end): r.degradation_db for r in study.receivers} if study else {}
+    return [
+        {
+            "Link": end.link,
+            "End": end.end.upper(),
+            "Site": end.site,
+            "Sends on (MHz)": None
+            if end.eirp_dbm is None
+            else round(1000 * end.tx_frequency_ghz, 6),
+            "Receives on (MHz)": round(1000 * end.rx_frequency_ghz, 6),
+            "Half": end.half and end.half.capitalize(),
+            "Width (MHz)": end.bandwidth_mhz,
+            "Polarization": end.polarization.capitalize(),
+            "EIRP (dBm)": _rounded(end.eirp_dbm, 1),
+            "Envelope": envelope_text(end.envelope),
+            "Degradation (dB)": _rounded(degradations_db.get((end.link, end.end)), 2),
+        }
+        for end in (study.ends if study else ())
+        if not end.is_other
+    ]
+
+
+def _cases(project: ProjectSubject) -> SheetRows:
+    study = project.analysis.interference
+    return [
+        {
+            "Interferer": case.interferer,
+            "Sending end": case.interferer_end.upper(),
+            "Victim": case.victim,
+            "Receiving end": case.victim_end.upper(),
+            "Breaks": ", ".join(map(spoken, case.breaks)).capitalize(),
+            f"Distance ({project.km.symbol})": _in(project.km, case.distance_km, 2),
+            "Offset (MHz)": case.offset_mhz,
+            "Path loss (dB)": round(case.path_loss_db, 1),
+            "Rejection (dB)": round(case.rejection_db, 1),
+            "Level (dBm)": round(case.interference_dbm, 1),
+            "Degradation (dB)": round(case.degradation_db, 2),
+            "In the short term (dB)": round(case.short_term_degradation_db, 2),
+        }
+        for case in (study.cases if study else ())
     ]
 
 
