@@ -15,6 +15,7 @@ _TABLES = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".geojson", ".gpkg", ".shp",
 
 @click.command()
 @click.argument("project_file", type=options.FILE)
+@options.others_options
 @options.terrain_options
 @options.catalog_option
 @options.json_option
@@ -25,6 +26,7 @@ _TABLES = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".geojson", ".gpkg", ".shp",
 @options.units_option("For the text and the package.")
 @options.title_block_options
 @options.project_out_option("Write the project so that it stands alone, with its equipment in it.")
+@options.workers_options
 def project(
     project_file: Path,
     as_json: bool,
@@ -33,29 +35,29 @@ def project(
     project_out: Path | None,
     **given: Any,
 ) -> None:
-    """Analyze a network: its links, routes and towers.
+    """Analyze a network: its links with their interference, its routes and its towers.
 
     PROJECT_FILE is TOML or JSON. It may also be a table of hops, as for `linkplan batch`.
     """
     from linkplan.core.units import LENGTHS
+    from linkplan.documents.inputs.catalog import Catalog
     from linkplan.formats.project_file import PROJECT_FILES
     from linkplan.reports.render.project_text import project_text
     from linkplan.services.packages import PACKAGE_EXPORTS, compose_package, needs_map
     from linkplan.studies.project.analyze import analyze_project
 
-    inputs = [project_file, given["logo"], *given["catalogs"], *options.terrain_files(given)]
+    inputs = [project_file, given["logo"], *given["others"], *given["catalogs"]]
+    inputs += options.terrain_files(given)
     for target in targets:
         output.check_target(target, flag="-o", endings=PACKAGE_EXPORTS, inputs=inputs)
     if project_out:
         taken = [*inputs, *targets]
         output.check_target(project_out, flag="--project-out", endings=PROJECT_FILES, inputs=taken)
-    terrain, progress, shown_in = (
-        options.open_terrain(given),
-        options.progress_bars(),
-        options.units(units),
-    )
-    planned = _read(project_file, terrain, given)
-    analysis = analyze_project(planned, terrain, progress)
+    terrain, progress = options.open_terrain(given), options.progress_bars()
+    shown_in = options.units(units)
+    planned = options.with_others(_read(project_file, terrain, given), given, terrain)
+    with options.open_workers(given, terrain, Catalog()) as workers:
+        analysis = analyze_project(planned, terrain, progress, run=workers.in_order)
     exports = {target: PACKAGE_EXPORTS[target.suffix.lower()] for target in targets}
     if exports or not as_json:
         package = compose_package(

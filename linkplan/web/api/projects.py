@@ -11,6 +11,7 @@ from linkplan.documents.results.project import ProjectAnalysis
 from linkplan.services.jobs.tasks import Limit, Reply, Workplace, attachment
 from linkplan.services.packages import PACKAGE_EXPORTS, compose_package
 from linkplan.studies.project.analyze import analyze_project
+from linkplan.web.api.interference import check_study_size
 from linkplan.web.context import TerrainChoice
 from linkplan.web.long_work import LongWork, is_job, long_running
 
@@ -41,19 +42,22 @@ def create_project_analysis(project: Project, query: PackageFormat) -> LongWork:
     """Analyze a project's links, routes and towers. Nothing is saved.
 
     The limits are 1,000 links, or 50 as PDF or HTML, and 50 routes. Those of a job are 5,000,
-    1,000 and 200.
+    1,000 and 200. Where interference is counted, the limits of its study hold too.
     """
     has_sheets = PACKAGE_EXPORTS[f".{query.format}"].shows_map
     (DATA_SHEETS if has_sheets else LINKS).check("links", len(project.links), is_job())
     ROUTES.check("routes", len(project.routes), is_job())
+    is_studied = project.interference.counted and any(link.has_radios for link in project.links)
+    if is_studied:
+        check_study_size(project)
     work = partial(_analyze, project, f".{query.format}", query.units)
-    return LongWork(work, query, stages=2 + has_sheets)
+    return LongWork(work, query, stages=2 + 3 * is_studied + has_sheets)
 
 
 def _analyze(
     project: Project, ending: str, units: Units, place: Workplace
 ) -> ProjectAnalysis | Reply:
-    analysis = analyze_project(project, place.terrain, place.progress)
+    analysis = analyze_project(project, place.terrain, place.progress, run=place.workers.in_order)
     if ending == ".json":
         return analysis
     export = PACKAGE_EXPORTS[ending]

@@ -28,7 +28,7 @@ from linkplan.reports.content.budget import OUTCOMES, extrapolation_note, outage
 from linkplan.reports.content.project.subject import STRESS, ProjectSubject, counted, listed
 from linkplan.reports.content.subject import Subject, View, qualified
 
-_MOST_POINTS = {"terminal": 20, "page": 200, "report": 200}
+_MOST_ROWS = {"terminal": 20, "page": 200, "report": 200}
 
 
 def summary(project: ProjectSubject) -> str:
@@ -72,7 +72,7 @@ def key_figures(project: ProjectSubject) -> list[Row]:
 
 def links(project: ProjectSubject) -> list[Block]:
     """List every link, and say what is wrong with those that do not pass."""
-    is_brief = project.view == "terminal"
+    is_brief, most = project.view == "terminal", _MOST_ROWS[project.view]
     heading = ["Link", "Status", "Length", "GHz", "Antennas at", "Fade margin", "Availability"]
     rows, problems = [], []
     for name, link in project.links.items():
@@ -85,7 +85,8 @@ def links(project: ProjectSubject) -> list[Block]:
             cells = [status_label(found), project.km(found.length_km, 1), *planned]
             cells += [hop.margin(worse_margin_db(found)), _availability(hop)]
             stress, words = STRESS[found.status], hop.sentences
-            why = " ".join([words.explanation, *(each.message for each in words.reasons)])
+            more = [] if project.view == "report" else words.reasons  # it has the data sheets
+            why = " ".join([words.explanation, *(each.message for each in more)])
         else:
             cells, stress = ["Not analyzed", "", *planned, "", ""], STRESS[None]
             why = project.why_not_analyzed(project.unanalyzed[name])
@@ -104,7 +105,8 @@ def links(project: ProjectSubject) -> list[Block]:
         found_table,
         None if is_brief or not rows else basis,
         extrapolation_note(project.view) if is_extrapolated else None,
-        *problems,
+        *problems[:most],
+        note(f"The JSON explains {len(problems) - most:,} more." if problems[most:] else None),
     )
 
 
@@ -207,7 +209,7 @@ def _rates(route: RouteResult, view: View) -> Table | None:
 
 def single_points(project: ProjectSubject) -> list[Block]:
     """List the sites and links whose loss cuts the network."""
-    points, most = project.analysis.single_points, _MOST_POINTS[project.view]
+    points, most = project.analysis.single_points, _MOST_ROWS[project.view]
     if not points:
         has_network = sum(bool(link.a.site and link.b.site) for link in project.links.values()) > 1
         return [Paragraph("No one site or link cuts the network by its loss.")] * has_network
