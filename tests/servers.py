@@ -5,10 +5,12 @@ import subprocess
 import sys
 import threading
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import psutil
+import urllib3
 from werkzeug.serving import WSGIRequestHandler, make_server
 
 
@@ -30,15 +32,24 @@ def serving(app):
         thread.join()
 
 
+def wait_until(condition):
+    """Return the condition's first true value. The limit is only there to end a test that fails."""
+    deadline = time.monotonic() + 100
+    while not (found := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+    return found
+
+
 class Process:
     """``linkplan serve`` in a process of its own, which is killed on leaving."""
 
-    def __init__(self, *options):
+    def __init__(self, *options, **popen):
         self._folder = TemporaryDirectory()
         self._log = Path(self._folder.name, "log")
         command = [sys.executable, "-m", "linkplan", "serve", "--port", "0", *map(str, options)]
         with self._log.open("w") as log:
-            self._process = subprocess.Popen(command, stderr=log)
+            self._process = subprocess.Popen(command, stderr=log, **popen)
 
     @property
     def log(self):
@@ -51,6 +62,22 @@ class Process:
             assert self._process.poll() is None, self.log
             time.sleep(0.05)
         return found[1]
+
+    def call(self, method, path, **options):
+        with urllib3.connection_from_url(self.address, retries=False, timeout=200) as connection:
+            return connection.request(method, path, **options)
+
+    @property
+    def workers(self):
+        children = psutil.Process(self._process.pid).children()
+        with suppress(psutil.Error):
+            return [each for each in children if "--multiprocessing-fork" in each.cmdline()]
+        return self.workers
+
+    def stop(self):
+        """Send SIGTERM, and return the exit status."""
+        self._process.terminate()
+        return self._process.wait(100)
 
     def kill(self):
         self._process.kill()

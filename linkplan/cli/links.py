@@ -63,16 +63,17 @@ def refresh(ids: tuple[int, ...], as_json: bool, **given: Any) -> None:
 
     Name the service's terrain. Each link gets a new revision.
     """
-    from linkplan.services.links import refresh_link, stale_links
+    from linkplan.services.links import stale_links
+    from linkplan.services.saved.links import refresh_link
 
-    store, terrain, *_ = open_editing(given)
+    store = (editing := open_editing(given)).store
     stale = (
         [each for each in map(store.get, ids) if each.is_stale] if ids else [*stale_links(store)]
     )
     done, failures = [], []
     for saved in options.progress_bars().each("Analyzing", stale, "link"):
         try:
-            done.append(refresh_link(store, terrain, saved, None))
+            done.append(editing.apply(partial(refresh_link, link_id=saved.id, expected=None)))
         except (InputError, NotFoundError, StaleRevisionError) as error:
             failures.append(
                 f"Link {saved.id} stays as it was: {'; '.join(str(error).splitlines())}"

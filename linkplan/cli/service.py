@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any, Literal
 import click
 
 from linkplan.cli import options, output
+from linkplan.core import settings
 from linkplan.core.errors import InputError, LinkplanError
-from linkplan.core.files import replacing
+from linkplan.core.files import create_private, replacing
 
 if TYPE_CHECKING:
     from linkplan.store.tokens import TokenStore
@@ -31,6 +32,12 @@ if TYPE_CHECKING:
     metavar="ADDRESS",
     help="Trust the X-Forwarded headers of the proxy at this IP address, and ask for tokens.",
 )
+@click.option(
+    "--workers",
+    type=click.IntRange(min=0),
+    help="Processes for long work; by default one for each core, up to 8. 0 uses threads instead.",
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Pass long work on to this Dask scheduler.")
 @click.option("--street-tiles", metavar="URL", help="A street map for the page, with {z}/{x}/{y}.")
 @click.option("--street-credit", metavar="TEXT", help="The credit that its provider asks for.")
 @click.option("--satellite-tiles", metavar="URL", help="The same for aerial imagery.")
@@ -44,11 +51,12 @@ def serve(
     """Run the planner's page and the HTTP API."""
     from linkplan.web.app import create_app
     from linkplan.web.logs import log_to_stderr
-    from linkplan.web.server import listen
+    from linkplan.web.server import Server
 
     host = "127.0.0.1" if host == "localhost" else host
     address = f"[{host}]" if ":" in host else host
     require_token = require_token or proxy is not None or not is_loopback(host)
+    workers = settings.service_workers() if given["workers"] is None else given["workers"]
     app = create_app(
         dem=options.open_terrain(given, quietly=True),
         database_url=database,
@@ -56,13 +64,14 @@ def serve(
         map_settings=given,
         require_token=require_token,
         loopback=address,
+        workers=workers,
+        scheduler=given["scheduler"],
     )
     try:
-        server = listen(app, host=host, port=port, proxy=proxy and str(proxy))
+        server = Server(app, host=host, port=port, proxy=proxy and str(proxy))
     except (OSError, ValueError) as error:
         raise LinkplanError(f"Cannot listen on {address}:{port} ({error}); try --port 0") from None
-    port = getattr(server, "effective_port", port)  # a name with several addresses has none
-    click.echo(f"Serving on http://{address}:{port} (Ctrl+C stops it)", err=True)
+    click.echo(f"Serving on http://{address}:{server.port} (Ctrl+C stops it)", err=True)
     if require_token:
         click.echo("Callers need a token: make one with `linkplan token create NAME`.", err=True)
     log_to_stderr()
@@ -95,7 +104,10 @@ def upgrade(database: str) -> None:
 @click.argument("file", type=options.FILE)
 @options.database_option
 def export_all(file: Path, database: str) -> None:
-    """Write all links, revisions, reports and tokens to FILE. The service may keep running."""
+    """Write all links, revisions, reports and tokens to FILE, which only you may read.
+
+    The service may keep running.
+    """
     from linkplan.store.database import sqlite_file
     from linkplan.store.transfer import export_lines
 
@@ -105,7 +117,10 @@ def export_all(file: Path, database: str) -> None:
     output.check_target(file, flag="FILE", inputs=[stored])
     lines = export_lines(options.open_database(database))
     try:
-        with replacing(file) as scratch, scratch.open("w", encoding="ascii", newline="\n") as out:
+        with (
+            replacing(file) as scratch,
+            create_private(scratch).open("w", encoding="ascii", newline="\n") as out,
+        ):
             out.writelines(f"{line}\n" for line in lines)
     except OSError as error:
         raise output.unwritable(file, error) from None

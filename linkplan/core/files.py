@@ -16,6 +16,8 @@ from linkplan.core.errors import InputError, UnreadableError
 
 #: The largest request body, link file or profile file.
 MOST_BYTES = 20_000_000
+#: The largest table that is uploaded for a job.
+MOST_JOB_BYTES = 200_000_000
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),

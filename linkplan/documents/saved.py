@@ -131,6 +131,47 @@ class SavedLinks(Document):
     """The ``after`` that gives the next page; null on the last."""
 
 
+class BriefEnd(Document):
+    name: str | None
+    lat: float | None
+    lon: float | None
+    ground_m: float | None
+    """The surveyed ground, if the link gives it."""
+
+
+class LinkHeading(Document):
+    """What tells a link from others. It is too little to analyze or to save."""
+
+    name: str | None
+    frequency_ghz: float
+    a: BriefEnd
+    b: BriefEnd
+
+
+class BriefLink(ListedStatus):
+    """What a list and a map need of a ``SavedLink``, under the same names."""
+
+    id: int
+    revision: int
+    project_id: int | None
+    link: LinkHeading
+    coordinates: list[tuple[float, float]]
+    """Longitude and latitude of each end and turn; none for a link without positions."""
+    verdict: Verdict
+    length_km: float
+    updated_at: datetime
+    updated_by: str | None
+    is_stale: bool
+
+
+class BriefLinks(Document):
+    """One page, as in ``SavedLinks``."""
+
+    links: list[BriefLink]
+    total: int
+    next_after: int | None
+
+
 class Revisions(Document):
     """One page of a link's revisions, oldest first. Here ``after`` counts revisions."""
 

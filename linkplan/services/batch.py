@@ -7,6 +7,7 @@ from functools import partial
 from itertools import chain
 from typing import Any, BinaryIO, Literal, Protocol, get_args
 
+from linkplan.analysis.work import ANALYSIS_WORK, DIRECTOR_WORK, diffraction_work
 from linkplan.core.errors import InputError
 from linkplan.core.progress import Advance, Progress
 from linkplan.core.units import METERS, Lengths
@@ -25,7 +26,7 @@ from linkplan.formats.output import OutputBlock, OutputColumn, OutputTable, spoo
 from linkplan.formats.tables.chunk import Cell, Chunk
 from linkplan.formats.tables.writers import OUTPUTS
 from linkplan.services.jobs.pieces import Work, run_in_pieces
-from linkplan.services.jobs.tasks import Limit
+from linkplan.services.jobs.tasks import WORK, Limit
 from linkplan.services.jobs.workers import Workers
 from linkplan.studies.batch.rows import Results, analyze_rows, checked_defaults, link_of
 from linkplan.studies.batch.screen import screen
@@ -38,6 +39,9 @@ SAVED_HOPS = Limit("hops to save", plain=500, job=2_000)
 _CHUNK_ROWS, _QUICK_PIECE_ROWS, _FULL_PIECE_ROWS = 16_384, 8192, 16
 _CANCELLABLE_PIECE_ROWS = 512
 _SAVED_CHUNK_ROWS = 500
+_SLOW_FIELDS = ["diffraction_method", "split_step_spacing_m", "split_step_field_map"]
+_SLOW_FIELDS += ["reflection_counted", "a_director_kind", "b_director_kind"]
+_SLOW_FIELDS += ["a_pointing_azimuth_deg", "b_pointing_azimuth_deg"]
 _NAMES = ("name", "a_name", "b_name")
 
 #: Saves all of some links or none.
@@ -192,17 +196,21 @@ class Batch:
         """Return the size of a piece. A cancellation takes effect only between pieces."""
         if not self._progress.is_cancelled:
             return _FULL_PIECE_ROWS if self._full else _QUICK_PIECE_ROWS
-        return 1 if self._full or _asks_for_slow_methods(chunk) else _CANCELLABLE_PIECE_ROWS
+        return 1 if _work_of(chunk, self._full) else _CANCELLABLE_PIECE_ROWS
 
-    def _counted(self, size: int) -> list[Chunk]:
-        """Read all the rows before any work is done, unless there are too many."""
+    def _counted(self, size: int) -> Iterable[Chunk]:
+        """Read all the rows before any work is done, unless they ask for too much."""
         limit = SAVED_HOPS if self._save else ANALYZED_HOPS if self._full else HOPS
+        is_job, rows, work = self._limited == "job", 0, 0.0
         kept: list[Chunk] = []
         # Without a variable, the reader closes its file on an error, so Windows can delete it.
         for chunk in self._hops.chunks(size):
-            kept.append(chunk)
-            limit.check("file", sum(map(len, kept)), self._limited == "job")
-        return kept
+            rows, work = rows + len(chunk), work + _work_of(chunk, self._full)
+            limit.check("file", rows, is_job)
+            self._progress.check()
+            kept += [chunk] if rows <= HOPS.plain else []
+        WORK.check("file", work, is_job)
+        return kept if rows <= HOPS.plain else self._hops.chunks(size)  # so that memory stays flat
 
     def _completed(self, chunk: Chunk, results: Results) -> ChunkResults:
         """Add each row's place to its error, add the table's warning, and filter the rows."""
@@ -232,12 +240,18 @@ class Batch:
             yield chunk, results
 
 
-def _asks_for_slow_methods(chunk: Chunk) -> bool:
-    methods = set(chunk.fields.get("diffraction_method", ())) - {None, "delta_bullington"}
-    others = ["split_step_spacing_m", "split_step_field_map", "reflection_counted"]
-    others += ["a_director_kind", "b_director_kind"]
-    is_pointed = any(f"{end}_pointing_azimuth_deg" in chunk.fields for end in "ab")
-    return bool(methods) or is_pointed or any(any(chunk.fields.get(name, ())) for name in others)
+def _work_of(chunk: Chunk, full: bool) -> float:
+    """Return the work of the rows that get the full analysis, as all with slow methods do."""
+    blank, work = [None] * len(chunk), 0.0
+    asked = Counter(zip(*(chunk.fields.get(name, blank) for name in _SLOW_FIELDS), strict=True))
+    for (method, spacing_m, has_map, reflection, *of_ends), count in asked.items():
+        added = diffraction_work(
+            method, has_split_step=bool(spacing_m), has_field_map=bool(has_map)
+        )
+        added += DIRECTOR_WORK * sum(map(bool, of_ends[:2]))
+        is_pointed = of_ends[2:] != [None, None]
+        work += count * (added + ANALYSIS_WORK * bool(full or added or reflection or is_pointed))
+    return work
 
 
 class WithLinks:

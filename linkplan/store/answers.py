@@ -37,11 +37,11 @@ class AnswerStore(Store):
         return kept
 
     def keep(self, digest: str, answer_json: str) -> None:
-        with self.database.writing() as (connection, _):
+        with self.database.bookkeeping() as connection:
             chosen = update(answers).where(answers.c.digest == digest)
             connection.execute(chosen.values(answer_json=answer_json))
 
     def release(self, digest: str) -> None:
         """Free the key of a request that saved nothing."""
-        with self.database.writing() as (connection, _):
+        with self.database.bookkeeping() as connection:
             connection.execute(delete(answers).where(answers.c.digest == digest))

@@ -2,12 +2,16 @@
 
 import logging
 import sqlite3
+import threading
+import time
 import weakref
-from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, wait
+from contextlib import ExitStack, closing, contextmanager, nullcontext, suppress
+from contextvars import ContextVar
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from alembic import command
 from alembic.config import Config
@@ -36,13 +40,30 @@ from sqlalchemy.exc import (
 )
 
 from linkplan.core.errors import InputError, UnavailableError
+from linkplan.core.progress import WorkCancelledError
 from linkplan.core.settings import resource_dir
 from linkplan.store import tables
 
 #: The one row of the table ``tally``: the last ids, the counts and the extent.
 Tally = dict[str, Any]
 
-_LOCK_WAIT_S = 60
+DatabaseState = Literal["ok", "locked", "unavailable"]
+
+#: How long a transaction waits for a lock. Only a change of the tables waits longer.
+LOCK_WAIT_S = 10.0
+#: How many writers of one process may wait at once.
+MOST_WRITERS = 64
+#: Tells whether whoever asked for the present change has gone. It is then not committed.
+is_abandoned: ContextVar[Callable[[], bool]] = ContextVar("is_abandoned", default=lambda: False)
+
+_SCHEMA_WAIT_S = 60
+_PATIENCE_S = 1.0  # before the state is no longer "ok"
+_IF_THE_NETWORK_FAILS = {
+    "keepalives_idle": 10,
+    "keepalives_interval": 5,
+    "tcp_user_timeout": 20_000,
+}
+_DID_NOT_ANSWER = "The database did not answer; try again"
 _ADVISORY_LOCK = 0x6C696E6B  # any number that all linkplan processes agree on
 _EXAMPLES = "sqlite:///plans.sqlite or postgresql://user@host/plans"
 _VERSION = text("SELECT version_num FROM alembic_version")
@@ -54,6 +75,9 @@ class Database:
 
     def __init__(self, url: str) -> None:
         self.engine = connect(url)
+        self._writer, self._writers = threading.Lock(), threading.Semaphore(MOST_WRITERS)
+        self._waiting_since: float | None = None
+        self._probe: Future[bool] | None = None
         weakref.finalize(self, self.engine.dispose)  # Flask has no hook for shutting down
         try:
             with changing_schema(self.engine) as connection:
@@ -70,31 +94,80 @@ class Database:
         """Close the idle connections. The database can still be used afterwards."""
         self.engine.dispose()
 
+    def checkpoint(self) -> None:
+        """Move all that is committed from SQLite's log into the database's own file."""
+        if self.engine.name == "sqlite":
+            with closing(self.engine.raw_connection()) as raw:
+                cursor = raw.cursor()
+                cursor.execute(f"PRAGMA busy_timeout = {1000 * _PATIENCE_S:.0f}")
+                _, logged, moved = cursor.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()
+            if moved < logged:
+                _log.warning("Another process has the database open, so its -wal file is needed")
+
+    def state(self) -> DatabaseState:
+        """Tell within a second whether the database answers, however it fails."""
+        if not (probe := self._probe) or probe.done():
+            self._probe = probe = Future()
+            threading.Thread(target=self._try_reading, args=[probe], daemon=True).start()
+        if wait([probe], _PATIENCE_S).not_done or not probe.result():
+            return "unavailable"
+        since = self._waiting_since
+        return "locked" if since and time.monotonic() > since + _PATIENCE_S else "ok"
+
     @contextmanager
     def reading(self) -> Iterator[Connection]:
         """Yield a connection that sees the database as it was at one moment."""
         snapshot = {"isolation_level": "REPEATABLE READ"} if self.engine.name != "sqlite" else {}
-        with _transaction(self.engine, snapshot) as connection:
+        with _transaction(self.engine, LOCK_WAIT_S, **snapshot) as connection:
             yield connection
 
     @contextmanager
     def writing(self) -> Iterator[tuple[Connection, Tally]]:
         """Yield a connection and the tally, whose changes are saved too. One writer at a time."""
-        with _transaction(self.engine, {"writes": True}) as connection:
+        with self._turn() as left_s, _transaction(self.engine, left_s, writes=True) as connection:
             before = dict(
                 connection.execute(select(tables.tally).with_for_update()).mappings().one()
             )
+            self._waiting_since = None
             if connection.scalar(_VERSION) != self._version:
                 raise UnavailableError("A newer linkplan has upgraded the database; run that one")
             yield connection, (tally := dict(before))
             if tally != before:
                 connection.execute(update(tables.tally).values(tally))
+            if is_abandoned.get()():
+                raise WorkCancelledError
 
     @contextmanager
     def bookkeeping(self) -> Iterator[Connection]:
         """Yield a connection for changing rows that concern no other, so need no tally."""
-        with _transaction(self.engine, {"writes": True}) as connection:
+        turn = self._turn() if self.engine.name == "sqlite" else nullcontext(LOCK_WAIT_S)
+        with turn as left_s, _transaction(self.engine, left_s, writes=True) as connection:
             yield connection
+
+    @contextmanager
+    def _turn(self) -> Iterator[float]:
+        """Wait behind this process's other writers, and yield what is left of the time to wait.
+
+        So only one of them holds a connection, and the others are left to the readers.
+        """
+        deadline = time.monotonic() + LOCK_WAIT_S
+        with ExitStack() as held:
+            for lock, wait_s in ((self._writers, 0.0), (self._writer, LOCK_WAIT_S)):
+                if not lock.acquire(timeout=wait_s):
+                    _log.warning("The database failed: other changes kept this one waiting")
+                    raise UnavailableError(_DID_NOT_ANSWER)
+                held.callback(lock.release)
+            self._waiting_since = deadline - LOCK_WAIT_S
+            held.callback(setattr, self, "_waiting_since", None)
+            yield max(deadline - time.monotonic(), 0.1)
+
+    def _try_reading(self, probe: Future[bool]) -> None:
+        is_read = False
+        try:
+            with suppress(UnavailableError, SQLAlchemyError), self.reading() as connection:
+                is_read = connection.scalar(select(tables.tally.c.id)) is not None
+        finally:
+            probe.set_result(is_read)
 
 
 class Store:
@@ -121,13 +194,16 @@ def in_utc(time: datetime) -> datetime:
 
 
 @contextmanager
-def _transaction(engine: Engine, options: dict[str, Any]) -> Iterator[Connection]:
+def _transaction(engine: Engine, wait_s: float, **options: Any) -> Iterator[Connection]:
+    options["wait_ms"] = wait_ms = round(1000 * wait_s)
     try:
         with engine.connect().execution_options(**options) as connection, connection.begin():
+            if engine.name == "postgresql":
+                connection.exec_driver_sql(f"SET LOCAL lock_timeout = {wait_ms}")
             yield connection
     except (OperationalError, InterfaceError, TimeoutError) as error:
         _log.warning("The database failed: %s", _driver_message(error))  # not for callers to see
-        raise UnavailableError("The database did not answer; try again") from error
+        raise UnavailableError(_DID_NOT_ANSWER) from error
 
 
 def connect(url: str) -> Engine:
@@ -174,7 +250,12 @@ def _postgresql(address: URL) -> Engine:
             isolation_level="READ COMMITTED",
             pool_pre_ping=True,
             hide_parameters=True,
-            connect_args={"connect_timeout": 10, "client_encoding": "utf8"},
+            pool_timeout=LOCK_WAIT_S,
+            connect_args={
+                "connect_timeout": 10,
+                "client_encoding": "utf8",
+                **_IF_THE_NETWORK_FAILS,
+            },
         )
     except ImportError as error:
         remedy = "install linkplan with its extra, as in pip install '.[postgresql]'"
@@ -185,7 +266,7 @@ def _sqlite(address: URL) -> Engine:
     if address.database in (None, "", ":memory:") or address.host:
         raise InputError("database", "must name a file, as in sqlite:///plans.sqlite")
     engine = create_engine(
-        address, connect_args={"timeout": _LOCK_WAIT_S}, max_overflow=-1, hide_parameters=True
+        address, connect_args={"timeout": _SCHEMA_WAIT_S}, max_overflow=-1, hide_parameters=True
     )
 
     # By default the driver runs migrations outside any transaction, and a transaction that
@@ -196,8 +277,10 @@ def _sqlite(address: URL) -> Engine:
 
     @event.listens_for(engine, "begin")
     def begin(connection: Connection) -> None:
-        writes = connection.get_execution_options().get("writes")
-        connection.exec_driver_sql("BEGIN IMMEDIATE" if writes else "BEGIN")
+        options = connection.get_execution_options()
+        wait_ms = options.get("wait_ms", 1000 * _SCHEMA_WAIT_S)
+        connection.exec_driver_sql(f"PRAGMA busy_timeout = {wait_ms}").close()
+        connection.exec_driver_sql("BEGIN IMMEDIATE" if options.get("writes") else "BEGIN")
 
     return engine
 

@@ -5,15 +5,18 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, Self
 
 from sqlalchemy import (
+    JSON,
     ColumnElement,
     Connection,
     Row,
     and_,
+    cast,
     delete,
     func,
     insert,
     or_,
     select,
+    type_coerce,
     update,
 )
 
@@ -26,6 +29,9 @@ from linkplan.documents.results.report import FORMAT_VERSION
 from linkplan.documents.saved import (
     Basis,
     Box,
+    BriefEnd,
+    BriefLink,
+    BriefLinks,
     DeletedLink,
     DeletedLinks,
     LinkQuery,
@@ -115,7 +121,7 @@ class LinkStore(Store):
 
     def add_many(
         self,
-        analyzed: Iterable[tuple[Link, Analysis]],
+        analyzed: Iterable[tuple[Link, Analysis | LinkResults]],
         editor: str | None = None,
         basis: Basis | None = None,
     ) -> list[SavedLink]:
@@ -126,11 +132,11 @@ class LinkStore(Store):
                     connection,
                     tally,
                     NextRevision(next_id(tally, "link"), link),
-                    LinkResults.of(analysis),
+                    found if isinstance(found, LinkResults) else LinkResults.of(found),
                     editor,
                     basis,
                 )
-                for link, analysis in analyzed
+                for link, found in analyzed
             ]
 
     def get(self, link_id: int, expected: Expected = None) -> SavedLink:
@@ -139,6 +145,21 @@ class LinkStore(Store):
         return saved
 
     def find(self, query: LinkQuery) -> SavedLinks:
+        rows, total, after = self._find(query, self._revisions)
+        return SavedLinks(links=[*map(_saved, rows)], total=total, next_after=after)
+
+    def find_brief(self, query: LinkQuery) -> BriefLinks:
+        """Find the same links without fetching them whole, which a long profile makes slow."""
+        columns = [each for each in self._revisions.selected_columns if each.key != "link_json"]
+        as_json: Any = type_coerce if self.database.engine.name == "sqlite" else cast
+        link = as_json(revisions.c.link_json, JSON)
+        columns += [link[end, "ground_m"].as_float().label(f"{end}_ground_m") for end in "ab"]
+        rows, total, after = self._find(
+            query, select(*columns, links.c.row_json, links.c.route_json)
+        )
+        return BriefLinks(links=[*map(_brief, rows)], total=total, next_after=after)
+
+    def _find(self, query: LinkQuery, columns: Any) -> tuple[Sequence[Row[Any]], int, int | None]:
         filters = [
             links.c.words.contains(word, autoescape=True)
             for word in searchable(query.q or "").split()
@@ -150,13 +171,12 @@ class LinkStore(Store):
             filters.append(self._is_stale if query.stale else ~self._is_stale)
         if query.bbox is not None:
             filters.append(links.c.id.in_(links_touching(Box.read(query.bbox))))
-        chosen = self._revisions.select_from(LATEST).where(*filters)
+        chosen = columns.select_from(LATEST).where(*filters)
         with self.database.reading() as connection:
             rows, after = read_page(
                 connection, chosen, links.c.id, query.order == "newest", **query.window
             )
-            total = count_links(connection, filters)
-        return SavedLinks(links=[*map(_saved, rows)], total=total, next_after=after)
+            return rows, count_links(connection, filters), after
 
     def history(self, link_id: int, paging: Paging) -> Revisions:
         """Return a link's revisions, even after it was deleted."""
@@ -330,6 +350,20 @@ def _saved(row: Row[Any]) -> SavedLink:
         project_id=row.project_id,
         site_ids=json.loads(row.site_ids_json or "{}"),
         change_warnings=stored_warnings(row.warnings_json),
+    )
+
+
+def _brief(row: Row[Any]) -> BriefLink:
+    hop = json.loads(row.row_json) | {"a_ground_m": row.a_ground_m, "b_ground_m": row.b_ground_m}
+    ends = {end: {name: hop[f"{end}_{name}"] for name in BriefEnd.model_fields} for end in "ab"}
+    return BriefLink.model_validate(
+        {
+            **row._asdict(),
+            "id": row.link_id,
+            "updated_at": in_utc(row.updated_at),
+            "link": {"name": hop["name"], "frequency_ghz": hop["frequency_ghz"], **ends},
+            "coordinates": json.loads(row.route_json),
+        }
     )
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from importlib.metadata import version
 from pathlib import Path
+from typing import Literal
 
 import flask_swagger_ui
 from apiflask import APIFlask
@@ -10,13 +11,14 @@ from flask import Response, send_from_directory
 
 from linkplan.core import settings
 from linkplan.core.files import MOST_BYTES
+from linkplan.core.validation import Document
 from linkplan.documents.maps import read_layers
 from linkplan.formats.link_file import read_catalogs
 from linkplan.services.jobs.board import JobBoard
 from linkplan.services.jobs.runner import Runner
 from linkplan.services.links import basis_of
 from linkplan.store.answers import AnswerStore
-from linkplan.store.database import Database
+from linkplan.store.database import Database, DatabaseState
 from linkplan.store.features import FeatureStore
 from linkplan.store.jobs import JobStore
 from linkplan.store.links import LinkStore
@@ -41,10 +43,11 @@ from linkplan.web.api import (
     sites,
     surveys,
 )
-from linkplan.web.context import API, Context
+from linkplan.web.conditional import honor_if_none_match
+from linkplan.web.context import API, Context, watch_callers
 from linkplan.web.idempotency import answer_repeats
 from linkplan.web.logs import log_requests
-from linkplan.web.requests import JsonRequest
+from linkplan.web.requests import JsonRequest, allow_large_tables
 
 _BLUEPRINTS = (
     analyses.analyses,
@@ -69,6 +72,14 @@ _BLUEPRINTS = (
     maps.terrain,
 )
 _SWAGGER_FILES = Path(flask_swagger_ui.__file__).parent / "dist"
+
+
+class Health(Document):
+    status: Literal["ok", "degraded"]
+    """It is ``degraded`` while the database is not ``ok``."""
+    version: str
+    database: DatabaseState
+    """``locked`` while a change is kept waiting; ``unavailable`` if it cannot be read in 1 s."""
 
 
 def create_app(
@@ -133,18 +144,25 @@ def create_app(
         access.require_tokens(app, TokenStore(database))
     else:
         access.trust_this_machine(app, loopback)
+    watch_callers(app)
+    allow_large_tables(app)
+    honor_if_none_match(app)
     answer_repeats(app, AnswerStore(database))
     for blueprint in _BLUEPRINTS:
         app.register_blueprint(blueprint, url_prefix=API)
     app.register_blueprint(page.blueprint)
     app.register_blueprint(ogc.blueprint)
     problems.install(app)
-    app.spec_processor(openapi.tidy)
+    openapi.install(app)
 
     @app.get("/health")
-    def health() -> dict[str, str]:
-        """Report that the service is running."""
-        return {"status": "ok", "version": app.version}
+    @app.output(Health)
+    def health() -> Health:
+        """Report that the service is running, and whether its database answers."""
+        state = database.state()
+        return Health(
+            status="ok" if state == "ok" else "degraded", version=app.version, database=state
+        )
 
     @app.get(f"{API}/docs/<name>")
     @app.doc(hide=True)

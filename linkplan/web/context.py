@@ -2,11 +2,12 @@
 
 import select
 import socket
+import threading
 from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from flask import current_app, request
+from flask import Flask, current_app, g, request
 from pydantic import Field
 
 from linkplan.core.validation import Input
@@ -14,6 +15,7 @@ from linkplan.documents.inputs.catalog import Catalog
 from linkplan.documents.maps import MapLayer
 from linkplan.services.jobs.board import JobBoard
 from linkplan.services.jobs.runner import Runner
+from linkplan.store.database import is_abandoned
 from linkplan.store.features import FeatureStore
 from linkplan.store.links import LinkStore
 from linkplan.store.projects import ProjectStore
@@ -22,6 +24,9 @@ from linkplan.store.sites import SiteStore
 from linkplan.terrain.terrain import Terrain
 
 API = "/api/v1"
+
+_LONGEST_READING_WAIT_S = 30
+_reading = threading.Lock()
 
 
 class Context(NamedTuple):
@@ -36,11 +41,43 @@ class Context(NamedTuple):
     runner: Runner
     jobs: JobBoard
 
+    def close(self) -> None:
+        """Cancel all work, end the workers, and leave the database whole in its file."""
+        self.runner.cancel_all()
+        self.jobs.close()
+        self.runner.close()
+        self.links.database.checkpoint()
+        self.links.database.close()
+
 
 def current() -> Context:
     """Return the running service's terrain, equipment and stores."""
     context: Context = current_app.extensions["linkplan"]
     return context
+
+
+def watch_callers(app: Flask) -> None:
+    """Commit nothing for a caller who has hung up."""
+
+    @app.before_request
+    def begin() -> None:
+        is_abandoned.set(departure())
+
+    @app.teardown_request
+    def end(_: BaseException | None) -> None:
+        is_abandoned.set(lambda: False)
+        done_reading()
+
+
+def begin_reading() -> None:
+    """Wait until no other large body is being parsed, as several would starve the other threads."""
+    if not g.get("is_reading"):
+        g.is_reading = _reading.acquire(timeout=_LONGEST_READING_WAIT_S)
+
+
+def done_reading() -> None:
+    if g.pop("is_reading", False):
+        _reading.release()
 
 
 def departure() -> Callable[[], bool]:

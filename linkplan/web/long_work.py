@@ -13,17 +13,20 @@ from typing import Any, ParamSpec
 
 from flask import Response, g, request
 
+from linkplan.analysis.work import terrain_work, work_of
 from linkplan.core.validation import Document
+from linkplan.documents.inputs.link import Link
 from linkplan.services.jobs import board
 from linkplan.services.jobs.runner import Run
 from linkplan.services.jobs.tasks import Reply, Task, Workplace
 from linkplan.store import answers
 from linkplan.web.access import editor, owner
 from linkplan.web.api.jobs import accepted, send_reply
-from linkplan.web.context import TerrainChoice, current, departure
+from linkplan.web.context import TerrainChoice, current, departure, done_reading
 
 Parameters = ParamSpec("Parameters")
 
+_QUICK_WORK, _SMALL_BYTES = 150, 50_000
 _ASYNC = re.compile(r"(^|,)\s*respond-async\s*($|[,;])", re.IGNORECASE)
 
 
@@ -52,6 +55,7 @@ def long_running(view: Callable[Parameters, LongWork]) -> Callable[Parameters, R
     def answer(*args: Parameters.args, **kwargs: Parameters.kwargs) -> Response:
         try:
             run = _run_of(work := view(*args, **kwargs))
+            done_reading()
             return _as_a_job(run) if run.task.is_job else _at_once(run, work.is_quick)
         finally:
             if folder := g.pop("work_folder", None):
@@ -63,7 +67,24 @@ def long_running(view: Callable[Parameters, LongWork]) -> Callable[Parameters, R
 
 def is_job() -> bool:
     """Tell whether the request prefers to be answered later."""
-    return bool(_ASYNC.search(request.headers.get("Prefer", "")))
+    return prefers_job(request.headers.get("Prefer", ""))
+
+
+def prefers_job(preferences: str) -> bool:
+    return bool(_ASYNC.search(preferences))
+
+
+def is_quick(chosen: TerrainChoice, *links: Link) -> bool:
+    """Tell whether the analyses of some links are too small to wait for a worker."""
+    work = sum(map(work_of, links))
+    if work <= _QUICK_WORK:
+        work += sum(terrain_work(link, chosen.terrain) for link in links)
+    return work <= _QUICK_WORK
+
+
+def is_small() -> bool:
+    """Tell whether the request's body is too small for its reading to need a worker."""
+    return (request.content_length or _SMALL_BYTES) < _SMALL_BYTES
 
 
 def work_folder() -> Path:
@@ -92,9 +113,9 @@ def _route() -> str:
     return f"{request.method} {request.url_rule}"
 
 
-def _at_once(run: Run, is_quick: bool) -> Response:
+def _at_once(run: Run, needs_no_worker: bool) -> Response:
     runner, run.is_abandoned = current().runner, departure()
-    if is_quick:
+    if needs_no_worker:
         return send_reply(runner.run_here(run, file := io.BytesIO()), file)
     path = work_folder() / "result"
     head = runner.run(run, runner.turns.join(_caller(), _route()), path)

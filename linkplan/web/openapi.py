@@ -2,10 +2,13 @@
 
 import json
 import re
-from typing import Any
+from html import escape
+from typing import Any, cast
 
-from flask import current_app
+from apiflask import APIFlask
+from flask import current_app, request
 
+from linkplan.web.context import API
 from linkplan.web.problems import MEDIA_TYPE, ProblemDetails
 
 SCHEMES = {scheme: {"type": "http", "scheme": scheme} for scheme in ("bearer", "basic")}
@@ -56,6 +59,20 @@ _REVISED = ("SavedLink", "SavedSite", "ChangedSite", "SavedProject", "ChangedPro
 _ETAG = {"description": "Names the revision.", "required": True, "schema": {"type": "string"}}
 
 
+def install(app: APIFlask) -> None:
+    """Serve the corrected document. It and its page take on a proxy's prefix."""
+    app.spec_processor(tidy)
+
+    def with_server() -> dict[str, Any]:
+        servers = {"servers": [{"url": request.script_root}]} if request.script_root else {}
+        return {**cast(dict[str, Any], app.spec), **servers}
+
+    def with_prefix(page: Any = app.view_functions["openapi.docs"]) -> str:
+        return str(page()).replace(f'"{API}/docs/', f'"{escape(request.script_root)}{API}/docs/')
+
+    app.view_functions |= {"openapi.spec": with_server, "openapi.docs": with_prefix}
+
+
 def tidy(spec: Any) -> dict[str, Any]:
     """Give each nested model one schema under its own name, and errors their real form."""
     text = re.sub(rf"(?<={_SCHEMAS})[\w.]+", lambda ref: _name(ref[0]), json.dumps(spec))
@@ -89,6 +106,8 @@ def tidy(spec: Any) -> dict[str, Any]:
             for status, response in responses.items():
                 if status >= "400":
                     response["content"] = content
+            if method == "get":
+                responses["304"] = {"description": "If-None-Match names its present ETag"}
             _add_revisions(operation)
     return document
 

@@ -11,14 +11,17 @@ from flask import Response
 from werkzeug.exceptions import HTTPException, InternalServerError, RequestEntityTooLarge
 
 from linkplan.core.errors import InputError, LinkplanError, Problem
-from linkplan.core.files import MOST_BYTES, is_out_of_space
+from linkplan.core.files import MOST_BYTES, MOST_JOB_BYTES, is_out_of_space
 from linkplan.core.progress import WorkCancelledError
 from linkplan.core.units import Units
 from linkplan.core.validation import Document
 from linkplan.core.wording import plain_messages
 
 MEDIA_TYPE = "application/problem+json"
-TOO_LARGE = f"The body is larger than the limit of {MOST_BYTES // 10**6} MB"
+TOO_LARGE = (
+    f"The body is larger than the limit of {MOST_BYTES // 10**6} MB, or"
+    f" {MOST_JOB_BYTES // 10**6} MB for a job's table that is not JSON"
+)
 RETRY_AFTER_S = 5
 
 _log = logging.getLogger("linkplan.service")

@@ -3,21 +3,25 @@
 An uploaded table is saved to a file for its reader. No name from the caller becomes a path.
 """
 
+import io
 import json
+import shutil
+from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from tempfile import SpooledTemporaryFile
+from typing import IO, Any
 
-from flask import Request, request
+from flask import Flask, Request, g, request
 from werkzeug.datastructures import FileStorage, MultiDict
 from werkzeug.exceptions import RequestEntityTooLarge, UnsupportedMediaType
 
 from linkplan.core.errors import InputError
-from linkplan.core.files import MOST_BYTES, decode, parse_json
+from linkplan.core.files import MOST_BYTES, MOST_JOB_BYTES, create_private, decode, parse_json
 from linkplan.formats.gis.geojson_links import is_geojson
 from linkplan.formats.link_file import from_geojson
 from linkplan.services.batch import HOPS
 from linkplan.services.meshes import SiteFiles
-from linkplan.web.context import current
+from linkplan.web.context import begin_reading, current
 from linkplan.web.long_work import is_job
 
 _TAKING_LINKS = ("analyses", "drawings", "exports", "links", "repeater-searches", "surveys")
@@ -25,6 +29,7 @@ _TAKING_PROJECTS = (
     "project-analyses",
     "projects",
 )
+_LARGE_BYTES = 200_000
 _BINARY = {"type": "string", "format": "binary"}
 _ROWS = {
     "type": "array",
@@ -49,7 +54,23 @@ def _whole_body(request: Request) -> bytes:
     body = request.get_data()
     if request.content_length is None and len(body) >= MOST_BYTES:
         raise RequestEntityTooLarge
+    if len(body) > _LARGE_BYTES:
+        begin_reading()
     return body
+
+
+def allow_large_tables(app: Flask) -> None:
+    """Raise the limit for a table that is uploaded for a job, as it goes straight to a file."""
+
+    @app.before_request
+    def raise_limit() -> None:
+        if request.blueprint == "batches" and is_job() and not request.is_json:
+            request.max_content_length = MOST_JOB_BYTES
+
+    @app.teardown_request
+    def close_body(_: BaseException | None) -> None:
+        with suppress(OSError):  # a full disk fails the closing too
+            g.pop("body_file", io.BytesIO()).close()
 
 
 class JsonRequest(Request):
@@ -98,12 +119,26 @@ def form_fields() -> MultiDict[str, str]:
     return MultiDict([pair for pair in request.form.items(multi=True) if pair[1]])
 
 
+def raw_body() -> IO[bytes]:
+    """Return the body as a file at its start. A large one is never held in memory."""
+    if request.is_json:
+        return io.BytesIO(_whole_body(request))
+    if "body_file" not in g:
+        g.body_file = file = SpooledTemporaryFile(_LARGE_BYTES)  # noqa: SIM115
+        shutil.copyfileobj(request.stream, file)
+        if request.content_length is None and file.tell() >= (request.max_content_length or 0):
+            raise RequestEntityTooLarge
+    body: IO[bytes] = g.body_file
+    body.seek(0)
+    return body
+
+
 def uploaded_file() -> tuple[str, bytes]:
     """Return the name and the content of the one file that was sent."""
-    files = _uploaded().get("file", []) if _is_upload() else [("body", _whole_body(request))]
+    files = _uploaded().get("file", []) if _is_upload() else [("body", raw_body())]
     if len(files) != 1:
         raise InputError("file", "is required; upload one file, or send it as the body")
-    return files[0]
+    return files[0][0], files[0][1].read()
 
 
 def uploaded_table(folder: Path) -> SiteFiles:
@@ -134,16 +169,17 @@ def _saved(folder: Path, parts: list[str]) -> dict[str, SiteFiles]:
     for part, files in sent.items():
         paths = [folder / f"{part}-{number}" for number in range(1, len(files) + 1)]
         for path, (_, content) in zip(paths, files, strict=True):
-            path.write_bytes(content)
+            with create_private(path).open("wb") as file:
+                shutil.copyfileobj(content, file)
         saved[part] = SiteFiles(
             paths, files[0][0] if len(files) == 1 else part, HOPS.most(is_job())
         )
     return saved
 
 
-def _uploaded() -> dict[str, list[tuple[str, bytes]]]:
+def _uploaded() -> dict[str, list[tuple[str, IO[bytes]]]]:
     chosen = {part: [*filter(None, files)] for part, files in request.files.lists()}
-    return {part: [(_name(f), f.read()) for f in files] for part, files in chosen.items() if files}
+    return {part: [(_name(f), f.stream) for f in files] for part, files in chosen.items() if files}
 
 
 def _name(file: FileStorage) -> str:
@@ -151,19 +187,19 @@ def _name(file: FileStorage) -> str:
     return "".join(filter(str.isprintable, name))[-100:] or "file"
 
 
-def _in_the_body(names: list[str]) -> dict[str, list[tuple[str, bytes]]]:
-    if not (content := _whole_body(request)):
+def _in_the_body(names: list[str]) -> dict[str, list[tuple[str, IO[bytes]]]]:
+    if not raw_body().read(1):
         return {}
     if not request.is_json or is_geojson(
-        body := parse_json(decode(content, name="body"), name="body")
+        body := parse_json(decode(_whole_body(request), name="body"), name="body")
     ):
-        return {"file": [("body", content)]}
+        return {"file": [("body", raw_body())]}
     lists = {"rows": body} if isinstance(body, list) else body
     if not isinstance(lists, dict) or "rows" not in lists or lists.keys() - names:
         remedy = "put options and defaults in the query"
         raise InputError("body", f'must be {{"rows": [...]}} or GeoJSON; {remedy}')
     return {
-        "file" if name == "rows" else name: [(name, _as_a_file(rows, name))]
+        "file" if name == "rows" else name: [(name, io.BytesIO(_as_a_file(rows, name)))]
         for name, rows in lists.items()
     }
 

@@ -37,7 +37,7 @@ def service(tmp_path):
         def start(wrap=lambda app: app, **options):
             url = f"sqlite:///{tmp_path / 'links.sqlite'}"
             app = create_app(**{"require_token": False, **options}, database_url=url)
-            stack.callback(app.extensions["linkplan"].links.database.close)
+            stack.callback(app.extensions["linkplan"].close)
             return app, stack.enter_context(serving(wrap(app)))
 
         yield start

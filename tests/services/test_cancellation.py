@@ -5,14 +5,14 @@ import multiprocessing
 
 import pytest
 
-from linkplan import Terrain
+from linkplan import Link, Terrain
 from linkplan.core.progress import WorkCancelledError
 from linkplan.formats.link_file import read_catalogs
 from linkplan.formats.tables.reader import open_hops
 from linkplan.services.batch import Batch
 from linkplan.services.jobs.workers import Workers, processes
-from linkplan.services.links import analyze_lines
 from linkplan.services.meshes import Mesh, SiteFiles
+from linkplan.services.saved.edit import analyze_edited
 from tests.batches import CLEAR, table
 from tests.builders import example
 from tests.recorder import Recorder
@@ -63,7 +63,7 @@ def test_a_mesh_stops(tmp_path):
 
 
 def test_an_import_stops():
-    lines, progress = [example("clear"), {"never": "read"}], Recorder("Analyzing").progress
+    links = [("links[0]", Link.model_validate(example("clear"))), ("never read", None)]
     with pytest.raises(WorkCancelledError) as raised:
-        analyze_lines(lines, Terrain.open("demo"), read_catalogs([]), progress, "lines")
+        analyze_edited(links, Terrain.open("demo"), Recorder("Analyzing").progress)
     assert raised.value.done == 1

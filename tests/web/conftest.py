@@ -14,7 +14,7 @@ def make_app(database_url):
 
     yield make
     for app in apps:
-        app.extensions["linkplan"].links.database.close()
+        app.extensions["linkplan"].close()
 
 
 @pytest.fixture

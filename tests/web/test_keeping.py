@@ -15,6 +15,7 @@ from linkplan.services import links as saving
 from linkplan.store import answers
 from linkplan.store.tokens import TokenStore
 from linkplan.store.transfer import import_lines
+from linkplan.web.api import links as routes
 from tests.builders import EAST, WEST, example, given, link, plain, write_raster
 from tests.web.answers import LINKS, problem
 
@@ -107,8 +108,8 @@ def test_a_key_is_for_one_request_of_one_editor_for_a_time(make_app, monkeypatch
 
 
 def test_a_repeat_waits_for_the_first_request(make_app, monkeypatch):
-    app, analyze, waiting = make_app(), saving.analyze, threading.Event()
-    monkeypatch.setattr(saving, "analyze", lambda *given: waiting.wait(60) and analyze(*given))
+    app, analyze, waiting = make_app(), routes.analyze, threading.Event()
+    monkeypatch.setattr(routes, "analyze", lambda *given: waiting.wait(60) and analyze(*given))
     get = answers.AnswerStore.get
     monkeypatch.setattr(answers.AnswerStore, "get", lambda *given: waiting.set() or get(*given))
 

@@ -1,7 +1,6 @@
 """Jobs: long work whose caller comes back for the answer, to this server process or another."""
 
 import json
-import logging
 import threading
 import time
 from collections.abc import Callable
@@ -25,8 +24,7 @@ MOST_RESULT_BYTES = 5 * 10**9
 #: After this silence, a job on another machine counts as cut off.
 SILENCE = timedelta(seconds=60)
 
-_POLL_S, _HEARTBEAT_S, _SWEEP_S = 0.4, 5.0, 600.0
-_log = logging.getLogger("linkplan.jobs")
+_POLL_S, _HEARTBEAT_S, _SWEEP_S, _CLOSING_S = 0.4, 5.0, 600.0, 1.0
 
 
 class JobBoard:
@@ -40,7 +38,7 @@ class JobBoard:
         self._runs: dict[str, Run] = {}
         self._lock, self._closed = threading.Lock(), threading.Event()
         self._watcher: threading.Thread | None = None
-        self._next_sweep = 0.0
+        self._sweeper: threading.Thread | None = None
 
     def submit(
         self, job_id: str, run: Run, *, owner: str, caller: str, request: str, kept: timedelta
@@ -63,6 +61,7 @@ class JobBoard:
                 self._watcher = threading.Thread(target=self._watch, daemon=True)
                 self._watcher.start()
         threading.Thread(target=self._work, args=(job_id, run, ticket, lock), daemon=True).start()
+        self.keep_sweeping()
         return job
 
     def get(self, job_id: str, owner: str) -> JobRecord:
@@ -86,11 +85,18 @@ class JobBoard:
         self.folders.remove(job_id)
         return True
 
-    def sweep_when_due(self) -> None:
-        """Now and then, start to remove what has expired."""
-        if time.monotonic() > self._next_sweep:
-            self._next_sweep = time.monotonic() + _SWEEP_S
-            threading.Thread(target=self.sweep, daemon=True).start()
+    def keep_sweeping(self) -> None:
+        """From now on, remove what has expired every few minutes."""
+
+        def repeat() -> None:
+            self.sweep()
+            while not self._closed.wait(_SWEEP_S):
+                self.sweep()
+
+        with self._lock:
+            if not self._sweeper:
+                self._sweeper = threading.Thread(target=repeat, daemon=True)
+                self._sweeper.start()
 
     def sweep(self) -> None:
         with suppress(UnavailableError, OSError):
@@ -101,14 +107,18 @@ class JobBoard:
                 self._store.remove(job_id)
             self.folders.remove_older(answers.KEPT + KEPT)
 
-    def close(self, wait_s: float) -> None:
+    @property
+    def is_idle(self) -> bool:
+        return not self._runs
+
+    def close(self) -> None:
         """Wait for the jobs, which the runner has cancelled, to be recorded as failed."""
-        deadline = time.monotonic() + wait_s
+        deadline = time.monotonic() + _CLOSING_S
         while self._runs and time.monotonic() < deadline:
             time.sleep(0.02)
         self._closed.set()
-        if watcher := self._watcher:
-            watcher.join(wait_s)
+        for thread in filter(None, (self._watcher, self._sweeper)):
+            thread.join(_CLOSING_S)
 
     def _work(self, job_id: str, run: Run, ticket: Ticket, lock: BinaryIO) -> None:
         with lock:

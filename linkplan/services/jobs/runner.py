@@ -3,14 +3,16 @@
 import logging
 import pickle
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from linkplan.core.errors import LinkplanError, UnavailableError
+from linkplan.core.errors import InputError, LinkplanError, UnavailableError
 from linkplan.core.progress import WorkCancelledError
 from linkplan.documents.inputs.catalog import Catalog
+from linkplan.services.jobs.cluster import cluster
 from linkplan.services.jobs.pool import WorkerPool
 from linkplan.services.jobs.tasks import ReplyHead, Task, open_result
 from linkplan.services.jobs.turns import Ticket, Turns
@@ -61,6 +63,11 @@ class Runner:
     def __init__(
         self, terrain: Terrain, catalog: Catalog, workers: int, scheduler: str | None = None
     ) -> None:
+        if scheduler:
+            if not workers:
+                raise InputError("--workers", "must be at least 1 with --scheduler")
+            with cluster(scheduler, terrain, catalog):  # so that a wrong one is found at once
+                pass
         self.count = workers or _IN_THREADS
         self.turns = Turns(self.count)
         self.pool = WorkerPool(terrain, catalog, scheduler) if workers else None
@@ -68,28 +75,39 @@ class Runner:
         self._runs: dict[Ticket, Run] = {}
         self._is_stopping = False
 
+    def start(self) -> None:
+        """Start the workers now, rather than as they are needed."""
+        if self.pool:
+            self.pool.start(self.count)
+
     def run_here(self, run: Run, file: BinaryIO) -> ReplyHead:
         """Do quick work at once. More threads at it would only keep the others from answering."""
-        has_place = self._quick.acquire(timeout=_LONGEST_YIELD_S)
-        try:
+        with self._explaining(run), ExitStack() as place:
+            if self._quick.acquire(timeout=_LONGEST_YIELD_S):
+                place.callback(self._quick.release)
+            run.before_saving = place.close  # the database may keep it waiting
             return run.task.perform(run.terrain, run.catalog, run, file)
-        finally:
-            if has_place:
-                self._quick.release()
 
     def run(self, run: Run, ticket: Ticket, path: Path) -> ReplyHead:
         """Wait for a ticket's turn, do its task, and leave the reply's content in a file."""
         self._runs[ticket] = run
         try:
-            if self._is_stopping:
-                raise WorkCancelledError
-            self.turns.wait(ticket, run.is_cancelled)
-            run.has_started = True
-            if self.pool:
-                return self.pool.perform(run.task, run, path)
-            task: Task = pickle.loads(pickle.dumps(run.task))  # as a worker would get it
-            with open_result(path) as file:
-                return task.perform(run.terrain, run.catalog, run, file)
+            with self._explaining(run):
+                self.turns.wait(ticket, lambda: self._is_stopping or run.is_cancelled())
+                run.has_started = True
+                if self.pool:
+                    return self.pool.perform(run.task, run, path)
+                task: Task = pickle.loads(pickle.dumps(run.task))  # as a worker would get it
+                with open_result(path) as file:
+                    return task.perform(run.terrain, run.catalog, run, file)
+        finally:
+            del self._runs[ticket]
+            self.turns.leave(ticket)
+
+    @contextmanager
+    def _explaining(self, run: Run) -> Iterator[None]:
+        try:
+            yield
         except Exception as error:
             if run.has_saved:  # so it must not look like a refusal, which invites a repeat
                 _log.exception("The answer was lost after saving")
@@ -97,9 +115,6 @@ class Runner:
             if self._is_stopping and isinstance(error, WorkCancelledError):
                 raise UnavailableError("The service is stopping; try again shortly") from None
             raise
-        finally:
-            del self._runs[ticket]
-            self.turns.leave(ticket)
 
     def cancel_all(self) -> None:
         """Cancel what waits and what runs, and all that comes later."""

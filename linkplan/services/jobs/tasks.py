@@ -38,6 +38,10 @@ class Limit(NamedTuple):
             raise InputError(field, Phrase(text, **values))
 
 
+#: In the units of ``Progress``, as ``analysis/work.py`` counts them.
+WORK = Limit("units of work (an analysis takes 40, a split-step 650 more)", 120_000, 7_200_000)
+
+
 @dataclass
 class Workplace:
     """What long work is given, in whichever process it runs."""

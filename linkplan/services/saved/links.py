@@ -9,7 +9,7 @@ from linkplan.documents.inputs.moves import parts_of, with_parts_changed
 from linkplan.documents.saved import SavedLink
 from linkplan.services.saved.edit import Edit
 from linkplan.store import projects, sites
-from linkplan.store.queries import Expected, check_replaceable
+from linkplan.store.queries import Expected, check_replaceable, check_revision
 
 _FROM_THE_SITE = ("name", "lat", "lon", "ground_m", "max_agl_m")
 
@@ -29,6 +29,14 @@ def change_link(
     if expected is None:
         _refuse_former_places(edit, before, link)
     edit.change_link(before, _on_its_sites(before, link), is_forced=True, is_as_given=True)
+    return lambda: edit.link(link_id)
+
+
+def refresh_link(edit: Edit, link_id: int, expected: Expected) -> Callable[[], SavedLink]:
+    """Give a stale link its next revision, analyzed anew. Any other stays as it is."""
+    check_revision("link", before := edit.link(link_id), expected)
+    if before.is_stale:
+        edit.change_link(before, before.link, is_forced=True)
     return lambda: edit.link(link_id)
 
 

@@ -4,7 +4,6 @@ from functools import partial
 from typing import Any, Literal
 
 from apiflask import APIBlueprint
-from flask import Response
 
 from linkplan.analysis.analyze import analyze
 from linkplan.core.units import LENGTHS, Units
@@ -18,11 +17,12 @@ from linkplan.services.exports import SEARCH_EXPORTS
 from linkplan.services.jobs.tasks import Reply, Workplace, attachment
 from linkplan.studies.search.search import map_repeaters
 from linkplan.web.context import TerrainChoice
-from linkplan.web.long_work import LongWork, long_running
+from linkplan.web.long_work import LongWork, is_quick, long_running
 
 analyses = APIBlueprint("analyses", __name__)
 searches = APIBlueprint("repeater-searches", __name__)
 
+_SEARCH_STAGES = 3  # a viewshed from each end, and the checks
 _FILES = {
     "geojson": (".geojson", "application/geo+json"),
     "geotiff": (".tif", "image/tiff"),
@@ -37,9 +37,14 @@ drawings = APIBlueprint("drawings", __name__)
 @analyses.input(Link, arg_name="link")
 @analyses.input(TerrainChoice, location="query", arg_name="chosen")
 @analyses.output(Analysis)
-def create_analysis(link: Link, chosen: TerrainChoice) -> Analysis:
+@long_running
+def create_analysis(link: Link, chosen: TerrainChoice) -> LongWork:
     """Analyze a link. Nothing is saved."""
-    return analyze(link, chosen.terrain)
+    return LongWork(partial(_analyze, link), chosen, is_quick=is_quick(chosen, link))
+
+
+def _analyze(link: Link, place: Workplace) -> Analysis:
+    return analyze(link, place.terrain)
 
 
 class RepeaterSearchFormat(TerrainChoice):
@@ -56,7 +61,7 @@ class RepeaterSearchFormat(TerrainChoice):
 @long_running
 def create_search(wanted: RepeaterSearchRequest, query: RepeaterSearchFormat) -> LongWork:
     """Rank the sites at which one passive repeater would make a hop work. Nothing is saved."""
-    return LongWork(partial(_search, wanted, query.format), query)
+    return LongWork(partial(_search, wanted, query.format), query, stages=_SEARCH_STAGES)
 
 
 def _search(wanted: RepeaterSearchRequest, form: str, place: Workplace) -> RepeaterSearch | Reply:
@@ -76,10 +81,14 @@ class DrawingStyle(TerrainChoice):
 @drawings.input(Link, arg_name="link")
 @drawings.input(DrawingStyle, location="query", arg_name="style")
 @drawings.output(Drawing)
-def create_drawing(link: Link, style: DrawingStyle) -> Response:
+@long_running
+def create_drawing(link: Link, style: DrawingStyle) -> LongWork:
     """Analyze a link, and add its tables and the lines of its profile and map. Nothing is saved."""
-    drawing = draw(link, analyze(link, style.terrain), LENGTHS[style.units])
-    return Response(drawing.model_dump_json(), mimetype="application/json")
+    return LongWork(partial(_draw, link, style.units), style, is_quick=is_quick(style, link))
+
+
+def _draw(link: Link, units: Units, place: Workplace) -> Drawing:
+    return draw(link, analyze(link, place.terrain), LENGTHS[units])
 
 
 @drawings.post("/drawings/repeater-search")
@@ -89,7 +98,7 @@ def create_drawing(link: Link, style: DrawingStyle) -> Response:
 @long_running
 def create_search_drawing(wanted: RepeaterSearchRequest, chosen: TerrainChoice) -> LongWork:
     """Search for repeater sites, and add their table. Nothing is saved."""
-    return LongWork(partial(_draw_search, wanted), chosen)
+    return LongWork(partial(_draw_search, wanted), chosen, stages=_SEARCH_STAGES)
 
 
 def _draw_search(wanted: RepeaterSearchRequest, place: Workplace) -> SearchDrawing:

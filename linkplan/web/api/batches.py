@@ -17,13 +17,14 @@ from linkplan.formats.tables.reader import open_hops
 from linkplan.formats.tables.writers import OUTPUTS
 from linkplan.services.batch import Batch, Hops, RowFilter, Saver, WithLinks, reading_options
 from linkplan.services.jobs.tasks import Reply, Workplace, attachment
-from linkplan.services.links import basis_of
 from linkplan.services.meshes import Mesh, SiteFiles
 from linkplan.services.project_drafts import ProjectRows
-from linkplan.web.access import editor, is_read_only
-from linkplan.web.context import TerrainChoice, current
+from linkplan.store.links import LinkResults
+from linkplan.web.access import is_read_only
+from linkplan.web.context import TerrainChoice
 from linkplan.web.long_work import LongWork, long_running, work_folder
 from linkplan.web.requests import form_fields, upload_schema, uploaded_site_lists, uploaded_table
+from linkplan.web.saving import link_saver
 
 blueprint = APIBlueprint("batches", __name__)
 
@@ -103,7 +104,7 @@ def _saver(given: BatchParameters | MeshParameters) -> Saver | None:
         return None
     if is_read_only():
         raise Forbidden("This token may only read; leave out save, or use a token that may write")
-    return partial(current().links.add_many, editor=editor(), basis=basis_of(given.terrain))
+    return link_saver(given)
 
 
 def _reply(
@@ -114,11 +115,15 @@ def _reply(
 ) -> Reply:
     if given.format == "project":
         return _draft(hops, given, place, row_filter)
+
+    def save(analyzed: Any) -> Any:
+        return place.save([(link, LinkResults.of(analysis)) for link, analysis in analyzed])
+
     batch = Batch(
         hops,
         place.workers,
         full=given.full,
-        save=place.save if given.save else None,
+        save=save if given.save else None,
         row_filter=WithLinks(row_filter, place.catalog) if given.links else row_filter,
         limited="job" if place.is_job else "request",
         progress=place.progress,

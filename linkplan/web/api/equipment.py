@@ -1,5 +1,7 @@
 """Radios and antennas for links to use."""
 
+from functools import partial
+
 from apiflask import APIBlueprint
 from pydantic import Field
 
@@ -8,7 +10,9 @@ from linkplan.documents.fields import FrequencyGhz, Name, Polarization
 from linkplan.documents.inputs.catalog import Catalog
 from linkplan.documents.inputs.equipment import Pattern
 from linkplan.formats.patterns.reader import parse_pattern
+from linkplan.services.jobs.tasks import Workplace
 from linkplan.web.context import current
+from linkplan.web.long_work import LongWork, is_small, long_running
 
 blueprint = APIBlueprint("equipment", __name__)
 
@@ -35,6 +39,11 @@ def read_catalog() -> Catalog:
 @blueprint.post("/antenna-patterns")
 @blueprint.input(PatternUpload, arg_name="upload")
 @blueprint.output(Pattern)
-def convert_pattern(upload: PatternUpload) -> Pattern:
+@long_running
+def convert_pattern(upload: PatternUpload) -> LongWork:
     """Turn a pattern file into a link's `antenna`. Nothing is saved."""
+    return LongWork(partial(_pattern_in, upload), is_quick=is_small())
+
+
+def _pattern_in(upload: PatternUpload, _: Workplace) -> Pattern:
     return parse_pattern(**dict(upload))

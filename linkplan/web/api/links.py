@@ -5,14 +5,17 @@ from functools import partial
 from typing import Any
 
 from apiflask import APIBlueprint
-from flask import url_for
 from pydantic import ConfigDict
 
+from linkplan.analysis.analyze import analyze
+from linkplan.analysis.work import work_of
+from linkplan.core.errors import within
 from linkplan.core.files import decode
 from linkplan.core.validation import Document, Input
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.inputs.project import ProjectLink
 from linkplan.documents.saved import (
+    BriefLinks,
     DeletedLink,
     DeletedLinks,
     LinkQuery,
@@ -23,20 +26,26 @@ from linkplan.documents.saved import (
 )
 from linkplan.formats.gis.geojson_links import read_geojson_links
 from linkplan.formats.link_file import from_geojson, parse_fields
-from linkplan.services.jobs.tasks import Reply, Workplace
-from linkplan.services.links import (
-    IMPORTED,
-    analyze_lines,
-    basis_of,
-    refresh_link,
-    save_link,
-)
-from linkplan.services.saved.links import change_link, restore_link
+from linkplan.services.jobs.tasks import WORK, Limit, Reply, Workplace
+from linkplan.services.saved.edit import analyze_edited
+from linkplan.services.saved.links import change_link, refresh_link, restore_link
+from linkplan.store.links import LinkResults
 from linkplan.web.access import editor, is_read_only
 from linkplan.web.context import TerrainChoice, current
-from linkplan.web.long_work import LongWork, is_job, long_running
+from linkplan.web.long_work import LongWork, is_job, is_quick, long_running
 from linkplan.web.requests import FILE_SCHEMA, uploaded_file
-from linkplan.web.saving import STALE, UNSEEN, Headers, editing, etag, expected
+from linkplan.web.saving import (
+    STALE,
+    UNSEEN,
+    Headers,
+    created_link,
+    etag,
+    expected,
+    link_saver,
+    long_change,
+)
+
+IMPORTED = Limit("links", plain=500, job=2_000)
 
 links = APIBlueprint("links", __name__)
 files = APIBlueprint("link-files", __name__)
@@ -47,10 +56,16 @@ imports = APIBlueprint("link-imports", __name__)
 @links.input(Link, arg_name="link")
 @links.input(TerrainChoice, location="query", arg_name="chosen")
 @links.output(SavedLink, status_code=201)
-def create_link(link: Link, chosen: TerrainChoice) -> tuple[SavedLink, int, Headers]:
+@long_running
+def create_link(link: Link, chosen: TerrainChoice) -> LongWork:
     """Save a link."""
-    saved = save_link(current().links, chosen.terrain, link, editor())
-    return saved, 201, {**etag(saved), "Location": url_for(".read_link", link_id=saved.id)}
+    work = partial(_create, link)
+    return LongWork(work, chosen, save=link_saver(chosen), is_quick=is_quick(chosen, link))
+
+
+def _create(link: Link, place: Workplace) -> Reply:
+    (saved,) = place.save([(link, LinkResults.of(analyze(link, place.terrain)))])
+    return created_link(saved)
 
 
 @links.get("/links")
@@ -59,6 +74,14 @@ def create_link(link: Link, chosen: TerrainChoice) -> tuple[SavedLink, int, Head
 def list_links(query: LinkQuery) -> SavedLinks:
     """List or search the saved links."""
     return current().links.find(query)
+
+
+@links.get("/brief-links")
+@links.input(LinkQuery, location="query", arg_name="query")
+@links.output(BriefLinks)
+def list_brief_links(query: LinkQuery) -> BriefLinks:
+    """List or search the saved links, with only their names, places and results."""
+    return current().links.find_brief(query)
 
 
 @links.get("/links/<int:link_id>")
@@ -74,14 +97,18 @@ def read_link(link_id: int) -> tuple[SavedLink, Headers]:
 @links.input(TerrainChoice, location="query", arg_name="chosen")
 @links.output(SavedLink)
 @links.doc(responses=STALE | UNSEEN)
-def update_link(link_id: int, link: Link, chosen: TerrainChoice) -> tuple[SavedLink, Headers]:
+@long_running
+def update_link(link_id: int, link: Link, chosen: TerrainChoice) -> LongWork:
     """Save a link's next revision.
 
     Send the `ETag` that you read as `If-Match`, and another editor's change is never overwritten.
     """
     change = partial(change_link, link_id=link_id, link=link, expected=expected())
-    saved = editing(chosen).apply(change)
-    return saved, etag(saved)
+    return long_change(change, chosen, _with_etag)
+
+
+def _with_etag(saved: SavedLink) -> Reply:
+    return Reply(saved, headers=etag(saved))
 
 
 @links.delete("/links/<int:link_id>")
@@ -111,20 +138,20 @@ def read_deleted_link(link_id: int) -> DeletedLink:
 @links.post("/links/<int:link_id>/restore")
 @links.input(TerrainChoice, location="query", arg_name="chosen")
 @links.output(SavedLink)
-def create_restoration(link_id: int, chosen: TerrainChoice) -> tuple[SavedLink, Headers]:
+@long_running
+def create_restoration(link_id: int, chosen: TerrainChoice) -> LongWork:
     """Bring back a deleted link under its id, analyzed anew as its next revision."""
-    saved = editing(chosen).apply(partial(restore_link, link_id=link_id))
-    return saved, etag(saved)
+    return long_change(partial(restore_link, link_id=link_id), chosen, _with_etag)
 
 
 @links.post("/links/<int:link_id>/refresh")
 @links.output(SavedLink)
 @links.doc(responses=STALE)
-def create_refresh(link_id: int) -> tuple[SavedLink, Headers]:
+@long_running
+def create_refresh(link_id: int) -> LongWork:
     """If a link's result is stale, analyze it again and save that as its next revision."""
-    store = current().links
-    saved = refresh_link(store, current().terrain, store.get(link_id, expected()), editor())
-    return saved, etag(saved)
+    change = partial(refresh_link, link_id=link_id, expected=expected())
+    return long_change(change, TerrainChoice(), _with_etag)
 
 
 class Caller(Document):
@@ -195,10 +222,16 @@ def create_links(listed: LinkList, chosen: TerrainChoice) -> LongWork:
 def _save_all(found: Sequence[Any], chosen: TerrainChoice, field: str, name: str) -> LongWork:
     """Save links. Errors call them all ``field``, and one of them ``name`` with its number."""
     IMPORTED.check(field, len(found), is_job())
-    save = partial(current().links.add_many, editor=editor(), basis=basis_of(chosen.terrain))
-    return LongWork(partial(_import, found, name), chosen, save=save)
+    return LongWork(partial(_import, found, field, name), chosen, save=link_saver(chosen))
 
 
-def _import(found: Sequence[Any], name: str, place: Workplace) -> Reply:
-    saved = place.save(analyze_lines(found, place.terrain, place.catalog, place.progress, name))
+def _import(found: Sequence[Any], field: str, name: str, place: Workplace) -> Reply:
+    checked = []
+    for number, fields in enumerate(found):
+        with within(f"{name}[{number}]"):
+            checked.append(Link.model_validate(place.catalog.copied_into(fields)))
+    WORK.check(field, sum(map(work_of, checked)), place.is_job)
+    named = [(f"{name}[{number}]", link) for number, link in enumerate(checked)]
+    results = analyze_edited(named, place.terrain, place.progress)
+    saved = place.save([(link, results[link.model_dump_json()]) for link in checked])
     return Reply(SavedLinks(links=saved, total=len(saved), next_after=None), status=201)

@@ -1,9 +1,10 @@
 """Frozen reports, and the same files of a link that is not saved."""
 
+from functools import partial
 from typing import Any
 
 from apiflask import APIBlueprint
-from flask import Response, request, url_for
+from flask import Response, request
 
 from linkplan.analysis.analyze import analyze
 from linkplan.core.units import Units
@@ -11,12 +12,14 @@ from linkplan.core.validation import Input
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.inputs.title_block import TitleBlock
 from linkplan.documents.results.report import Report, Reports
-from linkplan.documents.saved import Paging
+from linkplan.documents.saved import Paging, SavedLink
 from linkplan.services.exports import EXPORTS, Export
+from linkplan.services.jobs.tasks import Reply, Workplace
 from linkplan.services.reports import compose_report, report_on
 from linkplan.web.access import editor
 from linkplan.web.context import TerrainChoice, current
-from linkplan.web.saving import STALE, Headers, expected
+from linkplan.web.long_work import LongWork, long_running
+from linkplan.web.saving import STALE, expected
 
 blueprint = APIBlueprint("reports", __name__)
 exports = APIBlueprint("exports", __name__)
@@ -51,13 +54,22 @@ _TITLE_BLOCK: Any = {
 @blueprint.input(TerrainChoice, location="query", arg_name="chosen")
 @blueprint.output(Report, status_code=201)
 @blueprint.doc(responses=STALE, extensions=_TITLE_BLOCK)
-def create_report(link_id: int, chosen: TerrainChoice) -> tuple[Report, int, Headers]:
+@long_running
+def create_report(link_id: int, chosen: TerrainChoice) -> LongWork:
     """Analyze a saved link and freeze the result. `If-Match` may name the revision meant."""
     saved = current().links.get(link_id, expected())
     fields = request.get_json() if request.is_json and request.get_data().strip() else None
     title_block = TitleBlock.model_validate(fields) if fields else None
-    report = current().reports.add(report_on(saved, chosen.terrain, editor(), title_block))
-    return report, 201, {"Location": url_for(".read_report", report_id=report.id)}
+    return LongWork(
+        partial(_freeze, saved, editor(), title_block), chosen, save=current().reports.add
+    )
+
+
+def _freeze(
+    saved: SavedLink, author: str | None, title_block: TitleBlock | None, place: Workplace
+) -> Reply:
+    report = place.save(report_on(saved, place.terrain, author, title_block))
+    return Reply(report, headers={"Location": f"reports/{report.id}"}, status=201)
 
 
 @blueprint.get("/links/<int:link_id>/reports")
@@ -92,8 +104,9 @@ def _add_format(ending: str, export: Export) -> None:
         summary=f"Read a report as {ending[1:].upper()}",
         responses={200: answer},
     )
-    def read_file(report_id: int, style: ReportStyle) -> Response:
-        return _file(current().reports.get(report_id), ending, style.units)
+    @long_running
+    def read_file(report_id: int, style: ReportStyle) -> LongWork:
+        return LongWork(partial(_file, current().reports.get(report_id), ending, style.units))
 
     @exports.post(f"/exports/report{ending}", endpoint=ending[1:])
     @exports.input(ReportedLink, arg_name="given")
@@ -102,17 +115,19 @@ def _add_format(ending: str, export: Export) -> None:
         summary=f"Analyze a link, and answer as {ending[1:].upper()}. Nothing is saved",
         responses={200: answer},
     )
-    def create_file(given: ReportedLink, style: ExportStyle) -> Response:
-        link = Link.model_validate({name: getattr(given, name) for name in Link.model_fields})
-        analysis, terrain = (
-            analyze(link, style.terrain),
-            style.terrain if export.shows_map else None,
-        )
-        report = compose_report(link, analysis, terrain, given.title_block)
-        return _file(report, ending, style.units)
+    @long_running
+    def create_file(given: ReportedLink, style: ExportStyle) -> LongWork:
+        return LongWork(partial(_export_link, given, ending, style.units), style)
 
 
-def _file(report: Report, ending: str, units: Units) -> Response:
+def _export_link(given: ReportedLink, ending: str, units: Units, place: Workplace) -> Reply:
+    link = Link.model_validate({name: getattr(given, name) for name in Link.model_fields})
+    mapped = place.terrain if EXPORTS[ending].shows_map else None
+    report = compose_report(link, analyze(link, place.terrain), mapped, given.title_block)
+    return _file(report, ending, units, place)
+
+
+def _file(report: Report, ending: str, units: Units, _: Workplace) -> Reply:
     # The file's name holds nothing that a user wrote.
     manner = "inline" if ending in _SHOWN_IN_A_BROWSER else "attachment"
     name = f"report-{report.id}{ending}" if report.id else f"report{ending}"
@@ -120,7 +135,7 @@ def _file(report: Report, ending: str, units: Units) -> Response:
     if ending in (".html", ".svg"):
         headers["Content-Security-Policy"] = _NOTHING_RUNS
     export = EXPORTS[ending]
-    return Response(export.write(report, units), mimetype=export.media_type, headers=headers)
+    return Reply(export.write(report, units), export.media_type, headers)
 
 
 blueprint.add_url_rule("/reports/<int:report_id>.json", "json", read_report)

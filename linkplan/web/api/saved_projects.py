@@ -33,6 +33,7 @@ from linkplan.web.saving import (
     UNSEEN,
     Headers,
     PreviewChoice,
+    created_link,
     editing,
     etag,
     expected,
@@ -110,12 +111,11 @@ def create_project_site(project_id: int, fields: SiteFields) -> tuple[SavedSite,
 @blueprint.input(ProjectLink, arg_name="link")
 @blueprint.input(TerrainChoice, location="query", arg_name="chosen")
 @blueprint.output(SavedLink, status_code=201)
-def create_project_link(
-    project_id: int, link: ProjectLink, chosen: TerrainChoice
-) -> tuple[SavedLink, int, Headers]:
+@long_running
+def create_project_link(project_id: int, link: ProjectLink, chosen: TerrainChoice) -> LongWork:
     """Add a link to a project, on the sites that its ends and repeaters name."""
-    saved = editing(chosen).apply(partial(add_project_link, project_id=project_id, link=link))
-    return saved, 201, {**etag(saved), "Location": url_for("links.read_link", link_id=saved.id)}
+    change = partial(add_project_link, project_id=project_id, link=link)
+    return long_change(change, chosen, created_link)
 
 
 @blueprint.get("/projects/<int:project_id>/analysis")

@@ -1,9 +1,11 @@
 """The planner's page: files that hold no data, and get all of theirs from the API."""
 
+import re
+from html import escape
 from pathlib import Path
 
 from apiflask import APIBlueprint
-from flask import Response, g, send_from_directory
+from flask import Response, g, request, send_from_directory
 from xstatic.pkg import leaflet
 
 from linkplan.web.context import current
@@ -24,6 +26,10 @@ def shell() -> Response:
     html = (_FILES / "index.html").read_text(encoding="utf-8")
     if g.get("needs_token"):  # so that the page asks before it tries
         html = html.replace("<body>", "<body data-needs-token>")
+    if request.script_root:  # the address may lack its last slash
+        html = re.sub(
+            '(?<=[cf]=")(?=page/|api/)', lambda _: f"{escape(request.script_root)}/", html
+        )
     # Leaflet blanks the tiles that it drops with a data: picture.
     images = ["'self'", "data:", *(layer.origin for layer in current().map_layers)]
     headers = {

@@ -24,7 +24,10 @@ export async function requestAsJob({ method, path, ...options }, { title, within
   const cancelling = new AbortController();
   const stop = signal ? AbortSignal.any([signal, cancelling.signal]) : cancelling.signal;
   const bar = progressBar(title, () => cancelling.abort());
-  const showing = setTimeout(() => (within ?? tray()).append(bar.element), SHOWN_AFTER_MS);
+  const showing = setTimeout(
+    () => (within ?? tray()).append(bar.element),
+    within ? 0 : SHOWN_AFTER_MS,
+  );
   try {
     const headers = { ...options.headers, Prefer: "respond-async" };
     const first = await request(method, path, { ...options, headers });

@@ -1,17 +1,25 @@
 // The search for repeater sites, which holds only for the link that it was made for.
 
-import { post } from "../core/api.js";
+import { h } from "../core/dom.js";
+import { Cancelled, postAsJob } from "../core/jobs.js";
 import { withoutNulls } from "../core/paths.js";
 import { state, update, watch } from "../core/state.js";
 import { replace } from "./link.js";
 import { pinned } from "./places.js";
 
+let running = null;
+
 /** Searches with the given options. The state's `search` has `found` or `error` once it is done. */
 export async function searchRepeaters(options = {}) {
   const direct = state.search?.direct ?? state.link;
-  const search = { direct, options, candidates: [], links: [direct, state.link] };
+  const bar = h("div", {});
+  const search = { direct, options, bar, candidates: [], links: [direct, state.link] };
+  running?.abort();
+  running = new AbortController();
+  const job = { title: "Searching the terrain", within: bar, signal: running.signal };
+  const asked = { link: pinned(direct), ...options };
   update({ search, previewed: null });
-  const outcome = await post("drawings/repeater-search", { link: pinned(direct), ...options }).then(
+  const outcome = await postAsJob("drawings/repeater-search", asked, job).then(
     ({ search: found, tables, notes }) => {
       const sites = found.taller_mast ? [found.taller_mast] : found.candidates;
       const candidates = sites.map((site, n) => ({
@@ -24,11 +32,14 @@ export async function searchRepeaters(options = {}) {
     },
     (error) => ({ error }),
   );
-  if (state.search === search) update({ search: { ...search, ...outcome } });
+  if (state.search !== search) return;
+  if (outcome.error instanceof Cancelled) closeSearch();
+  else update({ search: { ...search, ...outcome } });
 }
 
 export const applyCandidate = (candidate) => replace(candidate.link);
 export const isApplied = (candidate) => candidate.link === state.link;
 export const closeSearch = () => update({ search: null, previewed: null });
 
+watch(["search"], () => state.search || running?.abort());
 watch(["link"], () => state.search && !state.search.links.includes(state.link) && closeSearch());

@@ -20,6 +20,7 @@ export function savedEntries() {
     isStale: saved.is_stale,
     open: () => openById(saved.id),
     link: saved.link,
+    corners: saved.coordinates.map(([lon, lat]) => [lat, lon]),
     saved,
     ...answerOf(saved),
   }));

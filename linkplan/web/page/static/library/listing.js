@@ -20,8 +20,8 @@ let asked = 0;
 export async function loadLinks({ query = state.listing?.query, more = false } = {}) {
   const [number, earlier] = [++asked, more ? state.listing : { links: [] }];
   const [page, { total: staleCount }] = await Promise.all([
-    get("links", { ...query, order: "newest", limit: PAGE, after: earlier.next_after }),
-    get("links", { stale: true, limit: 1 }),
+    get("brief-links", { ...query, order: "newest", limit: PAGE, after: earlier.next_after }),
+    get("brief-links", { stale: true, limit: 1 }),
   ]);
   const links = [...earlier.links, ...page.links];
   if (number === asked) update({ listing: { ...page, query, staleCount, links } });
@@ -34,7 +34,7 @@ export async function twinsOf(links) {
   const edge = (side, pick, sign) => pick(...starts.map((a) => a[side])) + sign * SAME_PLACE_DEG;
   const low = [edge("lon", Math.min, -1), edge("lat", Math.min, -1)];
   const high = [edge("lon", Math.max, 1), edge("lat", Math.max, 1)];
-  const near = await getAll("links", "links", { bbox: [...low, ...high].join() });
+  const near = await getAll("brief-links", "links", { bbox: [...low, ...high].join() });
   const isAt = (one, other) =>
     ["lat", "lon"].every((side) => Math.abs(one[side] - other[side]) <= SAME_PLACE_DEG);
   const joins = (link, a, b) => isAt(link.a, a) && isAt(link.b, b);
@@ -78,7 +78,7 @@ export async function restoreLinks(stored) {
 
 /** Analyzes again the links that are out of date: some, or else all. */
 export async function refreshLinks(some) {
-  const stored = some ?? (await getAll("links", "links", { stale: true }));
+  const stored = some ?? (await getAll("brief-links", "links", { stale: true }));
   const { done, failures } = await forEach(stored, ({ id }) => post(`links/${id}/refresh`));
   await tell(`Brought ${counted(done.length, "link")} up to date.`, failures);
 }

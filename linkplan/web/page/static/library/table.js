@@ -1,9 +1,10 @@
 // An uploaded table and its results.
 
-import { keyed, Problem, request, send, unless, uploadOf } from "../core/api.js";
+import { keyed, Problem, send, unless, uploadOf } from "../core/api.js";
 import { choose } from "../core/dialog.js";
 import { button, fill, h, isolated, refill } from "../core/dom.js";
 import { iconButton, pill, STATUSES } from "../core/icons.js";
+import { requestAsJob } from "../core/jobs.js";
 import { state, update, watchValues } from "../core/state.js";
 import { attempting, toast } from "../core/toast.js";
 import { counted } from "../core/units.js";
@@ -81,7 +82,8 @@ function actions({ upload, summary, hops }) {
   const download = ([format, label]) => {
     const onclick = attempting(async () => {
       const query = { ...upload.query, format, units: state.units };
-      const response = await request("POST", upload.route, { body: uploadOf(upload.files), query });
+      const asked = { method: "POST", path: upload.route, body: uploadOf(upload.files), query };
+      const response = await requestAsJob(asked, { title: "Writing the results" });
       const stem = upload.files.file.name.replace(/\.\w+$/, "");
       offerFile(await response.blob(), `${stem} - results`, format);
     });

@@ -29,7 +29,7 @@ export function showNetwork(map) {
     const shown = entries.filter((each) => each.verdict && !each.isOpen);
     fill(key, keyTo(shown));
     for (const entry of shown) {
-      const [points, color] = [cornersOf(entry.link), colorOf(kindOf(entry))];
+      const [points, color] = [entry.corners ?? cornersOf(entry.link), colorOf(kindOf(entry))];
       if (points.length < 2) continue;
       if (!isCrowded) {
         const quiet = { renderer, interactive: false, color: "#fff" };

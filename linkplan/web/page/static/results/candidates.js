@@ -52,10 +52,9 @@ function options({ options: asked }) {
   );
 }
 
-function outcome({ found, tables, notes, error, candidates }) {
+function outcome({ found, tables, notes, error, candidates, bar }) {
   if (error) return h("p", { class: "error", role: "alert" }, error.message);
-  if (!found)
-    return h("p", { class: "hint", "aria-busy": "true" }, "Searching the terrain around the link…");
+  if (!found) return bar;
   const needsWords = !found.candidates.length || found.candidates[0].reaches_margin === false;
   const { heading, rows } = tables[state.units] ?? {};
   const [summary, ...warnings] = notes[state.units];
