@@ -1,4 +1,4 @@
-"""Time the service's reads with 1,000 and with 100,000 saved links, each tenth with a report.
+"""Time reads and moves with 1,000 and with 100,000 saved links, each tenth with a report.
 
 Links are 5 to 20 km long, and a box of one degree holds about 20 of them in both databases: the
 network spreads as it grows. Under ``.ci/with-postgresql`` both kinds of database are measured.
@@ -9,6 +9,7 @@ import sys
 import tempfile
 import time
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +20,8 @@ from linkplan import Link, Terrain, analyze
 from linkplan.services.reports import report_on
 from linkplan.web.app import create_app
 from tests import databases
-from tests.builders import GEOD, given, placed
+from tests.builders import GEOD, example, given, placed
+from tests.web.networks import JACKSBORO, backbone
 
 SIZES = (1_000, 100_000)
 LINKS_PER_SQUARE_DEGREE = 20
@@ -56,28 +58,44 @@ def filled(url: str, count: int, stack: ExitStack):
     report = report_on(context.links.add(link, analyze(link)), Terrain.open("demo"), None)
     for link_id in range(1, count, 10):
         context.reports.add(report.model_copy(update={"link_id": link_id}))
+    client = app.test_client()
+    plain = [client.post("/api/v1/links", json=example(name)) for name in ("clear", "marginal")]
+    project = client.post("/api/v1/projects", json=backbone()).json
+    client.hubs = {"project": project["site_ids"][1], "plain": plain[0].json["site_ids"]["b"]}
     if context.links.database.engine.name == "postgresql":
         with context.links.database.engine.begin() as connection:
             connection.exec_driver_sql("ANALYZE")  # as autovacuum would within a minute
-    return app.test_client()
+    return client
 
 
-def read_ms(client, path: str, count: int) -> float:
+def read_ms(path: str, client, count: int, _: int) -> float:
     start = time.perf_counter()
     answer = client.get(path.format(last_page=count - 100, middle_report=count // 20))
     assert answer.status_code == 200
     return 1000 * (time.perf_counter() - start)
 
 
+def move_ms(kind: str, client, _: int, run: int) -> float:
+    """Time the move of a site with two links, which are analyzed again on the demo terrain."""
+    place = {"lat": JACKSBORO["lat"] + (run + 1) / 1e5}
+    start = time.perf_counter()
+    answer = client.put(f"/api/v1/sites/{client.hubs[kind]}", json=place)
+    assert len(answer.json["changes"]["links"]) == 2
+    return 1000 * (time.perf_counter() - start)
+
+
 def main() -> None:
-    print("| Database | Read | 1,000 links | 100,000 links | Ratio |\n|---|---|--:|--:|--:|")
+    print("| Database | Request | 1,000 links | 100,000 links | Ratio |\n|---|---|--:|--:|--:|")
+    requests = {name: partial(read_ms, path) for name, path in READS.items()}
+    requests["Moving a project's site"] = partial(move_ms, "project")
+    requests["Moving another site"] = partial(move_ms, "plain")
     for kind in databases.KINDS:
         with ExitStack() as stack:
             folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
             urls = [stack.enter_context(databases.empty(kind, folder)) for _ in SIZES]
             clients = {n: filled(url, n, stack) for n, url in zip(SIZES, urls, strict=True)}
-            for name, path in READS.items():
-                rounds = [[read_ms(clients[n], path, n) for n in SIZES] for _ in range(RUNS)]
+            for name, timed in requests.items():
+                rounds = [[timed(clients[n], n, run) for n in SIZES] for run in range(RUNS)]
                 few, many = map(statistics.median, zip(*rounds, strict=True))
                 print(f"| {kind} | {name} | {few:.1f} ms | {many:.1f} ms | {many / few:.2f} |")
 

@@ -19,6 +19,7 @@ from linkplan.cli.interference import interference
 from linkplan.cli.links import links, refresh, restore
 from linkplan.cli.output import unwritable
 from linkplan.cli.project import project
+from linkplan.cli.saved import edits, projects, sites
 from linkplan.cli.search import repeaters
 from linkplan.cli.service import db, serve, token
 from linkplan.cli.sources import catalog, terrain
@@ -85,14 +86,17 @@ def _reporting_a_full_disk() -> Iterator[None]:
         catalog,
         db,
         demo,
+        edits,
         interference,
         links,
         mesh,
         project,
+        projects,
         refresh,
         repeaters,
         restore,
         serve,
+        sites,
         terrain,
         token,
     ],

@@ -97,14 +97,15 @@ def restore(ids: tuple[int, ...], as_json: bool, **given: Any) -> None:
     _show([editing.apply(partial(restore_link, link_id=each)) for each in ids], as_json)
 
 
-def open_editing(given: Mapping[str, Any]) -> "Editing":
+def open_editing(given: Mapping[str, Any], *, is_preview: bool = False) -> "Editing":
     """Open the database and the terrain that the options name."""
     from linkplan.services.links import basis_of
     from linkplan.services.saved.edit import Editing
     from linkplan.store.links import LinkStore
 
     terrain = options.open_terrain(given)
-    return Editing(LinkStore(options.open_database(given["database"]), basis_of(terrain)), terrain)
+    store = LinkStore(options.open_database(given["database"]), basis_of(terrain))
+    return Editing(store, terrain, None, is_preview, options.progress_bars())
 
 
 def _show(found: "list[SavedLink]", as_json: bool) -> None:

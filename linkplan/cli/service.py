@@ -104,7 +104,7 @@ def upgrade(database: str) -> None:
 @click.argument("file", type=options.FILE)
 @options.database_option
 def export_all(file: Path, database: str) -> None:
-    """Write all links, revisions, reports and tokens to FILE, which only you may read.
+    """Write all that is saved, and the tokens, to FILE, which only you may read.
 
     The service may keep running.
     """
@@ -139,7 +139,8 @@ def import_all(file: Path, database: str) -> None:
             rows = import_lines(database, lines, name=str(file))
     except OSError as error:
         raise InputError(str(file), f"cannot be read ({error.strerror}); check the path") from None
-    counts = ", ".join(f"{rows[t]:,} {t}" for t in ("links", "revisions", "reports", "tokens"))
+    kinds = ("links", "revisions", "reports", "tokens", *filter(rows.get, ("projects", "packages")))
+    counts = ", ".join(f"{rows[kind]:,} {kind}" for kind in kinds)
     click.echo(f"Imported {counts}.", err=True)
 
 

@@ -72,6 +72,13 @@ class RevisionRequiredError(LinkplanError):
     http_status = 428
 
 
+class ConflictError(LinkplanError):
+    """A file was made from something that has changed since."""
+
+    http_status = 409
+    exit_status = 2
+
+
 class UnavailableError(LinkplanError):
     """Something that linkplan depends on, a database or a download, did not answer."""
 

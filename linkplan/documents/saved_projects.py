@@ -136,6 +136,25 @@ class Changes(Document):
     links: list[LinkChange] = []
 
 
+class OutdatedRow(Document):
+    row: str
+    """Where it is in the file."""
+    id: int | None
+    message: str
+
+
+class FileChanges(Changes):
+    """What an edited file did, or would do."""
+
+    is_applied: bool
+    layers: list[str]
+    """The layers or sheets that were read. Any others are only results."""
+    outdated: list[OutdatedRow]
+    """The rows of what has changed since the export. Their edits are not among the changes."""
+    absent_links: list[str]
+    """The project's links that the file lacks. They stay, as a file never deletes anything."""
+
+
 class ChangedSite(SavedSite):
     changes: Changes
 

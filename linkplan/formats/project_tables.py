@@ -1,6 +1,6 @@
 """A project as tables of plain values, for map files and workbooks.
 
-``sites`` and ``links`` are known by their names, so that a file can come back edited.
+The rows of ``sites`` and ``links`` say what they are of, so that a file can come back edited.
 """
 
 import io
@@ -11,8 +11,9 @@ from linkplan.core.validation import Document
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import Status
 from linkplan.documents.results.listed import ListedStatus, codes_of, worst_status
-from linkplan.documents.results.package import Package
+from linkplan.documents.results.package import Package, SavedAs
 from linkplan.documents.results.project import Mount, Tower
+from linkplan.documents.tables.edited import LinkOrigin, SiteOrigin, fingerprint
 from linkplan.documents.tables.hop_row import HopRow, planned_route
 from linkplan.formats.output import OutputBlock, OutputColumn, OutputTable, Vertices, columns_of
 
@@ -86,7 +87,9 @@ class _AntennaRow(Document):
 def project_tables(package: Package) -> list[ProjectTable]:
     """Return the links, the sites, the routes and the antennas."""
     found = package.analysis
-    links = list(_link_rows(package))
+    links, sites = _link_rows(package), _site_rows(package)
+    _add_origins(links, package.links, package.saved_links, "link_id", package.project_id)
+    _add_origins(sites, package.sites, package.saved_sites, "site_id", package.project_id)
     routes = [
         {
             **dict(route),
@@ -97,11 +100,29 @@ def project_tables(package: Package) -> list[ProjectTable]:
     ]
     antennas = [_antenna_row(tower, mount) for tower in found.towers for mount in tower.mounts]
     return [
-        ProjectTable("link", "LineString", columns_of(HopRow) + columns_of(_LinkExtras), links),
-        ProjectTable("site", "Point", columns_of(_SiteRow), _site_rows(package)),
+        ProjectTable(
+            "link",
+            "LineString",
+            columns_of(HopRow) + columns_of(_LinkExtras) + columns_of(LinkOrigin),
+            links,
+        ),
+        ProjectTable("site", "Point", columns_of(_SiteRow) + columns_of(SiteOrigin), sites),
         ProjectTable("route", "", columns_of(_RouteRow), [([], row) for row in routes]),
         ProjectTable("antenna", "", columns_of(_AntennaRow), [([], row) for row in antennas]),
     ]
+
+
+def _add_origins(
+    rows: Sequence[tuple[Vertices, dict[str, Any]]],
+    documents: Sequence[Document],
+    saved: Sequence[SavedAs],
+    id_column: str,
+    project_id: int | None,
+) -> None:
+    for (_, row), document in zip(rows, documents, strict=True):
+        row["fingerprint"] = fingerprint(document)
+    for (_, row), each in zip(rows, saved, strict=False):
+        row |= {id_column: each.id, "revision": each.revision, "project_id": project_id}
 
 
 def _link_rows(package: Package) -> list[tuple[Vertices, dict[str, Any]]]:

@@ -8,6 +8,7 @@ from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import Analysis, status_label
 from linkplan.documents.results.report import Report
 from linkplan.documents.search import SearchMap
+from linkplan.documents.tables.edited import LinkOrigin, fingerprint
 from linkplan.formats.surveys.writer import write_gpx, write_kml, write_sheet
 from linkplan.reports.content.sentences import Sentences
 from linkplan.reports.content.subject import Subject
@@ -50,7 +51,14 @@ def _pdf(report: Report, units: Units) -> bytes:
 def _geojson(report: Report, _: Units) -> bytes:
     from linkplan.formats.gis.geojson import write_geojson
 
-    return write_geojson(report.analysis, report.link)
+    return write_geojson(report.analysis, report.link, _origin(report))
+
+
+def _origin(report: Report) -> LinkOrigin | None:
+    if report.link_id is None:
+        return None
+    mark = fingerprint(report.link)
+    return LinkOrigin(link_id=report.link_id, revision=report.link_revision, fingerprint=mark)
 
 
 def _kmz(report: Report, units: Units) -> bytes:
@@ -70,10 +78,10 @@ def kmz_notes(analysis: Analysis, sentences: Sentences) -> list[str]:
     ]
 
 
-def _gpkg(analysis: Analysis) -> bytes:
+def _gpkg(report: Report, _: Units) -> bytes:
     from linkplan.formats.gis.geopackage import write_gpkg
 
-    return write_gpkg(analysis)
+    return write_gpkg(report.analysis, _origin(report))
 
 
 def _csv(analysis: Analysis) -> bytes:
@@ -125,7 +133,7 @@ EXPORTS = {
     ".svg": Export("image/svg+xml", _profile_image("svg")),
     ".kmz": Export("application/vnd.google-earth.kmz", _kmz),
     ".geojson": Export("application/geo+json", _geojson),
-    ".gpkg": Export("application/geopackage+sqlite3", _of_analysis(_gpkg)),
+    ".gpkg": Export("application/geopackage+sqlite3", _gpkg),
     ".csv": Export("text/csv", _of_analysis(_csv)),
     ".json": Export("application/json", _of_analysis(_json)),
     ".txt": Export("text/plain", _text),

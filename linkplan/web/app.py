@@ -22,6 +22,7 @@ from linkplan.store.database import Database, DatabaseState
 from linkplan.store.features import FeatureStore
 from linkplan.store.jobs import JobStore
 from linkplan.store.links import LinkStore
+from linkplan.store.packages import PackageStore
 from linkplan.store.projects import ProjectStore
 from linkplan.store.reports import ReportStore
 from linkplan.store.sites import SiteStore
@@ -32,11 +33,13 @@ from linkplan.web.api import (
     analyses,
     batches,
     calculators,
+    edited_files,
     equipment,
     interference,
     jobs,
     links,
     maps,
+    packages,
     projects,
     reports,
     saved_projects,
@@ -54,6 +57,7 @@ _BLUEPRINTS = (
     batches.blueprint,
     calculators.blueprint,
     analyses.drawings,
+    edited_files.blueprint,
     equipment.blueprint,
     reports.exports,
     interference.blueprint,
@@ -62,6 +66,7 @@ _BLUEPRINTS = (
     links.imports,
     links.links,
     maps.maps,
+    packages.blueprint,
     maps.positions,
     projects.blueprint,
     saved_projects.blueprint,
@@ -135,6 +140,7 @@ def create_app(
         reports=ReportStore(database),
         sites=SiteStore(database),
         projects=ProjectStore(saved_links),
+        packages=PackageStore(database),
         map_layers=map_layers,
         runner=runner,
         jobs=JobBoard(JobStore(database), runner, lambda e: problems.explain(e).model_dump_json()),

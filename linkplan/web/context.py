@@ -18,6 +18,7 @@ from linkplan.services.jobs.runner import Runner
 from linkplan.store.database import is_abandoned
 from linkplan.store.features import FeatureStore
 from linkplan.store.links import LinkStore
+from linkplan.store.packages import PackageStore
 from linkplan.store.projects import ProjectStore
 from linkplan.store.reports import ReportStore
 from linkplan.store.sites import SiteStore
@@ -37,6 +38,7 @@ class Context(NamedTuple):
     reports: ReportStore
     sites: SiteStore
     projects: ProjectStore
+    packages: PackageStore
     map_layers: list[MapLayer]
     runner: Runner
     jobs: JobBoard

@@ -36,7 +36,16 @@ _IF_MATCH = {
     "description": "The ETag of the revision that was read.",
     "schema": {"type": "string"},
 }
-_SAVING = {"Batches", "Link-Imports", "Links", "Projects", "Reports", "Sites"}
+_SAVING = {
+    "Batches",
+    "Edited-Files",
+    "Link-Imports",
+    "Links",
+    "Packages",
+    "Projects",
+    "Reports",
+    "Sites",
+}
 _IDEMPOTENCY_KEY = {
     "name": "Idempotency-Key",
     "in": "header",
@@ -97,7 +106,7 @@ def tidy(spec: Any) -> dict[str, Any]:
                 operation["responses"]["202"] = _ACCEPTED
             if method != "get" and _SAVING & set(operation.get("tags", ())):
                 operation.setdefault("parameters", []).append(_IDEMPOTENCY_KEY)
-                operation["responses"]["409"] = {"description": _UNFINISHED}
+                operation["responses"].setdefault("409", {"description": _UNFINISHED})
                 operation["responses"].setdefault("422", {"description": "The key is taken"})
             responses = operation["responses"]
             refusals = _ANYWHERE | (_WITH_A_BODY if "requestBody" in operation else {})

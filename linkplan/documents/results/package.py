@@ -2,6 +2,7 @@
 
 from datetime import datetime
 
+from linkplan.core.validation import Document
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.inputs.project import ProjectRoute, ProjectSite
 from linkplan.documents.inputs.title_block import TitleBlock
@@ -12,7 +13,7 @@ from linkplan.documents.results.report import FORMAT_VERSION, MapPicture
 
 class PackageHeading(ListedStatus):
     id: int | None = None
-    """This and the next three are null in a package that was never stored."""
+    """Null if it was never stored, and the next two if its project was not."""
     project_id: int | None = None
     project_revision: int | None = None
     created_by: str | None = None
@@ -21,6 +22,11 @@ class PackageHeading(ListedStatus):
     name: str | None
     software_version: str
     format_version: int = FORMAT_VERSION
+
+
+class SavedAs(Document):
+    id: int
+    revision: int
 
 
 class Package(PackageHeading):
@@ -34,3 +40,13 @@ class Package(PackageHeading):
     analysis: ProjectAnalysis
     map: MapPicture | None
     """Null if no link was analyzed on terrain."""
+    saved_sites: list[SavedAs] = []
+    """The id and revision of each site, as the next is of each link. Empty if it was not saved."""
+    saved_links: list[SavedAs] = []
+
+
+class Packages(Document):
+    """One page of packages, oldest first."""
+
+    packages: list[PackageHeading]
+    next_after: int | None

@@ -1,6 +1,7 @@
 """A site or a link as a GIS or a spreadsheet sends it back: a row of cells, and its vertices."""
 
 import hashlib
+import json
 import math
 from collections.abc import Iterable, Mapping
 from typing import Any, Literal, NamedTuple
@@ -23,14 +24,16 @@ SITE_INPUTS = ("name", "lat", "lon", "ground_m", "max_agl_m", "call_sign")
 
 #: By the end of a column's name, how far a client's rounding may change a value.
 _ROUNDING = {"lat": 1.01e-6, "lon": 1.01e-6, "m": 0.0051, "dbi": 0.0051}
-_TEXTS = (*NAME_FIELDS, "call_sign", "fingerprint")
+_TEXTS = (*NAME_FIELDS, "site", "call_sign", "fingerprint")
+
+RowKind = Literal["link", "site", "end", "repeater"]
 
 
 class EditedRow(NamedTuple):
     #: What errors call it.
     field: str
     #: An ``end`` or a ``repeater`` is a point in one link's export.
-    kind: Literal["link", "site", "end", "repeater"]
+    kind: RowKind
     #: By their names in lower case. An empty one is ``None``.
     cells: Mapping[str, Any]
     vertices: list[Position]
@@ -62,11 +65,15 @@ class EditedRow(NamedTuple):
         }
 
 
+def column_name(heading: object) -> str:
+    return "_".join(str(heading).lower().split())
+
+
 def tidy_cells(given: Mapping[Any, Any]) -> dict[str, Any]:
     """Return cells as ``EditedRow`` holds them."""
     cells: dict[str, Any] = {}
     for key, value in given.items():
-        name = str(key).strip().lower()
+        name = column_name(key)
         value = value.strip() or None if isinstance(value, str) else value
         if cells.setdefault(name, value) != value and name in (*LINK_INPUTS, *SITE_INPUTS):
             raise InputError(name, "is given twice; keep one")
@@ -87,7 +94,21 @@ def is_same(name: str, one: Any, other: Any) -> bool:
 
 def fingerprint(document: Document) -> str:
     """Return a word that changes with a site or a link, by which an export is known to be old."""
-    text = document.model_dump_json(exclude_defaults=True)
-    return (
-        "x" + hashlib.sha256(text.encode()).hexdigest()[:11]
-    )  # no spreadsheet takes it for a number
+    text = json.dumps(json.loads(document.model_dump_json(exclude_defaults=True)), sort_keys=True)
+    return f"x{hashlib.sha256(text.encode()).hexdigest()[:11]}"  # so never a number
+
+
+class RowOrigin(Document):
+    """The columns by which the row of a saved site or link finds its way back."""
+
+    revision: int | None = None
+    project_id: int | None = None
+    fingerprint: str | None = None
+
+
+class LinkOrigin(RowOrigin):
+    link_id: int | None = None
+
+
+class SiteOrigin(RowOrigin):
+    site_id: int | None = None

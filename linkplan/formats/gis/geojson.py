@@ -7,12 +7,13 @@ from typing import Any, BinaryIO
 
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import Analysis
+from linkplan.documents.tables.edited import LinkOrigin
 from linkplan.formats.gis.antimeridian import cut_line
 from linkplan.formats.gis.layers import layers_of
 from linkplan.formats.output import Vertices, as_json, write_json_list
 
 
-def write_geojson(analysis: Analysis, link: Link) -> bytes:
+def write_geojson(analysis: Analysis, link: Link, origin: LinkOrigin | None = None) -> bytes:
     """Return the link's line and then its points, each with a ``role`` that says what it is.
 
     The line's property ``link`` is the whole link as JSON text. The other properties do not hold
@@ -20,7 +21,7 @@ def write_geojson(analysis: Analysis, link: Link) -> bytes:
     """
     features = [
         (vertices, {**row.model_dump(mode="json"), "role": layer.role})
-        for layer in layers_of(analysis)
+        for layer in layers_of(analysis, origin)
         for vertices, row in layer.features
     ]
     features[0][1]["link"] = link.model_dump_json(exclude_defaults=True)

@@ -16,6 +16,7 @@ import numpy as np
 
 from linkplan.core.errors import LinkplanError
 from linkplan.documents.results.analysis import Analysis
+from linkplan.documents.tables.edited import LinkOrigin
 from linkplan.formats.gis.layers import layers_of
 from linkplan.formats.gis.styles import add_styles
 from linkplan.formats.output import OutputColumn, Vertices, columns_of, distinct_names
@@ -41,10 +42,10 @@ class LayerRows(NamedTuple):
     geometries: Sequence[Vertices]
 
 
-def write_gpkg(analysis: Analysis) -> bytes:
+def write_gpkg(analysis: Analysis, origin: LinkOrigin | None = None) -> bytes:
     """Return a file with the same layers and field types for every link, so that files merge."""
     layers = []
-    for role, geometry_type, row, features in layers_of(analysis):
+    for role, geometry_type, row, features in layers_of(analysis, origin):
         columns = columns_of(row)
         types = [np.int32 if column.kind is int else column.kind for column in columns]
         values = [[getattr(each, column.name) for _, each in features] for column in columns]

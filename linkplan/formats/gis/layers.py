@@ -9,8 +9,13 @@ from linkplan.core.validation import Document
 from linkplan.documents.results.analysis import Analysis
 from linkplan.documents.results.path import Verdict
 from linkplan.documents.results.survey import survey_marks
+from linkplan.documents.tables.edited import LinkOrigin
 from linkplan.documents.tables.hop_row import HopRow, route_of
 from linkplan.formats.output import Vertices
+
+
+class LineFeature(LinkOrigin, HopRow):
+    pass
 
 
 class PointFeature(Document):
@@ -105,12 +110,12 @@ class MapFeatures(NamedTuple):
     features: Sequence[tuple[Vertices, Document]]
 
 
-def layers_of(analysis: Analysis) -> list[MapFeatures]:
+def layers_of(analysis: Analysis, origin: LinkOrigin | None = None) -> list[MapFeatures]:
     """Return every layer, even an empty one. The link's line comes first."""
-    link = required_route(analysis), HopRow.of(analysis)
+    link = required_route(analysis), LineFeature(**dict(HopRow.of(analysis)), **dict(origin or ()))
     repeaters = [RepeaterFeature(**vars(repeater)) for repeater in analysis.repeaters]
     return [
-        MapFeatures("link", "LineString", HopRow, [link]),
+        MapFeatures("link", "LineString", LineFeature, [link]),
         _points("site", SiteFeature, sites(analysis)),
         _points("repeater", RepeaterFeature, repeaters),
         _points("worst_point", WorstPointFeature, worst_points(analysis)),

@@ -31,14 +31,17 @@ class LinkEdits:
     flat: dict[str, Any] = field(default_factory=dict)
     #: By the field of an end or a repeater: its name, ground and position, or a repeater's size.
     parts: dict[str, dict[str, Any]] = field(default_factory=dict)
+    #: A link to start from, in place of the saved one.
+    whole: Link | None = None
 
     def add(self, other: "LinkEdits") -> None:
+        self.whole = self.whole or other.whole
         merge(self.flat, other.flat)
         for part, edits in other.parts.items():
             merge(self.parts.setdefault(part, {}), edits)
 
     def __bool__(self) -> bool:
-        return bool(self.flat or any(self.parts.values()))
+        return bool(self.flat or self.whole or any(self.parts.values()))
 
 
 def merge(edits: dict[str, Any], more: Mapping[str, Any]) -> None:
@@ -98,7 +101,8 @@ def link_edits(
         if shown and part in ("a", "b"):
             versions.append(versions[0] | {"ground_m": getattr(shown, f"{part}_ground_m")})
         vertex = [vertices[part]] if part in vertices else []
-        edits.parts[part] = _place_edits(row, f"{part}_", _OF_THE_SITE, vertex, versions, terrain)
+        names = (*_OF_THE_SITE, "site") if row.cells.get(f"{part}_site") else _OF_THE_SITE
+        edits.parts[part] = _place_edits(row, f"{part}_", names, vertex, versions, terrain)
     return edits
 
 

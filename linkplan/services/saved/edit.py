@@ -66,6 +66,7 @@ class Editing(NamedTuple):
     editor: str | None = None
     #: Whether to find what would change, and save nothing.
     is_preview: bool = False
+    progress: Progress | None = None
 
     def rehearse(self, change: Change[Any]) -> list[tuple[str, Link]]:
         """Return the links that a change would save, after what errors call them."""
@@ -87,7 +88,7 @@ class Editing(NamedTuple):
                     edit.write_links(list(zip(links, map(results.__getitem__, keys), strict=True)))
                     answer, edit.is_kept = read_answer(), not self.is_preview
                     break
-            results |= analyze_edited(missing, self.terrain, Progress())
+            results |= analyze_edited(missing, self.terrain, self.progress or Progress())
         return answer
 
     @contextmanager
@@ -135,7 +136,7 @@ class Edit:
     def __init__(self, editing: Editing, connection: Connection, tally: Tally) -> None:
         self.store, self.terrain, self.editor = editing.store, editing.terrain, editing.editor
         self.connection, self.tally = connection, tally
-        self.changes, self.is_kept = Changes(), False
+        self.changes, self.is_preview, self.is_kept = Changes(), editing.is_preview, False
         #: The ids of the projects whose revision is to be raised.
         self.touched: set[int | None] = set()
         self._planned: dict[int, _Planned] = {}

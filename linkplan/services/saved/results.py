@@ -1,4 +1,4 @@
-"""The analysis of a saved project, whole and in brief."""
+"""The analysis of a saved project, whole and in brief, and its package."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -8,6 +8,7 @@ from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.inputs.moves import corners_of
 from linkplan.documents.results.analysis import Analysis
 from linkplan.documents.results.listed import worst_status
+from linkplan.documents.results.package import Package, SavedAs
 from linkplan.documents.results.project import ProjectAnalysis
 from linkplan.documents.saved import SavedLink
 from linkplan.documents.saved_projects import (
@@ -17,6 +18,7 @@ from linkplan.documents.saved_projects import (
     SavedProjectAnalysis,
 )
 from linkplan.documents.tables.hop_row import HopRow, route_of
+from linkplan.services.packages import compose_package
 from linkplan.store.projects import StoredProject
 from linkplan.studies.project.analyze import analyze_project
 from linkplan.terrain.terrain import Terrain
@@ -47,6 +49,23 @@ def map_saved(stored: StoredProject, terrain: Terrain, progress: Progress) -> Pr
         sites.append(MappedSite(**dict(site), status=worst_status(statuses) if statuses else None))
     own = {"id": stored.saved.id, "revision": stored.saved.revision}
     return ProjectMap(**dict(analysis) | own | {"sites": sites, "links": list(links.values())})
+
+
+def package_of(
+    stored: StoredProject, terrain: Terrain, progress: Progress, with_map: bool
+) -> Package:
+    """Analyze a project anew, and return its package with the ids by which it can come back."""
+    project = stored.saved.project
+    analysis = analyze_project(project, terrain, progress)
+    origin = {
+        "project_id": stored.saved.id,
+        "project_revision": stored.saved.revision,
+        "saved_sites": [SavedAs(id=each.id, revision=each.revision) for each in stored.sites],
+        "saved_links": [SavedAs(id=each.id, revision=each.revision) for each in stored.links],
+    }
+    return compose_package(project, analysis, terrain if with_map else None).model_copy(
+        update=origin
+    )
 
 
 def _differences(stored: StoredProject, analysis: ProjectAnalysis) -> Iterator[ResultWarning]:

@@ -40,6 +40,7 @@ class RowEdits:
         self.edit, self.catalog = edit, catalog
         self._links: dict[int, tuple[str, SavedLink, LinkEdits]] = {}
         self._sites: dict[int, tuple[str, dict[str, Any]]] = {}
+        self._changed: list[tuple[SavedSite, SavedSite]] = []
 
     def of_site(self, field: str, site_id: int, edits: Mapping[str, Any]) -> None:
         if edits:
@@ -63,7 +64,8 @@ class RowEdits:
         self._pass_to_sites(landings)
         for site_id, (field, given) in self._sites.items():
             with within(field):
-                self.edit.change_site(self.edit.site(site_id), as_fields(given))
+                old = self.edit.site(site_id)
+                self._changed.append((old, self.edit.change_site(old, as_fields(given))))
         for link_id, (field, saved, edits) in self._links.items():
             changes = {part: as_fields(own) for part, own in edits.parts.items()}
             warnings = self._leaving(saved, edits)
@@ -75,7 +77,7 @@ class RowEdits:
                         changes[part]["max_agl_m"] = None
             with within(field):
                 link = self._checked(
-                    _fields_of(with_parts_changed(saved.link, changes)), edits.flat
+                    _fields_of(with_parts_changed(edits.whole or saved.link, changes)), edits.flat
                 )
             follows = saved.site_ids.keys() - landings[link_id].keys()
             self.edit.change_link(saved, link, field, follows=follows, warnings=warnings)
@@ -102,7 +104,10 @@ class RowEdits:
             return self.edit.add_link(link, project_id, field, warnings)
 
     def sites_at(self, place: Position, name: str | None = None) -> list[SavedSite]:
-        """Return the sites within about 2 m, the nearest first, without those of another name."""
+        """Return the sites within about 2 m, the nearest first, without those of another name.
+
+        If there are none, they are those that ``apply`` has moved away from there.
+        """
         lat, lon = place
         box = Box(lon - _NEAR_DEG, lat - _NEAR_DEG, lon + _NEAR_DEG, lat + _NEAR_DEG)
         near = [
@@ -110,10 +115,13 @@ class RowEdits:
             for site in sites.read_sites(self.edit.connection, box=box)
             if is_at(site.own_fields, place) and name in (None, site.name)
         ]
-        return sorted(near, key=lambda site: Geodesic(site.position, place).length_m)
+        near.sort(key=lambda site: Geodesic(site.position, place).length_m)
+        return near or [new for old, new in self._changed if is_at(old.own_fields, place)]
 
     def _site_for(self, own: Mapping[str, Any], project_id: int | None) -> SavedSite | None:
-        """Return the site at an end's new place or, if it has only a new name, of that name."""
+        """Return the site that an end names, or that is at its new place, or of its new name."""
+        if project_id and own.get("site"):
+            return sites.site_named(self.edit.connection, project_id, own["site"])
         if place := own.get(PLACE):
             near = self.sites_at(place, own.get("name"))
             return next((site for site in near if site.project_id == project_id), None)
@@ -178,8 +186,8 @@ class RowEdits:
         fields = as_fields(own)
         if site := self._site_for(own, project_id):
             return _on(site, fields)
-        if not (project_id and place):
-            return {**fields, "site": None}
+        if not (project_id and place) or "site" in own:
+            return {"site": None, **fields}
         given = {name: fields.get(name) for name in ("name", "lat", "lon", "ground_m")}
         given["name"] = given["name"] or f"Site {self.edit.tally['last_site_id'] + 1}"
         with within(part):

@@ -1,6 +1,7 @@
 """Saved and deleted links, links in files, and saving many at once."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -9,9 +10,10 @@ from pydantic import ConfigDict
 
 from linkplan.analysis.analyze import analyze
 from linkplan.analysis.work import work_of
-from linkplan.core.errors import within
+from linkplan.core.errors import InputError, NotFoundError, within
 from linkplan.core.files import decode
 from linkplan.core.validation import Document, Input
+from linkplan.core.wording import Phrase
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.inputs.project import ProjectLink
 from linkplan.documents.saved import (
@@ -200,8 +202,26 @@ class GeoJsonLines(Input):
 @long_running
 def create_import(lines: GeoJsonLines, chosen: TerrainChoice) -> LongWork:
     """Save each line as a link: all of them, or none. The limit is 500, or 2,000 for a job."""
+    _refuse_project_lines(dict(lines))
     found = read_geojson_links(dict(lines), most=IMPORTED.most(is_job()))
     return _save_all(found, chosen, "features", "lines")
+
+
+def _refuse_project_lines(document: dict[str, Any]) -> None:
+    """Refuse GeoJSON lines that were exported from a project here, as saving would double them."""
+    features = document.get("features")
+    for number, feature in enumerate(
+        features[: IMPORTED.job] if isinstance(features, list) else [document]
+    ):
+        cells = feature.get("properties") if isinstance(feature, dict) else None
+        link_id = cells.get("link_id") if isinstance(cells, dict) else None
+        if type(link_id) is not int or link_id < 1:
+            continue
+        with suppress(NotFoundError):
+            if current().links.get(link_id).project_id:
+                text = "is link {id} of a saved project, and would be doubled; send it as an edited"
+                text += " file[ to `/edited-files`], or remove its <link_id> to save a copy"
+                raise InputError(f"lines[{number}]", Phrase(text, id=link_id))
 
 
 class LinkList(Input):

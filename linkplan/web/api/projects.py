@@ -44,14 +44,20 @@ def create_project_analysis(project: Project, query: PackageFormat) -> LongWork:
     The limits are 1,000 links, or 50 as PDF or HTML, and 50 routes. Those of a job are 5,000,
     1,000 and 200. Where interference is counted, the limits of its study hold too.
     """
-    has_sheets = PACKAGE_EXPORTS[f".{query.format}"].shows_map
+    stages = check_size(project, PACKAGE_EXPORTS[f".{query.format}"].shows_map)
+    return LongWork(
+        partial(_analyze, project, f".{query.format}", query.units), query, stages=stages
+    )
+
+
+def check_size(project: Project, has_sheets: bool = False) -> int:
+    """Refuse a project that is too large for this request. Return the stages of its work."""
     (DATA_SHEETS if has_sheets else LINKS).check("links", len(project.links), is_job())
     ROUTES.check("routes", len(project.routes), is_job())
     is_studied = project.interference.counted and any(link.has_radios for link in project.links)
     if is_studied:
         check_study_size(project)
-    work = partial(_analyze, project, f".{query.format}", query.units)
-    return LongWork(work, query, stages=2 + 3 * is_studied + has_sheets)
+    return 2 + 3 * is_studied + has_sheets
 
 
 def _analyze(

@@ -128,14 +128,18 @@ def _export_link(given: ReportedLink, ending: str, units: Units, place: Workplac
 
 
 def _file(report: Report, ending: str, units: Units, _: Workplace) -> Reply:
-    # The file's name holds nothing that a user wrote.
+    export, headers = EXPORTS[ending], file_headers("report", report.id, ending)
+    return Reply(export.write(report, units), export.media_type, headers)
+
+
+def file_headers(noun: str, number: int | None, ending: str) -> dict[str, str]:
+    """Return the headers of a report's or a package's file. Its name holds nothing of a user's."""
     manner = "inline" if ending in _SHOWN_IN_A_BROWSER else "attachment"
-    name = f"report-{report.id}{ending}" if report.id else f"report{ending}"
+    name = f"{noun}-{number}{ending}" if number else f"{noun}{ending}"
     headers = {"Content-Disposition": f'{manner}; filename="{name}"'}
     if ending in (".html", ".svg"):
         headers["Content-Security-Policy"] = _NOTHING_RUNS
-    export = EXPORTS[ending]
-    return Reply(export.write(report, units), export.media_type, headers)
+    return headers
 
 
 blueprint.add_url_rule("/reports/<int:report_id>.json", "json", read_report)

@@ -26,6 +26,7 @@ from linkplan.services.saved.results import analyze_saved, map_saved
 from linkplan.services.saved.sites import add_site
 from linkplan.store.projects import StoredProject
 from linkplan.terrain.terrain import Terrain
+from linkplan.web.api.projects import check_size
 from linkplan.web.context import TerrainChoice, current
 from linkplan.web.long_work import LongWork, long_running
 from linkplan.web.saving import (
@@ -124,7 +125,7 @@ def create_project_link(project_id: int, link: ProjectLink, chosen: TerrainChoic
 @long_running
 def read_project_analysis(project_id: int, chosen: TerrainChoice) -> LongWork:
     """Analyze a saved project as it is now: its links, its towers and its routes."""
-    return LongWork(partial(_run, analyze_saved, current().projects.get(project_id)), chosen)
+    return _long_study(analyze_saved, project_id, chosen)
 
 
 @blueprint.get("/projects/<int:project_id>/map")
@@ -133,7 +134,12 @@ def read_project_analysis(project_id: int, chosen: TerrainChoice) -> LongWork:
 @long_running
 def read_project_map(project_id: int, chosen: TerrainChoice) -> LongWork:
     """Analyze a saved project, and answer with its routes and what a map needs of each link."""
-    return LongWork(partial(_run, map_saved, current().projects.get(project_id)), chosen)
+    return _long_study(map_saved, project_id, chosen)
+
+
+def _long_study(study: _Study, project_id: int, chosen: TerrainChoice) -> LongWork:
+    stages = check_size((stored := current().projects.get(project_id)).saved.project)
+    return LongWork(partial(_run, study, stored), chosen, stages=stages)
 
 
 def _run(study: _Study, stored: StoredProject, place: Workplace) -> Document:
