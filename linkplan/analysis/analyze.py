@@ -19,10 +19,12 @@ from linkplan.analysis.budget.levels import (
 from linkplan.analysis.budget.losses import PathLossModel
 from linkplan.analysis.ends import check_heights, describe_end
 from linkplan.analysis.hardware.antennas import check_designs
+from linkplan.analysis.hardware.sections import build_sheets
 from linkplan.analysis.path.effects import describe_leg
 from linkplan.analysis.path.leg import Leg
 from linkplan.analysis.path.route import lay_out
 from linkplan.analysis.path.sight import places_to_survey
+from linkplan.analysis.sheets.siting import Siting
 from linkplan.analysis.status import status_of
 from linkplan.analysis.summary import summary_of
 from linkplan.core.errors import InputError
@@ -109,6 +111,7 @@ def analyze_with(link: Link, terrain: Terrain | None, interference: Interference
         terrain=_terrain_used(legs),
         warnings=sorted(distinct(warnings), key=lambda warning: rank(warning.code)),
     )
+    analysis.build_sheets = build_sheets(Siting(link, legs, analysis), loss_model.hardware)
     analysis.status_scope = "link" if link.has_radios else "path"
     analysis.status, analysis.status_reasons = status_of(link, analysis)
     analysis.summary = summary_of(analysis)

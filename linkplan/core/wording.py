@@ -70,6 +70,15 @@ class Wording(NamedTuple):
     names_fields: bool = True
     #: The users' names for the sites, by field.
     site_names: Mapping[str, str | None] = {}
+    #: Whether positions are written to a centimeter. The reports of 0.1.0 have them to a meter.
+    is_fine: bool = True
+
+    def position(self, lat: float | None, lon: float | None) -> str:
+        """Write the position of something that is built."""
+        return position(lat, lon, decimals=7 if self.is_fine else 5)
+
+    def sexagesimal(self, lat: float | None, lon: float | None) -> str:
+        return sexagesimal(lat, lon, decimals=3 if self.is_fine else 1)
 
     def say(self, template: str, /, **values: Any) -> str:
         """Fill in a template."""
@@ -287,16 +296,24 @@ def named(label: str, name: str | None) -> str:
     return f"{label}: {isolated(name)}" if isolated(name) else label
 
 
-def position(lat: float | None, lon: float | None) -> str:
-    """Write a position, or nothing if there is none."""
-    return "" if lat is None else f"{lat:.5f}, {lon:.5f}"
+def position(lat: float | None, lon: float | None, *, decimals: int = 5) -> str:
+    """Write a position, or nothing if there is none. Zeros past the fifth decimal are left off."""
+    if lat is None or lon is None:
+        return ""
+    shown = next(
+        n
+        for n in range(5, decimals + 1)
+        if all(round(d, n) == round(d, decimals) for d in (lat, lon))
+    )
+    return f"{lat:.{shown}f}, {lon:.{shown}f}"
 
 
-def sexagesimal(lat: float | None, lon: float | None) -> str:
+def sexagesimal(lat: float | None, lon: float | None, *, decimals: int = 1) -> str:
     """Write a position in degrees, minutes and seconds, or nothing if there is none."""
 
     def angle(degrees: float, sides: str) -> str:
-        minutes, tenths = divmod(round(abs(degrees) * 36_000), 600)
-        return f"{minutes // 60}°{minutes % 60:02}′{tenths / 10:04.1f}″ {sides[degrees < 0]}"
+        minutes, parts = divmod(round(abs(degrees) * 3600 * 10**decimals), 60 * 10**decimals)
+        seconds = f"{parts / 10**decimals:0{decimals + 3}.{decimals}f}"
+        return f"{minutes // 60}°{minutes % 60:02}′{seconds}″ {sides[degrees < 0]}"
 
     return "" if lat is None or lon is None else f"{angle(lat, 'NS')}, {angle(lon, 'EW')}"

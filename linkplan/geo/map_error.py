@@ -27,7 +27,7 @@ _FITTED_CELL_M = 30.0
 _FINEST_STEP_M, _MOST_STEPS = 5.0, 4000
 # The lidar's own cells are taken to hide nothing. The fit holds from the second size on.
 _EXACT_CELL_M, _FULL_RATE_CELL_M = 2.5, 10.0
-_NINE_IN_TEN = 1.645  # standard deviations
+NINE_IN_TEN = 1.645  # standard deviations
 _WATER_ERROR_M = 1.0  # maps level their water, but tides and floods move it
 
 
@@ -115,7 +115,7 @@ class MapError(NamedTuple):
 
 def deviation_m(error_m: ArrayLike, uncertainty_m: ArrayLike) -> Floats:
     """Return the standard deviation of heights, from the arguments of ``MapError.of``."""
-    return floats(np.hypot(floats(error_m) / _NINE_IN_TEN, floats(uncertainty_m) / 2))
+    return floats(np.hypot(floats(error_m) / NINE_IN_TEN, floats(uncertainty_m) / 2))
 
 
 def even_steps(*, length_m: PerPath, cell_m: PerPath) -> Indices:

@@ -23,7 +23,7 @@ from linkplan.documents.results.drawing import (
     Mark,
     Stretch,
 )
-from linkplan.documents.results.outline import Paragraph, Table
+from linkplan.documents.results.outline import Paragraph, Sketch, Table
 from linkplan.documents.results.path import Verdict
 from linkplan.documents.results.survey import SurveyMark, survey_marks
 from linkplan.documents.tables.hop_row import route_of
@@ -73,7 +73,11 @@ def _sections(subject: Subject) -> list[DrawnSection]:
     sections = {
         section.heading: blocks
         for section in sections_of(subject)
-        if (blocks := [each for each in section.blocks if isinstance(each, Table | Paragraph)])
+        if (
+            blocks := [
+                each for each in section.blocks if isinstance(each, Table | Paragraph | Sketch)
+            ]
+        )
     }
     return [
         DrawnSection(heading=heading, is_open=heading in OPEN_ON_THE_PAGE, blocks=sections[heading])

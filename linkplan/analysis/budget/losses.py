@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from linkplan.analysis.availability.climate import air_of
 from linkplan.analysis.budget.direct_wave import DirectWave
 from linkplan.analysis.hardware.antennas import PointingLoss, beam_of, gain_dbi, pointing_loss
-from linkplan.analysis.hardware.interface import TurningModel, repeater_models
+from linkplan.analysis.hardware.interface import Hardware, TurningModel, repeater_models
 from linkplan.analysis.hardware.ring_director import DirectorModel, director_gains_db
 from linkplan.analysis.path.diffraction import check_work
 from linkplan.analysis.path.effects import (
@@ -132,9 +132,14 @@ class PathLossModel:
             return False
         return all((worst := leg.worst()) and worst.value > 0 for leg in self.legs)
 
+    @property
+    def hardware(self) -> list[Hardware[Any]]:
+        """The repeaters and the rings."""
+        return [*self.repeaters, *self.rings.values()]
+
     def hardware_allowance_db(self, frequency_ghz: float) -> float:
         """Return how far the repeaters and rings can fall below what is counted."""
-        fall_db = sum(each.allowance_db for each in (*self.repeaters, *self.rings.values()))
+        fall_db = sum(each.allowance_db for each in self.hardware)
         if not self.link.turns:
             return fall_db
         return fall_db + self.chain(frequency_ghz).allowance_db([*map(_swing_rad, self.legs)])

@@ -84,16 +84,21 @@ def antenna_text(antenna: Antenna | None, wording: Wording) -> str:
     return antenna_model(antenna).text(wording) if antenna else ""
 
 
-def check_designs(link: Link) -> list[ResultWarning]:
-    """Check the design of each of a link's antennas, at all of its frequencies."""
+def antennas_of(link: Link) -> dict[str, Antenna]:
+    """Return all of a link's antennas, by where they stand."""
     antennas = {site: end.antenna for site, end in link.ends.items()}
     antennas |= {f"{s}.diversity": e.diversity.antenna for s, e in link.ends.items() if e.diversity}
     antennas |= {turn.site: turn.antenna for turn in turning_models(link)}
+    return {site: antenna for site, antenna in antennas.items() if antenna}
+
+
+def check_designs(link: Link) -> list[ResultWarning]:
+    """Check the design of each of a link's antennas, at all of its frequencies."""
     warnings: dict[tuple[str, str], ResultWarning] = {}
-    for site, antenna in antennas.items():
+    for site, antenna in antennas_of(link).items():
         for frequency_ghz in sorted(link.frequencies_ghz):
             try:
-                found = antenna_model(antenna).check_design(frequency_ghz) if antenna else ()
+                found = antenna_model(antenna).check_design(frequency_ghz)
             except InputError as error:
                 raise error.within(f"{site}.antenna") from None
             for warning in found:

@@ -1,4 +1,4 @@
-"""What every kind of hardware answers: its legs, gain, pattern, result and tables."""
+"""What every kind of hardware answers: its legs, gain, pattern, result, tables and sheet."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -10,13 +10,15 @@ from typing import Any, ClassVar, Generic, Self, TypeVar
 import numpy as np
 
 from linkplan.analysis.path.leg import Leg
+from linkplan.analysis.sheets.siting import Siting, tilt_error_deg
+from linkplan.analysis.sheets.views import ViewBuilder
 from linkplan.apertures.beam import Beam
 from linkplan.apertures.chain import Stage
 from linkplan.apertures.envelopes import Gains
 from linkplan.core.arrays import Floats
 from linkplan.core.units import figure
 from linkplan.core.warnings import ResultWarning
-from linkplan.core.wording import Wording, isolated, named, position, sexagesimal, site_label
+from linkplan.core.wording import Wording, isolated, named, site_label
 from linkplan.documents.inputs.equipment import Antenna
 from linkplan.documents.inputs.hardware import PlacedRepeater, TurningRepeater
 from linkplan.documents.inputs.link import Link
@@ -24,11 +26,14 @@ from linkplan.documents.results.analysis import Analysis
 from linkplan.documents.results.hardware import PlacedResult, TurningResult, ZonePlateResult
 from linkplan.documents.results.outline import Block, columns, present
 from linkplan.documents.results.path import Diffraction
+from linkplan.documents.results.sheet import BuildSheet, SheetAim, Specification
 from linkplan.geo.bearing import Bearing
 from linkplan.propagation.reflection.path import Discrimination
 
 #: Under this gain, an antenna may be a sector or an omni, whose pattern cannot be guessed.
 LEAST_DISH_DBI = 25.0
+#: The first step of a repeater's sheet.
+SET_OUT = "Peg the center from the mark, or by survey-grade GNSS."
 
 Planned = TypeVar("Planned")
 PlannedAntenna = TypeVar("PlannedAntenna", bound=Antenna)
@@ -66,6 +71,10 @@ class Hardware(Generic[Planned]):
     def tables(cls, pieces: Sequence[Self], analysis: Analysis, wording: Wording) -> list[Block]:
         """Return the tables and charts of some pieces of this kind, from the analysis's results."""
         return []
+
+    def sheet(self, siting: Siting) -> BuildSheet | None:
+        """Return what an installer needs of it, unless it is bought ready-made."""
+        return None
 
 
 class AntennaModel(Hardware[PlannedAntenna], ABC):
@@ -127,6 +136,32 @@ class AntennaModel(Hardware[PlannedAntenna], ABC):
         """Return what it takes to build the antenna, unless it is bought ready-made."""
         return None
 
+    def specification(self, frequency_ghz: float, aims: list[SheetAim]) -> Specification | None:
+        """Return how to build it and set it on these aims, unless it is bought ready-made."""
+        return None
+
+    def sheet(self, siting: Siting) -> BuildSheet | None:
+        link, (site, _, part) = siting.link, self.site.partition(".")
+        if end := link.ends.get(site):
+            agl_m = end.diversity.antenna_agl_m if part and end.diversity else end.antenna_agl_m
+            aims = [aim_along(siting.legs[0 if site == "a" else -1], site)]
+            if end.pointing:
+                aims = [SheetAim(part="Beam, as fixed", **dict(end.pointing), tolerance_deg=None)]
+        else:
+            turn = next(each for each in turning_models(link) if each.site == site)
+            agl_m, aims = turn.planned.agl_m, turn.aims(siting.legs)
+        if not (specification := self.specification(link.frequency_ghz, aims)):
+            return None
+        spot = siting.sites[site]
+        return siting.sheet(
+            specification,
+            field=f"{self.site}.antenna",
+            title=f"{self.title}{' for diversity' * bool(part)} at {site_label(site)}",
+            spot=spot,
+            center_amsl_m=(spot.ground_m or 0) + agl_m,
+            setting_out=None,
+        )
+
     def text(self, wording: Wording) -> str:
         """Describe the antenna in one cell of a table."""
         return self._named(self.title)
@@ -165,14 +200,39 @@ class RepeaterModel(Hardware[PlannedRepeater], ABC, Generic[PlannedRepeater, Bui
         """Return any further tables and charts."""
         return []
 
+    def specification(self, built: Built, siting: Siting) -> Specification:
+        """Return this kind's part of its build sheet. By default that is a mast."""
+        side = (
+            ViewBuilder("Side")
+            .ellipse("part", 0.2, 0.2)
+            .stand(built.agl_m, size_m=3, posts_m=[[0, 0]])
+        )
+        return Specification(views=[side.view], aims=self.aims(siting.legs), steps=[SET_OUT])
+
+    def aims(self, legs: list[Leg]) -> list[SheetAim]:
+        """Return the directions of the legs that end here."""
+        return []
+
+    def sheet(self, siting: Siting) -> BuildSheet:
+        built: Any = siting.analysis.repeaters[self.number]
+        spot, center_m = siting.sites[self.site], built.ground_m + built.agl_m
+        return siting.sheet(
+            self.specification(built, siting),
+            field=self.site,
+            title=f"{self.title} {site_label(self.site)}",
+            spot=spot,
+            center_amsl_m=center_m,
+            setting_out=siting.nearest_mark(spot, center_m),
+        )
+
     @classmethod
     def tables(cls, pieces: Sequence[Self], analysis: Analysis, wording: Wording) -> list[Block]:
         blocks = []
         for piece in pieces:
             built: Any = analysis.repeaters[piece.number]
             rows = {
-                "Position": position(built.lat, built.lon),
-                "In minutes and seconds": sexagesimal(built.lat, built.lon),
+                "Position": wording.position(built.lat, built.lon),
+                "In minutes and seconds": wording.sexagesimal(built.lat, built.lon),
                 "From A, along the path": wording.lengths.km(built.distance_km, 2),
                 "Ground above sea level": wording.lengths.m(built.ground_m),
                 "Center above ground": wording.lengths.m(built.agl_m),
@@ -212,6 +272,10 @@ class TurningModel(RepeaterModel[PlannedTurn, BuiltTurn]):
         """Return the leg that reaches it and the one that leaves."""
         return legs[self.leg_number : self.leg_number + 2]
 
+    def aims(self, legs: list[Leg]) -> list[SheetAim]:
+        before, after = self.two_of(legs)
+        return [aim_along(before, "b"), aim_along(after, "a")]
+
     def place(self, legs: list[Leg]) -> dict[str, Any]:
         """Return the fields of its result that all turning repeaters have, but for the gain."""
         planned, (before, after) = self.planned, self.two_of(legs)
@@ -238,6 +302,24 @@ class TurningModel(RepeaterModel[PlannedTurn, BuiltTurn]):
             f"Tilt toward {after}": figure(built.b_tilt_deg, "°", 2),
             "Far-field gain": figure(built.far_field_gain_db, " dB"),
         }
+
+
+def aim_along(leg: Leg, end: str) -> SheetAim:
+    """Return the aim from a leg's end ``a`` or ``b``, so far without a tolerance."""
+    other = site_label(leg.stations[end == "a"].mast.field)
+    return SheetAim(
+        part=f"Toward {other}" + ", over the crest" * bool(leg.horizon(end)),
+        azimuth_deg=getattr(leg.path, f"{end}_azimuth_deg", None),
+        tilt_deg=leg.aim_tilt_deg(end),
+        tolerance_deg=None,
+        tilt_error_deg=tilt_error_deg(leg, end),
+    )
+
+
+def aimed_within(aims: list[SheetAim], hpbw_deg: float | None) -> list[SheetAim]:
+    """Give aims the tolerance that costs a beam of this width a quarter of a decibel."""
+    tolerance_deg = hpbw_deg and hpbw_deg * (0.25 / 12) ** 0.5
+    return [aim.model_copy(update={"tolerance_deg": tolerance_deg}) for aim in aims]
 
 
 def repeater_models(link: Link) -> list[RepeaterModel[Any, Any]]:

@@ -4,6 +4,7 @@ from linkplan.apertures import materials as physics
 from linkplan.core.errors import fields_named
 from linkplan.core.wording import Wording
 from linkplan.documents.inputs import materials as described
+from linkplan.documents.results.sheet import SheetSize
 from linkplan.propagation.reflection.ground import GROUNDS, Ground
 
 
@@ -57,3 +58,41 @@ def material_text(material: described.Material, wording: Wording) -> str:
             layers = (f"{size(x.thickness_m)} of permittivity {x.eps_r:g}" for x in material.layers)
             return f"Layers: {'; '.join(layers)}"
     return "Sheet metal" if material.kind == "opaque" else "An ideal phase-reversing plate"
+
+
+def material_name(material: described.Material) -> str:
+    """Name a material without its sizes."""
+    match material:
+        case described.WireGrid():
+            return "Parallel wires that run along the electric field"
+        case described.Dielectric():
+            return (
+                f"Dielectric of permittivity {material.eps_r:g} and loss tangent"
+                f" {material.loss_tangent:g}"
+            )
+        case described.Layers():
+            return "Layers of dielectric, the first toward A"
+    return (
+        "Sheet metal or fine mesh"
+        if material.kind == "opaque"
+        else "An ideal plate; choose a real dielectric before building"
+    )
+
+
+def material_sizes(material: physics.Material) -> list[SheetSize]:
+    """Return the sizes within a material. Each may be a twentieth out."""
+    sizes_m = {}
+    match material:
+        case physics.WireGridSheet():
+            sizes_m = {
+                "Pitch of the wires": material.pitch_m,
+                "Diameter of the wires": 2 * material.wire_radius_m,
+            }
+        case physics.Slab():
+            sizes_m = {"Thickness": material.thickness_m}
+        case physics.Stack():
+            layers = enumerate(material.layers, start=1)
+            sizes_m = {
+                f"Layer {n}, permittivity {each.eps_r:g}": each.thickness_m for n, each in layers
+            }
+    return [SheetSize(label=label, value_m=m, tolerance_m=m / 20) for label, m in sizes_m.items()]

@@ -11,25 +11,43 @@ import numpy as np
 
 from linkplan.analysis.curves import pattern_cut
 from linkplan.analysis.hardware.antennas import beam_of
-from linkplan.analysis.hardware.interface import Hardware
-from linkplan.analysis.hardware.materials import material_of, material_text, thickness_m
+from linkplan.analysis.hardware.interface import Hardware, aim_along
+from linkplan.analysis.hardware.materials import (
+    material_name,
+    material_of,
+    material_sizes,
+    material_text,
+    thickness_m,
+)
 from linkplan.analysis.path.leg import Leg
+from linkplan.analysis.sheets.siting import Siting, Spot, height_error_m
+from linkplan.analysis.sheets.views import ViewBuilder, rising
 from linkplan.apertures.chain import Chain
 from linkplan.apertures.ring_director import RingDirector, pair_gain_db, useful_distances_m
 from linkplan.core.errors import InputError
 from linkplan.core.units import figure
 from linkplan.core.warnings import ResultWarning, warn
-from linkplan.core.wording import Phrase, Wording, position, site_label, spoken
+from linkplan.core.wording import Phrase, Wording, site_label, spoken
 from linkplan.documents.inputs.hardware import Director
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import Analysis
 from linkplan.documents.results.hardware import DirectorResult
 from linkplan.documents.results.outline import Block, PatternChart, columns, present
+from linkplan.documents.results.sheet import (
+    BuildSheet,
+    LineRole,
+    SheetSize,
+    SheetView,
+    Specification,
+)
+from linkplan.propagation.earth import bulge_m
 from linkplan.propagation.reflection.path import usual_k_range
 
 _NOTABLE_SHORTFALL_DB = 1.0
 _NOTABLE_FADE_DB = 6.0
 _TRIED_PLACES = 24
+_OPTICAL_K = 7 / 6
+_SQUARE_WITHIN_DEG = 5.0  # the ring then looks 0.4 % oval
 #: The gain that each meter of a structure's height must bring, for a place to be suggested.
 _DB_PER_M = 0.1
 
@@ -153,6 +171,16 @@ class DirectorModel(Hardware[Director]):
         )
         with self._named():
             tolerance, (with_ring, bare) = ring.sensitivity(), ring.patterns()
+        self._tolerance_m = tolerance.sideways_m or ring.zone_radius_m
+        if not self.fault and self._height_error_m > self._tolerance_m:
+            warnings.append(
+                warn(
+                    "height_found_on_site",
+                    site=self.site,
+                    error_m=self._height_error_m,
+                    tolerance_m=self._tolerance_m,
+                )
+            )
         return DirectorResult(
             kind=self.planned.kind,
             distance_m=ring.distance_m,
@@ -173,6 +201,100 @@ class DirectorModel(Hardware[Director]):
             frequency_tolerance_ghz=tolerance.frequency_ghz,
             pattern=pattern_cut(with_ring),
             bare_pattern=pattern_cut(bare),
+        )
+
+    @cached_property
+    def _height_error_m(self) -> float:
+        """How far the map may put the center's height above its own ground out."""
+        at_m, crest = self.director.distance_m, self.crest
+        share = at_m / (crest.distance_m if crest else self.leg.ray.length_m)
+        points = {self._along_m(at_m): 1.0} | (
+            {self._along_m(crest.distance_m): share} if crest else {}
+        )
+        near, far = 1 - share, 0 if crest else share
+        return height_error_m(
+            self.leg, ends=(near, far) if self.site == "a" else (far, near), points=points
+        )
+
+    def sheet(self, siting: Siting) -> BuildSheet:
+        built, at_m = siting.analysis.ends[self.site].director, self.director.distance_m
+        assert built
+        spot = Spot(
+            name=None,
+            lat=built.lat,
+            lon=built.lon,
+            along_m=abs(siting.sites[self.site].along_m - at_m),
+            ground_m=None
+            if built.center_agl_m is None
+            else built.center_amsl_m - built.center_agl_m,
+        )
+        sheet = siting.sheet(
+            self._specification(built),
+            field=f"{self.site}.director",
+            title=f"{self.title} at {site_label(self.site)}",
+            spot=spot,
+            center_amsl_m=built.center_amsl_m,
+            setting_out=siting.from_mark(self.site, spot, built.center_amsl_m),
+        )
+        return sheet.model_copy(update={"is_counted": not self.fault})
+
+    def _specification(self, built: DirectorResult) -> Specification:
+        ring, aim, at_m = self.director, aim_along(self.leg, self.site), built.distance_m
+        # A radius that is out by a share moves the zones as twice that share of the distance does.
+        share = (built.along_tolerance_m or at_m / 2) / (4 * at_m)
+        radii_m = {"Outer radius": built.outer_radius_m, "Inner radius": built.inner_radius_m}
+        # Light bends less than radio waves do, so the two lines to the same point differ.
+        beyond_m = (self.crest.distance_m if self.crest else ring.length_m) - at_m
+        light_m, radio_m = (
+            bulge_m(d1_m=at_m, d2_m=beyond_m, k_factor=k)
+            for k in (_OPTICAL_K, self.leg.ray.k_factor)
+        )
+        target = (
+            "the top of the crest that hides the far end"
+            if self.crest
+            else "a lamp or a mirror at the far end of the leg"
+        )
+        return Specification(
+            material=material_name(self.planned.made_of),
+            sizes=[
+                *(
+                    SheetSize(label=label, value_m=m, tolerance_m=share * m)
+                    for label, m in radii_m.items()
+                    if m
+                ),
+                *material_sizes(ring.material),
+                SheetSize(label="Center above the optical line", value_m=float(light_m - radio_m)),
+            ],
+            flatness_m=built.outer_radius_m * math.sin(math.radians(_SQUARE_WITHIN_DEG)),
+            aims=[
+                aim.model_copy(update={"part": "From the antenna"}),
+                aim.model_copy(
+                    update={
+                        "part": "Ring's axis",
+                        "tolerance_deg": _SQUARE_WITHIN_DEG,
+                        "tilt_error_deg": None,
+                    }
+                ),
+            ],
+            horizontal_hpbw_deg=built.pattern.hpbw_deg,
+            vertical_hpbw_deg=built.pattern.hpbw_deg,
+            along_tolerance_m=built.along_tolerance_m,
+            across_tolerance_m=self._tolerance_m,
+            height_tolerance_m=self._tolerance_m,
+            height_error_m=self._height_error_m
+            if self._height_error_m > self._tolerance_m
+            else None,
+            views=_views(built, site_label(self.site), aim.tilt_deg),
+            steps=[
+                "Align the antenna without the ring, and note the signal.",
+                f"Set a theodolite at the antenna's center, and sight {target}. That is the"
+                " optical line. Peg the ring's place under it, at the distance given.",
+                "Mark where the optical line crosses the support, and set the ring's center"
+                " above the mark by the figure given. Keep supports out of the opening.",
+                "Around midday, move the ring up and down and then sideways, and fix it at the"
+                f" strongest signal. In the open it adds {built.gain_db:.1f} dB; each tolerance"
+                " of its center costs 1 dB.",
+            ],
         )
 
     @classmethod
@@ -206,13 +328,41 @@ class DirectorModel(Hardware[Director]):
         return warnings
 
 
+def _views(ring: DirectorResult, site: str, tilt_deg: float) -> list[SheetView]:
+    outer_m, inner_m = ring.outer_radius_m, ring.inner_radius_m
+    role: LineRole = "metal" if ring.kind == "metal" else "part"
+    front = (
+        ViewBuilder("Front").ellipse(role, outer_m, outer_m).ellipse("opening", inner_m, inner_m)
+    )
+    front.line("guide", [-outer_m, 0], [outer_m, 0]).line("guide", [0, -outer_m], [0, outer_m])
+    for radius_m, label in (inner_m, "inside"), (outer_m, "outside"):
+        front.dimension("above", [-radius_m, 0], [radius_m, 0], label)
+    feet_m = [[way * 0.8 * outer_m, -0.6 * outer_m] for way in (-1, 1)]
+    front.stand(ring.center_agl_m, size_m=2.4 * outer_m, posts_m=feet_m)
+
+    axis, across = rising(tilt_deg), rising(tilt_deg + 90)
+    antenna_m, thick_m = -4 * outer_m * axis, axis * outer_m / 20
+    side = ViewBuilder("Side, with the distance shortened").line(
+        "ray", antenna_m, 1.5 * outer_m * axis
+    )
+    for way in (-1, 1):
+        rim_m, lip_m = way * outer_m * across, way * inner_m * across
+        side.line(role, rim_m, lip_m, lip_m + thick_m, rim_m + thick_m)
+    mouth_m = antenna_m + axis * outer_m / 4
+    side.line("part", antenna_m, mouth_m + across * outer_m / 4, mouth_m - across * outer_m / 4)
+    side.callout(antenna_m + across * outer_m / 4, f"Antenna {site}")
+    side.callout(1.5 * outer_m * axis, f"{tilt_deg:+.2f}°")
+    side.dimension("below", antenna_m, [0, 0], value_m=ring.distance_m)
+    return [front.view, side.view]
+
+
 def _rows(ring: DirectorResult, counted_db: float | None, wording: Wording) -> dict[str, str]:
     m, useful = wording.lengths.m, "None"
     if ring.nearest_useful_m is not None:
         useful = f"{m(ring.nearest_useful_m, 0)} to {m(ring.farthest_useful_m, 0)}"
     return {
         "Material": spoken(ring.kind),
-        "Position": position(ring.lat, ring.lon),
+        "Position": wording.position(ring.lat, ring.lon),
         "From the antenna": m(ring.distance_m),
         "Useful distances": useful,
         "Center above ground": m(ring.center_agl_m),

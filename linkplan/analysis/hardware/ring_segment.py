@@ -8,10 +8,21 @@ import numpy as np
 
 from linkplan.analysis.curves import pattern_cut
 from linkplan.analysis.hardware.antennas import beam_of
-from linkplan.analysis.hardware.interface import RepeaterModel, turning_models
-from linkplan.analysis.hardware.materials import material_of, material_text, thickness_m
+from linkplan.analysis.hardware.interface import (
+    RepeaterModel,
+    turning_models,
+)
+from linkplan.analysis.hardware.materials import (
+    material_name,
+    material_of,
+    material_sizes,
+    material_text,
+    thickness_m,
+)
 from linkplan.analysis.path.leg import Leg
 from linkplan.analysis.path.ridge import blocking_hills
+from linkplan.analysis.sheets.siting import Siting, height_error_m
+from linkplan.analysis.sheets.views import ViewBuilder, toward
 from linkplan.apertures.materials import Material
 from linkplan.apertures.patterns import level_db
 from linkplan.apertures.ring_segment import (
@@ -24,18 +35,28 @@ from linkplan.apertures.ring_segment import (
 from linkplan.core.errors import InputError, fields_named
 from linkplan.core.units import figure
 from linkplan.core.warnings import ResultWarning, warn
-from linkplan.core.wording import Phrase, Wording, air
+from linkplan.core.wording import Phrase, Wording, air, site_label
 from linkplan.documents.fields import k_written
 from linkplan.documents.inputs.hardware import RingSegment
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.hardware import BuiltSegment, RingSegmentResult
 from linkplan.documents.results.outline import Block, PatternChart, note, present, table
 from linkplan.documents.results.path import Diffraction, Hill
+from linkplan.documents.results.sheet import (
+    LineRole,
+    Schedule,
+    SheetAim,
+    SheetSize,
+    SheetView,
+    Specification,
+)
+from linkplan.geo.geodesic import Geodesic
 from linkplan.propagation.ray import Ray
 from linkplan.propagation.reflection.nulls import null_depth_db
 from linkplan.propagation.reflection.path import usual_k_range
 
 _ELSEWHERE_M = 50.0
+_OUT_OF_PLANE_RAD = 0.3
 _NOTABLE_FADE_DB = 6.0
 
 
@@ -191,6 +212,16 @@ class RingSegmentModel(RepeaterModel[RingSegment, RingSegmentResult]):
                     k_factor=k_written(worst.k_factor),
                 )
             )
+        if self._height_error_m:
+            warnings.append(
+                warn(
+                    "height_found_on_site",
+                    case="segments",
+                    site=self.site,
+                    error_m=self._height_error_m,
+                    tolerance_m=self.planned.height_error_m,
+                )
+            )
         warnings += [each.on_leg(self.leg_number + 1) if legs[1:] else each for each in found]
         ground_m, lowest = self._ground_m, repeater.segments[0]
         # The physics has them in the crest's plane, as high over the ray as where they stand.
@@ -262,6 +293,102 @@ class RingSegmentModel(RepeaterModel[RingSegment, RingSegmentResult]):
             chart,
         )
 
+    @cached_property
+    def _height_error_m(self) -> float | None:
+        """How far the map may put the crest, and so the segments, out; if that is too far."""
+        error_m = height_error_m(self.leg, ends=(0, 0), points={self.repeater.crest.distance_m: 1})
+        return error_m if error_m > self.planned.height_error_m else None
+
+    def specification(self, built: RingSegmentResult, siting: Siting) -> Specification:
+        repeater, ray, crest = self.repeater, self.ray, self.repeater.crest
+        length_m, numbered = (
+            max(s.length_m for s in built.segments),
+            dict(enumerate(built.segments, start=1)),
+        )
+        # A part that is out of the plane lengthens one ray more than it shortens the other.
+        bend_rad, slope = crest.bend_rad(ray), abs(math.tan(math.radians(ray.tilt_deg)))
+        per_m = 2 * math.pi / ray.wavelength_m * bend_rad * (bend_rad + slope)
+        flatness_m = min(_OUT_OF_PLANE_RAD / per_m, length_m / 20)
+        azimuth_deg = None
+        if (path := self.leg.path) and built.lat is not None and built.lon is not None:
+            azimuth_deg = Geodesic(path.position(self.along_m), path.b).a_azimuth_deg
+        ends = [site_label(station.mast.field) for station in self.leg.stations]
+        over_m = repeater.segments[0].lower_edge_height_m - crest.height_m
+        place = (
+            "Sight both ends of the leg from the crest, and peg the middle on the straight line"
+            " between them."
+        )
+        if not crest.has_known_phase(ray):
+            tune = (
+                "The phase of the wave over this hill is unknown. Around midday, raise the"
+                " segments together in small steps through two of their widths, and fix them at"
+                " the strongest signal."
+            )
+        else:
+            tune = (
+                "Around midday, move the segments up and down together by up to one width, and"
+                " fix them at the strongest signal."
+            )
+        return Specification(
+            material=material_name(self.planned.material),
+            sizes=[
+                SheetSize(label="Lowest edge above the crest's top, at mid-length", value_m=over_m),
+                *material_sizes(repeater.material),
+            ],
+            schedules=[
+                Schedule(
+                    heading=["Segment", "Lower edge above ground", "Width", "Length", "Arc radius"],
+                    names=[*map(str, numbered)],
+                    sizes_m=[
+                        [s.lower_edge_agl_m, s.width_m, s.length_m, s.arc_radius_m]
+                        for s in built.segments
+                    ],
+                ),
+                Schedule(
+                    heading=[
+                        "Droop of both edges, from the middle",
+                        "A quarter out",
+                        "Halfway",
+                        "Three quarters",
+                        "At the end",
+                    ],
+                    names=[f"Segment {number}" for number in numbered],
+                    sizes_m=[
+                        [s.sag_m * (n / 4) ** 2 for n in (1, 2, 3, 4)] for s in built.segments
+                    ],
+                ),
+            ],
+            flatness_m=flatness_m,
+            aims=[
+                SheetAim(
+                    part=f"Face, toward {ends[1]}",
+                    azimuth_deg=azimuth_deg,
+                    tilt_deg=0,
+                    tolerance_deg=math.degrees(math.asin(2 * flatness_m / length_m)),
+                )
+            ],
+            horizontal_hpbw_deg=built.horizontal_pattern.hpbw_deg,
+            vertical_hpbw_deg=built.vertical_pattern.hpbw_deg,
+            across_tolerance_m=repeater.sideways_tolerance_m(ray),
+            height_tolerance_m=self.planned.height_error_m,
+            height_error_m=self._height_error_m,
+            views=_views(
+                built,
+                dict(zip(ends, ((azimuth_deg or 90) + 180, azimuth_deg or 90), strict=True)),
+                "metal" if built.thickness_m is None else "part",
+            ),
+            steps=[
+                place,
+                "Measure the top of the crest there, with its trees. Set the lowest edge above"
+                " that top by the figure given, and keep the spacing of the table. If the top"
+                " differs from the map, enter it as a survey point and design again.",
+                "Hang the segments upright and square to the path, with their ends drooping."
+                " Aim both antennas at them.",
+                tune,
+                "Slide them sideways for the strongest signal, too.",
+            ],
+        )
+
     def _check_place(self) -> list[ResultWarning]:
         along_m, aside_m = self._given_place_m or (self.along_m, 0)
         if (apart_m := math.hypot(along_m - self.along_m, aside_m)) <= _ELSEWHERE_M:
@@ -270,6 +397,36 @@ class RingSegmentModel(RepeaterModel[RingSegment, RingSegmentResult]):
 
 
 MODEL = RingSegmentModel
+
+
+def _views(built: RingSegmentResult, rays_deg: dict[str, float], role: LineRole) -> list[SheetView]:
+    lowest, highest = built.segments[0], built.segments[-1]
+    half_m = max(segment.length_m for segment in built.segments) / 2
+    tall_m = highest.lower_edge_agl_m + highest.width_m - lowest.lower_edge_agl_m + lowest.sag_m
+    stretch = max(math.floor(half_m / (1.5 * tall_m)), 1)
+    front = ViewBuilder("Front" + f", with heights drawn {stretch} times larger" * (stretch > 1))
+    along = np.linspace(-1, 1, 17)
+    for each in built.segments:
+        lower_m = each.lower_edge_agl_m - lowest.lower_edge_agl_m - each.sag_m * along**2
+        across_m = along * each.length_m / 2
+        edges = (
+            np.c_[across_m, stretch * lower_m],
+            np.c_[across_m, stretch * (lower_m + each.width_m)][::-1],
+        )
+        front.line(role, *np.vstack(edges))
+    x_m, sag_m = lowest.length_m / 2, stretch * lowest.sag_m
+    front.dimension("above", [-x_m, -sag_m], [x_m, -sag_m])
+    front.dimension("left", [0, 0], [0, stretch * lowest.width_m], "wide", lowest.width_m)
+    if sag_m:
+        front.dimension("left", [-x_m, -sag_m], [0, 0], "sag", lowest.sag_m)
+    posts_m = [[way * x_m, -sag_m * way**2] for way in (-1, 0, 1)]
+    front.stand(
+        lowest.lower_edge_agl_m, size_m=half_m, posts_m=posts_m, stretch=stretch, label="lower edge"
+    )
+
+    rays_deg = {f"Toward {site}": azimuth_deg for site, azimuth_deg in rays_deg.items()}
+    plan = ViewBuilder("Plan").compass(rays_deg, 1.5 * half_m, has_north=built.lat is not None)
+    return [front.view, plan.plate(role, toward([*rays_deg.values()][1]), 2 * half_m).view]
 
 
 def _crest(hill: Hill, ray: Ray, diffraction: Diffraction) -> Crest:

@@ -1,5 +1,6 @@
 """A Fresnel zone plate as the antenna of a link."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -7,7 +8,7 @@ from typing import Self
 
 import numpy as np
 
-from linkplan.analysis.hardware.interface import AntennaModel
+from linkplan.analysis.hardware.interface import AntennaModel, aimed_within
 from linkplan.analysis.hardware.plate_parts import (
     cell_text,
     cells_of,
@@ -18,6 +19,7 @@ from linkplan.analysis.hardware.plate_parts import (
     size_named,
     thinned,
 )
+from linkplan.analysis.sheets.views import ViewBuilder, rising
 from linkplan.apertures.beam import Beam
 from linkplan.apertures.envelopes import Gains
 from linkplan.apertures.patterns import DishPattern, SampledPattern, diameter_for_m
@@ -32,8 +34,16 @@ from linkplan.core.wording import Wording, site_label
 from linkplan.documents.inputs.equipment import ZonePlate
 from linkplan.documents.inputs.zone_plate import FedPlate, PlateKind
 from linkplan.documents.results.analysis import Analysis
-from linkplan.documents.results.hardware import FlatRing, ZonePlateResult
+from linkplan.documents.results.hardware import METAL, OPEN, FlatRing, ZonePlateResult
 from linkplan.documents.results.outline import Block, PatternChart, columns, note, present, table
+from linkplan.documents.results.sheet import (
+    LineRole,
+    Schedule,
+    SheetAim,
+    SheetSize,
+    SheetView,
+    Specification,
+)
 from linkplan.geo.bearing import Bearing
 from linkplan.propagation.free_space import wavelength_m
 from linkplan.propagation.reflection.path import Discrimination
@@ -44,6 +54,7 @@ ON_A_LINK = Bounds(wavelengths=400, zones=250, samples=400_000)
 _SHOWN_LOBES = 12
 _MOST_LISTED_RINGS = 40
 _AS_BUILT = "The computed gain is that of a perfect plate. The build loss allows for a real one."
+_ROLES: dict[str, LineRole] = {OPEN: "opening", METAL: "metal"}
 _KINDS: dict[PlateKind, str] = {
     "soret": "Soret, open center",
     "soret_negative": "Soret, opaque center",
@@ -88,6 +99,75 @@ class ZonePlateModel(AntennaModel[ZonePlate]):
     def result(self, frequency_ghz: float) -> ZonePlateResult:
         return self._at(frequency_ghz).result.model_copy(deep=True)
 
+    def specification(self, frequency_ghz: float, aims: list[SheetAim]) -> Specification:
+        computed, planned = self._at(frequency_ghz), self.planned.plate
+        built, is_reflector = computed.result, planned.kind == "reflector"
+        is_offset = built.rings[0].outer_semi_major_mm is not None
+        cells = cells_of(planned, incidence_deg=planned.offset_deg).each
+        # What moves along the axis changes the path by the rim against that by the center.
+        cosine = math.cos(math.atan2(built.diameter_mm / 2, built.focal_length_mm))
+        sixteenth_m = wavelength_m(frequency_ghz) / 16
+        feed_m = min(2 * sixteenth_m / (1 - cosine), built.focal_length_mm / 20_000)
+        edge_m = built.narrowest_zone_mm / 10_000
+        widths_deg = [deg for deg in (built.hpbw_e_deg, built.hpbw_h_deg) if deg]
+
+        def sizes_m(ring: FlatRing) -> list[float | None]:
+            sizes_mm = [ring.thickness_mm or None, ring.outer_radius_mm]
+            sizes_mm += [ring.outer_semi_major_mm, ring.outer_center_shift_mm] * is_offset
+            return [mm and mm / 1000 for mm in sizes_mm]
+
+        sizes = (
+            ["Minor semi-axis", "Major semi-axis", "Center shift"]
+            if is_offset
+            else ["Outer radius"]
+        )
+        steps = [
+            "Cut the rings to the table. Every edge has the tolerance of the diameter.",
+            "Surround the last zone with metal, as it is open."
+            * (built.rings[-1].material == OPEN),
+            f"Fix a feed of {built.feed_gain_dbi:.1f} dBi, {built.feed_hpbw_deg:.0f}° wide, with"
+            " its phase center at the focal length and aimed at the cross."
+            + " Its electric field lies in the plane of the side view."
+            * bool(computed.beam_deg),
+            "Aim the beam by the table. Then move the feed along its axis, swing and tilt the"
+            " whole, and lock each at the strongest signal.",
+        ]
+        return Specification(
+            material=_KINDS[built.kind],
+            sizes=[
+                SheetSize(
+                    label="Minor axis" if is_offset else "Diameter",
+                    value_m=built.diameter_mm / 1000,
+                    tolerance_m=edge_m,
+                ),
+                SheetSize(
+                    label="Focal length, to the near face",
+                    value_m=built.focal_length_mm / 1000,
+                    tolerance_m=feed_m,
+                ),
+            ],
+            schedules=[
+                Schedule(
+                    heading=["Ring", "Depth" if is_reflector else "Thickness", *sizes],
+                    names=[
+                        f"{r.zone}: {cell_text(cells[r.level], permittivity='permittivity')}"
+                        for r in built.rings
+                    ],
+                    sizes_m=[*map(sizes_m, built.rings)],
+                )
+            ],
+            flatness_m=sixteenth_m / 2 if is_reflector else feed_m / 2,
+            aims=aimed_within(aims, min(widths_deg, default=None)),
+            horizontal_hpbw_deg=min(widths_deg, default=None),
+            vertical_hpbw_deg=min(widths_deg, default=None),
+            views=_views(
+                built,
+                feed_deg=planned.offset_deg + planned.feed_angle_deg,
+                beam_deg=computed.beam_deg,
+            ),
+            steps=[*filter(None, steps)],
+        )
+
     @classmethod
     def tables(cls, pieces: Sequence[Self], analysis: Analysis, wording: Wording) -> list[Block]:
         plates, rings = {}, {}
@@ -120,6 +200,8 @@ class _Computed:
 
     gain_dbi: float
     beam: Beam
+    #: From the plate's normal.
+    beam_deg: float
     envelope: SampledPattern
     warnings: tuple[ResultWarning, ...]
     result: ZonePlateResult
@@ -164,6 +246,7 @@ def _computed(antenna_json: str, frequency_ghz: float) -> _Computed:
     return _Computed(
         gain_dbi=gain_dbi,
         beam=Beam(gain_dbi=gain_dbi, diameter_m=_aperture_m(lobes)),
+        beam_deg=lobes.field.beam_deg,
         envelope=envelope,
         warnings=tuple(warnings),
         result=result,
@@ -193,6 +276,51 @@ def _aperture_m(lobes: Lobes) -> float:
         beamwidth_deg=min(widths_deg, default=np.inf), frequency_ghz=lobes.field.frequency_ghz
     )
     return max(dish_m, lobes.field.diameter_m)
+
+
+def _views(plate: ZonePlateResult, *, feed_deg: float, beam_deg: float) -> list[SheetView]:
+    face = ViewBuilder("Face")
+    for ring in reversed(plate.rings):
+        plain: LineRole = "opening" if ring.zone % 2 else "part"
+        role = _ROLES.get(
+            ring.material,
+            plain if plate.kind in ("grooved", "ideal_phase", "reflector") else "part",
+        )
+        sizes_mm = ring.outer_radius_mm, ring.outer_semi_major_mm or ring.outer_radius_mm
+        face.ellipse(
+            role,
+            sizes_mm[0] / 1000,
+            sizes_mm[1] / 1000,
+            y_m=(ring.outer_center_shift_mm or 0) / 1000,
+        )
+    rim = face.view.lines[0]
+    (x, up_m), middle_m = rim.radii_m or (0, 0), rim.points_m[0][1]
+    low_m, high_m = middle_m - up_m, middle_m + up_m
+    face.line("guide", [-x, 0], [x, 0]).line("guide", [0, low_m], [0, high_m])
+    face.dimension("above", [-x, middle_m], [x, middle_m])
+    if middle_m:
+        face.dimension("left", [0, low_m], [0, high_m]).dimension(
+            "right", [0, low_m], [0, 0], "to the cross"
+        )
+
+    focal_m, way = plate.focal_length_mm / 1000, 1 if plate.kind == "reflector" else -1
+    back_m, feed_m = (
+        -way * max(plate.thickness_mm / 1000, x / 50),
+        focal_m * rising(-feed_deg) * [way, 1],
+    )
+    side = ViewBuilder("Side").line("guide", [0, low_m], feed_m, [0, high_m])
+    side.pointer(
+        "ray",
+        (1.5 * max(focal_m, x) if way > 0 else x) * rising(beam_deg),
+        f"Beam, {beam_deg:.2f}° off the normal" if beam_deg else "Beam",
+    )
+    side.pointer("ray", feed_m, f"Feed, {feed_deg:g}°" if feed_deg else "Feed").line(
+        "part", [0, low_m], [0, high_m], [back_m, high_m], [back_m, low_m]
+    )
+    side.dimension("below", feed_m, [0, 0])
+    if feed_deg:
+        side.dimension("left", feed_m, [0, 0])
+    return [face.view, side.view]
 
 
 def _rows(plate: ZonePlateResult, lengths: Lengths) -> dict[str, str]:

@@ -16,6 +16,7 @@ from linkplan.documents.results.path import (
     Reflection,
     Verdict,
 )
+from linkplan.documents.results.sheet import BuildSheet
 from linkplan.terrain.sources.provenance import Provenance
 
 Status = Literal["fail", "check", "pass"]
@@ -244,6 +245,8 @@ class Analysis(Document):
     """Null without a target, or if no standard dishes are known to meet it."""
     survey_points: list[PlaceToSurvey] | None = None
     """Where to measure, the most valuable first. Empty if no survey would change the answer."""
+    build_sheets: list[BuildSheet] | None = None
+    """One for each piece of hardware that must be built."""
     terrain: TerrainUsed
     warnings: list[ResultWarning]
 

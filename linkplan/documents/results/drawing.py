@@ -6,7 +6,7 @@ from linkplan.core.units import Units
 from linkplan.core.validation import Document
 from linkplan.core.warnings import ResultWarning
 from linkplan.documents.results.analysis import Analysis
-from linkplan.documents.results.outline import Paragraph, Row, Table
+from linkplan.documents.results.outline import Paragraph, Row, Sketch, Table
 from linkplan.documents.results.path import Verdict
 from linkplan.documents.results.survey import SurveyMark
 from linkplan.documents.search import RepeaterSearch
@@ -74,7 +74,7 @@ class DrawnSection(Document):
     heading: str
     is_open: bool
     """Whether to show it unfolded at first."""
-    blocks: list[Table | Paragraph]
+    blocks: list[Table | Paragraph | Sketch]
 
 
 class Drawing(Document):

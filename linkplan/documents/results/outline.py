@@ -65,13 +65,57 @@ class PatternChart:
     level_label: str
 
 
-Block = Table | Paragraph | Picture | PatternChart
+@dataclass(frozen=True)
+class SketchLine:
+    role: str
+    """That of a build sheet's line, or ``dimension`` or ``extension``."""
+    points: Sequence[Sequence[float]]
+    radii: Sequence[float] | None
+    """If given, it is an ellipse around its only point."""
+
+
+@dataclass(frozen=True)
+class SketchText:
+    """Words ten units high, centered on a point."""
+
+    x: float
+    y: float
+    text: str
+    is_upright: bool
+    """Whether they read from the bottom up."""
+
+
+@dataclass(frozen=True)
+class SketchView:
+    """Lines and words in a box, counted from its top left corner."""
+
+    title: str
+    width: float
+    height: float
+    lines: Sequence[SketchLine]
+    letterings: Sequence[SketchText]
+
+
+@dataclass(frozen=True)
+class Sketch:
+    """A dimensioned drawing, which the terminal leaves out."""
+
+    name: str
+    """Also the name of its PNG file."""
+    caption: str
+    views: Sequence[SketchView]
+    kind: Literal["sketch"] = "sketch"
+
+
+Block = Table | Paragraph | Picture | PatternChart | Sketch
 
 
 @dataclass(frozen=True)
 class Section:
     heading: str
     blocks: Sequence[Block]
+    #: Whether it is printed on pages of its own, to be handed out.
+    starts_page: bool = False
 
 
 def table(

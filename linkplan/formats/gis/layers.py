@@ -55,6 +55,16 @@ class RepeaterFeature(PointFeature):
     gain_dbi: float | None = None
 
 
+class DirectorFeature(PointFeature):
+    end: str
+    kind: str
+    distance_m: float
+    center_amsl_m: float
+    center_agl_m: float | None
+    inner_radius_m: float
+    outer_radius_m: float
+
+
 class _LegFeature(PointFeature):
     leg: int
     """Counts from 1."""
@@ -123,6 +133,7 @@ def layers_of(analysis: Analysis, origin: LinkOrigin | None = None) -> list[MapF
         _points("reflection_point", ReflectionFeature, reflection_points(analysis)),
         _points("surveyed_point", SurveyedFeature, surveyed_points(analysis)),
         _points("survey_point", PlaceToSurveyFeature, places_to_survey(analysis)),
+        _points("director", DirectorFeature, directors(analysis)),
     ]
 
 
@@ -149,6 +160,11 @@ def leg_starts_km(analysis: Analysis) -> list[float]:
 
 def sites(analysis: Analysis) -> list[SiteFeature]:
     return [SiteFeature(end=end, **vars(getattr(analysis, end))) for end in "ab"]
+
+
+def directors(analysis: Analysis) -> list[DirectorFeature]:
+    ends = analysis.ends.items()
+    return [DirectorFeature(end=name, **vars(end.director)) for name, end in ends if end.director]
 
 
 def worst_points(analysis: Analysis) -> list[WorstPointFeature]:

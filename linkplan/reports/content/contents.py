@@ -31,6 +31,7 @@ def sections_of(subject: Subject) -> list[Section]:
         *subject.hardware,
         Section("Availability", budget.availability(subject)),
         Section("Sources and methods", sources.sources(subject)),
+        *(subject.only(subject.sheets, "page") or ()),
     ]
     return [section for section in sections if section.blocks]
 
@@ -50,6 +51,7 @@ def report_sections(subject: Subject) -> list[Section]:
         *(each for each in sections if each not in methods),
         Section("Other warnings" if subject.analysis.status_reasons else "Warnings", warnings),
         *(Section("Appendix: diffraction", each.blocks) for each in methods),
+        *subject.sheets,
     ]
 
 
@@ -66,6 +68,8 @@ def key_figures(subject: Subject) -> list[Row]:
     assured_db = _least(*(way.assured_fade_margin_db for way in budgets))
     has_allowances = assured_db is not None and (margin_db or 0) - assured_db >= _NOTABLE_DB
     chance = survey.chance_text(analysis.line_of_sight_chance)
+    gains_db = [end.director_gain_db or 0 for end in analysis.ends.values() if end.director]
+    rings_db = sum(gains_db) if gains_db else None
     figures = {
         "Length": subject.km(km, 2) if km >= 1 else subject.m(1000 * km, 0),
         "Frequency": only(f"{analysis.frequency_ghz:g} GHz", "report"),
@@ -73,6 +77,9 @@ def key_figures(subject: Subject) -> list[Row]:
         "Line of sight": None if subject.view == "page" else chance,  # it is with the status
         "Throughput": throughput,
         "Path loss": None if throughput else figure(analysis.losses.total_db, " dB"),
+        "Director gain": None
+        if subject.link.has_radios or not subject.has_status
+        else figure(rings_db, " dB"),
         "Signal": only(figure(level_dbm, " dBm"), "page"),
         "Fade margin": subject.margin(margin_db),
         "Assured margin": subject.least_margin(assured_db) if has_allowances else None,

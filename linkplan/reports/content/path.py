@@ -9,7 +9,6 @@ from linkplan.core.wording import (
     method_name,
     named,
     position,
-    sexagesimal,
     site_label,
     spoken,
 )
@@ -83,8 +82,8 @@ def _end(
         antenna = antenna_text(second.antenna, subject.wording)
         diversity = f"{m(second.antenna_agl_m)} above ground{antenna and f'; {antenna}'}"
     return {
-        "Position": position(end.lat, end.lon),
-        "In minutes and seconds": detail(sexagesimal(end.lat, end.lon)),
+        "Position": subject.wording.position(end.lat, end.lon),
+        "In minutes and seconds": detail(subject.wording.sexagesimal(end.lat, end.lon)),
         "Ground above sea level": m(end.ground_m) + ", surveyed" * (planned.ground_m is not None),
         "Antenna above ground": m(end.antenna_agl_m),
         "Antenna above sea level": m(end.antenna_amsl_m),

@@ -45,7 +45,7 @@ class Sentences:
         self._analysis = analysis
         names = {"a": analysis.a.name, "b": analysis.b.name}
         names |= {f"repeaters[{n}]": each.name for n, each in enumerate(analysis.repeaters)}
-        self.wording = Wording(lengths, names_fields, names)
+        self.wording = Wording(lengths, names_fields, names, is_fine=analysis.status is not None)
         self._stored = StoredSentences(analysis, link, self.wording)
         self._is_current = _is_current(analysis)
 

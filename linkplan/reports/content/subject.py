@@ -12,6 +12,7 @@ from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import Analysis, LegResult
 from linkplan.documents.results.outline import Block, Paragraph, Picture, Section
 from linkplan.reports.content.sentences import Sentences
+from linkplan.reports.sheets.content import sheet_sections
 
 #: ``report`` is the customer's report, as HTML or PDF.
 View = Literal["terminal", "page", "report"]
@@ -49,6 +50,11 @@ class Subject:
     def hardware(self) -> list[Section]:
         """The sections in which antennas, repeaters and directors describe themselves."""
         return hardware_sections(self.analysis, self.link, self.wording)
+
+    @cached_property
+    def sheets(self) -> list[Section]:
+        """The build sheets, which the terminal has no room for."""
+        return sheet_sections(self.analysis.build_sheets or [], self.wording)
 
     def only(self, part: _Part, *views: View) -> _Part | None:
         """Keep a value, a sentence or a block for some views. All else shows in every view."""

@@ -25,6 +25,7 @@ from linkplan.reports.content.survey import SURE, is_unsure
 from linkplan.reports.figures import canvas
 from linkplan.reports.figures.profile import close_up_figure, figure_title, profile_figure
 from linkplan.reports.figures.survey import mark_survey
+from linkplan.reports.sheets.figure import sheet_figures
 
 _LEVEL = "Level over the direct ray (dB)"
 
@@ -68,7 +69,7 @@ def all_figures(subject: Subject) -> dict[str, Callable[[], Figure]]:
         for chart in (block for block in section.blocks if isinstance(block, PatternChart)):
             title = f"{chart.title}: {heading}"
             figures[chart.name] = partial(pattern_figure, title, chart.panels, y=chart.level_label)
-    return figures
+    return figures | sheet_figures(subject.sheets)
 
 
 def pattern_figure(

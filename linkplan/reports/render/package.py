@@ -1,6 +1,6 @@
 """The customer's package on a whole project."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from matplotlib.figure import Figure
 
@@ -19,6 +19,7 @@ from linkplan.reports.figures import canvas
 from linkplan.reports.figures.network import network_figure
 from linkplan.reports.figures.profile import profile_figure
 from linkplan.reports.render import pages
+from linkplan.reports.sheets.figure import sheet_figures
 
 _PROFILE_HEIGHT_IN = 3.9
 
@@ -43,6 +44,10 @@ def _fields(package: Package, units: Units, progress: Progress) -> pages.Fields:
     for name, hop in progress.each("Drawing data sheets", project.hops.items(), "sheet"):
         sections += _sheet(project, name, hop)
     sections += [f for each in building_sections(project) for f in pages.section_fields(each, {})]
+    for name, hop in project.hops.items():
+        for sheet in hop.sheets:
+            section = replace(sheet, heading=f"{sheet.heading}, on link {project.numbered(name)}")
+            sections += pages.section_fields(section, sheet_figures([sheet]))
     revision = package.title_block.revision
     stored_as = [
         f"Revision {isolated(revision)[:20]}" if revision else "",

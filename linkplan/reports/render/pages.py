@@ -117,7 +117,12 @@ def section_fields(
     One with a link's ``banner`` is a data sheet, which has a page to itself.
     """
     blocks = list(_blocks(section.blocks, figures))
-    fields = {"heading": section.heading, "blocks": blocks, "banner": banner}
+    fields = {
+        "heading": section.heading,
+        "blocks": blocks,
+        "banner": banner,
+        "starts_page": section.starts_page,
+    }
     return [fields] if blocks else []
 
 

@@ -199,6 +199,7 @@
 #for section in report.sections {
   if section.banner != none { set-sheet(section, section.heading == sheets.first().heading) }
   else {
+    if section.starts_page { pagebreak(weak: true) }
     set heading(outlined: false)
     heading(outlined: true, section.heading)
     set-blocks(section.blocks)

@@ -260,7 +260,8 @@ class TestDirectors:
         moved = self.hristov(agl_m=7, own={"distance_m": ring.suggested_distance_m}).a
         assert ring.nearest_useful_m <= ring.suggested_distance_m <= ring.farthest_useful_m
         assert moved.director_gain_db > 8
-        assert self.hristov(agl_m=1).a.director.suggested_distance_m is None
+        # From a mast of 1 m the ray takes 1.4 km to rise by a ring's radius.
+        assert self.hristov(agl_m=1).a.director.suggested_distance_m > 1400
 
     def test_the_ring_is_centered_on_the_ray_over_the_curved_earth(self):
         ring = self.hristov().a.director

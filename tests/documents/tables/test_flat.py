@@ -14,7 +14,7 @@ from linkplan.documents.tables.flat import FLAT_NAMES, with_flat_fields
 from tests.batches import CLEAR, table
 
 NEED_A_FILE = (Pattern, ZonePlate, GivenProfile, GroundConstants)
-LISTS = ("repeaters", "obstacles", "survey", "modes", "tx_mask", "rx_mask")
+LISTS = ("repeaters", "obstacles", "survey", "modes", "layers", "tx_mask", "rx_mask")
 FLAGS = {
     "a_diameter_m": "1.2",
     "a_efficiency_percent": "65",

@@ -111,7 +111,7 @@ def test_missing_terrain_is_marked(tmp_path):
 
 
 def test_a_reflectors_face_has_its_size_and_mirrors_one_end_onto_the_other():
-    face = {"kind": "flat_reflector", "agl_m": 10, "face_width_m": 6, "face_height_m": 4}
+    face = {"kind": "flat_reflector", "agl_m": 300, "face_width_m": 6, "face_height_m": 4}
     root = document(analyze(example("blocked", repeaters=[{**face, "lat": 36.22, "lon": -84.16}])))
     ((*corners, _),) = shapes(root, "Repeaters", "Flat reflector: face")
     first, second = shapes(root, "Ray")

@@ -37,7 +37,7 @@ export const state = {
   /** The link that it is of. */
   drawnLink: null,
 
-  /** What a click on the map sets: `a`, `b`, `repeater`, or `new` for a fresh link. */
+  /** What a click on the map sets: a site, the kind of a new repeater, or `new` for a fresh link. */
   placing: null,
   /** The distance from A that map and profile both point at. */
   probeKm: null,

@@ -3,9 +3,12 @@
 import { state } from "./state.js";
 
 const FEET = { m: { symbol: "ft", size: 0.3048 }, km: { symbol: "mi", size: 1.609344 } };
+/** For the unit "small m": a field that holds meters, but only a few thousandths of one. */
+const SMALL = { meters: { symbol: "mm", size: 0.001 }, feet: { symbol: "in", size: 0.0254 } };
 
 /** Returns what is shown in place of one of the API's units, and its size in that unit. */
 export function unitFor(symbol) {
+  if (symbol === "small m") return SMALL[state.units];
   return (state.units === "feet" && FEET[symbol]) || { symbol, size: 1 };
 }
 
@@ -24,6 +27,8 @@ export function quantity(value, unit, digits = 1) {
 }
 
 export const height = (meters) => quantity(meters, "m");
+export const smallSize = (meters) =>
+  meters ? quantity(meters, "small m", state.units === "feet" ? 3 : 2) : "";
 export const distance = (km) => quantity(km, "km", 2);
 export const fresnel = (ratio) => quantity(ratio, "F1", 2);
 

@@ -58,7 +58,7 @@ export function numberField(path, label, settings = {}) {
     const [value, { size }] = [valueAt(state.link, path), unitFor(unit)];
     return size === 1 || typeof value !== "number"
       ? value
-      : Number((value / size).toFixed(unit === "km" ? 4 : 2));
+      : Number((value / size).toFixed(["km", "small m"].includes(unit) ? 4 : 2));
   };
   const set = (typed, { isTyped = false } = {}) => {
     const value = scaled(typed, unitFor(unit).size);

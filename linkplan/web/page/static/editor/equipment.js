@@ -2,7 +2,6 @@
 
 import { post } from "../core/api.js";
 import { button, h } from "../core/dom.js";
-import { spoken } from "../core/fields.js";
 import { same, valueAt, withoutNulls } from "../core/paths.js";
 import { state } from "../core/state.js";
 import { attempt, toast } from "../core/toast.js";
@@ -10,6 +9,7 @@ import { edit, siteLabel } from "../hop/link.js";
 import { card, fields, fold, menuField, numberField, siteBadge } from "./controls.js";
 import { feederFields, protectionFields } from "./feeder.js";
 import { varying } from "./field.js";
+import { directorFields } from "./rings.js";
 import { fadingCard, targetCard } from "./target.js";
 
 const OWN_ANTENNAS = {
@@ -20,7 +20,6 @@ const OWN_ANTENNAS = {
 const OWN_RADIOS = {
   plain: ["By power and threshold", { tx_power_dbm: 24, rx_threshold_dbm: -74 }],
 };
-const DIRECTORS = { "": "None", metal: "Metal ring", dielectric: "Dielectric ring" };
 const GENERIC_RADIOS = ["unlicensed-40mhz", "licensed-56mhz", "e-band-500mhz"];
 const LOWEST_LICENSED_GHZ = 5.9;
 const COPIED = [
@@ -203,30 +202,6 @@ function pointingFields(end, of) {
           numberField(`${path}.azimuth_deg`, "True azimuth", { of, unit: "°" }),
           numberField(`${path}.tilt_deg`, "Tilt, upward", { of, unit: "°", placeholder: "0" }),
         ],
-    ),
-  ];
-}
-
-function directorFields(end, of) {
-  const path = `${end}.director`;
-  const choose = (kind) =>
-    edit({ [path]: kind ? { distance_m: 50, ...state.link[end].director, kind } : undefined });
-  return [
-    menuField(path, "Ring director", {
-      of,
-      choose,
-      choices: ({ kind = "" } = {}) => ({ ...DIRECTORS, [kind]: DIRECTORS[kind] ?? spoken(kind) }),
-      chosen: (value) => value?.kind ?? "",
-    }),
-    varying(
-      (link) => Boolean(link[end].director),
-      (isThere) =>
-        isThere &&
-        numberField(`${path}.distance_m`, "Distance from the antenna", {
-          of: `the director at ${of}`,
-          unit: "m",
-          wide: true,
-        }),
     ),
   ];
 }

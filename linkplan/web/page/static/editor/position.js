@@ -10,9 +10,9 @@ import { isPlaced } from "../hop/places.js";
 import { mirror } from "./controls.js";
 import { field } from "./field.js";
 
-const positionText = (site) =>
+export const positionText = (site) =>
   isPlaced(site)
-    ? [site.lat, site.lon].map((degrees) => Number(degrees.toFixed(6))).join(", ")
+    ? [site.lat, site.lon].map((degrees) => Number(degrees.toFixed(7))).join(", ")
     : "";
 
 const readers = new WeakMap();

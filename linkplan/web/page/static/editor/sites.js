@@ -6,10 +6,22 @@ import { icon, iconButton } from "../core/icons.js";
 import { state, update } from "../core/state.js";
 import { height, kText, parseNumber } from "../core/units.js";
 import { edit, heightPath, isCurrent, siteLabel } from "../hop/link.js";
-import { card, choiceField, fields, fold, numberField, siteBadge, textField } from "./controls.js";
+import { changeKind, isSegment, placeForSegment } from "../hop/repeaters.js";
+import { searchRepeaters } from "../hop/search.js";
+import {
+  card,
+  choiceField,
+  fields,
+  fold,
+  menuField,
+  numberField,
+  siteBadge,
+  textField,
+} from "./controls.js";
 import { antennaFields } from "./equipment.js";
 import { live, varying } from "./field.js";
 import { positionField } from "./position.js";
+import { segmentFields } from "./rings.js";
 
 const MOST_REPEATERS = 3;
 const REPEATERS = {
@@ -34,6 +46,7 @@ export function sitesTab() {
     ),
     endCard("a"),
     varying(kinds, (all) => all.map(repeaterCard)),
+    varying(repeaterOffers, addRepeater),
     endCard("b"),
     card(
       "Frequency and refraction",
@@ -43,7 +56,6 @@ export function sitesTab() {
         kField(),
       ),
     ),
-    varying(kinds, addRepeater),
   ];
 }
 
@@ -126,24 +138,52 @@ function repeaterCard(kind, number) {
       antennaFields(site, of),
       numberField(`${site}.feeder_loss_db`, "Feeder loss", { of, unit: "dB", placeholder: "0" }),
     ],
-    ring_segment: () => [
-      numberField(`${site}.count`, "Segments", { of, placeholder: "1", usual: 1 }),
-      size("length_m", "Length", { placeholder: "Best" }),
-    ],
+    ring_segment: () => segmentFields(site, of, number),
   };
   // A kind without a form of its own keeps its other fields as they are.
   const place = kind !== "ring_segment" && [positionField(site, of), mastField(site, "Center", of)];
   const title = REPEATERS[kind] ?? spoken(String(kind ?? "repeater"));
-  return card([siteBadge(site), title, remove], fields(place, own[kind]?.()));
+  const menu = menuField(`${site}.kind`, "Kind", {
+    of,
+    choices: () => ({ ...REPEATERS, [kind]: title }),
+    chosen: (value) => value,
+    choose: (next) => changeKind(site, next, state.drawing?.analysis.repeaters[number]),
+  });
+  const usual = { placeholder: "Usual", step: 0.01 };
+  const tolerances =
+    kind === "flat_reflector" &&
+    fold(
+      "Tolerances",
+      size("aim_error_deg", "Aim", { ...usual, unit: "°" }),
+      size("flatness_m", "Flatness", { ...usual, unit: "small m", step: 0.5 }),
+      size("position_error_m", "Position error", { ...usual, step: 1 }),
+    );
+  return card([siteBadge(site), title, remove], fields(menu, place, own[kind]?.()), tolerances);
 }
 
-function addRepeater(kinds) {
-  const adder = (label, onclick) => button({ class: "link", onclick }, icon("plus"), label);
-  const canTurn = kinds.length < MOST_REPEATERS && !kinds.includes("ring_segment");
+function repeaterOffers(link) {
+  const { repeaters = [] } = link;
+  const hasRoom = repeaters.length < MOST_REPEATERS;
+  return {
+    hasRoom,
+    segmentAt: hasRoom ? placeForSegment(link, state.drawing?.analysis.legs) : -1,
+    canSearch: !link.profile && !repeaters.every(isSegment),
+  };
+}
+
+function addRepeater({ hasRoom, segmentAt, canSearch }) {
+  const offer = (label, onclick, sign = "plus") =>
+    button({ class: "link", onclick }, icon(sign), label);
+  const addSegment = () =>
+    edit({
+      repeaters: (state.link.repeaters ?? []).toSpliced(segmentAt, 0, { kind: "ring_segment" }),
+    });
   return h(
     "div",
     { class: "adders" },
-    canTurn && adder("Reflector", () => update({ placing: "repeater" })),
-    !kinds.length && adder("Ring segment", () => edit({ repeaters: [{ kind: "ring_segment" }] })),
+    hasRoom && offer("Reflector", () => update({ placing: "flat_reflector" })),
+    hasRoom && offer("Back-to-back dishes", () => update({ placing: "back_to_back" })),
+    segmentAt >= 0 && offer("Ring segment", addSegment),
+    canSearch && offer("Search for other sites", () => searchRepeaters(), "search"),
   );
 }

@@ -8,10 +8,21 @@ import { replace } from "./link.js";
 import { pinned } from "./places.js";
 
 let running = null;
+let last = {};
 
-/** Searches with the given options. The state's `search` has `found` or `error` once it is done. */
-export async function searchRepeaters(options = {}) {
-  const direct = state.search?.direct ?? state.link;
+/** What was placed along the legs keeps its place on the ground. */
+function withoutRepeaters(link) {
+  if (!link.repeaters?.length) return link;
+  const { repeaters: _, sea_fraction: __, ...direct } = pinned(link);
+  return direct;
+}
+
+/** Searches, by default as it last did. The state's `search` has `found` or `error` once done. */
+export async function searchRepeaters(
+  options = last.opening === state.opening ? last.options : {},
+) {
+  const direct = state.search?.direct ?? withoutRepeaters(state.link);
+  last = { opening: state.opening, options };
   const bar = h("div", {});
   const search = { direct, options, bar, candidates: [], links: [direct, state.link] };
   running?.abort();

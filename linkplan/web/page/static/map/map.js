@@ -7,6 +7,7 @@ import { showCandidates } from "./candidates.js";
 import { showMeasured } from "./measured.js";
 import { showNetwork } from "./network.js";
 import { enablePlacing } from "./placing.js";
+import { showRings } from "./rings.js";
 import { showRoute } from "./route.js";
 import { showSites } from "./sites.js";
 import { spreadBadges } from "./spread.js";
@@ -21,6 +22,7 @@ export function mountMap(element) {
   }
   const parts = [showBackground, showNetwork, showRoute, showMeasured, showSites, showCandidates];
   for (const part of parts) part(map);
+  showRings(map);
   spreadBadges(map);
   enablePlacing(map);
   addScale(map);

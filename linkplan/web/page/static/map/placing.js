@@ -3,8 +3,9 @@
 import { button, fill, h } from "../core/dom.js";
 import { icon } from "../core/icons.js";
 import { state, update, watch } from "../core/state.js";
-import { edit, isComplete, moveSite, openBlank } from "../hop/link.js";
+import { isComplete, moveSite, openBlank } from "../hop/link.js";
 import { isPlaced } from "../hop/places.js";
+import { addTurn, NEW_REPEATERS } from "../hop/repeaters.js";
 import * as L from "../leaflet/leaflet-src.esm.js";
 import { cornersOf, positionOf } from "./parts.js";
 import { keepView } from "./view.js";
@@ -13,10 +14,9 @@ const PROMPTS = {
   new: "Click two points on the map to plan a link",
   a: "Click the map to place site A",
   b: "Click the map to place site B",
-  repeater: "Click the map to place the repeater",
 };
 const SNAP_PX = 8;
-const NEW_REFLECTOR = { kind: "flat_reflector", agl_m: 10, face_width_m: 4, face_height_m: 3 };
+const OF_A_REPEATER = "Click the map to place the repeater";
 
 export function enablePlacing(map) {
   const container = map.getContainer();
@@ -34,7 +34,9 @@ export function enablePlacing(map) {
       prompt,
       state.placing && [
         icon("aim"),
-        isBare ? "Type a position under Sites, and its terrain is fetched" : PROMPTS[state.placing],
+        isBare
+          ? "Type a position under Sites, and its terrain is fetched"
+          : (PROMPTS[state.placing] ?? OF_A_REPEATER),
         canCancel && button({ class: "link", onclick: cancel }, "Cancel"),
       ],
     );
@@ -86,8 +88,8 @@ function place({ lat, lon, name, ground_m }) {
     keepView();
   }
   update({ tab: "sites" });
-  if (state.placing === "repeater") {
-    edit({ repeaters: [...(state.link.repeaters ?? []), { ...NEW_REFLECTOR, ...site }] });
+  if (state.placing in NEW_REPEATERS) {
+    addTurn(state.placing, site);
     update({ placing: null });
   } else {
     moveSite(state.placing, site);

@@ -34,7 +34,7 @@ export function spreadBadges(map) {
       ties.addLayer(L.circleMarker(place, { ...quiet, radius: 2 }));
     }
   };
-  watch(["link", "search"], spread);
+  watch(["link", "search", "drawing"], spread);
   map.on("zoomend", spread);
 }
 

@@ -3,12 +3,14 @@
 import { h } from "../core/dom.js";
 import { icon } from "../core/icons.js";
 import { unbroken } from "../core/units.js";
+import { sketch } from "./sketch.js";
 
 const MOST_BESIDE_A_LABEL = 3; // in a table with more columns, each label has a line to itself
-const PARAGRAPHS = { subheading: ["h4"], note: ["p", "hint"] };
+const PARAGRAPHS = { subheading: ["h4"], note: ["p", "hint"], warning: ["p", "note"] };
 
 export function block(given) {
   if (given.kind === "table") return table(given, typeset);
+  if (given.kind === "sketch") return sketch(given);
   const [tag, name] = PARAGRAPHS[given.kind] ?? ["p"];
   return h(tag, { class: name }, unbroken(given.text));
 }

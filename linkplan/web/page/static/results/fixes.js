@@ -7,9 +7,11 @@ import { state } from "../core/state.js";
 import { counted, height, quantity, roundedUp } from "../core/units.js";
 import { placesToSurvey, showSurvey } from "../editor/survey.js";
 import { edit, heightPath, isCurrent, siteLabel } from "../hop/link.js";
+import { withoutSegments } from "../hop/repeaters.js";
 import { searchRepeaters } from "../hop/search.js";
 
 const MOST_SURE = 2;
+const tightest = (leg) => leg.clearance.worst.fresnel_ratio;
 
 export function fixes({ link, drawing }) {
   const { analysis } = drawing;
@@ -24,7 +26,17 @@ export function fixes({ link, drawing }) {
     const parts = heights.map(([site, meters]) => `${siteLabel(site)} to ${height(meters)}`);
     const values = Object.fromEntries(heights.map(([site, meters]) => [heightPath(site), meters]));
     const label = `${words ?? (heights.length > 1 ? "Set" : "Raise")} ${parts.join(" and ")}`;
-    return offer(`${words} ${Object.keys(way)}`, "raise", label, () => edit(values));
+    // Segments need their crest in the way. They go last, as that renumbers the repeaters.
+    const isRaised = ({ start, end }) =>
+      Object.keys(way).every((site) => [start, end].includes(site));
+    const raised = analysis.legs.filter((leg) => isRaised(leg) && leg.verdict === "obstructed");
+    const leg = raised.sort((one, other) => tightest(one) - tightest(other))[0];
+    const removal = leg ? withoutSegments(link, leg) : {};
+    const note =
+      Object.keys(removal).length && "The ring segment is no longer needed, and was removed.";
+    return offer(`${words} ${Object.keys(way)}`, "raise", label, () =>
+      edit({ ...values, ...removal }, note),
+    );
   };
   const offers = [
     ...drawing.ways_to_clear.map((way) => raising(way)),
@@ -32,8 +44,9 @@ export function fixes({ link, drawing }) {
   ];
   const places = placesToSurvey().length;
   if (places) offers.push(offer("survey", "aim", `Survey ${counted(places, "place")}`, showSurvey));
-  if (isBlocked && !link.profile && !link.repeaters?.length && !state.search) {
-    const search = offer("search", "search", "Find a repeater site", searchRepeaters);
+  if (isBlocked && !link.profile && !state.search) {
+    const label = link.repeaters?.length ? "Find another repeater site" : "Find a repeater site";
+    const search = offer("search", "search", label, searchRepeaters);
     if (drawing.prefers_repeater) offers.unshift(search);
     else offers.push(search);
   }

@@ -1,0 +1,1 @@
+"""What all build sheets share: their views, and the marks and map errors of their sites."""
