@@ -14,10 +14,12 @@ import numpy as np
 from linkplan.core.arrays import Floats, Indices, Mask
 
 #: Takes the number of each point's path, its distance and its height. It must be smooth.
+#: It may put an axis before the last two, and so be several measures that are searched together.
 Measure = Callable[[Indices, Floats, Floats], Floats]
 
 _SEARCH_STEPS = np.linspace(0, 1, 9)[:, None]
-_REFINING_STEPS = np.array([[-1], [0], [1]]) / 256
+_SEARCH_STEP, _REFINING_STEP = 1 / 8, 1 / 256
+_AROUND = np.array([[-1], [0], [1]])
 
 
 class Peaks(NamedTuple):
@@ -86,10 +88,14 @@ class Arcs:
     def peaks(self, measure: Measure) -> Peaks:
         """Return the greatest value of a measure on each path, and where it is."""
         greatest, values, inner = self._search(measure)
-        winners = np.flatnonzero(values.max(axis=0) == greatest[self.path])
-        arcs = winners[np.searchsorted(winners, self._firsts)]
-        t = np.choose(values[:, arcs].argmax(axis=0), [0.0, inner[arcs], 1.0])
-        return Peaks(*self.at(arcs, t), greatest)
+        is_winner = values.max(axis=-2) == greatest.take(self.path, -1)
+        numbers = np.where(is_winner, np.arange(self.path.size), self.path.size)
+        arcs = np.minimum.reduceat(numbers, self._firsts, axis=-1)
+        measures = np.indices(arcs.shape, sparse=True)[:-1]
+        point = values.swapaxes(-1, -2)[*measures, arcs].argmax(axis=-1)
+        return Peaks(
+            *self.at(arcs, np.where(point == 1, inner[*measures, arcs], point / 2)), greatest
+        )
 
     @cached_property
     def _firsts(self) -> Indices:
@@ -101,27 +107,37 @@ class Arcs:
         Over one arc the measure is close to a parabola. An arc is searched more finely only if its
         vertex is inside or near it, and might exceed the best value so far.
         """
-        start, middle, end = values = measure(self.path, self.distances_m, self.heights_m)
-        best, bow = values.max(axis=0), 2 * middle - start - end
-        greatest, inner = np.maximum.reduceat(best, self._firsts), np.full(best.size, 0.5)
-        candidates = (np.abs(end - start) < 3 * bow) & (best + bow / 4 >= greatest[self.path])
-        if (arcs := np.flatnonzero(candidates)).size:
-            path = self.path[arcs]
-
-            def measured(t: Floats) -> Floats:
-                return measure(path, *self.at(arcs, t))
-
-            sampled = measured(_SEARCH_STEPS)
-            near = sampled.argmax(axis=0).clip(1, _SEARCH_STEPS.size - 2) + np.array(
-                [[-1], [0], [1]]
-            )
-            t = _vertex(_SEARCH_STEPS[near, 0], np.take_along_axis(sampled, near, axis=0))
-            around = t.clip(_REFINING_STEPS[2], 1 - _REFINING_STEPS[2]) + _REFINING_STEPS
-            inner[arcs] = t = _vertex(around, measured(around))
-            values = values.copy()
-            values[1, arcs] = measured(t)
-            greatest = np.maximum.reduceat(values.max(axis=0), self._firsts)
+        values = measure(self.path, self.distances_m, self.heights_m)
+        start, middle, end = values.swapaxes(0, -2)
+        best, bow = values.max(axis=-2), 2 * middle - start - end
+        greatest = np.maximum.reduceat(best, self._firsts, axis=-1)
+        inner, is_curved = np.full(best.shape, 0.5), np.abs(end - start) < 3 * bow
+        may_win = is_curved & (best + bow / 4 >= greatest.take(self.path, -1))
+        if may_win.any():
+            arcs = np.flatnonzero(may_win.reshape(-1, self.path.size).any(axis=0))
+            t, value = self._refined(measure, arcs)
+            may_win, values = may_win[..., arcs], values.copy()
+            inner[..., arcs] = np.where(may_win, t, 0.5)
+            values[..., 1, arcs] = np.where(may_win, value, middle[..., arcs])
+            greatest = np.maximum.reduceat(values.max(axis=-2), self._firsts, axis=-1)
         return greatest, values, inner
+
+    def _refined(self, measure: Measure, arcs: Indices) -> tuple[Floats, Floats]:
+        """Return how far along some arcs a measure is greatest, and its value there."""
+        path, heights_m = self.path[arcs], self.heights_m.take(arcs, 1)
+        start_m, _, end_m = self.distances_m.take(arcs, 1)
+
+        def measured(t: Floats) -> Floats:
+            return measure(path, start_m + t * (end_m - start_m), parabola(heights_m, t))
+
+        sampled = measured(_SEARCH_STEPS)
+        highest = sampled.argmax(axis=-2, keepdims=True)
+        near = np.minimum(np.maximum(highest, 1), _SEARCH_STEPS.size - 2)
+        around = np.take_along_axis(sampled, near + _AROUND, axis=-2)
+        t = _vertex(near * _SEARCH_STEP, _SEARCH_STEP, around)
+        t = np.minimum(np.maximum(t, _REFINING_STEP), 1 - _REFINING_STEP)
+        t = _vertex(t, _REFINING_STEP, measured(t + _REFINING_STEP * _AROUND))
+        return t[..., 0, :], measured(t)[..., 0, :]
 
 
 def parabola(heights_m: Floats, t: Floats) -> Floats:
@@ -131,10 +147,10 @@ def parabola(heights_m: Floats, t: Floats) -> Floats:
     return height_m
 
 
-def _vertex(t: Floats, values: Floats) -> Floats:
-    """Return the top of the parabola through three even steps, at most one search step away."""
-    before, at, after = values
+def _vertex(t: Floats, step: float, values: Floats) -> Floats:
+    """Return the top of the parabola through three steps around t, at most a search step away."""
+    before, at, after = values[..., :1, :], values[..., 1:2, :], values[..., 2:, :]
     bow = np.maximum(2 * at - before - after, 1e-300)
-    shift, most = (t[2] - t[1]) * (after - before) / 2, _SEARCH_STEPS[1] * bow
-    vertex: Floats = t[1] + np.minimum(np.maximum(shift, -most), most) / bow
+    shift, most = step / 2 * (after - before), _SEARCH_STEP * bow
+    vertex: Floats = t + np.minimum(np.maximum(shift, -most), most) / bow
     return np.minimum(np.maximum(vertex, 0), 1)

@@ -85,8 +85,12 @@ class Geodesic:
 
     def position(self, along_m: float, across_m: float | None = None) -> Position:
         """Return one point, with its longitude as users write it."""
-        lon, lat = self.at(along_m, across_m)
-        return Position(float(lat), float(wrapped_deg(lon)))
+        lon, lat, back_deg = WGS84.fwd(
+            self.a.lon, self.a.lat, self.a_azimuth_deg, min(max(along_m, 0), self.length_m)
+        )
+        if across_m:
+            lon, lat, _ = WGS84.fwd(lon, lat, back_deg - 90, across_m)
+        return Position(lat, lon)
 
     def locate(self, lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
         """Return how far along and across the path points lie."""

@@ -8,7 +8,7 @@ are steps from one arc to the next; missing ground is NaN.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -215,11 +215,14 @@ class Profile:
         return polynomial(terms[1:], x - terms[0])
 
 
+@lru_cache(maxsize=16)
 def graded_edges(length_m: float) -> Floats:
     """Return distances that are closer near both ends of a path, starting at ``FOOTING_M``."""
     count = math.ceil(math.log(length_m / 2 / FOOTING_M, GROWTH))
     from_end_m = FOOTING_M * GROWTH ** np.arange(count)
-    return np.concatenate([from_end_m, [length_m / 2], length_m - from_end_m[::-1]])
+    edges_m = np.concatenate([from_end_m, [length_m / 2], length_m - from_end_m[::-1]])
+    edges_m.flags.writeable = False
+    return edges_m
 
 
 def merge_edges(length_m: float, *distances_m: ArrayLike) -> Floats:

@@ -5,6 +5,7 @@ the path, from left to right.
 """
 
 from collections.abc import Iterable
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from linkplan.propagation.ray import Ray, Rays
 # because ground near one end moves the antenna at the other end by a thousand times as much.
 PROFILE_ERROR_M = 0.002
 _GRAZING_M = PROFILE_ERROR_M / 2
+_PIVOTS = np.array([1, 0])[:, None, None]  # the share of the way to the antenna that stays
 
 
 class Rule(NamedTuple):
@@ -71,7 +73,15 @@ def worst_points(rays: Rays, ground: Arcs) -> Peaks:
 
 def worst_point(ray: Ray, profile: Profile) -> Peak | None:
     """Return the ``worst_points`` of one path, or ``None`` if all of its ground is missing."""
-    return Peak.first_of(worst_points(ray, profile.arcs)) if profile.arcs else None
+    return worst_point_at_each_k(ray, profile, [ray.k_factor])[0]
+
+
+def worst_point_at_each_k(ray: Ray, profile: Profile, k_factors: list[float]) -> list[Peak | None]:
+    """Return the ``worst_point`` at several k-factors, which are searched together."""
+    if not profile.arcs:
+        return [None] * len(k_factors)
+    found = worst_points(ray.at_k(np.array(k_factors)[:, None, None]), profile.arcs)
+    return [*map(Peak._make, np.hstack(found).tolist())]
 
 
 def meets_rule(rays: Rays, ground: Arcs, rule: Rule | Rules) -> Mask:
@@ -93,17 +103,16 @@ def required_heights_m(rays: Rays, ground: Arcs, rules: Iterable[Rule | Rules]) 
     distance d from it needs length/d times as much height at the end that is raised.
     """
 
-    def rise_m(rule: Rules, raising_a: bool) -> Floats:
+    def rises_m(rule: Rules) -> Floats:
         def per_meter(path: Indices, x: Floats, h: Floats) -> Floats:
             ray, ground_m = rays[path], h + PROFILE_ERROR_M
             short_m = shortfall_m(ray, rule.of_paths(path), distance_m=x, ground_m=ground_m)
-            return short_m / (ray.length_m - x if raising_a else x)
+            return short_m / np.abs(x - _PIVOTS * ray.length_m)
 
         return ground.highest(per_meter) * rays.length_m
 
-    rises_m = [[rise_m(Rules(*rule), end == "a") for end in "ab"] for rule in rules]
-    a_m, b_m = np.max(rises_m, axis=0)
-    return np.stack([rays.a_height_m + a_m, rays.b_height_m + b_m])
+    a_m, b_m = reduce(np.maximum, (rises_m(Rules(*rule)) for rule in rules))
+    return np.array([rays.a_height_m + a_m, rays.b_height_m + b_m])
 
 
 def nearest_in_cross_sections(
@@ -117,7 +126,7 @@ def nearest_in_cross_sections(
     dy, dz = np.diff(y), np.diff(z)
     t = np.clip(-(y[:, :-1] * dy + z[:, :-1] * dz) / (dy**2 + dz**2), 0, 1)
     offset_m = y[:, :-1] + t * dy
-    gap_m = np.nan_to_num(np.hypot(offset_m, z[:, :-1] + t * dz), nan=np.inf)
+    gap_m = np.fmin(np.hypot(offset_m, z[:, :-1] + t * dz), np.inf)
     rows, nearest = np.arange(distance_m.size), gap_m.argmin(axis=1)
     return gap_m[rows, nearest], offset_m[rows, nearest]
 
@@ -125,7 +134,7 @@ def nearest_in_cross_sections(
 def gap_to_walls_m(ray: Ray, distance_m: Floats, across_m: Floats, top_m: Floats) -> Floats:
     """Return the ray's distance from upright lines that end at the given tops."""
     gap_m = np.hypot(across_m, np.maximum(ray.clearance_m(distance_m, top_m), 0))
-    return np.nan_to_num(gap_m, nan=np.inf)
+    return np.fmin(gap_m, np.inf)
 
 
 def share_offsets_m(ray: Ray, distance_m: Floats, strips: int = 64) -> Floats:
@@ -136,6 +145,6 @@ def share_offsets_m(ray: Ray, distance_m: Floats, strips: int = 64) -> Floats:
 def blocked_share(ray: Ray, distance_m: Floats, across_m: Floats, top_m: Floats) -> Floats:
     """Return the share of the zone's area below the surface, sampled at ``share_offsets_m``."""
     half_chord_m = np.sqrt(ray.radius_m(distance_m)[:, None] ** 2 - across_m**2)
-    covered_m = np.nan_to_num(half_chord_m - ray.clearance_m(distance_m[:, None], top_m))
-    share: Floats = np.clip(covered_m, 0, 2 * half_chord_m).sum(1) / (2 * half_chord_m).sum(1)
+    covered_m = np.fmax(half_chord_m - ray.clearance_m(distance_m[:, None], top_m), 0)
+    share: Floats = np.minimum(covered_m, 2 * half_chord_m).sum(1) / (2 * half_chord_m).sum(1)
     return share

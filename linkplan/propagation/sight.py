@@ -82,16 +82,11 @@ class SightLines:
 
         The worst point counts in full, however narrow it is. ``rise_m`` lifts the ray.
         """
-        clearance_m, deviation_m = self.clearance_m + rise_m, self.deviation_m
-        scale_m, z = np.maximum(self.error.top_scale_m, _LEAST_M), clearance_m / deviation_m
+        z, (ratio, by_tops, by_error) = (self.clearance_m + rise_m) / self.deviation_m, self._rates
         by_ground = -_log_normal(z)
         # Where the ground is under the ray, the share of tops that reach it. It is at most 1.
-        ratio = deviation_m / scale_m
-        by_top = np.exp(
-            np.minimum(ratio**2 / 2 - clearance_m / scale_m + _log_normal(z - ratio), 0)
-        )
-        per_m = self.error.tops_per_m * by_top + by_ground * self._own_share / CORRELATION_M
-        return self.step_m * per_m, by_ground
+        by_top = np.exp(np.minimum(ratio * (ratio / 2 - z) + _log_normal(z - ratio), 0))
+        return by_tops * by_top + by_error * by_ground, by_ground
 
     @cached_property
     def expected_ray_m(self) -> Floats:
@@ -151,9 +146,14 @@ class SightLines:
         return [share * self._of_rays(end.deviation_m) for share, end in ends]
 
     @cached_property
-    def _own_share(self) -> Floats:
-        """Zero on surveyed ground, where only the masts err, and alike at every point."""
-        return floats(np.greater(self.error.deviation_m, 0))
+    def _rates(self) -> tuple[Floats, PerPath, PerPath]:
+        """The deviation in scales of the tops; and how many tops and errors each step has.
+
+        Surveyed ground has no errors of its own. Only the masts err there, alike at every point.
+        """
+        ratio = self.deviation_m / np.maximum(self.error.top_scale_m, _LEAST_M)
+        errors = self.step_m / CORRELATION_M * np.greater(self.error.deviation_m, 0)
+        return ratio, self.step_m * self.error.tops_per_m, errors
 
     def _of_rays(self, values: PerPath) -> PerPath:
         return pick(values, self.path)
@@ -188,12 +188,15 @@ def harmless_m(error: MapError, *, of_masts: MapError) -> Floats:
 
 
 def _correlation(distance_m: PerPath) -> Floats:
-    return floats(np.exp(-((np.abs(distance_m) / CORRELATION_M) ** _CORRELATION_POWER)))
+    apart = np.minimum(np.abs(distance_m) / CORRELATION_M, 20)  # tinier results are slow to find
+    return floats(np.exp(-(apart**_CORRELATION_POWER)))
 
 
 def _log_normal(z: Floats) -> Floats:
     """Return ln Φ. Below the table it goes on falling as -z²/2."""
-    place = (np.fmin(np.fmax(z, _Z[0]), _Z[-1]) - _Z[0]) * _STEPS_IN_ONE
+    within = np.fmax(z, _Z[0])
+    place = (np.minimum(within, _Z[-1]) - _Z[0]) * _STEPS_IN_ONE
     step = place.astype(np.intp)
-    below = np.minimum(z, _Z[0]) ** 2 - _Z[0] ** 2
-    return floats(_LOG_NORMAL[step] + _RISES[step] * (place - step) - below / 2)
+    return floats(
+        _LOG_NORMAL.take(step) + _RISES.take(step) * (place - step) + (within**2 - z**2) / 2
+    )

@@ -22,7 +22,7 @@ from linkplan.documents.results.path import (
     Verdict,
     WorstPoint,
 )
-from linkplan.geo.profile import Profile, in_km
+from linkplan.geo.profile import Peak, Profile, in_km
 from linkplan.propagation.clearance import PROFILE_ERROR_M, Rule, required_heights_m, shortfall_m
 from linkplan.propagation.heights import HeightTradeoff, MastLimits
 
@@ -47,12 +47,15 @@ def verdicts(mapped: ArrayLike, highest: ArrayLike, *, has_open_gap: ArrayLike) 
 
 def check_clearance(leg: Leg, warnings: list[ResultWarning]) -> Clearance:
     """Return the clearance at the link's k, by each rule, and over the usual range of k."""
+    k_factors = [*{leg.ray.k_factor, *_TABLE_K, *(rule.k_factor for rule in leg.rules)}]
+    peaks = zip(k_factors, leg.worst_at_each(k_factors), strict=True)
+    worst = {k_factor: peak and _worst(leg, k_factor, peak) for k_factor, peak in peaks}
     rules = [
         RuleResult(
             k_factor=k_written(rule.k_factor),
             fresnel_ratio=rule.fresnel_ratio,
             passes=_passes(leg, rule),
-            worst=_worst(leg, rule.k_factor),
+            worst=worst[rule.k_factor],
         )
         for rule in leg.rules
     ]
@@ -62,9 +65,9 @@ def check_clearance(leg: Leg, warnings: list[ResultWarning]) -> Clearance:
         frequency_ghz=leg.ray.frequency_ghz,
         line_of_sight=_passes(leg, Rule(leg.ray.k_factor, 0)),
         line_of_sight_chance=leg.line_of_sight_chance,
-        worst=_worst(leg, leg.ray.k_factor),
+        worst=worst[leg.ray.k_factor],
         rules=rules,
-        by_k=[ClearanceAtK(k_factor=k_written(k), worst=_worst(leg, k)) for k in _TABLE_K],
+        by_k=[ClearanceAtK(k_factor=k_written(k), worst=worst[k]) for k in _TABLE_K],
         ellipsoid=ellipsoid,
     )
 
@@ -87,10 +90,8 @@ def _passes(leg: Leg, rule: Rule) -> bool | None:
     return sure or None
 
 
-def _worst(leg: Leg, k_factor: float) -> WorstPoint | None:
+def _worst(leg: Leg, k_factor: float, peak: Peak) -> WorstPoint:
     ray = leg.ray.at_k(k_factor)
-    if (peak := leg.worst(k_factor)) is None:
-        return None
     return WorstPoint(
         distance_km=peak.distance_m / 1000,
         **leg.lat_lon(peak.distance_m),
@@ -166,8 +167,10 @@ def _sure_masts(leg: Leg, required_m: list[float | None]) -> dict[str, Any]:
     """Return the heights that pass every rule and make the line of sight sure."""
 
     def short_m(rule: Rule) -> float:
-        peak = leg.ceiling.peak(lambda x, h: shortfall_m(leg.ray, rule, distance_m=x, ground_m=h))
-        return peak.value + PROFILE_ERROR_M if peak else 0.0
+        if not (arcs := leg.ceiling.arcs):
+            return 0.0
+        most_m = arcs.highest(lambda _, x, h: shortfall_m(leg.ray, rule, distance_m=x, ground_m=h))
+        return float(most_m[0]) + PROFILE_ERROR_M
 
     failing = [rule for rule in _rules_and_sight(leg) if not leg.passes(rule, leg.ceiling)]
     now_m, most_m = np.array([(each.mast.agl_m, each.max_agl_m) for each in leg.stations]).T

@@ -172,7 +172,9 @@ def _method_warnings(
     warnings = []
     if method == _FALLBACK and not is_validated(ray.frequency_ghz):
         warnings.append(warn("diffraction_extrapolated"))
-    (least_db, least), *_, (most_db, most) = sorted((db, name) for name, db in by_method.items())
+    (least_db, least), *_, (most_db, most) = sorted(
+        (round(db, 9), name) for name, db in by_method.items()
+    )
     if most_db - least_db > methods.WIDE_SPREAD_DB:
         warnings.append(
             warn(

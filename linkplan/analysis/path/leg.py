@@ -1,6 +1,7 @@
 """One leg of a link laid over its ground, ready for the physics."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -13,7 +14,7 @@ from linkplan.geo.bearing import Bearing
 from linkplan.geo.geodesic import Geodesic, Position
 from linkplan.geo.map_error import even_points
 from linkplan.geo.profile import FOOTING_M, Peak, Profile
-from linkplan.propagation.clearance import Rule, worst_point
+from linkplan.propagation.clearance import Rule, worst_point_at_each_k
 from linkplan.propagation.diffraction.delta_bullington import DiffractionGround
 from linkplan.propagation.earth import tilt_deg
 from linkplan.propagation.ray import Ray
@@ -78,10 +79,18 @@ class Leg:
 
     def worst(self, k_factor: float | None = None, over: Profile | None = None) -> Peak | None:
         """Return the point of least ``fresnel_ratio``, by default at the link's k over ``top``."""
-        key = (k_factor or self.ray.k_factor, over or self.top)
-        if key not in self._worst:
-            self._worst[key] = worst_point(self.ray.at_k(key[0]), key[1])
-        return self._worst[key]
+        return self.worst_at_each([k_factor or self.ray.k_factor], over)[0]
+
+    def worst_at_each(
+        self, k_factors: Sequence[float], over: Profile | None = None
+    ) -> list[Peak | None]:
+        """Return the ``worst`` at several k-factors, which takes little longer than at one."""
+        known = self._worst.setdefault(over or self.top, {})
+        if new := [*{*k_factors} - known.keys()]:
+            known.update(
+                zip(new, worst_point_at_each_k(self.ray, over or self.top, new), strict=True)
+            )
+        return [known[k_factor] for k_factor in k_factors]
 
     def passes(self, rule: Rule, over: Profile | None = None) -> bool:
         """Tell whether all the known ground passes a rule."""
@@ -89,7 +98,7 @@ class Leg:
         return worst is None or worst.value >= rule.fresnel_ratio
 
     @cached_property
-    def _worst(self) -> dict[tuple[float, Profile], Peak | None]:
+    def _worst(self) -> dict[Profile, dict[float, Peak | None]]:
         return {}
 
     @cached_property

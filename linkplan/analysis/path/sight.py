@@ -15,7 +15,7 @@ from linkplan.documents.results.path import PlaceToSurvey
 from linkplan.geo.map_error import UNMAPPED_M, Cover
 from linkplan.geo.profile import FOOTING_M
 from linkplan.propagation.clearance import Rule, shortfall_m
-from linkplan.propagation.sight import SightLines, is_in_doubt
+from linkplan.propagation.sight import is_in_doubt
 from linkplan.terrain.profiles.path_profile import SurveySpan
 from linkplan.terrain.profiles.surveyed import with_sites
 
@@ -67,23 +67,21 @@ def sure_rises_m(leg: Leg, least_m: Floats) -> Floats:
 
     Each is at least its ``least_m``, and NaN if that is or if no mast would do.
     """
-
-    def blockages(lines: SightLines, rises_m: Floats) -> tuple[Floats, Floats]:
-        """Take rises whose last axis counts the three ways."""
-        b_share = lines.distance_m / leg.ray.length_m
-        return lines.blockages(rises_m[..., None] * [1 - b_share, b_share, 1 + 0 * b_share])
-
+    b_share = leg.sight_lines.distance_m / leg.ray.length_m
+    shares = np.array([1 - b_share, b_share, 1 + 0 * b_share])  # of a rise, in each of the ways
     allowed = -math.log(leg.sure_chance)
     # The ray only rises from here, so the points that are harmless now stay so.
-    along, at_worst = blockages(leg.sight_lines, np.nan_to_num(least_m, nan=_HIGHEST_RISE_M))
+    first_m = np.where(np.isnan(least_m), _HIGHEST_RISE_M, least_m)
+    along, at_worst = leg.sight_lines.blockages(first_m[:, None] * shares)
     if (already := along.sum(axis=1) + at_worst.max(axis=1) <= allowed).all():
         return least_m
     matters = (along + at_worst).max(axis=0) > _HARMLESS
     lines, left = leg.sight_lines.only(matters), allowed - along[:, ~matters].sum(axis=1)
-    low_m, step_m = least_m, _HIGHEST_RISE_M
+    low_m, step_m, shares = least_m, _HIGHEST_RISE_M, shares.compress(matters, 1)
+    sections = np.arange(1, _SECTIONS + 1)[:, None]
     while step_m > _RISE_STEP_M:
         step_m /= _SECTIONS
-        along, at_worst = blockages(lines, low_m + step_m * np.arange(1, _SECTIONS + 1)[:, None])
+        along, at_worst = lines.blockages((low_m + step_m * sections)[..., None] * shares)
         is_sure = along.sum(axis=-1) + at_worst.max(axis=-1) <= left
         low_m = np.where(is_sure.any(axis=0), low_m + step_m * is_sure.argmax(axis=0), np.nan)
     return np.where(already, least_m, low_m + 2 * step_m)  # a step more, as the worst point moves

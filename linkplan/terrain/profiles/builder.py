@@ -51,6 +51,7 @@ class ProfileBuilder:
     def __init__(self, elevation: Mosaic, clutter: Sequence[ClutterLayer], path: Geodesic) -> None:
         self.elevation, self.clutter, self.path = elevation, clutter, path
         self.warnings: list[ResultWarning] = []
+        self._level = Profile.level(path.length_m)
 
     def path_profile(
         self, masts: tuple[Mast, Mast], buildings: Sequence[Footprints], reach_m: float
@@ -163,11 +164,12 @@ class ProfileBuilder:
         return MappedTops(cover, cell, _roughness(sampled, ground), bare, unstated)
 
     def _highest(self, profiles: list[Profile]) -> Profile:
-        start = Profile.level(self.path.length_m)
-        return reduce(lambda one, other: one.combine(other, np.fmax), profiles, start)
+        return reduce(lambda one, other: one.combine(other, np.fmax), profiles, self._level)
 
     def _correction(self, offsets_m: Floats, sites: list[SiteGround]) -> Profile:
         """Return the offset from the DEM to each surveyed height, fading out over one cell."""
+        if not offsets_m.any():
+            return self._level
         length_m = self.path.length_m
         a_m, b_m = blend_distance_m(np.array([each.raster.cell_m for each in sites]), length_m)
         return Profile.through(

@@ -24,10 +24,11 @@ def check_heights(sampled: MosaicProfile, path: Geodesic) -> list[ResultWarning]
     """Warn of heights that suggest feet."""
     warnings = {}
     for number, raster in enumerate(sampled.rasters):
-        heights_m = np.where(sampled.owner == number, sampled.profile.heights_m[1], np.nan)
-        if np.isnan(heights_m).all():
+        heights_m = np.fmax(
+            np.where(sampled.owner == number, sampled.profile.heights_m[1], np.nan), -np.inf
+        )
+        if heights_m[arc := heights_m.argmax()] == -np.inf:
             continue
-        arc = np.nanargmax(heights_m)
         position = path.position(sampled.profile.distances_m[1, arc])
         if warning := suspect_feet(raster, heights_m[arc], position):
             warnings[raster.source.name] = warning

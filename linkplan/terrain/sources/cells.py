@@ -64,22 +64,33 @@ class ValidRange(NamedTuple):
 
 
 def read_cells(entry: Entry, row: Indices, column: Indices, valid: ValidRange) -> Floats:
-    """Return the values of cells inside a raster, in the file's unit; NaN where it has none."""
-    across = -(-entry.header.columns // BLOCK)
-    number = (row >> _BLOCK_BITS) * across + (column >> _BLOCK_BITS)
-    row, column, values = row & BLOCK - 1, column & BLOCK - 1, np.empty(number.size)
-    if number.size and (number == number[0]).all():
-        (block,) = _blocks(entry, [divmod(int(number[0]), across)], valid)
-        return floats(block.take(row * block.shape[1] + column))
+    """Return the values of cells inside a raster, in the file's unit; NaN where it has none.
+
+    The rows and the columns broadcast.
+    """
+    if not (row.size and column.size):
+        return np.empty(np.broadcast_shapes(row.shape, column.shape))
+    down, across, y, x = (
+        row >> _BLOCK_BITS,
+        column >> _BLOCK_BITS,
+        row & BLOCK - 1,
+        column & BLOCK - 1,
+    )
+    place = int(down.flat[0]), int(across.flat[0])
+    if (down == place[0]).all() and (across == place[1]).all():
+        (block,) = _blocks(entry, [place], valid)
+        return floats(block.take(y * block.shape[1] + x))
+    blocks_across = -(-entry.header.columns // BLOCK)
+    number, cell = down * blocks_across + across, (y * BLOCK + x).ravel()
     # Neighbors in the list mostly share a block, so sorting them is quick.
-    order = np.argsort(number, kind="stable")
-    number = number[order]
-    bounds = [0, *(np.flatnonzero(number[1:] != number[:-1]) + 1).tolist(), number.size]
-    places = [divmod(int(number[first]), across) for first in bounds[:-1] if number.size]
+    order, values = number.argsort(axis=None, kind="stable"), np.empty(number.size)
+    in_order = number.take(order)
+    bounds = [0, *(np.flatnonzero(in_order[1:] != in_order[:-1]) + 1).tolist(), number.size]
+    places = [divmod(int(in_order[first]), blocks_across) for first in bounds[:-1]]
     for block, first, last in zip(_blocks(entry, places, valid), bounds, bounds[1:], strict=False):
-        group = order[first:last]
-        values[group] = block.take(row[group] * block.shape[1] + column[group])
-    return values
+        some = cell[group := order[first:last]]
+        values[group] = block.take(some - (some >> _BLOCK_BITS) * (BLOCK - block.shape[1]))
+    return values.reshape(number.shape)
 
 
 def read_window(entry: Entry, low: Indices, high: Indices, valid: ValidRange) -> Block:

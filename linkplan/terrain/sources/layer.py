@@ -146,6 +146,12 @@ class Raster:
         return CRS.from_wkt(self.header.crs)
 
     @cached_property
+    def crs_name(self) -> str:
+        """The name of its CRS or, if that has none, of its projection."""
+        projection, name = self.crs.coordinate_operation, self.crs.name
+        return projection.method_name if projection and name in ("unknown", "unnamed") else name
+
+    @cached_property
     def reach(self) -> tuple[float, float]:
         """How many cells the raster covers before its first post and after its last.
 
@@ -167,7 +173,8 @@ class Raster:
 
     def in_meters(self, values: Floats) -> Floats:
         """Return the heights that the file's values stand for."""
-        return values * self.unit_m + self.source.vertical_offset_m
+        is_plain = self.unit_m == 1 and not self.source.vertical_offset_m
+        return values if is_plain else values * self.unit_m + self.source.vertical_offset_m
 
     def to_grid(self, lon: Floats, lat: Floats) -> Floats:
         """Return the columns and rows of positions, as an array of shape (2, n)."""
@@ -260,7 +267,10 @@ class RasterLayer(ABC):
             return
         chunks = _hulls(boxes, _CHUNK)
         everything = _hulls(chunks, chunks.shape[1])[:, 0] if chunks.shape[1] > 1 else chunks[:, 0]
-        for number in np.flatnonzero(_overlap(self.bounds, everything)).tolist():
+        is_alone = self.bounds.shape[1] == 1
+        for number in (
+            [0] if is_alone else np.flatnonzero(_overlap(self.bounds, everything)).tolist()
+        ):
             bounds = self.bounds[:, number]
             if _encloses(bounds.tolist(), everything.tolist()):
                 yield number, np.arange(boxes.shape[1])

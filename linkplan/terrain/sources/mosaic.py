@@ -123,7 +123,8 @@ class Mosaic:
         parts, count = [], known.edges_m.size
         for number, near in layer.touching(boxes):
             raster = layer.raster(number)
-            grids = raster.to_grid(*start.take(near, 1)), raster.to_grid(*end.take(near, 1))
+            grid = raster.to_grid(*np.hstack([start.take(near, 1), end.take(near, 1)]))
+            grids = grid[:, : near.size], grid[:, near.size :]
             segment, fraction = raster.crossings(*grids, walls=self.stepped)
             at_m = start_m[near][segment] + fraction * (end_m - start_m)[near][segment]
             parts.append(at_m[known.missing[known.arc_at(at_m)]])
@@ -154,9 +155,11 @@ class Mosaic:
                 raster = layer.raster(number)
                 grid = raster.to_grid(lon[points], lat[points])
                 inside = raster.holds(grid, raster.reach if seams == _MOST_SEAMS else _HALF_A_CELL)
-                points, grid = points[inside], grid.compress(inside, 1)
+                if not inside.all():
+                    points, grid = points[inside], grid.compress(inside, 1)
                 if self.stepped:
-                    column, row = np.clip(np.floor(grid + 0.5).astype(np.intp), 0, raster.last)
+                    nearest = np.floor(grid + 0.5).astype(np.intp)
+                    column, row = np.minimum(np.maximum(nearest, 0), raster.last)
                     values[points] = raster.cells(row, column)
                 else:
                     values[points] = self._bilinear(raster, grid, seams)
@@ -174,12 +177,14 @@ class Mosaic:
         first = np.floor(grid)
         share = grid - first
         # On a grid line the posts past it do not count, so the same ones are taken twice.
-        steps = CELL_CORNERS[:, :, None] * (share > 0)[:, None]
-        posts = (first.astype(np.intp)[:, None] + steps).reshape(2, -1)
+        posts = np.array([first, np.ceil(grid)], np.intp)
+        if posts.min(initial=0) >= 0 and (posts[1] <= raster.last).all():
+            return blend(raster.cells(posts[:, None, 1], posts[:, 0]).reshape(4, -1), *share)
+        posts = posts[CELL_CORNERS, [[0], [1]]].reshape(2, -1)
         column, row = nearest = np.minimum(np.maximum(posts, 0), raster.last)
         heights = raster.cells(row, column)
-        if seams and (outside := posts != nearest).any():
-            beyond = outside.any(axis=0)
+        if seams:
+            beyond = (posts != nearest).any(axis=0)
             lon, lat = raster.to_lon_lat(*posts[:, beyond])
             theirs = self._sample(self.layers, lon, lat, [], seams - 1).values
             heights[beyond] = np.where(np.isnan(theirs), heights[beyond], theirs)

@@ -3,8 +3,6 @@
 from collections.abc import Iterable
 from typing import Literal
 
-from pyproj import CRS
-
 from linkplan.core.validation import Document
 from linkplan.terrain.sources import copernicus
 from linkplan.terrain.sources.layer import Raster
@@ -78,7 +76,7 @@ def describe(source: Source, rasters: list[Raster]) -> Provenance:
         kind=source.kind,
         files=sorted({raster.name for raster in rasters}),
         resolution_m=round(max(raster.cell_m for raster in rasters), 1),
-        crs=_joined([_crs_name(raster.crs) for raster in rasters]),
+        crs=_joined([raster.crs_name for raster in rasters]),
         credit=source.credit or _joined([credit for credit in credits if credit]) or None,
     )
     assume = provenance.assumptions.append
@@ -140,11 +138,6 @@ def _credit(raster: Raster) -> str | None:
     if product == "worldcover" and "2021_v200" in raster.name:
         return WorldCoverLayer.credit
     return copernicus.credit_of(raster) if product == "copernicus" else _CREDITS.get(product)
-
-
-def _crs_name(crs: CRS) -> str:
-    projection = crs.coordinate_operation
-    return projection.method_name if projection and crs.name in ("unknown", "unnamed") else crs.name
 
 
 def _joined(words: list[str]) -> str:
