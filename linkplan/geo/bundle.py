@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from linkplan.core.arrays import Floats, Indices, Mask, Runs, floats, occurring
+from linkplan.core.arrays import Floats, Indices, Mask, Runs, enumerate_repeats, floats, occurring
 from linkplan.core.compiled import compiled, helper
 from linkplan.geo.arcs import parabola
 from linkplan.geo.profile import SAME_PLACE_M, Profile
@@ -134,6 +134,15 @@ class Bundle:
         found_m[:, kept.searchsorted(arcs)] = heights_m
         return Bundle(kept.searchsorted(self.first), self.edges_m[kept], found_m)
 
+    def near_ends(self, reach_m: float) -> "Bundle":
+        """Return the arcs that come within some distance of a site, and zero elsewhere."""
+        each, (first, last) = np.arange(self.first.size - 1), self.end_arcs
+        inner = self.arc_at(each, np.full(each.size, reach_m))
+        outer = np.maximum(self.arc_at(each, self.length_m - reach_m), inner + 1)
+        start, stop = np.ravel([first, outer], "F"), np.ravel([inner, last], "F") + 1
+        run, number = enumerate_repeats(stop - start)
+        return self.only(arcs := start[run] + number, self.heights_m.take(arcs, 1))
+
     def over(self, arcs: Indices) -> "Bundle":
         """Return steps of one over some arcs, and of zero elsewhere."""
         if not arcs.size:
@@ -237,12 +246,9 @@ def _moments(edges_m: Floats, first: Indices, heights_m: Floats) -> Floats:
     found = np.empty((2, first.size - 1))
     for path in range(first.size - 1):
         area = moment = 0.0
-        for arc in range(first[path], first[path + 1] - 1):
-            x0, x1 = edges_m[arc], edges_m[arc + 1]
-            early, late = (
-                heights_m[0, arc] + 2 * heights_m[1, arc],
-                heights_m[2, arc] + 2 * heights_m[1, arc],
-            )
+        for arc in range(np.uintp(first[path]), np.uintp(first[path + 1] - 1)):
+            x0, x1, twice_m = edges_m[arc], edges_m[arc + np.uintp(1)], 2 * heights_m[1, arc]
+            early, late = heights_m[0, arc] + twice_m, heights_m[2, arc] + twice_m
             area += (x1 - x0) * (early + late)
             moment += (x1 - x0) * (x0 * early + x1 * late)
         found[0, path], found[1, path] = area / 6, moment / 6

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from linkplan.core.arrays import Floats, Indices, Mask, PerPath, pick
+from linkplan.core.arrays import Floats, Indices, Mask, PerPath, floats, pick
 from linkplan.geo.arcs import Arcs, Peaks
 from linkplan.geo.profile import Peak, Profile
 from linkplan.propagation.earth import minimum_k
@@ -20,7 +20,6 @@ from linkplan.propagation.ray import Ray, Rays
 # because ground near one end moves the antenna at the other end by a thousand times as much.
 PROFILE_ERROR_M = 0.002
 _GRAZING_M = PROFILE_ERROR_M / 2
-_PIVOTS = np.array([1, 0])[:, None, None]  # the share of the way to the antenna that stays
 
 
 class Rule(NamedTuple):
@@ -107,12 +106,12 @@ def required_heights_m(rays: Rays, ground: Arcs, rules: Iterable[Rule | Rules]) 
         def per_meter(path: Indices, x: Floats, h: Floats) -> Floats:
             ray, ground_m = rays[path], h + PROFILE_ERROR_M
             short_m = shortfall_m(ray, rule.of_paths(path), distance_m=x, ground_m=ground_m)
-            return short_m / np.abs(x - _PIVOTS * ray.length_m)
+            return short_m / ray.from_ends_m(x)
 
-        return ground.highest(per_meter) * rays.length_m
+        return floats(ground.highest(per_meter) * rays.length_m)
 
-    a_m, b_m = reduce(np.maximum, (rises_m(Rules(*rule)) for rule in rules))
-    return np.array([rays.a_height_m + a_m, rays.b_height_m + b_m])
+    b_m, a_m = reduce(np.maximum, (rises_m(Rules(*rule)) for rule in rules))
+    return floats([rays.a_height_m + a_m, rays.b_height_m + b_m])
 
 
 def nearest_in_cross_sections(

@@ -184,18 +184,18 @@ def _group(arcs: _Arcs, size: int, x: Floats, h: Floats) -> int:
     groups, last_m = -(-count // size), edges_m[count] - FOOTING_M
     for group in range(groups):
         low, high = np.uintp(group * size), np.uintp(min((group + 1) * size, count))
-        top_m, highest = tops_m[low], low
+        top_m, sample = _FAR_BELOW_M, (low + high) // np.uintp(2)
         for i in range(low, high):
-            top_m, highest = max(top_m, tops_m[i]), np.uintp(i) if tops_m[i] > top_m else highest
+            top_m = top_m if top_m > tops_m[i] else tops_m[i]
         x0, x1 = (
             min(max(edges_m[low], FOOTING_M), last_m),
             max(min(edges_m[high], last_m), FOOTING_M),
         )
         x[0, group], x[1, group], x[2, group] = x0, (x0 + x1) / 2, x1
         h[0, group] = h[1, group] = h[2, group] = top_m
-        at_m = (edges_m[highest] + edges_m[highest + np.uintp(1)]) / 2
-        is_ground = x0 <= at_m <= x1 and top_m > _FAR_BELOW_M
-        x[3, group], h[3, group] = (at_m, middle[highest]) if is_ground else (x0, _FAR_BELOW_M)
+        at_m = (edges_m[sample] + edges_m[sample + np.uintp(1)]) / 2
+        is_ground = x0 <= at_m <= x1 and not math.isnan(middle[sample])
+        x[3, group], h[3, group] = (at_m, middle[sample]) if is_ground else (x0, _FAR_BELOW_M)
     return groups
 
 

@@ -10,6 +10,8 @@ from linkplan.core.arrays import Floats, Indices, Mask, PerPath, floats, pick
 from linkplan.propagation import earth
 from linkplan.propagation.free_space import fresnel_radius_m, nu_of, wavelength_m
 
+_ENDS = np.array([0, 1])[:, None, None]
+
 
 @dataclass(frozen=True, kw_only=True)
 class Rays:
@@ -53,6 +55,10 @@ class Rays:
         """Return the height of the ray."""
         slope = (self.b_height_m - self.a_height_m) / self.length_m
         return self.a_height_m + slope * floats(distance_m)
+
+    def from_ends_m(self, distance_m: Floats) -> Floats:
+        """Return the distances from ``a`` and from ``b``, for two measures of ``Arcs``."""
+        return floats(np.abs(distance_m - _ENDS * self.length_m))
 
     def bulge_m(self, distance_m: ArrayLike) -> Floats:
         """Return what the earth's curvature adds to the ground."""

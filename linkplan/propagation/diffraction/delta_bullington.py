@@ -116,8 +116,10 @@ def smooth_ends_m(length_m: PerPath, ground: DiffractionGround) -> Floats:
 
 def horizon_peaks(rays: Rays, ground: Arcs) -> tuple[Peaks, Peaks]:
     """Return each end's horizon. Its value is its slope, relative to the direct ray."""
-    from_a, from_b = _slopes(rays, _over_the_ray_m)
-    return ground.peaks(from_a), ground.peaks(from_b)
+    from_a, from_b = map(
+        Peaks._make, zip(*ground.peaks(_slopes(rays, _over_the_ray_m)), strict=True)
+    )
+    return from_a, from_b
 
 
 def is_validated(frequency_ghz: PerPath) -> Mask:
@@ -130,7 +132,7 @@ def bullington_nu(rays: Rays, ground: Arcs) -> Floats:
 
     It is where the two horizon rays cross or, with line of sight, the point of greatest ν.
     """
-    a_slope, b_slope = _horizon_slopes(rays, ground, _over_the_ray_m)
+    a_slope, b_slope = ground.highest(_slopes(rays, _over_the_ray_m))
     blocked, nu = (a_slope > 0) & (b_slope > 0), np.empty(a_slope.size)
     if blocked.any():
         ray, a_slope, b_slope = rays[blocked], a_slope[blocked], b_slope[blocked]
@@ -163,30 +165,22 @@ def _lowering_m(rays: Rays, ground: Arcs) -> Floats:
         return h - ray.height_m(x)
 
     highest_m = ground.highest(lambda path, x, h: above_m(rays[path], x, h))
-    slopes = np.maximum(_horizon_slopes(rays, ground, above_m), 1e-300)
+    slopes = np.maximum(ground.highest(_slopes(rays, above_m)), 1e-300)
     return floats(np.maximum(highest_m, 0) * (slopes / slopes.sum(axis=0)))
-
-
-def _horizon_slopes(
-    rays: Rays, ground: Arcs, above_m: Callable[[Rays, Floats, Floats], Floats]
-) -> tuple[Floats, Floats]:
-    """Return the slope of each end's horizon ray, relative to the direct ray."""
-    from_a, from_b = _slopes(rays, above_m)
-    return ground.highest(from_a), ground.highest(from_b)
 
 
 def _over_the_ray_m(ray: Rays, x: Floats, h: Floats) -> Floats:
     return -ray.clearance_m(x, h)
 
 
-def _slopes(
-    rays: Rays, above_m: Callable[[Rays, Floats, Floats], Floats]
-) -> tuple[Measure, Measure]:
-    def from_b(path: Indices, x: Floats, h: Floats) -> Floats:
-        ray = rays[path]
-        return above_m(ray, x, h) / (ray.length_m - x)
+def _slopes(rays: Rays, above_m: Callable[[Rays, Floats, Floats], Floats]) -> Measure:
+    """Return the ground's slope from ``a`` and from ``b``, relative to the direct ray."""
 
-    return lambda path, x, h: above_m(rays[path], x, h) / x, from_b
+    def slopes(path: Indices, x: Floats, h: Floats) -> Floats:
+        ray = rays[path]
+        return above_m(ray, x, h) / ray.from_ends_m(x)
+
+    return slopes
 
 
 def _relative_to(rays: Rays, surface_m: Floats) -> Rays:

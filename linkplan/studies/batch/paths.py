@@ -133,7 +133,7 @@ class _Legs:
             k_factor=links.k_factor,
         )
         self.rules = preset(preset_name, self.rays)
-        self.top = self._crests(profiles.top, np.ones(rows.size, bool))
+        self.top = self._crests(profiles.top, np.ones(rows.size, bool), rows)
         self.worst = worst = worst_points(self.rays, self.top)
         #: How far each ray is under the top at its worst point, without the margin.
         self._depth_m = -self.rays.clearance_m(worst.distance_m, worst.height_m - links.margin_m)
@@ -147,9 +147,8 @@ class _Legs:
         mapped = self._grades(self.top, np.ones(rows.size, bool), worst)
         highest, amsl_m = mapped.copy(), required_heights_m(self.rays, self.top, self.rules)
         if (some := self.is_whole & (profiles.most_uncertainty_m[rows] > 0)).any():
-            rules, raised_m = [r.of_paths(some) for r in self.rules], links.margin_m[some]
-            ground, each = profiles.ceiling(rows[some]), np.arange(raised_m.size)
-            ceiling = find_crests(self.rays[some], ground, each, rules, raised_m)
+            rules = [rule.of_paths(some) for rule in self.rules]
+            ceiling = self._crests(profiles.ceiling(rows[some]), some)
             amsl_m[:, some] = required_heights_m(self.rays[some], ceiling, rules)
             highest[some] = self._grades(ceiling, some, worst_points(self.rays[some], ceiling))
         found.verdict[numbers] = verdicts(mapped, highest, has_open_gap=~self.is_whole)
@@ -177,9 +176,13 @@ class _Legs:
                 found.warned[code][numbers[some]] = on
         found.antenna_amsl_m[:, numbers] = profiles.antennas_m[:, rows]
 
-    def _crests(self, ground: Bundle, some: Mask, *, has_margin: bool = True) -> Arcs:
+    def _crests(
+        self, ground: Bundle, some: Mask, rows: Indices | None = None, *, has_margin: bool = True
+    ) -> Arcs:
+        """Return the crests of some links, on those ``rows`` of the ground or else on all of it."""
         rules, margin_m = [r.of_paths(some) for r in self.rules], self.links.margin_m[some]
-        return find_crests(self.rays[some], ground, self.rows[some], rules, margin_m * has_margin)
+        rows = np.arange(margin_m.size) if rows is None else rows
+        return find_crests(self.rays[some], ground, rows, rules, margin_m * has_margin)
 
     def _grades(self, ground: Arcs, some: Mask, worst: Peaks) -> Indices:
         """Return what ``verdicts`` takes for some paths, from their ground and its worst points."""
@@ -192,15 +195,14 @@ class _Legs:
 
     def _is_blocked_by_own_roof(self) -> Mask:
         """Tell which rays, with no margin, are in sight only without the clutter at a site."""
-        profiles = self.profiles
-        found: Mask = profiles.own_reach_m[:, self.rows].any(axis=0)
-        found &= self._depth_m < PROFILE_ERROR_M
-        for ground, is_in_sight in ((profiles.top, True), (profiles.cluttered, False)):
+        profiles, rows = self.profiles, self.rows
+        found: Mask = profiles.own_reach_m[:, rows].any(axis=0) & (self._depth_m < PROFILE_ERROR_M)
+        for ground, is_in_sight in ((profiles.top.of_paths, True), (profiles.cluttered, False)):
             if found.any():
-                worst = worst_points(
-                    self.rays[found], self._crests(ground, found, has_margin=False)
-                )
-                found[found.copy()] = (worst.value >= 0) == is_in_sight
+                arcs = self._crests(ground(rows[found]), found, has_margin=False)
+                found[found.copy()] = (
+                    worst_points(self.rays[found], arcs).value >= 0
+                ) == is_in_sight
         return found
 
     def _diffraction_db(self) -> Floats:
@@ -213,7 +215,9 @@ class _Legs:
         margin_m2 = links.margin_m * (links.length_m - FOOTING_M)
         ground = DiffractionGround(
             top=top,
-            bare=top if profiles.top is profiles.ground else self._crests(profiles.ground, some),
+            bare=top
+            if profiles.top is profiles.ground
+            else self._crests(profiles.ground, some, rows),
             moments=profiles.ground.moments()[:, rows]
             + [margin_m2, margin_m2 * links.length_m / 2],
             ends_m=self.ends_m[:, some],

@@ -28,6 +28,7 @@ from linkplan.terrain.quality.false_heights import may_cross_holes
 from linkplan.terrain.quality.plausibility import may_disagree
 from linkplan.terrain.quality.sea import (
     find_zero_fill,
+    is_above_the_sea,
     raise_sea_floor,
     sea_arcs,
     sea_in_land_cover,
@@ -153,7 +154,8 @@ class PathProfiles:
             odd |= np.isnan(self._at_sites(self.ground, 2 * FOOTING_M)).all(axis=0)
 
         wet = self._highest(c.cut.bundle.steps(c.blank) for c in self._clutter) + water
-        in_cover = [] if wet.is_zero else [wet.combine(self.ground, sea_in_land_cover)]
+        is_inland = wet.is_zero or is_above_the_sea(self.ground)
+        in_cover = [] if is_inland else [wet.combine(self.ground, sea_in_land_cover)]
         sea = self._highest([cut.bundle.over(sea_arcs(cut, raised)), *in_cover])
         self.sea, self._water = sea, water
         self.sea_fraction = np.minimum(sea.moments()[0] / length_m, 1)
@@ -171,9 +173,8 @@ class PathProfiles:
             "terrain_gap": self.has_open_gap,
             "void_bridged": occurring(bridges.path[bridges.bridged], odd.size),
         }
-        #: The ground with all its clutter; and what a ray must clear, which is less the roof or the
-        #: trees under an antenna.
-        self.cluttered = self.top = self.ground
+        #: What a ray must clear: the ground and its clutter, less what an antenna stands above.
+        self.top, self._cover = self.ground, Bundle.level(length_m)
         #: How far from each site that is left out, and the ``PathProfile.own_clutter_m``.
         self.own_reach_m, self.own_clutter_m = np.zeros((2, *agl_m.shape))
         if self._clutter:
@@ -191,15 +192,16 @@ class PathProfiles:
         if all(raster.is_surface for raster in cut.rasters):
             return
         cover = self._highest(c.cut.bundle.steps(np.nan_to_num(c.height_m)) for c in self._clutter)
-        cover = cover if surface.is_zero else cover.combine(surface, _except)
-        self.cluttered = self.top = self.ground + cover
+        self._cover = cover = cover if surface.is_zero else cover.combine(surface, _except)
         if (site_clutter_m := cover.heights_m[1, cover.end_arcs]).any():
             self.warned["antenna_in_clutter"] = (site_clutter_m > agl_m).any(axis=0)
-            self._leave_out_own_clutter(cover, site_clutter_m)
+            cover = self._without_own_clutter(cover, site_clutter_m)
+        self.top = self.ground + cover
 
-    def _leave_out_own_clutter(self, cover: Bundle, site_clutter_m: Floats) -> None:
-        """Take from ``top`` the cover that runs on from a site, unbroken and under the antenna."""
-        top, length_m = self.top, self.paths.length_m
+    def _without_own_clutter(self, cover: Bundle, site_clutter_m: Floats) -> Bundle:
+        """Leave out the cover that runs on from a site, unbroken and under the antenna."""
+        length_m, near_cover = self.paths.length_m, cover.near_ends(OWN_ROOF_M)
+        top = self.ground.near_ends(OWN_ROOF_M).combine(near_cover, np.add)
         for side, path in enumerate(map(np.flatnonzero, site_clutter_m)):
             near_m = length_m[path] - OWN_ROOF_M if side else np.full(path.size, OWN_ROOF_M)
             end, inward = top.end_arcs[side, path], 1 - 2 * side
@@ -208,7 +210,7 @@ class PathProfiles:
             x, highest_m = top.distances_m(arcs), top.heights_m[:, arcs].max(axis=0)
             from_site_m = length_m[on] - x[2] if side else x[0]
             is_under = highest_m <= self.antennas_m[side, on] + SAME_HEIGHT_M
-            is_own = is_under & (cover.at(on, x[1]) > 0)
+            is_own = is_under & (near_cover.at(on, x[1]) > 0)
             reach_m = self.own_reach_m[side]
             reach_m[path] = np.minimum(length_m[path], OWN_ROOF_M)
             np.minimum.at(reach_m, on[~is_own], from_site_m[~is_own])
@@ -220,7 +222,11 @@ class PathProfiles:
         arcs = np.arange(marks.edges_m.size - 1)
         on, x = marks.path_of(arcs), marks.distances_m(arcs, 0.5)
         own = marks.steps((x < a_m[on]) | (x > b_m[on]))
-        self.top = self.ground + cover.combine(own, _except)
+        return cover.combine(own, _except)
+
+    def cluttered(self, rows: Indices) -> Bundle:
+        """Return the ground with all its clutter on some paths, which are numbered anew."""
+        return self.ground.of_paths(rows) + self._cover.of_paths(rows)
 
     def ceiling(self, rows: Indices) -> Bundle:
         """Return the highest that ``top`` may really be on some paths, which are numbered anew."""

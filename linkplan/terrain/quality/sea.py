@@ -143,6 +143,13 @@ def sea_in_land_cover(wet: Floats, ground_m: Floats) -> Floats:
     return np.asarray(wet * (np.abs(ground_m[1]) <= _SEA_LEVEL_M))
 
 
+def is_above_the_sea(ground: Bundle) -> bool:
+    """Tell quickly that no part of any arc is low enough for ``sea_in_land_cover``."""
+    start, middle, end = ground.heights_m
+    is_low = np.minimum(start, end) - np.abs(middle - (start + end) / 2) <= _SEA_LEVEL_M
+    return np.count_nonzero(is_low) == ground.joints.size
+
+
 def exact_zeros(cut: Cut, sea_floor: tuple[bool | None, ...]) -> Indices:
     """Return the arcs that are zero throughout, in the sources that have one of these settings."""
     return cut.whose(lambda raster: raster.source.sea_floor in sea_floor, cut.zeros)
