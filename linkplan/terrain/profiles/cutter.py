@@ -11,6 +11,7 @@ from linkplan.core.arrays import Floats, Indices, Mask, Runs, enumerate_repeats,
 from linkplan.core.compiled import for_work
 from linkplan.geo.bundle import Bundle
 from linkplan.geo.geodesic import MOST_LAST_TERM_M, Geodesics
+from linkplan.geo.profile import SAME_PLACE_M
 from linkplan.terrain.profiles.pool import Pool
 from linkplan.terrain.profiles.walk import AT_RIM, EDGE, OWNER, PoolGrid, walk
 from linkplan.terrain.quality.cut import Cut
@@ -29,9 +30,7 @@ def cut_along(mosaic: Mosaic, paths: Geodesics, odd: Mask, classes: list[int] | 
     Those meet a height or a header that calls for a warning, or bend too much on a grid. In a
     stepped mosaic equal neighbors are joined. ``classes`` are those of land cover's legend.
     """
-    near_m = (NEAR_END_M[:0] if mosaic.stepped else NEAR_END_M)[:, None]
-    near_m = near_m * (2 * near_m + 1 < paths.length_m)
-    bundle = Bundle.level(paths.length_m, np.vstack([near_m, paths.length_m - near_m]))
+    bundle = Bundle.level(paths.length_m, None if mosaic.stepped else _near_ends_m(paths.length_m))
     first, table = bundle.first, np.full((5, bundle.edges_m.size), np.nan)
     table[EDGE], table[OWNER], table[_HEIGHTS, first[1:] - 1] = bundle.edges_m, NO_RASTER, 0
     pool, rasters = Pool.of(mosaic, classes), list[Raster]()
@@ -55,6 +54,15 @@ def cut_along(mosaic: Mosaic, paths: Geodesics, odd: Mask, classes: list[int] | 
         heights_m[row * count :][:count] = table[_HEIGHTS][row, :count]
     bundle = Bundle(first, table[EDGE, : count + 1], heights_m[: 3 * count].reshape(3, count))
     return Cut(bundle, table[OWNER, :count].astype(np.int32), rasters, paths.at)
+
+
+def _near_ends_m(length_m: Floats) -> Floats:
+    """Return rows of the edges near each site. Those in nearly one place are made the same."""
+    whole_m = np.where(
+        np.abs(length_m - length_m.round()) < SAME_PLACE_M, length_m.round(), length_m
+    )
+    edges_m = np.vstack([NEAR_END_M[:, None] + 0 * length_m, whole_m - NEAR_END_M[:, None]])
+    return np.where(edges_m < whole_m, edges_m, 0)
 
 
 def _bundle(first: Indices, table: Floats) -> Bundle:

@@ -147,7 +147,7 @@ def is_above_the_sea(ground: Bundle) -> bool:
     """Tell quickly that no part of any arc is low enough for ``sea_in_land_cover``."""
     start, middle, end = ground.heights_m
     is_low = np.minimum(start, end) - np.abs(middle - (start + end) / 2) <= _SEA_LEVEL_M
-    return np.count_nonzero(is_low) == ground.joints.size
+    return int(np.count_nonzero(is_low)) == ground.joints.size
 
 
 def exact_zeros(cut: Cut, sea_floor: tuple[bool | None, ...]) -> Indices:

@@ -25,7 +25,7 @@ from tests.screening import CATALOG, assert_same
 SIDE = 60
 GROUNDS = (
     *("hills", "voids", "coast", "hollows", "sea floor", "cliffs", "tiles", "filled voids"),
-    *("projected", "lidar", "land cover", "canopy", "everything"),
+    *("projected", "lidar", "land cover", "canopy", "overlapping tiles", "everything"),
 )
 
 
@@ -68,6 +68,7 @@ class Place:
         shape = self.noise(5) + self.noise(1) / 8
         heights = {
             "coast": np.where(shape > 0.1, 25 * shape - 6 + 2 * self.noise(1), 0),
+            "overlapping tiles": 300 + 6 * shape,
             "hollows": 12 * shape + 6,
             "sea floor": np.where(shape > 0, 30 * shape, 200 * shape),
             "cliffs": np.where(shape > -0.5, 60 + 10 * shape, 0),
@@ -81,6 +82,12 @@ class Place:
             for row, column in np.ndindex(2, 2):
                 part = heights[30 * row :, 30 * column :][:30, :30]
                 self.write(f"tiles/{row}{column}.tif", part, 30 * column, 30 * row)
+            sources = [f"{self.folder / 'tiles'}{model}"]
+        if ground == "overlapping tiles":
+            heights[self.noise(2) > 1.8] = np.nan
+            self.write("tiles/fine.tif", np.kron(heights[:35, 20:], np.ones((2, 2))), 20, finer=2)
+            self.write("tiles/west.tif", whole[:, :32])
+            self.write("tiles/east.tif", whole[:, 28:], 28.2, 0.1)
             sources = [f"{self.folder / 'tiles'}{model}"]
         if ground == "sea floor":
             sources[0] += self.random.choice(["", ",sea_floor=true", ",sea_floor=false"])
@@ -167,6 +174,25 @@ def test_odd_ground_gets_the_single_links_warning(height_m, code, tmp_path, slow
     found = assert_same(place.hops(terrain, 100), terrain)
     assert any(code in (codes or "") for codes in found["warnings"])
     assert slow_rows
+
+
+@pytest.mark.parametrize("length_m", [16, 16.00001, 20, 19.99999, 32, 32.00001])
+def test_hops_whose_edges_near_the_sites_coincide(length_m, tmp_path):
+    place = Place(tmp_path, CELL / 30, seed=9)
+    terrain = Terrain.open(place.sources("voids"))
+    fields = place.hops(terrain, 4)
+    b_lon, b_lat, _ = GEOD.fwd(fields["a_lon"], fields["a_lat"], [0, 90, 200, 315], [length_m] * 4)
+    assert any(assert_same(fields | {"b_lon": b_lon, "b_lat": b_lat}, terrain)["verdict"])
+
+
+@pytest.mark.parametrize("column", [0, 0.5, 29.5, 30, 30.5, 59])
+def test_a_hop_along_a_grid_line_or_a_seam(column, tmp_path):
+    place = Place(tmp_path, CELL, seed=10)
+    terrain = Terrain.open(place.sources("tiles"))
+    lon = [place.west + column * CELL] * 4
+    assert any(
+        assert_same(place.hops(terrain, 4) | {"a_lon": lon, "b_lon": lon}, terrain)["verdict"]
+    )
 
 
 def test_a_hop_wholly_within_a_bridged_void(tmp_path):
