@@ -1,12 +1,11 @@
 """Time linkplan and pycraf on the same hops, one core each, in one run.
 
-    python benchmarks/beside_pycraf.py [FOLDER_OF_REFERENCE_TERRAIN] [TURNS]
-
 pycraf is under the GPL, so it is installed into an environment of its own, benchmarks/.pycraf,
 and nothing here imports it. The two take turns, and each figure is the median of its turns.
 Times are CPU times. The folder holds srtm/ and landcover/, with the files that terrains.py names.
 """
 
+import argparse
 import compileall
 import json
 import os
@@ -15,7 +14,7 @@ import subprocess
 import sys
 import tempfile
 import venv
-from collections.abc import Sequence
+from collections.abc import Iterable
 from pathlib import Path
 
 from terrains import CASES, hops, write_table, write_terrains
@@ -24,6 +23,8 @@ import linkplan
 
 TURNS, WARM_HOPS, BATCH_HOPS, MANY_HOPS = 3, 200, 50_000, 500_000
 TILE = "srtm/N44W072.hgt"
+OURS = [sys.executable, "-m", "linkplan"]
+ROWS = [*CASES, "many", "single"]
 ENV = {**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 # Each script takes the tile and a JSON file of links, and prints the seconds that a warm hop takes.
@@ -62,15 +63,15 @@ def one(link):
 
 def write_inputs(reference: Path, folder: Path) -> None:
     write_terrains(reference, folder)
-    for number, case in enumerate(CASES.values()):
-        write_table(folder / f"{number}.csv", hops(case, BATCH_HOPS))
+    for name, case in CASES.items():
+        write_table(folder / f"{name}.csv", hops(case, BATCH_HOPS))
         columns, names = hops(case, WARM_HOPS), ("lat", "lon", "antenna_agl_m")
         links = [
             {"frequency_ghz": ghz} | {e: {n: columns[f"{e}_{n}"][row] for n in names} for e in "ab"}
             for row, ghz in enumerate(columns["frequency_ghz"])
         ]
-        (folder / f"{number}.json").write_text(json.dumps(links))
-        if not number:
+        (folder / f"{name}.json").write_text(json.dumps(links))
+        if name == "hills":
             write_table(folder / "few.csv", hops(case, 2000))
             write_table(folder / "many.csv", hops(case, MANY_HOPS))
             (folder / "first.json").write_text(json.dumps(links[:1]))
@@ -99,7 +100,7 @@ def run(folder: Path, *command: object) -> tuple[float, float, str]:
         return seconds, usage.ru_maxrss / 1024, printed.read()
 
 
-def medians(turns: list[tuple[float, ...]]) -> list[float]:
+def medians(turns: Iterable[tuple[float, ...]]) -> list[float]:
     return [statistics.median(each) for each in zip(*turns, strict=True)]
 
 
@@ -108,64 +109,52 @@ def print_table(headings: str, rows: list[tuple[str, ...]]) -> None:
     print("\n".join(f"| {' | '.join(row)} |" for row in rows), end="\n\n", flush=True)
 
 
-def main() -> None:
-    default = Path(os.environ.get("LINKPLAN_REFERENCE_DATA", "."), "terrain")
-    reference = Path(sys.argv[1] if sys.argv[1:] else default).resolve()
-    turns = range(int(sys.argv[2]) if sys.argv[2:] else TURNS)
-    if not (reference / TILE).exists():
-        sys.exit(__doc__)
-    compileall.compile_dir(Path(linkplan.__file__).parent, quiet=1)  # as pip does for pycraf
-    theirs = [pycraf_python(), "-c", PYCRAF + WARM_LOOP, TILE]
-    ours = [sys.executable, "-m", "linkplan"]
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch)
-        # A child's peak memory starts at its parent's, so the inputs are made in another process.
-        run(folder, sys.executable, Path(__file__).resolve(), "--write-inputs", reference)
-        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+def time_batches(folder: Path, theirs: list[object], names: list[str], turns: int) -> None:
+    def beside(name: str) -> tuple[float, ...]:
+        """Return a pycraf hop's seconds, a batch's seconds and megabytes, and their ratio."""
+        case, count = ("hills", MANY_HOPS) if name == "many" else (name, BATCH_HOPS)
+        hop_s = float(run(folder, *theirs, f"{case}.json")[2])
+        batch_s, megabytes, _ = batch(folder, f"{name}.csv", case)
+        return hop_s, batch_s, megabytes, hop_s * count / batch_s
 
-        def beside(
-            table: str, links: str, flags: str, count: int = BATCH_HOPS
-        ) -> tuple[float, ...]:
-            """Return a pycraf hop's seconds, a batch's seconds and megabytes, and their ratio."""
-            hop_s = float(run(folder, *theirs, links)[2])
-            batch_s, megabytes, _ = run(
-                folder, *ours, "batch", table, *flags.split(), "-o", "out.csv"
-            )
-            return hop_s, batch_s, megabytes, hop_s * count / batch_s
-
-        def row(name: str, figures: Sequence[float]) -> tuple[str, ...]:
-            hop_s, batch_s, megabytes, ratio = figures
-            return (
-                name,
-                f"{1000 * hop_s:.2f} ms",
-                f"{batch_s:.1f} s",
-                f"{megabytes:.0f} MB",
-                f"{ratio:.0f}",
-            )
-
-        cases = [(f"{n}.csv", f"{n}.json", case.flags) for n, case in enumerate(CASES.values())]
-        # The first batch on any machine compiles the loops, and later ones load them.
-        run(folder, *ours, "batch", "few.csv", *cases[-2][2].split(), "-o", "out.csv")
-        batches = zip(*([beside(*case) for case in cases] for _ in turns), strict=True)
-        rows = [row(name, medians(each)) for name, each in zip(CASES, batches, strict=True)]
-        rows.append(row("N44W072, 500,000 hops", beside("many.csv", *cases[0][1:], MANY_HOPS)))
-        print_table(
-            "Terrain | A pycraf hop | The batch | Its memory | Times pycraf's hops a second", rows
+    for case in ("bare", "lidar"):  # the first batch on a machine compiles, and later ones load
+        batch(folder, "few.csv", case)
+    figures: dict[str, list[tuple[float, ...]]] = {name: [] for name in names}
+    for turn in range(turns):
+        for name in names:
+            figures[name] += [] if turn and name == "many" else [beside(name)]
+    rows = [
+        (
+            CASES[name].title if name in CASES else f"N44W072, {MANY_HOPS:,} hops",
+            f"{1000 * hop_s:.2f} ms",
+            f"{batch_s:.1f} s",
+            f"{megabytes:.0f} MB",
+            f"{ratio:.0f}",
         )
+        for name in names
+        for hop_s, batch_s, megabytes, ratio in [medians(figures[name])]
+    ]
+    print_table(
+        "Terrain | A pycraf hop | The batch | Its memory | Times pycraf's hops a second", rows
+    )
 
-        single = [sys.executable, "-c", LINKPLAN + WARM_LOOP, TILE, "0.json"]
-        hop_s, cold_s, warm_s, analyze_s, help_s = medians(
-            [
-                (
-                    float(run(folder, *theirs, "0.json")[2]),
-                    run(folder, *theirs, "first.json")[0],
-                    float(run(folder, *single)[2]),
-                    run(folder, *ours, "analyze", "link.json", "--dem", TILE, "--json")[0],
-                    run(folder, *ours, "--help")[0],
-                )
-                for _ in turns
-            ]
+
+def batch(folder: Path, table: str, case: str) -> tuple[float, float, str]:
+    return run(folder, *OURS, "batch", table, *CASES[case].flags.split(), "-o", "out.csv")
+
+
+def time_single(folder: Path, theirs: list[object], turns: int) -> None:
+    single = [sys.executable, "-c", LINKPLAN + WARM_LOOP, TILE, "hills.json"]
+    hop_s, cold_s, warm_s, analyze_s, help_s = medians(
+        (
+            float(run(folder, *theirs, "hills.json")[2]),
+            run(folder, *theirs, "first.json")[0],
+            float(run(folder, *single)[2]),
+            run(folder, *OURS, "analyze", "link.json", "--dem", TILE, "--json")[0],
+            run(folder, *OURS, "--help")[0],
         )
+        for _ in range(turns)
+    )
     rows = [
         ("pycraf, one warm hop", f"{1000 * hop_s:.2f} ms", ""),
         ("pycraf, cold", f"{cold_s:.2f} s", ""),
@@ -182,6 +171,30 @@ def main() -> None:
         ("`--help`", f"{help_s:.2f} s", f"{help_s / cold_s:.2f} of its cold time"),
     ]
     print_table("Job | Time | Beside pycraf", rows)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    default = Path(os.environ.get("LINKPLAN_REFERENCE_DATA", "."), "terrain")
+    parser.add_argument("folder", nargs="?", type=Path, default=default)
+    parser.add_argument("--rows", nargs="+", choices=ROWS, default=ROWS, help="by default all")
+    parser.add_argument("--turns", type=int, default=TURNS)
+    parser.add_argument("--pycraf", type=Path, help="a Python that has pycraf 2.1.0 already")
+    given = parser.parse_args()
+    if not (given.folder / TILE).exists():
+        parser.error(f"{given.folder} lacks {TILE}")
+    compileall.compile_dir(Path(linkplan.__file__).parent, quiet=1)  # as pip does for pycraf
+    python = given.pycraf.absolute() if given.pycraf else pycraf_python()
+    theirs: list[object] = [python, "-c", PYCRAF + WARM_LOOP, TILE]
+    with tempfile.TemporaryDirectory() as scratch:
+        folder, script = Path(scratch), Path(__file__).resolve()
+        # A child's peak memory starts at its parent's, so the inputs are made in another process.
+        run(folder, sys.executable, script, "--write-inputs", given.folder.resolve())
+        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+        if names := [name for name in given.rows if name != "single"]:
+            time_batches(folder, theirs, names, given.turns)
+        if "single" in given.rows:
+            time_single(folder, theirs, given.turns)
 
 
 if __name__ == "__main__":

@@ -16,8 +16,9 @@ LIDAR_M = 4000
 
 
 class Case(NamedTuple):
-    """The flags that name the terrain, and the south-west corner of the hops' degree."""
+    """A row's title, the flags that name its terrain, and the south-west corner of its degree."""
 
+    title: str
     flags: str
     south: float = 44
     west: float = -72
@@ -25,20 +26,21 @@ class Case(NamedTuple):
     start_deg: float = 0.49
 
 
+_COVER = "--land-cover cover.tif,legend=worldcover"
 CASES = {
-    "N44W072: hills": Case("--dem srtm/N44W072.hgt"),
-    "N42E001: voids": Case("--dem srtm/N42E001.hgt", 42, 1),
-    "N41E001: a coast": Case("--dem srtm/N41E001.hgt", 41, 1),
-    "S29W072: mostly sea": Case("--dem srtm/S29W072.hgt", -29, -72),
-    "A folder, across the seam of N41E001 and N42E001": Case("--dem srtm", 41.5, 1),
-    "A folder of N44W072 in nine GeoTIFFs": Case("--dem tiles"),
-    "10 m land cover on N44W072": Case(
-        "--dem srtm/N44W072.hgt --land-cover cover.tif,legend=worldcover"
+    "hills": Case("N44W072: hills", "--dem srtm/N44W072.hgt"),
+    "voids": Case("N42E001: voids", "--dem srtm/N42E001.hgt", 42, 1),
+    "coast": Case("N41E001: a coast", "--dem srtm/N41E001.hgt", 41, 1),
+    "sea": Case("S29W072: mostly sea", "--dem srtm/S29W072.hgt", -29, -72),
+    "seam": Case("A folder, across the seam of N41E001 and N42E001", "--dem srtm", 41.5, 1),
+    "tiles": Case("A folder of N44W072 in nine GeoTIFFs", "--dem tiles"),
+    "cover": Case("10 m land cover on N44W072", f"--dem srtm/N44W072.hgt {_COVER}"),
+    "bare": Case(
+        "The same, taken as bare earth", f"--dem srtm/N44W072.hgt,model=bare_earth {_COVER}"
     ),
-    "The same, taken as bare earth": Case(
-        "--dem srtm/N44W072.hgt,model=bare_earth --land-cover cover.tif,legend=worldcover"
+    "lidar": Case(
+        "1 m lidar over N44W072", "--dem lidar.tif --dem srtm/N44W072.hgt", start_deg=0.017
     ),
-    "1 m lidar over N44W072": Case("--dem lidar.tif --dem srtm/N44W072.hgt", start_deg=0.017),
 }
 
 

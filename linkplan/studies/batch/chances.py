@@ -3,7 +3,7 @@
 import numpy as np
 
 from linkplan.analysis.path.leg import NUDGE_M
-from linkplan.core.arrays import Floats, Indices, Mask, occurring
+from linkplan.core.arrays import Floats, Indices, Mask, floats, occurring
 from linkplan.geo.map_error import Cover, MapError, even_steps
 from linkplan.propagation.crests import near_points
 from linkplan.propagation.ray import Rays
@@ -71,10 +71,12 @@ def find_chances(
         path, chances = parts.path[part], np.ones(rows.size)
         starts = np.unique(path.searchsorted(path[::_POINTS_AT_ONCE])).tolist()
         for some in map(slice, starts, [*starts[1:], None]):
-            on = rows[path[some]]
+            on, rough_m = rows[path[some]], np.zeros(x[some].size)
+            has_tops = np.flatnonzero(floats(at_most.tops_per_m)[part[some]])
+            rough_m[has_tops] = profiles.roughness_m(on[has_tops], x[some][has_tops])
             error = error_at(
                 part[some],
-                roughness_m=profiles.roughness_m(on, x[some]),
+                roughness_m=rough_m,
                 uncertainty_m=profiles.uncertainty.at(on, x[some]),
             )
             if np.any(error.lacking_m):

@@ -315,7 +315,7 @@ class PathProfiles:
 
     def roughness_m(self, path: Indices, distance_m: Floats) -> Floats:
         """Return the roughness at any points. Only the ground around them is looked at."""
-        if all(raster.is_bare for raster in self._cut.rasters):
+        if not path.size or all(raster.is_bare for raster in self._cut.rasters):
             return np.full(path.size, USUAL_ROUGHNESS_M)
         length_m, cell_m = self.paths.length_m, self._cut.greatest(lambda r: r.header.cell_m[0])
         steps = even_steps(length_m=length_m, cell_m=cell_m)

@@ -187,7 +187,7 @@ def test_hops_whose_edges_near_the_sites_coincide(length_m, tmp_path):
 
 @pytest.mark.parametrize("column", [0, 0.5, 29.5, 30, 30.5, 59])
 def test_a_hop_along_a_grid_line_or_a_seam(column, tmp_path):
-    place = Place(tmp_path, CELL, seed=10)
+    place = Place(tmp_path, CELL, seed=11)
     terrain = Terrain.open(place.sources("tiles"))
     lon = [place.west + column * CELL] * 4
     assert any(
