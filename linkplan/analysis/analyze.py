@@ -23,6 +23,7 @@ from linkplan.analysis.hardware.sections import build_sheets
 from linkplan.analysis.path.effects import describe_leg
 from linkplan.analysis.path.leg import Leg
 from linkplan.analysis.path.route import lay_out
+from linkplan.analysis.path.sides import SideLosses
 from linkplan.analysis.path.sight import places_to_survey
 from linkplan.analysis.sheets.siting import Siting
 from linkplan.analysis.status import status_of
@@ -71,6 +72,9 @@ def analyze_with(link: Link, terrain: Terrain | None, interference: Interference
     for number, effects in enumerate(loss_model.effects[link.frequency_ghz]):
         with loss_model.about_leg(number) as leg_warnings:
             results.append(describe_leg(link, legs[number], effects, leg_warnings))
+            loss_model.sides.append(
+                SideLosses(legs[number], results[-1], link.frequency_ghz, leg_warnings)
+            )
     warnings += loss_model.chain_warnings() + loss_model.pointing_warnings()
     repeaters = [repeater.result(link, legs, warnings) for repeater in loss_model.repeaters]
     verdict, budget = worst_of(*(leg.verdict for leg in results)), work_out_budget(loss_model)

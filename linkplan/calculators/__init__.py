@@ -3,6 +3,7 @@
 from typing import Any
 
 from linkplan.calculators import (
+    finite_obstacle,
     flat_reflector,
     fresnel,
     knife_edges,
@@ -20,6 +21,7 @@ from linkplan.core.validation import quoted, suggestion
 
 CALCULATORS: dict[str, Calculator[Any, Any]] = {
     "knife-edges": knife_edges.CALCULATOR,
+    "finite-obstacle": finite_obstacle.CALCULATOR,
     "two-ray": reflection.TWO_RAY,
     "four-ray": reflection.FOUR_RAY,
     "fresnel": fresnel.CALCULATOR,

@@ -232,14 +232,19 @@ class _LegLayout:
         trace = self.trace
         for number, obstacle in enumerate(self.link.obstacles[:_MOST_OBSTACLES]):
             if obstacle.distance_km is not None:
-                along_m, across_m = (obstacle.distance_km - self.start_km) * 1000, 0.0
+                along_m, across_m = (
+                    (obstacle.distance_km - self.start_km) * 1000,
+                    obstacle.offset_m or 0.0,
+                )
             elif self.path:
                 place = self.path.locate(np.array([obstacle.lon]), np.array([obstacle.lat]))
                 along_m, across_m = (float(part[0]) for part in place)
             else:
                 continue
             ground_m = float(np.interp(along_m, trace.x, trace.ground_m - trace.bulge_m))
-            is_near = abs(across_m) <= (obstacle.width_m / 2 or _BESIDE_THE_PATH_M)
+            is_near = abs(across_m) <= (
+                (obstacle.across_m or obstacle.width_m) / 2 or _BESIDE_THE_PATH_M
+            )
             if is_near and 0 <= along_m <= self.ray.length_m and not np.isnan(ground_m):
                 top_m = ground_m + (obstacle.top_agl_m or 0)
                 top_m = top_m if obstacle.top_amsl_m is None else obstacle.top_amsl_m

@@ -33,6 +33,8 @@ def allowances_for(model: PathLossModel, end: EndName, frequency_ghz: float) -> 
     for each in (each for each in model.repeaters if each.site not in model.link.turns):
         # Hardware on the hill has an allowance for the methods, but none for their scatter.
         spreads_db[each.leg_number] = max(DIFFRACTION_SCATTER_DB - each.allowance_db, 0.0)
+    sides_db = (each.losses_db(frequency_ghz) for each in model.sides)
+    spreads_db += [max(worst_db - counted_db, 0.0) for counted_db, worst_db in sides_db]
     return Allowances(
         reflection_gain_db=sum(max(-each.reflection_db, 0.0) for each in effects),
         reflection_null_db=sum(

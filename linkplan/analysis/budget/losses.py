@@ -23,6 +23,7 @@ from linkplan.analysis.path.effects import (
 from linkplan.analysis.path.leg import Leg
 from linkplan.analysis.path.refraction import LossAgainstK
 from linkplan.analysis.path.ridge import arrival
+from linkplan.analysis.path.sides import SideLosses
 from linkplan.apertures.chain import Chain
 from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.fields import ENDS, EndName
@@ -58,6 +59,8 @@ class PathLossModel:
         air = {name: each.value for name, each in self.air.items()}
         self._gas_db_km = {f: gas_loss_db_km(frequency_ghz=f, **air) for f in link.frequencies_ghz}
         self.repeaters = repeater_models(link)
+        #: For each leg, once its sides have been searched.
+        self.sides: list[SideLosses] = []
         self.chain(link.frequency_ghz)  # refuses an unusable reflector before any work
         check_work(link, legs)
         self.rings = {
@@ -160,14 +163,17 @@ class PathLossModel:
             gain_db += repeater.added_gain_db(
                 self.link, frequency_ghz, effects[repeater.leg_number].diffraction
             )
+        side_db = sum(each.losses_db(frequency_ghz)[0] for each in self.sides)
         parts = {
             "free_space_db": chain.free_space_db,
-            "diffraction_db": known_sum(*(leg.diffraction.loss_db for leg in effects)),
+            "diffraction_db": known_sum(side_db, *(leg.diffraction.loss_db for leg in effects)),
             "gas_db": self._gas_db_km[frequency_ghz] * sum(chain.legs_m) / 1000,
             "reflection_db": sum(leg.reflection_db for leg in effects),
             "repeater_db": 0.0 - gain_db,
         }
-        return Losses.model_validate({**parts, "total_db": known_sum(*parts.values())})
+        return Losses.model_validate(
+            {**parts, "total_db": known_sum(*parts.values()), "side_intrusion_db": side_db}
+        )
 
     def director_gains_db(self, frequency_ghz: float) -> dict[str, float]:
         """Return the gain to count at each end that has a ring."""

@@ -61,14 +61,7 @@ def check_ellipsoid(leg: Leg, warnings: list[ResultWarning]) -> Ellipsoid | None
         side = nearest if ray == leg.ray else _nearest(leg, swath.gaps(ray), None)
         if round(side.fresnel_ratio, 2) < rule.fresnel_ratio and leg.passes(rule):
             warnings.append(
-                warn(
-                    "side_intrusion",
-                    distance_km=side.distance_km,
-                    offset_m=abs(side.offset_m),
-                    is_right=side.offset_m > 0,
-                    fresnel_ratio=side.fresnel_ratio,
-                    required_ratio=rule.fresnel_ratio,
-                )
+                intrusion_warning(rule, side.distance_km, side.offset_m, side.fresnel_ratio)
             )
             break
     if swath.has_gaps:
@@ -78,6 +71,19 @@ def check_ellipsoid(leg: Leg, warnings: list[ResultWarning]) -> Ellipsoid | None
         blocked_share=share,
         blocked_share_km=share_m / 1000 if share else None,
         searched_fresnel_ratio=reach,
+    )
+
+
+def intrusion_warning(
+    rule: clearance.Rule, distance_km: float, offset_m: float, ratio: float
+) -> ResultWarning:
+    return warn(
+        "side_intrusion",
+        distance_km=distance_km,
+        offset_m=abs(offset_m),
+        is_right=offset_m > 0,
+        fresnel_ratio=ratio,
+        required_ratio=rule.fresnel_ratio,
     )
 
 

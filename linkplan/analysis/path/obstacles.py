@@ -77,7 +77,7 @@ def place_on_leg(
 ) -> tuple[float, float]:
     """Return how far along a leg something lies, and how far to its right."""
     if placed.distance_km is not None:
-        return placed.distance_km * 1000 - start_m, 0.0
+        return placed.distance_km * 1000 - start_m, getattr(placed, "offset_m", None) or 0.0
     if path is None:
         message = Phrase("has a position but the ends have none; give its <distance_km>")
         raise InputError(field, message)
@@ -86,18 +86,23 @@ def place_on_leg(
 
 
 def _outline(obstacle: Obstacle, x: float, y: float, length_m: float, reach_m: float) -> Any:
-    """Return a disc or, for what is only known to be on the path, a screen across the zone."""
+    """Return a disc, a box or, for what is only known to be on the path, an endless screen."""
     half_m = max(obstacle.width_m, _SCREEN_M) / 2
     across_the_zone = obstacle.lat is None or (not obstacle.width_m and abs(y) <= ON_THE_PATH_M)
     if max(-x, x - length_m) > max(half_m, FOOTING_M):
         return None
     # One that stands at a site must not vanish under the mast's footing.
     on_path_m = half_m if across_the_zone else math.sqrt(max(half_m**2 - y**2, 0))
+    if side_m := (obstacle.across_m or 0) / 2:
+        on_path_m = half_m if abs(y) <= side_m else 0
     if half_m < FOOTING_M:
         x = min(max(x, FOOTING_M + half_m), length_m - FOOTING_M - half_m)
     elif on_path_m and max(-x, x - length_m) <= on_path_m:
         least_m = 2 * FOOTING_M - on_path_m
         x = min(max(x, least_m), length_m - least_m)
+    if side_m:
+        box = shapely.box(x - half_m, y - side_m, x + half_m, y + side_m)
+        return box if abs(y) - side_m < reach_m else None
     if across_the_zone:
         return shapely.box(x - half_m, -reach_m, x + half_m, reach_m)
     return shapely.Point(x, y).buffer(half_m) if abs(y) - half_m < reach_m else None

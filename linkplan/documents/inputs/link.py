@@ -84,7 +84,21 @@ class Obstacle(Placed):
     """A surveyed top, in place of ``top_agl_m``."""
     width_m: Number = Field(default=0, ge=0, le=100_000)
     """Its length along the path or, if placed by position, its diameter."""
+    across_m: Number | None = Field(default=None, gt=0, le=100_000)
+    """Its width across the path. It is then a box, and ``width_m`` is its length along the path."""
+    offset_m: Number | None = Field(default=None, ge=-100_000, le=100_000)
+    """With ``distance_km``, how far its middle is to the right of the path, as seen from ``a``."""
     label: Name | None = None
+
+    @model_validator(mode="after")
+    def _stands_beside_the_path(self) -> Self:
+        if self.offset_m is not None and self.distance_km is None:
+            raise fault(
+                Phrase("is for an obstacle placed by <distance_km>; remove it"), field="offset_m"
+            )
+        if self.offset_m and self.across_m is None:
+            raise fault(Phrase("is required with <offset_m>; add it"), field="across_m")
+        return self
 
     @model_validator(mode="after")
     def _has_one_top(self) -> Self:

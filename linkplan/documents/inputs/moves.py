@@ -39,11 +39,14 @@ def pinned(field: str, listed: Sequence[_Placed], route: Sequence[Position]) -> 
     for number, each in enumerate(listed):
         if each.distance_km is None:
             continue
-        along_m = 1000 * each.distance_km
+        along_m, offset_m = 1000 * each.distance_km, getattr(each, "offset_m", None)
         for path in paths:
             if along_m <= path.length_m + FOOTING_M:
-                place = path.position(min(max(along_m, 0), path.length_m))._asdict()
-                result[number] = each.model_copy(update={"distance_km": None, **place})
+                place = path.position(min(max(along_m, 0), path.length_m), offset_m)._asdict()
+                along = dict.fromkeys(
+                    ["distance_km", "offset_m"] if offset_m is not None else ["distance_km"]
+                )
+                result[number] = each.model_copy(update=along | place)
                 break
             along_m -= path.length_m
         else:

@@ -115,6 +115,8 @@ class Losses(Document):
     reflection_db: float
     repeater_db: float
     total_db: float | None
+    side_intrusion_db: float | None = None
+    """The part of ``diffraction_db`` that is due to things beside the ray."""
 
 
 class Allowances(Document):
@@ -127,9 +129,12 @@ class Allowances(Document):
     direct_wave_db: float
     """The null of a wave that passes the repeaters by."""
     diffraction_db: float
-    """On a blocked path, the spread of the methods, widened for the scatter of measurements."""
+    """On a blocked path, the spread of the methods, widened for the scatter of measurements.
+
+    With a line of sight, the fringes of what stands beside the ray.
+    """
     hardware_db: float
-    """How far the gain of directors and ring segments can fall."""
+    """How far the gain of directors, reflectors and ring segments can fall."""
 
     @property
     def total_db(self) -> float:

@@ -189,6 +189,22 @@ class FourRayPath(Document):
 TROPOSCATTER = "troposcatter"
 
 
+class FiniteObstacle(Document):
+    """Towers, buildings or a hillside at about one distance, with their true outline."""
+
+    kind: Literal["around", "gap", "side"]
+    """Whether the wave goes around and over them, between two, or past one at its side."""
+    distance_km: float
+    loss_db: float
+    """If nothing else were in the way, with the ray exactly in its place. It may be a gain."""
+    worst_loss_db: float
+    """The most with the ray up to a quarter of a Fresnel radius out."""
+    endless_loss_db: float
+    """Of a knife edge as high as what stands in line with the ray."""
+    side_loss_db: float
+    """What the parts beside the ray add to that. Only this enters the budget."""
+
+
 class Diffraction(Document):
     method: str
     """The one whose loss is in the budget."""
@@ -202,6 +218,7 @@ class Diffraction(Document):
     split_step: SplitStep | None = None
     ridge_shape: RidgeShape | None = None
     four_ray: FourRayPath | None = None
+    finite_obstacles: list[FiniteObstacle] | None = None
 
     @property
     def losses_db(self) -> list[float]:

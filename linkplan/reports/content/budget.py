@@ -59,9 +59,14 @@ def _losses(subject: Subject) -> Table | None:
     analysis, losses = subject.analysis, subject.analysis.losses
     methods = ", ".join(dict.fromkeys(method_name(leg.diffraction.method) for leg in analysis.legs))
     repeaters = "Repeaters (a gain)" if losses.repeater_db < 0 else "Repeaters"
+    side_db = losses.side_intrusion_db or 0
     lines = {
         "Free space": figure(losses.free_space_db, " dB"),
-        f"Diffraction ({methods})": figure(losses.diffraction_db, " dB") or "Unknown",
+        f"Diffraction ({methods})": figure(
+            losses.diffraction_db and losses.diffraction_db - side_db, " dB"
+        )
+        or "Unknown",
+        "Beside the ray": figure(side_db if side_db >= _NEGLIGIBLE_DB else None, " dB"),
         "Oxygen and water vapor": figure(losses.gas_db, " dB"),
         "Ground reflection": figure(losses.reflection_db or None, " dB"),
         repeaters: figure(losses.repeater_db or None, " dB"),

@@ -248,7 +248,12 @@ def _clearance_remarks(subject: Subject, leg: LegResult) -> Paragraph | None:
 def diffraction(subject: Subject, leg: LegResult) -> list[Block]:
     """List a leg's crests and its loss by each method. Only the page shows a negligible loss."""
     found, m = leg.diffraction, subject.m
-    matters = found.crests or found.split_step or abs(found.loss_db or 0) >= _NEGLIGIBLE_DB
+    matters = (
+        found.finite_obstacles
+        or found.crests
+        or found.split_step
+        or abs(found.loss_db or 0) >= _NEGLIGIBLE_DB
+    )
     if not matters and subject.view != "page":
         return []
     methods = [
@@ -272,9 +277,28 @@ def diffraction(subject: Subject, leg: LegResult) -> list[Block]:
     return present(
         listing(crests),
         table(["Method", "Loss"], methods) or subject.only(unknown, "page"),
+        *_finite_obstacles(subject, found),
         _diffraction_note(subject, found),
         subject.picture("field", "The field over the terrain, by the split-step method.", leg),
     )
+
+
+def _finite_obstacles(subject: Subject, found: Diffraction) -> list[Block]:
+    ways = {"around": "Around the obstacle", "gap": "Through the gap", "side": "Past the side"}
+    rows = [
+        [
+            f"{ways[each.kind]} at {subject.km(each.distance_km, 2)}",
+            *(figure(db, " dB") for db in (each.loss_db, each.worst_loss_db, each.endless_loss_db)),
+        ]
+        for each in found.finite_obstacles or ()
+    ]
+    meaning = (
+        "Each is taken alone. The worst is with the ray a quarter of a Fresnel radius out. The"
+        " budget"
+        " counts what stands beside a clear ray, but never the way around an obstacle."
+    )
+    listed = table(["At its true width", "Loss", "At worst", "If endless"], rows)
+    return present(listed, listed and note(meaning))
 
 
 def _diffraction_note(subject: Subject, found: Diffraction) -> Paragraph | None:

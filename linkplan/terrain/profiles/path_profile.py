@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from linkplan.core.arrays import Floats, Mask, floats
+from linkplan.core.arrays import Floats, Indices, Mask, floats
 from linkplan.core.warnings import ResultWarning
 from linkplan.geo.map_error import MapError
 from linkplan.geo.profile import FOOTING_M, Profile
@@ -247,6 +247,17 @@ class PathProfile:
         x, y, height_m = self._obstructing.eaves()
         x, y, height_m = (part[(x > 0) & (x < self.length_m)] for part in (x, y, height_m))
         return x, y, self._surroundings(x, y)[0] + height_m
+
+    def walls(self) -> tuple[Floats, Floats, Floats, Indices]:
+        """Return the solids' ``walls``, with the tops of their ends above sea level.
+
+        A wall that runs off the terrain stands on the ground at the path.
+        """
+        x, y, solid = self._obstructing.walls(self.length_m / 50)
+        on_path_m = x.clip(0, self.length_m)
+        ground_m = self._surroundings(on_path_m, y)[0]
+        ground_m = np.where(np.isnan(ground_m), self.ground.at(on_path_m), ground_m)
+        return x, y, ground_m + self._obstructing.heights_m[solid], solid
 
     def _surroundings(self, along_m: Floats, across_m: Floats) -> tuple[Floats, Floats]:
         if self.surroundings:

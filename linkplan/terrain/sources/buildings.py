@@ -13,7 +13,7 @@ import shapely
 from numpy.typing import ArrayLike, NDArray
 from pyproj import CRS, Transformer
 
-from linkplan.core.arrays import Floats, Mask, floats
+from linkplan.core.arrays import Floats, Indices, Mask, enumerate_repeats, floats
 from linkplan.core.errors import InputError
 from linkplan.core.units import FOOT_M, meters_per
 from linkplan.core.validation import suggestion
@@ -90,6 +90,20 @@ class Solids:
             point, solid = shapely.STRtree(self.outlines).query(points, "intersects")
             np.maximum.at(heights_m, point, self.heights_m[solid])
         return heights_m.reshape(x.shape)
+
+    def walls(self, longest_m: float) -> tuple[Floats, Floats, Indices]:
+        """Return the two ends of each straight piece of the outlines, and its solid's number."""
+        parts, solid = shapely.get_parts(self.outlines, return_index=True)
+        rings, part = shapely.get_rings(parts, return_index=True)
+        points, ring = shapely.get_coordinates(rings, return_index=True)
+        first = np.flatnonzero(ring[1:] == ring[:-1])
+        start, run = points[first], points[first + 1] - points[first]
+        # Only the length along the path is divided, as the Fresnel zone changes only along it.
+        counts = np.maximum(np.ceil(np.abs(run[:, 0]) / longest_m), 1).astype(np.intp)
+        wall, piece = enumerate_repeats(counts)
+        shares = np.stack([piece, piece + 1]) / counts[wall]
+        x, y = (start[wall, axis] + shares * run[wall, axis] for axis in (0, 1))
+        return x, y, solid[part[ring[first[wall]]]]
 
     def eaves(self) -> tuple[Floats, Floats, Floats]:
         """Return points all round the tops of the solids: along, across and above the ground."""

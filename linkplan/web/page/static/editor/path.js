@@ -83,6 +83,12 @@ function obstacleList() {
     noun: "obstacle",
     help: "Trees or buildings that the terrain does not show. Double-click the profile to add one there.",
     usualWidth: "0",
+    sides: (figure, hasPosition) => [
+      figure("across_m", "Across the path", "m", {
+        placeholder: hasPosition ? "Round" : "Endless",
+      }),
+      !hasPosition && figure("offset_m", "To the right", "m", { placeholder: "0" }),
+    ],
     heights: (figure, hasTop) =>
       hasTop ? figure("top_amsl_m", "Top above sea", "m") : figure("top_agl_m", "Height", "m"),
   });

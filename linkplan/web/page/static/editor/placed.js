@@ -27,7 +27,7 @@ export function placeAt(km = (state.drawing?.analysis.length_km ?? 0) / 2) {
  * Returns the fields of a list's last items. `heights` makes those of an item that are its own,
  * from a maker of number fields and from whether it has a top above sea level.
  */
-export function itemList(list, { noun, help, usualWidth, heights }) {
+export function itemList(list, { noun, help, usualWidth, heights, sides }) {
   const shapeOf = (link) =>
     (link[list] ?? []).map((each) => [each.lat !== undefined, each.top_amsl_m !== undefined]);
   const item = ([hasPosition, hasTop], number) => {
@@ -46,6 +46,7 @@ export function itemList(list, { noun, help, usualWidth, heights }) {
           : place("distance_km", "From A", "km", 0.01),
         heights(figure, hasTop),
         figure("width_m", "Width", "m", { placeholder: usualWidth }),
+        sides?.(figure, hasPosition),
         textField(`${path}.label`, "Label", { of }),
       ),
     );

@@ -34,13 +34,20 @@ export function positionOn(link, item) {
   let leg = 0;
   while (leg < legs.length - 1 && km > lengths[leg]) km -= lengths[leg++];
   const [[from, to], share] = [legs[leg], km / lengths[leg] || 0];
-  return onTheGround(from.map((part, axis) => part + share * (to[axis] - part)));
+  // Square to both ends' positions is square to the path, and this way is to its right.
+  const right = [0, 1, 2].map(
+    (n) => to[(n + 1) % 3] * from[(n + 2) % 3] - to[(n + 2) % 3] * from[(n + 1) % 3],
+  );
+  const aside = (item.offset_m ?? 0) / 1000 / Math.hypot(...right) || 0;
+  return onTheGround(
+    from.map((part, axis) => part + share * (to[axis] - part) + aside * right[axis]),
+  );
 }
 
 /** Returns a link whose items have positions in place of their distances along `route`'s route. */
 export function pinned(link, route = link) {
   const pin = (item) => {
-    const { distance_km: _, ...rest } = item;
+    const { distance_km: _, offset_m: __, ...rest } = item;
     const position = !isPlaced(item) && positionOn(route, item);
     return position ? { ...rest, ...position } : item;
   };

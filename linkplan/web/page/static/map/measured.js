@@ -39,7 +39,8 @@ export function showMeasured(map) {
         const place = positionOn(link, item);
         if (!place) continue;
         mark(place, name, 13);
-        if (list !== "obstacles" || item.lat === undefined || !(item.width_m > 0)) continue;
+        if (list !== "obstacles" || item.lat === undefined || item.across_m || !(item.width_m > 0))
+          continue;
         const style = { className: "footprint", pane: "route", interactive: false };
         layers.addLayer(L.circle(at(place), { ...style, radius: item.width_m / 2 }));
       }
