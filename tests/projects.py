@@ -1,7 +1,10 @@
 """Projects for tests, on given profiles, so that they need no terrain and each hop is as wanted."""
 
+import io
 import math
 from functools import cache
+
+from PIL import Image
 
 from linkplan import Project, analyze_project
 from linkplan.core.settings import resource_dir
@@ -66,6 +69,11 @@ def demo_package():
 
     project, terrain = read_project(DEMO_PROJECT), Terrain.open("demo")
     return compose_package(project, analyze_project(project, terrain), terrain)
+
+
+def logo_png():
+    Image.new("RGB", (40, 10), "blue").save(file := io.BytesIO(), "png")
+    return file.getvalue()
 
 
 def is_joined(pairs, a, b):

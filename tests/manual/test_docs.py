@@ -86,3 +86,11 @@ def test_the_geojson_line_and_the_pattern_can_be_used(tmp_path):
     link = linkplan.read_link(tmp_path / "hop.geojson").model_dump()
     (link["a"]["antenna"],) = [table for table in TABLES if table.get("kind") == "pattern"]
     assert linkplan.analyze(link).a.gain_dbi == 34.5
+
+
+def test_the_guides_network_from_its_file_to_its_answer(run, tmp_path, capsys):
+    guide = PAGES[ROOT / "docs" / "guides" / "projects.md"]
+    (tmp_path / "network.toml").write_text(blocks("toml", guide)[0])
+    assert run("project", "network.toml").stdout.startswith(blocks("text", guide)[0])
+    exec(blocks("python", guide)[0])
+    assert re.match(r"(pass|check) 99\.99", capsys.readouterr().out)

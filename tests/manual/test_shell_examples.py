@@ -49,6 +49,9 @@ def commands(text):
 
 def write_users_files(folder):
     shutil.copytree(ROOT / "data" / "links", folder / "data" / "links")
+    shutil.copy(ROOT / "data" / "project.toml", folder / "data")
+    (network,) = blocks("toml", PAGES[ROOT / "docs" / "guides" / "projects.md"])
+    (folder / "network.toml").write_text(network)
     (demo,) = (ROOT / "data" / "terrain").glob("*.tif")
     for name in ("tiles", "my-tiles", "srtm"):
         (folder / name).mkdir()

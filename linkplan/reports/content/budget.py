@@ -272,7 +272,7 @@ def _causes(subject: Subject, way: OneWayAvailability) -> dict[str, str]:
             subject.availability(wanted.annual_percent, wanted.bound) if wanted else ""
         ),
         "Of the worst month": subject.availability(way.worst_month_percent, way.bound),
-        "Outage in a year": yearly_outage(subject, way),
+        "Outage in a year": _yearly_outage(subject, way),
         "Outage by multipath": outage(way.multipath_outage_percent),
         "Outage by selective fading": outage(way.selective_outage_percent),
         "Outage by cross-polarization": outage(way.cross_polar_outage_percent),
@@ -302,20 +302,20 @@ def _modes(subject: Subject, name: str, way: OneWayAvailability) -> Table | None
             "Throughput": f"{mode.throughput_mbps:g} Mbit/s",
             "Fade margin": subject.only(subject.margin(mode.fade_margin_db), "terminal", "report"),
             "Of the year": subject.availability(mode.annual_percent, mode.bound),
-            "Yearly outage": subject.only(yearly_outage(subject, mode), "terminal", "report"),
+            "Yearly outage": subject.only(_yearly_outage(subject, mode), "terminal", "report"),
         }
         for mode in way.modes
     ]
     return listing(rows)
 
 
-def yearly_outage(subject: Subject, uptime: Uptime) -> str:
+def _yearly_outage(subject: Subject, uptime: Uptime) -> str:
     if subject.is_unassured(uptime.annual_percent, uptime.bound):
         return ""
-    return outage_text(uptime.outage_minutes_per_year, uptime.bound, subject.view)
+    return _outage_text(uptime.outage_minutes_per_year, uptime.bound, subject.view)
 
 
-def outage_text(minutes: float, bound: str | None, view: View) -> str:
+def _outage_text(minutes: float, bound: str | None, view: View) -> str:
     """Write an outage, given the bound of its availability."""
     hours = minutes / 60
     if hours < 2:
@@ -323,3 +323,9 @@ def outage_text(minutes: float, bound: str | None, view: View) -> str:
     else:
         time = f"{hours:.1f} h" if hours < 72 else f"{hours / 24:.1f} days"
     return qualified(time, _OUTAGE_BOUNDS.get(bound, bound), view)
+
+
+def brief_outage(minutes: float, bound: str | None, view: View) -> str:
+    """Write the same, but never as no outage at all."""
+    is_tiny = minutes < 0.1 and bound != "at_most"
+    return "under 0.1 min" if is_tiny else _outage_text(minutes, bound, view)

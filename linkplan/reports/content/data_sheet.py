@@ -19,7 +19,7 @@ from linkplan.documents.inputs.project import ProjectSite
 from linkplan.documents.results.analysis import Direction, EndResult
 from linkplan.documents.results.availability import OneWayAvailability
 from linkplan.documents.results.outline import Block, Row, Stress, Table, note, present
-from linkplan.reports.content.budget import OUTCOMES, goal, yearly_outage
+from linkplan.reports.content.budget import OUTCOMES, brief_outage, goal
 from linkplan.reports.content.path import feeder_text, tilt_text
 from linkplan.reports.content.subject import Subject
 from linkplan.reports.content.survey import chance_text
@@ -105,7 +105,7 @@ class _Side:
         return {
             "Antenna": antenna_text(planned.antenna, wording),
             "Center above ground": self.m(end.antenna_agl_m),
-            "Gain": figure(end.gain_dbi, " dBi"),
+            "Gain": _each_way(self.sent.tx_gain_dbi, self.received.rx_gain_dbi, " dBi"),
             "True azimuth": figure(end.azimuth_deg, "°", 2) + (magnetic and f"  ({magnetic})"),
             "Tilt": tilt_text(end),
             "Fixed pointing": f"Azimuth {aim.azimuth_deg:g}°, tilt {aim.tilt_deg:g}°"
@@ -128,7 +128,7 @@ class _Side:
             return {}
         radio = [isolated(planned.radio.name) if planned.radio else ""]
         radio += ["1+1"] * bool(planned.protection)
-        losses = dict.fromkeys(figure(db, " dB") for db in (sent.tx_loss_db, received.rx_loss_db))
+        raised_db = max(received.interference_db or 0, planned.interference_margin_db)
         assured_db = received.assured_fade_margin_db
         has_allowances = (received.fade_margin_db or 0) - (assured_db or 0) >= _NEGLIGIBLE_DB
         return {
@@ -136,12 +136,16 @@ class _Side:
             "TX frequency": f"{1000 * sent.frequency_ghz:.10g} MHz",
             "TX power": figure(sent.tx_power_dbm, " dBm")
             + (f" in {isolated(sent.mode)}" if sent.mode and sent.tx_power_dbm is not None else ""),
-            "Feeder and other loss": " sending, ".join(losses) + " receiving" * (len(losses) > 1),
+            "Feeder and other loss": _each_way(sent.tx_loss_db, received.rx_loss_db, " dB"),
             "Loss off the beam": figure(sent.tx_pointing_loss_db or None, " dB"),
             "EIRP": figure(sent.eirp_dbm, " dBm"),
+            "Path loss at the RX frequency": figure(received.path_loss_db, " dB")
+            * (len(self.subject.link.frequencies_ghz) > 1),
             "RX level": figure(received.rx_level_dbm, " dBm"),
             "RX threshold": figure(received.rx_threshold_dbm, " dBm"),
-            "Of that, by interference": figure(received.interference_db, " dB"),
+            "Of that, by interference": figure(
+                raised_db if raised_db >= _NEGLIGIBLE_DB else None, " dB"
+            ),
             "Fade margin": self.subject.margin(received.fade_margin_db),
             "Assured margin": self.subject.least_margin(assured_db if has_allowances else None),
         }
@@ -163,11 +167,19 @@ class _Side:
         cells = [
             subject.availability(way.worst_month_percent, way.bound),
             subject.availability(way.annual_percent, way.bound),
-            yearly_outage(subject, way),
+            ""
+            if is_unassured
+            else brief_outage(way.outage_minutes_per_year, way.bound, subject.view),
             "".join(wanted),
             "" if is_unassured else figure(way.mean_throughput_mbps, " Mbit/s", 0),
         ]
         return dict(zip(labels, cells, strict=True))
+
+
+def _each_way(sending: float | None, receiving: float | None, unit: str) -> str:
+    """Write a figure once, or twice if it differs between the two frequencies."""
+    tx, rx = figure(sending, unit), figure(receiving, unit)
+    return tx if tx == rx else f"{tx} TX, {rx} RX"
 
 
 def _path(subject: Subject) -> list[Row]:

@@ -83,7 +83,8 @@
     ..given.rows.map(row => set-row(row, others + 1)).flatten(),
   ))
   // A table stays on one page, unless it would leave much of the page before it empty.
-  layout(area => block(breakable: measure(body, width: area.width).height > 110mm, body))
+  let most = if is-list { 60mm } else { 110mm }
+  layout(area => block(breakable: measure(body, width: area.width).height > most, body))
 }
 
 #let set-block(given) = {

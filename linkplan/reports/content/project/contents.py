@@ -70,7 +70,10 @@ def _notes(project: ProjectSubject) -> list[Block]:
     for name, hop in project.hops.items():
         for warning in hop.sentences.other_warnings:
             names[warning.message].append(name)
-    return [Paragraph(f"{_which(project, its)}: {text}", "warning") for text, its in names.items()]
+    commonest_first = sorted(names.items(), key=lambda item: -len(item[1]))
+    return [
+        Paragraph(f"{_which(project, its)}: {text}", "warning") for text, its in commonest_first
+    ]
 
 
 def _sources(project: ProjectSubject) -> list[Block]:

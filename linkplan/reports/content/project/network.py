@@ -24,7 +24,7 @@ from linkplan.documents.results.outline import (
     table,
 )
 from linkplan.documents.results.project import RouteRate, RouteResult
-from linkplan.reports.content.budget import OUTCOMES, extrapolation_note, outage_text
+from linkplan.reports.content.budget import OUTCOMES, brief_outage, extrapolation_note
 from linkplan.reports.content.project.subject import STRESS, ProjectSubject, counted, listed
 from linkplan.reports.content.subject import Subject, View, qualified
 
@@ -164,8 +164,7 @@ def _route_rows(project: ProjectSubject, target: RouteTarget, route: RouteResult
         yield Row([f"Availability{at_rate}", "Unknown"])
     elif works:
         cautious = qualified(percent_text(route.annual_percent, None), route.bound, view)
-        minutes = route.outage_minutes_per_year or 0
-        outage = outage_text(minutes, route.bound, view) if minutes >= 0.1 else "under 0.1 min"
+        outage = brief_outage(route.outage_minutes_per_year or 0, route.bound, view)
         yield Row(
             [f"Availability{at_rate}, cautious", f"{cautious}; outage {outage} a year"], "total"
         )
