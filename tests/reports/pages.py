@@ -38,7 +38,7 @@ class Page(HTMLParser):
         super().__init__()
         self.tags, self.sections, self.cells, self.words = [], [], [], []
         self.feed(report_html(report, units))
-        self.rows = {row[0]: row[1:] for row in reversed(self.cells)}
+        self.rows = {row[0]: row[1:] for row in reversed(self.cells) if row}
         self.text = "\n".join(self.words)
 
     @property

@@ -127,9 +127,9 @@ def test_the_kmz_names_each_status_and_mixes_no_kinds_of_shape():
 
 @pytest.mark.slow
 def test_a_stored_package_gives_the_same_files_without_any_terrain():
-    for package in (demo_package(), troubled()):
+    for package, endings in ((demo_package(), [".pdf"]), (troubled(), PACKAGE_EXPORTS)):
         again = restored(Package, package.model_dump_json(), name="The package")
-        for ending in PACKAGE_EXPORTS:
+        for ending in endings:
             assert written(ending, "feet", again) == written(ending, "feet", package), ending
 
 

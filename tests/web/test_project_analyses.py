@@ -13,7 +13,7 @@ def test_the_answer_is_that_of_python(client):
 
 
 def test_the_package_comes_as_a_file(client):
-    answer = client.post(f"{ROUTE}?format=txt&units=feet", json=network("AB"))
+    answer = client.post(f"{ROUTE}?format=txt&units=feet", json=network("AB"), buffered=True)
     assert (answer.text.split()[0], " mi " in answer.text) == ("PASS", True)
     assert answer.headers["Content-Disposition"] == 'attachment; filename="package.txt"'
 

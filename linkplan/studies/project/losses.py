@@ -13,7 +13,7 @@ from linkplan.core.arrays import Indices, Mask
 from linkplan.core.progress import Progress
 from linkplan.documents.results.project import SinglePoint
 from linkplan.studies.project.hops import SiteHop, Standing
-from linkplan.studies.project.reliability import Pair
+from linkplan.studies.project.reliability import Network, Pair
 
 _MOST_NAMED = 10
 
@@ -58,7 +58,7 @@ def _is_sound(hop: SiteHop) -> bool:
 
 
 class _Trial:
-    """Takes each site and link away in turn, and sees which sites are still joined."""
+    """Takes sites and links away in turn, and sees which sites are still joined."""
 
     def __init__(self, names: Sequence[str], hops: Sequence[SiteHop], routes: Sequence[Pair]):
         self._names, self._hops = names, hops
@@ -91,15 +91,17 @@ class _Trial:
         return points, cuts
 
     def _losses(self) -> Iterator[tuple[_Kind, str, int, list[int]]]:
-        """Yield each loss with the links that go with it. A link has -1 for its site."""
+        """Yield each loss that may cut, with the links that go with it. A link's site is -1."""
+        sites, links = Network([hop.pair for hop in self._hops]).joints()
+        sites |= {site for hop in self._hops for site in hop.through}
         of_sites = defaultdict(list)
         for link, hop in enumerate(self._hops):
             for site in {*hop.pair, *hop.through}:
                 of_sites[site].append(link)
-        for site, lost in sorted(of_sites.items()):
-            yield "site", self._names[site], site, lost
-        for link, hop in enumerate(self._hops):
-            yield "link", hop.name, -1, [link]
+        for site in sorted(sites):
+            yield "site", self._names[site], site, of_sites[site]
+        for link in sorted(links):
+            yield "link", self._hops[link].name, -1, [link]
 
     def _parts(self, lost: list[int]) -> Indices:
         """Return for each site the number of the part of the network that it lies in."""

@@ -18,6 +18,8 @@ Pair = tuple[int, int]
 MOST_STEPS = 60_000
 
 _FEWEST_STATES = 8
+#: With more links to go than this, a count that drops states loses too much to be worth its time.
+_MOST_LINKS_CUT_SHORT = 150
 _SPARE_PATHS = 3
 
 
@@ -60,6 +62,36 @@ class Network:
                 if link in outages and other not in came_by:
                     heapq.heappush(waiting, (total + outages[link], count + 1, other, link, site))
         return None
+
+    def joints(self) -> tuple[set[int], set[int]]:
+        """Return the sites and the links whose loss splits their part of the network.
+
+        It is Hopcroft and Tarjan's search, without recursion.
+        """
+        sites, links = set(), set()
+        depth: dict[int, int] = {}
+        for root in (site for site in self._around if site not in depth):
+            depth[root], lowest, branches = 0, {root: 0}, 0
+            way = [(root, -1, iter(self._around[root]))]
+            while way:
+                site, came_by, onward = way[-1]
+                link, other = next(onward, (-1, -1))
+                if link < 0:
+                    way.pop()
+                    if way:
+                        before = way[-1][0]
+                        lowest[before] = min(lowest[before], lowest[site])
+                        branches += before == root
+                        if lowest[site] > depth[before]:
+                            links.add(came_by)
+                        if lowest[site] >= depth[before] and (before != root or branches > 1):
+                            sites.add(before)
+                elif other not in depth:
+                    depth[other] = lowest[other] = len(way)
+                    way.append((other, link, iter(self._around[other])))
+                elif link != came_by:
+                    lowest[site] = min(lowest[site], depth[other])
+        return sites, links
 
     def independent_outage(
         self, outages: Mapping[int, Floats], a: int, b: int, *, most_steps: int = MOST_STEPS
@@ -168,6 +200,8 @@ def _count(
                     after[key] = after[key] + its_chance if key in after else its_chance
         states = after
         if len(states) > (most := max(most_steps // (len(edges) - step), _FEWEST_STATES)):
+            if len(edges) - step > _MOST_LINKS_CUT_SHORT:
+                return working, True
             keys, chances = list(states), np.array(list(states.values())).max(axis=1)
             likeliest = np.argsort(-chances, kind="stable")[:most]
             states, is_bound = {keys[n]: states[keys[n]] for n in likeliest}, True

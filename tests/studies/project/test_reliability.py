@@ -77,3 +77,10 @@ def test_a_long_ring_is_exact_with_next_to_no_work():
     ring = [(n, (n + 1) % 3000) for n in range(3000)]
     (outage,), is_bound = counted(ring, [1e-4] * 3000, b=1000, most_steps=1)
     assert (outage, is_bound) == (pytest.approx((1 - 0.9999**1000) * (1 - 0.9999**2000)), False)
+
+
+def test_a_large_mesh_is_bounded_by_a_few_good_paths():
+    pairs = grid(23)
+    (outage,), is_bound = counted(pairs, [1e-4] * len(pairs), b=528)
+    corners_cut_off, one_path = 2e-8, 44e-4
+    assert (is_bound, corners_cut_off < outage < one_path**2) == (True, True)
