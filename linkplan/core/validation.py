@@ -102,8 +102,9 @@ class InputPart(Document):
     @classmethod
     def _refuse_unknown_fields(cls, data: Any) -> Any:
         is_closed = cls.model_config.get("extra") == "forbid"
+        known = cls.model_fields  # slow to look up
         for name in data if is_closed and isinstance(data, Mapping) else ():
-            if name not in cls.model_fields:
+            if name not in known:
                 word = str(name)[:60].encode(errors="replace").decode()
                 raise fault(f"unknown field; {suggestion(word, cls.model_fields)}", field=word)
         return data

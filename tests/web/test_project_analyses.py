@@ -1,3 +1,5 @@
+from functools import partial
+
 import pytest
 
 from linkplan import Project, analyze_project
@@ -7,13 +9,18 @@ from tests.projects import hop, network
 ROUTE = "/api/v1/project-analyses"
 
 
-def test_the_answer_is_that_of_python(client):
+@pytest.fixture
+def post(client):
+    return partial(client.post, buffered=True)  # which closes the answer's file
+
+
+def test_the_answer_is_that_of_python(post):
     fields = network("AC", "CB", annual_percent=99.9)
-    assert client.post(ROUTE, json=fields).json == analyze_project(fields).model_dump(mode="json")
+    assert post(ROUTE, json=fields).json == analyze_project(fields).model_dump(mode="json")
 
 
-def test_the_package_comes_as_a_file(client):
-    answer = client.post(f"{ROUTE}?format=txt&units=feet", json=network("AB"), buffered=True)
+def test_the_package_comes_as_a_file(post):
+    answer = post(f"{ROUTE}?format=txt&units=feet", json=network("AB"))
     assert (answer.text.split()[0], " mi " in answer.text) == ("PASS", True)
     assert answer.headers["Content-Disposition"] == 'attachment; filename="package.txt"'
 
@@ -31,8 +38,8 @@ def test_the_package_comes_as_a_file(client):
         ("?format=pdf", {"links": [hop(f"AB{n}") for n in range(51)]}, "limit of 50 data sheets"),
     ],
 )
-def test_bad_projects_are_refused(client, query, changes, words):
-    answer = client.post(ROUTE + query, json=network("AB") | changes)
+def test_bad_projects_are_refused(post, query, changes, words):
+    answer = post(ROUTE + query, json=network("AB") | changes)
     assert (answer.status_code, words in answer.text) == (422, True)
 
 
@@ -43,19 +50,19 @@ def test_bad_projects_are_refused(client, query, changes, words):
         ("meshes", "lat,lon\n36.1983,-84.2308\n36.3301,-84.1838"),
     ],
 )
-def test_a_table_becomes_a_project(client, route, table):
+def test_a_table_becomes_a_project(post, route, table):
     query = "format=project&frequency_ghz=11&antenna_agl_m=55"
-    fields = client.post(f"/api/v1/{route}?{query}", data=table).json["project"]
-    assert (len(Project(**fields).sites), client.post(ROUTE, json=fields).json["status"]) == (
+    fields = post(f"/api/v1/{route}?{query}", data=table).json["project"]
+    assert (len(Project(**fields).sites), post(ROUTE, json=fields).json["status"]) == (
         2,
         "pass",
     )
 
 
-def test_a_links_report_takes_a_title_block(client):
+def test_a_links_report_takes_a_title_block(post):
     block = {"customer": "Acme", "revision": "B"}
-    saved = client.post("/api/v1/links", json=example("clear")).json
-    report = client.post(f"/api/v1/links/{saved['id']}/reports", json=block).json
+    saved = post("/api/v1/links", json=example("clear")).json
+    report = post(f"/api/v1/links/{saved['id']}/reports", json=block).json
     assert report["title_block"]["customer"] == "Acme"
-    page = client.post("/api/v1/exports/report.html", json=example("clear", title_block=block))
+    page = post("/api/v1/exports/report.html", json=example("clear", title_block=block))
     assert "<small>Customer</small> Acme" in page.text
