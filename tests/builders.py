@@ -9,6 +9,8 @@ from pyproj import Geod
 from linkplan import Link, Terrain, analyze
 from linkplan.core.settings import resource_dir
 from linkplan.formats.link_file import read_fields
+from linkplan.store.links import LinkResults, NextRevision, remove_link
+from linkplan.store.queries import check_replaceable
 
 CELL = 1 / 1200
 GEOD = Geod(ellps="WGS84")
@@ -117,3 +119,16 @@ def placed(a, b, name=None, site_names=(None, None)):
         for end, (lat, lon), site in zip("ab", (a, b), site_names, strict=True)
     }
     return checked, analysis.model_copy(update={"name": name, **ends})
+
+
+def revise(store, link_id, link, analysis, expected, editor):
+    """Store a link's next revision with a given analysis."""
+    with store.database.writing() as (connection, tally):
+        check_replaceable("link", before := store.read(connection, link_id), expected, editor)
+        new = NextRevision(link_id, link, before)
+        return store.write(connection, tally, new, LinkResults.of(analysis), editor, None)
+
+
+def remove(store, link_id):
+    with store.database.writing() as (connection, tally):
+        remove_link(connection, tally, link_id, None, None)

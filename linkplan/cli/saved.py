@@ -88,6 +88,7 @@ def export(
     """Write a saved project to files. A map file or a workbook may come back through `edits`."""
     from linkplan.formats.project_file import PROJECT_FILES
     from linkplan.services.packages import PACKAGE_EXPORTS, needs_map
+    from linkplan.services.saved.neighbors import recorder, rows_of
     from linkplan.services.saved.results import package_of
     from linkplan.store.projects import ProjectStore
 
@@ -104,6 +105,8 @@ def export(
     stored = ProjectStore(editing.store).get(project_id)
     if exports := {target: PACKAGE_EXPORTS[target.suffix.lower()] for target in targets}:
         package = package_of(stored, editing.terrain, progress, needs_map([*exports.values()]))
+        if record := recorder(editing.store.database, stored):
+            record(rows_of(stored.saved, package.analysis))
         for target, each in exports.items():
             output.write_file(target, each.write(package, options.units(units), progress))
     if project_out:

@@ -98,7 +98,9 @@ class SavedLink(ListedStatus):
     is_stale: bool = False
     """Whether the service now has another terrain or version, so that the result may differ."""
     project_id: int | None = None
-    """Of its project, if any. The status here is of the link on its own, without the others."""
+    """Of its project, if any. The latest revision's ``status`` counts the interference there."""
+    status_alone: Status | None = None
+    """Of this revision on its own, as ``POST /analyses`` gives it."""
     site_ids: dict[str, int] = {}
     """The sites that it stands on, by `a`, `b` and, in a project, `repeaters[0]` and so on."""
     change_warnings: list[ResultWarning] = []

@@ -120,7 +120,7 @@ class SiteChange(_Change):
 
 
 class LinkChange(ListedStatus, _Change):
-    """Its status and verdict are those after the change, of the link on its own."""
+    """With its results after the change. A neighbor's status may change without a revision."""
 
     verdict: Verdict | None = None
     status_before: Status | None = None

@@ -11,8 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from linkplan.analysis.analyze import analyze
+from linkplan.analysis.analyze import analyze_with
+from linkplan.analysis.budget.interference import Interference
 from linkplan.core.arrays import Floats, Mask
+from linkplan.core.warnings import warn
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.inputs.title_block import TitleBlock
 from linkplan.documents.results.analysis import Analysis
@@ -72,8 +74,11 @@ def compose_report(
 def report_on(
     saved: SavedLink, terrain: Terrain, editor: str | None, title_block: TitleBlock | None = None
 ) -> Report:
-    """Analyze a saved link again, and return the report to store."""
-    report = compose_report(saved.link, analyze(saved.link, terrain), terrain, title_block)
+    """Analyze a saved link again, on its own, and return the report to store."""
+    is_worse = saved.status not in ("pass", saved.status_alone)
+    doubts = [warn("worse_in_project", status=saved.status)] if is_worse else []
+    analysis = analyze_with(Link.model_validate(saved.link), terrain, Interference({}, doubts))
+    report = compose_report(saved.link, analysis, terrain, title_block)
     origin = {"link_id": saved.id, "link_revision": saved.revision, "created_by": editor}
     return report.model_copy(update=origin)
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Any, get_args
 
-from sqlalchemy import Column, ColumnElement, Connection, Row, func, or_, select, union_all
+from sqlalchemy import ColumnElement, Connection, Row, func, or_, select, union_all
 
 from linkplan.documents.results.analysis import Status
 from linkplan.documents.results.listed import worst_status
@@ -13,8 +13,8 @@ from linkplan.documents.results.path import Verdict, worst_of
 from linkplan.documents.saved import Box, LinkFeature, Site
 from linkplan.documents.tables.hop_row import HopRow
 from linkplan.store.database import Store, in_utc
-from linkplan.store.links import count_links, stored_warnings
-from linkplan.store.queries import LATEST, Page, links_touching, read_page, read_row
+from linkplan.store.links import count_links, status_in_project, stored_warnings
+from linkplan.store.queries import LATEST, STATUS, Page, links_touching, read_page, read_row
 from linkplan.store.sites import LISTED_SITES, USES, count_sites, site_filters, uses_of
 from linkplan.store.tables import links, revisions, sites, tally
 
@@ -48,7 +48,7 @@ class FeatureStore(Store):
         """
         filters: list[ColumnElement[bool]] = []
         filters += [links.c.id.in_(union_all(links_touching(box), _NO_POSITION))] if box else []
-        filters += [revisions.c.status == status] if status else []
+        filters += [status == STATUS] if status else []
         filters += [revisions.c.verdict == verdict] if verdict else []
         filters += [] if project_id is None else [links.c.project_id == project_id]
         filters += [revisions.c.updated_at >= since.replace(tzinfo=None)] if since else []
@@ -73,7 +73,7 @@ class FeatureStore(Store):
         """Return sites by place, by the worst result of their links, and by project."""
         filters = site_filters(box, project_id)
         if status:  # a link without one could have any, so only a failure is worse
-            filters.append(_is_worst(revisions.c.status, status, ["fail", "", "check", "pass"]))
+            filters.append(_is_worst(STATUS, status, ["fail", "", "check", "pass"]))
         if verdict:
             filters.append(_is_worst(revisions.c.verdict, verdict, get_args(Verdict)))
         with self.database.reading() as connection:
@@ -85,7 +85,9 @@ class FeatureStore(Store):
             return site_feature(connection, site_id)
 
 
-def _is_worst(column: Column[str], value: str, worst_first: Sequence[str]) -> ColumnElement[bool]:
+def _is_worst(
+    column: ColumnElement[Any], value: str, worst_first: Sequence[str]
+) -> ColumnElement[bool]:
     """Return the condition that a value is the worst among a site's links."""
 
     def has_any(values: Sequence[str]) -> ColumnElement[bool]:
@@ -114,23 +116,25 @@ def _link(row: Row[Any]) -> LinkFeature:
         revision=row.revision,
         updated_at=in_utc(row.updated_at),
         route=[(lon, lat) for lon, lat in json.loads(row.route_json)],
-        row=_hop(row.row_json),
+        row=_hop(row),
         project_id=row.project_id,
         warnings=stored_warnings(row.warnings_json),
     )
 
 
-def _hop(row_json: str) -> HopRow:
+def _hop(row: Row[Any]) -> HopRow:
     """Read a stored row. A column that was added since it was saved is null."""
-    return HopRow.model_validate(dict.fromkeys(HopRow.model_fields) | json.loads(row_json))
+    stored = json.loads(row.row_json) | status_in_project(row)
+    return HopRow.model_validate(dict.fromkeys(HopRow.model_fields) | stored)
 
 
 def _sites(connection: Connection, rows: Sequence[Row[Any]]) -> list[Site]:
     """Describe sites from the stored results of their links."""
-    uses = uses_of(connection, [row.id for row in rows], links.c.row_json)
+    columns = links.c.row_json, links.c.project_status, links.c.project_reasons
+    uses = uses_of(connection, [row.id for row in rows], *columns)
 
     def site(row: Row[Any]) -> Site:
-        hops = [(end, _hop(link.row_json)) for end, link in uses[row.id]]
+        hops = [(end, _hop(link)) for end, link in uses[row.id]]
         names, grounds_m, antennas_m, required_m = (
             [getattr(hop, f"{end}_{field}") for end, hop in hops if end]
             for field in ("name", "ground_m", "antenna_agl_m", "required_agl_m")

@@ -47,6 +47,7 @@ from linkplan.store.database import Database, Store, Tally, in_utc, next_id, now
 from linkplan.store.documents import check_format, restored
 from linkplan.store.queries import (
     LATEST,
+    STATUS,
     Expected,
     check_replaceable,
     check_revision,
@@ -59,6 +60,9 @@ from linkplan.store.queries import (
 )
 from linkplan.store.sites import count_link, site_of_an_end, widen_extent
 from linkplan.store.tables import deletions, links, pieces, projects, repeater_sites, revisions
+
+#: The reason for the status of a link whose interference is not known yet.
+AWAITED = "interference_not_studied"
 
 #: Each deleted link beside its last revision.
 _LAST = deletions.join(
@@ -110,6 +114,7 @@ class LinkStore(Store):
             and_(c.terrain_edition.is_not(None), has_other_terrain),
         )
         self._revisions = select(revisions, self._is_stale.label("is_stale"))
+        self._latest = self._revisions.add_columns(links.c.project_status, links.c.project_reasons)
         self._deleted = self._revisions.select_from(_LAST).add_columns(
             deletions.c.deleted_at, deletions.c.deleted_by
         )
@@ -145,12 +150,12 @@ class LinkStore(Store):
         return saved
 
     def find(self, query: LinkQuery) -> SavedLinks:
-        rows, total, after = self._find(query, self._revisions)
+        rows, total, after = self._find(query, self._latest)
         return SavedLinks(links=[*map(_saved, rows)], total=total, next_after=after)
 
     def find_brief(self, query: LinkQuery) -> BriefLinks:
         """Find the same links without fetching them whole, which a long profile makes slow."""
-        columns = [each for each in self._revisions.selected_columns if each.key != "link_json"]
+        columns = [each for each in self._latest.selected_columns if each.key != "link_json"]
         as_json: Any = type_coerce if self.database.engine.name == "sqlite" else cast
         link = as_json(revisions.c.link_json, JSON)
         columns += [link[end, "ground_m"].as_float().label(f"{end}_ground_m") for end in "ab"]
@@ -164,7 +169,7 @@ class LinkStore(Store):
             links.c.words.contains(word, autoescape=True)
             for word in searchable(query.q or "").split()
         ]
-        filters += [revisions.c.status == query.status] if query.status else []
+        filters += [query.status == STATUS] if query.status else []
         filters += [revisions.c.verdict == query.verdict] if query.verdict else []
         filters += [links.c.project_id == query.project_id] if query.project_id else []
         if query.stale is not None:
@@ -186,36 +191,6 @@ class LinkStore(Store):
             rows, after = read_page(connection, chosen, revisions.c.revision, **paging.window)
         return Revisions(revisions=[*map(_saved, rows)], next_after=after)
 
-    def replace(
-        self,
-        link_id: int,
-        link: Link,
-        analysis: Analysis,
-        expected: Expected,
-        editor: str | None,
-        basis: Basis | None = None,
-    ) -> SavedLink:
-        """Store a link's next revision, on the same sites of its project as the last."""
-        with self.database.writing() as (connection, tally):
-            check_replaceable("link", before := self.read(connection, link_id), expected, editor)
-            site_ids = {field: before.site_ids[field] for field in before.link.parts_on_sites}
-            new = NextRevision(link_id, link, before, before.project_id, site_ids)
-            if before.project_id:
-                raise_revision(connection, before.project_id, editor)
-            return self.write(connection, tally, new, LinkResults.of(analysis), editor, basis)
-
-    def delete(self, link_id: int, expected: Expected, editor: str | None) -> None:
-        """Delete a link. Its revisions and its reports stay."""
-        with self.database.writing() as (connection, tally):
-            chosen = select(
-                links.c.id, links.c.revision, links.c.project_id, revisions.c.updated_by
-            )
-            row = read_row(connection, chosen.select_from(LATEST), links.c.id, link_id, "link")
-            check_replaceable("link", row, expected, editor)
-            remove_link(connection, tally, link_id, row.revision, editor)
-            if row.project_id:
-                raise_revision(connection, row.project_id, editor)
-
     def get_deleted(self, link_id: int) -> DeletedLink:
         with self.database.reading() as connection:
             return self.read_deleted(connection, link_id)
@@ -226,7 +201,7 @@ class LinkStore(Store):
         return DeletedLinks(links=[*map(_deleted, rows)], next_after=after)
 
     def read(self, connection: Connection, link_id: int) -> SavedLink:
-        chosen = self._revisions.select_from(LATEST)
+        chosen = self._latest.select_from(LATEST)
         return _saved(read_row(connection, chosen, links.c.id, link_id, "link"))
 
     def read_deleted(self, connection: Connection, link_id: int) -> DeletedLink:
@@ -238,7 +213,7 @@ class LinkStore(Store):
         return _saved(read_row(connection, chosen, revisions.c.revision, revision, "revision"))
 
     def read_of_project(self, connection: Connection, project_id: int) -> list[SavedLink]:
-        chosen = self._revisions.select_from(LATEST).where(links.c.project_id == project_id)
+        chosen = self._latest.select_from(LATEST).where(links.c.project_id == project_id)
         return [*map(_saved, connection.execute(chosen.order_by(links.c.id)))]
 
     def write(
@@ -287,17 +262,24 @@ class LinkStore(Store):
             updated_at=in_utc(time),
             is_stale=basis.terrain_edition not in (None, self.basis.terrain_edition),
             site_ids=site_ids,
+            status_alone=results.row.status,
             change_warnings=list(new.warnings),
             **facts,
         )
 
 
 def remove_link(
-    connection: Connection, tally: Tally, link_id: int, revision: int, editor: str | None
-) -> None:
+    connection: Connection, tally: Tally, link_id: int, expected: Expected, editor: str | None
+) -> int | None:
+    """Delete a link, and return its project's id. Its revisions and its reports stay."""
+    chosen = select(links.c.id, links.c.revision, links.c.project_id, revisions.c.updated_by)
+    last = read_row(connection, chosen.select_from(LATEST), links.c.id, link_id, "link")
+    check_replaceable("link", last, expected, editor)
     _remove_from_index(connection, tally, link_id)
-    row = {"revision": revision, "deleted_at": now(), "deleted_by": editor}
+    row = {"revision": last.revision, "deleted_at": now(), "deleted_by": editor}
     connection.execute(insert(deletions), {"link_id": link_id, **row})
+    project_id: int | None = last.project_id
+    return project_id
 
 
 def raise_revision(connection: Connection, project_id: int, editor: str | None) -> None:
@@ -312,6 +294,38 @@ def count_in_project(connection: Connection, project_id: int, name: str | None =
     return (
         connection.scalar(select(func.count()).where(links.c.project_id == project_id, *named)) or 0
     )
+
+
+def write_results_in_project(connection: Connection, link_id: int, row: HopRow) -> None:
+    status = {"project_status": row.status, "project_reasons": row.status_reasons}
+    chosen = update(links).where(links.c.id == link_id)
+    connection.execute(chosen.values(row_json=row.model_dump_json(), **status))
+
+
+def await_study(connection: Connection, project_id: int, is_needed: bool) -> None:
+    """Forget the statuses within a project. If it needs a study, none passes with radios."""
+    of_project = update(links).where(links.c.project_id == project_id)
+    connection.execute(of_project.values(project_status=None, project_reasons=None))
+    own = select(revisions.c.link_id).where(
+        revisions.c.link_id == links.c.id,
+        revisions.c.revision == links.c.revision,
+        revisions.c.status == "pass",
+        revisions.c.status_scope == "link",
+    )
+    unknown = {"project_status": "check", "project_reasons": AWAITED}
+    if is_needed:
+        connection.execute(of_project.where(own.exists()).values(unknown))
+
+
+def has_results_in_project(connection: Connection, project_id: int) -> bool:
+    chosen = links.c.project_id == project_id, links.c.project_status.is_not(None)
+    return connection.scalar(select(links.c.id).where(*chosen).limit(1)) is not None
+
+
+def status_in_project(row: Row[Any]) -> dict[str, Any]:
+    """Return the fields that replace those of a link's revision, if there are any."""
+    status = getattr(row, "project_status", None)
+    return {"status": status, "status_reasons": row.project_reasons} if status else {}
 
 
 def stored_warnings(text: str | None) -> list[ResultWarning]:
@@ -336,9 +350,9 @@ def _saved(row: Row[Any]) -> SavedLink:
         id=row.link_id,
         revision=row.revision,
         link=restored(Link, row.link_json, name=name),
-        status=row.status,
+        **{"status": row.status, "status_reasons": row.status_reasons} | status_in_project(row),
+        status_alone=row.status,
         status_scope=row.status_scope,
-        status_reasons=row.status_reasons,
         verdict=row.verdict,
         length_km=row.length_km,
         updated_at=in_utc(row.updated_at),
@@ -359,6 +373,7 @@ def _brief(row: Row[Any]) -> BriefLink:
     return BriefLink.model_validate(
         {
             **row._asdict(),
+            **status_in_project(row),
             "id": row.link_id,
             "updated_at": in_utc(row.updated_at),
             "link": {"name": hop["name"], "frequency_ghz": hop["frequency_ghz"], **ends},

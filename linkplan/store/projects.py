@@ -87,6 +87,13 @@ def read_heading(connection: Connection, project_id: int) -> ProjectHeading:
     return _heading(read_row(connection, _HEADINGS, projects.c.id, project_id, "project"))
 
 
+def is_at_revision(connection: Connection, project_id: int, revision: int) -> bool:
+    chosen = select(projects.c.id).where(
+        projects.c.id == project_id, projects.c.revision == revision
+    )
+    return connection.scalar(chosen) is not None
+
+
 def read_own_fields(connection: Connection, project_id: int) -> Project:
     """Return a project without its sites and links."""
     return _own_fields(read_row(connection, select(projects), projects.c.id, project_id, "project"))

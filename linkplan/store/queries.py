@@ -27,6 +27,9 @@ LATEST = links.join(
     revisions, and_(revisions.c.link_id == links.c.id, revisions.c.revision == links.c.revision)
 )
 
+#: A link's status as it is shown, in that join.
+STATUS: ColumnElement[Any] = func.coalesce(links.c.project_status, revisions.c.status)
+
 _STEP_DEG = 0.25
 # Degrees are rounded to this many places, because PostgreSQL fails on a product that underflows.
 _PLACES = 14

@@ -80,6 +80,9 @@ links = Table(
     # These are null outside a project.
     Column("project_id", Integer),
     Column("name", Text),
+    # With the interference in its project, as is then ``row_json``. Null for its revision's own.
+    Column("project_status", String(16)),
+    Column("project_reasons", Text),
     Index("ix_links_a_site", "a_site_id"),
     Index("ix_links_b_site", "b_site_id"),
     Index("ix_links_project", "project_id", "name"),

@@ -29,6 +29,8 @@ def upgrade() -> None:
     op.add_column("revisions", sa.Column("site_ids_json", sa.Text))
     op.add_column("revisions", sa.Column("warnings_json", sa.Text))
     op.add_column("links", sa.Column("name", sa.Text))
+    op.add_column("links", sa.Column("project_status", sa.String(16)))
+    op.add_column("links", sa.Column("project_reasons", sa.Text))
     op.add_column("sites", sa.Column("revision", sa.Integer))
     op.create_index("ix_links_project", "links", ["project_id", "name"])
     op.create_index("ix_sites_project", "sites", ["project_id"])

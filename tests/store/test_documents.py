@@ -14,7 +14,7 @@ from linkplan.store.documents import restored
 from linkplan.store.features import FeatureStore
 from linkplan.store.reports import ReportStore
 from linkplan.store.tables import links, reports, revisions
-from tests.builders import given, placed
+from tests.builders import given, placed, revise
 
 HOP = (1, 1), (1, 2)
 
@@ -62,7 +62,7 @@ def test_a_link_that_breaks_a_newer_rule_opens_but_is_not_analyzed(database, sto
     assert store.history(1, Paging()).model_dump()["revisions"][0]["link"]["a"]["max_agl_m"] == 1
     with pytest.raises(InputError, match=r"a\.max_agl_m"):
         analyze(saved.link)
-    assert store.replace(1, *placed(*HOP), {1}, None).revision == 2
+    assert revise(store, 1, *placed(*HOP), {1}, None).revision == 2
 
 
 def test_a_report_opens_without_newer_fields_and_despite_newer_rules(database):

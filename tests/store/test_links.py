@@ -7,7 +7,7 @@ from shapely import LineString, box
 from linkplan.core.errors import StaleRevisionError
 from linkplan.documents.saved import Box, LinkQuery
 from linkplan.store.features import FeatureStore
-from tests.builders import placed
+from tests.builders import placed, remove, revise
 
 EVERYTHING = {"after": 0, "offset": 0, "limit": 1000}
 
@@ -24,7 +24,7 @@ def test_of_editors_who_read_the_same_revision_only_one_saves(store):
 
     def edit(_):
         try:
-            return store.replace(saved.id, *analyzed, {1}, None).revision
+            return revise(store, saved.id, *analyzed, {1}, None).revision
         except StaleRevisionError:
             return None
 
@@ -86,7 +86,7 @@ def test_a_link_across_the_180th_meridian_goes_the_short_way(store, bbox, is_fou
 
 def test_a_moved_link_is_found_only_where_it_now_is(store):
     saved = store.add(*placed((1, 1), (1, 1.1)))
-    store.replace(saved.id, *placed((5, 5), (5, 5.1)), None, None)
+    revise(store, saved.id, *placed((5, 5), (5, 5.1)), None, None)
     assert (found(store, bbox="0,0,2,2"), found(store, bbox="4,4,6,6")) == ([], [saved.id])
 
 
@@ -101,7 +101,7 @@ def test_sites_are_distinct_by_name_and_position_and_keep_their_ids(database, st
     both = [(1, "Hub", 2), (2, "East", 1), (3, "East II", 1)]
     assert sites() == both
     assert sites(Box(1.5, 0, 3, 3)) == both[1:]
-    store.delete(first.id, None, None)
+    remove(store, first.id)
     assert sites() == [(1, "Hub", 1), (3, "East II", 1)]
     store.add(*placed((1, 2), (1, 1), site_names=("East", "Hub")))
     assert sites() == both

@@ -1,18 +1,20 @@
 """Whoever else is at work, and whenever a process dies, no link stays at a site's old place."""
 
+import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from functools import partial
+from pathlib import Path
 
 import pytest
 
-from linkplan import Project, Terrain
+from linkplan import Project, Terrain, analyze
 from linkplan.core.errors import StaleRevisionError
 from linkplan.core.progress import Progress
 from linkplan.documents.inputs.project import ProjectLink
-from linkplan.documents.saved_projects import SiteUpdate
+from linkplan.documents.saved_projects import SiteQuery, SiteUpdate
 from linkplan.geo.geodesic import Geodesic
 from linkplan.services.saved.edit import Editing, analyze_edited
 from linkplan.services.saved.links import add_project_link
@@ -21,6 +23,8 @@ from linkplan.services.saved.sites import change_site
 from linkplan.store.database import Database
 from linkplan.store.links import LinkStore
 from linkplan.store.projects import ProjectStore
+from linkplan.store.sites import SiteStore
+from linkplan.store.transfer import import_lines
 from tests.web.networks import backbone, hop
 
 KILLED = """
@@ -113,3 +117,31 @@ def test_a_kill_in_the_middle_of_a_move_leaves_all_as_it_was(editing, database_u
         assert latitudes(LinkStore(database))[1] == 36.3301
     editing.apply(move(2, 36.34, {1}))
     assert latitudes(editing.store)[1] == 36.34
+
+
+@pytest.mark.parametrize("form", ["plans.sqlite", "plans.jsonl"])
+def test_the_sites_of_0_1_0_keep_their_ids_and_their_ends_their_grounds(
+    form, tmp_path, database_url
+):
+    release = Path(__file__).parents[1] / "releases" / "0.1.0"
+    if form == "plans.sqlite":
+        database_url = f"sqlite:///{shutil.copy(release / form, tmp_path)}"
+    else:
+        import_lines(database_url, (release / form).read_text().splitlines(), name=form)
+    with closing(Database(database_url)) as database:
+        store, sites = LinkStore(database), SiteStore(database)
+        found = sites.find(SiteQuery()).sites
+        assert [(site.id, site.name) for site in found[:2]] == [
+            (1, "Cross Mountain"),
+            (2, "Jacksboro"),
+        ]
+        before = store.get(found[1].link_ids[0])
+        surveyed = before.link.model_copy(
+            update={"b": before.link.b.model_copy(update={"ground_m": 330.0})}
+        )
+        other = store.add(surveyed, analyze(surveyed))
+        assert (sites.get(2).link_ids, sites.get(2).ground_m) == ([before.id, other.id], None)
+        Editing(store, Terrain.open("demo")).apply(move(1, 36.2))
+        after = [store.get(each.id) for each in (before, other)]
+        assert [(x.link.a.lat, x.link.b.ground_m) for x in after] == [(36.2, 326.5), (36.2, 330)]
+        assert (after[0].revision, after[0].site_ids) == (before.revision + 1, {"a": 1, "b": 2})

@@ -9,7 +9,7 @@ from linkplan.store.database import Database
 from linkplan.store.links import LinkStore
 from linkplan.store.reports import ReportStore
 from linkplan.store.tokens import TokenStore
-from tests.builders import placed
+from tests.builders import placed, remove, revise
 
 
 @pytest.fixture
@@ -19,9 +19,9 @@ def exported(run, tmp_path):
     with closing(Database(url)) as source:
         store, analyzed = LinkStore(source), placed((1, 1), (1, 2), "東京\u2028塔", ("Ω", None))
         store.add_many([analyzed] * 3)
-        store.replace(1, *analyzed, {1}, "ann")
+        revise(store, 1, *analyzed, {1}, "ann")
         ReportStore(source).add(compose_report(*analyzed, None).model_copy(update={"link_id": 3}))
-        store.delete(3, None, None)
+        remove(store, 3)
         secret = TokenStore(source).create("ann", "write")
         assert run("db", "export", "all.jsonl", "--database", url).exit_code == 0
         yield source, secret

@@ -12,6 +12,7 @@ from schemathesis.checks import CHECKS, load_all_checks
 from linkplan.web.app import create_app
 from tests import databases
 from tests.builders import example
+from tests.web.networks import PROJECTS, backbone
 
 EXAMPLES = int(os.environ.get("LINKPLAN_TEST_EXAMPLES", "12"))
 
@@ -27,15 +28,17 @@ WITHIN_THE_DOCUMENT = CHECKS.get_by_names(
 )
 
 
-@pytest.fixture(scope="module")
-def document(tmp_path_factory):
-    """The document of a service that holds one link and its report."""
+@pytest.fixture(scope="module", params=["/api/v1/openapi.json", "/ogc/api"])
+def document(request, tmp_path_factory):
+    """A document of a service that holds a link with its report, and a project with its package."""
     with databases.empty(databases.KINDS[-1], tmp_path_factory.mktemp("conformance")) as url:
         app = create_app(database_url=url, require_token=False)
         client = app.test_client()
         assert client.post("/api/v1/links", json=example("marginal")).status_code == 201
         assert client.post("/api/v1/links/1/reports").status_code == 201
-        yield schemathesis.openapi.from_wsgi("/api/v1/openapi.json", app)
+        assert client.post(PROJECTS, json=backbone()).status_code == 201
+        assert client.post(f"{PROJECTS}/1/packages").status_code == 201
+        yield schemathesis.openapi.from_wsgi(request.param, app)
         app.extensions["linkplan"].links.database.close()
 
 

@@ -25,12 +25,14 @@ from linkplan.documents.saved import DeletedLink, SavedLink
 from linkplan.documents.saved_projects import (
     Action,
     Changes,
+    SavedProject,
     SavedSite,
     SiteChange,
     SiteFields,
     SiteRevision,
 )
 from linkplan.services.links import basis_of
+from linkplan.services.saved import neighbors
 from linkplan.services.saved.changes import (
     changed_fields,
     link_change,
@@ -44,18 +46,22 @@ from linkplan.store.links import (
     LinkResults,
     LinkStore,
     NextRevision,
+    await_study,
     count_in_project,
+    has_results_in_project,
     raise_revision,
     remove_link,
 )
+from linkplan.store.queries import ANY_REVISION, Expected
 from linkplan.terrain.terrain import Terrain
 
 Answer = TypeVar("Answer")
 #: It returns the function that reads its answer once all is written.
 Change = Callable[["Edit"], Callable[[], Answer]]
 
-#: If others keep changing the same links, the last try analyzes them inside the transaction.
-_MOST_TRIES = 4
+#: If others keep changing the same links, the last try analyzes them inside the transaction,
+#: and leaves their interference unknown.
+_MOST_TRIES = 6
 
 
 class Editing(NamedTuple):
@@ -76,19 +82,26 @@ class Editing(NamedTuple):
 
     def apply(self, change: Change[Answer], known: Mapping[str, LinkResults] = {}) -> Answer:
         """Save a change. ``known`` is from ``analyze_edited``, if that was done beforehand."""
-        results = dict(known)
+        results, progress = dict(known), self.progress or Progress()
+        studies: dict[str, neighbors.Rows] = {}
         for attempt in count(1):
+            is_last, unstudied = attempt == _MOST_TRIES, {}
             with self._trying() as edit:
                 read_answer, links = change(edit), edit.settled_links()
                 keys = [each.revision.link.model_dump_json() for each in links]
                 pairs = zip(links, keys, strict=True)
                 missing = [(x.field, x.revision.link) for x, key in pairs if key not in results]
-                if not missing or attempt == _MOST_TRIES:
+                if is_last or not missing:
                     results |= analyze_edited(missing, self.terrain, Progress())
+                    missing = []
                     edit.write_links(list(zip(links, map(results.__getitem__, keys), strict=True)))
+                    unstudied = edit.write_studies(studies)
+                if is_last or not (missing or unstudied):
                     answer, edit.is_kept = read_answer(), not self.is_preview
                     break
-            results |= analyze_edited(missing, self.terrain, self.progress or Progress())
+            results |= analyze_edited(missing, self.terrain, progress)
+            for key, saved in unstudied.items():
+                studies[key] = neighbors.study(saved, self.terrain, progress)
         return answer
 
     @contextmanager
@@ -139,6 +152,9 @@ class Edit:
         self.changes, self.is_preview, self.is_kept = Changes(), editing.is_preview, False
         #: The ids of the projects whose revision is to be raised.
         self.touched: set[int | None] = set()
+        #: Those of them in which the interference may have changed.
+        self.disturbed: set[int | None] = set()
+        self._before: dict[int, SavedLink] = {}
         self._planned: dict[int, _Planned] = {}
         self._site_edits: dict[int, _SiteEdit] = {}
 
@@ -204,9 +220,12 @@ class Edit:
         self.change_link(before, last.link, follows=last.site_ids, is_forced=True)
 
     def delete_link(self, saved: SavedLink) -> None:
-        remove_link(self.connection, self.tally, saved.id, saved.revision, self.editor)
+        self.remove_link(saved.id, ANY_REVISION)
         self.changes.links.append(link_change(saved, None))
-        self.touched.add(saved.project_id)
+
+    def remove_link(self, link_id: int, expected: Expected) -> None:
+        """Delete a link without opening it, which a later linkplan may have saved."""
+        self.disturbed.add(remove_link(self.connection, self.tally, link_id, expected, self.editor))
 
     def add_site(self, fields: SiteFields, project_id: int | None) -> SavedSite:
         self._note(site := self._write_site(None, fields, project_id), "added")
@@ -253,13 +272,14 @@ class Edit:
         for (new, *_), results in analyzed:
             saved = self.store.write(connection, self.tally, new, results, self.editor, basis)
             self.changes.links.append(link_change(new.before, saved))
-            self.touched.add(new.project_id)
+            self.disturbed.add(new.project_id)
+            self._before |= {new.id: new.before} if new.before else {}
         for (new, field, *_), _ in analyzed:
             if new.project_id and count_in_project(connection, new.project_id, new.link.name) > 1:
                 message = f"{quoted(new.link.name)} is the name of another link of the project"
                 with within(field):
                     raise InputError("name", f"{message}; give each its own")
-        for project_id in filter(None, self.touched):
+        for project_id in filter(None, self.touched | self.disturbed):
             counts = {
                 "links": (count_in_project(connection, project_id), MOST_LINKS),
                 "sites": (
@@ -271,6 +291,36 @@ class Edit:
                 if found > most:
                     raise InputError(field, f"would be more than {most:,}; split the project")
             raise_revision(connection, project_id, self.editor)
+
+    def write_studies(self, studies: Mapping[str, neighbors.Rows]) -> dict[str, SavedProject]:
+        """Store the links' results within their projects. Return the projects that lack a study."""
+        connection, unstudied = self.connection, {}
+        changes = {each.id: each for each in self.changes.links}
+        for project_id in filter(None, self.disturbed):
+            if count_in_project(connection, project_id) > neighbors.MOST_STUDIED_LINKS:
+                is_counted = projects.read_own_fields(connection, project_id).interference.counted
+                await_study(connection, project_id, is_counted)
+                shown = [self.link(n) for n, x in changes.items() if n and x.action != "deleted"]
+            else:
+                saved, shown, _ = projects.ProjectStore(self.store).read(connection, project_id)
+                is_needed = neighbors.may_interfere(saved.project)
+                if not (is_needed or has_results_in_project(connection, project_id)):
+                    continue
+                await_study(connection, project_id, is_needed)
+                if (
+                    key := saved.model_dump_json(include={"project", "link_ids"})
+                ) not in studies and neighbors.is_quick(saved.project):
+                    unstudied[key] = saved
+                neighbors.record_rows(connection, studies.get(key, {}))
+            for old in (each for each in shown if each.project_id == project_id):
+                before = self._before.get(old.id) if old.id in changes else old
+                change = link_change(before, self.link(old.id))
+                if old.id in changes or change.has_new_status:
+                    changes[old.id] = (
+                        change if old.id in changes else change.model_copy(update={"warnings": []})
+                    )
+        self.changes.links = list(changes.values())
+        return unstudied
 
     def _settled(self, new: NextRevision, is_as_given: bool) -> NextRevision:
         link, warnings, fresh = new.link, [*new.warnings], set()

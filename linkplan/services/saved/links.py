@@ -40,6 +40,11 @@ def refresh_link(edit: Edit, link_id: int, expected: Expected) -> Callable[[], S
     return lambda: edit.link(link_id)
 
 
+def delete_link(edit: Edit, link_id: int, expected: Expected) -> Callable[[], None]:
+    edit.remove_link(link_id, expected)
+    return lambda: None
+
+
 def restore_link(edit: Edit, link_id: int) -> Callable[[], SavedLink]:
     """Bring back a deleted link, analyzed anew. One that is not deleted stays as it is."""
     try:

@@ -35,6 +35,7 @@ def delete_project(edit: Edit, project_id: int, expected: Expected) -> Callable[
     for site in sites:
         edit.delete_site(site)
     projects.remove_project(edit.connection, project_id)
+    edit.disturbed.clear()
     return lambda: None
 
 
@@ -65,6 +66,8 @@ def _replace(edit: Edit, project_id: int, project: Project) -> Callable[[], Chan
     if (old, before.site_ids, before.link_ids) != (new, site_ids, link_ids):
         projects.write_own_fields(edit.connection, project_id, project, (site_ids, link_ids))
         edit.touched.add(project_id)
+    if any(old[field] != new[field] for field in ("interference", "other_links")):
+        edit.disturbed.add(project_id)
 
     def answer() -> ChangedProject:
         saved = store.read(edit.connection, project_id).saved

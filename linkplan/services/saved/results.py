@@ -19,16 +19,14 @@ from linkplan.documents.saved_projects import (
 )
 from linkplan.documents.tables.hop_row import HopRow, route_of
 from linkplan.services.packages import compose_package
+from linkplan.store.links import AWAITED
 from linkplan.store.projects import StoredProject
 from linkplan.studies.project.analyze import analyze_project
 from linkplan.terrain.terrain import Terrain
 
 
-def analyze_saved(
-    stored: StoredProject, terrain: Terrain, progress: Progress
-) -> SavedProjectAnalysis:
-    """Analyze a project anew, and say where that differs from what its links were saved with."""
-    analysis = analyze_project(stored.saved.project, terrain, progress)
+def analyze_saved(stored: StoredProject, analysis: ProjectAnalysis) -> SavedProjectAnalysis:
+    """Add the ids to a project's analysis, and say where it differs from the saved results."""
     ids = {saved.link.name: saved.id for saved in stored.links}
     analysis.warnings += _differences(stored, analysis)
     return SavedProjectAnalysis.model_construct(
@@ -39,8 +37,8 @@ def analyze_saved(
     )
 
 
-def map_saved(stored: StoredProject, terrain: Terrain, progress: Progress) -> ProjectMap:
-    analysis = analyze_saved(stored, terrain, progress)
+def map_saved(stored: StoredProject, whole: ProjectAnalysis) -> ProjectMap:
+    analysis = analyze_saved(stored, whole)
     found = dict(zip(analysis.link_ids, analysis.links, strict=True))
     links = {saved.id: _mapped(saved, found.get(saved.id)) for saved in stored.links}
     sites = []
@@ -72,13 +70,12 @@ def _differences(stored: StoredProject, analysis: ProjectAnalysis) -> Iterator[R
     by_name = analysis.links_by_name
     for saved in stored.links:
         if (found := by_name.get(saved.link.name or "")) and found.status != saved.status:
-            yield warn(
-                "saved_status_differs",
-                case="stale" if saved.is_stale else "",
-                name=found.name,
-                status=found.status,
-                saved=saved.status,
-            )
+            if saved.status_reasons == AWAITED:
+                yield warn("interference_not_studied", name=found.name, status=found.status)
+            else:
+                yield warn(
+                    "saved_status_differs", name=found.name, status=found.status, saved=saved.status
+                )
 
 
 def _mapped(saved: SavedLink, analysis: Analysis | None) -> MappedLink:

@@ -29,6 +29,7 @@ from linkplan.documents.saved import (
 from linkplan.formats.gis.geojson_links import read_geojson_links
 from linkplan.formats.link_file import from_geojson, parse_fields
 from linkplan.services.jobs.tasks import WORK, Limit, Reply, Workplace
+from linkplan.services.saved import links as saved_links
 from linkplan.services.saved.edit import analyze_edited
 from linkplan.services.saved.links import change_link, refresh_link, restore_link
 from linkplan.store.links import LinkResults
@@ -41,6 +42,7 @@ from linkplan.web.saving import (
     UNSEEN,
     Headers,
     created_link,
+    editing,
     etag,
     expected,
     link_saver,
@@ -118,7 +120,7 @@ def _with_etag(saved: SavedLink) -> Reply:
 @links.doc(responses=STALE | UNSEEN)
 def delete_link(link_id: int) -> str:
     """Delete a link. Its revisions and reports stay. `If-Match` works as it does for a change."""
-    current().links.delete(link_id, expected(), editor())
+    editing().apply(partial(saved_links.delete_link, link_id=link_id, expected=expected()))
     return ""
 
 

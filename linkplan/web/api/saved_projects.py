@@ -6,9 +6,9 @@ from functools import partial
 from apiflask import APIBlueprint
 from flask import url_for
 
-from linkplan.core.progress import Progress
 from linkplan.core.validation import Document
 from linkplan.documents.inputs.project import Project, ProjectLink
+from linkplan.documents.results.project import ProjectAnalysis
 from linkplan.documents.saved import Paging, SavedLink
 from linkplan.documents.saved_projects import (
     ChangedProject,
@@ -22,10 +22,11 @@ from linkplan.documents.saved_projects import (
 from linkplan.services.jobs.tasks import Reply, Workplace
 from linkplan.services.saved import projects
 from linkplan.services.saved.links import add_project_link
+from linkplan.services.saved.neighbors import recorder, rows_of
 from linkplan.services.saved.results import analyze_saved, map_saved
 from linkplan.services.saved.sites import add_site
 from linkplan.store.projects import StoredProject
-from linkplan.terrain.terrain import Terrain
+from linkplan.studies.project.analyze import analyze_project
 from linkplan.web.api.projects import check_size
 from linkplan.web.context import TerrainChoice, current
 from linkplan.web.long_work import LongWork, long_running
@@ -43,7 +44,7 @@ from linkplan.web.saving import (
 
 blueprint = APIBlueprint("projects", __name__)
 
-_Study = Callable[[StoredProject, Terrain, Progress], Document]
+_View = Callable[[StoredProject, ProjectAnalysis], Document]
 
 
 @blueprint.post("/projects")
@@ -137,10 +138,16 @@ def read_project_map(project_id: int, chosen: TerrainChoice) -> LongWork:
     return _long_study(map_saved, project_id, chosen)
 
 
-def _long_study(study: _Study, project_id: int, chosen: TerrainChoice) -> LongWork:
-    stages = check_size((stored := current().projects.get(project_id)).saved.project)
-    return LongWork(partial(_run, study, stored), chosen, stages=stages)
+def _long_study(view: _View, project_id: int, chosen: TerrainChoice) -> LongWork:
+    """Analyze a project. On the service's whole terrain, that settles its links' interference."""
+    stored = current().projects.get(project_id)
+    save = None if chosen.dem else recorder(current().links.database, stored)
+    stages = check_size(stored.saved.project)
+    return LongWork(partial(_run, view, stored, bool(save)), chosen, save=save, stages=stages)
 
 
-def _run(study: _Study, stored: StoredProject, place: Workplace) -> Document:
-    return study(stored, place.terrain, place.progress)
+def _run(view: _View, stored: StoredProject, is_recorded: bool, place: Workplace) -> Document:
+    analysis = analyze_project(stored.saved.project, place.terrain, place.progress)
+    if is_recorded:
+        place.save(rows_of(stored.saved, analysis))
+    return view(stored, analysis)

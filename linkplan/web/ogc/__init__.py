@@ -17,9 +17,10 @@ from linkplan.documents.tables.edited import EditedRow
 from linkplan.documents.tables.flat import FLAT_NAMES
 from linkplan.formats.gis.geojson_links import read_edited_feature
 from linkplan.services.saved.features import add_feature, change_feature
+from linkplan.services.saved.links import delete_link
 from linkplan.services.saved.sites import delete_site
 from linkplan.store.queries import ANY_REVISION
-from linkplan.web.access import editor, is_read_only
+from linkplan.web.access import is_read_only
 from linkplan.web.context import current
 from linkplan.web.ogc.collections import COLLECTIONS, Collection, Json
 from linkplan.web.ogc.definition import (
@@ -191,10 +192,8 @@ def change_item(name: str, number: str) -> Response:
 def delete_item(name: str, number: str) -> Response:
     """Delete a link, or a site that nothing uses."""
     revisions = ANY_REVISION if (named := expected()) is None else named
-    if _named(name).noun == "link":
-        current().links.delete(_id(number), revisions, editor())
-    else:
-        editing().apply(partial(delete_site, site_id=_id(number), expected=revisions))
+    delete = delete_link if _named(name).noun == "link" else delete_site
+    editing().apply(lambda edit: delete(edit, _id(number), revisions))
     return Response(status=204)
 
 
