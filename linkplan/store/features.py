@@ -14,7 +14,7 @@ from linkplan.documents.saved import Box, LinkFeature, Site
 from linkplan.documents.tables.hop_row import HopRow
 from linkplan.store.database import Store, in_utc
 from linkplan.store.links import count_links, status_in_project, stored_warnings
-from linkplan.store.queries import LATEST, STATUS, Page, links_touching, read_page, read_row
+from linkplan.store.queries import LATEST, Page, links_touching, read_page, read_row, shown_status
 from linkplan.store.sites import LISTED_SITES, USES, count_sites, site_filters, uses_of
 from linkplan.store.tables import links, revisions, sites, tally
 
@@ -48,7 +48,7 @@ class FeatureStore(Store):
         """
         filters: list[ColumnElement[bool]] = []
         filters += [links.c.id.in_(union_all(links_touching(box), _NO_POSITION))] if box else []
-        filters += [status == STATUS] if status else []
+        filters += [shown_status == status] if status else []
         filters += [revisions.c.verdict == verdict] if verdict else []
         filters += [] if project_id is None else [links.c.project_id == project_id]
         filters += [revisions.c.updated_at >= since.replace(tzinfo=None)] if since else []
@@ -73,7 +73,7 @@ class FeatureStore(Store):
         """Return sites by place, by the worst result of their links, and by project."""
         filters = site_filters(box, project_id)
         if status:  # a link without one could have any, so only a failure is worse
-            filters.append(_is_worst(STATUS, status, ["fail", "", "check", "pass"]))
+            filters.append(_is_worst(shown_status, status, ["fail", "", "check", "pass"]))
         if verdict:
             filters.append(_is_worst(revisions.c.verdict, verdict, get_args(Verdict)))
         with self.database.reading() as connection:

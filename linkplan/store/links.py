@@ -47,7 +47,6 @@ from linkplan.store.database import Database, Store, Tally, in_utc, next_id, now
 from linkplan.store.documents import check_format, restored
 from linkplan.store.queries import (
     LATEST,
-    STATUS,
     Expected,
     check_replaceable,
     check_revision,
@@ -57,6 +56,7 @@ from linkplan.store.queries import (
     read_page,
     read_row,
     searchable,
+    shown_status,
 )
 from linkplan.store.sites import count_link, site_of_an_end, widen_extent
 from linkplan.store.tables import deletions, links, pieces, projects, repeater_sites, revisions
@@ -169,7 +169,7 @@ class LinkStore(Store):
             links.c.words.contains(word, autoescape=True)
             for word in searchable(query.q or "").split()
         ]
-        filters += [query.status == STATUS] if query.status else []
+        filters += [shown_status == query.status] if query.status else []
         filters += [revisions.c.verdict == query.verdict] if query.verdict else []
         filters += [links.c.project_id == query.project_id] if query.project_id else []
         if query.stale is not None:

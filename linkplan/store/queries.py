@@ -28,7 +28,7 @@ LATEST = links.join(
 )
 
 #: A link's status as it is shown, in that join.
-STATUS: ColumnElement[Any] = func.coalesce(links.c.project_status, revisions.c.status)
+shown_status: ColumnElement[Any] = func.coalesce(links.c.project_status, revisions.c.status)
 
 _STEP_DEG = 0.25
 # Degrees are rounded to this many places, because PostgreSQL fails on a product that underflows.
