@@ -94,3 +94,14 @@ def test_the_guides_network_from_its_file_to_its_answer(run, tmp_path, capsys):
     assert run("project", "network.toml").stdout.startswith(blocks("text", guide)[0])
     exec(blocks("python", guide)[0])
     assert re.match(r"(pass|check) 99\.99", capsys.readouterr().out)
+
+
+def test_the_guide_to_interference_shows_what_is_found(run, tmp_path, capsys):
+    guide = PAGES[ROOT / "docs" / "guides" / "interference.md"]
+    project, settings, _ = blocks("toml", guide)
+    (tmp_path / "two-hops.toml").write_text(project)
+    (tmp_path / "register.csv").write_text(blocks("csv", guide)[0])
+    assert run("interference", "two-hops.toml").stdout.startswith(blocks("text", guide)[0])
+    exec(blocks("python", guide)[0])
+    assert capsys.readouterr().out.startswith("fail")
+    assert linkplan.Project(**tomllib.loads(settings)) == linkplan.Project()
