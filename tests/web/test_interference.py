@@ -30,7 +30,7 @@ def test_an_uploaded_table_becomes_the_other_links_of_a_project(client):
 def test_too_many_pairs_are_refused(client):
     link = {k: v for k, v in two_hops()["links"][0].items() if k in "ab"}
     bare = {end: {n: link[end][n] for n in ("lat", "lon", "antenna_agl_m")} for end in "ab"}
-    links = [bare | {"name": str(n), "frequency_ghz": 11} for n in range(320)]
+    links = [bare | {"name": str(n), "frequency_ghz": 11} for n in range(501)]
     answer = client.post(f"{API}/interference-studies", json={"links": links})
     assert answer.status_code == 422
     assert "respond-async" in answer.text

@@ -4,7 +4,13 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, ConfigDict, Field, field_validator
+from pydantic import (
+    AfterValidator,
+    ConfigDict,
+    Field,
+    ValidatorFunctionWrapHandler,
+    field_validator,
+)
 
 from linkplan.core.errors import InputError, Problem
 from linkplan.core.validation import Document, InputPart, Number, fault, quoted, suggestion
@@ -185,18 +191,24 @@ class Project(TitleBlock):
     other_links: list[Link] = Field(default=[], max_length=MOST_OTHER_LINKS)
     """Other people's links, which may interfere with the project's or suffer from them."""
 
-    @field_validator("other_links", mode="before")
+    @field_validator("other_links", mode="wrap")
     @classmethod
-    def _says_which_other_link_is_at_fault(cls, links: Any) -> Any:
-        if not isinstance(links, list | tuple) or len(links) > MOST_OTHER_LINKS:
-            return links
-        for number, link in enumerate(links):
+    def _says_which_other_link_is_at_fault(
+        cls, links: Any, validate: ValidatorFunctionWrapHandler
+    ) -> Any:
+        if not isinstance(links, list | tuple):
+            return validate(links)
+        if len(links) > MOST_OTHER_LINKS:
+            raise fault(f"has more than the limit of {MOST_OTHER_LINKS:,} items; shorten it")
+        checked = []
+        for number, given in enumerate(links):
             try:
-                if Link.model_validate(link).a.lat is None:
+                checked.append(link := Link.model_validate(given))
+                if link.a.lat is None:
                     raise InputError("a.lat", "is required to study interference; add it")
             except InputError as error:
                 raise error.within(f"other_links[{number}]") from None
-        return links
+        return checked
 
     @field_validator("links", mode="before")
     @classmethod

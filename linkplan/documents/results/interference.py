@@ -95,7 +95,7 @@ class UncomputedPair(Pair):
     needed_isolation_db: float | None
     """Between the two, for the criterion of one interferer. Null if no power passes the filters."""
     is_at_risk: bool
-    """Whether that is more than the settings trust."""
+    """Whether that is more than the settings trust, or than their patterns suggest."""
 
 
 class InterferedReceiver(Document):

@@ -11,7 +11,7 @@ import numpy as np
 
 from linkplan.core.arrays import Floats, Indices, Mask, floats
 from linkplan.core.progress import Progress
-from linkplan.documents.fields import LONGEST_PATH_M
+from linkplan.documents.fields import LONGEST_PATH_M, SHORTEST_PATH_M
 from linkplan.documents.inputs.interference import InterferenceSettings
 from linkplan.geo.bearing import Bearing
 from linkplan.geo.geodesic import between
@@ -46,6 +46,8 @@ class Selection(NamedTuple):
     computed: PortPairs
     #: Those on one mast, or in each other's near field.
     too_near: PortPairs
+    #: For each of those, the most that their patterns would let through. On one spot it is none.
+    near_mw: Floats
     #: For each terminal, the most that the transmitters that were left out can give it.
     bounded_mw: Floats
     #: Of terminals; and those of them that are among the ``computed``.
@@ -70,6 +72,7 @@ def select_pairs(
         0,
         0,
     )
+    near_mw = [np.zeros(0)]
     sends, first = (
         ~np.isnan(network.tx_power_dbm),
         network.terminal.searchsorted(np.arange(count + 1)),
@@ -95,6 +98,7 @@ def select_pairs(
             np.hypot(pairs.distance_m, rise_m) < far_field_m
         )
         too_near.append(pairs.of(is_near))
+        near_mw.append(bounds.near_mw(too_near[-1], azimuths_deg[:, is_near]))
         counts = ~is_near & np.isfinite(pairs.rejection_db) & (pairs.distance_m <= LONGEST_PATH_M)
         if not counts.any():
             continue
@@ -119,7 +123,9 @@ def select_pairs(
     joined = (
         PortPairs._make(map(np.concatenate, zip(*x, strict=True))) for x in (computed, too_near)
     )
-    return Selection(next(joined), next(joined), bounded_mw, pair_count, computed_count)
+    return Selection(
+        next(joined), next(joined), np.concatenate(near_mw), bounded_mw, pair_count, computed_count
+    )
 
 
 def floor_db(settings: InterferenceSettings) -> float:
@@ -147,6 +153,13 @@ class _Bounds:
         self._tx_cross, self._rx_cross = (
             network.gains(ports, axes, sending=sending)[0].has_cross for sending in (True, False)
         )
+
+    def near_mw(self, pairs: PortPairs, azimuths_deg: Floats) -> Floats:
+        """Return the long-term level of those that are far enough apart to face each other."""
+        found_mw = np.zeros(pairs.tx.size)
+        if (apart := pairs.distance_m >= SHORTEST_PATH_M).any():
+            found_mw[apart] = self.levels_mw(pairs.of(apart), azimuths_deg[:, apart])[0]
+        return found_mw
 
     def levels_mw(self, pairs: PortPairs, azimuths_deg: Floats) -> Floats:
         """Return a row for the long term and one for the short."""

@@ -115,9 +115,19 @@ class Study:
             np.bincount(self.victim, cases_mw[0], count) + self.selection.bounded_mw
         )
         self.total_db = degradation_db(self.total_dbm - self._noise_dbm)
-        #: For each of the pairs that are too near, the isolation that it needs.
-        self.needed_db = self._needed_isolation_db(self.selection.too_near)
-        self.is_at_risk = self.needed_db > self.settings.mast_isolation_db
+        #: For each of the pairs that are too near, the isolation that it needs and may lack.
+        self.needed_db, self.is_at_risk = self._judge_near_pairs()
+
+    def _judge_near_pairs(self) -> tuple[Floats, Mask]:
+        """Trust the isolation of the settings, unless two antennas face each other."""
+        network, pairs, settings = self.network, self.selection.too_near, self.settings
+        allowed_dbm = self._noise_dbm[network.terminal[pairs.rx]]
+        allowed_dbm += i_over_n_db(settings.single_degradation_db)
+        level_dbm = (
+            network.tx_power_dbm[pairs.tx] - pairs.rejection_db - network.rx_loss_db[pairs.rx]
+        )
+        needed_db, may_couple = level_dbm - allowed_dbm, dbm(self.selection.near_mw) > allowed_dbm
+        return needed_db, (needed_db > settings.mast_isolation_db) | (may_couple & (needed_db > 0))
 
     def result(self) -> InterferenceStudy:
         network, settings, near = self.network, self.settings, self.selection.too_near
@@ -168,14 +178,6 @@ class Study:
             n0_source=refractivity_source(settings.n0),
             warnings=warnings,
         )
-
-    def _needed_isolation_db(self, pairs: PortPairs) -> Floats:
-        network = self.network
-        allowed_dbm = self._noise_dbm + i_over_n_db(self.settings.single_degradation_db)
-        level_dbm = (
-            network.tx_power_dbm[pairs.tx] - pairs.rejection_db - network.rx_loss_db[pairs.rx]
-        )
-        return floats(level_dbm - allowed_dbm[network.terminal[pairs.rx]])
 
     def _receivers(self, is_broken: Mask, is_case: Mask) -> list[InterferedReceiver]:
         network, count = self.network, len(self.network.terminals)

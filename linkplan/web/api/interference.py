@@ -22,7 +22,7 @@ from linkplan.web.requests import upload_schema, uploaded_table
 blueprint = APIBlueprint("interference", __name__)
 
 #: The work grows with the project's links times all the links.
-_PAIRS = Limit("pairs of links", 100_000, 5_000_000)
+_PAIRS = Limit("pairs of links", 250_000, 5_000_000)
 _FILES: Any = {OUTPUTS[ending].media_type: {} for ending in (".csv", ".xlsx")}
 _ANSWERS: Any = {200: {"description": "The study", "content": _FILES}}
 
@@ -49,7 +49,7 @@ def create_study(project: Project, query: StudyFormat) -> LongWork:
     """Study the interference among a project's links, and with its `other_links`.
 
     Nothing is saved. Each case's `path` is a link, whose profile `POST /drawings` gives.
-    The project's links times all the links may be 100,000, or in a job 5,000,000.
+    The project's links times all the links may be 250,000, or in a job 5,000,000.
     """
     check_study_size(project)
     return LongWork(partial(_study, project, query), query, stages=3)

@@ -159,6 +159,19 @@ def test_high_and_low_on_one_mast_is_a_conflict_and_is_not_computed(demo):
     assert "interference_not_computed" in [r.code for r in found.links[0].status_reasons]
 
 
+@pytest.mark.parametrize(("far_lat", "is_at_risk"), [(-0.05, True), (0.05, False)])
+def test_dishes_that_face_each_other_in_the_near_field_are_not_trusted(
+    nowhere, far_lat, is_at_risk
+):
+    dish = {"kind": "dish", "diameter_m": 1.8}
+    one = hop("One", (0, 0, 30), (0.05, 0.0001, 30), 11, back_ghz=11.5, antenna=dish)
+    other = hop("Other", (0.001, 0, 30), (far_lat, 0, 30), 11.62, back_ghz=11.12, antenna=dish)
+    other["a"]["lon"] = other["b"]["lon"] = 0.0 if is_at_risk else 0.001
+    pairs = in_free_space([one, other], nowhere).not_computed
+    assert [pair.needed_isolation_db < 60 for pair in pairs] == [True, True]
+    assert [pair.is_at_risk for pair in pairs] == [is_at_risk] * 2
+
+
 def test_harm_to_other_peoples_links_keeps_a_link_from_passing(demo):
     ours, theirs = two_hops()["links"]
     theirs["b"]["radio"], theirs["a"]["radio"] = None, RADIO | {"tx_power_dbm": -40}
