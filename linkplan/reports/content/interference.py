@@ -206,7 +206,8 @@ def _not_computed(study: InterferenceStudy, lengths: Lengths, most_rows: int | N
     basis = note(
         _more(pairs, len(study.not_computed)),
         "On one mast, or in each other's near field, the antennas' patterns do not hold."
-        f" An isolation of {study.settings.mast_isolation_db:g} dB is trusted there, unless they face each other.",
+        f" An isolation of {study.settings.mast_isolation_db:g} dB is trusted there,"
+        " unless they face each other.",
     )
     return present(_listed(rows, [n for n, pair in enumerate(pairs) if pair.is_at_risk]), basis)
 

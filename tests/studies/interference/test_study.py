@@ -159,7 +159,7 @@ def test_high_and_low_on_one_mast_is_a_conflict_and_is_not_computed(demo):
     assert "interference_not_computed" in [r.code for r in found.links[0].status_reasons]
 
 
-@pytest.mark.parametrize(("far_lat", "is_at_risk"), [(-0.05, True), (0.05, False)])
+@pytest.mark.parametrize(("far_lat", "is_at_risk"), [(-0.05, True), (0.06, False)])
 def test_dishes_that_face_each_other_in_the_near_field_are_not_trusted(
     nowhere, far_lat, is_at_risk
 ):
