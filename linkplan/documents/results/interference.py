@@ -10,7 +10,7 @@ from linkplan.documents.inputs.interference import InterferenceSettings
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import Status
 
-#: The last two are for a study without terrain, and for a path on which the terrain is missing.
+#: The last two are for a study without terrain, and for a path whose known ground shields nothing.
 Mechanism = Literal[
     "line_of_sight", "diffraction", "ducting", "troposcatter", "free_space", "no_terrain"
 ]
@@ -86,6 +86,8 @@ class InterferenceCase(Pair):
     short_term_mechanism: Mechanism
     short_term_interference_dbm: float
     short_term_degradation_db: float
+    has_terrain_gap: bool
+    """If so, what is missing of the path is taken to shield nothing."""
     path: CasePath
 
 

@@ -39,6 +39,8 @@ class Couplings:
     #: What is sent, less what is lost behind the receiving port.
     power_dbm: Floats
     k_factor: Floats
+    #: Whether any of the terrain is missing.
+    has_gap: Mask
     #: A row for the sending port and one for the receiving.
     off_axis_deg: Floats
     gain_dbi: Floats
@@ -74,19 +76,20 @@ def couple(
     azimuth_deg, length_m = between(network.lon[ports], network.lat[ports])
     is_free = settings.path_loss == "free_space"
     if is_free or not tx.size:
-        k_factor = np.full(tx.size, STANDARD_K)
+        k_factor, has_gap = np.full(tx.size, STANDARD_K), np.zeros(tx.size, bool)
         tilts_deg, losses = np.full((2, tx.size), np.nan), np.full((2, 3, tx.size), np.nan)
     else:
-        k_factor, tilts_deg, losses = _over_terrain(network, ports, settings, run, progress)
+        k_factor, has_gap, tilts_deg, losses = _over_terrain(
+            network, ports, settings, run, progress
+        )
 
     rises_m = network.amsl_m[ports[::-1]] - network.amsl_m[ports]
     direct_deg = tilt_deg(rise_m=rises_m, length_m=length_m, k_factor=k_factor)
     is_open = np.isnan(tilts_deg[0])
-    if is_free:
-        tilts_deg = direct_deg
-    # An unknown horizon lies no lower than the direct ray, and perhaps right in the beam.
-    unknown_deg = np.fmax(direct_deg, network.beam_tilt_deg[ports])
-    tilts_deg = np.where(np.isnan(tilts_deg), unknown_deg, tilts_deg)
+    tilts_deg = np.where(is_open, direct_deg, tilts_deg)
+    # An unknown horizon lies no lower than the known one, and perhaps right in the beam.
+    in_beam_deg = np.fmax(tilts_deg, network.beam_tilt_deg[ports])
+    tilts_deg = np.where(has_gap | np.isnan(tilts_deg), in_beam_deg, tilts_deg)
     (sent, tx_deg), (taken, rx_deg) = (
         network.gains(ports[side], Bearing(azimuth_deg[side], tilts_deg[side]), sending=not side)
         for side in (0, 1)
@@ -115,6 +118,7 @@ def couple(
     return Couplings(
         power_dbm=network.tx_power_dbm[tx] - network.rx_loss_db[rx],
         k_factor=k_factor,
+        has_gap=has_gap,
         off_axis_deg=np.array([tx_deg, rx_deg]),
         gain_dbi=np.array([sent.co_dbi, taken.co_dbi]),
         alike_dbi=alike_dbi,
@@ -130,8 +134,8 @@ def _over_terrain(
     settings: InterferenceSettings,
     run: PieceRunner,
     progress: Progress,
-) -> tuple[Floats, Floats, Floats]:
-    """Return the pairs' k-factors, tilts and losses. Both ways over a path share one cut."""
+) -> tuple[Floats, Mask, Floats, Floats]:
+    """Return the pairs' k-factors, gaps, tilts and losses. Both ways over a path share one cut."""
     count, side = len(network.ports), (ports[0] > ports[1]).astype(np.intp)
     keys, path = np.unique(ports.min(axis=0) * count + ports.max(axis=0), return_inverse=True)
     ends = np.array(np.divmod(keys, count))
@@ -158,13 +162,16 @@ def _over_terrain(
     pieces = np.array_split(by_tile, -(-keys.size // _PIECE_PATHS))
     job = partial(find_losses, (settings.long_term_percent, settings.short_term_percent))
     tilts_deg, losses = np.empty((2, keys.size)), np.empty((2, 3, 2, keys.size))
+    has_gap = np.empty(keys.size, bool)
     with progress.stage("Interference paths", keys.size, "path") as advance:
         results = run(job, (paths.of(rows)._asdict() for rows in pieces))
         for rows, found in zip(pieces, results, strict=True):
             tilts_deg[:, rows], losses[..., rows] = found["tilt_deg"], found["loss"]
+            has_gap[rows] = (found["gap_share"] > 0) | np.isnan(found["tilt_deg"][0])
             advance(rows.size)
     return (
         paths.k_factor[path],
+        has_gap[path],
         tilts_deg[np.array([side, 1 - side]), path],
         losses[..., side, path],
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,6 +29,9 @@ PieceRunner = Callable[[PieceJob, Iterable[Any]], Iterator[Any]]
 
 #: Lower land is taken as coastal, where ducts are more common, however far it is from the sea.
 _INLAND_M = 100.0
+#: The known ground still shields if no more of a path than this is missing. The smooth surface is
+#: then taken to lie under all land, where it shields nothing.
+_MOST_GAP_SHARE, _LOWEST_SURFACE_M = 0.2, -1000.0
 
 
 class Paths(NamedTuple):
@@ -52,15 +56,17 @@ class Paths(NamedTuple):
 def find_losses(
     percents: tuple[float, ...], piece: Mapping[str, Any], terrain: Terrain, _: object = None
 ) -> dict[str, Floats]:
-    """Return what is known of some ``Paths``. It is NaN where any of the terrain is missing.
+    """Return what is known of some ``Paths``. It is NaN where too much of the terrain is missing.
 
     ``tilt_deg`` is by end and path: toward the horizon, or the other end if that is in sight.
+    ``gap_share`` is how much of each path is missing.
     ``loss`` is by percentage, field of a ``PathLoss``, sending end and path.
     """
     paths, terrain = Paths(**piece), terrain.ground_only()
     azimuth_deg, length_m = between(paths.lon, paths.lat)
     found = {
         "tilt_deg": np.full((2, length_m.size), np.nan),
+        "gap_share": np.ones(length_m.size),
         "loss": np.full((len(percents), 3, 2, length_m.size), np.nan),
     }
     left = (terrain.sample(paths.lon, paths.lat)[0].owner != NO_RASTER).reshape(2, -1).all(axis=0)
@@ -71,16 +77,14 @@ def find_losses(
         lines = Geodesics(some.lon, some.lat, azimuth_deg[0, group], length_m[group])
         with suppress(InputError):  # a damaged raster: each path is then tried alone
             cut = PathProfiles(terrain, lines, surveyed_m=some.surveyed_m, agl_m=some.agl_m)
-            rows = np.flatnonzero(~cut.odd & ~cut.has_open_gap)
+            rows = np.flatnonzero(~cut.odd)
             ground = _Ground(cut.ground, cut.uncertainty, cut.sea, cut.ends_m)
             ground.measure(some.of(rows), rows, percents, found, group[rows])
             left[group[~cut.odd]] = False
     for number in np.flatnonzero(left)[:, None]:
         with suppress(InputError):
             one = paths.of(number)
-            ground = _ground_alone(one, terrain)
-            if not ground.mapped.missing.size:
-                ground.measure(one, np.arange(1), percents, found, number)
+            _ground_alone(one, terrain).measure(one, np.arange(1), percents, found, number)
     return found
 
 
@@ -99,9 +103,17 @@ class _Ground(NamedTuple):
         numbers: Indices,
     ) -> None:
         """Fill in some ``numbers`` of the results, from some ``rows`` of the ground."""
-        if not rows.size:
+        gaps = self.mapped.over(self.mapped.missing)
+        found["gap_share"][numbers] = share = (gaps.moments()[0] / gaps.length_m)[rows]
+        if not (known := np.flatnonzero(share <= _MOST_GAP_SHARE)).size:
             return
-        geometry = self._geometry(paths, rows)
+        paths, numbers, has_gap = paths.of(known), numbers[known], share[known] > 0
+        geometry = self._geometry(paths, rows[known], gaps, has_gap)
+        is_shown = ~has_gap | (geometry.horizons.slope_mrad[0] > 0)  # a gap may be all that shields
+        paths, numbers = paths.of(np.flatnonzero(is_shown)), numbers[is_shown]
+        if not numbers.size:
+            return
+        geometry = geometry.of_paths(is_shown)
         found["tilt_deg"][:, numbers] = np.degrees(geometry.horizons.elevation_mrad / 1000)
         for side, frequency_ghz in enumerate(paths.frequency_ghz):
             if (sends := ~np.isnan(frequency_ghz)).any():
@@ -115,8 +127,8 @@ class _Ground(NamedTuple):
                 )
                 found["loss"][:, :, side, numbers[sends]] = [model.loss(p) for p in percents]
 
-    def _geometry(self, paths: Paths, rows: Indices) -> PathGeometry:
-        """Take ground that is in doubt at its lowest, as it may not shield."""
+    def _geometry(self, paths: Paths, rows: Indices, gaps: Bundle, has_gap: Mask) -> PathGeometry:
+        """Take ground that is in doubt at its lowest, and a gap as sea that favors ducts."""
         whole = self.mapped + self.uncertainty.with_heights(-self.uncertainty.heights_m)
         a_m, b_m = (ends_m := self.ends_m[:, rows]) + paths.agl_m
         rays = Rays(
@@ -128,11 +140,12 @@ class _Ground(NamedTuple):
         )
         rules = [Rules(paths.k_factor, 0.0), Rules(ANOMALOUS_K, 0.0)]
         crests = find_crests(rays, whole, rows, rules, np.zeros(rows.size))
-        ground = DiffractionGround(
-            top=crests, bare=crests, moments=whole.moments()[:, rows], ends_m=ends_m
-        )
-        zones = Zones.of(sea=self.sea, inland=whole.steps(whole.heights_m[1] >= _INLAND_M))
-        return PathGeometry.over(rays, ground, zones.of_paths(rows), whole, rows)
+        lowest = _LOWEST_SURFACE_M * np.array([rays.length_m, rays.length_m**2 / 2])
+        moments = np.where(has_gap, lowest, whole.moments()[:, rows])
+        ground = DiffractionGround(top=crests, bare=crests, moments=moments, ends_m=ends_m)
+        zones = Zones.of(sea=self.sea + gaps, inland=whole.steps(whole.heights_m[1] >= _INLAND_M))
+        found = PathGeometry.over(rays, ground, zones.of_paths(rows), whole, rows)
+        return replace(found, roughness_m=np.where(has_gap, 0, found.roughness_m))
 
 
 def _ground_alone(path: Paths, terrain: Terrain) -> _Ground:

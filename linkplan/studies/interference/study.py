@@ -258,6 +258,7 @@ class Study:
                 short_term_mechanism=MECHANISM_NAMES[found.mechanism[1, way]],
                 short_term_interference_dbm=self.level_dbm[1, case],
                 short_term_degradation_db=self.degradation_db[1, case],
+                has_terrain_gap=bool(found.has_gap[way]),
                 path=CasePath(
                     frequency_ghz=network.tx_ghz[tx],
                     k_factor=found.k_factor[way],
@@ -280,7 +281,7 @@ class Study:
             yield warn("left_out_of_study", case="segments", names=few(names))
         mechanism = self.couplings.mechanism[0]
         is_open = mechanism == MECHANISM_NAMES.index("no_terrain")
-        if count := int(is_open[self._way[cases]].sum()):
+        if count := int(self.couplings.has_gap[self._way[cases]].sum()):
             yield warn("interference_without_terrain", count=count, is_one=count == 1)
         lacking: dict[str, dict[str, None]] = {}
         for end in shown:

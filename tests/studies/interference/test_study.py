@@ -206,6 +206,23 @@ def test_missing_terrain_shields_nothing(tmp_path):
     assert ridge.receivers[0].degradation_db < 1 < level.receivers[0].degradation_db
 
 
+def test_a_small_void_leaves_the_known_ridge_standing_but_is_never_hopeful(tmp_path):
+    def level_dbm(hole_m, ridge_m):
+        heights_m = np.full((120, 120), 100.0)
+        heights_m[40:44], heights_m[60:76] = ridge_m, hole_m
+        write_raster(path := tmp_path / f"{hole_m}-{ridge_m}.tif", heights_m)
+        north = hop("North", (49.995, 10.05, 30), (49.975, 10.05, 30))
+        south = hop("South", (49.925, 10.05, 30), (49.905, 10.05, 30))
+        project = {"links": [north, south], "interference": {"floor_i_over_n_db": -1000}}
+        case = case_of(analyze_interference(project, Terrain.open(path)), "North a", "South b")
+        assert case.has_terrain_gap == np.isnan(hole_m)
+        return np.array([case.interference_dbm, case.short_term_interference_dbm])
+
+    void = level_dbm(np.nan, 200)
+    assert all((void >= level_dbm(m, 200) - 0.01).all() for m in (20.0, 100.0, 400.0))
+    assert (void < level_dbm(np.nan, 100) - 20).all()
+
+
 def test_what_is_missing_is_named_and_what_is_left_out_cannot_pass(nowhere):
     bare = {"tx_power_dbm": 20, "rx_threshold_dbm": -80}
     links = worked_pair(radio=bare)
