@@ -242,6 +242,18 @@ def test_feet_are_only_a_view(visit):
     expect(planner.field(A_HEIGHT)).to_have_value("200")
 
 
+def test_a_sector_that_points_away_keeps_the_link_from_passing(visit):
+    planner = visit("#demo=licensed")
+    planner.sees_path("clear")
+    planner.tab("Equipment")
+    planner.field("Antenna of site A").select_option("sector")
+    planner.page.get_by_text("Director, diversity and losses").first.click()
+    planner.field("Pointing of site A").select_option("fixed")
+    planner.field("True azimuth of site A").fill("200")
+    expect(planner.page.locator("#results")).to_contain_text("Off the beam, sending")
+    expect(planner.page.locator("body")).to_contain_text("outside its main beam")
+
+
 def test_equipment_obstacles_and_methods_reach_the_link(visit):
     planner = visit("#demo=marginal")
     page = planner.page

@@ -29,7 +29,8 @@ def interference_by_link(study: Study) -> dict[str, Interference]:
 def _of_victims(study: Study) -> Iterator[tuple[int, ResultWarning]]:
     terminals, settings = study.network.terminals, study.settings
     first = study.victim.searchsorted(np.arange(len(terminals) + 1))
-    for number, end in enumerate(terminals):
+    for number in np.argsort(-study.total_db, kind="stable").tolist():
+        end = terminals[number]
         if (cases := np.arange(first[number], first[number + 1])).size == 0 or end.is_other:
             continue
         long, short = cases[study.degradation_db[:, cases].argmax(axis=1)]

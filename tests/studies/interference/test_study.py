@@ -139,6 +139,22 @@ def test_two_hops_from_one_tower_lose_their_margin_in_the_project(demo):
     assert (apart.interference.status, apart.links[0].status) == ("pass", "pass")
 
 
+def test_a_route_loses_what_its_link_does(demo):
+    project = two_hops()
+    project["sites"] = []
+    for name in "ab":
+        end = project["links"][0][name]
+        project["sites"].append({"name": name, "lat": end["lat"], "lon": end["lon"]})
+        end["site"] = name
+    project["routes"] = [{"name": "Feed", "a": "a", "b": "b", "target": {"throughput_mbps": 440}}]
+    quiet, disturbed = (
+        analyze_project(project | {"interference": {"counted": is_counted}}, demo).routes[0]
+        for is_counted in (False, True)
+    )
+    assert (quiet.status, disturbed.status != "pass") == ("pass", True)
+    assert disturbed.annual_percent < 99.9 < quiet.annual_percent
+
+
 def test_an_ends_own_margin_for_interference_adds_as_a_power(demo):
     project = two_hops()
     found_db = analyze_interference(project, demo).receivers
