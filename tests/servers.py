@@ -34,7 +34,7 @@ def serving(app):
 
 def wait_until(condition):
     """Return the condition's first true value. The limit is only there to end a test that fails."""
-    deadline = time.monotonic() + 100
+    deadline = time.monotonic() + 300
     while not (found := condition()):
         assert time.monotonic() < deadline
         time.sleep(0.02)

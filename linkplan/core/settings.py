@@ -2,6 +2,7 @@
 
 import os
 import re
+import sys
 from pathlib import Path
 
 import platformdirs
@@ -64,6 +65,8 @@ def service_workers() -> int:
         if not (chosen.isascii() and chosen.isdigit()):
             raise InputError("LINKPLAN_WORKERS", "must be a whole number, such as 4")
         return int(chosen)
+    if not Path(sys.executable or "").name.lower().startswith("python"):
+        return 0  # a server that embeds Python cannot start another
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return min(cores or 1, 8)
 

@@ -196,7 +196,9 @@ class Batch:
         """Return the size of a piece. A cancellation takes effect only between pieces."""
         if not self._progress.is_cancelled:
             return _FULL_PIECE_ROWS if self._full else _QUICK_PIECE_ROWS
-        return 1 if _work_of(chunk, self._full) else _CANCELLABLE_PIECE_ROWS
+        if not _work_of(chunk, self._full):
+            return _CANCELLABLE_PIECE_ROWS
+        return _FULL_PIECE_ROWS if self._workers.lead else 1  # others have a cost for each piece
 
     def _counted(self, size: int) -> Iterable[Chunk]:
         """Read all the rows before any work is done, unless they ask for too much."""

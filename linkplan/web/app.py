@@ -101,8 +101,8 @@ def create_app(
     """Return the service. By default the ``LINKPLAN_`` variables set it up.
 
     Without ``require_token`` it answers only to ``localhost`` and to the ``loopback`` address.
-    With ``workers``, long work runs in that many processes, which import the main module anew.
-    They pass it on to a Dask ``scheduler``, if there is one.
+    With ``workers``, long work runs in that many processes and not in threads. They pass it on to
+    a Dask ``scheduler``, if there is one.
     """
     app = APIFlask(
         __name__,

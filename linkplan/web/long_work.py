@@ -115,7 +115,7 @@ def _route() -> str:
 
 def _at_once(run: Run, needs_no_worker: bool) -> Response:
     runner, run.is_abandoned = current().runner, departure()
-    if needs_no_worker:
+    if needs_no_worker and not runner.has_a_better_place:
         return send_reply(runner.run_here(run, file := io.BytesIO()), file)
     path = work_folder() / "result"
     head = runner.run(run, runner.turns.join(_caller(), _route()), path)

@@ -64,7 +64,7 @@ class Server:
         for number in (signal.SIGTERM, signal.SIGINT):
             signal.signal(number, self._count_signal)
         runner = self._service.runner
-        runner.start()
+        runner.start("linkplan.web.app")
         self._service.jobs.keep_sweeping()
         self._serve(until=lambda: self._signals > 0)
         for listener in self._of_type(BaseWSGIServer):

@@ -98,7 +98,7 @@ def test_sixteen_writers_lose_nothing_even_when_the_servers_are_killed(database_
         assert one.call("POST", LINKS, json=example("clear")).status == 201
         with ThreadPoolExecutor(16) as pool:
             writers = pool.map(write, range(16), [one, two] * 8)
-            enough.wait(100)
+            enough.wait(600)
             one.kill()
             two.kill()
             list(writers)

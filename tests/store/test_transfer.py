@@ -41,6 +41,7 @@ def test_an_export_moves_everything_to_another_database(run, tmp_path, exported,
         assert TokenStore(target).holder(secret).name == "ann"
         run("db", "export", "again.jsonl", "--database", database_url)
         assert (tmp_path / "again.jsonl").read_bytes() == (tmp_path / "all.jsonl").read_bytes()
+        assert (tmp_path / "all.jsonl").stat().st_mode & 0o777 == 0o600
         assert new.add(*placed((1, 1), (1, 2))).id == 4
     assert "not empty" in run("db", "import", "all.jsonl", "--database", database_url).stderr
 

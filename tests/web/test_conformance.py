@@ -1,6 +1,7 @@
 """Schemathesis makes requests from the OpenAPI document, and checks the answers against it."""
 
 import os
+from itertools import count
 
 import pytest
 import schemathesis
@@ -12,6 +13,7 @@ from schemathesis.checks import CHECKS, load_all_checks
 from linkplan.web.app import create_app
 from tests import databases
 from tests.builders import example
+from tests.servers import wait_until
 from tests.web.networks import PROJECTS, backbone
 
 EXAMPLES = int(os.environ.get("LINKPLAN_TEST_EXAMPLES", "12"))
@@ -39,11 +41,28 @@ def document(request, tmp_path_factory):
         assert client.post(PROJECTS, json=backbone()).status_code == 201
         assert client.post(f"{PROJECTS}/1/packages").status_code == 201
         yield schemathesis.openapi.from_wsgi(request.param, app)
-        app.extensions["linkplan"].links.database.close()
+        app.extensions["linkplan"].close()
+
+
+def check_as_a_job(document, case):
+    """Send a request as a job, and ask after that at every stage of its life."""
+    first = case.call_and_validate(headers={"Prefer": "respond-async"}, checks=WITHIN_THE_DOCUMENT)
+    if first.status_code != 202:
+        return
+
+    def ask(method, more=""):
+        operation = document[f"/api/v1/jobs/{{job_id}}{more}"][method]
+        asked = operation.Case(path_parameters={"job_id": first.json()["id"]})
+        return asked.call_and_validate(checks=WITHIN_THE_DOCUMENT)
+
+    wait_until(lambda: ask("GET", "/results").status_code != 409)
+    assert ask("GET").json()["expires_at"]
+    assert (ask("DELETE").status_code, ask("GET", "/results").status_code) == (200, 410)
 
 
 @pytest.mark.slow
 def test_no_request_gets_a_server_error_or_an_undocumented_answer(document, subtests):
+    turns = count()
     for found in document.get_all_operations():
         operation = found.ok()
         requests = one_of(*(operation.as_strategy(generation_mode=mode) for mode in GenerationMode))
@@ -53,6 +72,8 @@ def test_no_request_gets_a_server_error_or_an_undocumented_answer(document, subt
         @given(requests)
         def check(case):
             case.call_and_validate(checks=WITHIN_THE_DOCUMENT)
+            if "202" in case.operation.definition.raw["responses"] and next(turns) % 3 == 0:
+                check_as_a_job(document, case)
 
         with subtests.test(operation.label):
             check()

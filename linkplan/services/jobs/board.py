@@ -76,13 +76,14 @@ class JobBoard:
             raise NotFoundError("There is no such job; it may have expired, or be another token's")
         return job
 
-    def dismiss(self, job_id: str) -> bool:
+    def dismiss(self, job: JobRecord) -> bool:
         """Stop a job and drop its result, unless it is saving just now."""
-        if not self._store.dismiss(job_id):
+        if not self._store.dismiss(job.id):
             return False
-        if run := self._runs.get(job_id):
+        if run := self._runs.get(job.id):
             run.cancellation.set()
-        self.folders.remove(job_id)
+        if job.status not in UNFINISHED:  # else its own server does, once the work has stopped
+            self.folders.remove(job.id)
         return True
 
     def keep_sweeping(self) -> None:
@@ -122,8 +123,10 @@ class JobBoard:
 
     def _work(self, job_id: str, run: Run, ticket: Ticket, lock: BinaryIO) -> None:
         with lock:
-            end = {**self._outcome(job_id, run, ticket), "began_saving": run.has_saved}
-            is_recorded = self._record(job_id, {**end, "stage": None})
+            end = self._outcome(job_id, run, ticket)
+            is_recorded = self._record(
+                job_id, {"stage": None, "progress_percent": run.percent} | end
+            )
         if is_recorded and end["status"] == "successful":
             self.folders.keep_only_result(job_id)
         else:
@@ -135,11 +138,7 @@ class JobBoard:
             head = self._runner.run(run, ticket, path := self.folders.result(job_id))
             result = {"outcome_json": json.dumps(head), "result_bytes": path.stat().st_size}
         except Exception as error:
-            is_dismissed = run.cancellation.is_set() and isinstance(error, OSError)  # no folder
-            return {
-                "status": "failed",
-                "outcome_json": "" if is_dismissed else self._explain(error),
-            }
+            return {"status": "failed", "outcome_json": self._explain(error)}
         return {"status": "successful", "progress_percent": 100, **result}
 
     def _record(self, job_id: str, end: dict[str, Any]) -> bool:

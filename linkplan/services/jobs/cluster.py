@@ -64,7 +64,9 @@ def perform_on_cluster(
                 raise WorkCancelledError
 
         with _failures_of(client):
-            client.subscribe_topic(key := client.id, lambda event: reported.append(event[1]))
+            client.subscribe_topic(
+                key := client.id, lambda event: reported.append(event[1]["report"])
+            )
             future = client.submit(_perform, inputs, pickle.dumps(task), key, key=key)
         head, content = _awaited(client, future, keep_in_touch)
     file.write(content)
@@ -89,7 +91,7 @@ class _Client:
         return task is None or task.state == "cancelled"
 
     def report(self, stage: str, percent: int) -> None:
-        self._worker.log_event(self._key, (stage, percent))
+        self._worker.log_event(self._key, {"report": (stage, percent)})
 
     def save(self, value: Any) -> NoReturn:
         raise TypeError("Work that saves stays on the server's machine")

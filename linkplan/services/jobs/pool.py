@@ -10,12 +10,14 @@ import pickle
 import sys
 import threading
 import time
-from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
 from contextlib import suppress
 from functools import partial
+from importlib import import_module
 from multiprocessing.connection import Connection
 from multiprocessing.context import SpawnContext, SpawnProcess
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from linkplan.core.errors import UnavailableError
@@ -36,6 +38,7 @@ _GRACE_S = 0.7  # for cancelled work to stop by itself, which spares starting an
 _NICENESS = 5  # so that the threads that answer come first
 _log = logging.getLogger("linkplan.jobs")
 
+_starting = threading.Lock()
 _server: Connection  # in a worker, its end of the pipe
 
 
@@ -47,11 +50,15 @@ class WorkerPool:
         self._lock = threading.Lock()
         self._idle: list[_Worker] = []
 
-    def start(self, count: int) -> None:
-        """Start some processes before they are needed."""
+    @property
+    def has_a_ready_worker(self) -> bool:
+        return any(worker.is_ready for worker in self._idle[-1:])
+
+    def start(self, count: int, module: str) -> None:
+        """Start some processes before they are needed, and let them import a module."""
         for _ in range(count):
             self._idle.append(worker := _Worker())
-            worker.submit(_warm_up, self._inputs)
+            worker.submit(_warm_up, self._inputs, module)
 
     def perform(self, task: Task, supervisor: Supervisor, path: Path) -> ReplyHead:
         """Do a task, and leave its reply's content in a file."""
@@ -78,13 +85,25 @@ class WorkerPool:
         return _Worker()
 
 
+class _Process(SpawnProcess):
+    """Starts without running the main module, which may be a script that starts a server."""
+
+    def start(self) -> None:
+        with _starting:
+            main, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
+            try:
+                super().start()
+            finally:
+                sys.modules["__main__"] = main
+
+
 class _Spawner(SpawnContext):
     """Remembers the process that an executor starts, which the executor does not tell."""
 
     started: SpawnProcess | None = None
 
     def Process(self, **options: Any) -> SpawnProcess:  # type: ignore[override]  # noqa: N802
-        self.started = SpawnProcess(**options)
+        self.started = _Process(**options)
         return self.started
 
 
@@ -93,15 +112,20 @@ class _Worker:
         self._spawner = _Spawner()
         self._pipe, self._far_end = self._spawner.Pipe()
         self._executor = ProcessPoolExecutor(1, self._spawner, _set_up, (self._far_end,))
+        self._last: Future[Any] | None = None
 
     @property
     def is_usable(self) -> bool:
         process = self._spawner.started
         return not self._pipe.closed and process is not None and process.is_alive()
 
+    @property
+    def is_ready(self) -> bool:
+        return bool(self._last and self._last.done())
+
     def submit(self, *call: Any) -> Any:
         with holding_ctrl_c():
-            future = self._executor.submit(*call)
+            self._last = future = self._executor.submit(*call)
         self._far_end.close()  # so that the pipe ends when the process does
         return future
 
@@ -181,7 +205,8 @@ def _set_up(server: Connection) -> None:
             os.nice(_NICENESS)
 
 
-def _warm_up(inputs: bytes) -> None:
+def _warm_up(inputs: bytes, module: str) -> None:
+    import_module(module)
     opened_inputs(inputs)
 
 

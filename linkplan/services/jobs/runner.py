@@ -72,19 +72,29 @@ class Runner:
         self.turns = Turns(self.count)
         self.pool = WorkerPool(terrain, catalog, scheduler) if workers else None
         self._quick = threading.Semaphore(_IN_THREADS)
+        self._here: set[BinaryIO] = set()  # the files of the quick work that is under way
+        self._is_local = not scheduler
         self._runs: dict[Ticket, Run] = {}
         self._is_stopping = False
 
-    def start(self) -> None:
-        """Start the workers now, rather than as they are needed."""
+    def start(self, module: str) -> None:
+        """Start the workers now, rather than as they are needed. They import a module."""
         if self.pool:
-            self.pool.start(self.count)
+            self.pool.start(self.count, module)
+
+    @property
+    def has_a_better_place(self) -> bool:
+        """Whether quick work had better go to a worker, as it would share this process's core."""
+        is_free = self._is_local and self.turns.has_room and self._here
+        return bool(is_free and self.pool and self.pool.has_a_ready_worker)
 
     def run_here(self, run: Run, file: BinaryIO) -> ReplyHead:
         """Do quick work at once. More threads at it would only keep the others from answering."""
         with self._explaining(run), ExitStack() as place:
             if self._quick.acquire(timeout=_LONGEST_YIELD_S):
                 place.callback(self._quick.release)
+            self._here.add(file)
+            place.callback(self._here.discard, file)
             run.before_saving = place.close  # the database may keep it waiting
             return run.task.perform(run.terrain, run.catalog, run, file)
 

@@ -34,6 +34,10 @@ class Turns:
         self._count, self._changed = count, threading.Condition()
         self._tickets: list[Ticket] = []
 
+    @property
+    def has_room(self) -> bool:
+        return len(self._tickets) < self._count
+
     def join(self, caller: str, kind: str) -> Ticket:
         """Take a place in the queue, unless it is full."""
         with self._changed:

@@ -25,6 +25,7 @@ _RESULTS: Any = {
     "2XX": {"description": "What the plain request would have answered", "content": {"*/*": {}}},
     409: {"description": "The job has not ended"},
     410: {"description": "The job was dismissed, or its result is lost"},
+    404: {"description": "There is no such job, or it failed as the plain request would have"},
     412: {"description": "The job failed, as the plain request would have"},
     422: {"description": "The job failed, as the plain request would have"},
     428: {"description": "The job failed, as the plain request would have"},
@@ -63,7 +64,7 @@ def read_job(job_id: str) -> JobInfo:
 def dismiss_job(job_id: str) -> JobInfo:
     """Stop a job, or drop its result. What it has saved stays."""
     jobs = current().jobs
-    if not jobs.dismiss(jobs.get(job_id, owner()).id):
+    if not jobs.dismiss(jobs.get(job_id, owner())):
         raise Conflict("The job is saving, and can no longer be stopped")
     return _info(jobs.get(job_id, owner()))
 

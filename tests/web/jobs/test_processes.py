@@ -16,7 +16,8 @@ from urllib.parse import urlsplit
 import psutil
 import pytest
 
-from tests.batches import CLEAR, MARGINAL, table
+from linkplan.services.jobs import cluster
+from tests.batches import CLEAR, HEADINGS, MARGINAL, table
 from tests.builders import example, given
 from tests.cli.test_batch_workers import dask  # noqa: F401
 from tests.servers import Process, wait_until
@@ -140,15 +141,18 @@ def _has_a_result_open(worker):
 def test_without_room_for_files_the_answer_is_503_and_the_cause_is_logged(tmp_path):
     """A limit on the size of files stands in for a full disk."""
     with Process("--database", f"sqlite:///{tmp_path / 'plans.sqlite'}", "--workers", 1) as server:
-        assert server.call("POST", f"{API}/batches", body=table(CLEAR)).status == 200
+
+        def send(padding):
+            hops = table(f"{CLEAR},{'x' * padding}", headings=f"{HEADINGS},notes")
+            return server.call("POST", f"{API}/batches?full=true", body=hops)
+
+        assert send(1).status == 200
         (worker,) = server.workers
         for process in (worker, worker.parent()):
             process.rlimit(resource.RLIMIT_FSIZE, (100_000, 100_000))
-        for rows in (1000, 5000, 15_000):  # the result, the upload, and the body itself
-            answer = server.call("POST", f"{API}/batches", body=table(*[CLEAR] * rows))
-            assert (answer.status, "no room" in answer.json()["detail"]) == (503, True)
-        assert server.log.count("File too large") == 3
-        assert server.call("POST", f"{API}/batches", body=table(CLEAR)).status == 200
+        for padding in (99_500, 150_000, 1_000_000):  # the result, the upload, and the body itself
+            assert ((answer := send(padding)).status, b"no room" in answer.data) == (503, True)
+        assert (server.log.count("File too large"), send(1).status) == (3, 200)
 
 
 def test_a_cluster_gives_the_same_answers_and_stops_when_told(dask):  # noqa: F811
@@ -160,11 +164,9 @@ def test_a_cluster_gives_the_same_answers_and_stops_when_told(dask):  # noqa: F8
             ("analyses", {"json": example("blocked", split_step={"spacing_m": 0.01})}),
         ):
             here, there = (each.call("POST", f"{API}/{path}", **sent) for each in (alone, server))
-            assert (there.status, there.data) == (here.status, here.data)
+            assert (there.status, there.data) == (here.status, here.data), server.log
 
-        from linkplan.services.jobs.cluster import _connect
-
-        with _connect(dask[0]) as client:
+        with cluster._connect(dask[0]) as client:
 
             def is_busy():
                 return any(
@@ -190,7 +192,7 @@ print(answer.json["hop_count"], len(multiprocessing.active_children()))
 """
     environment = {**os.environ, "LINKPLAN_DATABASE_URL": database}
     root = Path(__file__).parents[3]
-    done = subprocess.run(
-        [sys.executable, "-c", script], cwd=root, env=environment, capture_output=True, text=True
-    )
+    (path := tmp_path / "unguarded.py").write_text(script)
+    environment["PYTHONPATH"] = str(root)
+    done = subprocess.run([sys.executable, path], env=environment, capture_output=True, text=True)
     assert (done.stdout, done.returncode) == ("1 1\n", 0), done.stderr
