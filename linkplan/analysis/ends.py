@@ -9,6 +9,7 @@ from linkplan.climate.declination import declination
 from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import Budget, EndResult, LegResult
+from linkplan.documents.results.path import tallest_agl_m
 
 
 def describe_end(
@@ -50,6 +51,7 @@ def describe_end(
         director_gain_db=loss_model.director_gains_db(link.frequency_ghz).get(name),
         required_agl_m=getattr(result.masts, f"{name}_required_agl_m", None),
         sure_agl_m=getattr(result.masts, f"{name}_sure_agl_m", None),
+        tallest_agl_m=tallest_agl_m(end.antenna_agl_m, end.max_agl_m),
         rx_level_dbm=received.rx_level_dbm,
         fade_margin_db=received.fade_margin_db,
         director=ring

@@ -7,7 +7,6 @@ from linkplan.documents.results.path import MastPair, Masts
 from linkplan.propagation.sight import SURE_CHANCE, sure_chance
 
 _WORTH_TWO_MASTS = 0.8  # raising both is offered if the taller is at most this much of one alone
-TALLEST_USUAL_M = 150.0  # above it, a repeater is offered before the masts
 _NO_CLUTTER = "survey_without_clutter"
 _SEARCH = "find a site for a passive repeater[ with `linkplan repeaters`]"
 
@@ -150,17 +149,17 @@ def _remedy(analysis: Analysis, leg: LegResult, wording: Wording) -> str:
     may_repeat = leg.verdict == "obstructed" and len(analysis.legs) == 1
     if not (ways := ways_to_clear(leg, leg.masts)):
         none = "No antennas within the height limits[ (`max_agl_m`)] clear it"
+        if leg.masts.least_total:
+            none = "No masts of a usual height clear it[ (`max_agl_m` allows taller ones)]"
         return f"{say(f'{none}; {_SEARCH}' if may_repeat else none)}{also}."
-    remedies = [_raise(ways, wording)]
-    if may_repeat:
-        remedies.insert(0 if max(ways[0].values()) > TALLEST_USUAL_M else 1, say(_SEARCH))
+    remedies = [_raise(ways, wording), *[say(_SEARCH)] * may_repeat]
     return f"To clear {'that leg' if also else 'the path'}, {'; or '.join(remedies)}{also}."
 
 
 def _to_be_sure(analysis: Analysis, wording: Wording) -> str:
-    """Offer the lowest masts that make the least sure leg sure, if they are of a usual height."""
+    """Offer the lowest masts that make the least sure leg sure."""
     leg, ways = _least_sure_leg(analysis), ways_to_be_sure(analysis)[:1]
-    if not ways or max(ways[0].values()) > TALLEST_USUAL_M:
+    if not ways:
         return ""
     on_leg = f" on leg {analysis.legs.index(leg) + 1}" if analysis.legs[1:] else ""
     sure = f"For a {100 * SURE_CHANCE:g} % chance of a line of sight{on_leg}"
@@ -182,7 +181,7 @@ def ways_to_be_sure(analysis: Analysis) -> list[dict[str, float]]:
         or _hardware(analysis)
     ):
         return []
-    return _ways(leg, masts.a_sure_agl_m, masts.b_sure_agl_m, masts.sure_pair)
+    return _ways(leg, masts, masts.a_sure_agl_m, masts.b_sure_agl_m, masts.sure_pair)
 
 
 def _raise(ways: list[dict[str, float]], wording: Wording) -> str:
@@ -197,14 +196,21 @@ def _raise(ways: list[dict[str, float]], wording: Wording) -> str:
 
 def ways_to_clear(leg: LegResult, masts: Masts) -> list[dict[str, float]]:
     """Return the ways to clear a leg, each as heights by site, the lowest first."""
-    return _ways(leg, masts.a_required_agl_m, masts.b_required_agl_m, masts.least_total)
+    return _ways(leg, masts, masts.a_required_agl_m, masts.b_required_agl_m, masts.suggested)
 
 
 def _ways(
-    leg: LegResult, a_agl_m: float | None, b_agl_m: float | None, pair: MastPair | None
+    leg: LegResult,
+    masts: Masts,
+    a_agl_m: float | None,
+    b_agl_m: float | None,
+    pair: MastPair | None,
 ) -> list[dict[str, float]]:
-    alone = [(a_agl_m, leg.start), (b_agl_m, leg.end)]
-    options = sorted((agl_m, site) for agl_m, site in alone if agl_m is not None)
+    """List those of the heights that are low enough to suggest."""
+    most, pair = masts.tallest, masts.within_tallest(pair)
+    assert most  # only a report made by 0.1.0 lacks it, and that keeps its own summary
+    alone = [(a_agl_m, leg.start, most.a_agl_m), (b_agl_m, leg.end, most.b_agl_m)]
+    options = sorted((m, site) for m, site, most_m in alone if m is not None and m <= most_m)
     ways = [{site: agl_m} for agl_m, site in options]
     if pair and (not options or max(pair.a_agl_m, pair.b_agl_m) < _WORTH_TWO_MASTS * options[0][0]):
         ways.insert(0, {leg.start: pair.a_agl_m, leg.end: pair.b_agl_m})

@@ -52,6 +52,12 @@ class Unit(NamedTuple):
         steps = math.ceil(round(value / self.size * 10**digits, 6))
         return figure(steps / 10**digits, f" {self.symbol}", digits)
 
+    def needed(self, value: float | None, most: float | None) -> str:
+        """Write a height that is needed, or only that it is over the most that is sensible."""
+        if value is None or most is None or value <= most:
+            return self.at_least(value)
+        return f"over {self.brief(most)}"
+
     def at_most(self, value: float) -> str:
         """Write a limit that must not be exceeded, rounded down."""
         return figure(math.floor(round(value / self.size * 10, 6)) / 10, f" {self.symbol}")

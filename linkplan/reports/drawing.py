@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from linkplan.analysis.path.obstacles import place_on_leg
-from linkplan.analysis.summary import TALLEST_USUAL_M, ways_to_be_sure, ways_to_clear, worst_leg
+from linkplan.analysis.summary import ways_to_be_sure, ways_to_clear, worst_leg
 from linkplan.core.arrays import Floats, runs
 from linkplan.core.units import Lengths
 from linkplan.documents.fields import k_value
@@ -36,12 +36,11 @@ from linkplan.reports.figures.trace import Trace
 _MOST_POINTS = 2000
 _MOST_OBSTACLES = 100  # the others still show in ``top_m``
 _BESIDE_THE_PATH_M = 50.0  # an obstacle farther off has no mark
-_TALLEST_ALTERNATIVE_M = 300.0  # a taller mast is offered only if it is the lowest way
 
 
 def draw(link: Link, analysis: Analysis, lengths: Lengths) -> Drawing:
     """Lay out a link's analysis. Only the sentences and tables are in the reader's ``lengths``."""
-    subject, ways = Subject(link, analysis, "page", lengths), _ways_to_clear(analysis)
+    subject = Subject(link, analysis, "page", lengths)
     corners = [Position(lat, lon) for lon, lat in route_of(analysis)]
     paths: list[Geodesic | None] = [Geodesic(*pair) for pair in pairwise(corners)]
     paths = paths or [None] * len(analysis.legs)
@@ -58,9 +57,9 @@ def draw(link: Link, analysis: Analysis, lengths: Lengths) -> Drawing:
         other_warnings=subject.sentences.other_warnings,
         key_figures=key_figures(subject),
         sections=_sections(subject),
-        ways_to_clear=ways,
-        ways_to_be_sure=_offered(ways_to_be_sure(analysis)),
-        prefers_repeater=bool(ways) and max(ways[0].values()) > TALLEST_USUAL_M,
+        ways_to_clear=_ways_to_clear(analysis),
+        ways_to_be_sure=ways_to_be_sure(analysis),
+        prefers_repeater=analysis.verdict == "obstructed" and not _ways_to_clear(analysis),
         legs=[
             _LegLayout(link, analysis, *place).drawing([m for m in marks if m.leg == number])
             for number, place in enumerate(zip(analysis.legs, paths, starts_km, strict=False), 1)
@@ -90,11 +89,7 @@ def _ways_to_clear(analysis: Analysis) -> list[dict[str, float]]:
     leg = worst_leg(analysis)
     if leg.verdict in ("clear", "unknown") or not leg.masts:
         return []
-    return _offered(ways_to_clear(leg, leg.masts))
-
-
-def _offered(ways: list[dict[str, float]]) -> list[dict[str, float]]:
-    return ways[:1] + [way for way in ways[1:] if max(way.values()) <= _TALLEST_ALTERNATIVE_M]
+    return ways_to_clear(leg, leg.masts)
 
 
 class _LegLayout:

@@ -1,6 +1,7 @@
 """The verdict on one leg, the clearance behind it, and the antenna heights that would clear it."""
 
 import math
+from dataclasses import replace
 from typing import Any, cast
 
 import numpy as np
@@ -21,6 +22,7 @@ from linkplan.documents.results.path import (
     RuleResult,
     Verdict,
     WorstPoint,
+    tallest_agl_m,
 )
 from linkplan.geo.profile import Peak, Profile, in_km
 from linkplan.propagation.clearance import PROFILE_ERROR_M, Rule, required_heights_m, shortfall_m
@@ -148,19 +150,28 @@ def find_masts(leg: Leg, warnings: list[ResultWarning]) -> Masts | None:
             for h, end in zip(heights_m, (a, b), strict=True)
         ]
 
-    pair = None
-    if best := tradeoff.least_total:
+    def least_pair(within: HeightTradeoff) -> MastPair | None:
+        if not (best := within.least_total):
+            return None
         a_agl_m, b_agl_m = map(float, rounded(best))
-        pair = MastPair(a_agl_m=a_agl_m, b_agl_m=b_agl_m)
+        return MastPair(a_agl_m=a_agl_m, b_agl_m=b_agl_m)
+
+    a_most_m, b_most_m = (tallest_agl_m(each.mast.agl_m, each.max_agl_m) for each in leg.stations)
     a_curve, b_curve = rounded(tradeoff.curve())
     a_required_m, b_required_m = required_agl_m(leg, warnings)
-    return Masts(
+    masts = Masts(
         a_required_agl_m=a_required_m,
         b_required_agl_m=b_required_m,
-        least_total=pair,
+        least_total=least_pair(tradeoff),
+        tallest=MastPair(a_agl_m=a_most_m, b_agl_m=b_most_m),
         curve=MastCurve(a_agl_m=a_curve.tolist(), b_agl_m=b_curve.tolist()),
         **({} if leg.profile.is_given else _sure_masts(leg, [a_required_m, b_required_m])),
     )
+    usual = replace(tradeoff, a=a._replace(max_agl_m=a_most_m), b=b._replace(max_agl_m=b_most_m))
+    masts.suggested = masts.within_tallest(masts.least_total)
+    if not masts.suggested and a.min_agl_m <= a_most_m and b.min_agl_m <= b_most_m:
+        masts.suggested = masts.within_tallest(least_pair(usual))
+    return masts
 
 
 def _sure_masts(leg: Leg, required_m: list[float | None]) -> dict[str, Any]:

@@ -50,6 +50,8 @@ class EndResult(Document):
     """The lowest antenna here that passes every rule, with the other end unchanged."""
     sure_agl_m: float | None = None
     """The same, with a 95 % chance of a line of sight too."""
+    tallest_agl_m: float | None = None
+    """The highest antenna that linkplan suggests here. The two above may be higher."""
     rx_level_dbm: float | None
     """The level to expect when aligning, without fading and in the most robust mode."""
     fade_margin_db: float | None

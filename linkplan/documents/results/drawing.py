@@ -101,7 +101,7 @@ class Drawing(Document):
     ways_to_be_sure: list[dict[str, float]]
     """The same for a 95 % chance of a line of sight on the least sure leg; none if it has that."""
     prefers_repeater: bool
-    """Whether those masts are so tall that a repeater should be offered before them."""
+    """Whether the path is blocked, and no masts of a sensible height clear it."""
     legs: list[LegDrawing]
 
 

@@ -1,11 +1,23 @@
 """What is found about a leg's path: clearance, mast heights, diffraction and reflection."""
 
+import math
 from typing import Literal, get_args
 
 from linkplan.core.validation import Document
 from linkplan.documents.fields import KWritten
 
 Verdict = Literal["obstructed", "unknown", "marginal", "clear"]
+
+#: About the tallest tower that is built for a link.
+TALLEST_USUAL_M = 100.0
+_ON_A_TALLER_TOWER = 1.25
+
+
+def tallest_agl_m(agl_m: float, max_agl_m: float | None = None) -> float:
+    """Return the highest antenna to suggest in place of one at ``agl_m``."""
+    if max_agl_m is not None and math.isfinite(max_agl_m):
+        return max_agl_m
+    return TALLEST_USUAL_M if agl_m <= TALLEST_USUAL_M else math.ceil(_ON_A_TALLER_TOWER * agl_m)
 
 
 def worst_of(*verdicts: Verdict) -> Verdict:
@@ -105,6 +117,20 @@ class Masts(Document):
     b_sure_agl_m: float | None = None
     sure_pair: MastPair | None = None
     """The same with both antennas raised by as much. All three are null for a given profile."""
+    tallest: MastPair | None = None
+    """The highest antennas to suggest: each end's ``max_agl_m``, or else a usual tower's height."""
+    suggested: MastPair | None = None
+    """The pair with the least sum within ``tallest``; null if no such pair clears."""
+
+    def within_tallest(self, pair: MastPair | None) -> MastPair | None:
+        """Return a pair if it may be suggested. A report made by 0.1.0 knows no such limit."""
+        if not (pair and (most := self.tallest)):
+            return pair
+        return pair if pair.a_agl_m <= most.a_agl_m and pair.b_agl_m <= most.b_agl_m else None
+
+    @property
+    def pair_to_show(self) -> MastPair | None:
+        return self.suggested if self.tallest else self.least_total
 
 
 class PlaceToSurvey(Document):

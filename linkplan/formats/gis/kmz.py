@@ -277,11 +277,11 @@ def _end(lengths: Lengths, site: layers.SiteFeature, end: EndResult) -> list[_Pl
         )
     notes = [f"Azimuth {site.azimuth_deg:.2f}° true, tilt {tilt}"]
     if site.required_agl_m is not None:
-        notes.append(
-            f"The clearance rules need {lengths.m.at_least(site.required_agl_m)} above the ground"
-        )
+        needed = lengths.m.needed(site.required_agl_m, end.tallest_agl_m)
+        notes.append(f"The clearance rules need {needed} above the ground")
     if site.sure_agl_m is not None:
-        notes.append(f"A sure line of sight needs {lengths.m.at_least(site.sure_agl_m)}")
+        needed = lengths.m.needed(site.sure_agl_m, end.tallest_agl_m)
+        notes.append(f"A sure line of sight needs {needed}")
     name = site.name or f"Site {site_label(site.end)}"
     return _mast(lengths, name, site, site.ground_m, site.antenna_agl_m, notes)
 

@@ -9,6 +9,7 @@ from linkplan.core.units import Lengths
 from linkplan.core.wording import plain_message, spoken
 from linkplan.documents.results.analysis import status_words
 from linkplan.documents.results.listed import ListedStatus
+from linkplan.documents.results.path import TALLEST_USUAL_M
 from linkplan.documents.tables.flat import label_of
 from linkplan.formats.gis import kml
 from linkplan.formats.gis.hop_ends import HopEnds
@@ -115,7 +116,7 @@ def _notes(block: OutputBlock, lengths: Lengths) -> Iterator[list[str]]:
     columns["length_km"] = [lengths.km(km, 2) for km in columns["length_km"]]
     columns["clearance_m"] = [lengths.m(m) for m in columns["clearance_m"]]
     for name in ("a_required_agl_m", "b_required_agl_m"):
-        columns[name] = [*map(lengths.m.at_least, columns[name])]
+        columns[name] = [lengths.m.needed(m, TALLEST_USUAL_M) for m in columns[name]]
     columns["status"] = [
         status and status_words(status, scope)
         for status, scope in zip(columns["status"], block.field("status_scope"), strict=True)

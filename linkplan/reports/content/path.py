@@ -87,8 +87,8 @@ def _end(
         "Ground above sea level": m(end.ground_m) + ", surveyed" * (planned.ground_m is not None),
         "Antenna above ground": m(end.antenna_agl_m),
         "Antenna above sea level": m(end.antenna_amsl_m),
-        "Lowest antenna that clears": m.at_least(end.required_agl_m),
-        f"Lowest that is {SURE} sure": m.at_least(end.sure_agl_m),
+        "Lowest antenna that clears": m.needed(end.required_agl_m, end.tallest_agl_m),
+        f"Lowest that is {SURE} sure": m.needed(end.sure_agl_m, end.tallest_agl_m),
         "True azimuth": figure(end.azimuth_deg, "°", 2),
         "Magnetic azimuth": figure(end.magnetic_azimuth_deg, "°"),
         "Declination": figure(end.declination_deg, "°"),
@@ -237,7 +237,7 @@ def _clearance_remarks(subject: Subject, leg: LegResult) -> Paragraph | None:
     share = zone.blocked_share if zone else 0
     if share >= 0.005 and (share < 0.995 or subject.view != "report"):
         sentences.append(f"Up to {100 * share:.0f} % of the first zone's cross-section is blocked.")
-    if leg.verdict != "clear" and leg.masts and (pair := leg.masts.least_total):
+    if leg.verdict != "clear" and leg.masts and (pair := leg.masts.pair_to_show):
         sentences.append(
             f"The least total height that clears is {m.at_least(pair.a_agl_m)} at"
             f" {site_label(leg.start)} with {m.at_least(pair.b_agl_m)} at {site_label(leg.end)}."

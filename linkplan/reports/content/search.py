@@ -1,11 +1,11 @@
 """The table of the sites that a repeater search found."""
 
 from linkplan.analysis.hardware.interface import model_class
-from linkplan.analysis.summary import TALLEST_USUAL_M
 from linkplan.core.units import METERS, Lengths, figure
 from linkplan.core.wording import Wording, position
 from linkplan.documents.inputs.hardware import TurningRepeater
 from linkplan.documents.results.outline import Table, listing
+from linkplan.documents.results.path import TALLEST_USUAL_M
 from linkplan.documents.search import RepeaterCandidate, RepeaterSearch
 from linkplan.reports.content.subject import View
 from linkplan.reports.content.survey import chance_text

@@ -31,7 +31,8 @@ def sight_remarks(subject: Subject, leg: LegResult) -> Paragraph | None:
     if (chance := leg.clearance.line_of_sight_chance) is None:
         return None
     text = f"The chance of a line of sight is {chance_text(chance)}."
-    if is_unsure(subject.analysis, leg) and leg.masts and (pair := leg.masts.sure_pair):
+    pair = leg.masts and leg.masts.within_tallest(leg.masts.sure_pair)
+    if pair and is_unsure(subject.analysis, leg):
         at_least = subject.m.at_least
         text += (
             f" With both antennas raised alike, it is sure from {at_least(pair.a_agl_m)} at"

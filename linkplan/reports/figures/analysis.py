@@ -54,9 +54,11 @@ def all_figures(subject: Subject) -> dict[str, Callable[[], Figure]]:
                 (m.kind, m.distance_km - start_km, m.top_amsl_m) for m in marks if m.leg == n + 1
             ]
             figures[f"field{tag}"] = partial(_field_figure, of_leg, leg, field, survey, lengths)
-        if leg.masts and leg.masts.curve.a_agl_m:
+        if leg.masts and leg.masts.curve.a_agl_m and leg.masts.pair_to_show:
             pair_m = masts_m[n], masts_m[n + 1]
-            sure = leg.masts.sure_pair if is_unsure(analysis, leg) else None
+            sure = leg.masts.within_tallest(
+                leg.masts.sure_pair if is_unsure(analysis, leg) else None
+            )
             figures[f"masts{tag}"] = partial(
                 _masts_figure, of_leg, leg, leg.masts, pair_m, sure, lengths
             )
@@ -151,7 +153,7 @@ def _masts_figure(
     pairs = [present_m]
     axes.plot(a_m, b_m, color=canvas.RAY, label="Just passes the rules")
     axes.plot(*present_m, "s", color=canvas.VERDICT[leg.verdict], label="As planned")
-    if best := masts.least_total:
+    if best := masts.pair_to_show:
         pairs.append((best.a_agl_m, best.b_agl_m))
         label = f"Least total: {' and '.join(map(lengths.m.at_least, pairs[-1]))}"
         axes.plot(*pairs[-1], "o", color=canvas.INK, label=label)

@@ -9,7 +9,6 @@ import numpy as np
 
 from linkplan.analysis.analyze import analyze
 from linkplan.analysis.path.route import k_factor_of, rules_of
-from linkplan.analysis.summary import TALLEST_USUAL_M
 from linkplan.core.arrays import Floats
 from linkplan.core.errors import InputError
 from linkplan.core.progress import Progress
@@ -17,6 +16,7 @@ from linkplan.core.units import METERS, Lengths
 from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import EndResult
+from linkplan.documents.results.path import TALLEST_USUAL_M
 from linkplan.documents.search import (
     DEFAULT_MARGIN_DB,
     TALLEST_MAST_M,
