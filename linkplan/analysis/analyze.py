@@ -1,7 +1,8 @@
 """The analysis of one link, step by step."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from itertools import accumulate
 from typing import Any
 
@@ -54,6 +55,13 @@ def analyze(link: Link | Mapping[str, Any], terrain: Terrain | None = None) -> A
     LinkplanError
         If the link or the terrain cannot be used. The message names the field and the remedy.
     """
+    return analyze_for_sizing(link, terrain)[0]
+
+
+def analyze_for_sizing(
+    link: Link | Mapping[str, Any], terrain: Terrain | None
+) -> tuple[Analysis, Callable[[], float]]:
+    """Return the analysis, and a function that finds how many more dB the link's target needs."""
     if not isinstance(terrain, Terrain | None):
         raise InputError("terrain", "must be a Terrain; get one from linkplan.Terrain.open(path)")
     return analyze_with(Link.model_validate(link), terrain, Interference({}, []))
@@ -119,7 +127,7 @@ def analyze_with(link: Link, terrain: Terrain | None, interference: Interference
     analysis.status_scope = "link" if link.has_radios else "path"
     analysis.status, analysis.status_reasons = status_of(link, analysis)
     analysis.summary = summary_of(analysis)
-    return analysis
+    return analysis, partial(availability_model.needed_gain_db, budget)
 
 
 def _survey_points(legs: list[Leg]) -> list[PlaceToSurvey]:

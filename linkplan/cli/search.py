@@ -33,6 +33,20 @@ def _quantity(flag: str, explanation: str) -> options.Command:
 @_quantity("--face-width-m", "With --face-height-m, only this reflector.")
 @_quantity("--face-height-m", "The other side of that reflector.")
 @_quantity("--dish-diameter-m", "Only these back-to-back dishes.")
+@click.option(
+    "--band-margin",
+    is_flag=True,
+    help="Without a target, aim at the band's usual margin: 35 to 40 dB if it is licensed.",
+)
+@click.option("--stock-sizes", is_flag=True, help="Pick from the billboards and dishes on sale.")
+@click.option(
+    "--jumper-loss-db",
+    callback=lambda _, __, text: (
+        text and (text if text == "usual" else read_value("loss_db", text))
+    ),
+    metavar="X",
+    help='Between back-to-back dishes; "usual" is 1 to 3 dB, by band.  [0]',
+)
 @click.option("--reach-km", type=float, help="How far to look beyond the ends.  [5 to 15]")
 @click.option(
     "--allowed-area",

@@ -16,7 +16,7 @@ from linkplan.core.wording import Phrase
 from linkplan.documents.fields import FaceM, LossDb
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import Status, StatusScope
-from linkplan.documents.results.path import Verdict
+from linkplan.documents.results.path import Verdict, tallest_agl_m
 from linkplan.geo.geodesic import Position
 
 MOST_VERTICES = 200_000
@@ -71,7 +71,16 @@ def _holds_polygons(geojson: dict[str, Any]) -> dict[str, Any]:
 AllowedArea = Annotated[dict[str, Any], AfterValidator(_holds_polygons)]
 
 
-class RepeaterSearchOptions(Input):
+class SearchArea(Input):
+    """Where to look for a site."""
+
+    reach_km: Number | None = Field(default=None, ge=0.1, le=100)
+    """How far beyond the box around the ends to look: by default half the hop, from 5 to 15 km."""
+    allowed_area: AllowedArea | None = None
+    """GeoJSON polygons in which building is allowed; anywhere on land by default."""
+
+
+class RepeaterSearchOptions(SearchArea):
     """What may be built, and where to look."""
 
     mast_agl_m: Number = Field(default=10, ge=1, le=TALLEST_MAST_M)
@@ -85,10 +94,12 @@ class RepeaterSearchOptions(Input):
     face_height_m: FaceM | None = None
     dish_diameter_m: Number | None = Field(default=None, ge=0.1, le=30)
     """The one size of back-to-back dishes to try."""
-    reach_km: Number | None = Field(default=None, ge=0.1, le=100)
-    """How far beyond the box around the ends to look: by default half the hop, from 5 to 15 km."""
-    allowed_area: AllowedArea | None = None
-    """GeoJSON polygons in which building is allowed; anywhere on land by default."""
+    band_margin: bool = Field(default=False, strict=True)
+    """Whether a link without a target aims at its band's usual margin, in place of 20 dB."""
+    stock_sizes: bool = Field(default=False, strict=True)
+    """Whether to pick from the billboards and dishes that are sold, in place of round sizes."""
+    jumper_loss_db: LossDb | Literal["usual"] = 0
+    """Between back-to-back dishes; ``usual`` is 1 to 3 dB, by band."""
     count: int = Field(default=5, ge=1, le=20, strict=True)
     """The most candidates to list."""
     spacing_m: Number | None = Field(default=None, ge=1, le=100_000)
@@ -123,10 +134,8 @@ _EXAMPLE: dict[str, Any] = {
 }
 
 
-class RepeaterSearchRequest(RepeaterSearchOptions):
-    """A link and the options. The link's own fields may also stand in place of ``link``."""
-
-    model_config = ConfigDict(json_schema_extra={"examples": [_EXAMPLE]})
+class LinkRequest(Input):
+    """A link beside some options. The link's own fields may also stand in place of ``link``."""
 
     link: Link
 
@@ -137,6 +146,12 @@ class RepeaterSearchRequest(RepeaterSearchOptions):
             return data
         options = {name: value for name, value in data.items() if name in cls.model_fields}
         return {**options, "link": {name: data[name] for name in data if name not in options}}
+
+
+class RepeaterSearchRequest(LinkRequest, RepeaterSearchOptions):
+    """A link and the options. The link's own fields may also stand in place of ``link``."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [_EXAMPLE]})
 
 
 class RepeaterCandidate(Document):
@@ -207,14 +222,16 @@ class RepeaterSearch(Document):
     candidates: list[RepeaterCandidate]
     """Those that reach the margin come first: the sure ones, then by hardware and by loss."""
     taller_mast: RepeaterCandidate | None
-    """If there is no candidate, the site that needs the lowest mast."""
+    """If there is no candidate, the site that needs the lowest mast, however tall."""
     area: SearchedArea
     warnings: list[ResultWarning]
 
     @property
     def ranked(self) -> list[tuple[int, RepeaterCandidate]]:
-        """The candidates numbered from 1, or else the site for a taller mast as number 0."""
-        return [(0, self.taller_mast)] if self.taller_mast else list(enumerate(self.candidates, 1))
+        """The candidates numbered from 1, or else the site for a sensible taller mast as 0."""
+        if (taller := self.taller_mast) and taller.agl_m <= tallest_agl_m(self.mast_agl_m):
+            return [(0, taller)]
+        return list(enumerate(self.candidates, 1))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

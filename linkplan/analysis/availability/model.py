@@ -1,5 +1,6 @@
 """For how much of the year a link works, whether that meets its target, and which dishes would."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
@@ -36,6 +37,7 @@ from linkplan.propagation.fading.outage import Outage
 STANDARD_DISHES_M = (0.3, 0.6, 0.9, 1.2, 1.8, 2.4, 3.0, 3.7, 4.6)
 
 MINUTES_A_YEAR = 365.25 * 24 * 60
+_WIDEST_GAIN_DB, _GAIN_STEP_DB = 128.0, 0.125
 _BOUNDS = {None: None, "upper": "at_least", "lower": "at_most", "extrapolated": "extrapolated"}
 
 
@@ -99,6 +101,24 @@ class AvailabilityModel:
         if False in margins or self.link.target.annual_percent is None:
             return all_of(*margins)
         return all_of(*margins, self._meets_percent(budget))
+
+    def needed_gain_db(self, budget: Budget) -> float:
+        """Return the least further gain with which the target is surely met.
+
+        It is negative if there is some to spare, and infinite if no gain is known to be enough.
+        """
+
+        def is_enough(gain_db: float) -> bool:
+            raised = _with_gain(budget, gain_db)
+            return bool(self.meets_target(raised)) and not self._is_at_risk_by_the_sea(raised)
+
+        low_db, high_db = -_WIDEST_GAIN_DB, _WIDEST_GAIN_DB
+        if not is_enough(high_db):
+            return math.inf
+        while high_db - low_db > _GAIN_STEP_DB:
+            middle_db = (low_db + high_db) / 2
+            low_db, high_db = (low_db, middle_db) if is_enough(middle_db) else (middle_db, high_db)
+        return high_db
 
     def availability(self, budget: Budget) -> Availability | None:
         """Return the availability, as far as the equipment and the climate are known."""
@@ -191,12 +211,18 @@ class AvailabilityModel:
             yield warn("target_not_shown", target_percent=wanted, least_percent=least_percent)
         if any(leg.sea_fraction for leg in self.loss_model.legs):
             yield warn("coastal_multipath")
-            worse_percents = (
-                way.total.annual_percent.at_most + (COASTAL_FACTOR - 1) * way.multipath_percent
-                for way in ways
-            )
-            if meets and wanted is not None and max(worse_percents) > 100 - wanted:
+            if meets and self._is_at_risk_by_the_sea(budget):
                 yield warn("coastal_target_at_risk", factor=COASTAL_FACTOR)
+
+    def _is_at_risk_by_the_sea(self, budget: Budget) -> bool:
+        wanted = self.link.target.annual_percent
+        if wanted is None or not any(leg.sea_fraction for leg in self.loss_model.legs):
+            return False
+        return any(
+            way.total.annual_percent.at_most + (COASTAL_FACTOR - 1) * way.multipath_percent
+            > 100 - wanted
+            for way in filter(None, self._in_target_mode(budget))
+        )
 
     def _one_way(self, end: EndName, way: Direction) -> OneWayAvailability | None:
         if way.fade_margin_db is None or not self.fading:
@@ -258,6 +284,16 @@ def _by_receiver(budget: Budget) -> dict[EndName, Direction]:
     return {"b": budget.a_to_b, "a": budget.b_to_a}
 
 
+def _with_gain(budget: Budget, gain_db: float) -> Budget:
+    """Return a budget whose margins are all raised."""
+    names = ("fade_margin_db", "assured_fade_margin_db", "minimum_k_fade_margin_db")
+    a_to_b, b_to_a = (
+        way.model_copy(update={n: db + gain_db for n, db in way if n in names and db is not None})
+        for way in (budget.a_to_b, budget.b_to_a)
+    )
+    return Budget(a_to_b=a_to_b, b_to_a=b_to_a)
+
+
 def _mean_throughput_mbps(modes: list[ModeAvailability]) -> float:
     """Weigh each mode, slowest first, by the time for which it is the fastest that works."""
     fastest_first = modes[::-1]
@@ -287,7 +323,7 @@ def smallest_dishes(
     meets = None
     for a_m, b_m in pairwise(sorted(sizes_m * 2)):
         ends = {
-            name: end.model_copy(update={"antenna": _resized(end.antenna, size_m)})
+            name: end.model_copy(update={"antenna": resized_dish(end.antenna, size_m)})
             for (name, end), size_m in zip(link.ends.items(), (a_m, b_m), strict=True)
         }
         capped = {**ends, "cap_eirp": link.eirp_limit_dbm is not None}
@@ -299,8 +335,8 @@ def smallest_dishes(
     return None
 
 
-def _resized(antenna: Antenna | None, diameter_m: float) -> Dish:
+def resized_dish(antenna: Antenna | None, diameter_m: float) -> Dish:
     """Return a dish, as efficient as the end's own if that is one."""
     if isinstance(antenna, Dish):
-        return antenna.model_copy(update={"diameter_m": diameter_m})
+        return antenna.model_copy(update={"diameter_m": diameter_m, "name": None})
     return Dish(kind="dish", diameter_m=diameter_m)

@@ -2,6 +2,7 @@
 
 import math
 from collections import ChainMap
+from itertools import compress, pairwise, starmap
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from linkplan.analysis.path.obstacles import (
 )
 from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.inputs.link import SurveyPoint
-from linkplan.geo.geodesic import Geodesic
+from linkplan.geo.geodesic import Geodesic, Position
 from linkplan.geo.map_error import Cover
 from linkplan.geo.profile import FOOTING_M
 from linkplan.propagation.earth import STANDARD_K, bulge_m
@@ -70,6 +71,18 @@ def with_survey(
     for field, ground_m in grounds_m.items():
         warnings.append(warn("site_from_survey", site=field, ground_m=ground_m))
     return [with_sites(each, grounds_m) for each in result]
+
+
+def survey_on_route(survey: list[SurveyPoint], route: list[Position]) -> list[SurveyPoint]:
+    """Return those of some points with positions that lie on a route's legs."""
+    if not survey:
+        return []
+    lon, lat = np.array([(each.lon, each.lat) for each in survey]).T
+    counts = np.zeros(len(survey), bool)
+    for path in starmap(Geodesic, pairwise(route)):
+        x, y = path.locate(lon, lat)
+        counts |= (abs(y) <= ON_THE_PATH_M) & (x >= -FOOTING_M) & (x <= path.length_m + FOOTING_M)
+    return list(compress(survey, counts))
 
 
 def _drops_tops(profile: PathProfile, stretch: SurveySpan) -> bool:

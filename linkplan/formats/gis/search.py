@@ -58,7 +58,8 @@ def write_search_geojson(found: SearchMap) -> bytes:
         ([(lon, lat)], {"role": "end", "end": end, "name": found.link.ends[end].name})
         for end, (lat, lon) in found.ends.items()
     ]
-    for rank, site in found.search.ranked:
+    taller = found.search.taller_mast
+    for rank, site in [(0, taller)] if taller else found.search.ranked:
         row = {"role": "site", "rank": rank, **site.model_dump(exclude={"link", "warnings"})}
         row["status_reasons"] = codes_of(site.status_reasons)
         row["warnings"] = "; ".join(warning.code for warning in site.warnings)

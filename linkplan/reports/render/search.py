@@ -49,7 +49,7 @@ def search_warnings(search: RepeaterSearch, site: int = 1) -> list[ResultWarning
 
 def _advice(search: RepeaterSearch) -> str:
     """Say what to ask for next, where the first site is not simply the one to take."""
-    if taller := search.taller_mast:
+    if search.ranked and (taller := search.taller_mast):
         return f"To plan with that mast, search again with --mast-agl-m {taller.agl_m:g}."
     safe = [
         rank

@@ -19,6 +19,7 @@ from linkplan.documents.results.analysis import Analysis
 from linkplan.documents.search import RepeaterSearchOptions, SearchedKind
 from linkplan.propagation import earth
 from linkplan.propagation.free_space import wavelength_m
+from linkplan.studies.search.practice import stock_dishes_m, stock_faces_m, usual_jumper_db
 from linkplan.studies.search.sites import Sites
 from linkplan.studies.sweep.viewshed import Viewshed
 
@@ -71,6 +72,7 @@ class Dishes:
 
     kind: ClassVar[SearchedKind] = "back_to_back"
     diameter_m: float
+    jumper_loss_db: float = 0
 
     def __str__(self) -> str:
         return f"{self.diameter_m:g} m dishes back to back"
@@ -85,40 +87,44 @@ class Dishes:
 
     @property
     def fields(self) -> dict[str, Any]:
-        return {"kind": self.kind, "antenna": {"kind": "dish", "diameter_m": self.diameter_m}}
+        antenna = {"kind": "dish", "diameter_m": self.diameter_m}
+        return {"kind": self.kind, "antenna": antenna, "feeder_loss_db": self.jumper_loss_db}
 
     def gain_db(self, legs: Legs, bend: Bend) -> Floats:
         """Return the planning gain, which holds at any bend; -inf too near an end."""
         beam = beam_of(Dish(kind="dish", diameter_m=self.diameter_m), legs.frequency_ghz)
         shortest_m = _SHORTEST_LEG_FAR_FIELDS * beam.far_field_m(legs.frequency_ghz)
-        return _if_far_field(
-            BackToBackAntennas(toward_a=beam, toward_b=beam).gain_db(legs), legs, shortest_m
-        )
+        pair = BackToBackAntennas(toward_a=beam, toward_b=beam, feeder_loss_db=self.jumper_loss_db)
+        return _if_far_field(pair.gain_db(legs), legs, shortest_m)
 
 
 Hardware = Face | Dishes
 
 
-def _sizes(
+def sizes_for(
     options: RepeaterSearchOptions, *, agl_m: float, frequency_ghz: float, has_budget: bool
 ) -> list[Hardware]:
     """Return what may be built on a mast, from the smallest aperture to the largest."""
+    given_db = options.jumper_loss_db
+    jumper_db = usual_jumper_db(frequency_ghz) if given_db == "usual" else given_db
+    faces_m = stock_faces_m(frequency_ghz) if options.stock_sizes else FACES_M
+    dishes_m = stock_dishes_m(frequency_ghz) if options.stock_sizes else STANDARD_DISHES_M
     fixed: list[Hardware] = []
     if options.face_width_m and options.face_height_m:
         fixed.append(Face(options.face_width_m, options.face_height_m))
     if options.dish_diameter_m:
-        fixed.append(Dishes(options.dish_diameter_m))
+        fixed.append(Dishes(options.dish_diameter_m, jumper_db))
 
     def standard(sizes: list[Hardware], assumed: Hardware) -> list[Hardware]:
-        fitting = [size for size in sizes if size.height_m / 2 <= agl_m]
+        fitting = [size for size in sizes if size.height_m / 2 <= agl_m] or sizes[:1]
         least_m = _FEWEST_WAVELENGTHS * wavelength_m(frequency_ghz)
         usable = [size for size in fitting if size.height_m >= least_m] or fitting[-1:]
         one = min(usable, key=lambda size: abs(size.area_m2 - assumed.area_m2))
         return usable if has_budget else [one]
 
     sizes = fixed or [
-        *standard([Face(*sides_m) for sides_m in FACES_M], Face(*ASSUMED_FACE_M)),
-        *standard([Dishes(diameter_m) for diameter_m in STANDARD_DISHES_M], Dishes(ASSUMED_DISH_M)),
+        *standard([Face(*sides_m) for sides_m in faces_m], Face(*ASSUMED_FACE_M)),
+        *standard([Dishes(each_m, jumper_db) for each_m in dishes_m], Dishes(ASSUMED_DISH_M)),
     ]
     wanted = [size for size in sizes if options.kind in (None, size.kind)]
     return sorted(wanted, key=lambda size: size.area_m2)
@@ -191,7 +197,7 @@ class Estimator:
 
     @property
     def sizes(self) -> list[Hardware]:
-        return _sizes(
+        return sizes_for(
             self.options,
             agl_m=self.agl_m,
             frequency_ghz=self.link.lowest_frequency_ghz,
@@ -210,10 +216,10 @@ class Estimator:
             loss_db[:, some] = [path_db - size.gain_db(legs, bend) for size in sizes]
         return loss_db
 
-    def choose(self, loss_db: Floats) -> HardwareChoice:
-        """Pick each site's hardware from its losses."""
+    def choose(self, loss_db: Floats, more_db: float = 0) -> HardwareChoice:
+        """Pick each site's hardware from its losses, if need be for ``more_db`` of margin."""
         gain_db = self.system_gain_db
-        most_loss_db = -np.inf if gain_db is None else gain_db - self.wanted_margin_db
+        most_loss_db = -np.inf if gain_db is None else gain_db - self.wanted_margin_db - more_db
         return _choose(self.sizes, loss_db, most_loss_db)
 
     def _geometry(self, sites: Sites) -> tuple[Legs, Bend]:

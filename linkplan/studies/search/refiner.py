@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from linkplan.analysis.analyze import analyze
-from linkplan.analysis.path.obstacles import ON_THE_PATH_M
+from linkplan.analysis.analyze import analyze_for_sizing
 from linkplan.analysis.path.sight import CERTAIN_CHANCE
+from linkplan.analysis.path.survey import survey_on_route
 from linkplan.apertures.flat_reflector import Bend
 from linkplan.core.arrays import Indices, Mask
 from linkplan.core.errors import InputError
@@ -22,7 +22,6 @@ from linkplan.documents.results.analysis import Analysis, worse_margin_db
 from linkplan.documents.results.hardware import RingSegmentResult
 from linkplan.documents.search import TALLEST_MAST_M, RepeaterCandidate
 from linkplan.geo.geodesic import WGS84, Geodesic, Position
-from linkplan.geo.profile import FOOTING_M
 from linkplan.propagation.sight import sure_chance
 from linkplan.studies.search.hardware import Estimator, Hardware
 from linkplan.studies.search.sites import SiteEvaluator, Sites
@@ -81,6 +80,8 @@ class CheckedSite:
     hardware: Hardware
     link: Link
     analysis: Analysis
+    #: The further gain that the link's own target needs; -inf if no size can matter to it.
+    needed_gain_db: float
 
     @property
     def is_clear(self) -> bool:
@@ -319,9 +320,14 @@ class SiteRefiner:
             if not checked.is_clear or gain_db is None or margin_db is None:
                 return checked
             more_db = gain_db - margin_db - first.loss_db
-            size = sizes[estimator.choose(loss_db + more_db).number[0]]
+            for_target_db = margin_db + checked.needed_gain_db - estimator.wanted_margin_db
+            size = sizes[estimator.choose(loss_db + more_db, max(for_target_db, 0)).number[0]]
             if size != checked.hardware:
                 checked = self._analyze(checked.site, checked.agl_m, size)
+            if checked.needed_gain_db > 0:  # the allowances change with the size
+                own_db = loss_db[sizes.index(size), 0]
+                if better := [*compress(sizes, loss_db[:, 0] <= own_db - checked.needed_gain_db)]:
+                    checked = self._analyze(checked.site, checked.agl_m, better[0])
             return checked
         except InputError as error:  # such as a ring director that is farther out than the site
             self.rejections.append({"error": str(error)})
@@ -339,34 +345,40 @@ class SiteRefiner:
         link = Link.model_validate(
             {**self.fields, "survey": self._survey_on_the_legs(site), "repeaters": [repeater]}
         )
-        analysis = analyze(link, terrain)
+        analysis, needed_gain_db = analyze_for_sizing(link, terrain)
         for leg in analysis.legs:
             if marched := leg.diffraction.split_step:
                 steps, has_map = 1000 * leg.length_km / marched.spacing_m, bool(marched.field_map)
                 self.progress.spend(_SPLIT_STEP_WORK * steps + _FIELD_MAP_WORK * has_map)
-        return CheckedSite(site=site, agl_m=agl_m, hardware=hardware, link=link, analysis=analysis)
+        # A margin among the options stands in place of the link's.
+        is_replaced = self.estimator.options.target_fade_margin_db is not None
+        counts = any(
+            value is not None and not (is_replaced and name == "fade_margin_db")
+            for name, value in link.target
+        )
+        needed_db = needed_gain_db() if counts and analysis.verdict == "clear" else math.inf
+        return CheckedSite(
+            site=site,
+            agl_m=agl_m,
+            hardware=hardware,
+            link=link,
+            analysis=analysis,
+            needed_gain_db=needed_db if math.isfinite(needed_db) else -math.inf,
+        )
 
     def _survey_on_the_legs(self, site: Position) -> list[SurveyPoint]:
-        if not (survey := self.fields["survey"]):
-            return []
-        lon, lat = np.array([(each.lon, each.lat) for each in survey]).T
-        counts, (a, b) = np.zeros(len(survey), bool), self.evaluator.ends
-        for path in (Geodesic(a.position, site), Geodesic(site, b.position)):
-            x, y = path.locate(lon, lat)
-            counts |= (
-                (abs(y) <= ON_THE_PATH_M) & (x >= -FOOTING_M) & (x <= path.length_m + FOOTING_M)
-            )
-        return list(compress(survey, counts))
+        a, b = self.evaluator.ends
+        return survey_on_route(self.fields["survey"], [a.position, site, b.position])
 
     def _sort_key(self, checked: CheckedSite) -> tuple[bool, float, float, float | None]:
         area_m2, loss_db = self._merit(checked)
         return math.isinf(area_m2), -checked.sureness, area_m2, loss_db
 
     def _merit(self, checked: CheckedSite) -> tuple[float, float | None]:
-        """Return the hardware's area, which is infinite if it misses the margin, and the loss."""
+        """Return the hardware's area, which is infinite if it misses an aim, and the loss."""
         margin_db = checked.fade_margin_db
         reaches = margin_db is not None and margin_db >= self.estimator.wanted_margin_db
-        area_m2 = checked.hardware.area_m2 if reaches else math.inf
+        area_m2 = checked.hardware.area_m2 if reaches and checked.needed_gain_db <= 0 else math.inf
         return area_m2, checked.analysis.losses.total_db
 
     def _by_mast(self) -> Iterator[int]:

@@ -2,37 +2,31 @@
 
 import math
 from collections.abc import Mapping
-from functools import partial
 from typing import Any
 
 import numpy as np
 
-from linkplan.analysis.analyze import analyze
-from linkplan.analysis.path.route import k_factor_of, rules_of
 from linkplan.core.arrays import Floats
-from linkplan.core.errors import InputError
 from linkplan.core.progress import Progress
 from linkplan.core.units import METERS, Lengths
 from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.inputs.link import Link
-from linkplan.documents.results.analysis import EndResult
-from linkplan.documents.results.path import TALLEST_USUAL_M
+from linkplan.documents.results.path import TALLEST_USUAL_M, tallest_agl_m
 from linkplan.documents.search import (
     DEFAULT_MARGIN_DB,
-    TALLEST_MAST_M,
     RepeaterCandidate,
     RepeaterSearch,
     RepeaterSearchOptions,
     SearchedArea,
     SearchMap,
 )
-from linkplan.geo.geodesic import Geodesic, Position, wrapped_deg
-from linkplan.studies.search.area import check_hop, choose_reach_m, lay_grid
+from linkplan.geo.geodesic import Geodesic, wrapped_deg
 from linkplan.studies.search.hardware import Estimator, Hardware
+from linkplan.studies.search.practice import band_margin_db
 from linkplan.studies.search.refiner import SiteRefiner, fields_for_any_route
-from linkplan.studies.search.sites import SiteEvaluator, Sites
-from linkplan.studies.sweep.grid import GridTerrain, SweepGrid
-from linkplan.studies.sweep.viewshed import Viewshed
+from linkplan.studies.search.sites import Sites
+from linkplan.studies.search.surroundings import sweep_around
+from linkplan.studies.sweep.grid import SweepGrid
 from linkplan.terrain.terrain import Terrain
 
 LinkLike = Link | Mapping[str, Any]
@@ -70,42 +64,17 @@ def map_repeaters(
     """Search, and keep the grid for maps. If the budget of work runs out, a warning says so."""
     progress = progress or Progress()
     link, warnings = Link.model_validate(link), list[ResultWarning]()
-    path = _direct_path(link)
-    check_hop(path)
-    simplest = {"diffraction_method": "delta_bullington", "split_step": None}
-    direct = analyze(link.model_copy(update=simplest), terrain)
-    reach_m = choose_reach_m(path, terrain, options.reach_km, warnings)
-    grid = lay_grid(path, terrain, reach_m, warnings)
-    land = GridTerrain(terrain, grid, options.allowed_area)
-
-    def viewshed(position: Position, end: EndResult) -> Viewshed:
-        return Viewshed(
-            area=land,
-            progress=progress,
-            position=position,
-            ground_m=end.ground_m,
-            antenna_m=end.antenna_amsl_m,
-            frequency_ghz=link.lowest_frequency_ghz,
-            k_factor=k_factor_of(link),
-            rules=partial(rules_of, link),
-            terrain_margin_m=link.terrain_margin_m,
-        )
-
-    ends = viewshed(path.a, direct.a), viewshed(path.b, direct.b)
-    margins_db = options.target_fade_margin_db, link.target.fade_margin_db, DEFAULT_MARGIN_DB
+    around = sweep_around(link, terrain, options, progress, warnings)
+    path, direct, evaluator, sites = around.path, around.direct, around.evaluator, around.sites
+    land, grid = evaluator.area, evaluator.area.grid
     estimator = Estimator(
         link=link,
         options=options,
-        ends=ends,
+        ends=evaluator.ends,
         direct=direct,
-        wanted_margin_db=next(margin_db for margin_db in margins_db if margin_db is not None),
+        wanted_margin_db=_wanted_margin_db(link, options),
         agl_m=options.mast_agl_m,
     )
-
-    lon, lat = map(np.append, grid.centers, land.parcel_points())
-    allowed = np.flatnonzero(land.may_build(lon, lat))
-    evaluator = SiteEvaluator(land, ends)
-    sites = evaluator.sweep(lon[allowed], lat[allowed])
     in_view = np.flatnonzero(sites.needed_agl_m <= options.mast_agl_m)
     loss_db = estimator.loss_db(sites[in_view])
 
@@ -120,7 +89,8 @@ def map_repeaters(
     best = refiner.find(in_view[estimator.choose(loss_db).best_first()], options.count)
     taller = None if best else refiner.find_taller_mast()
 
-    area = _area(grid, reach_m, sites[allowed < grid.lon.size * grid.lat.size], options.mast_agl_m)
+    cells = sites[around.numbers < grid.lon.size * grid.lat.size]
+    area = _area(grid, around.reach_m, cells, options.mast_agl_m)
     warnings += _search_warnings(refiner, area)
     search = RepeaterSearch(
         name=link.name,
@@ -137,8 +107,8 @@ def map_repeaters(
     search.summary = summary_of(search)
 
     levels_db, hardware = _map_levels(estimator, loss_db, [site.hardware for site in best])
-    level_db = np.full(lon.size, np.nan)
-    level_db[allowed[in_view]] = levels_db
+    level_db = np.full(max(area.cells, around.numbers.max(initial=0) + 1), np.nan)
+    level_db[around.numbers[in_view]] = levels_db
     return SearchMap(
         search=search,
         link=link,
@@ -151,15 +121,11 @@ def map_repeaters(
     )
 
 
-def _direct_path(link: Link) -> Geodesic:
-    a, b = link.a, link.b
-    if link.profile or a.lat is None or a.lon is None or b.lat is None or b.lon is None:
-        remedy = "remove it and give both ends' lat and lon"
-        raise InputError("profile", f"tells nothing of the ground around the hop; {remedy}")
-    if link.repeaters:
-        remedy = "remove them, or search one leg as a link of its own"
-        raise InputError("repeaters", f"the search places a link's only repeater; {remedy}")
-    return Geodesic(Position(a.lat, a.lon), Position(b.lat, b.lon))
+def _wanted_margin_db(link: Link, options: RepeaterSearchOptions) -> float:
+    by_band = options.band_margin and link.target.annual_percent is None
+    usual_db = band_margin_db(link.frequency_ghz) if by_band else DEFAULT_MARGIN_DB
+    margins_db = options.target_fade_margin_db, link.target.fade_margin_db, usual_db
+    return next(margin_db for margin_db in margins_db if margin_db is not None)
 
 
 def _usual_spacing_m(path: Geodesic, grid: SweepGrid) -> float:
@@ -243,8 +209,8 @@ def _of_sites(search: RepeaterSearch, lengths: Lengths) -> str:
         if (percent := best.link.target.annual_percent) is None or best.meets_target:
             return found
         return (
-            f"{found} That is not known to meet the link's target of {percent:.10g} % of the year;"
-            " for larger hardware, search again with a higher fade margin as the target."
+            f"{found} No size is known to meet the link's target of {percent:.10g} % of the year."
+            " Larger antennas or more power must make up the rest."
         )
     return (
         f"No site reaches the wanted {wanted}. The best is {build}, with both legs clear and"
@@ -262,12 +228,12 @@ def _of_none(search: RepeaterSearch, lengths: Lengths) -> str:
         )
     mast = lengths.m.brief(search.mast_agl_m)
     none = f"No site was found that clears both ends with a mast of {mast}."
-    if taller := search.taller_mast:
+    for _, taller in search.ranked:
         mast = lengths.m.at_least(taller.agl_m, 0 if taller.agl_m.is_integer() else 1)
         return f"{none} A mast of {mast} would be enough for {_what_and_where(taller, lengths)}."
     if any(warning.code == "search_cut_short" for warning in search.warnings):
         return f"{none} The search was cut short, so there may be one."
-    tallest = f"{TALLEST_MAST_M / lengths.m.size:,.0f} {lengths.m.symbol}"
+    tallest = f"{tallest_agl_m(search.mast_agl_m) / lengths.m.size:,.0f} {lengths.m.symbol}"
     nor = f"Nor was one found for a mast of up to {tallest}."
     return f"{none} {nor} Try a wider area, or two repeaters."
 

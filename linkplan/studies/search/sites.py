@@ -22,6 +22,9 @@ class Sites:
     ground_m: Floats
     #: The lowest mast that meets the rules toward both ends; NaN behind a gap in the terrain.
     needed_agl_m: Floats
+    #: The same toward each end alone.
+    toward_a_agl_m: Floats
+    toward_b_agl_m: Floats
 
     def __len__(self) -> int:
         return self.lon.size
@@ -62,7 +65,7 @@ class SiteEvaluator:
         lon, lat = lon.round(_DECIMALS), lat.round(_DECIMALS)
         may = self.area.may_build(lon, lat)
         if not may.any():
-            return Sites(*np.empty((4, 0)))
+            return Sites(*np.empty((6, 0)))
         lon, lat = lon[may], lat[may]
         sites = self._sites(lon, lat, [end.trace_m(lon, lat) for end in self.ends])
         return sites[~np.isnan(sites.needed_agl_m)]
@@ -75,5 +78,5 @@ class SiteEvaluator:
     def _sites(self, lon: Floats, lat: Floats, antennas_m: list[Floats]) -> Sites:
         ground_m, clutter_m = self.area.heights_m(lon, lat)
         over_the_site_m = clutter_m + self.ends[0].terrain_margin_m
-        needed_agl_m = np.maximum(np.max(antennas_m, axis=0) - ground_m, over_the_site_m)
-        return Sites(lon, lat, ground_m, needed_agl_m)
+        a_m, b_m = (np.maximum(each_m - ground_m, over_the_site_m) for each_m in antennas_m)
+        return Sites(lon, lat, ground_m, np.maximum(a_m, b_m), a_m, b_m)

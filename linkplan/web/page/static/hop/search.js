@@ -7,6 +7,8 @@ import { state, update, watch } from "../core/state.js";
 import { replace } from "./link.js";
 import { pinned } from "./places.js";
 
+const AS_BUILT = { band_margin: true, stock_sizes: true, jumper_loss_db: "usual" };
+
 let running = null;
 let last = {};
 
@@ -28,11 +30,11 @@ export async function searchRepeaters(
   running?.abort();
   running = new AbortController();
   const job = { title: "Searching the terrain", within: bar, signal: running.signal };
-  const asked = { link: pinned(direct), ...options };
+  const asked = { link: pinned(direct), ...AS_BUILT, ...options };
   update({ search, previewed: null });
   const outcome = await postAsJob("drawings/repeater-search", asked, job).then(
     ({ search: found, tables, notes }) => {
-      const sites = found.taller_mast ? [found.taller_mast] : found.candidates;
+      const sites = found.taller_mast && tables.meters ? [found.taller_mast] : found.candidates;
       const candidates = sites.map((site, n) => ({
         ...site,
         rank: n + 1,
