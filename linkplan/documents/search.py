@@ -124,14 +124,12 @@ class RepeaterSearchOptions(SearchArea):
                 raise InputError(field, Phrase(text, size_m=size_m, least_m=size_m / 2))
 
 
-_EXAMPLE: dict[str, Any] = {
-    "link": {
-        "frequency_ghz": 11,
-        "a": {"lat": 36.2101, "lon": -84.1697, "antenna_agl_m": 25},
-        "b": {"lat": 36.2161, "lon": -84.0912, "antenna_agl_m": 25},
-    },
-    "mast_agl_m": 10,
+BLOCKED_EXAMPLE: dict[str, Any] = {
+    "frequency_ghz": 11,
+    "a": {"lat": 36.2101, "lon": -84.1697, "antenna_agl_m": 25},
+    "b": {"lat": 36.2161, "lon": -84.0912, "antenna_agl_m": 25},
 }
+_EXAMPLE: dict[str, Any] = {"link": BLOCKED_EXAMPLE, "mast_agl_m": 10}
 
 
 class LinkRequest(Input):

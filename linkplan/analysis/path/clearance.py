@@ -130,10 +130,8 @@ def _site_clutter_warnings(leg: Leg) -> list[ResultWarning]:
     return warnings
 
 
-def find_masts(leg: Leg, warnings: list[ResultWarning]) -> Masts | None:
-    """Return the heights that make a leg clear, rounded up; none if a gap hides part of it."""
-    if leg.has_open_gap:
-        return None
+def height_tradeoff(leg: Leg) -> HeightTradeoff:
+    """Return the pairs of heights that pass every rule. There must be no open gap."""
     a, b = (
         MastLimits(
             ground_m, max(station.min_agl_m, min(roof_m, station.max_agl_m)), station.max_agl_m
@@ -142,7 +140,15 @@ def find_masts(leg: Leg, warnings: list[ResultWarning]) -> Masts | None:
             leg.stations, leg.profile.ends_m, leg.profile.own_clutter_m, strict=True
         )
     )
-    tradeoff = HeightTradeoff.of(leg.ray, leg.ceiling, _rules_and_sight(leg), a=a, b=b)
+    return HeightTradeoff.of(leg.ray, leg.ceiling, _rules_and_sight(leg), a=a, b=b)
+
+
+def find_masts(leg: Leg, warnings: list[ResultWarning]) -> Masts | None:
+    """Return the heights that make a leg clear, rounded up; none if a gap hides part of it."""
+    if leg.has_open_gap:
+        return None
+    tradeoff = height_tradeoff(leg)
+    a, b = tradeoff.a, tradeoff.b
 
     def rounded(heights_m: tuple[ArrayLike, ArrayLike]) -> list[Floats]:
         return [

@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import cache
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, Field
 
 from linkplan.core.errors import InputError, within
 from linkplan.core.files import parse_toml, read_text
 from linkplan.core.settings import resource_dir
-from linkplan.core.validation import Input, fault, quoted, suggestion
+from linkplan.core.validation import Input, InputPart, Number, fault, quoted, suggestion
 from linkplan.core.wording import Phrase
 from linkplan.documents.inputs.equipment import Antenna, Radio
 
@@ -17,14 +17,41 @@ from linkplan.documents.inputs.equipment import Antenna, Radio
 USE = "use"
 
 
+Price = Annotated[Number, Field(ge=0, le=1e15)]
+
+
+class UnitCosts(InputPart):
+    """What things cost when built, by which fixes are ranked. All are in one currency."""
+
+    currency: str | None = Field(default=None, max_length=12, pattern=r"^[^\x00-\x1f\x7f-\x9f]*$")
+    site: Price
+    """A new site: land, access and a foundation."""
+    power: Price
+    """Power and a shelter at an active repeater."""
+    mast_m: Price
+    """A meter of mast, new or added."""
+    dish_m2: Price
+    """A square meter of a dish's aperture; likewise the next two."""
+    reflector_m2: Price
+    ring_m2: Price
+    radio: Price
+    survey_place: Price
+    """Measuring one place along a path."""
+
+
 class Catalog(Input):
     """Equipment by the names that links call it."""
 
     radios: dict[str, Radio] = {}
     antennas: dict[str, Antenna] = {}
+    costs: UnitCosts | None = None
 
     def __or__(self, other: "Catalog") -> "Catalog":
-        return Catalog(radios=self.radios | other.radios, antennas=self.antennas | other.antennas)
+        return Catalog(
+            radios=self.radios | other.radios,
+            antennas=self.antennas | other.antennas,
+            costs=other.costs or self.costs,
+        )
 
     def look_up(self, kind: str, value: Any) -> Any:
         """Return the fields of a named ``radio`` or ``antenna``, or else the value as it is."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from linkplan.core.arrays import Floats, Indices, Mask
+from linkplan.core.arrays import Floats, Indices, Mask, PerPath
 from linkplan.geo.geodesic import WGS84, Position, wrapped_deg
 from linkplan.studies.sweep.grid import GridTerrain
 from linkplan.studies.sweep.viewshed import Viewshed
@@ -70,7 +70,7 @@ class SiteEvaluator:
         sites = self._sites(lon, lat, [end.trace_m(lon, lat) for end in self.ends])
         return sites[~np.isnan(sites.needed_agl_m)]
 
-    def chances(self, sites: Sites, agl_m: float) -> Floats:
+    def chances(self, sites: Sites, agl_m: PerPath) -> Floats:
         """Estimate the chance that a mast at each site sees both ends."""
         a, b = (end.chances(sites.lon, sites.lat, sites.ground_m + agl_m) for end in self.ends)
         return a * b
