@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from linkplan.formats.surveys.reader import read_survey, with_survey
     from linkplan.services.packages import write_package
     from linkplan.services.project_drafts import project_from_table
+    from linkplan.studies.fixes.compare import compare_fixes
     from linkplan.studies.project.analyze import analyze_interference, analyze_project
     from linkplan.studies.project.merge import project_from_links
     from linkplan.terrain.terrain import Terrain
@@ -32,6 +33,7 @@ __all__ = [
     "analyze",
     "analyze_interference",
     "analyze_project",
+    "compare_fixes",
     "project_from_links",
     "project_from_table",
     "read_link",
@@ -56,6 +58,7 @@ _HOMES = {
     "analyze_project": "studies.project.analyze",
     "project_from_links": "studies.project.merge",
     "project_from_table": "services.project_drafts",
+    "compare_fixes": "studies.fixes.compare",
     "read_link": "formats.link_file",
     "read_other_links": "formats.other_links",
     "read_project": "formats.project_file",

@@ -55,13 +55,6 @@ def analyze(link: Link | Mapping[str, Any], terrain: Terrain | None = None) -> A
     LinkplanError
         If the link or the terrain cannot be used. The message names the field and the remedy.
     """
-    return analyze_for_sizing(link, terrain)[0]
-
-
-def analyze_for_sizing(
-    link: Link | Mapping[str, Any], terrain: Terrain | None
-) -> tuple[Analysis, Callable[[], float]]:
-    """Return the analysis, and a function that finds how many more dB the link's target needs."""
     if not isinstance(terrain, Terrain | None):
         raise InputError("terrain", "must be a Terrain; get one from linkplan.Terrain.open(path)")
     return analyze_with(Link.model_validate(link), terrain, Interference({}, []))
@@ -69,6 +62,14 @@ def analyze_for_sizing(
 
 def analyze_with(link: Link, terrain: Terrain | None, interference: Interference) -> Analysis:
     """Analyze a link with the interference that the study of its project found."""
+    return analyze_for_sizing(link, terrain, interference)[0]
+
+
+def analyze_for_sizing(
+    link: Link, terrain: Terrain | None, interference: Interference | None = None
+) -> tuple[Analysis, Callable[[], float]]:
+    """Return the analysis, and a function that finds how many more dB the link's target needs."""
+    interference = interference or Interference({}, [])
     added_db = interference.added_db(link)
     link, warnings = with_thresholds_raised(link, added_db), list(interference.warnings)
     terrain = terrain or (None if link.profile else Terrain.open())

@@ -8,7 +8,10 @@ from linkplan.propagation.sight import SURE_CHANCE, sure_chance
 
 _WORTH_TWO_MASTS = 0.8  # raising both is offered if the taller is at most this much of one alone
 _NO_CLUTTER = "survey_without_clutter"
-_SEARCH = "find a site for a passive repeater[ with `linkplan repeaters`]"
+_SEARCH = (
+    "find a site for a passive repeater[ with `linkplan repeaters`]"
+    "[, or compare all remedies with `linkplan fixes`]"
+)
 
 
 def summary_of(analysis: Analysis, wording: Wording = WITH_FIELDS) -> str:

@@ -15,6 +15,7 @@ import click
 from linkplan.cli.analyze import analyze
 from linkplan.cli.calc import calc
 from linkplan.cli.demo import demo
+from linkplan.cli.fixes import fixes
 from linkplan.cli.interference import interference
 from linkplan.cli.links import links, refresh, restore
 from linkplan.cli.output import unwritable
@@ -93,6 +94,7 @@ def _reporting_a_full_disk() -> Iterator[None]:
         project,
         projects,
         refresh,
+        fixes,
         repeaters,
         restore,
         serve,

@@ -29,25 +29,28 @@ def demo(folder: Path, as_json: bool) -> None:
     """Analyze the built-in hops and write their reports.
 
     The terrain is the Cumberland Mountains of Tennessee. The first hop passes. With a lower
-    mast it needs a survey, and the third hop needs taller masts. The fourth is blocked, and is then
-    rescued by a passive repeater. Last comes a small project: a ring, a spur and a route.
+    mast it needs a survey, and the third hop needs taller masts. The fourth is blocked: its
+    remedies are compared, and the best passive repeater rescues it. Last comes a small project: a
+    ring, a spur and a route.
     """
     from linkplan.analysis.analyze import analyze
     from linkplan.formats.link_file import read_link
-    from linkplan.reports.render.text import headline
+    from linkplan.reports.render.text import fixes_text, headline
     from linkplan.services.examples import EXAMPLES
-    from linkplan.services.exports import EXPORTS, link_json
+    from linkplan.services.exports import EXPORTS, FIX_EXPORTS, link_json
     from linkplan.services.reports import compose_report
-    from linkplan.studies.search.search import best_nearby_site
+    from linkplan.studies.fixes.compare import compare_fixes
     from linkplan.terrain.terrain import Terrain
 
     output.make_folder(folder, flag="-o")
     terrain, documents = Terrain.open("demo"), []
     examples = [resource_dir("data") / "links" / f"{name}.toml" for name in EXAMPLES]
     hops = {path.name: (read_link(path), path.read_bytes()) for path in examples}
-    if site := best_nearby_site(hops["blocked.toml"][0], terrain):
-        link = site.link.model_copy(update={"name": f"{site.link.name}, with a {site.hardware}"})
-        hops["rescued.json"] = link, link_json(link)
+    blocked = hops["blocked.toml"][0]
+    comparison = compare_fixes(blocked, terrain, options.progress_bars(), reach_km=2)
+    best = next(each for each in comparison.options if each.link.turns)
+    link = best.link.model_copy(update={"name": f"{blocked.name}, with a {best.title.lower()}"})
+    hops["rescued.json"] = link, link_json(link)
 
     for file_name, (link, link_file) in hops.items():
         analysis, stem = analyze(link, terrain), Path(file_name).stem
@@ -55,16 +58,21 @@ def demo(folder: Path, as_json: bool) -> None:
         documents.append(analysis.model_dump_json(indent=2).encode())
         if not as_json:
             output.show_status(headline(analysis) + "\n")
+        if stem == "blocked" and not as_json:
+            click.echo(fixes_text(comparison, is_brief=True) + "\n")
         for ending in (".html", ".png", ".json", *_FOR_THE_LAST * (stem == "rescued")):
             content = EXPORTS[ending].write(report, "meters")
             output.write_file(folder / f"{stem}-report{ending}", content, quietly=True)
         if not (folder / file_name).exists():  # the user may have edited it
             output.write_file(folder / file_name, link_file, quietly=True)
     _show_a_project(folder, terrain, quietly=as_json)
+    page = FIX_EXPORTS[".html"].write(blocked, comparison, terrain, "meters")
+    output.write_file(folder / "blocked-fixes.html", page, quietly=True)
     if as_json:
         click.echo(b"[" + b",\n".join(documents) + b"]")
     click.echo(
         f"Reports, figures and links are in {folder}; open {folder / 'licensed-report.html'}.\n"
+        f"The remedies for the blocked hop are compared in {folder / 'blocked-fixes.html'}.\n"
         f"Edit a link file and run: linkplan analyze {folder / 'marginal.toml'}\n"
         f"Or edit the network and run: linkplan project {folder / 'project.toml'}",
         err=True,

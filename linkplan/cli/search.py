@@ -10,7 +10,7 @@ from linkplan.core.errors import InputError
 from linkplan.documents.tables.values import read_value
 
 
-def _quantity(flag: str, explanation: str) -> options.Command:
+def quantity_option(flag: str, explanation: str) -> options.Command:
     """Return an option for a number in the unit that ends its flag, or with a unit of its own."""
     name = flag.removeprefix("--").replace("-", "_")
     return click.option(
@@ -21,18 +21,29 @@ def _quantity(flag: str, explanation: str) -> options.Command:
     )
 
 
+reach_option = click.option(
+    "--reach-km", type=float, help="How far to look beyond the ends.  [5 to 15]"
+)
+allowed_area_option = click.option(
+    "--allowed-area",
+    "areas_file",
+    type=click.Path(path_type=Path),
+    help="A vector file of the polygons in which building is allowed.",
+)
+
+
 @click.command()
 @click.argument("link_file", type=options.FILE)
 @options.terrain_options
 @options.catalog_option
-@_quantity("--mast-agl-m", "The repeater's center above the ground.  [10]")
-@_quantity("--target-fade-margin-db", "The margin to reach.  [the link's, or 20]")
+@quantity_option("--mast-agl-m", "The repeater's center above the ground.  [10]")
+@quantity_option("--target-fade-margin-db", "The margin to reach.  [the link's, or 20]")
 @click.option(
     "--kind", type=click.Choice(["flat_reflector", "back_to_back"]), help="Only this kind."
 )
-@_quantity("--face-width-m", "With --face-height-m, only this reflector.")
-@_quantity("--face-height-m", "The other side of that reflector.")
-@_quantity("--dish-diameter-m", "Only these back-to-back dishes.")
+@quantity_option("--face-width-m", "With --face-height-m, only this reflector.")
+@quantity_option("--face-height-m", "The other side of that reflector.")
+@quantity_option("--dish-diameter-m", "Only these back-to-back dishes.")
 @click.option(
     "--band-margin",
     is_flag=True,
@@ -47,15 +58,10 @@ def _quantity(flag: str, explanation: str) -> options.Command:
     metavar="X",
     help='Between back-to-back dishes; "usual" is 1 to 3 dB, by band.  [0]',
 )
-@click.option("--reach-km", type=float, help="How far to look beyond the ends.  [5 to 15]")
-@click.option(
-    "--allowed-area",
-    "areas_file",
-    type=click.Path(path_type=Path),
-    help="A vector file of the polygons in which building is allowed.",
-)
+@reach_option
+@allowed_area_option
 @click.option("--count", type=int, help="The most sites to list.  [5]")
-@_quantity("--spacing-m", "The least distance between them.  [500]")
+@quantity_option("--spacing-m", "The least distance between them.  [500]")
 @options.json_option
 @options.targets_option(
     "Write the result (.json), the sites and legs (.geojson), the margin (.tif) or a map"

@@ -4,15 +4,19 @@ from typing import Annotated, Literal
 
 from pydantic import ConfigDict, Field, WrapValidator
 
+from linkplan.core.units import Units
 from linkplan.core.validation import Document, Number
 from linkplan.core.warnings import ResultWarning
 from linkplan.core.wording import Phrase
 from linkplan.documents.inputs.catalog import UnitCosts
 from linkplan.documents.inputs.link import Link
+from linkplan.documents.inputs.moves import route_corners
 from linkplan.documents.inputs.project import Project
 from linkplan.documents.results.analysis import Status, StatusScope
+from linkplan.documents.results.outline import Table
 from linkplan.documents.results.path import PlaceToSurvey, Verdict
 from linkplan.documents.search import BLOCKED_EXAMPLE, LinkRequest, SearchArea
+from linkplan.geo.geodesic import Position
 
 FixKind = Literal[
     "survey",
@@ -99,6 +103,12 @@ class FixOption(Document):
     hops: list[Link]
     """The project's links from ``a`` to ``b``, each standing alone; empty without one."""
 
+    @property
+    def route(self) -> list[Position]:
+        """The corners from ``a`` to ``b``; none if the link has no positions."""
+        routes = [route_corners(each) for each in self.hops or [self.link]]
+        return [*routes[0][:1], *(corner for route in routes for corner in route[1:])]
+
 
 class UnusedRemedy(Document):
     kind: FixKind
@@ -121,3 +131,23 @@ class FixComparison(Document):
     """The best first. There are none for a link that passes."""
     not_applicable: list[UnusedRemedy]
     warnings: list[ResultWarning]
+
+
+class FixWords(Document):
+    """A comparison as the page shows it. Its words may change, so do not parse them."""
+
+    summary: str
+    key: str
+    """What the table's columns mean."""
+    table: Table | None
+    """A row for each option, as have the next two."""
+    build: list[list[str]]
+    remarks: list[list[str]]
+    not_applicable: list[str]
+    """The reason for each such remedy."""
+    warnings: list[str]
+
+
+class FixDrawing(Document):
+    comparison: FixComparison
+    words: dict[Units, FixWords]

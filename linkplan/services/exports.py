@@ -4,7 +4,9 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from linkplan.core.units import LENGTHS, Lengths, Units
+from linkplan.documents.fixes import FixComparison
 from linkplan.documents.inputs.link import Link
+from linkplan.documents.inputs.project import Project
 from linkplan.documents.results.analysis import Analysis, status_label
 from linkplan.documents.results.report import Report
 from linkplan.documents.search import SearchMap
@@ -14,6 +16,7 @@ from linkplan.reports.content.sentences import Sentences
 from linkplan.reports.content.subject import Subject
 from linkplan.reports.render.terminal import wrapped
 from linkplan.reports.render.text import as_text, text_warnings
+from linkplan.terrain.terrain import Terrain
 
 
 class Export(NamedTuple):
@@ -22,8 +25,8 @@ class Export(NamedTuple):
     shows_map: bool = False
 
 
-def link_json(link: Link) -> bytes:
-    """Return a link as a file that stands alone, without the fields left at their defaults."""
+def link_json(link: Link | Project) -> bytes:
+    """Return a file that stands alone, without the fields left at their defaults."""
     return f"{link.model_dump_json(indent=2, exclude_defaults=True)}\n".encode()
 
 
@@ -182,4 +185,30 @@ SEARCH_EXPORTS: dict[str, Callable[[SearchMap], bytes]] = {
     ".qml": _search_qml,
     ".png": _image("png"),
     ".svg": _image("svg"),
+}
+
+
+class FixExport(NamedTuple):
+    media_type: str
+    write: Callable[[Link, FixComparison, Terrain | None, Units], bytes]
+
+
+def _fixes_json(
+    _link: Link, found: FixComparison, _terrain: Terrain | None, _units: Units
+) -> bytes:
+    return f"{found.model_dump_json(indent=2)}\n".encode()
+
+
+def _fixes_geojson(
+    _link: Link, found: FixComparison, _terrain: Terrain | None, _units: Units
+) -> bytes:
+    from linkplan.formats.gis.search import write_fixes_geojson
+
+    return write_fixes_geojson(found)
+
+
+#: By the ending of a file's name.
+FIX_EXPORTS = {
+    ".json": FixExport("application/json", _fixes_json),
+    ".geojson": FixExport("application/geo+json", _fixes_geojson),
 }

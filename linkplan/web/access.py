@@ -20,6 +20,7 @@ _COMPUTING = (
     "jobs",
     "link-files",
     "repeater-searches",
+    "fixes",
     "surveys",
 )
 

@@ -72,6 +72,7 @@ _BLUEPRINTS = (
     saved_projects.blueprint,
     reports.blueprint,
     analyses.searches,
+    analyses.fixes,
     sites.blueprint,
     surveys.blueprint,
     maps.terrain,

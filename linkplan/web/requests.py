@@ -24,7 +24,15 @@ from linkplan.services.meshes import SiteFiles
 from linkplan.web.context import begin_reading, current
 from linkplan.web.long_work import is_job
 
-_TAKING_LINKS = ("analyses", "drawings", "exports", "links", "repeater-searches", "surveys")
+_TAKING_LINKS = (
+    "analyses",
+    "drawings",
+    "exports",
+    "fixes",
+    "links",
+    "repeater-searches",
+    "surveys",
+)
 _TAKING_PROJECTS = (
     "project-analyses",
     "projects",

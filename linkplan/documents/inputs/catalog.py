@@ -27,7 +27,7 @@ class UnitCosts(InputPart):
     site: Price
     """A new site: land, access and a foundation."""
     power: Price
-    """Power and a shelter at an active repeater."""
+    """Power and a shelter, at an active repeater or a moved end."""
     mast_m: Price
     """A meter of mast, new or added."""
     dish_m2: Price

@@ -33,6 +33,11 @@ def is_at(site: Mapping[str, Any], place: Position) -> bool:
     )
 
 
+def route_corners(link: Link) -> list[Position]:
+    """Return the places at which a link's route starts, turns and ends; none without positions."""
+    return list(corners_of(link).values())
+
+
 def pinned(field: str, listed: Sequence[_Placed], route: Sequence[Position]) -> list[_Placed]:
     """Return things with their positions on a route in place of their distances along it."""
     paths, result = [Geodesic(*pair) for pair in pairwise(route)], list(listed)

@@ -1,6 +1,7 @@
 """The map files of a repeater search: allowed areas in, and GeoJSON and GeoTIFF out."""
 
 import warnings
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ import shapely
 from rasterio import Affine, MemoryFile
 
 from linkplan.core.errors import InputError
+from linkplan.documents.fixes import FixComparison
 from linkplan.documents.results.listed import codes_of
 from linkplan.documents.search import SearchMap
 from linkplan.formats.gis.geojson import feature_collection
@@ -17,6 +19,10 @@ from linkplan.formats.output import Vertices
 from linkplan.geo.geodesic import Geodesic, Position
 
 _LINE_STEP_M = 2000.0
+_OF_AN_OPTION = {
+    *("kind", "title", "status", "verdict", "line_of_sight_chance"),
+    *("fade_margin_db", "annual_percent", "effort", "cost"),
+}
 _NODATA = -9999.0
 
 
@@ -69,6 +75,22 @@ def write_search_geojson(found: SearchMap) -> bytes:
             row = {"role": "leg", "rank": rank, "end": end, "length_km": length_km}
             row["status"] = site.status
             features.append((line, row))
+    return feature_collection(features)
+
+
+def write_fixes_geojson(found: FixComparison) -> bytes:
+    """Return each option's route and its repeaters, whose ``role`` is ``route`` or ``site``."""
+    features: list[tuple[Vertices, dict[str, Any]]] = []
+    for rank, option in enumerate(found.options, start=1):
+        if not (route := option.route):
+            continue
+        row = {"rank": rank, **option.model_dump(include=_OF_AN_OPTION)}
+        row["status_reasons"] = codes_of(option.status_reasons)
+        row["build"] = " ".join(each.description for each in option.build)
+        line = [(route[0].lon, route[0].lat)]
+        line += [vertex for leg in pairwise(route) for vertex in _vertices(Geodesic(*leg))[1:]]
+        features.append((line, {"role": "route", **row}))
+        features += [([(lon, lat)], {"role": "site", **row}) for lat, lon in route[1:-1]]
     return feature_collection(features)
 
 

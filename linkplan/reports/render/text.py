@@ -2,11 +2,13 @@
 
 from linkplan.core.units import figure
 from linkplan.core.warnings import ResultWarning
-from linkplan.core.wording import spoken
+from linkplan.core.wording import WITH_FIELDS, spoken
+from linkplan.documents.fixes import FixComparison
 from linkplan.documents.inputs.link import Link
-from linkplan.documents.results.analysis import Analysis, status_label
+from linkplan.documents.results.analysis import Analysis, status_label, status_words
 from linkplan.documents.results.outline import Table, table
 from linkplan.reports.content.contents import sections_of
+from linkplan.reports.content.fixes import comparison_sections
 from linkplan.reports.content.sentences import Sentences, title, verdict_label
 from linkplan.reports.content.subject import Subject
 from linkplan.reports.render.terminal import sections_text, table_text, wrapped
@@ -33,6 +35,14 @@ def text_warnings(analysis: Analysis, *, with_reasons: bool = False) -> list[Res
     """Return each warning once, with its legs. Those that the headline gives are left out."""
     sentences = Sentences(analysis, names_fields=True)
     return sentences.warnings if with_reasons else sentences.other_warnings
+
+
+def fixes_text(comparison: FixComparison, *, is_brief: bool = False) -> str:
+    """Return all but the warnings, which belong on standard error; or only summary and table."""
+    status = status_words(comparison.status, comparison.status_scope).upper()
+    first = "" if is_brief else f"{status}  {comparison.name or 'The link'}, as it is\n"
+    sections = comparison_sections(comparison, "terminal", WITH_FIELDS)[: 1 if is_brief else None]
+    return f"{first}{wrapped(comparison.summary)}\n\n{sections_text(sections)}".rstrip()
 
 
 def inventory_text(inventory: Inventory) -> str:

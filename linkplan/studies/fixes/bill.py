@@ -75,7 +75,7 @@ def _at_end(given: Link, site: str, end: End, result: EndResult) -> Iterator[Bui
         yield _item(
             site,
             "Move {site} by {away_m:.0f} to the {way}, to {place}, with a mast of {agl_m:g}.",
-            {"site": 1, "mast_m": _top_m(end)},
+            {"site": 1, "power": 1, "mast_m": _top_m(end)},
             away_m=away_m,
             way=_COMPASS[round(azimuth_deg / 45) % 8],
             place=position(end.lat, end.lon),

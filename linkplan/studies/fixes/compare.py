@@ -23,6 +23,7 @@ from linkplan.terrain.terrain import Terrain
 _SLOW_METHODS = ("rigorous", "split_step")
 #: Options to check are grouped by their chance of a line of sight, so a trifle outweighs nothing.
 _CHANCE_STEPS = (0.8, 0.5)
+_WORTH_A_SURVEY = 0.1
 
 
 def compare_fixes(
@@ -52,7 +53,7 @@ def compare_fixes(
     link, wanted = Link.model_validate(link), FixOptions.model_validate(options)
     terrain = None if link.profile else terrain or Terrain.open()
     own = {"diffraction_method": link.diffraction_method, "split_step": link.split_step}
-    quick = {"split_step": None}
+    quick: dict[str, Any] = {"split_step": None}
     if link.diffraction_method in _SLOW_METHODS:
         quick["diffraction_method"] = "delta_bullington"
     case = Case(
@@ -196,7 +197,8 @@ def _summary(given: Trial, options: list[FixOption]) -> Iterator[str]:
     first = options[0] if options else given.analysis
     for reason in (first.status_reasons or [])[: first.status == "check"]:
         yield Prewritten.by(reason.sentence)
-    if any(x.kind == "survey" and x.status == "check" for x in options[1:]):
+    chance = given.analysis.line_of_sight_chance or 0
+    if chance >= _WORTH_A_SURVEY and any(x.kind == "survey" for x in options[1:]):
         yield "A survey may show that less is needed."
 
 

@@ -128,7 +128,7 @@ class _LegHeights:
 
     def _is_enough(self, a_m: Floats, b_m: Floats, risk: float, headroom_m: float) -> Mask:
         ray_m = np.outer(a_m, 1 - self.rules.share) + np.outer(b_m, self.rules.share)
-        enough: Mask = (ray_m >= self.rules.need_m + headroom_m).all(axis=1)
+        enough = np.asarray((ray_m >= self.rules.need_m + headroom_m).all(axis=1))
         if self.lines and math.isfinite(risk) and enough.any():
             share, (a, b) = self.lines.distance_m / self.leg.ray.length_m, self.leg.stations
             a_rise_m, b_rise_m = a_m[enough] - a.mast.agl_m, b_m[enough] - b.mast.agl_m

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from linkplan.apertures.flat_reflector import MAX_INCLUDED_DEG
-from linkplan.core.arrays import Floats, Indices
+from linkplan.core.arrays import Floats, Indices, floats
 from linkplan.documents.inputs.hardware import BackToBack, FlatReflector
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.search import RepeaterSearchOptions, SearchedKind
@@ -105,15 +105,11 @@ class Places:
         """Propose places near an end from which it would see the other."""
         move_m, end = self.case.options.move_m, self.link.ends[name]
         own, other = self.evaluator.ends[:: 1 if name == "a" else -1]
-        east_m, north_m = np.mgrid[
-            -1 : 1 : 1j * (2 * _MOVE_STEPS + 1), -1 : 1 : 1j * (2 * _MOVE_STEPS + 1)
-        ].reshape(2, -1) * (move_m - 0.2)
-        away_m = np.hypot(east_m, north_m)
-        lon, lat, _ = WGS84.fwd(
-            *np.full((away_m.size, 2), own.position[::-1]).T,
-            np.degrees(np.arctan2(east_m, north_m)),
-            away_m,
-        )
+        steps_m = np.linspace(-1, 1, 2 * _MOVE_STEPS + 1) * (move_m - 0.2)  # positions are rounded
+        east_m, north_m = (each.ravel() for each in np.meshgrid(steps_m, steps_m))
+        away_m, azimuth_deg = np.hypot(east_m, north_m), np.degrees(np.arctan2(east_m, north_m))
+        lat, lon = (np.full_like(away_m, degrees) for degrees in own.position)
+        lon, lat, _ = WGS84.fwd(lon, lat, azimuth_deg, away_m)
         land = self.evaluator.area
         lon, lat = land.grid.box.unwrapped_deg(lon).round(6), lat.round(6)
         may = (away_m > 1) & (away_m <= move_m) & land.may_build(lon, lat)
@@ -221,8 +217,8 @@ class Places:
         ground_m = np.add(*land.heights_m(*land.grid.centers)).reshape(land.grid.shape)
 
         def along(name: str) -> Floats:
-            return np.outer(getattr(first, name), 1 - share) + np.outer(
-                getattr(second, name), share
+            return floats(
+                np.outer(getattr(first, name), 1 - share) + np.outer(getattr(second, name), share)
             )
 
         x = np.outer(between_m, share)
@@ -232,7 +228,8 @@ class Places:
         lengths_m = np.stack(
             [a.bearings(first.lon, first.lat)[2], between_m, b.bearings(second.lon, second.lat)[2]]
         )
-        sees = (ray_m >= top_m + _SPARE_M).all(axis=1) & (lengths_m >= _SHORTEST_HOP_M).all(axis=0)
+        is_apart = lengths_m.min(axis=0) >= _SHORTEST_HOP_M
+        sees = np.flatnonzero((ray_m >= top_m + _SPARE_M).all(axis=1) & is_apart)
         return first[sees], second[sees], lengths_m[:, sees]
 
     def _side_by_side(self) -> list[tuple[Position, Position]]:

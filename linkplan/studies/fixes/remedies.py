@@ -13,6 +13,7 @@ from linkplan.core.wording import Phrase
 from linkplan.documents.fixes import FixKind
 from linkplan.documents.inputs.hardware import Director, RingSegment
 from linkplan.documents.inputs.link import DiversityAntenna, Link
+from linkplan.documents.inputs.moves import route_corners
 from linkplan.documents.results.hardware import RingSegmentResult
 from linkplan.documents.results.path import tallest_agl_m
 from linkplan.documents.search import SearchedKind
@@ -23,7 +24,7 @@ from linkplan.studies.fixes.bill import price_of
 from linkplan.studies.fixes.case import Case, NotApplicableError, Trial
 from linkplan.studies.fixes.masts import TALLEST_REPEATER_M, Cleared, with_clear_masts
 from linkplan.studies.fixes.places import Places, assumed_size, repeater_at
-from linkplan.studies.fixes.routes import hops_of, rerouted, route_of
+from linkplan.studies.fixes.routes import hops_of, rerouted
 from linkplan.studies.fixes.sizing import sized, tuned
 
 #: Tried in turn, while something beside the path reaches into the Fresnel zone.
@@ -33,7 +34,9 @@ _MOST_ROUTES = 2
 #: The spacing of space diversity against multipath: in wavelengths, and its bounds.
 _SPACING_WAVELENGTHS, _LEAST_SPACING_M, _MOST_SPACING_M = 200, 5.0, 15.0
 _NOTABLE_NULL_DB = 1.0
-_LEAST_RING_GAIN_DB = 1.0
+_LEAST_RING_GAIN_DB, _TALLEST_RING_M = 1.0, 60.0
+#: A ring stands this much beyond its nearest useful distance. Farther out it grows too large.
+_RING_DISTANCE = 2.0
 _MOST_SEGMENTS = 4
 
 
@@ -208,7 +211,7 @@ def ring_director(work: Work) -> list[Trial]:
             beam=beam, frequency_ghz=link.frequency_ghz, length_m=length_m
         )
         if useful_m and end.antenna and not end.director:
-            distances_m[name] = float(max(math.floor(math.sqrt(math.prod(useful_m))), 1))
+            distances_m[name] = float(math.ceil(min(_RING_DISTANCE * useful_m[0], useful_m[1])))
 
     def with_rings(kind: Any, names: Iterable[str]) -> Trial | None:
         rings = {name: Director(kind=kind, distance_m=distances_m[name]) for name in names}
@@ -222,7 +225,7 @@ def ring_director(work: Work) -> list[Trial]:
         if name in distances_m
         and end.director
         and (end.director_gain_db or 0) >= _LEAST_RING_GAIN_DB
-        and (end.director.center_agl_m or math.inf) <= tallest_agl_m(end.antenna_agl_m)
+        and (end.director.center_agl_m or math.inf) <= max(_TALLEST_RING_M, end.antenna_agl_m + 10)
     }
     if not gains_db:
         raise NotApplicableError(
@@ -290,14 +293,16 @@ def _on_the_crests(work: Work) -> list[list[Any]]:
     """Propose dishes on the crests of a given profile, and at its tightest point."""
     if work.link.repeaters:
         raise NotApplicableError("The given profile runs by way of the link's own repeaters.")
-    leg, route = work.given.analysis.legs[0], route_of(work.link)
+    leg, route = work.given.analysis.legs[0], route_corners(work.link)
     places_km = [hill.distance_km for hill in blocking_hills(leg.diffraction)[:3]]
     places_km = places_km or [leg.length_km / 2]
     path, size = Geodesic(*route) if route else None, assumed_size(work.link, "back_to_back")
     return [
         [
             repeater_at(
-                path and path.position(path.length_m * km / leg.length_km), size, distance_km=km
+                path.position(path.length_m * km / leg.length_km) if path else None,
+                size,
+                distance_km=km,
             )
         ]
         for km in places_km

@@ -9,9 +9,8 @@ import numpy as np
 from linkplan.analysis.path.ellipsoid import widest_search_m
 from linkplan.analysis.path.survey import survey_on_route
 from linkplan.documents.inputs.equipment import Sector
-from linkplan.documents.inputs.hardware import TurningRepeater
 from linkplan.documents.inputs.link import End, GivenProfile, Link, Obstacle, SurveyPoint
-from linkplan.documents.inputs.moves import pinned
+from linkplan.documents.inputs.moves import pinned, route_corners
 from linkplan.documents.inputs.project import Project
 from linkplan.geo.geodesic import Geodesic, Position
 from linkplan.studies.fixes.case import Case
@@ -24,12 +23,6 @@ _LEAST_APART_DEG, _STACKED_M = 90.0, 5.0
 _Item = TypeVar("_Item", Obstacle, SurveyPoint)
 
 
-def route_of(link: Link) -> list[Position]:
-    """Return the corners of a link's route; none if it has no positions."""
-    sites: list[End | TurningRepeater] = [link.a, *link.turns.values(), link.b]
-    return [Position(x.lat, x.lon) for x in sites if x.lat is not None and x.lon is not None]
-
-
 def rerouted(case: Case, repeaters: list[Any], **moved: Position) -> Link:
     """Return the link by way of other repeaters, or with end ``a`` or ``b`` moved."""
     given = case.link
@@ -38,7 +31,7 @@ def rerouted(case: Case, repeaters: list[Any], **moved: Position) -> Link:
     if given.profile:
         by_leg = isinstance(given.sea_fraction, list)
         return link.model_copy(update={"sea_fraction": None}) if by_leg else link
-    before, after = route_of(given), route_of(link)
+    before, after = route_corners(given), route_corners(link)
     if before == after:
         return given.model_copy(update={"repeaters": repeaters})
     obstacles = pinned("obstacles", given.obstacles, before)
@@ -80,7 +73,7 @@ def hops_of(case: Case, link: Link) -> list[Link]:
 
     The hops share the target's outage evenly, so the route meets it if each of them does.
     """
-    turns, route = list(link.turns.values()), route_of(link)
+    turns, route = list(link.turns.values()), route_corners(link)
     names = _site_names(link)
     target = link.target
     if target.annual_percent is not None:
@@ -142,7 +135,7 @@ def _with_frequencies_swapped(link: Link, a: End, b: End) -> tuple[End, End]:
 
 def _on_hop(case: Case, link: Link, number: int) -> dict[str, Any]:
     """Return the part of a link's ground that belongs to one of its legs."""
-    leg = route_of(link)[number : number + 2]
+    leg = route_corners(link)[number : number + 2]
     fields: dict[str, Any] = {"obstacles": link.obstacles, "survey": link.survey}
     by_place = {name: [x for x in listed if x.lat is not None] for name, listed in fields.items()}
     if leg and not case.given.warnings("obstacle_off_path"):

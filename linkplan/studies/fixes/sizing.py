@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +9,7 @@ import numpy as np
 from linkplan.analysis.availability.model import resized_dish
 from linkplan.analysis.hardware.antennas import beam_of, gain_dbi
 from linkplan.analysis.hardware.dish import is_too_small
+from linkplan.core.arrays import Floats, floats
 from linkplan.documents.inputs.equipment import Antenna, Dish, Sector
 from linkplan.documents.inputs.hardware import BackToBack, FlatReflector
 from linkplan.documents.inputs.link import End, Link
@@ -43,10 +43,8 @@ def sized(case: Case, trial: Trial, *, sizes_repeaters: bool = False) -> Trial:
     ladders = {name: [*_end_sizes(case, link, end)] for name, end in link.ends.items()}
     for number, repeater in enumerate(link.repeaters if sizes_repeaters else []):
         ladders[f"repeaters[{number}]"] = [*_repeater_sizes(case, link, repeater)]
-    gain_db, cost = (
-        reduce(np.add.outer, [[getattr(size, name) for size in each] for each in ladders.values()])
-        for name in ("gain_db", "cost")
-    )
+    gain_db = _all_sums([[size.gain_db for size in each] for each in ladders.values()])
+    cost = _all_sums([[size.cost for size in each] for each in ladders.values()])
     tried = {(chosen := 0): last}
     for _ in range(_MOST_ROUNDS):
         wanted_db = min(gain_db.flat[chosen] + last.short_db, gain_db.max())
@@ -61,6 +59,11 @@ def sized(case: Case, trial: Trial, *, sizes_repeaters: bool = False) -> Trial:
             break
         tried[chosen] = last = tuned(case, larger)
     return tried[min(tried, key=lambda n: (tried[n].merit, cost.flat[n]))]
+
+
+def _all_sums(terms: list[list[float]]) -> Floats:
+    """Return the sum of one term from each list, with an axis for each."""
+    return floats(sum(np.ix_(*map(floats, terms))))
 
 
 def aperture_m2(antenna: Antenna | None, frequency_ghz: float) -> float:

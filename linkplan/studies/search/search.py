@@ -50,11 +50,6 @@ def search_repeaters(link: LinkLike, terrain: Terrain, **options: Any) -> Repeat
     return map_repeaters(link, terrain, RepeaterSearchOptions.model_validate(options)).search
 
 
-def best_nearby_site(link: LinkLike, terrain: Terrain) -> RepeaterCandidate | None:
-    """Return the best repeater close to a hop, with its link, if there is one."""
-    return next(iter(search_repeaters(link, terrain, count=1, reach_km=2).candidates), None)
-
-
 def map_repeaters(
     link: LinkLike,
     terrain: Terrain,

@@ -1,4 +1,4 @@
-"""Analyses and repeater searches of one link, plain or laid out for drawing. Nothing is saved."""
+"""Analyses, repeater searches and fixes of one link, plain or for drawing. Nothing is saved."""
 
 from functools import partial
 from typing import Any, Literal
@@ -7,14 +7,18 @@ from apiflask import APIBlueprint
 
 from linkplan.analysis.analyze import analyze
 from linkplan.core.units import LENGTHS, Units
+from linkplan.core.wording import Wording
+from linkplan.documents.fixes import FixComparison, FixDrawing, FixOptions, FixRequest
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import Analysis
 from linkplan.documents.results.drawing import Drawing, SearchDrawing
 from linkplan.documents.search import RepeaterSearch, RepeaterSearchRequest
+from linkplan.reports.content.fixes import page_words
 from linkplan.reports.content.search import candidates_table, search_notes
 from linkplan.reports.drawing import draw
-from linkplan.services.exports import SEARCH_EXPORTS
+from linkplan.services.exports import FIX_EXPORTS, SEARCH_EXPORTS
 from linkplan.services.jobs.tasks import Reply, Workplace, attachment
+from linkplan.studies.fixes.compare import compare_fixes
 from linkplan.studies.search.search import map_repeaters
 from linkplan.web.context import TerrainChoice
 from linkplan.web.long_work import LongWork, is_quick, long_running
@@ -30,6 +34,7 @@ _FILES = {
 }
 _ANSWERS: Any = {200: {"description": "The sites", "content": {t: {} for _, t in _FILES.values()}}}
 
+fixes = APIBlueprint("fixes", __name__)
 drawings = APIBlueprint("drawings", __name__)
 
 
@@ -72,6 +77,43 @@ def _search(wanted: RepeaterSearchRequest, form: str, place: Workplace) -> Repea
     return attachment(SEARCH_EXPORTS[ending](found), media_type, f"repeater-search{ending}")
 
 
+class FixFormat(TerrainChoice):
+    format: Literal["json", "geojson", "html", "pdf"] = "json"
+    """``geojson`` gives the options' routes, and the last two a report."""
+    units: Units = "meters"
+    """For a report."""
+
+
+_FIX_FILES = {FIX_EXPORTS[ending].media_type: dict[str, Any]() for ending in (".geojson",)}
+
+
+@fixes.post("/fixes")
+@fixes.input(FixRequest, arg_name="wanted")
+@fixes.input(FixFormat, location="query", arg_name="query")
+@fixes.output(FixComparison)
+@fixes.doc(responses={200: {"description": "The comparison", "content": _FIX_FILES}})
+@long_running
+def create_fixes(wanted: FixRequest, query: FixFormat) -> LongWork:
+    """Compare every remedy for a link that does not pass. Nothing is saved."""
+    return LongWork(partial(_fixes_as, wanted, query.format, query.units), query)
+
+
+def _compare(wanted: FixRequest, place: Workplace) -> FixComparison:
+    options = {name: getattr(wanted, name) for name in FixOptions.model_fields}
+    options["costs"] = wanted.costs or place.catalog.costs
+    return compare_fixes(wanted.link, place.terrain, place.progress, **options)
+
+
+def _fixes_as(
+    wanted: FixRequest, form: str, units: Units, place: Workplace
+) -> FixComparison | Reply:
+    found = _compare(wanted, place)
+    if form == "json":
+        return found
+    media_type, write = FIX_EXPORTS[f".{form}"]
+    return attachment(write(wanted.link, found, place.terrain, units), media_type, f"fixes.{form}")
+
+
 class DrawingStyle(TerrainChoice):
     units: Units = "meters"
     """For the sentences and tables. Numbers keep the units in their names."""
@@ -106,3 +148,19 @@ def _draw_search(wanted: RepeaterSearchRequest, place: Workplace) -> SearchDrawi
     tables = {units: candidates_table(search, "page", each) for units, each in LENGTHS.items()}
     notes = {units: search_notes(search, each) for units, each in LENGTHS.items()}
     return SearchDrawing(search=search, tables=tables, notes=notes)
+
+
+@drawings.post("/drawings/fixes")
+@drawings.input(FixRequest, arg_name="wanted")
+@drawings.input(TerrainChoice, location="query", arg_name="chosen")
+@drawings.output(FixDrawing)
+@long_running
+def create_fix_drawing(wanted: FixRequest, chosen: TerrainChoice) -> LongWork:
+    """Compare the remedies for a link, and add their table and sentences. Nothing is saved."""
+    return LongWork(partial(_draw_fixes, wanted), chosen)
+
+
+def _draw_fixes(wanted: FixRequest, place: Workplace) -> FixDrawing:
+    found = _compare(wanted, place)
+    words = {units: page_words(found, Wording(each, False)) for units, each in LENGTHS.items()}
+    return FixDrawing(comparison=found, words=words)
