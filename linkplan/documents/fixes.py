@@ -34,7 +34,15 @@ FixKind = Literal[
 ]
 #: Each has its price under the same name in ``UnitCosts``.
 CostItem = Literal[
-    "site", "power", "mast_m", "dish_m2", "reflector_m2", "ring_m2", "radio", "survey_place"
+    "site",
+    "power",
+    "mast_m",
+    "tall_mast_m",
+    "dish_m2",
+    "reflector_m2",
+    "ring_m2",
+    "radio",
+    "survey_place",
 ]
 
 #: Text in meters, which a view can write again in its reader's units.

@@ -30,6 +30,8 @@ class UnitCosts(InputPart):
     """Power and a shelter, at an active repeater or a moved end."""
     mast_m: Price
     """A meter of mast, new or added."""
+    tall_mast_m: Price = 0
+    """What is added to that for a meter more than 50 m above the ground."""
     dish_m2: Price
     """A square meter of a dish's aperture; likewise the next two."""
     reflector_m2: Price

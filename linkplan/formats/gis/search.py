@@ -1,6 +1,7 @@
 """The map files of a repeater search: allowed areas in, and GeoJSON and GeoTIFF out."""
 
 import warnings
+from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -87,7 +88,7 @@ def write_fixes_geojson(found: FixComparison) -> bytes:
         row = {"rank": rank, **option.model_dump(include=_OF_AN_OPTION)}
         row["status_reasons"] = codes_of(option.status_reasons)
         row["build"] = " ".join(each.description for each in option.build)
-        line = [(route[0].lon, route[0].lat)]
+        line: list[Sequence[float]] = [(route[0].lon, route[0].lat)]
         line += [vertex for leg in pairwise(route) for vertex in _vertices(Geodesic(*leg))[1:]]
         features.append((line, {"role": "route", **row}))
         features += [([(lon, lat)], {"role": "site", **row}) for lat, lon in route[1:-1]]

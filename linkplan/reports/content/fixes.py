@@ -92,7 +92,8 @@ def comparison_sections(comparison: FixComparison, view: View, wording: Wording)
     unused = [f"{x.title}: {said(x.reason, wording)}" for x in comparison.not_applicable]
     return [
         Section(
-            "", present(table, note(_key(comparison)), Picture("map", caption)) if table else []
+            "The options",
+            present(table, note(_key(comparison)), Picture("map", caption)) if table else [],
         ),
         Section("What to build", details),
         Section("Remedies that do not apply", [*map(Paragraph, unused)]),

@@ -20,6 +20,7 @@ from linkplan.studies.fixes.sizing import aperture_m2, standing_repeater
 
 #: What stands nearer than this to another structure shares its site.
 _SAME_SITE_M = 100.0
+_TALL_M = 50.0
 _COMPASS = ["north", "northeast", "east", "southeast", "south", "southwest", "west", "northwest"]
 
 
@@ -56,6 +57,15 @@ def _item(
     )
 
 
+def _mast(agl_m: float, old_m: float = 0) -> dict[CostItem, float]:
+    return {"mast_m": agl_m - old_m, "tall_mast_m": agl_m - max(old_m, _TALL_M)}
+
+
+def _raised(site: str, old_m: float, agl_m: float) -> BuildItem:
+    text = "Raise {site} from {old_m:g} to {agl_m:g}."
+    return _item(site, text, _mast(agl_m, old_m), old_m=old_m, agl_m=agl_m)
+
+
 def _top_m(end: End) -> float:
     return max(end.antenna_agl_m, end.diversity.antenna_agl_m if end.diversity else 0)
 
@@ -75,20 +85,14 @@ def _at_end(given: Link, site: str, end: End, result: EndResult) -> Iterator[Bui
         yield _item(
             site,
             "Move {site} by {away_m:.0f} to the {way}, to {place}, with a mast of {agl_m:g}.",
-            {"site": 1, "power": 1, "mast_m": _top_m(end)},
+            {"site": 1, "power": 1, **_mast(_top_m(end))},
             away_m=away_m,
             way=_COMPASS[round(azimuth_deg / 45) % 8],
             place=position(end.lat, end.lon),
             agl_m=end.antenna_agl_m,
         )
     elif end.antenna_agl_m != old.antenna_agl_m:
-        text, rise_m = (
-            "Raise {site} from {old_m:g} to {agl_m:g}.",
-            end.antenna_agl_m - old.antenna_agl_m,
-        )
-        yield _item(
-            site, text, {"mast_m": rise_m}, old_m=old.antenna_agl_m, agl_m=end.antenna_agl_m
-        )
+        yield _raised(site, old.antenna_agl_m, end.antenna_agl_m)
     area_m2 = aperture_m2(end.antenna, frequency_ghz)
     if end.antenna != old.antenna:
         count = 2 if old.diversity and not old.diversity.antenna else 1
@@ -104,7 +108,7 @@ def _at_end(given: Link, site: str, end: End, result: EndResult) -> Iterator[Bui
         yield _item(
             site,
             "Add {antenna} and a receiver at {site}, {agl_m:g} above the ground.",
-            {"dish_m2": area_m2, "radio": 1, "mast_m": _top_m(end) - end.antenna_agl_m},
+            {"dish_m2": area_m2, "radio": 1, **_mast(_top_m(end), end.antenna_agl_m)},
             antenna=_antenna(end.antenna),
             agl_m=end.diversity.antenna_agl_m,
         )
@@ -115,7 +119,7 @@ def _at_end(given: Link, site: str, end: End, result: EndResult) -> Iterator[Bui
             " of {site}.",
             {
                 "ring_m2": math.pi * (ring.outer_radius_m**2 - ring.inner_radius_m**2),
-                "mast_m": ring.center_agl_m or 0,
+                **_mast(ring.center_agl_m or 0),
                 "site": float(ring.distance_m > _SAME_SITE_M),
             },
             kind=ring.kind,
@@ -146,15 +150,13 @@ def _passives(given: Link, trial: Trial) -> Iterator[BuildItem]:
             yield _item(
                 site,
                 "Build {what} at {place}, {agl_m:.0f} above the ground.",
-                {**quantities, "site": float(not shares), "mast_m": built.agl_m},
+                {**quantities, "site": float(not shares), **_mast(built.agl_m)},
                 what=what,
                 place=_place(built.lat, built.lon, built.distance_km),
                 agl_m=built.agl_m,
             )
         elif old.agl_m != planned.agl_m:
-            text = "Raise {site} from {old_m:g} to {agl_m:g}."
-            rise_m = built.agl_m - old.agl_m
-            yield _item(site, text, {"mast_m": rise_m}, old_m=old.agl_m, agl_m=built.agl_m)
+            yield _raised(site, old.agl_m, built.agl_m)
         if old and old != planned.model_copy(update={"agl_m": old.agl_m}):
             yield _item(site, "Replace {site} by {what}.", quantities, what=what)
         last = built
@@ -190,7 +192,7 @@ def _active(given: Link, site: str, back: End, ahead: End) -> Iterator[BuildItem
     yield _item(
         site,
         "Build a site with power and a mast of {agl_m:g}[ at {place}].",
-        {"site": 1, "power": 1, "mast_m": agl_m},
+        {"site": 1, "power": 1, **_mast(agl_m)},
         agl_m=agl_m,
         place=position(back.lat, back.lon) or None,
     )

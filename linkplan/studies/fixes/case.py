@@ -20,7 +20,15 @@ from linkplan.terrain.terrain import Terrain
 
 #: linkplan's own weights, in meters of mast. They follow rough prices, from memory.
 WEIGHTS = UnitCosts(
-    site=25, power=40, mast_m=1, dish_m2=2, reflector_m2=1.5, ring_m2=2, radio=6, survey_place=1
+    site=25,
+    power=40,
+    mast_m=1,
+    tall_mast_m=1,
+    dish_m2=2,
+    reflector_m2=1.5,
+    ring_m2=2,
+    radio=6,
+    survey_place=1,
 )
 
 _ALIKE_DB = 2.0  # between two links that fall short, less than this outweighs no hardware

@@ -84,14 +84,15 @@ class FixFormat(TerrainChoice):
     """For a report."""
 
 
-_FIX_FILES = {FIX_EXPORTS[ending].media_type: dict[str, Any]() for ending in (".geojson",)}
+_FIX_FILES: Any = {FIX_EXPORTS[end].media_type: {} for end in (".geojson",)}
+_FIX_ANSWERS: Any = {200: {"description": "The comparison", "content": _FIX_FILES}}
 
 
 @fixes.post("/fixes")
 @fixes.input(FixRequest, arg_name="wanted")
 @fixes.input(FixFormat, location="query", arg_name="query")
 @fixes.output(FixComparison)
-@fixes.doc(responses={200: {"description": "The comparison", "content": _FIX_FILES}})
+@fixes.doc(responses=_FIX_ANSWERS)
 @long_running
 def create_fixes(wanted: FixRequest, query: FixFormat) -> LongWork:
     """Compare every remedy for a link that does not pass. Nothing is saved."""

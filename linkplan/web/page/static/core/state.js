@@ -43,7 +43,9 @@ export const state = {
   probeKm: null,
   /** A repeater search; see hop/search.js. */
   search: null,
-  /** The candidate under the pointer. */
+  /** A comparison of fixes; see hop/fixes.js. */
+  fixes: null,
+  /** The candidate or the fix under the pointer. */
   previewed: null,
   tab: "sites",
 

@@ -1,4 +1,4 @@
-// The sites that a repeater search found.
+// The sites that a repeater search found, and the route of a site or a fix under the pointer.
 
 import { h } from "../core/dom.js";
 import { state, update, watch } from "../core/state.js";
@@ -30,7 +30,8 @@ export function showCandidates(map) {
         .addTo(markers);
     }
   });
-  watch(["previewed", "search"], () => {
-    legs.setLatLngs(state.search && state.previewed ? cornersOf(state.previewed.link) : []);
+  watch(["previewed", "search", "fixes"], () => {
+    const shown = (state.search || state.fixes) && state.previewed;
+    legs.setLatLngs(shown ? (shown.links ?? [shown.link]).map(cornersOf) : []);
   });
 }

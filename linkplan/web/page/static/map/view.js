@@ -54,6 +54,11 @@ export function followLinks(map) {
     if (state.search?.found !== found) show(cornersOfAll(state.search?.candidates));
     found = state.search?.found;
   });
+  const showFixes = () => {
+    const corners = state.fixes?.options ? state.fixes.links.flatMap(cornersOf) : [];
+    if (corners.length && !fits(map, corners, map.getSize(), 0)) show(corners);
+  };
+  watchValues(["fixes"], () => [state.fixes?.options], showFixes);
   // Turning a tablet must not crop a link that was in view.
   map.on("resize", ({ oldSize, newSize }) => {
     if (oldSize.x === newSize.x) return;

@@ -6,6 +6,7 @@ import { valueAt } from "../core/paths.js";
 import { state } from "../core/state.js";
 import { counted, height, quantity, roundedUp } from "../core/units.js";
 import { placesToSurvey, showSurvey } from "../editor/survey.js";
+import { compareFixes } from "../hop/fixes.js";
 import { edit, heightPath, isCurrent, siteLabel } from "../hop/link.js";
 import { withoutSegments } from "../hop/repeaters.js";
 import { searchRepeaters } from "../hop/search.js";
@@ -60,6 +61,9 @@ export function fixes({ link, drawing }) {
     const sizes = ["a", "b"].map((end) => quantity(dish(end).diameter_m, "m")).join(" and ");
     const fit = () => edit({ "a.antenna": dish("a"), "b.antenna": dish("b") });
     offers.push(offer("dishes", "raise", `Fit dishes of ${sizes}`, fit));
+  }
+  if (analysis.status !== "pass" && state.fixes?.given !== link) {
+    offers.unshift(offer("compare", "search", "Compare fixes", compareFixes));
   }
   return offers;
 }

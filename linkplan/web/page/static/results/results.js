@@ -5,6 +5,7 @@ import { state, update, watch } from "../core/state.js";
 import { fitGenericEquipment } from "../editor/equipment.js";
 import { block, typeset, warningList } from "./blocks.js";
 import { candidatesCard } from "./candidates.js";
+import { optionsCard } from "./options.js";
 import { markStale } from "./stale.js";
 
 export function mountResults(element) {
@@ -12,7 +13,7 @@ export function mountResults(element) {
   const [title, count] = [h("span", {}), h("span", { class: "count" })];
   const warnings = foldable([title, count], false, warningList);
   const body = h("div", {}, figures, offer, list, warnings.element);
-  fill(element, candidatesCard(), body);
+  fill(element, optionsCard(), candidatesCard(), body);
   markStale(body);
 
   const known = new Map(); // by heading, so that each section stays as the planner folded it

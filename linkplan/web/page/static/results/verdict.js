@@ -22,8 +22,9 @@ export function mountVerdict(element) {
   holdHeightWhilePressed(element);
 
   let announced;
-  const causes = () => [isComplete(state.link), state.answer, state.typos, state.search];
-  watchValues(["link", "answer", "typos", "search"], causes, () => {
+  const keys = ["answer", "typos", "search", "fixes"];
+  const causes = () => [isComplete(state.link), ...keys.map((key) => state[key])];
+  watchValues(["link", ...keys], causes, () => {
     const { kind, title, remarks = [], content, offers } = describe();
     card.className = `verdict ${kind}`;
     const words = JSON.stringify([title, remarks]);
