@@ -37,7 +37,8 @@ def demo(folder: Path, as_json: bool) -> None:
     from linkplan.formats.link_file import read_link
     from linkplan.reports.render.text import fixes_text, headline
     from linkplan.services.examples import EXAMPLES
-    from linkplan.services.exports import EXPORTS, FIX_EXPORTS, link_json
+    from linkplan.services.exports import EXPORTS, link_json
+    from linkplan.services.fixes import FIX_EXPORTS, compose_fix_report
     from linkplan.services.reports import compose_report
     from linkplan.studies.fixes.compare import compare_fixes
     from linkplan.terrain.terrain import Terrain
@@ -66,7 +67,7 @@ def demo(folder: Path, as_json: bool) -> None:
         if not (folder / file_name).exists():  # the user may have edited it
             output.write_file(folder / file_name, link_file, quietly=True)
     _show_a_project(folder, terrain, quietly=as_json)
-    page = FIX_EXPORTS[".html"].write(blocked, comparison, terrain, "meters")
+    page = FIX_EXPORTS[".html"].write(compose_fix_report(blocked, comparison, terrain), "meters")
     output.write_file(folder / "blocked-fixes.html", page, quietly=True)
     if as_json:
         click.echo(b"[" + b",\n".join(documents) + b"]")

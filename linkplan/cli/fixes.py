@@ -8,7 +8,6 @@ import click
 from linkplan.cli import options, output
 from linkplan.cli.search import allowed_area_option, quantity_option, reach_option
 from linkplan.core.errors import InputError
-from linkplan.core.units import Units
 
 
 @click.command()
@@ -22,12 +21,7 @@ from linkplan.core.units import Units
 @options.targets_option(
     "Write the comparison (.html, .pdf, .json), its routes (.geojson) or their map (.png, .svg)."
 )
-@click.option(
-    "--units",
-    type=click.Choice(["meters", "feet"]),
-    default="meters",
-    help="For the reports and the map.",
-)
+@options.units_option("For the reports and the map.")
 @click.option(
     "--option",
     "number",
@@ -45,7 +39,7 @@ def fixes(
     areas_file: Path | None,
     as_json: bool,
     targets: tuple[Path, ...],
-    units: Units,
+    units: str,
     number: int,
     link_out: Path | None,
     project_out: Path | None,
@@ -58,7 +52,8 @@ def fixes(
     """
     from linkplan.formats.link_file import read_catalogs, read_link
     from linkplan.reports.render.text import fixes_text
-    from linkplan.services.exports import FIX_EXPORTS, link_json
+    from linkplan.services.exports import link_json
+    from linkplan.services.fixes import FIX_EXPORTS, compose_fix_report
     from linkplan.studies.fixes.compare import compare_fixes
 
     inputs = [link_file, areas_file, *given["catalogs"], *options.terrain_files(given)]
@@ -89,9 +84,11 @@ def fixes(
     else:
         output.show_status(fixes_text(found) + "\n")
     output.show_warnings(found.warnings)
-    for target in targets:
-        content = FIX_EXPORTS[target.suffix.lower()].write(link, found, terrain, units)
-        output.write_file(target, content)
+    if targets:
+        report = compose_fix_report(link, found, terrain)
+        for target in targets:
+            write = FIX_EXPORTS[target.suffix.lower()].write
+            output.write_file(target, write(report, options.units(units)))
     chosen = found.options[number - 1] if found.options else None
     for target_file, is_project in ((link_out, False), (project_out, True)):
         if target_file and chosen and is_project == bool(chosen.project):

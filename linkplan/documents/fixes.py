@@ -1,5 +1,7 @@
 """The options of a comparison of fixes, and its results."""
 
+from dataclasses import dataclass
+from datetime import datetime
 from typing import Annotated, Literal
 
 from pydantic import ConfigDict, Field, WrapValidator
@@ -12,9 +14,10 @@ from linkplan.documents.inputs.catalog import UnitCosts
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.inputs.moves import route_corners
 from linkplan.documents.inputs.project import Project
-from linkplan.documents.results.analysis import Status, StatusScope
+from linkplan.documents.results.analysis import Analysis, Status, StatusScope
 from linkplan.documents.results.outline import Table
 from linkplan.documents.results.path import PlaceToSurvey, Verdict
+from linkplan.documents.results.report import MapPicture
 from linkplan.documents.search import BLOCKED_EXAMPLE, LinkRequest, SearchArea
 from linkplan.geo.geodesic import Position
 
@@ -139,6 +142,20 @@ class FixComparison(Document):
     """The best first. There are none for a link that passes."""
     not_applicable: list[UnusedRemedy]
     warnings: list[ResultWarning]
+
+
+@dataclass(frozen=True, kw_only=True)
+class FixReport:
+    """A comparison with all else that its files show."""
+
+    link: Link
+    comparison: FixComparison
+    given: Analysis
+    #: Of each of its hops; none if no option works.
+    first_choice: list[Analysis]
+    map: MapPicture | None
+    created_at: datetime
+    software_version: str
 
 
 class FixWords(Document):

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from linkplan.core.units import LENGTHS, Lengths, Units
-from linkplan.documents.fixes import FixComparison
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.inputs.project import Project
 from linkplan.documents.results.analysis import Analysis, status_label
@@ -16,7 +15,6 @@ from linkplan.reports.content.sentences import Sentences
 from linkplan.reports.content.subject import Subject
 from linkplan.reports.render.terminal import wrapped
 from linkplan.reports.render.text import as_text, text_warnings
-from linkplan.terrain.terrain import Terrain
 
 
 class Export(NamedTuple):
@@ -185,30 +183,4 @@ SEARCH_EXPORTS: dict[str, Callable[[SearchMap], bytes]] = {
     ".qml": _search_qml,
     ".png": _image("png"),
     ".svg": _image("svg"),
-}
-
-
-class FixExport(NamedTuple):
-    media_type: str
-    write: Callable[[Link, FixComparison, Terrain | None, Units], bytes]
-
-
-def _fixes_json(
-    _link: Link, found: FixComparison, _terrain: Terrain | None, _units: Units
-) -> bytes:
-    return f"{found.model_dump_json(indent=2)}\n".encode()
-
-
-def _fixes_geojson(
-    _link: Link, found: FixComparison, _terrain: Terrain | None, _units: Units
-) -> bytes:
-    from linkplan.formats.gis.search import write_fixes_geojson
-
-    return write_fixes_geojson(found)
-
-
-#: By the ending of a file's name.
-FIX_EXPORTS = {
-    ".json": FixExport("application/json", _fixes_json),
-    ".geojson": FixExport("application/geo+json", _fixes_geojson),
 }

@@ -140,7 +140,10 @@ def _notes(case: Case, kind: FixKind, hops: list[Trial]) -> Iterator[str]:
     if kind == "survey":
         yield from _of_survey(case, hops[0])
     if hops[1:]:
-        yield "Each hop needs a channel of its own, and perhaps a license."
+        yield (
+            "Each hop needs a channel of its own. Until it has one, the project does not count"
+            " their interference."
+        )
         if (percent := hops[0].link.target.annual_percent) is not None:
             yield f"The hops share the outage, so each has a target of {percent:.10g} %."
     if hops[0].margin_db is None and hops[0].link.repeaters not in ([], case.link.repeaters):

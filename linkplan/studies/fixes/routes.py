@@ -177,9 +177,13 @@ def _between(listed: list[_Item], start_km: float, end_km: float) -> list[_Item]
 
 
 def project_of(given: Link, hops: list[Link]) -> Project:
-    """Join hops into a project. Those with positions stand on its sites, under one route."""
+    """Join hops into a project. Those with positions stand on its sites, under one route.
+
+    Its interference is not counted, because the hops have no channels of their own yet.
+    """
+    fields = {"name": given.name, "interference": {"counted": False}}
     if given.a.lat is None:
-        return Project.model_validate({"name": given.name, "links": hops})
+        return Project.model_validate({**fields, "links": hops})
     ends = [hops[0].a, *(hop.b for hop in hops)]
     own = {"name", "lat", "lon", "ground_m"}
     links = [
@@ -194,7 +198,7 @@ def project_of(given: Link, hops: list[Link]) -> Project:
     route = {"name": (given.name and given.name.strip()) or "End to end", "target": target}
     return Project.model_validate(
         {
-            "name": given.name,
+            **fields,
             "sites": [end.model_dump(include=own) for end in ends],
             "links": links,
             "routes": [{**route, "a": ends[0].name, "b": ends[-1].name}],

@@ -16,7 +16,8 @@ from linkplan.documents.search import RepeaterSearch, RepeaterSearchRequest
 from linkplan.reports.content.fixes import page_words
 from linkplan.reports.content.search import candidates_table, search_notes
 from linkplan.reports.drawing import draw
-from linkplan.services.exports import FIX_EXPORTS, SEARCH_EXPORTS
+from linkplan.services.exports import SEARCH_EXPORTS
+from linkplan.services.fixes import FIX_EXPORTS, compose_fix_report
 from linkplan.services.jobs.tasks import Reply, Workplace, attachment
 from linkplan.studies.fixes.compare import compare_fixes
 from linkplan.studies.search.search import map_repeaters
@@ -84,7 +85,7 @@ class FixFormat(TerrainChoice):
     """For a report."""
 
 
-_FIX_FILES: Any = {FIX_EXPORTS[end].media_type: {} for end in (".geojson",)}
+_FIX_FILES: Any = {FIX_EXPORTS[end].media_type: {} for end in (".geojson", ".html", ".pdf")}
 _FIX_ANSWERS: Any = {200: {"description": "The comparison", "content": _FIX_FILES}}
 
 
@@ -112,7 +113,8 @@ def _fixes_as(
     if form == "json":
         return found
     media_type, write = FIX_EXPORTS[f".{form}"]
-    return attachment(write(wanted.link, found, place.terrain, units), media_type, f"fixes.{form}")
+    report = compose_fix_report(wanted.link, found, place.terrain)
+    return attachment(write(report, units), media_type, f"fixes.{form}")
 
 
 class DrawingStyle(TerrainChoice):
