@@ -94,7 +94,7 @@ class FixOption(Document):
     fade_margin_db: float | None
     """Of the worse direction of the worst hop."""
     reaches_margin: bool | None
-    """Whether it surely has the margin that was aimed at, or that its target needs."""
+    """Whether it has the margin that was aimed at, and that its target needs."""
     annual_percent: float | None
     """From end to end, and in the target's mode."""
     bound: Literal["at_least", "at_most", "extrapolated"] | None
@@ -136,7 +136,7 @@ class FixComparison(Document):
     status_scope: StatusScope
     summary: Words
     target_fade_margin_db: float | None
-    """The margin that was aimed at; null if an availability alone sets it, or without radios."""
+    """The least margin that was aimed at; null without radios."""
     currency: str | None
     options: list[FixOption]
     """The best first. There are none for a link that passes."""

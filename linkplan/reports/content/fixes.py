@@ -59,7 +59,7 @@ def _key(comparison: FixComparison) -> str:
     """Say what the options were sized for, and what the table's columns mean."""
     sentences = []
     if (aim_db := comparison.target_fade_margin_db) is not None:
-        sentences.append(f"The options aim at a fade margin of {aim_db:g} dB.")
+        sentences.append(f"The options aim at a fade margin of {aim_db:g} dB, and at any target.")
     if any(each.line_of_sight_chance is not None for each in comparison.options):
         sentences.append("Sight is the chance of a line of sight.")
     if any(each.cost is None for each in comparison.options):
@@ -74,7 +74,7 @@ def _remarks(option: FixOption, wording: Wording) -> list[str]:
         for each in option.status_reasons[:_MOST_REASONS]
     ]
     if option.reaches_margin is False and option.status == "pass":
-        reasons.append("Its margin is short of what is usual in the band.")
+        reasons.append("Its margin is short of the aim.")
     return [*reasons, *(said(each, wording) for each in option.notes)]
 
 

@@ -18,7 +18,7 @@ from linkplan.reports.figures.maps import draw_relief, frame_map
 def fixes_figure(report: FixReport, lengths: Lengths) -> Figure:
     """Draw the given route and each other one, with the numbers of the options at their sites."""
     assert report.map  # without one, the picture is left out
-    west, south, east, north = report.map.bounds
+    west, _, east, _ = report.map.bounds
     figure, middle = canvas.new_figure(6.6), (west + east) / 2
     axes = figure.add_subplot()
     aspect, labels, given = draw_relief(axes, report.map), Labels(axes), route_corners(report.link)

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 from linkplan.analysis.hardware.antennas import antenna_text
-from linkplan.core.wording import Phrase, Prewritten, position
+from linkplan.core.wording import Phrase, Prewritten, position, site_label
 from linkplan.documents.fixes import BuildItem, CostItem
 from linkplan.documents.inputs.catalog import UnitCosts
 from linkplan.documents.inputs.equipment import Antenna, Dish
@@ -39,6 +39,7 @@ def items_to_build(case: Case, hops: list[Trial]) -> list[BuildItem]:
     for number, (before, after) in enumerate(pairwise(hops)):
         items += _active(given, f"repeaters[{number}]", before.link.b, after.link.a)
     items += _at_end(given, "b", last.link.b, last.analysis.b)
+    items += _turned_down(given, hops)
     if any(hop.link.cap_eirp for hop in hops) and not given.cap_eirp:
         items.append(_item(None, "Keep the power within the limit on EIRP.", {}))
     if count := sum(len(hop.analysis.survey_points or []) for hop in hops if hop.status != "pass"):
@@ -129,13 +130,27 @@ def _at_end(given: Link, site: str, end: End, result: EndResult) -> Iterator[Bui
         )
     if old.pointing and not end.pointing:
         yield _item(site, "Aim the antenna at {site} along the link.", {})
-    yield from _turned_down(site, old, end)
 
 
-def _turned_down(site: str, old: End, end: End) -> Iterator[BuildItem]:
-    if old.radio and end.radio and end.radio.tx_power_dbm != old.radio.tx_power_dbm:
-        text = "Turn the power at {site} down to {power:g} dBm, if need be with an attenuator."
-        yield _item(site, text, {}, power=end.radio.tx_power_dbm)
+def _turned_down(given: Link, hops: list[Trial]) -> Iterator[BuildItem]:
+    sites = ["a", *(f"repeaters[{n}]" for n in range(len(hops) - 1)), "b"]
+    powers: list[str] = [
+        Phrase(
+            "{power:g} dBm at {site}{is_end:| toward }{far}",
+            power=radio.tx_power_dbm,
+            site=site,
+            is_end=site in given.ends,
+            far="" if site in given.ends else site_label(far),
+        )
+        for hop, (start, end) in zip(hops, pairwise(sites), strict=True)
+        for name, site, far in (("a", start, end), ("b", end, start))
+        if (radio := hop.link.ends[name].radio)
+        and (old := given.ends[name].radio)
+        and radio.tx_power_dbm != old.tx_power_dbm
+    ]
+    if powers:
+        text = "Turn the power down, or attenuate it, so that no receiver overloads: {powers}."
+        yield _item(None, text, {}, powers=Phrase.joined(", ", powers))
 
 
 def _passives(given: Link, trial: Trial) -> Iterator[BuildItem]:
@@ -208,8 +223,6 @@ def _active(given: Link, site: str, back: End, ahead: End) -> Iterator[BuildItem
         a_site="a",
         b_site="b",
     )
-    yield from _turned_down(site, given.b, back)
-    yield from _turned_down(site, given.a, ahead)
 
 
 def left_behind(given: Link, hops: list[Trial]) -> Iterator[str]:

@@ -15,7 +15,7 @@ from linkplan.documents.fixes import FixOptions
 from linkplan.documents.inputs.catalog import UnitCosts
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import Analysis, Status, worse_margin_db
-from linkplan.studies.search.practice import band_margin_db
+from linkplan.studies.search.practice import aimed_margin_db, band_margin_db
 from linkplan.terrain.terrain import Terrain
 
 #: linkplan's own weights, in meters of mast. They follow rough prices, from memory.
@@ -42,13 +42,6 @@ class NotApplicableError(Exception):
         super().__init__(self.reason)
 
 
-def aimed_margin_db(link: Link) -> float | None:
-    """Return the target's margin or, without a target, the band's. An availability sets its own."""
-    if link.target.fade_margin_db is None and link.target.annual_percent is None:
-        return band_margin_db(link.frequency_ghz)
-    return link.target.fade_margin_db
-
-
 @dataclass(frozen=True, eq=False)
 class Trial:
     """A link and its full analysis."""
@@ -73,12 +66,12 @@ class Trial:
         """
         if self.margin_db is None:
             return 0.0
-        aim_db = aimed_margin_db(self.link)
         if math.isinf(needed_db := self._find_needed_db()):
-            return (band_margin_db(self.link.frequency_ghz) if aim_db is None else aim_db) - (
-                self.margin_db
-            )
-        return needed_db if aim_db is None else max(needed_db, aim_db - self.margin_db)
+            ways = self.analysis.budget.a_to_b, self.analysis.budget.b_to_a
+            penalty_db = max(way.target_mode_penalty_db or 0 for way in ways)
+            wanted_db = self.link.target.fade_margin_db or band_margin_db(self.link.frequency_ghz)
+            needed_db = wanted_db + penalty_db - self.margin_db
+        return max(needed_db, aimed_margin_db(self.link) - self.margin_db)
 
     @property
     def works(self) -> bool:

@@ -14,9 +14,10 @@ from linkplan.documents.inputs.link import Link, SurveyPoint
 from linkplan.documents.results.analysis import Status
 from linkplan.documents.results.path import worst_of
 from linkplan.studies.fixes.bill import items_to_build, left_behind, total_of
-from linkplan.studies.fixes.case import WEIGHTS, Case, NotApplicableError, Trial, aimed_margin_db
+from linkplan.studies.fixes.case import WEIGHTS, Case, NotApplicableError, Trial
 from linkplan.studies.fixes.remedies import REMEDIES, Work
 from linkplan.studies.fixes.routes import project_of
+from linkplan.studies.search.practice import aimed_margin_db
 from linkplan.terrain.terrain import Terrain
 
 #: These take seconds, so they are left for the last analysis of each option.
@@ -109,7 +110,9 @@ def _option(case: Case, kind: FixKind, hops: list[Trial]) -> FixOption:
         verdict=worst_of(*(each.verdict for each in analyses)),
         line_of_sight_chance=None if None in chances else math.prod(c or 0.0 for c in chances),
         fade_margin_db=min(margins_db, default=None),
-        reaches_margin=all(hop.short_db <= 0 for hop in hops) if margins_db else None,
+        reaches_margin=all(x.short_db <= 0 and x.status != "fail" for x in hops)
+        if margins_db
+        else None,
         annual_percent=100 - outage_percent if len(uptimes) == len(hops) else None,
         bound=next((x for x in ("at_most", "extrapolated", "at_least") if x in bounds), None),
         build=items,
@@ -182,7 +185,7 @@ def _summary(given: Trial, options: list[FixOption]) -> Iterator[str]:
     if given.status == "pass":
         only = "" if given.link.has_radios else " Only the path was checked, as it has no radios."
         yield f"The link passes already, and needs no fix.{only}"
-        if given.short_db > 0 and aim_db is not None:
+        if given.short_db > 0 and not given.link.target.is_set:
             yield (
                 f"Its fade margin of {given.margin_db:.1f} dB is under the {aim_db:g} dB that is"
                 " usual in its band; give it a target to compare the ways to more."
@@ -195,8 +198,8 @@ def _summary(given: Trial, options: list[FixOption]) -> Iterator[str]:
         works += " (path only)" * (best.status == "pass" and best.status_scope == "path")
         yield f"First choice: {best.title.lower()}, which {works}{_figures(best)}."
         yield from (each.description for each in best.build)
-        if best.reaches_margin is False and best.status == "pass" and aim_db is not None:
-            yield f"No option that passes reaches the {aim_db:g} dB that is usual in the band."
+        if best.reaches_margin is False and best.status == "pass":
+            yield f"No option that passes reaches the {aim_db:g} dB that was aimed at."
     first = options[0] if options else given.analysis
     for reason in (first.status_reasons or [])[: first.status == "check"]:
         yield Prewritten.by(reason.sentence)

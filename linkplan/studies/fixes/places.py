@@ -5,7 +5,7 @@ Everything here is an estimate in the units of the case's prices. The full analy
 
 import math
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -17,11 +17,11 @@ from linkplan.documents.search import RepeaterSearchOptions, SearchedKind
 from linkplan.geo.geodesic import WGS84, Geodesic, Position
 from linkplan.propagation.earth import bulge_m
 from linkplan.propagation.free_space import free_space_loss_db
-from linkplan.studies.fixes.case import Case, aimed_margin_db
+from linkplan.studies.fixes.case import Case
 from linkplan.studies.fixes.masts import TALLEST_REPEATER_M, with_heights
 from linkplan.studies.fixes.routes import rerouted
 from linkplan.studies.search.hardware import Estimator, Hardware, sizes_for
-from linkplan.studies.search.practice import band_margin_db
+from linkplan.studies.search.practice import aimed_margin_db, band_margin_db
 from linkplan.studies.search.sites import Sites
 from linkplan.studies.search.surroundings import sweep_around
 
@@ -53,7 +53,7 @@ class Places:
         self.case, self.mast_price = case, case.prices.mast_m
         # An antenna among trees sees nothing, and would be raised in any case.
         above_m = {
-            each.site: float(dict(each.values or {})["clutter_m"]) + 1  # type: ignore[arg-type]
+            each.site: cast(float, (each.values or {})["clutter_m"]) + 1
             for each in case.given.warnings("antenna_in_clutter")
             if each.site in ("a", "b")
         }
@@ -62,8 +62,9 @@ class Places:
             self.link, case.terrain, case.options, case.progress, case.warnings
         )
         self.sites, self.evaluator = self.around.sites, self.around.evaluator
-        aim_db = aimed_margin_db(self.link)
-        self.wanted_db = band_margin_db(self.link.frequency_ghz) if aim_db is None else aim_db
+        self.wanted_db = aimed_margin_db(self.link)
+        if self.link.target.annual_percent is not None:  # only the analysis knows what that needs
+            self.wanted_db = max(self.wanted_db, band_margin_db(self.link.frequency_ghz))
 
     def for_passive(self, kind: SearchedKind) -> list[list[Any]]:
         """Propose repeaters of one kind, each in a size that may do."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -101,7 +102,7 @@ class Work:
                 break
         if not finished:
             raise NotApplicableError("{why}", why=none)
-        return min(finished, key=lambda x: (max(h.merit for h in x), price_of(self.case, x)))
+        return min(finished, key=lambda x: (_merit_of(x), price_of(self.case, x)))
 
     def with_sizes(self, cleared: Cleared) -> list[Trial] | None:
         trial = self.analyzed(cleared)
@@ -124,6 +125,10 @@ class Work:
     def need_obstacle(self) -> None:
         if self.has_sure_path and not self.link.turns:
             raise NotApplicableError("The path is clear already.")
+
+
+def _merit_of(hops: list[Trial]) -> tuple[int, int]:
+    return max(hop.merit for hop in hops)
 
 
 def _only_in_doubt(trial: Trial, cleared: Cleared) -> bool:
@@ -312,7 +317,7 @@ def _on_the_crests(work: Work) -> list[list[Any]]:
 def two_repeaters(work: Work) -> list[Trial]:
     work.need_obstacle()
     for kind in ("flat_reflector", "back_to_back"):
-        if any(x.status != "fail" and x.short_db <= 0 for x in work.found.get(kind, [])):
+        if any(each.works for each in work.found.get(kind, [])):
             raise NotApplicableError("One passive repeater will do.")
     routes = (rerouted(work.case, each) for each in work.places.for_two(are_active=False))
     none = "No two sites were found that see each other and one end each."
@@ -334,10 +339,15 @@ def active_repeater(work: Work) -> list[Trial]:
 
     if work.link.profile:
         return best(_on_the_crests(work))
-    try:
-        return best(work.places.for_active())
-    except NotApplicableError:
+    one: list[Trial] = []
+    with suppress(NotApplicableError):
+        one = best(work.places.for_active())
+    if not one:
         return best(work.places.for_two(are_active=True))
+    if not all(hop.works for hop in one):
+        with suppress(NotApplicableError):
+            return min(one, best(work.places.for_two(are_active=True)), key=_merit_of)
+    return one
 
 
 def move_end(work: Work) -> list[Trial]:

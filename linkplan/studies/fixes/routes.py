@@ -77,8 +77,9 @@ def hops_of(case: Case, link: Link) -> list[Link]:
     names = _site_names(link)
     target = link.target
     if target.annual_percent is not None:
-        percent = 100 - (100 - target.annual_percent) / (len(turns) + 1)
-        target = target.model_copy(update={"annual_percent": math.ceil(percent * 1e9 - 1e-3) / 1e9})
+        target = target.model_copy(
+            update={"annual_percent": _share(target.annual_percent, len(turns) + 1)}
+        )
 
     def at_repeater(number: int, like: End, rise_m: float = 0) -> End:
         turn = turns[number]
@@ -103,6 +104,13 @@ def hops_of(case: Case, link: Link) -> list[Link]:
         fields = {"a": a, "b": b, "repeaters": [], "target": target, **_on_hop(case, link, n)}
         hops.append(link.model_copy(update={**fields, "name": f"{a.name} to {b.name}"[:200]}))
     return hops
+
+
+def _share(annual_percent: float, hops: int) -> float:
+    """Return the availability of an even share of an outage, rounded down to three figures."""
+    outage_percent = (100 - annual_percent) / hops
+    digits = 2 - math.floor(math.log10(outage_percent))
+    return round(100 - math.floor(round(outage_percent * 10**digits, 3)) / 10.0**digits, digits)
 
 
 def _site_names(link: Link) -> list[str]:

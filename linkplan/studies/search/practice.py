@@ -2,6 +2,8 @@
 
 from linkplan.analysis.availability.model import STANDARD_DISHES_M
 from linkplan.core.units import FOOT_M
+from linkplan.documents.inputs.link import Link
+from linkplan.documents.search import DEFAULT_MARGIN_DB
 from linkplan.propagation.free_space import wavelength_m
 
 #: The billboards that makers list, width by height in feet.
@@ -27,6 +29,17 @@ def band_margin_db(frequency_ghz: float) -> float:
     if any(low <= frequency_ghz < high for low, high in _UNLICENSED_GHZ):
         return _UNLICENSED_DB
     return _MULTIPATH_DB if frequency_ghz < _RAIN_GOVERNS_GHZ else _RAIN_DB
+
+
+def aimed_margin_db(link: Link, *, by_band: bool = True) -> float:
+    """Return the margin of the link's target or, without a target, the usual one of its band.
+
+    An availability sets its own margin, which is then kept from falling under the default.
+    """
+    if link.target.fade_margin_db is not None:
+        return link.target.fade_margin_db
+    by_band &= link.target.annual_percent is None
+    return band_margin_db(link.frequency_ghz) if by_band else DEFAULT_MARGIN_DB
 
 
 def usual_jumper_db(frequency_ghz: float) -> float:

@@ -13,7 +13,6 @@ from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.path import TALLEST_USUAL_M, tallest_agl_m
 from linkplan.documents.search import (
-    DEFAULT_MARGIN_DB,
     RepeaterCandidate,
     RepeaterSearch,
     RepeaterSearchOptions,
@@ -22,7 +21,7 @@ from linkplan.documents.search import (
 )
 from linkplan.geo.geodesic import Geodesic, wrapped_deg
 from linkplan.studies.search.hardware import Estimator, Hardware
-from linkplan.studies.search.practice import band_margin_db
+from linkplan.studies.search.practice import aimed_margin_db
 from linkplan.studies.search.refiner import SiteRefiner, fields_for_any_route
 from linkplan.studies.search.sites import Sites
 from linkplan.studies.search.surroundings import sweep_around
@@ -117,10 +116,8 @@ def map_repeaters(
 
 
 def _wanted_margin_db(link: Link, options: RepeaterSearchOptions) -> float:
-    by_band = options.band_margin and link.target.annual_percent is None
-    usual_db = band_margin_db(link.frequency_ghz) if by_band else DEFAULT_MARGIN_DB
-    margins_db = options.target_fade_margin_db, link.target.fade_margin_db, usual_db
-    return next(margin_db for margin_db in margins_db if margin_db is not None)
+    given_db = options.target_fade_margin_db
+    return aimed_margin_db(link, by_band=options.band_margin) if given_db is None else given_db
 
 
 def _usual_spacing_m(path: Geodesic, grid: SweepGrid) -> float:
