@@ -53,6 +53,13 @@ def with_obstacles(
     return result
 
 
+def is_near(obstacle: Obstacle, path: Geodesic, frequency_ghz: float) -> bool:
+    """Tell whether an obstacle with a position counts on a leg."""
+    x, y = place_on_leg("obstacles", obstacle, path.length_m, path, 0)
+    reach_m = widest_search_m(path.length_m, frequency_ghz)
+    return _outline(obstacle, x, y, path.length_m, reach_m) is not None
+
+
 def about_first(code: str, numbered: Mapping[int, Obstacle | SurveyPoint]) -> list[ResultWarning]:
     """Return one warning for any number of things, which names the first."""
     return [

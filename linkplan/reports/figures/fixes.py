@@ -37,7 +37,7 @@ def fixes_figure(report: FixReport, lengths: Lengths) -> Figure:
     numbers = defaultdict[Position, list[str]](list)
     for rank, option in enumerate(report.comparison.options, start=1):
         if option.route != given:
-            label = f"{rank}. {option.title}: {option.status}"
+            label = "First choice" if rank == 1 else option.status.capitalize()
             line(option.route, "-", canvas.STATUS[option.status], label, 2.6 if rank == 1 else 1.1)
         for corner in set(option.route) - set(given):
             numbers[corner].append(str(rank))

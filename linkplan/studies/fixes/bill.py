@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import Any
 
-from linkplan.analysis.hardware.antennas import antenna_text
-from linkplan.core.wording import Phrase, Prewritten, position, site_label
+from linkplan.analysis.hardware.antennas import gain_dbi
+from linkplan.core.wording import Phrase, position, site_label
 from linkplan.documents.fixes import BuildItem, CostItem
 from linkplan.documents.inputs.catalog import UnitCosts
 from linkplan.documents.inputs.equipment import Antenna, Dish
@@ -37,7 +37,8 @@ def items_to_build(case: Case, hops: list[Trial]) -> list[BuildItem]:
     given, first, last = case.link, hops[0], hops[-1]
     items = [*_at_end(given, "a", first.link.a, first.analysis.a), *_passives(given, first)]
     for number, (before, after) in enumerate(pairwise(hops)):
-        items += _active(given, f"repeaters[{number}]", before.link.b, after.link.a)
+        at_km = sum(hop.analysis.length_km for hop in hops[: number + 1])
+        items += _active(given, f"repeaters[{number}]", before.link.b, after.link.a, at_km)
     items += _at_end(given, "b", last.link.b, last.analysis.b)
     items += _turned_down(given, hops)
     if any(hop.link.cap_eirp for hop in hops) and not given.cap_eirp:
@@ -71,12 +72,11 @@ def _top_m(end: End) -> float:
     return max(end.antenna_agl_m, end.diversity.antenna_agl_m if end.diversity else 0)
 
 
-def _antenna(antenna: Antenna | None) -> Phrase:
+def _antenna(antenna: Antenna | None, frequency_ghz: float) -> str:
     if isinstance(antenna, Dish):
         return Phrase("a dish of {diameter_m:g}", diameter_m=antenna.diameter_m)
-    if antenna is None:
-        return Phrase("an antenna")
-    return Prewritten.by(lambda wording: f"an antenna ({antenna_text(antenna, wording)})")
+    gain = gain_dbi(antenna, frequency_ghz)
+    return "an antenna" if gain is None else f"an antenna of {gain:.0f} dBi"
 
 
 def _at_end(given: Link, site: str, end: End, result: EndResult) -> Iterator[BuildItem]:
@@ -102,7 +102,7 @@ def _at_end(given: Link, site: str, end: End, result: EndResult) -> Iterator[Bui
             site,
             text,
             {"dish_m2": count * area_m2},
-            antenna=_antenna(end.antenna),
+            antenna=_antenna(end.antenna, frequency_ghz),
             is_alone=count == 1,
         )
     if end.diversity and not old.diversity:
@@ -110,7 +110,7 @@ def _at_end(given: Link, site: str, end: End, result: EndResult) -> Iterator[Bui
             site,
             "Add {antenna} and a receiver at {site}, {agl_m:g} above the ground.",
             {"dish_m2": area_m2, "radio": 1, **_mast(_top_m(end), end.antenna_agl_m)},
-            antenna=_antenna(end.antenna),
+            antenna=_antenna(end.antenna, frequency_ghz),
             agl_m=end.diversity.antenna_agl_m,
         )
     if (ring := result.director) and not old.director:
@@ -189,7 +189,9 @@ def _hardware(planned: Any, built: Any, frequency_ghz: float) -> tuple[str, dict
             "reflector_m2": width_m * height_m
         }
     if isinstance(planned, BackToBack):
-        what = Phrase("two antennas back to back, each {one},", one=_antenna(planned.antenna))
+        what = Phrase(
+            "two antennas back to back, each {one},", one=_antenna(planned.antenna, frequency_ghz)
+        )
         if isinstance(planned.antenna, Dish):
             what = Phrase(
                 "two dishes of {size_m:g} back to back", size_m=planned.antenna.diameter_m
@@ -202,14 +204,14 @@ def _hardware(planned: Any, built: Any, frequency_ghz: float) -> tuple[str, dict
     return what, {"ring_m2": sum(each.width_m * each.length_m for each in built.segments)}
 
 
-def _active(given: Link, site: str, back: End, ahead: End) -> Iterator[BuildItem]:
+def _active(given: Link, site: str, back: End, ahead: End, at_km: float) -> Iterator[BuildItem]:
     agl_m = max(back.antenna_agl_m, ahead.antenna_agl_m)
     yield _item(
         site,
-        "Build a site with power and a mast of {agl_m:g}[ at {place}].",
+        "Build a site with power and a mast of {agl_m:g} at {place}.",
         {"site": 1, "power": 1, **_mast(agl_m)},
         agl_m=agl_m,
-        place=position(back.lat, back.lon) or None,
+        place=_place(back.lat, back.lon, at_km),
     )
     yield _item(
         site,
@@ -218,8 +220,8 @@ def _active(given: Link, site: str, back: End, ahead: End) -> Iterator[BuildItem
             "radio": 2,
             "dish_m2": sum(aperture_m2(x.antenna, given.frequency_ghz) for x in (back, ahead)),
         },
-        back=_antenna(back.antenna),
-        ahead=_antenna(ahead.antenna),
+        back=_antenna(back.antenna, given.frequency_ghz),
+        ahead=_antenna(ahead.antenna, given.frequency_ghz),
         a_site="a",
         b_site="b",
     )

@@ -31,6 +31,7 @@ WEIGHTS = UnitCosts(
     survey_place=1,
 )
 
+_DOUBTS = ("within_terrain_error", "side_intrusion", "antenna_in_clutter")
 _ALIKE_DB = 2.0  # between two links that fall short, less than this outweighs no hardware
 
 
@@ -76,6 +77,16 @@ class Trial:
     @property
     def works(self) -> bool:
         return self.status == "pass" and self.short_db <= 0
+
+    @property
+    def has_sure_path(self) -> bool:
+        """Whether nothing about the path is in the way, or in doubt."""
+        return self.analysis.verdict == "clear" and not any(map(self.warnings, _DOUBTS))
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether it has its path and its margin, whatever else there may be to check."""
+        return self.has_sure_path and self.status != "fail" and self.short_db <= 0
 
     @property
     def merit(self) -> tuple[int, int]:

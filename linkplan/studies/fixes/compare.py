@@ -10,7 +10,7 @@ from linkplan.core.progress import Progress
 from linkplan.core.warnings import distinct
 from linkplan.core.wording import Phrase, Prewritten, percent_text
 from linkplan.documents.fixes import FixComparison, FixKind, FixOption, FixOptions, UnusedRemedy
-from linkplan.documents.inputs.link import Link, SurveyPoint
+from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import Status
 from linkplan.documents.results.path import worst_of
 from linkplan.studies.fixes.bill import items_to_build, left_behind, total_of
@@ -76,7 +76,7 @@ def compare_fixes(
             unused.append(UnusedRemedy(kind=kind, title=remedy.title, reason=error.reason))
             continue
         hops = [in_full(each) for each in work.found[kind]]
-        option = _option(case, kind, hops)
+        option = _option(work, kind, hops)
         ranked.append((_rank(option, hops), option))
     listed = [option for _, option in sorted(ranked, key=lambda each: each[0])]
     return FixComparison(
@@ -92,8 +92,8 @@ def compare_fixes(
     )
 
 
-def _option(case: Case, kind: FixKind, hops: list[Trial]) -> FixOption:
-    worst = max(hops, key=lambda hop: (hop.merit, hop.short_db))
+def _option(work: Work, kind: FixKind, hops: list[Trial]) -> FixOption:
+    case, worst = work.case, max(hops, key=lambda hop: (hop.merit, hop.short_db))
     analyses, items = [hop.analysis for hop in hops], items_to_build(case, hops)
     chances = [each.line_of_sight_chance for each in analyses]
     margins_db = [hop.margin_db for hop in hops if hop.margin_db is not None]
@@ -118,7 +118,7 @@ def _option(case: Case, kind: FixKind, hops: list[Trial]) -> FixOption:
         build=items,
         effort=round(total_of(items, WEIGHTS), 1),
         cost=round(total_of(items, costs), 2) if costs else None,
-        notes=[*_notes(case, kind, hops), *left_behind(case.link, hops)],
+        notes=[*_notes(work, kind, hops), *left_behind(case.link, hops)],
         survey_points=worst.analysis.survey_points or [],
         link=worst.link,
         project=project_of(case.link, links) if links else None,
@@ -139,9 +139,9 @@ def _rank(option: FixOption, hops: list[Trial]) -> tuple[float, ...]:
     )
 
 
-def _notes(case: Case, kind: FixKind, hops: list[Trial]) -> Iterator[str]:
+def _notes(work: Work, kind: FixKind, hops: list[Trial]) -> Iterator[str]:
     if kind == "survey":
-        yield from _of_survey(case, hops[0])
+        yield from _of_survey(hops[0], work.if_surveyed)
     if hops[1:]:
         yield (
             "Each hop needs a channel of its own. Until it has one, the project does not count"
@@ -149,23 +149,12 @@ def _notes(case: Case, kind: FixKind, hops: list[Trial]) -> Iterator[str]:
         )
         if (percent := hops[0].link.target.annual_percent) is not None:
             yield f"The hops share the outage, so each has a target of {percent:.10g} %."
-    if hops[0].margin_db is None and hops[0].link.repeaters not in ([], case.link.repeaters):
+    if hops[0].margin_db is None and hops[0].link.repeaters not in ([], work.link.repeaters):
         yield "Without radios and antennas the size is assumed, and the loss may be too great."
 
 
-def _of_survey(case: Case, trial: Trial) -> Iterator[str]:
+def _of_survey(given: Trial, best: Trial | None) -> Iterator[str]:
     """Say what the status would be if every place were found to be within its limit."""
-    link, places = trial.link, trial.analysis.survey_points or []
-    points = [
-        SurveyPoint(
-            distance_km=place.distance_km,
-            ground_m=min(place.most_top_amsl_m, place.mapped_top_amsl_m or math.inf),
-            clutter_m=0,
-            width_m=place.width_m,
-        )
-        for place in places
-    ]
-    best = case.attempt(link.model_copy(update={"survey": [*link.survey, *points]}))
     text = "If every top is found at or under its limit, the link"
     if best and best.status == "pass":
         yield f"{text} passes with nothing built."
@@ -175,7 +164,7 @@ def _of_survey(case: Case, trial: Trial) -> Iterator[str]:
             text + " still does not pass: {why}",
             why=Prewritten.by(lambda wording: reason.sentence(wording, with_remedy=False)),
         )
-    if (chance := trial.analysis.line_of_sight_chance) is not None:
+    if (chance := given.analysis.line_of_sight_chance) is not None:
         percent = f"{shown_percent(chance)} %" if shown_percent(chance) else "under 1 %"
         yield f"The chance that it finds a line of sight is {percent}."
 

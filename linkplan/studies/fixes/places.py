@@ -11,10 +11,11 @@ import numpy as np
 
 from linkplan.apertures.flat_reflector import MAX_INCLUDED_DEG
 from linkplan.core.arrays import Floats, Indices, floats
+from linkplan.documents.inputs.equipment import Sector
 from linkplan.documents.inputs.hardware import BackToBack, FlatReflector
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.search import RepeaterSearchOptions, SearchedKind
-from linkplan.geo.geodesic import WGS84, Geodesic, Position
+from linkplan.geo.geodesic import WGS84, Geodesic, Position, wrapped_deg
 from linkplan.propagation.earth import bulge_m
 from linkplan.propagation.free_space import free_space_loss_db
 from linkplan.studies.fixes.case import Case
@@ -61,7 +62,8 @@ class Places:
         self.around = sweep_around(
             self.link, case.terrain, case.options, case.progress, case.warnings
         )
-        self.sites, self.evaluator = self.around.sites, self.around.evaluator
+        self.evaluator = self.around.evaluator
+        self.sites = self._within_sectors(self.around.sites)
         self.wanted_db = aimed_margin_db(self.link)
         if self.link.target.annual_percent is not None:  # only the analysis knows what that needs
             self.wanted_db = max(self.wanted_db, band_margin_db(self.link.frequency_ghz))
@@ -123,6 +125,18 @@ class Places:
         cost_m = needed_m + _PER_BLOCKAGE_M * _blockages(chances) + 5 * away_m / move_m
         sites = Sites(lon, lat, ground_m, needed_m, needed_m, needed_m)
         return [sites[[n]].position for n in np.argsort(cost_m)[:2] if np.isfinite(cost_m[n])]
+
+    def _within_sectors(self, sites: Sites) -> Sites:
+        """Hide from an end with a fixed sector the sites that lie outside its beam."""
+        needed_m = [sites.toward_a_agl_m, sites.toward_b_agl_m]
+        for n, end in enumerate(self.link.ends.values()):
+            if end.pointing and isinstance(end.antenna, Sector):
+                azimuth_deg = self.evaluator.ends[n].bearings(sites.lon, sites.lat)[0]
+                off_deg = abs(wrapped_deg(azimuth_deg - end.pointing.azimuth_deg))
+                is_within = off_deg <= end.antenna.azimuth_beamwidth_deg / 2
+                needed_m[n] = np.where(is_within, needed_m[n], np.inf)
+        a_m, b_m = needed_m
+        return Sites(sites.lon, sites.lat, sites.ground_m, np.maximum(a_m, b_m), a_m, b_m)
 
     def _estimator(self, kind: SearchedKind) -> Estimator:
         return Estimator(

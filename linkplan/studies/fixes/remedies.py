@@ -6,14 +6,17 @@ from contextlib import suppress
 from functools import cached_property
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from linkplan.analysis.hardware.antennas import beam_of
 from linkplan.analysis.path.ridge import blocking_hills
 from linkplan.apertures.ring_director import useful_distances_m
 from linkplan.core.errors import InputError
 from linkplan.core.wording import Phrase
 from linkplan.documents.fixes import FixKind
+from linkplan.documents.inputs.equipment import Sector
 from linkplan.documents.inputs.hardware import Director, RingSegment
-from linkplan.documents.inputs.link import DiversityAntenna, Link
+from linkplan.documents.inputs.link import DiversityAntenna, Link, SurveyPoint
 from linkplan.documents.inputs.moves import route_corners
 from linkplan.documents.results.hardware import RingSegmentResult
 from linkplan.documents.results.path import tallest_agl_m
@@ -45,15 +48,27 @@ class Work:
     """What several remedies need of one case, each found once."""
 
     def __init__(self, case: Case) -> None:
-        self.case, self.given, self.link = case, case.given, case.link
+        #: The link with its power and aim put right, since that takes no building.
+        self.case, self.given = case, tuned(case, case.given)
+        self.link, self.has_sure_path = self.given.link, self.given.has_sure_path
         #: What the remedies so far have returned.
         self.found: dict[FixKind, list[Trial]] = {}
 
     @cached_property
-    def has_sure_path(self) -> bool:
-        """Whether nothing about the given path is in the way, or in doubt."""
-        doubts = ("within_terrain_error", "side_intrusion", "antenna_in_clutter")
-        return self.given.analysis.verdict == "clear" and not any(map(self.given.warnings, doubts))
+    def if_surveyed(self) -> Trial | None:
+        """The link as it was given, if each place to survey were found to be within its limit."""
+        points = [
+            SurveyPoint(
+                distance_km=place.distance_km,
+                ground_m=min(place.most_top_amsl_m, place.mapped_top_amsl_m or math.inf),
+                clutter_m=0,
+                width_m=place.width_m,
+            )
+            for place in self.case.given.analysis.survey_points or []
+        ]
+        link = self.case.link
+        surveyed = link.model_copy(update={"survey": [*link.survey, *points]})
+        return self.case.attempt(surveyed) if points else None
 
     @cached_property
     def raised(self) -> Trial | None:
@@ -137,15 +152,17 @@ def _only_in_doubt(trial: Trial, cleared: Cleared) -> bool:
 
 
 def survey(work: Work) -> list[Trial]:
-    if not work.given.analysis.survey_points:
+    if not work.if_surveyed:
         raise NotApplicableError("No measurement of the ground would change the answer.")
-    return [work.given]
+    if work.if_surveyed.status == "fail":
+        raise NotApplicableError("The link would fail even if every top were found low enough.")
+    return [work.case.given]
 
 
 def settings(work: Work) -> list[Trial]:
-    if (trial := tuned(work.case, work.given)) is work.given:
+    if work.given is work.case.given:
         raise NotApplicableError("No dish points elsewhere, and no transmitter is too strong.")
-    return [trial]
+    return [work.given]
 
 
 def taller_masts(work: Work) -> list[Trial]:
@@ -283,7 +300,7 @@ def _passive(kind: SearchedKind) -> Callable[[Work], list[Trial]]:
                 return [larger]
         work.need_obstacle()
         on_profile = work.link.profile and kind == "back_to_back"
-        sites = _on_the_crests(work) if on_profile else work.places.for_passive(kind)
+        sites = _on_the_profile(work, 1) if on_profile else work.places.for_passive(kind)
         none = "No site was found that sees both ends from a mast of up to {most_m:g}"
         none += " and bends the path enough." if kind == "flat_reflector" else "."
         routes = (rerouted(case, each) for each in sites)
@@ -294,32 +311,40 @@ def _passive(kind: SearchedKind) -> Callable[[Work], list[Trial]]:
     return remedy
 
 
-def _on_the_crests(work: Work) -> list[list[Any]]:
-    """Propose dishes on the crests of a given profile, and at its tightest point."""
-    if work.link.repeaters:
+def _on_the_profile(work: Work, count: int) -> list[list[Any]]:
+    """Propose one or two pairs of dishes on a given profile: on its crests, or near its middle."""
+    link, leg = work.link, work.given.analysis.legs[0]
+    if link.repeaters:
         raise NotApplicableError("The given profile runs by way of the link's own repeaters.")
-    leg, route = work.given.analysis.legs[0], route_corners(work.link)
-    places_km = [hill.distance_km for hill in blocking_hills(leg.diffraction)[:3]]
-    places_km = places_km or [leg.length_km / 2]
-    path, size = Geodesic(*route) if route else None, assumed_size(work.link, "back_to_back")
-    return [
-        [
-            repeater_at(
-                path.position(path.length_m * km / leg.length_km) if path else None,
-                size,
-                distance_km=km,
-            )
-        ]
-        for km in places_km
-    ]
+    assert link.profile
+    crests_km = [hill.distance_km for hill in blocking_hills(leg.diffraction)]
+    if count == 2:
+        choices_km = [[crests_km[0], crests_km[-1]]] if crests_km[1:] else []
+    elif crests_km:
+        choices_km = [[km] for km in crests_km[:3]]
+    else:
+        x = leg.length_km * np.linspace(1 / 3, 2 / 3, 101)
+        ground_m = np.interp(x, link.profile.distance_km, link.profile.elevation_m)
+        best = (ground_m - abs(x - leg.length_km / 2)).argmax()
+        is_dry = ground_m[best] > 0 or not leg.sea_fraction
+        choices_km = [[round(float(x[best]), 3)]] if is_dry else []
+    size, route = assumed_size(link, "back_to_back"), route_corners(link)
+
+    def dishes_at(km: float) -> Any:
+        path = Geodesic(*route) if route else None
+        place = path.position(path.length_m * km / leg.length_km) if path else None
+        return repeater_at(place, size, distance_km=km)
+
+    return [[*map(dishes_at, each)] for each in choices_km]
 
 
 def two_repeaters(work: Work) -> list[Trial]:
     work.need_obstacle()
     for kind in ("flat_reflector", "back_to_back"):
-        if any(each.works for each in work.found.get(kind, [])):
+        if any(each.is_settled for each in work.found.get(kind, [])):
             raise NotApplicableError("One passive repeater will do.")
-    routes = (rerouted(work.case, each) for each in work.places.for_two(are_active=False))
+    pairs = _on_the_profile(work, 2) if work.link.profile else work.places.for_two(are_active=False)
+    routes = (rerouted(work.case, each) for each in pairs)
     none = "No two sites were found that see each other and one end each."
     return work.best_route(routes, work.with_sizes, none)
 
@@ -333,21 +358,19 @@ def active_repeater(work: Work) -> list[Trial]:
         hops = [work.analyzed(cleared._replace(link=hop)) for hop in hops_of(case, cleared.link)]
         return [sized(case, hop) for hop in hops if hop] if all(hops) else None
 
-    def best(sites: list[list[Any]]) -> list[Trial]:
-        none = "No site, and no pair of sites, was found that joins the ends."
-        return work.best_route((rerouted(case, each) for each in sites), finish, none)
-
-    if work.link.profile:
-        return best(_on_the_crests(work))
-    one: list[Trial] = []
-    with suppress(NotApplicableError):
-        one = best(work.places.for_active())
-    if not one:
-        return best(work.places.for_two(are_active=True))
-    if not all(hop.works for hop in one):
+    found: list[list[Trial]] = []
+    for count in (1, 2):
+        if work.link.profile:
+            sites = _on_the_profile(work, count)
+        else:
+            sites = work.places.for_active() if count == 1 else work.places.for_two(are_active=True)
         with suppress(NotApplicableError):
-            return min(one, best(work.places.for_two(are_active=True)), key=_merit_of)
-    return one
+            found.append(work.best_route((rerouted(case, each) for each in sites), finish, ""))
+        if found and all(hop.is_settled for hop in found[0]):
+            break
+    if not found:
+        raise NotApplicableError("No site, and no pair of sites, was found that joins the ends.")
+    return min(found, key=_merit_of)
 
 
 def move_end(work: Work) -> list[Trial]:
@@ -356,7 +379,9 @@ def move_end(work: Work) -> list[Trial]:
         raise NotApplicableError("The path is clear already.")
     if not case.options.move_m:
         raise NotApplicableError("Both ends must stay where they are.")
-    routes = (rerouted(case, [], **{end: at}) for end in "ba" for at in work.places.for_end(end))
+    # A sector serves others too.
+    movable = [name for name in "ba" if not isinstance(work.link.ends[name].antenna, Sector)]
+    routes = (rerouted(case, [], **{end: at}) for end in movable for at in work.places.for_end(end))
     none = Phrase(
         "No place within {move_m:g} of either end sees the other from masts of a usual height.",
         move_m=case.options.move_m,

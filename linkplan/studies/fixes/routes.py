@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from linkplan.analysis.path.ellipsoid import widest_search_m
+from linkplan.analysis.path.obstacles import is_near, place_on_leg
 from linkplan.analysis.path.survey import survey_on_route
 from linkplan.documents.inputs.equipment import Sector
 from linkplan.documents.inputs.link import End, GivenProfile, Link, Obstacle, SurveyPoint
@@ -14,11 +14,12 @@ from linkplan.documents.inputs.moves import pinned, route_corners
 from linkplan.documents.inputs.project import Project
 from linkplan.geo.geodesic import Geodesic, Position
 from linkplan.studies.fixes.case import Case
+from linkplan.studies.project.towers import LEAST_APART_DEG
 
-#: An obstacle whose extent across the path is unknown may reach this far to each side.
+#: An obstacle that is placed by its distance may reach this far to each side.
 _UNKNOWN_REACH_M = 300.0
-#: Two dishes on one tower that face less than this far apart are mounted one above the other.
-_LEAST_APART_DEG, _STACKED_M = 90.0, 5.0
+#: Two dishes on one tower that face the same side are mounted this far above each other.
+_STACKED_M = 5.0
 
 _Item = TypeVar("_Item", Obstacle, SurveyPoint)
 
@@ -34,14 +35,12 @@ def rerouted(case: Case, repeaters: list[Any], **moved: Position) -> Link:
     before, after = route_corners(given), route_corners(link)
     if before == after:
         return given.model_copy(update={"repeaters": repeaters})
-    obstacles = pinned("obstacles", given.obstacles, before)
+    legs = [*starmap(Geodesic, pairwise(after))]
+    placed = zip(given.obstacles, pinned("obstacles", given.obstacles, before), strict=True)
+    obstacles = [_carried(each, legs) if old.lat is None else each for old, each in placed]
     survey = pinned("survey", given.survey, before)
-    # What missed the given path too may be misplaced, so it stays and warns.
-    if not case.given.warnings("obstacle_off_path"):
-        obstacles = _obstacles_near(given.obstacles, obstacles, after, link)
-    if not case.given.warnings("survey_off_path"):
-        survey = survey_on_route(survey, after)
-    return link.model_copy(update={"obstacles": obstacles, "survey": survey, "sea_fraction": None})
+    link = link.model_copy(update={"obstacles": obstacles, "survey": survey, "sea_fraction": None})
+    return link.model_copy(update=_kept_on(case, legs, link))
 
 
 def _turned(end: End, place: Position | None) -> End:
@@ -52,20 +51,29 @@ def _turned(end: End, place: Position | None) -> End:
     return end.model_copy(update=changes)
 
 
-def _obstacles_near(
-    given: list[Obstacle], placed: list[Obstacle], route: list[Position], link: Link
-) -> list[Obstacle]:
-    """Keep the obstacles that may reach a route's Fresnel zones, given each with a position."""
-    if not placed:
-        return []
-    lon, lat, radius_m = np.array([(x.lon, x.lat, x.width_m / 2) for x in placed]).T
-    radius_m += [0 if x.width_m and x.lat is not None else _UNKNOWN_REACH_M for x in given]
-    is_near = np.zeros(len(placed), bool)
-    for path in starmap(Geodesic, pairwise(route)):
-        x, y = path.locate(lon, lat)
-        reach_m = radius_m + widest_search_m(path.length_m, link.lowest_frequency_ghz)
-        is_near |= np.hypot(x - x.clip(0, path.length_m), y) < reach_m
-    return [each for each, near in zip(placed, is_near, strict=True) if near]
+def _carried(obstacle: Obstacle, legs: list[Geodesic]) -> Obstacle:
+    """Move an obstacle that may reach far to its sides onto the nearest leg that passes it."""
+    place, nearest_m = {}, _UNKNOWN_REACH_M
+    for leg in legs:
+        x, y = place_on_leg("obstacles", obstacle, leg.length_m, leg, 0)
+        if 0 <= x <= leg.length_m and abs(y) <= nearest_m:
+            place, nearest_m = leg.position(x)._asdict(), abs(y)
+    return obstacle.model_copy(update=place)
+
+
+def _kept_on(case: Case, legs: list[Geodesic], link: Link) -> dict[str, list[Any]]:
+    """Return those of a link's obstacles and survey points with positions that count on some legs.
+
+    If any missed the given path too, it may be misplaced. Then all stay, and the analysis warns.
+    """
+    obstacles = [each for each in link.obstacles if each.lat is not None]
+    survey = [each for each in link.survey if each.lat is not None]
+    if legs and not case.given.warnings("obstacle_off_path"):
+        frequency_ghz = link.lowest_frequency_ghz
+        obstacles = [x for x in obstacles if any(is_near(x, leg, frequency_ghz) for leg in legs)]
+    if legs and not case.given.warnings("survey_off_path"):
+        survey = survey_on_route(survey, [legs[0].a, *(leg.b for leg in legs)])
+    return {"obstacles": obstacles, "survey": survey}
 
 
 def hops_of(case: Case, link: Link) -> list[Link]:
@@ -110,7 +118,8 @@ def _share(annual_percent: float, hops: int) -> float:
     """Return the availability of an even share of an outage, rounded down to three figures."""
     outage_percent = (100 - annual_percent) / hops
     digits = 2 - math.floor(math.log10(outage_percent))
-    return round(100 - math.floor(round(outage_percent * 10**digits, 3)) / 10.0**digits, digits)
+    scale = math.pow(10, digits)
+    return round(100 - math.floor(round(outage_percent * scale, 3)) / scale, digits)
 
 
 def _site_names(link: Link) -> list[str]:
@@ -128,7 +137,7 @@ def _stacking_m(route: list[Position], corner: int) -> float:
         return 0.0
     before, after = (Geodesic(route[corner], route[corner + step]) for step in (-1, 1))
     apart_deg = abs((before.a_azimuth_deg - after.a_azimuth_deg + 180) % 360 - 180)
-    return _STACKED_M if apart_deg < _LEAST_APART_DEG else 0.0
+    return _STACKED_M if apart_deg < LEAST_APART_DEG else 0.0
 
 
 def _with_frequencies_swapped(link: Link, a: End, b: End) -> tuple[End, End]:
@@ -143,21 +152,16 @@ def _with_frequencies_swapped(link: Link, a: End, b: End) -> tuple[End, End]:
 
 def _on_hop(case: Case, link: Link, number: int) -> dict[str, Any]:
     """Return the part of a link's ground that belongs to one of its legs."""
-    leg = route_corners(link)[number : number + 2]
-    fields: dict[str, Any] = {"obstacles": link.obstacles, "survey": link.survey}
-    by_place = {name: [x for x in listed if x.lat is not None] for name, listed in fields.items()}
-    if leg and not case.given.warnings("obstacle_off_path"):
-        near = by_place["obstacles"]
-        by_place["obstacles"] = _obstacles_near(near, near, leg, link)
-    if leg and not case.given.warnings("survey_off_path"):
-        by_place["survey"] = survey_on_route(by_place["survey"], leg)
+    legs = [*starmap(Geodesic, pairwise(route_corners(link)))]
+    by_place = _kept_on(case, legs[number : number + 1], link)
     if not link.profile:
         return by_place
     turns_km = [each.distance_km or 0 for each in link.turns.values()]
     start_km, end_km = [0, *turns_km, link.profile.distance_km[-1]][number : number + 2]
     return {
         "profile": _part_of(link.profile, start_km, end_km),
-        **{name: [*by_place[name], *_between(fields[name], start_km, end_km)] for name in fields},
+        "obstacles": [*by_place["obstacles"], *_between(link.obstacles, start_km, end_km)],
+        "survey": [*by_place["survey"], *_between(link.survey, start_km, end_km)],
     }
 
 
