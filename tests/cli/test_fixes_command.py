@@ -20,6 +20,7 @@ survey_place = 800
 """
 
 
+@pytest.mark.slow
 def test_a_catalog_prices_the_options_and_a_project_is_not_written_as_a_link(run, tmp_path):
     (tmp_path / "hill.json").write_text(json.dumps(HILL))
     (tmp_path / "prices.toml").write_text(COSTS)
@@ -43,7 +44,7 @@ def test_every_file_of_a_comparison(run, tmp_path):
     features = json.loads((tmp_path / "f.geojson").read_text())["features"]
     routes = [each["properties"] for each in features if each["properties"]["role"] == "route"]
 
-    assert "Build a reflector of 10 ft by 8.01 ft" in page.replace("8 ft", "8.01 ft")
+    assert "Build a reflector of 10 ft by 8" in page
     assert ("<b>Ridge" in page, "max_agl_m" in page) == (False, False)
     assert (tmp_path / "f.pdf").read_bytes().startswith(b"%PDF")
     assert [each["kind"] for each in routes] == [each["kind"] for each in found["options"]]

@@ -93,8 +93,8 @@ def test_no_site_is_still_work_done(search, tmp_path):
 
     assert result.exit_code == 0
     assert result.stdout.startswith("NO SITE")
-    assert "m would be enough for" in " ".join(result.stdout.split())
-    assert "search again with --mast-agl-m" in result.stdout
+    assert "Nor was one found for a mast of up to 100 m" in " ".join(result.stdout.split())
+    assert "--mast-agl-m" not in result.stdout
     assert not (tmp_path / "best.json").exists()
 
 
@@ -149,4 +149,4 @@ def test_flags_take_units_and_a_missed_availability_is_told(search, tmp_path):
     assert found["mast_agl_m"] == 15.24
     assert found["candidates"][0]["reaches_margin"]
     assert not found["candidates"][0]["meets_target"]
-    assert "not known to meet the link's target of 99.9999999 %" in found["summary"]
+    assert "No size is known to meet the link's target of 99.9999999 %" in found["summary"]

@@ -56,7 +56,7 @@ def test_a_new_director_starts_where_it_is_useful_and_shows_its_gain_without_rad
 
 def test_a_segment_has_a_marker_and_its_shape_and_gives_way_to_a_taller_mast(visit):
     planner = visit("#new")
-    planner.opens_saved(example("blocked"))
+    planner.opens_saved(example("blocked", a=example("blocked")["a"] | {"max_agl_m": 130}))
     planner.tab("Sites")
     planner.press("Ring segment")
     (built,) = analyze(example("blocked", repeaters=[{"kind": "ring_segment"}])).repeaters

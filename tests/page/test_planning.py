@@ -76,6 +76,8 @@ def test_the_blocked_hop_is_rescued_by_a_mast_or_by_a_repeater(visit):
     page = planner.page
     planner.press("Across the ridge")
     planner.sees_path("obstructed")
+    expect(planner.button("Raise A")).to_have_count(0)
+    planner.opens_saved(example("blocked", a=example("blocked")["a"] | {"max_agl_m": 130}))
     planner.press("Raise A to 125.9")
     planner.sees_path("clear")
     planner.press("Undo")
@@ -95,7 +97,7 @@ def test_the_blocked_hop_is_rescued_by_a_mast_or_by_a_repeater(visit):
     expect(page.locator(".warnings li", has_text="surface model")).to_contain_text("Legs 1 and 2")
     expect(page.locator(".search [aria-current=true]")).to_contain_text("3Flat reflector")
     expect(page.locator("#profile .handle text")).to_have_text(["A", "R1", "B"])
-    planner.save(revision=1)
+    planner.save(revision=2)
     rescued = analyze(planner.stored()["link"])
     assert (rescued.verdict, len(rescued.legs), rescued.a.fade_margin_db >= 20) == (
         "clear",
@@ -359,6 +361,7 @@ def test_at_tablet_width_nothing_is_cut_off(visit):
     for part in (".verdict", "#map", "#profile"):
         expect(planner.page.locator(part)).to_be_in_viewport(ratio=1)
     assert planner.page.evaluate("document.documentElement.scrollWidth") == 768
-    planner.button("Raise A").tap()
+    planner.button("Compare fixes").tap()
+    planner.button("Apply").tap()
     planner.sees_path("clear")
     assert example("blocked")["name"] in planner.page.title()

@@ -184,7 +184,7 @@ def _place(lat: float | None, lon: float | None, distance_km: float) -> str:
 def _hardware(planned: Any, built: Any, frequency_ghz: float) -> tuple[str, dict[CostItem, float]]:
     if isinstance(planned, FlatReflector):
         width_m, height_m = planned.face_width_m, planned.face_height_m
-        text = "a reflector of {width_m:g} by {height_m:g}"
+        text = "a reflector of {width_m:.3g} by {height_m:.3g}"
         return Phrase(text, width_m=width_m, height_m=height_m), {
             "reflector_m2": width_m * height_m
         }

@@ -47,7 +47,7 @@ class Face:
     height_m: float
 
     def __str__(self) -> str:
-        return f"{self.width_m:g} x {self.height_m:g} m reflector"
+        return f"{round(self.width_m, 2):g} x {round(self.height_m, 2):g} m reflector"
 
     @property
     def area_m2(self) -> float:

@@ -50,7 +50,7 @@ def usual_jumper_db(frequency_ghz: float) -> float:
 
 def stock_faces_m(frequency_ghz: float) -> list[tuple[float, float]]:
     """Return the billboards for a band, as width and height, the smallest first."""
-    faces_m = [(round(w * FOOT_M, 2), round(h * FOOT_M, 2)) for w, h in _BILLBOARDS_FT]
+    faces_m = [(round(w * FOOT_M, 4), round(h * FOOT_M, 4)) for w, h in _BILLBOARDS_FT]
     most_m = _WIDEST_FACE * wavelength_m(frequency_ghz)
     return [face for face in faces_m if face[0] <= most_m] or faces_m[:1]
 

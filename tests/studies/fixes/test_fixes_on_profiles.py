@@ -62,6 +62,7 @@ def test_an_active_repeater_cuts_the_ground_into_hops(high):
     assert analyze_project(option.project).status == option.status == "pass"
 
 
+@pytest.mark.slow
 def test_masts_share_the_rise_and_dishes_make_up_the_target():
     feeder = {"feeder": {"length_m": 35, "loss_db_per_100_m": 1}}
     best = compare_fixes(hill(140, a=feeder, target={"fade_margin_db": 50})).options[0]
@@ -87,6 +88,7 @@ def test_masts_over_a_usual_height_need_a_limit_that_allows_them(most_m, applies
     assert analysis.a.required_agl_m is None if applies else analysis.a.required_agl_m > 240
 
 
+@pytest.mark.slow
 def test_diversity_comes_first_where_multipath_is_the_trouble():
     fields = {"frequency_ghz": 6, "climate": HUMID, "target": {"annual_percent": 99.9995}}
     found = compare_fixes(given([0, 25, 50], [300, 0, 200], a=EQUIPMENT, b=EQUIPMENT, **fields))
@@ -99,6 +101,7 @@ def test_diversity_comes_first_where_multipath_is_the_trouble():
     ] * 2
 
 
+@pytest.mark.slow
 def test_two_ridges_take_two_repeaters_whose_halves_of_the_band_agree():
     a, b = ({**EQUIPMENT["radio"], "tx_frequency_ghz": ghz} for ghz in (10.7, 11.2))
     ends = {"a": EQUIPMENT | {"radio": a}, "b": EQUIPMENT | {"radio": b}}
@@ -113,6 +116,7 @@ def test_two_ridges_take_two_repeaters_whose_halves_of_the_band_agree():
     assert sent == [(10.7, 11.2), (11.2, 10.7), (10.7, 11.2)]
 
 
+@pytest.mark.slow
 def test_no_repeater_is_put_into_the_sea():
     fields = {"sea_fraction": 1, "target": {"fade_margin_db": 55}, "a": EQUIPMENT, "b": EQUIPMENT}
 
@@ -127,6 +131,7 @@ def test_power_over_its_limit_is_fixed_with_nothing_built():
     assert (best.kind, best.link.cap_eirp, best.effort) == ("settings", True, 0)
 
 
+@pytest.mark.slow
 def test_unit_costs_change_the_order():
     def first(**prices):
         return compare_fixes(hill(260), costs=COSTS | prices).options[0]

@@ -8,7 +8,7 @@ import pytest
 from linkplan import Terrain, analyze
 from linkplan.documents.search import RepeaterSearchOptions
 from linkplan.studies.search.hardware import FACES_M
-from linkplan.studies.search.search import best_nearby_site, map_repeaters, search_repeaters
+from linkplan.studies.search.search import map_repeaters, search_repeaters
 from tests.builders import codes, example, link
 from tests.search_scenes import apart_m, by_way_of, dishes, face
 
@@ -89,12 +89,40 @@ def test_sites_are_distinct_and_ranked_by_chance_then_size_and_then_loss(found):
 
 
 def test_the_next_smaller_face_would_miss_the_links_own_target(demo):
-    best = best_nearby_site({**BLOCKED, "target": {"fade_margin_db": 35}}, demo)
+    link = {**BLOCKED, "target": {"fade_margin_db": 35}}
+    [best] = search_repeaters(link, demo, count=1, reach_km=2).candidates
     built = best.link.repeaters[0]
     smaller = FACES_M[FACES_M.index((built.face_width_m, built.face_height_m)) - 1]
-    with_smaller = by_way_of(BLOCKED, demo, (best.lat, best.lon), face(*smaller))
+    with_smaller = by_way_of(link, demo, (best.lat, best.lon), face(*smaller))
 
-    assert with_smaller.a.fade_margin_db < 35 <= best.fade_margin_db
+    assert best.meets_target
+    assert not with_smaller.meets_target
+
+
+@pytest.mark.slow
+def test_hardware_is_sized_for_an_availability(demo):
+    link = {**BLOCKED, "target": {"annual_percent": 99.9999}}
+    [best] = search_repeaters(link, demo, count=1, reach_km=2).candidates
+    [plain] = search_repeaters(BLOCKED, demo, count=1, reach_km=2).candidates
+
+    assert best.meets_target
+    assert not by_way_of(
+        link, demo, (plain.lat, plain.lon), dict(plain.link.repeaters[0])
+    ).meets_target
+
+
+@pytest.mark.slow
+def test_the_options_for_building_it(demo):
+    options = {"band_margin": True, "stock_sizes": True, "jumper_loss_db": "usual", "count": 1}
+    face_, dishes_ = (
+        search_repeaters(BLOCKED, demo, kind=kind, reach_km=2, **options)
+        for kind in ("flat_reflector", "back_to_back")
+    )
+    width_ft = face_.candidates[0].link.repeaters[0].face_width_m / 0.3048
+
+    assert face_.target_fade_margin_db == 35 <= face_.candidates[0].fade_margin_db
+    assert width_ft == pytest.approx(round(width_ft), abs=0.02)
+    assert dishes_.candidates[0].link.repeaters[0].feeder_loss_db == 1
 
 
 @pytest.mark.slow
