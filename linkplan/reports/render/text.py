@@ -8,7 +8,7 @@ from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.analysis import Analysis, status_label, status_words
 from linkplan.documents.results.outline import Table, table
 from linkplan.reports.content.contents import sections_of
-from linkplan.reports.content.fixes import comparison_sections
+from linkplan.reports.content.fixes import comparison_sections, options_table
 from linkplan.reports.content.sentences import Sentences, title, verdict_label
 from linkplan.reports.content.subject import Subject
 from linkplan.reports.render.terminal import sections_text, table_text, wrapped
@@ -39,10 +39,12 @@ def text_warnings(analysis: Analysis, *, with_reasons: bool = False) -> list[Res
 
 def fixes_text(comparison: FixComparison, *, is_brief: bool = False) -> str:
     """Return all but the warnings, which belong on standard error; or only summary and table."""
+    summary = wrapped(comparison.summary)
+    if is_brief and (options := options_table(comparison, "terminal")):
+        return f"{summary}\n\n{table_text(options)}"
     status = status_words(comparison.status, comparison.status_scope).upper()
-    first = "" if is_brief else f"{status}  {comparison.name or 'The link'}, as it is\n"
-    sections = comparison_sections(comparison, "terminal", WITH_FIELDS)[: 1 if is_brief else None]
-    return f"{first}{wrapped(comparison.summary)}\n\n{sections_text(sections)}".rstrip()
+    sections = sections_text(comparison_sections(comparison, "terminal", WITH_FIELDS))
+    return f"{status}  {comparison.name or 'The link'}, as it is\n{summary}\n\n{sections}".rstrip()
 
 
 def inventory_text(inventory: Inventory) -> str:

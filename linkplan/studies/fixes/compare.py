@@ -15,7 +15,7 @@ from linkplan.documents.results.analysis import Status
 from linkplan.documents.results.path import worst_of
 from linkplan.studies.fixes.bill import items_to_build, left_behind, total_of
 from linkplan.studies.fixes.case import WEIGHTS, Case, NotApplicableError, Trial
-from linkplan.studies.fixes.remedies import REMEDIES, Work
+from linkplan.studies.fixes.remedies import REMEDIES, Workbench
 from linkplan.studies.fixes.routes import project_of
 from linkplan.studies.search.practice import aimed_margin_db
 from linkplan.terrain.terrain import Terrain
@@ -67,7 +67,7 @@ def compare_fixes(
     def in_full(trial: Trial) -> Trial:
         return trial if case.link == link else case.analyze(trial.link.model_copy(update=own))
 
-    given, work, ranked, unused = in_full(case.given), Work(case), [], []
+    given, work, ranked, unused = in_full(case.given), Workbench(case), [], []
     remedies = [] if given.status == "pass" else list(REMEDIES.items())
     for kind, remedy in case.progress.each("Trying remedies", remedies, "remedy"):
         try:
@@ -92,7 +92,7 @@ def compare_fixes(
     )
 
 
-def _option(work: Work, kind: FixKind, hops: list[Trial]) -> FixOption:
+def _option(work: Workbench, kind: FixKind, hops: list[Trial]) -> FixOption:
     case, worst = work.case, max(hops, key=lambda hop: (hop.merit, hop.short_db))
     analyses, items = [hop.analysis for hop in hops], items_to_build(case, hops)
     chances = [each.line_of_sight_chance for each in analyses]
@@ -139,7 +139,7 @@ def _rank(option: FixOption, hops: list[Trial]) -> tuple[float, ...]:
     )
 
 
-def _notes(work: Work, kind: FixKind, hops: list[Trial]) -> Iterator[str]:
+def _notes(work: Workbench, kind: FixKind, hops: list[Trial]) -> Iterator[str]:
     if kind == "survey":
         yield from _of_survey(hops[0], work.if_surveyed)
     if hops[1:]:

@@ -44,7 +44,7 @@ _RING_DISTANCE = 2.0
 _MOST_SEGMENTS = 4
 
 
-class Work:
+class Workbench:
     """What several remedies need of one case, each found once."""
 
     def __init__(self, case: Case) -> None:
@@ -151,7 +151,7 @@ def _only_in_doubt(trial: Trial, cleared: Cleared) -> bool:
     return cleared.chance < SURE_CHANCE and trial.status == "check" and trial.short_db <= 0
 
 
-def survey(work: Work) -> list[Trial]:
+def survey(work: Workbench) -> list[Trial]:
     if not work.if_surveyed:
         raise NotApplicableError("No measurement of the ground would change the answer.")
     if work.if_surveyed.status == "fail":
@@ -159,13 +159,13 @@ def survey(work: Work) -> list[Trial]:
     return [work.case.given]
 
 
-def settings(work: Work) -> list[Trial]:
+def settings(work: Workbench) -> list[Trial]:
     if work.given is work.case.given:
         raise NotApplicableError("No dish points elsewhere, and no transmitter is too strong.")
     return [work.given]
 
 
-def taller_masts(work: Work) -> list[Trial]:
+def taller_masts(work: Workbench) -> list[Trial]:
     if work.has_sure_path:
         raise NotApplicableError("The path is clear already.")
     if any(leg.masts is None for leg in work.given.analysis.legs):
@@ -184,7 +184,7 @@ def taller_masts(work: Work) -> list[Trial]:
     return [sized(work.case, work.raised, sizes_repeaters=True)]
 
 
-def larger_dishes(work: Work) -> list[Trial]:
+def larger_dishes(work: Workbench) -> list[Trial]:
     work.need_budget()
     if work.given.short_db <= 0:
         raise NotApplicableError("The link has its margin already.")
@@ -194,7 +194,7 @@ def larger_dishes(work: Work) -> list[Trial]:
     return [trial]
 
 
-def diversity(work: Work) -> list[Trial]:
+def diversity(work: Workbench) -> list[Trial]:
     work.need_budget()
     if not (trial := work.raised):
         raise NotApplicableError("It cures fading, but not a blocked path.")
@@ -224,7 +224,7 @@ def diversity(work: Work) -> list[Trial]:
     return [sized(work.case, double)]
 
 
-def ring_director(work: Work) -> list[Trial]:
+def ring_director(work: Workbench) -> list[Trial]:
     base, case = work.short_link(), work.case
     link, legs, distances_m = base.link, base.analysis.legs, {}
     for (name, end), leg in zip(link.ends.items(), (legs[0], legs[-1]), strict=True):
@@ -264,7 +264,7 @@ def ring_director(work: Work) -> list[Trial]:
     return [min(trials, key=lambda each: (each.merit, price_of(case, [each])))]
 
 
-def ring_segment(work: Work) -> list[Trial]:
+def ring_segment(work: Workbench) -> list[Trial]:
     work.need_budget()
     case, link = work.case, work.link
     if link.repeaters:
@@ -290,8 +290,8 @@ def ring_segment(work: Work) -> list[Trial]:
     return [sized(case, trial)]
 
 
-def _passive(kind: SearchedKind) -> Callable[[Work], list[Trial]]:
-    def remedy(work: Work) -> list[Trial]:
+def _passive(kind: SearchedKind) -> Callable[[Workbench], list[Trial]]:
+    def remedy(work: Workbench) -> list[Trial]:
         case, given = work.case, work.given
         if [each.kind for each in work.link.repeaters] == [kind] and work.has_sure_path:
             work.need_budget()
@@ -311,7 +311,7 @@ def _passive(kind: SearchedKind) -> Callable[[Work], list[Trial]]:
     return remedy
 
 
-def _on_the_profile(work: Work, count: int) -> list[list[Any]]:
+def _on_the_profile(work: Workbench, count: int) -> list[list[Any]]:
     """Propose one or two pairs of dishes on a given profile: on its crests, or near its middle."""
     link, leg = work.link, work.given.analysis.legs[0]
     if link.repeaters:
@@ -338,7 +338,7 @@ def _on_the_profile(work: Work, count: int) -> list[list[Any]]:
     return [[*map(dishes_at, each)] for each in choices_km]
 
 
-def two_repeaters(work: Work) -> list[Trial]:
+def two_repeaters(work: Workbench) -> list[Trial]:
     work.need_obstacle()
     for kind in ("flat_reflector", "back_to_back"):
         if any(each.is_settled for each in work.found.get(kind, [])):
@@ -349,7 +349,7 @@ def two_repeaters(work: Work) -> list[Trial]:
     return work.best_route(routes, work.with_sizes, none)
 
 
-def active_repeater(work: Work) -> list[Trial]:
+def active_repeater(work: Workbench) -> list[Trial]:
     case = work.case
     if work.has_sure_path and work.given.short_db <= 0:
         raise NotApplicableError("The path is clear, and the link has its margin already.")
@@ -373,7 +373,7 @@ def active_repeater(work: Work) -> list[Trial]:
     return min(found, key=_merit_of)
 
 
-def move_end(work: Work) -> list[Trial]:
+def move_end(work: Workbench) -> list[Trial]:
     case = work.case
     if work.has_sure_path:
         raise NotApplicableError("The path is clear already.")
@@ -391,7 +391,7 @@ def move_end(work: Work) -> list[Trial]:
 
 class Remedy(NamedTuple):
     title: str
-    find: Callable[[Work], list[Trial]]
+    find: Callable[[Workbench], list[Trial]]
 
 
 #: In the order in which they are tried.
