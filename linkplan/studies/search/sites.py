@@ -38,7 +38,9 @@ class Sites:
     @property
     def position(self) -> Position:
         """The first site's position, with its longitude within ±180 degrees."""
-        return Position(float(self.lat[0]), round(float(wrapped_deg(self.lon[0])), _DECIMALS))
+        return Position(
+            *(round(float(x), _DECIMALS) for x in (self.lat[0], wrapped_deg(self.lon[0])))
+        )
 
     def within(self, distance_m: float, position: Position) -> Mask:
         """Tell which sites are nearer than a distance to a position."""

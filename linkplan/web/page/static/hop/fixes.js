@@ -1,5 +1,6 @@
 // The comparison of fixes, which holds only for the link that it was made for and its options.
 
+import { h } from "../core/dom.js";
 import { Cancelled, postAsJob } from "../core/jobs.js";
 import { withoutNulls } from "../core/paths.js";
 import { state, update, watch } from "../core/state.js";
@@ -10,9 +11,9 @@ import { replace } from "./link.js";
 export async function compareFixes() {
   closeFixes();
   const [given, running] = [state.link, new AbortController()];
-  const asked = { given, running, links: [given] };
+  const asked = { given, running, bar: h("div", {}), links: [given] };
   update({ fixes: asked, search: null });
-  const job = { title: "Comparing fixes", signal: running.signal };
+  const job = { title: "Comparing fixes", within: asked.bar, signal: running.signal };
   const outcome = await postAsJob("drawings/fixes", { link: given }, job).then(
     ({ comparison, words }) => {
       const options = withoutNulls(comparison.options).map((option, n) => ({

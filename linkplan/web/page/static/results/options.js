@@ -25,9 +25,9 @@ export function optionsCard() {
   return card;
 }
 
-function outcome({ options, unused, words, error }, folded) {
+function outcome({ options, unused, words, error, bar }, folded) {
   if (error) return h("p", { class: "error", role: "alert" }, error.message);
-  if (!options) return h("p", { class: "hint", "aria-busy": "true" }, "Trying every remedy…");
+  if (!options) return bar;
   const { summary, key, table, build, remarks, not_applicable, warnings } = words[state.units];
   const rows = options.map((option, n) =>
     entry(option, table.heading, table.rows[n], build[n], remarks[n]),
