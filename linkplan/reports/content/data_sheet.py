@@ -197,7 +197,9 @@ def _path(subject: Subject) -> list[Row]:
         Row(
             [
                 named(site_label(model.site), built.name),
-                ", ".join(filter(None, [model.title, sexagesimal(built.lat, built.lon)]))
+                ", ".join(
+                    filter(None, [model.title, subject.wording.sexagesimal(built.lat, built.lon)])
+                )
                 + f", {subject.m(built.agl_m)} above ground",
             ]
         )

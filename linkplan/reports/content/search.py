@@ -26,7 +26,7 @@ def candidates_table(search: RepeaterSearch, view: View, lengths: Lengths = METE
             "": str(rank or ""),
             "Status": site.status if is_terminal else None,  # the page shows it as a badge
             "Hardware": _hardware(site, lengths) + mast,
-            "Position": position(site.lat, site.lon, decimals=6) if is_terminal else None,
+            "Position": position(site.lat, site.lon) if is_terminal else None,
             f"Legs, {lengths.km.symbol}": " + ".join(legs) if has_room else None,
             "Clearance": None if is_terminal else figure(site.fresnel_ratio, " F1"),
             "Sight": chance_text(site.line_of_sight_chance).replace("under ", "< "),

@@ -1,9 +1,11 @@
 import numpy as np
 import pytest
 
-from linkplan import analyze
+from linkplan import Link, analyze
 from linkplan.core.errors import InputError
 from linkplan.core.settings import resource_dir
+from linkplan.core.units import METERS
+from linkplan.reports.drawing import draw
 from tests.builders import codes, example, given, link, message
 from tests.fine_steps import by_the_meter
 
@@ -375,6 +377,9 @@ class TestRingSegments:
         assert analysis.losses.repeater_db == pytest.approx(-40 - 8.6, abs=0.05)
         assert segments.distance_km == pytest.approx(crest_km, abs=1e-4)
         assert "wins back 8.6 dB" in analysis.summary
+        drawn = draw(Link(**given([0, 90], [-900] * 2, **fields)), analysis, METERS).legs
+        marks = [[m.distance_km for m in leg.marks if m.kind == "ring_segment"] for leg in drawn]
+        assert marks[::way] == [[pytest.approx(crest_km, abs=1e-4)], []]
         # The antenna that faces the hill looks at its top, and not through it.
         to_crest_deg = np.degrees((348.2 - 120) / 50e3 - 50e3 / (2 * 6371e3))
         assert (turn.b_tilt_deg if is_reversed else turn.a_tilt_deg) == pytest.approx(

@@ -1,5 +1,7 @@
 """Build sheets, checked as an installer would use them."""
 
+import json
+
 import numpy as np
 import pytest
 
@@ -164,3 +166,28 @@ def test_beamwidths_are_the_handbooks():
     assert 12 * (dishes.aims[0].tolerance_deg / dishes.vertical_hpbw_deg) ** 2 == pytest.approx(
         0.25
     )
+
+
+@pytest.mark.slow
+def test_the_report_the_package_and_the_map_files_have_the_ring(run, tmp_path):
+    (tmp_path / "link.json").write_text(json.dumps(ringed()))
+    (tmp_path / "project.json").write_text(json.dumps({"links": [ringed()]}))
+    run(
+        "analyze",
+        tmp_path / "link.json",
+        "-o",
+        tmp_path / "report.html",
+        "-o",
+        tmp_path / "map.geojson",
+    )
+    run("project", tmp_path / "project.json", "-o", tmp_path / "package.html")
+    for name in "report.html", "package.html":
+        sheet = (
+            (tmp_path / name).read_text("utf-8").rpartition("Build sheet: Ring director at A")[2]
+        )
+        assert "Find the height on site" in sheet
+        assert "<img" in sheet
+    features = json.loads((tmp_path / "map.geojson").read_text("utf-8"))["features"]
+    (point,) = (each for each in features if each["properties"]["role"] == "director")
+    ring = analyze(ringed()).a.director
+    assert point["geometry"]["coordinates"] == pytest.approx([ring.lon, ring.lat], abs=1e-7)
