@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from linkplan.formats.other_links import read_other_links
     from linkplan.formats.project_file import read_project
     from linkplan.formats.surveys.reader import read_survey, with_survey
+    from linkplan.services.coverage import map_coverage
     from linkplan.services.packages import write_package
     from linkplan.services.project_drafts import project_from_table
     from linkplan.studies.fixes.compare import compare_fixes
@@ -34,6 +35,7 @@ __all__ = [
     "analyze_interference",
     "analyze_project",
     "compare_fixes",
+    "map_coverage",
     "project_from_links",
     "project_from_table",
     "read_link",
@@ -59,6 +61,7 @@ _HOMES = {
     "project_from_links": "studies.project.merge",
     "project_from_table": "services.project_drafts",
     "compare_fixes": "studies.fixes.compare",
+    "map_coverage": "services.coverage",
     "read_link": "formats.link_file",
     "read_other_links": "formats.other_links",
     "read_project": "formats.project_file",

@@ -16,7 +16,7 @@ QUICK_CODES = {
     *("feet_suspected", "sources_disagree", "antenna_in_clutter", "antenna_near_field"),
     *("standard_air", "power_capped", "feeder_out_of_band", "within_diffraction_error"),
     *("cover_unknown", "trees_unknown", "own_roof", "clutter_incomplete", "clutter_not_added"),
-    *("impossible_heights", "files_skipped", "several_bands"),
+    *("impossible_heights", "files_skipped", "several_bands", "outside_main_beam"),
 }
 
 

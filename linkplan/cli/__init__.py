@@ -14,6 +14,7 @@ import click
 
 from linkplan.cli.analyze import analyze
 from linkplan.cli.calc import calc
+from linkplan.cli.coverage import coverage
 from linkplan.cli.demo import demo
 from linkplan.cli.fixes import fixes
 from linkplan.cli.interference import interference
@@ -85,6 +86,7 @@ def _reporting_a_full_disk() -> Iterator[None]:
         batch,
         calc,
         catalog,
+        coverage,
         db,
         demo,
         edits,

@@ -30,8 +30,8 @@ def demo(folder: Path, as_json: bool) -> None:
 
     The terrain is the Cumberland Mountains of Tennessee. The first hop passes. With a lower
     mast it needs a survey, and the third hop needs taller masts. The fourth is blocked: its
-    remedies are compared, and the best passive repeater rescues it. Last comes a small project: a
-    ring, a spur and a route.
+    remedies are compared, and the best passive repeater rescues it. Then comes a small project: a
+    ring, a spur and a route. Last is the coverage of a hub with three sectors.
     """
     from linkplan.analysis.analyze import analyze
     from linkplan.formats.link_file import read_link
@@ -69,6 +69,7 @@ def demo(folder: Path, as_json: bool) -> None:
     _show_a_project(folder, terrain, quietly=as_json)
     page = FIX_EXPORTS[".html"].write(compose_fix_report(blocked, comparison, terrain), "meters")
     output.write_file(folder / "blocked-fixes.html", page, quietly=True)
+    _show_a_hub(folder, terrain, quietly=as_json)
     if as_json:
         click.echo(b"[" + b",\n".join(documents) + b"]")
     click.echo(
@@ -93,5 +94,24 @@ def _show_a_project(folder: Path, terrain: "Terrain", *, quietly: bool) -> None:
         output.show_status(project_headline(package) + "\n")
     content = PACKAGE_EXPORTS[".pdf"].write(package, "meters", Progress())
     output.write_file(folder / "project-package.pdf", content, quietly=True)
+    if not (folder / path.name).exists():
+        output.write_file(folder / path.name, path.read_bytes(), quietly=True)
+
+
+def _show_a_hub(folder: Path, terrain: "Terrain", *, quietly: bool) -> None:
+    from linkplan.core.units import METERS
+    from linkplan.reports.content.coverage import coverage_summary
+    from linkplan.reports.render.terminal import wrapped
+    from linkplan.services.coverage import COVERAGE_EXPORTS, map_coverage
+
+    path = resource_dir("data") / "links" / "hub.toml"
+    sectors = [{"azimuth_deg": azimuth_deg, "tilt_deg": -4} for azimuth_deg in (60, 150, 240)]
+    found = map_coverage(path, terrain, radius_km=5.5, sectors=sectors)
+    if not quietly:
+        summary = coverage_summary(found.coverage, METERS)
+        click.echo(f"Coverage: {found.coverage.name}\n{wrapped(summary)}\n")
+    for ending in (".png", ".kmz"):
+        content = COVERAGE_EXPORTS[ending].write(found, "status", METERS)
+        output.write_file(folder / f"hub-coverage{ending}", content, quietly=True)
     if not (folder / path.name).exists():
         output.write_file(folder / path.name, path.read_bytes(), quietly=True)

@@ -14,7 +14,7 @@ from linkplan.core.validation import Document, Input, Number, fault
 from linkplan.core.warnings import ResultWarning
 from linkplan.core.wording import Phrase
 from linkplan.documents.fields import FaceM, LossDb
-from linkplan.documents.inputs.link import Link
+from linkplan.documents.inputs.link import Link, with_link_apart
 from linkplan.documents.results.analysis import Status, StatusScope
 from linkplan.documents.results.path import Verdict, tallest_agl_m
 from linkplan.geo.geodesic import Position
@@ -140,10 +140,7 @@ class LinkRequest(Input):
     @model_validator(mode="before")
     @classmethod
     def _accept_a_bare_link(cls, data: Any) -> Any:
-        if not isinstance(data, Mapping) or "link" in data or not data.keys() & Link.model_fields:
-            return data
-        options = {name: value for name, value in data.items() if name in cls.model_fields}
-        return {**options, "link": {name: data[name] for name in data if name not in options}}
+        return with_link_apart(data, cls.model_fields)
 
 
 class RepeaterSearchRequest(LinkRequest, RepeaterSearchOptions):

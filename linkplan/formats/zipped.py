@@ -13,14 +13,20 @@ _DECLARATION = b'<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
 _NEEDS_ESCAPING = re.compile("[\0-\x1f\"&'<>\ud800-\udfff\ufffe\uffff]")
 
 
-def write_zipped(parts: Mapping[str, Iterable[str]], file: BinaryIO) -> None:
-    """Write documents by name, each given in pieces. The same content gives the same bytes."""
+def write_zipped(parts: Mapping[str, Iterable[str] | bytes], file: BinaryIO) -> None:
+    """Write documents by name, each in pieces, and other files whole.
+
+    The same content gives the same bytes.
+    """
     with zipfile.ZipFile(file, "w") as archive:
         for name, pieces in parts.items():
             # Some programs cannot read Zip64. To avoid it, the size must be known first.
             with tempfile.TemporaryFile() as spool:
-                spool.write(_DECLARATION)
-                spool.writelines(piece.encode() for piece in pieces)
+                if isinstance(pieces, bytes):
+                    spool.write(pieces)
+                else:
+                    spool.write(_DECLARATION)
+                    spool.writelines(piece.encode() for piece in pieces)
                 entry = zipfile.ZipInfo(name)
                 entry.compress_type, entry.external_attr = zipfile.ZIP_DEFLATED, 0o644 << 16
                 entry.file_size = spool.tell()

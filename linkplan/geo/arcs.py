@@ -140,6 +140,30 @@ class Arcs:
         return t[..., 0, :], measured(t)[..., 0, :]
 
 
+@dataclass(frozen=True, eq=False)
+class PathPoints(Arcs):
+    """The same number of single points on every path, as columns, which are quick to search."""
+
+    @classmethod
+    def of(cls, distance_m: Floats, height_m: Floats) -> "PathPoints":
+        return cls(np.arange(distance_m.shape[1]), distance_m, height_m)
+
+    def of_paths(self, chosen: Mask) -> "PathPoints":
+        return self.of(self.distances_m.compress(chosen, 1), self.heights_m.compress(chosen, 1))
+
+    def raised(self, by_m: Floats | float) -> "PathPoints":
+        return self.of(self.distances_m, self.heights_m + by_m)
+
+    def highest(self, measure: Measure) -> Floats:
+        greatest: Floats = measure(self.path, self.distances_m, self.heights_m).max(axis=-2)
+        return greatest
+
+    def peaks(self, measure: Measure) -> Peaks:
+        values = measure(self.path, self.distances_m, self.heights_m)
+        best = values.argmax(axis=-2), self.path
+        return Peaks(self.distances_m[best], self.heights_m[best], values.max(axis=-2))
+
+
 def parabola(heights_m: Floats, t: Floats) -> Floats:
     """Return the height a share ``t`` of the way along arcs, from their start, middle and end."""
     start, middle, end = heights_m

@@ -13,7 +13,7 @@ import numpy as np
 from linkplan.core.arrays import Floats, Indices, Mask, PerPath, floats, pick
 from linkplan.geo.arcs import Arcs, Peaks
 from linkplan.geo.profile import Peak, Profile
-from linkplan.propagation.earth import minimum_k
+from linkplan.propagation.earth import minimum_k, tilt_deg
 from linkplan.propagation.ray import Ray, Rays
 
 # The profile follows the geodesic to about a millimeter. Required heights allow for that error,
@@ -81,6 +81,20 @@ def worst_point_at_each_k(ray: Ray, profile: Profile, k_factors: list[float]) ->
         return [None] * len(k_factors)
     found = worst_points(ray.at_k(np.array(k_factors)[:, None, None]), profile.arcs)
     return [*map(Peak._make, np.hstack(found).tolist())]
+
+
+def arrival_tilts_deg(rays: Rays, ground: Arcs) -> Floats:
+    """Return the tilts from ``a`` and from ``b`` to the other end, or to a crest that hides it."""
+
+    def from_end(ends: Rays, is_b: bool) -> Floats:
+        def to_ground(path: Indices, x: Floats, h: Floats) -> Floats:
+            ray = ends[path]
+            length_m = ray.length_m - x if is_b else x
+            return tilt_deg(rise_m=h - ray.a_height_m, length_m=length_m, k_factor=ray.k_factor)
+
+        return np.maximum(ends.tilts_deg, ground.highest(to_ground))
+
+    return np.array([from_end(rays, False), from_end(rays.reversed(), True)])
 
 
 def meets_rule(rays: Rays, ground: Arcs, rule: Rule | Rules) -> Mask:

@@ -1,7 +1,7 @@
 """Lists of sites as tables of hops, made a chunk at a time."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
@@ -11,10 +11,12 @@ import numpy as np
 
 from linkplan.core.arrays import Floats
 from linkplan.core.errors import InputError, Problem
+from linkplan.core.validation import quoted
 from linkplan.core.warnings import ResultWarning, distinct, warn
 from linkplan.core.wording import Phrase
 from linkplan.documents.tables.flat import FLAT_NAMES
 from linkplan.documents.tables.values import read_value
+from linkplan.formats.hub_lists import read_hubs
 from linkplan.formats.tables.chunk import Chunk, Value
 from linkplan.formats.tables.reader import ListedSite, SiteList, read_sites
 from linkplan.studies.batch.rows import Results, rows_of
@@ -64,8 +66,11 @@ class Mesh:
     ) -> None:
         _check(defaults, within_km, best, has_hubs=hubs is not None)
         of_b = _read(sites, _of_an_end("b", defaults), reading)
-        lists = [_read(hubs, _of_an_end("a", defaults), reading), of_b] if hubs else [of_b]
+        lists = (
+            [_read(hubs, _of_an_end("a", defaults), reading, read_hubs), of_b] if hubs else [of_b]
+        )
         self._a, self._b, self._within_km = lists[0].sites, of_b.sites, within_km
+        _check_sectors(self._a if hubs else [])
         self._problems = [
             f"{place}: {message}" for each in lists for place, message in each.problems
         ]
@@ -186,13 +191,31 @@ def _check(
             raise InputError(name, f"any site may be either end here; give {name[2:]} instead")
 
 
+def _check_sectors(hubs: Sequence[ListedSite]) -> None:
+    """Refuse a sector that would be aimed at each site in turn."""
+    for hub in hubs:
+        width_deg = hub.fields.get("azimuth_beamwidth_deg")
+        if (
+            isinstance(width_deg, float)
+            and width_deg < 360
+            and "pointing_azimuth_deg" not in hub.fields
+        ):
+            remedy = f"is required for the sector {quoted(hub.name)}; add a column Azimuth"
+            raise InputError("pointing_azimuth_deg", remedy)
+
+
 def _of_an_end(end: str, defaults: Mapping[str, str]) -> dict[str, str]:
     return {name[2:]: text for name, text in defaults.items() if name.startswith(f"{end}_")}
 
 
-def _read(files: SiteFiles, defaults: Mapping[str, str], reading: Mapping[str, Any]) -> SiteList:
+def _read(
+    files: SiteFiles,
+    defaults: Mapping[str, str],
+    reading: Mapping[str, Any],
+    read: Callable[..., SiteList] = read_sites,
+) -> SiteList:
     paths = files.paths[0] if len(files.paths) == 1 else files.paths
-    found = read_sites(paths, name=files.name, defaults=defaults, **reading)
+    found = read(paths, name=files.name, defaults=defaults, **reading)
     name = files.name or str(files.paths[0])
     if not found.sites:
         raise InputError.of(found.problems[:5] or [Problem(name, "holds no site; add some")])

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from typing import get_args
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from linkplan.core.arrays import Floats, Indices
 from linkplan.documents.results.analysis import Status
@@ -22,13 +21,15 @@ class SiteIndex:
     """Sites, indexed by place. Positions are rows of latitude and longitude."""
 
     def __init__(self, positions: Floats, within_m: float) -> None:
-        self._positions, self._within_m = positions, within_m
+        from scipy.spatial import KDTree  # slow to import, and a ranking alone does not need it
+
+        self._positions, self._within_m, self._tree_of = positions, within_m, KDTree
         self._tree = KDTree(_unit_normals(positions))
         self._chord = 2 * math.sin(min(within_m / _LEAST_RADIUS_M, math.pi) / 2) + 1e-12
 
     def estimate_pairs(self, positions: Floats) -> int:
         """Count the neighbors of some positions, with a few that are up to 1 % too far."""
-        return int(self._tree.count_neighbors(KDTree(_unit_normals(positions)), self._chord))
+        return int(self._tree.count_neighbors(self._tree_of(_unit_normals(positions)), self._chord))
 
     def around(self, positions: Floats) -> Iterator[Indices]:
         """Yield the sites within the distance of each position, in their own order."""

@@ -13,6 +13,7 @@ _COMPUTING = (
     "analyses",
     "batches",
     "calculators",
+    "coverage-maps",
     "drawings",
     "equipment",
     "exports",

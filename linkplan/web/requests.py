@@ -88,7 +88,9 @@ class JsonRequest(Request):
         catalog = current().catalog
         if self.blueprint in _TAKING_PROJECTS:
             return catalog.copied_into_project(catalog.copied_into(body))
-        if self.blueprint not in _TAKING_LINKS:
+        if self.blueprint == "coverage-maps" and isinstance(body, dict):
+            body = catalog.copied_into_lists(body)
+        elif self.blueprint not in _TAKING_LINKS:
             return body
         if isinstance(body, dict) and "link" in body:
             return {**body, "link": catalog.copied_into(from_geojson(body["link"], name="link"))}

@@ -11,6 +11,7 @@ from linkplan.documents.inputs.link import Link
 from linkplan.documents.results.path import Diffraction, FourRayPath, FourRaySide, Hill, RidgeShape
 from linkplan.geo.bearing import Bearing
 from linkplan.geo.profile import FOOTING_M
+from linkplan.propagation.clearance import arrival_tilts_deg
 from linkplan.propagation.diffraction.round_ridge import crest_offsets_m, ridge_gain
 from linkplan.propagation.ray import Ray
 from linkplan.propagation.reflection.four_ray import EdgeTip, obstacle_gain
@@ -84,5 +85,7 @@ def horizon_tilt_deg(leg: Leg, diffraction: Diffraction, end: str) -> float | No
 
 def arrival(leg: Leg, diffraction: Diffraction, end: str) -> Bearing:
     """Return where the wave reaches a leg's end from: the other end, or the crest that hides it."""
-    ray, tilt_deg = leg.bearing(end), horizon_tilt_deg(leg, diffraction, end)
-    return ray if tilt_deg is None else ray._replace(tilt_deg=tilt_deg)
+    ray = leg.bearing(end)
+    if not (blocking_hills(diffraction) and leg.top.arcs):
+        return ray
+    return ray._replace(tilt_deg=arrival_tilts_deg(leg.ray, leg.top.arcs)["ab".index(end)].item())

@@ -17,7 +17,7 @@ from linkplan.core.warnings import ResultWarning, quoted_warning, warn
 from linkplan.core.wording import Phrase
 from linkplan.documents.fields import LONGEST_PATH_M, SHORTEST_PATH_M, k_value
 from linkplan.documents.inputs.hardware import TurningRepeater
-from linkplan.documents.inputs.link import End, Link
+from linkplan.documents.inputs.link import ClearanceRule, End, Link
 from linkplan.geo.geodesic import Geodesic, Position
 from linkplan.geo.profile import FOOTING_M, Profile
 from linkplan.propagation import earth
@@ -101,9 +101,14 @@ def rules_of(link: Link, ray: Ray) -> list[Rule]:
     """Return the link's clearance rules for one leg."""
     if isinstance(link.clearance_rules, str):
         return preset_rules(link.clearance_rules, ray)
+    return listed_rules(link.clearance_rules, ray.k_factor)
+
+
+def listed_rules(rules: list[ClearanceRule], k_factor: float) -> list[Rule]:
+    """Return a planner's own rules, for a link with this k."""
     return [
-        Rule(ray.k_factor if rule.k_factor is None else k_value(rule.k_factor), rule.fresnel_ratio)
-        for rule in link.clearance_rules
+        Rule(k_factor if rule.k_factor is None else k_value(rule.k_factor), rule.fresnel_ratio)
+        for rule in rules
     ]
 
 

@@ -73,6 +73,16 @@ class Catalog(Input):
         """Return a link's unchecked fields with all named equipment copied in."""
         return with_equipment(link, self.look_up)
 
+    def copied_into_lists(self, request: Mapping[str, Any]) -> dict[str, Any]:
+        """Return a coverage map's unchecked fields with its hubs' and customers' copied in."""
+        copied = dict(request)
+        for name in ("hubs", "customers"):
+            if isinstance(ends := request.get(name), list):
+                copied[name] = [
+                    _changed(end, f"{name}[{n}]", self.look_up) for n, end in enumerate(ends)
+                ]
+        return copied
+
     def copied_into_project(self, project: Any) -> Any:
         """Return a project's unchecked fields with all named equipment copied into its links."""
         if not (isinstance(project, Mapping) and isinstance(project.get("links"), list)):
@@ -93,26 +103,28 @@ def generic_catalog() -> Catalog:
 
 def with_equipment(link: Any, change: Callable[[str, Any], Any]) -> Any:
     """Return a link's unchecked fields with each radio and antenna passed through ``change``."""
-
-    def changed(table: Any, place: str) -> Any:
-        if not isinstance(table, Mapping):
-            return table
-        result = dict(table)
-        for kind in _present(table, "radio", "antenna"):
-            try:
-                result[kind] = change(kind, table[kind])
-            except InputError as error:
-                raise error.within(place) from None
-        for part in _present(table, "diversity") if place in ("a", "b") else ():
-            result[part] = changed(table[part], f"{place}.{part}")
-        return result
-
     if not isinstance(link, Mapping):
         return link
-    fields = {**link, **{end: changed(link[end], end) for end in _present(link, "a", "b")}}
+    fields = {**link, **{end: _changed(link[end], end, change) for end in _present(link, "a", "b")}}
     if isinstance(repeaters := link.get("repeaters"), list):
-        fields["repeaters"] = [changed(r, f"repeaters[{n}]") for n, r in enumerate(repeaters)]
+        fields["repeaters"] = [
+            _changed(r, f"repeaters[{n}]", change) for n, r in enumerate(repeaters)
+        ]
     return fields
+
+
+def _changed(table: Any, place: str, change: Callable[[str, Any], Any]) -> Any:
+    if not isinstance(table, Mapping):
+        return table
+    result = dict(table)
+    for kind in _present(table, "radio", "antenna"):
+        try:
+            result[kind] = change(kind, table[kind])
+        except InputError as error:
+            raise error.within(place) from None
+    for part in () if place.endswith("diversity") else _present(table, "diversity"):
+        result[part] = _changed(table[part], f"{place}.{part}", change)
+    return result
 
 
 def _present(table: Mapping[str, Any], *names: str) -> Iterator[str]:

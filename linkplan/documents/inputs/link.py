@@ -1,6 +1,7 @@
 """The link that a planner describes."""
 
 import datetime
+from collections.abc import Container, Mapping
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
@@ -436,3 +437,15 @@ class Link(Input):
             )
         for field, repeater in self.turns.items():
             repeater.check_place(field, has_positions=not missing, has_profile=bool(self.profile))
+
+
+def with_link_apart(request: Any, options: Container[str]) -> Any:
+    """Return a request whose link's own fields stood among its options, with those as ``link``."""
+    if (
+        not isinstance(request, Mapping)
+        or "link" in request
+        or not request.keys() & Link.model_fields
+    ):
+        return request
+    own = {name: value for name, value in request.items() if name in options}
+    return {**own, "link": {name: request[name] for name in request if name not in own}}

@@ -39,7 +39,8 @@ class LayerRows(NamedTuple):
     #: The Python or NumPy type in which each column is stored.
     types: Sequence[type | None]
     values: Sequence[Any]
-    geometries: Sequence[Vertices]
+    #: Points and lines by their vertices; anything else as well-known binary.
+    geometries: Sequence[Vertices | bytes]
 
 
 def write_gpkg(analysis: Analysis, origin: LinkOrigin | None = None) -> bytes:
@@ -107,7 +108,9 @@ def _storable(text: str) -> str:
     return _NOT_FOR_SQLITE.sub("\ufffd", text)
 
 
-def _wkb(vertices: Vertices) -> bytes | None:
+def _wkb(vertices: Vertices | bytes) -> bytes | None:
+    if isinstance(vertices, bytes):
+        return vertices
     if (count := len(vertices)) < 2:
         return struct.pack("<BI2d", 1, _WKB_POINT, *vertices[0]) if vertices else None
     return struct.pack(f"<BII{2 * count}d", 1, _WKB_LINE, count, *chain(*vertices))

@@ -2,7 +2,7 @@
 
 import html
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
 from typing import BinaryIO, Literal, NamedTuple
 
@@ -55,10 +55,14 @@ class Style(NamedTuple):
 SURVEY_STYLES = {"surveyed": Style("00e0b0", 4), "to_survey": Style("e070ff", 4)}
 
 
-def write_document(content: Iterable[str], file: BinaryIO) -> None:
-    """Write a KMZ file of one document, whose content comes in pieces."""
+def write_document(
+    content: Iterable[str], file: BinaryIO, pictures: Mapping[str, bytes] | None = None
+) -> None:
+    """Write a KMZ file of one document, whose content comes in pieces, and any pictures by name."""
     opening = '<kml xmlns="http://www.opengis.net/kml/2.2"><Document>'
-    write_zipped({"doc.kml": chain([opening], content, ["</Document></kml>\n"])}, file)
+    write_zipped(
+        {"doc.kml": chain([opening], content, ["</Document></kml>\n"]), **(pictures or {})}, file
+    )
 
 
 def name_and_balloon(name: str, notes: Iterable[str], style_id: str) -> str:

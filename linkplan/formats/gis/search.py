@@ -6,15 +6,14 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import shapely
-from rasterio import Affine, MemoryFile
 
 from linkplan.core.errors import InputError
 from linkplan.documents.fixes import FixComparison
 from linkplan.documents.results.listed import codes_of
 from linkplan.documents.search import SearchMap
 from linkplan.formats.gis.geojson import feature_collection
+from linkplan.formats.gis.geotiff import write_geotiff
 from linkplan.formats.gis.styles import raster_style
 from linkplan.formats.output import Vertices
 from linkplan.geo.geodesic import Geodesic, Position
@@ -24,7 +23,6 @@ _OF_AN_OPTION = {
     *("kind", "title", "status", "verdict", "line_of_sight_chance"),
     *("fade_margin_db", "annual_percent", "effort", "cost"),
 }
-_NODATA = -9999.0
 
 
 def read_allowed_area(path: Path) -> dict[str, Any]:
@@ -103,27 +101,14 @@ def _vertices(path: Geodesic) -> Vertices:
 
 def write_search_geotiff(found: SearchMap) -> bytes:
     """Return one band in WGS84, named for its quantity, with no data where there is no site."""
-    (rows, columns), (west, south, east, north) = found.level_db.shape, found.edges
-    with MemoryFile() as memory:
-        with memory.open(
-            driver="GTiff",
-            width=columns,
-            height=rows,
-            count=1,
-            dtype="float32",
-            crs="EPSG:4326",
-            transform=Affine((east - west) / columns, 0, west, 0, (south - north) / rows, north),
-            nodata=_NODATA,
-            compress="deflate",
-        ) as file:
-            file.write(np.nan_to_num(found.level_db, nan=_NODATA).astype("float32"), 1)
-            file.descriptions, file.units = (found.quantity,), ("dB",)
-            file.update_tags(
-                hardware=found.hardware,
-                mast_agl_m=found.search.mast_agl_m,
-                caution="An estimate on a grid. Analyze a site before building on it.",
-            )
-        return bytes(memory.read())
+    tags = {
+        "hardware": found.hardware,
+        "mast_agl_m": found.search.mast_agl_m,
+        "caution": "An estimate on a grid. Analyze a site before building on it.",
+    }
+    return write_geotiff(
+        {found.quantity: found.level_db}, {found.quantity: "dB"}, found.edges, tags
+    )
 
 
 def write_search_qml(found: SearchMap) -> bytes:

@@ -1,10 +1,11 @@
 """The styles that QGIS applies when it opens a GeoPackage: colors by status, and labels."""
 
 import sqlite3
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from xml.sax.saxutils import quoteattr
 
 from linkplan.formats.gis.kml import SURVEY_STYLES
+from linkplan.formats.zipped import as_xml
 
 _STATUSES = {"pass": "1b9a4b", "check": "f29900", "fail": "d7191c"}
 _VERDICTS = {"clear": "44566b", "marginal": "f29900", "obstructed": "d7191c", "unknown": "5b5fa8"}
@@ -12,6 +13,7 @@ _UNKNOWN, _INK = "8a8f98", "1f2933"
 #: The shape and color of each layer of points, and the field that labels it.
 _POINTS = {
     "sites": ("triangle", _INK, "name"),
+    "servers": ("triangle", _INK, "hub"),
     "repeaters": ("square", "0b5fb0", "name"),
     "worst_points": ("circle", "44566b", ""),
     "crests": ("diamond", "7d6643", ""),
@@ -19,6 +21,7 @@ _POINTS = {
     "surveyed_points": ("square", SURVEY_STYLES["surveyed"].color, "label"),
     "survey_points": ("circle", SURVEY_STYLES["to_survey"].color, "label"),
 }
+_MARK = "<!-- Made by linkplan, which writes it again with its raster. -->\n"
 _TABLE = """CREATE TABLE layer_styles (
     id INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, f_table_catalog TEXT(256),
     f_table_schema TEXT(256), f_table_name TEXT(256), f_geometry_column TEXT(256),
@@ -36,11 +39,12 @@ def add_styles(database: sqlite3.Connection) -> None:
     listed = "SELECT table_name, column_name, geometry_type_name FROM gpkg_geometry_columns"
     for layer, column, geometry_type in database.execute(listed).fetchall():
         fields = dict(database.execute("SELECT name, type FROM pragma_table_info(?)", [layer]))
-        qml = (
-            _of_points(layer, fields)
-            if geometry_type == "POINT"
-            else _of_lines(database, layer, fields)
-        )
+        if geometry_type == "POINT":
+            qml = _of_points(layer, fields)
+        elif geometry_type == "MULTIPOLYGON":
+            qml = _of_areas(database, layer)
+        else:
+            qml = _of_lines(database, layer, fields)
         database.execute(
             "INSERT INTO layer_styles (f_table_catalog, f_table_schema, f_table_name,"
             " f_geometry_column, styleName, styleQML, useAsDefault) VALUES ('', '', ?, ?, ?, ?, 1)",
@@ -54,18 +58,12 @@ def _of_lines(database: sqlite3.Connection, layer: str, fields: Collection[str])
         f'SELECT count(status) OR NOT count(verdict) FROM "{layer}"'  # our own name
     ).fetchone()[0]
     field, colors = ("status", _STATUSES) if has_status else ("verdict", _VERDICTS)
-    names = {value: value.capitalize() for value in colors} | {"": "Not analyzed"}
-    categories = "".join(
-        f'<category value="{value}" label="{label}" symbol="{number}" render="true"/>'
-        for number, (value, label) in enumerate(names.items())
-    )
-    symbols = "".join(
-        _symbol(number, "line", "SimpleLine", {"line_color": _rgba(color), "line_width": "0.8"})
-        for number, color in enumerate([*colors.values(), _UNKNOWN])
-    )
-    renderer = (
-        f'<renderer-v2 type="categorizedSymbol" attr="{field}">'
-        f"<categories>{categories}</categories><symbols>{symbols}</symbols></renderer-v2>"
+    renderer = _by_value(
+        field,
+        _graded(colors),
+        lambda n, color: _symbol(
+            n, "line", "SimpleLine", {"line_color": _rgba(color), "line_width": "0.8"}
+        ),
     )
     name = next((each for each in fields if each.lower() == "name"), "")
     return _style(
@@ -79,11 +77,57 @@ def _of_lines(database: sqlite3.Connection, layer: str, fields: Collection[str])
 def _of_points(layer: str, fields: Collection[str]) -> str:
     shape, color, label = _POINTS.get(layer, ("circle", _INK, ""))
     size = "4" if shape == "triangle" else "2.4"
-    look = {"name": shape, "color": _rgba(color), "outline_color": _rgba("ffffff"), "size": size}
-    symbols = _symbol(0, "marker", "SimpleMarker", look)
-    renderer = f'<renderer-v2 type="singleSymbol"><symbols>{symbols}</symbols></renderer-v2>'
+
+    def marker(number: int, color: str) -> str:
+        look = {
+            "name": shape,
+            "color": _rgba(color),
+            "outline_color": _rgba("ffffff"),
+            "size": size,
+        }
+        return _symbol(number, "marker", "SimpleMarker", look)
+
+    renderer = (
+        f'<renderer-v2 type="singleSymbol"><symbols>{marker(0, color)}</symbols></renderer-v2>'
+    )
+    if layer == "customers":
+        renderer = _by_value("status", _graded(_STATUSES), marker)
     label = label if label in fields else ""
     return _style(renderer, label, placement='placement="6" dist="2.2" priority="9"', size=10)
+
+
+def _of_areas(database: sqlite3.Connection, layer: str) -> str:
+    """Each area has its own entry in the legend, with its color."""
+    listed = (
+        f'SELECT legend, color FROM "{layer}" GROUP BY legend ORDER BY min(fid)'  # our own name
+    )
+
+    def fill(number: int, color: str) -> str:
+        return _symbol(number, "fill", "SimpleFill", {"color": _rgba(color), "outline_style": "no"})
+
+    classes = {label: (label, color[1:]) for label, color in database.execute(listed)}
+    return f"<qgis>{_by_value('legend', classes, fill)}<layerOpacity>0.7</layerOpacity></qgis>"
+
+
+def _graded(colors: Mapping[str, str]) -> dict[str, tuple[str, str]]:
+    classes = {value: (value.capitalize(), color) for value, color in colors.items()}
+    return classes | {"": ("Not analyzed", _UNKNOWN)}
+
+
+def _by_value(
+    field: str, classes: Mapping[str, tuple[str, str]], symbol: Callable[[int, str], str]
+) -> str:
+    """Return a renderer, given the label and the color of each value of a field."""
+    categories = "".join(
+        f'<category value="{as_xml(value)}" label="{as_xml(label)}"'
+        f' symbol="{number}" render="true"/>'
+        for number, (value, (label, _)) in enumerate(classes.items())
+    )
+    symbols = "".join(symbol(number, color) for number, (_, color) in enumerate(classes.values()))
+    return (
+        f'<renderer-v2 type="categorizedSymbol" attr="{field}">'
+        f"<categories>{categories}</categories><symbols>{symbols}</symbols></renderer-v2>"
+    )
 
 
 def _symbol(number: int, kind: str, layer_class: str, look: Mapping[str, str]) -> str:
@@ -116,10 +160,22 @@ def raster_style(low: float, high: float, *, is_high_good: bool) -> str:
         for value in [low + (high - low) * step / (len(ramp) - 1)]
     )
     return (
-        "<!-- Made by linkplan, which writes it again with its raster. -->\n"
-        '<qgis><pipe><rasterrenderer type="singlebandpseudocolor" band="1" opacity="0.85"'
+        f'{_MARK}<qgis><pipe><rasterrenderer type="singlebandpseudocolor" band="1" opacity="0.85"'
         f' alphaBand="-1" classificationMin="{low:.6g}" classificationMax="{high:.6g}">'
         f'<rastershader><colorrampshader colorRampType="INTERPOLATED" minimumValue="{low:.6g}"'
         f' maximumValue="{high:.6g}">{items}</colorrampshader></rastershader>'
         "</rasterrenderer></pipe></qgis>\n"
+    )
+
+
+def class_style(band: int, classes: Mapping[int, tuple[str, str, float]]) -> str:
+    """Return the QML that gives each value of a raster's band its label, color and opacity."""
+    entries = "".join(
+        f'<paletteEntry value="{value}" label="{as_xml(label)}" color="{color}"'
+        f' alpha="{round(255 * opacity)}"/>'
+        for value, (label, color, opacity) in classes.items()
+    )
+    return (
+        f'{_MARK}<qgis><pipe><rasterrenderer type="paletted" band="{band}" opacity="1"'
+        f' alphaBand="-1"><colorPalette>{entries}</colorPalette></rasterrenderer></pipe></qgis>\n'
     )

@@ -3,6 +3,7 @@
 import base64
 import io
 import math
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -11,6 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.image import imread
 
+from linkplan.core.arrays import Floats
 from linkplan.core.units import Lengths, round_length
 from linkplan.core.wording import isolated, shortened
 from linkplan.documents.inputs.moves import pinned
@@ -52,14 +54,15 @@ def draw_relief(axes: Axes, picture: MapPicture) -> float:
 
 
 def frame_map(
-    figure: Figure, axes: Axes, bounds: list[float], aspect: float, lengths: Lengths
+    figure: Figure | None, axes: Axes, bounds: list[float], aspect: float, lengths: Lengths
 ) -> None:
-    """Finish a map with its scale bar, north, frame and legend."""
+    """Finish a map with its scale bar, north and frame, and with the legend of any figure."""
     _scale_bar(axes, bounds, lengths)
     _north_arrow(axes)
     canvas.map_frame(axes, bounds, aspect)
     axes.set(xlabel="", ylabel="")
-    canvas.legend(figure, axes)
+    if figure:
+        canvas.legend(figure, axes)
 
 
 class _Route:
@@ -159,7 +162,7 @@ def search_figure(found: SearchMap) -> Figure:
     canvas.title(figure, f"Repeater sites: {search.name}" if search.name else "Repeater sites")
     axes = figure.add_subplot()
     axes.set_title(wrapped(search.summary), loc="left", fontsize=10, color=canvas.INK)
-    _relief(axes, found, cos_lat)
+    draw_shading(axes, found.ground_m, found.edges)
     _levels(figure, axes, found)
     _candidates(axes, found)
     canvas.map_frame(axes, found.edges, 1 / cos_lat)
@@ -174,19 +177,21 @@ def _extent(found: SearchMap) -> tuple[float, float, float, float]:
     return west, east, south, north
 
 
-def _relief(axes: Axes, found: SearchMap, cos_lat: float) -> None:
+def draw_shading(
+    axes: Axes, ground_m: Floats, edges: Sequence[float], darkest: float = -0.25
+) -> None:
     """Shade the ground from the northwest, and leave unknown ground blank."""
-    (rows, columns), (west, south, east, north) = found.ground_m.shape, found.edges
+    (rows, columns), (west, south, east, north) = ground_m.shape, edges
     if min(rows, columns) < 2:
         return
     light = hillshade(
-        found.ground_m,
-        east_m=(east - west) / columns * DEGREE_M * cos_lat,
+        ground_m,
+        east_m=(east - west) / columns * DEGREE_M * math.cos(math.radians((south + north) / 2)),
         north_m=(north - south) / rows * DEGREE_M,
     )
     if np.isnan(light).any():
         axes.plot([], [], "s", color="white", markeredgecolor=canvas.MUTED, label="No terrain")
-    axes.imshow(light, extent=_extent(found), cmap="gray", vmin=-0.25, vmax=1.05)
+    axes.imshow(light, extent=(west, east, south, north), cmap="gray", vmin=darkest, vmax=1.05)
 
 
 def _levels(figure: Figure, axes: Axes, found: SearchMap) -> None:

@@ -21,6 +21,7 @@ from linkplan.analysis.path.route import check_ducting, k_factor_of
 from linkplan.climate.maps import STANDARD_AIR
 from linkplan.core.arrays import Floats, Indices, Mask, floats
 from linkplan.core.errors import InputError
+from linkplan.core.warnings import ResultWarning
 from linkplan.documents.fields import LONGEST_PATH_M, SHORTEST_PATH_M
 from linkplan.documents.inputs.catalog import Catalog
 from linkplan.documents.inputs.link import End, Link, Preset
@@ -57,17 +58,12 @@ class _Equipment(NamedTuple):
     codes: str
 
 
-def _equipment_of(link: Link, frequency_ghz: float) -> _Equipment:
+def equipment_of(link: Link, frequency_ghz: float) -> _Equipment:
     """Return what a link's equipment does at a frequency of its own."""
     if not any(end.antenna or end.radio or end.feeder for end in (link.a, link.b)):
         return _Equipment((frequency_ghz,) * 2, _UNKNOWN, _UNKNOWN, _UNKNOWN, _UNKNOWN, 0.0, "")
     link = link.model_copy(update={"frequency_ghz": frequency_ghz})
-    warnings = check_designs(link) + check_feeders(link)
-    for name, end in link.ends.items():
-        warnings += check_antenna(end.antenna, name, link.lowest_frequency_ghz)
     at_a, at_b = ways = [one_way(link, start, end, 0.0, {}) for start, end in ("ba", "ab")]
-    of_levels = check_levels(link, Budget(a_to_b=at_b, b_to_a=at_a))
-    warnings += [warning for warning in of_levels if warning.code != "receiver_overload"]
     return _Equipment(
         tx_frequency_ghz=tuple(way.frequency_ghz for way in ways),
         lossless_level_dbm=tuple(_or_nan(way.rx_level_dbm) for way in ways),
@@ -78,8 +74,18 @@ def _equipment_of(link: Link, frequency_ghz: float) -> _Equipment:
             beam_of(end.antenna, frequency_ghz).far_field_m(frequency_ghz)
             for end in (link.a, link.b)
         ),
-        codes=codes_of(warnings),
+        codes=codes_of(check_equipment(link)),
     )
+
+
+def check_equipment(link: Link) -> list[ResultWarning]:
+    """Return the warnings that do not depend on the path."""
+    warnings = check_designs(link) + check_feeders(link)
+    for name, end in link.ends.items():
+        warnings += check_antenna(end.antenna, name, link.lowest_frequency_ghz)
+    there, back = (one_way(link, start, end, 0.0, {}) for start, end in ("ab", "ba"))
+    of_levels = check_levels(link, Budget(a_to_b=there, b_to_a=back))
+    return warnings + [warning for warning in of_levels if warning.code != "receiver_overload"]
 
 
 def _overload_dbm(link: Link, start: str, end: str, way: Direction) -> float:
@@ -105,6 +111,7 @@ class _Setup(NamedTuple):
     has_target: bool
     wanted_db: float
     given_air: tuple[float, ...]
+    pointed: tuple[End | None, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -138,6 +145,8 @@ class LinkArrays:
     wanted_db: Floats
     #: A row for each name in ``STANDARD_AIR``; NaN where the link does not give it.
     given_air: Floats
+    #: Each ``End`` that has a pointing, and else ``None``.
+    pointed: NDArray[np.object_]
 
     #: The fields of each row's ``_Equipment``.
     tx_frequency_ghz: Floats
@@ -199,6 +208,28 @@ def read_link_arrays(fields: Fields, catalog: Catalog) -> LinkArrays | None:
     )
 
 
+def links_to(link: Link, lon: Floats, lat: Floats) -> LinkArrays:
+    """Return one link with its end ``b`` at each of many places. Its rules must be a preset."""
+    lon, lat = (
+        np.stack([0 * lon + (link.a.lon or 0), lon]),
+        np.stack([0 * lat + (link.a.lat or 0), lat]),
+    )
+    azimuth_deg, length_m = between(lon, lat)
+    alike = np.zeros(length_m.size, np.intp)
+    return LinkArrays(
+        rows=np.arange(alike.size),
+        lon=lon,
+        lat=lat,
+        azimuth_deg=azimuth_deg,
+        length_m=length_m,
+        agl_m=np.array([[link.a.antenna_agl_m], [link.b.antenna_agl_m]], float)[:, alike],
+        surveyed_m=np.array([[link.a.ground_m], [None]], float)[:, alike],
+        frequency_ghz=np.full(alike.size, link.frequency_ghz),
+        **_per_row([_setup(link)], alike),
+        **_per_row([equipment_of(link, link.frequency_ghz)], alike),
+    )
+
+
 def _own_columns(fields: Fields, count: int) -> tuple[dict[str, Floats], Mask]:
     """Return the numbers, with NaN for any that is missing or invalid, and which rows are valid."""
     columns, valid = {}, np.ones(count, bool)
@@ -237,8 +268,7 @@ def _link(setup: Fields, catalog: Catalog) -> Link | None:
     with suppress(InputError):
         link = link_of({**setup, **{name: [value] for name, value in ANY_HOP.items()}}, 0, catalog)
         adds_gain = link.reflection.counted or link.a.director or link.b.director
-        needs_more = link.split_step or adds_gain or link.a.pointing or link.b.pointing
-        if link.diffraction_method == "delta_bullington" and not needs_more:
+        if link.diffraction_method == "delta_bullington" and not (link.split_step or adds_gain):
             return link
     return None
 
@@ -260,12 +290,13 @@ def _setup(link: Link) -> _Setup:
         has_target=link.target.is_set,
         wanted_db=link.target.fade_margin_db or 0.0,
         given_air=tuple(_or_nan(getattr(link.climate, name)) for name in STANDARD_AIR),
+        pointed=tuple(end if end.pointing else None for end in (link.a, link.b)),
     )
 
 
 def _equipment(link: Link | None, frequency_ghz: float) -> _Equipment | None:
     with suppress(InputError):
-        return _equipment_of(link, frequency_ghz) if link else None
+        return equipment_of(link, frequency_ghz) if link else None
     return None
 
 

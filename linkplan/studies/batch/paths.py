@@ -26,6 +26,7 @@ from linkplan.geo.geodesic import Geodesics
 from linkplan.geo.profile import FOOTING_M
 from linkplan.propagation.clearance import (
     PROFILE_ERROR_M,
+    arrival_tilts_deg,
     meets_rule,
     preset,
     required_heights_m,
@@ -55,6 +56,8 @@ class PathResults:
         self.chance = np.full(count, np.nan)
         #: For ``a`` and for ``b``.
         self.antenna_amsl_m, self.required_agl_m = np.full((2, 2, count), np.nan)
+        #: The ``arrival_tilts_deg``, which only links with a pointing need.
+        self.arrival_deg = np.full((2, count), np.nan)
         #: At the link's frequency, at the one that ``a`` receives, and at the one that ``b`` does.
         self.diffraction_db = np.full((3, count), np.nan)
         #: The rows that get each warning.
@@ -74,8 +77,13 @@ class PathResults:
         return np.asarray(links.is_path_only & is_clear & ~np.any(doubts, axis=0))
 
 
-def measure_many(links: LinkArrays, terrain: Terrain, found: PathResults) -> None:
-    """Fill in the results of all the links but those on odd ground."""
+def measure_many(
+    links: LinkArrays, terrain: Terrain, found: PathResults, *, finds_doubts: bool = True
+) -> None:
+    """Fill in the results of all the links but those on odd ground.
+
+    Unless it ``finds_doubts``, the chance of a line of sight and the sides are not looked at.
+    """
     for number, name in enumerate(PRESETS):
         alike = np.flatnonzero(links.preset == number)
         ends = links.lon[:, alike], links.lat[:, alike], links.length_m[alike]
@@ -88,7 +96,7 @@ def measure_many(links: LinkArrays, terrain: Terrain, found: PathResults) -> Non
                 )
                 if (rows := np.flatnonzero(~profiles.odd)).size:
                     _Legs(some[rows] if profiles.odd.any() else some, name, profiles, rows).measure(
-                        found, numbers[rows]
+                        found, numbers[rows], finds_doubts
                     )
 
 
@@ -108,6 +116,7 @@ def measure_one(
     if not leg.has_open_gap:
         losses_db = _diffraction_db(one, leg.ray, leg.diffracting_ground, leg.sea_fraction)
         found.diffraction_db[:, numbers] = losses_db
+        found.arrival_deg[:, numbers] = arrival_tilts_deg(leg.ray, leg.diffracting_ground.top)
     for warning in [*warnings, *leg.profile.warnings, *terrain_warnings(leg)]:
         found.warned[warning.code][number] = True
     if found.may_pass(one, numbers):
@@ -138,7 +147,7 @@ class _Legs:
         #: How far each ray is under the top at its worst point, without the margin.
         self._depth_m = -self.rays.clearance_m(worst.distance_m, worst.height_m - links.margin_m)
 
-    def measure(self, found: PathResults, numbers: Indices) -> None:
+    def measure(self, found: PathResults, numbers: Indices, finds_doubts: bool) -> None:
         links, profiles, rows, worst = self.links, self.profiles, self.rows, self.worst
         found.worst_m[numbers], found.fresnel_ratio[numbers] = worst.distance_m, worst.value
         found.clearance_m[numbers] = self.rays.clearance_m(worst.distance_m, worst.height_m)
@@ -159,14 +168,17 @@ class _Legs:
         found.required_agl_m[:, numbers] = np.where(allowed & self.is_whole, agl_m, np.nan)
         warned["mast_limit"] = self.is_whole & ~allowed.all(axis=0)
 
+        if links.pointed.any():
+            found.arrival_deg[:, numbers] = arrival_tilts_deg(self.rays, self.top)
         warned["own_roof"] = self._is_blocked_by_own_roof()
         if self.is_whole.any():
             found.diffraction_db[:, numbers[self.is_whole]] = self._diffraction_db()
-        found.chance[numbers] = self._chances(warned)
+        if finds_doubts:
+            found.chance[numbers] = self._chances(warned)
         for code, on in warned.items():
             found.warned[code][numbers] = on
 
-        if (some := found.may_pass(links, numbers)).any():
+        if finds_doubts and (some := found.may_pass(links, numbers)).any():
             rules = [rule.of_paths(some) for rule in self.rules]
             below = Peaks(*(each[some] for each in worst))
             beside = check_sides(

@@ -1,5 +1,6 @@
 """The quick results of many hops: clearance, needed heights, delta-Bullington loss and levels."""
 
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ from numpy.typing import NDArray
 
 from linkplan.analysis.availability.climate import NOTABLE_GAS_DB
 from linkplan.analysis.budget.levels import is_within_scatter
+from linkplan.analysis.hardware.antennas import pointing_loss
 from linkplan.analysis.status import quick_statuses
 from linkplan.climate.maps import STANDARD_AIR, local_air
 from linkplan.core.arrays import Floats, Mask
@@ -14,6 +16,7 @@ from linkplan.core.errors import InputError
 from linkplan.core.warnings import rank
 from linkplan.documents.inputs.catalog import Catalog
 from linkplan.documents.tables.results import SCREENED
+from linkplan.geo.bearing import Bearing
 from linkplan.geo.geodesic import WGS84
 from linkplan.propagation.diffraction.delta_bullington import (
     is_validated,
@@ -79,12 +82,14 @@ def _columns(links: LinkArrays, found: PathResults) -> dict[str, Any]:
     spreading_db = free_space_loss_db(
         distance_m=rays.slant_lengths_m, frequency_ghz=frequencies_ghz
     )
-    gas_db = _gas_db_km(links, frequencies_ghz, (a_m + b_m) / 2) * rays.slant_lengths_m / 1000
+    gas_db = gas_db_km(links, frequencies_ghz, (a_m + b_m) / 2) * rays.slant_lengths_m / 1000
     losses_db = spreading_db + gas_db + found.diffraction_db
-    level_dbm = links.lossless_level_dbm - losses_db[1:]
+    pointing_db, is_off_beam = _pointing_losses(links, found.arrival_deg)
+    level_dbm = links.lossless_level_dbm - losses_db[1:] - pointing_db
     margins_db, has_loss = level_dbm - links.threshold_dbm, ~np.isnan(losses_db[0])
 
     warned = found.warned
+    warned["outside_main_beam"] |= is_off_beam & has_loss
     warned["ducting"] |= links.ducting
     warned["diffraction_extrapolated"] |= has_loss & ~is_validated(links.frequency_ghz)
     warned["antenna_near_field"] |= rays.slant_lengths_m < links.far_field_m
@@ -140,7 +145,29 @@ def _columns(links: LinkArrays, found: PathResults) -> dict[str, Any]:
     }
 
 
-def _gas_db_km(links: LinkArrays, frequencies_ghz: Floats, middle_amsl_m: Floats) -> Floats:
+def _pointing_losses(links: LinkArrays, tilts_deg: Floats) -> tuple[Floats, Mask]:
+    """Return what fixed antennas cost each direction, and which hops lie outside a main beam."""
+    losses_db, is_off_beam = np.zeros_like(tilts_deg), np.zeros(links.rows.size, bool)
+    highest_ghz = np.maximum(links.frequency_ghz, links.tx_frequency_ghz.max(axis=0))
+    for side, ends in enumerate(links.pointed):
+        alike = defaultdict(list)
+        for row in np.flatnonzero(ends.astype(bool) & ~np.isnan(tilts_deg[side])).tolist():
+            alike[id(ends[row]), links.frequency_ghz[row]].append(row)
+        for rows in alike.values():
+            end, toward = (
+                ends[rows[0]],
+                Bearing(links.azimuth_deg[side, rows], tilts_deg[side, rows]),
+            )
+            at_a, at_b, highest = (
+                pointing_loss(end.antenna, end.pointing, float(ghz), toward)
+                for ghz in (*links.tx_frequency_ghz[:, rows[0]], highest_ghz[rows[0]])
+            )
+            losses_db[:, rows] += [at_a.loss_db, at_b.loss_db]
+            is_off_beam[rows] |= ~highest.in_beam
+    return losses_db, is_off_beam
+
+
+def gas_db_km(links: LinkArrays, frequencies_ghz: Floats, middle_amsl_m: Floats) -> Floats:
     """Return the gas loss: with radios in each site's own air, and else in standard air."""
     air = np.array([*STANDARD_AIR.values()])[:, None] + 0 * links.length_m
     is_local = links.has_radios & np.isnan(links.given_air).any(axis=0) & ~np.isnan(middle_amsl_m)

@@ -34,7 +34,7 @@ def lay_grid(
     ]
     raster = min(rasters, key=lambda raster: raster.cell_m)
     grid = SweepGrid.over(box, raster, MOST_GRID_CELLS)
-    if grid.every > 1:
+    if grid.is_coarsened:
         warnings.append(warn("search_coarsened", terrain_cell_m=raster.cell_m, cell_m=grid.cell_m))
     return grid
 

@@ -19,7 +19,7 @@ from linkplan.documents.search import (
     SearchedArea,
     SearchMap,
 )
-from linkplan.geo.geodesic import Geodesic, wrapped_deg
+from linkplan.geo.geodesic import Geodesic
 from linkplan.studies.search.hardware import Estimator, Hardware
 from linkplan.studies.search.practice import aimed_margin_db
 from linkplan.studies.search.refiner import SiteRefiner, fields_for_any_route
@@ -125,9 +125,8 @@ def _usual_spacing_m(path: Geodesic, grid: SweepGrid) -> float:
 
 
 def _area(grid: SweepGrid, reach_m: float, cells: Sites, agl_m: float) -> SearchedArea:
-    box = grid.box
     return SearchedArea(
-        bounds=[float(wrapped_deg(box.west)), box.south, float(wrapped_deg(box.east)), box.north],
+        bounds=grid.box.wrapped,
         reach_km=round(reach_m / 1000, 2),
         cell_m=grid.cell_m,
         cells=grid.lon.size * grid.lat.size,

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import shapely
 
-from linkplan.core.arrays import Floats, Mask
+from linkplan.core.arrays import Floats, Indices, Mask, floats
 from linkplan.documents.saved import Box
 from linkplan.documents.search import polygons_of
-from linkplan.geo.geodesic import DEGREE_M, Geodesic, wrapped_deg
+from linkplan.geo.geodesic import DEGREE_M, WGS84, Geodesic, wrapped_deg
 from linkplan.terrain.sources.copernicus import Sea
 from linkplan.terrain.sources.fetched import FetchedLayer
 from linkplan.terrain.sources.layer import FileLayer, Raster, RasterLayer
@@ -39,6 +39,16 @@ class GridBounds(Box):
         """The length of a degree of longitude, at the middle latitude."""
         return DEGREE_M * math.cos(math.radians((self.south + self.north) / 2))
 
+    @property
+    def wrapped(self) -> list[float]:
+        """The edges as users write them: west is the greater across the 180th meridian."""
+        return [
+            float(wrapped_deg(self.west)),
+            self.south,
+            float(wrapped_deg(self.east)),
+            self.north,
+        ]
+
     def widened(self, by_m: float) -> "GridBounds":
         across, up = by_m / self.east_degree_m, by_m / DEGREE_M
         return GridBounds(self.west - across, self.south - up, self.east + across, self.north + up)
@@ -62,22 +72,29 @@ class SweepGrid:
     step_deg: tuple[float, float]
     #: The shorter side of the terrain's own cells.
     terrain_cell_m: float
-    #: How many of the terrain's posts it is from one cell to the next.
-    every: int = 1
+    #: Whether the limit on cells made them larger than they were meant to be.
+    is_coarsened: bool = False
 
     @classmethod
-    def over(cls, box: GridBounds, raster: Raster, most_cells: float) -> "SweepGrid":
-        """Return the grid of a box, as fine as a raster in it or as the limit on cells allows."""
+    def over(
+        cls, box: GridBounds, raster: Raster, most_cells: float, cell_m: float | None = None
+    ) -> "SweepGrid":
+        """Return the grid of a box, within a limit on its cells.
+
+        They are a raster's own, or else the whole multiple or fraction of them nearest ``cell_m``.
+        """
         (first_lon, first_lat), (across, up) = _posts(raster, box)
         posts = (box.east - box.west) / across * (box.north - box.south) / up
-        every = math.ceil(math.sqrt(posts / most_cells))
+        asked, least = (cell_m or raster.cell_m) / raster.cell_m, math.sqrt(posts / most_cells)
+        meant = round(asked) if asked >= 1 else 1 / round(1 / asked)
+        every = max(meant, math.ceil(least) if least > 1 else 1 / math.floor(1 / least))
         across, up = every * across, every * up
         return cls(
             lon=_steps(float(box.unwrapped_deg(np.array(first_lon))), across, box.west, box.east),
             lat=_steps(first_lat, up, box.south, box.north)[::-1],
             step_deg=(across, up),
             terrain_cell_m=raster.header.cell_m[0],
-            every=every,
+            is_coarsened=every > meant,
         )
 
     @property
@@ -100,6 +117,18 @@ class SweepGrid:
     def centers(self) -> tuple[Floats, Floats]:
         """The longitude and latitude of every cell, row by row."""
         return np.tile(self.lon, self.lat.size), np.repeat(self.lat, self.lon.size)
+
+    def centers_of(self, cells: Indices) -> tuple[Floats, Floats]:
+        """Return some of the ``centers``."""
+        row, column = np.divmod(cells, self.lon.size)
+        return self.lon[column], self.lat[row]
+
+    @property
+    def areas_m2(self) -> Floats:
+        """The area of a cell in each row."""
+        lat = np.radians(self.lat)
+        square_m2 = WGS84.b**2 * np.cos(lat) / (1 - WGS84.es * np.sin(lat) ** 2) ** 2
+        return floats(square_m2 * np.radians(self.step_deg).prod())
 
 
 def excess_of(box: GridBounds, terrain: Terrain) -> str | None:

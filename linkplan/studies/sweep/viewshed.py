@@ -3,10 +3,11 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from linkplan.core.arrays import Floats, Indices
+from linkplan.core.arrays import Floats, Indices, Mask, PerPath, floats
 from linkplan.core.progress import Progress
 from linkplan.geo.geodesic import WGS84, Position, wrapped_deg
 from linkplan.geo.map_error import MapError
@@ -23,8 +24,8 @@ from linkplan.terrain.profiles.path_profile import OWN_ROOF_M
 _NEAR_STEP_SHARE = 0.03
 _MOST_STEPS = 2000
 
-# Radials are no farther apart than this at a sector's farthest site, or in angle.
-_RADIAL_GAP_CELLS, _RADIAL_GAP_DEG = 1.0, 1.0
+# Radials are no farther apart than this, even where the sites are near.
+_RADIAL_GAP_DEG = 1.0
 _CELLS_IN_A_SECTOR = 15_000
 
 # A quartic through five points of a geodesic follows it to centimeters, at a tenth of the cost.
@@ -37,6 +38,26 @@ _CHANCE_SHARES = (_CHANCE_EDGES[1:] + _CHANCE_EDGES[:-1]) / 2
 
 # Units of work: for a point of one raster layer, and for a site of the sweep.
 _POINT_WORK, _SITE_WORK = 3e-4, 2.5e-3
+
+
+class Fan(NamedTuple):
+    """The radials of one narrow sector, and the sites that lie among them."""
+
+    #: The sites' numbers.
+    sites: Indices
+    #: Of each site, the radial before it, and its share of the way to the next.
+    left: Indices
+    share: Floats
+    #: Along the radials, to beyond the farthest site.
+    distance_m: Floats
+    #: A row for each radial: its ground, and what a ray must clear. NaN where unknown.
+    ground_m: Floats
+    top_m: Floats
+
+    def between(self, values: Floats, points: Indices) -> Floats:
+        """Return values of the radials at some points of each site's own path."""
+        left, right = values[self.left, points], values[self.left + 1, points]
+        return floats((1 - self.share) * left + self.share * right)
 
 
 @dataclass(kw_only=True)
@@ -65,30 +86,36 @@ class Viewshed:
         out_deg, back_deg, length_m = WGS84.inv(*here, lon, lat)
         return out_deg % 360, back_deg % 360, np.maximum(length_m, 4 * FOOTING_M)
 
+    def fans(
+        self, azimuth_deg: Floats, length_m: Floats, *, gap_m: float, step_m: float
+    ) -> Iterator[Fan]:
+        """Yield the terrain on the way to very many sites, given by their ``bearings``.
+
+        The radials are at most ``gap_m`` apart, and have a point every ``step_m`` or closer.
+        """
+        distance_m = _distances_m(float(length_m.max(initial=0)) + gap_m, step_m)
+        for sites, radials_deg in _sectors(azimuth_deg, length_m / gap_m, np.argsort(azimuth_deg)):
+            x = distance_m[: distance_m.searchsorted(length_m[sites].max()) + 1]
+            heights_m = self._heights_m(radials_deg, np.full_like(radials_deg, x[-1]), x / x[-1])
+            turn = np.interp(azimuth_deg[sites], radials_deg, np.arange(radials_deg.size))
+            left = np.minimum(turn.astype(np.intp), radials_deg.size - 2)
+            yield Fan(sites, left, turn - left, x, *heights_m)
+
     def sweep_m(self, lon: Floats, lat: Floats) -> Floats:
         """Estimate the lowest antenna above sea level at very many sites; NaN behind a gap.
 
         Radials are solved sector by sector, and each site takes its slope from the two beside it.
         """
         azimuth_deg, _, length_m = self.bearings(lon, lat)
-        cell_m = self.area.grid.cell_m
-        distance_m = _distances_m(float(length_m.max(initial=0)) + cell_m, cell_m / 2)
-        whole, beyond = self._clearance(distance_m), np.searchsorted(distance_m, length_m)
-
-        slope = np.empty(lon.size)
-        sectors = _sectors(azimuth_deg, length_m / cell_m, np.argsort(azimuth_deg))
+        cell_m, slope = self.area.grid.cell_m, np.empty(lon.size)
+        whole = self._clearance(_distances_m(float(length_m.max(initial=0)) + cell_m, cell_m / 2))
         with self.progress.stage("Computing a viewshed", lon.size, "cell") as advance:
-            for sites, radials_deg in sectors:
-                at = beyond[sites]
-                clearance = whole.nearest(at.max() + 1)
-                x = clearance.length_m
-                top_m = self._top_m(radials_deg, np.full_like(radials_deg, x[-1]), x / x[-1])
-                slopes = clearance.slope_along(top_m)
-                turn = np.interp(azimuth_deg[sites], radials_deg, np.arange(radials_deg.size))
-                left = np.minimum(turn.astype(np.intp), radials_deg.size - 2)
-                share = turn - left
-                slope[sites] = (1 - share) * slopes[left, at] + share * slopes[left + 1, at]
-                advance(sites.size)
+            for fan in self.fans(azimuth_deg, length_m, gap_m=cell_m, step_m=cell_m / 2):
+                slopes = whole.nearest(fan.distance_m.size).slope_along(fan.top_m)
+                slope[fan.sites] = fan.between(
+                    slopes, fan.distance_m.searchsorted(length_m[fan.sites])
+                )
+                advance(fan.sites.size)
         self.progress.spend(_SITE_WORK * lon.size)
         return self.antenna_m + slope * length_m
 
@@ -99,7 +126,7 @@ class Viewshed:
         step_m = max(self.area.grid.terrain_cell_m / 4, longest_m / _MOST_STEPS)
         half = _distances_m(longest_m / 2, step_m) / longest_m
         shares = np.append(half, 1 - half[::-1])
-        top_m = self._top_m(azimuth_deg, length_m, shares)
+        _, top_m = self._heights_m(azimuth_deg, length_m, shares)
         slope = self._clearance(length_m).slope_over(length_m[:, None] * shares, top_m)
         return self.antenna_m + slope * length_m
 
@@ -110,7 +137,7 @@ class Viewshed:
         )
         error = here.rasters[int(here.owner[0])].map_error()
         azimuth_deg, _, length_m = self.bearings(lon, lat)
-        top_m = self._top_m(azimuth_deg, length_m, _CHANCE_SHARES) - self.terrain_margin_m
+        top_m = self._heights_m(azimuth_deg, length_m, _CHANCE_SHARES)[1] - self.terrain_margin_m
         has_clutter = bool(self.area.terrain.clutter)
         return SightLines(
             rays=Rays(
@@ -151,8 +178,10 @@ class Viewshed:
         )
         return [*self.rules(ray), Rule(self.k_factor, 0)]
 
-    def _top_m(self, azimuth_deg: Floats, length_m: Floats, shares: Floats) -> Floats:
-        """Return what each radial must clear, at the given shares of its length."""
+    def _heights_m(
+        self, azimuth_deg: Floats, length_m: Floats, shares: Floats
+    ) -> tuple[Floats, Floats]:
+        """Return each radial's ground and what it must clear, at the given shares of its length."""
         lat, lon = self.position
         one = np.ones((azimuth_deg.size, _KNOTS.size))
         knot_lon, knot_lat, _ = WGS84.fwd(
@@ -166,9 +195,14 @@ class Viewshed:
         x = length_m[:, None] * shares
         self.progress.spend(_POINT_WORK * x.size * (1 + len(self.area.terrain.clutter)))
         ground_m += self._surveyed_rise_m * np.maximum(1 - x / self.area.grid.terrain_cell_m, 0)
-        own = (x < OWN_ROOF_M) & (clutter_m > 0) & (ground_m + clutter_m <= self.antenna_m)
-        clutter_m[np.logical_and.accumulate(own, axis=1)] = 0
-        return ground_m + clutter_m + self.terrain_margin_m
+        clutter_m[is_own_clutter(x, ground_m, clutter_m, self.antenna_m)] = 0
+        return ground_m, ground_m + clutter_m + self.terrain_margin_m
+
+
+def is_own_clutter(x: Floats, ground_m: Floats, clutter_m: Floats, antenna_m: PerPath) -> Mask:
+    """Find the cover that runs on from a mast, unbroken and under its antenna. Rows run outward."""
+    own = (x < OWN_ROOF_M) & (clutter_m > 0) & (ground_m + clutter_m <= antenna_m)
+    return np.asarray(np.logical_and.accumulate(own, axis=1))
 
 
 def _sectors(
@@ -179,7 +213,7 @@ def _sectors(
         return
     first_deg, last_deg = azimuth_deg[sites[[0, -1]]]
     farthest = float(length_cells[sites].max())
-    gap_deg = min(math.degrees(_RADIAL_GAP_CELLS / farthest), _RADIAL_GAP_DEG)
+    gap_deg = min(math.degrees(1 / farthest), _RADIAL_GAP_DEG)
     gaps = int((last_deg - first_deg) / gap_deg) + 1
     if gaps > 2 and gaps * farthest > _CELLS_IN_A_SECTOR:
         middle = np.searchsorted(azimuth_deg[sites], (first_deg + last_deg) / 2)

@@ -27,11 +27,15 @@ blueprint = APIBlueprint("surveys", __name__)
 _FILES: Any = {export.media_type: {} for export in SURVEY_EXPORTS.values()}
 _ANSWERS: Any = {200: {"description": "The file", "content": _FILES}}
 _PARTS = {"file": {"type": "string", "format": "binary"}, "link": {"type": "string"}}
-_FILE_AND_LINK = {
-    "required": True,
-    "description": "The measurements, and the link as JSON.",
-    "content": {"multipart/form-data": {"schema": {"type": "object", "properties": _PARTS}}},
-}
+
+
+def file_and_link(what: str) -> dict[str, Any]:
+    """Return the OpenAPI request body for an upload that belongs to a link."""
+    return {
+        "required": True,
+        "description": f"{what}, and the link as JSON.",
+        "content": {"multipart/form-data": {"schema": {"type": "object", "properties": _PARTS}}},
+    }
 
 
 class SurveyFormat(TerrainChoice):
@@ -72,7 +76,8 @@ class SurveyedLink(Document):
 @blueprint.post("/surveyed-links")
 @blueprint.output(SurveyedLink)
 @blueprint.doc(
-    responses={422: "The survey does not fit"}, extensions={"requestBody": _FILE_AND_LINK}
+    responses={422: "The survey does not fit"},
+    extensions={"requestBody": file_and_link("The measurements")},
 )
 @long_running
 def add_survey() -> LongWork:

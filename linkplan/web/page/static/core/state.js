@@ -46,6 +46,9 @@ export const state = {
   /** A comparison of fixes; see hop/fixes.js. */
   fixes: null,
   /** The candidate or the fix under the pointer. */
+  /** A coverage map; see coverage/request.js. */
+  coverage: null,
+  /** The candidate under the pointer. */
   previewed: null,
   tab: "sites",
 

@@ -1,6 +1,7 @@
 // The map and its layers.
 
 import { state, watch } from "../core/state.js";
+import { showCoverage } from "../coverage/layer.js";
 import * as L from "../leaflet/leaflet-src.esm.js";
 import { showBackground } from "./background.js";
 import { showCandidates } from "./candidates.js";
@@ -27,6 +28,7 @@ export function mountMap(element) {
   enablePlacing(map);
   addScale(map);
   followLinks(map);
+  showCoverage(map);
 }
 
 function addScale(map) {

@@ -2,6 +2,7 @@
 
 import { button, fill, h, patch, refill } from "../core/dom.js";
 import { state, update, watch } from "../core/state.js";
+import { coverageCard } from "../coverage/card.js";
 import { fitGenericEquipment } from "../editor/equipment.js";
 import { block, typeset, warningList } from "./blocks.js";
 import { candidatesCard } from "./candidates.js";
@@ -13,7 +14,7 @@ export function mountResults(element) {
   const [title, count] = [h("span", {}), h("span", { class: "count" })];
   const warnings = foldable([title, count], false, warningList);
   const body = h("div", {}, figures, offer, list, warnings.element);
-  fill(element, optionsCard(), candidatesCard(), body);
+  fill(element, coverageCard(), optionsCard(), candidatesCard(), body);
   markStale(body);
 
   const known = new Map(); // by heading, so that each section stays as the planner folded it
