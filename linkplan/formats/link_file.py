@@ -53,7 +53,10 @@ def from_geojson(fields: Any, *, name: str) -> Any:
 def read_fields(path: Path) -> dict[str, Any]:
     """Return a file's fields, unchecked."""
     name = str(path)
-    return dict(from_geojson(parse_fields(read_text(path), name=name), name=name))
+    fields = parse_fields(read_text(path), name=name)
+    if {"sites", "links"} <= fields.keys():
+        raise InputError(name, "is a project; give it to linkplan project")
+    return dict(from_geojson(fields, name=name))
 
 
 def parse_fields(text: str, *, name: str) -> dict[str, Any]:

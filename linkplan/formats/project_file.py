@@ -26,6 +26,8 @@ def read_project(
     else:
         path = Path(source)
         fields, folder = parse_fields(read_text(path), name=str(path)), path.parent
+        if {"a", "b"} <= fields.keys():
+            raise InputError(str(path), "is one link, and no project; give it to linkplan analyze")
     if isinstance(logo := fields.get("logo"), str) and not logo.startswith("data:"):
         fields["logo"] = read_logo(folder / logo)
     if isinstance(links := fields.get("links"), list) and len(links) <= MOST_LINKS:

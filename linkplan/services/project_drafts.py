@@ -10,6 +10,7 @@ from linkplan.documents.inputs.catalog import Catalog
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.inputs.project import MOST_LINKS, ProjectDraft
 from linkplan.documents.tables.batch import BatchOptions
+from linkplan.documents.tables.hop_row import LEFT_OUT
 from linkplan.formats.link_file import AnyPath, read_catalogs
 from linkplan.formats.tables.chunk import Chunk
 from linkplan.formats.tables.reader import open_hops
@@ -29,9 +30,9 @@ class ProjectRows:
     """
 
     def __init__(self, hops: Hops, catalog: Catalog, row_filter: RowFilter | None = None) -> None:
-        if incomplete := [each for each in hops.warnings if each.code == "links_incomplete"]:
-            remedy = "Use the project's own file, or the table that it was made from"
-            raise InputError(hops.name, f"{incomplete[0].message} {remedy}")
+        if any(each.code == "links_incomplete" for each in hops.warnings):
+            remedy = "use the project's own file, or the table that it was made from"
+            raise InputError(hops.name, f"holds results, without its links' {LEFT_OUT}; {remedy}")
         self._hops, self._catalog, self._filter = hops, catalog, row_filter
         self._links: list[Link] = []
         self._problems: list[Problem] = []

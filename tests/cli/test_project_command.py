@@ -64,3 +64,9 @@ def test_a_mesh_keeps_the_pairs_that_may_work(run, tmp_path):
 def test_bad_options_are_refused_before_the_work(run, words, error):
     done = run("project", DEMO_PROJECT, *words)
     assert (done.exit_code, done.stdout, error in done.stderr) == (2, "", True)
+
+
+def test_a_file_for_the_other_command_is_told_so(run):
+    assert "give it to linkplan project" in run("analyze", DEMO_PROJECT).stderr
+    link = DEMO_PROJECT.parent / "links" / "clear.toml"
+    assert "give it to linkplan analyze" in run("project", link).stderr

@@ -81,6 +81,12 @@ def _hung(link: Link, number: int, result: Any) -> Iterator[_Hung]:
         azimuth_deg, tilt_deg = (getattr(result, name, None) for name in aim)
         if isinstance(part, End) and part.pointing:
             azimuth_deg, tilt_deg = part.pointing.azimuth_deg, part.pointing.tilt_deg
+        elif (
+            result is None
+            and len(toward) == 1
+            and None not in (part.lat, (far := link.parts[toward[0]]).lat)
+        ):
+            azimuth_deg = WGS84.inv(part.lon, part.lat, far.lon, far.lat)[0] % 360
         mount = Mount(
             links=[link.name or ""],
             field=at,

@@ -216,3 +216,9 @@ def test_an_end_beside_a_site_is_pointed_out():
 def test_a_cancellation_is_not_taken_for_a_link_that_cannot_be_analyzed():
     with pytest.raises(WorkCancelledError):
         analyze_project(Project(**network("AB")), progress=Progress(is_cancelled=lambda: True))
+
+
+def test_a_link_that_is_not_analyzed_still_has_its_antennas_aimed():
+    whole, lost = analyzed("AB"), analyzed(hop("AB", **LOST))
+    aims = [[tower.mounts[0].azimuth_deg for tower in each.towers] for each in (whole, lost)]
+    assert aims[1] == pytest.approx(aims[0])

@@ -17,7 +17,6 @@ from linkplan.documents.results.outline import (
     Block,
     Paragraph,
     Row,
-    Stress,
     Table,
     note,
     present,
@@ -49,7 +48,7 @@ def summary(project: ProjectSubject) -> str:
         return f"{share} {noun}s {'passes' if count == 1 else 'pass'}." if total else ""
 
     links = [*(link.status for link in analysis.links), *(None for _ in project.unanalyzed)]
-    bare = sum(not link.has_radios for link in project.links.values())
+    bare = sum(link.status_scope == "path" for link in analysis.links)
     sentences = [
         passing(links, "link"),
         passing([route.status for route in analysis.routes], "route"),
@@ -152,14 +151,18 @@ def target_text(target: RouteTarget) -> str:
     return " at ".join(str(part) for part in parts if part)
 
 
+def target_outcome(route: RouteResult) -> str:
+    if route.meets_target and route.status != "pass":
+        return "The figures meet it, but they are not assured."
+    return OUTCOMES[route.meets_target]
+
+
 def _route_rows(project: ProjectSubject, target: RouteTarget, route: RouteResult) -> Iterable[Row]:
     view, rate = project.view, target.throughput_mbps
     at_rate, works = f" at {rate:g} Mbit/s" if rate else "", route.annual_percent != 0
     if target.is_set:
-        stress: Stress = (
-            "" if route.meets_target else "doubt" if route.meets_target is None else "fault"
-        )
-        yield Row(["Target", f"{target_text(target)}. {OUTCOMES[route.meets_target]}"], stress)
+        stress = "fault" if route.meets_target is False else STRESS[route.status]
+        yield Row(["Target", f"{target_text(target)}. {target_outcome(route)}"], stress)
     if route.annual_percent is None or route.independent_annual_percent is None:
         yield Row([f"Availability{at_rate}", "Unknown"])
     elif works:

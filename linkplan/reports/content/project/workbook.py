@@ -100,7 +100,7 @@ def _routes(project: ProjectSubject) -> SheetRows:
             "From": route.a,
             "To": route.b,
             "Target": network.target_text(planned.target),
-            "Result": _TARGETS[route.meets_target] if planned.target.is_set else None,
+            "Result": network.target_outcome(route) if planned.target.is_set else None,
             "Cautious availability (%)": _down(route.annual_percent, 6),
             "Bound": _BOUNDS.get(route.bound or ""),
             "If independent (%)": _down(route.independent_annual_percent, 6),
