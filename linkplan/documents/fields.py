@@ -60,8 +60,10 @@ KFactor = Annotated[
 ]
 KWritten = float | Literal["flat"]
 Name = Annotated[str, Field(max_length=200), AfterValidator(_printable)]
+#: A name that others refer to. Two ways to encode one accent give the same name.
+Key = Annotated[Name, AfterValidator(lambda name: unicodedata.normalize("NFC", name))]
 #: Left out where it is not given, so that a link without a project is written as it always was.
-SiteName = Annotated[Name | None, Field(exclude_if=lambda name: name is None)]
+SiteName = Annotated[Key | None, Field(exclude_if=lambda name: name is None)]
 AglM = Annotated[Number, Field(ge=0, le=100_000)]
 AmslM = Annotated[Number, Field(ge=-1000, le=10_000)]
 FaceM = Annotated[Number, Field(ge=0.1, le=50)]

@@ -16,7 +16,7 @@ from linkplan.core.errors import InputError, Problem
 from linkplan.core.validation import Document, InputPart, Number, fault, quoted, suggestion
 from linkplan.core.warnings import ResultWarning
 from linkplan.core.wording import Phrase
-from linkplan.documents.fields import AglM, AmslM, Latitude, Longitude, Name
+from linkplan.documents.fields import AglM, AmslM, Key, Latitude, Longitude, Name
 from linkplan.documents.inputs.hardware import PlacedRepeater
 from linkplan.documents.inputs.interference import MOST_OTHER_LINKS, InterferenceSettings
 from linkplan.documents.inputs.link import End, Link
@@ -37,7 +37,7 @@ def _not_blank(name: str) -> str:
     return name
 
 
-UniqueName = Annotated[Name, AfterValidator(_not_blank)]
+UniqueName = Annotated[Key, AfterValidator(_not_blank)]
 
 
 class ProjectSite(InputPart):
@@ -153,9 +153,9 @@ class ProjectRoute(InputPart):
     """Traffic between two sites, over whatever links join them."""
 
     name: UniqueName
-    a: Name
+    a: Key
     """The name of a site, as is ``b``."""
-    b: Name
+    b: Key
     target: RouteTarget = RouteTarget()
 
 

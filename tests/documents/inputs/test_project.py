@@ -65,6 +65,12 @@ def test_two_of_one_name_are_refused(kind):
     assert f"is the name of {kind}[0] too" in problems(fields)[f"{kind}[1].name"]
 
 
+def test_an_accent_names_one_site_however_it_is_encoded():
+    fields = network("AB", route="")
+    fields["sites"][0]["name"], fields["links"][0]["a"]["site"] = "Cr\u00eate", "Cre\u0302te"
+    assert Project(**fields).resolved_links()["AB"].a.lat == place("A")["lat"]
+
+
 def test_a_route_needs_two_known_sites():
     for b, words in (("Z", "not a site"), ("A", "name another")):
         fields = network("AB") | {"routes": [{"name": "R", "a": "A", "b": b}]}
