@@ -14,13 +14,12 @@ from linkplan.core.arrays import Floats, Indices, Mask, floats
 from linkplan.core.errors import InputError
 from linkplan.documents.inputs.hardware import BackToBack, FlatReflector, TurningRepeater
 from linkplan.documents.inputs.link import End, Link
-from linkplan.documents.results.analysis import Analysis
 from linkplan.geo.bearing import Bearing
 from linkplan.geo.geodesic import WGS84
 from linkplan.propagation.earth import STANDARD_K, tilt_deg
 from linkplan.propagation.free_space import free_space_loss_db
 from linkplan.propagation.interference.spectrum import rejection_db
-from linkplan.studies.interference.terminals import Channel, Terminal, terminals_of
+from linkplan.studies.interference.terminals import Channel, LinkFigures, Terminal, terminals_of
 from linkplan.terrain.terrain import Terrain
 
 
@@ -65,7 +64,7 @@ class RadioNetwork:
 
     Parameters
     ----------
-    links, analyses
+    links, figures
         The project's own, by name. A link that has no analysis still takes part.
     others
         Other people's links.
@@ -74,7 +73,7 @@ class RadioNetwork:
     def __init__(
         self,
         links: Mapping[str, Link],
-        analyses: Mapping[str, Analysis],
+        figures: Mapping[str, LinkFigures],
         others: Sequence[Link],
         terrain: Terrain,
     ) -> None:
@@ -87,9 +86,7 @@ class RadioNetwork:
         grounds_m = _grounds_m(every, terrain)
         for number, link in enumerate(every):
             is_other = number >= len(links)
-            self._add(
-                link, None if is_other else analyses.get(link.name or ""), is_other, grounds_m
-            )
+            self._add(link, None if is_other else figures.get(link.name or ""), is_other, grounds_m)
 
         def column(name: str, of: Iterable[Any] = self.ports) -> Floats:
             return floats([getattr(each, name) for each in of])
@@ -146,7 +143,11 @@ class RadioNetwork:
         return list(numbers), np.array(which, np.intp)
 
     def _add(
-        self, link: Link, analysis: Analysis | None, is_other: bool, grounds_m: Mapping[Any, float]
+        self,
+        link: Link,
+        figures: LinkFigures | None,
+        is_other: bool,
+        grounds_m: Mapping[Any, float],
     ) -> None:
         reason = ""
         if link.a.lat is None:
@@ -155,7 +156,7 @@ class RadioNetwork:
             reason = "no_radios"
         else:
             try:
-                terminals = list(terminals_of(link, analysis, is_other=is_other))
+                terminals = list(terminals_of(link, figures, is_other=is_other))
                 ports = [
                     port
                     for number, terminal in enumerate(terminals, start=len(self.terminals))
@@ -243,8 +244,8 @@ def _ports(terminal: Terminal, number: int, grounds_m: Mapping[Any, float]) -> I
     agl_m = floats([p.antenna_agl_m if isinstance(p, End) else p.agl_m for _, p in corners])
     mapped_m = floats([grounds_m.get((p.lon, p.lat), math.nan) for _, p in corners])
     amsl_m = agl_m + np.where(np.isnan(surveyed_m), mapped_m, surveyed_m)
-    if found := terminal.analysis:
-        amsl_m = floats([*(leg.start_amsl_m for leg in found.legs), found.legs[-1].end_amsl_m])
+    if found := terminal.figures:
+        amsl_m = floats(found.amsl_m)
         surveyed_m = amsl_m - agl_m if link.profile else surveyed_m
 
     @cache
@@ -279,8 +280,8 @@ def _ports(terminal: Terminal, number: int, grounds_m: Mapping[Any, float]) -> I
             assert place.antenna
             radiator = model = antenna_model(place.antenna)
             far_field_m = beam_of(place.antenna, link.frequency_ghz).far_field_m(link.frequency_ghz)
-            if found and field in found.ends:
-                axis = axis._replace(tilt_deg=found.ends[field].alignment_tilt_deg or 0.0)
+            if found and field in found.tilts_deg:
+                axis = axis._replace(tilt_deg=found.tilts_deg[field])
             axis = Bearing(*(aim - peak for aim, peak in zip(axis, model.peak, strict=True)))
         peaks_dbi = floats([radiator.gain_dbi(f) for f in frequencies_ghz])
         if isinstance(place, End):

@@ -15,7 +15,6 @@ from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.inputs.equipment import Antenna
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.inputs.project import Project
-from linkplan.documents.results.analysis import Analysis
 from linkplan.documents.results.interference import (
     CaseEnd,
     CasePath,
@@ -39,7 +38,7 @@ from linkplan.studies.interference.pairs import (
     select_pairs,
 )
 from linkplan.studies.interference.paths import PieceRunner
-from linkplan.studies.interference.terminals import Terminal
+from linkplan.studies.interference.terminals import LinkFigures, Terminal
 from linkplan.studies.project.routes import few
 from linkplan.terrain.terrain import Terrain
 
@@ -61,8 +60,8 @@ class Study:
 
     Parameters
     ----------
-    links, analyses
-        The project's links by name, and their analyses without interference.
+    links, figures
+        The project's links by name, and the figures of those that could be analyzed.
     run
         Shares out the paths. By default they are worked out in this process.
     """
@@ -71,13 +70,13 @@ class Study:
         self,
         project: Project,
         links: Mapping[str, Link],
-        analyses: Mapping[str, Analysis],
+        figures: Mapping[str, LinkFigures],
         terrain: Terrain,
         progress: Progress,
         run: PieceRunner | None = None,
     ) -> None:
         self.name, self.settings = project.name, project.interference
-        self.network = network = RadioNetwork(links, analyses, project.other_links, terrain)
+        self.network = network = RadioNetwork(links, figures, project.other_links, terrain)
         self.selection = select_pairs(network, self.settings, progress)
         tx, rx, _, rejection_db = self.selection.computed
         run = run or (lambda job, pieces: (job(piece, terrain, None) for piece in pieces))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, Self
 
 from linkplan.analysis.budget.levels import highest_power_db, one_way, shared_modes
 from linkplan.analysis.budget.losses import known_sum
@@ -29,6 +29,25 @@ class Channel(NamedTuple):
     frequency_ghz: float
 
 
+class LinkFigures(NamedTuple):
+    """The little that a study needs of a link's analysis without interference."""
+
+    #: By the end that sends.
+    ways: dict[str, Direction]
+    #: Of the ends and the repeaters between legs, in order from ``a``.
+    amsl_m: list[float]
+    tilts_deg: dict[str, float]
+
+    @classmethod
+    def of(cls, analysis: Analysis) -> Self:
+        legs, ends = analysis.legs, analysis.ends
+        return cls(
+            ways={"a": analysis.budget.a_to_b, "b": analysis.budget.b_to_a},
+            amsl_m=[*(leg.start_amsl_m for leg in legs), legs[-1].end_amsl_m],
+            tilts_deg={name: end.alignment_tilt_deg or 0.0 for name, end in ends.items()},
+        )
+
+
 @dataclass(frozen=True, kw_only=True)
 class Terminal:
     """One end of a link. Its levels are at the radio's side of the feeder."""
@@ -36,8 +55,8 @@ class Terminal:
     link: Link
     end: EndName
     is_other: bool
-    #: Of the link without interference. Other people's links have none.
-    analysis: Analysis | None
+    #: Other people's links have none.
+    figures: LinkFigures | None
     #: Its budget outward and inward.
     sending: Direction
     receiving: Direction
@@ -78,12 +97,12 @@ class Terminal:
         )
 
 
-def terminals_of(link: Link, analysis: Analysis | None, *, is_other: bool) -> Iterator[Terminal]:
+def terminals_of(link: Link, figures: LinkFigures | None, *, is_other: bool) -> Iterator[Terminal]:
     """Yield the ends that have an antenna. Raise ``InputError`` for equipment that cannot work."""
     assumed: dict[str, list[str]] = {"a": [], "b": []}
     link = _with_equipment(link, assumed) if is_other else link
-    if analysis:
-        ways = {"a": analysis.budget.a_to_b, "b": analysis.budget.b_to_a}
+    if figures:
+        ways = figures.ways
     else:
         check_designs(link)
         ways = {start: one_way(link, start, end, None, {}) for start, end in ("ab", "ba")}
@@ -109,7 +128,7 @@ def terminals_of(link: Link, analysis: Analysis | None, *, is_other: bool) -> It
             link=link,
             end=end,
             is_other=is_other,
-            analysis=analysis,
+            figures=figures,
             sending=sending,
             receiving=receiving,
             tx_power_dbm=power_dbm,

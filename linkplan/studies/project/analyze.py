@@ -1,6 +1,7 @@
 """The analysis of a project, step by step."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from typing import Any
 
 from linkplan.analysis.analyze import analyze, analyze_with
@@ -17,6 +18,7 @@ from linkplan.documents.results.project import ProjectAnalysis, RouteResult, Una
 from linkplan.studies.interference.feedback import interference_by_link
 from linkplan.studies.interference.paths import PieceRunner
 from linkplan.studies.interference.study import Study
+from linkplan.studies.interference.terminals import LinkFigures
 from linkplan.studies.project.hops import hops_between_sites
 from linkplan.studies.project.losses import find_cuts
 from linkplan.studies.project.routes import RouteModel, few
@@ -53,7 +55,8 @@ def analyze_project(
     analyses, unanalyzed = analyze_links(links, terrain, progress)
     if not (project.interference.counted and any(link.has_radios for link in links.values())):
         return analyze_network(project, links, analyses, unanalyzed, progress)
-    study = Study(project, links, analyses, terrain, progress, run)
+    figures = {name: LinkFigures.of(analysis) for name, analysis in analyses.items()}
+    study = Study(project, links, figures, terrain, progress, run)
     affected = {
         name: each for name, each in interference_by_link(study).items() if name in analyses
     }
@@ -76,8 +79,19 @@ def analyze_interference(
     """
     project, progress = Project.model_validate(project), progress or Progress()
     links, terrain = project.resolved_links(), _checked(terrain)
-    analyses, _ = analyze_links(links, terrain, progress)
-    return Study(project, links, analyses, terrain, progress, run).result()
+    figures = link_figures(links, terrain, progress)
+    return Study(project, links, figures, terrain, progress, run).result()
+
+
+def link_figures(
+    links: Mapping[str, Link], terrain: Terrain, progress: Progress
+) -> dict[str, LinkFigures]:
+    """Analyze the links that can be, and keep only what a study of interference needs."""
+    figures = {}
+    for name, link in progress.each("Analyzing links", links.items(), "link"):
+        with suppress(LinkplanError):
+            figures[name] = LinkFigures.of(analyze(link, terrain))
+    return figures
 
 
 def _checked(terrain: Terrain | None) -> Terrain:

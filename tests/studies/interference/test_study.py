@@ -3,10 +3,16 @@ import math
 import numpy as np
 import pytest
 
-from linkplan import Terrain, analyze, analyze_interference, analyze_project
+from linkplan import Project, Terrain, analyze, analyze_interference, analyze_project
 from linkplan.apertures.envelopes import ReflectorEnvelope
 from linkplan.calculators.p452 import CALCULATOR, P452Input
+from linkplan.core.progress import Progress
 from linkplan.geo.geodesic import Geodesic, Position
+from linkplan.services.jobs.workers import this_process
+from linkplan.studies.interference.coupling import couple
+from linkplan.studies.interference.network import RadioNetwork
+from linkplan.studies.interference.pairs import select_pairs
+from linkplan.studies.project.analyze import link_figures
 from tests.builders import codes, write_raster
 from tests.interference_scenes import DISH, RADIO, case_of, hop, two_hops
 
@@ -308,6 +314,19 @@ def test_the_bound_hides_no_case_and_no_sum(demo, seed):
         assert found.status == exact[found.link, found.end].status
 
 
+def test_other_channels_can_be_priced_without_the_terrain(demo):
+    project, progress = Project(**two_hops(frequency_ghz=11.535, back_ghz=11.005)), Progress()
+    links = project.resolved_links()
+    network = RadioNetwork(links, link_figures(links, demo, progress), [], demo)
+    tx, rx, *_ = select_pairs(network, project.interference, progress, any_channel=True).computed
+    found = couple(
+        network, tx, rx, project.interference, this_process(demo, None).in_order, progress
+    )
+    (mill_to_town,) = found.level_dbm(is_crossed=False)[0, (tx == 2) & (rx == 1)]
+    on_one_channel = case_of(analyze_interference(two_hops(), demo), "Mill a", "Town b")
+    assert mill_to_town == pytest.approx(on_one_channel.interference_dbm, abs=1)
+
+
 @pytest.mark.slow
 def test_paths_cut_in_bulk_have_the_loss_of_their_sampled_profiles(demo):
     settings = {"floor_i_over_n_db": -1000, "delta_n": 45, "n0": 325}
@@ -331,3 +350,12 @@ def test_paths_cut_in_bulk_have_the_loss_of_their_sampled_profiles(demo):
         }
         expected = CALCULATOR.calculate(P452Input.model_validate(given))
         assert case.short_term_path_loss_db == pytest.approx(expected.loss_db, abs=0.1)
+
+
+def test_a_path_that_must_be_cut_alone_has_the_same_loss(demo, monkeypatch):
+    together = analyze_interference(two_hops(), demo)
+    monkeypatch.setattr("linkplan.studies.interference.paths.in_groups", lambda *_: [])
+    alone = analyze_interference(two_hops(), demo)
+    assert [case.short_term_path_loss_db for case in alone.cases] == pytest.approx(
+        [case.short_term_path_loss_db for case in together.cases], abs=0.01
+    )
