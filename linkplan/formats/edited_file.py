@@ -7,8 +7,15 @@ from typing import Any, NamedTuple
 
 from linkplan.core.errors import InputError, within
 from linkplan.core.files import marked_encoding
-from linkplan.documents.tables.edited import EditedRow, RowKind, column_name, tidy_cells
+from linkplan.documents.tables.edited import (
+    WITH_A_COMMA,
+    EditedRow,
+    RowKind,
+    column_name,
+    tidy_cells,
+)
 from linkplan.documents.tables.flat import FLAT_NAMES
+from linkplan.documents.tables.values import certain_decimal_mark
 from linkplan.formats.gis.geojson_links import misspelled_input, vertices_of
 from linkplan.formats.tables.positions import ReferenceSystem
 from linkplan.formats.tables.raw import HOP_ENDS, ReadOptions
@@ -111,6 +118,8 @@ def _rows(layer: VectorLayer, places: list[str], options: ReadOptions) -> Iterat
     if not (of_the_layer := _kind_of(names)):
         return
     system = ReferenceSystem(layer.crs, field=options.name) if layer.crs else None
+    texts = (x for each in layer.features for x in each.properties.values() if isinstance(x, str))
+    has_commas = "," in map(certain_decimal_mark, filter(WITH_A_COMMA.fullmatch, texts))
     for feature, place in zip(layer.features, places, strict=True):
         with within(place):
             cells = tidy_cells(feature.properties)
@@ -119,7 +128,7 @@ def _rows(layer: VectorLayer, places: list[str], options: ReadOptions) -> Iterat
             if kind == "link":
                 _refuse_misspellings(cells)
             if kind and not is_blank:
-                yield EditedRow(place, kind, cells, _vertices(feature, kind, system))
+                yield EditedRow(place, kind, cells, _vertices(feature, kind, system), has_commas)
 
 
 def _kind_of_feature(feature: Feature, cells: Mapping[str, Any], usual: RowKind) -> RowKind | None:

@@ -187,6 +187,12 @@ def test_features_that_were_saved_from_ogc_come_back(client):
     assert ok(client.get(f"{SITES}/2"))["link_ids"] == [1, 2]
 
 
+def test_a_table_with_decimal_commas_is_read_by_its_other_numbers(client, saved):
+    table = "site_id;revision;name;lat;lon;ground_m\n2;1;Jacksboro;36,3301;-84,1838;327,125"
+    ok(send(client, table.encode()))
+    assert saved_links(client)[0]["link"]["b"]["ground_m"] == 327.125
+
+
 def test_a_frozen_package_outlives_its_project(client, saved):
     made = client.post(f"{PROJECTS}/1/packages", headers={"If-Match": '"1"'})
     assert (ok(made, 201)["project_revision"], made.location) == (1, "/api/v1/packages/1")

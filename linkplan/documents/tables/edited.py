@@ -3,8 +3,10 @@
 import hashlib
 import json
 import math
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any, Literal, NamedTuple
+from unicodedata import normalize
 
 from linkplan.core.errors import InputError
 from linkplan.core.validation import Document, quoted
@@ -24,6 +26,7 @@ SITE_INPUTS = ("name", "lat", "lon", "ground_m", "max_agl_m", "call_sign")
 
 #: By the end of a column's name, how far a client's rounding may change a value.
 _ROUNDING = {"lat": 1.01e-6, "lon": 1.01e-6, "m": 0.0051, "dbi": 0.0051}
+WITH_A_COMMA = re.compile(r"-?\d{1,15},\d{1,20}", re.ASCII)
 _TEXTS = (*NAME_FIELDS, "site", "call_sign", "fingerprint")
 
 RowKind = Literal["link", "site", "end", "repeater"]
@@ -37,6 +40,8 @@ class EditedRow(NamedTuple):
     #: By their names in lower case. An empty one is ``None``.
     cells: Mapping[str, Any]
     vertices: list[Position]
+    #: Whether its table shows that 1,200 is not 1200.
+    has_decimal_commas: bool = False
 
     def value(self, name: str) -> Any:
         """Return a cell as its field takes it."""
@@ -45,6 +50,8 @@ class EditedRow(NamedTuple):
             raise InputError(name, f"must be a number or text, not {quoted(cell)}")
         if cell is not None and name.removeprefix("a_").removeprefix("b_") in _TEXTS:
             return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
+        if self.has_decimal_commas and isinstance(cell, str) and WITH_A_COMMA.fullmatch(cell):
+            return float(cell.replace(",", "."))
         return read_value(name, cell) if isinstance(cell, str) else cell
 
     def number(self, name: str) -> int | None:
@@ -88,7 +95,9 @@ def is_same(name: str, one: Any, other: Any) -> bool:
         ending = name.rpartition("_")[2]
         apart = wrapped_deg(one - other) if ending == "lon" else one - other
         return bool(abs(apart) <= _ROUNDING.get(ending, 0)) or math.isclose(one, other)
-    one, other = (x.strip() or None if isinstance(x, str) else x for x in (one, other))
+    one, other = (
+        normalize("NFC", x.strip()) or None if isinstance(x, str) else x for x in (one, other)
+    )
     return bool(one == other)
 
 

@@ -157,7 +157,7 @@ def _end_edits(
         raise InputError("end", f"must be a or b, not {quoted(end)}")
     cells = {f"{end}_{name}": x for name, x in row.cells.items() if f"{end}_{name}" in LINK_INPUTS}
     places = corners_of(known[0]) | ({end: row.vertices[0]} if row.vertices else {})
-    as_a_line = EditedRow(row.field, "link", cells, list(places.values()))
+    as_a_line = row._replace(kind="link", cells=cells, vertices=list(places.values()))
     return link_edits(as_a_line, known, shown, terrain)
 
 
