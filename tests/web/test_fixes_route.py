@@ -17,6 +17,14 @@ def test_an_options_link_can_be_posted_for_analysis_and_a_bare_link_will_do(clie
     assert client.post(ROUTE, json=HILL).json == found
 
 
+def test_too_many_obstacles_are_refused_at_once(client):
+    answer = client.post(
+        ROUTE, json={**HILL, "obstacles": [{"distance_km": 1, "top_agl_m": 1}] * 201}
+    )
+
+    assert "limit of 200 obstacles" in answer.json["errors"][0]["message"]
+
+
 def test_a_bad_option_is_named(client):
     answer = client.post(ROUTE, json={"link": HILL, "move_m": 1e6})
 

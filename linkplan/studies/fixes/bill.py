@@ -241,8 +241,10 @@ def left_behind(given: Link, hops: list[Trial]) -> Iterator[str]:
     for site, end in (("a", links[0].a), ("b", links[-1].b)):
         if given.ends[site].ground_m is not None and end.ground_m is None:
             yield Phrase("The surveyed ground of {site} does not hold at the new place.", site=site)
+        if given.ends[site].director and not end.director:
+            yield Phrase("The ring director at {site} was for the old path, and goes.", site=site)
     if given.sea_fraction is not None and links[0].sea_fraction is None:
-        yield "The share of sea was given for the old path, so it is read from the terrain."
+        yield "The share of sea was given for the old path, so it is left out."
     kept = [standing_repeater(given, each) for each in links[0].repeaters]
     for number in (n for n, each in enumerate(given.repeaters) if each not in kept):
         yield Phrase("The link's own {site} is no longer needed.", site=f"repeaters[{number}]")

@@ -181,15 +181,16 @@ def _summary(given: Trial, options: list[FixOption]) -> Iterator[str]:
             )
         return
     if not options or (best := options[0]).status == "fail":
-        yield "No remedy that was tried makes the link work."
+        outcome = "makes the link work" if given.status == "fail" else "settles what is in doubt"
+        yield f"No remedy that was tried {outcome}."
     else:
         works = "passes" if best.status == "pass" else "needs a check"
         works += " (path only)" * (best.status == "pass" and best.status_scope == "path")
-        yield f"First choice: {best.title.lower()}, which {works}{_figures(best)}."
+        yield f"First choice: {best.title.lower()}. It {works}{_figures(best)}."
         yield from (each.description for each in best.build)
         if best.reaches_margin is False and best.status == "pass":
             yield f"No option that passes reaches the {aim_db:g} dB that was aimed at."
-    first = options[0] if options else given.analysis
+    first = options[0] if options and options[0].status != "fail" else given.analysis
     for reason in (first.status_reasons or [])[: first.status == "check"]:
         yield Prewritten.by(reason.sentence)
     chance = given.analysis.line_of_sight_chance or 0
@@ -200,7 +201,7 @@ def _summary(given: Trial, options: list[FixOption]) -> Iterator[str]:
 def _figures(option: FixOption) -> str:
     if option.fade_margin_db is None:
         return ""
-    text = f" with a fade margin of {math.floor(10 * option.fade_margin_db) / 10:.1f} dB"
+    text = f", with a fade margin of {math.floor(10 * option.fade_margin_db) / 10:.1f} dB"
     if option.annual_percent:
         text += f" and an availability of {percent_text(option.annual_percent, option.bound)}"
     return text

@@ -72,10 +72,11 @@ class Workbench:
 
     @cached_property
     def raised(self) -> Trial | None:
-        """The given link with the masts that clear it, if there are any."""
+        """The given link with the masts that clear it, if any do. Ring segments then go."""
         if self.has_sure_path:
             return self.given
-        return self.analyzed(with_clear_masts(self.case, self.link))
+        link = self.link.model_copy(update={"repeaters": [*self.link.turns.values()]})
+        return self.analyzed(with_clear_masts(self.case, link))
 
     @cached_property
     def _places(self) -> Places | Phrase:

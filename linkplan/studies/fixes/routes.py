@@ -29,12 +29,12 @@ def rerouted(case: Case, repeaters: list[Any], **moved: Position) -> Link:
     given = case.link
     ends = {name: _turned(end, moved.get(name)) for name, end in given.ends.items()}
     link = given.model_copy(update={**ends, "repeaters": repeaters})
+    if not (moved or link.turns or given.turns):
+        return given.model_copy(update={"repeaters": repeaters})
     if given.profile:
         by_leg = isinstance(given.sea_fraction, list)
         return link.model_copy(update={"sea_fraction": None}) if by_leg else link
     before, after = route_corners(given), route_corners(link)
-    if before == after:
-        return given.model_copy(update={"repeaters": repeaters})
     legs = [*starmap(Geodesic, pairwise(after))]
     placed = zip(given.obstacles, pinned("obstacles", given.obstacles, before), strict=True)
     obstacles = [_carried(each, legs) if old.lat is None else each for old, each in placed]
@@ -44,8 +44,9 @@ def rerouted(case: Case, repeaters: list[Any], **moved: Position) -> Link:
 
 
 def _turned(end: End, place: Position | None) -> End:
-    """Aim an end along its new leg, unless it is a sector, and leave its old site behind."""
+    """Aim an end along its new leg, unless it is a sector. A ring stands on the old leg."""
     changes: dict[str, Any] = {} if isinstance(end.antenna, Sector) else {"pointing": None}
+    changes["director"] = None
     if place:
         changes |= {**place._asdict(), "ground_m": None, "site": None}
     return end.model_copy(update=changes)

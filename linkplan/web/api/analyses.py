@@ -18,11 +18,11 @@ from linkplan.reports.content.search import candidates_table, search_notes
 from linkplan.reports.drawing import draw
 from linkplan.services.exports import SEARCH_EXPORTS
 from linkplan.services.fixes import FIX_EXPORTS, compose_fix_report
-from linkplan.services.jobs.tasks import Reply, Workplace, attachment
+from linkplan.services.jobs.tasks import Limit, Reply, Workplace, attachment
 from linkplan.studies.fixes.compare import compare_fixes
 from linkplan.studies.search.search import map_repeaters
 from linkplan.web.context import TerrainChoice
-from linkplan.web.long_work import LongWork, is_quick, long_running
+from linkplan.web.long_work import LongWork, is_job, is_quick, long_running
 
 analyses = APIBlueprint("analyses", __name__)
 searches = APIBlueprint("repeater-searches", __name__)
@@ -85,6 +85,8 @@ class FixFormat(TerrainChoice):
     """For a report."""
 
 
+#: Each of a comparison's many routes must place them all.
+_OBSTACLES = Limit("obstacles", plain=200, job=2000)
 _FIX_FILES: Any = {FIX_EXPORTS[end].media_type: {} for end in (".geojson", ".html", ".pdf")}
 _FIX_ANSWERS: Any = {200: {"description": "The comparison", "content": _FIX_FILES}}
 
@@ -97,6 +99,7 @@ _FIX_ANSWERS: Any = {200: {"description": "The comparison", "content": _FIX_FILE
 @long_running
 def create_fixes(wanted: FixRequest, query: FixFormat) -> LongWork:
     """Compare every remedy for a link that does not pass. Nothing is saved."""
+    _OBSTACLES.check("link.obstacles", len(wanted.link.obstacles), is_job())
     return LongWork(partial(_fixes_as, wanted, query.format, query.units), query)
 
 
@@ -160,6 +163,7 @@ def _draw_search(wanted: RepeaterSearchRequest, place: Workplace) -> SearchDrawi
 @long_running
 def create_fix_drawing(wanted: FixRequest, chosen: TerrainChoice) -> LongWork:
     """Compare the remedies for a link, and add their table and sentences. Nothing is saved."""
+    _OBSTACLES.check("link.obstacles", len(wanted.link.obstacles), is_job())
     return LongWork(partial(_draw_fixes, wanted), chosen)
 
 

@@ -144,6 +144,14 @@ def test_unit_costs_change_the_order():
     assert cheap_power.cost == pytest.approx(1000 * (1 + 10 + 2 * math.pi * 0.6**2), abs=1)
 
 
+def test_masts_that_clear_the_hill_take_the_place_of_a_segment():
+    link = given([0, 4.9, 5, 5.1, 10], [0, 0, 50, 0, 0], repeaters=[{"kind": "ring_segment"}])
+    masts = by_kind(compare_fixes(link))["taller_masts"]
+
+    assert (masts.link.repeaters, masts.verdict) == ([], "clear")
+    assert masts.notes == ["The link's own repeater R1 is no longer needed."]
+
+
 def test_a_link_that_passes_needs_nothing():
     found = compare_fixes(given([0, 10], [0, 0], agl_m=(50, 50)))
 

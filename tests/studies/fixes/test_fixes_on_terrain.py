@@ -8,7 +8,8 @@ from linkplan.studies.search.practice import stock_faces_m
 from tests import reference
 from tests.blocked_hops import blocked_hop, tile_of
 from tests.builders import example, post
-from tests.search_scenes import KNOLL, apart_m, face, hop, square, terrain_of, walled
+from tests.builders import link as bare_link
+from tests.search_scenes import KNOLL, A, B, apart_m, face, hop, square, terrain_of, walled
 
 
 @pytest.fixture(scope="module")
@@ -45,6 +46,25 @@ def test_repeaters_stay_in_the_allowed_area_and_keep_what_is_on_their_legs(tmp_p
     assert "share of sea" in reflector.notes[1]
     assert "move_end" not in options
     assert_claims_hold(found, terrain)
+
+
+@pytest.mark.slow
+def test_across_the_180th_meridian(tmp_path):
+    def moved(place):
+        return place[0], (place[1] + 169.95 + 180) % 360 - 180
+
+    terrain = terrain_of(tmp_path, walled(), west=179.95)
+    found = compare_fixes(hop(moved(A), moved(B)), terrain, reach_km=2.6)
+
+    assert {"flat_reflector", "active_repeater"} <= by_kind(found).keys()
+    assert_claims_hold(found, terrain)
+
+
+def test_with_nowhere_to_build_each_search_says_so(tmp_path):
+    bare = bare_link(A, B, agl_m=(2, 2))
+    found = compare_fixes(bare, terrain_of(tmp_path, walled()), allowed_area=square((0, 0), 1))
+
+    assert (found.options, found.summary) == ([], "No remedy that was tried makes the link work.")
 
 
 def test_the_work_can_be_cancelled(demo):
