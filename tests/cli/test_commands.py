@@ -31,7 +31,8 @@ def flags(a=WEST, b=EAST):
 def test_the_demo_writes_a_report_on_each_hop(run, tmp_path):
     result = run("demo")
     statuses = [line.split()[0] for line in result.stdout.splitlines() if line[:5].isupper()]
-    assert statuses == ["PASS", "CHECK", "CHECK", "FAIL", "PASS"]
+    assert statuses == ["PASS", "CHECK", "CHECK", "FAIL", "PASS", "PASS"]
+    assert (tmp_path / "linkplan-demo" / "project-package.pdf").read_bytes().startswith(b"%PDF")
     assert "1. Flat reflector" in result.stdout
     assert (tmp_path / "linkplan-demo" / "blocked-fixes.html").exists()
     assert (tmp_path / "linkplan-demo" / "blocked-report.png").read_bytes().startswith(b"\x89PNG")
