@@ -47,7 +47,7 @@ def test_lists_are_filtered_by_status(client, run, database_url):
     listed = run("links", "--status", "fail", "--json", "--database", database_url)
     assert json.loads(listed.stdout) == page
     assert statuses(properties(client, "links/items?status=pass")) == EXPECTED[:1]
-    refused = ["links/items?status=good", "sites/items?status=pass"]
+    refused = ["links/items?status=good", "sites/items?status=good"]
     assert [client.get(f"/ogc/collections/{path}").status_code for path in refused] == [400, 400]
 
 

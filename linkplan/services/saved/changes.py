@@ -12,6 +12,8 @@ from linkplan.documents.results.listed import ListedStatus
 from linkplan.documents.saved import SavedLink
 from linkplan.documents.saved_projects import FieldChange, LinkChange, SiteFields
 
+_MOST_ITEMS = 10  # of a list whose changes are told one by one
+
 
 def site_after(
     old: Mapping[str, Any], given: Mapping[str, Any]
@@ -87,7 +89,7 @@ def _differences(old: Any, new: Any, path: str) -> Iterator[tuple[str, Any, Any]
     if isinstance(old, Mapping) and isinstance(new, Mapping):
         for name in {**old, **new}:
             yield from _differences(old.get(name), new.get(name), f"{path}.{name}".lstrip("."))
-    elif path == "repeaters" and len(old) == len(new):
+    elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new) <= _MOST_ITEMS:
         for number, pair in enumerate(zip(old, new, strict=True)):
             yield from _differences(*pair, f"{path}[{number}]")
     else:
