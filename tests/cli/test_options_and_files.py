@@ -147,7 +147,7 @@ def test_several_outputs_keep_a_label_that_looks_like_a_number(run, tmp_path):
     _, row = openpyxl.load_workbook(tmp_path / "a.xlsx").active.iter_rows()
     assert [cell.value for cell in row[7:11]] == [55, "12.10", 7.5, "pass"]
     assert row[10].fill.fgColor.rgb == "FFC6EFCE"
-    layer = pyogrio.read_dataframe(tmp_path / "b.gpkg")
+    layer = pyogrio.read_dataframe(tmp_path / "b.gpkg", layer="hops")
     assert [*layer["firmware"], *layer["rent"], *layer["b_antenna_agl_m"]] == ["12.10", 7.5, 55]
 
 

@@ -54,10 +54,11 @@ def add_styles(database: sqlite3.Connection) -> None:
 
 def _of_lines(database: sqlite3.Connection, layer: str, fields: Collection[str]) -> str:
     """Color by status. A report made by 0.1.0 has only a verdict, and its clear is not green."""
-    has_status = database.execute(
-        f'SELECT count(status) OR NOT count(verdict) FROM "{layer}"'  # our own name
-    ).fetchone()[0]
-    field, colors = ("status", _STATUSES) if has_status else ("verdict", _VERDICTS)
+    field, colors = "status", _STATUSES
+    if "status" in fields and "verdict" in fields:
+        only_verdicts = f'SELECT count(verdict) AND NOT count(status) FROM "{layer}"'
+        if database.execute(only_verdicts).fetchone()[0]:
+            field, colors = "verdict", _VERDICTS
     renderer = _by_value(
         field,
         _graded(colors),

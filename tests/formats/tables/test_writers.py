@@ -116,7 +116,7 @@ def test_geojson_has_one_type_a_column_and_cuts_lines_at_180_degrees():
 
 def test_a_geopackage_holds_every_block(tmp_path):
     (path := tmp_path / "hops.gpkg").write_bytes(written(".gpkg"))
-    about, _, shapes, values = raw.read(path)
+    about, _, shapes, values = raw.read(path, layer="hops")
     assert (about["crs"], about["geometry_type"]) == ("EPSG:4326", "LineString")
     assert [[None if x != x else x for x in row] for row in zip(*values, strict=True)] == ROWS
     assert [shape and shapely.from_wkb(shape).bounds for shape in shapes] == [
@@ -128,7 +128,7 @@ def test_a_geopackage_holds_every_block(tmp_path):
 
 def test_kmz_joins_the_antennas_and_keeps_names_as_text():
     document = zipfile.ZipFile(io.BytesIO(written(".kmz"))).read("doc.kml")
-    first, unplaced, across = ElementTree.fromstring(document).iter(f"{KML}Placemark")
+    first, unplaced, across = ElementTree.fromstring(document).findall(f"*/{KML}Placemark")
     assert first.findtext(f"{KML}name") == "<b>$[x]"
     assert first.findtext(f"{KML}description").startswith("<b>&lt;b&gt;&#36;[x]</b>")
     assert first.findtext(f".//{KML}altitudeMode") == "absolute"
@@ -186,7 +186,7 @@ def test_kmz_labels_results_in_words_and_keeps_the_users_headings(batch_kmz):
     assert [name for name in ANALYZED if "_" in labels[name] or labels[name] == name] == []
     assert labels["a_rx_level_dbm"] == "Receive level at site A (dBm)"
     assert [labels[name] for name in ("hop_name", "my_note")] == ["hop_name", "my_note"]
-    assert pyogrio.read_dataframe(batch_kmz)["verdict"][0] == "obstructed"
+    assert pyogrio.read_dataframe(batch_kmz, layer="Hops")["verdict"][0] == "obstructed"
 
 
 def test_kmz_balloons_and_errors_name_no_fields(batch_kmz):
