@@ -15,6 +15,7 @@ from linkplan.geo.profile import SAME_PLACE_M
 from linkplan.terrain.profiles.pool import Pool
 from linkplan.terrain.profiles.walk import AT_RIM, EDGE, OWNER, PoolGrid, walk
 from linkplan.terrain.quality.cut import Cut
+from linkplan.terrain.sources.cells import OpenFile
 from linkplan.terrain.sources.fetched import NoTile
 from linkplan.terrain.sources.layer import Raster, RasterLayer
 from linkplan.terrain.sources.mosaic import NEAR_END_M, NO_RASTER, Mosaic, attributes
@@ -120,7 +121,7 @@ def _fill(
 
     found = np.zeros_like(first), np.empty((5, room))
     loop, done, loads = for_work(walk, room), 0, 0
-    with pool.lock:
+    with pool.lock, OpenFile() as file:
         grids = floats([_grid(r, n, pool) for n, (r, _) in enumerate(met, first_owner)])
         given = first, table, *found, *tracks, grids, paths.length_m, paths.segments, odd
         while True:
@@ -128,7 +129,7 @@ def _fill(
             reached, number, absent = loop(*given, *held, done)
             if absent < 0:
                 return found
-            pool.load(met[number][0], absent)
+            pool.load(met[number][0], absent, file)
             done, loads = reached, 1 + loads * (reached == done)
             odd[done] |= loads > len(pool.blocks)  # it needs more blocks than the pool holds
 

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from linkplan.core.arrays import Floats
 from linkplan.core.compiled import compiled
 from linkplan.terrain.quality.plausibility import max_plausible_height_m
-from linkplan.terrain.sources.cells import BLOCK, read_window
+from linkplan.terrain.sources.cells import BLOCK, OpenFile, read_window
 from linkplan.terrain.sources.fetched import NoTile
 from linkplan.terrain.sources.layer import Raster
 from linkplan.terrain.sources.mosaic import Mosaic
@@ -73,22 +73,22 @@ class Pool:
             self.slots = np.append(self.slots, np.full(across * down, -1, np.int32))
         return self._first_blocks[raster], across
 
-    def load(self, raster: Raster, block: int) -> None:
+    def load(self, raster: Raster, block: int, file: OpenFile) -> None:
         """Put a block in the place of the oldest."""
-        posts, slot = self._posts(raster, block), self._next
+        posts, slot = self._posts(raster, block, file), self._next
         if self._held[slot] >= 0:
             self.slots[self._held[slot]] = -1
         self.blocks[slot, : posts.shape[0], : posts.shape[1]] = posts
         self.slots[block], self._held[slot] = slot, block
         self._next = (slot + 1) % len(self.blocks)
 
-    def _posts(self, raster: Raster, block: int) -> NDArray[np.float32]:
+    def _posts(self, raster: Raster, block: int, file: OpenFile) -> NDArray[np.float32]:
         if isinstance(raster, NoTile):
             return np.zeros((2, 2), np.float32)
         first, across = self.numbering(raster)
         low = np.array(divmod(block - first, across)[::-1]) * BLOCK
         high = np.minimum(low + BLOCK - self.stepped, raster.last[:, 0])
-        posts = read_window(raster.entry, low, high, raster.valid_range)
+        posts = read_window(raster.entry, low, high, raster.valid_range, file)
         is_void = np.isnan(posts)
         if self.blocks.itemsize == 1:
             posts[(posts < 0) | (posts > _UNLISTED_CLASS)] = _UNLISTED_CLASS
@@ -103,13 +103,13 @@ class Pool:
     def highest_m(self, raster: Raster, boxes: NDArray[np.uintp]) -> Floats:
         """Return the highest post in boxes, each from a first column and row to a last."""
         found, box = np.empty(boxes.shape[1]), 0
-        with self.lock:
+        with self.lock, OpenFile() as file:
             first, across = map(np.uintp, self.numbering(raster))
             while True:
                 box, absent = _highest(boxes, found, self.blocks, self.slots, first, across, box)
                 if absent < 0:
                     return raster.in_meters(found)
-                self.load(raster, absent)
+                self.load(raster, absent, file)
 
 
 def highest_in(mosaic: Mosaic, boxes: Floats, added_m: Callable[[Raster], float]) -> Floats:

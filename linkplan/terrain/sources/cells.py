@@ -63,6 +63,18 @@ class ValidRange(NamedTuple):
     ground: impossible.GroundLimits | None = None
 
 
+class OpenFile(ExitStack):
+    """Keeps the last file open for as long as a run of reads goes on."""
+
+    _entry: Entry | None = None
+
+    def dataset(self, entry: Entry) -> Any:
+        if entry is not self._entry:
+            self.close()
+            self._dataset, self._entry = self.enter_context(_opened_and_checked(entry)), entry
+        return self._dataset
+
+
 def read_cells(entry: Entry, row: Indices, column: Indices, valid: ValidRange) -> Floats:
     """Return the values of cells inside a raster, in the file's unit; NaN where it has none.
 
@@ -93,12 +105,14 @@ def read_cells(entry: Entry, row: Indices, column: Indices, valid: ValidRange) -
     return values.reshape(number.shape)
 
 
-def read_window(entry: Entry, low: Indices, high: Indices, valid: ValidRange) -> Block:
+def read_window(
+    entry: Entry, low: Indices, high: Indices, valid: ValidRange, file: OpenFile | None = None
+) -> Block:
     """Return all the cells from one column and row to another, both included."""
     (left, top), (right, bottom) = low.tolist(), (high + 1).tolist()
     rows, columns = (range(a // BLOCK, -(-b // BLOCK)) for a, b in ((top, bottom), (left, right)))
     window, places = np.empty((bottom - top, right - left), np.float32), [*product(rows, columns)]
-    for block, (row, column) in zip(_blocks(entry, places, valid), places, strict=True):
+    for block, (row, column) in zip(_blocks(entry, places, valid, file), places, strict=True):
         y, x = row * BLOCK - top, column * BLOCK - left
         part = block[max(-y, 0) : bottom - top - y, max(-x, 0) : right - left - x]
         window[max(y, 0) : y + BLOCK, max(x, 0) : x + BLOCK] = part
@@ -221,17 +235,17 @@ def _is_unfinished(path: Path, _stamp: str, columns: int) -> bool:
     return bool(empty.all())
 
 
-def _blocks(entry: Entry, places: list[tuple[int, int]], valid: ValidRange) -> Iterator[Block]:
+def _blocks(
+    entry: Entry, places: list[tuple[int, int]], valid: ValidRange, file: OpenFile | None = None
+) -> Iterator[Block]:
     """Yield blocks by their row and column. The file is opened only if the cache lacks one."""
-    with ExitStack() as stack:
-        dataset = None
+    with OpenFile() as own:
         for place in places:
             key = _key(entry, valid, place)
             with _lock:
                 block = _cache.get(key)
             if block is None:
-                dataset = dataset or stack.enter_context(_opened_and_checked(entry))
-                block = _read_block(entry, dataset, *place, valid)
+                block = _read_block(entry, (file or own).dataset(entry), *place, valid)
                 with _lock:
                     _cache[key] = block
             yield block
@@ -321,8 +335,9 @@ def _read(dataset: Any, valid: ValidRange, **part: Any) -> Block:
         block: Block = raw.data.astype(np.float32)
         if (scale := (valid.scale or dataset.scales[0], dataset.offsets[0])) != (1, 0):
             block = (raw.data * scale[0] + scale[1]).astype(np.float32)
-        void |= ~(np.abs(block) < valid.limit)
-    if (raw.data <= max(_UNDECLARED_OR_DEEP)).any():
+        if raw.itemsize > 1 or scale != (1, 0):
+            void |= ~(np.abs(block) < valid.limit)
+    if raw.itemsize > 1 and (raw.data <= max(_UNDECLARED_OR_DEEP)).any():
         void |= np.isin(raw.data, _UNDECLARED)
         void |= _marked(raw.data, void)
     block[void] = np.nan
