@@ -20,7 +20,7 @@ from linkplan.geo.profile import FOOTING_M, GROWTH
 from linkplan.propagation.clearance import PROFILE_ERROR_M, Rules
 from linkplan.propagation.ray import Rays
 
-# The rows of w; the first three also hold what is added to the ground.
+# What w is, and where the loops keep it. The ground and the bulge come after these.
 _RADIUS, _FROM_A, _FROM_B, _ONE = range(4)
 _SLACK_M, _ROUNDING = 2e-4, 1e-6  # the sifting is done in single precision
 _F, _FAR_BELOW_M = np.float32, -1e9
@@ -156,9 +156,8 @@ def _keep(
         _sift(x, h, groups, ray, added_m[:, :, n], divisors, scratch, is_near)
         for group in range(groups):
             if is_near[group]:
-                count = _grade(
-                    arcs, group * size, min((group + 1) * size, stop - start), x, h, count
-                )
+                low = group * size
+                count = _grade(arcs, low, min(low + size, stop - start), x, h, count)
         _sift(x, h, count, ray, added_m[:, :, n], divisors, scratch, is_kept)
         for i in range(count):
             if is_kept[i]:
@@ -176,6 +175,7 @@ _Arcs = tuple[Floats, Floats, Floats, Floats]
 @helper
 def _group(arcs: _Arcs, size: int, x: Floats, h: Floats) -> int:
     """Fill in a level arc over each group of arcs, and a fourth point that is on the ground."""
+    # The tops borrow a row of x, of which each group writes over only what has been read.
     (edges_m, start, middle, end), count, tops_m = arcs, arcs[0].size - 1, x[3]
     for i in range(count):
         bow = abs(2 * middle[i] - start[i] - end[i]) / 8
@@ -187,10 +187,8 @@ def _group(arcs: _Arcs, size: int, x: Floats, h: Floats) -> int:
         top_m, sample = _FAR_BELOW_M, (low + high) // np.uintp(2)
         for i in range(low, high):
             top_m = top_m if top_m > tops_m[i] else tops_m[i]
-        x0, x1 = (
-            min(max(edges_m[low], FOOTING_M), last_m),
-            max(min(edges_m[high], last_m), FOOTING_M),
-        )
+        x0 = min(max(edges_m[low], FOOTING_M), last_m)
+        x1 = max(min(edges_m[high], last_m), FOOTING_M)
         x[0, group], x[1, group], x[2, group] = x0, (x0 + x1) / 2, x1
         h[0, group] = h[1, group] = h[2, group] = top_m
         at_m = (edges_m[sample] + edges_m[sample + np.uintp(1)]) / 2
@@ -247,7 +245,7 @@ def _sift(
             ratios[i] = (above[3, i] + b * bulge[3, i] + f * radius[3, i] + c) / w[3, i]
         best = _greatest(ratios, count)
         of_radius = abs(f - best) if divisors[measure] == _RADIUS else f
-        least = _F(-_SLACK_M - _ROUNDING * (abs(b) + abs(best))) - c
+        least = _F(-_SLACK_M - _ROUNDING * (abs(b) + f + abs(best))) - c
         for i in range(count):
             g0 = above[0, i] + b * bulge[0, i] + f * radius[0, i] - best * w[0, i]
             g1 = above[1, i] + b * bulge[1, i] + f * radius[1, i] - best * w[1, i]

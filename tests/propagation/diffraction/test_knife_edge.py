@@ -2,6 +2,7 @@ import math
 
 import numpy as np
 import pytest
+from scipy.special import erfc
 
 from linkplan.propagation.decibels import field_loss_db
 from linkplan.propagation.diffraction import screens
@@ -148,3 +149,8 @@ def test_a_small_opening_has_no_lobes():
 def test_half_plane(case):
     te, tm = half_plane_field(**case["inputs"])
     check(case, te_gain_db=-field_loss_db(te), tm_gain_db=-field_loss_db(tm))
+
+
+def test_the_field_equals_scipys_error_function():
+    nu = np.append(np.linspace(-40, 40, 1601), [-1e5, 1e-9, 1e3, 1e5])
+    assert edge_field(nu) == pytest.approx(erfc(np.sqrt(0.5j * np.pi) * nu) / 2, rel=1e-11, abs=0)

@@ -283,6 +283,14 @@ def test_rasters_larger_than_the_pool_of_blocks(tmp_path, monkeypatch, slow_rows
     assert not slow_rows
 
 
+def test_a_hop_that_needs_more_blocks_than_the_pool_holds(tmp_path, monkeypatch, slow_rows):
+    monkeypatch.setattr(pool, "_POOL_BYTES", 2 * 2**20)
+    place = Place(tmp_path, CELL, seed=4)
+    terrain = Terrain.open(place.write("dem.tif", 300 + 9 * place.noise(9, 1020), finer=17))
+    assert_same(place.hops(terrain, 8), terrain)
+    assert slow_rows
+
+
 @pytest.mark.slow
 def test_fetched_tiles_and_the_open_sea_between_them(tmp_path, monkeypatch, slow_rows):
     def height(lon, lat):
