@@ -5,7 +5,17 @@ import sys
 
 from linkplan.core.settings import resource_dir
 
-SLOW = {"scipy.special", "scipy.linalg", "numba", "matplotlib", "flask", "sqlalchemy", "pandas", "pyogrio", "itur"}
+SLOW = {
+    "scipy.special",
+    "scipy.linalg",
+    "numba",
+    "matplotlib",
+    "flask",
+    "sqlalchemy",
+    "pandas",
+    "pyogrio",
+    "itur",
+}
 
 
 def test_an_analysis_of_a_blocked_hop_loads_no_slow_library():

@@ -43,7 +43,8 @@ _AIRS_AT_ONCE = 256  # so that the arrays of spectral lines stay in the processo
 def screen(fields: Fields, terrain: Terrain, catalog: Catalog) -> Results:
     """Return the ``SCREENED`` columns.
 
-    The figures are those of a single analysis. So is a status of ``pass`` or ``fail``.
+    The figures are those of a single analysis, without the loss by what stands beside the ray. A
+    status of ``pass`` or ``fail`` is that of a single analysis.
     """
     count = row_count(fields)
     results = {name: np.full(count, None) for name in SCREENED}
