@@ -78,7 +78,12 @@ def test_the_openapi_document_names_the_revision_headers_and_every_format(client
     for method in ("put", "delete"):
         assert "If-Match" in [parameter["name"] for parameter in link[method]["parameters"]]
     formats = paths["/api/v1/repeater-searches"]["post"]["responses"]["200"]["content"]
-    assert formats.keys() == {"application/json", "application/geo+json", "image/tiff"}
+    assert formats.keys() == {
+        "application/json",
+        "application/geo+json",
+        "image/tiff",
+        "application/xml",
+    }
 
 
 def test_the_api_docs_load_nothing_from_other_hosts(client):
