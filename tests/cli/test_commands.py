@@ -144,7 +144,7 @@ def test_terrain_tells_what_a_source_holds(run, tmp_path):
         (
             example("blocked", repeaters=[{"kind": "ring_segment"}]),
             ["--split-step-spacing-m", 100],
-            ["critical-point", "field", "masts", "profile", "segments"],
+            ["critical-point", "field", "profile", "segments", "sheet-r1"],
             "Ring segment",
         ),
         (

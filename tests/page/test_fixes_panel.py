@@ -3,6 +3,7 @@ import json
 from playwright.sync_api import expect
 
 from linkplan import analyze, analyze_project
+from tests.builders import given
 
 
 def test_each_option_can_be_tried_and_undone(visit):
@@ -28,9 +29,17 @@ def test_each_option_can_be_tried_and_undone(visit):
     panel.get_by_text("Remedies that do not apply").click()
     expect(panel).to_contain_text("Even 328\u00a0ft at site A")
     expect(panel).not_to_contain_text("max_agl_m")
-    assert planner.download("Download as PDF").path().read_bytes().startswith(b"%PDF")
 
     reflector.get_by_role("button", name="Apply").click()
     planner.sees("Pass")
     planner.save(revision=1)
     assert analyze(planner.stored()["link"]).status == "pass"
+
+
+def test_the_comparison_as_a_report(visit):
+    planner = visit("#new")
+    planner.opens_saved(given([0, 5, 10], [100, 140, 100]))
+    planner.sees("Fail")
+    planner.press("Compare fixes")
+
+    assert planner.download("Download as PDF").path().read_bytes().startswith(b"%PDF")

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from linkplan.analysis.budget.levels import shared_modes, target_mode
 from linkplan.analysis.path.obstacles import is_near, place_on_leg
 from linkplan.analysis.path.survey import survey_on_route
 from linkplan.documents.inputs.equipment import Sector
@@ -208,6 +209,8 @@ def project_of(given: Link, hops: list[Link]) -> Project:
         for hop in hops
     ]
     target = given.target.model_dump(include={"annual_percent", "throughput_mbps"})
+    if given.target.mode and (mode := target_mode(given, shared_modes(given, "a", "b"))):
+        target["throughput_mbps"] = mode.throughput_mbps  # a route knows rates, and no modes
     route = {"name": (given.name and given.name.strip()) or "End to end", "target": target}
     return Project.model_validate(
         {
