@@ -1,5 +1,6 @@
 """What a coverage map is asked for, and what it finds."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import Any, Literal, Self
@@ -14,7 +15,6 @@ from pydantic import (
     model_validator,
 )
 from rasterio import Affine
-from rasterio.transform import from_bounds
 
 from linkplan.core.errors import InputError, Problem
 from linkplan.core.units import Units
@@ -78,7 +78,7 @@ class HubLink(Link):
             raise InputError.of(problems)
 
 
-class WholeEnd(End, Input):
+class WholeEnd(Input, End):
     """An end that is checked by itself."""
 
 
@@ -296,6 +296,12 @@ class CoverageDrawing(Document):
     """The servers; null for a lone one without customers."""
 
 
+def transform_of(edges: Sequence[float], shape: Sequence[int]) -> Affine:
+    """Return the transform of a grid in degrees, whose first row is the northernmost."""
+    (rows, columns), (west, south, east, north) = shape, edges
+    return Affine((east - west) / columns, 0, west, 0, (south - north) / rows, north)
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class CoverageMap:
     """A coverage with its cells, in WGS84. Row 0 is the northernmost, and NaN is no data."""
@@ -319,4 +325,4 @@ class CoverageMap:
     @property
     def transform(self) -> Affine:
         """From a column and a row to the longitude and latitude of that cell's corner."""
-        return from_bounds(*self.edges, *self.ground_m.shape[::-1])
+        return transform_of(self.edges, self.ground_m.shape)

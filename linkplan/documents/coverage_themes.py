@@ -12,11 +12,11 @@ from linkplan.documents.coverage import CoverageMap, Grade, LegendEntry, Theme
 #: The class of a cell beyond the radius. The others are counted from 1.
 OUTSIDE = 0
 
-_NO_DATA = LegendEntry(label="No data: terrain is missing", color="#e0b8f0", opacity=0.7)
+_NO_DATA = LegendEntry(label="No data: terrain is missing", color="#f6d5f2", opacity=0.9)
 _FAIL_COLOR, _FAIL_OPACITY = "#3c4655", 0.35
 _GRADE_COLORS = {Grade.PASS: "#14963c", Grade.CLEAR: "#ffe045", Grade.DOUBTFUL: "#f07d1e"}
-# From the best to the worst. It has no green, which only a pass may have.
-_RAMP = ["#fde725", "#fca636", "#ed7953", "#d5546e", "#b12a90", "#7e03a8", "#4903a0", "#0d0887"]
+# From the best to the worst. It has none of the colors of the statuses.
+_RAMP = ["#0a3d9e", "#1976d2", "#35aef0", "#8fdcf7", "#b9a8f2", "#a95fd6", "#c2308f", "#7a0f45"]
 _SERVER_COLORS = [
     "#1f6fd0",
     "#ff8c1a",

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from rasterio import MemoryFile
-from rasterio.transform import from_bounds
+
+from linkplan.documents.coverage import transform_of
 
 _NODATA = -9999.0
 
@@ -27,7 +28,7 @@ def write_geotiff(
             count=len(bands),
             dtype="float32",
             crs="EPSG:4326",
-            transform=from_bounds(*edges, columns, rows),
+            transform=transform_of(edges, (rows, columns)),
             nodata=_NODATA,
             compress="deflate",
             zlevel=1,

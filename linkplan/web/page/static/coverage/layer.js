@@ -13,7 +13,7 @@ const MOST_IN_A_LEGEND = 14;
 export function showCoverage(map) {
   const opener = iconButton("reach", "Map the coverage of site A", openCoverage);
   addControl(map, "topleft", h("div", { class: "leaflet-bar" }, opener));
-  const legend = h("div", { class: "key legend", role: "group", "aria-label": "Coverage legend" });
+  const legend = h("div", { class: "key classes", role: "group", "aria-label": "Coverage legend" });
   addControl(map, "bottomright", legend);
   const pane = map.createPane("reach");
   pane.style.zIndex = 300;
