@@ -3,6 +3,8 @@
 import numpy as np
 
 from linkplan import Terrain, analyze
+from linkplan.studies.batch.links import links_to
+from linkplan.studies.batch.paths import PathResults, measure_many
 from tests.builders import post, write_raster
 
 MIDDLE = post(60, 60)
@@ -55,18 +57,27 @@ def analysis_of(found, cell, terrain):
     return analyze(dict(link) | {"b": dict(link.b) | center(found, cell)}, terrain)
 
 
+def share_with_the_right_sight(found, terrain):
+    """A share needs more cells than can be analyzed, so their paths are cut as a batch."""
+    rows, columns = np.array(some_cells(~np.isnan(found["grade"]), 2000)).T
+    places = center(found, (rows, columns))
+    link = found.links[0].model_copy(update={"clearance_rules": "sixty_percent"})
+    exact = PathResults(rows.size)
+    measure_many(links_to(link, places["lon"], places["lat"]), terrain, exact, finds_doubts=False)
+    return np.mean(np.sign(exact.fresnel_ratio) == np.sign(found["fresnel_ratio"][rows, columns]))
+
+
 def assert_like_its_hops(found, terrain, count):
     """Hold a map to 1 dB at the median, 3 dB at the ninth decile and 98 % of lines of sight."""
     cells = some_cells(~np.isnan(found["grade"]), count)
     hops = [analysis_of(found, cell, terrain) for cell in cells]
-    level_dbm, ratio, grade = (
-        np.array([found[band][cell] for cell in cells])
-        for band in ("rx_level_dbm", "fresnel_ratio", "grade")
+    level_dbm, grade = (
+        np.array([found[band][cell] for cell in cells]) for band in ("rx_level_dbm", "grade")
     )
     errors_db = np.abs(level_dbm - [hop.b.rx_level_dbm for hop in hops])
     assert np.median(errors_db) < 1
     assert np.percentile(errors_db, 90) < 3
-    assert np.mean((ratio >= 0) == [hop.verdict != "obstructed" for hop in hops]) >= 0.98
+    assert share_with_the_right_sight(found, terrain) >= 0.98
     statuses = np.array([hop.status for hop in hops])
     assert "fail" not in statuses[grade > 0]
     assert set(statuses[grade == 3]) <= {"pass"}

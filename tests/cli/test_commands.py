@@ -35,6 +35,7 @@ def test_the_demo_writes_a_report_on_each_hop(run, tmp_path):
     assert (tmp_path / "linkplan-demo" / "project-package.pdf").read_bytes().startswith(b"%PDF")
     assert "1. Flat reflector" in result.stdout
     assert (tmp_path / "linkplan-demo" / "blocked-fixes.html").exists()
+    assert (tmp_path / "linkplan-demo" / "hub-coverage.png").read_bytes().startswith(b"\x89PNG")
     assert (tmp_path / "linkplan-demo" / "blocked-report.png").read_bytes().startswith(b"\x89PNG")
     assert "<h2>Repeaters</h2>" in (tmp_path / "linkplan-demo" / "rescued-report.html").read_text(
         "utf-8"

@@ -1,6 +1,7 @@
 """A coverage map over shaded relief, and its legend alone."""
 
 import math
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -104,12 +105,16 @@ def _hubs(axes: Axes, found: CoverageMap, cos_lat: float) -> Line2D:
                 "shrinkA": 0,
             }
             axes.annotate("", tip, (lon, each.lat), arrowprops=arrow)
-    hubs = {(_beside(found, each.lon), each.lat): each.hub for each in servers}
+    hubs = defaultdict[tuple[float, float], list[str]](list)
+    for each in servers:
+        hubs[_beside(found, each.lon), each.lat].append(each.hub)
     (marks,) = axes.plot(
         *np.array([*hubs]).T, "^", color=canvas.INK, mec="white", ms=10, zorder=6, label="Hub"
     )
-    for spot, name in hubs.items() if len(hubs) <= _MOST_NAMED else ():
-        labels.add(isolated(shortened(name, 22)), spot, ABOVE, fontweight="bold")
+    for spot, names in hubs.items() if len(hubs) <= _MOST_NAMED else ():
+        labels.add(
+            isolated(shortened(", ".join(dict.fromkeys(names)), 22)), spot, ABOVE, fontweight="bold"
+        )
     return marks
 
 

@@ -198,7 +198,7 @@ class _Cells:
 
     def _keep_best(self, server: Server, paths: CellPaths, service: Service) -> None:
         score = _GRADE_DB * service.grade + service.strength_db
-        better = np.flatnonzero(score > self._score[paths.cells])
+        better = np.flatnonzero((score > self._score[paths.cells]) & ~np.isnan(paths.fresnel_ratio))
         cells, grade, margins_db = (
             paths.cells[better],
             service.grade[better],

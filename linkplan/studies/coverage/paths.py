@@ -74,6 +74,7 @@ class CellPaths:
     #: At the hub, to the cell or else to the crest that hides it.
     azimuth_deg: Floats
     tilt_deg: Floats
+    #: NaN if an exact cut has found a gap in the terrain between the radials.
     fresnel_ratio: Floats
     required_agl_m: Floats
     is_clear: Mask
@@ -321,7 +322,9 @@ class MastPaths:
         # As paths alone, so that the sides of the clear ones are checked.
         alone = replace(links, has_radios=no, has_target=no, max_agl_m=links.max_agl_m + np.inf)
         measure_many(alone, terrain, found := PathResults(chosen.size), finds_doubts=checks_all)
-        is_cut = ~np.isnan(found.diffraction_db[0])
+        has_gap = found.warned["terrain_gap"] | found.warned["void_bridged"]
+        paths.fresnel_ratio[chosen[has_gap]] = np.nan
+        is_cut = ~np.isnan(found.diffraction_db[0]) & ~has_gap
         some, links = chosen[is_cut], links[np.flatnonzero(is_cut)]
         paths.is_sure[chosen] = False
         if not some.size:

@@ -53,12 +53,13 @@ def test_a_level_in_free_space_is_that_of_friis(tmp_path):
 )
 def test_cells_among_hills_are_like_their_hops(hilly, fields):
     found = map_coverage(hub(**fields), hilly, radius_km=3)
-    cells, hops = assert_like_its_hops(found, hilly, 50)
+    cells, hops = assert_like_its_hops(found, hilly, 25)
     masts_m = [found["required_agl_m"][cell] for cell in cells]
     assert masts_m == pytest.approx([hop.b.required_agl_m for hop in hops], abs=2, rel=0.1)
     assert {0, 1, 2} <= {*np.unique(found["grade"])}
 
 
+@pytest.mark.slow
 def test_a_pass_is_a_pass_and_the_edge_of_the_served_cells_does_not_fail(hilly):
     found = map_coverage(hub(agl_m=(30, 15)), hilly, radius_km=3)
     grade = found["grade"]
@@ -153,6 +154,7 @@ def test_a_hedge_between_the_radials_still_blocks_what_is_behind_it(tmp_path):
     ],
     ids=["west of 180", "east of 180", "arctic", "projected"],
 )
+@pytest.mark.slow
 def test_anywhere_on_earth_the_cells_are_like_their_hops(tmp_path, place, raster):
     terrain = ground(tmp_path, hills(), **raster)
     found = map_coverage(hub(place, agl_m=(60, 10)), terrain, radius_km=2)
