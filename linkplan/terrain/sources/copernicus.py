@@ -43,7 +43,7 @@ class Sea(NoTile):
         return np.asarray(((grid >= 0) & (grid < 1)).all(axis=0))
 
     def cells(self, row: Indices, column: Indices) -> Floats:
-        return np.full(row.size, self.source.vertical_offset_m)
+        return np.full(np.broadcast(row, column).shape, self.source.vertical_offset_m)
 
 
 class CopernicusLayer(FetchedLayer):

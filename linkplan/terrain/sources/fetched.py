@@ -51,7 +51,7 @@ class NoTile(Raster):
         return np.zeros(grid.shape[1], bool)
 
     def cells(self, row: Indices, column: Indices) -> Floats:
-        return np.full(row.size, np.nan)
+        return np.full(np.broadcast(row, column).shape, np.nan)
 
 
 class FetchedLayer(RasterLayer):
