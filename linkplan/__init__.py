@@ -11,13 +11,14 @@ if TYPE_CHECKING:
     from linkplan.documents.results.analysis import Analysis
     from linkplan.documents.results.interference import InterferenceStudy
     from linkplan.documents.results.project import ProjectAnalysis
-    from linkplan.formats.link_file import read_link
+    from linkplan.formats.link_file import read_channel_plans, read_link
     from linkplan.formats.other_links import read_other_links
     from linkplan.formats.project_file import read_project
     from linkplan.formats.surveys.reader import read_survey, with_survey
     from linkplan.services.coverage import map_coverage
     from linkplan.services.packages import write_package
     from linkplan.services.project_drafts import project_from_table
+    from linkplan.studies.channels.assign import assign_channels
     from linkplan.studies.fixes.compare import compare_fixes
     from linkplan.studies.project.analyze import analyze_interference, analyze_project
     from linkplan.studies.project.merge import project_from_links
@@ -34,10 +35,12 @@ __all__ = [
     "analyze",
     "analyze_interference",
     "analyze_project",
+    "assign_channels",
     "compare_fixes",
     "map_coverage",
     "project_from_links",
     "project_from_table",
+    "read_channel_plans",
     "read_link",
     "read_other_links",
     "read_project",
@@ -60,8 +63,10 @@ _HOMES = {
     "analyze_project": "studies.project.analyze",
     "project_from_links": "studies.project.merge",
     "project_from_table": "services.project_drafts",
+    "assign_channels": "studies.channels.assign",
     "compare_fixes": "studies.fixes.compare",
     "map_coverage": "services.coverage",
+    "read_channel_plans": "formats.link_file",
     "read_link": "formats.link_file",
     "read_other_links": "formats.other_links",
     "read_project": "formats.project_file",

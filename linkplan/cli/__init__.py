@@ -17,7 +17,7 @@ from linkplan.cli.calc import calc
 from linkplan.cli.coverage import coverage
 from linkplan.cli.demo import demo
 from linkplan.cli.fixes import fixes
-from linkplan.cli.interference import interference
+from linkplan.cli.interference import channels, interference
 from linkplan.cli.links import links, refresh, restore
 from linkplan.cli.output import unwritable
 from linkplan.cli.project import project
@@ -91,6 +91,7 @@ def _reporting_a_full_disk() -> Iterator[None]:
         demo,
         edits,
         interference,
+        channels,
         links,
         mesh,
         project,

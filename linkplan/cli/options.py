@@ -87,7 +87,7 @@ catalog_option = click.option(
     "catalogs",
     type=FILE,
     multiple=True,
-    help="A file of your own radios and antennas. Repeat it for more; the first listed wins.",
+    help="Your own radios, antennas and channel plans. Repeat it for more; the first listed wins.",
 )
 
 

@@ -13,7 +13,9 @@ from linkplan.core.files import parse_json, parse_toml, read_text
 from linkplan.core.validation import Input, Number
 from linkplan.documents.fields import HIGHEST_GHZ, Name
 from linkplan.documents.inputs.catalog import Catalog, generic_catalog, with_equipment
-from linkplan.documents.inputs.link import Link
+from linkplan.documents.inputs.channels import ChannelPlan
+from linkplan.documents.inputs.link import Link, frequency_of
+from linkplan.formats.channel_plans import PLAN_TABLES, read_plan_table
 from linkplan.formats.gis.geojson_links import is_geojson, read_geojson_links
 from linkplan.formats.patterns.reader import read_pattern
 
@@ -73,6 +75,9 @@ def read_catalogs(paths: Iterable[AnyPath] = ()) -> Catalog:
     catalog = generic_catalog()
     listed = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
     for path in map(Path, reversed(listed or settings.catalog_files())):
+        if path.suffix.lower() in PLAN_TABLES:
+            catalog |= read_plan_table(path)
+            continue
         fields = read_fields(path)
         try:
             if isinstance(antennas := fields.get("antennas"), dict):
@@ -84,6 +89,13 @@ def read_catalogs(paths: Iterable[AnyPath] = ()) -> Catalog:
         except InputError as error:
             raise InputError.of(Problem(f"{path}, {f}", m) for f, m in error.problems) from None
     return catalog
+
+
+def read_channel_plans(path: AnyPath) -> list[ChannelPlan]:
+    """Read channel plans of your own, from a CSV table or from a catalog."""
+    if not (plans := read_catalogs([path]).channel_plans):
+        raise InputError(str(path), "holds no channel plans; put them under channel_plans")
+    return [*plans.values()]
 
 
 def with_patterns(link: dict[str, Any], folder: Path) -> Any:
@@ -98,7 +110,7 @@ def _with_pattern(field: str, antenna: Any, folder: Path, link: Mapping[str, Any
         named = _PatternFile.model_validate(antenna)
     except InputError as error:
         raise error.within(field) from None
-    frequency_ghz = link.get("frequency_ghz")
+    frequency_ghz = link.get("frequency_ghz") or frequency_of(link.get("channel"))
     if not (isinstance(frequency_ghz, int | float) and 0 < frequency_ghz <= HIGHEST_GHZ):
         frequency_ghz = None  # the link's own validation reports it
     try:

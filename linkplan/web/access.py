@@ -17,6 +17,7 @@ _COMPUTING = (
     "drawings",
     "equipment",
     "exports",
+    "interference",
     "project-analyses",
     "jobs",
     "link-files",

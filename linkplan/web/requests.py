@@ -34,6 +34,7 @@ _TAKING_LINKS = (
     "surveys",
 )
 _TAKING_PROJECTS = (
+    "interference",
     "project-analyses",
     "projects",
 )
@@ -86,6 +87,11 @@ class JsonRequest(Request):
         """Parse the body. A link may be a GeoJSON line, and gets the equipment that it names."""
         body = self.plain_json()
         catalog = current().catalog
+        if self.blueprint == "interference" and isinstance(body, dict):
+            if isinstance(body.get("plans"), list):
+                body["plans"] = catalog.plans(body["plans"])
+            if "project" in body:
+                body["project"] = catalog.copied_into_project(body["project"])
         if self.blueprint in _TAKING_PROJECTS:
             return catalog.copied_into_project(catalog.copied_into(body))
         if self.blueprint == "coverage-maps" and isinstance(body, dict):

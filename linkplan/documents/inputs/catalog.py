@@ -1,6 +1,6 @@
 """Radios and antennas by name. A link holds a copy, so it never depends on a catalog."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache
 from typing import Annotated, Any
 
@@ -11,6 +11,13 @@ from linkplan.core.files import parse_toml, read_text
 from linkplan.core.settings import resource_dir
 from linkplan.core.validation import Input, InputPart, Number, fault, quoted, suggestion
 from linkplan.core.wording import Phrase
+from linkplan.documents.inputs.channels import (
+    ChannelPlan,
+    by_name,
+    named_by_key,
+    plan_named,
+    shipped_plans,
+)
 from linkplan.documents.inputs.equipment import Antenna, Radio
 
 #: A table with this field takes the named equipment, and changes the other fields that it has.
@@ -46,12 +53,15 @@ class Catalog(Input):
 
     radios: dict[str, Radio] = {}
     antennas: dict[str, Antenna] = {}
+    channel_plans: Annotated[dict[str, ChannelPlan], BeforeValidator(named_by_key)] = {}
+    """The user's own, beside those that come with linkplan."""
     costs: UnitCosts | None = None
 
     def __or__(self, other: "Catalog") -> "Catalog":
         return Catalog(
             radios=self.radios | other.radios,
             antennas=self.antennas | other.antennas,
+            channel_plans=self.channel_plans | other.channel_plans,
             costs=other.costs or self.costs,
         )
 
@@ -71,7 +81,28 @@ class Catalog(Input):
 
     def copied_into(self, link: Any) -> Any:
         """Return a link's unchecked fields with all named equipment copied in."""
-        return with_equipment(link, self.look_up)
+        link = with_equipment(link, self.look_up)
+        channel = link.get("channel") if isinstance(link, Mapping) else None
+        if isinstance(channel, Mapping) and isinstance(name := channel.get("plan"), str):
+            plan = by_name(plan_named(name, self.channel_plans, field="channel.plan"))
+            link["channel"] = {
+                **channel,
+                "plan": plan if isinstance(plan, str) else plan.model_dump(),
+            }
+        return link
+
+    @property
+    def every_plan(self) -> list[ChannelPlan]:
+        return [*(shipped_plans() | self.channel_plans).values()]
+
+    def plans(self, named: Iterable[Any]) -> list[Any]:
+        """Return unchecked channel plans, with those that are named looked up."""
+        return [
+            plan_named(each, self.channel_plans, field=f"plans[{n}]")
+            if isinstance(each, str)
+            else each
+            for n, each in enumerate(named)
+        ]
 
     def copied_into_lists(self, request: Mapping[str, Any]) -> dict[str, Any]:
         """Return a coverage map's unchecked fields with its hubs' and customers' copied in."""

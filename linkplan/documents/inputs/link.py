@@ -6,13 +6,14 @@ from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import ConfigDict, Discriminator, Field, Tag, model_validator
+from pydantic import ConfigDict, Discriminator, Field, Tag, ValidationError, model_validator
 
 from linkplan.core.errors import InputError, Problem
 from linkplan.core.validation import Input, InputPart, Number, fault, quoted
 from linkplan.core.wording import Phrase, site_label
 from linkplan.documents.fields import (
     LONGEST_PATH_M,
+    LOWEST_GHZ,
     SHORTEST_PATH_M,
     AglM,
     AmslM,
@@ -27,6 +28,7 @@ from linkplan.documents.fields import (
     SiteName,
 )
 from linkplan.documents.inputs.catalog import NamedAntenna, NamedRadio
+from linkplan.documents.inputs.channels import SAME_MHZ, LinkChannel
 from linkplan.documents.inputs.equipment import Feeder, FileWarning, Pointing, Protection
 from linkplan.documents.inputs.hardware import (
     MOST_REPEATERS,
@@ -323,8 +325,10 @@ class Link(Input):
 
     name: Name | None = None
     frequency_ghz: FrequencyGhz
+    """With a ``channel`` it may be left out, and is then the lower of that channel's two."""
     a: End
     b: End
+    channel: LinkChannel | None = Field(default=None, exclude_if=lambda channel: channel is None)
     polarization: Polarization = "vertical"
     k_factor: KFactor | None = None
     """The effective earth radius over the true one; 4/3 by default."""
@@ -358,12 +362,23 @@ class Link(Input):
     installation_date: datetime.date | None = None
     """For the magnetic declination; today by default."""
 
+    @model_validator(mode="before")
+    @classmethod
+    def _takes_its_channels_frequency(cls, fields: Any) -> Any:
+        if not (isinstance(fields, Mapping) and fields.get("channel") is not None):
+            return fields
+        if fields.get("frequency_ghz") is not None:
+            return fields
+        return {**fields, "frequency_ghz": frequency_of(fields["channel"]) or LOWEST_GHZ}
+
     @property
     def ends(self) -> dict[str, End]:
         return {"a": self.a, "b": self.b}
 
     def tx_frequency_ghz(self, end: End) -> float:
         """Return the frequency that an end sends on."""
+        if self.channel:
+            return self.channel.tx_frequency_ghz("a" if end is self.a else "b")
         return (end.radio and end.radio.tx_frequency_ghz) or self.frequency_ghz
 
     @property
@@ -403,6 +418,7 @@ class Link(Input):
     def check(self) -> None:
         """Refuse fields that contradict each other, and places that are missing."""
         self._check_places()
+        self._check_channel()
         for number, pair in enumerate(pairwise(self.repeaters), start=1):
             if all(each.kind in ON_PATH_KINDS for each in pair):
                 name = pair[1].kind.replace("_", " ")
@@ -416,6 +432,21 @@ class Link(Input):
         legs = len(self.turns) + 1
         if isinstance(self.sea_fraction, list) and len(self.sea_fraction) != legs:
             raise InputError("sea_fraction", f"must have one value for each leg, {legs} in all")
+
+    def _check_channel(self) -> None:
+        if not (channel := self.channel):
+            return
+        sent_ghz = {name: channel.tx_frequency_ghz(name) for name in self.ends}
+        given = {"frequency_ghz": (self.frequency_ghz, sorted({*sent_ghz.values()}))}
+        for name, end in self.ends.items():
+            if end.radio and (own_ghz := end.radio.tx_frequency_ghz):
+                given[f"{name}.radio.tx_frequency_ghz"] = own_ghz, [sent_ghz[name]]
+        for field, (ghz, allowed_ghz) in given.items():
+            if all(1000 * abs(ghz - each) > SAME_MHZ for each in allowed_ghz):
+                where = f"channel {channel.number} of {quoted(channel.plan_name)}"
+                gives = " and ".join(f"{each:.9g}" for each in allowed_ghz)
+                remedy = "remove it, or change or remove the channel"
+                raise InputError(field, f"is {ghz:.9g}, but {where} gives {gives} GHz; {remedy}")
 
     def _check_places(self) -> None:
         for field, part in self.parts_on_sites.items():
@@ -437,6 +468,14 @@ class Link(Input):
             )
         for field, repeater in self.turns.items():
             repeater.check_place(field, has_positions=not missing, has_profile=bool(self.profile))
+
+
+def frequency_of(channel: Any) -> float | None:
+    """Return an unchecked channel's lower frequency. The link's validation reports a bad one."""
+    try:
+        return round(LinkChannel.model_validate(channel).pair.low_mhz / 1000, 9)
+    except ValidationError:
+        return None
 
 
 def with_link_apart(request: Any, options: Container[str]) -> Any:

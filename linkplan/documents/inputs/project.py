@@ -10,13 +10,15 @@ from pydantic import (
     Field,
     ValidatorFunctionWrapHandler,
     field_validator,
+    model_validator,
 )
 
 from linkplan.core.errors import InputError, Problem
-from linkplan.core.validation import Document, InputPart, Number, fault, quoted, suggestion
+from linkplan.core.validation import Document, Input, InputPart, Number, fault, quoted, suggestion
 from linkplan.core.warnings import ResultWarning
 from linkplan.core.wording import Phrase
 from linkplan.documents.fields import AglM, AmslM, Key, Latitude, Longitude, Name
+from linkplan.documents.inputs.channels import NamedPlan
 from linkplan.documents.inputs.hardware import PlacedRepeater
 from linkplan.documents.inputs.interference import MOST_OTHER_LINKS, InterferenceSettings
 from linkplan.documents.inputs.link import End, Link
@@ -266,6 +268,29 @@ class Project(TitleBlock):
                     raise InputError("b", "is the site at which the route starts; name another")
             except InputError as error:
                 yield from error.within(f"routes[{number}]").problems
+
+
+class ChannelChoice(Input):
+    """What channels are assigned from."""
+
+    plans: list[NamedPlan] = Field(min_length=1, max_length=50)
+    """Each by its name, or written out. A link takes its channel from those of its own band."""
+    seed: int = Field(default=0, strict=True, ge=0, lt=2**32)
+    """Another gives another search."""
+
+
+class ChannelRequest(ChannelChoice):
+    """The project's fields may also stand beside the others."""
+
+    project: Project
+
+    @model_validator(mode="before")
+    @classmethod
+    def _sets_the_project_apart(cls, fields: Any) -> Any:
+        if not isinstance(fields, Mapping) or "project" in fields:
+            return fields
+        own = {name: fields[name] for name in ChannelChoice.model_fields if name in fields}
+        return {**own, "project": {name: fields[name] for name in fields if name not in own}}
 
 
 class ProjectDraft(Document):

@@ -106,6 +106,7 @@ def terminals_of(link: Link, figures: LinkFigures | None, *, is_other: bool) -> 
     else:
         check_designs(link)
         ways = {start: one_way(link, start, end, None, {}) for start, end in ("ab", "ba")}
+    width_mhz = link.channel.width_mhz if link.channel else None
     for end, far in zip(ENDS, ENDS[::-1], strict=True):
         if not link.ends[end].antenna:
             continue
@@ -115,7 +116,7 @@ def terminals_of(link: Link, figures: LinkFigures | None, *, is_other: bool) -> 
             sending.tx_power_dbm, highest_power_db(link, end, far, sending.tx_power_cap_dbm)
         )
         receives = receiving.tx_power_dbm is not None or receiving.rx_threshold_dbm is not None
-        bandwidth_mhz = _figure("bandwidth_mhz", radio) or _figure("bandwidth_mhz", far_radio)
+        bandwidth_mhz = radio_bandwidth_mhz(radio, far_radio) or width_mhz
         figure_db = _figure("noise_figure_db", radio)
         lacks = {
             "bandwidth_mhz": bandwidth_mhz is None and not (radio.tx_mask and radio.rx_mask),
@@ -123,7 +124,7 @@ def terminals_of(link: Link, figures: LinkFigures | None, *, is_other: bool) -> 
             "tx_mask": power_dbm is not None and not radio.tx_mask,
             "rx_mask": receives and not radio.rx_mask,
         }
-        selectivity = _channel(radio.rx_mask, bandwidth_mhz, receiving.frequency_ghz)
+        selectivity = channel_of(radio.rx_mask, bandwidth_mhz, receiving.frequency_ghz)
         yield Terminal(
             link=link,
             end=end,
@@ -133,7 +134,7 @@ def terminals_of(link: Link, figures: LinkFigures | None, *, is_other: bool) -> 
             receiving=receiving,
             tx_power_dbm=power_dbm,
             receives=receives,
-            sent=_channel(radio.tx_mask, bandwidth_mhz, sending.frequency_ghz),
+            sent=channel_of(radio.tx_mask, bandwidth_mhz, sending.frequency_ghz),
             selectivity=selectivity,
             bandwidth_mhz=bandwidth_mhz,
             noise_dbm=noise_dbm(
@@ -144,6 +145,11 @@ def terminals_of(link: Link, figures: LinkFigures | None, *, is_other: bool) -> 
         )
 
 
+def radio_bandwidth_mhz(*radios: Radio | None) -> float | None:
+    """Return the bandwidth of the first of some radios that has one."""
+    return next(filter(None, (_figure("bandwidth_mhz", r) for r in radios if r)), None)
+
+
 def _figure(name: str, radio: Radio) -> float | None:
     """Return a radio's figure. A link saved by 0.1.0 holds generic radios without them."""
     generic = (each for each in generic_catalog().radios.values() if each.name == radio.name)
@@ -151,7 +157,7 @@ def _figure(name: str, radio: Radio) -> float | None:
     return next((figure for figure in figures if figure is not None), None)
 
 
-def _channel(
+def channel_of(
     mask: SpectrumMask | None, bandwidth_mhz: float | None, frequency_ghz: float
 ) -> Channel:
     """Without a mask take the FCC's limit. An unknown width reaches far, but is as dense as any."""

@@ -51,7 +51,7 @@ def analyze_project(
         in ``unanalyzed_links``.
     """
     project, progress = Project.model_validate(project), progress or Progress()
-    links, terrain = project.resolved_links(), _checked(terrain)
+    links, terrain = project.resolved_links(), checked_terrain(terrain)
     analyses, unanalyzed = analyze_links(links, terrain, progress)
     if not (project.interference.counted and any(link.has_radios for link in links.values())):
         return analyze_network(project, links, analyses, unanalyzed, progress)
@@ -78,7 +78,7 @@ def analyze_interference(
     ``interference``.
     """
     project, progress = Project.model_validate(project), progress or Progress()
-    links, terrain = project.resolved_links(), _checked(terrain)
+    links, terrain = project.resolved_links(), checked_terrain(terrain)
     figures = link_figures(links, terrain, progress)
     return Study(project, links, figures, terrain, progress, run).result()
 
@@ -94,7 +94,7 @@ def link_figures(
     return figures
 
 
-def _checked(terrain: Terrain | None) -> Terrain:
+def checked_terrain(terrain: Terrain | None) -> Terrain:
     if not isinstance(terrain, Terrain | None):
         raise InputError("terrain", "must be a Terrain; get one from linkplan.Terrain.open(path)")
     return terrain or Terrain.open()
