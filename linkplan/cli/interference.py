@@ -70,7 +70,9 @@ def interference(project_file: Path, targets: tuple[Path, ...], **given: Any) ->
     help="A channel plan, or a file of your own plans. Repeat it for more bands or widths.",
 )
 @click.argument("more_plans", nargs=-1, metavar="")
-@click.option("--list", "is_listing", is_flag=True, help="Only list the plans.")
+@click.option(
+    "--list", "is_listing", is_flag=True, help="List the plans, or the channels of each --plan."
+)
 @click.option("--seed", type=int, default=0, help="Another gives another search.  [0]")
 @options.project_out_option("Write the project with its channels.")
 @options.others_options
@@ -96,7 +98,7 @@ def channels(
     from linkplan.documents.inputs.channels import ChannelPlans, plan_named
     from linkplan.formats.link_file import read_catalogs, read_channel_plans
     from linkplan.formats.project_file import PROJECT_FILES, read_project
-    from linkplan.reports.render.channels import assignment_text, plans_text
+    from linkplan.reports.render.channels import assignment_text, channels_text, plans_text
     from linkplan.services.interference import assignment_file
     from linkplan.studies.channels.assign import assign_channels
 
@@ -113,7 +115,8 @@ def channels(
     ]
     if given["is_listing"]:
         listed = ChannelPlans(plans=plans or catalog.every_plan)
-        output.show_json(listed) if given["as_json"] else click.echo(plans_text(listed.plans))
+        text = "\n\n".join([plans_text(listed.plans), *map(channels_text, plans)])
+        output.show_json(listed) if given["as_json"] else click.echo(text)
         return
     if not (project_file and given["plans"]):
         raise click.UsageError("Give a project file and --plan NAME. --list shows the plans.")

@@ -34,3 +34,34 @@ def test_too_many_pairs_are_refused(client):
     answer = client.post(f"{API}/interference-studies", json={"links": links})
     assert answer.status_code == 422
     assert "respond-async" in answer.text
+
+
+OWN_PLAN = {
+    "name": "Mine",
+    "width_mhz": 56,
+    "runs": [{"first_low_mhz": 10765, "step_mhz": 112, "count": 3, "duplex_mhz": 490}],
+}
+
+
+def test_channels_are_assigned_from_a_listed_plan(client):
+    plans = {each["name"]: each for each in client.get(f"{API}/channel-plans").json["plans"]}
+    assert plans["fcc-11-80"]["basis"] == "rule"
+    asked = {"project": two_hops(), "plans": ["fcc-11-80"]}
+    found = client.post(f"{API}/channel-assignments", json=asked).json
+    assert (len(found["assignments"]), found["unresolved"]) == (2, [])
+    study = client.post(f"{API}/interference-studies", json=found["project"]).json
+    assert study["status"] == "pass"
+    beside = two_hops() | {"plans": ["fcc-11-80"]}
+    table = client.post(f"{API}/channel-assignments?format=csv", json=beside)
+    assert table.text.splitlines()[1].startswith("Town,fcc-11-80,")
+    refused = client.post(f"{API}/channel-assignments", json=asked | {"plans": ["FCC-l6-30"]})
+    assert (refused.status_code, "fcc-L6-30" in refused.text) == (422, True)
+
+
+def test_a_saved_project_takes_the_channels_of_a_plan_that_is_written_out(client):
+    saved = client.post(f"{API}/projects", json=two_hops()).json
+    url = f"{API}/projects/{saved['id']}"
+    found = client.post(f"{url}/channel-assignments", json={"plans": [OWN_PLAN]}).json
+    assert client.put(url, json=found["project"]).status_code == 200
+    assert client.get(f"{url}/analysis").json["interference"]["status"] == "pass"
+    assert client.get(url).json["project"]["links"][0]["channel"]["plan"]["name"] == "Mine"

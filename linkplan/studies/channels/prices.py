@@ -176,7 +176,7 @@ class Prices:
         for group, options in enumerate(self._options):
             first = self._members[group][0]
             fixed = None if first.is_other or not first.link.channel else first.link.channel.pair
-            keys = [option.channel.pair for option in options] or [fixed]
+            keys: list[Any] = [option.channel.pair for option in options] or [fixed]
             self._own_cost[group, : len(keys)] = 0
             self._channel[group, : len(keys)] = [pairs.setdefault(k, len(pairs)) for k in keys]
 

@@ -28,6 +28,7 @@ blueprint = APIBlueprint("interference", __name__)
 _PAIRS = Limit("pairs of links", 250_000, 5_000_000)
 _ASSIGNED_PAIRS = Limit("pairs of links", 10_000, 1_000_000)
 _FILES: Any = {OUTPUTS[ending].media_type: {} for ending in (".csv", ".xlsx")}
+_ASSIGNED: Any = {200: {"description": "The assignment", "content": _FILES}}
 _ANSWERS: Any = {200: {"description": "The study", "content": _FILES}}
 
 
@@ -99,7 +100,7 @@ def list_channel_plans() -> ChannelPlans:
 @blueprint.input(ChannelRequest, arg_name="asked")
 @blueprint.input(AssignmentFormat, location="query", arg_name="query")
 @blueprint.output(ChannelAssignment)
-@blueprint.doc(responses={200: {"description": "The assignment", "content": _FILES}})
+@blueprint.doc(responses=_ASSIGNED)
 @long_running
 def create_assignment(asked: ChannelRequest, query: AssignmentFormat) -> LongWork:
     """Give a project's links channels, high ends and polarizations. Nothing is saved.
@@ -113,7 +114,7 @@ def create_assignment(asked: ChannelRequest, query: AssignmentFormat) -> LongWor
 @blueprint.input(ChannelChoice, arg_name="choice")
 @blueprint.input(AssignmentFormat, location="query", arg_name="query")
 @blueprint.output(ChannelAssignment)
-@blueprint.doc(responses={200: {"description": "The assignment", "content": _FILES}})
+@blueprint.doc(responses=_ASSIGNED)
 @long_running
 def create_saved_assignment(
     project_id: int, choice: ChannelChoice, query: AssignmentFormat
