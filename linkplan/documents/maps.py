@@ -8,6 +8,7 @@ from linkplan.core.errors import InputError
 from linkplan.core.settings import map_setting
 from linkplan.core.validation import Document
 from linkplan.documents.inputs.link import Link
+from linkplan.documents.inputs.project import Project
 from linkplan.documents.results.listed import ListedStatus
 from linkplan.documents.results.path import Verdict
 
@@ -77,3 +78,5 @@ class Example(ListedStatus):
 class Examples(Document):
     examples: list[Example]
     """Those that lie on the service's terrain."""
+    project: Project | None = None
+    """The demo's project, if they all do."""

@@ -5,12 +5,15 @@ from typing import Any, Literal
 
 from pydantic import Field, model_validator
 
+from linkplan.core.units import Units
 from linkplan.core.validation import Document, Input
 from linkplan.core.warnings import ResultWarning
 from linkplan.documents.fields import AglM, AmslM, Latitude, Longitude, Name
 from linkplan.documents.inputs.project import Project
 from linkplan.documents.results.analysis import Status, StatusScope
+from linkplan.documents.results.interference import InterferenceCase
 from linkplan.documents.results.listed import ListedStatus
+from linkplan.documents.results.outline import Paragraph, Table
 from linkplan.documents.results.path import Verdict
 from linkplan.documents.results.project import (
     ProjectAnalysis,
@@ -261,3 +264,42 @@ class ProjectMap(Document):
     unanalyzed_links: list[UnanalyzedLink]
     routes: list[RouteResult]
     single_points: list[SinglePoint]
+
+
+class LinkWords(Document):
+    facts: str
+    why: str
+    """Why it does not pass within the project; empty if it does."""
+
+
+class CaseWords(Document):
+    title: str
+    facts: str
+    text: str
+
+
+class ProjectWords(Document):
+    """Sentences and tables to show as they are. Their words may change, so do not parse them."""
+
+    status_label: str
+    summary: str
+    reasons: list[str]
+    warnings: list[str]
+    """Those that are no reason for the status."""
+    links: list[LinkWords]
+    """In the order of the drawing's own, as are ``routes`` and ``cases``."""
+    routes: list[list[Table | Paragraph]]
+    routes_note: str
+    single_points: list[Table | Paragraph]
+    interference: str
+    """Empty if no link has radios."""
+    cases: list[CaseWords] = []
+    cases_note: str = ""
+    study: list[Table | Paragraph] = []
+    """The receivers, the high/low conflicts, and what was not computed."""
+
+
+class ProjectDrawing(ProjectMap):
+    cases: list[InterferenceCase] | None
+    """The worst 200. Null if interference was not studied."""
+    words: dict[Units, ProjectWords]

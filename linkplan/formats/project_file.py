@@ -1,7 +1,7 @@
 """Projects as JSON or TOML files, with the equipment, patterns and logo that they name."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -30,11 +30,17 @@ def read_project(
             raise InputError(str(path), "is one link, and no project; give it to linkplan analyze")
     if isinstance(logo := fields.get("logo"), str) and not logo.startswith("data:"):
         fields["logo"] = read_logo(folder / logo)
+    catalog = read_catalogs(catalogs)
+    return project_with(fields, lambda link: catalog.copied_into(with_patterns(link, folder)))
+
+
+def project_with(fields: Mapping[str, Any], equipped: Callable[[Any], Any]) -> Project:
+    """Check a project, once ``equipped`` has copied into each link what that names."""
     if isinstance(links := fields.get("links"), list) and len(links) <= MOST_LINKS:
-        catalog, fields["links"] = read_catalogs(catalogs), []
+        fields = {**fields, "links": []}
         for number, link in enumerate(links):
             try:
-                fields["links"].append(catalog.copied_into(with_patterns(link, folder)))
+                fields["links"].append(equipped(link))
             except InputError as error:
                 raise error.within(f"links[{number}]") from None
     return Project.model_validate(fields)

@@ -8,6 +8,7 @@ from linkplan.core.settings import resource_dir
 from linkplan.documents.maps import Example, Examples
 from linkplan.documents.results.listed import listed_status
 from linkplan.formats.link_file import read_link
+from linkplan.formats.project_file import read_project
 from linkplan.terrain.terrain import Terrain
 
 EXAMPLES = ("licensed", "clear", "marginal", "blocked")
@@ -30,4 +31,6 @@ def analyze_examples(terrain: Terrain) -> Examples:
                         **listed_status(result),
                     )
                 )
-    return Examples(examples=found)
+    is_covered = len(found) == len(EXAMPLES)
+    project = read_project(resource_dir("data") / "project.toml") if is_covered else None
+    return Examples(examples=found, project=project)

@@ -54,8 +54,15 @@ def interference_sections(
     study: InterferenceStudy, lengths: Lengths = METERS, *, most_rows: int | None = None
 ) -> list[Section]:
     """Return the cases, the receivers, the conflicts and what was not computed, the worst first."""
+    cases = _cases(study, lengths, most_rows)
+    others = sections_beside_cases(study, lengths, most_rows)
+    return [Section("Cases", cases), *others] if cases else others
+
+
+def sections_beside_cases(
+    study: InterferenceStudy, lengths: Lengths, most_rows: int | None
+) -> list[Section]:
     sections = {
-        "Cases": _cases(study, lengths, most_rows),
         "Receivers": _receivers(study, most_rows),
         "High/low conflicts": _conflicts(study, most_rows),
         "Not computed": _not_computed(study, lengths, most_rows),
@@ -100,25 +107,31 @@ def frequency_plan(study: InterferenceStudy) -> list[Block]:
 def _cases(study: InterferenceStudy, lengths: Lengths, most_rows: int | None) -> list[Block]:
     if not (cases := study.cases[:most_rows]):
         return []
+    basis = note(cases_note(study, most_rows, "The last two columns"))
+    first = note("The first case in full:", case_text(cases[0], lengths))
+    return present(_case_table(cases, lengths), basis, first)
+
+
+def cases_note(study: InterferenceStudy, most_rows: int | None, figures: str) -> str:
+    """Say what the two ``figures`` of each listed case mean, and what they rest on."""
     settings = study.settings
     sources = dict.fromkeys(_SOURCES[each] for each in (study.delta_n_source, study.n0_source))
-    basis = note(
-        _more(cases, len(study.cases) + study.unlisted_count),
-        "The last two columns tell how far each interferer raises the threshold, for"
+    sentences = (
+        _more(study.cases[:most_rows], len(study.cases) + study.unlisted_count),
+        f"{figures} tell how far each interferer raises the threshold, for"
         f" {settings.long_term_percent:g} % and for {settings.short_term_percent:g} % of the year."
         f" It may do so by {settings.single_degradation_db:g} dB, and by the fade margin.",
         f"The path loss is by ITU-R P.452-18, with the refractivity {' and '.join(sources)}."
         if settings.path_loss == "p452"
         else "The path loss is that of free space, without terrain or air.",
     )
-    first = note("The first case in full:", case_text(cases[0], lengths))
-    return present(_case_table(cases, lengths), basis, first)
+    return " ".join(filter(None, sentences))
 
 
 def _case_table(cases: Sequence[InterferenceCase], lengths: Lengths) -> Table | None:
     rows = [
         {
-            **_ends(case),
+            **pair_ends(case),
             "Distance": lengths.km(case.distance_km, 1),
             "Level": figure(case.interference_dbm, " dBm"),
             "Long term": figure(case.degradation_db, " dB"),
@@ -144,10 +157,10 @@ def case_text(case: InterferenceCase, lengths: Lengths = METERS) -> str:
         abs(case.polarization_db) >= 0.05
     )
     return (
-        f"from {_ends(case)['Interferer']}, {case.tx_power_dbm:.1f} dBm leaves"
+        f"from {pair_ends(case)['Interferer']}, {case.tx_power_dbm:.1f} dBm leaves"
         f" {case.tx_off_axis_deg:.1f}° off the axis, with {case.tx_gain_dbi:z.1f} dBi. It loses"
         f" {case.path_loss_db:.1f} dB over {lengths.km(case.distance_km, 1)}, {way}. It reaches"
-        f" {_ends(case)['Victim']} {case.rx_off_axis_deg:.1f}° off the axis, with"
+        f" {pair_ends(case)['Victim']} {case.rx_off_axis_deg:.1f}° off the axis, with"
         f" {case.rx_gain_dbi:z.1f} dBi. There {crossed}the way to the receiver takes"
         f" {case.rx_loss_db:z.1f} dB, and the filters {case.rejection_db:.1f} dB."
     )
@@ -196,7 +209,7 @@ def _not_computed(study: InterferenceStudy, lengths: Lengths, most_rows: int | N
         return []
     rows = [
         {
-            **_ends(pair),
+            **pair_ends(pair),
             "Apart": lengths.m(1000 * pair.distance_km, 0),
             "Offset": f"{pair.offset_mhz:g} MHz",
             "Isolation needed": figure(pair.needed_isolation_db, " dB", 0) or "None",
@@ -212,7 +225,7 @@ def _not_computed(study: InterferenceStudy, lengths: Lengths, most_rows: int | N
     return present(_listed(rows, [n for n, pair in enumerate(pairs) if pair.is_at_risk]), basis)
 
 
-def _ends(pair: Pair) -> dict[str, str]:
+def pair_ends(pair: Pair) -> dict[str, str]:
     return {
         "Interferer": _end(pair.interferer, pair.interferer_end, pair.interferer_via),
         "Victim": _end(pair.victim, pair.victim_end, pair.victim_via),

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from linkplan.core.progress import Progress
+from linkplan.core.units import LENGTHS
 from linkplan.core.warnings import ResultWarning, warn
 from linkplan.documents.inputs.moves import corners_of
 from linkplan.documents.results.analysis import Analysis
@@ -14,10 +15,13 @@ from linkplan.documents.saved import SavedLink
 from linkplan.documents.saved_projects import (
     MappedLink,
     MappedSite,
+    ProjectDrawing,
     ProjectMap,
     SavedProjectAnalysis,
 )
 from linkplan.documents.tables.hop_row import HopRow, route_of
+from linkplan.reports.content.project.page import MOST_CASES, project_words
+from linkplan.reports.content.project.subject import ProjectSubject
 from linkplan.services.packages import compose_package
 from linkplan.store.links import AWAITED
 from linkplan.store.projects import StoredProject
@@ -47,6 +51,14 @@ def map_saved(stored: StoredProject, whole: ProjectAnalysis) -> ProjectMap:
         sites.append(MappedSite(**dict(site), status=worst_status(statuses) if statuses else None))
     own = {"id": stored.saved.id, "revision": stored.saved.revision}
     return ProjectMap(**dict(analysis) | own | {"sites": sites, "links": list(links.values())})
+
+
+def draw_saved(stored: StoredProject, analysis: ProjectAnalysis) -> ProjectDrawing:
+    """Add to a project's map its cases of interference, and its words in each of the units."""
+    mapped, study = map_saved(stored, analysis), analysis.interference
+    package = compose_package(stored.saved.project, analysis, None)
+    words = {u: project_words(ProjectSubject(package, "page", x)) for u, x in LENGTHS.items()}
+    return ProjectDrawing(**dict(mapped), cases=study and study.cases[:MOST_CASES], words=words)
 
 
 def package_of(

@@ -59,7 +59,7 @@ def read_hillshade(z: int, x: int, y: int) -> Response:
 @maps.get("/examples")
 @maps.output(Examples)
 def list_examples() -> Examples:
-    """List the demo hops."""
+    """List the demo hops, with the demo's project."""
     return analyze_examples(current().terrain)
 
 

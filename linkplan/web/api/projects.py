@@ -5,15 +5,20 @@ from typing import Any, Literal
 
 from apiflask import APIBlueprint
 
+from linkplan.core.errors import InputError
+from linkplan.core.files import decode
 from linkplan.core.units import Units
 from linkplan.documents.inputs.project import MOST_LINKS, Project
 from linkplan.documents.results.project import ProjectAnalysis
+from linkplan.formats.link_file import parse_fields
+from linkplan.formats.project_file import project_with
 from linkplan.services.jobs.tasks import Limit, Reply, Workplace, attachment
 from linkplan.services.packages import PACKAGE_EXPORTS, compose_package
 from linkplan.studies.project.analyze import analyze_project
 from linkplan.web.api.interference import check_study_size
-from linkplan.web.context import TerrainChoice
+from linkplan.web.context import TerrainChoice, current
 from linkplan.web.long_work import LongWork, is_job, long_running
+from linkplan.web.requests import FILE_SCHEMA, uploaded_file
 
 blueprint = APIBlueprint("project-analyses", __name__)
 
@@ -48,6 +53,20 @@ def create_project_analysis(project: Project, query: PackageFormat) -> LongWork:
     return LongWork(
         partial(_analyze, project, f".{query.format}", query.units), query, stages=stages
     )
+
+
+@blueprint.post("/project-files")
+@blueprint.output(Project)
+@blueprint.doc(
+    responses={422: "The file holds no project"}, extensions={"requestBody": FILE_SCHEMA}
+)
+def convert_project_file() -> Project:
+    """Turn a project's TOML or JSON file into a project. Nothing is saved."""
+    name, content = uploaded_file()
+    fields = parse_fields(decode(content, name=name), name=name)
+    if {"a", "b"} <= fields.keys():
+        raise InputError(name, "is one link, and no project; open it as a link")
+    return project_with(fields, current().catalog.copied_into)
 
 
 def check_size(project: Project, has_sheets: bool = False) -> int:

@@ -12,6 +12,7 @@ from linkplan.documents.results.project import ProjectAnalysis
 from linkplan.documents.saved import Paging, SavedLink
 from linkplan.documents.saved_projects import (
     ChangedProject,
+    ProjectDrawing,
     ProjectMap,
     SavedProject,
     SavedProjectAnalysis,
@@ -23,7 +24,7 @@ from linkplan.services.jobs.tasks import Reply, Workplace
 from linkplan.services.saved import projects
 from linkplan.services.saved.links import add_project_link
 from linkplan.services.saved.neighbors import recorder, rows_of
-from linkplan.services.saved.results import analyze_saved, map_saved
+from linkplan.services.saved.results import analyze_saved, draw_saved, map_saved
 from linkplan.services.saved.sites import add_site
 from linkplan.store.projects import StoredProject
 from linkplan.studies.project.analyze import analyze_project
@@ -136,6 +137,15 @@ def read_project_analysis(project_id: int, chosen: TerrainChoice) -> LongWork:
 def read_project_map(project_id: int, chosen: TerrainChoice) -> LongWork:
     """Analyze a saved project, and answer with its routes and what a map needs of each link."""
     return _long_study(map_saved, project_id, chosen)
+
+
+@blueprint.get("/projects/<int:project_id>/drawing")
+@blueprint.input(TerrainChoice, location="query", arg_name="chosen")
+@blueprint.output(ProjectDrawing)
+@long_running
+def read_project_drawing(project_id: int, chosen: TerrainChoice) -> LongWork:
+    """Answer with a saved project's map, its worst cases of interference, and the page's words."""
+    return _long_study(draw_saved, project_id, chosen)
 
 
 def _long_study(view: _View, project_id: int, chosen: TerrainChoice) -> LongWork:

@@ -17,6 +17,8 @@ from linkplan.reports.content.interference import frequency_plan, interference_b
 from linkplan.reports.content.project import materials, network, towers
 from linkplan.reports.content.project.subject import ProjectSubject
 
+NOT_STUDIED = "Interference was not studied, and is not counted."
+
 
 def network_sections(project: ProjectSubject) -> list[Section]:
     """Describe the network as a whole. Empty sections are left out."""
@@ -49,7 +51,7 @@ def _interference(project: ProjectSubject) -> list[Block]:
     if study := project.analysis.interference:
         return interference_blocks(study, project.lengths, is_brief=project.view == "terminal")
     has_radios = any(link.has_radios for link in project.links.values())
-    return [Paragraph("Interference was not studied, and is not counted.")] * has_radios
+    return [Paragraph(NOT_STUDIED)] * has_radios
 
 
 def other_warnings(project: ProjectSubject) -> list[str]:

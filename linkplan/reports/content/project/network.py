@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from linkplan.core.wording import isolated, percent_text
-from linkplan.documents.inputs.project import RouteTarget
+from linkplan.documents.inputs.project import ProjectRoute, RouteTarget
 from linkplan.documents.results.analysis import (
     Status,
     status_label,
@@ -28,6 +28,11 @@ from linkplan.reports.content.project.subject import STRESS, ProjectSubject, cou
 from linkplan.reports.content.subject import Subject, View, qualified
 
 _MOST_ROWS = {"terminal": 20, "page": 200, "report": 200}
+ROUTES_NOTE = (
+    "The cautious figure holds even if one storm takes a link and its protection together."
+    " A target is tested on it. Only the weather is counted, and no failure of equipment or"
+    " power. Throughput is that of one path, without sharing the load."
+)
 
 
 def summary(project: ProjectSubject) -> str:
@@ -83,16 +88,15 @@ def links(project: ProjectSubject) -> list[Block]:
             found = hop.analysis
             cells = [status_label(found), project.km(found.length_km, 1), *planned]
             cells += [hop.margin(worse_margin_db(found)), _availability(hop)]
-            stress, words = STRESS[found.status], hop.sentences
-            more = [] if project.view == "report" else words.reasons  # it has the data sheets
-            why = " ".join([words.explanation, *(each.message for each in more)])
+            stress = STRESS[found.status]
         else:
             cells, stress = ["Not analyzed", "", *planned, "", ""], STRESS[None]
-            why = project.why_not_analyzed(project.unanalyzed[name])
         if is_brief:
             del cells[3]
         rows.append(Row([project.numbered(name), *cells], stress))
-        problems += [Paragraph(f"{project.numbered(name)}: {why}", "warning")] if stress else []
+        if stress:
+            why = why_not_passing(project, name)
+            problems.append(Paragraph(f"{project.numbered(name)}: {why}", "warning"))
     found_table = _text_first(table([*heading[:4], *heading[4 + is_brief :]], rows), 2)
     ways = [hop.analysis.availability for hop in project.hops.values()]
     basis = note(
@@ -107,6 +111,13 @@ def links(project: ProjectSubject) -> list[Block]:
         *problems[:most],
         note(f"The JSON explains {len(problems) - most:,} more." if problems[most:] else None),
     )
+
+
+def why_not_passing(project: ProjectSubject, name: str) -> str:
+    if not (hop := project.hops.get(name)):
+        return project.why_not_analyzed(project.unanalyzed[name])
+    more = [] if project.view == "report" else hop.sentences.reasons  # it has the data sheets
+    return " ".join([hop.sentences.explanation, *(each.message for each in more)])
 
 
 def _availability(hop: Subject) -> str:
@@ -124,25 +135,23 @@ def _text_first(found: Table | None, count: int) -> Table | None:
 
 def routes(project: ProjectSubject) -> list[Block]:
     """Describe each route from end to end."""
-    blocks: list[Block] = []
-    for planned, route in zip(project.package.routes, project.analysis.routes, strict=True):
-        status = status_words(route.status, route.status_scope)
-        rows = [
-            Row(["Status", status], STRESS[route.status] or "total"),
-            *_route_rows(project, planned.target, route),
-        ]
-        heading = [isolated(route.name), f"{isolated(route.a)} to {isolated(route.b)}"]
-        blocks += present(
-            table(heading, rows, "left"),
-            *(Paragraph(project.say(each), "warning") for each in route.status_reasons),
-            None if project.view == "terminal" else _rates(route, project.view),
-        )
-    meaning = note(
-        "The cautious figure holds even if one storm takes a link and its protection together.",
-        "A target is tested on it. Only the weather is counted, and no failure of equipment or",
-        "power. Throughput is that of one path, without sharing the load.",
+    planned = zip(project.package.routes, project.analysis.routes, strict=True)
+    blocks = [block for each in planned for block in route_blocks(project, *each)]
+    return present(*blocks, note(ROUTES_NOTE)) if blocks else []
+
+
+def route_blocks(project: ProjectSubject, planned: ProjectRoute, route: RouteResult) -> list[Block]:
+    status = status_words(route.status, route.status_scope)
+    rows = [
+        Row(["Status", status], STRESS[route.status] or "total"),
+        *_route_rows(project, planned.target, route),
+    ]
+    heading = [isolated(route.name), f"{isolated(route.a)} to {isolated(route.b)}"]
+    return present(
+        table(heading, rows, "left"),
+        *(Paragraph(project.say(each), "warning") for each in route.status_reasons),
+        None if project.view == "terminal" else _rates(route, project.view),
     )
-    return present(*blocks, meaning) if blocks else []
 
 
 def target_text(target: RouteTarget) -> str:

@@ -14,6 +14,7 @@ import { mountToolbar } from "./library/toolbar.js";
 import { keepTable } from "./library/uploaded.js";
 import { mountMap } from "./map/map.js";
 import { mountProfile } from "./profile/profile.js";
+import { mountProject } from "./project/view.js";
 import { mountGlance } from "./results/glance.js";
 import { mountResults } from "./results/results.js";
 import { mountVerdict } from "./results/verdict.js";
@@ -24,6 +25,7 @@ followLogouts();
 analyzeLive(); // early, so that the service is at work while the rest is drawn
 mountToolbar(part("toolbar"));
 mountNotice(part("notice"));
+mountProject(part);
 mountPanel(part("panel"));
 mountMap(part("map"));
 mountProfile(part("profile"));
@@ -40,14 +42,17 @@ const loading = (task) =>
       throw error;
     }),
   );
-const load = (path, pick = (answer) => answer) =>
-  loading(async () => update({ [path]: pick(await get(path)) }));
+const load = (path) => loading(async () => update({ [path]: await get(path) }));
 watch(["drawing"], () => {
   for (const task of state.drawing ? [...lacking] : []) lacking.delete(task) && loading(task);
 });
 
 load("catalog");
-const lists = Promise.all([loading(loadLinks), load("examples", (answer) => answer.examples)]);
+const loadExamples = async () => {
+  const { examples, project } = await get("examples");
+  update({ examples, demoProject: project });
+};
+const lists = Promise.all([loading(loadLinks), loading(loadExamples)]);
 await Promise.all([load("map"), load("caller").then(keepTable)]);
 watch(["token"], () => state.token && load("caller"));
 followAddress(lists);

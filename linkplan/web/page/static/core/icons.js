@@ -25,6 +25,7 @@ const PATHS = {
   search: "M10.5 4a6.5 6.5 0 1 0 0 13a6.5 6.5 0 0 0 0-13zM15.5 15.5l5 5",
   trash: "M4 7h16M9 7v-3h6v3M6.5 7l1 13h9l1-13",
   edit: "M4 20l1-4.5l11-11l3.5 3.5l-11 11z",
+  back: "M14.5 5l-7 7l7 7",
   leave: "M10 4h-5v16h5M10 12h10M16 8l4 4l-4 4",
 };
 

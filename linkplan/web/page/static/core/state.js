@@ -52,6 +52,20 @@ export const state = {
   previewed: null,
   tab: "sites",
 
+  /** The open project's id, and its newest drawing or why there is none; see project/store.js. */
+  projectId: null,
+  project: null,
+  projectError: null,
+  /** Whether it is being changed or analyzed, so that its drawing may be out of date. */
+  isProjectBusy: false,
+  /** What this planner did to it, the newest last, each with the way to undo it. */
+  projectSteps: [],
+  /** What is picked out on its map: `{route}` by name, or a case of `{interference}`. */
+  spotlight: null,
+  /** What a click on its map does: `{adds: "site"}`, or `{adds: "hop", from}`. */
+  tool: null,
+  demoProject: null,
+
   map: null,
   catalog: { radios: {}, antennas: {} },
   examples: [],
@@ -66,6 +80,9 @@ export const state = {
   /** Whose token that is. */
   caller: { name: null, may_save: true },
 };
+
+/** Returns the id of the project that is shown in place of the open link, if one is. */
+export const shownProject = () => (state.tab === "projects" && state.projectId) || null;
 
 const watchers = [];
 let changed = new Set();

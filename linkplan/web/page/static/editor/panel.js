@@ -3,6 +3,7 @@
 import { button, fill, h } from "../core/dom.js";
 import { state, update, watch } from "../core/state.js";
 import { linksTab } from "../library/list.js";
+import { projectsTab } from "../project/tab.js";
 import { equipmentTab } from "./equipment.js";
 import { refreshFields, showErrors } from "./field.js";
 import { pathTab } from "./path.js";
@@ -10,6 +11,7 @@ import { sitesTab } from "./sites.js";
 
 const TABS = {
   links: ["Links", linksTab],
+  projects: ["Projects", projectsTab],
   sites: ["Sites", sitesTab],
   equipment: ["Equipment", equipmentTab],
   path: ["Path", pathTab],

@@ -5,9 +5,10 @@ import { spoken } from "../core/fields.js";
 import { icon, iconButton } from "../core/icons.js";
 import { state, update } from "../core/state.js";
 import { height, kText, parseNumber } from "../core/units.js";
-import { edit, heightPath, isCurrent, siteLabel } from "../hop/link.js";
+import { edit, heightPath, isCurrent, siteLabel, standsOn } from "../hop/link.js";
 import { changeKind, isSegment, placeForSegment } from "../hop/repeaters.js";
 import { searchRepeaters } from "../hop/search.js";
+import { siteNote } from "../project/member.js";
 import {
   card,
   choiceField,
@@ -44,10 +45,16 @@ export function sitesTab() {
           "This link brings its own profile, which is used in place of the terrain.",
         ),
     ),
-    endCard("a"),
+    varying(
+      () => standsOn("a"),
+      (site) => endCard("a", site),
+    ),
     varying(kinds, (all) => all.map(repeaterCard)),
     varying(repeaterOffers, addRepeater),
-    endCard("b"),
+    varying(
+      () => standsOn("b"),
+      (site) => endCard("b", site),
+    ),
     card(
       "Frequency and refraction",
       fields(
@@ -59,7 +66,8 @@ export function sitesTab() {
   ];
 }
 
-function endCard(end) {
+/** An end on a project's `site` takes its name, its place, its ground and its limit from that. */
+function endCard(end, site) {
   const of = `site ${siteLabel(end)}`;
   const ground = h("span", { class: "aside" });
   live(ground, () => {
@@ -69,20 +77,23 @@ function endCard(end) {
   return card(
     [siteBadge(end), `Site ${siteLabel(end)}`, ground],
     fields(
-      textField(`${end}.name`, "Name", { of, wide: true }),
-      positionField(end, of),
+      site
+        ? siteNote(end, site)
+        : [textField(`${end}.name`, "Name", { of, wide: true }), positionField(end, of)],
       mastField(end, "Antenna height", of),
     ),
     fold(
       "Survey and mast limits",
-      numberField(`${end}.ground_m`, "Surveyed ground above sea level", {
-        of,
-        unit: "m",
-        wide: true,
-        placeholder: "From the terrain",
-      }),
+      !site &&
+        numberField(`${end}.ground_m`, "Surveyed ground above sea level", {
+          of,
+          unit: "m",
+          wide: true,
+          placeholder: "From the terrain",
+        }),
       numberField(`${end}.min_agl_m`, "Lowest mast", { of, unit: "m", placeholder: "Usual" }),
-      numberField(`${end}.max_agl_m`, "Tallest mast", { of, unit: "m", placeholder: "Any" }),
+      !site &&
+        numberField(`${end}.max_agl_m`, "Tallest mast", { of, unit: "m", placeholder: "Any" }),
     ),
   );
 }

@@ -1,8 +1,10 @@
 // The address bar, which names the open link: #link=12, #demo=blocked, or #hop= and the whole link.
+// In its place it may name a project: #project=3.
 
 import { get, unless } from "../core/api.js";
-import { state, update, watch } from "../core/state.js";
+import { shownProject, state, update, watch, watchValues } from "../core/state.js";
 import { attempt, toast } from "../core/toast.js";
+import { openProject } from "../project/store.js";
 import { draftNamed, draftOfLink, resume } from "./drafts.js";
 import { isEdited, open, openBlank, openExample, openSaved, titleOf } from "./link.js";
 import { isPlaced } from "./places.js";
@@ -31,12 +33,17 @@ export function followAddress(listsLoaded) {
   watch(["link", "opening"], () => {
     if (!state.opening) return;
     clearTimeout(timer);
-    if (written === state.opening) timer = setTimeout(write, SETTLING_MS);
+    if (written === visit()) timer = setTimeout(write, SETTLING_MS);
     else write();
   });
   watch(["saved"], () => state.opening && write());
+  const writeAnew = () => written && written !== visit() && write();
+  watchValues(["tab", "projectId"], () => [shownProject()], writeAnew);
   read();
 }
+
+/** Names what is shown. Each such thing gets its own step in the browser's history. */
+const visit = () => (shownProject() ? `project ${shownProject()}` : state.opening);
 
 export async function openById(id) {
   const draft = draftOfLink(id);
@@ -61,6 +68,8 @@ async function unlessOvertaken(answer, act) {
 
 async function openAddress(listsLoaded) {
   const named = new URLSearchParams(location.hash.slice(1));
+  if (/^[1-9]\d*$/.test(named.get("project"))) return openProject(Number(named.get("project")));
+  if (shownProject()) update({ tab: "sites" });
   const draft = draftNamed(history.state?.opening);
   if (draft) return open(draft);
   if (/^\d+$/.test(named.get("link"))) return openById(Number(named.get("link")));
@@ -85,14 +94,15 @@ function openFirst(demo) {
 }
 
 function write() {
-  document.title = `${titleOf(state.link)} · linkplan`;
-  const step = written && written !== state.opening ? "pushState" : "replaceState";
-  written = state.opening;
+  document.title = `${shownProject() ? "Project" : titleOf(state.link)} · linkplan`;
+  const step = written && written !== visit() ? "pushState" : "replaceState";
+  written = visit();
   history[step]({ opening: written }, "", fragment() || location.pathname + location.search);
 }
 
 function fragment() {
   const { link, saved, demo, placing } = state;
+  if (shownProject()) return `#project=${shownProject()}`;
   if (saved) return `#link=${saved.id}`;
   if (placing === "new" && !isEdited()) return "";
   if (demo && !isEdited()) return `#demo=${demo}`;

@@ -91,8 +91,17 @@ export function undo() {
   if (state.past.length) update({ link: state.past.at(-1), past: state.past.slice(0, -1) });
 }
 
+/** Returns the name of the project's site on which an end or a repeater stands, if on any. */
+export const standsOn = (field) => state.saved?.project_id && valueAt(state.link, field)?.site;
+
 /** Moves a site. A ground height that was surveyed at the old place would be wrong at the new. */
 export function moveSite(field, { lat, lon, name, ground_m }) {
+  if (standsOn(field)) {
+    update({ placing: null });
+    const remedy = "Move that site in the project, and all its hops follow.";
+    toast(`${siteLabel(field)} stands on ${standsOn(field)}. ${remedy}`, { failed: true });
+    return;
+  }
   const site = valueAt(state.link, field);
   const values = { [`${field}.lat`]: lat, [`${field}.lon`]: lon };
   const leaves = isPlaced(site) && (site.lat !== lat || site.lon !== lon);

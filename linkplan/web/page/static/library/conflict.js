@@ -3,12 +3,16 @@
 import { choose } from "../core/dialog.js";
 import { h, isolated } from "../core/dom.js";
 import { fieldName } from "../core/fields.js";
+import { state } from "../core/state.js";
 import { moment } from "../core/units.js";
 import { hasMoved, pinned } from "../hop/places.js";
 import { valueText } from "./changes.js";
 import { changes, merge } from "./merge.js";
 
 const MOST_LISTED = 30;
+
+export const copyLabel = () =>
+  state.saved?.project_id ? "Save mine outside the project" : "Save mine as a new link";
 
 /** Resolves to the merged link, to `copy`, or to "" if the planner cancels. */
 export async function askAboutConflict(versions, latest) {
@@ -28,7 +32,7 @@ export async function askAboutConflict(versions, latest) {
       ? [h("p", { class: "note" }, "You both changed these. Choose which to keep."), questions]
       : h("p", { class: "hint" }, "Merging keeps both sets of changes."),
   ];
-  const choices = { copy: "Save mine as a new link", merge: "Merge and save" };
+  const choices = { copy: copyLabel(), merge: "Merge and save" };
   const choice = await choose("This link has changed", content, choices, { wide: true });
   if (choice !== "merge") return choice;
   const isTheirs = (n) => questions[n].querySelector("[value=theirs]").checked;

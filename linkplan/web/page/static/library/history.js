@@ -44,6 +44,7 @@ export async function showHistory() {
         { class: "heading" },
         h("strong", {}, `Revision ${revision.revision}`),
         statusPill(revision),
+        revision.project_id && h("small", {}, "Without the project's interference"),
         revision.status && h("small", { class: "beside" }, `Path ${revision.verdict}`),
         h(
           "small",

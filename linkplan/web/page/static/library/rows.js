@@ -29,6 +29,6 @@ function row(entry) {
       h("strong", {}, isolated(title)),
       h("small", { class: error && "short" }, detail),
     ),
-    verdict && statusPill(entry),
+    entry.mark ?? (verdict && statusPill(entry)),
   );
 }

@@ -10,7 +10,7 @@ import { goTo } from "../editor/field.js";
 import { readPositions } from "../editor/position.js";
 import { forget } from "../hop/drafts.js";
 import { faults, hasTypos, isComplete, isDeleted, isEdited } from "../hop/link.js";
-import { askAboutConflict } from "./conflict.js";
+import { askAboutConflict, copyLabel } from "./conflict.js";
 import { lookAgain } from "./latest.js";
 import { loadLinks, refreshLinks, restoreLinks, titles, twinsOf } from "./listing.js";
 import { deletion } from "./notice.js";
@@ -79,7 +79,7 @@ async function revise() {
 }
 
 async function reviseDeleted(latest) {
-  const choices = { copy: "Save mine as a new link", restore: "Restore it and save" };
+  const choices = { copy: copyLabel(), restore: "Restore it and save" };
   const reason = h("p", {}, deletion(latest), ".");
   const choice = await choose("The link is gone", reason, choices, { wide: true });
   if (choice !== "restore") return choice === "copy" && create();

@@ -3,6 +3,7 @@
 import { state, watch } from "../core/state.js";
 import { showCoverage } from "../coverage/layer.js";
 import * as L from "../leaflet/leaflet-src.esm.js";
+import { showProject } from "../project/layer.js";
 import { showBackground } from "./background.js";
 import { showCandidates } from "./candidates.js";
 import { showMeasured } from "./measured.js";
@@ -29,6 +30,7 @@ export function mountMap(element) {
   addScale(map);
   followLinks(map);
   showCoverage(map);
+  showProject(map);
 }
 
 function addScale(map) {

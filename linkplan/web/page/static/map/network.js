@@ -9,7 +9,13 @@ import { demoEntries, savedEntries, tableEntries } from "../library/entries.js";
 import { addControl, colorOf, cornersOf } from "./parts.js";
 
 // The dashes tell the statuses apart for those who cannot by color.
-const DASHES = { pass: null, check: "10 6", fail: "3 6", unrated: "10 6 1 6", stale: "10 6 1 6" };
+export const DASHES = {
+  pass: null,
+  check: "10 6",
+  fail: "3 6",
+  unrated: "10 6 1 6",
+  stale: "10 6 1 6",
+};
 const NAMES = { ...STATUSES, unrated: "No status", stale: "Out of date" };
 const MOST_WITH_DOTS = 300;
 
@@ -60,7 +66,7 @@ export function showNetwork(map) {
 const kindOf = ({ status, isStale }) => (status && isStale ? "stale" : (status ?? "unrated"));
 
 /** Returns a line of the key for each status on the map. */
-function keyTo(entries) {
+export function keyTo(entries) {
   return Object.entries(NAMES).flatMap(([kind, name]) => {
     const own = entries.filter((entry) => kindOf(entry) === kind);
     const isOfPath = kind === "pass" && own.some((entry) => entry.status_scope === "path");

@@ -2,7 +2,7 @@
 
 import { button, fill, h } from "../core/dom.js";
 import { icon } from "../core/icons.js";
-import { state, update, watch } from "../core/state.js";
+import { shownProject, state, update, watch } from "../core/state.js";
 import { isComplete, moveSite, openBlank } from "../hop/link.js";
 import { isPlaced } from "../hop/places.js";
 import { addTurn, NEW_REPEATERS } from "../hop/repeaters.js";
@@ -82,7 +82,7 @@ function savedSiteNear(map, latLng) {
 
 function place({ lat, lon, name, ground_m }) {
   const site = { lat, lon, ...(name && { name }), ...(ground_m != null && { ground_m }) };
-  if (!state.placing) return;
+  if (!state.placing || shownProject()) return;
   if (state.placing === "new") {
     openBlank();
     keepView();

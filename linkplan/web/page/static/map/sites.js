@@ -3,11 +3,16 @@
 import { fill, h, isolated } from "../core/dom.js";
 import { valueAt } from "../core/paths.js";
 import { state, watchValues } from "../core/state.js";
-import { moveSite, siteFields, siteLabel } from "../hop/link.js";
+import { moveSite, siteFields, siteLabel, standsOn } from "../hop/link.js";
 import * as L from "../leaflet/leaflet-src.esm.js";
 import { badge, placesOf, positionOf } from "./parts.js";
 
-const STEPS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
+export const STEPS = {
+  ArrowLeft: [-1, 0],
+  ArrowRight: [1, 0],
+  ArrowUp: [0, -1],
+  ArrowDown: [0, 1],
+};
 
 export function showSites(map) {
   const markers = new Map();
@@ -15,7 +20,7 @@ export function showSites(map) {
     state.link.profile,
     ...siteFields(state.link).flatMap((field) => {
       const { lat, lon, name } = valueAt(state.link, field);
-      return [field, lat, lon, name];
+      return [field, lat, lon, name, standsOn(field)];
     }),
   ];
   watchValues(["link", "drawing"], causes, () => {
@@ -27,7 +32,7 @@ export function showSites(map) {
       if (!markers.has(field)) markers.set(field, addMarker(map, field, place));
       const marker = markers.get(field);
       if (!marker.isDragged) marker.setLatLng(place);
-      if (state.link.profile) marker.dragging.disable();
+      if (state.link.profile || standsOn(field)) marker.dragging.disable();
       else marker.dragging.enable();
 
       const { name } = valueAt(state.link, field);

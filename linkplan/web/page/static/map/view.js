@@ -3,7 +3,7 @@
 import { h } from "../core/dom.js";
 import { iconButton } from "../core/icons.js";
 import { valueAt } from "../core/paths.js";
-import { state, watch, watchValues } from "../core/state.js";
+import { shownProject, state, watch, watchValues } from "../core/state.js";
 import * as L from "../leaflet/leaflet-src.esm.js";
 import { addControl, cornersOf } from "./parts.js";
 
@@ -12,6 +12,9 @@ const CLOSEST_ZOOM = 15;
 const ONE_SITE_ZOOM = 11;
 
 const cornersOfAll = (items) => (items ?? []).flatMap(({ link }) => (link ? cornersOf(link) : []));
+
+const projectCorners = () =>
+  shownProject() ? (state.project?.sites ?? []).map(({ lat, lon }) => [lat, lon]) : [];
 
 /** Returns the outlines of the terrain's separate areas, the largest first. */
 function areas() {
@@ -34,19 +37,30 @@ export function followLinks(map) {
       choices.find((points) => points.length),
     );
   const showOpen = () =>
-    show(cornersOf(state.link), cornersOfAll(state.listing?.links), areas()[0] ?? []);
+    show(
+      projectCorners(),
+      cornersOf(state.link),
+      cornersOfAll(state.listing?.links),
+      areas()[0] ?? [],
+    );
   const fit = iconButton("fit", "Show the whole link", showOpen);
   addControl(map, "topleft", h("div", { class: "leaflet-bar" }, fit));
 
   let isFirst = true;
   watch(["opening"], () => {
     if (!state.opening) return;
+    map.invalidateSize();
     const hasSites = cornersOf(state.link).length > 0;
     if (state.placing === "new" && state.demo) show(cornersOfAll(state.examples));
     else if (state.opening !== begunOnTheMap && (isFirst || hasSites)) showOpen();
     begunOnTheMap = null;
     isFirst = false;
   });
+  const showProject = () => {
+    map.invalidateSize(); // a project's map is larger than a link's
+    if (shownProject() && state.project) showOpen();
+  };
+  watchValues(["tab", "project"], () => [shownProject(), state.project?.id], showProject);
   const showTable = () => show(cornersOfAll(state.table?.hops.filter((hop) => hop.verdict)));
   watchValues(["table"], () => [state.table?.id], showTable);
   let found;

@@ -8,7 +8,7 @@ import { markStale } from "./stale.js";
 export function mountGlance(element, status) {
   const heading = status.querySelector(".heading");
   const copy = () => fill(element, element.hidden || [...heading.cloneNode(true).childNodes]);
-  watch(["link", "answer", "typos"], () => {
+  watch(["link", "saved", "answer", "typos"], () => {
     element.className = heading.parentNode.classList[1];
     copy();
   });

@@ -9,6 +9,7 @@ import { goTo, labelFor, messageFor } from "../editor/field.js";
 import { hasUnansweredPosition, readPositions } from "../editor/position.js";
 import { faults, hasTypos, isComplete } from "../hop/link.js";
 import { analyzeAgain } from "../hop/live.js";
+import { withinProject } from "../project/member.js";
 import { warningList } from "./blocks.js";
 import { fixes } from "./fixes.js";
 import { markStale } from "./stale.js";
@@ -22,7 +23,7 @@ export function mountVerdict(element) {
   holdHeightWhilePressed(element);
 
   let announced;
-  const keys = ["answer", "typos", "search", "fixes"];
+  const keys = ["saved", "answer", "typos", "search", "fixes"];
   const causes = () => [isComplete(state.link), ...keys.map((key) => state[key])];
   watchValues(["link", ...keys], causes, () => {
     const { kind, title, remarks = [], content, offers } = describe();
@@ -59,7 +60,7 @@ function describe() {
   }
   if (!answer) return { kind: "waiting", title: "Analyzing…" };
   const { analysis, status_label: title, explanation, reasons, chance } = answer.drawing;
-  return {
+  return withinProject(answer.link, {
     kind: analysis.status,
     title,
     remarks: [
@@ -72,7 +73,7 @@ function describe() {
       reasons.length > 0 && warningList(reasons),
     ],
     offers: fixes(answer),
-  };
+  });
 }
 
 /** A target that is met is not praised while something may overturn it. */
