@@ -29,7 +29,9 @@ export function mountPanel(element) {
   });
   const onkeydown = ({ key }) => {
     const step = { ArrowLeft: -1, ArrowRight: 1 }[key];
-    const next = step && tabs.at((keys.indexOf(state.tab) + step) % keys.length);
+    const shown = tabs.filter((tab) => tab.checkVisibility());
+    const now = shown.indexOf(tabs[keys.indexOf(state.tab)]);
+    const next = step && shown.at((now + step) % shown.length);
     next?.click();
     next?.focus();
   };

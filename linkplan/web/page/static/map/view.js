@@ -61,6 +61,12 @@ export function followLinks(map) {
     if (shownProject() && state.project) showOpen();
   };
   watchValues(["tab", "project"], () => [shownProject(), state.project?.id], showProject);
+  const showCase = () => {
+    const path = shownProject() && state.spotlight?.interference?.path;
+    map.invalidateSize();
+    if (path && !fits(map, cornersOf(path), map.getSize(), PADDING_PX / 2)) show(cornersOf(path));
+  };
+  watch(["spotlight"], showCase);
   const showTable = () => show(cornersOfAll(state.table?.hops.filter((hop) => hop.verdict)));
   watchValues(["table"], () => [state.table?.id], showTable);
   let found;

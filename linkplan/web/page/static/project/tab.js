@@ -6,7 +6,7 @@ import { button, h, isolated, refill } from "../core/dom.js";
 import { icon, iconButton, pill, statusPill } from "../core/icons.js";
 import { state, update, watch, watchValues } from "../core/state.js";
 import { attempt, attempting } from "../core/toast.js";
-import { counted, height, moment } from "../core/units.js";
+import { counted, height, moment, unbroken } from "../core/units.js";
 import { loadLinks } from "../library/listing.js";
 import { entryList } from "../library/rows.js";
 import { hint } from "./forms.js";
@@ -86,7 +86,7 @@ function partsOf({ links, sites }, wanted) {
   const hops = links.map((hop, n) => ({
     key: `hop ${hop.id}`,
     title: hop.name,
-    detail: [words().links[n].facts, interferenceRemark(hop)],
+    detail: [unbroken(words().links[n].facts), interferenceRemark(hop)],
     mark: hop.status ? statusPill(hop) : pill("unrated", "Not analyzed"),
     open: () => openHop(hop),
     hop,
@@ -148,7 +148,7 @@ function partsOf({ links, sites }, wanted) {
 }
 
 export const interferenceRemark = ({ status_reasons: codes }) =>
-  /interference/.test(codes) && " · interference";
+  /\binterference_/.test(codes) && " · interference";
 
 async function deleteProject() {
   const saved = await get(projectPath());
