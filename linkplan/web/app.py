@@ -33,7 +33,6 @@ from linkplan.web.api import (
     analyses,
     batches,
     calculators,
-    coverage,
     edited_files,
     equipment,
     interference,
@@ -47,6 +46,7 @@ from linkplan.web.api import (
     sites,
     surveys,
 )
+from linkplan.web.api.areas import coverage
 from linkplan.web.conditional import honor_if_none_match
 from linkplan.web.context import API, Context, watch_callers
 from linkplan.web.idempotency import answer_repeats

@@ -14,7 +14,7 @@ from linkplan.documents.coverage import CoverageOptions
 from linkplan.documents.fields import SHORTEST_PATH_M
 from linkplan.documents.inputs.link import End
 from linkplan.geo.geodesic import DEGREE_M, WGS84, Geodesic, Position, wrapped_deg
-from linkplan.studies.coverage.servers import Server
+from linkplan.studies.coverage.servers import HubAntenna
 from linkplan.studies.sweep.grid import (
     FARTHEST_LAT_DEG,
     GridBounds,
@@ -57,7 +57,9 @@ _OF_RASTERS = {
 class CoverageArea:
     """Refuses an area that is past a limit before any terrain is read."""
 
-    def __init__(self, servers: list[Server], terrain: Terrain, options: CoverageOptions) -> None:
+    def __init__(
+        self, servers: list[HubAntenna], terrain: Terrain, options: CoverageOptions
+    ) -> None:
         hubs = {server.field: server.link.a for server in servers}
         self.radius_m, self.warnings = 1000 * options.radius_km, list[ResultWarning]()
         places = {field: Position(hub.lat or 0, hub.lon or 0) for field, hub in hubs.items()}

@@ -27,7 +27,7 @@ from linkplan.studies.coverage.area import CoverageArea
 from linkplan.studies.coverage.customers import customers_of, load_on, serve_customers
 from linkplan.studies.coverage.fading import NeededMargins
 from linkplan.studies.coverage.paths import CellPaths, MastPaths
-from linkplan.studies.coverage.servers import Server, Service, servers_of
+from linkplan.studies.coverage.servers import HubAntenna, Service, servers_of
 from linkplan.terrain.terrain import Terrain
 
 _EXACT_AT_ONCE = 2000
@@ -55,7 +55,7 @@ def map_request(request: CoverageRequest, terrain: Terrain, progress: Progress) 
     def km2(chosen: Mask) -> float:
         return float(cell_km2[chosen].sum())
 
-    def result(number: int, server: Server) -> ServerResult:
+    def result(number: int, server: HubAntenna) -> ServerResult:
         hub, own = server.link.a, (cells.bands["server"] == number) & (grade > Grade.FAIL)
         return ServerResult(
             name=server.name,
@@ -98,7 +98,7 @@ def map_request(request: CoverageRequest, terrain: Terrain, progress: Progress) 
     )
 
 
-def _left_out(servers: list[Server], terrain: Terrain) -> Iterator[ResultWarning]:
+def _left_out(servers: list[HubAntenna], terrain: Terrain) -> Iterator[ResultWarning]:
     """Warn of what the analysis of a hop would count, and the map does not. No cell then passes."""
     links = [server.link for server in servers]
     parts = {
@@ -121,7 +121,7 @@ class _Cells:
     def __init__(
         self,
         area: CoverageArea,
-        servers: list[Server],
+        servers: list[HubAntenna],
         left_out: list[ResultWarning],
         progress: Progress,
     ) -> None:
@@ -133,7 +133,7 @@ class _Cells:
         self.modes = [*dict.fromkeys(name for each in servers for name in each.rates.names)]
         self._score = np.full(area.ground_m.size, -np.inf)
 
-    def add(self, servers: list[Server]) -> None:
+    def add(self, servers: list[HubAntenna]) -> None:
         """Add the servers of one mast."""
         area, link = self.area, servers[0].link
         mast = MastPaths(link, area.land, area.rasters, area.radius_m, self.progress)
@@ -144,7 +144,9 @@ class _Cells:
             for paths in mast.estimate(cells, azimuth_deg, length_m, advance):
                 self._add_paths(mast, paths, needs)
 
-    def _needs(self, mast: MastPaths, servers: list[Server]) -> dict[Server, NeededMargins | None]:
+    def _needs(
+        self, mast: MastPaths, servers: list[HubAntenna]
+    ) -> dict[HubAntenna, NeededMargins | None]:
         """Sectors that differ only in their pointing need the same margins."""
         area, found = self.area, dict[str, NeededMargins]()
 
@@ -160,7 +162,7 @@ class _Cells:
         return {server: of(server.link) for server in servers}
 
     def _add_paths(
-        self, mast: MastPaths, paths: CellPaths, needs: dict[Server, NeededMargins | None]
+        self, mast: MastPaths, paths: CellPaths, needs: dict[HubAntenna, NeededMargins | None]
     ) -> None:
         """Cut exactly each hop that may pass, or that the estimate's error could make fail."""
         toward, pointings = Bearing(paths.azimuth_deg, paths.tilt_deg), {}
@@ -196,7 +198,7 @@ class _Cells:
                 mast.link.a, Position(lat, float(wrapped_deg(lon)))
             )
 
-    def _keep_best(self, server: Server, paths: CellPaths, service: Service) -> None:
+    def _keep_best(self, server: HubAntenna, paths: CellPaths, service: Service) -> None:
         score = _GRADE_DB * service.grade + service.strength_db
         better = np.flatnonzero((score > self._score[paths.cells]) & ~np.isnan(paths.fresnel_ratio))
         cells, grade, margins_db = (

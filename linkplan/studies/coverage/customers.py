@@ -16,7 +16,7 @@ from linkplan.documents.tables.hop_row import HopRow
 from linkplan.geo.bearing import Bearing
 from linkplan.geo.geodesic import WGS84
 from linkplan.studies.batch.rows import error_text
-from linkplan.studies.coverage.servers import Rates, Server
+from linkplan.studies.coverage.servers import HubAntenna, Rates
 from linkplan.studies.mesh import ranked
 from linkplan.terrain.terrain import Terrain
 
@@ -35,7 +35,7 @@ def customers_of(request: CoverageRequest) -> list[End]:
 
 def serve_customers(
     customers: Sequence[End],
-    servers: Sequence[Server],
+    servers: Sequence[HubAntenna],
     terrain: Terrain,
     radius_m: float,
     progress: Progress,
@@ -65,7 +65,7 @@ def serve_customers(
     return results
 
 
-def _worth_trying(end: End, servers: Sequence[Server], radius_m: float) -> list[Server]:
+def _worth_trying(end: End, servers: Sequence[HubAntenna], radius_m: float) -> list[HubAntenna]:
     levels_db, best_db = {}, dict[tuple[object, ...], float]()
     for server in servers:
         hub = server.link.a
@@ -78,7 +78,9 @@ def _worth_trying(end: End, servers: Sequence[Server], radius_m: float) -> list[
     return [each for each, db in levels_db.items() if db > best_db[each.mast] - _TURNED_AWAY_DB]
 
 
-def _of_hop(server: Server, link: Link, analysis: Analysis, row: dict[str, Any]) -> dict[str, Any]:
+def _of_hop(
+    server: HubAntenna, link: Link, analysis: Analysis, row: dict[str, Any]
+) -> dict[str, Any]:
     rates, margins_db = Rates.of(link), [[end.fade_margin_db] for end in (analysis.a, analysis.b)]
     mode = rates.fastest(np.array(margins_db, float), server.wanted_db).item()
     mode *= analysis.status != "fail"
@@ -102,7 +104,7 @@ def _of_hop(server: Server, link: Link, analysis: Analysis, row: dict[str, Any])
 
 
 def load_on(
-    server: Server, customers: Sequence[CustomerResult], demand_mbps: float | None
+    server: HubAntenna, customers: Sequence[CustomerResult], demand_mbps: float | None
 ) -> dict[str, Any]:
     """Return a server's customers and its load. They take turns, each at its own rate."""
     own = [each for each in customers if each.server == server.name and each.status != "fail"]

@@ -75,7 +75,7 @@ class Service(NamedTuple):
     strength_db: Floats
 
 
-class Server:
+class HubAntenna:
     """One antenna of a hub. The ``b`` of its link has no position."""
 
     def __init__(self, name: str, hub: str, field: str, link: Link) -> None:
@@ -155,7 +155,7 @@ class Server:
         )
 
 
-def servers_of(request: CoverageRequest) -> list[Server]:
+def servers_of(request: CoverageRequest) -> list[HubAntenna]:
     """Return each antenna of each hub, under a name of its own."""
     usual = request.link
     customer = usual.b.model_copy(update=dict.fromkeys([*PLACE_FIELDS, "pointing"]))
@@ -171,7 +171,7 @@ def servers_of(request: CoverageRequest) -> list[Server]:
         )
     own = [bool(listed.pointing) for listed in request.hubs] or [False]
 
-    servers, taken = list[Server](), Counter[str]()
+    servers, taken = list[HubAntenna](), Counter[str]()
     for number, ((field, hub), has_own) in enumerate(zip(hubs.items(), own, strict=True), start=1):
         for pointing in [hub.pointing] if has_own or not request.sectors else request.sectors:
             _check_antenna(field, pointed := hub.model_copy(update={"pointing": pointing}))
@@ -181,7 +181,7 @@ def servers_of(request: CoverageRequest) -> list[Server]:
             name += f" ({taken[name]})" if taken[name] > 1 else ""
             fields: dict[str, Any] = dict(usual) | {"a": pointed, "b": customer}
             link = Link.model_construct(**fields)
-            servers.append(Server(name, hub_name, field, link))
+            servers.append(HubAntenna(name, hub_name, field, link))
             if len(servers) > MOST_SERVERS:
                 raise InputError(
                     "hubs", f"have more than the limit of {MOST_SERVERS} sectors; map them in parts"

@@ -1,0 +1,1 @@
+"""The routes of the studies that look at a whole area."""
