@@ -26,7 +26,7 @@ QUICK_CODES = {
 def assert_same(fields, terrain):
     quick = screen(fields, terrain, CATALOG)
     full = figures = analyze_rows(fields, terrain, CATALOG, [*SCREENED, "link"])
-    if any(row and row[1].losses.side_intrusion_db for row in full["link"]):
+    if any(row and row[1].side_intrusion_db for row in full["link"]):
         # A quick batch warns of what stands beside the ray, and does not work out its loss.
         with patch.object(SideLosses, "losses_db", return_value=(0.0, 0.0)):
             figures = analyze_rows(fields, terrain, CATALOG)

@@ -116,6 +116,7 @@ def analyze_for_sizing(
         legs=results,
         repeaters=repeaters,
         losses=losses,
+        side_intrusion_db=loss_model.side_intrusion_db(link.frequency_ghz),
         budget=budget,
         against_k=losses_against_k(loss_model, budget),
         availability=availability_model.availability(budget),

@@ -51,7 +51,7 @@ def serve(
     """Run the planner's page and the HTTP API."""
     from linkplan.web.app import create_app
     from linkplan.web.logs import log_to_stderr
-    from linkplan.web.server import Server
+    from linkplan.web.server import HttpServer
 
     host = "127.0.0.1" if host == "localhost" else host
     address = f"[{host}]" if ":" in host else host
@@ -68,7 +68,7 @@ def serve(
         scheduler=given["scheduler"],
     )
     try:
-        server = Server(app, host=host, port=port, proxy=proxy and str(proxy))
+        server = HttpServer(app, host=host, port=port, proxy=proxy and str(proxy))
     except (OSError, ValueError) as error:
         raise LinkplanError(f"Cannot listen on {address}:{port} ({error}); try --port 0") from None
     click.echo(f"Serving on http://{address}:{server.port} (Ctrl+C stops it)", err=True)

@@ -33,7 +33,7 @@ _PREFIX = re.compile(r"(/[\w~@-][\w.~@-]*)+", re.ASCII)
 _FREE_THREADS = 16  # besides all that may be waiting for something
 
 
-class Server:
+class HttpServer:
     """It listens once it is made, and trusts forwarded headers only from the address ``proxy``."""
 
     def __init__(self, app: Flask, *, host: str, port: int, proxy: str | None = None) -> None:

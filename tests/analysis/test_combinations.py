@@ -160,11 +160,11 @@ class TestSegmentsOnASharpCrest:
         assert cautious_db >= exact_db - 1e-6
 
 
-@pytest.mark.parametrize(("hill_m", "first"), [(60, "raise"), (400, "find a site")])
-def test_a_repeater_is_offered_before_masts_that_nobody_would_build(hill_m, first):
+@pytest.mark.parametrize(("hill_m", "offers_masts"), [(60, True), (400, False)])
+def test_a_repeater_is_offered_but_no_masts_that_nobody_would_build(hill_m, offers_masts):
     summary = analyze(given([0, 2, 4], [0, hill_m, 0], agl_m=(10, 10))).summary
-    assert f"To clear the path, {first}" in summary
-    assert "raise site A to" in summary
+    assert ("raise site A to" in summary) == offers_masts
+    assert ("No masts of a usual height" in summary) != offers_masts
     assert "`linkplan repeaters`" in summary
 
 

@@ -163,7 +163,7 @@ class PathLossModel:
             gain_db += repeater.added_gain_db(
                 self.link, frequency_ghz, effects[repeater.leg_number].diffraction
             )
-        side_db = sum(each.losses_db(frequency_ghz)[0] for each in self.sides)
+        side_db = self.side_intrusion_db(frequency_ghz)
         parts = {
             "free_space_db": chain.free_space_db,
             "diffraction_db": known_sum(side_db, *(leg.diffraction.loss_db for leg in effects)),
@@ -171,9 +171,11 @@ class PathLossModel:
             "reflection_db": sum(leg.reflection_db for leg in effects),
             "repeater_db": 0.0 - gain_db,
         }
-        return Losses.model_validate(
-            {**parts, "total_db": known_sum(*parts.values()), "side_intrusion_db": side_db}
-        )
+        return Losses.model_validate({**parts, "total_db": known_sum(*parts.values())})
+
+    def side_intrusion_db(self, frequency_ghz: float) -> float:
+        """Return the part of the diffraction that is due to things beside the ray."""
+        return sum(each.losses_db(frequency_ghz)[0] for each in self.sides)
 
     def director_gains_db(self, frequency_ghz: float) -> dict[str, float]:
         """Return the gain to count at each end that has a ring."""

@@ -117,8 +117,6 @@ class Losses(Document):
     reflection_db: float
     repeater_db: float
     total_db: float | None
-    side_intrusion_db: float | None = None
-    """The part of ``diffraction_db`` that is due to things beside the ray."""
 
 
 class Allowances(Document):
@@ -244,6 +242,8 @@ class Analysis(Document):
     repeaters: list[RepeaterResult]
     losses: Losses
     """At ``frequency_ghz``."""
+    side_intrusion_db: float | None = None
+    """The part of ``losses.diffraction_db`` that is due to things beside the ray."""
     budget: Budget
     against_k: list[LossAtK] | None = None
     """From the highest k to the lowest. Null if the terrain has a gap too long to bridge."""

@@ -59,7 +59,7 @@ def _losses(subject: Subject) -> Table | None:
     analysis, losses = subject.analysis, subject.analysis.losses
     methods = ", ".join(dict.fromkeys(method_name(leg.diffraction.method) for leg in analysis.legs))
     repeaters = "Repeaters (a gain)" if losses.repeater_db < 0 else "Repeaters"
-    side_db = losses.side_intrusion_db or 0
+    side_db = analysis.side_intrusion_db or 0
     lines = {
         "Free space": figure(losses.free_space_db, " dB"),
         f"Diffraction ({methods})": figure(

@@ -162,7 +162,7 @@ class Raster:
         return (0.0, 0.0) if shares_edges else (0.5, 0.5)
 
     def cells(self, row: Indices, column: Indices) -> Floats:
-        """Return the values of cells: heights in meters, or class codes."""
+        """Return heights in meters, or class codes. The rows and the columns broadcast."""
         values = read_cells(self.entry, row, column, self.valid_range)
         return values if self.source.kind == "land_cover" else self.in_meters(values)
 

@@ -8,7 +8,7 @@ import pytest
 
 from linkplan import Analysis, analyze
 from linkplan.analysis.hardware import zone_plate
-from linkplan.analysis.hardware.antennas import discrimination_of
+from linkplan.analysis.hardware.antennas import antenna_model
 from linkplan.core.errors import InputError
 from linkplan.documents.inputs.equipment import ZonePlate
 from tests.apertures.zone_plate.plates import QUARTER_WAVE, SORET, calculate
@@ -66,7 +66,7 @@ def test_a_reflection_is_turned_away_by_the_pattern():
 def test_no_null_is_counted_on_and_the_feed_shines_past_the_rim():
     angle_deg = np.linspace(0, 90, 901)
     found = calculate(QUARTER_WAVE, angles_deg=angle_deg.tolist())
-    turned_db = discrimination_of(ZonePlate(**antenna(build_loss_db=0)), GHZ)(angle_deg)
+    turned_db = antenna_model(ZonePlate(**antenna(build_loss_db=0))).discrimination(GHZ)(angle_deg)
     assert np.all(np.diff(turned_db) >= 0)
     assert np.all(turned_db <= found.gain_dbi - np.array(found.h_plane_dbi) + 0.05)
     rim_cosine = np.cos(np.arctan(75 / 133.25))
@@ -74,7 +74,9 @@ def test_no_null_is_counted_on_and_the_feed_shines_past_the_rim():
     assert turned_db[-1] == pytest.approx(found.gain_dbi - spilled_dbi, abs=0.01)
 
     shrouded = ZonePlate(**antenna(build_loss_db=0, floor_dbi=-10))
-    assert discrimination_of(shrouded, GHZ)(np.array([35.0])) == pytest.approx(found.gain_dbi + 10)
+    assert antenna_model(shrouded).discrimination(GHZ)(np.array([35.0])) == pytest.approx(
+        found.gain_dbi + 10
+    )
 
 
 def test_a_director_meets_the_plates_beam_and_not_that_of_its_gain():

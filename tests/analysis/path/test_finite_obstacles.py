@@ -112,7 +112,7 @@ def test_the_loss_of_a_narrow_gap_fails_a_link_that_is_clear_below():
     analysis = analyze(with_boxes(*gap, a=END, b=END))
     assert (analysis.verdict, analysis.status) == ("clear", "fail")
     assert (
-        analysis.losses.side_intrusion_db
+        analysis.side_intrusion_db
         == analysis.losses.diffraction_db
         == pytest.approx(calculated(*gap).loss_db, abs=1e-3)
     )
@@ -152,7 +152,7 @@ def test_a_round_tower_beside_the_path_is_as_wide_as_its_diameter(tmp_path):
         link(WEST, EAST, agl_m=(100, 100), frequency_ghz=6, k_factor="flat", obstacles=[tower]),
         terrain,
     )
-    assert analysis.losses.side_intrusion_db == pytest.approx(
+    assert analysis.side_intrusion_db == pytest.approx(
         summed_db(boxes((2, 22, 30)), 3000, length_m - 3000), abs=0.05
     )
 
@@ -176,7 +176,7 @@ def test_a_hillside_that_breaks_a_rule_is_budgeted(tmp_path):
     assert found.loss_db == pytest.approx(
         -10 * np.log10(((0.5 - sine) ** 2 + (0.5 - cosine) ** 2) / 2), abs=0.2
     )
-    assert analysis.losses.side_intrusion_db == found.side_loss_db > 1
+    assert analysis.side_intrusion_db == found.side_loss_db > 1
 
 
 def test_an_obstacle_keeps_its_side_of_the_path_when_it_is_pinned():

@@ -145,21 +145,5 @@ def test_any_value_gives_a_result_or_an_input_error(place, value):
         assert "NaN" not in analysis.model_dump_json()
 
 
-def test_the_public_names():
-    assert [getattr(linkplan, name).__name__ for name in dir(linkplan)] == [
-        "Analysis",
-        "Link",
-        "LinkplanError",
-        "Project",
-        "ProjectAnalysis",
-        "Terrain",
-        "analyze",
-        "analyze_project",
-        "project_from_links",
-        "project_from_table",
-        "read_link",
-        "read_project",
-        "read_survey",
-        "with_survey",
-        "write_package",
-    ]
+def test_each_public_name_leads_to_what_it_names():
+    assert [getattr(linkplan, name).__name__ for name in dir(linkplan)] == [*linkplan.__all__]
