@@ -1,6 +1,6 @@
 """Load a real service on loopback, and print how well it keeps answering.
 
-It takes about three minutes on two cores, which nothing else should be using.
+It takes about four minutes on two cores, which nothing else should be using.
 Name some of the parts to run only those: crowd, throughput, stops.
 """
 
@@ -11,6 +11,7 @@ import sys
 import tempfile
 import threading
 import time
+import tomllib
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -22,11 +23,13 @@ import psutil
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
+from linkplan import read_project
 from tests.batches import CLEAR, MARGINAL, table
 from tests.builders import example, given
 from tests.servers import Process, wait_until
 
 API = "/api/v1"
+DATA = Path(__file__).parents[1] / "data"
 CROWD = 16
 JSON = {"Content-Type": "application/json"}
 LATER = {"Prefer": "respond-async"}
@@ -57,6 +60,14 @@ def sites(_: int) -> list:
     return [{"lat": 36.2 + n / 50, "lon": -84.2 - n % 3 / 50} for n in range(8)]
 
 
+def project(_: int) -> dict:
+    return read_project(DATA / "project.toml").model_dump(mode="json", exclude_unset=True)
+
+
+def hub() -> dict:
+    return tomllib.loads((DATA / "links" / "hub.toml").read_text())
+
+
 KINDS = {
     "Full batches": ("batches?full=true", lambda _: table(*[CLEAR, MARGINAL] * 15)),
     "Quick batches": ("batches", lambda _: table(*[CLEAR, MARGINAL] * 2500)),
@@ -68,6 +79,10 @@ KINDS = {
     "Long profiles": ("analyses", long_profile),
     "Split-steps": ("analyses", lambda _: example("blocked", split_step={})),
     "PDF reports": ("exports/report.pdf", lambda _: example("licensed")),
+    "Fixes": ("fixes", lambda _: {"link": example("blocked")}),
+    "Projects": ("project-analyses", project),
+    "Saved projects": ("projects", project),
+    "Coverage maps": ("coverage-maps", lambda _: {"link": hub(), "radius_km": 8}),
 }
 
 

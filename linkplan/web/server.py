@@ -1,8 +1,10 @@
 """Serving the application with waitress, and stopping cleanly."""
 
 import copy
+import gc
 import re
 import signal
+import sys
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -31,6 +33,9 @@ FINISHING_S, REFUSING_S = 5.0, 2.0
 _FORWARDED = {f"x-forwarded-{name}" for name in ("for", "host", "port", "proto")}
 _PREFIX = re.compile(r"(/[\w~@-][\w.~@-]*)+", re.ASCII)
 _FREE_THREADS = 16  # besides all that may be waiting for something
+#: A short request gives up the interpreter at each read and write, and waits this long to get it
+#: back from a busy thread.
+_SWITCH_S = 0.001
 
 
 class HttpServer:
@@ -63,6 +68,8 @@ class HttpServer:
         """Serve until SIGTERM or Ctrl+C. Then finish or cancel all work, and close the database."""
         for number in (signal.SIGTERM, signal.SIGINT):
             signal.signal(number, self._count_signal)
+        sys.setswitchinterval(_SWITCH_S)
+        gc.freeze()  # or each full collection stops all threads to look through the libraries
         runner = self._service.runner
         runner.start("linkplan.web.app")
         self._service.jobs.keep_sweeping()

@@ -36,9 +36,10 @@ def items_to_build(case: Case, hops: list[Trial]) -> list[BuildItem]:
     """List what must be built, from ``a`` to ``b``."""
     given, first, last = case.link, hops[0], hops[-1]
     items = [*_at_end(given, "a", first.link.a, first.analysis.a), *_passives(given, first)]
+    sites = ["a", *(f"repeaters[{number}]" for number in range(len(hops) - 1)), "b"]
     for number, (before, after) in enumerate(pairwise(hops)):
         at_km = sum(hop.analysis.length_km for hop in hops[: number + 1])
-        items += _active(given, f"repeaters[{number}]", before.link.b, after.link.a, at_km)
+        items += _active(given, sites[number : number + 3], before.link.b, after.link.a, at_km)
     items += _at_end(given, "b", last.link.b, last.analysis.b)
     items += _turned_down(given, hops)
     if any(hop.link.cap_eirp for hop in hops) and not given.cap_eirp:
@@ -204,7 +205,11 @@ def _hardware(planned: Any, built: Any, frequency_ghz: float) -> tuple[str, dict
     return what, {"ring_m2": sum(each.width_m * each.length_m for each in built.segments)}
 
 
-def _active(given: Link, site: str, back: End, ahead: End, at_km: float) -> Iterator[BuildItem]:
+def _active(
+    given: Link, sites: list[str], back: End, ahead: End, at_km: float
+) -> Iterator[BuildItem]:
+    """List an active repeater, which stands at the second of three sites."""
+    before, site, after = sites
     agl_m = max(back.antenna_agl_m, ahead.antenna_agl_m)
     yield _item(
         site,
@@ -222,8 +227,8 @@ def _active(given: Link, site: str, back: End, ahead: End, at_km: float) -> Iter
         },
         back=_antenna(back.antenna, given.frequency_ghz),
         ahead=_antenna(ahead.antenna, given.frequency_ghz),
-        a_site="a",
-        b_site="b",
+        a_site=before,
+        b_site=after,
     )
 
 
