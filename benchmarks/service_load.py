@@ -65,7 +65,8 @@ def project(_: int) -> dict:
 
 
 def hub() -> dict:
-    return tomllib.loads((DATA / "links" / "hub.toml").read_text())
+    link = tomllib.loads((DATA / "links" / "hub.toml").read_text())
+    return link | {"a": link["a"] | {"pointing": {"azimuth_deg": 150, "tilt_deg": -4}}}
 
 
 KINDS = {
@@ -129,7 +130,8 @@ def crowd(server: Process) -> None:
                 answers = post_all(server, path, bodies)
             finally:
                 is_over.set()
-        assert all(each.status < 300 or "Retry-After" in each.headers for each in answers), name
+        for each in answers:
+            assert each.status < 300 or "Retry-After" in each.headers, (name, each.data[:300])
         ratios = [f"{f(small.result()) / idle_s:.1f}" for f in (statistics.median, max)]
         statuses = ", ".join(f"{n} × {s}" for s, n in Counter(x.status for x in answers).items())
         print(

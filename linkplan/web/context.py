@@ -3,6 +3,7 @@
 import select
 import socket
 import threading
+import time
 from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
@@ -27,6 +28,8 @@ from linkplan.terrain.terrain import Terrain
 API = "/api/v1"
 
 _LONGEST_READING_WAIT_S = 30
+#: The parser stops all threads while it runs. In this pause the short requests catch up.
+_BETWEEN_READINGS_S = 0.1
 _reading = threading.Lock()
 
 
@@ -73,8 +76,12 @@ def watch_callers(app: Flask) -> None:
 
 def begin_reading() -> None:
     """Wait until no other large body is being parsed, as several would starve the other threads."""
-    if not g.get("is_reading"):
+    if g.get("is_reading"):
+        return
+    g.is_reading = _reading.acquire(blocking=False)
+    if not g.is_reading:
         g.is_reading = _reading.acquire(timeout=_LONGEST_READING_WAIT_S)
+        time.sleep(_BETWEEN_READINGS_S)
 
 
 def done_reading() -> None:

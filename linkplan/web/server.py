@@ -54,6 +54,7 @@ class HttpServer:
             port=port,
             threads=waiting + _FREE_THREADS,
             connection_limit=400,
+            recv_bytes=1 << 18,
             channel_request_lookahead=1,  # it goes on reading, and so notices a hang-up
             outbuf_overflow=1 << 40,  # an answer is in memory or in a file already
             # Past this it hangs up, and a caller who is still sending may miss the reason.
