@@ -1,10 +1,7 @@
 """The comparison of a quick batch with single analyses."""
 
-from unittest.mock import patch
-
 import pytest
 
-from linkplan.analysis.path.sides import SideLosses
 from linkplan.documents.tables.results import SCREENED
 from linkplan.formats.link_file import read_catalogs
 from linkplan.studies.batch.rows import analyze_rows
@@ -25,11 +22,7 @@ QUICK_CODES = {
 
 def assert_same(fields, terrain):
     quick = screen(fields, terrain, CATALOG)
-    full = figures = analyze_rows(fields, terrain, CATALOG, [*SCREENED, "link"])
-    if any(row and row[1].side_intrusion_db for row in full["link"]):
-        # A quick batch warns of what stands beside the ray, and does not work out its loss.
-        with patch.object(SideLosses, "losses_db", return_value=(0.0, 0.0)):
-            figures = analyze_rows(fields, terrain, CATALOG)
+    full = analyze_rows(fields, terrain, CATALOG)
     for name, kind in SCREENED.items():
         if name == "warnings":
             found, wanted = ([{*(t or "").split()} for t in each[name]] for each in (quick, full))
@@ -37,7 +30,7 @@ def assert_same(fields, terrain):
         elif name not in ("status", "status_reasons"):
             within = SAME.get(name.rpartition("_")[2], 0)
             assert quick[name] == (
-                pytest.approx(figures[name], abs=within) if kind is float else full[name]
+                pytest.approx(full[name], abs=within) if kind is float else full[name]
             ), name
     for row, status in enumerate(quick["status"]):
         found, wanted = ({*(each["status_reasons"][row] or "").split()} for each in (quick, full))

@@ -61,7 +61,8 @@ class SideLosses:
         self._losses_db: dict[float, tuple[float, float]] = {}
         result.diffraction.finite_obstacles = []
         intrudes = any(each.code == "side_intrusion" for each in warnings)
-        if leg.has_open_gap or not (intrudes or _has_finite_solids(leg)):
+        self._is_counted = has_solids_near(leg)
+        if leg.has_open_gap or not (intrudes or self._is_counted):
             return
         walls = _walls(leg)
         if intrudes and (ellipsoid := result.clearance.ellipsoid):
@@ -83,7 +84,8 @@ class SideLosses:
     def losses_db(self, frequency_ghz: float) -> tuple[float, float]:
         """Return the loss that things beside the ray add, and the most that they may add.
 
-        Behind a hill the wave does not follow the ray, so they are not counted there.
+        Behind a hill the wave does not follow the ray, so they are not counted there. A hillside
+        alone adds only to the second figure, as one cross-section of a map is too rough for more.
         """
         if not (self._screens and self._in_sight):
             return 0.0, 0.0
@@ -92,11 +94,10 @@ class SideLosses:
                 self._at(frequency_ghz, skyline).side_losses_db() for _, skyline in self._screens
             ]
             loss_db, worst_db = np.sum(each_db, axis=0).tolist()
-            if self._screens[
-                1:
-            ]:  # on opposite sides, screens narrow the way by more than their sum
+            # On opposite sides, screens narrow the way by more than their sum.
+            if self._screens[1:]:
                 worst_db = max(worst_db, self._at(frequency_ghz, self._all).side_losses_db()[1])
-            self._losses_db[frequency_ghz] = loss_db, worst_db
+            self._losses_db[frequency_ghz] = (loss_db if self._is_counted else 0.0), worst_db
         return self._losses_db[frequency_ghz]
 
     def _at(self, frequency_ghz: float, skyline: Skyline) -> Skyline:
@@ -162,10 +163,14 @@ class SideLosses:
         )
 
 
-def _has_finite_solids(leg: Leg) -> bool:
+def has_solids_near(leg: Leg) -> bool:
+    """Tell whether a tower or a building is near enough to the ray to add to a leg's loss."""
     if not (solids := leg.profile.solids):
         return False
-    return not _is_endless(leg, shapely.bounds(solids.outlines)[:, [1, 3]]).all()
+    if _is_endless(leg, shapely.bounds(solids.outlines)[:, [1, 3]]).all():
+        return False
+    walls = _walls(leg)
+    return bool((np.isfinite(walls.across_m).any(axis=0) & (walls.gaps(leg.ray) < _NEAR)).any())
 
 
 def _is_endless(leg: Leg, across_m: Floats) -> Mask:

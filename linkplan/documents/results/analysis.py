@@ -131,7 +131,7 @@ class Allowances(Document):
     diffraction_db: float
     """On a blocked path, the spread of the methods, widened for the scatter of measurements.
 
-    With a line of sight, the fringes of what stands beside the ray.
+    With a line of sight, the fringes of what stands beside the ray, and the loss by a hillside.
     """
     hardware_db: float
     """How far the gain of directors, reflectors and ring segments can fall."""
@@ -243,7 +243,7 @@ class Analysis(Document):
     losses: Losses
     """At ``frequency_ghz``."""
     side_intrusion_db: float | None = None
-    """The part of ``losses.diffraction_db`` that is due to things beside the ray."""
+    """The part of ``losses.diffraction_db`` that is due to towers and buildings beside the ray."""
     budget: Budget
     against_k: list[LossAtK] | None = None
     """From the highest k to the lowest. Null if the terrain has a gap too long to bridge."""

@@ -14,6 +14,7 @@ from linkplan.analysis.path.clearance import (
 )
 from linkplan.analysis.path.ellipsoid import check_ellipsoid
 from linkplan.analysis.path.route import lay_out
+from linkplan.analysis.path.sides import has_solids_near
 from linkplan.analysis.path.sight import CERTAIN_CHANCE
 from linkplan.analysis.status import can_overturn
 from linkplan.core.arrays import Floats, Indices, Mask, PerPath
@@ -54,6 +55,8 @@ class PathResults:
         self.error = np.full(count, None)
         self.worst_m, self.clearance_m, self.fresnel_ratio = np.full((3, count), np.nan)
         self.chance = np.full(count, np.nan)
+        #: Whether only a single analysis can tell the loss, as a building stands near the ray.
+        self.needs_analysis = np.zeros(count, bool)
         #: For ``a`` and for ``b``.
         self.antenna_amsl_m, self.required_agl_m = np.full((2, 2, count), np.nan)
         #: The ``arrival_tilts_deg``, which only links with a pointing need.
@@ -114,6 +117,9 @@ def measure_one(
         found.worst_m[number], found.fresnel_ratio[number] = worst.distance_m, worst.value
         found.clearance_m[number] = leg.ray.clearance_m(worst.distance_m, worst.height_m)
     if not leg.has_open_gap:
+        found.needs_analysis[number] = found.verdict[number] != "obstructed" and has_solids_near(
+            leg
+        )
         losses_db = _diffraction_db(one, leg.ray, leg.diffracting_ground, leg.sea_fraction)
         found.diffraction_db[:, numbers] = losses_db
         found.arrival_deg[:, numbers] = arrival_tilts_deg(leg.ray, leg.diffracting_ground.top)

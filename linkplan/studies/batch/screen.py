@@ -43,8 +43,7 @@ _AIRS_AT_ONCE = 256  # so that the arrays of spectral lines stay in the processo
 def screen(fields: Fields, terrain: Terrain, catalog: Catalog) -> Results:
     """Return the ``SCREENED`` columns.
 
-    The figures are those of a single analysis, without the loss by what stands beside the ray. A
-    status of ``pass`` or ``fail`` is that of a single analysis.
+    The figures are those of a single analysis, and so is a status of ``pass`` or ``fail``.
     """
     count = row_count(fields)
     results = {name: np.full(count, None) for name in SCREENED}
@@ -62,7 +61,7 @@ def screen(fields: Fields, terrain: Terrain, catalog: Catalog) -> Results:
         for name, values in _columns(links, found).items():
             known = ~np.isnan(values) if values.dtype == float else slice(None)
             results[name][links.rows[known]] = values[known]
-        left[links.rows] = False
+        left[links.rows] = found.needs_analysis
     if rows := np.flatnonzero(left).tolist():
         analyzed = analyze_rows(rows_of(fields, rows), terrain, catalog)
         for name, column in results.items():

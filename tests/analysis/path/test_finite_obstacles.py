@@ -157,7 +157,7 @@ def test_a_round_tower_beside_the_path_is_as_wide_as_its_diameter(tmp_path):
     )
 
 
-def test_a_hillside_that_breaks_a_rule_is_budgeted(tmp_path):
+def test_a_hillside_that_breaks_a_rule_is_allowed_for(tmp_path):
     # A ridge across the path, whose crest rises northward by 3 m in each meter.
     cell_m, row, column = 2, *np.mgrid[:201, :1101]
     north_m = (100 - row) * cell_m
@@ -168,7 +168,9 @@ def test_a_hillside_that_breaks_a_rule_is_budgeted(tmp_path):
     )
     to_degrees = Transformer.from_crs(32632, 4326).transform
     a, b = (to_degrees(500_000 + way * 1000, 5_000_000) for way in (-1, 1))
-    analysis = analyze(link(a, b, agl_m=(98, 98), frequency_ghz=6, k_factor="flat"), terrain)
+    hop = link(a, b, agl_m=(98, 98), frequency_ghz=6, k_factor="flat")
+    hop |= {end: hop[end] | END for end in "ab"}
+    analysis = analyze(hop, terrain)
     (found,) = analysis.legs[0].diffraction.finite_obstacles
     assert (analysis.verdict, codes(analysis).count("side_intrusion")) == ("clear", 1)
     # A straight edge at any slant is a knife edge at its least distance from the ray.
@@ -176,7 +178,8 @@ def test_a_hillside_that_breaks_a_rule_is_budgeted(tmp_path):
     assert found.loss_db == pytest.approx(
         -10 * np.log10(((0.5 - sine) ** 2 + (0.5 - cosine) ** 2) / 2), abs=0.2
     )
-    assert analysis.side_intrusion_db == found.side_loss_db > 1
+    assert analysis.side_intrusion_db == 0
+    assert analysis.budget.a_to_b.allowances.diffraction_db >= found.side_loss_db > 1
 
 
 def test_an_obstacle_keeps_its_side_of_the_path_when_it_is_pinned():

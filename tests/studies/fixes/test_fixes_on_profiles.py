@@ -114,6 +114,11 @@ def test_two_ridges_take_two_repeaters_whose_halves_of_the_band_agree():
 
     assert [x.distance_km for x in options["two_repeaters"].link.repeaters] == [0.5, 4.5]
     assert sent == [(10.7, 11.2), (11.2, 10.7), (10.7, 11.2)]
+    first, second = (
+        x.description for x in options["active_repeater"].build if "two radios" in x.description
+    )
+    assert ("R2" in first, "site B" in first) == (True, False)
+    assert ("R1" in second, "site A" in second) == (True, False)
 
 
 @pytest.mark.slow

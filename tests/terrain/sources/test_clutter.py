@@ -10,6 +10,7 @@ from linkplan import Terrain, analyze
 from linkplan.core.errors import InputError
 from tests import reference
 from tests.builders import CELL, GEOD, across_plain, codes, link, message, plain, write_raster
+from tests.screening import assert_same
 
 
 @pytest.fixture
@@ -152,6 +153,16 @@ def town(tmp_path, dem, *buildings, name="town.gpkg", crs=25832, settings="", **
     table.to_crs(crs).to_file(tmp_path / name)
     terrain = Terrain.open(dem, f"{tmp_path / name},kind=buildings{settings}")
     return analyze(link(A, B, **fields), terrain)
+
+
+def test_a_quick_batch_counts_the_loss_by_a_building_beside_the_ray(tmp_path, dem):
+    analysis = town(tmp_path, dem, ((0.5, 400, 30, 430), {"height": 90}))
+    terrain = Terrain.open(dem, f"{tmp_path / 'town.gpkg'},kind=buildings")
+    fields = {"frequency_ghz": [analysis.frequency_ghz]}
+    for name, end in (("a", analysis.a), ("b", analysis.b)):
+        fields |= {f"{name}_{x}": [getattr(end, x)] for x in ("lat", "lon", "antenna_agl_m")}
+
+    assert assert_same(fields, terrain)["diffraction_db"][0] >= analysis.side_intrusion_db > 3
 
 
 @pytest.mark.parametrize(("name", "crs"), [("a.gpkg", 25832), ("a.shp", 3857), ("a.geojson", 4326)])
