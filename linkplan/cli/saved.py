@@ -106,7 +106,7 @@ def export(
     if exports := {target: PACKAGE_EXPORTS[target.suffix.lower()] for target in targets}:
         package = package_of(stored, editing.terrain, progress, needs_map([*exports.values()]))
         if record := recorder(editing.store.database, stored):
-            record(rows_of(stored.saved, package.analysis))
+            record(rows_of(package.analysis))
         for target, each in exports.items():
             output.write_file(target, each.write(package, options.units(units), progress))
     if project_out:

@@ -13,13 +13,14 @@ from linkplan.documents.results.path import Verdict, worst_of
 from linkplan.documents.saved import Box, LinkFeature, Site
 from linkplan.documents.tables.hop_row import HopRow
 from linkplan.store.database import Store, in_utc
-from linkplan.store.links import count_links, status_in_project, stored_warnings
+from linkplan.store.links import count_links, is_awaited, status_in_project, stored_warnings
 from linkplan.store.queries import LATEST, Page, links_touching, read_page, read_row, shown_status
 from linkplan.store.sites import LISTED_SITES, USES, count_sites, site_filters, uses_of
 from linkplan.store.tables import links, revisions, sites, tally
 
 _LINKS = select(links, revisions.c.updated_at, revisions.c.warnings_json).select_from(LATEST)
 _NO_POSITION = select(links.c.id).where(links.c.a_site_id.is_(None)).correlate(None)
+_NOT_STUDIED = "Its interference has not been studied since its project changed."
 
 
 class FeatureStore(Store):
@@ -125,6 +126,8 @@ def _link(row: Row[Any]) -> LinkFeature:
 def _hop(row: Row[Any]) -> HopRow:
     """Read a stored row. A column that was added since it was saved is null."""
     stored = json.loads(row.row_json) | status_in_project(row)
+    if is_awaited(stored.get("status_reasons")):
+        stored |= {"meets_target": None, "summary": _NOT_STUDIED}
     return HopRow.model_validate(dict.fromkeys(HopRow.model_fields) | stored)
 
 

@@ -24,7 +24,8 @@ from linkplan.core.warnings import ResultWarning
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.inputs.moves import with_parts_changed
 from linkplan.documents.results.analysis import Analysis
-from linkplan.documents.results.listed import ListedStatus
+from linkplan.documents.results.listed import ListedStatus, worst_status
+from linkplan.documents.results.path import worst_of
 from linkplan.documents.results.report import FORMAT_VERSION
 from linkplan.documents.saved import (
     Basis,
@@ -62,7 +63,7 @@ from linkplan.store.sites import count_link, site_of_an_end, widen_extent
 from linkplan.store.tables import deletions, links, pieces, projects, repeater_sites, revisions
 
 #: The reason for the status of a link whose interference is not known yet.
-AWAITED = "interference_not_studied"
+_AWAITED = "interference_not_studied"
 
 #: Each deleted link beside its last revision.
 _LAST = deletions.join(
@@ -296,25 +297,44 @@ def count_in_project(connection: Connection, project_id: int, name: str | None =
     )
 
 
-def write_results_in_project(connection: Connection, link_id: int, row: HopRow) -> None:
-    status = {"project_status": row.status, "project_reasons": row.status_reasons}
-    chosen = update(links).where(links.c.id == link_id)
-    connection.execute(chosen.values(row_json=row.model_dump_json(), **status))
+def write_results_in_project(
+    connection: Connection, project_id: int, rows: Iterable[HopRow]
+) -> None:
+    """Store what a study found. One made on other terrain never betters a link's own result."""
+    columns = links.c.id, links.c.name, revisions.c.status, revisions.c.status_reasons
+    chosen = select(*columns, revisions.c.verdict).where(links.c.project_id == project_id)
+    alone = {each.name: each for each in connection.execute(chosen.select_from(LATEST))}
+    for row in rows:
+        own = alone[row.name]
+        shown = row if worst_status([row.status, own.status]) == row.status else own
+        values = {"project_status": shown.status, "project_reasons": shown.status_reasons}
+        if shown is row and worst_of(row.verdict, own.verdict) == row.verdict:
+            values["row_json"] = row.model_dump_json()
+        connection.execute(update(links).where(links.c.id == own.id).values(values))
 
 
 def await_study(connection: Connection, project_id: int, is_needed: bool) -> None:
     """Forget the statuses within a project. If it needs a study, none passes with radios."""
-    of_project = update(links).where(links.c.project_id == project_id)
-    connection.execute(of_project.values(project_status=None, project_reasons=None))
-    own = select(revisions.c.link_id).where(
-        revisions.c.link_id == links.c.id,
-        revisions.c.revision == links.c.revision,
-        revisions.c.status == "pass",
-        revisions.c.status_scope == "link",
+    of_project, c = update(links).where(links.c.project_id == project_id), revisions.c
+    status, scope, reasons = (
+        select(column)
+        .where(c.link_id == links.c.id, c.revision == links.c.revision)
+        .scalar_subquery()
+        for column in (c.status, c.status_scope, c.status_reasons)
     )
-    unknown = {"project_status": "check", "project_reasons": AWAITED}
+    studied = of_project.where(links.c.project_status.is_not(None))
+    connection.execute(studied.values(project_status=status, project_reasons=reasons))
     if is_needed:
-        connection.execute(of_project.where(own.exists()).values(unknown))
+        unknown = {
+            "project_status": "check",
+            "project_reasons": func.trim(reasons + f" {_AWAITED}"),
+        }
+        connection.execute(of_project.where(status != "fail", scope == "link").values(unknown))
+
+
+def is_awaited(status_reasons: str | None) -> bool:
+    """Tell whether a link's status is what it is until its interference is known."""
+    return _AWAITED in (status_reasons or "").split()
 
 
 def has_results_in_project(connection: Connection, project_id: int) -> bool:

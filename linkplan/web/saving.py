@@ -1,17 +1,16 @@
 """What the routes that change saved things share: revisions in headers, and running a change."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 from flask import request
 
 from linkplan.analysis.work import work_of
-from linkplan.documents.inputs.link import Link
 from linkplan.documents.saved import SavedLink
 from linkplan.services.jobs.tasks import WORK, Reply, Workplace
 from linkplan.services.links import basis_of
-from linkplan.services.saved.edit import Answer, Change, Editing, analyze_edited
+from linkplan.services.saved.edit import Answer, Change, Editing, Needs
 from linkplan.store.queries import ANY_REVISION, Expected, Revised
 from linkplan.web.access import editor
 from linkplan.web.context import TerrainChoice, current
@@ -21,6 +20,8 @@ Headers = dict[str, str]
 
 STALE = {412: "If-Match names a revision that is no longer the latest"}
 UNSEEN = {428: "Another editor made the last change, and there is no If-Match"}
+
+_STAGES_OF_A_STUDY = 5
 
 
 class PreviewChoice(TerrainChoice):
@@ -59,19 +60,25 @@ def created_link(saved: SavedLink) -> Reply:
     return Reply(saved, headers={**etag(saved), "Location": f"links/{saved.id}"}, status=201)
 
 
+def no_content(_: object) -> Reply:
+    return Reply(b"", status=204)
+
+
 def long_change(
     change: Change[Answer], chosen: TerrainChoice, reply: Callable[[Answer], Reply]
 ) -> LongWork:
-    """Return a change as long work: a worker analyzes its links, and then the server saves it."""
-    links = (work := editing(chosen)).rehearse(change)
-    WORK.check("links", sum(work_of(link) for _, link in links), is_job())
+    """Return a change as long work: a worker analyzes and studies, and then the server saves."""
+    needs = (work := editing(chosen)).rehearse(change)
+    links = [link for _, link in needs.links]
+    WORK.check("links", sum(map(work_of, links)), is_job())
     return LongWork(
-        partial(_analyze_and_save, links),
+        partial(_work_out_and_save, needs),
         chosen,
         save=lambda known: reply(work.apply(change, known)),
-        is_quick=is_quick(chosen, *(link for _, link in links)),
+        is_quick=not needs.projects and is_quick(chosen, *links),
+        stages=1 + _STAGES_OF_A_STUDY * len(needs.projects),
     )
 
 
-def _analyze_and_save(links: Sequence[tuple[str, Link]], place: Workplace) -> Any:
-    return place.save(analyze_edited(links, place.terrain, place.progress))
+def _work_out_and_save(needs: Needs, place: Workplace) -> Any:
+    return place.save(needs.work_out(place.terrain, place.progress))

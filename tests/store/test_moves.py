@@ -16,7 +16,7 @@ from linkplan.core.progress import Progress
 from linkplan.documents.inputs.project import ProjectLink
 from linkplan.documents.saved_projects import SiteQuery, SiteUpdate
 from linkplan.geo.geodesic import Geodesic
-from linkplan.services.saved.edit import Editing, analyze_edited
+from linkplan.services.saved.edit import Editing
 from linkplan.services.saved.links import add_project_link
 from linkplan.services.saved.projects import save_project
 from linkplan.services.saved.sites import change_site
@@ -82,7 +82,7 @@ def latitudes(store):
     ids=["one site", "two ends", "a link during a move", "a move during a link"],
 )
 def test_a_change_that_another_overtakes_is_worked_out_again(editing, slow, quick, expected):
-    known = analyze_edited(editing.rehearse(slow), editing.terrain, Progress())
+    known = editing.rehearse(slow).work_out(editing.terrain, Progress())
     editing.apply(quick)
     editing.apply(slow, known)
     assert latitudes(editing.store) == expected

@@ -62,7 +62,7 @@ class Reply(NamedTuple):
     #: A large file is best given as the function that writes it.
     content: Document | bytes | Callable[[BinaryIO], object]
     media_type: str = "application/json"
-    #: A ``Location`` is relative to the API's root, as in ``links/7``.
+    #: A ``Location`` is a whole address, or relative to the API's root, as in ``links/7``.
     headers: Mapping[str, str] = {}
     status: int = 200
 

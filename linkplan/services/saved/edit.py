@@ -20,12 +20,17 @@ from linkplan.core.validation import quoted
 from linkplan.core.warnings import ResultWarning, distinct, warn
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.inputs.moves import after_edit, keeps_old_measurements, parts_of
-from linkplan.documents.inputs.project import MOST_LINKS, MOST_SITES, resolve_link
+from linkplan.documents.inputs.project import (
+    MOST_LINKS,
+    MOST_SITES,
+    Project,
+    ProjectLink,
+    resolve_link,
+)
 from linkplan.documents.saved import DeletedLink, SavedLink
 from linkplan.documents.saved_projects import (
     Action,
     Changes,
-    SavedProject,
     SavedSite,
     SiteChange,
     SiteFields,
@@ -51,6 +56,7 @@ from linkplan.store.links import (
     has_results_in_project,
     raise_revision,
     remove_link,
+    write_results_in_project,
 )
 from linkplan.store.queries import ANY_REVISION, Expected
 from linkplan.terrain.terrain import Terrain
@@ -64,6 +70,28 @@ Change = Callable[["Edit"], Callable[[], Answer]]
 _MOST_TRIES = 6
 
 
+class Findings(NamedTuple):
+    """The results of links and of projects, by their JSON."""
+
+    links: dict[str, LinkResults]
+    studies: dict[str, neighbors.Rows]
+
+
+class Needs(NamedTuple):
+    """What must be worked out before a change is saved. Any process may do that."""
+
+    #: Each after what errors call it.
+    links: list[tuple[str, Link]]
+    #: Those whose interference is to be studied, as they will be.
+    projects: list[Project]
+
+    def work_out(self, terrain: Terrain, progress: Progress) -> Findings:
+        return Findings(
+            analyze_edited(self.links, terrain, progress),
+            {x.model_dump_json(): neighbors.study(x, terrain, progress) for x in self.projects},
+        )
+
+
 class Editing(NamedTuple):
     """Who changes which store, and on what terrain."""
 
@@ -74,34 +102,38 @@ class Editing(NamedTuple):
     is_preview: bool = False
     progress: Progress | None = None
 
-    def rehearse(self, change: Change[Any]) -> list[tuple[str, Link]]:
-        """Return the links that a change would save, after what errors call them."""
+    def rehearse(self, change: Change[Any]) -> Needs:
+        """Return what a change needs, and save nothing."""
         with self._trying() as edit:
             change(edit)
-            return [(each.field, each.revision.link) for each in edit.settled_links()]
+            links = edit.settled_links()
+            studied = edit.projects_to_study(links)
+            return Needs([(x.field, x.revision.link) for x in links], [*studied.values()])
 
-    def apply(self, change: Change[Answer], known: Mapping[str, LinkResults] = {}) -> Answer:
-        """Save a change. ``known`` is from ``analyze_edited``, if that was done beforehand."""
-        results, progress = dict(known), self.progress or Progress()
-        studies: dict[str, neighbors.Rows] = {}
+    def apply(self, change: Change[Answer], known: Findings | None = None) -> Answer:
+        """Save a change. With what is ``known`` from its rehearsal, no project is studied here.
+
+        One that somebody else has changed since then awaits its next analysis.
+        """
+        results, studies = known or Findings({}, {})
         for attempt in count(1):
-            is_last, unstudied = attempt == _MOST_TRIES, {}
             with self._trying() as edit:
                 read_answer, links = change(edit), edit.settled_links()
                 keys = [each.revision.link.model_dump_json() for each in links]
-                pairs = zip(links, keys, strict=True)
-                missing = [(x.field, x.revision.link) for x, key in pairs if key not in results]
-                if is_last or not missing:
-                    results |= analyze_edited(missing, self.terrain, Progress())
-                    missing = []
+                pairs, studied = zip(links, keys, strict=True), edit.projects_to_study(links)
+                rows = {n: studies.get(each.model_dump_json()) for n, each in studied.items()}
+                needs = Needs(
+                    [(x.field, x.revision.link) for x, key in pairs if key not in results],
+                    [] if known else [x for n, x in studied.items() if rows[n] is None],
+                )
+                if attempt == _MOST_TRIES or not any(needs):
+                    results |= analyze_edited(needs.links, self.terrain, Progress())
                     edit.write_links(list(zip(links, map(results.__getitem__, keys), strict=True)))
-                    unstudied = edit.write_studies(studies)
-                if is_last or not (missing or unstudied):
+                    edit.write_studies(rows)
                     answer, edit.is_kept = read_answer(), not self.is_preview
                     break
-            results |= analyze_edited(missing, self.terrain, progress)
-            for key, saved in unstudied.items():
-                studies[key] = neighbors.study(saved, self.terrain, progress)
+            found = needs.work_out(self.terrain, self.progress or Progress())
+            results, studies = results | found.links, studies | found.studies
         return answer
 
     @contextmanager
@@ -115,7 +147,7 @@ class Editing(NamedTuple):
 def analyze_edited(
     links: Sequence[tuple[str, Link]], terrain: Terrain, progress: Progress
 ) -> dict[str, LinkResults]:
-    """Analyze what ``rehearse`` has returned."""
+    """Analyze links, each of which comes after what errors call it."""
     results = {}
     for field, link in progress.each("Analyzing", links, "link"):
         with within(field):
@@ -267,6 +299,25 @@ class Edit:
                 settled.append(planned._replace(revision=new))
         return settled
 
+    def projects_to_study(self, settled: Sequence[_Planned]) -> dict[int, Project]:
+        """Return the small projects whose interference may change, as they will be, by id."""
+        connection, found = self.connection, {}
+        revised = [each.revision for each in settled]
+        for project_id in filter(None, self.disturbed | {new.project_id for new in revised}):
+            planned = {new.id: new for new in revised if new.project_id == project_id}
+            added = sum(not x.before or isinstance(x.before, DeletedLink) for x in planned.values())
+            if count_in_project(connection, project_id) + added > neighbors.MOST_STUDIED_LINKS:
+                continue
+            saved, stored, _ = projects.ProjectStore(self.store).read(connection, project_id)
+            every = {x.id: x.link for x in stored} | {n: x.link for n, x in planned.items()}
+            on_sites = [ProjectLink.of(x, saved.project.sites_by_name) for x in every.values()]
+            project = saved.project.model_copy(update={"links": on_sites, "routes": []})
+            if neighbors.is_quick(project) and (
+                neighbors.may_interfere(project) or has_results_in_project(connection, project_id)
+            ):
+                found[project_id] = project
+        return found
+
     def write_links(self, analyzed: Sequence[tuple[_Planned, LinkResults]]) -> None:
         connection, basis = self.connection, basis_of(self.terrain)
         for (new, *_), results in analyzed:
@@ -292,9 +343,9 @@ class Edit:
                     raise InputError(field, f"would be more than {most:,}; split the project")
             raise_revision(connection, project_id, self.editor)
 
-    def write_studies(self, studies: Mapping[str, neighbors.Rows]) -> dict[str, SavedProject]:
-        """Store the links' results within their projects. Return the projects that lack a study."""
-        connection, unstudied = self.connection, {}
+    def write_studies(self, studies: Mapping[int, neighbors.Rows | None]) -> None:
+        """Store the links' results within their projects. Those without a study await one."""
+        connection = self.connection
         changes = {each.id: each for each in self.changes.links}
         for project_id in filter(None, self.disturbed):
             if count_in_project(connection, project_id) > neighbors.MOST_STUDIED_LINKS:
@@ -307,11 +358,7 @@ class Edit:
                 if not (is_needed or has_results_in_project(connection, project_id)):
                     continue
                 await_study(connection, project_id, is_needed)
-                if (
-                    key := saved.model_dump_json(include={"project", "link_ids"})
-                ) not in studies and neighbors.is_quick(saved.project):
-                    unstudied[key] = saved
-                neighbors.record_rows(connection, studies.get(key, {}))
+                write_results_in_project(connection, project_id, studies.get(project_id) or ())
             for old in (each for each in shown if each.project_id == project_id):
                 before = self._before.get(old.id) if old.id in changes else old
                 change = link_change(before, self.link(old.id))
@@ -320,7 +367,6 @@ class Edit:
                         change if old.id in changes else change.model_copy(update={"warnings": []})
                     )
         self.changes.links = list(changes.values())
-        return unstudied
 
     def _settled(self, new: NextRevision, is_as_given: bool) -> NextRevision:
         link, warnings, fresh = new.link, [*new.warnings], set()

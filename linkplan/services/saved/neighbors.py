@@ -4,20 +4,16 @@ A revision keeps the results of its link alone. Lists and maps show those within
 change with the other links too. Until they are known, a link with radios does not pass.
 """
 
-from collections.abc import Callable, Mapping
-
-from sqlalchemy import Connection
+from collections.abc import Callable
 
 from linkplan.analysis.work import work_of
-from linkplan.core.errors import InputError
+from linkplan.core.errors import InputError, UnavailableError
 from linkplan.core.progress import Progress
 from linkplan.documents.inputs.project import Project
 from linkplan.documents.results.project import ProjectAnalysis
-from linkplan.documents.saved_projects import SavedProject
 from linkplan.documents.tables.hop_row import HopRow
 from linkplan.store import links, projects
 from linkplan.store.database import Database
-from linkplan.store.links import AWAITED
 from linkplan.store.projects import StoredProject
 from linkplan.studies.project.analyze import analyze_project
 from linkplan.terrain.terrain import Terrain
@@ -26,7 +22,7 @@ from linkplan.terrain.terrain import Terrain
 MOST_STUDIED_LINKS = 50
 _MOST_WORK, _OTHER_LINK_WORK = 4000, 5  # as ``work_of`` counts
 
-Rows = Mapping[int, HopRow]
+Rows = list[HopRow]
 
 
 def may_interfere(project: Project) -> bool:
@@ -39,21 +35,15 @@ def is_quick(project: Project) -> bool:
     return work <= _MOST_WORK
 
 
-def rows_of(saved: SavedProject, analysis: ProjectAnalysis) -> Rows:
-    """Return the results by the links' ids."""
-    ids = {
-        link.name: link_id
-        for link, link_id in zip(saved.project.links, saved.link_ids, strict=True)
-    }
-    return {ids[found.name]: HopRow.of(found) for found in analysis.links}
+def rows_of(analysis: ProjectAnalysis) -> Rows:
+    return [*map(HopRow.of, analysis.links)]
 
 
-def study(saved: SavedProject, terrain: Terrain, progress: Progress) -> Rows:
-    project = saved.project.model_copy(update={"routes": []})
+def study(project: Project, terrain: Terrain, progress: Progress) -> Rows:
     try:
-        return rows_of(saved, analyze_project(project, terrain, progress))
-    except InputError:  # which the project's analysis will show; it must not stop the remedy
-        return {}
+        return rows_of(analyze_project(project, terrain, progress))
+    except (InputError, UnavailableError):  # its analysis will show it; it must not stop the remedy
+        return []
 
 
 def recorder(database: Database, stored: StoredProject) -> Callable[[Rows], None] | None:
@@ -63,11 +53,6 @@ def recorder(database: Database, stored: StoredProject) -> Callable[[Rows], None
     def record(rows: Rows) -> None:
         with database.writing() as (connection, _):
             if projects.is_at_revision(connection, saved.id, saved.revision):
-                record_rows(connection, rows)
+                links.write_results_in_project(connection, saved.id, rows)
 
-    return record if any(link.status_reasons == AWAITED for link in stored.links) else None
-
-
-def record_rows(connection: Connection, rows: Rows) -> None:
-    for link_id, row in rows.items():
-        links.write_results_in_project(connection, link_id, row)
+    return record if any(links.is_awaited(link.status_reasons) for link in stored.links) else None

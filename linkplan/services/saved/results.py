@@ -23,7 +23,7 @@ from linkplan.documents.tables.hop_row import HopRow, route_of
 from linkplan.reports.content.project.page import MOST_CASES, project_words
 from linkplan.reports.content.project.subject import ProjectSubject
 from linkplan.services.packages import compose_package
-from linkplan.store.links import AWAITED
+from linkplan.store.links import is_awaited
 from linkplan.store.projects import StoredProject
 from linkplan.studies.project.analyze import analyze_project
 from linkplan.terrain.terrain import Terrain
@@ -82,7 +82,7 @@ def _differences(stored: StoredProject, analysis: ProjectAnalysis) -> Iterator[R
     by_name = analysis.links_by_name
     for saved in stored.links:
         if (found := by_name.get(saved.link.name or "")) and found.status != saved.status:
-            if saved.status_reasons == AWAITED:
+            if is_awaited(saved.status_reasons):
                 yield warn("interference_not_studied", name=found.name, status=found.status)
             else:
                 yield warn(

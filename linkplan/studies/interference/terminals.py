@@ -16,6 +16,8 @@ from linkplan.propagation.interference.spectrum import Spectrum, noise_dbm
 
 #: Lower than that of almost any receiver, so that interference weighs more.
 _NOISE_FIGURE_DB = 3.0
+#: No ordinary receiver works with less signal over its noise. The figure is our own.
+_LEAST_SIGNAL_TO_NOISE_DB = 6.0
 #: Up to each frequency in GHz, the narrowest and the widest channel in MHz to reckon with.
 _BANDWIDTHS_MHZ = {1.0: (0.025, 2.0), 3.0: (5.0, 40.0), 57.0: (14.0, 56.0), 100.0: (250.0, 1000.0)}
 #: For other people's links: a small dish, whose sidelobes are high, and more than most radiate.
@@ -125,6 +127,13 @@ def terminals_of(link: Link, figures: LinkFigures | None, *, is_other: bool) -> 
             "rx_mask": receives and not radio.rx_mask,
         }
         selectivity = channel_of(radio.rx_mask, bandwidth_mhz, receiving.frequency_ghz)
+        floor_dbm = noise_dbm(
+            bandwidth_mhz=bandwidth_mhz or selectivity.spectrum.width_mhz,
+            noise_figure_db=_NOISE_FIGURE_DB if figure_db is None else figure_db,
+        )
+        if lacks["bandwidth_mhz"] and receiving.rx_threshold_dbm is not None:
+            threshold_dbm = receiving.rx_threshold_dbm - link.ends[end].interference_margin_db
+            floor_dbm = min(floor_dbm, threshold_dbm - _LEAST_SIGNAL_TO_NOISE_DB)
         yield Terminal(
             link=link,
             end=end,
@@ -137,10 +146,7 @@ def terminals_of(link: Link, figures: LinkFigures | None, *, is_other: bool) -> 
             sent=channel_of(radio.tx_mask, bandwidth_mhz, sending.frequency_ghz),
             selectivity=selectivity,
             bandwidth_mhz=bandwidth_mhz,
-            noise_dbm=noise_dbm(
-                bandwidth_mhz=bandwidth_mhz or selectivity.spectrum.width_mhz,
-                noise_figure_db=_NOISE_FIGURE_DB if figure_db is None else figure_db,
-            ),
+            noise_dbm=floor_dbm,
             assumed=[*assumed[end], *(name for name, is_lacking in lacks.items() if is_lacking)],
         )
 

@@ -107,7 +107,7 @@ def send_reply(head: ReplyHead, file: BinaryIO) -> Response:
     else:
         response.response, response.direct_passthrough = wrap_file(request.environ, file), True
         response.content_length = size
-    if location := head.headers.get("Location"):
+    if (location := head.headers.get("Location")) and "://" not in location:
         response.location = f"{request.script_root}{API}/{location}"
     return response
 

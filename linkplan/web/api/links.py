@@ -42,11 +42,11 @@ from linkplan.web.saving import (
     UNSEEN,
     Headers,
     created_link,
-    editing,
     etag,
     expected,
     link_saver,
     long_change,
+    no_content,
 )
 
 IMPORTED = Limit("links", plain=500, job=2_000)
@@ -118,10 +118,11 @@ def _with_etag(saved: SavedLink) -> Reply:
 @links.delete("/links/<int:link_id>")
 @links.output({}, status_code=204)
 @links.doc(responses=STALE | UNSEEN)
-def delete_link(link_id: int) -> str:
+@long_running
+def delete_link(link_id: int) -> LongWork:
     """Delete a link. Its revisions and reports stay. `If-Match` works as it does for a change."""
-    editing().apply(partial(saved_links.delete_link, link_id=link_id, expected=expected()))
-    return ""
+    change = partial(saved_links.delete_link, link_id=link_id, expected=expected())
+    return long_change(change, TerrainChoice(), no_content)
 
 
 @links.get("/deleted-links")

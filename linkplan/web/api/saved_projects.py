@@ -159,5 +159,5 @@ def _long_study(view: _View, project_id: int, chosen: TerrainChoice) -> LongWork
 def _run(view: _View, stored: StoredProject, is_recorded: bool, place: Workplace) -> Document:
     analysis = analyze_project(stored.saved.project, place.terrain, place.progress)
     if is_recorded:
-        place.save(rows_of(stored.saved, analysis))
+        place.save(rows_of(analysis))
     return view(stored, analysis)

@@ -16,12 +16,14 @@ from linkplan.documents.saved import Box
 from linkplan.documents.tables.edited import EditedRow
 from linkplan.documents.tables.flat import FLAT_NAMES
 from linkplan.formats.gis.geojson_links import read_edited_feature
+from linkplan.services.jobs.tasks import Reply
 from linkplan.services.saved.features import add_feature, change_feature
 from linkplan.services.saved.links import delete_link
 from linkplan.services.saved.sites import delete_site
 from linkplan.store.queries import ANY_REVISION
 from linkplan.web.access import is_read_only
-from linkplan.web.context import current
+from linkplan.web.context import TerrainChoice, current
+from linkplan.web.long_work import LongWork, long_running
 from linkplan.web.ogc.collections import COLLECTIONS, Collection, Json
 from linkplan.web.ogc.definition import (
     GEOJSON,
@@ -34,7 +36,7 @@ from linkplan.web.ogc.definition import (
     queryables_schema,
 )
 from linkplan.web.ogc.query import check_parameters, read_item_query
-from linkplan.web.saving import editing, expected
+from linkplan.web.saving import expected, long_change, no_content
 
 blueprint = APIBlueprint("ogc", __name__, url_prefix="/ogc", enable_openapi=False)
 
@@ -171,30 +173,41 @@ def offer_items(name: str, number: str | None = None) -> Response:
 
 
 @blueprint.post(_ITEMS, provide_automatic_options=False)
-def add_item(name: str) -> Response:
+@long_running
+def add_item(name: str) -> LongWork:
     """Add a link or a site."""
-    number = editing().apply(partial(add_feature, row=_row(name), catalog=current().catalog))
-    return Response(status=201, headers={"Location": _url("item", name=name, number=number)})
+    change = partial(add_feature, row=_row(name), catalog=current().catalog)
+    address = _url("items", name=name)
+
+    def created(number: int) -> Reply:
+        return Reply(b"", "text/plain", {"Location": f"{address}/{number}"}, 201)
+
+    return long_change(change, TerrainChoice(), created)
 
 
 @blueprint.route(_ITEM, methods=["PUT", "PATCH"], provide_automatic_options=False)
-def change_item(name: str, number: str) -> Response:
+@long_running
+def change_item(name: str, number: str) -> LongWork:
     """Change what is sent. Even ``PUT`` leaves the rest, as a feature holds only part of a link."""
     row, catalog = _row(name), current().catalog
     if row.cells and not (row.vertices or row.cells.keys() & _inputs(name)):
         first = next(iter(row.cells))
         raise InputError(first, f"cannot be set; set one of {', '.join(_named(name).inputs)}")
-    editing().apply(lambda edit: change_feature(edit, row, _id(number), catalog, expected()))
-    return Response(status=204)
+    change = partial(
+        change_feature, row=row, number=_id(number), catalog=catalog, expected=expected()
+    )
+    return long_change(change, TerrainChoice(), no_content)
 
 
 @blueprint.delete(_ITEM, provide_automatic_options=False)
-def delete_item(name: str, number: str) -> Response:
+@long_running
+def delete_item(name: str, number: str) -> LongWork:
     """Delete a link, or a site that nothing uses."""
     revisions = ANY_REVISION if (named := expected()) is None else named
     delete = delete_link if _named(name).noun == "link" else delete_site
-    editing().apply(lambda edit: delete(edit, _id(number), revisions))
-    return Response(status=204)
+    return long_change(
+        lambda edit: delete(edit, _id(number), revisions), TerrainChoice(), no_content
+    )
 
 
 def _row(name: str) -> EditedRow:
