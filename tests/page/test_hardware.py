@@ -77,6 +77,24 @@ def test_a_segment_has_a_marker_and_its_shape_and_gives_way_to_a_taller_mast(vis
     assert planner.stored()["link"]["repeaters"][0]["lat"] == pytest.approx(built.lat)
 
 
+def test_a_segment_gives_way_to_a_mast_that_is_dragged_clear_of_its_hill(visit):
+    planner = visit("#new")
+    planner.refusals.add(422)
+    planner.opens_saved(example("blocked", repeaters=[{"kind": "ring_segment"}]))
+    planner.sees_path("obstructed")
+    box = planner.page.locator('#profile [data-site="a"] text').bounding_box()
+    planner.page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+    planner.page.mouse.down()
+    planner.page.mouse.move(box["x"], box["y"] - 200)
+    planner.page.mouse.up()
+    planner.hears("was removed")
+    planner.sees_path("clear")
+
+    planner.press("Undo")
+    planner.sees_path("obstructed")
+    expect(planner.page.get_by_title("Ring segment R1")).to_be_visible()
+
+
 def test_a_repeater_changes_its_kind_and_the_search_reopens_after_a_drag(visit):
     planner = visit("#new")
     planner.opens_saved(example("blocked", repeaters=[SLOPE]))

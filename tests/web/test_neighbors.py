@@ -140,6 +140,7 @@ def test_a_study_on_other_terrain_does_not_pass_a_neighbor_that_fails_alone(make
     equipment = {"antenna": "generic-dish-120cm", "radio": "generic-licensed-56mhz"}
     hops = [
         link(WEST, EAST, a_more=equipment, b_more=equipment, frequency_ghz=ghz, name=f"At {ghz}")
+        | {"target": {"fade_margin_db": 30}}
         for ghz in (11, 18)
     ]
     ok(client.post(PROJECTS, json={"links": hops}), 201)

@@ -259,6 +259,14 @@ def test_what_is_missing_is_named_and_what_is_left_out_cannot_pass(nowhere):
     assert analyze_interference({}, nowhere).status == "check"
 
 
+@pytest.mark.parametrize("own_db", [0, 3])
+def test_an_assumed_noise_stays_under_a_sensitive_receivers_threshold(nowhere, own_db):
+    links = worked_pair(radio={"tx_power_dbm": 20, "rx_threshold_dbm": -105})
+    links[1]["b"]["interference_margin_db"] = own_db
+    receivers = in_free_space(links, nowhere).receivers
+    assert [each.noise_dbm for each in receivers if each.link == "CD"] == [-111] * 2
+
+
 def scattered(count, seed):
     """Links of many kinds on a few neighboring channels, all over the demo terrain."""
     random = np.random.default_rng(seed)

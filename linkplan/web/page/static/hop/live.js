@@ -3,6 +3,7 @@
 import { post } from "../core/api.js";
 import { state, update, watch } from "../core/state.js";
 import { isComplete } from "./link.js";
+import { dropNeedlessSegment } from "./repeaters.js";
 
 // Changes wait for the running request, unless it is slow; then one more may overtake it.
 const PATIENCE_MS = 300;
@@ -46,9 +47,10 @@ async function send() {
     (drawing) => ({ link, drawing }),
     (error) => ({ link, error }),
   );
+  const isOutdated = answer.error && (await dropNeedlessSegment(link, answer.error));
   clearTimeout(timer);
   running.delete(request);
-  if (request.number > shown && opening === state.opening) {
+  if (!isOutdated && request.number > shown && opening === state.opening) {
     shown = request.number;
     update({ answer, ...(answer.drawing && { drawing: answer.drawing, drawnLink: link }) });
   }

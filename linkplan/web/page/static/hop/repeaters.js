@@ -1,8 +1,10 @@
 // Adding repeaters, and changing their kinds.
 
-import { valueAt, withoutNulls } from "../core/paths.js";
+import { post } from "../core/api.js";
+import { same, valueAt, withoutNulls } from "../core/paths.js";
 import { state, update } from "../core/state.js";
-import { edit } from "./link.js";
+import { toast } from "../core/toast.js";
+import { edit, replace } from "./link.js";
 import { isPlaced } from "./places.js";
 
 export const NEW_REPEATERS = {
@@ -10,6 +12,8 @@ export const NEW_REPEATERS = {
   back_to_back: { agl_m: 10, antenna: { kind: "dish", diameter_m: 1.8 }, feeder_loss_db: 1 },
   ring_segment: {},
 };
+
+export const SEGMENT_REMOVED = "The ring segment is no longer needed, and was removed.";
 
 export const isSegment = ({ kind }) => kind === "ring_segment";
 
@@ -48,4 +52,24 @@ export function withoutSegments({ repeaters = [] }, leg) {
   const numberOf = (site, otherwise) => Number(site.match(/\d/)?.[0] ?? otherwise);
   const [start, end] = [numberOf(leg.start, -1), numberOf(leg.end, repeaters.length)];
   return end - start > 1 ? { [`repeaters[${start + 1}]`]: undefined } : {};
+}
+
+/**
+ * Removes a designed segment from the last leg if a change has brought that leg into sight, and
+ * tells whether it did. Removing an earlier one would renumber a repeater while it is dragged.
+ */
+export async function dropNeedlessSegment(link, error) {
+  const { repeaters = [] } = link;
+  const last = repeaters.at(-1);
+  const isAtFault = error.errors?.[0]?.field === `repeaters[${repeaters.length - 1}]`;
+  const hasWorked = state.drawing && same(last, state.drawnLink.repeaters?.at(-1));
+  if (!(isAtFault && hasWorked && isSegment(last)) || last.segments) return false;
+  const without = { ...link, repeaters: repeaters.slice(0, -1) };
+  const drawing = await post("drawings", without).catch(() => null);
+  if (!drawing?.analysis.legs.at(-1).clearance.line_of_sight) return false;
+  if (state.link === link) {
+    replace(without, { continues: true });
+    toast(SEGMENT_REMOVED);
+  }
+  return true;
 }

@@ -8,7 +8,7 @@ import { counted, height, quantity, roundedUp } from "../core/units.js";
 import { placesToSurvey, showSurvey } from "../editor/survey.js";
 import { compareFixes } from "../hop/fixes.js";
 import { edit, heightPath, isCurrent, siteLabel } from "../hop/link.js";
-import { withoutSegments } from "../hop/repeaters.js";
+import { SEGMENT_REMOVED, withoutSegments } from "../hop/repeaters.js";
 import { searchRepeaters } from "../hop/search.js";
 
 const MOST_SURE = 2;
@@ -33,8 +33,7 @@ export function fixes({ link, drawing }) {
     const raised = analysis.legs.filter((leg) => isRaised(leg) && leg.verdict === "obstructed");
     const leg = raised.sort((one, other) => tightest(one) - tightest(other))[0];
     const removal = leg ? withoutSegments(link, leg) : {};
-    const note =
-      Object.keys(removal).length && "The ring segment is no longer needed, and was removed.";
+    const note = Object.keys(removal).length && SEGMENT_REMOVED;
     return offer(`${words} ${Object.keys(way)}`, "raise", label, () =>
       edit({ ...values, ...removal }, note),
     );
