@@ -146,6 +146,6 @@ def test_a_study_on_other_terrain_does_not_pass_a_neighbor_that_fails_alone(make
     ok(client.post(PROJECTS, json={"links": hops}), 201)
     before = ok(client.get(f"{LINES}/1"))["properties"]
     assert (before["status"], before["verdict"]) == ("fail", "obstructed")
-    assert ok(client.put(f"{LINKS}/2?dem=flat.tif", json=hops[1]))["status"] == "pass"
+    assert ok(client.put(f"{LINKS}/2?dem=flat.tif", json=hops[1]))["verdict"] == "clear"
     assert ok(client.get(f"{LINES}/1"))["properties"] == before
     assert saved_links(client)[0]["status"] == "fail"
