@@ -24,12 +24,19 @@ def honor_if_none_match(app: Flask) -> None:
             tag = hashlib.sha256(_TIME_STAMP.sub(b"", response.get_data())).hexdigest()[:32]
             response.set_etag(tag, weak=True)
             response.headers.setdefault("Cache-Control", "private, no-cache")
-        if request.if_none_match.contains_weak(tag) and not _is_stale(response):
+        if request.if_none_match.contains_weak(tag) and not _may_differ(response):
             response.status_code = 304
         return response
 
 
-def _is_stale(response: Response) -> bool:
-    """Tell whether a saved result is stale, which it becomes without a new revision."""
+def _may_differ(response: Response) -> bool:
+    """Tell whether an answer may have changed without a new revision.
+
+    A result goes stale, a project's link suffers from its neighbors, and a site has its links.
+    """
     is_revision = not response.get_etag()[1]
-    return is_revision and isinstance(body := response.json, dict) and bool(body.get("is_stale"))
+    if not (is_revision and isinstance(body := response.json, dict)):
+        return False
+    fields = body.get("properties", body)
+    is_site = "lat" in fields or (body.get("geometry") or {}).get("type") == "Point"
+    return bool(is_site or fields.get("is_stale") or fields.get("project_id"))

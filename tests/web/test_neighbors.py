@@ -60,6 +60,18 @@ def test_a_link_that_its_neighbor_makes_fail_passes_nowhere_until_that_is_gone(c
     assert listed(client) == ["pass"]
 
 
+def test_a_caller_who_has_the_revision_still_gets_what_its_neighbors_changed(client):
+    project = side_by_side()
+    twin = project["links"].pop()
+    ok(client.post(PROJECTS, json=project), 201)
+    addresses = f"{LINKS}/1", f"{LINES}/1", "/ogc/collections/sites/items/1", f"{SITES}/1"
+    before = [client.get(address) for address in addresses]
+    ok(client.post(f"{PROJECT}/links", json=twin), 201)
+    for address, old in zip(addresses, before, strict=True):
+        new = client.get(address, headers={"If-None-Match": old.headers["ETag"]})
+        assert (new.headers["ETag"], ok(new) != old.json) == (old.headers["ETag"], True)
+
+
 def test_the_links_of_a_large_project_do_not_pass_until_it_is_analyzed(client, monkeypatch):
     monkeypatch.setattr(neighbors, "MOST_STUDIED_LINKS", 1)
     ok(client.post(PROJECTS, json=side_by_side()), 201)

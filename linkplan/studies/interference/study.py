@@ -278,6 +278,8 @@ class Study:
         with_segments = (e.name for e in shown if len(e.link.repeaters) > len(e.link.turns))
         if names := list(dict.fromkeys(with_segments)):
             yield warn("left_out_of_study", case="segments", names=few(names))
+        if names := list(dict.fromkeys(e.name for e in shown if e.link.frequency_diversity_ghz)):
+            yield warn("left_out_of_study", case="protection", names=few(names))
         mechanism = self.couplings.mechanism[0]
         is_open = mechanism == MECHANISM_NAMES.index("no_terrain")
         if count := int(self.couplings.has_gap[self._way[cases]].sum()):

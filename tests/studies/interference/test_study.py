@@ -13,7 +13,7 @@ from linkplan.studies.interference.coupling import couple
 from linkplan.studies.interference.network import RadioNetwork
 from linkplan.studies.interference.pairs import select_pairs
 from linkplan.studies.project.analyze import link_figures
-from tests.builders import codes, write_raster
+from tests.builders import codes, message, write_raster
 from tests.interference_scenes import DISH, RADIO, case_of, hop, two_hops
 
 FREE = {"path_loss": "free_space", "floor_i_over_n_db": -1000}
@@ -265,6 +265,11 @@ def test_an_assumed_noise_stays_under_a_sensitive_receivers_threshold(nowhere, o
     links[1]["b"]["interference_margin_db"] = own_db
     receivers = in_free_space(links, nowhere).receivers
     assert [each.noise_dbm for each in receivers if each.link == "CD"] == [-111] * 2
+
+
+def test_a_protecting_channel_is_said_to_be_left_out(nowhere):
+    study = in_free_space(worked_pair(frequency_diversity_ghz=0.08), nowhere)
+    assert "the protecting channel of CD" in message(study, "left_out_of_study")
 
 
 def scattered(count, seed):
