@@ -36,8 +36,6 @@ from linkplan.studies.project.analyze import checked_terrain
 from linkplan.studies.project.routes import few
 from linkplan.terrain.terrain import Terrain
 
-#: For one search, in the units of ``Progress``.
-_BUDGET, _BUDGET_PER_LINK = 2000.0, 20.0
 #: Of the full study; and of searches before each, between which the sums are tested.
 _MOST_CHECKS, _MOST_SEARCHES = 3, 4
 
@@ -144,13 +142,11 @@ class _Assigner:
 
     def _outcomes(self, prices: Prices, before: Outcome, seed: int) -> Iterator[Outcome]:
         """Yield assignments, each with what the one before has taught, until one is sound."""
-        budget = self._progress.budget
-        budget = _BUDGET + _BUDGET_PER_LINK * len(self._links) if budget is None else budget
         last = None
         for _ in range(_MOST_CHECKS):
             with self._progress.stage("Choosing channels", None, "search") as advance:
                 for _ in range(_MOST_SEARCHES):
-                    chosen = solve(prices.problem(), self._progress, budget=budget, seed=seed)
+                    chosen = solve(prices.problem(), self._progress, seed=seed)
                     advance(1)
                     if not prices.tighten_sums(chosen):
                         break

@@ -18,6 +18,8 @@ from linkplan.core.progress import Progress
 #: two cost together, by the neighbor's option. It must agree with the neighbor's own answer.
 Price = Callable[[int, int], tuple[Indices, Floats]]
 
+#: The default budget: a fixed part, and a part for each variable.
+_BUDGET, _BUDGET_EACH = 5000.0, 10.0
 _SAME = 1e-6
 _CACHED_CELLS = 8_000_000
 #: The work of a step in the units of ``Progress``: a fixed part, and a part for each cell.
@@ -39,8 +41,9 @@ class AssignmentProblem:
     size: Indices
 
 
-def solve(problem: AssignmentProblem, progress: Progress, *, budget: float, seed: int) -> Indices:
-    """Return an option for each variable, after about ``budget`` units of work at most."""
+def solve(problem: AssignmentProblem, progress: Progress, *, seed: int) -> Indices:
+    """Return an option for each variable, within about the budget of ``progress``."""
+    budget = _BUDGET + _BUDGET_EACH * len(problem.size) if progress.budget is None else progress.budget
     search, start = _Search(problem, progress, seed), progress.spent
     search.minimize(goal=0, until=start + 0.7 * budget, patience=_PATIENCE)
     search.close_channels(until=start + budget)
