@@ -74,6 +74,9 @@ def write_users_files(folder):
     (folder / "two-hops.toml").write_text(blocks("toml", guide)[0])
     (folder / "register.csv").write_text(blocks("csv", guide)[0])
 
+    (plans,) = blocks("csv", PAGES[ROOT / "docs" / "guides" / "channels.md"])
+    (folder / "plans.csv").write_text(plans)
+
     heading = "name,lat,lon,antenna_agl_m\n"
     (folder / "homes.csv").write_text(f"{heading}Jacksboro,36.3301,-84.1838,8")
     rows = (f"{name},{lat},{lon},30" for name, (lat, lon) in SITES.items())

@@ -175,5 +175,8 @@ class LinkChannel(InputPart):
             n -= run.count
         return plan.pair(run, n)
 
+    def swapped(self) -> Self:
+        return self.model_copy(update={"high_end": "b" if self.high_end == "a" else "a"})
+
     def tx_frequency_ghz(self, end: str) -> float:
         return round(self.pair[end == self.high_end] / 1000, 9)

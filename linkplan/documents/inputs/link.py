@@ -202,6 +202,13 @@ class End(InputPart):
     interference_margin_db: LossDb = 0
     """How far interference raises this end's threshold."""
 
+    @property
+    def fixed_antenna(self) -> tuple[object, ...] | None:
+        """What tells an antenna with a ``pointing`` from any other. Links may share it."""
+        if self.pointing and self.antenna:
+            return self.lat, self.lon, self.antenna_agl_m, self.pointing.bearing
+        return None
+
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
         if self.max_agl_m is not None and self.max_agl_m < self.min_agl_m:
@@ -376,7 +383,7 @@ class Link(Input):
         return {"a": self.a, "b": self.b}
 
     def tx_frequency_ghz(self, end: End) -> float:
-        """Return the frequency that an end sends on."""
+        """Return the frequency that one of this link's own two ends sends on."""
         if self.channel:
             return self.channel.tx_frequency_ghz("a" if end is self.a else "b")
         return (end.radio and end.radio.tx_frequency_ghz) or self.frequency_ghz

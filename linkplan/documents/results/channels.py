@@ -16,6 +16,7 @@ UnresolvedReason = Literal[
     "odd_ring",
     "high_low",
     "status_worse",
+    "degraded",
 ]
 
 

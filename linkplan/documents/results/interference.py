@@ -141,6 +141,9 @@ class StudiedEnd(LinkEnd):
     site: str | None
     lat: float
     lon: float
+    plan: str | None = None
+    channel: int | None = None
+    """Its number in that plan. Both are null unless the link names a channel."""
     tx_frequency_ghz: float
     rx_frequency_ghz: float
     half: Literal["high", "low"] | None

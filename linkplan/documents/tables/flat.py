@@ -100,6 +100,10 @@ _ANTENNA_KINDS = {"diameter_m": "dish", "gain_dbi": "gain", "azimuth_beamwidth_d
 #: "Feeder type" or "Roughness", often holds something else.
 DETAILS = {
     **{name: name for name in ("multipath_method", "rain_method", "cap_eirp", "installation_date")},
+    "channel_plan": "channel.plan",
+    "plan_channel": "channel.number",  # many registers have a channel_number of their own
+    "channel_high_end": "channel.high_end",
+    "channel_locked": "channel.locked",
     "target_mode": "target.mode",
     "target_throughput_mbps": "target.throughput_mbps",
     **{name: f"climate.{name}" for name in _CLIMATE_FIELDS},
@@ -163,6 +167,8 @@ def with_flat_fields(link: Mapping[str, Any], texts: Mapping[str, str | float]) 
     """Return an unchecked link with flat fields set, replacing any that conflict with them."""
     texts = _with_positions_split(texts)
     result, paths = copy.deepcopy(dict(link)), {FLAT_NAMES[name] for name in texts}
+    if paths & {"channel.plan", "channel.number"}:
+        result.pop("frequency_ghz", None)
     for name in sorted(texts, key=lambda name: FLAT_NAMES[name].count(".")):
         *parents, field = FLAT_NAMES[name].split(".")
         table = result

@@ -14,9 +14,12 @@ Conversion = Callable[[float], float]
 
 AXES: dict[str, Axis] = {"lat": "latitude", "lon": "longitude"}
 #: Fields whose text is kept as it is.
-NAME_FIELDS = ("name", "antenna", "radio", "diversity_antenna", "target_mode", "installation_date")
+NAME_FIELDS = (
+    *("name", "antenna", "radio", "diversity_antenna"),
+    *("target_mode", "installation_date", "channel_plan"),
+)
 #: Fields that are true or false.
-SWITCHES = ("cap_eirp", "reflection_counted", "split_step_field_map")
+SWITCHES = ("cap_eirp", "reflection_counted", "split_step_field_map", "channel_locked")
 TRUTHS: dict[float | str, bool] = {
     **dict.fromkeys(["true", "yes", "y", "t", "on", "1", "1_0"], True),
     **dict.fromkeys(["false", "no", "n", "f", "off", "0", "0_0"], False),
@@ -25,7 +28,7 @@ TRUTHS: dict[float | str, bool] = {
 KEYWORD_FIELDS = (
     *("polarization", "clearance_rules", "diffraction_method", "reflection_ground"),
     *("multipath_method", "rain_method", "feeder_type", "protection_coupler", "director_kind"),
-    *("envelope", "diversity_envelope"),
+    *("envelope", "diversity_envelope", "channel_high_end"),
     *SWITCHES,
 )
 

@@ -198,7 +198,8 @@ class HopTable:
         if not self._options.of_hops:
             return list(AXES)
         of_ends = [end + name for end in self._options.ends for name in (*AXES, "antenna_agl_m")]
-        return ["frequency_ghz", *of_ends]
+        has_channel = "channel_plan" in {*self._columns, *self._defaults.values}
+        return of_ends if has_channel else ["frequency_ghz", *of_ends]
 
     @property
     def _tx_frequency_columns(self) -> list[str]:

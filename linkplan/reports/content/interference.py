@@ -89,6 +89,7 @@ def frequency_plan(study: InterferenceStudy) -> list[Block]:
         {
             "Transmitter": _end(end.link, end.end),
             "Site": isolated(end.site) if end.site else "",
+            "Channel": end.plan and f"{isolated(end.plan)} #{end.channel}",
             "Sends on": f"{1000 * end.tx_frequency_ghz:.8g} MHz" * (end.eirp_dbm is not None),
             "Half": end.half and end.half.capitalize(),
             "Width": f"{end.bandwidth_mhz:g} MHz" if end.bandwidth_mhz else "",

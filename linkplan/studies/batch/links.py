@@ -268,7 +268,9 @@ def _link(setup: Fields, catalog: Catalog) -> Link | None:
     with suppress(InputError):
         link = link_of({**setup, **{name: [value] for name, value in ANY_HOP.items()}}, 0, catalog)
         adds_gain = link.reflection.counted or link.a.director or link.b.director
-        if link.diffraction_method == "delta_bullington" and not (link.split_step or adds_gain):
+        if link.diffraction_method == "delta_bullington" and not (
+            link.split_step or link.channel or adds_gain
+        ):
             return link
     return None
 

@@ -9,19 +9,19 @@ from linkplan.analysis.budget.interference import Interference
 from linkplan.core.errors import LinkplanError
 from linkplan.core.progress import Progress
 from linkplan.core.warnings import ResultWarning, severity_of, warn
-from linkplan.documents.fields import EndName
 from linkplan.documents.inputs.channels import ChannelPlan, plan_of
 from linkplan.documents.inputs.link import Link
 from linkplan.documents.inputs.project import ChannelChoice, Project
 from linkplan.documents.results.analysis import Analysis
 from linkplan.documents.results.channels import AssignedChannel, ChannelAssignment
-from linkplan.studies.channels.findings import Outcome, Standing, unassigned, unresolved_in
+from linkplan.studies.channels.findings import LinkStatus, Outcome, unassigned, unresolved_in
 from linkplan.studies.channels.options import (
     Offer,
     PlanChannel,
     Tuning,
     fits,
     may_turn,
+    middle_tunings,
     needed_width_mhz,
     turned,
 )
@@ -76,7 +76,7 @@ class _Assigner:
         self._project, self._terrain, self._progress = project, terrain, progress
         self._run = run or (lambda job, pieces: (job(piece, terrain, None) for piece in pieces))
         self._links = project.resolved_links()
-        self._analyzed: dict[Any, tuple[Standing, LinkFigures] | None] = {}
+        self._analyzed: dict[Any, tuple[LinkStatus, LinkFigures] | None] = {}
 
     def assign(self, offer: Offer, seed: int) -> ChannelAssignment:
         before = best = self._check({})
@@ -118,7 +118,7 @@ class _Assigner:
 
     def _prices(self, channels: Mapping[str, list[PlanChannel]], before: Outcome) -> Prices:
         """Price the links as they would be in the middle of their bands."""
-        middle = {name: _middle(self._links[name], each) for name, each in channels.items()}
+        middle = dict(middle_tunings(self._links, channels))
         links = self._links | {
             name: each.applied(self._links[name]) for name, each in middle.items()
         }
@@ -132,10 +132,9 @@ class _Assigner:
             if name in free and may_turn(links[name])
         }
         found = self._analyze({name: each.applied(links[name]) for name, each in others.items()})
+        statuses = {name: each[0] for name, each in found.items()}
         for name, tuning in others.items():
-            if name in before.alone and (
-                name not in found or found[name][0].is_worse_than(before.alone[name])
-            ):
+            if _is_worse(name, statuses, before.alone):
                 lowest = min(channels[name], key=lambda each: each.pair.high_mhz)
                 prices.avoid(name, tuning._replace(channel=lowest))
         return prices
@@ -154,20 +153,17 @@ class _Assigner:
                 return
             after, last = self._check(tunings), tunings
             yield after
-            at_fault = [(r.link, r.end) for r in after.study.receivers if r.status != "pass"]
-            prices.tighten(at_fault, by=1.5)
-            is_sound = not at_fault
-            for name, old in before.alone.items():
-                if name in tunings and (
-                    name not in after.alone or after.alone[name].is_worse_than(old)
-                ):
-                    prices.avoid(name, tunings[name])
-                    is_sound = False
-                elif after.together[name].is_worse_than(old):
-                    prices.tighten([(name, "a"), (name, "b")], by=10)
-                    is_sound = False
-            if is_sound:
+            at_fault = {(r.link, r.end) for r in after.study.receivers if r.status != "pass"}
+            worse = [name for name in tunings if _is_worse(name, after.alone, before.alone)]
+            degraded = [
+                name for name in after.alone if _is_worse(name, after.together, after.alone)
+            ]
+            if not (at_fault or worse or degraded):
                 return
+            prices.tighten(chosen, at_fault, by=1.5)
+            prices.tighten(chosen, {(name, end) for name in degraded for end in "ab"}, by=10)
+            for name in worse:
+                prices.avoid(name, tunings[name])
 
     def _check(self, tunings: Mapping[str, Tuning]) -> Outcome:
         """Study the project in full, with some of its links tuned anew."""
@@ -182,12 +178,12 @@ class _Assigner:
         alone = {name: each[0] for name, each in found.items()}
         affected = [each for each in interference_by_link(study).items() if each[0] in alone]
         together = alone | {
-            name: _standing(analyze_with(links[name], self._terrain, interference))
+            name: _status(analyze_with(links[name], self._terrain, interference))
             for name, interference in self._progress.each("Counting interference", affected, "link")
         }
         return Outcome(project, study.result(), alone, together)
 
-    def _analyze(self, links: Mapping[str, Link]) -> dict[str, tuple[Standing, LinkFigures]]:
+    def _analyze(self, links: Mapping[str, Link]) -> dict[str, tuple[LinkStatus, LinkFigures]]:
         """Analyze the links that can be, each only once on any one channel."""
         found = {}
         for name, link in self._progress.each("Analyzing links", links.items(), "link"):
@@ -195,24 +191,22 @@ class _Assigner:
                 self._analyzed[key] = None
                 with suppress(LinkplanError):
                     analysis = analyze_with(link, self._terrain, Interference({}, []))
-                    self._analyzed[key] = _standing(analysis), LinkFigures.of(analysis)
+                    self._analyzed[key] = _status(analysis), LinkFigures.of(analysis)
             if each := self._analyzed[key]:
                 found[name] = each
         return found
 
 
-def _standing(analysis: Analysis) -> Standing:
-    return Standing(analysis.status or "check", next(iter(analysis.status_reasons or ()), None))
+def _status(analysis: Analysis) -> LinkStatus:
+    return LinkStatus(analysis.status or "check", next(iter(analysis.status_reasons or ()), None))
+
+
+def _is_worse(name: str, now: Mapping[str, LinkStatus], then: Mapping[str, LinkStatus]) -> bool:
+    return name in then and (name not in now or now[name].is_worse_than(then[name]))
 
 
 def _air_of(link: Link) -> tuple[float, float, str]:
     return link.tx_frequency_ghz(link.a), link.tx_frequency_ghz(link.b), link.polarization
-
-
-def _middle(link: Link, channels: list[PlanChannel]) -> Tuning:
-    a_ghz, b_ghz, _ = _air_of(link)
-    high_end: EndName = "a" if a_ghz > b_ghz else "b"
-    return Tuning(channels[len(channels) // 2], high_end, link.polarization)
 
 
 def _is_on(link: Link, channels: list[PlanChannel]) -> bool:

@@ -13,23 +13,23 @@ from linkplan.documents.results.interference import InterferenceStudy
 from linkplan.studies.project.routes import few
 
 
-class Standing(NamedTuple):
+class LinkStatus(NamedTuple):
     """A link's status, and the first of its reasons."""
 
     status: Status
     reason: ResultWarning | None
 
-    def is_worse_than(self, other: "Standing | None") -> bool:
+    def is_worse_than(self, other: "LinkStatus") -> bool:
         worst_first = get_args(Status)
-        return bool(other and worst_first.index(self.status) < worst_first.index(other.status))
+        return worst_first.index(self.status) < worst_first.index(other.status)
 
 
 class Outcome(NamedTuple):
     project: Project
     study: InterferenceStudy
     #: Of the links that can be analyzed, by name: without interference, and with it.
-    alone: dict[str, Standing]
-    together: dict[str, Standing]
+    alone: dict[str, LinkStatus]
+    together: dict[str, LinkStatus]
 
     @property
     def channel_count(self) -> int:
@@ -95,8 +95,9 @@ def _conflicts(study: InterferenceStudy, odd_rings: list[list[str]]) -> Iterator
 
 def _statuses(after: Outcome, before: Outcome) -> Iterator[Unresolved]:
     """Also tell of a link that got worse in itself, where interference hid that before."""
-    ways: list[tuple[Mapping[str, Standing], Mapping[str, Standing]]]
+    ways: list[tuple[Mapping[str, LinkStatus], Mapping[str, LinkStatus]]]
     ways = [(before.together, after.together), (before.alone, after.alone)]
+    broken = {each.link for each in after.study.receivers if each.status != "pass"}
     for name in before.alone:
         for old, new in ways:
             if name not in new:
@@ -113,6 +114,18 @@ def _statuses(after: Outcome, before: Outcome) -> Iterator[Unresolved]:
                 )
                 yield _found("status_worse", why, name)
                 break
+        else:
+            if name not in broken and (now := after.together[name]).is_worse_than(
+                after.alone[name]
+            ):
+                why = warn(
+                    "channel_unresolved",
+                    case="degraded",
+                    was=after.alone[name].status,
+                    now=now.status,
+                    why=now.reason and now.reason.plain_message,
+                )
+                yield _found("degraded", why, name)
 
 
 def _found(

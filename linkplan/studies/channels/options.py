@@ -1,9 +1,10 @@
 """The channels that each link may take."""
 
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple, TypeVar
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple, TypeVar
 
-from linkplan.documents.fields import EndName, Polarization
+from linkplan.documents.fields import ENDS, EndName, Polarization
 from linkplan.documents.inputs.channels import ChannelPair, ChannelPlan, LinkChannel, by_name
 from linkplan.documents.inputs.link import Link
 from linkplan.studies.interference.terminals import radio_bandwidth_mhz
@@ -78,6 +79,26 @@ class Offer:
 def _channels(plan: ChannelPlan) -> Iterator[PlanChannel]:
     named = by_name(plan)
     return (PlanChannel(named, n, pair) for n, pair in enumerate(plan.channels, start=1))
+
+
+def middle_tunings(
+    links: Mapping[str, Link], channels: Mapping[str, list[PlanChannel]]
+) -> Iterator[tuple[str, Tuning]]:
+    """Put links in the middle of their bands, with the halves and polarizations that they have.
+
+    Those on one fixed antenna then share a channel if, and only if, they do now.
+    """
+    users = Counter(end.fixed_antenna for link in links.values() for end in link.ends.values())
+    users[None] = 0
+    carriers: dict[Any, dict[Any, int]] = defaultdict(dict)
+    for name, offered in channels.items():
+        link = links[name]
+        hub, far = sorted(ENDS, key=lambda end: -users[link.ends[end].fixed_antenna])
+        hub_ghz, far_ghz = (link.tx_frequency_ghz(link.ends[end]) for end in (hub, far))
+        known = carriers[link.ends[hub].fixed_antenna or name]
+        number = len(offered) // 2 + known.setdefault((hub_ghz, far_ghz), len(known))
+        high_end = hub if hub_ghz > far_ghz else far
+        yield name, Tuning(offered[number % len(offered)], high_end, link.polarization)
 
 
 def needed_width_mhz(link: Link) -> float:

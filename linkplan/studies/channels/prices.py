@@ -1,12 +1,12 @@
 """What any two links cost each other, on any of their channels, from one cut of each path."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from linkplan.core.arrays import Floats, Indices, floats
+from linkplan.core.arrays import Floats, Indices, Mask, floats
 from linkplan.core.progress import Progress
 from linkplan.documents.fields import EndName
 from linkplan.documents.inputs.equipment import Radio
@@ -23,6 +23,8 @@ from linkplan.studies.interference.terminals import Channel, Terminal, channel_o
 
 #: Gains and losses are worked out in the middle of the band, and differ a little at its edges.
 _GUARD = 10**0.05
+#: An interferer with a smaller part of what is allowed is not worth a channel.
+_NEGLIGIBLE = 1e-3
 #: Two of these are crossed if their product is negative.
 _PLANES = {"vertical": 1, "horizontal": -1}
 
@@ -108,25 +110,30 @@ class Prices:
             if is_alike and option.channel.pair.high_mhz >= tuning.channel.pair.high_mhz:
                 self._own_cost[group, number] = 0.9  # less than any broken criterion
 
-    def tighten(self, receivers: Sequence[tuple[str, EndName]], by: float) -> None:
-        """Allow each interferer of some receivers so many times less."""
-        named = set(receivers)
-        self._strictness[[(end.name, end.end) in named for end in self._ends]] *= by
+    def tighten(self, chosen: Indices, receivers: Collection[tuple[str, str]], by: float) -> None:
+        """Allow some receivers so many times less than their worst interferer gives them now."""
+        self._tighten(chosen, np.array([(e.name, e.end) in receivers for e in self._ends]), by)
 
     def tighten_sums(self, chosen: Indices) -> bool:
         """Allow less at the receivers whose interferers are too many, and tell if there are any."""
-        cases, count = self._cases, len(self._ends)
-        passed, crossed = self._passed(
-            cases.tx, cases.rx, chosen[self._group[cases.tx]], chosen[self._group[cases.rx]]
-        )
-        shares, loads = (passed * np.where(crossed, *x[::-1]) for x in (cases.share, cases.load))
+        sums = np.bincount(self._cases.rx, self._under(chosen, self._cases.share), len(self._ends))
+        return self._tighten(chosen, _GUARD * sums > 1, 1.5)
+
+    def _tighten(self, chosen: Indices, is_asked: Mask, by: float) -> bool:
+        """Leave alone the receivers that nothing can help, and those that have a price already."""
+        tx, rx, load, _ = self._cases
         is_free = np.array([len(each) > 1 for each in self._options])[self._group]
-        worst = np.zeros(count)
-        np.maximum.at(worst, cases.rx, loads * (is_free[cases.tx] | is_free[cases.rx]))
-        is_over = (_GUARD * np.bincount(cases.rx, shares, count) > 1) & (worst > 0)
-        is_over &= worst * self._strictness <= 1  # the others are at fault already
-        self._strictness[is_over] = 1.5 / worst[is_over]
-        return bool(is_over.any())
+        worst = np.zeros(len(self._ends))
+        np.maximum.at(worst, rx, self._under(chosen, load) * (is_free[tx] | is_free[rx]))
+        is_asked = is_asked & (worst > _NEGLIGIBLE) & (worst * self._strictness <= 1)
+        self._strictness[is_asked] = by / worst[is_asked]
+        return bool(is_asked.any())
+
+    def _under(self, chosen: Indices, levels: Floats) -> Floats:
+        """Return what passes of each case's levels, given for like and crossed polarizations."""
+        tx, rx, options = self._cases.tx, self._cases.rx, chosen[self._group]
+        passed, crossed = self._passed(tx, rx, options[tx], options[rx])
+        return passed * np.where(crossed, levels[1], levels[0])
 
     def problem(self) -> AssignmentProblem:
         """Return the problem as it stands. A case that breaks a criterion costs 1 or more."""
@@ -162,7 +169,7 @@ class Prices:
 
     def _passed(
         self, tx: Indices, rx: Indices, tx_option: Indices, rx_option: Indices
-    ) -> tuple[Floats, Any]:
+    ) -> tuple[Floats, Mask]:
         """Return the share of the power that the filters pass, and whether it is crossed."""
         passed = self._passes[self._sent[tx, tx_option], self._taken[rx, rx_option]]
         return passed, self._plane[tx, tx_option] * self._plane[rx, rx_option] < 0

@@ -26,6 +26,8 @@ _CACHED_CELLS = 8_000_000
 _STEP_UNITS, _CELL_UNITS = 0.05, 2e-5
 #: A search ends after so many steps without a gain, for each option of each variable at fault.
 _PATIENCE = 60
+#: Of one channel for another, in a row, without one being closed.
+_MOST_EXCHANGES = 30
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,7 +45,9 @@ class AssignmentProblem:
 
 def solve(problem: AssignmentProblem, progress: Progress, *, seed: int) -> Indices:
     """Return an option for each variable, within about the budget of ``progress``."""
-    budget = _BUDGET + _BUDGET_EACH * len(problem.size) if progress.budget is None else progress.budget
+    budget = (
+        _BUDGET + _BUDGET_EACH * len(problem.size) if progress.budget is None else progress.budget
+    )
     search, start = _Search(problem, progress, seed), progress.spent
     search.minimize(goal=0, until=start + 0.7 * budget, patience=_PATIENCE)
     search.close_channels(until=start + budget)
@@ -93,30 +97,40 @@ class _Search:
         self._restore(best)
 
     def close_channels(self, *, until: float) -> None:
-        """Close the channels that can be spared, the least used first."""
-        channel, goal = self._problem.channel, self._total
-        for patience in (0.5, 4):
-            tried: set[int] = set()
-            while self._progress.spent < until:
-                users = np.bincount(self._channels(), minlength=channel.max() + 1)
-                in_order = np.argsort(users, kind="stable").tolist()
-                if not (left := [each for each in in_order if users[each] and each not in tried]):
-                    break
-                tried.add(left[0])
-                before, is_open = self.chosen.copy(), self._exists & (users[channel] > 0)
-                is_open &= channel != left[0]
-                if not is_open.any(axis=1).all():
-                    continue
-                self._open = is_open
-                for variable in np.flatnonzero(self._channels() == left[0]).tolist():
-                    costs = np.where(is_open[variable], self._costs[variable], np.inf)
-                    self._move(variable, int(costs.argmin()))
-                share = self._progress.spent + (until - self._progress.spent) / 4
-                self.minimize(goal=goal, until=share, patience=patience)
-                if self._total > goal + _SAME:
-                    self._restore(before)
-                goal = min(goal, self._total)
+        """Close the channels that can be spared. If none can, exchange one and try again."""
+        idle, offered = 0, np.unique(self._problem.channel[self._exists])
+        while self._progress.spent < until:
+            used, users = np.unique(self._channels(), return_counts=True)
+            by_users = used[users.argsort(kind="stable")]
+            if idle > min(_MOST_EXCHANGES, 2 * used.size):
+                break
+            if any(self._confine(used[used != each], until) for each in by_users):
+                idle = 0
+            elif (unused := np.setdiff1d(offered, used)).size:
+                for _ in range(used.size):
+                    others = self._random.permutation(used)[1:]
+                    if self._confine(np.r_[others, self._random.choice(unused)], until):
+                        break
+                idle += 1
+            else:
+                break
+
+    def _confine(self, channels: Indices, until: float) -> bool:
+        """Move to these channels if that can be done at no cost, and tell whether it was."""
+        is_open = self._exists & np.isin(self._problem.channel, channels)
+        self._progress.spend(_STEP_UNITS + _CELL_UNITS * is_open.size)
+        if self._progress.spent >= until or not is_open.any(axis=1).all():
+            return False
+        before, goal, self._open = self.chosen.copy(), self._total, is_open
+        for variable in np.flatnonzero(~is_open[self._every, before]).tolist():
+            costs = np.where(is_open[variable], self._costs[variable], np.inf)
+            self._move(variable, int(costs.argmin()))
+        share = self._progress.spent + (until - self._progress.spent) / 4
+        self.minimize(goal=goal, until=share, patience=1)
+        if not (is_done := self._total <= goal + _SAME):
+            self._restore(before)
         self._open = self._exists
+        return bool(is_done)
 
     def prefer_first_options(self) -> None:
         """Give each variable the first option that costs no more and takes up no other channel."""

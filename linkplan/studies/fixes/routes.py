@@ -110,9 +110,11 @@ def hops_of(case: Case, link: Link) -> list[Link]:
         a = at_repeater(n - 1, link.a, _stacking_m(route, n)) if n else link.a
         b = at_repeater(n, link.b) if n < len(turns) else link.b
         a, b = _with_frequencies_swapped(link, a, b) if n % 2 else (a, b)
+        channel = link.channel.swapped() if link.channel and n % 2 else link.channel
         a, b = (x.model_copy(update={"name": names[n + i]}) for i, x in enumerate((a, b)))
         fields = {"a": a, "b": b, "repeaters": [], "target": target, **_on_hop(case, link, n)}
-        hops.append(link.model_copy(update={**fields, "name": f"{a.name} to {b.name}"[:200]}))
+        name = f"{a.name} to {b.name}"[:200]
+        hops.append(link.model_copy(update={**fields, "channel": channel, "name": name}))
     return hops
 
 
@@ -144,7 +146,7 @@ def _stacking_m(route: list[Position], corner: int) -> float:
 
 def _with_frequencies_swapped(link: Link, a: End, b: End) -> tuple[End, End]:
     """Swap go and return, so that a repeater sends in the same half of the band both ways."""
-    a_ghz, b_ghz = link.tx_frequency_ghz(a), link.tx_frequency_ghz(b)
+    a_ghz, b_ghz = link.tx_frequency_ghz(link.a), link.tx_frequency_ghz(link.b)
     if not (a.radio and b.radio) or a_ghz == b_ghz:
         return a, b
     a_radio = a.radio.model_copy(update={"tx_frequency_ghz": b_ghz})

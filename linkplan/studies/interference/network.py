@@ -185,9 +185,8 @@ class RadioNetwork:
         strongest: dict[tuple[Any, ...], int] = {}
         for number in np.argsort(-self.tx_power_dbm, kind="stable").tolist():
             end = self.ports[number].place
-            if not (isinstance(end, End) and end.pointing and end.antenna):
+            if not (isinstance(end, End) and (key := end.fixed_antenna)):
                 continue
-            key = (end.lat, end.lon, end.antenna_agl_m, end.pointing.bearing)
             channel = self.tx_ghz[number], self.rx_ghz[number], self.polarization[number]
             hub = strongest.setdefault((*key, *channel, self.is_other[number]), number)
             if hub != number:

@@ -302,7 +302,7 @@ class Study:
 
 
 def _studied_end(end: Terminal) -> StudiedEnd:
-    sending = end.sending
+    sending, channel = end.sending, end.link.channel
     return StudiedEnd(
         link=end.name,
         end=end.end,
@@ -310,6 +310,8 @@ def _studied_end(end: Terminal) -> StudiedEnd:
         site=end.planned.name,
         lat=end.planned.lat or 0,
         lon=end.planned.lon or 0,
+        plan=channel.plan_name if channel else None,
+        channel=channel.number if channel else None,
         tx_frequency_ghz=end.sent.frequency_ghz,
         rx_frequency_ghz=end.selectivity.frequency_ghz,
         half=end.half,

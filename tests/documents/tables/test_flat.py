@@ -7,13 +7,14 @@ import pytest
 from pydantic import BaseModel
 
 from linkplan import Link, read_link
+from linkplan.documents.inputs.channels import ChannelPlan
 from linkplan.documents.inputs.equipment import Pattern, ZonePlate
 from linkplan.documents.inputs.link import GivenProfile
 from linkplan.documents.inputs.materials import GroundConstants
 from linkplan.documents.tables.flat import FLAT_NAMES, with_flat_fields
 from tests.batches import CLEAR, table
 
-NEED_A_FILE = (Pattern, ZonePlate, GivenProfile, GroundConstants)
+NEED_A_FILE = (Pattern, ZonePlate, GivenProfile, GroundConstants, ChannelPlan)
 LISTS = ("repeaters", "obstacles", "survey", "modes", "layers", "tx_mask", "rx_mask")
 FLAGS = {
     "a_diameter_m": "1.2",

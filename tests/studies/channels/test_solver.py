@@ -28,7 +28,9 @@ def solved(name, *, budget, seed):
     frequencies = np.zeros((*own_cost.shape, 2), int)
     for hop, pairs in enumerate(options):
         own_cost[hop, : len(pairs)], frequencies[hop, : len(pairs)] = 0, pairs
-    place = {link: (hop, side) for hop, each in enumerate(hops) for side, link in enumerate(each[:2])}
+    place = {
+        link: (hop, side) for hop, each in enumerate(hops) for side, link in enumerate(each[:2])
+    }
     tables = [defaultdict(int) for _ in hops]
     for rule in (r for r in rules if r["relation"] == ">"):
         (one, side), (other, its_side) = place[rule["a"]], place[rule["b"]]

@@ -158,6 +158,8 @@ def _frequencies(project: ProjectSubject) -> SheetRows:
             "Link": end.link,
             "End": end.end.upper(),
             "Site": end.site,
+            "Plan": end.plan,
+            "Channel": end.channel,
             "Sends on (MHz)": None
             if end.eirp_dbm is None
             else round(1000 * end.tx_frequency_ghz, 6),

@@ -2,6 +2,7 @@
 
 import { get } from "./core/api.js";
 import { followLogouts } from "./core/login.js";
+import { withoutNulls } from "./core/paths.js";
 import { state, update, watch } from "./core/state.js";
 import { attempt } from "./core/toast.js";
 import { mountPanel } from "./editor/panel.js";
@@ -48,6 +49,7 @@ watch(["drawing"], () => {
 });
 
 load("catalog");
+loading(async () => update({ channelPlans: withoutNulls(await get("channel-plans")).plans }));
 const loadExamples = async () => {
   const { examples, project } = await get("examples");
   update({ examples, demoProject: project });

@@ -68,6 +68,7 @@ export const state = {
 
   map: null,
   catalog: { radios: {}, antennas: {} },
+  channelPlans: [],
   examples: [],
   listing: null,
   drafts: [],

@@ -111,8 +111,12 @@ function endCard(end) {
           level("tx_power_dbm", "Power"),
           level("rx_threshold_dbm", "Threshold"),
         ],
-        shape && level("tx_frequency_ghz", "Sends on", { unit: "GHz", placeholder: "Same" }),
       ]),
+      varying(
+        (link) => Boolean(radioShape(link)) && !link.channel,
+        (isFree) =>
+          isFree && level("tx_frequency_ghz", "Sends on", { unit: "GHz", placeholder: "Same" }),
+      ),
       feederFields(end, of),
     ),
     fold(

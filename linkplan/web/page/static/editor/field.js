@@ -23,8 +23,8 @@ export function field({ label, of, paths, hint, wide = false }, input, parts, re
   const note = hint && h("p", { class: "hint" }, hint);
   const element = h("div", attributes, h("label", { for: id }, label), parts, error, note);
   const causes = () => {
-    const { link, opening, units, catalog, placing } = state;
-    return [valueAt(link, paths[0]), opening, units, catalog, placing];
+    const { link, opening, units, catalog, channelPlans, placing } = state;
+    return [valueAt(link, paths[0]), opening, units, catalog, channelPlans, placing];
   };
   return live(element, onChange(causes, refresh));
 }

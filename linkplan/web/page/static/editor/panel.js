@@ -46,7 +46,7 @@ export function mountPanel(element) {
       panes[n].hidden = key !== state.tab;
     }),
   );
-  watch(["link", "opening", "units", "catalog", "placing", "answer", "typos"], () => {
+  watch(["link", "opening", "units", "catalog", "channelPlans", "placing", "answer", "typos"], () => {
     refreshFields(element);
     showErrors(element);
     for (const [n, pane] of panes.entries()) {

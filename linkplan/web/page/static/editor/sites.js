@@ -9,6 +9,7 @@ import { edit, heightPath, isCurrent, siteLabel, standsOn } from "../hop/link.js
 import { changeKind, isSegment, placeForSegment } from "../hop/repeaters.js";
 import { searchRepeaters } from "../hop/search.js";
 import { siteNote } from "../project/member.js";
+import { frequencyFields } from "./channel.js";
 import {
   card,
   choiceField,
@@ -58,7 +59,7 @@ export function sitesTab() {
     card(
       "Frequency and refraction",
       fields(
-        numberField("frequency_ghz", "Frequency", { unit: "GHz" }),
+        frequencyFields(),
         choiceField("polarization", "Polarization", POLARIZATIONS, { wide: false }),
         kField(),
       ),
