@@ -23,6 +23,7 @@ from linkplan.studies.channels.options import (
     may_turn,
     middle_tunings,
     needed_width_mhz,
+    shared_channels,
     turned,
 )
 from linkplan.studies.channels.prices import Prices
@@ -83,7 +84,7 @@ class _Assigner:
         unlocked = {n: x for n, x in self._links.items() if not (x.channel and x.channel.locked)}
         offered = {name: offer.channels_for(link) for name, link in unlocked.items()}
         studied = {end.link for end in before.study.ends if not end.is_other}
-        channels = {name: each for name, each in offered.items() if each and name in studied}
+        channels = shared_channels(self._links, {n: x for n, x in offered.items() if n in studied})
         free: Collection[str] = ()
         rings: list[list[str]] = []
         if channels:

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 from linkplan.documents.fields import ENDS, EndName, Polarization
 from linkplan.documents.inputs.channels import ChannelPair, ChannelPlan, LinkChannel, by_name
@@ -81,24 +81,62 @@ def _channels(plan: ChannelPlan) -> Iterator[PlanChannel]:
     return (PlanChannel(named, n, pair) for n, pair in enumerate(plan.channels, start=1))
 
 
+class _Carrier(NamedTuple):
+    """What the links of one sector have in common. Any other link has one of its own."""
+
+    antenna: object
+    tx_ghz: float
+    rx_ghz: float
+    polarization: Polarization
+
+
+def _carriers(links: Mapping[str, Link]) -> dict[_Carrier, dict[str, EndName]]:
+    """Return the links of each carrier, each with the end that the carrier's antenna is at."""
+    users = Counter(end.fixed_antenna for link in links.values() for end in link.ends.values())
+    users[None] = 0
+    found: dict[_Carrier, dict[str, EndName]] = defaultdict(dict)
+    for name, link in links.items():
+        hub, far = sorted(ENDS, key=lambda end: -users[link.ends[end].fixed_antenna])
+        tx_ghz, rx_ghz = (link.tx_frequency_ghz(link.ends[end]) for end in (hub, far))
+        antenna = link.ends[hub].fixed_antenna or name
+        found[_Carrier(antenna, tx_ghz, rx_ghz, link.polarization)][name] = hub
+    return found
+
+
+def shared_channels(
+    links: Mapping[str, Link], offered: Mapping[str, list[PlanChannel]]
+) -> dict[str, list[PlanChannel]]:
+    """Leave the links of a sector only the channels that all may take. Drop those with none."""
+    shared = {}
+    for names in _carriers(links).values():
+        counts = Counter(each.pair for name in names for each in offered.get(name, ()))
+        for name in names:
+            if kept := [each for each in offered.get(name, ()) if counts[each.pair] == len(names)]:
+                shared[name] = kept
+    return shared
+
+
 def middle_tunings(
     links: Mapping[str, Link], channels: Mapping[str, list[PlanChannel]]
 ) -> Iterator[tuple[str, Tuning]]:
     """Put links in the middle of their bands, with the halves and polarizations that they have.
 
-    Those on one fixed antenna then share a channel if, and only if, they do now.
+    The carriers of one antenna are kept apart, so that the study does not take them for one.
     """
-    users = Counter(end.fixed_antenna for link in links.values() for end in link.ends.values())
-    users[None] = 0
-    carriers: dict[Any, dict[Any, int]] = defaultdict(dict)
-    for name, offered in channels.items():
-        link = links[name]
-        hub, far = sorted(ENDS, key=lambda end: -users[link.ends[end].fixed_antenna])
-        hub_ghz, far_ghz = (link.tx_frequency_ghz(link.ends[end]) for end in (hub, far))
-        known = carriers[link.ends[hub].fixed_antenna or name]
-        number = len(offered) // 2 + known.setdefault((hub_ghz, far_ghz), len(known))
-        high_end = hub if hub_ghz > far_ghz else far
-        yield name, Tuning(offered[number % len(offered)], high_end, link.polarization)
+    carriers, taken = _carriers(links), defaultdict[object, set[ChannelPair]](set)
+    for carrier, hubs in carriers.items():
+        taken[carrier.antenna] |= {
+            c.pair for n in hubs if n not in channels and (c := links[n].channel)
+        }
+    for carrier, hubs in carriers.items():
+        if not (offered := channels.get(next(iter(hubs)))):
+            continue
+        in_turn = offered[len(offered) // 2 :] + offered[: len(offered) // 2]
+        channel = next((x for x in in_turn if x.pair not in taken[carrier.antenna]), in_turn[0])
+        taken[carrier.antenna].add(channel.pair)
+        for name, hub in hubs.items():
+            high_end: EndName = "a" if (hub == "a") == (carrier.tx_ghz > carrier.rx_ghz) else "b"
+            yield name, Tuning(channel, high_end, carrier.polarization)
 
 
 def needed_width_mhz(link: Link) -> float:

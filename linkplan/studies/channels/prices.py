@@ -1,6 +1,6 @@
 """What any two links cost each other, on any of their channels, from one cut of each path."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
@@ -73,7 +73,7 @@ class Prices:
         self._members: list[list[Terminal]] = [[] for _ in range(self._group.max() + 1)]
         for end, group in zip(ends, self._group.tolist(), strict=True):
             self._members[group].append(end)
-        offered = [_shared_channels(members, channels) for members in self._members]
+        offered = [channels.get(members[0].name, []) for members in self._members]
         groups = [group if offered[group] else None for group in self._group.tolist()]
         halves = choose_halves(ends, groups, settings.site_radius_m)
         self.odd_rings = [[self._members[g][0].name for g in ring] for ring in halves.odd_rings]
@@ -231,15 +231,6 @@ def _passes(sent: list[Channel], taken: list[Channel]) -> Floats:
             -floats([channel_rejection_db(each, taken[n]) for n in near])
         )
     return passes
-
-
-def _shared_channels(
-    members: list[Terminal], channels: Mapping[str, list[PlanChannel]]
-) -> list[PlanChannel]:
-    """Return the channels that all links of a group may take."""
-    names = {end.name for end in members}
-    counts = Counter(each.pair for name in names for each in channels.get(name, ()))
-    return [each for each in channels.get(members[0].name, ()) if counts[each.pair] == len(names)]
 
 
 def _options(

@@ -159,6 +159,12 @@ def test_a_sectors_links_move_together(demo):
     assert (found.unresolved, one.channel) == ([], other.channel)
     assert one.a_tx_frequency_ghz == other.b_tx_frequency_ghz != feed.a_tx_frequency_ghz
 
+    held = found.project.model_dump()
+    held["links"][0]["channel"]["locked"] = True
+    found = assign_channels(held, plan(3, "Higher", 10900), demo)
+    assert [each.changed for each in found.assignments] == [False, False, True]
+    assert [(each.link, each.reason) for each in found.unresolved] == [("Home 1", "not_studied")]
+
 
 def test_links_without_a_plan_or_radios_are_left_and_a_wide_radio_is_no_pass(demo):
     links = [flat("High", (0, 0), (0, 2), 38), flat("Bare", (5, 0), (5, 2), radio=None)]

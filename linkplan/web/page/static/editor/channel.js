@@ -72,11 +72,16 @@ const channelFields = () => [
   }),
 ];
 
-export const frequencyFields = () => [
+export const frequencyField = () =>
+  varying(
+    ({ channel }) => !channel,
+    (isTyped) => isTyped && numberField("frequency_ghz", "Frequency", { unit: "GHz" }),
+  );
+
+export const planFields = () => [
   planMenu(),
   varying(
     ({ channel }) => channel && [channel.plan, state.channelPlans.length],
-    (shape) =>
-      shape ? channelFields() : numberField("frequency_ghz", "Frequency", { unit: "GHz" }),
+    (shape) => shape && channelFields(),
   ),
 ];

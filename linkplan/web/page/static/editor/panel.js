@@ -46,11 +46,14 @@ export function mountPanel(element) {
       panes[n].hidden = key !== state.tab;
     }),
   );
-  watch(["link", "opening", "units", "catalog", "channelPlans", "placing", "answer", "typos"], () => {
-    refreshFields(element);
-    showErrors(element);
-    for (const [n, pane] of panes.entries()) {
-      tabs[n].classList.toggle("faulty", Boolean(pane.querySelector("[aria-invalid=true]")));
-    }
-  });
+  watch(
+    ["link", "opening", "units", "catalog", "channelPlans", "placing", "answer", "typos"],
+    () => {
+      refreshFields(element);
+      showErrors(element);
+      for (const [n, pane] of panes.entries()) {
+        tabs[n].classList.toggle("faulty", Boolean(pane.querySelector("[aria-invalid=true]")));
+      }
+    },
+  );
 }

@@ -9,7 +9,7 @@ import { edit, heightPath, isCurrent, siteLabel, standsOn } from "../hop/link.js
 import { changeKind, isSegment, placeForSegment } from "../hop/repeaters.js";
 import { searchRepeaters } from "../hop/search.js";
 import { siteNote } from "../project/member.js";
-import { frequencyFields } from "./channel.js";
+import { frequencyField, planFields } from "./channel.js";
 import {
   card,
   choiceField,
@@ -59,9 +59,10 @@ export function sitesTab() {
     card(
       "Frequency and refraction",
       fields(
-        frequencyFields(),
+        frequencyField(),
         choiceField("polarization", "Polarization", POLARIZATIONS, { wide: false }),
         kField(),
+        planFields(),
       ),
     ),
   ];
