@@ -133,7 +133,7 @@ class Prices:
         """Return what passes of each case's levels, given for like and crossed polarizations."""
         tx, rx, options = self._cases.tx, self._cases.rx, chosen[self._group]
         passed, crossed = self._passed(tx, rx, options[tx], options[rx])
-        return passed * np.where(crossed, levels[1], levels[0])
+        return floats(passed * np.where(crossed, levels[1], levels[0]))
 
     def problem(self) -> AssignmentProblem:
         """Return the problem as it stands. A case that breaks a criterion costs 1 or more."""
