@@ -1,6 +1,8 @@
 import csv
 import json
 
+import pytest
+
 from tests.interference_scenes import two_hops
 
 PLANS = "plan,width_mhz,first_low_mhz,count,duplex_mhz\nours,56,10765,4,490\n"
@@ -11,6 +13,7 @@ def test_the_plans_and_one_plans_channels_are_listed(run):
     assert "11665" in run("channels", "--list", "--plan", "fcc-11-40").stdout
 
 
+@pytest.mark.slow
 def test_an_assigned_project_stands_alone(run, tmp_path):
     (tmp_path / "hops.json").write_text(json.dumps(two_hops()))
     (tmp_path / "plans.csv").write_text(PLANS)

@@ -58,6 +58,7 @@ def test_channels_are_assigned_from_a_listed_plan(client):
     assert (refused.status_code, "fcc-L6-30" in refused.text) == (422, True)
 
 
+@pytest.mark.slow
 def test_a_saved_project_takes_the_channels_of_a_plan_that_is_written_out(client):
     saved = client.post(f"{API}/projects", json=two_hops()).json
     url = f"{API}/projects/{saved['id']}"

@@ -25,6 +25,8 @@ def assignment_text(found: ChannelAssignment) -> str:
         f" {f'{left:,} things are' if left > 1 else 'one thing is' if left else 'nothing is'}"
         " unresolved."
     )
+    if count := sum(each.status != "pass" for each in found.assignments):
+        summary += f" Of those links, {count:,} {'does' if count == 1 else 'do'} not pass."
     rows = [*map(_row, found.assignments)]
     sections: dict[str, list[Block]] = {
         "Unresolved": [Paragraph(f"{isolated(x.link)}: {x.message}") for x in found.unresolved],

@@ -6,6 +6,7 @@ from typing import Any
 
 from linkplan.analysis.analyze import analyze_with
 from linkplan.analysis.budget.interference import Interference
+from linkplan.core.arrays import Indices
 from linkplan.core.errors import LinkplanError
 from linkplan.core.progress import Progress
 from linkplan.core.warnings import ResultWarning, severity_of, warn
@@ -39,6 +40,8 @@ from linkplan.terrain.terrain import Terrain
 
 #: Of the full study; and of searches before each, between which the sums are tested.
 _MOST_CHECKS, _MOST_SEARCHES = 3, 4
+#: So many times less interference than the criteria allow is preferred.
+_ROOM = 10.0
 
 
 def assign_channels(
@@ -57,14 +60,14 @@ def assign_channels(
     plans
         Names of the plans that come with linkplan, or plans of your own.
     progress
-        Its ``budget`` is that of each search, of which there may be twelve.
+        Its ``budget`` is that of each search, of which there may be fifteen.
     seed
         The same input and seed give the same result.
 
     The other arguments are those of ``analyze_project``.
     """
     project, progress = Project.model_validate(project), progress or Progress()
-    named = [plans] if isinstance(plans, str | ChannelPlan | Mapping) else [*plans]
+    named = [plans] if isinstance(plans, str | ChannelPlan | Mapping) else plans
     choice = ChannelChoice.model_validate({"plans": named, "seed": seed})
     work = _Assigner(project, checked_terrain(terrain), progress, run)
     return work.assign(Offer([*map(plan_of, choice.plans)]), seed)
@@ -144,12 +147,7 @@ class _Assigner:
         """Yield assignments, each with what the one before has taught, until one is sound."""
         last = None
         for _ in range(_MOST_CHECKS):
-            with self._progress.stage("Choosing channels", None, "search") as advance:
-                for _ in range(_MOST_SEARCHES):
-                    chosen = solve(prices.problem(), self._progress, seed=seed)
-                    advance(1)
-                    if not prices.tighten_sums(chosen):
-                        break
+            chosen = self._choose(prices, seed)
             if (tunings := prices.tunings(chosen)) == last:
                 return
             after, last = self._check(tunings), tunings
@@ -165,6 +163,20 @@ class _Assigner:
             prices.tighten(chosen, {(name, end) for name in degraded for end in "ab"}, by=10)
             for name in worse:
                 prices.avoid(name, tunings[name])
+
+    def _choose(self, prices: Prices, seed: int) -> Indices:
+        """Search until the sums hold too. Then leave more room, if that takes no other channel."""
+        with self._progress.stage("Choosing channels", None, "search") as advance:
+            for _ in range(_MOST_SEARCHES):
+                found = solve(prices.problem(), self._progress, seed=seed)
+                advance(1)
+                if not prices.tighten_sums(found.chosen):
+                    break
+            if found.is_free_of_cost:
+                roomy = solve(prices.problem(_ROOM), self._progress, seed=seed)
+                if roomy.is_free_of_cost and roomy.channel_count <= found.channel_count:
+                    return roomy.chosen
+        return found.chosen
 
     def _check(self, tunings: Mapping[str, Tuning]) -> Outcome:
         """Study the project in full, with some of its links tuned anew."""

@@ -85,6 +85,8 @@ class Prices:
         self._group_of = {end.name: g for end, g in zip(ends, groups, strict=True) if g is not None}
         self._tabulate()
         self._cases = _cases(network, settings, run, progress)
+        is_free = np.array([len(each) > 1 for each in self._options])[self._group]
+        self._can_change = is_free[self._cases.tx] | is_free[self._cases.rx]
         #: By receiver, how much more strictly than by the criteria one interferer is judged.
         self._strictness = np.full(len(ends), _GUARD)
 
@@ -121,10 +123,9 @@ class Prices:
 
     def _tighten(self, chosen: Indices, is_asked: Mask, by: float) -> bool:
         """Leave alone the receivers that nothing can help, and those that have a price already."""
-        tx, rx, load, _ = self._cases
-        is_free = np.array([len(each) > 1 for each in self._options])[self._group]
+        _, rx, load, _ = self._cases
         worst = np.zeros(len(self._ends))
-        np.maximum.at(worst, rx, self._under(chosen, load) * (is_free[tx] | is_free[rx]))
+        np.maximum.at(worst, rx, self._under(chosen, load) * self._can_change)
         is_asked = is_asked & (worst > _NEGLIGIBLE) & (worst * self._strictness <= 1)
         self._strictness[is_asked] = by / worst[is_asked]
         return bool(is_asked.any())
@@ -135,11 +136,11 @@ class Prices:
         passed, crossed = self._passed(tx, rx, options[tx], options[rx])
         return floats(passed * np.where(crossed, levels[1], levels[0]))
 
-    def problem(self) -> AssignmentProblem:
+    def problem(self, stricter: float = 1) -> AssignmentProblem:
         """Return the problem as it stands. A case that breaks a criterion costs 1 or more."""
         tx, rx, load, _ = self._cases
-        load = load * self._strictness[rx]
-        matters = load.max(axis=0) > 1
+        load = stricter * load * self._strictness[rx]
+        matters = (load.max(axis=0) > 1) & self._can_change
         tx, rx, load = tx[matters], rx[matters], load[:, matters]
         # Each case is listed under both of its groups, by the other one.
         own, other = self._group[np.r_[tx, rx]], self._group[np.r_[rx, tx]]

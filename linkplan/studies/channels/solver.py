@@ -8,6 +8,7 @@ users. The method is our own, and proves nothing: a better assignment may exist.
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -43,8 +44,15 @@ class AssignmentProblem:
     size: Indices
 
 
-def solve(problem: AssignmentProblem, progress: Progress, *, seed: int) -> Indices:
-    """Return an option for each variable, within about the budget of ``progress``."""
+class Solution(NamedTuple):
+    #: An option for each variable.
+    chosen: Indices
+    is_free_of_cost: bool
+    channel_count: int
+
+
+def solve(problem: AssignmentProblem, progress: Progress, *, seed: int) -> Solution:
+    """Return the best that is found within about the budget of ``progress``."""
     budget = (
         _BUDGET + _BUDGET_EACH * len(problem.size) if progress.budget is None else progress.budget
     )
@@ -52,7 +60,7 @@ def solve(problem: AssignmentProblem, progress: Progress, *, seed: int) -> Indic
     search.minimize(goal=0, until=start + 0.7 * budget, patience=_PATIENCE)
     search.close_channels(until=start + budget)
     search.prefer_first_options()
-    return search.chosen
+    return search.solution()
 
 
 class _Search:
@@ -77,6 +85,9 @@ class _Search:
             is_used[channels[option]] = True
             self._move(variable, option)
 
+    def solution(self) -> Solution:
+        return Solution(self.chosen, bool(self._total <= _SAME), np.unique(self._channels()).size)
+
     def minimize(self, *, goal: float, until: float, patience: float) -> None:
         """Search until the cost is down to ``goal``, and end on the best that was found."""
         best, least, idle = self.chosen.copy(), self._total, 0
@@ -99,13 +110,14 @@ class _Search:
     def close_channels(self, *, until: float) -> None:
         """Close the channels that can be spared. If none can, exchange one and try again."""
         idle, offered = 0, np.unique(self._problem.channel[self._exists])
+        best, least = self.chosen.copy(), self._total
         while self._progress.spent < until:
             used, users = np.unique(self._channels(), return_counts=True)
             by_users = used[users.argsort(kind="stable")]
             if idle > min(_MOST_EXCHANGES, 2 * used.size):
                 break
             if any(self._confine(used[used != each], until) for each in by_users):
-                idle = 0
+                best, least, idle = self.chosen.copy(), self._total, 0
             elif (unused := np.setdiff1d(offered, used)).size:
                 for _ in range(used.size):
                     others = self._random.permutation(used)[1:]
@@ -114,6 +126,8 @@ class _Search:
                 idle += 1
             else:
                 break
+        if least <= self._total + _SAME:
+            self._restore(best)
 
     def _confine(self, channels: Indices, until: float) -> bool:
         """Move to these channels if that can be done at no cost, and tell whether it was."""

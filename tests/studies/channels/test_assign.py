@@ -49,11 +49,13 @@ def test_two_hops_on_one_channel_15_degrees_apart_are_cleared(demo):
     assert (found.status, found.unresolved) == ("pass", [])
     study = analyze_interference(found.project.model_dump(), demo)
     assert (study.status, study.conflicts) == ("pass", [])
+    assert study.receivers[0].degradation_db < 0.2  # the band has room to spare
     assert {(end.plan, end.channel) for end in study.ends} == {
         (each.plan, each.channel) for each in found.assignments
     }
 
 
+@pytest.mark.slow
 def test_only_the_channels_that_are_needed_are_used_and_a_sound_plan_is_kept(demo):
     links = [*fan(3), flat("Away", (-12, 0), (-12, -4))]
     found = assigned(links, plan(8), demo)
@@ -63,6 +65,7 @@ def test_only_the_channels_that_are_needed_are_used_and_a_sound_plan_is_kept(dem
     assert not any(each.changed for each in again.assignments)
 
 
+@pytest.mark.slow
 def test_crossing_saves_a_channel_but_not_where_rain_would_fail_the_link(demo):
     dish = {"kind": "dish", "diameter_m": 0.6, "envelope": "etsi_class_4"}
     radio, one = SHARP | {"tx_power_dbm": -3}, plan(2, first_low_mhz=22100)

@@ -52,7 +52,7 @@ def solved(name, *, budget, seed):
         price=price,
         size=np.array([len(each) * own_cost.shape[1] for each in tables]),
     )
-    chosen = solve(problem, Progress(budget=budget), seed=seed)
+    chosen = solve(problem, Progress(budget=budget), seed=seed).chosen
     return {link: frequencies[hop, chosen[hop], side] for link, (hop, side) in place.items()}, rules
 
 
@@ -90,7 +90,7 @@ def ring(count, colors):
 
 @pytest.mark.parametrize(("count", "needed"), [(8, 2), (7, 3)])
 def test_a_ring_takes_its_chromatic_number(count, needed):
-    chosen = solve(ring(count, 5), Progress(), seed=0)
+    chosen = solve(ring(count, 5), Progress(), seed=0).chosen
     assert (chosen != np.roll(chosen, 1)).all()
     assert len(set(chosen)) == needed
 
