@@ -200,3 +200,34 @@ def test_only_the_pages_files_are_open_and_they_allow_no_other_source(make_clien
 def test_a_tile_address_that_cannot_work_is_refused_at_the_start(make_client, address):
     with pytest.raises(InputError, match="street_tiles: must be an address"):
         make_client(map_settings={"street_tiles": address})
+
+
+def test_a_projects_drawing_has_its_words_in_the_order_of_its_links_and_in_both_units(make_client):
+    client = make_client("demo")
+    project = client.get("/api/v1/examples").json["project"]
+    project["links"] = project["links"][::2]  # the two that reach Jacksboro
+    for end in "ab":
+        project["links"][1][end]["radio"] = project["links"][0][end]["radio"]
+    client.post("/api/v1/projects", json=project)
+    drawing = client.get("/api/v1/projects/1/drawing").json
+    meters, feet = drawing["words"]["meters"], drawing["words"]["feet"]
+    assert [each["facts"].split(" · ")[0] for each in meters["links"]] == ["15.2 km", "8.5 km"]
+    assert feet["links"][0]["facts"].startswith("9.5 mi")
+    assert drawing["links"][0]["status"] != "pass"
+    assert "Interference" in meters["links"][0]["why"]
+    assert drawing["cases"][0]["breaks"]
+    assert len(meters["cases"]) == len(drawing["cases"])
+
+
+@pytest.mark.parametrize(
+    ("text", "field"),
+    [
+        ('logo = "/etc/logo.png"', "logo"),
+        ("[a]\n[b]", "plan.toml"),
+        ('[[links]]\na = { antenna = { file = "dish.ant" } }', "links[0]"),
+    ],
+)
+def test_an_uploaded_project_is_a_project_and_names_no_file(make_client, text, field):
+    upload = {"file": (io.BytesIO(text.encode()), "plan.toml")}
+    answer = make_client().post("/api/v1/project-files", data=upload)
+    assert answer.json["errors"][0]["field"].startswith(field)

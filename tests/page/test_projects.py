@@ -21,6 +21,13 @@ def demo():
     return read_project(DEMO).model_dump(mode="json")
 
 
+def on_one_channel():
+    project = demo()
+    for end in "ab":
+        project["links"][2][end]["radio"] = project["links"][0][end]["radio"]
+    return project
+
+
 def opened(visit, project, **options):
     planner = visit("#new", **options)
     assert planner.api.post("/api/v1/projects", json=project).status_code == 201
@@ -50,7 +57,7 @@ def stored(planner):
 def test_a_dragged_site_takes_its_hops_along_and_undo_brings_back_what_was_measured(visit):
     project = demo()
     project["sites"][2]["ground_m"] = 1000
-    project["links"][1]["obstacles"] = [{"distance_km": 4, "height_agl_m": 5}]
+    project["links"][1]["obstacles"] = [{"distance_km": 4, "top_agl_m": 5}]
     planner = opened(visit, project)
     before = stored(planner)
     planner.drag(WEST_RIDGE, -40, 30)
@@ -124,10 +131,7 @@ def test_a_hop_is_edited_on_its_sites_and_a_colleagues_changes_stay(visit):
 
 
 def test_a_hop_that_fails_only_by_interference_is_not_green_in_the_editor(visit):
-    project = demo()
-    for end in "ab":
-        project["links"][2][end]["radio"] = project["links"][0][end]["radio"]
-    planner = opened(visit, project)
+    planner = opened(visit, on_one_channel())
     assert planner.stored(1)["status_alone"] == "pass"
     region(planner, "Interference").locator(".entry").first.click()
     expect(planner.page.get_by_label("Profile of the interference's path")).to_be_visible()
@@ -163,3 +167,23 @@ def test_a_project_from_a_file_is_exported_and_comes_back_edited(visit, tmp_path
     planner.confirm("Save these changes")
     at_revision(planner, 3)
     assert stored(planner)["sites"][3]["max_agl_m"] == 70
+
+
+def test_assigned_channels_clear_the_interference_and_can_be_undone(visit):
+    planner = opened(visit, on_one_channel())
+    before = stored(planner)
+    planner.press("Assign channels")
+    planner.page.locator("dialog [value='fcc-11-80']").check()
+    planner.confirm("Assign")
+    expect(planner.page.locator(".proposal .note").first).to_contain_text(
+        "Cross Mountain-West ridge"
+    )
+    assert stored(planner) == before
+    planner.confirm("Apply to the project")
+    at_revision(planner, 2)
+    channels = [planner.stored(link_id)["link"]["channel"] for link_id in (1, 3)]
+    assert {channel["plan"] for channel in channels} == {"fcc-11-80"}
+    assert planner.stored(1)["status"] == planner.stored(3)["status"] == "pass"
+    planner.press("Undo")
+    at_revision(planner, 3)
+    assert stored(planner) == before

@@ -14,6 +14,7 @@ import { Frame, heightRange } from "../profile/frame.js";
 import { drawLeg } from "../profile/lines.js";
 import { drawMarks } from "../profile/marks.js";
 import { block } from "../results/blocks.js";
+import { showChannels } from "./channels.js";
 import { hint } from "./forms.js";
 import { projectPath, projectTitle, words } from "./store.js";
 
@@ -38,6 +39,7 @@ export function interferenceCard() {
       open: () => chooseCase(found),
     };
   });
+  const assign = { class: "link", "data-key": "channels", onclick: attempting(showChannels) };
   const rest = entries.slice(FIRST_CASES);
   const file = (format) =>
     button(
@@ -48,7 +50,7 @@ export function interferenceCard() {
   return h(
     "section",
     { class: "card", "aria-label": "Interference" },
-    h("h3", {}, "Interference"),
+    h("h3", {}, "Interference", button(assign, "Assign channels")),
     h("p", {}, unbroken(summary)),
     entries.length > 0 && [
       entryList(entries.slice(0, FIRST_CASES)),
