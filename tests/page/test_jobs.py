@@ -59,6 +59,9 @@ def test_the_page_works_under_a_sub_path(visit, tmp_path):
     (tmp_path / "hops.csv").write_text(HOPS)
     planner.upload(tmp_path / "hops.csv")
     expect(planner.page.locator(".table .entry")).to_have_count(4)
+    planner.tab("Projects")
+    planner.press("Try the demo project")
+    expect(planner.page.locator(".tower")).to_have_count(4)
 
 
 def _at(app):

@@ -300,6 +300,7 @@ def test_a_gap_in_ones_own_terrain_is_unknown_and_needs_only_the_keyboard(visit,
     expect(page.get_by_text("Demo hops")).to_have_count(0)
 
     page.get_by_role("tab", name="Links").press("ArrowRight")
+    page.keyboard.press("ArrowRight")
     for place, steps in ((WEST, 2), (EAST, 5)):
         for _ in range(steps):
             keys.press("Tab")

@@ -3,7 +3,6 @@
 import csv
 import io
 import json
-import re
 
 import pytest
 from playwright.sync_api import expect
@@ -66,10 +65,17 @@ def test_a_dragged_site_takes_its_hops_along_and_undo_brings_back_what_was_measu
     assert moved["ground_m"] is None
     assert planner.stored(3)["link"]["a"]["lon"] == moved["lon"] < -84.2417
     row = region(planner, "Last change").locator("li", has_text="West ridge-Jacksboro")
-    expect(row).to_contain_text(re.compile("was Pass.*Fail"))
+    expect(row).to_contain_text(f"was Pass{planner.stored(3)['status'].capitalize()}")
     planner.page.keyboard.press("Control+z")
     expect(region(planner, "Last change")).to_contain_text("Undone: Moved West ridge")
     assert stored(planner) == before
+
+    planner.refusals.add(422)
+    planner.page.locator(WEST_RIDGE).click()
+    fill_in(planner, "Save", text="35.9, -84.2")
+    expect(planner.page.locator("dialog")).to_contain_text(
+        "Nothing was changed. Cross Mountain-West"
+    )
 
 
 def test_a_project_is_built_from_nothing_in_feet_on_a_phone(visit):

@@ -94,7 +94,7 @@ function openFirst(demo) {
 }
 
 function write() {
-  document.title = `${shownProject() ? "Project" : titleOf(state.link)} · linkplan`;
+  if (!shownProject()) document.title = `${titleOf(state.link)} · linkplan`;
   const step = written && written !== visit() ? "pushState" : "replaceState";
   written = visit();
   history[step]({ opening: written }, "", fragment() || location.pathname + location.search);

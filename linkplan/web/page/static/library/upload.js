@@ -81,7 +81,7 @@ export function showUpload() {
 }
 
 /** The service's errors call these options by the first words of their labels. */
-function readingOptions() {
+export function readingOptions() {
   const text = (name, label, placeholder) => {
     const box = h("span", { class: "box" }, h("input", { type: "text", placeholder }));
     return labeled(name, label, box, "");
@@ -100,6 +100,12 @@ function readingOptions() {
       labeled("column", "Column for a field, one on each line", columns, "wide"),
     ),
   );
+}
+
+export function readingQuery(form) {
+  const reading = ["layer", "encoding", "crs"].map((name) => [name, form[name].value.trim()]);
+  const column = form.column.value.split("\n").filter((line) => line.trim());
+  return { ...Object.fromEntries(reading), column };
 }
 
 function labeled(name, label, input, classes, unit) {
@@ -130,15 +136,13 @@ async function send(form, signal) {
     input.name,
     tidy(input.valueAsNumber * unitFor(input.dataset.unit).size),
   ]);
-  const reading = ["layer", "encoding", "crs"].map((name) => [name, form[name].value.trim()]);
-  const column = form.column.value.split("\n").filter((line) => line.trim());
   // The files are copied, since they are sent again for downloads.
   const files = {};
   for (const part of route === "meshes" ? ["file", "hubs"] : ["file"]) {
     const [file] = form[part].files;
     if (file) files[part] = new File([await file.arrayBuffer()], file.name);
   }
-  const query = { ...Object.fromEntries([...figures, ...reading]), column };
+  const query = { ...Object.fromEntries(figures), ...readingQuery(form) };
   return runTable({ route, files, query: { ...query, full: !form.quick.checked } }, signal);
 }
 

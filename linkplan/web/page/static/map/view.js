@@ -58,7 +58,7 @@ export function followLinks(map) {
   });
   const showProject = () => {
     map.invalidateSize(); // a project's map is larger than a link's
-    if (shownProject() && state.project) showOpen();
+    if (state.project) showOpen();
   };
   watchValues(["tab", "project"], () => [shownProject(), state.project?.id], showProject);
   const showCase = () => {

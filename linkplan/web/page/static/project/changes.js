@@ -15,13 +15,15 @@ export function changeReport({ sites, links }, { withFields = false } = {}) {
     ...sites.filter((site) => withFields || site.warnings.length),
     ...links.toSorted((one, other) => other.has_new_status - one.has_new_status),
   ];
+  const said = new Set(); // a site's hops repeat what became of its ground
+  const isNew = ({ message }) => !said.has(message) && said.add(message);
   const item = (change) =>
     h(
       "li",
       {},
       h("div", {}, h("strong", {}, isolated(change.name ?? "Unnamed")), outcome(change)),
       withFields && change.fields.map(fieldLine),
-      warningLines(change.warnings),
+      warningLines(change.warnings?.filter(isNew)),
     );
   const rest = all.length - MOST_LISTED;
   return [

@@ -48,7 +48,7 @@ export function showForm(title, content, { action = "Save", submit, remove }) {
 
 /** Puts each message under the input whose name ends its field's path, or else under them all. */
 function explain(form, error) {
-  const inputs = [...form.elements].filter((input) => input.name);
+  const inputs = [...form.elements].filter((input) => readers.has(input));
   const inputOf = ({ field }) => inputs.find(({ name }) => `.${field}`.endsWith(`.${name}`));
   const isPlain = ({ field }) => !/^(link \d|links\[|other_links\[)/.test(field);
   if (!error.errors.length || !error.errors.every((each) => isPlain(each) && inputOf(each))) {

@@ -1,6 +1,6 @@
 // Drawing a hop between a project's sites, opening one, and deleting one.
 
-import { get } from "../core/api.js";
+import { get, unless } from "../core/api.js";
 import { state, update } from "../core/state.js";
 import { openById } from "../hop/address.js";
 import { figure, hint, menu, showForm, siteChoices, unusedName } from "./forms.js";
@@ -67,7 +67,10 @@ async function addHop(body) {
   const saved = await write("POST", projectPath("/links"), { body });
   const changes = { sites: [], links: [{ ...saved, name: body.name, action: "added" }] };
   // A deleted link can be restored, with whatever was done to it meanwhile.
-  const undo = async () => write("DELETE", `links/${saved.id}`, await get(`links/${saved.id}`));
+  const undo = async () => {
+    const latest = await get(`links/${saved.id}`).catch(unless(404));
+    return latest && write("DELETE", `links/${saved.id}`, { revision: latest.revision });
+  };
   return { title: "Added a hop", changes, undo };
 }
 

@@ -193,24 +193,30 @@ function enableTools(map) {
     showSite(position);
   };
   L.DomEvent.disableClickPropagation(prompt);
-  watch(["tool"], () => {
-    const { adds, from } = state.tool ?? {};
-    container.classList.toggle("adding", Boolean(adds));
-    band.setLatLngs([]).remove();
-    if (!adds) return prompt.remove();
-    const offer = (label, onclick) => button({ class: "link", onclick }, label);
-    const text = adds === "site" ? "Click the map" : `Click the ${from ? "second" : "first"} site`;
-    const typing = adds === "site" && offer("Type a position", () => place());
-    fill(
-      prompt,
-      icon("aim"),
-      text,
-      typing,
-      offer("Cancel", () => update({ tool: null })),
-    );
-    container.append(prompt);
-    return container.scrollIntoView({ block: "nearest" });
-  });
+  const tool = () => (shown() && state.tool) || null;
+  watchValues(
+    ["tool", "project"],
+    () => [tool()],
+    () => {
+      const { adds, from } = tool() ?? {};
+      container.classList.toggle("adding", Boolean(adds));
+      band.setLatLngs([]).remove();
+      if (!adds) return prompt.remove();
+      const offer = (label, onclick) => button({ class: "link", onclick }, label);
+      const text =
+        adds === "site" ? "Click the map" : `Click the ${from ? "second" : "first"} site`;
+      const typing = adds === "site" && offer("Type a position", () => place());
+      fill(
+        prompt,
+        icon("aim"),
+        text,
+        typing,
+        offer("Cancel", () => update({ tool: null })),
+      );
+      container.append(prompt);
+      return container.scrollIntoView({ block: "nearest" });
+    },
+  );
   map.on("mousemove", ({ latlng }) => {
     if (state.tool?.from) band.setLatLngs([placeOf(state.tool.from), latlng]).addTo(map);
   });

@@ -69,7 +69,7 @@ export function siteNote(end, name) {
  */
 export function withinProject(link, alone) {
   const { saved, base } = state;
-  if (!saved?.project_id || !(link.a.radio && link.b.radio)) return alone;
+  if (!saved?.project_id || !(link.a.radio || link.b.radio)) return alone;
   const isWorse = (one, other) => BEST_FIRST.indexOf(one) > BEST_FIRST.indexOf(other);
   const suffers = isWorse(saved.status, saved.status_alone);
   const isSaved = same(link, base);
@@ -78,7 +78,10 @@ export function withinProject(link, alone) {
   if (!suffers || !isWorse(kind, alone.kind)) {
     const text = "These figures are of the hop alone. Its project counts the interference";
     const after = h("p", { class: "hint" }, text, isSaved ? "." : " once it is saved.");
-    return { ...alone, content: [alone.content, after] };
+    const remarks = isSaved
+      ? alone.remarks
+      : [...alone.remarks, ["unrated", "Without interference"]];
+    return { ...alone, remarks, content: [alone.content, after] };
   }
   const isAwaited = saved.status_reasons === "interference_not_studied";
   const why = isAwaited

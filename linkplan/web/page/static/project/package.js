@@ -80,9 +80,11 @@ function frozenLine(frozen, format) {
 function saveTitleBlock(base, mine) {
   if (!Object.keys(changedFields(base, mine)).length) return true;
   return takeStep(async () => {
-    const saved = await reviseProject((theirs) => agreedFields(base, mine, theirs));
+    const change = (from, to) => reviseProject((theirs) => agreedFields(from, to, theirs));
+    const before = Object.fromEntries(Object.keys(mine).map((name) => [name, base[name]]));
+    const saved = await change(before, mine);
     if (saved) Object.assign(base, mine); // the download may yet fail, and be tried again
-    return saved && { title: "Saved the title block" };
+    return saved && { title: "Saved the title block", undo: () => change(mine, before) };
   });
 }
 

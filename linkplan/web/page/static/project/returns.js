@@ -33,6 +33,7 @@ export function showReturn() {
     const agreed = { ...query, apply: true, skip_outdated: found.outdated.length > 0 };
     return takeStep(async () => ({
       title: `Brought back ${given.name}`,
+      isFinal: true,
       changes: await write("POST", "edited-files", { body, query: agreed }),
     }));
   };

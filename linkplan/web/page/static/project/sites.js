@@ -4,7 +4,15 @@ import { get } from "../core/api.js";
 import { state } from "../core/state.js";
 import { positionText } from "../editor/position.js";
 import { figure, hint, showForm, text, unusedName } from "./forms.js";
-import { agreedFields, LABELS, projectPath, rewrite, takeStep, write } from "./store.js";
+import {
+  agreedFields,
+  changedFields,
+  LABELS,
+  projectPath,
+  rewrite,
+  takeStep,
+  write,
+} from "./store.js";
 
 const FIELDS = ["name", "lat", "lon", "ground_m", "max_agl_m", "call_sign"];
 const fieldsOf = (site) => Object.fromEntries(FIELDS.map((name) => [name, site[name] ?? null]));
@@ -69,7 +77,8 @@ async function setFields(site, wanted) {
 export const changeSite = (seen, wanted) =>
   takeStep(async () => {
     const own = written.get(seen.id);
-    const { before, after } = await setFields(own?.revision > seen.revision ? own : seen, wanted);
+    const base = own?.revision > seen.revision ? own : seen;
+    const { before, after } = await setFields(base, changedFields(seen, wanted));
     if (!after) return null;
     const { changes } = after;
     if (!changes.sites.length) return { title: `${after.name} stays as it is` };

@@ -1,9 +1,11 @@
 // Starting a project: from nothing, from its file, from a table of hops, or as the demo's.
 
 import { post, uploadOf } from "../core/api.js";
+import { h } from "../core/dom.js";
 import { postAsJob } from "../core/jobs.js";
 import { update } from "../core/state.js";
 import { loadLinks } from "../library/listing.js";
+import { readingOptions, readingQuery } from "../library/upload.js";
 import { figure, file, hint, showForm, text } from "./forms.js";
 import { openProject, write } from "./store.js";
 
@@ -17,21 +19,24 @@ export function showNewProject() {
     ),
     figure("frequency_ghz", "Frequency", "GHz"),
     figure("antenna_agl_m", "Antenna height", "m"),
+    h("div", { class: "wide" }, readingOptions()),
   ];
   const submit = async ({ name, file: given, ...figures }) => {
-    const { project = {}, warnings } = given ? await draftOf(given, figures) : {};
+    const { project = {}, warnings } = given
+      ? await draftOf(given, { ...figures, ...readingQuery(form) })
+      : {};
     await startProject({ ...project, ...(name && { name }) }, warnings);
     if (!given) update({ tool: { adds: "site" } });
     return true;
   };
-  showForm("New project", content, { action: "Start", submit });
+  const form = showForm("New project", content, { action: "Start", submit });
 }
 
-async function draftOf(given, figures) {
+async function draftOf(given, options) {
   const body = uploadOf({ file: given });
   const isJson = /\.json$/i.test(given.name) && !/"features"\s*:/.test(await given.text());
   if (isJson || /\.toml$/i.test(given.name)) return { project: await post("project-files", body) };
-  const query = { ...figures, format: "project" };
+  const query = { ...options, format: "project" };
   return postAsJob("batches", body, { title: "Reading the table", query });
 }
 

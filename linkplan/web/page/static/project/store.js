@@ -30,10 +30,12 @@ export function openProject(projectId) {
 
 /** Draws the project anew if it has changed, here or elsewhere. */
 export async function catchUp() {
-  if (!shownProject() || (running && drawing?.signal.aborted === false)) return;
-  const isKnown = state.project && !state.projectError;
-  const latest = isKnown && (await get(projectPath()).catch(() => null));
-  if (!latest || latest.revision !== state.project?.revision) await redraw();
+  if (!shownProject()) return;
+  await whileBusy(async () => {
+    const isKnown = state.project && !state.projectError && !drawing;
+    const latest = isKnown && (await get(projectPath()).catch(() => null));
+    if (!latest || latest.revision !== state.project?.revision) await redraw();
+  });
 }
 
 export async function redraw() {
@@ -52,6 +54,8 @@ export async function redraw() {
     } catch (error) {
       if (!(error instanceof Problem)) throw error;
       if (!own.signal.aborted) update({ projectError: error });
+    } finally {
+      if (drawing === own) drawing = null;
     }
   });
 }
@@ -78,8 +82,19 @@ export async function write(method, path, { body, revision, query } = {}) {
     return response.status === 204 ? null : await response.json();
   } catch (error) {
     if (error.isUnanswered && !(body instanceof FormData)) unanswered = { text, request };
-    throw error;
+    throw withHopNames(error);
   }
+}
+
+/** The service calls a hop that a change would break by its id, and the planner by its name. */
+function withHopNames(error) {
+  const hopOf = ({ field }) => {
+    const [, id] = field.match(/^link (\d+)/) ?? [];
+    return state.project?.links.find((hop) => hop.id === Number(id));
+  };
+  if (!error.errors?.length || !error.errors.every(hopOf)) return error;
+  const reasons = error.errors.map((each) => `${hopOf(each).name}: ${each.message}.`);
+  return new Problem({ status: error.status, detail: `Nothing was changed. ${reasons.join(" ")}` });
 }
 
 /**
@@ -91,17 +106,25 @@ export function takeStep(task) {
   return whileBusy(() =>
     inTurn(async () => {
       if (projectId !== state.projectId) return null;
-      const step = await task();
-      if (step && projectId === state.projectId) {
-        update({ projectSteps: [...state.projectSteps, step] });
+      try {
+        const step = await task();
+        if (step && projectId === state.projectId) {
+          update({ projectSteps: [...state.projectSteps, step] });
+        }
+        return step;
+      } finally {
+        // Even a refusal may come of a change that is not on the screen yet.
+        Promise.allSettled([catchUp(), loadLinks(), lookAgain()]);
       }
-      Promise.allSettled([redraw(), loadLinks(), lookAgain()]);
-      return step;
     }),
   );
 }
 
-export const undoable = () => state.projectSteps.findLast((step) => step.undo);
+/** Returns the step that Undo takes back. None lies behind one that `isFinal`. */
+export function undoable() {
+  const step = state.projectSteps.findLast(({ undo, isFinal }) => undo || isFinal);
+  return step?.undo && step;
+}
 
 export const undoStep = () =>
   takeStep(async () => {
@@ -134,14 +157,17 @@ export const reviseProject = (revise) =>
     return fields && { ...project, ...fields };
   });
 
-/** Returns the fields in which `mine` differs from `base`. */
-export const changedFields = (base, mine) =>
-  Object.fromEntries(Object.entries(mine).filter(([name, value]) => value !== base[name]));
+/** Returns the fields in which `mine` differs from `base`. A position counts whole. */
+export function changedFields(base, mine) {
+  const own = Object.fromEntries(
+    Object.entries(mine).filter(([name, value]) => value !== base[name]),
+  );
+  return "lat" in own || "lon" in own ? { ...own, lat: mine.lat, lon: mine.lon } : own;
+}
 
 /** Returns the same, less those that somebody else changed too and the planner leaves to them. */
 export async function agreedFields(base, mine, theirs) {
   const own = changedFields(base, mine);
-  if ("lat" in own || "lon" in own) Object.assign(own, { lat: mine.lat, lon: mine.lon });
   const both = Object.keys(own).filter((name) => ![base[name], own[name]].includes(theirs[name]));
   if (!both.length) return own;
   const text = (side, name) =>

@@ -30,7 +30,7 @@ export function mountProject(part) {
     catchUp();
   };
   watchValues(["tab", "projectId"], () => [shownProject()], follow);
-  addEventListener("focus", catchUp);
+  addEventListener("focus", () => state.isProjectBusy || catchUp());
 
   const keys = ["tab", "projectId", "project", "projectError", "units"];
   const whenShown = (more, element, build) =>
