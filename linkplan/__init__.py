@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from linkplan.services.coverage import map_coverage
     from linkplan.services.packages import write_package
     from linkplan.services.project_drafts import project_from_table
+    from linkplan.services.relays import search_relays
     from linkplan.studies.channels.assign import assign_channels
     from linkplan.studies.fixes.compare import compare_fixes
     from linkplan.studies.project.analyze import analyze_interference, analyze_project
@@ -45,6 +46,7 @@ __all__ = [
     "read_other_links",
     "read_project",
     "read_survey",
+    "search_relays",
     "with_survey",
     "write_package",
 ]
@@ -71,6 +73,7 @@ _HOMES = {
     "read_other_links": "formats.other_links",
     "read_project": "formats.project_file",
     "read_survey": "formats.surveys.reader",
+    "search_relays": "services.relays",
     "with_survey": "formats.surveys.reader",
     "write_package": "services.packages",
 }

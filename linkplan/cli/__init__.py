@@ -22,7 +22,7 @@ from linkplan.cli.links import links, refresh, restore
 from linkplan.cli.output import unwritable
 from linkplan.cli.project import project
 from linkplan.cli.saved import edits, projects, sites
-from linkplan.cli.search import repeaters
+from linkplan.cli.search import relays, repeaters
 from linkplan.cli.service import db, serve, token
 from linkplan.cli.sources import catalog, terrain
 from linkplan.cli.tables import batch, mesh
@@ -98,6 +98,7 @@ def _reporting_a_full_disk() -> Iterator[None]:
         projects,
         refresh,
         fixes,
+        relays,
         repeaters,
         restore,
         serve,

@@ -31,7 +31,8 @@ def demo(folder: Path, as_json: bool) -> None:
     The terrain is the Cumberland Mountains of Tennessee. The first hop passes. With a lower
     mast it needs a survey, and the third hop needs taller masts. The fourth is blocked: its
     remedies are compared, and the best passive repeater rescues it. Then comes a small project: a
-    ring, a spur and a route. Last is the coverage of a hub with three sectors.
+    ring, a spur and a route. Last are the coverage of a hub with three sectors, and the
+    relays that join four sites.
     """
     from linkplan.analysis.analyze import analyze
     from linkplan.formats.link_file import read_link
@@ -70,6 +71,7 @@ def demo(folder: Path, as_json: bool) -> None:
     page = FIX_EXPORTS[".html"].write(compose_fix_report(blocked, comparison, terrain), "meters")
     output.write_file(folder / "blocked-fixes.html", page, quietly=True)
     _show_a_hub(folder, terrain, quietly=as_json)
+    _show_relays(folder, terrain, quietly=as_json)
     if as_json:
         click.echo(b"[" + b",\n".join(documents) + b"]")
     click.echo(
@@ -113,5 +115,19 @@ def _show_a_hub(folder: Path, terrain: "Terrain", *, quietly: bool) -> None:
     for ending in (".png", ".kmz"):
         content = COVERAGE_EXPORTS[ending].write(found, "status", METERS)
         output.write_file(folder / f"hub-coverage{ending}", content, quietly=True)
+    if not (folder / path.name).exists():
+        output.write_file(folder / path.name, path.read_bytes(), quietly=True)
+
+
+def _show_relays(folder: Path, terrain: "Terrain", *, quietly: bool) -> None:
+    from linkplan.formats.project_file import project_toml
+    from linkplan.reports.render.relays import relays_headline
+    from linkplan.services.relays import search_relays
+
+    path = resource_dir("data") / "villages.csv"
+    found = search_relays(path, terrain, name="Villages", frequency_ghz=11, reach_km=1, sure=True)
+    if not quietly:
+        output.show_status(relays_headline(found) + "\n")
+    output.write_file(folder / "villages-relays.toml", project_toml(found.project), quietly=True)
     if not (folder / path.name).exists():
         output.write_file(folder / path.name, path.read_bytes(), quietly=True)

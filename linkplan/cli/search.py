@@ -1,4 +1,4 @@
-"""``linkplan repeaters``."""
+"""``linkplan repeaters`` and ``linkplan relays``."""
 
 from pathlib import Path
 from typing import Any
@@ -7,7 +7,10 @@ import click
 
 from linkplan.cli import options, output
 from linkplan.core.errors import InputError
+from linkplan.documents.tables.flat import column_mapping
 from linkplan.documents.tables.values import read_value
+
+_SITES = click.Path(path_type=Path)
 
 
 def quantity_option(flag: str, explanation: str) -> options.Command:
@@ -127,3 +130,101 @@ def repeaters(
         output.write_file(link_out, link_json(candidates[site - 1].link))
     elif link_out:
         click.echo(f"There is no site, so {link_out} was not written.", err=True)
+
+
+@click.command()
+@click.argument("sites_files", metavar="SITES_FILE...", type=_SITES, nargs=-1, required=True)
+@quantity_option("--frequency-ghz", "Of every hop.  [required]")
+@quantity_option("--mast-agl-m", "The antennas' height at a new site.  [30]")
+@quantity_option("--max-hop-km", "The longest hop.  [50]")
+@quantity_option("--antenna-agl-m", "For the listed sites that give none.  [the mast's]")
+@click.option("--towers", "towers_file", type=_SITES, help="A table of towers to use first.")
+@click.option("--ring", is_flag=True, help="Keep the sites joined when any one hop is lost.")
+@click.option("--sure", is_flag=True, help="Take only hops that need no survey.")
+@allowed_area_option
+@quantity_option("--reach-km", "How far to look beyond the sites.  [one hop, up to 15]")
+@options.terrain_options
+@options.catalog_option
+@click.option("--antenna", metavar="NAME", help="From the catalog.  [a generic dish]")
+@click.option("--radio", metavar="NAME", help="From the catalog.  [the band's generic one]")
+@quantity_option("--k-factor", options.PATH_FLAGS["k_factor"])
+@click.option("--clearance-rules", metavar="NAME", help=options.PATH_FLAGS["clearance_rules"])
+@quantity_option("--terrain-margin-m", "Added to the ground, for map error and trees.  [0]")
+@options.project_out_option("Write the network as a project.")
+@options.targets_option("Write the project's package, as `linkplan project` does.")
+@options.units_option("For the text and the package.")
+@options.json_option
+@click.option(
+    "--column",
+    multiple=True,
+    metavar="FIELD=HEADING",
+    help="The sites' column that holds a field. Repeat it for more.",
+)
+@click.option("--encoding", metavar="NAME", help="Of the tables, such as cp1251.")
+@click.option("--layer", "--sheet", metavar="NAME", help="The sites' sheet, layer or folder.")
+@click.option("--crs", metavar="CODE", help="Of eastings and northings, such as EPSG:32617.")
+def relays(
+    sites_files: tuple[Path, ...],
+    towers_file: Path | None,
+    areas_file: Path | None,
+    project_out: Path | None,
+    targets: tuple[Path, ...],
+    **given: Any,
+) -> None:
+    """Join a list of sites through the fewest new relay sites.
+
+    SITES_FILE is in any format that `linkplan mesh` reads. The result is a project, in which the
+    full analysis has found every hop clear. Its hops have no channels yet.
+    """
+    from linkplan.core.units import LENGTHS
+    from linkplan.documents.relays import RelayRequest
+    from linkplan.formats.project_file import PROJECT_FILES
+    from linkplan.reports.render.relays import relays_text
+    from linkplan.services.packages import PACKAGE_EXPORTS, compose_package, needs_map
+    from linkplan.services.relays import read_given_sites, search_relays
+    from linkplan.studies.project.analyze import analyze_project
+
+    inputs = [*sites_files, towers_file, areas_file, *given["catalogs"]]
+    inputs += options.terrain_files(given)
+    for target in targets:
+        output.check_target(target, flag="-o", endings=PACKAGE_EXPORTS, inputs=inputs)
+    if project_out:
+        taken = [*inputs, *targets]
+        output.check_target(project_out, flag="--project-out", endings=PROJECT_FILES, inputs=taken)
+    terrain, progress = options.open_terrain(given), options.progress_bars()
+    fields = {
+        name: given[name] for name in RelayRequest.model_fields if given.get(name) is not None
+    }
+    reading = {"terrain": terrain, "encoding": given["encoding"], "crs": given["crs"]}
+    own = {"columns": column_mapping(given["column"]), "layer": given["layer"]}
+    for name, paths, more in (
+        ("sites", sites_files, own),
+        ("towers", towers_file and [towers_file], {}),
+    ):
+        if paths:
+            table = read_given_sites(paths, **reading, **more)
+            fields[name] = table.sites
+            if table.unused:
+                click.echo(f"Columns of {paths[0]} not used: {', '.join(table.unused)}", err=True)
+            output.show_warnings(table.warnings)
+    if areas_file:
+        from linkplan.formats.gis.search import read_allowed_area  # geopandas is slow to import
+
+        fields["allowed_area"] = read_allowed_area(areas_file)
+    fields |= {"name": sites_files[0].stem[:200] or None, "catalogs": given["catalogs"]}
+    found = search_relays(terrain=terrain, progress=progress, **fields)
+
+    units = options.units(given["units"])
+    if given["as_json"]:
+        output.show_json(found)
+    else:
+        output.show_status(relays_text(found, LENGTHS[units]) + "\n")
+    output.show_warnings(found.warnings)
+    if project_out:
+        output.write_file(project_out, PROJECT_FILES[project_out.suffix.lower()](found.project))
+    if exports := {target: PACKAGE_EXPORTS[target.suffix.lower()] for target in targets}:
+        analysis = analyze_project(found.project, terrain, progress)
+        ground = terrain if needs_map([*exports.values()]) else None
+        package = compose_package(found.project, analysis, ground)
+        for target, export in exports.items():
+            output.write_file(target, export.write(package, units, progress))

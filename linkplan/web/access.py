@@ -14,6 +14,7 @@ _COMPUTING = (
     "batches",
     "calculators",
     "coverage-maps",
+    "relay-searches",
     "drawings",
     "equipment",
     "exports",

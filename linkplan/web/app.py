@@ -46,7 +46,7 @@ from linkplan.web.api import (
     sites,
     surveys,
 )
-from linkplan.web.api.areas import coverage
+from linkplan.web.api.areas import coverage, relays
 from linkplan.web.conditional import honor_if_none_match
 from linkplan.web.context import API, Context, watch_callers
 from linkplan.web.idempotency import answer_repeats
@@ -58,6 +58,7 @@ _BLUEPRINTS = (
     batches.blueprint,
     calculators.blueprint,
     coverage.blueprint,
+    relays.blueprint,
     analyses.drawings,
     edited_files.blueprint,
     equipment.blueprint,

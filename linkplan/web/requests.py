@@ -92,6 +92,8 @@ class JsonRequest(Request):
                 body["plans"] = catalog.plans(body["plans"])
             if "project" in body:
                 body["project"] = catalog.copied_into_project(body["project"])
+        if self.blueprint == "relay-searches" and isinstance(body, dict):
+            return catalog.copied_into_end(body)
         if self.blueprint in _TAKING_PROJECTS:
             return catalog.copied_into_project(catalog.copied_into(body))
         if self.blueprint == "coverage-maps" and isinstance(body, dict):

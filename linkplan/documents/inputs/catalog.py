@@ -114,6 +114,11 @@ class Catalog(Input):
                 ]
         return copied
 
+    def copied_into_end(self, fields: Mapping[str, Any]) -> dict[str, Any]:
+        """Return unchecked fields with their own ``radio`` and ``antenna`` copied in."""
+        named = _present(fields, "radio", "antenna")
+        return {**fields, **{kind: self.look_up(kind, fields[kind]) for kind in named}}
+
     def copied_into_project(self, project: Any) -> Any:
         """Return a project's unchecked fields with all named equipment copied into its links."""
         if not (isinstance(project, Mapping) and isinstance(project.get("links"), list)):

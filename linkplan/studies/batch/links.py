@@ -214,6 +214,16 @@ def links_to(link: Link, lon: Floats, lat: Floats) -> LinkArrays:
         np.stack([0 * lon + (link.a.lon or 0), lon]),
         np.stack([0 * lat + (link.a.lat or 0), lat]),
     )
+    agl_m = np.array([[link.a.antenna_agl_m], [link.b.antenna_agl_m]], float) + 0 * lon
+    return links_between(
+        link, lon, lat, agl_m, np.array([[link.a.ground_m], [None]], float) + 0 * lon
+    )
+
+
+def links_between(
+    link: Link, lon: Floats, lat: Floats, agl_m: Floats, surveyed_m: Floats
+) -> LinkArrays:
+    """Return one link with both ends at many places. Each array has a row for each end."""
     azimuth_deg, length_m = between(lon, lat)
     alike = np.zeros(length_m.size, np.intp)
     return LinkArrays(
@@ -222,8 +232,8 @@ def links_to(link: Link, lon: Floats, lat: Floats) -> LinkArrays:
         lat=lat,
         azimuth_deg=azimuth_deg,
         length_m=length_m,
-        agl_m=np.array([[link.a.antenna_agl_m], [link.b.antenna_agl_m]], float)[:, alike],
-        surveyed_m=np.array([[link.a.ground_m], [None]], float)[:, alike],
+        agl_m=agl_m,
+        surveyed_m=surveyed_m,
         frequency_ghz=np.full(alike.size, link.frequency_ghz),
         **_per_row([_setup(link)], alike),
         **_per_row([equipment_of(link, link.frequency_ghz)], alike),

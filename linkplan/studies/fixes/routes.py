@@ -15,12 +15,10 @@ from linkplan.documents.inputs.moves import pinned, route_corners
 from linkplan.documents.inputs.project import Project
 from linkplan.geo.geodesic import Geodesic, Position
 from linkplan.studies.fixes.case import Case
-from linkplan.studies.project.towers import LEAST_APART_DEG
+from linkplan.studies.project.towers import LEAST_APART_DEG, STACKED_M
 
 #: An obstacle that is placed by its distance may reach this far to each side.
 _UNKNOWN_REACH_M = 300.0
-#: Two dishes on one tower that face the same side are mounted this far above each other.
-_STACKED_M = 5.0
 
 _Item = TypeVar("_Item", Obstacle, SurveyPoint)
 
@@ -141,7 +139,7 @@ def _stacking_m(route: list[Position], corner: int) -> float:
         return 0.0
     before, after = (Geodesic(route[corner], route[corner + step]) for step in (-1, 1))
     apart_deg = abs((before.a_azimuth_deg - after.a_azimuth_deg + 180) % 360 - 180)
-    return _STACKED_M if apart_deg < LEAST_APART_DEG else 0.0
+    return STACKED_M if apart_deg < LEAST_APART_DEG else 0.0
 
 
 def _with_frequencies_swapped(link: Link, a: End, b: End) -> tuple[End, End]:

@@ -21,6 +21,8 @@ from linkplan.studies.project.routes import few
 
 #: Antennas at one height fit only if they face at least this far apart. It is linkplan's own rule.
 LEAST_APART_DEG = 90.0
+#: Two dishes on one tower that face the same side are mounted this far above each other.
+STACKED_M = 5.0
 
 _SECOND_TOWER_M = 100.0
 _SAME_AIM_DEG, _SAME_BAND_RATIO = 0.01, 1.2
