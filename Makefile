@@ -40,4 +40,5 @@ $(BIN)/pip:
 
 .venv/installed-dev: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	$(BIN)/python -m compileall -q linkplan  # the tests start many processes, which may not write bytecode
 	@touch $@ .venv/installed
