@@ -34,10 +34,10 @@ def serving(app):
 
 def wait_until(condition):
     """Return the condition's first true value. The limit is only there to end a test that fails."""
-    deadline = time.monotonic() + 300
+    start = time.monotonic()
     while not (found := condition()):
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
+        assert (waited_s := time.monotonic() - start) < 300
+        time.sleep(min(0.02 + waited_s / 4, 1))  # many quick askers would starve the workers
     return found
 
 
