@@ -36,7 +36,8 @@ def wait_until(condition):
     """Return the condition's first true value. The limit is only there to end a test that fails."""
     start = time.monotonic()
     while not (found := condition()):
-        assert (waited_s := time.monotonic() - start) < 300
+        waited_s = time.monotonic() - start
+        assert waited_s < 300
         time.sleep(min(0.02 + waited_s / 4, 1))  # many quick askers would starve the workers
     return found
 

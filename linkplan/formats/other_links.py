@@ -112,7 +112,7 @@ def _link(
         radio["bandwidth_mhz"] = radio["bandwidth_mhz"] or bandwidth_mhz
         changes[name] = dict(end)
         if (eirp_dbm := _number(f"{name}_eirp_dbm", extras)) is not None:
-            frequency_ghz = link.tx_frequency_ghz(end)
+            frequency_ghz = link.tx_frequency_ghz(name)
             if (peak_dbi := gain_dbi(end.antenna, frequency_ghz)) is None:
                 raise InputError(f"{name}_gain_dbi", "is needed beside an EIRP; add it")
             loss_db = line_loss_db(end, frequency_ghz, sending=True)

@@ -41,7 +41,7 @@ class Fading:
 
     def __init__(self, loss_model: PathLossModel, climate: LinkClimate, end: EndName) -> None:
         link, legs = loss_model.link, loss_model.legs
-        self._end, frequency_ghz = end, link.tx_frequency_ghz(link.a if end == "b" else link.b)
+        self._end, frequency_ghz = end, link.tx_frequency_ghz("a" if end == "b" else "b")
         self.legs = [
             MultipathLeg(
                 length_km=leg.ray.length_m / 1000,

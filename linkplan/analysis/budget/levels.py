@@ -99,7 +99,7 @@ def work_out_budget(model: PathLossModel) -> Budget:
     """Return both directions, as far as the equipment is known."""
 
     def direction(start: EndName, end: EndName) -> Direction:
-        frequency_ghz = model.link.tx_frequency_ghz(model.link.ends[start])
+        frequency_ghz = model.link.tx_frequency_ghz(start)
         path_loss_db = model.losses(frequency_ghz).total_db
         directors_db = model.director_gains_db(frequency_ghz)
         pointing_db = model.pointing_losses_db(frequency_ghz)
@@ -222,7 +222,7 @@ def check_levels(link: Link, budget: Budget) -> list[ResultWarning]:
 def _check_bands(link: Link) -> list[ResultWarning]:
     # A link saved by 0.1.0 holds copies of the generic radios without their bands.
     generic = {radio.name: radio for radio in generic_catalog().radios.values()}
-    frequencies_ghz, warnings = sorted(map(link.tx_frequency_ghz, link.ends.values())), []
+    frequencies_ghz, warnings = sorted(map(link.tx_frequency_ghz, link.ends)), []
     for site, radio in ((site, end.radio) for site, end in link.ends.items() if end.radio):
         banded = radio if radio.min_frequency_ghz else generic.get(radio.name, radio)
         if (low := banded.min_frequency_ghz) and (high := banded.max_frequency_ghz):
@@ -268,7 +268,7 @@ def one_way(
     """
     pointing_db = pointing_db or {}
     sender, receiver = link.ends[start], link.ends[end]
-    frequency_ghz = link.tx_frequency_ghz(sender)
+    frequency_ghz = link.tx_frequency_ghz(start)
     tx_gain_dbi, rx_gain_dbi = (gain_dbi(e.antenna, frequency_ghz) for e in (sender, receiver))
     tx_loss_db = line_loss_db(sender, frequency_ghz, sending=True)
     rx_loss_db = line_loss_db(receiver, frequency_ghz, sending=False)

@@ -382,15 +382,16 @@ class Link(Input):
     def ends(self) -> dict[str, End]:
         return {"a": self.a, "b": self.b}
 
-    def tx_frequency_ghz(self, end: End) -> float:
-        """Return the frequency that one of this link's own two ends sends on."""
+    def tx_frequency_ghz(self, end: str) -> float:
+        """Return the frequency that end ``a`` or ``b`` sends on."""
         if self.channel:
-            return self.channel.tx_frequency_ghz("a" if end is self.a else "b")
-        return (end.radio and end.radio.tx_frequency_ghz) or self.frequency_ghz
+            return self.channel.tx_frequency_ghz(end)
+        radio = self.ends[end].radio
+        return (radio and radio.tx_frequency_ghz) or self.frequency_ghz
 
     @property
     def frequencies_ghz(self) -> set[float]:
-        return {self.frequency_ghz, *map(self.tx_frequency_ghz, (self.a, self.b))}
+        return {self.frequency_ghz, *map(self.tx_frequency_ghz, "ab")}
 
     @property
     def lowest_frequency_ghz(self) -> float:

@@ -219,7 +219,7 @@ def _is_worse(name: str, now: Mapping[str, LinkStatus], then: Mapping[str, LinkS
 
 
 def _air_of(link: Link) -> tuple[float, float, str]:
-    return link.tx_frequency_ghz(link.a), link.tx_frequency_ghz(link.b), link.polarization
+    return link.tx_frequency_ghz("a"), link.tx_frequency_ghz("b"), link.polarization
 
 
 def _is_on(link: Link, channels: list[PlanChannel]) -> bool:

@@ -97,7 +97,7 @@ def _carriers(links: Mapping[str, Link]) -> dict[_Carrier, dict[str, EndName]]:
     found: dict[_Carrier, dict[str, EndName]] = defaultdict(dict)
     for name, link in links.items():
         hub, far = sorted(ENDS, key=lambda end: -users[link.ends[end].fixed_antenna])
-        tx_ghz, rx_ghz = (link.tx_frequency_ghz(link.ends[end]) for end in (hub, far))
+        tx_ghz, rx_ghz = (link.tx_frequency_ghz(end) for end in (hub, far))
         antenna = link.ends[hub].fixed_antenna or name
         found[_Carrier(antenna, tx_ghz, rx_ghz, link.polarization)][name] = hub
     return found

@@ -135,7 +135,7 @@ class MastPaths:
         count = int(np.clip(math.ceil(self._own_m / self._step_m), *_OWN_POINTS))
         self._own_shares = np.arange(1, count + 1)[:, None] / count
         self._error = rasters[0].map_error()
-        self._frequencies_ghz = [link.tx_frequency_ghz(end) for end in (link.b, link.a)]
+        self._frequencies_ghz = [link.tx_frequency_ghz(end) for end in "ba"]
         here = links_to(self._for_batch, *np.array([self.position[::-1]] * _GAS_HEIGHTS_M.size).T)
         self._gas_db_km = gas_db_km(here, here.tx_frequency_ghz, _GAS_HEIGHTS_M)
 

@@ -91,7 +91,7 @@ class HubAntenna:
     def mast(self) -> tuple[object, ...]:
         """Servers that agree in this have the same paths."""
         hub = self.link.a
-        return hub.lat, hub.lon, hub.antenna_agl_m, hub.ground_m, self.link.tx_frequency_ghz(hub)
+        return hub.lat, hub.lon, hub.antenna_agl_m, hub.ground_m, self.link.tx_frequency_ghz("a")
 
     def pointing_loss(self, toward: Bearing) -> PointingLoss:
         """Return the losses at ``a`` and at ``b``, and whether the main beam holds each."""

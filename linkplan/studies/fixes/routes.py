@@ -144,7 +144,7 @@ def _stacking_m(route: list[Position], corner: int) -> float:
 
 def _with_frequencies_swapped(link: Link, a: End, b: End) -> tuple[End, End]:
     """Swap go and return, so that a repeater sends in the same half of the band both ways."""
-    a_ghz, b_ghz = link.tx_frequency_ghz(link.a), link.tx_frequency_ghz(link.b)
+    a_ghz, b_ghz = link.tx_frequency_ghz("a"), link.tx_frequency_ghz("b")
     if not (a.radio and b.radio) or a_ghz == b_ghz:
         return a, b
     a_radio = a.radio.model_copy(update={"tx_frequency_ghz": b_ghz})

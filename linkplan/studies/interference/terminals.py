@@ -185,7 +185,7 @@ def _with_equipment(link: Link, assumed: dict[str, list[str]]) -> Link:
             changes["antenna"] = antenna = StatedGain(kind="gain", gain_dbi=_OTHER_GAIN_DBI)
             assumed[name].append("antenna")
         if not sends:
-            power_dbm = _OTHER_EIRP_DBM - (gain_dbi(antenna, link.tx_frequency_ghz(end)) or 0)
+            power_dbm = _OTHER_EIRP_DBM - (gain_dbi(antenna, link.tx_frequency_ghz(name)) or 0)
             changes["radio"] = (end.radio or Radio()).model_copy(update={"tx_power_dbm": power_dbm})
             assumed[name].append("tx_power_dbm")
         ends[name] = end.model_copy(update=changes)

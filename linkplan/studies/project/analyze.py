@@ -133,6 +133,8 @@ def analyze_network(
     routes = [model.result(*each) for each in progress.each("Routes", planned, "route")]
     towers = towers_of(project, links, analyses)
     warnings = [*tower_warnings(towers), *(interference.warnings if interference else ())]
+    if not project.interference.counted and sum(link.has_radios for link in links.values()) > 1:
+        warnings.append(warn("left_out_of_study", case="off"))
     lost = [link.name for link in unanalyzed]
     reasons = [
         *_not_passing("fail", [*analyses.values()], routes),

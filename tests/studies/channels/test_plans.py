@@ -29,7 +29,7 @@ def on(channel, frequency_ghz=None, **fields):
 def test_a_channel_gives_both_frequencies(plan, number, pair):
     assert shipped_plans()[plan].channels[number - 1] == pair
     link = Link.model_validate(on({"plan": plan, "number": number, "high_end": "a"}))
-    sent_mhz = [1000 * link.tx_frequency_ghz(end) for end in (link.b, link.a)]
+    sent_mhz = [1000 * link.tx_frequency_ghz(end) for end in "ba"]
     assert (sent_mhz, 1000 * link.frequency_ghz) == (pytest.approx(pair), pytest.approx(pair[0]))
     assert restored(Link, link.model_dump_json(), name="Link") == link
 

@@ -140,6 +140,7 @@ def test_two_hops_from_one_tower_lose_their_margin_in_the_project(demo):
     assert found.interference == analyze_interference(project, demo)
 
     uncounted = analyze_project(project | {"interference": {"counted": False}}, demo)
+    assert "turn it off" in uncounted.warnings[-1].message
     assert (uncounted.links[0], uncounted.interference) == (alone, None)
     apart = analyze_project(two_hops(frequency_ghz=10.935, back_ghz=11.465), demo)
     assert (apart.interference.status, apart.links[0].status) == ("pass", "pass")
