@@ -40,9 +40,9 @@ async function draftOf(given, options) {
   return postAsJob("batches", body, { title: "Reading the table", query });
 }
 
-export async function startProject(body, warnings = []) {
+export async function startProject(body, warnings = [], title = "Read the table") {
   const { id } = await write("POST", "projects", { body });
   openProject(id);
-  if (warnings.length) update({ projectSteps: [{ title: "Read the table", warnings }] });
+  if (warnings.length) update({ projectSteps: [{ title, warnings }] });
   Promise.allSettled([loadLinks()]);
 }

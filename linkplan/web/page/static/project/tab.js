@@ -11,6 +11,7 @@ import { loadLinks } from "../library/listing.js";
 import { entryList } from "../library/rows.js";
 import { hint } from "./forms.js";
 import { deleteHop, openHop, pickSite } from "./hops.js";
+import { showRelaySearch } from "./relays.js";
 import { showReturn } from "./returns.js";
 import { showNewProject, startProject } from "./start.js";
 import { openProject, projectPath, projectTitle, words, write } from "./store.js";
@@ -74,6 +75,7 @@ function projectList(projects) {
     projects.length,
     link("plus", "New project", showNewProject),
     projects.length ? entryList(entries) : hint(none),
+    h("div", { class: "adders" }, link("plus", "Join sites through relays", showRelaySearch)),
     offersDemo &&
       button(
         { class: "writes", onclick: attempting(() => startProject(demo)) },
