@@ -79,7 +79,7 @@ class Steiner:
                 least = max(least, bound)
                 best = min(best, self._mended(chosen), key=lambda each: float(self.costs @ each))
                 advance(1)
-        return self._polished(best), least
+            return self._polished(best, self._progress.spent + work), least
 
     def network(self, chosen: Mask) -> list[Edge]:
         """Return light edges that join the chosen nodes, with none to spare."""
@@ -166,7 +166,7 @@ class Steiner:
             way += [] if chosen[node] else [node]
         return way
 
-    def _polished(self, chosen: Mask) -> Mask:
+    def _polished(self, chosen: Mask, end: float) -> Mask:
         """Swap each relay for another of no more cost, wherever that makes the network lighter."""
 
         def weight(nodes: Mask) -> tuple[float, float]:
@@ -175,6 +175,8 @@ class Steiner:
 
         for _ in range(_PASSES):
             for relay in np.flatnonzero(chosen & ~self.is_site).tolist():
+                if self._progress.spent >= end:
+                    break
                 rest = chosen.copy()
                 rest[relay] = False
                 fits, score = ~chosen & (self.costs <= self.costs[relay]), np.zeros(rest.size)
