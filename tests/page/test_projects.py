@@ -103,7 +103,7 @@ def test_a_project_is_built_from_nothing_in_feet_on_a_phone(visit):
     planner.press("Add route")
     fill_in(planner, "Add", name="Feed")
     at_revision(planner, 5)
-    expect(region(planner, "Routes")).to_contain_text("(1 link, 9.46\N{NO-BREAK SPACE}mi)")
+    expect(region(planner, "Routes")).to_contain_text("(1 link, 9.5\N{NO-BREAK SPACE}mi)")
     project = stored(planner)
     assert project["sites"][0]["max_agl_m"] == pytest.approx(30.48)
     assert project["links"][0]["b"]["antenna_agl_m"] == pytest.approx(60.96)
