@@ -301,7 +301,7 @@ def test_a_gap_in_ones_own_terrain_is_unknown_and_needs_only_the_keyboard(visit,
 
     page.get_by_role("tab", name="Links").press("ArrowRight")
     page.keyboard.press("ArrowRight")
-    for place, steps in ((WEST, 2), (EAST, 5)):
+    for place, steps in ((WEST, 2), (EAST, 8)):
         for _ in range(steps):
             keys.press("Tab")
         keys.type("{:.6f} {:.6f}\n".format(*place))
