@@ -49,7 +49,7 @@ def test_each_format_is_served_under_a_name_that_no_user_wrote(client):
         "html": b"<!",
     }
     for ending, start in starts.items():
-        response = client.get(f"{REPORT}.{ending}?units=feet")
+        response = client.get(f"{REPORT}.{ending}?units=feet", buffered=True)
         assert (response.status_code, response.data[: len(start)]) == (200, start)
         assert response.headers["Content-Disposition"].endswith(f'; filename="report-1.{ending}"')
     assert "default-src 'none'" in response.headers["Content-Security-Policy"]
