@@ -125,6 +125,11 @@ def _remedy(analysis: Analysis, leg: LegResult, wording: Wording) -> str:
     if leg.verdict == "clear" or (_hardware(analysis) and analysis.meets_target):
         if analysis.meets_target:
             return ""
+        if analysis.status == "fail" and (taken_db := _too_much_interference_db(analysis)):
+            return (
+                f"Interference takes up to {taken_db:.1f} dB, so first change a channel or a"
+                " polarization."
+            )
         if dishes := analysis.smallest_dishes:
             return say(
                 "Dishes of {a_diameter_m:g} at {a_site} and {b_diameter_m:g} at {b_site}"
@@ -157,6 +162,13 @@ def _remedy(analysis: Analysis, leg: LegResult, wording: Wording) -> str:
         return f"{say(f'{none}; {_SEARCH}' if may_repeat else none)}{also}."
     remedies = [_raise(ways, wording), *[say(_SEARCH)] * may_repeat]
     return f"To clear {'that leg' if also else 'the path'}, {'; or '.join(remedies)}{also}."
+
+
+def _too_much_interference_db(analysis: Analysis) -> float:
+    if not any(warning.code == "interference_too_high" for warning in analysis.warnings):
+        return 0.0
+    ways = analysis.budget.a_to_b, analysis.budget.b_to_a
+    return max(way.interference_db or 0.0 for way in ways)
 
 
 def _to_be_sure(analysis: Analysis, wording: Wording) -> str:

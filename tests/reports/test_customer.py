@@ -176,10 +176,11 @@ def test_names_stay_text_in_the_page_its_figures_and_the_pdf():
     fields["a"]["antenna"]["name"] = fields["a"]["radio"]["name"] = name
     report = report_of(fields)
     page = Page(report)
-    assert page.text.count(name) == 6  # the title twice, and the obstacle in a warning too
+    # The title, the antenna and the radio twice each, and the obstacle in a warning too.
+    assert page.text.count(name) == 8
     for picture in page.pictures:
         ElementTree.fromstring(base64.b64decode(picture.partition(",")[2], validate=True))
-    assert pdf_text(report_pdf(report)).replace(" ", "").count(name.replace(" ", "")) == 5
+    assert pdf_text(report_pdf(report)).replace(" ", "").count(name.replace(" ", "")) == 7
 
 
 @pytest.mark.slow

@@ -146,6 +146,15 @@ def test_two_hops_from_one_tower_lose_their_margin_in_the_project(demo):
     assert (apart.interference.status, apart.links[0].status) == ("pass", "pass")
 
 
+def test_a_link_that_interference_fails_is_not_told_to_buy_more_gain(demo):
+    project = two_hops()
+    project["links"][0]["target"] = {"fade_margin_db": 35}
+    assert analyze(project["links"][0], demo).meets_target
+    town = analyze_project(project, demo).links[0]
+    assert town.status == "fail"
+    assert town.summary.endswith("so first change a channel or a polarization.")
+
+
 def test_a_route_loses_what_its_link_does(demo):
     project = two_hops()
     project["sites"] = []
