@@ -50,6 +50,7 @@ def commands(text):
 def write_users_files(folder):
     shutil.copytree(ROOT / "data" / "links", folder / "data" / "links")
     shutil.copy(ROOT / "data" / "project.toml", folder / "data")
+    shutil.copy(ROOT / "data" / "villages.csv", folder / "data")
     (network,) = blocks("toml", PAGES[ROOT / "docs" / "guides" / "projects.md"])
     (folder / "network.toml").write_text(network)
     (demo,) = (ROOT / "data" / "terrain").glob("*.tif")
