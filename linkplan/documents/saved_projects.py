@@ -9,7 +9,7 @@ from linkplan.core.units import Units
 from linkplan.core.validation import Document, Input
 from linkplan.core.warnings import ResultWarning
 from linkplan.documents.fields import AglM, AmslM, Latitude, Longitude, Name
-from linkplan.documents.inputs.project import Project
+from linkplan.documents.inputs.project import Project, SitePlace
 from linkplan.documents.results.analysis import Status, StatusScope
 from linkplan.documents.results.interference import InterferenceCase
 from linkplan.documents.results.listed import ListedStatus
@@ -27,21 +27,8 @@ from linkplan.geo.geodesic import Position
 Action = Literal["added", "changed", "deleted"]
 
 
-class SiteFields(Input):
-    """What a planner knows of a site. Outside a project it needs no name."""
-
-    name: Name | None = None
-    lat: Latitude
-    lon: Longitude
-    ground_m: AmslM | None = None
-    """The surveyed ground above sea level; it replaces the terrain's."""
-    max_agl_m: AglM | None = None
-    """The tower's height."""
-    call_sign: Name | None = None
-
-    @property
-    def position(self) -> Position:
-        return Position(self.lat, self.lon)
+class SiteFields(SitePlace, Input):
+    """A site to save. Outside a project it needs no name."""
 
 
 class SiteRevision(Document):

@@ -42,10 +42,10 @@ def _not_blank(name: str) -> str:
 UniqueName = Annotated[Key, AfterValidator(_not_blank)]
 
 
-class ProjectSite(InputPart):
-    """A tower or a roof, on which any number of ends and repeaters may stand."""
+class SitePlace(InputPart):
+    """What a planner knows of a site."""
 
-    name: UniqueName
+    name: Name | None = None
     lat: Latitude
     lon: Longitude
     ground_m: AmslM | None = None
@@ -57,6 +57,12 @@ class ProjectSite(InputPart):
     @property
     def position(self) -> Position:
         return Position(self.lat, self.lon)
+
+
+class ProjectSite(SitePlace):
+    """A tower or a roof, on which any number of ends and repeaters may stand."""
+
+    name: UniqueName
 
 
 class ProjectLink(Link):
