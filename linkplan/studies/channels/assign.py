@@ -184,7 +184,8 @@ class _Assigner:
             tunings[name].applied(link) if (name := link.name or "") in tunings else link
             for link in self._project.links
         ]
-        project = self._project.model_copy(update={"links": written})
+        counted = self._project.interference.model_copy(update={"counted": True})
+        project = self._project.model_copy(update={"links": written, "interference": counted})
         found = self._analyze(links := project.resolved_links())
         figures = {name: each[1] for name, each in found.items()}
         study = Study(project, links, figures, self._terrain, self._progress, self._run)

@@ -142,8 +142,11 @@ class _Search:
         warnings = [each.remedy for each in unconnected]
         warnings += [warn("ring_open", names=few(off_ring))] if off_ring else []
         warnings += [x for x in analysis.status_reasons if x not in analysis.warnings]
+        # Hops that share one frequency may jam each other, and that has not been studied.
+        may_jam = len(edges) > 1 and analysis.status_scope == "link"
+        status = "check" if may_jam and analysis.status == "pass" else analysis.status
         return RelaySearch(
-            status="fail" if unconnected or off_ring else analysis.status,
+            status="fail" if unconnected or off_ring else status,
             status_scope=analysis.status_scope,
             relays=relays(new),
             towers=relays(used[len(self.sites) : len(used) - len(new)]),

@@ -45,8 +45,10 @@ def reasons(found):
 
 def test_two_hops_on_one_channel_15_degrees_apart_are_cleared(demo):
     assert analyze_interference(two_hops(), demo).status == "fail"
-    found = assign_channels(two_hops(), "itu-11-56-d490", demo)
+    uncounted = two_hops() | {"interference": {"counted": False}}
+    found = assign_channels(uncounted, "itu-11-56-d490", demo)
     assert (found.status, found.unresolved) == ("pass", [])
+    assert found.project.interference.counted
     study = analyze_interference(found.project.model_dump(), demo)
     assert (study.status, study.conflicts) == ("pass", [])
     assert study.receivers[0].degradation_db < 0.2  # the band has room to spare

@@ -59,7 +59,7 @@ def test_one_relay_on_the_ridge_gives_a_project_of_clear_hops(terrain):
     )
     analysis = analyze_project(found.project, terrain)
     assert [each.verdict for each in analysis.links] == ["clear"] * 2
-    assert found.status == analysis.status
+    assert (found.status, analysis.status) == ("check", "pass")  # its hops have no channels yet
     assert "hops_without_channels" in codes(found)
     assert search(terrain) == found
 
