@@ -185,7 +185,9 @@ def next_id(tally: Tally, kind: str) -> int:
 
 def now() -> datetime:
     """Return the time as the tables hold it."""
-    return datetime.now(UTC).replace(tzinfo=None)
+    time = datetime.now(UTC).replace(tzinfo=None)
+    # GDAL rounds to a millisecond without carrying, and its readers refuse a 60th second.
+    return min(time, time.replace(second=59, microsecond=999_000))
 
 
 def in_utc(time: datetime) -> datetime:

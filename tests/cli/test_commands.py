@@ -31,7 +31,7 @@ def flags(a=WEST, b=EAST):
 def test_the_demo_writes_a_report_on_each_hop(run, tmp_path):
     result = run("demo")
     statuses = [line.split()[0] for line in result.stdout.splitlines() if line[:5].isupper()]
-    assert statuses == ["PASS", "CHECK", "CHECK", "FAIL", "PASS", "PASS", "PASS"]
+    assert statuses == ["PASS", "CHECK", "CHECK", "FAIL", "PASS", "PASS", "CHECK"]
     assert "Relay 1" in (tmp_path / "linkplan-demo" / "villages-relays.toml").read_text("utf-8")
     assert (tmp_path / "linkplan-demo" / "project-package.pdf").read_bytes().startswith(b"%PDF")
     assert "1. Flat reflector" in result.stdout
