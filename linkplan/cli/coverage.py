@@ -48,15 +48,7 @@ _MOST_PRINTED = 40
 )
 @click.option("--units", type=click.Choice(LENGTHS), default="meters", help="For text and maps.")
 @options.json_option
-@click.option(
-    "--column",
-    multiple=True,
-    metavar="FIELD=HEADING",
-    help="The customers' column that holds a field. Repeat it for more.",
-)
-@click.option("--encoding", metavar="NAME", help="Of the tables, such as cp1251.")
-@click.option("--layer", "--sheet", metavar="NAME", help="The customers' sheet, layer or folder.")
-@click.option("--crs", metavar="CODE", help="Of eastings and northings, such as EPSG:32617.")
+@options.site_list_options("customers")
 def coverage(link_file: Path, targets: tuple[Path, ...], **given: Any) -> None:
     """Map where a hub reaches, and find whom it serves.
 

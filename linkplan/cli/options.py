@@ -303,3 +303,28 @@ def read_link(options: Mapping[str, Any]) -> "Link":
     link, warnings = after_move(link, before, fresh)
     output.show_warnings(warnings)
     return link
+
+
+def site_list_options(listed: str) -> Callable[[Command], Command]:
+    """Return the options that say how to read a list, such as that of the "customers"."""
+    column, layer = f"The {listed}' column that holds a field.", f"The {listed}' sheet"
+    each = [
+        click.option(
+            "--column",
+            multiple=True,
+            metavar="FIELD=HEADING",
+            help=f"{column} Repeat it for more.",
+        ),
+        click.option("--encoding", metavar="NAME", help="Of the tables, such as cp1251."),
+        click.option("--layer", "--sheet", metavar="NAME", help=f"{layer}, layer or folder."),
+        click.option(
+            "--crs", metavar="CODE", help="Of eastings and northings, such as EPSG:32617."
+        ),
+    ]
+
+    def add(command: Command) -> Command:
+        for option in reversed(each):
+            command = option(command)
+        return command
+
+    return add

@@ -154,15 +154,7 @@ def repeaters(
 @options.targets_option("Write the project's package, as `linkplan project` does.")
 @options.units_option("For the text and the package.")
 @options.json_option
-@click.option(
-    "--column",
-    multiple=True,
-    metavar="FIELD=HEADING",
-    help="The sites' column that holds a field. Repeat it for more.",
-)
-@click.option("--encoding", metavar="NAME", help="Of the tables, such as cp1251.")
-@click.option("--layer", "--sheet", metavar="NAME", help="The sites' sheet, layer or folder.")
-@click.option("--crs", metavar="CODE", help="Of eastings and northings, such as EPSG:32617.")
+@options.site_list_options("sites")
 def relays(
     sites_files: tuple[Path, ...],
     towers_file: Path | None,
